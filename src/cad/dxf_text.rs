@@ -1,0 +1,209 @@
+//! Checks a text DXF and rewrites it as clean UTF-8.
+//!
+//! The CAD library reads a bad number as zero, fails on a byte-order mark and replaces bytes that
+//! it cannot decode. Each would silently change a table, so none of them reaches it.
+
+use std::borrow::Cow;
+
+use acadrust::io::dxf::GroupCodeValueType as Kind;
+use acadrust::io::dxf::code_page::{LegacyEncoding, try_encoding_from_code_page};
+
+use crate::error::Error;
+use crate::finding::Finding;
+
+const SAVE_AGAIN: &str = "save the drawing again from CAD, as DXF or DWG";
+
+pub struct Cleaned {
+    pub bytes: Vec<u8>,
+    /// Old files may have none; the library then makes some up, which would mislead the user.
+    pub has_handles: bool,
+    pub findings: Vec<Finding>,
+}
+
+pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
+    let bytes = match encoding_rs::Encoding::for_bom(bytes) {
+        Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => Cow::Borrowed(&bytes[mark..]),
+        Some((encoding, _)) => Cow::Owned(encoding.decode(bytes).0.into_owned().into_bytes()),
+        None => Cow::Borrowed(bytes),
+    };
+    let mut decoder = Decoder::new(&bytes, code_page)?;
+    let mut cleaned = Cleaned { bytes: Vec::with_capacity(bytes.len()), has_handles: false, findings: Vec::new() };
+    let (mut record, mut section, mut variable) = (&b""[..], &b""[..], &b""[..]);
+    let mut lines = lines(&bytes).zip(1..).skip_while(|(line, _)| line.trim_ascii().is_empty());
+    let (mut last_line, mut embedded) = (0, false);
+    while let Some((code_text, line)) = lines.next() {
+        let code_text = code_text.trim_ascii();
+        let Some((raw, _)) = lines.next() else {
+            if last_line == 0 {
+                return Err(not_cad());
+            }
+            break;
+        };
+        let code = parse::<i32>(code_text)
+            .ok_or_else(|| if last_line == 0 { not_cad() } else { bad_code(code_text, line) })?;
+        last_line = line + 1;
+        let trimmed = raw.trim_ascii();
+        match code {
+            999 => continue,
+            // The library loses attributes where the insert does not announce them, or an MTEXT stands among them.
+            0 if trimmed == b"MTEXT" && record == b"ATTRIB" => embedded = true,
+            0 => {
+                if trimmed == b"ATTRIB" && record == b"INSERT" {
+                    cleaned.bytes.extend_from_slice(b"66\n1\n");
+                }
+                (record, embedded) = (trimmed, false);
+            }
+            2 if trimmed.is_empty() && record == b"ATTRIB" => continue,
+            2 if record == b"SECTION" => section = trimmed,
+            5 if section == b"ENTITIES" => cleaned.has_handles = true,
+            9 => variable = trimmed,
+            _ => {}
+        }
+        if embedded {
+            continue;
+        }
+        let value = match Kind::from_raw_code(code) {
+            // The library takes text as UTF-8 when the header says so.
+            _ if code == 3 && section == b"HEADER" && variable == b"$DWGCODEPAGE" => Cow::Borrowed(&b"utf8"[..]),
+            kind @ (Kind::Double | Kind::Int16 | Kind::Int32 | Kind::Byte) => match number(trimmed, kind) {
+                Some(value) => value,
+                // Elsewhere no number has a bearing on what is drawn.
+                None if !matches!(section, b"ENTITIES" | b"BLOCKS")
+                    && record != b"LAYER"
+                    && variable != b"$INSUNITS" =>
+                {
+                    Cow::Borrowed(trimmed)
+                }
+                None => return Err(bad_number(trimmed, code, record).on_line(last_line)),
+            },
+            // Long MTEXT comes in chunks, which may end in a space.
+            _ if matches!(code, 1 | 3 | 304) && section != b"HEADER" => decoder.decode(raw, last_line),
+            _ => decoder.decode(trimmed, last_line),
+        };
+        for part in [code_text, b"\n", &value, b"\n"] {
+            cleaned.bytes.extend_from_slice(part);
+        }
+        if code == 0 && trimmed == b"EOF" {
+            cleaned.findings.extend(decoder.doubt);
+            return Ok(cleaned);
+        }
+    }
+    Err(Error::new("the file is cut off: it ends before the EOF mark", "copy it again, or save it again from CAD")
+        .on_line(last_line.max(1)))
+}
+
+/// Lines that end in LF, CRLF or, throughout the file, CR.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let end = if bytes.iter().take(4096).any(|&byte| byte == b'\n') { b'\n' } else { b'\r' };
+    bytes.split_inclusive(move |&byte| byte == end).map(|line| {
+        let kept = line.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1);
+        &line[..kept]
+    })
+}
+
+fn parse<T: std::str::FromStr>(text: &[u8]) -> Option<T> {
+    std::str::from_utf8(text).ok()?.parse().ok()
+}
+
+fn number(text: &[u8], kind: Kind) -> Option<Cow<'_, [u8]>> {
+    if kind != Kind::Double && parse::<i64>(text).is_some() {
+        return Some(Cow::Borrowed(text));
+    }
+    let value = parse::<f64>(text).filter(|value| value.is_finite())?;
+    if kind == Kind::Double {
+        Some(Cow::Borrowed(text))
+    } else {
+        (value.fract() == 0.0).then(|| Cow::Owned(format!("{value:.0}").into_bytes()))
+    }
+}
+
+fn excerpt(text: &[u8]) -> String {
+    String::from_utf8_lossy(text).chars().filter(|c| !c.is_control()).take(30).collect()
+}
+
+fn not_cad() -> Error {
+    Error::new("this is not a DXF or DWG drawing", "in CAD, use Save As and choose DXF or DWG")
+}
+
+fn bad_code(text: &[u8], line: usize) -> Error {
+    Error::new(format!("the file is damaged: `{}` stands where a DXF group code should", excerpt(text)), SAVE_AGAIN)
+        .on_line(line)
+}
+
+fn bad_number(text: &[u8], code: i32, record: &[u8]) -> Error {
+    let hint = if text.contains(&b',') {
+        "DXF writes numbers with a decimal point; correct it, or save the drawing again from CAD"
+    } else {
+        SAVE_AGAIN
+    };
+    Error::new(format!("`{}` is not a number (group {code} of a {})", excerpt(text), excerpt(record)), hint)
+}
+
+/// Turns the file's text into UTF-8.
+struct Decoder {
+    legacy: LegacyEncoding,
+    /// Text that is valid UTF-8 is taken as such.
+    unicode: bool,
+    /// The code page is the one that the file or the user states.
+    stated: bool,
+    doubt: Option<Finding>,
+}
+
+impl Decoder {
+    fn new(bytes: &[u8], chosen: Option<&str>) -> Result<Self, Error> {
+        let header = |name: &[u8]| {
+            let mut rest = lines(bytes)
+                .map(<[u8]>::trim_ascii)
+                .take_while(|&line| line != b"ENDSEC")
+                .skip_while(|&line| line != name);
+            rest.nth(2).map(excerpt)
+        };
+        let chosen = chosen.map(|name| code_page(name).ok_or_else(|| unknown_code_page(name))).transpose()?;
+        let declared = header(b"$DWGCODEPAGE").and_then(|name| code_page(&name));
+        let legacy = chosen.or(declared).unwrap_or(encoding_rs::WINDOWS_1252.into());
+        let modern = header(b"$ACADVER").is_some_and(|version| version.as_str() >= "AC1021");
+        // Editors and exporters write UTF-8 under an old header. A few Chinese characters in code page 936
+        // can pass for UTF-8 by chance, but not for UTF-8 that is Chinese too.
+        let wide = !legacy.decode(&[0xD0, 0xA1]).0.chars().nth(1).is_some();
+        let resaved = std::str::from_utf8(bytes).is_ok() && (!wide || bytes.iter().any(|&byte| byte >= 0xE0));
+        Ok(Self {
+            legacy,
+            unicode: modern || resaved,
+            stated: chosen.is_some() || (declared.is_some() && !modern),
+            doubt: None,
+        })
+    }
+
+    fn decode<'a>(&mut self, raw: &'a [u8], line: usize) -> Cow<'a, [u8]> {
+        if raw.is_ascii() || (self.unicode && std::str::from_utf8(raw).is_ok()) {
+            return Cow::Borrowed(raw);
+        }
+        let (text, damaged) = self.legacy.decode_without_bom_handling(raw);
+        if (damaged || !self.stated) && self.doubt.is_none() {
+            let mut doubt = Finding::warning(
+                "text-encoding",
+                format!(
+                    "the file does not state the code page of its text rightly; read as {}, it says `{}`",
+                    self.legacy.name(),
+                    excerpt(text.as_bytes())
+                ),
+                "if that is wrong, set `code_page` under [drawing] in the project file, such as 1250",
+            );
+            doubt.line = Some(line);
+            self.doubt = Some(doubt);
+        }
+        Cow::Owned(text.into_owned().into_bytes())
+    }
+}
+
+/// `1250` or `ANSI_1250`.
+fn code_page(name: &str) -> Option<LegacyEncoding> {
+    try_encoding_from_code_page(name).or_else(|| try_encoding_from_code_page(&format!("ansi_{name}")))
+}
+
+fn unknown_code_page(name: &str) -> Error {
+    Error::new(
+        format!("code page {name} is not known"),
+        "set `code_page` in the project file to a Windows code page, such as 1250, 1251, 1252 or 936",
+    )
+}

@@ -1,0 +1,71 @@
+//! The command line: the only place that prints or exits.
+
+mod inspect;
+mod output;
+mod table;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use lockplan::Project;
+
+const AFTER_HELP: &str =
+    "Exit status: 0 done, perhaps with warnings; 1 errors in the layout; 2 a wrong call or an unreadable file.";
+
+/// Turns a railway signalling plan drawn in CAD into its control (interlocking) table.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Table(table::Table),
+    Inspect(inspect::Inspect),
+}
+
+/// The arguments that say which station is meant.
+#[derive(Args)]
+struct Input {
+    /// The signalling plan, as DXF or DWG
+    layout: PathBuf,
+    /// The project file [default: the layout's name with .toml, if there is one]
+    #[arg(long, value_name = "FILE")]
+    project: Option<PathBuf>,
+}
+
+impl Input {
+    fn project(&self) -> Result<Project, lockplan::Error> {
+        self.project.as_ref().map_or_else(|| Project::beside(&self.layout), Project::load)
+    }
+}
+
+/// How a command ended that was called rightly and could read its files.
+enum Outcome {
+    Done,
+    Errors,
+}
+
+impl Outcome {
+    fn of(has_errors: bool) -> Self {
+        if has_errors { Self::Errors } else { Self::Done }
+    }
+}
+
+pub fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Table(command) => command.run(),
+        Command::Inspect(command) => command.run(),
+    };
+    match outcome {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Errors) => ExitCode::from(1),
+        Err(error) => {
+            output::say(format_args!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}

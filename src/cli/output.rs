@@ -1,0 +1,172 @@
+//! Where results and messages go. A file is replaced whole or not at all.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{anyhow, bail};
+use clap::Args;
+use lockplan::{Finding, Format, Severity};
+
+const FORMATS: [(&str, Format); 6] = [
+    ("xlsx", Format::Xlsx),
+    ("csv", Format::Csv),
+    ("json", Format::Json),
+    ("svg", Format::Svg),
+    ("text", Format::Text),
+    ("txt", Format::Text),
+];
+/// The most warnings and notes of one kind that the terminal shows.
+const SHOWN_ALIKE: usize = 10;
+
+#[derive(Args)]
+pub struct Output {
+    /// The file to write; its extension picks the format
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format; without -o, any but xlsx goes to standard output
+    #[arg(long)]
+    format: Option<String>,
+}
+
+pub enum Target {
+    Terminal,
+    File(PathBuf),
+}
+
+fn format_named(name: &str) -> Option<Format> {
+    FORMATS.iter().find(|(word, _)| word.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+}
+
+impl Output {
+    /// `offered` are the command's formats, the default first.
+    pub fn resolve(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
+        let words: Vec<&str> = offered
+            .iter()
+            .filter_map(|format| FORMATS.iter().find(|entry| entry.1 == *format))
+            .map(|entry| entry.0)
+            .collect();
+        let file = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let extension = file.map(|path| path.extension().unwrap_or_default().to_string_lossy());
+        let format = match self.format.as_deref().or(extension.as_deref()) {
+            None => offered[0],
+            Some("") => bail!(
+                "the output file has no extension to tell its format\n  help: end its name with one of {}, or give --format",
+                words.join(", ")
+            ),
+            Some(name) => format_named(name).filter(|format| offered.contains(format)).ok_or_else(|| {
+                anyhow!("this command does not write `{name}`\n  help: use one of: {}", words.join(", "))
+            })?,
+        };
+        if let Some(extension) =
+            extension.filter(|extension| format_named(extension).is_some_and(|named| named != format))
+        {
+            bail!(
+                "--format and the extension .{extension} of the output file disagree\n  help: leave out --format, or rename the file"
+            );
+        }
+        let Some(path) = file
+            .map(Path::to_owned)
+            .or_else(|| (format == Format::Xlsx && self.output.is_none()).then(|| layout.with_extension("xlsx")))
+        else {
+            return Ok((format, Target::Terminal));
+        };
+        if path.canonicalize().is_ok_and(|path| layout.canonicalize().is_ok_and(|layout| layout == path)) {
+            bail!("the output would replace the layout itself\n  --> {}\n  help: give -o another name", path.display());
+        }
+        Ok((format, Target::File(path)))
+    }
+}
+
+impl Target {
+    pub fn write(&self, bytes: &[u8]) -> anyhow::Result<()> {
+        match self {
+            Self::Terminal => match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+                Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                    bail!("cannot write to standard output: {cause}")
+                }
+                _ => Ok(()),
+            },
+            Self::File(path) => replace(path, bytes).map_err(|cause| explain(path, &cause)),
+        }
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // Follow a link, so that the file behind it is replaced and not the link.
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let earlier = path.metadata().ok();
+    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+        return std::fs::write(path, bytes);
+    }
+    if earlier.as_ref().is_some_and(|earlier| earlier.permissions().readonly()) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    // Windows refuses by itself to replace an open file. Elsewhere the user would go on reading the old table.
+    if earlier.is_some() && !cfg!(windows) && lock_file(&path).is_some() {
+        return Err(io::ErrorKind::ResourceBusy.into());
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+    let mut file =
+        tempfile::Builder::new().prefix(".lockplan-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    if let Some(earlier) = earlier {
+        file.as_file().set_permissions(earlier.permissions())?;
+    }
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// The file that Excel or LibreOffice keeps beside one that it has open.
+fn lock_file(path: &Path) -> Option<PathBuf> {
+    let name = path.file_name()?.to_string_lossy();
+    [format!("~${name}"), format!(".~lock.{name}#")]
+        .into_iter()
+        .map(|lock| path.with_file_name(lock))
+        .find(|lock| lock.exists())
+}
+
+fn explain(path: &Path, cause: &io::Error) -> anyhow::Error {
+    // Access denied, sharing violation and lock violation.
+    let held = cfg!(windows) && path.is_file() && matches!(cause.raw_os_error(), Some(5 | 32 | 33));
+    let (message, hint) = if held || cause.kind() == io::ErrorKind::ResourceBusy {
+        let stale =
+            lock_file(path).map(|lock| format!("; if it is not open, delete {}", lock.display())).unwrap_or_default();
+        (
+            "the file is open in Excel or another program, and is left as it was".to_owned(),
+            format!("close it and run lockplan again{stale}"),
+        )
+    } else {
+        (format!("the file cannot be written: {cause}"), "give -o a file in a folder that you may write to".to_owned())
+    };
+    anyhow!("{message}\n  --> {}\n  help: {hint}", path.display())
+}
+
+/// Prints to standard error. If that is closed, there is nobody to tell.
+pub fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn report(findings: &[Finding]) {
+    for alike in findings.chunk_by(|a, b| (a.severity, &a.code) == (b.severity, &b.code)) {
+        let shown = if alike[0].severity == Severity::Error { alike.len() } else { alike.len().min(SHOWN_ALIKE) };
+        alike[..shown].iter().for_each(|finding| say(format_args!("{finding}\n")));
+        if shown < alike.len() {
+            say(format_args!(
+                "{}[{}]: {} more like these are in the workbook and the JSON\n",
+                alike[0].severity,
+                alike[0].code,
+                alike.len() - shown
+            ));
+        }
+    }
+}
+
+/// `2 errors, 1 warning`, or `no findings`.
+pub fn tally(findings: &[Finding]) -> String {
+    let counts = findings
+        .chunk_by(|a, b| a.severity == b.severity)
+        .map(|same| format!("{} {}{}", same.len(), same[0].severity, if same.len() == 1 { "" } else { "s" }));
+    if findings.is_empty() { "no findings".to_owned() } else { counts.collect::<Vec<_>>().join(", ") }
+}

@@ -1,0 +1,81 @@
+//! A station's control table, and the rule that errors give none.
+
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::report::{self, Format, Report};
+use crate::rules::Rules;
+use crate::station::Station;
+use crate::table::Table;
+
+/// The routes of a station with everything that they lock. `docs/control-table.md` defines it.
+///
+/// ```
+/// use lockplan::{ControlTable, Format, Project, Rules, Station};
+///
+/// let station = Station::read("drawings/case-study.dxf", &Project::default())?;
+/// let rules = Rules::load("rs")?;
+/// let json = ControlTable::new(&station, &rules).render(Format::Json)?;
+/// assert!(String::from_utf8_lossy(&json).contains("Ju92-Ko2"));
+/// # Ok::<(), lockplan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct ControlTable<'a> {
+    station: &'a Station,
+    rules: &'a Rules,
+    table: Table,
+    findings: Vec<Finding>,
+    draft_wanted: bool,
+}
+
+impl<'a> ControlTable<'a> {
+    /// Works out the table. If any finding is an error, it has no routes.
+    pub fn new(station: &'a Station, rules: &'a Rules) -> Self {
+        let draft = Self::draft(station, rules);
+        let table = if draft.has_errors() { Table::default() } else { draft.table };
+        Self { table, draft_wanted: false, ..draft }
+    }
+
+    /// Works out the table even if there are errors. It then says in every format that it is a draft.
+    pub fn draft(station: &'a Station, rules: &'a Rules) -> Self {
+        let mut table = Table::new(&station.layout, &rules.settings, &station.project);
+        let findings = station.placed([station.findings(), &std::mem::take(&mut table.findings)].concat());
+        Self { station, rules, table, findings, draft_wanted: true }
+    }
+
+    /// Everything found in the drawing and in the table, errors first.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Whether any finding is an error.
+    pub fn has_errors(&self) -> bool {
+        self.findings.iter().any(Finding::is_error)
+    }
+
+    /// The number of routes, counting each variant.
+    pub fn route_count(&self) -> usize {
+        self.table.routes.len()
+    }
+
+    /// The table as [`Format::Xlsx`], [`Format::Csv`], [`Format::Json`] or [`Format::Text`].
+    /// The same input gives the same bytes.
+    ///
+    /// # Errors
+    ///
+    /// For any other format, and if there are errors and this is no [draft](ControlTable::draft).
+    /// JSON is given even then, with the findings and no routes.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
+        if self.has_errors() && !self.draft_wanted && format != Format::Json {
+            return Err(Error::new("the layout has errors, so there is no table", "correct them, or ask for a draft"));
+        }
+        let report = Report {
+            station: self.station,
+            layout: &self.station.layout,
+            rules: self.rules,
+            table: &self.table,
+            findings: &self.findings,
+            draft: self.draft_wanted && self.has_errors(),
+        };
+        report::table(&report, format)
+    }
+}

@@ -1,0 +1,76 @@
+//! Why a file could not be used at all.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A file that cannot be read, understood or written.
+///
+/// Faults in a layout that *was* read are [`Finding`](crate::Finding)s instead. The `Display`
+/// form names the file, the place in it and the remedy.
+///
+/// ```
+/// let error = lockplan::Rules::load("no-such-pack.toml").unwrap_err();
+/// assert!(error.to_string().contains("no-such-pack.toml"));
+/// ```
+#[derive(Debug, Clone, thiserror::Error)]
+pub struct Error {
+    message: String,
+    hint: String,
+    file: Option<PathBuf>,
+    line: Option<usize>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { message: message.into(), hint: hint.into(), file: None, line: None }
+    }
+
+    /// Names the file, unless an inner call has already named another.
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub(crate) fn on_line(mut self, line: usize) -> Self {
+        self.line = Some(line);
+        self
+    }
+
+    pub(crate) fn unreadable(file: &Path, cause: &io::Error) -> Self {
+        let error = if cause.kind() == io::ErrorKind::NotFound {
+            Self::new("there is no such file", "check the name and the folder")
+        } else if file.is_dir() {
+            Self::new("this is a folder, not a file", "name a file inside it")
+        } else {
+            Self::new(
+                format!("the file cannot be read: {cause}"),
+                "check that you may read it and that no other program has locked it",
+            )
+        };
+        error.in_file(file)
+    }
+
+    /// The file at fault, if there is one.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// The line at fault, counted from 1, if the file has lines.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.message)?;
+        if let Some(file) = &self.file {
+            write!(f, "\n  --> {}", file.display())?;
+            if let Some(line) = self.line {
+                write!(f, ", line {line}")?;
+            }
+        }
+        write!(f, "\n  help: {}", self.hint)
+    }
+}

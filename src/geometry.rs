@@ -1,0 +1,234 @@
+//! Plane geometry shared by reading, recognising and drawing.
+
+use glam::DVec2;
+use rstar::AABB;
+
+/// Coordinates as they are reported: to a thousandth, and never `-0`.
+pub fn rounded(place: DVec2) -> [f64; 2] {
+    place.to_array().map(|value| (value * 1000.0).round() / 1000.0 + 0.0)
+}
+
+/// The unsigned angle between two directions, in radians.
+pub fn angle(a: DVec2, b: DVec2) -> f64 {
+    a.perp_dot(b).abs().atan2(a.dot(b))
+}
+
+/// The angle between two undirected lines, from 0 to a right angle.
+pub fn skew(a: DVec2, b: DVec2) -> f64 {
+    a.perp_dot(b).abs().atan2(a.dot(b).abs())
+}
+
+/// The middle value by weight, or `None` of nothing.
+pub fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut rest = values.iter().map(|value| value.1).sum::<f64>() / 2.0;
+    values.into_iter().find_map(|(value, weight)| {
+        rest -= weight;
+        (rest <= 0.0).then_some(value)
+    })
+}
+
+/// The middle value, or `None` of nothing.
+pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    weighted_median(values.into_iter().map(|value| (value, 1.0)).collect())
+}
+
+/// An upright box.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds {
+    pub min: DVec2,
+    pub max: DVec2,
+}
+
+impl Bounds {
+    pub fn of(points: impl IntoIterator<Item = DVec2>) -> Option<Self> {
+        points.into_iter().map(|p| Self { min: p, max: p }).reduce(Self::union)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub fn size(self) -> DVec2 {
+        self.max - self.min
+    }
+
+    pub fn centre(self) -> DVec2 {
+        self.min.midpoint(self.max)
+    }
+
+    pub fn contains(self, p: DVec2) -> bool {
+        p.cmpge(self.min).all() && p.cmple(self.max).all()
+    }
+
+    pub fn envelope(self) -> AABB<[f64; 2]> {
+        AABB::from_corners(self.min.to_array(), self.max.to_array())
+    }
+}
+
+/// A straight piece from `a` to `b`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub a: DVec2,
+    pub b: DVec2,
+}
+
+impl Segment {
+    pub fn length(self) -> f64 {
+        self.a.distance(self.b)
+    }
+
+    pub fn direction(self) -> DVec2 {
+        (self.b - self.a).normalize_or(DVec2::X)
+    }
+
+    pub fn point(self, share: f64) -> DVec2 {
+        self.a + (self.b - self.a) * share
+    }
+
+    pub fn bounds(self) -> Bounds {
+        Bounds { min: self.a.min(self.b), max: self.a.max(self.b) }
+    }
+
+    /// The share of the way from `a` to `b` that is nearest to `p`.
+    pub fn nearest_share(self, p: DVec2) -> f64 {
+        let along = self.b - self.a;
+        let squared = along.length_squared();
+        if squared > 0.0 { ((p - self.a).dot(along) / squared).clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    pub fn distance(self, p: DVec2) -> f64 {
+        self.point(self.nearest_share(p)).distance(p)
+    }
+
+    /// The share of this segment at which it crosses `other`.
+    pub fn crossing(self, other: Self) -> Option<f64> {
+        let (u, v, w) = (self.b - self.a, other.b - other.a, other.a - self.a);
+        let (mine, theirs) = (w.perp_dot(v) / u.perp_dot(v), w.perp_dot(u) / u.perp_dot(v));
+        ((0.0..=1.0).contains(&mine) && (0.0..=1.0).contains(&theirs)).then_some(mine)
+    }
+
+    /// The part that lies inside `window`.
+    pub fn clipped(self, window: Bounds) -> Option<Self> {
+        let (mut from, mut to) = (0.0_f64, 1.0_f64);
+        for axis in 0..2 {
+            let (start, step) = (self.a[axis], self.b[axis] - self.a[axis]);
+            if step == 0.0 {
+                if start < window.min[axis] || start > window.max[axis] {
+                    return None;
+                }
+            } else {
+                let (p, q) = ((window.min[axis] - start) / step, (window.max[axis] - start) / step);
+                (from, to) = (from.max(p.min(q)), to.min(p.max(q)));
+            }
+        }
+        let end = if to < 1.0 { self.point(to) } else { self.b };
+        (from <= to).then(|| Self { a: self.point(from), b: end })
+    }
+}
+
+/// A chain of straight pieces, addressed by the distance along it. It has at least one vertex.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Polyline {
+    vertices: Vec<DVec2>,
+    along: Vec<f64>,
+}
+
+impl Polyline {
+    pub fn new(points: impl IntoIterator<Item = DVec2>) -> Self {
+        let mut vertices: Vec<DVec2> = points.into_iter().collect();
+        // Vertices that differ only by rounding would give a segment with a random direction.
+        vertices.dedup_by(|a, b| a.distance(*b) <= 1e-13 * a.abs().max_element());
+        if vertices.is_empty() {
+            vertices.push(DVec2::ZERO);
+        }
+        let mut along = vec![0.0];
+        for pair in vertices.windows(2) {
+            along.push(along[along.len() - 1] + pair[0].distance(pair[1]));
+        }
+        Self { vertices, along }
+    }
+
+    pub fn vertices(&self) -> &[DVec2] {
+        &self.vertices
+    }
+
+    /// The distance along the line of each vertex.
+    pub fn along(&self) -> &[f64] {
+        &self.along
+    }
+
+    pub fn length(&self) -> f64 {
+        self.along[self.along.len() - 1]
+    }
+
+    pub fn first(&self) -> DVec2 {
+        self.vertices[0]
+    }
+
+    pub fn last(&self) -> DVec2 {
+        self.vertices[self.vertices.len() - 1]
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = Segment> + '_ {
+        self.vertices.windows(2).map(|pair| Segment { a: pair[0], b: pair[1] })
+    }
+
+    /// The index of the segment that holds the place `along`.
+    pub fn segment_at(&self, along: f64) -> usize {
+        self.along.partition_point(|&start| start <= along).saturating_sub(1).min(self.vertices.len().saturating_sub(2))
+    }
+
+    pub fn point(&self, along: f64) -> DVec2 {
+        if along >= self.length() {
+            return self.last();
+        }
+        if along <= 0.0 {
+            return self.first();
+        }
+        let i = self.segment_at(along);
+        let segment = Segment { a: self.vertices[i], b: self.vertices[i + 1] };
+        segment.point((along - self.along[i]) / (self.along[i + 1] - self.along[i]))
+    }
+
+    /// The direction of the chord over `span` either side of `along`.
+    pub fn direction(&self, along: f64, span: f64) -> DVec2 {
+        (self.point(along + span) - self.point(along - span)).normalize_or(DVec2::X)
+    }
+
+    pub fn slice(&self, from: f64, to: f64) -> Self {
+        let first = self.along.partition_point(|&along| along <= from);
+        let last = self.along.partition_point(|&along| along < to).max(first);
+        let inner = self.vertices[first..last].iter().copied();
+        Self::new(std::iter::once(self.point(from)).chain(inner).chain([self.point(to)]))
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self::new(self.vertices.iter().rev().copied())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::dvec2;
+
+    #[test]
+    fn a_slice_keeps_the_corners_inside_it() {
+        let line = Polyline::new([dvec2(0.0, 0.0), dvec2(10.0, 0.0), dvec2(10.0, 0.0), dvec2(10.0, 10.0)]);
+        assert_eq!(line.slice(5.0, 12.0).vertices(), [dvec2(5.0, 0.0), dvec2(10.0, 0.0), dvec2(10.0, 2.0)]);
+        assert_eq!(line.slice(10.0, 10.0).length(), 0.0);
+    }
+
+    #[test]
+    fn a_segment_is_clipped_to_a_window() {
+        let window = Bounds { min: dvec2(0.0, 0.0), max: dvec2(10.0, 10.0) };
+        let clip = |a, b| Segment { a, b }.clipped(window).map(Segment::length);
+        assert_eq!(clip(dvec2(-5.0, 5.0), dvec2(15.0, 5.0)), Some(10.0));
+        assert_eq!(clip(dvec2(-5.0, 11.0), dvec2(15.0, 11.0)), None);
+    }
+}

@@ -1,0 +1,76 @@
+//! Detection sections: all the track that hangs together between joints.
+
+use super::{EdgeId, Layout, Name, NodeId, NodeKind, Section, SectionId, Step};
+use crate::ids::{Id, List};
+use crate::spatial::groups;
+use crate::words::natural;
+
+/// What lies in and around one section. Names are in natural order.
+#[derive(Debug, Default)]
+pub struct SectionContent {
+    /// One step for each of its edges.
+    pub steps: Vec<Step>,
+    pub junctions: Vec<NodeId>,
+    pub neighbours: Vec<SectionId>,
+}
+
+impl Layout {
+    pub fn section_contents(&self) -> List<SectionId, SectionContent> {
+        let mut contents = self.sections.map(|_| SectionContent::default());
+        for (edge, section) in self.edges.entries().map(|(id, edge)| (id, edge.section)) {
+            contents[section].steps.push(Step { edge, forward: true });
+        }
+        for node in self.by_name(self.nodes.ids().filter(|&node| self.nodes[node].junction().is_some())) {
+            contents[self.section_at(node)].junctions.push(node);
+        }
+        for joint in self.nodes.iter().filter(|node| matches!(node.kind, NodeKind::Joint)) {
+            let [a, b] = [0, 1].map(|port| self.edges[joint.ports[port].edge].section);
+            contents[a].neighbours.push(b);
+            contents[b].neighbours.push(a);
+        }
+        for content in contents.iter_mut() {
+            content.neighbours = self.sorted_sections(std::mem::take(&mut content.neighbours));
+        }
+        contents
+    }
+
+    fn sorted_sections(&self, mut sections: Vec<SectionId>) -> Vec<SectionId> {
+        sections.sort_by(|&a, &b| natural(&self.sections[a].name.text, &self.sections[b].name.text).then(a.cmp(&b)));
+        sections.dedup();
+        sections
+    }
+
+    pub fn sections_by_name(&self) -> Vec<SectionId> {
+        self.sorted_sections(self.sections.ids().collect())
+    }
+
+    /// Gives each edge its section. The sections have no names yet.
+    pub fn derive_sections(&mut self) {
+        let joined = self.nodes.iter().filter(|node| !matches!(node.kind, NodeKind::Joint));
+        let links =
+            joined.flat_map(|node| node.ports.windows(2).map(|pair| (pair[0].edge.index(), pair[1].edge.index())));
+        for group in groups(self.edges.len(), links) {
+            let edges = || group.iter().map(|&edge| EdgeId::new(edge));
+            let longest = edges().map(|edge| &self.edges[edge].shape).max_by(|a, b| a.length().total_cmp(&b.length()));
+            let at = longest.map(|shape| shape.point(shape.length() / 2.0)).unwrap_or_default();
+            let section = self.sections.add(Section { name: Name::default(), detected: true, at });
+            edges().for_each(|edge| self.edges[edge].section = section);
+        }
+    }
+
+    /// The sections that `steps` run through, each once, in running order.
+    pub fn sections_of(&self, steps: &[Step]) -> Vec<SectionId> {
+        let mut sections = Vec::new();
+        for edge in steps.iter().map(|step| &self.edges[step.edge]).filter(|edge| edge.is_track()) {
+            if sections.last() != Some(&edge.section) && !sections.contains(&edge.section) {
+                sections.push(edge.section);
+            }
+        }
+        sections
+    }
+
+    /// The section that a node lies in; for a signal or a joint, the one before it.
+    pub fn section_at(&self, node: NodeId) -> SectionId {
+        self.edges[self.nodes[node].ports[0].edge].section
+    }
+}

@@ -1,0 +1,44 @@
+//! Turns a railway signalling plan drawn in CAD into its control (interlocking) table.
+//!
+//! A [`Project`] says how to read a drawing, a [`Station`] is what was recognised in it, and a
+//! [`ControlTable`] is that station's table under a pack of [`Rules`].
+//!
+//! ```
+//! use lockplan::{ControlTable, Format, Project, Rules, Station};
+//!
+//! let drawing = "drawings/case-study.dxf";
+//! let station = Station::read(drawing, &Project::beside(drawing)?)?;
+//! let rules = Rules::load("rs")?;
+//! let table = ControlTable::new(&station, &rules);
+//! assert_eq!(table.route_count(), 40);
+//! let workbook = table.render(Format::Xlsx)?;
+//! # assert!(workbook.starts_with(b"PK"));
+//! # Ok::<(), lockplan::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod cad;
+mod control_table;
+mod error;
+mod finding;
+mod geometry;
+mod ids;
+mod layout;
+mod project;
+mod recognise;
+mod report;
+mod rules;
+mod spatial;
+mod station;
+mod table;
+mod typed_file;
+mod words;
+
+pub use control_table::ControlTable;
+pub use error::Error;
+pub use finding::{Finding, Severity};
+pub use project::Project;
+pub use report::Format;
+pub use rules::Rules;
+pub use station::Station;

@@ -1,0 +1,106 @@
+//! The designer's decisions, which outlast every regeneration of the table.
+
+use serde::Deserialize;
+
+use crate::finding::Finding;
+use crate::layout::{Lie, Side};
+use crate::typed_file::{Text, Texts};
+
+/// A decision with the place where it is written.
+#[derive(Debug, Clone)]
+pub struct Decided<T> {
+    pub what: T,
+    pub file: String,
+    pub line: usize,
+}
+
+impl<T> Decided<T> {
+    /// The warning for a decision that no longer matches the layout.
+    pub fn stale(&self, message: impl Into<String>, hint: impl Into<String>) -> Finding {
+        Finding::warning("stale-decision", message, hint).on_line(&self.file, self.line)
+    }
+}
+
+/// A `[points.NAME]` table.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LieDecision {
+    #[serde(skip)]
+    pub points: String,
+    /// The designer has checked that this leg is found to be normal.
+    pub confirmed: Option<Side>,
+    /// This leg is normal, whatever the drawing says.
+    pub normal: Option<Side>,
+}
+
+/// A `[[route]]` table. Routes are chosen by their ends and lies, not by id or variant number, so
+/// that a change of the layout cannot move a decision to another way unnoticed.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RouteDecision {
+    pub start: Text,
+    pub end: Text,
+    #[serde(default)]
+    pub via: Lies,
+    pub name: Option<Text>,
+    #[serde(default)]
+    pub suppress: bool,
+    #[serde(default)]
+    pub prefer: bool,
+    /// The overlaps that stay selectable, the preferred one first.
+    pub overlaps: Option<Vec<Lies>>,
+    pub reason: Option<String>,
+}
+
+/// A `[[waiver]]` table.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Waiver {
+    /// The points or crossing whose flank needs no protection; with a sign, in that lie only.
+    pub at: Text,
+    pub start: Option<Text>,
+    pub end: Option<Text>,
+    pub reason: String,
+}
+
+/// Points with their lies, written `"S1- S3+"` or `["S1-", "S3+"]`.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(try_from = "Texts")]
+pub struct Lies(pub Vec<(String, Lie)>);
+
+/// `S3+` as its name and lie.
+pub fn signed(text: &str) -> Option<(&str, Lie)> {
+    let normal = text.strip_suffix('+').map(|name| (name, Lie::Normal));
+    normal
+        .or_else(|| text.strip_suffix(['-', '−', '–']).map(|name| (name, Lie::Reverse)))
+        .map(|(name, lie)| (name.trim(), lie))
+}
+
+impl TryFrom<Texts> for Lies {
+    type Error = String;
+
+    fn try_from(texts: Texts) -> Result<Self, String> {
+        let mut lies = Vec::new();
+        for text in &texts.0 {
+            // A name may hold spaces, so an entry ends only at a sign.
+            let mut entry = String::new();
+            for word in text.split([' ', ',', ';']).filter(|word| !word.is_empty()) {
+                entry = format!("{entry} {word}");
+                if let Some((name, lie)) = signed(&entry) {
+                    lies.push((name.to_owned(), lie));
+                    entry.clear();
+                }
+            }
+            if !entry.is_empty() {
+                return Err(format!("`{0}` needs its lie: `{0}+` or `{0}-`", entry.trim()));
+            }
+        }
+        Ok(Self(lies))
+    }
+}
+
+impl std::fmt::Display for Lies {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0.iter().map(|(name, lie)| format!("{name}{}", lie.sign())).collect::<Vec<_>>().join(" "))
+    }
+}

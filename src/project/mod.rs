@@ -1,0 +1,182 @@
+//! The project file: how to read a station's drawing, and what its designer has decided.
+
+pub(crate) mod decisions;
+pub(crate) mod mapping;
+pub(crate) mod pattern;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use self::decisions::{Decided, LieDecision, RouteDecision, Waiver};
+use self::mapping::DrawingSettings;
+pub(crate) use self::pattern::Patterns;
+use crate::error::Error;
+use crate::rules::Rules;
+use crate::typed_file::{Text, TypedFile, file_name};
+
+pub(crate) const FORMAT: &str = "lockplan-project/1";
+
+/// The settings and decisions of one station. `docs/project-file.md` describes the file.
+///
+/// The default is the standard drawing convention with no decisions.
+///
+/// ```
+/// let project = lockplan::Project::beside("drawings/case-study.dxf")?;
+/// assert_eq!(project.rules()?.name(), "generic");
+/// # Ok::<(), lockplan::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Project {
+    /// The names of the file and of those that it extends.
+    pub(crate) files: Vec<String>,
+    pub(crate) station: Option<String>,
+    /// A shipped pack's name, or a path.
+    rules: Option<PathBuf>,
+    language: Option<String>,
+    pub(crate) directions: Option<[String; 2]>,
+    pub(crate) drawing: DrawingSettings,
+    pub(crate) lies: Vec<Decided<LieDecision>>,
+    pub(crate) routes: Vec<Decided<RouteDecision>>,
+    pub(crate) waivers: Vec<Decided<Waiver>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Written {
+    #[serde(rename = "format")]
+    _format: Option<String>,
+    extends: Option<Spanned<String>>,
+    station: Option<Text>,
+    rules: Option<String>,
+    language: Option<String>,
+    directions: Option<[String; 2]>,
+    drawing: DrawingSettings,
+    points: BTreeMap<Spanned<String>, LieDecision>,
+    route: Vec<Spanned<RouteDecision>>,
+    waiver: Vec<Spanned<Waiver>>,
+}
+
+impl Project {
+    /// Reads a project file, and those that it extends.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read or has a mistake; the error names its line.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::from_file(&TypedFile::read(path.as_ref())?, 0)
+    }
+
+    /// Reads the file with the layout's stem and `.toml`, or gives the default if there is none.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Project::load`].
+    pub fn beside(layout: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = layout.as_ref().with_extension("toml");
+        if path.exists() { Self::load(path) } else { Ok(Self::default()) }
+    }
+
+    /// Names a rule pack in place of the project's own: a shipped one, or a path.
+    pub fn set_rules(&mut self, pack: impl Into<PathBuf>) {
+        self.rules = Some(pack.into());
+    }
+
+    /// Chooses the language of the workbook's headings, such as `en` or `sr`.
+    pub fn set_language(&mut self, language: impl Into<String>) {
+        self.language = Some(language.into());
+    }
+
+    /// The rule pack that the project names, or `generic`, with the project's language.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Rules::load`], and if there are no headings in the language.
+    pub fn rules(&self) -> Result<Rules, Error> {
+        let mut rules = Rules::load(self.rules.as_deref().unwrap_or(Path::new("generic")))?;
+        if let Some(language) = &self.language {
+            rules.words.choose(language)?;
+        }
+        Ok(rules)
+    }
+
+    pub(crate) fn from_file(file: &TypedFile, depth: usize) -> Result<Self, Error> {
+        file.check_format(FORMAT)?;
+        let written: Written = file.parse()?;
+        check(file, &written)?;
+        let base = match &written.extends {
+            Some(base) => Self::from_file(&file.extended(base, depth)?, depth + 1)?,
+            None => Self::default(),
+        };
+        let lies = written.points.into_iter().map(|(name, lie)| {
+            Spanned::new(name.span(), LieDecision { points: name.get_ref().trim().to_owned(), ..lie })
+        });
+        let rules =
+            written.rules.map(|rules| if Rules::is_shipped(&rules) { rules.into() } else { file.resolve(&rules) });
+        Ok(Self {
+            files: [vec![file_name(&file.path)], base.files].concat(),
+            station: written.station.map(|name| name.0).or(base.station),
+            rules: rules.or(base.rules),
+            language: written.language.or(base.language),
+            directions: written.directions.or(base.directions),
+            drawing: written.drawing.or(base.drawing),
+            lies: placed(file, base.lies, lies),
+            routes: placed(file, base.routes, written.route),
+            waivers: placed(file, base.waivers, written.waiver),
+        })
+    }
+}
+
+/// The entries of the extended file, then this file's with their lines.
+fn placed<T>(
+    file: &TypedFile,
+    mut base: Vec<Decided<T>>,
+    own: impl IntoIterator<Item = Spanned<T>>,
+) -> Vec<Decided<T>> {
+    let place = |entry: Spanned<T>| Decided {
+        file: file_name(&file.path),
+        line: file.line(&entry.span()),
+        what: entry.into_inner(),
+    };
+    base.extend(own.into_iter().map(place));
+    base
+}
+
+fn check(file: &TypedFile, written: &Written) -> Result<(), Error> {
+    if let Some((name, _)) = written.points.iter().find(|(_, lie)| lie.confirmed.is_some() == lie.normal.is_some()) {
+        let message = format!("points {} need one of `confirmed` and `normal`", name.get_ref());
+        return Err(file.error(
+            &name.span(),
+            message,
+            "`confirmed` agrees with the leg that was detected; `normal` overrides it",
+        ));
+    }
+    if let Some(waiver) = written.waiver.iter().find(|waiver| waiver.get_ref().reason.trim().is_empty()) {
+        return Err(file.error(
+            &waiver.span(),
+            "a waiver needs its reason",
+            "say in `reason` why no flank protection is needed",
+        ));
+    }
+    for entry in &written.route {
+        let route = entry.get_ref();
+        let mistake = if route.suppress && route.prefer {
+            Some(("a route cannot be both suppressed and preferred", "remove one of the two"))
+        } else if route.overlaps.as_ref().is_some_and(Vec::is_empty) {
+            Some((
+                "`overlaps` must keep at least one overlap",
+                "for no overlap at all, give the end signal OVERLAP=0 in the drawing",
+            ))
+        } else if route.name.as_ref().is_some_and(|name| name.0.is_empty()) {
+            Some(("a route's name cannot be empty", "write the name, or remove the line"))
+        } else {
+            None
+        };
+        if let Some((message, hint)) = mistake {
+            return Err(file.error(&entry.span(), message, hint));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,113 @@
+//! Faults of the finished layout: names, lies and detection.
+
+use std::collections::HashMap;
+
+use glam::DVec2;
+
+use crate::finding::{Finding, Origin};
+use crate::layout::{EndKind, JunctionKind, Layout, LieSource, NodeKind};
+
+pub fn check(layout: &Layout, findings: &mut Vec<Finding>) {
+    check_duplicate_names(layout, findings);
+    check_missing_names(layout, findings);
+    check_symmetric_points(layout, findings);
+    check_joints(layout, findings);
+}
+
+fn check_duplicate_names(layout: &Layout, findings: &mut Vec<Finding>) {
+    let no_origin = Origin::default();
+    // One level crossing or platform has a block on each of its tracks, and a joint's name is only a remark.
+    let unique = |kind: &NodeKind| {
+        !matches!(kind, NodeKind::LevelCrossing | NodeKind::Platform | NodeKind::Joint) && kind.noun() != "points"
+    };
+    let nodes = layout
+        .nodes
+        .iter()
+        .filter(|node| unique(&node.kind))
+        .map(|node| (node.kind.noun(), &node.name, node.at, &node.origin));
+    let machines = layout
+        .points
+        .iter()
+        .map(|points| ("points", &points.name, layout.nodes[points.node].at, &layout.nodes[points.node].origin));
+    let sections = layout.sections.iter().map(|section| ("section", &section.name, section.at, &no_origin));
+    let mut seen: HashMap<(&str, &str), (DVec2, &Origin)> = HashMap::new();
+    for (noun, name, at, origin) in nodes.chain(machines).chain(sections).filter(|entry| !entry.1.is_missing()) {
+        if let Some((other, other_origin)) = seen.insert((noun, &name.text), (at, origin)) {
+            let [x, y] = crate::geometry::rounded(other);
+            let message = format!("{noun} {name} is not the only one of that name: another is at ({x:?}, {y:?})");
+            let hint =
+                if noun == "section" { "rename one, or remove the joint between them" } else { "rename one of them" };
+            findings.push(Finding::error("duplicate-name", message, hint).at(at).of(origin).of(other_origin));
+        }
+    }
+}
+
+fn check_missing_names(layout: &Layout, findings: &mut Vec<Finding>) {
+    for node in layout.nodes.iter().filter(|node| node.name.generated) {
+        if node.has_points()
+            || matches!(node.kind, NodeKind::Signal(_) | NodeKind::Derailer | NodeKind::End(EndKind::OpenLine))
+        {
+            let message =
+                format!("the drawing gives no name to the {} that the table calls {}", node.kind.noun(), node.name);
+            let is_points = node.junction().is_some_and(|junction| junction.kind == JunctionKind::Points);
+            let hint = if is_points {
+                "name them with a POINTS block; if no points are meant here, a track touches another by mistake"
+            } else {
+                "fill in its NAME"
+            };
+            findings.push(Finding::warning("name-missing", message, hint).at(node.at).of(&node.origin));
+        }
+    }
+}
+
+fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
+    for points in layout.points.iter().filter(|points| points.lie_source == LieSource::Guessed) {
+        let node = &layout.nodes[points.node];
+        let message =
+            format!("points {} cannot be oriented: both legs turn alike, so neither is plainly normal", points.name);
+        findings.push(
+            Finding::error(
+                "points-unclear",
+                message,
+                "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe",
+            )
+            .at(node.at)
+            .of(&node.origin),
+        );
+    }
+}
+
+fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
+    let section = |step: crate::layout::Step| layout.edges[step.edge].section;
+    for node in layout.nodes.iter() {
+        let finding = match &node.kind {
+            NodeKind::Joint if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
+                "joint-idle",
+                format!("a joint has section {} on both sides", layout.sections[section(node.ports[0])].name),
+                "another joint is probably missing, on a track that leads round this one",
+            ),
+            NodeKind::Signal(signal) if signal.kind.is_main() => {
+                let at_border = node.ports.iter().any(|&port| {
+                    let mut here = layout.plain_run(port).take_while(|step| !layout.edges[step.edge].is_track());
+                    here.any(|step| {
+                        matches!(layout.nodes[layout.head(step).node].kind, NodeKind::Joint | NodeKind::End(_))
+                    })
+                });
+                if at_border {
+                    continue;
+                }
+                Finding::warning(
+                    "signal-without-joint",
+                    format!(
+                        "signal {} stands inside section {}, so the routes to it and from it share that section",
+                        node.name,
+                        layout.sections[section(node.ports[1])].name
+                    ),
+                    "draw the joint at the signal, or move the signal to its joint",
+                )
+            }
+            _ => continue,
+        };
+        findings.push(finding.at(node.at).of(&node.origin));
+    }
+}

@@ -1,0 +1,209 @@
+//! A symbol of the standard convention, and the values of its attributes.
+
+use glam::DVec2;
+
+use crate::finding::{Finding, Origin, Severity};
+use crate::ids::{Keyword, keywords};
+use crate::layout::{Chainage, Name, Node};
+use crate::project::mapping::{Element, Tag};
+use crate::spatial::clusters;
+
+#[derive(Debug, Clone)]
+pub struct Item {
+    pub element: Element,
+    pub at: DVec2,
+    /// The block's +X axis.
+    pub ahead: DVec2,
+    /// The block's +Y axis.
+    pub left: DVec2,
+    pub attributes: Vec<(Tag, String)>,
+    pub origin: Origin,
+}
+
+keywords! {
+    pub enum Answer {
+        Yes = "yes",
+        No = "no",
+        Y = "y",
+        N = "n",
+        True = "true",
+        False = "false",
+        One = "1",
+        Zero = "0",
+    }
+}
+
+/// The values that a number may take.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Range {
+    Positive,
+    NotNegative,
+    Any,
+}
+
+impl Item {
+    /// The first value of `tag` that is filled in. A lone dash is how people write "none".
+    pub fn text(&self, tag: Tag) -> Option<&str> {
+        let values = self.attributes.iter().filter(|(own, _)| *own == tag).map(|(_, value)| value.as_str());
+        values.into_iter().find(|value| !matches!(*value, "" | "-" | "–" | "—"))
+    }
+
+    pub fn name(&self) -> Name {
+        self.text(Tag::Name).map(Name::drawn).unwrap_or_default()
+    }
+
+    /// `signal Ko1`, for a message.
+    pub fn title(&self) -> String {
+        let noun = self.element.to_string().replace('-', " ");
+        self.text(Tag::Name).map_or_else(|| format!("an unnamed {noun} symbol"), |name| format!("{noun} {name}"))
+    }
+
+    pub fn finding(
+        &self,
+        severity: Severity,
+        code: &str,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Finding {
+        Finding::new(severity, code, message, hint).at(self.at).of(&self.origin)
+    }
+
+    pub fn error(&self, code: &str, message: impl Into<String>, hint: impl Into<String>) -> Finding {
+        self.finding(Severity::Error, code, message, hint)
+    }
+
+    /// Gives `node` this symbol's name, entity and chainage.
+    pub fn describe(&self, node: &mut Node, findings: &mut Vec<Finding>) {
+        (node.name, node.origin, node.chainage) = (self.name(), self.origin.clone(), self.chainage(findings));
+    }
+
+    fn parsed<T>(&self, tag: Tag, findings: &mut Vec<Finding>, parse: impl Fn(&str) -> Result<T, String>) -> Option<T> {
+        let text = self.text(tag)?;
+        let refuse = |hint| {
+            findings.push(self.error(
+                "bad-attribute",
+                format!("{} has {tag} `{text}`, which cannot be used", self.title()),
+                hint,
+            ))
+        };
+        parse(text).map_err(refuse).ok()
+    }
+
+    pub fn keyword<K: Keyword>(&self, tag: Tag, findings: &mut Vec<Finding>) -> Option<K> {
+        self.parsed(tag, findings, |text| K::parse(text).ok_or_else(|| K::advice(text)))
+    }
+
+    pub fn answer(&self, tag: Tag, findings: &mut Vec<Finding>) -> Option<bool> {
+        let answer =
+            self.parsed(tag, findings, |text| Answer::parse(text).ok_or_else(|| "write `yes` or `no`".to_owned()))?;
+        Some(matches!(answer, Answer::Yes | Answer::Y | Answer::True | Answer::One))
+    }
+
+    pub fn number(&self, tag: Tag, range: Range, findings: &mut Vec<Finding>) -> Option<f64> {
+        let units: &[&str] = match tag {
+            Tag::Speed => &["km/h", "kmh", "kph"],
+            Tag::Gradient => &["‰", "per mille"],
+            _ => &["m"],
+        };
+        self.parsed(tag, findings, |text| {
+            let lower = text.to_lowercase();
+            let bare = units.iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower).trim();
+            if units == ["m"] && may_group_thousands(bare) {
+                return Err(
+                    "the mark could be a decimal point or set off thousands: leave it out, or write fewer decimals"
+                        .to_owned(),
+                );
+            }
+            match (decimal(bare), range) {
+                (Some(value), Range::Positive) if value <= 0.0 => Err("it must be greater than zero".to_owned()),
+                (Some(value), Range::NotNegative) if value < 0.0 => Err("it must not be negative".to_owned()),
+                (value, _) => value.ok_or_else(|| format!("write a plain number, in {}", units[0])),
+            }
+        })
+    }
+
+    pub fn chainage(&self, findings: &mut Vec<Finding>) -> Option<Chainage> {
+        let metres = self.parsed(Tag::Km, findings, |text| {
+            kilometres(text).ok_or_else(|| "write it as 12.345, 12,345 or 12+345".to_owned())
+        })?;
+        Some(Chainage { metres, line: self.text(Tag::Line).unwrap_or_default().to_owned() })
+    }
+}
+
+/// A number with a decimal point or comma, perhaps with spaces between its thousands.
+fn decimal(text: &str) -> Option<f64> {
+    let text = text.replace(',', ".").replace(['−', '–'], "-");
+    let mut groups = text.split(' ');
+    let first = groups.next()?;
+    let grouped = groups.all(|group| first.len() <= 4 && group.bytes().take_while(u8::is_ascii_digit).count() == 3);
+    let plain = text.bytes().all(|byte| byte.is_ascii_digit() || b" .+-".contains(&byte));
+    text.replace(' ', "").parse().ok().filter(|value: &f64| grouped && plain && value.abs() < 1e9)
+}
+
+/// `1,200` or `1.200`.
+fn may_group_thousands(text: &str) -> bool {
+    text.split_once([',', '.']).is_some_and(|(whole, rest)| whole.len() == 1 && whole != "0" && rest.len() == 3)
+}
+
+/// A chainage, in metres.
+fn kilometres(text: &str) -> Option<f64> {
+    let lower = text.to_lowercase();
+    let text = lower.trim_start_matches("km").trim_end_matches("km").trim();
+    match text.split_once('+').filter(|(km, _)| !km.is_empty()) {
+        Some((km, metres)) => {
+            let (km, metres) = (decimal(km.trim())?, decimal(metres.trim())?);
+            Some(km * 1000.0 + if text.starts_with('-') { -metres } else { metres })
+        }
+        None => decimal(text).map(|km| km * 1000.0),
+    }
+}
+
+/// Drops each symbol that repeats another in every respect, at the same place.
+pub fn without_doubles(items: Vec<Item>, snap: f64, findings: &mut Vec<Finding>) -> Vec<Item> {
+    let mut doubled = vec![false; items.len()];
+    for cluster in clusters(&items.iter().map(|item| item.at).collect::<Vec<_>>(), snap) {
+        let mut kept: Vec<&Item> = Vec::new();
+        for index in cluster {
+            let item = &items[index];
+            let directed = matches!(item.element, Element::Signal | Element::Derailer | Element::Stretch);
+            let same = |other: &&&Item| {
+                other.element == item.element
+                    && other.attributes == item.attributes
+                    && (!directed || other.ahead.dot(item.ahead) > 0.9)
+            };
+            match kept.iter().find(same) {
+                Some(first) => {
+                    let message = format!("{} is drawn twice at one place, and counts once", item.title());
+                    findings.push(
+                        item.finding(Severity::Note, "doubled-symbol", message, "erase one of them").of(&first.origin),
+                    );
+                    doubled[index] = true;
+                }
+                None => kept.push(item),
+            }
+        }
+    }
+    items.into_iter().zip(doubled).filter(|(_, doubled)| !doubled).map(|(item, _)| item).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chainage_is_read_in_every_spelling() {
+        for text in ["12.345", "12,345", "12+345", "km 12+345,0", "12,3+45", "12.345 km"] {
+            assert_eq!(kilometres(text).map(f64::round), Some(12345.0), "{text}");
+        }
+        assert_eq!(kilometres("-0+250"), Some(-250.0));
+        assert_eq!(kilometres("twelve"), None);
+    }
+
+    #[test]
+    fn only_plain_numbers_are_numbers() {
+        assert_eq!(
+            ["1 250,5", "-2.5", "nan", "1e3", "40 60"].map(decimal),
+            [Some(1250.5), Some(-2.5), None, None, None]
+        );
+    }
+}

@@ -1,0 +1,116 @@
+//! Says what was seen in the drawing and not used, so that nothing is dropped silently.
+
+use std::collections::BTreeMap;
+
+use super::attach::Attacher;
+use super::item::Item;
+use super::network::Network;
+use super::plan::track_layers;
+use super::proportions::Proportions;
+use super::track_checks::Entities;
+use crate::cad::{Drawing, Form, Symbol};
+use crate::finding::Finding;
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag};
+use crate::spatial::PointIndex;
+use crate::words::{and_list, counted, short_list};
+
+/// The most frequent of `names`, each with its count.
+fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    names.for_each(|name| *counts.entry(name).or_default() += 1);
+    let mut counts: Vec<_> = counts.into_iter().collect();
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    counts.into_iter().map(|(name, count)| format!("{name} ({count})")).collect()
+}
+
+pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
+    let wanted = track_layers(project);
+    let layers =
+        tally(drawing.strokes.iter().filter(|stroke| stroke.form == Form::Path).map(|stroke| &*stroke.origin.layer));
+    let blocks = tally(drawing.symbols.iter().map(|symbol| symbol.block.as_str()));
+    let seen = [
+        if layers.is_empty() {
+            "no lines".to_owned()
+        } else {
+            format!("lines on the layers {}", short_list(&layers, 6))
+        },
+        if blocks.is_empty() { "no blocks".to_owned() } else { format!("the blocks {}", short_list(&blocks, 6)) },
+        counted(drawing.labels.len(), "text"),
+    ];
+    let hint = match drawing.hidden_layers.iter().find(|layer| wanted.matches_cad_name(layer)) {
+        Some(layer) => format!("layer {layer} is off or frozen: turn it on and save the drawing"),
+        None => {
+            "run `lockplan init` on the drawing: it writes a project file that says where the track and symbols are"
+                .to_owned()
+        }
+    };
+    Finding::error(
+        "no-track",
+        format!("there is no track on layer {}; the drawing has {}", and_list(wanted.written()), seen.join("; ")),
+        hint,
+    )
+}
+
+/// Leaves out single lines that lie far from the station and end nowhere, such as a legend's sample.
+pub fn without_strays(
+    network: Network,
+    items: &[Item],
+    proportions: Proportions,
+    entities: &Entities,
+    findings: &mut Vec<Finding>,
+) -> Network {
+    let end_marks = PointIndex::new(
+        items.iter().filter(|item| matches!(item.element, Element::Buffer | Element::Boundary)).map(|item| item.at),
+    );
+    let index = network.index();
+    let is_stray = |track: usize| {
+        network.tracks[track].ends.iter().all(|&node| {
+            let knot = &network.nodes[node];
+            let is_alone = index.passes(knot.at, proportions.far()).iter().all(|foot| foot.line == track);
+            knot.legs.iter().all(|leg| leg.track == track)
+                && is_alone
+                && end_marks.within(knot.at, proportions.reach()).is_empty()
+        })
+    };
+    let stray: Vec<bool> = (0..network.tracks.len()).map(is_stray).collect();
+    if !stray.contains(&false) {
+        return network;
+    }
+    for (track, _) in network.tracks.iter().zip(&stray).filter(|(_, stray)| **stray) {
+        let finding = Finding::warning(
+            "stray-track",
+            "a line on the track layer is far from the station and is left out",
+            "if it is track, join it up or mark its ends; if not, move it to another layer",
+        );
+        findings.push(entities.locate(finding, &[track.shape.point(track.shape.length() / 2.0)]));
+    }
+    network.retaining(|track| !stray[track])
+}
+
+/// A block of another name beside the track may be a signal that the table would lack.
+pub fn check_strangers(strangers: &[&Symbol], attacher: &Attacher, findings: &mut Vec<Finding>) {
+    let mut by_block: BTreeMap<&str, Vec<&Symbol>> = BTreeMap::new();
+    for &symbol in strangers {
+        let near = attacher
+            .tracks
+            .nearest(symbol.placement.translation)
+            .is_some_and(|foot| foot.distance < attacher.proportions.spacing / 2.0);
+        if near && !symbol.attributes.iter().any(|(tag, _)| *tag == Tag::Km.to_string()) {
+            by_block.entry(&symbol.block).or_default().push(symbol);
+        }
+    }
+    for (block, symbols) in by_block {
+        let message = format!(
+            "block {block} stands at the track ({}) and means nothing to lockplan",
+            counted(symbols.len(), "insert")
+        );
+        let hint =
+            "say what it is with a [[block]] entry in the project file, or add it to `ignore_blocks` under [drawing]";
+        findings.push(
+            Finding::warning("unknown-block", message, hint)
+                .at(symbols[0].placement.translation)
+                .of(&symbols[0].origin),
+        );
+    }
+}

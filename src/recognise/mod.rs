@@ -1,0 +1,100 @@
+//! A drawing to a layout: snap, split, classify nodes, attach symbols and names.
+//! Knows nothing of file formats or rules.
+
+mod assemble;
+mod attach;
+mod element_checks;
+mod item;
+mod junctions;
+mod leftovers;
+mod lies;
+mod network;
+mod plan;
+mod proportions;
+mod shapes;
+mod spans;
+mod track_checks;
+
+use self::attach::Attacher;
+use self::item::Item;
+use self::junctions::CrossingKind;
+use self::network::Network;
+use self::proportions::Proportions;
+use self::shapes::{Shape, shape};
+use self::track_checks::Entities;
+use crate::cad::Drawing;
+use crate::finding::Finding;
+use crate::geometry::Polyline;
+use crate::ids::Keyword;
+use crate::layout::Layout;
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag};
+
+pub struct Recognised {
+    /// As much as could be understood, even where there are errors.
+    pub layout: Layout,
+    pub findings: Vec<Finding>,
+    /// The snap tolerance that was used.
+    pub snap: f64,
+    /// Metres in one drawing unit, where the project or the drawing says.
+    pub scale: Option<f64>,
+}
+
+pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
+    let mut findings = drawing.findings.clone();
+    let scale = project.drawing.scale.map(|scale| scale.0).or(drawing.metres_per_unit);
+    let plan = plan::plan(drawing, project, &mut findings);
+    let sketch: Vec<Polyline> = plan.track.iter().map(|stroke| stroke.sketch()).collect();
+    let proportions = Proportions::of(&sketch, &plan.symbols, &project.drawing);
+    let lines: Vec<Polyline> = plan.track.iter().map(|stroke| stroke.flattened(proportions.snap / 20.0)).collect();
+    let network = Network::new(&lines, proportions);
+    if network.tracks.is_empty() {
+        findings.push(leftovers::no_track(drawing, project));
+        return Recognised { layout: Layout::default(), findings, snap: 0.0, scale };
+    }
+    let entities = Entities::new(&plan.track, &lines, proportions.speck());
+    let items = item::without_doubles(plan.items, proportions.snap, &mut findings);
+    let (flyovers, items): (Vec<Item>, Vec<Item>) = items.into_iter().partition(is_flyover);
+    let network = bridge(network, &flyovers, proportions, &mut findings);
+    let network = leftovers::without_strays(network, &items, proportions, &entities, &mut findings);
+
+    let attacher = Attacher::new(&network, proportions);
+    let assemble::Assembled { mut layout, spans, pairs } = assemble::assemble(&attacher, &items, &mut findings);
+    layout.derive_sections();
+    spans::name_sections(&mut layout, &spans, &mut findings);
+    spans::apply_stretches(&mut layout, &spans, &mut findings);
+    spans::measure(&mut layout, scale, proportions.snap, &mut findings);
+
+    // Made-up names quote the lies of named points, and decisions may quote made-up names.
+    layout.name_machines();
+    let undecided = lies::decide(&mut layout, project.lies.iter().collect(), &mut findings);
+    layout.name_nodes();
+    let undecided = lies::decide(&mut layout, undecided, &mut findings);
+    lies::report_unknown(&layout, &undecided, &mut findings);
+    lies::couple(&mut layout, &pairs, &mut findings);
+    layout.name_sections();
+    layout.label_directions();
+
+    track_checks::check(&attacher, &layout, &entities, &mut findings);
+    element_checks::check(&layout, &mut findings);
+    leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
+    Recognised { layout, findings, snap: proportions.snap, scale }
+}
+
+fn is_flyover(item: &Item) -> bool {
+    item.element == Element::Crossing
+        && item.text(Tag::Kind).and_then(CrossingKind::parse) == Some(CrossingKind::Flyover)
+}
+
+/// Takes the node out of each crossing where one track passes over the other.
+fn bridge(network: Network, flyovers: &[Item], proportions: Proportions, findings: &mut Vec<Finding>) -> Network {
+    if flyovers.is_empty() {
+        return network;
+    }
+    let attacher = Attacher::new(&network, proportions);
+    let roads =
+        |node| if let Shape::Cross(roads) = shape(&network, node, proportions, true) { Some(roads) } else { None };
+    let bridged = flyovers.iter().filter_map(|item| attacher.node(item, |node| roads(node).is_some(), findings));
+    let pairs = bridged.filter_map(roads).flatten().collect();
+    network.running_through(pairs)
+}

@@ -1,0 +1,121 @@
+//! Where runs touch: drops what is drawn twice and finds the crossings.
+//!
+//! Each run is compared with the longer ones. Wherever it comes within the snap tolerance of them
+//! there is a contact. Its approach and departure do not count as part of that contact, so a leg
+//! that leaves at a tangent touches at its toe only, and a shallow crossing at one place only.
+
+use glam::DVec2;
+
+use crate::geometry::{Polyline, Segment, angle};
+use crate::recognise::proportions::Proportions;
+use crate::spatial::LineIndex;
+
+pub struct Contacts {
+    /// The track, with no part of it twice.
+    pub parts: Vec<Polyline>,
+    /// The places where two parts touch away from their ends.
+    pub touches: Vec<DVec2>,
+}
+
+/// A place on a run and its distance from the runs before it.
+#[derive(Clone, Copy)]
+struct Sample {
+    along: f64,
+    offset: f64,
+}
+
+pub fn contacts(mut runs: Vec<Polyline>, proportions: Proportions) -> Contacts {
+    runs.sort_by(|a, b| b.length().total_cmp(&a.length()));
+    let index = LineIndex::new(&runs);
+    let snap = proportions.snap;
+    let shortest_shared = (25.0 * snap).min(proportions.hand()).max(2.0 * snap);
+    let mut contacts = Contacts { parts: Vec::new(), touches: Vec::new() };
+    for (rank, run) in runs.iter().enumerate() {
+        let mut kept_from = 0.0;
+        for [from, to] in cores(&samples(run, rank, &index, snap), snap) {
+            if from > 0.0 && to < run.length() && to - from < shortest_shared {
+                contacts.touches.push(run.point(from.midpoint(to)));
+                continue;
+            }
+            contacts.parts.extend((from > kept_from).then(|| run.slice(kept_from, from)));
+            kept_from = to;
+        }
+        contacts.parts.extend((kept_from < run.length()).then(|| run.slice(kept_from, run.length())));
+    }
+    contacts
+}
+
+/// The offset at every place where its course can change.
+fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sample> {
+    let segments: Vec<Segment> = run.segments().collect();
+    // A run can meet itself only after it has turned through more than a right angle.
+    let mut turned = vec![0.0];
+    for pair in segments.windows(2) {
+        turned.push(turned[turned.len() - 1] + angle(pair[0].direction(), pair[1].direction()));
+    }
+    let mut samples: Vec<Sample> = Vec::new();
+    for (i, &segment) in segments.iter().enumerate() {
+        let earlier = index.meeting(segment.bounds().grown(snap)).filter(|piece| {
+            piece.line < rank
+                || (piece.line == rank && piece.index < i && turned[i] - turned[piece.index] > 100_f64.to_radians())
+        });
+        let near: Vec<Segment> =
+            earlier.map(|piece| piece.segment).filter(|&other| gap(segment, other) <= snap).collect();
+        let mut shares = vec![0.0, 1.0];
+        for other in &near {
+            shares.extend([segment.nearest_share(other.a), segment.nearest_share(other.b)]);
+            shares.extend(segment.crossing(*other));
+        }
+        shares.sort_by(f64::total_cmp);
+        let middles: Vec<f64> = shares.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+        for share in shares.iter().zip(&middles).flat_map(|(&share, &middle)| [share, middle]).chain([1.0]) {
+            let place = segment.point(share);
+            let offset = near.iter().map(|other| other.distance(place)).fold(f64::INFINITY, f64::min);
+            let along = if share < 1.0 { run.along()[i] + share * segment.length() } else { run.along()[i + 1] };
+            match samples.last_mut() {
+                Some(last) if along - last.along < snap * 1e-3 => last.offset = last.offset.min(offset),
+                _ => samples.push(Sample { along, offset }),
+            }
+        }
+    }
+    if let Some(last) = samples.last_mut() {
+        last.along = run.length();
+    }
+    samples
+}
+
+fn gap(a: Segment, b: Segment) -> f64 {
+    if a.crossing(b).is_some() {
+        0.0
+    } else {
+        a.distance(b.a).min(a.distance(b.b)).min(b.distance(a.a)).min(b.distance(a.b))
+    }
+}
+
+/// The stretches of contact, each without its approach and departure.
+fn cores(samples: &[Sample], snap: f64) -> Vec<[f64; 2]> {
+    let slope = |outer: usize, inner: usize| {
+        ((samples[outer].offset - samples[inner].offset) / (samples[outer].along - samples[inner].along).abs()).min(1.0)
+    };
+    let mut cores = Vec::new();
+    let mut next = 0;
+    while let Some(mut first) = (next..samples.len()).find(|&i| samples[i].offset <= snap) {
+        next = (first..samples.len()).find(|&i| samples[i].offset > snap).unwrap_or(samples.len());
+        let mut last = next - 1;
+        // The approach lasts while the run still closes in at a tenth of the rate at which it came.
+        if first > 0 {
+            let rate = slope(first - 1, first) / 10.0;
+            while first < last && slope(first, first + 1) > rate {
+                first += 1;
+            }
+        }
+        if next < samples.len() {
+            let rate = slope(next, last) / 10.0;
+            while first < last && slope(last, last - 1) > rate {
+                last -= 1;
+            }
+        }
+        cores.push([samples[first].along, samples[last].along]);
+    }
+    cores
+}

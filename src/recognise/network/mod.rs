@@ -1,0 +1,169 @@
+//! Track strokes to a plane graph whose nodes are ends, points and crossings.
+
+mod contacts;
+mod runs;
+
+use glam::DVec2;
+
+use super::proportions::Proportions;
+use crate::geometry::Polyline;
+use crate::spatial::{LineIndex, clusters, groups};
+
+#[derive(Debug, Default)]
+pub struct Network {
+    pub nodes: Vec<Knot>,
+    pub tracks: Vec<Track>,
+}
+
+#[derive(Debug)]
+pub struct Knot {
+    pub at: DVec2,
+    pub legs: Vec<Leg>,
+}
+
+/// All the track from one node to the next.
+#[derive(Debug)]
+pub struct Track {
+    pub shape: Polyline,
+    pub ends: [usize; 2],
+}
+
+/// One end (0 or 1) of a track.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Leg {
+    pub track: usize,
+    pub end: usize,
+}
+
+impl Leg {
+    pub fn far_end(self) -> Self {
+        Self { end: 1 - self.end, ..self }
+    }
+}
+
+impl Network {
+    pub fn new(strokes: &[Polyline], proportions: Proportions) -> Self {
+        let contacts::Contacts { parts, touches } =
+            contacts::contacts(runs::runs(strokes, proportions.snap), proportions);
+        let places: Vec<DVec2> = parts.iter().flat_map(|part| [part.first(), part.last()]).chain(touches).collect();
+        let index = LineIndex::new(&parts);
+        let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); parts.len()];
+        let mut nodes = Vec::new();
+        for (node, members) in clusters(&places, proportions.snap).into_iter().enumerate() {
+            nodes.push(mean(members.iter().map(|&member| places[member])));
+            for member in members {
+                if let Some(part) = parts.get(member / 2) {
+                    cuts[member / 2].push((part.length() * (member % 2) as f64, node));
+                }
+                for foot in index.passes(places[member], proportions.snap * 1.001) {
+                    cuts[foot.line].push((foot.along, node));
+                }
+            }
+        }
+        let mut tracks = Vec::new();
+        for (part, mut cuts) in parts.iter().zip(cuts) {
+            cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+            tracks.extend(
+                cuts.windows(2).map(|cut| Track { shape: part.slice(cut[0].0, cut[1].0), ends: [cut[0].1, cut[1].1] }),
+            );
+        }
+        let network = Self::without_specks(&nodes, tracks, proportions.speck());
+        let bends = network.nodes.iter().filter_map(|node| <[Leg; 2]>::try_from(node.legs.as_slice()).ok()).collect();
+        network.running_through(bends)
+    }
+
+    /// Shrinks every track no longer than `speck` to nothing.
+    fn without_specks(nodes: &[DVec2], tracks: Vec<Track>, speck: f64) -> Self {
+        let (specks, mut tracks): (Vec<Track>, Vec<Track>) =
+            tracks.into_iter().partition(|track| track.shape.length() <= speck);
+        let merged = groups(nodes.len(), specks.iter().map(|track| (track.ends[0], track.ends[1])));
+        let mut renumbered = vec![0; nodes.len()];
+        for (node, members) in merged.iter().enumerate() {
+            members.iter().for_each(|&member| renumbered[member] = node);
+        }
+        for track in &mut tracks {
+            track.ends = track.ends.map(|end| renumbered[end]);
+        }
+        Self::from_tracks(
+            &merged.iter().map(|members| mean(members.iter().map(|&member| nodes[member]))).collect::<Vec<_>>(),
+            tracks,
+        )
+    }
+
+    /// Keeps only the places at which a track ends.
+    fn from_tracks(places: &[DVec2], mut tracks: Vec<Track>) -> Self {
+        let mut nodes: Vec<Knot> = Vec::new();
+        let mut renumbered = vec![None; places.len()];
+        for (index, track) in tracks.iter_mut().enumerate() {
+            for (end, node) in track.ends.iter_mut().enumerate() {
+                let at = places[*node];
+                *node = *renumbered[*node].get_or_insert_with(|| {
+                    nodes.push(Knot { at, legs: Vec::new() });
+                    nodes.len() - 1
+                });
+                nodes[*node].legs.push(Leg { track: index, end });
+            }
+        }
+        Self { nodes, tracks }
+    }
+
+    /// Makes one track of each pair of legs. A ring keeps one node, with two legs.
+    pub fn running_through(self, pairs: Vec<[Leg; 2]>) -> Self {
+        let mut partner = vec![[None; 2]; self.tracks.len()];
+        for [a, b] in pairs {
+            (partner[a.track][a.end], partner[b.track][b.end]) = (Some(b), Some(a));
+        }
+        let legs = (0..self.tracks.len()).flat_map(|track| [0, 1].map(|end| Leg { track, end }));
+        let open_first = legs.clone().filter(|leg| partner[leg.track][leg.end].is_none()).chain(legs);
+        let mut places: Vec<DVec2> = self.nodes.iter().map(|node| node.at).collect();
+        let mut done = vec![false; self.tracks.len()];
+        let mut tracks = Vec::new();
+        for first in open_first {
+            let onward = std::iter::successors(Some(first), |leg| partner[leg.track][1 - leg.end]);
+            let entered: Vec<Leg> = onward.take_while(|leg| !std::mem::replace(&mut done[leg.track], true)).collect();
+            let Some(last) = entered.last() else { continue };
+            let mut ends = [self.node_of(first), self.node_of(last.far_end())];
+            if partner[first.track][first.end].is_some() {
+                places.push(places[ends[0]]);
+                ends = [places.len() - 1; 2];
+            }
+            tracks.push(Track {
+                shape: runs::joined(entered.iter().map(|leg| (&self.tracks[leg.track].shape, leg.end == 0))),
+                ends,
+            });
+        }
+        Self::from_tracks(&places, tracks)
+    }
+
+    /// The network without the tracks for which `keep` is false.
+    pub fn retaining(self, keep: impl Fn(usize) -> bool) -> Self {
+        let places: Vec<DVec2> = self.nodes.iter().map(|node| node.at).collect();
+        Self::from_tracks(
+            &places,
+            self.tracks.into_iter().enumerate().filter(|(index, _)| keep(*index)).map(|(_, track)| track).collect(),
+        )
+    }
+
+    pub fn node_of(&self, leg: Leg) -> usize {
+        self.tracks[leg.track].ends[leg.end]
+    }
+
+    pub fn length(&self, leg: Leg) -> f64 {
+        self.tracks[leg.track].shape.length()
+    }
+
+    /// The direction from the end of a leg to the place `distance` along it.
+    pub fn heading(&self, leg: Leg, distance: f64) -> DVec2 {
+        let shape = &self.tracks[leg.track].shape;
+        if leg.end == 0 { shape.direction(0.0, distance) } else { -shape.direction(shape.length(), distance) }
+    }
+
+    pub fn index(&self) -> LineIndex {
+        LineIndex::new(self.tracks.iter().map(|track| &track.shape))
+    }
+}
+
+fn mean(points: impl Iterator<Item = DVec2>) -> DVec2 {
+    let (sum, count) = points.fold((DVec2::ZERO, 0.0), |(sum, count), p| (sum + p, count + 1.0));
+    sum / count
+}

@@ -1,0 +1,93 @@
+//! What a node is, by the number of its legs and the angles between them.
+
+use glam::DVec2;
+
+use super::network::{Leg, Network};
+use super::proportions::Proportions;
+use crate::geometry::angle;
+
+/// No leg turns further than this from the line of the toe, nor from another leg, in degrees.
+const SHARPEST_TURN: f64 = 80.0;
+
+#[derive(Debug, Clone)]
+pub enum Shape {
+    End,
+    /// The one node of a ring of plain track.
+    Ring,
+    /// Points or three-way points.
+    Fan(Fan),
+    /// Two roads, each a pair of legs.
+    Cross([[Leg; 2]; 2]),
+    Unclear,
+}
+
+#[derive(Debug, Clone)]
+pub struct Fan {
+    pub toe: Leg,
+    /// From left to right, seen from the toe.
+    pub legs: Vec<Leg>,
+    /// Which of the legs turns least, unless two turn alike.
+    pub straightest: Option<usize>,
+}
+
+/// `declared_crossing`: a symbol says that the node is a crossing, so its roads may bend.
+pub fn shape(network: &Network, node: usize, proportions: Proportions, declared_crossing: bool) -> Shape {
+    let legs = &network.nodes[node].legs;
+    let fan = || fan(network, legs, proportions).map(Shape::Fan);
+    let shape = match legs.len() {
+        1 => Some(Shape::End),
+        2 => Some(Shape::Ring),
+        3 => fan(),
+        4 => fan().or_else(|| cross(network, legs, proportions, declared_crossing).map(Shape::Cross)),
+        _ => None,
+    };
+    shape.unwrap_or(Shape::Unclear)
+}
+
+/// The directions of legs that leave side by side. Legs that leave at a tangent are followed until
+/// they have parted, because only then does the drawing show which is which.
+fn parted(network: &Network, legs: &[Leg], proportions: Proportions) -> Vec<DVec2> {
+    // The two legs of a reversing loop are one track, and meet again at its middle.
+    let room = |leg: &Leg| network.length(*leg) / if legs.contains(&leg.far_end()) { 3.0 } else { 1.0 };
+    let farthest = legs.iter().map(room).fold(f64::INFINITY, f64::min);
+    let mut distance = proportions.probe();
+    loop {
+        let headings: Vec<DVec2> = legs.iter().map(|&leg| network.heading(leg, distance.min(farthest))).collect();
+        let pairs = (0..legs.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let narrowest = pairs.map(|(i, j)| angle(headings[i], headings[j])).fold(f64::INFINITY, f64::min);
+        if narrowest > 5_f64.to_radians() || narrowest * distance > proportions.spacing / 10.0 || distance >= farthest {
+            return headings;
+        }
+        distance *= 1.5;
+    }
+}
+
+fn fan(network: &Network, legs: &[Leg], proportions: Proportions) -> Option<Fan> {
+    let heading = |leg| network.heading(leg, proportions.probe());
+    let sharpest = SHARPEST_TURN.to_radians();
+    let others = |toe: Leg| legs.iter().copied().filter(move |&leg| leg != toe);
+    let is_toe = |&toe: &Leg| others(toe).all(|leg| angle(-heading(toe), heading(leg)) < sharpest);
+    let mut toes = legs.iter().copied().filter(is_toe);
+    let toe = toes.next().filter(|_| toes.next().is_none())?;
+    let branches: Vec<Leg> = others(toe).collect();
+    let turns = parted(network, &branches, proportions).into_iter().map(|branch| (-heading(toe)).angle_to(branch));
+    let mut turning: Vec<(f64, Leg)> = turns.zip(branches).collect();
+    turning.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let narrowest = turning.windows(2).map(|pair| pair[0].0 - pair[1].0).fold(f64::INFINITY, f64::min);
+    let least = turning.iter().map(|leg| leg.0.abs()).fold(f64::INFINITY, f64::min);
+    let mut straight = (0..turning.len()).filter(|&i| turning[i].0.abs() <= least + narrowest / 10.0);
+    let straightest = straight.next().filter(|_| straight.next().is_none());
+    Some(Fan { toe, legs: turning.into_iter().map(|leg| leg.1).collect(), straightest })
+}
+
+fn cross(network: &Network, legs: &[Leg], proportions: Proportions, declared: bool) -> Option<[[Leg; 2]; 2]> {
+    let mut around: Vec<(DVec2, Leg)> =
+        parted(network, legs, proportions).into_iter().zip(legs.iter().copied()).collect();
+    around.sort_by(|a, b| a.0.to_angle().total_cmp(&b.0.to_angle()));
+    let [a, b, c, d] = [0, 1, 2, 3].map(|i| around[i].0);
+    let kink = angle(-a, c).max(angle(-b, d));
+    let opening = crate::geometry::skew(c - a, d - b);
+    // Two tracks that only touch have four legs too; their roads would bend as much as they part.
+    let straight_enough = if declared { kink < SHARPEST_TURN.to_radians() } else { kink < opening * 0.6 };
+    straight_enough.then(|| [[around[0].1, around[2].1], [around[1].1, around[3].1]])
+}

@@ -1,0 +1,160 @@
+//! Faults of the linework: gaps, loose ends, kinks and nodes that make no sense.
+
+use glam::DVec2;
+
+use super::attach::Attacher;
+use super::network::Network;
+use crate::cad::Stroke;
+use crate::finding::Finding;
+use crate::geometry::{Polyline, Segment, angle};
+use crate::ids::Id;
+use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
+use crate::spatial::{LineIndex, PointIndex};
+use crate::words::distance;
+
+/// Finds the entities that a place of the track was drawn with.
+pub struct Entities<'a> {
+    strokes: &'a [&'a Stroke],
+    index: LineIndex,
+    radius: f64,
+}
+
+impl<'a> Entities<'a> {
+    pub fn new(strokes: &'a [&'a Stroke], lines: &[Polyline], radius: f64) -> Self {
+        Self { strokes, index: LineIndex::new(lines), radius }
+    }
+
+    /// Puts `finding` at the middle of `places`, with the handles of the track there.
+    pub fn locate(&self, finding: Finding, places: &[DVec2]) -> Finding {
+        let feet = places.iter().flat_map(|&place| self.index.passes(place, self.radius).into_iter().take(6));
+        let middle = places.iter().sum::<DVec2>() / places.len() as f64;
+        feet.fold(finding.at(middle), |finding, foot| finding.of(&self.strokes[foot.line].origin))
+    }
+}
+
+pub fn check(attacher: &Attacher, layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
+    check_ends(attacher, layout, entities, findings);
+    check_kinks(attacher, entities, findings);
+    check_nodes(layout, entities, findings);
+}
+
+/// The place of an end, and the direction in which its track would go on.
+fn tip(network: &Network, node: usize, probe: f64) -> (DVec2, DVec2) {
+    (network.nodes[node].at, -network.heading(network.nodes[node].legs[0], probe))
+}
+
+/// What an end seems to stop short of, if anything: a place, and the other end if it is one.
+fn gap_ahead(attacher: &Attacher, node: usize, loose: &[usize], ends: &PointIndex) -> Option<(DVec2, Option<usize>)> {
+    let (network, spacing) = (attacher.network, attacher.proportions.spacing);
+    let (at, ahead) = tip(network, node, attacher.proportions.probe());
+    let faces = |&(other, apart): &(usize, f64)| {
+        let (there, back) = tip(network, loose[other], attacher.proportions.probe());
+        let off = angle(ahead, there - at).max(angle(back, at - there)).to_degrees();
+        loose[other] != node && (apart < spacing / 4.0 || (apart < spacing && off < 50.0) || off < 3.0)
+    };
+    if let Some((other, _)) = ends.within(at, spacing * 5.0).into_iter().find(faces) {
+        return Some((network.nodes[loose[other]].at, Some(loose[other])));
+    }
+    let own = network.nodes[node].legs[0];
+    let from_end = |along: f64| if own.end == 0 { along } else { network.length(own) - along };
+    let ray = Segment { a: at, b: at + ahead * spacing * 2.0 };
+    let in_the_way =
+        attacher.tracks.meeting(ray.bounds()).filter_map(|piece| ray.crossing(piece.segment)).any(|share| share > 1e-3);
+    let root = network.nodes[network.node_of(own.far_end())].at;
+    let passes = attacher.tracks.passes(at, if in_the_way { spacing * 0.75 } else { spacing / 4.0 });
+    let other = passes.into_iter().find(|foot| foot.line != own.track || from_end(foot.along) > spacing)?;
+    // A short stub beyond a node is an overshoot, not a gap.
+    (other.at.distance(root) > network.length(own) || network.length(own) > spacing).then_some((other.at, None))
+}
+
+fn check_ends(attacher: &Attacher, layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
+    let network = attacher.network;
+    let loose: Vec<usize> = (0..network.nodes.len())
+        .filter(|&node| layout.nodes[NodeId::new(node)].end() == Some(EndKind::Unmarked))
+        .collect();
+    let ends = PointIndex::new(loose.iter().map(|&node| network.nodes[node].at));
+    let mut reported = std::collections::HashSet::new();
+    for &node in &loose {
+        let at = network.nodes[node].at;
+        if reported.contains(&node) {
+            continue;
+        }
+        if let Some((there, other)) = gap_ahead(attacher, node, &loose, &ends) {
+            reported.extend(other);
+            let apart = distance(at.distance(there));
+            let what = if other.is_some() {
+                format!("two track ends are {apart} apart")
+            } else {
+                format!("a track ends {apart} from another")
+            };
+            let message = format!("{what}, more than the snap tolerance {}", distance(attacher.proportions.snap));
+            findings.push(entities.locate(
+                Finding::error("track-gap", message, "join them, or raise `snap` under [drawing] in the project file"),
+                &[at, there],
+            ));
+            continue;
+        }
+        let length = network.length(network.nodes[node].legs[0]);
+        let hint = if length < attacher.proportions.spacing {
+            format!(
+                "it runs only {} past the last node: trim it, or else put a BUFFER or BOUNDARY block on it",
+                distance(length)
+            )
+        } else {
+            "put a BUFFER or BOUNDARY block on it, or draw the track that is missing".to_owned()
+        };
+        findings.push(entities.locate(
+            Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint),
+            &[at],
+        ));
+    }
+}
+
+fn check_kinks(attacher: &Attacher, entities: &Entities, findings: &mut Vec<Finding>) {
+    let probe = attacher.proportions.probe();
+    for shape in attacher.network.tracks.iter().map(|track| &track.shape) {
+        let mut clear_from = attacher.proportions.speck();
+        for (&at, &along) in shape.vertices().iter().zip(shape.along()) {
+            let turn = angle(at - shape.point(along - probe), shape.point(along + probe) - at).to_degrees();
+            if turn > 100.0 && along > clear_from && along < shape.length() - attacher.proportions.speck() {
+                let message = format!("the track turns back on itself by {turn:.0}°, which no train can follow");
+                findings.push(entities.locate(
+                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them"),
+                    &[at],
+                ));
+                clear_from = along + probe;
+            }
+        }
+    }
+}
+
+fn check_nodes(layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
+    for node in layout
+        .nodes
+        .iter()
+        .filter(|node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Unclear))
+    {
+        let finding = match node.ports.len() {
+            3 => {
+                let which =
+                    if node.name.generated { "the points here".to_owned() } else { format!("points {}", node.name) };
+                Finding::error(
+                    "points-unclear",
+                    format!("{which} cannot be oriented: none of the three legs is plainly the toe"),
+                    "draw both legs at less than 80° to the line of the toe",
+                )
+            }
+            4 => Finding::error(
+                "node-unclear",
+                "four legs meet here, but not as two tracks that cross",
+                "put a CROSSING block on it, or draw two sets of points a little apart",
+            ),
+            legs => Finding::error(
+                "node-unclear",
+                format!("{legs} legs meet at one place"),
+                "draw the points and crossings a little apart",
+            ),
+        };
+        findings.push(entities.locate(finding, &[node.at]));
+    }
+}

@@ -1,0 +1,85 @@
+//! The control table as one CSV file, with a row for each route.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::Report;
+use super::sheets::Cell;
+use crate::error::Error;
+use crate::rules::sheets::Column::{self, *};
+
+const COLUMNS: [Column; 20] = [
+    Start,
+    End,
+    PointsNormal,
+    PointsReverse,
+    Sections,
+    AspectStart,
+    AspectEnd,
+    Route,
+    Variant,
+    Direction,
+    Length,
+    Speed,
+    Overlaps,
+    Flank,
+    FlankSpace,
+    OpposingSignals,
+    Aspects,
+    Conflicts,
+    ConflictingOverlaps,
+    Remarks,
+];
+
+pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::new(format!("the CSV cannot be made: {cause}"), "report this as a fault in lockplan")
+    };
+    // Excel takes a file without a byte-order mark for the local code page.
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{feff}".as_bytes().to_vec());
+    let mut extras = vec![(report.word("rule_pack"), report.rules.name().to_owned())];
+    extras.extend(report.draft_notice().map(|notice| (report.word("status"), notice)));
+    let headings = COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|extra| extra.0));
+    writer.write_record(headings.map(as_text)).map_err(|cause| failed(&cause))?;
+    for route in report.table.routes.iter() {
+        let cells = COLUMNS.iter().map(|&column| match report.route_cell(route, column) {
+            Cell::Text(text) => as_text(&text.replace('\n', "; ")),
+            other => other.to_string(),
+        });
+        writer
+            .write_record(cells.chain(extras.iter().map(|extra| as_text(&extra.1))))
+            .map_err(|cause| failed(&cause))?;
+    }
+    writer.into_inner().map_err(|cause| failed(&cause))
+}
+
+/// Puts an apostrophe before what a spreadsheet would run as a formula, or turn into a number, date
+/// or truth value that reads differently.
+fn as_text(text: &str) -> String {
+    static CHANGED: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        let month = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)";
+        let number = r"[($€£]?[0-9.,][0-9.,:/ -]*(e[+-]?[0-9]+|%|\)| [ap]m?)?";
+        Regex::new(&format!(r"(?i)^(?:[=+\-@'#]|(?:true|false|{number}|{month}[ /-]?[0-9]+|[0-9]+[ /-]?{month})$)"))
+            .ok()
+    });
+    let whole_number = text.len() <= 11 && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
+    let changed = !whole_number && CHANGED.as_ref().is_none_or(|changed| changed.is_match(text.trim_start()));
+    if changed { format!("'{text}") } else { text.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_text;
+
+    #[test]
+    fn only_what_a_spreadsheet_would_change_is_marked() {
+        for text in ["=1+1", "+A", "-1", "@x", "007", "1E5", "9-12", "3/4", "1.10", "MAR1", "true", "'a"] {
+            assert_eq!(as_text(text), format!("'{text}"));
+        }
+        for text in ["S1", "21", "5a", "Ju92-Ko2", "60A", "S1+ S2-", ""] {
+            assert_eq!(as_text(text), text);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! JSON documents, with one list entry to a line so that revisions can be compared as text.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::PROGRAM;
+use crate::finding::Finding;
+use crate::station::Station;
+
+pub struct Document(Vec<u8>);
+
+impl Document {
+    /// Begins with what every document about a station has.
+    pub fn new(format: &str, station: &Station, findings: &[Finding]) -> Self {
+        let mut document = Self(b"{".to_vec());
+        document.field("format", format);
+        document.field("program", PROGRAM);
+        document.field("station", &station.name);
+        document.field("source", json!({"file": station.file, "sha256": station.sha256}));
+        document.list("findings", findings);
+        document
+    }
+
+    fn value(&mut self, value: impl Serialize) {
+        // Writing to memory cannot fail, and every map here has text for keys.
+        let written = serde_json::to_writer(&mut self.0, &value);
+        debug_assert!(written.is_ok());
+    }
+
+    fn key(&mut self, key: &str) {
+        self.0.extend(if self.0.len() > 1 { &b",\n  "[..] } else { b"\n  " });
+        self.value(key);
+        self.0.extend(b": ");
+    }
+
+    pub fn field(&mut self, key: &str, value: impl Serialize) {
+        self.key(key);
+        self.value(value);
+    }
+
+    pub fn list(&mut self, key: &str, entries: impl IntoIterator<Item = impl Serialize>) {
+        self.key(key);
+        self.0.push(b'[');
+        let empty = self.0.len();
+        for entry in entries {
+            self.0.extend(if self.0.len() > empty { &b",\n    "[..] } else { b"\n    " });
+            self.value(entry);
+        }
+        self.0.extend(if self.0.len() > empty { &b"\n  ]"[..] } else { b"]" });
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.0.extend(b"\n}\n");
+        self.0
+    }
+}

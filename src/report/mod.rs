@@ -1,0 +1,97 @@
+//! Pictures and documents. Knows nothing of how results were computed.
+
+mod csv;
+mod json;
+mod layout_json;
+mod picture;
+mod sheets;
+mod table_json;
+mod text;
+mod xlsx;
+
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::layout::{Direction, Layout};
+use crate::rules::Rules;
+use crate::station::Station;
+use crate::table::Table;
+
+const PROGRAM: &str = concat!("lockplan ", env!("CARGO_PKG_VERSION"));
+
+/// A kind of output.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// An Excel workbook.
+    Xlsx,
+    /// Comma-separated values in UTF-8.
+    Csv,
+    /// JSON, as `docs/json.md` describes it.
+    Json,
+    /// A picture.
+    Svg,
+    /// Plain text for a terminal.
+    Text,
+}
+
+/// Everything that a table's documents are made from.
+pub(crate) struct Report<'a> {
+    pub station: &'a Station,
+    pub layout: &'a Layout,
+    pub rules: &'a Rules,
+    pub table: &'a Table,
+    pub findings: &'a [Finding],
+    pub draft: bool,
+}
+
+pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
+    match format {
+        Format::Xlsx => xlsx::workbook(report),
+        Format::Csv => csv::routes(report),
+        Format::Json => Ok(table_json::document(report)),
+        Format::Text => Ok(text::routes(report).into_bytes()),
+        _ => Err(Error::new("a table cannot be written in this format", "use xlsx, csv, json or text")),
+    }
+}
+
+pub(crate) fn station(station: &Station, format: Format) -> Result<Vec<u8>, Error> {
+    match format {
+        Format::Json => Ok(layout_json::document(station)),
+        Format::Svg => Ok(picture::svg(station).into_bytes()),
+        Format::Text => Ok(text::summary(station).into_bytes()),
+        _ => Err(Error::new("a layout cannot be written in this format", "use text, json or svg")),
+    }
+}
+
+/// The project's name for a direction, or else `towards` and the first few ends that it leads to.
+fn direction_name(station: &Station, direction: Direction, towards: &str) -> String {
+    if let Some(names) = &station.project.directions {
+        return names[direction as usize].clone();
+    }
+    let ends = station.layout.destinations(direction);
+    let mut names: Vec<&str> = ends.iter().take(2).map(|&end| station.layout.name(end)).collect();
+    names.extend((ends.len() > 2).then_some("…"));
+    if names.is_empty() { direction.number().to_string() } else { format!("{towards} {}", names.join(", ")) }
+}
+
+impl Report<'_> {
+    fn word(&self, key: &str) -> &str {
+        self.rules.words.get(key)
+    }
+
+    fn direction_name(&self, direction: Direction) -> String {
+        direction_name(self.station, direction, self.word("towards"))
+    }
+
+    /// What a draft says on every sheet: that it is one, and why.
+    fn draft_notice(&self) -> Option<String> {
+        let errors: Vec<&Finding> = self.findings.iter().filter(|finding| finding.is_error()).collect();
+        let causes = errors.chunk_by(|a, b| a.code == b.code).map(|same| format!("{} × {}", same.len(), same[0].code));
+        self.draft.then(|| format!("{} ({})", self.word("draft"), causes.collect::<Vec<_>>().join(", ")))
+    }
+}
+
+/// Metres as they are reported: to the decimetre.
+fn metres(length: f64) -> f64 {
+    (length * 10.0).round() / 10.0 + 0.0
+}

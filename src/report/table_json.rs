@@ -1,0 +1,180 @@
+//! The control table as JSON.
+
+use serde_json::{Map, Value, json};
+
+use super::json::Document;
+use super::{Report, metres};
+use crate::ids::Keyword;
+use crate::layout::{Direction, NodeId, SectionId, Setting};
+use crate::table::conflicts::Ground;
+use crate::table::flank::{Flank, Protector};
+use crate::table::release::release_order;
+use crate::table::way::Way;
+use crate::table::{Conflict, Overlap, OverlapId, Route};
+
+pub fn document(report: &Report) -> Vec<u8> {
+    let (layout, table, rules) = (report.layout, report.table, report.rules);
+    let mut document = Document::new("lockplan-table/1", report.station, report.findings);
+    document.field("draft", report.draft);
+    document.field(
+        "pack",
+        json!({"name": rules.name(), "title": rules.title, "file": rules.file, "extends": rules.extends}),
+    );
+    let rule = |trace: &crate::rules::settings::Trace| json!({"key": trace.key, "id": trace.id, "text": trace.text, "value": trace.value, "assumed": trace.assumed, "basis": trace.basis});
+    document.list("rules", table.rules_used(layout, &rules.settings).into_iter().map(rule));
+    document.field("directions", Direction::BOTH.map(|direction| report.direction_name(direction)));
+    document.list("routes", table.routes.iter().map(|route| report.route_json(route)));
+    let sequence = |sequence: &crate::table::Sequence| {
+        let overlaps: Vec<_> = sequence.overlaps.iter().map(|overlap| overlap.map(|index| index + 1)).collect();
+        let ids: Vec<&str> = sequence.routes.iter().map(|&id| table.routes[id].id.as_str()).collect();
+        json!({"routes": ids, "overlaps": overlaps, "rule": rules.settings.routes.sequences.trace.id})
+    };
+    document.list("sequences", table.sequences.iter().map(sequence));
+    let suppressed = |route: &Route| {
+        let points = report.lies_json(&route.way.settings);
+        json!({"id": route.id, "start": layout.name(route.start), "end": layout.name(route.end), "points": points, "reason": route.reason})
+    };
+    document.list("suppressed", table.suppressed.iter().map(suppressed));
+    // The count is text, since it can be more than a JSON number holds exactly.
+    let left_out = |entry: &crate::table::LeftOut| json!({"start": layout.name(entry.start), "end": layout.name(entry.end), "count": entry.count.to_string()});
+    document.list("variants_left_out", table.left_out.iter().map(left_out));
+    document.finish()
+}
+
+fn merged<const N: usize>(parts: [Value; N]) -> Value {
+    let fields =
+        parts.into_iter().filter_map(|part| if let Value::Object(fields) = part { Some(fields) } else { None });
+    Value::Object(fields.flatten().collect())
+}
+
+impl Report<'_> {
+    fn lies_json(&self, settings: &[Setting]) -> Value {
+        settings
+            .iter()
+            .map(|setting| json!({"name": self.layout.points[setting.points].name.text, "position": setting.lie}))
+            .collect()
+    }
+
+    fn nodes_json(&self, nodes: impl IntoIterator<Item = NodeId>) -> Value {
+        nodes.into_iter().map(|node| self.layout.name(node)).collect()
+    }
+
+    fn sections_json(&self, sections: &[SectionId], detected: bool) -> Value {
+        let sections = sections.iter().map(|&section| &self.layout.sections[section]);
+        sections.filter(|section| section.detected == detected).map(|section| section.name.text.as_str()).collect()
+    }
+
+    fn route_json(&self, route: &Route) -> Value {
+        let (layout, settings) = (self.layout, &self.rules.settings);
+        let aspects = route
+            .aspects
+            .iter()
+            .map(|pair| json!({"end": settings.aspects.name(pair.end), "start": settings.aspects.name(pair.start)}));
+        let release = release_order(layout, route).into_iter().map(|release| {
+            let points: Value = release.points.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
+            let flank: Value = release.flank.iter().map(|element| element.name(layout)).collect();
+            json!({"section": layout.sections[release.section].name.text, "points": points, "flank": flank})
+        });
+        merged([
+            json!({
+                "id": route.id,
+                "kind": "train",
+                "start": layout.name(route.start),
+                "end": layout.name(route.end),
+                "variant": route.variant,
+                "direction": layout.direction(route.way.steps[0]).number(),
+                "restricted": route.way.diverging,
+                "speed_kmh": route.way.speed,
+                "speed_assumed": route.way.speed_assumed,
+            }),
+            self.locks_json(&route.way, &route.flank),
+            json!({
+                "aspects": aspects.collect::<Value>(),
+                "overlaps": route.overlaps.iter().zip(1..).map(|(overlap, number)| self.overlap_json(overlap, number)).collect::<Value>(),
+                "release": release.collect::<Value>(),
+            }),
+            self.conflicts_json(&route.conflicts, &route.conflicting_overlaps),
+            json!({
+                "preferred_by_designer": route.preferred,
+                "reason": route.reason,
+                "rules": {
+                    "end": settings.routes.ends.trace.id,
+                    "variant": settings.routes.variant_limit.trace.id,
+                    "points": settings.routes.points.trace.id,
+                    "sections": settings.routes.sections.trace.id,
+                    "opposing_signals": settings.routes.opposing_signals.trace.id,
+                    "flank_space": settings.flank.space.trace.id,
+                    "aspects": settings.aspects.sequence.trace.id,
+                    "overlaps": settings.overlap.selectable.trace.id,
+                    "release": settings.release.order.trace.id,
+                },
+            }),
+        ])
+    }
+
+    fn overlap_json(&self, overlap: &Overlap, number: usize) -> Value {
+        let rules = &self.rules.settings;
+        merged([
+            json!({"number": number, "end": self.overlap_end(overlap), "required_m": metres(overlap.required), "short": overlap.short}),
+            self.locks_json(&overlap.way, &overlap.flank),
+            self.conflicts_json(&overlap.conflicts, &overlap.conflicting_overlaps),
+            json!({
+                "release_delay_s": rules.overlap.release_delay.value.0,
+                "rules": {
+                    "required_m": rules.overlap.length.trace.id,
+                    "conflicts": rules.conflicts.overlap.trace.id,
+                    "release_delay_s": rules.overlap.release_delay.trace.id,
+                },
+            }),
+        ])
+    }
+
+    /// What a route and an overlap have alike.
+    fn locks_json(&self, way: &Way, flank: &Flank) -> Value {
+        let (layout, rules) = (self.layout, &self.rules.settings.flank);
+        let element = |&element: &Protector| {
+            let (kind, state, rule) = match element {
+                Protector::Points(setting) => ("points", setting.lie.word(), &rules.protection.trace),
+                Protector::Derailer(_) => ("derailer", "on", &rules.protection.trace),
+                Protector::Signal(_) => ("signal", "stop", &rules.signals.trace),
+            };
+            json!({"name": element.name(layout), "state": state, "kind": kind, "for": self.nodes_json(flank.protected_by(element)), "rule": rule.id})
+        };
+        let gaps = flank.covers.iter().filter(|cover| cover.waived.is_some() || !cover.open.is_empty() || !cover.both_ways.is_empty()).map(|cover| {
+            let both_ways: Value = cover.both_ways.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
+            json!({"at": layout.name(cover.junction), "waived": cover.waived, "open_to": self.nodes_json(cover.open.iter().copied()), "both_ways": both_ways})
+        });
+        json!({
+            "length_m": metres(way.length),
+            "length_from": layout.length_sources(way.steps.iter().copied()),
+            "points": self.lies_json(&way.settings),
+            "coupled": self.lies_json(&flank.coupled),
+            "derailers_off": self.nodes_json(way.derailers.iter().copied()),
+            "sections": self.sections_json(&way.sections, true),
+            "undetected": self.sections_json(&[way.sections.as_slice(), &flank.space].concat(), false),
+            "opposing_signals": self.nodes_json(way.opposing.iter().copied()),
+            "flank": flank.elements.iter().map(element).collect::<Value>(),
+            "flank_space": self.sections_json(&flank.space, true),
+            "flank_notes": gaps.collect::<Value>(),
+        })
+    }
+
+    fn conflicts_json(&self, conflicts: &[Conflict], overlaps: &[OverlapId]) -> Value {
+        let id = |conflict: &Conflict| self.table.routes[conflict.route].id.as_str();
+        let mut by_ground = Map::new();
+        for &ground in Ground::ALL.iter().filter(|&&ground| conflicts.iter().any(|conflict| conflict.ground == ground))
+        {
+            let routes: Value = conflicts.iter().filter(|conflict| conflict.ground == ground).map(id).collect();
+            by_ground
+                .insert(ground.to_string(), json!({"rule": ground.rule(&self.rules.settings).id, "routes": routes}));
+        }
+        let overlaps = overlaps
+            .iter()
+            .map(|overlap| json!({"route": self.table.routes[overlap.route].id, "overlap": overlap.index + 1}));
+        let mut fields = Map::new();
+        fields.insert("conflicts".to_owned(), conflicts.iter().map(id).collect());
+        fields.insert("conflict_grounds".to_owned(), by_ground.into());
+        fields.insert("conflicting_overlaps".to_owned(), overlaps.collect());
+        fields.into()
+    }
+}

@@ -1,0 +1,123 @@
+//! The Excel workbook: a title sheet, then the pack's sheets, set up to print on A3.
+
+mod fit;
+mod grid;
+mod title;
+
+use std::collections::HashSet;
+
+use rust_xlsxwriter::{
+    Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
+};
+
+use super::{PROGRAM, Report};
+use crate::error::Error;
+
+const A3: u8 = 8;
+
+pub fn workbook(report: &Report) -> Result<Vec<u8>, Error> {
+    build(report).map_err(|cause| {
+        Error::new(
+            format!("the workbook cannot be made: {cause}"),
+            "write the table as JSON or CSV, and report this as a fault in lockplan",
+        )
+    })
+}
+
+fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
+    let mut workbook = Workbook::new();
+    // A fixed date, so that the same input gives the same bytes.
+    let properties =
+        DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?).set_comment(PROGRAM);
+    workbook.set_properties(&properties.set_title(format!(
+        "{}: {}",
+        report.word("control_table"),
+        report.station.name
+    )));
+    let mut taken = HashSet::new();
+    let mut front = page(report, report.word("sheet_title"), &mut taken)?;
+    let mut contents = Vec::new();
+    let mut pages = Vec::new();
+    for sheet in report.sheets() {
+        let fitted = fit::fit(&sheet);
+        for rows in fitted.parts() {
+            let mut worksheet = page(report, &sheet.name, &mut taken)?;
+            grid::write(report, &sheet, &fitted.widths, rows, &mut worksheet)?;
+            pages.push(worksheet);
+        }
+        contents.push(format!("{} ({})", sheet.name, sheet.rows.len()));
+    }
+    title::write(report, &contents, &mut front)?;
+    for worksheet in std::iter::once(front).chain(pages) {
+        workbook.push_worksheet(worksheet);
+    }
+    workbook.save_to_buffer()
+}
+
+/// An empty sheet whose every printed page says what it belongs to.
+fn page(report: &Report, name: &str, taken: &mut HashSet<String>) -> Result<Worksheet, XlsxError> {
+    // Excel allows 255 characters in a margin, and reads an ampersand as a command.
+    let margin = |text: &str, most: usize| {
+        text.chars().filter(|c| !c.is_control()).take(most).collect::<String>().replace('&', "&&")
+    };
+    let station = report.station;
+    let mut worksheet = Worksheet::new();
+    worksheet.set_name(tab_name(name, taken))?;
+    worksheet
+        .set_paper_size(A3)
+        .set_landscape()
+        .set_margins(0.5, 0.5, 0.6, 0.7, 0.3, 0.35)
+        .set_print_fit_to_pages(1, 0)
+        .set_screen_gridlines(false);
+    if report.draft {
+        worksheet.set_header(format!("&C&B{}", margin(report.word("draft"), 100))).set_tab_color(Color::Red);
+    }
+    worksheet.set_footer(format!(
+        "&L{} · SHA-256 {}&C{PROGRAM} · {} {}&R{} &P / &N",
+        margin(&station.file, 40),
+        &station.sha256[..12],
+        margin(report.word("rule_pack"), 20),
+        margin(report.rules.name(), 20),
+        margin(report.word("page"), 10),
+    ));
+    Ok(worksheet)
+}
+
+/// `name` as Excel allows it on a tab: short, without certain marks, and unlike any other.
+fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
+    let allowed: String =
+        name.chars().map(|c| if c.is_control() || "[]:*?/\\'".contains(c) { ' ' } else { c }).collect();
+    let cut = |most: usize| {
+        let mut units = 0;
+        let fitting = allowed.trim().chars().take_while(|c| {
+            units += c.len_utf16();
+            units <= most
+        });
+        fitting.collect::<String>().trim_end_matches([' ', ',']).to_owned()
+    };
+    let mut candidates = std::iter::once(cut(31)).chain((2..).map(|copy| format!("{} ({copy})", cut(25))));
+    candidates
+        .find(|name| !name.is_empty() && !name.eq_ignore_ascii_case("history") && taken.insert(name.to_lowercase()))
+        .unwrap_or_default()
+}
+
+fn plain_style() -> Format {
+    Format::new().set_font_size(10).set_align(FormatAlign::Top)
+}
+
+fn cell_style() -> Format {
+    plain_style()
+        .set_align(FormatAlign::Left)
+        .set_indent(1)
+        .set_text_wrap()
+        .set_border(FormatBorder::Thin)
+        .set_border_color(Color::RGB(0x9A_A3_AC))
+}
+
+fn heading_style() -> Format {
+    cell_style().set_bold().set_background_color(Color::RGB(0xDC_E4_EC))
+}
+
+fn draft_style() -> Format {
+    Format::new().set_bold().set_font_size(12).set_font_color(Color::RGB(0xC0_00_00))
+}

@@ -1,0 +1,258 @@
+//! Reads a pack and those that it extends, and says on which line a mistake is.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use super::settings::{AspectRules, Rule, Settings, Trace};
+use super::sheets::{SheetPlan, WrittenSheet};
+use super::words::Words;
+use super::{FORMAT, Rules, shipped};
+use crate::error::Error;
+use crate::typed_file::{TypedFile, file_name};
+use crate::words::choose_from;
+
+const HEAD: [&str; 7] = ["format", "extends", "name", "title", "language", "sheet", "words"];
+const RULE_PARTS: [&str; 5] = ["id", "text", "value", "source", "assumed"];
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+/// The files of a pack, the one that the user named first.
+pub struct Layers<'a>(Vec<(&'a TypedFile, DeTable<'a>)>);
+
+#[derive(Deserialize)]
+struct Head {
+    extends: Option<Spanned<String>>,
+    name: Option<String>,
+    title: Option<String>,
+    language: Option<Spanned<String>>,
+    sheet: Option<Vec<Spanned<WrittenSheet>>>,
+    #[serde(default)]
+    words: BTreeMap<String, BTreeMap<Spanned<String>, String>>,
+}
+
+pub fn load(pack: &Path) -> Result<Rules, Error> {
+    let first = match pack.to_str().and_then(shipped) {
+        Some(file) => file,
+        None if pack.exists() => TypedFile::read(pack)?,
+        None => {
+            let hint =
+                format!("name a pack's file, or one of: {}", Rules::shipped_names().collect::<Vec<_>>().join(", "));
+            return Err(Error::new(format!("there is no rule pack `{}`", pack.display()), hint));
+        }
+    };
+    let is_own = pack.to_str().and_then(shipped).is_none();
+    let mut files = Vec::new();
+    let mut next = Some(first);
+    while let Some(file) = next {
+        file.check_format(FORMAT)?;
+        let head: Head = file.parse()?;
+        next = head
+            .extends
+            .as_ref()
+            .map(|base| shipped(base.get_ref()).map_or_else(|| file.extended(base, files.len()), Ok))
+            .transpose()?;
+        files.push((file, head));
+    }
+    let layers = Layers::new(files.iter().map(|(file, _)| file))?;
+    let settings = Settings::read(&layers)?;
+    check_aspects(&settings.aspects, &layers)?;
+
+    let mut words = Words::shipped();
+    for (file, head) in files.iter().rev() {
+        for (language, (key, word)) in
+            head.words.iter().flat_map(|(language, words)| words.iter().map(move |word| (language, word)))
+        {
+            words
+                .set(language, key.get_ref(), word)
+                .map_err(|hint| file.error(&key.span(), format!("there is no word `{}`", key.get_ref()), hint))?;
+        }
+    }
+    if let Some((file, language)) = files.iter().find_map(|(file, head)| Some((file, head.language.as_ref()?))) {
+        words
+            .choose(language.get_ref())
+            .map_err(|error| error.in_file(&file.path).on_line(file.line(&language.span())))?;
+    }
+    let sheets = match files.iter().find_map(|(file, head)| Some((file, head.sheet.as_ref()?))) {
+        Some((file, sheets)) => sheets.iter().map(|sheet| SheetPlan::checked(sheet, file)).collect::<Result<_, _>>()?,
+        None => load(Path::new("generic"))?.sheets,
+    };
+    let name = |(file, head): &(TypedFile, Head)| {
+        head.name.clone().unwrap_or_else(|| file_name(&file.path.with_extension("")))
+    };
+    Ok(Rules {
+        name: name(&files[0]),
+        title: files[0].1.title.clone().unwrap_or_default(),
+        file: is_own.then(|| file_name(pack)),
+        extends: files[1..].iter().map(name).collect(),
+        settings,
+        sheets,
+        words,
+    })
+}
+
+fn entries<'t, 'a>(value: &'t Value<'a>) -> impl Iterator<Item = (&'t str, Range<usize>, &'t Value<'a>)> {
+    value.get_ref().as_table().into_iter().flatten().map(|(key, value)| (key.get_ref().as_ref(), key.span(), value))
+}
+
+fn convert<T: DeserializeOwned>(file: &TypedFile, value: &Value) -> Result<T, Error> {
+    T::deserialize(ValueDeserializer::from(value.clone())).map_err(|error| file.mistake_in(&error, value.span()))
+}
+
+impl<'a> Layers<'a> {
+    fn new(files: impl Iterator<Item = &'a TypedFile>) -> Result<Self, Error> {
+        let mut layers = Vec::new();
+        for file in files {
+            let table = DeTable::parse(&file.text).map_err(|error| file.mistake(&error))?.into_inner();
+            for (group, value) in table.iter().filter(|(group, _)| !HEAD.contains(&group.get_ref().as_ref())) {
+                let known: Vec<&str> = Settings::KEYS
+                    .iter()
+                    .filter_map(|key| key.strip_prefix(group.get_ref().as_ref())?.strip_prefix('.'))
+                    .collect();
+                if known.is_empty() || !value.get_ref().is_table() {
+                    let mut groups: Vec<&str> =
+                        Settings::KEYS.iter().filter_map(|key| key.split('.').next()).chain(HEAD).collect();
+                    groups.dedup();
+                    let hint = if known.is_empty() {
+                        choose_from(group.get_ref(), &groups)
+                    } else {
+                        format!("write [{}], and under it one of: {}", group.get_ref(), known.join(", "))
+                    };
+                    return Err(file.error(
+                        &group.span(),
+                        format!("a rule pack has no setting `{}`", group.get_ref()),
+                        hint,
+                    ));
+                }
+                for (name, span, rule) in entries(value) {
+                    if !known.contains(&name) {
+                        return Err(file.error(
+                            &span,
+                            format!("a rule pack has no setting `{}.{name}`", group.get_ref()),
+                            choose_from(name, &known),
+                        ));
+                    }
+                    if let Some((part, span, _)) = entries(rule).find(|(part, ..)| !RULE_PARTS.contains(part)) {
+                        return Err(file.error(
+                            &span,
+                            format!("a rule has no part `{part}`"),
+                            choose_from(part, &RULE_PARTS),
+                        ));
+                    }
+                }
+            }
+            layers.push((file, table));
+        }
+        Ok(Self(layers))
+    }
+
+    /// Each file that sets `key`, the deciding one first.
+    fn written(&self, key: &str) -> impl Iterator<Item = (&TypedFile, &Value<'a>)> {
+        let (group, name) = key.split_once('.').unwrap_or_default();
+        self.0.iter().filter_map(move |(file, table)| Some((*file, table.get(group)?.get_ref().get(name)?)))
+    }
+
+    /// Each file that gives `key` a value, the deciding one first. A rule may be written as its value alone.
+    fn values(&self, key: &str) -> impl Iterator<Item = (&TypedFile, &Value<'a>)> {
+        self.written(key).filter_map(|(file, rule)| {
+            Some((file, if rule.get_ref().is_table() { rule.get_ref().get("value")? } else { rule }))
+        })
+    }
+
+    /// A rule's id and source never pass to a file that rewrites it: they would vouch for a value
+    /// that they do not give.
+    pub fn rule<T: DeserializeOwned>(&self, key: &'static str) -> Result<Rule<T>, Error> {
+        let Some((file, rule)) = self.written(key).next() else {
+            let hint = "set it, or begin the pack with `extends = \"generic\"`";
+            return Err(Error::new(format!("the rule pack does not set `{key}`"), hint)
+                .in_file(&self.0[0].0.path)
+                .on_line(1));
+        };
+        let part = |file: &TypedFile, rule: &Value, name: &str| {
+            rule.get_ref().get(name).map(|text| convert::<String>(file, text)).transpose()
+        };
+        let no_value = T::deserialize(serde::de::value::UnitDeserializer::<serde::de::value::Error>::new());
+        let (value, written) = match (self.values(key).next(), no_value) {
+            (Some((file, value)), Ok(_)) => {
+                return Err(file.error(
+                    &value.span(),
+                    format!("`{key}` takes no value"),
+                    "this rule always holds; give only its id, text and source",
+                ));
+            }
+            (Some((file, value)), Err(_)) => (convert(file, value)?, Some(convert(file, value)?)),
+            (None, Ok(unit)) => (unit, None),
+            (None, Err(_)) => {
+                return Err(file.error(&rule.span(), format!("`{key}` has no value"), "add `value = ...`"));
+            }
+        };
+        let source = part(file, rule, "source")?.filter(|source| !source.trim().is_empty());
+        let assumed = match rule.get_ref().get("assumed").map(|flag| flag.get_ref().as_bool()) {
+            Some(Some(flag)) => flag.then(String::new),
+            _ => part(file, rule, "assumed")?,
+        };
+        let text = self.written(key).find_map(|(file, rule)| part(file, rule, "text").transpose()).transpose()?;
+        let trace = Trace {
+            key,
+            id: part(file, rule, "id")?.unwrap_or_else(|| key.to_owned()),
+            text: text.unwrap_or_default(),
+            value: written,
+            assumed: assumed.is_some() || source.is_none(),
+            basis: assumed
+                .filter(|reason| !reason.is_empty())
+                .or(source)
+                .unwrap_or_else(|| format!("{} gives no source", file_name(&file.path))),
+        };
+        Ok(Rule { value, trace })
+    }
+
+    /// An error at the value of `key`, or at `span` inside it.
+    fn error(&self, key: &str, span: Option<Range<usize>>, message: String, hint: impl Into<String>) -> Error {
+        match self.values(key).next() {
+            Some((file, value)) => file.error(&span.unwrap_or(value.span()), message, hint),
+            None => Error::new(message, hint),
+        }
+    }
+}
+
+fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
+    let names: Vec<&str> = aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).collect();
+    if aspects.automatic().next() != Some(AspectRules::STOP) {
+        return Err(layers.error(
+            "aspects.list",
+            None,
+            "the list of aspects must begin with stop".to_owned(),
+            "put the stop aspect first",
+        ));
+    }
+    if let Some(twice) = names.iter().enumerate().find(|&(i, name)| names[..i].contains(name)) {
+        return Err(layers.error("aspects.list", None, format!("aspect `{}` is listed twice", twice.1), "remove one"));
+    }
+    let automatic: Vec<&str> = aspects.automatic().map(|aspect| names[aspect]).collect();
+    for row in &aspects.sequence.value {
+        let ends = row.end.0.iter().map(|name| (name, row.straight.span()));
+        let mut used = ends.chain([&row.straight, &row.diverging].map(|name| (&name.get_ref().0, name.span())));
+        if let Some((name, span)) = used.find(|(name, _)| !automatic.contains(&name.as_str())) {
+            let message = format!("`{name}` is not an aspect in `aspects.list` that a route can give");
+            return Err(layers.error(
+                "aspects.sequence",
+                Some(span),
+                message,
+                format!("use one of: {}", automatic.join(", ")),
+            ));
+        }
+    }
+    for name in automatic {
+        let rows = aspects.sequence.value.iter().filter(|row| row.end.0.iter().any(|end| end == name)).count();
+        if rows != 1 {
+            let message = format!("aspect `{name}` stands under `end` in {rows} rows of `aspects.sequence`");
+            return Err(layers.error("aspects.sequence", None, message, "each aspect needs exactly one row"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! Which sheets a pack's workbook has, and their columns.
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::error::Error;
+use crate::ids::{Keyword, keywords};
+use crate::typed_file::TypedFile;
+
+keywords! {
+    /// What one row of a sheet is.
+    pub enum Rows {
+        Routes = "routes",
+        Overlaps = "overlaps",
+        Flank = "flank",
+        Aspects = "aspects",
+        Conflicts = "conflicts",
+        Release = "release",
+        Sequences = "sequences",
+        Points = "points",
+        Signals = "signals",
+        Sections = "sections",
+        Rules = "rules",
+        Findings = "findings",
+    }
+}
+
+keywords! {
+    pub enum Column {
+        Route = "route",
+        Start = "start",
+        End = "end",
+        Variant = "variant",
+        Direction = "direction",
+        Course = "course",
+        Speed = "speed",
+        Length = "length",
+        LengthSource = "length_source",
+        PointsNormal = "points_normal",
+        PointsReverse = "points_reverse",
+        Points = "points",
+        Sections = "sections",
+        OpposingSignals = "opposing_signals",
+        AspectStart = "aspect_start",
+        AspectEnd = "aspect_end",
+        Aspects = "aspects",
+        Meaning = "meaning",
+        Overlaps = "overlaps",
+        Overlap = "overlap",
+        From = "from",
+        To = "to",
+        RequiredLength = "required_length",
+        OverlapConflicts = "overlap_conflicts",
+        Flank = "flank",
+        FlankNormal = "flank_normal",
+        FlankReverse = "flank_reverse",
+        FlankSignals = "flank_signals",
+        FlankDerailers = "flank_derailers",
+        FlankSpace = "flank_space",
+        FlankReasons = "flank_reasons",
+        Conflicts = "conflicts",
+        ConflictingOverlaps = "conflicting_overlaps",
+        ReleaseOrder = "release_order",
+        ReleaseDelay = "release_delay",
+        Remarks = "remarks",
+        Routes = "routes",
+        Signals = "signals",
+        Name = "name",
+        Kind = "kind",
+        Km = "km",
+        NormalLeg = "normal_leg",
+        NormalTo = "normal_to",
+        ReverseTo = "reverse_to",
+        ToeTo = "toe_to",
+        DivergingLie = "diverging_lie",
+        Section = "section",
+        LieSource = "lie_source",
+        Checked = "checked",
+        SectionBefore = "section_before",
+        SectionAfter = "section_after",
+        Neighbours = "neighbours",
+        Rule = "rule",
+        Text = "text",
+        Value = "value",
+        Status = "status",
+        Source = "source",
+        Severity = "severity",
+        Code = "code",
+        Message = "message",
+        Place = "place",
+        Hint = "hint",
+    }
+}
+
+impl Rows {
+    /// The columns that such a row can fill.
+    pub fn columns(self) -> &'static [Column] {
+        use Column::*;
+        match self {
+            Self::Routes | Self::Overlaps | Self::Flank | Self::Aspects | Self::Conflicts | Self::Release => {
+                &Column::ALL[..=Remarks as usize]
+            }
+            Self::Sequences => &[Start, Signals, End, Routes, Overlap, Length, Speed],
+            Self::Points => &[
+                Name,
+                Kind,
+                Km,
+                NormalLeg,
+                NormalTo,
+                ReverseTo,
+                ToeTo,
+                DivergingLie,
+                Speed,
+                Section,
+                LieSource,
+                Remarks,
+                Checked,
+            ],
+            Self::Signals => &[Name, Kind, Direction, Km, SectionBefore, SectionAfter, Aspects, Routes, Remarks],
+            Self::Sections => &[Name, Length, LengthSource, Points, Neighbours, Remarks],
+            Self::Rules => &[Rule, Text, Value, Status, Source],
+            Self::Findings => &[Severity, Code, Message, Place, Hint],
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WrittenSheet {
+    rows: Rows,
+    name: Option<String>,
+    #[serde(default)]
+    columns: Vec<Spanned<Column>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct SheetPlan {
+    pub rows: Rows,
+    /// In place of the language's word.
+    pub name: Option<String>,
+    pub columns: Vec<Column>,
+}
+
+impl SheetPlan {
+    pub fn checked(written: &Spanned<WrittenSheet>, file: &TypedFile) -> Result<Self, Error> {
+        let sheet = written.get_ref();
+        let possible = || sheet.rows.columns().iter().map(|column| column.word()).collect::<Vec<_>>().join(", ");
+        if let Some(column) = sheet.columns.iter().find(|column| !sheet.rows.columns().contains(column.get_ref())) {
+            let message = format!("a sheet of {} has no column `{}`", sheet.rows, column.get_ref());
+            return Err(file.error(&column.span(), message, format!("use one of: {}", possible())));
+        }
+        if sheet.columns.is_empty() && sheet.rows != Rows::Conflicts {
+            return Err(file.error(
+                &written.span(),
+                format!("the sheet of {} has no columns", sheet.rows),
+                format!("list some of: {}", possible()),
+            ));
+        }
+        Ok(Self {
+            rows: sheet.rows,
+            name: sheet.name.clone(),
+            columns: sheet.columns.iter().map(|column| *column.get_ref()).collect(),
+        })
+    }
+}

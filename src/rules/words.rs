@@ -1,0 +1,76 @@
+//! The headings and words of the workbook, by language.
+
+use std::collections::BTreeMap;
+
+use crate::error::Error;
+use crate::words::nearest;
+
+const SHIPPED: [(&str, &str); 2] =
+    [("en", include_str!("../../rules/words/en.toml")), ("sr", include_str!("../../rules/words/sr.toml"))];
+const FALLBACK: &str = "en";
+
+#[derive(Debug, Clone)]
+pub struct Words {
+    languages: BTreeMap<String, BTreeMap<String, String>>,
+    chosen: String,
+}
+
+impl Words {
+    pub fn shipped() -> Self {
+        let languages = SHIPPED.iter().map(|(code, text)| (code.to_string(), toml::from_str(text).unwrap_or_default()));
+        Self { languages: languages.collect(), chosen: FALLBACK.to_owned() }
+    }
+
+    /// The error is a hint at the key that was meant.
+    pub fn set(&mut self, language: &str, key: &str, word: &str) -> Result<(), String> {
+        let known = &self.languages[FALLBACK];
+        if !known.contains_key(key) {
+            let near = nearest(key, known.keys().map(String::as_str));
+            return Err(near.map_or_else(
+                || "rules/words/en.toml lists the words".to_owned(),
+                |key| format!("did you mean `{key}`?"),
+            ));
+        }
+        self.languages.entry(language.to_lowercase()).or_default().insert(key.to_owned(), word.to_owned());
+        Ok(())
+    }
+
+    pub fn choose(&mut self, language: &str) -> Result<(), Error> {
+        let code = language.trim().to_lowercase();
+        if !self.languages.contains_key(&code) {
+            let known: Vec<&str> = self.languages.keys().map(String::as_str).collect();
+            return Err(Error::new(
+                format!("there are no headings in the language `{language}`"),
+                format!("use one of: {}", known.join(", ")),
+            ));
+        }
+        self.chosen = code;
+        Ok(())
+    }
+
+    /// The word in the chosen language, else in English.
+    pub fn get(&self, key: &str) -> &str {
+        let word = [self.chosen.as_str(), FALLBACK].into_iter().find_map(|language| self.languages[language].get(key));
+        debug_assert!(word.is_some(), "no word for {key}");
+        word.map_or("?", String::as_str)
+    }
+
+    /// The word for one value of an enum, such as `kind_entry`.
+    pub fn of(&self, family: &str, value: impl std::fmt::Display) -> &str {
+        self.get(&format!("{family}_{value}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shipped_language_has_every_word() {
+        let words = Words::shipped();
+        assert!(words.languages[FALLBACK].len() > 100);
+        for (code, language) in &words.languages {
+            assert!(language.keys().eq(words.languages[FALLBACK].keys()), "{code}");
+        }
+    }
+}

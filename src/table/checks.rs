@@ -1,0 +1,166 @@
+//! What an engineer should know about the finished table.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::{Route, Table};
+use crate::finding::Finding;
+use crate::layout::{EndKind, Layout, NodeId};
+use crate::words::{counted, short_list};
+
+pub fn check(layout: &Layout, table: &Table) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    check_open_flanks(layout, table, &mut findings);
+    check_short_overlaps(layout, table, &mut findings);
+    check_undetected_sections(layout, table, &mut findings);
+    check_hand_worked_points(layout, table, &mut findings);
+    check_idle_signals(layout, table, &mut findings);
+    check_left_out(layout, table, &mut findings);
+    findings
+}
+
+/// One entry for each cause, with the routes that it affects.
+fn by_cause<K: Ord, I: IntoIterator<Item = K>>(
+    table: &Table,
+    causes: impl Fn(&Route) -> I,
+) -> impl Iterator<Item = (K, String)> {
+    let mut affected: BTreeMap<K, Vec<&str>> = BTreeMap::new();
+    for route in table.routes.iter() {
+        causes(route).into_iter().for_each(|cause| affected.entry(cause).or_default().push(&route.id));
+    }
+    affected.into_iter().map(|(cause, mut ids)| {
+        ids.dedup();
+        (cause, format!("{} {}", if ids.len() == 1 { "route" } else { "routes" }, short_list(&ids, 3)))
+    })
+}
+
+fn at(finding: Finding, layout: &Layout, node: NodeId) -> Finding {
+    finding.at(layout.nodes[node].at).of(&layout.nodes[node].origin)
+}
+
+fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    // A gap or an unclear node has its own error, and is no news as an open flank.
+    let is_sound = |&node: &NodeId| layout.nodes[node].end().is_some_and(|kind| kind != EndKind::Unmarked);
+    let open = |route: &Route| {
+        route
+            .parts()
+            .flat_map(|(_, flank)| &flank.covers)
+            .filter(|cover| cover.open.iter().any(is_sound))
+            .map(|cover| (cover.junction, cover.open.clone()))
+            .collect::<Vec<_>>()
+    };
+    for ((junction, ends), routes) in by_cause(table, open) {
+        let ends: Vec<&str> = ends.iter().map(|&end| layout.name(end)).collect();
+        let message = format!(
+            "nothing protects the flank at {} against movements from {}, for {routes}",
+            layout.name(junction),
+            short_list(&ends, 3)
+        );
+        let hint =
+            "add a signal, derailer or trap points there, or record a [[waiver]] with its reason in the project file";
+        findings.push(at(Finding::warning("unprotected-flank", message, hint), layout, junction));
+    }
+}
+
+fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let short = |route: &Route| {
+        let short = route
+            .overlaps
+            .iter()
+            .filter(|overlap| overlap.short && layout.nodes[overlap.end].end() != Some(EndKind::Unmarked));
+        short
+            .map(|overlap| {
+                (route.end, overlap.end, (overlap.way.length + 0.05).floor() as u64, overlap.required.ceil() as u64)
+            })
+            .collect::<Vec<_>>()
+    };
+    for ((signal, end, length, required), routes) in by_cause(table, short) {
+        let message = format!(
+            "the overlap from {} ends at {} after {length} m, where {required} m are required, for {routes}",
+            layout.name(signal),
+            layout.name(end)
+        );
+        let hint = "move the signal, give it a shorter OVERLAP if the rules allow one, or choose other `overlaps` in the project file";
+        findings.push(at(Finding::warning("short-overlap", message, hint), layout, signal));
+    }
+}
+
+fn check_undetected_sections(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let undetected = |route: &Route| {
+        let sections = route.parts().flat_map(|(way, flank)| way.sections.iter().chain(&flank.space));
+        sections.copied().filter(|&section| !layout.sections[section].detected).collect::<Vec<_>>()
+    };
+    for (section, routes) in by_cause(table, undetected) {
+        let section = &layout.sections[section];
+        let message =
+            format!("section {} has no train detection, and cannot be proved clear for {routes}", section.name);
+        findings.push(
+            Finding::warning(
+                "undetected-track",
+                message,
+                "provide detection, or an operating rule by which staff see that it is clear",
+            )
+            .at(section.at),
+        );
+    }
+}
+
+fn check_hand_worked_points(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let by_hand = |route: &Route| {
+        route
+            .parts()
+            .flat_map(|(way, _)| &way.settings)
+            .map(|setting| setting.points)
+            .filter(|&id| layout.points[id].hand_worked)
+            .collect::<Vec<_>>()
+    };
+    for (points, routes) in by_cause(table, by_hand) {
+        let points = &layout.points[points];
+        let message =
+            format!("points {} are hand-worked, and the interlocking cannot set them for {routes}", points.name);
+        findings.push(at(
+            Finding::warning(
+                "hand-worked-points",
+                message,
+                "secure them with a key lock that the route holds, or suppress these routes",
+            ),
+            layout,
+            points.node,
+        ));
+    }
+}
+
+fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let starts: HashSet<NodeId> = table.routes.iter().chain(&table.suppressed).map(|route| route.start).collect();
+    for (signal, _) in layout.signals().filter(|(id, signal)| signal.kind.is_main() && !starts.contains(id)) {
+        let message = format!("no train route starts at signal {}", layout.name(signal));
+        findings.push(at(Finding::note("no-route", message, "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end"), layout, signal));
+    }
+    if starts.is_empty() && !layout.edges.is_empty() {
+        findings.push(Finding::warning(
+            "empty-table",
+            "the layout has no train routes",
+            "draw main signals as SIGNAL blocks, or run `lockplan init` if the drawing has symbols of its own",
+        ));
+    }
+}
+
+fn check_left_out(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    for left_out in &table.left_out {
+        let count = usize::try_from(left_out.count)
+            .map_or_else(|_| format!("{} variants", left_out.count), |count| counted(count, "variant"));
+        let message = format!(
+            "the table leaves out {count} from {} to {}, past the rule pack's limit",
+            layout.name(left_out.start),
+            layout.name(left_out.end)
+        );
+        findings.push(at(
+            Finding::warning(
+                "variant-limit",
+                message,
+                "raise `routes.variant_limit` in a pack of your own if they are needed",
+            ),
+            layout,
+            left_out.start,
+        ));
+    }
+}

@@ -1,0 +1,217 @@
+//! Which routes and overlaps exclude each other.
+//!
+//! Each makes claims on elements. An index from claims to claimants finds those with the opposite
+//! claim, so no pair is looked at that has nothing in common.
+
+use std::collections::HashMap;
+
+use super::flank::{Flank, Protector};
+use super::way::Way;
+use super::{Conflict, OverlapId, Route, RouteId};
+use crate::ids::{Id, List, keywords};
+use crate::layout::{Layout, Lie, NodeId, PointsId, SectionId, Step};
+use crate::rules::settings::{Settings, Trace};
+
+keywords! {
+    /// Why two routes conflict. Where there are several grounds, the first is given.
+    pub enum Ground {
+        Section = "section",
+        State = "state",
+        Signal = "signal",
+        FlankSpace = "flank-space",
+        Opposing = "opposing",
+    }
+}
+
+impl Ground {
+    pub fn rule(self, rules: &Settings) -> &Trace {
+        let conflicts = &rules.conflicts;
+        &[&conflicts.section, &conflicts.state, &conflicts.signal, &conflicts.flank_space, &conflicts.opposing]
+            [self as usize]
+            .trace
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Claim {
+    Runs(SectionId),
+    KeepsClear(SectionId),
+    /// By the machine that stands for the state of all that are coupled.
+    Lie(PointsId, Lie),
+    Derailer {
+        node: NodeId,
+        on: bool,
+    },
+    Clears(NodeId),
+    Holds(NodeId),
+    EndsAt(NodeId),
+    /// The signal stands further along the same line, and faces the route.
+    Approaches(NodeId),
+}
+
+impl Claim {
+    /// The claims that cannot stand with this one.
+    pub fn opposites(self) -> impl Iterator<Item = (Self, Ground)> {
+        let first = match self {
+            Self::Runs(section) => (Self::Runs(section), Ground::Section),
+            Self::KeepsClear(section) => (Self::Runs(section), Ground::FlankSpace),
+            Self::Lie(points, lie) => (Self::Lie(points, lie.other()), Ground::State),
+            Self::Derailer { node, on } => (Self::Derailer { node, on: !on }, Ground::State),
+            Self::Clears(signal) => (Self::Holds(signal), Ground::Signal),
+            Self::Holds(signal) => (Self::Clears(signal), Ground::Signal),
+            Self::EndsAt(signal) => (Self::Approaches(signal), Ground::Opposing),
+            Self::Approaches(signal) => (Self::EndsAt(signal), Ground::Opposing),
+        };
+        let second =
+            if let Self::Runs(section) = self { Some((Self::KeepsClear(section), Ground::FlankSpace)) } else { None };
+        std::iter::once(first).chain(second)
+    }
+}
+
+pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank) -> Vec<Claim> {
+    let lie = |setting: crate::layout::Setting| Claim::Lie(layout.state_of(setting.points), setting.lie);
+    let mut claims: Vec<Claim> = way.sections.iter().map(|&section| Claim::Runs(section)).collect();
+    claims.extend(way.settings.iter().copied().map(lie));
+    claims.extend(way.derailers.iter().map(|&node| Claim::Derailer { node, on: false }));
+    claims.extend(way.opposing.iter().map(|&signal| Claim::Holds(signal)));
+    claims.extend(flank.space.iter().map(|&section| Claim::KeepsClear(section)));
+    claims.extend(flank.elements.iter().map(|element| match *element {
+        Protector::Points(setting) => lie(setting),
+        Protector::Derailer(node) => Claim::Derailer { node, on: true },
+        Protector::Signal(signal) => Claim::Holds(signal),
+    }));
+    claims
+}
+
+pub fn route_claims(layout: &Layout, route: &Route) -> Vec<Claim> {
+    let mut claims = way_claims(layout, &route.way, &route.flank);
+    claims.extend([Claim::Clears(route.start), Claim::EndsAt(route.end)]);
+    let line = layout.plain_run(route.way.steps[route.way.steps.len() - 1]).map(|step| layout.head(step));
+    claims.extend(
+        line.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some())
+            .map(|port| Claim::Approaches(port.node)),
+    );
+    claims
+}
+
+/// A route, or one of its overlaps.
+#[derive(Clone, Copy)]
+struct Part {
+    route: RouteId,
+    overlap: Option<usize>,
+}
+
+/// Whether `onward` sets out from a signal on the overlap, and keeps to it while both last.
+fn continues<'a>(overlap: &[Step], onward: impl IntoIterator<Item = &'a Step>) -> bool {
+    let mut onward = onward.into_iter().peekable();
+    let first = onward.peek().copied();
+    overlap
+        .iter()
+        .position(|step| Some(step) == first)
+        .is_some_and(|start| overlap[start..].iter().zip(onward).all(|(a, b)| a == b))
+}
+
+/// Whether `route` is the one that goes on along `overlap`.
+pub fn continues_along(overlap: &Way, route: &Route) -> bool {
+    continues(&overlap.steps, &route.way.steps)
+}
+
+pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
+    // The routes come first, so that a route's part has its number.
+    let mut parts: Vec<(Part, Vec<Claim>)> =
+        routes.entries().map(|(id, route)| (Part { route: id, overlap: None }, route_claims(layout, route))).collect();
+    for (id, route) in routes.entries() {
+        let claims = route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank));
+        parts.extend(claims.enumerate().map(|(overlap, claims)| (Part { route: id, overlap: Some(overlap) }, claims)));
+    }
+    let mut claimants: HashMap<Claim, Vec<usize>> = HashMap::new();
+    for (index, (_, claims)) in parts.iter().enumerate() {
+        claims.iter().for_each(|&claim| claimants.entry(claim).or_default().push(index));
+    }
+    let mut grounds: Vec<Option<Ground>> = vec![None; parts.len()];
+    let mut excluded = vec![None; routes.len()];
+    for (part, claims) in &parts {
+        let mut hit = Vec::new();
+        for (opposite, ground) in claims.iter().flat_map(|claim| claim.opposites()) {
+            let may_share = part.overlap.is_some()
+                && rules.overlap.shared.value
+                && matches!(ground, Ground::Section | Ground::FlankSpace);
+            let others = claimants.get(&opposite).map_or(&[][..], Vec::as_slice);
+            // A route's conflicts with overlaps are found from the overlap's side.
+            let others = if part.overlap.is_none() || may_share {
+                &others[..others.partition_point(|&other| other < routes.len())]
+            } else {
+                others
+            };
+            for &other in others {
+                match &mut grounds[other] {
+                    Some(known) => *known = ground.min(*known),
+                    unknown => {
+                        *unknown = Some(ground);
+                        hit.push(other);
+                    }
+                }
+            }
+        }
+        hit.sort_unstable();
+        let clashes = hit
+            .into_iter()
+            .filter_map(|other| Some((parts[other].0, grounds[other].take()?)))
+            .filter(|(other, _)| other.route != part.route);
+        let clashes: Vec<(Part, Ground)> = clashes.collect();
+        match part.overlap {
+            None => {
+                routes[part.route].conflicts =
+                    clashes.into_iter().map(|(other, ground)| Conflict { route: other.route, ground }).collect()
+            }
+            Some(index) => {
+                routes[part.route]
+                    .conflicts
+                    .iter()
+                    .for_each(|conflict| excluded[conflict.route.index()] = Some(part.route));
+                let further =
+                    clashes.into_iter().filter(|(other, _)| excluded[other.route.index()] != Some(part.route));
+                add_overlap_conflicts(routes, OverlapId { route: part.route, index }, further.collect());
+            }
+        }
+    }
+}
+
+fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Part, Ground)>) {
+    let (own, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
+    let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Ground)>) = (Vec::new(), Vec::new());
+    for (other, ground) in clashes {
+        let route = &routes[other.route];
+        match other.overlap {
+            None if continues(steps, &route.way.steps) => {}
+            None => whole.push(Conflict { route: other.route, ground }),
+            Some(index) => {
+                let theirs = &route.overlaps[index].way.steps;
+                let one_movement = continues(steps, route.way.steps.iter().chain(theirs))
+                    || continues(theirs, own.way.steps.iter().chain(steps));
+                partial.extend((!one_movement).then_some((OverlapId { route: other.route, index }, ground)));
+            }
+        }
+    }
+    // A route whose every overlap conflicts cannot be set at all.
+    let mut overlaps = Vec::new();
+    let mut blocked = Vec::new();
+    for same in partial.chunk_by(|a, b| a.0.route == b.0.route) {
+        let (route, ground) = (same[0].0.route, same[0].1);
+        if whole.binary_search_by_key(&route, |conflict| conflict.route).is_ok() {
+            continue;
+        }
+        if same.len() == routes[route].overlaps.len() {
+            blocked.push(Conflict { route, ground });
+        } else {
+            overlaps.extend(same.iter().map(|clash| clash.0));
+        }
+    }
+    whole.extend(blocked);
+    whole.sort_by_key(|conflict| conflict.route);
+    for conflict in &whole {
+        routes[conflict.route].conflicting_overlaps.push(id);
+    }
+    let overlap = &mut routes[id.route].overlaps[id.index];
+    (overlap.conflicts, overlap.conflicting_overlaps) = (whole, overlaps);
+}

@@ -1,0 +1,105 @@
+//! Finds the ways from a start signal to each of its ends, the preferred one first.
+
+use std::collections::BTreeMap;
+
+use super::variants;
+use super::way::{Trail, Visit, Way};
+use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step};
+use crate::rules::settings::{RouteEnd, Settings};
+
+/// Beyond this many steps from one signal, ways are counted and ranked instead of walked.
+const WALK_BUDGET: usize = 100_000;
+/// Ways round loops cannot be counted that way, and are walked up to this many steps.
+const LOOP_BUDGET: usize = 5_000_000;
+
+/// The ways between one pair of ends.
+pub struct Variants {
+    pub end: NodeId,
+    pub ways: Vec<Way>,
+    /// How many more there are than the pack's limit.
+    pub left_out: u128,
+}
+
+#[derive(PartialEq)]
+pub enum Arrival {
+    End,
+    Barred,
+    Pass,
+}
+
+/// What a train route does at the head of `step`.
+pub fn arrival(layout: &Layout, rules: &Settings, step: Step) -> Arrival {
+    let counts = |end| rules.routes.ends.value.contains(&end);
+    let (ends, otherwise) = match &layout.nodes[layout.head(step).node].kind {
+        NodeKind::End(EndKind::OpenLine) => (true, Arrival::Barred),
+        NodeKind::End(EndKind::Buffer) => (counts(RouteEnd::Buffer), Arrival::Barred),
+        NodeKind::End(EndKind::Siding) => (counts(RouteEnd::Siding), Arrival::Barred),
+        NodeKind::Derailer if !rules.routes.over_derailers.value => (false, Arrival::Barred),
+        _ => {
+            let ends = layout.facing_signal(step).is_some_and(|signal| match signal.kind {
+                SignalKind::Limit => counts(RouteEnd::Limit),
+                SignalKind::Shunt => counts(RouteEnd::Shunt),
+                SignalKind::Virtual => counts(RouteEnd::Virtual),
+                kind => kind.is_main(),
+            });
+            (ends, Arrival::Pass)
+        }
+    };
+    if ends { Arrival::End } else { otherwise }
+}
+
+/// `None` if there are too many ways to list or count.
+pub fn ways_from(layout: &Layout, rules: &Settings, start: NodeId) -> Option<Vec<Variants>> {
+    let first = layout.nodes[start].ports[1];
+    let mut found = walk(layout, rules, first, WALK_BUDGET)
+        .or_else(|| variants::best(layout, rules, first))
+        .or_else(|| walk(layout, rules, first, LOOP_BUDGET))?;
+    for variants in found.values_mut() {
+        variants.trim(rules);
+    }
+    Some(layout.by_name(found.keys().copied()).into_iter().filter_map(|end| found.remove(&end)).collect())
+}
+
+fn walk(layout: &Layout, rules: &Settings, first: Step, mut budget: usize) -> Option<BTreeMap<NodeId, Variants>> {
+    let mut found = BTreeMap::new();
+    Trail::starting(first).explore(layout, |trail| {
+        budget -= 1;
+        match arrival(layout, rules, trail.last()) {
+            _ if budget == 0 => Visit::Abort,
+            Arrival::Pass => Visit::GoOn,
+            Arrival::Barred => Visit::Stop,
+            Arrival::End => {
+                let way = Way::new(layout, rules, trail.steps.clone());
+                // A signal at the very end of the track, or on one mast with another, leads nowhere.
+                if !way.sections.is_empty() {
+                    let end = way.end(layout);
+                    let variants = found.entry(end).or_insert(Variants { end, ways: Vec::new(), left_out: 0 });
+                    variants.ways.push(way);
+                    if variants.ways.len() / 4 > rules.routes.variant_limit.value.get() {
+                        variants.trim(rules);
+                    }
+                }
+                Visit::Stop
+            }
+        }
+    });
+    (budget > 0).then_some(found)
+}
+
+/// Lengths are compared to the decimetre, so that rounding in the drawing cannot reorder variants.
+pub fn decimetres(length: f64) -> i64 {
+    (length * 10.0 + 0.013).round() as i64
+}
+
+impl Variants {
+    /// Highest speed, then fewest reversed points, then shortest; equals stay in the order of the
+    /// search, which takes normal lies first.
+    fn trim(&mut self, rules: &Settings) {
+        let speed = |way: &Way| way.speed.unwrap_or(f64::INFINITY);
+        let rest = |way: &Way| (way.reversed_points(), decimetres(way.length));
+        self.ways.sort_by(|a, b| speed(b).total_cmp(&speed(a)).then_with(|| rest(a).cmp(&rest(b))));
+        let limit = rules.routes.variant_limit.value.get();
+        self.left_out += self.ways.len().saturating_sub(limit) as u128;
+        self.ways.truncate(limit);
+    }
+}

@@ -1,0 +1,74 @@
+//! Through movements: an entry route, any intermediate routes, and an exit route.
+
+use std::collections::{HashMap, HashSet};
+
+use super::conflicts::continues_along;
+use super::{Route, RouteId, Sequence};
+use crate::finding::Finding;
+use crate::ids::List;
+use crate::layout::{Layout, NodeId, SignalKind};
+
+/// The most sequences listed from one entry route.
+const LIMIT: usize = 256;
+
+pub fn sequences(
+    layout: &Layout,
+    routes: &List<RouteId, Route>,
+    roles: &HashMap<NodeId, SignalKind>,
+    findings: &mut Vec<Finding>,
+) -> Vec<Sequence> {
+    let role = |id: RouteId| roles[&routes[id].start];
+    let (mut leaving, mut arriving): (HashMap<NodeId, Vec<RouteId>>, HashMap<NodeId, Vec<RouteId>>) =
+        Default::default();
+    routes.entries().for_each(|(id, route)| arriving.entry(route.end).or_default().push(id));
+    // Only routes that lead on to an exit are worth following.
+    let mut pending: Vec<RouteId> = routes.ids().filter(|&id| role(id) == SignalKind::Exit).collect();
+    let mut seen = HashSet::new();
+    while let Some(id) = pending.pop() {
+        leaving.entry(routes[id].start).or_default().push(id);
+        if seen.insert(routes[id].start) {
+            pending.extend(
+                arriving
+                    .get(&routes[id].start)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&&before| role(before) == SignalKind::Intermediate),
+            );
+        }
+    }
+    leaving.values_mut().for_each(|ids| ids.sort());
+
+    let mut found = Vec::new();
+    for entry in routes.ids().filter(|&id| role(id) == SignalKind::Entry) {
+        let (before, mut budget) = (found.len(), LIMIT * 100);
+        let mut pending = vec![vec![entry]];
+        while let Some(chain) = pending.pop() {
+            let last = chain[chain.len() - 1];
+            budget -= 1;
+            if found.len() - before == LIMIT || budget == 0 {
+                let message = format!(
+                    "route {} begins too many through sequences; the first {} are listed",
+                    routes[entry].id,
+                    found.len() - before
+                );
+                findings.push(
+                    Finding::note("sequence-limit", message, "suppress the variants that are not wanted")
+                        .at(layout.nodes[routes[entry].start].at),
+                );
+                break;
+            }
+            if role(last) == SignalKind::Exit {
+                let overlap = |pair: &[RouteId]| {
+                    routes[pair[0]].overlaps.iter().position(|overlap| continues_along(&overlap.way, &routes[pair[1]]))
+                };
+                found.push(Sequence { overlaps: chain.windows(2).map(overlap).collect(), routes: chain });
+                continue;
+            }
+            let onward = leaving.get(&routes[last].end).into_iter().flatten().rev();
+            let fits =
+                |next: &&RouteId| chain.iter().all(|&id| id != **next && routes[id].conflict_with(**next).is_none());
+            pending.extend(onward.filter(fits).map(|&next| [chain.as_slice(), &[next]].concat()).collect::<Vec<_>>());
+        }
+    }
+    found
+}

@@ -1,0 +1,186 @@
+//! A way over the track, with everything that it passes.
+
+use crate::ids::Keyword;
+use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, Step};
+use crate::rules::settings::{Settings, SignalClass};
+
+#[derive(Debug, Clone)]
+pub struct Way {
+    pub steps: Vec<Step>,
+    /// Every list here is in running order.
+    pub passages: Vec<Passage>,
+    pub settings: Vec<Setting>,
+    pub sections: Vec<SectionId>,
+    /// The derailers on the way, which must be off.
+    pub derailers: Vec<NodeId>,
+    /// The signals on the way that govern the other direction.
+    pub opposing: Vec<NodeId>,
+    pub length: Metres,
+    /// `None` where nothing drawn limits it.
+    pub speed: Option<Kmh>,
+    /// The lowest speed is the pack's, for points that have none drawn.
+    pub speed_assumed: bool,
+    pub diverging: bool,
+}
+
+/// A junction that a way passes, and the two ports that it uses.
+#[derive(Debug, Clone, Copy)]
+pub struct Passage {
+    pub node: NodeId,
+    pub ports: [usize; 2],
+}
+
+/// The speed limits that taking `way` brings, each with whether the pack had to supply it.
+pub fn limits(layout: &Layout, rules: &Settings, way: &Onward) -> impl Iterator<Item = (Kmh, bool)> {
+    let diverging = way.road.filter(|road| road.diverging).into_iter().flat_map(|road| &road.settings);
+    let points = diverging
+        .map(|setting| layout.points[setting.points].speed)
+        .map(|speed| (speed.unwrap_or(rules.routes.diverging_speed.value.0), speed.is_none()));
+    points.chain(layout.edges[way.step.edge].speed.map(|speed| (speed, false)))
+}
+
+impl Way {
+    pub fn new(layout: &Layout, rules: &Settings, steps: Vec<Step>) -> Self {
+        let (mut passages, mut settings, mut derailers, mut opposing) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut speeds: Vec<(Kmh, bool)> = steps
+            .first()
+            .and_then(|first| layout.edges[first.edge].speed)
+            .map(|speed| (speed, false))
+            .into_iter()
+            .collect();
+        let mut diverging = false;
+        for way in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1])) {
+            let node = way.entry.node;
+            settings.extend(way.settings());
+            speeds.extend(limits(layout, rules, &way));
+            diverging |= way.road.is_some_and(|road| road.diverging);
+            match &layout.nodes[node].kind {
+                NodeKind::Junction(_) => {
+                    passages.push(Passage { node, ports: [way.entry.index, layout.tail(way.step).index] })
+                }
+                NodeKind::Derailer => derailers.push(node),
+                NodeKind::Signal(signal)
+                    if way.entry.index == 1 && SignalClass::ALL.iter().any(|class| class.includes(signal)) =>
+                {
+                    opposing.push(node)
+                }
+                _ => {}
+            }
+        }
+        let lowest = speeds.into_iter().min_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        Self {
+            sections: layout.sections_of(&steps),
+            length: layout.length_of(&steps),
+            speed: lowest.map(|limit| limit.0),
+            speed_assumed: lowest.is_some_and(|limit| limit.1),
+            steps,
+            passages,
+            settings,
+            derailers,
+            opposing,
+            diverging,
+        }
+    }
+
+    /// The node at which the way ends.
+    pub fn end(&self, layout: &Layout) -> NodeId {
+        layout.head(self.steps[self.steps.len() - 1]).node
+    }
+
+    pub fn reversed_points(&self) -> usize {
+        self.settings.iter().filter(|setting| setting.lie == crate::layout::Lie::Reverse).count()
+    }
+
+    /// Whether the way takes each of `lies`, given by name.
+    pub fn takes(&self, layout: &Layout, lies: &crate::project::decisions::Lies) -> bool {
+        lies.0.iter().all(|(name, lie)| {
+            self.settings.iter().any(|setting| setting.lie == *lie && layout.points[setting.points].name.text == *name)
+        })
+    }
+}
+
+/// A way that is being tried, which refuses any step that would make it conflict with itself.
+#[derive(Default, Clone)]
+pub struct Trail {
+    pub steps: Vec<Step>,
+    /// The junctions passed and the lies taken, each with the number of steps before it.
+    junctions: Vec<(usize, NodeId)>,
+    settings: Vec<(usize, Setting)>,
+}
+
+impl Trail {
+    pub fn starting(first: Step) -> Self {
+        Self { steps: vec![first], ..Self::default() }
+    }
+
+    /// The trail along `steps`, unless they conflict with themselves.
+    pub fn along(layout: &Layout, steps: &[Step]) -> Option<Self> {
+        let mut trail = Self::starting(*steps.first()?);
+        let mut ways = steps.windows(2).map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1]));
+        ways.all(|way| way.is_some_and(|way| trail.extend(layout, &way))).then_some(trail)
+    }
+
+    pub fn allows(&self, layout: &Layout, way: &Onward) -> bool {
+        let contradicts = |wanted: Setting| {
+            let coupled = &layout.points[wanted.points].coupled;
+            !coupled.is_empty()
+                && self.settings.iter().any(|(_, held)| held.lie != wanted.lie && coupled.contains(&held.points))
+        };
+        let passed = way.road.is_some() && self.junctions.iter().any(|&(_, node)| node == way.entry.node);
+        !passed && way.step != self.steps[0] && !way.settings().any(contradicts)
+    }
+
+    /// Takes `way`, if that is allowed.
+    pub fn extend(&mut self, layout: &Layout, way: &Onward) -> bool {
+        let allowed = self.allows(layout, way);
+        if allowed {
+            let depth = self.steps.len();
+            self.junctions.extend(way.road.map(|_| (depth, way.entry.node)));
+            self.settings.extend(way.settings().map(|setting| (depth, setting)));
+            self.steps.push(way.step);
+        }
+        allowed
+    }
+
+    /// Goes back to when there were `depth` steps.
+    pub fn truncate(&mut self, depth: usize) {
+        self.steps.truncate(depth);
+        self.junctions.truncate(self.junctions.partition_point(|entry| entry.0 < depth));
+        self.settings.truncate(self.settings.partition_point(|entry| entry.0 < depth));
+    }
+
+    /// Visits every way on from here, normal lies first. `visit` sees the trail after each step,
+    /// and says whether to go further.
+    pub fn explore(&mut self, layout: &Layout, mut visit: impl FnMut(&Self) -> Visit) {
+        let mut pending: Vec<(usize, Onward)> = Vec::new();
+        loop {
+            match visit(self) {
+                Visit::Abort => return,
+                Visit::Stop => {}
+                Visit::GoOn => {
+                    let before = pending.len();
+                    pending.extend(layout.onward(self.last()).map(|way| (self.steps.len(), way)));
+                    pending[before..].reverse();
+                }
+            }
+            loop {
+                let Some((depth, way)) = pending.pop() else { return };
+                self.truncate(depth);
+                if self.extend(layout, &way) {
+                    break;
+                }
+            }
+        }
+    }
+
+    pub fn last(&self) -> Step {
+        self.steps[self.steps.len() - 1]
+    }
+}
+
+pub enum Visit {
+    GoOn,
+    Stop,
+    Abort,
+}
