@@ -77,6 +77,8 @@ impl TypedFile {
         let value = line.split_once('=').map_or("", |(_, value)| value.trim());
         let hint = if line.contains(['“', '”', '„', '‘', '’']) && !value.starts_with(['"', '\'']) {
             "use straight quotes (\") in place of curly ones".to_owned()
+        } else if let (true, [missing]) = (error.message().starts_with("missing field"), quoted.as_slice()) {
+            format!("add `{missing} = ...` to this entry")
         } else if value.starts_with('"') && value.contains('\\') {
             r"put a Windows path in single quotes, as in 'C:\plans\office.toml'".to_owned()
         } else if value.contains(',') && value.chars().all(|c| c.is_ascii_digit() || c == ',') {
@@ -145,7 +147,7 @@ fn decode(bytes: &[u8]) -> Result<String, Error> {
         Some(encoding) => encoding.decode(bytes).0,
         None => String::from_utf8_lossy(bytes),
     };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ");
     let text = text.trim_end_matches(['\u{1a}', '\0']);
     // Which code page it is cannot be known. That is harmless only in a comment.
     let in_setting = |line: &str| line.split_once('\u{fffd}').is_some_and(|(before, _)| !has_comment(before));

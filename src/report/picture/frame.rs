@@ -19,6 +19,8 @@ pub struct Frame {
     window: Bounds,
     /// Turned x against the picture's x, ascending.
     stops: Vec<(f64, f64)>,
+    /// The turned y between which most elements lie.
+    band: [f64; 2],
     rise: f64,
     pub size: DVec2,
     /// Where the frame begins in a picture of several.
@@ -66,8 +68,21 @@ impl Frame {
         let crowded = layout.nodes.len() as f64 * 7.0;
         let width = page.map_or((natural * PITCH).max(crowded).max(900.0), |page| crowded.clamp(page, page * 2.0));
         stops.iter_mut().for_each(|stop| stop.1 *= width / natural);
-        let rise = (SPACING / layout.spacing).min(width * 0.45 / window.size().y);
-        Some(Self { axis, window, stops, rise, size: dvec2(width, window.size().y * rise) + MARGIN * 2.0, top: 0.0 })
+        let mut ys: Vec<f64> = layout.nodes.iter().map(|node| turn(node.at).y.clamp(window.min.y, window.max.y)).collect();
+        ys.sort_by(f64::total_cmp);
+        let (low, high) = (ys[ys.len() / 5], ys[ys.len() * 4 / 5]);
+        let room = (high - low).max(layout.spacing * 4.0);
+        let mut frame = Self { axis, window, stops, band: [low - room, high + room], rise: 1.0, size: DVec2::ZERO, top: 0.0 };
+        let height = frame.height(window.max.y) - frame.height(window.min.y);
+        frame.rise = (SPACING / layout.spacing).min(width * 0.34 / height);
+        frame.size = dvec2(width, height * frame.rise) + MARGIN * 2.0;
+        Some(frame)
+    }
+
+    /// Lines that curve far away from the station are drawn in.
+    fn height(&self, y: f64) -> f64 {
+        let (inside, unit) = (y.clamp(self.band[0], self.band[1]), (self.band[1] - self.band[0]) / 8.0);
+        inside + ((y - inside) / unit).asinh() * unit
     }
 
     fn turned(&self, p: DVec2) -> DVec2 {
@@ -78,7 +93,7 @@ impl Frame {
         let next = self.stops.partition_point(|stop| stop.0 <= turned.x);
         let (before, after) = (self.stops[next.saturating_sub(1)], self.stops[next.min(self.stops.len() - 1)]);
         let share = if after.0 > before.0 { (turned.x - before.0) / (after.0 - before.0) } else { 0.0 };
-        MARGIN + dvec2(before.1 + (after.1 - before.1) * share, self.top + (self.window.max.y - turned.y) * self.rise)
+        MARGIN + dvec2(before.1 + (after.1 - before.1) * share, self.top + (self.height(self.window.max.y) - self.height(turned.y)) * self.rise)
     }
 
     /// Where a place of the drawing is in the picture, if it is in it.
@@ -114,7 +129,7 @@ impl Frame {
     }
 }
 
-/// The direction in which most of the track among the points is drawn, the way of the first running direction.
+/// The direction in which most of the track among the points is drawn, never upside down.
 fn axis(layout: &Layout) -> DVec2 {
     let core = Bounds::of(layout.nodes.iter().filter(|node| node.junction().is_some()).map(|node| node.at));
     let core = core.map(|core| core.grown(core.size().max_element() / 4.0 + layout.spacing * 10.0));
@@ -126,5 +141,6 @@ fn axis(layout: &Layout) -> DVec2 {
         }
     }
     let around = |degree: usize| by_degree[(degree + 359) % 360] + by_degree[degree] + by_degree[(degree + 1) % 360];
-    (0..360).map(around).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default().normalize_or(DVec2::X)
+    let axis = (0..360).map(around).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default().normalize_or(DVec2::X);
+    if axis.x < 0.0 { -axis } else { axis }
 }

@@ -3,7 +3,7 @@
 use crate::report::sheets::{Cell, Sheet};
 
 /// The printable width of A3 in landscape, in Excel's column units.
-pub const PAGE_WIDTH: f64 = 212.0;
+const PAGE_WIDTH: f64 = 212.0;
 /// A row that is higher than Excel's limit hides its last lines; this stays well below it.
 const MOST_LINES: f64 = 22.0;
 /// Leaves room under Excel's 1,048,576 rows for the headings and notes.
@@ -86,10 +86,12 @@ fn widths(sheet: &Sheet) -> Vec<f64> {
         needs.push((least + PADDING, most.max(least) + PADDING + 0.5));
     }
     let at = |share: f64| needs.iter().map(move |&(least, most)| (share * most.sqrt()).clamp(least, most));
-    let (mut fits, mut too_wide) = (0.0, PAGE_WIDTH);
+    // A crowded sheet is printed a little smaller rather than in narrow, tall cells.
+    let page = (needs.iter().map(|need| need.1).sum::<f64>() / 2.0).clamp(PAGE_WIDTH, PAGE_WIDTH * 1.3);
+    let (mut fits, mut too_wide) = (0.0, page);
     for _ in 0..20 {
         let middle = f64::midpoint(fits, too_wide);
-        *(if at(middle).sum::<f64>() <= PAGE_WIDTH { &mut fits } else { &mut too_wide }) = middle;
+        *(if at(middle).sum::<f64>() <= page { &mut fits } else { &mut too_wide }) = middle;
     }
     at(fits).map(f64::ceil).chain(std::iter::repeat(0.0)).take(sheet.headings.len()).collect()
 }
