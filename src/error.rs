@@ -37,6 +37,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn without_line(self) -> Self {
+        Self { line: None, ..self }
+    }
+
     pub(crate) fn unreadable(file: &Path, cause: &io::Error) -> Self {
         let error = if cause.kind() == io::ErrorKind::NotFound {
             Self::new("there is no such file", "check the name and the folder")

@@ -112,6 +112,12 @@ impl Segment {
         ((0.0..=1.0).contains(&mine) && (0.0..=1.0).contains(&theirs)).then_some(mine)
     }
 
+    /// The least distance between the two.
+    pub fn gap(self, other: Self) -> f64 {
+        let ends = [self.distance(other.a), self.distance(other.b), other.distance(self.a), other.distance(self.b)];
+        if self.crossing(other).is_some() { 0.0 } else { ends.into_iter().fold(f64::INFINITY, f64::min) }
+    }
+
     /// The part that lies inside `window`.
     pub fn clipped(self, window: Bounds) -> Option<Self> {
         let (mut from, mut to) = (0.0_f64, 1.0_f64);
@@ -205,6 +211,15 @@ impl Polyline {
         let last = self.along.partition_point(|&along| along < to).max(first);
         let inner = self.vertices[first..last].iter().copied();
         Self::new(std::iter::once(self.point(from)).chain(inner).chain([self.point(to)]))
+    }
+
+    /// The parts that lie inside `window`.
+    pub fn clipped(&self, window: Bounds) -> Vec<Self> {
+        let pieces: Vec<Segment> = self.segments().filter_map(|piece| piece.clipped(window)).collect();
+        pieces
+            .chunk_by(|a, b| a.b == b.a)
+            .map(|part| Self::new(std::iter::once(part[0].a).chain(part.iter().map(|piece| piece.b))))
+            .collect()
     }
 
     pub fn reversed(&self) -> Self {

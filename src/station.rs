@@ -34,7 +34,24 @@ pub struct Station {
     pub(crate) snap: f64,
     /// Metres in one drawing unit, where the project or the drawing says.
     pub(crate) scale: Option<f64>,
-    findings: Vec<Finding>,
+    pub(crate) findings: Vec<Finding>,
+}
+
+/// A drawing as its file holds it.
+pub(crate) struct Source {
+    file: String,
+    sha256: String,
+    pub drawing: cad::Drawing,
+}
+
+impl Source {
+    pub fn read(path: &Path, project: &Project) -> Result<Self, Error> {
+        let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
+        let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
+        let drawing = cad::read(&bytes, code_page).map_err(|error| error.in_file(path))?;
+        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Self { file: file_name(path), sha256, drawing })
+    }
 }
 
 impl Station {
@@ -45,15 +62,15 @@ impl Station {
     /// If the file cannot be read or is not a whole drawing. Faults in what is drawn are
     /// [findings](Station::findings) instead.
     pub fn read(layout: impl AsRef<Path>, project: &Project) -> Result<Self, Error> {
-        let path = layout.as_ref();
-        let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
-        let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
-        let drawing = cad::read(&bytes, code_page).map_err(|error| error.in_file(path))?;
-        let recognised = recognise::recognise(&drawing, project);
+        Ok(Self::recognise(&Source::read(layout.as_ref(), project)?, project))
+    }
+
+    pub(crate) fn recognise(source: &Source, project: &Project) -> Self {
+        let recognised = recognise::recognise(&source.drawing, project);
         let mut station = Self {
-            name: project.station.clone().unwrap_or_else(|| file_name(&path.with_extension(""))),
-            file: file_name(path),
-            sha256: Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect(),
+            name: project.station.clone().unwrap_or_else(|| file_name(&Path::new(&source.file).with_extension(""))),
+            file: source.file.clone(),
+            sha256: source.sha256.clone(),
             project: project.clone(),
             layout: recognised.layout,
             snap: recognised.snap,
@@ -61,7 +78,7 @@ impl Station {
             findings: Vec::new(),
         };
         station.findings = station.placed(recognised.findings);
-        Ok(station)
+        station
     }
 
     /// Everything found in the drawing, errors first.
@@ -74,7 +91,8 @@ impl Station {
         self.findings.iter().any(Finding::is_error)
     }
 
-    /// What was recognised, as [`Format::Text`], [`Format::Json`] or [`Format::Svg`].
+    /// What was recognised, as [`Format::Text`], [`Format::Json`], [`Format::Svg`], or an overlay
+    /// for the drawing as [`Format::Dxf`].
     ///
     /// # Errors
     ///

@@ -4,10 +4,12 @@
 //! it cannot decode. Each would silently change a table, so none of them reaches it.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use acadrust::io::dxf::GroupCodeValueType as Kind;
 use acadrust::io::dxf::code_page::{LegacyEncoding, try_encoding_from_code_page};
 
+use super::dynamic::Definition;
 use crate::error::Error;
 use crate::finding::Finding;
 
@@ -17,6 +19,8 @@ pub struct Cleaned {
     pub bytes: Vec<u8>,
     /// Old files may have none; the library then makes some up, which would mislead the user.
     pub has_handles: bool,
+    /// For each changed dynamic block, by its name in capitals. The library does not pass these on.
+    pub definitions: HashMap<String, Definition>,
     pub findings: Vec<Finding>,
 }
 
@@ -27,8 +31,14 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
         None => Cow::Borrowed(bytes),
     };
     let mut decoder = Decoder::new(&bytes, code_page)?;
-    let mut cleaned = Cleaned { bytes: Vec::with_capacity(bytes.len()), has_handles: false, findings: Vec::new() };
-    let (mut record, mut section, mut variable) = (&b""[..], &b""[..], &b""[..]);
+    let mut cleaned = Cleaned {
+        bytes: Vec::with_capacity(bytes.len()),
+        has_handles: false,
+        definitions: HashMap::new(),
+        findings: Vec::new(),
+    };
+    // `variable` is the header variable, or the application of extended data, that is being read.
+    let [mut record, mut section, mut variable, mut block] = [&b""[..]; 4];
     let mut lines = lines(&bytes).zip(1..).skip_while(|(line, _)| line.trim_ascii().is_empty());
     let (mut last_line, mut embedded) = (0, false);
     while let Some((code_text, line)) = lines.next() {
@@ -56,7 +66,8 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
             2 if trimmed.is_empty() && record == b"ATTRIB" => continue,
             2 if record == b"SECTION" => section = trimmed,
             5 if section == b"ENTITIES" => cleaned.has_handles = true,
-            9 => variable = trimmed,
+            2 if record == b"BLOCK_RECORD" => block = trimmed,
+            9 | 1001 => variable = trimmed,
             _ => {}
         }
         if embedded {
@@ -70,7 +81,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
                 // Elsewhere no number has a bearing on what is drawn.
                 None if !matches!(section, b"ENTITIES" | b"BLOCKS")
                     && record != b"LAYER"
-                    && variable != b"$INSUNITS" =>
+                    && (section, variable) != (b"HEADER", b"$INSUNITS") =>
                 {
                     Cow::Borrowed(trimmed)
                 }
@@ -80,6 +91,18 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
             _ if matches!(code, 1 | 3 | 304) && section != b"HEADER" => decoder.decode(raw, last_line),
             _ => decoder.decode(trimmed, last_line),
         };
+        let definition = match (code, variable) {
+            (1000, b"AcDbDynamicBlockTrueName" | b"AcDbDynamicBlockTrueName2") => {
+                Some(Definition::Named(String::from_utf8_lossy(&value).into_owned()))
+            }
+            (1005, b"AcDbBlockRepBTag") => u64::from_str_radix(&excerpt(&value), 16).ok().map(Definition::Handle),
+            _ => None,
+        };
+        cleaned.definitions.extend(
+            definition
+                .filter(|_| record == b"BLOCK_RECORD")
+                .map(|definition| (excerpt(block).to_uppercase(), definition)),
+        );
         for part in [code_text, b"\n", &value, b"\n"] {
             cleaned.bytes.extend_from_slice(part);
         }
@@ -164,7 +187,7 @@ impl Decoder {
         let modern = header(b"$ACADVER").is_some_and(|version| version.as_str() >= "AC1021");
         // Editors and exporters write UTF-8 under an old header. A few Chinese characters in code page 936
         // can pass for UTF-8 by chance, but not for UTF-8 that is Chinese too.
-        let wide = !legacy.decode(&[0xD0, 0xA1]).0.chars().nth(1).is_some();
+        let wide = legacy.decode(&[0xD0, 0xA1]).0.chars().count() == 1;
         let resaved = std::str::from_utf8(bytes).is_ok() && (!wide || bytes.iter().any(|&byte| byte >= 0xE0));
         Ok(Self {
             legacy,

@@ -7,9 +7,10 @@ use acadrust::CadDocument;
 use acadrust::entities::{EntityCommon, EntityType, Insert};
 use acadrust::tables::BlockRecord;
 use acadrust::types::Vector3;
-use glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
+use glam::{DAffine2, DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::curve::is_sane;
+use super::dynamic::{self, Definition, Known};
 use super::open::Opened;
 use super::outline::{from_above, outlines, own_system, space};
 use super::{Drawing, Label, Leader, Stroke, Symbol, census, label};
@@ -37,7 +38,8 @@ struct Flattener<'a> {
     document: &'a CadDocument,
     has_handles: bool,
     layers: HashMap<&'a str, Layer>,
-    block_names: HashMap<&'a str, String>,
+    definitions: &'a HashMap<String, Definition>,
+    known: HashMap<&'a str, Known>,
     reported: HashSet<&'a str>,
     drawing: Drawing,
 }
@@ -55,7 +57,8 @@ pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
         document,
         has_handles: opened.has_handles,
         layers: HashMap::new(),
-        block_names: HashMap::new(),
+        definitions: &opened.definitions,
+        known: HashMap::new(),
         reported: HashSet::new(),
         drawing,
     };
@@ -201,7 +204,12 @@ impl<'a> Flattener<'a> {
             if !layer.off {
                 self.report_missing(insert, record, origin, placement.translation);
                 owner = Some(self.drawing.symbols.len());
-                let (block, attributes) = (self.block_name(insert, record), self.attributes(insert));
+                let known = self
+                    .known
+                    .entry(&insert.block_name)
+                    .or_insert_with(|| dynamic::known(self.document, self.definitions, insert));
+                let (block, placement) = (known.name.clone(), placement * DAffine2::from_mat2(known.turn));
+                let attributes = self.attributes(insert);
                 self.drawing.symbols.push(Symbol {
                     origin: origin.clone(),
                     block,
@@ -244,20 +252,6 @@ impl<'a> Flattener<'a> {
             _ => None,
         });
         own.chain(constant).map(|(tag, value)| (label::name(tag).to_uppercase(), value)).collect()
-    }
-
-    /// A dynamic block that has been changed is stored under a made-up name such as `*U12`.
-    fn block_name(&mut self, insert: &'a Insert, record: Option<&BlockRecord>) -> String {
-        let document = self.document;
-        let name = self.block_names.entry(&insert.block_name).or_insert_with(|| {
-            let definition = record
-                .filter(|_| insert.block_name.starts_with('*'))
-                .and_then(|_| document.dynamic_definition_for_insert(insert.common.handle));
-            let named =
-                definition.and_then(|handle| document.block_records.iter().find(|record| record.handle == handle));
-            label::name(named.map_or(&insert.block_name, |record| &record.name))
-        });
-        name.clone()
     }
 
     fn report_missing(&mut self, insert: &'a Insert, record: Option<&BlockRecord>, origin: &Origin, at: DVec2) {

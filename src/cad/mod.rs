@@ -2,12 +2,16 @@
 
 mod census;
 mod curve;
+mod dxf_binary;
 mod dxf_text;
+mod dynamic;
 mod flatten;
 mod label;
 mod open;
 mod outline;
 mod spline;
+#[cfg(test)]
+mod tests;
 
 use glam::{DAffine2, DVec2};
 
@@ -108,7 +112,7 @@ pub struct Leader {
     pub tail: DVec2,
 }
 
-/// Reads a DXF or DWG file. `code_page` overrides the one that a text DXF declares.
+/// Reads a DXF or DWG file. `code_page` overrides the one that a DXF declares.
 pub fn read(bytes: &[u8], code_page: Option<&str>) -> Result<Drawing, Error> {
     let opened = open::open(bytes, code_page)?;
     census::check(&opened.document)?;

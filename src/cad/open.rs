@@ -1,12 +1,14 @@
 //! Hands a file to the CAD library, and trusts nothing short of a whole reading.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use acadrust::io::read::{ReadDiagnostic, ReadOutcome};
-use acadrust::{CadDocument, DwgReadOptions, DwgReader, DxfReader, EntityType};
+use acadrust::{CadDocument, DwgReadOptions, DwgReader, DxfReader};
 
-use super::dxf_text;
+use super::dynamic::Definition;
+use super::{dxf_binary, dxf_text};
 use crate::error::Error;
 use crate::finding::Finding;
 
@@ -17,6 +19,7 @@ const MAX_UNPACKED_BYTES: usize = 2 << 30;
 pub struct Opened {
     pub document: CadDocument,
     pub has_handles: bool,
+    pub definitions: HashMap<String, Definition>,
     pub findings: Vec<Finding>,
 }
 
@@ -24,29 +27,23 @@ pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::new("the file is empty", "save the drawing again from CAD"));
     }
-    let (document, has_handles, findings) = if bytes.starts_with(b"AC10") {
-        (dwg(bytes)?, true, Vec::new())
-    } else if bytes.starts_with(b"AutoCAD Binary DXF") {
-        (dxf(bytes.to_vec())?, true, Vec::new())
+    let opened = if bytes.starts_with(b"AC10") {
+        Opened { document: dwg(bytes)?, has_handles: true, definitions: HashMap::new(), findings: Vec::new() }
+    } else if bytes.starts_with(&dxf_binary::SENTINEL[..18]) {
+        let mut opened = dxf(&dxf_binary::as_text(bytes)?, code_page).map_err(Error::without_line)?;
+        opened.findings.iter_mut().for_each(|finding| finding.line = None);
+        opened
     } else {
-        let cleaned = dxf_text::clean(bytes, code_page)?;
-        (dxf(cleaned.bytes)?, cleaned.has_handles, cleaned.findings)
+        dxf(bytes, code_page)?
     };
+    let document = &opened.document;
     if document.model_space_entities().next().is_none() {
         return Err(Error::new(
             "the drawing's model space is empty",
             "the plan must be in model space, not on a layout; if it is, save the file as DXF 2000 or later",
         ));
     }
-    if let Some(lost) = document.entities().find(|entity| {
-        matches!(entity, EntityType::AttributeEntity(_)) && document.get_entity(entity.common().owner_handle).is_none()
-    }) {
-        return Err(damaged(&format!(
-            "the attribute with handle {:X} belongs to no block",
-            lost.common().handle.value()
-        )));
-    }
-    Ok(Opened { document, has_handles, findings })
+    Ok(opened)
 }
 
 fn guarded(read: impl FnOnce() -> acadrust::Result<ReadOutcome>) -> Result<ReadOutcome, Error> {
@@ -61,8 +58,10 @@ fn damaged(cause: &str) -> Error {
     Error::new(format!("the drawing is damaged or cut off: {cause}"), RECOVER)
 }
 
-fn dxf(bytes: Vec<u8>) -> Result<CadDocument, Error> {
-    guarded(|| DxfReader::from_reader(Cursor::new(bytes))?.read_with_stats()).map(|outcome| outcome.document)
+fn dxf(text: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
+    let dxf_text::Cleaned { bytes, has_handles, definitions, findings } = dxf_text::clean(text, code_page)?;
+    let document = guarded(|| DxfReader::from_reader(Cursor::new(bytes))?.read_with_stats())?.document;
+    Ok(Opened { document, has_handles, definitions, findings })
 }
 
 /// Strict reading rejects some sound files, so read leniently and judge the complaints here.
@@ -89,5 +88,14 @@ fn dwg(bytes: &[u8]) -> Result<CadDocument, Error> {
 
 /// Sound files also draw complaints, about auxiliary objects that the library cannot decode.
 fn loses_content(diagnostic: &ReadDiagnostic) -> bool {
-    diagnostic.code != "mesh-face-budget"
+    // DWG's type numbers: 1 to 19 are text, inserts and lines, 31 to 36 solids and curves, 44 and 45
+    // MTEXT and leaders, 48 to 51 blocks and layers, 77 and 78 light polylines and hatches.
+    let is_drawn = |kind: i32| matches!(kind, 1..=19 | 31..=36 | 44 | 45 | 48..=51 | 77 | 78);
+    match diagnostic.code.as_str() {
+        "mesh-face-budget" => false,
+        "record-decode-failed" => {
+            diagnostic.record_type.as_ref().and_then(|kind| kind.parse().ok()).is_none_or(is_drawn)
+        }
+        _ => true,
+    }
 }

@@ -8,8 +8,10 @@ use super::{Input, Outcome};
 
 /// Show what is recognised in a signalling plan
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, svg (the layout and its two directed graphs).\n\n\
-    Example:\n  lockplan inspect station.dxf -o station.svg")]
+#[command(
+    after_help = "Formats: text, json, svg (the layout and its two directed graphs), dxf (an overlay for the drawing).\n\n\
+    Example:\n  lockplan inspect station.dxf -o station.svg"
+)]
 pub struct Inspect {
     #[command(flatten)]
     input: Input,
@@ -19,7 +21,8 @@ pub struct Inspect {
 
 impl Inspect {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        let (format, target) = self.output.resolve(&[Format::Text, Format::Json, Format::Svg], &self.input.layout)?;
+        let (format, target) =
+            self.output.resolve(&[Format::Text, Format::Json, Format::Svg, Format::Dxf], &self.input.layout)?;
         let station = Station::read(&self.input.layout, &self.input.project()?)?;
         report(station.findings());
         target.write(&station.render(format)?)?;

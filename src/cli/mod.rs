@@ -1,5 +1,6 @@
 //! The command line: the only place that prints or exits.
 
+mod init;
 mod inspect;
 mod output;
 mod table;
@@ -24,6 +25,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Table(table::Table),
+    Init(init::Init),
     Inspect(inspect::Inspect),
 }
 
@@ -58,6 +60,7 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Table(command) => command.run(),
+        Command::Init(command) => command.run(),
         Command::Inspect(command) => command.run(),
     };
     match outcome {

@@ -8,11 +8,13 @@ use anyhow::{anyhow, bail};
 use clap::Args;
 use lockplan::{Finding, Format, Severity};
 
-const FORMATS: [(&str, Format); 6] = [
+const FORMATS: [(&str, Format); 8] = [
     ("xlsx", Format::Xlsx),
     ("csv", Format::Csv),
     ("json", Format::Json),
     ("svg", Format::Svg),
+    ("dxf", Format::Dxf),
+    ("toml", Format::Toml),
     ("text", Format::Text),
     ("txt", Format::Text),
 ];
@@ -39,6 +41,11 @@ fn format_named(name: &str) -> Option<Format> {
 }
 
 impl Output {
+    /// With `file` in place of a missing `-o`.
+    pub fn or(self, file: Option<PathBuf>) -> Self {
+        Self { output: self.output.or(file), ..self }
+    }
+
     /// `offered` are the command's formats, the default first.
     pub fn resolve(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
         let words: Vec<&str> = offered
@@ -65,10 +72,13 @@ impl Output {
                 "--format and the extension .{extension} of the output file disagree\n  help: leave out --format, or rename the file"
             );
         }
-        let Some(path) = file
-            .map(Path::to_owned)
-            .or_else(|| (format == Format::Xlsx && self.output.is_none()).then(|| layout.with_extension("xlsx")))
-        else {
+        let beside = match format {
+            Format::Xlsx => Some("xlsx"),
+            Format::Toml if self.format.is_none() => Some("toml"),
+            _ => None,
+        };
+        let beside = beside.filter(|_| self.output.is_none()).map(|extension| layout.with_extension(extension));
+        let Some(path) = file.map(Path::to_owned).or(beside) else {
             return Ok((format, Target::Terminal));
         };
         if path.canonicalize().is_ok_and(|path| layout.canonicalize().is_ok_and(|layout| layout == path)) {

@@ -11,9 +11,10 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use self::decisions::{Decided, LieDecision, RouteDecision, Waiver};
-use self::mapping::DrawingSettings;
+use self::mapping::{BlockRule, DrawingSettings, Element, Example, GivenName, Mapping, Tag};
 pub(crate) use self::pattern::Patterns;
 use crate::error::Error;
+use crate::layout::SignalKind;
 use crate::rules::Rules;
 use crate::typed_file::{Text, TypedFile, file_name};
 
@@ -38,6 +39,7 @@ pub struct Project {
     language: Option<String>,
     pub(crate) directions: Option<[String; 2]>,
     pub(crate) drawing: DrawingSettings,
+    pub(crate) mapping: Mapping,
     pub(crate) lies: Vec<Decided<LieDecision>>,
     pub(crate) routes: Vec<Decided<RouteDecision>>,
     pub(crate) waivers: Vec<Decided<Waiver>>,
@@ -54,6 +56,13 @@ struct Written {
     language: Option<String>,
     directions: Option<[String; 2]>,
     drawing: DrawingSettings,
+    block: Vec<Spanned<BlockRule>>,
+    example: Vec<Spanned<Example>>,
+    name: Vec<Spanned<GivenName>>,
+    tags: BTreeMap<Tag, Patterns>,
+    values: BTreeMap<String, Patterns>,
+    names: BTreeMap<Element, Patterns>,
+    signal_kinds: BTreeMap<SignalKind, Patterns>,
     points: BTreeMap<Spanned<String>, LieDecision>,
     route: Vec<Spanned<RouteDecision>>,
     waiver: Vec<Spanned<Waiver>>,
@@ -122,6 +131,15 @@ impl Project {
             language: written.language.or(base.language),
             directions: written.directions.or(base.directions),
             drawing: written.drawing.or(base.drawing),
+            mapping: Mapping {
+                blocks: placed(file, base.mapping.blocks, written.block),
+                examples: placed(file, base.mapping.examples, written.example),
+                given_names: placed(file, base.mapping.given_names, written.name),
+                tags: base.mapping.tags.into_iter().chain(written.tags).collect(),
+                values: base.mapping.values.into_iter().chain(written.values).collect(),
+                names: base.mapping.names.into_iter().chain(written.names).collect(),
+                signal_kinds: base.mapping.signal_kinds.into_iter().chain(written.signal_kinds).collect(),
+            },
             lies: placed(file, base.lies, lies),
             routes: placed(file, base.routes, written.route),
             waivers: placed(file, base.waivers, written.waiver),
@@ -158,6 +176,15 @@ fn check(file: &TypedFile, written: &Written) -> Result<(), Error> {
             &waiver.span(),
             "a waiver needs its reason",
             "say in `reason` why no flank protection is needed",
+        ));
+    }
+    if let Some(example) =
+        written.example.iter().find(|example| example.get_ref().at.is_none() && example.get_ref().handle.is_none())
+    {
+        return Err(file.error(
+            &example.span(),
+            "an example needs its place or its handle",
+            "add `at = [x, y]`, or `handle = \"2F1\"`",
         ));
     }
     for entry in &written.route {

@@ -45,6 +45,10 @@ impl Patterns {
         Self::try_from(Texts(patterns.iter().map(|pattern| pattern.as_ref().to_owned()).collect())).unwrap_or_default()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.written.is_empty()
+    }
+
     pub fn written(&self) -> &[String] {
         &self.written
     }
@@ -57,6 +61,11 @@ impl Patterns {
     pub fn matches_cad_name(&self, name: &str) -> bool {
         self.matches(name) || self.matches(unbound(name))
     }
+}
+
+/// The pattern that matches only `name`.
+pub fn literal(name: &str) -> String {
+    name.chars().flat_map(|c| "*?#@`".contains(c).then_some('`').into_iter().chain([c])).collect()
 }
 
 /// `TRACK` from `plan$0$TRACK` or `plan|TRACK`.

@@ -29,6 +29,8 @@ pub struct Assembled<'i> {
     /// Section and stretch symbols, each with the step along its +X axis.
     pub spans: Vec<(&'i Item, Step)>,
     pub pairs: Vec<(PointsId, &'i Item)>,
+    /// The symbol of each node that has one.
+    pub symbols: BTreeMap<NodeId, &'i Item>,
 }
 
 pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<Finding>) -> Assembled<'i> {
@@ -57,6 +59,7 @@ pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<F
         layout: Layout { spacing: proportions.spacing, ..Layout::default() },
         spans: Vec::new(),
         pairs: Vec::new(),
+        symbols: BTreeMap::new(),
     };
     let mut ports = vec![[Port { node: NodeId::new(0), index: 0 }; 2]; network.tracks.len()];
     for (index, shape) in shapes.iter().enumerate() {
@@ -107,6 +110,7 @@ impl<'i> Assembled<'i> {
             Shape::Cross(roads) => junction(builder.cross(*roads, item)),
             Shape::Unclear => junction((Junction::unclear(knot.legs.len()), knot.legs.clone())),
         };
+        self.symbols.extend(item.map(|item| (node, item)));
         let node = &mut self.layout.nodes[node];
         node.kind = kind;
         node.ports = vec![Step::new(0); legs.len()];
@@ -154,6 +158,7 @@ impl<'i> Assembled<'i> {
                 node.name = Default::default();
             }
             let node = self.layout.nodes.add(node);
+            self.symbols.insert(node, place.item);
             let entry = usize::from(!place.forward);
             self.add_edge([from, Port { node, index: entry }], shape.slice(start, place.along));
             (from, start) = (Port { node, index: 1 - entry }, place.along);

@@ -16,6 +16,8 @@ pub struct Item {
     pub ahead: DVec2,
     /// The block's +Y axis.
     pub left: DVec2,
+    /// The far end of what is drawn, such as a signal's lamps: its name may stand there.
+    pub head: DVec2,
     pub attributes: Vec<(Tag, String)>,
     pub origin: Origin,
 }
@@ -42,6 +44,11 @@ pub enum Range {
 }
 
 impl Item {
+    /// A symbol without attributes.
+    pub fn new(element: Element, at: DVec2, ahead: DVec2, origin: &Origin) -> Self {
+        Self { element, at, ahead, left: ahead.perp(), head: at, attributes: Vec::new(), origin: origin.clone() }
+    }
+
     /// The first value of `tag` that is filled in. A lone dash is how people write "none".
     pub fn text(&self, tag: Tag) -> Option<&str> {
         let values = self.attributes.iter().filter(|(own, _)| *own == tag).map(|(_, value)| value.as_str());
@@ -146,7 +153,7 @@ fn may_group_thousands(text: &str) -> bool {
 }
 
 /// A chainage, in metres.
-fn kilometres(text: &str) -> Option<f64> {
+pub fn kilometres(text: &str) -> Option<f64> {
     let lower = text.to_lowercase();
     let text = lower.trim_start_matches("km").trim_end_matches("km").trim();
     match text.split_once('+').filter(|(km, _)| !km.is_empty()) {

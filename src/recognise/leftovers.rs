@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::attach::Attacher;
 use super::item::Item;
 use super::network::Network;
-use super::plan::track_layers;
 use super::proportions::Proportions;
 use super::track_checks::Entities;
 use crate::cad::{Drawing, Form, Symbol};
@@ -25,7 +24,7 @@ fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 }
 
 pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
-    let wanted = track_layers(project);
+    let wanted = project.drawing.track_layers();
     let layers =
         tally(drawing.strokes.iter().filter(|stroke| stroke.form == Form::Path).map(|stroke| &*stroke.origin.layer));
     let blocks = tally(drawing.symbols.iter().map(|symbol| symbol.block.as_str()));

@@ -3,20 +3,24 @@
 
 mod assemble;
 mod attach;
+mod blocks;
+mod conventions;
 mod element_checks;
 mod item;
 mod junctions;
 mod leftovers;
 mod lies;
-mod network;
-mod plan;
-mod proportions;
+pub mod loose;
+pub mod names;
+pub mod network;
+pub mod plan;
+pub mod proportions;
 mod shapes;
 mod spans;
 mod track_checks;
 
 use self::attach::Attacher;
-use self::item::Item;
+pub use self::item::{Item, kilometres};
 use self::junctions::CrossingKind;
 use self::network::Network;
 use self::proportions::Proportions;
@@ -25,10 +29,11 @@ use self::track_checks::Entities;
 use crate::cad::Drawing;
 use crate::finding::Finding;
 use crate::geometry::Polyline;
-use crate::ids::Keyword;
-use crate::layout::Layout;
+use crate::ids::{Id, Keyword};
+use crate::layout::{Layout, NodeId};
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
+use crate::spatial::PointIndex;
 
 pub struct Recognised {
     /// As much as could be understood, even where there are errors.
@@ -41,29 +46,41 @@ pub struct Recognised {
 }
 
 pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
+    recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project))
+}
+
+/// `allowed` says which kinds of element each loose text may name.
+pub fn recognise_with(
+    drawing: &Drawing,
+    project: &Project,
+    allowed: impl FnOnce(&names::Slots, &[names::Text]) -> Vec<names::Allowed>,
+) -> Recognised {
     let mut findings = drawing.findings.clone();
     let scale = project.drawing.scale.map(|scale| scale.0).or(drawing.metres_per_unit);
     let plan = plan::plan(drawing, project, &mut findings);
-    let sketch: Vec<Polyline> = plan.track.iter().map(|stroke| stroke.sketch()).collect();
-    let proportions = Proportions::of(&sketch, &plan.symbols, &project.drawing);
-    let lines: Vec<Polyline> = plan.track.iter().map(|stroke| stroke.flattened(proportions.snap / 20.0)).collect();
-    let network = Network::new(&lines, proportions);
+    let proportions = plan.proportions;
+    let network = network_of(&plan);
     if network.tracks.is_empty() {
         findings.push(leftovers::no_track(drawing, project));
         return Recognised { layout: Layout::default(), findings, snap: 0.0, scale };
     }
-    let entities = Entities::new(&plan.track, &lines, proportions.speck());
+    let entities = Entities::new(&plan.track, proportions.speck());
     let items = item::without_doubles(plan.items, proportions.snap, &mut findings);
     let (flyovers, items): (Vec<Item>, Vec<Item>) = items.into_iter().partition(is_flyover);
     let network = bridge(network, &flyovers, proportions, &mut findings);
     let network = leftovers::without_strays(network, &items, proportions, &entities, &mut findings);
 
     let attacher = Attacher::new(&network, proportions);
-    let assemble::Assembled { mut layout, spans, pairs } = assemble::assemble(&attacher, &items, &mut findings);
+    let assemble::Assembled { mut layout, spans, pairs, symbols } =
+        assemble::assemble(&attacher, &items, &mut findings);
     layout.derive_sections();
     spans::name_sections(&mut layout, &spans, &mut findings);
     spans::apply_stretches(&mut layout, &spans, &mut findings);
     spans::measure(&mut layout, scale, proportions.snap, &mut findings);
+    names::name(&mut layout, &symbols, &names::texts(&plan.labels, &drawing.leaders), project, allowed, &mut findings);
+    let mut plain = network.tips(proportions.probe());
+    plain.retain(|tip| !symbols.contains_key(&NodeId::new(tip.node)));
+    conventions::apply(&mut layout, &symbols, project);
 
     // Made-up names quote the lies of named points, and decisions may quote made-up names.
     layout.name_machines();
@@ -75,10 +92,25 @@ pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
     layout.name_sections();
     layout.label_directions();
 
-    track_checks::check(&attacher, &layout, &entities, &mut findings);
+    track_checks::check(&attacher, &layout, &plain, &entities, &mut findings);
     element_checks::check(&layout, &mut findings);
     leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
     Recognised { layout, findings, snap: proportions.snap, scale }
+}
+
+/// Many offices break the line at a joint. Such a break is no gap.
+fn network_of(plan: &plan::Plan) -> Network {
+    let lines = || plan.track.iter().map(|drawn| &drawn.line);
+    let network = Network::new(lines(), plan.proportions);
+    let tips = network.tips(plan.proportions.probe());
+    let index = PointIndex::new(tips.iter().map(|tip| tip.at));
+    let bridge = |joint: &Item| match index.within(joint.at, plan.proportions.hand())[..] {
+        [(a, _), (b, _)] if tips[a].misses(tips[b]) < 20.0 => Some(Polyline::new([tips[a].at, tips[b].at])),
+        _ => None,
+    };
+    let bridges: Vec<Polyline> =
+        plan.items.iter().filter(|item| item.element == Element::Joint).filter_map(bridge).collect();
+    if bridges.is_empty() { network } else { Network::new(lines().chain(&bridges), plan.proportions) }
 }
 
 fn is_flyover(item: &Item) -> bool {

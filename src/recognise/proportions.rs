@@ -68,7 +68,7 @@ impl Proportions {
 /// The median distance from a track to the nearest one beside it. A plan with no parallel tracks
 /// is judged by its length and its symbols.
 fn spacing(track: &[Polyline], symbols: &Symbols) -> f64 {
-    let extent = diameter(track);
+    let extent = diameter(track.iter());
     // Anything nearer is the same track drawn twice.
     let least = symbols.size.map_or(extent * 2e-5, |size| (size / 20.0).min(extent * 1e-4)).max(extent * 1e-9);
     let index = LineIndex::new(track);
@@ -91,8 +91,8 @@ fn spacing(track: &[Polyline], symbols: &Symbols) -> f64 {
 }
 
 /// Nearly the greatest distance between two places of the track, whichever way it is turned.
-fn diameter(track: &[Polyline]) -> f64 {
-    let points = || track.iter().flat_map(|line| line.vertices()).copied();
+pub fn diameter<'a>(track: impl Iterator<Item = &'a Polyline> + Clone) -> f64 {
+    let points = || track.clone().flat_map(|line| line.vertices()).copied();
     let farthest = |from: DVec2| {
         points().max_by(|a, b| a.distance_squared(from).total_cmp(&b.distance_squared(from))).unwrap_or(from)
     };

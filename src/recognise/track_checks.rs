@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::attach::Attacher;
-use super::network::Network;
-use crate::cad::Stroke;
+use super::network::Tip;
+use super::plan::Drawn;
 use crate::finding::Finding;
-use crate::geometry::{Polyline, Segment, angle};
+use crate::geometry::{Segment, angle};
 use crate::ids::Id;
 use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
 use crate::spatial::{LineIndex, PointIndex};
@@ -14,14 +14,14 @@ use crate::words::distance;
 
 /// Finds the entities that a place of the track was drawn with.
 pub struct Entities<'a> {
-    strokes: &'a [&'a Stroke],
+    strokes: &'a [Drawn],
     index: LineIndex,
     radius: f64,
 }
 
 impl<'a> Entities<'a> {
-    pub fn new(strokes: &'a [&'a Stroke], lines: &[Polyline], radius: f64) -> Self {
-        Self { strokes, index: LineIndex::new(lines), radius }
+    pub fn new(strokes: &'a [Drawn], radius: f64) -> Self {
+        Self { strokes, index: LineIndex::new(strokes.iter().map(|stroke| &stroke.line)), radius }
     }
 
     /// Puts `finding` at the middle of `places`, with the handles of the track there.
@@ -32,28 +32,24 @@ impl<'a> Entities<'a> {
     }
 }
 
-pub fn check(attacher: &Attacher, layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
-    check_ends(attacher, layout, entities, findings);
+/// `plain` are the track ends that have no symbol.
+pub fn check(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &Entities, findings: &mut Vec<Finding>) {
+    check_ends(attacher, layout, plain, entities, findings);
     check_kinks(attacher, entities, findings);
     check_nodes(layout, entities, findings);
 }
 
-/// The place of an end, and the direction in which its track would go on.
-fn tip(network: &Network, node: usize, probe: f64) -> (DVec2, DVec2) {
-    (network.nodes[node].at, -network.heading(network.nodes[node].legs[0], probe))
-}
-
 /// What an end seems to stop short of, if anything: a place, and the other end if it is one.
-fn gap_ahead(attacher: &Attacher, node: usize, loose: &[usize], ends: &PointIndex) -> Option<(DVec2, Option<usize>)> {
+fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) -> Option<(DVec2, Option<usize>)> {
     let (network, spacing) = (attacher.network, attacher.proportions.spacing);
-    let (at, ahead) = tip(network, node, attacher.proportions.probe());
-    let faces = |&(other, apart): &(usize, f64)| {
-        let (there, back) = tip(network, loose[other], attacher.proportions.probe());
-        let off = angle(ahead, there - at).max(angle(back, at - there)).to_degrees();
-        loose[other] != node && (apart < spacing / 4.0 || (apart < spacing && off < 50.0) || off < 3.0)
+    let Tip { node, at, ahead } = tip;
+    let faces = |&(other, apart): &(Tip, f64)| {
+        other.node != node && (apart < spacing / 4.0 || tip.misses(other) < if apart < spacing { 50.0 } else { 3.0 })
     };
-    if let Some((other, _)) = ends.within(at, spacing * 5.0).into_iter().find(faces) {
-        return Some((network.nodes[loose[other]].at, Some(loose[other])));
+    if let Some((other, _)) =
+        ends.within(at, spacing * 5.0).into_iter().map(|(other, apart)| (plain[other], apart)).find(faces)
+    {
+        return Some((other.at, Some(other.node)));
     }
     let own = network.nodes[node].legs[0];
     let from_end = |along: f64| if own.end == 0 { along } else { network.length(own) - along };
@@ -67,19 +63,16 @@ fn gap_ahead(attacher: &Attacher, node: usize, loose: &[usize], ends: &PointInde
     (other.at.distance(root) > network.length(own) || network.length(own) > spacing).then_some((other.at, None))
 }
 
-fn check_ends(attacher: &Attacher, layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
+fn check_ends(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &Entities, findings: &mut Vec<Finding>) {
     let network = attacher.network;
-    let loose: Vec<usize> = (0..network.nodes.len())
-        .filter(|&node| layout.nodes[NodeId::new(node)].end() == Some(EndKind::Unmarked))
-        .collect();
-    let ends = PointIndex::new(loose.iter().map(|&node| network.nodes[node].at));
+    let ends = PointIndex::new(plain.iter().map(|tip| tip.at));
     let mut reported = std::collections::HashSet::new();
-    for &node in &loose {
-        let at = network.nodes[node].at;
+    for &tip in plain {
+        let Tip { node, at, .. } = tip;
         if reported.contains(&node) {
             continue;
         }
-        if let Some((there, other)) = gap_ahead(attacher, node, &loose, &ends) {
+        if let Some((there, other)) = gap_ahead(attacher, tip, plain, &ends) {
             reported.extend(other);
             let apart = distance(at.distance(there));
             let what = if other.is_some() {
@@ -95,13 +88,17 @@ fn check_ends(attacher: &Attacher, layout: &Layout, entities: &Entities, finding
             continue;
         }
         let length = network.length(network.nodes[node].legs[0]);
-        let hint = if length < attacher.proportions.spacing {
+        let is_stub = length < attacher.proportions.spacing;
+        if !is_stub && layout.nodes[NodeId::new(node)].end() != Some(EndKind::Unmarked) {
+            continue;
+        }
+        let hint = if is_stub {
             format!(
                 "it runs only {} past the last node: trim it, or else put a BUFFER or BOUNDARY block on it",
                 distance(length)
             )
         } else {
-            "put a BUFFER or BOUNDARY block on it, or draw the track that is missing".to_owned()
+            "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file".to_owned()
         };
         findings.push(entities.locate(
             Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint),

@@ -1,8 +1,10 @@
 //! Pictures and documents. Knows nothing of how results were computed.
 
 mod csv;
+mod dxf;
 mod json;
 mod layout_json;
+mod overlay;
 mod picture;
 mod sheets;
 mod table_json;
@@ -30,6 +32,10 @@ pub enum Format {
     Json,
     /// A picture.
     Svg,
+    /// A drawing for CAD.
+    Dxf,
+    /// A project file.
+    Toml,
     /// Plain text for a terminal.
     Text,
 }
@@ -57,10 +63,17 @@ pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
 pub(crate) fn station(station: &Station, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Json => Ok(layout_json::document(station)),
+        Format::Dxf => Ok(overlay::overlay(station)),
         Format::Svg => Ok(picture::svg(station).into_bytes()),
         Format::Text => Ok(text::summary(station).into_bytes()),
-        _ => Err(Error::new("a layout cannot be written in this format", "use text, json or svg")),
+        _ => Err(Error::new("a layout cannot be written in this format", "use text, json, svg or dxf")),
     }
+}
+
+pub(crate) fn proposal(station: &Station, project: Option<&str>) -> Vec<u8> {
+    let mut document = json::Document::new("lockplan-init/1", station, station.findings());
+    document.field("project", project);
+    document.finish()
 }
 
 /// The project's name for a direction, or else `towards` and the first few ends that it leads to.

@@ -83,7 +83,10 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
         None => load(Path::new("generic"))?.sheets,
     };
     let name = |(file, head): &(TypedFile, Head)| {
-        head.name.clone().filter(|name| !name.trim().is_empty()).unwrap_or_else(|| file_name(&file.path.with_extension("")))
+        head.name
+            .clone()
+            .filter(|name| !name.trim().is_empty())
+            .unwrap_or_else(|| file_name(&file.path.with_extension("")))
     };
     Ok(Rules {
         name: name(&files[0]),

@@ -60,7 +60,7 @@ fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sam
                 || (piece.line == rank && piece.index < i && turned[i] - turned[piece.index] > 100_f64.to_radians())
         });
         let near: Vec<Segment> =
-            earlier.map(|piece| piece.segment).filter(|&other| gap(segment, other) <= snap).collect();
+            earlier.map(|piece| piece.segment).filter(|&other| segment.gap(other) <= snap).collect();
         let mut shares = vec![0.0, 1.0];
         for other in &near {
             shares.extend([segment.nearest_share(other.a), segment.nearest_share(other.b)]);
@@ -82,14 +82,6 @@ fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sam
         last.along = run.length();
     }
     samples
-}
-
-fn gap(a: Segment, b: Segment) -> f64 {
-    if a.crossing(b).is_some() {
-        0.0
-    } else {
-        a.distance(b.a).min(a.distance(b.b)).min(b.distance(a.a)).min(b.distance(a.b))
-    }
 }
 
 /// The stretches of contact, each without its approach and departure.

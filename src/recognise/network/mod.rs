@@ -1,12 +1,12 @@
 //! Track strokes to a plane graph whose nodes are ends, points and crossings.
 
 mod contacts;
-mod runs;
+pub mod runs;
 
 use glam::DVec2;
 
 use super::proportions::Proportions;
-use crate::geometry::Polyline;
+use crate::geometry::{Polyline, angle};
 use crate::spatial::{LineIndex, clusters, groups};
 
 #[derive(Debug, Default)]
@@ -35,6 +35,20 @@ pub struct Leg {
     pub end: usize,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct Tip {
+    pub node: usize,
+    pub at: DVec2,
+    pub ahead: DVec2,
+}
+
+impl Tip {
+    /// By how many degrees the two fail to point at each other.
+    pub fn misses(self, other: Self) -> f64 {
+        angle(self.ahead, other.at - self.at).max(angle(other.ahead, self.at - other.at)).to_degrees()
+    }
+}
+
 impl Leg {
     pub fn far_end(self) -> Self {
         Self { end: 1 - self.end, ..self }
@@ -42,9 +56,9 @@ impl Leg {
 }
 
 impl Network {
-    pub fn new(strokes: &[Polyline], proportions: Proportions) -> Self {
-        let contacts::Contacts { parts, touches } =
-            contacts::contacts(runs::runs(strokes, proportions.snap), proportions);
+    pub fn new<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, proportions: Proportions) -> Self {
+        let runs = runs::runs(strokes, proportions.snap, 91.0).into_iter().map(|run| run.line).collect();
+        let contacts::Contacts { parts, touches } = contacts::contacts(runs, proportions);
         let places: Vec<DVec2> = parts.iter().flat_map(|part| [part.first(), part.last()]).chain(touches).collect();
         let index = LineIndex::new(&parts);
         let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); parts.len()];
@@ -156,6 +170,12 @@ impl Network {
     pub fn heading(&self, leg: Leg, distance: f64) -> DVec2 {
         let shape = &self.tracks[leg.track].shape;
         if leg.end == 0 { shape.direction(0.0, distance) } else { -shape.direction(shape.length(), distance) }
+    }
+
+    /// Each track end, with the direction in which its track would go on.
+    pub fn tips(&self, probe: f64) -> Vec<Tip> {
+        let ends = self.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() == 1);
+        ends.map(|(node, knot)| Tip { node, at: knot.at, ahead: -self.heading(knot.legs[0], probe) }).collect()
     }
 
     pub fn index(&self) -> LineIndex {

@@ -14,12 +14,20 @@ use crate::spatial::PointIndex;
 /// A gap of the whole snap tolerance counts as much against a join as this turn, in radians.
 const GAP_AS_TURN: f64 = 0.05;
 
-pub fn runs(strokes: &[Polyline], snap: f64) -> Vec<Polyline> {
+pub struct Run {
+    pub line: Polyline,
+    /// The places of its strokes in the list that they came from.
+    pub members: Vec<usize>,
+}
+
+/// Strokes join where the line turns by less than `most_turn` degrees. A stroke that repeats another
+/// exactly is in no run.
+pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most_turn: f64) -> Vec<Run> {
     let mut seen = HashSet::new();
-    let is_new = |stroke: &&Polyline| {
-        seen.insert(stroke.vertices().iter().map(|p| p.to_array().map(f64::to_bits)).collect::<Vec<_>>())
-    };
-    let strokes: Vec<&Polyline> = strokes.iter().filter(|stroke| stroke.length() > 0.0).filter(is_new).collect();
+    let bits = |stroke: &Polyline| stroke.vertices().iter().map(|p| p.to_array().map(f64::to_bits)).collect::<Vec<_>>();
+    let distinct =
+        strokes.into_iter().enumerate().filter(|(_, stroke)| stroke.length() > 0.0 && seen.insert(bits(stroke)));
+    let (places, strokes): (Vec<usize>, Vec<&Polyline>) = distinct.unzip();
     // Stroke i has the ends 2i and 2i + 1; each end has its place and the direction into the stroke.
     let ends: Vec<(DVec2, DVec2)> = strokes
         .iter()
@@ -32,7 +40,7 @@ pub fn runs(strokes: &[Polyline], snap: f64) -> Vec<Polyline> {
     for (a, &(place, inward)) in ends.iter().enumerate() {
         for (b, gap) in index.within(place, snap).into_iter().take(16).filter(|&(b, _)| b > a) {
             let turn = angle(-inward, ends[b].1);
-            if turn < 91_f64.to_radians() {
+            if turn < most_turn.to_radians() {
                 joins.push((turn + GAP_AS_TURN * gap / snap, a, b));
             }
         }
@@ -49,7 +57,8 @@ pub fn runs(strokes: &[Polyline], snap: f64) -> Vec<Polyline> {
     for first in (0..ends.len()).filter(|&end| partner[end].is_none()) {
         let entered: Vec<usize> = std::iter::successors(Some(first), |&end| partner[end ^ 1]).collect();
         if first < entered[entered.len() - 1] ^ 1 {
-            runs.push(joined(entered.iter().map(|&end| (strokes[end / 2], end.is_multiple_of(2)))));
+            let line = joined(entered.iter().map(|&end| (strokes[end / 2], end.is_multiple_of(2))));
+            runs.push(Run { line, members: entered.iter().map(|end| places[end / 2]).collect() });
         }
     }
     runs

@@ -68,11 +68,13 @@ impl Frame {
         let crowded = layout.nodes.len() as f64 * 7.0;
         let width = page.map_or((natural * PITCH).max(crowded).max(900.0), |page| crowded.clamp(page, page * 2.0));
         stops.iter_mut().for_each(|stop| stop.1 *= width / natural);
-        let mut ys: Vec<f64> = layout.nodes.iter().map(|node| turn(node.at).y.clamp(window.min.y, window.max.y)).collect();
+        let mut ys: Vec<f64> =
+            layout.nodes.iter().map(|node| turn(node.at).y.clamp(window.min.y, window.max.y)).collect();
         ys.sort_by(f64::total_cmp);
         let (low, high) = (ys[ys.len() / 5], ys[ys.len() * 4 / 5]);
         let room = (high - low).max(layout.spacing * 4.0);
-        let mut frame = Self { axis, window, stops, band: [low - room, high + room], rise: 1.0, size: DVec2::ZERO, top: 0.0 };
+        let mut frame =
+            Self { axis, window, stops, band: [low - room, high + room], rise: 1.0, size: DVec2::ZERO, top: 0.0 };
         let height = frame.height(window.max.y) - frame.height(window.min.y);
         frame.rise = (SPACING / layout.spacing).min(width * 0.34 / height);
         frame.size = dvec2(width, height * frame.rise) + MARGIN * 2.0;
@@ -93,7 +95,11 @@ impl Frame {
         let next = self.stops.partition_point(|stop| stop.0 <= turned.x);
         let (before, after) = (self.stops[next.saturating_sub(1)], self.stops[next.min(self.stops.len() - 1)]);
         let share = if after.0 > before.0 { (turned.x - before.0) / (after.0 - before.0) } else { 0.0 };
-        MARGIN + dvec2(before.1 + (after.1 - before.1) * share, self.top + (self.height(self.window.max.y) - self.height(turned.y)) * self.rise)
+        MARGIN
+            + dvec2(
+                before.1 + (after.1 - before.1) * share,
+                self.top + (self.height(self.window.max.y) - self.height(turned.y)) * self.rise,
+            )
     }
 
     /// Where a place of the drawing is in the picture, if it is in it.
@@ -115,17 +121,9 @@ impl Frame {
 
     /// The parts of `line` that are in the picture.
     pub fn lines(&self, line: &Polyline) -> Vec<Vec<DVec2>> {
-        let mut parts: Vec<Vec<DVec2>> = Vec::new();
-        let pieces = line.segments().filter_map(|piece| {
-            Segment { a: self.turned(piece.a), b: self.turned(piece.b) }.clipped(self.window.grown(0.01 / self.rise))
-        });
-        for [a, b] in pieces.map(|piece| [piece.a, piece.b].map(|p| self.shown(p))) {
-            match parts.last_mut().filter(|part| part[part.len() - 1].distance(a) < 0.01) {
-                Some(part) => part.push(b),
-                None => parts.push(vec![a, b]),
-            }
-        }
-        parts
+        let parts =
+            Polyline::new(line.vertices().iter().map(|&p| self.turned(p))).clipped(self.window.grown(0.01 / self.rise));
+        parts.iter().map(|part| part.vertices().iter().map(|&p| self.shown(p)).collect()).collect()
     }
 }
 
@@ -141,6 +139,10 @@ fn axis(layout: &Layout) -> DVec2 {
         }
     }
     let around = |degree: usize| by_degree[(degree + 359) % 360] + by_degree[degree] + by_degree[(degree + 1) % 360];
-    let axis = (0..360).map(around).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default().normalize_or(DVec2::X);
+    let axis = (0..360)
+        .map(around)
+        .max_by(|a, b| a.length().total_cmp(&b.length()))
+        .unwrap_or_default()
+        .normalize_or(DVec2::X);
     if axis.x < 0.0 { -axis } else { axis }
 }

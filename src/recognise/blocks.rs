@@ -1,0 +1,81 @@
+//! Inserts as symbols of the standard convention, by their names or the project's mapping.
+
+use glam::DVec2;
+
+use super::item::Item;
+use crate::cad::{Drawing, Symbol};
+use crate::ids::Keyword;
+use crate::project::Project;
+use crate::project::mapping::{BlockRule, Element, Mapping, Tag};
+use crate::project::pattern::unbound;
+
+/// What the strokes and text of an insert belong to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Nothing: they count as if they were drawn loose.
+    Holder,
+    /// A symbol, which is this one of the items.
+    Item(usize),
+    Ignored,
+}
+
+pub struct Blocks {
+    /// One for each insert of the drawing.
+    pub roles: Vec<Role>,
+    pub items: Vec<Item>,
+}
+
+impl Blocks {
+    pub fn new(drawing: &Drawing, project: &Project) -> Self {
+        let ignored = project.drawing.ignore_blocks.clone().unwrap_or_default();
+        let mut blocks = Self { roles: Vec::new(), items: Vec::new() };
+        for symbol in &drawing.symbols {
+            let around = blocks.role(symbol.owner);
+            let fits = |rule: &&BlockRule| {
+                rule.name.matches_cad_name(&symbol.block)
+                    && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&symbol.origin.layer))
+            };
+            let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
+            let element = rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&symbol.block)));
+            let item = item(symbol, element.unwrap_or(Element::KmPost), rule, &project.mapping);
+            let is_shown = project.drawing.shows(item.at) && !project.drawing.ignores(&symbol.origin);
+            let role = match element {
+                _ if around == Role::Ignored || ignored.matches_cad_name(&symbol.block) => Role::Ignored,
+                Some(element) if element == Element::Nothing || !is_shown => Role::Ignored,
+                Some(_) => Role::Item(blocks.items.len()),
+                None => around,
+            };
+            if role != Role::Ignored && is_shown && (element.is_some() || item.text(Tag::Km).is_some()) {
+                let joint = rule
+                    .filter(|rule| rule.with_joint)
+                    .map(|_| Item::new(Element::Joint, item.at, item.ahead, &item.origin));
+                blocks.items.extend([item].into_iter().chain(joint));
+            }
+            blocks.roles.push(role);
+        }
+        blocks
+    }
+
+    pub fn role(&self, owner: Option<usize>) -> Role {
+        owner.map_or(Role::Holder, |owner| self.roles[owner])
+    }
+}
+
+fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &Mapping) -> Item {
+    let ahead = DVec2::from_angle(rule.and_then(|rule| rule.direction).map_or(0.0, |degrees| degrees.0.to_radians()));
+    let at = symbol.placement.transform_point2(rule.and_then(|rule| rule.anchor).map_or(DVec2::ZERO, DVec2::from));
+    let attribute = |(tag, value): &(String, String)| {
+        let tag =
+            mapping.tags.iter().find(|(_, own)| own.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
+        let is_keyword = matches!(tag, Tag::Kind | Tag::Shunt | Tag::Side | Tag::Normal | Tag::Drive | Tag::Detected);
+        let standard =
+            mapping.values.iter().find(|(_, own)| is_keyword && own.matches(value)).map(|(standard, _)| standard);
+        Some((tag, standard.unwrap_or(value).clone()))
+    };
+    let fixed = rule.into_iter().flat_map(|rule| &rule.attributes).map(|(tag, value)| (*tag, value.0.clone()));
+    Item {
+        left: symbol.placement.transform_vector2(ahead.perp()).normalize_or(DVec2::Y),
+        attributes: symbol.attributes.iter().filter_map(attribute).chain(fixed).collect(),
+        ..Item::new(element, at, symbol.placement.transform_vector2(ahead).normalize_or(DVec2::X), &symbol.origin)
+    }
+}

@@ -1,0 +1,102 @@
+//! Signals drawn as a mast with lamps at one end, at any size and rotation.
+
+use glam::DVec2;
+
+use super::figure::Figure;
+use crate::geometry::{Bounds, Segment};
+use crate::spatial::{LineIndex, PointIndex, groups};
+
+/// A mast is at most this many lamp radii long, beyond its lamps.
+const LONGEST_MAST: f64 = 30.0;
+
+#[derive(Debug, Clone)]
+pub struct Mast {
+    pub foot: DVec2,
+    /// From the foot to the lamps.
+    pub ahead: DVec2,
+    /// The far rim of the lamps.
+    pub head: DVec2,
+    /// The mast, then the lamps.
+    pub figures: Vec<usize>,
+}
+
+struct Lamp {
+    centre: DVec2,
+    radius: f64,
+    figures: Vec<usize>,
+}
+
+pub fn masts(figures: &[Figure]) -> Vec<Mast> {
+    let lamps = lamps(figures);
+    let centres = PointIndex::new(lamps.iter().map(|lamp| lamp.centre));
+    let neighbours = lamps.iter().enumerate().flat_map(|(own, lamp)| {
+        let near = centres.within(lamp.centre, lamp.radius * 3.6).into_iter();
+        near.filter(|&(other, _)| lamps[other].radius > lamp.radius / 3.0 && lamps[other].radius <= lamp.radius * 1.1)
+            .map(move |(other, _)| (own, other))
+            .collect::<Vec<_>>()
+    });
+    let heads = groups(lamps.len(), neighbours);
+    if heads.is_empty() {
+        return Vec::new();
+    }
+    let index = LineIndex::new(figures.iter().map(|figure| &figure.line));
+    heads
+        .iter()
+        .flat_map(|head| masts_of(&head.iter().map(|&lamp| &lamps[lamp]).collect::<Vec<_>>(), figures, &index))
+        .collect()
+}
+
+/// Rings, fills and arcs about one centre are one lamp, if together they go nearly half way round.
+fn lamps(figures: &[Figure]) -> Vec<Lamp> {
+    let rounds: Vec<_> = figures
+        .iter()
+        .enumerate()
+        .filter_map(|(index, figure)| Some((index, figure.round?)))
+        .filter(|(_, round)| round.sweep > 1.0)
+        .collect();
+    let centres = PointIndex::new(rounds.iter().map(|(_, round)| round.centre));
+    let concentric = rounds.iter().enumerate().flat_map(|(own, (_, round))| {
+        let near = centres.within(round.centre, round.radius / 4.0).into_iter().map(|(other, _)| other);
+        near.filter(|&other| rounds[other].1.radius > round.radius / 6.0).map(|other| (own, other)).collect::<Vec<_>>()
+    });
+    let whole = groups(rounds.len(), concentric)
+        .into_iter()
+        .filter(|parts| parts.iter().map(|&part| rounds[part].1.sweep).sum::<f64>() > 2.6);
+    let lamp = |parts: Vec<usize>| Lamp {
+        centre: rounds[parts[0]].1.centre,
+        radius: parts.iter().map(|&part| rounds[part].1.radius).fold(0.0, f64::max),
+        figures: parts.iter().map(|&part| rounds[part].0).collect(),
+    };
+    whole.map(lamp).collect()
+}
+
+/// The longest straight line that leads up to the lamps, and another if two signals stand head to head.
+fn masts_of(head: &[&Lamp], figures: &[Figure], index: &LineIndex) -> Vec<Mast> {
+    let radius = head.iter().map(|lamp| lamp.radius).fold(0.0, f64::max);
+    let Some(around) = Bounds::of(head.iter().map(|lamp| lamp.centre)) else { return Vec::new() };
+    let mut lines: Vec<usize> = index.meeting(around.grown(radius * 3.0)).map(|piece| piece.line).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    let mut found: Vec<(f64, Mast)> = Vec::new();
+    for (figure, line) in lines.into_iter().filter_map(|figure| Some((figure, figures[figure].straight()?))) {
+        for Segment { a: foot, b: top } in [line, Segment { a: line.b, b: line.a }] {
+            let ahead = (top - foot).normalize_or(DVec2::X);
+            let along = || head.iter().map(|lamp| ahead.dot(lamp.centre - foot));
+            let (first, last) = (along().fold(f64::INFINITY, f64::min), along().fold(f64::NEG_INFINITY, f64::max));
+            let aside = head.iter().map(|lamp| ahead.perp_dot(lamp.centre - foot).abs()).fold(f64::INFINITY, f64::min);
+            let bare = first - radius;
+            let reaches = (first - radius * 2.6..=last + radius * 2.0).contains(&line.length());
+            if reaches && aside <= radius * 1.25 && (radius * 0.6..=radius * LONGEST_MAST).contains(&bare) {
+                let parts = std::iter::once(figure).chain(head.iter().flat_map(|lamp| lamp.figures.iter().copied()));
+                found
+                    .push((bare, Mast { foot, ahead, head: foot + ahead * (last + radius), figures: parts.collect() }));
+            }
+        }
+    }
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut found = found.into_iter();
+    let Some((longest, first)) = found.next() else { return Vec::new() };
+    let opposite =
+        found.find(|(bare, other)| head.len() > 1 && *bare > longest * 0.7 && other.ahead.dot(first.ahead) < -0.9);
+    std::iter::once(first).chain(opposite.map(|found| found.1)).collect()
+}

@@ -1,0 +1,140 @@
+//! The elements that a loose text could name, and how well each text suits each.
+
+use std::collections::BTreeMap;
+
+use super::assignment::{Row, assign};
+use super::{Allowed, Text};
+use crate::geometry::Segment;
+use crate::ids::Id;
+use crate::layout::{EdgeId, EndKind, Layout, Name, NodeId, NodeKind, SectionId};
+use crate::project::mapping::Element;
+use crate::recognise::item::Item;
+use crate::spatial::{LineIndex, PointIndex};
+
+/// Costs are squared distances in thousandths of the track spacing. With squares, an offset that
+/// all names share does not change which assignment is best.
+const UNIT: f64 = 1000.0;
+/// A name stands at most this many track spacings from its element.
+const REACH: f64 = 1.5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Target {
+    Node(NodeId),
+    Section(SectionId),
+}
+
+pub struct Slot {
+    pub target: Target,
+    pub kind: Element,
+    /// The symbol from foot to head. A section has the place of its name, and is judged by its track.
+    pub drawn: Segment,
+}
+
+pub struct Slots<'a> {
+    pub layout: &'a Layout,
+    /// The nodes that can have a name, then every section.
+    pub all: Vec<Slot>,
+    nodes: PointIndex,
+    edges: LineIndex,
+}
+
+pub fn cost(spacings: f64) -> u64 {
+    (spacings * UNIT).powi(2) as u64
+}
+
+impl<'a> Slots<'a> {
+    pub fn new(layout: &'a Layout, symbols: &BTreeMap<NodeId, &Item>) -> Self {
+        let mut all = Vec::new();
+        for (id, node) in layout.nodes.entries() {
+            let kind = match &node.kind {
+                NodeKind::Signal(_) => Element::Signal,
+                NodeKind::Junction(_) if node.kind.noun() == "points" => Element::Points,
+                NodeKind::Junction(_) => Element::Crossing,
+                NodeKind::End(EndKind::Buffer) => Element::Buffer,
+                NodeKind::End(_) => Element::Boundary,
+                NodeKind::Derailer => Element::Derailer,
+                NodeKind::DangerPoint => Element::DangerPoint,
+                NodeKind::LevelCrossing => Element::LevelCrossing,
+                NodeKind::Platform => Element::Platform,
+                NodeKind::Joint | NodeKind::Mark => continue,
+            };
+            let symbol = symbols.get(&id).filter(|_| kind == Element::Signal);
+            let drawn = symbol.map_or(Segment { a: node.at, b: node.at }, |item| Segment { a: item.at, b: item.head });
+            all.push(Slot { target: Target::Node(id), kind, drawn });
+        }
+        let nodes = PointIndex::new(all.iter().map(|slot| slot.drawn.point(0.5)));
+        let section = |(id, section): (SectionId, &crate::layout::Section)| Slot {
+            target: Target::Section(id),
+            kind: Element::Section,
+            drawn: Segment { a: section.at, b: section.at },
+        };
+        all.extend(layout.sections.entries().map(section));
+        Self { layout, all, nodes, edges: LineIndex::new(layout.edges.iter().map(|edge| &edge.shape)) }
+    }
+
+    pub fn name(&self, slot: usize) -> &'a Name {
+        match self.all[slot].target {
+            Target::Node(node) => &self.layout.nodes[node].name,
+            Target::Section(section) => &self.layout.sections[section].name,
+        }
+    }
+
+    /// The slots within reach of a text, each with its distance in track spacings, nearest first.
+    pub fn near(&self, text: &Text) -> Vec<(usize, f64)> {
+        let spacing = self.layout.spacing;
+        let nodes = self.nodes.within(text.centre(), spacing * (REACH + 1.5) + text.span.length());
+        let mut near: Vec<(usize, f64)> =
+            nodes.into_iter().map(|(slot, _)| (slot, text.distance(self.all[slot].drawn) / spacing)).collect();
+        // A section's name stands at its own track, not beyond another.
+        let feet = self.edges.passes(text.centre(), spacing * REACH);
+        let first_section = self.all.len() - self.layout.sections.len();
+        for foot in feet.iter().filter(|foot| foot.distance <= feet[0].distance + spacing / 3.0) {
+            let slot = first_section + self.layout.edges[EdgeId::new(foot.line)].section.index();
+            if near.iter().all(|known| known.0 != slot) {
+                near.push((slot, foot.distance / spacing));
+            }
+        }
+        near.retain(|&(slot, distance)| {
+            distance
+                <= REACH + if self.all[slot].kind == Element::Boundary { text.span.length() / spacing } else { 0.0 }
+        });
+        near.sort_by(|a, b| a.1.total_cmp(&b.1));
+        near
+    }
+
+    /// For each slot that has no name yet, the texts that it could have.
+    pub fn rows(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<Row> {
+        // Sections, crossings and buffer stops often have no name. The others should.
+        let without = |slot: &Slot| {
+            cost(if matches!(slot.kind, Element::Signal | Element::Points | Element::Boundary | Element::Derailer) {
+                3.0
+            } else {
+                0.9
+            })
+        };
+        let mut rows: Vec<Row> =
+            self.all.iter().map(|slot| Row { choices: Vec::new(), without: without(slot) }).collect();
+        for (index, (text, allowed)) in
+            texts.iter().zip(allowed).enumerate().filter(|(_, (_, allowed))| !allowed.kinds.is_empty())
+        {
+            let near = self.near(text);
+            // An element that has its name already keeps the text that repeats it.
+            if near.iter().any(|&(slot, _)| self.name(slot).text == text.text && allowed.kinds == [self.all[slot].kind])
+            {
+                continue;
+            }
+            for (slot, distance) in near
+                .into_iter()
+                .filter(|&(slot, _)| self.name(slot).is_missing() && allowed.kinds.contains(&self.all[slot].kind))
+            {
+                rows[slot].choices.push((index, cost(distance) + if allowed.by_default { cost(0.6) } else { 0 }));
+            }
+        }
+        rows
+    }
+
+    /// For each slot, the text that names it.
+    pub fn assign(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<Option<usize>> {
+        assign(&self.rows(texts, allowed), texts.len())
+    }
+}

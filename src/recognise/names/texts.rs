@@ -1,0 +1,123 @@
+//! Loose labels as whole names, each with the place that it speaks of.
+
+use std::sync::LazyLock;
+
+use glam::DVec2;
+use regex::Regex;
+
+use crate::cad::{Label, Leader};
+use crate::finding::Origin;
+use crate::geometry::Segment;
+use crate::spatial::PointIndex;
+
+#[derive(Debug, Clone)]
+pub struct Text {
+    pub text: String,
+    /// The line through its middle; only a point where a leader shows what is meant.
+    pub span: Segment,
+    pub height: f64,
+    pub origin: Origin,
+}
+
+impl Text {
+    pub fn centre(&self) -> DVec2 {
+        self.span.point(0.5)
+    }
+
+    /// Half way between the distance of its nearest letter and that of its middle.
+    pub fn distance(&self, target: Segment) -> f64 {
+        self.span.gap(target).midpoint(target.distance(self.centre()))
+    }
+
+    /// Chainages, lengths, speeds, radii and turnout angles stand beside the track too.
+    pub fn is_measurement(&self) -> bool {
+        static MEASUREMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            Regex::new(r"(?i)[=‰%°]|\d[:+]\d|^[+-]?\d+[.,]\d+$|^(km|км)\b|\d ?(m|м|km|км|km/h|км/ч|mph)$").ok()
+        });
+        MEASUREMENT.as_ref().is_some_and(|measurement| measurement.is_match(&self.text))
+    }
+
+    /// Short, and with a digit unless it is very short. Only a boundary is named with words.
+    pub fn is_like_a_name(&self) -> bool {
+        let length = self.text.chars().count();
+        let has_digit = self.text.chars().any(char::is_numeric);
+        let is_code = !self.text.contains(' ') && self.text.chars().filter(|c| c.is_lowercase()).count() <= 3;
+        self.text.chars().any(char::is_alphanumeric)
+            && length <= 20
+            && self.text.split(' ').count() <= 2
+            && (has_digit || (is_code && length <= 8))
+    }
+}
+
+pub fn texts(labels: &[&Label], leaders: &[Leader]) -> Vec<Text> {
+    let index = PointIndex::new(labels.iter().map(|label| label.centre));
+    let mut texts: Vec<Option<Text>> = Vec::new();
+    for (own, label) in labels.iter().enumerate() {
+        let is_double = index
+            .within(label.centre, label.height / 2.0)
+            .iter()
+            .any(|&(other, _)| other < own && labels[other].text == label.text);
+        let half = label.along * (label.width - label.height).max(0.0) / 2.0;
+        let span = Segment { a: label.centre - half, b: label.centre + half };
+        texts.push((!is_double).then(|| Text {
+            text: label.text.clone(),
+            span,
+            height: label.height,
+            origin: label.origin.clone(),
+        }));
+    }
+    let mut joins = Vec::new();
+    for (base, label) in labels.iter().enumerate() {
+        let near = index.within(label.centre, label.width + label.height * 4.0).into_iter();
+        joins.extend(near.filter_map(|(other, _)| Some((subscript_gap(label, labels[other])?, base, other))));
+    }
+    joins.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut joined = vec![false; labels.len()];
+    for (_, base, subscript) in joins {
+        if let Ok([Some(name), slot @ Some(_)]) = texts.get_disjoint_mut([base, subscript])
+            && !joined[base]
+            && !joined[subscript]
+            && let Some(subscript) = slot.take()
+        {
+            name.text += &subscript.text;
+            name.span.b = subscript.span.b;
+            joined[base] = true;
+        }
+    }
+    let mut texts: Vec<Text> = texts.into_iter().flatten().collect();
+    follow_leaders(&mut texts, leaders);
+    texts
+}
+
+/// How far `other` begins from the end of `base`, if it is a short text set lower or smaller right after it.
+fn subscript_gap(base: &Label, other: &Label) -> Option<f64> {
+    let (offset, height) = (other.centre - base.centre, base.height);
+    let gap = base.along.dot(offset) - (base.width + other.width) / 2.0;
+    let drop = -base.along.perp_dot(offset);
+    let is_smaller = other.height < height * 0.9;
+    let begins_well =
+        other.text.starts_with(|c: char| c.is_numeric()) != base.text.ends_with(|c: char| c.is_numeric()) || is_smaller;
+    let is_set_off = if is_smaller {
+        (-0.7..=1.1).contains(&(drop / height))
+    } else {
+        other.height < height * 1.05
+            && (0.15..=0.8).contains(&(drop / height))
+            && other.text.starts_with(|c: char| c.is_numeric())
+    };
+    let follows =
+        (-base.width * 0.5..=height * 0.8 + base.width * 0.25).contains(&gap) && base.along.dot(other.along) > 0.99;
+    (follows && is_set_off && begins_well && other.text.chars().count() <= 4 && base.text.chars().count() <= 6)
+        .then_some(gap.abs())
+}
+
+fn follow_leaders(texts: &mut [Text], leaders: &[Leader]) {
+    let index = PointIndex::new(texts.iter().flat_map(|text| [text.span.a, text.centre(), text.span.b]));
+    for leader in leaders {
+        if let Some((point, distance)) = index.nearest(leader.tail) {
+            let text = &mut texts[point / 3];
+            if distance <= text.height * 3.0 {
+                text.span = Segment { a: leader.tip, b: leader.tip };
+            }
+        }
+    }
+}

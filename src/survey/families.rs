@@ -1,0 +1,100 @@
+//! What the names of each kind of element look like, learnt from where such texts stand.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::project::mapping::Element;
+use crate::project::pattern::literal;
+use crate::recognise::names::{Allowed, Slots, Text};
+
+#[derive(Default)]
+pub struct Families {
+    /// For each kind, its patterns with the names that gave them.
+    pub patterns: BTreeMap<Element, BTreeMap<String, Vec<String>>>,
+    pub layers: BTreeSet<String>,
+}
+
+/// `OK#` for `OK12`, `OK#@` for `OK3b`, and `@` for a single letter.
+fn pattern(name: &str) -> String {
+    let characters: Vec<char> = name.chars().collect();
+    let parts: Vec<&[char]> = characters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).collect();
+    let general = |(index, part): (usize, &&[char])| match part {
+        [digit, ..] if digit.is_ascii_digit() => "#".to_owned(),
+        [letter] if letter.is_alphabetic() && (parts.len() == 1 || (index > 0 && letter.is_lowercase())) => {
+            "@".to_owned()
+        }
+        _ => literal(&String::from_iter(*part)),
+    };
+    parts.iter().enumerate().map(general).collect()
+}
+
+/// A first assignment, with any text for any element, lets each family of names vote for its kind.
+/// Held to that kind, the few strays then fall into place.
+pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
+    let free: Vec<Allowed> = texts.iter().map(Allowed::by_wording).collect();
+    // Patterns match in any letter case, so those that differ only in case are one family.
+    let family: Vec<String> = texts.iter().map(|text| pattern(&text.text).to_uppercase()).collect();
+    let votes = |chosen: &[Option<usize>]| {
+        let mut votes: BTreeMap<&str, BTreeMap<Element, usize>> = BTreeMap::new();
+        for (slot, text) in slots.all.iter().zip(chosen).filter_map(|(slot, text)| Some((slot, (*text)?))) {
+            *votes.entry(&family[text]).or_default().entry(slot.kind).or_default() += 1;
+        }
+        votes
+    };
+    let first = votes(&slots.assign(texts, &free));
+    let mut kinds: BTreeMap<&str, Vec<Element>> = BTreeMap::new();
+    for (&own, counts) in &first {
+        let members =
+            (0..texts.len()).filter(|&text| family[text] == own && !slots.near(&texts[text]).is_empty()).count();
+        let total: usize = counts.values().sum();
+        let winner =
+            counts.iter().max_by_key(|(kind, count)| (**count, **kind == Element::Section)).map(|entry| *entry.0);
+        // One family may name several kinds, as bare numbers do. One that mostly names nothing is no family of names.
+        let kept =
+            counts.iter().filter(|(kind, count)| Some(**kind) == winner || (**count >= 2 && **count * 8 >= total));
+        kinds.insert(own, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
+    }
+    settle_sections_of_points(texts, &family, &mut kinds);
+
+    let held = |kinds: &BTreeMap<&str, Vec<Element>>| -> Vec<Allowed> {
+        family
+            .iter()
+            .map(|own| Allowed { kinds: kinds.get(own.as_str()).cloned().unwrap_or_default(), by_default: false })
+            .collect()
+    };
+    let mut families = Families::default();
+    for (slot, text) in
+        slots.all.iter().zip(slots.assign(texts, &held(&kinds))).filter_map(|(slot, text)| Some((slot, &texts[text?])))
+    {
+        families.patterns.entry(slot.kind).or_default().entry(pattern(&text.text)).or_default().push(text.text.clone());
+        families.layers.insert(text.origin.layer.to_string());
+    }
+    (families, held(&kinds))
+}
+
+/// The names of points and of their section stand equally close to the node. Where one contains the
+/// other, as `OS3` contains `S3`, the longer is the section's.
+fn settle_sections_of_points<'a>(texts: &[Text], family: &'a [String], kinds: &mut BTreeMap<&'a str, Vec<Element>>) {
+    let members =
+        |own: &'a str| texts.iter().zip(family).filter(move |entry| entry.1 == own).map(|entry| entry.0.text.as_str());
+    let is_either = |kinds: &Vec<Element>| {
+        !kinds.is_empty() && kinds.iter().all(|kind| matches!(kind, Element::Points | Element::Section))
+    };
+    let candidates: Vec<&str> = kinds.iter().filter(|(_, kinds)| is_either(kinds)).map(|entry| *entry.0).collect();
+    for (&short, &long) in candidates.iter().flat_map(|short| candidates.iter().map(move |long| (short, long))) {
+        let extra = long
+            .strip_suffix(short)
+            .map(|before| (before, ""))
+            .or_else(|| long.strip_prefix(short).map(|after| ("", after)));
+        let Some((before, after)) =
+            extra.filter(|_| short != long && [short, long].iter().any(|own| kinds[own].contains(&Element::Points)))
+        else {
+            continue;
+        };
+        let longer: BTreeSet<String> = members(long).map(str::to_uppercase).collect();
+        let paired =
+            members(short).filter(|name| longer.contains(&format!("{before}{}{after}", name.to_uppercase()))).count();
+        if paired * 3 >= members(short).count().max(longer.len()) * 2 {
+            kinds.extend([(short, vec![Element::Points]), (long, vec![Element::Section])]);
+        }
+    }
+}
