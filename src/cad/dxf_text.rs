@@ -85,6 +85,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
                 {
                     Cow::Borrowed(trimmed)
                 }
+                None if lines.next().is_none() => break,
                 None => return Err(bad_number(trimmed, code, record).on_line(last_line)),
             },
             // Long MTEXT comes in chunks, which may end in a space.

@@ -45,10 +45,14 @@ pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, inser
             .ok_or(&insert.block_name),
     };
     match definition {
-        Ok(definition) => Known {
-            name: label::name(&definition.name),
-            turn: turn(leaning(document, definition), leaning(document, shown)),
-        },
+        Ok(definition) => {
+            // In the format of 2000 the definition has a made-up name too.
+            let name = match stated.get(&definition.name.to_uppercase()) {
+                Some(Definition::Named(name)) => name,
+                _ => &definition.name,
+            };
+            Known { name: label::name(name), turn: turn(leaning(document, definition), leaning(document, shown)) }
+        }
         Err(name) => Known { name: label::name(name), ..as_stored() },
     }
 }

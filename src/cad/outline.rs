@@ -111,8 +111,14 @@ fn splined(spline: &entities::Spline, m: DAffine3) -> Option<Spline> {
     Spline::from_control(degree, &spline.knots, control, &spline.weights).or_else(|| {
         let mut fit: Vec<DVec2> = spline.fit_points.iter().map(|&p| space(p).xy()).collect();
         fit.extend(fit.first().copied().filter(|_| spline.flags.closed));
-        let tangents = [spline.begin_tangent, spline.end_tangent].map(|tangent| space(tangent).xy().try_normalize());
-        let mut fitted = Spline::through(fit, tangents)?;
+        let tangents = [spline.begin_tangent, spline.end_tangent]
+            .map(|tangent| Some(space(tangent).xy()).filter(|&tangent| tangent != DVec2::ZERO));
+        let power = match spline.knot_parameterization {
+            1 => 0.5,
+            2 => 0.0,
+            _ => 1.0,
+        };
+        let mut fitted = Spline::through(fit, tangents, power)?;
         fitted.transform(from_above(m, spline.fit_points[0].z));
         Some(fitted)
     })

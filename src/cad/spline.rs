@@ -25,11 +25,11 @@ impl Spline {
         sound.then(|| Self { degree, knots: knots.to_vec(), control, weights })
     }
 
-    /// The cubic through `fit` with chord-length parameters, as CAD programs draw it.
+    /// The cubic through `fit` as CAD programs draw it, its parameter growing by each chord to `power`.
     /// An end without a tangent has no curvature.
-    pub fn through(mut fit: Vec<DVec2>, tangents: [Option<DVec2>; 2]) -> Option<Self> {
+    pub fn through(mut fit: Vec<DVec2>, tangents: [Option<DVec2>; 2], power: f64) -> Option<Self> {
         fit.dedup();
-        let steps: Vec<f64> = fit.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
+        let steps: Vec<f64> = fit.windows(2).map(|pair| pair[0].distance(pair[1]).powf(power)).collect();
         if steps.is_empty() {
             return None;
         }
@@ -137,7 +137,7 @@ mod tests {
     fn a_fitted_spline_passes_its_points_and_keeps_its_tangents() {
         let fit = vec![dvec2(0.0, 0.0), dvec2(30.0, 10.0), dvec2(60.0, 20.0)];
         let mut points = Vec::new();
-        Spline::through(fit.clone(), [Some(DVec2::X); 2]).unwrap().flatten(1e-4, &mut points);
+        Spline::through(fit.clone(), [Some(DVec2::X); 2], 1.0).unwrap().flatten(1e-4, &mut points);
         assert!(fit.iter().all(|p| points.iter().any(|q| q.distance(*p) < 1e-9)));
         assert!((points[1] - points[0]).to_angle().abs() < 0.01);
     }

@@ -34,6 +34,13 @@ keywords! {
     }
 }
 
+impl Element {
+    /// What one of them is called in a sentence.
+    pub fn noun(self) -> String {
+        if self == Self::Points { "set of points".to_owned() } else { self.to_string().replace('-', " ") }
+    }
+}
+
 keywords! {
     /// The attributes of the standard blocks.
     pub enum Tag {

@@ -68,8 +68,10 @@ pub fn literal(name: &str) -> String {
     name.chars().flat_map(|c| "*?#@`".contains(c).then_some('`').into_iter().chain([c])).collect()
 }
 
-/// `TRACK` from `plan$0$TRACK` or `plan|TRACK`.
+/// `TRACK` from `plan$0$TRACK`, `plan|TRACK`, or `TRACK @ 1`, which is where an old format keeps
+/// what has an annotation scale.
 pub fn unbound(name: &str) -> &str {
+    let name = name.rsplit_once(" @ ").filter(|(_, scale)| scale.parse::<f64>().is_ok()).map_or(name, |(own, _)| own);
     let name = name.rsplit('|').next().unwrap_or(name);
     let bound = name.rsplit_once('$').filter(|(before, _)| {
         before

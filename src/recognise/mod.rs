@@ -98,15 +98,14 @@ pub fn recognise_with(
     Recognised { layout, findings, snap: proportions.snap, scale }
 }
 
-/// Many offices break the line at a joint. Such a break is no gap.
+/// A break in the line at a joint is no gap.
 fn network_of(plan: &plan::Plan) -> Network {
     let lines = || plan.track.iter().map(|drawn| &drawn.line);
     let network = Network::new(lines(), plan.proportions);
     let tips = network.tips(plan.proportions.probe());
     let index = PointIndex::new(tips.iter().map(|tip| tip.at));
-    let bridge = |joint: &Item| match index.within(joint.at, plan.proportions.hand())[..] {
-        [(a, _), (b, _)] if tips[a].misses(tips[b]) < 20.0 => Some(Polyline::new([tips[a].at, tips[b].at])),
-        _ => None,
+    let bridge = |joint: &Item| {
+        network::line_break(&tips, &index, joint.at, plan.proportions).map(|gap| Polyline::new([gap.a, gap.b]))
     };
     let bridges: Vec<Polyline> =
         plan.items.iter().filter(|item| item.element == Element::Joint).filter_map(bridge).collect();

@@ -1,10 +1,14 @@
 //! An overlay in the drawing's own coordinates: what was recognised, and each finding circled.
 
 use glam::DVec2;
+use rstar::RTree;
+use rstar::primitives::Rectangle;
 
 use super::dxf::Dxf;
 use crate::finding::Severity;
+use crate::geometry::Bounds;
 use crate::layout::{Layout, Node, NodeKind};
+use crate::spatial::LineIndex;
 use crate::station::Station;
 
 /// The longest line of a finding's text, in characters.
@@ -24,7 +28,8 @@ pub fn overlay(station: &Station) -> Vec<u8> {
         dxf.text(&section.name.text, section.at - along.perp() * height * 1.4, along, height);
     }
     let corner = layout.nodes.iter().map(|node| node.at).reduce(DVec2::min).unwrap_or_default();
-    let mut unplaced = corner - DVec2::Y * height * 20.0;
+    let track = LineIndex::new(layout.edges.iter().map(|edge| &edge.shape));
+    let mut taken: RTree<Rectangle<[f64; 2]>> = RTree::new();
     for finding in station.findings() {
         match finding.severity {
             Severity::Error => dxf.layer("LOCKPLAN-ERRORS", 1),
@@ -34,18 +39,24 @@ pub fn overlay(station: &Station) -> Vec<u8> {
         let lines =
             wrapped(&format!("{}[{}]: {}. Help: {}.", finding.severity, finding.code, finding.message, finding.hint));
         let pitch = DVec2::Y * height * 1.6;
-        let top = match finding.at.map(DVec2::from) {
-            Some(at) => {
-                let flag = at + DVec2::new(6.0, 6.0) * height;
-                dxf.circle(at, height * 4.0);
-                dxf.line(at + DVec2::splat(0.5_f64.sqrt()) * height * 4.0, flag);
-                flag + pitch * (lines.len() - 1) as f64
-            }
-            None => {
-                let below = unplaced - pitch * (lines.len() + 1) as f64;
-                std::mem::replace(&mut unplaced, below)
-            }
+        let place = finding.at.map(DVec2::from);
+        // The text goes below the place, where it covers neither track nor another finding.
+        let block = |top: DVec2| {
+            Bounds { min: top - pitch * lines.len() as f64, max: top + DVec2::X * height * LINE as f64 * 0.8 }
+                .grown(height)
         };
+        let is_free = |top: &DVec2| {
+            track.meeting(block(*top).grown(height * 3.0)).next().is_none()
+                && taken.locate_in_envelope_intersecting(block(*top).envelope()).next().is_none()
+        };
+        let first = place.unwrap_or(corner) + DVec2::new(3.0, -7.0) * height;
+        let top = (0..1000).map(|row| first - pitch * f64::from(row)).find(is_free).unwrap_or(first);
+        taken.insert(Rectangle::from_aabb(block(top).envelope()));
+        if let Some(at) = place {
+            let flag = top + DVec2::new(-0.5, 0.5) * height;
+            dxf.circle(at, height * 4.0);
+            dxf.line(at.move_towards(flag, height * 4.0), flag);
+        }
         lines.iter().enumerate().for_each(|(row, line)| dxf.text(line, top - pitch * row as f64, DVec2::X, height));
     }
     dxf.finish()

@@ -132,8 +132,10 @@ fn vote(insert: &Insert, scene: &Scene, hinted: Option<Element>) -> Option<Vote>
         .collect();
     let extent = crate::geometry::Bounds::of(local.iter().copied().chain(local.is_empty().then_some(DVec2::ZERO)))?;
     let size = extent.size();
-    // The insertion point is where the draughtsman meant, unless it lies far from what is drawn.
-    let at = if base.distance(insert.centre) <= size.length() + proportions.hand() { base } else { insert.centre };
+    // The insertion point is where the draughtsman meant, if it lies in what is drawn or on the track beside it.
+    let is_within = base.distance(insert.centre) <= size.length() / 2.0 + proportions.snap;
+    let is_its_root = scene.offset(base) <= proportions.speck() && foot.distance > size.y / 2.0 + proportions.speck();
+    let at = if is_within || is_its_root { base } else { insert.centre };
     let plain = |element, reason| Some(Vote { element, at, ahead: foot.direction, with_joint: false, reason });
     let is_tick = |line: crate::geometry::Segment| {
         skew(line.direction(), foot.direction).to_degrees() > 40.0
@@ -165,7 +167,7 @@ fn vote(insert: &Insert, scene: &Scene, hinted: Option<Element>) -> Option<Vote>
     let straddles = extent.min.y < 0.0 && extent.max.y > 0.0 && extent.centre().y.abs() <= size.y * 0.25;
     let touches = extent.min.y <= proportions.snap && extent.max.y >= -proportions.snap;
     let wedge = wedge_direction(scene.vertices(insert.figures), foot);
-    if near(&scene.tip_index) && touches && !is_break(scene, at) && hinted != Some(Element::Signal) {
+    if near(&scene.tip_index) && touches && scene.break_at(at).is_none() && hinted != Some(Element::Signal) {
         let is_pointed = figures
             .iter()
             .filter_map(Figure::straight)
@@ -229,11 +231,6 @@ fn vote(insert: &Insert, scene: &Scene, hinted: Option<Element>) -> Option<Vote>
         }
         Some(_) => None,
     }
-}
-
-/// Whether two ends face each other there: the line is only broken for a joint.
-fn is_break(scene: &Scene, at: DVec2) -> bool {
-    matches!(scene.tip_index.within(at, scene.proportions.hand())[..], [(a, _), (b, _)] if scene.tips[a].misses(scene.tips[b]) < 20.0)
 }
 
 /// On a track with points at one end only, the direction toward them.

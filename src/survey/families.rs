@@ -54,6 +54,9 @@ pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
         kinds.insert(own, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
     }
     settle_sections_of_points(texts, &family, &mut kinds);
+    // Track ends are named alike, whatever is drawn at them.
+    let ends = [Element::Boundary, Element::Buffer];
+    kinds.values_mut().filter(|kinds| ends.iter().any(|end| kinds.contains(end))).for_each(|kinds| kinds.extend(ends));
 
     let held = |kinds: &BTreeMap<&str, Vec<Element>>| -> Vec<Allowed> {
         family

@@ -117,13 +117,7 @@ impl Survey<'_> {
         let kinds: BTreeSet<Element> = kept().map(|item| item.element).collect();
         let found: Vec<String> = kinds
             .into_iter()
-            .map(|kind| {
-                format!(
-                    "{} symbol",
-                    counted(kept().filter(|item| item.element == kind).count(), &kind.to_string())
-                        .trim_end_matches('s')
-                )
-            })
+            .map(|kind| counted(kept().filter(|item| item.element == kind).count(), &format!("{kind} symbol")))
             .collect();
         let evidence = [
             (!found.is_empty()).then(|| format!("Drawn as loose lines and circles: {}.", and_list(&found))),

@@ -1,10 +1,15 @@
 //! lockplan, tested through its public interface. One program, so that it is linked once.
 
+mod bad_input;
 mod command;
 mod conflicts;
+mod damage;
 mod decisions;
+mod files;
 mod findings;
 mod flank;
+mod init;
+mod mapping;
 mod overlaps;
 mod packs;
 mod properties;

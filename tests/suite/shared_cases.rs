@@ -56,3 +56,31 @@ fn liverpool_street_has_its_668_routes_with_all_that_its_authors_defined() {
         list(&expected["routes"]).iter().filter(|route| route["published"] == true && ours.contains(&key(route)));
     assert_eq!((ours.len(), published.count()), (668, 119));
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn after_init_alone_every_form_gives_the_expected_table() {
+    let forms = ["office", "lines", "untidy"];
+    for (station, form) in ["case-study", "ladder"].into_iter().flat_map(|station| forms.map(|form| (station, form))) {
+        let drawing = std::fs::read(case(&format!("{station}/{form}.dxf"))).unwrap();
+        assert_no_difference(station, &Folder::new().table_after_init(&drawing, "rs"));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn drawings_that_are_no_railways_are_studied_without_a_panic() {
+    let files = case("cad-files").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let drawings: Vec<PathBuf> =
+        files.filter(|path| path.extension().is_some_and(|kind| kind == "dxf" || kind == "dwg")).collect();
+    let refused: Vec<String> = drawings
+        .iter()
+        .filter_map(|path| lockplan::Proposal::study(path).err())
+        .map(|error| error.to_string())
+        .collect();
+    // These three hold no entities at all.
+    assert!(
+        drawings.len() > 20 && refused.len() == 3 && refused.iter().all(|error| error.contains("model space is empty")),
+        "{refused:#?}"
+    );
+}

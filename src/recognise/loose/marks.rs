@@ -5,10 +5,10 @@ use glam::DVec2;
 use super::Scene;
 use super::figure::bounds_of;
 use crate::finding::{Finding, Severity};
-use crate::geometry::{median, skew};
+use crate::geometry::{Segment, median, skew};
 use crate::project::mapping::{Element, Wedge};
 use crate::recognise::item::Item;
-use crate::recognise::network::Tip;
+use crate::recognise::network::{Tip, line_break};
 use crate::spatial::{Foot, clusters};
 
 /// A short stroke across a track, with its middle on it.
@@ -25,21 +25,22 @@ impl Scene<'_> {
         self.tip_index.nearest(place).filter(|(_, distance)| *distance <= within).map(|(tip, _)| self.tips[tip])
     }
 
+    /// The gap at `place`, if the line is broken there for a joint.
+    pub fn break_at(&self, place: DVec2) -> Option<Segment> {
+        line_break(&self.tips, &self.tip_index, place, self.proportions)
+    }
+
     pub(super) fn tick(&self, figure: usize) -> Option<Tick> {
         let line = self.figures[figure].straight().filter(|line| line.length() <= self.proportions.spacing * 1.2)?;
         let (middle, length) = (line.point(0.5), line.length());
-        let foot = self.tracks.nearest(middle)?;
+        let nearest = self.tracks.nearest(middle)?;
+        let (foot, end) = match self.break_at(middle) {
+            Some(gap) => (Foot { at: gap.point(0.5), distance: gap.distance(middle), ..nearest }, None),
+            None => (nearest, self.tip_near(nearest.at, self.proportions.speck().max(length * 0.6))),
+        };
         if foot.distance > length * 0.2 || skew(foot.direction, line.direction()).to_degrees() < 40.0 {
             return None;
         }
-        // Where the line is broken for a joint, another end faces this one.
-        let is_break = |tip: &Tip| {
-            self.tip_index
-                .within(tip.at, self.proportions.spacing / 2.0)
-                .iter()
-                .any(|&(other, _)| self.tips[other].node != tip.node && tip.misses(self.tips[other]) < 20.0)
-        };
-        let end = self.tip_near(foot.at, self.proportions.speck().max(length * 0.6)).filter(|tip| !is_break(tip));
         Some(Tick { figure, length, foot, end })
     }
 

@@ -74,7 +74,11 @@ pub fn symbols(
         others.partition(|&figure| figures[figure].size() < scene.proportions.spacing * 2.0);
     let mut found =
         Found { items: Vec::new(), is_free: vec![false; figures.len()], is_used: vec![false; figures.len()] };
-    small.into_iter().for_each(|figure| found.is_free[figure] = true);
+    // An example may stand in the legend. Otherwise nothing far from the track matters.
+    let matters = |&figure: &usize| {
+        !project.mapping.examples.is_empty() || scene.offset(figures[figure].line.first()) <= scene.proportions.far()
+    };
+    small.into_iter().filter(matters).for_each(|figure| found.is_free[figure] = true);
 
     // A joint often touches the signal that stands at it, so joints go before the other symbols.
     let (early, late): (Vec<_>, Vec<_>) = project

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::figure::Figure;
-use crate::geometry::{Bounds, Segment};
+use crate::geometry::{Bounds, Segment, skew};
 use crate::spatial::{LineIndex, PointIndex, groups};
 
 /// A mast is at most this many lamp radii long, beyond its lamps.
@@ -79,17 +79,25 @@ fn masts_of(head: &[&Lamp], figures: &[Figure], index: &LineIndex) -> Vec<Mast> 
     lines.dedup();
     let mut found: Vec<(f64, Mast)> = Vec::new();
     for (figure, line) in lines.into_iter().filter_map(|figure| Some((figure, figures[figure].straight()?))) {
-        for Segment { a: foot, b: top } in [line, Segment { a: line.b, b: line.a }] {
-            let ahead = (top - foot).normalize_or(DVec2::X);
-            let along = || head.iter().map(|lamp| ahead.dot(lamp.centre - foot));
+        for Segment { a: start, b: top } in [line, Segment { a: line.b, b: line.a }] {
+            let ahead = (top - start).normalize_or(DVec2::X);
+            let along = || head.iter().map(|lamp| ahead.dot(lamp.centre - top));
             let (first, last) = (along().fold(f64::INFINITY, f64::min), along().fold(f64::NEG_INFINITY, f64::max));
-            let aside = head.iter().map(|lamp| ahead.perp_dot(lamp.centre - foot).abs()).fold(f64::INFINITY, f64::min);
-            let bare = first - radius;
-            let reaches = (first - radius * 2.6..=last + radius * 2.0).contains(&line.length());
-            if reaches && aside <= radius * 1.25 && (radius * 0.6..=radius * LONGEST_MAST).contains(&bare) {
-                let parts = std::iter::once(figure).chain(head.iter().flat_map(|lamp| lamp.figures.iter().copied()));
-                found
-                    .push((bare, Mast { foot, ahead, head: foot + ahead * (last + radius), figures: parts.collect() }));
+            let aside = head.iter().map(|lamp| ahead.perp_dot(lamp.centre - top).abs()).fold(f64::INFINITY, f64::min);
+            if first > radius * 2.6 || last < radius * -2.0 || aside > radius * 1.25 {
+                continue;
+            }
+            let mut parts = vec![figure];
+            let Some(foot) = foot(start, ahead, radius, index, &mut parts) else { continue };
+            let bare = foot.distance(top) + first - radius;
+            if (radius * 0.6..=radius * LONGEST_MAST).contains(&bare) {
+                parts.extend(head.iter().flat_map(|lamp| &lamp.figures));
+                // Of two lines that lead up to a row of lamps, the mast is the one in line with them.
+                let in_line = head.iter().all(|lamp| ahead.perp_dot(lamp.centre - top).abs() < radius * 0.3);
+                found.push((
+                    if in_line { bare * LONGEST_MAST } else { bare },
+                    Mast { foot, ahead, head: top + ahead * (last + radius), figures: parts },
+                ));
             }
         }
     }
@@ -99,4 +107,31 @@ fn masts_of(head: &[&Lamp], figures: &[Figure], index: &LineIndex) -> Vec<Mast> 
     let opposite =
         found.find(|(bare, other)| head.len() > 1 && *bare > longest * 0.7 && other.ahead.dot(first.ahead) < -0.9);
     std::iter::once(first).chain(opposite.map(|found| found.1)).collect()
+}
+
+/// Follows a line back from `start`, adding the figures that continue it to `parts`. `None` if it runs
+/// on, or joins another as a leg does: then it is track that happens to lead up to a circle.
+fn foot(start: DVec2, ahead: DVec2, radius: f64, index: &LineIndex, parts: &mut Vec<usize>) -> Option<DVec2> {
+    let near = radius / 5.0;
+    let mut foot = start;
+    while foot.distance(start) <= radius * LONGEST_MAST {
+        let mut further = None;
+        for piece in index
+            .meeting(Bounds { min: foot, max: foot }.grown(near))
+            .filter(|piece| piece.segment.distance(foot) <= near)
+        {
+            let Segment { a, b } = piece.segment;
+            let (rear, front) = if ahead.dot(b - a) > 0.0 { (a, b) } else { (b, a) };
+            let (askew, behind) = (skew(b - a, ahead).to_degrees(), ahead.dot(foot - rear));
+            if askew < 2.0 && front.distance(foot) <= near && behind > near / 100.0 {
+                further = Some((rear, piece.line));
+            } else if (2.0..60.0).contains(&askew) && behind > radius * 3.0 {
+                return None;
+            }
+        }
+        let Some((rear, figure)) = further else { return Some(foot) };
+        foot = rear;
+        parts.push(figure);
+    }
+    None
 }

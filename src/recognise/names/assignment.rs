@@ -69,7 +69,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
             let mut row = || Row {
-                choices: (0..6).filter_map(|column| random.bool().then(|| (column, random.u64(0..50)))).collect(),
+                choices: (0..6).map(|column| (column, random.u64(0..100))).filter(|choice| choice.1 < 50).collect(),
                 without: random.u64(20..80),
             };
             let rows: Vec<Row> = (0..6).map(|_| row()).collect();

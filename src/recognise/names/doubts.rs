@@ -40,9 +40,10 @@ impl Matching<'_> {
         for (slot, row) in self.rows.iter().enumerate() {
             let own = self.chosen[slot];
             let kind = self.slots.all[slot].kind;
+            let noun = kind.noun();
             if let Some(text) = own.filter(|&text| self.allowed[text].by_default) {
                 let message = format!(
-                    "`{}` is taken for the name of a {kind}, though it is like no name under [names]",
+                    "`{}` is taken for the name of a {noun}, though it is like no name under [names]",
                     self.texts[text].text
                 );
                 findings.push(self.finding(
@@ -66,7 +67,10 @@ impl Matching<'_> {
                     (Some(_), None) if kind != Element::Section || self.allowed[text].by_default => {
                         (self.cost(slot, own), Some(instead))
                     }
-                    (None, Some(other)) if self.rows[other].without == row.without => {
+                    (None, Some(other))
+                        if self.rows[other].without == row.without
+                            || (kind != Element::Section && self.cost(other, Some(text)) > Some(instead)) =>
+                    {
                         (self.cost(other, Some(text)), Some(instead))
                     }
                     _ => continue,
@@ -80,10 +84,10 @@ impl Matching<'_> {
                 let name = &self.texts[text].text;
                 let message = match own {
                     Some(own) => format!(
-                        "the {kind} that is taken to be {} could nearly as well be {name}",
+                        "the {noun} that is taken to be {} could nearly as well be {name}",
                         self.texts[own].text
                     ),
-                    None => format!("the name {name} could nearly as well belong to another {kind}"),
+                    None => format!("the name {name} could nearly as well belong to another {noun}"),
                 };
                 findings.push(
                     self.finding(own.unwrap_or(text), severity, "name-doubtful", message, HINT)
@@ -121,8 +125,9 @@ impl Matching<'_> {
                     self.finding(index, Severity::Error, "section-two-names", message, "a joint between them is missing or was not recognised; otherwise erase one name")
                 }
                 (kind, _) => {
+ let noun = kind.noun();
                     let severity = if matches!(kind, Element::Signal | Element::Points | Element::Derailer) { Severity::Error } else { Severity::Warning };
-                    let message = format!("{} is named like a {kind}, but no {kind} without a name was found near it", text.text);
+                    let message = format!("{} is named like a {noun}, but no {noun} without a name was found near it", text.text);
                     let hint = "draw the missing symbol, point it out with [[block]] or [[example]], or list the text in `ignore_handles`";
                     self.finding(index, severity, "name-without-element", message, hint)
                 }

@@ -88,7 +88,8 @@ pub fn name(
                     .stale(
                         format!(
                             "the project names a {} {}, but there is none at that place",
-                            decided.what.is, text.text
+                            decided.what.is.noun(),
+                            text.text
                         ),
                         "correct `at`, or remove the entry",
                     )

@@ -96,9 +96,15 @@ impl<'a> Slots<'a> {
         }
         near.retain(|&(slot, distance)| {
             distance
-                <= REACH + if self.all[slot].kind == Element::Boundary { text.span.length() / spacing } else { 0.0 }
+                <= REACH
+                    + if self.all[slot].kind == Element::Boundary { text.span.length() / spacing / 4.0 } else { 0.0 }
         });
         near.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // A boundary needs a name more than a buffer stop does, but must not take one from it.
+        let is_end = |slot: usize| matches!(self.all[slot].kind, Element::Boundary | Element::Buffer);
+        if let Some(&(_, nearest)) = near.iter().find(|near| is_end(near.0)) {
+            near.retain(|&(slot, distance)| !is_end(slot) || distance <= nearest * 1.3 + 0.1);
+        }
         near
     }
 

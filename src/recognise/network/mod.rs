@@ -6,8 +6,8 @@ pub mod runs;
 use glam::DVec2;
 
 use super::proportions::Proportions;
-use crate::geometry::{Polyline, angle};
-use crate::spatial::{LineIndex, clusters, groups};
+use crate::geometry::{Polyline, Segment, angle};
+use crate::spatial::{LineIndex, PointIndex, clusters, groups};
 
 #[derive(Debug, Default)]
 pub struct Network {
@@ -47,6 +47,12 @@ impl Tip {
     pub fn misses(self, other: Self) -> f64 {
         angle(self.ahead, other.at - self.at).max(angle(other.ahead, self.at - other.at)).to_degrees()
     }
+}
+
+/// The gap between two ends that face each other across `place`. Many offices break the line at a joint.
+pub fn line_break(tips: &[Tip], index: &PointIndex, place: DVec2, proportions: Proportions) -> Option<Segment> {
+    let [(a, _), (b, _)] = index.within(place, proportions.hand())[..] else { return None };
+    (tips[a].misses(tips[b]) < 20.0).then_some(Segment { a: tips[a].at, b: tips[b].at })
 }
 
 impl Leg {

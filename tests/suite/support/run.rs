@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use lockplan::{ControlTable, Format, Project, Station};
+use lockplan::{ControlTable, Format, Project, Proposal, Station};
 use serde_json::Value;
 
 pub struct Folder(tempfile::TempDir);
@@ -48,6 +48,13 @@ impl Folder {
     pub fn table(&self, drawing: &dxf::Drawing, rules: &str, project: &str) -> Table {
         self.write("station.toml", project);
         Table::of(&self.draw(drawing), rules)
+    }
+
+    /// The table of a drawing after `init` alone.
+    pub fn table_after_init(&self, drawing: &[u8], rules: &str) -> Table {
+        let path = self.write("station.dxf", drawing);
+        self.write("station.toml", Proposal::study(&path).unwrap().render(Format::Toml).unwrap());
+        Table::of(&path, rules)
     }
 
     /// Runs the command in this folder.
