@@ -68,14 +68,27 @@ impl<'a> ControlTable<'a> {
         if self.has_errors() && !self.draft_wanted && format != Format::Json {
             return Err(Error::new("the layout has errors, so there is no table", "correct them, or ask for a draft"));
         }
-        let report = Report {
+        report::table(&self.report(), format)
+    }
+
+    /// The chain of reasons behind each element that one route locks and each of its conflicts, as
+    /// [`Format::Text`] or [`Format::Json`].
+    ///
+    /// # Errors
+    ///
+    /// If the table has no route with that id, and for any other format.
+    pub fn explain(&self, route: &str, format: Format) -> Result<Vec<u8>, Error> {
+        report::why(&self.report(), route, format)
+    }
+
+    fn report(&self) -> Report<'_> {
+        Report {
             station: self.station,
             layout: &self.station.layout,
             rules: self.rules,
             table: &self.table,
             findings: &self.findings,
             draft: self.draft_wanted && self.has_errors(),
-        };
-        report::table(&report, format)
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod init;
 mod inspect;
 mod output;
+mod rules;
 mod table;
 
 use std::path::PathBuf;
@@ -27,6 +28,7 @@ enum Command {
     Table(table::Table),
     Init(init::Init),
     Inspect(inspect::Inspect),
+    Rules(rules::PrintRules),
 }
 
 /// The arguments that say which station is meant.
@@ -61,6 +63,7 @@ pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Table(command) => command.run(),
         Command::Init(command) => command.run(),
+        Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),
     };
     match outcome {

@@ -46,7 +46,7 @@ impl Output {
         Self { output: self.output.or(file), ..self }
     }
 
-    /// `offered` are the command's formats, the default first.
+    /// `offered` are the command's formats, the default first. `layout` is empty for a command that has none.
     pub fn resolve(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
         let words: Vec<&str> = offered
             .iter()
@@ -74,7 +74,7 @@ impl Output {
         }
         let beside = match format {
             Format::Xlsx => Some("xlsx"),
-            Format::Toml if self.format.is_none() => Some("toml"),
+            Format::Toml if self.format.is_none() && !layout.as_os_str().is_empty() => Some("toml"),
             _ => None,
         };
         let beside = beside.filter(|_| self.output.is_none()).map(|extension| layout.with_extension(extension));

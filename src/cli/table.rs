@@ -15,10 +15,10 @@ use super::{Input, Outcome};
 pub struct Table {
     #[command(flatten)]
     input: Input,
-    /// The rule pack: generic, rs or a file of your own [default: the project's, else generic]
+    /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
     #[arg(long, value_name = "PACK")]
     rules: Option<std::path::PathBuf>,
-    /// The language of the headings, such as en or sr [default: the project's, else the pack's]
+    /// The language of the headings, such as en, sr or de [default: the project's, else the pack's]
     #[arg(long, value_name = "CODE")]
     language: Option<String>,
     /// Write a table even if the layout has errors, marked as a draft on every sheet

@@ -7,7 +7,10 @@ use crate::ids::keywords;
 pub enum NodeKind {
     End(EndKind),
     Junction(Junction),
-    Joint,
+    /// `foul`: the drawing says that it lies inside the clearance point of the junction before it.
+    Joint {
+        foul: bool,
+    },
     Signal(Signal),
     Derailer,
     DangerPoint,
@@ -28,7 +31,7 @@ impl NodeKind {
                 "points"
             }
             Self::Junction(_) => "crossing",
-            Self::Joint => "joint",
+            Self::Joint { .. } => "joint",
             Self::Signal(_) => "signal",
             Self::Derailer => "derailer",
             Self::DangerPoint => "danger point",
@@ -79,6 +82,8 @@ pub struct Signal {
     pub also_shunt: bool,
     /// In place of the pack's length.
     pub overlap: Option<Metres>,
+    /// How many aspects it has, where that is not the pack's usual number.
+    pub aspects: Option<u8>,
     /// The side of its track on which the mast is drawn, seen in the direction of travel.
     pub side: Side,
 }

@@ -25,7 +25,7 @@ struct Post {
 impl Layout {
     fn ends_stretch(&self, node: NodeId) -> bool {
         let node = &self.nodes[node];
-        matches!(node.kind, NodeKind::Joint | NodeKind::Signal(_) | NodeKind::End(_)) || node.has_points()
+        matches!(node.kind, NodeKind::Joint { .. } | NodeKind::Signal(_) | NodeKind::End(_)) || node.has_points()
     }
 
     /// The plain track around `step`, from the joint, signal, points or end before it to the next.

@@ -37,6 +37,8 @@ pub struct Layout {
     pub sections: List<SectionId, Section>,
     /// The usual distance between parallel tracks, in drawing units.
     pub spacing: f64,
+    /// Metres in one drawing unit, if the plan is to scale across the tracks too.
+    pub true_scale: Option<f64>,
     /// How far a length measured on the drawing may be off.
     pub slack: Metres,
 }
@@ -107,9 +109,9 @@ pub struct Onward<'a> {
     pub entry: Port,
 }
 
-impl Onward<'_> {
+impl<'a> Onward<'a> {
     /// The lies that this way needs, in running order.
-    pub fn settings(&self) -> impl Iterator<Item = Setting> {
+    pub fn settings(&self) -> impl Iterator<Item = Setting> + use<'a> {
         let settings = self.road.map_or(&[][..], |road| &road.settings);
         let along = self.road.is_none_or(|road| road.ports[0] == self.entry.index);
         (0..settings.len()).map(move |i| settings[if along { i } else { settings.len() - 1 - i }])
@@ -196,6 +198,11 @@ impl Layout {
     pub fn facing_signal(&self, step: Step) -> Option<&Signal> {
         let port = self.head(step);
         self.nodes[port.node].signal().filter(|_| port.index == 0)
+    }
+
+    /// Per mille, falling in the direction of `step`.
+    pub fn fall(&self, step: Step) -> Option<f64> {
+        self.edges[step.edge].gradient.map(|rise| if step.forward { -rise } else { rise })
     }
 
     pub fn signals(&self) -> impl Iterator<Item = (NodeId, &Signal)> {

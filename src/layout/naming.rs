@@ -35,7 +35,7 @@ fn prefix(kind: &NodeKind) -> Option<&'static str> {
         NodeKind::DangerPoint => "DP",
         NodeKind::LevelCrossing => "LX",
         NodeKind::Platform => "Platform",
-        NodeKind::Joint | NodeKind::Mark => return None,
+        NodeKind::Joint { .. } | NodeKind::Mark => return None,
     })
 }
 

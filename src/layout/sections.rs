@@ -23,7 +23,7 @@ impl Layout {
         for node in self.by_name(self.nodes.ids().filter(|&node| self.nodes[node].junction().is_some())) {
             contents[self.section_at(node)].junctions.push(node);
         }
-        for joint in self.nodes.iter().filter(|node| matches!(node.kind, NodeKind::Joint)) {
+        for joint in self.nodes.iter().filter(|node| matches!(node.kind, NodeKind::Joint { .. })) {
             let [a, b] = [0, 1].map(|port| self.edges[joint.ports[port].edge].section);
             contents[a].neighbours.push(b);
             contents[b].neighbours.push(a);
@@ -46,7 +46,7 @@ impl Layout {
 
     /// Gives each edge its section. The sections have no names yet.
     pub fn derive_sections(&mut self) {
-        let joined = self.nodes.iter().filter(|node| !matches!(node.kind, NodeKind::Joint));
+        let joined = self.nodes.iter().filter(|node| !matches!(node.kind, NodeKind::Joint { .. }));
         let links =
             joined.flat_map(|node| node.ports.windows(2).map(|pair| (pair[0].edge.index(), pair[1].edge.index())));
         for group in groups(self.edges.len(), links) {

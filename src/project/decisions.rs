@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use crate::finding::Finding;
 use crate::layout::{Lie, Side};
+use crate::rules::settings::{Class, NotNegative};
 use crate::typed_file::{Text, Texts};
 
 /// A decision with the place where it is written.
@@ -42,6 +43,14 @@ pub struct RouteDecision {
     pub end: Text,
     #[serde(default)]
     pub via: Lies,
+    /// Which of the routes between these ends are meant; without it the train routes, if there are any.
+    pub class: Option<Class>,
+    /// The pack would not give this route: it passes signals, or ends at one that ends no such route.
+    #[serde(default)]
+    pub add: bool,
+    /// Further classes in which the route can be set.
+    #[serde(default)]
+    pub also: Vec<Class>,
     pub name: Option<Text>,
     #[serde(default)]
     pub suppress: bool,
@@ -50,6 +59,19 @@ pub struct RouteDecision {
     /// The overlaps that stay selectable, the preferred one first.
     pub overlaps: Option<Vec<Lies>>,
     pub reason: Option<String>,
+}
+
+/// An `[[overlap]]` table. A signal that has any has only these, in their order.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OverlapDecision {
+    pub signal: Text,
+    #[serde(default)]
+    pub via: Lies,
+    /// The name of the element at which it ends.
+    pub to: Option<Text>,
+    /// Or how far from the signal the danger point is, in metres.
+    pub length: Option<NotNegative>,
 }
 
 /// A `[[waiver]]` table.

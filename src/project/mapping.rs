@@ -56,6 +56,8 @@ keywords! {
         Detected = "DETECTED",
         Length = "LENGTH",
         Gradient = "GRADIENT",
+        Aspects = "ASPECTS",
+        Foul = "FOUL",
         Km = "KM",
         Line = "LINE",
     }

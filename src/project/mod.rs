@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
-use self::decisions::{Decided, LieDecision, RouteDecision, Waiver};
+use self::decisions::{Decided, LieDecision, OverlapDecision, RouteDecision, Waiver};
 use self::mapping::{BlockRule, DrawingSettings, Element, Example, GivenName, Mapping, Tag};
 pub(crate) use self::pattern::Patterns;
 use crate::error::Error;
@@ -42,6 +42,7 @@ pub struct Project {
     pub(crate) mapping: Mapping,
     pub(crate) lies: Vec<Decided<LieDecision>>,
     pub(crate) routes: Vec<Decided<RouteDecision>>,
+    pub(crate) overlaps: Vec<Decided<OverlapDecision>>,
     pub(crate) waivers: Vec<Decided<Waiver>>,
 }
 
@@ -65,6 +66,7 @@ struct Written {
     signal_kinds: BTreeMap<SignalKind, Patterns>,
     points: BTreeMap<Spanned<String>, LieDecision>,
     route: Vec<Spanned<RouteDecision>>,
+    overlap: Vec<Spanned<OverlapDecision>>,
     waiver: Vec<Spanned<Waiver>>,
 }
 
@@ -142,6 +144,7 @@ impl Project {
             },
             lies: placed(file, base.lies, lies),
             routes: placed(file, base.routes, written.route),
+            overlaps: placed(file, base.overlaps, written.overlap),
             waivers: placed(file, base.waivers, written.waiver),
         })
     }
@@ -185,6 +188,15 @@ fn check(file: &TypedFile, written: &Written) -> Result<(), Error> {
             &example.span(),
             "an example needs its place or its handle",
             "add `at = [x, y]`, or `handle = \"2F1\"`",
+        ));
+    }
+    if let Some(overlap) =
+        written.overlap.iter().find(|overlap| overlap.get_ref().to.is_some() == overlap.get_ref().length.is_some())
+    {
+        return Err(file.error(
+            &overlap.span(),
+            "an overlap needs one of `to` and `length`",
+            "name the element at which it ends, or give its length in metres",
         ));
     }
     for entry in &written.route {

@@ -18,7 +18,8 @@ fn check_duplicate_names(layout: &Layout, findings: &mut Vec<Finding>) {
     let no_origin = Origin::default();
     // One level crossing or platform has a block on each of its tracks, and a joint's name is only a remark.
     let unique = |kind: &NodeKind| {
-        !matches!(kind, NodeKind::LevelCrossing | NodeKind::Platform | NodeKind::Joint) && kind.noun() != "points"
+        !matches!(kind, NodeKind::LevelCrossing | NodeKind::Platform | NodeKind::Joint { .. })
+            && kind.noun() != "points"
     };
     let nodes = layout
         .nodes
@@ -81,7 +82,7 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
     let section = |step: crate::layout::Step| layout.edges[step.edge].section;
     for node in layout.nodes.iter() {
         let finding = match &node.kind {
-            NodeKind::Joint if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
+            NodeKind::Joint { .. } if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
                 "joint-idle",
                 format!("a joint has section {} on both sides", layout.sections[section(node.ports[0])].name),
                 "another joint is probably missing, on a track that leads round this one",
@@ -90,7 +91,7 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
                 let at_border = node.ports.iter().any(|&port| {
                     let mut here = layout.plain_run(port).take_while(|step| !layout.edges[step.edge].is_track());
                     here.any(|step| {
-                        matches!(layout.nodes[layout.head(step).node].kind, NodeKind::Joint | NodeKind::End(_))
+                        matches!(layout.nodes[layout.head(step).node].kind, NodeKind::Joint { .. } | NodeKind::End(_))
                     })
                 });
                 if at_border {

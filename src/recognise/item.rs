@@ -110,6 +110,7 @@ impl Item {
         let units: &[&str] = match tag {
             Tag::Speed => &["km/h", "kmh", "kph"],
             Tag::Gradient => &["‰", "per mille"],
+            Tag::Aspects => &["aspects"],
             _ => &["m"],
         };
         self.parsed(tag, findings, |text| {

@@ -89,6 +89,10 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
     layout.slack = if drawn > 0 { (snap * metres).min(0.5) } else { 0.001 };
     let hint = "set `scale` (metres in one drawing unit) under [drawing] in the project file, or give lengths by STRETCH or KM";
     let apart = layout.spacing * metres;
+    // Real tracks lie some 4 to 6 m apart, and a schematic plan spreads them much further.
+    layout.true_scale = scale.filter(|_| {
+        (3.0..8.0).contains(&apart) && drawn * 2 > layout.edges.iter().filter(|edge| edge.is_track()).count()
+    });
     if drawn > 0 && scale.is_none() {
         findings.push(Finding::warning(
             "units-assumed",

@@ -9,7 +9,7 @@ use super::sheets::Cell;
 use crate::error::Error;
 use crate::rules::sheets::Column::{self, *};
 
-const COLUMNS: [Column; 20] = [
+const COLUMNS: [Column; 27] = [
     Start,
     End,
     PointsNormal,
@@ -29,6 +29,13 @@ const COLUMNS: [Column; 20] = [
     Aspects,
     Conflicts,
     ConflictingOverlaps,
+    Class,
+    PassedSignals,
+    ShuntSignals,
+    LevelCrossings,
+    Fouling,
+    OpposingRoutes,
+    LineDirection,
     Remarks,
 ];
 

@@ -43,7 +43,7 @@ pub fn document(station: &Station) -> Vec<u8> {
     });
     list("ends", &|node| node.end().map(|kind| json!({"kind": kind, "section": section(node, 0)})));
     list("joints", &|node| {
-        matches!(node.kind, NodeKind::Joint).then(|| json!({"sections": [section(node, 0), section(node, 1)]}))
+        matches!(node.kind, NodeKind::Joint { .. }).then(|| json!({"sections": [section(node, 0), section(node, 1)]}))
     });
     for (key, noun) in [
         ("derailers", "derailer"),

@@ -9,6 +9,7 @@ mod picture;
 mod sheets;
 mod table_json;
 mod text;
+mod why;
 mod xlsx;
 
 use crate::error::Error;
@@ -17,6 +18,8 @@ use crate::layout::{Direction, Layout};
 use crate::rules::Rules;
 use crate::station::Station;
 use crate::table::Table;
+
+pub(crate) use why::why;
 
 const PROGRAM: &str = concat!("lockplan ", env!("CARGO_PKG_VERSION"));
 

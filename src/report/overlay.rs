@@ -76,7 +76,7 @@ fn element(layout: &Layout, node: &Node, height: f64, dxf: &mut Dxf) {
     };
     let label = match &node.kind {
         NodeKind::Mark => return,
-        NodeKind::Joint => {
+        NodeKind::Joint { .. } => {
             dxf.layer("LOCKPLAN-JOINTS", 3);
             return dxf.circle(node.at, height * 0.4);
         }

@@ -5,12 +5,14 @@ use serde_json::{Map, Value, json};
 use super::json::Document;
 use super::{Report, metres};
 use crate::ids::Keyword;
-use crate::layout::{Direction, NodeId, SectionId, Setting};
+use crate::layout::{Direction, NodeId, PointsId, SectionId, Setting};
+use crate::table::aspects::{AspectPair, Shown, with_overlap};
 use crate::table::conflicts::Ground;
 use crate::table::flank::{Flank, Protector};
+use crate::table::fouling::Foul;
 use crate::table::release::release_order;
 use crate::table::way::Way;
-use crate::table::{Conflict, Overlap, OverlapId, Route};
+use crate::table::{Conflict, OverlapId, Route};
 
 pub fn document(report: &Report) -> Vec<u8> {
     let (layout, table, rules) = (report.layout, report.table, report.rules);
@@ -20,8 +22,7 @@ pub fn document(report: &Report) -> Vec<u8> {
         "pack",
         json!({"name": rules.name(), "title": rules.title, "file": rules.file, "extends": rules.extends}),
     );
-    let rule = |trace: &crate::rules::settings::Trace| json!({"key": trace.key, "id": trace.id, "text": trace.text, "value": trace.value, "assumed": trace.assumed, "basis": trace.basis});
-    document.list("rules", table.rules_used(layout, &rules.settings).into_iter().map(rule));
+    document.list("rules", table.rules_used(layout, &rules.settings));
     document.field("directions", Direction::BOTH.map(|direction| report.direction_name(direction)));
     document.list("routes", table.routes.iter().map(|route| report.route_json(route)));
     let sequence = |sequence: &crate::table::Sequence| {
@@ -30,6 +31,14 @@ pub fn document(report: &Report) -> Vec<u8> {
         json!({"routes": ids, "overlaps": overlaps, "rule": rules.settings.routes.sequences.trace.id})
     };
     document.list("sequences", table.sequences.iter().map(sequence));
+    let road = |(way, flank): &(Way, Flank)| {
+        let (mut locks, at) =
+            (report.locks_json(way, flank), way.passages.first().map(|passage| layout.name(passage.node)));
+        let kept =
+            ["points", "flank", "flank_space", "fouling", "flank_notes"].map(|key| (key.to_owned(), locks[key].take()));
+        merged([json!({"at": at}), Value::Object(kept.into_iter().collect())])
+    };
+    document.list("flank_by_road", table.roads.iter().map(road));
     let suppressed = |route: &Route| {
         let points = report.lies_json(&route.way.settings);
         json!({"id": route.id, "start": layout.name(route.start), "end": layout.name(route.end), "points": points, "reason": route.reason})
@@ -66,10 +75,23 @@ impl Report<'_> {
 
     fn route_json(&self, route: &Route) -> Value {
         let (layout, settings) = (self.layout, &self.rules.settings);
-        let aspects = route
-            .aspects
-            .iter()
-            .map(|pair| json!({"end": settings.aspects.name(pair.end), "start": settings.aspects.name(pair.start)}));
+        let shown = |shown: Shown| shown.name(&settings.aspects);
+        let pair = |pair: &AspectPair| {
+            let mut entry = json!({"end": shown(pair.end), "start": shown(pair.start)});
+            if !pair.passed.is_empty() {
+                entry["passed"] = route
+                    .way
+                    .passed
+                    .iter()
+                    .zip(&pair.passed)
+                    .map(|(&signal, &own)| json!({"name": layout.name(signal), "aspect": shown(own)}))
+                    .collect();
+            }
+            entry
+        };
+        let own_aspect = self.class_aspect(route).map(|aspect| json!({"end": shown(Shown::STOP), "start": aspect}));
+        let aspects = route.aspects.iter().map(pair).chain(own_aspect);
+        let opposing = route.conflicts.iter().filter(|conflict| conflict.grounds.has(Ground::Opposing));
         let release = release_order(layout, route).into_iter().map(|release| {
             let points: Value = release.points.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
             let flank: Value = release.flank.iter().map(|element| element.name(layout)).collect();
@@ -78,7 +100,8 @@ impl Report<'_> {
         merged([
             json!({
                 "id": route.id,
-                "kind": "train",
+                "kind": if route.is_shunt() { "shunt" } else { "train" },
+                "class": route.class,
                 "start": layout.name(route.start),
                 "end": layout.name(route.end),
                 "variant": route.variant,
@@ -90,15 +113,25 @@ impl Report<'_> {
             self.locks_json(&route.way, &route.flank),
             json!({
                 "aspects": aspects.collect::<Value>(),
-                "overlaps": route.overlaps.iter().zip(1..).map(|(overlap, number)| self.overlap_json(overlap, number)).collect::<Value>(),
+                "overlaps": (0..route.overlaps.len()).map(|index| self.overlap_json(route, index)).collect::<Value>(),
                 "release": release.collect::<Value>(),
+                "passed_signals": self.nodes_json(route.way.passed.iter().copied()),
+                "shunt_signals": self.nodes_json(route.way.shunt_signals.iter().copied()),
+                "level_crossings": self.distinct(route.way.level_crossings.iter().chain(&route.line.crossings_behind)),
+                "platforms": self.distinct(&route.way.platforms),
+                "may_be_occupied": self.sections_json(self.may_be_occupied(route), true),
+                "line_toward": self.nodes_json(route.line.toward.iter().copied()),
+                "approach_sections": self.sections_json(&route.line.approach, true),
+                "approach_locking_s": self.approach_locking(route),
+                "opposing_routes": opposing.map(|conflict| self.table.routes[conflict.route].id.as_str()).collect::<Value>(),
             }),
             self.conflicts_json(&route.conflicts, &route.conflicting_overlaps),
             json!({
+                "added_by_designer": route.added,
                 "preferred_by_designer": route.preferred,
                 "reason": route.reason,
                 "rules": {
-                    "end": settings.routes.ends.trace.id,
+                    "end": if route.is_shunt() { &settings.shunt.ends } else { &settings.routes.ends }.trace.id,
                     "variant": settings.routes.variant_limit.trace.id,
                     "points": settings.routes.points.trace.id,
                     "sections": settings.routes.sections.trace.id,
@@ -107,18 +140,28 @@ impl Report<'_> {
                     "aspects": settings.aspects.sequence.trace.id,
                     "overlaps": settings.overlap.selectable.trace.id,
                     "release": settings.release.order.trace.id,
+                    "line_toward": settings.routes.line_direction.trace.id,
+                    "opposing_routes": settings.conflicts.opposing.trace.id,
                 },
             }),
         ])
     }
 
-    fn overlap_json(&self, overlap: &Overlap, number: usize) -> Value {
-        let rules = &self.rules.settings;
+    fn overlap_json(&self, route: &Route, index: usize) -> Value {
+        let (rules, overlap, number) = (&self.rules.settings, &route.overlaps[index], index + 1);
+        let names =
+            |points: &[PointsId]| points.iter().map(|&id| self.layout.points[id].name.text.as_str()).collect::<Value>();
         merged([
             json!({"number": number, "end": self.overlap_end(overlap), "required_m": metres(overlap.required), "short": overlap.short}),
             self.locks_json(&overlap.way, &overlap.flank),
             self.conflicts_json(&overlap.conflicts, &overlap.conflicting_overlaps),
             json!({
+                "speed_kmh": overlap.speed,
+                "aspect": with_overlap(self.layout, rules, route, index).name(&rules.aspects),
+                "fall_per_mille": overlap.fall,
+                "unlocked": names(&overlap.unlocked),
+                "swinging": names(&overlap.swinging),
+                "level_crossings": self.distinct(&overlap.way.level_crossings),
                 "release_delay_s": rules.overlap.release_delay.value.0,
                 "rules": {
                     "required_m": rules.overlap.length.trace.id,
@@ -140,6 +183,10 @@ impl Report<'_> {
             };
             json!({"name": element.name(layout), "state": state, "kind": kind, "for": self.nodes_json(flank.protected_by(element)), "rule": rule.id})
         };
+        let foul = |foul: &Foul| {
+            let unless = foul.unless.map(|setting| self.lies_json(&[setting])[0].take());
+            json!({"section": layout.sections[foul.section].name.text, "at": layout.name(foul.junction), "unless": unless})
+        };
         let gaps = flank.covers.iter().filter(|cover| cover.waived.is_some() || !cover.open.is_empty() || !cover.both_ways.is_empty()).map(|cover| {
             let both_ways: Value = cover.both_ways.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
             json!({"at": layout.name(cover.junction), "waived": cover.waived, "open_to": self.nodes_json(cover.open.iter().copied()), "both_ways": both_ways})
@@ -155,6 +202,7 @@ impl Report<'_> {
             "opposing_signals": self.nodes_json(way.opposing.iter().copied()),
             "flank": flank.elements.iter().map(element).collect::<Value>(),
             "flank_space": self.sections_json(&flank.space, true),
+            "fouling": flank.fouling.iter().map(foul).collect::<Value>(),
             "flank_notes": gaps.collect::<Value>(),
         })
     }
@@ -162,9 +210,11 @@ impl Report<'_> {
     fn conflicts_json(&self, conflicts: &[Conflict], overlaps: &[OverlapId]) -> Value {
         let id = |conflict: &Conflict| self.table.routes[conflict.route].id.as_str();
         let mut by_ground = Map::new();
-        for &ground in Ground::ALL.iter().filter(|&&ground| conflicts.iter().any(|conflict| conflict.ground == ground))
+        for &ground in
+            Ground::ALL.iter().filter(|&&ground| conflicts.iter().any(|conflict| conflict.grounds.first() == ground))
         {
-            let routes: Value = conflicts.iter().filter(|conflict| conflict.ground == ground).map(id).collect();
+            let routes: Value =
+                conflicts.iter().filter(|conflict| conflict.grounds.first() == ground).map(id).collect();
             by_ground
                 .insert(ground.to_string(), json!({"rule": ground.rule(&self.rules.settings).id, "routes": routes}));
         }

@@ -57,7 +57,7 @@ pub fn summary(station: &Station) -> String {
         list(&format!("Signals {}", direction_name(station, direction, "to")), named(&faces));
     }
     list("Sections", layout.sections_by_name().into_iter().map(|id| layout.sections[id].name.text.as_str()).collect());
-    list("Joints", named(&|node| matches!(node.kind, NodeKind::Joint)));
+    list("Joints", named(&|node| matches!(node.kind, NodeKind::Joint { .. })));
     let others = [
         ("Boundaries", "boundary"),
         ("Buffer stops", "buffer stop"),

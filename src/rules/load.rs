@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::settings::{AspectRules, Rule, Settings, Trace};
+use super::settings::{Rule, Settings, Trace};
 use super::sheets::{SheetPlan, WrittenSheet};
 use super::words::Words;
 use super::{FORMAT, Rules, shipped};
@@ -61,7 +61,7 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
     }
     let layers = Layers::new(files.iter().map(|(file, _)| file))?;
     let settings = Settings::read(&layers)?;
-    check_aspects(&settings.aspects, &layers)?;
+    super::checks::check(&settings, &layers)?;
 
     let mut words = Words::shipped();
     for (file, head) in files.iter().rev() {
@@ -215,47 +215,10 @@ impl<'a> Layers<'a> {
     }
 
     /// An error at the value of `key`, or at `span` inside it.
-    fn error(&self, key: &str, span: Option<Range<usize>>, message: String, hint: impl Into<String>) -> Error {
+    pub fn error(&self, key: &str, span: Option<Range<usize>>, message: String, hint: impl Into<String>) -> Error {
         match self.values(key).next() {
             Some((file, value)) => file.error(&span.unwrap_or(value.span()), message, hint),
             None => Error::new(message, hint),
         }
     }
-}
-
-fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
-    let names: Vec<&str> = aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).collect();
-    if aspects.automatic().next() != Some(AspectRules::STOP) {
-        return Err(layers.error(
-            "aspects.list",
-            None,
-            "the list of aspects must begin with stop".to_owned(),
-            "put the stop aspect first",
-        ));
-    }
-    if let Some(twice) = names.iter().enumerate().find(|&(i, name)| names[..i].contains(name)) {
-        return Err(layers.error("aspects.list", None, format!("aspect `{}` is listed twice", twice.1), "remove one"));
-    }
-    let automatic: Vec<&str> = aspects.automatic().map(|aspect| names[aspect]).collect();
-    for row in &aspects.sequence.value {
-        let ends = row.end.0.iter().map(|name| (name, row.straight.span()));
-        let mut used = ends.chain([&row.straight, &row.diverging].map(|name| (&name.get_ref().0, name.span())));
-        if let Some((name, span)) = used.find(|(name, _)| !automatic.contains(&name.as_str())) {
-            let message = format!("`{name}` is not an aspect in `aspects.list` that a route can give");
-            return Err(layers.error(
-                "aspects.sequence",
-                Some(span),
-                message,
-                format!("use one of: {}", automatic.join(", ")),
-            ));
-        }
-    }
-    for name in automatic {
-        let rows = aspects.sequence.value.iter().filter(|row| row.end.0.iter().any(|end| end == name)).count();
-        if rows != 1 {
-            let message = format!("aspect `{name}` stands under `end` in {rows} rows of `aspects.sequence`");
-            return Err(layers.error("aspects.sequence", None, message, "each aspect needs exactly one row"));
-        }
-    }
-    Ok(())
 }

@@ -1,6 +1,8 @@
 //! Rule packs: a country's rules as data. Knows nothing of geometry.
 
+mod checks;
 mod load;
+mod resolved;
 pub(crate) mod settings;
 pub(crate) mod sheets;
 pub(crate) mod words;
@@ -8,11 +10,16 @@ pub(crate) mod words;
 use std::path::Path;
 
 use crate::error::Error;
+use crate::report::Format;
 use crate::typed_file::TypedFile;
 
 const FORMAT: &str = "lockplan-rules/1";
-const SHIPPED: [(&str, &str); 2] =
-    [("generic", include_str!("../../rules/generic.toml")), ("rs", include_str!("../../rules/rs.toml"))];
+const SHIPPED: [(&str, &str); 4] = [
+    ("generic", include_str!("../../rules/generic.toml")),
+    ("rs", include_str!("../../rules/rs.toml")),
+    ("de", include_str!("../../rules/de.toml")),
+    ("gb", include_str!("../../rules/gb.toml")),
+];
 
 /// A rule pack, with everything that it extends. `docs/rule-packs.md` describes the file.
 ///
@@ -51,6 +58,20 @@ impl Rules {
     /// The pack's name, such as `rs`.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The pack with everything that it extends filled in: as [`Format::Toml`], which loads as a
+    /// pack of its own, or as [`Format::Json`].
+    ///
+    /// # Errors
+    ///
+    /// For any other format.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
+        match format {
+            Format::Toml => resolved::toml(self),
+            Format::Json => resolved::json(self),
+            _ => Err(Error::new("a rule pack cannot be written in this format", "use toml or json")),
+        }
     }
 
     pub(crate) fn shipped_names() -> impl Iterator<Item = &'static str> {

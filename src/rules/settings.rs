@@ -9,7 +9,7 @@ use crate::layout::{Signal, SignalKind};
 use crate::typed_file::{Positive, Text};
 
 /// Where a setting comes from.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
 pub struct Trace {
     /// Such as `overlap.length`.
     pub key: &'static str,
@@ -62,9 +62,30 @@ settings! {
         variant_limit: std::num::NonZeroUsize,
         diverging_speed: Positive,
         sequences: (),
+        through_intermediate: bool,
+        shunt_signals: (),
+        name: NameTemplate,
+        classes: Vec<RouteClass>,
+        approach_locking: NotNegative,
+        line_direction: (),
+        clearance: Positive,
+        level_crossings: NotNegative,
+    }
+    shunt: ShuntRules {
+        ends: Vec<RouteEnd>,
+        flank: bool,
+        approach_locking: NotNegative,
     }
     overlap: OverlapRules {
         length: NotNegative,
+        by_speed: Vec<SpeedBand>,
+        speed_of: SpeedOf,
+        per_falling_mille: NotNegative,
+        longest: NotNegative,
+        lowers_speed: bool,
+        restricted: NotNegative,
+        lock_trailing: bool,
+        swinging: bool,
         selectable: (),
         shared: bool,
         continuation: (),
@@ -75,10 +96,14 @@ settings! {
         signals: Vec<SignalClass>,
         space: (),
         both_ways: (),
+        substitute_between_routes: bool,
     }
     aspects: AspectRules {
         list: Vec<Aspect>,
         sequence: Vec<AspectRow>,
+        count: u8,
+        speed_signs: Vec<Text>,
+        announcing: Text,
         open_line: (),
     }
     conflicts: ConflictRules {
@@ -103,6 +128,8 @@ keywords! {
         Limit = "limit",
         Shunt = "shunt",
         Virtual = "virtual",
+        /// Only for shunt routes, which never pass an entry signal to get there.
+        OpenLine = "open-line",
     }
 }
 
@@ -112,6 +139,87 @@ keywords! {
         Main = "main",
         Limit = "limit",
         Shunt = "shunt",
+    }
+}
+
+keywords! {
+    pub enum Class {
+        Main = "main",
+        /// With a restricted overlap, and only up to a signal at stop.
+        Warning = "warning",
+        /// Into an occupied section, with no overlap.
+        CallOn = "call-on",
+        Shunt = "shunt",
+    }
+}
+
+keywords! {
+    /// The speed that decides an overlap's length.
+    pub enum SpeedOf {
+        /// The lowest on the route, where the start signal imposes it on the whole route.
+        Route = "route",
+        /// That of the track just before the end signal.
+        Approach = "approach",
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RouteClass {
+    pub class: Class,
+    /// For the route's name.
+    #[serde(default)]
+    pub code: String,
+    /// What the start signal shows, in place of a main aspect.
+    pub aspect: Option<Text>,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SpeedBand {
+    pub up_to: Positive,
+    pub length: NotNegative,
+}
+
+/// How routes are named, such as `{start}-{end}{variant}{class}`.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct NameTemplate(String);
+
+impl NameTemplate {
+    const PARTS: [&str; 5] = ["start", "end", "letter", "variant", "class"];
+
+    /// `values` are those of the parts, in their order. They are put in as they are, braces and all.
+    pub fn fill(&self, values: [&str; 5]) -> String {
+        let piece = |piece: &str| match piece.split_once('}') {
+            Some((part, rest)) => {
+                format!("{}{rest}", Self::PARTS.iter().position(|own| *own == part).map_or("", |part| values[part]))
+            }
+            None => piece.to_owned(),
+        };
+        self.0.split('{').map(piece).collect()
+    }
+}
+
+impl TryFrom<String> for NameTemplate {
+    type Error = String;
+
+    fn try_from(template: String) -> Result<Self, String> {
+        let mut parts = template.split('{').skip(1).map(|piece| piece.split_once('}').map_or(piece, |(part, _)| part));
+        match parts.find(|part| !Self::PARTS.contains(part)) {
+            Some(part) => {
+                Err(format!("`{{{part}}}` is not known here; {}", crate::words::choose_from(part, &Self::PARTS)))
+            }
+            None if !template.contains("{start}") => Err("a route's name must hold {start}".to_owned()),
+            None => Ok(Self(template)),
+        }
+    }
+}
+
+impl RouteRules {
+    /// `None` if the pack has no such routes.
+    pub fn class(&self, class: Class) -> Option<&RouteClass> {
+        self.classes.value.iter().find(|own| own.class == class)
     }
 }
 
@@ -156,6 +264,8 @@ pub struct Aspect {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AspectRow {
+    /// The row is only for start signals with this many aspects.
+    pub count: Option<u8>,
     pub end: crate::typed_file::Texts,
     pub straight: toml::Spanned<Text>,
     pub diverging: toml::Spanned<Text>,
@@ -178,9 +288,17 @@ impl AspectRules {
         (0..self.list.value.len()).filter(|&aspect| !self.list.value[aspect].by_command)
     }
 
-    /// What the start signal shows when the end signal shows `end`.
-    pub fn before(&self, end: usize, diverging: bool) -> usize {
-        let row = self.sequence.value.iter().find(|row| row.end.0.iter().any(|name| name == self.name(end)));
+    /// The rows for `end`, before a start signal with `count` aspects.
+    pub fn rows(&self, end: &str, count: u8) -> impl Iterator<Item = &AspectRow> {
+        self.sequence
+            .value
+            .iter()
+            .filter(move |row| row.count.is_none_or(|own| own == count) && row.end.0.iter().any(|name| name == end))
+    }
+
+    /// What the start signal shows when the end signal shows `end`. `count` is the start signal's own.
+    pub fn before(&self, end: usize, diverging: bool, count: Option<u8>) -> usize {
+        let row = count.into_iter().chain([self.count.value]).find_map(|count| self.rows(self.name(end), count).next());
         let start = row.map(|row| if diverging { &row.diverging } else { &row.straight });
         start.and_then(|name| self.position(&name.get_ref().0)).unwrap_or(Self::STOP)
     }

@@ -11,6 +11,12 @@ keywords! {
     /// What one row of a sheet is.
     pub enum Rows {
         Routes = "routes",
+        /// All train routes, once for each overlap.
+        RouteOverlaps = "route_overlaps",
+        ShuntRoutes = "shunt_routes",
+        /// Each road of each junction, with its flank protection.
+        PointsFlank = "points_flank",
+        BothWays = "both_ways",
         Overlaps = "overlaps",
         Flank = "flank",
         Aspects = "aspects",
@@ -62,7 +68,33 @@ keywords! {
         ConflictingOverlaps = "conflicting_overlaps",
         ReleaseOrder = "release_order",
         ReleaseDelay = "release_delay",
+        Class = "class",
+        DecidingPoints = "deciding_points",
+        DerailersOff = "derailers_off",
+        ShuntSignals = "shunt_signals",
+        PassedSignals = "passed_signals",
+        EndAlight = "end_alight",
+        LevelCrossings = "level_crossings",
+        Platforms = "platforms",
+        Fouling = "fouling",
+        SectionsClear = "sections_clear",
+        OpposingRoutes = "opposing_routes",
+        LineDirection = "line_direction",
+        ApproachSections = "approach_sections",
+        ApproachLocking = "approach_locking",
+        SpeedSign = "speed_sign",
+        AnnouncedSign = "announced_sign",
+        OverlapSpeed = "overlap_speed",
+        Gradient = "gradient",
+        PointsLocked = "points_locked",
+        PointsUnlocked = "points_unlocked",
+        Swinging = "swinging",
+        ReleaseSection = "release_section",
         Remarks = "remarks",
+        Lie = "lie",
+        PassedOn = "passed_on",
+        Substitute = "substitute",
+        WantedBy = "wanted_by",
         Routes = "routes",
         Signals = "signals",
         Name = "name",
@@ -97,9 +129,28 @@ impl Rows {
     pub fn columns(self) -> &'static [Column] {
         use Column::*;
         match self {
-            Self::Routes | Self::Overlaps | Self::Flank | Self::Aspects | Self::Conflicts | Self::Release => {
-                &Column::ALL[..=Remarks as usize]
-            }
+            Self::Routes
+            | Self::RouteOverlaps
+            | Self::ShuntRoutes
+            | Self::Overlaps
+            | Self::Flank
+            | Self::Aspects
+            | Self::Conflicts
+            | Self::Release => &Column::ALL[..=Remarks as usize],
+            Self::PointsFlank => &[
+                Name,
+                Lie,
+                Flank,
+                FlankNormal,
+                FlankReverse,
+                FlankSignals,
+                FlankDerailers,
+                PassedOn,
+                FlankSpace,
+                Fouling,
+                Remarks,
+            ],
+            Self::BothWays => &[Name, Lie, WantedBy, Substitute, FlankSpace, Routes],
             Self::Sequences => &[Start, Signals, End, Routes, Overlap, Length, Speed],
             Self::Points => &[
                 Name,
@@ -133,7 +184,7 @@ pub struct WrittenSheet {
     columns: Vec<Spanned<Column>>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
 pub struct SheetPlan {
     pub rows: Rows,
     /// In place of the language's word.

@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use crate::error::Error;
 use crate::words::nearest;
 
-const SHIPPED: [(&str, &str); 2] =
-    [("en", include_str!("../../rules/words/en.toml")), ("sr", include_str!("../../rules/words/sr.toml"))];
+const SHIPPED: [(&str, &str); 3] = [
+    ("en", include_str!("../../rules/words/en.toml")),
+    ("sr", include_str!("../../rules/words/sr.toml")),
+    ("de", include_str!("../../rules/words/de.toml")),
+];
 const FALLBACK: &str = "en";
 
 #[derive(Debug, Clone)]
@@ -46,6 +49,20 @@ impl Words {
         }
         self.chosen = code;
         Ok(())
+    }
+
+    pub fn language(&self) -> &str {
+        &self.chosen
+    }
+
+    /// The words that a pack has changed or added, by language.
+    pub fn changed(&self) -> BTreeMap<String, BTreeMap<String, String>> {
+        let (shipped, mut changed) = (Self::shipped().languages, self.languages.clone());
+        for (code, words) in &mut changed {
+            words.retain(|key, word| shipped.get(code).and_then(|own| own.get(key)) != Some(word));
+        }
+        changed.retain(|_, words| !words.is_empty());
+        changed
     }
 
     /// The word in the chosen language, else in English.

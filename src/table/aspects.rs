@@ -2,32 +2,122 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{AspectPair, Route, RouteId};
+use super::way::Way;
+use super::{Route, RouteId};
 use crate::ids::List;
-use crate::layout::{EndKind, Layout, NodeId};
-use crate::rules::settings::AspectRules;
+use crate::layout::{EndKind, Kmh, Layout, NodeId};
+use crate::rules::settings::{AspectRules, Class, Settings};
+
+/// What a main signal shows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shown {
+    /// Its place in the pack's list.
+    pub aspect: usize,
+    /// In tens of km/h, where the pack has speed signs: from this signal, and from the next.
+    pub speed: Option<u16>,
+    pub announced: Option<u16>,
+}
+
+#[derive(Debug, Clone)]
+pub struct AspectPair {
+    pub end: Shown,
+    pub start: Shown,
+    /// Those of the main signals that the route passes, in running order.
+    pub passed: Vec<Shown>,
+}
+
+impl Shown {
+    pub const STOP: Self = Self { aspect: AspectRules::STOP, speed: None, announced: None };
+
+    /// Such as `Ks1+Zs3:6`.
+    pub fn name(self, rules: &AspectRules) -> String {
+        let signs = rules
+            .speed_signs
+            .value
+            .iter()
+            .zip([self.speed, self.announced])
+            .filter_map(|(sign, tens)| Some(format!("+{}:{}", sign.0, tens?)));
+        std::iter::once(rules.name(self.aspect).to_owned()).chain(signs).collect()
+    }
+}
+
+/// The route from each of its signals to the next: that signal, and the way.
+fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<(NodeId, Way)> {
+    let stages = route.way.steps.split_inclusive(|&step| route.way.passed.contains(&layout.head(step).node));
+    stages.map(|steps| (layout.tail(steps[0]).node, Way::new(layout, rules, steps.to_vec()))).collect()
+}
+
+/// `lowered` is the speed that a short overlap allows toward `next` at stop.
+fn before(
+    layout: &Layout,
+    rules: &AspectRules,
+    (signal, way): &(NodeId, Way),
+    next: Shown,
+    lowered: Option<Kmh>,
+) -> Shown {
+    let count = layout.nodes[*signal].signal().and_then(|signal| signal.aspects);
+    let lowered = lowered.filter(|_| next == Shown::STOP);
+    let aspect = rules.before(next.aspect, way.diverging || lowered.is_some(), count);
+    if rules.speed_signs.value.is_empty() {
+        return Shown { aspect, ..Shown::STOP };
+    }
+    let limits = way.speed.filter(|_| way.diverging).into_iter().chain(lowered);
+    let speed = limits.map(|speed| ((speed / 10.0) as u16).max(1)).min();
+    let announced = next.speed.filter(|&announced| speed.is_none_or(|speed| announced < speed));
+    let announcing = announced.and_then(|_| rules.position(&rules.announcing.value.0));
+    Shown { aspect: announcing.unwrap_or(aspect), speed, announced }
+}
+
+fn pair(
+    layout: &Layout,
+    rules: &AspectRules,
+    stages: &[(NodeId, Way)],
+    end: Shown,
+    lowered: Option<Kmh>,
+) -> AspectPair {
+    let mut shown = vec![end];
+    for stage in stages.iter().rev() {
+        shown.push(before(layout, rules, stage, shown[shown.len() - 1], lowered.filter(|_| shown.len() == 1)));
+    }
+    AspectPair { end, start: shown[shown.len() - 1], passed: shown[1..shown.len() - 1].iter().rev().copied().collect() }
+}
+
+/// What the start signal shows toward the end signal at stop, with one of the route's overlaps.
+pub fn with_overlap(layout: &Layout, rules: &Settings, route: &Route, overlap: usize) -> Shown {
+    pair(layout, &rules.aspects, &stages(layout, rules, route), Shown::STOP, route.overlaps[overlap].speed).start
+}
 
 /// A signal can show stop, and whatever a route from it gives; so aspects spread backward from the
-/// ends of the layout until nothing changes.
-pub fn add_aspects(layout: &Layout, rules: &AspectRules, routes: &mut List<RouteId, Route>) {
-    let mut arriving: HashMap<NodeId, Vec<RouteId>> = HashMap::new();
-    routes.entries().for_each(|(id, route)| arriving.entry(route.end).or_default().push(id));
-    let mut pending: Vec<(NodeId, usize)> = Vec::new();
+/// ends of the layout until nothing changes. A class with an aspect of its own has none of these.
+pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<RouteId, Route>) {
+    let rules = &settings.aspects;
+    let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<(NodeId, Way)>)>> = HashMap::new();
+    for (id, route) in routes.entries().filter(|(_, route)| matches!(route.class, Class::Main | Class::Warning)) {
+        arriving.entry(route.end).or_default().push((id, stages(layout, settings, route)));
+    }
+    let mut pending: Vec<(NodeId, Shown)> = Vec::new();
     for &end in arriving.keys() {
         let open = layout.nodes[end].end() == Some(EndKind::OpenLine);
+        let plain = rules.automatic().filter(|&aspect| rules.name(aspect) != rules.announcing.value.0);
         pending.extend(
-            rules.automatic().filter(|&aspect| open || aspect == AspectRules::STOP).map(|aspect| (end, aspect)),
+            plain
+                .filter(|&aspect| open || aspect == AspectRules::STOP)
+                .map(|aspect| (end, Shown { aspect, ..Shown::STOP })),
         );
     }
-    let mut shown = BTreeSet::new();
+    let mut seen = BTreeSet::new();
     while let Some((signal, end)) = pending.pop() {
-        if shown.insert((signal, end)) {
-            for &id in arriving.get(&signal).into_iter().flatten() {
-                let route = &mut routes[id];
-                let start = rules.before(end, route.way.diverging);
-                route.aspects.push(AspectPair { end, start });
-                pending.push((route.start, start));
+        for (id, stages) in arriving.get(&signal).filter(|_| seen.insert((signal, end))).into_iter().flatten() {
+            let route = &mut routes[*id];
+            if route.class == Class::Warning && end != Shown::STOP {
+                continue;
             }
+            // The table gives the aspect for the preferred overlap; the signal can show that of any.
+            let speeds =
+                route.overlaps.iter().map(|overlap| overlap.speed).chain(route.overlaps.is_empty().then_some(None));
+            let pairs: Vec<AspectPair> = speeds.map(|lowered| pair(layout, rules, stages, end, lowered)).collect();
+            pending.extend(pairs.iter().map(|pair| (route.start, pair.start)));
+            route.aspects.extend(pairs.into_iter().take(1));
         }
     }
     routes.iter_mut().for_each(|route| route.aspects.sort_by_key(|pair| pair.end));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{Route, Table};
+use super::{Overlap, Route, Table};
 use crate::finding::Finding;
 use crate::layout::{EndKind, Layout, NodeId};
 use crate::words::{counted, short_list};
@@ -62,22 +62,27 @@ fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>
 }
 
 fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let is_sound =
+        |overlap: &&Overlap| overlap.end.is_none_or(|end| layout.nodes[end].end() != Some(EndKind::Unmarked));
     let short = |route: &Route| {
-        let short = route
-            .overlaps
-            .iter()
-            .filter(|overlap| overlap.short && layout.nodes[overlap.end].end() != Some(EndKind::Unmarked));
-        short
-            .map(|overlap| {
-                (route.end, overlap.end, (overlap.way.length + 0.05).floor() as u64, overlap.required.ceil() as u64)
-            })
-            .collect::<Vec<_>>()
+        let short = route.overlaps.iter().filter(|overlap| overlap.short).filter(is_sound);
+        let figures = |overlap: &Overlap| {
+            [(overlap.way.length + 0.05).floor(), (overlap.required - 0.05).ceil(), overlap.speed.unwrap_or(0.0)]
+                .map(|figure| figure as u64)
+        };
+        short.map(|overlap| (route.end, overlap.end, figures(overlap))).collect::<Vec<_>>()
     };
-    for ((signal, end, length, required), routes) in by_cause(table, short) {
+    for ((signal, end, [length, required, speed]), routes) in by_cause(table, short) {
+        let end = end
+            .map(|end| layout.name(end))
+            .filter(|name| !name.is_empty())
+            .map(|name| format!(" at {name}"))
+            .unwrap_or_default();
+        let lowered =
+            if speed > 0 { format!("; the speed toward it is lowered to {speed} km/h") } else { String::new() };
         let message = format!(
-            "the overlap from {} ends at {} after {length} m, where {required} m are required, for {routes}",
-            layout.name(signal),
-            layout.name(end)
+            "the overlap from {} ends{end} after {length} m, where {required} m are required, for {routes}{lowered}",
+            layout.name(signal)
         );
         let hint = "move the signal, give it a shorter OVERLAP if the rules allow one, or choose other `overlaps` in the project file";
         findings.push(at(Finding::warning("short-overlap", message, hint), layout, signal));
@@ -86,7 +91,10 @@ fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Findi
 
 fn check_undetected_sections(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
     let undetected = |route: &Route| {
-        let sections = route.parts().flat_map(|(way, flank)| way.sections.iter().chain(&flank.space));
+        let sections = route
+            .parts()
+            .filter(|_| !route.is_shunt())
+            .flat_map(|(way, flank)| way.sections.iter().chain(&flank.space));
         sections.copied().filter(|&section| !layout.sections[section].detected).collect::<Vec<_>>()
     };
     for (section, routes) in by_cause(table, undetected) {
@@ -130,15 +138,21 @@ fn check_hand_worked_points(layout: &Layout, table: &Table, findings: &mut Vec<F
 }
 
 fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
-    let starts: HashSet<NodeId> = table.routes.iter().chain(&table.suppressed).map(|route| route.start).collect();
+    let starts: HashSet<NodeId> = table
+        .routes
+        .iter()
+        .chain(&table.suppressed)
+        .filter(|route| !route.is_shunt())
+        .map(|route| route.start)
+        .collect();
     for (signal, _) in layout.signals().filter(|(id, signal)| signal.kind.is_main() && !starts.contains(id)) {
         let message = format!("no train route starts at signal {}", layout.name(signal));
         findings.push(at(Finding::note("no-route", message, "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end"), layout, signal));
     }
-    if starts.is_empty() && !layout.edges.is_empty() {
+    if table.routes.is_empty() && table.suppressed.is_empty() && !layout.edges.is_empty() {
         findings.push(Finding::warning(
             "empty-table",
-            "the layout has no train routes",
+            "the layout has no routes",
             "draw main signals as SIGNAL blocks, or run `lockplan init` if the drawing has symbols of its own",
         ));
     }

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use super::flank::{Flank, Protector};
 use super::way::Way;
 use super::{Conflict, OverlapId, Route, RouteId};
-use crate::ids::{Id, List, keywords};
-use crate::layout::{Layout, Lie, NodeId, PointsId, SectionId, Step};
+use crate::ids::{Id, Keyword, List, keywords};
+use crate::layout::{Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Step};
 use crate::rules::settings::{Settings, Trace};
 
 keywords! {
@@ -20,6 +20,24 @@ keywords! {
         Signal = "signal",
         FlankSpace = "flank-space",
         Opposing = "opposing",
+    }
+}
+
+/// Every ground on which two routes conflict.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Grounds(u8);
+
+impl Grounds {
+    pub fn has(self, ground: Ground) -> bool {
+        self.0 & (1 << ground as u8) != 0
+    }
+
+    pub fn is_only(self, ground: Ground) -> bool {
+        self.0 == 1 << ground as u8
+    }
+
+    pub fn first(self) -> Ground {
+        Ground::ALL.iter().copied().find(|&ground| self.has(ground)).unwrap_or(Ground::Section)
     }
 }
 
@@ -47,6 +65,7 @@ pub enum Claim {
     EndsAt(NodeId),
     /// The signal stands further along the same line, and faces the route.
     Approaches(NodeId),
+    Travels(Step),
 }
 
 impl Claim {
@@ -59,6 +78,7 @@ impl Claim {
             Self::Derailer { node, on } => (Self::Derailer { node, on: !on }, Ground::State),
             Self::Clears(signal) => (Self::Holds(signal), Ground::Signal),
             Self::Holds(signal) => (Self::Clears(signal), Ground::Signal),
+            Self::Travels(step) => (Self::Travels(step.reversed()), Ground::Opposing),
             Self::EndsAt(signal) => (Self::Approaches(signal), Ground::Opposing),
             Self::Approaches(signal) => (Self::EndsAt(signal), Ground::Opposing),
         };
@@ -68,13 +88,16 @@ impl Claim {
     }
 }
 
-pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank) -> Vec<Claim> {
+/// `unlocked` are the points on the way that it does not hold.
+pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank, unlocked: &[PointsId]) -> Vec<Claim> {
     let lie = |setting: crate::layout::Setting| Claim::Lie(layout.state_of(setting.points), setting.lie);
     let mut claims: Vec<Claim> = way.sections.iter().map(|&section| Claim::Runs(section)).collect();
-    claims.extend(way.settings.iter().copied().map(lie));
+    claims.extend(way.settings.iter().copied().filter(|setting| !unlocked.contains(&setting.points)).map(lie));
     claims.extend(way.derailers.iter().map(|&node| Claim::Derailer { node, on: false }));
     claims.extend(way.opposing.iter().map(|&signal| Claim::Holds(signal)));
     claims.extend(flank.space.iter().map(|&section| Claim::KeepsClear(section)));
+    claims
+        .extend(flank.fouling.iter().filter(|foul| foul.unless.is_none()).map(|foul| Claim::KeepsClear(foul.section)));
     claims.extend(flank.elements.iter().map(|element| match *element {
         Protector::Points(setting) => lie(setting),
         Protector::Derailer(node) => Claim::Derailer { node, on: true },
@@ -84,12 +107,21 @@ pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank) -> Vec<Claim> {
 }
 
 pub fn route_claims(layout: &Layout, route: &Route) -> Vec<Claim> {
-    let mut claims = way_claims(layout, &route.way, &route.flank);
-    claims.extend([Claim::Clears(route.start), Claim::EndsAt(route.end)]);
-    let line = layout.plain_run(route.way.steps[route.way.steps.len() - 1]).map(|step| layout.head(step));
+    let way = &route.way;
+    let mut claims = way_claims(layout, way, &route.flank, &[]);
     claims.extend(
-        line.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some())
-            .map(|port| Claim::Approaches(port.node)),
+        [&route.start].into_iter().chain(&way.passed).chain(&way.shunt_signals).map(|&signal| Claim::Clears(signal)),
+    );
+    claims.push(Claim::EndsAt(route.end));
+    claims.extend(route.line.approached.iter().map(|&signal| Claim::Approaches(signal)));
+    // Two ways that share track share a piece of it next to a junction or signal.
+    let is_landmark =
+        |port: crate::layout::Port| matches!(layout.nodes[port.node].kind, NodeKind::Junction(_) | NodeKind::Signal(_));
+    claims.extend(
+        way.steps
+            .iter()
+            .filter(|step| layout.edges[step.edge].ends.into_iter().any(is_landmark))
+            .map(|&step| Claim::Travels(step)),
     );
     claims
 }
@@ -121,14 +153,16 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
     let mut parts: Vec<(Part, Vec<Claim>)> =
         routes.entries().map(|(id, route)| (Part { route: id, overlap: None }, route_claims(layout, route))).collect();
     for (id, route) in routes.entries() {
-        let claims = route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank));
+        let claims =
+            route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
         parts.extend(claims.enumerate().map(|(overlap, claims)| (Part { route: id, overlap: Some(overlap) }, claims)));
     }
+    routes.iter_mut().for_each(|route| route.conflicting_overlaps.clear());
     let mut claimants: HashMap<Claim, Vec<usize>> = HashMap::new();
     for (index, (_, claims)) in parts.iter().enumerate() {
         claims.iter().for_each(|&claim| claimants.entry(claim).or_default().push(index));
     }
-    let mut grounds: Vec<Option<Ground>> = vec![None; parts.len()];
+    let mut grounds = vec![Grounds::default(); parts.len()];
     let mut excluded = vec![None; routes.len()];
     for (part, claims) in &parts {
         let mut hit = Vec::new();
@@ -144,25 +178,20 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
                 others
             };
             for &other in others {
-                match &mut grounds[other] {
-                    Some(known) => *known = ground.min(*known),
-                    unknown => {
-                        *unknown = Some(ground);
-                        hit.push(other);
-                    }
-                }
+                hit.extend((grounds[other].0 == 0).then_some(other));
+                grounds[other].0 |= 1 << ground as u8;
             }
         }
         hit.sort_unstable();
         let clashes = hit
             .into_iter()
-            .filter_map(|other| Some((parts[other].0, grounds[other].take()?)))
+            .map(|other| (parts[other].0, std::mem::take(&mut grounds[other])))
             .filter(|(other, _)| other.route != part.route);
-        let clashes: Vec<(Part, Ground)> = clashes.collect();
+        let clashes: Vec<(Part, Grounds)> = clashes.collect();
         match part.overlap {
             None => {
                 routes[part.route].conflicts =
-                    clashes.into_iter().map(|(other, ground)| Conflict { route: other.route, ground }).collect()
+                    clashes.into_iter().map(|(other, grounds)| Conflict { route: other.route, grounds }).collect()
             }
             Some(index) => {
                 routes[part.route]
@@ -177,19 +206,19 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
     }
 }
 
-fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Part, Ground)>) {
+fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Part, Grounds)>) {
     let (own, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
-    let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Ground)>) = (Vec::new(), Vec::new());
-    for (other, ground) in clashes {
+    let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Grounds)>) = (Vec::new(), Vec::new());
+    for (other, grounds) in clashes {
         let route = &routes[other.route];
         match other.overlap {
             None if continues(steps, &route.way.steps) => {}
-            None => whole.push(Conflict { route: other.route, ground }),
+            None => whole.push(Conflict { route: other.route, grounds }),
             Some(index) => {
                 let theirs = &route.overlaps[index].way.steps;
                 let one_movement = continues(steps, route.way.steps.iter().chain(theirs))
                     || continues(theirs, own.way.steps.iter().chain(steps));
-                partial.extend((!one_movement).then_some((OverlapId { route: other.route, index }, ground)));
+                partial.extend((!one_movement).then_some((OverlapId { route: other.route, index }, grounds)));
             }
         }
     }
@@ -197,12 +226,12 @@ fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clash
     let mut overlaps = Vec::new();
     let mut blocked = Vec::new();
     for same in partial.chunk_by(|a, b| a.0.route == b.0.route) {
-        let (route, ground) = (same[0].0.route, same[0].1);
+        let (route, grounds) = (same[0].0.route, same[0].1);
         if whole.binary_search_by_key(&route, |conflict| conflict.route).is_ok() {
             continue;
         }
         if same.len() == routes[route].overlaps.len() {
-            blocked.push(Conflict { route, ground });
+            blocked.push(Conflict { route, grounds });
         } else {
             overlaps.extend(same.iter().map(|clash| clash.0));
         }

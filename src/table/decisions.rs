@@ -29,9 +29,14 @@ pub fn decide_routes(
     let mut names = Vec::new();
     for decision in decisions {
         let what = &decision.what;
-        let between: Vec<usize> = (0..routes.len())
+        let mut between: Vec<usize> = (0..routes.len())
             .filter(|&i| layout.name(routes[i].start) == what.start.0 && layout.name(routes[i].end) == what.end.0)
             .collect();
+        let class = what.class.or_else(|| between.iter().map(|&i| routes[i].class).min());
+        // A route that is suppressed is so in every class of train route.
+        between.retain(|&i| {
+            Some(routes[i].class) == class || (what.suppress && what.class.is_none() && !routes[i].is_shunt())
+        });
         let chosen: Vec<usize> = between.iter().copied().filter(|&i| routes[i].way.takes(layout, &what.via)).collect();
         let ways =
             |among: &[usize]| short_list(&among.iter().map(|&i| lies(layout, &routes[i].way)).collect::<Vec<_>>(), 4);
@@ -65,7 +70,7 @@ pub fn decide_routes(
     let (dropped, kept): (Vec<_>, Vec<_>) =
         routes.into_iter().enumerate().partition(|(index, _)| suppressed.contains(index));
     let mut kept: Vec<Route> = kept.into_iter().map(|entry| entry.1).collect();
-    for variants in kept.chunk_by_mut(|a, b| (a.start, a.end) == (b.start, b.end)) {
+    for variants in kept.chunk_by_mut(|a, b| (a.start, a.end, a.class) == (b.start, b.end, b.class)) {
         variants.sort_by_key(|route| !route.preferred);
         variants.iter_mut().zip(1..).for_each(|(route, variant)| route.variant = variant);
     }
@@ -85,7 +90,10 @@ fn missing_ends_hint(layout: &Layout, decision: &RouteDecision) -> String {
         Some((name, Some(near))) => {
             format!("nothing is named {name}: did you mean {near}? If not, remove the decision")
         }
-        _ => "correct `start` and `end`, or remove the decision".to_owned(),
+        _ if decision.add => {
+            "no way leads from the one to the other: correct `start` and `end`, or remove the decision".to_owned()
+        }
+        _ => "correct `start` and `end`, ask for the route with `add = true`, or remove the decision".to_owned(),
     }
 }
 
@@ -147,15 +155,16 @@ impl<'a> Waivers<'a> {
         Self { layout, waivers: waivers.iter().map(|waiver| (waiver, false)).collect() }
     }
 
-    /// The reason for doing without protection at `passage` of `way`, which belongs to `route`.
-    pub fn reason(&mut self, route: &Route, way: &Way, passage: Passage) -> Option<String> {
+    /// The reason for doing without protection at `passage` of `way`, which belongs to `route` if to any.
+    pub fn reason(&mut self, route: Option<&Route>, way: &Way, passage: Passage) -> Option<String> {
         let layout = self.layout;
         let mut reason = None;
         for (waiver, used) in &mut self.waivers {
             let Waiver { at, start, end, .. } = &waiver.what;
-            let ends = [(start, route.start), (end, route.end)]
-                .into_iter()
-                .all(|(name, node)| name.as_ref().is_none_or(|name| name.0 == layout.name(node)));
+            let named = [(start, route.map(|route| route.start)), (end, route.map(|route| route.end))];
+            let ends = named.into_iter().all(|(name, node)| {
+                name.as_ref().is_none_or(|name| node.is_some_and(|node| name.0 == layout.name(node)))
+            });
             let mut settings = way.settings.iter().filter(|setting| layout.points[setting.points].node == passage.node);
             let here = at.0 == layout.name(passage.node)
                 || settings.any(|setting| {

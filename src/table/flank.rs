@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Context;
+use super::fouling::{Clearances, Foul};
 use super::way::{Passage, Way};
 use crate::layout::{EdgeId, EndKind, Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Settings;
@@ -34,6 +36,8 @@ pub struct Cover {
     pub space: Vec<SectionId>,
     /// Points that were passed because they are wanted in their other lie.
     pub both_ways: Vec<PointsId>,
+    /// The junctions that pass the search on because it meets them at the toe.
+    pub passed_on: Vec<NodeId>,
     /// The open ends that were reached with nothing in between.
     pub open: Vec<NodeId>,
     /// The designer's reason for doing without.
@@ -48,6 +52,8 @@ pub struct Flank {
     pub elements: Vec<Protector>,
     /// In natural order, without the sections of the route itself.
     pub space: Vec<SectionId>,
+    /// The neighbouring sections that begin inside a clearance point.
+    pub fouling: Vec<Foul>,
     /// Further points that move because they are coupled with points of the way or its flank.
     pub coupled: Vec<Setting>,
 }
@@ -69,6 +75,7 @@ impl Flank {
 pub struct Search<'a> {
     layout: &'a Layout,
     rules: &'a Settings,
+    clearances: &'a Clearances,
     /// No danger comes from the track that the route itself holds.
     own: Vec<&'a Way>,
     own_edges: HashSet<EdgeId>,
@@ -79,10 +86,18 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// `own` is the route, and then the overlap if the search is for that.
-    pub fn new(layout: &'a Layout, rules: &'a Settings, own: Vec<&'a Way>) -> Self {
+    pub fn new(context: &'a Context, own: Vec<&'a Way>) -> Self {
+        let (layout, rules, clearances) = (context.layout, context.rules, &context.clearances);
         let own_edges = own.iter().flat_map(|way| &way.steps).map(|step| step.edge).collect();
-        let mut search =
-            Self { layout, rules, own: own.clone(), own_edges, barred: HashSet::new(), derailers_off: HashSet::new() };
+        let mut search = Self {
+            layout,
+            rules,
+            clearances,
+            own: own.clone(),
+            own_edges,
+            barred: HashSet::new(),
+            derailers_off: HashSet::new(),
+        };
         own.into_iter().for_each(|way| search.respect(way));
         search
     }
@@ -115,6 +130,11 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// For a route that has no flank protection: only what it locks or proves all the same.
+    pub fn without_protection(self) -> Flank {
+        self.summary(self.own[self.own.len() - 1], Vec::new())
+    }
+
     /// Of the points that the covers want in both lies, those with the first name.
     fn contested(&self, covers: &[Cover]) -> Option<PointsId> {
         let mut wanted = HashMap::new();
@@ -144,6 +164,7 @@ impl<'a> Search<'a> {
             by: Vec::new(),
             space: Vec::new(),
             both_ways: Vec::new(),
+            passed_on: Vec::new(),
             open: Vec::new(),
             waived,
         };
@@ -161,7 +182,8 @@ impl<'a> Search<'a> {
             // The section of the protecting points is theirs: the movement that they lead away uses it.
             let leads_away = matches!(protector, Some(Protector::Points(_)));
             if !leads_away
-                && (protector.is_some() || matches!(kind, NodeKind::Joint | NodeKind::Junction(_) | NodeKind::End(_)))
+                && (protector.is_some()
+                    || matches!(kind, NodeKind::Joint { .. } | NodeKind::Junction(_) | NodeKind::End(_)))
             {
                 cover.space.extend(entered.take());
             }
@@ -174,6 +196,7 @@ impl<'a> Search<'a> {
         }
         tidy(&mut cover.by, |by| by.name(layout));
         tidy(&mut cover.both_ways, |points| &layout.points[points].name.text);
+        tidy(&mut cover.passed_on, |node| layout.name(node));
         tidy(&mut cover.open, |node| layout.name(node));
         cover.space.retain(|section| !self.own.iter().any(|way| way.sections.contains(section)));
         tidy(&mut cover.space, |section| &layout.sections[section].name.text);
@@ -185,6 +208,9 @@ impl<'a> Search<'a> {
         let port = self.layout.head(step);
         match &self.layout.nodes[port.node].kind {
             NodeKind::Junction(junction) => {
+                cover.passed_on.extend(
+                    (junction.guards[port.index].is_none() && !junction.machines.is_empty()).then_some(port.node),
+                );
                 let guard =
                     junction.guards[port.index].filter(|guard| !self.layout.points[guard.points].hand_worked)?;
                 let barred = self.barred.contains(&(self.layout.state_of(guard.points), guard.lie));
@@ -194,14 +220,15 @@ impl<'a> Search<'a> {
             NodeKind::Derailer if port.index == 1 && !self.derailers_off.contains(&port.node) => {
                 Some(Protector::Derailer(port.node))
             }
-            NodeKind::Signal(signal) if port.index == 1 => self
-                .rules
-                .flank
-                .signals
-                .value
-                .iter()
-                .any(|class| class.includes(signal))
-                .then_some(Protector::Signal(port.node)),
+            NodeKind::Signal(signal) if port.index == 1 && !self.clearances.is_inside(cover.junction, port.node) => {
+                self.rules
+                    .flank
+                    .signals
+                    .value
+                    .iter()
+                    .any(|class| class.includes(signal))
+                    .then_some(Protector::Signal(port.node))
+            }
             _ => None,
         }
     }
@@ -227,6 +254,7 @@ impl<'a> Search<'a> {
             .filter(|partner| !is_own(partner) && !flank.elements.contains(&Protector::Points(*partner)))
             .collect();
         tidy(&mut flank.coupled, |setting| &layout.points[setting.points].name.text);
+        flank.fouling = self.clearances.fouling(&self.own, &covers);
         Flank { covers, ..flank }
     }
 }

@@ -27,44 +27,73 @@ pub enum Arrival {
     Pass,
 }
 
-/// What a train route does at the head of `step`.
-pub fn arrival(layout: &Layout, rules: &Settings, step: Step) -> Arrival {
-    let counts = |end| rules.routes.ends.value.contains(&end);
-    let (ends, otherwise) = match &layout.nodes[layout.head(step).node].kind {
-        NodeKind::End(EndKind::OpenLine) => (true, Arrival::Barred),
-        NodeKind::End(EndKind::Buffer) => (counts(RouteEnd::Buffer), Arrival::Barred),
-        NodeKind::End(EndKind::Siding) => (counts(RouteEnd::Siding), Arrival::Barred),
-        NodeKind::Derailer if !rules.routes.over_derailers.value => (false, Arrival::Barred),
-        _ => {
-            let ends = layout.facing_signal(step).is_some_and(|signal| match signal.kind {
-                SignalKind::Limit => counts(RouteEnd::Limit),
-                SignalKind::Shunt => counts(RouteEnd::Shunt),
-                SignalKind::Virtual => counts(RouteEnd::Virtual),
-                kind => kind.is_main(),
-            });
-            (ends, Arrival::Pass)
-        }
-    };
-    if ends { Arrival::End } else { otherwise }
+/// Which ways are sought.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub layout: &'a Layout,
+    pub rules: &'a Settings,
+    pub shunting: bool,
+    pub goal: Goal,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// The first end that the pack counts.
+    Next,
+    /// The same, where an intermediate signal is no end.
+    PastIntermediate,
+    /// This signal or track end, whatever signals stand before it.
+    Node(NodeId),
+}
+
+impl Course<'_> {
+    /// What the route does at the head of `step`.
+    pub fn arrival(&self, step: Step) -> Arrival {
+        let (rules, port) = (self.rules, self.layout.head(step));
+        let listed = if self.shunting { &rules.shunt.ends.value } else { &rules.routes.ends.value };
+        let counts = |end| listed.contains(&end);
+        let (ends, otherwise) = match &self.layout.nodes[port.node].kind {
+            NodeKind::End(EndKind::OpenLine) => (!self.shunting || counts(RouteEnd::OpenLine), Arrival::Barred),
+            NodeKind::End(EndKind::Buffer) => (counts(RouteEnd::Buffer), Arrival::Barred),
+            NodeKind::End(EndKind::Siding) => (counts(RouteEnd::Siding), Arrival::Barred),
+            NodeKind::Derailer if !self.shunting && !rules.routes.over_derailers.value => return Arrival::Barred,
+            // Beyond the back of an entry signal lies the open line.
+            NodeKind::Signal(signal) if port.index == 1 => {
+                return if self.shunting && signal.kind == SignalKind::Entry { Arrival::Barred } else { Arrival::Pass };
+            }
+            NodeKind::Signal(signal) => match signal.kind {
+                SignalKind::Limit => (counts(RouteEnd::Limit), Arrival::Pass),
+                SignalKind::Shunt => (counts(RouteEnd::Shunt), Arrival::Pass),
+                SignalKind::Virtual => (counts(RouteEnd::Virtual), Arrival::Pass),
+                SignalKind::Intermediate => (self.goal != Goal::PastIntermediate, Arrival::Pass),
+                kind => (kind.is_main(), Arrival::Pass),
+            },
+            _ => (false, Arrival::Pass),
+        };
+        let ends = if let Goal::Node(goal) = self.goal { port.node == goal } else { ends };
+        if ends { Arrival::End } else { otherwise }
+    }
 }
 
 /// `None` if there are too many ways to list or count.
-pub fn ways_from(layout: &Layout, rules: &Settings, start: NodeId) -> Option<Vec<Variants>> {
+pub fn ways_from(course: Course, start: NodeId) -> Option<Vec<Variants>> {
+    let Course { layout, rules, .. } = course;
     let first = layout.nodes[start].ports[1];
-    let mut found = walk(layout, rules, first, WALK_BUDGET)
-        .or_else(|| variants::best(layout, rules, first))
-        .or_else(|| walk(layout, rules, first, LOOP_BUDGET))?;
+    let mut found = walk(course, first, WALK_BUDGET)
+        .or_else(|| variants::best(course, first))
+        .or_else(|| walk(course, first, LOOP_BUDGET))?;
     for variants in found.values_mut() {
         variants.trim(rules);
     }
     Some(layout.by_name(found.keys().copied()).into_iter().filter_map(|end| found.remove(&end)).collect())
 }
 
-fn walk(layout: &Layout, rules: &Settings, first: Step, mut budget: usize) -> Option<BTreeMap<NodeId, Variants>> {
+fn walk(course: Course, first: Step, mut budget: usize) -> Option<BTreeMap<NodeId, Variants>> {
+    let Course { layout, rules, .. } = course;
     let mut found = BTreeMap::new();
     Trail::starting(first).explore(layout, |trail| {
         budget -= 1;
-        match arrival(layout, rules, trail.last()) {
+        match course.arrival(trail.last()) {
             _ if budget == 0 => Visit::Abort,
             Arrival::Pass => Visit::GoOn,
             Arrival::Barred => Visit::Stop,

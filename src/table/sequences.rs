@@ -7,6 +7,7 @@ use super::{Route, RouteId, Sequence};
 use crate::finding::Finding;
 use crate::ids::List;
 use crate::layout::{Layout, NodeId, SignalKind};
+use crate::rules::settings::Class;
 
 /// The most sequences listed from one entry route.
 const LIMIT: usize = 256;
@@ -17,7 +18,14 @@ pub fn sequences(
     roles: &HashMap<NodeId, SignalKind>,
     findings: &mut Vec<Finding>,
 ) -> Vec<Sequence> {
-    let role = |id: RouteId| roles[&routes[id].start];
+    // A route that passes signals is itself a sequence, and the other classes end a movement.
+    let role = |id: RouteId| {
+        if routes[id].class == Class::Main && routes[id].way.passed.is_empty() {
+            roles[&routes[id].start]
+        } else {
+            SignalKind::Main
+        }
+    };
     let (mut leaving, mut arriving): (HashMap<NodeId, Vec<RouteId>>, HashMap<NodeId, Vec<RouteId>>) =
         Default::default();
     routes.entries().for_each(|(id, route)| arriving.entry(route.end).or_default().push(id));

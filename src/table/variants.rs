@@ -5,10 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
-use super::search::{Arrival, Variants, arrival, decimetres};
+use super::search::{Arrival, Course, Variants, decimetres};
 use super::way::{Trail, Way, limits};
-use crate::layout::{Kmh, Layout, Lie, Metres, NodeId, Step};
-use crate::rules::settings::Settings;
+use crate::layout::{Kmh, Lie, Metres, NodeId, Step};
 
 /// One way from the start to the head of `step`.
 #[derive(Clone, Copy)]
@@ -22,8 +21,9 @@ struct Label {
 
 /// `None` if a way can meet its own track again, since only walking tells which such ways are
 /// possible, or if even the count is too large.
-pub fn best(layout: &Layout, rules: &Settings, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
-    let onward = |step| layout.onward(step).filter(move |_| arrival(layout, rules, step) == Arrival::Pass);
+pub fn best(course: Course, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
+    let Course { layout, rules, .. } = course;
+    let onward = |step| layout.onward(step).filter(move |_| course.arrival(step) == Arrival::Pass);
     let mut graph = DiGraphMap::<Step, ()>::new();
     let mut pending = vec![graph.add_node(first)];
     while let Some(step) = pending.pop() {
@@ -73,7 +73,7 @@ pub fn best(layout: &Layout, rules: &Settings, first: Step) -> Option<BTreeMap<N
                 length: label.length + layout.edges[way.step.edge].length,
             }));
         }
-        if arrival(layout, rules, step) == Arrival::End {
+        if course.arrival(step) == Arrival::End {
             let ways = (from..kept.len()).filter_map(|last| {
                 let mut steps: Vec<Step> = std::iter::successors(Some(last), |&index| kept[index].before)
                     .map(|index| kept[index].step)

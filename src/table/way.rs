@@ -15,6 +15,12 @@ pub struct Way {
     pub derailers: Vec<NodeId>,
     /// The signals on the way that govern the other direction.
     pub opposing: Vec<NodeId>,
+    /// The main signals on the way that govern its own direction, and so must be clear.
+    pub passed: Vec<NodeId>,
+    /// Likewise the shunt and limit signals.
+    pub shunt_signals: Vec<NodeId>,
+    pub level_crossings: Vec<NodeId>,
+    pub platforms: Vec<NodeId>,
     pub length: Metres,
     /// `None` where nothing drawn limits it.
     pub speed: Option<Kmh>,
@@ -49,6 +55,7 @@ impl Way {
             .map(|speed| (speed, false))
             .into_iter()
             .collect();
+        let [mut passed, mut shunt_signals, mut level_crossings, mut platforms] = [const { Vec::new() }; 4];
         let mut diverging = false;
         for way in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1])) {
             let node = way.entry.node;
@@ -60,11 +67,15 @@ impl Way {
                     passages.push(Passage { node, ports: [way.entry.index, layout.tail(way.step).index] })
                 }
                 NodeKind::Derailer => derailers.push(node),
-                NodeKind::Signal(signal)
-                    if way.entry.index == 1 && SignalClass::ALL.iter().any(|class| class.includes(signal)) =>
-                {
-                    opposing.push(node)
+                NodeKind::Signal(signal) if SignalClass::ALL.iter().any(|class| class.includes(signal)) => {
+                    match way.entry.index {
+                        1 => opposing.push(node),
+                        _ if signal.kind.is_main() => passed.push(node),
+                        _ => shunt_signals.push(node),
+                    }
                 }
+                NodeKind::LevelCrossing => level_crossings.push(node),
+                NodeKind::Platform => platforms.push(node),
                 _ => {}
             }
         }
@@ -79,6 +90,10 @@ impl Way {
             settings,
             derailers,
             opposing,
+            passed,
+            shunt_signals,
+            level_crossings,
+            platforms,
             diverging,
         }
     }
@@ -86,6 +101,21 @@ impl Way {
     /// The node at which the way ends.
     pub fn end(&self, layout: &Layout) -> NodeId {
         layout.head(self.steps[self.steps.len() - 1]).node
+    }
+
+    /// The lies that decide where the way goes: those of the junctions that offer a choice.
+    pub fn facing(&self, layout: &Layout) -> Vec<Setting> {
+        let choices = self.steps.windows(2).filter(|pair| layout.onward(pair[0]).count() > 1);
+        let deciding = choices.flat_map(|pair| {
+            let taken = layout.onward(pair[0]).filter(|way| way.step == pair[1]).flat_map(|way| way.settings());
+            taken.filter(|own| {
+                layout
+                    .onward(pair[0])
+                    .flat_map(|way| way.settings())
+                    .any(|other| other.points == own.points && other.lie != own.lie)
+            })
+        });
+        deciding.collect()
     }
 
     pub fn reversed_points(&self) -> usize {

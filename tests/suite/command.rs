@@ -75,7 +75,7 @@ fn a_wrong_call_or_an_unreadable_file_is_status_2() {
     let folder = folder_with(&passing_loop());
     let calls = [
         ("table gone.dxf", "no such file"),
-        ("table station.dxf --rules fr", "generic, rs"),
+        ("table station.dxf --rules fr", "generic, rs, de, gb"),
         ("table station.dxf -o t.pdf", "xlsx, csv, json"),
         ("table station.dxf -o t.csv --format json", "disagree"),
         ("table station.dxf --project gone.toml", "gone.toml"),

@@ -63,6 +63,8 @@ fn a_mistake_in_a_pack_is_reported_with_its_line() {
         ("aspects.sequence = [{ end = '4', straight = '6', diverging = '8' }]", 2, "`5a` stands under `end` in 0 rows"),
         ("[[sheet]]\nrows = 'points'\ncolumns = ['name',\n'flank']", 5, "no column `flank`"),
         ("[words.en]\nstrat = 'From'", 3, "did you mean `start`"),
+        ("routes.name = '{strat}'", 2, "did you mean `start`"),
+        ("overlap.by_speed = [{ up_to = 40, length = 150 }]", 2, "shorter overlap"),
         ("language = 'xx'", 2, "no headings"),
         ("[overlap\nlength = 5", 2, "correct"),
     ];
@@ -77,4 +79,59 @@ fn a_mistake_in_a_pack_is_reported_with_its_line() {
 fn a_pack_that_extends_nothing_must_be_whole() {
     let error = Rules::load(Folder::new().write("p.toml", "overlap.length = 5")).unwrap_err();
     assert!(error.to_string().contains("extends = \"generic\""));
+}
+
+#[test]
+fn a_pack_printed_as_resolved_loads_by_itself_and_gives_the_same_table() {
+    let drawing = std::path::Path::new("drawings/every-element.dxf");
+    for pack in ["generic", "rs", "de", "gb"] {
+        let printed = Folder::new().run(&format!("rules {pack}")).stdout;
+        assert!(!printed.contains("extends ="));
+        let (own, shipped) = (Table::of(drawing, &printed), Table::of(drawing, pack));
+        shipped.assert_same(&own);
+        assert_eq!(own.0["rules"], shipped.0["rules"]);
+        let again =
+            Rules::load(Folder::new().write("p.toml", &printed)).unwrap().render(lockplan::Format::Toml).unwrap();
+        assert_eq!(String::from_utf8(again).unwrap(), printed);
+    }
+}
+
+#[test]
+fn every_shipped_value_has_its_source_or_says_why_it_is_assumed() {
+    for pack in ["generic", "rs", "de", "gb"] {
+        let pack: serde_json::Value =
+            serde_json::from_slice(&Rules::load(pack).unwrap().render(lockplan::Format::Json).unwrap()).unwrap();
+        for rule in list(&pack["rules"]) {
+            assert!(
+                rule["id"] != rule["key"]
+                    && !text(&rule["text"]).is_empty()
+                    && !text(&rule["basis"]).ends_with("gives no source"),
+                "{rule}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_guides_fourth_country_needs_no_rust() {
+    let pack = std::fs::canonicalize("docs/examples/hr.toml").unwrap();
+    assert!(
+        std::fs::read_to_string("docs/writing-a-pack.md").unwrap().contains(&std::fs::read_to_string(&pack).unwrap())
+    );
+    let project = format!("rules = '{}'\ndirections = ['1', '2']", pack.display());
+    let mut book =
+        crate::workbook::Book::open(crate::workbook::render(&passing_loop(), &project, lockplan::Format::Xlsx));
+    book.has("Vozni putovi 1", "Vozni put|Skretnice|Odsjeci|Put proklizavanja|Bočna zaštita");
+    book.has("Vozni putovi 2", "A>B2|S1-|W T2|1: E (S2-)|X1");
+    book.has("Title", "HR-1|");
+}
+
+#[test]
+fn the_manual_places_all_33_serbian_requirements() {
+    let manual = std::fs::read_to_string("docs/serbian-requirements.md").unwrap();
+    let ids: std::collections::HashSet<&str> =
+        manual.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+    assert_eq!(ids.len(), 33);
+    let pack = std::fs::read_to_string("rules/rs.toml").unwrap();
+    assert!(regex::Regex::new("L1_SYS_([A-Z]+[0-9_]+Z?)").unwrap().captures_iter(&pack).all(|id| ids.contains(&id[1])));
 }

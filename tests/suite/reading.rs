@@ -188,7 +188,7 @@ fn the_symbol_library_has_every_standard_block_and_is_ready_to_draw_in() {
         });
         tags.collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(tags("SIGNAL"), "NAME KIND SHUNT SIDE OVERLAP KM LINE");
+    assert_eq!(tags("SIGNAL"), "NAME KIND SHUNT SIDE OVERLAP ASPECTS KM LINE");
     assert_eq!(tags("POINTS"), "NAME SPEED NORMAL PAIR DRIVE KM LINE");
     assert_eq!(tags("STRETCH"), "LENGTH SPEED GRADIENT");
     for name in

@@ -71,7 +71,7 @@ fn shunt_and_distant_signals_and_yards_end_no_train_route() {
         .symbol("SIGNAL", "Va", 1000.0, -4.0, EAST)
         .with("KIND", "distant");
     plan.named("West").set("KIND", "siding");
-    assert_eq!(plan.table("generic").ids(), "A-B1 A-B2 B1-East B2-East Y-X1 Y-X2");
+    assert_eq!(plan.table("generic").ids(), "A-B1 A-B2 B1-East B2-East Y-X1 Y-X2 Sh-B1(S) Sh-B2(S)");
 }
 
 #[test]

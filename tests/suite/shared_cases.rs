@@ -84,3 +84,19 @@ fn drawings_that_are_no_railways_are_studied_without_a_panic() {
         "{refused:#?}"
     );
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn liverpool_street_gives_a_british_workbook() {
+    let station =
+        lockplan::Station::read(case("liverpool-street/standard.dxf"), &lockplan::Project::default()).unwrap();
+    let rules = lockplan::Rules::load("gb").unwrap();
+    let mut book = crate::workbook::Book::open(
+        lockplan::ControlTable::new(&station, &rules).render(lockplan::Format::Xlsx).unwrap(),
+    );
+    let sheets: Vec<String> = book.names().into_iter().filter(|name| name.starts_with("Routes")).collect();
+    let rows: Vec<String> = sheets.iter().flat_map(|sheet| book.rows(sheet)).collect();
+    let names: std::collections::HashSet<&str> =
+        rows.iter().filter_map(|row| row.split('|').next()).filter(|name| name.ends_with("(M)")).collect();
+    assert!(names.len() == 668 && names.contains("9A(M)"), "{}", names.len());
+}

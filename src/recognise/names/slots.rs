@@ -56,7 +56,7 @@ impl<'a> Slots<'a> {
                 NodeKind::DangerPoint => Element::DangerPoint,
                 NodeKind::LevelCrossing => Element::LevelCrossing,
                 NodeKind::Platform => Element::Platform,
-                NodeKind::Joint | NodeKind::Mark => continue,
+                NodeKind::Joint { .. } | NodeKind::Mark => continue,
             };
             let symbol = symbols.get(&id).filter(|_| kind == Element::Signal);
             let drawn = symbol.map_or(Segment { a: node.at, b: node.at }, |item| Segment { a: item.at, b: item.head });

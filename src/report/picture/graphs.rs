@@ -18,7 +18,7 @@ pub fn draw(layout: &Layout, direction: Direction, frame: &Frame, scene: &mut Sc
     };
     let half = |id: SectionId| dvec2(text_width(&layout.sections[id].name.text, NAME) / 2.0 + 3.0, NAME * 0.8);
     let mut signals = Vec::new();
-    for joint in layout.nodes.iter().filter(|node| matches!(node.kind, NodeKind::Joint)) {
+    for joint in layout.nodes.iter().filter(|node| matches!(node.kind, NodeKind::Joint { .. })) {
         let out = usize::from(layout.direction(joint.ports[1]) == direction);
         let (behind, ahead) = (joint.ports[1 - out], joint.ports[out]);
         let [from, to] = [behind, ahead].map(|step| layout.edges[step.edge].section);

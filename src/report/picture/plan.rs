@@ -79,7 +79,7 @@ fn symbol(node: &Node, spot: &Spot, scene: &mut Scene) {
             }
             scene.reserve([at(0.0, side - 5.0), at(21.0, side + 5.0)], 1.0);
         }
-        NodeKind::Joint => scene.line([at(0.0, -4.5), at(0.0, 4.5)], 1.4, Ink::Track),
+        NodeKind::Joint { .. } => scene.line([at(0.0, -4.5), at(0.0, 4.5)], 1.4, Ink::Track),
         NodeKind::End(EndKind::Buffer) => {
             scene.line([at(-4.0, -6.0), at(0.0, -6.0), at(0.0, 6.0), at(-4.0, 6.0)], 2.0, Ink::Track)
         }
@@ -103,7 +103,7 @@ fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &Spot, scene: &mut Sc
     let text = node.name.text.as_str();
     let half = text_width(text, NAME) / 2.0;
     match &node.kind {
-        NodeKind::Joint | NodeKind::Mark => {}
+        NodeKind::Joint { .. } | NodeKind::Mark => {}
         _ if node.name.generated && !node.has_points() && node.signal().is_none() => {}
         NodeKind::Signal(signal) => {
             let side = mast_side(signal.side);

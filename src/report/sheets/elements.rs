@@ -8,7 +8,7 @@ use crate::layout::{JunctionKind, Lie, Name, NodeId, NodeKind, PointsId, Section
 use crate::report::{Report, metres};
 use crate::rules::settings::{AspectRules, Trace};
 use crate::rules::sheets::{Column, SheetPlan};
-use crate::table::Route;
+use crate::table::{Route, both_ways};
 
 impl Report<'_> {
     /// The words of the flags that hold, a line each, after a remark on a made-up name.
@@ -109,6 +109,7 @@ impl Report<'_> {
                     let given = routes.iter().flat_map(|route| &route.aspects).map(|pair| pair.start);
                     listed(
                         given
+                            .map(|shown| shown.aspect)
                             .chain([AspectRules::STOP])
                             .collect::<BTreeSet<_>>()
                             .into_iter()
@@ -127,6 +128,39 @@ impl Report<'_> {
             by_command.map(|aspect| format!("{}: {} ({})", aspect.name.0, aspect.meaning, self.word("by_command"))),
         );
         sheet
+    }
+
+    pub(super) fn both_ways_sheet(&self, plan: &SheetPlan) -> Sheet {
+        let layout = self.layout;
+        self.sheet(plan, both_ways::list(layout, self.table), |(points, entry), column| match column {
+            Column::Name => layout.points[*points].name.text.as_str().into(),
+            Column::Lie => {
+                let routes = entry.routes.iter().flat_map(|&id| self.table.routes[id].parts());
+                let held: BTreeSet<Setting> = routes
+                    .flat_map(|(way, flank)| way.settings.iter().copied().chain(flank.settings()))
+                    .filter(|setting| setting.points == *points)
+                    .collect();
+                self.lies(&if held.is_empty() {
+                    vec![Setting { points: *points, lie: Lie::Normal }]
+                } else {
+                    held.into_iter().collect()
+                })
+                .into()
+            }
+            Column::WantedBy => self.word(if entry.by_one_route { "one_route" } else { "two_routes" }).into(),
+            Column::Substitute => listed(entry.substitute.iter().map(|&element| self.protector(element))).into(),
+            Column::FlankSpace => self
+                .detected(
+                    &layout
+                        .sections_by_name()
+                        .into_iter()
+                        .filter(|section| entry.space.contains(section))
+                        .collect::<Vec<_>>(),
+                )
+                .into(),
+            Column::Routes => listed(entry.routes.iter().map(|&id| &self.table.routes[id].id)).into(),
+            _ => Cell::Empty,
+        })
     }
 
     pub(super) fn sections_sheet(&self, plan: &SheetPlan) -> Sheet {

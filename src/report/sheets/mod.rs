@@ -2,11 +2,12 @@
 
 mod conflicts;
 mod elements;
+mod phrases;
 mod routes;
 
 use super::Report;
 use crate::ids::Keyword;
-use crate::layout::Direction;
+use crate::layout::{Direction, NodeId};
 use crate::rules::settings::Trace;
 use crate::rules::sheets::{Column, Rows, SheetPlan};
 use crate::table::Route;
@@ -89,6 +90,17 @@ impl Report<'_> {
         let sheet = match plan.rows {
             Rows::Routes => return Direction::BOTH.map(|direction| self.routes_sheet(plan, direction)).into(),
             Rows::Conflicts => self.conflicts_sheet(plan),
+            Rows::ShuntRoutes if !table.routes.iter().chain(&table.suppressed).any(Route::is_shunt) => {
+                return Vec::new();
+            }
+            Rows::RouteOverlaps | Rows::ShuntRoutes => {
+                let sheet = self.sheet(plan, self.route_rows(plan.rows), |row, column| self.cell(row, column));
+                self.with_omissions(sheet, |_, is_shunt| is_shunt == (plan.rows == Rows::ShuntRoutes))
+            }
+            Rows::PointsFlank => {
+                self.sheet(plan, &table.roads, |(way, flank), column| self.locks_cell(way, flank, column))
+            }
+            Rows::BothWays => self.both_ways_sheet(plan),
             Rows::Overlaps | Rows::Flank | Rows::Aspects | Rows::Release => {
                 self.sheet(plan, self.route_rows(plan.rows), |row, column| self.cell(row, column))
             }
@@ -108,12 +120,29 @@ impl Report<'_> {
         vec![sheet]
     }
 
+    /// A column for something that most stations lack is left out where no row has any.
     fn sheet<R>(
         &self,
         plan: &SheetPlan,
         rows: impl IntoIterator<Item = R>,
         cell: impl Fn(&R, Column) -> Cell,
     ) -> Sheet {
+        let rows: Vec<R> = rows.into_iter().collect();
+        let is_rare = |column| {
+            matches!(
+                column,
+                Column::PassedSignals
+                    | Column::ShuntSignals
+                    | Column::LevelCrossings
+                    | Column::Platforms
+                    | Column::Fouling
+                    | Column::DerailersOff
+            )
+        };
+        let needed = plan.columns.iter().enumerate().filter(|&(index, &column)| {
+            index == 0 || !is_rare(column) || rows.iter().any(|row| cell(row, column) != Cell::Empty)
+        });
+        let plan = SheetPlan { columns: needed.map(|(_, column)| *column).collect(), ..plan.clone() };
         let heading = |&column: &Column| {
             let ids: Vec<&str> =
                 self.rules_behind(plan.rows, column).into_iter().map(|trace| trace.id.as_str()).collect();
@@ -129,12 +158,21 @@ impl Report<'_> {
     }
 
     fn routes_sheet(&self, plan: &SheetPlan, direction: Direction) -> Sheet {
+        let belongs = |start: NodeId, is_shunt: bool| {
+            !is_shunt && self.layout.direction(self.layout.nodes[start].ports[1]) == direction
+        };
+        let routes = self.table.routes.iter().filter(|route| belongs(route.start, route.is_shunt()));
+        let sheet = self.sheet(plan, routes, |route, column| self.route_cell(route, column));
+        self.with_omissions(
+            Sheet { name: format!("{} {}", sheet.name, self.direction_name(direction)), ..sheet },
+            belongs,
+        )
+    }
+
+    /// Notes the routes that would be on the sheet, given their start and whether they are shunt routes.
+    fn with_omissions(&self, mut sheet: Sheet, belongs: impl Fn(NodeId, bool) -> bool) -> Sheet {
         let layout = self.layout;
-        let runs = |route: &&Route| layout.direction(route.way.steps[0]) == direction;
-        let mut sheet =
-            self.sheet(plan, self.table.routes.iter().filter(runs), |route, column| self.route_cell(route, column));
-        sheet.name = format!("{} {}", sheet.name, self.direction_name(direction));
-        for route in self.table.suppressed.iter().filter(runs) {
+        for route in self.table.suppressed.iter().filter(|route| belongs(route.start, route.is_shunt())) {
             let reason = route.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
             sheet.notes.push(format!(
                 "{}: {} ({}){reason}",
@@ -143,9 +181,7 @@ impl Report<'_> {
                 self.lies(&route.way.settings)
             ));
         }
-        for entry in
-            self.table.left_out.iter().filter(|entry| layout.direction(layout.nodes[entry.start].ports[1]) == direction)
-        {
+        for entry in self.table.left_out.iter().filter(|entry| belongs(entry.start, entry.is_shunt)) {
             sheet.notes.push(format!(
                 "{}-{}: {} {}",
                 layout.name(entry.start),
@@ -167,10 +203,26 @@ impl Report<'_> {
             (Rows::Sequences | Rows::Points | Rows::Signals | Rows::Sections | Rows::Rules | Rows::Findings, _) => {
                 Vec::new()
             }
-            (Rows::Routes, Column::End) => vec![&routes.ends.trace],
+            (Rows::Routes | Rows::RouteOverlaps, Column::End) => vec![&routes.ends.trace],
+            (Rows::ShuntRoutes, Column::End) => vec![&rules.shunt.ends.trace],
+            (Rows::ShuntRoutes, Column::Flank) => vec![&rules.shunt.flank.trace],
+            (Rows::ShuntRoutes, Column::ApproachLocking) => vec![&rules.shunt.approach_locking.trace],
+            (Rows::ShuntRoutes, Column::AspectStart) => vec![&routes.classes.trace],
+            (_, Column::ApproachLocking | Column::ApproachSections) => vec![&routes.approach_locking.trace],
+            (_, Column::ShuntSignals) => vec![&routes.shunt_signals.trace],
+            (_, Column::PassedSignals) => vec![&routes.through_intermediate.trace],
+            (_, Column::LevelCrossings) => vec![&routes.level_crossings.trace],
+            (_, Column::Fouling) => vec![&routes.clearance.trace],
+            (_, Column::LineDirection) => vec![&routes.line_direction.trace],
+            (_, Column::OpposingRoutes) => vec![&rules.conflicts.opposing.trace],
+            (_, Column::SpeedSign | Column::AnnouncedSign) => vec![&rules.aspects.speed_signs.trace],
+            (_, Column::PointsLocked | Column::DecidingPoints | Column::DerailersOff) => vec![&routes.points.trace],
+            (_, Column::PointsUnlocked) => vec![&overlap.lock_trailing.trace],
+            (_, Column::Swinging) => vec![&overlap.swinging.trace],
+            (_, Column::Substitute) => vec![&flank.both_ways.trace],
             (_, Column::Variant) => vec![&routes.variant_limit.trace],
             (_, Column::Points | Column::PointsNormal | Column::PointsReverse) => vec![&routes.points.trace],
-            (_, Column::Sections) => vec![&routes.sections.trace],
+            (_, Column::Sections | Column::SectionsClear) => vec![&routes.sections.trace],
             (_, Column::OpposingSignals) => vec![&routes.opposing_signals.trace],
             (_, Column::AspectStart | Column::Aspects) => vec![&rules.aspects.sequence.trace],
             (_, Column::Overlaps) | (Rows::Overlaps, Column::Overlap) => vec![&overlap.selectable.trace],

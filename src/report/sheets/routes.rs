@@ -1,26 +1,27 @@
 //! The cells of a row that is about a route, or about one overlap or aspect of it.
 
 use super::{Cell, lines, listed};
-use crate::layout::{Lie, NodeId, NodeKind, SectionId, Setting};
+use crate::layout::{Lie, NodeId, PointsId, Setting};
 use crate::report::{Report, metres};
-use crate::rules::settings::AspectRules;
 use crate::rules::sheets::{Column, Rows};
-use crate::table::flank::{Cover, Flank, Protector};
-use crate::table::release::release_order;
+use crate::table::aspects::{Shown, with_overlap};
+use crate::table::conflicts::Ground;
+use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
-use crate::table::{Conflict, Overlap, OverlapId, Route, Sequence};
+use crate::table::{Overlap, Route, Sequence};
 
 pub struct Row<'a> {
     route: &'a Route,
-    /// The row is about this overlap, not about the route itself.
     overlap: Option<usize>,
+    /// The row is about the overlap itself, not about the route with that overlap.
+    is_overlap: bool,
     /// The aspects of the end signal that the row is about; they all give one start aspect.
-    end_aspects: Vec<usize>,
+    end_aspects: Vec<Shown>,
 }
 
 impl<'a> Row<'a> {
     fn of(route: &'a Route) -> Self {
-        Self { route, overlap: None, end_aspects: vec![AspectRules::STOP] }
+        Self { route, overlap: None, is_overlap: false, end_aspects: vec![Shown::STOP] }
     }
 
     fn overlap(&self) -> Option<&'a Overlap> {
@@ -28,13 +29,15 @@ impl<'a> Row<'a> {
     }
 
     fn part(&self) -> (&'a Way, &'a Flank) {
-        self.overlap().map_or((&self.route.way, &self.route.flank), |overlap| (&overlap.way, &overlap.flank))
+        self.overlap()
+            .filter(|_| self.is_overlap)
+            .map_or((&self.route.way, &self.route.flank), |overlap| (&overlap.way, &overlap.flank))
     }
 }
 
 /// Each start aspect of a route, with the end aspects that give it.
-fn aspect_groups(route: &Route) -> Vec<(usize, Vec<usize>)> {
-    let mut groups: Vec<(usize, Vec<usize>)> = Vec::new();
+fn aspect_groups(route: &Route) -> Vec<(Shown, Vec<Shown>)> {
+    let mut groups: Vec<(Shown, Vec<Shown>)> = Vec::new();
     for pair in &route.aspects {
         match groups.iter_mut().find(|group| group.0 == pair.start) {
             Some(group) => group.1.push(pair.end),
@@ -47,8 +50,16 @@ fn aspect_groups(route: &Route) -> Vec<(usize, Vec<usize>)> {
 impl<'a> Report<'a> {
     pub(super) fn route_rows(&self, rows: Rows) -> Vec<Row<'a>> {
         let of_route = |route: &'a Route| -> Vec<Row<'a>> {
-            let overlaps = (0..route.overlaps.len()).map(|index| Row { overlap: Some(index), ..Row::of(route) });
+            let overlaps = (0..route.overlaps.len()).map(|index| Row {
+                overlap: Some(index),
+                is_overlap: rows != Rows::RouteOverlaps,
+                ..Row::of(route)
+            });
             match rows {
+                Rows::RouteOverlaps | Rows::ShuntRoutes if route.is_shunt() != (rows == Rows::ShuntRoutes) => {
+                    Vec::new()
+                }
+                Rows::RouteOverlaps if !route.overlaps.is_empty() => overlaps.collect(),
                 Rows::Overlaps => overlaps.collect(),
                 Rows::Flank => std::iter::once(Row::of(route))
                     .chain(overlaps)
@@ -71,23 +82,19 @@ impl<'a> Report<'a> {
     pub(super) fn cell(&self, row: &Row, column: Column) -> Cell {
         let (layout, rules, route) = (self.layout, &self.rules.settings, row.route);
         let (way, flank) = row.part();
-        let lying = |settings: &mut dyn Iterator<Item = Setting>, lie: Lie| -> Cell {
-            listed(
-                settings.filter(|setting| setting.lie == lie).map(|setting| &layout.points[setting.points].name.text),
-            )
-            .into()
+        let points = |ids: &mut dyn Iterator<Item = PointsId>| -> Cell {
+            listed(ids.map(|id| &layout.points[id].name.text)).into()
         };
-        let protectors = |wanted: fn(&Protector) -> bool| -> Cell {
-            listed(flank.elements.iter().filter(|by| wanted(by)).map(|by| by.name(layout))).into()
-        };
-        let aspects = |aspects: &[usize]| listed(aspects.iter().map(|&aspect| rules.aspects.name(aspect)));
+        let aspects = |aspects: &[Shown]| listed(aspects.iter().map(|shown| shown.name(&rules.aspects)));
+        let pair = || route.aspects.iter().find(|pair| pair.end == row.end_aspects[0]);
         let start_aspect = || {
-            route
-                .aspects
-                .iter()
-                .find(|pair| pair.end == row.end_aspects[0])
-                .map_or(AspectRules::STOP, |pair| pair.start)
+            row.overlap.map_or_else(
+                || pair().map_or(Shown::STOP, |pair| pair.start),
+                |index| with_overlap(layout, rules, route, index),
+            )
         };
+        let overlap = row.overlap().or(route.overlaps.first());
+        let is_locked = |setting: &&Setting| overlap.is_none_or(|overlap| !overlap.unlocked.contains(&setting.points));
         match column {
             Column::Route => route.id.as_str().into(),
             Column::Start => layout.name(route.start).into(),
@@ -98,20 +105,16 @@ impl<'a> Report<'a> {
             Column::Speed => route.way.speed.into(),
             Column::Length => Cell::Number(metres(way.length)),
             Column::LengthSource => self.length_sources(way.steps.iter().copied()).into(),
-            Column::PointsNormal => lying(&mut way.settings.iter().copied(), Lie::Normal),
-            Column::PointsReverse => lying(&mut way.settings.iter().copied(), Lie::Reverse),
             Column::Points => self.lies(&way.settings).into(),
             Column::Sections => self.detected(&way.sections).into(),
             Column::OpposingSignals => self.names(&way.opposing).into(),
-            Column::AspectStart => rules.aspects.name(start_aspect()).into(),
+            Column::AspectStart => self.class_aspect(route).unwrap_or_else(|| aspects(&[start_aspect()])).into(),
             Column::AspectEnd => aspects(&row.end_aspects).into(),
             Column::Aspects => lines(
-                aspect_groups(route)
-                    .iter()
-                    .map(|(start, ends)| format!("{} → {}", aspects(ends), rules.aspects.name(*start))),
+                aspect_groups(route).iter().map(|(start, ends)| format!("{} → {}", aspects(ends), aspects(&[*start]))),
             ),
             Column::Meaning => {
-                let aspect = &rules.aspects.list.value[start_aspect()];
+                let aspect = &rules.aspects.list.value[start_aspect().aspect];
                 aspect
                     .lamps
                     .as_ref()
@@ -121,6 +124,7 @@ impl<'a> Report<'a> {
             Column::Overlaps => {
                 lines(route.overlaps.iter().zip(1..).map(|(overlap, number)| self.overlap_line(overlap, number)))
             }
+            Column::Overlap if row.overlap == Some(0) && !row.is_overlap && route.overlaps.len() > 1 => "1*".into(),
             Column::Overlap => row.overlap.map(|index| (index + 1) as f64).into(),
             Column::To => row.overlap().map_or(Cell::Empty, |overlap| self.overlap_end(overlap).into()),
             Column::RequiredLength => {
@@ -134,12 +138,6 @@ impl<'a> Report<'a> {
                 )
                 .into()
             }),
-            Column::Flank => listed(flank.elements.iter().map(|&element| self.protector(element))).into(),
-            Column::FlankNormal => lying(&mut flank.settings(), Lie::Normal),
-            Column::FlankReverse => lying(&mut flank.settings(), Lie::Reverse),
-            Column::FlankSignals => protectors(|by| matches!(by, Protector::Signal(_))),
-            Column::FlankDerailers => protectors(|by| matches!(by, Protector::Derailer(_))),
-            Column::FlankSpace => self.detected(&flank.space).into(),
             Column::FlankReasons => {
                 flank.covers.iter().map(|cover| self.cover_line(cover)).collect::<Vec<_>>().join(";  ").into()
             }
@@ -147,122 +145,98 @@ impl<'a> Report<'a> {
             Column::ConflictingOverlaps => listed(self.overlap_ids(&route.conflicting_overlaps)).into(),
             Column::ReleaseOrder => self.release_line(route).into(),
             Column::ReleaseDelay => route.overlaps.first().map(|_| rules.overlap.release_delay.value.0).into(),
+            Column::Class => self.rules.words.of("class", route.class).into(),
+            Column::DecidingPoints => self.lies(&way.facing(layout)).into(),
+            Column::DerailersOff => self.names(&way.derailers).into(),
+            Column::ShuntSignals => self.names(&way.shunt_signals).into(),
+            Column::PassedSignals => {
+                let shown = pair().map_or(&[][..], |pair| &pair.passed);
+                let passed = |(index, &signal): (usize, &NodeId)| {
+                    format!("{} {}", layout.name(signal), aspects(shown.get(index..=index).unwrap_or_default()))
+                };
+                lines(route.way.passed.iter().enumerate().map(passed).map(|line| line.trim_end().to_owned()))
+            }
+            Column::EndAlight => layout.nodes[route.end]
+                .signal()
+                .filter(|signal| signal.kind != crate::layout::SignalKind::Virtual)
+                .map_or("", |_| layout.name(route.end))
+                .into(),
+            Column::LevelCrossings => {
+                let behind = route.line.crossings_behind.iter().filter(|_| !row.is_overlap);
+                let overlaps =
+                    route.overlaps.iter().enumerate().filter(|(index, _)| row.overlap.is_none_or(|own| own == *index));
+                listed(
+                    self.distinct(
+                        way.level_crossings
+                            .iter()
+                            .chain(behind)
+                            .chain(overlaps.flat_map(|(_, overlap)| &overlap.way.level_crossings)),
+                    ),
+                )
+                .into()
+            }
+            Column::Platforms => listed(self.distinct(&way.platforms)).into(),
+            Column::SectionsClear => self.sections_clear(route).into(),
+            Column::OpposingRoutes => {
+                listed(self.route_ids(route.conflicts.iter().filter(|conflict| conflict.grounds.has(Ground::Opposing))))
+                    .into()
+            }
+            Column::LineDirection => self.names(&route.line.toward).into(),
+            Column::ApproachSections => self.detected(&route.line.approach).into(),
+            Column::ApproachLocking => self.approach_locking(route).into(),
+            Column::SpeedSign => start_aspect().speed.map(f64::from).into(),
+            Column::AnnouncedSign => {
+                let announced: std::collections::BTreeSet<u16> =
+                    route.aspects.iter().filter_map(|pair| pair.start.announced).collect();
+                listed(announced.iter().map(u16::to_string)).into()
+            }
+            Column::OverlapSpeed => overlap.and_then(|overlap| overlap.speed).or(route.way.speed).into(),
+            Column::Gradient => overlap.map(|overlap| 0.0 - overlap.fall).into(),
+            Column::PointsLocked => {
+                self.lies(&way.settings.iter().filter(is_locked).copied().collect::<Vec<_>>()).into()
+            }
+            Column::PointsUnlocked => {
+                points(&mut overlap.into_iter().flat_map(|overlap| overlap.unlocked.iter().copied()))
+            }
+            Column::Swinging => points(&mut overlap.into_iter().flat_map(|overlap| overlap.swinging.iter().copied())),
+            Column::ReleaseSection => self.detected(&route.way.sections[route.way.sections.len() - 1..]).into(),
             Column::Remarks => lines(self.remarks(row)),
+            _ => self.locks_cell(way, flank, column),
+        }
+    }
+
+    /// The cells that any way with its flank protection can fill.
+    pub(super) fn locks_cell(&self, way: &Way, flank: &Flank, column: Column) -> Cell {
+        let layout = self.layout;
+        let lying = |settings: &mut dyn Iterator<Item = Setting>, lie: Lie| -> Cell {
+            listed(
+                settings.filter(|setting| setting.lie == lie).map(|setting| &layout.points[setting.points].name.text),
+            )
+            .into()
+        };
+        let protectors = |wanted: fn(&Protector) -> bool| -> Cell {
+            listed(flank.elements.iter().filter(|by| wanted(by)).map(|by| by.name(layout))).into()
+        };
+        match column {
+            Column::PointsNormal => lying(&mut way.settings.iter().copied(), Lie::Normal),
+            Column::PointsReverse => lying(&mut way.settings.iter().copied(), Lie::Reverse),
+            Column::Flank => listed(flank.elements.iter().map(|&element| self.protector(element))).into(),
+            Column::FlankNormal => lying(&mut flank.settings(), Lie::Normal),
+            Column::FlankReverse => lying(&mut flank.settings(), Lie::Reverse),
+            Column::FlankSignals => protectors(|by| matches!(by, Protector::Signal(_))),
+            Column::FlankDerailers => protectors(|by| matches!(by, Protector::Derailer(_))),
+            Column::FlankSpace => self.detected(&flank.space).into(),
+            Column::Fouling => self.fouling(&flank.fouling).join(" ").into(),
+            Column::Name => self.names(&way.passages.iter().map(|passage| passage.node).collect::<Vec<_>>()).into(),
+            Column::Lie => self.lies(&way.settings).into(),
+            Column::PassedOn => listed(self.distinct(flank.covers.iter().flat_map(|cover| &cover.passed_on))).into(),
+            Column::Remarks => lines(self.lock_remarks(way, flank)),
             _ => Cell::Empty,
         }
     }
 
-    pub(super) fn names(&self, nodes: &[NodeId]) -> String {
-        listed(nodes.iter().map(|&node| self.layout.name(node)))
-    }
-
-    fn sign(&self, lie: Lie) -> &str {
-        self.rules.words.of("sign", lie)
-    }
-
-    fn signed(&self, setting: Setting) -> String {
-        format!("{}{}", self.layout.points[setting.points].name, self.sign(setting.lie))
-    }
-
-    pub(super) fn lies(&self, settings: &[Setting]) -> String {
-        listed(settings.iter().map(|&setting| self.signed(setting)))
-    }
-
-    fn protector(&self, element: Protector) -> String {
-        if let Protector::Points(setting) = element {
-            self.signed(setting)
-        } else {
-            element.name(self.layout).to_owned()
-        }
-    }
-
-    fn detected(&self, sections: &[SectionId]) -> String {
-        listed(
-            sections
-                .iter()
-                .map(|&section| &self.layout.sections[section])
-                .filter(|section| section.detected)
-                .map(|section| &section.name.text),
-        )
-    }
-
-    fn route_ids(&self, conflicts: &[Conflict]) -> Vec<String> {
-        conflicts.iter().map(|conflict| self.table.routes[conflict.route].id.clone()).collect()
-    }
-
-    fn overlap_ids(&self, overlaps: &[OverlapId]) -> Vec<String> {
-        overlaps
-            .iter()
-            .map(|overlap| format!("{}({})", self.table.routes[overlap.route].id, overlap.index + 1))
-            .collect()
-    }
-
-    pub(in crate::report) fn length_sources(&self, steps: impl IntoIterator<Item = crate::layout::Step>) -> String {
-        self.layout
-            .length_sources(steps)
-            .into_iter()
-            .map(|source| self.rules.words.of("length", source))
-            .collect::<Vec<_>>()
-            .join("; ")
-    }
-
-    /// A joint without a name is known by the sections that it parts.
-    pub(in crate::report) fn overlap_end(&self, overlap: &Overlap) -> String {
-        let (layout, node) = (self.layout, &self.layout.nodes[overlap.end]);
-        match overlap.way.steps.last().filter(|_| matches!(node.kind, NodeKind::Joint) && node.name.is_missing()) {
-            Some(&last) => {
-                let sides = [last, node.ports[1 - layout.head(last).index]];
-                sides.map(|step| layout.sections[layout.edges[step.edge].section].name.text.as_str()).join(" | ")
-            }
-            None => node.name.text.clone(),
-        }
-    }
-
-    fn overlap_line(&self, overlap: &Overlap, number: usize) -> String {
-        let sections = self.detected(&overlap.way.sections);
-        let mut line = format!("{number}: {}", if sections.is_empty() { self.word("empty") } else { &sections });
-        if !overlap.way.settings.is_empty() {
-            line += &format!(" ({})", self.lies(&overlap.way.settings));
-        }
-        if overlap.short {
-            line += &format!(" {}", self.word("short"));
-        }
-        line
-    }
-
-    fn cover_line(&self, cover: &Cover) -> String {
-        let by = listed(cover.by.iter().map(|&element| self.protector(element)));
-        let is_needless = by.is_empty() && cover.open.is_empty() && cover.waived.is_none();
-        let by = if is_needless {
-            self.word("nothing_needed")
-        } else if by.is_empty() {
-            self.word("empty")
-        } else {
-            &by
-        };
-        let both_ways = listed(cover.both_ways.iter().map(|&points| &self.layout.points[points].name.text));
-        let note =
-            if both_ways.is_empty() { String::new() } else { format!(" ({both_ways} {})", self.word("both_ways")) };
-        format!("{}: {by}{note}", self.layout.name(cover.junction))
-    }
-
-    fn release_line(&self, route: &Route) -> String {
-        let step = |release: crate::table::release::Release| {
-            let points = listed(release.points.iter().map(|&points| &self.layout.points[points].name.text));
-            let flank = listed(release.flank.iter().map(|element| element.name(self.layout)));
-            let section = &self.layout.sections[release.section].name;
-            match (points.is_empty(), flank.is_empty()) {
-                (true, true) => section.to_string(),
-                (false, true) => format!("{section} ({points})"),
-                (_, false) => format!("{section} ({points}; {flank})"),
-            }
-        };
-        release_order(self.layout, route).into_iter().map(step).collect::<Vec<_>>().join(" → ")
-    }
-
-    fn remarks(&self, row: &Row) -> Vec<String> {
-        let (layout, route) = (self.layout, row.route);
-        let (way, flank) = row.part();
+    fn lock_remarks(&self, way: &Way, flank: &Flank) -> Vec<String> {
+        let layout = self.layout;
         let mut remarks = Vec::new();
         let mut note = |word: &str, names: String| {
             remarks.extend((!names.is_empty()).then(|| format!("{}: {names}", self.word(word))))
@@ -294,10 +268,21 @@ impl<'a> Report<'a> {
         );
         let sections = way.sections.iter().chain(&flank.space).map(|&section| &layout.sections[section]);
         note("undetected", listed(sections.filter(|section| !section.detected).map(|section| &section.name.text)));
-        let flags = match row.overlap() {
-            Some(overlap) => vec![("short", overlap.short)],
-            None => vec![("speed_assumed", way.speed_assumed), ("preferred", route.preferred)],
-        };
+        remarks
+    }
+
+    fn remarks(&self, row: &Row) -> Vec<String> {
+        let (route, (way, flank)) = (row.route, row.part());
+        let mut remarks = self.lock_remarks(way, flank);
+        let occupied = self.detected(self.may_be_occupied(route));
+        remarks.extend((!occupied.is_empty()).then(|| format!("{}: {occupied}", self.word("may_be_occupied"))));
+        let of_route = [("speed_assumed", way.speed_assumed), ("preferred", route.preferred), ("added", route.added)]
+            .into_iter()
+            .filter(|_| !row.is_overlap);
+        let flags = of_route.chain(
+            row.overlap()
+                .map(|overlap| (if overlap.speed.is_some() { "speed_lowered" } else { "short" }, overlap.short)),
+        );
         remarks.extend(flags.into_iter().filter(|flag| flag.1).map(|flag| self.word(flag.0).to_owned()));
         remarks.extend(route.reason.clone());
         remarks

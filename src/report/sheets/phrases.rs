@@ -1,0 +1,198 @@
+//! Elements, lies and conditions as the words of a cell.
+
+use super::listed;
+use crate::layout::{Lie, NodeId, NodeKind, SectionId, Setting};
+use crate::report::{Report, metres};
+use crate::rules::settings::Class;
+use crate::table::flank::{Cover, Protector};
+use crate::table::fouling::Foul;
+use crate::table::overlap::conditions;
+use crate::table::release::release_order;
+use crate::table::{Conflict, Overlap, OverlapId, Route};
+
+impl Report<'_> {
+    pub(super) fn names(&self, nodes: &[NodeId]) -> String {
+        listed(nodes.iter().map(|&node| self.layout.name(node)))
+    }
+
+    pub(super) fn sign(&self, lie: Lie) -> &str {
+        self.rules.words.of("sign", lie)
+    }
+
+    pub(super) fn signed(&self, setting: Setting) -> String {
+        format!("{}{}", self.layout.points[setting.points].name, self.sign(setting.lie))
+    }
+
+    pub(super) fn lies(&self, settings: &[Setting]) -> String {
+        listed(settings.iter().map(|&setting| self.signed(setting)))
+    }
+
+    pub(super) fn protector(&self, element: Protector) -> String {
+        if let Protector::Points(setting) = element {
+            self.signed(setting)
+        } else {
+            element.name(self.layout).to_owned()
+        }
+    }
+
+    pub(super) fn detected(&self, sections: &[SectionId]) -> String {
+        listed(
+            sections
+                .iter()
+                .map(|&section| &self.layout.sections[section])
+                .filter(|section| section.detected)
+                .map(|section| &section.name.text),
+        )
+    }
+
+    pub(super) fn route_ids<'c>(&self, conflicts: impl IntoIterator<Item = &'c Conflict>) -> Vec<String> {
+        conflicts.into_iter().map(|conflict| self.table.routes[conflict.route].id.clone()).collect()
+    }
+
+    pub(super) fn overlap_ids(&self, overlaps: &[OverlapId]) -> Vec<String> {
+        overlaps
+            .iter()
+            .map(|overlap| format!("{}({})", self.table.routes[overlap.route].id, overlap.index + 1))
+            .collect()
+    }
+
+    pub(in crate::report) fn length_sources(&self, steps: impl IntoIterator<Item = crate::layout::Step>) -> String {
+        self.layout
+            .length_sources(steps)
+            .into_iter()
+            .map(|source| self.rules.words.of("length", source))
+            .collect::<Vec<_>>()
+            .join("; ")
+    }
+
+    /// A joint without a name is known by the sections that it parts.
+    pub(in crate::report) fn overlap_end(&self, overlap: &Overlap) -> String {
+        let Some(end) = overlap.end else { return format!("{} m", metres(overlap.way.length)) };
+        let (layout, node) = (self.layout, &self.layout.nodes[end]);
+        match overlap.way.steps.last().filter(|_| matches!(node.kind, NodeKind::Joint { .. }) && node.name.is_missing())
+        {
+            Some(&last) => {
+                let sides = [last, node.ports[1 - layout.head(last).index]];
+                sides.map(|step| layout.sections[layout.edges[step.edge].section].name.text.as_str()).join(" | ")
+            }
+            None => node.name.text.clone(),
+        }
+    }
+
+    pub(super) fn overlap_line(&self, overlap: &Overlap, number: usize) -> String {
+        let sections = self.detected(&overlap.way.sections);
+        let mut line = format!("{number}: {}", if sections.is_empty() { self.word("empty") } else { &sections });
+        if !overlap.way.settings.is_empty() {
+            line += &format!(" ({})", self.lies(&overlap.way.settings));
+        }
+        if overlap.short {
+            line += &overlap.speed.map_or_else(|| format!(" {}", self.word("short")), |speed| format!(" {speed} km/h"));
+        }
+        line
+    }
+
+    pub(super) fn cover_line(&self, cover: &Cover) -> String {
+        let by = listed(cover.by.iter().map(|&element| self.protector(element)));
+        let is_needless = by.is_empty() && cover.open.is_empty() && cover.waived.is_none();
+        let by = if is_needless {
+            self.word("nothing_needed")
+        } else if by.is_empty() {
+            self.word("empty")
+        } else {
+            &by
+        };
+        let both_ways = listed(cover.both_ways.iter().map(|&points| &self.layout.points[points].name.text));
+        let note =
+            if both_ways.is_empty() { String::new() } else { format!(" ({both_ways} {})", self.word("both_ways")) };
+        format!("{}: {by}{note}", self.layout.name(cover.junction))
+    }
+
+    pub(super) fn release_line(&self, route: &Route) -> String {
+        let step = |release: crate::table::release::Release| {
+            let points = listed(release.points.iter().map(|&points| &self.layout.points[points].name.text));
+            let flank = listed(release.flank.iter().map(|element| element.name(self.layout)));
+            let section = &self.layout.sections[release.section].name;
+            match (points.is_empty(), flank.is_empty()) {
+                (true, true) => section.to_string(),
+                (false, true) => format!("{section} ({points})"),
+                (_, false) => format!("{section} ({points}; {flank})"),
+            }
+        };
+        release_order(self.layout, route).into_iter().map(step).collect::<Vec<_>>().join(" → ")
+    }
+
+    /// A level crossing or platform has a node on each of its tracks, and is named once.
+    pub(in crate::report) fn distinct<'n>(&self, nodes: impl IntoIterator<Item = &'n NodeId>) -> Vec<&str> {
+        let mut names = Vec::new();
+        for name in nodes.into_iter().map(|&node| self.layout.name(node)) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        names
+    }
+
+    /// What the start signal of a shunt or call-on route shows.
+    pub(in crate::report) fn class_aspect(&self, route: &Route) -> Option<String> {
+        let class = self
+            .rules
+            .settings
+            .routes
+            .class(route.class)
+            .filter(|_| matches!(route.class, Class::Shunt | Class::CallOn))?;
+        Some(class.aspect.as_ref().map_or_else(|| route.class.to_string(), |aspect| aspect.0.clone()))
+    }
+
+    pub(in crate::report) fn may_be_occupied<'r>(&self, route: &'r Route) -> &'r [SectionId] {
+        let sections = &route.way.sections;
+        &sections[sections.len() - usize::from(route.class == Class::CallOn)..]
+    }
+
+    pub(in crate::report) fn approach_locking(&self, route: &Route) -> Option<f64> {
+        let rules = &self.rules.settings;
+        Some(if route.is_shunt() {
+            rules.shunt.approach_locking.value.0
+        } else {
+            rules.routes.approach_locking.value.0
+        })
+        .filter(|&seconds| seconds > 0.0)
+    }
+
+    /// `EC`, or `(EC or 211N)` where one lie makes the section needless.
+    fn condition(&self, section: SectionId, otherwise: &[Setting]) -> String {
+        let name = self.layout.sections[section].name.to_string();
+        let choices: Vec<String> =
+            std::iter::once(name).chain(otherwise.iter().map(|&setting| self.signed(setting))).collect();
+        if otherwise.is_empty() {
+            choices.concat()
+        } else {
+            format!("({})", choices.join(&format!(" {} ", self.word("or"))))
+        }
+    }
+
+    pub(super) fn fouling(&self, fouling: &[Foul]) -> Vec<String> {
+        let mut conditions: Vec<String> =
+            fouling.iter().map(|foul| self.condition(foul.section, foul.unless.as_slice())).collect();
+        conditions.dedup();
+        conditions
+    }
+
+    /// Everything that is proved clear: the route, its overlaps, its flank space and what fouls it.
+    pub(super) fn sections_clear(&self, route: &Route) -> String {
+        let own = route
+            .way
+            .sections
+            .iter()
+            .filter(|section| !self.may_be_occupied(route).contains(section))
+            .map(|&section| (section, Vec::new()));
+        let sections = own
+            .chain(conditions(self.layout, route))
+            .chain(route.flank.space.iter().map(|&section| (section, Vec::new())));
+        let mut all: Vec<String> = Vec::new();
+        let detected = sections
+            .filter(|(section, _)| self.layout.sections[*section].detected)
+            .map(|(section, away)| self.condition(section, &away));
+        for condition in detected.chain(self.fouling(&route.flank.fouling)) {
+            all.extend((!all.contains(&condition)).then_some(condition));
+        }
+        all.join(" ")
+    }
+}

@@ -1,0 +1,97 @@
+//! Settings that must fit together.
+
+use super::load::Layers;
+use super::settings::{AspectRules, Class, Settings};
+use crate::error::Error;
+
+pub fn check(rules: &Settings, layers: &Layers) -> Result<(), Error> {
+    check_aspects(&rules.aspects, layers)?;
+    check_routes(rules, layers)
+}
+
+fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
+    let names: Vec<&str> = aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).collect();
+    if aspects.automatic().next() != Some(AspectRules::STOP) {
+        return Err(layers.error(
+            "aspects.list",
+            None,
+            "the list of aspects must begin with stop".to_owned(),
+            "put the stop aspect first",
+        ));
+    }
+    if let Some(twice) = names.iter().enumerate().find(|&(i, name)| names[..i].contains(name)) {
+        return Err(layers.error("aspects.list", None, format!("aspect `{}` is listed twice", twice.1), "remove one"));
+    }
+    let automatic: Vec<&str> = aspects.automatic().map(|aspect| names[aspect]).collect();
+    for row in &aspects.sequence.value {
+        let ends = row.end.0.iter().map(|name| (name, row.straight.span()));
+        let mut used = ends.chain([&row.straight, &row.diverging].map(|name| (&name.get_ref().0, name.span())));
+        if let Some((name, span)) = used.find(|(name, _)| !automatic.contains(&name.as_str())) {
+            let message = format!("`{name}` is not an aspect in `aspects.list` that a route can give");
+            return Err(layers.error(
+                "aspects.sequence",
+                Some(span),
+                message,
+                format!("use one of: {}", automatic.join(", ")),
+            ));
+        }
+    }
+    let counts = aspects.sequence.value.iter().filter_map(|row| row.count).chain([aspects.count.value]);
+    for (name, count) in counts.flat_map(|count| automatic.iter().map(move |name| (name, count))) {
+        let rows = aspects.rows(name, count).count();
+        if rows != 1 {
+            let message = format!(
+                "aspect `{name}` stands under `end` in {rows} rows of `aspects.sequence`, for signals with {count} aspects"
+            );
+            return Err(layers.error("aspects.sequence", None, message, "each aspect needs exactly one row"));
+        }
+    }
+    let announcing = aspects.announcing.value.0.as_str();
+    if !announcing.is_empty() && !automatic.contains(&announcing) {
+        let message = format!("`{announcing}` is not an aspect in `aspects.list` that a route can give");
+        return Err(layers.error(
+            "aspects.announcing",
+            None,
+            message,
+            format!("use \"\" or one of: {}", automatic.join(", ")),
+        ));
+    }
+    if ![0, 2].contains(&aspects.speed_signs.value.len()) {
+        let hint = "name the sign for the speed from a signal and the one that announces the next, or write []";
+        return Err(layers.error(
+            "aspects.speed_signs",
+            None,
+            "`aspects.speed_signs` needs two names or none".to_owned(),
+            hint,
+        ));
+    }
+    Ok(())
+}
+
+fn check_routes(rules: &Settings, layers: &Layers) -> Result<(), Error> {
+    if rules.routes.class(Class::Main).is_none() {
+        return Err(layers.error(
+            "routes.classes",
+            None,
+            "the pack has no main routes".to_owned(),
+            "add `{ class = \"main\" }`",
+        ));
+    }
+    let lengths = rules
+        .overlap
+        .by_speed
+        .value
+        .iter()
+        .map(|band| (band.up_to.0, band.length.0))
+        .chain([(f64::INFINITY, rules.overlap.length.value.0)]);
+    if !lengths.is_sorted_by(|a, b| a.0 < b.0 && a.1 <= b.1) {
+        let hint = "list the speeds in rising order, with lengths that rise to at most `overlap.length`; write [] for one length at every speed";
+        return Err(layers.error(
+            "overlap.by_speed",
+            None,
+            "a faster train would get a shorter overlap".to_owned(),
+            hint,
+        ));
+    }
+    Ok(())
+}

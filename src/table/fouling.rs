@@ -1,0 +1,132 @@
+//! Joints and signals that lie inside the clearance point of a junction.
+//!
+//! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
+
+use std::collections::{HashMap, HashSet};
+
+use super::flank::{Cover, Protector};
+use super::way::Way;
+use crate::geometry::Segment;
+use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
+use crate::rules::settings::Settings;
+
+/// No clearance point is further from its junction than this, in metres.
+const FARTHEST: f64 = 250.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Foul {
+    pub section: SectionId,
+    pub junction: NodeId,
+    /// The section holds points that protect the route. While they lie so, it need not be clear.
+    pub unless: Option<Setting>,
+}
+
+pub struct Clearances {
+    /// For a junction and one of its ports, the sections that begin too near on that leg, each with
+    /// the points in it.
+    sections: HashMap<(NodeId, usize), Vec<(SectionId, Vec<PointsId>)>>,
+    /// Each junction with each signal that stands too near.
+    signals: HashSet<(NodeId, NodeId)>,
+}
+
+impl Clearances {
+    pub fn new(layout: &Layout, rules: &Settings) -> Self {
+        let mut clearances = Self { sections: HashMap::new(), signals: HashSet::new() };
+        let mut machines: HashMap<SectionId, Vec<PointsId>> = HashMap::new();
+        layout
+            .points
+            .entries()
+            .for_each(|(id, points)| machines.entry(layout.section_at(points.node)).or_default().push(id));
+        for (junction, node) in layout.nodes.entries().filter(|(_, node)| node.junction().is_some()) {
+            for (port, &leg) in node.ports.iter().enumerate() {
+                for step in inside(layout, rules, leg, &node.ports) {
+                    let head = layout.head(step);
+                    match &layout.nodes[head.node].kind {
+                        NodeKind::Signal(_) => drop(clearances.signals.insert((junction, head.node))),
+                        NodeKind::Joint { .. } => {
+                            let section = layout.edges[layout.nodes[head.node].ports[1 - head.index].edge].section;
+                            clearances
+                                .sections
+                                .entry((junction, port))
+                                .or_default()
+                                .push((section, machines.get(&section).cloned().unwrap_or_default()));
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+        clearances
+    }
+
+    pub fn is_inside(&self, junction: NodeId, signal: NodeId) -> bool {
+        self.signals.contains(&(junction, signal))
+    }
+
+    /// The fouling sections on the unused legs of the last of the `own` ways.
+    pub fn fouling(&self, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
+        let mut fouling: Vec<Foul> = Vec::new();
+        for passage in own.last().into_iter().flat_map(|way| &way.passages).filter(|_| !self.sections.is_empty()) {
+            let legs = (0..4)
+                .filter(|port| !passage.ports.contains(port))
+                .filter_map(|port| self.sections.get(&(passage.node, port)));
+            let cover = covers.iter().find(|cover| cover.junction == passage.node);
+            for (section, machines) in
+                legs.flatten().filter(|(section, _)| !own.iter().any(|way| way.sections.contains(section)))
+            {
+                let mut protectors =
+                    cover.into_iter().filter(|cover| !cover.space.contains(section)).flat_map(|cover| &cover.by);
+                let unless = protectors.find_map(|by| {
+                    if let Protector::Points(setting) = by {
+                        Some(*setting).filter(|setting| machines.contains(&setting.points))
+                    } else {
+                        None
+                    }
+                });
+                fouling.push(Foul { section: *section, junction: passage.node, unless });
+            }
+        }
+        fouling
+    }
+}
+
+/// The steps along `leg` whose heads are inside the clearance point: up to a joint that is marked
+/// so or, on a plan to scale, while another leg is nearer than the pack allows.
+fn inside(layout: &Layout, rules: &Settings, leg: Step, legs: &[Step]) -> Vec<Step> {
+    let beside: Vec<Step> = legs
+        .iter()
+        .copied()
+        .filter(|&other| other != leg && layout.heading(other).dot(layout.heading(leg)) > 0.1)
+        .collect();
+    let (mut steps, mut count) = (Vec::new(), 0);
+    let track: Vec<Segment> =
+        beside.iter().filter(|_| layout.true_scale.is_some()).flat_map(|&other| straight_on(layout, other)).collect();
+    for step in layout.plain_run(leg).take_while(|_| !beside.is_empty()) {
+        let node = &layout.nodes[layout.head(step).node];
+        let is_near = layout.true_scale.is_some_and(|scale| {
+            track.iter().any(|piece| piece.distance(node.at) * scale < rules.routes.clearance.value.0)
+        });
+        let is_with_last = count == steps.len() && count > 0 && !layout.edges[step.edge].is_track();
+        steps.push(step);
+        if is_near || is_with_last || matches!(node.kind, NodeKind::Joint { foul: true }) {
+            count = steps.len();
+        } else if matches!(node.kind, NodeKind::Joint { .. }) {
+            break;
+        }
+    }
+    steps.truncate(count);
+    steps
+}
+
+/// The drawn track along `first`, over the normal legs of any further points.
+fn straight_on(layout: &Layout, first: Step) -> Vec<Segment> {
+    let mut length = 0.0;
+    let steps = std::iter::successors(Some(first), |&step| layout.onward(step).next().map(|way| way.step))
+        .take(64)
+        .take_while(|step| {
+            let before = length;
+            length += layout.edges[step.edge].length;
+            before < FARTHEST
+        });
+    steps.flat_map(|step| layout.edges[step.edge].shape.segments()).collect()
+}

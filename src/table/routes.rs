@@ -1,0 +1,208 @@
+//! Which routes there are, and what they are called.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::flank::Flank;
+use super::search::{Course, Goal, Variants, ways_from};
+use super::way::Way;
+use super::{Context, LeftOut, Route, line};
+use crate::finding::Finding;
+use crate::layout::{JunctionKind, Layout, NodeId};
+use crate::rules::settings::{Class, SignalClass};
+
+/// The ways of one class from one signal to one end, in the order that gives them their ids.
+struct Group {
+    end: NodeId,
+    class: Class,
+    /// Each with whether only the designer asked for it.
+    ways: Vec<(Way, bool)>,
+}
+
+pub fn too_many(layout: &Layout, what: &str, signal: NodeId) -> Finding {
+    let message = format!("there are too many {what} from signal {} to list", layout.name(signal));
+    Finding::error(
+        "too-many-ways",
+        message,
+        "look for missing signals and joints beyond it, and check the drawing's scale",
+    )
+    .at(layout.nodes[signal].at)
+}
+
+/// A route's id comes from its ends and its rank among the ways between them, before any decision,
+/// so nothing that happens elsewhere can change it.
+pub fn find(context: &Context, left_out: &mut Vec<LeftOut>, findings: &mut Vec<Finding>) -> Vec<Route> {
+    let (layout, rules) = (context.layout, &context.rules.routes);
+    let mut routes = Vec::new();
+    let mut ids = HashSet::new();
+    for start in layout.by_name(layout.signals().map(|(id, _)| id)) {
+        let Some(mut groups) = groups_from(context, start, left_out) else {
+            findings.push(too_many(layout, "ways", start));
+            continue;
+        };
+        let letters = letters(layout, &groups);
+        let further = further_classes(context, start, &groups, findings);
+        let ranked = groups.drain(..).flat_map(|group| {
+            group.ways.into_iter().zip(1..).map(move |(way, rank)| (group.end, group.class, way, rank))
+        });
+        let mut own: Vec<_> = ranked.chain(further).collect();
+        own.sort_by(|a, b| {
+            crate::words::natural(layout.name(a.0), layout.name(b.0))
+                .then_with(|| (layout.nodes[a.0].kind.noun(), a.1, a.3).cmp(&(layout.nodes[b.0].kind.noun(), b.1, b.3)))
+        });
+        for (end, class, (way, added), rank) in own {
+            let variant = if rank > 1 { format!("/{rank}") } else { String::new() };
+            let code = rules
+                .class(class)
+                .filter(|class| !class.code.is_empty())
+                .map(|class| format!("({})", class.code))
+                .unwrap_or_default();
+            let mut id = rules.name.value.fill([layout.name(start), layout.name(end), &letters[&end], &variant, &code]);
+            // A signal and a track end may share a name, and names may hold dashes.
+            while !ids.insert(id.clone()) {
+                id.push('~');
+            }
+            routes.push(Route {
+                id,
+                start,
+                end,
+                class,
+                variant: 1,
+                line: line::line(context, &way, class),
+                way,
+                flank: Flank::default(),
+                overlaps: Vec::new(),
+                aspects: Vec::new(),
+                conflicts: Vec::new(),
+                conflicting_overlaps: Vec::new(),
+                added,
+                preferred: false,
+                reason: None,
+            });
+        }
+    }
+    routes.sort_by_key(Route::is_shunt);
+    routes
+}
+
+/// The pack's own ways come first in each group, so that what the designer adds renames none of them.
+fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) -> Option<Vec<Group>> {
+    let Context { layout, rules, project, .. } = *context;
+    let signal = layout.nodes[start].signal()?;
+    let starts_shunt = SignalClass::Shunt.includes(signal) && rules.routes.class(Class::Shunt).is_some();
+    let mut searches = Vec::new();
+    if signal.kind.is_main() {
+        searches.push((false, Goal::Next, None));
+        searches.extend(rules.routes.through_intermediate.value.then_some((false, Goal::PastIntermediate, None)));
+    }
+    searches.extend(starts_shunt.then_some((true, Goal::Next, None)));
+    for decision in project
+        .routes
+        .iter()
+        .map(|decision| &decision.what)
+        .filter(|decision| decision.add && decision.start.0 == layout.name(start))
+    {
+        let shunting = decision.class.map_or(!signal.kind.is_main(), |class| class == Class::Shunt);
+        let ends = layout
+            .nodes
+            .entries()
+            .filter(|(_, node)| node.name.text == decision.end.0 && (node.signal().is_some() || node.end().is_some()));
+        searches.extend(
+            ends.filter(|_| if shunting { starts_shunt } else { signal.kind.is_main() })
+                .map(|(end, _)| (shunting, Goal::Node(end), Some(&decision.via))),
+        );
+    }
+    let mut groups: Vec<Group> = Vec::new();
+    for (shunting, goal, via) in searches {
+        let class = if shunting { Class::Shunt } else { Class::Main };
+        for Variants { end, ways, left_out: count } in ways_from(Course { layout, rules, shunting, goal }, start)? {
+            let known = groups.iter().position(|group| (group.end, group.class) == (end, class));
+            let is_new =
+                |way: &Way| known.is_none_or(|known| groups[known].ways.iter().all(|own| own.0.steps != way.steps));
+            let ways: Vec<(Way, bool)> = ways
+                .into_iter()
+                .filter(|way| is_new(way) && via.is_none_or(|via| way.takes(layout, via)))
+                .map(|way| (way, via.is_some()))
+                .collect();
+            left_out.extend((count > 0 && !ways.is_empty()).then_some(LeftOut {
+                start,
+                end,
+                is_shunt: shunting,
+                count,
+            }));
+            match known {
+                Some(known) => groups[known].ways.extend(ways),
+                None => groups.extend((!ways.is_empty()).then_some(Group { end, class, ways })),
+            }
+        }
+    }
+    Some(groups)
+}
+
+/// The warning and call-on routes that the designer asks for, each with the rank of its main route.
+fn further_classes(
+    context: &Context,
+    start: NodeId,
+    groups: &[Group],
+    findings: &mut Vec<Finding>,
+) -> Vec<(NodeId, Class, (Way, bool), usize)> {
+    let layout = context.layout;
+    let mut further: Vec<(NodeId, Class, (Way, bool), usize)> = Vec::new();
+    for decision in context.project.routes.iter().filter(|decision| decision.what.start.0 == layout.name(start)) {
+        for &class in &decision.what.also {
+            if matches!(class, Class::Main | Class::Shunt) || context.rules.routes.class(class).is_none() {
+                let hint = "`also` takes `warning` and `call-on`, under a pack that lists them in `routes.classes`";
+                findings.push(
+                    decision.stale(format!("a main route cannot also be a {class} route under this rule pack"), hint),
+                );
+                continue;
+            }
+            for group in groups
+                .iter()
+                .filter(|group| group.class == Class::Main && layout.name(group.end) == decision.what.end.0)
+            {
+                for ((way, _), rank) in
+                    group.ways.iter().zip(1..).filter(|((way, _), _)| way.takes(layout, &decision.what.via))
+                {
+                    if !further.iter().any(|known| (known.0, known.1, known.3) == (group.end, class, rank)) {
+                        further.push((group.end, class, (way.clone(), true), rank));
+                    }
+                }
+            }
+        }
+    }
+    further
+}
+
+/// A letter for each end, from left to right as the driver sees them. Added routes come after the others.
+fn letters(layout: &Layout, groups: &[Group]) -> BTreeMap<NodeId, String> {
+    let mut order: Vec<(bool, Vec<usize>, NodeId)> =
+        groups.iter().map(|group| (group.ways[0].1, turns(layout, &group.ways[0].0), group.end)).collect();
+    order.sort();
+    let mut letters = BTreeMap::new();
+    for (.., end) in order {
+        let number = letters.len();
+        let letter = |number: usize| char::from(b'A' + (number % 26) as u8);
+        letters
+            .entry(end)
+            .or_insert_with(|| (number / 26).checked_sub(1).map(letter).into_iter().chain([letter(number)]).collect());
+    }
+    letters
+}
+
+/// At each choice, how many of the other ways lead further left.
+fn turns(layout: &Layout, way: &Way) -> Vec<usize> {
+    let at_choice = |pair: &[crate::layout::Step]| {
+        let is_fan = layout.nodes[layout.head(pair[0]).node]
+            .junction()
+            .is_some_and(|junction| matches!(junction.kind, JunctionKind::Points | JunctionKind::ThreeWay));
+        let is_left = |other| {
+            if is_fan {
+                layout.tail(other).index < layout.tail(pair[1]).index
+            } else {
+                layout.heading(pair[1]).perp_dot(layout.heading(other)) > 0.0
+            }
+        };
+        layout.onward(pair[0]).filter(|other| other.step != pair[1] && is_left(other.step)).count()
+    };
+    way.steps.windows(2).filter(|pair| layout.onward(pair[0]).count() > 1).map(at_choice).collect()
+}
