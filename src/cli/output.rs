@@ -8,13 +8,17 @@ use anyhow::{anyhow, bail};
 use clap::Args;
 use lockplan::{Finding, Format, Severity};
 
-const FORMATS: [(&str, Format); 8] = [
+const FORMATS: [(&str, Format); 12] = [
     ("xlsx", Format::Xlsx),
     ("csv", Format::Csv),
     ("json", Format::Json),
     ("svg", Format::Svg),
     ("dxf", Format::Dxf),
     ("toml", Format::Toml),
+    ("html", Format::Html),
+    ("htm", Format::Html),
+    ("railml", Format::Railml),
+    ("xml", Format::Railml),
     ("text", Format::Text),
     ("txt", Format::Text),
 ];

@@ -78,6 +78,27 @@ impl Layout {
         crowded
     }
 
+    /// The nodes whose chainage is above or below that on both sides of them, though the track runs on.
+    pub fn chainage_reversals(&self) -> Vec<NodeId> {
+        let posts = self.posts();
+        let reverses = |&id: &NodeId| {
+            let node = &self.nodes[id];
+            let rise = |step: Step| {
+                let other = posts[step]
+                    .map(|post| post.node)
+                    .filter(|&other| self.chainage_between(id, other).is_some_and(|apart| apart > 1.0))?;
+                Some((
+                    self.nodes[other].chainage.as_ref()?.metres - node.chainage.as_ref()?.metres,
+                    self.nodes[other].at - node.at,
+                ))
+            };
+            let mut ways =
+                node.ports.iter().flat_map(|&port| self.onward(port.reversed()).map(move |way| (port, way.step)));
+            ways.any(|(back, on)| rise(back).zip(rise(on)).is_some_and(|(a, b)| a.0 * b.0 > 0.0 && a.1.dot(b.1) < 0.0))
+        };
+        self.nodes.ids().filter(|&id| self.nodes[id].chainage.is_some()).filter(reverses).collect()
+    }
+
     fn chainage_between(&self, a: NodeId, b: NodeId) -> Option<Metres> {
         let (first, second) = self.nodes[a].chainage.as_ref().zip(self.nodes[b].chainage.as_ref())?;
         (a != b && first.line.to_lowercase() == second.line.to_lowercase())

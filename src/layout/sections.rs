@@ -1,6 +1,6 @@
 //! Detection sections: all the track that hangs together between joints.
 
-use super::{EdgeId, Layout, Name, NodeId, NodeKind, Section, SectionId, Step};
+use super::{EdgeId, Layout, Name, Node, NodeId, NodeKind, Section, SectionId, Step};
 use crate::ids::{Id, List};
 use crate::spatial::groups;
 use crate::words::natural;
@@ -67,6 +67,15 @@ impl Layout {
             }
         }
         sections
+    }
+
+    /// Whether an element stands at a joint or a track end.
+    pub fn is_at_border(&self, node: &Node) -> bool {
+        let mut here = node
+            .ports
+            .iter()
+            .flat_map(|&port| self.plain_run(port).take_while(|step| !self.edges[step.edge].is_track()));
+        here.any(|step| matches!(self.nodes[self.head(step).node].kind, NodeKind::Joint { .. } | NodeKind::End(_)))
     }
 
     /// The section that a node lies in; for a signal or a joint, the one before it.

@@ -64,13 +64,15 @@ fn check_missing_names(layout: &Layout, findings: &mut Vec<Finding>) {
 fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
     for points in layout.points.iter().filter(|points| points.lie_source == LieSource::Guessed) {
         let node = &layout.nodes[points.node];
-        let message =
-            format!("points {} cannot be oriented: both legs turn alike, so neither is plainly normal", points.name);
+        let message = format!(
+            "points {} cannot be oriented: its legs turn alike or lie on a curve, so neither is plainly normal",
+            points.name
+        );
         findings.push(
             Finding::error(
                 "points-unclear",
                 message,
-                "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe",
+                "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe, or set `normal` in the project file",
             )
             .at(node.at)
             .of(&node.origin),
@@ -88,13 +90,7 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
                 "another joint is probably missing, on a track that leads round this one",
             ),
             NodeKind::Signal(signal) if signal.kind.is_main() => {
-                let at_border = node.ports.iter().any(|&port| {
-                    let mut here = layout.plain_run(port).take_while(|step| !layout.edges[step.edge].is_track());
-                    here.any(|step| {
-                        matches!(layout.nodes[layout.head(step).node].kind, NodeKind::Joint { .. } | NodeKind::End(_))
-                    })
-                });
-                if at_border {
+                if layout.is_at_border(node) {
                     continue;
                 }
                 Finding::warning(

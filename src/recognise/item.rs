@@ -162,6 +162,8 @@ pub fn kilometres(text: &str) -> Option<f64> {
             let (km, metres) = (decimal(km.trim())?, decimal(metres.trim())?);
             Some(km * 1000.0 + if text.starts_with('-') { -metres } else { metres })
         }
+        // Five digits and no mark are metres, or a slip.
+        None if text.len() > 4 && text.bytes().all(|byte| byte.is_ascii_digit()) => None,
         None => decimal(text).map(|km| km * 1000.0),
     }
 }

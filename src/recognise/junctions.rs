@@ -73,8 +73,11 @@ impl<'i> JunctionBuilder<'_, 'i> {
     }
 
     fn points(&mut self, fan: &Fan, item: Option<&'i Item>) -> Junction {
-        let straight = fan.straightest.map(|leg| [Side::Left, Side::Right][leg]);
-        let (normal, source) = match (item.and_then(|item| item.keyword(Tag::Normal, self.findings)), straight) {
+        let [straight, rival] = [fan.straightest, fan.rival].map(|leg| leg.map(|leg| [Side::Left, Side::Right][leg]));
+        let stated = item.and_then(|item| item.keyword(Tag::Normal, self.findings));
+        // Only the designer can say whether the line goes on round the curve or straight off it.
+        let straight = if rival.is_some() { stated } else { straight };
+        let (normal, source) = match (stated, straight) {
             (Some(side), _) => (side, LieSource::Drawing),
             (None, Some(side)) => (side, LieSource::Geometry),
             (None, None) => (Side::Left, LieSource::Guessed),

@@ -14,6 +14,7 @@ pub mod loose;
 pub mod names;
 pub mod network;
 pub mod plan;
+mod plausibility;
 pub mod proportions;
 mod shapes;
 mod spans;
@@ -77,7 +78,14 @@ pub fn recognise_with(
     spans::name_sections(&mut layout, &spans, &mut findings);
     spans::apply_stretches(&mut layout, &spans, &mut findings);
     spans::measure(&mut layout, scale, proportions.snap, &mut findings);
-    names::name(&mut layout, &symbols, &names::texts(&plan.labels, &drawing.leaders), project, allowed, &mut findings);
+    let unused_names = names::name(
+        &mut layout,
+        &symbols,
+        &names::texts(&plan.labels, &drawing.leaders),
+        project,
+        allowed,
+        &mut findings,
+    );
     let mut plain = network.tips(proportions.probe());
     plain.retain(|tip| !symbols.contains_key(&NodeId::new(tip.node)));
     conventions::apply(&mut layout, &symbols, project);
@@ -95,6 +103,7 @@ pub fn recognise_with(
     track_checks::check(&attacher, &layout, &plain, &entities, &mut findings);
     element_checks::check(&layout, &mut findings);
     leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
+    plausibility::check(&layout, &symbols, &unused_names, project, &mut findings);
     Recognised { layout, findings, snap: proportions.snap, scale }
 }
 

@@ -28,6 +28,8 @@ pub struct Fan {
     pub legs: Vec<Leg>,
     /// Which of the legs turns least, unless two turn alike.
     pub straightest: Option<usize>,
+    /// On a curve, the leg that goes on as the toe does, if another is straighter.
+    pub rival: Option<usize>,
 }
 
 /// `declared_crossing`: a symbol says that the node is a crossing, so its roads may bend.
@@ -45,8 +47,8 @@ pub fn shape(network: &Network, node: usize, proportions: Proportions, declared_
 }
 
 /// The directions of legs that leave side by side. Legs that leave at a tangent are followed until
-/// they have parted, because only then does the drawing show which is which.
-fn parted(network: &Network, legs: &[Leg], proportions: Proportions) -> Vec<DVec2> {
+/// they have parted, because only then does the drawing show which is which. Also gives how far that was.
+fn parted(network: &Network, legs: &[Leg], proportions: Proportions) -> (Vec<DVec2>, f64) {
     // The two legs of a reversing loop are one track, and meet again at its middle.
     let room = |leg: &Leg| network.length(*leg) / if legs.contains(&leg.far_end()) { 3.0 } else { 1.0 };
     let farthest = legs.iter().map(room).fold(f64::INFINITY, f64::min);
@@ -56,7 +58,7 @@ fn parted(network: &Network, legs: &[Leg], proportions: Proportions) -> Vec<DVec
         let pairs = (0..legs.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
         let narrowest = pairs.map(|(i, j)| angle(headings[i], headings[j])).fold(f64::INFINITY, f64::min);
         if narrowest > 5_f64.to_radians() || narrowest * distance > proportions.spacing / 10.0 || distance >= farthest {
-            return headings;
+            return (headings, distance.min(farthest));
         }
         distance *= 1.5;
     }
@@ -70,19 +72,29 @@ fn fan(network: &Network, legs: &[Leg], proportions: Proportions) -> Option<Fan>
     let mut toes = legs.iter().copied().filter(is_toe);
     let toe = toes.next().filter(|_| toes.next().is_none())?;
     let branches: Vec<Leg> = others(toe).collect();
-    let turns = parted(network, &branches, proportions).into_iter().map(|branch| (-heading(toe)).angle_to(branch));
+    let (parting, distance) = parted(network, &branches, proportions);
+    // A curve that is drawn as chords has its true tangent only over some length.
+    let is_tangent = distance > proportions.probe() && network.length(toe) >= distance * 2.0;
+    let [near, far] = [1.0, 2.0].map(|times| -network.heading(toe, distance * times));
+    let bend = if is_tangent { far.angle_to(near) } else { 0.0 };
+    let tangent = if is_tangent { DVec2::from_angle(bend).rotate(near) } else { -heading(toe) };
+    let turns = parting.into_iter().map(|branch| tangent.angle_to(branch));
     let mut turning: Vec<(f64, Leg)> = turns.zip(branches).collect();
     turning.sort_by(|a, b| b.0.total_cmp(&a.0));
     let narrowest = turning.windows(2).map(|pair| pair[0].0 - pair[1].0).fold(f64::INFINITY, f64::min);
     let least = turning.iter().map(|leg| leg.0.abs()).fold(f64::INFINITY, f64::min);
     let mut straight = (0..turning.len()).filter(|&i| turning[i].0.abs() <= least + narrowest / 10.0);
     let straightest = straight.next().filter(|_| straight.next().is_none());
-    Some(Fan { toe, legs: turning.into_iter().map(|leg| leg.1).collect(), straightest })
+    let is_curved = bend.abs() > narrowest / 10.0;
+    let follows = (0..turning.len()).find(|&i| is_curved && (turning[i].0 - bend).abs() < narrowest / 3.0);
+    let (straightest, rival) =
+        (straightest.or(follows), follows.filter(|&leg| straightest.is_some_and(|other| other != leg)));
+    Some(Fan { toe, legs: turning.into_iter().map(|leg| leg.1).collect(), straightest, rival })
 }
 
 fn cross(network: &Network, legs: &[Leg], proportions: Proportions, declared: bool) -> Option<[[Leg; 2]; 2]> {
     let mut around: Vec<(DVec2, Leg)> =
-        parted(network, legs, proportions).into_iter().zip(legs.iter().copied()).collect();
+        parted(network, legs, proportions).0.into_iter().zip(legs.iter().copied()).collect();
     around.sort_by(|a, b| a.0.to_angle().total_cmp(&b.0.to_angle()));
     let [a, b, c, d] = [0, 1, 2, 3].map(|i| around[i].0);
     let kink = angle(-a, c).max(angle(-b, d));

@@ -84,6 +84,15 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
         );
         findings.push(finding.at(shape.point(shape.length() / 2.0)));
     }
+    for node in layout.chainage_reversals().into_iter().map(|node| &layout.nodes[node]) {
+        let km = node.chainage.as_ref().map_or(0.0, |chainage| chainage.metres / 1000.0);
+        let hint = "correct this KM or its neighbour's; where the chainage really changes, give each side its own LINE";
+        findings.push(
+            Finding::error("chainage-reversed", format!("the chainage turns back at km {km:.3}"), hint)
+                .at(node.at)
+                .of(&node.origin),
+        );
+    }
     let drawn =
         layout.edges.iter().filter(|edge| edge.is_track() && edge.length_source == LengthSource::Geometry).count();
     layout.slack = if drawn > 0 { (snap * metres).min(0.5) } else { 0.001 };

@@ -98,7 +98,7 @@ fn check_ends(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &En
                 distance(length)
             )
         } else {
-            "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file".to_owned()
+            "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file; if the line is no track, list it in `ignore_handles`".to_owned()
         };
         findings.push(entities.locate(
             Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint),
@@ -116,7 +116,7 @@ fn check_kinks(attacher: &Attacher, entities: &Entities, findings: &mut Vec<Find
             if turn > 100.0 && along > clear_from && along < shape.length() - attacher.proportions.speck() {
                 let message = format!("the track turns back on itself by {turn:.0}°, which no train can follow");
                 findings.push(entities.locate(
-                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them"),
+                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them; if the line is no track, list it in `ignore_handles`"),
                     &[at],
                 ));
                 clear_from = along + probe;

@@ -41,6 +41,10 @@ pub enum Format {
     Toml,
     /// Plain text for a terminal.
     Text,
+    /// A page for a browser that needs no other file.
+    Html,
+    /// railML 3.
+    Railml,
 }
 
 /// Everything that a table's documents are made from.

@@ -11,7 +11,7 @@ use crate::ids::Keyword;
 use crate::project::mapping::Element;
 use crate::project::pattern::unbound;
 use crate::recognise::loose::{Figure, Scene, Sifted, bounds_of, masts, wedge_direction};
-use crate::spatial::Foot;
+use crate::spatial::{Foot, PointIndex};
 
 pub struct Guess<'a> {
     pub block: &'a str,
@@ -68,7 +68,62 @@ pub fn guess<'a>(drawing: &'a Drawing, scene: &Scene, sifted: &Sifted) -> Vec<Gu
             by_block.entry(&symbol.block).or_default().push(Insert { index, symbol, figures, centre, foot });
         }
     }
-    by_block.into_iter().filter_map(|(block, inserts)| judge(block, &inserts, scene)).collect()
+    let mut guesses: Vec<Guess> =
+        by_block.into_iter().filter_map(|(block, inserts)| judge(block, &inserts, scene)).collect();
+    cross_check(&mut guesses, drawing, scene, sifted);
+    guesses
+}
+
+/// Many things look like a joint or a signal. But main signals stand at joints, so each kind vouches for the other.
+fn cross_check(guesses: &mut [Guess], drawing: &Drawing, scene: &Scene, sifted: &Sifted) {
+    let foot = |p: DVec2| scene.tracks.nearest(p).map(|foot| foot.at);
+    let feet = |guess: &Guess| -> Vec<DVec2> {
+        guess
+            .inserts
+            .iter()
+            .filter_map(|&insert| foot(drawing.symbols[insert].placement.transform_point2(guess.anchor)))
+            .collect()
+    };
+    let abreast = |own: &[DVec2], others: &PointIndex| {
+        own.iter().filter(|&&p| !others.within(p, scene.proportions.hand()).is_empty()).count()
+    };
+    let of_kind = |guesses: &[Guess], element| -> Vec<DVec2> {
+        guesses.iter().filter(|guess| guess.element == Some(element)).flat_map(feet).collect()
+    };
+    let mut signals = of_kind(guesses, Element::Signal);
+    signals.extend(
+        sifted
+            .masts
+            .iter()
+            .filter(|mast| scene.figures[mast.figures[0]].owner.is_none())
+            .filter_map(|mast| foot(mast.foot)),
+    );
+    let at_signals = |guess: &Guess| abreast(&signals, &PointIndex::new(feet(guess)));
+    if !guesses.iter().any(|guess| guess.element == Some(Element::Joint) && at_signals(guess) > 0)
+        && let Some(guess) =
+            guesses.iter_mut().find(|guess| guess.element.is_none() && at_signals(guess) * 2 > signals.len())
+    {
+        (guess.element, guess.evidence) =
+            (Some(Element::Joint), format!("one stands at {} of the {} signals", at_signals(guess), signals.len()));
+    }
+    let joints = of_kind(guesses, Element::Joint);
+    let (joint_index, signal_index) =
+        (PointIndex::new(joints.iter().copied()), PointIndex::new(signals.iter().copied()));
+    if abreast(&signals, &joint_index) * 2 <= signals.len() {
+        return;
+    }
+    for guess in guesses.iter_mut().filter(|guess| !guess.with_joint && hints::signal_kind(guess.block).is_none()) {
+        let (others, what) = match guess.element {
+            Some(Element::Joint) if hints::element(guess.block).is_none() && guess.inserts.len() * 3 < joints.len() => {
+                (&signal_index, "a joint, but unlike the others it never stands at a signal")
+            }
+            Some(Element::Signal) => (&joint_index, "a signal, but unlike the others it never stands at a joint"),
+            _ => continue,
+        };
+        if abreast(&feet(guess), others) == 0 {
+            (guess.element, guess.evidence) = (None, format!("It looks like {what}. Say what it is"));
+        }
+    }
 }
 
 fn judge<'a>(block: &'a str, inserts: &[Insert], scene: &Scene) -> Option<Guess<'a>> {
@@ -94,6 +149,11 @@ fn judge<'a>(block: &'a str, inserts: &[Insert], scene: &Scene) -> Option<Guess<
         inserts: inserts.iter().map(|insert| insert.index).collect(),
     };
     let Some(element) = winner else {
+        let centres = inserts
+            .iter()
+            .filter(|insert| insert.symbol.placement.matrix2.determinant() != 0.0)
+            .map(|insert| insert.symbol.placement.inverse().transform_point2(insert.centre));
+        guess.anchor = centres.into_iter().next().unwrap_or_default();
         // A block of nothing but text is a name tag, and is read as text.
         return inserts.iter().any(|insert| !insert.figures.is_empty()).then_some(guess);
     };
@@ -142,7 +202,7 @@ fn vote(insert: &Insert, scene: &Scene, hinted: Option<Element>) -> Option<Vote>
             && scene.offset(line.point(0.5)) <= line.length() * 0.2
     };
     let ticks = figures.iter().filter_map(Figure::straight).filter(|&line| is_tick(line)).count();
-    let near = |index: &crate::spatial::PointIndex| {
+    let near = |index: &PointIndex| {
         [at, insert.centre]
             .into_iter()
             .filter_map(|p| index.nearest(p))

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::geometry::median;
 use crate::project::mapping::Element;
 use crate::project::pattern::literal;
 use crate::recognise::names::{Allowed, Slots, Text};
@@ -54,6 +55,7 @@ pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
         kinds.insert(own, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
     }
     settle_sections_of_points(texts, &family, &mut kinds);
+    settle_unnamed_points(slots, texts, &family, &mut kinds);
     // Track ends are named alike, whatever is drawn at them.
     let ends = [Element::Boundary, Element::Buffer];
     kinds.values_mut().filter(|kinds| ends.iter().any(|end| kinds.contains(end))).for_each(|kinds| kinds.extend(ends));
@@ -98,6 +100,27 @@ fn settle_sections_of_points<'a>(texts: &[Text], family: &'a [String], kinds: &m
             members(short).filter(|name| longer.contains(&format!("{before}{}{after}", name.to_uppercase()))).count();
         if paired * 3 >= members(short).count().max(longer.len()) * 2 {
             kinds.extend([(short, vec![Element::Points]), (long, vec![Element::Section])]);
+        }
+    }
+}
+
+/// Where points have no names, those of their sections are the nearest texts. They give themselves
+/// away by standing well off the node, and by beginning as the names of most other sections do.
+fn settle_unnamed_points(slots: &Slots, texts: &[Text], family: &[String], kinds: &mut BTreeMap<&str, Vec<Element>>) {
+    let initials: Vec<Option<char>> =
+        kinds.iter().filter(|(_, kinds)| **kinds == [Element::Section]).map(|(own, _)| own.chars().next()).collect();
+    for (own, kinds) in kinds.iter_mut().filter(|(_, kinds)| kinds.contains(&Element::Points)) {
+        let alike = initials
+            .iter()
+            .filter(|&&initial| initial == own.chars().next().filter(|initial| initial.is_alphabetic()))
+            .count();
+        let to_points = |text: &Text| {
+            slots.near(text).into_iter().find(|near| slots.all[near.0].kind == Element::Points).map(|near| near.1)
+        };
+        let distance =
+            median(texts.iter().zip(family).filter(|entry| entry.1 == own).filter_map(|entry| to_points(entry.0)));
+        if alike >= 2 && alike * 2 > initials.len() && distance.is_some_and(|spacings| spacings > 0.4) {
+            *kinds = vec![Element::Section];
         }
     }
 }

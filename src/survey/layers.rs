@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::hints;
+use crate::geometry::Segment;
 use crate::project::mapping::DrawingSettings;
 use crate::recognise::loose::{Figure, Sifted, sift};
 use crate::recognise::proportions::Symbols;
+use crate::spatial::PointIndex;
 
 pub struct TrackLayers {
     /// Each with its share of the track's length.
@@ -35,8 +37,27 @@ pub fn track_layers(figures: &mut [Figure]) -> Option<TrackLayers> {
     }
     let merit = |(layer, (track, _)): &(&&str, &(f64, f64))| if hints::is_track(layer) { track * 3.0 } else { *track };
     let (best, _) = lengths.iter().filter(|entry| entry.1.0 > 0.0).max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+    // Lifted or planned track and cables join the track too, but have no joints on them.
+    let short = figures
+        .iter()
+        .zip(&sifted.is_track)
+        .filter(|(figure, is_track)| !**is_track && !long(figure))
+        .filter_map(|(figure, _)| figure.straight());
+    let middles: Vec<_> = short.map(|line| line.point(0.5)).collect();
+    let strokes = PointIndex::new(middles.iter().copied());
+    let has_joints = |layer: &str| {
+        let own = figures
+            .iter()
+            .zip(&sifted.is_track)
+            .filter(|(figure, is_track)| **is_track && *figure.origin.layer == *layer)
+            .flat_map(|(figure, _)| figure.line.segments());
+        let is_on = |piece: Segment, stroke: usize| piece.distance(middles[stroke]) <= sifted.proportions.snap;
+        own.into_iter().any(|piece| {
+            strokes.within(piece.point(0.5), piece.length() * 0.45).into_iter().any(|(stroke, _)| is_on(piece, stroke))
+        })
+    };
     let kept = lengths.iter().filter(|(layer, (track, other))| {
-        *layer == best || (*track > 0.0 && (track > other || hints::is_track(layer)))
+        *layer == best || (*track > 0.0 && (track > other || hints::is_track(layer)) && has_joints(layer))
     });
     let kept: Vec<(String, f64)> = kept.map(|(layer, lengths)| (layer.to_string(), lengths.0)).collect();
     let total: f64 = kept.iter().map(|layer| layer.1).sum();

@@ -77,10 +77,9 @@ impl Survey<'_> {
         let loose = &plan.items[plan.items_from_blocks..];
         let mut counts: BTreeMap<(&str, Element), usize> = BTreeMap::new();
         loose.iter().for_each(|item| *counts.entry((&item.origin.layer, item.element)).or_default() += 1);
-        // Where blocks stand for a kind of symbol, a stray look-alike on some other layer is none.
-        let by_blocks = |element: Element| {
-            plan.items[..plan.items_from_blocks].iter().filter(|item| item.element == element).count()
-        };
+        // A few look-alikes on a layer of their own, such as km ticks, are not that kind of symbol.
+        let others =
+            |element: Element, own: usize| plan.items.iter().filter(|item| item.element == element).count() - own;
         let is_track_layer = |layer: &str| self.track_layers.iter().any(|own| own.0 == layer);
         let holds_track: BTreeSet<Option<u64>> =
             plan.track.iter().map(|drawn| drawn.origin.handle).filter(Option::is_some).collect();
@@ -88,7 +87,7 @@ impl Survey<'_> {
             loose.iter().any(|item| *item.origin.layer == *layer && holds_track.contains(&item.origin.handle))
         };
         let credible = counts.iter().filter(|&(&(layer, element), &count)| {
-            count * 4 > by_blocks(element) || is_track_layer(layer) || comes_with_track(layer)
+            count * 2 > others(element, count) || is_track_layer(layer) || comes_with_track(layer)
         });
         let mut layers: BTreeSet<String> = credible.map(|((layer, _), _)| layer.to_string()).collect();
         // Lamps are often on a layer of their own.

@@ -21,10 +21,12 @@ pub struct Foul {
     pub unless: Option<Setting>,
 }
 
+type SectionWithPoints = (SectionId, Vec<PointsId>);
+
 pub struct Clearances {
     /// For a junction and one of its ports, the sections that begin too near on that leg, each with
     /// the points in it.
-    sections: HashMap<(NodeId, usize), Vec<(SectionId, Vec<PointsId>)>>,
+    sections: HashMap<(NodeId, usize), Vec<SectionWithPoints>>,
     /// Each junction with each signal that stands too near.
     signals: HashSet<(NodeId, NodeId)>,
 }

@@ -184,7 +184,11 @@ fn all_findings_come_in_one_run() {
 
 #[test]
 fn every_code_is_documented() {
-    let manual = std::fs::read_to_string("docs/findings.md").unwrap();
+    let manual = ["docs/findings.md", "docs/review.md", "docs/railml.md"]
+        .map(std::fs::read_to_string)
+        .into_iter()
+        .flatten()
+        .collect::<String>();
     let code = regex::Regex::new(
         r#"(?:error|warning|note|Severity::\w+,|severity\(item\),|=> \(|\{\s*\()\s*\(?\s*"([a-z]+(?:-[a-z]+)+)","#,
     )
@@ -203,4 +207,15 @@ fn every_code_is_documented() {
         }
     }
     assert!(count > 30);
+}
+
+#[test]
+fn chainage_that_turns_back_or_is_in_metres_is_an_error() {
+    let mut plan = passing_loop();
+    for (name, km) in [("A", "12.300"), ("X1", "13.700"), ("B1", "13.300"), ("Y", "13.700")] {
+        plan.named(name).set("KM", km);
+    }
+    plan.table("rs").finds("error:chainage-reversed", 700.0, 0.0);
+    plan.named("X1").set("KM", "12700");
+    assert_eq!(plan.table("rs").codes(), "error:bad-attribute");
 }

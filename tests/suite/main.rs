@@ -10,6 +10,7 @@ mod findings;
 mod flank;
 mod hard_cases;
 mod init;
+mod look_alikes;
 mod mapping;
 mod national;
 mod overlaps;

@@ -192,3 +192,42 @@ fn unnamed_sections_are_named_after_their_points_or_neighbours() {
     plan.symbols.retain(|symbol| symbol.block != "SECTION");
     assert_eq!(plan.table("rs").cell("A-B2", "sections"), "T(S1) T(B2<)");
 }
+
+#[test]
+fn on_a_curve_the_lies_never_depend_on_how_finely_it_is_drawn() {
+    // The line curves left at 800 m; the branch leaves at a tangent with a curvature of its own.
+    let on_circle =
+        |radius: f64, along: f64| (radius * (along / radius).sin(), radius * (1.0 - (along / radius).cos()));
+    let lies = |chord: f64, branch_radius: f64| {
+        let mut plan = Plan::default();
+        let steps = (200.0 / chord) as i32;
+        plan.track(&(-steps..=steps).map(|step| on_circle(800.0, f64::from(step) * chord)).collect::<Vec<_>>());
+        plan.track(&(0..=100).map(|step| on_circle(branch_radius, f64::from(step))).collect::<Vec<_>>());
+        let [west, east, branch, mast] = [
+            on_circle(800.0, -200.0),
+            on_circle(800.0, 200.0),
+            on_circle(branch_radius, 100.0),
+            on_circle(800.0, -100.0),
+        ];
+        plan.boundary("W", west.0, west.1)
+            .boundary("E", east.0, east.1)
+            .boundary("Branch", branch.0, branch.1)
+            .points("S", 0.0, 0.0);
+        let table = plan
+            .joint(mast.0, mast.1)
+            .symbol("SIGNAL", "A", mast.0, mast.1, EAST)
+            .table_with("rs", "drawing.spacing = 4.5");
+        if table.routes().is_empty() {
+            table.codes().split(' ').next().unwrap().trim_end_matches(',').to_owned()
+        } else {
+            table.cell("A-E", "points")
+        }
+    };
+    for chord in [1.0, 5.0, 10.0] {
+        assert_eq!(
+            [-300.0, 200.0, -5000.0].map(|radius| lies(chord, radius)),
+            ["S+", "S+", "error:points-unclear"],
+            "chords of {chord}"
+        );
+    }
+}

@@ -9,7 +9,7 @@ use crate::geometry::{Segment, median, skew};
 use crate::project::mapping::{Element, Wedge};
 use crate::recognise::item::Item;
 use crate::recognise::network::{Tip, line_break};
-use crate::spatial::{Foot, clusters};
+use crate::spatial::{Foot, LineIndex, clusters};
 
 /// A short stroke across a track, with its middle on it.
 pub struct Tick {
@@ -30,7 +30,35 @@ impl Scene<'_> {
         line_break(&self.tips, &self.tip_index, place, self.proportions)
     }
 
-    pub(super) fn tick(&self, figure: usize) -> Option<Tick> {
+    /// The ticks among `free`. Where most stand on one side of the track only, those count too.
+    pub(super) fn ticks(&self, free: &[usize]) -> Vec<Tick> {
+        let index = LineIndex::new(free.iter().map(|&figure| &self.figures[figure].line));
+        // The base of an arrowhead, the side of a box or the stalk of a signal has a long stroke that begins at its end.
+        let is_bare = |&figure: &usize| {
+            let (line, snap) = (&self.figures[figure].line, self.proportions.snap);
+            let adjoining = [line.first(), line.last()].into_iter().flat_map(|end| {
+                index.passes(end, snap).into_iter().map(move |foot| (end, &self.figures[free[foot.line]].line))
+            });
+            let mut turning = adjoining.filter(|(_, other)| {
+                skew(other.last() - other.first(), line.last() - line.first()).to_degrees() > 10.0
+                    || other.first() == other.last()
+            });
+            !turning.any(|(end, other)| {
+                other.length() > line.length() * 0.6
+                    && other.first().distance(end).min(other.last().distance(end)) <= snap
+            })
+        };
+        let [across, one_sided] = [0.2, 0.55].map(|off_centre| {
+            free.iter()
+                .filter_map(|&figure| self.tick(figure, off_centre))
+                .filter(|tick| is_bare(&tick.figure))
+                .collect::<Vec<_>>()
+        });
+        if one_sided.len() > across.len() * 3 { one_sided } else { across }
+    }
+
+    /// `off_centre` is how far its middle may lie from the track, as a share of its length.
+    fn tick(&self, figure: usize, off_centre: f64) -> Option<Tick> {
         let line = self.figures[figure].straight().filter(|line| line.length() <= self.proportions.spacing * 1.2)?;
         let (middle, length) = (line.point(0.5), line.length());
         let nearest = self.tracks.nearest(middle)?;
@@ -38,7 +66,7 @@ impl Scene<'_> {
             Some(gap) => (Foot { at: gap.point(0.5), distance: gap.distance(middle), ..nearest }, None),
             None => (nearest, self.tip_near(nearest.at, self.proportions.speck().max(length * 0.6))),
         };
-        if foot.distance > length * 0.2 || skew(foot.direction, line.direction()).to_degrees() < 40.0 {
+        if foot.distance > length * off_centre || skew(foot.direction, line.direction()).to_degrees() < 40.0 {
             return None;
         }
         Some(Tick { figure, length, foot, end })
@@ -92,7 +120,11 @@ impl Scene<'_> {
             })
             .count();
         let has_bar = straights().any(|line| skew(line.direction(), tip.ahead).to_degrees() > 70.0);
-        let element = if barbs >= 2 { Element::Boundary } else { has_bar.then_some(Element::Buffer)? };
+        // A fork that opens beyond the end is a buffer stop; an arrow is widest behind its point.
+        let widest = local.iter().max_by(|a, b| a.y.abs().total_cmp(&b.y.abs()))?;
+        let is_arrow = local.iter().any(|p| p.y.abs() < left / 4.0 && p.x > widest.x + left / 4.0);
+        let has_bar = has_bar || barbs >= 2;
+        let element = if barbs >= 2 && is_arrow { Element::Boundary } else { has_bar.then_some(Element::Buffer)? };
         let item = Item::new(element, tip.at, tip.ahead, &self.figures[symbol[0]].origin);
         if symbol.len() == 1 && (size / usual_length(ticks) - 1.0).abs() < 0.1 {
             let hint = "if the line goes on there, erase the stroke or run the track past it";

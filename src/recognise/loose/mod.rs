@@ -24,7 +24,7 @@ use crate::finding::{Finding, Severity};
 use crate::geometry::skew;
 use crate::project::Project;
 use crate::project::mapping::{Element, Wedge};
-use crate::spatial::{LineIndex, PointIndex};
+use crate::spatial::{Foot, LineIndex, PointIndex};
 use crate::words::counted;
 
 /// The loose figures, and the track that they are judged against.
@@ -89,7 +89,7 @@ pub fn symbols(
     for example in early {
         found.add(scene.like(example, &found.free(), findings));
     }
-    let ticks: Vec<_> = found.free().into_iter().filter_map(|figure| scene.tick(figure)).collect();
+    let ticks = scene.ticks(&found.free());
     found.add(scene.joints(&ticks));
     for example in late {
         found.add(scene.like(example, &found.free(), findings));
@@ -175,7 +175,12 @@ impl<'a> Scene<'a> {
             mast.ahead,
             &self.figures[mast.figures[0]].origin,
         );
-        (self.offset(mast.foot) <= self.proportions.reach()).then_some(Item { head: mast.head, ..item })
+        let is_beside = |foot: &Foot| skew(foot.direction, mast.ahead).to_degrees() < 60.0;
+        self.tracks
+            .passes(mast.foot, self.proportions.reach())
+            .iter()
+            .any(is_beside)
+            .then_some(Item { head: mast.head, ..item })
     }
 
     /// One finding for each sort of shape at the track that is not understood.
@@ -190,6 +195,13 @@ impl<'a> Scene<'a> {
         let (figures, snap) = (self.figures, self.proportions.snap);
         let used = LineIndex::new(
             figures.iter().zip(&found.is_used).filter(|(_, used)| **used).map(|(figure, _)| &figure.line),
+        );
+        let heads = PointIndex::new(
+            found
+                .items
+                .iter()
+                .filter(|item| item.element == Element::Signal)
+                .flat_map(|item| [item.at, item.at.midpoint(item.head), item.head]),
         );
         let texts = PointIndex::new(labels.iter().map(|label| label.centre));
         let crossing = |figure: usize| {
@@ -212,14 +224,22 @@ impl<'a> Scene<'a> {
                 })
             });
             let on_track = symbol.iter().any(|&figure| crossing(figure).is_some());
-            let frames_text =
-                !on_track && texts.nearest(bounds.centre()).is_some_and(|(_, distance)| distance < size / 2.0);
-            if is_part || frames_text || self.offset(bounds.centre()) > self.proportions.spacing / 2.0 {
+            let frames_text = !on_track
+                && texts.nearest(bounds.centre()).is_some_and(|(text, _)| bounds.contains(labels[text].centre));
+            let has_lamp = symbol.len() > 1
+                && symbol.iter().any(|&figure| {
+                    figures[figure].round.is_some_and(|round| round.sweep > 2.6) && crossing(figure).is_none()
+                });
+            // A lamp is excused only by a signal that it belongs to, not by a joint or a name beside it.
+            let is_excused = if has_lamp {
+                is_part && !heads.within(bounds.centre(), size).is_empty()
+            } else {
+                is_part || frames_text
+            };
+            if is_excused || self.offset(bounds.centre()) > self.proportions.spacing / 2.0 {
                 continue;
             }
-            let has_lamp =
-                !on_track && symbol.iter().any(|&figure| figures[figure].round.is_some_and(|round| round.sweep > 2.6));
-            let severity = if has_lamp && symbol.len() > 1 { Severity::Error } else { Severity::Warning };
+            let severity = if has_lamp { Severity::Error } else { Severity::Warning };
             let length: f64 = symbol.iter().map(|&figure| figures[figure].line.length()).sum();
             sorts
                 .entry((severity, symbol.len(), (length.ln() * 4.0) as i64))
@@ -241,7 +261,7 @@ impl<'a> Scene<'a> {
                 (_, 0) => "a long line crosses the track, and is not taken for track",
                 _ => "a shape at the track is not understood",
             };
-            let hint = "say what it is with an [[example]] in the project file (`is = \"nothing\"` if it does not matter), or list it in `ignore_handles`";
+            let hint = "say what it is with an [[example]] in the project file (`is = \"nothing\"` if it does not matter), or leave it out by `ignore_layers` or `ignore_handles`";
             let finding =
                 Finding::new(severity, "unknown-shape", format!("{what} ({})", counted(places.len(), "place")), hint)
                     .at(places[0].0);

@@ -69,7 +69,41 @@ pub fn sift(figures: &[Figure], certain: &[Polyline], mut symbols: Symbols, sett
             .filter_map(|&member| free.get(member))
             .for_each(|&figure| is_track[figure] = true);
     }
+    trim(figures, &mut is_track, proportions);
     Sifted { proportions, is_track, masts }
+}
+
+/// Takes from the track the short strokes that only happen to continue it: one arm of a V at its
+/// end, or a leader line that sets out from points at an angle of its own.
+fn trim(figures: &[Figure], is_track: &mut [bool], proportions: Proportions) {
+    let short: Vec<(usize, Segment)> = figures
+        .iter()
+        .enumerate()
+        .filter_map(|(index, figure)| Some((index, figure.straight()?)))
+        .filter(|(_, line)| line.length() < proportions.spacing * 0.75)
+        .collect();
+    let ends = PointIndex::new(short.iter().flat_map(|(_, line)| [line.a, line.b]));
+    let track = LineIndex::new(
+        figures.iter().zip(&*is_track).filter(|(_, is_track)| **is_track).map(|(figure, _)| &figure.line),
+    );
+    for &(figure, line) in short.iter().filter(|(figure, _)| is_track[*figure]).collect::<Vec<_>>() {
+        for (root, tip) in [(line.a, line.b), (line.b, line.a)] {
+            let is_twin = |&(end, _): &(usize, f64)| {
+                let (other, twin) = short[end / 2];
+                !is_track[other]
+                    && (twin.length() / line.length() - 1.0).abs() < 0.1
+                    && skew(twin.direction(), line.direction()).to_degrees() > 15.0
+            };
+            let at_root = track.passes(root, proportions.snap);
+            let is_leader = at_root.len() > 2
+                && at_root.iter().filter(|foot| skew(foot.direction, line.direction()).to_degrees() < 10.0).count()
+                    == 1;
+            let is_arm = ends.within(root, proportions.snap).iter().any(is_twin);
+            if track.passes(tip, proportions.snap).len() == 1 && (is_arm || is_leader) {
+                is_track[figure] = false;
+            }
+        }
+    }
 }
 
 struct Linework {
@@ -106,9 +140,15 @@ impl Linework {
     }
 
     /// The runs that a run seems to stop short of. Taking them for track gets the gap reported.
-    fn aimed_at(&self, run: usize, spacing: f64) -> Vec<usize> {
+    fn aimed_at(&self, run: usize, contacts: &[Vec<usize>; 2], spacing: f64) -> Vec<usize> {
         let mut aimed = Vec::new();
-        for (at, ahead) in self.tips(run) {
+        // An end that is joined already aims at nothing, nor does the corner of a platform or building.
+        let loose = self
+            .tips(run)
+            .into_iter()
+            .zip(contacts)
+            .filter(|(tip, joined)| joined.is_empty() && self.ends.within(tip.0, spacing / 100.0).len() == 1);
+        for ((at, ahead), _) in loose {
             let ray = Segment { a: at - ahead * spacing, b: at + ahead * spacing * 1.5 };
             let crossed = self.index.meeting(ray.bounds()).filter(|piece| ray.crossing(piece.segment).is_some());
             aimed.extend(
@@ -174,7 +214,7 @@ impl Linework {
         };
         let fit: Vec<bool> = (0..self.runs.len()).map(is_fit).collect();
         let mut parts = self.parts(|run| {
-            let aimed = if is_long(run) { self.aimed_at(run, spacing) } else { Vec::new() };
+            let aimed = if is_long(run) { self.aimed_at(run, &contacts[run], spacing) } else { Vec::new() };
             contacts[run].concat().into_iter().chain(aimed).filter(|&other| fit[run] && fit[other]).collect()
         });
         parts.retain(|part| part.iter().any(|&run| is_long(run)));

@@ -1,5 +1,7 @@
 //! Signals drawn as a mast with lamps at one end, at any size and rotation.
 
+use std::collections::HashMap;
+
 use glam::DVec2;
 
 use super::figure::Figure;
@@ -40,10 +42,16 @@ pub fn masts(figures: &[Figure]) -> Vec<Mast> {
         return Vec::new();
     }
     let index = LineIndex::new(figures.iter().map(|figure| &figure.line));
-    heads
-        .iter()
-        .flat_map(|head| masts_of(&head.iter().map(|&lamp| &lamps[lamp]).collect::<Vec<_>>(), figures, &index))
-        .collect()
+    let mut found: Vec<(f64, Mast)> = Vec::new();
+    for head in heads.iter().map(|head| head.iter().map(|&lamp| &lamps[lamp]).collect::<Vec<_>>()) {
+        let area = head.iter().map(|lamp| lamp.radius * lamp.radius).sum();
+        found.extend(masts_of(&head, figures, &index).into_iter().map(|mast| (area, mast)));
+    }
+    // A line with circles at both ends has a dot for its foot. If they are alike, it is not understood.
+    let mut rival: HashMap<usize, Vec<f64>> = HashMap::new();
+    found.iter().for_each(|(area, mast)| rival.entry(mast.figures[0]).or_default().push(*area));
+    found.retain(|(area, mast)| rival[&mast.figures[0]].iter().filter(|&&other| other * 1.3 > *area).count() == 1);
+    found.into_iter().map(|found| found.1).collect()
 }
 
 /// Rings, fills and arcs about one centre are one lamp, if together they go nearly half way round.

@@ -1,5 +1,7 @@
 //! What is uncertain about an assignment of names, and the texts that it leaves over.
 
+use glam::DVec2;
+
 use super::assignment::Row;
 use super::slots::{Slots, cost};
 use super::{Allowed, Text};
@@ -19,11 +21,12 @@ pub struct Matching<'a> {
 const HINT: &str = "move each name nearer to its element, or settle it with a [[name]] in the project file";
 
 impl Matching<'_> {
-    pub fn check(&self, findings: &mut Vec<Finding>) {
+    /// Returns the places of the texts that name nothing.
+    pub fn check(&self, findings: &mut Vec<Finding>) -> Vec<DVec2> {
         let mut holder = vec![None; self.texts.len()];
         self.chosen.iter().enumerate().for_each(|(slot, text)| text.iter().for_each(|&text| holder[text] = Some(slot)));
         self.check_rivals(&holder, findings);
-        self.check_left_over(&holder, findings);
+        self.check_left_over(&holder, findings)
     }
 
     fn finding(&self, text: usize, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
@@ -98,7 +101,7 @@ impl Matching<'_> {
     }
 
     /// A name with nothing to name shows that a symbol or a joint is missing, or was not recognised.
-    fn check_left_over(&self, holder: &[Option<usize>], findings: &mut Vec<Finding>) {
+    fn check_left_over(&self, holder: &[Option<usize>], findings: &mut Vec<Finding>) -> Vec<DVec2> {
         let name_of =
             |slot: usize| self.chosen[slot].map_or(&self.slots.name(slot).text, |text| &self.texts[text].text);
         let mut unused = Vec::new();
@@ -144,5 +147,6 @@ impl Matching<'_> {
                 "check that none of it is the name of a symbol that was missed",
             ));
         }
+        unused.into_iter().map(|text| self.texts[text].centre()).collect()
     }
 }

@@ -34,6 +34,7 @@ impl Allowed {
         let kinds = match (text.is_measurement(), text.is_like_a_name()) {
             (true, _) => Vec::new(),
             (_, true) => Element::ALL.to_vec(),
+            (_, false) if text.text.chars().count() <= 4 => vec![Element::Boundary, Element::Signal, Element::Section],
             (_, false) => vec![Element::Boundary],
         };
         Self { kinds, by_default: false }
@@ -59,7 +60,7 @@ pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
     texts.iter().map(allowed).collect()
 }
 
-/// Names what has no name yet: first as the project says, then from `texts`.
+/// Names what has no name yet: first as the project says, then from `texts`. Returns the places of those left over.
 pub fn name(
     layout: &mut Layout,
     symbols: &BTreeMap<NodeId, &Item>,
@@ -67,9 +68,9 @@ pub fn name(
     project: &Project,
     allowed: impl FnOnce(&Slots, &[Text]) -> Vec<Allowed>,
     findings: &mut Vec<Finding>,
-) {
+) -> Vec<DVec2> {
     if texts.is_empty() && project.mapping.given_names.is_empty() {
-        return;
+        return Vec::new();
     }
     let slots = Slots::new(layout, symbols);
     let mut given = Vec::new();
@@ -103,10 +104,12 @@ pub fn name(
     let allowed = allowed(&slots, texts);
     let rows = slots.rows(texts, &allowed);
     let chosen = assignment::assign(&rows, texts.len());
-    doubts::Matching { slots: &slots, texts, allowed: &allowed, rows: &rows, chosen: &chosen }.check(findings);
+    let unused =
+        doubts::Matching { slots: &slots, texts, allowed: &allowed, rows: &rows, chosen: &chosen }.check(findings);
     let named: Vec<(Target, usize)> =
         slots.all.iter().zip(chosen).filter_map(|(slot, text)| Some((slot.target, text?))).collect();
     named.into_iter().for_each(|(target, text)| give(layout, target, &texts[text]));
+    unused
 }
 
 fn give(layout: &mut Layout, target: Target, text: &Text) {

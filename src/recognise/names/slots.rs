@@ -124,6 +124,8 @@ impl<'a> Slots<'a> {
             texts.iter().zip(allowed).enumerate().filter(|(_, (_, allowed))| !allowed.kinds.is_empty())
         {
             let near = self.near(text);
+            // A destination such as a town names a boundary only if nothing more like a name does.
+            let wordy = if text.is_like_a_name() { 0 } else { cost(REACH) };
             // An element that has its name already keeps the text that repeats it.
             if near.iter().any(|&(slot, _)| self.name(slot).text == text.text && allowed.kinds == [self.all[slot].kind])
             {
@@ -133,7 +135,9 @@ impl<'a> Slots<'a> {
                 .into_iter()
                 .filter(|&(slot, _)| self.name(slot).is_missing() && allowed.kinds.contains(&self.all[slot].kind))
             {
-                rows[slot].choices.push((index, cost(distance) + if allowed.by_default { cost(0.6) } else { 0 }));
+                rows[slot]
+                    .choices
+                    .push((index, cost(distance) + if allowed.by_default { cost(0.6) } else { 0 } + wordy));
             }
         }
         rows

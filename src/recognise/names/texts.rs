@@ -41,7 +41,7 @@ impl Text {
     pub fn is_like_a_name(&self) -> bool {
         let length = self.text.chars().count();
         let has_digit = self.text.chars().any(char::is_numeric);
-        let is_code = !self.text.contains(' ') && self.text.chars().filter(|c| c.is_lowercase()).count() <= 3;
+        let is_code = !self.text.contains(' ') && self.text.chars().filter(|c| c.is_lowercase()).count() <= 1;
         self.text.chars().any(char::is_alphanumeric)
             && length <= 20
             && self.text.split(' ').count() <= 2
