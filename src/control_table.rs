@@ -38,6 +38,9 @@ impl<'a> ControlTable<'a> {
     /// Works out the table even if there are errors. It then says in every format that it is a draft.
     pub fn draft(station: &'a Station, rules: &'a Rules) -> Self {
         let mut table = Table::new(&station.layout, &rules.settings, &station.project);
+        if !station.has_errors() && !table.findings.iter().any(Finding::is_error) {
+            table.findings.extend(crate::checked_table::self_check(station, rules, &table));
+        }
         let findings = station.placed([station.findings(), &std::mem::take(&mut table.findings)].concat());
         Self { station, rules, table, findings, draft_wanted: true }
     }

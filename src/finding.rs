@@ -50,6 +50,18 @@ pub struct Finding {
     /// The line of that file, for a project file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<usize>,
+    /// The sheet of a checked workbook.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
+    /// The row of a checked table: 1 is the first data row of its sheet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row: Option<usize>,
+    /// The heading of the column at fault in a checked table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<String>,
+    /// The cell at fault as a spreadsheet shows it, such as `C7`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cell: Option<String>,
     /// The layer of the entity at fault.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<String>,
@@ -81,6 +93,10 @@ impl Finding {
             hint: hint.into(),
             file: None,
             line: None,
+            sheet: None,
+            row: None,
+            column: None,
+            cell: None,
             layer: None,
             handles: Vec::new(),
             at: None,
@@ -134,6 +150,10 @@ impl Finding {
         let parts = [
             self.file.clone(),
             self.line.map(|line| format!("line {line}")),
+            self.sheet.as_ref().map(|sheet| format!("sheet {sheet}")),
+            self.row.map(|row| format!("data row {row}")),
+            self.column.as_ref().map(|column| format!("column \"{column}\"")),
+            self.cell.as_ref().map(|cell| format!("cell {cell}")),
             self.layer.as_ref().map(|layer| format!("layer {layer}")),
             handles,
             self.at.map(|[x, y]| format!("at ({x:?}, {y:?})")),

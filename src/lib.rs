@@ -19,6 +19,7 @@
 #![warn(missing_docs)]
 
 mod cad;
+mod checked_table;
 mod control_table;
 mod error;
 mod finding;
@@ -29,6 +30,7 @@ mod project;
 mod proposal;
 mod recognise;
 mod report;
+mod review;
 mod rules;
 mod spatial;
 mod station;
@@ -37,6 +39,7 @@ mod table;
 mod typed_file;
 mod words;
 
+pub use checked_table::CheckedTable;
 pub use control_table::ControlTable;
 pub use error::Error;
 pub use finding::{Finding, Severity};

@@ -1,5 +1,6 @@
 //! The command line: the only place that prints or exits.
 
+mod check;
 mod init;
 mod inspect;
 mod output;
@@ -12,8 +13,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use lockplan::Project;
 
-const AFTER_HELP: &str =
-    "Exit status: 0 done, perhaps with warnings; 1 errors in the layout; 2 a wrong call or an unreadable file.";
+const AFTER_HELP: &str = "Exit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
 
 /// Turns a railway signalling plan drawn in CAD into its control (interlocking) table.
 #[derive(Parser)]
@@ -26,6 +26,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Table(table::Table),
+    Check(check::Check),
     Init(init::Init),
     Inspect(inspect::Inspect),
     Rules(rules::PrintRules),
@@ -62,6 +63,7 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Table(command) => command.run(),
+        Command::Check(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

@@ -50,6 +50,12 @@ impl Output {
         Self { output: self.output.or(file), ..self }
     }
 
+    /// With `file` in place of a missing `-o`, where the format asked for is a workbook.
+    pub fn or_for_workbook(self, file: PathBuf) -> Self {
+        let is_workbook = self.format.as_deref().and_then(format_named) == Some(Format::Xlsx);
+        self.or(is_workbook.then_some(file))
+    }
+
     /// `offered` are the command's formats, the default first. `layout` is empty for a command that has none.
     pub fn resolve(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
         let words: Vec<&str> = offered
@@ -85,7 +91,7 @@ impl Output {
         let Some(path) = file.map(Path::to_owned).or(beside) else {
             return Ok((format, Target::Terminal));
         };
-        if path.canonicalize().is_ok_and(|path| layout.canonicalize().is_ok_and(|layout| layout == path)) {
+        if Target::File(path.clone()).is(layout) {
             bail!("the output would replace the layout itself\n  --> {}\n  help: give -o another name", path.display());
         }
         Ok((format, Target::File(path)))
@@ -93,6 +99,11 @@ impl Output {
 }
 
 impl Target {
+    pub fn is(&self, other: &Path) -> bool {
+        let Self::File(path) = self else { return false };
+        path.canonicalize().is_ok_and(|path| other.canonicalize().is_ok_and(|other| other == path))
+    }
+
     pub fn write(&self, bytes: &[u8]) -> anyhow::Result<()> {
         match self {
             Self::Terminal => match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {

@@ -1,5 +1,6 @@
 //! The project file: how to read a station's drawing, and what its designer has decided.
 
+pub(crate) mod columns;
 pub(crate) mod decisions;
 pub(crate) mod mapping;
 pub(crate) mod pattern;
@@ -44,6 +45,7 @@ pub struct Project {
     pub(crate) routes: Vec<Decided<RouteDecision>>,
     pub(crate) overlaps: Vec<Decided<OverlapDecision>>,
     pub(crate) waivers: Vec<Decided<Waiver>>,
+    pub(crate) columns: columns::Columns,
 }
 
 #[derive(Default, Deserialize)]
@@ -68,6 +70,7 @@ struct Written {
     route: Vec<Spanned<RouteDecision>>,
     overlap: Vec<Spanned<OverlapDecision>>,
     waiver: Vec<Spanned<Waiver>>,
+    columns: columns::Columns,
 }
 
 impl Project {
@@ -146,6 +149,7 @@ impl Project {
             routes: placed(file, base.routes, written.route),
             overlaps: placed(file, base.overlaps, written.overlap),
             waivers: placed(file, base.waivers, written.waiver),
+            columns: base.columns.into_iter().chain(written.columns).collect(),
         })
     }
 }

@@ -40,24 +40,35 @@ const COLUMNS: [Column; 27] = [
 ];
 
 pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
-    let failed = |cause: &dyn std::fmt::Display| {
-        Error::new(format!("the CSV cannot be made: {cause}"), "report this as a fault in lockplan")
-    };
-    // Excel takes a file without a byte-order mark for the local code page.
-    let mut writer =
-        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{feff}".as_bytes().to_vec());
     let mut extras = vec![(report.word("rule_pack"), report.rules.name().to_owned())];
     extras.extend(report.draft_notice().map(|notice| (report.word("status"), notice)));
     let headings = COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|extra| extra.0));
-    writer.write_record(headings.map(as_text)).map_err(|cause| failed(&cause))?;
-    for route in report.table.routes.iter() {
+    let row = |route| {
         let cells = COLUMNS.iter().map(|&column| match report.route_cell(route, column) {
             Cell::Text(text) => as_text(&text.replace('\n', "; ")),
             other => other.to_string(),
         });
-        writer
-            .write_record(cells.chain(extras.iter().map(|extra| as_text(&extra.1))))
-            .map_err(|cause| failed(&cause))?;
+        cells.chain(extras.iter().map(|extra| as_text(&extra.1))).collect()
+    };
+    file(std::iter::once(headings.map(as_text).collect()).chain(report.table.routes.iter().map(row)))
+}
+
+/// A file in which every cell is text.
+pub fn of_texts(rows: Vec<Vec<String>>) -> Result<Vec<u8>, Error> {
+    file(rows.iter().map(|row| row.iter().map(|text| as_text(text)).collect()))
+}
+
+fn file(rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Error> {
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::new(format!("the CSV cannot be made: {cause}"), "report this as a fault in lockplan")
+    };
+    // Excel takes a file without a byte-order mark for the local code page.
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .terminator(csv::Terminator::CRLF)
+        .from_writer("\u{feff}".as_bytes().to_vec());
+    for row in rows {
+        writer.write_record(row).map_err(|cause| failed(&cause))?;
     }
     writer.into_inner().map_err(|cause| failed(&cause))
 }

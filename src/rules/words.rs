@@ -72,6 +72,11 @@ impl Words {
         word.map_or("?", String::as_str)
     }
 
+    /// The word in every language, each with the language's code.
+    pub fn all(&self, key: &str) -> impl Iterator<Item = (&str, &str)> {
+        self.languages.iter().filter_map(move |(code, words)| Some((code.as_str(), words.get(key)?.as_str())))
+    }
+
     /// The word for one value of an enum, such as `kind_entry`.
     pub fn of(&self, family: &str, value: impl std::fmt::Display) -> &str {
         self.get(&format!("{family}_{value}"))

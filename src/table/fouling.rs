@@ -65,6 +65,11 @@ impl Clearances {
         self.signals.contains(&(junction, signal))
     }
 
+    /// The sections that begin too near on one leg of a junction.
+    pub fn too_near(&self, junction: NodeId, port: usize) -> &[SectionWithPoints] {
+        self.sections.get(&(junction, port)).map_or(&[], Vec::as_slice)
+    }
+
     /// The fouling sections on the unused legs of the last of the `own` ways.
     pub fn fouling(&self, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
         let mut fouling: Vec<Foul> = Vec::new();

@@ -11,7 +11,7 @@ pub mod line;
 pub mod overlap;
 pub mod reasons;
 pub mod release;
-mod roles;
+pub mod roles;
 mod routes;
 mod search;
 mod sequences;

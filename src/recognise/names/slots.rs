@@ -135,6 +135,7 @@ impl<'a> Slots<'a> {
                 .into_iter()
                 .filter(|&(slot, _)| self.name(slot).is_missing() && allowed.kinds.contains(&self.all[slot].kind))
             {
+                let wordy = if self.all[slot].kind == Element::Section { 0 } else { wordy };
                 rows[slot]
                     .choices
                     .push((index, cost(distance) + if allowed.by_default { cost(0.6) } else { 0 } + wordy));

@@ -24,16 +24,16 @@ pub fn workbook(report: &Report) -> Result<Vec<u8>, Error> {
     })
 }
 
-fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
+/// An empty workbook with a fixed date, so that the same input gives the same bytes.
+pub fn titled(title: &str) -> Result<Workbook, XlsxError> {
+    let properties = DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?);
     let mut workbook = Workbook::new();
-    // A fixed date, so that the same input gives the same bytes.
-    let properties =
-        DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?).set_comment(PROGRAM);
-    workbook.set_properties(&properties.set_title(format!(
-        "{}: {}",
-        report.word("control_table"),
-        report.station.name
-    )));
+    workbook.set_properties(&properties.set_comment(PROGRAM).set_title(title));
+    Ok(workbook)
+}
+
+fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
+    let mut workbook = titled(&format!("{}: {}", report.word("control_table"), report.station.name))?;
     let mut taken = HashSet::new();
     let mut front = page(report, report.word("sheet_title"), &mut taken)?;
     let mut contents = Vec::new();
@@ -84,7 +84,7 @@ fn page(report: &Report, name: &str, taken: &mut HashSet<String>) -> Result<Work
 }
 
 /// `name` as Excel allows it on a tab: short, without certain marks, and unlike any other.
-fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
+pub fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
     let allowed: String =
         name.chars().map(|c| if c.is_control() || "[]:*?/\\'".contains(c) { ' ' } else { c }).collect();
     let cut = |most: usize| {
@@ -101,11 +101,11 @@ fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
         .unwrap_or_default()
 }
 
-fn plain_style() -> Format {
+pub fn plain_style() -> Format {
     Format::new().set_font_size(10).set_align(FormatAlign::Top)
 }
 
-fn cell_style() -> Format {
+pub fn cell_style() -> Format {
     plain_style()
         .set_align(FormatAlign::Left)
         .set_indent(1)
@@ -114,7 +114,7 @@ fn cell_style() -> Format {
         .set_border_color(Color::RGB(0x9A_A3_AC))
 }
 
-fn heading_style() -> Format {
+pub fn heading_style() -> Format {
     cell_style().set_bold().set_background_color(Color::RGB(0xDC_E4_EC))
 }
 

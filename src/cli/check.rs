@@ -1,0 +1,55 @@
+//! `lockplan check`.
+
+use std::path::PathBuf;
+
+use anyhow::bail;
+use clap::Args;
+use lockplan::{CheckedTable, Format, Station};
+
+use super::output::{Output, Target, say};
+use super::{Input, Outcome};
+
+/// Judge an existing control table against the signalling plan
+#[derive(Args)]
+#[command(after_help = "Formats: text, json, and xlsx or csv for the table with its faults marked.\n\n\
+    Example:\n  lockplan check station.dxf old-table.xlsx --rules rs -o marked.xlsx")]
+pub struct Check {
+    #[command(flatten)]
+    input: Input,
+    /// The table, as xlsx, CSV or lockplan's JSON
+    table: PathBuf,
+    /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
+    #[arg(long, value_name = "PACK")]
+    rules: Option<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Check {
+    pub(super) fn run(self) -> anyhow::Result<Outcome> {
+        let output = self.output.or_for_workbook(self.table.with_extension("checked.xlsx"));
+        let (format, target) =
+            output.resolve(&[Format::Text, Format::Json, Format::Xlsx, Format::Csv], &self.input.layout)?;
+        if target.is(&self.table) {
+            bail!(
+                "the output would replace the table itself\n  --> {}\n  help: give -o another name",
+                self.table.display()
+            );
+        }
+        let mut project = self.input.project()?;
+        self.rules.into_iter().for_each(|pack| project.set_rules(pack));
+        let rules = project.rules()?;
+        let station = Station::read(&self.input.layout, &project)?;
+        let checked = CheckedTable::read(&self.table, &station, &rules)?;
+        if format != Format::Text || matches!(target, Target::File(_)) {
+            say(String::from_utf8_lossy(&checked.render(Format::Text)?).trim_end());
+        }
+        if !station.has_errors() || matches!(format, Format::Text | Format::Json) {
+            target.write(&checked.render(format)?)?;
+            if let Target::File(path) = &target {
+                say(format_args!("Wrote {}.", path.display()));
+            }
+        }
+        Ok(Outcome::of(station.has_errors() || checked.has_faults()))
+    }
+}

@@ -1,0 +1,153 @@
+//! Which routes and overlaps must exclude each other.
+
+use std::collections::{BTreeSet, HashMap};
+
+use fixedbitset::FixedBitSet;
+
+use super::course::Course;
+use super::guard::Guard;
+use super::{Plan, Site};
+use crate::layout::{EndKind, Lie, NodeId, PointsId, SectionId, Setting, SignalKind, Step};
+use crate::table::roles::roles;
+
+/// Something that can be wanted one way (`true`) or the other.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Thing {
+    /// Run over, or only kept clear.
+    Section(SectionId),
+    Normal(PointsId),
+    /// A derailer or a signal lets trains pass, or not.
+    Passable(NodeId),
+    /// A signal is the end of a route, or faces one further along the line.
+    Goal(NodeId),
+    Track(crate::layout::EdgeId),
+}
+
+type Wants = Vec<(Thing, bool)>;
+
+/// Routes go by their place in the list of plans, and overlaps by that and their own place.
+#[derive(Default, Clone)]
+pub struct Clashes {
+    pub routes: Vec<usize>,
+    /// Those of `routes` that come toward it on one line.
+    pub opposing: Vec<usize>,
+    /// For a route, the overlaps that exclude it. For an overlap, the overlaps of routes that keep another one.
+    pub overlaps: Vec<(usize, usize)>,
+    /// For a route, the further clashes of each of its overlaps.
+    pub further: Vec<Clashes>,
+}
+
+/// Whether `ahead` starts on `overlap` and never leaves it.
+fn runs_on(overlap: &[Step], ahead: &[&[Step]]) -> bool {
+    let from = overlap.iter().skip_while(|step| **step != ahead[0][0]);
+    let mut pairs = from.zip(ahead.iter().copied().flatten()).peekable();
+    pairs.peek().is_some() && pairs.all(|(own, theirs)| own == theirs)
+}
+
+impl Site<'_> {
+    fn wants(&self, course: &Course, locked: &[Setting], guard: &Guard) -> Wants {
+        let fouling = guard.fouling.iter().filter(|foul| foul.1.is_none()).map(|foul| &foul.0);
+        let lies = locked.iter().chain(&guard.points);
+        let closed = course.backs.iter().chain(&guard.signals).chain(&guard.derailers);
+        (course.sections.iter().map(|&section| (Thing::Section(section), true)))
+            .chain(guard.space.iter().chain(fouling).map(|&section| (Thing::Section(section), false)))
+            .chain(lies.map(|lie| (Thing::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)))
+            .chain(course.derailers.iter().map(|&node| (Thing::Passable(node), true)))
+            .chain(closed.map(|&node| (Thing::Passable(node), false)))
+            .collect()
+    }
+
+    /// The line beyond a route: up to the next points or, after a block signal, to the next station.
+    fn line_ahead(&self, last: Step, kinds: &HashMap<NodeId, SignalKind>) -> BTreeSet<Step> {
+        let layout = self.layout;
+        let is = |step: Step, kind| layout.facing_signal(step).is_some() && kinds[&layout.head(step).node] == kind;
+        if !is(last, SignalKind::Block) {
+            return layout.plain_run(last).collect();
+        }
+        let (mut line, mut front) = (BTreeSet::new(), vec![last]);
+        while let Some(step) = front.pop() {
+            if !is(step, SignalKind::Entry) && layout.nodes[layout.head(step).node].end() != Some(EndKind::OpenLine) {
+                front.extend(layout.onward(step).map(|turn| turn.step).filter(|&next| line.insert(next)));
+            }
+        }
+        line
+    }
+
+    fn route_wants(&self, plan: &Plan, kinds: &HashMap<NodeId, SignalKind>) -> Wants {
+        let (layout, course) = (self.layout, &plan.course);
+        let mut wants = self.wants(course, &course.lies, &plan.guard);
+        wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (Thing::Passable(node), true)));
+        wants.extend(course.steps.iter().map(|step| (Thing::Track(step.edge), step.forward)));
+        wants.push((Thing::Goal(course.end(layout)), true));
+        let backs = self.line_ahead(course.last(), kinds).into_iter().map(|step| layout.head(step));
+        let backs = backs.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some());
+        wants.extend(backs.map(|port| (Thing::Goal(port.node), false)));
+        wants
+    }
+
+    pub fn clashes(&self, plans: &[&Plan]) -> Vec<Clashes> {
+        let (kinds, count) = (roles(self.layout), plans.len());
+        let overlaps: Vec<(usize, usize)> =
+            (0..count).flat_map(|route| (0..plans[route].overlaps.len()).map(move |own| (route, own))).collect();
+        let beyond = |(route, index): (usize, usize)| &plans[route].overlaps[index];
+        let of_overlaps =
+            overlaps.iter().map(|&id| beyond(id)).map(|own| self.wants(&own.course, &own.locked, &own.guard));
+        let wants: Vec<Wants> = plans.iter().map(|plan| self.route_wants(plan, &kinds)).chain(of_overlaps).collect();
+        let nobody = || FixedBitSet::with_capacity(wants.len());
+        let mut wanted_by: HashMap<(Thing, bool), FixedBitSet> = HashMap::new();
+        for (part, own) in wants.iter().enumerate() {
+            own.iter().for_each(|&want| wanted_by.entry(want).or_insert_with(nobody).insert(part));
+        }
+        // Those that a part meets in a section, those that it meets head on, and the rest.
+        let met = |part: usize| {
+            let mut met = [nobody(), nobody(), nobody()];
+            for &(thing, how) in &wants[part] {
+                let (kind, is_exclusive) = match thing {
+                    Thing::Section(_) => (0, how),
+                    Thing::Goal(_) | Thing::Track(_) => (1, false),
+                    _ => (2, false),
+                };
+                let rivals = [Some(!how), is_exclusive.then_some(how)].into_iter().flatten();
+                rivals.filter_map(|how| wanted_by.get(&(thing, how))).for_each(|set| met[kind].union_with(set));
+            }
+            met
+        };
+        let of_route = |route: usize| {
+            let [mut any, head_on, rest] = met(route);
+            any.union_with(&head_on);
+            any.union_with(&rest);
+            let others =
+                |set: &FixedBitSet| set.ones().take_while(|&own| own < count).filter(|&own| own != route).collect();
+            Clashes { routes: others(&any), opposing: others(&head_on), ..Clashes::default() }
+        };
+        let mut all: Vec<Clashes> = (0..count).map(of_route).collect();
+        for (part, &(route, index)) in (count..).zip(&overlaps) {
+            let [mut any, _, rest] = met(part);
+            if self.rules.overlap.shared.value {
+                any.remove_range(count..);
+            }
+            any.union_with(&rest);
+            let is_new = |other: usize| other != route && all[route].routes.binary_search(&other).is_err();
+            let (way, steps) = (&plans[route].course.steps[..], &beyond((route, index)).course.steps[..]);
+            let whole = any.ones().take_while(|&other| other < count);
+            let mut routes: BTreeSet<usize> =
+                whole.filter(|&other| is_new(other) && !runs_on(steps, &[&plans[other].course.steps])).collect();
+            let mut partly: Vec<(usize, usize)> =
+                any.ones().filter_map(|other| Some(overlaps[other.checked_sub(count)?])).collect();
+            partly.retain(|&id| {
+                let theirs = &beyond(id).course.steps[..];
+                is_new(id.0) && !runs_on(steps, &[&plans[id.0].course.steps, theirs]) && !runs_on(theirs, &[way, steps])
+            });
+            let shut_out = partly.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() == plans[own[0].0].overlaps.len());
+            routes.extend(shut_out.map(|own| own[0].0));
+            partly.retain(|id| !routes.contains(&id.0));
+            routes.iter().for_each(|&other| all[other].overlaps.push((route, index)));
+            all[route].further.push(Clashes {
+                routes: routes.into_iter().collect(),
+                overlaps: partly,
+                ..Clashes::default()
+            });
+        }
+        all
+    }
+}

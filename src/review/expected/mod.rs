@@ -1,0 +1,29 @@
+//! What the rules demand of one way over the layout, worked out without the searches of `table`.
+
+pub mod beyond;
+pub mod clash;
+pub mod course;
+pub mod guard;
+pub mod lamps;
+pub mod ways;
+
+use crate::layout::Layout;
+use crate::project::Project;
+use crate::rules::settings::Settings;
+use crate::table::fouling::Clearances;
+
+pub struct Site<'a> {
+    pub layout: &'a Layout,
+    pub rules: &'a Settings,
+    pub project: &'a Project,
+    pub clearances: Clearances,
+}
+
+/// A route with all that follows from its way.
+pub struct Plan {
+    pub class: crate::rules::settings::Class,
+    pub course: course::Course,
+    pub guard: guard::Guard,
+    /// The preferred one first.
+    pub overlaps: Vec<beyond::Beyond>,
+}

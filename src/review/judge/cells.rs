@@ -1,0 +1,199 @@
+//! The items in a row's cells, and their comparison with a list of what should be there.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::Judge;
+use crate::layout::{Lie, Setting};
+use crate::project::columns::Field;
+use crate::review::written::terms::Vocabulary;
+use crate::review::written::{Cell, Entry, Item};
+use crate::words::short_list;
+
+pub const POINTS: [Field; 4] = [Field::Points, Field::PointsNormal, Field::PointsReverse, Field::PointsLocked];
+pub const FLANK: [Field; 6] = [
+    Field::Flank,
+    Field::FlankPoints,
+    Field::FlankNormal,
+    Field::FlankReverse,
+    Field::FlankSignals,
+    Field::FlankDerailers,
+];
+
+/// An item with the column that it stands in.
+pub type Said = (Item, usize);
+
+/// An element that should be listed, and the kinds of column that can hold it.
+pub struct Due<'a> {
+    pub name: &'a str,
+    pub lie: Option<Lie>,
+    pub fields: &'a [Field],
+}
+
+/// One kind of list in one row.
+pub struct Subject<'a> {
+    pub entry: &'a Entry,
+    /// The route or overlap, as a message calls it.
+    pub owner: &'a str,
+    /// The first word of the findings' codes.
+    pub family: &'a str,
+    /// What the list holds, in the singular.
+    pub noun: &'a str,
+}
+
+fn label(name: &str, lie: Option<Lie>) -> String {
+    format!("{name}{}", String::from_iter(lie.map(Lie::sign)))
+}
+
+impl Judge<'_> {
+    fn raw<'c>(&self, cell: &'c Cell) -> Cow<'c, [Item]> {
+        let (names, none) = (self.names, Vocabulary::default());
+        let (plain, with_points) = match cell.field {
+            Field::Sections | Field::FlankSpace => (&names.sections, false),
+            Field::SectionsClear | Field::Fouling | Field::Overlaps => (&names.sections, true),
+            Field::Flank => (&names.stops, true),
+            Field::FlankSignals | Field::FlankDerailers | Field::OpposingSignals | Field::DerailersOff => {
+                (&names.stops, false)
+            }
+            _ => (&none, true),
+        };
+        cell.items.as_deref().map_or_else(|| names.items(&cell.text, plain, with_points).into(), Cow::from)
+    }
+
+    /// Where no points of a column have a sign, those outside brackets are normal.
+    pub fn signed_columns(&self) -> HashSet<(usize, usize)> {
+        let mut signed = HashSet::new();
+        for (entry, cell) in
+            self.written.entries.iter().flat_map(|entry| entry.cells.iter().map(move |cell| (entry, cell)))
+        {
+            let is_mixed = matches!(
+                cell.field,
+                Field::Points | Field::PointsLocked | Field::Flank | Field::FlankPoints | Field::Overlaps
+            );
+            if is_mixed && !signed.contains(&(entry.sheet, cell.column)) {
+                let has_normal = self.raw(cell).iter().any(|item| item.lie == Some(Lie::Normal));
+                signed.extend((has_normal || cell.items.is_some()).then_some((entry.sheet, cell.column)));
+            }
+        }
+        signed
+    }
+
+    /// What the cells of these kinds say; `None` if the row has no such cell. A cell that gives a whole
+    /// overlap counts among the points with its points, and among the sections with the rest.
+    pub fn said(&self, entry: &Entry, fields: &[Field]) -> Option<Vec<Said>> {
+        let mut said: Option<Vec<Said>> = None;
+        for cell in &entry.cells {
+            let shares =
+                cell.field == Field::Overlaps && (fields.contains(&Field::Points) || fields.contains(&Field::Sections));
+            if !shares && !fields.contains(&cell.field) {
+                continue;
+            }
+            let mut items = self.raw(cell).into_owned();
+            let is_points = |item: &Item| {
+                let other = if cell.field == Field::Flank { &self.names.stops } else { &self.names.sections };
+                let is_alone = POINTS.contains(&cell.field) || FLANK[1..4].contains(&cell.field);
+                item.lie.is_some()
+                    || (self.names.points.has(&item.name)
+                        && (is_alone
+                            || (matches!(cell.field, Field::Flank | Field::Overlaps) && !other.has(&item.name))))
+            };
+            let implied = match cell.field {
+                Field::PointsNormal | Field::FlankNormal => Some(Lie::Normal),
+                Field::PointsReverse | Field::FlankReverse => Some(Lie::Reverse),
+                _ => (!self.signed.contains(&(entry.sheet, cell.column))).then_some(Lie::Normal),
+            };
+            items.retain(|item| !shares || is_points(item) == fields.contains(&Field::Points));
+            if !(shares && items.is_empty() && fields.contains(&Field::Points)) {
+                let named = &self.written.sheets[entry.sheet].named;
+                let placed = |item: Item| {
+                    let column = named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |own| *own);
+                    (Item { lie: item.lie.or(implied.filter(|_| is_points(&item))), ..item }, column)
+                };
+                said.get_or_insert_default().extend(items.into_iter().map(placed));
+            }
+        }
+        said
+    }
+
+    /// The lies among `said` of points that the layout has.
+    pub fn settings(&self, said: &[Said]) -> Vec<Setting> {
+        let setting =
+            |(item, _): &Said| Some(Setting { lie: item.lie?, points: *self.machines.get(item.name.as_str())? });
+        said.iter().filter_map(setting).collect()
+    }
+
+    /// Reports what is missing, wrong, surplus or unknown. `excuse` may allow a surplus item (`Ok`), or say
+    /// why it is unsafe.
+    pub fn compare(
+        &self,
+        subject: &Subject,
+        said: &[Said],
+        due: &[Due],
+        known: &[&Vocabulary],
+        excuse: impl Fn(&Item) -> Result<(), Option<String>>,
+    ) {
+        let Subject { entry, owner, family, noun } = *subject;
+        let stated: HashSet<(&str, Option<Lie>)> =
+            said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
+        let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|own| (own.name, own.lie)).collect();
+        let (mut missing, mut surplus, mut turned): (Vec<(usize, String)>, Vec<(usize, String)>, _) =
+            Default::default();
+        let turned: &mut HashSet<&str> = &mut turned;
+        for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
+            let shown = label(&item.name, item.lie);
+            let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";
+            if let Some(right) = due.iter().find(|own| own.name == item.name && own.lie.is_some() && is_points) {
+                let right = label(right.name, right.lie);
+                turned.insert(&item.name);
+                self.report(
+                    entry,
+                    *column,
+                    true,
+                    &format!("{family}-wrong"),
+                    format!("{owner} needs {right}, not {shown}"),
+                    format!("write {right}"),
+                );
+            } else if let Err(danger) = excuse(item) {
+                match danger {
+                    _ if !known.iter().any(|names| names.has(&item.name)) => {
+                        self.unknown(entry, *column, noun, &item.name, known.iter().flat_map(|names| names.all()))
+                    }
+                    Some(danger) => self.report(
+                        entry,
+                        *column,
+                        true,
+                        &format!("{family}-wrong"),
+                        format!("{owner} lists {shown}, {danger}"),
+                        "remove it".to_owned(),
+                    ),
+                    None => surplus.push((*column, shown)),
+                }
+            }
+        }
+        for own in due.iter().filter(|own| !stated.contains(&(own.name, own.lie)) && !turned.contains(own.name)) {
+            let cell = entry.cells.iter().find(|cell| own.fields.contains(&cell.field));
+            let named = self.written.sheets[entry.sheet]
+                .named
+                .get(own.name)
+                .filter(|_| cell.is_some_and(|cell| cell.items.is_some()));
+            missing.extend(cell.map(|cell| (named.map_or(cell.column, |own| *own), label(own.name, own.lie))));
+        }
+        for (mut found, is_missing) in [(missing, true), (surplus, false)] {
+            found.sort_by_key(|own| own.0);
+            found.dedup();
+            for same in found.chunk_by(|a, b| a.0 == b.0) {
+                let list = short_list(&same.iter().map(|own| &own.1).collect::<Vec<_>>(), 12);
+                let them = if same.len() == 1 { "it" } else { "them" };
+                let (kind, message, hint) = match is_missing {
+                    true => ("missing", format!("{owner} lacks {noun} {list}"), format!("add {them}")),
+                    false => (
+                        "surplus",
+                        format!("{owner} does not need {noun} {list} here"),
+                        format!("remove {them}, unless a rule outside the pack asks for {them}"),
+                    ),
+                };
+                self.report(entry, same[0].0, is_missing, &format!("{family}-{kind}"), message, hint);
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Judges the lists of conflicts. Only the routes of the table need to be in them.
+
+use std::collections::BTreeSet;
+
+use super::cells::{Due, Said, Subject};
+use super::{Judge, Listed};
+use crate::project::columns::Field;
+use crate::review::expected::Plan;
+use crate::review::expected::clash::Clashes;
+use crate::review::written::terms::Vocabulary;
+use crate::review::written::{Entry, Item};
+
+const FIELDS: [Field; 5] = [
+    Field::Conflicts,
+    Field::OpposingRoutes,
+    Field::ConflictingOverlaps,
+    Field::OverlapConflicts,
+    Field::ThroughOverlaps,
+];
+
+/// The routes that an overlap of `route` meets, or whose overlaps meet it.
+fn through_overlaps(all: &[Clashes], route: usize) -> BTreeSet<usize> {
+    let own =
+        all[route].further.iter().flat_map(|own| own.routes.iter().copied().chain(own.overlaps.iter().map(|id| id.0)));
+    own.chain(all[route].overlaps.iter().map(|id| id.0)).collect()
+}
+
+impl Judge<'_> {
+    /// `unplaced` are the ids of rows that mean no route, and `absent` the routes that have no row.
+    pub fn conflicts(&self, routes: &[Listed], unplaced: &[String], absent: &[Plan]) {
+        let has = |fields: &[Field]| {
+            self.written.entries.iter().flat_map(|own| &own.cells).any(|cell| fields.contains(&cell.field))
+        };
+        if !has(&FIELDS) {
+            return;
+        }
+        let layout = self.site.layout;
+        let parts_overlaps = has(&FIELDS[2..])
+            || self.written.entries.iter().any(|own| own.is_overlap && own.cell(Field::Conflicts).is_some());
+        let all = self.site.clashes(&routes.iter().map(|own| &own.plan).collect::<Vec<_>>());
+        let overlap_names: Vec<Vec<String>> = routes
+            .iter()
+            .map(|own| own.numbers.iter().map(|number| format!("{}({number})", own.name)).collect())
+            .collect();
+        let names = routes.iter().map(|own| &own.name).chain(overlap_names.iter().flatten()).chain(unplaced);
+        let known: Vocabulary = names.map(String::as_str).collect();
+        let absent: BTreeSet<(&str, &str)> = absent
+            .iter()
+            .map(|own| (layout.name(own.course.start(layout)), layout.name(own.course.end(layout))))
+            .collect();
+        let is_outside = |name: &str| {
+            let route = name.rsplit_once('(').map_or(name, |own| own.0);
+            unplaced.iter().any(|own| own == name || own == route)
+                || (!known.has(name) && self.ends_in(name).is_some_and(|ends| absent.contains(&ends)))
+        };
+        for (place, route) in routes.iter().enumerate() {
+            for &(entry, index) in route.entries.iter().filter(|own| !own.0.is_overlap || own.1.is_some()) {
+                let own = index.filter(|_| entry.is_overlap).map_or(&all[place], |index| &all[place].further[index]);
+                let owner = route.title(index.filter(|_| entry.is_overlap));
+                for field in FIELDS.iter().filter(|&&field| entry.cell(field).is_some()) {
+                    let further = index.map(|index| &all[place].further[index]).or(all[place].further.first());
+                    let (whole, partly): (Vec<usize>, &[(usize, usize)]) = match field {
+                        Field::Conflicts => (own.routes.clone(), &[]),
+                        Field::OpposingRoutes => (own.opposing.clone(), &[]),
+                        Field::ConflictingOverlaps => (Vec::new(), &own.overlaps),
+                        Field::OverlapConflicts => {
+                            further.map_or((Vec::new(), &[]), |own| (own.routes.clone(), &own.overlaps))
+                        }
+                        _ => (through_overlaps(&all, place).into_iter().collect(), &[]),
+                    };
+                    let names = whole
+                        .iter()
+                        .map(|&other| &routes[other].name)
+                        .chain(partly.iter().map(|id| &overlap_names[id.0][id.1]));
+                    let due: Vec<Due> =
+                        names.map(|name| Due { name, lie: None, fields: std::slice::from_ref(field) }).collect();
+                    // A table with one list for all may put there what conflicts through an overlap.
+                    let allowed = if parts_overlaps { BTreeSet::new() } else { through_overlaps(&all, place) };
+                    let excuse = |item: &Item| {
+                        let is_allowed = allowed.iter().any(|&other| routes[other].name == item.name);
+                        if is_allowed || is_outside(&item.name) { Ok(()) } else { Err(None) }
+                    };
+                    let subject = Subject { entry, owner: &owner, family: "conflict", noun: "conflicting route" };
+                    self.compare(&subject, &self.routes_in(entry, *field, &known), &due, &[&known], excuse);
+                }
+            }
+        }
+    }
+
+    fn routes_in(&self, entry: &Entry, field: Field, known: &Vocabulary) -> Vec<Said> {
+        let named = &self.written.sheets[entry.sheet].named;
+        let mut said = Vec::new();
+        for cell in entry.cells.iter().filter(|cell| cell.field == field) {
+            let items = cell.items.clone().unwrap_or_else(|| self.names.items(&cell.text, known, false));
+            said.extend(
+                items
+                    .into_iter()
+                    .map(|item| (named.get(&item.name).map_or(cell.column, |own| *own), item))
+                    .map(|(at, item)| (item, at)),
+            );
+        }
+        said
+    }
+}

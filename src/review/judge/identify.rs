@@ -1,0 +1,355 @@
+//! Which way over the layout each row means, and which routes have no row.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::cells::{FLANK, POINTS, Said};
+use super::{Fault, Judge, Listed};
+use crate::finding::Finding;
+use crate::ids::Keyword;
+use crate::layout::{NodeId, Setting, Step};
+use crate::project::columns::Field;
+use crate::review::expected::Plan;
+use crate::review::expected::course::Course;
+use crate::review::written::Entry;
+use crate::rules::settings::Class;
+use crate::words::{counted, short_list};
+
+type Taken = HashMap<(Class, Vec<Step>), usize>;
+
+/// What some rows say about where a route or overlap runs.
+struct Clues {
+    lies: Option<Vec<Setting>>,
+    sections: Option<Vec<Said>>,
+}
+
+impl Judge<'_> {
+    fn clues<'e>(&self, entries: impl Iterator<Item = &'e Entry> + Clone) -> Clues {
+        let first = |fields: &[Field]| entries.clone().find_map(|entry| self.said(entry, fields));
+        Clues {
+            lies: first(&POINTS).map(|said| self.settings(&said)),
+            sections: first(&[Field::Sections, Field::SectionsClear]),
+        }
+    }
+
+    /// In how many points and sections `course` differs from the clues.
+    fn distance(&self, clues: &Clues, course: &Course) -> usize {
+        fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
+            a.iter().filter(|own| !b.contains(own)).count() + b.iter().filter(|own| !a.contains(own)).count()
+        }
+        let sections = course.sections.iter().map(|&own| &self.site.layout.sections[own]).filter(|own| own.detected);
+        let sections: Vec<&String> = sections.map(|own| &own.name.text).collect();
+        let named =
+            clues.sections.iter().map(|said| apart(&said.iter().map(|own| &own.0.name).collect::<Vec<_>>(), &sections));
+        clues.lies.iter().map(|lies| apart(lies, &course.lies)).chain(named).sum()
+    }
+
+    /// The classes that a row may mean, the likeliest first.
+    fn classes(&self, entry: &Entry) -> Vec<Class> {
+        let stated = entry.text(Field::Class);
+        let pack = &self.site.rules.routes.classes.value;
+        let is_stated = |class: &Class| {
+            let mut words =
+                self.rules.words.all(&format!("class_{class}")).map(|word| word.1.to_lowercase()).collect::<Vec<_>>();
+            words.extend(
+                pack.iter()
+                    .filter(|own| own.class == *class && !own.code.is_empty())
+                    .map(|own| own.code.to_lowercase()),
+            );
+            words.contains(&stated.to_lowercase())
+        };
+        let by_code = || {
+            pack.iter()
+                .find(|own| !own.code.is_empty() && entry.text(Field::Route).ends_with(&format!("({})", own.code)))
+        };
+        let by_aspect = || {
+            pack.iter().find(|own| own.aspect.as_ref().is_some_and(|aspect| aspect.0 == entry.text(Field::AspectStart)))
+        };
+        let by_sheet = self.written.sheets[entry.sheet].is_shunting.then_some(Class::Shunt);
+        let known = Class::parse(stated).or_else(|| Class::ALL.iter().copied().find(is_stated)).or(by_sheet);
+        match known.or_else(|| by_code().map(|own| own.class)) {
+            Some(class) => vec![class],
+            None if stated == "train" => vec![Class::Main],
+            None => by_aspect().map(|own| own.class).into_iter().chain([Class::Main, Class::Shunt]).collect(),
+        }
+    }
+
+    /// The start and end of a row, from their own cells or else from an id such as `A-B/2`.
+    fn ends(&self, entry: &Entry) -> Option<(&str, &str)> {
+        let ends = &self.names.ends;
+        if entry.cell(Field::Start).is_some() && entry.cell(Field::End).is_some() {
+            return self.find(entry, Field::Start, ends).zip(self.find(entry, Field::End, ends));
+        }
+        let found = self.ends_in(entry.text(Field::Route));
+        if found.is_none() {
+            let ids = self
+                .written
+                .entries
+                .iter()
+                .filter(|own| own.cell(Field::Start).is_some())
+                .map(|own| own.text(Field::Route));
+            self.unknown(
+                entry,
+                entry.cell(Field::Route).map_or(0, |cell| cell.column),
+                "route",
+                entry.text(Field::Route),
+                ids,
+            );
+        }
+        found
+    }
+
+    pub fn ends_in(&self, id: &str) -> Option<(&str, &str)> {
+        let find = |text: &str| self.names.ends.find(text.trim_matches([' ', '-', '>']));
+        id.match_indices(['-', '–', '→', '>', '_', '/', ' ']).find_map(|(at, mark)| {
+            let (start, rest) = (find(&id[..at])?, &id[at + mark.len()..]);
+            let mut cuts = std::iter::once(rest.len()).chain(rest.rmatch_indices(['/', '(']).map(|own| own.0));
+            Some((start, cuts.find_map(|cut| find(&rest[..cut]))?))
+        })
+    }
+
+    /// The way that fits the rows best. Among equals it is one that no row has yet, in the order of the variants.
+    fn plan(&self, entries: &[&Entry], taken: &Taken) -> Option<Plan> {
+        let (layout, first) = (self.site.layout, entries[0]);
+        let (start, end) = self.ends(first)?;
+        let clues = self.clues(entries.iter().copied().filter(|entry| !entry.is_overlap));
+        let signal = self.signals.get(start).copied();
+        let classes = self.classes(first);
+        let is_repeat = self.written.sheets[first.sheet].is_annex || first.overlap.is_some_and(|number| number > 1);
+        let best = |class: Class, guided: bool| {
+            let fits = |lie: Setting| {
+                let said = clues.lies.as_deref().filter(|_| guided).unwrap_or_default();
+                said.contains(&lie) || !said.contains(&Setting { lie: lie.lie.other(), ..lie })
+            };
+            let mut paths = self.site.ways(signal?, class == Class::Shunt, fits).paths;
+            paths.retain(|path| layout.name(layout.head(path[path.len() - 1]).node) == end);
+            let mut courses: Vec<Course> = paths.iter().map(|path| Course::over(&self.site, path)).collect();
+            rank(&mut courses);
+            let variant = first.text(Field::Variant).parse::<usize>().ok();
+            let cost = |(course, number): (Course, usize)| {
+                let is_used = !is_repeat && taken.contains_key(&(class, course.steps.clone()));
+                ((self.distance(&clues, &course), is_used, variant.is_some_and(|own| own != number)), class, course)
+            };
+            courses.into_iter().zip(1..).map(cost).min_by_key(|found| found.0)
+        };
+        let exact = classes.iter().find_map(|&class| best(class, true).filter(|found| found.0.0 == 0));
+        let Some((_, class, course)) = exact.or_else(|| classes.iter().find_map(|&class| best(class, false))) else {
+            let shunting = signal.is_some_and(|own| {
+                classes[0] == Class::Shunt
+                    || (classes.len() > 1 && !self.site.starts(own, false) && self.site.starts(own, true))
+            });
+            let why =
+                signal.map_or_else(|| format!("{start} is no signal"), |own| self.site.objection(own, end, shunting));
+            let column = first.cell(Field::End).or(first.cell(Field::Route)).map_or(0, |cell| cell.column);
+            let hint = "correct the ends, or ask for the route in the project file with `add = true`".to_owned();
+            self.report(
+                first,
+                column,
+                true,
+                "route-unknown",
+                format!("there is no route from {start} to {end}: {why}"),
+                hint,
+            );
+            return None;
+        };
+        Some(Plan { class, overlaps: self.site.overlaps(&course, class), course, guard: Default::default() })
+    }
+
+    /// The routes of the table, and the ids of the rows that mean no route.
+    pub fn identify(&self) -> (Vec<Listed<'_>>, Vec<String>) {
+        let mut entries: Vec<&Entry> = self.written.entries.iter().collect();
+        entries.sort_by_key(|entry| self.written.sheets[entry.sheet].is_annex);
+        let (mut groups, mut places): (Vec<Vec<&Entry>>, HashMap<_, usize>) = Default::default();
+        for entry in entries {
+            let [id, start, end] = [Field::Route, Field::Start, Field::End].map(|field| entry.text(field));
+            let has_way = POINTS.iter().chain(&[Field::Sections]).any(|&field| entry.cell(field).is_some());
+            // Two rows that each give a way are two routes, even under one id, until they prove to be the same.
+            let row = (entry.sheet, entry.row);
+            let own = (id, start, end, Some(row));
+            let shared = (id, start, end, None);
+            let known = places.get(&own).or_else(|| {
+                places.get(&shared).filter(|_| !id.is_empty() && (!has_way || entry.is_overlap || start.is_empty()))
+            });
+            let place = known.copied().unwrap_or(groups.len());
+            groups.extend((place == groups.len()).then(Vec::new));
+            groups[place].push(entry);
+            for key in [own, shared, (id, "", "", None)] {
+                places.entry(key).or_insert(place);
+            }
+        }
+        let (mut routes, mut unplaced, mut taken): (Vec<Listed>, Vec<String>, Taken) = Default::default();
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for group in groups {
+            let (first, id) = (group[0], group[0].text(Field::Route));
+            let Some(plan) = self.plan(&group, &taken) else {
+                unplaced.push(id.to_owned());
+                continue;
+            };
+            let entries = group.into_iter().map(|entry| (entry, None));
+            let key = (plan.class, plan.course.steps.clone());
+            if let Some(earlier) = taken.get(&key).map(|&earlier| &mut routes[earlier]) {
+                let theirs = earlier.entries[0].0;
+                let is_further = |field| first.text(field) != theirs.text(field);
+                let adds = first.sheet != theirs.sheet
+                    || first.overlap != theirs.overlap
+                    || is_further(Field::AspectEnd)
+                    || first.line == theirs.line;
+                let overlaps = |entry: &Entry| {
+                    self.written
+                        .entries
+                        .iter()
+                        .filter(|own| own.is_overlap && (own.sheet, own.row) == (entry.sheet, entry.row))
+                        .flat_map(|own| &own.cells)
+                        .map(|cell| &cell.text)
+                        .collect::<Vec<_>>()
+                };
+                if !adds && overlaps(first) == overlaps(theirs) {
+                    let message = format!("this row is the same route as data row {}, {}", theirs.row, earlier.name);
+                    self.report(
+                        first,
+                        0,
+                        false,
+                        "route-repeated",
+                        message,
+                        "remove one, or give each its own points".to_owned(),
+                    );
+                }
+                if id.is_empty() || id == earlier.name {
+                    earlier.entries.extend(entries);
+                    continue;
+                }
+            }
+            let name = if id.is_empty() { self.default_name(&plan, &mut counts) } else { id.to_owned() };
+            taken.entry(key).or_insert(routes.len());
+            routes.push(Listed { name, entries: entries.collect(), numbers: Vec::new(), plan });
+        }
+        (routes, unplaced)
+    }
+
+    fn default_name(&self, plan: &Plan, counts: &mut HashMap<String, usize>) -> String {
+        let layout = self.site.layout;
+        let ends = format!("{}-{}", layout.name(plan.course.start(layout)), layout.name(plan.course.end(layout)));
+        let count = *counts.entry(ends.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if count == 1 { ends } else { format!("{ends}/{count}") }
+    }
+
+    /// Reports the routes that the table lacks. Returns them, and whether all could be found.
+    pub fn absent(&self, routes: &[Listed]) -> (Vec<Plan>, bool) {
+        let (site, layout) = (&self.site, self.site.layout);
+        let listed: HashSet<(Class, &[Step])> =
+            routes.iter().map(|own| (own.plan.class, &own.plan.course.steps[..])).collect();
+        let (mut absent, mut is_complete) = (Vec::new(), true);
+        let signals = layout.by_name(layout.signals().map(|own| own.0));
+        for (class, &start) in
+            [Class::Main, Class::Shunt].into_iter().flat_map(|class| signals.iter().map(move |own| (class, own)))
+        {
+            let ways = site.ways(start, class == Class::Shunt, |_| true);
+            let mut by_end: BTreeMap<NodeId, Vec<Vec<Step>>> = BTreeMap::new();
+            ways.paths
+                .into_iter()
+                .for_each(|path| by_end.entry(layout.head(path[path.len() - 1]).node).or_default().push(path));
+            is_complete &= ways.complete;
+            for end in layout.by_name(by_end.keys().copied()) {
+                let (all, limit) = (&by_end[&end], site.rules.routes.variant_limit.value.get());
+                let given = all.iter().filter(|path| listed.contains(&(class, path))).count();
+                // The pack's limit leaves out variants on purpose.
+                if given > 0 && (all.len() > limit || !ways.complete) {
+                    is_complete = false;
+                    continue;
+                }
+                if !ways.complete
+                    && routes
+                        .iter()
+                        .any(|own| (own.plan.course.start(layout), own.plan.course.end(layout)) == (start, end))
+                {
+                    continue;
+                }
+                let lacking = all
+                    .iter()
+                    .filter(|path| !listed.contains(&(class, path)))
+                    .take(limit)
+                    .map(|path| Course::over(site, path));
+                let lacking: Vec<Course> =
+                    lacking.filter(|own| !site.decisions_on(own, class).any(|decision| decision.suppress)).collect();
+                if !lacking.is_empty() && all.len() <= limit + given || (given == 0 && lacking.len() == limit) {
+                    self.report_absent(&lacking, class, given > 0);
+                }
+                absent.extend(lacking.into_iter().map(|course| Plan {
+                    class,
+                    overlaps: site.overlaps(&course, class),
+                    course,
+                    guard: Default::default(),
+                }));
+            }
+        }
+        (absent, is_complete)
+    }
+
+    fn report_absent(&self, lacking: &[Course], class: Class, has_others: bool) {
+        let layout = self.site.layout;
+        let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
+        let lies = |own: &Course| own.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
+        let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
+        let what = match (has_others, class) {
+            (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),
+            (false, Class::Shunt) => "the shunt route".to_owned(),
+            (false, _) => "the route".to_owned(),
+        };
+        let over = if ways.is_empty() { String::new() } else { format!(", over {}", short_list(&ways, 2)) };
+        let message =
+            format!("the table lacks {what} from {} to {}{over} (restrictive)", layout.name(start), layout.name(end));
+        let mut finding = Finding::warning("route-missing", message, "add it, or suppress it in the project file");
+        finding.file = Some(self.written.file.clone());
+        self.faults.borrow_mut().push(Fault { finding: finding.at(layout.nodes[start].at), cell: None });
+    }
+
+    /// Ties each row about an overlap to one of the route's, and works out the flank protection.
+    pub fn complete(&self, route: &mut Listed) {
+        // Overlaps without numbers are told apart by their place in the table.
+        let key = |at: usize, entry: &Entry| entry.overlap.ok_or(at);
+        let mut chosen: BTreeMap<Result<usize, usize>, usize> = BTreeMap::new();
+        route.numbers = (1..=route.plan.overlaps.len()).collect();
+        for at in 0..route.entries.len() {
+            let entry = route.entries[at].0;
+            if entry.overlap.is_none() && !entry.is_overlap {
+                continue;
+            }
+            let own = key(at, entry);
+            let alike =
+                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == own);
+            let cost = |clues: &Clues, index: usize| {
+                let is_used = chosen.values().any(|used| *used == index);
+                (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != own, is_used)
+            };
+            let index = chosen.get(&own).copied().or_else(|| {
+                let clues = self.clues(alike.map(|other| other.1.0));
+                (0..route.plan.overlaps.len()).min_by_key(|&index| cost(&clues, index))
+            });
+            if let Some(index) = index {
+                if !chosen.values().any(|used| *used == index) {
+                    let number = own.unwrap_or(route.numbers[index]);
+                    let old = route.numbers[index];
+                    route.numbers.iter_mut().filter(|other| **other == number).for_each(|other| *other = old);
+                    route.numbers[index] = number;
+                }
+                chosen.insert(own, index);
+            }
+            route.entries[at].1 = index;
+        }
+        let mut given: BTreeMap<Option<usize>, Vec<Setting>> = BTreeMap::new();
+        for &(entry, index) in route.entries.iter().filter(|(entry, index)| !entry.is_overlap || index.is_some()) {
+            if let Some(said) = self.said(entry, &FLANK[..4]) {
+                given.entry(index.filter(|_| entry.is_overlap)).or_default().extend(self.settings(&said));
+            }
+        }
+        self.site.protect(&mut route.plan, &given);
+    }
+}
+
+/// The fastest first, then the one with the fewest reversed points, then the shortest.
+fn rank(courses: &mut [Course]) {
+    let key = |own: &Course| {
+        let reversed = own.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
+        (-own.speed.unwrap_or(f64::INFINITY), reversed, (own.length * 10.0).round())
+    };
+    courses.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+}

@@ -1,0 +1,285 @@
+//! Judges the points, sections, flank protection and overlaps of one route.
+
+use super::cells::{Due, FLANK, POINTS, Subject};
+use super::{Judge, Listed};
+use crate::layout::{Lie, NodeId, SectionId, Setting};
+use crate::project::columns::Field;
+use crate::review::expected::Plan;
+use crate::review::expected::course::Course;
+use crate::review::expected::guard::Guard;
+use crate::review::written::{Cell, Entry, Item};
+use crate::rules::settings::Class;
+
+/// A route, or one of its overlaps.
+struct Part<'a> {
+    plan: &'a Plan,
+    course: &'a Course,
+    guard: &'a Guard,
+    locked: &'a [Setting],
+}
+
+impl Listed<'_> {
+    pub fn title(&self, overlap: Option<usize>) -> String {
+        overlap.map_or_else(|| self.name.clone(), |index| format!("overlap {} of {}", self.numbers[index], self.name))
+    }
+
+    fn part(&self, overlap: Option<usize>) -> Part<'_> {
+        let plan = &self.plan;
+        match overlap.map(|index| &plan.overlaps[index]) {
+            Some(own) => Part { plan, course: &own.course, guard: &own.guard, locked: &own.locked },
+            None => Part { plan, course: &plan.course, guard: &plan.guard, locked: &plan.course.lies },
+        }
+    }
+}
+
+impl Judge<'_> {
+    fn due_lie(&self, lie: &Setting, [normal, reverse]: [&'static [Field]; 2]) -> Due<'_> {
+        let fields = if lie.lie == Lie::Normal { normal } else { reverse };
+        Due { name: &self.site.layout.points[lie.points].name.text, lie: Some(lie.lie), fields }
+    }
+
+    fn due_nodes<'n>(&self, nodes: impl IntoIterator<Item = &'n NodeId>, fields: &'static [Field]) -> Vec<Due<'_>> {
+        nodes.into_iter().map(|&node| Due { name: self.site.layout.name(node), lie: None, fields }).collect()
+    }
+
+    /// Points that move with others are harmless to list. Those that the route wants otherwise are not.
+    fn excuse_lie(&self, item: &Item, part: &Part) -> Result<(), Option<String>> {
+        let layout = self.site.layout;
+        let Some((&points, lie)) = self.machines.get(item.name.as_str()).zip(item.lie) else { return Err(None) };
+        let held = || {
+            part.course
+                .lies
+                .iter()
+                .chain(&part.guard.points)
+                .chain(&part.plan.course.lies)
+                .chain(&part.plan.guard.points)
+        };
+        let is_bound = |own: &&Setting| layout.state_of(own.points) == layout.state_of(points);
+        match held().find(is_bound) {
+            Some(own) if own.lie != lie => Err(Some(format!("but {} is needed", layout.signed(*own)))),
+            Some(_) if held().all(|own| own.points != points) => Ok(()),
+            _ => Err(None),
+        }
+    }
+
+    fn points(&self, subject: &Subject, part: &Part) {
+        let Some(said) = self.said(subject.entry, &POINTS) else { return };
+        let mixed = [
+            &[Field::PointsNormal, Field::Points, Field::PointsLocked, Field::Overlaps][..],
+            &[Field::PointsReverse, Field::Points, Field::PointsLocked, Field::Overlaps],
+        ];
+        // Trailing points that the pack leaves free need not be listed.
+        let is_free = |lie: &&Setting| !part.locked.contains(lie);
+        let due = |lie: &Setting| {
+            self.due_lie(
+                lie,
+                if is_free(&lie) && subject.entry.cell(Field::PointsLocked).is_some() { [&[], &[]] } else { mixed },
+            )
+        };
+        let due: Vec<Due> = part.course.lies.iter().map(due).collect();
+        let subject = Subject { family: "points", noun: "points", ..*subject };
+        self.compare(&subject, &said, &due, &[&self.names.points], |item| self.excuse_lie(item, part));
+    }
+
+    fn flank(&self, subject: &Subject, part: &Part) {
+        let Some(said) = self.said(subject.entry, &FLANK) else { return };
+        let fields = [
+            &[Field::FlankNormal, Field::FlankPoints, Field::Flank][..],
+            &[Field::FlankReverse, Field::FlankPoints, Field::Flank],
+        ];
+        let mut due: Vec<Due> = part.guard.points.iter().map(|lie| self.due_lie(lie, fields)).collect();
+        due.extend(self.due_nodes(&part.guard.signals, &[Field::FlankSignals, Field::Flank]));
+        due.extend(self.due_nodes(&part.guard.derailers, &[Field::FlankDerailers, Field::Flank]));
+        let layout = self.site.layout;
+        let passed = || part.course.derailers.iter().chain(&part.plan.course.derailers);
+        let excuse = |item: &Item| match item.lie {
+            None if passed().any(|&own| layout.name(own) == item.name) => {
+                Err(Some("which the train runs over".to_owned()))
+            }
+            _ => self.excuse_lie(item, part),
+        };
+        let subject = Subject { family: "flank", noun: "flank element", ..*subject };
+        self.compare(&subject, &said, &due, &[&self.names.points, &self.names.stops], excuse);
+    }
+
+    /// A section without detection cannot be proved clear, so it may be listed or not. So may the `optional` ones.
+    fn sections(
+        &self,
+        subject: &Subject,
+        part: &Part,
+        fields: &'static [Field],
+        needed: &[SectionId],
+        optional: &[SectionId],
+    ) {
+        let layout = self.site.layout;
+        let Some(said) = self.said(subject.entry, &fields[..1]) else { return };
+        let (conditions, said): (Vec<_>, Vec<_>) = said.into_iter().partition(|own| own.0.when.is_some());
+        let (due, undetected): (Vec<SectionId>, Vec<SectionId>) =
+            needed.iter().partition(|&&own| layout.sections[own].detected);
+        let name = |section: &SectionId| layout.sections[*section].name.text.as_str();
+        let due: Vec<Due> = due.iter().map(|own| Due { name: name(own), lie: None, fields }).collect();
+        let excuse = |item: &Item| {
+            if undetected.iter().chain(optional).any(|own| name(own) == item.name) { Ok(()) } else { Err(None) }
+        };
+        let family = if fields[0] == Field::FlankSpace { "flank" } else { "section" };
+        self.compare(&Subject { family, noun: "section", ..*subject }, &said, &due, &[&self.names.sections], excuse);
+        for (item, column) in conditions {
+            let lie = item
+                .when
+                .as_deref()
+                .and_then(|own| self.machines.get(own))
+                .zip(item.lie)
+                .map(|(&points, lie)| Setting { points, lie });
+            let is_it = |own: &SectionId| name(own) == item.name;
+            let leads_away =
+                |course: &Course| lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }));
+            let is_sound = match fields[0] {
+                Field::SectionsClear => {
+                    let own = part.course.sections.iter().chain(&part.guard.space);
+                    !own.clone().any(is_it)
+                        && part
+                            .plan
+                            .overlaps
+                            .iter()
+                            .all(|own| !own.course.sections.iter().any(is_it) || leads_away(&own.course))
+                }
+                _ => false,
+            };
+            let mut fouls = part.guard.fouling.iter().filter(|foul| is_it(&foul.0));
+            let is_in_overlap = part.plan.overlaps.iter().any(|own| own.course.sections.iter().any(is_it));
+            if !(fouls.any(|foul| foul.1 == lie) || (is_sound && is_in_overlap))
+                && due.iter().any(|own| own.name == item.name)
+            {
+                let points = lie.map(|lie| layout.signed(lie)).unwrap_or_default();
+                let message = format!("{} needs section {} clear with {points} too", subject.owner, item.name);
+                self.report(
+                    subject.entry,
+                    column,
+                    true,
+                    "section-wrong",
+                    message,
+                    "correct or remove the condition".to_owned(),
+                );
+            }
+        }
+    }
+
+    fn row(&self, entry: &Entry, owner: &str, part: &Part) {
+        let subject = Subject { entry, owner, family: "signal", noun: "signal" };
+        let (course, guard) = (part.course, part.guard);
+        self.points(&subject, part);
+        self.flank(&subject, part);
+        let space: Vec<SectionId> = guard.space.iter().copied().collect();
+        let fouling: Vec<SectionId> = guard.fouling.iter().map(|foul| foul.0).collect();
+        // A call-on route leads into a section that is occupied.
+        let (clear, last) =
+            course.sections.split_at(course.sections.len() - usize::from(part.plan.class == Class::CallOn));
+        let beyond =
+            part.plan.overlaps.iter().filter(|_| !entry.is_overlap).flat_map(|own| own.course.sections.clone());
+        let all: Vec<SectionId> = [clear, &space, &fouling].concat().into_iter().chain(beyond).collect();
+        self.sections(&subject, part, &[Field::Sections, Field::Overlaps], clear, last);
+        self.sections(&subject, part, &[Field::SectionsClear], &all, &[]);
+        self.sections(&subject, part, &[Field::FlankSpace], &space, &[]);
+        self.sections(&subject, part, &[Field::Fouling], &fouling, &[]);
+        let lists: [(&'static [Field], _, _); 2] = [
+            (&[Field::OpposingSignals], &course.backs, "signal"),
+            (&[Field::DerailersOff], &course.derailers, "derailer"),
+        ];
+        for (fields, nodes, noun) in lists {
+            if let Some(said) = self.said(entry, fields) {
+                let subject = Subject { family: noun, noun, ..subject };
+                self.compare(&subject, &said, &self.due_nodes(nodes, fields), &[&self.names.stops], |_| Err(None));
+            }
+        }
+    }
+
+    fn is_blank(&self, entry: &Entry) -> bool {
+        [&POINTS[..], &[Field::Sections]]
+            .iter()
+            .all(|fields| self.said(entry, fields).is_none_or(|said| said.is_empty()))
+    }
+
+    pub fn locks(&self, route: &Listed) {
+        for &(entry, index) in &route.entries {
+            match (entry.is_overlap, index) {
+                (true, None) if self.is_blank(entry) => {}
+                (true, None) => {
+                    let column = entry.cells.iter().find(|cell| cell.field.is_judged()).map_or(0, |cell| cell.column);
+                    self.report(
+                        entry,
+                        column,
+                        false,
+                        "overlap-surplus",
+                        format!("{} needs no overlap", route.name),
+                        "remove it".to_owned(),
+                    );
+                }
+                (true, _) => self.row(entry, &route.title(index), &route.part(index)),
+                (false, _) => self.row(entry, &route.name, &route.part(None)),
+            }
+        }
+        for (index, sheet) in self.written.sheets.iter().enumerate() {
+            let here: Vec<_> = route.entries.iter().filter(|own| own.0.sheet == index).collect();
+            if sheet.lists_overlaps && (sheet.is_annex || !here.is_empty()) {
+                self.overlaps(route, &here);
+            }
+            // A sheet of flank protection says, of what has no row there, that it needs none.
+            if sheet.is_annex
+                && !sheet.lists_overlaps
+                && sheet.columns.iter().any(|own| own.field.is_some_and(|field| FLANK.contains(&field)))
+                && self.written.has_cells
+            {
+                let first = route.entries[0].0;
+                let overlaps = (0..route.plan.overlaps.len())
+                    .map(Some)
+                    .filter(|_| sheet.columns.iter().any(|own| own.field == Some(Field::Overlap)));
+                for part in [None].into_iter().chain(overlaps).filter(|part| here.iter().all(|own| own.1 != *part)) {
+                    let blank = Entry { cells: vec![Cell::list(Field::Flank, 0, Vec::new())], ..first.clone() };
+                    let owner = format!("{}, which has no row on sheet {},", route.title(part), sheet.grid.name);
+                    self.flank(&Subject { entry: &blank, owner: &owner, family: "", noun: "" }, &route.part(part));
+                }
+            }
+        }
+    }
+
+    /// Having no overlap is unsafe; having fewer to choose from only restricts.
+    fn overlaps(&self, route: &Listed, here: &[&(&Entry, Option<usize>)]) {
+        let given: Vec<_> = here.iter().filter(|own| own.0.is_overlap && own.1.is_some()).collect();
+        let (entry, layout) = (given.first().map_or(route.entries[0].0, |own| own.0), self.site.layout);
+        let column = |entry: &Entry| {
+            entry.cells.iter().find(|cell| cell.field.is_judged() && entry.is_overlap).map_or(0, |cell| cell.column)
+        };
+        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|own| !own.1.course.sections.is_empty()) {
+            let rows: Vec<_> = given.iter().filter(|own| own.1 == Some(index)).collect();
+            // Where the table gives no points, overlaps through the same sections cannot be told apart.
+            let is_alike = |own: &&&(&Entry, Option<usize>)| {
+                self.said(own.0, &POINTS).is_none()
+                    && own.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
+            };
+            if rows.is_empty() && !given.iter().any(is_alike) {
+                let sections = overlap.course.sections.iter().map(|&own| layout.sections[own].name.text.clone());
+                let way: Vec<String> =
+                    sections.chain(overlap.course.lies.iter().map(|&lie| layout.signed(lie))).collect();
+                let message = format!("{} lacks the overlap over {}", route.name, way.join(" "));
+                let hint = if given.is_empty() {
+                    "add it"
+                } else {
+                    "add it, or choose the route's `overlaps` in the project file"
+                };
+                self.report(entry, column(entry), given.is_empty(), "overlap-missing", message, hint.to_owned());
+            }
+            for again in
+                rows.iter().filter(|own| own.0.overlap != rows[0].0.overlap && self.said(own.0, &POINTS).is_some())
+            {
+                self.report(
+                    again.0,
+                    column(again.0),
+                    false,
+                    "overlap-surplus",
+                    format!("{} is given twice", route.title(Some(index))),
+                    "remove one".to_owned(),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Compares each cell of a written table with what the rules demand, and says how much a fault matters.
+
+mod aspects;
+mod cells;
+mod conflicts;
+mod identify;
+mod locks;
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+
+use super::expected::{Plan, Site};
+use super::written::terms::{Names, Vocabulary};
+use super::written::{Entry, Written};
+use crate::finding::{Finding, Severity};
+use crate::layout::{Layout, NodeId, PointsId};
+use crate::project::Project;
+use crate::rules::Rules;
+use crate::table::fouling::Clearances;
+
+/// A finding with its sheet, row and column in the written table's grid.
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub finding: Finding,
+    pub cell: Option<(usize, usize, usize)>,
+}
+
+/// A route of the table, with every row that is about it.
+struct Listed<'a> {
+    /// The table's id, or else one made of its ends.
+    name: String,
+    /// The first one says where it runs. Each is with the overlap of `plan` that it is about.
+    entries: Vec<(&'a Entry, Option<usize>)>,
+    /// The number that the table gives each overlap of `plan`.
+    numbers: Vec<usize>,
+    plan: Plan,
+}
+
+struct Judge<'a> {
+    site: Site<'a>,
+    rules: &'a Rules,
+    names: &'a Names,
+    written: &'a Written,
+    /// The sheets and columns in which points have signs, so that one without has no lie.
+    signed: HashSet<(usize, usize)>,
+    machines: HashMap<&'a str, PointsId>,
+    signals: HashMap<&'a str, NodeId>,
+    faults: RefCell<Vec<Fault>>,
+}
+
+/// Faults in the order of the table, then the routes that it lacks.
+pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &Written) -> Vec<Fault> {
+    let site = Site { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
+    let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
+    let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
+    let mut judge =
+        Judge { site, rules, names, written, machines, signals, signed: HashSet::new(), faults: RefCell::default() };
+    judge.signed = judge.signed_columns();
+    let (mut routes, unplaced) = judge.identify();
+    let (absent, is_complete) = judge.absent(&routes);
+    routes.iter_mut().for_each(|route| judge.complete(route));
+    routes.iter().for_each(|route| judge.locks(route));
+    judge.aspects(&routes, &absent, is_complete);
+    judge.conflicts(&routes, &unplaced, &absent);
+    drop(routes);
+    let mut faults = judge.faults.into_inner();
+    faults.sort_by_key(|fault| (fault.cell.is_none(), fault.cell));
+    faults.dedup_by(|a, b| a.finding == b.finding);
+    faults
+}
+
+impl Judge<'_> {
+    /// An unsafe fault is an error, and one that only restricts is a warning.
+    fn report(&self, entry: &Entry, column: usize, is_unsafe: bool, code: &str, message: String, hint: String) {
+        let (severity, verdict) =
+            if is_unsafe { (Severity::Error, "unsafe") } else { (Severity::Warning, "restrictive") };
+        let sheet = &self.written.sheets[entry.sheet];
+        let mut finding = Finding::new(severity, code, format!("{message} ({verdict})"), hint);
+        finding.file = Some(self.written.file.clone());
+        finding.sheet = Some(sheet.grid.name.clone()).filter(|name| !name.is_empty());
+        finding.row = Some(entry.row);
+        finding.column = sheet.columns.get(column).map(|heading| heading.text.clone());
+        finding.cell =
+            self.written.has_cells.then(|| rust_xlsxwriter::utility::row_col_to_cell(entry.line as u32, column as u16));
+        self.faults.borrow_mut().push(Fault { finding, cell: Some((entry.sheet, entry.line, column)) });
+    }
+
+    /// What such a name was meant to lock cannot be known, so it counts as unsafe.
+    fn unknown<'n>(&self, entry: &Entry, column: usize, noun: &str, name: &str, known: impl Iterator<Item = &'n str>) {
+        let bare = name.trim_matches(['+', '-', '−', '–', '(', ')', '[', ']']);
+        let hint = crate::words::nearest(bare, known).map_or_else(
+            || "correct the name, here or in the drawing".to_owned(),
+            |near| format!("did you mean {near}?"),
+        );
+        self.report(entry, column, true, "name-unknown", format!("no {noun} has the name `{name}`"), hint);
+    }
+
+    fn find<'v>(&self, entry: &Entry, field: crate::project::columns::Field, names: &'v Vocabulary) -> Option<&'v str> {
+        let (text, column) = entry.cell(field).map_or(("", 0), |cell| (cell.text.as_str(), cell.column));
+        let found = names.find(text);
+        if found.is_none() {
+            self.unknown(entry, column, "signal or track end", text, names.all());
+        }
+        found
+    }
+}

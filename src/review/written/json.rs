@@ -1,0 +1,128 @@
+//! A table in lockplan's JSON.
+
+use serde_json::Value;
+
+use super::{Cell, Entry, Heading, Item, Sheet, Written};
+use crate::error::Error;
+use crate::ids::Keyword;
+use crate::layout::Lie;
+use crate::project::columns::Field;
+
+const FORMAT: &str = "lockplan-table/1";
+const KEYS: [(&str, Field); 16] = [
+    ("id", Field::Route),
+    ("start", Field::Start),
+    ("end", Field::End),
+    ("class", Field::Class),
+    ("variant", Field::Variant),
+    ("points", Field::Points),
+    ("sections", Field::Sections),
+    ("aspects", Field::Aspects),
+    ("flank", Field::Flank),
+    ("flank_space", Field::FlankSpace),
+    ("fouling", Field::Fouling),
+    ("opposing_signals", Field::OpposingSignals),
+    ("derailers_off", Field::DerailersOff),
+    ("conflicts", Field::Conflicts),
+    ("conflicting_overlaps", Field::ConflictingOverlaps),
+    ("opposing_routes", Field::OpposingRoutes),
+];
+
+pub fn is_json(text: &str) -> bool {
+    text.trim_start().starts_with('{')
+}
+
+pub fn parse(text: &str) -> Result<Value, Error> {
+    let document: Value = serde_json::from_str(text).map_err(|cause| {
+        Error::new(format!("the JSON cannot be read: {cause}"), "correct it there, or write the table again")
+            .on_line(cause.line())
+    })?;
+    match document["format"].as_str() {
+        Some(format) if format != FORMAT && format.starts_with("lockplan-table/") => Err(Error::new(
+            format!("the table has the format {format}"),
+            "a later lockplan wrote it: install that version",
+        )),
+        Some(FORMAT) | None if document["routes"].is_array() => Ok(document),
+        _ => Err(Error::new("this JSON is no control table", "give what `lockplan table --format json` writes")),
+    }
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| if value.is_null() { String::new() } else { value.to_string() }, str::to_owned)
+}
+
+fn items(field: Field, value: &Value) -> Vec<Item> {
+    let state = |value: &Value| text(if value["position"].is_null() { &value["state"] } else { &value["position"] });
+    let mut item = match field {
+        _ if !value.is_object() => Item::named(text(value)),
+        Field::Aspects => Item { when: Some(text(&value["end"])), ..Item::named(text(&value["start"])) },
+        Field::ConflictingOverlaps => Item::named(format!("{}({})", text(&value["route"]), value["overlap"])),
+        Field::Fouling => Item::named(text(&value["section"])),
+        _ => Item { lie: Lie::parse(&state(value)), ..Item::named(text(&value["name"])) },
+    };
+    if item.lie.is_none() && !matches!(state(value).as_str(), "stop" | "on" | "") {
+        item.name += &format!(" {}", state(value));
+    }
+    let unless = &value["unless"];
+    let condition = unless.is_object().then(|| Item {
+        name: item.name.clone(),
+        lie: Lie::parse(&state(unless)),
+        when: Some(text(&unless["name"])),
+    });
+    [item].into_iter().chain(condition).collect()
+}
+
+/// The routes are one sheet and their overlaps another, so that the table can be written back as a workbook.
+pub fn written(document: &Value) -> Result<Written, Error> {
+    let routes = document["routes"].as_array().map_or(&[][..], Vec::as_slice);
+    let sheet = |name: &str| Sheet {
+        grid: super::Grid {
+            name: name.to_owned(),
+            rows: vec![KEYS.map(|key| key.0.to_owned()).into()],
+            merged: Vec::new(),
+        },
+        header: 0..1,
+        columns: KEYS.map(|(key, field)| Heading { text: key.to_owned(), field: Some(field) }).into(),
+        ..Sheet::default()
+    };
+    let lists_overlaps = routes.iter().any(|route| !route["overlaps"].is_null());
+    let mut written = Written {
+        sheets: vec![sheet("routes"), Sheet { lists_overlaps, is_annex: true, ..sheet("overlaps") }],
+        ..Written::default()
+    };
+    for (route, row) in routes.iter().zip(1..) {
+        let wrong =
+            |key: &str| Error::new(format!("in route {row}, `{key}` is not a list"), "write it as docs/json.md shows");
+        let overlaps = match &route["overlaps"] {
+            Value::Null => &[][..],
+            value => value.as_array().ok_or_else(|| wrong("overlaps"))?,
+        };
+        for (part, overlap) in [(route, None)].into_iter().chain(overlaps.iter().zip((1..).map(Some))) {
+            let mut cells = Vec::new();
+            let mut texts = vec![String::new(); KEYS.len()];
+            for (column, &(key, field)) in KEYS.iter().enumerate() {
+                let cell = match &part[key] {
+                    _ if field == Field::Class
+                        && (route[key].is_null() || (route[key] == "shunt") != (route["kind"] == "shunt")) =>
+                    {
+                        Cell::text(field, column, text(&route["kind"]))
+                    }
+                    _ if field.is_identity() => Cell::text(field, column, text(&route[key])),
+                    Value::Null => continue,
+                    Value::Array(list) => {
+                        Cell::list(field, column, list.iter().flat_map(|own| items(field, own)).collect())
+                    }
+                    _ => return Err(wrong(key)),
+                };
+                texts[column] =
+                    cell.items.iter().flatten().map(Item::to_string).collect::<Vec<_>>().join(", ") + &cell.text;
+                cells.push(cell);
+            }
+            let sheet = usize::from(overlap.is_some());
+            let rows = &mut written.sheets[sheet].grid.rows;
+            written.entries.push(Entry { sheet, row, line: rows.len(), overlap, is_overlap: overlap.is_some(), cells });
+            rows.push(texts);
+        }
+    }
+    Ok(written)
+}

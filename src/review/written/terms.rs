@@ -1,0 +1,174 @@
+//! Reads the names and lies in a cell, however they are set apart and marked.
+
+use std::collections::HashMap;
+
+use super::Item;
+use crate::layout::{Layout, Lie, NodeKind};
+use crate::rules::Rules;
+
+const NOTHING: [&str; 12] = ["0", "-", "–", "—", "−", "--", "/", "none", "nil", "n/a", "keine", "nema"];
+const NORMAL: [&str; 5] = ["+", "n", "normal", "plus", "norm"];
+const REVERSE: [&str; 8] = ["-", "−", "–", "r", "reverse", "reversed", "minus", "rev"];
+/// Words that say what the column has said already.
+const STATES: [&str; 9] = ["stop", "on", "at", "danger", "halt", "stoj", "and", "&", "km/h"];
+
+/// The names of one kind.
+#[derive(Debug, Clone, Default)]
+pub struct Vocabulary {
+    /// By their form in lower case.
+    names: HashMap<String, Vec<String>>,
+    /// The most words in one name.
+    words: usize,
+}
+
+fn is_gap(c: char) -> bool {
+    c.is_whitespace() || matches!(c, ',' | ';' | '|' | '→')
+}
+
+pub fn lie_of(mark: &str) -> Option<Lie> {
+    let mark = mark.trim_matches([' ', '(', ')', '[', ']', ':', '=']).to_lowercase();
+    NORMAL.contains(&mark.as_str()).then_some(Lie::Normal).or(REVERSE.contains(&mark.as_str()).then_some(Lie::Reverse))
+}
+
+impl<'a> FromIterator<&'a str> for Vocabulary {
+    fn from_iter<I: IntoIterator<Item = &'a str>>(names: I) -> Self {
+        let mut all = Self::default();
+        for name in names.into_iter().filter(|name| !name.is_empty()) {
+            all.words = all.words.max(name.split(is_gap).count());
+            let alike = all.names.entry(name.to_lowercase()).or_default();
+            alike.extend((!alike.iter().any(|own| own == name)).then(|| name.to_owned()));
+        }
+        all
+    }
+}
+
+impl Vocabulary {
+    /// The name as the layout spells it. Letter case counts only where it tells two names apart.
+    pub fn find(&self, text: &str) -> Option<&str> {
+        let alike = self.names.get(&text.to_lowercase())?;
+        alike.iter().find(|name| *name == text || alike.len() == 1).map(String::as_str)
+    }
+
+    pub fn has(&self, text: &str) -> bool {
+        self.find(text).is_some()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        self.names.values().flatten().map(String::as_str)
+    }
+}
+
+/// The layout's names, and the pack's words that may stand among them.
+#[derive(Debug, Clone, Default)]
+pub struct Names {
+    pub points: Vocabulary,
+    pub sections: Vocabulary,
+    /// Signals and track ends.
+    pub ends: Vocabulary,
+    /// Signals and derailers.
+    pub stops: Vocabulary,
+    signs: Vec<(String, Lie)>,
+    ors: Vec<String>,
+    fillers: Vec<String>,
+}
+
+impl Names {
+    pub fn new(layout: &Layout, rules: &Rules) -> Self {
+        let nodes = |wanted: fn(&NodeKind) -> bool| {
+            layout.nodes.iter().filter(|node| wanted(&node.kind)).map(|node| node.name.text.as_str()).collect()
+        };
+        let words = |key: &str| rules.words.all(key).map(|word| word.1.to_lowercase()).collect::<Vec<_>>();
+        let signs = |lie: Lie| words(&format!("sign_{lie}")).into_iter().map(move |word| (word, lie));
+        Self {
+            points: layout.points.iter().map(|points| points.name.text.as_str()).collect(),
+            sections: layout.sections.iter().map(|section| section.name.text.as_str()).collect(),
+            ends: nodes(|kind| matches!(kind, NodeKind::Signal(_) | NodeKind::End(_))),
+            stops: nodes(|kind| matches!(kind, NodeKind::Signal(_) | NodeKind::Derailer)),
+            signs: signs(Lie::Normal).chain(signs(Lie::Reverse)).collect(),
+            ors: words("or"),
+            fillers: [words("short"), words("empty"), words("none")].concat(),
+        }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        [&self.points, &self.sections, &self.ends, &self.stops].into_iter().flat_map(Vocabulary::all)
+    }
+
+    pub fn is_nothing(&self, text: &str) -> bool {
+        let text = text.to_lowercase();
+        NOTHING.contains(&text.as_str()) || self.fillers.contains(&text)
+    }
+
+    /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
+    fn lying(&self, text: &str) -> Option<Item> {
+        let lie = |mark: &str| {
+            lie_of(mark).or_else(|| Some(self.signs.iter().find(|own| own.0 == mark.trim().to_lowercase())?.1))
+        };
+        let split = |at: usize| {
+            let (front, back) = text.split_at(at);
+            let is_whole = back.contains(['(', '[']) == back.contains([')', ']']);
+            let after = self.points.find(front).filter(|_| is_whole).and_then(|name| Some((name, lie(back)?)));
+            after.or_else(|| {
+                lie_of(front)
+                    .filter(|_| !front.contains(|c: char| c.is_alphabetic() || "([".contains(c)))
+                    .and_then(|lie| Some((self.points.find(back)?, lie)))
+            })
+        };
+        let (name, lie) = text.char_indices().rev().take_while(|own| own.0 > 0).find_map(|(at, _)| split(at))?;
+        Some(Item { lie: Some(lie), ..Item::named(name) })
+    }
+
+    /// The items of a cell. `plain` are the names that stand alone; points may too, or have a lie, if
+    /// `with_points`. Points in brackets are reverse, unless they say otherwise.
+    pub fn items(&self, text: &str, plain: &Vocabulary, with_points: bool) -> Vec<Item> {
+        let mut spans: Vec<(usize, usize)> = Vec::new();
+        for word in text.split(is_gap).filter(|word| !word.is_empty()) {
+            let start = word.as_ptr().addr() - text.as_ptr().addr();
+            spans.push((start, start + word.len()));
+        }
+        let exact = |text: &str| {
+            let alone = || plain.find(text).or_else(|| self.points.find(text).filter(|_| with_points)).map(Item::named);
+            with_points.then(|| self.lying(text)).flatten().or_else(alone)
+        };
+        // With whether a bracket opens before it, and whether one closes after it.
+        let bracketed = |text: &str| {
+            let trims = [(false, false), (true, false), (false, true), (true, true)];
+            trims.into_iter().find_map(|(opens, closes)| {
+                let inner = if opens { text.strip_prefix(['(', '['])? } else { text };
+                Some((exact(if closes { inner.strip_suffix([')', ']'])? } else { inner })?, opens, closes))
+            })
+        };
+        let longest = plain.words.max(if with_points { self.points.words + 1 } else { 1 });
+        let (mut items, mut next, mut inside, mut or): (Vec<Item>, _, _, _) = (Vec::new(), 0, false, false);
+        while let Some(&(start, end)) = spans.get(next) {
+            let mut lasts = (next..spans.len().min(next + longest)).rev();
+            let Some((last, (mut item, opens, closes))) =
+                lasts.find_map(|last| Some((last, bracketed(&text[start..spans[last].1])?)))
+            else {
+                let word = text[start..end].trim_matches(['(', ')', '[', ']']);
+                let (lower, parts) = (
+                    word.to_lowercase(),
+                    word.split(['/', '.']).filter(|part| !part.is_empty()).map(exact).collect::<Option<Vec<Item>>>(),
+                );
+                let is_speed = spans.get(next + 1).is_some_and(|&(start, end)| &text[start..end] == "km/h");
+                or = self.ors.contains(&lower);
+                if !(or || is_speed || word.is_empty() || self.is_nothing(word) || STATES.contains(&lower.as_str())) {
+                    items.extend(parts.unwrap_or_else(|| vec![Item::named(&text[start..end])]));
+                }
+                inside =
+                    (inside || text[start..end].starts_with(['(', '['])) && !text[start..end].ends_with([')', ']']);
+                next += 1;
+                continue;
+            };
+            if (inside || opens) && item.lie.is_none() && !plain.has(&item.name) {
+                item.lie = Some(Lie::Reverse);
+            }
+            match items.last().filter(|_| std::mem::take(&mut or) && item.lie.is_some()) {
+                Some(section) => items.push(Item { name: section.name.clone(), lie: item.lie, when: Some(item.name) }),
+                None => items.push(item),
+            }
+            (inside, next) = ((inside || opens) && !closes, last + 1);
+        }
+        items
+    }
+}
