@@ -84,7 +84,7 @@ impl<'a> ControlTable<'a> {
         report::why(&self.report(), route, format)
     }
 
-    fn report(&self) -> Report<'_> {
+    pub(crate) fn report(&self) -> Report<'_> {
         Report {
             station: self.station,
             layout: &self.station.layout,

@@ -19,6 +19,7 @@
 #![warn(missing_docs)]
 
 mod cad;
+mod changes;
 mod checked_table;
 mod control_table;
 mod error;
@@ -39,6 +40,7 @@ mod table;
 mod typed_file;
 mod words;
 
+pub use changes::{Changes, Revision};
 pub use checked_table::CheckedTable;
 pub use control_table::ControlTable;
 pub use error::Error;

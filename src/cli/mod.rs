@@ -1,11 +1,13 @@
 //! The command line: the only place that prints or exits.
 
 mod check;
+mod diff;
 mod init;
 mod inspect;
 mod output;
 mod rules;
 mod table;
+mod watch;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -27,6 +29,7 @@ struct Cli {
 enum Command {
     Table(table::Table),
     Check(check::Check),
+    Diff(diff::Diff),
     Init(init::Init),
     Inspect(inspect::Inspect),
     Rules(rules::PrintRules),
@@ -64,6 +67,7 @@ pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Table(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Diff(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

@@ -25,7 +25,7 @@ const FORMATS: [(&str, Format); 12] = [
 /// The most warnings and notes of one kind that the terminal shows.
 const SHOWN_ALIKE: usize = 10;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Output {
     /// The file to write; its extension picks the format
     #[arg(short, long, value_name = "FILE")]

@@ -98,6 +98,11 @@ impl Project {
         self.rules = Some(pack.into());
     }
 
+    /// Whether a rule pack is named, by the file or by [`Project::set_rules`].
+    pub fn names_rules(&self) -> bool {
+        self.rules.is_some()
+    }
+
     /// Chooses the language of the workbook's headings, such as `en` or `sr`.
     pub fn set_language(&mut self, language: impl Into<String>) {
         self.language = Some(language.into());

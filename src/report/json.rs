@@ -10,11 +10,16 @@ use crate::station::Station;
 pub struct Document(Vec<u8>);
 
 impl Document {
-    /// Begins with what every document about a station has.
-    pub fn new(format: &str, station: &Station, findings: &[Finding]) -> Self {
+    pub fn bare(format: &str) -> Self {
         let mut document = Self(b"{".to_vec());
         document.field("format", format);
         document.field("program", PROGRAM);
+        document
+    }
+
+    /// Begins with what every document about a station has.
+    pub fn new(format: &str, station: &Station, findings: &[Finding]) -> Self {
+        let mut document = Self::bare(format);
         document.field("station", &station.name);
         document.field("source", json!({"file": station.file, "sha256": station.sha256}));
         document.list("findings", findings);

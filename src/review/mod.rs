@@ -3,6 +3,7 @@
 //! It is a second opinion. `expected` walks the layout with code of its own, and shares with `table`
 //! only the layout, the pack, the clearance points and the kinds of the signals.
 
+pub mod diff;
 mod expected;
 pub mod judge;
 pub mod own;

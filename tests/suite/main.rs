@@ -1,6 +1,8 @@
 //! lockplan, tested through its public interface. One program, so that it is linked once.
 
 mod bad_input;
+mod changes;
+mod check;
 mod command;
 mod conflicts;
 mod damage;
@@ -12,6 +14,7 @@ mod hard_cases;
 mod init;
 mod look_alikes;
 mod mapping;
+mod mutations;
 mod national;
 mod overlaps;
 mod p_hausen;

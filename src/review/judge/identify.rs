@@ -270,7 +270,7 @@ impl Judge<'_> {
                     .map(|path| Course::over(site, path));
                 let lacking: Vec<Course> =
                     lacking.filter(|own| !site.decisions_on(own, class).any(|decision| decision.suppress)).collect();
-                if !lacking.is_empty() && all.len() <= limit + given || (given == 0 && lacking.len() == limit) {
+                if !lacking.is_empty() {
                     self.report_absent(&lacking, class, given > 0);
                 }
                 absent.extend(lacking.into_iter().map(|course| Plan {

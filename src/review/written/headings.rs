@@ -24,6 +24,7 @@ fn plain(text: &str) -> String {
             '+' => words += " + ",
             '-' | '−' | '–' if !(is_inside(index.checked_sub(1)) && is_inside(Some(index + 1))) => words += " - ",
             _ if !letter.is_alphanumeric() => words.push(' '),
+            _ if letter.is_ascii() => words.push(letter),
             _ => words.push(FROM.chars().zip(TO.chars()).find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1)),
         }
     }
@@ -146,7 +147,8 @@ impl Reader<'_> {
     pub(super) fn headings(&self) -> Vec<(String, Column)> {
         let words =
             |&column: &Column| self.rules.words.all(column.word()).map(move |(_, word)| (word.to_owned(), column));
-        Column::ALL.iter().rev().flat_map(words).collect()
+        let pack = self.rules.words.all("rule_pack").map(|(_, word)| (word.to_owned(), Column::Remarks));
+        Column::ALL.iter().rev().flat_map(words).chain(pack).collect()
     }
 
     /// The headings in `rows`: one row, or two of which the upper one groups the lower.
@@ -228,10 +230,22 @@ impl Reader<'_> {
             |row: usize| grid.rows[row].iter().filter(|text| lexicon.known.contains_key(&plain(text))).count();
         // Below the headings of another kind of sheet there are only its data.
         let depth = (0..grid.rows.len().min(DEPTH)).find(|&row| pack_words(row) >= 3).map_or(DEPTH, |row| row + 1);
-        let top = (0..grid.rows.len().min(depth)).find(|&top| {
-            [1, 2].into_iter().any(|rows| top + rows <= grid.rows.len() && candidate(top..top + rows).is_some())
-        });
-        let found = top.and_then(near).map(|found| found.1);
+        let top = || {
+            (0..grid.rows.len().min(depth)).find(|&top| {
+                [1, 2].into_iter().any(|rows| top + rows <= grid.rows.len() && candidate(top..top + rows).is_some())
+            })
+        };
+        // A full row of the pack's own headings needs no help from the rows around it.
+        let is_plain = |row: &usize| {
+            grid.rows.get(*row).is_some_and(|own| {
+                own.iter().collect::<BTreeSet<_>>().len() == grid.width() && pack_words(*row) == grid.width()
+            })
+        };
+        let found = match Some(depth - 1).filter(is_plain) {
+            Some(row) => candidate(row..row + 1),
+            None => top().and_then(near),
+        };
+        let found = found.map(|found| found.1);
         let is_sequences = |sheet: &Sheet| {
             [Column::Routes, Column::Signals]
                 .iter()
@@ -245,6 +259,8 @@ impl Reader<'_> {
     /// Decides the headings whose meaning depends on the rest of the sheet.
     fn settle(&self, lexicon: &Lexicon, sheet: &mut Sheet) {
         let Sheet { grid, header, columns, .. } = sheet;
+        let is_from_to = |heading: &Heading| lexicon.is(heading, Column::From) || lexicon.is(heading, Column::To);
+        let has_start = has(columns, Field::Start);
         for (at, heading) in
             columns.iter_mut().enumerate().filter(|own| !lexicon.mapped.contains_key(&plain(&own.1.text)))
         {
@@ -253,11 +269,10 @@ impl Reader<'_> {
             if matches!(heading.field, Some(Field::Overlap | Field::Overlaps)) {
                 let counts =
                     texts.clone().all(|text| text.is_empty() || is_number(text) || self.names.is_nothing(text));
-                let numbered = counts && (heading.field == Some(Field::Overlap) || texts.any(is_number));
+                let numbered = counts && (!has_start || texts.any(is_number));
                 heading.field = Some(if numbered { Field::Overlap } else { Field::Overlaps });
             }
         }
-        let is_from_to = |heading: &Heading| lexicon.is(heading, Column::From) || lexicon.is(heading, Column::To);
         let has_own_start = columns.iter().any(|own| own.field == Some(Field::Start) && !is_from_to(own));
         if has_own_start
             || (has(columns, Field::Route)

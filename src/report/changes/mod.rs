@@ -1,0 +1,173 @@
+//! The differences between two revisions, for the terminal, as JSON, as a page and as a workbook.
+
+mod page;
+mod workbook;
+
+use serde_json::json;
+
+use super::Format;
+use super::json::Document;
+use crate::changes::Changes;
+use crate::error::Error;
+use crate::review::diff::{CellChange, Happened, RouteChange};
+use crate::words::{and_list, counted, short_list};
+
+const HEADINGS: [&str; 5] = ["Name", "Change", "Cell", "Value", "Because"];
+const LEGEND: &str = "Old values are struck through, and new ones are bold and underlined.";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Age {
+    Same,
+    Old,
+    New,
+}
+
+/// One row of a page or a sheet, under [`HEADINGS`].
+struct Line<'a> {
+    name: String,
+    change: String,
+    column: &'a str,
+    value: Vec<(Age, &'a str)>,
+    causes: String,
+}
+
+pub fn render(changes: &Changes, format: Format) -> Result<Vec<u8>, Error> {
+    match format {
+        Format::Text => Ok(text(changes).into_bytes()),
+        Format::Json => Ok(document(changes)),
+        Format::Html => Ok(page::page(changes).into_bytes()),
+        Format::Xlsx => workbook::workbook(changes).map_err(|cause| {
+            Error::new(format!("the workbook cannot be made: {cause}"), "write the differences as JSON")
+        }),
+        _ => Err(Error::new("differences cannot be written in this format", "use text, json, html or xlsx")),
+    }
+}
+
+/// The new value, with each word that is gone standing where it stood.
+fn merged(cell: &CellChange) -> Vec<(Age, &str)> {
+    let (mut words, mut old) = (Vec::new(), cell.old.iter().peekable());
+    let is_gone = |word: &&String| !cell.new.contains(word);
+    for word in &cell.new {
+        words.extend(std::iter::from_fn(|| old.next_if(is_gone)).map(|own| (Age::Old, own.as_str())));
+        let is_kept = cell.old.contains(word);
+        old.next_if(|_| is_kept);
+        words.push((if is_kept { Age::Same } else { Age::New }, word.as_str()));
+    }
+    words.extend(old.filter(is_gone).map(|own| (Age::Old, own.as_str())));
+    if words.iter().all(|word| word.0 == Age::Same) {
+        return cell
+            .old
+            .iter()
+            .map(|own| (Age::Old, own.as_str()))
+            .chain(cell.new.iter().map(|own| (Age::New, own.as_str())))
+            .collect();
+    }
+    words
+}
+
+fn summary(changes: &Changes) -> String {
+    let [old, new] = &changes.files;
+    let routes = changes
+        .diff
+        .routes
+        .chunk_by(|a, b| a.change == b.change)
+        .map(|same| format!("{} {}", counted(same.len(), "route"), same[0].change));
+    let elements = changes.diff.elements.len();
+    let parts: Vec<String> = (elements > 0)
+        .then(|| format!("{} to elements", counted(elements, "change")))
+        .into_iter()
+        .chain(routes)
+        .collect();
+    match () {
+        () if changes.has_errors() => format!("{old} and {new} were not compared: a layout has errors."),
+        () if parts.is_empty() => format!("No differences from {old} to {new}."),
+        () => format!("From {old} to {new}: {}.", and_list(&parts)),
+    }
+}
+
+fn what_happened(route: &RouteChange) -> String {
+    route.old_id.as_ref().map_or_else(|| route.change.to_string(), |old| format!("{}, was {old}", route.change))
+}
+
+/// The lines about the layout, and those about the routes.
+fn lines(changes: &Changes) -> [(&'static str, Vec<Line<'_>>); 2] {
+    fn of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<Line<'a>> {
+        let line = |cell: Option<&'a CellChange>| Line {
+            name: name.clone(),
+            change: change.clone(),
+            column: cell.map_or("", |cell| &cell.column),
+            value: cell.map(merged).unwrap_or_default(),
+            causes: short_list(cell.map(|cell| &cell.causes[..]).filter(|own| !own.is_empty()).unwrap_or(causes), 4),
+        };
+        if cells.is_empty() { vec![line(None)] } else { cells.into_iter().map(Some).map(line).collect() }
+    }
+    let elements = changes.diff.elements.iter().flat_map(|own| {
+        let change =
+            own.old_name.as_ref().map_or_else(|| own.change.to_string(), |old| format!("{}, was {old}", own.change));
+        of(format!("{} {}", own.kind, own.name), change, own.cells.iter().collect(), &[])
+    });
+    let routes = changes
+        .diff
+        .routes
+        .iter()
+        .flat_map(|own| of(own.id.clone(), what_happened(own), own.cells.iter().collect(), &own.causes));
+    [("Layout", elements.collect()), ("Routes", routes.collect())]
+}
+
+fn cell_text(cell: &CellChange) -> String {
+    let words = merged(cell);
+    let aged = |age: Age| words.iter().filter(|word| word.0 == age).map(|word| word.1).collect::<Vec<_>>();
+    let whole = |words: &[String]| if words.is_empty() { "none".to_owned() } else { words.join(" ") };
+    if cell.old.len().max(cell.new.len()) <= 8 {
+        return format!("    {}: {} -> {}\n", cell.column, whole(&cell.old), whole(&cell.new));
+    }
+    let parts = [("loses", aged(Age::Old)), ("gains", aged(Age::New))].into_iter().filter(|own| !own.1.is_empty());
+    format!(
+        "    {}: {}\n",
+        cell.column,
+        parts.map(|(verb, words)| format!("{verb} {}", short_list(&words, 8))).collect::<Vec<_>>().join("; ")
+    )
+}
+
+fn text(changes: &Changes) -> String {
+    let (diff, mut text) = (&changes.diff, String::new());
+    text.extend(diff.elements.first().map(|_| "Layout\n"));
+    for element in &diff.elements {
+        text += &format!("  {}\n", element.title());
+        text.extend(element.cells.iter().map(cell_text));
+    }
+    text.extend(diff.routes.first().map(|_| "Routes\n"));
+    for route in &diff.routes {
+        let because =
+            if route.causes.is_empty() { String::new() } else { format!(" ({})", short_list(&route.causes, 3)) };
+        text += &format!("  {} {}{because}\n", route.id, what_happened(route));
+        text.extend(route.cells.iter().filter(|_| route.change == Happened::Changed).map(cell_text));
+    }
+    let retest = diff.retest();
+    text.extend(retest.first().map(|_| format!("Test again: {}\n", retest.join(", "))));
+    text + &summary(changes) + "\n"
+}
+
+fn document(changes: &Changes) -> Vec<u8> {
+    let mut document = Document::bare("lockplan-diff/1");
+    document.field("old", &changes.files[0]);
+    document.field("new", &changes.files[1]);
+    document.list("findings", changes.findings());
+    document.field("compared", !changes.has_errors());
+    document.list("elements", &changes.diff.elements);
+    let with = |change: Happened| changes.diff.routes.iter().filter(move |route| route.change == change);
+    let ids = |change| with(change).map(|route| &route.id).collect::<Vec<_>>();
+    let causes = with(Happened::Added)
+        .chain(with(Happened::Removed))
+        .map(|route| json!({"id": route.id, "change": route.change, "causes": route.causes}));
+    let routes = json!({
+        "added": ids(Happened::Added),
+        "removed": ids(Happened::Removed),
+        "renamed": with(Happened::Renamed).collect::<Vec<_>>(),
+        "changed": with(Happened::Changed).collect::<Vec<_>>(),
+    });
+    document.field("routes", routes);
+    document.list("causes", causes);
+    document.field("retest", changes.diff.retest());
+    document.finish()
+}

@@ -1,0 +1,53 @@
+//! The differences as one page that needs no other file.
+
+use super::{Age, HEADINGS, LEGEND, lines, summary};
+use crate::changes::Changes;
+
+const STYLE: &str = "body{font:14px/1.45 system-ui,sans-serif;margin:2em;color:#1a1a1a}\
+    table{border-collapse:collapse;width:100%}th,td{border:1px solid #9aa3ac;padding:3px 8px;text-align:left;vertical-align:top}\
+    thead th{background:#dce4ec;position:sticky;top:0}tr{break-inside:avoid}\
+    del{color:#a31515}ins{color:#0b5d1e;font-weight:700}";
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+pub fn page(changes: &Changes) -> String {
+    let title = escaped(&format!("Changes from {} to {}", changes.files[0], changes.files[1]));
+    let mut page = format!(
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>{title}</title><style>{STYLE}</style>\n\
+         <h1>{title}</h1>\n<p>{} {LEGEND}</p>\n",
+        escaped(&summary(changes))
+    );
+    let errors = changes.findings().iter().filter(|own| own.is_error());
+    page.extend(errors.map(|own| format!("<pre>{}</pre>\n", escaped(&own.to_string()))));
+    let retest = changes.diff.retest();
+    page.extend(retest.first().map(|_| format!("<h2>Test again</h2>\n<p>{}</p>\n", escaped(&retest.join(", ")))));
+    for (heading, lines) in lines(changes).iter().filter(|own| !own.1.is_empty()) {
+        page += &format!("<h2>{heading}</h2>\n<table><thead><tr><th>{}</thead>\n", HEADINGS.join("<th>"));
+        for same in lines.chunk_by(|a, b| (&a.name, &a.change) == (&b.name, &b.change)) {
+            let mut front = format!(
+                "<th rowspan=\"{0}\">{1}<td rowspan=\"{0}\">{2}",
+                same.len(),
+                escaped(&same[0].name),
+                escaped(&same[0].change)
+            );
+            for line in same {
+                let word = |&(age, word): &(Age, &str)| match age {
+                    Age::Same => escaped(word),
+                    Age::Old => format!("<del>{}</del>", escaped(word)),
+                    Age::New => format!("<ins>{}</ins>", escaped(word)),
+                };
+                let value = line.value.iter().map(word).collect::<Vec<_>>().join(" ");
+                page += &format!(
+                    "<tr>{}<td>{}<td>{value}<td>{}\n",
+                    std::mem::take(&mut front),
+                    escaped(line.column),
+                    escaped(&line.causes)
+                );
+            }
+        }
+        page += "</table>\n";
+    }
+    page + "</html>\n"
+}

@@ -1,0 +1,94 @@
+//! What differs between two revisions, and which change of the layout lies behind each difference.
+
+pub mod elements;
+mod routes;
+pub mod snapshot;
+
+use serde::Serialize;
+
+use self::snapshot::Snapshot;
+use crate::ids::keywords;
+
+keywords! {
+    pub enum Happened {
+        Added = "added",
+        Removed = "removed",
+        Renamed = "renamed",
+        Changed = "changed",
+    }
+}
+
+/// One cell, or one property of an element.
+#[derive(Debug, Clone, Serialize)]
+pub struct CellChange {
+    pub column: String,
+    pub old: Vec<String>,
+    pub new: Vec<String>,
+    /// It differs only by the new names of the same things.
+    pub only_names: bool,
+    pub causes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct ElementChange {
+    pub kind: String,
+    pub name: String,
+    pub change: Happened,
+    pub old_name: Option<String>,
+    pub cells: Vec<CellChange>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct RouteChange {
+    pub id: String,
+    pub change: Happened,
+    pub old_id: Option<String>,
+    /// For a route that is added or removed, all that it has.
+    pub cells: Vec<CellChange>,
+    pub causes: Vec<String>,
+    pub retest: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Diff {
+    pub elements: Vec<ElementChange>,
+    pub routes: Vec<RouteChange>,
+}
+
+impl ElementChange {
+    /// Such as `signal A renamed to B`.
+    pub fn title(&self) -> String {
+        match (&self.old_name, self.change) {
+            (Some(old), Happened::Renamed) => format!("{} {old} renamed to {}", self.kind, self.name),
+            _ => format!("{} {} {}", self.kind, self.name, self.change),
+        }
+    }
+}
+
+impl Diff {
+    pub fn between(old: &Snapshot, new: &Snapshot) -> Self {
+        let (mut elements, renames) = elements::compare(old, new);
+        if old.pack != new.pack {
+            let (name, old_name) = (new.pack.clone(), Some(old.pack.clone()));
+            elements.insert(
+                0,
+                ElementChange {
+                    kind: "rule pack".to_owned(),
+                    name,
+                    change: Happened::Changed,
+                    old_name,
+                    cells: Vec::new(),
+                },
+            );
+        }
+        Self { routes: routes::compare(old, new, renames, &elements), elements }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.elements.is_empty() && self.routes.is_empty()
+    }
+
+    pub fn retest(&self) -> Vec<&str> {
+        self.routes.iter().filter(|route| route.retest).map(|route| route.id.as_str()).collect()
+    }
+}

@@ -1,0 +1,136 @@
+//! Pairs the routes of two revisions by their way, since a variant's id may pass to another.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::snapshot::{Renames, Row, Snapshot, base, differences, stems};
+use super::{CellChange, ElementChange, Happened, RouteChange};
+
+/// For each new route, the old one that it is.
+fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
+    let none = Renames::default();
+    let mut pairs = vec![None; new.len()];
+    let mut used = vec![false; old.len()];
+    // First the same lies, then the same sections, then what is left between the same ends.
+    let ways: [fn(&Row) -> &[String]; 3] = [|row| &row.points, |row| &row.sections, |_| &[]];
+    for way in ways {
+        let key = |row: &Row, renames: &Renames| {
+            let way: BTreeSet<String> = renames.all(way(row)).into_iter().collect();
+            (renames.apply(&row.start), renames.apply(&row.end), row.class.clone(), way)
+        };
+        let mut waiting: HashMap<_, Vec<usize>> = HashMap::new();
+        for index in (0..old.len()).filter(|&index| !used[index]) {
+            waiting.entry(key(&old[index], renames)).or_default().push(index);
+        }
+        for (row, pair) in new.iter().zip(&mut pairs).filter(|own| own.1.is_none()) {
+            let Some(choices) = waiting.get_mut(&key(row, &none)).filter(|choices| !choices.is_empty()) else {
+                continue;
+            };
+            let shared =
+                |index: usize| renames.all(&old[index].points).iter().filter(|lie| row.points.contains(lie)).count();
+            let best = (0..choices.len()).rev().max_by_key(|&at| (shared(choices[at]), old[choices[at]].id == row.id));
+            *pair = best.map(|at| choices.remove(at));
+            pair.iter().for_each(|&index| used[index] = true);
+        }
+    }
+    pairs
+}
+
+/// The changed elements by their old and new names.
+struct Blame<'a>(HashMap<&'a str, Vec<&'a ElementChange>>);
+
+impl Blame<'_> {
+    /// What was added, removed or renamed is a nearer cause than what changed because of it.
+    fn among<'w>(&self, words: impl IntoIterator<Item = &'w String>, only_names: bool) -> Vec<String> {
+        let found = words.into_iter().flat_map(|word| stems(word)).filter_map(|stem| self.0.get(stem)).flatten();
+        let found: Vec<_> = found
+            .filter(|own| {
+                if only_names {
+                    own.change == Happened::Renamed
+                } else {
+                    own.change != Happened::Renamed || !own.cells.is_empty()
+                }
+            })
+            .collect();
+        let has_root = found.iter().any(|own| own.change != Happened::Changed);
+        let titles = found.iter().filter(|own| !has_root || own.change != Happened::Changed).map(|own| own.title());
+        titles.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+}
+
+fn apart(cell: &CellChange) -> Vec<&String> {
+    let (old, new): (BTreeSet<&String>, BTreeSet<&String>) = (cell.old.iter().collect(), cell.new.iter().collect());
+    old.symmetric_difference(&new).copied().collect()
+}
+
+fn words<'a>(rows: [Option<&'a Row>; 2]) -> impl Iterator<Item = &'a String> {
+    rows.into_iter().flatten().flat_map(|row| &row.cells).flat_map(|cell| &cell.1)
+}
+
+pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &[ElementChange]) -> Vec<RouteChange> {
+    let pairs = pair(&old.routes, &new.routes, &renames);
+    let mut sides: Vec<[Option<&Row>; 2]> =
+        new.routes.iter().zip(&pairs).map(|(row, pair)| [pair.map(|own| &old.routes[own]), Some(row)]).collect();
+    let kept: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
+    sides.extend(old.routes.iter().enumerate().filter(|own| !kept.contains(&own.0)).map(|own| [Some(own.1), None]));
+    let ids: HashMap<String, String> = sides
+        .iter()
+        .filter_map(|[old, new]| Some((old.as_ref()?.id.clone(), new.as_ref()?.id.clone())))
+        .filter(|ids| ids.0 != ids.1)
+        .collect();
+    let only_ids = Renames(ids.clone());
+    renames.0.extend(ids);
+    let mut blame = Blame(HashMap::new());
+    for element in elements {
+        [Some(&element.name), element.old_name.as_ref()]
+            .into_iter()
+            .flatten()
+            .for_each(|name| blame.0.entry(name).or_default().push(element));
+    }
+    let pack = elements.iter().filter(|own| own.kind == "rule pack").map(ElementChange::title);
+    let is_held =
+        |column: &str| [old, new].iter().all(|side| side.columns.as_ref().is_none_or(|all| all.contains(base(column))));
+    let mut changes = Vec::new();
+    for &rows in &sides {
+        let nothing = Vec::new();
+        let [before, after] = rows.map(|row| row.map_or(&nothing, |row| &row.cells));
+        let mut cells = differences(before, after, &renames);
+        // A list of routes that only follows their new ids has not changed.
+        let follows = |cell: &CellChange| {
+            cell.only_names
+                && !only_ids.0.is_empty()
+                && cell.old.iter().all(|word| only_ids.apply(word) == renames.apply(word))
+        };
+        cells.retain(|cell| is_held(&cell.column) && !follows(cell));
+        let (change, row) = match rows {
+            [None, Some(row)] => (Happened::Added, row),
+            [Some(row), None] => (Happened::Removed, row),
+            [Some(old), Some(row)] if cells.iter().all(|cell| cell.only_names) && old.id != row.id => {
+                (Happened::Renamed, row)
+            }
+            [_, Some(row)] if !cells.is_empty() => (Happened::Changed, row),
+            _ => continue,
+        };
+        cells.iter_mut().for_each(|cell| cell.causes = blame.among(apart(cell), cell.only_names));
+        let old_id = rows[0].map(|old| old.id.clone()).filter(|id| *id != row.id);
+        let retest = change != Happened::Removed && cells.iter().any(|cell| !cell.only_names);
+        let mut passed = blame.among(words(rows), !retest && change != Happened::Removed);
+        passed.extend(pack.clone());
+        changes.push(RouteChange { id: row.id.clone(), change, old_id, cells, causes: passed, retest });
+    }
+    // A list of conflicts changes for the reasons that the other routes did.
+    let by_id: HashMap<String, Vec<String>> = changes
+        .iter()
+        .flat_map(|own| own.old_id.iter().chain([&own.id]).map(|id| (id.clone(), own.causes.clone())))
+        .collect();
+    for route in changes.iter_mut().filter(|route| route.change == Happened::Changed) {
+        for cell in route.cells.iter_mut().filter(|cell| cell.causes.is_empty()) {
+            let theirs = apart(cell).into_iter().flat_map(|word| stems(word)).filter_map(|id| by_id.get(id)).flatten();
+            let theirs: BTreeSet<String> = theirs.cloned().collect();
+            cell.causes = if theirs.is_empty() { route.causes.clone() } else { theirs.into_iter().collect() };
+        }
+        route.causes =
+            route.cells.iter().flat_map(|cell| cell.causes.clone()).collect::<BTreeSet<_>>().into_iter().collect();
+    }
+    changes.sort_by_key(|route| route.change);
+    changes
+}
