@@ -64,6 +64,7 @@ fn tables_are_read_as_people_keep_them() {
         "Route,,Switches,,Aspect of signal,\nfrom,to,normal,reverse,start,end\nA,B1,S1,,6,4\nA,B2,,S1,6,4",
         "Početak;Cilj;Skretnice;Odseci;Signalni znak, početak\nA;B1;+S1;Š1 T1;6\nA;B2;-S1;Š1 T2;6",
         "Fahrstraße;Weichen;Begriff am Start\nA-B1;S1(+);6\nA - B2;[S1 -];6",
+        "Start,End,Points,Aspect\n,,,(code)\nA,B1,S1+,6.0\nA,B2,S1-,6.0\nTotal,,,12",
         "Start,End,S1,S2,Aspect\nA,B1,+,,6\nA,B2,-,,6",
     ];
     for table in tables {
@@ -113,9 +114,11 @@ fn a_workbook_with_merged_cells_is_written_back_with_its_faults() {
     assert!(ran.stderr.contains("sheet Routes, data row 2, column \"Points +\", cell D6"), "{}", ran.stderr);
     Book::open(folder.read("marked.xlsx")).has("Routes", "B2|S1|-|8|A-B2 needs S1-, not S1+ (unsafe)");
     assert_eq!(folder.run("check station.dxf table.xlsx -o table.xlsx").status, 2);
-    folder.write("list.csv", "a,b\n1,2");
-    let ran = folder.run("check station.dxf list.csv");
-    assert!(ran.status == 2 && ran.stderr.contains("[columns]"), "{}", ran.stderr);
+    for unclear in ["a,b\n1,2", "Start,End,Switches,Switches\nA,B2,,S1"] {
+        folder.write("list.csv", unclear);
+        let ran = folder.run("check station.dxf list.csv");
+        assert!(ran.status == 2 && ran.stderr.contains("[columns]"), "{}", ran.stderr);
+    }
 }
 
 #[test]

@@ -115,7 +115,8 @@ impl Report<'_> {
             match (points.is_empty(), flank.is_empty()) {
                 (true, true) => section.to_string(),
                 (false, true) => format!("{section} ({points})"),
-                (_, false) => format!("{section} ({points}; {flank})"),
+                (true, false) => format!("{section} ({}; {flank})", self.word("empty")),
+                (false, false) => format!("{section} ({points}; {flank})"),
             }
         };
         release_order(self.layout, route).into_iter().map(step).collect::<Vec<_>>().join(" → ")

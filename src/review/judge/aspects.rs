@@ -6,6 +6,7 @@ use super::{Judge, Listed};
 use crate::project::columns::Field;
 use crate::review::expected::Plan;
 use crate::review::expected::lamps::Lamps;
+use crate::review::written::terms::whole_number;
 use crate::review::written::{Entry, Item};
 use crate::rules::settings::Class;
 use crate::words::and_list;
@@ -20,6 +21,7 @@ struct Pair {
 impl Judge<'_> {
     fn aspect_names(&self, text: &str) -> Vec<String> {
         let is_aspect = |text: &str| Lamps::read(text, &self.site.rules.aspects).is_some();
+        let text = &whole_number(text).unwrap_or_else(|| text.to_owned());
         let parts = text.split([',', ';', '\n']).map(str::trim);
         let words = parts.flat_map(|part| if is_aspect(part) { vec![part] } else { part.split([' ', '/']).collect() });
         words

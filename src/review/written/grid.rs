@@ -106,6 +106,7 @@ impl Reader<'_> {
                     let pages = CODE_PAGES
                         .iter()
                         .filter_map(|page| Encoding::for_label(page.as_bytes()))
+                        .chain([encoding_rs::UTF_8])
                         .rev()
                         .chain([likeliest]);
                     let words = self.headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());

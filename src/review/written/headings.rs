@@ -11,12 +11,14 @@ use crate::rules::sheets::{Column, Rows};
 pub const DEPTH: usize = 40;
 /// A text with more words than this is no heading of the usual kind.
 const MOST_WORDS: usize = 7;
+/// Headings are told apart by this many letters.
+const MOST_LETTERS: usize = 80;
 
 /// Lower case in Latin letters without accents, with a sign as a word of its own.
 fn plain(text: &str) -> String {
     const FROM: &str = "čćšžđäöüабвгдђежзијклљмнњопрстћуфхцчџш";
     const TO: &str = "ccszdaouabvgddezzijkllmnnoprstcufhccds";
-    let letters: Vec<char> = text.to_lowercase().chars().collect();
+    let letters: Vec<char> = text.chars().take(MOST_LETTERS).flat_map(char::to_lowercase).collect();
     let mut words = String::new();
     for (index, &letter) in letters.iter().enumerate() {
         let is_inside = |at: Option<usize>| at.and_then(|at| letters.get(at)).is_some_and(|own| own.is_alphanumeric());

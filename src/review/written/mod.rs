@@ -135,6 +135,9 @@ impl Reader<'_> {
     pub fn read(&self, path: &Path) -> Result<Written, Error> {
         let bytes = read_bytes(path, MAX_BYTES)?;
         let read = || {
+            if bytes.is_empty() {
+                return Err(Error::new("the file is empty", "save the table again"));
+            }
             if is_workbook(&bytes) {
                 return self.of_grids(grid::workbook(&bytes)?);
             }
@@ -152,6 +155,19 @@ impl Reader<'_> {
                 "head the columns `Route start`, `Route end`, `Points`, `Sections` and so on, or say under [columns] in \
                  the project file what your own headings mean",
             ));
+        }
+        for sheet in &sheets {
+            let is_mixed = |own: &&Heading| own.field == Some(Field::Points);
+            let mut mixed = sheet.columns.iter().filter(is_mixed).filter(|_| sheet.named.is_empty());
+            if let (Some(a), Some(b)) = (mixed.next(), mixed.next()) {
+                return Err(Error::new(
+                    format!(
+                        "the columns `{}` and `{}` both hold points, and neither heading says in which lie",
+                        a.text, b.text
+                    ),
+                    "put + and - in the headings, or say under [columns] in the project file what each holds",
+                ));
+            }
         }
         let entries: Vec<Entry> =
             sheets.iter().enumerate().flat_map(|(index, sheet)| rows::entries(index, sheet)).collect();

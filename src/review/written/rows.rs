@@ -38,6 +38,13 @@ fn data_rows(sheet: &Sheet) -> Vec<Row> {
         }
         let is_keyless = !filled.iter().any(|&at| is_key(at));
         let mut texts: Vec<String> = (0..width).map(|at| grid.shown(line, at).to_owned()).collect();
+        // A row of units stands above all routes, and a row of totals has figures but no end.
+        let has_end =
+            (0..width).any(|at| matches!(field(at), Some(Field::Route | Field::End)) && !texts[at].is_empty());
+        let is_figures = filled.iter().all(|&at| is_key(at) || texts[at].parse::<f64>().is_ok());
+        if !has_end && (if is_keyless { rows.is_empty() } else { is_figures }) {
+            continue;
+        }
         let before = std::mem::replace(&mut above, line);
         let Some(last) = rows.last_mut() else {
             number += 1;

@@ -25,6 +25,13 @@ fn is_gap(c: char) -> bool {
     c.is_whitespace() || matches!(c, ',' | ';' | '|' | '→')
 }
 
+/// `8` for the `8.0` that a spreadsheet makes of it.
+pub fn whole_number(text: &str) -> Option<String> {
+    let (digits, zeros) = text.split_once(['.', ','])?;
+    (digits.parse::<u32>().is_ok() && !zeros.is_empty() && zeros.bytes().all(|own| own == b'0'))
+        .then(|| digits.to_owned())
+}
+
 pub fn lie_of(mark: &str) -> Option<Lie> {
     let mark = mark.trim_matches([' ', '(', ')', '[', ']', ':', '=']).to_lowercase();
     NORMAL.contains(&mark.as_str()).then_some(Lie::Normal).or(REVERSE.contains(&mark.as_str()).then_some(Lie::Reverse))
@@ -45,7 +52,7 @@ impl<'a> FromIterator<&'a str> for Vocabulary {
 impl Vocabulary {
     /// The name as the layout spells it. Letter case counts only where it tells two names apart.
     pub fn find(&self, text: &str) -> Option<&str> {
-        let alike = self.names.get(&text.to_lowercase())?;
+        let alike = self.names.get(&text.to_lowercase()).or_else(|| self.names.get(&whole_number(text)?))?;
         alike.iter().find(|name| *name == text || alike.len() == 1).map(String::as_str)
     }
 
