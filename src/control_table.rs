@@ -57,7 +57,7 @@ impl<'a> ControlTable<'a> {
         self.table.routes.len()
     }
 
-    /// The table as [`Format::Xlsx`], [`Format::Csv`], [`Format::Json`] or [`Format::Text`].
+    /// The table as [`Format::Xlsx`], [`Format::Csv`], [`Format::Json`], [`Format::Html`] or [`Format::Text`].
     /// The same input gives the same bytes.
     ///
     /// # Errors

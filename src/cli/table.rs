@@ -9,7 +9,7 @@ use super::{Input, Outcome};
 /// Write the control table of a signalling plan
 #[derive(Args)]
 #[command(
-    after_help = "Formats: xlsx, csv, json, text. Without -o or --format, the workbook is written beside the layout.\n\n\
+    after_help = "Formats: xlsx, csv, json, html, text. Without -o or --format, the workbook is written beside the layout.\n\n\
     Example:\n  lockplan table station.dxf --rules rs -o station.xlsx"
 )]
 pub struct Table {
@@ -30,8 +30,9 @@ pub struct Table {
 
 impl Table {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        let (format, target) =
-            self.output.resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Text], &self.input.layout)?;
+        let (format, target) = self
+            .output
+            .resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text], &self.input.layout)?;
         let mut project = self.input.project()?;
         self.rules.into_iter().for_each(|pack| project.set_rules(pack));
         self.language.into_iter().for_each(|language| project.set_language(language));

@@ -5,6 +5,7 @@ mod dxf;
 mod json;
 mod layout_json;
 mod overlay;
+mod page;
 mod picture;
 mod sheets;
 mod table_json;
@@ -63,7 +64,8 @@ pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
         Format::Csv => csv::routes(report),
         Format::Json => Ok(table_json::document(report)),
         Format::Text => Ok(text::routes(report).into_bytes()),
-        _ => Err(Error::new("a table cannot be written in this format", "use xlsx, csv, json or text")),
+        Format::Html => Ok(page::page(report).into_bytes()),
+        _ => Err(Error::new("a table cannot be written in this format", "use xlsx, csv, json, html or text")),
     }
 }
 

@@ -8,7 +8,7 @@ use super::conflicts::{Claim, route_claims, way_claims};
 use super::flank::{Cover, Flank, Protector};
 use super::way::Way;
 use super::{Overlap, Route, Table};
-use crate::layout::{Layout, NodeId, NodeKind, Port, SectionId, Step};
+use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
 use crate::rules::settings::{Settings, Trace};
 use crate::words::and_list;
 
@@ -63,17 +63,7 @@ struct Explainer<'a> {
 }
 
 pub fn explain(layout: &Layout, rules: &Settings, table: &Table, route: &Route) -> Vec<Reason> {
-    let mut explainer = Explainer {
-        layout,
-        rules,
-        table,
-        route,
-        part: ("route".to_owned(), "the route".to_owned()),
-        reasons: Vec::new(),
-    };
-    let runs = format!("the route runs from {} to {}", layout.name(route.start), layout.name(route.end));
-    explainer.locks(&runs, &route.way, &route.flank, &[]);
-    explainer.line();
+    let mut explainer = Explainer::of_route(layout, rules, table, route);
     explainer.conflicts(&route_claims(layout, route), &route.conflicts);
     for theirs in &route.conflicting_overlaps {
         let (other, overlap) = (&table.routes[theirs.route], &table.routes[theirs.route].overlaps[theirs.index]);
@@ -86,13 +76,67 @@ pub fn explain(layout: &Layout, rules: &Settings, table: &Table, route: &Route) 
         );
     }
     for (overlap, number) in route.overlaps.iter().zip(1..) {
-        explainer.part = (format!("overlap {number}"), "the overlap".to_owned());
-        explainer.overlap(overlap);
+        explainer.overlap(overlap, number);
+        explainer.conflicts(&way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked), &overlap.conflicts);
     }
     explainer.reasons
 }
 
-impl Explainer<'_> {
+/// The reasons without those for conflicts: the route's own, then those of each overlap.
+pub fn explain_locks(layout: &Layout, rules: &Settings, table: &Table, route: &Route) -> Vec<Vec<Reason>> {
+    let mut explainer = Explainer::of_route(layout, rules, table, route);
+    let mut parts = vec![std::mem::take(&mut explainer.reasons)];
+    for (overlap, number) in route.overlaps.iter().zip(1..) {
+        explainer.overlap(overlap, number);
+        parts.push(std::mem::take(&mut explainer.reasons));
+    }
+    parts
+}
+
+/// Why the `claim` of `it` cannot stand with the other's `opposite`: a sentence, and the name that ends it.
+pub fn clash_words(layout: &Layout, it: &str, claim: Claim, opposite: Claim) -> (String, String) {
+    match (claim, opposite) {
+        (Claim::Runs(section), Claim::Runs(_)) => {
+            ("both run through".to_owned(), layout.sections[section].name.text.clone())
+        }
+        (Claim::Runs(section), _) => {
+            (format!("{it} runs through the other's flank space, in"), layout.sections[section].name.text.clone())
+        }
+        (Claim::KeepsClear(section), _) => {
+            (format!("the other runs through the flank space of {it}, in"), layout.sections[section].name.text.clone())
+        }
+        (Claim::Lie(points, lie), _) => (
+            format!("the other wants the opposite lie where {it} needs"),
+            layout.signed(crate::layout::Setting { points, lie }),
+        ),
+        (Claim::Derailer { node, on }, _) => (
+            format!("{it} needs {} what the other does not: derailer", if on { "on" } else { "off" }),
+            layout.name(node).to_owned(),
+        ),
+        (Claim::Clears(signal), _) => {
+            (format!("the other holds at stop what {it} clears:"), layout.name(signal).to_owned())
+        }
+        (Claim::Holds(signal), _) => {
+            (format!("{it} holds at stop what the other clears:"), layout.name(signal).to_owned())
+        }
+        (Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Travels(_), _) => (
+            "they run toward each other, so the release of points alone must not free the other".to_owned(),
+            String::new(),
+        ),
+    }
+}
+
+impl<'a> Explainer<'a> {
+    /// Begins with what the route itself locks.
+    fn of_route(layout: &'a Layout, rules: &'a Settings, table: &'a Table, route: &'a Route) -> Self {
+        let part = ("route".to_owned(), "the route".to_owned());
+        let mut explainer = Self { layout, rules, table, route, part, reasons: Vec::new() };
+        let runs = format!("the route runs from {} to {}", layout.name(route.start), layout.name(route.end));
+        explainer.locks(&runs, &route.way, &route.flank, &[]);
+        explainer.line();
+        explainer
+    }
+
     fn add(&mut self, kind: &'static str, name: &str, state: impl ToString, rule: &Trace, because: Vec<String>) {
         self.reasons.push(Reason {
             part: self.part.0.clone(),
@@ -104,12 +148,9 @@ impl Explainer<'_> {
         });
     }
 
-    fn section(&self, section: SectionId) -> &str {
-        &self.layout.sections[section].name.text
-    }
-
-    fn overlap(&mut self, overlap: &Overlap) {
+    fn overlap(&mut self, overlap: &Overlap, number: usize) {
         let layout = self.layout;
+        self.part = (format!("overlap {number}"), "the overlap".to_owned());
         let origin = format!(
             "a train may overrun {}: {:.0} m are required, and the overlap has {:.0} m",
             layout.name(self.route.end),
@@ -117,7 +158,6 @@ impl Explainer<'_> {
             overlap.way.length
         );
         self.locks(&origin, &overlap.way, &overlap.flank, &overlap.unlocked);
-        self.conflicts(&way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked), &overlap.conflicts);
     }
 
     fn locks(&mut self, origin: &str, way: &Way, flank: &Flank, unlocked: &[crate::layout::PointsId]) {
@@ -327,36 +367,7 @@ impl Explainer<'_> {
         let mut found: Vec<(super::conflicts::Ground, String, Vec<String>)> = Vec::new();
         for &claim in own {
             for (opposite, ground) in claim.opposites().filter(|(opposite, _)| theirs.contains(opposite)) {
-                let (sentence, name) = match (claim, opposite) {
-                    (Claim::Runs(section), Claim::Runs(_)) => {
-                        ("both run through".to_owned(), self.section(section).to_owned())
-                    }
-                    (Claim::Runs(section), _) => {
-                        (format!("{it} runs through the other's flank space, in"), self.section(section).to_owned())
-                    }
-                    (Claim::KeepsClear(section), _) => (
-                        format!("the other runs through the flank space of {it}, in"),
-                        self.section(section).to_owned(),
-                    ),
-                    (Claim::Lie(points, lie), _) => (
-                        format!("the other wants the opposite lie where {it} needs"),
-                        layout.signed(crate::layout::Setting { points, lie }),
-                    ),
-                    (Claim::Derailer { node, on }, _) => (
-                        format!("{it} needs {} what the other does not: derailer", if on { "on" } else { "off" }),
-                        layout.name(node).to_owned(),
-                    ),
-                    (Claim::Clears(signal), _) => {
-                        (format!("the other holds at stop what {it} clears:"), layout.name(signal).to_owned())
-                    }
-                    (Claim::Holds(signal), _) => {
-                        (format!("{it} holds at stop what the other clears:"), layout.name(signal).to_owned())
-                    }
-                    (Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Travels(_), _) => (
-                        "they run toward each other, so the release of points alone must not free the other".to_owned(),
-                        String::new(),
-                    ),
-                };
+                let (sentence, name) = clash_words(layout, it, claim, opposite);
                 match found.iter_mut().find(|known| known.1 == sentence) {
                     Some(known) => known.2.extend(Some(name).filter(|name| !known.2.contains(name))),
                     None => found.push((ground, sentence, vec![name])),

@@ -16,6 +16,7 @@ mod national;
 mod overlaps;
 mod p_hausen;
 mod packs;
+mod page;
 mod properties;
 mod reading;
 mod recognition;

@@ -1,11 +1,11 @@
 //! Pictures of a layout, as SVG and PNG.
 
-mod frame;
+pub(super) mod frame;
 mod graphs;
-mod plan;
+pub(super) mod plan;
 mod raster;
-mod scene;
-mod vector;
+pub(super) mod scene;
+pub(super) mod vector;
 
 use glam::dvec2;
 

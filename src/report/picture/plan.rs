@@ -3,10 +3,10 @@
 use glam::{DVec2, dvec2};
 
 use super::frame::Frame;
-use super::scene::{Ink, Scene, text_width};
+use super::scene::{Ink, Scene, Subject, text_width};
 use crate::finding::{Finding, Severity};
 use crate::geometry::Polyline;
-use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeKind, Side, SignalKind};
+use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Side, SignalKind};
 
 const NAME: f64 = 13.0;
 
@@ -31,27 +31,32 @@ pub fn draw(layout: &Layout, frame: &Frame, scene: &mut Scene) {
             for piece in 0..pieces as usize {
                 scene.reserve([0.0, 1.0].map(|end| line.point(line.length() * (piece as f64 + end) / pieces)), 1.0);
             }
-            scene.line(points, 2.0, if layout.sections[edge.section].detected { Ink::Track } else { Ink::Faint });
+            let ink = if layout.sections[edge.section].detected { Ink::Track } else { Ink::Faint };
+            scene.depict(Subject::Section(edge.section), |scene| scene.line(points, 2.0, ink));
         }
     }
     let spot = |node: &'_ Node| {
         let ahead = frame.heading(node.at, layout.heading(*node.ports.last()?));
         Some(Spot { at: frame.place(node.at)?, ahead, right: ahead.perp() })
     };
-    let mut spots: Vec<(&Node, Spot)> = layout
+    let mut spots: Vec<(NodeId, &Node, Spot)> = layout
         .by_name(layout.nodes.ids())
         .into_iter()
-        .map(|id| &layout.nodes[id])
-        .filter_map(|node| Some((node, spot(node)?)))
+        .filter_map(|id| Some((id, &layout.nodes[id], spot(&layout.nodes[id])?)))
         .collect();
-    spots.iter().for_each(|(node, spot)| symbol(node, spot, scene));
-    spots.sort_by_key(|(node, _)| node.signal().is_none());
-    spots.iter().for_each(|(node, spot)| name(layout, frame, node, spot, scene));
-    for section in
-        layout.sections_by_name().into_iter().map(|id| &layout.sections[id]).filter(|section| !section.name.generated)
-    {
-        if let Some(at) = frame.place(section.at) {
-            scene.label_near(&section.name.text, at, DVec2::NEG_Y, NAME * 0.85, Ink::Section);
+    for (id, node, spot) in &spots {
+        scene.depict(Subject::Node(*id), |scene| symbol(node, spot, scene));
+    }
+    spots.sort_by_key(|(_, node, _)| node.signal().is_none());
+    for (id, node, spot) in &spots {
+        scene.depict(Subject::Node(*id), |scene| name(layout, frame, node, spot, scene));
+    }
+    for id in layout.sections_by_name() {
+        let section = &layout.sections[id];
+        if let Some(at) = frame.place(section.at).filter(|_| !section.name.generated) {
+            scene.depict(Subject::Section(id), |scene| {
+                scene.label_near(&section.name.text, at, DVec2::NEG_Y, NAME * 0.85, Ink::Section)
+            });
         }
     }
 }

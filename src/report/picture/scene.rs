@@ -1,5 +1,6 @@
 //! A picture as plain shapes, with names placed where they do not cover each other.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef};
@@ -8,6 +9,7 @@ use rstar::RTree;
 use rstar::primitives::Rectangle;
 
 use crate::geometry::Bounds;
+use crate::layout::{NodeId, SectionId};
 
 /// Built in, so that a picture is the same on every machine.
 pub static FONT: LazyLock<Option<FontRef<'static>>> =
@@ -58,10 +60,19 @@ pub enum Shape {
     },
 }
 
+/// The part of a layout that a shape stands for.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Node(NodeId),
+    Section(SectionId),
+}
+
 /// Y runs down.
 #[derive(Default)]
 pub struct Scene {
     pub shapes: Vec<(Shape, Ink)>,
+    /// What the shapes stand for, by their position among `shapes`.
+    pub subjects: HashMap<usize, Subject>,
     taken: RTree<Rectangle<[f64; 2]>>,
 }
 
@@ -72,6 +83,13 @@ pub fn text_width(text: &str, size: f64) -> f64 {
 }
 
 impl Scene {
+    /// Notes that whatever `draw` adds stands for `subject`.
+    pub fn depict(&mut self, subject: Subject, draw: impl FnOnce(&mut Self)) {
+        let first = self.shapes.len();
+        draw(self);
+        self.subjects.extend((first..self.shapes.len()).map(|shape| (shape, subject)));
+    }
+
     pub fn line(&mut self, points: impl Into<Vec<DVec2>>, width: f64, ink: Ink) {
         self.shapes.push((Shape::Line { points: points.into(), width }, ink));
     }

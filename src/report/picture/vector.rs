@@ -40,7 +40,7 @@ pub fn svg(scene: &Scene, size: DVec2) -> String {
     svg + "</svg>\n"
 }
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     text.replace(|c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}', " ")
         .replace('&', "&amp;")
         .replace('<', "&lt;")

@@ -170,7 +170,7 @@ impl Report<'_> {
     }
 
     /// Notes the routes that would be on the sheet, given their start and whether they are shunt routes.
-    fn with_omissions(&self, mut sheet: Sheet, belongs: impl Fn(NodeId, bool) -> bool) -> Sheet {
+    pub(super) fn with_omissions(&self, mut sheet: Sheet, belongs: impl Fn(NodeId, bool) -> bool) -> Sheet {
         let layout = self.layout;
         for route in self.table.suppressed.iter().filter(|route| belongs(route.start, route.is_shunt())) {
             let reason = route.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();

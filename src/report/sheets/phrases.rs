@@ -15,7 +15,7 @@ impl Report<'_> {
         listed(nodes.iter().map(|&node| self.layout.name(node)))
     }
 
-    pub(super) fn sign(&self, lie: Lie) -> &str {
+    pub(in crate::report) fn sign(&self, lie: Lie) -> &str {
         self.rules.words.of("sign", lie)
     }
 

@@ -48,7 +48,7 @@ fn aspect_groups(route: &Route) -> Vec<(Shown, Vec<Shown>)> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn route_rows(&self, rows: Rows) -> Vec<Row<'a>> {
+    pub(in crate::report) fn route_rows(&self, rows: Rows) -> Vec<Row<'a>> {
         let of_route = |route: &'a Route| -> Vec<Row<'a>> {
             let overlaps = (0..route.overlaps.len()).map(|index| Row {
                 overlap: Some(index),
@@ -79,7 +79,7 @@ impl<'a> Report<'a> {
         self.cell(&Row::of(route), column)
     }
 
-    pub(super) fn cell(&self, row: &Row, column: Column) -> Cell {
+    pub(in crate::report) fn cell(&self, row: &Row, column: Column) -> Cell {
         let (layout, rules, route) = (self.layout, &self.rules.settings, row.route);
         let (way, flank) = row.part();
         let points = |ids: &mut dyn Iterator<Item = PointsId>| -> Cell {

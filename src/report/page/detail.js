@@ -1,0 +1,239 @@
+// The text under the plan: a route with its reasons, two routes, an element or a finding.
+
+import { choose, watch } from "./choice.js";
+import { causes, comparison, excludedBy, holdsFor, relation } from "./conflicts.js";
+import { button, factList, html, plainTable } from "./dom.js";
+import { roleName } from "./lights.js";
+import { assumedRules, cell, data, filledCells, marksOf, partName, word } from "./model.js";
+
+/** @import { Part } from "./model.js" */
+/** @import { Choice } from "./choice.js" */
+/** @import { Child } from "./dom.js" */
+/** @import { Meeting } from "./conflicts.js" */
+
+const rulesById = new Map(data.rules.map((rule) => [rule.id, rule]));
+
+/** @param {string} id */
+function ruleTag(id) {
+  const rule = rulesById.get(id);
+  const title = rule ? [rule.text, rule.value, rule.source].filter(Boolean).join("\n") : null;
+  return html("span", { class: "rule", title }, id, rule?.assumed && html("em", {}, ` ${word("assumed")}`));
+}
+
+/**
+ * A row of buttons that is one stop for Tab, since there can be hundreds.
+ * @param {[text: string, choice: () => Choice][]} entries
+ */
+function chips(entries) {
+  const buttons = entries.map(([text, choice], index) => button({ tabindex: index ? -1 : 0 }, () => choose(choice()), text));
+  const row = html("div", { class: "chips", role: "toolbar" }, buttons, !entries.length && word("empty"));
+  row.addEventListener("keydown", (event) => {
+    const move = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
+    if (!move) return;
+    event.preventDefault();
+    buttons.at((buttons.findIndex((own) => own === event.target) + move) % buttons.length)?.focus();
+  });
+  return row;
+}
+
+/**
+ * @param {string} title
+ * @param {[string, () => Choice][]} entries
+ */
+function chipGroup(title, entries) {
+  return html("section", { class: "group" }, html("h3", {}, title, html("span", { class: "count" }, `${entries.length}`)), chips(entries));
+}
+
+/**
+ * @param {number} route
+ * @param {number} current
+ * @param {(overlap: number) => Choice} choice
+ */
+function overlapPicker(route, current, choice) {
+  const options = data.routes[route].overlaps.map((_, overlap) => {
+    const attributes = { id: `overlap-${route}-${overlap}`, "aria-pressed": overlap === current };
+    return button(attributes, () => choose(choice(overlap)), `${overlap + 1}`);
+  });
+  return options.length > 0 && html("span", { class: "picker", role: "group" }, word("overlap"), options);
+}
+
+/**
+ * @param {string} title
+ * @param {Part} part
+ */
+function reasonSection(title, part) {
+  const rows = part.reasons.map((reason) => {
+    const [kind, name, state, rule, because] = data.reasons[reason];
+    const steps = html("ol", {}, because.map((step) => html("li", {}, data.texts[step])));
+    const subject = [`${data.texts[kind]} `, html("b", {}, data.texts[name])];
+    return [subject, data.texts[state], steps, ruleTag(data.texts[rule])];
+  });
+  const table = plainTable("reasons", [word("name"), word("status"), word("page_reasons"), word("rule")], rows);
+  table.tBodies[0].lang = "en";
+  const origin = part.origin && html("p", { class: "origin", lang: "en" }, part.origin);
+  return rows.length > 0 && html("section", {}, html("h3", {}, `${word("page_reasons")}: ${title}`), origin, table);
+}
+
+/** @param {Part[]} parts */
+export function offPlanNote(parts) {
+  const isCut = parts.some((part) => part.steps.some((step) => data.plan.edges[step >> 1].cut));
+  return isCut && html("p", { class: "hint" }, word("page_off_plan"));
+}
+
+/**
+ * @param {number} index
+ * @param {number} number
+ * @returns {Child[]}
+ */
+function routeDetail(index, number) {
+  const route = data.routes[index];
+  const overlap = route.overlaps.at(number);
+  const overlapTitle = `${word("overlap")} ${number + 1}`;
+  const others = [...data.routes.keys()].filter((other) => other !== index);
+  const byOverlap = others.filter((other) => ["all", "some"].includes(relation(index, other).verdict));
+  /** @type {(other: number) => [string, () => Choice]} */
+  const against = (other) => [data.routes[other].id, () => comparison(index, other)];
+  const remarks = cell(route, "remarks");
+  return [
+    html("header", {}, html("h2", {}, route.id), overlapPicker(index, number, (own) => ({ route: index, overlap: own }))),
+    remarks && html("p", { class: "remarks" }, remarks),
+    offPlanNote(overlap ? [route, overlap] : [route]),
+    html(
+      "div",
+      { class: "parts" },
+      html("section", { id: "route-cells" }, html("h3", {}, word("route")), factList(filledCells(route, data.columns.route))),
+      overlap &&
+        html("section", { id: "overlap-cells" }, html("h3", {}, overlapTitle), factList(filledCells(overlap, data.columns.overlap))),
+    ),
+    reasonSection(word("route"), route),
+    overlap && reasonSection(overlapTitle, overlap),
+    chipGroup(word("conflicts"), excludedBy(route).map(against)),
+    chipGroup(word("page_through_overlaps"), byOverlap.map(against)),
+  ];
+}
+
+/**
+ * @param {number} route
+ * @param {number} versus
+ * @param {Choice} choice
+ * @returns {Child[]}
+ */
+function pairDetail(route, versus, choice) {
+  const { overlap = 0, versusOverlap = 0 } = choice;
+  const { verdict, meetings, free } = relation(route, versus);
+  /** @type {(meeting: Meeting, sign: string) => string} */
+  const title = ([own, theirs], sign) => `${partName(route, own)} ${sign} ${partName(versus, theirs)}`;
+  const why = meetings.map((meeting, index) => {
+    const rows = causes(route, versus, meeting).map(({ ground, sentence, names }) => {
+      const { name, rule } = data.claims.grounds[ground];
+      return [name, html("span", { lang: "en" }, `${sentence} `, html("b", {}, names.join(", "))), ruleTag(rule)];
+    });
+    const shown = { id: `meeting-${index}`, "aria-pressed": holdsFor(meeting, [overlap, versusOverlap]) };
+    const show = button(shown, () => choose(comparison(route, versus, meeting)), title(meeting, "✕"));
+    const table = plainTable("causes", [word("page_clash"), word("page_reasons"), word("rule")], rows);
+    return html("section", { class: "meeting" }, verdict !== "routes" && show, table);
+  });
+  const onward = [[route, versus], [versus, route]].flatMap(([first, next]) =>
+    data.routes[first].overlaps.flatMap(({ continuedBy }, own) =>
+      continuedBy.includes(next) ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, own)}.`] : [],
+    ),
+  );
+  /** @type {(index: number) => HTMLElement} */
+  const name = (index) => html("h2", {}, button({ class: "link" }, () => choose({ route: index }), data.routes[index].id));
+  return [
+    html(
+      "header",
+      {},
+      name(route),
+      overlapPicker(route, overlap, (own) => ({ ...choice, overlap: own })),
+      html("span", { class: "against" }, "⇄"),
+      name(versus),
+      overlapPicker(versus, versusOverlap, (own) => ({ ...choice, versusOverlap: own })),
+    ),
+    html("p", { class: `verdict ${verdict}` }, word(`page_verdict_${verdict}`)),
+    ...(verdict === "routes" ? [] : onward.map((text) => html("p", {}, text))),
+    ...why,
+    verdict === "some" &&
+      chipGroup(word("page_free_choices"), free.map((pair) => [title(pair, "+"), () => comparison(route, versus, pair)])),
+  ];
+}
+
+/**
+ * @param {number} element
+ * @returns {Child[]}
+ */
+function elementDetail(element) {
+  /** @type {Map<string, [string, () => Choice][]>} */
+  const uses = new Map();
+  for (const [route, own] of data.routes.entries()) {
+    for (const [position, part] of [own, ...own.overlaps].entries()) {
+      const overlap = position ? position - 1 : null;
+      for (const { role, lie } of marksOf(part).filter((mark) => mark.element === element)) {
+        const what = overlap !== null && role === "route" ? [] : [roleName(role)];
+        const title = [...(overlap === null ? [] : [word("overlap")]), ...what, ...(lie ? [lie.join("")] : [])].join(" · ");
+        const entries = uses.get(title) ?? [];
+        entries.push([partName(route, overlap), () => ({ route, overlap: overlap ?? 0 })]);
+        uses.set(title, entries);
+      }
+    }
+  }
+  /** @type {(title: string) => number} */
+  const rank = (title) => Number(title.startsWith(word("overlap")));
+  const groups = [...uses].sort(([a], [b]) => rank(a) - rank(b) || b.localeCompare(a, "en"));
+  const { name, kind } = data.elements[element];
+  return [
+    html("header", {}, html("h2", {}, name), html("span", { class: "kind" }, kind)),
+    !uses.size && html("p", {}, word("page_unused")),
+    ...groups.map(([title, entries]) => chipGroup(title, entries)),
+  ];
+}
+
+/**
+ * @param {number} index
+ * @returns {Child[]}
+ */
+function findingDetail(index) {
+  const { severity, code, message, place, hint } = data.findings[index];
+  return [
+    html("header", {}, html("h2", {}, code), html("span", { class: `kind ${severity}` }, `${index + 1} ${word(severity)}`)),
+    factList([[word("message"), message], [word("place"), place || word("empty")], [word("hint"), hint]]),
+  ];
+}
+
+/** What the workbook's title sheet says. */
+export function titleSheet() {
+  const assumed = assumedRules.map((rule) => [rule.id, rule.text, rule.value, rule.source]);
+  return [
+    factList(data.facts),
+    ...data.omissions.map((note) => html("p", { class: "remarks" }, note)),
+    html("h3", {}, word("assumed_values")),
+    assumed.length ? plainTable("assumed", ["rule", "text", "value", "source"].map(word), assumed) : html("p", {}, word("none")),
+  ];
+}
+
+/**
+ * @param {Choice} choice
+ * @returns {Child[]}
+ */
+function detailOf(choice) {
+  const { route, overlap = 0, versus, element, finding } = choice;
+  if (route !== undefined) return versus === undefined ? routeDetail(route, overlap) : pairDetail(route, versus, choice);
+  if (element !== undefined) return elementDetail(element);
+  if (finding !== undefined) return findingDetail(finding);
+  const intro = html("p", { class: "begin" }, word("page_begin"));
+  return [intro, ...titleSheet()];
+}
+
+export function detailPane() {
+  const pane = html("section", { id: "detail", tabindex: 0 });
+  const status = html("p", { class: "unseen", role: "status" });
+  watch((choice) => {
+    const focused = pane.contains(document.activeElement) ? document.activeElement : null;
+    pane.replaceChildren(html("div", {}, detailOf(choice)));
+    pane.scrollTop = 0;
+    status.textContent = [...pane.querySelectorAll("h2, .verdict")].map((part) => part.textContent).join(", ");
+    // The button that was pressed is gone, and the keyboard must not be sent back to the top.
+    if (focused) (document.getElementById(focused.id) ?? pane).focus();
+  });
+  return [pane, status];
+}

@@ -1,0 +1,87 @@
+//! The review page: the plan beside the table, as one file that needs no other.
+//!
+//! Rust decides everything and hands it to the script as JSON, which `model.js` describes. The
+//! script only draws it.
+
+mod claims;
+mod document;
+mod elements;
+mod marks;
+mod plan;
+mod pool;
+mod routes;
+
+use sha2::{Digest, Sha256};
+
+use super::picture::vector::escaped;
+use super::{PROGRAM, Report};
+
+const STYLES: [&str; 3] = [include_str!("page.css"), include_str!("plan.css"), include_str!("print.css")];
+/// Each module comes after those that it imports.
+const MODULES: [&str; 11] = [
+    include_str!("model.js"),
+    include_str!("dom.js"),
+    include_str!("choice.js"),
+    include_str!("conflicts.js"),
+    include_str!("plan.js"),
+    include_str!("lights.js"),
+    include_str!("viewport.js"),
+    include_str!("lists.js"),
+    include_str!("detail.js"),
+    include_str!("print.js"),
+    include_str!("main.js"),
+];
+
+pub fn page(report: &Report) -> String {
+    let script = script();
+    let style = STYLES.concat().replace('\r', "");
+    // With no `<` in it, no name can end the element that holds the data.
+    let data = document::document(report).to_string().replace('<', "\\u003c");
+    let hash = base64(&Sha256::digest(&script));
+    let attribute = |text: &str| escaped(text).replace('"', "&quot;");
+    let (language, heading) = (attribute(report.rules.words.language()), escaped(&report.station.name));
+    let kind = escaped(report.word("control_table"));
+    let draft = report.draft_notice().map(|notice| escaped(&notice));
+    let prefix = draft.as_ref().map(|notice| format!("{notice} · ")).unwrap_or_default();
+    let banner = draft.map(|notice| format!("<p class=\"draft\" role=\"alert\">{notice}</p>\n")).unwrap_or_default();
+    let (notice, needs_script) = (escaped(&document::notice(report)), escaped(report.word("page_needs_script")));
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="{language}">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{hash}'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="{PROGRAM}">
+<link rel="icon" href="data:,">
+<title>{prefix}{kind}: {heading}</title>
+<style>{style}</style>
+</head>
+<body>
+{banner}<header id="top"><h1><span>{kind}</span> {heading}</h1></header>
+<main id="main"><noscript>{needs_script}</noscript></main>
+<footer id="notice">{notice}</footer>
+<div id="paper"></div>
+<script type="application/json" id="data">{data}</script>
+<script type="module">{script}</script>
+</body>
+</html>
+"#
+    )
+}
+
+/// The modules as one, since a page opened from a file cannot import. So an import takes one line,
+/// and no two modules share a top-level name.
+fn script() -> String {
+    let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+    lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()
+}
+
+fn base64(bytes: &[u8]) -> String {
+    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    let digits = bytes.chunks(3).flat_map(|chunk| {
+        let bits = chunk.iter().zip([16, 8, 0]).map(|(&byte, shift)| usize::from(byte) << shift).sum::<usize>();
+        (0..4).map(move |i| if i <= chunk.len() { char::from(DIGITS[(bits >> (18 - 6 * i)) & 63]) } else { '=' })
+    });
+    digits.collect()
+}

@@ -1,0 +1,178 @@
+// The plan on the screen: pan and zoom by mouse, touch and keyboard.
+
+import { choose, watch } from "./choice.js";
+import { button, html, svg } from "./dom.js";
+import { legend, lightsFor, pin } from "./lights.js";
+import { data, word } from "./model.js";
+import { boxAround, livePlan, viewBox, viewOf, wholePlan } from "./plan.js";
+
+/** @import { Box } from "./plan.js" */
+/** @import { Point } from "./model.js" */
+
+const ZOOM_STEP = 1.4;
+const CLOSEST_SCALE = 6;
+const CLOSEST_FIT = 1.3;
+/** A pointer that has moved fewer pixels than this has clicked. */
+const CLICK_SLACK = 4;
+
+class Camera {
+  /** @param {SVGSVGElement} canvas */
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.view = wholePlan;
+    /**
+     * What stays in view when the window changes, until the reader moves the plan.
+     * @type {Box | null}
+     */
+    this.subject = wholePlan;
+    new ResizeObserver(() => this.fit(this.subject ?? this.view, this.subject ? CLOSEST_FIT : CLOSEST_SCALE)).observe(canvas);
+  }
+
+  get scale() {
+    return this.canvas.clientWidth / this.view.width;
+  }
+
+  /** @param {Box} view */
+  show(view) {
+    this.view = view;
+    this.canvas.setAttribute("viewBox", viewBox(view));
+    this.canvas.style.setProperty("--grow", Math.min(Math.max(1, 0.7 / this.scale), 2.2).toFixed(1));
+  }
+
+  /**
+   * @param {Box} box
+   * @param {number} closest
+   */
+  fit(box, closest) {
+    const { clientWidth, clientHeight } = this.canvas;
+    if (clientWidth && clientHeight) this.show(viewOf(box, [clientWidth, clientHeight], closest));
+  }
+
+  /** @param {Box} subject */
+  follow(subject) {
+    this.subject = subject;
+    this.fit(subject, CLOSEST_FIT);
+  }
+
+  /** @param {Point} pixels */
+  pan([right, down]) {
+    const { view, scale } = this;
+    /** @type {(start: number, span: number, limit: number) => number} */
+    const kept = (start, span, limit) => Math.min(Math.max(start, -span * 0.9), limit - span * 0.1);
+    this.subject = null;
+    this.show({
+      ...view,
+      x: kept(view.x - right / scale, view.width, wholePlan.width),
+      y: kept(view.y - down / scale, view.height, wholePlan.height),
+    });
+  }
+
+  /**
+   * @param {number} wanted
+   * @param {Point} [client] The place on the screen that stays still; else the middle.
+   */
+  zoom(wanted, client) {
+    const { view, scale } = this;
+    const frame = this.canvas.getBoundingClientRect();
+    const farthest = Math.min(frame.width / wholePlan.width, frame.height / wholePlan.height, 1) / 2;
+    const factor = Math.min(Math.max(scale * wanted, farthest), CLOSEST_SCALE) / scale;
+    const [across, down] = client ? [(client[0] - frame.x) / frame.width, (client[1] - frame.y) / frame.height] : [0.5, 0.5];
+    const [width, height] = [view.width / factor, view.height / factor];
+    this.subject = null;
+    this.show({ x: view.x + (view.width - width) * across, y: view.y + (view.height - height) * down, width, height });
+  }
+}
+
+/** @param {Camera} camera */
+function steerByPointer(camera) {
+  const { canvas } = camera;
+  /** @type {Map<number, Point>} */
+  const held = new Map();
+  let travelled = 0;
+  canvas.addEventListener("pointerdown", (event) => {
+    if (event.button === 2) return;
+    if (!held.size) travelled = 0;
+    held.set(event.pointerId, [event.clientX, event.clientY]);
+  });
+  addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
+    const before = held.get(pointerId);
+    if (!before) return;
+    const other = [...held.values()].find((point) => point !== before);
+    held.set(pointerId, [clientX, clientY]);
+    travelled += Math.hypot(clientX - before[0], clientY - before[1]);
+    if (other) {
+      const span = Math.hypot(before[0] - other[0], before[1] - other[1]);
+      if (span) camera.zoom(Math.hypot(clientX - other[0], clientY - other[1]) / span, other);
+    } else if (travelled >= CLICK_SLACK) {
+      camera.pan([clientX - before[0], clientY - before[1]]);
+    }
+  });
+  addEventListener("pointerup", (event) => held.delete(event.pointerId));
+  addEventListener("pointercancel", (event) => held.delete(event.pointerId));
+  canvas.addEventListener("click", ({ target }) => {
+    const hit = target instanceof Element && target.closest("[data-element], [data-finding]");
+    if (travelled >= CLICK_SLACK || !(hit instanceof SVGElement)) return;
+    const { element, finding } = hit.dataset;
+    // What was pointed at is in view already, so the plan stays where it is.
+    const { view, subject } = camera;
+    choose(element ? { element: Number(element) } : { finding: Number(finding) });
+    camera.subject = subject;
+    camera.show(view);
+  });
+  /** @param {WheelEvent} event */
+  const wheel = (event) => {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 33 : 1);
+    camera.zoom(ZOOM_STEP ** (-pixels / 150), [event.clientX, event.clientY]);
+  };
+  canvas.addEventListener("wheel", wheel, { passive: false });
+}
+
+/** @param {Camera} camera */
+function steerByKeys(camera) {
+  /** @type {Record<string, (() => void) | undefined>} */
+  const keys = {
+    ArrowLeft: () => camera.pan([80, 0]),
+    ArrowRight: () => camera.pan([-80, 0]),
+    ArrowUp: () => camera.pan([0, 80]),
+    ArrowDown: () => camera.pan([0, -80]),
+    "+": () => camera.zoom(ZOOM_STEP),
+    "=": () => camera.zoom(ZOOM_STEP),
+    "-": () => camera.zoom(1 / ZOOM_STEP),
+    0: () => camera.follow(wholePlan),
+  };
+  camera.canvas.addEventListener("keydown", (event) => {
+    const action = keys[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  });
+}
+
+export function planPane() {
+  const { layer, groups } = livePlan();
+  const [under, over, key] = [svg("g"), svg("g"), html("div", { class: "key" })];
+  const pins = svg("g", {}, data.findings.map(pin).reverse());
+  const frame = { id: "plan", class: "drawing", tabindex: 0, role: "application", "aria-label": word("page_plan") };
+  const canvas = svg("svg", frame, under, layer, over, pins);
+  const camera = new Camera(canvas);
+  steerByPointer(camera);
+  steerByKeys(camera);
+  watch((choice) => {
+    const lights = lightsFor(choice);
+    under.replaceChildren(lights.under);
+    over.replaceChildren(lights.over);
+    key.replaceChildren(legend(lights), html("small", {}, word("not_to_scale")));
+    groups.forEach((group, element) => group.classList.toggle("lit", lights.elements.has(element)));
+    canvas.classList.toggle("dimmed", choice.route !== undefined);
+    camera.follow(boxAround(lights.points, 70));
+  });
+  /** @type {(name: string, action: () => void, face: string) => HTMLElement} */
+  const tool = (name, action, face) => button({ "aria-label": word(name), title: word(name) }, action, face);
+  const tools = [
+    tool("page_zoom_in", () => camera.zoom(ZOOM_STEP), "+"),
+    tool("page_zoom_out", () => camera.zoom(1 / ZOOM_STEP), "−"),
+    tool("page_whole", () => camera.follow(wholePlan), word("page_whole")),
+  ];
+  return html("section", { id: "plan-pane" }, canvas, html("div", { class: "tools" }, tools), key);
+}
