@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { after } from "node:test";
@@ -89,4 +89,39 @@ export async function printed(page) {
   await page.pdf({ path, format: "A4", landscape: true });
   const pages = run("pdftotext", [path, "-"]).split("\f").slice(0, -1);
   return pages.map((text) => text.replace(/\s+/g, " "));
+}
+
+/** The signs that the table shows against each other route once one is chosen, for each of `ids`. */
+export function conflictSigns(page, ids) {
+  return page.evaluate((wanted) => {
+    const rows = [...document.querySelectorAll("#routes tbody tr")];
+    return wanted.map((id) => {
+      rows.find((row) => row.cells[0].textContent === id).click();
+      return rows.map((row) => row.lastChild.textContent);
+    });
+  }, ids);
+}
+
+/** The same signs, from the JSON table: by trying each pair of overlaps. */
+export function expectedSigns({ routes }, id) {
+  const route = routes.find((own) => own.id === id);
+  const bars = (overlap, other, theirs) =>
+    overlap?.conflicts.includes(other.id) ||
+    overlap?.conflicting_overlaps.some((entry) => entry.route === other.id && entry.overlap === theirs?.number);
+  const options = ({ overlaps }) => (overlaps.length ? overlaps : [null]);
+  return routes.map((other) => {
+    if (other === route) return "";
+    if (route.conflicts.includes(other.id)) return "✕";
+    const barred = options(route).flatMap((a) => options(other).map((b) => bars(a, other, b) || bars(b, route, a)));
+    return barred.every(Boolean) ? "⊗" : barred.some(Boolean) ? "○" : "·";
+  });
+}
+
+/** A copy of the case study with some of its values replaced. */
+export function alteredCaseStudy(file, replacements) {
+  const lines = readFileSync(join(root, "drawings/case-study.dxf"), "utf8").split(/\r?\n/);
+  for (const old of Object.keys(replacements)) assert.ok(lines.includes(old), old);
+  const path = join(folder, file);
+  writeFileSync(path, lines.map((line) => (Object.hasOwn(replacements, line) ? replacements[line] : line)).join("\n"));
+  return path;
 }

@@ -25,7 +25,9 @@ function ruleTag(id) {
  * @param {[text: string, choice: () => Choice][]} entries
  */
 function chips(entries) {
-  const buttons = entries.map(([text, choice], index) => button({ tabindex: index ? -1 : 0 }, () => choose(choice()), text));
+  const buttons = entries.map(([text, choice], index) =>
+    button({ tabindex: index ? -1 : 0 }, () => choose(choice()), text),
+  );
   const row = html("div", { class: "chips", role: "toolbar" }, buttons, !entries.length && word("empty"));
   row.addEventListener("keydown", (event) => {
     const move = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
@@ -41,7 +43,12 @@ function chips(entries) {
  * @param {[string, () => Choice][]} entries
  */
 function chipGroup(title, entries) {
-  return html("section", { class: "group" }, html("h3", {}, title, html("span", { class: "count" }, `${entries.length}`)), chips(entries));
+  return html(
+    "section",
+    { class: "group" },
+    html("h3", {}, title, html("span", { class: "count" }, `${entries.length}`)),
+    chips(entries),
+  );
 }
 
 /**
@@ -64,7 +71,11 @@ function overlapPicker(route, current, choice) {
 function reasonSection(title, part) {
   const rows = part.reasons.map((reason) => {
     const [kind, name, state, rule, because] = data.reasons[reason];
-    const steps = html("ol", {}, because.map((step) => html("li", {}, data.texts[step])));
+    const steps = html(
+      "ol",
+      {},
+      because.map((step) => html("li", {}, data.texts[step])),
+    );
     const subject = [`${data.texts[kind]} `, html("b", {}, data.texts[name])];
     return [subject, data.texts[state], steps, ruleTag(data.texts[rule])];
   });
@@ -72,6 +83,19 @@ function reasonSection(title, part) {
   table.tBodies[0].lang = "en";
   const origin = part.origin && html("p", { class: "origin", lang: "en" }, part.origin);
   return rows.length > 0 && html("section", {}, html("h3", {}, `${word("page_reasons")}: ${title}`), origin, table);
+}
+
+/**
+ * @param {string} text
+ * @param {HTMLElement} section
+ */
+function jump(text, section) {
+  section.tabIndex = -1;
+  const go = () => {
+    section.scrollIntoView();
+    section.focus();
+  };
+  return button({ class: "link" }, go, `${text} ↓`);
 }
 
 /** @param {Part[]} parts */
@@ -94,20 +118,39 @@ function routeDetail(index, number) {
   /** @type {(other: number) => [string, () => Choice]} */
   const against = (other) => [data.routes[other].id, () => comparison(index, other)];
   const remarks = cell(route, "remarks");
+  const reasons = reasonSection(word("route"), route);
+  const conflicts = chipGroup(word("conflicts"), excludedBy(route).map(against));
+  const picker = overlapPicker(index, number, (own) => ({ route: index, overlap: own }));
+  const jumps = html(
+    "nav",
+    {},
+    reasons && jump(word("page_reasons"), reasons),
+    jump(word("sheet_conflicts"), conflicts),
+  );
   return [
-    html("header", {}, html("h2", {}, route.id), overlapPicker(index, number, (own) => ({ route: index, overlap: own }))),
+    html("header", {}, html("h2", {}, route.id), picker, jumps),
     remarks && html("p", { class: "remarks" }, remarks),
     offPlanNote(overlap ? [route, overlap] : [route]),
     html(
       "div",
       { class: "parts" },
-      html("section", { id: "route-cells" }, html("h3", {}, word("route")), factList(filledCells(route, data.columns.route))),
+      html(
+        "section",
+        { id: "route-cells" },
+        html("h3", {}, word("route")),
+        factList(filledCells(route, data.columns.route)),
+      ),
       overlap &&
-        html("section", { id: "overlap-cells" }, html("h3", {}, overlapTitle), factList(filledCells(overlap, data.columns.overlap))),
+        html(
+          "section",
+          { id: "overlap-cells" },
+          html("h3", {}, overlapTitle),
+          factList(filledCells(overlap, data.columns.overlap)),
+        ),
     ),
-    reasonSection(word("route"), route),
+    reasons,
     overlap && reasonSection(overlapTitle, overlap),
-    chipGroup(word("conflicts"), excludedBy(route).map(against)),
+    conflicts,
     chipGroup(word("page_through_overlaps"), byOverlap.map(against)),
   ];
 }
@@ -133,13 +176,21 @@ function pairDetail(route, versus, choice) {
     const table = plainTable("causes", [word("page_clash"), word("page_reasons"), word("rule")], rows);
     return html("section", { class: "meeting" }, verdict !== "routes" && show, table);
   });
-  const onward = [[route, versus], [versus, route]].flatMap(([first, next]) =>
+  const onward = [
+    [route, versus],
+    [versus, route],
+  ].flatMap(([first, next]) =>
     data.routes[first].overlaps.flatMap(({ continuedBy }, own) =>
       continuedBy.includes(next) ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, own)}.`] : [],
     ),
   );
   /** @type {(index: number) => HTMLElement} */
-  const name = (index) => html("h2", {}, button({ class: "link" }, () => choose({ route: index }), data.routes[index].id));
+  const name = (index) =>
+    html(
+      "h2",
+      {},
+      button({ class: "link" }, () => choose({ route: index }), data.routes[index].id),
+    );
   return [
     html(
       "header",
@@ -154,7 +205,10 @@ function pairDetail(route, versus, choice) {
     ...(verdict === "routes" ? [] : onward.map((text) => html("p", {}, text))),
     ...why,
     verdict === "some" &&
-      chipGroup(word("page_free_choices"), free.map((pair) => [title(pair, "+"), () => comparison(route, versus, pair)])),
+      chipGroup(
+        word("page_free_choices"),
+        free.map((pair) => [title(pair, "+"), () => comparison(route, versus, pair)]),
+      ),
   ];
 }
 
@@ -169,8 +223,9 @@ function elementDetail(element) {
     for (const [position, part] of [own, ...own.overlaps].entries()) {
       const overlap = position ? position - 1 : null;
       for (const { role, lie } of marksOf(part).filter((mark) => mark.element === element)) {
-        const what = overlap !== null && role === "route" ? [] : [roleName(role)];
-        const title = [...(overlap === null ? [] : [word("overlap")]), ...what, ...(lie ? [lie.join("")] : [])].join(" · ");
+        const what = ["route", "points"].includes(role) ? null : roleName(role);
+        const whose = overlap === null ? !what && word("route") : word("overlap");
+        const title = [whose, what, lie?.join("")].filter(Boolean).join(" · ");
         const entries = uses.get(title) ?? [];
         entries.push([partName(route, overlap), () => ({ route, overlap: overlap ?? 0 })]);
         uses.set(title, entries);
@@ -178,8 +233,8 @@ function elementDetail(element) {
     }
   }
   /** @type {(title: string) => number} */
-  const rank = (title) => Number(title.startsWith(word("overlap")));
-  const groups = [...uses].sort(([a], [b]) => rank(a) - rank(b) || b.localeCompare(a, "en"));
+  const rank = (title) => (title.startsWith(word("overlap")) ? 2 : title.startsWith(word("route")) ? 0 : 1);
+  const groups = [...uses].sort(([a], [b]) => rank(a) - rank(b) || (a < b ? -1 : 1));
   const { name, kind } = data.elements[element];
   return [
     html("header", {}, html("h2", {}, name), html("span", { class: "kind" }, kind)),
@@ -195,8 +250,17 @@ function elementDetail(element) {
 function findingDetail(index) {
   const { severity, code, message, place, hint } = data.findings[index];
   return [
-    html("header", {}, html("h2", {}, code), html("span", { class: `kind ${severity}` }, `${index + 1} ${word(severity)}`)),
-    factList([[word("message"), message], [word("place"), place || word("empty")], [word("hint"), hint]]),
+    html(
+      "header",
+      {},
+      html("h2", {}, code),
+      html("span", { class: `kind ${severity}` }, `${index + 1} ${word(severity)}`),
+    ),
+    factList([
+      [word("message"), message],
+      [word("place"), place || word("empty")],
+      [word("hint"), hint],
+    ]),
   ];
 }
 
@@ -207,7 +271,9 @@ export function titleSheet() {
     factList(data.facts),
     ...data.omissions.map((note) => html("p", { class: "remarks" }, note)),
     html("h3", {}, word("assumed_values")),
-    assumed.length ? plainTable("assumed", ["rule", "text", "value", "source"].map(word), assumed) : html("p", {}, word("none")),
+    assumed.length
+      ? plainTable("assumed", ["rule", "text", "value", "source"].map(word), assumed)
+      : html("p", {}, word("none")),
   ];
 }
 
@@ -217,7 +283,8 @@ export function titleSheet() {
  */
 function detailOf(choice) {
   const { route, overlap = 0, versus, element, finding } = choice;
-  if (route !== undefined) return versus === undefined ? routeDetail(route, overlap) : pairDetail(route, versus, choice);
+  if (route !== undefined)
+    return versus === undefined ? routeDetail(route, overlap) : pairDetail(route, versus, choice);
   if (element !== undefined) return elementDetail(element);
   if (finding !== undefined) return findingDetail(finding);
   const intro = html("p", { class: "begin" }, word("page_begin"));

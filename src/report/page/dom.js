@@ -50,7 +50,7 @@ export function button(attributes, action, ...children) {
   return element;
 }
 
-/** @param {[string, string][]} pairs */
+/** @param {[string, Child | Child[]][]} pairs */
 export function factList(pairs) {
   const rows = pairs.map(([label, value]) => html("div", {}, html("dt", {}, label), html("dd", {}, value)));
   return html("dl", { class: "facts" }, rows);
@@ -62,8 +62,18 @@ export function factList(pairs) {
  * @param {(Child | Child[])[][]} rows
  */
 export function plainTable(kind, headings, rows) {
-  const head = html("tr", {}, headings.map((heading) => html("th", { scope: "col" }, heading)));
-  const body = rows.map((row) => html("tr", {}, row.map((content) => html("td", {}, content))));
+  const head = html(
+    "tr",
+    {},
+    headings.map((heading) => html("th", { scope: "col" }, heading)),
+  );
+  const body = rows.map((row) =>
+    html(
+      "tr",
+      {},
+      row.map((content) => html("td", {}, content)),
+    ),
+  );
   return html("table", { class: `plain ${kind}` }, html("thead", {}, head), html("tbody", {}, body));
 }
 

@@ -5,15 +5,15 @@ import { html, svg } from "./dom.js";
 import { data, marksOf, word } from "./model.js";
 import { linesOfSection, linesOfWay } from "./plan.js";
 
-/** @import { Finding, Mark, Part, Point } from "./model.js" */
+/** @import { Mark, Part, Point } from "./model.js" */
 /** @import { Choice } from "./choice.js" */
-/** @typedef {{under: SVGGElement, over: SVGGElement, points: Point[], elements: Set<number>}} Lights */
+/** @typedef {{under: SVGGElement, over: SVGGElement, points: Point[], elements: Set<number>, badged: number[]}} Lights */
 
 const ROUND = "M-8 0a8 8 0 0 0 16 0a8 8 0 0 0-16 0";
 const SQUARE = "M-7.5-7.5h15v15h-15z";
 const OCTAGON = "M-3.3-8h6.6l4.7 4.7v6.6l-4.7 4.7h-6.6l-4.7-4.7v-6.6z";
 const DIAMOND = "M0-10l10 10-10 10-10-10z";
-const BAR = "M-4 0h8";
+const LAMP = "M-3.2 0a3.2 3.2 0 0 0 6.4 0a3.2 3.2 0 0 0-6.4 0";
 
 /**
  * For each role that has a badge: its outline, and what is drawn in it in place of a lie.
@@ -21,14 +21,14 @@ const BAR = "M-4 0h8";
  */
 const BADGES = {
   start: [ROUND, "M-3.5 0l2.5 3 4.5-6"],
-  end: [ROUND, "M-2-2h4v4h-4zM0-1v2"],
+  end: [ROUND, "M-1-4v8h2v-8z"],
   points: [ROUND],
   points_unlocked: [ROUND],
   coupled: [SQUARE],
   flank: [SQUARE],
-  flank_signals: [OCTAGON, BAR],
+  flank_signals: [OCTAGON, LAMP],
   flank_derailers: [SQUARE, "M-3.5 3v-6l7 6z"],
-  opposing_signals: [OCTAGON, BAR],
+  opposing_signals: [OCTAGON, LAMP],
   unprotected: [DIAMOND, "M0-4.5v4.5M0 4v.1"],
   clash: [DIAMOND, "M-3-3l6 6M3-3l-6 6"],
 };
@@ -49,8 +49,12 @@ function band(kind, lines) {
  * @param {Point} at
  * @param {SVGElement[]} content
  */
-function token(kind, at, content, degrees = 0) {
-  return svg("g", { class: kind, transform: `translate(${at}) rotate(${degrees})` }, svg("g", { class: "token" }, content));
+export function token(kind, at, content, degrees = 0) {
+  return svg(
+    "g",
+    { class: kind, transform: `translate(${at}) rotate(${degrees})` },
+    svg("g", { class: "token" }, content),
+  );
 }
 
 /**
@@ -60,7 +64,7 @@ function token(kind, at, content, degrees = 0) {
 function badge(role, at, signs = "") {
   const [outline, glyph] = BADGES[role];
   const text = signs.replaceAll("-", "−");
-  const wide = text.length > 1 ? "scale(1.45 1)" : null;
+  const wide = text.length > 1 ? `scale(${text.length * 0.9} 1.05)` : null;
   const inside = glyph ? svg("path", { class: "glyph", d: glyph }) : svg("text", { y: 4.3 }, text);
   return token(`badge ${role}`, at, [svg("path", { class: "outline", d: outline, transform: wide }), inside]);
 }
@@ -126,6 +130,7 @@ function lightMarks(lights, marks) {
       lights.over.append(made);
     }
     lights.points.push([x, y]);
+    lights.badged.push(element);
   }
 }
 
@@ -153,7 +158,7 @@ function lightWay(lights, index, overlap, isVersus) {
  */
 export function lightsFor({ route, overlap = 0, versus, versusOverlap = 0, element, finding }) {
   /** @type {Lights} */
-  const lights = { under: svg("g"), over: svg("g"), points: [], elements: new Set() };
+  const lights = { under: svg("g"), over: svg("g"), points: [], elements: new Set(), badged: [] };
   if (route !== undefined && versus !== undefined) {
     const marks = [...lightWay(lights, route, overlap, false), ...lightWay(lights, versus, versusOverlap, true)];
     const meetings = relation(route, versus).meetings.filter((meeting) => holdsFor(meeting, [overlap, versusOverlap]));
@@ -184,29 +189,17 @@ function ring(at) {
 }
 
 /**
- * @param {Finding} finding
- * @param {number} index
- */
-export function pin({ at, severity, code }, index) {
-  if (!at) return null;
-  const head = { error: "M-10-36h20v18h-20z", warning: "M0-41l13 23h-26z" }[severity];
-  const made = token(`pin ${severity}`, at, [
-    svg("title", {}, `${word(severity)}: ${code}`),
-    svg("path", { class: "stem", d: "M0 0v-18" }),
-    svg("path", { class: "outline", d: head ?? "M-9-26a9 9 0 0 0 18 0a9 9 0 0 0-18 0" }),
-    svg("text", { y: severity === "warning" ? -21 : -22.5 }, String(index + 1)),
-  ]);
-  made.dataset.finding = String(index);
-  return made;
-}
-
-/**
  * The key to whatever is lit.
  * @param {Lights} lights
  */
 export function legend({ under, over }) {
   /** @type {Point[][]} */
-  const stroke = [[[-14, 0], [14, 0]]];
+  const stroke = [
+    [
+      [-14, 0],
+      [14, 0],
+    ],
+  ];
   /** @type {(content: SVGElement[], text: string, half: number) => HTMLElement} */
   const entry = (content, text, half) => {
     const frame = { class: "drawing", viewBox: `${-half} -11 ${half * 2} 22`, "aria-hidden": true };
@@ -226,7 +219,13 @@ export function legend({ under, over }) {
   return html(
     "ul",
     { class: "legend" },
-    lines.map(([kind, text]) => entry(layers(kind).map((layer) => band(layer, stroke)), text, 18)),
+    lines.map(([kind, text]) =>
+      entry(
+        layers(kind).map((layer) => band(layer, stroke)),
+        text,
+        18,
+      ),
+    ),
     roles.map((role) => entry([badge(role, [0, 0], word("sign_normal"))], roleName(role), 11)),
   );
 }

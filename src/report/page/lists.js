@@ -18,13 +18,17 @@ import { cell, data, marksOf, word } from "./model.js";
 
 const ROUTE_KEYS = ["points", "sections", "flank"];
 const SEARCHED_ROLES = ["start", "end", "route", "points", "flank", "flank_signals", "flank_derailers"];
-const VERDICT_SIGNS = { routes: "✕", all: "⊗", some: "○", none: "" };
+const WIDEST_ID = 260;
+const VERDICT_SIGNS = { routes: "✕", all: "⊗", some: "○", none: "·" };
 
 /** @returns {Listing[]} */
 function listings() {
   const routeNames = data.routes.map((route) => {
     const marks = marksOf(route).filter((mark) => SEARCHED_ROLES.includes(mark.role));
-    const names = marks.flatMap(({ element, lie }) => [data.elements[element].name, ...(lie ? [lie[0], lie.join("")] : [])]);
+    const names = marks.flatMap(({ element, lie }) => [
+      data.elements[element].name,
+      ...(lie ? [lie[0], lie.join("")] : []),
+    ]);
     return [cell(route, "class"), ...names];
   });
   return [
@@ -46,7 +50,10 @@ function listings() {
       key: "finding",
       title: word("sheet_findings"),
       headings: ["severity", "message"].map(word),
-      cells: data.findings.map(({ severity, code, message }, index) => [`${index + 1} ${word(severity)}`, `${message} [${code}]`]),
+      cells: data.findings.map(({ severity, code, message }, index) => [
+        `${index + 1} ${word(severity)}`,
+        `${message} [${code}]`,
+      ]),
       names: data.findings.map(() => []),
     },
   ];
@@ -64,7 +71,9 @@ function searcher({ cells, names }) {
   return (/** @type {string} */ typed) => {
     const query = typed.trim().toLowerCase();
     const terms = known.has(query) ? [query] : query.split(/\s+/);
-    return texts.map((text, row) => terms.every((term) => (known.has(term) ? own[row].has(term) : text.includes(term))));
+    return texts.map((text, row) =>
+      terms.every((term) => (known.has(term) ? own[row].has(term) : text.includes(term))),
+    );
   };
 }
 
@@ -77,6 +86,18 @@ function chooseRow(key, index, compare) {
   const { route } = chosen();
   const isPair = compare && key === "route" && route !== undefined && route !== index;
   choose(isPair ? comparison(route, index) : { [key]: index });
+}
+
+/**
+ * Variants differ only at the end of their ids, so the column is as wide as the longest, within reason.
+ * @param {string} heading
+ */
+function idWidth(heading) {
+  const ruler = html("canvas").getContext("2d");
+  if (!ruler) return WIDEST_ID;
+  ruler.font = `600 12px ${getComputedStyle(document.body).fontFamily}`;
+  const widths = [heading, ...data.routes.map((route) => route.id)].map((text) => ruler.measureText(text).width);
+  return Math.min(widths.reduce((a, b) => Math.max(a, b)) + 22, WIDEST_ID);
 }
 
 class List {
@@ -105,6 +126,7 @@ class List {
     if (key === "route") head.push(html("th", { scope: "col", title: word("page_compare") }, "⇄"));
     const grid = { id: `${key}s`, role: "grid", "aria-label": title };
     const table = html("table", grid, html("thead", {}, html("tr", {}, head)), html("tbody", {}, this.rows));
+    if (key === "route") head[0].style.width = `${idWidth(headings[0])}px`;
     this.nothing = html("p", { class: "hint" }, cells.length ? word("page_nothing") : word("none"));
     this.panel = html("div", { class: "scroll", role: "tabpanel", tabindex: -1 }, table, this.nothing);
     this.count = html("span", { class: "count" });
@@ -129,7 +151,8 @@ class List {
   filter(query) {
     this.search(query).forEach((matches, index) => (this.rows[index].hidden = !matches));
     const shown = this.shown();
-    this.count.textContent = shown.length < this.rows.length ? `${shown.length}/${this.rows.length}` : `${shown.length}`;
+    this.count.textContent =
+      shown.length < this.rows.length ? `${shown.length}/${this.rows.length}` : `${shown.length}`;
     this.nothing.hidden = shown.length > 0;
     this.enterAt(shown[0]);
   }
@@ -177,7 +200,13 @@ class List {
 export function listPane() {
   const lists = listings().map((listing) => new List(listing));
   const prompt = word("page_search");
-  const search = html("input", { id: "search", type: "search", placeholder: prompt, "aria-label": prompt, autocomplete: "off" });
+  const search = html("input", {
+    id: "search",
+    type: "search",
+    placeholder: prompt,
+    "aria-label": prompt,
+    autocomplete: "off",
+  });
   let open = lists[0];
   /** @param {List} list */
   const show = (list) => {
@@ -199,9 +228,30 @@ export function listPane() {
   for (const list of lists) list.tab.addEventListener("click", () => show(list));
   show(open);
   filter();
-  const tabs = html("div", { role: "tablist" }, lists.map((list) => list.tab));
+  const signs = [
+    [VERDICT_SIGNS.routes, word("conflicts")],
+    [`${VERDICT_SIGNS.all} ${VERDICT_SIGNS.some}`, word("page_through_overlaps")],
+  ];
+  const key = html(
+    "p",
+    { class: "signs" },
+    signs.map(([sign, text]) => html("span", {}, html("b", {}, sign), ` ${text}`)),
+  );
+  watch(({ route }) => (key.hidden = route === undefined));
+  const tabs = html(
+    "div",
+    { role: "tablist" },
+    lists.map((list) => list.tab),
+  );
   return {
-    pane: html("section", { id: "list-pane" }, tabs, search, lists.map((list) => list.panel)),
+    pane: html(
+      "section",
+      { id: "list-pane" },
+      tabs,
+      search,
+      lists.map((list) => list.panel),
+      key,
+    ),
     search,
     /** To be called once the pane is on the page, since rows are scrolled into view. */
     start: () => watch((choice) => lists.forEach((list) => list.mark(choice))),

@@ -16,9 +16,15 @@ let printsListed = false;
 addEventListener("beforeprint", () => {
   const { route, overlap, versus, versusOverlap } = chosen();
   if (printsListed || route === undefined) {
-    preparePaper(routeLists.listedRoutes().map((listed) => ({ route: listed })), true);
+    preparePaper(
+      routeLists.listedRoutes().map((listed) => ({ route: listed })),
+      true,
+    );
   } else {
-    preparePaper([{ route, overlap }, ...(versus === undefined ? [] : [{ route: versus, overlap: versusOverlap }])], false);
+    preparePaper(
+      [{ route, overlap }, ...(versus === undefined ? [] : [{ route: versus, overlap: versusOverlap }])],
+      false,
+    );
   }
 });
 addEventListener("afterprint", clearPaper);
@@ -34,7 +40,12 @@ const printChosen = button({ id: "print" }, () => printRoutes(false), word("page
 watch(({ route }) => (printChosen.disabled = route === undefined));
 byId("top").append(
   html("p", {}, data.source),
-  button({ id: "about" }, () => choose({}), word("page_about"), html("span", { class: "count" }, `${assumedRules.length}`)),
+  button(
+    { id: "about" },
+    () => choose({}),
+    word("page_about"),
+    html("span", { class: "count" }, `${assumedRules.length}`),
+  ),
   printChosen,
   button({ id: "print-listed" }, () => printRoutes(true), word("page_print_listed")),
 );

@@ -18,13 +18,14 @@ use super::{PROGRAM, Report};
 
 const STYLES: [&str; 3] = [include_str!("page.css"), include_str!("plan.css"), include_str!("print.css")];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 11] = [
+const MODULES: [&str; 12] = [
     include_str!("model.js"),
     include_str!("dom.js"),
     include_str!("choice.js"),
     include_str!("conflicts.js"),
     include_str!("plan.js"),
     include_str!("lights.js"),
+    include_str!("labels.js"),
     include_str!("viewport.js"),
     include_str!("lists.js"),
     include_str!("detail.js"),

@@ -43,8 +43,9 @@ let mergedOutlines;
 /**
  * The plan in as few nodes as can be, for hundreds of printed pages.
  * @param {Box} box
+ * @param {Set<number>} unnamed The elements whose names are left out.
  */
-export function stillPlan(box) {
+export function stillPlan(box, unnamed) {
   if (!mergedOutlines) {
     /** @type {Map<string, Outline>} */
     const byPen = new Map();
@@ -55,7 +56,9 @@ export function stillPlan(box) {
     }
     mergedOutlines = [...byPen.values()];
   }
-  const labels = data.plan.shapes.filter((shape) => "text" in shape && contains(box, shape.at));
+  const labels = data.plan.shapes.filter(
+    (shape) => "text" in shape && contains(box, shape.at) && !unnamed.has(shape.element ?? -1),
+  );
   return svg("g", {}, [...mergedOutlines, ...labels].map(drawShape));
 }
 

@@ -3,19 +3,34 @@
 import { excludedBy, excludes } from "./conflicts.js";
 import { offPlanNote, titleSheet } from "./detail.js";
 import { byId, factList, html, plainTable, svg } from "./dom.js";
-import { legend, lightsFor, pin } from "./lights.js";
-import { assumedRules, data, filledCells, partName, word } from "./model.js";
+import { captions, growth, pins } from "./labels.js";
+import { legend, lightsFor } from "./lights.js";
+import { assumedRules, cell, data, filledCells, partName, word } from "./model.js";
 import { boxAround, stillPlan, viewBox, viewOf } from "./plan.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Choice } from "./choice.js" */
+/** @import { Box } from "./plan.js" */
 /** @import { Part } from "./model.js" */
 
 /** The sheet's room on A4 or Letter, and the plan's share of it, in CSS pixels. */
 const SHEET_HEIGHT = 710;
 const PLAN_WIDTH = 980;
+const READABLE_SCALE = 0.55;
 /** A sheet that is too full takes the next pair of type size and plan height. After the last it runs on. */
-const DENSITIES = [[11, 290], [10, 240], [9, 210], [8, 180], [7, 150], [6.2, 120]];
+const DENSITIES = [
+  [11, 250],
+  [10, 220],
+  [9, 200],
+  [8, 180],
+  [7.3, 160],
+  [6.7, 140],
+  [6.2, 120],
+];
+const TALLEST_PLAN = 300;
+const LONG_LIST = 60;
+/** The same for all variants of a route. */
+const families = data.routes.map((route) => JSON.stringify(["start", "end", "class"].map((key) => cell(route, key))));
 
 /**
  * A table, so that a sheet that runs on repeats its head and foot.
@@ -30,12 +45,17 @@ function sheet(title, ...content) {
   ];
   const foot = [
     html("p", {}, data.notice),
-    assumed && html("p", {}, `${word("assumed_values")}: ${assumed}`),
-    html("p", {}, data.source),
+    html("p", {}, data.source, assumed && ` · ${word("assumed_values")}: ${assumed}`),
   ];
   /** @type {(...children: (Child | Child[])[]) => HTMLElement} */
   const row = (...children) => html("tr", {}, html("td", {}, ...children));
-  return html("table", { class: "sheet" }, html("thead", {}, row(head)), html("tbody", {}, row(...content)), html("tfoot", {}, row(foot)));
+  return html(
+    "table",
+    { class: "sheet" },
+    html("thead", {}, row(head)),
+    html("tbody", {}, row(...content)),
+    html("tfoot", {}, row(foot)),
+  );
 }
 
 /**
@@ -44,17 +64,52 @@ function sheet(title, ...content) {
  */
 function printedPlan(choice, height) {
   const lights = lightsFor(choice);
-  const view = viewOf(boxAround(lights.points, 45), [PLAN_WIDTH, height], 1);
+  /** @type {(margin: number) => Box} */
+  const framed = (margin) => viewOf(boxAround(lights.points, margin), [PLAN_WIDTH, height], 1);
+  const view = framed(15 + 25 * growth(PLAN_WIDTH / framed(40).width, READABLE_SCALE));
   const canvas = svg("svg", { class: "drawing plan", viewBox: viewBox(view), height });
-  canvas.style.setProperty("--grow", Math.min(Math.max(1, (0.55 * view.width) / PLAN_WIDTH), 2.2).toFixed(1));
-  canvas.append(lights.under, stillPlan(view), lights.over);
-  if (choice.route === undefined) canvas.append(svg("g", {}, data.findings.map(pin)));
-  return html("figure", {}, canvas, html("div", { class: "key" }, legend(lights), html("small", {}, word("not_to_scale"))));
+  const grow = growth(PLAN_WIDTH / view.width, READABLE_SCALE);
+  const { layer, named } = captions(lights.badged, grow);
+  canvas.style.setProperty("--grow", String(grow));
+  canvas.append(lights.under, stillPlan(view, named), lights.over, layer);
+  if (choice.route === undefined) canvas.append(pins());
+  return html(
+    "figure",
+    {},
+    canvas,
+    html("div", { class: "key" }, legend(lights), html("small", {}, word("not_to_scale"))),
+  );
 }
 
-/** @param {Part} part */
+/**
+ * A line must not break at the hyphen of an id. A few ids share a span, since there can be hundreds.
+ * @param {string[]} ids
+ * @returns {Child[]}
+ */
+function idList(ids) {
+  const runs = [""];
+  for (const [index, id] of ids.entries()) {
+    if (runs[runs.length - 1].length > 24) runs.push("");
+    runs[runs.length - 1] += index < ids.length - 1 ? `${id}, ` : id;
+  }
+  return ids.length ? runs.flatMap((run) => [html("span", {}, run.trimEnd()), " "]) : [word("empty")];
+}
+
+/**
+ * In a long list, three or more variants that follow each other are given as the first and the last.
+ * @param {Part} part
+ */
 function excludedNames(part) {
-  return excludedBy(part).map((route) => data.routes[route].id);
+  const routes = excludedBy(part);
+  /** @type {string[][]} */
+  const runs = [];
+  for (const [index, route] of routes.entries()) {
+    const goesOn =
+      routes.length > LONG_LIST && routes[index - 1] === route - 1 && families[route - 1] === families[route];
+    if (!goesOn) runs.push([]);
+    runs[runs.length - 1].push(data.routes[route].id);
+  }
+  return runs.flatMap((ids) => (ids.length < 3 ? ids : `${ids[0]} … ${ids.at(-1)}`));
 }
 
 /**
@@ -63,8 +118,6 @@ function excludedNames(part) {
  */
 function routeText(index, lit) {
   const route = data.routes[index];
-  /** @type {(names: string[]) => string} */
-  const list = (names) => names.join(", ") || word("empty");
   const columns = [...data.columns.overlap.entries()].filter(
     ([position, { always }]) => always || route.overlaps.some((overlap) => data.texts[overlap.cells[position]]),
   );
@@ -72,19 +125,25 @@ function routeText(index, lit) {
     `${number + 1}${number === lit && route.overlaps.length > 1 ? ` (${word("page_plan")})` : ""}`,
     ...columns.map(([position]) => data.texts[overlap.cells[position]] || word("empty")),
   ]);
-  /** @type {[string, string][]} */
+  /** @type {[string, Child[]][]} */
   const further = route.overlaps.map((overlap, number) => [
     `${word("overlap")} ${number + 1}: ${word("overlap_conflicts")}`,
-    list([...excludedNames(overlap), ...overlap.conflictingOverlaps.map((other) => partName(...other))]),
+    idList([...excludedNames(overlap), ...overlap.conflictingOverlaps.map((other) => partName(...other))]),
   ]);
   const theirs = data.routes.flatMap(({ overlaps }, other) =>
     overlaps.flatMap((overlap, number) => (excludes(overlap, index) ? [partName(other, number)] : [])),
   );
-  const conflicts = factList([[word("conflicts"), list(excludedNames(route))], [word("conflicting_overlaps"), list(theirs)], ...further]);
+  const conflicts = factList([
+    [word("conflicts"), idList(excludedNames(route))],
+    [word("conflicting_overlaps"), idList(theirs)],
+    ...further,
+  ]);
   conflicts.classList.add("wide");
   return [
     offPlanNote([route, ...route.overlaps.slice(lit, lit + 1)]),
-    factList(filledCells(route, data.columns.route)),
+    factList(
+      filledCells(route, data.columns.route).filter(([heading]) => !rows.length || heading !== word("overlaps")),
+    ),
     rows.length > 0 && plainTable("", [word("overlap"), ...columns.map(([, column]) => column.heading)], rows),
     conflicts,
   ];
@@ -92,9 +151,13 @@ function routeText(index, lit) {
 
 /** The sources, the assumed values and the findings, ahead of a set of routes. */
 function frontSheet() {
-  const rows = data.findings.map(({ severity, code, message }, index) => [`${index + 1} ${word(severity)}`, code, message]);
-  const findings = rows.length > 0 && plainTable("", ["severity", "code", "message"].map(word), rows);
-  return sheet(word("page_about"), printedPlan({}, DENSITIES[0][1]), titleSheet(), findings);
+  const rows = data.findings.map(({ severity, code, message }, index) => [
+    `${index + 1} ${word(severity)}`,
+    code,
+    message,
+  ]);
+  const findings = rows.length > 0 && plainTable("findings", ["severity", "code", "message"].map(word), rows);
+  return sheet(word("page_about"), printedPlan({}, DENSITIES[2][1]), titleSheet(), findings);
 }
 
 /**
@@ -105,7 +168,11 @@ function frontSheet() {
 export function preparePaper(routes, withFront) {
   const sheets = routes.map((choice) => {
     const plan = html("figure");
-    return { choice, plan, page: sheet(data.routes[choice.route].id, plan, routeText(choice.route, choice.overlap ?? 0)) };
+    return {
+      choice,
+      plan,
+      page: sheet(data.routes[choice.route].id, plan, routeText(choice.route, choice.overlap ?? 0)),
+    };
   });
   const paper = byId("paper");
   paper.replaceChildren(...(withFront ? [frontSheet()] : []), ...sheets.map(({ page }) => page));
@@ -120,7 +187,10 @@ export function preparePaper(routes, withFront) {
     }
     open = open.filter(({ page }) => page.offsetHeight > SHEET_HEIGHT);
   }
-  for (const { choice, plan, page } of sheets) plan.replaceWith(printedPlan(choice, heights.get(page)));
+  const room = sheets.map(({ page }) => heights.get(page) + Math.max(SHEET_HEIGHT - page.offsetHeight, 0));
+  sheets.forEach(({ choice, plan }, index) =>
+    plan.replaceWith(printedPlan(choice, Math.min(room[index], TALLEST_PLAN))),
+  );
 }
 
 export function clearPaper() {

@@ -55,6 +55,7 @@ const OVERLAP_COLUMNS: &[Column] = &[
     FlankSpace,
     Fouling,
     OpposingSignals,
+    AspectEnd,
     AspectStart,
     OverlapSpeed,
     ReleaseDelay,
@@ -87,7 +88,11 @@ pub fn routes(report: &Report, elements: &Elements, pools: &mut Pools) -> Value 
     let mut overlap_rows = report.route_rows(Rows::Overlaps).into_iter();
     let route = |route: &TableRoute| {
         let mut reasons = explain_locks(layout, &report.rules.settings, table, route).into_iter();
-        let cells = ROUTE_COLUMNS.iter().map(|&column| report.route_cell(route, column).to_string());
+        let cells = ROUTE_COLUMNS.iter().map(|&column| match column {
+            // Only a route without a sequence of aspects, such as a shunt route, needs this said apart.
+            AspectStart if !route.aspects.is_empty() => String::new(),
+            _ => report.route_cell(route, column).to_string(),
+        });
         let mut entry = pools.part(&route.way, cells, reasons.next().unwrap_or_default());
         entry["id"] = route.id.as_str().into();
         entry["marks"] = pools.marks.add_all(marks::of_route(report, elements, route)).into();

@@ -2,8 +2,9 @@
 
 import { choose, watch } from "./choice.js";
 import { button, html, svg } from "./dom.js";
-import { legend, lightsFor, pin } from "./lights.js";
-import { data, word } from "./model.js";
+import { captions, growth, pins } from "./labels.js";
+import { legend, lightsFor } from "./lights.js";
+import { word } from "./model.js";
 import { boxAround, livePlan, viewBox, viewOf, wholePlan } from "./plan.js";
 
 /** @import { Box } from "./plan.js" */
@@ -16,8 +17,13 @@ const CLOSEST_FIT = 1.3;
 const CLICK_SLACK = 4;
 
 class Camera {
-  /** @param {SVGSVGElement} canvas */
-  constructor(canvas) {
+  /**
+   * @param {SVGSVGElement} canvas
+   * @param {() => void} onGrowth
+   */
+  constructor(canvas, onGrowth) {
+    this.onGrowth = onGrowth;
+    this.grow = 1;
     this.canvas = canvas;
     this.view = wholePlan;
     /**
@@ -25,7 +31,9 @@ class Camera {
      * @type {Box | null}
      */
     this.subject = wholePlan;
-    new ResizeObserver(() => this.fit(this.subject ?? this.view, this.subject ? CLOSEST_FIT : CLOSEST_SCALE)).observe(canvas);
+    new ResizeObserver(() => this.fit(this.subject ?? this.view, this.subject ? CLOSEST_FIT : CLOSEST_SCALE)).observe(
+      canvas,
+    );
   }
 
   get scale() {
@@ -36,7 +44,11 @@ class Camera {
   show(view) {
     this.view = view;
     this.canvas.setAttribute("viewBox", viewBox(view));
-    this.canvas.style.setProperty("--grow", Math.min(Math.max(1, 0.7 / this.scale), 2.2).toFixed(1));
+    const grow = growth(this.scale, 0.72);
+    if (grow === this.grow) return;
+    this.grow = grow;
+    this.canvas.style.setProperty("--grow", String(grow));
+    this.onGrowth();
   }
 
   /**
@@ -76,7 +88,9 @@ class Camera {
     const frame = this.canvas.getBoundingClientRect();
     const farthest = Math.min(frame.width / wholePlan.width, frame.height / wholePlan.height, 1) / 2;
     const factor = Math.min(Math.max(scale * wanted, farthest), CLOSEST_SCALE) / scale;
-    const [across, down] = client ? [(client[0] - frame.x) / frame.width, (client[1] - frame.y) / frame.height] : [0.5, 0.5];
+    const [across, down] = client
+      ? [(client[0] - frame.x) / frame.width, (client[1] - frame.y) / frame.height]
+      : [0.5, 0.5];
     const [width, height] = [view.width / factor, view.height / factor];
     this.subject = null;
     this.show({ x: view.x + (view.width - width) * across, y: view.y + (view.height - height) * down, width, height });
@@ -152,10 +166,17 @@ function steerByKeys(camera) {
 export function planPane() {
   const { layer, groups } = livePlan();
   const [under, over, key] = [svg("g"), svg("g"), html("div", { class: "key" })];
-  const pins = svg("g", {}, data.findings.map(pin).reverse());
+  const names = svg("g");
+  /** @type {number[]} */
+  let badged = [];
   const frame = { id: "plan", class: "drawing", tabindex: 0, role: "application", "aria-label": word("page_plan") };
-  const canvas = svg("svg", frame, under, layer, over, pins);
-  const camera = new Camera(canvas);
+  const canvas = svg("svg", frame, under, layer, over, names, pins());
+  const caption = () => {
+    const written = captions(badged, camera.grow);
+    names.replaceChildren(written.layer);
+    groups.forEach((group, element) => group.classList.toggle("captioned", written.named.has(element)));
+  };
+  const camera = new Camera(canvas, caption);
   steerByPointer(camera);
   steerByKeys(camera);
   watch((choice) => {
@@ -165,7 +186,9 @@ export function planPane() {
     key.replaceChildren(legend(lights), html("small", {}, word("not_to_scale")));
     groups.forEach((group, element) => group.classList.toggle("lit", lights.elements.has(element)));
     canvas.classList.toggle("dimmed", choice.route !== undefined);
+    badged = lights.badged;
     camera.follow(boxAround(lights.points, 70));
+    caption();
   });
   /** @type {(name: string, action: () => void, face: string) => HTMLElement} */
   const tool = (name, action, face) => button({ "aria-label": word(name), title: word(name) }, action, face);
