@@ -36,6 +36,28 @@ test("a chosen route prints on one page with its cells and conflicts", async (t)
   assert.match(pages[0], DESIGN_AID);
 });
 
+test("a sheet has each further conflict under exactly the overlaps that have it", async (t) => {
+  const shown = review("drawings/every-element.dxf", "--rules", "gb");
+  const page = await open(t, shown);
+  await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+  const sheets = await page
+    .locator(".sheet .facts.wide")
+    .evaluateAll((all) =>
+      all.map((list) =>
+        [...list.children].map((line) => [line.firstChild.textContent, line.lastChild.textContent.trim()]),
+      ),
+    );
+  assert.ok(shown.table.routes.some((route) => route.overlaps.length > 1));
+  for (const [index, route] of shown.table.routes.entries()) {
+    for (const { number, conflicts, conflicting_overlaps: overlaps } of route.overlaps) {
+      const own = sheets[index].filter(([label]) => label.match(/\d+/g)?.includes(String(number)));
+      const listed = own.flatMap(([, ids]) => (ids === "–" ? [] : ids.split(", ")));
+      const expected = [...conflicts, ...overlaps.map((other) => `${other.route}(${other.overlap})`)];
+      assert.deepEqual(listed.sort(), expected.sort(), route.id);
+    }
+  }
+});
+
 test("the listed routes print one to a page behind a front sheet", async (t) => {
   const pages = await printed(await open(t, caseStudy));
   assert.match(pages[0], /^Sources and assumed values/);

@@ -49,7 +49,7 @@ export async function open(context, { file }, choice = {}) {
   const page = await browser.newPage({ viewport: { width: 1500, height: 900 }, offline: true });
   const address = pathToFileURL(file).href;
   const faults = [];
-  page.setDefaultTimeout(180_000);
+  page.setDefaultTimeout(90_000);
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("request", (request) => request.url().split("#")[0] !== address && faults.push(request.url()));

@@ -7,6 +7,7 @@ import { data, word } from "./model.js";
 /** @import { Box } from "./plan.js" */
 
 const PIN_SPACING = 27;
+const PIN_LEANS = [0, 1, -1, 2, -2, 3, -3, 4, -4].map((steps) => steps * PIN_SPACING);
 /** From this growth on, the plan's own names are too small to read. */
 const CAPTION_GROWTH = 1.2;
 const CAPTION_HEIGHT = 12;
@@ -21,15 +22,20 @@ export function growth(scale, least) {
   return Math.round(Math.min(Math.max(1, least / scale), 3) * 10) / 10;
 }
 
-/** A numbered pin for each finding that has a place. Those of one place stand side by side. */
-export function pins() {
-  /** @type {Map<string, number>} */
-  const ranks = new Map();
+/**
+ * A numbered pin for each finding that has a place. One that would cover another leans aside.
+ * @param {number} grow
+ */
+export function pins(grow) {
+  /** @type {Box[]} */
+  const heads = [];
   const made = data.findings.map(({ at, severity, code }, index) => {
     if (!at) return null;
-    const rank = ranks.get(String(at)) ?? 0;
-    ranks.set(String(at), rank + 1);
-    const aside = Math.ceil(rank / 2) * (rank % 2 ? PIN_SPACING : -PIN_SPACING);
+    /** @type {(right: number) => Box} */
+    const box = (right) => ({ x: at[0] / grow + right, y: at[1] / grow, width: PIN_SPACING - 1, height: 23 });
+    const free = PIN_LEANS.find((right) => !heads.some((other) => touches(box(right), other)));
+    const aside = free ?? 0;
+    if (free !== undefined) heads.push(box(free));
     const outline = { error: "M-10-18h20v18h-20z", warning: "M0-23l13 23h-26z" }[severity];
     const head = [
       svg("path", { class: "outline", d: outline ?? "M-9-9a9 9 0 0 0 18 0a9 9 0 0 0-18 0" }),

@@ -27,13 +27,15 @@ addEventListener("beforeprint", () => {
     );
   }
 });
-addEventListener("afterprint", clearPaper);
+addEventListener("afterprint", () => {
+  printsListed = false;
+  clearPaper();
+});
 
 /** @param {boolean} listed */
 function printRoutes(listed) {
   printsListed = listed;
   print();
-  printsListed = false;
 }
 
 const printChosen = button({ id: "print" }, () => printRoutes(false), word("page_print"));

@@ -16,7 +16,13 @@ use sha2::{Digest, Sha256};
 use super::picture::vector::escaped;
 use super::{PROGRAM, Report};
 
-const STYLES: [&str; 3] = [include_str!("page.css"), include_str!("plan.css"), include_str!("print.css")];
+const STYLES: [&str; 5] = [
+    include_str!("lists.css"),
+    include_str!("detail.css"),
+    include_str!("page.css"),
+    include_str!("plan.css"),
+    include_str!("print.css"),
+];
 /// Each module comes after those that it imports.
 const MODULES: [&str; 12] = [
     include_str!("model.js"),

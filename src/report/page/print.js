@@ -5,13 +5,13 @@ import { offPlanNote, titleSheet } from "./detail.js";
 import { byId, factList, html, plainTable, svg } from "./dom.js";
 import { captions, growth, pins } from "./labels.js";
 import { legend, lightsFor } from "./lights.js";
-import { assumedRules, cell, data, filledCells, partName, word } from "./model.js";
+import { assumedRules, data, filledCells, partName, word } from "./model.js";
 import { boxAround, stillPlan, viewBox, viewOf } from "./plan.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Choice } from "./choice.js" */
 /** @import { Box } from "./plan.js" */
-/** @import { Part } from "./model.js" */
+/** @import { Route } from "./model.js" */
 
 /** The sheet's room on A4 or Letter, and the plan's share of it, in CSS pixels. */
 const SHEET_HEIGHT = 710;
@@ -29,8 +29,8 @@ const DENSITIES = [
 ];
 const TALLEST_PLAN = 300;
 const LONG_LIST = 60;
-/** The same for all variants of a route. */
-const families = data.routes.map((route) => JSON.stringify(["start", "end", "class"].map((key) => cell(route, key))));
+/** The same for all variants of a route, unless the designer has named one. */
+const families = data.routes.map((route) => route.id.replace(/\/\d+/, ""));
 
 /**
  * A table, so that a sheet that runs on repeats its head and foot.
@@ -72,7 +72,7 @@ function printedPlan(choice, height) {
   const { layer, named } = captions(lights.badged, grow);
   canvas.style.setProperty("--grow", String(grow));
   canvas.append(lights.under, stillPlan(view, named), lights.over, layer);
-  if (choice.route === undefined) canvas.append(pins());
+  if (choice.route === undefined) canvas.append(pins(grow));
   return html(
     "figure",
     {},
@@ -97,10 +97,9 @@ function idList(ids) {
 
 /**
  * In a long list, three or more variants that follow each other are given as the first and the last.
- * @param {Part} part
+ * @param {number[]} routes
  */
-function excludedNames(part) {
-  const routes = excludedBy(part);
+function routeNames(routes) {
   /** @type {string[][]} */
   const runs = [];
   for (const [index, route] of routes.entries()) {
@@ -110,6 +109,35 @@ function excludedNames(part) {
     runs[runs.length - 1].push(data.routes[route].id);
   }
   return runs.flatMap((ids) => (ids.length < 3 ? ids : `${ids[0]} … ${ids.at(-1)}`));
+}
+
+/**
+ * Each further conflict once, under the overlaps that have it.
+ * @param {Route} route
+ * @returns {[string, Child[]][]}
+ */
+function furtherConflicts({ overlaps }) {
+  /** @type {Map<string, {routes: number[], parts: Set<string>}>} */
+  const groups = new Map();
+  /** @param {(overlap: Route["overlaps"][number]) => boolean} has */
+  const group = (has) => {
+    const numbers = overlaps.flatMap((overlap, index) => (has(overlap) ? [index + 1] : [])).join(", ");
+    const found = groups.get(numbers) ?? { routes: [], parts: new Set() };
+    if (numbers) groups.set(numbers, found);
+    return found;
+  };
+  for (const other of data.routes.keys()) group((overlap) => excludes(overlap, other)).routes.push(other);
+  for (const [other, number] of overlaps.flatMap((overlap) => overlap.conflictingOverlaps)) {
+    const { parts } = group((own) => own.conflictingOverlaps.some(([a, b]) => a === other && b === number));
+    parts.add(partName(other, number));
+  }
+  if (overlaps.length && !groups.size) group(() => true);
+  return [...groups]
+    .sort(([a], [b]) => b.length - a.length || (a < b ? -1 : 1))
+    .map(([numbers, { routes, parts }]) => [
+      `${word("overlap")} ${numbers}: ${word("overlap_conflicts")}`,
+      idList([...routeNames(routes), ...parts]),
+    ]);
 }
 
 /**
@@ -125,18 +153,13 @@ function routeText(index, lit) {
     `${number + 1}${number === lit && route.overlaps.length > 1 ? ` (${word("page_plan")})` : ""}`,
     ...columns.map(([position]) => data.texts[overlap.cells[position]] || word("empty")),
   ]);
-  /** @type {[string, Child[]][]} */
-  const further = route.overlaps.map((overlap, number) => [
-    `${word("overlap")} ${number + 1}: ${word("overlap_conflicts")}`,
-    idList([...excludedNames(overlap), ...overlap.conflictingOverlaps.map((other) => partName(...other))]),
-  ]);
   const theirs = data.routes.flatMap(({ overlaps }, other) =>
     overlaps.flatMap((overlap, number) => (excludes(overlap, index) ? [partName(other, number)] : [])),
   );
   const conflicts = factList([
-    [word("conflicts"), idList(excludedNames(route))],
+    [word("conflicts"), idList(routeNames(excludedBy(route)))],
     [word("conflicting_overlaps"), idList(theirs)],
-    ...further,
+    ...furtherConflicts(route),
   ]);
   conflicts.classList.add("wide");
   return [

@@ -170,10 +170,10 @@ export function planPane() {
   /** @type {number[]} */
   let badged = [];
   const frame = { id: "plan", class: "drawing", tabindex: 0, role: "application", "aria-label": word("page_plan") };
-  const canvas = svg("svg", frame, under, layer, over, names, pins());
+  const canvas = svg("svg", frame, under, layer, over, names);
   const caption = () => {
     const written = captions(badged, camera.grow);
-    names.replaceChildren(written.layer);
+    names.replaceChildren(written.layer, pins(camera.grow));
     groups.forEach((group, element) => group.classList.toggle("captioned", written.named.has(element)));
   };
   const camera = new Camera(canvas, caption);
