@@ -11,6 +11,7 @@ import { assumedRules, cell, data, filledCells, marksOf, partName, word } from "
 /** @import { Child } from "./dom.js" */
 /** @import { Meeting } from "./conflicts.js" */
 
+const LONG_GROUP = 80;
 const rulesById = new Map(data.rules.map((rule) => [rule.id, rule]));
 
 /** @param {string} id */
@@ -45,7 +46,7 @@ function chips(entries) {
 function chipGroup(title, entries) {
   return html(
     "section",
-    { class: "group" },
+    { class: entries.length > LONG_GROUP ? "group lengthy" : "group" },
     html("h3", {}, title, html("span", { class: "count" }, `${entries.length}`)),
     chips(entries),
   );
@@ -82,7 +83,10 @@ function reasonSection(title, part) {
   const table = plainTable("reasons", [word("name"), word("status"), word("page_reasons"), word("rule")], rows);
   table.tBodies[0].lang = "en";
   const origin = part.origin && html("p", { class: "origin", lang: "en" }, part.origin);
-  return rows.length > 0 && html("section", {}, html("h3", {}, `${word("page_reasons")}: ${title}`), origin, table);
+  return (
+    rows.length > 0 &&
+    html("section", { class: "lengthy" }, html("h3", {}, `${word("page_reasons")}: ${title}`), origin, table)
+  );
 }
 
 /**
@@ -92,6 +96,8 @@ function reasonSection(title, part) {
 function jump(text, section) {
   section.tabIndex = -1;
   const go = () => {
+    // What lies before it must have its true height, or the jump would miss.
+    for (const other of document.querySelectorAll(".lengthy")) other.classList.remove("lengthy");
     section.scrollIntoView();
     section.focus();
   };

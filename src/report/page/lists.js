@@ -105,6 +105,8 @@ class List {
   constructor(listing) {
     const { key, title, headings, cells } = listing;
     this.key = key;
+    /** @type {string[]} */
+    this.states = [];
     this.search = searcher(listing);
     /** @type {(index: number) => HTMLElement} */
     const compare = (index) => {
@@ -180,11 +182,17 @@ class List {
     const index = choice[this.key];
     this.rows.forEach((row, own) => {
       const isVersus = this.key === "route" && own === choice.versus;
-      row.setAttribute("aria-selected", String(own === index || isVersus));
+      const isSelected = String(own === index || isVersus);
+      const verdict =
+        this.key !== "route" || index === undefined || index === own ? null : relation(index, own).verdict;
+      // Most rows stay as they are, and touching them all would lay out the whole table again.
+      const state = `${isSelected} ${isVersus} ${verdict}`;
+      if (this.states[own] === state) return;
+      this.states[own] = state;
+      row.setAttribute("aria-selected", isSelected);
       row.classList.toggle("versus", isVersus);
       const compare = row.querySelector("button");
       if (!compare) return;
-      const verdict = index === undefined || index === own ? null : relation(index, own).verdict;
       compare.hidden = !verdict;
       compare.textContent = verdict && VERDICT_SIGNS[verdict];
       compare.title = verdict ? `${word("page_compare")}: ${word(`page_verdict_${verdict}`)}` : "";

@@ -27,6 +27,8 @@ const DENSITIES = [
   [6.7, 140],
   [6.2, 120],
 ];
+/** The least room that a letter takes, in squares of the type size. It saves trying sizes that cannot fit. */
+const LETTER_AREA = 0.85;
 const TALLEST_PLAN = 300;
 const LONG_LIST = 60;
 /** The same for all variants of a route, unless the designer has named one. */
@@ -197,18 +199,27 @@ export function preparePaper(routes, withFront) {
       page: sheet(data.routes[choice.route].id, plan, routeText(choice.route, choice.overlap ?? 0)),
     };
   });
+  for (const { page } of sheets) page.hidden = true;
   const paper = byId("paper");
   paper.replaceChildren(...(withFront ? [frontSheet()] : []), ...sheets.map(({ page }) => page));
   // The text is fitted before any plan is drawn, and all sheets are measured in one pass.
   const heights = new Map();
-  let open = sheets;
-  for (const [type, height] of DENSITIES) {
-    for (const { page, plan } of open) {
+  const letters = new Map(sheets.map(({ page }) => [page, page.textContent?.length ?? 0]));
+  const open = new Set(sheets);
+  for (const [step, [type, height]] of DENSITIES.entries()) {
+    /** @type {(page: HTMLTableElement) => boolean} */
+    const mayFit = (page) =>
+      ((letters.get(page) ?? 0) * type * type * LETTER_AREA) / PLAN_WIDTH + height + type * 16 < SHEET_HEIGHT;
+    const tried = [...open].filter(({ page }) => step === DENSITIES.length - 1 || mayFit(page));
+    for (const { page, plan } of tried) {
+      page.hidden = false;
       page.style.fontSize = `${type}px`;
       plan.style.height = `${height + type * 4}px`;
       heights.set(page, height);
     }
-    open = open.filter(({ page }) => page.offsetHeight > SHEET_HEIGHT);
+    for (const entry of tried) {
+      if (entry.page.offsetHeight <= SHEET_HEIGHT) open.delete(entry);
+    }
   }
   const room = sheets.map(({ page }) => heights.get(page) + Math.max(SHEET_HEIGHT - page.offsetHeight, 0));
   sheets.forEach(({ choice, plan }, index) =>

@@ -47,7 +47,6 @@ class Camera {
     const grow = growth(this.scale, 0.72);
     if (grow === this.grow) return;
     this.grow = grow;
-    this.canvas.style.setProperty("--grow", String(grow));
     this.onGrowth();
   }
 
@@ -172,6 +171,7 @@ export function planPane() {
   const frame = { id: "plan", class: "drawing", tabindex: 0, role: "application", "aria-label": word("page_plan") };
   const canvas = svg("svg", frame, under, layer, over, names);
   const caption = () => {
+    for (const lit of [under, over, names]) lit.style.setProperty("--grow", String(camera.grow));
     const written = captions(badged, camera.grow);
     names.replaceChildren(written.layer, pins(camera.grow));
     groups.forEach((group, element) => group.classList.toggle("captioned", written.named.has(element)));
