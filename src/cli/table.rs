@@ -10,7 +10,7 @@ use super::{Input, Outcome};
 /// Write the control table of a signalling plan
 #[derive(Args)]
 #[command(
-    after_help = "Formats: xlsx, csv, json, text. Without -o or --format, the workbook is written beside the layout.\n\n\
+    after_help = "Formats: xlsx, csv, json, html, text. Without -o or --format, the workbook is written beside the layout.\n\n\
     Example:\n  lockplan table station.dxf --rules rs -o station.xlsx"
 )]
 pub struct Table {
@@ -35,7 +35,7 @@ pub struct Table {
 impl Table {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
         let (format, target) =
-            self.output.resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Text], &self.input.layout)?;
+            self.output.resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text], &self.input.layout)?;
         if self.watch {
             return self.watch(format, &target);
         }
