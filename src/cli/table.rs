@@ -34,8 +34,9 @@ pub struct Table {
 
 impl Table {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        let (format, target) =
-            self.output.resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text], &self.input.layout)?;
+        let (format, target) = self
+            .output
+            .resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text], &self.input.layout)?;
         if self.watch {
             return self.watch(format, &target);
         }

@@ -143,6 +143,11 @@ fn marked(checked: &CheckedTable) -> Result<Vec<u8>, XlsxError> {
             .set_name(xlsx::tab_name(if grid.name.is_empty() { "Table" } else { &grid.name }, &mut taken))?;
         page.set_landscape().set_print_fit_to_pages(1, 0);
         let width = grid.width();
+        let fitting = |column: usize| {
+            let longest = (sheet.header.end..grid.rows.len()).map(|line| grid.at(line, column).chars().count()).max();
+            (longest.unwrap_or(0) + 6).clamp(if sheet.named.is_empty() { 14 } else { 7 }, 45) as f64
+        };
+        let widths: Vec<f64> = (0..width).map(fitting).chain([70.0]).collect();
         for [first, last] in grid.merged.iter().filter(|[first, last]| first != last) {
             page.merge_range(first.0 as u32, first.1 as u16, last.0 as u32, last.1 as u16, "", &xlsx::cell_style())?;
         }
@@ -162,6 +167,11 @@ fn marked(checked: &CheckedTable) -> Result<Vec<u8>, XlsxError> {
                 page.write_string_with_format(line as u32, column as u16, cut(grid.at(line, column)), &style)?;
             }
             let own: Vec<&Finding> = faults.range((line, 0)..(line + 1, 0)).flat_map(|own| own.1.clone()).collect();
+            if is_table {
+                let said = comment(&own);
+                let texts = (0..width).map(|column| grid.at(line, column)).chain([said.as_str()]);
+                page.set_row_height(line as u32, xlsx::fitting_height(texts, &widths))?;
+            }
             if !own.is_empty() {
                 page.write_string_with_format(line as u32, width as u16, cut(&comment(&own)), &xlsx::cell_style())?;
             }
@@ -173,13 +183,7 @@ fn marked(checked: &CheckedTable) -> Result<Vec<u8>, XlsxError> {
                 &Note::new(cut(&comment(own))).set_author("lockplan").set_width(320),
             )?;
         }
-        for column in 0..width {
-            let longest = (sheet.header.end..grid.rows.len()).map(|line| grid.at(line, column).chars().count()).max();
-            page.set_column_width(
-                column as u16,
-                (longest.unwrap_or(0) + 4).clamp(if sheet.named.is_empty() { 13 } else { 7 }, 45) as f64,
-            )?;
-        }
+        (0..).zip(&widths).try_for_each(|(column, &width)| page.set_column_width(column, width).map(drop))?;
         if let Some(line) = sheet.header.clone().last() {
             page.write_string_with_format(
                 line as u32,
@@ -187,20 +191,20 @@ fn marked(checked: &CheckedTable) -> Result<Vec<u8>, XlsxError> {
                 checked.rules.words.get("sheet_findings"),
                 &xlsx::heading_style(),
             )?;
-            page.set_column_width(width as u16, 70)?.set_freeze_panes(line as u32 + 1, 0)?;
+            page.set_freeze_panes(line as u32 + 1, 0)?;
         }
     }
     let page = workbook.add_worksheet().set_name(xlsx::tab_name("lockplan check", &mut taken))?;
     page.set_landscape().set_print_fit_to_pages(1, 0);
     page.write_string(0, 0, text(checked).lines().last().unwrap_or_default())?;
-    for (column, (key, width)) in
-        (0..).zip([("severity", 11), ("code", 18), ("message", 80), ("place", 55), ("hint", 45)])
-    {
+    let widths = [11.0, 18.0, 80.0, 55.0, 45.0];
+    for (column, (key, width)) in (0..).zip(["severity", "code", "message", "place", "hint"].into_iter().zip(widths)) {
         page.write_string_with_format(1, column, checked.rules.words.get(key), &xlsx::heading_style())?
             .set_column_width(column, width)?;
     }
     for (line, own) in (2..).zip(checked.findings()) {
         let cells = [own.severity.to_string(), own.code.clone(), cut(&own.message), own.place(), own.hint.clone()];
+        page.set_row_height(line, xlsx::fitting_height(cells.iter().map(String::as_str), &widths))?;
         page.write_row_with_format(line, 0, cells, &xlsx::cell_style())?;
     }
     workbook.save_to_buffer()

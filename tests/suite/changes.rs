@@ -71,6 +71,17 @@ fn a_removed_signal_removes_and_adds_routes() {
 }
 
 #[test]
+fn of_two_changes_each_cell_gets_its_own() {
+    let mut plan = with_slow_points();
+    plan.erase("X1");
+    let (_, found) = diff(&revisions(&passing_loop(), &plan), "old.dxf new.dxf --rules rs");
+    let route = list(&found["routes"]["changed"]).iter().find(|route| route["id"] == "A-B2").unwrap();
+    let cell = list(&route["cells"]).iter().find(|cell| cell["column"] == "speed_kmh").unwrap();
+    assert_eq!(cell["causes"], json!(["points S1 changed"]));
+    assert_eq!(route["causes"], json!(["points S1 changed", "signal X1 removed"]));
+}
+
+#[test]
 fn renaming_needs_no_tests_whatever_the_old_revision_is() {
     let mut plan = passing_loop();
     plan.named("B2").set("NAME", "<C>");

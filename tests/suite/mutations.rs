@@ -29,10 +29,13 @@ impl Bench {
         Self { folder: Folder::new(), station, rules, random: fastrand::Rng::with_seed(seed), tried: BTreeSet::new() }
     }
 
-    /// The rows with faults; 0 stands for a fault that has none.
-    fn faulty(&self, table: impl AsRef<[u8]>) -> BTreeSet<usize> {
+    /// The row and column of each fault.
+    fn faulty(&self, table: impl AsRef<[u8]>) -> BTreeSet<(usize, String)> {
         let checked = CheckedTable::read(self.folder.write("table", table), &self.station, &self.rules).unwrap();
-        checked.findings()[self.station.findings().len()..].iter().map(|own| own.row.unwrap_or(0)).collect()
+        checked.findings()[self.station.findings().len()..]
+            .iter()
+            .map(|own| (own.row.unwrap_or(0), own.column.clone().unwrap_or_default()))
+            .collect()
     }
 
     /// Drops an item, turns a lie, or brings in an item that the column has elsewhere. False if the cell allows none.
@@ -102,7 +105,7 @@ impl Bench {
             let found = if rows.is_empty() { continue } else { self.faulty(changed.to_string()) };
             for (row, path) in rows {
                 assert!(
-                    found.contains(&(row + 1)),
+                    found.contains(&(row + 1, path.rsplit('/').next().unwrap().to_owned())),
                     "{path}: {} became {}",
                     table.pointer(&path).unwrap(),
                     changed.pointer(&path).unwrap()
@@ -135,7 +138,7 @@ impl Bench {
             let found = self.faulty(writer.into_inner().unwrap());
             for (row, column) in places {
                 assert!(
-                    found.contains(&row),
+                    found.iter().any(|own| own.0 == row),
                     "{}, {}: `{}` became `{}`",
                     rows[row][7],
                     rows[0][column],
@@ -153,8 +156,8 @@ fn every_changed_cell_of_a_generated_station_is_caught() {
     for (seed, pack) in (0..4).zip(["rs", "generic", "gb", "de"]) {
         let folder = Folder::new();
         let mut bench = Bench::new(&folder.draw(&generated::Station::new(seed).plan(false).drawing()), pack, seed);
-        bench.json(1);
-        bench.csv(1);
+        bench.json(3);
+        bench.csv(2);
         tried.extend(bench.tried);
     }
     for key in ["points", "sections", "flank", "conflicts"] {

@@ -26,7 +26,7 @@ enum Age {
 struct Line<'a> {
     name: String,
     change: String,
-    column: &'a str,
+    column: String,
     value: Vec<(Age, &'a str)>,
     causes: String,
 }
@@ -65,6 +65,13 @@ fn merged(cell: &CellChange) -> Vec<(Age, &str)> {
     words
 }
 
+/// `speed (km/h)` for `speed_kmh`.
+fn heading(cell: &CellChange) -> String {
+    let units = [("_m", " (m)"), ("_kmh", " (km/h)"), ("_s", " (s)")];
+    let with_unit = units.iter().find_map(|(key, unit)| Some(format!("{}{unit}", cell.column.strip_suffix(key)?)));
+    with_unit.as_ref().unwrap_or(&cell.column).replace('_', " ")
+}
+
 fn summary(changes: &Changes) -> String {
     let [old, new] = &changes.files;
     let routes = changes
@@ -95,7 +102,7 @@ fn lines(changes: &Changes) -> [(&'static str, Vec<Line<'_>>); 2] {
         let line = |cell: Option<&'a CellChange>| Line {
             name: name.clone(),
             change: change.clone(),
-            column: cell.map_or("", |cell| &cell.column),
+            column: cell.map(heading).unwrap_or_default(),
             value: cell.map(merged).unwrap_or_default(),
             causes: short_list(cell.map(|cell| &cell.causes[..]).filter(|own| !own.is_empty()).unwrap_or(causes), 4),
         };
@@ -106,11 +113,18 @@ fn lines(changes: &Changes) -> [(&'static str, Vec<Line<'_>>); 2] {
             own.old_name.as_ref().map_or_else(|| own.change.to_string(), |old| format!("{}, was {old}", own.change));
         of(format!("{} {}", own.kind, own.name), change, own.cells.iter().collect(), &[])
     });
-    let routes = changes
-        .diff
-        .routes
-        .iter()
-        .flat_map(|own| of(own.id.clone(), what_happened(own), own.cells.iter().collect(), &own.causes));
+    let routes = changes.diff.routes.iter().flat_map(|own| {
+        // Of a route that is new or gone, its way is enough to know it by.
+        let is_whole = matches!(own.change, Happened::Added | Happened::Removed);
+        let is_way = |cell: &&CellChange| ["points", "sections"].contains(&cell.column.as_str());
+        let has_way = own.cells.iter().any(|cell| is_way(&cell));
+        of(
+            own.id.clone(),
+            what_happened(own),
+            own.cells.iter().filter(|cell| !(is_whole && has_way) || is_way(cell)).collect(),
+            &own.causes,
+        )
+    });
     [("Layout", elements.collect()), ("Routes", routes.collect())]
 }
 
@@ -119,13 +133,13 @@ fn cell_text(cell: &CellChange) -> String {
     let aged = |age: Age| words.iter().filter(|word| word.0 == age).map(|word| word.1).collect::<Vec<_>>();
     let whole = |words: &[String]| if words.is_empty() { "none".to_owned() } else { words.join(" ") };
     if cell.old.len().max(cell.new.len()) <= 8 {
-        return format!("    {}: {} -> {}\n", cell.column, whole(&cell.old), whole(&cell.new));
+        return format!("    {}: {} -> {}\n", heading(cell), whole(&cell.old), whole(&cell.new));
     }
     let parts = [("loses", aged(Age::Old)), ("gains", aged(Age::New))].into_iter().filter(|own| !own.1.is_empty());
     format!(
         "    {}: {}\n",
-        cell.column,
-        parts.map(|(verb, words)| format!("{verb} {}", short_list(&words, 8))).collect::<Vec<_>>().join("; ")
+        heading(cell),
+        parts.map(|(verb, words)| format!("{verb} {}", short_list(&words, 5))).collect::<Vec<_>>().join("; ")
     )
 }
 

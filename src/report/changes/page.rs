@@ -42,7 +42,7 @@ pub fn page(changes: &Changes) -> String {
                 page += &format!(
                     "<tr>{}<td>{}<td>{value}<td>{}\n",
                     std::mem::take(&mut front),
-                    escaped(line.column),
+                    escaped(&line.column),
                     escaped(&line.causes)
                 );
             }

@@ -4,7 +4,7 @@ use rust_xlsxwriter::{Color, Format, FormatUnderline, XlsxError};
 
 use super::{Age, HEADINGS, LEGEND, lines, summary};
 use crate::changes::Changes;
-use crate::report::xlsx::{cell_style, heading_style, titled};
+use crate::report::xlsx::{cell_style, fitting_height, heading_style, titled};
 
 const WIDTHS: [f64; 5] = [22.0, 22.0, 28.0, 90.0, 45.0];
 /// A longer value goes on in the next row, since Excel limits a row's height.
@@ -35,12 +35,11 @@ pub fn workbook(changes: &Changes) -> Result<Vec<u8>, XlsxError> {
                 .map(move |words| (line, words))
         });
         for (row, (line, words)) in (3..).zip(parts) {
-            sheet.write_row_with_format(
-                row,
-                0,
-                [line.name.as_str(), &line.change, line.column, "", &line.causes],
-                &cell_style(),
-            )?;
+            let value = words.iter().map(|word| word.1).collect::<Vec<_>>().join(" ");
+            let texts = [line.name.as_str(), &line.change, &line.column, &value, &line.causes];
+            sheet
+                .write_row_with_format(row, 0, texts, &cell_style())?
+                .set_row_height(row, fitting_height(texts, &WIDTHS))?;
             let runs = words
                 .chunk_by(|a, b| a.0 == b.0)
                 .map(|same| (style(same[0].0, &font), same.iter().map(|own| own.1).collect::<Vec<_>>().join(" ")));

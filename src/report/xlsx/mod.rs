@@ -101,6 +101,13 @@ pub fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
         .unwrap_or_default()
 }
 
+/// The height of a row with these texts in columns of these widths, leaving room for bold letters.
+pub fn fitting_height<'a>(texts: impl IntoIterator<Item = &'a str>, widths: &[f64]) -> f64 {
+    fit::row_height(
+        texts.into_iter().zip(widths).map(|(text, width)| fit::line_count(text, width / 1.1)).fold(1.0, f64::max),
+    )
+}
+
 pub fn plain_style() -> Format {
     Format::new().set_font_size(10).set_align(FormatAlign::Top)
 }

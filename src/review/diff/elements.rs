@@ -175,6 +175,10 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> (Vec<ElementChange>, Renames) 
         let before = earlier.get(key).copied();
         let mut cells = differences(&old[before.unwrap_or(key)], cells, &renames);
         cells.retain(|cell| are_layouts && !cell.only_names);
+        for cell in &mut cells {
+            let roots = changes[..gone.len() + come.len()].iter().filter(|own| cell.apart().contains(&&own.name));
+            cell.causes = roots.map(ElementChange::title).collect();
+        }
         if before.is_some() || !cells.is_empty() {
             let happened = if before.is_some() { Happened::Renamed } else { Happened::Changed };
             changes.push(ElementChange { old_name: before.map(|own| own.1.clone()), cells, ..change(key, happened) });

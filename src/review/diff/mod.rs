@@ -4,6 +4,8 @@ pub mod elements;
 mod routes;
 pub mod snapshot;
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use self::snapshot::Snapshot;
@@ -53,6 +55,14 @@ pub struct RouteChange {
 pub struct Diff {
     pub elements: Vec<ElementChange>,
     pub routes: Vec<RouteChange>,
+}
+
+impl CellChange {
+    /// The words that only one side has.
+    fn apart(&self) -> Vec<&String> {
+        let (old, new): (BTreeSet<&String>, BTreeSet<&String>) = (self.old.iter().collect(), self.new.iter().collect());
+        old.symmetric_difference(&new).copied().collect()
+    }
 }
 
 impl ElementChange {

@@ -38,28 +38,35 @@ fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
 /// The changed elements by their old and new names.
 struct Blame<'a>(HashMap<&'a str, Vec<&'a ElementChange>>);
 
-impl Blame<'_> {
-    /// What was added, removed or renamed is a nearer cause than what changed because of it.
-    fn among<'w>(&self, words: impl IntoIterator<Item = &'w String>, only_names: bool) -> Vec<String> {
+impl<'a> Blame<'a> {
+    /// An element that changed only because a neighbour came or went passes the blame on to that.
+    fn new(elements: &'a [ElementChange]) -> Self {
+        let mut blame = Self(HashMap::new());
+        for element in elements {
+            let is_root = |own: &&ElementChange| element.cells.iter().any(|cell| cell.causes.contains(&own.title()));
+            let is_own = element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());
+            let blamed: Vec<_> = elements.iter().filter(is_root).chain(is_own.then_some(element)).collect();
+            for name in element.old_name.iter().chain([&element.name]) {
+                blame.0.entry(name).or_default().extend(&blamed);
+            }
+        }
+        blame
+    }
+
+    fn among<'w>(
+        &self,
+        words: impl IntoIterator<Item = &'w String>,
+        is_wanted: impl Fn(&ElementChange) -> bool,
+    ) -> Vec<String> {
         let found = words.into_iter().flat_map(|word| stems(word)).filter_map(|stem| self.0.get(stem)).flatten();
-        let found: Vec<_> = found
-            .filter(|own| {
-                if only_names {
-                    own.change == Happened::Renamed
-                } else {
-                    own.change != Happened::Renamed || !own.cells.is_empty()
-                }
-            })
-            .collect();
-        let has_root = found.iter().any(|own| own.change != Happened::Changed);
-        let titles = found.iter().filter(|own| !has_root || own.change != Happened::Changed).map(|own| own.title());
-        titles.collect::<BTreeSet<_>>().into_iter().collect()
+        found.filter(|own| is_wanted(own)).map(|own| own.title()).collect::<BTreeSet<_>>().into_iter().collect()
     }
 }
 
-fn apart(cell: &CellChange) -> Vec<&String> {
-    let (old, new): (BTreeSet<&String>, BTreeSet<&String>) = (cell.old.iter().collect(), cell.new.iter().collect());
-    old.symmetric_difference(&new).copied().collect()
+/// Whether `element` can be behind a difference that is, or is not, only one of names.
+fn explains(element: &ElementChange, only_names: bool) -> bool {
+    let is_renamed = element.change == Happened::Renamed;
+    if only_names { is_renamed } else { !is_renamed || !element.cells.is_empty() }
 }
 
 fn words<'a>(rows: [Option<&'a Row>; 2]) -> impl Iterator<Item = &'a String> {
@@ -79,13 +86,7 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
         .collect();
     let only_ids = Renames(ids.clone());
     renames.0.extend(ids);
-    let mut blame = Blame(HashMap::new());
-    for element in elements {
-        [Some(&element.name), element.old_name.as_ref()]
-            .into_iter()
-            .flatten()
-            .for_each(|name| blame.0.entry(name).or_default().push(element));
-    }
+    let blame = Blame::new(elements);
     let pack = elements.iter().filter(|own| own.kind == "rule pack").map(ElementChange::title);
     let is_held =
         |column: &str| [old, new].iter().all(|side| side.columns.as_ref().is_none_or(|all| all.contains(base(column))));
@@ -110,10 +111,17 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
             [_, Some(row)] if !cells.is_empty() => (Happened::Changed, row),
             _ => continue,
         };
-        cells.iter_mut().for_each(|cell| cell.causes = blame.among(apart(cell), cell.only_names));
+        for cell in cells.iter_mut().filter(|_| rows.iter().all(Option::is_some)) {
+            cell.causes = blame.among(cell.apart(), |own| explains(own, cell.only_names));
+            // A figure names nothing. It follows the same figure of something that the route passes.
+            for figure in ["speed", "length"].into_iter().filter(|own| cell.column.contains(own)) {
+                cell.causes =
+                    blame.among(words(rows), |own| own.cells.iter().any(|cell| cell.column.starts_with(figure)));
+            }
+        }
         let old_id = rows[0].map(|old| old.id.clone()).filter(|id| *id != row.id);
         let retest = change != Happened::Removed && cells.iter().any(|cell| !cell.only_names);
-        let mut passed = blame.among(words(rows), !retest && change != Happened::Removed);
+        let mut passed = blame.among(words(rows), |own| explains(own, !retest && change != Happened::Removed));
         passed.extend(pack.clone());
         changes.push(RouteChange { id: row.id.clone(), change, old_id, cells, causes: passed, retest });
     }
@@ -124,7 +132,7 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
         .collect();
     for route in changes.iter_mut().filter(|route| route.change == Happened::Changed) {
         for cell in route.cells.iter_mut().filter(|cell| cell.causes.is_empty()) {
-            let theirs = apart(cell).into_iter().flat_map(|word| stems(word)).filter_map(|id| by_id.get(id)).flatten();
+            let theirs = cell.apart().into_iter().flat_map(|word| stems(word)).filter_map(|id| by_id.get(id)).flatten();
             let theirs: BTreeSet<String> = theirs.cloned().collect();
             cell.causes = if theirs.is_empty() { route.causes.clone() } else { theirs.into_iter().collect() };
         }
