@@ -58,6 +58,8 @@ impl<'a> ControlTable<'a> {
     }
 
     /// The table as [`Format::Xlsx`], [`Format::Csv`], [`Format::Json`] or [`Format::Text`].
+    /// [`Format::Railml`] is the layout with the table, and [`Format::Dxf`] the layout in the
+    /// standard convention; neither is given as a draft, or if it would not read back the same.
     /// The same input gives the same bytes.
     ///
     /// # Errors

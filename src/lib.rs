@@ -27,6 +27,7 @@ mod ids;
 mod layout;
 mod project;
 mod proposal;
+mod railml;
 mod recognise;
 mod report;
 mod rules;

@@ -31,7 +31,7 @@ impl Proposal {
     ///
     /// # Errors
     ///
-    /// As for [`Station::read`].
+    /// As for [`Station::read`], and for a railML file, which needs no project file to be read.
     pub fn study(drawing: impl AsRef<Path>) -> Result<Self, Error> {
         let source = Source::read(drawing.as_ref(), &Project::default())?;
         let text = survey::survey(&source.drawing)?;

@@ -1,4 +1,4 @@
-//! A drawing, read and recognised.
+//! A drawing or a railML file, read and recognised.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::project::Project;
 use crate::report::{self, Format};
 use crate::spatial::PointIndex;
 use crate::typed_file::{file_name, read_bytes};
-use crate::{cad, recognise};
+use crate::{cad, railml, recognise};
 
 /// The track, signals and sections recognised in a drawing, with the findings on them.
 ///
@@ -47,30 +47,51 @@ pub(crate) struct Source {
 impl Source {
     pub fn read(path: &Path, project: &Project) -> Result<Self, Error> {
         let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
+        if railml::is_railml(&bytes, path) {
+            let message = "this is railML, which says itself what each element is, so it needs no `init`";
+            return Err(Error::new(message, "run `lockplan table` on it directly").in_file(path));
+        }
+        Self::of(&bytes, path, project)
+    }
+
+    fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
         let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
-        let drawing = cad::read(&bytes, code_page).map_err(|error| error.in_file(path))?;
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        Ok(Self { file: file_name(path), sha256, drawing })
+        let drawing = cad::read(bytes, code_page).map_err(|error| error.in_file(path))?;
+        Ok(Self { file: file_name(path), sha256: sha256(bytes), drawing })
     }
 }
 
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 impl Station {
-    /// Reads a DXF or DWG drawing the way that `project` says.
+    /// Reads a DXF or DWG drawing the way that `project` says, or a railML 2 or 3 file. The content
+    /// tells which it is.
     ///
     /// # Errors
     ///
-    /// If the file cannot be read or is not a whole drawing. Faults in what is drawn are
+    /// If the file cannot be read or is not a whole drawing or XML document. Faults in what is drawn are
     /// [findings](Station::findings) instead.
     pub fn read(layout: impl AsRef<Path>, project: &Project) -> Result<Self, Error> {
-        Ok(Self::recognise(&Source::read(layout.as_ref(), project)?, project))
+        let path = layout.as_ref();
+        let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
+        if railml::is_railml(&bytes, path) {
+            let read = railml::read(&bytes, project).map_err(|error| error.in_file(path))?;
+            return Ok(Self::new(&file_name(path), sha256(&bytes), read, project));
+        }
+        Ok(Self::recognise(&Source::of(&bytes, path, project)?, project))
     }
 
     pub(crate) fn recognise(source: &Source, project: &Project) -> Self {
-        let recognised = recognise::recognise(&source.drawing, project);
+        Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project)
+    }
+
+    fn new(file: &str, sha256: String, recognised: recognise::Recognised, project: &Project) -> Self {
         let mut station = Self {
-            name: project.station.clone().unwrap_or_else(|| file_name(&Path::new(&source.file).with_extension(""))),
-            file: source.file.clone(),
-            sha256: source.sha256.clone(),
+            name: project.station.clone().unwrap_or_else(|| file_name(&Path::new(file).with_extension(""))),
+            file: file.to_owned(),
+            sha256,
             project: project.clone(),
             layout: recognised.layout,
             snap: recognised.snap,

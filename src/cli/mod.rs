@@ -1,5 +1,6 @@
 //! The command line: the only place that prints or exits.
 
+mod convert;
 mod init;
 mod inspect;
 mod output;
@@ -28,13 +29,14 @@ enum Command {
     Table(table::Table),
     Init(init::Init),
     Inspect(inspect::Inspect),
+    Convert(convert::Convert),
     Rules(rules::PrintRules),
 }
 
 /// The arguments that say which station is meant.
 #[derive(Args)]
 struct Input {
-    /// The signalling plan, as DXF or DWG
+    /// The signalling plan, as DXF, DWG or railML
     layout: PathBuf,
     /// The project file [default: the layout's name with .toml, if there is one]
     #[arg(long, value_name = "FILE")]
@@ -62,6 +64,7 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Table(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

@@ -125,6 +125,14 @@ impl Layout {
         junction.roads.sort_by_key(|road| road.settings.iter().filter(|setting| setting.lie == Lie::Reverse).count());
     }
 
+    /// For a slip, the side to which its road from port 0 to port 2 turns from the other straight road.
+    pub fn slip_side(&self, junction: &Junction) -> Option<Side> {
+        let is_slip = matches!(junction.kind, JunctionKind::SingleSlip | JunctionKind::DoubleSlip);
+        let first = junction.roads.iter().find(|road| is_slip && road.ports == [0, 2])?.settings[0];
+        let normal = self.points[first.points].normal;
+        Some(if first.lie == Lie::Normal { normal } else { normal.other() })
+    }
+
     /// One machine that stands for `id` and all that are coupled with it.
     pub fn state_of(&self, id: PointsId) -> PointsId {
         self.points[id].coupled.iter().copied().fold(id, Ord::min)

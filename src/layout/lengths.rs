@@ -23,7 +23,7 @@ struct Post {
 }
 
 impl Layout {
-    fn ends_stretch(&self, node: NodeId) -> bool {
+    pub(super) fn ends_stretch(&self, node: NodeId) -> bool {
         let node = &self.nodes[node];
         matches!(node.kind, NodeKind::Joint { .. } | NodeKind::Signal(_) | NodeKind::End(_)) || node.has_points()
     }

@@ -1,14 +1,18 @@
 //! The station: elements joined port to port, with sections and lengths. Knows nothing of CAD or rules.
 
+mod chains;
 mod directions;
 mod element;
 mod junction;
 mod lengths;
+mod likeness;
 mod naming;
+mod schematic;
 mod sections;
 
 use glam::DVec2;
 
+pub use chains::Chain;
 pub use element::*;
 pub use junction::{Junction, JunctionKind, Road};
 pub use lengths::Scale;

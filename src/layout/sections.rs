@@ -50,11 +50,20 @@ impl Layout {
         let links =
             joined.flat_map(|node| node.ports.windows(2).map(|pair| (pair[0].edge.index(), pair[1].edge.index())));
         for group in groups(self.edges.len(), links) {
-            let edges = || group.iter().map(|&edge| EdgeId::new(edge));
-            let longest = edges().map(|edge| &self.edges[edge].shape).max_by(|a, b| a.length().total_cmp(&b.length()));
-            let at = longest.map(|shape| shape.point(shape.length() / 2.0)).unwrap_or_default();
-            let section = self.sections.add(Section { name: Name::default(), detected: true, at });
-            edges().for_each(|edge| self.edges[edge].section = section);
+            let section = self.sections.add(Section { name: Name::default(), detected: true, at: Default::default() });
+            group.into_iter().for_each(|edge| self.edges[EdgeId::new(edge)].section = section);
+        }
+        self.centre_sections();
+    }
+
+    /// Puts each section at the middle of its longest piece of track.
+    pub fn centre_sections(&mut self) {
+        let mut longest = self.sections.map(|_| 0.0);
+        for edge in self.edges.iter() {
+            if edge.shape.length() >= longest[edge.section] {
+                longest[edge.section] = edge.shape.length();
+                self.sections[edge.section].at = edge.shape.point(edge.shape.length() / 2.0);
+            }
         }
     }
 

@@ -94,6 +94,11 @@ pub fn couple(layout: &mut Layout, pairs: &[(PointsId, &Item)], findings: &mut V
             }
         }
     }
+    couple_linked(layout, links);
+}
+
+/// Couples all the machines that `links` join, given by their indices.
+pub fn couple_linked(layout: &mut Layout, links: Vec<(usize, usize)>) {
     for group in groups(layout.points.len(), links) {
         for &member in &group {
             layout.points[PointsId::new(member)].coupled =

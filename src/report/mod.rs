@@ -1,11 +1,14 @@
 //! Pictures and documents. Knows nothing of how results were computed.
 
+mod convert;
 mod csv;
 mod dxf;
 mod json;
 mod layout_json;
 mod overlay;
 mod picture;
+mod plan_blocks;
+mod plan_dxf;
 mod sheets;
 mod table_json;
 mod text;
@@ -60,6 +63,8 @@ pub(crate) struct Report<'a> {
 pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Xlsx => xlsx::workbook(report),
+        Format::Railml => convert::railml(report),
+        Format::Dxf => convert::drawing(report),
         Format::Csv => csv::routes(report),
         Format::Json => Ok(table_json::document(report)),
         Format::Text => Ok(text::routes(report).into_bytes()),

@@ -1,0 +1,170 @@
+//! A [`Net`] to a finished layout, with the project's decisions and the checks that a drawing gets.
+
+use std::collections::HashMap;
+
+use glam::DVec2;
+
+use super::names;
+use super::net::{Label, Machine, Net};
+use crate::finding::Finding;
+use crate::geometry::{Polyline, rounded};
+use crate::ids::{Id, List};
+use crate::layout::{Chain, EndKind, Layout, LieSource, Name, Node, NodeId, NodeKind, PointsId, Step};
+use crate::project::Project;
+use crate::project::mapping::PlainEnds;
+use crate::recognise::{Recognised, element_checks, lies};
+use crate::words::{counted, short_list};
+
+#[derive(Default)]
+pub struct Builder {
+    pub layout: Layout,
+    pub findings: Vec<Finding>,
+    pub labels: List<NodeId, Label>,
+    pub by_id: HashMap<String, Vec<NodeId>>,
+    pub machines: Vec<(PointsId, Machine)>,
+    /// Each with the shapes of its tracks, if the file draws them all.
+    pub chains: Vec<(Chain, Option<Vec<Polyline>>)>,
+    pub drawn_at: HashMap<NodeId, DVec2>,
+    /// How many edges have more than one speed or gradient.
+    pub simplified: usize,
+}
+
+pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recognised {
+    let mut builder = Builder { findings, ..Builder::default() };
+    names::settle(&mut net, project, &mut builder.findings);
+    builder.layout.slack = net.slack.unwrap_or(0.001);
+    let beyond = builder.add_meetings(&net);
+    builder.add_chains(&net, &beyond);
+    builder.mark_plain_ends(project);
+    builder.apply_machines(net.spacing.is_some());
+    builder.layout.derive_sections();
+    builder.draw(&net, project);
+    builder.name_sections(&net);
+
+    let Builder { layout, findings, .. } = &mut builder;
+    layout.name_machines();
+    let undecided = lies::decide(layout, project.lies.iter().collect(), findings);
+    layout.name_nodes();
+    let undecided = lies::decide(layout, undecided, findings);
+    lies::report_unknown(layout, &undecided, findings);
+    layout.name_sections();
+    layout.label_directions();
+    builder.check();
+    let Builder { layout, findings, .. } = builder;
+    Recognised { snap: layout.spacing / 100.0, layout, findings, scale: net.scale }
+}
+
+impl Builder {
+    pub fn add_node(&mut self, kind: NodeKind, label: Label, ports: usize) -> NodeId {
+        let node = self.layout.nodes.add(Node { ports: vec![Step::new(0); ports], ..Node::new(kind, DVec2::ZERO) });
+        self.labels.add(Label::default());
+        self.describe(node, label);
+        node
+    }
+
+    pub fn describe(&mut self, id: NodeId, label: Label) {
+        let node = &mut self.layout.nodes[id];
+        (node.name, node.chainage) =
+            (label.name.as_deref().map(Name::drawn).unwrap_or_default(), label.chainage.clone());
+        self.by_id.entry(label.id.clone()).or_default().push(id);
+        self.labels[id] = label;
+    }
+
+    fn mark_plain_ends(&mut self, project: &Project) {
+        for node in self.layout.nodes.iter_mut() {
+            if let NodeKind::End(kind @ EndKind::Unmarked) = &mut node.kind {
+                *kind = match project.drawing.plain_ends {
+                    Some(PlainEnds::OpenLine) => EndKind::OpenLine,
+                    Some(PlainEnds::Buffer) => EndKind::Buffer,
+                    _ => EndKind::Unmarked,
+                };
+            }
+        }
+    }
+
+    /// `is_own`: lockplan wrote the file, so that related points are known to be coupled ones.
+    fn apply_machines(&mut self, is_own: bool) {
+        let by_id: HashMap<&str, PointsId> = self.machines.iter().map(|(id, own)| (own.id.as_str(), *id)).collect();
+        let mut links = Vec::new();
+        for (id, machine) in &self.machines {
+            if let Some(side) = machine.normal {
+                self.layout.set_normal(*id, side);
+                self.layout.points[*id].lie_source = LieSource::Drawing;
+            }
+            let points = &mut self.layout.points[*id];
+            (points.speed, points.hand_worked) = (machine.speed.or(points.speed), machine.hand_worked);
+            machine.own_name.iter().for_each(|name| points.name = Name::drawn(name));
+            for other in machine.related.iter().filter_map(|other| by_id.get(other.as_str())) {
+                links.push((id.index(), other.index()));
+                let label = &self.labels[self.layout.points[*id].node];
+                let message = format!(
+                    "points {} are related to {}, and are taken as coupled: both normal or both reverse",
+                    label.title(),
+                    self.labels[self.layout.points[*other].node].title()
+                );
+                let hint = "if they move separately, remove their relatedMovableElement";
+                self.findings.extend((!is_own).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
+            }
+        }
+        lies::couple_linked(&mut self.layout, links);
+    }
+
+    fn check(&mut self) {
+        let mut found = Vec::new();
+        element_checks::check(&self.layout, &mut found);
+        for node in self.layout.nodes.iter().filter(|node| node.end() == Some(EndKind::Unmarked)) {
+            let hint = "give it a bufferStop or an open end, connect it, or set `plain_ends` under [drawing] in the project file";
+            let message = "a track that starts on this line ends with neither a buffer stop nor an open end";
+            found.push(Finding::error("dangling-end", message, hint).at(node.at));
+        }
+        // Of the nodes at one place, a signal is the one that findings are about.
+        let mut nodes: Vec<(NodeId, &Node)> = self.layout.nodes.entries().collect();
+        nodes.sort_by_key(|(_, node)| node.signal().is_some());
+        let key = |at: [f64; 2]| at.map(f64::to_bits);
+        let lines: HashMap<_, _> =
+            nodes.iter().map(|(id, node)| (key(rounded(node.at)), self.labels[*id].line)).collect();
+        for mut finding in found {
+            finding.line = finding.at.and_then(|at| lines.get(&key(at)).copied()).filter(|&line| line > 0);
+            match finding.code.as_str() {
+                "points-unclear" => {
+                    finding.hint = "give the switch `continueCourse`, or set `normal` in the project file".to_owned();
+                    let named = finding.message.split_once(" cannot be").map_or("the points", |parts| parts.0);
+                    finding.message = format!("nothing says which leg of {named} is normal");
+                }
+                "signal-without-joint" => {
+                    finding.hint = "check the positions of the signal and its detector".to_owned()
+                }
+                "name-missing" => {
+                    finding.message = finding.message.replace("the drawing", "the file");
+                    finding.hint = "add the element to the file, with a name".to_owned();
+                }
+                _ => {}
+            }
+            self.findings.push(finding);
+        }
+        self.report_assumptions();
+    }
+
+    fn report_assumptions(&mut self) {
+        let points = self.layout.points_by_name().into_iter().map(|id| &self.layout.points[id]);
+        let assumed: Vec<&str> =
+            points.filter(|own| own.lie_source == LieSource::Geometry).map(|own| own.name.text.as_str()).collect();
+        if !assumed.is_empty() {
+            let message = format!(
+                "the file gives no normal lie for {}: a straight road is taken as normal",
+                short_list(&assumed, 8)
+            );
+            let hint = "check the lies with `inspect`, then set `confirmed` or `normal` for them in the project file";
+            self.findings.push(Finding::warning("railml-lie", message, hint));
+        }
+        if self.simplified > 0 {
+            let message = format!(
+                "more than one speed or gradient is given for {} of track between neighbouring elements: the lowest speed and \
+                 the steepest gradient are taken, for both directions",
+                counted(self.simplified, "piece")
+            );
+            let hint = "check the routes' speeds, and the overlaps that depend on speed or gradient";
+            self.findings.push(Finding::warning("railml-speed", message, hint));
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Joins tracks from one junction or end to the next, and cuts them into edges at their elements.
+
+use glam::DVec2;
+
+use super::build::Builder;
+use super::junctions::Beyond;
+use super::net::{Along, End, Label, Net, Span, Spot, What};
+use crate::finding::Finding;
+use crate::geometry::Polyline;
+use crate::layout::{Chain, Edge, EndKind, JunctionKind, Metres, NodeKind, Port, Step};
+
+/// Elements nearer than this stand at one place.
+const SAME_PLACE: Metres = 1e-5;
+/// A border this near to a dead end marks it.
+const AT_END: Metres = 1.0;
+
+/// Tracks in a row, with every position measured from the start of the first.
+#[derive(Default)]
+struct Row {
+    length: Metres,
+    spots: Vec<Spot>,
+    spans: Vec<Span>,
+    shapes: Vec<Option<Polyline>>,
+}
+
+impl Row {
+    /// `entries` are the ends by which the tracks are entered.
+    fn new(net: &Net, entries: &[End]) -> Self {
+        let mut row = Self::default();
+        for entry in entries {
+            let (track, back, start) = (&net.tracks[entry.track], entry.is_last, row.length);
+            let along = |pos: Metres| start + if back { track.length - pos } else { pos };
+            let moved = |spot: &Spot| Spot { pos: along(spot.pos), forward: spot.forward != back, ..spot.clone() };
+            row.spots.extend(track.spots.iter().map(moved));
+            let whole = Span { from: 0.0, to: track.length, value: Along::Measured(track.source) };
+            for span in track.spans.iter().chain([&whole]) {
+                let [a, b] = [span.from, span.to].map(along);
+                let value = match span.value {
+                    Along::Gradient(rise) if back => Along::Gradient(-rise),
+                    value => value,
+                };
+                row.spans.push(Span { from: a.min(b), to: a.max(b), value });
+            }
+            row.shapes.push(track.shape.as_ref().map(|shape| if back { shape.reversed() } else { shape.clone() }));
+            row.length += track.length;
+        }
+        row.spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
+        row
+    }
+}
+
+/// A train meets a signal before whatever else stands at the same place, and of the signals on
+/// one mast the main signal first.
+fn rank(spot: &Spot) -> (u8, i32) {
+    match &spot.what {
+        What::Element(NodeKind::Signal(signal)) if spot.forward => (0, signal.kind as i32),
+        What::Element(NodeKind::Signal(signal)) => (3, -(signal.kind as i32)),
+        What::Element(NodeKind::Joint { .. }) => (2, 0),
+        _ => (1, 0),
+    }
+}
+
+fn is_joint(spot: &Spot) -> bool {
+    matches!(spot.what, What::Element(NodeKind::Joint { .. }))
+}
+
+impl Builder {
+    pub fn add_chains(&mut self, net: &Net, beyond: &[Beyond]) {
+        let far = |end: End| End { is_last: !end.is_last, ..end };
+        let from = |first: End| {
+            std::iter::successors(Some(first), move |&entry| match beyond[far(entry).index()] {
+                Beyond::Track(next) if next != first => Some(next),
+                _ => None,
+            })
+        };
+        let port = |end: End| if let Beyond::Node(port) = beyond[end.index()] { Some(port) } else { None };
+        let mut done = vec![false; net.tracks.len()];
+        for track in 0..net.tracks.len() {
+            if done[track] {
+                continue;
+            }
+            let first = from(End::last(track)).last().map(far).filter(|&end| port(end).is_some());
+            let entries: Vec<End> = from(first.unwrap_or(End::first(track))).collect();
+            entries.iter().for_each(|entry| done[entry.track] = true);
+            let ends = match (port(entries[0]), port(far(entries[entries.len() - 1]))) {
+                (Some(start), Some(end)) => [start, end],
+                _ => {
+                    let node = self.add_node(NodeKind::Mark, Label::default(), 2);
+                    [1, 0].map(|index| Port { node, index })
+                }
+            };
+            self.add_chain(Row::new(net, &entries), ends);
+        }
+    }
+
+    /// Gives a dead end the kind of what marks it. Returns where the usable track ends.
+    fn mark_end(&mut self, row: &mut Row, ends: [Port; 2], side: usize) -> Metres {
+        let is_dead = ends.map(|end| self.layout.nodes[end.node].end().is_some());
+        let tip = row.length * side as f64;
+        let away = |spot: &Spot| (spot.pos - tip).abs();
+        let counts = |spot: &&Spot| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
+        let room = if is_dead[1 - side] { row.length / 2.0 } else { row.length };
+        let room = row.spots.iter().filter(counts).map(away).fold(room, f64::min) + AT_END;
+        let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.what {
+            What::End(kind) if away(spot) <= room => Some((kind, false, index)),
+            What::Border if away(spot) <= AT_END => Some((EndKind::OpenLine, true, index)),
+            _ => None,
+        });
+        let Some((kind, _, index)) = marks.min().filter(|_| is_dead[side]) else { return tip };
+        let spot = row.spots.remove(index);
+        self.layout.nodes[ends[side].node].kind = NodeKind::End(kind);
+        self.describe(ends[side].node, spot.label);
+        spot.pos
+    }
+
+    /// Whether tracks lie side by side at this port, as at a leg and not at a toe.
+    fn is_leg(&self, port: Port) -> bool {
+        self.layout.nodes[port.node].junction().is_some_and(|junction| {
+            port.index > 0 || !matches!(junction.kind, JunctionKind::Points | JunctionKind::ThreeWay)
+        })
+    }
+
+    /// Marks the joints between a junction and its clearance point.
+    fn mark_fouling(&self, row: &mut Row, ends: [Port; 2]) {
+        let clearances = row.spots.iter().filter(|spot| matches!(spot.what, What::Clearance));
+        for clearance in clearances.map(|spot| spot.pos).collect::<Vec<_>>() {
+            let tips = [0, 1].into_iter().filter(|&side| self.is_leg(ends[side])).map(|side| row.length * side as f64);
+            let Some(tip) = tips.min_by(|a, b| (a - clearance).abs().total_cmp(&(b - clearance).abs())) else { return };
+            for spot in
+                row.spots.iter_mut().filter(|spot| (spot.pos - tip).abs() < (clearance - tip).abs() - SAME_PLACE)
+            {
+                if let What::Element(NodeKind::Joint { foul }) = &mut spot.what {
+                    *foul = true;
+                }
+            }
+        }
+    }
+
+    fn add_chain(&mut self, mut row: Row, ends: [Port; 2]) {
+        let start = self.mark_end(&mut row, ends, 0);
+        let stop = self.mark_end(&mut row, ends, 1).max(start);
+        self.mark_fouling(&mut row, ends);
+        for spot in row.spots.iter().filter(|spot| matches!(spot.what, What::End(EndKind::Buffer))) {
+            let message = format!("buffer stop {} is not at the end of its track", spot.label.title());
+            let hint = "correct its position, or end the track there";
+            self.findings.push(spot.label.locate(Finding::error("railml-position", message, hint)));
+        }
+        let mut spots = std::mem::take(&mut row.spots);
+        spots.retain(|spot| matches!(spot.what, What::Element(_)));
+        spots.iter_mut().for_each(|spot| spot.pos = spot.pos.clamp(start, stop));
+        let (mut from, mut behind, mut steps) = (ends[0], start, Vec::new());
+        let mut must_be_track = self.is_leg(ends[0]);
+        for place in spots.chunk_by_mut(|a, b| b.pos - a.pos < SAME_PLACE) {
+            let pos = place[0].pos;
+            place.sort_by_key(rank);
+            self.check_mast(place);
+            let at_end = [start, stop].into_iter().zip(ends).filter(|(tip, _)| (tip - pos).abs() < SAME_PLACE);
+            // A joint at the end of the track, or on top of another, divides nothing.
+            let mut border = at_end.map(|(_, end)| end.node).find(|&node| self.layout.nodes[node].end().is_some());
+            // A junction keeps some track of its own section, however near the joint is.
+            let has_joint = border.is_none() && place.iter().any(is_joint);
+            must_be_track |= has_joint && steps.is_empty();
+            for spot in place.iter() {
+                let What::Element(kind) = &spot.what else { continue };
+                if let Some(node) = border.filter(|_| is_joint(spot)) {
+                    self.by_id.entry(spot.label.id.clone()).or_default().push(node);
+                    continue;
+                }
+                let node = self.add_node(kind.clone(), spot.label.clone(), 2);
+                self.drawn_at.extend(spot.drawn_at.map(|at| (node, at)));
+                border = border.or(is_joint(spot).then_some(node));
+                let entry = Port { node, index: usize::from(!spot.forward) };
+                steps.push(self.add_edge([from, entry], &row, [behind, pos], std::mem::take(&mut must_be_track)));
+                (from, behind) = (Port { node, index: 1 - entry.index }, pos);
+            }
+            must_be_track |= has_joint && stop - pos < SAME_PLACE;
+        }
+        let has_none = !steps.iter().any(|step| self.layout.edges[step.edge].is_track());
+        must_be_track |= has_none || self.is_leg(ends[1]);
+        steps.push(self.add_edge([from, ends[1]], &row, [behind, stop], must_be_track));
+        self.chains.push((Chain { ends, steps }, row.shapes.into_iter().collect()));
+    }
+
+    fn check_mast(&mut self, place: &[Spot]) {
+        let is_main = |spot: &&Spot| matches!(&spot.what, What::Element(NodeKind::Signal(own)) if own.kind.is_main());
+        let mains: Vec<&Spot> = place.iter().filter(is_main).collect();
+        for pair in mains.windows(2).filter(|pair| pair[0].forward == pair[1].forward) {
+            let [first, second] = [0, 1].map(|index| pair[index].label.title());
+            let message = format!("main signals {first} and {second} stand at the same place and face the same way");
+            let hint = "remove one, or give it its own kind or position";
+            self.findings.push(pair[1].label.locate(Finding::error("symbols-clash", message, hint)));
+        }
+    }
+
+    /// Its shape only says whether it is track, until the picture is drawn.
+    fn add_edge(&mut self, ends: [Port; 2], row: &Row, [from, to]: [Metres; 2], must_be_track: bool) -> Step {
+        let length = if to - from < SAME_PLACE { 0.0 } else { to - from };
+        let shape = Polyline::new([DVec2::ZERO, DVec2::X * f64::from(length > 0.0 || must_be_track)]);
+        let over = || row.spans.iter().filter(|span| span.to.min(to) - span.from.max(from) > SAME_PLACE / 2.0);
+        let mut sources = over().chain(&row.spans).filter_map(|span| match span.value {
+            Along::Measured(source) => Some(source),
+            _ => None,
+        });
+        let speeds: Vec<f64> =
+            over().filter_map(|span| if let Along::Speed(speed) = span.value { Some(speed) } else { None }).collect();
+        let rises: Vec<f64> =
+            over().filter_map(|span| if let Along::Gradient(rise) = span.value { Some(rise) } else { None }).collect();
+        let varies = |values: &[f64]| values.iter().any(|value| *value != values[0]);
+        self.simplified += usize::from(varies(&speeds) || varies(&rises));
+        let plain = Edge::new(ends, shape);
+        let edge = self.layout.edges.add(Edge {
+            length,
+            length_source: sources.next().unwrap_or(plain.length_source),
+            speed: speeds.into_iter().reduce(f64::min),
+            gradient: rises.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs())),
+            ..plain
+        });
+        for (port, forward) in ends.into_iter().zip([true, false]) {
+            self.layout.nodes[port.node].ports[port.index] = Step { edge, forward };
+        }
+        Step { edge, forward: true }
+    }
+}

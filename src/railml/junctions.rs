@@ -1,0 +1,239 @@
+//! What each meeting of track ends is. The connections decide; the switch elements add what they
+//! cannot say, and must agree with them.
+
+use std::collections::HashMap;
+
+use super::build::Builder;
+use super::net::{End, Label, Machine, Net, Switch};
+use crate::finding::Finding;
+use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
+use crate::spatial::groups;
+
+/// What lies beyond each track end.
+#[derive(Clone, Copy)]
+pub enum Beyond {
+    Track(End),
+    Node(Port),
+}
+
+struct Meeting<'n> {
+    ends: Vec<End>,
+    roads: Vec<[End; 2]>,
+    /// The whole before its parts.
+    switches: Vec<&'n Switch>,
+}
+
+/// Why a meeting is no junction that can be used, and the remedy.
+type Fault = (&'static str, &'static str);
+
+const NO_SHAPE: Fault = (
+    "the ways through are not those of points, a crossing or a slip",
+    "correct which of these tracks are connected (in railML 3, the netRelations and their `navigability`)",
+);
+const NO_SIDES: Fault = (
+    "nothing says which leg is the left one and which the right",
+    "give the switch its leftBranch and rightBranch (in railML 2, give its connection a `course`)",
+);
+
+fn meetings(net: &Net) -> Vec<Meeting<'_>> {
+    let pairs = |all: bool| {
+        let links = net.links.iter().filter(move |link| all || link.is_passable);
+        links.map(|link| (link.ends[0].index(), link.ends[1].index()))
+    };
+    // An end that no train can pass to stands alone, whatever it is near.
+    let passed: std::collections::HashSet<usize> = pairs(false).flat_map(|(a, b)| [a, b]).collect();
+    let joined = pairs(true).filter(|(a, b)| passed.contains(a) && passed.contains(b));
+    let groups = groups(net.tracks.len() * 2, joined);
+    let of: HashMap<usize, usize> =
+        groups.iter().enumerate().flat_map(|(index, group)| group.iter().map(move |&end| (end, index))).collect();
+    let empty = |group: &Vec<usize>| Meeting {
+        ends: group.iter().map(|&end| End::from_index(end)).collect(),
+        roads: Vec::new(),
+        switches: Vec::new(),
+    };
+    let mut meetings: Vec<Meeting> = groups.iter().map(empty).collect();
+    for [a, b] in net.links.iter().filter(|link| link.is_passable).map(|link| link.ends) {
+        let roads = &mut meetings[of[&a.index()]].roads;
+        if !roads.contains(&[a, b]) && !roads.contains(&[b, a]) {
+            roads.push([a, b]);
+        }
+    }
+    for switch in &net.switches {
+        switch.at.into_iter().for_each(|end| meetings[of[&end.index()]].switches.push(switch));
+    }
+    meetings.iter_mut().for_each(|meeting| meeting.switches.sort_by_key(|switch| switch.is_part));
+    meetings
+}
+
+impl Meeting<'_> {
+    fn onward(&self, end: End) -> Vec<End> {
+        self.roads.iter().filter_map(|road| road.iter().position(|&own| own == end).map(|at| road[1 - at])).collect()
+    }
+
+    /// The end that `from` leads to besides `known`.
+    fn other(&self, from: End, known: End) -> Result<End, Fault> {
+        self.onward(from).into_iter().find(|&end| end != known).ok_or(NO_SHAPE)
+    }
+
+    /// The left and the right leg, as far as a switch at this toe names them.
+    fn legs(&self, toe: End) -> [Option<End>; 2] {
+        let leg = |road: Option<[End; 2]>| {
+            road.filter(|road| road.contains(&toe))?.into_iter().find(|end| self.onward(toe).contains(end))
+        };
+        let named =
+            self.switches.iter().map(|switch| [switch.left, switch.right].map(|road| (road.is_some(), leg(road))));
+        let mut fitting = named.filter(|legs| legs.iter().all(|(is_named, leg)| *is_named == leg.is_some()));
+        fitting.find(|legs| legs[0].0 || legs[1].0).map_or([None; 2], |legs| legs.map(|leg| leg.1))
+    }
+
+    /// The side to which the road from port 0 to port 2 of a slip turns from the other, if known.
+    fn slip_side(&self, ports: [End; 4]) -> Side {
+        let seen = [(0, 2), (1, 2), (2, 0), (3, 0)].into_iter().find_map(|(toe, leg)| {
+            self.legs(ports[toe])[0].map(|left| if left == ports[leg] { Side::Left } else { Side::Right })
+        });
+        seen.or(self.switches.first().and_then(|switch| switch.straight)).unwrap_or(Side::Left)
+    }
+}
+
+impl Builder {
+    /// Adds a node for each junction and dead end. The result is indexed by [`End::index`].
+    pub fn add_meetings(&mut self, net: &Net) -> Vec<Beyond> {
+        for switch in net.switches.iter().filter(|switch| switch.at.is_none()) {
+            let message = format!("{} is at no place where tracks meet", switch.label.title());
+            let hint = "give it a spotLocation and its branches";
+            self.findings.push(switch.label.locate(Finding::error("railml-position", message, hint)));
+        }
+        let mut beyond = vec![Beyond::Track(End::first(0)); net.tracks.len() * 2];
+        for meeting in meetings(net) {
+            if let ([a, b], [[from, to]], []) = (&meeting.ends[..], &meeting.roads[..], &meeting.switches[..])
+                && from != to
+            {
+                (beyond[a.index()], beyond[b.index()]) = (Beyond::Track(*b), Beyond::Track(*a));
+                continue;
+            }
+            let line = net.tracks[meeting.ends[0].track].label.line;
+            let label = meeting.switches.first().map_or(Label { line, ..Label::default() }, |own| own.label.clone());
+            let node = self.add_node(NodeKind::Mark, label, meeting.ends.len());
+            let (kind, ends) = self.classify(node, &meeting).unwrap_or_else(|(fault, hint)| {
+                let mut tracks: Vec<String> =
+                    meeting.ends.iter().map(|end| net.tracks[end.track].label.title()).collect();
+                tracks.dedup();
+                let named =
+                    meeting.switches.first().map(|own| format!(" at {}", own.label.title())).unwrap_or_default();
+                let message = format!("at the end of {}{named}, {fault}", crate::words::short_list(&tracks, 4));
+                self.findings.push(self.labels[node].locate(Finding::error("railml-junction", message, hint)));
+                (NodeKind::Junction(Junction::unclear(meeting.ends.len())), meeting.ends.clone())
+            });
+            self.layout.nodes[node].kind = kind;
+            for (index, end) in ends.into_iter().enumerate() {
+                beyond[end.index()] = Beyond::Node(Port { node, index });
+            }
+        }
+        beyond
+    }
+
+    /// The node's kind, and the ends in the order of its ports.
+    fn classify(&mut self, node: NodeId, meeting: &Meeting) -> Result<(NodeKind, Vec<End>), Fault> {
+        let mut ways: Vec<usize> = meeting.ends.iter().map(|&end| meeting.onward(end).len()).collect();
+        let toe = meeting.ends.iter().zip(&ways).max_by_key(|entry| entry.1).map(|entry| *entry.0).ok_or(NO_SHAPE)?;
+        ways.sort();
+        let wholes = meeting.switches.iter().filter(|switch| !switch.is_part);
+        let (diamonds, others): (Vec<&&Switch>, Vec<&&Switch>) = wholes.partition(|switch| switch.is_diamond);
+        let (junction, ends) = match (&ways[..], &meeting.roads[..]) {
+            (_, roads) if roads.iter().any(|road| road[0] == road[1]) => return Err(NO_SHAPE),
+            ([0], _) if meeting.switches.is_empty() => return Ok((NodeKind::End(EndKind::Unmarked), vec![toe])),
+            ([1, 1, 1, 1], &[first, second]) if others.is_empty() => {
+                (Junction::diamond(), vec![first[0], second[0], first[1], second[1]])
+            }
+            ([1, 1, 2], _) if diamonds.is_empty() && others.len() <= 1 => self.points(node, meeting, toe)?,
+            ([1, 1, 1, 3], _) if diamonds.is_empty() => self.three_way(node, meeting, toe)?,
+            ([1, 1, 2, 2], roads @ [_, _, _]) => {
+                let is_curved = |road: &&[End; 2]| road.iter().all(|&end| meeting.onward(end).len() == 2);
+                let [from, to] = *roads.iter().find(is_curved).ok_or(NO_SHAPE)?;
+                let ports = [from, meeting.other(to, from)?, meeting.other(from, to)?, to];
+                let side = meeting.slip_side(ports);
+                let machines = [side, side.other()].map(|side| self.machine(node, meeting, side, Some(side)));
+                (Junction::single_slip(machines), ports.to_vec())
+            }
+            ([2, 2, 2, 2], _) => {
+                let across = meeting.switches.iter().flat_map(|switch| &switch.across);
+                let &[from, to] =
+                    across.into_iter().find(|road| meeting.onward(road[0]).contains(&road[1])).ok_or((
+                        "nothing says which roads of the double slip are the straight ones",
+                        "give the switch its two straightBranch elements",
+                    ))?;
+                let ports = [from, meeting.other(to, from)?, to, meeting.other(from, to)?];
+                let machines = [meeting.slip_side(ports); 2].map(|side| self.machine(node, meeting, side, None));
+                (Junction::double_slip(machines), ports.to_vec())
+            }
+            _ => return Err(NO_SHAPE),
+        };
+        let stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
+        let is_known = |machine: &&Machine| junction.machines.len() == 1 || machine.own_name.is_some();
+        self.machines.extend(junction.machines.iter().copied().zip(stated.filter(is_known).cloned()));
+        Ok((NodeKind::Junction(junction), ends))
+    }
+
+    fn machine(&mut self, node: NodeId, meeting: &Meeting, normal: Side, straight: Option<Side>) -> PointsId {
+        let speeds = meeting.switches.iter().flat_map(|switch| switch.speeds).flatten();
+        let mut stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
+        self.layout.points.add(Points {
+            name: Name::default(),
+            node,
+            normal,
+            straight,
+            lie_source: LieSource::Geometry,
+            speed: speeds.reduce(f64::min),
+            hand_worked: stated.any(|machine| machine.hand_worked),
+            coupled: Vec::new(),
+        })
+    }
+
+    fn points(&mut self, node: NodeId, meeting: &Meeting, toe: End) -> Result<(Junction, Vec<End>), Fault> {
+        let switch = meeting.switches.first().ok_or((
+            "the tracks fork, and no switch is there",
+            "add the switchIS, with its leftBranch and rightBranch",
+        ))?;
+        let (left, right) = match meeting.legs(toe) {
+            [Some(left), right] if right != Some(left) => (left, meeting.other(toe, left)?),
+            [None, Some(right)] => (meeting.other(toe, right)?, right),
+            _ => return Err(NO_SIDES),
+        };
+        let faster = match switch.speeds {
+            [Some(left), Some(right)] if left != right => Some(if left > right { Side::Left } else { Side::Right }),
+            _ => None,
+        };
+        let straight = switch.straight.or(faster).filter(|_| !switch.is_symmetric);
+        let normal = straight.unwrap_or(Side::Left);
+        let id = self.machine(node, meeting, normal, straight);
+        let points = &mut self.layout.points[id];
+        match straight {
+            Some(side) => points.speed = switch.speeds[side.other() as usize],
+            None => points.lie_source = LieSource::Guessed,
+        }
+        if straight.is_none() && !switch.is_symmetric {
+            let message =
+                format!("neither leg of {} is said to be straight, so both count as diverging", switch.label.title());
+            self.findings.push(switch.label.locate(Finding::warning(
+                "railml-lie",
+                message,
+                "give it `continueCourse`",
+            )));
+        }
+        Ok((Junction::points(id, normal, straight), vec![toe, left, right]))
+    }
+
+    fn three_way(&mut self, node: NodeId, meeting: &Meeting, toe: End) -> Result<(Junction, Vec<End>), Fault> {
+        let [Some(left), Some(right)] = meeting.legs(toe) else { return Err(NO_SIDES) };
+        let ([middle], [switch]) = (
+            &meeting.onward(toe).into_iter().filter(|&leg| leg != left && leg != right).collect::<Vec<_>>()[..],
+            &meeting.switches[..],
+        ) else {
+            return Err(NO_SIDES);
+        };
+        let straight = Some(switch.straight.map_or(2, |side| 1 + 2 * side as usize)).filter(|_| !switch.is_symmetric);
+        let machines = [Side::Right, Side::Left]
+            .map(|normal| self.machine(node, meeting, normal, Some(normal).filter(|_| straight == Some(2))));
+        Ok((Junction::three_way(machines, straight), vec![toe, left, *middle, right]))
+    }
+}

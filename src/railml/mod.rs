@@ -1,0 +1,36 @@
+//! railML to and from a layout. Knows nothing of CAD.
+//!
+//! Both versions are first read into one [`net::Net`] of tracks, their connections and what stands
+//! on them, so that a junction means the same whichever version describes it.
+
+mod build;
+mod chains;
+mod junctions;
+mod names;
+mod net;
+mod picture;
+mod read;
+mod sections;
+mod write;
+mod xml;
+
+pub use self::write::write;
+pub use self::xml::is_railml;
+use crate::error::Error;
+use crate::project::Project;
+use crate::recognise::Recognised;
+
+/// The namespace of what a layout holds and railML has no word for.
+const OWN: &str = "urn:lockplan:railml:1";
+
+/// # Errors
+///
+/// If the file is not well-formed, not railML 2 or 3, or has no track.
+pub fn read(bytes: &[u8], project: &Project) -> Result<Recognised, Error> {
+    let mut findings = Vec::new();
+    let text = xml::decode(bytes, &mut findings)?;
+    let document = xml::parse(&text)?;
+    let mut file = xml::File::new(&document, findings);
+    let net = read::net(&mut file)?;
+    Ok(build::layout(net, project, file.findings))
+}

@@ -1,0 +1,80 @@
+//! Gives every element a name of its own, and every signal a kind.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::net::{Label, Net, What};
+use crate::finding::Finding;
+use crate::layout::{EndKind, NodeKind, Signal, SignalKind};
+use crate::project::Project;
+use crate::words::short_list;
+
+pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
+    let mut kinds: BTreeMap<&str, Vec<&mut Label>> = BTreeMap::new();
+    for spot in net.tracks.iter_mut().flat_map(|track| &mut track.spots) {
+        let noun = match &spot.what {
+            What::Element(NodeKind::Joint { .. } | NodeKind::Mark) | What::Clearance => continue,
+            What::Element(kind) => kind.noun(),
+            What::SomeSignal { .. } => "signal",
+            What::End(EndKind::Buffer) => "buffer stop",
+            What::End(_) | What::Border => "boundary",
+        };
+        kinds.entry(noun).or_default().push(&mut spot.label);
+    }
+    for switch in net.switches.iter_mut() {
+        let noun = if switch.is_diamond || !switch.across.is_empty() { "crossing" } else { "points" };
+        kinds.entry(if switch.is_part { "" } else { noun }).or_default().push(&mut switch.label);
+    }
+    kinds.entry("section").or_default().extend(net.sections.iter_mut().map(|section| &mut section.label));
+    for (noun, mut labels) in kinds {
+        // One level crossing or platform is on each of its tracks, and the parts of a slip go by its name.
+        if !matches!(noun, "" | "level crossing" | "platform") {
+            tell_apart(noun, &mut labels, findings);
+        }
+        for label in labels.into_iter().filter(|label| !label.id.is_empty()) {
+            label.name.get_or_insert_with(|| label.id.clone());
+        }
+    }
+    signal_kinds(net, project, findings);
+}
+
+fn tell_apart(noun: &str, labels: &mut [&mut Label], findings: &mut Vec<Finding>) {
+    let mut bearers: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    for label in labels.iter() {
+        bearers.entry(label.name.clone().unwrap_or_else(|| label.id.clone())).or_default().insert(label.id.clone());
+    }
+    for (name, ids) in bearers.into_iter().filter(|(_, ids)| ids.len() > 1) {
+        let mut alike: Vec<_> = labels.iter_mut().filter(|label| label.name.as_ref() == Some(&name)).collect();
+        alike.iter_mut().for_each(|label| label.name = None);
+        let ids = short_list(&ids.into_iter().collect::<Vec<_>>(), 4);
+        let message =
+            format!("the {noun} name `{name}` is used more than once, so the table calls them by their ids: {ids}");
+        let finding = Finding::warning("railml-name", message, "give each its own name");
+        findings.extend(alike.first().map(|first| first.locate(finding)));
+    }
+}
+
+/// The project says what the file does not; failing that a signal is a main signal, or is left out.
+fn signal_kinds(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
+    let (mut taken, mut left_out) = (Vec::new(), Vec::new());
+    for spot in net.tracks.iter_mut().flat_map(|track| &mut track.spots) {
+        let What::SomeSignal { is_likely, side } = spot.what else { continue };
+        let name = spot.label.name.clone().unwrap_or_default();
+        let decided =
+            project.mapping.signal_kinds.iter().rfind(|(_, names)| names.matches(&name)).map(|entry| *entry.0);
+        if decided.is_none() {
+            if is_likely { &mut taken } else { &mut left_out }.push((name, spot.label.line));
+        }
+        if let Some(kind) = decided.or(is_likely.then_some(SignalKind::Main)) {
+            let signal = Signal { kind, also_shunt: false, overlap: None, aspects: None, side };
+            spot.what = What::Element(NodeKind::Signal(signal));
+        }
+    }
+    for (mut signals, fate) in [(taken, "taken as main signals"), (left_out, "left out, as governing no route")] {
+        signals.sort_by(|a, b| crate::words::natural(&a.0, &b.0));
+        let Some(line) = signals.first().map(|first| first.1) else { continue };
+        let names = short_list(&signals.iter().map(|signal| &signal.0).collect::<Vec<_>>(), 40);
+        let message = format!("the file gives no known kind for these signals, which are {fate}: {names}");
+        let hint = "if that is wrong, give their kinds under [signal_kinds] in the project file";
+        findings.push(Finding { line: Some(line), ..Finding::warning("railml-signal", message, hint) });
+    }
+}

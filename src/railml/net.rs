@@ -1,0 +1,173 @@
+//! What either version of railML says, before anything is concluded from it.
+
+use glam::DVec2;
+
+use crate::finding::Finding;
+use crate::geometry::Polyline;
+use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side};
+
+#[derive(Default)]
+pub struct Net {
+    pub tracks: Vec<Track>,
+    pub links: Vec<Link>,
+    pub switches: Vec<Switch>,
+    pub sections: Vec<Detection>,
+    /// What a file of lockplan's own says of the drawing that it came from.
+    pub spacing: Option<f64>,
+    pub scale: Option<f64>,
+    pub true_scale: Option<f64>,
+    pub slack: Option<Metres>,
+}
+
+/// Who an element is, and where the file says so.
+#[derive(Debug, Clone, Default)]
+pub struct Label {
+    pub id: String,
+    pub name: Option<String>,
+    pub line: usize,
+    pub chainage: Option<Chainage>,
+}
+
+impl Label {
+    pub fn title(&self) -> String {
+        match self.name.as_ref().filter(|name| **name != self.id) {
+            Some(name) if self.id.is_empty() => name.clone(),
+            Some(name) => format!("{name} ({})", self.id),
+            None => self.id.clone(),
+        }
+    }
+
+    pub fn locate(&self, finding: Finding) -> Finding {
+        Finding { line: Some(self.line), ..finding }
+    }
+}
+
+/// Track with no junction inside it.
+pub struct Track {
+    pub label: Label,
+    pub length: Metres,
+    pub source: LengthSource,
+    pub shape: Option<Polyline>,
+    pub spots: Vec<Spot>,
+    pub spans: Vec<Span>,
+}
+
+impl Track {
+    pub fn new(label: Label, length: Metres, source: LengthSource) -> Self {
+        Self { label, length, source, shape: None, spots: Vec::new(), spans: Vec::new() }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct End {
+    pub track: usize,
+    /// Its end, as against its beginning.
+    pub is_last: bool,
+}
+
+impl End {
+    pub fn first(track: usize) -> Self {
+        Self { track, is_last: false }
+    }
+
+    pub fn last(track: usize) -> Self {
+        Self { track, is_last: true }
+    }
+
+    pub fn index(self) -> usize {
+        self.track * 2 + usize::from(self.is_last)
+    }
+
+    pub fn from_index(index: usize) -> Self {
+        Self { track: index / 2, is_last: index % 2 == 1 }
+    }
+}
+
+/// Two ends at one place.
+#[derive(Debug, Clone, Copy)]
+pub struct Link {
+    pub ends: [End; 2],
+    pub is_passable: bool,
+}
+
+/// An element on a track.
+#[derive(Clone)]
+pub struct Spot {
+    pub label: Label,
+    pub what: What,
+    pub pos: Metres,
+    /// It acts from the track's beginning toward its end.
+    pub forward: bool,
+    pub drawn_at: Option<DVec2>,
+}
+
+#[derive(Clone)]
+pub enum What {
+    Element(NodeKind),
+    /// A signal whose kind the file does not give, and whether it seems to be a main signal.
+    SomeSignal {
+        is_likely: bool,
+        side: Side,
+    },
+    End(EndKind),
+    /// It makes a track end an open line, and means nothing elsewhere.
+    Border,
+    Clearance,
+}
+
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub from: Metres,
+    pub to: Metres,
+    pub value: Along,
+}
+
+#[derive(Clone, Copy)]
+pub enum Along {
+    Speed(Kmh),
+    /// Per mille, rising toward the track's end.
+    Gradient(f64),
+    Measured(LengthSource),
+}
+
+/// Points, a slip or a crossing, or one part of a slip.
+#[derive(Default)]
+pub struct Switch {
+    pub label: Label,
+    /// An end that is at it.
+    pub at: Option<End>,
+    pub is_part: bool,
+    pub is_diamond: bool,
+    /// Seen from the toe: a road that takes each leg.
+    pub left: Option<[End; 2]>,
+    pub right: Option<[End; 2]>,
+    pub straight: Option<Side>,
+    /// The file says that no leg is straight.
+    pub is_symmetric: bool,
+    /// The roads straight across a crossing or slip.
+    pub across: Vec<[End; 2]>,
+    /// Over the left and the right leg.
+    pub speeds: [Option<Kmh>; 2],
+    pub machines: Vec<Machine>,
+}
+
+#[derive(Default, Clone)]
+pub struct Machine {
+    pub id: String,
+    /// Only lockplan's own files tell the two machines of one junction apart.
+    pub own_name: Option<String>,
+    pub normal: Option<Side>,
+    pub speed: Option<Kmh>,
+    pub hand_worked: bool,
+    pub related: Vec<String>,
+}
+
+/// A detection section.
+pub struct Detection {
+    pub label: Label,
+    pub detected: bool,
+    /// The ids of its detectors, buffer stops and borders.
+    pub limits: Vec<String>,
+    /// In lockplan's own files, an element and its port that lead into it.
+    pub entry: Option<(String, usize)>,
+}

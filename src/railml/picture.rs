@@ -1,0 +1,83 @@
+//! The file's own picture, where it is whole and agrees with the connections; else a schematic.
+
+use glam::{DVec2, dvec2};
+
+use super::build::Builder;
+use super::net::Net;
+use crate::geometry::Polyline;
+use crate::layout::{Chain, JunctionKind, Port, Side};
+use crate::project::Project;
+use crate::recognise::proportions::{Proportions, Symbols};
+use crate::spatial::LineIndex;
+
+impl Builder {
+    pub fn draw(&mut self, net: &Net, project: &Project) {
+        let Some((lines, spacing, flip)) = self.own_picture(net, project) else { return self.layout.draw_schematic() };
+        (self.layout.spacing, self.layout.true_scale) = (spacing, net.true_scale);
+        // Only lockplan's own pictures are known to leave room for every symbol.
+        let room = if net.spacing.is_some() { 0.0 } else { spacing / 2.0 };
+        for ((chain, _), line) in self.chains.iter().zip(lines) {
+            let stops = self.stops(chain, &line, room);
+            let line = Polyline::new(line.vertices().iter().map(|&vertex| vertex * flip));
+            match stops {
+                Some(stops) => self.layout.drape_at(chain, &line, &stops),
+                None => self.layout.drape(chain, &line),
+            }
+        }
+        self.layout.centre_sections();
+    }
+
+    /// A line for each chain, the track spacing, and the factor that turns screen coordinates upright.
+    fn own_picture(&self, net: &Net, project: &Project) -> Option<(Vec<Polyline>, f64, DVec2)> {
+        let joined = |shapes: &Vec<Polyline>| Polyline::new(shapes.iter().flat_map(|shape| shape.vertices()).copied());
+        let lines =
+            self.chains.iter().map(|(_, shapes)| shapes.as_ref().map(joined).filter(|line| line.length() > 0.0));
+        let lines: Vec<Polyline> = lines.collect::<Option<_>>().filter(|lines: &Vec<_>| !lines.is_empty())?;
+        if let Some(spacing) = net.spacing {
+            return Some((lines, spacing, DVec2::ONE));
+        }
+        let Proportions { spacing, snap } = Proportions::of(&lines, &Symbols::default(), &project.drawing);
+        let mut outward = std::collections::HashMap::new();
+        for ((chain, shapes), line) in self.chains.iter().zip(&lines) {
+            if shapes.as_ref()?.windows(2).any(|pair| pair[0].last().distance(pair[1].first()) > snap) {
+                return None;
+            }
+            outward.extend(chain.ends.into_iter().zip([line.clone(), line.reversed()]));
+        }
+        let mut hands = Vec::new();
+        for (id, node) in self.layout.nodes.entries().filter(|(_, node)| node.junction().is_some()) {
+            let legs = (0..node.ports.len()).map(|index| outward.get(&Port { node: id, index }));
+            let legs: Vec<&Polyline> = legs.collect::<Option<_>>()?;
+            if legs.iter().any(|leg| leg.first().distance(legs[0].first()) > snap) {
+                return None;
+            }
+            if node.junction()?.kind == JunctionKind::Points {
+                let [left, right] = [1, 2].map(|port| legs[port].direction(0.0, spacing * 2.0));
+                hands.push((left.perp_dot(right).abs() > 1e-3).then(|| Side::of(right, left))?);
+            }
+        }
+        let is_mirrored = hands.first() == Some(&Side::Right);
+        let flip = dvec2(1.0, if is_mirrored { -1.0 } else { 1.0 });
+        hands.iter().all(|hand| *hand == hands[0]).then_some((lines, spacing, flip))
+    }
+
+    /// Where along its line each step of a chain ends, if the file draws its elements in their order.
+    fn stops(&self, chain: &Chain, line: &Polyline, room: f64) -> Option<Vec<f64>> {
+        let (index, layout) = (LineIndex::new([line]), &self.layout);
+        let mut stops: Vec<f64> = Vec::new();
+        for place in chain.steps.chunk_by(|_, next| !layout.edges[next.edge].is_track()) {
+            let (behind, is_track) = (stops.last().copied().unwrap_or(0.0), layout.edges[place[0].edge].is_track());
+            let drawn = || place.iter().find_map(|&step| self.drawn_at.get(&layout.head(step).node));
+            let stop = match stops.len() + place.len() == chain.steps.len() {
+                true => line.length(),
+                false if is_track => index.nearest(*drawn()?)?.along,
+                false => 0.0,
+            };
+            if is_track && stop - behind <= room {
+                return None;
+            }
+            stops.extend(place.iter().map(|_| stop));
+        }
+        Some(stops)
+    }
+}

@@ -1,0 +1,216 @@
+//! railML 3: the net elements of the microscopic level, their lengths, shapes and relations.
+
+use std::collections::{HashMap, HashSet};
+
+use glam::{DVec2, dvec2};
+
+use super::not_in_use;
+use crate::finding::Finding;
+use crate::geometry::Polyline;
+use crate::layout::{LengthSource, Metres};
+use crate::railml::net::{End, Label, Link, Net, Track};
+use crate::railml::xml::{File, Tag};
+use crate::words::short_list;
+
+pub struct Reader<'a, 'f> {
+    pub file: &'f mut File<'a>,
+    pub net: Net,
+    pub elements: Vec<Tag<'a>>,
+    pub tracks: HashMap<&'a str, usize>,
+    pub relations: HashMap<&'a str, [End; 2]>,
+    /// Where the picture shows each element.
+    pub drawn: HashMap<&'a str, Vec<DVec2>>,
+    /// The interlocking's elements, by what they refer to.
+    pub logical: HashMap<&'a str, Vec<Tag<'a>>>,
+}
+
+pub fn net(file: &mut File) -> Net {
+    let root = file.root;
+    let mut logical: HashMap<&str, Vec<Tag>> = HashMap::new();
+    for tag in root.all("signalIL").chain(root.all("switchIL")) {
+        logical.entry(tag.target("refersTo").unwrap_or_default()).or_default().push(tag);
+    }
+    let (elements, drawn) = (micro(root), HashMap::new());
+    let mut reader = Reader {
+        file,
+        net: Net::default(),
+        elements,
+        tracks: HashMap::new(),
+        relations: HashMap::new(),
+        drawn,
+        logical,
+    };
+    reader.picture();
+    reader.add_tracks();
+    root.all("netRelation").for_each(|relation| reader.relation(relation));
+    reader.switches();
+    reader.spots();
+    reader.spans();
+    reader.sections();
+    reader.states();
+    reader.net
+}
+
+fn micro(root: Tag) -> Vec<Tag> {
+    let level = |is_micro: bool| -> HashSet<&str> {
+        let levels = root.all("level").filter(|level| {
+            level.text("descriptionLevel").is_some_and(|own| own.eq_ignore_ascii_case("micro") == is_micro)
+        });
+        levels.flat_map(Tag::children).filter_map(|resource| resource.text("ref")).collect()
+    };
+    let (micro, coarser) = (level(true), level(false));
+    let is_whole = |tag: &Tag| !tag.children().any(|child| child.kind().starts_with("elementCollection"));
+    let elements = root.all("netElement").filter(is_whole);
+    elements.filter(|tag| micro.contains(tag.id()) || !coarser.contains(tag.id())).collect()
+}
+
+impl<'a> Reader<'a, '_> {
+    pub fn label(&self, tag: Tag) -> Label {
+        let names = tag.children().filter(|child| matches!(child.kind(), "name" | "assetName" | "objectName"));
+        let name = names.filter_map(|name| name.text("name")).next().map(str::to_owned);
+        Label { id: tag.id().to_owned(), name, line: self.file.line(tag), chainage: None }
+    }
+
+    /// Of several pictures, the one that shows most.
+    fn picture(&mut self) {
+        let root = self.file.root;
+        let pictures = root.all("visualization").chain(root.all("infrastructureVisualization"));
+        let Some(picture) = pictures.max_by_key(|picture| picture.children().count()) else { return };
+        for projection in picture.children() {
+            let points = projection.each("coordinate").filter_map(point).collect();
+            self.drawn.insert(projection.text("refersToElement").unwrap_or_default(), points);
+        }
+        let mut positive = |name| self.file.number(picture, name).filter(|&value| value > 0.0);
+        [self.net.spacing, self.net.scale, self.net.true_scale, self.net.slack] =
+            ["own:spacing", "own:scale", "own:trueScale", "own:slack"].map(&mut positive);
+    }
+
+    /// The places of an element's intrinsic coordinates, if they run from its beginning to its end.
+    fn through(&self, element: Tag, place: impl Fn(Tag) -> Option<DVec2>) -> Option<Polyline> {
+        element.each("associatedPositioningSystem").find_map(|system| {
+            let placed = |own: Tag| Some((own.text("intrinsicCoord")?.parse::<f64>().ok()?, place(own)?));
+            let mut points: Vec<(f64, DVec2)> = system.each("intrinsicCoordinate").filter_map(placed).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (points.first()?.0 == 0.0 && points.last()?.0 == 1.0).then(|| Polyline::new(points.iter().map(|own| own.1)))
+        })
+    }
+
+    /// The chainages along an element, as share, positioning system and measure.
+    pub fn measures(element: Tag<'a>) -> Vec<(f64, &'a str, Metres)> {
+        let measures = element.all("intrinsicCoordinate").flat_map(|own| {
+            own.each("linearCoordinate").filter_map(move |linear| {
+                let [share, measure] = [own.text("intrinsicCoord")?, linear.text("measure")?].map(str::parse::<f64>);
+                Some((share.ok()?, linear.text("positioningSystemRef")?, measure.ok()?))
+            })
+        });
+        let mut measures: Vec<_> = measures.filter(|own| own.0.is_finite() && own.2.is_finite()).collect();
+        measures.sort_by(|a, b| a.1.cmp(b.1).then(a.0.total_cmp(&b.0)));
+        measures
+    }
+
+    /// The lengths that the file's `track`s give to their net elements.
+    fn track_lengths(&mut self) -> HashMap<&'a str, Metres> {
+        let mut parts: HashMap<&str, Vec<Option<Metres>>> = HashMap::new();
+        for track in self.file.root.all("track") {
+            let covered: Vec<Tag> = track.all("associatedNetElement").collect();
+            let whole = track.each("length").find(|length| length.text("type").is_none_or(|kind| kind == "physical"));
+            let whole = whole.and_then(|length| self.file.number(length, "value")).filter(|_| covered.len() == 1);
+            for part in covered {
+                let reach = ["posBegin", "posEnd"].into_iter().filter_map(|end| self.file.number(part, end));
+                let length = reach.reduce(f64::max).or(whole);
+                parts.entry(part.text("netElementRef").unwrap_or_default()).or_default().push(length);
+            }
+        }
+        let longest =
+            |(id, lengths): (&'a str, Vec<Option<f64>>)| Some((id, lengths.into_iter().flatten().reduce(f64::max)?));
+        parts.into_iter().filter_map(longest).filter(|entry| entry.1 > 0.0).collect()
+    }
+
+    fn add_tracks(&mut self) {
+        let (of_tracks, mut measured) = (self.track_lengths(), Vec::new());
+        for element in self.elements.clone() {
+            let surveyed = self.through(element, |own| own.child("geometricCoordinate").and_then(point));
+            let projected = self.drawn.get(element.id()).filter(|points| points.len() > 1).cloned().map(Polyline::new);
+            let shape = projected
+                .or_else(|| self.through(element, |own| self.drawn.get(own.id())?.first().copied()))
+                .or(surveyed.clone());
+            let by_chainage = Self::measures(element).chunk_by(|a, b| a.1 == b.1).find_map(|line| {
+                let (first, last) = (line.first()?, line.last()?);
+                Some((last.2 - first.2).abs()).filter(|&apart| first.0 == 0.0 && last.0 == 1.0 && apart > 0.0)
+            });
+            let stated = self.file.number(element, "length");
+            let length = (stated.map(|length| (length, LengthSource::Stretch)))
+                .or(by_chainage.map(|length| (length, LengthSource::Km)))
+                .or(of_tracks.get(element.id()).map(|&length| (length, LengthSource::Stretch)))
+                .or(surveyed.as_ref().or(shape.as_ref()).map(|shape| (shape.length(), LengthSource::Geometry)))
+                .filter(|length| length.0 >= 0.0);
+            if length.is_none() {
+                let message = format!("{} has no length, so no overlap can be measured", element.title());
+                self.file.report(element, Finding::error("railml-length", message, "give it `length`, in metres"));
+            }
+            let (length, source) = length.unwrap_or((100.0, LengthSource::Stretch));
+            measured.extend((source == LengthSource::Geometry).then_some(element));
+            if self.tracks.insert(element.id(), self.net.tracks.len()).is_some() {
+                let message = format!("{} has the id of another", element.title());
+                self.file.report(element, Finding::error("railml-reference", message, "give each its own id"));
+            }
+            self.net.tracks.push(Track { shape, ..Track::new(self.label(element), length, source) });
+        }
+        if let Some(&first) = measured.first() {
+            let ids = short_list(&measured.iter().map(|tag| tag.id()).collect::<Vec<_>>(), 6);
+            let message = format!("no length is given for {ids}: it is measured on the coordinates, taken as metres");
+            self.file.report(first, Finding::warning("units-assumed", message, "give each netElement its `length`"));
+        }
+    }
+
+    fn relation(&mut self, tag: Tag<'a>) {
+        let mut end = |element, position| {
+            let target = tag.target(element);
+            if target.and_then(|id| self.file.find(id)).is_none_or(|found| found.kind() != "netElement") {
+                self.file.broken_reference(tag, target, "netElement");
+            }
+            let track = *self.tracks.get(target?)?;
+            let position = self.file.needed(tag, position)?;
+            if position != 0.0 && position != 1.0 {
+                let message = format!("{} joins a netElement at {position}, and not at one of its ends", tag.title());
+                self.file
+                    .report(tag, Finding::error("railml-value", message, "split the netElement there; use 0 or 1"));
+            }
+            Some(End { track, is_last: position > 0.5 })
+        };
+        let (Some(a), Some(b)) = (end("elementA", "positionOnA"), end("elementB", "positionOnB")) else { return };
+        let navigability = tag.text("navigability").unwrap_or_default().to_lowercase();
+        match navigability.as_str() {
+            "both" | "none" => {}
+            "ab" | "ba" => {
+                let message = format!("{} may be passed one way only, and is read as passable both ways", tag.title());
+                let hint = "suppress the routes that must not be set, in the project file";
+                self.file.report(tag, Finding::warning("railml-one-way", message, hint));
+            }
+            _ => {
+                let message = format!("{} does not say whether a train can pass", tag.title());
+                self.file.report(tag, Finding::error("railml-value", message, "set `navigability` to Both or None"));
+            }
+        }
+        self.relations.insert(tag.id(), [a, b]);
+        self.net.links.push(Link { ends: [a, b], is_passable: navigability != "none" });
+    }
+
+    fn states(&mut self) {
+        let read = ["netElement", "track", "switchIS", "signalIS", "derailerIS", "trainDetectionElement", "bufferStop"];
+        for state in self.file.root.all("elementState") {
+            let element = state.text("refersToElement").and_then(|id| self.file.find(id));
+            if let Some((element, value)) = element.zip(state.text("value"))
+                && read.contains(&element.kind())
+                && value != "operational"
+            {
+                not_in_use(self.file, state, &element.title(), value);
+            }
+        }
+    }
+}
+
+fn point(tag: Tag) -> Option<DVec2> {
+    let [x, y] = ["x", "y"].map(|axis| tag.text(axis)?.parse().ok().filter(|value: &f64| value.abs() < 1e12));
+    Some(dvec2(x?, y?))
+}

@@ -1,0 +1,112 @@
+//! The interlocking's assets: sections, point machines, derailers and signals.
+
+use super::markup::Markup;
+use super::{Writer, element_id, numbered};
+use crate::layout::{EndKind, NodeId, NodeKind, PointsId, SectionId, Side, SignalKind};
+
+/// railML's word for a kind of signal, where it has one.
+pub fn function(kind: SignalKind) -> Option<&'static str> {
+    Some(match kind {
+        SignalKind::Main => "main",
+        SignalKind::Entry => "entry",
+        SignalKind::Exit => "exit",
+        SignalKind::Intermediate => "intermediate",
+        SignalKind::Block => "block",
+        SignalKind::Shunt => "shunting",
+        SignalKind::Distant => "distant",
+        SignalKind::Limit | SignalKind::Virtual => return None,
+    })
+}
+
+impl Writer<'_> {
+    pub fn interlocking(&self) -> Markup {
+        let layout = self.layout;
+        let logical = |kind, node: NodeId| {
+            Markup::with_id(kind, self.logical_id(node))
+                .child(Markup::designator(layout.name(node)))
+                .child(Markup::reference("refersTo", self.id(node)))
+        };
+        let signals = layout.signals().map(|(id, signal)| {
+            logical("signalIL", id)
+                .set("isVirtual", signal.kind == SignalKind::Virtual)
+                .maybe("function", function(signal.kind))
+        });
+        let derailers = layout.nodes.ids().filter(|&node| matches!(layout.nodes[node].kind, NodeKind::Derailer));
+        let (detected, undetected): (Vec<_>, Vec<_>) = self.sections().into_iter().partition(|entry| entry.0);
+        let lists = [
+            Markup::list("tvdSections", detected.into_iter().map(|entry| entry.1)),
+            Markup::list("switchesIL", layout.points.ids().map(|id| self.machine(id))),
+            Markup::list("derailersIL", derailers.map(|node| logical("derailerIL", node))),
+            Markup::list("signalsIL", signals),
+            Markup::list("routes", self.table.routes.entries().map(|(id, route)| self.route(id, route))),
+            Markup::list("conflictingRoutes", self.conflicts()),
+            Markup::list("routeRelations", self.relations()),
+            Markup::list("overlaps", self.overlaps()),
+            Markup::list("lockplan:undetectedSections", undetected.into_iter().map(|entry| entry.1)),
+        ];
+        let assets = Markup::with_id("assetsForIL", "assets").children(lists.into_iter().flatten());
+        Markup::new("interlocking").child(assets).children(self.types())
+    }
+
+    /// Each with whether it is detected.
+    fn sections(&self) -> Vec<(bool, Markup)> {
+        let layout = self.layout;
+        let mut touching = layout.sections.map(|_| Vec::new());
+        for (id, node) in layout.nodes.entries() {
+            for (port, step) in node.ports.iter().enumerate() {
+                touching[layout.edges[step.edge].section].push((id, port));
+            }
+        }
+        let section = |id: SectionId| {
+            let own = &layout.sections[id];
+            let is_joint = |node: NodeId| matches!(layout.nodes[node].kind, NodeKind::Joint { .. });
+            // Two detectors alone do not say which of two tracks between them is meant.
+            let entry = touching[id].iter().max_by_key(|entry| is_joint(entry.0));
+            let port = entry
+                .map(|&(node, port)| if is_joint(node) { usize::from(self.place(node, port).leads_on) } else { 0 });
+            let nodes = || touching[id].iter().map(|entry| entry.0);
+            let buffers = nodes().filter(|&node| layout.nodes[node].end() == Some(EndKind::Buffer));
+            let mut joints: Vec<NodeId> = nodes().filter(|&node| is_joint(node)).collect();
+            joints.dedup();
+            let kind = if own.detected { "tvdSection" } else { "lockplan:undetectedSection" };
+            let section = Markup::with_id(kind, numbered("tvd", id))
+                .maybe("lockplan:element", entry.map(|entry| self.id(entry.0)))
+                .maybe("lockplan:port", port)
+                .child(Markup::designator(&own.name.text))
+                .children(buffers.map(|node| Markup::reference("hasDemarcatingBufferstop", self.id(node))))
+                .children(
+                    joints.into_iter().map(|node| Markup::reference("hasDemarcatingTraindetector", self.id(node))),
+                );
+            (own.detected, section)
+        };
+        layout.sections_by_name().into_iter().map(section).collect()
+    }
+
+    fn machine(&self, id: PointsId) -> Markup {
+        let points = &self.layout.points[id];
+        let junction = self.layout.nodes[points.node].junction();
+        let is_one_of_two = junction.is_some_and(|junction| junction.machines.len() > 1);
+        // The track onto which each position leads, away from the machine's own end of the junction.
+        let leg = |side: Side| {
+            let junction = junction?;
+            let is_second = junction.machines[0] != id && self.layout.slip_side(junction).is_some();
+            let wants = |road: &&crate::layout::Road| {
+                road.settings.iter().any(|&own| own.points == id && self.side(own) == side)
+            };
+            let road = junction.roads.iter().find(wants)?;
+            Some(element_id(self.place(points.node, road.ports[usize::from(!is_second)]).chain))
+        };
+        let legs = [("branchLeft", Side::Left), ("branchRight", Side::Right)];
+        Markup::with_id("switchIL", numbered("pm", id))
+            .set("preferredPosition", points.normal)
+            .maybe("lockplan:name", is_one_of_two.then_some(&points.name))
+            .maybe("lockplan:speed", points.speed.filter(|_| is_one_of_two))
+            .maybe("lockplan:handWorked", points.hand_worked.then_some(true))
+            .child(Markup::designator(&points.name.text))
+            .child(Markup::reference("refersTo", self.id(points.node)))
+            .children(
+                points.coupled.iter().map(|&other| Markup::reference("relatedMovableElement", numbered("pm", other))),
+            )
+            .children(legs.into_iter().filter_map(|(kind, side)| Some(Markup::reference(kind, leg(side)?))))
+    }
+}

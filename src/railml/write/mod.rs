@@ -1,0 +1,104 @@
+//! A layout and its table as railML 3.1.
+
+mod elements;
+mod interlocking;
+mod markup;
+mod routes;
+mod topology;
+
+use std::collections::HashMap;
+
+use self::markup::Markup;
+use super::OWN;
+use crate::ids::Id;
+use crate::layout::{Chain, Layout, Metres, NodeId, NodeKind, Port};
+use crate::table::Table;
+
+/// The net element that a port is on, how far along it, and whether the port leads toward its end.
+#[derive(Clone, Copy)]
+struct Place {
+    chain: usize,
+    pos: Metres,
+    leads_on: bool,
+}
+
+/// Each chain of the layout is one net element.
+struct Writer<'a> {
+    layout: &'a Layout,
+    table: &'a Table,
+    chains: Vec<Chain>,
+    places: HashMap<Port, Place>,
+    /// The lines that chainages are counted on.
+    lines: Vec<&'a str>,
+}
+
+/// `scale` is the metres in one unit of the picture, if that is known.
+pub fn write(layout: &Layout, table: &Table, title: &str, program: &str, scale: Option<f64>) -> Vec<u8> {
+    let (chains, mut places) = (layout.chains(), HashMap::new());
+    for (chain, own) in chains.iter().enumerate() {
+        let mut pos = 0.0;
+        for &step in &own.steps {
+            places.insert(layout.tail(step), Place { chain, pos, leads_on: true });
+            pos += layout.edges[step.edge].length;
+            places.insert(layout.head(step), Place { chain, pos, leads_on: false });
+        }
+    }
+    let mut lines: Vec<&str> =
+        layout.nodes.iter().filter_map(|node| Some(node.chainage.as_ref()?.line.as_str())).collect();
+    lines.sort();
+    lines.dedup();
+    let writer = Writer { layout, table, chains, places, lines };
+    let metadata = [("dc:title", title), ("dc:source", program)].map(|(kind, text)| Markup::new(kind).content(text));
+    let infrastructure = [writer.topology(), writer.geometry(), writer.elements(), writer.picture(scale)];
+    let root = Markup::new("railML")
+        .set("xmlns", "https://www.railml.org/schemas/3.1")
+        .set("xmlns:dc", "http://purl.org/dc/elements/1.1/")
+        .set("xmlns:lockplan", OWN)
+        .set("version", "3.1")
+        .child(Markup::new("metadata").children(metadata))
+        .child(writer.common())
+        .child(Markup::with_id("infrastructure", "is").children(infrastructure))
+        .child(writer.interlocking());
+    root.document().into_bytes()
+}
+
+fn numbered(prefix: &str, id: impl Id) -> String {
+    format!("{prefix}{}", id.index() + 1)
+}
+
+fn element_id(chain: usize) -> String {
+    format!("ne{}", chain + 1)
+}
+
+impl Writer<'_> {
+    /// Names are the user's and can be anything, so ids are made of numbers.
+    fn id(&self, node: NodeId) -> String {
+        let prefix = match &self.layout.nodes[node].kind {
+            NodeKind::End(_) => "end",
+            NodeKind::Junction(junction) if junction.machines.is_empty() => "cro",
+            NodeKind::Junction(_) => "swi",
+            NodeKind::Joint { .. } => "tde",
+            NodeKind::Signal(_) => "sig",
+            NodeKind::Derailer => "der",
+            NodeKind::DangerPoint => "dp",
+            NodeKind::LevelCrossing => "lcr",
+            NodeKind::Platform => "plf",
+            NodeKind::Mark => "km",
+        };
+        numbered(prefix, node)
+    }
+
+    /// The id of the interlocking's side of a signal or derailer; of anything else, its own.
+    fn logical_id(&self, node: NodeId) -> String {
+        let is_worked = matches!(self.layout.nodes[node].kind, NodeKind::Signal(_) | NodeKind::Derailer);
+        self.id(node) + if is_worked { "_il" } else { "" }
+    }
+
+    fn place(&self, node: NodeId, index: usize) -> Place {
+        self.places[&Port { node, index }]
+    }
+
+    fn relation_id(&self, node: NodeId, [a, b]: [usize; 2]) -> String {
+        format!("nr_{}_{}_{}", self.id(node), a.min(b), a.max(b))
+    }
+}

@@ -1,0 +1,210 @@
+//! Bytes to XML, and the values in it, each fault with its line.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::OWN;
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::ids::Keyword;
+
+const EXPORT_AGAIN: &str = "export the file again, or correct it in a text editor";
+/// railML nests about ten deep. The parser's stack sets a limit too.
+const DEEPEST: usize = 100;
+
+fn marked(bytes: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(bytes).map(|found| found.0).or(match bytes {
+        [0, 1..=255, 0, ..] => Some(UTF_16BE),
+        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
+        _ => None,
+    })
+}
+
+/// By content. A file that is named as railML need only be XML, so that it gets the right complaint.
+pub fn is_railml(bytes: &[u8], path: &Path) -> bool {
+    let start = &bytes[..bytes.len().min(1 << 16)];
+    let text = marked(start).unwrap_or(UTF_8).decode(start).0.to_lowercase();
+    let is_xml = text.split_once('<').is_some_and(|(before, _)| before.trim().chars().count() <= 8);
+    let is_named = path.extension().is_some_and(|own| ["xml", "railml"].iter().any(|e| own.eq_ignore_ascii_case(e)));
+    (is_xml && (is_named || text.contains("railml") || text.contains("<infrastructure")))
+        || (is_named && text.is_empty())
+}
+
+/// A byte-order mark decides, then valid UTF-8, since editors change the encoding and leave its
+/// declaration, then the declaration.
+pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error> {
+    let declared = || {
+        let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]).into_owned();
+        let label = head.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+        Encoding::for_label_no_replacement(label.as_bytes()).filter(|own| own.output_encoding() != UTF_8)
+    };
+    let encoding = marked(bytes).or(std::str::from_utf8(bytes).ok().map(|_| UTF_8)).or_else(declared);
+    let encoding = encoding.unwrap_or_else(|| {
+        let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
+        findings.push(Finding::warning(
+            "railml-encoding",
+            format!("the file is not UTF-8 and names no other encoding, so it is read as {}", guess.name()),
+            "check the names with accents; save the file as UTF-8, or name its encoding in the first line",
+        ));
+        guess
+    });
+    let text = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+    let Some((before, _)) = text.split_once('<') else { return Err(Error::new("the file is empty", EXPORT_AGAIN)) };
+    let mut body = text[before.len()..].trim_end_matches(['\0', '\u{1a}', '\n', ' ']);
+    let mut skipped = before.matches('\n').count();
+    // The declaration has served, and may stand only at the very start.
+    if let Some((declaration, rest)) = body.split_once("?>").filter(|_| body.starts_with("<?xml ")) {
+        (body, skipped) = (rest, skipped + declaration.matches('\n').count());
+    }
+    Ok("\n".repeat(skipped) + body)
+}
+
+pub fn parse(text: &str) -> Result<Document<'_>, Error> {
+    let mut depth = 0_usize;
+    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
+        let is_empty = tag.contains("/>");
+        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!is_empty) };
+        if depth > DEEPEST {
+            return Err(Error::new("the XML is damaged: its elements are opened and not closed", EXPORT_AGAIN));
+        }
+    }
+    Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() }).map_err(|cause| {
+        use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
+        if matches!(cause, NoRootNode | UnclosedRootNode | UnexpectedEndOfStream) {
+            Error::new("the XML is damaged: the file is cut off", EXPORT_AGAIN).on_line(text.lines().count().max(1))
+        } else {
+            Error::new(format!("the XML is damaged: {cause}"), EXPORT_AGAIN).on_line(cause.pos().row as usize)
+        }
+    })
+}
+
+/// An element. Its railML names match in any namespace, since each version has its own.
+#[derive(Clone, Copy)]
+pub struct Tag<'a>(Node<'a, 'a>);
+
+impl<'a> Tag<'a> {
+    pub fn kind(self) -> &'a str {
+        self.0.tag_name().name()
+    }
+
+    pub fn is_own(self) -> bool {
+        self.0.tag_name().namespace() == Some(OWN)
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.0.children().filter(Node::is_element).map(Self)
+    }
+
+    pub fn each(self, kind: &'static str) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.kind() == kind)
+    }
+
+    pub fn child(self, kind: &'static str) -> Option<Self> {
+        self.each(kind).next()
+    }
+
+    /// At any depth.
+    pub fn all(self, kind: &'static str) -> impl Iterator<Item = Self> {
+        self.0.descendants().filter(Node::is_element).map(Self).filter(move |tag| tag.kind() == kind)
+    }
+
+    /// An attribute that is filled in. `own:` before its name asks for one of lockplan's.
+    pub fn text(self, name: &str) -> Option<&'a str> {
+        let (namespace, name) = name.strip_prefix("own:").map_or((None, name), |name| (Some(OWN), name));
+        let found = self.0.attributes().find(|own| own.name() == name && own.namespace() == namespace);
+        found.map(|own| own.value().trim()).filter(|value| !value.is_empty())
+    }
+
+    pub fn flag(self, name: &str) -> Option<bool> {
+        self.text(name).map(|value| value == "1" || value.eq_ignore_ascii_case("true"))
+    }
+
+    pub fn keyword<K: Keyword>(self, name: &str) -> Option<K> {
+        self.text(name).and_then(K::parse)
+    }
+
+    pub fn id(self) -> &'a str {
+        self.text("id").unwrap_or_default()
+    }
+
+    /// What the child of this kind refers to.
+    pub fn target(self, kind: &'static str) -> Option<&'a str> {
+        self.child(kind)?.text("ref")
+    }
+
+    /// `signalIS sig4`, for a message.
+    pub fn title(self) -> String {
+        let named = self.0.ancestors().find_map(|node| node.attribute("id"));
+        match (self.text("id"), named) {
+            (Some(id), _) => format!("{} {id}", self.kind()),
+            (None, Some(outer)) => format!("{} of {outer}", self.kind()),
+            (None, None) => self.kind().to_owned(),
+        }
+    }
+}
+
+/// A parsed file, and what has been found in it so far.
+pub struct File<'a> {
+    pub root: Tag<'a>,
+    pub findings: Vec<Finding>,
+    by_id: HashMap<&'a str, Tag<'a>>,
+    line_starts: Vec<usize>,
+}
+
+impl<'a> File<'a> {
+    pub fn new(document: &'a Document<'a>, findings: Vec<Finding>) -> Self {
+        let tags = document.descendants().filter(Node::is_element).map(Tag);
+        Self {
+            root: Tag(document.root_element()),
+            findings,
+            by_id: tags.filter_map(|tag| Some((tag.text("id")?, tag))).collect(),
+            line_starts: document.input_text().match_indices('\n').map(|(at, _)| at).collect(),
+        }
+    }
+
+    pub fn find(&self, id: &str) -> Option<Tag<'a>> {
+        self.by_id.get(id).copied()
+    }
+
+    pub fn line(&self, tag: Tag) -> usize {
+        1 + self.line_starts.partition_point(|&start| start < tag.0.range().start)
+    }
+
+    pub fn report(&mut self, tag: Tag, finding: Finding) {
+        self.findings.push(Finding { line: Some(self.line(tag)), ..finding });
+    }
+
+    /// `None` if it is absent, or no number, which is an error.
+    pub fn number(&mut self, tag: Tag, name: &str) -> Option<f64> {
+        let text = tag.text(name)?;
+        let number = text.parse().ok().filter(|value: &f64| value.abs() < 1e12);
+        if number.is_none() {
+            let message = format!("{} has {name} `{text}`, which is not a number", tag.title());
+            self.report(tag, Finding::error("railml-value", message, "write a plain number with a decimal point"));
+        }
+        number
+    }
+
+    /// As [`File::number`], and an error if it is absent.
+    pub fn needed(&mut self, tag: Tag, name: &str) -> Option<f64> {
+        if tag.text(name).is_none() {
+            let message = format!("{} has no {name}", tag.title());
+            self.report(tag, Finding::error("railml-value", message, format!("give it `{name}`")));
+        }
+        self.number(tag, name)
+    }
+
+    pub fn broken_reference(&mut self, tag: Tag, target: Option<&str>, wanted: &str) {
+        let message = match target {
+            Some(target) => format!("{} refers to {target}, which is no {wanted} of this file", tag.title()),
+            None => format!("{} refers to no {wanted}", tag.title()),
+        };
+        let hint = "correct the reference, or export the whole station";
+        self.report(tag, Finding::error("railml-reference", message, hint));
+    }
+}
