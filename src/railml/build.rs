@@ -40,6 +40,7 @@ pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recogn
     builder.layout.derive_sections();
     builder.draw(&net, project);
     builder.name_sections(&net);
+    builder.check_chainage();
 
     let Builder { layout, findings, .. } = &mut builder;
     layout.name_machines();
@@ -88,7 +89,10 @@ impl Builder {
         let mut links = Vec::new();
         for (id, machine) in &self.machines {
             if let Some(side) = machine.normal {
-                self.layout.set_normal(*id, side);
+                // Setting a lie also reorders a slip's roads, and with them its overlaps.
+                if side != self.layout.points[*id].normal {
+                    self.layout.set_normal(*id, side);
+                }
                 self.layout.points[*id].lie_source = LieSource::Drawing;
             }
             let points = &mut self.layout.points[*id];
@@ -107,6 +111,15 @@ impl Builder {
             }
         }
         lies::couple_linked(&mut self.layout, links);
+    }
+
+    /// Lengths never come from the chainage of single elements, so one that turns back is only dropped.
+    fn check_chainage(&mut self) {
+        let Some(label) = self.layout.chainage_reversals().first().map(|&node| &self.labels[node]) else { return };
+        let message = format!("the chainage turns back at {}, so all chainages are left out", label.title());
+        let hint = "no route or length depends on them; correct them if the sheets should show them";
+        self.findings.push(label.locate(Finding::note("railml-unused", message, hint)));
+        self.layout.nodes.iter_mut().for_each(|node| node.chainage = None);
     }
 
     fn check(&mut self) {

@@ -156,12 +156,15 @@ impl Builder {
                 (Junction::single_slip(machines), ports.to_vec())
             }
             ([2, 2, 2, 2], _) => {
-                let across = meeting.switches.iter().flat_map(|switch| &switch.across);
-                let &[from, to] =
-                    across.into_iter().find(|road| meeting.onward(road[0]).contains(&road[1])).ok_or((
-                        "nothing says which roads of the double slip are the straight ones",
-                        "give the switch its two straightBranch elements",
-                    ))?;
+                let of_parts = meeting
+                    .switches
+                    .iter()
+                    .filter_map(|part| [&part.left, &part.right][part.straight? as usize].as_ref());
+                let mut across = meeting.switches.iter().flat_map(|switch| &switch.across).chain(of_parts);
+                let &[from, to] = across.find(|road| meeting.onward(road[0]).contains(&road[1])).ok_or((
+                    "nothing says which roads of the double slip are the straight ones",
+                    "give the switch its two straightBranch elements",
+                ))?;
                 let ports = [from, meeting.other(to, from)?, to, meeting.other(from, to)?];
                 let machines = [meeting.slip_side(ports); 2].map(|side| self.machine(node, meeting, side, None));
                 (Junction::double_slip(machines), ports.to_vec())

@@ -26,6 +26,10 @@ pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
     }
     kinds.entry("section").or_default().extend(net.sections.iter_mut().map(|section| &mut section.label));
     for (noun, mut labels) in kinds {
+        // As in a drawing, names that look the same are the same.
+        for name in labels.iter_mut().filter_map(|label| label.name.as_mut()) {
+            *name = name.split_whitespace().collect::<Vec<_>>().join(" ");
+        }
         // One level crossing or platform is on each of its tracks, and the parts of a slip go by its name.
         if !matches!(noun, "" | "level crossing" | "platform") {
             tell_apart(noun, &mut labels, findings);

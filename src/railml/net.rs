@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use crate::finding::Finding;
 use crate::geometry::Polyline;
-use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side};
+use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side, SignalKind};
 
 #[derive(Default)]
 pub struct Net {
@@ -113,6 +113,17 @@ pub enum What {
     /// It makes a track end an open line, and means nothing elsewhere.
     Border,
     Clearance,
+}
+
+impl What {
+    /// A signal that governs no route, so that the table is right without it.
+    pub fn is_minor(&self) -> bool {
+        match self {
+            Self::SomeSignal { is_likely, .. } => !is_likely,
+            Self::Element(NodeKind::Signal(signal)) => signal.kind == SignalKind::Distant,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -42,6 +42,11 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
         Encoding::for_label_no_replacement(label.as_bytes()).filter(|own| own.output_encoding() != UTF_8)
     };
     let encoding = marked(bytes).or(std::str::from_utf8(bytes).ok().map(|_| UTF_8)).or_else(declared);
+    if let Some(other) = declared().filter(|_| encoding == Some(UTF_8) && !bytes.is_ascii()) {
+        let message = format!("the file says that it is {}, but looks like UTF-8 and is read as that", other.name());
+        let hint = "check the names with accents, and correct the encoding in the first line";
+        findings.push(Finding::warning("railml-encoding", message, hint));
+    }
     let encoding = encoding.unwrap_or_else(|| {
         let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
         detector.feed(bytes, true);

@@ -125,6 +125,14 @@ impl Plan<'_> {
         ]
     }
 
+    /// Whether one symbol says all about both machines of three-way points.
+    fn are_alike(&self, node: &Node, junction: &Junction) -> bool {
+        let [left, right] = [0, 1].map(|index| junction.machines[index]);
+        self.layout.points[left].name.text == format!("{}L", node.name)
+            && self.layout.points[right].name.text == format!("{}R", node.name)
+            && self.machine(left) == self.machine(right)
+    }
+
     fn junction(&mut self, node: &Node, junction: &Junction) {
         let heading = |port: usize| self.layout.heading(node.ports[port]);
         let machine = junction.machines.first().map(|&id| self.machine(id)).unwrap_or_default();
@@ -134,6 +142,9 @@ impl Plan<'_> {
             JunctionKind::Points => {
                 values.push((Tag::Normal, text(self.layout.points[junction.machines[0]].normal)));
                 self.insert(Element::Points, node.at, -heading(0), false, values);
+            }
+            JunctionKind::ThreeWay if self.are_alike(node, junction) => {
+                self.insert(Element::Points, node.at, -heading(0), false, values)
             }
             JunctionKind::ThreeWay => {
                 let ahead = -heading(0);

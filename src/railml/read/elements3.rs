@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::no_direction;
 use super::topology3::Reader;
+use super::{left_out, no_direction};
 use crate::finding::Finding;
 use crate::layout::{EndKind, NodeKind, Side, Signal, SignalKind};
 use crate::railml::net::{Detection, Label, Spot, What};
@@ -89,9 +89,8 @@ impl<'a> Reader<'a, '_> {
                     NodeKind::Joint { foul: tag.flag("own:foul").unwrap_or(false) }
                 }
                 Some(other) => {
-                    let message = format!("{} is of type {other}, and is not taken for a joint", tag.title());
                     let hint = "if it bounds a section, name it in that tvdSection";
-                    self.file.report(tag, Finding::warning("railml-section", message, hint));
+                    left_out(self.file, tag, &format!("is of type {other}"), hint);
                     return None;
                 }
             },
@@ -144,10 +143,13 @@ impl<'a> Reader<'a, '_> {
             is_located = true;
             let direction = location.text("applicationDirection");
             if is_directed && !matches!(direction, Some("normal" | "reverse")) {
-                if matches!(what, What::SomeSignal { is_likely: false, .. }) {
-                    continue;
-                }
-                no_direction(self.file, tag, "set `applicationDirection` of its spotLocation to normal or reverse");
+                no_direction(
+                    self.file,
+                    tag,
+                    &what,
+                    "set `applicationDirection` of its spotLocation to normal or reverse",
+                );
+                continue;
             }
             let (forward, chainage) = (!is_directed || direction != Some("reverse"), self.chainage(location));
             spots.extend(self.sure_position(location, track).map(|pos| (track, spot(pos, forward, chainage))));
@@ -155,17 +157,16 @@ impl<'a> Reader<'a, '_> {
         if !is_located && is_long {
             let middle = |(track, [from, to]): (usize, [f64; 2])| (track, spot(from.midpoint(to), true, None));
             spots.extend(self.extent(tag).into_iter().map(middle));
-        } else if !is_located && matches!(what, What::Element(NodeKind::Joint { .. })) {
-            // A track circuit that is given by its extent is bounded where it is left on one track only.
-            let parts = self.extent(tag);
-            if let [(track, ends)] = parts[..] {
-                spots.extend(ends.map(|pos| (track, spot(pos, true, None))));
-            }
         }
         if !is_located && spots.is_empty() && !may_lack_place {
-            let message = format!("{} is on no track of the microscopic level", tag.title());
+            let fault = "is at no one place on a track of the microscopic level";
             let hint = "give it a spotLocation on a netElement, or remove it";
-            self.file.report(tag, Finding::error("railml-position", message, hint));
+            // A track circuit may be given by its extent, besides the joints that bound it.
+            if what.is_minor() || tag.text("type") == Some("trackCircuit") {
+                left_out(self.file, tag, fault, hint);
+            } else {
+                self.file.report(tag, Finding::error("railml-position", format!("{} {fault}", tag.title()), hint));
+            }
         }
         spots.into_iter().for_each(|(track, spot)| self.net.tracks[track].spots.push(spot));
     }

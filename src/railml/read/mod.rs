@@ -6,7 +6,7 @@ mod switches3;
 mod topology3;
 mod version2;
 
-use super::net::Net;
+use super::net::{Net, What};
 use super::xml::{File, Tag};
 use crate::error::Error;
 use crate::finding::Finding;
@@ -42,10 +42,17 @@ fn on_track(file: &mut File, tag: Tag, pos: Metres, length: Metres) -> Option<Me
     None
 }
 
-/// For a signal or derailer, whose direction decides the table.
-fn no_direction(file: &mut File, tag: Tag, remedy: &str) {
-    let message = format!("{} does not say for which one direction it is", tag.title());
-    file.report(tag, Finding::error("railml-direction", message, remedy));
+fn no_direction(file: &mut File, tag: Tag, what: &What, remedy: &str) {
+    let fault = "does not say for which one direction it is";
+    if what.is_minor() {
+        left_out(file, tag, fault, remedy);
+    } else {
+        file.report(tag, Finding::error("railml-direction", format!("{} {fault}", tag.title()), remedy));
+    }
+}
+
+fn left_out(file: &mut File, tag: Tag, reason: &str, remedy: &str) {
+    file.report(tag, Finding::warning("railml-unused", format!("{} {reason}, and is left out", tag.title()), remedy));
 }
 
 fn not_in_use(file: &mut File, tag: Tag, what: &str, state: &str) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{no_direction, not_in_use, on_track};
+use super::{left_out, no_direction, not_in_use, on_track};
 use crate::finding::Finding;
 use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, Side, Signal, SignalKind};
 use crate::railml::net::{Along, End, Label, Link, Machine, Net, Span, Spot, Switch, Track, What};
@@ -92,7 +92,8 @@ impl<'a> Reader<'a, '_> {
         ends.into_iter().flatten().zip(outer).for_each(|(tag, end)| self.track_end(tag, end));
 
         let kinds = ["signal", "trainDetector", "trackCircuitBorder", "derailer", "levelCrossing", "platformEdge"];
-        for tag in kinds.into_iter().flat_map(|kind| track.all(kind)) {
+        let lists = track.children().flat_map(Tag::children);
+        for tag in lists.flat_map(Tag::children).filter(|tag| kinds.contains(&tag.kind())) {
             let Some(what) = self.what(tag) else { continue };
             let Some(mut pos) = place(self.file, tag) else { continue };
             if tag.kind() == "platformEdge" {
@@ -243,6 +244,7 @@ impl<'a> Reader<'a, '_> {
                 return self.unclear(tag, "does not say whether it is a diamond or a slip", hint);
             }
         };
+        switch.is_diamond = slips == [false; 2];
         let ways = [before, after].map(|branch| branch.text("orientation"));
         if slips != [false; 2] && ways != [Some("incoming"), Some("outgoing")] {
             let hint = "give one connection the orientation incoming, and the other outgoing";
@@ -261,11 +263,15 @@ impl<'a> Reader<'a, '_> {
             "levelCrossing" => return Some(What::Element(NodeKind::LevelCrossing)),
             "platformEdge" => return Some(What::Element(NodeKind::Platform)),
             // A treadle or a hot-box detector bounds no section.
-            _ if tag.flag("axleCounting") == Some(false) => return None,
+            _ if tag.flag("axleCounting") == Some(false) => {
+                left_out(self.file, tag, "counts no axles", "if it bounds a section, set axleCounting=\"true\"");
+                return None;
+            }
             _ => return Some(What::Element(NodeKind::Joint { foul: false })),
         };
         if !matches!(tag.text("dir"), Some("up" | "down")) {
-            no_direction(self.file, tag, "set `dir` to up or down");
+            no_direction(self.file, tag, &what, "set `dir` to up or down");
+            return None;
         }
         Some(what)
     }
