@@ -29,6 +29,7 @@ mod ids;
 mod layout;
 mod project;
 mod proposal;
+mod railml;
 mod recognise;
 mod report;
 mod review;

@@ -1,6 +1,7 @@
 //! The command line: the only place that prints or exits.
 
 mod check;
+mod convert;
 mod diff;
 mod init;
 mod inspect;
@@ -32,13 +33,14 @@ enum Command {
     Diff(diff::Diff),
     Init(init::Init),
     Inspect(inspect::Inspect),
+    Convert(convert::Convert),
     Rules(rules::PrintRules),
 }
 
 /// The arguments that say which station is meant.
 #[derive(Args)]
 struct Input {
-    /// The signalling plan, as DXF or DWG
+    /// The signalling plan, as DXF, DWG or railML
     layout: PathBuf,
     /// The project file [default: the layout's name with .toml, if there is one]
     #[arg(long, value_name = "FILE")]
@@ -68,6 +70,7 @@ pub fn run() -> ExitCode {
         Command::Table(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Diff(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

@@ -2,6 +2,7 @@
 
 pub(crate) mod changes;
 pub(crate) mod check;
+mod convert;
 mod csv;
 mod dxf;
 mod json;
@@ -9,6 +10,8 @@ mod layout_json;
 mod overlay;
 mod page;
 mod picture;
+mod plan_blocks;
+mod plan_dxf;
 mod sheets;
 mod table_json;
 mod text;
@@ -63,6 +66,8 @@ pub(crate) struct Report<'a> {
 pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Xlsx => xlsx::workbook(report),
+        Format::Railml => convert::railml(report),
+        Format::Dxf => convert::drawing(report),
         Format::Csv => csv::routes(report),
         Format::Json => Ok(table_json::document(report)),
         Format::Text => Ok(text::routes(report).into_bytes()),
