@@ -146,6 +146,17 @@ fn our_own_tables_have_no_faults_in_any_format_or_language() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn the_tables_of_p_hausen_have_no_faults() {
+    let (folder, station) = (Folder::new(), Station::read(case("p-hausen/standard.dxf"), &Project::default()).unwrap());
+    for rules in ["de", "gb"].map(|pack| Rules::load(pack).unwrap()) {
+        let workbook = lockplan::ControlTable::new(&station, &rules).render(Format::Xlsx).unwrap();
+        let checked = CheckedTable::read(folder.write("table", workbook), &station, &rules).unwrap();
+        assert_eq!(checked.findings(), station.findings(), "{}", rules.name());
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_published_table_has_faults_in_five_rows() {
     let station = Station::read(case("case-study/standard.dxf"), &Project::default()).unwrap();
     let rules = Rules::load("rs").unwrap();

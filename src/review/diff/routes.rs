@@ -69,7 +69,7 @@ fn explains(element: &ElementChange, only_names: bool) -> bool {
     if only_names { is_renamed } else { !is_renamed || !element.cells.is_empty() }
 }
 
-fn words<'a>(rows: [Option<&'a Row>; 2]) -> impl Iterator<Item = &'a String> {
+fn words(rows: [Option<&Row>; 2]) -> impl Iterator<Item = &String> {
     rows.into_iter().flatten().flat_map(|row| &row.cells).flat_map(|cell| &cell.1)
 }
 

@@ -18,6 +18,9 @@ struct Pair {
     columns: [usize; 2],
 }
 
+/// The end aspects that a sheet gives for a route, and the cell from which a whole list is expected.
+type Given<'a> = (BTreeSet<Lamps>, Option<(&'a Entry, usize)>);
+
 impl Judge<'_> {
     fn aspect_names(&self, text: &str) -> Vec<String> {
         let is_aspect = |text: &str| Lamps::read(text, &self.site.rules.aspects).is_some();
@@ -94,6 +97,9 @@ impl Judge<'_> {
     pub fn aspects(&self, routes: &[Listed], absent: &[Plan], is_complete: bool) {
         let (layout, rules) = (self.site.layout, &self.site.rules.aspects);
         let possible = self.site.possible_lamps(&routes.iter().map(|own| &own.plan).chain(absent).collect::<Vec<_>>());
+        // A table that gives only the aspects toward stop does not claim to list them all.
+        let is_beyond_stop = |pair: &Pair| Lamps::read(&pair.end, rules) != Some(Lamps::default());
+        let lists_all = self.written.entries.iter().any(|entry| self.pairs(entry).iter().any(is_beyond_stop));
         for route in routes {
             let plan = &route.plan;
             let rows = route.entries.iter().filter(|own| !own.0.is_overlap);
@@ -103,8 +109,7 @@ impl Judge<'_> {
             }
             let mut can_show = possible[&plan.course.end(layout)].clone();
             can_show.retain(|own| plan.class == Class::Main || *own == Lamps::default());
-            // For each sheet, the end aspects that it gives, and the cell from which a whole list is expected.
-            let mut given: BTreeMap<usize, (BTreeSet<Lamps>, Option<(&Entry, usize)>)> = BTreeMap::new();
+            let mut given: BTreeMap<usize, Given> = BTreeMap::new();
             for &(entry, index) in rows {
                 let (ends, whole) = given.entry(entry.sheet).or_default();
                 *whole = whole.or(entry.cell(Field::Aspects).map(|cell| (entry, cell.column)));
@@ -152,7 +157,7 @@ impl Judge<'_> {
             }
             for (ends, (entry, column)) in given.into_values().filter_map(|(ends, whole)| Some((ends, whole?))) {
                 let lacking: Vec<String> = can_show.difference(&ends).map(|own| own.text(rules)).collect();
-                if !lacking.is_empty() {
+                if lists_all && !lacking.is_empty() {
                     let message = format!("{} has no aspect for when its end shows {}", route.name, and_list(&lacking));
                     self.report(entry, column, false, "aspect-missing", message, "add it".to_owned());
                 }

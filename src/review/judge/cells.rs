@@ -136,9 +136,8 @@ impl Judge<'_> {
         let stated: HashSet<(&str, Option<Lie>)> =
             said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
         let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|own| (own.name, own.lie)).collect();
-        let (mut missing, mut surplus, mut turned): (Vec<(usize, String)>, Vec<(usize, String)>, _) =
-            Default::default();
-        let turned: &mut HashSet<&str> = &mut turned;
+        let (mut missing, mut surplus): (Vec<(usize, String)>, _) = (Vec::new(), Vec::new());
+        let mut turned: HashSet<&str> = HashSet::new();
         for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
             let shown = label(&item.name, item.lie);
             let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";

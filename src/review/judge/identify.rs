@@ -1,29 +1,27 @@
-//! Which way over the layout each row means, and which routes have no row.
+//! Which way over the layout each row means.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::cells::{FLANK, POINTS, Said};
-use super::{Fault, Judge, Listed};
-use crate::finding::Finding;
+use super::cells::{POINTS, Said};
+use super::{Judge, Listed};
 use crate::ids::Keyword;
-use crate::layout::{NodeId, Setting, Step};
+use crate::layout::{Setting, Step};
 use crate::project::columns::Field;
 use crate::review::expected::Plan;
 use crate::review::expected::course::Course;
 use crate::review::written::Entry;
 use crate::rules::settings::Class;
-use crate::words::{counted, short_list};
 
 type Taken = HashMap<(Class, Vec<Step>), usize>;
 
 /// What some rows say about where a route or overlap runs.
-struct Clues {
+pub struct Clues {
     lies: Option<Vec<Setting>>,
     sections: Option<Vec<Said>>,
 }
 
 impl Judge<'_> {
-    fn clues<'e>(&self, entries: impl Iterator<Item = &'e Entry> + Clone) -> Clues {
+    pub fn clues<'e>(&self, entries: impl Iterator<Item = &'e Entry> + Clone) -> Clues {
         let first = |fields: &[Field]| entries.clone().find_map(|entry| self.said(entry, fields));
         Clues {
             lies: first(&POINTS).map(|said| self.settings(&said)),
@@ -32,7 +30,7 @@ impl Judge<'_> {
     }
 
     /// In how many points and sections `course` differs from the clues.
-    fn distance(&self, clues: &Clues, course: &Course) -> usize {
+    pub fn distance(&self, clues: &Clues, course: &Course) -> usize {
         fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
             a.iter().filter(|own| !b.contains(own)).count() + b.iter().filter(|own| !a.contains(own)).count()
         }
@@ -230,118 +228,6 @@ impl Judge<'_> {
         let ends = format!("{}-{}", layout.name(plan.course.start(layout)), layout.name(plan.course.end(layout)));
         let count = *counts.entry(ends.clone()).and_modify(|count| *count += 1).or_insert(1);
         if count == 1 { ends } else { format!("{ends}/{count}") }
-    }
-
-    /// Reports the routes that the table lacks. Returns them, and whether all could be found.
-    pub fn absent(&self, routes: &[Listed]) -> (Vec<Plan>, bool) {
-        let (site, layout) = (&self.site, self.site.layout);
-        let listed: HashSet<(Class, &[Step])> =
-            routes.iter().map(|own| (own.plan.class, &own.plan.course.steps[..])).collect();
-        let (mut absent, mut is_complete) = (Vec::new(), true);
-        let signals = layout.by_name(layout.signals().map(|own| own.0));
-        for (class, &start) in
-            [Class::Main, Class::Shunt].into_iter().flat_map(|class| signals.iter().map(move |own| (class, own)))
-        {
-            let ways = site.ways(start, class == Class::Shunt, |_| true);
-            let mut by_end: BTreeMap<NodeId, Vec<Vec<Step>>> = BTreeMap::new();
-            ways.paths
-                .into_iter()
-                .for_each(|path| by_end.entry(layout.head(path[path.len() - 1]).node).or_default().push(path));
-            is_complete &= ways.complete;
-            for end in layout.by_name(by_end.keys().copied()) {
-                let (all, limit) = (&by_end[&end], site.rules.routes.variant_limit.value.get());
-                let given = all.iter().filter(|path| listed.contains(&(class, path))).count();
-                // The pack's limit leaves out variants on purpose.
-                if given > 0 && (all.len() > limit || !ways.complete) {
-                    is_complete = false;
-                    continue;
-                }
-                if !ways.complete
-                    && routes
-                        .iter()
-                        .any(|own| (own.plan.course.start(layout), own.plan.course.end(layout)) == (start, end))
-                {
-                    continue;
-                }
-                let lacking = all
-                    .iter()
-                    .filter(|path| !listed.contains(&(class, path)))
-                    .take(limit)
-                    .map(|path| Course::over(site, path));
-                let lacking: Vec<Course> =
-                    lacking.filter(|own| !site.decisions_on(own, class).any(|decision| decision.suppress)).collect();
-                if !lacking.is_empty() {
-                    self.report_absent(&lacking, class, given > 0);
-                }
-                absent.extend(lacking.into_iter().map(|course| Plan {
-                    class,
-                    overlaps: site.overlaps(&course, class),
-                    course,
-                    guard: Default::default(),
-                }));
-            }
-        }
-        (absent, is_complete)
-    }
-
-    fn report_absent(&self, lacking: &[Course], class: Class, has_others: bool) {
-        let layout = self.site.layout;
-        let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
-        let lies = |own: &Course| own.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
-        let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
-        let what = match (has_others, class) {
-            (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),
-            (false, Class::Shunt) => "the shunt route".to_owned(),
-            (false, _) => "the route".to_owned(),
-        };
-        let over = if ways.is_empty() { String::new() } else { format!(", over {}", short_list(&ways, 2)) };
-        let message =
-            format!("the table lacks {what} from {} to {}{over} (restrictive)", layout.name(start), layout.name(end));
-        let mut finding = Finding::warning("route-missing", message, "add it, or suppress it in the project file");
-        finding.file = Some(self.written.file.clone());
-        self.faults.borrow_mut().push(Fault { finding: finding.at(layout.nodes[start].at), cell: None });
-    }
-
-    /// Ties each row about an overlap to one of the route's, and works out the flank protection.
-    pub fn complete(&self, route: &mut Listed) {
-        // Overlaps without numbers are told apart by their place in the table.
-        let key = |at: usize, entry: &Entry| entry.overlap.ok_or(at);
-        let mut chosen: BTreeMap<Result<usize, usize>, usize> = BTreeMap::new();
-        route.numbers = (1..=route.plan.overlaps.len()).collect();
-        for at in 0..route.entries.len() {
-            let entry = route.entries[at].0;
-            if entry.overlap.is_none() && !entry.is_overlap {
-                continue;
-            }
-            let own = key(at, entry);
-            let alike =
-                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == own);
-            let cost = |clues: &Clues, index: usize| {
-                let is_used = chosen.values().any(|used| *used == index);
-                (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != own, is_used)
-            };
-            let index = chosen.get(&own).copied().or_else(|| {
-                let clues = self.clues(alike.map(|other| other.1.0));
-                (0..route.plan.overlaps.len()).min_by_key(|&index| cost(&clues, index))
-            });
-            if let Some(index) = index {
-                if !chosen.values().any(|used| *used == index) {
-                    let number = own.unwrap_or(route.numbers[index]);
-                    let old = route.numbers[index];
-                    route.numbers.iter_mut().filter(|other| **other == number).for_each(|other| *other = old);
-                    route.numbers[index] = number;
-                }
-                chosen.insert(own, index);
-            }
-            route.entries[at].1 = index;
-        }
-        let mut given: BTreeMap<Option<usize>, Vec<Setting>> = BTreeMap::new();
-        for &(entry, index) in route.entries.iter().filter(|(entry, index)| !entry.is_overlap || index.is_some()) {
-            if let Some(said) = self.said(entry, &FLANK[..4]) {
-                given.entry(index.filter(|_| entry.is_overlap)).or_default().extend(self.settings(&said));
-            }
-        }
-        self.site.protect(&mut route.plan, &given);
     }
 }
 

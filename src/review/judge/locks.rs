@@ -241,45 +241,4 @@ impl Judge<'_> {
             }
         }
     }
-
-    /// Having no overlap is unsafe; having fewer to choose from only restricts.
-    fn overlaps(&self, route: &Listed, here: &[&(&Entry, Option<usize>)]) {
-        let given: Vec<_> = here.iter().filter(|own| own.0.is_overlap && own.1.is_some()).collect();
-        let (entry, layout) = (given.first().map_or(route.entries[0].0, |own| own.0), self.site.layout);
-        let column = |entry: &Entry| {
-            entry.cells.iter().find(|cell| cell.field.is_judged() && entry.is_overlap).map_or(0, |cell| cell.column)
-        };
-        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|own| !own.1.course.sections.is_empty()) {
-            let rows: Vec<_> = given.iter().filter(|own| own.1 == Some(index)).collect();
-            // Where the table gives no points, overlaps through the same sections cannot be told apart.
-            let is_alike = |own: &&&(&Entry, Option<usize>)| {
-                self.said(own.0, &POINTS).is_none()
-                    && own.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
-            };
-            if rows.is_empty() && !given.iter().any(is_alike) {
-                let sections = overlap.course.sections.iter().map(|&own| layout.sections[own].name.text.clone());
-                let way: Vec<String> =
-                    sections.chain(overlap.course.lies.iter().map(|&lie| layout.signed(lie))).collect();
-                let message = format!("{} lacks the overlap over {}", route.name, way.join(" "));
-                let hint = if given.is_empty() {
-                    "add it"
-                } else {
-                    "add it, or choose the route's `overlaps` in the project file"
-                };
-                self.report(entry, column(entry), given.is_empty(), "overlap-missing", message, hint.to_owned());
-            }
-            for again in
-                rows.iter().filter(|own| own.0.overlap != rows[0].0.overlap && self.said(own.0, &POINTS).is_some())
-            {
-                self.report(
-                    again.0,
-                    column(again.0),
-                    false,
-                    "overlap-surplus",
-                    format!("{} is given twice", route.title(Some(index))),
-                    "remove one".to_owned(),
-                );
-            }
-        }
-    }
 }

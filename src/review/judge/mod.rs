@@ -1,10 +1,12 @@
 //! Compares each cell of a written table with what the rules demand, and says how much a fault matters.
 
+mod absent;
 mod aspects;
 mod cells;
 mod conflicts;
 mod identify;
 mod locks;
+mod overlaps;
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};

@@ -5,6 +5,7 @@ mod headings;
 mod json;
 mod rows;
 pub mod terms;
+mod wording;
 
 use std::collections::HashMap;
 use std::path::Path;

@@ -1,0 +1,94 @@
+//! Which of a route's overlaps each row means, and which have no row.
+
+use std::collections::BTreeMap;
+
+use super::cells::{FLANK, POINTS};
+use super::identify::Clues;
+use super::{Judge, Listed};
+use crate::layout::Setting;
+use crate::review::written::Entry;
+
+impl Judge<'_> {
+    /// Ties each row about an overlap to one of the route's, and works out the flank protection.
+    pub fn complete(&self, route: &mut Listed) {
+        // Overlaps without numbers are told apart by their place in the table.
+        let key = |at: usize, entry: &Entry| entry.overlap.ok_or(at);
+        let mut chosen: BTreeMap<Result<usize, usize>, usize> = BTreeMap::new();
+        route.numbers = (1..=route.plan.overlaps.len()).collect();
+        for at in 0..route.entries.len() {
+            let entry = route.entries[at].0;
+            if entry.overlap.is_none() && !entry.is_overlap {
+                continue;
+            }
+            let own = key(at, entry);
+            let alike =
+                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == own);
+            let cost = |clues: &Clues, index: usize| {
+                let is_used = chosen.values().any(|used| *used == index);
+                (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != own, is_used)
+            };
+            let index = chosen.get(&own).copied().or_else(|| {
+                let clues = self.clues(alike.map(|other| other.1.0));
+                (0..route.plan.overlaps.len()).min_by_key(|&index| cost(&clues, index))
+            });
+            if let Some(index) = index {
+                if !chosen.values().any(|used| *used == index) {
+                    let number = own.unwrap_or(route.numbers[index]);
+                    let old = route.numbers[index];
+                    route.numbers.iter_mut().filter(|other| **other == number).for_each(|other| *other = old);
+                    route.numbers[index] = number;
+                }
+                chosen.insert(own, index);
+            }
+            route.entries[at].1 = index;
+        }
+        let mut given: BTreeMap<Option<usize>, Vec<Setting>> = BTreeMap::new();
+        for &(entry, index) in route.entries.iter().filter(|(entry, index)| !entry.is_overlap || index.is_some()) {
+            if let Some(said) = self.said(entry, &FLANK[..4]) {
+                given.entry(index.filter(|_| entry.is_overlap)).or_default().extend(self.settings(&said));
+            }
+        }
+        self.site.protect(&mut route.plan, &given);
+    }
+
+    /// Having no overlap is unsafe; having fewer to choose from only restricts.
+    pub fn overlaps(&self, route: &Listed, here: &[&(&Entry, Option<usize>)]) {
+        let given: Vec<_> = here.iter().filter(|own| own.0.is_overlap && own.1.is_some()).collect();
+        let (entry, layout) = (given.first().map_or(route.entries[0].0, |own| own.0), self.site.layout);
+        let column = |entry: &Entry| {
+            entry.cells.iter().find(|cell| cell.field.is_judged() && entry.is_overlap).map_or(0, |cell| cell.column)
+        };
+        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|own| !own.1.course.sections.is_empty()) {
+            let rows: Vec<_> = given.iter().filter(|own| own.1 == Some(index)).collect();
+            // Where the table gives no points, overlaps through the same sections cannot be told apart.
+            let is_alike = |own: &&&(&Entry, Option<usize>)| {
+                self.said(own.0, &POINTS).is_none()
+                    && own.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
+            };
+            if rows.is_empty() && !given.iter().any(is_alike) {
+                let sections = overlap.course.sections.iter().map(|&own| layout.sections[own].name.text.clone());
+                let way: Vec<String> =
+                    sections.chain(overlap.course.lies.iter().map(|&lie| layout.signed(lie))).collect();
+                let message = format!("{} lacks the overlap over {}", route.name, way.join(" "));
+                let hint = if given.is_empty() {
+                    "add it"
+                } else {
+                    "add it, or choose the route's `overlaps` in the project file"
+                };
+                self.report(entry, column(entry), given.is_empty(), "overlap-missing", message, hint.to_owned());
+            }
+            for again in
+                rows.iter().filter(|own| own.0.overlap != rows[0].0.overlap && self.said(own.0, &POINTS).is_some())
+            {
+                self.report(
+                    again.0,
+                    column(again.0),
+                    false,
+                    "overlap-surplus",
+                    format!("{} is given twice", route.title(Some(index))),
+                    "remove one".to_owned(),
+                );
+            }
+        }
+    }
+}
