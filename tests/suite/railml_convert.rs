@@ -91,7 +91,7 @@ fn a_reversing_loop_and_a_ring_are_laid_out() {
 }
 
 proptest! {
-    #![proptest_config(seeded(8))]
+    #![proptest_config(seeded(4))]
 
     #[test]
     fn generated_stations_keep_their_tables(seed: u64, chainage: bool) {
