@@ -44,7 +44,13 @@ fn headings(sheet: &Sheet, judged: bool) -> Vec<&str> {
 }
 
 fn rows(checked: &CheckedTable) -> usize {
-    checked.written.entries.iter().map(|entry| (entry.sheet, entry.line)).collect::<BTreeSet<_>>().len()
+    checked
+        .written
+        .entries
+        .iter()
+        .map(|entry| (checked.written.has_cells.then_some(entry.sheet), entry.row))
+        .collect::<BTreeSet<_>>()
+        .len()
 }
 
 fn document(checked: &CheckedTable) -> Vec<u8> {

@@ -153,7 +153,7 @@ fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding
         findings.push(Finding::warning(
             "empty-table",
             "the layout has no routes",
-            "draw main signals as SIGNAL blocks, or run `lockplan init` if the drawing has symbols of its own",
+            "it needs main signals: in a drawing, insert SIGNAL blocks, or run `lockplan init` if it has symbols of its own",
         ));
     }
 }

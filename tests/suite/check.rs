@@ -145,6 +145,22 @@ fn our_own_tables_have_no_faults_in_any_format_or_language() {
 }
 
 #[test]
+fn a_json_table_may_have_no_ids_and_only_the_aspects_toward_stop() {
+    let (station, rules) =
+        (Station::read("drawings/case-study.dxf", &Project::default()).unwrap(), Rules::load("rs").unwrap());
+    let mut table = crate::support::Table::of("drawings/case-study.dxf".as_ref(), "rs").0;
+    for route in table["routes"].as_array_mut().unwrap() {
+        route["id"].take();
+        route["aspects"].as_array_mut().unwrap().truncate(1);
+    }
+    let folder = Folder::new();
+    assert_eq!(
+        CheckedTable::read(folder.write("table.json", table.to_string()), &station, &rules).unwrap().findings(),
+        []
+    );
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn the_tables_of_p_hausen_have_no_faults() {
     let (folder, station) = (Folder::new(), Station::read(case("p-hausen/standard.dxf"), &Project::default()).unwrap());

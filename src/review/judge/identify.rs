@@ -105,8 +105,8 @@ impl Judge<'_> {
         })
     }
 
-    /// The way that fits the rows best. Among equals it is one that no row has yet, in the order of the variants.
-    fn plan(&self, entries: &[&Entry], taken: &Taken) -> Option<Plan> {
+    /// The way that fits the rows best. Among equals it is one that no row of the sheet has yet, in the order of the variants.
+    fn plan(&self, entries: &[&Entry], taken: &Taken, routes: &[Listed]) -> Option<Plan> {
         let (layout, first) = (self.site.layout, entries[0]);
         let (start, end) = self.ends(first)?;
         let clues = self.clues(entries.iter().copied().filter(|entry| !entry.is_overlap));
@@ -124,7 +124,10 @@ impl Judge<'_> {
             rank(&mut courses);
             let variant = first.text(Field::Variant).parse::<usize>().ok();
             let cost = |(course, number): (Course, usize)| {
-                let is_used = !is_repeat && taken.contains_key(&(class, course.steps.clone()));
+                let is_used = !is_repeat
+                    && taken
+                        .get(&(class, course.steps.clone()))
+                        .is_some_and(|&at| routes[at].entries.iter().any(|own| own.0.sheet == first.sheet));
                 ((self.distance(&clues, &course), is_used, variant.is_some_and(|own| own != number)), class, course)
             };
             courses.into_iter().zip(1..).map(cost).min_by_key(|found| found.0)
@@ -161,7 +164,7 @@ impl Judge<'_> {
             let [id, start, end] = [Field::Route, Field::Start, Field::End].map(|field| entry.text(field));
             let has_way = POINTS.iter().chain(&[Field::Sections]).any(|&field| entry.cell(field).is_some());
             // Two rows that each give a way are two routes, even under one id, until they prove to be the same.
-            let row = (entry.sheet, entry.row);
+            let row = (if self.written.has_cells { entry.sheet } else { 0 }, entry.row);
             let own = (id, start, end, Some(row));
             let shared = (id, start, end, None);
             let known = places.get(&own).or_else(|| {
@@ -178,7 +181,7 @@ impl Judge<'_> {
         let mut counts: HashMap<String, usize> = HashMap::new();
         for group in groups {
             let (first, id) = (group[0], group[0].text(Field::Route));
-            let Some(plan) = self.plan(&group, &taken) else {
+            let Some(plan) = self.plan(&group, &taken, &routes) else {
                 unplaced.push(id.to_owned());
                 continue;
             };

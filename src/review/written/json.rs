@@ -124,5 +124,11 @@ pub fn written(document: &Value) -> Result<Written, Error> {
             rows.push(texts);
         }
     }
+    for (index, sheet) in written.sheets.iter_mut().enumerate() {
+        let given = |field| written.entries.iter().any(|entry| entry.sheet == index && entry.cell(field).is_some());
+        let absent =
+            sheet.columns.iter_mut().filter(|own| own.field.is_some_and(|field| field.is_judged() && !given(field)));
+        absent.for_each(|own| *own = Heading::default());
+    }
     Ok(written)
 }
