@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::Report;
-use super::sheets::Cell;
+use super::sheets::{Cell, Sheet};
 use crate::error::Error;
 use crate::rules::sheets::Column::{self, *};
 
@@ -44,10 +44,7 @@ pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
     extras.extend(report.draft_notice().map(|notice| (report.word("status"), notice)));
     let headings = COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|extra| extra.0));
     let row = |route| {
-        let cells = COLUMNS.iter().map(|&column| match report.route_cell(route, column) {
-            Cell::Text(text) => as_text(&text.replace('\n', "; ")),
-            other => other.to_string(),
-        });
+        let cells = COLUMNS.iter().map(|&column| field(&report.route_cell(route, column)));
         cells.chain(extras.iter().map(|extra| as_text(&extra.1))).collect()
     };
     file(std::iter::once(headings.map(as_text).collect()).chain(report.table.routes.iter().map(row)))
@@ -56,6 +53,15 @@ pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
 /// A file in which every cell is text.
 pub fn of_texts(rows: Vec<Vec<String>>) -> Result<Vec<u8>, Error> {
     file(rows.iter().map(|row| row.iter().map(|text| as_text(text)).collect()))
+}
+
+pub fn of_sheet(sheet: &Sheet) -> Result<Vec<u8>, Error> {
+    let headings = sheet.headings.iter().map(|heading| as_text(&heading.text)).collect();
+    file(std::iter::once(headings).chain(sheet.rows.iter().map(|row| row.iter().map(field).collect())))
+}
+
+fn field(cell: &Cell) -> String {
+    if let Cell::Text(text) = cell { as_text(&text.replace('\n', "; ")) } else { cell.to_string() }
 }
 
 fn file(rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Error> {

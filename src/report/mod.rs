@@ -7,6 +7,7 @@ mod csv;
 mod dxf;
 mod json;
 mod layout_json;
+mod listing;
 mod overlay;
 mod page;
 mod picture;

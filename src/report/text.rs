@@ -9,7 +9,7 @@ use crate::words::{distance, short_list};
 const COLUMNS: [Column; 5] = [Route, AspectStart, Points, Sections, Flank];
 
 /// Columns of text, each as wide as its widest cell.
-fn aligned(rows: &[Vec<String>]) -> String {
+pub fn aligned(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
     let line =

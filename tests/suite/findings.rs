@@ -184,11 +184,8 @@ fn all_findings_come_in_one_run() {
 
 #[test]
 fn every_code_is_documented() {
-    let manual = ["docs/findings.md", "docs/review.md", "docs/railml.md"]
-        .map(std::fs::read_to_string)
-        .into_iter()
-        .flatten()
-        .collect::<String>();
+    let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let manual: String = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
     let code = regex::Regex::new(
         r#"(?:error|warning|note|Severity::\w+,|severity\(item\),|=> \(|\{\s*\()\s*\(?\s*"([a-z]+(?:-[a-z]+)+)","#,
     )

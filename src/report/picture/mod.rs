@@ -3,7 +3,7 @@
 pub(super) mod frame;
 mod graphs;
 pub(super) mod plan;
-mod raster;
+pub(super) mod raster;
 pub(super) mod scene;
 pub(super) mod vector;
 

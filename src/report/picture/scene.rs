@@ -24,6 +24,7 @@ pub enum Ink {
     Faint,
     Alarm,
     Paper,
+    Tint([u8; 3]),
 }
 
 impl Ink {
@@ -36,6 +37,7 @@ impl Ink {
             Self::Faint => [0x77, 0x77, 0x77],
             Self::Alarm => [0xE0, 0x60, 0x00],
             Self::Paper => [0xFF, 0xFF, 0xFF],
+            Self::Tint(rgb) => rgb,
         }
     }
 }

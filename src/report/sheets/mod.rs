@@ -41,6 +41,18 @@ impl From<String> for Cell {
     }
 }
 
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<usize> for Cell {
+    fn from(count: usize) -> Self {
+        Self::Number(count as f64)
+    }
+}
+
 impl From<Option<f64>> for Cell {
     fn from(number: Option<f64>) -> Self {
         number.map_or(Self::Empty, Self::Number)
@@ -48,7 +60,7 @@ impl From<Option<f64>> for Cell {
 }
 
 /// Names with spaces between them, or commas if any has a space of its own.
-fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+pub fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let names: Vec<_> = names.into_iter().collect();
     let separator = if names.iter().any(|name| name.as_ref().contains(' ')) { ", " } else { " " };
     names.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(separator)

@@ -44,6 +44,11 @@ pub fn row_height(lines: f64) -> f64 {
     (lines * 13.0 + 3.0).min(400.0)
 }
 
+pub fn height_of(cells: &[Cell], widths: &[f64]) -> f64 {
+    let lines = |(cell, &width): (&Cell, &f64)| if let Cell::Text(text) = cell { line_count(text, width) } else { 1.0 };
+    row_height(cells.iter().zip(widths).map(lines).fold(1.0, f64::max))
+}
+
 /// The lines that `text` takes in a column.
 pub fn line_count(text: &str, column: f64) -> f64 {
     let column = (column - PADDING).max(1.0);

@@ -36,11 +36,7 @@ pub fn write(
     let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
     let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
     for (row, cells) in (HEADING_ROW + 1..).zip(rows) {
-        let lines = cells
-            .iter()
-            .zip(widths)
-            .map(|(cell, &width)| if let Cell::Text(text) = cell { fit::line_count(text, width) } else { 1.0 });
-        worksheet.set_row_height(row, fit::row_height(lines.fold(1.0, f64::max)))?;
+        worksheet.set_row_height(row, fit::height_of(cells, widths))?;
         for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
             match cell {
                 Cell::Text(value) if sheet.matrix && column > 0 => {

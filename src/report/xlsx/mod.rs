@@ -2,6 +2,7 @@
 
 mod fit;
 mod grid;
+mod listing;
 mod title;
 
 use std::collections::HashSet;
@@ -10,18 +11,25 @@ use rust_xlsxwriter::{
     Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
 };
 
+use super::listing::Listing;
 use super::{PROGRAM, Report};
 use crate::error::Error;
 
 const A3: u8 = 8;
 
 pub fn workbook(report: &Report) -> Result<Vec<u8>, Error> {
-    build(report).map_err(|cause| {
-        Error::new(
-            format!("the workbook cannot be made: {cause}"),
-            "write the table as JSON or CSV, and report this as a fault in lockplan",
-        )
-    })
+    build(report).map_err(failed)
+}
+
+pub fn listing(listing: &Listing) -> Result<Vec<u8>, Error> {
+    listing::build(listing).map_err(failed)
+}
+
+fn failed(cause: XlsxError) -> Error {
+    Error::new(
+        format!("the workbook cannot be made: {cause}"),
+        "write the result as JSON or CSV, and report this as a fault in lockplan",
+    )
 }
 
 /// An empty workbook with a fixed date, so that the same input gives the same bytes.

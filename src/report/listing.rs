@@ -1,0 +1,75 @@
+//! A result that is a few lines and some tables, as text, CSV or a workbook.
+
+use super::picture::scene::Scene;
+use super::sheets::{Cell, Heading, Sheet};
+use super::{Format, csv, text, xlsx};
+use crate::error::Error;
+use crate::finding::Finding;
+
+#[derive(Default)]
+pub struct Listing {
+    pub title: String,
+    /// The result in a few sentences, with what it assumes.
+    pub summary: Vec<String>,
+    /// The first is the one that a CSV file holds.
+    pub tables: Vec<Sheet>,
+    /// For the workbook's first sheet, each with its size.
+    pub pictures: Vec<(Scene, glam::DVec2)>,
+}
+
+impl Listing {
+    pub fn new(title: impl Into<String>, summary: Vec<String>) -> Self {
+        Self { title: title.into(), summary, ..Self::default() }
+    }
+
+    pub fn table(&mut self, name: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) {
+        let heading = |text: &&str| Heading { text: (*text).to_owned(), rules: String::new(), lists: false };
+        self.tables.push(Sheet {
+            name: name.to_owned(),
+            headings: headings.iter().map(heading).collect(),
+            rows: rows.into_iter().collect(),
+            matrix: false,
+            notes: Vec::new(),
+        });
+    }
+
+    /// As [`Format::Text`], [`Format::Csv`] or [`Format::Xlsx`]. Only the workbook lists `findings`,
+    /// since the command prints them itself.
+    pub fn render(mut self, format: Format, findings: &[Finding]) -> Result<Vec<u8>, Error> {
+        match format {
+            Format::Text => Ok(self.text().into_bytes()),
+            Format::Csv => self.tables.first().map_or(Ok(Vec::new()), csv::of_sheet),
+            Format::Xlsx => {
+                let row = |own: &Finding| {
+                    [own.severity.to_string(), own.code.clone(), own.message.clone(), own.place(), own.hint.clone()]
+                        .map(Cell::from)
+                        .to_vec()
+                };
+                if !findings.is_empty() {
+                    self.table(
+                        "Findings",
+                        &["Severity", "Code", "Message", "Place", "Remedy"],
+                        findings.iter().map(row),
+                    );
+                }
+                xlsx::listing(&self)
+            }
+            _ => Err(Error::new("this result cannot be written in this format", "use text, json, csv or xlsx")),
+        }
+    }
+
+    fn text(&self) -> String {
+        let mut out: String = [&self.title].into_iter().chain(&self.summary).map(|line| format!("{line}\n")).collect();
+        for table in self.tables.iter().filter(|table| !table.rows.is_empty()) {
+            let headings = table.headings.iter().map(|heading| heading.text.clone()).collect();
+            let rows =
+                table.rows.iter().map(|row| row.iter().map(|cell| cell.to_string().replace('\n', "; ")).collect());
+            out += &format!(
+                "\n{}\n{}",
+                table.name,
+                text::aligned(&std::iter::once(headings).chain(rows).collect::<Vec<_>>())
+            );
+        }
+        out
+    }
+}
