@@ -36,11 +36,11 @@ impl<I: Id, T> List<I, T> {
         I::new(self.0.len() - 1)
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + use<I, T> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
         (0..self.0.len()).map(I::new)
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = (I, &T)> {
+    pub fn entries(&self) -> impl Iterator<Item = (I, &T)> + Clone {
         self.ids().zip(&self.0)
     }
 

@@ -38,6 +38,7 @@ mod spatial;
 mod station;
 mod survey;
 mod table;
+mod tabular;
 mod traffic;
 mod typed_file;
 mod words;

@@ -118,6 +118,13 @@ settings! {
         order: (),
         flank: (),
     }
+    timing: TimingRules {
+        setting: NotNegative,
+        sighting: NotNegative,
+        release: NotNegative,
+        diverging_from_signal: bool,
+        shunt_speed: Positive,
+    }
 }
 
 keywords! {

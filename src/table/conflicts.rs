@@ -134,7 +134,7 @@ struct Part {
 }
 
 /// Whether `onward` sets out from a signal on the overlap, and keeps to it while both last.
-fn continues<'a>(overlap: &[Step], onward: impl IntoIterator<Item = &'a Step>) -> bool {
+pub fn continues<'a>(overlap: &[Step], onward: impl IntoIterator<Item = &'a Step>) -> bool {
     let mut onward = onward.into_iter().peekable();
     let first = onward.peek().copied();
     overlap

@@ -1,6 +1,7 @@
 //! The order in which a train frees its route.
 
 use super::Route;
+use super::conflicts::{Claim, route_claims};
 use super::flank::Protector;
 use crate::layout::{Layout, NodeId, PointsId, SectionId};
 
@@ -35,4 +36,37 @@ pub fn release_order(layout: &Layout, route: &Route) -> Vec<Release> {
         order[route.flank.protected_by(element).map(turn).max().unwrap_or(0)].flank.push(element);
     }
     order
+}
+
+/// Each claim of `route`, with the place in `order` of the section whose release ends it.
+pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec<(Claim, usize)> {
+    let last = order.len().saturating_sub(1);
+    let of_section = |section: SectionId| order.iter().position(|release| release.section == section);
+    let of_node = |node: NodeId| {
+        let around = layout.nodes[node].ports.iter().filter_map(|step| of_section(layout.edges[step.edge].section));
+        around.max()
+    };
+    let of_flank = |wanted: &dyn Fn(Protector) -> bool| {
+        order.iter().rposition(|release| release.flank.iter().copied().any(wanted))
+    };
+    let turn = |claim: Claim| match claim {
+        Claim::Runs(section) => of_section(section),
+        Claim::Travels(step) => of_section(layout.edges[step.edge].section),
+        Claim::KeepsClear(section) => {
+            let covers = route.flank.covers.iter().filter(|cover| cover.space.contains(&section));
+            let fouling = route.flank.fouling.iter().filter(|foul| foul.section == section);
+            covers.map(|cover| cover.junction).chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
+        }
+        Claim::Lie(state, _) => {
+            let is_own = |points: PointsId| layout.state_of(points) == state;
+            let in_route = order.iter().rposition(|release| release.points.iter().copied().any(is_own));
+            in_route.max(of_flank(&|by| matches!(by, Protector::Points(setting) if is_own(setting.points))))
+        }
+        Claim::Derailer { node, .. } | Claim::Holds(node) | Claim::Clears(node) => {
+            let protects = of_flank(&|by| by == Protector::Derailer(node) || by == Protector::Signal(node));
+            protects.max(of_node(node)).or((node == route.start).then_some(0))
+        }
+        Claim::EndsAt(_) | Claim::Approaches(_) => None,
+    };
+    route_claims(layout, route).into_iter().map(|claim| (claim, turn(claim).unwrap_or(last))).collect()
 }

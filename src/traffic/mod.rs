@@ -1,1 +1,11 @@
 //! Trains in time on the layout: paths, districts, blocking times and capacity. Knows nothing of CAD.
+pub mod blocking;
+pub mod capacity;
+pub mod class;
+pub mod hold;
+pub mod journey;
+pub mod packing;
+mod running;
+
+/// Timetables are kept in whole seconds.
+pub type Seconds = i32;

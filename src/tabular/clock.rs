@@ -1,0 +1,136 @@
+//! Times of day and durations, as people and spreadsheets write them.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+pub const DAY: i32 = 86_400;
+/// Later hours than this are more likely a slip than a fifth day.
+const MOST_HOURS: i32 = 99;
+/// The days from 1 March of year 0 to the day before a spreadsheet's first.
+const SERIAL_EPOCH: i32 = 693_899;
+
+/// A time as it is written, perhaps with a date.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Written {
+    /// As a spreadsheet counts days: read day first, and read month first. A reading that is no date is `None`.
+    pub day: [Option<i32>; 2],
+    pub seconds: i32,
+}
+
+/// `05:06:30`. Hours go on past 24, and a time before the first midnight has a minus.
+pub fn show(seconds: i32) -> String {
+    let (sign, whole) = (if seconds < 0 { "-" } else { "" }, seconds.unsigned_abs());
+    format!("{sign}{:02}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
+}
+
+/// `4 min 5 s`.
+pub fn span(seconds: i32) -> String {
+    let parts = [(seconds / 3600, "h"), (seconds / 60 % 60, "min"), (seconds % 60, "s")];
+    let parts: Vec<String> = parts.iter().filter(|part| part.0 != 0).map(|(count, unit)| format!("{count} {unit}")).collect();
+    if parts.is_empty() { "0 s".to_owned() } else { parts.join(" ") }
+}
+
+/// A spreadsheet's number of days, as text that [`parse`] reads.
+pub fn of_serial(days: f64) -> String {
+    let seconds = (days * f64::from(DAY)).round();
+    if days < 4.0 {
+        return show(seconds as i32);
+    }
+    format!("{} {}", date(seconds.div_euclid(f64::from(DAY)) as i32), show(seconds.rem_euclid(f64::from(DAY)) as i32))
+}
+
+/// `2026-12-20`, of a day as a spreadsheet counts it.
+pub fn date(serial: i32) -> String {
+    let serial = serial.clamp(0, 2_000_000);
+    let year = (1899 + serial / 366..).find(|&year| day_of(year + 1, 1, 1) > Some(serial)).unwrap_or_default();
+    let month = (1..=12).rfind(|&month| day_of(year, month, 1) <= Some(serial)).unwrap_or(1);
+    format!("{year}-{month:02}-{:02}", serial - day_of(year, month, 1).unwrap_or(serial) + 1)
+}
+
+fn day_of(year: i32, month: i32, day: i32) -> Option<i32> {
+    // Counting from March puts the leap day last.
+    let (years, months) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let days = years * 365 + years / 4 - years / 100 + years / 400 + (months * 153 + 2) / 5 + day - 1;
+    ((1..=12).contains(&month) && (1..=31).contains(&day)).then_some(days - SERIAL_EPOCH)
+}
+
+pub fn parse(text: &str) -> Option<Written> {
+    static SPELLING: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        let date = r"(?:(?<a>[0-9]{1,4})[-./](?<b>[0-9]{1,2})[-./](?<c>[0-9]{1,4})\.?,?[ t]+)?";
+        let marked = r"(?<h>[0-9]{1,2}) ?[:.h] ?(?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,][0-9]+)?)?";
+        let packed = r"(?<packed>[0-9]{3,6})";
+        let after = r"(?<half>½)? ?(?:(?<noon>[ap])\.? ?m\.?|h|uhr|z)? ?(?:\(?\+(?<days>[1-3])\)?)?";
+        Regex::new(&format!("^{date}(?:{marked}|{packed}){after}$")).ok()
+    });
+    let text = text.trim().to_lowercase();
+    // More than two decimals are a spreadsheet's share of a day.
+    if let Some((_, decimals)) = text.split_once(['.', ','])
+        && let (true, Ok(days)) = (decimals.len() > 2, text.replace(',', ".").parse::<f64>())
+    {
+        return (0.0..1e6).contains(&days).then(|| parse(&of_serial(days)))?;
+    }
+    let found = SPELLING.as_ref()?.captures(&text)?;
+    let number = |name: &str| found.name(name).and_then(|digits| digits.as_str().parse::<i32>().ok());
+    let (mut hours, minutes, seconds) = match (number("packed"), found.name("packed").map_or(0, |digits| digits.len())) {
+        (Some(packed), 5..) => (packed / 10_000, packed / 100 % 100, packed % 100),
+        (Some(packed), _) => (packed / 100, packed % 100, 0),
+        _ => (number("h")?, number("m")?, number("s").unwrap_or(0)),
+    };
+    if let Some(noon) = found.name("noon") {
+        hours = (hours <= 12).then(|| hours % 12 + if noon.as_str() == "p" { 12 } else { 0 })?;
+    }
+    let day = match (number("a"), number("b"), number("c")) {
+        (Some(year @ 1000..), Some(month), Some(day)) => [day_of(year, month, day); 2],
+        (Some(a), Some(b), Some(year)) => {
+            let year = if year < 100 { year + 2000 } else { year };
+            [day_of(year, b, a), day_of(year, a, b)]
+        }
+        _ => [None; 2],
+    };
+    let extra = number("days").unwrap_or(0) * DAY + found.name("half").map_or(0, |_| 30);
+    let is_sound = hours <= MOST_HOURS && minutes < 60 && seconds < 60 && (number("a").is_none() || day != [None; 2]);
+    is_sound.then_some(Written { day, seconds: hours * 3600 + minutes * 60 + seconds + extra })
+}
+
+/// Seconds after the first midnight. Dates are read in the order that keeps them closest together.
+pub fn after_midnight(times: &[Written]) -> impl Fn(Written) -> i32 + use<> {
+    let reading = |order: usize| {
+        let days: Option<Vec<i32>> = times.iter().filter(|time| time.day != [None; 2]).map(|time| time.day[order]).collect();
+        let days = days?;
+        Some((days.iter().max()? - days.iter().min()?, order, *days.iter().min()?))
+    };
+    let chosen = (0..2).filter_map(reading).min();
+    move |time| {
+        let days = chosen.and_then(|(_, order, first)| Some(time.day[order]? - first));
+        time.seconds + days.unwrap_or(0).min(10_000) * DAY
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_spelling_gives_the_same_time() {
+        let spellings = "17:06|17:06:00|17.06|17.06.00|1706|170600|17h06|5:06 PM|5:06:00 p.m.|17:06 Uhr|0.7125|0,7125|2026-12-20T17:06:00|20.12.2026 17:06|12/20/26 5:06 PM|46376.7125";
+        for text in spellings.split('|') {
+            assert_eq!(parse(text).map(|time| time.seconds), Some(17 * 3600 + 360), "{text}");
+        }
+        for (text, shown) in [("506", "05:06:00"), ("12:05 AM", "00:05:00"), ("24:10", "24:10:00"), ("0:10+1", "24:10:00"), ("05:06½", "05:06:30")] {
+            assert_eq!(parse(text).map(|time| show(time.seconds)).as_deref(), Some(shown));
+        }
+        for text in ["", "5", "17:60", "13:00 PM", "soon", "17:6", "31.31.2026 5:00", "-0.125"] {
+            assert_eq!(parse(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn dates_count_days_from_the_first() {
+        assert_eq!(of_serial(46376.5), "2026-12-20 12:00:00");
+        for texts in [["01/02/2026 23:50", "01/03/2026 00:10"], ["28.02.2026 23:50", "01.03.2026 00:10"]] {
+            let times = texts.map(|text| parse(text).unwrap());
+            assert_eq!(times.map(after_midnight(&times)), [DAY - 600, DAY + 600]);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Numbers in cells, with a decimal comma or a unit.
+
+/// `units` are those that may follow the number. The error says what is wrong with `text`.
+pub fn number(text: &str, units: &[&str]) -> Result<f64, String> {
+    let lower = text.to_lowercase();
+    let bare = units.iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower);
+    let digits: String = bare.chars().filter(|c| !c.is_whitespace() && !matches!(c, '\'' | '’')).collect();
+    let digits = digits.replace('−', "-");
+    let is_mark = |c: char| c == '.' || c == ',';
+    let plain = match digits.rsplit_once(is_mark) {
+        Some((whole, _)) if whole.contains(',') && whole.contains('.') => String::new(),
+        Some((whole, part)) if whole.contains(is_mark) => {
+            let grouped = whole.split(is_mark).skip(1).all(|group| group.len() == 3);
+            let point = if whole.contains(&digits[whole.len()..=whole.len()]) { "" } else { "." };
+            if grouped { format!("{}{point}{part}", whole.replace(is_mark, "")) } else { String::new() }
+        }
+        _ => digits.replace(',', "."),
+    };
+    plain.parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| format!("`{text}` is not a number"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::number;
+
+    #[test]
+    fn a_number_may_have_a_comma_groups_and_its_unit() {
+        for (text, value) in [("0,4", 0.4), ("240 m", 240.0), ("1 200", 1200.0), ("1.200,5", 1200.5), ("1,200.5", 1200.5), ("4E-01", 0.4)] {
+            assert_eq!(number(text, &["m"]), Ok(value), "{text}");
+        }
+        for text in ["", "240 ft", "nan", "1.2.3", "1,2.3,4"] {
+            assert!(number(text, &["m"]).is_err(), "{text}");
+        }
+    }
+}

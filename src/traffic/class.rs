@@ -1,0 +1,63 @@
+//! Kinds of train, with what decides how they run.
+
+use std::path::Path;
+
+use crate::error::Error;
+use crate::layout::{Kmh, Metres};
+use crate::tabular::{Column, Fault, Record, Records};
+use crate::words::{choose_from, find_named};
+
+const COLUMNS: &[Column] = &[
+    Column::needed(&["class", "train class", "name"]),
+    Column::needed(&["length_m", "length"]),
+    Column::needed(&["max_speed_kmh", "max speed", "top speed", "top speed kmh", "speed", "speed kmh"]),
+    Column::needed(&["acceleration_ms2", "acceleration"]),
+    Column::needed(&["braking_ms2", "braking", "deceleration", "deceleration ms2"]),
+];
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct TrainClass {
+    pub name: String,
+    pub length: Metres,
+    pub top_speed: Kmh,
+    /// Both in m/s², and the same at every speed.
+    pub acceleration: f64,
+    pub braking: f64,
+}
+
+pub fn read(path: &Path) -> Result<Vec<TrainClass>, Error> {
+    let what = "list of train classes";
+    let mut classes: Vec<TrainClass> = Vec::new();
+    for record in Records::read(path, what, COLUMNS, Vec::new)?.filled(what)?.rows() {
+        let number = |column: &str, units: &[&str], range| -> Result<f64, Fault> {
+            record.needed(column)?;
+            Ok(record.number(column, units, range)?.unwrap_or_default())
+        };
+        let class = TrainClass {
+            name: record.needed("class")?.to_owned(),
+            // The least length also catches a thousands separator that was taken for a decimal one.
+            length: number("length_m", &["m"], 5.0..=10_000.0)?,
+            top_speed: number("max_speed_kmh", &["km/h", "kmh"], 1.0..=700.0)?,
+            acceleration: number("acceleration_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
+            braking: number("braking_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
+        };
+        match classes.iter().find(|earlier| earlier.name == class.name) {
+            Some(earlier) if *earlier == class => {}
+            Some(_) => {
+                let message = format!("class {} is given twice, with other values", class.name);
+                return Err(record.fault("class", message, "keep one row, or rename one").into());
+            }
+            None => classes.push(class),
+        }
+    }
+    Ok(classes)
+}
+
+/// The class that a row names.
+pub fn named<'a>(classes: &'a [TrainClass], record: Record) -> Result<&'a TrainClass, Fault> {
+    let name = record.needed("class")?;
+    find_named(name, classes.iter().map(|class| (class.name.as_str(), class))).pop().ok_or_else(|| {
+        let known: Vec<&str> = classes.iter().map(|class| class.name.as_str()).collect();
+        record.fault("class", format!("the list of train classes has no `{name}`"), choose_from(name, &known))
+    })
+}

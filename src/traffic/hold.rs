@@ -1,0 +1,110 @@
+//! What a movement keeps from others, and for how long.
+
+use super::Seconds;
+use crate::layout::{Lie, NodeId, PointsId, SectionId};
+use crate::table::conflicts::Claim;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Resource {
+    Section(SectionId),
+    Points(PointsId),
+    Derailer(NodeId),
+    Signal(NodeId),
+    /// The plain line that leads to this signal.
+    Line(NodeId),
+}
+
+/// A manner of using a resource, as one bit, with the bits of the manners that it excludes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Manner {
+    own: u8,
+    bars: u8,
+}
+
+impl Manner {
+    pub const ALONE: Self = Self { own: 1, bars: 0b1111 };
+    const ONE_WAY: Self = Self { own: 2, bars: 0b0101 };
+    const OTHER_WAY: Self = Self { own: 4, bars: 0b0011 };
+    /// The flank space of an overlap, which other overlaps may use.
+    const UNRUN: Self = Self { own: 8, bars: 0b0001 };
+
+    fn way(first: bool) -> Self {
+        if first { Self::ONE_WAY } else { Self::OTHER_WAY }
+    }
+
+    pub fn excludes(self, other: Self) -> bool {
+        self.bars & other.own != 0
+    }
+}
+
+/// From `from` up to, but not including, `to`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hold {
+    pub resource: Resource,
+    pub manner: Manner,
+    pub from: Seconds,
+    pub to: Seconds,
+}
+
+impl Hold {
+    /// `shared` says that it is the claim of an overlap that may share track with others.
+    pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Option<Self> {
+        let (resource, manner) = match claim {
+            Claim::Runs(section) => (Resource::Section(section), if shared { Manner::OTHER_WAY } else { Manner::ALONE }),
+            Claim::KeepsClear(section) => (Resource::Section(section), if shared { Manner::UNRUN } else { Manner::ONE_WAY }),
+            Claim::Lie(points, lie) => (Resource::Points(points), Manner::way(lie == Lie::Normal)),
+            Claim::Derailer { node, on } => (Resource::Derailer(node), Manner::way(on)),
+            Claim::Clears(signal) => (Resource::Signal(signal), Manner::ONE_WAY),
+            Claim::Holds(signal) => (Resource::Signal(signal), Manner::OTHER_WAY),
+            Claim::EndsAt(signal) => (Resource::Line(signal), Manner::ONE_WAY),
+            Claim::Approaches(signal) => (Resource::Line(signal), Manner::OTHER_WAY),
+            // The section of that track is held at least as long.
+            Claim::Travels(_) => return None,
+        };
+        Some(Self { resource, manner, from, to })
+    }
+
+    pub fn shifted(self, by: Seconds) -> Self {
+        Self { from: self.from + by, to: self.to + by, ..self }
+    }
+
+    pub fn clashes(&self, other: &Self) -> bool {
+        self.resource == other.resource && self.manner.excludes(other.manner) && self.from < other.to && other.from < self.to
+    }
+}
+
+/// Sorts `holds`, and joins those that touch and are otherwise the same.
+pub fn merge(holds: &mut Vec<Hold>) {
+    holds.sort_unstable();
+    holds.dedup_by(|next, kept| {
+        let joins = (next.resource, next.manner) == (kept.resource, kept.manner) && next.from <= kept.to;
+        if joins {
+            kept.to = kept.to.max(next.to);
+        }
+        joins
+    });
+}
+
+/// Each two holds of different owners that cannot both be had, the earlier first.
+pub fn clashes<T: Copy + Ord>(holds: impl IntoIterator<Item = (Hold, T)>) -> Vec<[(Hold, T); 2]> {
+    let mut holds: Vec<(Hold, T)> = holds.into_iter().collect();
+    holds.sort_unstable_by_key(|&(hold, owner)| (hold.resource, hold.from, owner, hold));
+    let mut found = Vec::new();
+    for (index, &first) in holds.iter().enumerate() {
+        let during = holds[index + 1..].iter().take_while(|(hold, _)| hold.resource == first.0.resource && hold.from < first.0.to);
+        found.extend(during.filter(|second| second.1 != first.1 && second.0.clashes(&first.0)).map(|&second| [first, second]));
+    }
+    found
+}
+
+impl Resource {
+    pub fn describe(self, layout: &crate::layout::Layout) -> String {
+        match self {
+            Self::Section(section) => format!("section {}", layout.sections[section].name),
+            Self::Points(points) => format!("points {}", layout.points[points].name),
+            Self::Derailer(node) => format!("derailer {}", layout.name(node)),
+            Self::Signal(node) => format!("signal {}", layout.name(node)),
+            Self::Line(node) => format!("the line to {}", layout.name(node)),
+        }
+    }
+}

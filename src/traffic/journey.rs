@@ -1,0 +1,149 @@
+//! The ways that a train can take under signals: routes of the table, one after the other.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+
+use crate::layout::{EndKind, Layout, Metres, NodeId, Step};
+use crate::rules::settings::{Class, Settings};
+use crate::table::way::{Trail, Visit};
+use crate::table::{RouteId, Table};
+
+/// The most beginnings of journeys that one search looks at.
+const MOST_TRIED: usize = 200_000;
+const MOST_LEADS: usize = 64;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Journey {
+    /// The track before the first signal.
+    pub lead: Vec<Step>,
+    pub routes: Vec<RouteId>,
+}
+
+/// A layout with its table: all that trains depend on.
+#[derive(Clone, Copy)]
+pub struct Railway<'a> {
+    pub layout: &'a Layout,
+    pub rules: &'a Settings,
+    pub table: &'a Table,
+}
+
+/// The routes by the signals that they join.
+pub struct Network<'a> {
+    railway: Railway<'a>,
+    leaving: HashMap<NodeId, Vec<RouteId>>,
+    arriving: HashMap<NodeId, Vec<RouteId>>,
+}
+
+impl Railway<'_> {
+    pub fn steps(&self, journey: &Journey) -> Vec<Step> {
+        let routes = journey.routes.iter().flat_map(|&route| &self.table.routes[route].way.steps);
+        journey.lead.iter().chain(routes).copied().collect()
+    }
+
+    pub fn route_ids(&self, journey: &Journey) -> Vec<&str> {
+        journey.routes.iter().map(|&route| self.table.routes[route].id.as_str()).collect()
+    }
+
+    /// The metres of `steps` for which no speed is drawn.
+    pub fn without_speed(&self, steps: &[Step]) -> Metres {
+        let edges = steps.iter().map(|step| &self.layout.edges[step.edge]);
+        edges.filter(|edge| edge.speed.is_none()).map(|edge| edge.length).sum()
+    }
+}
+
+impl<'a> Network<'a> {
+    /// Over the routes of these classes. One that passes a main signal is left to the two that it joins.
+    pub fn new(railway: Railway<'a>, classes: &[Class]) -> Self {
+        let mut network = Self { railway, leaving: HashMap::new(), arriving: HashMap::new() };
+        for (id, route) in railway.table.routes.entries() {
+            if classes.contains(&route.class) && route.way.passed.is_empty() {
+                network.leaving.entry(route.start).or_default().push(id);
+                network.arriving.entry(route.end).or_default().push(id);
+            }
+        }
+        network
+    }
+
+    pub fn leaving(&self, signal: NodeId) -> &[RouteId] {
+        self.leaving.get(&signal).map_or(&[], Vec::as_slice)
+    }
+
+    /// The track from a boundary to each first signal; from a signal, none.
+    pub fn leads(&self, from: NodeId) -> Vec<(Vec<Step>, NodeId)> {
+        let layout = self.railway.layout;
+        if !matches!(layout.nodes[from].end(), Some(EndKind::OpenLine | EndKind::Siding)) {
+            return vec![(Vec::new(), from)];
+        }
+        let (mut leads, mut tried) = (Vec::new(), 0);
+        Trail::starting(layout.nodes[from].ports[0]).explore(layout, |trail| {
+            let (signal, node) = (layout.facing_signal(trail.last()), layout.head(trail.last()).node);
+            let begins = signal.is_some() && self.leaving.contains_key(&node);
+            leads.extend(begins.then(|| (trail.steps.clone(), node)));
+            tried += 1;
+            match signal {
+                _ if leads.len() >= MOST_LEADS || tried > MOST_TRIED => Visit::Abort,
+                Some(signal) if begins || signal.kind.is_main() => Visit::Stop,
+                _ => Visit::GoOn,
+            }
+        });
+        leads
+    }
+
+    /// In milliseconds at each route's own speed, with a little more for each set of points reversed.
+    fn cost(&self, route: RouteId) -> u64 {
+        let way = &self.railway.table.routes[route].way;
+        (way.length * 3600.0 / way.speed.unwrap_or(160.0)) as u64 + 1 + 500 * way.reversed_points() as u64
+    }
+
+    /// The least cost from each signal until one of `last` has been taken.
+    fn remaining(&self, last: &[RouteId], usable: &impl Fn(RouteId) -> bool) -> HashMap<NodeId, u64> {
+        let routes = &self.railway.table.routes;
+        let mut pending: BinaryHeap<_> = last.iter().map(|&route| Reverse((self.cost(route), routes[route].start))).collect();
+        let mut least = HashMap::new();
+        while let Some(Reverse((cost, signal))) = pending.pop() {
+            if least.contains_key(&signal) {
+                continue;
+            }
+            least.insert(signal, cost);
+            let before = self.arriving.get(&signal).into_iter().flatten().filter(|&&route| usable(route));
+            pending.extend(before.map(|&route| Reverse((cost + self.cost(route), routes[route].start))));
+        }
+        least
+    }
+
+    /// Up to `most` journeys, quickest first, that begin with one of `leads` and end with the first route
+    /// that `arrives`. None passes a signal twice.
+    pub fn journeys(
+        &self,
+        leads: Vec<(Vec<Step>, NodeId)>,
+        arrives: impl Fn(RouteId) -> bool,
+        usable: impl Fn(RouteId) -> bool,
+        most: usize,
+    ) -> Vec<Journey> {
+        let routes = &self.railway.table.routes;
+        let last: Vec<RouteId> = self.leaving.values().flatten().copied().filter(|&route| usable(route) && arrives(route)).collect();
+        let remaining = self.remaining(&last, &usable);
+        // Of equally promising beginnings the longer goes first, so that ties do not multiply.
+        let mut pending: BinaryHeap<_> = leads
+            .into_iter()
+            .filter_map(|(lead, signal)| Some(Reverse((*remaining.get(&signal)?, Reverse(0), Journey { lead, routes: Vec::new() }, Some(signal)))))
+            .collect();
+        let mut found = Vec::new();
+        for _ in 0..MOST_TRIED {
+            let Some(Reverse((_, Reverse(spent), journey, signal))) = pending.pop().filter(|_| found.len() < most) else { break };
+            let Some(signal) = signal else {
+                found.push(journey);
+                continue;
+            };
+            for &route in self.leaving(signal).iter().filter(|&&route| usable(route)) {
+                let next = Some(routes[route].end).filter(|_| !arrives(route));
+                let loops = next.is_some_and(|next| next == signal || journey.routes.iter().any(|&own| routes[own].start == next));
+                let Some(rest) = next.map_or(Some(&0), |next| remaining.get(&next)).filter(|_| !loops) else { continue };
+                let (spent, mut longer) = (spent + self.cost(route), journey.clone());
+                longer.routes.push(route);
+                pending.push(Reverse((spent + rest, Reverse(spent), longer, next)));
+            }
+        }
+        found
+    }
+}
