@@ -6,6 +6,7 @@ use crate::report::{self, Format, Report};
 use crate::rules::Rules;
 use crate::station::Station;
 use crate::table::Table;
+use crate::traffic::journey::Railway;
 
 /// The routes of a station with everything that they lock. `docs/control-table.md` defines it.
 ///
@@ -84,6 +85,10 @@ impl<'a> ControlTable<'a> {
     /// If the table has no route with that id, and for any other format.
     pub fn explain(&self, route: &str, format: Format) -> Result<Vec<u8>, Error> {
         report::why(&self.report(), route, format)
+    }
+
+    pub(crate) fn railway(&self) -> Railway<'_> {
+        Railway { layout: &self.station.layout, rules: &self.rules.settings, table: &self.table }
     }
 
     pub(crate) fn report(&self) -> Report<'_> {

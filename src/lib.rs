@@ -18,6 +18,7 @@
 
 #![warn(missing_docs)]
 
+mod api;
 mod cad;
 mod changes;
 mod checked_table;
@@ -34,6 +35,7 @@ mod recognise;
 mod report;
 mod review;
 mod rules;
+mod sat;
 mod spatial;
 mod station;
 mod survey;
@@ -43,6 +45,10 @@ mod traffic;
 mod typed_file;
 mod words;
 
+pub use api::answer::Answer;
+pub use api::capacity::{CapacityStudy, TimetableFit};
+pub use api::districts::DistrictStudy;
+pub use api::paths::PathSearch;
 pub use changes::{Changes, Revision};
 pub use checked_table::CheckedTable;
 pub use control_table::ControlTable;
@@ -53,3 +59,4 @@ pub use proposal::Proposal;
 pub use report::Format;
 pub use rules::Rules;
 pub use station::Station;
+pub use traffic::capacity::methods::Method as CapacityMethod;

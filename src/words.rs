@@ -64,12 +64,12 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
 /// What `typed` names exactly, or else but for letter case, or else as the number that a spreadsheet
 /// made of it. A name that fits only loosely must be the only one to do so.
 pub fn find_named<'a, T>(typed: &str, known: impl Iterator<Item = (&'a str, T)> + Clone) -> Vec<T> {
-    let number = |text: &str| text.replace(',', ".").parse::<f64>().ok().filter(|_| !text.contains(char::is_alphabetic));
-    let tests: [&dyn Fn(&str) -> bool; 3] = [
-        &|name| name == typed,
-        &|name| name.to_lowercase() == typed.to_lowercase(),
-        &|name| number(typed).is_some() && number(name) == number(typed),
-    ];
+    let number =
+        |text: &str| text.replace(',', ".").parse::<f64>().ok().filter(|_| !text.contains(char::is_alphabetic));
+    let tests: [&dyn Fn(&str) -> bool; 3] =
+        [&|name| name == typed, &|name| name.to_lowercase() == typed.to_lowercase(), &|name| {
+            number(typed).is_some() && number(name) == number(typed)
+        }];
     let mut fitting = tests.iter().map(|test| known.clone().filter(|(name, _)| test(name)).collect::<Vec<_>>());
     let found = fitting.find(|found| !found.is_empty()).filter(|found| found.iter().all(|own| own.0 == found[0].0));
     found.into_iter().flatten().map(|own| own.1).collect()

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 use clap::Args;
-use lockplan::{CheckedTable, Format, Station};
+use lockplan::{CheckedTable, Format};
 
 use super::output::{Output, Target, say};
-use super::{Input, Outcome};
+use super::{Input, Outcome, Pack};
 
 /// Judge an existing control table against the signalling plan
 #[derive(Args)]
@@ -18,9 +18,8 @@ pub struct Check {
     input: Input,
     /// The table, as xlsx, CSV or lockplan's JSON
     table: PathBuf,
-    /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
-    #[arg(long, value_name = "PACK")]
-    rules: Option<PathBuf>,
+    #[command(flatten)]
+    pack: Pack,
     #[command(flatten)]
     output: Output,
 }
@@ -36,10 +35,7 @@ impl Check {
                 self.table.display()
             );
         }
-        let mut project = self.input.project()?;
-        self.rules.into_iter().for_each(|pack| project.set_rules(pack));
-        let rules = project.rules()?;
-        let station = Station::read(&self.input.layout, &project)?;
+        let (station, rules) = self.pack.read(&self.input)?;
         let checked = CheckedTable::read(&self.table, &station, &rules)?;
         if format != Format::Text || matches!(target, Target::File(_)) {
             say(String::from_utf8_lossy(&checked.render(Format::Text)?).trim_end());

@@ -1,12 +1,17 @@
 //! The command line: the only place that prints or exits.
 
+mod capacity;
 mod check;
 mod convert;
 mod diff;
+mod districts;
 mod init;
 mod inspect;
 mod output;
+mod paths;
+mod progress;
 mod rules;
+mod span;
 mod table;
 mod watch;
 
@@ -14,7 +19,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
-use lockplan::Project;
+use lockplan::{Project, Rules, Station};
 
 const AFTER_HELP: &str = "Exit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
 
@@ -34,6 +39,9 @@ enum Command {
     Init(init::Init),
     Inspect(inspect::Inspect),
     Convert(convert::Convert),
+    Paths(paths::Paths),
+    Districts(districts::Districts),
+    Capacity(capacity::Capacity),
     Rules(rules::PrintRules),
 }
 
@@ -50,6 +58,26 @@ struct Input {
 impl Input {
     fn project(&self) -> Result<Project, lockplan::Error> {
         self.project.as_ref().map_or_else(|| Project::beside(&self.layout), Project::load)
+    }
+
+    fn station(&self) -> Result<Station, lockplan::Error> {
+        Station::read(&self.layout, &self.project()?)
+    }
+}
+
+#[derive(Args)]
+struct Pack {
+    /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
+    #[arg(long, value_name = "PACK")]
+    rules: Option<PathBuf>,
+}
+
+impl Pack {
+    fn read(&self, input: &Input) -> Result<(Station, Rules), lockplan::Error> {
+        let mut project = input.project()?;
+        self.rules.iter().for_each(|pack| project.set_rules(pack));
+        let rules = project.rules()?;
+        Ok((Station::read(&input.layout, &project)?, rules))
     }
 }
 
@@ -71,6 +99,9 @@ pub fn run() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Diff(command) => command.run(),
         Command::Convert(command) => command.run(),
+        Command::Paths(command) => command.run(),
+        Command::Districts(command) => command.run(),
+        Command::Capacity(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
 use clap::Args;
-use lockplan::{Finding, Format, Severity};
+use lockplan::{Answer, Finding, Format, Severity};
+
+use super::Outcome;
 
 const FORMATS: [(&str, Format); 12] = [
     ("xlsx", Format::Xlsx),
@@ -22,6 +24,7 @@ const FORMATS: [(&str, Format); 12] = [
     ("text", Format::Text),
     ("txt", Format::Text),
 ];
+pub const STUDY_FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Xlsx, Format::Svg];
 /// The most warnings and notes of one kind that the terminal shows.
 const SHOWN_ALIKE: usize = 10;
 
@@ -54,6 +57,25 @@ impl Output {
     pub fn or_for_workbook(self, file: PathBuf) -> Self {
         let is_workbook = self.format.as_deref().and_then(format_named) == Some(Format::Xlsx);
         self.or(is_workbook.then_some(file))
+    }
+
+    /// For a result other than the table, whose workbook must take neither the table's place nor that of an input.
+    pub fn for_study<'a>(
+        self,
+        name: &str,
+        offered: &[Format],
+        layout: &Path,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> anyhow::Result<(Format, Target)> {
+        let (format, target) =
+            self.or_for_workbook(layout.with_extension(format!("{name}.xlsx"))).resolve(offered, layout)?;
+        if let Some(input) = inputs.into_iter().find(|input| target.is(input)) {
+            bail!(
+                "the output would replace another file of this command\n  --> {}\n  help: give -o another name",
+                input.display()
+            );
+        }
+        Ok((format, target))
     }
 
     /// `offered` are the command's formats, the default first. `layout` is empty for a command that has none.
@@ -105,24 +127,85 @@ impl Target {
     }
 
     pub fn write(&self, bytes: &[u8]) -> anyhow::Result<()> {
-        match self {
-            Self::Terminal => match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+        self.stream(&mut |out| Ok(out.write_all(bytes)?))
+    }
+
+    fn stream(&self, fill: Fill) -> anyhow::Result<()> {
+        let mut refusal = None;
+        let mut pour = |out: &mut dyn Write| -> io::Result<()> {
+            let mut watched = Watched { out: io::BufWriter::with_capacity(1 << 16, out), failure: None };
+            let filled = fill(&mut watched).and_then(|()| Ok(watched.flush()?));
+            watched.failure.map_or(Ok(()), Err)?;
+            filled.map_err(|error| {
+                refusal = Some(error);
+                io::ErrorKind::Other.into()
+            })
+        };
+        let written = match self {
+            Self::Terminal => match pour(&mut io::stdout().lock()) {
                 Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-                    bail!("cannot write to standard output: {cause}")
+                    Err(anyhow!("cannot write to standard output: {cause}"))
                 }
                 _ => Ok(()),
             },
-            Self::File(path) => replace(path, bytes).map_err(|cause| explain(path, &cause)),
+            Self::File(path) => replace(path, &mut pour).map_err(|cause| explain(path, &cause)),
+        };
+        refusal.map_or(written, Err)
+    }
+
+    pub fn write_answer(&self, answer: &Answer, format: Format) -> anyhow::Result<()> {
+        self.stream(&mut |out| Ok(answer.write(format, out)?))?;
+        if let Self::File(path) = self {
+            say(format_args!("Wrote {}: {}", path.display(), answer.summary()));
         }
+        Ok(())
+    }
+
+    /// Prints the findings, and writes the answer if there is one.
+    pub fn deliver(&self, answer: &Answer, format: Format) -> anyhow::Result<Outcome> {
+        report(answer.findings());
+        if answer.has_result() || (format == Format::Json && matches!(self, Self::Terminal)) {
+            self.write_answer(answer, format)?;
+        }
+        if !answer.has_result() {
+            say(answer.summary());
+        }
+        Ok(Outcome::of(answer.has_errors()))
     }
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+type Fill<'a> = &'a mut dyn FnMut(&mut dyn Write) -> anyhow::Result<()>;
+
+/// Keeps the cause of a failure to write, which tells a closed pipe from a full disk.
+struct Watched<W> {
+    out: W,
+    failure: Option<io::Error>,
+}
+
+impl<W> Watched<W> {
+    fn note<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        result.map_err(|cause| self.failure.insert(cause).kind().into())
+    }
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.out.write_all(bytes).map(|()| bytes.len());
+        self.note(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.out.flush();
+        self.note(result)
+    }
+}
+
+fn replace(path: &Path, pour: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     // Follow a link, so that the file behind it is replaced and not the link.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let earlier = path.metadata().ok();
     if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-        return std::fs::write(path, bytes);
+        return pour(&mut std::fs::File::create(path)?);
     }
     if earlier.as_ref().is_some_and(|earlier| earlier.permissions().readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
@@ -135,7 +218,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     std::fs::create_dir_all(folder)?;
     let mut file =
         tempfile::Builder::new().prefix(".lockplan-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(bytes)?;
+    pour(&mut file)?;
     file.as_file().sync_all()?;
     if let Some(earlier) = earlier {
         file.as_file().set_permissions(earlier.permissions())?;

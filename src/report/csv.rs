@@ -60,6 +60,14 @@ pub fn of_sheet(sheet: &Sheet) -> Result<Vec<u8>, Error> {
     file(std::iter::once(headings).chain(sheet.rows.iter().map(|row| row.iter().map(field).collect())))
 }
 
+/// One more row of a file.
+pub fn line(cells: &[Cell]) -> String {
+    let quoted = |text: String| {
+        if text.contains([',', '"', '\r', '\n']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    };
+    cells.iter().map(field).map(quoted).collect::<Vec<_>>().join(",") + "\r\n"
+}
+
 fn field(cell: &Cell) -> String {
     if let Cell::Text(text) = cell { as_text(&text.replace('\n', "; ")) } else { cell.to_string() }
 }

@@ -43,15 +43,34 @@ impl Document {
         self.value(value);
     }
 
-    pub fn list(&mut self, key: &str, entries: impl IntoIterator<Item = impl Serialize>) {
+    /// `json` is written as it is.
+    pub fn raw(&mut self, key: &str, json: &str) {
         self.key(key);
-        self.0.push(b'[');
+        self.0.extend(json.as_bytes());
+    }
+
+    pub fn list(&mut self, key: &str, entries: impl IntoIterator<Item = impl Serialize>) {
+        self.list_by(key, entries, Self::value);
+    }
+
+    pub fn raw_list(&mut self, key: &str, entries: impl IntoIterator<Item = String>) {
+        self.list_by(key, entries, |document, json| document.0.extend(json.as_bytes()));
+    }
+
+    fn list_by<T>(&mut self, key: &str, entries: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+        self.raw(key, "[");
         let empty = self.0.len();
         for entry in entries {
             self.0.extend(if self.0.len() > empty { &b",\n    "[..] } else { b"\n    " });
-            self.value(entry);
+            write(self, entry);
         }
         self.0.extend(if self.0.len() > empty { &b"\n  ]"[..] } else { b"]" });
+    }
+
+    /// For a caller that writes the entries and the end itself.
+    pub fn begin_last_list(mut self, key: &str) -> Vec<u8> {
+        self.raw(key, "[");
+        self.0
     }
 
     pub fn finish(mut self) -> Vec<u8> {

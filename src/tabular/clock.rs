@@ -27,7 +27,8 @@ pub fn show(seconds: i32) -> String {
 /// `4 min 5 s`.
 pub fn span(seconds: i32) -> String {
     let parts = [(seconds / 3600, "h"), (seconds / 60 % 60, "min"), (seconds % 60, "s")];
-    let parts: Vec<String> = parts.iter().filter(|part| part.0 != 0).map(|(count, unit)| format!("{count} {unit}")).collect();
+    let parts: Vec<String> =
+        parts.iter().filter(|part| part.0 != 0).map(|(count, unit)| format!("{count} {unit}")).collect();
     if parts.is_empty() { "0 s".to_owned() } else { parts.join(" ") }
 }
 
@@ -72,7 +73,8 @@ pub fn parse(text: &str) -> Option<Written> {
     }
     let found = SPELLING.as_ref()?.captures(&text)?;
     let number = |name: &str| found.name(name).and_then(|digits| digits.as_str().parse::<i32>().ok());
-    let (mut hours, minutes, seconds) = match (number("packed"), found.name("packed").map_or(0, |digits| digits.len())) {
+    let (mut hours, minutes, seconds) = match (number("packed"), found.name("packed").map_or(0, |digits| digits.len()))
+    {
         (Some(packed), 5..) => (packed / 10_000, packed / 100 % 100, packed % 100),
         (Some(packed), _) => (packed / 100, packed % 100, 0),
         _ => (number("h")?, number("m")?, number("s").unwrap_or(0)),
@@ -96,7 +98,8 @@ pub fn parse(text: &str) -> Option<Written> {
 /// Seconds after the first midnight. Dates are read in the order that keeps them closest together.
 pub fn after_midnight(times: &[Written]) -> impl Fn(Written) -> i32 + use<> {
     let reading = |order: usize| {
-        let days: Option<Vec<i32>> = times.iter().filter(|time| time.day != [None; 2]).map(|time| time.day[order]).collect();
+        let days: Option<Vec<i32>> =
+            times.iter().filter(|time| time.day != [None; 2]).map(|time| time.day[order]).collect();
         let days = days?;
         Some((days.iter().max()? - days.iter().min()?, order, *days.iter().min()?))
     };
@@ -117,7 +120,13 @@ mod tests {
         for text in spellings.split('|') {
             assert_eq!(parse(text).map(|time| time.seconds), Some(17 * 3600 + 360), "{text}");
         }
-        for (text, shown) in [("506", "05:06:00"), ("12:05 AM", "00:05:00"), ("24:10", "24:10:00"), ("0:10+1", "24:10:00"), ("05:06½", "05:06:30")] {
+        for (text, shown) in [
+            ("506", "05:06:00"),
+            ("12:05 AM", "00:05:00"),
+            ("24:10", "24:10:00"),
+            ("0:10+1", "24:10:00"),
+            ("05:06½", "05:06:30"),
+        ] {
             assert_eq!(parse(text).map(|time| show(time.seconds)).as_deref(), Some(shown));
         }
         for text in ["", "5", "17:60", "13:00 PM", "soon", "17:6", "31.31.2026 5:00", "-0.125"] {

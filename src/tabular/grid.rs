@@ -60,9 +60,7 @@ pub fn workbook(bytes: &[u8]) -> Result<Vec<Grid>, Error> {
         if (top + range.height()) * (left + range.width()) > MAX_CELLS {
             return Err(damaged(&format!("sheet {name} is too large")));
         }
-        let texts = |cells: &[calamine::Data]| {
-            (0..left).map(|_| String::new()).chain(cells.iter().map(text)).collect()
-        };
+        let texts = |cells: &[calamine::Data]| (0..left).map(|_| String::new()).chain(cells.iter().map(text)).collect();
         let rows = (0..top).map(|_| Vec::new()).chain(range.rows().map(texts)).collect();
         let merged = match &mut book {
             Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(|cause| damaged(&cause))?,

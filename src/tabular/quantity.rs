@@ -25,7 +25,14 @@ mod tests {
 
     #[test]
     fn a_number_may_have_a_comma_groups_and_its_unit() {
-        for (text, value) in [("0,4", 0.4), ("240 m", 240.0), ("1 200", 1200.0), ("1.200,5", 1200.5), ("1,200.5", 1200.5), ("4E-01", 0.4)] {
+        for (text, value) in [
+            ("0,4", 0.4),
+            ("240 m", 240.0),
+            ("1 200", 1200.0),
+            ("1.200,5", 1200.5),
+            ("1,200.5", 1200.5),
+            ("4E-01", 0.4),
+        ] {
             assert_eq!(number(text, &["m"]), Ok(value), "{text}");
         }
         for text in ["", "240 ft", "nan", "1.2.3", "1,2.3,4"] {

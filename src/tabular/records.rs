@@ -71,14 +71,22 @@ impl From<Fault> for Error {
 /// The row that has the most of `columns`, and how many it has.
 fn headings(grid: &Grid, columns: &[Column]) -> (usize, usize) {
     let count = |row: usize| {
-        columns.iter().filter(|column| (0..grid.rows[row].len()).any(|place| column.is_headed(grid.at(row, place)))).count()
+        columns
+            .iter()
+            .filter(|column| (0..grid.rows[row].len()).any(|place| column.is_headed(grid.at(row, place))))
+            .count()
     };
     (0..grid.rows.len().min(DEPTH)).rev().map(|row| (row, count(row))).max_by_key(|found| found.1).unwrap_or_default()
 }
 
 impl Records {
     /// `what` names the list in messages. `words` are names that it may hold, which tell its code page.
-    pub fn read(path: &Path, what: &str, columns: &'static [Column], words: impl FnOnce() -> Vec<String>) -> Result<Self, Error> {
+    pub fn read(
+        path: &Path,
+        what: &str,
+        columns: &'static [Column],
+        words: impl FnOnce() -> Vec<String>,
+    ) -> Result<Self, Error> {
         let bytes = read_bytes(path, MAX_BYTES)?;
         let grids = if is_workbook(&bytes) {
             workbook(&bytes)
@@ -106,13 +114,20 @@ impl Records {
                 return Err(refuse(format!("two columns give `{name}`"), "rename or delete one of them".to_owned()));
             }
             let unknown = written.iter().copied().filter(|text| !columns.iter().any(|own| own.is_headed(text)));
-            let alike = nearest(name, unknown).filter(|text| strsim::damerau_levenshtein(&plain(text), &plain(name)) <= 1 + name.len() / 8);
+            let alike = nearest(name, unknown)
+                .filter(|text| strsim::damerau_levenshtein(&plain(text), &plain(name)) <= 1 + name.len() / 8);
             match (place, alike) {
                 (None, Some(text)) if column.needed || name.len() > 4 => {
-                    return Err(refuse(format!("the {what} has a column `{text}`, but none headed `{name}`"), format!("head it `{name}`, or give it a quite different name")));
+                    return Err(refuse(
+                        format!("the {what} has a column `{text}`, but none headed `{name}`"),
+                        format!("head it `{name}`, or give it a quite different name"),
+                    ));
                 }
                 (None, _) if column.needed => {
-                    return Err(refuse(format!("the {what} has no column headed `{name}`"), format!("it needs a row of headings with {}", and_list(&needed))));
+                    return Err(refuse(
+                        format!("the {what} has no column headed `{name}`"),
+                        format!("it needs a row of headings with {}", and_list(&needed)),
+                    ));
                 }
                 _ => places.push(place),
             }
@@ -123,7 +138,11 @@ impl Records {
     /// The rows under the headings, but for empty ones, repeated headings and `#` comments.
     pub fn rows(&self) -> impl Iterator<Item = Record<'_>> {
         let is_data = |&row: &usize| {
-            let cells = self.columns.iter().zip(&self.places).filter_map(|(column, place)| Some((column, self.grid.at(row, (*place)?))));
+            let cells = self
+                .columns
+                .iter()
+                .zip(&self.places)
+                .filter_map(|(column, place)| Some((column, self.grid.at(row, (*place)?))));
             let filled: Vec<_> = cells.filter(|cell| !cell.1.is_empty()).collect();
             let is_comment = filled.len() == 1 && self.columns.len() > 2 && self.grid.at(row, 0).starts_with('#');
             !is_comment && !filled.iter().all(|(column, text)| filled.len() > 1 && column.is_headed(text))
@@ -134,7 +153,9 @@ impl Records {
     /// Refuses a list without rows.
     pub fn filled(self, what: &str) -> Result<Self, Error> {
         if self.rows().next().is_none() {
-            return Err(Error::new(format!("the {what} has no rows"), "add them under the headings").in_file(&self.path));
+            return Err(
+                Error::new(format!("the {what} has no rows"), "add them under the headings").in_file(&self.path)
+            );
         }
         Ok(self)
     }
@@ -159,11 +180,18 @@ impl<'a> Record<'a> {
     }
 
     pub fn needed(self, column: &str) -> Result<&'a str, Fault> {
-        Some(self.text(column)).filter(|text| !text.is_empty()).ok_or_else(|| self.fault(column, format!("`{column}` is empty"), "fill it in"))
+        Some(self.text(column))
+            .filter(|text| !text.is_empty())
+            .ok_or_else(|| self.fault(column, format!("`{column}` is empty"), "fill it in"))
     }
 
     /// `units` may follow the number, which must lie in `range`.
-    pub fn number(self, column: &str, units: &[&str], range: std::ops::RangeInclusive<f64>) -> Result<Option<f64>, Fault> {
+    pub fn number(
+        self,
+        column: &str,
+        units: &[&str],
+        range: std::ops::RangeInclusive<f64>,
+    ) -> Result<Option<f64>, Fault> {
         let text = self.text(column);
         let unit = units.first().map(|unit| format!(" {unit}")).unwrap_or_default();
         let hint = || format!("give `{column}` as a number from {} to {}{unit}", range.start(), range.end());
@@ -194,7 +222,8 @@ impl<'a> Record<'a> {
             sheet: Some(records.grid.name.clone()).filter(|name| !name.is_empty()),
             row: Some(self.row - records.heading_row),
             column: place.map(|place| records.grid.at(records.heading_row, place).to_owned()),
-            cell: place.map(|place| rust_xlsxwriter::utility::row_col_to_cell(self.row as u32, place.min(16_383) as u16)),
+            cell: place
+                .map(|place| rust_xlsxwriter::utility::row_col_to_cell(self.row as u32, place.min(16_383) as u16)),
             ..Finding::error("", message.clone(), hint.clone())
         };
         Fault(Box::new((finding, Error::new(message, hint).in_file(&records.path).on_line(self.line()))))

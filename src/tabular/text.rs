@@ -18,64 +18,58 @@ const CODE_PAGES: [&str; 8] = [
     "macintosh",
 ];
 
-    /// A file that does not say its code page is read in the one that spells the most of the
-    /// expected `words`. A wrong choice cannot pass unseen, since it makes unknown names.
-    pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<String, Error> {
-        let zeros =
-            |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 8 > bytes.len();
-        let marked = Encoding::for_bom(bytes).map(|found| found.0);
-        let text =
-            match (marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)), str::from_utf8(bytes)) {
-                (Some(encoding), _) => encoding.decode(bytes).0.into_owned(),
-                (None, Ok(text)) => text.to_owned(),
-                (None, Err(_)) => {
-                    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-                    detector.feed(bytes, true);
-                    let likeliest = detector.guess(None, chardetng::Utf8Detection::Deny);
-                    let pages = CODE_PAGES
-                        .iter()
-                        .filter_map(|page| Encoding::for_label(page.as_bytes()))
-                        .chain([encoding_rs::UTF_8])
-                        .rev()
-                        .chain([likeliest]);
-                    let words: Vec<String> = words().into_iter().filter(|word| !word.is_ascii()).collect();
-let texts = pages.map(|page| page.decode(bytes).0.into_owned());
-                    texts
-                        .max_by_key(|text| words.iter().filter(|word| text.contains(*word)).count())
-                        .unwrap_or_default()
-                }
-            };
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-        if text.contains('\0') {
-            return Err(Error::new(
-                "this is no table: it is neither a workbook nor text",
-                "save the table as xlsx or CSV",
-            ));
+/// A file that does not say its code page is read in the one that spells the most of the
+/// expected `words`. A wrong choice cannot pass unseen, since it makes unknown names.
+pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<String, Error> {
+    let zeros =
+        |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 8 > bytes.len();
+    let marked = Encoding::for_bom(bytes).map(|found| found.0);
+    let text = match (marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)), str::from_utf8(bytes)) {
+        (Some(encoding), _) => encoding.decode(bytes).0.into_owned(),
+        (None, Ok(text)) => text.to_owned(),
+        (None, Err(_)) => {
+            let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            let likeliest = detector.guess(None, chardetng::Utf8Detection::Deny);
+            let pages = CODE_PAGES
+                .iter()
+                .filter_map(|page| Encoding::for_label(page.as_bytes()))
+                .chain([encoding_rs::UTF_8])
+                .rev()
+                .chain([likeliest]);
+            let words: Vec<String> = words().into_iter().filter(|word| !word.is_ascii()).collect();
+            let texts = pages.map(|page| page.decode(bytes).0.into_owned());
+            texts.max_by_key(|text| words.iter().filter(|word| text.contains(*word)).count()).unwrap_or_default()
         }
-        Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ").replace('\u{200b}', ""))
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if text.contains('\0') {
+        return Err(Error::new("this is no table: it is neither a workbook nor text", "save the table as xlsx or CSV"));
     }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ").replace('\u{200b}', ""))
+}
 
-    /// The separator is the one that gives the most headings that are understood.
-    pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error> {
-        let split = |separator: u8, most: usize| -> Result<Grid, csv::Error> {
-            let mut reader = csv::ReaderBuilder::new()
-                .delimiter(separator)
-                .has_headers(false)
-                .flexible(true)
-                .from_reader(text.as_bytes());
-            let mut rows = Vec::new();
-            let mut end = 0;
-            let mut record = csv::StringRecord::new();
-            while rows.len() < most && reader.read_record(&mut record)? {
-                // The reader passes over empty lines, which a spreadsheet shows as rows.
-                let skipped = text.as_bytes()[end..].iter().take_while(|&&byte| byte == b'\n').count();
-                rows.extend((0..skipped).map(|_| Vec::new()).chain([record.iter().map(str::to_owned).collect()]));
-                end = reader.position().byte() as usize;
-            }
-            Ok(Grid { rows, ..Grid::default() })
-        };
-        let score = |separator: &u8| understood(split(*separator, SAMPLE).unwrap_or_default());
-let separator = b"|\t;,".iter().copied().max_by_key(score).unwrap_or(b',');
-        split(separator, usize::MAX)
-            .map_err(|cause| Error::new(format!("the table cannot be read: {cause}"), "save it again as CSV or xlsx"))
-    }
+/// The separator is the one that gives the most headings that are understood.
+pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error> {
+    let split = |separator: u8, most: usize| -> Result<Grid, csv::Error> {
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(separator)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let mut rows = Vec::new();
+        let mut end = 0;
+        let mut record = csv::StringRecord::new();
+        while rows.len() < most && reader.read_record(&mut record)? {
+            // The reader passes over empty lines, which a spreadsheet shows as rows.
+            let skipped = text.as_bytes()[end..].iter().take_while(|&&byte| byte == b'\n').count();
+            rows.extend((0..skipped).map(|_| Vec::new()).chain([record.iter().map(str::to_owned).collect()]));
+            end = reader.position().byte() as usize;
+        }
+        Ok(Grid { rows, ..Grid::default() })
+    };
+    let score = |separator: &u8| understood(split(*separator, SAMPLE).unwrap_or_default());
+    let separator = b"|\t;,".iter().copied().max_by_key(score).unwrap_or(b',');
+    split(separator, usize::MAX)
+        .map_err(|cause| Error::new(format!("the table cannot be read: {cause}"), "save it again as CSV or xlsx"))
+}

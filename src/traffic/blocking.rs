@@ -91,7 +91,14 @@ impl Railway<'_> {
             stops: stands.after.is_some(),
         };
         let profile = Profile::new(class, &course.limits(), extent);
-        let mut run = Run { journey, length, duration: up(profile.time(length)), stairs: Vec::new(), requests: Vec::new(), holds: Vec::new() };
+        let mut run = Run {
+            journey,
+            length,
+            duration: up(profile.time(length)),
+            stairs: Vec::new(),
+            requests: Vec::new(),
+            holds: Vec::new(),
+        };
         (0..course.blocks.len()).for_each(|block| course.reserve(block, &profile, stands, &mut run));
         hold::merge(&mut run.holds);
         run
@@ -121,7 +128,11 @@ impl<'a> Course<'a> {
             }
             for index in block.steps.clone() {
                 let (step, here) = (self.steps[index], self.marks[index]);
-                found.extend(layout.edges[step.edge].speed.map(|speed| Limit { from: here, to: self.marks[index + 1], speed }));
+                found.extend(layout.edges[step.edge].speed.map(|speed| Limit {
+                    from: here,
+                    to: self.marks[index + 1],
+                    speed,
+                }));
                 let ways = index.checked_sub(1).into_iter().flat_map(|before| layout.onward(self.steps[before]));
                 for way in ways.filter(|way| way.step == step && way.road.is_some_and(|road| road.diverging)) {
                     let from = if rules.timing.diverging_from_signal.value { signal } else { here };
@@ -139,13 +150,26 @@ impl<'a> Course<'a> {
         let first = self.blocks[block].steps.start;
         // A signal with n aspects tells of the next n - 2.
         let tells = |earlier: &usize| {
-            let signal = self.blocks[*earlier].route.filter(|(_, route)| !route.is_shunt()).and_then(|(_, route)| layout.nodes[route.start].signal());
-            signal.is_some_and(|signal| block - earlier + 2 <= usize::from(signal.aspects.unwrap_or(rules.aspects.count.value)))
+            let signal = self.blocks[*earlier]
+                .route
+                .filter(|(_, route)| !route.is_shunt())
+                .and_then(|(_, route)| layout.nodes[route.start].signal());
+            signal.is_some_and(|signal| {
+                block - earlier + 2 <= usize::from(signal.aspects.unwrap_or(rules.aspects.count.value))
+            })
         };
         let main = (0..block).find(tells).map(|earlier| self.blocks[earlier].steps.start);
-        let is_distant = |&step: &usize| layout.facing_signal(self.steps[step]).is_some_and(|signal| signal.kind == SignalKind::Distant);
-        let distant = block.checked_sub(1).and_then(|before| self.blocks[before].steps.clone().rfind(is_distant)).map(|step| step + 1);
-        main.into_iter().chain(distant).map(|step| self.marks[step]).fold(profile.braking_point(self.marks[first]), f64::min)
+        let is_distant = |&step: &usize| {
+            layout.facing_signal(self.steps[step]).is_some_and(|signal| signal.kind == SignalKind::Distant)
+        };
+        let distant = block
+            .checked_sub(1)
+            .and_then(|before| self.blocks[before].steps.clone().rfind(is_distant))
+            .map(|step| step + 1);
+        main.into_iter()
+            .chain(distant)
+            .map(|step| self.marks[step])
+            .fold(profile.braking_point(self.marks[first]), f64::min)
     }
 
     fn reserve(&self, index: usize, profile: &Profile, stands: Stands, run: &mut Run) {
@@ -165,7 +189,9 @@ impl<'a> Course<'a> {
             run.stairs.push(Stair { section, from, to, reserved, warned, entered, left, cleared, released });
         }
         let stairs = &run.stairs[first_stair..];
-        let released = |section: SectionId| stairs.iter().rfind(|stair| stair.section == section).map_or(reserved, |stair| stair.released);
+        let released = |section: SectionId| {
+            stairs.iter().rfind(|stair| stair.section == section).map_or(reserved, |stair| stair.released)
+        };
         let Some((id, route)) = block.route else {
             let sections = stairs.iter().map(|stair| (Claim::Runs(stair.section), stair.released));
             run.holds.extend(sections.filter_map(|(claim, to)| Hold::of(claim, false, reserved, to)));
@@ -173,7 +199,9 @@ impl<'a> Course<'a> {
         };
         let order = release_order(layout, route);
         let claims = claims_in_order(layout, route, &order).into_iter();
-        run.holds.extend(claims.filter_map(|(claim, turn)| Hold::of(claim, false, reserved, released(order.get(turn)?.section))));
+        run.holds.extend(
+            claims.filter_map(|(claim, turn)| Hold::of(claim, false, reserved, released(order.get(turn)?.section))),
+        );
 
         let onward = &self.steps[block.steps.end..];
         let along = route.overlaps.iter().position(|overlap| continues(&overlap.way.steps, onward));
@@ -185,7 +213,9 @@ impl<'a> Course<'a> {
                 let inside = profile.time(last.from + self.class.length);
                 (inside + rules.overlap.release_delay.value.0).max(last.cleared)
             }
-            (None, _) if onward.is_empty() => profile.time(self.marks[block.steps.end] + overlap.way.length + self.class.length),
+            (None, _) if onward.is_empty() => {
+                profile.time(self.marks[block.steps.end] + overlap.way.length + self.class.length)
+            }
             _ => profile.time(self.marks[block.steps.end]),
         };
         let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked).into_iter();
@@ -199,6 +229,14 @@ impl Run {
     pub fn signals(&self, railway: Railway) -> Vec<(NodeId, Metres)> {
         let mut at = railway.layout.length_of(&self.journey.lead);
         let routes = self.journey.routes.iter().map(|&route| &railway.table.routes[route]);
-        routes.map(|route| (route.start, { let here = at; at += route.way.length; here })).collect()
+        routes
+            .map(|route| {
+                (route.start, {
+                    let here = at;
+                    at += route.way.length;
+                    here
+                })
+            })
+            .collect()
     }
 }

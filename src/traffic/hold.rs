@@ -50,8 +50,12 @@ impl Hold {
     /// `shared` says that it is the claim of an overlap that may share track with others.
     pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Option<Self> {
         let (resource, manner) = match claim {
-            Claim::Runs(section) => (Resource::Section(section), if shared { Manner::OTHER_WAY } else { Manner::ALONE }),
-            Claim::KeepsClear(section) => (Resource::Section(section), if shared { Manner::UNRUN } else { Manner::ONE_WAY }),
+            Claim::Runs(section) => {
+                (Resource::Section(section), if shared { Manner::OTHER_WAY } else { Manner::ALONE })
+            }
+            Claim::KeepsClear(section) => {
+                (Resource::Section(section), if shared { Manner::UNRUN } else { Manner::ONE_WAY })
+            }
             Claim::Lie(points, lie) => (Resource::Points(points), Manner::way(lie == Lie::Normal)),
             Claim::Derailer { node, on } => (Resource::Derailer(node), Manner::way(on)),
             Claim::Clears(signal) => (Resource::Signal(signal), Manner::ONE_WAY),
@@ -69,7 +73,10 @@ impl Hold {
     }
 
     pub fn clashes(&self, other: &Self) -> bool {
-        self.resource == other.resource && self.manner.excludes(other.manner) && self.from < other.to && other.from < self.to
+        self.resource == other.resource
+            && self.manner.excludes(other.manner)
+            && self.from < other.to
+            && other.from < self.to
     }
 }
 
@@ -91,8 +98,12 @@ pub fn clashes<T: Copy + Ord>(holds: impl IntoIterator<Item = (Hold, T)>) -> Vec
     holds.sort_unstable_by_key(|&(hold, owner)| (hold.resource, hold.from, owner, hold));
     let mut found = Vec::new();
     for (index, &first) in holds.iter().enumerate() {
-        let during = holds[index + 1..].iter().take_while(|(hold, _)| hold.resource == first.0.resource && hold.from < first.0.to);
-        found.extend(during.filter(|second| second.1 != first.1 && second.0.clashes(&first.0)).map(|&second| [first, second]));
+        let during = holds[index + 1..]
+            .iter()
+            .take_while(|(hold, _)| hold.resource == first.0.resource && hold.from < first.0.to);
+        found.extend(
+            during.filter(|second| second.1 != first.1 && second.0.clashes(&first.0)).map(|&second| [first, second]),
+        );
     }
     found
 }

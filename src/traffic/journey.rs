@@ -98,7 +98,8 @@ impl<'a> Network<'a> {
     /// The least cost from each signal until one of `last` has been taken.
     fn remaining(&self, last: &[RouteId], usable: &impl Fn(RouteId) -> bool) -> HashMap<NodeId, u64> {
         let routes = &self.railway.table.routes;
-        let mut pending: BinaryHeap<_> = last.iter().map(|&route| Reverse((self.cost(route), routes[route].start))).collect();
+        let mut pending: BinaryHeap<_> =
+            last.iter().map(|&route| Reverse((self.cost(route), routes[route].start))).collect();
         let mut least = HashMap::new();
         while let Some(Reverse((cost, signal))) = pending.pop() {
             if least.contains_key(&signal) {
@@ -121,24 +122,38 @@ impl<'a> Network<'a> {
         most: usize,
     ) -> Vec<Journey> {
         let routes = &self.railway.table.routes;
-        let last: Vec<RouteId> = self.leaving.values().flatten().copied().filter(|&route| usable(route) && arrives(route)).collect();
+        let last: Vec<RouteId> =
+            self.leaving.values().flatten().copied().filter(|&route| usable(route) && arrives(route)).collect();
         let remaining = self.remaining(&last, &usable);
         // Of equally promising beginnings the longer goes first, so that ties do not multiply.
         let mut pending: BinaryHeap<_> = leads
             .into_iter()
-            .filter_map(|(lead, signal)| Some(Reverse((*remaining.get(&signal)?, Reverse(0), Journey { lead, routes: Vec::new() }, Some(signal)))))
+            .filter_map(|(lead, signal)| {
+                Some(Reverse((
+                    *remaining.get(&signal)?,
+                    Reverse(0),
+                    Journey { lead, routes: Vec::new() },
+                    Some(signal),
+                )))
+            })
             .collect();
         let mut found = Vec::new();
         for _ in 0..MOST_TRIED {
-            let Some(Reverse((_, Reverse(spent), journey, signal))) = pending.pop().filter(|_| found.len() < most) else { break };
+            let Some(Reverse((_, Reverse(spent), journey, signal))) = pending.pop().filter(|_| found.len() < most)
+            else {
+                break;
+            };
             let Some(signal) = signal else {
                 found.push(journey);
                 continue;
             };
             for &route in self.leaving(signal).iter().filter(|&&route| usable(route)) {
                 let next = Some(routes[route].end).filter(|_| !arrives(route));
-                let loops = next.is_some_and(|next| next == signal || journey.routes.iter().any(|&own| routes[own].start == next));
-                let Some(rest) = next.map_or(Some(&0), |next| remaining.get(&next)).filter(|_| !loops) else { continue };
+                let loops = next
+                    .is_some_and(|next| next == signal || journey.routes.iter().any(|&own| routes[own].start == next));
+                let Some(rest) = next.map_or(Some(&0), |next| remaining.get(&next)).filter(|_| !loops) else {
+                    continue;
+                };
                 let (spent, mut longer) = (spent + self.cost(route), journey.clone());
                 longer.routes.push(route);
                 pending.push(Reverse((spent + rest, Reverse(spent), longer, next)));

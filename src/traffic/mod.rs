@@ -1,10 +1,15 @@
 //! Trains in time on the layout: paths, districts, blocking times and capacity. Knows nothing of CAD.
+
 pub mod blocking;
 pub mod capacity;
 pub mod class;
+pub mod digraph;
+pub mod districts;
 pub mod hold;
 pub mod journey;
 pub mod packing;
+pub mod paths;
+pub mod place;
 mod running;
 
 /// Timetables are kept in whole seconds.

@@ -53,19 +53,23 @@ impl Profile {
         squares[0] = if extent.starts || ceilings.is_empty() { 0.0 } else { ceilings[0] };
         for (piece, &ceiling) in ceilings.iter().enumerate() {
             squares[piece] = squares[piece].min(ceiling);
-            squares[piece + 1] = ceiling.min(squares[piece] + 2.0 * class.acceleration * (borders[piece + 1] - borders[piece]));
+            squares[piece + 1] =
+                ceiling.min(squares[piece] + 2.0 * class.acceleration * (borders[piece + 1] - borders[piece]));
         }
         if extent.stops {
             squares[ceilings.len()] = 0.0;
         }
         for piece in (0..ceilings.len()).rev() {
-            squares[piece] = squares[piece].min(squares[piece + 1] + 2.0 * class.braking * (borders[piece + 1] - borders[piece]));
+            squares[piece] =
+                squares[piece].min(squares[piece + 1] + 2.0 * class.braking * (borders[piece + 1] - borders[piece]));
         }
 
-        let mut profile = Self { knots: vec![Knot { at: borders[0], speed: squares[0].sqrt(), time: 0.0 }], braking: class.braking };
+        let mut profile =
+            Self { knots: vec![Knot { at: borders[0], speed: squares[0].sqrt(), time: 0.0 }], braking: class.braking };
         let (up, down) = (2.0 * class.acceleration, 2.0 * class.braking);
         for (piece, &ceiling) in ceilings.iter().enumerate() {
-            let ([from, to], [first, last]) = ([borders[piece], borders[piece + 1]], [squares[piece], squares[piece + 1]]);
+            let ([from, to], [first, last]) =
+                ([borders[piece], borders[piece + 1]], [squares[piece], squares[piece + 1]]);
             let peak = ceiling.min((up * down * (to - from) + down * first + up * last) / (up + down));
             profile.reach(from + (peak - first) / up, peak);
             profile.reach(to - (peak - last) / down, peak);

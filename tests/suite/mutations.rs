@@ -39,7 +39,8 @@ impl Bench {
     }
 
     /// Drops an item, turns a lie, or brings in an item that the column has elsewhere. False if the cell allows none.
-    fn mutate(&mut self, cell: &mut Vec<Value>, pool: &[Value], how: usize) -> bool {
+    /// Points that `notes` say are wanted both ways may be right in either lie.
+    fn mutate(&mut self, cell: &mut Vec<Value>, pool: &[Value], how: usize, notes: &[Value]) -> bool {
         let at = self.random.usize(..cell.len().max(1));
         let key =
             |item: &Value| [&item["name"], &item["end"]].into_iter().find(|own| !own.is_null()).unwrap_or(item).clone();
@@ -49,6 +50,9 @@ impl Bench {
             (0, Some(_), _) => drop(cell.remove(at)),
             (1, Some(item), _) if item.get("position").is_some() => {
                 item["position"] = json!(if item["position"] == "normal" { "reverse" } else { "normal" })
+            }
+            (1, Some(item), _) if notes.iter().any(|note| list(&note["both_ways"]).contains(&item["name"])) => {
+                return false;
             }
             (1, Some(item), _) if item["kind"] == "points" => {
                 item["state"] = json!(if item["state"] == "normal" { "reverse" } else { "normal" })
@@ -91,10 +95,11 @@ impl Bench {
                     .collect::<Vec<_>>()
                 {
                     let path = format!("/routes/{row}{}/{key}", if *in_overlap { "/overlaps/0" } else { "" });
+                    let notes = table.pointer(&path.replace(key, "flank_notes")).map_or(&[][..], list);
                     if changed
                         .pointer_mut(&path)
                         .and_then(Value::as_array_mut)
-                        .is_some_and(|cell| self.mutate(cell, pool, *how))
+                        .is_some_and(|cell| self.mutate(cell, pool, *how, notes))
                     {
                         self.tried.insert(format!("{in_overlap} {key}"));
                         rows.push((row, path));
@@ -104,7 +109,7 @@ impl Bench {
             }
             let found = if rows.is_empty() { continue } else { self.faulty(changed.to_string()) };
             for (row, path) in rows {
-                // Flank points that are wanted both ways may lie either way, and then it is the rest of the row that is wrong.
+                // Without flank points that are wanted both ways, it may be the rest of the row that is wrong.
                 let is_there =
                     |own: &(usize, String)| own.0 == row + 1 && (path.ends_with(&own.1) || path.ends_with("flank"));
                 assert!(

@@ -112,7 +112,13 @@ impl Scene {
     }
 
     pub fn heading(&mut self, text: &str, start: DVec2) {
-        self.shapes.push((Shape::Text { text: text.to_owned(), start, size: 18.0 }, Ink::Track));
+        self.text(text, start, 18.0, Ink::Track);
+    }
+
+    /// Returns its width.
+    pub fn text(&mut self, text: &str, start: DVec2, size: f64, ink: Ink) -> f64 {
+        self.shapes.push((Shape::Text { text: text.to_owned(), start, size }, ink));
+        text_width(text, size)
     }
 
     /// Centres `text` on the first of `places` that is free, or else on the least covered.

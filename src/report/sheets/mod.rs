@@ -16,6 +16,8 @@ use crate::table::Route;
 pub enum Cell {
     Text(String),
     Number(f64),
+    /// Seconds after midnight.
+    Time(i32),
     Empty,
 }
 
@@ -24,6 +26,7 @@ impl std::fmt::Display for Cell {
         match self {
             Self::Text(text) => f.write_str(text),
             Self::Number(number) => write!(f, "{number}"),
+            Self::Time(seconds) => f.write_str(&crate::tabular::clock::show(*seconds)),
             Self::Empty => Ok(()),
         }
     }

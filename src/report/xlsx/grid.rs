@@ -49,6 +49,7 @@ pub fn write(
                     if value.len() < 255 { &text } else { &long_text },
                 ),
                 Cell::Number(value) => worksheet.write_number_with_format(row, column, *value, &number),
+                Cell::Time(_) => worksheet.write_string_with_format(row, column, cell.to_string(), &text),
                 Cell::Empty if heading.lists => {
                     worksheet.write_string_with_format(row, column, report.word("empty"), &text)
                 }

@@ -70,6 +70,7 @@ fn grid(table: &Sheet, widths: &[f64], rows: &[Vec<Cell>], sheet: &mut Worksheet
     (0..).zip(widths).try_for_each(|(column, &width)| sheet.set_column_width(column, width).map(drop))?;
     let (text, plain, number) =
         (cell_style().set_num_format("@"), cell_style(), cell_style().set_align(FormatAlign::Right));
+    let time = cell_style().set_num_format("[hh]:mm:ss");
     for (row, cells) in (HEADING_ROW + 1..).zip(rows) {
         sheet.set_row_height(row, fit::height_of(cells, widths))?;
         for (column, cell) in (0..).zip(cells) {
@@ -78,6 +79,9 @@ fn grid(table: &Sheet, widths: &[f64], rows: &[Vec<Cell>], sheet: &mut Worksheet
                     sheet.write_string_with_format(row, column, own, if own.len() < 255 { &text } else { &plain })
                 }
                 Cell::Number(own) => sheet.write_number_with_format(row, column, *own, &number),
+                // A spreadsheet cannot show a time before midnight.
+                Cell::Time(..0) => sheet.write_string_with_format(row, column, cell.to_string(), &number),
+                Cell::Time(own) => sheet.write_number_with_format(row, column, f64::from(*own) / 86_400.0, &time),
                 Cell::Empty => sheet.write_blank(row, column, &plain),
             }?;
         }

@@ -16,8 +16,8 @@ use crate::project::columns::{Columns, Field};
 use crate::rules::Rules;
 use crate::typed_file::{file_name, read_bytes};
 
-pub use crate::tabular::{Grid, is_workbook, workbook};
 pub use self::json::{is_json, parse as parse_json};
+pub use crate::tabular::{Grid, is_workbook, workbook};
 
 pub const MAX_BYTES: u64 = 1 << 30;
 
@@ -139,17 +139,17 @@ impl Reader<'_> {
                 return Err(Error::new("the file is empty", "save the table again"));
             }
             if is_workbook(&bytes) {
-return self.of_grids(workbook(&bytes)?);
-}
-let text = crate::tabular::decode(&bytes, || {
-    let headings = self.headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
-    headings.chain(self.names.all().map(str::to_owned)).collect()
-})?;
-if is_json(&text) {
-    return json::written(&json::parse(&text)?);
-}
-let understood = |grid| self.sheet(grid).columns.iter().filter(|heading| heading.field.is_some()).count();
-self.of_grids(vec![crate::tabular::csv(&text, understood)?])
+                return self.of_grids(workbook(&bytes)?);
+            }
+            let text = crate::tabular::decode(&bytes, || {
+                let headings = self.headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
+                headings.chain(self.names.all().map(str::to_owned)).collect()
+            })?;
+            if is_json(&text) {
+                return json::written(&json::parse(&text)?);
+            }
+            let understood = |grid| self.sheet(grid).columns.iter().filter(|heading| heading.field.is_some()).count();
+            self.of_grids(vec![crate::tabular::csv(&text, understood)?])
         };
         Ok(Written { file: file_name(path), ..read().map_err(|error| error.in_file(path))? })
     }

@@ -1,0 +1,6 @@
+//! The questions that can be put to a station, each of which gives an [`Answer`](answer::Answer).
+
+pub mod answer;
+pub mod capacity;
+pub mod districts;
+pub mod paths;

@@ -1,0 +1,106 @@
+//! The results of studies as documents.
+
+mod blocking_diagram;
+pub mod capacity;
+pub mod districts;
+mod heat_map;
+pub mod paths;
+
+use std::io::Write;
+
+use glam::DVec2;
+use serde_json::json;
+
+use super::Format;
+use super::json::Document;
+use super::listing::Listing;
+use super::picture::scene::Scene;
+use super::picture::vector;
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::rules::Rules;
+use crate::rules::settings::{Settings, Trace};
+use crate::station::Station;
+
+/// What every answer has, even without a result.
+pub struct Head<'a> {
+    pub format: &'static str,
+    pub station: &'a Station,
+    pub rules: Option<&'a Rules>,
+    pub findings: Vec<Finding>,
+}
+
+impl Head<'_> {
+    pub fn document(&self) -> Document {
+        let mut document = Document::new(self.format, self.station, &self.findings);
+        self.rules.iter().for_each(|rules| document.field("rules", json!({"name": rules.name()})));
+        document
+    }
+
+    /// Its first line is the result's headline.
+    fn listing(&self, subject: &str, result: &dyn Shown, more: impl IntoIterator<Item = String>) -> Listing {
+        let pack = self.rules.map(|rules| format!("Rule pack: {}", rules.description()));
+        Listing::new(
+            format!("{}: {subject}", self.station.name),
+            [result.headline()].into_iter().chain(more).chain(pack).collect(),
+        )
+    }
+}
+
+pub trait Shown {
+    fn headline(&self) -> String;
+
+    fn json(&self, document: &mut Document);
+
+    /// The terminal may get less than a workbook.
+    fn listing(&self, head: &Head, format: Format) -> Listing;
+
+    fn picture(&self) -> Option<(Scene, DVec2)> {
+        None
+    }
+
+    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        put(out, &whole(self, head, format)?)
+    }
+}
+
+fn whole(result: &(impl Shown + ?Sized), head: &Head, format: Format) -> Result<Vec<u8>, Error> {
+    match format {
+        Format::Json => {
+            let mut document = head.document();
+            result.json(&mut document);
+            Ok(document.finish())
+        }
+        Format::Svg => {
+            let (scene, size) =
+                result.picture().ok_or_else(|| Error::new("this result has no picture", "use text, json or xlsx"))?;
+            Ok(vector::svg(&scene, size).into_bytes())
+        }
+        _ => {
+            let mut listing = result.listing(head, format);
+            listing.pictures.extend((format == Format::Xlsx).then(|| result.picture()).flatten());
+            listing.render(format, &head.findings)
+        }
+    }
+}
+
+pub fn put(out: &mut dyn Write, bytes: &[u8]) -> Result<(), Error> {
+    out.write_all(bytes).map_err(|cause| {
+        Error::new(format!("the result cannot be written: {cause}"), "check the place that it goes to")
+    })
+}
+
+/// The pack's assumed values among those with these beginnings of keys.
+fn assumed<'a>(rules: &'a Settings, keys: &[&str]) -> Vec<&'a Trace> {
+    rules
+        .traces()
+        .into_iter()
+        .filter(|trace| trace.assumed && trace.value.is_some() && keys.iter().any(|key| trace.key.starts_with(key)))
+        .collect()
+}
+
+fn assumed_line(assumed: &[&Trace]) -> Option<String> {
+    let values: Vec<String> =
+        assumed.iter().filter_map(|trace| Some(format!("{} = {}", trace.key, trace.value.as_ref()?))).collect();
+    (!values.is_empty()).then(|| format!("Assumed, with no source: {}.", values.join(", ")))
+}

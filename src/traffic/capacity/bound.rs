@@ -1,0 +1,105 @@
+//! An upper bound on the trains of a period.
+//!
+//! The trains that need one section pass it one after another, and each follows the last by at least the
+//! headway between their two ways. A linear programme counts how often each way follows each, section by section.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+
+use super::instance::Instance;
+use crate::traffic::Seconds;
+use crate::traffic::hold::Manner;
+
+/// Past this many ways of one section, each counts with its least headway to any other.
+const MOST_ORDERED: usize = 16;
+const MOST_QUEUES: usize = 40;
+
+/// The ways over one section, each with the seconds from its entry until it has the section.
+type Queue = Vec<(usize, Seconds)>;
+
+fn queues(instance: &Instance) -> Vec<Queue> {
+    let mut by_section: BTreeMap<_, Queue> = BTreeMap::new();
+    for (index, way) in instance.ways.iter().enumerate() {
+        for hold in way.holds.iter().filter(|hold| hold.manner == Manner::ALONE && hold.from < hold.to) {
+            let queue = by_section.entry(hold.resource).or_default();
+            queue.extend(queue.last().is_none_or(|last| last.0 != index).then_some((index, hold.from)));
+        }
+    }
+    // Of the sections of the same ways, the one that they reach most alike bounds best.
+    let mut queues: Vec<Queue> = by_section.into_values().collect();
+    queues.sort_by_key(|queue| (std::cmp::Reverse(queue.len()), spread(queue)));
+    let mut seen = BTreeSet::new();
+    queues.retain(|queue| seen.insert(queue.iter().map(|entry| entry.0).collect::<Vec<_>>()));
+    queues
+}
+
+fn spread(queue: &Queue) -> Seconds {
+    let times = || queue.iter().map(|entry| entry.1);
+    times().max().unwrap_or(0) - times().min().unwrap_or(0)
+}
+
+fn add_queue(problem: &mut Problem, instance: &Instance, queue: &Queue, trains: &[Variable], is_ordered: bool) {
+    let headway = |a: (usize, Seconds), b: (usize, Seconds)| f64::from(instance.gap(a.0, b.0, a.1 - b.1) + b.1 - a.1);
+    let least: Vec<f64> =
+        queue.iter().map(|&a| queue.iter().map(|&b| headway(a, b)).fold(f64::INFINITY, f64::min)).collect();
+    let (room, shortest) =
+        (f64::from(instance.period - 1 + spread(queue)), least.iter().copied().fold(f64::INFINITY, f64::min));
+    problem.add_constraint(
+        queue.iter().map(|entry| (trains[entry.0], 1.0)),
+        ComparisonOp::Le,
+        (room / shortest).floor() + 1.0,
+    );
+    if !is_ordered {
+        let longest = least.iter().copied().fold(0.0, f64::max);
+        problem.add_constraint(
+            queue.iter().zip(least).map(|(entry, least)| (trains[entry.0], least)),
+            ComparisonOp::Le,
+            room + longest,
+        );
+        return;
+    }
+    // How often each way follows each other one, and how far each is the first and the last.
+    let mut variables = || queue.iter().map(|_| problem.add_var(0.0, (0.0, f64::INFINITY))).collect::<Vec<_>>();
+    let (first, last) = (variables(), variables());
+    let follows: Vec<Vec<Variable>> = queue.iter().map(|_| variables()).collect();
+    let mut time = Vec::new();
+    for (index, &own) in queue.iter().enumerate() {
+        let leaving = follows[index].iter().chain([&last[index]]).collect::<Vec<_>>();
+        let arriving = follows.iter().map(|row| &row[index]).chain([&first[index]]).collect();
+        for parts in [leaving, arriving] {
+            problem.add_constraint(
+                parts.into_iter().map(|&part| (part, 1.0)).chain([(trains[own.0], -1.0)]),
+                ComparisonOp::Eq,
+                0.0,
+            );
+        }
+        time.extend(queue.iter().zip(&follows[index]).map(|(&next, &count)| (count, headway(own, next))));
+        time.extend([(first[index], f64::from(own.1)), (last[index], -f64::from(own.1))]);
+    }
+    problem.add_constraint(first.iter().map(|&part| (part, 1.0)), ComparisonOp::Le, 1.0);
+    problem.add_constraint(time, ComparisonOp::Le, f64::from(instance.period - 1));
+}
+
+/// No timetable that keeps the shares, and with `minimums` those too, has more trains.
+pub fn upper_bound(instance: &Instance, minimums: bool) -> usize {
+    let mut problem = Problem::new(OptimizationDirection::Maximize);
+    let alone = |way: usize| (instance.period - 1) / instance.gap(way, way, 1) + 1;
+    let trains: Vec<Variable> =
+        (0..instance.ways.len()).map(|way| problem.add_var(1.0, (0.0, f64::from(alone(way))))).collect();
+    for (index, queue) in queues(instance).iter().enumerate() {
+        add_queue(&mut problem, instance, queue, &trains, index < MOST_QUEUES && queue.len() <= MOST_ORDERED);
+    }
+    // A failure of the solver proves nothing, and so excludes no size.
+    let is_possible = |size: usize| {
+        let mut problem = problem.clone();
+        for (flow, quota) in instance.quotas.iter().enumerate() {
+            let owed = quota.part_of(size).max(if minimums { quota.minimum } else { 0 });
+            problem.add_constraint(instance.ways_of(flow).map(|way| (trains[way], 1.0)), ComparisonOp::Ge, owed as f64);
+        }
+        problem.add_constraint(trains.iter().map(|&count| (count, 1.0)), ComparisonOp::Ge, size as f64);
+        !matches!(problem.solve(), Err(microlp::Error::Infeasible))
+    };
+    let sizes: Vec<usize> = (1..=(0..instance.ways.len()).map(alone).sum::<Seconds>() as usize).collect();
+    sizes.partition_point(|&size| is_possible(size))
+}

@@ -1,0 +1,100 @@
+//! The question without the railway: ways, and how far apart trains must enter on each two of them.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::traffic::Seconds;
+use crate::traffic::hold::Hold;
+use crate::traffic::packing::{self, Quota, Score};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Train {
+    pub entry: Seconds,
+    pub way: usize,
+}
+
+pub struct Way<'a> {
+    pub flow: usize,
+    /// For a train that enters at 0, sorted.
+    pub holds: &'a [Hold],
+}
+
+pub struct Instance<'a> {
+    /// Those of one flow follow each other, its usual one first.
+    pub ways: Vec<Way<'a>>,
+    pub quotas: Vec<Quota>,
+    /// Trains enter from 0 up to, but not at, this.
+    pub period: Seconds,
+    barred: Vec<Vec<Vec<RangeInclusive<Seconds>>>>,
+}
+
+/// How long after the first train the second cannot enter, in rising order.
+fn barred(first: &[Hold], second: &[Hold]) -> Vec<RangeInclusive<Seconds>> {
+    let mut ranges = Vec::new();
+    for own in first.iter().filter(|hold| hold.from < hold.to) {
+        let same = second[second.partition_point(|hold| hold.resource < own.resource)..]
+            .iter()
+            .take_while(|hold| hold.resource == own.resource);
+        let excluded = same.filter(|hold| hold.from < hold.to && hold.manner.excludes(own.manner));
+        ranges.extend(excluded.map(|hold| own.from - hold.to + 1..=own.to - hold.from - 1));
+    }
+    ranges.sort_by_key(|range| *range.start());
+    ranges.dedup_by(|next, kept| {
+        let joins = *next.start() <= kept.end() + 1;
+        if joins {
+            *kept = *kept.start()..=*kept.end().max(next.end());
+        }
+        joins
+    });
+    ranges
+}
+
+impl<'a> Instance<'a> {
+    pub fn new(ways: Vec<Way<'a>>, quotas: Vec<Quota>, period: Seconds) -> Self {
+        let barred =
+            ways.iter().map(|first| ways.iter().map(|second| barred(first.holds, second.holds)).collect()).collect();
+        Self { ways, quotas, period, barred }
+    }
+
+    pub fn barred(&self, first: usize, second: usize) -> &[RangeInclusive<Seconds>] {
+        &self.barred[first][second]
+    }
+
+    pub fn clash(&self, a: Train, b: Train) -> bool {
+        self.barred(a.way, b.way).iter().any(|range| range.contains(&(b.entry - a.entry)))
+    }
+
+    /// The least difference of entries, from `least` up, at which `second` can follow `first`.
+    pub fn gap(&self, first: usize, second: usize, least: Seconds) -> Seconds {
+        self.barred(first, second).iter().find(|range| range.contains(&least)).map_or(least, |range| range.end() + 1)
+    }
+
+    pub fn ways_of(&self, flow: usize) -> Range<usize> {
+        self.ways.partition_point(|way| way.flow < flow)..self.ways.partition_point(|way| way.flow <= flow)
+    }
+
+    pub fn counts(&self, trains: &[Train]) -> Vec<usize> {
+        let mut counts = vec![0; self.quotas.len()];
+        trains.iter().for_each(|train| counts[self.ways[train.way].flow] += 1);
+        counts
+    }
+
+    pub fn score(&self, trains: &[Train]) -> Score {
+        packing::score(&self.counts(trains), &self.quotas)
+    }
+
+    /// In order of entry, and without the last trains of a flow that crowds out another's share.
+    pub fn trimmed(&self, mut trains: Vec<Train>) -> Vec<Train> {
+        let mut room = packing::kept(&self.counts(&trains), &self.quotas);
+        trains.sort_unstable();
+        trains.retain(|train| {
+            let room = &mut room[self.ways[train.way].flow];
+            std::mem::replace(room, room.saturating_sub(1)) > 0
+        });
+        trains
+    }
+
+    /// The first of the best.
+    pub fn best(&self, timetables: impl IntoIterator<Item = Vec<Train>>) -> Vec<Train> {
+        timetables.into_iter().min_by_key(|trains| std::cmp::Reverse(self.score(trains))).unwrap_or_default()
+    }
+}

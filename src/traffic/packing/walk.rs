@@ -1,0 +1,183 @@
+//! One tabu walk among packings: add a column where one fits, else swap one for another, else force one in.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use fastrand::Rng;
+
+use super::aim::Aim;
+use super::bits::{self, End};
+use super::state::State;
+use super::style::Style;
+use super::{Packing, Problem, Score, has_passed, score};
+
+/// Between legs a walk looks at the clock, and chooses its aim and the end toward which it closes up.
+const MOVES_PER_LEG: u64 = 1000;
+/// Minimums may be out of reach, so while one is unmet a walk works in turn on them and on size.
+const LEGS_PER_TURN: u64 = 8;
+/// The most columns that are barred at once from coming back.
+const LONGEST_TABU: u32 = 10;
+/// Swaps that the quotas refuse before the walk gives up and forces a column in.
+const SWAP_TRIES: usize = 8;
+/// One kick in this many takes any column at all, which keeps every packing within reach.
+const KICKS_PER_WILD_KICK: u32 = 8;
+
+pub struct Walk<'a> {
+    problem: &'a Problem,
+    style: Style,
+    state: State<'a>,
+    rng: Rng,
+    best: Packing,
+    aim: Aim,
+    end: Option<End>,
+    legs: u64,
+    is_tabu: Vec<u64>,
+    tabu: VecDeque<u32>,
+    evictions: u64,
+    evicted_at: Vec<u64>,
+}
+
+impl<'a> Walk<'a> {
+    /// Walks with successive numbers take opposite turns.
+    pub fn new(problem: &'a Problem, style: Style, start: &Packing, number: u64, rng: Rng) -> Self {
+        let mut state = State::new(problem);
+        state.replace(&start.columns);
+        Self {
+            problem,
+            style,
+            state,
+            rng,
+            best: start.clone(),
+            aim: Aim::default(),
+            end: None,
+            legs: number * LEGS_PER_TURN,
+            is_tabu: bits::empty(problem.columns()),
+            tabu: VecDeque::new(),
+            evictions: 0,
+            evicted_at: vec![0; problem.columns()],
+        }
+    }
+
+    pub fn best(&self) -> &Packing {
+        &self.best
+    }
+
+    /// Tries to beat `best`. The first leg ignores the deadline, so that there is always something to show.
+    pub fn run(&mut self, best: &Packing, moves: u64, enough: Score, deadline: Option<Instant>) {
+        if best.score > self.best.score {
+            self.best = best.clone();
+        }
+        for done in 0..moves {
+            if done % MOVES_PER_LEG == 0 {
+                if done > 0 && has_passed(deadline) {
+                    return;
+                }
+                self.begin_leg();
+            }
+            self.step();
+            if self.state.chosen().len() >= self.aim.size {
+                self.best = self.problem.packing(self.state.chosen());
+                if self.best.score >= enough {
+                    return;
+                }
+                self.take_aim();
+            }
+        }
+    }
+
+    fn begin_leg(&mut self) {
+        if score(self.state.counts(), &self.problem.quotas) >= self.best.score {
+            self.best = self.problem.packing(self.state.chosen());
+        }
+        self.take_aim();
+        if self.aim.size.saturating_sub(self.state.chosen().len()) >= self.style.leash {
+            self.state.replace(&self.best.columns);
+            self.take_aim();
+        }
+        self.end = self.style.justifies.then(|| if self.rng.bool() { End::First } else { End::Last });
+        self.legs += 1;
+    }
+
+    fn take_aim(&mut self) {
+        let (problem, best) = (self.problem, self.best.score);
+        // The same shortfall may fall on other groups than in the best packing, and leave more room that way.
+        let as_near = score(self.state.counts(), &problem.quotas).shortfall == best.shortfall;
+        let counts = if as_near { self.state.counts().to_vec() } else { problem.counts(&self.best.columns) };
+        let for_size = best.shortfall == 0 || (self.legs / LEGS_PER_TURN).is_multiple_of(2);
+        let larger = if for_size { Aim::larger(problem, best, &counts) } else { None };
+        self.aim = larger.unwrap_or_else(|| Aim::less_shortfall(problem, best));
+        self.evict_unplaced();
+    }
+
+    fn step(&mut self) {
+        let tenure = self.rng.u32(1..=LONGEST_TABU) as usize;
+        for column in self.tabu.drain(..self.tabu.len().saturating_sub(tenure)) {
+            bits::clear(&mut self.is_tabu, column);
+        }
+        let column = self.next_column();
+        while let Some(blocker) = self.state.blocker(column) {
+            self.evict(blocker);
+        }
+        self.state.insert(column);
+        self.evict_unplaced();
+    }
+
+    fn next_column(&mut self) -> u32 {
+        let free = self.pick(|state, end, word| bits::run_ends(state.free(), word, end));
+        if let Some(column) = free.filter(|&column| self.has_place(column, None)) {
+            return column;
+        }
+        let swap = if self.rng.u32(..self.style.moves_per_kick) == 0 { None } else { self.swap() };
+        swap.or(free).unwrap_or_else(|| self.kick())
+    }
+
+    fn swap(&mut self) -> Option<u32> {
+        for _ in 0..SWAP_TRIES {
+            let mut oldest = self.pick(State::swappable)?;
+            for _ in 1..self.style.swaps_drawn {
+                let other = self.pick(State::swappable)?;
+                oldest = std::cmp::min_by_key(oldest, other, |&column| self.evicted_at[column as usize]);
+            }
+            if self.has_place(oldest, self.state.blocker(oldest)) {
+                return Some(oldest);
+            }
+        }
+        None
+    }
+
+    fn kick(&mut self) -> u32 {
+        let wild = self.rng.u32(..KICKS_PER_WILD_KICK) == 0;
+        let mild = if wild { None } else { self.pick(|state, _, word| state.blocked_twice(word)) };
+        mild.unwrap_or_else(|| self.rng.u32(..self.problem.columns() as u32))
+    }
+
+    /// One of the candidates, given word by word, that is not tabu.
+    fn pick(&mut self, candidates: impl Fn(&State<'a>, Option<End>, usize) -> u64) -> Option<u32> {
+        let allowed = |word| candidates(&self.state, self.end, word) & !self.is_tabu[word];
+        bits::pick(self.is_tabu.len(), &mut self.rng, allowed)
+    }
+
+    fn has_place(&self, column: u32, leaving: Option<u32>) -> bool {
+        let leaving = leaving.map(|leaving| self.problem.group(leaving));
+        self.aim.has_place(self.state.counts(), self.problem.group(column), leaving)
+    }
+
+    /// Drops columns at random from the groups that have more than the aim has places for.
+    fn evict_unplaced(&mut self) {
+        while !self.aim.holds(self.state.counts()) {
+            let chosen = self.state.chosen();
+            let column = chosen[self.rng.u32(..chosen.len() as u32) as usize];
+            if self.aim.overflows(self.state.counts(), self.problem.group(column)) {
+                self.evict(column);
+            }
+        }
+    }
+
+    fn evict(&mut self, column: u32) {
+        self.state.remove(column);
+        bits::set(&mut self.is_tabu, column);
+        self.tabu.push_back(column);
+        self.evictions += 1;
+        self.evicted_at[column as usize] = self.evictions;
+    }
+}
