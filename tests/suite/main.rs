@@ -1,6 +1,7 @@
 //! lockplan, tested through its public interface. One program, so that it is linked once.
 
 mod bad_input;
+mod capacity;
 mod changes;
 mod check;
 mod command;
@@ -20,6 +21,7 @@ mod overlaps;
 mod p_hausen;
 mod packs;
 mod page;
+mod paths;
 mod properties;
 mod railml;
 mod railml_convert;

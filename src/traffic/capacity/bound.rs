@@ -28,10 +28,35 @@ fn queues(instance: &Instance) -> Vec<Queue> {
     }
     // Of the sections of the same ways, the one that they reach most alike bounds best.
     let mut queues: Vec<Queue> = by_section.into_values().collect();
+    let wider: Vec<Queue> = queues
+        .iter()
+        .flat_map(|queue| [false, true].map(|backward| widened(instance, queue.clone(), backward)))
+        .collect();
+    queues.extend(wider);
     queues.sort_by_key(|queue| (std::cmp::Reverse(queue.len()), spread(queue)));
     let mut seen = BTreeSet::new();
     queues.retain(|queue| seen.insert(queue.iter().map(|entry| entry.0).collect::<Vec<_>>()));
     queues
+}
+
+/// With further ways that clash with all of its own somewhere, each timed to the middle of those clashes.
+fn widened(instance: &Instance, mut queue: Queue, backward: bool) -> Queue {
+    let count = instance.ways.len();
+    for way in (0..count).map(|way| if backward { count - 1 - way } else { way }) {
+        let middle = |&(own, time): &(usize, Seconds)| {
+            let widest = instance
+                .barred(own, way)
+                .iter()
+                .filter(|_| own != way)
+                .max_by_key(|range| range.end() - range.start())?;
+            Some(time - (widest.start() + widest.end()) / 2)
+        };
+        if let Some(sum) = queue.iter().map(middle).sum::<Option<Seconds>>() {
+            queue.push((way, sum / queue.len() as Seconds));
+        }
+    }
+    queue.sort_unstable();
+    queue
 }
 
 fn spread(queue: &Queue) -> Seconds {
@@ -39,17 +64,26 @@ fn spread(queue: &Queue) -> Seconds {
     times().max().unwrap_or(0) - times().min().unwrap_or(0)
 }
 
-fn add_queue(problem: &mut Problem, instance: &Instance, queue: &Queue, trains: &[Variable], is_ordered: bool) {
+fn add_queue(
+    problem: &mut Problem,
+    instance: &Instance,
+    queue: &Queue,
+    trains: &[Variable],
+    runs: &[Variable],
+    is_ordered: bool,
+) {
     let headway = |a: (usize, Seconds), b: (usize, Seconds)| f64::from(instance.gap(a.0, b.0, a.1 - b.1) + b.1 - a.1);
     let least: Vec<f64> =
         queue.iter().map(|&a| queue.iter().map(|&b| headway(a, b)).fold(f64::INFINITY, f64::min)).collect();
     let (room, shortest) =
         (f64::from(instance.period - 1 + spread(queue)), least.iter().copied().fold(f64::INFINITY, f64::min));
-    problem.add_constraint(
-        queue.iter().map(|entry| (trains[entry.0], 1.0)),
-        ComparisonOp::Le,
-        (room / shortest).floor() + 1.0,
-    );
+    if shortest > 0.0 {
+        problem.add_constraint(
+            queue.iter().map(|entry| (trains[entry.0], 1.0)),
+            ComparisonOp::Le,
+            (room / shortest).floor() + 1.0,
+        );
+    }
     if !is_ordered {
         let longest = least.iter().copied().fold(0.0, f64::max);
         problem.add_constraint(
@@ -77,6 +111,21 @@ fn add_queue(problem: &mut Problem, instance: &Instance, queue: &Queue, trains: 
         time.extend(queue.iter().zip(&follows[index]).map(|(&next, &count)| (count, headway(own, next))));
         time.extend([(first[index], f64::from(own.1)), (last[index], -f64::from(own.1))]);
     }
+    // A flow that runs at all comes first or follows another.
+    for (flow, &runs) in runs.iter().enumerate() {
+        let (own, others): (Vec<usize>, Vec<usize>) =
+            (0..queue.len()).partition(|&index| instance.ways[queue[index].0].flow == flow);
+        let entering = own
+            .iter()
+            .flat_map(|&to| others.iter().map(|&from| &follows[from]).chain([&first]).map(move |row| row[to]));
+        let elsewhere =
+            instance.ways_of(flow).filter(|&way| queue.iter().all(|entry| entry.0 != way)).map(|way| trains[way]);
+        problem.add_constraint(
+            entering.chain(elsewhere).map(|part| (part, 1.0)).chain([(runs, -1.0)]),
+            ComparisonOp::Ge,
+            0.0,
+        );
+    }
     problem.add_constraint(first.iter().map(|&part| (part, 1.0)), ComparisonOp::Le, 1.0);
     problem.add_constraint(time, ComparisonOp::Le, f64::from(instance.period - 1));
 }
@@ -87,8 +136,9 @@ pub fn upper_bound(instance: &Instance, minimums: bool) -> usize {
     let alone = |way: usize| (instance.period - 1) / instance.gap(way, way, 1) + 1;
     let trains: Vec<Variable> =
         (0..instance.ways.len()).map(|way| problem.add_var(1.0, (0.0, f64::from(alone(way))))).collect();
+    let runs: Vec<Variable> = instance.quotas.iter().map(|_| problem.add_var(0.0, (0.0, 1.0))).collect();
     for (index, queue) in queues(instance).iter().enumerate() {
-        add_queue(&mut problem, instance, queue, &trains, index < MOST_QUEUES && queue.len() <= MOST_ORDERED);
+        add_queue(&mut problem, instance, queue, &trains, &runs, index < MOST_QUEUES && queue.len() <= MOST_ORDERED);
     }
     // A failure of the solver proves nothing, and so excludes no size.
     let is_possible = |size: usize| {
@@ -96,6 +146,7 @@ pub fn upper_bound(instance: &Instance, minimums: bool) -> usize {
         for (flow, quota) in instance.quotas.iter().enumerate() {
             let owed = quota.part_of(size).max(if minimums { quota.minimum } else { 0 });
             problem.add_constraint(instance.ways_of(flow).map(|way| (trains[way], 1.0)), ComparisonOp::Ge, owed as f64);
+            problem.add_constraint([(runs[flow], 1.0)], ComparisonOp::Ge, owed.min(1) as f64);
         }
         problem.add_constraint(trains.iter().map(|&count| (count, 1.0)), ComparisonOp::Ge, size as f64);
         !matches!(problem.solve(), Err(microlp::Error::Infeasible))

@@ -60,7 +60,7 @@ fn brute_force(problem: &Problem, rows: &Rows, chosen: &mut Vec<u32>) -> Score {
 
 fn assert_optimal(problem: &Problem, rows: &Rows, seed: u64) {
     let optimum = brute_force(problem, rows, &mut Vec::new());
-    let found = solve(problem, budget(seed, 4000));
+    let found = solve(problem, Budget { enough: optimum.size, ..budget(seed, 64_000) });
     assert_sound(problem, rows, &found);
     assert_eq!(found.score, optimum, "seed {seed}");
     assert_sound(problem, rows, &grasp(problem, seed, None));

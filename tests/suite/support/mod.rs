@@ -4,6 +4,7 @@ pub mod generated;
 pub mod office;
 pub mod plan;
 pub mod run;
+pub mod terminus;
 
 pub use plan::{EAST, Plan, WEST};
 pub use run::{Folder, Table};
