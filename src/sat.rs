@@ -71,6 +71,11 @@ impl Solver {
         (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
     }
 
+    /// Whether the last answer of no rested on this assumption.
+    pub fn was_needed(&self, assumed: Lit) -> bool {
+        self.inner.unsat_core_contains_var(assumed.var())
+    }
+
     /// In the solution found last.
     pub fn value(&self, literal: Lit) -> bool {
         self.inner.value_lit(literal) == lbool::TRUE

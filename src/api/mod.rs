@@ -3,4 +3,5 @@
 pub mod answer;
 pub mod capacity;
 pub mod districts;
+pub mod interlocking;
 pub mod paths;

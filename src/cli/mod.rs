@@ -7,10 +7,13 @@ mod diff;
 mod districts;
 mod init;
 mod inspect;
+mod logic;
 mod output;
 mod paths;
 mod progress;
+mod prove;
 mod rules;
+mod simulate;
 mod span;
 mod table;
 mod watch;
@@ -42,6 +45,9 @@ enum Command {
     Paths(paths::Paths),
     Districts(districts::Districts),
     Capacity(capacity::Capacity),
+    Simulate(simulate::Simulate),
+    Prove(prove::Prove),
+    Logic(logic::Logic),
     Rules(rules::PrintRules),
 }
 
@@ -102,6 +108,9 @@ pub fn run() -> ExitCode {
         Command::Paths(command) => command.run(),
         Command::Districts(command) => command.run(),
         Command::Capacity(command) => command.run(),
+        Command::Simulate(command) => command.run(),
+        Command::Prove(command) => command.run(),
+        Command::Logic(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

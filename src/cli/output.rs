@@ -10,7 +10,7 @@ use lockplan::{Answer, Finding, Format, Severity};
 
 use super::Outcome;
 
-const FORMATS: [(&str, Format); 12] = [
+const FORMATS: [(&str, Format); 17] = [
     ("xlsx", Format::Xlsx),
     ("csv", Format::Csv),
     ("json", Format::Json),
@@ -21,6 +21,11 @@ const FORMATS: [(&str, Format); 12] = [
     ("htm", Format::Html),
     ("railml", Format::Railml),
     ("xml", Format::Railml),
+    ("st", Format::StructuredText),
+    ("xml", Format::PlcOpen),
+    ("plcopen", Format::PlcOpen),
+    ("aig", Format::Aiger),
+    ("aiger", Format::Aiger),
     ("text", Format::Text),
     ("txt", Format::Text),
 ];
@@ -43,8 +48,9 @@ pub enum Target {
     File(PathBuf),
 }
 
-fn format_named(name: &str) -> Option<Format> {
-    FORMATS.iter().find(|(word, _)| word.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+/// `xml` has two.
+fn formats_named(name: &str) -> Vec<Format> {
+    FORMATS.iter().filter(|(word, _)| word.eq_ignore_ascii_case(name)).map(|entry| entry.1).collect()
 }
 
 impl Output {
@@ -55,7 +61,7 @@ impl Output {
 
     /// With `file` in place of a missing `-o`, where the format asked for is a workbook.
     pub fn or_for_workbook(self, file: PathBuf) -> Self {
-        let is_workbook = self.format.as_deref().and_then(format_named) == Some(Format::Xlsx);
+        let is_workbook = self.format.as_deref().is_some_and(|name| formats_named(name) == [Format::Xlsx]);
         self.or(is_workbook.then_some(file))
     }
 
@@ -93,13 +99,13 @@ impl Output {
                 "the output file has no extension to tell its format\n  help: end its name with one of {}, or give --format",
                 words.join(", ")
             ),
-            Some(name) => format_named(name).filter(|format| offered.contains(format)).ok_or_else(|| {
+            Some(name) => formats_named(name).into_iter().find(|format| offered.contains(format)).ok_or_else(|| {
                 anyhow!("this command does not write `{name}`\n  help: use one of: {}", words.join(", "))
             })?,
         };
-        if let Some(extension) =
-            extension.filter(|extension| format_named(extension).is_some_and(|named| named != format))
-        {
+        if let Some(extension) = extension.filter(|extension| {
+            Some(formats_named(extension)).is_some_and(|named| !named.is_empty() && !named.contains(&format))
+        }) {
             bail!(
                 "--format and the extension .{extension} of the output file disagree\n  help: leave out --format, or rename the file"
             );

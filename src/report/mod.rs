@@ -9,6 +9,7 @@ mod dxf;
 mod json;
 mod layout_json;
 mod listing;
+pub(crate) mod logic;
 mod overlay;
 mod page;
 mod picture;
@@ -53,6 +54,12 @@ pub enum Format {
     Html,
     /// railML 3.
     Railml,
+    /// IEC 61131-3 Structured Text.
+    StructuredText,
+    /// Ladder diagrams in PLCopen XML.
+    PlcOpen,
+    /// A model for a model checker, as binary AIGER.
+    Aiger,
 }
 
 /// Everything that a table's documents are made from.

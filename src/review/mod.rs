@@ -4,7 +4,7 @@
 //! only the layout, the pack, the clearance points and the kinds of the signals.
 
 pub mod diff;
-mod expected;
+pub mod expected;
 pub mod judge;
 pub mod own;
 pub mod written;

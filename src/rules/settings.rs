@@ -124,6 +124,26 @@ settings! {
         release: NotNegative,
         diverging_from_signal: bool,
         shunt_speed: Positive,
+        points: NotNegative,
+    }
+    interlocking: InterlockingRules {
+        scan: (),
+        sequence_each: (),
+        overlap_alone: (),
+        over_overlap: (),
+        overlap_demand: (),
+        blocked: (),
+        blocked_flank: (),
+        signal_order: (),
+        dark_end: (),
+        dark_passed: (),
+        dark_overlap: (),
+        flank_watch: (),
+        active_release: (),
+        from_start: (),
+        destination: (),
+        overlap_release: (),
+        cautious: Positive,
     }
 }
 

@@ -9,7 +9,7 @@ use crate::layout::{EndKind, Kmh, Layout, NodeId};
 use crate::rules::settings::{AspectRules, Class, Settings};
 
 /// What a main signal shows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shown {
     /// Its place in the pack's list.
     pub aspect: usize,

@@ -219,7 +219,7 @@ impl Table {
             "aspects.open_line" => {
                 self.routes.iter().any(|route| layout.nodes[route.end].end() == Some(crate::layout::EndKind::OpenLine))
             }
-            key => !key.starts_with("timing."),
+            key => !key.starts_with("timing.") && !key.starts_with("interlocking."),
         };
         rules.traces().into_iter().filter(used).collect()
     }

@@ -5,6 +5,8 @@ pub mod capacity;
 pub mod districts;
 mod heat_map;
 pub mod paths;
+pub mod proof;
+pub mod simulation;
 
 use std::io::Write;
 
@@ -38,7 +40,7 @@ impl Head<'_> {
     }
 
     /// Its first line is the result's headline.
-    fn listing(&self, subject: &str, result: &dyn Shown, more: impl IntoIterator<Item = String>) -> Listing {
+    pub fn listing(&self, subject: &str, result: &dyn Shown, more: impl IntoIterator<Item = String>) -> Listing {
         let pack = self.rules.map(|rules| format!("Rule pack: {}", rules.description()));
         Listing::new(
             format!("{}: {subject}", self.station.name),
@@ -64,7 +66,7 @@ pub trait Shown {
     }
 }
 
-fn whole(result: &(impl Shown + ?Sized), head: &Head, format: Format) -> Result<Vec<u8>, Error> {
+pub fn whole(result: &(impl Shown + ?Sized), head: &Head, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Json => {
             let mut document = head.document();
@@ -91,7 +93,7 @@ pub fn put(out: &mut dyn Write, bytes: &[u8]) -> Result<(), Error> {
 }
 
 /// The pack's assumed values among those with these beginnings of keys.
-fn assumed<'a>(rules: &'a Settings, keys: &[&str]) -> Vec<&'a Trace> {
+pub fn assumed<'a>(rules: &'a Settings, keys: &[&str]) -> Vec<&'a Trace> {
     rules
         .traces()
         .into_iter()
@@ -99,7 +101,7 @@ fn assumed<'a>(rules: &'a Settings, keys: &[&str]) -> Vec<&'a Trace> {
         .collect()
 }
 
-fn assumed_line(assumed: &[&Trace]) -> Option<String> {
+pub fn assumed_line(assumed: &[&Trace]) -> Option<String> {
     let values: Vec<String> =
         assumed.iter().filter_map(|trace| Some(format!("{} = {}", trace.key, trace.value.as_ref()?))).collect();
     (!values.is_empty()).then(|| format!("Assumed, with no source: {}.", values.join(", ")))

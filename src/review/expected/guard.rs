@@ -16,8 +16,10 @@ pub struct Guard {
     pub space: BTreeSet<SectionId>,
     /// Each fouling section, with the lie that makes it harmless.
     pub fouling: BTreeSet<(SectionId, Option<Setting>)>,
-    /// How many open ends are reached.
-    open: usize,
+    /// Each junction with each open end that it cannot be protected from.
+    pub open: Vec<(NodeId, NodeId)>,
+    /// The junctions at which the designer does without.
+    pub waived: Vec<NodeId>,
 }
 
 /// The lie that each group of coupled points is bound to.
@@ -93,7 +95,7 @@ impl Ground<'_> {
             if node.end().is_some() || node.junction().is_some() || matches!(node.kind, NodeKind::Joint { .. }) {
                 guard.space.extend(within.take());
             }
-            guard.open += usize::from(node.end().is_some_and(|end| end != EndKind::Buffer));
+            guard.open.extend(node.end().filter(|&end| end != EndKind::Buffer).map(|_| (junction, port.node)));
             front.extend(layout.onward(step).map(|turn| (turn.step, within)));
         }
         guard
@@ -114,7 +116,8 @@ impl Ground<'_> {
             all.derailers.extend(own.derailers);
             all.signals.extend(own.signals);
             all.space.extend(own.space.into_iter().filter(is_foreign));
-            all.open += own.open;
+            all.open.extend(own.open);
+            all.waived.extend((is_wanted && !needs).then_some(*junction));
         }
         all
     }
@@ -173,7 +176,7 @@ impl Site<'_> {
                 .filter(|lie| lie.lie == Lie::Reverse && own.iter().all(|own| own.points != lie.points));
             let more: Bound =
                 left.map(|lie| (self.layout.state_of(lie.points), Lie::Normal)).chain(yielded.clone()).collect();
-            let open = |guards: &[Guard]| guards.iter().map(|guard| guard.open).sum::<usize>();
+            let open = |guards: &[Guard]| guards.iter().map(|guard| guard.open.len()).sum::<usize>();
             match Some(&more).filter(|more| more.len() > yielded.len()).map(guards) {
                 Some(other) if open(&other) <= open(&best) => (best, yielded) = (other, more),
                 _ => break,

@@ -87,7 +87,7 @@ impl Judge<'_> {
         }
     }
 
-    fn routes_in(&self, entry: &Entry, field: Field, known: &Vocabulary) -> Vec<Said> {
+    pub fn routes_in(&self, entry: &Entry, field: Field, known: &Vocabulary) -> Vec<Said> {
         let named = &self.written.sheets[entry.sheet].named;
         let mut said = Vec::new();
         for cell in entry.cells.iter().filter(|cell| cell.field == field) {

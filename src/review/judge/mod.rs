@@ -7,10 +7,12 @@ mod conflicts;
 mod identify;
 mod locks;
 mod overlaps;
+pub mod stated;
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
+use self::stated::Stated;
 use super::expected::{Plan, Site};
 use super::written::terms::{Names, Vocabulary};
 use super::written::{Entry, Written};
@@ -18,6 +20,7 @@ use crate::finding::{Finding, Severity};
 use crate::layout::{Layout, NodeId, PointsId};
 use crate::project::Project;
 use crate::rules::Rules;
+use crate::table::Table;
 use crate::table::fouling::Clearances;
 
 /// A finding with its sheet, row and column in the written table's grid.
@@ -50,14 +53,39 @@ struct Judge<'a> {
     faults: RefCell<Vec<Fault>>,
 }
 
+/// The table to run in place of `own`. Rows and names that mean nothing on the layout are errors.
+pub fn stated(
+    layout: &Layout,
+    rules: &Rules,
+    project: &Project,
+    names: &Names,
+    written: &Written,
+    own: &Table,
+) -> Stated {
+    let judge = Judge::new(layout, rules, project, names, written);
+    let (mut routes, unplaced) = judge.identify();
+    let is_placed = judge.faults.borrow().len();
+    routes.iter_mut().for_each(|route| judge.complete(route));
+    routes.iter().for_each(|route| judge.locks(route));
+    judge.conflicts(&routes, &unplaced, &judge.absent(&routes).0);
+    let mut stated = judge.stated(&routes, own);
+    let faults = judge.faults.borrow();
+    let is_fatal = |(index, fault): &(usize, &Fault)| {
+        fault.finding.code == "name-unknown" || (*index < is_placed && fault.finding.code != "route-repeated")
+    };
+    stated.errors.extend(
+        faults
+            .iter()
+            .enumerate()
+            .filter(is_fatal)
+            .map(|(_, fault)| Finding { severity: Severity::Error, ..fault.finding.clone() }),
+    );
+    stated
+}
+
 /// Faults in the order of the table, then the routes that it lacks.
 pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &Written) -> Vec<Fault> {
-    let site = Site { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
-    let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
-    let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
-    let mut judge =
-        Judge { site, rules, names, written, machines, signals, signed: HashSet::new(), faults: RefCell::default() };
-    judge.signed = judge.signed_columns();
+    let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
     let (absent, is_complete) = judge.absent(&routes);
     routes.iter_mut().for_each(|route| judge.complete(route));
@@ -71,7 +99,25 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
     faults
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    fn new(layout: &'a Layout, rules: &'a Rules, project: &'a Project, names: &'a Names, written: &'a Written) -> Self {
+        let site =
+            Site { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
+        let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
+        let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
+        let judge = Judge {
+            site,
+            rules,
+            names,
+            written,
+            machines,
+            signals,
+            signed: HashSet::new(),
+            faults: RefCell::default(),
+        };
+        Judge { signed: judge.signed_columns(), ..judge }
+    }
+
     /// An unsafe fault is an error, and one that only restricts is a warning.
     fn report(&self, entry: &Entry, column: usize, is_unsafe: bool, code: &str, message: String, hint: String) {
         let (severity, verdict) =

@@ -1,0 +1,103 @@
+//! The table's conflicts as locking. A listed route bars this one until it has released the last thing that
+//! the two visibly contest, or wholly if they contest nothing. What the table does not list bars nothing.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Writer, about};
+use crate::interlocking::need::Need;
+use crate::interlocking::program::{About, Term};
+use crate::interlocking::row::Lock;
+use crate::interlocking::wire::{Pick, Wire};
+use crate::table::RouteId;
+use crate::table::conflicts::{Claim, Ground, continues_along};
+
+/// The claims that some locks cannot stand with.
+struct Wants(HashMap<Claim, Ground>);
+
+impl Wants {
+    fn of(locks: &[Lock]) -> Self {
+        Self(locks.iter().flat_map(|lock| lock.claim.opposites()).collect())
+    }
+
+    /// The last part in which `locks` stand against them, and the first ground.
+    fn clash(&self, locks: &[Lock], may_share: bool) -> Option<(usize, Ground)> {
+        let clashes = locks.iter().filter_map(|lock| Some((lock.part, *self.0.get(&lock.claim)?)));
+        let clashes = clashes.filter(|clash| !(may_share && matches!(clash.1, Ground::Section | Ground::FlankSpace)));
+        clashes.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)))
+    }
+}
+
+impl Writer<'_> {
+    /// The locks that bar a route itself, or with `pick.overlap` that overlap.
+    pub(super) fn bars(&self, pick: Pick) -> BTreeMap<Wire, Need> {
+        let (rows, routes) = (&self.works.rows, &self.works.table.routes);
+        let (row, route) = (&rows[pick.route], &routes[pick.route]);
+        let overlap = pick.overlap.map(|index| &route.overlaps[index]);
+        let wants = Wants::of(pick.overlap.map_or(&row.locks, |index| &row.overlaps[index]));
+        let may_share = overlap.is_some() && self.works.rules.overlap.shared.value;
+        let need = |ground: Ground, of_overlap: bool| match (ground, overlap.is_some()) {
+            (Ground::State, true) => Need::OverlapDemand,
+            (_, true) => Need::OverlapSettable,
+            _ if of_overlap => Need::OverOverlap,
+            (Ground::Section, _) => Need::Conflict,
+            (Ground::State, _) => Need::Demand,
+            (Ground::Signal, _) => Need::Opposing,
+            (Ground::FlankSpace, _) => Need::Space,
+            (Ground::Opposing, _) => Need::Line,
+        };
+        let mut bars = BTreeMap::new();
+        let own = overlap.map_or(&route.conflicts, |own| &own.conflicts);
+        // An overlap's list leaves out the routes that its route's has.
+        let inherited = route.conflicts.iter().filter(|_| overlap.is_some());
+        for (other, is_own) in
+            own.iter().map(|conflict| (conflict.route, true)).chain(inherited.map(|conflict| (conflict.route, false)))
+        {
+            let before = bars.len();
+            bars.extend(
+                wants
+                    .clash(&rows[other].locks, false)
+                    .map(|(part, ground)| (Wire::Locked(other, part), need(ground, false))),
+            );
+            for (index, locks) in rows[other].overlaps.iter().enumerate() {
+                bars.extend(
+                    wants
+                        .clash(locks, may_share)
+                        .map(|(_, ground)| (Wire::OverlapLocked(other, index), need(ground, true))),
+                );
+            }
+            if bars.len() == before && is_own {
+                bars.insert(Wire::Locked(other, rows[other].last()), need(Ground::Opposing, false));
+            }
+        }
+        let listed = overlap.map_or(&route.conflicting_overlaps, |own| &own.conflicting_overlaps);
+        for other in listed {
+            let ground = wants
+                .clash(&rows[other.route].overlaps[other.index], may_share)
+                .map_or(Ground::Section, |clash| clash.1);
+            bars.insert(Wire::OverlapLocked(other.route, other.index), need(ground, true));
+        }
+        if !self.has(Need::Continuation) {
+            for (other, before) in routes.entries() {
+                let along =
+                    (0..before.overlaps.len()).filter(|&index| continues_along(&before.overlaps[index].way, route));
+                bars.extend(along.map(|index| (Wire::OverlapLocked(other, index), Need::OverOverlap)));
+            }
+        }
+        bars
+    }
+
+    pub(super) fn unbarred(&self, bars: &BTreeMap<Wire, Need>) -> Vec<Term> {
+        let subject = |wire: Wire| match wire {
+            Wire::OverlapLocked(other, _) => About::Overlap(other),
+            Wire::Locked(other, _) => About::Locked(other),
+            _ => About::Nothing,
+        };
+        bars.iter().map(|(&wire, &need)| about(need, subject(wire), !self.is(wire))).collect()
+    }
+}
+
+pub(super) fn belongs_to(wire: Wire, pick: Pick) -> bool {
+    let is_route = |route: RouteId| route == pick.route;
+    matches!(wire, Wire::Locked(route, _) if is_route(route))
+        || matches!(wire, Wire::OverlapLocked(route, index) if is_route(route) && Some(index) == pick.overlap)
+}

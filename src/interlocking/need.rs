@@ -1,0 +1,88 @@
+//! The rule behind each term of the logic.
+
+use crate::rules::settings::{Settings, Trace};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Need {
+    /// How the logic is wired, which no railway's rule decides.
+    Wiring,
+    Sequence,
+    SequenceEach,
+    Flank,
+    OverlapChoice,
+    Locking,
+    OverlapAlone,
+    OverOverlap,
+    OverlapSettable,
+    SignalOrder,
+    Conflict,
+    Blocked,
+    BlockedFlank,
+    Continuation,
+    Demand,
+    Occupied,
+    OverlapDemand,
+    Opposing,
+    Passed,
+    DarkEnd,
+    DarkOverlap,
+    DarkPassed,
+    Space,
+    FlankWatch,
+    Line,
+    Crossing,
+    Aspects,
+    Cautious,
+    Approach,
+    ActiveRelease,
+    BySection,
+    FromStart,
+    Destination,
+    OverlapRelease,
+    OverlapDelay,
+    FlankRelease,
+}
+
+impl Need {
+    pub fn rule(self, rules: &Settings) -> &Trace {
+        let own = &rules.interlocking;
+        match self {
+            Self::Wiring => &own.scan.trace,
+            Self::Sequence => &rules.routes.sequences.trace,
+            Self::SequenceEach => &own.sequence_each.trace,
+            Self::Flank => &rules.flank.protection.trace,
+            Self::OverlapChoice => &rules.overlap.selectable.trace,
+            Self::Locking => &rules.routes.points.trace,
+            Self::OverlapAlone => &own.overlap_alone.trace,
+            Self::OverOverlap => &own.over_overlap.trace,
+            Self::OverlapSettable => &rules.conflicts.overlap.trace,
+            Self::SignalOrder => &own.signal_order.trace,
+            Self::Conflict => &rules.conflicts.section.trace,
+            Self::Blocked => &own.blocked.trace,
+            Self::BlockedFlank => &own.blocked_flank.trace,
+            Self::Continuation => &rules.overlap.continuation.trace,
+            Self::Demand => &rules.conflicts.state.trace,
+            Self::Occupied => &rules.routes.sections.trace,
+            Self::OverlapDemand => &own.overlap_demand.trace,
+            Self::Opposing => &rules.conflicts.signal.trace,
+            Self::Passed => &rules.routes.shunt_signals.trace,
+            Self::DarkEnd => &own.dark_end.trace,
+            Self::DarkOverlap => &own.dark_overlap.trace,
+            Self::DarkPassed => &own.dark_passed.trace,
+            Self::Space => &rules.flank.space.trace,
+            Self::FlankWatch => &own.flank_watch.trace,
+            Self::Line => &rules.conflicts.opposing.trace,
+            Self::Crossing => &rules.routes.level_crossings.trace,
+            Self::Aspects => &rules.aspects.sequence.trace,
+            Self::Cautious => &own.cautious.trace,
+            Self::Approach => &rules.routes.approach_locking.trace,
+            Self::ActiveRelease => &own.active_release.trace,
+            Self::BySection => &rules.release.order.trace,
+            Self::FromStart => &own.from_start.trace,
+            Self::Destination => &own.destination.trace,
+            Self::OverlapRelease => &own.overlap_release.trace,
+            Self::OverlapDelay => &rules.overlap.release_delay.trace,
+            Self::FlankRelease => &rules.release.flank.trace,
+        }
+    }
+}

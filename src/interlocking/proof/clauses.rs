@@ -1,0 +1,94 @@
+//! A circuit as clauses, over one step or several. Only what is asked about is written out.
+
+use std::collections::{HashMap, HashSet};
+use std::time::Instant;
+
+use super::circuit::{Bit, Circuit, Node};
+use crate::sat::{Lit, Solver};
+
+pub struct Clauses<'a> {
+    circuit: &'a Circuit,
+    pub solver: Solver,
+    /// By step and node.
+    literals: HashMap<(usize, usize), Lit>,
+    /// For a run from the start, the inputs that may be true. Otherwise the first step has any state.
+    inputs: Option<HashSet<Bit>>,
+}
+
+impl<'a> Clauses<'a> {
+    pub fn from_anywhere(circuit: &'a Circuit, deadline: Option<Instant>) -> Self {
+        Self { circuit, solver: Solver::new(deadline), literals: HashMap::new(), inputs: None }
+    }
+
+    pub fn from_start(circuit: &'a Circuit, inputs: HashSet<Bit>, deadline: Option<Instant>) -> Self {
+        Self { inputs: Some(inputs), ..Self::from_anywhere(circuit, deadline) }
+    }
+
+    fn known(&self, step: usize, bit: Bit) -> Option<Lit> {
+        self.literals.get(&(step, bit.node())).map(|&literal| if bit.is_negated() { !literal } else { literal })
+    }
+
+    pub fn literal(&mut self, bit: Bit) -> Lit {
+        self.at(0, bit)
+    }
+
+    pub fn at(&mut self, step: usize, bit: Bit) -> Lit {
+        let (mut pending, never) = (vec![(step, bit)], self.solver.constant(false));
+        while let Some(&(step, own)) = pending.last() {
+            let waiting = pending.len();
+            let literal = match &self.circuit.nodes[own.node()] {
+                _ if self.known(step, own).is_some() => None,
+                Node::Latch(next) if step > 0 => self.known(step - 1, *next).or_else(|| {
+                    pending.push((step - 1, *next));
+                    None
+                }),
+                Node::Input if self.inputs.as_ref().is_none_or(|open| open.contains(&Bit::at(own.node()))) => {
+                    Some(self.solver.variable())
+                }
+                Node::Latch(_) if self.inputs.is_none() => Some(self.solver.variable()),
+                Node::And(bits) if bits.iter().any(|&part| self.known(step, part) == Some(never)) => Some(never),
+                Node::And(bits) => {
+                    pending.extend(
+                        bits.iter().filter(|&&part| self.known(step, part).is_none()).map(|&part| (step, part)),
+                    );
+                    (pending.len() == waiting)
+                        .then(|| self.gate(bits.iter().filter_map(|&part| self.known(step, part)).collect()))
+                }
+                _ => Some(never),
+            };
+            self.literals.extend(literal.map(|literal| ((step, own.node()), literal)));
+            if pending.len() == waiting {
+                pending.pop();
+            }
+        }
+        self.known(step, bit).unwrap_or(never)
+    }
+
+    fn gate(&mut self, mut parts: Vec<Lit>) -> Lit {
+        let always = self.solver.constant(true);
+        parts.retain(|&part| part != always);
+        if parts.len() < 2 {
+            return parts.pop().unwrap_or(always);
+        }
+        let gate = self.solver.variable();
+        parts.iter().for_each(|&part| self.solver.add([!gate, part]));
+        self.solver.add(parts.into_iter().map(|part| !part).chain([gate]));
+        gate
+    }
+
+    pub fn require(&mut self, bit: Bit) {
+        let literal = self.literal(bit);
+        self.solver.add([literal]);
+    }
+
+    /// `None` past the deadline.
+    pub fn is_possible(&mut self, bit: Bit) -> Option<bool> {
+        let literal = self.literal(bit);
+        self.solver.solve(&[literal])
+    }
+
+    /// In the solution found last; false for what was never written out.
+    pub fn value(&self, step: usize, bit: Bit) -> bool {
+        self.known(step, bit).is_some_and(|literal| self.solver.value(literal))
+    }
+}

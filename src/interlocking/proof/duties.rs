@@ -1,0 +1,62 @@
+//! What the rule pack demands of this layout, worked out by the independent checker and not from any table.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::layout::{Layout, NodeId};
+use crate::project::Project;
+use crate::review::expected::beyond::Beyond;
+use crate::review::expected::course::Course;
+use crate::review::expected::{Plan, Site};
+use crate::rules::settings::{Class, Settings};
+use crate::table::fouling::Clearances;
+
+pub struct Duties {
+    pub clearances: Clearances,
+    /// Each junction with each track end that some route over it cannot be protected from.
+    pub open: HashSet<(NodeId, NodeId)>,
+    pub waived: HashSet<NodeId>,
+    /// The overlaps of which a train needs one behind each signal.
+    pub overlaps: BTreeMap<NodeId, Vec<Beyond>>,
+}
+
+impl Duties {
+    pub fn new(layout: &Layout, rules: &Settings, project: &Project) -> Self {
+        let site = Site { layout, rules, project, clearances: Clearances::new(layout, rules) };
+        let (mut open, mut waived, mut overlaps, mut free) =
+            (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<Beyond>>::new(), Vec::new());
+        let classes = [Class::Main].into_iter().chain(rules.shunt.flank.value.then_some(Class::Shunt));
+        for (class, start) in classes.flat_map(|class| layout.signals().map(move |(start, _)| (class, start))) {
+            for course in
+                site.ways(start, class == Class::Shunt, |_| true).paths.iter().map(|path| Course::over(&site, path))
+            {
+                let has_warning =
+                    site.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
+                for class in [class].into_iter().chain(has_warning.then_some(Class::Warning)) {
+                    let mut plan = Plan {
+                        class,
+                        overlaps: site.overlaps(&course, class),
+                        course: course.clone(),
+                        guard: Default::default(),
+                    };
+                    site.protect(&mut plan, &BTreeMap::new());
+                    for guard in plan.overlaps.iter().map(|own| &own.guard).chain([&plan.guard]) {
+                        open.extend(guard.open.iter().copied());
+                        waived.extend(guard.waived.iter().copied());
+                    }
+                    free.extend(plan.overlaps.is_empty().then(|| course.end(layout)));
+                    let known = overlaps.entry(course.end(layout)).or_default();
+                    for overlap in plan.overlaps {
+                        if known
+                            .iter()
+                            .all(|own| (&own.course.steps, &own.locked) != (&overlap.course.steps, &overlap.locked))
+                        {
+                            known.push(overlap);
+                        }
+                    }
+                }
+            }
+        }
+        free.iter().for_each(|end| _ = overlaps.remove(end));
+        Self { clearances: site.clearances, open, waived, overlaps }
+    }
+}

@@ -1,0 +1,177 @@
+//! Guesses at what always holds. They only help the induction: each is proved before it is relied on.
+
+use std::collections::HashMap;
+
+use super::circuit::{Bit, Circuit};
+use super::hazards::Lookout;
+use super::world::in_running_order;
+use crate::ids::List;
+use crate::interlocking::Interlocking;
+use crate::interlocking::cells::{CellId, Lead};
+use crate::interlocking::program::Var;
+use crate::interlocking::wire::Wire;
+use crate::table::RouteId;
+use crate::table::conflicts::Claim;
+
+#[derive(Clone, Copy)]
+pub struct Lemma {
+    /// Before a step and after it.
+    pub now: Bit,
+    pub next: Bit,
+    /// One about a single route is expected to follow from those about that route alone.
+    pub route: Option<RouteId>,
+}
+
+type Moment<'a> = (&'a Lookout<'a>, &'a List<Var, Option<Bit>>);
+
+struct Guesser<'a> {
+    works: &'a Interlocking<'a>,
+    circuit: &'a mut Circuit,
+    moment: Moment<'a>,
+    guesses: Vec<(Bit, Option<RouteId>)>,
+}
+
+/// In an order in which each is easiest to prove.
+pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) -> Vec<Lemma> {
+    let [now, next] = moments.map(|moment| {
+        let mut guesser = Guesser { works, circuit, moment, guesses: Vec::new() };
+        works.rows.ids().for_each(|route| guesser.route(route));
+        guesser.locks();
+        works.cells.leads.iter().for_each(|lead| guesser.lead(lead));
+        guesser.trains();
+        guesser.guesses
+    });
+    now.into_iter()
+        .zip(next)
+        .map(|((now, route), (next, _))| Lemma { now, next, route })
+        .filter(|lemma| lemma.now != Bit::TRUE)
+        .collect()
+}
+
+impl Guesser<'_> {
+    fn is(&self, wire: Wire) -> Bit {
+        self.works.program.var(wire).and_then(|var| self.moment.1[var]).unwrap_or(Bit::FALSE)
+    }
+
+    fn guess(&mut self, cause: Bit, effects: impl IntoIterator<Item = Bit>) {
+        let effect = self.circuit.all(effects);
+        self.guesses.push((self.circuit.implies(cause, effect), None));
+    }
+
+    fn at_most_one(&mut self, bits: Vec<Bit>) {
+        self.guesses.push((self.circuit.at_most_one(bits), None));
+    }
+
+    /// Parts are released in order, and once its signal has cleared, a part's points lie right until then.
+    fn route(&mut self, route: RouteId) {
+        let (row, world) = (&self.works.rows[route], self.moment.0.world);
+        let mut order: Vec<Bit> = (1..row.parts.len())
+            .map(|part| {
+                self.circuit.implies(self.is(Wire::Locked(route, part - 1)), self.is(Wire::Locked(route, part)))
+            })
+            .collect();
+        order.push(!self.is(Wire::Marked(route)));
+        order.extend((1..row.stages.len()).map(|stage| {
+            self.circuit.implies(self.is(Wire::Clears(route, stage)), !self.is(Wire::Spent(route, stage)))
+        }));
+        let mut lies = Vec::new();
+        for (part, (mover, thrown)) in
+            row.locks.iter().filter_map(|lock| Some((lock.part, lock.mover().filter(|_| !lock.is_flank)?)))
+        {
+            for stage in 0..=row.stage_of(part) {
+                let holds = self.circuit.all([self.is(Wire::Locked(route, part)), self.is(Wire::Used(route, stage))]);
+                lies.extend(
+                    [world.thrown[&mover], self.is(Wire::Thrown(mover))]
+                        .map(|bit| self.circuit.implies(holds, bit.is(thrown))),
+                );
+            }
+        }
+        self.guesses.extend([order, lies].map(|bits| (self.circuit.all(bits), Some(route))));
+    }
+
+    /// No two routes hold one section.
+    fn locks(&mut self) {
+        let mut holders = self.works.layout.sections.map(|_| Vec::new());
+        for (route, lock) in
+            self.works.rows.entries().flat_map(|(route, row)| row.locks.iter().map(move |lock| (route, lock)))
+        {
+            if let Claim::Runs(section) = lock.claim {
+                holders[section].push(self.is(Wire::Locked(route, lock.part)));
+            }
+        }
+        holders.iter().for_each(|bits| self.at_most_one(bits.clone()));
+    }
+
+    /// Whether the rearmost part of a train is in each of `cells`, which follow each other.
+    fn rears(&mut self, cells: &[CellId]) -> Vec<Bit> {
+        let world = self.moment.0.world;
+        cells
+            .iter()
+            .map(|&cell| {
+                self.circuit.all([world.within[cell], if cell == cells[0] { Bit::TRUE } else { !world.spans[cell] }])
+            })
+            .collect()
+    }
+
+    /// A train that is on its way in has the line to itself.
+    fn lead(&mut self, lead: &Lead) {
+        let Lookout { world, reach, cells, .. } = self.moment.0;
+        let outward: Vec<CellId> = lead.cells.iter().filter_map(|&cell| cells.opposite(cell)).collect();
+        let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|own| outward.contains(&own.0)));
+        let in_use =
+            self.circuit.any(routes.map(|(route, row)| self.is(Wire::Locked(route, row.last()))).collect::<Vec<_>>());
+        self.guess(in_use, [self.is(Wire::InUse(lead.end))]);
+        let coming = self.circuit.any(lead.cells[..lead.outer].iter().map(|&cell| world.within[cell]));
+        self.guess(coming, outward.iter().flat_map(|&cell| [!world.within[cell], !reach.ahead[cell]]).chain([!in_use]));
+        let rears = self.rears(&lead.cells);
+        let is_alone = self.circuit.at_most_one(rears);
+        self.guess(coming, [is_alone]);
+    }
+
+    fn trains(&mut self) {
+        let (Lookout { layout, world, reach, cells, .. }, order) = (self.moment.0, in_running_order(&self.works.cells));
+        let mut holders: HashMap<CellId, Vec<Bit>> = HashMap::new();
+        for (route, row) in self.works.rows.entries() {
+            for &(cell, part) in &row.cells {
+                let stage = row.stage_of(part);
+                let locks = (part.saturating_sub(1).max(row.stages[stage].part)..=part)
+                    .map(|own| self.is(Wire::Locked(route, own)));
+                let holds = self.circuit.all(locks.chain([self.is(Wire::Used(route, stage))]).collect::<Vec<_>>());
+                holders.entry(cell).or_default().push(holds);
+            }
+        }
+        let mut claims = layout.sections.map(|_| Vec::new());
+        for &id in &order {
+            let cell = &cells.all[id];
+            claims[cell.section].extend([world.within[id], reach.ahead[id]]);
+            // A train is in one piece, on points that lie for it and are at rest.
+            let from: Vec<Bit> = cell
+                .before
+                .iter()
+                .map(|&(before, way)| self.circuit.all([world.within[before], reach.takes[before][way]]))
+                .collect();
+            let from = self.circuit.any(from);
+            self.guess(world.spans[id], [world.within[id], from]);
+            let movers =
+                cell.ways.iter().flat_map(|way| way.lies.iter().map(|lie| lie.0).chain(way.derailers.iter().copied()));
+            let passable = self.moment.0.passable(self.circuit, id);
+            self.guess(world.within[id], movers.map(|mover| !world.moving[&mover]).chain([passable]));
+            // What lies ahead of it is locked for it, but for the plain track up to a signal.
+            let needs_no_route = (!cells.begins_berth(id) && cells.is_safe_to_stand(id))
+                || cells.leads.iter().any(|lead| lead.cells.contains(&id));
+            if !needs_no_route {
+                let held = self.circuit.any(holders.remove(&id).unwrap_or_default());
+                self.guess(reach.ahead[id], [held]);
+            }
+        }
+        for &id in order.iter().filter(|&&id| cells.begins_berth(id)) {
+            let berth = cells.rest_of_berth(id);
+            let back: Vec<CellId> = berth.iter().rev().filter_map(|&cell| cells.opposite(cell)).collect();
+            if berth.len() > 1 && back.first().is_some_and(|&first| id < first) {
+                let users = [self.rears(&berth), self.rears(&back), vec![reach.ahead[id], reach.ahead[back[0]]]];
+                self.at_most_one(users.concat());
+            }
+        }
+        order.iter().for_each(|&id| self.at_most_one(std::mem::take(&mut claims[cells.all[id].section])));
+    }
+}

@@ -1,0 +1,73 @@
+//! Proves that the logic keeps trains safe for all time, or finds how it does not.
+
+pub mod aiger;
+mod bounded;
+pub mod circuit;
+mod clauses;
+pub mod duties;
+pub mod hazards;
+mod induction;
+mod lemmas;
+pub mod model;
+mod pdr;
+mod replay;
+mod suspects;
+pub mod world;
+
+use std::time::Instant;
+
+use self::circuit::Bit;
+use self::hazards::Hazard;
+use self::model::Model;
+use super::simulation::Simulator;
+use super::simulation::action::Action;
+use crate::table::RouteId;
+
+/// The steps that are searched before the induction, which is enough for hazards that need no train.
+const SHALLOW: usize = 8;
+
+/// The inputs that are true in each step.
+type Run = Vec<Vec<Bit>>;
+
+pub enum Verdict {
+    Proved,
+    /// With the lines of a scenario that the simulator has followed into it.
+    Unsafe(Hazard, Vec<Vec<Action>>),
+    Unknown(&'static str),
+}
+
+/// `blank` is a simulator that watches for hazards and has not run. `suspects` are routes to try first.
+pub fn prove(
+    blank: &Simulator,
+    model: &Model,
+    suspects: &[RouteId],
+    deadline: Option<Instant>,
+    progress: &mut dyn FnMut(f64),
+) -> Verdict {
+    let routes = suspects::with_feeders(blank.works, suspects);
+    let near = |steps: usize| if routes.is_empty() { None } else { bounded::search(model, &routes, steps, deadline) };
+    let mut search = || -> Option<Option<Run>> {
+        if let Some(run) = near(SHALLOW) {
+            return Some(Some(run));
+        }
+        let induction = induction::induce(model, deadline, progress)?;
+        if induction.is_safe {
+            return Some(None);
+        }
+        let longest = routes.iter().map(|&route| blank.works.rows[route].parts.len()).max().unwrap_or(0);
+        near(2 * SHALLOW + 3 * longest).map(Some).or_else(|| pdr::search(model, &induction.lemmas, deadline))
+    };
+    match search() {
+        None => Verdict::Unknown("the time ran out"),
+        Some(None) if !blank.works.cells.misplaced.is_empty() => {
+            Verdict::Unknown("trains cannot be run past every signal")
+        }
+        Some(None) => Verdict::Proved,
+        Some(Some(run)) => match replay::scenario(blank, model, &run) {
+            Some((hazard, lines)) => Verdict::Unsafe(hazard, lines),
+            None => {
+                Verdict::Unknown("the model reaches a hazard that the simulator does not, which is a fault in lockplan")
+            }
+        },
+    }
+}

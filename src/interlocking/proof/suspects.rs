@@ -1,0 +1,28 @@
+//! The routes with which a search for a hazard begins. They decide only where it looks first.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use crate::interlocking::Interlocking;
+use crate::interlocking::cells::CellId;
+use crate::layout::NodeId;
+use crate::table::RouteId;
+
+/// `routes`, and those that bring a train up to each.
+pub fn with_feeders(works: &Interlocking, routes: &[RouteId]) -> HashSet<RouteId> {
+    let cells = &works.cells;
+    let signal_after = |cell: CellId| cells.all[cells.plain(*cells.rest_of_berth(cell).last()?)?.next?].signal;
+    let mut pending: VecDeque<NodeId> =
+        cells.leads.iter().filter_map(|lead| signal_after(*lead.cells.last()?)).collect();
+    let mut brought_by: HashMap<NodeId, Option<RouteId>> = pending.iter().map(|&signal| (signal, None)).collect();
+    while let Some(signal) = pending.pop_front() {
+        for (id, route) in works.table.routes.entries().filter(|own| own.1.start == signal) {
+            let turned = works.rows[id].cells.last().and_then(|last| signal_after(cells.reversed(last.0)?));
+            for next in [route.end].into_iter().chain(turned) {
+                pending.extend((!brought_by.contains_key(&next)).then_some(next));
+                brought_by.entry(next).or_insert(Some(id));
+            }
+        }
+    }
+    let before = |route: &RouteId| brought_by.get(&works.table.routes[*route].start).copied().flatten();
+    routes.iter().flat_map(|&route| std::iter::successors(Some(route), before)).collect()
+}

@@ -1,0 +1,128 @@
+//! What a scenario can do and expect, and how each is written.
+
+use crate::interlocking::Interlocking;
+use crate::interlocking::program::Var;
+use crate::interlocking::wire::{Element, Mover};
+use crate::layout::{NodeId, SectionId};
+use crate::table::RouteId;
+use crate::table::aspects::Shown;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Spot {
+    End(NodeId),
+    /// Just before it.
+    Signal(NodeId),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Action {
+    /// Without an overlap, with the first that can be had.
+    Set {
+        route: RouteId,
+        overlap: Option<usize>,
+        cautious: bool,
+    },
+    Sequence(Vec<RouteId>),
+    Cancel(RouteId),
+    Throw(Mover, bool),
+    Occupy(SectionId, bool),
+    Fail(Element, bool),
+    Block(Element, bool),
+    Beyond(NodeId, Shown),
+    Wait(f64),
+    Place(String, Spot),
+    /// Up to a section, or as far as the signals allow.
+    Run(String, Option<SectionId>),
+    /// The head enters the next section.
+    Advance(String),
+    /// The tail leaves the last.
+    Follow(String),
+    Reverse(String),
+    Stepwise,
+    Arrive(Mover),
+    Expire(Var),
+    Expect(Expectation),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expectation {
+    /// `stop`, `proceed` or an aspect; a position, `moving`, `locked` or `free`; and so on.
+    Element(Element, String),
+    Route(RouteId, bool),
+    Overlap(RouteId, bool),
+    /// Of the last request, perhaps under the rule with this id.
+    Refused(Option<String>),
+}
+
+pub fn quoted(name: &str) -> String {
+    let is_plain = !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || "#;\"“”„".contains(c));
+    if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+}
+
+impl Interlocking<'_> {
+    pub fn timer_name(&self, timer: Var) -> String {
+        let (kind, subject, _) = self.meaning(self.program.wires[timer]);
+        format!("{kind} {subject}")
+    }
+
+    /// As a scenario has it.
+    pub fn spelled(&self, action: &Action) -> String {
+        let layout = self.layout;
+        let route = |route: &RouteId| quoted(self.route_name(*route));
+        let plain = |element: Element| quoted(element.name(layout));
+        let element = |element: &Element| format!("{} {}", element.kind().replace("level ", ""), plain(*element));
+        let either = |is: &bool, yes: &str, no: &str| if *is { yes.to_owned() } else { no.to_owned() };
+        match action {
+            Action::Set { route: own, overlap, cautious } => {
+                let overlap = overlap
+                    .filter(|_| self.rows[*own].overlaps.len() > 1)
+                    .map(|index| format!(" overlap {}", index + 1));
+                format!("set {}{}{}", route(own), overlap.unwrap_or_default(), either(cautious, " cautious", ""))
+            }
+            Action::Sequence(routes) => format!("set {}", routes.iter().map(route).collect::<Vec<_>>().join(" ")),
+            Action::Cancel(own) => format!("cancel {}", route(own)),
+            Action::Throw(mover, thrown) => {
+                format!("throw {} {}", element(&Element::Mover(*mover)), mover.position(*thrown))
+            }
+            Action::Occupy(section, is) => {
+                format!("{} {}", either(is, "occupy", "clear"), plain(Element::Section(*section)))
+            }
+            Action::Fail(own, is) => format!("{} {}", either(is, "fail", "repair"), element(own)),
+            Action::Block(own, is) => format!("{} {}", either(is, "block", "unblock"), element(own)),
+            Action::Beyond(end, shown) => {
+                format!("beyond {} {}", quoted(layout.name(*end)), quoted(&shown.name(&self.rules.aspects)))
+            }
+            Action::Wait(seconds) => format!("wait {seconds}"),
+            Action::Place(train, Spot::End(node)) => {
+                format!("train {} at end {}", quoted(train), quoted(layout.name(*node)))
+            }
+            Action::Place(train, Spot::Signal(node)) => {
+                format!("train {} at signal {}", quoted(train), quoted(layout.name(*node)))
+            }
+            Action::Run(train, None) => format!("run {}", quoted(train)),
+            Action::Run(train, Some(section)) => {
+                format!("run {} to {}", quoted(train), plain(Element::Section(*section)))
+            }
+            Action::Advance(train) => format!("advance {}", quoted(train)),
+            Action::Follow(train) => format!("follow {}", quoted(train)),
+            Action::Reverse(train) => format!("reverse {}", quoted(train)),
+            Action::Stepwise => "stepwise".to_owned(),
+            Action::Arrive(mover) => format!("arrive {}", element(&Element::Mover(*mover))),
+            Action::Expire(timer) => format!("expire {}", quoted(&self.timer_name(*timer))),
+            Action::Expect(Expectation::Element(own, state)) => format!("expect {} {}", element(own), quoted(state)),
+            Action::Expect(Expectation::Route(own, is)) => {
+                format!("expect route {} {}", route(own), either(is, "set", "released"))
+            }
+            Action::Expect(Expectation::Overlap(own, is)) => {
+                format!("expect overlap {} {}", route(own), either(is, "set", "released"))
+            }
+            Action::Expect(Expectation::Refused(rule)) => {
+                format!("expect refused {}", rule.as_deref().map(quoted).unwrap_or_default()).trim_end().to_owned()
+            }
+        }
+    }
+
+    pub fn spelled_line(&self, line: &[Action]) -> String {
+        line.iter().map(|action| self.spelled(action)).collect::<Vec<_>>().join("; ")
+    }
+}

@@ -1,0 +1,212 @@
+//! The logic at work on a railway of points that take time to move, and trains that obey signals.
+
+pub mod action;
+pub mod play;
+pub mod reasons;
+pub mod scenario;
+pub mod test_plan;
+pub mod timeline;
+mod trains;
+mod words;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use self::reasons::Reason;
+use self::timeline::{Entry, Kind};
+use self::trains::Train;
+use super::Interlocking;
+use super::machine::{Machine, Millis};
+use super::proof::duties::Duties;
+use super::proof::hazards::Hazard;
+use super::wire::{Element, Mover, Role, Wire};
+use crate::layout::{NodeId, SectionId};
+use crate::table::aspects::Shown;
+
+/// Logic that has not come to rest after so many scans never will.
+const MOST_SCANS: usize = 200;
+
+#[derive(Clone)]
+pub struct Simulator<'a> {
+    pub works: &'a Interlocking<'a>,
+    pub machine: Machine<'a>,
+    pub now: Millis,
+    /// Where it watches for hazards.
+    duties: Option<&'a Duties>,
+    lamps: Arc<[(NodeId, Shown)]>,
+    thrown: BTreeSet<Mover>,
+    closed: BTreeSet<NodeId>,
+    /// When each that is on its way will arrive.
+    moving: BTreeMap<Element, Millis>,
+    pub failed: BTreeSet<Element>,
+    occupied: BTreeSet<SectionId>,
+    trains: Vec<Train>,
+    /// The inputs that are true for the next scan only.
+    pulses: Vec<Wire>,
+    /// Why the last request was refused, if it was.
+    pub refusal: Option<Vec<Reason>>,
+    /// In the order in which they arose.
+    pub hazards: Vec<Hazard>,
+    pub timeline: Option<Vec<Entry>>,
+    pub line: usize,
+}
+
+pub fn millis(seconds: f64) -> Millis {
+    (seconds * 1000.0).round() as Millis
+}
+
+impl<'a> Simulator<'a> {
+    /// With all points normal, all derailers on, and no trains.
+    pub fn new(works: &'a Interlocking<'a>, duties: Option<&'a Duties>) -> Self {
+        let lamps = works
+            .program
+            .wires
+            .iter()
+            .filter_map(|wire| if let Wire::Aspect(signal, shown) = *wire { Some((signal, shown)) } else { None });
+        let mut simulator = Self {
+            works,
+            machine: Machine::new(&works.program),
+            now: 0,
+            duties,
+            lamps: lamps.collect(),
+            thrown: BTreeSet::new(),
+            closed: BTreeSet::new(),
+            moving: BTreeMap::new(),
+            failed: BTreeSet::new(),
+            occupied: BTreeSet::new(),
+            trains: Vec::new(),
+            pulses: Vec::new(),
+            refusal: None,
+            hazards: Vec::new(),
+            timeline: None,
+            line: 0,
+        };
+        for &wire in works.program.wires.iter().filter(|wire| wire.role() == Role::Input) {
+            simulator.machine.set(wire, matches!(wire, Wire::Clear(_) | Wire::Lit(_) | Wire::Detected(_, false)));
+        }
+        simulator.settle();
+        simulator
+    }
+
+    /// Then one line of a scenario is one scan, and nothing happens by the passing of time.
+    fn is_stepwise(&self) -> bool {
+        self.machine.expired.is_some()
+    }
+
+    pub fn is_occupied(&self, section: SectionId) -> bool {
+        let has_train = |train: &Train| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
+        self.occupied.contains(&section)
+            || self.failed.contains(&Element::Section(section))
+            || self.trains.iter().any(has_train)
+    }
+
+    pub fn is_thrown(&self, mover: Mover) -> bool {
+        self.thrown.contains(&mover)
+    }
+
+    pub fn is_moving(&self, mover: Mover) -> bool {
+        self.moving.contains_key(&Element::Mover(mover))
+    }
+
+    /// Tells the logic how an element is.
+    fn sense(&mut self, element: Element) {
+        let is_sound = !self.failed.contains(&element) && !self.moving.contains_key(&element);
+        match element {
+            Element::Section(section) => self.machine.set(Wire::Clear(section), !self.is_occupied(section)),
+            Element::Mover(mover) => [false, true]
+                .into_iter()
+                .for_each(|lie| self.machine.set(Wire::Detected(mover, lie), is_sound && self.is_thrown(mover) == lie)),
+            Element::Signal(signal) => self.machine.set(Wire::Lit(signal), is_sound),
+            Element::Crossing(crossing) if self.is_stepwise() => {
+                self.machine.set(Wire::Closed(crossing), !self.failed.contains(&element))
+            }
+            Element::Crossing(crossing) => {
+                self.machine.set(Wire::Closed(crossing), is_sound && self.closed.contains(&crossing))
+            }
+        }
+    }
+
+    pub fn occupy(&mut self, section: SectionId, is: bool) {
+        include(&mut self.occupied, section, is);
+        self.sense(Element::Section(section));
+    }
+
+    pub fn fail(&mut self, element: Element, is: bool) {
+        include(&mut self.failed, element, is);
+        self.sense(element);
+    }
+
+    pub fn pulse(&mut self, wire: Wire) {
+        self.machine.set(wire, true);
+        self.pulses.push(wire);
+    }
+
+    fn arrive(&mut self, element: Element) {
+        match (self.moving.remove(&element), element) {
+            (Some(_), Element::Mover(mover)) => {
+                let thrown = !self.is_thrown(mover);
+                include(&mut self.thrown, mover, thrown);
+                self.tell(
+                    Kind::Points,
+                    |own| format!("{}: {}", element.describe(own.works.layout), mover.position(thrown)),
+                    Vec::new(),
+                );
+            }
+            (Some(_), Element::Crossing(crossing)) => _ = self.closed.insert(crossing),
+            _ => {}
+        }
+        self.sense(element);
+    }
+
+    /// Returns whether anything may be left to do.
+    pub fn scan(&mut self) -> bool {
+        let changed = self.machine.scan(self.now);
+        self.machine.expired.iter_mut().for_each(Vec::clear);
+        for &var in &changed {
+            let is = self.machine.value(var);
+            let (element, moves) = match self.works.program.wires[var] {
+                Wire::Thrown(mover) => (Element::Mover(mover), is != self.is_thrown(mover)),
+                Wire::Close(crossing) => {
+                    self.closed.remove(&crossing);
+                    (Element::Crossing(crossing), is)
+                }
+                _ => continue,
+            };
+            self.moving.remove(&element);
+            self.moving.extend(moves.then(|| (element, self.now + millis(self.works.rules.timing.points.value.0))));
+            self.sense(element);
+        }
+        if self.timeline.is_some() {
+            self.tell_changes(&changed);
+        }
+        self.look_out();
+        let had_pulses = !self.pulses.is_empty();
+        std::mem::take(&mut self.pulses).into_iter().for_each(|wire| self.machine.set(wire, false));
+        had_pulses || !changed.is_empty()
+    }
+
+    pub fn settle(&mut self) {
+        (0..MOST_SCANS).take_while(|_| self.scan()).count();
+    }
+
+    pub fn wait_until(&mut self, end: Millis) {
+        self.settle();
+        while let Some(next) =
+            self.moving.values().copied().chain(self.machine.next_expiry(self.now)).min().filter(|&next| next <= end)
+        {
+            self.now = next.max(self.now);
+            let due: Vec<Element> = self.moving.iter().filter(|own| *own.1 <= next).map(|own| *own.0).collect();
+            due.into_iter().for_each(|element| self.arrive(element));
+            self.settle();
+        }
+        self.now = end.max(self.now);
+    }
+}
+
+fn include<T: Ord>(set: &mut BTreeSet<T>, item: T, is_in: bool) {
+    if is_in {
+        set.insert(item);
+    } else {
+        set.remove(&item);
+    }
+}

@@ -1,0 +1,200 @@
+//! Carries out the lines of a scenario.
+
+use super::action::{Action, Expectation};
+use super::reasons::{Reason, sentence};
+use super::timeline::Kind;
+use super::{Simulator, millis};
+use crate::interlocking::need::Need;
+use crate::interlocking::wire::{Command, Element, Pick, Wire};
+use crate::table::RouteId;
+
+/// The actions of one line reach the logic in the same scan. The error says which could not be done, or what
+/// was not as expected; a refused request is none.
+pub fn line(simulator: &mut Simulator, actions: &[Action]) -> Result<(), String> {
+    let mut asked = Vec::new();
+    let mut result = Ok(());
+    for action in actions {
+        if let Action::Expect(expectation) = action {
+            finish(simulator, &mut asked, false);
+            result = result.and(expect(simulator, action, expectation));
+            continue;
+        }
+        simulator.tell(Kind::Action, |own| own.works.spelled(action), Vec::new());
+        match act(simulator, action) {
+            Ok(wanted) => asked.push(wanted),
+            Err(why) => {
+                simulator.tell(Kind::Failed, |_| why.clone(), Vec::new());
+                result = result.and(Err(why));
+            }
+        }
+    }
+    finish(simulator, &mut asked, actions == [Action::Stepwise]);
+    result
+}
+
+/// What a request should bring about.
+enum Wanted {
+    Nothing,
+    /// Any of these picks, which are tried in turn.
+    Route(Vec<Pick>, bool),
+    Sequence(Vec<RouteId>, Option<usize>),
+    Lie(crate::interlocking::wire::Mover, bool),
+}
+
+fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
+    let works = simulator.works;
+    match action {
+        &Action::Set { route, overlap, cautious } => {
+            let choices = works.rows[route].overlap_choices().filter(|&own| overlap.is_none() || own == overlap);
+            let picks: Vec<Pick> = choices.map(|overlap| Pick { route, overlap }).collect();
+            ask(simulator, picks[0], cautious);
+            return Ok(Wanted::Route(picks, cautious));
+        }
+        Action::Sequence(routes) => {
+            let index = works
+                .table
+                .sequences
+                .iter()
+                .position(|own| own.routes == *routes)
+                .filter(|&index| works.program.var(Wire::SequenceGranted(index)).is_some());
+            index.into_iter().for_each(|index| simulator.pulse(Wire::Request(Command::Sequence(index))));
+            return Ok(Wanted::Sequence(routes.clone(), index));
+        }
+        &Action::Throw(mover, thrown) => {
+            simulator.pulse(Wire::Key(mover, thrown));
+            return Ok(Wanted::Lie(mover, thrown));
+        }
+        &Action::Cancel(route) => simulator.pulse(Wire::Cancel(route)),
+        &Action::Occupy(section, is) => simulator.occupy(section, is),
+        &Action::Fail(element, is) => simulator.fail(element, is),
+        &Action::Block(element, is) => simulator.machine.set(Wire::Blocked(element), is),
+        &Action::Beyond(end, shown) => {
+            for &wire in works.program.wires.iter().filter(|wire| matches!(wire, Wire::Beyond(own, _) if *own == end)) {
+                simulator.machine.set(wire, wire == Wire::Beyond(end, shown));
+            }
+        }
+        Action::Wait(_) if simulator.is_stepwise() => {}
+        &Action::Wait(seconds) => simulator.wait_until(simulator.now + millis(seconds)),
+        Action::Place(train, spot) => simulator.place(train, *spot)?,
+        Action::Run(train, goal) => simulator.run(train, *goal)?,
+        Action::Advance(train) => simulator.advance(train)?,
+        Action::Follow(train) => simulator.follow(train)?,
+        Action::Reverse(train) => simulator.reverse(train)?,
+        Action::Stepwise => {
+            simulator.machine.expired = Some(Vec::new());
+            let crossings = works
+                .program
+                .wires
+                .iter()
+                .filter_map(|wire| if let Wire::Closed(own) = *wire { Some(own) } else { None });
+            crossings.for_each(|crossing| simulator.sense(Element::Crossing(crossing)));
+        }
+        &Action::Arrive(mover) => simulator.arrive(Element::Mover(mover)),
+        &Action::Expire(timer) => {
+            simulator.machine.expired.as_mut().ok_or("`expire` needs `stepwise` before it")?.push(timer)
+        }
+        Action::Expect(_) => {}
+    }
+    Ok(Wanted::Nothing)
+}
+
+fn ask(simulator: &mut Simulator, pick: Pick, cautious: bool) {
+    simulator.pulse(Wire::Request(Command::Route(pick)));
+    cautious.then(|| simulator.pulse(Wire::Cautious));
+}
+
+/// Scans, sees what became of each request, and lets the logic come to rest.
+fn finish(simulator: &mut Simulator, asked: &mut Vec<Wanted>, is_idle: bool) {
+    if asked.is_empty() || is_idle {
+        return;
+    }
+    simulator.scan();
+    let first: Vec<Option<Vec<Reason>>> = asked.iter().map(|wanted| refusal(simulator, wanted, 0)).collect();
+    for (wanted, mut reasons) in asked.drain(..).zip(first) {
+        let subject = match &wanted {
+            Wanted::Nothing => continue,
+            Wanted::Route(picks, cautious) => {
+                for (index, &pick) in picks.iter().enumerate().skip(1) {
+                    if reasons.is_some() && !simulator.is_stepwise() {
+                        ask(simulator, pick, *cautious);
+                        simulator.scan();
+                        reasons = refusal(simulator, &wanted, index).and(reasons);
+                    }
+                }
+                format!("route {}", simulator.works.route_name(picks[0].route))
+            }
+            Wanted::Sequence(..) => "the sequence".to_owned(),
+            Wanted::Lie(mover, _) => format!("moving {}", Element::Mover(*mover).describe(simulator.works.layout)),
+        };
+        if let Some(reasons) = &reasons {
+            simulator.tell(Kind::Refused, |_| format!("{subject} is refused: {}", sentence(reasons)), reasons.clone());
+        }
+        simulator.refusal = reasons;
+    }
+    if !simulator.is_stepwise() {
+        simulator.wait_until(simulator.now);
+    }
+}
+
+fn refusal(simulator: &Simulator, wanted: &Wanted, attempt: usize) -> Option<Vec<Reason>> {
+    let (machine, works) = (&simulator.machine, simulator.works);
+    let plain = |need: Need, route: RouteId, text: &str| {
+        vec![Reason {
+            rule: need.rule(works.rules).id.clone(),
+            element: works.route_name(route).to_owned(),
+            text: text.to_owned(),
+        }]
+    };
+    let denied = |wire: Wire, route: RouteId| {
+        let reasons = || {
+            Some(simulator.why_not(wire))
+                .filter(|own| !own.is_empty())
+                .unwrap_or_else(|| plain(Need::Wiring, route, "another request was taken in that scan"))
+        };
+        (!machine.get(wire)).then(reasons)
+    };
+    match wanted {
+        Wanted::Nothing => None,
+        Wanted::Route(picks, true) if machine.get(Wire::Marked(picks[0].route)) => None,
+        Wanted::Route(picks, _) => denied(Wire::Granted(picks[attempt]), picks[0].route),
+        Wanted::Sequence(routes, None) => Some(plain(Need::Sequence, routes[0], "the table has no such sequence")),
+        Wanted::Sequence(routes, Some(index)) => denied(Wire::SequenceGranted(*index), routes[0]),
+        &Wanted::Lie(mover, thrown) => {
+            (machine.get(Wire::Thrown(mover)) != thrown).then(|| simulator.why_not_moved(mover, thrown))
+        }
+    }
+}
+
+fn expect(simulator: &mut Simulator, action: &Action, expectation: &Expectation) -> Result<(), String> {
+    let either = |is: bool| if is { "it is set" } else { "it is released" }.to_owned();
+    let instead = match expectation {
+        Expectation::Element(element, state) => {
+            let mut states = simulator.states(*element);
+            states.dedup();
+            let why = if let Element::Signal(signal) = element { simulator.why_at_stop(*signal) } else { Vec::new() };
+            let why = if why.is_empty() { String::new() } else { format!(": {}", sentence(&why)) };
+            states
+                .iter()
+                .all(|own| own.to_lowercase() != state.to_lowercase())
+                .then(|| format!("found {}{why}", states.join(", ")))
+        }
+        &Expectation::Route(route, is) => (simulator.is_set(route) != is).then(|| either(!is)),
+        &Expectation::Overlap(route, is) => (simulator.holds_overlap(route) != is).then(|| either(!is)),
+        Expectation::Refused(rule) => match (&simulator.refusal, rule) {
+            (None, _) => Some("the last request was granted".to_owned()),
+            (Some(reasons), Some(rule)) => reasons
+                .iter()
+                .all(|own| !own.rule.eq_ignore_ascii_case(rule))
+                .then(|| format!("it was refused because {}", sentence(reasons))),
+            _ => None,
+        },
+    };
+    let written = simulator.works.spelled(action);
+    let result = instead.map_or(Ok(()), |instead| Err(format!("`{written}` fails: {instead}")));
+    simulator.tell(
+        if result.is_ok() { Kind::Met } else { Kind::Failed },
+        |_| result.clone().err().unwrap_or(written),
+        Vec::new(),
+    );
+    result
+}

@@ -1,0 +1,101 @@
+//! Why a route is refused or a signal stays at stop: the terms of its rung that do not hold.
+
+use super::Simulator;
+use crate::interlocking::need::Need;
+use crate::interlocking::program::{About, Trouble, Var};
+use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::layout::NodeId;
+
+/// The most that one message gives.
+const MOST_SHOWN: usize = 3;
+
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+pub struct Reason {
+    /// The rule's id in the pack.
+    pub rule: String,
+    pub element: String,
+    pub text: String,
+}
+
+pub fn sentence(reasons: &[Reason]) -> String {
+    let shown = reasons.iter().take(MOST_SHOWN).map(|reason| format!("{} ({})", reason.text, reason.rule));
+    let more = reasons.len().checked_sub(MOST_SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    shown.chain(more).collect::<Vec<_>>().join("; ")
+}
+
+impl Simulator<'_> {
+    pub fn reason(&self, need: Need, about: About) -> Option<Reason> {
+        let (works, layout) = (self.works, self.works.layout);
+        let (element, text) = match about {
+            About::Locked(route) => (works.route_name(route), format!("route {} is locked", works.route_name(route))),
+            About::Overlap(route) => {
+                (works.route_name(route), format!("the overlap of {} is locked", works.route_name(route)))
+            }
+            About::Coming(end) => (layout.name(end), format!("a train is coming from {}", layout.name(end))),
+            About::Is(element, trouble) => {
+                let state = match (trouble, element) {
+                    (Trouble::Occupied, Element::Mover(_)) => "under a vehicle",
+                    (Trouble::Occupied, _) => "occupied",
+                    (Trouble::Blocked, _) => "blocked",
+                    (Trouble::LockedOtherwise, _) => "locked the other way",
+                    (Trouble::Undetected, _) => "not detected in position",
+                    (Trouble::Dark, _) => "dark",
+                    (Trouble::Held, _) => "held at stop",
+                    (Trouble::AtStop, _) => "at stop",
+                    (Trouble::Open, _) => "not closed",
+                };
+                let verb = if matches!(element, Element::Mover(Mover::Points(_))) { "are" } else { "is" };
+                (element.name(layout), format!("{} {verb} {state}", element.describe(layout)))
+            }
+            About::Cancelled => ("", "the route is cancelled".to_owned()),
+            About::Spent => ("", "a train has passed the signal".to_owned()),
+            About::Marked => ("", "the route is set for a cautious entry".to_owned()),
+            About::NotSet | About::Nothing | About::Rungs => return None,
+        };
+        Some(Reason { rule: need.rule(works.rules).id.clone(), element: element.to_owned(), text })
+    }
+
+    fn collect(&self, coil: Var, reasons: &mut Vec<Reason>) {
+        let terms = self.works.program.rung(coil).map_or(&[][..], |rung| &rung.terms);
+        for term in terms.iter().filter(|term| !term.expr.value(&|var| self.machine.value(var))) {
+            match term.about {
+                About::NotSet => return,
+                About::Rungs => term.expr.each_var(&mut |var| self.collect(var, reasons)),
+                about => reasons.extend(self.reason(term.need, about).filter(|reason| !reasons.contains(reason))),
+            }
+        }
+    }
+
+    pub fn why_not(&self, wire: Wire) -> Vec<Reason> {
+        let mut reasons = Vec::new();
+        self.works.program.var(wire).into_iter().for_each(|coil| self.collect(coil, &mut reasons));
+        reasons
+    }
+
+    /// Empty if no route is set from it.
+    pub fn why_at_stop(&self, signal: NodeId) -> Vec<Reason> {
+        let stages =
+            self.works.rows.entries().flat_map(|(route, row)| {
+                row.stages.iter().enumerate().map(move |(index, stage)| (route, index, stage))
+            });
+        stages
+            .filter(|own| own.2.signal == signal)
+            .flat_map(|(route, index, _)| self.why_not(Wire::Clears(route, index)))
+            .collect()
+    }
+
+    pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<Reason> {
+        let (element, is_occupied) =
+            (Element::Mover(mover), mover.sections(self.works.layout).iter().any(|&own| self.is_occupied(own)));
+        let troubles = [
+            (self.machine.get(Wire::Demand(mover, !thrown)), Need::Locking, Trouble::LockedOtherwise),
+            (self.machine.get(Wire::Blocked(element)), Need::Blocked, Trouble::Blocked),
+            (is_occupied, Need::Occupied, Trouble::Occupied),
+        ];
+        troubles
+            .into_iter()
+            .filter(|own| own.0)
+            .filter_map(|(_, need, trouble)| self.reason(need, About::Is(element, trouble)))
+            .collect()
+    }
+}

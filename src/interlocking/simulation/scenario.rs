@@ -1,0 +1,365 @@
+//! Reads a scenario. `docs/interlocking.md` gives the language.
+
+use std::path::Path;
+
+use super::action::{Action, Expectation, Spot};
+use super::words;
+use crate::error::Error;
+use crate::interlocking::Interlocking;
+use crate::interlocking::wire::{Element, Mover, Role, Wire};
+use crate::layout::{NodeId, NodeKind, SectionId};
+use crate::table::RouteId;
+use crate::table::aspects::Shown;
+use crate::words::{choose_from, find_named};
+
+pub const FORMAT: &str = "lockplan-scenario/1";
+const MAX_BYTES: u64 = 16 << 20;
+/// A year, which keeps the clock from overflowing.
+const LONGEST_WAIT: f64 = 366.0 * 86_400.0;
+const FORMS: [(&str, &str); 20] = [
+    ("set", "set ROUTE [overlap N] [cautious], or set ROUTE ROUTE for a sequence"),
+    ("cancel", "cancel ROUTE"),
+    ("throw", "throw POINTS normal|reverse, or throw DERAILER on|off"),
+    ("occupy", "occupy SECTION"),
+    ("clear", "clear SECTION"),
+    ("fail", "fail NAME"),
+    ("repair", "repair NAME"),
+    ("block", "block NAME"),
+    ("unblock", "unblock NAME"),
+    ("beyond", "beyond BOUNDARY ASPECT"),
+    ("wait", "wait SECONDS"),
+    ("train", "train NAME at SIGNAL, or at a track end"),
+    ("run", "run TRAIN [to SECTION]"),
+    ("advance", "advance TRAIN"),
+    ("follow", "follow TRAIN"),
+    ("reverse", "reverse TRAIN"),
+    ("expect", "expect NAME STATE, or expect refused [RULE]"),
+    ("stepwise", "stepwise"),
+    ("arrive", "arrive POINTS"),
+    ("expire", "expire \"TIMER\""),
+];
+
+pub struct Line {
+    pub number: usize,
+    pub actions: Vec<Action>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Thing {
+    Element(Element),
+    End(NodeId),
+    Route(RouteId),
+    Overlap(RouteId),
+}
+
+/// A message and a hint.
+type Mistake = (String, String);
+
+pub struct Reader<'a> {
+    works: &'a Interlocking<'a>,
+    /// Each with its kind and name.
+    things: Vec<(&'static str, &'a str, Thing)>,
+}
+
+fn states(kind: &str) -> &'static [&'static str] {
+    match kind {
+        "section" => &["occupied", "clear", "locked", "free"],
+        "points" => &["normal", "reverse", "moving", "locked", "free"],
+        "derailer" => &["on", "off", "moving", "locked", "free"],
+        "crossing" => &["closed", "open"],
+        "signal" => &["stop", "proceed", "dark"],
+        _ => &["set", "released"],
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(works: &'a Interlocking<'a>) -> Self {
+        let layout = works.layout;
+        let mut things = Vec::new();
+        for (id, node) in layout.nodes.entries() {
+            let thing = match node.kind {
+                NodeKind::Signal(_) => ("signal", Thing::Element(Element::Signal(id))),
+                NodeKind::Derailer => ("derailer", Thing::Element(Element::Mover(Mover::Derailer(id)))),
+                NodeKind::LevelCrossing => ("crossing", Thing::Element(Element::Crossing(id))),
+                NodeKind::End(_) => ("end", Thing::End(id)),
+                _ => continue,
+            };
+            things.push((thing.0, layout.name(id), thing.1));
+        }
+        things.extend(layout.points.entries().map(|(id, own)| {
+            ("points", own.name.text.as_str(), Thing::Element(Element::Mover(Mover::points(layout, id))))
+        }));
+        things.extend(
+            layout
+                .sections
+                .entries()
+                .map(|(id, own)| ("section", own.name.text.as_str(), Thing::Element(Element::Section(id)))),
+        );
+        things.extend(works.table.routes.entries().flat_map(|(id, own)| {
+            [("route", own.id.as_str(), Thing::Route(id)), ("overlap", own.id.as_str(), Thing::Overlap(id))]
+        }));
+        Self { works, things }
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Vec<Line>, Error> {
+        let bytes = crate::typed_file::read_bytes(path, MAX_BYTES)?;
+        let text = crate::tabular::decode(&bytes, || self.things.iter().map(|own| own.1.to_owned()).collect());
+        text.and_then(|text| self.parse(&text)).map_err(|error| error.in_file(path))
+    }
+
+    pub fn parse(&self, text: &str) -> Result<Vec<Line>, Error> {
+        let mut lines = Vec::new();
+        for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+            let refuse = |(message, hint): Mistake| Error::new(message, hint).on_line(number);
+            let mut actions = Vec::new();
+            for words in words::split(line).map_err(|message| refuse((message.to_owned(), "close it".to_owned())))? {
+                let words: Vec<&str> = words.iter().map(String::as_str).collect();
+                match words[..] {
+                    [word, format] if word.eq_ignore_ascii_case("format") && format.eq_ignore_ascii_case(FORMAT) => {}
+                    [word, format] if word.eq_ignore_ascii_case("format") => {
+                        return Err(refuse((
+                            format!("the file's format is `{format}`, and `{FORMAT}` is needed here"),
+                            "if a later lockplan wrote it, install that version".to_owned(),
+                        )));
+                    }
+                    _ => actions.extend(self.actions(&words).map_err(refuse)?),
+                }
+            }
+            lines.extend((!actions.is_empty()).then_some(Line { number, actions }));
+        }
+        if lines.is_empty() {
+            return Err(Error::new("the scenario has no actions", "begin with a line such as `set` and a route"));
+        }
+        Ok(lines)
+    }
+
+    /// `words` are a name, perhaps after its kind. Level crossings have one element for each track.
+    fn find(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<(&'static str, Thing)>, Mistake> {
+        let stated = words
+            .first()
+            .map(|word| word.to_lowercase())
+            .filter(|word| words.len() > 1 && kinds.contains(&word.as_str()));
+        let name = words[usize::from(stated.is_some())..].join(" ");
+        let fits =
+            |kind: &str| stated.as_ref().map_or(kinds.contains(&kind) && kind != "overlap", |stated| stated == kind);
+        let known = self.things.iter().filter(|own| fits(own.0)).map(|own| (own.1, (own.0, own.2)));
+        let found = Some(find_named(&name, known.clone()))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(|| find_named(&name.replace(['–', '—'], "-"), known.clone()));
+        match &found[..] {
+            [] => {
+                let what = stated.clone().unwrap_or_else(|| {
+                    kinds.iter().filter(|kind| fits(kind)).copied().collect::<Vec<_>>().join(" or ")
+                });
+                Err((
+                    format!("no {what} is named `{name}`"),
+                    choose_from(&name, &known.map(|own| own.0).collect::<Vec<_>>()),
+                ))
+            }
+            [first, rest @ ..] => match rest.iter().find(|other| other.0 != first.0) {
+                Some(other) => Err((
+                    format!("`{name}` could be {} or {}", first.0, other.0),
+                    format!("write `{} {name}` or `{} {name}`", first.0, other.0),
+                )),
+                None => Ok(found),
+            },
+        }
+    }
+
+    fn elements(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<Element>, Mistake> {
+        Ok(self
+            .find(words, kinds)?
+            .into_iter()
+            .filter_map(|own| if let Thing::Element(element) = own.1 { Some(element) } else { None })
+            .collect())
+    }
+
+    fn routes(&self, words: &[&str]) -> Result<Vec<RouteId>, Mistake> {
+        let one = |words: &[&str]| {
+            self.find(words, &["route"]).map(|found| {
+                found.into_iter().filter_map(|own| if let Thing::Route(id) = own.1 { Some(id) } else { None }).take(1)
+            })
+        };
+        one(words).map(Iterator::collect).or_else(|_| {
+            words.chunks(1).map(one).collect::<Result<Vec<_>, _>>().map(|all| all.into_iter().flatten().collect())
+        })
+    }
+
+    fn sections(&self, words: &[&str]) -> Result<Vec<SectionId>, Mistake> {
+        Ok(self
+            .elements(words, &["section"])?
+            .into_iter()
+            .filter_map(|own| if let Element::Section(id) = own { Some(id) } else { None })
+            .collect())
+    }
+
+    fn movers(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<Mover>, Mistake> {
+        Ok(self
+            .elements(words, kinds)?
+            .into_iter()
+            .filter_map(|own| if let Element::Mover(mover) = own { Some(mover) } else { None })
+            .collect())
+    }
+
+    fn actions(&self, words: &[&str]) -> Result<Vec<Action>, Mistake> {
+        let (verb, rest) = (words[0].to_lowercase(), &words[1..]);
+        let Some((_, form)) = FORMS.iter().find(|own| own.0 == verb) else {
+            return Err((
+                format!("a scenario has no action `{}`", words[0]),
+                choose_from(&verb, &FORMS.map(|own| own.0)),
+            ));
+        };
+        let wrong = || (format!("`{}` is not understood", words.join(" ")), format!("write: {form}"));
+        let is = |word: &str, wanted: &str| word.eq_ignore_ascii_case(wanted);
+        let one = |action: Action| Ok(vec![action]);
+        match (verb.as_str(), rest) {
+            ("stepwise", []) => one(Action::Stepwise),
+            (_, []) => Err(wrong()),
+            ("set", _) => self.set(rest)?.map(|action| vec![action]).ok_or_else(wrong),
+            ("cancel", _) => Ok(self.routes(rest)?.into_iter().map(Action::Cancel).collect()),
+            ("occupy" | "clear", _) => {
+                Ok(self.sections(rest)?.into_iter().map(|own| Action::Occupy(own, verb == "occupy")).collect())
+            }
+            ("fail" | "repair", _) => Ok(self
+                .elements(rest, &["points", "signal", "section", "derailer", "crossing"])?
+                .into_iter()
+                .map(|own| Action::Fail(own, verb == "fail"))
+                .collect()),
+            ("block" | "unblock", _) => Ok(self
+                .elements(rest, &["points", "signal", "section", "derailer"])?
+                .into_iter()
+                .map(|own| Action::Block(own, verb == "block"))
+                .collect()),
+            ("throw", [name @ .., position]) if !name.is_empty() => {
+                let place = ["normal", "reverse", "+", "-", "on", "off"]
+                    .iter()
+                    .position(|own| is(position, own))
+                    .ok_or_else(wrong)?;
+                Ok(self
+                    .movers(name, &[if place < 4 { "points" } else { "derailer" }])?
+                    .into_iter()
+                    .map(|own| Action::Throw(own, place % 2 == 1))
+                    .collect())
+            }
+            ("arrive", _) => Ok(self.movers(rest, &["points", "derailer"])?.into_iter().map(Action::Arrive).collect()),
+            ("beyond", [name @ .., aspect]) if !name.is_empty() => {
+                let (Thing::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects) else {
+                    return Err(wrong());
+                };
+                let known: Vec<&str> = rules.automatic().map(|own| rules.name(own)).collect();
+                let aspect = rules
+                    .automatic()
+                    .find(|&own| is(rules.name(own), aspect))
+                    .ok_or_else(|| (format!("the pack has no aspect `{aspect}`"), choose_from(aspect, &known)))?;
+                one(Action::Beyond(end, Shown { aspect, ..Shown::STOP }))
+            }
+            ("wait", _) => {
+                let text = rest.concat().to_lowercase().replace(',', ".");
+                let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+                let units = [
+                    (1.0, &["", "s", "sec", "second", "seconds"][..]),
+                    (60.0, &["min", "minute", "minutes"]),
+                    (3600.0, &["h"]),
+                ];
+                let seconds = units
+                    .iter()
+                    .find(|own| own.1.contains(&unit))
+                    .zip(number.parse::<f64>().ok())
+                    .map(|(unit, count)| unit.0 * count);
+                one(Action::Wait(seconds.filter(|own| (0.0..=LONGEST_WAIT).contains(own)).ok_or_else(wrong)?))
+            }
+            ("train", [train, at, name @ ..]) if is(at, "at") && !name.is_empty() => {
+                match self.find(name, &["signal", "end"])?[0].1 {
+                    Thing::End(end) => one(Action::Place((*train).to_owned(), Spot::End(end))),
+                    Thing::Element(Element::Signal(signal)) => {
+                        one(Action::Place((*train).to_owned(), Spot::Signal(signal)))
+                    }
+                    _ => Err(wrong()),
+                }
+            }
+            ("run", [train]) => one(Action::Run((*train).to_owned(), None)),
+            ("run", [train, to, name @ ..]) if is(to, "to") && !name.is_empty() => {
+                one(Action::Run((*train).to_owned(), self.sections(name)?.pop()))
+            }
+            ("advance", [train]) => one(Action::Advance((*train).to_owned())),
+            ("follow", [train]) => one(Action::Follow((*train).to_owned())),
+            ("reverse", [train]) => one(Action::Reverse((*train).to_owned())),
+            ("expire", _) => {
+                let mut timers = self.works.program.wires.entries().filter(|own| own.1.role() == Role::Timer);
+                one(Action::Expire(
+                    timers.find(|own| self.works.timer_name(own.0) == rest.join(" ")).ok_or_else(wrong)?.0,
+                ))
+            }
+            ("expect", [word, rule @ ..]) if is(word, "refused") => {
+                one(Action::Expect(Expectation::Refused((!rule.is_empty()).then(|| rule.join(" ")))))
+            }
+            ("expect", [name @ .., state]) if !name.is_empty() => {
+                Ok(self.expectations(name, state)?.into_iter().map(Action::Expect).collect())
+            }
+            _ => Err(wrong()),
+        }
+    }
+
+    fn set(&self, mut words: &[&str]) -> Result<Option<Action>, Mistake> {
+        let cautious = words.len() > 1 && words[words.len() - 1].eq_ignore_ascii_case("cautious");
+        words = &words[..words.len() - usize::from(cautious)];
+        let (name, number) = match words {
+            [name @ .., word, number] if word.eq_ignore_ascii_case("overlap") && !name.is_empty() => {
+                (name, Some(*number))
+            }
+            _ => (words, None),
+        };
+        match self.routes(name)?[..] {
+            [route] => {
+                let (id, count) = (self.works.route_name(route), self.works.rows[route].overlaps.len());
+                let overlap = number.map(|text| {
+                    let index = text
+                        .parse::<usize>()
+                        .ok()
+                        .and_then(|number| number.checked_sub(1))
+                        .filter(|&index| index < count);
+                    index.ok_or_else(|| (format!("{id} has no overlap {text}"), format!("it has {count}")))
+                });
+                if cautious && self.works.program.var(Wire::Marked(route)).is_none() {
+                    return Err((
+                        format!("{id} has no cautious entry"),
+                        "only main routes have one, under a pack with an aspect `by_command`".to_owned(),
+                    ));
+                }
+                Ok(Some(Action::Set { route, overlap: overlap.transpose()?, cautious }))
+            }
+            ref routes => Ok((number.is_none() && !cautious).then(|| Action::Sequence(routes.to_vec()))),
+        }
+    }
+
+    /// The state tells the kinds apart, where they share a name.
+    fn expectations(&self, name: &[&str], state: &str) -> Result<Vec<Expectation>, Mistake> {
+        const KINDS: [&str; 7] = ["signal", "points", "section", "route", "overlap", "derailer", "crossing"];
+        let (rules, word) = (self.works.rules, state.to_lowercase());
+        let of_classes = rules.routes.classes.value.iter().filter_map(|class| Some(class.aspect.as_ref()?.0.as_str()));
+        let aspects: Vec<&str> =
+            rules.aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).chain(of_classes).collect();
+        let is_aspect = aspects
+            .iter()
+            .any(|own| own.to_lowercase() == word || word.starts_with(&format!("{}+", own.to_lowercase())));
+        let kinds: Vec<&str> = KINDS
+            .into_iter()
+            .filter(|&kind| states(kind).contains(&word.as_str()) || (kind == "signal" && is_aspect))
+            .collect();
+        let found = self.find(name, &kinds).map_err(|mistake| match self.find(name, &KINDS) {
+            Ok(found) if !kinds.contains(&found[0].0) => {
+                let known = [states(found[0].0), if found[0].0 == "signal" { &aspects } else { &[] }].concat();
+                (format!("{} cannot be `{state}`", name.join(" ")), choose_from(state, &known))
+            }
+            Err(other) if kinds.is_empty() => other,
+            _ => mistake,
+        })?;
+        let expectation = |(_, thing): (_, Thing)| match thing {
+            Thing::Element(element) => Some(Expectation::Element(element, state.to_owned())),
+            Thing::Route(route) => Some(Expectation::Route(route, word == "set")),
+            Thing::Overlap(route) => Some(Expectation::Overlap(route, word == "set")),
+            Thing::End(_) => None,
+        };
+        Ok(found.into_iter().filter_map(expectation).collect())
+    }
+}

@@ -1,0 +1,171 @@
+//! The functional tests of a station. They are drawn from the table, and then run against the logic.
+
+use super::action::{Action, Expectation};
+use super::{Simulator, play};
+use crate::interlocking::cells::stop_signal;
+use crate::interlocking::need::Need;
+use crate::interlocking::row::Lock;
+use crate::interlocking::wire::{Element, Pick};
+use crate::layout::SignalKind;
+use crate::rules::settings::Class;
+use crate::table::conflicts::Claim;
+
+pub struct Test {
+    pub pick: Pick,
+    pub need: Need,
+    pub condition: String,
+    pub steps: Vec<Action>,
+    pub result: Result<(), String>,
+}
+
+fn set(pick: Pick) -> Action {
+    Action::Set { route: pick.route, overlap: pick.overlap, cautious: false }
+}
+
+fn shows(simulator: &Simulator, pick: Pick, state: &str) -> Action {
+    Action::Expect(Expectation::Element(
+        Element::Signal(simulator.works.table.routes[pick.route].start),
+        state.to_owned(),
+    ))
+}
+
+fn run(simulator: &mut Simulator, steps: &[Action]) -> Result<(), String> {
+    steps.chunks(1).try_for_each(|step| play::line(simulator, step))
+}
+
+/// Sets the route on an empty station, and returns the steps that should have cleared its signal.
+fn clear(simulator: &mut Simulator, pick: Pick) -> (Vec<Action>, Result<(), String>) {
+    let steps =
+        vec![set(pick), Action::Wait(simulator.works.rules.timing.points.value.0), shows(simulator, pick, "proceed")];
+    let result = run(simulator, &steps)
+        .map_err(|why| simulator.refusal.as_ref().map_or(why, |reasons| super::reasons::sentence(reasons)));
+    (steps, result)
+}
+
+pub fn picks(blank: &Simulator) -> Vec<Pick> {
+    blank
+        .works
+        .rows
+        .entries()
+        .flat_map(|(route, row)| row.overlap_choices().map(move |overlap| Pick { route, overlap }))
+        .collect()
+}
+
+/// The routes whose signal does not clear even on an empty station, each with the reason.
+pub fn dead_routes(blank: &Simulator) -> Vec<(Pick, String)> {
+    picks(blank).into_iter().filter_map(|pick| Some((pick, clear(&mut blank.clone(), pick).1.err()?))).collect()
+}
+
+/// What must put the signal back to stop, and what must keep the route from being set.
+fn upsets(blank: &Simulator, pick: Pick) -> (Vec<(Need, Element)>, Vec<(Need, Element)>) {
+    let (layout, row, route) =
+        (blank.works.layout, &blank.works.rows[pick.route], &blank.works.table.routes[pick.route]);
+    let is_tested = |lock: &&Lock| {
+        !(route.class == Class::CallOn && lock.part == row.last() && matches!(lock.claim, Claim::Runs(_)))
+    };
+    let (mut faults, mut blocks) = (Vec::new(), Vec::new());
+    for lock in row.locks.iter().filter(is_tested).chain(pick.overlap.iter().flat_map(|&index| &row.overlaps[index])) {
+        let (need, element) = match (lock.claim, lock.mover()) {
+            (_, Some((mover, _))) => {
+                (if lock.is_flank { Need::FlankWatch } else { Need::Locking }, Element::Mover(mover))
+            }
+            (Claim::Runs(section), _) => (Need::Occupied, Element::Section(section)),
+            (Claim::KeepsClear(section), _) => (Need::Space, Element::Section(section)),
+            (Claim::Holds(signal), _) => (Need::Opposing, Element::Signal(signal)),
+            _ => continue,
+        };
+        faults.push((need, element));
+        let can_be_blocked = need != Need::Space && (need != Need::Opposing || lock.is_flank);
+        blocks.extend(
+            can_be_blocked.then_some((if lock.is_flank { Need::BlockedFlank } else { Need::Blocked }, element)),
+        );
+    }
+    let overlap = pick.overlap.map(|index| &route.overlaps[index].way);
+    let beyond = overlap
+        .iter()
+        .flat_map(|way| &way.steps)
+        .filter_map(|&step| stop_signal(layout, step))
+        .map(|signal| (Need::DarkOverlap, signal));
+    let signals = row.stages[1..]
+        .iter()
+        .map(|stage| (Need::DarkPassed, stage.signal))
+        .chain([(Need::DarkEnd, route.end)])
+        .chain(beyond);
+    let lit =
+        signals.filter(|own| layout.nodes[own.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
+    faults.extend(lit.map(|(need, signal)| (need, Element::Signal(signal))));
+    let crossings = route
+        .way
+        .level_crossings
+        .iter()
+        .chain(&route.line.crossings_behind)
+        .chain(overlap.iter().flat_map(|way| &way.level_crossings));
+    faults.extend(crossings.map(|&crossing| (Need::Crossing, Element::Crossing(crossing))));
+    for list in [&mut faults, &mut blocks] {
+        let mut seen = std::collections::HashSet::new();
+        list.retain(|own| seen.insert(own.1));
+    }
+    (faults, blocks)
+}
+
+/// With an overlap after the first, only what that overlap adds is tested.
+pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
+    let (works, route) = (blank.works, &blank.works.table.routes[pick.route]);
+    let is_first = pick.overlap.is_none_or(|index| index == 0);
+    let ((mut faults, mut blocks), common) = (upsets(blank, pick), upsets(blank, Pick { overlap: None, ..pick }));
+    faults.retain(|own| is_first || !common.0.contains(own));
+    blocks.retain(|own| is_first || !common.1.contains(own));
+
+    let mut cleared = blank.clone();
+    let (opening, result) = clear(&mut cleared, pick);
+    let mut tests = vec![Test {
+        pick,
+        need: Need::Aspects,
+        condition: "nothing is wrong".to_owned(),
+        steps: opening.clone(),
+        result,
+    }];
+    let mut add = |need: Need, condition: String, is_cleared: bool, steps: Vec<Action>| {
+        let result = run(&mut if is_cleared { &cleared } else { blank }.clone(), &steps);
+        tests.push(Test {
+            pick,
+            need,
+            condition,
+            steps: [if is_cleared { &opening[..] } else { &[] }, &steps].concat(),
+            result,
+        });
+    };
+    let (stop, refused) = (shows(blank, pick, "stop"), Action::Expect(Expectation::Refused(None)));
+    for (need, element) in faults {
+        let (state, upset) = match element {
+            Element::Section(section) => ("occupied", Action::Occupy(section, true)),
+            Element::Signal(_) => ("dark", Action::Fail(element, true)),
+            _ => ("not detected", Action::Fail(element, true)),
+        };
+        add(need, format!("{} {state}", element.describe(works.layout)), true, vec![upset, stop.clone()]);
+    }
+    if is_first {
+        add(Need::Approach, "the route is cancelled".to_owned(), true, vec![Action::Cancel(pick.route), stop.clone()]);
+    }
+    for (need, element) in blocks {
+        add(
+            need,
+            format!("{} blocked", element.describe(works.layout)),
+            false,
+            vec![Action::Block(element, true), set(pick), refused.clone(), stop.clone()],
+        );
+    }
+    let of_overlap = pick
+        .overlap
+        .iter()
+        .flat_map(|&index| &route.overlaps[index].conflicts)
+        .map(|conflict| (Need::OverlapSettable, conflict));
+    for (need, conflict) in
+        route.conflicts.iter().filter(|_| is_first).map(|conflict| (Need::Conflict, conflict)).chain(of_overlap)
+    {
+        let other = Action::Set { route: conflict.route, overlap: None, cautious: false };
+        let steps = vec![other, Action::Expect(Expectation::Route(conflict.route, true)), set(pick), refused.clone()];
+        add(need, format!("route {} is set", works.route_name(conflict.route)), false, steps);
+    }
+    tests
+}

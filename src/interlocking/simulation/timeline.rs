@@ -1,0 +1,173 @@
+//! What a simulation tells, and the state of each element in words.
+
+use super::Simulator;
+use super::reasons::Reason;
+use crate::ids::keywords;
+use crate::interlocking::machine::Millis;
+use crate::interlocking::program::Var;
+use crate::interlocking::wire::{Element, Wire};
+use crate::layout::{NodeId, SectionId};
+use crate::table::RouteId;
+use crate::table::aspects::Shown;
+use crate::table::conflicts::Claim;
+
+keywords! {
+    pub enum Kind {
+        Action = "action",
+        Route = "route",
+        Points = "points",
+        Signal = "signal",
+        Train = "train",
+        Refused = "refused",
+        Met = "met",
+        Failed = "failed",
+        Hazard = "hazard",
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub time: Millis,
+    /// Of the scenario.
+    pub line: usize,
+    pub kind: Kind,
+    pub text: String,
+    pub reasons: Vec<Reason>,
+}
+
+impl Simulator<'_> {
+    pub fn tell(&mut self, kind: Kind, text: impl FnOnce(&Self) -> String, reasons: Vec<Reason>) {
+        if self.timeline.is_some() {
+            let entry = Entry { time: self.now, line: self.line, kind, text: text(self), reasons };
+            self.timeline.iter_mut().for_each(|timeline| timeline.push(entry.clone()));
+        }
+    }
+
+    pub(super) fn tell_changes(&mut self, changed: &[Var]) {
+        let (works, mut signals) = (self.works, Vec::new());
+        for &var in changed {
+            let is = self.machine.value(var);
+            let route = |text: String| (Kind::Route, text);
+            let (kind, text) = match works.program.wires[var] {
+                Wire::Granted(pick) if is => route(format!("route {} is set and locked", works.pick_name(pick))),
+                Wire::Locked(own, part) if !is && part == works.rows[own].last() => {
+                    route(format!("route {} is released", works.route_name(own)))
+                }
+                Wire::Locked(own, part) if !is => route(format!(
+                    "route {} releases {}",
+                    works.route_name(own),
+                    works.layout.sections[works.rows[own].parts[part].section].name
+                )),
+                Wire::OverlapLocked(own, _) if !is => {
+                    route(format!("the overlap of {} is released", works.route_name(own)))
+                }
+                Wire::Thrown(mover) => (
+                    Kind::Points,
+                    format!("{}: moving to {}", Element::Mover(mover).describe(works.layout), mover.position(is)),
+                ),
+                Wire::Close(crossing) => (
+                    Kind::Points,
+                    format!(
+                        "{}: {}",
+                        Element::Crossing(crossing).describe(works.layout),
+                        if is { "closing" } else { "opening" }
+                    ),
+                ),
+                Wire::Aspect(signal, _) | Wire::Proceed(signal) | Wire::OnSight(signal) => {
+                    signals.extend((!signals.contains(&signal)).then_some(signal));
+                    continue;
+                }
+                _ => continue,
+            };
+            self.tell(kind, |_| text, Vec::new());
+        }
+        for signal in signals {
+            self.tell(
+                Kind::Signal,
+                |own| format!("signal {} shows {}", works.layout.name(signal), own.aspect(signal)),
+                Vec::new(),
+            );
+        }
+    }
+
+    pub fn is_open(&self, signal: NodeId) -> bool {
+        self.machine.get(Wire::Proceed(signal)) || self.machine.get(Wire::OnSight(signal))
+    }
+
+    /// The pack's name for what it shows, or `proceed` where the pack has none.
+    pub fn aspect(&self, signal: NodeId) -> String {
+        let (works, aspects) = (self.works, &self.works.rules.aspects);
+        if self.failed.contains(&Element::Signal(signal)) {
+            return "dark".to_owned();
+        }
+        if !self.is_open(signal) {
+            return Shown::STOP.name(aspects);
+        }
+        let named = |route: RouteId| {
+            let (own, row) = (&works.table.routes[route], &works.rows[route]);
+            let clears = (0..row.stages.len())
+                .any(|index| row.stages[index].signal == signal && self.machine.get(Wire::Clears(route, index)));
+            let by_command = aspects
+                .list
+                .value
+                .iter()
+                .find(|aspect| aspect.by_command && own.start == signal && self.machine.get(Wire::Guides(route)));
+            by_command
+                .map(|aspect| aspect.name.0.clone())
+                .or_else(|| Some(works.rules.routes.class(own.class).filter(|_| clears)?.aspect.as_ref()?.0.clone()))
+        };
+        let lit = self.lamps.iter().find(|own| own.0 == signal && self.machine.get(Wire::Aspect(signal, own.1)));
+        lit.map(|own| own.1.name(aspects))
+            .or_else(|| works.rows.ids().find_map(named))
+            .unwrap_or_else(|| "proceed".to_owned())
+    }
+
+    pub fn is_set(&self, route: RouteId) -> bool {
+        self.machine.get(Wire::Locked(route, self.works.rows[route].last()))
+    }
+
+    pub fn holds_overlap(&self, route: RouteId) -> bool {
+        (0..self.works.rows[route].overlaps.len()).any(|index| self.machine.get(Wire::OverlapLocked(route, index)))
+    }
+
+    /// Each section that is locked, with its route, and whether only as its overlap.
+    pub fn locked_sections(&self) -> Vec<(SectionId, RouteId, bool)> {
+        let mut locked = Vec::new();
+        for (route, row) in self.works.rows.entries() {
+            let overlaps = row
+                .overlaps
+                .iter()
+                .enumerate()
+                .filter(|own| self.machine.get(Wire::OverlapLocked(route, own.0)))
+                .flat_map(|own| own.1);
+            let own = if self.is_set(route) { &row.locks[..] } else { &[] }
+                .iter()
+                .filter(|lock| self.machine.get(Wire::Locked(route, lock.part)));
+            let all = own.map(|lock| (lock, false)).chain(overlaps.map(|lock| (lock, true)));
+            locked.extend(all.filter_map(|(lock, is_overlap)| {
+                if let Claim::Runs(section) = lock.claim { Some((section, route, is_overlap)) } else { None }
+            }));
+        }
+        locked
+    }
+
+    /// Every word that is true of it.
+    pub fn states(&self, element: Element) -> Vec<String> {
+        let either = |is: bool, yes: &str, no: &str| if is { yes.to_owned() } else { no.to_owned() };
+        match element {
+            Element::Section(section) => vec![
+                either(self.is_occupied(section), "occupied", "clear"),
+                either(self.locked_sections().iter().any(|own| own.0 == section), "locked", "free"),
+            ],
+            Element::Mover(mover) => {
+                let is_locked = [false, true].into_iter().any(|thrown| self.machine.get(Wire::Demand(mover, thrown)));
+                vec![
+                    either(self.is_moving(mover), "moving", mover.position(self.thrown.contains(&mover))),
+                    either(is_locked, "locked", "free"),
+                ]
+            }
+            Element::Signal(signal) => vec![either(self.is_open(signal), "proceed", "stop"), self.aspect(signal)],
+            Element::Crossing(crossing) => vec![either(self.machine.get(Wire::Closed(crossing)), "closed", "open")],
+        }
+    }
+}

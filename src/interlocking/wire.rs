@@ -1,0 +1,267 @@
+//! Every input, output and inner variable of the logic, by what it means.
+
+use super::Interlocking;
+use crate::layout::{Layout, NodeId, PointsId, SectionId};
+use crate::table::RouteId;
+use crate::table::aspects::Shown;
+use crate::words::and_list;
+
+/// What the interlocking moves. Thrown, points lie reverse and a derailer is off.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Mover {
+    /// With all that are coupled to them.
+    Points(PointsId),
+    Derailer(NodeId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Element {
+    Section(SectionId),
+    Mover(Mover),
+    Signal(NodeId),
+    Crossing(NodeId),
+}
+
+/// A route with one of its overlaps, if it has any.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pick {
+    pub route: RouteId,
+    pub overlap: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Command {
+    Route(Pick),
+    /// By its place in the table.
+    Sequence(usize),
+}
+
+/// A part is a section of a route, or the plain track at its end. A stage is one of its signals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Wire {
+    Request(Command),
+    Cancel(RouteId),
+    Cautious,
+    Key(Mover, bool),
+    Blocked(Element),
+    Clear(SectionId),
+    Detected(Mover, bool),
+    Lit(NodeId),
+    Closed(NodeId),
+    Coming(NodeId),
+    Beyond(NodeId, Shown),
+
+    Thrown(Mover),
+    Proceed(NodeId),
+    Shunting(NodeId),
+    OnSight(NodeId),
+    Aspect(NodeId, Shown),
+    Close(NodeId),
+    InUse(NodeId),
+
+    Demand(Mover, bool),
+    Proved(Mover, bool),
+    Held(NodeId),
+    Passed(NodeId),
+    Busy(Command),
+    Asked(Command),
+    Free(RouteId),
+    Settable(Pick),
+    SequenceGranted(usize),
+    Granted(Pick),
+    Set(RouteId),
+    Locked(RouteId, usize),
+    OverlapLocked(RouteId, usize),
+    OverlapReady(RouteId, usize),
+    Cancelled(RouteId),
+    Lifted(RouteId),
+    Marked(RouteId),
+    Guides(RouteId),
+    Clears(RouteId, usize),
+    Used(RouteId, usize),
+    Spent(RouteId, usize),
+
+    ApproachTimer(RouteId),
+    StandTimer(RouteId),
+    CautionTimer(RouteId),
+    OverlapTimer(RouteId, usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    Input,
+    Output,
+    Inner,
+    Timer,
+}
+
+impl Mover {
+    pub fn points(layout: &Layout, points: PointsId) -> Self {
+        Self::Points(layout.state_of(points))
+    }
+
+    pub fn all(layout: &Layout) -> Vec<Self> {
+        let points =
+            layout.points_by_name().into_iter().filter(|&points| layout.state_of(points) == points).map(Self::Points);
+        let derailers =
+            layout.nodes.entries().filter(|(_, node)| matches!(node.kind, crate::layout::NodeKind::Derailer));
+        points.chain(layout.by_name(derailers.map(|own| own.0)).into_iter().map(Self::Derailer)).collect()
+    }
+
+    pub fn nodes(self, layout: &Layout) -> Vec<NodeId> {
+        match self {
+            Self::Points(points) => {
+                [points].iter().chain(&layout.points[points].coupled).map(|&own| layout.points[own].node).collect()
+            }
+            Self::Derailer(node) => vec![node],
+        }
+    }
+
+    /// Those that must be clear for it to move.
+    pub fn sections(self, layout: &Layout) -> Vec<SectionId> {
+        let mut sections: Vec<SectionId> = self.nodes(layout).into_iter().map(|node| layout.section_at(node)).collect();
+        sections.sort_unstable();
+        sections.dedup();
+        sections
+    }
+
+    pub fn position(self, thrown: bool) -> &'static str {
+        match self {
+            Self::Points(_) => ["normal", "reverse"][usize::from(thrown)],
+            Self::Derailer(_) => ["on", "off"][usize::from(thrown)],
+        }
+    }
+}
+
+impl Element {
+    pub fn name(self, layout: &Layout) -> &str {
+        match self {
+            Self::Section(section) => &layout.sections[section].name.text,
+            Self::Mover(Mover::Points(points)) => &layout.points[points].name.text,
+            Self::Mover(Mover::Derailer(node)) | Self::Signal(node) | Self::Crossing(node) => layout.name(node),
+        }
+    }
+
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Section(_) => "section",
+            Self::Mover(Mover::Points(_)) => "points",
+            Self::Mover(Mover::Derailer(_)) => "derailer",
+            Self::Signal(_) => "signal",
+            Self::Crossing(_) => "level crossing",
+        }
+    }
+
+    pub fn describe(self, layout: &Layout) -> String {
+        let partners =
+            if let Self::Mover(Mover::Points(points)) = self { &layout.points[points].coupled[..] } else { &[] };
+        let names: Vec<&str> = [self.name(layout)]
+            .into_iter()
+            .chain(partners.iter().map(|&own| layout.points[own].name.text.as_str()))
+            .collect();
+        format!("{} {}", self.kind(), and_list(&names))
+    }
+}
+
+impl Wire {
+    pub fn role(self) -> Role {
+        use Wire::*;
+        match self {
+            Request(_) | Cancel(_) | Cautious | Key(..) | Blocked(_) | Clear(_) | Detected(..) | Lit(_) | Closed(_)
+            | Coming(_) | Beyond(..) => Role::Input,
+            Thrown(_) | Proceed(_) | Shunting(_) | OnSight(_) | Aspect(..) | Close(_) | InUse(_) => Role::Output,
+            ApproachTimer(_) | StandTimer(_) | CautionTimer(_) | OverlapTimer(..) => Role::Timer,
+            _ => Role::Inner,
+        }
+    }
+}
+
+impl Interlocking<'_> {
+    pub fn pick_name(&self, pick: Pick) -> String {
+        let overlap = pick
+            .overlap
+            .filter(|_| self.rows[pick.route].overlaps.len() > 1)
+            .map(|index| format!(" with overlap {}", index + 1));
+        format!("{}{}", self.route_name(pick.route), overlap.unwrap_or_default())
+    }
+
+    fn command_name(&self, command: Command) -> String {
+        match command {
+            Command::Route(pick) => self.pick_name(pick),
+            Command::Sequence(index) => self.table.sequences[index]
+                .routes
+                .iter()
+                .map(|&route| self.route_name(route))
+                .collect::<Vec<_>>()
+                .join(" then "),
+        }
+    }
+
+    /// A word for its kind, the names of what it is about, and what it means when it is true.
+    pub fn meaning(&self, wire: Wire) -> (&'static str, String, &'static str) {
+        use Wire::*;
+        let layout = self.layout;
+        let (route, node) = (|route| self.route_name(route).to_owned(), |node| layout.name(node).to_owned());
+        let lying = |mover: Mover, thrown| format!("{} {}", Element::Mover(mover).name(layout), mover.position(thrown));
+        let showing = |signal, shown: Shown| format!("{} {}", node(signal), shown.name(&self.rules.aspects));
+        let overlap = |own, index: usize| format!("{} {}", route(own), index + 1);
+        let stage = |own, index: usize| {
+            if index == 0 {
+                route(own)
+            } else {
+                format!("{} {}", route(own), node(self.rows[own].stages[index].signal))
+            }
+        };
+        match wire {
+            Request(command) => ("Request", self.command_name(command), "asked for, for one scan"),
+            Cancel(own) => ("Cancel", route(own), "cancelled by the operator"),
+            Cautious => ("Cautious", String::new(), "the route that is asked for is for a cautious entry"),
+            Key(mover, thrown) => ("Key", lying(mover, thrown), "asked for by the operator"),
+            Blocked(element) => {
+                ("Blocked", format!("{} {}", element.kind(), element.name(layout)), "blocked by the operator")
+            }
+            Clear(section) => ("Clear", layout.sections[section].name.text.clone(), "clear"),
+            Detected(mover, thrown) => ("Detected", lying(mover, thrown), "detected so"),
+            Lit(signal) => ("Lit", node(signal), "not dark"),
+            Closed(crossing) => ("Closed", node(crossing), "closed to the road"),
+            Coming(end) => ("Coming", node(end), "a train is on its way in from there"),
+            Beyond(end, shown) => ("Beyond", showing(end, shown), "shown by the next signal out there"),
+            Thrown(mover) => ("Drive", lying(mover, true), "driven so; when false, the other way"),
+            Proceed(signal) => ("Proceed", node(signal), "a movement may pass"),
+            Shunting(signal) => ("Shunting", node(signal), "that movement is a shunting one"),
+            OnSight(signal) => ("OnSight", node(signal), "a movement may pass on sight"),
+            Aspect(signal, shown) => ("Aspect", showing(signal, shown), "shown"),
+            Close(crossing) => ("Close", node(crossing), "to be closed"),
+            InUse(end) => ("InUse", node(end), "a route leads there, so no train may be sent in"),
+            Demand(mover, thrown) => ("Demand", lying(mover, thrown), "locked so"),
+            Proved(mover, thrown) => ("Proved", lying(mover, thrown), "driven and detected so"),
+            Held(signal) => ("Held", node(signal), "held at stop"),
+            Passed(signal) => ("Passed", node(signal), "a train is passing"),
+            Busy(command) => ("Busy", self.command_name(command), "an earlier request has this scan"),
+            Asked(command) => ("Asked", self.command_name(command), "its request is the one of this scan"),
+            Free(own) => ("Free", route(own), "nothing bars the route itself"),
+            Settable(pick) => ("Settable", self.pick_name(pick), "nothing bars the route or the overlap"),
+            SequenceGranted(index) => ("Granted", self.command_name(Command::Sequence(index)), "set in this scan"),
+            Granted(pick) => ("Granted", self.pick_name(pick), "set in this scan"),
+            Set(own) => ("Set", route(own), "set in this scan, with any overlap"),
+            Locked(own, part) => (
+                "Locked",
+                format!("{} {}", route(own), layout.sections[self.rows[own].parts[part].section].name),
+                "locked",
+            ),
+            OverlapLocked(own, index) => ("Overlap", overlap(own, index), "that overlap is locked"),
+            OverlapReady(own, index) => ("Ready", overlap(own, index), "that overlap is locked, clear and protected"),
+            Cancelled(own) => ("Cancelled", route(own), "cancelled"),
+            Lifted(own) => ("Lifted", route(own), "cancelled, and no longer approach locked"),
+            Marked(own) => ("Marked", route(own), "set for a cautious entry"),
+            Guides(own) => ("Guides", route(own), "gives the cautious aspect"),
+            Clears(own, index) => ("Clears", stage(own, index), "clears its signal"),
+            Used(own, index) => ("Used", stage(own, index), "has cleared its signal"),
+            Spent(own, index) => ("Spent", stage(own, index), "a train has passed its signal"),
+            ApproachTimer(own) => ("ApproachTimer", route(own), "approach locking"),
+            StandTimer(own) => ("StandTimer", route(own), "the train has come to a stand"),
+            CautionTimer(own) => ("CautionTimer", route(own), "the cautious aspect has run out"),
+            OverlapTimer(own, index) => ("OverlapTimer", overlap(own, index), "overlap release"),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The verdict of a proof as documents. As text, a counterexample is itself a scenario.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use super::{Head, Shown, put, whole};
+use crate::error::Error;
+use crate::interlocking::proof::aiger;
+use crate::interlocking::proof::model::Model;
+use crate::interlocking::simulation::scenario;
+use crate::report::json::Document;
+use crate::report::listing::Listing;
+use crate::report::{Format, PROGRAM};
+use crate::words::counted;
+
+const PROPERTIES: [&str; 5] = [
+    "No two trains are in one section.",
+    "No points or derailer move under a train, or ahead of a train or a cleared signal.",
+    "No train runs into points or a derailer set against it.",
+    "A signal that is clear for a train has its flank protected, as far as the layout and the waivers allow.",
+    "Such a signal, toward one at stop, has an overlap that is set, clear and protected.",
+];
+
+const ASSUMPTIONS: [&str; 8] = [
+    "Trains are any in number and length, stop at every signal at stop, and do not part or roll back.",
+    "Nothing enters on a cautious or call-on aspect. Approach locking and fouling sections are not relied on, and not proved.",
+    "The station starts empty. A train comes from a track end only onto plain track that is clear up to a signal, and to which no route is set.",
+    "A train reverses only on plain track on which a signal or the track's end will hold it.",
+    "Detection may show a clear section occupied, but never an occupied one clear. A section without detection is reported truly.",
+    "Points take any time to move, and only when driven; hand-worked ones are locked like the rest. Detection and lamps may fail at any time.",
+    "The operator may ask for anything at any time, and a timer may run out at any moment.",
+    "The logic scans once between any two moves of a train. A signal that stands short of its joint counts as at the joint.",
+];
+
+pub enum Conclusion {
+    Proved,
+    Unsafe { hazard: String, lines: Vec<String> },
+    Unknown(&'static str),
+}
+
+pub struct ShownProof {
+    pub conclusion: Conclusion,
+    pub routes: usize,
+    pub dead: Vec<String>,
+    /// The file of the table, if it is not lockplan's own.
+    pub table: Option<String>,
+    pub model: Model,
+}
+
+impl ShownProof {
+    fn scenario(&self) -> Option<String> {
+        let Conclusion::Unsafe { lines, .. } = &self.conclusion else { return None };
+        Some(format!("format {}\n{}\n", scenario::FORMAT, lines.join("\n")))
+    }
+
+    fn text(&self, head: &Head) -> String {
+        let summary = self.listing(head, Format::Text);
+        let opening = [summary.title].into_iter().chain(summary.summary);
+        let list = |title: &str, lines: &[&str]| {
+            [String::new(), title.to_owned()]
+                .into_iter()
+                .chain(lines.iter().map(|line| format!("- {line}")))
+                .collect::<Vec<_>>()
+        };
+        let lines = opening.chain(list("Properties", &PROPERTIES)).chain(list("Assumptions", &ASSUMPTIONS));
+        match self.scenario() {
+            Some(scenario) => lines
+                .map(|line| format!("# {}", line.replace(char::is_control, " ")).trim_end().to_owned() + "\n")
+                .chain(["\n".to_owned(), scenario])
+                .collect(),
+            None => lines.map(|line| line + "\n").collect(),
+        }
+    }
+}
+
+impl Shown for ShownProof {
+    fn headline(&self) -> String {
+        let routes = counted(self.routes, "route");
+        match &self.conclusion {
+            Conclusion::Proved if self.routes == 0 => "Not proved: the table has no routes.".to_owned(),
+            Conclusion::Proved if self.dead.is_empty() => {
+                format!("Proved: safe for all time, and each of {routes} can be set.")
+            }
+            Conclusion::Proved => {
+                format!("Not proved: it is safe, but of {routes}, {} cannot be set.", self.dead.len())
+            }
+            Conclusion::Unsafe { hazard, .. } => format!("Counterexample: {hazard}."),
+            Conclusion::Unknown(why) => format!("Unknown: {why}."),
+        }
+    }
+
+    fn json(&self, document: &mut Document) {
+        let (result, hazard) = match &self.conclusion {
+            Conclusion::Proved if self.dead.is_empty() && self.routes > 0 => ("proved", None),
+            Conclusion::Proved => ("dead", None),
+            Conclusion::Unsafe { hazard, .. } => ("counterexample", Some(hazard)),
+            Conclusion::Unknown(_) => ("unknown", None),
+        };
+        document.field("result", result);
+        document.field("table", &self.table);
+        document.field("routes", self.routes);
+        document.field("dead_routes", &self.dead);
+        document.field("counterexample", hazard.map(|hazard| json!({"hazard": hazard, "scenario": self.scenario()})));
+        document.list("properties", PROPERTIES);
+        document.list("assumptions", ASSUMPTIONS);
+    }
+
+    fn listing(&self, head: &Head, _: Format) -> Listing {
+        let table = self.table.as_ref().map(|file| format!("Table: {file}"));
+        let replay = self.scenario().map(|_| {
+            "This text is a scenario: `lockplan simulate` replays it, with the same layout, --rules and --table."
+                .to_owned()
+        });
+        let mut listing = head.listing("proof", self, replay.into_iter().chain(table));
+        if let Conclusion::Unsafe { lines, .. } = &self.conclusion {
+            listing.table("Counterexample", &["Action"], lines.iter().map(|line| vec![line.as_str().into()]));
+        }
+        listing.table("Properties", &["Property"], PROPERTIES.map(|line| vec![line.into()]));
+        listing.table("Assumptions", &["Assumption"], ASSUMPTIONS.map(|line| vec![line.into()]));
+        listing
+    }
+
+    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        match format {
+            Format::Text => put(out, self.text(head).as_bytes()),
+            Format::Aiger => put(
+                out,
+                &aiger::write(
+                    &self.model.circuit,
+                    self.model.is_unsafe,
+                    "unsafe",
+                    &format!("{}, by {PROGRAM}", head.station.name),
+                ),
+            ),
+            _ => put(out, &whole(self, head, format)?),
+        }
+    }
+}

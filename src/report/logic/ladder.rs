@@ -1,0 +1,67 @@
+//! An expression as contacts on a grid: those in series side by side, and those in parallel one under another.
+
+use crate::interlocking::program::{Expr, Var};
+
+pub struct Contact {
+    /// `None` never conducts.
+    pub var: Option<Var>,
+    pub is_negated: bool,
+    /// Its column and row.
+    pub at: [usize; 2],
+    /// The contacts that feed it; none for the rail.
+    pub after: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Network {
+    pub contacts: Vec<Contact>,
+    /// From one grid point to another.
+    pub wires: Vec<[[usize; 2]; 2]>,
+    /// The contacts that feed the coil.
+    pub last: Vec<usize>,
+    /// In columns and rows.
+    pub size: [usize; 2],
+}
+
+impl Network {
+    pub fn of(expr: &Expr) -> Self {
+        let mut network = Self::default();
+        (network.size, network.last) = network.place(expr, [0, 0], Vec::new());
+        network
+    }
+
+    /// Returns its size and its last contacts.
+    fn place(&mut self, expr: &Expr, [x, y]: [usize; 2], mut after: Vec<usize>) -> ([usize; 2], Vec<usize>) {
+        let mut size = [0, 0];
+        match expr {
+            Expr::All(parts) => {
+                for part in parts {
+                    let (own, last) = self.place(part, [x + size[0], y], after);
+                    (size, after) = ([size[0] + own[0], size[1].max(own[1])], last);
+                }
+                ([size[0], size[1].max(1)], after)
+            }
+            Expr::Any(parts) if !parts.is_empty() => {
+                let (mut last, mut ends) = (Vec::new(), Vec::new());
+                for part in parts {
+                    let (own, own_last) = self.place(part, [x, y + size[1]], after.clone());
+                    ends.push([x + own[0], y + size[1]]);
+                    size = [size[0].max(own[0]), size[1] + own[1]];
+                    last.extend(own_last);
+                }
+                let (right, bottom) = (x + size[0], ends[ends.len() - 1][1]);
+                self.wires.extend(
+                    ends.into_iter()
+                        .map(|end| [end, [right, end[1]]])
+                        .chain([x, right].map(|side| [[side, y], [side, bottom]])),
+                );
+                (size, last)
+            }
+            _ => {
+                let (var, is_negated) = if let Expr::Is(var, is) = expr { (Some(*var), !is) } else { (None, false) };
+                self.contacts.push(Contact { var, is_negated, at: [x, y], after });
+                ([1, 1], vec![self.contacts.len() - 1])
+            }
+        }
+    }
+}

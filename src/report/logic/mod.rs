@@ -1,0 +1,174 @@
+//! The interlocking's logic for a controller: Structured Text, ladder diagrams and the list of inputs and outputs.
+
+mod ladder;
+mod picture;
+mod plcopen;
+mod structured_text;
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use glam::DVec2;
+use serde_json::json;
+
+use super::answers::{Head, Shown, assumed, assumed_line, put, whole};
+use super::json::Document;
+use super::listing::Listing;
+use super::picture::scene::Scene;
+use super::sheets::{Cell, listed};
+use super::{Format, PROGRAM};
+use crate::error::Error;
+use crate::ids::List;
+use crate::interlocking::Interlocking;
+use crate::interlocking::program::{Rung, Var};
+use crate::interlocking::wire::Role;
+use crate::table::RouteId;
+
+const NOTICE: &str =
+    "UNCERTIFIED DESIGN OUTPUT. No authority has assessed this logic, and it must not control a railway.";
+const BLOCK: &str = "Interlocking";
+
+pub struct Logic<'a> {
+    works: Interlocking<'a>,
+    names: List<Var, String>,
+    /// The routes whose rungs the picture shows; all if it is empty.
+    shown: Vec<RouteId>,
+}
+
+/// IEC 61131-3 allows only ASCII letters, digits and single underscores between them.
+fn identifier(text: &str) -> String {
+    let letter = |c: char| if c.is_ascii() { c.to_string() } else { format!("u{:X}", u32::from(c)) };
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(|word| word.chars().map(letter).collect::<String>()).collect::<Vec<_>>().join("_")
+}
+
+impl<'a> Logic<'a> {
+    pub fn new(works: Interlocking<'a>, shown: Vec<RouteId>) -> Self {
+        // Letter case does not tell identifiers apart.
+        let mut taken = HashSet::new();
+        let names = works.program.wires.map(|&wire| {
+            let (kind, subject, _) = works.meaning(wire);
+            let base = identifier(&format!("{kind} {subject}"));
+            let mut numbered = (1..).map(|number| if number == 1 { base.clone() } else { format!("{base}_x{number}") });
+            numbered.find(|name| taken.insert(name.to_lowercase())).unwrap_or(base.clone())
+        });
+        Self { works, names, shown }
+    }
+
+    /// In the order of their names.
+    fn vars(&self, role: Role) -> Vec<Var> {
+        let mut vars: Vec<Var> = self.names.ids().filter(|&var| self.works.program.wires[var].role() == role).collect();
+        vars.sort_by(|&a, &b| crate::words::natural(&self.names[a], &self.names[b]));
+        vars
+    }
+
+    /// The block that times a timer's coil.
+    fn instance(&self, timer: Var) -> String {
+        format!("Ton_{}", self.names[timer])
+    }
+
+    fn meaning(&self, var: Var) -> String {
+        let (_, subject, meaning) = self.works.meaning(self.works.program.wires[var]);
+        if subject.is_empty() { meaning.to_owned() } else { format!("{subject}: {meaning}") }
+    }
+
+    fn rules_of(&self, rung: &Rung) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        rung.terms
+            .iter()
+            .filter(|term| seen.insert(term.need))
+            .map(|term| term.need.rule(self.works.rules).id.as_str())
+            .collect()
+    }
+
+    /// Its number, route, meaning and rules.
+    fn caption(&self, index: usize) -> String {
+        let rung = &self.works.program.rungs[index];
+        let route =
+            rung.route.map_or("Shared by routes".to_owned(), |route| format!("Route {}", self.works.route_name(route)));
+        format!("{}. {route}. {}. Rule {}", index + 1, self.meaning(rung.coil), self.rules_of(rung).join(", "))
+    }
+
+    fn assumed(&self) -> Option<String> {
+        assumed_line(&assumed(
+            self.works.rules,
+            &["interlocking.", "overlap.release_delay", "routes.approach_locking", "shunt.approach_locking"],
+        ))
+    }
+
+    fn header(&self, head: &Head) -> Vec<String> {
+        let origin = format!(
+            "The interlocking of {}, from {} (SHA-256 {}), by {PROGRAM}.",
+            head.station.name, head.station.file, head.station.sha256
+        );
+        let pack = head.rules.map(|rules| format!("Rule pack: {}.", rules.description()));
+        let order = "Call it once in each cycle. The order of the rungs matters.".to_owned();
+        [NOTICE.to_owned(), origin].into_iter().chain(pack).chain(self.assumed()).chain([order]).collect()
+    }
+}
+
+impl Shown for Logic<'_> {
+    fn headline(&self) -> String {
+        let [inputs, outputs, timers] = [Role::Input, Role::Output, Role::Timer].map(|role| self.vars(role).len());
+        format!("{} rungs with {timers} timers, {inputs} inputs and {outputs} outputs.", self.works.program.rungs.len())
+    }
+
+    fn json(&self, document: &mut Document) {
+        document.field("notice", NOTICE);
+        for (key, role) in [("inputs", Role::Input), ("outputs", Role::Output)] {
+            document.list(
+                key,
+                self.vars(role).into_iter().map(|var| {
+                    let (kind, subject, meaning) = self.works.meaning(self.works.program.wires[var]);
+                    json!({"name": self.names[var], "kind": kind, "of": subject, "meaning": meaning})
+                }),
+            );
+        }
+        document.list(
+            "rungs",
+            self.works.program.rungs.iter().map(|rung| {
+                json!({"coil": self.names[rung.coil], "expression": self.expression(&rung.expr()), "timer_s": rung.seconds,
+                    "route": rung.route.map(|route| self.works.route_name(route)), "rules": self.rules_of(rung)})
+            }),
+        );
+    }
+
+    fn listing(&self, head: &Head, format: Format) -> Listing {
+        let mut listing = head.listing("logic", self, [NOTICE.to_owned()].into_iter().chain(self.assumed()));
+        let ports = [(Role::Input, "input"), (Role::Output, "output")]
+            .into_iter()
+            .flat_map(|(role, word)| self.vars(role).into_iter().map(move |var| (var, word)));
+        listing.table(
+            "Inputs and outputs",
+            &["Name", "Direction", "True when"],
+            ports.map(|(var, word)| vec![self.names[var].as_str().into(), word.into(), self.meaning(var).into()]),
+        );
+        if format == Format::Xlsx {
+            let rows = (1usize..).zip(&self.works.program.rungs).map(|(number, rung)| {
+                let route = rung.route.map_or(Cell::Empty, |route| self.works.route_name(route).into());
+                vec![
+                    number.into(),
+                    route,
+                    listed(self.rules_of(rung)).into(),
+                    self.names[rung.coil].as_str().into(),
+                    self.expression(&rung.expr()).into(),
+                    rung.seconds.into(),
+                ]
+            });
+            listing.table("Rungs", &["Number", "Route", "Rules", "Coil", "True while", "For at least (s)"], rows);
+        }
+        listing
+    }
+
+    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        match format {
+            Format::StructuredText => put(out, self.structured_text(head).as_bytes()),
+            Format::PlcOpen => self.plcopen(head, out),
+            Format::Svg => {
+                let (scene, size): (Scene, DVec2) = self.ladder_picture(head);
+                put(out, super::picture::vector::svg(&scene, size).as_bytes())
+            }
+            _ => put(out, &whole(self, head, format)?),
+        }
+    }
+}
