@@ -205,9 +205,11 @@ impl Proof {
         Answer::of_tables("lockplan-proof/1", table, &[], |findings| {
             with_interlocking(table, self.table.as_deref(), findings, |works, suspects, findings| {
                 let (layout, duties) = (works.layout, duties(table));
-                let (model, dead) = (Model::new(works, &duties), test_plan::dead_routes(&Simulator::new(works, None)));
+                let (mut model, dead) =
+                    (Model::new(works, &duties), test_plan::dead_routes(&Simulator::new(works, None)));
                 let conclusion =
-                    match proof::prove(&Simulator::new(works, Some(&duties)), &model, suspects, deadline, progress) {
+                    match proof::prove(&Simulator::new(works, Some(&duties)), &mut model, suspects, deadline, progress)
+                    {
                         Verdict::Proved => Conclusion::Proved,
                         Verdict::Unsafe(hazard, lines) => {
                             findings.push(Finding::error(
@@ -254,7 +256,7 @@ impl Proof {
                     routes: works.rows.len(),
                     dead,
                     table: self.table.as_deref().map(file_name),
-                    model,
+                    model: model.into_output(),
                 })
             })
         })

@@ -58,6 +58,12 @@ fn is_border(layout: &Layout, node: NodeId) -> bool {
     matches!(layout.nodes[node].kind, NodeKind::Joint { .. } | NodeKind::End(_))
 }
 
+impl CellWay {
+    pub fn movers(&self) -> impl Iterator<Item = Mover> {
+        self.lies.iter().map(|lie| lie.0).chain(self.derailers.iter().copied())
+    }
+}
+
 impl Cells {
     pub fn new(layout: &Layout) -> Result<Self, Error> {
         let firsts = layout

@@ -13,6 +13,7 @@ mod findings;
 mod flank;
 mod hard_cases;
 mod init;
+mod interlocking;
 mod look_alikes;
 mod mapping;
 mod mutations;

@@ -1,6 +1,6 @@
 //! A circuit as clauses, over one step or several. Only what is asked about is written out.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::time::Instant;
 
 use super::circuit::{Bit, Circuit, Node};
@@ -10,14 +10,14 @@ pub struct Clauses<'a> {
     circuit: &'a Circuit,
     pub solver: Solver,
     /// By step and node.
-    literals: HashMap<(usize, usize), Lit>,
+    literals: Vec<Vec<Option<Lit>>>,
     /// For a run from the start, the inputs that may be true. Otherwise the first step has any state.
     inputs: Option<HashSet<Bit>>,
 }
 
 impl<'a> Clauses<'a> {
     pub fn from_anywhere(circuit: &'a Circuit, deadline: Option<Instant>) -> Self {
-        Self { circuit, solver: Solver::new(deadline), literals: HashMap::new(), inputs: None }
+        Self { circuit, solver: Solver::new(deadline), literals: Vec::new(), inputs: None }
     }
 
     pub fn from_start(circuit: &'a Circuit, inputs: HashSet<Bit>, deadline: Option<Instant>) -> Self {
@@ -25,7 +25,7 @@ impl<'a> Clauses<'a> {
     }
 
     fn known(&self, step: usize, bit: Bit) -> Option<Lit> {
-        self.literals.get(&(step, bit.node())).map(|&literal| if bit.is_negated() { !literal } else { literal })
+        self.literals.get(step)?[bit.node()].map(|literal| if bit.is_negated() { !literal } else { literal })
     }
 
     pub fn literal(&mut self, bit: Bit) -> Lit {
@@ -33,6 +33,9 @@ impl<'a> Clauses<'a> {
     }
 
     pub fn at(&mut self, step: usize, bit: Bit) -> Lit {
+        while self.literals.len() <= step {
+            self.literals.push(vec![None; self.circuit.nodes.len()]);
+        }
         let (mut pending, never) = (vec![(step, bit)], self.solver.constant(false));
         while let Some(&(step, own)) = pending.last() {
             let waiting = pending.len();
@@ -56,7 +59,7 @@ impl<'a> Clauses<'a> {
                 }
                 _ => Some(never),
             };
-            self.literals.extend(literal.map(|literal| ((step, own.node()), literal)));
+            self.literals[step][own.node()] = literal.or(self.literals[step][own.node()]);
             if pending.len() == waiting {
                 pending.pop();
             }
@@ -82,9 +85,9 @@ impl<'a> Clauses<'a> {
     }
 
     /// `None` past the deadline.
-    pub fn is_possible(&mut self, bit: Bit) -> Option<bool> {
-        let literal = self.literal(bit);
-        self.solver.solve(&[literal])
+    pub fn are_possible(&mut self, bits: &[Bit]) -> Option<bool> {
+        let literals: Vec<Lit> = bits.iter().map(|&bit| self.literal(bit)).collect();
+        self.solver.solve(&literals)
     }
 
     /// In the solution found last; false for what was never written out.

@@ -81,7 +81,8 @@ impl Lookout<'_> {
             let passable = self.passable(circuit, id);
             add(Hazard::Trailed(cell.section), circuit.all([world.within[id], !passable]));
             for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
-                for mover in way.lies.iter().map(|lie| lie.0).chain(way.derailers.iter().copied()) {
+                for mover in way.movers() {
+                    add(Hazard::MovedUnder(mover), circuit.all([world.within[id], takes, world.moving[&mover]]));
                     add(Hazard::MovedInRoute(mover), circuit.all([reach.ahead[id], takes, world.moving[&mover]]));
                 }
             }
@@ -89,12 +90,6 @@ impl Lookout<'_> {
         trains
             .entries()
             .for_each(|(section, own)| add(Hazard::Shared(section), !circuit.at_most_one(own.iter().copied())));
-        for (&mover, &moving) in &world.moving {
-            mover
-                .sections(layout)
-                .into_iter()
-                .for_each(|section| add(Hazard::MovedUnder(mover), circuit.all([moving, reach.occupied[section]])));
-        }
 
         let (cleared, mut guards) = (self.cleared_for_trains(circuit), Guards::new());
         for (id, cell) in cells.all.entries() {

@@ -10,16 +10,24 @@ use crate::interlocking::Interlocking;
 use crate::interlocking::cells::{CellId, Lead};
 use crate::interlocking::program::Var;
 use crate::interlocking::wire::Wire;
+use crate::layout::SectionId;
 use crate::table::RouteId;
-use crate::table::conflicts::Claim;
 
 #[derive(Clone, Copy)]
 pub struct Lemma {
     /// Before a step and after it.
     pub now: Bit,
     pub next: Bit,
-    /// One about a single route is expected to follow from those about that route alone.
-    pub route: Option<RouteId>,
+    pub topic: Topic,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Topic {
+    /// It is expected to follow from those about that route alone.
+    Route(RouteId),
+    /// At most one route holds the section.
+    Locks(SectionId),
+    Trains,
 }
 
 type Moment<'a> = (&'a Lookout<'a>, &'a List<Var, Option<Bit>>);
@@ -28,7 +36,7 @@ struct Guesser<'a> {
     works: &'a Interlocking<'a>,
     circuit: &'a mut Circuit,
     moment: Moment<'a>,
-    guesses: Vec<(Bit, Option<RouteId>)>,
+    guesses: Vec<(Bit, Topic)>,
 }
 
 /// In an order in which each is easiest to prove.
@@ -43,7 +51,7 @@ pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) 
     });
     now.into_iter()
         .zip(next)
-        .map(|((now, route), (next, _))| Lemma { now, next, route })
+        .map(|((now, topic), (next, _))| Lemma { now, next, topic })
         .filter(|lemma| lemma.now != Bit::TRUE)
         .collect()
 }
@@ -55,11 +63,11 @@ impl Guesser<'_> {
 
     fn guess(&mut self, cause: Bit, effects: impl IntoIterator<Item = Bit>) {
         let effect = self.circuit.all(effects);
-        self.guesses.push((self.circuit.implies(cause, effect), None));
+        self.guesses.push((self.circuit.implies(cause, effect), Topic::Trains));
     }
 
     fn at_most_one(&mut self, bits: Vec<Bit>) {
-        self.guesses.push((self.circuit.at_most_one(bits), None));
+        self.guesses.push((self.circuit.at_most_one(bits), Topic::Trains));
     }
 
     /// Parts are released in order, and once its signal has cleared, a part's points lie right until then.
@@ -86,20 +94,14 @@ impl Guesser<'_> {
                 );
             }
         }
-        self.guesses.extend([order, lies].map(|bits| (self.circuit.all(bits), Some(route))));
+        self.guesses.extend([order, lies].map(|bits| (self.circuit.all(bits), Topic::Route(route))));
     }
 
-    /// No two routes hold one section.
     fn locks(&mut self) {
-        let mut holders = self.works.layout.sections.map(|_| Vec::new());
-        for (route, lock) in
-            self.works.rows.entries().flat_map(|(route, row)| row.locks.iter().map(move |lock| (route, lock)))
-        {
-            if let Claim::Runs(section) = lock.claim {
-                holders[section].push(self.is(Wire::Locked(route, lock.part)));
-            }
+        for (section, holders) in super::fairness::holders(self.works).entries() {
+            let bits: Vec<Bit> = holders.iter().map(|&(route, part)| self.is(Wire::Locked(route, part))).collect();
+            self.guesses.push((self.circuit.at_most_one(bits), Topic::Locks(section)));
         }
-        holders.iter().for_each(|bits| self.at_most_one(bits.clone()));
     }
 
     /// Whether the rearmost part of a train is in each of `cells`, which follow each other.
@@ -152,10 +154,11 @@ impl Guesser<'_> {
                 .collect();
             let from = self.circuit.any(from);
             self.guess(world.spans[id], [world.within[id], from]);
-            let movers =
-                cell.ways.iter().flat_map(|way| way.lies.iter().map(|lie| lie.0).chain(way.derailers.iter().copied()));
-            let passable = self.moment.0.passable(self.circuit, id);
-            self.guess(world.within[id], movers.map(|mover| !world.moving[&mover]).chain([passable]));
+            let mut needs = vec![self.moment.0.passable(self.circuit, id)];
+            for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
+                needs.extend(way.movers().map(|mover| self.circuit.implies(takes, !world.moving[&mover])));
+            }
+            self.guess(world.within[id], needs);
             // What lies ahead of it is locked for it, but for the plain track up to a signal.
             let needs_no_route = (!cells.begins_berth(id) && cells.is_safe_to_stand(id))
                 || cells.leads.iter().any(|lead| lead.cells.contains(&id));

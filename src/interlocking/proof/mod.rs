@@ -5,6 +5,7 @@ mod bounded;
 pub mod circuit;
 mod clauses;
 pub mod duties;
+mod fairness;
 pub mod hazards;
 mod induction;
 mod lemmas;
@@ -37,27 +38,31 @@ pub enum Verdict {
 }
 
 /// `blank` is a simulator that watches for hazards and has not run. `suspects` are routes to try first.
+/// The model keeps the lemmas that were proved.
 pub fn prove(
     blank: &Simulator,
-    model: &Model,
+    model: &mut Model,
     suspects: &[RouteId],
     deadline: Option<Instant>,
     progress: &mut dyn FnMut(f64),
 ) -> Verdict {
-    let routes = suspects::with_feeders(blank.works, suspects);
+    let (routes, mut proved) = (suspects::with_feeders(blank.works, suspects), Vec::new());
     let near = |steps: usize| if routes.is_empty() { None } else { bounded::search(model, &routes, steps, deadline) };
     let mut search = || -> Option<Option<Run>> {
         if let Some(run) = near(SHALLOW) {
             return Some(Some(run));
         }
         let induction = induction::induce(model, deadline, progress)?;
+        proved = induction.lemmas;
         if induction.is_safe {
             return Some(None);
         }
         let longest = routes.iter().map(|&route| blank.works.rows[route].parts.len()).max().unwrap_or(0);
-        near(2 * SHALLOW + 3 * longest).map(Some).or_else(|| pdr::search(model, &induction.lemmas, deadline))
+        near(2 * SHALLOW + 3 * longest).map(Some).or_else(|| pdr::search(model, &proved, deadline))
     };
-    match search() {
+    let found = search();
+    model.lemmas = proved;
+    match found {
         None => Verdict::Unknown("the time ran out"),
         Some(None) if !blank.works.cells.misplaced.is_empty() => {
             Verdict::Unknown("trains cannot be run past every signal")

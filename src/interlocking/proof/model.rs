@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::circuit::{Bit, Circuit, Node};
 use super::duties::Duties;
+use super::fairness::Fairness;
 use super::hazards::{Hazard, Lookout};
 use super::lemmas::{self, Lemma};
 use super::world::{Reach, World};
@@ -40,6 +41,7 @@ pub struct Model {
     pub hazards: BTreeMap<Hazard, Bit>,
     pub is_unsafe: Bit,
     pub lemmas: Vec<Lemma>,
+    pub fairness: Fairness,
 }
 
 struct Builder<'a> {
@@ -244,6 +246,19 @@ impl Model {
             &mut circuit,
             [(&lookout(&now, &reach_now), &before), (&lookout(&next, &reach_next), &after)],
         );
-        Self { is_unsafe: circuit.any(hazards.values().copied()), circuit, choices, hazards, lemmas }
+        let fairness = Fairness::new(works, &mut circuit, [&before, &after]);
+        Self { fairness, is_unsafe: circuit.any(hazards.values().copied()), circuit, choices, hazards, lemmas }
+    }
+
+    /// An output for another checker, which equals `is_unsafe` in every state that can be reached.
+    ///
+    /// It is true when a step from a state that keeps the lemmas, as the first state does, meets a hazard or
+    /// breaks them. The checker so need not find the lemmas, and still proves each of them again.
+    pub fn into_output(mut self) -> (Circuit, Bit) {
+        let [now, next] = [|lemma: &Lemma| lemma.now, |lemma: &Lemma| lemma.next]
+            .map(|of: fn(&Lemma) -> Bit| self.circuit.all(self.lemmas.iter().map(of)));
+        let fails = self.circuit.any([self.is_unsafe, !next]);
+        let output = self.circuit.all([now, fails]);
+        (self.circuit, output)
     }
 }

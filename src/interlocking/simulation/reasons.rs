@@ -18,6 +18,8 @@ pub struct Reason {
 }
 
 pub fn sentence(reasons: &[Reason]) -> String {
+    let mut seen = std::collections::HashSet::new();
+    let reasons: Vec<&Reason> = reasons.iter().filter(|reason| seen.insert(&reason.text)).collect();
     let shown = reasons.iter().take(MOST_SHOWN).map(|reason| format!("{} ({})", reason.text, reason.rule));
     let more = reasons.len().checked_sub(MOST_SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
     shown.chain(more).collect::<Vec<_>>().join("; ")

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{Head, Shown, put, whole};
 use crate::error::Error;
 use crate::interlocking::proof::aiger;
-use crate::interlocking::proof::model::Model;
+use crate::interlocking::proof::circuit::{Bit, Circuit};
 use crate::interlocking::simulation::scenario;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
@@ -45,7 +45,8 @@ pub struct ShownProof {
     pub dead: Vec<String>,
     /// The file of the table, if it is not lockplan's own.
     pub table: Option<String>,
-    pub model: Model,
+    /// With its output that means unsafe.
+    pub model: (Circuit, Bit),
 }
 
 impl ShownProof {
@@ -126,12 +127,7 @@ impl Shown for ShownProof {
             Format::Text => put(out, self.text(head).as_bytes()),
             Format::Aiger => put(
                 out,
-                &aiger::write(
-                    &self.model.circuit,
-                    self.model.is_unsafe,
-                    "unsafe",
-                    &format!("{}, by {PROGRAM}", head.station.name),
-                ),
+                &aiger::write(&self.model.0, self.model.1, "unsafe", &format!("{}, by {PROGRAM}", head.station.name)),
             ),
             _ => put(out, &whole(self, head, format)?),
         }

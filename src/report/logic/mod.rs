@@ -4,6 +4,8 @@ mod ladder;
 mod picture;
 mod plcopen;
 mod structured_text;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashSet;
 use std::io::Write;

@@ -1,6 +1,7 @@
 //! What the tests draw with, and how they read results.
 
 pub mod generated;
+pub mod mutants;
 pub mod office;
 pub mod plan;
 pub mod run;
