@@ -55,6 +55,10 @@ impl Error {
         error.in_file(file)
     }
 
+    pub(crate) fn in_one_line(&self) -> String {
+        format!("{}; {}", self.message, self.hint)
+    }
+
     /// The file at fault, if there is one.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()

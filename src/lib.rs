@@ -22,7 +22,9 @@ mod api;
 mod cad;
 mod changes;
 mod checked_table;
+mod console;
 mod control_table;
+mod desk;
 mod error;
 mod finding;
 mod geometry;
@@ -48,6 +50,8 @@ mod words;
 
 pub use api::answer::Answer;
 pub use api::capacity::{CapacityStudy, TimetableFit};
+pub use api::console::{Console, Journal};
+pub use api::dispatch::Dispatch;
 pub use api::districts::DistrictStudy;
 pub use api::interlocking::{LogicExport, Proof, Simulation};
 pub use api::paths::PathSearch;

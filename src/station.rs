@@ -122,6 +122,24 @@ impl Station {
         report::station(self, format)
     }
 
+    /// The same for the same track and names, however they are drawn. Stored files hold it, so it must not change.
+    pub(crate) fn fingerprint(&self) -> String {
+        let layout = &self.layout;
+        let piece = |step: crate::layout::Step| {
+            let [from, to] = [layout.tail(step), layout.head(step)].map(|port| layout.name(port.node));
+            let (edge, faces) = (&layout.edges[step.edge], layout.facing_signal(step).is_some());
+            format!(
+                "{from}|{to}|{faces}|{}|{:.1}|{}\n",
+                layout.sections[edge.section].name,
+                edge.length,
+                edge.speed.unwrap_or(0.0)
+            )
+        };
+        let mut pieces: Vec<String> = layout.steps().map(piece).collect();
+        pieces.sort();
+        sha256(pieces.concat().as_bytes())
+    }
+
     /// Gives `findings` this drawing's name and their nearest landmark, and sorts them.
     pub(crate) fn placed(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
         let landmarks: Vec<_> = self

@@ -3,9 +3,8 @@
 use super::answer::Answer;
 use crate::error::Error;
 use crate::finding::Finding;
-use crate::report::Format;
 use crate::report::answers::districts::ShownStore;
-use crate::station::{Station, sha256};
+use crate::station::Station;
 use crate::traffic::districts::{Districts, store};
 use crate::traffic::place::{AS_END, Named, Places};
 
@@ -26,20 +25,6 @@ pub struct DistrictStudy {
     pub groups: Vec<Vec<String>>,
     /// Numbers of proposals, or names of stretches. If it is empty: the first proposal for each two groups.
     pub cuts: Vec<String>,
-}
-
-/// The same for the same layout, whichever file it was read from.
-pub(super) fn fingerprint(station: &Station) -> Result<String, Error> {
-    let bare = Station {
-        name: String::new(),
-        file: String::new(),
-        sha256: String::new(),
-        findings: Vec::new(),
-        ..station.clone()
-    };
-    let described = bare.render(Format::Json)?;
-    let lines = described.split(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"  \"program\""));
-    Ok(sha256(&lines.collect::<Vec<_>>().concat()))
 }
 
 impl DistrictStudy {
@@ -92,7 +77,7 @@ impl DistrictStudy {
                     "cut them further with --cut",
                 ));
             }
-            Ok(ShownStore { store: pieces.store(), fingerprint: fingerprint(station)? })
+            Ok(ShownStore { store: pieces.store(), fingerprint: station.fingerprint() })
         })
     }
 

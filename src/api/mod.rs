@@ -2,6 +2,8 @@
 
 pub mod answer;
 pub mod capacity;
+pub mod console;
+pub mod dispatch;
 pub mod districts;
 pub mod interlocking;
 pub mod paths;

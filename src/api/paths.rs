@@ -64,7 +64,7 @@ impl PathSearch {
             let paths = match (&self.districts, &from[..], &to[..]) {
                 (None, ..) => Paths::between(layout, &from, &to, &limits),
                 (Some(file), [from], [to]) if via.is_empty() && without.is_empty() && self.reversals == 0 => {
-                    Store::read(file, &super::districts::fingerprint(station)?)?.compose(from, to)?
+                    Store::read(file, &station.fingerprint())?.compose(from, to)?
                 }
                 _ => {
                     return Err(Error::new(

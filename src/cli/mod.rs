@@ -4,15 +4,18 @@ mod capacity;
 mod check;
 mod convert;
 mod diff;
+mod dispatch;
 mod districts;
 mod init;
 mod inspect;
+mod journal;
 mod logic;
 mod output;
 mod paths;
 mod progress;
 mod prove;
 mod rules;
+mod serve;
 mod simulate;
 mod span;
 mod table;
@@ -48,6 +51,9 @@ enum Command {
     Simulate(simulate::Simulate),
     Prove(prove::Prove),
     Logic(logic::Logic),
+    Dispatch(dispatch::Dispatch),
+    Serve(serve::Serve),
+    Journal(journal::Journal),
     Rules(rules::PrintRules),
 }
 
@@ -111,6 +117,9 @@ pub fn run() -> ExitCode {
         Command::Simulate(command) => command.run(),
         Command::Prove(command) => command.run(),
         Command::Logic(command) => command.run(),
+        Command::Dispatch(command) => command.run(),
+        Command::Serve(command) => command.run(),
+        Command::Journal(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),

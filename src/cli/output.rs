@@ -10,7 +10,7 @@ use lockplan::{Answer, Finding, Format, Severity};
 
 use super::Outcome;
 
-const FORMATS: [(&str, Format); 17] = [
+const FORMATS: [(&str, Format); 18] = [
     ("xlsx", Format::Xlsx),
     ("csv", Format::Csv),
     ("json", Format::Json),
@@ -26,6 +26,7 @@ const FORMATS: [(&str, Format); 17] = [
     ("plcopen", Format::PlcOpen),
     ("aig", Format::Aiger),
     ("aiger", Format::Aiger),
+    ("docx", Format::Docx),
     ("text", Format::Text),
     ("txt", Format::Text),
 ];
@@ -112,6 +113,7 @@ impl Output {
         }
         let beside = match format {
             Format::Xlsx => Some("xlsx"),
+            Format::Docx => Some("docx"),
             Format::Toml if self.format.is_none() && !layout.as_os_str().is_empty() => Some("toml"),
             _ => None,
         };

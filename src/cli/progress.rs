@@ -19,3 +19,12 @@ pub fn shown<T>(what: &'static str, work: impl FnOnce(&mut dyn FnMut(f64)) -> T)
     bar.finish_and_clear();
     result
 }
+
+/// For work whose length is not known.
+pub fn busy<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
+    let spinner = ProgressBar::new_spinner().with_message(what);
+    spinner.enable_steady_tick(Duration::from_millis(150));
+    let result = work();
+    spinner.finish_and_clear();
+    result
+}

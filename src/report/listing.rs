@@ -33,12 +33,13 @@ impl Listing {
         });
     }
 
-    /// As [`Format::Text`], [`Format::Csv`] or [`Format::Xlsx`]. Only the workbook lists `findings`,
+    /// As [`Format::Text`], [`Format::Csv`], [`Format::Docx`] or [`Format::Xlsx`]. Only the workbook lists `findings`,
     /// since the command prints them itself.
     pub fn render(mut self, format: Format, findings: &[Finding]) -> Result<Vec<u8>, Error> {
         match format {
             Format::Text => Ok(self.text().into_bytes()),
             Format::Csv => self.tables.first().map_or(Ok(Vec::new()), csv::of_sheet),
+            Format::Docx => super::docx::document(&self),
             Format::Xlsx => {
                 let row = |own: &Finding| {
                     [own.severity.to_string(), own.code.clone(), own.message.clone(), own.place(), own.hint.clone()]

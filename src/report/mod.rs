@@ -5,7 +5,10 @@ pub(crate) mod changes;
 pub(crate) mod check;
 mod convert;
 mod csv;
+pub(crate) mod desk;
+mod docx;
 mod dxf;
+pub(crate) mod journal;
 mod json;
 mod layout_json;
 mod listing;
@@ -60,6 +63,8 @@ pub enum Format {
     PlcOpen,
     /// A model for a model checker, as binary AIGER.
     Aiger,
+    /// A Word document.
+    Docx,
 }
 
 /// Everything that a table's documents are made from.

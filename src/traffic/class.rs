@@ -13,9 +13,12 @@ const COLUMNS: &[Column] = &[
     Column::needed(&["max_speed_kmh", "max speed", "top speed", "top speed kmh", "speed", "speed kmh"]),
     Column::needed(&["acceleration_ms2", "acceleration"]),
     Column::needed(&["braking_ms2", "braking", "deceleration", "deceleration ms2"]),
+    Column::optional(&["priority"]),
+    Column::optional(&["service"]),
+    Column::optional(&["traction"]),
 ];
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct TrainClass {
     pub name: String,
     pub length: Metres,
@@ -23,6 +26,10 @@ pub struct TrainClass {
     /// Both in m/s², and the same at every speed.
     pub acceleration: f64,
     pub braking: f64,
+    /// How many seconds of an ordinary train's delay one of its own is worth.
+    pub priority: i64,
+    pub is_long_distance: bool,
+    pub is_electric: Option<bool>,
 }
 
 pub fn read(path: &Path) -> Result<Vec<TrainClass>, Error> {
@@ -33,6 +40,14 @@ pub fn read(path: &Path) -> Result<Vec<TrainClass>, Error> {
             record.needed(column)?;
             Ok(record.number(column, units, range)?.unwrap_or_default())
         };
+        let either =
+            |column: &str, [no, yes]: [&str; 2]| match record.text(column).to_lowercase().replace([' ', '_'], "-") {
+                word if word.is_empty() => Ok(None),
+                word if word == no || word == yes => Ok(Some(word == yes)),
+                word => {
+                    Err(record.fault(column, format!("`{word}` is not known here"), format!("write {no} or {yes}")))
+                }
+            };
         let class = TrainClass {
             name: record.needed("class")?.to_owned(),
             // The least length also catches a thousands separator that was taken for a decimal one.
@@ -40,6 +55,9 @@ pub fn read(path: &Path) -> Result<Vec<TrainClass>, Error> {
             top_speed: number("max_speed_kmh", &["km/h", "kmh"], 1.0..=700.0)?,
             acceleration: number("acceleration_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
             braking: number("braking_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
+            priority: record.number("priority", &[], 1.0..=100.0)?.map_or(1, |own| own.round() as i64),
+            is_long_distance: either("service", ["commuter", "long-distance"])? == Some(true),
+            is_electric: either("traction", ["diesel", "electric"])?,
         };
         match classes.iter().find(|earlier| earlier.name == class.name) {
             Some(earlier) if *earlier == class => {}

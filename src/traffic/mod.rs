@@ -1,9 +1,10 @@
-//! Trains in time on the layout: paths, districts, blocking times and capacity. Knows nothing of CAD.
+//! Trains in time on the layout: paths, districts, blocking times, capacity and dispatching. Knows nothing of CAD.
 
 pub mod blocking;
 pub mod capacity;
 pub mod class;
 pub mod digraph;
+pub mod dispatch;
 pub mod districts;
 pub mod hold;
 pub mod journey;

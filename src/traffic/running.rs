@@ -123,7 +123,8 @@ mod tests {
 
     /// 20 m/s, reached in 40 s and 400 m, and lost in 20 s and 200 m.
     fn run(limits: &[Limit], to: Metres, starts: bool, stops: bool) -> Profile {
-        let class = TrainClass { length: 100.0, top_speed: 72.0, acceleration: 0.5, braking: 1.0, name: String::new() };
+        let class =
+            TrainClass { length: 100.0, top_speed: 72.0, acceleration: 0.5, braking: 1.0, ..TrainClass::default() };
         Profile::new(&class, limits, Extent { from: 0.0, to, starts, stops })
     }
 

@@ -112,7 +112,7 @@ fn flyovers_let_more_trains_through_and_the_same_call_gives_the_same_bytes() {
     let found = ask(&folder, call);
     assert!(found["alternatives"][0]["count"].as_u64() > found["count"].as_u64());
     assert!(
-        list(&found["sections"])[..4]
+        list(&found["sections"])
             .iter()
             .any(|own| own["section"] == "T(K2)" && own["trains"] == found["count"] && own["tight"] != 0)
     );

@@ -24,6 +24,15 @@ impl<'a> Clauses<'a> {
         Self { inputs: Some(inputs), ..Self::from_anywhere(circuit, deadline) }
     }
 
+    /// Lets these gates be anything, so that what they read is not written out. What holds even so, holds.
+    pub fn leave_open(&mut self, gates: &[Bit]) {
+        self.literal(Bit::FALSE);
+        gates
+            .iter()
+            .filter(|gate| matches!(self.circuit.nodes[gate.node()], Node::And(_)))
+            .for_each(|gate| self.literals[0][gate.node()] = Some(self.solver.variable()));
+    }
+
     fn known(&self, step: usize, bit: Bit) -> Option<Lit> {
         self.literals.get(step)?[bit.node()].map(|literal| if bit.is_negated() { !literal } else { literal })
     }

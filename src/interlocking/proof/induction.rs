@@ -1,6 +1,7 @@
 //! Proof by induction over one step. Guesses that a step can break are dropped until the rest keep each other,
 //! after Flanagan and Leino, "Houdini, an annotation assistant for ESC/Java".
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
@@ -8,8 +9,10 @@ use super::circuit::Bit;
 use super::clauses::Clauses;
 use super::lemmas::{Lemma, Topic};
 use super::model::Model;
+use crate::interlocking::cells::CellId;
+use crate::table::RouteId;
 
-/// A model with fewer nodes is not worth writing out for a second core.
+/// A model with fewer nodes is proved whole, on one core.
 const SMALL: usize = 20_000;
 
 pub struct Induction {
@@ -45,6 +48,32 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
+    /// Tries the goal with the lemmas about its neighbourhood alone, which leaves the solver far less to look at.
+    fn follows_nearby(&self, index: usize, cell: CellId) -> Option<bool> {
+        let (model, sections) = (self.model, &self.model.around[cell]);
+        let routes: HashSet<RouteId> =
+            sections.iter().flat_map(|&own| &model.fairness.holders[own]).map(|own| own.0).collect();
+        let is_near = |lemma: &Lemma| match lemma.topic {
+            Topic::Route(route) => routes.contains(&route),
+            Topic::Locks(section) | Topic::Trains(section) => sections.contains(&section),
+            Topic::Ahead(other) => model.around[other].last().is_some_and(|section| sections.contains(section)),
+            Topic::Other => false,
+        };
+        let mut clauses = Clauses::from_anywhere(&model.circuit, self.deadline);
+        clauses.leave_open(&model.decisions);
+        self.settled
+            .iter()
+            .chain(self.open)
+            .filter(|lemma| is_near(lemma))
+            .for_each(|lemma| clauses.require(lemma.now));
+        self.settled
+            .iter()
+            .chain(&self.open[..index])
+            .filter(|lemma| is_near(lemma))
+            .for_each(|lemma| clauses.require(lemma.next));
+        Some(!clauses.are_possible(&[!self.goals[index]])?)
+    }
+
     /// Takes goals until none is left, and returns those that fail.
     fn work(&self, progress: &mut dyn FnMut(f64)) -> Option<Vec<usize>> {
         let mut clauses = Clauses::from_anywhere(&self.model.circuit, self.deadline);
@@ -74,18 +103,20 @@ impl Round<'_> {
                 }
             }
             let t = Instant::now();
-            failed.extend((!follows && clauses.are_possible(&[!goal])?).then_some(index));
-            if std::env::var("DBG").is_ok()
-                && (index % 100 == 0 || t.elapsed().as_millis() > 500 || failed.last() == Some(&index))
+            if let Some(Topic::Ahead(cell)) =
+                self.open.get(index).map(|lemma| lemma.topic).filter(|_| self.model.circuit.nodes.len() >= SMALL)
             {
+                follows = self.follows_nearby(index, cell)?;
+            }
+            let t1 = t.elapsed();
+            failed.extend((!follows && clauses.are_possible(&[!goal])?).then_some(index));
+            if std::env::var("DBG").is_ok() {
                 eprintln!(
-                    "{index}/{}/{} {:?} {:?} {:?} {:?}",
-                    self.open.len(),
-                    self.goals.len(),
+                    "{index} {:?} {follows} {} {} {:?}",
                     self.open.get(index).map(|l| l.topic),
-                    t.elapsed(),
-                    self.deadline.map(|d| d - Instant::now()),
-                    failed.len()
+                    t1.as_millis(),
+                    t.elapsed().as_millis(),
+                    self.deadline.map(|d| d - Instant::now())
                 );
             }
             progress(index as f64 / self.goals.len() as f64);

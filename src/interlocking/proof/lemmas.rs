@@ -27,7 +27,11 @@ pub enum Topic {
     Route(RouteId),
     /// At most one route holds the section.
     Locks(SectionId),
-    Trains,
+    /// Where trains are in the section.
+    Trains(SectionId),
+    /// What is locked ahead of them. It is expected to follow from those about the section and the ones before.
+    Ahead(CellId),
+    Other,
 }
 
 type Moment<'a> = (&'a Lookout<'a>, &'a List<Var, Option<Bit>>);
@@ -61,13 +65,13 @@ impl Guesser<'_> {
         self.works.program.var(wire).and_then(|var| self.moment.1[var]).unwrap_or(Bit::FALSE)
     }
 
-    fn guess(&mut self, cause: Bit, effects: impl IntoIterator<Item = Bit>) {
+    fn guess(&mut self, topic: Topic, cause: Bit, effects: impl IntoIterator<Item = Bit>) {
         let effect = self.circuit.all(effects);
-        self.guesses.push((self.circuit.implies(cause, effect), Topic::Trains));
+        self.guesses.push((self.circuit.implies(cause, effect), topic));
     }
 
     fn at_most_one(&mut self, bits: Vec<Bit>) {
-        self.guesses.push((self.circuit.at_most_one(bits), Topic::Trains));
+        self.guesses.push((self.circuit.at_most_one(bits), Topic::Other));
     }
 
     /// Parts are released in order, and once its signal has cleared, a part's points lie right until then.
@@ -122,12 +126,16 @@ impl Guesser<'_> {
         let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|own| outward.contains(&own.0)));
         let in_use =
             self.circuit.any(routes.map(|(route, row)| self.is(Wire::Locked(route, row.last()))).collect::<Vec<_>>());
-        self.guess(in_use, [self.is(Wire::InUse(lead.end))]);
+        self.guess(Topic::Other, in_use, [self.is(Wire::InUse(lead.end))]);
         let coming = self.circuit.any(lead.cells[..lead.outer].iter().map(|&cell| world.within[cell]));
-        self.guess(coming, outward.iter().flat_map(|&cell| [!world.within[cell], !reach.ahead[cell]]).chain([!in_use]));
+        self.guess(
+            Topic::Other,
+            coming,
+            outward.iter().flat_map(|&cell| [!world.within[cell], !reach.ahead[cell]]).chain([!in_use]),
+        );
         let rears = self.rears(&lead.cells);
         let is_alone = self.circuit.at_most_one(rears);
-        self.guess(coming, [is_alone]);
+        self.guess(Topic::Other, coming, [is_alone]);
     }
 
     fn trains(&mut self) {
@@ -153,18 +161,18 @@ impl Guesser<'_> {
                 .map(|&(before, way)| self.circuit.all([world.within[before], reach.takes[before][way]]))
                 .collect();
             let from = self.circuit.any(from);
-            self.guess(world.spans[id], [world.within[id], from]);
+            self.guess(Topic::Trains(cell.section), world.spans[id], [world.within[id], from]);
             let mut needs = vec![self.moment.0.passable(self.circuit, id)];
             for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
                 needs.extend(way.movers().map(|mover| self.circuit.implies(takes, !world.moving[&mover])));
             }
-            self.guess(world.within[id], needs);
+            self.guess(Topic::Trains(cell.section), world.within[id], needs);
             // What lies ahead of it is locked for it, but for the plain track up to a signal.
             let needs_no_route = (!cells.begins_berth(id) && cells.is_safe_to_stand(id))
                 || cells.leads.iter().any(|lead| lead.cells.contains(&id));
             if !needs_no_route {
                 let held = self.circuit.any(holders.remove(&id).unwrap_or_default());
-                self.guess(reach.ahead[id], [held]);
+                self.guess(Topic::Ahead(id), reach.ahead[id], [held]);
             }
         }
         for &id in order.iter().filter(|&&id| cells.begins_berth(id)) {

@@ -13,6 +13,7 @@ use crate::interlocking::Interlocking;
 use crate::interlocking::cells::CellId;
 use crate::interlocking::program::{Expr, Var};
 use crate::interlocking::wire::{Element, Mover, Role, Wire};
+use crate::layout::SectionId;
 
 /// What the world may do in a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +43,10 @@ pub struct Model {
     pub is_unsafe: Bit,
     pub lemmas: Vec<Lemma>,
     pub fairness: Fairness,
+    /// The gates that decide on routes, points and signals. They read most of the circuit.
+    pub decisions: Vec<Bit>,
+    /// For each cell, its section and those of the cells before it.
+    pub around: List<CellId, Vec<SectionId>>,
 }
 
 struct Builder<'a> {
@@ -247,7 +252,26 @@ impl Model {
             [(&lookout(&now, &reach_now), &before), (&lookout(&next, &reach_next), &after)],
         );
         let fairness = Fairness::new(works, &mut circuit, [&before, &after]);
-        Self { fairness, is_unsafe: circuit.any(hazards.values().copied()), circuit, choices, hazards, lemmas }
+        let decisions = works
+            .program
+            .wires
+            .entries()
+            .filter(|own| matches!(own.1, Wire::Set(_) | Wire::Thrown(_) | Wire::Clears(..)))
+            .filter_map(|own| after[own.0])
+            .collect();
+        let around = cells
+            .all
+            .map(|cell| cell.before.iter().map(|own| cells.all[own.0].section).chain([cell.section]).collect());
+        Self {
+            fairness,
+            decisions,
+            around,
+            is_unsafe: circuit.any(hazards.values().copied()),
+            circuit,
+            choices,
+            hazards,
+            lemmas,
+        }
     }
 
     /// An output for another checker, which equals `is_unsafe` in every state that can be reached.

@@ -2,8 +2,10 @@
 
 mod blocking_diagram;
 pub mod capacity;
+pub mod dispatch;
 pub mod districts;
 mod heat_map;
+mod occupation_chart;
 pub mod paths;
 pub mod proof;
 pub mod simulation;
@@ -78,6 +80,7 @@ pub fn whole(result: &(impl Shown + ?Sized), head: &Head, format: Format) -> Res
                 result.picture().ok_or_else(|| Error::new("this result has no picture", "use text, json or xlsx"))?;
             Ok(vector::svg(&scene, size).into_bytes())
         }
+        Format::Docx => Err(Error::new("this result cannot be written in this format", "use text, json, csv or xlsx")),
         _ => {
             let mut listing = result.listing(head, format);
             listing.pictures.extend((format == Format::Xlsx).then(|| result.picture()).flatten());

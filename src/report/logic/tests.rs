@@ -122,15 +122,16 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
         let (program, inputs) = (&logic.works.program, logic.vars(Role::Input));
         let (mut machine, mut random, mut seen) = (Machine::new(program), fastrand::Rng::with_seed(7), HashSet::new());
         let mut controllers = [Controller::default(), Controller::default()];
-        for now in (0..150).map(|scan| scan * 20_000) {
+        for now in (0..250).map(|scan| scan * 20_000) {
             for &input in &inputs {
                 // Mostly as on a sound railway, or no signal would ever clear.
                 let (usual, odds) = match program.wires[input] {
                     Wire::Detected(mover, thrown) => (machine.get(Wire::Thrown(mover)) == thrown, 200),
                     Wire::Clear(_) if !machine.value(input) && now > 0 => (true, 2),
-                    Wire::Clear(_) => (true, 40),
+                    Wire::Clear(_) => (true, 12),
                     Wire::Lit(_) | Wire::Closed(_) => (true, 200),
-                    Wire::Cancel(_) | Wire::Cautious => (false, 20),
+                    Wire::Cancel(_) | Wire::Cautious => (false, 8),
+                    Wire::Request(_) => (false, 40),
                     _ => (false, 150),
                 };
                 let value = usual != (random.u32(..odds) == 0);

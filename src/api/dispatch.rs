@@ -1,0 +1,184 @@
+//! `lockplan dispatch`, for programs.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::answer::Answer;
+use super::capacity::seconds;
+use crate::control_table::ControlTable;
+use crate::desk::movement;
+use crate::error::Error;
+use crate::finding::{Finding, Severity};
+use crate::interlocking::Interlocking;
+use crate::interlocking::cells::Cells;
+use crate::report::answers::dispatch::ShownDay;
+use crate::tabular::clock;
+use crate::traffic::class;
+use crate::traffic::dispatch::berths::Berths;
+use crate::traffic::dispatch::faults::Effect;
+use crate::traffic::dispatch::tracks::Tracks;
+use crate::traffic::dispatch::{Day, Options, timetable};
+use crate::traffic::place::Places;
+
+/// A conflict-free plan for a day's trains. `docs/dispatch.md` defines it. Each list is CSV or a workbook.
+///
+/// ```
+/// use lockplan::{ControlTable, Dispatch, Project, Rules, Station};
+///
+/// let (station, rules) = (Station::read("drawings/case-study.dxf", &Project::default())?, Rules::load("rs")?);
+/// let table = ControlTable::new(&station, &rules);
+/// let plan = Dispatch::new("drawings/case-study-timetable.csv", "drawings/classes.csv").run(&table)?;
+/// assert!(!plan.has_errors());
+/// # Ok::<(), lockplan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Dispatch {
+    /// The trains.
+    pub timetable: PathBuf,
+    /// The train classes.
+    pub classes: PathBuf,
+    /// The trains that stand somewhere when the day begins.
+    pub stabled: Option<PathBuf>,
+    /// What tracks are for, how long they are, and which classes may use them.
+    pub tracks: Option<PathBuf>,
+    /// Faults and delays, at each of which the rest of the day is planned again.
+    pub faults: Option<PathBuf>,
+    /// The delay that is accepted before a train is sent to another track: 5 minutes.
+    pub limit: Duration,
+    /// The least to which a late through train's stop is cut: 30 seconds.
+    pub dwell: Duration,
+    /// The least time to reverse or to become another train, unless less is booked: 3 minutes.
+    pub turnaround: Duration,
+    /// From arriving until a train may be shunted away: 5 minutes.
+    pub unloading: Duration,
+    /// How long before it leaves a long-distance train is brought to its platform: 40 minutes.
+    pub long_distance_lead: Duration,
+    /// The same for any other train: 25 minutes.
+    pub commuter_lead: Duration,
+    /// With `iterations`, it decides the result.
+    pub seed: u64,
+    /// The steps of each search.
+    pub iterations: u64,
+    /// Which of the ranked plans is given, from 1.
+    pub plan: usize,
+    /// Whether the plan is also run through the simulated interlocking.
+    pub rehearse: bool,
+}
+
+impl Dispatch {
+    /// With the defaults that the fields name.
+    pub fn new(timetable: impl Into<PathBuf>, classes: impl Into<PathBuf>) -> Self {
+        let minutes = |count: u64| Duration::from_secs(60 * count);
+        Self {
+            timetable: timetable.into(),
+            classes: classes.into(),
+            stabled: None,
+            tracks: None,
+            faults: None,
+            limit: minutes(5),
+            dwell: Duration::from_secs(30),
+            turnaround: minutes(3),
+            unloading: minutes(5),
+            long_distance_lead: minutes(40),
+            commuter_lead: minutes(25),
+            seed: 1,
+            iterations: 6000,
+            plan: 1,
+            rehearse: false,
+        }
+    }
+
+    pub(super) fn options(&self) -> Result<Options, Error> {
+        let span = |span: Duration, what: &str| seconds(span, what, 0..=6 * 3600);
+        Ok(Options {
+            limit: span(self.limit, "limit")?,
+            dwell: span(self.dwell, "dwell")?,
+            turnaround: span(self.turnaround, "turnaround")?,
+            unloading: span(self.unloading, "time to unload")?,
+            long_distance_lead: span(self.long_distance_lead, "lead of long-distance trains")?,
+            commuter_lead: span(self.commuter_lead, "lead of commuter trains")?,
+            seed: self.seed,
+            steps: self.iterations,
+        })
+    }
+
+    /// With the rows that cannot be planned.
+    pub(super) fn day<'a>(
+        &self,
+        table: &'a ControlTable<'a>,
+        findings: &mut Vec<Finding>,
+    ) -> Result<(Day<'a>, Vec<(String, String)>), Error> {
+        let (railway, classes) = (table.railway(), class::read(&self.classes)?);
+        let mut tracks = Tracks {
+            layout: railway.layout,
+            places: Places::new(railway.layout),
+            berths: Berths::new(railway, &Cells::new(railway.layout)?),
+        };
+        self.tracks.iter().try_for_each(|path| tracks.read(path, &classes))?;
+        let timetable = timetable::read(&self.timetable, self.stabled.as_deref(), &mut tracks, &classes, findings)?;
+        Ok((Day::new(railway, tracks.berths, timetable.trains, self.options()?, findings), timetable.left_out))
+    }
+
+    /// The plan is given as text, JSON, CSV, a workbook or SVG. Faults of the timetable that are planned around
+    /// are warnings among the findings, and each train that is not served is an error.
+    ///
+    /// # Errors
+    ///
+    /// If a list cannot be read. A faulty row of the timetable is a finding instead.
+    pub fn run<'a>(&self, table: &'a ControlTable<'a>) -> Result<Answer<'a>, Error> {
+        Answer::of_tables("lockplan-dispatch/1", table, &[], |findings| {
+            let (mut day, mut unserved) = self.day(table, findings)?;
+            let faults = self.faults.as_deref().map(|path| day.read_faults(path)).transpose()?.unwrap_or_default();
+            if faults.iter().any(|fault| fault.effect == Effect::Power)
+                && day.trains.iter().any(|train| train.class.is_electric.is_none())
+            {
+                findings.push(Finding::warning(
+                    "traction-assumed",
+                    "classes without a `traction` are taken to be electric",
+                    "add that column to the classes",
+                ));
+            }
+            let plans = day.plans();
+            let offered: Vec<_> = plans.iter().map(|plan| (plan.method, day.figures(plan))).collect();
+            let chosen = self.plan.wrapping_sub(1);
+            let plan = plans.into_iter().nth(chosen).ok_or_else(|| {
+                Error::new(format!("there is no plan {}", self.plan), format!("choose from 1 to {}", offered.len()))
+            })?;
+            let plan = day.after_faults(plan, faults);
+            let (outcomes, calendar) = (day.outcomes(&plan), day.calendar(&plan.placings));
+            for (train, outcome) in day.trains.iter().zip(&outcomes).filter(|own| !own.1.is_served) {
+                let why = day.why_unserved(&plan, &calendar, outcome.job);
+                findings.push(train.finding(
+                    Severity::Error,
+                    "train-unserved",
+                    format!("{} at {} cannot be served: {why}", train.name, clock::show(train.due())),
+                    "cancel it, or remove the cause",
+                ));
+                unserved.push((train.name.clone(), why));
+            }
+            findings.extend(day.first_clash(&plan).map(|clash| {
+                Finding::error(
+                    "self-check",
+                    format!("the independent check disagrees with the plan: {clash}"),
+                    "report this as a fault in lockplan",
+                )
+            }));
+            let railway = table.railway();
+            let rehearsal = self
+                .rehearse
+                .then(|| {
+                    Interlocking::new(railway.layout, railway.rules, railway.table)
+                        .map(|works| movement::rehearse(&works, &day, &plan))
+                })
+                .transpose()?;
+            findings.extend(
+                rehearsal
+                    .iter()
+                    .flat_map(|own| &own.refusals)
+                    .map(|refusal| Finding::warning("route-refused", refusal, "the route is set as soon as it can be")),
+            );
+            Ok(ShownDay { day, offered, chosen, plan, outcomes, unserved, rehearsal })
+        })
+    }
+}

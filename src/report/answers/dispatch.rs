@@ -1,0 +1,274 @@
+//! A day's plan as documents.
+
+use glam::DVec2;
+use serde_json::{Value, json};
+
+use super::{Head, Shown, assumed, assumed_line, occupation_chart};
+use crate::desk::movement::Rehearsal;
+use crate::report::Format;
+use crate::report::json::Document;
+use crate::report::listing::Listing;
+use crate::report::picture::scene::Scene;
+use crate::report::sheets::{Cell, listed};
+use crate::tabular::clock;
+use crate::traffic::dispatch::Day;
+use crate::traffic::dispatch::berths::BerthId;
+use crate::traffic::dispatch::calendar::standing;
+use crate::traffic::dispatch::jobs::{Kind, Leg};
+use crate::traffic::dispatch::plan::{Figures, Move, Outcome, Plan};
+use crate::traffic::hold::{self, Hold, Manner, Resource};
+use crate::words::counted;
+
+pub struct ShownDay<'a> {
+    pub day: Day<'a>,
+    /// Those that were offered, best first, as they were before any fault.
+    pub offered: Vec<(&'static str, Figures)>,
+    pub chosen: usize,
+    pub plan: Plan,
+    pub outcomes: Vec<Outcome>,
+    /// Each with the reason.
+    pub unserved: Vec<(String, String)>,
+    pub rehearsal: Option<Rehearsal>,
+}
+
+pub fn verdict(day: &Day, figures: Figures) -> String {
+    let (count, limit) = (day.trains.len(), clock::span(day.options.limit));
+    let share = (figures.within_limit as f64 * 1000.0 / count.max(1) as f64).floor() / 10.0;
+    let total = clock::span(figures.total_delay.min(i32::MAX.into()) as i32);
+    let largest = clock::span(figures.largest_delay);
+    format!(
+        "{} of {} planned, {share} % within {limit}; largest delay {largest}, total {total}; {} on another track.",
+        count - figures.unserved,
+        counted(count, "train"),
+        figures.moved
+    )
+}
+
+impl ShownDay<'_> {
+    fn track(&self, berth: Option<BerthId>) -> Option<&str> {
+        berth.map(|berth| self.day.berths.all[berth].name.as_str())
+    }
+
+    /// In the order of the day.
+    fn served(&self) -> Vec<usize> {
+        let mut trains: Vec<usize> = (0..self.outcomes.len()).filter(|&train| self.outcomes[train].is_served).collect();
+        trains.sort_by_key(|&train| (self.day.trains[train].due(), &self.day.trains[train].name));
+        trains
+    }
+
+    fn moves(&self, train: usize) -> impl Iterator<Item = (&Leg, &Move)> {
+        let job = self.outcomes[train].job;
+        self.day
+            .legs(job, &self.plan.placings[job])
+            .iter()
+            .zip(&self.plan.placings[job].moves)
+            .filter(move |own| own.0.train == train)
+    }
+
+    fn routes(&self, train: usize) -> Vec<&str> {
+        self.moves(train).flat_map(|(_, own)| self.day.railway.route_ids(&own.way.run.journey)).collect()
+    }
+
+    /// A stand belongs to the train that came to it.
+    fn occupies(&self, train: usize) -> Vec<Value> {
+        let (day, job) = (&self.day, self.outcomes[train].job);
+        let legs = day.legs(job, &self.plan.placings[job]);
+        let stands = day
+            .stands(job, &self.plan.placings[job])
+            .into_iter()
+            .filter(|stand| legs[stand.2.saturating_sub(1)].train == train);
+        let stands = stands.flat_map(|(berth, [from, to], _)| {
+            day.berths.all[berth]
+                .sections
+                .iter()
+                .map(move |&section| standing(section, [if from == day.span[0] { to.min(0) } else { from }, to]))
+        });
+        let mut holds: Vec<Hold> = self
+            .moves(train)
+            .flat_map(|(_, own)| own.holds())
+            .filter(|hold| hold.manner == Manner::ALONE)
+            .chain(stands)
+            .collect();
+        hold::merge(&mut holds);
+        holds.sort_by_key(|hold| (hold.from, hold.to));
+        let entry = |hold: Hold| {
+            if let Resource::Section(section) = hold.resource {
+                Some(
+                    json!({"section": day.railway.layout.sections[section].name.text, "from_s": hold.from, "to_s": hold.to}),
+                )
+            } else {
+                None
+            }
+        };
+        holds.into_iter().filter_map(entry).collect()
+    }
+
+    fn assumptions(&self) -> Vec<String> {
+        let (options, span) = (&self.day.options, clock::span);
+        let times = format!(
+            "Assumed unless given: a least stop of {}, a least turnaround of {}, and {} to unload.",
+            span(options.dwell),
+            span(options.turnaround),
+            span(options.unloading)
+        );
+        let keys = [
+            "timing.s",
+            "timing.release",
+            "timing.diverging",
+            "routes.diverging_speed",
+            "overlap.length",
+            "overlap.release_delay",
+        ];
+        [times].into_iter().chain(assumed_line(&assumed(self.day.railway.rules, &keys))).collect()
+    }
+}
+
+impl Shown for ShownDay<'_> {
+    fn headline(&self) -> String {
+        verdict(&self.day, self.day.figures(&self.plan))
+    }
+
+    fn json(&self, document: &mut Document) {
+        let figures = |own: &Figures| json!({"unserved": own.unserved, "within_limit": own.within_limit, "largest_delay_s": own.largest_delay, "total_delay_s": own.total_delay, "trains_changed": own.changed, "platform_changes": own.moved});
+        document.field("assumptions", self.assumptions());
+        document.field("limit_s", self.day.options.limit);
+        document.field("figures", figures(&self.day.figures(&self.plan)));
+        document.list(
+            "plans",
+            self.offered.iter().enumerate().map(
+                |(index, own)| json!({"method": own.0, "chosen": index == self.chosen, "figures": figures(&own.1)}),
+            ),
+        );
+        document.list("faults", self.day.faults.iter().map(|fault| &fault.text));
+        document.field(
+            "rehearsal",
+            self.rehearsal
+                .as_ref()
+                .map(|own| json!({"routes_set": own.granted, "refusals": own.refusals.len(), "stood_s": own.stalled})),
+        );
+        document
+            .list("unserved", self.unserved.iter().map(|(train, reason)| json!({"train": train, "reason": reason})));
+        let entry = |index: usize| {
+            let (train, own) = (&self.day.trains[index], &self.outcomes[index]);
+            let moves = self.moves(index).map(|(leg, own)| json!({"kind": leg.kind, "from": self.day.site_name(own.way.from), "to": self.day.site_name(own.way.to), "start_s": own.when(0), "end_s": own.end()}));
+            json!({"train": train.name, "track": self.track(own.track), "booked_track": self.track(train.track), "delay_s": own.delay, "arrival_s": own.arrival, "departure_s": own.departure,
+                "routes": self.routes(index), "moves": moves.collect::<Vec<_>>(), "occupies": self.occupies(index)})
+        };
+        document.list("trains", self.served().into_iter().map(entry));
+    }
+
+    fn listing(&self, head: &Head, format: Format) -> Listing {
+        let day = &self.day;
+        let faults = day.faults.iter().map(|fault| format!("Replanned for: {}.", fault.text));
+        let rehearsed = self.rehearsal.as_ref().map(|own| {
+            format!(
+                "In the simulated interlocking: {} set, {}, {} at signals.",
+                counted(own.granted, "route"),
+                counted(own.refusals.len(), "refusal"),
+                clock::span(own.stalled)
+            )
+        });
+        let mut listing = head.listing("plan of the day", self, faults.chain(rehearsed).chain(self.assumptions()));
+        if format != Format::Csv {
+            let row = |(index, (method, own)): (usize, &(&str, Figures))| {
+                let name = format!("{method}{}", if index == self.chosen { " (chosen)" } else { "" });
+                vec![
+                    (index + 1).into(),
+                    name.into(),
+                    own.unserved.into(),
+                    f64::from(own.largest_delay).into(),
+                    (own.total_delay as f64).into(),
+                    own.changed.into(),
+                    own.moved.into(),
+                    own.within_limit.into(),
+                ]
+            };
+            listing.table(
+                "Plans",
+                &[
+                    "Plan",
+                    "Method",
+                    "Not served",
+                    "Largest delay (s)",
+                    "Total delay (s)",
+                    "Trains changed",
+                    "Platform changes",
+                    "Within the limit",
+                ],
+                self.offered.iter().enumerate().map(row),
+            );
+        }
+        let time = |time: Option<i32>| time.map_or(Cell::Empty, Cell::Time);
+        let is_listed =
+            |&train: &usize| format != Format::Text || self.outcomes[train].delay > 0 || self.outcomes[train].is_moved;
+        let row = |index: usize| {
+            let (train, own) = (&day.trains[index], &self.outcomes[index]);
+            let tracks = [own.track, train.track.filter(|_| own.is_moved)]
+                .map(|berth| self.track(berth).unwrap_or_default().into());
+            let times =
+                [train.arrival.map(|call| call.1), own.arrival, train.departure.map(|call| call.1), own.departure]
+                    .map(time);
+            [train.name.as_str().into()]
+                .into_iter()
+                .chain(tracks)
+                .chain(times)
+                .chain([f64::from(own.delay).into(), listed(self.routes(index)).into()])
+                .collect()
+        };
+        let headings = [
+            "Train",
+            "Track",
+            "In place of",
+            "Booked arrival",
+            "Arrival",
+            "Booked departure",
+            "Departure",
+            "Delay (s)",
+            "Routes",
+        ];
+        listing.table(
+            if format == Format::Text { "Trains changed" } else { "Trains" },
+            &headings,
+            self.served().into_iter().filter(is_listed).map(row),
+        );
+        let mut shunts: Vec<(&Leg, &Move)> = self
+            .served()
+            .into_iter()
+            .flat_map(|train| self.moves(train))
+            .filter(|own| matches!(own.0.kind, Kind::Shunt | Kind::Turn))
+            .collect();
+        shunts.sort_by_key(|own| own.1.start);
+        let shunt = |(leg, own): (&Leg, &Move)| {
+            let names = [
+                day.trains[leg.train].name.as_str(),
+                &leg.kind.to_string(),
+                day.site_name(own.way.from),
+                day.site_name(own.way.to),
+            ]
+            .map(Cell::from);
+            names
+                .into_iter()
+                .chain([
+                    Cell::Time(own.when(0)),
+                    Cell::Time(own.end()),
+                    listed(day.railway.route_ids(&own.way.run.journey)).into(),
+                ])
+                .collect()
+        };
+        listing.table(
+            "Shunting and reversals",
+            &["Train", "Move", "From", "To", "Start", "End", "Routes"],
+            shunts.into_iter().map(shunt),
+        );
+        listing.table(
+            "Not served",
+            &["Train", "Why"],
+            self.unserved.iter().map(|own| vec![own.0.as_str().into(), own.1.as_str().into()]),
+        );
+        listing
+    }
+
+    fn picture(&self) -> Option<(Scene, DVec2)> {
+        occupation_chart::draw(&self.day, &self.plan, &self.headline())
+    }
+}

@@ -1,0 +1,131 @@
+//! A dispatcher's day: a track, a way and a time for every train, so that no two need anything at once.
+
+pub mod berths;
+pub mod calendar;
+pub mod faults;
+pub mod jobs;
+mod methods;
+mod placer;
+pub mod plan;
+mod reasons;
+mod replan;
+mod search;
+pub mod timetable;
+pub mod tracks;
+pub mod ways;
+
+use self::berths::Berths;
+use self::faults::Fault;
+use self::jobs::Job;
+use self::placer::Prices;
+use self::plan::Plan;
+use self::timetable::Train;
+use self::ways::Ways;
+use super::Seconds;
+use super::journey::Railway;
+use crate::finding::Finding;
+
+/// How long before the first train the day begins, and how long after the last it ends.
+const MARGINS: [Seconds; 2] = [2 * 3600, 6 * 3600];
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    /// The delay that is accepted before a train is sent to another track.
+    pub limit: Seconds,
+    /// The least stop of a through train, and the least time to reverse or to become another train.
+    pub dwell: Seconds,
+    pub turnaround: Seconds,
+    pub unloading: Seconds,
+    /// How long before it leaves a train is brought to its platform.
+    pub long_distance_lead: Seconds,
+    pub commuter_lead: Seconds,
+    pub seed: u64,
+    /// Of each search.
+    pub steps: u64,
+}
+
+pub struct Day<'a> {
+    pub railway: Railway<'a>,
+    pub options: Options,
+    pub berths: Berths,
+    pub trains: Vec<Train>,
+    pub jobs: Vec<Job>,
+    pub ways: Ways<'a>,
+    pub faults: Vec<Fault>,
+    /// When it begins and ends. What cannot run by then is not served.
+    pub span: [Seconds; 2],
+    /// Nothing new can be planned before this.
+    pub now: Seconds,
+}
+
+impl<'a> Day<'a> {
+    pub fn new(
+        railway: Railway<'a>,
+        berths: Berths,
+        trains: Vec<Train>,
+        options: Options,
+        findings: &mut Vec<Finding>,
+    ) -> Self {
+        let times =
+            || trains.iter().flat_map(|train| train.arrival.into_iter().chain(train.departure)).map(|call| call.1);
+        let span = [
+            times().min().unwrap_or(0) - MARGINS[0] - options.long_distance_lead.max(options.commuter_lead),
+            times().max().unwrap_or(0) + MARGINS[1],
+        ];
+        let jobs = jobs::jobs(&trains, &berths, &options, findings);
+        Self {
+            railway,
+            options,
+            berths,
+            trains,
+            jobs,
+            ways: Ways::new(railway),
+            faults: Vec::new(),
+            span,
+            now: span[0],
+        }
+    }
+
+    /// Those of the search that comes first.
+    fn prices(&self) -> Prices {
+        let limit = i64::from(self.options.limit);
+        Prices { other_track: limit / 2, past_limit: 2 * limit, per_second_past: 4 }
+    }
+
+    /// The best first.
+    pub fn plans(&self) -> Vec<Plan> {
+        let jobs: Vec<usize> = (0..self.jobs.len()).collect();
+        let steps = self.options.steps.min(200 * jobs.len() as u64);
+        let sparing = Prices { other_track: 2 * i64::from(self.options.limit), ..self.prices() };
+        let mut plans = std::thread::scope(|scope| {
+            let first_come = scope.spawn(|| self.first_come());
+            let paper = self.by_the_paper();
+            let first_come = first_come.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let searched = std::thread::scope(|scope| {
+                let other =
+                    scope.spawn(|| self.improved(&paper, "search, sparing platform changes", sparing, &jobs, steps));
+                [
+                    self.improved(&paper, "search", self.prices(), &jobs, steps),
+                    other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                ]
+            });
+            searched.into_iter().chain([paper, first_come]).collect::<Vec<Plan>>()
+        });
+        plans.sort_by_cached_key(|plan| self.figures(plan));
+        plans
+    }
+
+    /// Replans at each fault, knowing only those so far.
+    pub fn after_faults(&mut self, mut plan: Plan, faults: Vec<Fault>) -> Plan {
+        for together in faults.chunk_by(|a, b| a.from == b.from) {
+            self.now = together[0].from;
+            self.fix_past(&mut plan, self.now);
+            for fault in together {
+                self.stop_for(&mut plan, fault);
+                self.add_fault(fault.clone());
+            }
+            plan = self.replan(&plan, None);
+        }
+        plan
+    }
+}

@@ -1,0 +1,233 @@
+//! A plan: the way and the start of every leg.
+
+use std::sync::Arc;
+
+use super::Day;
+use super::berths::{BerthId, Use};
+use super::calendar::{Calendar, FAULT, Owner, standing};
+use super::jobs::{Kind, Leg, Origin};
+use super::ways::Way;
+use crate::traffic::Seconds;
+use crate::traffic::hold::Hold;
+
+#[derive(Clone)]
+pub struct Move {
+    pub way: Arc<Way>,
+    pub start: Seconds,
+    /// At each of these seconds of its run, the train stands for so long.
+    pub pauses: Vec<(Seconds, Seconds)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Placing {
+    pub form: usize,
+    /// Fewer than the form has legs, if the rest cannot be served.
+    pub moves: Vec<Move>,
+    /// How many of them are past changing.
+    pub fixed: usize,
+    /// When a train of unknown origin is taken to be at its platform.
+    pub appears: Seconds,
+}
+
+/// One placing for each job.
+#[derive(Clone)]
+pub struct Plan {
+    pub method: &'static str,
+    pub placings: Vec<Placing>,
+}
+
+/// What became of one row of the timetable.
+#[derive(Clone, Default)]
+pub struct Outcome {
+    pub job: usize,
+    pub is_served: bool,
+    pub track: Option<BerthId>,
+    pub arrival: Option<Seconds>,
+    pub departure: Option<Seconds>,
+    pub delay: Seconds,
+    pub is_moved: bool,
+}
+
+/// In the order in which plans are ranked.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Figures {
+    pub unserved: usize,
+    pub largest_delay: Seconds,
+    pub total_delay: i64,
+    /// Delayed, or on another track.
+    pub changed: usize,
+    pub moved: usize,
+    pub within_limit: usize,
+}
+
+/// A train at a track, as a chart shows it.
+pub struct Stay {
+    pub berth: BerthId,
+    pub times: [Seconds; 2],
+    pub label: String,
+    pub is_changed: bool,
+    pub is_fixed: bool,
+}
+
+impl Move {
+    pub fn new(way: Arc<Way>, start: Seconds) -> Self {
+        Self { way, start, pauses: Vec::new() }
+    }
+
+    /// When it has got to second `own` of its run. What is due at the second of a pause comes after it.
+    pub fn when(&self, own: Seconds) -> Seconds {
+        self.start + own + self.pauses.iter().filter(|pause| pause.0 <= own).map(|pause| pause.1).sum::<Seconds>()
+    }
+
+    /// The second of its run that it has reached at `time`.
+    pub fn progress(&self, time: Seconds) -> Seconds {
+        let mut pauses = self.pauses.clone();
+        pauses.sort_unstable();
+        pauses
+            .into_iter()
+            .fold(time - self.start, |own, (at, length)| if own > at { (own - length).max(at) } else { own })
+    }
+
+    pub fn timed(&self) -> Seconds {
+        self.when(self.way.timed)
+    }
+
+    pub fn end(&self) -> Seconds {
+        self.when(self.way.run.duration)
+    }
+
+    pub fn holds(&self) -> impl Iterator<Item = Hold> {
+        self.way.run.holds.iter().map(|hold| Hold { from: self.when(hold.from), to: self.when(hold.to), ..*hold })
+    }
+}
+
+impl Day<'_> {
+    pub fn legs(&self, job: usize, placing: &Placing) -> &[Leg] {
+        &self.jobs[job].forms[placing.form].0
+    }
+
+    /// Each berth that it stands in, with when, and the move that comes next.
+    pub fn stands(&self, job: usize, placing: &Placing) -> Vec<(BerthId, [Seconds; 2], usize)> {
+        let first = match self.jobs[job].origin {
+            Origin::Line(_) => None,
+            Origin::Stabled(berth) => Some((berth, self.span[0])),
+            Origin::Unknown(..) => placing.moves.first().and_then(|own| Some((own.way.from.berth()?, placing.appears))),
+        };
+        let later = placing.moves.iter().map(|own| Some((own.way.to.berth()?, own.end())));
+        let stand = |(next, stand): (usize, Option<(BerthId, Seconds)>)| {
+            stand.map(|(berth, from)| {
+                (berth, [from, placing.moves.get(next).map_or(self.span[1], |own| own.when(0))], next)
+            })
+        };
+        [first]
+            .into_iter()
+            .chain(later)
+            .enumerate()
+            .filter_map(stand)
+            .filter(|own| self.berths.all[own.0].usage != Use::Yard && own.1[0] < own.1[1])
+            .collect()
+    }
+
+    pub fn holds<'s>(&'s self, job: usize, placing: &'s Placing) -> impl Iterator<Item = Hold> + 's {
+        let stands = self.stands(job, placing).into_iter().flat_map(|(berth, times, _)| {
+            self.berths.all[berth].sections.iter().map(move |&section| standing(section, times))
+        });
+        placing.moves.iter().flat_map(Move::holds).chain(stands)
+    }
+
+    pub fn book(&self, calendar: &mut Calendar, job: usize, placing: &Placing) {
+        self.holds(job, placing).for_each(|hold| calendar.add(hold, job as Owner));
+    }
+
+    pub fn unbook(&self, calendar: &mut Calendar, job: usize, placing: &Placing) {
+        self.holds(job, placing).for_each(|hold| calendar.remove(hold, job as Owner));
+    }
+
+    pub fn calendar(&self, placings: &[Placing]) -> Calendar {
+        let mut calendar = Calendar::new(self.railway.layout, self.span);
+        self.faults.iter().flat_map(|fault| fault.holds(self.span[1])).for_each(|hold| calendar.add(hold, FAULT));
+        placings.iter().enumerate().for_each(|(job, placing)| self.book(&mut calendar, job, placing));
+        calendar
+    }
+
+    /// For each train.
+    pub fn outcomes(&self, plan: &Plan) -> Vec<Outcome> {
+        let mut outcomes = vec![Outcome { is_served: true, ..Outcome::default() }; self.trains.len()];
+        for (job, placing) in plan.placings.iter().enumerate() {
+            for (index, leg) in self.legs(job, placing).iter().enumerate() {
+                let (outcome, train) = (&mut outcomes[leg.train], &self.trains[leg.train]);
+                outcome.job = job;
+                let Some(own) = placing.moves.get(index).filter(|own| own.end() < self.span[1]) else {
+                    outcome.is_served &= leg.kind == Kind::Shunt;
+                    continue;
+                };
+                let is_first_out = index == 0 || self.legs(job, placing)[index - 1].kind != Kind::Turn;
+                match leg.kind {
+                    Kind::Arrive => (outcome.arrival, outcome.track) = (Some(own.timed()), own.way.to.berth()),
+                    Kind::Pass => {
+                        (outcome.arrival, outcome.departure, outcome.track) =
+                            (Some(own.timed()), Some(own.timed()), own.way.via)
+                    }
+                    Kind::Depart if !is_first_out => outcome.departure = Some(own.timed()),
+                    Kind::Depart => (outcome.departure, outcome.track) = (Some(own.timed()), own.way.from.berth()),
+                    Kind::Turn => outcome.track = outcome.track.or(own.way.from.berth()),
+                    Kind::Shunt => {}
+                }
+                let calls = [outcome.arrival.zip(train.arrival), outcome.departure.zip(train.departure)];
+                outcome.delay = calls.into_iter().flatten().map(|(time, call)| time - call.1).fold(0, Seconds::max);
+                outcome.is_moved = train.track.zip(outcome.track).is_some_and(|(booked, own)| booked != own);
+            }
+        }
+        outcomes
+    }
+
+    pub fn stays(&self, plan: &Plan) -> Vec<Stay> {
+        let (outcomes, mut stays) = (self.outcomes(plan), Vec::new());
+        for (job, placing) in plan.placings.iter().enumerate() {
+            let legs = self.legs(job, placing);
+            let passes = placing.moves.iter().filter_map(|own| Some((own.way.via?, [own.timed(); 2], 1)));
+            for (berth, times, next) in self.stands(job, placing).into_iter().chain(passes) {
+                let mut trains: Vec<usize> =
+                    legs[next.saturating_sub(1)..legs.len().min(next + 1)].iter().map(|leg| leg.train).collect();
+                trains.dedup();
+                let label = trains.iter().map(|&train| self.trains[train].name.as_str()).collect::<Vec<_>>().join("→");
+                let is_changed =
+                    trains.iter().any(|&train| outcomes[train].is_moved || outcomes[train].delay > self.options.limit);
+                stays.push(Stay { berth, times, label, is_changed, is_fixed: placing.fixed >= next });
+            }
+        }
+        stays
+    }
+
+    pub fn figures(&self, plan: &Plan) -> Figures {
+        let outcomes = self.outcomes(plan);
+        let served = || outcomes.iter().filter(|own| own.is_served);
+        Figures {
+            unserved: outcomes.len() - served().count(),
+            largest_delay: served().map(|own| own.delay).max().unwrap_or(0),
+            total_delay: served().map(|own| i64::from(own.delay)).sum(),
+            changed: served().filter(|own| own.delay > 0 || own.is_moved).count(),
+            moved: served().filter(|own| own.is_moved).count(),
+            within_limit: served().filter(|own| own.delay <= self.options.limit).count(),
+        }
+    }
+
+    /// A second opinion, from the holds themselves and not from the calendar.
+    pub fn first_clash(&self, plan: &Plan) -> Option<String> {
+        let holds = plan
+            .placings
+            .iter()
+            .enumerate()
+            .flat_map(|(job, placing)| self.holds(job, placing).map(move |hold| (hold, job)));
+        let [(hold, a), (later, b)] =
+            crate::traffic::hold::clashes(holds).into_iter().find(|clash| clash[1].0.from < self.span[1])?;
+        let name = |job: usize| &self.trains[self.jobs[job].trains()[0]].name;
+        Some(format!(
+            "{} and {} both need {} at {}",
+            name(a),
+            name(b),
+            hold.resource.describe(self.railway.layout),
+            crate::tabular::clock::show(later.from)
+        ))
+    }
+}

@@ -1,0 +1,96 @@
+//! Why a train cannot be served.
+
+use super::Day;
+use super::calendar::{Calendar, FAULT, Owner};
+use super::faults::Effect;
+use super::jobs::{Leg, Origin};
+use super::plan::Plan;
+use super::ways::Site;
+
+impl Day<'_> {
+    pub fn site_name(&self, site: Site) -> &str {
+        match site {
+            Site::Line(node) => self.railway.layout.name(node),
+            Site::Berth(berth, _) => &self.berths.all[berth].name,
+        }
+    }
+
+    /// Where the leg could end, or what keeps it from ending anywhere.
+    fn reach(&self, calendar: &Calendar, job: usize, leg: &Leg, from: &[Site]) -> Result<Vec<Site>, String> {
+        let (name, goals) = (&self.trains[leg.train].name, Self::goals(leg));
+        if goals.is_empty() || from.is_empty() {
+            return Err(format!("no track is long enough for {name} and open to its class"));
+        }
+        let ways: Vec<_> = from
+            .iter()
+            .flat_map(|&site| goals.iter().flat_map(move |&goal| self.ways(leg, site, goal).to_vec()))
+            .collect();
+        if ways.is_empty() {
+            let to = leg.to.map_or("a track that takes it", |end| self.railway.layout.name(end));
+            return Err(format!(
+                "no routes lead {name} from {} to {to}",
+                if from.len() > 1 { "any track that it can reach" } else { self.site_name(from[0]) }
+            ));
+        }
+        let last = self.span[1] - 1;
+        let lasting = |way: &super::ways::Way| {
+            way.run.holds.iter().find_map(|hold| {
+                Some((
+                    hold.resource,
+                    calendar
+                        .clash(crate::traffic::hold::Hold { from: last, to: last + 1, ..*hold }, job as Owner)?
+                        .owner,
+                ))
+            })
+        };
+        let open: Vec<Site> = ways.iter().filter(|way| lasting(way).is_none()).map(|way| way.to).collect();
+        match lasting(&ways[0]).filter(|_| open.is_empty()) {
+            None => Ok(open),
+            Some((resource, FAULT)) => {
+                let fault = self.faults.iter().find(|fault| fault.holds(last).any(|hold| hold.resource == resource));
+                Err(format!("every way of {name} is barred: {}", fault.map_or("a fault", |fault| &fault.text)))
+            }
+            Some((resource, owner)) => {
+                let other = &self.trains[self.jobs[owner as usize].trains()[0]].name;
+                Err(format!(
+                    "every way of {name} is barred: {other} holds {} for the rest of the day",
+                    resource.describe(self.railway.layout)
+                ))
+            }
+        }
+    }
+
+    pub fn why_unserved(&self, plan: &Plan, calendar: &Calendar, job: usize) -> String {
+        let placing = &plan.placings[job];
+        let stops = |train: usize| {
+            let is_electric = self.trains[train].class.is_electric != Some(false);
+            self.faults.iter().find(|fault| {
+                fault.length.is_none()
+                    && (fault.effect == Effect::Standing(train) || (fault.effect == Effect::Power && is_electric))
+            })
+        };
+        if let Some(fault) = self.jobs[job].trains().into_iter().find_map(stops) {
+            return fault.text.clone();
+        }
+        if placing.moves.iter().any(|own| own.end() >= self.span[1]) {
+            let lasting: Vec<&str> =
+                self.faults.iter().filter(|fault| fault.length.is_none()).map(|fault| fault.text.as_str()).collect();
+            return format!(
+                "it is under way and cannot go on: {}",
+                if lasting.is_empty() { "it waits for another train".to_owned() } else { lasting.join("; ") }
+            );
+        }
+        let from = match (placing.moves.last(), &self.jobs[job].origin) {
+            (Some(last), _) => vec![last.way.to],
+            (None, &Origin::Line(node)) => vec![Site::Line(node)],
+            (None, &Origin::Stabled(berth)) => vec![Site::Berth(berth, None)],
+            (None, Origin::Unknown(berths, _)) => berths.iter().map(|&berth| Site::Berth(berth, None)).collect(),
+        };
+        let mut legs = self.legs(job, placing)[placing.moves.len()..].iter();
+        let reached = legs.try_fold(from, |mut from, leg| {
+            from.dedup();
+            self.reach(calendar, job, leg, &from)
+        });
+        reached.err().unwrap_or_else(|| "no track and way are free for it before the day ends".to_owned())
+    }
+}

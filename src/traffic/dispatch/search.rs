@@ -1,0 +1,137 @@
+//! Improves a plan: takes out a few trains that are near each other, puts them back in another order, and keeps
+//! the result if it is not much worse. After Shaw, "Using constraint programming and local search methods to solve
+//! vehicle routing problems".
+
+use std::cell::RefCell;
+
+use fastrand::Rng;
+
+use super::Day;
+use super::calendar::Calendar;
+use super::placer::{Placer, Prices, UNSERVED};
+use super::plan::{Placing, Plan};
+use crate::traffic::Seconds;
+
+const MOST_TAKEN: usize = 7;
+/// The loss, in seconds of delay, that is accepted at first. It falls to none.
+const FIRST_SLACK: f64 = 60.0;
+/// The seconds before and after a move within which other trains count as near.
+const REACH: Seconds = 420;
+
+struct Search<'a> {
+    day: &'a Day<'a>,
+    prices: Prices,
+    calendar: Calendar,
+    placings: Vec<Placing>,
+    costs: Vec<i64>,
+    /// Each leg's job, by when it is due.
+    dues: Vec<(Seconds, usize)>,
+    random: RefCell<Rng>,
+}
+
+impl Search<'_> {
+    fn is_open(&self, job: usize) -> bool {
+        self.placings[job].fixed < self.day.legs(job, &self.placings[job]).len()
+    }
+
+    /// `seed` and some of the jobs near one of its legs, in the order in which they are put back.
+    fn near(&self, seed: usize) -> Vec<usize> {
+        let (mut random, placing) = (self.random.borrow_mut(), &self.placings[seed]);
+        let legs = self.day.legs(seed, placing);
+        let leg = random.usize(placing.fixed..legs.len());
+        let (due, actual) = (legs[leg].due, placing.moves.get(leg).map_or(legs[leg].due, |own| own.timed()));
+        let time = if random.bool() { due } else { actual };
+        let within = &self.dues[self.dues.partition_point(|own| own.0 < time - REACH)
+            ..self.dues.partition_point(|own| own.0 <= time + REACH)];
+        let mut near: Vec<(Seconds, usize)> = within
+            .iter()
+            .filter(|own| own.1 != seed && self.is_open(own.1))
+            .map(|own| ((own.0 - time).abs() + random.i32(0..REACH), own.1))
+            .collect();
+        near.sort_unstable();
+        let mut jobs = vec![seed];
+        for (_, job) in near.into_iter().take(random.usize(1..MOST_TAKEN)) {
+            jobs.extend((!jobs.contains(&job)).then_some(job));
+        }
+        let keeps_first = usize::from(random.u8(..3) == 0);
+        random.shuffle(&mut jobs[keeps_first..]);
+        jobs
+    }
+
+    fn step(&mut self, seed: usize, slack: i64) {
+        let (day, jobs) = (self.day, self.near(seed));
+        let mut budget = jobs.iter().map(|&job| self.costs[job]).sum::<i64>() + slack + 1;
+        jobs.iter().for_each(|&job| day.unbook(&mut self.calendar, job, &self.placings[job]));
+        // What is fixed stays in the way of the others meanwhile.
+        let past = |job: usize| self.placings[job].moves[..self.placings[job].fixed].iter().flat_map(|own| own.holds());
+        jobs.iter().for_each(|&job| past(job).for_each(|hold| self.calendar.add(hold, job as u32)));
+        let mut placed = Vec::new();
+        for &job in &jobs {
+            let (old, placer) = (
+                &self.placings[job],
+                Placer {
+                    day,
+                    calendar: &self.calendar,
+                    prices: self.prices,
+                    preference: None,
+                    random: Some(&self.random),
+                },
+            );
+            let Some(new) = placer.place(job, old, budget.min(UNSERVED)) else { break };
+            let cost = day.cost(self.prices, job, &new);
+            day.book(&mut self.calendar, job, &new);
+            placed.push((job, new, cost));
+            budget -= cost;
+        }
+        if placed.len() == jobs.len() && budget > 0 {
+            placed.into_iter().for_each(|(job, new, cost)| (self.placings[job], self.costs[job]) = (new, cost));
+            return;
+        }
+        placed.iter().for_each(|(job, new, _)| day.unbook(&mut self.calendar, *job, new));
+        jobs.iter().for_each(|&job| day.unbook(&mut self.calendar, job, &self.placings[job]));
+        jobs.iter().for_each(|&job| day.book(&mut self.calendar, job, &self.placings[job]));
+    }
+}
+
+impl Day<'_> {
+    /// Begins its steps at the dearer ones among `seeds`. The same call gives the same plan.
+    pub fn improved(&self, plan: &Plan, method: &'static str, prices: Prices, seeds: &[usize], steps: u64) -> Plan {
+        let mut dues: Vec<(Seconds, usize)> = self
+            .jobs
+            .iter()
+            .enumerate()
+            .flat_map(|(job, own)| own.forms[0].0.iter().map(move |leg| (leg.due, job)))
+            .collect();
+        dues.sort_unstable();
+        let costs: Vec<i64> =
+            plan.placings.iter().enumerate().map(|(job, placing)| self.cost(prices, job, placing)).collect();
+        let (before, random) = (costs.iter().sum::<i64>(), RefCell::new(Rng::with_seed(self.options.seed)));
+        let mut search = Search {
+            day: self,
+            prices,
+            calendar: self.calendar(&plan.placings),
+            placings: plan.placings.clone(),
+            costs,
+            dues,
+            random,
+        };
+        let seeds: Vec<usize> = seeds.iter().copied().filter(|&job| search.is_open(job)).collect();
+        for step in (0..steps).take_while(|_| !seeds.is_empty()) {
+            let (seed, slack) = {
+                let mut random = search.random.borrow_mut();
+                // One that cannot be served at all is tried no more often than any other.
+                let drawn = (0..random.usize(1..6))
+                    .map(|_| seeds[random.usize(..seeds.len())])
+                    .max_by_key(|&job| search.costs[job] % UNSERVED);
+                (drawn.unwrap_or(seeds[0]), FIRST_SLACK * (1.0 - step as f64 / steps as f64) * random.f64())
+            };
+            if search.costs[seed] > 0 {
+                search.step(seed, slack as i64);
+            }
+        }
+        Plan {
+            method,
+            placings: if search.costs.iter().sum::<i64>() <= before { search.placings } else { plan.placings.clone() },
+        }
+    }
+}

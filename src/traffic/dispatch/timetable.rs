@@ -1,0 +1,293 @@
+//! Reads the day's trains. A faulty row is reported, and kept as far as that is safe.
+
+use std::path::Path;
+
+use super::berths::{BerthId, Use};
+use super::tracks::{STABLED, TRACK, Tracks};
+use crate::error::Error;
+use crate::finding::{Finding, Severity};
+use crate::layout::NodeId;
+use crate::tabular::clock::{self, DAY};
+use crate::tabular::{Column, Fault, Record, Records};
+use crate::traffic::Seconds;
+use crate::traffic::class::{self, TrainClass};
+use crate::traffic::place::Place;
+use crate::words::find_named;
+
+const COLUMNS: &[Column] = &[
+    Column::needed(&["train", "headcode", "train number"]),
+    Column::needed(&["class", "train class"]),
+    Column::optional(&["from", "origin"]),
+    Column::optional(&["arrival", "arr", "arrives", "arrival time"]),
+    Column::needed(TRACK),
+    Column::optional(&["departure", "dep", "departs", "departure time"]),
+    Column::optional(&["to", "destination"]),
+    Column::optional(&["forms"]),
+    Column::optional(&["priority"]),
+];
+
+/// Where a train comes from or goes to, and when it is due at its track.
+pub type Call = Option<(NodeId, Seconds)>;
+
+#[derive(Clone)]
+pub struct Train {
+    pub name: String,
+    pub class: TrainClass,
+    pub priority: i64,
+    pub arrival: Call,
+    pub departure: Call,
+    pub track: Option<BerthId>,
+    /// The train that it becomes.
+    pub forms: Option<usize>,
+    /// Where it stands when the day begins.
+    pub stabled: Option<BerthId>,
+    /// A finding at its row, to be filled in.
+    pub place: Fault,
+}
+
+pub struct Timetable {
+    pub trains: Vec<Train>,
+    /// The rows that cannot be planned, each with its train and the reason.
+    pub left_out: Vec<(String, String)>,
+}
+
+impl Train {
+    pub fn due(&self) -> Seconds {
+        self.arrival.or(self.departure).map_or(0, |call| call.1)
+    }
+
+    pub fn finding(&self, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
+        Finding {
+            message,
+            hint: hint.to_owned(),
+            column: None,
+            cell: None,
+            ..self.place.clone().finding(severity, code)
+        }
+    }
+}
+
+struct Reader<'a, 'b> {
+    tracks: &'a mut Tracks<'b>,
+    classes: &'a [TrainClass],
+    findings: &'a mut Vec<Finding>,
+}
+
+impl Reader<'_, '_> {
+    fn end(&self, record: Record, column: &str) -> Result<Option<NodeId>, Fault> {
+        let Some(typed) = Some(record.text(column)).filter(|text| !text.is_empty()) else { return Ok(None) };
+        match self
+            .tracks
+            .places
+            .find(typed, &[&["boundary"], &["signal"]])
+            .map_err(|(message, hint)| record.fault(column, message, hint))?
+        {
+            named @ crate::traffic::place::Named { place: Place::Node(node), .. }
+                if ["boundary", "signal"].contains(&named.kind) =>
+            {
+                Ok(Some(node))
+            }
+            named => Err(record.fault(
+                column,
+                format!("{} {} is not where a train enters or leaves", named.kind, named.name),
+                "name a boundary",
+            )),
+        }
+    }
+
+    fn train(&mut self, record: Record, clock: &impl Fn(clock::Written) -> Seconds) -> Result<Train, Fault> {
+        let (name, class) = (record.needed("train")?, class::named(self.classes, record)?);
+        let (from, to) = (self.end(record, "from")?, self.end(record, "to")?);
+        let (arrives, departs) = (record.time("arrival")?.map(clock), record.time("departure")?.map(clock));
+        let passes = from.is_some() && to.is_some();
+        let call = |end: Option<NodeId>, time: Option<Seconds>, other: Option<Seconds>, [place, when]: [&str; 2]| match (
+            end,
+            time.or(other.filter(|_| passes)),
+        ) {
+            (Some(_), None) => {
+                Err(record.fault(when, format!("`{place}` is given, but no {when}"), "give both or neither"))
+            }
+            (None, Some(_)) => Err(record.fault(place, format!("the {when} has no `{place}`"), "name a boundary")),
+            (end, time) => Ok(end.zip(time)),
+        };
+        let (arrival, departure) =
+            (call(from, arrives, departs, ["from", "arrival"])?, call(to, departs, arrives, ["to", "departure"])?);
+        if arrival.or(departure).is_none() {
+            return Err(record.fault(
+                "arrival",
+                "it has neither an arrival nor a departure",
+                "give one, with its boundary",
+            ));
+        }
+        let priority = record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |own| own.round() as i64);
+        let track =
+            (!record.text("track").is_empty()).then(|| self.tracks.of(record)).transpose().unwrap_or_else(|fault| {
+                let finding = fault.finding(Severity::Warning, "track-unknown");
+                self.findings
+                    .push(Finding { message: format!("{name}: {}, so it gets any track", finding.message), ..finding });
+                None
+            });
+        if let Some(berth) =
+            track.map(|track| &mut self.tracks.berths.all[track]).filter(|berth| berth.usage == Use::Siding)
+        {
+            (berth.usage, berth.name) = (Use::Platform, record.text("track").to_owned());
+        }
+        Ok(Train {
+            name: name.to_owned(),
+            class: class.clone(),
+            priority,
+            arrival,
+            departure,
+            track,
+            forms: None,
+            stabled: None,
+            place: record.fault("train", "", ""),
+        })
+    }
+}
+
+/// Unless the rows are in order as written, the day begins after its longest pause, and earlier hours are the next day's.
+fn pass_midnight(trains: &mut [Train]) {
+    let mut times: Vec<Seconds> = trains.iter().map(Train::due).collect();
+    let runs_back = times.windows(2).any(|pair| pair[0] - pair[1] > DAY / 2);
+    times.sort_unstable();
+    let (Some(&first), Some(&last)) = (times.first(), times.last()) else { return };
+    let pause = times
+        .windows(2)
+        .max_by_key(|pair| pair[1] - pair[0])
+        .filter(|pair| runs_back && last < DAY && pair[1] - pair[0] > first + DAY - last);
+    let begins = pause.map_or(first, |pair| pair[1]);
+    for train in trains {
+        let is_next_day = train.due() < begins;
+        train
+            .arrival
+            .iter_mut()
+            .chain(&mut train.departure)
+            .for_each(|call| call.1 += DAY * Seconds::from(is_next_day));
+        if let (Some(arrival), Some(departure)) = (train.arrival, &mut train.departure) {
+            departure.1 += DAY * Seconds::from(arrival.1 - departure.1 > DAY / 2);
+        }
+    }
+}
+
+/// Ties each arrival to the departure that it `forms`, or to the next one of its own name.
+fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
+    let mut order: Vec<usize> = (0..trains.len()).collect();
+    order.sort_by_key(|&index| trains[index].due());
+    let mut open: Vec<(String, usize)> = order
+        .iter()
+        .filter(|&&own| trains[own].arrival.is_none())
+        .map(|&own| (trains[own].name.clone(), own))
+        .collect();
+    for index in order {
+        let (train, typed) = (&trains[index], &forms[index]);
+        let wanted = if typed.is_empty() { &train.name } else { typed };
+        let named = if train.departure.is_none() {
+            find_named(wanted, open.iter().map(|own| (own.0.as_str(), own.1)))
+        } else {
+            Vec::new()
+        };
+        let Some(next) = named
+            .iter()
+            .copied()
+            .find(|&own| trains[own].due() >= train.due())
+            .or(named.last().copied().filter(|_| !typed.is_empty()))
+        else {
+            let why = if train.departure.is_some() {
+                "it departs itself"
+            } else {
+                "no departure of that name is left to be formed"
+            };
+            let message = format!("{} cannot form {typed}: {why}", train.name);
+            findings.extend(
+                (!typed.is_empty())
+                    .then(|| train.finding(Severity::Warning, "forms-unknown", message, "correct `forms`")),
+            );
+            continue;
+        };
+        open.retain(|own| own.1 != next);
+        let arrives = train.due();
+        trains[next].departure.iter_mut().for_each(|call| call.1 += DAY * Seconds::from(arrives - call.1 > DAY / 2));
+        trains[index].forms = Some(next);
+    }
+}
+
+pub fn read(
+    path: &Path,
+    stabled: Option<&Path>,
+    tracks: &mut Tracks,
+    classes: &[TrainClass],
+    findings: &mut Vec<Finding>,
+) -> Result<Timetable, Error> {
+    let records = Records::read(path, "timetable", COLUMNS, || tracks.places.names())?.filled("timetable")?;
+    let (clock, mut reader) = (records.clock(&["arrival", "departure"]), Reader { tracks, classes, findings });
+    let (mut trains, mut forms, mut left_out): (Vec<Train>, _, _) = (Vec::new(), Vec::new(), Vec::new());
+    for record in records.rows() {
+        match reader.train(record, &clock) {
+            Ok(train)
+                if trains.iter().any(|own| {
+                    (&own.name, own.arrival, own.departure) == (&train.name, train.arrival, train.departure)
+                }) =>
+            {
+                reader.findings.push(train.finding(
+                    Severity::Warning,
+                    "train-repeated",
+                    format!("{} is listed twice, and planned once", train.name),
+                    "delete one row",
+                ));
+            }
+            Ok(train) => {
+                trains.push(train);
+                forms.push(record.text("forms").to_owned());
+            }
+            Err(fault) => {
+                let (name, finding) = (record.text("train"), fault.finding(Severity::Error, "row-left-out"));
+                left_out.push((name.to_owned(), finding.message.clone()));
+                reader.findings.push(Finding {
+                    message: format!(
+                        "{} is left out: {}",
+                        if name.is_empty() { "a train" } else { name },
+                        finding.message
+                    ),
+                    ..finding
+                });
+            }
+        }
+    }
+    pass_midnight(&mut trains);
+    link(&mut trains, &forms, findings);
+    if let Some(path) = stabled {
+        for record in Records::read(path, "list of stabled trains", STABLED, || tracks.places.names())?.rows() {
+            let (name, track) = (record.needed("train")?, tracks.of(record)?);
+            let unformed = trains
+                .iter()
+                .enumerate()
+                .filter(|(index, own)| own.arrival.is_none() && trains.iter().all(|other| other.forms != Some(*index)));
+            let first = find_named(
+                name,
+                unformed.map(|(index, own)| (own.name.as_str(), index)).collect::<Vec<_>>().into_iter(),
+            )
+            .into_iter()
+            .min_by_key(|&own| trains[own].due());
+            let is_taken =
+                tracks.berths.all[track].usage != Use::Yard && trains.iter().any(|own| own.stabled == Some(track));
+            match first {
+                // Planning as if the track were empty could send a train into it.
+                None => {
+                    return Err(record
+                        .fault(
+                            "train",
+                            format!("the timetable has no departure {name} that an arrival does not form"),
+                            "correct its name or its row",
+                        )
+                        .into());
+                }
+                Some(_) if is_taken => {
+                    return Err(record.fault("track", "two trains are stabled on this track", "keep one").into());
+                }
+                Some(index) => trains[index].stabled = Some(track),
+            }
+        }
+    }
+    Ok(Timetable { trains, left_out })
+}

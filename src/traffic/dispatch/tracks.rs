@@ -1,0 +1,103 @@
+//! The tracks as lists name them: what each is for, and what stands on it when the day begins.
+
+use std::path::Path;
+
+use super::berths::{BerthId, Berths, Use};
+use crate::error::Error;
+use crate::layout::Layout;
+use crate::tabular::{Column, Fault, Record, Records};
+use crate::traffic::class::TrainClass;
+use crate::traffic::place::{Named, Places};
+use crate::words::{choose_from, find_named};
+
+pub const TRACK: &[&str] = &["track", "platform"];
+const TRACKS: &[Column] = &[
+    Column::needed(TRACK),
+    Column::optional(&["use", "kind"]),
+    Column::optional(&["length_m", "length"]),
+    Column::optional(&["classes"]),
+];
+pub const STABLED: &[Column] = &[Column::needed(&["train"]), Column::needed(TRACK)];
+
+pub struct Tracks<'a> {
+    pub layout: &'a Layout,
+    pub places: Places<'a>,
+    pub berths: Berths,
+}
+
+impl<'a> Tracks<'a> {
+    /// A track goes by the name of its platform or its section, or else of its end or signal.
+    pub fn find(&self, typed: &str) -> Result<(BerthId, Named<'a>), (String, String)> {
+        let named =
+            self.places.find(typed, &[&["platform"], &["section"], &["buffer stop", "boundary"], &["signal"]])?;
+        // Signals are often numbered too, so a platform that is not there would pass for one.
+        let is_mistaken = named.kind == "signal"
+            && !typed.contains(':')
+            && self.berths.all.iter().any(|berth| berth.usage == Use::Platform && berth.name.parse::<u32>().is_ok())
+            && typed.parse::<u32>().is_ok();
+        let berth = self.berths.at(self.layout, named).filter(|_| {
+            !is_mistaken && ["platform", "section", "buffer stop", "boundary", "signal"].contains(&named.kind)
+        });
+        berth.map(|berth| (berth, named)).ok_or_else(|| {
+            (
+                format!("`{typed}` is no track on which a train can stand"),
+                "name a platform, or a section of plain track before a signal or a buffer stop".to_owned(),
+            )
+        })
+    }
+
+    /// A berth that was only a piece of line becomes a platform under that name.
+    pub fn of(&mut self, record: Record) -> Result<BerthId, Fault> {
+        let (id, named) =
+            self.find(record.needed("track")?).map_err(|(message, hint)| record.fault("track", message, hint))?;
+        let berth = &mut self.berths.all[id];
+        if berth.usage == Use::Line {
+            (berth.usage, berth.name) = (Use::Platform, named.name.to_owned());
+        }
+        Ok(id)
+    }
+
+    pub fn read(&mut self, path: &Path, classes: &[TrainClass]) -> Result<(), Error> {
+        for record in Records::read(path, "list of tracks", TRACKS, || self.places.names())?.rows() {
+            let id = self.of(record)?;
+            let berth = &mut self.berths.all[id];
+            berth.usage = match record.text("use").to_lowercase().as_str() {
+                "" => berth.usage,
+                "platform" => Use::Platform,
+                "siding" if berth.usage == Use::Yard => Use::Yard,
+                "siding" => Use::Siding,
+                other => {
+                    return Err(record
+                        .fault("use", format!("`{other}` is no use of a track"), "write platform or siding")
+                        .into());
+                }
+            };
+            berth.longest = record
+                .number("length_m", &["m"], 5.0..=10_000.0)?
+                .map_or(berth.longest, |length| length.min(berth.longest));
+            let text = record.text("classes");
+            let known = || classes.iter().map(|class| (class.name.as_str(), &class.name));
+            let parts: Vec<&str> = text
+                .split([',', ';', '|'])
+                .flat_map(|part| {
+                    if find_named(part.trim(), known()).is_empty() {
+                        part.split_whitespace().collect()
+                    } else {
+                        vec![part.trim()]
+                    }
+                })
+                .collect();
+            for name in parts {
+                let unknown = || {
+                    record.fault(
+                        "classes",
+                        format!("the list of train classes has no `{name}`"),
+                        choose_from(name, &known().map(|own| own.0).collect::<Vec<_>>()),
+                    )
+                };
+                berth.classes.push(find_named(name, known()).pop().ok_or_else(unknown)?.clone());
+            }
+        }
+        Ok(())
+    }
+}
