@@ -1,5 +1,7 @@
 //! A station's control table, and the rule that errors give none.
 
+use std::sync::OnceLock;
+
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::report::{self, Format, Report};
@@ -24,6 +26,7 @@ pub struct ControlTable<'a> {
     station: &'a Station,
     rules: &'a Rules,
     table: Table,
+    without_flank: OnceLock<Table>,
     findings: Vec<Finding>,
     draft_wanted: bool,
 }
@@ -43,7 +46,7 @@ impl<'a> ControlTable<'a> {
             table.findings.extend(crate::checked_table::self_check(station, rules, &table));
         }
         let findings = station.placed([station.findings(), &std::mem::take(&mut table.findings)].concat());
-        Self { station, rules, table, findings, draft_wanted: true }
+        Self { station, rules, table, without_flank: OnceLock::new(), findings, draft_wanted: true }
     }
 
     /// Everything found in the drawing and in the table, errors first.
@@ -89,6 +92,12 @@ impl<'a> ControlTable<'a> {
 
     pub(crate) fn railway(&self) -> Railway<'_> {
         Railway { layout: &self.station.layout, rules: &self.rules.settings, table: &self.table }
+    }
+
+    pub(crate) fn railway_without_flank(&self) -> Railway<'_> {
+        let (layout, rules) = (&self.station.layout, &self.rules.settings);
+        let table = self.without_flank.get_or_init(|| Table::without_flank(layout, rules, &self.station.project));
+        Railway { layout, rules, table }
     }
 
     pub(crate) fn report(&self) -> Report<'_> {

@@ -51,7 +51,7 @@ mod words;
 pub use api::answer::Answer;
 pub use api::capacity::{CapacityStudy, TimetableFit};
 pub use api::console::{Console, Journal};
-pub use api::dispatch::Dispatch;
+pub use api::dispatch::{Dispatch, FlankLocking};
 pub use api::districts::DistrictStudy;
 pub use api::interlocking::{LogicExport, Proof, Simulation};
 pub use api::paths::PathSearch;

@@ -10,6 +10,7 @@ use crate::desk::{Desk, journal};
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::interlocking::Interlocking;
+use crate::interlocking::cells::Cells;
 use crate::report::Format;
 use crate::station::sha256;
 use crate::tabular::clock;
@@ -53,6 +54,7 @@ fn trains_fingerprint(day: &Day) -> String {
             .to_string(),
         );
     }
+    rows.extend(day.options.ignores_flank.then(|| "without flank protection".to_owned()));
     rows.sort();
     sha256(rows.concat().as_bytes())
 }
@@ -73,18 +75,18 @@ impl Console {
             return Err(Error::new("the layout has errors, so there is no table to run", "correct them"));
         }
         let (railway, station, mut findings) = (table.railway(), table.report().station, Vec::new());
-        let (works, (listener, address)) =
-            (Interlocking::new(railway.layout, railway.rules, railway.table)?, crate::console::listen(self.port)?);
+        let (listener, address) = crate::console::listen(self.port)?;
         let day = match &self.day {
             Some(dispatch) => dispatch.day(table, &mut findings)?.0,
             None => Day::new(
                 railway,
-                Berths::new(railway, &works.cells),
+                Berths::new(railway, &Cells::new(railway.layout)?),
                 Vec::new(),
                 Dispatch::new("", "").options()?,
                 &mut findings,
             ),
         };
+        let works = Interlocking::new(railway.layout, railway.rules, day.railway.table)?;
         let typed = self.start.as_ref().map(|text| {
             clock::parse(text).ok_or_else(|| Error::new(format!("`{text}` is not a time"), "write it as 07:30"))
         });

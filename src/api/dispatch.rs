@@ -20,6 +20,18 @@ use crate::traffic::dispatch::tracks::Tracks;
 use crate::traffic::dispatch::{Day, Options, timetable};
 use crate::traffic::place::Places;
 
+/// Flank protection locks more than the routes themselves, and can leave a busy throat far fewer parallel moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FlankLocking {
+    /// Kept, unless the timetable fails with it and works without it. A warning then gives both figures.
+    Auto,
+    /// Every plan can be run through an interlocking built to the table.
+    Kept,
+    /// Routes and overlaps alone. A warning says so.
+    Ignored,
+}
+
 /// A conflict-free plan for a day's trains. `docs/dispatch.md` defines it. Each list is CSV or a workbook.
 ///
 /// ```
@@ -56,6 +68,10 @@ pub struct Dispatch {
     pub long_distance_lead: Duration,
     /// The same for any other train: 25 minutes.
     pub commuter_lead: Duration,
+    /// Whether routes are set so early that no driver sees a caution aspect, and not only by his braking point.
+    pub unhindered: bool,
+    /// Whether the plan keeps to the table's flank protection.
+    pub flank: FlankLocking,
     /// With `iterations`, it decides the result.
     pub seed: u64,
     /// The steps of each search.
@@ -65,6 +81,9 @@ pub struct Dispatch {
     /// Whether the plan is also run through the simulated interlocking.
     pub rehearse: bool,
 }
+
+/// A day, and the rows that cannot be planned, each with its reason.
+type Prepared<'a> = (Day<'a>, Vec<(String, String)>);
 
 impl Dispatch {
     /// With the defaults that the fields name.
@@ -82,6 +101,8 @@ impl Dispatch {
             unloading: minutes(5),
             long_distance_lead: minutes(40),
             commuter_lead: minutes(25),
+            unhindered: false,
+            flank: FlankLocking::Auto,
             seed: 1,
             iterations: 6000,
             plan: 1,
@@ -98,18 +119,52 @@ impl Dispatch {
             unloading: span(self.unloading, "time to unload")?,
             long_distance_lead: span(self.long_distance_lead, "lead of long-distance trains")?,
             commuter_lead: span(self.commuter_lead, "lead of commuter trains")?,
+            unhindered: self.unhindered,
+            ignores_flank: false,
             seed: self.seed,
             steps: self.iterations,
         })
     }
 
-    /// With the rows that cannot be planned.
     pub(super) fn day<'a>(
         &self,
         table: &'a ControlTable<'a>,
         findings: &mut Vec<Finding>,
-    ) -> Result<(Day<'a>, Vec<(String, String)>), Error> {
-        let (railway, classes) = (table.railway(), class::read(&self.classes)?);
+    ) -> Result<Prepared<'a>, Error> {
+        let ignored = |why: String| {
+            let message = format!(
+                "the plan leaves out flank protection{why}; an interlocking built to this table would refuse some of its routes"
+            );
+            Finding::warning("flank-ignored", message, "to keep to the table whatever the delay, give --flank kept")
+        };
+        let mut found = Vec::new();
+        let mut prepared = self.read(table, self.flank == FlankLocking::Ignored, &mut found)?;
+        findings.append(&mut found);
+        findings.extend((self.flank == FlankLocking::Ignored).then(|| ignored(String::new())));
+        let in_time = |day: &Day| day.figures(&day.first_come()).within_limit;
+        let count = prepared.0.trains.len();
+        if let Some(with) =
+            (self.flank == FlankLocking::Auto).then(|| in_time(&prepared.0)).filter(|with| 2 * with < count)
+        {
+            let other = self.read(table, true, &mut found)?;
+            if let Some(without) = Some(in_time(&other.0)).filter(|without| 10 * without >= 9 * count) {
+                prepared = other;
+                findings.push(ignored(format!(
+                    ", since first come, first served has {with} of {count} trains within the limit with it, and {without} without"
+                )));
+            }
+        }
+        Ok(prepared)
+    }
+
+    fn read<'a>(
+        &self,
+        table: &'a ControlTable<'a>,
+        ignores_flank: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Prepared<'a>, Error> {
+        let railway = if ignores_flank { table.railway_without_flank() } else { table.railway() };
+        let (classes, options) = (class::read(&self.classes)?, Options { ignores_flank, ..self.options()? });
         let mut tracks = Tracks {
             layout: railway.layout,
             places: Places::new(railway.layout),
@@ -117,7 +172,7 @@ impl Dispatch {
         };
         self.tracks.iter().try_for_each(|path| tracks.read(path, &classes))?;
         let timetable = timetable::read(&self.timetable, self.stabled.as_deref(), &mut tracks, &classes, findings)?;
-        Ok((Day::new(railway, tracks.berths, timetable.trains, self.options()?, findings), timetable.left_out))
+        Ok((Day::new(railway, tracks.berths, timetable.trains, options, findings), timetable.left_out))
     }
 
     /// The plan is given as text, JSON, CSV, a workbook or SVG. Faults of the timetable that are planned around
@@ -164,7 +219,7 @@ impl Dispatch {
                     "report this as a fault in lockplan",
                 )
             }));
-            let railway = table.railway();
+            let railway = day.railway;
             let rehearsal = self
                 .rehearse
                 .then(|| {

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
-use lockplan::ControlTable;
+use clap::{Args, ValueEnum};
+use lockplan::{ControlTable, FlankLocking};
 
 use super::output::{Output, STUDY_FORMATS};
 use super::{Input, Outcome, Pack, progress, span};
@@ -65,18 +65,39 @@ pub struct Planning {
     /// The same for any other train [default: 25min]
     #[arg(long, value_name = "TIME", value_parser = span::with_unit)]
     commuter_lead: Option<Duration>,
+    /// Set routes so early that no driver sees a caution aspect
+    #[arg(long)]
+    unhindered: bool,
+    /// Whether the plan keeps to the table's flank protection
+    #[arg(long, value_enum, default_value = "auto")]
+    flank: Flank,
     /// With --iterations, it decides the result [default: 1]
     #[arg(long)]
     seed: Option<u64>,
-    /// The steps of each search; more give a better plan
+    /// The steps of each search; more give a better plan [default: 6000]
     #[arg(long, value_name = "N")]
     iterations: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Flank {
+    /// Kept, unless the timetable fails with it and works without it
+    Auto,
+    /// Always, whatever the delay
+    Kept,
+    /// Routes and overlaps alone
+    Ignored,
 }
 
 impl Planning {
     pub fn of(self, timetable: PathBuf, classes: PathBuf) -> lockplan::Dispatch {
         let mut day = lockplan::Dispatch::new(timetable, classes);
-        (day.stabled, day.tracks) = (self.stabled, self.tracks);
+        (day.stabled, day.tracks, day.unhindered) = (self.stabled, self.tracks, self.unhindered);
+        day.flank = match self.flank {
+            Flank::Auto => FlankLocking::Auto,
+            Flank::Kept => FlankLocking::Kept,
+            Flank::Ignored => FlankLocking::Ignored,
+        };
         (day.seed, day.iterations) = (self.seed.unwrap_or(day.seed), self.iterations.unwrap_or(day.iterations));
         for (own, given) in [
             (&mut day.limit, self.limit),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::journal::Decision;
 use crate::tabular::clock;
 use crate::traffic::dispatch::Day;
-use crate::traffic::dispatch::jobs::{Kind, Leg, Origin};
+use crate::traffic::dispatch::jobs::{Kind, Leg};
 use crate::traffic::dispatch::plan::{Move, Placing, Plan};
 use crate::traffic::dispatch::ways::{Goal, Site};
 use crate::traffic::journey::Journey;
@@ -56,12 +56,7 @@ pub fn restore(day: &Day, plan: &mut Plan, train: &str, decision: &Decision) -> 
     let (leg, all) = (day.jobs[job].forms[form].0.get(decision.leg)?, &day.railway.table.routes);
     let routes: Vec<_> =
         decision.routes.iter().map(|name| all.ids().find(|&id| all[id].id == *name)).collect::<Option<_>>()?;
-    let sites = match (placing.moves[..decision.leg].last(), &day.jobs[job].origin) {
-        (Some(last), _) => vec![last.way.to],
-        (None, &Origin::Line(node)) => vec![Site::Line(node)],
-        (None, &Origin::Stabled(berth)) => vec![Site::Berth(berth, None)],
-        (None, Origin::Unknown(berths, _)) => berths.iter().map(|&berth| Site::Berth(berth, None)).collect(),
-    };
+    let sites = placing.moves[..decision.leg].last().map_or_else(|| day.origins(job), |last| vec![last.way.to]);
     let start = all[*routes.first()?].start;
     let (from, lead) = sites
         .into_iter()

@@ -60,6 +60,7 @@ pub enum Wire {
     InUse(NodeId),
 
     Demand(Mover, bool),
+    Wish(Mover, bool),
     Proved(Mover, bool),
     Held(NodeId),
     Passed(NodeId),
@@ -234,6 +235,9 @@ impl Interlocking<'_> {
             Close(crossing) => ("Close", node(crossing), "to be closed"),
             InUse(end) => ("InUse", node(end), "a route leads there, so no train may be sent in"),
             Demand(mover, thrown) => ("Demand", lying(mover, thrown), "locked so"),
+            Wish(mover, thrown) => {
+                ("Wish", lying(mover, thrown), "locked so for an overlap, until a route goes on along it")
+            }
             Proved(mover, thrown) => ("Proved", lying(mover, thrown), "driven and detected so"),
             Held(signal) => ("Held", node(signal), "held at stop"),
             Passed(signal) => ("Passed", node(signal), "a train is passing"),

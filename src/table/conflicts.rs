@@ -148,6 +148,16 @@ pub fn continues_along(overlap: &Way, route: &Route) -> bool {
     continues(&overlap.steps, &route.way.steps)
 }
 
+/// The overlap's claims on flank points that `route`, which goes on along it, wants the other way, and gets.
+pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<Claim> {
+    let is_wanted = |own: &crate::layout::Setting| {
+        let mut wanted = route.way.settings.iter().copied().chain(route.flank.settings());
+        wanted.any(|other| other.lie != own.lie && layout.state_of(other.points) == layout.state_of(own.points))
+    };
+    let flank = overlap.flank.settings().filter(|own| continues_along(&overlap.way, route) && is_wanted(own));
+    flank.map(|own| Claim::Lie(layout.state_of(own.points), own.lie)).collect()
+}
+
 pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
     // The routes come first, so that a route's part has its number.
     let mut parts: Vec<(Part, Vec<Claim>)> =

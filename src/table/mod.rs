@@ -131,6 +131,7 @@ pub struct Context<'a> {
     pub project: &'a Project,
     pub roles: HashMap<NodeId, SignalKind>,
     pub clearances: Clearances,
+    pub seeks_flank: bool,
 }
 
 impl Route {
@@ -154,8 +155,17 @@ impl Route {
 
 impl Table {
     pub fn new(layout: &Layout, rules: &Settings, project: &Project) -> Self {
-        let context =
-            Context { layout, rules, project, roles: roles::roles(layout), clearances: Clearances::new(layout, rules) };
+        Self::build(layout, rules, project, true)
+    }
+
+    /// Only to learn what flank protection costs in traffic. It is no table to sign.
+    pub fn without_flank(layout: &Layout, rules: &Settings, project: &Project) -> Self {
+        Self::build(layout, rules, project, false)
+    }
+
+    fn build(layout: &Layout, rules: &Settings, project: &Project, seeks_flank: bool) -> Self {
+        let (roles, clearances) = (roles::roles(layout), Clearances::new(layout, rules));
+        let context = Context { layout, rules, project, roles, clearances, seeks_flank };
         let mut table = Self::default();
         let mut found = routes::find(&context, &mut table.left_out, &mut table.findings);
         overlap::add_overlaps(&context, &mut found, &mut table.findings);
@@ -229,8 +239,11 @@ impl Table {
 /// `yielded` are lies that other routes get.
 fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &mut Waivers) {
     let mut search = Search::new(context, vec![&route.way]);
-    if route.is_shunt() && !context.rules.shunt.flank.value {
+    if !context.seeks_flank || (route.is_shunt() && !context.rules.shunt.flank.value) {
         route.flank = search.without_protection();
+        for overlap in &mut route.overlaps {
+            overlap.flank = Search::new(context, vec![&route.way, &overlap.way]).without_protection();
+        }
         return;
     }
     route.overlaps.iter().for_each(|overlap| search.respect(&overlap.way));

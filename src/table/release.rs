@@ -51,7 +51,11 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
     };
     let turn = |claim: Claim| match claim {
         Claim::Runs(section) => of_section(section),
-        Claim::Travels(step) => of_section(layout.edges[step.edge].section),
+        // The step from a signal to its joint has no length, and goes with the track after it.
+        Claim::Travels(step) => {
+            let onward = route.way.steps.iter().skip_while(|&&own| own != step).map(|own| &layout.edges[own.edge]);
+            onward.into_iter().find(|edge| edge.is_track()).and_then(|edge| of_section(edge.section))
+        }
         Claim::KeepsClear(section) => {
             let covers = route.flank.covers.iter().filter(|cover| cover.space.contains(&section));
             let fouling = route.flank.fouling.iter().filter(|foul| foul.section == section);

@@ -6,7 +6,7 @@ use super::hold::{self, Hold};
 use super::journey::{Journey, Railway};
 use super::running::{Extent, Limit, Profile};
 use crate::layout::{Metres, NodeId, SectionId, SignalKind, Step};
-use crate::table::conflicts::{Claim, continues, way_claims};
+use crate::table::conflicts::{Claim, continues, way_claims, yielded};
 use crate::table::release::{claims_in_order, release_order};
 use crate::table::way::limits;
 use crate::table::{Route, RouteId};
@@ -16,6 +16,8 @@ use crate::table::{Route, RouteId};
 pub struct Stands {
     pub before: Option<Metres>,
     pub after: Option<Metres>,
+    /// Whether the train may pass signals at caution, so that a route is needed only by its braking point.
+    pub under_caution: bool,
 }
 
 /// One section of a run. Times are seconds after the run's start.
@@ -172,12 +174,27 @@ impl<'a> Course<'a> {
             .fold(profile.braking_point(self.marks[first]), f64::min)
     }
 
+    fn contested(&self, before: &Request, next: &Route) -> Vec<Claim> {
+        let overlap = before.overlap.map(|index| &self.railway.table.routes[before.route].overlaps[index]);
+        overlap.map(|overlap| yielded(self.railway.layout, overlap, next)).unwrap_or_default()
+    }
+
     fn reserve(&self, index: usize, profile: &Profile, stands: Stands, run: &mut Run) {
         let Railway { layout, rules, .. } = self.railway;
         let (block, timing) = (&self.blocks[index], &rules.timing);
-        let warned = profile.time(self.warning(index, profile));
+        let signal = self.marks[block.steps.start];
+        let warning = if stands.under_caution { profile.braking_point(signal) } else { self.warning(index, profile) };
+        let warned = profile.time(warning);
+        // Under caution the driver looks out for this very signal, and has seen it by the time he must brake.
+        let seen = if stands.under_caution { profile.time(signal) } else { warned } - timing.sighting.value.0;
         let is_under_train = block.route.is_none() && stands.before.is_some();
-        let reserved = if is_under_train { 0 } else { down(warned - timing.sighting.value.0 - timing.setting.value.0) };
+        let reserved = if is_under_train { 0 } else { down(seen.min(warned) - timing.setting.value.0) };
+        // A route that takes points from the overlap before it is set with that, so that no signal falls back.
+        let with_last = run
+            .requests
+            .last()
+            .filter(|last| block.route.is_some_and(|(_, route)| !self.contested(last, route).is_empty()));
+        let reserved = with_last.map_or(reserved, |last| last.time);
         let first_stair = run.stairs.len();
         for step in block.steps.clone().filter(|&step| layout.edges[self.steps[step].edge].is_track()) {
             let section = layout.edges[self.steps[step].edge].section;
@@ -206,7 +223,14 @@ impl<'a> Course<'a> {
         let onward = &self.steps[block.steps.end..];
         let along = route.overlaps.iter().position(|overlap| continues(&overlap.way.steps, onward));
         let overlap = along.or((!route.overlaps.is_empty()).then_some(0));
-        run.requests.push(Request { route: id, overlap, time: reserved });
+        let request = Request { route: id, overlap, time: reserved };
+        run.requests.push(request);
+        let yielded = self
+            .blocks
+            .get(index + 1)
+            .and_then(|next| next.route)
+            .map(|(_, next)| self.contested(&request, next))
+            .unwrap_or_default();
         let Some(overlap) = overlap.map(|index| &route.overlaps[index]) else { return };
         let until = match (stands.after, stairs.last()) {
             (Some(_), Some(last)) if onward.is_empty() => {
@@ -218,7 +242,9 @@ impl<'a> Course<'a> {
             }
             _ => profile.time(self.marks[block.steps.end]),
         };
-        let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked).into_iter();
+        let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked)
+            .into_iter()
+            .filter(|claim| !yielded.contains(claim));
         let until = up(until + timing.release.value.0);
         run.holds.extend(claims.filter_map(|claim| Hold::of(claim, rules.overlap.shared.value, reserved, until)));
     }

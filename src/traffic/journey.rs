@@ -96,35 +96,36 @@ impl<'a> Network<'a> {
     }
 
     /// The least cost from each signal until one of `last` has been taken.
-    fn remaining(&self, last: &[RouteId], usable: &impl Fn(RouteId) -> bool) -> HashMap<NodeId, u64> {
+    fn remaining(&self, last: &[RouteId], cost: &impl Fn(RouteId) -> Option<u64>) -> HashMap<NodeId, u64> {
         let routes = &self.railway.table.routes;
         let mut pending: BinaryHeap<_> =
-            last.iter().map(|&route| Reverse((self.cost(route), routes[route].start))).collect();
+            last.iter().filter_map(|&route| Some(Reverse((cost(route)?, routes[route].start)))).collect();
         let mut least = HashMap::new();
-        while let Some(Reverse((cost, signal))) = pending.pop() {
+        while let Some(Reverse((rest, signal))) = pending.pop() {
             if least.contains_key(&signal) {
                 continue;
             }
-            least.insert(signal, cost);
-            let before = self.arriving.get(&signal).into_iter().flatten().filter(|&&route| usable(route));
-            pending.extend(before.map(|&route| Reverse((cost + self.cost(route), routes[route].start))));
+            least.insert(signal, rest);
+            let before = self.arriving.get(&signal).into_iter().flatten();
+            pending.extend(before.filter_map(|&route| Some(Reverse((rest + cost(route)?, routes[route].start)))));
         }
         least
     }
 
     /// Up to `most` journeys, quickest first, that begin with one of `leads` and end with the first route
-    /// that `arrives`. None passes a signal twice.
+    /// that `arrives`. None passes a signal twice. `surcharge` gives the milliseconds by which a route counts
+    /// as slower, or `None` if it is not to be used.
     pub fn journeys(
         &self,
         leads: Vec<(Vec<Step>, NodeId)>,
         arrives: impl Fn(RouteId) -> bool,
-        usable: impl Fn(RouteId) -> bool,
+        surcharge: impl Fn(RouteId) -> Option<u64>,
         most: usize,
     ) -> Vec<Journey> {
         let routes = &self.railway.table.routes;
-        let last: Vec<RouteId> =
-            self.leaving.values().flatten().copied().filter(|&route| usable(route) && arrives(route)).collect();
-        let remaining = self.remaining(&last, &usable);
+        let last: Vec<RouteId> = self.leaving.values().flatten().copied().filter(|&route| arrives(route)).collect();
+        let cost = |route: RouteId| Some(self.cost(route) + surcharge(route)?);
+        let remaining = self.remaining(&last, &cost);
         // Of equally promising beginnings the longer goes first, so that ties do not multiply.
         let mut pending: BinaryHeap<_> = leads
             .into_iter()
@@ -147,14 +148,14 @@ impl<'a> Network<'a> {
                 found.push(journey);
                 continue;
             };
-            for &route in self.leaving(signal).iter().filter(|&&route| usable(route)) {
+            for (route, cost) in self.leaving(signal).iter().filter_map(|&route| Some((route, cost(route)?))) {
                 let next = Some(routes[route].end).filter(|_| !arrives(route));
                 let loops = next
                     .is_some_and(|next| next == signal || journey.routes.iter().any(|&own| routes[own].start == next));
                 let Some(rest) = next.map_or(Some(&0), |next| remaining.get(&next)).filter(|_| !loops) else {
                     continue;
                 };
-                let (spent, mut longer) = (spent + self.cost(route), journey.clone());
+                let (spent, mut longer) = (spent + cost, journey.clone());
                 longer.routes.push(route);
                 pending.push(Reverse((spent + rest, Reverse(spent), longer, next)));
             }

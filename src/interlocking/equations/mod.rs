@@ -8,10 +8,12 @@ mod bars;
 mod release;
 mod setting;
 mod signals;
+mod yielding;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use self::yielding::Yielding;
 use super::Interlocking;
 use super::need::Need;
 use super::program::{About, Expr, Program, Rung, Term, Trouble};
@@ -25,6 +27,7 @@ struct Writer<'a> {
     works: &'a Interlocking<'a>,
     program: RefCell<Program>,
     left_out: Option<Need>,
+    yielding: Yielding,
 }
 
 fn term(need: Need, expr: Expr) -> Term {
@@ -36,12 +39,12 @@ fn about(need: Need, about: About, expr: Expr) -> Term {
 }
 
 pub fn program(works: &Interlocking, left_out: Option<Need>) -> Program {
-    let writer = Writer { works, program: RefCell::default(), left_out };
+    let writer = Writer { works, program: RefCell::default(), left_out, yielding: Yielding::new(works) };
     writer.demands();
     writer.requests();
     works.rows.ids().for_each(|route| writer.memories(route));
     writer.movers();
-    works.rows.ids().for_each(|route| writer.signals_of(route));
+    writer.yielding.order.iter().for_each(|&route| writer.signals_of(route));
     writer.signal_outputs();
     writer.aspects();
     writer.passings();
@@ -132,12 +135,13 @@ impl Writer<'_> {
             self.locks().filter(move |(lock, _)| lock.is_flank == flank && (self.has(Need::Flank) || !flank))
         };
         let all = || of_kind(false).chain(of_kind(true));
-        self.gather(
-            Need::Locking,
-            all().filter_map(|(lock, holds)| {
-                lock.mover().map(|(mover, thrown)| (Wire::Demand(mover, thrown), self.is(holds)))
-            }),
-        );
+        let demand = |(lock, holds): (&Lock, Wire)| {
+            let ((mover, thrown), takers) = (lock.mover()?, self.yielding.takers(holds, lock));
+            let is_taken = Expr::any(takers.iter().map(|&taker| self.is(Wire::Locked(taker, 0))));
+            let coil = if takers.is_empty() { Wire::Demand(mover, thrown) } else { Wire::Wish(mover, thrown) };
+            Some((coil, Expr::all([self.is(holds), !is_taken])))
+        };
+        self.gather(Need::Locking, all().filter_map(demand));
         let held = |lock: &Lock| if let Claim::Holds(signal) = lock.claim { Some(Wire::Held(signal)) } else { None };
         self.gather(Need::Opposing, all().filter_map(|(lock, holds)| Some((held(lock)?, self.is(holds)))));
     }
@@ -145,10 +149,13 @@ impl Writer<'_> {
     /// Each moves when it is wanted the other way, unless it is locked, blocked or under a vehicle.
     fn movers(&self) {
         for mover in Mover::all(self.works.layout) {
+            let wanted = |thrown: bool| {
+                Expr::any([Wire::Demand(mover, thrown), Wire::Wish(mover, thrown)].map(|wire| self.known(wire)))
+            };
             let moves_to = |thrown: bool| {
                 Expr::all([
-                    Expr::any([self.known(Wire::Demand(mover, thrown)), self.is(Wire::Key(mover, thrown))]),
-                    !self.under(Need::Locking, self.known(Wire::Demand(mover, !thrown))),
+                    Expr::any([wanted(thrown), self.is(Wire::Key(mover, thrown))]),
+                    !self.under(Need::Locking, wanted(!thrown)),
                     !self.is(Wire::Blocked(Element::Mover(mover))),
                     self.clear(&mover.sections(self.works.layout)),
                 ])

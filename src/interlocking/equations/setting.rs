@@ -31,7 +31,9 @@ impl Writer<'_> {
                 own.retain(|wire, _| !bars[&Pick { overlap: None, ..pick }].contains_key(wire));
                 terms.extend(self.unbarred(&own));
                 terms.extend(
-                    rows[pick.route].overlaps[index].iter().flat_map(|lock| self.available(pick.route, lock, true)),
+                    rows[pick.route].overlaps[index]
+                        .iter()
+                        .flat_map(|lock| self.available(pick.route, lock, Some(index))),
                 );
                 bars.insert(pick, own);
             }
@@ -114,7 +116,7 @@ impl Writer<'_> {
                 about(Need::Conflict, About::Overlap(route), !self.is(Wire::OverlapLocked(route, index)))
             }));
         terms.extend(self.unbarred(bars));
-        terms.extend(row.locks.iter().flat_map(|lock| self.available(route, lock, false)));
+        terms.extend(row.locks.iter().flat_map(|lock| self.available(route, lock, None)));
         terms.extend(
             self.leads_of(route)
                 .filter(|lead| lead.outer > 0)
@@ -129,7 +131,8 @@ impl Writer<'_> {
     }
 
     /// What must hold of an element for a route to take it.
-    fn available(&self, route: RouteId, lock: &Lock, in_overlap: bool) -> Vec<Term> {
+    fn available(&self, route: RouteId, lock: &Lock, overlap: Option<usize>) -> Vec<Term> {
+        let in_overlap = overlap.is_some();
         let blocked = if lock.is_flank { Need::BlockedFlank } else { Need::Blocked };
         let unblocked =
             |element: Element| about(blocked, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element)));
@@ -140,13 +143,17 @@ impl Writer<'_> {
                 let can_move =
                     Expr::any([if thrown { driven } else { !driven }, self.clear(&mover.sections(self.works.layout))]);
                 let demand = if in_overlap { Need::OverlapDemand } else { Need::Demand };
+                let takers =
+                    overlap.map_or(&[][..], |index| self.yielding.takers(Wire::OverlapLocked(route, index), lock));
+                let is_free = Expr::any(
+                    takers
+                        .iter()
+                        .map(|&taker| self.is(Wire::Locked(taker, 0)))
+                        .chain([!self.known(Wire::Demand(mover, !thrown))]),
+                );
                 vec![
                     unblocked(element),
-                    about(
-                        demand,
-                        About::Is(element, Trouble::LockedOtherwise),
-                        !self.known(Wire::Demand(mover, !thrown)),
-                    ),
+                    about(demand, About::Is(element, Trouble::LockedOtherwise), is_free),
                     about(occupied, About::Is(element, Trouble::Occupied), can_move),
                 ]
             }

@@ -55,7 +55,17 @@ impl Writer<'_> {
         let (row, overlaps) = (&self.works.rows[route], &self.works.table.routes[route].overlaps);
         for (index, (locks, overlap)) in row.overlaps.iter().zip(overlaps).enumerate() {
             let mut terms = vec![about(Need::Wiring, About::NotSet, self.is(Wire::OverlapLocked(route, index)))];
-            terms.extend(locks.iter().filter_map(|lock| self.watched(lock)).chain(self.fouling(&overlap.flank)));
+            let watched = |lock: &Lock| {
+                let (term, takers) =
+                    (self.watched(lock)?, self.yielding.takers(Wire::OverlapLocked(route, index), lock));
+                Some(Term {
+                    expr: Expr::any(
+                        [term.expr].into_iter().chain(takers.iter().map(|&taker| self.is(Wire::Clears(taker, 0)))),
+                    ),
+                    ..term
+                })
+            };
+            terms.extend(locks.iter().filter_map(watched).chain(self.fouling(&overlap.flank)));
             let signals = overlap.way.steps.iter().filter_map(|&step| stop_signal(self.works.layout, step));
             terms.extend(signals.filter_map(|signal| self.is_lit(Need::DarkOverlap, signal)));
             terms.extend(overlap.way.level_crossings.iter().map(|&crossing| self.is_closed(crossing)));

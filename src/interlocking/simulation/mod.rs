@@ -104,6 +104,11 @@ impl<'a> Simulator<'a> {
         self.thrown.contains(&mover)
     }
 
+    /// Whether it is locked so.
+    fn holds(&self, mover: Mover, thrown: bool) -> bool {
+        self.machine.get(Wire::Demand(mover, thrown)) || self.machine.get(Wire::Wish(mover, thrown))
+    }
+
     pub fn is_moving(&self, mover: Mover) -> bool {
         self.moving.contains_key(&Element::Mover(mover))
     }

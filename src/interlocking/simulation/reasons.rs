@@ -90,7 +90,7 @@ impl Simulator<'_> {
         let (element, is_occupied) =
             (Element::Mover(mover), mover.sections(self.works.layout).iter().any(|&own| self.is_occupied(own)));
         let troubles = [
-            (self.machine.get(Wire::Demand(mover, !thrown)), Need::Locking, Trouble::LockedOtherwise),
+            (self.holds(mover, !thrown), Need::Locking, Trouble::LockedOtherwise),
             (self.machine.get(Wire::Blocked(element)), Need::Blocked, Trouble::Blocked),
             (is_occupied, Need::Occupied, Trouble::Occupied),
         ];

@@ -160,7 +160,7 @@ impl Simulator<'_> {
                 either(self.locked_sections().iter().any(|own| own.0 == section), "locked", "free"),
             ],
             Element::Mover(mover) => {
-                let is_locked = [false, true].into_iter().any(|thrown| self.machine.get(Wire::Demand(mover, thrown)));
+                let is_locked = [false, true].into_iter().any(|thrown| self.holds(mover, thrown));
                 vec![
                     either(self.is_moving(mover), "moving", mover.position(self.thrown.contains(&mover))),
                     either(is_locked, "locked", "free"),

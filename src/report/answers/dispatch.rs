@@ -35,9 +35,10 @@ pub fn verdict(day: &Day, figures: Figures) -> String {
     let (count, limit) = (day.trains.len(), clock::span(day.options.limit));
     let share = (figures.within_limit as f64 * 1000.0 / count.max(1) as f64).floor() / 10.0;
     let total = clock::span(figures.total_delay.min(i32::MAX.into()) as i32);
+    let flank = if day.options.ignores_flank { " without flank protection" } else { "" };
     let largest = clock::span(figures.largest_delay);
     format!(
-        "{} of {} planned, {share} % within {limit}; largest delay {largest}, total {total}; {} on another track.",
+        "{} of {} planned{flank}, {share} % within {limit}; largest delay {largest}, total {total}; {} on another track.",
         count - figures.unserved,
         counted(count, "train"),
         figures.moved
@@ -131,6 +132,7 @@ impl Shown for ShownDay<'_> {
     fn json(&self, document: &mut Document) {
         let figures = |own: &Figures| json!({"unserved": own.unserved, "within_limit": own.within_limit, "largest_delay_s": own.largest_delay, "total_delay_s": own.total_delay, "trains_changed": own.changed, "platform_changes": own.moved});
         document.field("assumptions", self.assumptions());
+        document.field("flank_protection", !self.day.options.ignores_flank);
         document.field("limit_s", self.day.options.limit);
         document.field("figures", figures(&self.day.figures(&self.plan)));
         document.list(
@@ -162,7 +164,8 @@ impl Shown for ShownDay<'_> {
         let faults = day.faults.iter().map(|fault| format!("Replanned for: {}.", fault.text));
         let rehearsed = self.rehearsal.as_ref().map(|own| {
             format!(
-                "In the simulated interlocking: {} set, {}, {} at signals.",
+                "In the simulated interlocking{}: {} set, {}, {} at signals.",
+                if day.options.ignores_flank { ", also without flank protection" } else { "" },
                 counted(own.granted, "route"),
                 counted(own.refusals.len(), "refusal"),
                 clock::span(own.stalled)

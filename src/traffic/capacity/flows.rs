@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
         let (class, ends) = (class::named(self.classes, record)?, [self.end(record, "from")?, self.end(record, "to")?]);
         let [from, to] = ends.map(|end| self.railway.layout.name(end));
         let arrives = |route| self.railway.table.routes[route].end == ends[1];
-        let journeys = self.network.journeys(self.network.leads(ends[0]), arrives, |_| true, MOST_WAYS * 4);
+        let journeys = self.network.journeys(self.network.leads(ends[0]), arrives, |_| Some(0), MOST_WAYS * 4);
         if journeys.is_empty() {
             return Err(record.fault(
                 "to",

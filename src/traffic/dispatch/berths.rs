@@ -34,8 +34,7 @@ pub struct Berth {
     pub name: String,
     pub usage: Use,
     pub sections: Vec<SectionId>,
-    /// Of the track, and of the longest train that may use it.
-    pub length: Metres,
+    /// Of the longest train that may use it.
     pub longest: Metres,
     /// The only classes that may use it, if any are named.
     pub classes: Vec<String>,
@@ -85,10 +84,9 @@ impl Berths {
                 .flatten()
                 .next()
                 .unwrap_or_else(|| (layout.sections[sections[0]].name.text.clone(), Use::Line));
-            let length = run.iter().filter_map(|&cell| cells.plain(cell)).map(|way| way.length).sum();
+            let length: Metres = run.iter().filter_map(|&cell| cells.plain(cell)).map(|way| way.length).sum();
             let longest = if usage == Use::Yard { f64::INFINITY } else { length + layout.slack };
-            let id =
-                all.add(Berth { name, usage, sections: sections.clone(), length, longest, classes: Vec::new(), sides });
+            let id = all.add(Berth { name, usage, sections: sections.clone(), longest, classes: Vec::new(), sides });
             of_section.extend(sections.into_iter().map(|section| (section, id)));
             of_cell.extend(
                 [run, back]
@@ -109,6 +107,10 @@ impl Berths {
             Place::Section(section) => section,
             Place::Node(node) => layout.section_at(node),
         };
+        self.of_section(section)
+    }
+
+    pub fn of_section(&self, section: SectionId) -> Option<BerthId> {
         self.of_section.get(&section).copied()
     }
 

@@ -1,144 +1,108 @@
-//! Plans made train by train: first come, first served, and the method of the paper.
-
-use std::collections::HashSet;
-use std::sync::Arc;
+//! The plans that are offered: first come, first served, the method of the paper, and two searches.
 
 use super::Day;
-use super::calendar::{Calendar, Owner};
-use super::jobs::{Kind, Leg, Origin};
-use super::placer::{Placer, Prices, UNSERVED};
-use super::plan::{Move, Placing, Plan};
-use super::ways::{Site, Way};
-use crate::traffic::Seconds;
+use super::costs::{Prices, UNSERVED};
+use super::placer::Placer;
+use super::plan::{Placing, Plan};
+use super::sweep::Manner;
 
-/// A following train that is left no free way outweighs any number of shared sections.
-const BLOCKED: i64 = 100_000;
+/// For each step that the user grants: the work of the sweep, in moves compared, and of the search after it.
+const SWEEPING: u64 = 30_000;
+const IMPROVING: u64 = 50;
+const STEPS_PER_BOARD: u64 = 30;
 
-/// A leg as it is booked, with the ways that it may need.
-struct Wish {
-    job: usize,
-    due: Seconds,
-    ways: Arc<[Arc<Way>]>,
-}
+impl Manner {
+    pub fn searching(prices: Prices, steps: u64) -> Self {
+        let width = (steps / STEPS_PER_BOARD).clamp(1, 1 << 14) as usize;
+        Self { prices, width, work: steps.saturating_mul(SWEEPING), overtaking: 5, near: 3, weighs_ways: false }
+    }
 
-fn meet(a: &Move, b: &Move) -> bool {
-    let theirs = &b.way.run.holds;
-    a.holds().any(|hold| {
-        let same = theirs[theirs.partition_point(|own| own.resource < hold.resource)..]
-            .iter()
-            .take_while(|own| own.resource == hold.resource);
-        same.map(|own| own.shifted(b.start)).any(|own| own.clashes(&hold))
-    })
+    /// Never takes a choice back.
+    fn plain(prices: Prices) -> Self {
+        Self { prices, width: 1, work: 0, overtaking: 0, near: 0, weighs_ways: false }
+    }
 }
 
 impl Day<'_> {
-    /// Shifts within the limit come first, and then another track. The forms make a reversal dearer still.
-    pub fn papers_prices(&self) -> Prices {
+    /// Those of the search that comes first.
+    pub fn prices(&self) -> Prices {
         let limit = i64::from(self.options.limit);
-        Prices { other_track: 2 * limit + 1, past_limit: 3 * limit + 1, per_second_past: 1 }
+        Prices { other_track: limit / 2, past_limit: 2 * limit, per_second_past: 1 }
     }
 
-    /// Places `order` one after another. Trains that stand in each other's way get a second turn.
-    pub fn place_in_turn(
-        &self,
-        calendar: &mut Calendar,
-        placings: &mut [Placing],
-        order: &[usize],
-        mut place: impl FnMut(&Calendar, usize, &Placing) -> Option<Placing>,
-    ) {
-        let mut waiting = order.to_vec();
+    /// Gives each job that is not served, or too late, its other forms: a reversal, a stop, a stay in the sidings.
+    pub fn mend(&self, prices: Prices, placings: &mut [Placing]) {
+        let (mut calendar, limit) = (self.calendar(placings), self.options.limit);
+        let mut waiting: Vec<usize> = (0..placings.len()).collect();
         loop {
             let before = waiting.len();
             waiting.retain(|&job| {
-                let Some(placing) = place(calendar, job, &placings[job]) else { return true };
-                self.unbook(calendar, job, &placings[job]);
-                self.book(calendar, job, &placing);
-                placings[job] = placing;
+                let (old, legs) = (&placings[job], self.legs(job, &placings[job]));
+                let is_late =
+                    legs.iter().zip(&old.moves).skip(old.fixed).any(|(leg, own)| own.timed() - leg.due > limit);
+                let budget = match old.moves.len() < legs.len() {
+                    true => UNSERVED,
+                    // Enough for another form that keeps within the limit.
+                    false if is_late => self.cost(prices, job, old).min(6 * i64::from(limit)),
+                    false => return false,
+                };
+                let placer = Placer::new(self, &calendar, prices, None);
+                let Some(new) = placer.place(job, old, budget) else { return budget == UNSERVED };
+                self.unbook(&mut calendar, job, old);
+                self.book(&mut calendar, job, &new);
+                placings[job] = new;
                 false
             });
+            // Trains that stand in each other's way get a second turn.
             if waiting.len() == before {
                 return;
             }
         }
     }
 
-    /// Those that stand somewhere first, since nobody can use their tracks until they have left.
-    fn built(&self, method: &'static str, place: impl FnMut(&Calendar, usize, &Placing) -> Option<Placing>) -> Plan {
+    fn swept(&self, method: &'static str, manner: Manner) -> Plan {
         let mut placings = vec![Placing::default(); self.jobs.len()];
-        let mut order: Vec<usize> = (0..placings.len()).collect();
-        order.sort_by_key(|&job| !matches!(self.jobs[job].origin, Origin::Stabled(_)));
-        self.place_in_turn(&mut self.calendar(&placings), &mut placings, &order, place);
+        self.sweep(manner, &mut placings, None, None);
+        self.mend(manner.prices, &mut placings);
         Plan { method, placings }
     }
 
     /// Each train takes the first free way, and waits for its booked track unless it can never have it.
     pub fn first_come(&self) -> Plan {
         let prices = Prices { other_track: UNSERVED / 200, past_limit: 0, per_second_past: 0 };
-        self.built("first come, first served", |calendar, job, old| {
-            Placer { day: self, calendar, prices, preference: None, random: None }.place(job, old, UNSERVED)
-        })
+        self.swept("first come, first served", Manner::plain(prices))
     }
 
-    fn wishes(&self) -> Vec<Wish> {
-        let mut wishes = Vec::new();
-        for (job, own) in self.jobs.iter().enumerate() {
-            let mut site = match &own.origin {
-                &Origin::Line(node) => Some(Site::Line(node)),
-                &Origin::Stabled(berth) => Some(Site::Berth(berth, None)),
-                Origin::Unknown(berths, _) => berths.first().map(|&berth| Site::Berth(berth, None)),
-            };
-            for leg in &own.forms[0].0 {
-                let Some(ways) = site.zip(Self::goals(leg).first()).map(|(from, &goal)| self.ways(leg, from, goal))
-                else {
-                    break;
-                };
-                site = ways.first().map(|way| way.to);
-                wishes.extend((leg.kind != Kind::Shunt).then_some(Wish { job, due: leg.due, ways }));
-            }
-        }
-        wishes.sort_by_key(|wish| wish.due);
-        wishes
+    /// Shifts within the limit come first, and then another track. The forms make a reversal dearer still.
+    fn by_the_paper(&self) -> Plan {
+        let limit = i64::from(self.options.limit);
+        let prices = Prices { other_track: 2 * limit + 1, past_limit: 3 * limit + 1, per_second_past: 1 };
+        self.swept("the paper's method", Manner { weighs_ways: true, ..Manner::plain(prices) })
     }
 
-    /// How much of `own` the following trains may need, and how many it leaves without a free way.
-    fn weight(&self, calendar: &Calendar, wishes: &[Wish], job: usize, own: &Move) -> i64 {
-        let [from, to] = own.way.span.map(|time| own.start + time);
-        let sections: HashSet<_> = own.way.run.stairs.iter().map(|stair| stair.section).collect();
-        let near = &wishes[wishes.partition_point(|wish| wish.due < from - (to - from))
-            ..wishes.partition_point(|wish| wish.due < to + (to - from))];
-        let of_wish = |wish: &Wish| {
-            let moves = wish.ways.iter().map(|way| Move::new(way.clone(), wish.due - way.timed));
-            let moves: Vec<Move> = moves
-                .filter(|other| other.start + other.way.span[0] < to && from < other.start + other.way.span[1])
-                .collect();
-            let shared = moves
-                .iter()
-                .flat_map(|other| &other.way.run.stairs)
-                .filter(|stair| sections.contains(&stair.section))
-                .count();
-            let mut free = moves
-                .iter()
-                .filter(|other| {
-                    calendar.earliest(&other.way.run.holds, other.start, other.start, wish.job as Owner).is_some()
-                })
-                .peekable();
-            shared as i64
-                + if free.peek().is_some() && moves.len() == wish.ways.len() && free.all(|other| meet(own, other)) {
-                    BLOCKED
-                } else {
-                    0
-                }
-        };
-        near.iter().filter(|wish| wish.job > job).map(of_wish).sum()
+    /// No dearer, at its own prices, than `plain`.
+    fn searched(&self, method: &'static str, prices: Prices, plain: &[Plan]) -> Plan {
+        let (swept, steps) = (self.swept(method, Manner::searching(prices, self.options.steps)), self.options.steps);
+        let start = [&swept].into_iter().chain(plain).min_by_key(|plan| self.total_cost(prices, plan));
+        self.improved(
+            start.unwrap_or(&swept),
+            method,
+            prices,
+            steps.min(100 * self.jobs.len() as u64),
+            steps.saturating_mul(IMPROVING),
+        )
     }
 
-    /// The route choice of Branishtov, Tumchenok, Shirvanyan and Vershinin, "Automated traffic control system in railways".
-    pub fn by_the_paper(&self) -> Plan {
-        let wishes = self.wishes();
-        self.built("the paper's method", |calendar, job, old| {
-            let preference = |_: &Leg, own: &Move| self.weight(calendar, &wishes, job, own);
-            Placer { day: self, calendar, prices: self.papers_prices(), preference: Some(&preference), random: None }
-                .place(job, old, UNSERVED)
-        })
+    /// The best first.
+    pub fn plans(&self) -> Vec<Plan> {
+        let sparing = Prices { other_track: 2 * i64::from(self.options.limit), ..self.prices() };
+        let plain: [Plan; 2] = rayon::join(|| self.first_come(), || self.by_the_paper()).into();
+        let searched = rayon::join(
+            || self.searched("search", self.prices(), &plain),
+            || self.searched("search, sparing platform changes", sparing, &plain),
+        );
+        let mut plans: Vec<Plan> = [searched.0, searched.1].into_iter().chain(plain).collect();
+        plans.sort_by_cached_key(|plan| self.figures(plan));
+        plans
     }
 }

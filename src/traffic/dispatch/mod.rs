@@ -2,6 +2,7 @@
 
 pub mod berths;
 pub mod calendar;
+mod costs;
 pub mod faults;
 pub mod jobs;
 mod methods;
@@ -10,6 +11,7 @@ pub mod plan;
 mod reasons;
 mod replan;
 mod search;
+mod sweep;
 pub mod timetable;
 pub mod tracks;
 pub mod ways;
@@ -17,7 +19,6 @@ pub mod ways;
 use self::berths::Berths;
 use self::faults::Fault;
 use self::jobs::Job;
-use self::placer::Prices;
 use self::plan::Plan;
 use self::timetable::Train;
 use self::ways::Ways;
@@ -26,7 +27,7 @@ use super::journey::Railway;
 use crate::finding::Finding;
 
 /// How long before the first train the day begins, and how long after the last it ends.
-const MARGINS: [Seconds; 2] = [2 * 3600, 6 * 3600];
+const MARGINS: [Seconds; 2] = [2 * 3600, 12 * 3600];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
@@ -39,6 +40,10 @@ pub struct Options {
     /// How long before it leaves a train is brought to its platform.
     pub long_distance_lead: Seconds,
     pub commuter_lead: Seconds,
+    /// Whether routes are set so early that no driver sees a caution aspect.
+    pub unhindered: bool,
+    /// Whether the table is one without flank protection.
+    pub ignores_flank: bool,
     pub seed: u64,
     /// Of each search.
     pub steps: u64,
@@ -79,40 +84,11 @@ impl<'a> Day<'a> {
             berths,
             trains,
             jobs,
-            ways: Ways::new(railway),
+            ways: Ways::new(railway, !options.unhindered),
             faults: Vec::new(),
             span,
             now: span[0],
         }
-    }
-
-    /// Those of the search that comes first.
-    fn prices(&self) -> Prices {
-        let limit = i64::from(self.options.limit);
-        Prices { other_track: limit / 2, past_limit: 2 * limit, per_second_past: 4 }
-    }
-
-    /// The best first.
-    pub fn plans(&self) -> Vec<Plan> {
-        let jobs: Vec<usize> = (0..self.jobs.len()).collect();
-        let steps = self.options.steps.min(200 * jobs.len() as u64);
-        let sparing = Prices { other_track: 2 * i64::from(self.options.limit), ..self.prices() };
-        let mut plans = std::thread::scope(|scope| {
-            let first_come = scope.spawn(|| self.first_come());
-            let paper = self.by_the_paper();
-            let first_come = first_come.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            let searched = std::thread::scope(|scope| {
-                let other =
-                    scope.spawn(|| self.improved(&paper, "search, sparing platform changes", sparing, &jobs, steps));
-                [
-                    self.improved(&paper, "search", self.prices(), &jobs, steps),
-                    other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                ]
-            });
-            searched.into_iter().chain([paper, first_come]).collect::<Vec<Plan>>()
-        });
-        plans.sort_by_cached_key(|plan| self.figures(plan));
-        plans
     }
 
     /// Replans at each fault, knowing only those so far.

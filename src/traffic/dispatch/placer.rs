@@ -1,41 +1,37 @@
 //! Finds the cheapest ways and times for one job among what the others hold.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use super::Day;
 use super::berths::{BerthId, Use};
-use super::calendar::{Calendar, Owner};
+use super::calendar::{Calendar, Entry, Owner};
+use super::costs::Prices;
 use super::jobs::{Kind, Leg, Origin};
 use super::plan::{Move, Placing};
 use super::ways::{Goal, Site, Way};
 use crate::table::conflicts::continues_along;
 use crate::traffic::Seconds;
 
-/// What a leg costs that is not served.
-pub const UNSERVED: i64 = 10_000_000;
 /// The gaps in a berth's day that are tried for one stand.
 const MOST_GAPS: usize = 40;
 
-/// What changes cost, in seconds of delay.
+/// The move that brought vehicles to where they stand: when it ended, and when its last hold does.
 #[derive(Clone, Copy)]
-pub struct Prices {
-    pub other_track: i64,
-    /// On top, for any delay past the limit, and for each second of it.
-    pub past_limit: i64,
-    pub per_second_past: i64,
+pub struct Came<'a> {
+    pub way: &'a Way,
+    pub end: Seconds,
+    pub released: Seconds,
 }
 
-/// Ranks ways that can start at the same cost; the least is taken.
-pub type Preference<'a> = &'a dyn Fn(&Leg, &Move) -> i64;
-
 pub struct Placer<'a> {
-    pub day: &'a Day<'a>,
-    pub calendar: &'a Calendar,
-    pub prices: Prices,
-    pub preference: Option<Preference<'a>>,
+    day: &'a Day<'a>,
+    calendar: &'a Calendar,
+    prices: Prices,
     /// Where it is given, ways are tried from a random one on.
-    pub random: Option<&'a RefCell<fastrand::Rng>>,
+    random: Option<&'a RefCell<fastrand::Rng>>,
+    /// The ways that it has tried.
+    pub work: Cell<u64>,
 }
 
 /// Where the vehicles are, since when, and how they came.
@@ -49,40 +45,60 @@ struct Position<'a> {
 type Found = Option<(i64, Vec<Move>)>;
 
 impl Day<'_> {
-    fn delay_cost(&self, prices: Prices, leg: &Leg, time: Seconds) -> i64 {
-        let (late, priority) = (i64::from((time - leg.due).max(0)), self.trains[leg.train].priority);
-        let past = late - i64::from(self.options.limit);
-        match leg.kind {
-            Kind::Turn => late / 20,
-            Kind::Shunt => priority * late / 4,
-            _ => priority * (late + if past > 0 { prices.past_limit + prices.per_second_past * past } else { 0 }),
+    pub fn stabled(&self, job: usize) -> Option<BerthId> {
+        if let Origin::Stabled(berth) = self.jobs[job].origin { Some(berth) } else { None }
+    }
+
+    /// Where its first leg may begin.
+    pub fn origins(&self, job: usize) -> Vec<Site> {
+        match &self.jobs[job].origin {
+            &Origin::Line(node) => vec![Site::Line(node)],
+            &Origin::Stabled(berth) => vec![Site::Berth(berth, None)],
+            Origin::Unknown(berths, _) => berths.iter().map(|&berth| Site::Berth(berth, None)).collect(),
         }
     }
 
-    fn track_cost(&self, prices: Prices, leg: &Leg, berth: Option<BerthId>) -> i64 {
-        if leg.booked.is_some_and(|booked| Some(booked) != berth) {
-            prices.other_track * self.trains[leg.train].priority
-        } else {
-            0
-        }
+    pub fn leads_on(&self, berth: BerthId, next: &Leg) -> bool {
+        Self::goals(next).into_iter().any(|goal| !self.ways(next, Site::Berth(berth, None), goal).is_empty())
     }
 
-    pub fn cost(&self, prices: Prices, job: usize, placing: &Placing) -> i64 {
-        let (legs, form_cost) = &self.jobs[job].forms[placing.form];
-        let of_leg = |(index, leg): (usize, &Leg)| {
-            placing.moves.get(index).map_or(UNSERVED, |own| {
-                let time_cost =
-                    leg.ready.iter().filter(|ready| ready.0 <= own.timed()).max().map_or(0, |ready| ready.1);
-                self.delay_cost(prices, leg, own.timed())
-                    + self.track_cost(prices, leg, own.way.to.berth().or(own.way.via))
-                    + time_cost
-            })
-        };
-        let is_elsewhere = matches!(self.jobs[job].origin, Origin::Unknown(..))
-            && placing.moves.first().is_some_and(|own| {
-                self.trains[legs[0].train].track.is_some_and(|booked| own.way.from.berth() != Some(booked))
-            });
-        form_cost + legs.iter().enumerate().map(of_leg).sum::<i64>() + if is_elsewhere { prices.other_track } else { 0 }
+    pub fn intruder(&self, calendar: &Calendar, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Entry> {
+        let berth = Some(&self.berths.all[berth]).filter(|berth| berth.usage != Use::Yard && times[0] < times[1])?;
+        calendar.intruder(&berth.sections, times, owner)
+    }
+
+    /// The first start that the train's own past allows on `way`.
+    pub fn not_before(&self, leg: &Leg, came: Option<Came>, way: &Way) -> Seconds {
+        let routes = &self.railway.table.routes;
+        let after_own = came.map(|came| {
+            let overlap =
+                came.way.run.requests.last().and_then(|own| Some(&routes[own.route].overlaps[own.overlap?].way));
+            let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
+            (came.end + leg.dwell).max(if goes_on { Seconds::MIN } else { came.released - way.span[0] })
+        });
+        after_own.unwrap_or(Seconds::MIN).max(self.now - way.span[0])
+    }
+
+    /// When vehicles of unknown origin are taken to be at their platform: in good time, but after all others.
+    fn appears(&self, calendar: &Calendar, job: usize, placing: &Placing) -> Option<Seconds> {
+        let (Origin::Unknown(_, lead), 0) = (&self.jobs[job].origin, placing.fixed) else { return None };
+        let first = placing.moves.first()?;
+        let mut appears = first.start - lead;
+        while let Some(other) = self.intruder(calendar, first.way.from.berth()?, [appears, first.start], job as Owner) {
+            appears = other.to.min(first.start);
+        }
+        Some(appears)
+    }
+
+    pub fn let_appear(&self, placings: &mut [Placing]) {
+        let is_open = |&job: &usize| matches!(self.jobs[job].origin, Origin::Unknown(..)) && placings[job].fixed == 0;
+        let jobs: Vec<usize> = (0..placings.len()).filter(is_open).collect();
+        if !jobs.is_empty() {
+            jobs.iter().for_each(|&job| placings[job].appears = Seconds::MAX);
+            let calendar = self.calendar(placings);
+            jobs.iter()
+                .for_each(|&job| placings[job].appears = self.appears(&calendar, job, &placings[job]).unwrap_or(0));
+        }
     }
 
     pub fn goals(leg: &Leg) -> Vec<Goal> {
@@ -98,7 +114,16 @@ impl Day<'_> {
     }
 }
 
-impl Placer<'_> {
+impl<'a> Placer<'a> {
+    pub fn new(
+        day: &'a Day,
+        calendar: &'a Calendar,
+        prices: Prices,
+        random: Option<&'a RefCell<fastrand::Rng>>,
+    ) -> Self {
+        Self { day, calendar, prices, random, work: Cell::new(0) }
+    }
+
     /// Keeps the fixed moves of `old`. `None` if the rest cannot be served for less than `budget`.
     pub fn place(&self, job: usize, old: &Placing, mut budget: i64) -> Option<Placing> {
         let (own, fixed, mut best) = (&self.day.jobs[job], &old.moves[..old.fixed], None);
@@ -107,19 +132,12 @@ impl Placer<'_> {
             own.forms.iter().enumerate().filter(|(_, form)| kinds(&form.0) == kinds(self.day.legs(job, old)))
         {
             let at = |site: Site, since: Option<Seconds>| Position { site, since, after: fixed.last() };
-            let starts: Vec<(Position, i64)> = match (fixed.last(), &own.origin) {
+            let starts: Vec<(Position, i64)> = match (fixed.last(), self.day.stabled(job)) {
                 (Some(last), _) => vec![(at(last.way.to, Some(last.end())), 0)],
-                (None, &Origin::Line(node)) => vec![(at(Site::Line(node), None), 0)],
-                (None, &Origin::Stabled(berth)) => vec![(at(Site::Berth(berth, None), Some(self.day.span[0])), 0)],
-                (None, Origin::Unknown(berths, _)) => {
-                    let cost = |berth: BerthId| {
-                        if self.day.trains[legs[0].train].track.is_some_and(|booked| booked != berth) {
-                            self.prices.other_track
-                        } else {
-                            0
-                        }
-                    };
-                    berths.iter().map(|&berth| (at(Site::Berth(berth, None), None), cost(berth))).collect()
+                (None, Some(berth)) => vec![(at(Site::Berth(berth, None), Some(self.day.span[0])), 0)],
+                (None, None) => {
+                    let priced = |site: Site| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
+                    self.day.origins(job).into_iter().map(priced).collect()
                 }
             };
             for (position, cost) in starts {
@@ -133,26 +151,11 @@ impl Placer<'_> {
                 }
             }
         }
-        if let (Some(placing), Origin::Unknown(_, lead), 0) = (&mut best, &own.origin, old.fixed) {
-            let (first, sections) =
-                (placing.moves[0].start, &self.day.berths.all[placing.moves[0].way.from.berth()?].sections);
-            placing.appears = first - lead;
-            while let Some(other) = self
-                .calendar
-                .intruder(sections, [placing.appears, first], job as Owner)
-                .filter(|_| placing.appears < first)
-            {
-                placing.appears = other.to.min(first);
-            }
-        }
-        best
+        best.map(|own| Placing { appears: self.day.appears(self.calendar, job, &own).unwrap_or(own.appears), ..own })
     }
 
-    fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<super::calendar::Entry> {
-        let berth = &self.day.berths.all[berth];
-        self.calendar
-            .intruder(&berth.sections, times, owner)
-            .filter(|_| berth.usage != Use::Yard && times[0] < times[1])
+    fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Entry> {
+        self.day.intruder(self.calendar, berth, times, owner)
     }
 
     /// The moves of `legs` that cost least, if that is under `budget`.
@@ -169,10 +172,12 @@ impl Placer<'_> {
         };
         let mut best = None;
         for goal in Day::goals(leg) {
-            let (stand, track) = match goal {
-                Goal::Berth(berth) => (Some(berth), Some(berth)),
-                Goal::Line(_, via) => (None, via),
-            };
+            let (stand, track) = (goal.berth().filter(|_| leg.to.is_none()), goal.berth());
+            if day.track_cost(self.prices, leg, track) >= budget
+                || stand.zip(rest.first()).is_some_and(|(berth, next)| !day.leads_on(berth, next))
+            {
+                continue;
+            }
             for &(ready, time_cost) in &leg.ready {
                 let (base, mut time) = (time_cost + day.track_cost(self.prices, leg, track), ready);
                 for _ in 0..MOST_GAPS {
@@ -199,7 +204,7 @@ impl Placer<'_> {
                     ) else {
                         break;
                     };
-                    let cost = base + day.delay_cost(self.prices, leg, own.timed());
+                    let cost = base + day.delay_cost(self.prices, leg, own.timed()) + i64::from(own.way.toll);
                     let there = Position { site: own.way.to, since: Some(own.end()), after: Some(&own) };
                     if let Some((more, moves)) = self.extend(owner, rest, there, budget - cost) {
                         (budget, best) = (cost + more, Some((cost + more, [own].into_iter().chain(moves).collect())));
@@ -215,23 +220,7 @@ impl Placer<'_> {
         best
     }
 
-    /// The first start that the train's own past allows on `way`.
-    fn not_before(&self, leg: &Leg, from: Position, way: &Way) -> Seconds {
-        let routes = &self.day.railway.table.routes;
-        let after_own = from.after.map(|last| {
-            let overlap = last
-                .way
-                .run
-                .requests
-                .last()
-                .and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
-            let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
-            (last.end() + leg.dwell).max(if goes_on { Seconds::MIN } else { last.when(last.way.span[1]) - way.span[0] })
-        });
-        after_own.unwrap_or(Seconds::MIN).max(self.day.now - way.span[0])
-    }
-
-    /// The way that is timed soonest from `ready` on, and starts by `latest`.
+    /// The way that is timed soonest from `ready` on, with its toll, and starts by `latest`.
     fn pick(
         &self,
         owner: Owner,
@@ -247,29 +236,25 @@ impl Placer<'_> {
             let middle = high - (high - low) / 2;
             if day.delay_cost(self.prices, leg, middle) < budget { low = middle } else { high = middle - 1 }
         }
+        // Now and then the leanest ways are passed over, to leave their track to others.
         let first = self
             .random
             .filter(|_| ways.len() > 1)
-            .map_or(0, |random| random.borrow_mut().usize(..2 * ways.len()).saturating_sub(ways.len()));
-        let (mut last_time, mut tied) = (low, Vec::<Move>::new());
-        for way in
-            ways[first..].iter().chain(&ways[..first]).filter(|way| leg.shunned.as_ref() != Some(&way.run.journey))
-        {
-            let (mut start, latest) =
-                ((ready - way.timed).max(self.not_before(leg, from, way)), latest.min(last_time - way.timed));
+            .map_or(0, |random| random.borrow_mut().usize(..12 * ways.len()).saturating_sub(11 * ways.len()));
+        let came = from.after.map(|own| Came { way: &own.way, end: own.end(), released: own.when(own.way.span[1]) });
+        let (mut least, mut best) = (low, None);
+        for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
+            let mut start = (ready - way.timed).max(day.not_before(leg, came, way));
+            let latest = latest.min(least - way.toll - way.timed);
+            self.work.update(|work| work + u64::from(start <= latest));
             while let Some(free) = self.calendar.earliest(&way.run.holds, start, latest, owner) {
                 start = day.with_power(leg.train, [free, free + way.run.duration]);
                 if start == free {
-                    tied.retain(|other| other.timed() == free + way.timed);
-                    tied.push(Move::new(way.clone(), free));
-                    last_time = free + way.timed - Seconds::from(self.preference.is_none());
+                    (least, best) = (free + way.timed + way.toll - 1, Some(Move::new(way.clone(), free)));
                     break;
                 }
             }
         }
-        match self.preference.filter(|_| tied.len() > 1) {
-            Some(preference) => tied.into_iter().min_by_key(|own| preference(leg, own)),
-            None => tied.pop(),
-        }
+        best
     }
 }

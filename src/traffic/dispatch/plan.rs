@@ -150,6 +150,25 @@ impl Day<'_> {
         calendar
     }
 
+    /// The faults and the fixed moves with the stands before them, and when the last of those ends.
+    pub fn given(&self, placings: &[Placing]) -> (Calendar, Seconds) {
+        let mut calendar = self.calendar(&[]);
+        let faults = self.faults.iter().flat_map(|fault| fault.holds(self.span[1]));
+        let mut until = faults.map(|hold| hold.to).fold(Seconds::MIN, Seconds::max);
+        for (job, placing) in placings.iter().enumerate() {
+            let stands = self.stands(job, placing).into_iter().filter(|stand| stand.2 < placing.fixed);
+            let stands = stands.flat_map(|(berth, times, _)| {
+                self.berths.all[berth].sections.iter().map(move |&section| standing(section, times))
+            });
+            let moves = placing.moves[..placing.fixed].iter().filter(|own| own.when(own.way.span[1]) > self.now);
+            for hold in moves.flat_map(Move::holds).chain(stands) {
+                until = until.max(hold.to);
+                calendar.add(hold, job as Owner);
+            }
+        }
+        (calendar, until)
+    }
+
     /// For each train.
     pub fn outcomes(&self, plan: &Plan) -> Vec<Outcome> {
         let mut outcomes = vec![Outcome { is_served: true, ..Outcome::default() }; self.trains.len()];

@@ -3,7 +3,7 @@
 use super::Day;
 use super::calendar::{Calendar, FAULT, Owner};
 use super::faults::Effect;
-use super::jobs::{Leg, Origin};
+use super::jobs::Leg;
 use super::plan::Plan;
 use super::ways::Site;
 
@@ -80,12 +80,7 @@ impl Day<'_> {
                 if lasting.is_empty() { "it waits for another train".to_owned() } else { lasting.join("; ") }
             );
         }
-        let from = match (placing.moves.last(), &self.jobs[job].origin) {
-            (Some(last), _) => vec![last.way.to],
-            (None, &Origin::Line(node)) => vec![Site::Line(node)],
-            (None, &Origin::Stabled(berth)) => vec![Site::Berth(berth, None)],
-            (None, Origin::Unknown(berths, _)) => berths.iter().map(|&berth| Site::Berth(berth, None)).collect(),
-        };
+        let from = placing.moves.last().map_or_else(|| self.origins(job), |last| vec![last.way.to]);
         let mut legs = self.legs(job, placing)[placing.moves.len()..].iter();
         let reached = legs.try_fold(from, |mut from, leg| {
             from.dedup();

@@ -3,19 +3,17 @@
 use std::collections::HashSet;
 
 use super::Day;
-use super::calendar::{FAULT, Owner};
+use super::calendar::Owner;
 use super::faults::{Effect, Fault};
 use super::jobs::Origin;
-use super::placer::{Placer, UNSERVED};
 use super::plan::{Move, Placing, Plan};
-use super::ways::Site;
+use super::sweep::Manner;
 use crate::table::conflicts::{route_claims, way_claims};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, Resource};
 
-/// Steps of the search for each job that the faults have changed, and the most in all.
-const STEPS_PER_JOB: u64 = 20;
-const MOST_STEPS: u64 = 400;
+/// A dispatcher is waiting, so a new plan gets this share of the search.
+const SHARE_OF_SEARCH: u64 = 8;
 /// Trains that still hold each other up after so many rounds are waiting for each other.
 const MOST_ROUNDS: usize = 300;
 
@@ -241,35 +239,6 @@ impl Day<'_> {
         }
     }
 
-    /// Whether the moves of `placing` that are not fixed can stay as they are.
-    fn still_holds(&self, calendar: &super::calendar::Calendar, job: usize, placing: &Placing) -> bool {
-        let legs = self.legs(job, placing);
-        let is_in_time = |index: usize| {
-            let (own, leg, before) =
-                (&placing.moves[index], &legs[index], index.checked_sub(1).map(|before| &placing.moves[before]));
-            let follows = before.is_none_or(|before| {
-                before.way.to == own.way.from
-                    && before.end() + leg.dwell <= own.start
-                    && (before.pauses.is_empty() || before.when(before.way.span[1]) <= own.start + own.way.span[0])
-            });
-            follows
-                && own.start + own.way.span[0] >= self.now
-                && leg.ready.iter().any(|ready| ready.0 <= own.timed())
-                && self.with_power(leg.train, [own.start, own.end()]) == own.start
-        };
-        let future = || placing.moves[placing.fixed..].iter().flat_map(Move::holds);
-        let is_undisturbed = |(berth, [from, to], _): (_, [Seconds; 2], _)| {
-            to <= self.now
-                || calendar
-                    .intruder(&self.berths.all[berth].sections, [from.max(self.now), to], job as Owner)
-                    .is_none_or(|other| other.owner == FAULT)
-        };
-        placing.moves.len() == legs.len()
-            && (placing.fixed..legs.len()).all(is_in_time)
-            && future().all(|hold| calendar.clash(hold, job as Owner).is_none())
-            && self.stands(job, placing).into_iter().all(is_undisturbed)
-    }
-
     /// The fixed moves of `old` alone, as the faults leave them.
     pub fn settled(&self, old: &Plan) -> Vec<Placing> {
         let mut placings: Vec<Placing> =
@@ -279,33 +248,12 @@ impl Day<'_> {
         placings
     }
 
-    /// `old` says which moves are fixed. `first` is a job to place as soon as those that stand somewhere can leave.
+    /// `old` says which moves are fixed. The next move of job `first` has the first choice.
     pub fn replan(&self, old: &Plan, first: Option<usize>) -> Plan {
-        let mut placings = self.settled(old);
-        let mut order: Vec<usize> =
-            (0..placings.len()).filter(|&job| placings[job].fixed < self.legs(job, &placings[job]).len()).collect();
-        let is_here = |job: usize| {
-            matches!(self.jobs[job].origin, Origin::Stabled(_))
-                || placings[job].moves.last().is_some_and(|own| matches!(own.way.to, Site::Berth(..)))
-        };
-        order.sort_by_key(|&job| {
-            (!is_here(job), Some(job) != first, self.legs(job, &placings[job])[placings[job].fixed].ready[0].0)
-        });
-        let (prices, mut changed) = (self.prices(), Vec::new());
-        self.place_in_turn(&mut self.calendar(&placings), &mut placings, &order, |calendar, job, fixed| {
-            let kept = Placing {
-                moves: [&fixed.moves[..], &old.placings[job].moves[fixed.fixed..]].concat(),
-                ..fixed.clone()
-            };
-            if Some(job) != first && self.still_holds(calendar, job, &kept) {
-                return Some(kept);
-            }
-            changed.push(job);
-            Placer { day: self, calendar, prices, preference: None, random: None }.place(job, fixed, UNSERVED)
-        });
-        changed.retain(|&job| Some(job) != first);
-        let steps = (STEPS_PER_JOB * changed.len() as u64).min(MOST_STEPS).min(self.options.steps);
-        let plan = Plan { method: "replanned", placings };
-        if first.is_some() { plan } else { self.improved(&plan, "replanned", prices, &changed, steps) }
+        let (mut placings, prices) = (self.settled(old), self.prices());
+        let manner = Manner::searching(prices, self.options.steps / SHARE_OF_SEARCH);
+        self.sweep(manner, &mut placings, Some(&old.placings), first);
+        self.mend(prices, &mut placings);
+        Plan { method: "replanned", placings }
     }
 }

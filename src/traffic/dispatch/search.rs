@@ -8,7 +8,8 @@ use fastrand::Rng;
 
 use super::Day;
 use super::calendar::Calendar;
-use super::placer::{Placer, Prices, UNSERVED};
+use super::costs::{Prices, UNSERVED};
+use super::placer::Placer;
 use super::plan::{Placing, Plan};
 use crate::traffic::Seconds;
 
@@ -27,25 +28,22 @@ struct Search<'a> {
     /// Each leg's job, by when it is due.
     dues: Vec<(Seconds, usize)>,
     random: RefCell<Rng>,
+    work: u64,
 }
 
 impl Search<'_> {
-    fn is_open(&self, job: usize) -> bool {
-        self.placings[job].fixed < self.day.legs(job, &self.placings[job]).len()
-    }
-
     /// `seed` and some of the jobs near one of its legs, in the order in which they are put back.
     fn near(&self, seed: usize) -> Vec<usize> {
         let (mut random, placing) = (self.random.borrow_mut(), &self.placings[seed]);
         let legs = self.day.legs(seed, placing);
-        let leg = random.usize(placing.fixed..legs.len());
+        let leg = random.usize(..legs.len());
         let (due, actual) = (legs[leg].due, placing.moves.get(leg).map_or(legs[leg].due, |own| own.timed()));
         let time = if random.bool() { due } else { actual };
         let within = &self.dues[self.dues.partition_point(|own| own.0 < time - REACH)
             ..self.dues.partition_point(|own| own.0 <= time + REACH)];
         let mut near: Vec<(Seconds, usize)> = within
             .iter()
-            .filter(|own| own.1 != seed && self.is_open(own.1))
+            .filter(|own| own.1 != seed)
             .map(|own| ((own.0 - time).abs() + random.i32(0..REACH), own.1))
             .collect();
         near.sort_unstable();
@@ -62,22 +60,12 @@ impl Search<'_> {
         let (day, jobs) = (self.day, self.near(seed));
         let mut budget = jobs.iter().map(|&job| self.costs[job]).sum::<i64>() + slack + 1;
         jobs.iter().for_each(|&job| day.unbook(&mut self.calendar, job, &self.placings[job]));
-        // What is fixed stays in the way of the others meanwhile.
-        let past = |job: usize| self.placings[job].moves[..self.placings[job].fixed].iter().flat_map(|own| own.holds());
-        jobs.iter().for_each(|&job| past(job).for_each(|hold| self.calendar.add(hold, job as u32)));
         let mut placed = Vec::new();
         for &job in &jobs {
-            let (old, placer) = (
-                &self.placings[job],
-                Placer {
-                    day,
-                    calendar: &self.calendar,
-                    prices: self.prices,
-                    preference: None,
-                    random: Some(&self.random),
-                },
-            );
-            let Some(new) = placer.place(job, old, budget.min(UNSERVED)) else { break };
+            let placer = Placer::new(day, &self.calendar, self.prices, Some(&self.random));
+            let new = placer.place(job, &self.placings[job], budget.min(UNSERVED));
+            self.work += placer.work.get();
+            let Some(new) = new else { break };
             let cost = day.cost(self.prices, job, &new);
             day.book(&mut self.calendar, job, &new);
             placed.push((job, new, cost));
@@ -88,14 +76,13 @@ impl Search<'_> {
             return;
         }
         placed.iter().for_each(|(job, new, _)| day.unbook(&mut self.calendar, *job, new));
-        jobs.iter().for_each(|&job| day.unbook(&mut self.calendar, job, &self.placings[job]));
         jobs.iter().for_each(|&job| day.book(&mut self.calendar, job, &self.placings[job]));
     }
 }
 
 impl Day<'_> {
-    /// Begins its steps at the dearer ones among `seeds`. The same call gives the same plan.
-    pub fn improved(&self, plan: &Plan, method: &'static str, prices: Prices, seeds: &[usize], steps: u64) -> Plan {
+    /// Of a plan with nothing fixed. It ends early once it has tried `work` ways. The same call gives the same plan.
+    pub fn improved(&self, plan: &Plan, method: &'static str, prices: Prices, steps: u64, work: u64) -> Plan {
         let mut dues: Vec<(Seconds, usize)> = self
             .jobs
             .iter()
@@ -114,16 +101,19 @@ impl Day<'_> {
             costs,
             dues,
             random,
+            work: 0,
         };
-        let seeds: Vec<usize> = seeds.iter().copied().filter(|&job| search.is_open(job)).collect();
-        for step in (0..steps).take_while(|_| !seeds.is_empty()) {
+        for step in 0..steps {
+            if search.work > work {
+                break;
+            }
             let (seed, slack) = {
                 let mut random = search.random.borrow_mut();
                 // One that cannot be served at all is tried no more often than any other.
                 let drawn = (0..random.usize(1..6))
-                    .map(|_| seeds[random.usize(..seeds.len())])
+                    .map(|_| random.usize(..self.jobs.len()))
                     .max_by_key(|&job| search.costs[job] % UNSERVED);
-                (drawn.unwrap_or(seeds[0]), FIRST_SLACK * (1.0 - step as f64 / steps as f64) * random.f64())
+                (drawn.unwrap_or(0), FIRST_SLACK * (1.0 - step as f64 / steps as f64) * random.f64())
             };
             if search.costs[seed] > 0 {
                 search.step(seed, slack as i64);

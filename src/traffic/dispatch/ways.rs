@@ -14,8 +14,15 @@ use crate::traffic::class::TrainClass;
 use crate::traffic::hold::Resource;
 use crate::traffic::journey::{Journey, Network, Railway};
 
-/// The quickest that are kept between two places.
-const MOST_WAYS: usize = 6;
+/// The journeys between two places that are taken as they rank, and the further ones that each avoid the track of
+/// those before, so that a train has real alternatives and not only small variations.
+const PLAIN: usize = 4;
+const AVOIDING: usize = 8;
+/// In milliseconds: for each set of points reversed, and each time that a section has been used already.
+const PER_REVERSED: u64 = 10_000;
+const PER_USE: u64 = 1500;
+/// The seconds of sections held that weigh as much as a second of delay.
+const HELD_PER_SECOND: Seconds = 150;
 
 /// Where a train is before or after a leg. In a berth, with the side by which it ran in, if that is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,6 +50,8 @@ pub struct Way {
     /// Of the train, and where its head stops.
     pub length: Metres,
     pub stop: Option<Metres>,
+    /// In seconds of delay, for keeping more track from others than the leanest way does.
+    pub toll: Seconds,
 }
 
 type Key = (Site, Goal, bool, [u64; 4]);
@@ -54,6 +63,18 @@ pub struct Ways<'a> {
     /// The routes that a fault has put out of use, round which further ways are sought.
     broken: HashSet<RouteId>,
     known: RwLock<HashMap<Key, Arc<[Arc<Way>]>>>,
+    /// Those of all classes.
+    journeys: RwLock<HashMap<(Site, Goal, bool), Vec<Journey>>>,
+    under_caution: bool,
+}
+
+fn cached<K: Eq + std::hash::Hash, V: Clone>(known: &RwLock<HashMap<K, V>>, key: K, make: impl FnOnce() -> V) -> V {
+    let found = known.read().ok().and_then(|known| known.get(&key).cloned());
+    found.unwrap_or_else(|| {
+        let value = make();
+        known.write().into_iter().zip([key]).for_each(|(mut known, key)| _ = known.insert(key, value.clone()));
+        value
+    })
 }
 
 impl Site {
@@ -62,21 +83,43 @@ impl Site {
     }
 }
 
+impl Goal {
+    pub fn berth(self) -> Option<BerthId> {
+        match self {
+            Self::Berth(berth) => Some(berth),
+            Self::Line(_, via) => via,
+        }
+    }
+}
+
 impl<'a> Ways<'a> {
-    pub fn new(railway: Railway<'a>) -> Self {
+    pub fn new(railway: Railway<'a>, under_caution: bool) -> Self {
         let networks = [Network::new(railway, &[Class::Main]), Network::new(railway, &[Class::Main, Class::Shunt])];
-        Self { railway, networks, broken: HashSet::new(), known: RwLock::default() }
+        Self {
+            railway,
+            networks,
+            broken: HashSet::new(),
+            known: RwLock::default(),
+            journeys: RwLock::default(),
+            under_caution,
+        }
     }
 
     pub fn avoid(&mut self, broken: HashSet<RouteId>) {
-        let is_touched = |way: &Arc<Way>| way.run.journey.routes.iter().any(|route| broken.contains(route));
-        self.known
-            .get_mut()
-            .into_iter()
-            .for_each(|known| known.retain(|_, ways| broken == self.broken || !ways.iter().any(is_touched)));
-        self.broken = broken;
+        if broken != self.broken {
+            let is_sound = |journey: &Journey| journey.routes.iter().all(|route| !broken.contains(route));
+            self.known.get_mut().into_iter().for_each(|known| {
+                known.retain(|_, ways| ways.iter().any(|way| is_sound(&way.run.journey)) || ways.is_empty())
+            });
+            self.journeys
+                .get_mut()
+                .into_iter()
+                .for_each(|known| known.retain(|_, own| own.iter().any(is_sound) || own.is_empty()));
+            self.broken = broken;
+        }
     }
 
+    /// The leanest first.
     pub fn get(&self, berths: &Berths, from: Site, goal: Goal, class: &TrainClass, is_shunt: bool) -> Arc<[Arc<Way>]> {
         let key = (
             from,
@@ -84,15 +127,29 @@ impl<'a> Ways<'a> {
             is_shunt,
             [class.length, class.top_speed, class.acceleration, class.braking].map(f64::to_bits),
         );
-        self.known.read().ok().and_then(|known| known.get(&key).cloned()).unwrap_or_else(|| {
-            let journeys = self.journeys(berths, from, goal, &self.networks[usize::from(is_shunt)]);
-            let ways: Arc<[Arc<Way>]> = journeys
+        cached(&self.known, key, || {
+            let place = from.berth().map_or(from, |berth| Site::Berth(berth, None));
+            let journeys = cached(&self.journeys, (place, goal, is_shunt), || {
+                self.journeys(berths, from, goal, &self.networks[usize::from(is_shunt)])
+            });
+            let held = |way: &Way| {
+                way.run
+                    .holds
+                    .iter()
+                    .filter(|hold| matches!(hold.resource, Resource::Section(_)))
+                    .map(|hold| hold.to - hold.from)
+                    .sum::<Seconds>()
+            };
+            let mut ways: Vec<(Seconds, Way)> = journeys
                 .into_iter()
                 .filter_map(|journey| self.way(berths, from, goal, journey, class))
-                .map(Arc::new)
+                .map(|way| (held(&way), way))
                 .collect();
-            self.known.write().into_iter().for_each(|mut known| _ = known.insert(key, ways.clone()));
-            ways
+            ways.sort_by_key(|own| own.0);
+            let least = ways.first().map_or(0, |own| own.0);
+            ways.into_iter()
+                .map(|(held, way)| Arc::new(Way { toll: (held - least) / HELD_PER_SECOND, ..way }))
+                .collect()
         })
     }
 
@@ -108,17 +165,32 @@ impl<'a> Ways<'a> {
     fn journeys(&self, berths: &Berths, from: Site, goal: Goal, network: &Network) -> Vec<Journey> {
         let routes = &self.railway.table.routes;
         let search = |leads: &Vec<(Vec<Step>, NodeId)>, arrives: &dyn Fn(RouteId) -> bool| {
-            let usable = |all: bool| move |route: RouteId| all || !self.broken.contains(&route);
-            let sound = |all: bool| {
-                network
-                    .journeys(leads.clone(), arrives, usable(all), MOST_WAYS * 3)
+            let (mut found, mut used): (Vec<Journey>, _) = (Vec::new(), self.railway.layout.sections.map(|_| 0));
+            for round in 0..=AVOIDING {
+                let surcharge = |route: RouteId| {
+                    let way = &routes[route].way;
+                    // The first round ignores faults, so that a train that has no other way can wait for a repair.
+                    (round == 0 || !self.broken.contains(&route)).then(|| {
+                        PER_REVERSED * way.reversed_points() as u64
+                            + way.sections.iter().map(|&own| used[own]).sum::<u64>()
+                    })
+                };
+                let wanted = if round == 0 { PLAIN } else { 1 };
+                let best: Vec<Journey> = network
+                    .journeys(leads.clone(), arrives, surcharge, 3 * wanted)
                     .into_iter()
                     .filter(|journey| self.can_be_set(&journey.routes))
-                    .take(MOST_WAYS)
-            };
-            let mut found: Vec<Journey> = sound(true).collect();
-            if found.iter().flat_map(|journey| &journey.routes).any(|route| self.broken.contains(route)) {
-                found.extend(sound(false).filter(|journey| !found.contains(journey)).collect::<Vec<_>>());
+                    .take(wanted)
+                    .collect();
+                best.iter()
+                    .take(1)
+                    .flat_map(|journey| &journey.routes)
+                    .flat_map(|&route| &routes[route].way.sections)
+                    .for_each(|&own| used[own] += PER_USE);
+                best.into_iter().for_each(|journey| found.extend((!found.contains(&journey)).then_some(journey)));
+                if found.is_empty() {
+                    break;
+                }
             }
             found
         };
@@ -133,7 +205,7 @@ impl<'a> Ways<'a> {
                 let joined = |first: Journey| {
                     let leads =
                         first.routes.last().map(|&last| (Vec::new(), routes[last].end)).into_iter().collect::<Vec<_>>();
-                    let rests = network.journeys(leads, |route| routes[route].end == end, |_| true, 3);
+                    let rests = network.journeys(leads, |route| routes[route].end == end, |_| Some(0), 3);
                     rests.into_iter().map(move |rest| Journey {
                         routes: [&first.routes[..], &rest.routes].concat(),
                         ..first.clone()
@@ -143,7 +215,7 @@ impl<'a> Ways<'a> {
                     .into_iter()
                     .flat_map(joined)
                     .filter(|journey| self.can_be_set(&journey.routes))
-                    .take(2 * MOST_WAYS)
+                    .take(PLAIN + AVOIDING)
                     .collect()
             }
         }
@@ -181,7 +253,7 @@ impl<'a> Ways<'a> {
             Goal::Line(end, via) => (Site::Line(end), via),
         };
         let stop = to.berth().map(|_| whole);
-        let run = self.railway.run(journey, class, Stands { before, after: stop });
+        let run = self.railway.run(journey, class, Stands { before, after: stop, under_caution: self.under_caution });
         let is_torn = |(index, hold): (usize, &crate::traffic::hold::Hold)| {
             matches!(hold.resource, Resource::Points(_) | Resource::Derailer(_))
                 && run.holds[index + 1..]
@@ -202,6 +274,7 @@ impl<'a> Ways<'a> {
             span,
             length: class.length,
             stop,
+            toll: 0,
         })
     }
 }

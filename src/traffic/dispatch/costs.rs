@@ -1,0 +1,64 @@
+//! What delays and changes cost, so that plans can be compared.
+
+use super::Day;
+use super::berths::BerthId;
+use super::jobs::{Kind, Leg, Origin};
+use super::plan::{Placing, Plan};
+use super::ways::{Site, Way};
+use crate::traffic::Seconds;
+
+/// What a leg costs that is not served.
+pub const UNSERVED: i64 = 10_000_000;
+
+/// In seconds of delay.
+#[derive(Clone, Copy)]
+pub struct Prices {
+    pub other_track: i64,
+    /// On top, for any delay past the limit, and for each second of it.
+    pub past_limit: i64,
+    pub per_second_past: i64,
+}
+
+impl Day<'_> {
+    pub fn delay_cost(&self, prices: Prices, leg: &Leg, time: Seconds) -> i64 {
+        let (late, priority) = (i64::from((time - leg.due).max(0)), self.trains[leg.train].priority);
+        let past = late - i64::from(self.options.limit);
+        let cost = match leg.kind {
+            Kind::Turn => late / 20,
+            Kind::Shunt => priority * late / 4,
+            _ => priority * (late + if past > 0 { prices.past_limit + prices.per_second_past * past } else { 0 }),
+        };
+        cost.min(UNSERVED / 4)
+    }
+
+    pub fn track_cost(&self, prices: Prices, leg: &Leg, berth: Option<BerthId>) -> i64 {
+        let is_other = leg.booked.is_some_and(|booked| Some(booked) != berth);
+        if is_other { prices.other_track * self.trains[leg.train].priority } else { 0 }
+    }
+
+    /// For vehicles that are taken to be at `site`, since nothing says where they come from.
+    pub fn origin_cost(&self, prices: Prices, leg: &Leg, site: Site) -> i64 {
+        let is_other = self.trains[leg.train].track.zip(site.berth()).is_some_and(|(booked, own)| booked != own);
+        if is_other { prices.other_track } else { 0 }
+    }
+
+    pub fn leg_cost(&self, prices: Prices, leg: &Leg, way: &Way, time: Seconds) -> i64 {
+        let time_cost = leg.ready.iter().filter(|ready| ready.0 <= time).max().map_or(0, |ready| ready.1);
+        let track_cost = self.track_cost(prices, leg, way.to.berth().or(way.via));
+        self.delay_cost(prices, leg, time) + track_cost + time_cost + i64::from(way.toll)
+    }
+
+    pub fn cost(&self, prices: Prices, job: usize, placing: &Placing) -> i64 {
+        let (legs, form_cost) = &self.jobs[job].forms[placing.form];
+        let of_leg = |(index, leg): (usize, &Leg)| {
+            placing.moves.get(index).map_or(UNSERVED, |own| self.leg_cost(prices, leg, &own.way, own.timed()))
+        };
+        let first = placing.moves.first().filter(|_| matches!(self.jobs[job].origin, Origin::Unknown(..)));
+        let origin = first.map_or(0, |own| self.origin_cost(prices, &legs[0], own.way.from));
+        form_cost + origin + legs.iter().enumerate().map(of_leg).sum::<i64>()
+    }
+
+    pub fn total_cost(&self, prices: Prices, plan: &Plan) -> i64 {
+        plan.placings.iter().enumerate().map(|(job, placing)| self.cost(prices, job, placing)).sum()
+    }
+}

@@ -1,0 +1,229 @@
+//! Plans leg by leg in the order of time. At each step it keeps the cheapest few ways in which the day may have
+//! gone (a beam search), so that it can tell later which train should have waited.
+
+mod board;
+mod choices;
+mod spacing;
+mod steps;
+mod weighing;
+
+use std::collections::{BinaryHeap, HashSet};
+use std::rc::Rc;
+
+use self::board::{Board, Running, Standing, Stood};
+use self::choices::Choice;
+use self::spacing::{Spacing, WayId};
+use self::steps::Step;
+use super::Day;
+use super::calendar::Calendar;
+use super::costs::{Prices, UNSERVED};
+use super::plan::{Move, Placing};
+use super::ways::{Goal, Site};
+use crate::traffic::Seconds;
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub prices: Prices,
+    /// The most boards that are kept. Fewer are where the work would run out.
+    pub width: usize,
+    pub work: u64,
+    /// How many of the following steps may go first.
+    pub overtaking: usize,
+    /// So many tracks, the booked one first, are tried even where they are dearer for now.
+    pub near: usize,
+    /// Whether ways that are equally soon are weighed as the paper does.
+    pub weighs_ways: bool,
+}
+
+/// A move that some board has made, and the one that it made before.
+struct Made {
+    before: Option<u32>,
+    job: u32,
+    way: WayId,
+    start: Seconds,
+}
+
+/// A board with one more step taken, or passed over.
+struct Offer {
+    cost: i64,
+    board: usize,
+    choice: Option<Choice>,
+}
+
+struct Offers {
+    all: Vec<Offer>,
+    /// The costs of the cheapest.
+    cheapest: BinaryHeap<i64>,
+    most: usize,
+}
+
+impl Offers {
+    fn add(&mut self, offer: Offer) {
+        self.cheapest.push(offer.cost);
+        if self.cheapest.len() > self.most {
+            self.cheapest.pop();
+        }
+        self.all.push(offer);
+    }
+
+    /// What a step may cost after `board` to be of interest.
+    fn budget(&self, board: &Board) -> i64 {
+        self.cheapest.peek().filter(|_| self.cheapest.len() == self.most).map_or(UNSERVED, |cost| cost - board.cost)
+    }
+}
+
+type KnownWays = Vec<((Site, Goal), Rc<[WayId]>)>;
+
+struct Sweep<'a> {
+    day: &'a Day<'a>,
+    manner: Manner,
+    steps: Vec<Step<'a>>,
+    /// The faults and the fixed moves, and when the last of them ends.
+    given: Calendar,
+    given_until: Seconds,
+    /// The boards have forgotten what ended before this.
+    horizon: Seconds,
+    spacing: Spacing,
+    /// For each step.
+    ways: Vec<KnownWays>,
+    ranges: Vec<[Seconds; 2]>,
+    record: Vec<Made>,
+    /// The moves compared so far.
+    work: u64,
+}
+
+impl Sweep<'_> {
+    fn first_board(&mut self, placings: &[Placing]) -> Board {
+        let mut board = Board::default();
+        for (job, placing) in placings.iter().enumerate() {
+            let last = placing.moves.last();
+            let site = last.map(|own| own.way.to).or(self.day.stabled(job).map(|berth| Site::Berth(berth, None)));
+            let Some((site, berth)) = site.and_then(|site| Some((site, site.berth()?))) else { continue };
+            board.standing.push(Standing {
+                job,
+                site,
+                berth,
+                since: last.map_or(self.day.span[0], Move::end),
+                next: self.steps.iter().position(|step| step.job == job),
+                came: last.map(|own| (self.spacing.id(&self.day.berths, &own.way), own.when(own.way.span[1]))),
+            });
+        }
+        board
+    }
+
+    fn after(&mut self, board: &Board, step: usize, choice: Choice) -> Board {
+        let (mut board, own, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
+        let (job, start, until) = (own.job, choice.start, choice.start + way.span[1]);
+        if let Some(place) = board.standing.iter().position(|stand| stand.job == job) {
+            let stand = board.standing.swap_remove(place);
+            board.stood.push(Stood { job, berth: stand.berth, times: [stand.since, start] });
+        }
+        board.standing.extend(way.to.berth().map(|berth| Standing {
+            job,
+            site: way.to,
+            berth,
+            since: start + way.run.duration,
+            next: own.then.map(|then| then.1),
+            came: Some((choice.way, until)),
+        }));
+        board.running.push(Running { job, way: choice.way, start, until });
+        self.record.push(Made { before: board.last, job: job as u32, way: choice.way, start });
+        Board { cost: board.cost + choice.cost, last: Some(self.record.len() as u32 - 1), ..board }
+    }
+
+    /// Offers `step` on one board, and on the boards that it adds by letting another step go first.
+    fn branch(&mut self, boards: &mut Vec<Board>, index: usize, step: usize, offers: &mut Offers) {
+        let (cost, budget) = (boards[index].cost, offers.budget(&boards[index]));
+        if boards[index].ahead.contains(&step) {
+            return offers.add(Offer { cost, board: index, choice: None });
+        }
+        let (choices, before) = (self.choices(&boards[index], step, budget), offers.all.len());
+        choices
+            .all
+            .iter()
+            .for_each(|&own| offers.add(Offer { cost: cost + own.cost, board: index, choice: Some(own) }));
+        let (best, job) = (choices.best(), self.steps[step].job);
+        let awaited = &choices.awaited[..choices.awaited.len().min(if best.is_some() { 1 } else { usize::MAX })];
+        let following = (step + 1..self.steps.len()).take(if choices.is_kept || best.is_none() {
+            0
+        } else {
+            self.manner.overtaking
+        });
+        for other in awaited.iter().copied().chain(following.filter(|other| !awaited.contains(other))) {
+            let budget = offers.budget(&boards[index]);
+            if other < step || self.steps[other].job == job || boards[index].ahead.contains(&other) || budget <= 0 {
+                continue;
+            }
+            let Some(first) = self.choices(&boards[index], other, budget).best() else { continue };
+            let is_in_way = best.is_some_and(|own| self.spacing.clash((own.way, own.start), (first.way, first.start)));
+            if !is_in_way && !awaited.contains(&other) {
+                continue;
+            }
+            let mut board = self.after(&boards[index], other, first);
+            board.ahead.push(other);
+            if let Some(own) = self.choices(&board, step, budget - first.cost).best() {
+                offers.add(Offer { cost: board.cost + own.cost, board: boards.len(), choice: Some(own) });
+                boards.push(board);
+            }
+        }
+        if offers.all.len() == before && budget >= UNSERVED {
+            offers.add(Offer { cost: cost + UNSERVED, board: index, choice: None });
+        }
+    }
+
+    /// The cheapest first.
+    fn advance(&mut self, mut boards: Vec<Board>, step: usize, width: usize) -> Vec<Board> {
+        self.horizon = self.steps[step].horizon;
+        // Some offers turn out the same, so more are taken than are kept.
+        let most = width + width / 2;
+        let mut offers = Offers { all: Vec::new(), cheapest: BinaryHeap::new(), most };
+        (0..boards.len()).for_each(|index| self.branch(&mut boards, index, step, &mut offers));
+        offers.all.sort_by_key(|offer| offer.cost);
+        self.ways[step] = Vec::new();
+        let horizon = self.steps.get(step + 1).map_or(Seconds::MAX, |next| next.horizon);
+        let (mut kept, mut seen) = (Vec::new(), HashSet::new());
+        for offer in offers.all {
+            let parent = &boards[offer.board];
+            let mut board = offer.choice.map_or_else(|| parent.clone(), |choice| self.after(parent, step, choice));
+            board.cost = offer.cost;
+            board.ahead.retain(|&other| other != step);
+            board.forget_before(horizon);
+            if seen.insert(board.signature(&foldhash::quality::FixedState::default())) {
+                kept.push(board);
+            }
+            if kept.len() == width {
+                break;
+            }
+        }
+        kept
+    }
+}
+
+impl Day<'_> {
+    /// Adds to `placings`, which have their fixed moves alone, all that can be served in the forms that they
+    /// have. A move of `former` stays where it can. The next move of job `first` has the first choice.
+    pub fn sweep(&self, manner: Manner, placings: &mut [Placing], former: Option<&[Placing]>, first: Option<usize>) {
+        let mut spacing = Spacing::default();
+        let steps = steps::steps(self, &mut spacing, placings, former, first);
+        let (given, given_until) = self.given(placings);
+        let (ways, ranges, record) = (vec![Vec::new(); steps.len()], Vec::new(), Vec::new());
+        let mut sweep =
+            Sweep { day: self, manner, steps, given, given_until, horizon: 0, spacing, ways, ranges, record, work: 0 };
+        let mut boards = vec![sweep.first_board(placings)];
+        let (count, mut per_board) = (sweep.steps.len(), 0);
+        for step in 0..count {
+            // Where former moves can stay, most of the work lies early on.
+            let steps_left = (count - step).min(if former.is_some() { 300 } else { count }) as u64;
+            let affordable = manner.work.saturating_sub(sweep.work) / steps_left / (per_board + 1);
+            let (before, kept) = (sweep.work, boards.len() as u64);
+            boards = sweep.advance(boards, step, affordable.clamp(1, manner.width as u64) as usize);
+            per_board = (15 * per_board + (sweep.work - before) / kept) / 16;
+        }
+        let made = |index: Option<u32>| index.map(|index| &sweep.record[index as usize]);
+        let all: Vec<&Made> = std::iter::successors(made(boards[0].last), |own| made(own.before)).collect();
+        for own in all.into_iter().rev() {
+            placings[own.job as usize].moves.push(Move::new(sweep.spacing.way(own.way).clone(), own.start));
+        }
+        self.let_appear(placings);
+    }
+}

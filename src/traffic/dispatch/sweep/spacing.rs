@@ -1,0 +1,88 @@
+//! How far apart two ways must start, worked out once for each pair that meets.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::ids::{Id, List, id};
+use crate::traffic::Seconds;
+use crate::traffic::dispatch::berths::{BerthId, Berths, Use};
+use crate::traffic::dispatch::ways::Way;
+use crate::traffic::hold::Resource;
+
+id!(WayId);
+
+const UNKNOWN: [u32; 2] = [u32::MAX; 2];
+
+struct Known {
+    way: Arc<Way>,
+    /// When it first and last holds any section of each berth.
+    in_berth: List<BerthId, Option<[Seconds; 2]>>,
+    /// For each other way, where its offsets lie in the pool.
+    row: Vec<[u32; 2]>,
+}
+
+#[derive(Default)]
+pub struct Spacing {
+    known: List<WayId, Known>,
+    /// By address, which is kept from reuse by holding on to the way.
+    ids: HashMap<*const Way, WayId>,
+    pool: Vec<[Seconds; 2]>,
+}
+
+/// The seconds by which `own` may not start after `other`, as ranges without their ends.
+fn barred(own: &Way, other: &Way) -> Vec<[Seconds; 2]> {
+    let (mut theirs, mut ranges) = (&other.run.holds[..], Vec::new());
+    for hold in &own.run.holds {
+        theirs = &theirs[theirs.iter().take_while(|each| each.resource < hold.resource).count()..];
+        let same = theirs.iter().take_while(|each| each.resource == hold.resource);
+        let against = same.filter(|each| each.manner.excludes(hold.manner));
+        ranges.extend(against.map(|each| [each.from - hold.to, each.to - hold.from]));
+    }
+    ranges.sort_unstable();
+    ranges.dedup_by(|next, kept| {
+        let joins = next[0] < kept[1];
+        kept[1] = if joins { kept[1].max(next[1]) } else { kept[1] };
+        joins
+    });
+    ranges
+}
+
+impl Spacing {
+    pub fn id(&mut self, berths: &Berths, way: &Arc<Way>) -> WayId {
+        *self.ids.entry(Arc::as_ptr(way)).or_insert_with(|| {
+            let mut in_berth = berths.all.map(|_| None::<[Seconds; 2]>);
+            for hold in &way.run.holds {
+                let Resource::Section(section) = hold.resource else { continue };
+                if let Some(berth) = berths.of_section(section).filter(|&own| berths.all[own].usage != Use::Yard) {
+                    let [from, to] = in_berth[berth].unwrap_or([hold.from, hold.to]);
+                    in_berth[berth] = Some([from.min(hold.from), to.max(hold.to)]);
+                }
+            }
+            self.known.add(Known { way: way.clone(), in_berth, row: Vec::new() })
+        })
+    }
+
+    pub fn way(&self, id: WayId) -> &Arc<Way> {
+        &self.known[id].way
+    }
+
+    pub fn in_berth(&self, id: WayId, berth: BerthId) -> Option<[Seconds; 2]> {
+        self.known[id].in_berth[berth]
+    }
+
+    pub fn barred(&mut self, own: WayId, other: WayId) -> &[[Seconds; 2]] {
+        if self.known[own].row.get(other.index()).is_none_or(|&place| place == UNKNOWN) {
+            let first = self.pool.len() as u32;
+            self.pool.extend(barred(&self.known[own].way, &self.known[other].way));
+            let row = &mut self.known[own].row;
+            row.resize(row.len().max(other.index() + 1), UNKNOWN);
+            row[other.index()] = [first, self.pool.len() as u32];
+        }
+        let [first, end] = self.known[own].row[other.index()];
+        &self.pool[first as usize..end as usize]
+    }
+
+    pub fn clash(&mut self, (own, start): (WayId, Seconds), (other, theirs): (WayId, Seconds)) -> bool {
+        self.barred(own, other).iter().any(|range| range[0] < start - theirs && start - theirs < range[1])
+    }
+}

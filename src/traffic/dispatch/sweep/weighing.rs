@@ -1,0 +1,40 @@
+//! The choice among free ways of Branishtov, Tumchenok, Shirvanyan and Vershinin, "Automated traffic control
+//! system in railways": the one that the following trains need least, and that leaves each of them a way.
+
+use super::Sweep;
+use super::board::Board;
+use super::spacing::WayId;
+use crate::traffic::Seconds;
+
+/// The steps after its own that are looked at.
+const MOST_FOLLOWING: usize = 16;
+
+impl Sweep<'_> {
+    pub(super) fn lightest(
+        &mut self,
+        board: &Board,
+        step: usize,
+        tied: &[(WayId, Seconds)],
+    ) -> Option<(WayId, Seconds)> {
+        let (job, &(way, start)) = (self.steps[step].job, tied.first()?);
+        let until = start + self.spacing.way(way).span[1];
+        let (mut needs, mut following) = (self.day.railway.layout.sections.map(|_| 0_u32), Vec::new());
+        for other in (step + 1..self.steps.len()).take(MOST_FOLLOWING).filter(|other| !board.ahead.contains(other)) {
+            let mut free = Vec::new();
+            for way in self.steps[other].booked.clone() {
+                let own = self.spacing.way(way);
+                let start = self.steps[other].leg.ready[0].0 - own.timed;
+                if self.steps[other].job != job && start + own.span[0] < until {
+                    own.run.stairs.iter().for_each(|stair| needs[stair.section] += 1);
+                    free.extend(self.earliest(board, (other, way), start, start).ok().map(|start| (way, start)));
+                }
+            }
+            following.extend(Some(free).filter(|free| !free.is_empty()));
+        }
+        tied.iter().copied().min_by_key(|&own| {
+            let left_without = following.iter().filter(|free| free.iter().all(|&other| self.spacing.clash(own, other)));
+            let left_without = left_without.count();
+            (left_without, self.spacing.way(own.0).run.stairs.iter().map(|stair| needs[stair.section]).sum::<u32>())
+        })
+    }
+}
