@@ -55,6 +55,14 @@ impl Error {
         error.in_file(file)
     }
 
+    /// Runs a library on a user's file. If it panics, that is taken for damage to the file.
+    pub(crate) fn guarded<T>(
+        read: impl FnOnce() -> Result<T, Self>,
+        damaged: impl FnOnce() -> Self,
+    ) -> Result<T, Self> {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged()))
+    }
+
     pub(crate) fn in_one_line(&self) -> String {
         format!("{}; {}", self.message, self.hint)
     }

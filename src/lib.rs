@@ -54,6 +54,9 @@ pub use api::console::{Console, Journal};
 pub use api::dispatch::{Dispatch, FlankLocking};
 pub use api::districts::DistrictStudy;
 pub use api::interlocking::{LogicExport, Proof, Simulation};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use api::internals;
 pub use api::paths::PathSearch;
 pub use changes::{Changes, Revision};
 pub use checked_table::CheckedTable;

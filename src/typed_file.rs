@@ -20,8 +20,8 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     use std::io::Read;
     let unreadable = |cause| Error::unreadable(path, &cause);
     let file = std::fs::File::open(path).map_err(unreadable)?;
-    let mut bytes = Vec::new();
     let stated = file.metadata().map_err(unreadable)?.len();
+    let mut bytes = Vec::with_capacity(stated.min(limit) as usize);
     if stated > limit || file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
         let message = format!("the file is larger than the limit of {} MB", limit >> 20);
         return Err(

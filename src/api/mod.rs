@@ -6,4 +6,6 @@ pub mod console;
 pub mod dispatch;
 pub mod districts;
 pub mod interlocking;
+#[cfg(feature = "internals")]
+pub mod internals;
 pub mod paths;

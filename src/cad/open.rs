@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use acadrust::io::read::{ReadDiagnostic, ReadOutcome};
 use acadrust::{CadDocument, DwgReadOptions, DwgReader, DxfReader};
@@ -47,11 +46,7 @@ pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
 }
 
 fn guarded(read: impl FnOnce() -> acadrust::Result<ReadOutcome>) -> Result<ReadOutcome, Error> {
-    match catch_unwind(AssertUnwindSafe(read)) {
-        Ok(Ok(outcome)) => Ok(outcome),
-        Ok(Err(cause)) => Err(damaged(&cause.to_string())),
-        Err(_) => Err(damaged("the CAD reader gave up on it")),
-    }
+    Error::guarded(|| read().map_err(|cause| damaged(&cause.to_string())), || damaged("the CAD reader gave up on it"))
 }
 
 fn damaged(cause: &str) -> Error {

@@ -12,7 +12,7 @@ use super::{Input, Outcome, Pack, progress, span};
 /// Find the most trains that can pass without stopping, or whether a timetable fits
 #[derive(Args)]
 #[command(after_help = "Formats: text, json, xlsx, csv for the timetable, and svg for the blocking-time diagram.\n\n\
-    Example:\n  lockplan capacity junction.dxf junction-flows.csv --classes classes.csv --compare flyover.dxf")]
+    Example:\n  lockplan capacity junction.dxf junction-flows.csv --classes classes.csv --compare junction-flyover.dxf")]
 pub struct Capacity {
     #[command(flatten)]
     input: Input,

@@ -12,7 +12,7 @@ use super::{Input, Outcome, Pack};
 /// Judge an existing control table against the signalling plan
 #[derive(Args)]
 #[command(after_help = "Formats: text, json, and xlsx or csv for the table with its faults marked.\n\n\
-    Example:\n  lockplan check station.dxf old-table.xlsx --rules rs -o marked.xlsx")]
+    Example:\n  lockplan check case-study.dxf case-study-to-check.csv --rules rs -o marked.xlsx")]
 pub struct Check {
     #[command(flatten)]
     input: Input,

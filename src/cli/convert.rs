@@ -10,7 +10,7 @@ use super::{Input, Outcome};
 #[derive(Args)]
 #[command(after_help = "Formats: railml (or xml), dxf. Without -o, railML goes to standard output.\n\
     The file is written only if it reads back to the same table.\n\n\
-    Example:\n  lockplan convert station.dwg --rules rs -o station.railml\n  lockplan convert station.railml -o plan.dxf")]
+    Example:\n  lockplan convert case-study.dxf --rules rs -o station.railml\n  lockplan convert station.railml -o plan.dxf")]
 pub struct Convert {
     #[command(flatten)]
     input: Input,

@@ -12,7 +12,7 @@ use super::output::{Output, Target, report, say};
 /// Show what changed between two revisions, and which routes to test again
 #[derive(Args)]
 #[command(after_help = "Formats: text, json, html, xlsx.\n\n\
-    Example:\n  lockplan diff station-2025.xlsx station.dxf -o changes.xlsx")]
+    Example:\n  lockplan diff junction.dxf junction-flyover.dxf -o changes.xlsx")]
 pub struct Diff {
     /// The earlier layout, or a JSON table or workbook that lockplan wrote
     old: PathBuf,

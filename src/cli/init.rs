@@ -12,7 +12,7 @@ use super::output::{Output, Target, report, say, tally};
 /// Study a drawing and write the project file that says how to read it
 #[derive(Args)]
 #[command(after_help = "Formats: toml, json. Without -o or --format, the file is written beside the drawing.\n\n\
-    Example:\n  lockplan init station.dwg")]
+    Example:\n  lockplan init junction.dxf")]
 pub struct Init {
     /// The signalling plan, as DXF or DWG
     drawing: PathBuf,

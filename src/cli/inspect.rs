@@ -10,7 +10,7 @@ use super::{Input, Outcome};
 #[derive(Args)]
 #[command(
     after_help = "Formats: text, json, svg (the layout and its two directed graphs), dxf (an overlay for the drawing).\n\n\
-    Example:\n  lockplan inspect station.dxf -o station.svg\n  lockplan inspect station.dxf --rules rs --route Ju92-Ko3"
+    Example:\n  lockplan inspect case-study.dxf -o case-study.svg\n  lockplan inspect case-study.dxf --rules rs --route Ju92-Ko3"
 )]
 pub struct Inspect {
     #[command(flatten)]

@@ -11,7 +11,7 @@ use super::output::Output;
 /// Export the journals that `serve` has kept
 #[derive(Args)]
 #[command(
-    after_help = "Formats: text, json, csv, xlsx, docx.\n\nExample:\n  lockplan journal timetable.journal.jsonl -o journal.docx"
+    after_help = "Formats: text, json, csv, xlsx, docx.\n\nExample:\n  lockplan journal case-study-timetable.journal.jsonl -o journal.docx"
 )]
 pub struct Journal {
     /// The journal's file

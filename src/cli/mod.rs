@@ -1,11 +1,15 @@
 //! The command line: the only place that prints or exits.
 
+mod batch;
 mod capacity;
 mod check;
 mod convert;
 mod diff;
 mod dispatch;
 mod districts;
+mod example;
+mod files;
+mod guard;
 mod init;
 mod inspect;
 mod journal;
@@ -16,6 +20,7 @@ mod progress;
 mod prove;
 mod rules;
 mod serve;
+mod shell;
 mod simulate;
 mod span;
 mod table;
@@ -27,7 +32,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use lockplan::{Project, Rules, Station};
 
-const AFTER_HELP: &str = "Exit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
+const AFTER_HELP: &str = "New here? `lockplan example` writes a station to try.\n\nExit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
 
 /// Turns a railway signalling plan drawn in CAD into its control (interlocking) table.
 #[derive(Parser)]
@@ -55,6 +60,9 @@ enum Command {
     Serve(serve::Serve),
     Journal(journal::Journal),
     Rules(rules::PrintRules),
+    Example(example::Example),
+    Completions(shell::Completions),
+    Man(shell::Man),
 }
 
 /// The arguments that say which station is meant.
@@ -93,10 +101,12 @@ impl Pack {
     }
 }
 
-/// How a command ended that was called rightly and could read its files.
+/// How a command ended that has said all there is to say, the worst last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     Done,
     Errors,
+    Unreadable,
 }
 
 impl Outcome {
@@ -105,8 +115,8 @@ impl Outcome {
     }
 }
 
-pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+fn carry_out(command: Command) -> anyhow::Result<Outcome> {
+    match command {
         Command::Table(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Diff(command) => command.run(),
@@ -123,10 +133,21 @@ pub fn run() -> ExitCode {
         Command::Init(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Inspect(command) => command.run(),
-    };
-    match outcome {
+        Command::Example(command) => command.run(),
+        Command::Completions(command) => command.run(),
+        Command::Man(command) => command.run(),
+    }
+}
+
+pub fn run() -> ExitCode {
+    // Windows leaves `*.dxf` to the program.
+    let command = Cli::parse_from(wild::args_os()).command;
+    let files = wild::args_os().skip(2).map(PathBuf::from).filter(|path| path.is_file());
+    guard::keep_panics_quiet();
+    match guard::guarded(files, || carry_out(command)) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Errors) => ExitCode::from(1),
+        Ok(Outcome::Unreadable) => ExitCode::from(2),
         Err(error) => {
             output::say(format_args!("error: {error}"));
             ExitCode::from(2)

@@ -1,4 +1,4 @@
-//! Where results and messages go. A file is replaced whole or not at all.
+//! Where results and messages go.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -9,6 +9,7 @@ use clap::Args;
 use lockplan::{Answer, Finding, Format, Severity};
 
 use super::Outcome;
+use super::files::{explain, replace};
 
 const FORMATS: [(&str, Format); 18] = [
     ("xlsx", Format::Xlsx),
@@ -55,6 +56,19 @@ fn formats_named(name: &str) -> Vec<Format> {
 }
 
 impl Output {
+    /// For several results: the folder that `-o` names, and their format with its extension.
+    pub fn for_many(&self, offered: &[Format]) -> anyhow::Result<(Option<&Path>, Format, &'static str)> {
+        let extension = self.output.as_deref().filter(|path| !path.is_dir()).and_then(Path::extension);
+        if extension.is_some_and(|own| !formats_named(&own.to_string_lossy()).is_empty()) {
+            bail!(
+                "several layouts cannot go into one file\n  help: give -o a folder, and --format if it is not to be xlsx"
+            );
+        }
+        let format = Self { output: None, format: self.format.clone() }.resolve(offered, Path::new("layout"))?.0;
+        let word = FORMATS.iter().find(|entry| entry.1 == format && entry.0 != "text").map_or("", |entry| entry.0);
+        Ok((self.output.as_deref(), format, word))
+    }
+
     /// With `file` in place of a missing `-o`.
     pub fn or(self, file: Option<PathBuf>) -> Self {
         Self { output: self.output.or(file), ..self }
@@ -206,57 +220,6 @@ impl<W: Write> Write for Watched<W> {
         let result = self.out.flush();
         self.note(result)
     }
-}
-
-fn replace(path: &Path, pour: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // Follow a link, so that the file behind it is replaced and not the link.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let earlier = path.metadata().ok();
-    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-        return pour(&mut std::fs::File::create(path)?);
-    }
-    if earlier.as_ref().is_some_and(|earlier| earlier.permissions().readonly()) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
-    }
-    // Windows refuses by itself to replace an open file. Elsewhere the user would go on reading the old table.
-    if earlier.is_some() && !cfg!(windows) && lock_file(&path).is_some() {
-        return Err(io::ErrorKind::ResourceBusy.into());
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder)?;
-    let mut file =
-        tempfile::Builder::new().prefix(".lockplan-").make_in(folder, |path| std::fs::File::create_new(path))?;
-    pour(&mut file)?;
-    file.as_file().sync_all()?;
-    if let Some(earlier) = earlier {
-        file.as_file().set_permissions(earlier.permissions())?;
-    }
-    file.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-/// The file that Excel or LibreOffice keeps beside one that it has open.
-fn lock_file(path: &Path) -> Option<PathBuf> {
-    let name = path.file_name()?.to_string_lossy();
-    [format!("~${name}"), format!(".~lock.{name}#")]
-        .into_iter()
-        .map(|lock| path.with_file_name(lock))
-        .find(|lock| lock.exists())
-}
-
-fn explain(path: &Path, cause: &io::Error) -> anyhow::Error {
-    // Access denied, sharing violation and lock violation.
-    let held = cfg!(windows) && path.is_file() && matches!(cause.raw_os_error(), Some(5 | 32 | 33));
-    let (message, hint) = if held || cause.kind() == io::ErrorKind::ResourceBusy {
-        let stale =
-            lock_file(path).map(|lock| format!("; if it is not open, delete {}", lock.display())).unwrap_or_default();
-        (
-            "the file is open in Excel or another program, and is left as it was".to_owned(),
-            format!("close it and run lockplan again{stale}"),
-        )
-    } else {
-        (format!("the file cannot be written: {cause}"), "give -o a file in a folder that you may write to".to_owned())
-    };
-    anyhow!("{message}\n  --> {}\n  help: {hint}", path.display())
 }
 
 /// Prints to standard error. If that is closed, there is nobody to tell.

@@ -1,24 +1,34 @@
 //! `lockplan table`.
 
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
 use clap::Args;
-use lockplan::{Changes, ControlTable, Format, Revision, Rules, Station};
+use lockplan::{Changes, ControlTable, Finding, Format, Revision, Rules, Station};
 
 use super::output::{Output, Target, report, say, tally};
 use super::watch::Watch;
-use super::{Input, Outcome};
+use super::{Input, Outcome, batch};
 
-/// Write the control table of a signalling plan
+const FORMATS: &[Format] = &[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text];
+
+/// Write the control table of a signalling plan, or of several
 #[derive(Args)]
 #[command(
-    after_help = "Formats: xlsx, csv, json, html, text. Without -o or --format, the workbook is written beside the layout.\n\n\
-    Example:\n  lockplan table station.dxf --rules rs -o station.xlsx"
+    after_help = "Formats: xlsx, csv, json, html, text. Without -o or --format, the workbook is written beside the layout. \
+    For several layouts, -o names a folder.\n\n\
+    Example:\n  lockplan table case-study.dxf --rules rs -o case-study.xlsx\n  lockplan table case-study.dxf junction.dxf -o tables"
 )]
 pub struct Table {
-    #[command(flatten)]
-    input: Input,
+    /// The signalling plans, as DXF, DWG or railML, or folders of them
+    #[arg(required = true, value_name = "LAYOUT")]
+    layouts: Vec<PathBuf>,
+    /// The project file [default: the layout's name with .toml, if there is one]
+    #[arg(long, value_name = "FILE")]
+    project: Option<PathBuf>,
     /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
     #[arg(long, value_name = "PACK")]
-    rules: Option<std::path::PathBuf>,
+    rules: Option<PathBuf>,
     /// The language of the headings, such as en, sr or de [default: the project's, else the pack's]
     #[arg(long, value_name = "CODE")]
     language: Option<String>,
@@ -34,30 +44,40 @@ pub struct Table {
 
 impl Table {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        let (format, target) = self
-            .output
-            .resolve(&[Format::Xlsx, Format::Csv, Format::Json, Format::Html, Format::Text], &self.input.layout)?;
+        let layout = match &self.layouts[..] {
+            [layout] if !layout.is_dir() => layout,
+            _ if self.watch => bail!("--watch follows one layout\n  help: name one file, or leave out --watch"),
+            several => {
+                let (folder, format, extension) = self.output.for_many(FORMATS)?;
+                return batch::run(several, folder, extension, |layout, target| {
+                    let (station, rules) = self.read(layout)?;
+                    let mut findings = Vec::new();
+                    let done = self.make(&station, &rules, format, target, |all| findings = all.to_vec())?;
+                    Ok(batch::Done { outcome: done.0, summary: done.1, findings })
+                });
+            }
+        };
+        let (format, target) = self.output.resolve(FORMATS, layout)?;
         if self.watch {
-            return self.watch(format, &target);
+            return self.watch(layout, format, &target);
         }
-        let (station, rules) = self.read()?;
+        let (station, rules) = self.read(layout)?;
         self.write(&station, &rules, format, &target)
     }
 
-    fn read(&self) -> anyhow::Result<(Station, Rules)> {
-        let mut project = self.input.project()?;
+    fn read(&self, layout: &Path) -> anyhow::Result<(Station, Rules)> {
+        let mut project = Input { layout: layout.to_owned(), project: self.project.clone() }.project()?;
         self.rules.iter().for_each(|pack| project.set_rules(pack));
         self.language.iter().for_each(|language| project.set_language(language));
         let rules = project.rules()?;
-        Ok((Station::read(&self.input.layout, &project)?, rules))
+        Ok((Station::read(layout, &project)?, rules))
     }
 
     /// Runs until it is interrupted. A save that cannot be used leaves the last good table in place.
-    fn watch(&self, format: Format, target: &Target) -> anyhow::Result<Outcome> {
-        let layout = &self.input.layout;
-        let project = self.input.project.clone().unwrap_or_else(|| layout.with_extension("toml"));
-        let mut watch = Watch::new([layout.clone(), project].into_iter().chain(self.rules.clone()).collect());
-        let (mut read, mut last_good) = (Ok(self.read()?), None::<(Station, Rules)>);
+    fn watch(&self, layout: &Path, format: Format, target: &Target) -> anyhow::Result<Outcome> {
+        let project = self.project.clone().unwrap_or_else(|| layout.with_extension("toml"));
+        let mut watch = Watch::new([layout.to_owned(), project].into_iter().chain(self.rules.clone()).collect());
+        let (mut read, mut last_good) = (Ok(self.read(layout)?), None::<(Station, Rules)>);
         loop {
             let round = read.and_then(|(station, rules)| {
                 if let Outcome::Done = self.write(&station, &rules, format, target)? {
@@ -73,33 +93,48 @@ impl Table {
             round.unwrap_or_else(|error: anyhow::Error| say(format_args!("error: {error}")));
             say(format_args!("\nWatching {}. Press Ctrl+C to stop.", layout.display()));
             watch.wait();
-            read = self.read();
+            read = self.read(layout);
         }
     }
 
     fn write(&self, station: &Station, rules: &Rules, format: Format, target: &Target) -> anyhow::Result<Outcome> {
-        let table = if self.draft { ControlTable::draft(station, rules) } else { ControlTable::new(station, rules) };
-        report(table.findings());
-        let counts = tally(table.findings());
-        if table.has_errors() && !self.draft {
-            if format == Format::Json && matches!(target, Target::Terminal) {
-                target.write(&table.render(format)?)?;
-            }
-            say(format_args!(
-                "No table was written: {counts}. Correct the errors, or use --draft to see what the table would be."
-            ));
-            return Ok(Outcome::Errors);
+        let (outcome, summary) = self.make(station, rules, format, target, report)?;
+        if !summary.is_empty() {
+            say(summary);
         }
-        target.write(&table.render(format)?)?;
-        if let Target::File(path) = target {
-            let what = if table.has_errors() { "a DRAFT to " } else { "" };
-            say(format_args!(
-                "Wrote {what}{}: {} routes under the rule pack {}; {counts}.",
+        Ok(outcome)
+    }
+
+    /// Returns how it went, and a sentence on that unless the table itself was printed.
+    fn make(
+        &self,
+        station: &Station,
+        rules: &Rules,
+        format: Format,
+        target: &Target,
+        tell: impl FnOnce(&[Finding]),
+    ) -> anyhow::Result<(Outcome, String)> {
+        let table = if self.draft { ControlTable::draft(station, rules) } else { ControlTable::new(station, rules) };
+        tell(table.findings());
+        let (counts, is_refused) = (tally(table.findings()), table.has_errors() && !self.draft);
+        if !is_refused || (format == Format::Json && matches!(target, Target::Terminal)) {
+            target.write(&table.render(format)?)?;
+        }
+        let summary = match target {
+            _ if is_refused => {
+                format!(
+                    "No table was written: {counts}. Correct the errors, or use --draft to see what the table would be."
+                )
+            }
+            Target::File(path) => format!(
+                "Wrote {}{}: {} routes under the rule pack {}; {counts}.",
+                if table.has_errors() { "a DRAFT to " } else { "" },
                 path.display(),
                 table.route_count(),
                 rules.name()
-            ));
-        }
-        Ok(Outcome::of(table.has_errors()))
+            ),
+            Target::Terminal => String::new(),
+        };
+        Ok((Outcome::of(table.has_errors()), summary))
     }
 }

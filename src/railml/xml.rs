@@ -69,15 +69,41 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
     Ok("\n".repeat(skipped) + body)
 }
 
-pub fn parse(text: &str) -> Result<Document<'_>, Error> {
+/// Refuses what would exhaust the parser's stack or memory. All else is left for it to judge.
+fn check_bounds(mut rest: &str) -> Result<(), Error> {
     let mut depth = 0_usize;
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['!', '?'])) {
-        let is_empty = tag.contains("/>");
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!is_empty) };
+    while let Some((_, tag)) = rest.split_once('<') {
+        if tag.starts_with("!ENTITY") {
+            return Err(Error::new(
+                "the XML defines entities of its own, which lockplan does not expand",
+                EXPORT_AGAIN,
+            ));
+        }
+        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|own| tag.starts_with(own.0));
+        if let Some((begins, ends)) = opaque {
+            rest = tag[begins.len()..].split_once(ends).map_or("", |own| own.1);
+            continue;
+        }
+        let mut quote = None;
+        let end = tag.find(|c: char| {
+            if matches!(c, '"' | '\'') && quote.is_none_or(|open| open == c) {
+                quote = quote.xor(Some(c));
+            }
+            quote.is_none() && matches!(c, '>' | '<')
+        });
+        let (inside, after) = tag.split_at(end.unwrap_or(tag.len()));
+        let opens = !inside.starts_with('!') && !inside.ends_with('/');
+        (depth, rest) =
+            (if inside.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(opens) }, after);
         if depth > DEEPEST {
             return Err(Error::new("the XML is damaged: its elements are opened and not closed", EXPORT_AGAIN));
         }
     }
+    Ok(())
+}
+
+pub fn parse(text: &str) -> Result<Document<'_>, Error> {
+    check_bounds(text)?;
     Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() }).map_err(|cause| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         if matches!(cause, NoRootNode | UnclosedRootNode | UnexpectedEndOfStream) {

@@ -12,7 +12,7 @@ pub mod overlap;
 pub mod reasons;
 pub mod release;
 pub mod roles;
-mod routes;
+pub mod routes;
 mod search;
 mod sequences;
 mod variants;
@@ -134,6 +134,13 @@ pub struct Context<'a> {
     pub seeks_flank: bool,
 }
 
+impl<'a> Context<'a> {
+    pub fn new(layout: &'a Layout, rules: &'a Settings, project: &'a Project) -> Self {
+        let (roles, clearances) = (roles::roles(layout), Clearances::new(layout, rules));
+        Self { layout, rules, project, roles, clearances, seeks_flank: true }
+    }
+}
+
 impl Route {
     pub fn is_shunt(&self) -> bool {
         self.class == Class::Shunt
@@ -164,8 +171,7 @@ impl Table {
     }
 
     fn build(layout: &Layout, rules: &Settings, project: &Project, seeks_flank: bool) -> Self {
-        let (roles, clearances) = (roles::roles(layout), Clearances::new(layout, rules));
-        let context = Context { layout, rules, project, roles, clearances, seeks_flank };
+        let context = Context { seeks_flank, ..Context::new(layout, rules, project) };
         let mut table = Self::default();
         let mut found = routes::find(&context, &mut table.left_out, &mut table.findings);
         overlap::add_overlaps(&context, &mut found, &mut table.findings);

@@ -1,13 +1,15 @@
 //! Rows of text, and how a workbook gives them.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
-use calamine::{Reader as _, Sheets};
+use calamine::{DataRef, Reader as _, Sheets, Xlsx};
 
 use crate::error::Error;
 
 /// A sheet whose cells reach further than this is no table of ours.
-const MAX_CELLS: usize = 50_000_000;
+const MAX_CELLS: usize = 20_000_000;
+/// Of the archive unpacked, and of the text of one sheet.
+const MAX_BYTES: u64 = 512 << 20;
 
 #[derive(Debug, Clone, Default)]
 pub struct Grid {
@@ -44,21 +46,67 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
+fn damaged(cause: &dyn std::fmt::Display) -> Error {
+    Error::new(
+        format!("the workbook cannot be read: {cause}"),
+        "open it in Excel and save it as .xlsx, without a password",
+    )
+}
+
+fn too_large(what: &str) -> Error {
+    Error::new(format!("{what} is too large to read"), "copy the table alone into a new workbook")
+}
+
+/// An archive may unpack to more than it says, so it is unpacked to see.
+fn check_archive(bytes: &[u8]) -> Result<(), Error> {
+    let (mut archive, mut room) =
+        (zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?, MAX_BYTES);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(|cause| damaged(&cause))?;
+        let size = std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(|cause| damaged(&cause))?;
+        room = room.checked_sub(size).ok_or_else(|| too_large("the workbook, unpacked,"))?;
+    }
+    Ok(())
+}
+
+/// The library fills the whole rectangle around a sheet's cells, and copies a shared text into each.
+fn check_sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<(), Error> {
+    let mut cells = book.worksheet_cells_reader(name).map_err(|cause| damaged(&cause))?;
+    let (mut rows, mut columns, mut bytes) = (0, 0, 0);
+    while let Some(cell) = cells.next_cell().map_err(|cause| damaged(&cause))? {
+        bytes += if let DataRef::SharedString(text) = cell.get_value() { text.len() as u64 } else { 0 };
+        if *cell.get_value() != DataRef::Empty {
+            let (row, column) = cell.get_position();
+            (rows, columns) = (rows.max(row as usize + 1), columns.max(column as usize + 1));
+        }
+        if rows.saturating_mul(columns) > MAX_CELLS || bytes > MAX_BYTES {
+            return Err(too_large(&format!("sheet {name}")));
+        }
+    }
+    Ok(())
+}
+
 pub fn workbook(bytes: &[u8]) -> Result<Vec<Grid>, Error> {
-    let damaged = |cause: &dyn std::fmt::Display| {
-        Error::new(
-            format!("the workbook cannot be read: {cause}"),
-            "open it in Excel and save it as .xlsx, without a password",
-        )
-    };
+    if bytes.starts_with(b"PK") {
+        check_archive(bytes)?;
+    }
+    Error::guarded(|| sheets(bytes), || damaged(&"its reader gave up on it"))
+}
+
+fn sheets(bytes: &[u8]) -> Result<Vec<Grid>, Error> {
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
     let mut grids = Vec::new();
     let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
     for name in sheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
+        match &mut book {
+            Sheets::Xlsx(book) => check_sheet(book, &name)?,
+            Sheets::Xlsb(_) => return Err(damaged(&"it is a binary workbook")),
+            _ => {}
+        }
         let range = book.worksheet_range(&name).map_err(|cause| damaged(&cause))?;
         let (top, left) = range.start().map_or((0, 0), |(row, column)| (row as usize, column as usize));
         if (top + range.height()) * (left + range.width()) > MAX_CELLS {
-            return Err(damaged(&format!("sheet {name} is too large")));
+            return Err(too_large(&format!("sheet {name}")));
         }
         let texts = |cells: &[calamine::Data]| (0..left).map(|_| String::new()).chain(cells.iter().map(text)).collect();
         let rows = (0..top).map(|_| Vec::new()).chain(range.rows().map(texts)).collect();

@@ -11,19 +11,20 @@ import { chromium } from "playwright-core";
 
 export const root = resolve(import.meta.dirname, "../..");
 export const folder = mkdtempSync(join(tmpdir(), "lockplan-"));
-const lockplan = process.env.LOCKPLAN ?? resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/lockplan");
+export const lockplan =
+  process.env.LOCKPLAN ?? resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/lockplan");
 
 const onPath = process.env.PATH.split(delimiter).map((entry) => join(entry, "chromium"));
 const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
 assert.ok(executablePath, "install Chromium, or name it in CHROMIUM");
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+export const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });
 });
 
-function run(program, words, statuses = [0]) {
+export function run(program, words, statuses = [0]) {
   const ran = spawnSync(program, words, { cwd: root, encoding: "utf8", maxBuffer: 1 << 28 });
   assert.ok(statuses.includes(ran.status), `${program}: ${ran.error ?? ran.stderr}`);
   return ran.stdout;

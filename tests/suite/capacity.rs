@@ -13,7 +13,7 @@ pub fn assert_apart(trains: &[Value]) {
     for (index, train) in trains.iter().enumerate() {
         let hold = |own| {
             (
-                text(&Value::get(own, "section").unwrap()),
+                text(Value::get(own, "section").unwrap()),
                 own["from_s"].as_i64().unwrap(),
                 own["to_s"].as_i64().unwrap(),
                 index,

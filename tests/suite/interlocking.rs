@@ -19,7 +19,7 @@ fn ask(folder: &Folder, arguments: &str) -> (i32, Value) {
 
 #[track_caller]
 fn assert_proved(folder: &Folder, arguments: &str) {
-    let (status, proof) = ask(folder, &format!("prove station.dxf {arguments}").trim_end());
+    let (status, proof) = ask(folder, format!("prove station.dxf {arguments}").trim_end());
     assert_eq!(
         (status, text(&proof["result"])),
         (0, "proved"),

@@ -1,6 +1,7 @@
 //! lockplan, tested through its public interface. One program, so that it is linked once.
 
 mod bad_input;
+mod batch;
 mod capacity;
 mod changes;
 mod check;
@@ -8,13 +9,16 @@ mod command;
 mod conflicts;
 mod damage;
 mod decisions;
+mod dispatch;
 mod files;
 mod findings;
 mod flank;
 mod hard_cases;
 mod init;
 mod interlocking;
+mod limits;
 mod look_alikes;
+mod manual;
 mod mapping;
 mod mutations;
 mod national;

@@ -53,7 +53,11 @@ function tell(text, isRefused) {
 async function order(body) {
   asked += 1;
   try {
-    const answer = await fetch("api/order", { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) });
+    const answer = await fetch("api/order", {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify(body),
+    });
     tell(answer.ok || answer.status === 409 ? (await answer.json()).message : await answer.text(), !answer.ok);
   } catch {
     tell(LOST, true);
@@ -76,7 +80,13 @@ function proposalRow(proposal) {
     dialog.showModal();
   };
   const due = html("span", { class: "note" }, ` (decide by ${proposal.due})`);
-  return html("li", {}, html("span", {}, html("strong", {}, proposal.train), " ", proposal.text, due), confirm, override);
+  return html(
+    "li",
+    {},
+    html("span", {}, html("strong", {}, proposal.train), " ", proposal.text, due),
+    confirm,
+    override,
+  );
 }
 
 /** @param {State} state */
@@ -90,7 +100,9 @@ function draw(state) {
   show("#summary", summary, () => [summary]);
   show("#proposals", state.proposals, () => state.proposals.map(proposalRow));
   show("#faults", state.faults, () => state.faults.map((text) => html("li", {}, text)));
-  show("#journal", state.journal, () => state.journal.map((row) => html("tr", {}, ...row.map((cell) => html("td", {}, cell)))));
+  show("#journal", state.journal, () =>
+    state.journal.map((row) => html("tr", {}, ...row.map((cell) => html("td", {}, cell)))),
+  );
   if (layout.plan) drawField(layout.plan, state.field);
   drawChart(layout.tracks, state.chart, state.time_s);
 }
@@ -122,7 +134,8 @@ const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
 
 function wireClock() {
   /** @type {(runs: boolean) => Promise<void>} */
-  const set = (runs) => order({ order: "clock", running: runs, speed: Number(speed.value), automatic: automatic.checked });
+  const set = (runs) =>
+    order({ order: "clock", running: runs, speed: Number(speed.value), automatic: automatic.checked });
   find("#run", HTMLElement).onclick = () => set(!running);
   speed.onchange = automatic.onchange = () => set(running);
 }
@@ -130,9 +143,15 @@ function wireClock() {
 function wirePlanning() {
   const kind = find("#fault [name=fault]", HTMLSelectElement);
   const elements = layout.elements.map((own) => own.join(":"));
-  kind.onchange = () => find("#names", HTMLElement).replaceChildren(...options(kind.value === "failed" ? elements : layout.trains));
+  kind.onchange = () =>
+    find("#names", HTMLElement).replaceChildren(...options(kind.value === "failed" ? elements : layout.trains));
   kind.dispatchEvent(new Event("change"));
-  onSubmit("#fault", (value) => order({ order: "fault", report: { fault: value("fault"), name: value("name"), minutes: Number(value("minutes")) || null } }));
+  onSubmit("#fault", (value) =>
+    order({
+      order: "fault",
+      report: { fault: value("fault"), name: value("name"), minutes: Number(value("minutes")) || null },
+    }),
+  );
   onSubmit("#override form", (value, button) => {
     dialog.close();
     if (button === "close" || !overridden) return;
@@ -159,7 +178,10 @@ function wirePanel() {
   onSubmit("#elements", (value) => {
     const [[kind, name], verb] = [layout.elements[Number(value("element"))], value("verb")];
     const subject = `${kind} ${quoted(name)}`;
-    order({ order: "command", line: ["normal", "reverse"].includes(verb) ? `throw ${subject} ${verb}` : `${verb} ${subject}` });
+    order({
+      order: "command",
+      line: ["normal", "reverse"].includes(verb) ? `throw ${subject} ${verb}` : `${verb} ${subject}`,
+    });
   });
 }
 

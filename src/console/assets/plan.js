@@ -41,15 +41,31 @@ export function drawField(plan, field) {
   /** @type {(edges: Plan["edges"], kind: string) => SVGElement[]} */
   const lines = (edges, kind) => edges.flatMap((edge) => edge.lines.map((points) => line(points, kind)));
   show("#field", field, () => [
-    ...lines(field.overlaps.map((edge) => plan.edges[edge]), "overlap"),
-    ...lines(field.locked.map((edge) => plan.edges[edge]), "locked"),
-    ...lines(plan.edges.filter((edge) => field.occupied.includes(edge.section)), "occupied"),
-    ...plan.roads.filter((road) => road.lies.every(([points, lie]) => field.lies[points] === lie)).map((road) => line(road.line, "lie")),
+    ...lines(
+      field.overlaps.map((edge) => plan.edges[edge]),
+      "overlap",
+    ),
+    ...lines(
+      field.locked.map((edge) => plan.edges[edge]),
+      "locked",
+    ),
+    ...lines(
+      plan.edges.filter((edge) => field.occupied.includes(edge.section)),
+      "occupied",
+    ),
+    ...plan.roads
+      .filter((road) => road.lies.every(([points, lie]) => field.lies[points] === lie))
+      .map((road) => line(road.line, "lie")),
     ...field.aspects.flatMap(({ open, name }, index) => {
       const [x, y] = plan.signals[index].at;
       if (!open && name !== "dark") return [];
-      return [svg("circle", { cx: x, cy: y, r: 8, class: name === "dark" ? "dark" : "" }), svg("text", { x, y: y + 22, class: "aspect" }, name)];
+      return [
+        svg("circle", { cx: x, cy: y, r: 8, class: name === "dark" ? "dark" : "" }),
+        svg("text", { x, y: y + 22, class: "aspect" }, name),
+      ];
     }),
-    ...field.trains.map(({ name, section }) => svg("text", { x: plan.sections[section][0], y: plan.sections[section][1] - 9 }, name)),
+    ...field.trains.map(({ name, section }) =>
+      svg("text", { x: plan.sections[section][0], y: plan.sections[section][1] - 9 }, name),
+    ),
   ]);
 }

@@ -9,7 +9,6 @@ use super::circuit::Bit;
 use super::clauses::Clauses;
 use super::lemmas::{Lemma, Topic};
 use super::model::Model;
-use crate::interlocking::cells::CellId;
 use crate::table::RouteId;
 
 /// A model with fewer nodes is proved whole, on one core.
@@ -49,13 +48,21 @@ struct Round<'a> {
 
 impl Round<'_> {
     /// Tries the goal with the lemmas about its neighbourhood alone, which leaves the solver far less to look at.
-    fn follows_nearby(&self, index: usize, cell: CellId) -> Option<bool> {
-        let (model, sections) = (self.model, &self.model.around[cell]);
+    fn follows_nearby(&self, index: usize) -> Option<bool> {
+        let model = self.model;
+        let sections =
+            match self.open.get(index).map(|lemma| lemma.topic).filter(|_| model.circuit.nodes.len() >= SMALL) {
+                Some(Topic::Ahead(cell)) => model.around[cell].clone(),
+                Some(Topic::Claims(section)) => {
+                    model.around.iter().filter(|own| own.last() == Some(&section)).flatten().copied().collect()
+                }
+                _ => return Some(false),
+            };
         let routes: HashSet<RouteId> =
             sections.iter().flat_map(|&own| &model.fairness.holders[own]).map(|own| own.0).collect();
         let is_near = |lemma: &Lemma| match lemma.topic {
             Topic::Route(route) => routes.contains(&route),
-            Topic::Locks(section) | Topic::Trains(section) => sections.contains(&section),
+            Topic::Locks(section) | Topic::Trains(section) | Topic::Claims(section) => sections.contains(&section),
             Topic::Ahead(other) => model.around[other].last().is_some_and(|section| sections.contains(section)),
             Topic::Other => false,
         };
@@ -103,11 +110,7 @@ impl Round<'_> {
                 }
             }
             let t = Instant::now();
-            if let Some(Topic::Ahead(cell)) =
-                self.open.get(index).map(|lemma| lemma.topic).filter(|_| self.model.circuit.nodes.len() >= SMALL)
-            {
-                follows = self.follows_nearby(index, cell)?;
-            }
+            let follows = follows || self.follows_nearby(index)?;
             let t1 = t.elapsed();
             failed.extend((!follows && clauses.are_possible(&[!goal])?).then_some(index));
             if std::env::var("DBG").is_ok() {

@@ -1,6 +1,6 @@
 //! Counts and lists the paths of a directed graph whose vertices, called links, carry the weights.
 //!
-//! Knows nothing of railways and imports nothing from the crate, so that the benchmark can include it.
+//! Knows nothing of railways.
 
 mod count;
 mod list;

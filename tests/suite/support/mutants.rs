@@ -2,20 +2,6 @@
 
 use serde_json::Value;
 
-pub const KINDS: [&str; 4] = ["points", "sections", "flank", "conflicts"];
-
-/// A route's place in the table, and an entry's in one of its lists. A conflict is listed once for its two rows.
-pub fn places(table: &Value, kind: &str) -> Vec<(usize, usize)> {
-    let routes = table["routes"].as_array().into_iter().flatten().enumerate();
-    let entries = routes.flat_map(|(row, route)| {
-        route[kind].as_array().into_iter().flatten().enumerate().map(move |(place, entry)| (row, place, route, entry))
-    });
-    entries
-        .filter(|(_, _, route, entry)| kind != "conflicts" || route["id"].as_str() < entry.as_str())
-        .map(|own| (own.0, own.1))
-        .collect()
-}
-
 /// Returns the table, and says what it lacks.
 pub fn without(table: &Value, kind: &str, (row, place): (usize, usize)) -> (Value, String) {
     let (mut mutant, id) = (table.clone(), &table["routes"][row]["id"]);

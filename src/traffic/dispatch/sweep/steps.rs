@@ -43,8 +43,9 @@ pub fn steps<'a>(
             let ready = leg.ready.iter().map(|own| own.0).min().unwrap_or(leg.due);
             // Arrivals contend for the track before their time, and departures after it.
             let shift = ways.first().map_or(0, |way| (way.span[0].midpoint(way.span[1]) - way.timed) / 2);
-            let time = former.map_or(leg.ready[0].0, |own| own.timed().max(ready));
-            turn = if is_first { turn } else { turn.max(time + shift) };
+            // Former moves keep the order in which they freed tracks for each other.
+            let time = former.map_or(leg.ready[0].0 + shift, |own| own.timed().max(ready));
+            turn = if is_first { turn } else { turn.max(time) };
             let reach = ways.iter().chain(former.map(|own| &own.way)).map(|way| way.timed - way.span[0]).max();
             let step = Step {
                 job,
