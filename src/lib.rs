@@ -39,6 +39,7 @@ mod report;
 mod review;
 mod rules;
 mod sat;
+mod sets;
 mod spatial;
 mod station;
 mod survey;

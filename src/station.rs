@@ -56,8 +56,8 @@ impl Source {
 
     fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
         let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
-        let drawing = cad::read(bytes, code_page).map_err(|error| error.in_file(path))?;
-        Ok(Self { file: file_name(path), sha256: sha256(bytes), drawing })
+        let (drawing, sha256) = rayon::join(|| cad::read(bytes, code_page), || sha256(bytes));
+        Ok(Self { file: file_name(path), sha256, drawing: drawing.map_err(|error| error.in_file(path))? })
     }
 }
 

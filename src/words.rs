@@ -4,14 +4,23 @@ use std::cmp::Ordering;
 
 /// Orders names as people do: S2 before S10, and case last. Only equal names compare equal.
 pub fn natural(a: &str, b: &str) -> Ordering {
-    let (mut x, mut y) = (a, b);
+    let same = a.bytes().zip(b.bytes()).take_while(|(p, q)| p == q).count();
+    let skipped = a.as_bytes()[..same]
+        .iter()
+        .rposition(|byte| byte.is_ascii() && !byte.is_ascii_digit())
+        .map_or(0, |last| last + 1);
+    let (mut x, mut y) = (&a[skipped..], &b[skipped..]);
     while let (Some(p), Some(q)) = (x.chars().next(), y.chars().next()) {
         let order = if p.is_ascii_digit() && q.is_ascii_digit() {
             let (m, n) = (take_number(&mut x), take_number(&mut y));
             (m.len(), m).cmp(&(n.len(), n))
         } else {
             (x, y) = (&x[p.len_utf8()..], &y[q.len_utf8()..]);
-            if p == q { Ordering::Equal } else { p.to_lowercase().cmp(q.to_lowercase()) }
+            if p.is_ascii() && q.is_ascii() {
+                p.to_ascii_lowercase().cmp(&q.to_ascii_lowercase())
+            } else {
+                p.to_lowercase().cmp(q.to_lowercase())
+            }
         };
         if order.is_ne() {
             return order;

@@ -19,9 +19,10 @@ pub fn liverpool_street(file: &str) -> Option<PathBuf> {
 
 /// One line through stations of six tracks and ten sets of points each.
 pub fn corridor(stations: usize) -> Plan {
-    let (mut plan, end) = (Plan::default(), stations as f64 * 3000.0);
-    plan.track(&[(0.0, 0.0), (end, 0.0)]).boundary("West", 0.0, 0.0).symbol("BOUNDARY", "East", end, 0.0, EAST);
+    let (mut whole, end) = (Plan::default(), stations as f64 * 3000.0);
+    whole.track(&[(0.0, 0.0), (end, 0.0)]).boundary("West", 0.0, 0.0).symbol("BOUNDARY", "East", end, 0.0, EAST);
     for station in 0..stations {
+        let mut plan = Plan::default();
         let [west, east] = [600.0, 2400.0].map(|x| x + station as f64 * 3000.0);
         plan.signal(&format!("A{station}"), west - 200.0, 0.0, EAST).signal(
             &format!("Y{station}"),
@@ -46,8 +47,10 @@ pub fn corridor(stations: usize) -> Plan {
             plan.signal(&format!("B{station}.{track}"), east - 450.0, y, EAST);
             plan.section(&format!("T{station}.{track}"), f64::midpoint(west, east), y);
         }
+        whole.tracks.append(&mut plan.tracks);
+        whole.symbols.append(&mut plan.symbols);
     }
-    plan
+    whole
 }
 
 /// Parallel tracks from `y` up, with a crossover between each pair of `crossovers` in turn, and signals that face
@@ -97,7 +100,7 @@ pub fn zigzag() -> Plan {
 /// A small station on a map of about 30 MB.
 pub fn with_background() -> dxf::Drawing {
     let (mut drawing, mut random) = (corridor(1).drawing(), fastrand::Rng::with_seed(1));
-    for index in 0..105_000 {
+    for index in 0..81_000 {
         let at = glam::dvec2(random.f64() * 6000.0 - 1500.0, random.f64() * 4000.0 - 2000.0);
         let mut near = || at + glam::dvec2(random.f64(), random.f64()) * 30.0;
         drawing.add_entity(match index % 5 {

@@ -1,10 +1,46 @@
 //! Time and peak heap memory, stage by stage.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::process::{Command, Stdio};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicIsize};
 use std::time::Instant;
 
+/// Counting would slow the threads down, so it is on only for a round of its own.
+struct Heap {
+    counts: AtomicBool,
+    held: AtomicIsize,
+    peak: AtomicIsize,
+}
+
 #[global_allocator]
-static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+static HEAP: Heap = Heap { counts: AtomicBool::new(false), held: AtomicIsize::new(0), peak: AtomicIsize::new(0) };
+
+impl Heap {
+    fn count(&self, change: isize) {
+        if self.counts.load(Relaxed) {
+            self.peak.fetch_max(self.held.fetch_add(change, Relaxed) + change, Relaxed);
+        }
+    }
+}
+
+// SAFETY: every call is passed on unchanged to the system's allocator.
+unsafe impl GlobalAlloc for Heap {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        self.count(layout.size() as isize);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        self.count(-(layout.size() as isize));
+        unsafe { System.dealloc(block, layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        self.count(size as isize - layout.size() as isize);
+        unsafe { System.realloc(block, layout, size) }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Stage {
@@ -14,24 +50,25 @@ pub struct Stage {
     pub megabytes: f64,
 }
 
-/// The stages that `work` reports, each with its least time in so many rounds.
+/// The stages that `work` reports: their memory in one round, and their least time in so many more.
 pub fn stages(rounds: usize, mut work: impl FnMut(&mut dyn FnMut(&'static str))) -> Vec<Stage> {
-    let mut round = || {
-        HEAP.reset_peak_usage();
-        let (before, mut begun, mut stages) = (HEAP.current_usage(), Instant::now(), Vec::new());
+    let mut round = |counts: bool| {
+        [&HEAP.held, &HEAP.peak].iter().for_each(|bytes| bytes.store(0, Relaxed));
+        HEAP.counts.store(counts, Relaxed);
+        let (mut begun, mut stages) = (Instant::now(), Vec::new());
         work(&mut |name| {
-            let megabytes = HEAP.peak_usage().saturating_sub(before) as f64 / 1e6;
+            let megabytes = HEAP.peak.swap(HEAP.held.load(Relaxed), Relaxed) as f64 / 1e6;
             stages.push(Stage { name, seconds: begun.elapsed().as_secs_f64(), megabytes });
-            HEAP.reset_peak_usage();
             begun = Instant::now();
         });
         stages.retain(|stage| stage.name != "prepare");
         stages
     };
-    let quicker = |a: Vec<Stage>, b: Vec<Stage>| {
-        a.into_iter().zip(b).map(|(a, b)| if b.seconds < a.seconds { b } else { a }).collect()
-    };
-    (0..rounds).map(|_| round()).reduce(quicker).unwrap_or_default()
+    let mut stages = round(true);
+    for timed in (0..rounds).map(|_| round(false)) {
+        stages.iter_mut().zip(timed).for_each(|(stage, timed)| stage.seconds = stage.seconds.min(timed.seconds));
+    }
+    stages
 }
 
 pub fn show(stages: &[Stage]) {

@@ -47,7 +47,7 @@ pub fn scale() {
     let folder = Folder::new();
     let [small, large] = [200, 2000].map(|stations| {
         println!("{} points", stations * 10);
-        let stages = all_stages(&folder.draw(&inputs::corridor(stations).drawing()), 2);
+        let stages = all_stages(&folder.draw(&inputs::corridor(stations).drawing()), 1);
         (
             stages.iter().map(|stage| stage.seconds).sum::<f64>(),
             stages.iter().map(|stage| stage.megabytes).fold(0.0, f64::max),

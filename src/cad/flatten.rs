@@ -63,7 +63,10 @@ pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
         drawing,
     };
     flattener.entities(document.model_space_entities(), &Context::default())?;
-    Ok(flattener.drawing)
+    let drawing = flattener.drawing;
+    // Freeing a large document takes a while, for which nothing need wait.
+    rayon::spawn(move || drop(opened.document));
+    Ok(drawing)
 }
 
 /// The values of `$INSUNITS` that a plan can be drawn in.

@@ -64,8 +64,8 @@ requirements! {
         "block OS11, set Ju92-Ko2 Ko2-LK1, expect Ju92-Ko2 released, expect refused L1_SYS_ZE45";
     l1_sys_ze18_flank_points_are_moved_and_locked: CASE_STUDY, Rule(Need::Flank),
         "throw S1 reverse, wait 10, set Ju92-Ko2, wait 10, expect S1 normal, expect S1 locked";
-    l1_sys_ze21_the_overlap_can_be_chosen: ("every-element", "overlap.length = 400"), Rule(Need::OverlapChoice),
-        "set A-N3 overlap 2, wait 10, expect A proceed";
+    l1_sys_ze21_the_overlap_can_be_chosen: EVERY_ELEMENT, Rule(Need::OverlapChoice),
+        "set Br-P2 overlap 2, wait 10, expect 3B reverse, expect Br proceed";
     l1_sys_ze22_points_are_locked: CASE_STUDY, Rule(Need::Locking),
         "set Ju92-Ko2, throw S5 reverse, expect S5 normal, throw S8 reverse, expect refused L1_SYS_ZE22";
     l1_sys_ze23_no_overlap_is_set_alone: CASE_STUDY, Rule(Need::OverlapAlone),
@@ -88,8 +88,8 @@ requirements! {
         "set N1-Bk, set N3-Bk, expect refused L1_SYS_ZE49";
     l1_sys_ze50_1_no_route_over_occupied_points: CASE_STUDY, Rule(Need::Occupied),
         "occupy OS3, set Ju92-Ko2, expect Ju92-Ko2 released";
-    l1_sys_ze70z_no_overlap_against_flank_points: ("every-element", "overlap.length = 400"), Rule(Need::OverlapDemand),
-        "set N1-Bk, set A-N3 overlap 1, expect refused L1_SYS_ZE70Z";
+    l1_sys_ze70z_no_overlap_against_flank_points: EVERY_ELEMENT, Rule(Need::OverlapDemand),
+        "set P1-WestDown, set Br-P2 overlap 2, expect refused L1_SYS_ZE70Z";
     l1_sys_ze82_a_main_signal_protects: CASE_STUDY, Setting("flank.signals = []"),
         "set Ju92-Ko2, expect Ju92 proceed, block Jo1, cancel Ju92-Ko2, set Ju92-Ko2, expect refused L1_SYS_ZE46";
     l1_sys_zu16_opposing_signals_are_at_stop_and_lit: CASE_STUDY, Rule(Need::Opposing),

@@ -3,9 +3,10 @@
 //! A made-up name tells where the element is: `T(S3-)` is the section on the reverse leg of S3.
 //! It depends only on the nearest named elements, so it survives redrawing and changes elsewhere.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::{EndKind, JunctionKind, Layout, Name, NodeId, NodeKind, Step};
+use crate::sets::HashSet;
 use crate::words::natural;
 
 /// Far from any drawn name, a place is cut to this many characters and numbered.

@@ -69,7 +69,7 @@ impl Layout {
 
     /// The sections that `steps` run through, each once, in running order.
     pub fn sections_of(&self, steps: &[Step]) -> Vec<SectionId> {
-        let mut sections = Vec::new();
+        let mut sections = Vec::with_capacity(steps.len() / 2);
         for edge in steps.iter().map(|step| &self.edges[step.edge]).filter(|edge| edge.is_track()) {
             if sections.last() != Some(&edge.section) && !sections.contains(&edge.section) {
                 sections.push(edge.section);

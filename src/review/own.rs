@@ -1,5 +1,7 @@
 //! lockplan's own table as a written one, so that the checker can judge it before anyone else does.
 
+use rayon::prelude::*;
+
 use super::written::{Cell, Entry, Heading, Item, Sheet, Written};
 use crate::ids::Keyword;
 use crate::layout::{Layout, NodeId, SectionId, Setting};
@@ -7,7 +9,7 @@ use crate::project::columns::Field;
 use crate::rules::settings::Settings;
 use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
-use crate::table::{Conflict, OverlapId, Table};
+use crate::table::{Conflict, OverlapId, Route, Table};
 
 pub fn written(layout: &Layout, rules: &Settings, table: &Table) -> Written {
     let list = |field: Field, items: Vec<Item>| Cell::list(field, field as usize, items);
@@ -30,8 +32,8 @@ pub fn written(layout: &Layout, rules: &Settings, table: &Table) -> Written {
             list(Field::ConflictingOverlaps, overlaps.iter().map(overlap).collect()),
         ]
     };
-    let mut entries = Vec::new();
-    for (route, row) in table.routes.iter().zip(1..) {
+    let of_route = |(index, route): (usize, &Route)| {
+        let (mut entries, row) = (Vec::new(), index + 1);
         let identity = [
             (Field::Route, route.id.as_str()),
             (Field::Start, layout.name(route.start)),
@@ -52,7 +54,9 @@ pub fn written(layout: &Layout, rules: &Settings, table: &Table) -> Written {
         for (own, number) in route.overlaps.iter().zip(1..) {
             add(Some(number), locks(&own.way, &own.flank, &own.conflicts, &own.conflicting_overlaps));
         }
-    }
+        entries
+    };
+    let entries = table.routes.par_iter().enumerate().flat_map_iter(of_route).collect();
     let columns = Field::ALL.iter().map(|&field| Heading { text: field.to_string(), field: Some(field) }).collect();
     Written { sheets: vec![Sheet { columns, lists_overlaps: true, ..Sheet::default() }], entries, ..Written::default() }
 }

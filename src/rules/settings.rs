@@ -218,13 +218,12 @@ impl NameTemplate {
 
     /// `values` are those of the parts, in their order. They are put in as they are, braces and all.
     pub fn fill(&self, values: [&str; 5]) -> String {
-        let piece = |piece: &str| match piece.split_once('}') {
-            Some((part, rest)) => {
-                format!("{}{rest}", Self::PARTS.iter().position(|own| *own == part).map_or("", |part| values[part]))
-            }
-            None => piece.to_owned(),
-        };
-        self.0.split('{').map(piece).collect()
+        let mut name = String::with_capacity(values.iter().map(|value| value.len()).sum::<usize>() + 4);
+        for piece in self.0.split('{') {
+            let (part, rest) = piece.split_once('}').unwrap_or(("", piece));
+            name.extend([Self::PARTS.iter().position(|own| *own == part).map_or("", |part| values[part]), rest]);
+        }
+        name
     }
 }
 

@@ -118,19 +118,29 @@ impl Survey<'_> {
             .into_iter()
             .map(|kind| counted(kept().filter(|item| item.element == kind).count(), &format!("{kind} symbol")))
             .collect();
-        let evidence = [
-            (!found.is_empty()).then(|| format!("Drawn as loose lines and circles: {}.", and_list(&found))),
-            (!cluttered.is_empty())
-                .then(|| "The track shares its layer with other lines, and is told from them by its shape.".to_owned()),
-        ];
-        self.loose_evidence = evidence.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        self.loose_evidence = found
+            .first()
+            .map(|_| format!("Drawn as loose lines and circles: {}.", and_list(&found)))
+            .unwrap_or_default();
         let protects = |item: &crate::recognise::Item| {
             Some(blocks::toward_points(scene, scene.tracks.nearest(item.at)?)?.dot(item.ahead).signum())
         };
         if kept().filter(|item| item.element == Element::Derailer).filter_map(protects).sum::<f64>() < 0.0 {
             self.wedge = Wedge::Back;
         }
-        self.symbol_layers = layers.union(&cluttered).cloned().collect();
+        // A line that only crosses the others looks like clutter, and may yet be track.
+        let mut errors_with = |symbol_layers: BTreeSet<String>| {
+            self.symbol_layers = symbol_layers;
+            let findings = crate::recognise::recognise(drawing, &parse(write::project_file(self))?).findings;
+            Ok::<_, Error>(findings.iter().filter(|finding| finding.is_error()).count())
+        };
+        let all: BTreeSet<String> = layers.union(&cluttered).cloned().collect();
+        let is_all_track = all != layers && errors_with(layers.clone())? == 0 && errors_with(all.clone())? > 0;
+        if !is_all_track && !cluttered.is_empty() {
+            let sifting = "The track shares its layer with other lines, and is told from them by its shape.";
+            self.loose_evidence = format!("{} {sifting}", self.loose_evidence).trim().to_owned();
+        }
+        self.symbol_layers = if is_all_track { layers } else { all };
         Ok(())
     }
 

@@ -1,12 +1,13 @@
 //! For each aspect that a route's end signal can show, the aspect of its start signal.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::way::Way;
 use super::{Route, RouteId};
 use crate::ids::List;
 use crate::layout::{EndKind, Kmh, Layout, NodeId};
 use crate::rules::settings::{AspectRules, Class, Settings};
+use crate::sets::HashMap;
 
 /// What a main signal shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,7 +82,7 @@ pub fn with_overlap(layout: &Layout, rules: &Settings, route: &Route, overlap: u
 /// ends of the layout until nothing changes. A class with an aspect of its own has none of these.
 pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<RouteId, Route>) {
     let rules = &settings.aspects;
-    let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<Stage>)>> = HashMap::new();
+    let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<Stage>)>> = HashMap::default();
     for (id, route) in routes.entries().filter(|(_, route)| matches!(route.class, Class::Main | Class::Warning)) {
         arriving.entry(route.end).or_default().push((id, stages(layout, settings, route)));
     }

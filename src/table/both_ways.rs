@@ -11,7 +11,7 @@ use crate::layout::{Layout, Lie, PointsId, SectionId, Setting};
 
 /// Lets train routes that exclude each other only over flank points be set together: the one that wants
 /// them reverse takes the protection beyond them, where there is any. Returns whether any route changed.
-pub fn substitute(context: &Context, routes: &mut List<RouteId, Route>, waivers: &mut Waivers) -> bool {
+pub fn substitute(context: &Context, routes: &mut List<RouteId, Route>, waivers: &Waivers) -> bool {
     let layout = context.layout;
     let mut changed = false;
     for id in routes.ids() {

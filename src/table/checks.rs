@@ -1,10 +1,11 @@
 //! What an engineer should know about the finished table.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::{Overlap, Route, Table};
 use crate::finding::Finding;
 use crate::layout::{EndKind, Layout, NodeId};
+use crate::sets::HashSet;
 use crate::words::{counted, short_list};
 
 pub fn check(layout: &Layout, table: &Table) -> Vec<Finding> {

@@ -3,14 +3,13 @@
 //! Each makes claims on elements. An index from claims to claimants finds those with the opposite
 //! claim, so no pair is looked at that has nothing in common.
 
-use std::collections::HashMap;
-
 use super::flank::{Flank, Protector};
 use super::way::Way;
 use super::{Conflict, OverlapId, Route, RouteId};
 use crate::ids::{Id, Keyword, List, keywords};
 use crate::layout::{Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Step};
 use crate::rules::settings::{Settings, Trace};
+use crate::sets::{HashMap, Members, Union};
 
 keywords! {
     /// Why two routes conflict. Where there are several grounds, the first is given.
@@ -168,36 +167,28 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
         parts.extend(claims.enumerate().map(|(overlap, claims)| (Part { route: id, overlap: Some(overlap) }, claims)));
     }
     routes.iter_mut().for_each(|route| route.conflicting_overlaps.clear());
-    let mut claimants: HashMap<Claim, Vec<usize>> = HashMap::new();
-    for (index, (_, claims)) in parts.iter().enumerate() {
-        claims.iter().for_each(|&claim| claimants.entry(claim).or_default().push(index));
+    // Those of the routes, and those of the overlaps.
+    let mut claimants: HashMap<Claim, [Members; 2]> = HashMap::default();
+    for (index, (part, claims)) in parts.iter().enumerate() {
+        claims
+            .iter()
+            .for_each(|&claim| claimants.entry(claim).or_default()[usize::from(part.overlap.is_some())].add(index));
     }
-    let mut grounds = vec![Grounds::default(); parts.len()];
+    let mut met = Union::<5>::below(parts.len());
     let mut excluded = vec![None; routes.len()];
     for (part, claims) in &parts {
-        let mut hit = Vec::new();
         for (opposite, ground) in claims.iter().flat_map(|claim| claim.opposites()) {
-            let may_share = part.overlap.is_some()
-                && rules.overlap.shared.value
-                && matches!(ground, Ground::Section | Ground::FlankSpace);
-            let others = claimants.get(&opposite).map_or(&[][..], Vec::as_slice);
+            let may_share = rules.overlap.shared.value && matches!(ground, Ground::Section | Ground::FlankSpace);
             // A route's conflicts with overlaps are found from the overlap's side.
-            let others = if part.overlap.is_none() || may_share {
-                &others[..others.partition_point(|&other| other < routes.len())]
-            } else {
-                others
-            };
-            for &other in others {
-                hit.extend((grounds[other].0 == 0).then_some(other));
-                grounds[other].0 |= 1 << ground as u8;
-            }
+            let kinds = if part.overlap.is_none() || may_share { 1 } else { 2 };
+            claimants
+                .get(&opposite)
+                .into_iter()
+                .flat_map(|all| &all[..kinds])
+                .for_each(|others| met.add(others, ground as usize));
         }
-        hit.sort_unstable();
-        let clashes = hit
-            .into_iter()
-            .map(|other| (parts[other].0, std::mem::take(&mut grounds[other])))
-            .filter(|(other, _)| other.route != part.route);
-        let clashes: Vec<(Part, Grounds)> = clashes.collect();
+        let clashes = met.take().into_iter().map(|(other, grounds)| (parts[other].0, Grounds(grounds)));
+        let clashes = clashes.filter(|(other, _)| other.route != part.route);
         match part.overlap {
             None => {
                 routes[part.route].conflicts =

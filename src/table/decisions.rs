@@ -1,12 +1,13 @@
 //! Applies the designer's decisions, and says which of them no longer fit the layout.
 
-use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Route;
 use super::way::{Passage, Way};
 use crate::finding::Finding;
 use crate::layout::Layout;
 use crate::project::decisions::{Decided, RouteDecision, Waiver, signed};
+use crate::sets::HashSet;
 use crate::words::{counted, nearest, short_list};
 
 fn title(decision: &RouteDecision) -> String {
@@ -25,7 +26,7 @@ pub fn decide_routes(
     decisions: &[Decided<RouteDecision>],
     findings: &mut Vec<Finding>,
 ) -> (Vec<Route>, Vec<Route>) {
-    let mut suppressed = HashSet::new();
+    let mut suppressed = HashSet::default();
     let mut names = Vec::new();
     for decision in decisions {
         let what = &decision.what;
@@ -147,19 +148,19 @@ fn choose_overlaps(layout: &Layout, route: &mut Route, decision: &Decided<RouteD
 /// The waivers, and which of them have been of use.
 pub struct Waivers<'a> {
     layout: &'a Layout,
-    waivers: Vec<(&'a Decided<Waiver>, bool)>,
+    waivers: Vec<(&'a Decided<Waiver>, AtomicBool)>,
 }
 
 impl<'a> Waivers<'a> {
     pub fn new(layout: &'a Layout, waivers: &'a [Decided<Waiver>]) -> Self {
-        Self { layout, waivers: waivers.iter().map(|waiver| (waiver, false)).collect() }
+        Self { layout, waivers: waivers.iter().map(|waiver| (waiver, AtomicBool::new(false))).collect() }
     }
 
     /// The reason for doing without protection at `passage` of `way`, which belongs to `route` if to any.
-    pub fn reason(&mut self, route: Option<&Route>, way: &Way, passage: Passage) -> Option<String> {
+    pub fn reason(&self, route: Option<&Route>, way: &Way, passage: Passage) -> Option<String> {
         let layout = self.layout;
         let mut reason = None;
-        for (waiver, used) in &mut self.waivers {
+        for (waiver, used) in &self.waivers {
             let Waiver { at, start, end, .. } = &waiver.what;
             let named = [(start, route.map(|route| route.start)), (end, route.map(|route| route.end))];
             let ends = named.into_iter().all(|(name, node)| {
@@ -172,7 +173,7 @@ impl<'a> Waivers<'a> {
                     at.0 == name || signed(&at.0) == Some((name, setting.lie))
                 });
             if ends && here {
-                *used = true;
+                used.store(true, Ordering::Relaxed);
                 reason = Some(waiver.what.reason.trim().to_owned());
             }
         }
@@ -180,7 +181,7 @@ impl<'a> Waivers<'a> {
     }
 
     pub fn report_unused(&self, findings: &mut Vec<Finding>) {
-        for (waiver, _) in self.waivers.iter().filter(|(_, used)| !used) {
+        for (waiver, _) in self.waivers.iter().filter(|(_, used)| !used.load(Ordering::Relaxed)) {
             let message = format!(
                 "the project waives flank protection at {}, but no such route or overlap passes there",
                 waiver.what.at.0

@@ -1,12 +1,11 @@
 //! Flank protection: from every unused leg, the first element that keeps movements away.
 
-use std::collections::{HashMap, HashSet};
-
 use super::Context;
 use super::fouling::{Clearances, Foul};
 use super::way::{Passage, Way};
 use crate::layout::{EdgeId, EndKind, Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Settings;
+use crate::sets::{HashMap, HashSet};
 use crate::words::natural;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -95,8 +94,8 @@ impl<'a> Search<'a> {
             clearances,
             own: own.clone(),
             own_edges,
-            barred: HashSet::new(),
-            derailers_off: HashSet::new(),
+            barred: HashSet::default(),
+            derailers_off: HashSet::default(),
         };
         own.into_iter().for_each(|way| search.respect(way));
         search
@@ -113,21 +112,19 @@ impl<'a> Search<'a> {
     }
 
     /// Protects the last of the own ways. `waiver` gives the reason where the designer does without.
-    pub fn run(mut self, mut waiver: impl FnMut(&Way, Passage) -> Option<String>) -> Flank {
+    pub fn run(mut self, waiver: impl Fn(&Way, Passage) -> Option<String>) -> Flank {
         let way = self.own[self.own.len() - 1];
         let waived: Vec<Option<String>> = way.passages.iter().map(|&passage| waiver(way, passage)).collect();
-        loop {
-            let covers: Vec<Cover> = way
-                .passages
-                .iter()
-                .zip(&waived)
-                .map(|(&passage, waived)| self.cover(passage, waived.clone()))
-                .collect();
-            match self.contested(&covers) {
-                Some(points) => self.fix(Setting { points, lie: Lie::Normal }),
-                None => return self.summary(way, covers),
+        let mut covers: Vec<Cover> =
+            way.passages.iter().zip(waived).map(|(&passage, waived)| self.cover(passage, waived)).collect();
+        while let Some(points) = self.contested(&covers) {
+            self.fix(Setting { points, lie: Lie::Normal });
+            let is_lost = |by: &Protector| matches!(by, Protector::Points(own) if self.barred.contains(&(self.layout.state_of(own.points), own.lie)));
+            for (cover, &passage) in covers.iter_mut().zip(&way.passages).filter(|own| own.0.by.iter().any(is_lost)) {
+                *cover = self.cover(passage, None);
             }
         }
+        self.summary(way, covers)
     }
 
     /// For a route that has no flank protection: only what it locks or proves all the same.
@@ -137,7 +134,7 @@ impl<'a> Search<'a> {
 
     /// Of the points that the covers want in both lies, those with the first name.
     fn contested(&self, covers: &[Cover]) -> Option<PointsId> {
-        let mut wanted = HashMap::new();
+        let mut wanted = HashMap::default();
         let settings = covers
             .iter()
             .flat_map(|cover| &cover.by)
@@ -168,7 +165,7 @@ impl<'a> Search<'a> {
             open: Vec::new(),
             waived,
         };
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         while let Some((step, entered)) = pending.pop() {
             if self.own_edges.contains(&step.edge) || !seen.insert(step) {
                 cover.space.extend(entered);
@@ -260,10 +257,15 @@ impl<'a> Search<'a> {
 }
 
 /// Puts `items` in the natural order of their names, each once.
-fn tidy<'a, T: Copy + Eq + std::hash::Hash>(items: &mut Vec<T>, name: impl Fn(T) -> &'a str) {
-    if items.len() > 1 {
-        let mut seen = HashSet::new();
-        items.retain(|&item| seen.insert(item));
-        items.sort_by(|&a, &b| natural(name(a), name(b)));
+fn tidy<'a, T: Copy + Eq>(items: &mut Vec<T>, name: impl Fn(T) -> &'a str) {
+    items.sort_by(|&a, &b| if a == b { std::cmp::Ordering::Equal } else { natural(name(a), name(b)) });
+    // Points and a signal, or both lies of one set of points, may share a name.
+    let mut kept = 0;
+    for index in 0..items.len() {
+        let item = items[index];
+        if !items[..kept].iter().rev().take_while(|&&own| name(own) == name(item)).any(|&own| own == item) {
+            (items[kept], kept) = (item, kept + 1);
+        }
     }
+    items.truncate(kept);
 }

@@ -2,13 +2,12 @@
 //!
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 
-use std::collections::{HashMap, HashSet};
-
 use super::flank::{Cover, Protector};
 use super::way::Way;
 use crate::geometry::Segment;
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Settings;
+use crate::sets::{HashMap, HashSet};
 
 /// No clearance point is further from its junction than this, in metres.
 const FARTHEST: f64 = 250.0;
@@ -33,8 +32,8 @@ pub struct Clearances {
 
 impl Clearances {
     pub fn new(layout: &Layout, rules: &Settings) -> Self {
-        let mut clearances = Self { sections: HashMap::new(), signals: HashSet::new() };
-        let mut machines: HashMap<SectionId, Vec<PointsId>> = HashMap::new();
+        let mut clearances = Self { sections: HashMap::default(), signals: HashSet::default() };
+        let mut machines: HashMap<SectionId, Vec<PointsId>> = HashMap::default();
         layout
             .points
             .entries()

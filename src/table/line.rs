@@ -1,11 +1,10 @@
 //! What a route depends on before its start and beyond its end.
 
-use std::collections::HashSet;
-
 use super::Context;
 use super::way::Way;
 use crate::layout::{EndKind, NodeId, NodeKind, SectionId, SignalKind, Step};
 use crate::rules::settings::Class;
+use crate::sets::HashSet;
 
 #[derive(Debug, Clone, Default)]
 pub struct Line {
@@ -72,7 +71,7 @@ pub fn line(context: &Context, way: &Way, class: Class) -> Line {
 /// The steps after `last`, over every leg. `goes_on` sees each step and the length up to its head.
 fn beyond(context: &Context, last: Step, goes_on: impl Fn(Step, f64) -> bool) -> Vec<Step> {
     let layout = context.layout;
-    let (mut seen, mut steps) = (HashSet::new(), Vec::new());
+    let (mut seen, mut steps) = (HashSet::default(), Vec::new());
     let mut pending = vec![(last, 0.0)];
     while let Some((step, length)) = pending.pop() {
         for way in layout.onward(step).filter(|way| goes_on(step, length) && seen.insert(way.step)) {

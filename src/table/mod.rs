@@ -18,7 +18,7 @@ mod sequences;
 mod variants;
 pub mod way;
 
-use std::collections::HashMap;
+use rayon::prelude::*;
 
 use self::aspects::AspectPair;
 use self::conflicts::{Ground, Grounds};
@@ -32,6 +32,7 @@ use crate::ids::{List, id};
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, PointsId, Setting, SignalKind};
 use crate::project::Project;
 use crate::rules::settings::{Class, Settings, Trace};
+use crate::sets::HashMap;
 
 id!(RouteId);
 
@@ -177,19 +178,17 @@ impl Table {
         overlap::add_overlaps(&context, &mut found, &mut table.findings);
         let (routes, suppressed) = decisions::decide_routes(layout, found, &project.routes, &mut table.findings);
         (table.routes, table.suppressed) = (routes.into_iter().collect(), suppressed);
-        let mut waivers = Waivers::new(layout, &project.waivers);
-        for route in table.routes.iter_mut() {
+        let waivers = Waivers::new(layout, &project.waivers);
+        table.routes.par_iter_mut().for_each(|route| {
             overlap::mark_swinging(&context, route);
-            protect(&context, route, &[], &mut waivers);
-        }
+            protect(&context, route, &[], &waivers);
+        });
         conflicts::add_conflicts(layout, rules, &mut table.routes);
-        if rules.flank.substitute_between_routes.value
-            && both_ways::substitute(&context, &mut table.routes, &mut waivers)
-        {
+        if rules.flank.substitute_between_routes.value && both_ways::substitute(&context, &mut table.routes, &waivers) {
             conflicts::add_conflicts(layout, rules, &mut table.routes);
         }
         waivers.report_unused(&mut table.findings);
-        table.roads = protect_roads(&context, &mut waivers);
+        table.roads = protect_roads(&context, &waivers);
         aspects::add_aspects(layout, rules, &mut table.routes);
         table.sequences = sequences::sequences(layout, &table.routes, &context.roles, &mut table.findings);
         table.roles = context.roles;
@@ -243,7 +242,7 @@ impl Table {
 
 /// The route's flank protection suits all its overlaps; each overlap's then fits in with it.
 /// `yielded` are lies that other routes get.
-fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &mut Waivers) {
+fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &Waivers) {
     let mut search = Search::new(context, vec![&route.way]);
     if !context.seeks_flank || (route.is_shunt() && !context.rules.shunt.flank.value) {
         route.flank = search.without_protection();
@@ -262,7 +261,7 @@ fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &
     }
 }
 
-fn protect_roads(context: &Context, waivers: &mut Waivers) -> Vec<(Way, Flank)> {
+fn protect_roads(context: &Context, waivers: &Waivers) -> Vec<(Way, Flank)> {
     let layout = context.layout;
     let nodes = layout.by_name(layout.nodes.ids()).into_iter().map(|node| &layout.nodes[node]);
     let roads = nodes.flat_map(|node| {

@@ -1,6 +1,6 @@
 //! Why: the chain of reasons behind each thing that a route locks, and each of its conflicts.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 use serde::Serialize;
 
@@ -10,6 +10,7 @@ use super::way::Way;
 use super::{Overlap, Route, Table};
 use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
 use crate::rules::settings::{Settings, Trace};
+use crate::sets::HashMap;
 use crate::words::and_list;
 
 #[derive(Debug, Serialize)]

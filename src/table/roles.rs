@@ -1,8 +1,7 @@
 //! Entry, exit, intermediate or block: the role of each main signal that the drawing gives none.
 
-use std::collections::{HashMap, HashSet};
-
 use crate::layout::{EndKind, Layout, NodeId, SignalKind, Step};
+use crate::sets::{HashMap, HashSet};
 
 /// The kind of every signal, with `main` replaced by what the track around it implies.
 pub fn roles(layout: &Layout) -> HashMap<NodeId, SignalKind> {
@@ -44,7 +43,7 @@ fn derive(layout: &Layout, signal: NodeId) -> SignalKind {
 }
 
 fn reaches_line(layout: &Layout, first: Step) -> bool {
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     let mut pending = vec![first];
     while let Some(step) = pending.pop() {
         if is_line(layout, step) {

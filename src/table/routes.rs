@@ -1,6 +1,8 @@
 //! Which routes there are, and what they are called.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 
 use super::flank::Flank;
 use super::search::{Course, Goal, Variants, ways_from};
@@ -9,6 +11,7 @@ use super::{Context, LeftOut, Route, line};
 use crate::finding::Finding;
 use crate::layout::{JunctionKind, Layout, NodeId};
 use crate::rules::settings::{Class, SignalClass};
+use crate::sets::HashSet;
 
 /// The ways of one class from one signal to one end, in the order that gives them their ids.
 struct Group {
@@ -31,43 +34,62 @@ pub fn too_many(layout: &Layout, what: &str, signal: NodeId) -> Finding {
 /// A route's id comes from its ends and its rank among the ways between them, before any decision,
 /// so nothing that happens elsewhere can change it.
 pub fn find(context: &Context, left_out: &mut Vec<LeftOut>, findings: &mut Vec<Finding>) -> Vec<Route> {
+    let starts = context.layout.by_name(context.layout.signals().map(|(id, _)| id));
+    let of_start = |start: NodeId| {
+        let (mut left_out, mut findings) = (Vec::new(), Vec::new());
+        (routes_from(context, start, &mut left_out, &mut findings), left_out, findings)
+    };
+    let found: Vec<_> = starts.into_par_iter().map(of_start).collect();
+    let mut routes = Vec::with_capacity(found.iter().map(|own| own.0.len()).sum());
+    for mut own in found {
+        routes.append(&mut own.0);
+        left_out.append(&mut own.1);
+        findings.append(&mut own.2);
+    }
+    // A signal and a track end may share a name, and names may hold dashes.
+    let mut ids = HashSet::with_capacity_and_hasher(routes.len(), Default::default());
+    for Route { id, .. } in &mut routes {
+        while ids.contains(id.as_str()) {
+            id.push('~');
+        }
+        ids.insert(id.as_str());
+    }
+    if !routes.is_sorted_by_key(Route::is_shunt) {
+        routes.sort_by_cached_key(Route::is_shunt);
+    }
+    routes
+}
+
+fn routes_from(
+    context: &Context,
+    start: NodeId,
+    left_out: &mut Vec<LeftOut>,
+    findings: &mut Vec<Finding>,
+) -> Vec<Route> {
     let (layout, rules) = (context.layout, &context.rules.routes);
-    let mut routes = Vec::new();
-    let mut ids = HashSet::new();
-    for start in layout.by_name(layout.signals().map(|(id, _)| id)) {
-        let Some(mut groups) = groups_from(context, start, left_out) else {
-            findings.push(too_many(layout, "ways", start));
-            continue;
-        };
-        let letters = letters(layout, &groups);
-        let further = further_classes(context, start, &groups, findings);
-        let ranked = groups.drain(..).flat_map(|group| {
-            group.ways.into_iter().zip(1..).map(move |(way, rank)| (group.end, group.class, way, rank))
-        });
-        let mut own: Vec<_> = ranked.chain(further).collect();
-        own.sort_by(|a, b| {
-            crate::words::natural(layout.name(a.0), layout.name(b.0))
-                .then_with(|| (layout.nodes[a.0].kind.noun(), a.1, a.3).cmp(&(layout.nodes[b.0].kind.noun(), b.1, b.3)))
-        });
-        for (end, class, (way, added), rank) in own {
+    let Some(groups) = groups_from(context, start, left_out) else {
+        findings.push(too_many(layout, "ways", start));
+        return Vec::new();
+    };
+    let (letters, further) = (letters(layout, &groups), further_classes(context, start, &groups, findings));
+    let mut routes = Vec::with_capacity(groups.iter().map(|group| group.ways.len()).sum::<usize>() + further.len());
+    let further = further.into_iter().map(|(end, class, way, rank)| (Group { end, class, ways: vec![way] }, rank));
+    let mut groups: Vec<(Group, usize)> = groups.into_iter().map(|group| (group, 1)).chain(further).collect();
+    let rest = |(group, rank): &(Group, usize)| (layout.nodes[group.end].kind.noun(), group.class, *rank);
+    groups
+        .sort_by(|a, b| crate::words::natural(layout.name(a.0.end), layout.name(b.0.end)).then(rest(a).cmp(&rest(b))));
+    for (Group { end, class, ways }, first) in groups {
+        let code = rules.class(class).filter(|class| !class.code.is_empty()).map(|class| format!("({})", class.code));
+        let (code, line) = (code.unwrap_or_default(), line::line(context, &ways[0].0, class));
+        for ((way, added), rank) in ways.into_iter().zip(first..) {
             let variant = if rank > 1 { format!("/{rank}") } else { String::new() };
-            let code = rules
-                .class(class)
-                .filter(|class| !class.code.is_empty())
-                .map(|class| format!("({})", class.code))
-                .unwrap_or_default();
-            let mut id = rules.name.value.fill([layout.name(start), layout.name(end), &letters[&end], &variant, &code]);
-            // A signal and a track end may share a name, and names may hold dashes.
-            while !ids.insert(id.clone()) {
-                id.push('~');
-            }
             routes.push(Route {
-                id,
+                id: rules.name.value.fill([layout.name(start), layout.name(end), &letters[&end], &variant, &code]),
                 start,
                 end,
                 class,
                 variant: 1,
-                line: line::line(context, &way, class),
+                line: line.clone(),
                 way,
                 flank: Flank::default(),
                 overlaps: Vec::new(),
@@ -80,7 +102,6 @@ pub fn find(context: &Context, left_out: &mut Vec<LeftOut>, findings: &mut Vec<F
             });
         }
     }
-    routes.sort_by_key(Route::is_shunt);
     routes
 }
 

@@ -1,5 +1,6 @@
 //! Finds the ways from a start signal to each of its ends, the preferred one first.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::variants;
@@ -124,9 +125,9 @@ impl Variants {
     /// Highest speed, then fewest reversed points, then shortest; equals stay in the order of the
     /// search, which takes normal lies first.
     fn trim(&mut self, rules: &Settings) {
-        let speed = |way: &Way| way.speed.unwrap_or(f64::INFINITY);
-        let rest = |way: &Way| (way.reversed_points(), decimetres(way.length));
-        self.ways.sort_by(|a, b| speed(b).total_cmp(&speed(a)).then_with(|| rest(a).cmp(&rest(b))));
+        // Positive numbers are in the order of their bits.
+        let speed = |way: &Way| Reverse(way.speed.unwrap_or(f64::INFINITY).to_bits());
+        self.ways.sort_by_cached_key(|way| (speed(way), way.reversed_points(), decimetres(way.length)));
         let limit = rules.routes.variant_limit.value.get();
         self.left_out += self.ways.len().saturating_sub(limit) as u128;
         self.ways.truncate(limit);

@@ -1,13 +1,12 @@
 //! Through movements: an entry route, any intermediate routes, and an exit route.
 
-use std::collections::{HashMap, HashSet};
-
 use super::conflicts::continues_along;
 use super::{Route, RouteId, Sequence};
 use crate::finding::Finding;
 use crate::ids::List;
 use crate::layout::{Layout, NodeId, SignalKind};
 use crate::rules::settings::Class;
+use crate::sets::{HashMap, HashSet};
 
 /// The most sequences listed from one entry route.
 const LIMIT: usize = 256;
@@ -31,7 +30,7 @@ pub fn sequences(
     routes.entries().for_each(|(id, route)| arriving.entry(route.end).or_default().push(id));
     // Only routes that lead on to an exit are worth following.
     let mut pending: Vec<RouteId> = routes.ids().filter(|&id| role(id) == SignalKind::Exit).collect();
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     while let Some(id) = pending.pop() {
         leaving.entry(routes[id].start).or_default().push(id);
         if seen.insert(routes[id].start) {

@@ -1,6 +1,6 @@
 //! The best ways and the exact number of the others, where there are too many to walk.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
@@ -8,6 +8,7 @@ use petgraph::graphmap::DiGraphMap;
 use super::search::{Arrival, Course, Variants, decimetres};
 use super::way::{Trail, Way, limits};
 use crate::layout::{Kmh, Lie, Metres, NodeId, Step};
+use crate::sets::HashMap;
 
 /// One way from the start to the head of `step`.
 #[derive(Clone, Copy)]
@@ -43,7 +44,7 @@ pub fn best(course: Course, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
         reversed: 0,
         length: edge.length,
     };
-    let mut arriving: HashMap<Step, (u128, Vec<Label>)> = HashMap::from([(first, (1, vec![start]))]);
+    let mut arriving: HashMap<Step, (u128, Vec<Label>)> = HashMap::from_iter([(first, (1, vec![start]))]);
     let mut kept: Vec<Label> = Vec::new();
     let mut found = BTreeMap::new();
     for step in toposort(&graph, None).ok()? {

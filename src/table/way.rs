@@ -47,20 +47,19 @@ pub fn limits(layout: &Layout, rules: &Settings, way: &Onward) -> impl Iterator<
 
 impl Way {
     pub fn new(layout: &Layout, rules: &Settings, steps: Vec<Step>) -> Self {
-        let (mut passages, mut settings, mut derailers, mut opposing) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut speeds: Vec<(Kmh, bool)> = steps
-            .first()
-            .and_then(|first| layout.edges[first.edge].speed)
-            .map(|speed| (speed, false))
-            .into_iter()
-            .collect();
+        let junctions =
+            steps.iter().skip(1).filter(|&&step| layout.nodes[layout.tail(step).node].junction().is_some()).count();
+        let (mut passages, mut settings) = (Vec::with_capacity(junctions), Vec::with_capacity(junctions));
+        let (mut derailers, mut opposing) = (Vec::new(), Vec::new());
+        let mut lowest = steps.first().and_then(|first| layout.edges[first.edge].speed).map(|speed| (speed, false));
         let [mut passed, mut shunt_signals, mut level_crossings, mut platforms] = [const { Vec::new() }; 4];
         let mut diverging = false;
         for way in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1])) {
             let node = way.entry.node;
             settings.extend(way.settings());
-            speeds.extend(limits(layout, rules, &way));
+            for limit in limits(layout, rules, &way) {
+                lowest = lowest.filter(|known| (known.0, !known.1) <= (limit.0, !limit.1)).or(Some(limit));
+            }
             diverging |= way.road.is_some_and(|road| road.diverging);
             match &layout.nodes[node].kind {
                 NodeKind::Junction(_) => {
@@ -79,7 +78,6 @@ impl Way {
                 _ => {}
             }
         }
-        let lowest = speeds.into_iter().min_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         Self {
             sections: layout.sections_of(&steps),
             length: layout.length_of(&steps),

@@ -16,7 +16,9 @@ fn a_folder_is_worked_through_past_bad_files_and_summed_up() {
     folder.write("line/notes.xml", "<notes/>");
     let ran = folder.run("table line -o tables --format csv");
     assert_eq!(ran.status, 2);
-    for said in ["a.dxf: Failed: the file is cut off", "under the rule pack rs", "c.dxf: No table was written", "1 of 3 done"] {
+    for said in
+        ["a.dxf: Failed: the file is cut off", "under the rule pack rs", "c.dxf: No table was written", "1 of 3 done"]
+    {
         assert!(ran.stderr.contains(said), "{said}: {}", ran.stderr);
     }
     assert_eq!(folder.read("tables/b.csv"), folder.run("table line/b.DXF --format csv").stdout.as_bytes());
@@ -27,7 +29,9 @@ fn a_folder_is_worked_through_past_bad_files_and_summed_up() {
 #[test]
 fn no_two_layouts_are_written_to_one_file() {
     let folder = Folder::new();
-    ["one/a.dxf", "one/a.dwg", "two/a.dxf"].iter().for_each(|name| _ = folder.write(name, dxf_bytes(&passing_loop().drawing())));
+    ["one/a.dxf", "one/a.dwg", "two/a.dxf"]
+        .iter()
+        .for_each(|name| _ = folder.write(name, dxf_bytes(&passing_loop().drawing())));
     assert_eq!(folder.run("table one").status, 0);
     assert!(folder.path("one/a.dxf.xlsx").exists() && folder.path("one/a.dwg.xlsx").exists());
     assert!(folder.run("table one two -o tables").stderr.contains("would both be written to"));
@@ -38,7 +42,8 @@ fn no_two_layouts_are_written_to_one_file() {
 fn a_closed_pipe_is_no_panic() {
     let folder = Folder::new();
     folder.draw(&terminus().drawing());
-    let mut running = folder.command("paths station.dxf --all").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut running =
+        folder.command("paths station.dxf --all").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(running.stdout.take());
     let ended = running.wait_with_output().unwrap();
     assert!(ended.status.success(), "{ended:?}");

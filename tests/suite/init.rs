@@ -178,3 +178,12 @@ fn the_overlay_circles_findings_and_labels_elements_on_layers_of_its_own() {
     let ran = folder.run("inspect station.dxf -o station.dxf");
     assert!(ran.status == 2 && ran.stderr.contains("replace the layout itself"));
 }
+
+#[test]
+fn a_drawing_that_needs_no_mapping_gives_the_same_table_after_init() {
+    for name in ["junction", "junction-flyover", "every-element"] {
+        let drawing = std::path::PathBuf::from(format!("drawings/{name}.dxf"));
+        let after = Folder::new().table_after_init(&std::fs::read(&drawing).unwrap(), "generic");
+        crate::support::Table::of(&drawing, "generic").assert_same(&after);
+    }
+}

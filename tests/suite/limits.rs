@@ -35,7 +35,11 @@ fn an_archive_that_unpacks_past_the_limit_is_refused() {
     archive.start_file("xl/padding.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
     std::io::copy(&mut std::io::repeat(b' ').take(513 << 20), &mut archive).unwrap();
     archive.flush().unwrap();
-    assert_refused("check station.dxf", ("full.xlsx", archive.finish().unwrap().into_inner()), "unpacked, is too large");
+    assert_refused(
+        "check station.dxf",
+        ("full.xlsx", archive.finish().unwrap().into_inner()),
+        "unpacked, is too large",
+    );
 }
 
 #[test]

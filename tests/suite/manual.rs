@@ -18,11 +18,17 @@ fn examples() -> Folder {
 
 /// Returns how many there were.
 fn run_all<'a>(lines: impl Iterator<Item = &'a str>, folder: &Folder) -> usize {
-    let calls = lines.filter_map(|line| ["lockplan ", "cargo run -- "].iter().find_map(|own| line.trim().strip_prefix(own)));
+    let calls =
+        lines.filter_map(|line| ["lockplan ", "cargo run -- "].iter().find_map(|own| line.trim().strip_prefix(own)));
     let run = |call: &str| {
         let (call, command) = (call.replace('"', ""), call.split(' ').next().unwrap());
         if command == "serve" {
-            let mut desk = folder.command(&format!("{call} --port 0")).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+            let mut desk = folder
+                .command(&format!("{call} --port 0"))
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap();
             let address = std::io::BufReader::new(desk.stdout.take().unwrap()).lines().next();
             desk.kill().and_then(|()| desk.wait()).unwrap();
             return assert!(address.is_some_and(|line| line.unwrap().starts_with("http://127.0.0.1:")), "{call}");
@@ -47,7 +53,8 @@ fn the_commands_of_each_page_run() {
 fn each_command_has_an_example_that_runs_and_a_man_page() {
     let folder = examples();
     let help = folder.run("--help").stdout;
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
     let commands: Vec<&str> = listed.filter(|&command| command != "help").collect();
     for command in &commands {
         let help = folder.run(&format!("{command} --help")).stdout;

@@ -56,8 +56,10 @@ pub fn dead_routes(blank: &Simulator) -> Vec<(Pick, String)> {
     picks(blank).into_iter().filter_map(|pick| Some((pick, clear(&mut blank.clone(), pick).1.err()?))).collect()
 }
 
+type Upsets = Vec<(Need, Element)>;
+
 /// What must put the signal back to stop, and what must keep the route from being set.
-fn upsets(blank: &Simulator, pick: Pick) -> (Vec<(Need, Element)>, Vec<(Need, Element)>) {
+fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
     let (layout, row, route) =
         (blank.works.layout, &blank.works.rows[pick.route], &blank.works.table.routes[pick.route]);
     let is_tested = |lock: &&Lock| {

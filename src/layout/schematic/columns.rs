@@ -1,6 +1,6 @@
 //! Places junctions and ends from left to right.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 
 use petgraph::algo::{greedy_feedback_arc_set, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -8,6 +8,7 @@ use petgraph::visit::EdgeRef;
 
 use crate::ids::Id;
 use crate::layout::{Chain, JunctionKind, Layout, NodeId, NodeKind, Port};
+use crate::sets::HashSet;
 
 /// Track that runs from left to right. A chain that turns back is two or three of them.
 pub struct Link {

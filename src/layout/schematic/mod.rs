@@ -3,8 +3,6 @@
 mod columns;
 mod levels;
 
-use std::collections::HashMap;
-
 use glam::{DVec2, dvec2};
 
 use self::columns::{Grid, Link};
@@ -12,6 +10,7 @@ use self::levels::Strands;
 use super::{Junction, JunctionKind, Layout, NodeId, Port, Side};
 use crate::geometry::Polyline;
 use crate::ids::Id;
+use crate::sets::HashMap;
 
 /// Between parallel tracks, in drawing units.
 const SPACING: f64 = 20.0;

@@ -149,7 +149,10 @@ impl Shown for ShownPaths<'_> {
         let mut listing = head.listing("paths", self, limit);
         if let Some(most) = self.most.filter(|_| format == Format::Xlsx) {
             let mut rows = Vec::new();
-            let _ = self.paths.each(most, |path| Ok::<_, ()>(rows.push(row(path))));
+            let _ = self.paths.each(most, |path| {
+                rows.push(row(path));
+                Ok::<_, ()>(())
+            });
             listing.table("Paths", &HEADINGS, rows);
         }
         if format != Format::Text || self.from.len() * self.to.len() > 1 {
@@ -175,9 +178,8 @@ impl Shown for ShownPaths<'_> {
             used.flat_map(|(link, _)| &net.content(link).steps).for_each(|step| values[step.edge] = Some(0.2));
         }
         let _ = self.paths.each(1, |path| {
-            Ok::<_, ()>(
-                path.contents().flat_map(|content| &content.steps).for_each(|step| values[step.edge] = Some(0.8)),
-            )
+            path.contents().flat_map(|content| &content.steps).for_each(|step| values[step.edge] = Some(0.8));
+            Ok::<_, ()>(())
         });
         for shown in [0.2, 0.8] {
             values.entries().filter(|entry| *entry.1 == Some(shown)).for_each(|(edge, _)| map.paint(edge, shown));

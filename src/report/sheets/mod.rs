@@ -5,6 +5,8 @@ mod elements;
 mod phrases;
 mod routes;
 
+use rayon::prelude::*;
+
 use super::Report;
 use crate::ids::Keyword;
 use crate::layout::{Direction, NodeId};
@@ -65,7 +67,7 @@ impl From<Option<f64>> for Cell {
 /// Names with spaces between them, or commas if any has a space of its own.
 pub fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let names: Vec<_> = names.into_iter().collect();
-    let separator = if names.iter().any(|name| name.as_ref().contains(' ')) { ", " } else { " " };
+    let separator = if names.iter().any(|name| name.as_ref().bytes().any(|byte| byte == b' ')) { ", " } else { " " };
     names.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(separator)
 }
 
@@ -97,7 +99,7 @@ impl Report<'_> {
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {
-        self.rules.sheets.iter().flat_map(|plan| self.planned(plan)).collect()
+        self.rules.sheets.par_iter().flat_map_iter(|plan| self.planned(plan)).collect()
     }
 
     fn planned(&self, plan: &SheetPlan) -> Vec<Sheet> {
@@ -136,11 +138,11 @@ impl Report<'_> {
     }
 
     /// A column for something that most stations lack is left out where no row has any.
-    fn sheet<R>(
+    fn sheet<R: Sync>(
         &self,
         plan: &SheetPlan,
         rows: impl IntoIterator<Item = R>,
-        cell: impl Fn(&R, Column) -> Cell,
+        cell: impl Fn(&R, Column) -> Cell + Sync,
     ) -> Sheet {
         let rows: Vec<R> = rows.into_iter().collect();
         let is_rare = |column| {
@@ -166,7 +168,7 @@ impl Report<'_> {
         Sheet {
             name: plan.name.clone().unwrap_or_else(|| self.rules.words.of("sheet", plan.rows).to_owned()),
             headings: plan.columns.iter().map(heading).collect(),
-            rows: rows.into_iter().map(|row| plan.columns.iter().map(|&column| cell(&row, column)).collect()).collect(),
+            rows: rows.par_iter().map(|row| plan.columns.iter().map(|&column| cell(row, column)).collect()).collect(),
             matrix: false,
             notes: Vec::new(),
         }

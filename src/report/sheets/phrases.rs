@@ -20,7 +20,7 @@ impl Report<'_> {
     }
 
     pub(super) fn signed(&self, setting: Setting) -> String {
-        format!("{}{}", self.layout.points[setting.points].name, self.sign(setting.lie))
+        [&self.layout.points[setting.points].name.text, self.sign(setting.lie)].concat()
     }
 
     pub(super) fn lies(&self, settings: &[Setting]) -> String {
@@ -45,8 +45,8 @@ impl Report<'_> {
         )
     }
 
-    pub(super) fn route_ids<'c>(&self, conflicts: impl IntoIterator<Item = &'c Conflict>) -> Vec<String> {
-        conflicts.into_iter().map(|conflict| self.table.routes[conflict.route].id.clone()).collect()
+    pub(super) fn route_ids<'c>(&self, conflicts: impl IntoIterator<Item = &'c Conflict>) -> Vec<&str> {
+        conflicts.into_iter().map(|conflict| self.table.routes[conflict.route].id.as_str()).collect()
     }
 
     pub(super) fn overlap_ids(&self, overlaps: &[OverlapId]) -> Vec<String> {

@@ -131,12 +131,8 @@ impl<'a> Report<'a> {
                 row.overlap().or(route.overlaps.first()).map(|overlap| metres(overlap.required)).into()
             }
             Column::OverlapConflicts => row.overlap().map_or(Cell::Empty, |overlap| {
-                listed(
-                    self.route_ids(&overlap.conflicts)
-                        .into_iter()
-                        .chain(self.overlap_ids(&overlap.conflicting_overlaps)),
-                )
-                .into()
+                let partly = self.overlap_ids(&overlap.conflicting_overlaps);
+                listed(self.route_ids(&overlap.conflicts).into_iter().chain(partly.iter().map(String::as_str))).into()
             }),
             Column::FlankReasons => {
                 flank.covers.iter().map(|cover| self.cover_line(cover)).collect::<Vec<_>>().join(";  ").into()

@@ -1,5 +1,7 @@
 //! Fits a sheet to the page and to Excel's limits, without cutting anything.
 
+use rayon::prelude::*;
+
 use crate::report::sheets::{Cell, Sheet};
 
 /// The printable width of A3 in landscape, in Excel's column units.
@@ -17,26 +19,74 @@ const FILTER_BUTTON: f64 = 1.5;
 pub struct Fitted {
     pub widths: Vec<f64>,
     /// A row too long for one is followed by rows that repeat its short cells and continue the long ones.
-    rows: Vec<Vec<Cell>>,
+    rows: Vec<Row>,
+}
+
+pub struct Row {
+    pub cells: Vec<Cell>,
+    pub height: f64,
 }
 
 impl Fitted {
     /// The rows of each worksheet that the sheet needs: at least one.
-    pub fn parts(&self) -> impl Iterator<Item = &[Vec<Cell>]> {
+    pub fn parts(&self) -> impl Iterator<Item = &[Row]> {
         self.rows.chunks(MOST_ROWS).chain(self.rows.is_empty().then_some(&[][..]))
     }
 }
 
-/// The width of text in column units, erring wide.
+/// A column unit, in those of `letter`.
+const UNIT: f64 = 20.0 / 0.92;
+
+const fn letter(c: char) -> u8 {
+    match c {
+        ' ' | '.' | ',' | ':' | ';' | 'i' | 'l' | 'j' | '(' | ')' | '-' => 11,
+        'M' | 'W' | 'm' | 'w' | '→' => 32,
+        '\u{2e80}'.. => 40,
+        _ if c.is_uppercase() => 24,
+        _ => 20,
+    }
+}
+
+const ASCII: [u8; 128] = {
+    let (mut all, mut code) = ([0; 128], 0);
+    while code < 128 {
+        all[code] = letter(code as u8 as char);
+        code += 1;
+    }
+    all
+};
+
+/// Each word with the space or line break after it, and its width in column units, erring wide.
+fn words(mut rest: &str) -> impl Iterator<Item = (&str, f64)> {
+    std::iter::from_fn(move || {
+        let (mut end, mut sum) = (rest.len(), 0);
+        for (at, c) in rest.char_indices() {
+            sum += if c == '\n' { 0 } else { u32::from(ASCII.get(c as usize).copied().unwrap_or_else(|| letter(c))) };
+            if c == ' ' || c == '\n' {
+                end = at + 1;
+                break;
+            }
+        }
+        let word;
+        (word, rest) = rest.split_at(end);
+        (end > 0).then_some((word, f64::from(sum) * (1.0 / UNIT)))
+    })
+}
+
 pub fn width(text: &str) -> f64 {
-    let of = |c: char| match c {
-        ' ' | '.' | ',' | ':' | ';' | 'i' | 'l' | 'j' | '(' | ')' | '-' => 0.55,
-        'M' | 'W' | 'm' | 'w' | '→' => 1.6,
-        '\u{2e80}'.. => 2.0,
-        _ if c.is_uppercase() => 1.2,
-        _ => 1.0,
-    };
-    text.chars().map(of).sum::<f64>() * 0.92
+    words(text).map(|word| word.1).sum()
+}
+
+/// The widths of its longest word and of its longest line.
+fn longest(text: &str) -> [f64; 2] {
+    let (mut longest, mut line) = ([0.0_f64; 2], 0.0);
+    for (word, width) in words(text) {
+        line += width;
+        let bare = width - if word.ends_with(' ') { f64::from(letter(' ')) / UNIT } else { 0.0 };
+        longest = [longest[0].max(bare), longest[1].max(line)];
+        line = if word.ends_with('\n') { 0.0 } else { line };
+    }
+    longest
 }
 
 /// The height in points of a row whose fullest cell has `lines` lines. Not every program works it out.
@@ -45,49 +95,54 @@ pub fn row_height(lines: f64) -> f64 {
 }
 
 pub fn height_of(cells: &[Cell], widths: &[f64]) -> f64 {
+    row_height(lines_of(cells, widths))
+}
+
+fn lines_of(cells: &[Cell], widths: &[f64]) -> f64 {
     let lines = |(cell, &width): (&Cell, &f64)| if let Cell::Text(text) = cell { line_count(text, width) } else { 1.0 };
-    row_height(cells.iter().zip(widths).map(lines).fold(1.0, f64::max))
+    cells.iter().zip(widths).map(lines).fold(1.0, f64::max)
 }
 
 /// The lines that `text` takes in a column.
 pub fn line_count(text: &str, column: f64) -> f64 {
-    let column = (column - PADDING).max(1.0);
-    let wrapped = |line: &str| {
-        let (mut lines, mut used) = (1.0, 0.0);
-        for word in line.split_inclusive(' ').map(width) {
-            if used > 0.0 && used + word > column + 0.6 {
-                (lines, used) = (lines + 1.0, 0.0);
-            }
-            lines += (word / (column + 0.6)).floor();
-            used += word % (column + 0.6);
+    let (room, mut lines, mut used) = ((column - PADDING).max(1.0) + 0.6, 1.0, 0.0);
+    for (word, width) in words(text) {
+        if used > 0.0 && used + width > room {
+            (lines, used) = (lines + 1.0, 0.0);
         }
-        lines
-    };
-    text.split('\n').map(wrapped).sum()
+        used += width;
+        if word.ends_with('\n') || used >= room {
+            (lines, used) = (lines + (used / room).floor(), used % room);
+        }
+        if word.ends_with('\n') {
+            (lines, used) = (lines + 1.0, 0.0);
+        }
+    }
+    lines
 }
 
-pub fn fit(sheet: &Sheet) -> Fitted {
-    let mut widths = widths(sheet);
+/// `rows` are those of `sheet`, which may have given them up.
+pub fn fit(sheet: &Sheet, rows: Vec<Vec<Cell>>) -> Fitted {
+    let mut widths = widths(sheet, &rows);
     if sheet.matrix {
         widths[1..].fill(MATRIX_COLUMN);
     }
-    Fitted { rows: sheet.rows.iter().flat_map(|row| continued(row, &widths)).collect(), widths }
+    let rows = rows.into_par_iter().flat_map_iter(|row| continued(row, &widths)).collect();
+    Fitted { rows, widths }
 }
 
 /// Each column is as wide as its longest line if the page has room; otherwise the long ones wrap.
-fn widths(sheet: &Sheet) -> Vec<f64> {
-    let longest = |text: &str, separators: &[char]| text.split(separators).map(width).fold(0.0, f64::max);
+fn widths(sheet: &Sheet, rows: &[Vec<Cell>]) -> Vec<f64> {
     let mut needs: Vec<(f64, f64)> = Vec::new();
     for (column, heading) in sheet.headings.iter().enumerate().take(if sheet.matrix { 1 } else { usize::MAX }) {
-        let mut least = (longest(&heading.text, &[' ']) + FILTER_BUTTON)
-            .max(longest(&heading.rules, &[' ']) * 0.72)
+        let mut least = (longest(&heading.text)[0] + FILTER_BUTTON)
+            .max(longest(&heading.rules)[0] * 0.72)
             .max(width(&heading.text) / 2.6);
-        let mut most = 0.0_f64;
-        for row in &sheet.rows {
-            let text = row[column].to_string();
-            least = least.max(longest(&text, &[' ', '\n']).min(40.0));
-            most = most.max(longest(&text, &['\n']));
-        }
+        let of_row = |row: &Vec<Cell>| {
+            if let Cell::Text(text) = &row[column] { longest(text) } else { longest(&row[column].to_string()) }
+        };
+        let [word, most] = rows.par_iter().map(of_row).reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        least = least.max(word.min(40.0));
         needs.push((least + PADDING, most.max(least) + PADDING + 0.5));
     }
     let at = |share: f64| needs.iter().map(move |&(least, most)| (share * most.sqrt()).clamp(least, most));
@@ -101,37 +156,47 @@ fn widths(sheet: &Sheet) -> Vec<f64> {
     at(fits).map(f64::ceil).chain(std::iter::repeat(0.0)).take(sheet.headings.len()).collect()
 }
 
-fn continued(row: &[Cell], widths: &[f64]) -> Vec<Vec<Cell>> {
-    let split = |(cell, &column): (&Cell, &f64)| match cell {
-        Cell::Text(text) if text.len() as f64 > MOST_LINES && line_count(text, column) > MOST_LINES => {
-            pieces(text, column).into_iter().map(Cell::from).collect()
+fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<Row> {
+    let lines = lines_of(&cells, widths);
+    if lines <= MOST_LINES {
+        return vec![Row { cells, height: row_height(lines) }];
+    }
+    let split = |(cell, &column): (Cell, &f64)| match cell {
+        Cell::Text(text) if line_count(&text, column) > MOST_LINES => {
+            pieces(&text, column).into_iter().map(Cell::from).collect()
         }
-        _ => vec![cell.clone()],
+        _ => vec![cell],
     };
-    let cells: Vec<Vec<Cell>> = row.iter().zip(widths).map(split).collect();
-    let count = cells.iter().map(Vec::len).max().unwrap_or(1);
+    let cells: Vec<Vec<Cell>> = cells.into_iter().zip(widths).map(split).collect();
     let piece = |pieces: &Vec<Cell>, index: usize| {
         if pieces.len() == 1 { pieces[0].clone() } else { pieces.get(index).cloned().unwrap_or("…".into()) }
     };
-    (0..count).map(|index| cells.iter().map(|pieces| piece(pieces, index)).collect()).collect()
+    let row = |index: usize| {
+        let cells: Vec<Cell> = cells.iter().map(|pieces| piece(pieces, index)).collect();
+        Row { height: height_of(&cells, widths), cells }
+    };
+    (0..cells.iter().map(Vec::len).max().unwrap_or(1)).map(row).collect()
 }
 
 /// Breaks between words; a word too long for a cell of its own is broken too.
-fn pieces(text: &str, column: f64) -> Vec<String> {
-    let (mut pieces, mut lines) = (vec![String::new()], 0.0);
-    for word in text.split_inclusive([' ', '\n']) {
-        for part in word.chars().collect::<Vec<_>>().chunks((column * MOST_LINES / 2.0) as usize).map(String::from_iter)
-        {
-            let grows = width(&part) * 1.1 / column + if part.ends_with('\n') { 1.0 } else { 0.0 };
+fn pieces(text: &str, column: f64) -> Vec<&str> {
+    let (mut pieces, mut lines, mut begin, mut end) = (Vec::new(), 0.0, 0, 0);
+    let most = (column * MOST_LINES / 2.0) as usize + 4;
+    for (mut word, whole) in words(text) {
+        let is_long = word.len() > most;
+        while !word.is_empty() {
+            let part;
+            (part, word) = word.split_at(word.floor_char_boundary(most));
+            let grows = if is_long { width(part) } else { whole } * 1.1 / column + f64::from(part.ends_with('\n'));
             if lines + grows > MOST_LINES {
-                pieces.push(String::new());
-                lines = 0.0;
+                pieces.push(text[begin..end].trim());
+                (lines, begin) = (0.0, end);
             }
-            lines += grows;
-            pieces.last_mut().into_iter().for_each(|piece| piece.push_str(&part));
+            (lines, end) = (lines + grows, end + part.len());
         }
     }
-    pieces.into_iter().map(|piece| piece.trim().to_owned()).collect()
+    pieces.push(text[begin..].trim());
+    pieces
 }
 
 #[cfg(test)]
@@ -141,8 +206,16 @@ mod tests {
     #[test]
     fn a_long_cell_continues_in_further_rows_and_loses_nothing() {
         let text = (0..9000).map(|route| format!("A-B/{route}")).collect::<Vec<_>>().join(" ");
-        let rows = continued(&["key".into(), text.as_str().into()], &[10.0, 200.0]);
+        let rows = continued(vec!["key".into(), text.as_str().into()], &[10.0, 200.0]);
+        let rows: Vec<Vec<Cell>> = rows.into_iter().map(|row| row.cells).collect();
         assert!(rows.len() > 1 && rows.iter().all(|row| row[0] == "key".into() && row[1].to_string().len() < 32_767));
         assert_eq!(rows.iter().map(|row| row[1].to_string()).collect::<Vec<_>>().join(" "), text);
+    }
+
+    #[test]
+    fn rows_past_excels_last_go_on_in_a_further_sheet() {
+        let rows = (0..1_048_577).map(|_| Row { cells: Vec::new(), height: 0.0 }).collect();
+        let fitted = Fitted { widths: Vec::new(), rows };
+        assert_eq!(fitted.parts().map(<[Row]>::len).collect::<Vec<_>>(), [1_000_000, 48_577]);
     }
 }

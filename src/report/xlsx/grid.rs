@@ -13,7 +13,7 @@ pub fn write(
     report: &Report,
     sheet: &Sheet,
     widths: &[f64],
-    rows: &[Vec<Cell>],
+    rows: &[fit::Row],
     worksheet: &mut Worksheet,
 ) -> Result<(), XlsxError> {
     let (last_row, last_column) = (HEADING_ROW + rows.len() as u32, widths.len() as u16 - 1);
@@ -35,8 +35,8 @@ pub fn write(
         (cell_style().set_num_format("@"), cell_style(), cell_style().set_indent(0).set_align(FormatAlign::Center));
     let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
     let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
-    for (row, cells) in (HEADING_ROW + 1..).zip(rows) {
-        worksheet.set_row_height(row, fit::height_of(cells, widths))?;
+    for (row, fit::Row { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
+        worksheet.set_row_height(row, *height)?;
         for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
             match cell {
                 Cell::Text(value) if sheet.matrix && column > 0 => {

@@ -7,6 +7,7 @@ mod title;
 
 use std::collections::HashSet;
 
+use rayon::prelude::*;
 use rust_xlsxwriter::{
     Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
 };
@@ -36,6 +37,8 @@ fn failed(cause: XlsxError) -> Error {
 pub fn titled(title: &str) -> Result<Workbook, XlsxError> {
     let properties = DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?);
     let mut workbook = Workbook::new();
+    // The usual level takes several times as long, for a somewhat smaller file.
+    workbook.set_zip_compression_level(2);
     workbook.set_properties(&properties.set_comment(PROGRAM).set_title(title));
     Ok(workbook)
 }
@@ -44,22 +47,32 @@ fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = titled(&format!("{}: {}", report.word("control_table"), report.station.name))?;
     let mut taken = HashSet::new();
     let mut front = page(report, report.word("sheet_title"), &mut taken)?;
-    let mut contents = Vec::new();
-    let mut pages = Vec::new();
-    for sheet in report.sheets() {
-        let fitted = fit::fit(&sheet);
-        for rows in fitted.parts() {
-            let mut worksheet = page(report, &sheet.name, &mut taken)?;
-            grid::write(report, &sheet, &fitted.widths, rows, &mut worksheet)?;
-            pages.push(worksheet);
-        }
-        contents.push(format!("{} ({})", sheet.name, sheet.rows.len()));
-    }
-    title::write(report, &contents, &mut front)?;
+    let draw = || super::picture::png(report.station, report.word("not_to_scale"));
+    let (png, written) = rayon::join(draw, || pages(report, taken));
+    let (contents, pages) = written?;
+    title::write(report, &contents, png, &mut front)?;
     for worksheet in std::iter::once(front).chain(pages) {
         workbook.push_worksheet(worksheet);
     }
     workbook.save_to_buffer()
+}
+
+/// The pack's sheets, each as the title sheet lists it, and their worksheets.
+fn pages(report: &Report, mut taken: HashSet<String>) -> Result<(Vec<String>, Vec<Worksheet>), XlsxError> {
+    let mut sheets = report.sheets();
+    let contents = sheets.iter().map(|sheet| format!("{} ({})", sheet.name, sheet.rows.len())).collect();
+    let rows: Vec<_> = sheets.iter_mut().map(|sheet| std::mem::take(&mut sheet.rows)).collect();
+    let fitted: Vec<fit::Fitted> = sheets.par_iter().zip(rows).map(|(sheet, rows)| fit::fit(sheet, rows)).collect();
+    let mut blank = Vec::new();
+    for (sheet, fitted) in sheets.iter().zip(&fitted) {
+        for rows in fitted.parts() {
+            blank.push((sheet, &fitted.widths, rows, page(report, &sheet.name, &mut taken)?));
+        }
+    }
+    let written = blank.into_par_iter().with_max_len(1).map(|(sheet, widths, rows, mut worksheet)| {
+        grid::write(report, sheet, widths, rows, &mut worksheet).map(|()| worksheet)
+    });
+    Ok((contents, written.collect::<Result<_, _>>()?))
 }
 
 /// An empty sheet whose every printed page says what it belongs to.

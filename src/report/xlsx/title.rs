@@ -3,7 +3,7 @@
 use rust_xlsxwriter::{Format, Image, Worksheet, XlsxError};
 
 use super::{cell_style, draft_style, fit, heading_style, plain_style};
-use crate::report::{PROGRAM, Report, picture};
+use crate::report::{PROGRAM, Report};
 use crate::rules::sheets::Column;
 use crate::words::counted;
 
@@ -13,7 +13,12 @@ const LAST_COLUMN: u16 = 6;
 const PICTURE: (f64, f64) = (1490.0, 520.0);
 const ROW_PIXELS: f64 = 20.0;
 
-pub fn write(report: &Report, contents: &[String], worksheet: &mut Worksheet) -> Result<(), XlsxError> {
+pub fn write(
+    report: &Report,
+    contents: &[String],
+    png: Option<Vec<u8>>,
+    worksheet: &mut Worksheet,
+) -> Result<(), XlsxError> {
     for (column, width) in (0..).zip(WIDTHS) {
         worksheet.set_column_width(column, width)?;
     }
@@ -26,7 +31,7 @@ pub fn write(report: &Report, contents: &[String], worksheet: &mut Worksheet) ->
     }
     let row = facts(report, contents, worksheet)?;
     signatures(report, worksheet)?;
-    let row = plan(report, row + 1, worksheet)?;
+    let row = png.map_or(Ok(row + 1), |png| plan(report, &png, row + 1, worksheet))?;
     let row = assumptions(report, row + 1, worksheet)?;
     let closing = format!("{} {}", report.word("disclaimer"), report.word("translation"));
     worksheet.write_string_with_format(row + 1, 0, closing.trim(), &plain_style().set_italic())?;
@@ -78,9 +83,8 @@ fn signatures(report: &Report, worksheet: &mut Worksheet) -> Result<(), XlsxErro
     Ok(())
 }
 
-fn plan(report: &Report, row: u32, worksheet: &mut Worksheet) -> Result<u32, XlsxError> {
-    let Some(png) = picture::png(report.station, report.word("not_to_scale")) else { return Ok(row) };
-    let image = Image::new_from_buffer(&png)?;
+fn plan(report: &Report, png: &[u8], row: u32, worksheet: &mut Worksheet) -> Result<u32, XlsxError> {
+    let image = Image::new_from_buffer(png)?;
     let scale = (PICTURE.0 / image.width()).min(PICTURE.1 / image.height());
     let rows = (image.height() * scale / ROW_PIXELS).ceil() as u32;
     let description = format!("{}: {}", report.station.name, counted(report.layout.signals().count(), "signal"));

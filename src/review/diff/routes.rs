@@ -1,9 +1,10 @@
 //! Pairs the routes of two revisions by their way, since a variant's id may pass to another.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::snapshot::{Renames, Row, Snapshot, base, differences, stems};
 use super::{CellChange, ElementChange, Happened, RouteChange};
+use crate::sets::HashMap;
 
 /// For each new route, the old one that it is.
 fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
@@ -17,7 +18,7 @@ fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
             let way: BTreeSet<String> = renames.all(way(row)).into_iter().collect();
             (renames.apply(&row.start), renames.apply(&row.end), row.class.clone(), way)
         };
-        let mut waiting: HashMap<_, Vec<usize>> = HashMap::new();
+        let mut waiting: HashMap<_, Vec<usize>> = HashMap::default();
         for index in (0..old.len()).filter(|&index| !used[index]) {
             waiting.entry(key(&old[index], renames)).or_default().push(index);
         }
@@ -41,7 +42,7 @@ struct Blame<'a>(HashMap<&'a str, Vec<&'a ElementChange>>);
 impl<'a> Blame<'a> {
     /// An element that changed only because a neighbour came or went passes the blame on to that.
     fn new(elements: &'a [ElementChange]) -> Self {
-        let mut blame = Self(HashMap::new());
+        let mut blame = Self(HashMap::default());
         for element in elements {
             let is_root = |own: &&ElementChange| element.cells.iter().any(|cell| cell.causes.contains(&own.title()));
             let is_own = element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());

@@ -1,6 +1,6 @@
 //! One revision as named lists of words, so that layouts, JSON tables and workbooks compare alike.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use serde_json::Value;
 
@@ -8,6 +8,7 @@ use super::CellChange;
 use super::elements::Elements;
 use crate::project::columns::Field;
 use crate::review::written::{Item, Written};
+use crate::sets::HashMap;
 
 /// Redrawing moves lengths a little. Two count as the same within this many metres, or this share.
 const LENGTH_TOLERANCE: (f64, f64) = (1.0, 0.002);

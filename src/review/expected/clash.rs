@@ -1,13 +1,12 @@
 //! Which routes and overlaps must exclude each other.
 
-use std::collections::{BTreeSet, HashMap};
-
-use fixedbitset::FixedBitSet;
+use std::collections::BTreeSet;
 
 use super::course::Course;
 use super::guard::Guard;
 use super::{Plan, Site};
 use crate::layout::{EndKind, Lie, NodeId, PointsId, SectionId, Setting, SignalKind, Step};
+use crate::sets::{HashMap, Members, Union};
 use crate::table::roles::roles;
 
 /// Something that can be wanted one way (`true`) or the other.
@@ -22,6 +21,9 @@ enum Thing {
     Goal(NodeId),
     Track(crate::layout::EdgeId),
 }
+
+const HEAD_ON: usize = 1;
+const OTHERWISE: usize = 2;
 
 type Wants = Vec<(Thing, bool)>;
 
@@ -93,47 +95,43 @@ impl Site<'_> {
         let of_overlaps =
             overlaps.iter().map(|&id| beyond(id)).map(|own| self.wants(&own.course, &own.locked, &own.guard));
         let wants: Vec<Wants> = plans.iter().map(|plan| self.route_wants(plan, &kinds)).chain(of_overlaps).collect();
-        let nobody = || FixedBitSet::with_capacity(wants.len());
-        let mut wanted_by: HashMap<(Thing, bool), FixedBitSet> = HashMap::new();
+        let mut wanted_by: HashMap<(Thing, bool), Members> = HashMap::default();
         for (part, own) in wants.iter().enumerate() {
-            own.iter().for_each(|&want| wanted_by.entry(want).or_insert_with(nobody).insert(part));
+            own.iter().for_each(|&want| wanted_by.entry(want).or_default().add(part));
         }
-        // Those that a part meets in a section, those that it meets head on, and the rest.
-        let met = |part: usize| {
-            let mut met = [nobody(), nobody(), nobody()];
+        // Those that a part meets, each with whether it does so in a section, head on, or otherwise.
+        let mut union = Union::<3>::below(wants.len());
+        let mut met = |part: usize| {
             for &(thing, how) in &wants[part] {
                 let (kind, is_exclusive) = match thing {
                     Thing::Section(_) => (0, how),
-                    Thing::Goal(_) | Thing::Track(_) => (1, false),
-                    _ => (2, false),
+                    Thing::Goal(_) | Thing::Track(_) => (HEAD_ON, false),
+                    _ => (OTHERWISE, false),
                 };
                 let rivals = [Some(!how), is_exclusive.then_some(how)].into_iter().flatten();
-                rivals.filter_map(|how| wanted_by.get(&(thing, how))).for_each(|set| met[kind].union_with(set));
+                rivals.filter_map(|how| wanted_by.get(&(thing, how))).for_each(|set| union.add(set, kind));
             }
-            met
+            union.take()
         };
         let of_route = |route: usize| {
-            let [mut any, head_on, rest] = met(route);
-            any.union_with(&head_on);
-            any.union_with(&rest);
-            let others =
-                |set: &FixedBitSet| set.ones().take_while(|&own| own < count).filter(|&own| own != route).collect();
-            Clashes { routes: others(&any), opposing: others(&head_on), ..Clashes::default() }
+            let met = met(route);
+            let others = || met.iter().take_while(|own| own.0 < count).filter(|own| own.0 != route);
+            let opposing = others().filter(|own| own.1 >> HEAD_ON & 1 == 1).map(|own| own.0).collect();
+            Clashes { routes: others().map(|own| own.0).collect(), opposing, ..Clashes::default() }
         };
         let mut all: Vec<Clashes> = (0..count).map(of_route).collect();
         for (part, &(route, index)) in (count..).zip(&overlaps) {
-            let [mut any, _, rest] = met(part);
-            if self.rules.overlap.shared.value {
-                any.remove_range(count..);
-            }
-            any.union_with(&rest);
+            let counts = |&(other, how): &(usize, u8)| {
+                how >> OTHERWISE == 1 || other < count || !self.rules.overlap.shared.value
+            };
+            let any: Vec<usize> = met(part).into_iter().filter(counts).map(|own| own.0).collect();
             let is_new = |other: usize| other != route && all[route].routes.binary_search(&other).is_err();
             let (way, steps) = (&plans[route].course.steps[..], &beyond((route, index)).course.steps[..]);
-            let whole = any.ones().take_while(|&other| other < count);
+            let whole = any.iter().copied().take_while(|&other| other < count);
             let mut routes: BTreeSet<usize> =
                 whole.filter(|&other| is_new(other) && !runs_on(steps, &[&plans[other].course.steps])).collect();
             let mut partly: Vec<(usize, usize)> =
-                any.ones().filter_map(|other| Some(overlaps[other.checked_sub(count)?])).collect();
+                any.iter().copied().filter_map(|other| Some(overlaps[other.checked_sub(count)?])).collect();
             partly.retain(|&id| {
                 let theirs = &beyond(id).course.steps[..];
                 is_new(id.0) && !runs_on(steps, &[&plans[id.0].course.steps, theirs]) && !runs_on(theirs, &[way, steps])

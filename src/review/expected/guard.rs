@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::course::Course;
 use super::{Plan, Site};
-use crate::layout::{EndKind, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
+use crate::layout::{EdgeId, EndKind, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Class;
+use crate::sets::HashSet;
 
 #[derive(Clone, Default)]
 pub struct Guard {
@@ -30,10 +31,16 @@ struct Ground<'a> {
     route: &'a Course,
     /// The route, and then the overlap if that is what needs protection.
     held: Vec<&'a Course>,
+    ours: HashSet<EdgeId>,
     derailers_off: Vec<NodeId>,
 }
 
-impl Ground<'_> {
+impl<'a> Ground<'a> {
+    fn new(site: &'a Site, held: Vec<&'a Course>, derailers_off: Vec<NodeId>) -> Self {
+        let ours = held.iter().flat_map(|course| &course.steps).map(|step| step.edge).collect();
+        Self { site, route: held[0], held, ours, derailers_off }
+    }
+
     fn is_waived(&self, course: &Course, junction: NodeId) -> bool {
         let layout = self.site.layout;
         let mut names = vec![layout.name(junction).to_owned()];
@@ -54,10 +61,9 @@ impl Ground<'_> {
         let mut guard = Guard::default();
         let mut front: Vec<(Step, Option<SectionId>)> =
             legs.iter().map(|&leg| (layout.nodes[junction].ports[leg], None)).collect();
-        let mut done = BTreeSet::new();
+        let mut done = HashSet::default();
         while let Some((step, mut within)) = front.pop() {
-            let is_ours = self.held.iter().flat_map(|course| &course.steps).any(|own| own.edge == step.edge);
-            if is_ours || !done.insert(step) {
+            if self.ours.contains(&step.edge) || !done.insert(step) {
                 guard.space.extend(within);
                 continue;
             }
@@ -101,12 +107,16 @@ impl Ground<'_> {
         guard
     }
 
-    fn around(&self, bound: &Bound, is_wanted: bool) -> Guard {
-        let (course, mut all) = (self.held[self.held.len() - 1], Guard::default());
+    fn junctions(&self) -> &[(NodeId, Vec<usize>)] {
+        &self.held[self.held.len() - 1].junctions
+    }
+
+    /// All of `fans` together. A junction that has none goes without.
+    fn around(&self, fans: Vec<Guard>) -> Guard {
+        let (mut all, mut fans) = (Guard::default(), fans.into_iter());
         let is_foreign = |section: &SectionId| self.held.iter().all(|own| !own.sections.contains(section));
-        for (junction, legs) in &course.junctions {
-            let needs = is_wanted && (self.site.project.waivers.is_empty() || !self.is_waived(course, *junction));
-            let own = self.fan(*junction, if needs { legs } else { &[] }, bound);
+        for (junction, legs) in self.junctions() {
+            let own = fans.next().unwrap_or_default();
             for (section, machines) in legs.iter().flat_map(|&leg| self.site.clearances.too_near(*junction, leg)) {
                 let harmless =
                     own.points.iter().find(|lie| machines.contains(&lie.points) && !own.space.contains(section));
@@ -117,7 +127,7 @@ impl Ground<'_> {
             all.signals.extend(own.signals);
             all.space.extend(own.space.into_iter().filter(is_foreign));
             all.open.extend(own.open);
-            all.waived.extend((is_wanted && !needs).then_some(*junction));
+            all.waived.extend(own.waived);
         }
         all
     }
@@ -126,16 +136,33 @@ impl Ground<'_> {
     fn settled(&self, mut bound: Bound, written: &[Setting]) -> Guard {
         let layout = self.site.layout;
         let state = |lie: &Setting| layout.state_of(lie.points);
+        let course = self.held[self.held.len() - 1];
+        let first_fan = |(junction, legs): &(NodeId, Vec<usize>)| {
+            let is_waived = !self.site.project.waivers.is_empty() && self.is_waived(course, *junction);
+            if is_waived {
+                Guard { waived: vec![*junction], ..Guard::default() }
+            } else {
+                self.fan(*junction, legs, &bound)
+            }
+        };
+        let mut fans: Vec<Guard> = self.junctions().iter().map(first_fan).collect();
         loop {
-            let mut guard = self.around(&bound, true);
-            let lies: BTreeSet<_> = guard.points.iter().map(|lie| (state(lie), lie.lie)).collect();
-            let torn = guard.points.iter().filter(|lie| lies.contains(&(state(lie), lie.lie.other())));
+            let wanted = || fans.iter().flat_map(|fan| &fan.points);
+            let lies: HashSet<_> = wanted().map(|lie| (state(lie), lie.lie)).collect();
+            let torn = wanted().filter(|lie| lies.contains(&(state(lie), lie.lie.other())));
             let name = |lie: &Setting| layout.points[lie.points].name.text.as_str();
             let Some(first) = torn.min_by(|a, b| crate::words::natural(name(a), name(b))).map(state) else {
+                let mut guard = self.around(fans);
                 guard.points.retain(|lie| self.held.iter().all(|own| !own.lies.contains(lie)));
                 return guard;
             };
-            bound.insert((first, written.iter().find(|lie| state(lie) == first).map_or(Lie::Normal, |lie| lie.lie)));
+            let given = written.iter().find(|lie| state(lie) == first).map_or(Lie::Normal, |lie| lie.lie);
+            bound.insert((first, given));
+            for (fan, (junction, legs)) in fans.iter_mut().zip(self.junctions()) {
+                if fan.points.iter().any(|lie| state(lie) == first && lie.lie != given) {
+                    *fan = self.fan(*junction, legs, &bound);
+                }
+            }
         }
     }
 }
@@ -152,15 +179,15 @@ impl Site<'_> {
             let route = &plan.course;
             let all = || std::iter::once(route).chain(plan.overlaps.iter().map(|own| &own.course));
             let derailers_off = all().flat_map(|own| own.derailers.clone()).collect();
-            let ground = Ground { site: self, route, held: vec![route], derailers_off };
+            let ground = Ground::new(self, vec![route], derailers_off);
             if plan.class == Class::Shunt && !self.rules.shunt.flank.value {
-                return vec![ground.around(yielded, false)];
+                return vec![ground.around(Vec::new())];
             }
             let mut guards = vec![ground.settled(bind(&mut all().flat_map(|own| &own.lies)), hint(None))];
             for (index, beyond) in plan.overlaps.iter().map(|own| &own.course).enumerate() {
                 let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&guards[0].points));
                 let derailers_off = [&route.derailers[..], &beyond.derailers].concat();
-                let ground = Ground { site: self, route, held: vec![route, beyond], derailers_off };
+                let ground = Ground::new(self, vec![route, beyond], derailers_off);
                 guards.push(ground.settled(bound, hint(Some(index))));
             }
             guards

@@ -1,11 +1,12 @@
 //! What a start signal must show, and which of two aspects allows more.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::course::Course;
 use super::{Plan, Site};
 use crate::layout::{EndKind, Kmh, NodeId};
 use crate::rules::settings::{AspectRules, Class};
+use crate::sets::HashMap;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Lamps {
@@ -111,7 +112,7 @@ impl Site<'_> {
     /// All that each end of a route can show, given these routes.
     pub fn possible_lamps(&self, plans: &[&Plan]) -> HashMap<NodeId, BTreeSet<Lamps>> {
         let (layout, rules) = (self.layout, &self.rules.aspects);
-        let mut shown: HashMap<NodeId, BTreeSet<Lamps>> = HashMap::new();
+        let mut shown: HashMap<NodeId, BTreeSet<Lamps>> = HashMap::default();
         for end in plans.iter().map(|plan| plan.course.end(layout)) {
             let is_line = layout.nodes[end].end() == Some(EndKind::OpenLine);
             let any = rules.automatic().filter(|&aspect| is_line && rules.name(aspect) != rules.announcing.value.0);

@@ -1,6 +1,6 @@
 //! The routes that have no row.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::{Fault, Judge, Listed};
 use crate::finding::Finding;
@@ -8,6 +8,7 @@ use crate::layout::{NodeId, Step};
 use crate::review::expected::Plan;
 use crate::review::expected::course::Course;
 use crate::rules::settings::Class;
+use crate::sets::HashSet;
 use crate::words::{counted, short_list};
 
 impl Judge<'_> {
@@ -78,6 +79,6 @@ impl Judge<'_> {
             format!("the table lacks {what} from {} to {}{over} (restrictive)", layout.name(start), layout.name(end));
         let mut finding = Finding::warning("route-missing", message, "add it, or suppress it in the project file");
         finding.file = Some(self.written.file.clone());
-        self.faults.borrow_mut().push(Fault { finding: finding.at(layout.nodes[start].at), cell: None });
+        self.faults().push(Fault { finding: finding.at(layout.nodes[start].at), cell: None });
     }
 }

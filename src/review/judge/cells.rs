@@ -1,13 +1,13 @@
 //! The items in a row's cells, and their comparison with a list of what should be there.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
 use super::Judge;
 use crate::layout::{Lie, Setting};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
 use crate::review::written::{Cell, Entry, Item};
+use crate::sets::HashSet;
 use crate::words::short_list;
 
 pub const POINTS: [Field; 4] = [Field::Points, Field::PointsNormal, Field::PointsReverse, Field::PointsLocked];
@@ -62,7 +62,7 @@ impl Judge<'_> {
 
     /// Where no points of a column have a sign, those outside brackets are normal.
     pub fn signed_columns(&self) -> HashSet<(usize, usize)> {
-        let mut signed = HashSet::new();
+        let mut signed = HashSet::default();
         for (entry, cell) in
             self.written.entries.iter().flat_map(|entry| entry.cells.iter().map(move |cell| (entry, cell)))
         {
@@ -137,7 +137,7 @@ impl Judge<'_> {
             said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
         let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|own| (own.name, own.lie)).collect();
         let (mut missing, mut surplus): (Vec<(usize, String)>, _) = (Vec::new(), Vec::new());
-        let mut turned: HashSet<&str> = HashSet::new();
+        let mut turned: HashSet<&str> = HashSet::default();
         for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
             let shown = label(&item.name, item.lie);
             let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";

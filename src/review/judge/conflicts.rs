@@ -72,6 +72,13 @@ impl Judge<'_> {
                         .iter()
                         .map(|&other| &routes[other].name)
                         .chain(partly.iter().map(|id| &overlap_names[id.0][id.1]));
+                    let mut cells = entry.cells.iter().filter(|cell| cell.field == *field);
+                    let only = cells.next().filter(|_| cells.next().is_none()).and_then(|cell| cell.items.as_ref());
+                    if only.is_some_and(|items| {
+                        items.iter().map(|own| (&own.name, own.lie)).eq(names.clone().map(|own| (own, None)))
+                    }) {
+                        continue;
+                    }
                     let due: Vec<Due> =
                         names.map(|name| Due { name, lie: None, fields: std::slice::from_ref(field) }).collect();
                     // A table with one list for all may put there what conflicts through an overlap.

@@ -1,7 +1,5 @@
 //! Which way over the layout each row means.
 
-use std::collections::HashMap;
-
 use super::cells::{POINTS, Said};
 use super::{Judge, Listed};
 use crate::ids::Keyword;
@@ -11,6 +9,7 @@ use crate::review::expected::Plan;
 use crate::review::expected::course::Course;
 use crate::review::written::Entry;
 use crate::rules::settings::Class;
+use crate::sets::HashMap;
 
 type Taken = HashMap<(Class, Vec<Step>), usize>;
 
@@ -178,7 +177,7 @@ impl Judge<'_> {
             }
         }
         let (mut routes, mut unplaced, mut taken): (Vec<Listed>, Vec<String>, Taken) = Default::default();
-        let mut counts: HashMap<String, usize> = HashMap::new();
+        let mut counts: HashMap<String, usize> = HashMap::default();
         for group in groups {
             let (first, id) = (group[0], group[0].text(Field::Route));
             let Some(plan) = self.plan(&group, &taken, &routes) else {

@@ -9,8 +9,9 @@ mod locks;
 mod overlaps;
 pub mod stated;
 
-use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
 
 use self::stated::Stated;
 use super::expected::{Plan, Site};
@@ -20,6 +21,7 @@ use crate::finding::{Finding, Severity};
 use crate::layout::{Layout, NodeId, PointsId};
 use crate::project::Project;
 use crate::rules::Rules;
+use crate::sets::{HashMap, HashSet};
 use crate::table::Table;
 use crate::table::fouling::Clearances;
 
@@ -50,7 +52,7 @@ struct Judge<'a> {
     signed: HashSet<(usize, usize)>,
     machines: HashMap<&'a str, PointsId>,
     signals: HashMap<&'a str, NodeId>,
-    faults: RefCell<Vec<Fault>>,
+    faults: Mutex<Vec<Fault>>,
 }
 
 /// The table to run in place of `own`. Rows and names that mean nothing on the layout are errors.
@@ -64,12 +66,12 @@ pub fn stated(
 ) -> Stated {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
-    let is_placed = judge.faults.borrow().len();
+    let is_placed = judge.faults().len();
     routes.iter_mut().for_each(|route| judge.complete(route));
     routes.iter().for_each(|route| judge.locks(route));
     judge.conflicts(&routes, &unplaced, &judge.absent(&routes).0);
     let mut stated = judge.stated(&routes, own);
-    let faults = judge.faults.borrow();
+    let faults = judge.faults();
     let is_fatal = |(index, fault): &(usize, &Fault)| {
         fault.finding.code == "name-unknown" || (*index < is_placed && fault.finding.code != "route-repeated")
     };
@@ -88,13 +90,17 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
     let (absent, is_complete) = judge.absent(&routes);
-    routes.iter_mut().for_each(|route| judge.complete(route));
-    routes.iter().for_each(|route| judge.locks(route));
-    judge.aspects(&routes, &absent, is_complete);
-    judge.conflicts(&routes, &unplaced, &absent);
-    drop(routes);
-    let mut faults = judge.faults.into_inner();
-    faults.sort_by_key(|fault| (fault.cell.is_none(), fault.cell));
+    routes.par_iter_mut().for_each(|route| judge.complete(route));
+    rayon::join(
+        || judge.conflicts(&routes, &unplaced, &absent),
+        || {
+            routes.par_iter().for_each(|route| judge.locks(route));
+            judge.aspects(&routes, &absent, is_complete);
+        },
+    );
+    let mut faults = std::mem::take(&mut *judge.faults());
+    // Which thread came first must not show.
+    faults.sort_by_cached_key(|own| (own.cell.is_none(), own.cell, own.cell.map(|_| own.finding.message.clone())));
     faults.dedup_by(|a, b| a.finding == b.finding);
     faults
 }
@@ -112,10 +118,14 @@ impl<'a> Judge<'a> {
             written,
             machines,
             signals,
-            signed: HashSet::new(),
-            faults: RefCell::default(),
+            signed: HashSet::default(),
+            faults: Mutex::default(),
         };
         Judge { signed: judge.signed_columns(), ..judge }
+    }
+
+    fn faults(&self) -> MutexGuard<'_, Vec<Fault>> {
+        self.faults.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// An unsafe fault is an error, and one that only restricts is a warning.
@@ -130,7 +140,7 @@ impl<'a> Judge<'a> {
         finding.column = sheet.columns.get(column).map(|heading| heading.text.clone());
         finding.cell =
             self.written.has_cells.then(|| rust_xlsxwriter::utility::row_col_to_cell(entry.line as u32, column as u16));
-        self.faults.borrow_mut().push(Fault { finding, cell: Some((entry.sheet, entry.line, column)) });
+        self.faults().push(Fault { finding, cell: Some((entry.sheet, entry.line, column)) });
     }
 
     /// What such a name was meant to lock cannot be known, so it counts as unsafe.

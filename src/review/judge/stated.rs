@@ -1,6 +1,6 @@
 //! A written table as one that can be run: lockplan's own rows, with what the written ones say in their place.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::cells::{FLANK, POINTS};
 use super::{Judge, Listed};
@@ -10,6 +10,7 @@ use crate::layout::{NodeId, NodeKind, SectionId};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
 use crate::review::written::{Entry, Item};
+use crate::sets::HashMap;
 use crate::table::conflicts::{Ground, Grounds};
 use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
@@ -210,7 +211,7 @@ impl Judge<'_> {
             Stated { table: Table::default(), supplied: BTreeSet::new(), differing: Vec::new(), errors: Vec::new() };
         let paired: Vec<Paired> =
             listed.iter().filter_map(|route| self.paired(route, own, &mut stated.errors)).collect();
-        let mut places = HashMap::new();
+        let mut places = HashMap::default();
         for (id, pair) in paired.iter().enumerate().map(|(index, pair)| (RouteId::new(index), pair)) {
             places.insert(pair.listed.name.clone(), (id, None));
             places.extend(pair.overlaps.iter().enumerate().map(|(index, own)| {

@@ -1,12 +1,13 @@
 //! Finds a sheet's headings, and what each column holds.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::wording::{by_wording, plain};
 use super::{Grid, Heading, Reader, Sheet};
 use crate::ids::Keyword;
 use crate::project::columns::Field;
 use crate::rules::sheets::{Column, Rows};
+use crate::sets::HashMap;
 
 /// How many rows of titles may stand above the headings.
 pub const DEPTH: usize = 40;
@@ -75,7 +76,7 @@ impl Reader<'_> {
             .count()
             * 2
             >= columns.len().max(2);
-        let mut named = HashMap::new();
+        let mut named = HashMap::default();
         for (at, heading) in columns.iter_mut().enumerate() {
             let name = grid.at(last, at);
             let is_marks = || (last + 1..grid.rows.len()).all(|row| grid.at(row, at).chars().count() < 4);

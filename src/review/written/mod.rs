@@ -6,7 +6,6 @@ mod rows;
 pub mod terms;
 mod wording;
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use self::terms::Names;
@@ -14,6 +13,7 @@ use crate::error::Error;
 use crate::layout::Lie;
 use crate::project::columns::{Columns, Field};
 use crate::rules::Rules;
+use crate::sets::HashMap;
 use crate::typed_file::{file_name, read_bytes};
 
 pub use self::json::{is_json, parse as parse_json};

@@ -1,10 +1,9 @@
 //! Reads the names and lies in a cell, however they are set apart and marked.
 
-use std::collections::HashMap;
-
 use super::Item;
 use crate::layout::{Layout, Lie, NodeKind};
 use crate::rules::Rules;
+use crate::sets::HashMap;
 
 const NOTHING: [&str; 12] = ["0", "-", "–", "—", "−", "--", "/", "none", "nil", "n/a", "keine", "nema"];
 const NORMAL: [&str; 5] = ["+", "n", "normal", "plus", "norm"];
@@ -52,7 +51,17 @@ impl<'a> FromIterator<&'a str> for Vocabulary {
 impl Vocabulary {
     /// The name as the layout spells it. Letter case counts only where it tells two names apart.
     pub fn find(&self, text: &str) -> Option<&str> {
-        let alike = self.names.get(&text.to_lowercase()).or_else(|| self.names.get(&whole_number(text)?))?;
+        // Most names are short and ASCII, and need no string of their own.
+        let mut room = [0; 32];
+        let lower = room.get_mut(..text.len()).filter(|_| text.is_ascii()).and_then(|room| {
+            room.copy_from_slice(text.as_bytes());
+            room.make_ascii_lowercase();
+            str::from_utf8(room).ok()
+        });
+        let alike = self
+            .names
+            .get(&*lower.map_or_else(|| text.to_lowercase().into(), std::borrow::Cow::from))
+            .or_else(|| self.names.get(&whole_number(text)?))?;
         alike.iter().find(|name| *name == text || alike.len() == 1).map(String::as_str)
     }
 

@@ -130,7 +130,7 @@ impl Reader<'_, '_> {
         if let Some(berth) =
             track.map(|track| &mut self.tracks.berths.all[track]).filter(|berth| berth.usage == Use::Siding)
         {
-            (berth.usage, berth.name) = (Use::Platform, record.text("track").to_owned());
+            berth.usage = Use::Platform;
         }
         Ok(Train {
             name: name.to_owned(),

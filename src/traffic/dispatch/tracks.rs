@@ -46,13 +46,16 @@ impl<'a> Tracks<'a> {
         })
     }
 
-    /// A berth that was only a piece of line becomes a platform under that name.
+    /// A berth with no platform takes that name, and one that was only a piece of line becomes a platform.
     pub fn of(&mut self, record: Record) -> Result<BerthId, Fault> {
         let (id, named) =
             self.find(record.needed("track")?).map_err(|(message, hint)| record.fault("track", message, hint))?;
         let berth = &mut self.berths.all[id];
+        if berth.usage != Use::Platform {
+            berth.name = named.name.to_owned();
+        }
         if berth.usage == Use::Line {
-            (berth.usage, berth.name) = (Use::Platform, named.name.to_owned());
+            berth.usage = Use::Platform;
         }
         Ok(id)
     }
