@@ -6,14 +6,16 @@ use std::path::Path;
 use std::sync::{LazyLock, Once};
 
 use lockplan::{
-    CapacityStudy, CheckedTable, ControlTable, Dispatch, Error, Format, Journal, PathSearch, Project, Rules, Simulation, Station,
+    CapacityStudy, CheckedTable, ControlTable, Dispatch, Error, Format, Journal, PathSearch, Project, Rules,
+    Simulation, Station,
 };
 
 const TIMETABLE: &str = "drawings/case-study-timetable.csv";
 const CLASSES: &str = "drawings/classes.csv";
 
 static RULES: LazyLock<Rules> = LazyLock::new(|| Rules::load("rs").unwrap());
-static STATION: LazyLock<Station> = LazyLock::new(|| Station::read("drawings/case-study.dxf", &Project::default()).unwrap());
+static STATION: LazyLock<Station> =
+    LazyLock::new(|| Station::read("drawings/case-study.dxf", &Project::default()).unwrap());
 static TABLE: LazyLock<ControlTable> = LazyLock::new(|| ControlTable::new(&STATION, &RULES));
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 

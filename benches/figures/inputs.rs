@@ -24,7 +24,7 @@ pub fn corridor(stations: usize) -> Plan {
     for station in 0..stations {
         let mut plan = Plan::default();
         let [west, east] = [600.0, 2400.0].map(|x| x + station as f64 * 3000.0);
-        plan.signal(&format!("A{station}"), west - 200.0, 0.0, EAST).signal(
+        plan.signal(&format!("A{station}"), west - 200.0, 0.0, EAST).with("KIND", "entry").signal(
             &format!("Y{station}"),
             east + 200.0,
             0.0,
@@ -43,8 +43,8 @@ pub fn corridor(stations: usize) -> Plan {
                     y,
                 );
             }
-            plan.signal(&format!("X{station}.{track}"), west + 450.0, y, WEST);
-            plan.signal(&format!("B{station}.{track}"), east - 450.0, y, EAST);
+            plan.signal(&format!("X{station}.{track}"), west + 450.0, y, WEST).with("KIND", "exit");
+            plan.signal(&format!("B{station}.{track}"), east - 450.0, y, EAST).with("KIND", "exit");
             plan.section(&format!("T{station}.{track}"), f64::midpoint(west, east), y);
         }
         whole.tracks.append(&mut plan.tracks);

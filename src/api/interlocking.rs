@@ -189,7 +189,7 @@ impl Simulation {
 
 impl Default for Proof {
     fn default() -> Self {
-        Self { table: None, time_limit: Duration::from_secs(300) }
+        Self { table: None, time_limit: Duration::from_secs(900) }
     }
 }
 

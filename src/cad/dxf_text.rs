@@ -49,7 +49,10 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
             }
             break;
         };
-        let code = parse::<i32>(code_text)
+        let digits = (1..5).contains(&code_text.len()) && code_text.iter().all(u8::is_ascii_digit);
+        let code = digits
+            .then(|| code_text.iter().fold(0, |code, digit| code * 10 + i32::from(digit - b'0')))
+            .or_else(|| parse::<i32>(code_text))
             .ok_or_else(|| if last_line == 0 { not_cad() } else { bad_code(code_text, line) })?;
         last_line = line + 1;
         let trimmed = raw.trim_ascii();
@@ -129,8 +132,17 @@ fn parse<T: std::str::FromStr>(text: &[u8]) -> Option<T> {
     std::str::from_utf8(text).ok()?.parse().ok()
 }
 
+/// Most numbers are a few digits with at most one point, and need no parsing to be known as sound.
+fn is_plain(text: &[u8], most_points: usize) -> bool {
+    let text = text.strip_prefix(b"-").unwrap_or(text);
+    let (digits, points) = text.iter().fold((0, 0), |(digits, points), byte| {
+        (digits + usize::from(byte.is_ascii_digit()), points + usize::from(*byte == b'.'))
+    });
+    (1..=18).contains(&digits) && points <= most_points && digits + points == text.len()
+}
+
 fn number(text: &[u8], kind: Kind) -> Option<Cow<'_, [u8]>> {
-    if kind != Kind::Double && parse::<i64>(text).is_some() {
+    if is_plain(text, usize::from(kind == Kind::Double)) || (kind != Kind::Double && parse::<i64>(text).is_some()) {
         return Some(Cow::Borrowed(text));
     }
     let value = parse::<f64>(text).filter(|value| value.is_finite())?;

@@ -23,7 +23,7 @@ pub struct Prove {
     table: Option<PathBuf>,
     #[command(flatten)]
     pack: Pack,
-    /// After this the answer is unknown [default: 5min]
+    /// After this the answer is unknown [default: 15min]
     #[arg(long, value_name = "TIME", value_parser = span::seconds_by_default)]
     time_limit: Option<Duration>,
     #[command(flatten)]

@@ -26,7 +26,7 @@ fn paragraph(text: &str, size: usize, is_heading: bool) -> String {
 
 /// The last column takes what the others leave.
 fn table(sheet: &Sheet) -> String {
-    let mut widths = vec![1300; sheet.headings.len() - 1];
+    let mut widths = vec![1500; sheet.headings.len() - 1];
     widths.push(WIDTH - widths.iter().sum::<usize>());
     let row = |texts: Vec<String>, is_heading: bool| {
         let cell = |(text, width): (&String, &usize)| {

@@ -45,12 +45,14 @@ pub fn sequences(
     }
     leaving.values_mut().for_each(|ids| ids.sort());
 
-    let mut found = Vec::new();
+    let (mut found, mut in_chain) = (Vec::new(), routes.map(|_| false));
     for entry in routes.ids().filter(|&id| role(id) == SignalKind::Entry) {
         let (before, mut budget) = (found.len(), LIMIT * 100);
-        let mut pending = vec![vec![entry]];
-        while let Some(chain) = pending.pop() {
-            let last = chain[chain.len() - 1];
+        let (mut pending, mut chain) = (vec![(0, entry)], Vec::new());
+        while let Some((depth, last)) = pending.pop() {
+            chain.drain(depth..).for_each(|id| in_chain[id] = false);
+            chain.push(last);
+            in_chain[last] = true;
             budget -= 1;
             if found.len() - before == LIMIT || budget == 0 {
                 let message = format!(
@@ -68,14 +70,15 @@ pub fn sequences(
                 let overlap = |pair: &[RouteId]| {
                     routes[pair[0]].overlaps.iter().position(|overlap| continues_along(&overlap.way, &routes[pair[1]]))
                 };
-                found.push(Sequence { overlaps: chain.windows(2).map(overlap).collect(), routes: chain });
+                found.push(Sequence { overlaps: chain.windows(2).map(overlap).collect(), routes: chain.clone() });
                 continue;
             }
             let onward = leaving.get(&routes[last].end).into_iter().flatten().rev();
             let fits =
-                |next: &&RouteId| chain.iter().all(|&id| id != **next && routes[id].conflict_with(**next).is_none());
-            pending.extend(onward.filter(fits).map(|&next| [chain.as_slice(), &[next]].concat()).collect::<Vec<_>>());
+                |&&next: &&RouteId| !in_chain[next] && routes[next].conflicts.iter().all(|own| !in_chain[own.route]);
+            pending.extend(onward.filter(fits).map(|&next| (depth + 1, next)));
         }
+        chain.into_iter().for_each(|id| in_chain[id] = false);
     }
     found
 }

@@ -44,6 +44,7 @@ pub struct Records {
     heading_row: usize,
     /// Where each of `columns` is.
     places: Vec<Option<usize>>,
+    pub is_code_page_guessed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -132,7 +133,9 @@ impl Records {
                 _ => places.push(place),
             }
         }
-        Ok(Self { path: path.to_owned(), columns, grid, heading_row, places })
+        let is_marked = is_workbook(&bytes) || encoding_rs::Encoding::for_bom(&bytes).is_some() || bytes.contains(&0);
+        let is_code_page_guessed = !is_marked && str::from_utf8(&bytes).is_err();
+        Ok(Self { path: path.to_owned(), columns, grid, heading_row, places, is_code_page_guessed })
     }
 
     /// The rows under the headings, but for empty ones, repeated headings and `#` comments.

@@ -18,8 +18,14 @@ const CODE_PAGES: [&str; 8] = [
     "macintosh",
 ];
 
+/// Text in a code page hardly ever has more letters that pass for UTF-8 than bytes that do not.
+fn is_nearly_utf8(bytes: &[u8]) -> bool {
+    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    sound > 3 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
+}
+
 /// A file that does not say its code page is read in the one that spells the most of the
-/// expected `words`. A wrong choice cannot pass unseen, since it makes unknown names.
+/// expected `words`. A wrong choice makes unknown names of those.
 pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<String, Error> {
     let zeros =
         |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 8 > bytes.len();
@@ -27,6 +33,7 @@ pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<Strin
     let text = match (marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)), str::from_utf8(bytes)) {
         (Some(encoding), _) => encoding.decode(bytes).0.into_owned(),
         (None, Ok(text)) => text.to_owned(),
+        (None, Err(_)) if is_nearly_utf8(bytes) => String::from_utf8_lossy(bytes).into_owned(),
         (None, Err(_)) => {
             let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
             detector.feed(bytes, true);

@@ -76,7 +76,7 @@ test("a proposal is confirmed, one is overridden, points fail, and the journal h
     assert.equal(readFileSync(await download.path()).toString("latin1", 0, 2), "PK");
   }
   const events = new Set(entries("day.jsonl").map((entry) => entry.event));
-  assert.deepEqual([...events].sort(), ["clock", "confirmation", "fault", "movement", "override", "proposal"]);
+  assert.equal([...events].sort().join(" "), "clock confirmation fault movement override proposal withdrawal");
 });
 
 test("a killed desk loses nothing that it acknowledged, and goes on from there", async (t) => {

@@ -145,6 +145,17 @@ fn a_timetable_as_a_spreadsheet_saves_it_gives_the_same_plan() {
 }
 
 #[test]
+fn a_guessed_code_page_is_said_and_a_stray_byte_garbles_nothing_else() {
+    let folder = station(&passing_loop(), "");
+    let day =
+        |name: &[u8], note: &[u8]| [HEADINGS.as_bytes(), name, b",local,West,08:00,T1,08:02,East,,", note].concat();
+    folder.write("day.csv", day(b"Gl\xfcck", b""));
+    assert!(planned(&folder, "").says("text-encoding").contains("Glück"));
+    folder.write("day.csv", day("Čačak–Niš".as_bytes(), b"\xe9"));
+    assert_eq!(planned(&folder, "").0["trains"][0]["train"], "Čačak–Niš");
+}
+
+#[test]
 fn stock_is_shunted_away_after_unloading_and_fetched_in_its_window() {
     let trains = "in,fast,West,08:00,T1,,,out\nnext,local,West,09:00,T1,09:10,West,\nout,fast,,,T2,12:00,West,";
     let folder = station(&terminus(), trains);

@@ -50,19 +50,14 @@ impl Round<'_> {
     /// Tries the goal with the lemmas about its neighbourhood alone, which leaves the solver far less to look at.
     fn follows_nearby(&self, index: usize) -> Option<bool> {
         let model = self.model;
-        let sections =
-            match self.open.get(index).map(|lemma| lemma.topic).filter(|_| model.circuit.nodes.len() >= SMALL) {
-                Some(Topic::Ahead(cell)) => model.around[cell].clone(),
-                Some(Topic::Claims(section)) => {
-                    model.around.iter().filter(|own| own.last() == Some(&section)).flatten().copied().collect()
-                }
-                _ => return Some(false),
-            };
+        let topic = self.open.get(index).map(|lemma| lemma.topic).filter(|_| model.circuit.nodes.len() >= SMALL);
+        let Some(Topic::Ahead(cell)) = topic else { return Some(false) };
+        let sections = &model.around[cell];
         let routes: HashSet<RouteId> =
             sections.iter().flat_map(|&own| &model.fairness.holders[own]).map(|own| own.0).collect();
         let is_near = |lemma: &Lemma| match lemma.topic {
             Topic::Route(route) => routes.contains(&route),
-            Topic::Locks(section) | Topic::Trains(section) | Topic::Claims(section) => sections.contains(&section),
+            Topic::Locks(section) | Topic::Trains(section) => sections.contains(&section),
             Topic::Ahead(other) => model.around[other].last().is_some_and(|section| sections.contains(section)),
             Topic::Other => false,
         };
@@ -109,19 +104,8 @@ impl Round<'_> {
                     follows &= is_fair[route] == Some(true);
                 }
             }
-            let t = Instant::now();
             let follows = follows || self.follows_nearby(index)?;
-            let t1 = t.elapsed();
             failed.extend((!follows && clauses.are_possible(&[!goal])?).then_some(index));
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "{index} {:?} {follows} {} {} {:?}",
-                    self.open.get(index).map(|l| l.topic),
-                    t1.as_millis(),
-                    t.elapsed().as_millis(),
-                    self.deadline.map(|d| d - Instant::now())
-                );
-            }
             progress(index as f64 / self.goals.len() as f64);
         }
     }

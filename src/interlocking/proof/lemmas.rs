@@ -31,8 +31,6 @@ pub enum Topic {
     Trains(SectionId),
     /// What is locked ahead of them. It is expected to follow from those about the section and the ones before.
     Ahead(CellId),
-    /// At most one train is in the section or making for it.
-    Claims(SectionId),
     Other,
 }
 
@@ -185,8 +183,6 @@ impl Guesser<'_> {
                 self.at_most_one(users.concat());
             }
         }
-        for section in order.iter().map(|&id| cells.all[id].section) {
-            self.guesses.push((self.circuit.at_most_one(std::mem::take(&mut claims[section])), Topic::Claims(section)));
-        }
+        order.iter().for_each(|&id| self.at_most_one(std::mem::take(&mut claims[cells.all[id].section])));
     }
 }

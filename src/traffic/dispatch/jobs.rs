@@ -3,10 +3,9 @@
 use super::Options;
 use super::berths::{BerthId, Berths, Use};
 use super::timetable::Train;
-use crate::finding::{Finding, Severity};
+use crate::finding::Finding;
 use crate::ids::keywords;
 use crate::layout::NodeId;
-use crate::tabular::clock;
 use crate::traffic::Seconds;
 
 /// How much earlier or later than it must a shunt move may run, to find a quiet time, and in what steps.
@@ -79,7 +78,7 @@ struct Maker<'a> {
 }
 
 /// A train that has no departure stands for the rest of the day.
-fn stay(trains: &[Train], index: usize) -> Option<[Seconds; 2]> {
+pub fn stay(trains: &[Train], index: usize) -> Option<[Seconds; 2]> {
     let train = &trains[index];
     let leaves = train.forms.map_or(train.departure, |next| trains[next].departure);
     train.arrival.map(|arrival| [arrival.1, leaves.map_or(Seconds::MAX, |call| call.1.max(arrival.1))])
@@ -272,97 +271,6 @@ impl Maker<'_> {
             .collect();
         Job { origin, forms: [(legs.clone(), 0)].into_iter().chain(self.with_reversals(&legs)).collect() }
     }
-
-    /// What is wrong with the timetable as it is booked.
-    fn check(&self, jobs: &[Job], findings: &mut Vec<Finding>) {
-        let track = |berth: BerthId| &self.berths.all[berth].name;
-        let mut stays: Vec<(BerthId, [Seconds; 2], usize)> = Vec::new();
-        for job in jobs {
-            let (all, is_shunted) = (job.trains(), job.forms[0].0.iter().any(|leg| leg.kind == Kind::Shunt));
-            let (first, last) = (&self.trains[all[0]], &self.trains[all[all.len() - 1]]);
-            let mut warn = |code: &str, message: String, hint: &str| {
-                findings.push(first.finding(Severity::Warning, code, message, hint))
-            };
-            if let Some((arrives, leaves)) =
-                first.arrival.zip(last.departure).filter(|(arrives, leaves)| leaves.1 < arrives.1)
-            {
-                let subject = if all.len() > 1 {
-                    format!("{} forms {}, which", first.name, last.name)
-                } else {
-                    first.name.clone()
-                };
-                warn(
-                    "leaves-before-arrival",
-                    format!(
-                        "{subject} leaves at {}, before it arrives at {}; it will leave late",
-                        clock::show(leaves.1),
-                        clock::show(arrives.1)
-                    ),
-                    "correct a time, or `forms`",
-                );
-            }
-            if let Some((stands, leaves)) =
-                first.stabled.or(first.track).zip(last.track).filter(|(stands, leaves)| stands != leaves && !is_shunted)
-            {
-                warn(
-                    "track-differs",
-                    format!(
-                        "{} is booked from track {}, but its vehicles are on track {}, and leave from there",
-                        last.name,
-                        track(leaves),
-                        track(stands)
-                    ),
-                    "book one track for both",
-                );
-            }
-            if let Some(booked) = first.track.filter(|&booked| {
-                job.forms[0].0[0].kind != Kind::Pass
-                    && all.iter().any(|&own| !self.berths.all[booked].takes(&self.trains[own].class))
-            }) {
-                warn(
-                    "track-unfit",
-                    format!(
-                        "{} is too long for track {}, or of a class that may not use it, so it gets another",
-                        first.name,
-                        track(booked)
-                    ),
-                    "book another track, or correct the length",
-                );
-            }
-            if matches!(job.origin, Origin::Unknown(..)) {
-                warn(
-                    "origin-unknown",
-                    format!("no arrival forms {}, so it is taken to be at its platform in time", first.name),
-                    "list it under --stabled",
-                );
-            }
-            let stood = first
-                .stabled
-                .map(|berth| (berth, [Seconds::MIN, first.due()]))
-                .or(first.track.zip(stay(self.trains, all[0])));
-            stays.extend(stood.filter(|_| !is_shunted).map(|(berth, times)| (berth, times, all[0])));
-        }
-        stays.sort_unstable();
-        for (place, &(berth, times, index)) in stays.iter().enumerate() {
-            if let Some(other) =
-                stays[..place].iter().rev().take_while(|other| other.0 == berth).find(|other| other.1[1] >= times[0])
-            {
-                let message = format!(
-                    "track {} is booked twice at {}: for {} and for {}",
-                    track(berth),
-                    clock::show(times[0]),
-                    self.trains[other.2].name,
-                    self.trains[index].name
-                );
-                findings.push(self.trains[index].finding(
-                    Severity::Warning,
-                    "track-booked-twice",
-                    message,
-                    "the plan delays or moves one of them",
-                ));
-            }
-        }
-    }
 }
 
 /// In the order in which they begin.
@@ -377,6 +285,6 @@ pub fn jobs(trains: &[Train], berths: &Berths, options: &Options, findings: &mut
     };
     let mut jobs: Vec<Job> = (0..trains.len()).filter(|index| !formed.contains(index)).map(job).collect();
     jobs.sort_by_cached_key(|job| (job.due(), trains[job.trains()[0]].name.clone()));
-    maker.check(&jobs, findings);
+    super::booking::check(trains, berths, &jobs, findings);
     jobs
 }

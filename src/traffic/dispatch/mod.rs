@@ -1,6 +1,7 @@
 //! A dispatcher's day: a track, a way and a time for every train, so that no two need anything at once.
 
 pub mod berths;
+mod booking;
 pub mod calendar;
 mod costs;
 pub mod faults;

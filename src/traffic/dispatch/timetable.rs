@@ -254,6 +254,11 @@ pub fn read(
             }
         }
     }
+    findings.extend(trains.iter().find(|train| records.is_code_page_guessed && !train.name.is_ascii()).map(|train| {
+        let message =
+            format!("the timetable does not state its code page; as it is read, a train is named `{}`", train.name);
+        train.finding(Severity::Warning, "text-encoding", message, "if that is wrong, save it as CSV UTF-8 or as xlsx")
+    }));
     pass_midnight(&mut trains);
     link(&mut trains, &forms, findings);
     if let Some(path) = stabled {

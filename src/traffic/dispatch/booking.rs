@@ -1,0 +1,92 @@
+//! What is wrong with the timetable as it is booked.
+
+use super::berths::{BerthId, Berths};
+use super::jobs::{Job, Kind, Origin, stay};
+use super::timetable::Train;
+use crate::finding::{Finding, Severity};
+use crate::tabular::clock;
+use crate::traffic::Seconds;
+
+pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec<Finding>) {
+    let track = |berth: BerthId| &berths.all[berth].name;
+    let mut stays: Vec<(BerthId, [Seconds; 2], usize)> = Vec::new();
+    for job in jobs {
+        let (all, is_shunted) = (job.trains(), job.forms[0].0.iter().any(|leg| leg.kind == Kind::Shunt));
+        let (first, last) = (&trains[all[0]], &trains[all[all.len() - 1]]);
+        let mut warn = |code: &str, message: String, hint: &str| {
+            findings.push(first.finding(Severity::Warning, code, message, hint))
+        };
+        if let Some((arrives, leaves)) =
+            first.arrival.zip(last.departure).filter(|(arrives, leaves)| leaves.1 < arrives.1)
+        {
+            let subject =
+                if all.len() > 1 { format!("{} forms {}, which", first.name, last.name) } else { first.name.clone() };
+            warn(
+                "leaves-before-arrival",
+                format!(
+                    "{subject} leaves at {}, before it arrives at {}; it will leave late",
+                    clock::show(leaves.1),
+                    clock::show(arrives.1)
+                ),
+                "correct a time, or `forms`",
+            );
+        }
+        if let Some((stands, leaves)) =
+            first.stabled.or(first.track).zip(last.track).filter(|(stands, leaves)| stands != leaves && !is_shunted)
+        {
+            warn(
+                "track-differs",
+                format!(
+                    "{} is booked from track {}, but its vehicles are on track {}, and leave from there",
+                    last.name,
+                    track(leaves),
+                    track(stands)
+                ),
+                "book one track for both",
+            );
+        }
+        if let Some(booked) = first.track.filter(|&booked| {
+            job.forms[0].0[0].kind != Kind::Pass && all.iter().any(|&own| !berths.all[booked].takes(&trains[own].class))
+        }) {
+            warn(
+                "track-unfit",
+                format!(
+                    "{} is too long for track {}, or of a class that may not use it, so it gets another",
+                    first.name,
+                    track(booked)
+                ),
+                "book another track, or correct the length",
+            );
+        }
+        if matches!(job.origin, Origin::Unknown(..)) {
+            warn(
+                "origin-unknown",
+                format!("no arrival forms {}, so it is taken to be at its platform in time", first.name),
+                "list it under --stabled",
+            );
+        }
+        let stood =
+            first.stabled.map(|berth| (berth, [Seconds::MIN, first.due()])).or(first.track.zip(stay(trains, all[0])));
+        stays.extend(stood.filter(|_| !is_shunted).map(|(berth, times)| (berth, times, all[0])));
+    }
+    stays.sort_unstable();
+    for (place, &(berth, times, index)) in stays.iter().enumerate() {
+        if let Some(other) =
+            stays[..place].iter().rev().take_while(|other| other.0 == berth).find(|other| other.1[1] >= times[0])
+        {
+            let message = format!(
+                "track {} is booked twice at {}: for {} and for {}",
+                track(berth),
+                clock::show(times[0]),
+                trains[other.2].name,
+                trains[index].name
+            );
+            findings.push(trains[index].finding(
+                Severity::Warning,
+                "track-booked-twice",
+                message,
+                "the plan delays or moves one of them",
+            ));
+        }
+    }
+}
