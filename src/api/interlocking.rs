@@ -55,7 +55,7 @@ pub struct Simulation {
 pub struct Proof {
     /// A written table to prove in place of lockplan's own: a workbook, CSV or JSON.
     pub table: Option<PathBuf>,
-    /// After this the answer is that it is not known. Five minutes by default.
+    /// After this the answer is that it is not known. 15 minutes by default.
     pub time_limit: Duration,
 }
 

@@ -266,7 +266,7 @@ fn liverpool_street(rows: impl Fn(&str) -> bool) -> Folder {
 fn liverpool_street_is_planned_whole_with_its_faults_reported() {
     let folder = liverpool_street(|_| true);
     folder.write("faults.csv", "time,fault,name,minutes\n07:50,late,2T15,5");
-    let plan = planned(&folder, "--stabled stabled.csv --iterations 300 --faults faults.csv");
+    let plan = planned(&folder, "--stabled stabled.csv --iterations 1500 --faults faults.csv");
     assert_eq!((list(&plan.0["trains"]).len(), &plan.0["flank_protection"]), (1373, &json!(false)));
     assert!(plan.0["figures"]["within_limit"].as_u64() >= Some(1360), "{}", plan.0["figures"]);
     // That train has run by then, so replanning leaves the day as it was.

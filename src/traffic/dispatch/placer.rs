@@ -76,7 +76,7 @@ impl Day<'_> {
             let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
             (came.end + leg.dwell).max(if goes_on { Seconds::MIN } else { came.released - way.span[0] })
         });
-        after_own.unwrap_or(Seconds::MIN).max(self.now - way.span[0])
+        after_own.unwrap_or(Seconds::MIN).max(self.now)
     }
 
     /// When vehicles of unknown origin are taken to be at their platform: in good time, but after all others.
@@ -244,7 +244,7 @@ impl<'a> Placer<'a> {
         let came = from.after.map(|own| Came { way: &own.way, end: own.end(), released: own.when(own.way.span[1]) });
         let (mut least, mut best) = (low, None);
         for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
-            let mut start = (ready - way.timed).max(day.not_before(leg, came, way));
+            let mut start = (ready - way.timed).max(day.not_before(leg, came, way)).max(day.now - way.span[0]);
             let latest = latest.min(least - way.toll - way.timed);
             self.work.update(|work| work + u64::from(start <= latest));
             while let Some(free) = self.calendar.earliest(&way.run.holds, start, latest, owner) {

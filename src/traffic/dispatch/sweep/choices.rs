@@ -90,6 +90,7 @@ impl Sweep<'_> {
         Choice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, own.leg, taken, start + taken.timed) }
     }
 
+    /// Its first routes may be set already, which those of any other choice cannot be.
     fn kept(&mut self, board: &Board, step: usize, stand: Option<&Standing>) -> Option<Choice> {
         let (way, start) = self.steps[step].former?;
         let own = self.spacing.way(way);
@@ -111,8 +112,9 @@ impl Sweep<'_> {
         for &way in ways {
             let own = self.spacing.way(way);
             let (timed, toll) = (own.timed, if self.manner.weighs_ways { 0 } else { own.toll });
+            let start = (ready - timed).max(self.day.now - own.span[0]).max(self.not_before(step, stand, way));
             let latest = (least - toll - timed).min(self.day.span[1] - 1 - own.run.duration);
-            match self.earliest(board, (step, way), (ready - timed).max(self.not_before(step, stand, way)), latest) {
+            match self.earliest(board, (step, way), start, latest) {
                 Ok(start) => {
                     tied.retain(|_| start + timed + toll == least);
                     tied.push((way, start));
