@@ -8,16 +8,16 @@ use crate::{inputs, meter};
 
 /// The kinds of fault in the paper, in the morning peak.
 const FAULTS: [&str; 10] = [
-    "failed,P265,30",
-    "failed,P206,",
-    "failed,54,30",
-    "failed,T(61>),30",
-    "standing,2T15,10",
-    "standing,2T15,30",
-    "standing,2T15,60",
-    "power,,30",
-    "late,2T15,10",
-    "late,2T15,90",
+    "07:24,failed,P265,30",
+    "07:24,failed,P206,",
+    "07:24,failed,54,30",
+    "07:24,failed,T(61>),30",
+    "07:24,standing,2T15,10",
+    "07:24,standing,2T15,30",
+    "07:24,standing,2T15,60",
+    "07:24,power,,30",
+    "07:10,late,2T15,10",
+    "07:10,late,2T15,90",
 ];
 
 pub fn paths() {
@@ -42,8 +42,7 @@ pub fn dispatch() {
     let (table, file) = (ControlTable::new(&station, &rules), |name: &str| layout.with_file_name(name));
     let mut day = Dispatch::new(file("timetable.csv"), file("classes.csv"));
     day.stabled = Some(file("stabled.csv"));
-    let list =
-        |(index, fault)| folder.write(&format!("{index}.csv"), format!("time,fault,name,minutes\n07:24,{fault}"));
+    let list = |(index, fault)| folder.write(&format!("{index}.csv"), format!("time,fault,name,minutes\n{fault}"));
     let lists: Vec<_> = FAULTS.iter().enumerate().map(list).collect();
     for (flank, lists) in [(lockplan::FlankLocking::Auto, &lists[..]), (lockplan::FlankLocking::Kept, &[])] {
         let mut verdicts = Vec::new();
@@ -55,7 +54,7 @@ pub fn dispatch() {
         plans.iter().for_each(|verdict| println!("  {verdict}"));
         for ((fault, stage), verdict) in FAULTS.iter().zip(&stages[1..]).zip(replans) {
             println!(
-                "  {fault:<18}{:>6.2} s, {:.2} of the day's time: {verdict}",
+                "  {fault:<24}{:>6.2} s, {:.2} of the day's time: {verdict}",
                 stage.seconds,
                 stage.seconds / stages[0].seconds
             );
