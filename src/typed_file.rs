@@ -120,7 +120,7 @@ impl TypedFile {
         if depth >= MAX_EXTENDS {
             return Err(self.error(
                 &written.span(),
-                "the files extend each other in a circle",
+                format!("the files extend each other in a circle, or more than {MAX_EXTENDS} deep"),
                 "remove one of the `extends` lines",
             ));
         }

@@ -2,14 +2,14 @@
 
 mod inputs;
 mod meter;
-mod mutants;
+mod proofs;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/mod.rs"]
 mod support;
 mod tables;
 mod traffic;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("process", tables::process),
     ("scale", tables::scale),
     ("background", tables::background),
@@ -17,7 +17,8 @@ const PARTS: [(&str, fn()); 8] = [
     ("variants", tables::variants),
     ("paths", traffic::paths),
     ("dispatch", traffic::dispatch),
-    ("mutants", mutants::campaign),
+    ("proof", proofs::times),
+    ("mutants", proofs::mutants),
 ];
 
 fn main() {

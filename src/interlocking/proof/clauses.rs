@@ -9,32 +9,38 @@ use crate::sat::{Lit, Solver};
 pub struct Clauses<'a> {
     circuit: &'a Circuit,
     pub solver: Solver,
-    /// By step and node.
-    literals: Vec<Vec<Option<Lit>>>,
+    /// By step and node, one more than its place in `literals`, or 0. Zeroed memory costs next to nothing.
+    places: Vec<Vec<u32>>,
+    literals: Vec<Lit>,
+    open: &'a [bool],
     /// For a run from the start, the inputs that may be true. Otherwise the first step has any state.
     inputs: Option<HashSet<Bit>>,
 }
 
 impl<'a> Clauses<'a> {
     pub fn from_anywhere(circuit: &'a Circuit, deadline: Option<Instant>) -> Self {
-        Self { circuit, solver: Solver::new(deadline), literals: Vec::new(), inputs: None }
+        Self {
+            circuit,
+            solver: Solver::new(deadline),
+            places: Vec::new(),
+            literals: Vec::new(),
+            open: &[],
+            inputs: None,
+        }
     }
 
     pub fn from_start(circuit: &'a Circuit, inputs: HashSet<Bit>, deadline: Option<Instant>) -> Self {
         Self { inputs: Some(inputs), ..Self::from_anywhere(circuit, deadline) }
     }
 
-    /// Lets these gates be anything, so that what they read is not written out. What holds even so, holds.
-    pub fn leave_open(&mut self, gates: &[Bit]) {
-        self.literal(Bit::FALSE);
-        gates
-            .iter()
-            .filter(|gate| matches!(self.circuit.nodes[gate.node()], Node::And(_)))
-            .for_each(|gate| self.literals[0][gate.node()] = Some(self.solver.variable()));
+    /// Lets the gates marked in `open` be anything, so that what they read is not written out. What holds even so, holds.
+    pub fn leaving_open(self, open: &'a [bool]) -> Self {
+        Self { open, ..self }
     }
 
     fn known(&self, step: usize, bit: Bit) -> Option<Lit> {
-        self.literals.get(step)?[bit.node()].map(|literal| if bit.is_negated() { !literal } else { literal })
+        let literal = self.literals[self.places.get(step)?[bit.node()].checked_sub(1)? as usize];
+        Some(if bit.is_negated() { !literal } else { literal })
     }
 
     pub fn literal(&mut self, bit: Bit) -> Lit {
@@ -42,8 +48,8 @@ impl<'a> Clauses<'a> {
     }
 
     pub fn at(&mut self, step: usize, bit: Bit) -> Lit {
-        while self.literals.len() <= step {
-            self.literals.push(vec![None; self.circuit.nodes.len()]);
+        while self.places.len() <= step {
+            self.places.push(vec![0; self.circuit.nodes.len()]);
         }
         let (mut pending, never) = (vec![(step, bit)], self.solver.constant(false));
         while let Some(&(step, own)) = pending.last() {
@@ -58,6 +64,7 @@ impl<'a> Clauses<'a> {
                     Some(self.solver.variable())
                 }
                 Node::Latch(_) if self.inputs.is_none() => Some(self.solver.variable()),
+                Node::And(_) if self.open.get(own.node()) == Some(&true) => Some(self.solver.variable()),
                 Node::And(bits) if bits.iter().any(|&part| self.known(step, part) == Some(never)) => Some(never),
                 Node::And(bits) => {
                     pending.extend(
@@ -68,7 +75,10 @@ impl<'a> Clauses<'a> {
                 }
                 _ => Some(never),
             };
-            self.literals[step][own.node()] = literal.or(self.literals[step][own.node()]);
+            if let Some(literal) = literal {
+                self.literals.push(literal);
+                self.places[step][own.node()] = self.literals.len() as u32;
+            }
             if pending.len() == waiting {
                 pending.pop();
             }

@@ -1,18 +1,18 @@
 //! Proof by induction over one step. Guesses that a step can break are dropped until the rest keep each other,
 //! after Flanagan and Leino, "Houdini, an annotation assistant for ESC/Java".
 
-use std::collections::HashSet;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::collections::HashMap;
 use std::time::Instant;
 
 use super::circuit::Bit;
 use super::clauses::Clauses;
+use super::cores::on_all_cores;
+use super::hazards::Hazard;
 use super::lemmas::{Lemma, Topic};
 use super::model::Model;
-use crate::table::RouteId;
-
-/// A model with fewer nodes is proved whole, on one core.
-const SMALL: usize = 20_000;
+use super::support::{Support, Supports};
+use crate::ids::Id;
+use crate::interlocking::Interlocking;
 
 pub struct Induction {
     /// They hold in every state that can be reached.
@@ -21,128 +21,125 @@ pub struct Induction {
     pub is_safe: bool,
 }
 
-/// Those about one route that keep each other.
-fn kept_alone(model: &Model, mut lemmas: Vec<Lemma>, deadline: Option<Instant>) -> Option<Vec<Lemma>> {
-    loop {
-        let (mut clauses, before) = (Clauses::from_anywhere(&model.circuit, deadline), lemmas.len());
-        lemmas.iter().for_each(|lemma| clauses.require(lemma.now));
-        let mut verdicts =
-            lemmas.iter().map(|lemma| clauses.are_possible(&[!lemma.next])).collect::<Option<Vec<bool>>>()?.into_iter();
-        lemmas.retain(|_| verdicts.next() == Some(false));
-        if lemmas.len() == before {
-            return Some(lemmas);
-        }
+/// One attempt to show that, from the lemmas before a step, all goals hold after it.
+struct Round {
+    lemmas: Vec<Lemma>,
+    places: HashMap<Topic, Vec<usize>>,
+    /// The lemmas, and then the absence of each hazard. Each may rest on those before it, so if one fails, what was
+    /// shown of the later ones is void.
+    goals: Vec<Bit>,
+}
+
+impl Round {
+    fn new(model: &Model, lemmas: Vec<Lemma>) -> Self {
+        let mut places = HashMap::<_, Vec<usize>>::new();
+        lemmas.iter().enumerate().for_each(|(place, lemma)| places.entry(lemma.topic).or_default().push(place));
+        let goals = lemmas.iter().map(|lemma| lemma.next).chain(model.hazards.values().map(|&hazard| !hazard));
+        Self { goals: goals.collect(), lemmas, places }
     }
 }
 
-/// One attempt to show that, from the lemmas before a step, all goals hold after it.
-struct Round<'a> {
+/// Every method gives `None` past the deadline.
+struct Prover<'a> {
     model: &'a Model,
-    settled: &'a [Lemma],
-    open: &'a [Lemma],
-    /// The open lemmas, and then the absence of each hazard. Each may rest on the lemmas before it.
-    goals: Vec<Bit>,
-    taken: AtomicUsize,
+    supports: Supports<'a>,
     deadline: Option<Instant>,
 }
 
-impl Round<'_> {
-    /// Tries the goal with the lemmas about its neighbourhood alone, which leaves the solver far less to look at.
-    fn follows_nearby(&self, index: usize) -> Option<bool> {
-        let model = self.model;
-        let topic = self.open.get(index).map(|lemma| lemma.topic).filter(|_| model.circuit.nodes.len() >= SMALL);
-        let Some(Topic::Ahead(cell)) = topic else { return Some(false) };
-        let sections = &model.around[cell];
-        let routes: HashSet<RouteId> =
-            sections.iter().flat_map(|&own| &model.fairness.holders[own]).map(|own| own.0).collect();
-        let is_near = |lemma: &Lemma| match lemma.topic {
-            Topic::Route(route) => routes.contains(&route),
-            Topic::Locks(section) | Topic::Trains(section) => sections.contains(&section),
-            Topic::Ahead(other) => model.around[other].last().is_some_and(|section| sections.contains(section)),
-            Topic::Other => false,
-        };
-        let mut clauses = Clauses::from_anywhere(&model.circuit, self.deadline);
-        clauses.leave_open(&model.decisions);
-        self.settled
-            .iter()
-            .chain(self.open)
-            .filter(|lemma| is_near(lemma))
-            .for_each(|lemma| clauses.require(lemma.now));
-        self.settled
-            .iter()
-            .chain(&self.open[..index])
-            .filter(|lemma| is_near(lemma))
-            .for_each(|lemma| clauses.require(lemma.next));
-        Some(!clauses.are_possible(&[!self.goals[index]])?)
+impl Prover<'_> {
+    fn clauses(&self) -> Clauses<'_> {
+        Clauses::from_anywhere(&self.model.circuit, self.deadline)
     }
 
-    /// Takes goals until none is left, and returns those that fail.
-    fn work(&self, progress: &mut dyn FnMut(f64)) -> Option<Vec<usize>> {
-        let mut clauses = Clauses::from_anywhere(&self.model.circuit, self.deadline);
-        self.settled.iter().chain(self.open).for_each(|lemma| clauses.require(lemma.now));
-        self.settled.iter().for_each(|lemma| clauses.require(lemma.next));
-        let (fairness, mut failed, mut assumed) = (&self.model.fairness, Vec::new(), 0);
-        let mut is_fair = fairness.unfair.map(|_| None);
+    /// Those about one route that keep each other.
+    fn kept_alone(&self, mut lemmas: Vec<Lemma>) -> Option<Vec<Lemma>> {
         loop {
-            let index = self.taken.fetch_add(1, Ordering::Relaxed);
-            let Some(&goal) = self.goals.get(index).filter(|_| index < self.open.len() || failed.is_empty()) else {
-                return Some(failed);
-            };
-            // If one of these fails elsewhere, the whole round is void.
-            (assumed..index.min(self.open.len()))
-                .filter(|own| !failed.contains(own))
-                .for_each(|own| clauses.require(self.goals[own]));
-            assumed = index;
-            let mut follows = false;
-            if let Some(Topic::Locks(section)) = self.open.get(index).map(|lemma| lemma.topic) {
-                follows = true;
-                for &(route, _) in &fairness.holders[section] {
-                    if is_fair[route].is_none() {
-                        let cases = fairness.unfair[route].iter().map(|bits| clauses.are_possible(bits));
-                        is_fair[route] = Some(!cases.collect::<Option<Vec<bool>>>()?.contains(&true));
-                    }
-                    follows &= is_fair[route] == Some(true);
-                }
+            let (mut clauses, mut kept) = (self.clauses().leaving_open(&self.supports.requests), Vec::new());
+            lemmas.iter().for_each(|lemma| clauses.require(lemma.now));
+            for &lemma in &lemmas {
+                kept.extend((!clauses.are_possible(&[!lemma.next])?).then_some(lemma));
             }
-            let follows = follows || self.follows_nearby(index)?;
-            failed.extend((!follows && clauses.are_possible(&[!goal])?).then_some(index));
-            progress(index as f64 / self.goals.len() as f64);
+            if kept.len() == lemmas.len() {
+                return Some(kept);
+            }
+            lemmas = kept;
         }
+    }
+
+    /// Whether each route is fair, given the lemmas about single routes.
+    fn fair(&self, settled: &[Lemma], progress: &mut dyn FnMut(f64)) -> Option<Vec<bool>> {
+        on_all_cores(&self.model.fairness.unfair, progress, || {
+            let mut clauses = self.clauses();
+            let orders = settled.iter().filter(|lemma| matches!(lemma.topic, Topic::Order(_)));
+            orders.for_each(|lemma| clauses.require(lemma.now));
+            move |cases: &Vec<Vec<_>>| {
+                cases.iter().try_fold(true, |is_fair, bits| Some(is_fair && !clauses.are_possible(bits)?))
+            }
+        })
+    }
+
+    /// Tries a goal with the lemmas about its neighbourhood alone, which leaves the solver far less to look at.
+    fn follows_nearby(&self, round: &Round, goal: usize, support: Option<Support>) -> Option<bool> {
+        let Some(support) = support else { return Some(false) };
+        let mut clauses = self.clauses().leaving_open(support.open);
+        clauses.require(!round.goals[goal]);
+        let about = |topics: Vec<Topic>| topics.into_iter().filter_map(|own| round.places.get(&own)).flatten().copied();
+        about(support.before).for_each(|own| clauses.require(round.lemmas[own].now));
+        about(support.after).filter(|&own| own < goal).for_each(|own| clauses.require(round.goals[own]));
+        Some(!clauses.are_possible(&[])?)
+    }
+
+    /// Those of `goals` that do not follow even from all the lemmas.
+    fn failing(&self, round: &Round, goals: &[usize], progress: &mut dyn FnMut(f64)) -> Option<Vec<usize>> {
+        let failing = on_all_cores(goals, progress, || {
+            let (mut clauses, mut reached) = (self.clauses(), 0);
+            round.lemmas.iter().for_each(|lemma| clauses.require(lemma.now));
+            move |&goal: &usize| {
+                round.goals[reached..goal].iter().for_each(|&bit| clauses.require(bit));
+                let fails = clauses.are_possible(&[!round.goals[goal]])?;
+                reached = goal + usize::from(fails);
+                Some(fails.then_some(goal))
+            }
+        });
+        Some(failing?.into_iter().flatten().collect())
     }
 }
 
 /// `None` past the deadline.
-pub fn induce(model: &Model, deadline: Option<Instant>, progress: &mut dyn FnMut(f64)) -> Option<Induction> {
-    let start = model.circuit.step(None, &[]);
+pub fn induce(
+    works: &Interlocking,
+    model: &Model,
+    deadline: Option<Instant>,
+    progress: &mut dyn FnMut(f64),
+) -> Option<Induction> {
+    let (prover, start) =
+        (Prover { model, supports: Supports::new(works, model), deadline }, model.circuit.step(None, &[]));
     let initial = model.lemmas.iter().filter(|lemma| lemma.now.value(&start));
-    let (of_routes, mut open): (Vec<Lemma>, Vec<Lemma>) =
-        initial.partition(|lemma| matches!(lemma.topic, Topic::Route(_)));
-    let settled =
-        of_routes.chunk_by(|a, b| a.topic == b.topic).map(|alike| kept_alone(model, alike.to_vec(), deadline));
-    let settled = settled.collect::<Option<Vec<_>>>()?.concat();
-    let cores = if model.circuit.nodes.len() < SMALL {
-        1
-    } else {
-        std::thread::available_parallelism().map_or(1, usize::from).min(8)
-    };
+    let (of_routes, mut open): (Vec<Lemma>, Vec<Lemma>) = initial.partition(|lemma| lemma.topic.route().is_some());
+    let of_routes: Vec<&[Lemma]> = of_routes.chunk_by(|a, b| a.topic.route() == b.topic.route()).collect();
+    let alone = || |alike: &&[Lemma]| prover.kept_alone(alike.to_vec());
+    let settled = on_all_cores(&of_routes, &mut |done| progress(done * 0.05), alone)?.concat();
+    let is_fair = prover.fair(&settled, &mut |done| progress(0.05 + done * 0.05))?;
+    let hazards: Vec<Hazard> = model.hazards.keys().copied().collect();
     loop {
-        let goals = open.iter().map(|lemma| lemma.next).chain(model.hazards.values().map(|&hazard| !hazard)).collect();
-        let round = Round { model, settled: &settled, open: &open, goals, taken: AtomicUsize::new(0), deadline };
-        let failed = std::thread::scope(|scope| {
-            let helpers: Vec<_> = (1..cores).map(|_| scope.spawn(|| round.work(&mut |_| ()))).collect();
-            let own = round.work(progress);
-            helpers
-                .into_iter()
-                .map(|helper| helper.join().ok().flatten())
-                .chain([own])
-                .collect::<Vec<_>>()
-                .into_iter()
-                .collect::<Option<Vec<_>>>()
-        })?
-        .concat();
-        if failed.iter().all(|&index| index >= open.len()) {
-            return Some(Induction { lemmas: [settled, open].concat(), is_safe: failed.is_empty() });
+        let round = Round::new(model, [&settled[..], &open].concat());
+        let (lemmas, goals) = (round.lemmas.len(), Vec::from_iter(settled.len()..round.goals.len()));
+        let left_over = |&goal: &usize| {
+            let follows = match round.lemmas.get(goal).map(|lemma| lemma.topic) {
+                Some(Topic::Locks(section)) => model.fairness.holders[section].iter().all(|own| is_fair[own.0.index()]),
+                Some(topic) => prover.follows_nearby(&round, goal, prover.supports.of(topic))?,
+                None => prover.follows_nearby(&round, goal, prover.supports.against(hazards[goal - lemmas]))?,
+            };
+            Some((!follows).then_some(goal))
+        };
+        let left = on_all_cores(&goals, &mut |done| progress(0.1 + done * 0.5), || left_over)?;
+        let (left, hazards): (Vec<usize>, Vec<usize>) = left.into_iter().flatten().partition(|&goal| goal < lemmas);
+        let failed = prover.failing(&round, &left, &mut |done| progress(0.6 + done * 0.1))?;
+        if failed.is_empty() {
+            let is_safe = prover.failing(&round, &hazards, &mut |done| progress(0.7 + done * 0.3))?.is_empty();
+            return Some(Induction { lemmas: round.lemmas, is_safe });
         }
-        open = open.iter().enumerate().filter(|own| !failed.contains(&own.0)).map(|own| *own.1).collect();
+        let kept = (settled.len()..lemmas).filter(|place| failed.binary_search(place).is_err());
+        open = kept.map(|place| round.lemmas[place]).collect();
     }
 }

@@ -7,31 +7,49 @@ use super::hazards::Lookout;
 use super::world::in_running_order;
 use crate::ids::List;
 use crate::interlocking::Interlocking;
-use crate::interlocking::cells::{CellId, Lead};
+use crate::interlocking::cells::{CellId, CellWay, Lead};
 use crate::interlocking::program::Var;
-use crate::interlocking::wire::Wire;
+use crate::interlocking::wire::{Mover, Wire};
 use crate::layout::SectionId;
+use crate::rules::settings::Class;
 use crate::table::RouteId;
 
 #[derive(Clone, Copy)]
 pub struct Lemma {
-    /// Before a step and after it.
+    /// Before a step and after it. One that speaks of the step itself needs nothing before it.
     pub now: Bit,
     pub next: Bit,
     pub topic: Topic,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Topic {
-    /// It is expected to follow from those about that route alone.
-    Route(RouteId),
+    /// The route's parts are released in order.
+    Order(RouteId),
+    /// Once its signal has cleared, the points of a part lie right until it is released.
+    Lies(RouteId, usize),
+    /// While its signal is clear, a part is locked and empty.
+    Cleared(RouteId, usize),
     /// At most one route holds the section.
     Locks(SectionId),
-    /// Where trains are in the section.
-    Trains(SectionId),
-    /// What is locked ahead of them. It is expected to follow from those about the section and the ones before.
+    /// How a train stands in the cell.
+    Trains(CellId),
+    /// If the cell is ahead of a train or a cleared signal, a route holds it.
     Ahead(CellId),
+    /// Its points then lie for a way through, and are at rest.
+    Ready(CellId),
+    /// Only a signal that clears puts it ahead anew.
+    Gained(CellId),
+    /// At most one train is in the section or has it ahead.
+    Claims(SectionId),
     Other,
+}
+
+impl Topic {
+    /// The route whose lemmas alone it is expected to follow from.
+    pub fn route(self) -> Option<RouteId> {
+        if let Self::Order(route) | Self::Lies(route, _) | Self::Cleared(route, _) = self { Some(route) } else { None }
+    }
 }
 
 type Moment<'a> = (&'a Lookout<'a>, &'a List<Var, Option<Bit>>);
@@ -40,13 +58,15 @@ struct Guesser<'a> {
     works: &'a Interlocking<'a>,
     circuit: &'a mut Circuit,
     moment: Moment<'a>,
+    /// The moment before the step, once this one is after it.
+    earlier: Option<&'a Lookout<'a>>,
     guesses: Vec<(Bit, Topic)>,
 }
 
 /// In an order in which each is easiest to prove.
 pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) -> Vec<Lemma> {
-    let [now, next] = moments.map(|moment| {
-        let mut guesser = Guesser { works, circuit, moment, guesses: Vec::new() };
+    let [now, next] = [(moments[0], None), (moments[1], Some(moments[0].0))].map(|(moment, earlier)| {
+        let mut guesser = Guesser { works, circuit, moment, earlier, guesses: Vec::new() };
         works.rows.ids().for_each(|route| guesser.route(route));
         guesser.locks();
         works.cells.leads.iter().for_each(|lead| guesser.lead(lead));
@@ -56,7 +76,7 @@ pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) 
     now.into_iter()
         .zip(next)
         .map(|((now, topic), (next, _))| Lemma { now, next, topic })
-        .filter(|lemma| lemma.now != Bit::TRUE)
+        .filter(|lemma| [lemma.now, lemma.next] != [Bit::TRUE; 2])
         .collect()
 }
 
@@ -70,13 +90,12 @@ impl Guesser<'_> {
         self.guesses.push((self.circuit.implies(cause, effect), topic));
     }
 
-    fn at_most_one(&mut self, bits: Vec<Bit>) {
-        self.guesses.push((self.circuit.at_most_one(bits), Topic::Other));
+    fn at_most_one(&mut self, topic: Topic, bits: Vec<Bit>) {
+        self.guesses.push((self.circuit.at_most_one(bits), topic));
     }
 
-    /// Parts are released in order, and once its signal has cleared, a part's points lie right until then.
     fn route(&mut self, route: RouteId) {
-        let (row, world) = (&self.works.rows[route], self.moment.0.world);
+        let (row, Lookout { world, reach, .. }) = (&self.works.rows[route], self.moment.0);
         let mut order: Vec<Bit> = (1..row.parts.len())
             .map(|part| {
                 self.circuit.implies(self.is(Wire::Locked(route, part - 1)), self.is(Wire::Locked(route, part)))
@@ -86,25 +105,40 @@ impl Guesser<'_> {
         order.extend((1..row.stages.len()).map(|stage| {
             self.circuit.implies(self.is(Wire::Clears(route, stage)), !self.is(Wire::Spent(route, stage)))
         }));
-        let mut lies = Vec::new();
-        for (part, (mover, thrown)) in
-            row.locks.iter().filter_map(|lock| Some((lock.part, lock.mover().filter(|_| !lock.is_flank)?)))
-        {
-            for stage in 0..=row.stage_of(part) {
-                let holds = self.circuit.all([self.is(Wire::Locked(route, part)), self.is(Wire::Used(route, stage))]);
-                lies.extend(
-                    [world.thrown[&mover], self.is(Wire::Thrown(mover))]
-                        .map(|bit| self.circuit.implies(holds, bit.is(thrown))),
-                );
-            }
+        self.guess(Topic::Order(route), Bit::TRUE, order);
+        for (part, own) in row.parts.iter().enumerate() {
+            // Coupled points are locked with the last part that has one of them.
+            let cells = row.cells.iter().filter(|own| own.1 == part).map(|own| &self.works.cells.all[own.0]);
+            let passed: Vec<Mover> = cells.flat_map(|cell| &cell.ways).flat_map(CellWay::movers).collect();
+            let locks = row.locks.iter().filter(|lock| lock.part >= part && !lock.is_flank);
+            let movers =
+                locks.filter_map(|lock| lock.mover().filter(|own| lock.part == part || passed.contains(&own.0)));
+            let lies = |(mover, thrown)| [world.thrown[&mover], self.is(Wire::Thrown(mover))].map(|bit| bit.is(thrown));
+            let (lies, locked): (Vec<Bit>, _) = (movers.flat_map(lies).collect(), self.is(Wire::Locked(route, part)));
+            let used = (0..=row.stage_of(part)).map(|stage| self.is(Wire::Used(route, stage))).collect::<Vec<_>>();
+            let used = self.circuit.any(used);
+            let holds = self.circuit.all([locked, used]);
+            self.guess(Topic::Lies(route, part), holds, lies.clone());
+            let empty = own.sections.iter().map(|&section| !reach.occupied[section]);
+            let is_used = self.is(Wire::Used(route, row.stage_of(part)));
+            self.guess(
+                Topic::Cleared(route, part),
+                self.clears(route, part),
+                empty.chain(lies).chain([locked, is_used]),
+            );
         }
-        self.guesses.extend([order, lies].map(|bits| (self.circuit.all(bits), Topic::Route(route))));
+    }
+
+    /// Whether the signal that lets a train into `part` is clear for it, other than on sight.
+    fn clears(&self, route: RouteId, part: usize) -> Bit {
+        let is_on_sight = self.works.table.routes[route].class == Class::CallOn;
+        if is_on_sight { Bit::FALSE } else { self.is(Wire::Clears(route, self.works.rows[route].stage_of(part))) }
     }
 
     fn locks(&mut self) {
         for (section, holders) in super::fairness::holders(self.works).entries() {
             let bits: Vec<Bit> = holders.iter().map(|&(route, part)| self.is(Wire::Locked(route, part))).collect();
-            self.guesses.push((self.circuit.at_most_one(bits), Topic::Locks(section)));
+            self.at_most_one(Topic::Locks(section), bits);
         }
     }
 
@@ -140,14 +174,14 @@ impl Guesser<'_> {
 
     fn trains(&mut self) {
         let (Lookout { layout, world, reach, cells, .. }, order) = (self.moment.0, in_running_order(&self.works.cells));
-        let mut holders: HashMap<CellId, Vec<Bit>> = HashMap::new();
+        let mut holders: HashMap<CellId, (Vec<Bit>, Vec<Bit>)> = HashMap::new();
         for (route, row) in self.works.rows.entries() {
             for &(cell, part) in &row.cells {
                 let stage = row.stage_of(part);
                 let locks = (part.saturating_sub(1).max(row.stages[stage].part)..=part)
                     .map(|own| self.is(Wire::Locked(route, own)));
                 let holds = self.circuit.all(locks.chain([self.is(Wire::Used(route, stage))]).collect::<Vec<_>>());
-                holders.entry(cell).or_default().push(holds);
+                holders.entry(cell).or_default().extend([(holds, self.clears(route, part))]);
             }
         }
         let mut claims = layout.sections.map(|_| Vec::new());
@@ -161,18 +195,24 @@ impl Guesser<'_> {
                 .map(|&(before, way)| self.circuit.all([world.within[before], reach.takes[before][way]]))
                 .collect();
             let from = self.circuit.any(from);
-            self.guess(Topic::Trains(cell.section), world.spans[id], [world.within[id], from]);
+            self.guess(Topic::Trains(id), world.spans[id], [world.within[id], from]);
             let mut needs = vec![self.moment.0.passable(self.circuit, id)];
             for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
                 needs.extend(way.movers().map(|mover| self.circuit.implies(takes, !world.moving[&mover])));
             }
-            self.guess(Topic::Trains(cell.section), world.within[id], needs);
+            self.guess(Topic::Trains(id), world.within[id], needs.clone());
             // What lies ahead of it is locked for it, but for the plain track up to a signal.
             let needs_no_route = (!cells.begins_berth(id) && cells.is_safe_to_stand(id))
                 || cells.leads.iter().any(|lead| lead.cells.contains(&id));
             if !needs_no_route {
-                let held = self.circuit.any(holders.remove(&id).unwrap_or_default());
+                let (holds, mut causes) = holders.remove(&id).unwrap_or_default();
+                let held = self.circuit.any(holds);
                 self.guess(Topic::Ahead(id), reach.ahead[id], [held]);
+                self.guess(Topic::Ready(id), reach.ahead[id], needs);
+                let was_ahead = |earlier: &Lookout| self.circuit.all([earlier.reach.ahead[id], !world.within[id]]);
+                causes.push(self.earlier.map_or(Bit::TRUE, was_ahead));
+                let has_cause = self.circuit.any(causes);
+                self.guess(Topic::Gained(id), reach.ahead[id], [has_cause]);
             }
         }
         for &id in order.iter().filter(|&&id| cells.begins_berth(id)) {
@@ -180,9 +220,11 @@ impl Guesser<'_> {
             let back: Vec<CellId> = berth.iter().rev().filter_map(|&cell| cells.opposite(cell)).collect();
             if berth.len() > 1 && back.first().is_some_and(|&first| id < first) {
                 let users = [self.rears(&berth), self.rears(&back), vec![reach.ahead[id], reach.ahead[back[0]]]];
-                self.at_most_one(users.concat());
+                self.at_most_one(Topic::Other, users.concat());
             }
         }
-        order.iter().for_each(|&id| self.at_most_one(std::mem::take(&mut claims[cells.all[id].section])));
+        for section in order.iter().map(|&id| cells.all[id].section) {
+            self.at_most_one(Topic::Claims(section), std::mem::take(&mut claims[section]));
+        }
     }
 }

@@ -4,6 +4,7 @@ pub mod aiger;
 mod bounded;
 pub mod circuit;
 mod clauses;
+mod cores;
 pub mod duties;
 mod fairness;
 pub mod hazards;
@@ -12,6 +13,7 @@ mod lemmas;
 pub mod model;
 mod pdr;
 mod replay;
+mod support;
 mod suspects;
 pub mod world;
 
@@ -52,7 +54,7 @@ pub fn prove(
         if let Some(run) = near(SHALLOW) {
             return Some(Some(run));
         }
-        let induction = induction::induce(model, deadline, progress)?;
+        let induction = induction::induce(blank.works, model, deadline, progress)?;
         proved = induction.lemmas;
         if induction.is_safe {
             return Some(None);

@@ -13,7 +13,6 @@ use crate::interlocking::Interlocking;
 use crate::interlocking::cells::CellId;
 use crate::interlocking::program::{Expr, Var};
 use crate::interlocking::wire::{Element, Mover, Role, Wire};
-use crate::layout::SectionId;
 
 /// What the world may do in a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -43,10 +42,8 @@ pub struct Model {
     pub is_unsafe: Bit,
     pub lemmas: Vec<Lemma>,
     pub fairness: Fairness,
-    /// The gates that decide on routes, points and signals. They read most of the circuit.
-    pub decisions: Vec<Bit>,
-    /// For each cell, its section and those of the cells before it.
-    pub around: List<CellId, Vec<SectionId>>,
+    /// Each variable of the logic after the scan.
+    pub scanned: List<Var, Option<Bit>>,
 }
 
 struct Builder<'a> {
@@ -252,20 +249,9 @@ impl Model {
             [(&lookout(&now, &reach_now), &before), (&lookout(&next, &reach_next), &after)],
         );
         let fairness = Fairness::new(works, &mut circuit, [&before, &after]);
-        let decisions = works
-            .program
-            .wires
-            .entries()
-            .filter(|own| matches!(own.1, Wire::Set(_) | Wire::Thrown(_) | Wire::Clears(..)))
-            .filter_map(|own| after[own.0])
-            .collect();
-        let around = cells
-            .all
-            .map(|cell| cell.before.iter().map(|own| cells.all[own.0].section).chain([cell.section]).collect());
         Self {
             fairness,
-            decisions,
-            around,
+            scanned: after,
             is_unsafe: circuit.any(hazards.values().copied()),
             circuit,
             choices,

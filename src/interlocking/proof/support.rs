@@ -1,0 +1,123 @@
+//! What each kind of lemma, and the absence of a hazard, is expected to follow from. A wrong expectation only costs time.
+
+use super::hazards::Hazard;
+use super::lemmas::Topic;
+use super::model::Model;
+use crate::ids::List;
+use crate::interlocking::Interlocking;
+use crate::interlocking::cells::{CellId, Cells};
+use crate::interlocking::wire::Wire;
+use crate::layout::{Layout, SectionId};
+use crate::table::RouteId;
+
+pub struct Support<'a> {
+    /// The lemmas that it needs before the step, and after it.
+    pub before: Vec<Topic>,
+    pub after: Vec<Topic>,
+    /// For each node, whether its value does not matter beyond what those lemmas say.
+    pub open: &'a [bool],
+}
+
+pub struct Supports<'a> {
+    layout: &'a Layout,
+    cells: &'a Cells,
+    within: List<SectionId, Vec<CellId>>,
+    /// The routes through each cell, each with its part.
+    users: List<CellId, Vec<(RouteId, usize)>>,
+    /// The gates that take requests, those that decide on routes, points and signals, and those of all the logic.
+    pub requests: Vec<bool>,
+    decisions: Vec<bool>,
+    logic: Vec<bool>,
+    /// All the logic but for what drives the points.
+    undriven: Vec<bool>,
+}
+
+impl<'a> Supports<'a> {
+    pub fn new(works: &'a Interlocking, model: &Model) -> Self {
+        let cells = &works.cells;
+        let (mut within, mut users) = (works.layout.sections.map(|_| Vec::new()), cells.all.map(|_| Vec::new()));
+        cells.all.entries().for_each(|(id, cell)| within[cell.section].push(id));
+        for (route, row) in works.rows.entries() {
+            row.cells.iter().for_each(|&(cell, part)| users[cell].push((route, part)));
+        }
+        let gates = |is_open: fn(&Wire) -> bool| {
+            let mut open = vec![false; model.circuit.nodes.len()];
+            let wires = works.program.wires.entries().filter(|own| is_open(own.1));
+            wires.filter_map(|own| model.scanned[own.0]).for_each(|gate| open[gate.node()] = true);
+            open
+        };
+        Self {
+            layout: works.layout,
+            cells,
+            within,
+            users,
+            requests: gates(|wire| matches!(wire, Wire::Asked(_))),
+            decisions: gates(|wire| matches!(wire, Wire::Set(_) | Wire::Thrown(_) | Wire::Clears(..))),
+            logic: gates(|wire| matches!(wire, Wire::Locked(..) | Wire::Used(..) | Wire::Thrown(_) | Wire::Clears(..))),
+            undriven: gates(|wire| matches!(wire, Wire::Demand(..) | Wire::Wish(..) | Wire::Clears(..))),
+        }
+    }
+
+    /// The cell, and those that lead into it.
+    fn up_to(&self, cell: CellId) -> Vec<CellId> {
+        let mut cells: Vec<CellId> = self.cells.all[cell].before.iter().map(|own| own.0).chain([cell]).collect();
+        cells.dedup();
+        cells
+    }
+
+    fn parts(&self, cells: &[CellId], topic: fn(RouteId, usize) -> Topic) -> Vec<Topic> {
+        cells.iter().flat_map(|&cell| &self.users[cell]).map(|&(route, part)| topic(route, part)).collect()
+    }
+
+    /// Where trains are in `cells`, and that the way ahead of them is theirs alone.
+    fn trains(&self, cells: &[CellId]) -> Vec<Topic> {
+        let of =
+            |&cell: &CellId| [Topic::Trains(cell), Topic::Ready(cell), Topic::Claims(self.cells.all[cell].section)];
+        cells.iter().flat_map(of).collect()
+    }
+
+    pub fn against(&self, hazard: Hazard) -> Option<Support<'_>> {
+        let sections = match hazard {
+            Hazard::Shared(section) | Hazard::Trailed(section) => vec![section],
+            Hazard::MovedUnder(mover) | Hazard::MovedInRoute(mover) => mover.sections(self.layout),
+            Hazard::Flank(_) | Hazard::Overlap(_) => return None,
+        };
+        let trains: Vec<Topic> = sections.into_iter().flat_map(|section| self.trains(&self.within[section])).collect();
+        Some(Support { before: trains.clone(), after: trains, open: &self.logic })
+    }
+
+    pub fn of(&self, topic: Topic) -> Option<Support<'_>> {
+        let each = |cells: &[CellId], topic: fn(CellId) -> Topic| cells.iter().copied().map(topic).collect::<Vec<_>>();
+        let (before, after, open) = match topic {
+            Topic::Trains(cell) => (self.trains(&self.up_to(cell)), Vec::new(), &self.undriven),
+            Topic::Ahead(cell) => {
+                let cells = self.up_to(cell);
+                let orders = self.parts(&cells, |route, _| Topic::Order(route));
+                let signals = self.parts(&[cell], Topic::Cleared).into_iter();
+                let signals = signals.filter(|_| self.cells.all[cell].signal.is_some()).collect();
+                let held = [each(&cells, Topic::Ahead), self.parts(&cells[..cells.len() - 1], Topic::Lies), signals];
+                ([self.trains(&cells), each(&cells, Topic::Ahead), orders].concat(), held.concat(), &self.decisions)
+            }
+            Topic::Ready(cell) => {
+                (Vec::new(), [vec![Topic::Ahead(cell)], self.parts(&[cell], Topic::Lies)].concat(), &self.logic)
+            }
+            Topic::Gained(cell) => {
+                let cells = self.up_to(cell);
+                let cleared = self.parts(&cells, Topic::Cleared);
+                (self.trains(&cells), [each(&cells, Topic::Gained), cleared].concat(), &self.logic)
+            }
+            Topic::Claims(section) => {
+                let cells = &self.within[section];
+                let after = [
+                    each(cells, Topic::Ahead),
+                    each(cells, Topic::Gained),
+                    self.parts(cells, Topic::Cleared),
+                    vec![Topic::Locks(section)],
+                ];
+                (self.trains(cells), after.concat(), &self.logic)
+            }
+            _ => return None,
+        };
+        Some(Support { before, after, open })
+    }
+}
