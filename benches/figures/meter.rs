@@ -53,6 +53,8 @@ pub struct Stage {
 /// The stages that `work` reports: their memory in one round, and their least time in so many more.
 pub fn stages(rounds: usize, mut work: impl FnMut(&mut dyn FnMut(&'static str))) -> Vec<Stage> {
     let mut round = |counts: bool| {
+        // Lets the pool finish freeing what earlier work has left to it.
+        rayon::broadcast(|_| ());
         [&HEAP.held, &HEAP.peak].iter().for_each(|bytes| bytes.store(0, Relaxed));
         HEAP.counts.store(counts, Relaxed);
         let (mut begun, mut stages) = (Instant::now(), Vec::new());

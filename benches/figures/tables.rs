@@ -47,7 +47,7 @@ pub fn scale() {
     let folder = Folder::new();
     let [small, large] = [200, 2000].map(|stations| {
         println!("{} points", stations * 10);
-        let stages = all_stages(&folder.draw(&inputs::corridor(stations).drawing()), 1);
+        let stages = all_stages(&folder.draw(&inputs::corridor(stations).drawing()), 2);
         (
             stages.iter().map(|stage| stage.seconds).sum::<f64>(),
             stages.iter().map(|stage| stage.megabytes).fold(0.0, f64::max),
@@ -59,7 +59,7 @@ pub fn scale() {
 pub fn background() {
     let folder = Folder::new();
     let (layout, rules) = (folder.draw(&inputs::with_background()), Rules::load("generic").unwrap());
-    let stages = meter::stages(5, |watch| {
+    let stages = meter::stages(10, |watch| {
         drop(acadrust::DxfReader::from_file(&layout).unwrap().read().unwrap());
         watch("acadrust");
         ControlTable::new(&Station::read(&layout, &Project::default()).unwrap(), &rules).render(Format::Xlsx).unwrap();

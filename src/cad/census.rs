@@ -23,9 +23,9 @@ struct Census<'a> {
     open: Vec<String>,
 }
 
-pub fn check(document: &CadDocument) -> Result<(), Error> {
+pub fn check(document: &CadDocument, model_space: &[&EntityType]) -> Result<(), Error> {
     let mut census = Census { document, known: HashMap::new(), open: Vec::new() };
-    census.count(document.model_space_entities()).map(drop)
+    census.count(model_space.iter().copied()).map(drop)
 }
 
 /// The columns and rows of an arrayed insert. Copies at no distance from each other are one.

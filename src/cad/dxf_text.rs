@@ -10,13 +10,13 @@ use acadrust::io::dxf::GroupCodeValueType as Kind;
 use acadrust::io::dxf::code_page::{LegacyEncoding, try_encoding_from_code_page};
 
 use super::dynamic::Definition;
+use super::feed::Source;
 use crate::error::Error;
 use crate::finding::Finding;
 
 const SAVE_AGAIN: &str = "save the drawing again from CAD, as DXF or DWG";
 
 pub struct Cleaned {
-    pub bytes: Vec<u8>,
     /// Old files may have none; the library then makes some up, which would mislead the user.
     pub has_handles: bool,
     /// For each changed dynamic block, by its name in capitals. The library does not pass these on.
@@ -24,19 +24,14 @@ pub struct Cleaned {
     pub findings: Vec<Finding>,
 }
 
-pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
+pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: Source) -> Result<Cleaned, Error> {
     let bytes = match encoding_rs::Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => Cow::Borrowed(&bytes[mark..]),
         Some((encoding, _)) => Cow::Owned(encoding.decode(bytes).0.into_owned().into_bytes()),
         None => Cow::Borrowed(bytes),
     };
     let mut decoder = Decoder::new(&bytes, code_page)?;
-    let mut cleaned = Cleaned {
-        bytes: Vec::with_capacity(bytes.len()),
-        has_handles: false,
-        definitions: HashMap::new(),
-        findings: Vec::new(),
-    };
+    let mut cleaned = Cleaned { has_handles: false, definitions: HashMap::new(), findings: Vec::new() };
     // `variable` is the header variable, or the application of extended data, that is being read.
     let [mut record, mut section, mut variable, mut block] = [&b""[..]; 4];
     let mut lines = lines(&bytes).zip(1..).skip_while(|(line, _)| line.trim_ascii().is_empty());
@@ -62,7 +57,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
             0 if trimmed == b"MTEXT" && record == b"ATTRIB" => embedded = true,
             0 => {
                 if trimmed == b"ATTRIB" && record == b"INSERT" {
-                    cleaned.bytes.extend_from_slice(b"66\n1\n");
+                    out.line(b"66\n1");
                 }
                 (record, embedded) = (trimmed, false);
             }
@@ -102,16 +97,14 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>) -> Result<Cleaned, Error> {
             (1005, b"AcDbBlockRepBTag") => u64::from_str_radix(&excerpt(&value), 16).ok().map(Definition::Handle),
             _ => None,
         };
-        cleaned.definitions.extend(
-            definition
-                .filter(|_| record == b"BLOCK_RECORD")
-                .map(|definition| (excerpt(block).to_uppercase(), definition)),
-        );
-        for part in [code_text, b"\n", &value, b"\n"] {
-            cleaned.bytes.extend_from_slice(part);
+        if let Some(definition) = definition.filter(|_| record == b"BLOCK_RECORD") {
+            cleaned.definitions.insert(excerpt(block).to_uppercase(), definition);
         }
+        out.line(code_text);
+        out.line(&value);
         if code == 0 && trimmed == b"EOF" {
             cleaned.findings.extend(decoder.doubt);
+            out.finish();
             return Ok(cleaned);
         }
     }

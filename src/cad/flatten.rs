@@ -46,6 +46,8 @@ struct Flattener<'a> {
 
 pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
     let document = &opened.document;
+    let model_space: Vec<&EntityType> = document.model_space_entities().collect();
+    census::check(document, &model_space)?;
     let hidden = document.layers.iter().filter(|layer| layer.flags.off || layer.flags.frozen);
     let drawing = Drawing {
         metres_per_unit: metres_per_unit(document.header.insertion_units),
@@ -62,7 +64,7 @@ pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
         reported: HashSet::new(),
         drawing,
     };
-    flattener.entities(document.model_space_entities(), &Context::default())?;
+    flattener.entities(model_space.into_iter(), &Context::default())?;
     let drawing = flattener.drawing;
     // Freeing a large document takes a while, for which nothing need wait.
     rayon::spawn(move || drop(opened.document));

@@ -5,6 +5,7 @@ mod curve;
 mod dxf_binary;
 mod dxf_text;
 mod dynamic;
+mod feed;
 mod flatten;
 mod label;
 mod open;
@@ -114,7 +115,5 @@ pub struct Leader {
 
 /// Reads a DXF or DWG file. `code_page` overrides the one that a DXF declares.
 pub fn read(bytes: &[u8], code_page: Option<&str>) -> Result<Drawing, Error> {
-    let opened = open::open(bytes, code_page)?;
-    census::check(&opened.document)?;
-    flatten::flatten(opened)
+    flatten::flatten(open::open(bytes, code_page)?)
 }

@@ -7,6 +7,7 @@ use acadrust::io::read::{ReadDiagnostic, ReadOutcome};
 use acadrust::{CadDocument, DwgReadOptions, DwgReader, DxfReader};
 
 use super::dynamic::Definition;
+use super::feed::feed;
 use super::{dxf_binary, dxf_text};
 use crate::error::Error;
 use crate::finding::Finding;
@@ -54,9 +55,13 @@ fn damaged(cause: &str) -> Error {
 }
 
 fn dxf(text: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
-    let dxf_text::Cleaned { bytes, has_handles, definitions, findings } = dxf_text::clean(text, code_page)?;
-    let document = guarded(|| DxfReader::from_reader(Cursor::new(bytes))?.read_with_stats())?.document;
-    Ok(Opened { document, has_handles, definitions, findings })
+    let (source, feed) = feed(text.len());
+    let (cleaned, read) = rayon::join(
+        || dxf_text::clean(text, code_page, source),
+        || guarded(|| DxfReader::from_reader(feed)?.read_with_stats()),
+    );
+    let dxf_text::Cleaned { has_handles, definitions, findings } = cleaned?;
+    Ok(Opened { document: read?.document, has_handles, definitions, findings })
 }
 
 /// Strict reading rejects some sound files, so read leniently and judge the complaints here.

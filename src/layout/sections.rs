@@ -34,7 +34,8 @@ impl Layout {
         contents
     }
 
-    fn sorted_sections(&self, mut sections: Vec<SectionId>) -> Vec<SectionId> {
+    /// In the order of their names, each once.
+    pub fn sorted_sections(&self, mut sections: Vec<SectionId>) -> Vec<SectionId> {
         sections.sort_by(|&a, &b| natural(&self.sections[a].name.text, &self.sections[b].name.text).then(a.cmp(&b)));
         sections.dedup();
         sections

@@ -15,6 +15,10 @@ use crate::layout::{NodeId, SectionId};
 pub static FONT: LazyLock<Option<FontRef<'static>>> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
 
+/// A place that so many things cover is as bad as any. Counting on would compare all pairs of names where a
+/// whole corridor is fitted to one page.
+const CROWDED: usize = 16;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ink {
     Track,
@@ -129,7 +133,8 @@ impl Scene {
             let shared = |other: &Rectangle<[f64; 2]>| {
                 (own.max.min(other.upper().into()) - own.min.max(other.lower().into())).element_product()
             };
-            self.taken.locate_in_envelope_intersecting(own.envelope()).map(shared).sum::<f64>().round() as i64
+            self.taken.locate_in_envelope_intersecting(own.envelope()).take(CROWDED).map(shared).sum::<f64>().round()
+                as i64
         };
         let Some(centre) = places.iter().copied().min_by_key(covered) else { return };
         self.reserve([centre - half, centre + half], 1.5);

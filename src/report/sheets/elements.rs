@@ -149,15 +149,7 @@ impl Report<'_> {
             }
             Column::WantedBy => self.word(if entry.by_one_route { "one_route" } else { "two_routes" }).into(),
             Column::Substitute => listed(entry.substitute.iter().map(|&element| self.protector(element))).into(),
-            Column::FlankSpace => self
-                .detected(
-                    &layout
-                        .sections_by_name()
-                        .into_iter()
-                        .filter(|section| entry.space.contains(section))
-                        .collect::<Vec<_>>(),
-                )
-                .into(),
+            Column::FlankSpace => self.detected(&layout.sorted_sections(entry.space.iter().copied().collect())).into(),
             Column::Routes => listed(entry.routes.iter().map(|&id| &self.table.routes[id].id)).into(),
             _ => Cell::Empty,
         })

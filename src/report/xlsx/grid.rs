@@ -30,33 +30,7 @@ pub fn write(
     };
     headings(sheet, widths, worksheet)?;
 
-    // The text format keeps a name such as 007 as it is, even when someone edits the cell.
-    let (text, long_text, number) =
-        (cell_style().set_num_format("@"), cell_style(), cell_style().set_indent(0).set_align(FormatAlign::Center));
-    let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
-    let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
-    for (row, fit::Row { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
-        worksheet.set_row_height(row, *height)?;
-        for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
-            match cell {
-                Cell::Text(value) if sheet.matrix && column > 0 => {
-                    worksheet.write_string_with_format(row, column, value, &shaded)
-                }
-                Cell::Text(value) => worksheet.write_string_with_format(
-                    row,
-                    column,
-                    value,
-                    if value.len() < 255 { &text } else { &long_text },
-                ),
-                Cell::Number(value) => worksheet.write_number_with_format(row, column, *value, &number),
-                Cell::Time(_) => worksheet.write_string_with_format(row, column, cell.to_string(), &text),
-                Cell::Empty if heading.lists => {
-                    worksheet.write_string_with_format(row, column, report.word("empty"), &text)
-                }
-                Cell::Empty => worksheet.write_blank(row, column, &mark),
-            }?;
-        }
-    }
+    body(report, sheet, rows, worksheet)?;
     let none = rows.is_empty().then(|| report.word("none"));
     for (row, note) in (last_row + 2..).zip(none.into_iter().chain(sheet.notes.iter().map(String::as_str))) {
         worksheet.write_string_with_format(row, 0, note, &plain_style())?;
@@ -68,6 +42,38 @@ pub fn write(
     }
     worksheet.ignore_error_range(HEADING_ROW, 0, last_row, last_column, IgnoreError::NumberStoredAsText)?;
     worksheet.set_freeze_panes(HEADING_ROW + 1, 1)?.set_repeat_rows(0, HEADING_ROW)?;
+    Ok(())
+}
+
+fn body(report: &Report, sheet: &Sheet, rows: &[fit::Row], worksheet: &mut Worksheet) -> Result<(), XlsxError> {
+    // The text format keeps a name such as 007 as it is, even when someone edits the cell.
+    let (text, long_text, number) =
+        (cell_style().set_num_format("@"), cell_style(), cell_style().set_indent(0).set_align(FormatAlign::Center));
+    let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
+    let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
+    let mut styles = vec![Vec::with_capacity(rows.len()); sheet.headings.len()];
+    for (row, fit::Row { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
+        worksheet.set_row_height(row, *height)?;
+        for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
+            let mut string = |value: &str, style| worksheet.write_string(row, column, value).map(|_| style);
+            styles[usize::from(column)].push(match cell {
+                Cell::Text(value) if sheet.matrix && column > 0 => string(value, &shaded)?,
+                Cell::Text(value) => string(value, if value.len() < 255 { &text } else { &long_text })?,
+                Cell::Number(value) => worksheet.write_number(row, column, *value).map(|_| &number)?,
+                Cell::Time(_) => string(&cell.to_string(), &text)?,
+                Cell::Empty if heading.lists => string(report.word("empty"), &text)?,
+                Cell::Empty => &mark,
+            });
+        }
+    }
+    // The library hashes a format each time that it is given one, which takes longer than storing a cell.
+    for (column, styles) in (0..).zip(styles) {
+        let mut row = HEADING_ROW + 1;
+        for run in styles.chunk_by(|a, b| std::ptr::eq(*a, *b)) {
+            worksheet.set_range_format(row, column, row + run.len() as u32 - 1, column, run[0])?;
+            row += run.len() as u32;
+        }
+    }
     Ok(())
 }
 

@@ -54,7 +54,9 @@ fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
     for worksheet in std::iter::once(front).chain(pages) {
         workbook.push_worksheet(worksheet);
     }
-    workbook.save_to_buffer()
+    let bytes = workbook.save_to_buffer();
+    rayon::spawn(move || drop(workbook));
+    bytes
 }
 
 /// The pack's sheets, each as the title sheet lists it, and their worksheets.
