@@ -104,6 +104,7 @@ impl<'a> ControlTable<'a> {
         Report {
             station: self.station,
             layout: &self.station.layout,
+            directions: Default::default(),
             rules: self.rules,
             table: &self.table,
             findings: &self.findings,

@@ -75,6 +75,8 @@ pub(crate) struct Report<'a> {
     pub table: &'a Table,
     pub findings: &'a [Finding],
     pub draft: bool,
+    /// Naming a direction looks at the whole layout, and every row may ask.
+    pub directions: std::sync::OnceLock<[String; 2]>,
 }
 
 pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
@@ -122,8 +124,9 @@ impl Report<'_> {
         self.rules.words.get(key)
     }
 
-    fn direction_name(&self, direction: Direction) -> String {
-        direction_name(self.station, direction, self.word("towards"))
+    fn direction_name(&self, direction: Direction) -> &str {
+        let name = |direction| direction_name(self.station, direction, self.word("towards"));
+        &self.directions.get_or_init(|| Direction::BOTH.map(name))[direction as usize]
     }
 
     /// What a draft says on every sheet: that it is one, and why.

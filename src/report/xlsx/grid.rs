@@ -8,6 +8,8 @@ use crate::report::sheets::{Cell, Sheet};
 
 const RULES_ROW: u32 = 2;
 const HEADING_ROW: u32 = 3;
+/// Few enough to be still in the cache when their formats are set, column by column.
+const BLOCK_ROWS: usize = 128;
 
 pub fn write(
     report: &Report,
@@ -30,7 +32,9 @@ pub fn write(
     };
     headings(sheet, widths, worksheet)?;
 
-    body(report, sheet, rows, worksheet)?;
+    for (first, block) in (HEADING_ROW + 1..).step_by(BLOCK_ROWS).zip(rows.chunks(BLOCK_ROWS)) {
+        body(report, sheet, first, block, worksheet)?;
+    }
     let none = rows.is_empty().then(|| report.word("none"));
     for (row, note) in (last_row + 2..).zip(none.into_iter().chain(sheet.notes.iter().map(String::as_str))) {
         worksheet.write_string_with_format(row, 0, note, &plain_style())?;
@@ -45,14 +49,20 @@ pub fn write(
     Ok(())
 }
 
-fn body(report: &Report, sheet: &Sheet, rows: &[fit::Row], worksheet: &mut Worksheet) -> Result<(), XlsxError> {
+fn body(
+    report: &Report,
+    sheet: &Sheet,
+    first: u32,
+    rows: &[fit::Row],
+    worksheet: &mut Worksheet,
+) -> Result<(), XlsxError> {
     // The text format keeps a name such as 007 as it is, even when someone edits the cell.
     let (text, long_text, number) =
         (cell_style().set_num_format("@"), cell_style(), cell_style().set_indent(0).set_align(FormatAlign::Center));
     let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
     let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
     let mut styles = vec![Vec::with_capacity(rows.len()); sheet.headings.len()];
-    for (row, fit::Row { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
+    for (row, fit::Row { cells, height }) in (first..).zip(rows) {
         worksheet.set_row_height(row, *height)?;
         for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
             let mut string = |value: &str, style| worksheet.write_string(row, column, value).map(|_| style);
@@ -68,7 +78,7 @@ fn body(report: &Report, sheet: &Sheet, rows: &[fit::Row], worksheet: &mut Works
     }
     // The library hashes a format each time that it is given one, which takes longer than storing a cell.
     for (column, styles) in (0..).zip(styles) {
-        let mut row = HEADING_ROW + 1;
+        let mut row = first;
         for run in styles.chunk_by(|a, b| std::ptr::eq(*a, *b)) {
             worksheet.set_range_format(row, column, row + run.len() as u32 - 1, column, run[0])?;
             row += run.len() as u32;
