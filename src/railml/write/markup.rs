@@ -6,7 +6,8 @@ pub struct Markup {
     kind: &'static str,
     attributes: String,
     content: String,
-    children: Vec<Markup>,
+    /// Already as lines of text, which take a fraction of a tree's memory.
+    children: String,
 }
 
 fn escaped(text: &str) -> String {
@@ -33,7 +34,7 @@ pub fn decimal(value: f64) -> f64 {
 
 impl Markup {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, attributes: String::new(), content: String::new(), children: Vec::new() }
+        Self { kind, attributes: String::new(), content: String::new(), children: String::new() }
     }
 
     pub fn with_id(kind: &'static str, id: impl Display) -> Self {
@@ -76,27 +77,26 @@ impl Markup {
     }
 
     pub fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
-        self.children.extend(children);
+        children.into_iter().for_each(|child| child.write(&mut self.children, "  "));
         self
     }
 
     pub fn document(&self) -> String {
         let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-        self.write(&mut text, 0);
+        self.write(&mut text, "");
         text
     }
 
-    fn write(&self, text: &mut String, depth: usize) {
-        let indent = "  ".repeat(depth);
-        text.extend([&indent, "<", self.kind, &self.attributes]);
+    fn write(&self, text: &mut String, indent: &str) {
+        text.extend([indent, "<", self.kind, &self.attributes]);
         if !self.content.is_empty() {
             text.extend([">", &self.content, "</", self.kind, ">\n"]);
         } else if self.children.is_empty() {
             text.push_str("/>\n");
         } else {
             text.push_str(">\n");
-            self.children.iter().for_each(|child| child.write(text, depth + 1));
-            text.extend([&indent, "</", self.kind, ">\n"]);
+            text.extend(self.children.split_inclusive('\n').flat_map(|line| [indent, line]));
+            text.extend([indent, "</", self.kind, ">\n"]);
         }
     }
 }

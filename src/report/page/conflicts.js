@@ -12,22 +12,17 @@ import { data, partName } from "./model.js";
 /** @typedef {"routes" | "all" | "some" | "none"} Verdict */
 /** @typedef {{ground: number, sentence: string, names: string[], elements: number[]}} Cause */
 
-/** @type {Map<Part, string>} */
-const decoded = new Map();
-
 /**
  * @param {Part} part
  * @param {number} route
  */
 export function excludes(part, route) {
-  const bytes = decoded.get(part) ?? atob(part.conflicts);
-  decoded.set(part, bytes);
-  return route >> 3 < bytes.length && (bytes.charCodeAt(route >> 3) & (1 << (route & 7))) !== 0;
+  return part.conflicts.some(([first, last]) => first <= route && route <= last);
 }
 
 /** @param {Part} part */
 export function excludedBy(part) {
-  return [...data.routes.keys()].filter((route) => excludes(part, route));
+  return part.conflicts.flatMap(([first, last]) => Array.from({ length: last - first + 1 }, (_, step) => first + step));
 }
 
 /**

@@ -19,7 +19,7 @@
  * @property {number[]} claims
  * @property {string | null} origin What its reasons all begin with.
  * @property {number[]} reasons
- * @property {string} conflicts One bit for each route, lowest first, in base 64.
+ * @property {[first: number, last: number][]} conflicts Runs of routes, in the order of the table.
  */
 /** @typedef {Part & {conflictingOverlaps: [route: number, overlap: number][], continuedBy: number[]}} Overlap */
 /** @typedef {Part & {id: string, overlaps: Overlap[]}} Route */

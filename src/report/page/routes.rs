@@ -1,9 +1,10 @@
 //! Each route and overlap: its cells, its way over the plan, its reasons and its conflicts.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::base64;
 use super::elements::Elements;
 use super::marks::{self, Mark};
 use super::pool::Pool;
@@ -86,6 +87,8 @@ pub fn columns(report: &Report) -> Value {
 pub fn routes(report: &Report, elements: &Elements, pools: &mut Pools) -> Value {
     let (layout, table) = (report.layout, report.table);
     let mut overlap_rows = report.route_rows(Rows::Overlaps).into_iter();
+    let mut setting_out = HashMap::<_, Vec<_>>::new();
+    table.routes.entries().for_each(|own| setting_out.entry(own.1.way.steps.first()).or_default().push(own));
     let route = |route: &TableRoute| {
         let mut reasons = explain_locks(layout, &report.rules.settings, table, route).into_iter();
         let cells = ROUTE_COLUMNS.iter().map(|&column| match column {
@@ -97,16 +100,17 @@ pub fn routes(report: &Report, elements: &Elements, pools: &mut Pools) -> Value 
         entry["id"] = route.id.as_str().into();
         entry["marks"] = pools.marks.add_all(marks::of_route(report, elements, route)).into();
         entry["claims"] = pools.claims.add_all(route_claims(layout, route)).into();
-        entry["conflicts"] = bits(&route.conflicts).into();
+        entry["conflicts"] = runs(&route.conflicts);
         let overlaps = route.overlaps.iter().zip(reasons).zip(&mut overlap_rows).map(|((overlap, reasons), row)| {
             let cells = OVERLAP_COLUMNS.iter().map(|&column| report.cell(&row, column).to_string());
             let mut entry = pools.part(&overlap.way, cells, reasons);
             let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked);
             let others = overlap.conflicting_overlaps.iter().map(|other| json!([other.route.index(), other.index]));
-            let onward = table.routes.entries().filter(|(_, other)| continues_along(&overlap.way, other));
+            let near = overlap.way.steps.iter().filter_map(|step| setting_out.get(&Some(step))).flatten();
+            let onward = near.filter(|(_, other)| continues_along(&overlap.way, other));
             entry["marks"] = pools.marks.add_all(marks::of_overlap(report, elements, overlap)).into();
             entry["claims"] = pools.claims.add_all(claims).into();
-            entry["conflicts"] = bits(&overlap.conflicts).into();
+            entry["conflicts"] = runs(&overlap.conflicts);
             entry["conflictingOverlaps"] = others.collect();
             entry["continuedBy"] = onward.map(|(id, _)| id.index()).collect();
             entry
@@ -138,12 +142,8 @@ impl Pools {
     }
 }
 
-/// One bit for each route of the table, lowest first, in base 64.
-fn bits(conflicts: &[Conflict]) -> String {
-    let mut bytes = Vec::new();
-    for route in conflicts.iter().map(|conflict| conflict.route.index()) {
-        bytes.resize(bytes.len().max(route / 8 + 1), 0);
-        bytes[route / 8] |= 1 << (route % 8);
-    }
-    base64(&bytes)
+/// The first and last of each run of routes that follow one another in the table.
+fn runs(conflicts: &[Conflict]) -> Value {
+    let runs = conflicts.chunk_by(|a, b| a.route.index() + 1 == b.route.index());
+    runs.map(|run| json!([run[0].route.index(), run[run.len() - 1].route.index()])).collect()
 }
