@@ -62,7 +62,9 @@ fn backing(table: &Value, kind: &str, (row, place): (usize, usize)) -> &'static 
         let own = |key: &str, state: &'static str| {
             list(&route[key]).iter().map(move |own| (own["name"].clone(), own[state].clone())).collect::<Vec<_>>()
         };
-        [own("points", "position"), own("flank", "state"), vec![(route["start"].clone(), "clear".into())]].concat()
+        let held = list(&route["opposing_signals"]).iter().map(|signal| (signal.clone(), "stop".into()));
+        let signals = held.chain([(route["start"].clone(), "clear".into())]).collect();
+        [own("points", "position"), own("flank", "state"), signals].concat()
     };
     let opposes = |other: &Value, (name, state): &(Value, Value)| {
         states(other).iter().any(|theirs| theirs.0 == *name && theirs.1 != *state)

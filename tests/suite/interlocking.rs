@@ -88,6 +88,16 @@ fn each_kind_of_missing_entry_gives_a_counterexample_that_replays() {
 }
 
 #[test]
+fn a_train_that_appears_as_another_runs_onto_its_line_is_replayed() {
+    let folder = Folder::new();
+    folder.write("station.dxf", std::fs::read("drawings/case-study.dxf").unwrap());
+    folder.write("station.toml", "rules = 'rs'");
+    let table = ask(&folder, "table station.dxf").1;
+    let mutant = mutants::without(&table, "sections", place(&table, "Jo1-LJ2", "sections", "OuJ2")).0;
+    assert_eq!(assert_refuted(&folder, &mutant), "collision");
+}
+
+#[test]
 fn opposing_routes_without_their_conflict_bring_two_trains_together() {
     let folder = with(&passing_loop());
     folder.write("station.toml", "rules = 'pack.toml'");

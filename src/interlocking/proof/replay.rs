@@ -66,6 +66,8 @@ fn steps(blank: &Simulator, model: &Model, run: &Run) -> Vec<(Vec<Action>, f64)>
                 _ => {}
             }
         }
+        // A new train found its track clear, so it comes before one that enters that track in the same step.
+        actions.sort_by_key(|action| !matches!(action, Action::Place(..)));
         steps.push((actions, seconds));
         values = Some(now);
     }
