@@ -227,6 +227,18 @@ fn the_shared_stations_are_proved() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
+fn hazards_that_take_a_second_train_or_route_are_found() {
+    let folder = Folder::new();
+    folder.write("station.dxf", std::fs::read(crate::shared_cases::case("ladder/standard.dxf")).unwrap());
+    folder.write("station.toml", "rules = 'rs'");
+    let table = ask(&folder, "table station.dxf").1;
+    for (id, kind, name) in [("Ju92-Ko2/2", "sections", "OT4"), ("Jo4-LJ4", "flank", "S7")] {
+        assert_refuted(&folder, &mutants::without(&table, kind, place(&table, id, kind, name)).0);
+    }
+}
+
+#[test]
 #[ignore = "needs berkeley-abc"]
 fn abc_agrees_on_the_case_study_and_on_an_unsafe_mutant() {
     let folder = Folder::new();

@@ -2,6 +2,7 @@
 
 pub mod aiger;
 mod bounded;
+mod chance;
 pub mod circuit;
 mod clauses;
 mod cores;
@@ -60,7 +61,8 @@ pub fn prove(
             return Some(None);
         }
         let longest = routes.iter().map(|&route| blank.works.rows[route].parts.len()).max().unwrap_or(0);
-        near(2 * SHALLOW + 3 * longest).map(Some).or_else(|| pdr::search(model, &proved, deadline))
+        let run = chance::search(blank.works, model, suspects, deadline).or_else(|| near(2 * SHALLOW + 3 * longest));
+        run.map(Some).or_else(|| pdr::search(model, &proved, deadline))
     };
     let found = search();
     model.lemmas = proved;

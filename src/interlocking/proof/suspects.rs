@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
+use fastrand::Rng;
+
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::CellId;
 use crate::layout::NodeId;
@@ -25,4 +27,22 @@ pub fn with_feeders(works: &Interlocking, routes: &[RouteId]) -> HashSet<RouteId
     }
     let before = |route: &RouteId| brought_by.get(&works.table.routes[*route].start).copied().flatten();
     routes.iter().flat_map(|&route| std::iter::successors(Some(route), before)).collect()
+}
+
+/// One of `suspects`, or any route if there are none, with a few that may meet it and the feeders of all.
+pub fn some_near(works: &Interlocking, suspects: &[RouteId], random: &mut Rng) -> HashSet<RouteId> {
+    let routes = &works.table.routes;
+    let Some(first) = random.choice(suspects).copied().or_else(|| random.choice(routes.ids().collect::<Vec<_>>()))
+    else {
+        return HashSet::new();
+    };
+    let own = &routes[first];
+    let onward: Vec<RouteId> = routes.ids().filter(|&id| routes[id].start == own.end).collect();
+    let against = own.conflicts.iter().chain(own.overlaps.iter().flat_map(|overlap| &overlap.conflicts));
+    let mut near = [vec![first], onward, against.map(|conflict| conflict.route).collect(), routes.ids().collect()];
+    for (kind, count) in near[1..].iter_mut().zip([random.usize(..3), random.usize(..3), random.usize(..2)]) {
+        random.shuffle(kind);
+        kind.truncate(count);
+    }
+    with_feeders(works, &near.concat())
 }

@@ -1,0 +1,102 @@
+//! Looks for a hazard by running trains at random, 64 runs to a machine word. That reaches hazards which take
+//! several trains and dozens of steps, where a solver is slow. Finding none proves nothing.
+
+use std::collections::HashSet;
+use std::time::Instant;
+
+use fastrand::Rng;
+
+use super::circuit::{Bit, Node};
+use super::model::{Event, Model};
+use super::{Run, suspects};
+use crate::interlocking::Interlocking;
+use crate::interlocking::wire::{Command, Wire};
+use crate::table::RouteId;
+
+const STEPS: usize = 160;
+const MOST_ROUNDS: usize = 400;
+/// The most gates that are worked out in all rounds together.
+const MOST_EFFORT: usize = 4_000_000_000;
+
+/// An input, the step, and the runs in which it is true then.
+type Pulse = (Bit, usize, u64);
+
+struct Runner<'a> {
+    model: &'a Model,
+    /// The nodes on which a hazard depends, in order.
+    nodes: Vec<usize>,
+}
+
+pub fn search(works: &Interlocking, model: &Model, suspects: &[RouteId], deadline: Option<Instant>) -> Option<Run> {
+    let inside = model.circuit.cone([model.is_unsafe]);
+    let runner = Runner { model, nodes: (0..inside.len()).filter(|&node| inside[node]).collect() };
+    let (mut random, is_in_time) = (Rng::with_seed(1), || deadline.is_none_or(|end| Instant::now() < end));
+    let rounds = MOST_ROUNDS.min(MOST_EFFORT / STEPS / runner.nodes.len());
+    let mut found = (0..rounds).take_while(|_| is_in_time()).find_map(|_| {
+        let routes = suspects::some_near(works, suspects, &mut random);
+        let mut pulses = draw(works, model, &routes, &mut random);
+        let (last, runs) = runner.hazards(&pulses, STEPS).enumerate().find(|own| own.1 != 0)?;
+        pulses.retain(|pulse| pulse.1 <= last && pulse.2 & (1 << runs.trailing_zeros()) != 0);
+        Some((pulses, last + 1))
+    })?;
+    runner.thin(&mut found.0, found.1, is_in_time);
+    let mut run = vec![Vec::new(); found.1];
+    found.0.iter().for_each(|&(input, step, _)| run[step].push(input));
+    Some(run)
+}
+
+/// Each input gets odds of its own, and some none, so that rounds differ in kind and not only in detail.
+fn draw(works: &Interlocking, model: &Model, routes: &HashSet<RouteId>, random: &mut Rng) -> Vec<Pulse> {
+    let (throws, cancels, mut pulses) = (random.bool(), random.bool(), Vec::new());
+    for choice in &model.choices {
+        let halvings = match choice.event {
+            Event::Enter(cell) if works.cells.all[cell].before.is_empty() => 1..7,
+            Event::Enter(_) | Event::Leave(_) | Event::Arrive(_) => 1..3,
+            Event::Reverse(_) | Event::Expire(_) => 1..5,
+            Event::Operate(Wire::Request(Command::Route(pick))) if routes.contains(&pick.route) => 1..5,
+            Event::Operate(Wire::Cancel(route)) if cancels && routes.contains(&route) => 4..7,
+            Event::Operate(Wire::Key(..)) if throws => 3..7,
+            _ => continue,
+        };
+        let halvings = random.usize(halvings);
+        let mut runs = || (0..halvings).fold(u64::MAX, |runs, _| runs & random.u64(..));
+        pulses.extend((0..STEPS).map(|step| (choice.input, step, runs())));
+    }
+    pulses
+}
+
+impl Runner<'_> {
+    /// For each step, the runs that meet a hazard in it.
+    fn hazards(&self, pulses: &[Pulse], steps: usize) -> impl Iterator<Item = u64> {
+        let nodes = &self.model.circuit.nodes;
+        let read = |values: &[u64], bit: Bit| values[bit.node()] ^ u64::from(bit.is_negated()).wrapping_neg();
+        let (mut by_step, mut now, mut before) = (vec![Vec::new(); steps], vec![0; nodes.len()], vec![0; nodes.len()]);
+        pulses.iter().for_each(|&(input, step, runs)| by_step[step].push((input, runs)));
+        by_step.into_iter().enumerate().map(move |(step, inputs)| {
+            std::mem::swap(&mut now, &mut before);
+            self.model.choices.iter().for_each(|choice| now[choice.input.node()] = 0);
+            inputs.into_iter().for_each(|(input, runs)| now[input.node()] = runs);
+            for &node in &self.nodes {
+                now[node] = match &nodes[node] {
+                    Node::Latch(next) if step > 0 => read(&before, *next),
+                    Node::And(bits) => bits.iter().fold(u64::MAX, |runs, &bit| runs & read(&now, bit)),
+                    _ => continue,
+                };
+            }
+            read(&now, self.model.is_unsafe)
+        })
+    }
+
+    /// Takes out the pulses without which one run still meets a hazard. Run n tries it without the next n.
+    fn thin(&self, pulses: &mut Vec<Pulse>, steps: usize, is_in_time: impl Fn() -> bool) {
+        let mut kept = 0;
+        while kept < pulses.len() && is_in_time() {
+            for (place, pulse) in pulses.iter_mut().enumerate() {
+                pulse.2 = place.checked_sub(kept).filter(|&ahead| ahead < 63).map_or(u64::MAX, |own| (2 << own) - 1);
+            }
+            let spare = self.hazards(pulses, steps).fold(1, |all, runs| all | runs).ilog2() as usize;
+            pulses.drain(kept..pulses.len().min(kept + spare));
+            kept += usize::from(spare < 63);
+        }
+    }
+}
