@@ -65,6 +65,15 @@ impl Bounds {
         p.cmpge(self.min).all() && p.cmple(self.max).all()
     }
 
+    pub fn encloses(self, other: Self) -> bool {
+        self.contains(other.min) && self.contains(other.max)
+    }
+
+    /// The least distance between the two, which is zero if they overlap.
+    pub fn gap(self, other: Self) -> f64 {
+        (self.min - other.max).max(other.min - self.max).max(DVec2::ZERO).length()
+    }
+
     pub fn envelope(self) -> AABB<[f64; 2]> {
         AABB::from_corners(self.min.to_array(), self.max.to_array())
     }
@@ -182,6 +191,34 @@ impl Polyline {
 
     pub fn segments(&self) -> impl Iterator<Item = Segment> + '_ {
         self.vertices.windows(2).map(|pair| Segment { a: pair[0], b: pair[1] })
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let start = Bounds { min: self.first(), max: self.first() };
+        self.vertices.iter().fold(start, |bounds, &vertex| Bounds { min: bounds.min.min(vertex), max: bounds.max.max(vertex) })
+    }
+
+    /// Whether it ends where it begins, but for rounding.
+    pub fn is_closed(&self) -> bool {
+        self.vertices.len() > 3 && self.first().distance(self.last()) <= self.length() * 1e-3
+    }
+
+    /// The area that it encloses, when its ends are joined.
+    pub fn area(&self) -> f64 {
+        self.segments().map(|side| (side.a - self.first()).perp_dot(side.b - self.first())).sum::<f64>().abs() / 2.0
+    }
+
+    /// Whether `place` lies inside, when its ends are joined.
+    pub fn encloses(&self, place: DVec2) -> bool {
+        let passes_right = |side: &Segment| {
+            (side.a.y > place.y) != (side.b.y > place.y)
+                && side.point((place.y - side.a.y) / (side.b.y - side.a.y)).x > place.x
+        };
+        self.segments().chain([Segment { a: self.last(), b: self.first() }]).filter(passes_right).count() % 2 == 1
+    }
+
+    pub fn distance(&self, place: DVec2) -> f64 {
+        self.segments().map(|segment| segment.distance(place)).fold(self.first().distance(place), f64::min)
     }
 
     /// The index of the segment that holds the place `along`.

@@ -22,6 +22,8 @@ pub enum Curve {
         sweep: f64,
     },
     Spline(Box<Spline>),
+    /// Straight pieces from each point to the next.
+    Chain(Vec<DVec2>),
 }
 
 impl Curve {
@@ -49,6 +51,7 @@ impl Curve {
                 from,
                 sweep,
             },
+            Self::Chain(points) => Self::Chain(points.into_iter().map(|point| m.transform_point2(point)).collect()),
             Self::Spline(mut spline) => {
                 spline.transform(m);
                 Self::Spline(spline)
@@ -64,6 +67,7 @@ impl Curve {
                 [*centre, *u, *v, DVec2::new(*from, *sweep)].into_iter().all(is_sane)
             }
             Self::Spline(spline) => spline.is_sane(),
+            Self::Chain(points) => points.iter().copied().all(is_sane),
         }
     }
 
@@ -80,6 +84,7 @@ impl Curve {
                 }));
             }
             Self::Spline(spline) => spline.flatten(tolerance, points),
+            Self::Chain(chain) => points.extend(chain),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Expands the blocks of model space into world coordinates, leaving out what is not visible.
+//! Expands the blocks of model space or of a layout into world coordinates, leaving out what is not visible.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -6,14 +6,14 @@ use std::sync::Arc;
 use acadrust::CadDocument;
 use acadrust::entities::{EntityCommon, EntityType, Insert};
 use acadrust::tables::BlockRecord;
-use acadrust::types::Vector3;
+use acadrust::types::{Color, LineWeight, Vector3};
 use glam::{DAffine2, DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::curve::is_sane;
 use super::dynamic::{self, Definition, Known};
 use super::open::Opened;
-use super::outline::{from_above, outlines, own_system, space};
-use super::{Drawing, Label, Leader, Stroke, Symbol, census, label};
+use super::outline::{from_above, outlines, own_system, space, width};
+use super::{Colour, Drawing, Label, Leader, Pen, Stroke, Symbol, census, label};
 use crate::error::Error;
 use crate::finding::{Finding, Origin};
 
@@ -22,6 +22,7 @@ struct Layer {
     name: Arc<str>,
     off: bool,
     frozen: bool,
+    pen: Pen,
 }
 
 /// Where the entities of one block stand.
@@ -30,6 +31,8 @@ struct Context {
     to_world: DAffine3,
     /// The layer that entities on layer 0 take.
     layer: Option<Layer>,
+    /// The pen that entities drawn "by block" take.
+    pen: Pen,
     handle: Option<u64>,
     owner: Option<usize>,
 }
@@ -44,15 +47,16 @@ struct Flattener<'a> {
     drawing: Drawing,
 }
 
-pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
+/// `space` is the name of the block that holds the model space or a layout.
+pub fn flatten(opened: &Opened, space: &str) -> Result<Drawing, Error> {
     let document = &opened.document;
-    let model_space: Vec<&EntityType> = document.model_space_entities().collect();
-    census::check(document, &model_space)?;
+    let entities: Vec<&EntityType> = document.entities_in_block(space).collect();
+    census::check(document, &entities)?;
     let hidden = document.layers.iter().filter(|layer| layer.flags.off || layer.flags.frozen);
     let drawing = Drawing {
         metres_per_unit: metres_per_unit(document.header.insertion_units),
         hidden_layers: hidden.map(|layer| label::name(&layer.name)).collect(),
-        findings: opened.findings,
+        findings: opened.findings.clone(),
         ..Drawing::default()
     };
     let mut flattener = Flattener {
@@ -64,11 +68,8 @@ pub fn flatten(opened: Opened) -> Result<Drawing, Error> {
         reported: HashSet::new(),
         drawing,
     };
-    flattener.entities(model_space.into_iter(), &Context::default())?;
-    let drawing = flattener.drawing;
-    // Freeing a large document takes a while, for which nothing need wait.
-    rayon::spawn(move || drop(opened.document));
-    Ok(drawing)
+    flattener.entities(entities.into_iter(), &Context::default())?;
+    Ok(flattener.drawing)
 }
 
 /// The values of `$INSUNITS` that a plan can be drawn in.
@@ -96,8 +97,13 @@ impl<'a> Flattener<'a> {
             return inherited.clone();
         }
         let layer = self.layers.entry(&common.layer).or_insert_with(|| {
-            let flags = self.document.layers.get(&common.layer).map(|layer| &layer.flags);
+            let defined = self.document.layers.get(&common.layer);
+            let flags = defined.map(|layer| &layer.flags);
+            let pen = |layer: &acadrust::tables::Layer| {
+                pen(self.document, (layer.color, layer.line_weight, &layer.line_type), [Pen::default(); 2])
+            };
             Layer {
+                pen: defined.map(pen).unwrap_or_default(),
                 name: label::name(&common.layer).into(),
                 off: flags.is_some_and(|flags| flags.off),
                 frozen: flags.is_some_and(|flags| flags.frozen),
@@ -119,10 +125,11 @@ impl<'a> Flattener<'a> {
         let handle = context.handle.or(self.has_handles.then(|| common.handle.value()));
         let origin = Origin { layer: layer.name.clone(), handle };
         let m = context.to_world;
+        let pen = pen(self.document, (common.color, common.line_weight, &common.linetype), [layer.pen, context.pen]);
         let world = |p: Vector3| m.transform_point3(space(p)).xy();
         match entity {
             // As in CAD, an insert on a layer that is only off still shows its parts on other layers.
-            EntityType::Insert(insert) => return self.insert(insert, layer, &origin, context),
+            EntityType::Insert(insert) => return self.insert(insert, layer, pen, &origin, context),
             _ if layer.off => {}
             EntityType::Text(text) => self.labels([label::of_text(text, m)], &origin, context.owner),
             EntityType::MText(text) => self.labels(label::of_mtext(text, m), &origin, context.owner),
@@ -163,6 +170,8 @@ impl<'a> Flattener<'a> {
                         origin: origin.clone(),
                         curves,
                         form,
+                        pen,
+                        width: width(entity, m),
                         owner: context.owner,
                         inherits_layer,
                     });
@@ -189,7 +198,7 @@ impl<'a> Flattener<'a> {
         }));
     }
 
-    fn insert(&mut self, insert: &'a Insert, layer: Layer, origin: &Origin, context: &Context) -> Result<(), Error> {
+    fn insert(&mut self, insert: &'a Insert, layer: Layer, pen: Pen, origin: &Origin, context: &Context) -> Result<(), Error> {
         let record = self.document.block_records.get(&insert.block_name);
         let base = record.map_or(DVec3::ZERO, |record| space(record.base_point));
         let placed = context.to_world
@@ -226,6 +235,7 @@ impl<'a> Flattener<'a> {
             let inner = Context {
                 to_world: m * DAffine3::from_translation(-base),
                 layer: Some(layer.clone()),
+                pen,
                 handle: origin.handle,
                 owner,
             };
@@ -288,6 +298,30 @@ impl<'a> Flattener<'a> {
             self.drawing.unresolved.push((label::name(name), finding.of(origin).at(at)));
         }
     }
+}
+
+/// The pen for a colour, weight and line type, each of which may be that of the layer or of the block.
+fn pen(document: &CadDocument, (colour, weight, line_type): (Color, LineWeight, &str), [of_layer, of_block]: [Pen; 2]) -> Pen {
+    let colour = match (colour, colour.rgb()) {
+        (Color::ByBlock, _) => of_block.colour,
+        (Color::ByLayer, _) | (_, None) => of_layer.colour,
+        // CAD plots white as black.
+        (_, Some((255, 255, 255))) => Colour::BLACK,
+        (_, Some(channels)) => Colour(channels.into()),
+    };
+    let weight = match weight {
+        LineWeight::ByLayer => of_layer.weight,
+        LineWeight::ByBlock => of_block.weight,
+        stated => stated.millimeters().unwrap_or(0.0),
+    };
+    let dashed = if line_type.is_empty() || line_type.eq_ignore_ascii_case("ByLayer") {
+        of_layer.dashed
+    } else if line_type.eq_ignore_ascii_case("ByBlock") {
+        of_block.dashed
+    } else {
+        document.line_types.get(line_type).is_some_and(|pattern| pattern.elements.iter().any(|element| element.length < 0.0))
+    };
+    Pen { colour, weight, dashed }
 }
 
 fn not_a_number(origin: &Origin) -> Error {

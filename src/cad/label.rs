@@ -21,7 +21,7 @@ pub fn name(raw: &str) -> String {
 }
 
 /// What a TEXT shows: `%%d` and `\U+XXXX` decoded.
-fn plain(raw: &str) -> String {
+pub fn plain(raw: &str) -> String {
     let decoded = decode_cif_escapes(raw);
     if decoded.contains("%%") { lines(&parse_plain_text(&decoded)).join(" ") } else { tidy(&decoded) }
 }
@@ -49,7 +49,7 @@ fn lines(document: &MTextDocument) -> Vec<String> {
 }
 
 /// Drops what cannot be seen, so that two names that look the same are the same.
-fn tidy(text: &str) -> String {
+pub fn tidy(text: &str) -> String {
     let invisible = |c: char| {
         matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}') || (c.is_control() && !c.is_whitespace())
     };
@@ -174,6 +174,7 @@ fn boxed(text: String, frame: DAffine2, centre: DVec2, size: DVec2) -> Label {
         width: size.x * frame.matrix2.x_axis.length(),
         height: size.y * frame.matrix2.y_axis.length(),
         owner: None,
+        is_stroked: false,
     }
 }
 

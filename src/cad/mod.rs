@@ -1,4 +1,4 @@
-//! A CAD file as flat strokes, symbols and labels in world coordinates. Knows nothing of railways.
+//! A CAD file or a vector PDF as flat strokes, symbols and labels in world coordinates. Knows nothing of railways.
 
 mod census;
 mod curve;
@@ -10,6 +10,9 @@ mod flatten;
 mod label;
 mod open;
 mod outline;
+mod pdf;
+mod pen;
+mod sheets;
 mod spline;
 #[cfg(test)]
 mod tests;
@@ -17,6 +20,8 @@ mod tests;
 use glam::{DAffine2, DVec2};
 
 pub use curve::Curve;
+pub use pen::{Colour, Pen};
+pub use sheets::{File, Sheet};
 
 use crate::error::Error;
 use crate::finding::{Finding, Origin};
@@ -25,9 +30,10 @@ use crate::geometry::Polyline;
 /// The largest drawing that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
-/// What is visible in the model space of a drawing.
+/// What is visible on one sheet of a file.
 #[derive(Debug, Default)]
 pub struct Drawing {
+    pub sheet: Sheet,
     pub strokes: Vec<Stroke>,
     /// Outer inserts come before the inserts inside them.
     pub symbols: Vec<Symbol>,
@@ -48,6 +54,9 @@ pub struct Stroke {
     pub origin: Origin,
     pub curves: Vec<Curve>,
     pub form: Form,
+    pub pen: Pen,
+    /// How wide it is drawn, in drawing units. A line weight in CAD has no such width.
+    pub width: f64,
     /// The innermost symbol that it is part of.
     pub owner: Option<usize>,
     /// It is on layer 0 of a block, and has its layer from the insert.
@@ -59,8 +68,12 @@ pub enum Form {
     /// A line, polyline, arc, ellipse or spline.
     Path,
     Circle,
-    /// The outline of a hatch or a solid.
+    /// The outline of a solid area.
     Fill,
+    /// The outline of an area that is filled with a pattern.
+    Hatch,
+    /// The frame of a raster image.
+    Picture,
 }
 
 impl Stroke {
@@ -104,6 +117,8 @@ pub struct Label {
     pub width: f64,
     pub height: f64,
     pub owner: Option<usize>,
+    /// The text is not shown itself, but says what the strokes under it spell.
+    pub is_stroked: bool,
 }
 
 /// An arrow from a label (`tail`) to what it names (`tip`).
@@ -113,7 +128,7 @@ pub struct Leader {
     pub tail: DVec2,
 }
 
-/// Reads a DXF or DWG file. `code_page` overrides the one that a DXF declares.
+/// Reads the only or usual sheet of a file. `code_page` overrides the one that a DXF declares.
 pub fn read(bytes: &[u8], code_page: Option<&str>) -> Result<Drawing, Error> {
-    flatten::flatten(open::open(bytes, code_page)?)
+    File::open(bytes, code_page)?.read(None)
 }

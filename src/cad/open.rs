@@ -36,13 +36,6 @@ pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
     } else {
         dxf(bytes, code_page)?
     };
-    let document = &opened.document;
-    if document.model_space_entities().next().is_none() {
-        return Err(Error::new(
-            "the drawing's model space is empty",
-            "the plan must be in model space, not on a layout; if it is, save the file as DXF 2000 or later",
-        ));
-    }
     Ok(opened)
 }
 

@@ -78,8 +78,9 @@ pub fn outlines(entity: &EntityType, m: DAffine3) -> Option<Vec<(Form, Vec<Curve
             (Form::Fill, planar(solid.normal, solid.first_corner.z, curves))
         }
         EntityType::Hatch(hatch) => {
+            let form = if hatch.is_solid { Form::Fill } else { Form::Hatch };
             return Some(
-                loops(hatch).map(|curves| (Form::Fill, planar(hatch.normal, hatch.elevation, curves))).collect(),
+                loops(hatch).map(|curves| (form, planar(hatch.normal, hatch.elevation, curves))).collect(),
             );
         }
         _ => return Some(Vec::new()),
@@ -149,4 +150,18 @@ fn loops(hatch: &Hatch) -> impl Iterator<Item = Vec<Curve>> {
         });
         curves.collect()
     })
+}
+
+/// How wide a polyline is drawn in the world, where it is as wide all along.
+pub fn width(entity: &EntityType, m: DAffine3) -> f64 {
+    let width = match entity {
+        EntityType::LwPolyline(line) => {
+            let drawn = &line.vertices[..line.vertices.len().saturating_sub(usize::from(!line.is_closed))];
+            let narrowest = drawn.iter().map(|vertex| vertex.start_width.min(vertex.end_width)).reduce(f64::min);
+            line.constant_width.max(narrowest.unwrap_or(0.0))
+        }
+        EntityType::Polyline2D(line) => line.start_width.min(line.end_width),
+        _ => 0.0,
+    };
+    Some(width * from_above(m, 0.0).matrix2.determinant().abs().sqrt()).filter(|width| width.is_finite()).unwrap_or(0.0).max(0.0)
 }
