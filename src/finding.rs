@@ -71,9 +71,18 @@ pub struct Finding {
     /// The place, in the drawing's coordinates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<[f64; 2]>,
+    /// The further places, where one finding speaks of many.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) also_at: Vec<[f64; 2]>,
     /// The name of the nearest points or signal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub near: Option<String>,
+    /// The entry of the project file that accepts the best guess.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) entry: Option<String>,
+    /// Among findings of one severity, the more important come first.
+    #[serde(skip)]
+    pub(crate) importance: usize,
 }
 
 /// The entity that something was read from.
@@ -100,7 +109,10 @@ impl Finding {
             layer: None,
             handles: Vec::new(),
             at: None,
+            also_at: Vec::new(),
             near: None,
+            entry: None,
+            importance: 0,
         }
     }
 
@@ -121,6 +133,11 @@ impl Finding {
         self
     }
 
+    pub(crate) fn also_at(mut self, place: DVec2) -> Self {
+        self.also_at.push(crate::geometry::rounded(place));
+        self
+    }
+
     pub(crate) fn of(mut self, origin: &Origin) -> Self {
         if !origin.layer.is_empty() {
             self.layer.get_or_insert_with(|| origin.layer.to_string());
@@ -136,8 +153,26 @@ impl Finding {
         self
     }
 
+    pub(crate) fn offering(self, entry: impl Into<String>) -> Self {
+        Self { entry: Some(entry.into()), ..self }
+    }
+
+    pub(crate) fn with_importance(self, importance: usize) -> Self {
+        Self { importance, ..self }
+    }
+
     pub(crate) fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// The hint, followed by the entry that it speaks of.
+    pub(crate) fn advice(&self) -> String {
+        self.entry.iter().fold(self.hint.clone(), |hint, entry| format!("{hint}\n{entry}"))
+    }
+
+    /// Every place that it speaks of.
+    pub(crate) fn places(&self) -> impl Iterator<Item = DVec2> {
+        self.at.iter().chain(&self.also_at).map(|&at| at.into())
     }
 
     /// Every known part of the place, as one phrase.
@@ -147,6 +182,7 @@ impl Finding {
             [one] => Some(format!("handle {one}")),
             many => Some(format!("handles {}", crate::words::and_list(many))),
         };
+        let others: Vec<String> = self.also_at.iter().map(|[x, y]| format!("({x:?}, {y:?})")).collect();
         let parts = [
             self.file.clone(),
             self.line.map(|line| format!("line {line}")),
@@ -158,6 +194,7 @@ impl Finding {
             handles,
             self.at.map(|[x, y]| format!("at ({x:?}, {y:?})")),
             self.near.as_ref().map(|name| format!("near {name}")),
+            (!others.is_empty()).then(|| format!("and at {}", crate::words::short_list(&others, 3))),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
@@ -170,15 +207,16 @@ impl fmt::Display for Finding {
         if !place.is_empty() {
             write!(f, "\n  --> {place}")?;
         }
-        write!(f, "\n  help: {}", self.hint)
+        write!(f, "\n  help: {}", self.hint)?;
+        self.entry.iter().flat_map(|entry| entry.lines()).try_for_each(|line| write!(f, "\n      {line}"))
     }
 }
 
 /// Puts errors first, in an order that does not depend on the order of the drawing's entities.
 pub(crate) fn sort(findings: &mut Vec<Finding>) {
     findings.sort_by(|a, b| {
-        (a.severity, &a.code)
-            .cmp(&(b.severity, &b.code))
+        (a.severity, b.importance, &a.code)
+            .cmp(&(b.severity, a.importance, &b.code))
             .then_with(|| natural(&a.message, &b.message))
             .then_with(|| a.at.partial_cmp(&b.at).unwrap_or(std::cmp::Ordering::Equal))
     });

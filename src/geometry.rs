@@ -33,6 +33,11 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     weighted_median(values.into_iter().map(|value| (value, 1.0)).collect())
 }
 
+/// `place` as seen from `origin`: how far it lies along the unit vector `axis`, and how far to its left.
+pub fn local(origin: DVec2, axis: DVec2, place: DVec2) -> DVec2 {
+    DVec2::new(axis.dot(place - origin), axis.perp_dot(place - origin))
+}
+
 /// An upright box.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
@@ -43,6 +48,11 @@ pub struct Bounds {
 impl Bounds {
     pub fn of(points: impl IntoIterator<Item = DVec2>) -> Option<Self> {
         points.into_iter().map(|p| Self { min: p, max: p }).reduce(Self::union)
+    }
+
+    /// The square that reaches `radius` to each side of `centre`.
+    pub fn around(centre: DVec2, radius: f64) -> Self {
+        Self { min: centre - radius, max: centre + radius }
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -195,7 +205,9 @@ impl Polyline {
 
     pub fn bounds(&self) -> Bounds {
         let start = Bounds { min: self.first(), max: self.first() };
-        self.vertices.iter().fold(start, |bounds, &vertex| Bounds { min: bounds.min.min(vertex), max: bounds.max.max(vertex) })
+        self.vertices
+            .iter()
+            .fold(start, |bounds, &vertex| Bounds { min: bounds.min.min(vertex), max: bounds.max.max(vertex) })
     }
 
     /// Whether it ends where it begins, but for rounding.
@@ -215,6 +227,34 @@ impl Polyline {
                 && side.point((place.y - side.a.y) / (side.b.y - side.a.y)).x > place.x
         };
         self.segments().chain([Segment { a: self.last(), b: self.first() }]).filter(passes_right).count() % 2 == 1
+    }
+
+    /// The middles of `count` equal parts of the line.
+    pub fn samples(&self, count: usize) -> impl Iterator<Item = DVec2> + '_ {
+        (0..count).map(move |part| self.point(self.length() * (part as f64 + 0.5) / count as f64))
+    }
+
+    /// The corners of a closed line at which it turns by more than `least_turn` degrees.
+    pub fn corners(&self, least_turn: f64) -> Vec<DVec2> {
+        let ring = &self.vertices[..self.vertices.len() - 1];
+        let turn =
+            |i: usize| angle(ring[i] - ring[(i + ring.len() - 1) % ring.len()], ring[(i + 1) % ring.len()] - ring[i]);
+        (0..ring.len()).filter(|&i| turn(i).to_degrees() > least_turn).map(|i| ring[i]).collect()
+    }
+
+    /// The line without the vertices that lie within `tolerance` of it, by Douglas and Peucker's method.
+    pub fn simplified(&self, tolerance: f64) -> Self {
+        let mut kept = vec![self.first()];
+        let mut pending = vec![(0, self.vertices.len() - 1)];
+        while let Some((from, to)) = pending.pop() {
+            let chord = Segment { a: self.vertices[from], b: self.vertices[to] };
+            let offsets = (from + 1..to).map(|i| (i, chord.distance(self.vertices[i])));
+            match offsets.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|farthest| farthest.1 > tolerance) {
+                Some((farthest, _)) => pending.extend([(farthest, to), (from, farthest)]),
+                None => kept.push(chord.b),
+            }
+        }
+        Self::new(kept)
     }
 
     pub fn distance(&self, place: DVec2) -> f64 {

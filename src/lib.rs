@@ -24,6 +24,7 @@ mod changes;
 mod checked_table;
 mod console;
 mod control_table;
+mod convention;
 mod desk;
 mod error;
 mod finding;

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use crate::error::Error;
 use crate::finding::Finding;
-use crate::project::Project;
 use crate::report::{self, Format};
 use crate::station::{Source, Station};
 use crate::survey;
@@ -27,20 +26,32 @@ pub struct Proposal {
 }
 
 impl Proposal {
-    /// Studies a DXF or DWG drawing.
+    /// Studies a DXF, DWG or vector PDF drawing. Of several pages or layouts it takes the likeliest.
     ///
     /// # Errors
     ///
     /// As for [`Station::read`], and for a railML file, which needs no project file to be read.
     pub fn study(drawing: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = Source::read(drawing.as_ref(), &Project::default())?;
-        let text = survey::survey(&source.drawing)?;
+        Self::of(drawing.as_ref(), None)
+    }
+
+    /// Studies one page of a PDF, counted from 1.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Proposal::study`], and if the file has no such page.
+    pub fn study_page(drawing: impl AsRef<Path>, page: usize) -> Result<Self, Error> {
+        Self::of(drawing.as_ref(), Some(page))
+    }
+
+    fn of(drawing: &Path, page: Option<usize>) -> Result<Self, Error> {
+        let (source, other_sheets) = Source::search(drawing, page)?;
+        let text = survey::survey(&source.drawing, &other_sheets)?;
         let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
         let mut station = Station::recognise(&source, &project);
         for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {
             let message = finding.message.split_once("; ").map_or("", |(_, seen)| seen);
-            let hint =
-                "check that this is the signalling plan, and that its track is in model space on a layer that is on";
+            let hint = "check that this is the signalling plan, and that its track is on a layer that is on";
             *finding = Finding {
                 file: finding.file.take(),
                 ..Finding::error("no-track", format!("nothing looks like track; {message}"), hint)

@@ -3,7 +3,7 @@
 use glam::DVec2;
 use petgraph::unionfind::UnionFind;
 use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
+use rstar::primitives::{GeomWithData, Line, Rectangle};
 
 use crate::geometry::{Bounds, Polyline, Segment};
 
@@ -27,6 +27,25 @@ impl PointIndex {
     pub fn nearest(&self, p: DVec2) -> Option<(usize, f64)> {
         let hit = self.0.nearest_neighbor(p.to_array())?;
         Some((hit.data, p.distance(DVec2::from(*hit.geom()))))
+    }
+}
+
+/// Upright boxes, each known by a number.
+pub struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
+
+impl BoxIndex {
+    pub fn new(boxes: impl IntoIterator<Item = (usize, Bounds)>) -> Self {
+        let entry =
+            |(number, bounds): (usize, Bounds)| GeomWithData::new(Rectangle::from_aabb(bounds.envelope()), number);
+        Self(RTree::bulk_load(boxes.into_iter().map(entry).collect()))
+    }
+
+    /// The numbers of the boxes that meet `bounds`, in ascending order.
+    pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
+        let mut found: Vec<usize> =
+            self.0.locate_in_envelope_intersecting(bounds.envelope()).map(|hit| hit.data).collect();
+        found.sort_unstable();
+        found
     }
 }
 

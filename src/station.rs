@@ -12,7 +12,7 @@ use crate::project::Project;
 use crate::report::{self, Format};
 use crate::spatial::PointIndex;
 use crate::typed_file::{file_name, read_bytes};
-use crate::{cad, railml, recognise};
+use crate::{cad, railml, recognise, survey};
 
 /// The track, signals and sections recognised in a drawing, with the findings on them.
 ///
@@ -45,18 +45,30 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn read(path: &Path, project: &Project) -> Result<Self, Error> {
+    /// Reads the page that is given, or else the likeliest sheet. Also gives the other sheets that may hold a plan.
+    pub fn search(path: &Path, page: Option<usize>) -> Result<(Self, Vec<cad::Sheet>), Error> {
         let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
         if railml::is_railml(&bytes, path) {
             let message = "this is railML, which says itself what each element is, so it needs no `init`";
             return Err(Error::new(message, "run `lockplan table` on it directly").in_file(path));
         }
-        Self::of(&bytes, path, project)
+        let read = |file: cad::File| match page {
+            Some(page) => Ok((file.read(Some(&cad::Sheet::Page(page)))?, Vec::new())),
+            None => survey::sheets::likeliest(&file),
+        };
+        let (drawing, others) = cad::File::open(&bytes, None).and_then(read).map_err(|error| error.in_file(path))?;
+        Ok((Self { file: file_name(path), sha256: sha256(&bytes), drawing }, others))
     }
 
     fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
         let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
-        let (drawing, sha256) = rayon::join(|| cad::read(bytes, code_page), || sha256(bytes));
+        let read = || {
+            let file = cad::File::open(bytes, code_page)?;
+            let drawing = file.read(project.sheet().as_ref());
+            file.close();
+            drawing
+        };
+        let (drawing, sha256) = rayon::join(read, || sha256(bytes));
         Ok(Self { file: file_name(path), sha256, drawing: drawing.map_err(|error| error.in_file(path))? })
     }
 }
@@ -66,7 +78,7 @@ pub(crate) fn sha256(bytes: &[u8]) -> String {
 }
 
 impl Station {
-    /// Reads a DXF or DWG drawing the way that `project` says, or a railML 2 or 3 file. The content
+    /// Reads a DXF, DWG or vector PDF drawing the way that `project` says, or a railML 2 or 3 file. The content
     /// tells which it is.
     ///
     /// # Errors

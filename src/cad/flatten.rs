@@ -198,7 +198,14 @@ impl<'a> Flattener<'a> {
         }));
     }
 
-    fn insert(&mut self, insert: &'a Insert, layer: Layer, pen: Pen, origin: &Origin, context: &Context) -> Result<(), Error> {
+    fn insert(
+        &mut self,
+        insert: &'a Insert,
+        layer: Layer,
+        pen: Pen,
+        origin: &Origin,
+        context: &Context,
+    ) -> Result<(), Error> {
         let record = self.document.block_records.get(&insert.block_name);
         let base = record.map_or(DVec3::ZERO, |record| space(record.base_point));
         let placed = context.to_world
@@ -301,7 +308,11 @@ impl<'a> Flattener<'a> {
 }
 
 /// The pen for a colour, weight and line type, each of which may be that of the layer or of the block.
-fn pen(document: &CadDocument, (colour, weight, line_type): (Color, LineWeight, &str), [of_layer, of_block]: [Pen; 2]) -> Pen {
+fn pen(
+    document: &CadDocument,
+    (colour, weight, line_type): (Color, LineWeight, &str),
+    [of_layer, of_block]: [Pen; 2],
+) -> Pen {
     let colour = match (colour, colour.rgb()) {
         (Color::ByBlock, _) => of_block.colour,
         (Color::ByLayer, _) | (_, None) => of_layer.colour,
@@ -319,7 +330,10 @@ fn pen(document: &CadDocument, (colour, weight, line_type): (Color, LineWeight, 
     } else if line_type.eq_ignore_ascii_case("ByBlock") {
         of_block.dashed
     } else {
-        document.line_types.get(line_type).is_some_and(|pattern| pattern.elements.iter().any(|element| element.length < 0.0))
+        document
+            .line_types
+            .get(line_type)
+            .is_some_and(|pattern| pattern.elements.iter().any(|element| element.length < 0.0))
     };
     Pen { colour, weight, dashed }
 }

@@ -79,9 +79,7 @@ pub fn outlines(entity: &EntityType, m: DAffine3) -> Option<Vec<(Form, Vec<Curve
         }
         EntityType::Hatch(hatch) => {
             let form = if hatch.is_solid { Form::Fill } else { Form::Hatch };
-            return Some(
-                loops(hatch).map(|curves| (form, planar(hatch.normal, hatch.elevation, curves))).collect(),
-            );
+            return Some(loops(hatch).map(|curves| (form, planar(hatch.normal, hatch.elevation, curves))).collect());
         }
         _ => return Some(Vec::new()),
     };
@@ -163,5 +161,8 @@ pub fn width(entity: &EntityType, m: DAffine3) -> f64 {
         EntityType::Polyline2D(line) => line.start_width.min(line.end_width),
         _ => 0.0,
     };
-    Some(width * from_above(m, 0.0).matrix2.determinant().abs().sqrt()).filter(|width| width.is_finite()).unwrap_or(0.0).max(0.0)
+    Some(width * from_above(m, 0.0).matrix2.determinant().abs().sqrt())
+        .filter(|width| width.is_finite())
+        .unwrap_or(0.0)
+        .max(0.0)
 }

@@ -8,6 +8,9 @@ const WEIGHT_TOLERANCE: f64 = 0.15;
 /// Colours that differ by less than this in each channel look alike on paper.
 const COLOUR_TOLERANCE: u8 = 48;
 
+/// A grey that is darker than this in each channel passes for black.
+const DARK: u8 = 100;
+
 /// Red, green and blue.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Deserialize)]
 #[serde(try_from = "String")]
@@ -22,8 +25,12 @@ impl Colour {
         (0..3).map(|channel| self.0[channel].abs_diff(other.0[channel])).max().unwrap_or(0)
     }
 
+    /// Whether the two look alike. Plotter drivers make several dark greys of one black.
     pub fn resembles(self, other: Self) -> bool {
-        self.difference(other) < COLOUR_TOLERANCE
+        let is_black = |colour: Self| {
+            colour.0.iter().all(|&channel| channel < DARK && channel.abs_diff(colour.0[0]) < COLOUR_TOLERANCE / 4)
+        };
+        self.difference(other) < COLOUR_TOLERANCE || (is_black(self) && is_black(other))
     }
 }
 

@@ -69,18 +69,32 @@ impl File {
             (Content::Cad(opened), Sheet::Model) => flatten::flatten(opened, MODEL_SPACE),
             (Content::Cad(opened), Sheet::Layout(wanted)) => {
                 let layouts = layouts(opened);
-                let Some((name, block)) = layouts.iter().find(|(name, _)| name.to_lowercase() == wanted.to_lowercase()) else {
+                let Some((name, block)) = layouts.iter().find(|(name, _)| name.to_lowercase() == wanted.to_lowercase())
+                else {
                     let names: Vec<&str> = layouts.iter().map(|(name, _)| name.as_str()).collect();
-                    let hint = if names.is_empty() { "remove `layout` from the project file".to_owned() } else { choose_from(wanted, &names) };
+                    let hint = if names.is_empty() {
+                        "remove `layout` from the project file".to_owned()
+                    } else {
+                        choose_from(wanted, &names)
+                    };
                     return Err(Error::new(format!("the drawing has no layout {wanted} with anything on it"), hint));
                 };
                 let mut drawing = flatten::flatten(opened, block)?;
                 let message = format!("the plan is read from layout {name}, without what its viewports show");
-                drawing.findings.push(Finding::note("sheet-chosen", message, "choose another with `layout` under [drawing]"));
+                drawing.findings.push(Finding::note(
+                    "sheet-chosen",
+                    message,
+                    "choose another with `layout` under [drawing]",
+                ));
                 Ok(Drawing { sheet: Sheet::Layout(name.clone()), ..drawing })
             }
-            (Content::Pdf(_), _) => Err(Error::new(format!("a PDF has no {sheet}"), "give `page` in place of `layout` in the project file")),
-            (Content::Cad(_), _) => Err(Error::new(format!("a CAD drawing has no {sheet}"), "leave out --page, and `page` in the project file")),
+            (Content::Pdf(_), _) => {
+                Err(Error::new(format!("a PDF has no {sheet}"), "give `page` in place of `layout` in the project file"))
+            }
+            (Content::Cad(_), _) => Err(Error::new(
+                format!("a CAD drawing has no {sheet}"),
+                "leave out --page, and `page` in the project file",
+            )),
         }
     }
 
@@ -96,7 +110,10 @@ impl File {
                 "run `lockplan init` on it, which finds the page; or give --page",
             )),
             layouts => Err(Error::new(
-                format!("the drawing's model space is empty, and the plan could be on {}", and_list(&layouts.iter().map(Sheet::to_string).collect::<Vec<_>>())),
+                format!(
+                    "the drawing's model space is empty, and the plan could be on {}",
+                    and_list(&layouts.iter().map(Sheet::to_string).collect::<Vec<_>>())
+                ),
                 "run `lockplan init` on it, which finds the layout; or give `layout` under [drawing] in the project file",
             )),
         }

@@ -26,7 +26,11 @@ fn is_layout(path: &Path) -> bool {
         read.is_ok() && String::from_utf8_lossy(&start).to_lowercase().contains("railml")
     };
     let is_hidden = path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '~']));
-    path.is_file() && !is_hidden && (["dxf", "dwg", "railml"].into_iter().any(has) || (has("xml") && is_railml()))
+    // A folder holds letters and printed tables too, so a PDF counts only if it has a project file.
+    let is_plot = has("pdf") && path.with_extension("toml").is_file();
+    path.is_file()
+        && !is_hidden
+        && (["dxf", "dwg", "railml"].into_iter().any(has) || is_plot || (has("xml") && is_railml()))
 }
 
 /// A folder stands for the layouts directly in it.
@@ -43,7 +47,7 @@ fn layouts(named: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
             entries.flatten().map(|entry| entry.path()).filter(|path| is_layout(path)).collect();
         if own.is_empty() {
             bail!(
-                "the folder holds no DXF, DWG or railML file\n  --> {}\n  help: name the folder that they are in",
+                "the folder holds no DXF, DWG or railML file, and no PDF with a project file\n  --> {}\n  help: name the folder that they are in",
                 path.display()
             );
         }

@@ -85,7 +85,7 @@ impl Capacity {
         let others = self
             .compare
             .into_iter()
-            .map(|layout| Input { layout, project: None }.station())
+            .map(|layout| Input { layout, project: None, page: None }.station())
             .collect::<Result<Vec<_>, _>>()?;
         let others: Vec<ControlTable> = others.iter().map(|station| ControlTable::new(station, &rules)).collect();
         let answer = progress::shown("Searching", |done| study.run(&table, &others.iter().collect::<Vec<_>>(), done))?;

@@ -14,8 +14,11 @@ use super::output::{Output, Target, report, say, tally};
 #[command(after_help = "Formats: toml, json. Without -o or --format, the file is written beside the drawing.\n\n\
     Example:\n  lockplan init junction.dxf")]
 pub struct Init {
-    /// The signalling plan, as DXF or DWG
+    /// The signalling plan, as DXF, DWG or vector PDF
     drawing: PathBuf,
+    /// The page of a PDF, counted from 1 [default: the likeliest]
+    #[arg(long, value_name = "N")]
+    page: Option<usize>,
     /// Replace the project file if there is one; the decisions in it are lost
     #[arg(long)]
     force: bool,
@@ -38,7 +41,9 @@ impl Init {
                 path.display()
             );
         }
-        let proposal = Proposal::study(&self.drawing)?;
+        let proposal = self
+            .page
+            .map_or_else(|| Proposal::study(&self.drawing), |page| Proposal::study_page(&self.drawing, page))?;
         let station = proposal.station();
         report(station.findings());
         if proposal.has_track() || (format == Format::Json && matches!(target, Target::Terminal)) {

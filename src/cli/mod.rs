@@ -68,16 +68,21 @@ enum Command {
 /// The arguments that say which station is meant.
 #[derive(Args)]
 struct Input {
-    /// The signalling plan, as DXF, DWG or railML
+    /// The signalling plan, as DXF, DWG, vector PDF or railML
     layout: PathBuf,
     /// The project file [default: the layout's name with .toml, if there is one]
     #[arg(long, value_name = "FILE")]
     project: Option<PathBuf>,
+    /// The page of a PDF, counted from 1 [default: the project's]
+    #[arg(long, value_name = "N")]
+    page: Option<usize>,
 }
 
 impl Input {
     fn project(&self) -> Result<Project, lockplan::Error> {
-        self.project.as_ref().map_or_else(|| Project::beside(&self.layout), Project::load)
+        let mut project = self.project.as_ref().map_or_else(|| Project::beside(&self.layout), Project::load)?;
+        self.page.into_iter().for_each(|page| project.set_page(page));
+        Ok(project)
     }
 
     fn station(&self) -> Result<Station, lockplan::Error> {

@@ -20,12 +20,15 @@ const FORMATS: &[Format] = &[Format::Xlsx, Format::Csv, Format::Json, Format::Ht
     Example:\n  lockplan table case-study.dxf --rules rs -o case-study.xlsx\n  lockplan table case-study.dxf junction.dxf -o tables"
 )]
 pub struct Table {
-    /// The signalling plans, as DXF, DWG or railML, or folders of them
+    /// The signalling plans, as DXF, DWG, vector PDF or railML, or folders of them
     #[arg(required = true, value_name = "LAYOUT")]
     layouts: Vec<PathBuf>,
     /// The project file [default: the layout's name with .toml, if there is one]
     #[arg(long, value_name = "FILE")]
     project: Option<PathBuf>,
+    /// The page of a PDF, counted from 1 [default: the project's]
+    #[arg(long, value_name = "N")]
+    page: Option<usize>,
     /// The rule pack: generic, rs, de, gb or a file of your own [default: the project's, else generic]
     #[arg(long, value_name = "PACK")]
     rules: Option<PathBuf>,
@@ -66,7 +69,8 @@ impl Table {
     }
 
     fn read(&self, layout: &Path) -> anyhow::Result<(Station, Rules)> {
-        let mut project = Input { layout: layout.to_owned(), project: self.project.clone() }.project()?;
+        let mut project =
+            Input { layout: layout.to_owned(), project: self.project.clone(), page: self.page }.project()?;
         self.rules.iter().for_each(|pack| project.set_rules(pack));
         self.language.iter().for_each(|language| project.set_language(language));
         let rules = project.rules()?;

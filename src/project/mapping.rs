@@ -6,6 +6,7 @@ use glam::DVec2;
 use serde::Deserialize;
 
 use super::Patterns;
+use super::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
 use super::decisions::Decided;
 use crate::finding::Origin;
 use crate::geometry::Bounds;
@@ -35,6 +36,16 @@ keywords! {
 }
 
 impl Element {
+    /// Whether it matters which way along the track one of them faces.
+    pub fn is_directed(self) -> bool {
+        matches!(self, Self::Signal | Self::Derailer)
+    }
+
+    /// Whether one of them stands at a node of the track, and not along it.
+    pub fn marks_node(self) -> bool {
+        matches!(self, Self::Points | Self::Crossing | Self::Buffer | Self::Boundary)
+    }
+
     /// What one of them is called in a sentence.
     pub fn noun(self) -> String {
         if self == Self::Points { "set of points".to_owned() } else { self.to_string().replace('-', " ") }
@@ -106,6 +117,14 @@ drawing_settings! {
     /// Metres in one drawing unit.
     scale: Positive,
     code_page: Text,
+    /// Of a PDF, counted from 1.
+    page: usize,
+    /// The layout in paper space that holds the plan.
+    layout: Text,
+    /// With a convention, every layer that holds no track is searched for symbols.
+    convention: toml::Spanned<String>,
+    /// The plan is meant to have no points.
+    plain_line: bool,
     window: Window,
     track_layers: Patterns,
     /// Where symbols are drawn as loose lines. On a track layer, track is then told from the rest.
@@ -204,6 +223,7 @@ pub struct Example {
     pub handle: Option<Text>,
     /// In degrees in the drawing: the way that this one faces.
     pub direction: Option<Finite>,
+    pub kind: Option<SignalKind>,
     #[serde(default)]
     pub attributes: BTreeMap<Tag, Text>,
 }
@@ -223,6 +243,11 @@ pub struct Mapping {
     pub blocks: Vec<Decided<BlockRule>>,
     pub examples: Vec<Decided<Example>>,
     pub given_names: Vec<Decided<GivenName>>,
+    pub pens: Vec<Decided<PenRule>>,
+    pub elements: Vec<Decided<PlacedElement>>,
+    pub joins: Vec<Decided<Join>>,
+    pub tracks: Vec<Decided<AddedTrack>>,
+    pub left_out: Vec<Decided<LeftOut>>,
     /// The office's tags for each standard one.
     pub tags: BTreeMap<Tag, Patterns>,
     /// The office's words for each standard value.

@@ -1,19 +1,24 @@
 //! The project file: how to read a station's drawing, and what its designer has decided.
 
 pub(crate) mod columns;
+pub(crate) mod corrections;
 pub(crate) mod decisions;
 pub(crate) mod mapping;
 pub(crate) mod pattern;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Deserialize;
 use toml::Spanned;
 
+use self::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
 use self::decisions::{Decided, LieDecision, OverlapDecision, RouteDecision, Waiver};
 use self::mapping::{BlockRule, DrawingSettings, Element, Example, GivenName, Mapping, Tag};
 pub(crate) use self::pattern::Patterns;
+use crate::cad::Sheet;
+use crate::convention::Convention;
 use crate::error::Error;
 use crate::layout::SignalKind;
 use crate::rules::Rules;
@@ -40,6 +45,7 @@ pub struct Project {
     language: Option<String>,
     pub(crate) directions: Option<[String; 2]>,
     pub(crate) drawing: DrawingSettings,
+    convention: Option<Arc<Convention>>,
     pub(crate) mapping: Mapping,
     pub(crate) lies: Vec<Decided<LieDecision>>,
     pub(crate) routes: Vec<Decided<RouteDecision>>,
@@ -62,6 +68,11 @@ struct Written {
     block: Vec<Spanned<BlockRule>>,
     example: Vec<Spanned<Example>>,
     name: Vec<Spanned<GivenName>>,
+    pen: Vec<Spanned<PenRule>>,
+    element: Vec<Spanned<PlacedElement>>,
+    join: Vec<Spanned<Join>>,
+    track: Vec<Spanned<AddedTrack>>,
+    leave_out: Vec<Spanned<LeftOut>>,
     tags: BTreeMap<Tag, Patterns>,
     values: BTreeMap<String, Patterns>,
     names: BTreeMap<Element, Patterns>,
@@ -96,6 +107,20 @@ impl Project {
     /// Names a rule pack in place of the project's own: a shipped one, or a path.
     pub fn set_rules(&mut self, pack: impl Into<PathBuf>) {
         self.rules = Some(pack.into());
+    }
+
+    /// Chooses the page of a PDF, counted from 1, in place of the project's own.
+    pub fn set_page(&mut self, page: usize) {
+        (self.drawing.page, self.drawing.layout) = (Some(page), None);
+    }
+
+    /// The page or layout that the project names.
+    pub(crate) fn sheet(&self) -> Option<Sheet> {
+        self.drawing.page.map(Sheet::Page).or_else(|| self.drawing.layout.clone().map(|name| Sheet::Layout(name.0)))
+    }
+
+    pub(crate) fn convention(&self) -> &Convention {
+        self.convention.as_ref().unwrap_or_else(|| Convention::generic())
     }
 
     /// Whether a rule pack is named, by the file or by [`Project::set_rules`].
@@ -134,7 +159,9 @@ impl Project {
         });
         let rules =
             written.rules.map(|rules| if Rules::is_shipped(&rules) { rules.into() } else { file.resolve(&rules) });
+        let convention = written.drawing.convention.as_ref().map(|name| Convention::named_in(file, name, 0));
         Ok(Self {
+            convention: convention.transpose()?.or(base.convention),
             files: [vec![file_name(&file.path)], base.files].concat(),
             station: written.station.map(|name| name.0).or(base.station),
             rules: rules.or(base.rules),
@@ -145,6 +172,11 @@ impl Project {
                 blocks: placed(file, base.mapping.blocks, written.block),
                 examples: placed(file, base.mapping.examples, written.example),
                 given_names: placed(file, base.mapping.given_names, written.name),
+                pens: placed(file, base.mapping.pens, written.pen),
+                elements: placed(file, base.mapping.elements, written.element),
+                joins: placed(file, base.mapping.joins, written.join),
+                tracks: placed(file, base.mapping.tracks, written.track),
+                left_out: placed(file, base.mapping.left_out, written.leave_out),
                 tags: base.mapping.tags.into_iter().chain(written.tags).collect(),
                 values: base.mapping.values.into_iter().chain(written.values).collect(),
                 names: base.mapping.names.into_iter().chain(written.names).collect(),
@@ -197,6 +229,30 @@ fn check(file: &TypedFile, written: &Written) -> Result<(), Error> {
             &example.span(),
             "an example needs its place or its handle",
             "add `at = [x, y]`, or `handle = \"2F1\"`",
+        ));
+    }
+    let lacks_direction = |element: &PlacedElement| element.is.is_directed() && element.direction.is_none();
+    if let Some(element) = written.element.iter().find(|element| lacks_direction(element.get_ref())) {
+        return Err(file.error(
+            &element.span(),
+            format!("a {} needs its direction", element.get_ref().is),
+            "add `direction = 0` if it faces right, 180 if it faces left, or any other angle in degrees",
+        ));
+    }
+    if let Some(track) = written.track.iter().find(|track| track.get_ref().through.len() < 2) {
+        return Err(file.error(
+            &track.span(),
+            "a track needs two places or more",
+            "write `through = [[x1, y1], [x2, y2]]`",
+        ));
+    }
+    let is_blank =
+        |pen: &PenRule| pen.layer.is_none() && pen.colour.is_none() && pen.weight.is_none() && pen.dashed.is_none();
+    if let Some(pen) = written.pen.iter().find(|pen| is_blank(pen.get_ref())) {
+        return Err(file.error(
+            &pen.span(),
+            "this entry does not say which pen it means",
+            "add `layer`, `colour`, `weight` or `dashed`",
         ));
     }
     if let Some(overlap) =

@@ -36,7 +36,7 @@ impl Builder {
         if let Some(spacing) = net.spacing {
             return Some((lines, spacing, DVec2::ONE));
         }
-        let Proportions { spacing, snap } = Proportions::of(&lines, &Symbols::default(), &project.drawing);
+        let Proportions { spacing, snap, .. } = Proportions::of(&lines, 0.0, &Symbols::default(), &project.drawing);
         let mut outward = std::collections::HashMap::new();
         for ((chain, shapes), line) in self.chains.iter().zip(&lines) {
             if shapes.as_ref()?.windows(2).any(|pair| pair[0].last().distance(pair[1].first()) > snap) {

@@ -35,9 +35,7 @@ pub struct Assembled<'i> {
 
 pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<Finding>) -> Assembled<'i> {
     let (network, proportions) = (attacher.network, attacher.proportions);
-    let (at_nodes, on_tracks): (Vec<&Item>, Vec<&Item>) = items.iter().partition(|item| {
-        matches!(item.element, Element::Points | Element::Crossing | Element::Buffer | Element::Boundary)
-    });
+    let (at_nodes, on_tracks): (Vec<&Item>, Vec<&Item>) = items.iter().partition(|item| item.element.marks_node());
     let mut shapes: Vec<Shape> =
         (0..network.nodes.len()).map(|node| shape(network, node, proportions, false)).collect();
     let mut marks: BTreeMap<usize, Vec<&Item>> = BTreeMap::new();

@@ -59,7 +59,7 @@ impl<'a> Attacher<'a> {
 
     /// The distance from the nearest track, if the symbol is near enough to belong to one.
     fn offset(&self, item: &Item, findings: &mut Vec<Finding>) -> Option<f64> {
-        let offset = self.tracks.nearest(item.at)?.distance;
+        let offset = self.tracks.nearest(item.root.unwrap_or(item.at))?.distance;
         if offset <= self.proportions.reach() {
             return Some(offset);
         }
@@ -126,7 +126,7 @@ impl<'a> Attacher<'a> {
     pub fn place<'i>(&self, item: &'i Item, shapes: &[Shape], findings: &mut Vec<Finding>) -> Option<Placed<'i>> {
         let offset = self.offset(item, findings)?;
         let snap = self.proportions.snap;
-        let mut feet = self.tracks.passes(item.at, offset * 3.0 + snap);
+        let mut feet = self.tracks.passes(item.root.unwrap_or(item.at), offset * 3.0 + snap);
         let mut foot = *feet.first()?;
         let at_node = |foot: Foot| self.junction_at(foot, self.proportions.precision(item.element));
         if let Some(node) = at_node(foot) {
@@ -134,7 +134,7 @@ impl<'a> Attacher<'a> {
             feet.retain(|other| at_node(*other) != Some(node));
         }
         feet.retain(|other| (other.line, other.along) != (foot.line, foot.along) && at_node(*other).is_none());
-        let foot = self.among_rivals(item, foot, &feet, findings)?;
+        let foot = if item.root.is_some() { foot } else { self.among_rivals(item, foot, &feet, findings)? };
         let direction = self.network.tracks[foot.line].shape.direction(foot.along, snap);
         let directed =
             matches!(item.element, Element::Signal | Element::Derailer) || item.text(Tag::Gradient).is_some();
@@ -148,7 +148,11 @@ impl<'a> Attacher<'a> {
             ));
             return None;
         }
-        let side = if foot.distance > snap { Side::of(item.ahead, item.at - foot.at) } else { Side::Right };
+        let side = if item.ahead.perp_dot(item.at - foot.at).abs() > snap {
+            Side::of(item.ahead, item.at - foot.at)
+        } else {
+            Side::Right
+        };
         Some(Placed { item, track: foot.line, along: foot.along, forward: direction.dot(item.ahead) > 0.0, side })
     }
 

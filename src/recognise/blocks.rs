@@ -38,7 +38,7 @@ impl Blocks {
             let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
             let element = rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&symbol.block)));
             let item = item(symbol, element.unwrap_or(Element::KmPost), rule, &project.mapping);
-            let is_shown = project.drawing.shows(item.at) && !project.drawing.ignores(&symbol.origin);
+            let is_shown = super::selection::shows(project, item.at) && !project.drawing.ignores(&symbol.origin);
             let role = match element {
                 _ if around == Role::Ignored || ignored.matches_cad_name(&symbol.block) => Role::Ignored,
                 Some(element) if element == Element::Nothing || !is_shown => Role::Ignored,
@@ -59,6 +59,26 @@ impl Blocks {
     pub fn role(&self, owner: Option<usize>) -> Role {
         owner.map_or(Role::Holder, |owner| self.roles[owner])
     }
+}
+
+/// Gives an item that was recognised by its look the attributes of the insert that draws it.
+pub fn with_attributes(mut item: Item, drawing: &Drawing, mapping: &Mapping) -> Item {
+    let inserts = std::iter::successors(item.insert, |&insert| drawing.symbols[insert].owner)
+        .map(|insert| &drawing.symbols[insert]);
+    let is_named_by_insert =
+        matches!(item.element, Element::Signal | Element::Derailer | Element::Buffer | Element::Boundary);
+    let reach = item.at.distance(item.head).max(item.root.map_or(0.0, |root| root.distance(item.at))) * 2.0;
+    // An insert far from the item holds more than this one symbol.
+    let mut near = inserts.enumerate().filter(|(depth, symbol)| {
+        is_named_by_insert
+            && (*depth == 0 && item.element != Element::Signal
+                || symbol.placement.translation.distance(item.at) <= reach)
+    });
+    let attributes = near.find_map(|(_, symbol)| {
+        Some(self::item(symbol, item.element, None, mapping).attributes).filter(|found| !found.is_empty())
+    });
+    item.attributes.extend(attributes.into_iter().flatten());
+    item
 }
 
 fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &Mapping) -> Item {

@@ -52,9 +52,9 @@ fn check_missing_names(layout: &Layout, findings: &mut Vec<Finding>) {
                 format!("the drawing gives no name to the {} that the table calls {}", node.kind.noun(), node.name);
             let is_points = node.junction().is_some_and(|junction| junction.kind == JunctionKind::Points);
             let hint = if is_points {
-                "name them with a POINTS block; if no points are meant here, a track touches another by mistake"
+                "name them with a POINTS block or a [[name]] entry; if no points are meant here, a track touches another by mistake"
             } else {
-                "fill in its NAME"
+                "fill in its NAME, or give it a [[name]] entry in the project file"
             };
             findings.push(Finding::warning("name-missing", message, hint).at(node.at).of(&node.origin));
         }
@@ -68,12 +68,14 @@ fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
             "points {} cannot be oriented: its legs turn alike or lie on a curve, so neither is plainly normal",
             points.name
         );
+        let entry = format!("[points.{}]\nnormal = \"left\"", serde_json::Value::from(points.name.text.as_str()));
         findings.push(
             Finding::error(
                 "points-unclear",
                 message,
-                "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe, or set `normal` in the project file",
+                "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe, or say so in the project file:",
             )
+            .offering(entry)
             .at(node.at)
             .of(&node.origin),
         );
@@ -82,6 +84,7 @@ fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
 
 fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
     let section = |step: crate::layout::Step| layout.edges[step.edge].section;
+    let has_joints = layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
     for node in layout.nodes.iter() {
         let finding = match &node.kind {
             NodeKind::Joint { .. } if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
@@ -90,7 +93,7 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
                 "another joint is probably missing, on a track that leads round this one",
             ),
             NodeKind::Signal(signal) if signal.kind.is_main() => {
-                if layout.is_at_border(node) {
+                if layout.is_at_border(node) || !has_joints {
                     continue;
                 }
                 Finding::warning(

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use crate::convention::Part;
 use crate::finding::{Finding, Origin, Severity};
 use crate::ids::{Keyword, keywords};
 use crate::layout::{Chainage, Name, Node};
@@ -20,6 +21,28 @@ pub struct Item {
     pub head: DVec2,
     pub attributes: Vec<(Tag, String)>,
     pub origin: Origin,
+    /// The place on its track, where that is known. Otherwise it belongs to the nearest track.
+    pub root: Option<DVec2>,
+    /// The insert that draws it, if it was recognised by its look.
+    pub insert: Option<usize>,
+    pub sighting: Option<Sighting>,
+}
+
+/// What was seen of a signal that was recognised by its look.
+#[derive(Debug, Clone)]
+pub struct Sighting {
+    pub head: Vec<Part>,
+    pub head_size: f64,
+    /// Signals that look alike have the same number.
+    pub class: usize,
+    /// Hardly anything but a signal looks like this.
+    pub is_plain: bool,
+    /// The project or the convention says that this shape is a signal.
+    pub is_told: bool,
+    /// A place on another track that it could belong to as well.
+    pub other_track: Option<DVec2>,
+    /// A place on its ink.
+    pub sample: DVec2,
 }
 
 keywords! {
@@ -46,7 +69,18 @@ pub enum Range {
 impl Item {
     /// A symbol without attributes.
     pub fn new(element: Element, at: DVec2, ahead: DVec2, origin: &Origin) -> Self {
-        Self { element, at, ahead, left: ahead.perp(), head: at, attributes: Vec::new(), origin: origin.clone() }
+        Self {
+            element,
+            at,
+            ahead,
+            left: ahead.perp(),
+            head: at,
+            attributes: Vec::new(),
+            origin: origin.clone(),
+            root: None,
+            insert: None,
+            sighting: None,
+        }
     }
 
     /// The first value of `tag` that is filled in. A lone dash is how people write "none".

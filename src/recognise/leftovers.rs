@@ -3,14 +3,18 @@
 use std::collections::BTreeMap;
 
 use super::attach::Attacher;
+use super::entries::Guess;
 use super::item::Item;
 use super::network::Network;
 use super::proportions::Proportions;
+use super::questions;
 use super::track_checks::Entities;
 use crate::cad::{Drawing, Form, Symbol};
+use crate::convention::hints;
 use crate::finding::Finding;
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
+use crate::project::pattern::literal;
 use crate::spatial::PointIndex;
 use crate::words::{and_list, counted, short_list};
 
@@ -31,12 +35,20 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
     let seen = [
         if layers.is_empty() {
             "no lines".to_owned()
+        } else if drawing.strokes.iter().all(|stroke| stroke.origin.layer.is_empty()) {
+            counted(drawing.strokes.len(), "line")
         } else {
             format!("lines on the layers {}", short_list(&layers, 6))
         },
         if blocks.is_empty() { "no blocks".to_owned() } else { format!("the blocks {}", short_list(&blocks, 6)) },
         counted(drawing.labels.len(), "text"),
     ];
+    let is_page = matches!(drawing.sheet, crate::cad::Sheet::Page(_));
+    let lack = if is_page {
+        "nothing says which lines of the PDF are track".to_owned()
+    } else {
+        format!("there is no track on layer {}", and_list(wanted.written()))
+    };
     let hint = match drawing.hidden_layers.iter().find(|layer| wanted.matches_cad_name(layer)) {
         Some(layer) => format!("layer {layer} is off or frozen: turn it on and save the drawing"),
         None => {
@@ -44,11 +56,7 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
                 .to_owned()
         }
     };
-    Finding::error(
-        "no-track",
-        format!("there is no track on layer {}; the drawing has {}", and_list(wanted.written()), seen.join("; ")),
-        hint,
-    )
+    Finding::error("no-track", format!("{lack}; the drawing has {}", seen.join("; ")), hint)
 }
 
 /// Leaves out single lines that lie far from the station and end nowhere, such as a legend's sample.
@@ -104,12 +112,14 @@ pub fn check_strangers(strangers: &[&Symbol], attacher: &Attacher, findings: &mu
             "block {block} stands at the track ({}) and means nothing to lockplan",
             counted(symbols.len(), "insert")
         );
-        let hint =
-            "say what it is with a [[block]] entry in the project file, or add it to `ignore_blocks` under [drawing]";
+        let element =
+            hints::element(block).or(hints::signal_kind(block).map(|_| Element::Signal)).unwrap_or(Element::Nothing);
+        let entry = format!("[[block]]\nname = {}\nis = \"{element}\"", serde_json::Value::from(literal(block)));
+        let places = symbols.iter().map(|symbol| (symbol.placement.translation, &symbol.origin));
+        let guess = Guess::plain(element).noun() + ", going by its name alone";
         findings.push(
-            Finding::warning("unknown-block", message, hint)
-                .at(symbols[0].placement.translation)
-                .of(&symbols[0].origin),
+            questions::ask("unknown-block", message, &guess, entry, places)
+                .with_importance(questions::SIGNALS + symbols.len()),
         );
     }
 }

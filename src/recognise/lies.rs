@@ -70,9 +70,14 @@ pub fn report_unknown(layout: &Layout, decisions: &[&Decided<LieDecision>], find
     }
 }
 
-pub fn couple(layout: &mut Layout, pairs: &[(PointsId, &Item)], findings: &mut Vec<Finding>) {
+/// `links` are the pairs of machines that are known to be coupled besides.
+pub fn couple(
+    layout: &mut Layout,
+    pairs: &[(PointsId, &Item)],
+    mut links: Vec<(usize, usize)>,
+    findings: &mut Vec<Finding>,
+) {
     let names = by_name(layout);
-    let mut links = Vec::new();
     for &(id, item) in pairs {
         let written = item.text(Tag::Pair).unwrap_or_default();
         let listed = if names.contains_key(written) {

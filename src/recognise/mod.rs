@@ -4,20 +4,28 @@
 mod assemble;
 mod attach;
 mod blocks;
-mod conventions;
 pub mod element_checks;
+pub mod entries;
+mod ignored;
+pub mod ink;
 mod item;
 mod junctions;
 mod leftovers;
+mod lie_marks;
 pub mod lies;
-pub mod loose;
 pub mod names;
 pub mod network;
+mod plain_ends;
 pub mod plan;
 mod plausibility;
 pub mod proportions;
+mod questions;
+mod selection;
 mod shapes;
+mod signal_kinds;
 mod spans;
+mod symbols;
+pub mod track;
 mod track_checks;
 
 use self::attach::Attacher;
@@ -29,12 +37,10 @@ use self::shapes::{Shape, shape};
 use self::track_checks::Entities;
 use crate::cad::Drawing;
 use crate::finding::Finding;
-use crate::geometry::Polyline;
 use crate::ids::{Id, Keyword};
 use crate::layout::{Layout, NodeId};
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
-use crate::spatial::PointIndex;
 
 pub struct Recognised {
     /// As much as could be understood, even where there are errors.
@@ -59,8 +65,8 @@ pub fn recognise_with(
     let mut findings = drawing.findings.clone();
     let scale = project.drawing.scale.map(|scale| scale.0).or(drawing.metres_per_unit);
     let plan = plan::plan(drawing, project, &mut findings);
-    let proportions = plan.proportions;
-    let network = network_of(&plan);
+    ignored::check(drawing, project, &plan, &mut findings);
+    let (proportions, network) = (plan.proportions, plan.network);
     if network.tracks.is_empty() {
         findings.push(leftovers::no_track(drawing, project));
         return Recognised { layout: Layout::default(), findings, snap: 0.0, scale };
@@ -78,17 +84,16 @@ pub fn recognise_with(
     spans::name_sections(&mut layout, &spans, &mut findings);
     spans::apply_stretches(&mut layout, &spans, &mut findings);
     spans::measure(&mut layout, scale, proportions.snap, &mut findings);
-    let unused_names = names::name(
-        &mut layout,
-        &symbols,
-        &names::texts(&plan.labels, &drawing.leaders),
-        project,
-        allowed,
-        &mut findings,
-    );
+    let texts = names::texts(&plan.labels, &drawing.leaders, &layout, project.convention());
+    let left_over = names::name(&mut layout, &symbols, &texts, project, allowed, &mut findings);
+    let is_office_drawn = project.drawing.name_layers.is_some() || project.drawing.convention.is_some();
+    let crossovers = if is_office_drawn { names::crossovers::share_numbers(&mut layout) } else { Vec::new() };
+    plausibility::mark_undetected(&mut layout, &mut findings);
     let mut plain = network.tips(proportions.probe());
     plain.retain(|tip| !symbols.contains_key(&NodeId::new(tip.node)));
-    conventions::apply(&mut layout, &symbols, project);
+    lie_marks::apply(&mut layout, &texts);
+    plain_ends::apply(&mut layout, project);
+    signal_kinds::decide(&mut layout, &symbols, project, proportions, &mut findings);
 
     // Made-up names quote the lies of named points, and decisions may quote made-up names.
     layout.name_machines();
@@ -96,29 +101,16 @@ pub fn recognise_with(
     layout.name_nodes();
     let undecided = lies::decide(&mut layout, undecided, &mut findings);
     lies::report_unknown(&layout, &undecided, &mut findings);
-    lies::couple(&mut layout, &pairs, &mut findings);
+    lies::couple(&mut layout, &pairs, crossovers, &mut findings);
     layout.name_sections();
     layout.label_directions();
 
-    track_checks::check(&attacher, &layout, &plain, &entities, &mut findings);
+    track_checks::check(&attacher, &layout, &plain, project.convention().trap_stubs, &entities, &mut findings);
     element_checks::check(&layout, &mut findings);
     leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
-    plausibility::check(&layout, &symbols, &unused_names, project, &mut findings);
-    Recognised { layout, findings, snap: proportions.snap, scale }
-}
-
-/// A break in the line at a joint is no gap.
-fn network_of(plan: &plan::Plan) -> Network {
-    let lines = || plan.track.iter().map(|drawn| &drawn.line);
-    let network = Network::new(lines(), plan.proportions);
-    let tips = network.tips(plan.proportions.probe());
-    let index = PointIndex::new(tips.iter().map(|tip| tip.at));
-    let bridge = |joint: &Item| {
-        network::line_break(&tips, &index, joint.at, plan.proportions).map(|gap| Polyline::new([gap.a, gap.b]))
-    };
-    let bridges: Vec<Polyline> =
-        plan.items.iter().filter(|item| item.element == Element::Joint).filter_map(bridge).collect();
-    if bridges.is_empty() { network } else { Network::new(lines().chain(&bridges), plan.proportions) }
+    plausibility::check(&layout, &symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
+    questions::raise(&plan.doubts, left_over, drawing, proportions, &mut findings);
+    Recognised { layout, findings: questions::grouped(findings), snap: proportions.snap, scale }
 }
 
 fn is_flyover(item: &Item) -> bool {

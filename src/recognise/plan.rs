@@ -1,14 +1,31 @@
 //! Picks the track, the symbols and the names out of a drawing, by the project's mapping.
 
-use super::blocks::{Blocks, Role};
+use glam::DVec2;
+
+use super::blocks::{self, Blocks, Role};
+use super::entries;
+use super::ink::Figure;
 use super::item::Item;
-use super::loose::{self, Figure};
+use super::junctions::CrossingKind;
+use super::network::Network;
 use super::proportions::{Proportions, Symbols};
-use crate::cad::{Drawing, Form, Label, Stroke, Symbol};
+use super::selection::{Selection, select, shown, shows};
+use super::symbols::{self, Doubt, Scene};
+use super::track::mend::{Cover, mend};
+use super::track::sift::{Known, sift};
+use super::track::{joins, seed, slip_roads};
+use crate::cad::{Drawing, Label, Symbol};
 use crate::finding::{Finding, Origin};
 use crate::geometry::{Bounds, Polyline, median};
 use crate::project::Project;
+use crate::project::corrections::PenUse;
 use crate::project::mapping::{DrawingSettings, Element, Tag};
+
+/// Curves of track are followed to this share of the snap tolerance.
+const CURVE_PRECISION: f64 = 0.05;
+
+/// If the whole track gives a spacing in this range of the first measurement, it is sifted again with that.
+const REMEASURED: std::ops::Range<f64> = 0.2..0.8;
 
 /// A piece of track, and the entity that it was drawn with.
 #[derive(Clone)]
@@ -21,21 +38,17 @@ pub struct Drawn {
 pub struct Plan<'a> {
     pub proportions: Proportions,
     pub track: Vec<Drawn>,
-    /// Those from blocks, then those drawn loose.
+    /// The track, joined up.
+    pub network: Network,
+    /// The loose ink, and those of its figures that were found to be track.
+    pub figures: Vec<Figure>,
+    pub sifted: Vec<usize>,
     pub items: Vec<Item>,
-    pub items_from_blocks: usize,
-    roles: Vec<Role>,
+    pub doubts: Vec<Doubt>,
     /// The text that may name something.
     pub labels: Vec<&'a Label>,
     /// Inserts that mean nothing to lockplan and hold nothing that does.
     pub strangers: Vec<&'a Symbol>,
-}
-
-impl Plan<'_> {
-    /// Whether what `owner` draws is part of a symbol, or is left out with one.
-    pub fn is_symbol(&self, owner: Option<usize>) -> bool {
-        owner.is_some_and(|owner| self.roles[owner] != Role::Holder)
-    }
 }
 
 pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> Plan<'a> {
@@ -45,43 +58,10 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         |block: &str| !settings.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(block));
     findings
         .extend(drawing.unresolved.iter().filter(|(block, _)| is_wanted(block)).map(|(_, finding)| finding.clone()));
+    let mut selection = select(drawing, &blocks, project, findings);
+    let (proportions, track, sifted) = find_track(&selection, &measure_symbols(drawing, &mut blocks), project);
 
-    let (track_layers, symbol_layers) = (settings.track_layers(), settings.symbol_layers.clone().unwrap_or_default());
-    let (mut pure, mut figures): (Vec<&Stroke>, Vec<Figure>) = (Vec::new(), Vec::new());
-    let mut in_use = Vec::new();
-    for stroke in drawing.strokes.iter().filter(|stroke| !settings.ignores(&stroke.origin)) {
-        let may_be_track = stroke.form == Form::Path && track_layers.matches_cad_name(&stroke.origin.layer);
-        match blocks.role(stroke.owner) {
-            Role::Holder if symbol_layers.matches_cad_name(&stroke.origin.layer) => {
-                figures.extend(Figure::of(stroke, may_be_track, settings.window))
-            }
-            Role::Holder if may_be_track => pure.push(stroke),
-            // A block of points may bring its legs; a symbol that is merely inserted on the track layer does not.
-            Role::Item(item)
-                if may_be_track
-                    && !stroke.inherits_layer
-                    && matches!(blocks.items[item].element, Element::Points | Element::Crossing) =>
-            {
-                pure.push(stroke)
-            }
-            _ => continue,
-        }
-        in_use.push(stroke.owner);
-    }
-    let symbols = measure_symbols(drawing, &mut blocks);
-    let drawn = |tolerance: f64| -> Vec<Drawn> {
-        let lines = pure.iter().flat_map(|stroke| {
-            shown(stroke.flattened(tolerance), settings).into_iter().map(move |line| (line, stroke))
-        });
-        lines.map(|(line, stroke)| Drawn { line, origin: stroke.origin.clone() }).collect()
-    };
-    let sketch: Vec<Polyline> = drawn(f64::INFINITY).into_iter().map(|drawn| drawn.line).collect();
-    let sifted = loose::sift(&figures, &sketch, symbols, settings);
-    let proportions = sifted.proportions;
-    let mut track = drawn(proportions.snap / 20.0);
-    track.extend(sifted.track(&figures));
-
-    let is_shown = |label: &&Label| settings.shows(label.centre) && !settings.ignores(&label.origin);
+    let is_shown = |label: &&Label| shows(project, label.centre) && !settings.ignores(&label.origin);
     let is_loose = |label: &&Label| match blocks.role(label.owner) {
         Role::Holder => true,
         // The text in a symbol that has no name may be its name.
@@ -91,23 +71,177 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         Role::Ignored => false,
     };
     let name_layers = settings.name_layers.clone().unwrap_or_default();
-    let is_name = |label: &&Label| name_layers.matches_cad_name(&label.origin.layer);
-    let labels: Vec<&Label> = drawing.labels.iter().filter(is_name).filter(is_shown).filter(is_loose).collect();
-    in_use.extend(labels.iter().map(|label| label.owner));
+    let is_name = |label: &&Label| name_layers.matches_cad_name(&label.origin.layer) && is_loose(label);
+    let searches = !selection.figures.is_empty() || settings.convention.is_some();
+    let texts: Vec<&Label> =
+        drawing.labels.iter().filter(|label| (searches || is_name(label)) && is_shown(label)).collect();
+    selection.in_use.extend(texts.iter().copied().filter(is_name).map(|label| label.owner));
+    let strangers = strangers(drawing, &blocks, std::mem::take(&mut selection.in_use), settings);
 
-    let strangers = strangers(drawing, &blocks, in_use, settings);
-    let Blocks { mut items, roles } = blocks;
-    let items_from_blocks = items.len();
-    if !track.is_empty() && (!figures.is_empty() || !project.mapping.examples.is_empty()) {
-        items.extend(loose::symbols(&figures, &sifted, &track, &drawing.labels, project, findings));
+    let mut items = with_placed_elements(blocks.items.clone(), project, proportions);
+    let loose = || (0..selection.figures.len()).filter(|figure| sifted.binary_search(figure).is_err());
+    let places = |wanted: &[Element]| {
+        items.iter().filter(|item| wanted.contains(&item.element)).map(|item| item.at).collect::<Vec<_>>()
+    };
+    let cover = Cover {
+        figures: loose().map(|figure| &selection.figures[figure]).chain(&selection.covering).collect(),
+        labels: &texts,
+        joints: places(&[Element::Joint]),
+        ends: places(&[Element::Buffer, Element::Boundary]),
+    };
+    let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &cover, proportions);
+    let network = joins::apply(network, &project.mapping, proportions, findings);
+    let (network, slips) = slip_roads::collapse(network, &places(&[Element::Points]), proportions);
+    let crossings = places(&[Element::Crossing]);
+    items.extend(
+        slips
+            .iter()
+            .filter(|slip| crossings.iter().all(|at| at.distance(slip.at) > proportions.spacing))
+            .map(slip_item),
+    );
+
+    let (mut doubts, mut is_screened) = (Vec::new(), vec![false; texts.len()]);
+    if !network.tracks.is_empty() && (searches || !project.mapping.examples.is_empty()) {
+        // An example may stand in the legend. Otherwise nothing far from the track matters.
+        let is_wanted = |figure: &Figure| {
+            let is_near = |at: DVec2| figure.bounds.centre().distance(at) < proportions.far();
+            project.mapping.examples.iter().any(|example| example.what.at.is_none_or(|at| is_near(at.into())))
+        };
+        let scene = Scene::new(&selection.figures, loose(), is_wanted, &texts, &network, proportions);
+        let track_figures: Vec<&Figure> = sifted.iter().map(|&figure| &selection.figures[figure]).collect();
+        let found = symbols::read(scene, &items, &track_figures, project, findings);
+        for (entry, _) in project
+            .mapping
+            .elements
+            .iter()
+            .zip(found.is_drawn)
+            .filter(|(entry, is_drawn)| !is_drawn && entry.what.is.is_directed())
+        {
+            let message = format!("the project places a {} here, where nothing is drawn", entry.what.is);
+            findings.push(
+                entry
+                    .stale(message, "if it has been moved or taken out of the drawing, correct or remove the entry")
+                    .at(entry.what.at.into()),
+            );
+        }
+        items.extend(found.items.into_iter().map(|item| blocks::with_attributes(item, drawing, &project.mapping)));
+        (doubts, is_screened) = (found.doubts, found.is_screened);
     }
-    Plan { proportions, track, items, items_from_blocks, roles, labels, strangers }
+    for entry in project.mapping.elements.iter().filter(|entry| entry.what.is == Element::Nothing) {
+        let at = DVec2::from(entry.what.at);
+        if !drawing.strokes.iter().any(|stroke| stroke.sketch().bounds().grown(proportions.hand()).contains(at)) {
+            findings.push(
+                entries::unmatched(
+                    entry,
+                    "nothing is drawn at the place of this [[element]]",
+                    "correct `at`, or remove the entry",
+                )
+                .at(at),
+            );
+        }
+    }
+    let labels = texts
+        .iter()
+        .zip(is_screened)
+        .filter(|(label, is_screened)| !is_screened && is_name(label))
+        .map(|(label, _)| *label)
+        .collect();
+    Plan { proportions, track, network, figures: selection.figures, sifted, items, doubts, labels, strangers }
 }
 
-fn shown(line: Polyline, settings: &DrawingSettings) -> Vec<Polyline> {
-    match settings.window {
-        Some(window) => line.clipped(window.0),
-        None => vec![line],
+/// The proportions of the plan, its lines of track, and the figures that are among them, in ascending order.
+fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (Proportions, Vec<Drawn>, Vec<usize>) {
+    let Selection { figures, candidates, .. } = selection;
+    let drawn = |tolerance: f64| -> Vec<Drawn> {
+        let lines = selection
+            .track
+            .iter()
+            .flat_map(|stroke| shown(stroke.flattened(tolerance), project).into_iter().map(move |line| (line, stroke)));
+        lines.map(|(line, stroke)| Drawn { line, origin: stroke.origin.clone() }).collect()
+    };
+    let mut certain: Vec<Polyline> = drawn(f64::INFINITY).into_iter().map(|drawn| drawn.line).collect();
+    let seed = certain.is_empty().then(|| seed::find(figures, candidates)).flatten();
+    let added = joins::added_lines(&project.mapping);
+    let mut proportions = match &seed {
+        Some(seed) => Proportions::of(&seed.lines, seed.width, symbols, &project.drawing),
+        None => Proportions::of(if certain.is_empty() { &added } else { &certain }, 0.0, symbols, &project.drawing),
+    };
+    let erased: Vec<DVec2> = project
+        .mapping
+        .elements
+        .iter()
+        .filter(|entry| entry.what.is == Element::Nothing)
+        .map(|entry| entry.what.at.into())
+        .collect();
+    let is_erased = |line: &Polyline| erased.iter().any(|&at| line.distance(at) <= proportions.snap);
+    let mut track = drawn(proportions.snap * CURVE_PRECISION);
+    track.retain(|drawn| !is_erased(&drawn.line));
+    if candidates.is_empty() {
+        return (proportions, track, Vec::new());
+    }
+    certain.extend(added);
+    let candidates: Vec<usize> =
+        candidates.iter().copied().filter(|&figure| !is_erased(&figures[figure].line)).collect();
+    let known = Known {
+        track: &certain,
+        seed: seed.as_ref().map(|seed| seed.figure),
+        ends: &project
+            .mapping
+            .joins
+            .iter()
+            .flat_map(|join| [join.what.from, join.what.to])
+            .map(DVec2::from)
+            .collect::<Vec<_>>(),
+        masts: &symbols.masts,
+        dashed_counts: project
+            .mapping
+            .pens
+            .iter()
+            .any(|pen| pen.what.is == PenUse::Track && pen.what.dashed == Some(true)),
+    };
+    let mut sifted = sift(figures, &candidates, &known, proportions);
+    // The seed may be a small part of the station, whose tracks lie unusually far apart.
+    if seed.is_some() && project.drawing.spacing.is_none() {
+        let lines: Vec<Polyline> = sifted.iter().map(|&figure| figures[figure].line.clone()).collect();
+        let measured = Proportions::of(&lines, proportions.width, symbols, &project.drawing);
+        if REMEASURED.contains(&(measured.spacing / proportions.spacing)) {
+            proportions = measured;
+            sifted = sift(figures, &candidates, &known, proportions);
+        }
+    }
+    track.extend(
+        sifted
+            .iter()
+            .map(|&figure| Drawn { line: figures[figure].line.clone(), origin: figures[figure].origin.clone() }),
+    );
+    (proportions, track, sifted)
+}
+
+/// The items of the blocks, with those of the `[[element]]` entries in place of any that stand at the same place.
+fn with_placed_elements(mut items: Vec<Item>, project: &Project, proportions: Proportions) -> Vec<Item> {
+    for placed in project.mapping.elements.iter().map(|entry| symbols::placed_item(&entry.what)) {
+        let distance = |item: &Item| crate::geometry::Segment { a: item.at, b: item.head }.distance(placed.at);
+        let replaceable = (0..items.len())
+            .filter(|&item| placed.element == Element::Nothing || items[item].element == placed.element);
+        let nearest = replaceable.min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])));
+        let replaced = nearest
+            .filter(|&item| distance(&items[item]) <= proportions.speck() && !items[item].origin.layer.is_empty())
+            .map(|item| items.remove(item));
+        let attributes =
+            placed.attributes.iter().cloned().chain(replaced.into_iter().flat_map(|item| item.attributes)).collect();
+        items.extend(Some(Item { attributes, ..placed }).filter(|item| item.element != Element::Nothing));
+    }
+    items
+}
+
+fn slip_item(slip: &slip_roads::Slip) -> Item {
+    let left = (slip.roads[0] - slip.at).normalize_or(DVec2::Y);
+    let kind = if slip.roads.len() > 1 { CrossingKind::DoubleSlip } else { CrossingKind::SingleSlip };
+    let ahead = -left.perp() * left.y.signum();
+    Item {
+        left,
+        attributes: vec![(Tag::Kind, kind.to_string())],
+        ..Item::new(Element::Crossing, slip.at, ahead, &Origin::default())
     }
 }
 
@@ -148,6 +282,6 @@ fn strangers<'a>(
         .symbols
         .iter()
         .zip(&used)
-        .filter(|(symbol, own)| !**own && symbol.owner.is_none_or(|owner| used[owner]));
+        .filter(|(symbol, is_used)| !**is_used && symbol.owner.is_none_or(|owner| used[owner]));
     unused.map(|(symbol, _)| symbol).filter(|symbol| !settings.ignores(&symbol.origin)).collect()
 }

@@ -1,67 +1,130 @@
-//! Where symbols were recognised by their look, checks each against the habits of the rest of the drawing.
+//! Where track and symbols were recognised by their look, checks that they make sense as a station.
 
 use std::collections::BTreeMap;
 
-use glam::DVec2;
-
+use super::entries::Guess;
 use super::item::Item;
-use crate::finding::{Finding, Severity};
-use crate::layout::{Layout, NodeId, NodeKind, SignalKind};
+use super::proportions::Proportions;
+use super::questions::{self, is_habit};
+use crate::finding::Finding;
+use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Step};
 use crate::project::Project;
-use crate::project::mapping::Tag;
+use crate::project::mapping::Element;
 
-/// `unused_names` are the places of the texts that name nothing.
+/// A straight branch with nothing on it that is shorter than this many track spacings could be a leader.
+const LONGEST_LEADER: f64 = 4.0;
+
+/// `is_sifted` says that the track was told from other lines by its shape.
 pub fn check(
     layout: &Layout,
     symbols: &BTreeMap<NodeId, &Item>,
-    unused_names: &[DVec2],
+    is_sifted: bool,
     project: &Project,
+    proportions: Proportions,
     findings: &mut Vec<Finding>,
 ) {
-    let has_loose = project.drawing.symbol_layers.is_some();
-    if !has_loose && project.mapping.blocks.is_empty() {
+    let is_mapped = project.drawing.symbol_layers.is_some()
+        || project.drawing.convention.is_some()
+        || !project.mapping.blocks.is_empty();
+    if !is_mapped {
         return;
     }
-    if has_loose {
-        check_signals(layout, symbols, project, findings);
+    if is_sifted {
+        check_branches(layout, symbols, project, proportions, findings);
     }
     check_sections(layout, findings);
-    // An unknown thing with a name of its own is an element, and one in a drawing without joints is the joint.
-    let has_joints = layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
-    for finding in
-        findings.iter_mut().filter(|finding| matches!(finding.code.as_str(), "unknown-shape" | "unknown-block"))
-    {
-        let is_named = finding
-            .at
-            .is_some_and(|at| unused_names.iter().any(|name| name.distance(at.into()) < layout.spacing * 0.6));
-        if is_named || !has_joints {
-            finding.severity = Severity::Error;
-            finding.message += if is_named { "; a name stands at it" } else { "; no joints were found" };
+    check_diamonds(layout, symbols, proportions, findings);
+    if layout.points.is_empty() && project.drawing.plain_line != Some(true) {
+        let hint = "if the plan has points, say which lines are track with [[pen]], `track_layers` or [[track]]. If it has none, add this under [drawing] in the project file:";
+        let finding = Finding::error(
+            "no-points",
+            "no points were found, so the lines that are taken for track may be the wrong ones",
+            hint,
+        );
+        findings.push(finding.offering("plain_line = true").with_importance(questions::TRACK * 2));
+    }
+}
+
+/// The nodes along the plain track that begins with `first`, up to the next junction or end.
+fn along(layout: &Layout, first: Step) -> Vec<NodeId> {
+    layout.plain_run(first).map(|step| layout.head(step).node).collect()
+}
+
+/// A leader or a cable that ends on the track makes points that are not there.
+fn check_branches(
+    layout: &Layout,
+    symbols: &BTreeMap<NodeId, &Item>,
+    project: &Project,
+    proportions: Proportions,
+    findings: &mut Vec<Finding>,
+) {
+    let is_points = |node: &Node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Points);
+    let all = || layout.nodes.entries().filter(|(_, node)| is_points(node));
+    let are_named = is_habit(all().filter(|(_, node)| !node.name.generated).count(), all().count());
+    for (id, node) in all().filter(|(id, node)| node.name.generated && !symbols.contains_key(id)) {
+        let is_bare = |&leg: &Step| {
+            let (nodes, shape) = (along(layout, leg), layout.shape(leg));
+            let [end] = nodes[..] else { return false };
+            let is_short_stroke = shape.length() < layout.spacing * LONGEST_LEADER
+                && shape.simplified(proportions.snap).vertices().len() == 2;
+            let is_trap = project.convention().trap_stubs && shape.length() < layout.spacing * 2.0;
+            match layout.nodes[end].end() {
+                Some(kind) => {
+                    kind != EndKind::Unmarked
+                        && !symbols.contains_key(&end)
+                        && !is_trap
+                        && (are_named || is_short_stroke)
+                }
+                None => {
+                    are_named
+                        && is_points(&layout.nodes[end])
+                        && layout.nodes[end].name.generated
+                        && id < end
+                        && layout.head(leg).index != 0
+                }
+            }
+        };
+        let diverging = node.ports[1..].iter().copied().filter(is_bare).max_by(|&a, &b| {
+            let turn = |leg: Step| -layout.heading(leg).dot(-layout.heading(node.ports[0]));
+            turn(a).total_cmp(&turn(b))
+        });
+        if let Some(leg) = diverging {
+            let middle = layout.shape(leg).samples(1).next().unwrap_or(node.at);
+            let guess = format!(
+                "no track; if it is track, give an [[element]] with `is = \"points\"` and `at = {}` instead",
+                super::entries::place(node.at, proportions)
+            );
+            let message = "a line forks from the track, but has no name at its points and nothing on it".to_owned();
+            let entry = Guess::plain(Element::Nothing).entry("element", middle, proportions);
+            findings.push(
+                questions::ask("points-doubtful", message, &guess, entry, [(node.at, &node.origin)])
+                    .with_importance(questions::TRACK),
+            );
         }
     }
 }
 
-fn is_habit(those_that_do: usize, all: usize) -> bool {
-    those_that_do * 3 >= all * 2
-}
-
-/// A lamp post or a repeater has a mast and a lamp too, and as a main signal would split routes.
-fn check_signals(layout: &Layout, symbols: &BTreeMap<NodeId, &Item>, project: &Project, findings: &mut Vec<Finding>) {
-    let mains: Vec<NodeId> = layout.signals().filter(|(_, signal)| signal.kind.is_main()).map(|(id, _)| id).collect();
-    let (usual, odd): (Vec<NodeId>, Vec<NodeId>) =
-        mains.iter().partition(|&&id| layout.is_at_border(&layout.nodes[id]));
-    for id in odd.into_iter().filter(|_| is_habit(usual.len(), mains.len())) {
-        let node = &layout.nodes[id];
-        let is_stated = symbols.get(&id).is_some_and(|item| item.text(Tag::Kind).is_some())
-            || project.mapping.signal_kinds.values().any(|names| names.matches(&node.name.text));
-        if !is_stated {
-            let message = format!(
-                "{} looks like a signal, but unlike the others it has no joint, so it may be no {} signal",
-                node.name,
-                SignalKind::Main
+/// The machines of a slip are named `13ab` and `13cd`, or `5/7`. A plain crossing has no such name.
+fn check_diamonds(
+    layout: &Layout,
+    symbols: &BTreeMap<NodeId, &Item>,
+    proportions: Proportions,
+    findings: &mut Vec<Finding>,
+) {
+    let is_plain = |node: &Node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Diamond);
+    for (_, node) in
+        layout.nodes.entries().filter(|(id, node)| is_plain(node) && !node.name.generated && !symbols.contains_key(id))
+    {
+        let name = node.name.text.to_lowercase();
+        if ["ab", "cd", "/", "kw"].iter().any(|mark| name.contains(mark)) {
+            let entry = Guess::plain(Element::Crossing).entry("element", node.at, proportions)
+                + "\nattributes = { KIND = \"double-slip\" }";
+            let message = format!("crossing {} is named like a slip, but no curved road was found at it", node.name);
+            let guess = "a double slip; the other kinds are `single-slip` and `diamond`";
+            findings.push(
+                questions::ask("crossing-doubtful", message, guess, entry, [(node.at, &node.origin)])
+                    .with_importance(questions::TRACK),
             );
-            let hint = "draw its joint, give its kind under [signal_kinds] in the project file, or list it in `ignore_handles`";
-            findings.push(Finding::error("signal-doubtful", message, hint).at(node.at).of(&node.origin));
         }
     }
 }
@@ -78,5 +141,20 @@ fn check_sections(layout: &Layout, findings: &mut Vec<Finding>) {
                     .at(section.at),
             );
         }
+    }
+}
+
+/// A plan without joints shows no train detection. All its track is then one undetected section, in which all routes exclude each other.
+pub fn mark_undetected(layout: &mut Layout, findings: &mut Vec<Finding>) {
+    if layout.sections.iter().all(|section| section.name.is_missing())
+        && !layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }))
+    {
+        layout.sections.iter_mut().for_each(|section| section.detected = false);
+        let message = "no joints were found, so the plan has no sections: the table gives routes and lies, and all routes on joined track exclude each other";
+        findings.push(Finding::warning(
+            "no-sections",
+            message,
+            "if the plan does show joints, point one out with an [[example]] in the project file",
+        ));
     }
 }

@@ -11,6 +11,9 @@ use crate::spatial::LineIndex;
 /// About how many places are sampled for the track spacing.
 const SAMPLES: f64 = 400.0;
 
+/// Ends that are closer than this share of the width of their lines look joined on paper.
+const SNAP_OF_WIDTH: f64 = 0.3;
+
 /// What the symbols tell of the drawing's size.
 #[derive(Default)]
 pub struct Symbols {
@@ -25,12 +28,16 @@ pub struct Proportions {
     pub spacing: f64,
     /// Ends this close are one.
     pub snap: f64,
+    /// How wide the track is drawn.
+    pub width: f64,
 }
 
 impl Proportions {
-    pub fn of(track: &[Polyline], symbols: &Symbols, settings: &DrawingSettings) -> Self {
+    pub fn of(track: &[Polyline], width: f64, symbols: &Symbols, settings: &DrawingSettings) -> Self {
         let spacing = settings.spacing.map_or_else(|| spacing(track, symbols), |spacing| spacing.0);
-        Self { spacing, snap: settings.snap.map_or(spacing / 100.0, |snap| snap.0) }
+        let width = width.min(spacing / 4.0);
+        let snap = (spacing / 100.0).max(width * SNAP_OF_WIDTH);
+        Self { spacing, snap: settings.snap.map_or(snap, |snap| snap.0), width }
     }
 
     /// A signal this close to a joint, along the track, stands at it.
@@ -67,7 +74,7 @@ impl Proportions {
 
 /// The median distance from a track to the nearest one beside it. A plan with no parallel tracks
 /// is judged by its length and its symbols.
-fn spacing(track: &[Polyline], symbols: &Symbols) -> f64 {
+pub fn spacing(track: &[Polyline], symbols: &Symbols) -> f64 {
     let extent = diameter(track.iter());
     // Anything nearer is the same track drawn twice.
     let least = symbols.size.map_or(extent * 2e-5, |size| (size / 20.0).min(extent * 1e-4)).max(extent * 1e-9);

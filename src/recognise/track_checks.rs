@@ -3,12 +3,15 @@
 use glam::DVec2;
 
 use super::attach::Attacher;
+use super::entries::{self, Guess};
 use super::network::Tip;
 use super::plan::Drawn;
+use super::questions;
 use crate::finding::Finding;
 use crate::geometry::{Segment, angle};
 use crate::ids::Id;
 use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
+use crate::project::mapping::Element;
 use crate::spatial::{LineIndex, PointIndex};
 use crate::words::distance;
 
@@ -32,9 +35,16 @@ impl<'a> Entities<'a> {
     }
 }
 
-/// `plain` are the track ends that have no symbol.
-pub fn check(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &Entities, findings: &mut Vec<Finding>) {
-    check_ends(attacher, layout, plain, entities, findings);
+/// `plain` are the track ends that have no symbol. With `trap_stubs`, a short stub beyond points is meant.
+pub fn check(
+    attacher: &Attacher,
+    layout: &Layout,
+    plain: &[Tip],
+    trap_stubs: bool,
+    entities: &Entities,
+    findings: &mut Vec<Finding>,
+) {
+    check_ends(attacher, layout, plain, trap_stubs, entities, findings);
     check_kinks(attacher, entities, findings);
     check_nodes(layout, entities, findings);
 }
@@ -63,7 +73,24 @@ fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) ->
     (other.at.distance(root) > network.length(own) || network.length(own) > spacing).then_some((other.at, None))
 }
 
-fn check_ends(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &Entities, findings: &mut Vec<Finding>) {
+/// Where an end would meet a track if it went on a little.
+fn aimed_at(attacher: &Attacher, tip: Tip) -> Option<DVec2> {
+    let ray = Segment { a: tip.at, b: tip.at + tip.ahead * attacher.proportions.far() };
+    let shares = attacher.tracks.meeting(ray.bounds()).filter_map(|piece| ray.crossing(piece.segment));
+    shares
+        .filter(|&share| share * ray.length() > attacher.proportions.snap)
+        .reduce(f64::min)
+        .map(|share| ray.point(share))
+}
+
+fn check_ends(
+    attacher: &Attacher,
+    layout: &Layout,
+    plain: &[Tip],
+    trap_stubs: bool,
+    entities: &Entities,
+    findings: &mut Vec<Finding>,
+) {
     let network = attacher.network;
     let ends = PointIndex::new(plain.iter().map(|tip| tip.at));
     let mut reported = std::collections::HashSet::new();
@@ -82,28 +109,35 @@ fn check_ends(attacher: &Attacher, layout: &Layout, plain: &[Tip], entities: &En
             };
             let message = format!("{what}, more than the snap tolerance {}", distance(attacher.proportions.snap));
             findings.push(entities.locate(
-                Finding::error("track-gap", message, "join them, or raise `snap` under [drawing] in the project file"),
+                Finding::error("track-gap", message, "join them in the drawing, or raise `snap` under [drawing] in the project file. If only the drawing leaves a gap, add this there:")
+                    .offering(entries::join(at, other.map_or_else(|| aimed_at(attacher, tip).unwrap_or(there), |_| there), attacher.proportions))
+                    .with_importance(questions::TRACK),
                 &[at, there],
             ));
             continue;
         }
         let length = network.length(network.nodes[node].legs[0]);
-        let is_stub = length < attacher.proportions.spacing;
+        let root = &network.nodes[network.node_of(network.nodes[node].legs[0].far_end())];
+        let is_stub = length < attacher.proportions.spacing && !(trap_stubs && root.legs.len() == 3);
         if !is_stub && layout.nodes[NodeId::new(node)].end() != Some(EndKind::Unmarked) {
             continue;
         }
         let hint = if is_stub {
             format!(
-                "it runs only {} past the last node: trim it, or else put a BUFFER or BOUNDARY block on it",
+                "it runs only {} past the last node: trim it, or else put a BUFFER or BOUNDARY block on it, or add this to the project file:",
                 distance(length)
             )
         } else {
-            "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file; if the line is no track, list it in `ignore_handles`".to_owned()
+            "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file. If it is a buffer stop, this entry says so:".to_owned()
         };
-        findings.push(entities.locate(
-            Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint),
-            &[at],
-        ));
+        findings.push(
+            entities.locate(
+                Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint)
+                    .offering(Guess::plain(Element::Buffer).entry("element", at, attacher.proportions))
+                    .with_importance(questions::TRACK - 1),
+                &[at],
+            ),
+        );
     }
 }
 
@@ -116,7 +150,7 @@ fn check_kinks(attacher: &Attacher, entities: &Entities, findings: &mut Vec<Find
             if turn > 100.0 && along > clear_from && along < shape.length() - attacher.proportions.speck() {
                 let message = format!("the track turns back on itself by {turn:.0}°, which no train can follow");
                 findings.push(entities.locate(
-                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them; if the line is no track, list it in `ignore_handles`"),
+                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them; if the line is no track, put an [[element]] with `is = \"nothing\"` on it"),
                     &[at],
                 ));
                 clear_from = along + probe;

@@ -36,8 +36,13 @@ pub fn overlay(station: &Station) -> Vec<u8> {
             Severity::Warning => dxf.layer("LOCKPLAN-WARNINGS", 30),
             Severity::Note => dxf.layer("LOCKPLAN-NOTES", 9),
         }
-        let lines =
-            wrapped(&format!("{}[{}]: {}. Help: {}.", finding.severity, finding.code, finding.message, finding.hint));
+        let lines = wrapped(&format!(
+            "{}[{}]: {}. Help: {}.",
+            finding.severity,
+            finding.code,
+            finding.message,
+            finding.advice().replace('\n', " ")
+        ));
         let pitch = DVec2::Y * height * 1.6;
         let place = finding.at.map(DVec2::from);
         // The text goes below the place, where it covers neither track nor another finding.
@@ -54,7 +59,7 @@ pub fn overlay(station: &Station) -> Vec<u8> {
         taken.insert(Rectangle::from_aabb(block(top).envelope()));
         if let Some(at) = place {
             let flag = top + DVec2::new(-0.5, 0.5) * height;
-            dxf.circle(at, height * 4.0);
+            finding.places().for_each(|at| dxf.circle(at, height * 4.0));
             dxf.line(at.move_towards(flag, height * 4.0), flag);
         }
         lines.iter().enumerate().for_each(|(row, line)| dxf.text(line, top - pitch * row as f64, DVec2::X, height));

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::blocks::Guess;
-use super::hints;
 use crate::cad::Drawing;
+use crate::convention::hints;
 use crate::ids::Keyword;
 use crate::layout::SignalKind;
 use crate::project::mapping::{Element, Tag};
@@ -17,9 +17,23 @@ pub struct Attributes<'a> {
     pub values: BTreeMap<SignalKind, BTreeSet<&'a str>>,
 }
 
+impl Attributes<'_> {
+    /// Whether every insert of a block has a value for `tag`.
+    pub fn gives(&self, tag: Tag, drawing: &Drawing, guess: &Guess) -> bool {
+        let is_tag = |written: &str| {
+            Tag::parse(written) == Some(tag) || self.tags.get(&tag).is_some_and(|tags| tags.contains_key(written))
+        };
+        guess.inserts.iter().all(|&insert| {
+            drawing.symbols[insert].attributes.iter().any(|(written, value)| is_tag(written) && !value.is_empty())
+        })
+    }
+}
+
 pub fn guess<'a>(drawing: &'a Drawing, guesses: &[Guess]) -> Attributes<'a> {
     let mut found = Attributes::default();
-    for (guess, element) in guesses.iter().filter_map(|guess| Some((guess, guess.element?))) {
+    for (guess, element) in
+        guesses.iter().map(|guess| (guess, guess.element)).filter(|(_, element)| *element != Element::Nothing)
+    {
         let mut filled: Vec<(&str, Vec<&str>)> = Vec::new();
         for (tag, value) in guess
             .inserts

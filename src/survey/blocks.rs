@@ -1,22 +1,30 @@
-//! What each of an office's blocks is, going by its shape and by where its inserts stand.
+//! What each of an office's blocks is, going by what was recognised in its inserts and by its name.
+//!
+//! A block for which no entry is written is still read by its look, and is asked about if need be.
 
 use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::hints;
 use crate::cad::{Drawing, Symbol};
-use crate::geometry::{median, skew};
-use crate::ids::Keyword;
+use crate::convention::hints;
+use crate::geometry::{Bounds, median};
+use crate::layout::SignalKind;
 use crate::project::mapping::Element;
-use crate::project::pattern::unbound;
-use crate::recognise::loose::{Figure, Scene, Sifted, bounds_of, masts, wedge_direction};
-use crate::spatial::{Foot, PointIndex};
+use crate::recognise::Item;
+use crate::recognise::plan::Plan;
+use crate::spatial::{Foot, LineIndex, PointIndex};
+use crate::words::counted;
 
+/// A block that is larger than this many track spacings holds several symbols, and is looked into.
+const LARGEST_SYMBOL: f64 = 4.0;
+
+#[derive(Clone)]
 pub struct Guess<'a> {
     pub block: &'a str,
-    /// `None` where it stands at the track and nothing says what it is.
-    pub element: Option<Element>,
+    pub element: Element,
+    /// The value of `KIND` that its name speaks for.
+    pub kind: Option<String>,
     pub evidence: String,
     /// In the block's own coordinates, like `anchor`.
     pub direction: DVec2,
@@ -24,277 +32,184 @@ pub struct Guess<'a> {
     pub with_joint: bool,
     /// The places in the drawing's symbols of its inserts at the track.
     pub inserts: Vec<usize>,
-}
-
-/// What one insert suggests, in the world's coordinates.
-#[derive(Clone, Copy)]
-struct Vote {
-    element: Element,
-    at: DVec2,
-    ahead: DVec2,
-    with_joint: bool,
-    reason: &'static str,
+    /// Whether an entry is written for it. Otherwise only its attributes are studied.
+    pub is_written: bool,
 }
 
 struct Insert<'a> {
     index: usize,
     symbol: &'a Symbol,
-    /// Its own figures and those of the inserts inside it.
-    figures: &'a [usize],
+    /// The middle of what it draws.
     centre: DVec2,
     foot: Foot,
+    /// What was recognised in it.
+    items: Vec<&'a Item>,
 }
 
-pub fn guess<'a>(drawing: &'a Drawing, scene: &Scene, sifted: &Sifted) -> Vec<Guess<'a>> {
-    let mut contents: Vec<Vec<usize>> = vec![Vec::new(); drawing.symbols.len()];
-    for (index, figure) in scene.figures.iter().enumerate() {
-        std::iter::successors(figure.owner, |&owner| drawing.symbols[owner].owner)
-            .for_each(|owner| contents[owner].push(index));
+struct Surroundings<'a> {
+    plan: &'a Plan<'a>,
+    tracks: LineIndex,
+    nodes: PointIndex,
+}
+
+pub fn guess<'a>(drawing: &'a Drawing, plan: &Plan) -> Vec<Guess<'a>> {
+    let around = |insert: Option<usize>| std::iter::successors(insert, |&insert| drawing.symbols[insert].owner);
+    let mut extents: Vec<Option<Bounds>> = vec![None; drawing.symbols.len()];
+    let mut holds_track = vec![false; drawing.symbols.len()];
+    for (index, figure) in plan.figures.iter().enumerate() {
+        for insert in around(figure.owner) {
+            extents[insert] = Some(extents[insert].map_or(figure.bounds, |extent| extent.union(figure.bounds)));
+            holds_track[insert] |= plan.sifted.binary_search(&index).is_ok();
+        }
     }
+    let mut recognised: Vec<Vec<&Item>> = vec![Vec::new(); drawing.symbols.len()];
+    plan.items.iter().for_each(|item| around(item.insert).for_each(|insert| recognised[insert].push(item)));
+    let surroundings = Surroundings {
+        plan,
+        tracks: plan.network.index(),
+        nodes: PointIndex::new(plan.network.nodes.iter().map(|node| node.at)),
+    };
     let mut settled = vec![false; drawing.symbols.len()];
     let mut by_block: BTreeMap<&str, Vec<Insert>> = BTreeMap::new();
-    for (index, (symbol, figures)) in drawing.symbols.iter().zip(&contents).enumerate() {
-        let bounds = bounds_of(scene.figures, figures);
-        // A block that holds track or several symbols is looked into; its parts are judged.
-        let is_holder = figures.iter().any(|&figure| sifted.is_track[figure])
-            || bounds.size().length() > scene.proportions.spacing * 3.0;
+    for (index, (symbol, items)) in drawing.symbols.iter().zip(recognised).enumerate() {
+        let is_large = extents[index]
+            .is_some_and(|extent| extent.size().max_element() > plan.proportions.spacing * LARGEST_SYMBOL);
+        let is_holder =
+            holds_track[index] || is_large || items.iter().filter(|item| item.element == Element::Signal).count() > 1;
         let is_inside = symbol.owner.is_some_and(|owner| settled[owner]);
-        settled[index] = is_inside || !is_holder || Element::parse(unbound(&symbol.block)).is_some();
-        let centre = if figures.is_empty() { symbol.placement.translation } else { bounds.centre() };
-        let foot = scene.tracks.nearest(centre).filter(|foot| foot.distance <= scene.proportions.spacing);
+        let is_standard =
+            crate::ids::Keyword::parse(crate::project::pattern::unbound(&symbol.block)).is_some_and(|_: Element| true);
+        settled[index] = is_inside || !is_holder || is_standard;
+        let centre = extents[index].map_or(symbol.placement.translation, Bounds::centre);
+        let foot = surroundings
+            .tracks
+            .nearest(centre)
+            .filter(|foot| foot.distance <= plan.proportions.spacing && symbol.placement.matrix2.determinant() != 0.0);
         if let Some(foot) =
-            foot.filter(|_| !is_inside && !is_holder && Element::parse(unbound(&symbol.block)).is_none())
+            foot.filter(|_| !is_inside && !is_standard && (!is_holder || holds_track[index] && !is_large))
         {
-            by_block.entry(&symbol.block).or_default().push(Insert { index, symbol, figures, centre, foot });
+            by_block.entry(&symbol.block).or_default().push(Insert { index, symbol, centre, foot, items });
         }
     }
-    let mut guesses: Vec<Guess> =
-        by_block.into_iter().filter_map(|(block, inserts)| judge(block, &inserts, scene)).collect();
-    cross_check(&mut guesses, drawing, scene, sifted);
-    guesses
+    let judged = by_block.into_iter().filter_map(|(block, inserts)| {
+        let guess = judge(block, &inserts, &surroundings)?;
+        Some(Guess { is_written: guess.is_written && inserts.iter().all(|insert| !holds_track[insert.index]), ..guess })
+    });
+    judged.collect()
 }
 
-/// Many things look like a joint or a signal. But main signals stand at joints, so each kind vouches for the other.
-fn cross_check(guesses: &mut [Guess], drawing: &Drawing, scene: &Scene, sifted: &Sifted) {
-    let foot = |p: DVec2| scene.tracks.nearest(p).map(|foot| foot.at);
-    let feet = |guess: &Guess| -> Vec<DVec2> {
-        guess
-            .inserts
-            .iter()
-            .filter_map(|&insert| foot(drawing.symbols[insert].placement.transform_point2(guess.anchor)))
-            .collect()
-    };
-    let abreast = |own: &[DVec2], others: &PointIndex| {
-        own.iter().filter(|&&p| !others.within(p, scene.proportions.hand()).is_empty()).count()
-    };
-    let of_kind = |guesses: &[Guess], element| -> Vec<DVec2> {
-        guesses.iter().filter(|guess| guess.element == Some(element)).flat_map(feet).collect()
-    };
-    let mut signals = of_kind(guesses, Element::Signal);
-    signals.extend(
-        sifted
-            .masts
-            .iter()
-            .filter(|mast| scene.figures[mast.figures[0]].owner.is_none())
-            .filter_map(|mast| foot(mast.foot)),
-    );
-    let at_signals = |guess: &Guess| abreast(&signals, &PointIndex::new(feet(guess)));
-    if !guesses.iter().any(|guess| guess.element == Some(Element::Joint) && at_signals(guess) > 0)
-        && let Some(guess) =
-            guesses.iter_mut().find(|guess| guess.element.is_none() && at_signals(guess) * 2 > signals.len())
-    {
-        (guess.element, guess.evidence) =
-            (Some(Element::Joint), format!("one stands at {} of the {} signals", at_signals(guess), signals.len()));
-    }
-    let joints = of_kind(guesses, Element::Joint);
-    let (joint_index, signal_index) =
-        (PointIndex::new(joints.iter().copied()), PointIndex::new(signals.iter().copied()));
-    if abreast(&signals, &joint_index) * 2 <= signals.len() {
-        return;
-    }
-    for guess in guesses.iter_mut().filter(|guess| !guess.with_joint && hints::signal_kind(guess.block).is_none()) {
-        let (others, what) = match guess.element {
-            Some(Element::Joint) if hints::element(guess.block).is_none() && guess.inserts.len() * 3 < joints.len() => {
-                (&signal_index, "a joint, but unlike the others it never stands at a signal")
-            }
-            Some(Element::Signal) => (&joint_index, "a signal, but unlike the others it never stands at a joint"),
-            _ => continue,
-        };
-        if abreast(&feet(guess), others) == 0 {
-            (guess.element, guess.evidence) = (None, format!("It looks like {what}. Say what it is"));
-        }
-    }
-}
-
-fn judge<'a>(block: &'a str, inserts: &[Insert], scene: &Scene) -> Option<Guess<'a>> {
-    let hinted = hints::element(block).or_else(|| hints::signal_kind(block).map(|_| Element::Signal));
-    let votes: Vec<(&Insert, Vote)> =
-        inserts.iter().filter_map(|insert| Some((insert, vote(insert, scene, hinted)?))).collect();
-    let count = |element: Element| votes.iter().filter(|(_, vote)| vote.element == element).count();
-    let winner = Element::ALL
-        .iter()
-        .copied()
-        .max_by_key(|&element| count(element))
-        .filter(|&element| count(element) * 2 > inserts.len());
-    let mut guess = Guess {
-        block,
-        element: winner,
-        evidence: format!(
-            "{} at the track, but nothing says what it is",
-            crate::words::counted(inserts.len(), "insert")
-        ),
-        direction: DVec2::X,
-        anchor: DVec2::ZERO,
-        with_joint: false,
-        inserts: inserts.iter().map(|insert| insert.index).collect(),
-    };
-    let Some(element) = winner else {
-        let centres = inserts
-            .iter()
-            .filter(|insert| insert.symbol.placement.matrix2.determinant() != 0.0)
-            .map(|insert| insert.symbol.placement.inverse().transform_point2(insert.centre));
-        guess.anchor = centres.into_iter().next().unwrap_or_default();
-        // A block of nothing but text is a name tag, and is read as text.
-        return inserts.iter().any(|insert| !insert.figures.is_empty()).then_some(guess);
-    };
-    let agreeing: Vec<_> = votes
-        .iter()
-        .filter(|(insert, vote)| vote.element == element && insert.symbol.placement.matrix2.determinant() != 0.0)
-        .collect();
-    let middle = |local: &dyn Fn(&Insert, &Vote) -> DVec2| {
-        DVec2::from(
-            [0, 1].map(|axis| median(agreeing.iter().map(|(insert, vote)| local(insert, vote)[axis])).unwrap_or(0.0)),
-        )
-    };
-    guess.anchor = middle(&|insert, vote| insert.symbol.placement.inverse().transform_point2(vote.at));
-    if matches!(element, Element::Signal | Element::Derailer) {
-        guess.direction =
-            middle(&|insert, vote| insert.symbol.placement.inverse().transform_vector2(vote.ahead).normalize_or_zero())
-                .normalize_or(DVec2::X);
-    }
-    guess.with_joint = agreeing.iter().filter(|(_, vote)| vote.with_joint).count() * 2 > agreeing.len();
-    let words = if hinted == Some(element) { "; its name says so too" } else { "" };
-    guess.evidence = format!(
-        "{} of its {} at the track: {}{words}",
-        agreeing.len(),
-        crate::words::counted(inserts.len(), "insert"),
-        agreeing.first()?.1.reason
-    );
-    Some(guess)
-}
-
-fn vote(insert: &Insert, scene: &Scene, hinted: Option<Element>) -> Option<Vote> {
-    let (proportions, foot, base) = (scene.proportions, insert.foot, insert.symbol.placement.translation);
-    let figures: Vec<Figure> = insert.figures.iter().map(|&figure| scene.figures[figure].clone()).collect();
-    let local: Vec<DVec2> = scene
-        .vertices(insert.figures)
-        .map(|p| DVec2::new(foot.direction.dot(p - foot.at), foot.direction.perp_dot(p - foot.at)))
-        .collect();
-    let extent = crate::geometry::Bounds::of(local.iter().copied().chain(local.is_empty().then_some(DVec2::ZERO)))?;
-    let size = extent.size();
-    // The insertion point is where the draughtsman meant, if it lies in what is drawn or on the track beside it.
-    let is_within = base.distance(insert.centre) <= size.length() / 2.0 + proportions.snap;
-    let is_its_root = scene.offset(base) <= proportions.speck() && foot.distance > size.y / 2.0 + proportions.speck();
-    let at = if is_within || is_its_root { base } else { insert.centre };
-    let plain = |element, reason| Some(Vote { element, at, ahead: foot.direction, with_joint: false, reason });
-    let is_tick = |line: crate::geometry::Segment| {
-        skew(line.direction(), foot.direction).to_degrees() > 40.0
-            && scene.offset(line.point(0.5)) <= line.length() * 0.2
-    };
-    let ticks = figures.iter().filter_map(Figure::straight).filter(|&line| is_tick(line)).count();
-    let near = |index: &PointIndex| {
-        [at, insert.centre]
+fn judge<'a>(block: &'a str, inserts: &[Insert], surroundings: &Surroundings) -> Option<Guess<'a>> {
+    let proportions = surroundings.plan.proportions;
+    let kind = hints::signal_kind(block);
+    let hinted = hints::element(block)
+        .or(kind.map(|_| Element::Signal))
+        .or(hints::is_background(block).then_some(Element::Nothing));
+    let main_item = |insert: &Insert| insert.items.iter().min_by_key(|item| item.element).map(|item| (*item).clone());
+    let seen = main_item(&inserts[0])
+        .map(|item| item.element)
+        .filter(|&element| inserts.iter().all(|insert| main_item(insert).is_some_and(|item| item.element == element)));
+    let legs = |insert: &Insert| {
+        let near = [insert.symbol.placement.translation, insert.centre]
             .into_iter()
-            .filter_map(|p| index.nearest(p))
-            .any(|(_, distance)| distance <= proportions.hand().max(size.length() * 0.6))
+            .filter_map(|place| surroundings.nodes.nearest(place));
+        near.min_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|(_, distance)| *distance <= proportions.spacing)
+            .map(|(node, _)| surroundings.plan.network.nodes[node].legs.len())
     };
-
-    if let [mast] = &masts(&figures)[..]
-        && skew(mast.ahead, foot.direction).to_degrees() < 45.0
-        && hinted.is_none_or(|hinted| hinted == Element::Signal)
-    {
-        let is_at_foot = mast.ahead.dot(base - mast.foot).abs() <= proportions.snap
-            && scene.offset(base) <= scene.offset(mast.foot) + proportions.snap;
-        let with_joint = ticks > 0 && scene.offset(mast.foot) > proportions.snap;
-        return Some(Vote {
-            element: Element::Signal,
-            at: if is_at_foot { base } else { mast.foot },
-            ahead: mast.ahead,
-            with_joint,
-            reason: "a mast along the track, with lamps at one end",
-        });
-    }
-    let straddles = extent.min.y < 0.0 && extent.max.y > 0.0 && extent.centre().y.abs() <= size.y * 0.25;
-    let touches = extent.min.y <= proportions.snap && extent.max.y >= -proportions.snap;
-    let wedge = wedge_direction(scene.vertices(insert.figures), foot);
-    if near(&scene.tip_index) && touches && scene.break_at(at).is_none() && hinted != Some(Element::Signal) {
-        let is_pointed = figures
-            .iter()
-            .filter_map(Figure::straight)
-            .filter(|line| (5.0..70.0).contains(&skew(line.direction(), foot.direction).to_degrees()))
-            .count()
-            >= 2;
-        let has_bar = figures
-            .iter()
-            .filter_map(Figure::straight)
-            .any(|line| skew(line.direction(), foot.direction).to_degrees() > 70.0);
-        return match hinted {
-            Some(element @ (Element::Buffer | Element::Boundary)) => plain(element, "at the end of a track"),
-            _ if has_bar && !is_pointed => plain(Element::Buffer, "across the end of a track"),
-            _ => plain(Element::Boundary, "at the end of a track, with no bar across it"),
+    let all_have_legs = |count: usize| inserts.iter().all(|insert| legs(insert) == Some(count));
+    let has_values = inserts.iter().all(|insert| insert.symbol.attributes.iter().any(|(_, value)| !value.is_empty()));
+    let (element, reason) = match (seen, hinted) {
+        (Some(Element::Signal), _) => (Element::Signal, "a mast along the track, with a head at one end"),
+        (_, Some(Element::Nothing)) => (Element::Nothing, "of no concern to the table"),
+        (_, Some(element @ (Element::Buffer | Element::Boundary))) if all_have_legs(1) => {
+            (element, "at the end of a track")
+        }
+        (_, Some(element @ (Element::Joint | Element::Section | Element::LevelCrossing | Element::Platform))) => {
+            (element, "on or beside plain track")
+        }
+        (_, Some(Element::Derailer)) => (Element::Derailer, "taken to derail what runs toward the points"),
+        (_, Some(Element::Signal)) => {
+            (Element::Signal, "beside the track, and taken to face from its insertion point toward its head")
+        }
+        (Some(element @ (Element::Buffer | Element::Boundary)), _) => (element, "at the end of a track"),
+        (Some(Element::Joint), _) => (Element::Joint, "on the track, and at the signals"),
+        (Some(Element::Derailer), _) => (Element::Derailer, "taken to derail what runs toward the points"),
+        (None | Some(Element::Points), None | Some(Element::Points))
+            if all_have_legs(3) && (hinted.is_some() || has_values) =>
+        {
+            (Element::Points, "where tracks meet")
+        }
+        (None | Some(Element::Crossing), Some(Element::Crossing))
+            if all_have_legs(4) && hints::slip(block).is_some() =>
+        {
+            (Element::Crossing, "where tracks cross")
+        }
+        _ => return None,
+    };
+    let stance = |insert: &Insert| -> Option<(DVec2, DVec2)> {
+        let base = insert.symbol.placement.translation;
+        let item = insert.items.iter().find(|item| item.element == element);
+        let lean = insert.foot.direction.dot(insert.centre - base);
+        match (item, element) {
+            (Some(item), Element::Signal) => {
+                let stands_nearest = |root: DVec2| {
+                    surroundings
+                        .tracks
+                        .nearest(item.at)
+                        .is_some_and(|foot| foot.at.distance(root) <= proportions.hand())
+                };
+                item.root.filter(|&root| stands_nearest(root)).map(|_| (item.at, item.ahead))
+            }
+            (Some(item), _) => Some((item.at, item.ahead)),
+            (None, Element::Signal) => {
+                (lean.abs() > proportions.speck()).then(|| (base, insert.foot.direction * lean.signum()))
+            }
+            (None, Element::Derailer) => {
+                surroundings.plan.network.toward_points(insert.foot).map(|ahead| (insert.foot.at, ahead))
+            }
+            (None, _) => Some((
+                if base.distance(insert.centre) <= proportions.spacing { base } else { insert.centre },
+                insert.foot.direction,
+            )),
+        }
+    };
+    let in_block = |insert: &Insert| {
+        let back = insert.symbol.placement.inverse();
+        stance(insert)
+            .map(|(at, ahead)| (back.transform_point2(at), back.transform_vector2(ahead).normalize_or(DVec2::X)))
+    };
+    let stances: Vec<(DVec2, DVec2)> = inserts.iter().filter_map(in_block).collect();
+    let middle = |values: Vec<DVec2>| {
+        DVec2::from([0, 1].map(|axis| median(values.iter().map(|value| value[axis])).unwrap_or(0.0)))
+    };
+    let (anchor, direction) = (
+        middle(stances.iter().map(|stance| stance.0).collect()),
+        middle(stances.iter().map(|stance| stance.1).collect()).normalize_or(DVec2::X),
+    );
+    let agrees = |insert: &Insert| {
+        let is_alike = |(at, ahead): (DVec2, DVec2)| {
+            insert.symbol.placement.transform_vector2(at - anchor).length() <= proportions.hand()
+                && (!element.is_directed() || ahead.dot(direction) > 0.9)
         };
-    }
-    let is_stroke = straddles && ticks > 0 && size.x <= size.y * 1.2;
-    if let Some((junction, _)) = scene.junctions.nearest(at).filter(|_| {
-        near(&scene.junctions)
-            && !is_stroke
-            && hinted.is_none_or(|hinted| matches!(hinted, Element::Points | Element::Crossing))
-    }) {
-        let knot = scene.network.nodes.iter().filter(|node| node.legs.len() > 2).nth(junction)?;
-        let element = if knot.legs.len() == 3 { Element::Points } else { hinted.unwrap_or(Element::Crossing) };
-        return plain(element, "where tracks meet");
-    }
-    match hinted {
-        Some(Element::Derailer) | None if touches && (wedge.is_some() || hinted.is_some()) => {
-            let (ahead, reason) = match (toward_points(scene, foot), wedge) {
-                (Some(ahead), _) => (ahead, "on a siding, taken to derail what comes out of it"),
-                (None, Some(ahead)) => {
-                    (ahead, "a wedge on the track, taken to derail the way that it tapers: check its direction")
-                }
-                (None, None) => (insert.symbol.placement.matrix2.x_axis, "on the track: check its direction"),
-            };
-            Some(Vote { ahead, ..plain(Element::Derailer, reason)? })
-        }
-        Some(element @ (Element::Joint | Element::Section | Element::LevelCrossing | Element::Platform)) => {
-            plain(element, "on or beside plain track")
-        }
-        None if is_stroke && size.y <= proportions.spacing * 1.2 => {
-            plain(Element::Joint, "a small thing across the track")
-        }
-        None if touches && !insert.symbol.attributes.iter().all(|(_, value)| value.is_empty()) => {
-            plain(Element::Section, "a named thing on plain track")
-        }
-        None if straddles && size.length() <= proportions.spacing / 2.0 => {
-            plain(Element::Joint, "a small thing on the track")
-        }
-        Some(Element::Signal) | None => {
-            let leaning = foot.direction.dot(insert.centre - base);
-            let points_along = at == base && leaning.abs() >= size.x * 0.3 && size.x >= size.y * 1.2 && size.x > 0.0;
-            let ahead =
-                if points_along { foot.direction * leaning.signum() } else { insert.symbol.placement.matrix2.x_axis };
-            let reason = if points_along {
-                "beside the track, pointing along it from its insertion point"
-            } else {
-                "beside the track: check its direction"
-            };
-            Some(Vote { ahead, ..plain(Element::Signal, reason)? }).filter(|_| points_along || hinted.is_some())
-        }
-        Some(_) => None,
-    }
-}
-
-/// On a track with points at one end only, the direction toward them.
-pub fn toward_points(scene: &Scene, foot: Foot) -> Option<DVec2> {
-    let [first, second] = scene.network.tracks[foot.line].ends.map(|node| scene.network.nodes[node].legs.len() > 2);
-    (first != second).then(|| if second { foot.direction } else { -foot.direction })
+        in_block(insert).is_some_and(is_alike)
+    };
+    let words = if hinted == Some(element) { "; its name says so too" } else { "" };
+    Some(Guess {
+        block,
+        element,
+        kind: match element {
+            Element::Signal => kind
+                .filter(|&kind| kind != SignalKind::Main || seen.is_none() || hinted.is_some())
+                .map(|kind| kind.to_string()),
+            Element::Crossing => hints::slip(block).map(str::to_owned),
+            _ => None,
+        },
+        evidence: format!("{} at the track: {reason}{words}", counted(inserts.len(), "insert")),
+        direction,
+        anchor,
+        with_joint: element == Element::Signal
+            && inserts.iter().all(|insert| insert.items.iter().any(|item| item.element == Element::Joint)),
+        inserts: inserts.iter().map(|insert| insert.index).collect(),
+        is_written: element == Element::Nothing || inserts.iter().all(agrees),
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::convention::Convention;
 use crate::geometry::median;
 use crate::project::mapping::Element;
 use crate::project::pattern::literal;
@@ -12,6 +13,13 @@ pub struct Families {
     /// For each kind, its patterns with the names that gave them.
     pub patterns: BTreeMap<Element, BTreeMap<String, Vec<String>>>,
     pub layers: BTreeSet<String>,
+}
+
+impl Families {
+    /// While it is not yet known where the names are, they may be on any layer.
+    pub fn of_all_text() -> Self {
+        Self { layers: [String::new()].into(), ..Self::default() }
+    }
 }
 
 /// `OK#` for `OK12`, `OK#@` for `OK3b`, and `@` for a single letter.
@@ -30,8 +38,20 @@ fn pattern(name: &str) -> String {
 
 /// A first assignment, with any text for any element, lets each family of names vote for its kind.
 /// Held to that kind, the few strays then fall into place.
-pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
-    let free: Vec<Allowed> = texts.iter().map(Allowed::by_wording).collect();
+pub fn learn(slots: &Slots, texts: &[Text], convention: &Convention) -> (Families, Vec<Allowed>) {
+    let known: Vec<Option<Allowed>> = texts
+        .iter()
+        .map(|text| {
+            Some(convention.elements_named(&text.text))
+                .filter(|kinds| !kinds.is_empty() && !text.is_number())
+                .map(|kinds| Allowed::patterned(kinds, text))
+        })
+        .collect();
+    let free: Vec<Allowed> = texts
+        .iter()
+        .zip(&known)
+        .map(|(text, known)| known.clone().unwrap_or_else(|| Allowed::by_wording(text)))
+        .collect();
     // Patterns match in any letter case, so those that differ only in case are one family.
     let family: Vec<String> = texts.iter().map(|text| pattern(&text.text).to_uppercase()).collect();
     let votes = |chosen: &[Option<usize>]| {
@@ -54,6 +74,20 @@ pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
             counts.iter().filter(|(kind, count)| Some(**kind) == winner || (**count >= 2 && **count * 8 >= total));
         kinds.insert(own, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
     }
+    // Where hardly any points or signals have a text near them, those few texts are there by chance.
+    for kind in [Element::Points, Element::Signal] {
+        let named: usize = first.values().filter_map(|counts| counts.get(&kind)).sum();
+        if named * 3
+            < slots
+                .all
+                .iter()
+                .enumerate()
+                .filter(|(index, slot)| slot.kind == kind && slots.name(*index).is_missing())
+                .count()
+        {
+            kinds.values_mut().for_each(|kinds| kinds.retain(|&other| other != kind));
+        }
+    }
     settle_sections_of_points(texts, &family, &mut kinds);
     settle_unnamed_points(slots, texts, &family, &mut kinds);
     // Track ends are named alike, whatever is drawn at them.
@@ -61,10 +95,11 @@ pub fn learn(slots: &Slots, texts: &[Text]) -> (Families, Vec<Allowed>) {
     kinds.values_mut().filter(|kinds| ends.iter().any(|end| kinds.contains(end))).for_each(|kinds| kinds.extend(ends));
 
     let held = |kinds: &BTreeMap<&str, Vec<Element>>| -> Vec<Allowed> {
-        family
-            .iter()
-            .map(|own| Allowed { kinds: kinds.get(own.as_str()).cloned().unwrap_or_default(), by_default: false })
-            .collect()
+        let learnt = |text: usize| {
+            let of_family = kinds.get(family[text].as_str()).cloned().unwrap_or_default();
+            Allowed::patterned([of_family, convention.elements_named(&texts[text].text)].concat(), &texts[text])
+        };
+        (0..texts.len()).map(|text| known[text].clone().unwrap_or_else(|| learnt(text))).collect()
     };
     let mut families = Families::default();
     for (slot, text) in

@@ -2,11 +2,11 @@
 
 use super::Survey;
 use super::blocks::Guess;
-use super::hints;
-use crate::layout::SignalKind;
+use crate::cad::Sheet;
 use crate::project::FORMAT;
-use crate::project::mapping::{Element, PlainEnds, Wedge};
+use crate::project::mapping::PlainEnds;
 use crate::project::pattern::literal;
+use crate::recognise::entries;
 use crate::words::{counted, distance, short_list};
 
 #[derive(Default)]
@@ -54,7 +54,15 @@ pub fn project_file(survey: &Survey) -> String {
     file.line(format!("format = {}", quoted(FORMAT)));
     file.line("# station = \"\"\n# rules = \"generic\"\n\n[drawing]");
     drawing(survey, &mut file);
-    survey.blocks.iter().for_each(|guess| block(guess, &mut file));
+    if survey.pens.are_telling {
+        pens(survey, &mut file);
+    }
+    for gap in &survey.breaks {
+        file.line("");
+        file.comment("The line is broken here as it is elsewhere on the plan, which is taken to save length.");
+        file.line(entries::join(gap.a, gap.b, survey.proportions));
+    }
+    survey.blocks.iter().filter(|guess| guess.is_written).for_each(|guess| block(guess, &mut file));
     if !survey.attributes.tags.is_empty() {
         file.line("\n[tags]");
     }
@@ -79,31 +87,73 @@ pub fn project_file(survey: &Survey) -> String {
             list(patterns.keys()),
         );
     }
-    if survey.has_kindless_signals {
-        file.line("");
-        file.comment(
-            "Signals with no KIND are main signals, whose roles follow from the track. Name any that are not:",
-        );
-        file.line("# [signal_kinds]\n# shunt = [\"M#\"]\n# distant = [\"V*\"]");
-    }
+    file.line("");
+    file.comment("The name, the head or KIND tells a shunt or distant signal. Name any that is taken wrongly:");
+    file.line("# [signal_kinds]\n# shunt = [\"M#\"]\n# distant = [\"V*\"]");
     file.0
 }
 
+/// The patterns for some layers. A PDF without layers has only the one without a name.
+fn layers<'a>(layers: impl IntoIterator<Item = &'a String>) -> String {
+    let layers: std::collections::BTreeSet<&String> = layers.into_iter().collect();
+    if layers.iter().any(|layer| layer.is_empty()) { list(["*"]) } else { names(layers) }
+}
+
+fn pens(survey: &Survey, file: &mut File) {
+    let total: f64 = survey.pens.track.iter().map(|pen| pen.length).sum();
+    for track in &survey.pens.track {
+        file.line("");
+        file.comment(format!("This pen draws {:.0} % of the track.", track.length / total * 100.0));
+        file.line("[[pen]]\nis = \"track\"");
+        if !track.layer.is_empty() {
+            file.line(format!("layer = {}", quoted(&literal(&track.layer))));
+        }
+        file.line(format!("colour = \"{}\"\nweight = {}", track.pen.colour, distance(track.pen.weight)));
+    }
+}
+
 fn drawing(survey: &Survey, file: &mut File) {
+    let others: Vec<String> = survey.other_sheets.iter().map(Sheet::to_string).collect();
+    let others = if others.is_empty() {
+        String::new()
+    } else {
+        format!(" There may be other plans on {}.", short_list(&others, 8))
+    };
+    match &survey.sheet {
+        Sheet::Model => {}
+        Sheet::Layout(name) => file.setting(format!("The plan is in paper space.{others}"), "layout", quoted(name)),
+        Sheet::Page(number) => file.setting(
+            format!("The plan is on this page. Places are in millimetres from its lower left corner.{others}"),
+            "page",
+            number.to_string(),
+        ),
+    }
+    file.setting(&survey.convention.evidence, "convention", quoted(survey.convention.name));
+    let mut lengths: std::collections::BTreeMap<&String, f64> = std::collections::BTreeMap::new();
+    survey.pens.track.iter().for_each(|pen| *lengths.entry(&pen.layer).or_default() += pen.length);
+    let total: f64 = lengths.values().sum();
+    let place = |layer: &str| if layer.is_empty() { "no layer".to_owned() } else { format!("layer {layer}") };
     let shares: Vec<String> =
-        survey.track_layers.iter().map(|(layer, share)| format!("{:.0} % on layer {layer}", share * 100.0)).collect();
+        lengths.iter().map(|(layer, length)| format!("{:.0} % on {}", length / total * 100.0, place(layer))).collect();
     let evidence = format!("The long linework that branches at acute angles lies {}.", shares.join(", "));
-    file.setting(evidence, "track_layers", names(survey.track_layers.iter().map(|layer| &layer.0)));
-    if !survey.symbol_layers.is_empty() {
-        file.setting(&survey.loose_evidence, "symbol_layers", names(&survey.symbol_layers));
+    file.setting(evidence, "track_layers", layers(lengths.into_keys()));
+    if !survey.pens.mixed_layers.is_empty() {
+        let evidence =
+            "The track shares these layers with other lines, and is told from them by its pen and its shape.";
+        file.setting(evidence, "symbol_layers", layers(&survey.pens.mixed_layers));
+    }
+    if !survey.pens.ignored_layers.is_empty() {
+        file.setting(
+            "Going by their names, these layers hold nothing for the table.",
+            "ignore_layers",
+            names(&survey.pens.ignored_layers),
+        );
     }
     if !survey.families.layers.is_empty() {
-        let patterns =
-            survey.families.layers.iter().map(|layer| if survey.all_text { layer.clone() } else { literal(layer) });
         file.setting(
             "The text that stands at signals, points and sections is on these layers.",
             "name_layers",
-            list(patterns),
+            layers(&survey.families.layers),
         );
     }
     if let Some((plain_ends, named, all)) = survey.plain_ends {
@@ -116,13 +166,6 @@ fn drawing(survey: &Survey, file: &mut File) {
             format!("Of {} without a symbol, {named} have a name. {meaning}", counted(all, "track end")),
             "plain_ends",
             quoted(&plain_ends.to_string()),
-        );
-    }
-    if survey.wedge == Wedge::Back {
-        file.setting(
-            "The wedges on sidings taper away from the points that they protect.",
-            "derailers_point_with",
-            quoted(&survey.wedge.to_string()),
         );
     }
     file.comment(format!(
@@ -142,12 +185,10 @@ fn block(guess: &Guess, file: &mut File) {
     file.line("");
     file.comment(format!("{}.", guess.evidence));
     let name = quoted(&literal(guess.block));
-    let Some(element) = guess.element else {
-        return file.line(format!("# [[block]]\n# name = {name}\n# is = \"nothing\""));
-    };
+    let element = guess.element;
     file.line(format!("[[block]]\nname = {name}\nis = \"{element}\""));
     let degrees = guess.direction.to_angle().to_degrees().round().rem_euclid(360.0);
-    if matches!(element, Element::Signal | Element::Derailer) {
+    if element.is_directed() {
         file.line(format!("direction = {degrees}"));
     }
     let [x, y] = guess.anchor.to_array().map(|value| (value * 1e6).round() / 1e6 + 0.0);
@@ -157,9 +198,7 @@ fn block(guess: &Guess, file: &mut File) {
     if guess.with_joint {
         file.setting("It also draws a stroke across the track.", "with_joint", "true".to_owned());
     }
-    if let Some(kind) =
-        hints::signal_kind(guess.block).filter(|&kind| element == Element::Signal && kind != SignalKind::Main)
-    {
-        file.setting("Going by its name alone.", "attributes", format!("{{ KIND = \"{kind}\" }}"));
+    if let Some(kind) = &guess.kind {
+        file.setting("Going by its name or its head.", "attributes", format!("{{ KIND = \"{kind}\" }}"));
     }
 }

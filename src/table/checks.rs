@@ -151,7 +151,7 @@ fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding
         findings.push(at(Finding::note("no-route", message, "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end"), layout, signal));
     }
     if table.routes.is_empty() && table.suppressed.is_empty() && !layout.edges.is_empty() {
-        findings.push(Finding::warning(
+        findings.push(Finding::error(
             "empty-table",
             "the layout has no routes",
             "it needs main signals: in a drawing, insert SIGNAL blocks, or run `lockplan init` if it has symbols of its own",

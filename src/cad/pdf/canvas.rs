@@ -10,8 +10,6 @@ use hayro_interpret::kurbo::{self, Affine, BezPath, PathEl, Point, Rect, Shape};
 use hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, Paint, SoftMask, StrokeProps,
 };
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::clip::{self, Clip};
 use super::tessellation;
@@ -20,6 +18,7 @@ use crate::cad::{Colour, Curve, Drawing, Form, Pen, Stroke};
 use crate::error::Error;
 use crate::finding::Origin;
 use crate::geometry::{Bounds, Polyline};
+use crate::spatial::BoxIndex;
 
 /// Curves become straight pieces that stray at most this far from them, in millimetres.
 const FLATNESS: f64 = 0.01;
@@ -112,7 +111,8 @@ impl Canvas {
 
     /// The colour and its opacity. A pattern counts as black.
     fn colour(&self, paint: &Paint) -> (Colour, f32) {
-        let [red, green, blue, alpha] = if let Paint::Color(colour) = paint { colour.to_rgba().to_rgba8() } else { [0, 0, 0, 255] };
+        let [red, green, blue, alpha] =
+            if let Paint::Color(colour) = paint { colour.to_rgba().to_rgba8() } else { [0, 0, 0, 255] };
         (Colour([red, green, blue]), f32::from(alpha) / 255.0 * self.opacities.last().unwrap_or(&1.0))
     }
 
@@ -134,7 +134,8 @@ impl Canvas {
         let is_single = rings.len() == 1;
         for ring in rings.into_iter().flat_map(|ring| clip::area(&self.clips, ring)).collect::<Vec<_>>() {
             let covers_page = ring.area() >= self.paper.size().element_product() * BACKGROUND_SHARE;
-            let mut housings = self.painted.iter().rev().take(HOUSING_REACH).filter(|earlier| earlier.form == Form::Fill);
+            let mut housings =
+                self.painted.iter().rev().take(HOUSING_REACH).filter(|earlier| earlier.form == Form::Fill);
             if covers_page {
                 if is_single && opacity == 1.0 && form == Form::Fill {
                     self.paper_colour = colour;
@@ -173,15 +174,15 @@ impl Canvas {
             let message = format!("the page has more than the limit of {MAX_PIECES} lines and letters");
             return Err(Error::new(message, "plot the signalling plan without its background"));
         }
-        let boxes = self.masks.iter().enumerate().map(|(index, (ring, _))| GeomWithData::new(Rectangle::from_aabb(ring.bounds().envelope()), index));
-        let index = RTree::bulk_load(boxes.collect());
+        let index = BoxIndex::new(self.masks.iter().map(|(ring, _)| ring.bounds()).enumerate());
         let is_masked = |places: &[DVec2], order: usize| {
-            let over = index.locate_all_at_point(places[0].to_array()).map(|hit| &self.masks[hit.data]);
+            let over = index.meeting(Bounds::around(places[0], 0.0)).into_iter().map(|mask| &self.masks[mask]);
             let hides = |ring: &Polyline, place: DVec2| ring.encloses(place) && ring.distance(place) > FLATNESS;
             over.filter(|(_, before)| *before > order).any(|(ring, _)| places.iter().all(|&place| hides(ring, place)))
         };
         self.letters.retain(|letter| !is_masked(&[letter.centre()], letter.order));
-        let shown = self.painted.into_iter().enumerate().filter(|(order, piece)| !is_masked(piece.line.vertices(), *order));
+        let shown =
+            self.painted.into_iter().enumerate().filter(|(order, piece)| !is_masked(piece.line.vertices(), *order));
         let shown: Vec<Painted> = shown.map(|(_, piece)| piece).collect();
         let is_part = |piece: &Painted| piece.form == Form::Fill && tessellation::is_triangle(&piece.line);
         let mut strokes = Vec::with_capacity(shown.len());
@@ -248,7 +249,8 @@ impl<'a> Device<'a> for Canvas {
                 (Some(text), _) => {
                     let origin = Origin { layer: self.layer(), handle: None };
                     let (begins_command, order) = (position == 0, self.painted.len());
-                    let letter = Letter { text, start, advance, font_size, origin, is_invisible, begins_command, order };
+                    let letter =
+                        Letter { text, start, advance, font_size, origin, is_invisible, begins_command, order };
                     self.letters.extend(Some(letter).filter(|letter| clip::shows(&self.clips, letter.centre())));
                     continue;
                 }

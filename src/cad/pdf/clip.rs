@@ -36,10 +36,13 @@ impl Clip {
         let mut cuts = vec![0.0, line.length()];
         for (segment, &start) in line.segments().zip(line.along()) {
             let borders = self.rings.iter().flat_map(Polyline::segments);
-            cuts.extend(borders.filter_map(|border| segment.crossing(border)).map(|share| start + share * segment.length()));
+            cuts.extend(
+                borders.filter_map(|border| segment.crossing(border)).map(|share| start + share * segment.length()),
+            );
         }
         cuts.sort_by(f64::total_cmp);
-        let inside = cuts.windows(2).filter(|cut| cut[1] > cut[0] && self.rings_contain(line.point(cut[0].midpoint(cut[1]))));
+        let inside =
+            cuts.windows(2).filter(|cut| cut[1] > cut[0] && self.rings_contain(line.point(cut[0].midpoint(cut[1]))));
         inside.map(|cut| line.slice(cut[0], cut[1])).collect()
     }
 }
@@ -60,7 +63,10 @@ pub fn line(clips: &[Clip], line: Polyline, width: f64) -> Vec<Polyline> {
     for clip in clips.iter().filter(|clip| !clip.rings.is_empty()) {
         let is_on_border = |place: &DVec2| clip.rings.iter().any(|ring| ring.distance(*place) <= width / 2.0);
         let follows_border = |part: &Polyline| part.is_closed() && part.vertices().iter().all(is_on_border);
-        parts = parts.into_iter().flat_map(|part| if follows_border(&part) { vec![part] } else { clip.cut(&part) }).collect();
+        parts = parts
+            .into_iter()
+            .flat_map(|part| if follows_border(&part) { vec![part] } else { clip.cut(&part) })
+            .collect();
     }
     parts
 }
@@ -90,7 +96,9 @@ fn within(ring: Polyline, window: Bounds) -> Option<Polyline> {
         return Some(ring);
     }
     let mut corners = ring.vertices().to_vec();
-    for (axis, limit, inward) in [0, 1].into_iter().flat_map(|axis| [(axis, window.min[axis], 1.0), (axis, window.max[axis], -1.0)]) {
+    for (axis, limit, inward) in
+        [0, 1].into_iter().flat_map(|axis| [(axis, window.min[axis], 1.0), (axis, window.max[axis], -1.0)])
+    {
         let depth = |corner: DVec2| (corner[axis] - limit) * inward;
         let mut kept = Vec::new();
         for side in corners.windows(2).map(|pair| Segment { a: pair[0], b: pair[1] }) {

@@ -69,7 +69,8 @@ impl Document {
     /// Reads the page with this number, counted from 1.
     pub fn page(&self, number: usize) -> Result<Drawing, Error> {
         let Some(page) = number.checked_sub(1).and_then(|index| self.0.pages().get(index)) else {
-            let message = format!("there is no page {number}: the PDF has {}", crate::words::counted(self.page_count(), "page"));
+            let message =
+                format!("there is no page {number}: the PDF has {}", crate::words::counted(self.page_count(), "page"));
             return Err(Error::new(message, "correct --page, or `page` under [drawing] in the project file"));
         };
         let read = || {
@@ -86,7 +87,8 @@ impl Document {
                 ..InterpreterSettings::default()
             };
             let cache = InterpreterCache::new();
-            let mut context = Context::new(to_paper, Rect::new(0.0, 0.0, size.x, size.y), &cache, self.0.xref(), settings);
+            let mut context =
+                Context::new(to_paper, Rect::new(0.0, 0.0, size.x, size.y), &cache, self.0.xref(), settings);
             let paper = Bounds { min: DVec2::ZERO, max: size };
             let mut canvas = Canvas::new(paper);
             interpret_page(page, &mut context, &mut canvas);
@@ -117,7 +119,8 @@ fn is_scan(drawing: &Drawing) -> bool {
     if pictures.is_empty() || lines.len() >= FEWEST_LINES {
         return false;
     }
-    let boxes = |strokes: &[&super::Stroke]| -> Vec<Bounds> { strokes.iter().map(|stroke| stroke.sketch().bounds()).collect() };
+    let boxes =
+        |strokes: &[&super::Stroke]| -> Vec<Bounds> { strokes.iter().map(|stroke| stroke.sketch().bounds()).collect() };
     let area = |bounds: Bounds| bounds.size().element_product();
     let drawn = boxes(&lines).into_iter().chain(boxes(&pictures)).reduce(Bounds::union).map_or(0.0, area);
     boxes(&pictures).into_iter().map(area).sum::<f64>() >= drawn * SCANNED_SHARE || lines.is_empty()

@@ -127,7 +127,8 @@ pub fn annotations<'a>(page: &Page<'a>, to_paper: Affine) -> impl Iterator<Item 
         let is_upright = size.y > size.x && text.chars().count() >= 3;
         let (along, width, height) = if is_upright { (DVec2::Y, size.y, size.x) } else { (DVec2::X, size.x, size.y) };
         let origin = Origin { handle: Some(handle(text.as_bytes(), &[bounds.centre()])), ..Origin::default() };
-        let label = Label { origin, text, centre: bounds.centre(), along, width, height, owner: None, is_stroked: true };
+        let label =
+            Label { origin, text, centre: bounds.centre(), along, width, height, owner: None, is_stroked: true };
         Some(label).filter(|label| !label.text.is_empty())
     })
 }

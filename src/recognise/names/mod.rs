@@ -1,7 +1,9 @@
 //! Names from loose text, matched to elements as one assignment problem.
 
 mod assignment;
+pub mod crossovers;
 mod doubts;
+mod left_over;
 mod slots;
 mod texts;
 
@@ -9,6 +11,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
+pub use self::left_over::LeftOver;
 pub use self::slots::Slots;
 use self::slots::Target;
 pub use self::texts::{Text, texts};
@@ -26,6 +29,8 @@ pub struct Allowed {
     pub kinds: Vec<Element>,
     /// There are patterns, and it matches none: it is used only for want of better, and that is said.
     pub by_default: bool,
+    /// It matches a pattern of the project or of the convention.
+    pub is_patterned: bool,
 }
 
 impl Allowed {
@@ -37,30 +42,66 @@ impl Allowed {
             (_, false) if text.text.chars().count() <= 4 => vec![Element::Boundary, Element::Signal, Element::Section],
             (_, false) => vec![Element::Boundary],
         };
-        Self { kinds, by_default: false }
+        Self { kinds, ..Self::default() }.by_place(text)
+    }
+
+    /// A text that fits the patterns of these kinds. One number may name both points and a track.
+    pub fn patterned(mut kinds: Vec<Element>, text: &Text) -> Self {
+        if kinds.contains(&Element::Nothing) {
+            return Self::default();
+        }
+        kinds.extend((text.is_number() && !kinds.is_empty()).then_some(Element::Section));
+        // Slips are named as points are.
+        kinds.extend((text.is_at_slip && kinds.contains(&Element::Points)).then_some(Element::Crossing));
+        kinds.sort();
+        kinds.dedup();
+        Self { kinds, by_default: false, is_patterned: true }.by_place(text)
+    }
+
+    /// A text that stands in the line names that track, or nothing.
+    fn by_place(mut self, text: &Text) -> Self {
+        self.kinds.retain(|&kind| !text.is_in_line || kind == Element::Section);
+        self
     }
 }
 
 pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
     let patterns = &project.mapping.names;
     let allowed = |text: &Text| {
-        let kinds: Vec<Element> =
+        let mut kinds: Vec<Element> =
             patterns.iter().filter(|(_, own)| own.matches(&text.text)).map(|(kind, _)| *kind).collect();
-        if kinds.contains(&Element::Nothing) {
-            Allowed::default()
-        } else if kinds.is_empty() {
-            Allowed {
-                by_default: patterns.iter().any(|(kind, own)| *kind != Element::Nothing && !own.is_empty()),
-                ..Allowed::by_wording(text)
-            }
+        let is_listed = !kinds.is_empty();
+        kinds.extend(
+            project
+                .convention()
+                .elements_named(&text.text)
+                .into_iter()
+                .filter(|&kind| kind != Element::Nothing || !is_listed),
+        );
+        if kinds.is_empty() {
+            let has_patterns = |kind: &Element| {
+                *kind != Element::Nothing && patterns.get(kind).is_some_and(|listed| !listed.is_empty())
+            };
+            let mut allowed =
+                Allowed { by_default: Element::ALL.iter().any(has_patterns), ..Allowed::by_wording(text) };
+            // Once `init` has found no names at the signals or the points, a stray text does not become one.
+            allowed.kinds.retain(|kind| {
+                project.drawing.convention.is_none()
+                    || has_patterns(kind)
+                    || !matches!(kind, Element::Signal | Element::Points | Element::Section)
+            });
+            allowed
         } else {
-            Allowed { kinds, by_default: false }
+            // A convention's pattern for any signal or any points fits too much to show that one was missed.
+            let is_telling =
+                is_listed || project.convention().kind_named(&text.text).is_some() || kinds == [Element::Derailer];
+            Allowed { is_patterned: is_telling, ..Allowed::patterned(kinds, text) }
         }
     };
     texts.iter().map(allowed).collect()
 }
 
-/// Names what has no name yet: first as the project says, then from `texts`. Returns the places of those left over.
+/// Names what has no name yet: first as the project says, then from `texts`. Returns those left over.
 pub fn name(
     layout: &mut Layout,
     symbols: &BTreeMap<NodeId, &Item>,
@@ -68,7 +109,7 @@ pub fn name(
     project: &Project,
     allowed: impl FnOnce(&Slots, &[Text]) -> Vec<Allowed>,
     findings: &mut Vec<Finding>,
-) -> Vec<DVec2> {
+) -> Vec<LeftOver> {
     if texts.is_empty() && project.mapping.given_names.is_empty() {
         return Vec::new();
     }
@@ -81,6 +122,8 @@ pub fn name(
             span: Segment { a: at, b: at },
             height: 0.0,
             origin: Origin::default(),
+            is_in_line: false,
+            is_at_slip: false,
         };
         match slots.near(&text).into_iter().find(|&(slot, _)| slots.all[slot].kind == decided.what.is) {
             Some((slot, _)) => given.push((slots.all[slot].target, text)),
@@ -108,7 +151,24 @@ pub fn name(
         doubts::Matching { slots: &slots, texts, allowed: &allowed, rows: &rows, chosen: &chosen }.check(findings);
     let named: Vec<(Target, usize)> =
         slots.all.iter().zip(chosen).filter_map(|(slot, text)| Some((slot.target, text?))).collect();
-    named.into_iter().for_each(|(target, text)| give(layout, target, &texts[text]));
+    // Several ends may lead to one town, and the number of a track may be written in each of its sections.
+    let mut repeats: BTreeMap<(bool, &str), usize> = BTreeMap::new();
+    for (target, text) in named.into_iter().map(|(target, text)| (target, &texts[text])) {
+        let is_end = matches!(target, Target::Node(node) if layout.nodes[node].end().is_some());
+        let may_repeat = is_end || (matches!(target, Target::Section(_)) && (text.is_in_line || text.is_number()));
+        let count = *repeats
+            .entry((is_end, &text.text))
+            .and_modify(|count| *count += usize::from(may_repeat))
+            .or_insert(usize::from(may_repeat));
+        give(
+            layout,
+            target,
+            &Text {
+                text: if may_repeat && count > 1 { format!("{}~{count}", text.text) } else { text.text.clone() },
+                ..text.clone()
+            },
+        );
+    }
     unused
 }
 
@@ -116,7 +176,12 @@ fn give(layout: &mut Layout, target: Target, text: &Text) {
     match target {
         Target::Node(node) => {
             let node = &mut layout.nodes[node];
-            node.name = Name::drawn(&text.text);
+            // The machines of a slip have letters of their own.
+            let stem = ["ab", "cd", "a/b", "c/d"]
+                .iter()
+                .find_map(|letters| text.text.strip_suffix(letters))
+                .filter(|stem| !stem.is_empty() && node.has_points() && node.kind.noun() == "crossing");
+            node.name = Name::drawn(stem.unwrap_or(&text.text).trim());
             if node.origin.handle.is_none() {
                 node.origin = text.origin.clone();
             }

@@ -58,8 +58,12 @@ impl<'a> Slots<'a> {
                 NodeKind::Platform => Element::Platform,
                 NodeKind::Joint { .. } | NodeKind::Mark => continue,
             };
-            let symbol = symbols.get(&id).filter(|_| kind == Element::Signal);
-            let drawn = symbol.map_or(Segment { a: node.at, b: node.at }, |item| Segment { a: item.at, b: item.head });
+            let drawn = match (kind, symbols.get(&id)) {
+                (Element::Signal, Some(item)) => Segment { a: item.at, b: item.head },
+                // Where points have a tick at their toe, their name stands at it.
+                (Element::Points, Some(item)) if item.head != item.at => Segment { a: item.head, b: item.head },
+                _ => Segment { a: node.at, b: node.at },
+            };
             all.push(Slot { target: Target::Node(id), kind, drawn });
         }
         let nodes = PointIndex::new(all.iter().map(|slot| slot.drawn.point(0.5)));
@@ -112,12 +116,14 @@ impl<'a> Slots<'a> {
     pub fn rows(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<Row> {
         // Sections, crossings and buffer stops often have no name. The others should.
         let without = |slot: &Slot| {
-            cost(if matches!(slot.kind, Element::Signal | Element::Points | Element::Boundary | Element::Derailer) {
+            let is_slip = matches!(slot.target, Target::Node(node) if self.layout.nodes[node].has_points());
+            cost(if is_slip || matches!(slot.kind, Element::Signal | Element::Boundary | Element::Derailer) {
                 3.0
             } else {
                 0.9
             })
         };
+        let has_joints = self.layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
         let mut rows: Vec<Row> =
             self.all.iter().map(|slot| Row { choices: Vec::new(), without: without(slot) }).collect();
         for (index, (text, allowed)) in
@@ -134,6 +140,7 @@ impl<'a> Slots<'a> {
             for (slot, distance) in near
                 .into_iter()
                 .filter(|&(slot, _)| self.name(slot).is_missing() && allowed.kinds.contains(&self.all[slot].kind))
+                .filter(|&(slot, _)| has_joints || self.all[slot].kind != Element::Section)
             {
                 let wordy = if self.all[slot].kind == Element::Section { 0 } else { wordy };
                 rows[slot]

@@ -6,9 +6,15 @@ use glam::DVec2;
 use regex::Regex;
 
 use crate::cad::{Label, Leader};
+use crate::convention::Convention;
 use crate::finding::Origin;
-use crate::geometry::Segment;
-use crate::spatial::PointIndex;
+use crate::geometry::{Segment, skew};
+use crate::layout::Layout;
+use crate::spatial::{LineIndex, PointIndex};
+
+/// A text stands in the line if its middle is within this share of its height from it, and it runs along it to within so many degrees.
+const IN_LINE: f64 = 0.3;
+const ALONG_LINE: f64 = 10.0;
 
 #[derive(Debug, Clone)]
 pub struct Text {
@@ -17,6 +23,9 @@ pub struct Text {
     pub span: Segment,
     pub height: f64,
     pub origin: Origin,
+    /// It stands on the track and along it, as the number of a track does.
+    pub is_in_line: bool,
+    pub is_at_slip: bool,
 }
 
 impl Text {
@@ -32,9 +41,16 @@ impl Text {
     /// Chainages, lengths, speeds, radii and turnout angles stand beside the track too.
     pub fn is_measurement(&self) -> bool {
         static MEASUREMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
-            Regex::new(r"(?i)[=‰%°]|\d[:+]\d|^[+-]?\d+[.,]\d+$|^(km|км)\b|\d ?(m|м|km|км|km/h|км/ч|mph)$").ok()
+            Regex::new(
+                r"(?i)[=‰%°]|\d[:+]\d|^[+-]?\d+[.,]\d+$|^(km|км)\b|\d ?(m|м|km|км|km/h|км/ч|mph|ch|yds?)$|^\(.*\)$",
+            )
+            .ok()
         });
         MEASUREMENT.as_ref().is_some_and(|measurement| measurement.is_match(&self.text))
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.text.chars().all(char::is_numeric)
     }
 
     /// Short, and with a digit unless it is very short. Only a boundary is named with words.
@@ -49,7 +65,14 @@ impl Text {
     }
 }
 
-pub fn texts(labels: &[&Label], leaders: &[Leader]) -> Vec<Text> {
+pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention: &Convention) -> Vec<Text> {
+    if labels.is_empty() {
+        return Vec::new();
+    }
+    let track = LineIndex::new(layout.edges.iter().map(|edge| &edge.shape));
+    let slips = PointIndex::new(
+        layout.nodes.iter().filter(|node| node.has_points() && node.kind.noun() == "crossing").map(|node| node.at),
+    );
     let index = PointIndex::new(labels.iter().map(|label| label.centre));
     let mut texts: Vec<Option<Text>> = Vec::new();
     for (own, label) in labels.iter().enumerate() {
@@ -60,7 +83,11 @@ pub fn texts(labels: &[&Label], leaders: &[Leader]) -> Vec<Text> {
         let half = label.along * (label.width - label.height).max(0.0) / 2.0;
         let span = Segment { a: label.centre - half, b: label.centre + half };
         texts.push((!is_double).then(|| Text {
-            text: label.text.clone(),
+            text: convention.spelled(&label.text),
+            is_in_line: track.nearest(label.centre).is_some_and(|foot| {
+                foot.distance < label.height * IN_LINE && skew(foot.direction, label.along).to_degrees() < ALONG_LINE
+            }),
+            is_at_slip: !slips.within(label.centre, layout.spacing * 1.5).is_empty(),
             span,
             height: label.height,
             origin: label.origin.clone(),
@@ -86,7 +113,31 @@ pub fn texts(labels: &[&Label], leaders: &[Leader]) -> Vec<Text> {
     }
     let mut texts: Vec<Text> = texts.into_iter().flatten().collect();
     follow_leaders(&mut texts, leaders);
-    texts
+    texts.into_iter().flat_map(two_names).collect()
+}
+
+/// Splits a label such as `14 15` or `N1, N2`, whose two parts are names of one pattern.
+fn two_names(text: Text) -> Vec<Text> {
+    let letters = |name: &str| name.chars().filter(|character| !character.is_numeric()).collect::<String>();
+    let Some((first, second)) = text.text.split_once(", ").or_else(|| text.text.split_once(' ')) else {
+        return vec![text];
+    };
+    // `12 345` is a number with its thousands set off.
+    let is_one_number = letters(second).is_empty() && second.len() == 3 && first.len() < 3;
+    if letters(first) != letters(second)
+        || first == letters(first)
+        || first == second
+        || is_one_number
+        || text.is_measurement()
+    {
+        return vec![text];
+    }
+    let half = |name: &str, from: f64| Text {
+        text: name.to_owned(),
+        span: Segment { a: text.span.point(from), b: text.span.point(from + 0.25) },
+        ..text.clone()
+    };
+    vec![half(first, 0.0), half(second, 0.75)]
 }
 
 /// How far `other` begins from the end of `base`, if it is a short text set lower or smaller right after it.

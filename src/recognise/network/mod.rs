@@ -7,7 +7,7 @@ use glam::DVec2;
 
 use super::proportions::Proportions;
 use crate::geometry::{Polyline, Segment, angle};
-use crate::spatial::{LineIndex, PointIndex, clusters, groups};
+use crate::spatial::{Foot, LineIndex, PointIndex, clusters, groups};
 
 #[derive(Debug, Default)]
 pub struct Network {
@@ -46,6 +46,19 @@ impl Tip {
     /// By how many degrees the two fail to point at each other.
     pub fn misses(self, other: Self) -> f64 {
         angle(self.ahead, other.at - self.at).max(angle(other.ahead, self.at - other.at)).to_degrees()
+    }
+
+    /// The nearest of `tips` within `reach` that lies in line with this one and faces it.
+    pub fn facing(self, tips: &[Self], index: &PointIndex, reach: f64, proportions: Proportions) -> Option<Self> {
+        let faces = |&(other, _): &(usize, f64)| {
+            tips[other].node != self.node
+                && super::track::are_in_line(
+                    [self.at, tips[other].at],
+                    [self.ahead, tips[other].ahead],
+                    proportions.snap * 2.0,
+                )
+        };
+        index.within(self.at, reach).into_iter().find(faces).map(|(other, _)| tips[other])
     }
 }
 
@@ -87,9 +100,13 @@ impl Network {
                 cuts.windows(2).map(|cut| Track { shape: part.slice(cut[0].0, cut[1].0), ends: [cut[0].1, cut[1].1] }),
             );
         }
-        let network = Self::without_specks(&nodes, tracks, proportions.speck());
-        let bends = network.nodes.iter().filter_map(|node| <[Leg; 2]>::try_from(node.legs.as_slice()).ok()).collect();
-        network.running_through(bends)
+        Self::without_specks(&nodes, tracks, proportions.speck()).without_bends()
+    }
+
+    /// Makes one track of any two that meet with no third.
+    pub fn without_bends(self) -> Self {
+        let bends = self.nodes.iter().filter_map(|node| <[Leg; 2]>::try_from(node.legs.as_slice()).ok()).collect();
+        self.running_through(bends)
     }
 
     /// Shrinks every track no longer than `speck` to nothing.
@@ -182,6 +199,12 @@ impl Network {
     pub fn tips(&self, probe: f64) -> Vec<Tip> {
         let ends = self.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() == 1);
         ends.map(|(node, knot)| Tip { node, at: knot.at, ahead: -self.heading(knot.legs[0], probe) }).collect()
+    }
+
+    /// On a track with points at one end only, the direction toward them.
+    pub fn toward_points(&self, foot: Foot) -> Option<DVec2> {
+        let [first, second] = self.tracks[foot.line].ends.map(|node| self.nodes[node].legs.len() > 2);
+        (first != second).then(|| if second { foot.direction } else { -foot.direction })
     }
 
     pub fn index(&self) -> LineIndex {

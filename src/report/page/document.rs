@@ -81,7 +81,7 @@ fn finding(frame: Option<&Frame>, finding: &Finding) -> Value {
         "severity": finding.severity,
         "code": finding.code,
         "message": finding.message,
-        "hint": finding.hint,
+        "hint": finding.advice(),
         "place": finding.place(),
         "at": frame.zip(finding.at).map(|(frame, at)| plan::point(frame.clamped(at.into()))),
     })

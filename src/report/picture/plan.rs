@@ -145,7 +145,7 @@ fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &Spot, scene: &mut Sc
 /// Rings each error and warning that has a place.
 pub fn pin(findings: &[Finding], frame: &Frame, scene: &mut Scene) {
     for finding in findings.iter().filter(|finding| finding.severity != Severity::Note) {
-        if let Some(at) = finding.at.map(|at| frame.clamped(at.into())) {
+        for at in finding.places().map(|at| frame.clamped(at)) {
             scene.circle(at, 13.0, Some(if finding.is_error() { 3.0 } else { 1.4 }), Ink::Alarm);
             scene.reserve([at], 13.0);
             scene.label_near(&finding.code, at, DVec2::Y, NAME * 0.9, Ink::Alarm);

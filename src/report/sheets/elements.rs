@@ -191,7 +191,7 @@ impl Report<'_> {
             Column::Code => finding.code.as_str().into(),
             Column::Message => finding.message.as_str().into(),
             Column::Place => finding.place().into(),
-            Column::Hint => finding.hint.as_str().into(),
+            Column::Hint => finding.advice().as_str().into(),
             _ => Cell::Empty,
         }
     }

@@ -37,6 +37,17 @@ const TAGS: &[(Tag, &str)] = &[
 
 const TRACK: &str = "track rail gleis kolos tor voie via binari путь пути 轨道 线路 股道";
 
+/// Layers and blocks with these words hold nothing that a table depends on. The short ones count only as whole words.
+const BACKGROUND: &str = "lifted abandon disused dismantl rückbau rueckbau demont демонт 拆除 cable kabel кабел 电缆 dimension bemaß bemass размер 标注 \
+    building gebäude gebaeude budov здани 房屋 frame rahmen рамк 图框 title north balise transponder 应答器 catenary fahrleitung oberleitung 接触网";
+const BACKGROUND_ABBREVIATIONS: &str = "km dim dims";
+
+const SLIPS: &[(&str, &str)] = &[
+    ("double-slip", "double dkw doppel 复式 двойн"),
+    ("single-slip", "single ekw einfach 单式"),
+    ("diamond", "diamond 菱形 глух"),
+];
+
 fn has(words: &str, name: &str) -> bool {
     let name = name.to_lowercase();
     words.split(' ').any(|word| name.contains(word))
@@ -56,6 +67,16 @@ pub fn signal_kind(name: &str) -> Option<SignalKind> {
 
 pub fn tag(name: &str) -> Option<Tag> {
     first(TAGS, name)
+}
+
+pub fn slip(name: &str) -> Option<&'static str> {
+    first(SLIPS, name)
+}
+
+pub fn is_background(name: &str) -> bool {
+    let is_abbreviation =
+        |word: &str| BACKGROUND_ABBREVIATIONS.split(' ').any(|known| known.eq_ignore_ascii_case(word));
+    has(BACKGROUND, name) || name.split(|character: char| !character.is_alphabetic()).any(is_abbreviation)
 }
 
 pub fn is_track(layer: &str) -> bool {

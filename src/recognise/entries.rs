@@ -1,0 +1,83 @@
+//! Entries of the project file: the text that a question offers, and what is said of those that were given.
+
+use glam::DVec2;
+
+use super::proportions::Proportions;
+use crate::finding::Finding;
+use crate::geometry::Polyline;
+use crate::layout::SignalKind;
+use crate::project::decisions::Decided;
+use crate::project::mapping::Element;
+use crate::words::short_list;
+
+/// So many places are spelled out in a message.
+const PLACES_SHOWN: usize = 6;
+
+/// A place as the project file takes it, to about a thousandth of the track spacing.
+pub fn place(at: DVec2, proportions: Proportions) -> String {
+    let decimals = (3.0 - proportions.spacing.log10().floor()).clamp(0.0, 12.0) as usize;
+    format!("[{:.decimals$}, {:.decimals$}]", at.x + 0.0, at.y + 0.0)
+}
+
+pub fn places(all: impl IntoIterator<Item = DVec2>, proportions: Proportions) -> String {
+    short_list(&all.into_iter().map(|at| place(at, proportions)).collect::<Vec<_>>(), PLACES_SHOWN)
+}
+
+/// What a shape is taken for, or might be.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Guess {
+    pub element: Element,
+    pub ahead: Option<DVec2>,
+    pub kind: Option<SignalKind>,
+}
+
+impl Guess {
+    pub fn plain(element: Element) -> Self {
+        Self { element, ahead: None, kind: None }
+    }
+
+    /// `a shunt signal`, for a message.
+    pub fn noun(self) -> String {
+        match (self.element, self.kind) {
+            (Element::Nothing, _) => "nothing that matters".to_owned(),
+            (element, Some(kind)) => format!("a {kind} {}", element.noun()),
+            (element, None) => format!("a {}", element.noun()),
+        }
+    }
+
+    /// The entry that says so. `table` is `example` for a whole class, or `element` for one place.
+    pub fn entry(self, table: &str, at: DVec2, proportions: Proportions) -> String {
+        let degrees = self
+            .ahead
+            .map(|ahead| format!("\ndirection = {}", ahead.to_angle().to_degrees().round().rem_euclid(360.0) + 0.0));
+        let kind = self.kind.map(|kind| format!("\nkind = \"{kind}\""));
+        format!(
+            "[[{table}]]\nis = \"{}\"\nat = {}{}{}",
+            self.element,
+            place(at, proportions),
+            degrees.unwrap_or_default(),
+            kind.unwrap_or_default()
+        )
+    }
+}
+
+pub fn join(from: DVec2, to: DVec2, proportions: Proportions) -> String {
+    format!("[[join]]\nfrom = {}\nto = {}", place(from, proportions), place(to, proportions))
+}
+
+pub fn track(line: &Polyline, proportions: Proportions) -> String {
+    let corners: Vec<String> =
+        line.simplified(proportions.snap / 2.0).vertices().iter().map(|&at| place(at, proportions)).collect();
+    format!("[[track]]\nthrough = [{}]", corners.join(", "))
+}
+
+/// The error for an entry that no longer fits the drawing.
+pub fn unmatched<T>(entry: &Decided<T>, message: impl Into<String>, hint: &str) -> Finding {
+    Finding::error("entry-unmatched", message, hint).on_line(&entry.file, entry.line)
+}
+
+/// The note that says what an entry has matched.
+pub fn matched<T>(entry: &Decided<T>, message: impl Into<String>) -> Finding {
+    Finding::note("entry-matched", message, "check that this is all that was meant, and nothing more")
+        .on_line(&entry.file, entry.line)
+}

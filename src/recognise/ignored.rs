@@ -1,0 +1,132 @@
+//! Says what each entry that leaves something out has matched, and objects where that is track.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::ink;
+use super::plan::Plan;
+use super::questions;
+use super::symbols::{Meeting, Scene, meeting};
+use super::{entries, selection};
+use crate::cad::{Drawing, Stroke};
+use crate::finding::Finding;
+use crate::project::{Patterns, Project};
+use crate::spatial::PointIndex;
+use crate::words::{counted, short_list};
+
+/// A line shorter than this many track spacings is no leg, even in a scissors crossover.
+const SHORTEST_LEG: f64 = 0.7;
+
+pub fn check(drawing: &Drawing, project: &Project, plan: &Plan, findings: &mut Vec<Finding>) {
+    let settings = &project.drawing;
+    let handle =
+        |origin: &crate::finding::Origin| origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default();
+    let origins = || {
+        let strokes = drawing.strokes.iter().map(|stroke| &stroke.origin);
+        strokes
+            .chain(drawing.labels.iter().map(|label| &label.origin))
+            .chain(drawing.symbols.iter().map(|symbol| &symbol.origin))
+    };
+    list("ignore_handles", settings.ignore_handles.as_ref(), origins().map(handle), findings);
+    list("ignore_layers", settings.ignore_layers.as_ref(), origins().map(|origin| origin.layer.to_string()), findings);
+    list(
+        "ignore_blocks",
+        settings.ignore_blocks.as_ref(),
+        drawing.symbols.iter().map(|symbol| symbol.block.clone()),
+        findings,
+    );
+    for entry in &project.mapping.left_out {
+        let region = entry.what.region.0;
+        let lines = drawing.strokes.iter().filter(|stroke| !stroke.sketch().clipped(region).is_empty()).count();
+        let texts: Vec<&str> = drawing
+            .labels
+            .iter()
+            .filter(|label| region.contains(label.centre))
+            .map(|label| label.text.as_str())
+            .collect();
+        let named = if texts.is_empty() { String::new() } else { format!(", and the text {}", short_list(&texts, 8)) };
+        findings.push(match (lines, texts.len()) {
+            (0, 0) => entry.stale("nothing is drawn in this region", "correct `region`, or remove the entry"),
+            _ => entries::matched(entry, format!("this region leaves out {}{named}", counted(lines, "line"))),
+        });
+    }
+
+    let is_ignored_block = |insert: usize| {
+        let block = &drawing.symbols[insert].block;
+        let is_nothing = project
+            .mapping
+            .blocks
+            .iter()
+            .rfind(|rule| rule.what.name.matches_cad_name(block))
+            .is_some_and(|rule| rule.what.is == crate::project::mapping::Element::Nothing);
+        is_nothing || settings.ignore_blocks.as_ref().is_some_and(|blocks| blocks.matches_cad_name(block))
+    };
+    let track_layers = settings.track_layers();
+    let is_ignored = |stroke: &Stroke| {
+        let by_handle =
+            settings.ignore_handles.as_ref().is_some_and(|handles| handles.matches(&handle(&stroke.origin)));
+        (by_handle || std::iter::successors(stroke.owner, |&owner| drawing.symbols[owner].owner).any(is_ignored_block))
+            && track_layers.matches_cad_name(&stroke.origin.layer)
+    };
+    let figures = ink::figures(drawing.strokes.iter().enumerate().filter(|(_, stroke)| is_ignored(stroke)), None);
+    if figures.is_empty() {
+        return;
+    }
+    let scene = Scene::new(&figures, 0..figures.len(), |_| false, &[], &plan.network, plan.proportions);
+    let mut reported = BTreeSet::new();
+    for figure in scene.free().into_iter().map(|figure| &figures[figure]) {
+        let is_long = figure.could_be_track() && figure.line.length() > plan.proportions.spacing * SHORTEST_LEG;
+        let continues = [figure.line.first(), figure.line.last()]
+            .into_iter()
+            .find(|&end| scene.tip_near(end, plan.proportions.speck()).is_some());
+        let joins =
+            if let Meeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) { Some(at) } else { continues };
+        if let Some(at) =
+            joins.filter(|&at| is_long && selection::shows(project, at) && reported.insert(figure.origin.handle))
+        {
+            let what = figure.owner.map_or_else(
+                || "a line".to_owned(),
+                |owner| format!("an insert of block {}", drawing.symbols[owner].block),
+            );
+            let hint = "take it off the list of what is ignored. If the line is really no track, add this to the project file in its place:";
+            let entry = entries::Guess::plain(crate::project::mapping::Element::Nothing).entry(
+                "element",
+                figure.line.samples(1).next().unwrap_or(at),
+                plan.proportions,
+            );
+            let finding = Finding::error(
+                "ignored-track",
+                format!("{what} is ignored, but holds track that joins the station"),
+                hint,
+            );
+            findings.push(finding.offering(entry).at(at).of(&figure.origin).with_importance(questions::TRACK));
+        }
+    }
+}
+
+/// One note for the patterns of a setting, and a warning for those that match nothing.
+fn list(setting: &str, patterns: Option<&Patterns>, names: impl Iterator<Item = String>, findings: &mut Vec<Finding>) {
+    let Some(patterns) = patterns.filter(|patterns| !patterns.is_empty()) else { return };
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    names.filter(|name| patterns.matches_cad_name(name)).for_each(|name| *counts.entry(name).or_default() += 1);
+    let matched: Vec<String> =
+        counts.iter().map(|(name, count)| format!("{name} ({})", counted(*count, "piece"))).collect();
+    if !matched.is_empty() {
+        findings.push(Finding::note(
+            "entry-matched",
+            format!("`{setting}` leaves out {}", short_list(&matched, 12)),
+            "check that this is all that was meant, and nothing more",
+        ));
+    }
+    // An office's file lists layers and blocks that not every plan has. A handle belongs to one plan.
+    let is_idle = |pattern: &&String| {
+        setting == "ignore_handles" && !counts.keys().any(|name| Patterns::new(&[pattern]).matches(name))
+    };
+    let idle: Vec<&String> = patterns.written().iter().filter(is_idle).collect();
+    if !idle.is_empty() {
+        findings.push(Finding::warning(
+            "stale-decision",
+            format!("`{setting}` lists {}, which the drawing does not have", short_list(&idle, 6)),
+            "remove it from the list",
+        ));
+    }
+}

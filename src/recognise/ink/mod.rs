@@ -1,0 +1,178 @@
+//! The linework of a drawing as figures, so that it does not matter how it was stored.
+//!
+//! One circle may be an entity, a polygon or forty separate lines, and one line may be a stroke or a
+//! filled bar. Here each becomes the same figure. Nothing in this folder knows the scale of the plan.
+
+mod bars;
+mod dashes;
+mod rounds;
+
+use glam::DVec2;
+
+pub use self::rounds::Round;
+use crate::cad::{Curve, Form, Pen, Stroke};
+use crate::finding::Origin;
+use crate::geometry::{Bounds, Polyline, Segment, angle};
+
+/// Track never turns more than this at a vertex, in degrees. Symbols and frames do. The steepest
+/// legs that plans show leave their line at about 70°.
+pub const CORNER: f64 = 78.0;
+/// A line is straight if its chord is this share of its length.
+const STRAIGHTNESS: f64 = 0.998;
+/// A curve that may be track is followed to this share of its length, since no tolerance is known yet.
+const CURVE_PRECISION: f64 = 5e-6;
+/// A closed line whose area is less than this share of its squared length only runs out and back.
+const LEAST_AREA: f64 = 1e-5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Body {
+    Line,
+    /// A closed line with nothing inside.
+    Outline,
+    Solid,
+    Hatched,
+    Picture,
+}
+
+#[derive(Debug, Clone)]
+pub struct Figure {
+    pub line: Polyline,
+    pub bounds: Bounds,
+    pub body: Body,
+    pub round: Option<Round>,
+    pub pen: Pen,
+    /// How wide the line is drawn, in drawing units.
+    pub width: f64,
+    /// It is the centre line of a filled bar.
+    pub is_bar: bool,
+    /// The place in the drawing's strokes of the first stroke that it was made from.
+    pub stroke: usize,
+    pub origin: Origin,
+    /// The insert that it is part of.
+    pub owner: Option<usize>,
+}
+
+/// The figures of some strokes, each given with its place in the drawing, in the order of drawing.
+pub fn figures<'a>(strokes: impl IntoIterator<Item = (usize, &'a Stroke)>, window: Option<Bounds>) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for (index, stroke) in strokes {
+        let sketch = stroke.sketch();
+        let is_curved = stroke.curves.iter().any(|curve| matches!(curve, Curve::Arc { .. } | Curve::Spline(_)));
+        let is_closed = sketch.is_closed() && sketch.area() > sketch.length().powi(2) * LEAST_AREA;
+        let body = match stroke.form {
+            Form::Fill => Body::Solid,
+            Form::Hatch => Body::Hatched,
+            Form::Picture => Body::Picture,
+            Form::Path | Form::Circle if is_closed => Body::Outline,
+            Form::Path | Form::Circle => Body::Line,
+        };
+        let round = rounds::fit(&sketch);
+        let line =
+            if is_curved && body == Body::Line { stroke.flattened(sketch.length() * CURVE_PRECISION) } else { sketch };
+        let (lines, body) = match window.filter(|window| !window.encloses(line.bounds())) {
+            Some(window) => (line.clipped(window), Body::Line),
+            None => (vec![line], body),
+        };
+        let pieces =
+            lines.into_iter().flat_map(|line| if body == Body::Line { between_corners(line) } else { vec![line] });
+        figures.extend(pieces.filter(|line| line.length() > 0.0).map(|line| Figure {
+            bounds: line.bounds(),
+            line,
+            body,
+            round,
+            pen: stroke.pen,
+            width: stroke.width,
+            is_bar: false,
+            stroke: index,
+            origin: stroke.origin.clone(),
+            owner: stroke.owner,
+        }));
+    }
+    bars::to_centre_lines(&mut figures);
+    dashes::joined(rounds::joined(figures))
+}
+
+impl Figure {
+    /// The same figure with another line.
+    pub fn redrawn(&self, line: Polyline, body: Body) -> Self {
+        Self { bounds: line.bounds(), line, body, round: None, origin: self.origin.clone(), ..*self }
+    }
+
+    /// The figure, if it is one straight line.
+    pub fn straight(&self) -> Option<Segment> {
+        let chord = Segment { a: self.line.first(), b: self.line.last() };
+        (chord.length() > self.line.length() * STRAIGHTNESS).then_some(chord)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.body != Body::Line
+    }
+
+    /// Whether its shape allows it to be track: an open line, or a ring without corners.
+    pub fn could_be_track(&self) -> bool {
+        self.body == Body::Line
+            || (self.body == Body::Outline && self.round.is_none() && self.line.corners(CORNER).is_empty())
+    }
+
+    /// How far it reaches, nearly the same whichever way it is turned.
+    pub fn size(&self) -> f64 {
+        let diagonal = self.bounds.size().length();
+        self.round.map_or(diagonal, |round| diagonal.min(round.radius * 2.0))
+    }
+
+    /// The distance from `place` to its ink, or zero inside a closed figure.
+    pub fn distance(&self, place: DVec2) -> f64 {
+        if self.is_closed() && self.line.encloses(place) {
+            0.0
+        } else {
+            (self.line.distance(place) - self.width / 2.0).max(0.0)
+        }
+    }
+
+    /// Whether the two come within `tolerance` of each other, or one lies inside the other.
+    pub fn touches(&self, other: &Self, tolerance: f64) -> bool {
+        let reach = tolerance + self.width.midpoint(other.width);
+        let near = |figure: &Self, bounds: Bounds| -> Vec<Segment> {
+            figure.line.segments().filter(|segment| segment.bounds().gap(bounds) <= reach).collect()
+        };
+        let holds = |outer: &Self, inner: &Self| {
+            outer.is_closed() && outer.bounds.encloses(inner.bounds) && outer.line.encloses(inner.line.first())
+        };
+        self.bounds.gap(other.bounds) <= reach
+            && (holds(self, other) || holds(other, self) || {
+                let others = near(other, self.bounds);
+                let meets = |a: Segment, b: Segment| a.bounds().gap(b.bounds()) <= reach && a.gap(b) <= reach;
+                near(self, other.bounds).into_iter().any(|a| others.iter().any(|&b| meets(a, b)))
+            })
+    }
+
+    /// Whether `next` is drawn with the same pen in the same insert, as the parts of one line are.
+    fn is_drawn_like(&self, next: &Self) -> bool {
+        self.body == Body::Line
+            && next.body == Body::Line
+            && self.pen == next.pen
+            && self.owner == next.owner
+            && self.origin.layer == next.origin.layer
+    }
+}
+
+fn between_corners(line: Polyline) -> Vec<Polyline> {
+    let vertices = line.vertices();
+    let last = vertices.len() - 1;
+    let is_corner =
+        |i: usize| angle(vertices[i] - vertices[i - 1], vertices[i + 1] - vertices[i]).to_degrees() > CORNER;
+    if !(1..last).any(is_corner) {
+        return vec![line];
+    }
+    let cuts: Vec<usize> = (0..=last).filter(|&i| i == 0 || i == last || is_corner(i)).collect();
+    cuts.windows(2).map(|cut| Polyline::new(vertices[cut[0]..=cut[1]].iter().copied())).collect()
+}
+
+/// The box around a set of figures.
+pub fn bounds_of(figures: &[Figure], members: &[usize]) -> Bounds {
+    members
+        .iter()
+        .map(|&member| figures[member].bounds)
+        .reduce(Bounds::union)
+        .unwrap_or(Bounds::around(DVec2::ZERO, 0.0))
+}

@@ -1,0 +1,48 @@
+//! Many plans put a plus sign beside the normal leg of each set of points.
+
+use super::names::Text;
+use super::questions::is_habit;
+use crate::layout::{JunctionKind, Layout, LieSource, Side};
+use crate::spatial::PointIndex;
+
+/// The sign stands within this many track spacings of the fork.
+const REACH: f64 = 2.5;
+
+/// Makes the marked legs normal, if the plan marks most of its points so.
+pub fn apply(layout: &mut Layout, texts: &[Text]) {
+    let points: Vec<_> = layout
+        .nodes
+        .iter()
+        .filter_map(|node| {
+            Some((node, node.junction().filter(|junction| junction.kind == JunctionKind::Points)?.machines[0]))
+        })
+        .collect();
+    let index = PointIndex::new(points.iter().map(|(node, _)| node.at));
+    let mut sides: Vec<Vec<Side>> = vec![Vec::new(); points.len()];
+    for sign in texts.iter().filter(|text| text.text == "+").map(Text::centre) {
+        // The sign stands beside the legs, and never at the toe.
+        let beside_legs = index.within(sign, layout.spacing * REACH).into_iter().find_map(|(found, distance)| {
+            let node = points[found].0;
+            let legs = [1, 2].map(|port| {
+                (layout.shape(node.ports[port]).point(distance) - node.at)
+                    .normalize_or(layout.heading(node.ports[port]))
+            });
+            let between = legs[0] + legs[1];
+            (between.dot(sign - node.at) > 0.0).then(|| (found, Side::of(between, sign - node.at)))
+        });
+        beside_legs.into_iter().for_each(|(found, side)| sides[found].push(side));
+    }
+    let marked: Vec<_> = points
+        .iter()
+        .zip(&sides)
+        .filter_map(|((_, id), sides)| if let [side] = sides[..] { Some((*id, side)) } else { None })
+        .collect();
+    if is_habit(marked.len(), points.len()) {
+        for (id, side) in
+            marked.into_iter().filter(|(id, _)| layout.points[*id].lie_source != LieSource::Drawing).collect::<Vec<_>>()
+        {
+            layout.set_normal(id, side);
+            layout.points[id].lie_source = LieSource::Drawing;
+        }
+    }
+}

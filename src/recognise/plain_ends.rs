@@ -1,0 +1,18 @@
+//! What a track end without a symbol is, by the project's `plain_ends`.
+
+use crate::layout::{EndKind, Layout, NodeKind};
+use crate::project::Project;
+use crate::project::mapping::PlainEnds;
+
+pub fn apply(layout: &mut Layout, project: &Project) {
+    for node in layout.nodes.iter_mut() {
+        if let NodeKind::End(kind @ EndKind::Unmarked) = &mut node.kind {
+            *kind = match project.drawing.plain_ends.unwrap_or(PlainEnds::Error) {
+                PlainEnds::Named if !node.name.is_missing() => EndKind::OpenLine,
+                PlainEnds::OpenLine => EndKind::OpenLine,
+                PlainEnds::Buffer => EndKind::Buffer,
+                PlainEnds::Named | PlainEnds::Error => EndKind::Unmarked,
+            }
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! Which signals are main signals, and which of those that were recognised by their look are in doubt.
+//!
+//! A shunt or distant signal that is taken for a main signal splits routes, and so does a lamp post.
+//! The witnesses are the name, the head, the joint, and the other signals of the plan.
+
+use std::collections::BTreeMap;
+
+use super::entries::{self, Guess};
+use super::item::{Item, Sighting};
+use super::proportions::Proportions;
+use super::questions::{self, is_habit};
+use super::symbols::HEAD_RATIO;
+use crate::convention::{Convention, Part};
+use crate::finding::Finding;
+use crate::layout::{Layout, NodeId, NodeKind, SignalKind};
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag};
+use crate::words::{and_list, counted, short_list};
+
+/// A head with this many lamps shows more than a shunt or distant signal does.
+const LAMPS_OF_A_MAIN_SIGNAL: usize = 3;
+
+/// A signal that was recognised by its look.
+struct Seen<'a> {
+    node: NodeId,
+    item: &'a Item,
+    sighting: &'a Sighting,
+    name: String,
+    by_name: Option<SignalKind>,
+    by_head: Option<SignalKind>,
+    /// The drawing or the project states its kind.
+    stated: Option<SignalKind>,
+    is_at_joint: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reason {
+    /// Boards and posts look like this too.
+    Shape,
+    /// Its head is not that of the main signals.
+    Head,
+    /// Its name and its head, or its name and some convention, disagree.
+    Name,
+    NoName,
+    NoJoint,
+}
+
+impl Seen<'_> {
+    fn kind(&self) -> Option<SignalKind> {
+        self.stated.or(self.by_name).or(self.by_head)
+    }
+
+    fn lamps(&self) -> usize {
+        self.sighting.head.iter().filter(|part| part.is_lamp()).count()
+    }
+
+    fn has_arm(&self) -> bool {
+        self.sighting.head.contains(&Part::Arm)
+    }
+}
+
+pub fn decide(
+    layout: &mut Layout,
+    symbols: &BTreeMap<NodeId, &Item>,
+    project: &Project,
+    proportions: Proportions,
+    findings: &mut Vec<Finding>,
+) {
+    let convention = project.convention();
+    let mut seen = Vec::new();
+    for (&node, &item) in symbols.iter().filter(|(_, item)| item.element == Element::Signal) {
+        let name = layout.name(node).to_owned();
+        let is_at_joint = layout.is_at_border(&layout.nodes[node]);
+        let NodeKind::Signal(signal) = &mut layout.nodes[node].kind else { continue };
+        let listed =
+            project.mapping.signal_kinds.iter().rfind(|(_, names)| names.matches(&name)).map(|(kind, _)| *kind);
+        let stated = item.text(Tag::Kind).map(|_| signal.kind).or(listed);
+        let (by_name, by_head) = (
+            convention.kind_named(&name),
+            item.sighting.as_ref().and_then(|sighting| convention.kind_with_head(&sighting.head)),
+        );
+        signal.kind = stated.or(by_name).or(by_head).unwrap_or(signal.kind);
+        seen.extend(item.sighting.as_ref().map(|sighting| Seen {
+            node,
+            item,
+            sighting,
+            name,
+            by_name,
+            by_head,
+            stated,
+            is_at_joint,
+        }));
+    }
+    let mains: Vec<NodeId> = layout.signals().filter(|(_, signal)| signal.kind.is_main()).map(|(id, _)| id).collect();
+    let habits = Habits {
+        are_named: is_habit(mains.iter().filter(|&&node| !layout.nodes[node].name.is_missing()).count(), mains.len()),
+        are_at_joints: is_habit(
+            mains.iter().filter(|&&node| layout.is_at_border(&layout.nodes[node])).count(),
+            mains.len(),
+        ),
+    };
+    let mut classes: BTreeMap<usize, Vec<&Seen>> = BTreeMap::new();
+    seen.iter().for_each(|signal| classes.entry(signal.sighting.class).or_default().push(signal));
+    for class in classes.values() {
+        let verdict = judge_class(class, &classes, layout);
+        // A signal whose name cannot be read is of the kind of those that look like it, if no main signal does.
+        let inherited = class.iter().find_map(|signal| signal.kind()).filter(|kind| {
+            !kind.is_main()
+                && class.iter().all(|signal| signal.kind().map_or(signal.name.is_empty(), |other| other == *kind))
+        });
+        if let Some(kind) = inherited.filter(|_| {
+            classes.len() > 1 && class.iter().filter(|signal| signal.kind().is_some()).count() * 2 >= class.len()
+        }) {
+            for signal in class.iter().filter(|signal| !signal.sighting.is_told) {
+                if let NodeKind::Signal(signal) = &mut layout.nodes[signal.node].kind {
+                    signal.kind = kind;
+                }
+            }
+            if class.iter().all(|signal| signal.by_name.is_none_or(|named| named == kind)) {
+                continue;
+            }
+        }
+        let mut doubted: BTreeMap<(Reason, Option<SignalKind>), Vec<&Seen>> = BTreeMap::new();
+        for &signal in class.iter().filter(|signal| signal.stated.is_none() && !signal.sighting.is_told) {
+            doubt(signal, verdict, &habits)
+                .into_iter()
+                .for_each(|reason| doubted.entry(reason).or_default().push(signal));
+        }
+        findings.extend(doubted.into_iter().map(|((reason, kind), signals)| {
+            question(reason, kind, &signals, signals.len() == class.len(), proportions)
+        }));
+    }
+    findings.extend(seen.iter().filter_map(|signal| between_tracks(signal, proportions)));
+}
+
+struct Habits {
+    are_named: bool,
+    are_at_joints: bool,
+}
+
+/// The doubt about the signals of a class that have neither a telling name nor a telling head, with the best guess.
+fn judge_class(
+    class: &[&Seen],
+    classes: &BTreeMap<usize, Vec<&Seen>>,
+    layout: &Layout,
+) -> Option<(Reason, Option<SignalKind>)> {
+    let model = class[0];
+    let is_main = |class: &[&Seen]| {
+        class.iter().any(|signal| {
+            signal.kind().is_some_and(SignalKind::is_main) || signal.sighting.is_told && signal.kind().is_none()
+        })
+    };
+    if is_main(class) {
+        return None;
+    }
+    // A distant signal is followed by its main signal with no points between them.
+    let leads_to_signal = |signal: &&Seen| {
+        layout.plain_run(layout.nodes[signal.node].ports[1]).any(|step| layout.facing_signal(step).is_some())
+    };
+    let lesser = if class.iter().all(leads_to_signal) { SignalKind::Distant } else { SignalKind::Shunt };
+    // Where most of a class have ordinary names, it is the name alone that marks the few others.
+    let is_told_by_name =
+        class.iter().filter(|signal| signal.kind().is_none() && !signal.name.is_empty()).count() * 2 > class.len();
+    let known = class.iter().find_map(|signal| signal.kind()).filter(|_| !is_told_by_name);
+    let others = || classes.values().filter(|other| other[0].sighting.class != model.sighting.class);
+    let rivals = || others().filter(|other| is_main(other) || other.iter().all(|signal| signal.kind().is_none()));
+    let is_vouched = class.len() > 1
+        && is_habit(class.iter().filter(|signal| signal.is_at_joint && !signal.name.is_empty()).count(), class.len());
+    if !model.sighting.is_plain && !(is_vouched && !model.sighting.head.is_empty() && rivals().next().is_none()) {
+        let stands_as_signal = class.iter().any(|signal| signal.is_at_joint || !signal.name.is_empty())
+            || class.len() * 2 > classes.values().map(Vec::len).sum();
+        let has_lamp_signals = rivals().any(|other| other[0].sighting.is_plain);
+        return Some((
+            Reason::Shape,
+            stands_as_signal.then_some(known.unwrap_or(if has_lamp_signals { lesser } else { SignalKind::Main })),
+        ));
+    }
+    let outranks = |other: &&Vec<&Seen>| {
+        let is_larger = other[0].sighting.head_size > model.sighting.head_size * HEAD_RATIO;
+        match (model.has_arm(), other[0].has_arm()) {
+            _ if !other[0].sighting.is_plain => is_main(other),
+            (true, true) => {
+                is_larger
+                    || model.sighting.head.len() > other[0].sighting.head.len()
+                    || (lesser == SignalKind::Distant && other.len() >= class.len())
+            }
+            (true, false) => lesser == SignalKind::Distant,
+            (false, true) => {
+                model.lamps() < LAMPS_OF_A_MAIN_SIGNAL && (other.len() >= class.len() || lesser == SignalKind::Distant)
+            }
+            (false, false) if model.lamps() >= LAMPS_OF_A_MAIN_SIGNAL => {
+                is_larger && model.sighting.head.contains(&Part::Housing)
+            }
+            (false, false) => {
+                let has_red = |signal: &Seen| signal.sighting.head.contains(&Part::Filled);
+                let is_level = other[0].lamps() == model.lamps()
+                    && other[0].sighting.head_size * HEAD_RATIO > model.sighting.head_size;
+                is_larger
+                    || other[0].lamps() > model.lamps()
+                    || (is_level && (!has_red(model) || has_red(other[0]) && other.len() >= class.len()))
+            }
+        }
+    };
+    (known.is_some() || rivals().any(|other| outranks(&other))).then_some((Reason::Head, known.or(Some(lesser))))
+}
+
+fn doubt(
+    signal: &Seen,
+    of_class: Option<(Reason, Option<SignalKind>)>,
+    habits: &Habits,
+) -> Option<(Reason, Option<SignalKind>)> {
+    let elsewhere = || {
+        Convention::national()
+            .iter()
+            .find_map(|(_, convention)| convention.kind_named(&signal.name).filter(|kind| !kind.is_main()))
+    };
+    match (signal.by_name, signal.by_head) {
+        (Some(named), Some(shown)) if named.is_main() && !shown.is_main() => Some((Reason::Name, Some(shown))),
+        (Some(named), _)
+            if named.is_main() && !signal.sighting.is_plain && habits.are_at_joints && !signal.is_at_joint =>
+        {
+            Some((Reason::Shape, Some(named)))
+        }
+        (Some(_), _) => None,
+        (None, Some(shown)) if !shown.is_main() => None,
+        (None, None) if of_class.is_some() => of_class,
+        _ if elsewhere().is_some() => Some((Reason::Name, elsewhere())),
+        _ if habits.are_named && signal.name.is_empty() => {
+            Some((Reason::NoName, signal.is_at_joint.then_some(SignalKind::Main)))
+        }
+        _ if habits.are_at_joints && !signal.is_at_joint && signal.name.is_empty() => {
+            Some((Reason::NoJoint, Some(SignalKind::Distant)))
+        }
+        _ => None,
+    }
+}
+
+fn question(
+    reason: Reason,
+    kind: Option<SignalKind>,
+    signals: &[&Seen],
+    is_whole_class: bool,
+    proportions: Proportions,
+) -> Finding {
+    let guess = |signal: &Seen| {
+        kind.map_or(Guess::plain(Element::Nothing), |kind| Guess {
+            element: Element::Signal,
+            ahead: Some(signal.item.ahead),
+            kind: Some(kind),
+        })
+    };
+    let names: Vec<&str> = signals.iter().map(|signal| signal.name.as_str()).filter(|name| !name.is_empty()).collect();
+    let named = if names.is_empty() { String::new() } else { format!(" ({})", short_list(&names, 6)) };
+    let parts: Vec<String> = signals[0].sighting.head.iter().map(Part::to_string).collect();
+    let head = if parts.is_empty() { "no head".to_owned() } else { format!("the head {}", and_list(&parts)) };
+    let why = match reason {
+        Reason::Shape => "a board or a post looks like this too",
+        Reason::Head => "the main signals of this plan look otherwise",
+        Reason::Name => "its name and its look do not agree on its kind",
+        Reason::NoName => "unlike the others it has no name",
+        Reason::NoJoint => "unlike the others it has no joint",
+    };
+    let message = format!("{} with {head}{named} may be no main signal: {why}", counted(signals.len(), "shape"));
+    let entry = if is_whole_class {
+        guess(signals[0]).entry("example", signals[0].sighting.sample, proportions)
+    } else {
+        let one = |signal: &&Seen| guess(signal).entry("element", signal.item.at, proportions);
+        signals.iter().map(one).collect::<Vec<_>>().join("\n")
+    };
+    let places = signals.iter().map(|signal| (signal.item.at, &signal.item.origin));
+    questions::ask("signal-doubtful", message, &guess(signals[0]).noun(), entry, places)
+        .with_importance(questions::SIGNALS + signals.len())
+}
+
+fn between_tracks(signal: &Seen, proportions: Proportions) -> Option<Finding> {
+    let (other, root) = (signal.sighting.other_track?, signal.item.root?);
+    let title = if signal.name.is_empty() { "a signal".to_owned() } else { format!("signal {}", signal.name) };
+    let message = if other.distance(root) < proportions.spacing / 2.0 {
+        format!("{title} stands far from any track, so its own track may not have been found")
+    } else {
+        format!(
+            "{title} stands between two tracks, and could belong to the one at {}",
+            entries::place(other, proportions)
+        )
+    };
+    let guess = Guess { element: Element::Signal, ahead: Some(signal.item.ahead), kind: signal.kind() };
+    let entry =
+        format!("{}\non = {}", guess.entry("element", signal.item.at, proportions), entries::place(root, proportions));
+    let best = format!("that it belongs to the track at {}", entries::place(root, proportions));
+    Some(
+        questions::ask("signal-between-tracks", message, &best, entry, [(signal.item.at, &signal.item.origin)])
+            .with_importance(questions::SIGNALS),
+    )
+}

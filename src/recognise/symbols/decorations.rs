@@ -1,0 +1,137 @@
+//! What is drawn near the track and is known to be harmless, and the long lines that may not be.
+
+use glam::DVec2;
+
+use super::scene::{ACROSS, LARGEST_SYMBOL, Scene};
+use crate::cad::Label;
+use crate::geometry::{Bounds, Segment, skew};
+use crate::recognise::ink::{Body, CORNER, Figure};
+use crate::spatial::PointIndex;
+
+// Lengths are in track spacings.
+/// A closed outline this large is a building, a platform or a train.
+const SMALLEST_BUILDING: f64 = 1.4;
+/// A line whose end is this near a track may be meant to join it.
+const NEAR_MISS: f64 = 0.2;
+/// A line that stays this near a track is a cable or an edge.
+const CLINGING: f64 = 0.42;
+/// Lines that differ by less than this many degrees are parallel.
+const PARALLEL: f64 = 2.0;
+/// A leader ends within this many text heights of its text.
+const LEADER_GAP_HEIGHTS: f64 = 2.0;
+/// A text this far from the track, behind a long line, is in a table or a building.
+const SCREENED: f64 = 0.6;
+
+/// Buildings, platforms, trains and the frames of names, with their hatching. `letters` are the places of outlined text.
+pub fn outlines(scene: &Scene, letters: &PointIndex) -> Vec<usize> {
+    let mut found = Vec::new();
+    for figure in scene.free().into_iter().filter(|&figure| scene.figures[figure].is_closed()) {
+        let drawn = &scene.figures[figure];
+        let (centre, size) = (drawn.bounds.centre(), drawn.size());
+        let near = || scene.meeting(drawn.bounds).into_iter().filter(|&other| other != figure && scene.is_free(other));
+        let on_outline = |place: DVec2| drawn.line.distance(place) <= scene.contact();
+        if size >= scene.spacing() * SMALLEST_BUILDING {
+            let is_hatching = |other: &usize| {
+                scene.figures[*other]
+                    .straight()
+                    .is_some_and(|line| on_outline(line.a) && on_outline(line.b) && !scene.touches_track(&[*other]))
+            };
+            found.extend(near().filter(is_hatching));
+            found.push(figure);
+        } else if drawn.body != Body::Picture {
+            let has_text = scene
+                .labels_near(centre, size / 2.0)
+                .any(|label| drawn.line.encloses(label.centre) && label.height > size / 12.0)
+                || letters
+                    .nearest(centre)
+                    .is_some_and(|(_, distance)| distance < drawn.bounds.size().min_element() / 2.5);
+            let is_mast = |other: usize| {
+                scene.is_part(other)
+                    && scene.figures[other].straight().is_some_and(|line| {
+                        on_outline(line.a) != on_outline(line.b) && !drawn.line.encloses(line.point(0.5))
+                    })
+            };
+            found.extend((has_text && !near().any(is_mast)).then_some(figure));
+        }
+    }
+    found
+}
+
+/// Whether a line leads from a text to the place that the text speaks of.
+pub fn is_leader(scene: &Scene, figure: &Figure, letters: &PointIndex) -> bool {
+    let has_text = |end: DVec2| {
+        let is_at_end = |label: &Label| {
+            let half = label.along * label.width / 2.0;
+            Segment { a: label.centre - half, b: label.centre + half }.distance(end) < label.height * LEADER_GAP_HEIGHTS
+        };
+        scene.offset(end) > scene.spacing() * NEAR_MISS
+            && (scene.labels_near(end, scene.proportions.far()).any(is_at_end)
+                || !letters.within(end, scene.spacing() * CLINGING).is_empty())
+    };
+    !figure.is_closed() && [figure.line.first(), figure.line.last()].into_iter().any(has_text)
+}
+
+/// How a line that is not taken for track meets the track.
+#[derive(PartialEq)]
+pub enum Meeting {
+    /// Not at all, or as a road, a leader, a cable or a border does.
+    Harmless,
+    /// It crosses aslant, and both its ends are elsewhere.
+    Crosses(DVec2),
+    /// It ends on the track as a leg of points does, or goes on from a track end.
+    Joins(DVec2),
+}
+
+pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> Meeting {
+    let (line, spacing) = (&figure.line, scene.spacing());
+    let span = scene.proportions.probe().min(line.length());
+    let ends = [(line.first(), -line.direction(0.0, span)), (line.last(), line.direction(line.length(), span))];
+    let joins = |&(end, ahead): &(DVec2, DVec2)| {
+        scene.tracks.nearest(end).is_some_and(|foot| {
+            let slant = skew(foot.direction, ahead).to_degrees();
+            let is_blade = figure.straight().is_none() || foot.distance <= scene.contact();
+            foot.distance < spacing * NEAR_MISS && slant < CORNER && (slant > PARALLEL || is_blade)
+        })
+    };
+    let joined: Vec<DVec2> = ends.iter().filter(|end| joins(end)).map(|end| end.0).collect();
+    let departs = line.samples(8).any(|place| scene.offset(place) > spacing * CLINGING);
+    let is_bare_stroke = figure.straight().is_some() && figure.pen.dashed;
+    match joined[..] {
+        [_, _]
+            if departs
+                || ends[0].1.dot(ends[1].1) < -0.5
+                    && figure.straight().is_some_and(|line| scene.offset(line.point(0.5)) > spacing * NEAR_MISS) =>
+        {
+            return Meeting::Joins(joined[0]);
+        }
+        [end] if departs && !is_bare_stroke && !is_leader(scene, figure, letters) => return Meeting::Joins(end),
+        _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => return Meeting::Harmless,
+        _ => {}
+    }
+    let mut crossings = line.segments().flat_map(|segment| {
+        let aslant = scene
+            .tracks
+            .meeting(segment.bounds())
+            .filter(move |piece| skew(piece.segment.direction(), segment.direction()).to_degrees() < ACROSS);
+        aslant.filter_map(move |piece| Some(segment.point(segment.crossing(piece.segment)?)))
+    });
+    crossings.next().map_or(Meeting::Harmless, Meeting::Crosses)
+}
+
+/// Whether a long line stands between a text and the track, as the border of a table does.
+pub fn is_screened(scene: &Scene, label: &Label) -> bool {
+    let Some(foot) = scene.tracks.nearest(label.centre).filter(|foot| foot.distance > scene.spacing() * SCREENED)
+    else {
+        return false;
+    };
+    let sight = Segment { a: label.centre, b: foot.at };
+    let screens = scene
+        .meeting(Bounds::of([sight.a, sight.b]).unwrap_or(sight.bounds()))
+        .into_iter()
+        .map(|figure| &scene.figures[figure]);
+    screens.filter(|figure| !figure.pen.dashed && figure.size() > scene.spacing() * LARGEST_SYMBOL).any(|figure| {
+        figure.line.segments().any(|side| {
+            side.crossing(sight).is_some_and(|share| scene.offset(side.point(share)) > scene.spacing() * CLINGING)
+        })
+    })
+}

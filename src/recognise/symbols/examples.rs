@@ -1,0 +1,257 @@
+//! What the project file and the convention say of shapes. They overrule the recogniser.
+
+use glam::DVec2;
+
+use super::judge::derailing;
+use super::outline::Outline;
+use super::posts::Post;
+use super::scene::Scene;
+use super::{Meaning, Shape};
+use crate::convention::Part;
+use crate::finding::{Finding, Origin};
+use crate::geometry::Polyline;
+use crate::project::Project;
+use crate::project::corrections::PlacedElement;
+use crate::project::decisions::Decided;
+use crate::project::mapping::{Element, Example, Tag};
+use crate::recognise::entries::{self, Guess};
+use crate::recognise::ink::bounds_of;
+use crate::recognise::item::Item;
+use crate::words::counted;
+
+/// Heads whose sizes differ by more than this ratio are of different classes.
+pub const HEAD_RATIO: f64 = 1.3;
+
+fn heading(degrees: Option<crate::project::mapping::Finite>) -> Option<DVec2> {
+    degrees.map(|degrees| DVec2::from_angle(degrees.0.to_radians()))
+}
+
+/// The shape whose ink is nearest to `at`, within a hand's width.
+fn shape_at(scene: &Scene, shapes: &[Shape], at: DVec2) -> Option<usize> {
+    let distance = |shape: &Shape| {
+        let is_near = bounds_of(scene.figures, &shape.figures).grown(scene.proportions.hand()).contains(at);
+        shape
+            .figures
+            .iter()
+            .filter(|_| is_near)
+            .map(|&figure| scene.figures[figure].distance(at))
+            .fold(f64::INFINITY, f64::min)
+    };
+    let distances =
+        shapes.iter().map(distance).enumerate().filter(|(_, distance)| *distance <= scene.proportions.hand());
+    distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(shape, _)| shape)
+}
+
+/// The meaning of a shape that is said to be `guess`. A signal keeps its foot if it was understood to face that way.
+fn told(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
+    let centre = bounds_of(scene.figures, &shape.figures).centre();
+    let foot = scene.tracks.nearest(centre);
+    let ahead = guess.ahead.or(foot.map(|foot| foot.direction)).unwrap_or(DVec2::X);
+    let at = match (guess.element, &shape.meaning) {
+        (Element::Nothing, _) => return Meaning::Harmless,
+        (Element::Signal, Meaning::Signal(post, ..)) if post.ahead.dot(ahead) > 0.0 => {
+            return Meaning::Signal(post.clone(), guess, true);
+        }
+        (Element::Signal, _) => {
+            let extent = scene.extent(&shape.figures, centre, ahead);
+            let [foot, top] = [extent.min.x, extent.max.x].map(|along| centre + ahead * along);
+            let post = Post {
+                foot,
+                ahead,
+                top,
+                base: None,
+                head: vec![Part::Other],
+                head_size: 0.0,
+                is_plain: true,
+                figures: shape.figures.clone(),
+            };
+            return Meaning::Signal(post, guess, true);
+        }
+        (_, Meaning::Tick(foot, _)) => foot.at,
+        (_, Meaning::Element(item)) => item.at,
+        (Element::Crossing, Meaning::AtDiamond(at)) => *at,
+        _ => centre,
+    };
+    Meaning::Element(Item::new(guess.element, at, ahead, &scene.figures[shape.figures[0]].origin))
+}
+
+/// The way in which each shape that is like `template` faces, if `template` faces `ahead`.
+/// `side` is the direction from the template to its track, which decides where the shape alone does not.
+fn likenesses(
+    scene: &Scene,
+    template: &Outline,
+    outlines: &[Outline],
+    shapes: &[Shape],
+    (element, ahead, side): (Element, DVec2, DVec2),
+    project: &Project,
+) -> Vec<(usize, DVec2)> {
+    let likeness = |(index, shape): (usize, &Shape)| {
+        let centre = bounds_of(scene.figures, &shape.figures).centre();
+        let foot = scene.tracks.nearest(centre).filter(|foot| foot.distance <= scene.proportions.reach())?;
+        let placements = template.placements(&outlines[index]);
+        let facing = |placement: &super::outline::Placement| (placement.matrix * ahead).normalize_or(DVec2::X);
+        let first = facing(placements.first()?);
+        let is_plain = placements.iter().all(|placement| facing(placement).dot(first) > 0.0);
+        let by_side = foot.direction * (foot.direction.perp_dot(foot.at - centre) * ahead.perp_dot(side)).signum();
+        let by_place =
+            if element == Element::Derailer { derailing(scene, &shape.figures, foot, project) } else { None };
+        Some((index, if is_plain || !element.is_directed() { first } else { by_place.unwrap_or(by_side) }))
+    };
+    shapes.iter().enumerate().filter_map(likeness).collect()
+}
+
+pub fn apply(scene: &Scene, shapes: &mut [Shape], project: &Project, findings: &mut Vec<Finding>) {
+    let drawn_rules = || project.convention().shapes.iter().filter(|rule| rule.looks.is_none());
+    if project.mapping.examples.is_empty() && drawn_rules().next().is_none() {
+        return;
+    }
+    let outlines: Vec<Outline> = shapes.iter().map(|shape| Outline::of(scene, &shape.figures)).collect();
+    for rule in drawn_rules() {
+        let lines: Vec<Polyline> = rule.polylines().map(Polyline::new).filter(|line| line.length() > 0.0).collect();
+        let template = Outline::of_lines(&lines.iter().collect::<Vec<_>>(), DVec2::X);
+        for (shape, ahead) in likenesses(scene, &template, &outlines, shapes, (rule.is, DVec2::X, DVec2::Y), project) {
+            shapes[shape].meaning =
+                told(scene, &shapes[shape], Guess { element: rule.is, ahead: Some(ahead), kind: rule.kind });
+        }
+    }
+    for example in &project.mapping.examples {
+        apply_example(scene, shapes, &outlines, example, project, findings);
+    }
+}
+
+fn apply_example(
+    scene: &Scene,
+    shapes: &mut [Shape],
+    outlines: &[Outline],
+    decided: &Decided<Example>,
+    project: &Project,
+    findings: &mut Vec<Finding>,
+) {
+    let example = &decided.what;
+    let handle = example.handle.as_ref().map(|handle| u64::from_str_radix(&handle.0, 16).ok());
+    let has_handle = |shape: &Shape| {
+        shape
+            .figures
+            .iter()
+            .any(|&figure| handle.flatten().is_some_and(|handle| scene.figures[figure].origin.handle == Some(handle)))
+    };
+    let shown = if handle.is_some() {
+        shapes.iter().position(has_handle)
+    } else {
+        example.at.and_then(|at| shape_at(scene, shapes, at.into()))
+    };
+    let Some(shown) = shown else {
+        let is_harmless = example.is == Element::Nothing
+            && example.at.is_some_and(|at| {
+                !scene.meeting(crate::geometry::Bounds::around(at.into(), scene.proportions.hand())).is_empty()
+            });
+        let hint = "give the place or handle of a symbol that is drawn as loose lines; for a block that is mapped, use [[block]]";
+        let missing = Finding::error(
+            "example-missing",
+            format!("the example of {} is not in the drawing", Guess::plain(example.is).noun()),
+            hint,
+        );
+        return findings.push(if is_harmless {
+            entries::matched(decided, "this example matches nothing that was in doubt")
+        } else {
+            missing.on_line(&decided.file, decided.line)
+        });
+    };
+    let centre = bounds_of(scene.figures, &shapes[shown].figures).centre();
+    let Some(foot) = scene.tracks.nearest(centre) else { return };
+    let understood = match &shapes[shown].meaning {
+        Meaning::Signal(post, ..) => Some(post.ahead),
+        Meaning::Element(item) if item.element == example.is => Some(item.ahead),
+        _ => None,
+    };
+    let guessed = if let Meaning::Unknown(guess) = &shapes[shown].meaning { guess.ahead } else { None };
+    let ahead = heading(example.direction).or(understood).or(guessed).unwrap_or(foot.direction);
+    if example.is.is_directed() && example.direction.is_none() && understood.is_none() {
+        let message = format!(
+            "the example of a {} is taken to face {:.0}°",
+            example.is,
+            ahead.to_angle().to_degrees().rem_euclid(360.0)
+        );
+        findings.push(
+            Finding::warning("example-direction", message, "confirm or correct that with `direction`")
+                .on_line(&decided.file, decided.line)
+                .at(centre),
+        );
+    }
+    let mut matches = match &shapes[shown].meaning {
+        // Masts differ in length, so signals with lamps are of one class if their heads are alike.
+        Meaning::Signal(model, ..) if model.has_lamps() => {
+            let turn = model.ahead.dot(ahead).signum();
+            let alike = shapes.iter().enumerate().filter_map(|(index, shape)| match &shape.meaning {
+                Meaning::Signal(post, ..)
+                    if post.head == model.head && (post.head_size / model.head_size).ln().abs() < HEAD_RATIO.ln() =>
+                {
+                    Some((index, post.ahead * turn))
+                }
+                _ => None,
+            });
+            alike.collect()
+        }
+        _ => likenesses(scene, &outlines[shown], outlines, shapes, (example.is, ahead, foot.at - centre), project),
+    };
+    matches.retain(|(shape, _)| *shape != shown);
+    matches.extend((foot.distance <= scene.proportions.reach()).then_some((shown, ahead)));
+    for &(shape, ahead) in &matches {
+        shapes[shape].meaning =
+            told(scene, &shapes[shape], Guess { element: example.is, ahead: Some(ahead), kind: example.kind });
+        shapes[shape].attributes = example.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())).collect();
+    }
+    let places = matches.iter().map(|&(shape, _)| bounds_of(scene.figures, &shapes[shape].figures).centre());
+    let message = format!(
+        "the example of {} matches {}, at {}",
+        Guess::plain(example.is).noun(),
+        counted(matches.len(), "shape"),
+        entries::places(places, scene.proportions)
+    );
+    findings.push(entries::matched(decided, message).at(centre));
+}
+
+/// The item of an `[[element]]` entry.
+pub fn placed_item(element: &PlacedElement) -> Item {
+    let mut item =
+        Item::new(element.is, element.at.into(), heading(element.direction).unwrap_or(DVec2::X), &Origin::default());
+    item.root = element.on.map(DVec2::from);
+    item.attributes.extend(element.name.iter().map(|name| (Tag::Name, name.0.clone())));
+    item.attributes.extend(element.kind.map(|kind| (Tag::Kind, kind.to_string())));
+    item.attributes.extend(element.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())));
+    item
+}
+
+/// Takes out the shape that each `[[element]]` stands in place of, and says for each entry whether there was one.
+pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) -> Vec<bool> {
+    let replaced = |element: &Decided<PlacedElement>| {
+        let (is, at) = (element.what.is, DVec2::from(element.what.at));
+        let at_diamond = |shape: &Shape| match &shape.meaning {
+            Meaning::AtDiamond(middle) | Meaning::Element(Item { element: Element::Crossing, at: middle, .. }) => {
+                middle.distance(at) <= scene.proportions.hand()
+            }
+            _ => false,
+        };
+        let mut found: Vec<usize> =
+            (0..shapes.len()).filter(|&shape| is == Element::Crossing && at_diamond(&shapes[shape])).collect();
+        // A signal or a name that is placed at a joint does not take the joint's place.
+        let gives_way = |shape: &usize| match &shapes[*shape].meaning {
+            Meaning::Tick(..) => {
+                matches!(is, Element::Nothing | Element::Joint | Element::Derailer | Element::LevelCrossing)
+            }
+            Meaning::Element(item) => {
+                item.element == is
+                    || matches!(
+                        is,
+                        Element::Nothing | Element::Joint | Element::Derailer | Element::Buffer | Element::Boundary
+                    )
+            }
+            Meaning::Signal(..) => matches!(is, Element::Nothing | Element::Signal | Element::Derailer),
+            _ => true,
+        };
+        found.extend(shape_at(scene, shapes, at).filter(gives_way));
+        found.iter().for_each(|&shape| shapes[shape].meaning = Meaning::Harmless);
+        !found.is_empty() || !scene.meeting(crate::geometry::Bounds::around(at, scene.proportions.hand())).is_empty()
+    };
+    project.mapping.elements.iter().map(replaced).collect()
+}

@@ -1,0 +1,214 @@
+//! Sorts the figures at the track into shapes, and says what each is by its own look and place.
+//!
+//! The surest symbols are taken out first, so that what touches them does not spoil them.
+
+use glam::DVec2;
+
+use super::decorations::{self, Meeting};
+use super::looks::{look, wedge_direction};
+use super::outline::Outline;
+use super::posts::{self, Post};
+use super::scene::{LARGEST_SYMBOL, Scene};
+use super::{Meaning, Shape, ends, junction_marks, lamps, lettering, ticks};
+use crate::convention::Look;
+use crate::ids::Keyword;
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag, Wedge};
+use crate::recognise::entries::Guess;
+use crate::recognise::ink::bounds_of;
+use crate::recognise::item::Item;
+use crate::recognise::junctions::CrossingKind;
+use crate::spatial::{Foot, PointIndex};
+
+// Lengths are in track spacings.
+/// The parts of one symbol miss each other by at most this share of the smaller one.
+const SLACK: f64 = 0.2;
+/// A shape whose nearest ink is further from the track than this is not at the track.
+const AT_TRACK: f64 = 0.6;
+/// Ink smaller than this is a slip of the pen or a piece of a dotted line.
+const SPECK: f64 = 0.035;
+/// A dot smaller than this is no lamp.
+const SMALL_DOT: f64 = 0.14;
+/// The machine and the marks of points lie within this distance of their node, and what touches the track nearer still.
+const MACHINE_REACH: f64 = 1.3;
+const BLADE_REACH: f64 = 0.8;
+/// A mark within this distance of the middle of a crossing could make it a slip.
+const DIAMOND_REACH: f64 = 0.5;
+/// A line this long that meets the track is judged as a possible track, and not as a part of a symbol.
+const SHORTEST_LEG: f64 = 0.9;
+
+pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) {
+    let mut shapes: Vec<Shape> = Vec::new();
+    scene.take(&lettering::spelled(scene));
+    for post in lamps::signals(scene) {
+        shapes.push(Shape::new(post.figures.clone(), Look::Other, signal(post)));
+    }
+    let diamonds = junction_marks::diamonds(scene);
+    for diamond in diamonds.iter().filter(|diamond| !diamond.figures.is_empty()) {
+        scene.take(&diamond.figures);
+        shapes.extend(slip(scene, diamond));
+    }
+    scene.take(&junction_marks::wedges(scene));
+    for tick in ticks::ticks(scene) {
+        scene.take(&tick.figures);
+        let meaning = by_convention(scene, &tick.figures, tick.look, tick.foot, project);
+        let meaning = meaning.unwrap_or(if tick.look == Look::Tick {
+            Meaning::Tick(tick.foot, tick.length)
+        } else {
+            Meaning::Unknown(Guess::plain(Element::Nothing))
+        });
+        shapes.push(Shape::new(tick.figures, tick.look, meaning));
+    }
+    let letters = lettering::letters(scene);
+    scene.take(&letters.concat());
+    let letters = PointIndex::new(letters.iter().map(|letter| bounds_of(scene.figures, letter).centre()));
+    scene.take(&decorations::outlines(scene, &letters));
+
+    let mut crossed = Vec::new();
+    for figure in scene.free().into_iter().filter(|&figure| !scene.figures[figure].is_closed()) {
+        let drawn = &scene.figures[figure];
+        let is_long = drawn.size() >= scene.spacing() * SHORTEST_LEG;
+        let meeting = if is_long { decorations::meeting(scene, drawn, &letters) } else { Meeting::Harmless };
+        let is_astride = scene.offset(drawn.bounds.centre()) < drawn.size() / 4.0;
+        let is_leader =
+            is_long && !is_astride && scene.touches_track(&[figure]) && decorations::is_leader(scene, drawn, &letters);
+        let is_large = !scene.is_part(figure) || is_leader;
+        match meeting {
+            Meeting::Joins(at) => shapes.push(Shape::new(vec![figure], Look::Line, Meaning::Leg(at))),
+            Meeting::Crosses(at) if is_large => crossed.push(at),
+            _ if is_large => {}
+            _ => continue,
+        }
+        scene.take(&[figure]);
+    }
+    for figures in scene.clusters(&scene.parts(), SLACK) {
+        let Some(foot) = scene.tracks.nearest(bounds_of(scene.figures, &figures).centre()) else { continue };
+        let is_near = scene.clearance(&figures, scene.proportions.reach()).is_finite();
+        let look = if is_near { look(scene, &figures, foot) } else { Look::Other };
+        let at_diamond = diamonds.iter().find(|diamond| {
+            figures.iter().any(|&figure| scene.figures[figure].distance(diamond.at) < scene.spacing() * DIAMOND_REACH)
+        });
+        let meaning = match (is_near, at_diamond) {
+            (false, _) => Meaning::Harmless,
+            (true, Some(diamond))
+                if diamond.roads == [false; 2]
+                    && bounds_of(scene.figures, &figures).size().length() > scene.spacing() * SPECK =>
+            {
+                posts::post(scene, &figures).filter(|post| post.is_plain).map_or(Meaning::AtDiamond(diamond.at), signal)
+            }
+            (true, _) => meaning(scene, &figures, look, foot, project),
+        };
+        shapes.push(Shape::new(figures, look, meaning));
+    }
+    (shapes, crossed)
+}
+
+fn signal(post: Post) -> Meaning {
+    Meaning::Signal(post, Guess::plain(Element::Signal), false)
+}
+
+fn slip(scene: &Scene, diamond: &junction_marks::Diamond) -> Option<Shape> {
+    let meaning = match diamond.roads {
+        [false, false] if diamond.has_wedges => Meaning::AtDiamond(diamond.at),
+        [false, false] => return None,
+        [left, right] => {
+            let kind = if left && right { CrossingKind::DoubleSlip } else { CrossingKind::SingleSlip };
+            let mut item =
+                Item::new(Element::Crossing, diamond.at, diamond.axis, &scene.figures[diamond.figures[0]].origin);
+            item.left *= if left { 1.0 } else { -1.0 };
+            item.attributes.push((Tag::Kind, kind.word().to_owned()));
+            Meaning::Element(item)
+        }
+    };
+    Some(Shape::new(diamond.figures.clone(), Look::Other, meaning))
+}
+
+/// The way in which a derailer acts: toward the points that it protects, or else as it is drawn.
+pub fn derailing(scene: &Scene, figures: &[usize], foot: Foot, project: &Project) -> Option<DVec2> {
+    let wedge = wedge_direction(scene.vertices(figures), foot);
+    match (wedge, project.drawing.derailers_point_with) {
+        (Some(tip), Some(side)) => Some(if side == Wedge::Tip { tip } else { -tip }),
+        _ => scene.network.toward_points(foot).or(wedge),
+    }
+}
+
+fn by_convention(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Option<Meaning> {
+    let item = |element, ahead| Meaning::Element(Item::new(element, foot.at, ahead, &scene.figures[figures[0]].origin));
+    Some(match project.convention().element_looking(look)? {
+        Element::Nothing => Meaning::Unsuspected,
+        Element::Derailer => match derailing(scene, figures, foot, project) {
+            Some(ahead) => item(Element::Derailer, ahead),
+            None => Meaning::Unknown(Guess { ahead: Some(foot.direction), ..Guess::plain(Element::Derailer) }),
+        },
+        Element::Signal => Meaning::Unknown(Guess { ahead: Some(foot.direction), ..Guess::plain(Element::Signal) }),
+        element => item(element, foot.direction),
+    })
+}
+
+fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Meaning {
+    let (spacing, bounds) = (scene.spacing(), bounds_of(scene.figures, figures));
+    let size = bounds.size().length() / spacing;
+    if size < SPECK {
+        return Meaning::Harmless;
+    }
+    if let Some((element, tip)) = ends::end_mark(scene, figures) {
+        return Meaning::Element(Item::new(element, tip.at, tip.ahead, &scene.figures[figures[0]].origin));
+    }
+    let is_on_track = scene.touches_track(figures);
+    let is_near_points = |reach: f64| scene.junctions_near(bounds.centre(), spacing * reach).next().is_some();
+    let is_astride = is_on_track && foot.distance < scene.extent(figures, foot.at, foot.direction).size().y / 4.0;
+    if let Some(post) = posts::post(scene, figures).filter(|_| !is_astride && size < LARGEST_SYMBOL * 1.5) {
+        return signal(post);
+    }
+    if scene.clearance(figures, spacing * AT_TRACK).is_infinite() {
+        return Meaning::Harmless;
+    }
+    if is_on_track
+        && is_near_points(BLADE_REACH)
+        && matches!(look, Look::Wedge | Look::Triangle | Look::Box | Look::Dot | Look::Line)
+    {
+        return Meaning::Harmless;
+    }
+    if let Some(meaning) = by_convention(scene, figures, look, foot, project) {
+        return meaning;
+    }
+    let outline = Outline::of(scene, figures);
+    let near_tracks = scene.tracks.passes(bounds.centre(), spacing * MACHINE_REACH);
+    let is_undirected = near_tracks.iter().any(|track| outline.is_undirected(track.direction));
+    let has_lamps =
+        figures.iter().filter(|&&figure| scene.figures[figure].round.is_some()).count() > 2 || look == Look::DoubleDot;
+    let frames_text =
+        scene.labels_near(bounds.centre(), bounds.size().length() / 2.0).any(|label| bounds.contains(label.centre));
+    let is_harmless = match look {
+        Look::Arrow => true,
+        Look::Triangle => is_astride,
+        Look::Line => !is_on_track || size > SHORTEST_LEG,
+        Look::Box => !is_on_track || frames_text || size > 1.0,
+        Look::Dot => size < SMALL_DOT * std::f64::consts::SQRT_2 || is_near_points(MACHINE_REACH),
+        Look::Picture => is_astride && size > 1.0,
+        // Arrows that point both ways are the same on both sides of the track, and have no upright stroke.
+        _ if is_astride
+            && outline.mirrors_along(foot.direction)
+            && scene.extent(figures, foot.at, foot.direction).size().x
+                > scene.extent(figures, foot.at, foot.direction).size().y =>
+        {
+            true
+        }
+        _ => is_undirected && !has_lamps && (is_near_points(MACHINE_REACH) && !is_astride || frames_text),
+    };
+    if is_harmless {
+        return Meaning::Unsuspected;
+    }
+    // Most of the ink of a signal is at its head.
+    let ink: Vec<DVec2> = figures.iter().flat_map(|&figure| scene.figures[figure].line.samples(4)).collect();
+    let lean = foot.direction.dot(ink.iter().sum::<DVec2>() / ink.len() as f64 - bounds.centre());
+    Meaning::Unknown(match () {
+        () if is_astride && !is_undirected && scene.network.toward_points(foot).is_some() => {
+            Guess { ahead: scene.network.toward_points(foot), ..Guess::plain(Element::Derailer) }
+        }
+        () if !is_astride && (has_lamps || !is_undirected) => {
+            Guess { ahead: Some(foot.direction * lean.signum()), ..Guess::plain(Element::Signal) }
+        }
+        () => Guess::plain(Element::Nothing),
+    })
+}

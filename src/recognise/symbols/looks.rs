@@ -1,0 +1,153 @@
+//! Words for the simple shapes that stand at a track, by which a convention can say what they mean.
+
+use glam::DVec2;
+
+use super::outline::Outline;
+use super::scene::{ACROSS, Scene};
+use crate::convention::Look;
+use crate::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::recognise::ink::{Body, Figure, bounds_of};
+use crate::spatial::Foot;
+
+/// A corner counts if it stands out by this share of the size of its shape.
+const CORNER_DEPTH: f64 = 0.06;
+/// A place is on the axis of a shape if it is within this share of the shape's width.
+const ON_AXIS: f64 = 0.2;
+/// A box is half filled if its solid part is in this range of its area.
+const HALF: std::ops::Range<f64> = 0.2..0.7;
+/// A stroke is aslant if it differs from the track by so many degrees.
+const ASLANT: std::ops::Range<f64> = 15.0..ACROSS;
+
+/// The corners of the smallest convex polygon around `places`, by Andrew's monotone chain.
+pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
+    let mut sorted = places.to_vec();
+    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |places: &mut dyn Iterator<Item = &DVec2>| {
+        let mut chain: Vec<DVec2> = Vec::new();
+        for &place in places {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(place - b) <= 0.0) {
+                chain.pop();
+            }
+            chain.push(place);
+        }
+        chain.pop();
+        chain
+    };
+    let mut corners = [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat();
+    let least = Bounds::of(sorted).map_or(0.0, |bounds| bounds.size().length()) * CORNER_DEPTH;
+    while corners.len() > 2 {
+        let depth = |i: usize| {
+            Segment { a: corners[(i + corners.len() - 1) % corners.len()], b: corners[(i + 1) % corners.len()] }
+                .distance(corners[i])
+        };
+        match (0..corners.len())
+            .min_by(|&a, &b| depth(a).total_cmp(&depth(b)))
+            .filter(|&flattest| depth(flattest) < least)
+        {
+            Some(flattest) => corners.remove(flattest),
+            None => break,
+        };
+    }
+    corners
+}
+
+/// Whether `places` come to a point on the X axis toward +X, and spread evenly behind it.
+pub fn is_arrowhead(places: &[DVec2]) -> bool {
+    let Some(extent) = Bounds::of(places.iter().copied()) else { return false };
+    let (size, front) = (extent.size(), extent.max.x);
+    let at_front = places.iter().filter(|place| place.x > front - size.x * ON_AXIS / 2.0);
+    size.x > size.y * ON_AXIS
+        && extent.centre().y.abs() < size.y * ON_AXIS
+        && at_front.into_iter().all(|place| place.y.abs() < size.y * ON_AXIS)
+}
+
+/// The way that a wedge on the track at `foot` tapers, if `vertices` are those of such a wedge:
+/// a triangle with its base on the track and one upright side.
+pub fn wedge_direction(vertices: impl Iterator<Item = DVec2>, foot: Foot) -> Option<DVec2> {
+    let places: Vec<DVec2> = vertices.map(|vertex| local(foot.at, foot.direction, vertex)).collect();
+    let apex = *places.iter().max_by(|a, b| a.y.abs().total_cmp(&b.y.abs()))?;
+    let near = apex.y.abs() * ON_AXIS;
+    let (base, top): (Vec<DVec2>, Vec<DVec2>) = places.iter().partition(|place| place.y.abs() < near);
+    let base = Bounds::of(base)?;
+    let lean = (base.centre().x - apex.x) / base.size().x;
+    let is_wedge = base.size().x > near * 1.5
+        && top.iter().all(|place| place.distance(apex) < near)
+        && (0.25..1.0).contains(&lean.abs());
+    is_wedge.then(|| foot.direction * lean.signum())
+}
+
+/// `foot` is the place on the nearest track.
+pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
+    let figures: Vec<&Figure> = members.iter().map(|&figure| &scene.figures[figure]).collect();
+    let size = bounds_of(scene.figures, members).size().length();
+    let places: Vec<DVec2> = scene.vertices(members).collect();
+    let corners = hull(&places);
+    let outline = Polyline::new(corners.iter().chain(corners.first()).copied());
+    let is_inked = outline.samples(12).all(|place| {
+        figures.iter().any(|figure| figure.line.distance(place) < size * CORNER_DEPTH)
+            || scene.offset(place) < scene.contact()
+    });
+    let strokes: Vec<Segment> =
+        figures.iter().filter_map(|figure| figure.straight()).filter(|stroke| stroke.length() > size * 0.4).collect();
+    let slant = |stroke: &Segment| skew(stroke.direction(), foot.direction).to_degrees();
+    let is_on_track = scene.touches_track(members);
+    let mut dots: Vec<_> =
+        figures.iter().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round).collect();
+    dots.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+    let mut outer: Vec<crate::recognise::ink::Round> = Vec::new();
+    for dot in dots {
+        outer.extend(outer.iter().all(|known| known.centre.distance(dot.centre) > known.radius).then_some(dot));
+    }
+    let is_all_dots =
+        places.iter().all(|place| outer.iter().any(|dot| place.distance(dot.centre) < dot.radius * (1.0 + ON_AXIS)));
+    let has_box = || {
+        let is_box = |figure: &&Figure| figure.is_closed() && hull(figure.line.vertices()).len() == 4;
+        let sides = |range: std::ops::Range<f64>| {
+            figures
+                .iter()
+                .filter_map(|figure| figure.straight())
+                .filter(|stroke| range.contains(&slant(stroke)))
+                .count()
+        };
+        figures.iter().any(is_box) || (sides(0.0..ASLANT.start) >= 2 && sides(ACROSS..91.0) >= 2)
+    };
+    let is_pointed = |axis: DVec2| {
+        let origin = if is_on_track { foot.at } else { bounds_of(scene.figures, members).centre() };
+        is_arrowhead(&places.iter().map(|&place| local(origin, axis, place)).collect::<Vec<_>>())
+    };
+    let solid_share =
+        figures.iter().filter(|figure| figure.body == Body::Solid).map(|figure| figure.line.area()).sum::<f64>()
+            / outline.area();
+    match corners.len() {
+        _ if figures.iter().all(|figure| figure.body == Body::Picture) => Look::Picture,
+        _ if is_all_dots && outer.len() == 1 => Look::Dot,
+        _ if is_all_dots && outer.len() == 2 => Look::DoubleDot,
+        _ if is_on_track
+            && has_box()
+            && strokes.iter().any(|stroke| ASLANT.contains(&slant(stroke)))
+            && strokes.iter().filter(|stroke| ASLANT.contains(&slant(stroke))).count() <= 2 =>
+        {
+            Look::SlashedBox
+        }
+        _ if figures.iter().all(|figure| !figure.is_closed())
+            && figures.len() <= 2
+            && (figures.len() == 1 || corners.len() <= 2)
+            && !is_pointed(foot.direction)
+            && !is_pointed(-foot.direction)
+            && (corners.len() <= 2 || !is_on_track) =>
+        {
+            Look::Line
+        }
+        3 if is_on_track && wedge_direction(places.iter().copied(), foot).is_some() => Look::Wedge,
+        4 if is_inked && HALF.contains(&solid_share) => Look::HalfFilledBox,
+        _ if [foot.direction, -foot.direction].into_iter().any(is_pointed)
+            && Outline::of(scene, members).mirrors_along(foot.direction) =>
+        {
+            Look::Arrow
+        }
+        4 if is_inked => Look::Box,
+        3 if is_inked => Look::Triangle,
+        4 if strokes.len() == 2 && figures.len() == 2 && strokes[0].crossing(strokes[1]).is_some() => Look::Cross,
+        _ => Look::Other,
+    }
+}

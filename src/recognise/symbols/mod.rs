@@ -1,0 +1,305 @@
+//! The symbols that are drawn at the track, and an account of everything else that is there.
+//!
+//! Every figure within reach of the track ends up in an element, as a known decoration, or in a
+//! [`Doubt`]. The steps are: [`judge`] each shape alone, apply the project's [`examples`], and weigh the
+//! [`witnesses`] for whole classes. Names are a further witness, and are heard later.
+
+mod decorations;
+mod ends;
+mod examples;
+mod judge;
+mod junction_marks;
+mod lamps;
+mod lettering;
+mod looks;
+mod outline;
+mod posts;
+mod scene;
+mod ticks;
+mod witnesses;
+
+use glam::DVec2;
+
+pub use self::decorations::{Meeting, meeting};
+pub use self::examples::{HEAD_RATIO, placed_item};
+use self::outline::{Outline, classes};
+use self::posts::Post;
+pub use self::scene::Scene;
+use super::entries::Guess;
+use super::ink::{Figure, bounds_of};
+use super::item::{Item, Sighting};
+use crate::convention::Look;
+use crate::finding::{Finding, Origin};
+use crate::geometry::{Polyline, Segment};
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag};
+use crate::spatial::{Foot, PointIndex};
+use crate::words::counted;
+
+/// A name within this many track spacings of a signal is not screened from it by a line.
+const NAME_REACH: f64 = 0.7;
+
+/// Figures that belong together, and what they stand for.
+struct Shape {
+    figures: Vec<usize>,
+    look: Look,
+    meaning: Meaning,
+    /// What an example says of it.
+    attributes: Vec<(Tag, String)>,
+}
+
+impl Shape {
+    fn new(figures: Vec<usize>, look: Look, meaning: Meaning) -> Self {
+        Self { figures, look, meaning, attributes: Vec::new() }
+    }
+}
+
+enum Meaning {
+    Element(Item),
+    /// With what is said of it, and whether that comes from the project or the convention.
+    Signal(Post, Guess, bool),
+    /// A stroke across the track, with its length. Its class decides what it is.
+    Tick(Foot, f64),
+    Harmless,
+    /// Harmless by its look, unless names or joints stand at its whole class.
+    Unsuspected,
+    Unknown(Guess),
+    /// A line that meets the track here as a leg does.
+    Leg(DVec2),
+    /// A mark that could make a slip of the crossing here.
+    AtDiamond(DVec2),
+}
+
+/// A class of shapes that is not understood.
+pub struct Doubt {
+    pub subject: Subject,
+    /// The middle and the entity of each shape.
+    pub places: Vec<(DVec2, Origin)>,
+    /// The insert that the first of them is a part of.
+    pub insert: Option<usize>,
+    /// A place on the ink of the first.
+    pub sample: DVec2,
+    pub size: f64,
+}
+
+pub enum Subject {
+    Shape(Look, Guess),
+    /// It is a question only if names stand at these shapes.
+    Unsuspected(Look, Guess),
+    Legs(Vec<Polyline>),
+    Diamond(DVec2),
+}
+
+pub struct Symbols {
+    pub items: Vec<Item>,
+    pub doubts: Vec<Doubt>,
+    /// For each of the scene's labels, whether it stands in a table or a building and so names nothing.
+    pub is_screened: Vec<bool>,
+    /// For each `[[element]]` of the project, whether anything is drawn at its place.
+    pub is_drawn: Vec<bool>,
+}
+
+/// `known` are the items from blocks and from the project, and `track` the figures of the track.
+pub fn read(
+    mut scene: Scene,
+    known: &[Item],
+    track: &[&Figure],
+    project: &Project,
+    findings: &mut Vec<Finding>,
+) -> Symbols {
+    let (mut shapes, crossed) = judge::shapes(&mut scene, project);
+    let scene = &scene;
+    if let Some(&first) = crossed.first() {
+        let message =
+            format!("a long line crosses the track, and is not taken for track ({})", counted(crossed.len(), "place"));
+        findings.push(
+            Finding::warning("unknown-shape", message, "if it is track, add a [[track]] entry to the project file")
+                .at(first),
+        );
+    }
+    examples::apply(scene, &mut shapes, project, findings);
+    let is_drawn = examples::replace(scene, &mut shapes, project);
+    witnesses::find_joints(scene, &mut shapes, known);
+
+    let described = |shape: &Shape, mut item: Item| {
+        item.attributes.splice(0..0, shape.attributes.iter().cloned());
+        Item { insert: scene.figures[shape.figures[0]].owner, ..item }
+    };
+    let elements = shapes.iter().filter_map(|shape| {
+        if let Meaning::Element(item) = &shape.meaning { Some(described(shape, item.clone())) } else { None }
+    });
+    let mut items: Vec<Item> = elements.collect();
+    // A block or an entry has the last word on its node, and two marks at one end are one symbol.
+    let mut marked: Vec<DVec2> = known.iter().filter(|item| item.element.marks_node()).map(|item| item.at).collect();
+    items.sort_by_key(|item| item.element != Element::Buffer);
+    items.retain(|item| {
+        let is_new =
+            !item.element.marks_node() || marked.iter().all(|at| at.distance(item.at) > scene.proportions.hand());
+        marked.extend((is_new && item.element.marks_node()).then_some(item.at));
+        is_new
+    });
+
+    let signals: Vec<(&Shape, &Post, Guess, bool)> = shapes
+        .iter()
+        .filter_map(|shape| {
+            if let Meaning::Signal(post, guess, is_told) = &shape.meaning {
+                Some((shape, post, *guess, *is_told))
+            } else {
+                None
+            }
+        })
+        .collect();
+    let posts: Vec<&Post> = signals.iter().map(|signal| signal.1).collect();
+    let joint = |at: DVec2, origin: &Origin| Item::new(Element::Joint, at, DVec2::X, origin);
+    for post in &posts {
+        let root = witnesses::roots(scene, post)
+            .first()
+            .map(|foot| foot.at)
+            .filter(|&root| witnesses::stalk_is_joint(scene, post, root));
+        let is_new = |root: &DVec2| {
+            items
+                .iter()
+                .chain(known)
+                .all(|item| item.element != Element::Joint || item.at.distance(*root) > scene.proportions.hand())
+        };
+        items.extend(root.filter(is_new).map(|root| joint(root, &scene.figures[post.figures[0]].origin)));
+    }
+    let mut joints: Vec<DVec2> =
+        items.iter().chain(known).filter(|item| item.element == Element::Joint).map(|item| item.at).collect();
+    if joints.is_empty() {
+        let changes = witnesses::colour_changes(scene, track);
+        let index = PointIndex::new(changes.iter().copied());
+        let has_change = |post: &&&Post| {
+            witnesses::roots(scene, post)
+                .first()
+                .is_some_and(|&root| witnesses::joint_of(scene, post, root, &changes, &index).is_some())
+        };
+        if posts.iter().filter(has_change).count() * 2 > posts.len() {
+            items.extend(changes.iter().map(|&at| joint(at, &Origin::default())));
+            joints = changes;
+        }
+    }
+    let classes = signal_classes(scene, &posts);
+    for (((shape, post, guess, is_told), stand), class) in
+        signals.iter().zip(witnesses::choose_tracks(scene, &posts, &joints)).zip(classes)
+    {
+        let sighting = Sighting {
+            head: post.head.clone(),
+            head_size: post.head_size,
+            class,
+            is_plain: post.is_plain,
+            is_told: *is_told,
+            other_track: stand.and_then(|stand| stand.1),
+            sample: scene.sample(&post.figures),
+        };
+        let mut item = Item {
+            head: post.top,
+            root: stand.map(|stand| stand.0),
+            sighting: Some(sighting),
+            ..Item::new(Element::Signal, post.foot, post.ahead, &scene.figures[post.figures[0]].origin)
+        };
+        item.attributes.extend(guess.kind.map(|kind| (Tag::Kind, kind.to_string())));
+        items.push(described(shape, item));
+    }
+    let masts: Vec<Segment> = items
+        .iter()
+        .chain(known)
+        .filter(|item| item.element == Element::Signal)
+        .map(|item| Segment { a: item.at, b: item.head })
+        .collect();
+    let is_at_mast = |place: DVec2| masts.iter().any(|mast| mast.distance(place) < scene.spacing() * NAME_REACH);
+    let is_screened = scene
+        .labels
+        .iter()
+        .map(|label| {
+            scene.offset(label.centre) < scene.proportions.far()
+                && decorations::is_screened(scene, label)
+                && !is_at_mast(label.centre)
+        })
+        .collect();
+    Symbols { items, doubts: doubts(scene, &shapes), is_screened, is_drawn }
+}
+
+/// A number for each signal, which is the same for those that look alike.
+fn signal_classes(scene: &Scene, posts: &[&Post]) -> Vec<usize> {
+    let mut models: Vec<(&Post, Option<Outline>)> = Vec::new();
+    let mut numbers = Vec::new();
+    for post in posts {
+        let outline = (!post.has_lamps()).then(|| Outline::of(scene, &post.figures));
+        let is_alike = |(model, model_outline): &(&Post, Option<Outline>)| match model_outline
+            .as_ref()
+            .zip(outline.as_ref())
+        {
+            Some((model_outline, outline)) => model.head == post.head && !model_outline.placements(outline).is_empty(),
+            None => model.head == post.head && (model.head_size / post.head_size).ln().abs() < HEAD_RATIO.ln(),
+        };
+        numbers.push(models.iter().position(is_alike).unwrap_or(models.len()));
+        if numbers.last() == Some(&models.len()) {
+            models.push((post, outline));
+        }
+    }
+    numbers
+}
+
+fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
+    let doubt = |subject: Subject, members: &[&Shape]| {
+        let first = &members[0].figures;
+        let place = |shape: &&Shape| {
+            let at = if let Meaning::Leg(at) = shape.meaning {
+                at
+            } else {
+                bounds_of(scene.figures, &shape.figures).centre()
+            };
+            (at, scene.figures[shape.figures[0]].origin.clone())
+        };
+        let size = bounds_of(scene.figures, first).size().max_element();
+        Doubt {
+            subject,
+            places: members.iter().map(place).collect(),
+            insert: scene.figures[first[0]].owner,
+            sample: scene.sample(first),
+            size,
+        }
+    };
+    let mut doubts = Vec::new();
+    for is_unknown in [true, false] {
+        let is_asked = |shape: &&Shape| match shape.meaning {
+            Meaning::Unknown(_) => is_unknown,
+            Meaning::Unsuspected => !is_unknown && shape.look != Look::Line,
+            _ => false,
+        };
+        let asked: Vec<&Shape> = shapes.iter().filter(is_asked).collect();
+        let outlines: Vec<Outline> = asked.iter().map(|shape| Outline::of(scene, &shape.figures)).collect();
+        for class in classes(&outlines.iter().collect::<Vec<_>>()) {
+            let members: Vec<&Shape> = class.into_iter().map(|member| asked[member]).collect();
+            let ahead = scene.tracks.nearest(scene.sample(&members[0].figures)).map(|foot| foot.direction);
+            let subject = match members[0].meaning {
+                Meaning::Unknown(guess) => Subject::Shape(members[0].look, guess),
+                _ => Subject::Unsuspected(members[0].look, Guess { ahead, ..Guess::plain(Element::Signal) }),
+            };
+            doubts.push(doubt(subject, &members));
+        }
+    }
+    let mut legs: Vec<&Shape> = shapes.iter().filter(|shape| matches!(shape.meaning, Meaning::Leg(_))).collect();
+    while let Some(model) = legs.first().map(|leg| &scene.figures[leg.figures[0]]) {
+        let is_alike = |leg: &Shape| {
+            scene.figures[leg.figures[0]].pen.resembles(model.pen)
+                && scene.figures[leg.figures[0]].origin.layer == model.origin.layer
+        };
+        let members: Vec<&Shape> = legs.extract_if(.., |leg| is_alike(leg)).collect();
+        doubts.push(doubt(
+            Subject::Legs(members.iter().map(|leg| scene.figures[leg.figures[0]].line.clone()).collect()),
+            &members,
+        ));
+    }
+    let mut diamonds: Vec<DVec2> = Vec::new();
+    for shape in shapes {
+        if let Meaning::AtDiamond(at) = shape.meaning
+            && !diamonds.contains(&at)
+        {
+            diamonds.push(at);
+            doubts.push(doubt(Subject::Diamond(at), &[shape]));
+        }
+    }
+    doubts
+}

@@ -1,0 +1,233 @@
+//! The figures near the track, which of them are still unexplained, and the track that they are judged against.
+
+use glam::DVec2;
+
+use crate::cad::Label;
+use crate::geometry::{Bounds, Segment, local, skew};
+use crate::recognise::ink::Figure;
+use crate::recognise::network::{Network, Tip};
+use crate::recognise::proportions::Proportions;
+use crate::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
+
+/// A symbol lies along its track to within this many degrees, which allows for curves.
+pub const ALONG: f64 = 30.0;
+/// A stroke is across another line if they differ by more than this many degrees.
+pub const ACROSS: f64 = 65.0;
+/// No symbol is larger than this many track spacings.
+pub const LARGEST_SYMBOL: f64 = 3.0;
+
+/// A bar that is wider than this many track spacings is a platform.
+const WIDEST_STROKE: f64 = 0.3;
+
+pub struct Scene<'a> {
+    pub figures: &'a [Figure],
+    pub labels: &'a [&'a Label],
+    pub proportions: Proportions,
+    pub network: &'a Network,
+    pub tracks: LineIndex,
+    tips: Vec<Tip>,
+    tip_index: PointIndex,
+    /// The nodes at which three legs or more meet.
+    junctions: Vec<usize>,
+    junction_index: PointIndex,
+    label_index: PointIndex,
+    ink: BoxIndex,
+    is_free: Vec<bool>,
+}
+
+impl<'a> Scene<'a> {
+    /// Of the `candidates` among `figures`, those count that are near the track or for which `is_wanted` holds.
+    pub fn new(
+        figures: &'a [Figure],
+        candidates: impl Iterator<Item = usize>,
+        is_wanted: impl Fn(&Figure) -> bool,
+        labels: &'a [&'a Label],
+        network: &'a Network,
+        proportions: Proportions,
+    ) -> Self {
+        let tips = network.tips(proportions.probe());
+        let junctions: Vec<usize> =
+            (0..network.nodes.len()).filter(|&node| network.nodes[node].legs.len() > 2).collect();
+        let mut scene = Self {
+            figures,
+            labels,
+            proportions,
+            network,
+            tracks: network.index(),
+            tip_index: PointIndex::new(tips.iter().map(|tip| tip.at)),
+            tips,
+            junction_index: PointIndex::new(junctions.iter().map(|&node| network.nodes[node].at)),
+            junctions,
+            label_index: PointIndex::new(labels.iter().map(|label| label.centre)),
+            ink: BoxIndex::new([]),
+            is_free: vec![false; figures.len()],
+        };
+        for figure in candidates {
+            let drawn = &figures[figure];
+            let is_near = scene.offset(drawn.bounds.centre()) <= proportions.far() + drawn.size() / 2.0;
+            scene.is_free[figure] = (is_near && !scene.doubles_track(drawn)) || is_wanted(drawn);
+        }
+        scene.ink = BoxIndex::new(
+            scene.free().into_iter().map(|figure| (figure, figures[figure].bounds.grown(figures[figure].width / 2.0))),
+        );
+        scene
+    }
+
+    pub fn spacing(&self) -> f64 {
+        self.proportions.spacing
+    }
+
+    pub fn is_free(&self, figure: usize) -> bool {
+        self.is_free[figure]
+    }
+
+    /// The figures that nothing has explained yet.
+    pub fn free(&self) -> Vec<usize> {
+        (0..self.is_free.len()).filter(|&figure| self.is_free[figure]).collect()
+    }
+
+    /// The free figures that could be parts of a symbol. Dashed lines are leaders and borders.
+    pub fn is_part(&self, figure: usize) -> bool {
+        let drawn = &self.figures[figure];
+        self.is_free[figure]
+            && drawn.width < self.spacing() * WIDEST_STROKE
+            && drawn.size() < self.spacing() * LARGEST_SYMBOL
+            && (!drawn.pen.dashed || drawn.is_closed())
+    }
+
+    pub fn parts(&self) -> Vec<usize> {
+        (0..self.is_free.len()).filter(|&figure| self.is_part(figure)).collect()
+    }
+
+    /// The figures whose boxes meet `bounds`, whether they are explained or not.
+    pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
+        self.ink.meeting(bounds)
+    }
+
+    pub fn parts_near(&self, place: DVec2, reach: f64) -> Vec<usize> {
+        let mut near = self.meeting(Bounds::around(place, reach));
+        near.retain(|&figure| self.is_part(figure));
+        near
+    }
+
+    pub fn take(&mut self, figures: &[usize]) {
+        figures.iter().for_each(|&figure| self.is_free[figure] = false);
+    }
+
+    pub fn vertices(&self, figures: &[usize]) -> impl Iterator<Item = DVec2> {
+        figures.iter().flat_map(|&figure| self.figures[figure].line.vertices()).copied()
+    }
+
+    /// The box around `figures` as seen from `origin` along `axis`.
+    pub fn extent(&self, figures: &[usize], origin: DVec2, axis: DVec2) -> Bounds {
+        Bounds::of(self.vertices(figures).map(|vertex| local(origin, axis, vertex)))
+            .unwrap_or(Bounds::around(DVec2::ZERO, 0.0))
+    }
+
+    /// The distance to the nearest track.
+    pub fn offset(&self, place: DVec2) -> f64 {
+        self.tracks.nearest(place).map_or(f64::INFINITY, |foot| foot.distance)
+    }
+
+    /// Ink that is this near the middle of the track touches it.
+    pub fn contact(&self) -> f64 {
+        self.proportions.snap * 2.0 + self.proportions.width / 2.0
+    }
+
+    /// The least distance between `figures` and the track, or infinity if it is more than `reach`.
+    pub fn clearance(&self, figures: &[usize], reach: f64) -> f64 {
+        let gaps = figures.iter().map(|&figure| &self.figures[figure]).flat_map(|figure| {
+            let pieces = self.tracks.meeting(figure.bounds.grown(reach));
+            pieces.flat_map(|piece| figure.line.segments().map(|segment| segment.gap(piece.segment)))
+        });
+        gaps.filter(|&gap| gap <= reach).fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn touches_track(&self, figures: &[usize]) -> bool {
+        self.clearance(figures, self.contact()).is_finite()
+    }
+
+    /// Whether a figure lies along the track, like a line drawn twice or the base of a wedge.
+    fn doubles_track(&self, figure: &Figure) -> bool {
+        let line = &figure.line;
+        let within = (self.proportions.snap + self.proportions.width / 2.0).min(line.length() / 10.0);
+        !figure.is_closed()
+            && line.samples(5).chain([line.first(), line.last()]).all(|place| self.offset(place) <= within)
+    }
+
+    /// The tracks within reach of `place` that run along `direction`, nearest first.
+    pub fn tracks_along(&self, place: DVec2, direction: DVec2) -> Vec<Foot> {
+        let reach = self.proportions.reach();
+        let across = Segment { a: place - direction.perp() * reach, b: place + direction.perp() * reach };
+        let pieces = self
+            .tracks
+            .meeting(across.bounds())
+            .filter(|piece| skew(piece.segment.direction(), direction).to_degrees() < ALONG);
+        let abreast = pieces.filter_map(|piece| {
+            let share = piece.segment.crossing(across)?;
+            let (at, along) = (piece.segment.point(share), piece.start + share * piece.segment.length());
+            Some(Foot {
+                line: piece.line,
+                along,
+                at,
+                distance: at.distance(place),
+                direction: piece.segment.direction(),
+            })
+        });
+        let at_ends =
+            self.tip_index.within(place, reach).into_iter().map(|(tip, _)| self.tips[tip]).filter_map(|tip| {
+                let is_level = (0.0..self.spacing()).contains(&tip.ahead.dot(place - tip.at))
+                    && skew(tip.ahead, direction).to_degrees() < ALONG;
+                self.tracks
+                    .nearest(tip.at)
+                    .filter(|_| is_level)
+                    .map(|foot| Foot { distance: tip.at.distance(place), ..foot })
+            });
+        let mut feet: Vec<Foot> = abreast.chain(at_ends).collect();
+        feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.line.cmp(&b.line)));
+        feet.dedup_by(|a, b| a.at.distance(b.at) <= self.proportions.snap);
+        feet
+    }
+
+    pub fn tip_near(&self, place: DVec2, reach: f64) -> Option<Tip> {
+        self.tip_index.nearest(place).filter(|(_, distance)| *distance <= reach).map(|(tip, _)| self.tips[tip])
+    }
+
+    /// The junctions within `reach`, nearest first.
+    pub fn junctions_near(&self, place: DVec2, reach: f64) -> impl Iterator<Item = usize> {
+        self.junction_index.within(place, reach).into_iter().map(|(junction, _)| self.junctions[junction])
+    }
+
+    /// The labels whose middles are within `reach`, nearest first.
+    pub fn labels_near(&self, place: DVec2, reach: f64) -> impl Iterator<Item = &'a Label> {
+        self.label_index.within(place, reach).into_iter().map(|(label, _)| self.labels[label])
+    }
+
+    /// The sets among `members` that touch. `slack` is the share of the smaller figure's size by which two may miss.
+    /// The figures of one insert belong together, if that insert is no larger than a symbol.
+    pub fn clusters(&self, members: &[usize], slack: f64) -> Vec<Vec<usize>> {
+        let snap = self.proportions.snap;
+        let mut sets = petgraph::unionfind::UnionFind::new(members.len());
+        for (place, &member) in members.iter().enumerate() {
+            let figure = &self.figures[member];
+            let reach = snap + figure.size() * slack + figure.width / 2.0;
+            for other in self.meeting(figure.bounds.grown(reach)).into_iter().filter(|&other| other > member) {
+                let (Ok(position), other) = (members.binary_search(&other), &self.figures[other]) else { continue };
+                let is_same_insert = slack > 0.0 && figure.owner.is_some() && figure.owner == other.owner;
+                if !sets.equiv(place, position)
+                    && (is_same_insert || figure.touches(other, snap + figure.size().min(other.size()) * slack))
+                {
+                    sets.union(place, position);
+                }
+            }
+        }
+        let sets = groups(members.len(), sets.into_labeling().into_iter().enumerate());
+        sets.into_iter().map(|set| set.into_iter().map(|place| members[place]).collect()).collect()
+    }
+
+    /// A place on the ink of `figures`, by which a project file can point them out.
+    pub fn sample(&self, figures: &[usize]) -> DVec2 {
+        let places = figures.iter().map(|&figure| &self.figures[figure].line).flat_map(|line| line.samples(2));
+        places.max_by(|&a, &b| self.offset(a).total_cmp(&self.offset(b))).unwrap_or_default()
+    }
+}

@@ -1,0 +1,214 @@
+//! Closes the gaps that a plan shows on purpose: breaks for a label or a joint, and blades of points.
+//!
+//! A gap that nothing explains stays open, and is reported when the track is checked.
+
+use glam::DVec2;
+
+use crate::cad::Label;
+use crate::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::recognise::ink::{CORNER, Figure};
+use crate::recognise::network::{Network, Tip, line_break};
+use crate::recognise::proportions::Proportions;
+use crate::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
+
+// Lengths are in track spacings, unless a name says otherwise.
+/// The longest break that a label or a box explains.
+const LONGEST_BREAK: f64 = 5.0;
+/// The longest break that loose strokes in it explain, such as outlined digits or a zigzag.
+const LONGEST_MARKED_BREAK: f64 = 1.5;
+/// A break for a label is at most this many text heights longer than the label.
+const LABEL_MARGIN_HEIGHTS: f64 = 4.0;
+/// A stroke in a break marks it only if it differs from the line by more than this many degrees.
+const LEAST_SLANT: f64 = 10.0;
+/// The longest wedge. Plans that are drawn to scale have the longest.
+const LONGEST_WEDGE: f64 = 7.0;
+/// A blade lies in this range from its line. Plans show 0.05 to 0.12; nearer than that it is a slip of the pen.
+const BLADE_GAPS: std::ops::Range<f64> = 0.012..0.22;
+/// A blade is at least this many times as long as its gap, and at most so many spacings.
+const SHORTEST_BLADE_GAPS: f64 = 1.5;
+const LONGEST_BLADE: f64 = 2.5;
+/// The blade ends where the leg is this many times as far from the line as its tip.
+const HEEL_GAPS: f64 = 1.35;
+/// Beyond its blade a leg leaves the line at least this many times as steeply. A leg that only stops short does not.
+const HEEL_STEEPENING: f64 = 4.0;
+/// A leg with a blade gets at least this far from its line.
+const LEAST_DEPARTURE: f64 = 0.3;
+
+/// What is drawn besides the track, and could explain a gap in it.
+pub struct Cover<'a> {
+    pub figures: Vec<&'a Figure>,
+    pub labels: &'a [&'a Label],
+    pub joints: Vec<DVec2>,
+    /// The buffer stops and boundaries. An end that has one is meant to be an end.
+    pub ends: Vec<DVec2>,
+}
+
+struct Mender<'a> {
+    network: &'a Network,
+    tracks: LineIndex,
+    tips: Vec<Tip>,
+    tip_index: PointIndex,
+    proportions: Proportions,
+}
+
+pub fn mend(mut network: Network, cover: &Cover, proportions: Proportions) -> Network {
+    let ink = BoxIndex::new(cover.figures.iter().map(|figure| figure.bounds).enumerate());
+    let labels = BoxIndex::new(cover.labels.iter().map(|label| Bounds::around(label.centre, 0.0)).enumerate());
+    let ends = PointIndex::new(cover.ends.iter().copied());
+    let is_open = |tip: &Tip| ends.within(tip.at, proportions.hand()).is_empty();
+
+    let mender = Mender::new(&network, proportions);
+    let at_joints =
+        cover.joints.iter().filter_map(|&joint| line_break(&mender.tips, &mender.tip_index, joint, proportions));
+    let breaks = mender.tips.iter().copied().filter(is_open).filter_map(|tip| mender.break_ahead(tip));
+    let explained = breaks.filter(|&gap| {
+        let around = gap.bounds().grown(proportions.hand());
+        labels.meeting(around).into_iter().any(|label| holds_label(gap, cover.labels[label]))
+            || ink.meeting(around).into_iter().any(|figure| holds_figure(gap, cover.figures[figure], proportions))
+    });
+    let bridges: Vec<Polyline> = at_joints.chain(explained).map(|gap| Polyline::new([gap.a, gap.b])).collect();
+    if !bridges.is_empty() {
+        network = Network::new(network.tracks.iter().map(|track| &track.shape).chain(&bridges), proportions);
+    }
+
+    let mender = Mender::new(&network, proportions);
+    let mut redrawn: Vec<[Option<(f64, DVec2)>; 2]> = vec![[None; 2]; network.tracks.len()];
+    for tip in mender.tips.iter().copied().filter(is_open) {
+        let leg = network.nodes[tip.node].legs[0];
+        let near =
+            || ink.meeting(Bounds::around(tip.at, proportions.speck())).into_iter().map(|figure| cover.figures[figure]);
+        redrawn[leg.track][leg.end] = mender.blade(tip).or_else(|| Some((0.0, mender.covered_leg(tip, near())?)));
+    }
+    if redrawn.iter().flatten().all(Option::is_none) {
+        return network;
+    }
+    let shapes = network.tracks.iter().zip(redrawn).map(|(track, [start, end])| {
+        let cut = |change: Option<(f64, DVec2)>| change.map_or(0.0, |(length, _)| length);
+        let kept = track.shape.slice(cut(start), track.shape.length() - cut(end));
+        Polyline::new(
+            start.map(|(_, toe)| toe).into_iter().chain(kept.vertices().iter().copied()).chain(end.map(|(_, toe)| toe)),
+        )
+    });
+    Network::new(&shapes.collect::<Vec<_>>(), proportions)
+}
+
+fn holds_label(gap: Segment, label: &Label) -> bool {
+    let offset = local(gap.point(0.5), gap.direction(), label.centre);
+    offset.y.abs() <= label.height * 0.6
+        && offset.x.abs() <= gap.length() / 2.0
+        && (label.width.min(label.height) / 2.0..=label.width + label.height * LABEL_MARGIN_HEIGHTS)
+            .contains(&gap.length())
+}
+
+fn holds_figure(gap: Segment, figure: &Figure, proportions: Proportions) -> bool {
+    let offset = local(gap.point(0.5), gap.direction(), figure.bounds.centre());
+    let margin = proportions.speck() + gap.length() / 4.0;
+    if figure.is_closed()
+        && figure.distance(gap.point(0.5)) == 0.0
+        && [gap.a, gap.b].iter().all(|&end| figure.line.distance(end) <= margin)
+    {
+        return true;
+    }
+    // The two bars of a joint stand at the very ends of a short gap. Those of a longer one are buffer stops.
+    let is_short = gap.length() <= proportions.hand();
+    let reach = if is_short { gap.length() / 2.0 + proportions.snap } else { gap.length() / 3.0 };
+    let is_across =
+        figure.straight().is_none_or(|line| skew(line.direction(), gap.direction()).to_degrees() > LEAST_SLANT);
+    gap.length() <= proportions.spacing * LONGEST_MARKED_BREAK
+        && figure.size() <= proportions.spacing * LONGEST_MARKED_BREAK
+        && is_across
+        && offset.x.abs() <= reach
+        && offset.y.abs() <= figure.size() / 3.0
+}
+
+impl<'a> Mender<'a> {
+    fn new(network: &'a Network, proportions: Proportions) -> Self {
+        let tips = network.tips(proportions.probe());
+        let tracks = if tips.is_empty() { LineIndex::new([]) } else { network.index() };
+        Self { network, tracks, tip_index: PointIndex::new(tips.iter().map(|tip| tip.at)), tips, proportions }
+    }
+
+    /// The gap to the end that faces `tip`. Each gap is given once.
+    fn break_ahead(&self, tip: Tip) -> Option<Segment> {
+        let other =
+            tip.facing(&self.tips, &self.tip_index, self.proportions.spacing * LONGEST_BREAK, self.proportions)?;
+        // The blades of two sets of points may face each other too.
+        let is_blade = other.at.distance(tip.at) > self.proportions.hand() && self.blade(tip).is_some();
+        (tip.node < other.node && !is_blade).then_some(Segment { a: tip.at, b: other.at })
+    }
+
+    /// The track from `tip` inward.
+    fn leg(&self, tip: Tip) -> Polyline {
+        let leg = self.network.nodes[tip.node].legs[0];
+        let shape = &self.network.tracks[leg.track].shape;
+        if leg.end == 0 { shape.clone() } else { shape.reversed() }
+    }
+
+    /// The nearest place to `place` on another track than that of `tip`, or on a far part of the same.
+    fn other_track(&self, tip: Tip, place: DVec2, reach: f64) -> Option<Foot> {
+        let leg = self.network.nodes[tip.node].legs[0];
+        let from_tip = |along: f64| if leg.end == 0 { along } else { self.network.length(leg) - along };
+        let is_other =
+            |foot: &Foot| foot.line != leg.track || from_tip(foot.along) > self.proportions.spacing * LONGEST_WEDGE;
+        self.tracks.passes(place, reach).into_iter().find(is_other)
+    }
+
+    /// If the leg runs on beside a line toward the toe: the length of that blade, and the toe on the line.
+    fn blade(&self, tip: Tip) -> Option<(f64, DVec2)> {
+        let spacing = self.proportions.spacing;
+        let toe = self
+            .other_track(tip, tip.at, spacing * BLADE_GAPS.end)
+            .filter(|foot| foot.distance >= spacing * BLADE_GAPS.start)?;
+        let (leg, gap) = (self.leg(tip), toe.distance);
+        let offset = |along: f64| {
+            self.other_track(tip, leg.point(along), spacing * LEAST_DEPARTURE * 2.0)
+                .map_or(spacing * LEAST_DEPARTURE * 2.0, |foot| foot.distance)
+        };
+        let steps = || (1..).map(|step| f64::from(step) * gap / 4.0).take_while(|&along| along < leg.length());
+        let heel = steps()
+            .take_while(|&along| along <= spacing * LONGEST_BLADE)
+            .find(|&along| offset(along) > gap * HEEL_GAPS)?;
+        let away = steps()
+            .skip_while(|&along| along <= heel)
+            .take_while(|&along| along <= spacing * LONGEST_WEDGE * 2.0)
+            .find(|&along| offset(along) > spacing * LEAST_DEPARTURE)?;
+        let middle = heel / 2.0;
+        let drift = (offset(middle) - gap) / middle;
+        let rise = (offset(away) - offset(heel)) / (away - heel);
+        let is_blade = heel >= gap * SHORTEST_BLADE_GAPS
+            && offset(middle) > gap / HEEL_GAPS / 2.0
+            && drift * HEEL_STEEPENING < rise;
+        is_blade.then_some((heel, toe.at))
+    }
+
+    /// Where a leg meets its line, if a wedge, a block, a dot or the width of the pen covers the gap between them.
+    fn covered_leg<'f>(&self, tip: Tip, near: impl Iterator<Item = &'f Figure>) -> Option<DVec2> {
+        let (spacing, speck) = (self.proportions.spacing, self.proportions.speck());
+        let ray = Segment { a: tip.at, b: tip.at + tip.ahead * spacing * LONGEST_WEDGE };
+        let hits = self
+            .tracks
+            .meeting(ray.bounds())
+            .filter(|piece| skew(piece.segment.direction(), tip.ahead).to_degrees() < CORNER);
+        let shares = hits
+            .filter_map(|piece| ray.crossing(piece.segment))
+            .filter(|share| share * ray.length() > self.proportions.snap / 2.0);
+        let toe = shares.reduce(f64::min).map(|share| ray.point(share));
+        if let Some(line) = self.other_track(tip, tip.at, self.proportions.width) {
+            return Some(toe.filter(|toe| toe.distance(tip.at) < spacing).unwrap_or(line.at));
+        }
+        let beside = self.other_track(tip, tip.at, spacing * BLADE_GAPS.end);
+        let mut touching =
+            near.filter(|figure| figure.distance(tip.at) <= speck && figure.size() <= spacing * LONGEST_WEDGE * 1.2);
+        touching.find_map(|figure| {
+            let is_wedge = figure.is_closed() && toe.is_some_and(|toe| figure.distance(toe) <= speck);
+            let is_block = (figure.is_closed() || figure.is_bar)
+                && figure.size() < spacing
+                && beside.is_some_and(|line| figure.distance(line.at) <= speck);
+            if is_wedge {
+                toe
+            } else {
+                toe.or(beside.map(|line| line.at)).filter(|toe| is_block && toe.distance(tip.at) < spacing * 2.0)
+            }
+        })
+    }
+}

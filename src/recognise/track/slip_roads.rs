@@ -1,0 +1,54 @@
+//! A slip whose curved roads are drawn as track becomes one crossing again.
+
+use glam::DVec2;
+
+use crate::recognise::network::{Leg, Network};
+use crate::recognise::proportions::Proportions;
+use crate::recognise::shapes::{Shape, shape};
+use crate::spatial::PointIndex;
+
+/// The curved road of a slip passes within this many track spacings of its middle. Further out, it joins separate points.
+const SLIP_ROAD_OFFSET: f64 = 0.35;
+
+/// A slip, with a place on each of its curved roads.
+pub struct Slip {
+    pub at: DVec2,
+    pub roads: Vec<DVec2>,
+}
+
+/// `named_points` are the places of the symbols for points. Forks that have one stay separate points.
+pub fn collapse(network: Network, named_points: &[DVec2], proportions: Proportions) -> (Network, Vec<Slip>) {
+    let named = PointIndex::new(named_points.iter().copied());
+    let mut is_road = vec![false; network.tracks.len()];
+    let mut slips = Vec::new();
+    for (node, knot) in network.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() == 4) {
+        // For each leg of the diamond that leads to points at their heel: the other leg of those points.
+        let other_leg = |leg: &Leg| {
+            let fork = network.node_of(leg.far_end());
+            let Shape::Fan(fan) = shape(&network, fork, proportions, false) else { return None };
+            let is_named = !named.within(network.nodes[fork].at, proportions.hand()).is_empty();
+            fan.legs
+                .iter()
+                .copied()
+                .find(|&other| other != leg.far_end())
+                .filter(|_| fan.legs.len() == 2 && fan.toe != leg.far_end() && !is_named)
+        };
+        let others: Vec<Leg> = knot.legs.iter().filter_map(other_leg).collect();
+        let roads = others.iter().filter(|leg| leg.end == 0 && others.contains(&leg.far_end())).map(|leg| leg.track);
+        let roads: Vec<usize> = roads
+            .filter(|&road| network.tracks[road].shape.distance(knot.at) < proportions.spacing * SLIP_ROAD_OFFSET)
+            .collect();
+        if !roads.is_empty() && matches!(shape(&network, node, proportions, false), Shape::Cross(_)) {
+            roads.iter().for_each(|&road| is_road[road] = true);
+            slips.push(Slip {
+                at: knot.at,
+                roads: roads.iter().flat_map(|&road| network.tracks[road].shape.samples(1)).collect(),
+            });
+        }
+    }
+    if slips.is_empty() {
+        (network, slips)
+    } else {
+        (network.retaining(|track| !is_road[track]).without_bends(), slips)
+    }
+}

@@ -1,0 +1,96 @@
+//! Chooses the convention whose names and words fit the plan best.
+
+use crate::cad::Drawing;
+use crate::convention::Convention;
+use crate::geometry::Segment;
+use crate::project::mapping::{Element, Tag};
+use crate::recognise::plan::Plan;
+use crate::spatial::PointIndex;
+use crate::words::{counted, short_list};
+
+/// The name of a signal stands within this many track spacings of it.
+const NAME_REACH: f64 = 1.0;
+/// A convention is chosen only if it knows the names of this share of the signals.
+const LEAST_SHARE: f64 = 0.7;
+/// Nearly every country has signals that are named with one letter, so such a name counts this little.
+const SINGLE_LETTER_WEIGHT: f64 = 0.2;
+/// A convention needs this much evidence: two telling names, or one word in its language.
+const LEAST_EVIDENCE: f64 = 2.0;
+/// So many words of a language count at most.
+const ENOUGH_WORDS: usize = 3;
+
+pub struct Choice {
+    pub name: &'static str,
+    pub evidence: String,
+}
+
+pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
+    let index = PointIndex::new(plan.labels.iter().map(|label| label.centre));
+    let reach = plan.proportions.spacing * NAME_REACH;
+    let texts_at = |item: &crate::recognise::Item| -> Vec<String> {
+        let mast = Segment { a: item.at, b: item.head };
+        let mut near: Vec<_> = index
+            .within(mast.point(0.5), reach + mast.length())
+            .into_iter()
+            .map(|(label, _)| plan.labels[label])
+            .collect();
+        near.retain(|label| mast.distance(label.centre) < reach + label.width / 2.0);
+        near.sort_by(|a, b| mast.distance(a.centre).total_cmp(&mast.distance(b.centre)));
+        // A subscript is a text of its own, so each text is also tried with the next one.
+        let joined = near.iter().take(2).flat_map(|base| {
+            near.iter()
+                .take(3)
+                .filter(|other| other.height < base.height * 0.9)
+                .map(|other| format!("{}{}", base.text, other.text))
+        });
+        let attributes =
+            item.insert.iter().flat_map(|&insert| &drawing.symbols[insert].attributes).map(|(_, value)| value.clone());
+        item.text(Tag::Name)
+            .map(str::to_owned)
+            .into_iter()
+            .chain(attributes)
+            .chain(joined)
+            .chain(near.iter().take(3).map(|label| label.text.clone()))
+            .collect()
+    };
+    let signals: Vec<Vec<String>> = plan
+        .items
+        .iter()
+        .filter(|item| item.element == Element::Signal)
+        .map(texts_at)
+        .filter(|texts| !texts.is_empty())
+        .collect();
+    let weigh = |(name, convention): &(&'static str, std::sync::Arc<Convention>)| {
+        let is_known = |text: &&String| convention.elements_named(&convention.spelled(text)).contains(&Element::Signal);
+        let known: Vec<&String> = signals.iter().filter_map(|texts| texts.iter().find(is_known)).collect();
+        let sheet = drawing.labels.iter().map(|label| &label.text);
+        let mut words: Vec<&String> = sheet.filter(|text| convention.words.matches(text)).collect();
+        words.sort();
+        words.dedup();
+        // A pattern that tells the kind of signal is a stronger witness than one that fits any short name.
+        let weight = |text: &&String| {
+            if text.chars().count() == 1 || convention.kind_named(text).is_none() { SINGLE_LETTER_WEIGHT } else { 1.0 }
+        };
+        let evidence = known.iter().map(weight).sum::<f64>() + words.len().min(ENOUGH_WORDS) as f64 * LEAST_EVIDENCE;
+        let by_words = if words.is_empty() { String::new() } else { format!(", and the sheet says \"{}\"", words[0]) };
+        let reason = format!(
+            "{}: the names of {} of {} fit it ({}){by_words}.",
+            convention.title,
+            known.len(),
+            counted(signals.len(), "named signal"),
+            short_list(&known, 4)
+        );
+        (known.len() as f64 >= signals.len() as f64 * LEAST_SHARE && evidence >= LEAST_EVIDENCE)
+            .then_some((evidence, Choice { name, evidence: reason }))
+    };
+    let best = Convention::national().iter().rev().filter_map(weigh).max_by(|a, b| a.0.total_cmp(&b.0));
+    let why = if signals.is_empty() {
+        "no names can be read at the signals"
+    } else {
+        "the names of the signals fit no country that lockplan knows"
+    };
+    best.map_or_else(
+        || Choice { name: "generic", evidence: format!("Shapes alone decide, since {why}.") },
+        |(_, choice)| choice,
+    )
+}
