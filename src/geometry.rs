@@ -38,6 +38,24 @@ pub fn local(origin: DVec2, axis: DVec2, place: DVec2) -> DVec2 {
     DVec2::new(axis.dot(place - origin), axis.perp_dot(place - origin))
 }
 
+/// The corners of the smallest convex polygon around `places`, by Andrew's monotone chain.
+pub fn convex_hull(places: impl IntoIterator<Item = DVec2>) -> Vec<DVec2> {
+    let mut sorted: Vec<DVec2> = places.into_iter().collect();
+    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |places: &mut dyn Iterator<Item = &DVec2>| {
+        let mut chain: Vec<DVec2> = Vec::new();
+        for &place in places {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(place - b) <= 0.0) {
+                chain.pop();
+            }
+            chain.push(place);
+        }
+        chain.pop();
+        chain
+    };
+    [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat()
+}
+
 /// An upright box.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {

@@ -6,7 +6,7 @@ use crate::project::mapping::{Element, Tag};
 
 /// The first match counts, so a word stands before any shorter one that it contains.
 const ELEMENTS: &[(Element, &str)] = &[
-    (Element::Derailer, "derail gleissperre isklizn wykolej vykolej taquet calce сбрас 脱轨"),
+    (Element::Derailer, "derail gleissperre sperre ontspoor isklizn wykolej vykolej taquet calce сбрас 脱轨"),
     (Element::Buffer, "buffer prellbock grudobran koziol kozioł heurtoir topera paraurti упор тупик 车挡"),
     (Element::LevelCrossing, "level_cross levelcross bahnueberg bahnüberg prelaz przejazd passage переезд 道口"),
     (Element::Platform, "platform bahnsteig peron quai платформ 站台"),

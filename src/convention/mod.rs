@@ -19,13 +19,16 @@ use crate::typed_file::TypedFile;
 const FORMAT: &str = "lockplan-convention/1";
 
 /// The first is the one on which all others build.
-const SHIPPED: [(&str, &str); 6] = [
+const SHIPPED: [(&str, &str); 9] = [
     ("generic", include_str!("../../conventions/generic.toml")),
     ("de", include_str!("../../conventions/de.toml")),
     ("cs", include_str!("../../conventions/cs.toml")),
     ("cn", include_str!("../../conventions/cn.toml")),
     ("ru", include_str!("../../conventions/ru.toml")),
     ("gb", include_str!("../../conventions/gb.toml")),
+    ("pl", include_str!("../../conventions/pl.toml")),
+    ("no", include_str!("../../conventions/no.toml")),
+    ("fr", include_str!("../../conventions/fr.toml")),
 ];
 
 keywords! {
@@ -43,6 +46,8 @@ keywords! {
         Triangle = "triangle",
         Square = "square",
         Quadrant = "quadrant",
+        /// A case with two or three small lamps that are not in a row.
+        PositionLight = "position-light",
         Arm = "arm",
         Other = "other",
     }

@@ -78,4 +78,7 @@ pub struct AddedTrack {
 #[serde(deny_unknown_fields)]
 pub struct LeftOut {
     pub region: Window,
+    /// The track in it still counts, and only the symbols and the text do not.
+    #[serde(default)]
+    pub keep_track: bool,
 }

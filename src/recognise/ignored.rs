@@ -44,9 +44,10 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &Plan, findings: &mut V
             .map(|label| label.text.as_str())
             .collect();
         let named = if texts.is_empty() { String::new() } else { format!(", and the text {}", short_list(&texts, 8)) };
+        let but = if entry.what.keep_track { ", except what is track" } else { "" };
         findings.push(match (lines, texts.len()) {
             (0, 0) => entry.stale("nothing is drawn in this region", "correct `region`, or remove the entry"),
-            _ => entries::matched(entry, format!("this region leaves out {}{named}", counted(lines, "line"))),
+            _ => entries::matched(entry, format!("this region leaves out {}{named}{but}", counted(lines, "line"))),
         });
     }
 

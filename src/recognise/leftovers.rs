@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
+
 use super::attach::Attacher;
 use super::entries::Guess;
 use super::item::Item;
@@ -11,7 +13,7 @@ use super::questions;
 use super::track_checks::Entities;
 use crate::cad::{Drawing, Form, Symbol};
 use crate::convention::hints;
-use crate::finding::Finding;
+use crate::finding::{Finding, Origin};
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
 use crate::project::pattern::literal;
@@ -96,15 +98,14 @@ pub fn without_strays(
 }
 
 /// A block of another name beside the track may be a signal that the table would lack.
-pub fn check_strangers(strangers: &[&Symbol], attacher: &Attacher, findings: &mut Vec<Finding>) {
-    let mut by_block: BTreeMap<&str, Vec<&Symbol>> = BTreeMap::new();
-    for &symbol in strangers {
-        let near = attacher
-            .tracks
-            .nearest(symbol.placement.translation)
-            .is_some_and(|foot| foot.distance < attacher.proportions.spacing / 2.0);
-        if near && !symbol.attributes.iter().any(|(tag, _)| *tag == Tag::Km.to_string()) {
-            by_block.entry(&symbol.block).or_default().push(symbol);
+pub fn check_strangers(strangers: &[(&Symbol, Option<DVec2>)], attacher: &Attacher, findings: &mut Vec<Finding>) {
+    let mut by_block: BTreeMap<&str, Vec<(DVec2, &Origin)>> = BTreeMap::new();
+    for &(symbol, middle) in strangers {
+        let at = middle.unwrap_or(symbol.placement.translation);
+        let is_near =
+            attacher.tracks.nearest(at).is_some_and(|foot| foot.distance < attacher.proportions.spacing / 2.0);
+        if is_near && !symbol.attributes.iter().any(|(tag, _)| *tag == Tag::Km.to_string()) {
+            by_block.entry(&symbol.block).or_default().push((at, &symbol.origin));
         }
     }
     for (block, symbols) in by_block {
@@ -115,7 +116,7 @@ pub fn check_strangers(strangers: &[&Symbol], attacher: &Attacher, findings: &mu
         let element =
             hints::element(block).or(hints::signal_kind(block).map(|_| Element::Signal)).unwrap_or(Element::Nothing);
         let entry = format!("[[block]]\nname = {}\nis = \"{element}\"", serde_json::Value::from(literal(block)));
-        let places = symbols.iter().map(|symbol| (symbol.placement.translation, &symbol.origin));
+        let places = symbols.iter().copied();
         let guess = Guess::plain(element).noun() + ", going by its name alone";
         findings.push(
             questions::ask("unknown-block", message, &guess, entry, places)

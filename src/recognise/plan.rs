@@ -24,8 +24,8 @@ use crate::project::mapping::{DrawingSettings, Element, Tag};
 /// Curves of track are followed to this share of the snap tolerance.
 const CURVE_PRECISION: f64 = 0.05;
 
-/// If the whole track gives a spacing in this range of the first measurement, it is sifted again with that.
-const REMEASURED: std::ops::Range<f64> = 0.2..0.8;
+/// Unless the whole track gives a spacing in this range of the first measurement, it is sifted again.
+const CONFIRMED: std::ops::Range<f64> = 0.8..1.25;
 
 /// A piece of track, and the entity that it was drawn with.
 #[derive(Clone)]
@@ -48,7 +48,8 @@ pub struct Plan<'a> {
     /// The text that may name something.
     pub labels: Vec<&'a Label>,
     /// Inserts that mean nothing to lockplan and hold nothing that does.
-    pub strangers: Vec<&'a Symbol>,
+    /// Each has the middle of what it draws, if it draws anything.
+    pub strangers: Vec<(&'a Symbol, Option<DVec2>)>,
 }
 
 pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> Plan<'a> {
@@ -107,16 +108,19 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
             let is_near = |at: DVec2| figure.bounds.centre().distance(at) < proportions.far();
             project.mapping.examples.iter().any(|example| example.what.at.is_none_or(|at| is_near(at.into())))
         };
-        let scene = Scene::new(&selection.figures, loose(), is_wanted, &texts, &network, proportions);
+        let scene = Scene::new(
+            &selection.figures,
+            loose().filter(|&figure| shows(project, selection.figures[figure].bounds.centre())),
+            is_wanted,
+            &texts,
+            &network,
+            proportions,
+        );
         let track_figures: Vec<&Figure> = sifted.iter().map(|&figure| &selection.figures[figure]).collect();
         let found = symbols::read(scene, &items, &track_figures, project, findings);
-        for (entry, _) in project
-            .mapping
-            .elements
-            .iter()
-            .zip(found.is_drawn)
-            .filter(|(entry, is_drawn)| !is_drawn && entry.what.is.is_directed())
-        {
+        for (entry, _) in project.mapping.elements.iter().zip(found.is_drawn).filter(|(entry, is_drawn)| {
+            !is_drawn && shows(project, entry.what.at.into()) && entry.what.is.is_directed()
+        }) {
             let message = format!("the project places a {} here, where nothing is drawn", entry.what.is);
             findings.push(
                 entry
@@ -129,7 +133,7 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
     }
     for entry in project.mapping.elements.iter().filter(|entry| entry.what.is == Element::Nothing) {
         let at = DVec2::from(entry.what.at);
-        if !drawing.strokes.iter().any(|stroke| stroke.sketch().bounds().grown(proportions.hand()).contains(at)) {
+        if !drawing.strokes.iter().any(|stroke| stroke.sketch().distance(at) <= proportions.spacing / 2.0) {
             findings.push(
                 entries::unmatched(
                     entry,
@@ -200,11 +204,12 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
             .any(|pen| pen.what.is == PenUse::Track && pen.what.dashed == Some(true)),
     };
     let mut sifted = sift(figures, &candidates, &known, proportions);
-    // The seed may be a small part of the station, whose tracks lie unusually far apart.
-    if seed.is_some() && project.drawing.spacing.is_none() {
-        let lines: Vec<Polyline> = sifted.iter().map(|&figure| figures[figure].line.clone()).collect();
+    // The first measurement may rest on a small part of the station.
+    if !sifted.is_empty() && project.drawing.spacing.is_none() {
+        let lines: Vec<Polyline> =
+            sifted.iter().map(|&figure| figures[figure].line.clone()).chain(certain.iter().cloned()).collect();
         let measured = Proportions::of(&lines, proportions.width, symbols, &project.drawing);
-        if REMEASURED.contains(&(measured.spacing / proportions.spacing)) {
+        if !CONFIRMED.contains(&(measured.spacing / proportions.spacing)) {
             proportions = measured;
             sifted = sift(figures, &candidates, &known, proportions);
         }
@@ -270,7 +275,7 @@ fn strangers<'a>(
     blocks: &Blocks,
     in_use: Vec<Option<usize>>,
     settings: &DrawingSettings,
-) -> Vec<&'a Symbol> {
+) -> Vec<(&'a Symbol, Option<DVec2>)> {
     let mut used = vec![false; drawing.symbols.len()];
     let meant = (0..used.len()).filter(|&index| blocks.roles[index] != Role::Holder).map(Some);
     for mut holder in in_use.into_iter().chain(meant) {
@@ -278,10 +283,15 @@ fn strangers<'a>(
             holder = drawing.symbols[index].owner;
         }
     }
-    let unused = drawing
-        .symbols
-        .iter()
-        .zip(&used)
-        .filter(|(symbol, is_used)| !**is_used && symbol.owner.is_none_or(|owner| used[owner]));
-    unused.map(|(symbol, _)| symbol).filter(|symbol| !settings.ignores(&symbol.origin)).collect()
+    let is_stranger = |insert: usize| !used[insert] && drawing.symbols[insert].owner.is_none_or(|owner| used[owner]);
+    let mut extents: Vec<Option<Bounds>> = vec![None; used.len()];
+    for stroke in drawing.strokes.iter().filter(|stroke| stroke.owner.is_some_and(|owner| !used[owner])) {
+        let mut inserts = std::iter::successors(stroke.owner, |&owner| drawing.symbols[owner].owner);
+        if let Some(insert) = inserts.find(|&insert| is_stranger(insert)) {
+            extents[insert] = extents[insert].into_iter().chain([stroke.sketch().bounds()]).reduce(Bounds::union);
+        }
+    }
+    let strangers =
+        (0..used.len()).filter(|&insert| is_stranger(insert) && !settings.ignores(&drawing.symbols[insert].origin));
+    strangers.map(|insert| (&drawing.symbols[insert], extents[insert].map(Bounds::centre))).collect()
 }

@@ -50,7 +50,7 @@ pub fn ask<'a>(
     at_all(Finding::error(code, message, hint).offering(entry), places)
 }
 
-fn at_all<'a>(mut finding: Finding, places: impl IntoIterator<Item = (DVec2, &'a Origin)>) -> Finding {
+pub fn at_all<'a>(mut finding: Finding, places: impl IntoIterator<Item = (DVec2, &'a Origin)>) -> Finding {
     for (index, (at, origin)) in places.into_iter().enumerate() {
         finding = if index == 0 { finding.at(at) } else { finding.also_at(at) };
         finding = if index < HANDLES_SHOWN { finding.of(origin) } else { finding };

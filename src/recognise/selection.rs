@@ -7,7 +7,7 @@ use super::entries;
 use super::ink::{self, Body, Figure};
 use crate::cad::{Drawing, Form, Stroke};
 use crate::finding::Finding;
-use crate::geometry::{Bounds, Polyline};
+use crate::geometry::{Bounds, Polyline, median};
 use crate::project::corrections::PenUse;
 use crate::project::mapping::Element;
 use crate::project::{Patterns, Project};
@@ -72,7 +72,11 @@ pub fn select<'a>(
     }
     let window = settings.window.map(|window| window.0);
     let (mut figures, mut candidates) = (Vec::new(), Vec::new());
-    for figure in ink::figures(loose, window) {
+    let mut ink = ink::figures(loose, window);
+    if track.is_empty() {
+        ink::merge_double_lines(&mut ink, median(drawing.labels.iter().map(|label| label.height)));
+    }
+    for figure in ink {
         let stroke = &drawing.strokes[figure.stroke];
         let is = pen_use(stroke, figure.pen.weight);
         let may_be_track = figure.could_be_track()
@@ -111,8 +115,12 @@ pub fn shown(line: Polyline, project: &Project) -> Vec<Polyline> {
         Some(window) => line.clipped(window.0),
         None => vec![line],
     };
-    let regions = project.mapping.left_out.iter().map(|entry| entry.what.region.0);
+    let regions = regions_without_track(project);
     regions.fold(parts, |parts, region| parts.into_iter().flat_map(|part| outside(part, region)).collect())
+}
+
+fn regions_without_track(project: &Project) -> impl Iterator<Item = Bounds> {
+    project.mapping.left_out.iter().filter(|entry| !entry.what.keep_track).map(|entry| entry.what.region.0)
 }
 
 fn outside(line: Polyline, region: Bounds) -> Vec<Polyline> {
@@ -134,7 +142,7 @@ fn outside(line: Polyline, region: Bounds) -> Vec<Polyline> {
 }
 
 fn not_left_out(figure: Figure, project: &Project) -> Vec<Figure> {
-    let mut regions = project.mapping.left_out.iter().map(|entry| entry.what.region.0);
+    let mut regions = regions_without_track(project);
     match figure.body {
         _ if regions.all(|region| region.gap(figure.bounds) > 0.0) => vec![figure],
         Body::Line => {

@@ -28,9 +28,13 @@ struct Seen<'a> {
     name: String,
     by_name: Option<SignalKind>,
     by_head: Option<SignalKind>,
+    /// The lesser kind that its head speaks for, where the plan has no greater heads to confirm that.
+    unconfirmed: Option<SignalKind>,
     /// The drawing or the project states its kind.
     stated: Option<SignalKind>,
     is_at_joint: bool,
+    /// Another signal follows it with no points between them.
+    leads_to_signal: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,6 +75,7 @@ pub fn decide(
     for (&node, &item) in symbols.iter().filter(|(_, item)| item.element == Element::Signal) {
         let name = layout.name(node).to_owned();
         let is_at_joint = layout.is_at_border(&layout.nodes[node]);
+        let leads_to_signal = item.sighting.is_some() && next_signal(node, layout).is_some();
         let NodeKind::Signal(signal) = &mut layout.nodes[node].kind else { continue };
         let listed =
             project.mapping.signal_kinds.iter().rfind(|(_, names)| names.matches(&name)).map(|(kind, _)| *kind);
@@ -79,6 +84,10 @@ pub fn decide(
             convention.kind_named(&name),
             item.sighting.as_ref().and_then(|sighting| convention.kind_with_head(&sighting.head)),
         );
+        // A head marks a lesser signal only where the plan has greater ones.
+        let is_outranked = item.sighting.as_ref().is_some_and(|sighting| has_greater(sighting, symbols));
+        let unconfirmed = by_head.filter(|kind| !kind.is_main() && !is_outranked);
+        let by_head = by_head.filter(|_| unconfirmed.is_none());
         signal.kind = stated.or(by_name).or(by_head).unwrap_or(signal.kind);
         seen.extend(item.sighting.as_ref().map(|sighting| Seen {
             node,
@@ -87,12 +96,17 @@ pub fn decide(
             name,
             by_name,
             by_head,
+            unconfirmed,
             stated,
             is_at_joint,
+            leads_to_signal,
         }));
     }
     let mains: Vec<NodeId> = layout.signals().filter(|(_, signal)| signal.kind.is_main()).map(|(id, _)| id).collect();
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    seen.iter().for_each(|signal| *counts.entry(series(&signal.name)).or_default() += 1);
     let habits = Habits {
+        series: counts,
         are_named: is_habit(mains.iter().filter(|&&node| !layout.nodes[node].name.is_missing()).count(), mains.len()),
         are_at_joints: is_habit(
             mains.iter().filter(|&&node| layout.is_at_border(&layout.nodes[node])).count(),
@@ -102,27 +116,41 @@ pub fn decide(
     let mut classes: BTreeMap<usize, Vec<&Seen>> = BTreeMap::new();
     seen.iter().for_each(|signal| classes.entry(signal.sighting.class).or_default().push(signal));
     for class in classes.values() {
-        let verdict = judge_class(class, &classes, layout);
-        // A signal whose name cannot be read is of the kind of those that look like it, if no main signal does.
-        let inherited = class.iter().find_map(|signal| signal.kind()).filter(|kind| {
-            !kind.is_main()
-                && class.iter().all(|signal| signal.kind().map_or(signal.name.is_empty(), |other| other == *kind))
-        });
-        if let Some(kind) = inherited.filter(|_| {
-            classes.len() > 1 && class.iter().filter(|signal| signal.kind().is_some()).count() * 2 >= class.len()
-        }) {
-            for signal in class.iter().filter(|signal| !signal.sighting.is_told) {
+        let verdict = judge_class(class, &classes);
+        if let Some(kind) = inferred_kind(class, &classes, layout) {
+            let assumed: Vec<&&Seen> = class.iter().filter(|signal| signal.kind().is_none()).collect();
+            for signal in &assumed {
                 if let NodeKind::Signal(signal) = &mut layout.nodes[signal.node].kind {
                     signal.kind = kind;
                 }
             }
-            if class.iter().all(|signal| signal.by_name.is_none_or(|named| named == kind)) {
-                continue;
-            }
+            let message = format!(
+                "{} taken for a {kind} signal by its head and its place, since no name says so",
+                if assumed.len() == 1 {
+                    "a signal is".to_owned()
+                } else {
+                    format!("each of {} signals is", assumed.len())
+                }
+            );
+            let entry = Guess { element: Element::Signal, ahead: Some(assumed[0].item.ahead), kind: Some(kind) }.entry(
+                "example",
+                assumed[0].sighting.sample,
+                proportions,
+            );
+            let finding = Finding::warning(
+                "kind-assumed",
+                message,
+                "confirm or correct that with this entry in the project file:",
+            )
+            .offering(entry);
+            findings
+                .push(questions::at_all(finding, assumed.iter().map(|signal| (signal.item.at, &signal.item.origin))));
+            continue;
         }
+        let looks_like_main = class.iter().any(|signal| signal.kind().is_none_or(SignalKind::is_main));
         let mut doubted: BTreeMap<(Reason, Option<SignalKind>), Vec<&Seen>> = BTreeMap::new();
         for &signal in class.iter().filter(|signal| signal.stated.is_none() && !signal.sighting.is_told) {
-            doubt(signal, verdict, &habits)
+            doubt(signal, verdict, looks_like_main, &habits)
                 .into_iter()
                 .for_each(|reason| doubted.entry(reason).or_default().push(signal));
         }
@@ -133,17 +161,69 @@ pub fn decide(
     findings.extend(seen.iter().filter_map(|signal| between_tracks(signal, proportions)));
 }
 
-struct Habits {
+/// Whether some other signal of the plan has more lamps, larger ones or another form of head.
+fn has_greater(sighting: &Sighting, symbols: &BTreeMap<NodeId, &Item>) -> bool {
+    let lamps = |sighting: &Sighting| sighting.head.iter().filter(|part| part.is_lamp()).count();
+    let is_greater = |other: &Sighting| {
+        let has_red = |sighting: &Sighting| sighting.head.contains(&Part::Filled);
+        other.class != sighting.class
+            && (lamps(sighting) == 0
+                || lamps(other) > lamps(sighting)
+                || other.head.contains(&Part::Arm)
+                || other.head_size > sighting.head_size * HEAD_RATIO
+                || (has_red(other) && other.head.contains(&Part::Hatched)))
+    };
+    symbols.values().any(|item| item.element == Element::Signal && item.sighting.as_ref().is_some_and(is_greater))
+}
+
+/// The kind of a whole class of which some members have no telling name or head, where the rest of the plan shows it.
+fn inferred_kind(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>, layout: &Layout) -> Option<SignalKind> {
+    let model = class[0].sighting;
+    let others = || classes.values().flatten().filter(|other| other.sighting.class != model.class);
+    others().next().filter(|_| class.iter().all(|signal| !signal.sighting.is_told && signal.stated.is_none()))?;
+    // A signal whose name cannot be read is of the kind of those that look like it, if no main signal does.
+    let known: Vec<SignalKind> = class.iter().filter_map(|signal| signal.kind()).collect();
+    if let Some(&kind) = known.first() {
+        let is_uniform = !kind.is_main()
+            && class.iter().all(|signal| signal.kind().map_or(signal.name.is_empty(), |other| other == kind));
+        return Some(kind).filter(|_| is_uniform && known.len() < class.len() && known.len() * 2 >= class.len());
+    }
+    // A signal that cannot show stop, and stands ahead of one that can, is its distant signal.
+    let has_red = |head: &[Part]| head.contains(&Part::Filled);
+    let is_yellow =
+        model.head.contains(&Part::Hatched) && !model.head.iter().any(|part| part.is_lamp() && *part != Part::Hatched);
+    let lacks_red = !has_red(&model.head)
+        && model.is_plain
+        && class[0].lamps() < LAMPS_OF_A_MAIN_SIGNAL
+        && others().any(|other| has_red(&other.sighting.head));
+    let leads_to_other = |signal: &&Seen| {
+        next_signal(signal.node, layout).is_some_and(|next| class.iter().all(|member| member.node != next))
+    };
+    ((is_yellow || lacks_red) && class.iter().all(leads_to_other)).then_some(SignalKind::Distant)
+}
+
+/// A name without its number.
+fn series(name: &str) -> &str {
+    name.trim_end_matches(char::is_numeric)
+}
+
+/// The signal that follows with no points between them, as a main signal follows its distant signal.
+fn next_signal(signal: NodeId, layout: &Layout) -> Option<NodeId> {
+    layout
+        .plain_run(layout.nodes[signal].ports[1])
+        .find(|&step| layout.facing_signal(step).is_some())
+        .map(|step| layout.head(step).node)
+}
+
+struct Habits<'a> {
+    /// How many signals there are of each series of names.
+    series: BTreeMap<&'a str, usize>,
     are_named: bool,
     are_at_joints: bool,
 }
 
 /// The doubt about the signals of a class that have neither a telling name nor a telling head, with the best guess.
-fn judge_class(
-    class: &[&Seen],
-    classes: &BTreeMap<usize, Vec<&Seen>>,
-    layout: &Layout,
-) -> Option<(Reason, Option<SignalKind>)> {
+fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option<(Reason, Option<SignalKind>)> {
     let model = class[0];
     let is_main = |class: &[&Seen]| {
         class.iter().any(|signal| {
@@ -153,11 +233,8 @@ fn judge_class(
     if is_main(class) {
         return None;
     }
-    // A distant signal is followed by its main signal with no points between them.
-    let leads_to_signal = |signal: &&Seen| {
-        layout.plain_run(layout.nodes[signal.node].ports[1]).any(|step| layout.facing_signal(step).is_some())
-    };
-    let lesser = if class.iter().all(leads_to_signal) { SignalKind::Distant } else { SignalKind::Shunt };
+    let lesser =
+        if class.iter().all(|signal| signal.leads_to_signal) { SignalKind::Distant } else { SignalKind::Shunt };
     // Where most of a class have ordinary names, it is the name alone that marks the few others.
     let is_told_by_name =
         class.iter().filter(|signal| signal.kind().is_none() && !signal.name.is_empty()).count() * 2 > class.len();
@@ -175,6 +252,20 @@ fn judge_class(
             stands_as_signal.then_some(known.unwrap_or(if has_lamp_signals { lesser } else { SignalKind::Main })),
         ));
     }
+    // Heads of one size with names of one series differ only in their aspects.
+    let series = |signal: &Seen| series(&signal.name).to_owned();
+    let is_same_series = |other: &[&Seen]| {
+        let is_numbered = |signal: &&Seen| {
+            !series(signal).is_empty()
+                && series(signal) != signal.name
+                && other.iter().any(|peer| series(peer) == series(signal))
+        };
+        let has_housing = |signal: &Seen| signal.sighting.head.contains(&Part::Housing);
+        model.lamps() > 1
+            && has_housing(model) == has_housing(other[0])
+            && class.iter().all(is_numbered)
+            && class.iter().any(|signal| !signal.leads_to_signal)
+    };
     let outranks = |other: &&Vec<&Seen>| {
         let is_larger = other[0].sighting.head_size > model.sighting.head_size * HEAD_RATIO;
         match (model.has_arm(), other[0].has_arm()) {
@@ -191,6 +282,7 @@ fn judge_class(
             (false, false) if model.lamps() >= LAMPS_OF_A_MAIN_SIGNAL => {
                 is_larger && model.sighting.head.contains(&Part::Housing)
             }
+            (false, false) if is_same_series(other) => is_larger,
             (false, false) => {
                 let has_red = |signal: &Seen| signal.sighting.head.contains(&Part::Filled);
                 let is_level = other[0].lamps() == model.lamps()
@@ -207,12 +299,17 @@ fn judge_class(
 fn doubt(
     signal: &Seen,
     of_class: Option<(Reason, Option<SignalKind>)>,
+    looks_like_main: bool,
     habits: &Habits,
 ) -> Option<(Reason, Option<SignalKind>)> {
+    // What is a shunt signal's name in some country is no cause for doubt if many signals are named so.
+    let is_rare = habits.series.get(series(&signal.name)).is_some_and(|count| count * 3 < habits.series.values().sum());
     let elsewhere = || {
-        Convention::national()
-            .iter()
-            .find_map(|(_, convention)| convention.kind_named(&signal.name).filter(|kind| !kind.is_main()))
+        Convention::national().iter().find_map(|(_, convention)| {
+            convention.kind_named(&signal.name).filter(|&kind| {
+                is_rare && (kind == SignalKind::Shunt || kind == SignalKind::Distant && signal.leads_to_signal)
+            })
+        })
     };
     match (signal.by_name, signal.by_head) {
         (Some(named), Some(shown)) if named.is_main() && !shown.is_main() => Some((Reason::Name, Some(shown))),
@@ -221,8 +318,12 @@ fn doubt(
         {
             Some((Reason::Shape, Some(named)))
         }
+        (Some(SignalKind::Distant), None) if looks_like_main && !signal.leads_to_signal => {
+            Some((Reason::Name, Some(SignalKind::Main)))
+        }
         (Some(_), _) => None,
         (None, Some(shown)) if !shown.is_main() => None,
+        (None, None) if signal.unconfirmed.is_some() => Some((Reason::Head, signal.unconfirmed)),
         (None, None) if of_class.is_some() => of_class,
         _ if elsewhere().is_some() => Some((Reason::Name, elsewhere())),
         _ if habits.are_named && signal.name.is_empty() => {

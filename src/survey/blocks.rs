@@ -101,8 +101,10 @@ pub fn guess<'a>(drawing: &'a Drawing, plan: &Plan) -> Vec<Guess<'a>> {
 fn judge<'a>(block: &'a str, inserts: &[Insert], surroundings: &Surroundings) -> Option<Guess<'a>> {
     let proportions = surroundings.plan.proportions;
     let kind = hints::signal_kind(block);
+    let has_kind =
+        |insert: &Insert| insert.symbol.attributes.iter().any(|(_, value)| hints::signal_kind(value).is_some());
     let hinted = hints::element(block)
-        .or(kind.map(|_| Element::Signal))
+        .or((kind.is_some() || inserts.iter().all(has_kind)).then_some(Element::Signal))
         .or(hints::is_background(block).then_some(Element::Nothing));
     let main_item = |insert: &Insert| insert.items.iter().min_by_key(|item| item.element).map(|item| (*item).clone());
     let seen = main_item(&inserts[0])

@@ -50,19 +50,19 @@ pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
             .into_iter()
             .chain(attributes)
             .chain(joined)
-            .chain(near.iter().take(3).map(|label| label.text.clone()))
+            .chain(near.iter().take(2).map(|label| label.text.clone()))
             .collect()
     };
-    let signals: Vec<Vec<String>> = plan
+    let signals: Vec<(Option<usize>, Vec<String>)> = plan
         .items
         .iter()
         .filter(|item| item.element == Element::Signal)
-        .map(texts_at)
-        .filter(|texts| !texts.is_empty())
+        .map(|item| (item.sighting.as_ref().map(|sighting| sighting.class), texts_at(item)))
+        .filter(|(_, texts)| texts.first().is_some_and(|text| !text.chars().all(char::is_numeric)))
         .collect();
     let weigh = |(name, convention): &(&'static str, std::sync::Arc<Convention>)| {
         let is_known = |text: &&String| convention.elements_named(&convention.spelled(text)).contains(&Element::Signal);
-        let known: Vec<&String> = signals.iter().filter_map(|texts| texts.iter().find(is_known)).collect();
+        let known: Vec<&String> = signals.iter().filter_map(|(_, texts)| texts.iter().find(is_known)).collect();
         let sheet = drawing.labels.iter().map(|label| &label.text);
         let mut words: Vec<&String> = sheet.filter(|text| convention.words.matches(text)).collect();
         words.sort();
@@ -80,7 +80,23 @@ pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
             counted(signals.len(), "named signal"),
             short_list(&known, 4)
         );
-        (known.len() as f64 >= signals.len() as f64 * LEAST_SHARE && evidence >= LEAST_EVIDENCE)
+        // Main signals are named alike in many countries. Shunt and distant signals are not.
+        // Without a word of its language, their names count only if they also look unlike the main signals.
+        let classes = |is_main: bool| -> Vec<Option<usize>> {
+            let is_such = |texts: &[String]| {
+                texts
+                    .iter()
+                    .find(is_known)
+                    .and_then(|text| convention.kind_named(text))
+                    .is_some_and(|kind| kind.is_main() == is_main)
+            };
+            signals.iter().filter(|(_, texts)| is_such(texts)).map(|(class, _)| *class).collect()
+        };
+        let (main, lesser) = (classes(true), classes(false));
+        let is_telling = !words.is_empty()
+            || ((2..main.len()).contains(&lesser.len())
+                && lesser.iter().all(|class| class.is_none() || !main.contains(class)));
+        (known.len() as f64 >= signals.len() as f64 * LEAST_SHARE && evidence >= LEAST_EVIDENCE && is_telling)
             .then_some((evidence, Choice { name, evidence: reason }))
     };
     let best = Convention::national().iter().rev().filter_map(weigh).max_by(|a, b| a.0.total_cmp(&b.0));

@@ -88,6 +88,16 @@ pub fn learn(slots: &Slots, texts: &[Text], convention: &Convention) -> (Familie
             kinds.values_mut().for_each(|kinds| kinds.retain(|&other| other != kind));
         }
     }
+    // Points are numbered in one series. A lone text of another pattern that stands nearer names something else.
+    let of_points = |counts: &BTreeMap<Element, usize>| counts.get(&Element::Points).copied().unwrap_or(0);
+    if first.values().map(of_points).max().unwrap_or(0) * 2 > first.values().map(of_points).sum() {
+        let is_lone =
+            |pattern: &str| !pattern.contains('#') && first.get(pattern).is_some_and(|counts| of_points(counts) == 1);
+        kinds
+            .iter_mut()
+            .filter(|(pattern, _)| is_lone(pattern))
+            .for_each(|(_, kinds)| kinds.retain(|&kind| kind != Element::Points));
+    }
     settle_sections_of_points(texts, &family, &mut kinds);
     settle_unnamed_points(slots, texts, &family, &mut kinds);
     // Track ends are named alike, whatever is drawn at them.

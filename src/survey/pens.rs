@@ -9,6 +9,9 @@ use crate::recognise::ink::Figure;
 use crate::recognise::plan::Plan;
 use crate::spatial::LineIndex;
 
+/// A pen that adds less than this many track spacings, in short strokes, only outlines a wedge or doubles a line.
+const LEAST_LENGTH: f64 = 2.0;
+
 /// The lines of one pen on one layer that were found to be track.
 pub struct TrackPen {
     pub layer: String,
@@ -67,6 +70,12 @@ pub fn study(plan: &Plan) -> Pens {
             .zip(&pen_of)
             .any(|(figure, &of)| of == pen && (figure.is_bar || figure.width > plan.proportions.snap * 2.0))
     };
+    let has_long_stroke = |pen: usize| {
+        longest_first
+            .iter()
+            .zip(&pen_of)
+            .any(|(figure, &of)| of == pen && figure.line.length() > plan.proportions.spacing * LEAST_LENGTH / 4.0)
+    };
     let is_credible = |(index, pen): &(usize, TrackPen)| {
         let is_named = hints::is_track(&pen.layer)
             || matches!(hints::element(&pen.layer), Some(Element::Points | Element::Crossing));
@@ -75,7 +84,18 @@ pub fn study(plan: &Plan) -> Pens {
             || (!hints::is_background(&pen.layer)
                 && (is_named && pen.layer != main.0 || with_symbols.contains(index) || is_in_block(*index)))
     };
-    let mut track: Vec<TrackPen> = pens.into_iter().enumerate().filter(is_credible).map(|(_, pen)| pen).collect();
+    let mut track: Vec<TrackPen> = pens
+        .into_iter()
+        .enumerate()
+        .filter(|entry| {
+            is_credible(entry)
+                && (entry.1.length > plan.proportions.spacing * LEAST_LENGTH
+                    || entry.1.layer != main.0
+                    || is_bar(entry.0)
+                    || has_long_stroke(entry.0))
+        })
+        .map(|(_, pen)| pen)
+        .collect();
     track.sort_by(|a, b| b.length.total_cmp(&a.length));
 
     let mut has_symbols: BTreeMap<&str, bool> = BTreeMap::new();

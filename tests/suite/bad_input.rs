@@ -28,7 +28,7 @@ fn inserted(block: &str) -> dxf::entities::Entity {
 #[test]
 fn a_file_that_is_no_drawing_is_refused() {
     assert_refused("", "empty");
-    assert_refused("%PDF-1.7\n%abc\n1 0 obj\n", "not a DXF or DWG");
+    assert_refused("%PDF-1.7\n%abc\n1 0 obj\n", "cut off");
     assert_refused([0x50, 0x4B, 3, 4, 0, 0xFF], "not a DXF or DWG");
     assert_refused("0\nSECTION\n2\nENTITIES\n0\nENDSEC\n0\nEOF\n", "model space is empty");
     assert_refused(b"AC1032\0\0\0\0 and then nothing", "damaged");

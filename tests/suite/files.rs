@@ -126,5 +126,5 @@ fn an_unresolved_external_reference_is_named() {
             .unwrap()
             .contains("Survey (maps/survey.dwg)")
     );
-    assert_eq!(read(&dxf_bytes(&drawing), "drawing.ignore_blocks = 'Survey'").codes(), "");
+    assert_eq!(read(&dxf_bytes(&drawing), "drawing.ignore_blocks = 'Survey'").codes(), "note:entry-matched");
 }

@@ -164,8 +164,8 @@ fn what_is_left_out_is_said() {
     let mut plan = passing_loop();
     plan.symbols.push(plan.symbols[2].clone());
     plan.track(&[(0.0, -300.0), (50.0, -300.0)]).symbol("SIGNAL_OLD", "", 900.0, -4.0, EAST);
-    let table = plan.table("rs");
-    assert_eq!(table.codes(), "warning:stray-track warning:unknown-block note:doubled-symbol");
+    assert_eq!(plan.table("rs").codes(), "error:unknown-block warning:stray-track note:doubled-symbol");
+    let table = plan.table_with("rs", "[[block]]\nname = 'SIGNAL_OLD'\nis = 'nothing'");
     passing_loop().table("rs").assert_same(&table);
 }
 
@@ -178,7 +178,7 @@ fn all_findings_come_in_one_run() {
         .named("B2")
         .set("NAME", "B1")
         .set("OVERLAP", "900");
-    let expected = "error:dangling-end error:duplicate-name error:points-off-node error:section-two-names error:track-gap warning:short-overlap";
+    let expected = "error:track-gap error:dangling-end error:duplicate-name error:points-off-node error:section-two-names warning:short-overlap";
     assert!(plan.table("rs").codes().starts_with(expected), "{}", plan.table("rs").codes());
 }
 
@@ -187,7 +187,7 @@ fn every_code_is_documented() {
     let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
     let manual: String = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
     let code = regex::Regex::new(
-        r#"(?:error|warning|note|Severity::\w+,|severity\(item\),|=> \(|\{\s*\()\s*\(?\s*"([a-z]+(?:-[a-z]+)+)","#,
+        r#"(?:error|warning|note|ask|Severity::\w+,|severity\(item\),|=> \(|\{\s*\()\s*\(?\s*"([a-z]+(?:-[a-z]+)+)","#,
     )
     .unwrap();
     let (mut folders, mut count) = (vec![std::path::PathBuf::from("src")], 0);

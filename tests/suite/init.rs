@@ -134,7 +134,7 @@ fn table_says_what_it_saw_and_init_writes_the_file_once() {
     );
     assert_eq!(folder.run("init station.dxf").status, 0);
     let file = String::from_utf8(folder.read("station.toml")).unwrap();
-    assert!(file.contains("# 6 of its 6 inserts at the track: a mast along the track, with lamps at one end.\n[[block]]\nname = \"A$C00\"\nis = \"signal\""), "{file}");
+    assert!(file.contains("# 6 inserts at the track: a mast along the track, with a head at one end.\n[[block]]\nname = \"A$C00\"\nis = \"signal\""), "{file}");
     assert_eq!(folder.run("table station.dxf -o t.json").status, 0);
 
     folder.write("station.toml", "station = 'Mine'");

@@ -45,13 +45,15 @@ fn assert_unchanged(drawing: &Drawing, codes: &str) {
 fn arrows_balises_and_km_ticks_are_no_joints() {
     assert_unchanged(
         &with(Style::EXPLODED, "0", vec![outline(&[(900.0, -1.5), (900.0, 1.5), (904.0, 0.0), (900.0, -1.5)])]),
-        "warning:unknown-shape",
+        "",
     );
-    assert_unchanged(
-        &with_block(vec![outline(&[(-1.0, -1.5), (1.0, -1.5), (1.0, 1.5), (-1.0, 1.5), (-1.0, -1.5)])], 900.0, 0.0),
-        "warning:unknown-block",
-    );
-    assert_unchanged(&with(Style::EXPLODED, "km", vec![line((900.0, -1.5), (900.0, 1.5))]), "");
+    after_init(&with_block(
+        vec![outline(&[(-1.0, -1.5), (1.0, -1.5), (1.0, 1.5), (-1.0, 1.5), (-1.0, -1.5)])],
+        900.0,
+        0.0,
+    ))
+    .finds("error:unknown-shape", 900.0, 0.0);
+    assert_unchanged(&with(Style::EXPLODED, "km", vec![line((900.0, -1.5), (900.0, 1.5))]), "note:entry-matched");
 }
 
 #[test]
@@ -65,9 +67,10 @@ fn a_stroke_that_is_taken_for_a_joint_leaves_a_warning() {
 
 #[test]
 fn a_lamp_post_is_no_signal() {
-    assert_unchanged(
-        &with_block(vec![line((0.0, 0.0), (5.0, 0.0)), circle(6.0, 0.0, 1.0)], 850.0, -5.0),
-        "warning:unknown-block",
+    after_init(&with_block(vec![line((0.0, 0.0), (5.0, 0.0)), circle(6.0, 0.0, 1.0)], 850.0, -5.0)).finds(
+        "error:signal-doubtful",
+        850.0,
+        0.0,
     );
     after_init(&with(Style::EXPLODED, "0", vec![line((850.0, -5.0), (855.0, -5.0)), circle(856.0, -5.0, 1.0)])).finds(
         "error:signal-doubtful",
@@ -90,7 +93,7 @@ fn an_unknown_thing_with_a_name_is_an_error() {
 
 #[test]
 fn lifted_track_leaders_platforms_and_cables_are_no_track() {
-    assert_unchanged(&with(Style::BLOCKS, "Lifted", vec![line((850.0, 0.0), (910.0, 20.0))]), "");
+    assert_unchanged(&with(Style::BLOCKS, "Lifted", vec![line((850.0, 0.0), (910.0, 20.0))]), "note:entry-matched");
     let platform = outline(&[(800.0, -3.0), (1200.0, -3.0), (1190.0, -9.0), (810.0, -9.0), (800.0, -3.0)]);
     assert_unchanged(
         &with(

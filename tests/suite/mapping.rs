@@ -30,7 +30,7 @@ fn read(drawing: &Drawing, more: &str) -> Table {
 #[track_caller]
 fn assert_is_passing_loop(table: &Table) {
     passing_loop().table("rs").assert_same(table);
-    assert_eq!(table.codes(), "");
+    assert_eq!(table.codes().replace("note:entry-matched", ""), "");
 }
 
 #[test]
@@ -171,9 +171,10 @@ fn with_flags() -> Drawing {
 #[test]
 fn one_example_of_an_unusual_symbol_finds_the_rest() {
     let drawing = with_flags();
-    let unknown = read(&drawing, "");
+    // They have masts, names and joints, and no other signal looks otherwise.
+    assert_is_passing_loop(&read(&drawing, ""));
     assert!(
-        unknown.codes().contains("error:name-without-element") && unknown.codes().contains("warning:unknown-shape")
+        read(&drawing, "[[example]]\nis = 'nothing'\nat = [304, -4]").errors().contains("name-without-element: A, Y")
     );
     assert_is_passing_loop(&read(&drawing, "[[example]]\nis = 'signal'\nat = [304, -4]\ndirection = 0"));
     let is_flag = |entity: &&entities::Entity| matches!(&entity.specific, EntityType::LwPolyline(flag) if flag.vertices[0].x == 1700.0);
@@ -202,7 +203,7 @@ fn a_signal_on_a_stalk_stands_where_the_stalk_meets_the_track() {
     for part in [
         line((1300.0, 20.0), (1300.0, 8.0)),
         line((1300.0, 8.0), (1306.0, 8.0)),
-        EntityType::Circle(entities::Circle::new(point((1307.0, 8.0)), 1.0)),
+        EntityType::Circle(entities::Circle::new(point((1307.5, 8.0)), 1.5)),
     ] {
         drawing.add_entity(on("0", part));
     }

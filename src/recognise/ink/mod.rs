@@ -5,10 +5,13 @@
 
 mod bars;
 mod dashes;
+mod double_lines;
+mod fills;
 mod rounds;
 
 use glam::DVec2;
 
+pub use self::double_lines::to_centre_lines as merge_double_lines;
 pub use self::rounds::Round;
 use crate::cad::{Curve, Form, Pen, Stroke};
 use crate::finding::Origin;
@@ -88,8 +91,11 @@ pub fn figures<'a>(strokes: impl IntoIterator<Item = (usize, &'a Stroke)>, windo
             owner: stroke.owner,
         }));
     }
+    let mut figures = fills::from_strokes(figures.into_iter().map(fills::disc).collect());
     bars::to_centre_lines(&mut figures);
-    dashes::joined(rounds::joined(figures))
+    let mut figures = dashes::joined(rounds::joined(figures));
+    figures.extend(fills::wedge_sides(&figures));
+    figures
 }
 
 impl Figure {

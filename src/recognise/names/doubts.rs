@@ -77,6 +77,10 @@ impl Matching<'_> {
                 };
                 let Some((now, then)) = now.zip(then) else { continue };
                 let severity = match then {
+                    // A destination between the two tracks of a line suits both.
+                    _ if matches!(kind, Element::Boundary | Element::Buffer) && !self.texts[text].is_like_a_name() => {
+                        continue;
+                    }
                     _ if then <= now + now / 10 + cost(0.03) => Severity::Error,
                     _ if then <= now + now / 3 + cost(0.06) => Severity::Warning,
                     _ => continue,

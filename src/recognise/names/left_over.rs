@@ -79,7 +79,7 @@ impl Matching<'_> {
                 _ => telling,
             };
             let section = near.iter().find(|near| slots[near.0].kind == Element::Section).map(|near| name_of(near.0));
-            match section.filter(|name| !name.is_empty() && like == Some(Element::Section)) {
+            match section.filter(|name| !name.chars().all(char::is_numeric) && like == Some(Element::Section)) {
                 Some(other) => {
                     let message = format!("one section is named both {other} and {}", text.text);
                     let hint = "a joint between them is missing or was not recognised; otherwise list one name as `nothing` under [names]";

@@ -38,6 +38,7 @@ impl Allowed {
     pub fn by_wording(text: &Text) -> Self {
         let kinds = match (text.is_measurement(), text.is_like_a_name()) {
             (true, _) => Vec::new(),
+            _ if !text.text.contains(char::is_alphanumeric) => Vec::new(),
             (_, true) => Element::ALL.to_vec(),
             (_, false) if text.text.chars().count() <= 4 => vec![Element::Boundary, Element::Signal, Element::Section],
             (_, false) => vec![Element::Boundary],
@@ -155,7 +156,8 @@ pub fn name(
     let mut repeats: BTreeMap<(bool, &str), usize> = BTreeMap::new();
     for (target, text) in named.into_iter().map(|(target, text)| (target, &texts[text])) {
         let is_end = matches!(target, Target::Node(node) if layout.nodes[node].end().is_some());
-        let may_repeat = is_end || (matches!(target, Target::Section(_)) && (text.is_in_line || text.is_number()));
+        let may_repeat = (is_end && !text.is_like_a_name())
+            || (matches!(target, Target::Section(_)) && (text.is_in_line || text.is_number()));
         let count = *repeats
             .entry((is_end, &text.text))
             .and_modify(|count| *count += usize::from(may_repeat))

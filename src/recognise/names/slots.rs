@@ -133,8 +133,9 @@ impl<'a> Slots<'a> {
             // A destination such as a town names a boundary only if nothing more like a name does.
             let wordy = if text.is_like_a_name() { 0 } else { cost(REACH) };
             // An element that has its name already keeps the text that repeats it.
-            if near.iter().any(|&(slot, _)| self.name(slot).text == text.text && allowed.kinds == [self.all[slot].kind])
-            {
+            if near.iter().any(|&(slot, _)| {
+                self.name(slot).text == text.text && (allowed.kinds == [self.all[slot].kind] || !text.is_number())
+            }) {
                 continue;
             }
             for (slot, distance) in near

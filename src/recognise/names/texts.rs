@@ -15,6 +15,8 @@ use crate::spatial::{LineIndex, PointIndex};
 /// A text stands in the line if its middle is within this share of its height from it, and it runs along it to within so many degrees.
 const IN_LINE: f64 = 0.3;
 const ALONG_LINE: f64 = 10.0;
+/// A text with a space is a name only if none of its words has more letters than this.
+const LONGEST_PREFIX: usize = 5;
 
 #[derive(Debug, Clone)]
 pub struct Text {
@@ -61,6 +63,10 @@ impl Text {
         self.text.chars().any(char::is_alphanumeric)
             && length <= 20
             && self.text.split(' ').count() <= 2
+            && self
+                .text
+                .split(|c: char| !c.is_alphabetic())
+                .all(|word| word.chars().count() <= LONGEST_PREFIX || !self.text.contains(' '))
             && (has_digit || (is_code && length <= 8))
     }
 }

@@ -11,6 +11,10 @@ use crate::spatial::PointIndex;
 // Lengths are in track spacings.
 /// A closed outline this large is a building, a platform or a train.
 const SMALLEST_BUILDING: f64 = 1.4;
+/// No stalk of a signal and no tick is longer than this.
+const LONGEST_STALK: f64 = 1.25;
+/// A road is this wide.
+const ROAD_WIDTHS: std::ops::Range<f64> = 0.15..1.5;
 /// A line whose end is this near a track may be meant to join it.
 const NEAR_MISS: f64 = 0.2;
 /// A line that stays this near a track is a cable or an edge.
@@ -19,6 +23,8 @@ const CLINGING: f64 = 0.42;
 const PARALLEL: f64 = 2.0;
 /// A leader ends within this many text heights of its text.
 const LEADER_GAP_HEIGHTS: f64 = 2.0;
+/// A filled outline with more corners than this, inside a frame, is a letter. An arrow has fewer.
+const FEWEST_LETTER_CORNERS: usize = 12;
 /// A text this far from the track, behind a long line, is in a table or a building.
 const SCREENED: f64 = 0.6;
 
@@ -51,10 +57,65 @@ pub fn outlines(scene: &Scene, letters: &PointIndex) -> Vec<usize> {
                         on_outline(line.a) != on_outline(line.b) && !drawn.line.encloses(line.point(0.5))
                     })
             };
-            found.extend((has_text && !near().any(is_mast)).then_some(figure));
+            let is_letter = |other: &usize| {
+                let inner = &scene.figures[*other];
+                inner.body == Body::Solid
+                    && inner.round.is_none()
+                    && inner.line.vertices().len() > FEWEST_LETTER_CORNERS
+                    && drawn.body == Body::Outline
+                    && drawn.bounds.encloses(inner.bounds)
+            };
+            if (has_text || near().any(|other| is_letter(&other))) && !near().any(is_mast) {
+                found.extend(near().filter(is_letter).chain([figure]));
+            }
         }
     }
     found
+}
+
+/// Whether a line runs across the direction of the track and is longer than any stalk: a road, an axis or a chainage line.
+pub fn is_cross_line(scene: &Scene, figure: &Figure) -> bool {
+    let is_across = |line: Segment| {
+        scene
+            .tracks
+            .nearest(line.point(0.5))
+            .is_some_and(|foot| skew(foot.direction, line.direction()).to_degrees() > ACROSS)
+    };
+    figure
+        .line
+        .simplified(scene.proportions.snap)
+        .segments()
+        .any(|line| line.length() > scene.spacing() * LONGEST_STALK && is_across(line))
+}
+
+/// The places at which two long lines side by side cross a track, as the edges of a road do.
+pub fn roads(scene: &Scene) -> Vec<DVec2> {
+    let edges = scene
+        .free()
+        .into_iter()
+        .flat_map(|figure| scene.figures[figure].line.segments())
+        .filter(|edge| edge.length() > scene.spacing() * LONGEST_STALK);
+    let mut crossings: Vec<(usize, f64, Segment)> = Vec::new();
+    for edge in edges {
+        let across = scene
+            .tracks
+            .meeting(edge.bounds())
+            .filter(|piece| skew(piece.segment.direction(), edge.direction()).to_degrees() > ACROSS);
+        crossings.extend(across.filter_map(|piece| {
+            Some((piece.line, piece.start + piece.segment.crossing(edge)? * piece.segment.length(), edge))
+        }));
+    }
+    crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let is_road = |pair: &&[(usize, f64, Segment)]| {
+        pair[0].0 == pair[1].0
+            && ROAD_WIDTHS.contains(&((pair[1].1 - pair[0].1) / scene.spacing()))
+            && (pair[0].2.length() / pair[1].2.length() - 1.0).abs() < NEAR_MISS
+    };
+    crossings
+        .windows(2)
+        .filter(is_road)
+        .map(|pair| scene.network.tracks[pair[0].0].shape.point(pair[0].1.midpoint(pair[1].1)))
+        .collect()
 }
 
 /// Whether a line leads from a text to the place that the text speaks of.

@@ -141,10 +141,7 @@ fn apply_example(
         example.at.and_then(|at| shape_at(scene, shapes, at.into()))
     };
     let Some(shown) = shown else {
-        let is_harmless = example.is == Element::Nothing
-            && example.at.is_some_and(|at| {
-                !scene.meeting(crate::geometry::Bounds::around(at.into(), scene.proportions.hand())).is_empty()
-            });
+        let is_harmless = example.is == Element::Nothing && example.at.is_some_and(|at| scene.has_ink_at(at.into()));
         let hint = "give the place or handle of a symbol that is drawn as loose lines; for a block that is mapped, use [[block]]";
         let missing = Finding::error(
             "example-missing",
@@ -180,7 +177,7 @@ fn apply_example(
     }
     let mut matches = match &shapes[shown].meaning {
         // Masts differ in length, so signals with lamps are of one class if their heads are alike.
-        Meaning::Signal(model, ..) if model.has_lamps() => {
+        Meaning::Signal(model, ..) if model.is_known_by_head() => {
             let turn = model.ahead.dot(ahead).signum();
             let alike = shapes.iter().enumerate().filter_map(|(index, shape)| match &shape.meaning {
                 Meaning::Signal(post, ..)
@@ -251,7 +248,7 @@ pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) -> Vec<bo
         };
         found.extend(shape_at(scene, shapes, at).filter(gives_way));
         found.iter().for_each(|&shape| shapes[shape].meaning = Meaning::Harmless);
-        !found.is_empty() || !scene.meeting(crate::geometry::Bounds::around(at, scene.proportions.hand())).is_empty()
+        !found.is_empty() || scene.has_ink_at(at)
     };
     project.mapping.elements.iter().map(replaced).collect()
 }

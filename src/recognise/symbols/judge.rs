@@ -34,15 +34,29 @@ const MACHINE_REACH: f64 = 1.3;
 const BLADE_REACH: f64 = 0.8;
 /// A mark within this distance of the middle of a crossing could make it a slip.
 const DIAMOND_REACH: f64 = 0.5;
+/// What is fixed to a signal is at most this share of its size.
+const LARGEST_ATTACHMENT: f64 = 0.7;
+/// A signal is at least this share of the smallest lamp across.
+const SMALLEST_SIGNAL: f64 = 0.7;
+/// The name of a derailer stands within this distance of it.
+const NAME_REACH: f64 = 0.8;
 /// A line this long that meets the track is judged as a possible track, and not as a part of a symbol.
 const SHORTEST_LEG: f64 = 0.9;
 
-pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) {
+pub struct Judged {
+    pub shapes: Vec<Shape>,
+    /// The places at which a long line crosses the track aslant, and at which a road does.
+    pub crossed: Vec<DVec2>,
+    pub roads: Vec<DVec2>,
+}
+
+pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
     let mut shapes: Vec<Shape> = Vec::new();
     scene.take(&lettering::spelled(scene));
     for post in lamps::signals(scene) {
         shapes.push(Shape::new(post.figures.clone(), Look::Other, signal(post)));
     }
+    let lamp_signals = shapes.len();
     let diamonds = junction_marks::diamonds(scene);
     for diamond in diamonds.iter().filter(|diamond| !diamond.figures.is_empty()) {
         scene.take(&diamond.figures);
@@ -51,7 +65,13 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) 
     scene.take(&junction_marks::wedges(scene));
     for tick in ticks::ticks(scene) {
         scene.take(&tick.figures);
-        let meaning = by_convention(scene, &tick.figures, tick.look, tick.foot, project);
+        // A tick at the fork itself marks the toe.
+        let is_at_fork = scene.junctions_near(tick.foot.at, scene.proportions.speck()).next().is_some();
+        let meaning = if is_at_fork {
+            Some(Meaning::Harmless)
+        } else {
+            by_convention(scene, &tick.figures, tick.look, tick.foot, project)
+        };
         let meaning = meaning.unwrap_or(if tick.look == Look::Tick {
             Meaning::Tick(tick.foot, tick.length)
         } else {
@@ -62,6 +82,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) 
     let letters = lettering::letters(scene);
     scene.take(&letters.concat());
     let letters = PointIndex::new(letters.iter().map(|letter| bounds_of(scene.figures, letter).centre()));
+    let roads = decorations::roads(scene);
     scene.take(&decorations::outlines(scene, &letters));
 
     let mut crossed = Vec::new();
@@ -72,7 +93,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) 
         let is_astride = scene.offset(drawn.bounds.centre()) < drawn.size() / 4.0;
         let is_leader =
             is_long && !is_astride && scene.touches_track(&[figure]) && decorations::is_leader(scene, drawn, &letters);
-        let is_large = !scene.is_part(figure) || is_leader;
+        let is_large = !scene.is_part(figure) || is_leader || decorations::is_cross_line(scene, drawn);
         match meeting {
             Meeting::Joins(at) => shapes.push(Shape::new(vec![figure], Look::Line, Meaning::Leg(at))),
             Meeting::Crosses(at) if is_large => crossed.push(at),
@@ -81,8 +102,31 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) 
         }
         scene.take(&[figure]);
     }
-    for figures in scene.clusters(&scene.parts(), SLACK) {
+    let lamps = shapes
+        .iter()
+        .filter_map(|shape| if let Meaning::Signal(post, ..) = &shape.meaning { Some(post.head_size) } else { None });
+    let smallest = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
+    let is_indoors = |bounds: crate::geometry::Bounds| {
+        let mut around = scene
+            .meeting(bounds)
+            .into_iter()
+            .map(|figure| &scene.figures[figure])
+            .filter(|figure| figure.is_closed() && figure.bounds.encloses(bounds));
+        around
+            .any(|building| building.size() > scene.spacing() && scene.tracks.meeting(building.bounds).next().is_none())
+    };
+    // A dot on the track is a symbol of its own, even where a signal touches it.
+    let is_dot = |&figure: &usize| {
+        scene.figures[figure].round.is_some_and(|round| {
+            scene.figures[figure].is_closed()
+                && scene.offset(round.centre) < round.radius / 2.0
+                && round.radius < scene.proportions.probe()
+        })
+    };
+    let (dots, others): (Vec<usize>, Vec<usize>) = scene.parts().into_iter().partition(is_dot);
+    for figures in [scene.clusters(&dots, SLACK), scene.clusters(&others, SLACK)].concat() {
         let Some(foot) = scene.tracks.nearest(bounds_of(scene.figures, &figures).centre()) else { continue };
+        let bounds = bounds_of(scene.figures, &figures);
         let is_near = scene.clearance(&figures, scene.proportions.reach()).is_finite();
         let look = if is_near { look(scene, &figures, foot) } else { Look::Other };
         let at_diamond = diamonds.iter().find(|diamond| {
@@ -96,11 +140,41 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> (Vec<Shape>, Vec<DVec2>) 
             {
                 posts::post(scene, &figures).filter(|post| post.is_plain).map_or(Meaning::AtDiamond(diamond.at), signal)
             }
+            (true, _) if is_attachment(scene, &figures, &shapes[..lamp_signals]) => Meaning::Harmless,
+            // No signal is smaller than one lamp, and what stands in a building is no part of the track.
+            (true, _)
+                if !scene.touches_track(&figures)
+                    && (bounds.size().max_element() < smallest
+                        || is_indoors(bounds) && posts::post(scene, &figures).is_none()) =>
+            {
+                Meaning::Unsuspected
+            }
             (true, _) => meaning(scene, &figures, look, foot, project),
         };
         shapes.push(Shape::new(figures, look, meaning));
     }
-    (shapes, crossed)
+    Judged { shapes, crossed, roads }
+}
+
+/// Whether a shape is fixed to one of `signals`, as a route indicator or a plate is.
+fn is_attachment(scene: &Scene, figures: &[usize], signals: &[Shape]) -> bool {
+    let bounds = bounds_of(scene.figures, figures);
+    let touches = |signal: &Shape| {
+        let around = bounds_of(scene.figures, &signal.figures);
+        let meets = |&figure: &usize| {
+            signal
+                .figures
+                .iter()
+                .any(|&part| scene.figures[part].touches(&scene.figures[figure], scene.proportions.snap))
+        };
+        around.gap(bounds) <= scene.contact()
+            && bounds.size().length() < around.size().length() * LARGEST_ATTACHMENT
+            && figures.iter().any(meets)
+    };
+    let has_lamps = figures
+        .iter()
+        .any(|&figure| scene.figures[figure].round.is_some_and(|round| round.radius > bounds.size().length() / 6.0));
+    signals.iter().any(touches) && !scene.touches_track(figures) && !(has_lamps && figures.len() > 1)
 }
 
 fn signal(post: Post) -> Meaning {
@@ -163,11 +237,24 @@ fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &P
     if scene.clearance(figures, spacing * AT_TRACK).is_infinite() {
         return Meaning::Harmless;
     }
+    let names_derailer = |text: &str| {
+        project.convention().elements_named(text) == [Element::Derailer]
+            || project.mapping.names.get(&Element::Derailer).is_some_and(|names| names.matches(text))
+    };
+    let is_named_derailer = scene
+        .labels_near(bounds.centre(), spacing * (NAME_REACH + size / 2.0))
+        .any(|label| names_derailer(&label.text));
+    if let Some(ahead) = derailing(scene, figures, foot, project).filter(|_| {
+        is_named_derailer && look != Look::Line && scene.clearance(figures, scene.proportions.probe()).is_finite()
+    }) {
+        return Meaning::Element(Item::new(Element::Derailer, foot.at, ahead, &scene.figures[figures[0]].origin));
+    }
     if is_on_track
         && is_near_points(BLADE_REACH)
-        && matches!(look, Look::Wedge | Look::Triangle | Look::Box | Look::Dot | Look::Line)
+        && matches!(look, Look::Wedge | Look::Triangle | Look::Box | Look::Dot | Look::DoubleDot | Look::Line)
     {
-        return Meaning::Harmless;
+        let is_at_fork = scene.junctions_near(bounds.centre(), scene.proportions.hand()).next().is_some();
+        return if is_at_fork { Meaning::Harmless } else { Meaning::Unsuspected };
     }
     if let Some(meaning) = by_convention(scene, figures, look, foot, project) {
         return meaning;
@@ -179,22 +266,32 @@ fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &P
         figures.iter().filter(|&&figure| scene.figures[figure].round.is_some()).count() > 2 || look == Look::DoubleDot;
     let frames_text =
         scene.labels_near(bounds.centre(), bounds.size().length() / 2.0).any(|label| bounds.contains(label.centre));
+    let extent = scene.extent(figures, foot.at, foot.direction).size();
+    let is_dimension = extent.x < extent.y / 3.0
+        && [-1.0, 1.0].iter().all(|side| {
+            scene.offset(bounds.centre() + foot.direction.perp() * extent.y * side / 2.0) <= scene.contact()
+        });
     let is_harmless = match look {
+        _ if is_dimension => true,
+        // Several strokes in one line are the dashes of an axis or a border.
+        Look::Line if figures.len() > 2 => true,
         Look::Arrow => true,
-        Look::Triangle => is_astride,
-        Look::Line => !is_on_track || size > SHORTEST_LEG,
+        Look::Triangle => is_astride || (is_undirected && !is_on_track),
+        Look::Line => {
+            !is_on_track
+                || scene.vertices(figures).all(|vertex| scene.offset(vertex) <= scene.proportions.probe())
+                    && extent.y < scene.proportions.speck()
+                || size > SHORTEST_LEG
+        }
         Look::Box => !is_on_track || frames_text || size > 1.0,
         Look::Dot => size < SMALL_DOT * std::f64::consts::SQRT_2 || is_near_points(MACHINE_REACH),
         Look::Picture => is_astride && size > 1.0,
         // Arrows that point both ways are the same on both sides of the track, and have no upright stroke.
-        _ if is_astride
-            && outline.mirrors_along(foot.direction)
-            && scene.extent(figures, foot.at, foot.direction).size().x
-                > scene.extent(figures, foot.at, foot.direction).size().y =>
-        {
-            true
+        _ if is_astride && outline.mirrors_along(foot.direction) && extent.x > extent.y => true,
+        // What shows no direction is no signal, and what keeps off the track is no derailer.
+        _ => {
+            is_undirected && !has_lamps && (is_near_points(MACHINE_REACH) && !is_astride || frames_text || !is_on_track)
         }
-        _ => is_undirected && !has_lamps && (is_near_points(MACHINE_REACH) && !is_astride || frames_text),
     };
     if is_harmless {
         return Meaning::Unsuspected;

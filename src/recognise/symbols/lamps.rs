@@ -36,6 +36,8 @@ const HALF_WIDTH: f64 = 3.4;
 const TRIMMINGS: f64 = 2.2;
 /// A stroke within this many degrees of the row of lamps is a mast.
 const MAST_SKEW: f64 = 12.0;
+/// A stroke in a lamp counts if it is at least this long.
+const LEAST_HATCHING: f64 = 0.6;
 /// This many strokes in a lamp are hatching, and that many are how a plotter fills it.
 const HATCHING_STROKES: usize = 3;
 const FILLING_STROKES: usize = 16;
@@ -207,7 +209,12 @@ fn supported(scene: &Scene, row: &[&Lamp]) -> Option<(DVec2, DVec2, Support)> {
     let mut found = found.into_iter();
     let best = found.next()?;
     let rival = found.find(|other| other.1.dot(best.1) < 0.0).map(|other| other.2).unwrap_or_default();
-    let is_plain = best.2.weight() > rival.weight() || best.2.mast > rival.mast.max(MASTS.start) * 2.0;
+    // A head that hangs from a gantry has a bracket at its top, which looks like a second mast.
+    let is_plain = if rival.mast >= MASTS.start {
+        best.2.mast > rival.mast * 2.0 && best.2.base.is_some()
+    } else {
+        best.2.weight() > rival.weight()
+    };
     (is_plain && (row.len() > 1 || best.2.mast >= MASTS.start)).then_some(best)
 }
 
@@ -379,7 +386,10 @@ fn look(lamp: &Lamp, inside: &[&Figure]) -> Part {
     let solids = || inside.iter().filter(|figure| figure.body == Body::Solid);
     let solid_share =
         solids().map(|figure| figure.line.area()).sum::<f64>() / (std::f64::consts::PI * lamp.radius.powi(2));
-    let strokes = inside.iter().filter(|figure| figure.straight().is_some()).count();
+    let strokes = inside
+        .iter()
+        .filter(|figure| figure.straight().is_some_and(|stroke| stroke.length() > lamp.radius * LEAST_HATCHING))
+        .count();
     let has_inner_ring =
         inside.iter().any(|figure| figure.round.is_some_and(|round| round.radius < lamp.radius * (1.0 - SAME_SIZE)));
     match solids().next_back() {
@@ -399,6 +409,7 @@ fn look(lamp: &Lamp, inside: &[&Figure]) -> Part {
             Part::Hatched
         }
         _ if strokes == 2 => Part::Crossed,
+        _ if strokes == 1 => Part::Hatched,
         _ => Part::Open,
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::scene::Scene;
-use crate::geometry::{Bounds, local};
+use crate::geometry::{Bounds, local, median};
 use crate::recognise::ink::{Body, bounds_of};
 use crate::spatial::{BoxIndex, groups};
 
@@ -22,8 +22,14 @@ const PLAIN_VERTICES: usize = 5;
 const FEWEST_DIFFERENT: usize = 6;
 /// A letter that stands alone is at most this many times as large as the letters of some word.
 const LONE_LETTER_RATIO: f64 = 1.3;
+/// A stroked letter is at most this many times as large as is usual in its word.
+const LARGEST_IN_WORD: f64 = 1.7;
 /// Letters that run into each other make a mark that is at most this many times as wide as it is high.
 const WIDEST_MARK: f64 = 1.7;
+/// A mark with a foot, a mast and a head is no letter if it is this many times as long as it is wide.
+const SHORTEST_POST: f64 = 1.4;
+/// No such mark has more figures than this.
+const MOST_POST_FIGURES: usize = 200;
 /// The strokes under a hidden text stay within this share of its height around its box.
 const MARGIN: f64 = 0.35;
 
@@ -56,7 +62,25 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
     let mut parts = scene.parts();
     parts.retain(|&figure| scene.figures[figure].size() < largest * 2.0 && !is_frame(figure));
     let mut marks = scene.clusters(&parts, 0.0);
-    marks.retain(|mark| bounds_of(scene.figures, mark).size().max_element() < largest && !scene.touches_track(mark));
+    marks.retain(|mark| bounds_of(scene.figures, mark).size().max_element() < largest);
+    // The number of a track stands in the line. No symbol on the track is a filled outline with so many corners.
+    let is_outlined = |mark: &[usize]| {
+        mark.iter().any(|&figure| {
+            (scene.figures[figure].is_bar || scene.figures[figure].body == Body::Solid)
+                && scene.figures[figure].line.vertices().len() > PLAIN_VERTICES + 3
+        })
+    };
+    marks.retain(|mark| !scene.touches_track(mark) || is_outlined(mark));
+    // A board on a mast with a foot may stand as close to its name as the letters do to each other.
+    let is_post = |mark: &[usize]| {
+        let is_long = |post: super::posts::Post| {
+            scene.extent(mark, post.foot, post.ahead).size().y * SHORTEST_POST < post.foot.distance(post.top)
+                && post.base.is_some()
+                && !post.head.is_empty()
+        };
+        (2..=MOST_POST_FIGURES).contains(&mark.len()) && super::posts::post(scene, mark).is_some_and(is_long)
+    };
+    marks.retain(|mark| !is_post(mark));
     let boxes: Vec<Bounds> = marks.iter().map(|mark| bounds_of(scene.figures, mark)).collect();
     let size = |mark: usize| boxes[mark].size().max_element();
     let style = |mark: usize| {
@@ -106,9 +130,19 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
         return Vec::new();
     }
     let mut is_letter = vec![false; marks.len()];
-    texts.iter().flat_map(|word| word.iter()).for_each(|&mark| is_letter[mark] = true);
-    let mut fonts: Vec<_> =
-        texts.iter().map(|word| (style(word[0]), word.iter().map(|&mark| size(mark)).fold(0.0, f64::max))).collect();
+    // A symbol may stand as close to its name as the letters do to each other, but it is larger.
+    let usual = |word: &[usize]| median(word.iter().map(|&mark| size(mark))).unwrap_or(0.0);
+    let is_of_word = |word: &[usize], mark: usize| style(mark).1 || size(mark) <= usual(word) * LARGEST_IN_WORD;
+    texts.iter().for_each(|word| word.iter().for_each(|&mark| is_letter[mark] = is_of_word(word, mark)));
+    let mut fonts: Vec<_> = texts
+        .iter()
+        .map(|word| {
+            (
+                style(word[0]),
+                if style(word[0]).1 { word.iter().map(|&mark| size(mark)).fold(0.0, f64::max) } else { usual(word) },
+            )
+        })
+        .collect();
     fonts.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
     fonts.dedup_by_key(|font| font.0);
     for word in &words {

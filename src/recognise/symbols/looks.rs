@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::outline::Outline;
 use super::scene::{ACROSS, Scene};
 use crate::convention::Look;
-use crate::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew};
 use crate::recognise::ink::{Body, Figure, bounds_of};
 use crate::spatial::Foot;
 
@@ -18,23 +18,10 @@ const HALF: std::ops::Range<f64> = 0.2..0.7;
 /// A stroke is aslant if it differs from the track by so many degrees.
 const ASLANT: std::ops::Range<f64> = 15.0..ACROSS;
 
-/// The corners of the smallest convex polygon around `places`, by Andrew's monotone chain.
+/// The corners that stand out on the convex hull of `places`.
 pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
-    let mut sorted = places.to_vec();
-    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let half = |places: &mut dyn Iterator<Item = &DVec2>| {
-        let mut chain: Vec<DVec2> = Vec::new();
-        for &place in places {
-            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(place - b) <= 0.0) {
-                chain.pop();
-            }
-            chain.push(place);
-        }
-        chain.pop();
-        chain
-    };
-    let mut corners = [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat();
-    let least = Bounds::of(sorted).map_or(0.0, |bounds| bounds.size().length()) * CORNER_DEPTH;
+    let mut corners = convex_hull(places.iter().copied());
+    let least = Bounds::of(corners.iter().copied()).map_or(0.0, |bounds| bounds.size().length()) * CORNER_DEPTH;
     while corners.len() > 2 {
         let depth = |i: usize| {
             Segment { a: corners[(i + corners.len() - 1) % corners.len()], b: corners[(i + 1) % corners.len()] }
@@ -55,7 +42,7 @@ pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
 pub fn is_arrowhead(places: &[DVec2]) -> bool {
     let Some(extent) = Bounds::of(places.iter().copied()) else { return false };
     let (size, front) = (extent.size(), extent.max.x);
-    let at_front = places.iter().filter(|place| place.x > front - size.x * ON_AXIS / 2.0);
+    let at_front = places.iter().filter(|place| place.x > front - size.x.min(size.y) * ON_AXIS / 2.0);
     size.x > size.y * ON_AXIS
         && extent.centre().y.abs() < size.y * ON_AXIS
         && at_front.into_iter().all(|place| place.y.abs() < size.y * ON_AXIS)
@@ -115,6 +102,18 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         let origin = if is_on_track { foot.at } else { bounds_of(scene.figures, members).centre() };
         is_arrowhead(&places.iter().map(|&place| local(origin, axis, place)).collect::<Vec<_>>())
     };
+    let is_shaft = |shaft: &Segment| {
+        let places = |from: DVec2, to: DVec2| {
+            places.iter().map(|&place| local(from, (to - from).normalize_or(DVec2::X), place)).collect::<Vec<_>>()
+        };
+        let has_head = |places: Vec<DVec2>| {
+            is_arrowhead(&places.into_iter().filter(|place| place.x > shaft.length() / 2.0).collect::<Vec<_>>())
+        };
+        figures.len() <= 3
+            && corners.len() <= 4
+            && shaft.length() > size * 0.6
+            && (has_head(places(shaft.a, shaft.b)) || has_head(places(shaft.b, shaft.a)))
+    };
     let solid_share =
         figures.iter().filter(|figure| figure.body == Body::Solid).map(|figure| figure.line.area()).sum::<f64>()
             / outline.area();
@@ -130,7 +129,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
             Look::SlashedBox
         }
         _ if figures.iter().all(|figure| !figure.is_closed())
-            && figures.len() <= 2
+            && (figures.len() <= 2 || corners.len() <= 2)
             && (figures.len() == 1 || corners.len() <= 2)
             && !is_pointed(foot.direction)
             && !is_pointed(-foot.direction)
@@ -145,6 +144,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         {
             Look::Arrow
         }
+        _ if !is_on_track && strokes.iter().any(is_shaft) => Look::Arrow,
         4 if is_inked => Look::Box,
         3 if is_inked => Look::Triangle,
         4 if strokes.len() == 2 && figures.len() == 2 && strokes[0].crossing(strokes[1]).is_some() => Look::Cross,

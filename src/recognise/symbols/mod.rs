@@ -107,7 +107,7 @@ pub fn read(
     project: &Project,
     findings: &mut Vec<Finding>,
 ) -> Symbols {
-    let (mut shapes, crossed) = judge::shapes(&mut scene, project);
+    let judge::Judged { mut shapes, crossed, roads } = judge::shapes(&mut scene, project);
     let scene = &scene;
     if let Some(&first) = crossed.first() {
         let message =
@@ -117,9 +117,29 @@ pub fn read(
                 .at(first),
         );
     }
+    let is_known = |at: &DVec2| {
+        known
+            .iter()
+            .any(|item| item.element == Element::LevelCrossing && item.at.distance(*at) < scene.proportions.reach())
+    };
+    let roads: Vec<DVec2> = roads.into_iter().filter(|at| !is_known(at)).collect();
+    if let Some(&first) = roads.first() {
+        let entries: Vec<String> = roads
+            .iter()
+            .map(|&at| Guess::plain(Element::LevelCrossing).entry("element", at, scene.proportions))
+            .collect();
+        let finding = Finding::warning(
+            "road-unread",
+            "a road or a bridge seems to cross the track, and is not in the table",
+            "if it is a level crossing, add this to the project file:",
+        );
+        findings.push(
+            roads[1..].iter().fold(finding.offering(entries.join("\n")).at(first), |finding, &at| finding.also_at(at)),
+        );
+    }
     examples::apply(scene, &mut shapes, project, findings);
     let is_drawn = examples::replace(scene, &mut shapes, project);
-    witnesses::find_joints(scene, &mut shapes, known);
+    witnesses::find_joints(scene, &mut shapes, known, track);
 
     let described = |shape: &Shape, mut item: Item| {
         item.attributes.splice(0..0, shape.attributes.iter().cloned());
@@ -208,13 +228,22 @@ pub fn read(
         .map(|item| Segment { a: item.at, b: item.head })
         .collect();
     let is_at_mast = |place: DVec2| masts.iter().any(|mast| mast.distance(place) < scene.spacing() * NAME_REACH);
+    // A single letter on a plate on the mast is a sign, and not the name.
+    let plates: Vec<&Figure> = posts
+        .iter()
+        .flat_map(|post| &post.figures)
+        .map(|&figure| &scene.figures[figure])
+        .filter(|figure| figure.is_closed())
+        .collect();
+    let is_plate = |label: &crate::cad::Label| {
+        label.text.chars().count() == 1 && plates.iter().any(|plate| plate.bounds.contains(label.centre))
+    };
     let is_screened = scene
         .labels
         .iter()
         .map(|label| {
             scene.offset(label.centre) < scene.proportions.far()
-                && decorations::is_screened(scene, label)
-                && !is_at_mast(label.centre)
+                && (is_plate(label) || (decorations::is_screened(scene, label) && !is_at_mast(label.centre)))
         })
         .collect();
     Symbols { items, doubts: doubts(scene, &shapes), is_screened, is_drawn }
@@ -225,7 +254,7 @@ fn signal_classes(scene: &Scene, posts: &[&Post]) -> Vec<usize> {
     let mut models: Vec<(&Post, Option<Outline>)> = Vec::new();
     let mut numbers = Vec::new();
     for post in posts {
-        let outline = (!post.has_lamps()).then(|| Outline::of(scene, &post.figures));
+        let outline = (!post.is_known_by_head()).then(|| Outline::of(scene, &post.figures));
         let is_alike = |(model, model_outline): &(&Post, Option<Outline>)| match model_outline
             .as_ref()
             .zip(outline.as_ref())

@@ -42,9 +42,9 @@ pub struct Post {
 }
 
 impl Post {
-    /// Whether its head is nothing but round lamps.
-    pub fn has_lamps(&self) -> bool {
-        !self.head.is_empty() && self.head.iter().all(|&part| part.is_lamp() || part == Part::Housing)
+    /// Whether its head says all about it: round lamps, or none at all. The lengths of masts and stalks vary.
+    pub fn is_known_by_head(&self) -> bool {
+        self.head.iter().all(|&part| part.is_lamp() || part == Part::Housing)
     }
 }
 
@@ -154,7 +154,7 @@ fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Opt
     let is_plain = parts == [Part::Arm] && (is_bold || base != Base::None);
     parts.extend(solids.map(|figure| colour_look(figure.pen.colour)).find(|&look| look == Part::Hatched));
     parts.sort();
-    let head_size = head.map_or(0.0, |head| head.size().max_element());
+    let head_size = head.map_or(length, |head| head.size().max_element());
     Some((
         base,
         Post {
@@ -174,7 +174,15 @@ fn head_part(scene: &Scene, figures: &[usize], places: &[DVec2], extent: Bounds)
     let [left, right] = [extent.max.y, -extent.min.y];
     let size = extent.size();
     let is_stout = size.max_element() < size.min_element() * SQUAREST_ARM;
+    let drawn = || figures.iter().map(|&figure| &scene.figures[figure]);
+    let is_in_case = |round: &crate::recognise::ink::Round| {
+        let middle = drawn().fold(Bounds::around(round.centre, 0.0), |bounds, figure| bounds.union(figure.bounds));
+        round.radius * 4.0 < size.max_element() && middle.grown(-round.radius * 1.1).contains(round.centre)
+    };
+    let lamps_in_case =
+        drawn().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round).filter(is_in_case).count();
     match hull(places).len() {
+        _ if is_stout && lamps_in_case >= 2 => Part::PositionLight,
         _ if is_stout
             && figures.iter().any(|&figure| scene.figures[figure].round.is_some_and(|round| round.sweep < 2.0)) =>
         {

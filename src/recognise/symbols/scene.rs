@@ -17,7 +17,7 @@ pub const ACROSS: f64 = 65.0;
 pub const LARGEST_SYMBOL: f64 = 3.0;
 
 /// A bar that is wider than this many track spacings is a platform.
-const WIDEST_STROKE: f64 = 0.3;
+const WIDEST_STROKE: f64 = 0.2;
 
 pub struct Scene<'a> {
     pub figures: &'a [Figure],
@@ -110,6 +110,14 @@ impl<'a> Scene<'a> {
         near
     }
 
+    /// Whether any ink, explained or not, lies within a hand's width of `place`.
+    pub fn has_ink_at(&self, place: DVec2) -> bool {
+        let hand = self.proportions.hand();
+        self.meeting(Bounds::around(place, hand))
+            .into_iter()
+            .any(|figure| self.figures[figure].line.distance(place) <= hand)
+    }
+
     pub fn take(&mut self, figures: &[usize]) {
         figures.iter().for_each(|&figure| self.is_free[figure] = false);
     }
@@ -150,7 +158,7 @@ impl<'a> Scene<'a> {
     /// Whether a figure lies along the track, like a line drawn twice or the base of a wedge.
     fn doubles_track(&self, figure: &Figure) -> bool {
         let line = &figure.line;
-        let within = (self.proportions.snap + self.proportions.width / 2.0).min(line.length() / 10.0);
+        let within = (self.proportions.snap + self.proportions.width / 2.0).min(line.length() / 5.0);
         !figure.is_closed()
             && line.samples(5).chain([line.first(), line.last()]).all(|place| self.offset(place) <= within)
     }
@@ -204,13 +212,15 @@ impl<'a> Scene<'a> {
     }
 
     /// The sets among `members` that touch. `slack` is the share of the smaller figure's size by which two may miss.
-    /// The figures of one insert belong together, if that insert is no larger than a symbol.
+    /// The figures of one insert may miss each other by their whole size.
     pub fn clusters(&self, members: &[usize], slack: f64) -> Vec<Vec<usize>> {
         let snap = self.proportions.snap;
         let mut sets = petgraph::unionfind::UnionFind::new(members.len());
         for (place, &member) in members.iter().enumerate() {
             let figure = &self.figures[member];
-            let reach = snap + figure.size() * slack + figure.width / 2.0;
+            let reach = snap
+                + figure.size() * if figure.owner.is_some() && slack > 0.0 { 1.0 } else { slack }
+                + figure.width / 2.0;
             for other in self.meeting(figure.bounds.grown(reach)).into_iter().filter(|&other| other > member) {
                 let (Ok(position), other) = (members.binary_search(&other), &self.figures[other]) else { continue };
                 let is_same_insert = slack > 0.0 && figure.owner.is_some() && figure.owner == other.owner;

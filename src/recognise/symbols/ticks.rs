@@ -74,6 +74,10 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
     if !(crosses || stands) || scene.tip_near(foot.at, scene.proportions.speck().max(length * 0.6)).is_some() {
         return None;
     }
+    // A stroke from one track to the next gives the distance between them.
+    if [stroke.a, stroke.b].iter().all(|&end| scene.offset(end) <= contact) && length > contact * 4.0 {
+        return None;
+    }
     let mut figures = vec![figure];
     for other in scene.parts_near(stroke.point(0.5), length).into_iter().filter(|&other| other != figure) {
         let part = &scene.figures[other];

@@ -12,6 +12,7 @@ use crate::project::mapping::Element;
 use crate::recognise::entries::Guess;
 use crate::recognise::ink::{Figure, bounds_of};
 use crate::recognise::item::Item;
+use crate::recognise::network::Leg;
 use crate::recognise::shapes::{Shape as NodeShape, shape};
 use crate::spatial::{Foot, PointIndex};
 
@@ -26,6 +27,8 @@ const TICK_LENGTHS: std::ops::Range<f64> = 0.4..1.8;
 const RIVAL: f64 = 1.3;
 /// A joint abreast of the signal speaks for a track that is up to this many times as far.
 const RIVAL_WITH_JOINT: f64 = 2.0;
+/// A crossover is at most this long. Those of plans to scale are the longest.
+const LONGEST_CROSSOVER: f64 = 15.0;
 /// A signal stands at most this far from its track.
 const FARTHEST_SIGNAL: f64 = 0.8;
 /// Where the colour changes at a fork, the joint is put this far along the leg.
@@ -56,7 +59,7 @@ pub fn stalk_is_joint(scene: &Scene, post: &Post, root: DVec2) -> bool {
 }
 
 /// Decides which ticks, dots and boxes are joints. `known` are the items that blocks have given.
-pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item]) {
+pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &[&Figure]) {
     let drawn = shapes.iter().filter_map(|shape| {
         if let Meaning::Signal(post, ..) = &shape.meaning { roots(scene, post).first().copied() } else { None }
     });
@@ -92,6 +95,10 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item]) {
         told.chain(known).filter(|item| item.element == Element::Joint).map(|item| item.at).collect();
     let has_ticks_at_signals =
         sorted.iter().any(|(witnesses, class)| *witnesses > 0 && length(&shapes[class[0].0]).is_some());
+    // Where the joints are blocks, a block of track still draws its joints as plain strokes.
+    let has_blocks = known.iter().any(|item| item.element == Element::Joint);
+    let is_with_blocks =
+        |figure: &Figure| has_blocks && figure.owner.is_some() && track.iter().any(|line| line.owner == figure.owner);
     let mut usual: Option<(f64, &Figure)> = None;
     for (witnesses, class) in &sorted {
         let (first, pen) = (length(&shapes[class[0].0]), &scene.figures[shapes[class[0].0].figures[0]]);
@@ -101,11 +108,21 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item]) {
         let is_like_usual = |figure: &Figure, length: f64| {
             usual.is_some_and(|(usual, model)| {
                 TICK_LENGTHS.contains(&(length / usual))
+                    && figure.is_bar == model.is_bar
                     && figure.origin.layer == model.origin.layer
                     && figure.pen.colour.resembles(model.pen.colour)
             })
         };
         let is_vouched = match first {
+            Some(_) if signals.is_empty() => joints.is_empty() && class.len() > FEWEST_WITNESSES,
+            // Where signals stand well before their joints, a joint is still the only stroke that crossovers have.
+            Some(_)
+                if joints.is_empty()
+                    && class.len() >= signals.len()
+                    && class.iter().filter(|(_, foot)| is_on_crossover(scene, *foot)).count() >= FEWEST_WITNESSES =>
+            {
+                true
+            }
             Some(_) => {
                 *witnesses > 0 && usual.is_none() && (joints.is_empty() || at_signals(&joints) < *witnesses)
                     || *witnesses * 2 > class.len() && *witnesses >= FEWEST_WITNESSES
@@ -123,7 +140,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item]) {
             let is_joint = if is_vouched {
                 figure.origin.layer == pen.origin.layer || at_signals(&[foot.at]) > 0
             } else {
-                length(shape).is_some_and(|length| is_like_usual(figure, length))
+                length(shape).is_some_and(|length| is_like_usual(figure, length) || is_with_blocks(figure))
             };
             if is_at_toes
                 && !(is_joint && class.len() == 1)
@@ -143,6 +160,12 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item]) {
         }
         usual = usual.or(first.filter(|_| is_vouched).map(|length| (length, pen)));
     }
+}
+
+fn is_on_crossover(scene: &Scene, foot: Foot) -> bool {
+    let is_leg = |(end, &node): (usize, &usize)| matches!(shape(scene.network, node, scene.proportions, false), NodeShape::Fan(fan) if fan.straightest.is_some_and(|straight| fan.legs[1 - straight.min(1)] == Leg { track: foot.line, end }));
+    let track = &scene.network.tracks[foot.line];
+    track.shape.length() < scene.spacing() * LONGEST_CROSSOVER && track.ends.iter().enumerate().all(is_leg)
 }
 
 /// The points whose toe leads to `foot` and that are nearest to it.
@@ -186,7 +209,7 @@ pub fn colour_changes(scene: &Scene, track: &[&Figure]) -> Vec<DVec2> {
     let mut changes: Vec<DVec2> = on_plain_track.map(|foot| foot.at).collect();
     for node in (0..scene.network.nodes.len()).filter(|&node| scene.network.nodes[node].legs.len() > 2) {
         let NodeShape::Fan(fan) = shape(scene.network, node, scene.proportions, false) else { continue };
-        let along = |leg: crate::recognise::network::Leg| {
+        let along = |leg: Leg| {
             let line = &scene.network.tracks[leg.track].shape;
             let distance = beyond.min(line.length() / 2.0);
             line.point(if leg.end == 0 { distance } else { line.length() - distance })

@@ -14,6 +14,8 @@ const BREAK_TURN: f64 = 20.0;
 const LINE_DRIFT: f64 = 0.01;
 /// The direction at an end is taken over this share of the run.
 const END_SPAN: f64 = 1e-3;
+/// A line of hatching has at least this many others beside it.
+const FEWEST_HATCHING: usize = 4;
 /// How many places of a run are tried to see how far it gets from another.
 const SAMPLES: usize = 12;
 
@@ -110,7 +112,7 @@ impl Linework {
     }
 
     /// The nearest end within `reach` that lies in line with `end` and faces it. `slack` is how far to one side it may lie.
-    pub fn facing(&self, end: End, reach: f64, slack: f64) -> Option<End> {
+    pub fn facing(&self, end: End, reach: f64, slack: f64, suits: impl Fn(&End) -> bool) -> Option<End> {
         let ray = Segment { a: end.at, b: end.at + end.ahead * reach };
         let ahead = self
             .index
@@ -123,8 +125,21 @@ impl Linework {
             ahead.filter(|piece| piece.index == 0 || piece.index + 2 == self.runs[piece.line].line.vertices().len());
         others
             .flat_map(|piece| self.ends(piece.line))
-            .filter(faces)
+            .filter(|other| faces(other) && suits(other))
             .min_by(|a, b| a.at.distance(end.at).total_cmp(&b.at.distance(end.at)).then(a.run.cmp(&b.run)))
+    }
+
+    /// Whether a straight run has several parallel ones within `reach`, as the lines of hatching have.
+    pub fn is_hatching(&self, run: usize, reach: f64) -> bool {
+        let line = &self.runs[run].line;
+        let (middle, along) = (line.point(line.length() / 2.0), line.direction(0.0, line.length()));
+        let across = Segment { a: middle - along.perp() * reach, b: middle + along.perp() * reach };
+        let beside = self.index.meeting(across.bounds()).filter(|piece| {
+            piece.segment.distance(middle) > reach * END_SPAN * 10.0
+                && across.crossing(piece.segment).is_some()
+                && skew(piece.segment.direction(), along).to_degrees() < 1.0
+        });
+        beside.count() >= FEWEST_HATCHING && self.runs[run].is_straight()
     }
 
     /// The greatest distance of `run` from `host`.

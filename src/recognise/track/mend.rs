@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use crate::cad::Label;
 use crate::geometry::{Bounds, Polyline, Segment, local, skew};
-use crate::recognise::ink::{CORNER, Figure};
+use crate::recognise::ink::{Body, CORNER, Figure};
 use crate::recognise::network::{Network, Tip, line_break};
 use crate::recognise::proportions::Proportions;
 use crate::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
@@ -181,7 +181,7 @@ impl<'a> Mender<'a> {
         is_blade.then_some((heel, toe.at))
     }
 
-    /// Where a leg meets its line, if a wedge, a block, a dot or the width of the pen covers the gap between them.
+    /// Where a leg meets its line, if a wedge, a block, a dot, a loose blade or the width of the pen covers the gap between them.
     fn covered_leg<'f>(&self, tip: Tip, near: impl Iterator<Item = &'f Figure>) -> Option<DVec2> {
         let (spacing, speck) = (self.proportions.spacing, self.proportions.speck());
         let ray = Segment { a: tip.at, b: tip.at + tip.ahead * spacing * LONGEST_WEDGE };
@@ -200,11 +200,31 @@ impl<'a> Mender<'a> {
         let mut touching =
             near.filter(|figure| figure.distance(tip.at) <= speck && figure.size() <= spacing * LONGEST_WEDGE * 1.2);
         touching.find_map(|figure| {
-            let is_wedge = figure.is_closed() && toe.is_some_and(|toe| figure.distance(toe) <= speck);
+            // A wedge may end on the line, or beside it where the blade goes on.
+            let is_slim = figure.is_closed() && figure.line.area() < spacing * figure.size() / 2.0;
+            let is_blade_wedge = |toe: DVec2| {
+                figure.body == Body::Solid
+                    && figure.size() < spacing
+                    && figure.line.vertices().iter().any(|&corner| {
+                        ray.distance(corner) <= speck
+                            && self.other_track(tip, corner, spacing * BLADE_GAPS.end).is_some()
+                            && corner.distance(toe) < tip.at.distance(toe) / 1.5
+                    })
+            };
+            let is_wedge = is_slim && toe.is_some_and(|toe| figure.distance(toe) <= speck || is_blade_wedge(toe));
             let is_block = (figure.is_closed() || figure.is_bar)
                 && figure.size() < spacing
                 && beside.is_some_and(|line| figure.distance(line.at) <= speck);
-            if is_wedge {
+            let loose_blade = figure.straight().zip(beside).filter(|(blade, line)| {
+                let is_parallel = skew(blade.direction(), line.direction).to_degrees() < LEAST_SLANT
+                    && line.direction.perp_dot(blade.point(0.5) - line.at).abs() > line.distance / 2.0;
+                is_parallel
+                    && (blade.point(0.5) - tip.at).dot(tip.ahead) > blade.length() / 8.0
+                    && (line.distance * SHORTEST_BLADE_GAPS..spacing * LONGEST_BLADE).contains(&blade.length())
+            });
+            if let Some((blade, line)) = loose_blade {
+                Some(line.at + line.direction * line.direction.dot(blade.point(0.5) - tip.at))
+            } else if is_wedge {
                 toe
             } else {
                 toe.or(beside.map(|line| line.at)).filter(|toe| is_block && toe.distance(tip.at) < spacing * 2.0)

@@ -5,7 +5,7 @@
 
 use super::linework::{End, Linework, chained};
 use crate::convention::hints;
-use crate::geometry::{Polyline, Segment, median, skew, weighted_median};
+use crate::geometry::{Polyline, median, skew, weighted_median};
 use crate::recognise::ink::{CORNER, Figure};
 use crate::recognise::proportions::{self, Symbols, diameter};
 use crate::spatial::{LineIndex, groups};
@@ -20,6 +20,8 @@ const LINE_PRECISION: f64 = 0.02;
 const TOUCH: f64 = 0.01;
 /// A leg with a blade stops short of its line by at most this share of its length.
 const BLADE_GAP: f64 = 0.2;
+/// The line is drawn at most this many times as heavy as such a leg.
+const HEAVIEST_LINE: f64 = 2.5;
 /// A branch gets this many times as far from its line as the gap at its end.
 const DEPARTURE_OVER_GAP: f64 = 2.5;
 /// A branch gets at least this share of the length of its line away from it, as a barb of an arrow does not.
@@ -28,8 +30,8 @@ const LEAST_DEPARTURE: f64 = 0.002;
 const LONGEST_BREAK: f64 = 0.3;
 /// The share of its length with which a rule of a table, or a line of hatching, counts.
 const RULE_WEIGHT: f64 = 0.05;
-/// A line of hatching has this many others beside it, within this share of its length.
-const HATCHING: (usize, f64) = (4, 0.2);
+/// A line of hatching has others beside it within this share of its length.
+const HATCHING_REACH: f64 = 0.2;
 /// A network that is longer than this many times its extent is no more likely. A logo that is filled with lines is far longer.
 const ENOUGH_TRACKS: f64 = 6.0;
 /// More branches or lamps than these make a network no more likely.
@@ -99,7 +101,10 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     networks.retain(|(_, network)| network.iter().any(|&run| !traits[run].is_rule));
     networks.sort_by(|a, b| b.0.total_cmp(&a.0));
     let measured = networks.into_iter().take(FINALISTS * 10).filter_map(|(merit, network)| {
-        let is_long = |run: &&usize| linework.length(**run) > linework.length(network[0]) * LEAST_MEASURED;
+        let is_long = |run: &&usize| {
+            linework.length(**run) * if traits[**run].is_rule { RULE_WEIGHT * 2.0 } else { 1.0 }
+                > linework.length(network[0]) * LEAST_MEASURED
+        };
         let lines: Vec<Polyline> = network.iter().filter(is_long).map(|&run| linework.runs[run].line.clone()).collect();
         let (spacing, index) = (proportions::spacing(&lines, &Symbols::default()), LineIndex::new(&lines));
         let width = weighted_median(network.iter().map(|&run| (linework.runs[run].width, weight(run))).collect())?;
@@ -146,7 +151,9 @@ fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
                     .map(|&vertex| foot.direction.perp_dot(vertex - foot.at).abs())
                     .fold(0.0, f64::max);
                 let departure = linework.departure(run, foot.line).min(aside);
-                let is_alike = host.pen.colour.resembles(drawn.pen.colour) && foot.distance <= host_length * BLADE_GAP;
+                let is_alike = host.pen.colour.resembles(drawn.pen.colour)
+                    && host.pen.weight <= drawn.pen.weight * HEAVIEST_LINE
+                    && foot.distance <= host_length * BLADE_GAP;
                 if (touches || is_alike && !is_joined)
                     && departure > (foot.distance * DEPARTURE_OVER_GAP).max(host_length * LEAST_DEPARTURE)
                 {
@@ -165,27 +172,15 @@ fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
     let is_straight = drawn.is_straight();
     traits.is_branch = forks == 2 || (forks == 1 && !is_straight);
     traits.is_rule =
-        square_ends == 2 || drawn.line.is_closed() || (is_straight && forks > 0 && is_hatching(linework, run));
+        square_ends == 2 || drawn.line.is_closed() || (forks > 0 && linework.is_hatching(run, length * HATCHING_REACH));
     traits
 }
 
 fn continuation(linework: &Linework, end: End, snap: f64) -> Option<usize> {
     let drawn = &linework.runs[end.run];
-    let other = linework.facing(end, drawn.line.length() * LONGEST_BREAK, drawn.width / 2.0 + snap)?;
-    let gap = other.at.distance(end.at);
-    (linework.runs[other.run].pen.has_weight(drawn.pen.weight) && gap < linework.length(other.run) * 2.0)
-        .then_some(other.run)
-}
-
-fn is_hatching(linework: &Linework, run: usize) -> bool {
-    let line = &linework.runs[run].line;
-    let (middle, along) = (line.point(line.length() / 2.0), line.direction(0.0, line.length()));
-    let reach = along.perp() * line.length() * HATCHING.1;
-    let across = Segment { a: middle - reach, b: middle + reach };
-    let beside = linework.index.meeting(across.bounds()).filter(|piece| {
-        piece.line != run
-            && across.crossing(piece.segment).is_some()
-            && skew(piece.segment.direction(), along).to_degrees() < 1.0
-    });
-    beside.count() >= HATCHING.0
+    let suits = |other: &End| {
+        linework.runs[other.run].pen.has_weight(drawn.pen.weight)
+            && other.at.distance(end.at) < linework.length(other.run) * 2.0
+    };
+    linework.facing(end, drawn.line.length() * LONGEST_BREAK, drawn.width / 2.0 + snap, suits).map(|other| other.run)
 }

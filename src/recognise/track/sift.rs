@@ -116,7 +116,8 @@ fn without_doubles(figures: &[Figure], candidates: Vec<usize>, seed: Option<usiz
         let others = index.passes(line.first(), snap).into_iter().map(|foot| &figures[candidates[foot.line]]);
         let mut longer = others.filter(|other| other.line.length() > line.length() + snap && !other.pen.dashed);
         line.length() > snap * 2.0
-            && longer.any(|other| line.vertices().iter().all(|&vertex| other.line.distance(vertex) <= snap / 2.0))
+            && longer
+                .any(|other| line.samples(5).chain([line.last()]).all(|place| other.line.distance(place) <= snap / 2.0))
     };
     candidates.iter().copied().filter(|&figure| Some(figure) == seed || !is_double(figure)).collect()
 }
@@ -144,24 +145,30 @@ impl Sifter<'_> {
             let host = &linework.runs[foot.line];
             let within = speck + drawn.width.midpoint(host.width);
             let touches = foot.distance <= within;
-            if linework.is_fork(end, foot, speck) && self.spacings(foot.line) >= SHORTEST_BRANCH / 2.0 {
+            // Two lines that lie on each other up to their ends are one track there.
+            let overlaps = foot.distance <= self.proportions.snap
+                && skew(foot.direction, end.ahead).to_degrees() < PARALLEL
+                && host.line.distance(end.at - end.ahead * self.proportions.hand()) <= self.proportions.snap;
+            if (overlaps || linework.is_fork(end, foot, speck)) && self.spacings(foot.line) >= SHORTEST_BRANCH / 2.0 {
                 if touches { meeting.hosts.push(foot) } else { near_misses.push(foot) }
             } else if touches {
-                meeting.is_corner |= linework.is_corner(end, foot, within);
+                meeting.is_corner |= linework.is_corner(end, foot, within) && self.is_drawn_alike(end.run, foot.line);
                 meeting.is_square |=
                     self.spacings(foot.line) >= LONG && skew(foot.direction, end.ahead).to_degrees() >= CORNER;
             }
         }
-        let next = linework
-            .facing(end, spacing * LONGEST_BREAK, self.proportions.snap * 2.0 + drawn.width / 2.0)
-            .filter(|other| {
+        let next =
+            linework.facing(end, spacing * LONGEST_BREAK, self.proportions.snap * 2.0 + drawn.width / 2.0, |other| {
                 let gap = other.at.distance(end.at) / spacing;
-                let are_long = self.spacings(end.run).min(self.spacings(other.run)) >= LONG;
+                let shorter = self.spacings(end.run).min(self.spacings(other.run));
+                let are_long = shorter >= LONG;
                 let is_crossed = meeting.is_square || !meeting.hosts.is_empty();
                 if is_crossed {
                     gap <= NEAR_MISS
                 } else {
-                    are_long || (gap <= SHORT_BREAK && self.is_drawn_alike(end.run, other.run))
+                    are_long
+                        || (gap <= SHORT_BREAK.min(shorter.max(NEAR_MISS) * 1.5)
+                            && self.is_drawn_alike(end.run, other.run))
                 }
             });
         meeting.next = next.map(|other| other.run);
@@ -172,8 +179,15 @@ impl Sifter<'_> {
             // The stalk of a point machine makes a corner with the blade, but a blade lies beside its line.
             let is_blade =
                 |foot: &Foot| skew(foot.direction, end.ahead).to_degrees() < PARALLEL && !drawn.is_straight();
+            // A dot on the fork may break the line too, so that the leg makes a corner with one of its pieces.
+            let is_broken = |foot: &Foot| {
+                foot.along.min(linework.length(foot.line) - foot.along) < speck
+                    && self.spacings(foot.line) >= LONG
+                    && self.is_drawn_alike(end.run, foot.line)
+            };
             near_misses.retain(|foot| {
-                is_blade(foot)
+                is_broken(foot)
+                    || is_blade(foot)
                     || (!meeting.is_corner
                         && (self.is_drawn_alike(end.run, foot.line)
                             || drawn.pen.colour.resembles(linework.runs[foot.line].pen.colour)
@@ -239,7 +253,11 @@ impl Sifter<'_> {
                 .filter(move |&next| !self.is_boxed(run) && !self.is_boxed(next))
         };
         let lines = groups(count, (0..count).flat_map(|run| breaks(run).map(move |next| (run, next))));
-        let mut is_fit: Vec<bool> = (0..count).map(|run| !self.is_boxed(run)).collect();
+        let is_hatching = |run: usize| {
+            !self.linework.runs[run].is_certain
+                && self.linework.is_hatching(run, self.proportions.spacing * LEAST_DEPARTURE)
+        };
+        let mut is_fit: Vec<bool> = (0..count).map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
         // A line that only hangs on others that are unfit is found out in the second round.
         for line in lines.iter().chain(&lines) {
             if !self.is_fit(line, &is_fit) {
@@ -333,6 +351,10 @@ impl Sifter<'_> {
             .iter()
             .filter(|round| radii.iter().any(|radius| (radius / round.radius - 1.0).abs() < SHORTEST_SIDE))
             .map(|round| round.centre);
+        let is_open_or_near = |run: usize| {
+            !self.meetings[run].iter().any(|meeting| meeting.is_square || meeting.is_corner)
+                || linework.runs[run].line.samples(3).all(|place| distance(place) < LONG)
+        };
         let mut is_chosen = is_known.clone();
         for place in masts.iter().copied().filter(|&mast| distance(mast) >= SIGNAL_OFFSET).chain(lamps) {
             let beside = linework
@@ -340,11 +362,10 @@ impl Sifter<'_> {
                 .passes(place, spacing * SIGNAL_OFFSET)
                 .into_iter()
                 .find(|foot| network_of[foot.line].is_some());
-            if let Some(run) = beside.map(|foot| foot.line).filter(|&run| {
-                self.spacings(run) >= LONGEST_LEADER
-                    && is_like_known(run)
-                    && !self.meetings[run].iter().all(|meeting| meeting.is_square)
-            }) {
+            if let Some(run) = beside
+                .map(|foot| foot.line)
+                .filter(|&run| self.spacings(run) >= LONGEST_LEADER && is_like_known(run) && is_open_or_near(run))
+            {
                 network_of[run].into_iter().for_each(|network| is_chosen[network] = true);
             }
         }

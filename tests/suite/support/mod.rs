@@ -5,6 +5,8 @@ pub mod mutants;
 pub mod office;
 pub mod plan;
 pub mod run;
+pub mod sheet;
+pub mod styles;
 pub mod terminus;
 
 pub use plan::{EAST, Plan, WEST};

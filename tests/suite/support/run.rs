@@ -139,6 +139,12 @@ impl Table {
         list(&self.0["findings"])
     }
 
+    /// One line for each error, with its code, message and place.
+    pub fn errors(&self) -> String {
+        let errors = self.findings().iter().filter(|finding| finding["severity"] == "error");
+        errors.map(|error| format!("{}: {} {}\n", text(&error["code"]), text(&error["message"]), error["at"])).collect()
+    }
+
     /// `severity:code` of each finding.
     pub fn codes(&self) -> String {
         self.findings()
