@@ -2,6 +2,7 @@
 
 mod inputs;
 mod meter;
+mod plans;
 mod proofs;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/suite/support/mod.rs"]
@@ -9,8 +10,9 @@ mod support;
 mod tables;
 mod traffic;
 
-const PARTS: [(&str, fn()); 9] = [
+const PARTS: [(&str, fn()); 10] = [
     ("process", tables::process),
+    ("init", plans::init),
     ("scale", tables::scale),
     ("background", tables::background),
     ("routes", tables::routes),

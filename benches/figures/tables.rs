@@ -36,8 +36,8 @@ pub fn process() {
     let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
     python.args(["-c", "import sys, ezdxf; ezdxf.readfile(sys.argv[1])"]).arg(&layout);
     match meter::processes(10, [&mut table_command(&layout, &folder), &mut python]) {
-        Some([own, theirs]) => {
-            println!("  lockplan {own:.3} s, Python with ezdxf {theirs:.3} s: ratio {:.2}", own / theirs)
+        Some([lockplan, python]) => {
+            println!("  lockplan {lockplan:.3} s, Python with ezdxf {python:.3} s: ratio {:.2}", lockplan / python)
         }
         None => println!("  left out: Python with ezdxf is missing"),
     }

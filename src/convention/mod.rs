@@ -235,8 +235,8 @@ impl Convention {
         self.heads.iter().rfind(fits).map(|rule| rule.kind)
     }
 
-    pub fn element_looking(&self, look: Look) -> Option<Element> {
-        self.shapes.iter().rfind(|rule| rule.looks == Some(look)).map(|rule| rule.is)
+    pub fn element_looking(&self, look: Look) -> Option<(Element, Option<SignalKind>)> {
+        self.shapes.iter().rfind(|rule| rule.looks == Some(look)).map(|rule| (rule.is, rule.kind))
     }
 }
 

@@ -54,6 +54,8 @@ pub struct PlacedElement {
     pub direction: Option<Finite>,
     pub name: Option<Text>,
     pub kind: Option<SignalKind>,
+    /// `false` says that the drawing has no symbol for it, so that none is looked for.
+    pub drawn: Option<bool>,
     #[serde(default)]
     pub attributes: BTreeMap<Tag, Text>,
 }

@@ -2,10 +2,14 @@
 
 use glam::DVec2;
 
+use super::network::Network;
 use super::proportions::Proportions;
+use crate::cad::{Drawing, Stroke};
 use crate::finding::Finding;
 use crate::geometry::Polyline;
 use crate::layout::SignalKind;
+use crate::project::Project;
+use crate::project::corrections::PlacedElement;
 use crate::project::decisions::Decided;
 use crate::project::mapping::Element;
 use crate::words::short_list;
@@ -80,4 +84,42 @@ pub fn unmatched<T>(entry: &Decided<T>, message: impl Into<String>, hint: &str) 
 pub fn matched<T>(entry: &Decided<T>, message: impl Into<String>) -> Finding {
     Finding::note("entry-matched", message, "check that this is all that was meant, and nothing more")
         .on_line(&entry.file, entry.line)
+}
+
+/// An error for each `[[element]]` whose symbol is gone, since a signal that was erased must not stay in the table.
+pub fn undrawn_elements(
+    drawing: &Drawing,
+    network: &Network,
+    project: &Project,
+    proportions: Proportions,
+) -> Vec<Finding> {
+    let is_checked = |entry: &&Decided<PlacedElement>| {
+        entry.what.drawn != Some(false) && (entry.what.is.is_directed() || entry.what.is == Element::Nothing)
+    };
+    let entries: Vec<_> = project.mapping.elements.iter().filter(is_checked).collect();
+    if entries.is_empty() {
+        return Vec::new();
+    }
+    let tracks = network.index();
+    let sketches: Vec<Polyline> = drawing.strokes.iter().map(Stroke::sketch).collect();
+    let is_drawn = |element: &PlacedElement| {
+        let at = DVec2::from(element.at);
+        // The track itself and the tick of a joint do not show that a signal is still there.
+        let (reach, clearance) = match element.is {
+            Element::Nothing => (proportions.spacing / 2.0, f64::NEG_INFINITY),
+            Element::Signal => (proportions.hand(), proportions.probe()),
+            _ => (proportions.hand(), proportions.snap),
+        };
+        let leaves_track = |&vertex: &DVec2| tracks.nearest(vertex).is_none_or(|foot| foot.distance > clearance);
+        sketches.iter().any(|line| line.distance(at) <= reach && line.vertices().iter().any(leaves_track))
+    };
+    let report = |entry: &Decided<PlacedElement>| {
+        let hint = if entry.what.is == Element::Nothing {
+            "correct `at`, or remove the entry"
+        } else {
+            "if the symbol was moved or erased, correct or remove the entry; if the drawing never had it, add `drawn = false` to the entry"
+        };
+        unmatched(entry, "nothing is drawn at the place of this [[element]]", hint).at(entry.what.at.into())
+    };
+    entries.into_iter().filter(|entry| !is_drawn(&entry.what)).map(report).collect()
 }

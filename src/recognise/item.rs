@@ -39,6 +39,8 @@ pub struct Sighting {
     pub is_plain: bool,
     /// The project or the convention says that this shape is a signal.
     pub is_told: bool,
+    /// The kind that they give to its whole class. A list of names overrules it.
+    pub told_kind: Option<crate::layout::SignalKind>,
     /// A place on another track that it could belong to as well.
     pub other_track: Option<DVec2>,
     /// A place on its ink.

@@ -109,7 +109,7 @@ pub fn recognise_with(
     element_checks::check(&layout, &mut findings);
     leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
     plausibility::check(&layout, &symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
-    questions::raise(&plan.doubts, left_over, drawing, proportions, &mut findings);
+    questions::raise(&plan.doubts, left_over, drawing, project, proportions, &mut findings);
     Recognised { layout, findings: questions::grouped(findings), snap: proportions.snap, scale }
 }
 

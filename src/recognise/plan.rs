@@ -118,32 +118,10 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         );
         let track_figures: Vec<&Figure> = sifted.iter().map(|&figure| &selection.figures[figure]).collect();
         let found = symbols::read(scene, &items, &track_figures, project, findings);
-        for (entry, _) in project.mapping.elements.iter().zip(found.is_drawn).filter(|(entry, is_drawn)| {
-            !is_drawn && shows(project, entry.what.at.into()) && entry.what.is.is_directed()
-        }) {
-            let message = format!("the project places a {} here, where nothing is drawn", entry.what.is);
-            findings.push(
-                entry
-                    .stale(message, "if it has been moved or taken out of the drawing, correct or remove the entry")
-                    .at(entry.what.at.into()),
-            );
-        }
         items.extend(found.items.into_iter().map(|item| blocks::with_attributes(item, drawing, &project.mapping)));
         (doubts, is_screened) = (found.doubts, found.is_screened);
     }
-    for entry in project.mapping.elements.iter().filter(|entry| entry.what.is == Element::Nothing) {
-        let at = DVec2::from(entry.what.at);
-        if !drawing.strokes.iter().any(|stroke| stroke.sketch().distance(at) <= proportions.spacing / 2.0) {
-            findings.push(
-                entries::unmatched(
-                    entry,
-                    "nothing is drawn at the place of this [[element]]",
-                    "correct `at`, or remove the entry",
-                )
-                .at(at),
-            );
-        }
-    }
+    findings.extend(entries::undrawn_elements(drawing, &network, project, proportions));
     let labels = texts
         .iter()
         .zip(is_screened)

@@ -11,6 +11,7 @@ use super::symbols::{Doubt, Subject};
 use crate::cad::Drawing;
 use crate::convention::Look;
 use crate::finding::{Finding, Origin, Severity};
+use crate::project::Project;
 use crate::project::mapping::Element;
 use crate::project::pattern::literal;
 use crate::words::{counted, distance, short_list};
@@ -63,6 +64,7 @@ pub fn raise(
     doubts: &[Doubt],
     mut left_over: Vec<LeftOver>,
     drawing: &Drawing,
+    project: &Project,
     proportions: Proportions,
     findings: &mut Vec<Finding>,
 ) {
@@ -88,9 +90,19 @@ pub fn raise(
             findings.push(question(doubt, &names, drawing, proportions));
         }
     }
+    // Points that a gap has broken leave their name behind. The gap is the one cause, and is asked about.
+    let gaps: Vec<DVec2> = findings
+        .iter()
+        .filter(|finding| finding.code == "track-gap")
+        .filter_map(|finding| finding.at)
+        .map(DVec2::from)
+        .collect();
+    left_over.retain(|name| {
+        name.like != Some(Element::Points) || gaps.iter().all(|gap| gap.distance(name.at) > proportions.reach())
+    });
     let mut by_kind: BTreeMap<Option<Element>, Vec<LeftOver>> = BTreeMap::new();
     left_over.into_iter().for_each(|name| by_kind.entry(name.like).or_default().push(name));
-    findings.extend(by_kind.into_iter().map(|(like, names)| names_without_element(like, &names)));
+    findings.extend(by_kind.into_iter().map(|(like, names)| names_without_element(like, &names, project)));
 }
 
 fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: Proportions) -> Finding {
@@ -152,7 +164,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
     }
 }
 
-fn names_without_element(like: Option<Element>, names: &[LeftOver]) -> Finding {
+fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Project) -> Finding {
     let texts: Vec<&str> = names.iter().map(|name| name.text.as_str()).collect();
     let places = names.iter().map(|name| (name.at, &name.origin));
     let Some(kind) = like else {
@@ -176,9 +188,12 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver]) -> Finding {
             places,
         );
     }
-    let patterns: Vec<String> = texts.iter().map(|text| serde_json::Value::from(literal(text)).to_string()).collect();
+    let listed = project.mapping.names.get(&Element::Nothing).map_or(&[][..], |patterns| patterns.written());
+    let all = listed.iter().cloned().chain(texts.iter().map(|text| literal(text)));
+    let patterns: Vec<String> = all.map(|pattern| serde_json::Value::from(pattern).to_string()).collect();
+    let verb = if listed.is_empty() { "add this" } else { "make this the `nothing` line" };
     let hint = format!(
-        "a {noun} may have been missed: look at the drawing, and add it with [[element]], [[example]] or [[track]]. If the text names none, add this under [names] in the project file:"
+        "a {noun} may have been missed: look at the drawing, and add it with [[element]], [[example]] or [[track]]. If the text names none, {verb} under [names] in the project file:"
     );
     let finding =
         Finding::error("name-without-element", message, hint).offering(format!("nothing = [{}]", patterns.join(", ")));

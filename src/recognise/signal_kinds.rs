@@ -79,7 +79,11 @@ pub fn decide(
         let NodeKind::Signal(signal) = &mut layout.nodes[node].kind else { continue };
         let listed =
             project.mapping.signal_kinds.iter().rfind(|(_, names)| names.matches(&name)).map(|(kind, _)| *kind);
-        let stated = item.text(Tag::Kind).map(|_| signal.kind).or(listed);
+        let stated = item
+            .text(Tag::Kind)
+            .map(|_| signal.kind)
+            .or(listed)
+            .or(item.sighting.as_ref().and_then(|sighting| sighting.told_kind));
         let (by_name, by_head) = (
             convention.kind_named(&name),
             item.sighting.as_ref().and_then(|sighting| convention.kind_with_head(&sighting.head)),
@@ -194,7 +198,7 @@ fn inferred_kind(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>, layout:
         model.head.contains(&Part::Hatched) && !model.head.iter().any(|part| part.is_lamp() && *part != Part::Hatched);
     let lacks_red = !has_red(&model.head)
         && model.is_plain
-        && class[0].lamps() < LAMPS_OF_A_MAIN_SIGNAL
+        && (1..LAMPS_OF_A_MAIN_SIGNAL).contains(&class[0].lamps())
         && others().any(|other| has_red(&other.sighting.head));
     let leads_to_other = |signal: &&Seen| {
         next_signal(signal.node, layout).is_some_and(|next| class.iter().all(|member| member.node != next))
@@ -269,7 +273,7 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
     let outranks = |other: &&Vec<&Seen>| {
         let is_larger = other[0].sighting.head_size > model.sighting.head_size * HEAD_RATIO;
         match (model.has_arm(), other[0].has_arm()) {
-            _ if !other[0].sighting.is_plain => is_main(other),
+            _ if !other[0].sighting.is_plain => is_main(other) && model.lamps() < LAMPS_OF_A_MAIN_SIGNAL,
             (true, true) => {
                 is_larger
                     || model.sighting.head.len() > other[0].sighting.head.len()

@@ -96,7 +96,7 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
     let drawn =
         layout.edges.iter().filter(|edge| edge.is_track() && edge.length_source == LengthSource::Geometry).count();
     layout.slack = if drawn > 0 { (snap * metres).min(0.5) } else { 0.001 };
-    let hint = "set `scale` (metres in one drawing unit) under [drawing] in the project file, or give lengths by STRETCH or KM";
+    let hint = "set `scale` (metres in one drawing unit) under [drawing] in the project file; the unit of a PDF is one millimetre of paper. A CAD drawing may also give lengths by STRETCH or KM";
     let apart = layout.spacing * metres;
     // Real tracks lie some 4 to 6 m apart, and a schematic plan spreads them much further.
     layout.true_scale = scale.filter(|_| {

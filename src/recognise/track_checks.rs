@@ -109,7 +109,7 @@ fn check_ends(
             };
             let message = format!("{what}, more than the snap tolerance {}", distance(attacher.proportions.snap));
             findings.push(entities.locate(
-                Finding::error("track-gap", message, "join them in the drawing, or raise `snap` under [drawing] in the project file. If only the drawing leaves a gap, add this there:")
+                Finding::error("track-gap", message, "join them in the drawing, or raise `snap` under [drawing] in the project file. If the real track is joined and the drawing must stay as it is, add this to the project file:")
                     .offering(entries::join(at, other.map_or_else(|| aimed_at(attacher, tip).unwrap_or(there), |_| there), attacher.proportions))
                     .with_importance(questions::TRACK),
                 &[at, there],

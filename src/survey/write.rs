@@ -135,7 +135,11 @@ fn drawing(survey: &Survey, file: &mut File) {
     let place = |layer: &str| if layer.is_empty() { "no layer".to_owned() } else { format!("layer {layer}") };
     let shares: Vec<String> =
         lengths.iter().map(|(layer, length)| format!("{:.0} % on {}", length / total * 100.0, place(layer))).collect();
-    let evidence = format!("The long linework that branches at acute angles lies {}.", shares.join(", "));
+    let evidence = if lengths.keys().all(|layer| layer.is_empty()) {
+        "The file has no layers, so the track is told from the rest by its pen and its shape.".to_owned()
+    } else {
+        format!("The long linework that branches at acute angles lies {}.", shares.join(", "))
+    };
     file.setting(evidence, "track_layers", layers(lengths.into_keys()));
     if !survey.pens.mixed_layers.is_empty() {
         let evidence =

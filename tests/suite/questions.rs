@@ -177,11 +177,22 @@ fn an_element_stands_in_place_of_what_is_drawn_and_a_region_can_be_left_out() {
         "[[element]]\nis = 'signal'\nat = [1300, 16]\ndirection = 0\nname = 'B2'\n[[leave_out]]\nregion = [895, -10, 910, -1]",
     );
     assert_eq!((told.ids().as_str(), message(&told, "entry-matched")), (ROUTES, "this region leaves out 1 line"));
-    read(&sheet, "[[element]]\nis = 'signal'\nat = [1100, 16]\ndirection = 0").finds(
-        "warning:stale-decision",
-        1100.0,
-        16.0,
-    );
+}
+
+#[test]
+fn an_element_whose_signal_was_erased_is_an_error_unless_it_was_never_drawn() {
+    let mut sheet = drawn(passing_loop().erase("B2"));
+    sheet.add(THIN, [line(&[(1300.0, 18.5), (1300.0, 21.5)])]);
+    let entry = "[[element]]\nis = 'signal'\nat = [1300, 16]\ndirection = 0\nname = 'B2'";
+    read(&sheet, entry).finds("error:entry-unmatched", 1300.0, 16.0);
+    assert_eq!(read(&sheet, &format!("{entry}\ndrawn = false")).ids(), ROUTES);
+}
+
+#[test]
+fn a_list_of_names_overrules_the_kind_of_an_example() {
+    let example = "[[example]]\nis = 'signal'\nat = [1300, 16]\ndirection = 0\nkind = 'main'";
+    let told = read(&drawn(&passing_loop()), &format!("{example}\n[signal_kinds]\nshunt = 'B2'"));
+    assert!(told.ids().contains("A-B1") && !told.ids().contains("A-B2"), "{} {}", told.ids(), told.errors());
 }
 
 #[test]

@@ -25,6 +25,8 @@ const PARALLEL: f64 = 2.0;
 const LEADER_GAP_HEIGHTS: f64 = 2.0;
 /// A filled outline with more corners than this, inside a frame, is a letter. An arrow has fewer.
 const FEWEST_LETTER_CORNERS: usize = 12;
+/// The height of a text is in this range of the size of its frame. A taller one only lies over a small symbol.
+const FRAMED_HEIGHTS: std::ops::Range<f64> = 0.08..1.2;
 /// A text this far from the track, behind a long line, is in a table or a building.
 const SCREENED: f64 = 0.6;
 
@@ -47,7 +49,7 @@ pub fn outlines(scene: &Scene, letters: &PointIndex) -> Vec<usize> {
         } else if drawn.body != Body::Picture {
             let has_text = scene
                 .labels_near(centre, size / 2.0)
-                .any(|label| drawn.line.encloses(label.centre) && label.height > size / 12.0)
+                .any(|label| drawn.line.encloses(label.centre) && FRAMED_HEIGHTS.contains(&(label.height / size)))
                 || letters
                     .nearest(centre)
                     .is_some_and(|(_, distance)| distance < drawn.bounds.size().min_element() / 2.5);

@@ -191,7 +191,9 @@ fn apply_example(
         }
         _ => likenesses(scene, &outlines[shown], outlines, shapes, (example.is, ahead, foot.at - centre), project),
     };
-    matches.retain(|(shape, _)| *shape != shown);
+    // The same stroke is a joint on the way and a buffer stop at the end.
+    let is_at_end = |shape: usize| matches!(&shapes[shape].meaning, Meaning::Element(item) if matches!(item.element, Element::Buffer | Element::Boundary));
+    matches.retain(|&(shape, _)| shape != shown && (is_at_end(shown) || !is_at_end(shape)));
     matches.extend((foot.distance <= scene.proportions.reach()).then_some((shown, ahead)));
     for &(shape, ahead) in &matches {
         shapes[shape].meaning =
@@ -219,9 +221,9 @@ pub fn placed_item(element: &PlacedElement) -> Item {
     item
 }
 
-/// Takes out the shape that each `[[element]]` stands in place of, and says for each entry whether there was one.
-pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) -> Vec<bool> {
-    let replaced = |element: &Decided<PlacedElement>| {
+/// Takes out the shape that each `[[element]]` stands in place of.
+pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) {
+    for element in &project.mapping.elements {
         let (is, at) = (element.what.is, DVec2::from(element.what.at));
         let at_diamond = |shape: &Shape| match &shape.meaning {
             Meaning::AtDiamond(middle) | Meaning::Element(Item { element: Element::Crossing, at: middle, .. }) => {
@@ -248,7 +250,5 @@ pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) -> Vec<bo
         };
         found.extend(shape_at(scene, shapes, at).filter(gives_way));
         found.iter().for_each(|&shape| shapes[shape].meaning = Meaning::Harmless);
-        !found.is_empty() || scene.has_ink_at(at)
-    };
-    project.mapping.elements.iter().map(replaced).collect()
+    }
 }

@@ -208,13 +208,14 @@ pub fn derailing(scene: &Scene, figures: &[usize], foot: Foot, project: &Project
 
 fn by_convention(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Option<Meaning> {
     let item = |element, ahead| Meaning::Element(Item::new(element, foot.at, ahead, &scene.figures[figures[0]].origin));
-    Some(match project.convention().element_looking(look)? {
+    let (element, kind) = project.convention().element_looking(look)?;
+    Some(match element {
         Element::Nothing => Meaning::Unsuspected,
         Element::Derailer => match derailing(scene, figures, foot, project) {
             Some(ahead) => item(Element::Derailer, ahead),
             None => Meaning::Unknown(Guess { ahead: Some(foot.direction), ..Guess::plain(Element::Derailer) }),
         },
-        Element::Signal => Meaning::Unknown(Guess { ahead: Some(foot.direction), ..Guess::plain(Element::Signal) }),
+        Element::Signal => Meaning::Unknown(Guess { element, ahead: Some(foot.direction), kind }),
         element => item(element, foot.direction),
     })
 }

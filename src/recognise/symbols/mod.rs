@@ -95,8 +95,6 @@ pub struct Symbols {
     pub doubts: Vec<Doubt>,
     /// For each of the scene's labels, whether it stands in a table or a building and so names nothing.
     pub is_screened: Vec<bool>,
-    /// For each `[[element]]` of the project, whether anything is drawn at its place.
-    pub is_drawn: Vec<bool>,
 }
 
 /// `known` are the items from blocks and from the project, and `track` the figures of the track.
@@ -138,7 +136,7 @@ pub fn read(
         );
     }
     examples::apply(scene, &mut shapes, project, findings);
-    let is_drawn = examples::replace(scene, &mut shapes, project);
+    examples::replace(scene, &mut shapes, project);
     witnesses::find_joints(scene, &mut shapes, known, track);
 
     let described = |shape: &Shape, mut item: Item| {
@@ -209,16 +207,16 @@ pub fn read(
             class,
             is_plain: post.is_plain,
             is_told: *is_told,
+            told_kind: guess.kind,
             other_track: stand.and_then(|stand| stand.1),
             sample: scene.sample(&post.figures),
         };
-        let mut item = Item {
+        let item = Item {
             head: post.top,
             root: stand.map(|stand| stand.0),
             sighting: Some(sighting),
             ..Item::new(Element::Signal, post.foot, post.ahead, &scene.figures[post.figures[0]].origin)
         };
-        item.attributes.extend(guess.kind.map(|kind| (Tag::Kind, kind.to_string())));
         items.push(described(shape, item));
     }
     let masts: Vec<Segment> = items
@@ -246,7 +244,7 @@ pub fn read(
                 && (is_plate(label) || (decorations::is_screened(scene, label) && !is_at_mast(label.centre)))
         })
         .collect();
-    Symbols { items, doubts: doubts(scene, &shapes), is_screened, is_drawn }
+    Symbols { items, doubts: doubts(scene, &shapes), is_screened }
 }
 
 /// A number for each signal, which is the same for those that look alike.

@@ -95,6 +95,14 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
         let is_like = |other: Segment| skew(other.direction(), stroke.direction()).to_degrees() < 90.0 - UPRIGHT;
         if is_serif || is_dot {
             figures.push(other);
+        } else if !crosses
+            && part.is_closed()
+            && is_small
+            && part.size() > length * 0.6
+            && !scene.touches_track(&[other])
+        {
+            // It is the rod of a point machine, or the stalk of a board.
+            return None;
         } else if slant < ACROSS && !part.straight().is_some_and(is_like) && part.size() > length * 0.6 {
             // It is the slash through a box, or one stroke of a cross.
             return None;

@@ -99,7 +99,12 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
     let has_blocks = known.iter().any(|item| item.element == Element::Joint);
     let is_with_blocks =
         |figure: &Figure| has_blocks && figure.owner.is_some() && track.iter().any(|line| line.owner == figure.owner);
-    let mut usual: Option<(f64, &Figure)> = None;
+    // A tick that the project calls a joint is the model for the others, whatever their serifs.
+    let is_told_tick = |shape: &&Shape| {
+        shape.look == Look::Tick && matches!(&shape.meaning, Meaning::Element(item) if item.element == Element::Joint)
+    };
+    let model = shapes.iter().find(is_told_tick).map(|shape| &scene.figures[shape.figures[0]]);
+    let mut usual: Option<(f64, &Figure)> = model.map(|stroke| (stroke.line.length(), stroke));
     for (witnesses, class) in &sorted {
         let (first, pen) = (length(&shapes[class[0].0]), &scene.figures[shapes[class[0].0].figures[0]]);
         let toes: Vec<usize> = class.iter().filter_map(|(_, foot)| points_ahead(scene, *foot)).collect();
