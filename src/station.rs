@@ -60,7 +60,7 @@ impl Source {
         Ok((Self { file: file_name(path), sha256: sha256(&bytes), drawing }, others))
     }
 
-    fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
+    pub fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
         let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
         let read = || {
             let file = cad::File::open(bytes, code_page)?;

@@ -247,7 +247,8 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
     let rivals = || others().filter(|other| is_main(other) || other.iter().all(|signal| signal.kind().is_none()));
     let is_vouched = class.len() > 1
         && is_habit(class.iter().filter(|signal| signal.is_at_joint && !signal.name.is_empty()).count(), class.len());
-    if !model.sighting.is_plain && !(is_vouched && !model.sighting.head.is_empty() && rivals().next().is_none()) {
+    let is_only_class = is_vouched && !model.sighting.head.is_empty() && rivals().next().is_none();
+    if !model.sighting.is_plain && !is_only_class {
         let stands_as_signal = class.iter().any(|signal| signal.is_at_joint || !signal.name.is_empty())
             || class.len() * 2 > classes.values().map(Vec::len).sum();
         let has_lamp_signals = rivals().any(|other| other[0].sighting.is_plain);

@@ -26,6 +26,9 @@ const ASLANT: std::ops::Range<f64> = 5.0..78.0;
 const SAMPLES: usize = 32;
 const LONGEST_LINES: usize = 400;
 
+/// A place on a line, with the distance to the line beside it if there is one.
+type Sample = (DVec2, Option<f64>);
+
 /// `text_height` is the usual one of the drawing, if it has text.
 pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
     let lamp = || {
@@ -111,7 +114,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         return;
     }
     // A line that runs between the two is a crossover, and they are two tracks.
-    let runs_between = |((figure, side), samples): (&(usize, Polyline), &Vec<(DVec2, Option<f64>)>)| {
+    let runs_between = |((figure, side), samples): (&(usize, Polyline), &Vec<Sample>)| {
         let is_inside = |place: DVec2| index.passes(place, gauge * (1.0 - EVENNESS)).len() > 2;
         figures[*figure].pen == pen
             && side.length() > gauge * 2.0

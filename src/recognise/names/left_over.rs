@@ -63,8 +63,8 @@ impl Matching<'_> {
             let is_repeated = near.iter().any(|&(slot, _)| {
                 holder[index] != Some(slot) && (*name_of(slot) == text.text || (is_of_slip(slot) && may_name_points))
             });
-            let is_like_signal = allowed.is_patterned && !is_number && allowed.kinds == [Element::Signal];
-            if near.is_empty() || is_repeated || (text.is_in_line && !is_like_signal) {
+
+            if near.is_empty() || is_repeated || (text.is_in_line && allowed.kinds != [Element::Signal]) {
                 continue;
             }
             let is_mark = text.text.chars().count() == 1 && !is_number && to_junction < MARK_REACH;

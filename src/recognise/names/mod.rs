@@ -59,9 +59,10 @@ impl Allowed {
         Self { kinds, by_default: false, is_patterned: true }.by_place(text)
     }
 
-    /// A text that stands in the line names that track, or nothing.
+    /// A text that stands in the line names that track or nothing, unless only signals have such names.
     fn by_place(mut self, text: &Text) -> Self {
-        self.kinds.retain(|&kind| !text.is_in_line || kind == Element::Section);
+        let is_signal_name = self.is_patterned && self.kinds == [Element::Signal];
+        self.kinds.retain(|&kind| !text.is_in_line || is_signal_name || kind == Element::Section);
         self
     }
 }
@@ -70,7 +71,7 @@ pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
     let patterns = &project.mapping.names;
     let allowed = |text: &Text| {
         let mut kinds: Vec<Element> =
-            patterns.iter().filter(|(_, own)| own.matches(&text.text)).map(|(kind, _)| *kind).collect();
+            patterns.iter().filter(|(_, listed)| listed.matches(&text.text)).map(|(kind, _)| *kind).collect();
         let is_listed = !kinds.is_empty();
         kinds.extend(
             project
@@ -96,7 +97,7 @@ pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
             // A convention's pattern for any signal or any points fits too much to show that one was missed.
             let is_telling =
                 is_listed || project.convention().kind_named(&text.text).is_some() || kinds == [Element::Derailer];
-            Allowed { is_patterned: is_telling, ..Allowed::patterned(kinds, text) }
+            Allowed { is_patterned: is_telling, ..Allowed::patterned(kinds, text) }.by_place(text)
         }
     };
     texts.iter().map(allowed).collect()

@@ -231,18 +231,20 @@ impl Drafting {
                     ])],
                 );
             }
-            Points::Wedge => drop(sheet.add(THIN, [wedge])),
+            Points::Wedge => _ = sheet.add(THIN, [wedge]),
             Points::WedgeOnly => {
                 leg[0] = at_height(3.0);
                 sheet.add(THIN, [wedge]);
             }
-            Points::Machine => drop(sheet.add(
-                THIN,
-                [
-                    Mark::Line(vec![toe + back * 7.0, toe + back * 7.0 + side * 2.0]),
-                    Mark::Circle(toe + back * 7.0 + side * 3.0, 1.0),
-                ],
-            )),
+            Points::Machine => {
+                _ = sheet.add(
+                    THIN,
+                    [
+                        Mark::Line(vec![toe + back * 7.0, toe + back * 7.0 + side * 2.0]),
+                        Mark::Circle(toe + back * 7.0 + side * 3.0, 1.0),
+                    ],
+                )
+            }
         }
     }
 
@@ -307,16 +309,21 @@ impl Drafting {
                         );
                     }
                 }
-                Clutter::Platform => drop(sheet.add(THIN, [rectangle(15.0, 7.5, 85.0, 14.0)])),
-                Clutter::Arrows => drop(sheet.add(
-                    THIN,
-                    [solid(&[(90.0, -1.2), (94.0, 0.0), (90.0, 1.2)]), line(&[(32.0, 1.2), (29.0, 0.0), (32.0, -1.2)])],
-                )),
+                Clutter::Platform => _ = sheet.add(THIN, [rectangle(15.0, 7.5, 85.0, 14.0)]),
+                Clutter::Arrows => {
+                    _ = sheet.add(
+                        THIN,
+                        [
+                            solid(&[(90.0, -1.2), (94.0, 0.0), (90.0, 1.2)]),
+                            line(&[(32.0, 1.2), (29.0, 0.0), (32.0, -1.2)]),
+                        ],
+                    )
+                }
                 Clutter::Cable => {
-                    drop(sheet.add(Pen { colour: 3, layer: "L7", ..THIN }, [line(&[(5.0, -2.2), (100.0, -2.2)])]))
+                    _ = sheet.add(Pen { colour: 3, layer: "L7", ..THIN }, [line(&[(5.0, -2.2), (100.0, -2.2)])])
                 }
                 Clutter::Road => {
-                    drop(sheet.add(THIN, [30.0, 38.0].map(|x| line(&[(far.x - x, -25.0), (far.x - x, far.y + 15.0)]))))
+                    _ = sheet.add(THIN, [30.0, 38.0].map(|x| line(&[(far.x - x, -25.0), (far.x - x, far.y + 15.0)])))
                 }
                 Clutter::Train => {
                     let outline = [(0.0, -3.0), (30.0, -3.0), (34.0, 0.0), (30.0, 3.0), (0.0, 3.0), (0.0, -3.0)];
