@@ -4,6 +4,7 @@
 //! the moved line does so too, and so the forks come out without being looked for.
 
 use glam::DVec2;
+use rayon::prelude::*;
 
 use super::{Body, Figure, between_corners};
 use crate::geometry::{Polyline, Segment, median, skew, weighted_median};
@@ -26,7 +27,7 @@ const ASLANT: std::ops::Range<f64> = 5.0..78.0;
 const SAMPLES: usize = 32;
 const LONGEST_LINES: usize = 400;
 
-/// A place on a line, with the distance to the line beside it if there is one.
+/// The direction of a line at one place, and how far to its left the line beside it runs.
 type Sample = (DVec2, Option<f64>);
 
 /// `text_height` is the usual one of the drawing, if it has text.
@@ -58,7 +59,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         .collect();
     let index = LineIndex::new(sides.iter().map(|(_, side)| side));
     // For some places of each side: its direction, and how far to its left the nearest line of the same pen runs.
-    let partners = |(figure, side): &(usize, Polyline)| -> Vec<(DVec2, Option<f64>)> {
+    let partners = |(figure, side): &(usize, Polyline)| -> Vec<Sample> {
         let sample = |part: usize| {
             let along = side.length() * (part as f64 + 0.5) / SAMPLES as f64;
             let (at, direction) = (side.point(along), side.direction(along, widest / 100.0));
@@ -78,7 +79,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         };
         (0..SAMPLES).map(sample).collect()
     };
-    let samples: Vec<Vec<(DVec2, Option<f64>)>> = sides.iter().map(partners).collect();
+    let samples: Vec<Vec<Sample>> = sides.par_iter().map(partners).collect();
     let weighted = || {
         sides
             .iter()
@@ -101,7 +102,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
     let is_paired = |offset: Option<f64>| offset.is_some_and(|offset| (offset.abs() / gauge - 1.0).abs() < EVENNESS);
     let longest_leg = aslant().filter(|(.., (_, offset))| is_paired(*offset)).max_by(|a, b| a.1.total_cmp(&b.1));
     let Some(pen) = longest_leg.map(|(figure, ..)| figures[figure].pen) else { return };
-    let share = |samples: &mut dyn Iterator<Item = (usize, f64, (DVec2, Option<f64>))>| {
+    let share = |samples: &mut dyn Iterator<Item = (usize, f64, Sample)>| {
         let of_pen = samples.filter(|(figure, ..)| figures[*figure].pen == pen);
         let (paired, all) = of_pen.fold((0.0, 0.0), |(paired, all), (_, length, (_, offset))| {
             (paired + if is_paired(offset) { length } else { 0.0 }, all + length)

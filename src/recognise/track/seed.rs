@@ -3,6 +3,8 @@
 //! A railway is long, forks at acute angles into branches that go somewhere, and has lamps along it.
 //! Frames and tables meet at right angles, and hatching is dense. Every length here is a share of another.
 
+use rayon::prelude::*;
+
 use super::linework::{End, Linework, chained};
 use crate::convention::hints;
 use crate::geometry::{Polyline, median, skew, weighted_median};
@@ -77,7 +79,7 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     runs.sort_by(|a, b| b.line.length().total_cmp(&a.line.length()));
     runs.truncate(LONGEST_RUNS);
     let linework = Linework::new(runs);
-    let traits: Vec<Traits> = (0..linework.runs.len()).map(|run| traits(&linework, run, snap)).collect();
+    let traits: Vec<Traits> = (0..linework.runs.len()).into_par_iter().map(|run| traits(&linework, run, snap)).collect();
     let links = traits.iter().enumerate().flat_map(|(run, traits)| traits.links.iter().map(move |&other| (run, other)));
     let weight = |run: usize| {
         let named =

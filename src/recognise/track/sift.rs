@@ -4,6 +4,7 @@
 //! judged later among the symbols, so a line that is wrongly left out becomes a question.
 
 use glam::DVec2;
+use rayon::prelude::*;
 
 use super::linework::{End, Linework, chained};
 use super::seed::LAMP_RADII;
@@ -100,7 +101,7 @@ pub fn sift(figures: &[Figure], candidates: &[usize], known: &Known, proportions
         dashed_counts: known.dashed_counts,
     };
     sifter.meetings =
-        (0..sifter.linework.runs.len()).map(|run| sifter.linework.ends(run).map(|end| sifter.meeting(end))).collect();
+        (0..sifter.linework.runs.len()).into_par_iter().map(|run| sifter.linework.ends(run).map(|end| sifter.meeting(end))).collect();
     let networks = sifter.networks();
     let chosen = sifter.choose(&networks, known.masts);
     let track: Vec<usize> =
@@ -119,7 +120,7 @@ fn without_doubles(figures: &[Figure], candidates: Vec<usize>, seed: Option<usiz
             && longer
                 .any(|other| line.samples(5).chain([line.last()]).all(|place| other.line.distance(place) <= snap / 2.0))
     };
-    candidates.iter().copied().filter(|&figure| Some(figure) == seed || !is_double(figure)).collect()
+    candidates.par_iter().copied().filter(|&figure| Some(figure) == seed || !is_double(figure)).collect()
 }
 
 impl Sifter<'_> {
@@ -144,12 +145,12 @@ impl Sifter<'_> {
         for foot in linework.passing(end, spacing * NEAR_MISS) {
             let host = &linework.runs[foot.line];
             let within = speck + drawn.width.midpoint(host.width);
-            let touches = foot.distance <= within;
+            let (touches, may_be_host) = (foot.distance <= within, self.spacings(foot.line) >= SHORTEST_BRANCH / 2.0);
             // Two lines that lie on each other up to their ends are one track there.
             let overlaps = foot.distance <= self.proportions.snap
                 && skew(foot.direction, end.ahead).to_degrees() < PARALLEL
                 && host.line.distance(end.at - end.ahead * self.proportions.hand()) <= self.proportions.snap;
-            if (overlaps || linework.is_fork(end, foot, speck)) && self.spacings(foot.line) >= SHORTEST_BRANCH / 2.0 {
+            if may_be_host && (overlaps || linework.is_fork(end, foot, speck)) {
                 if touches { meeting.hosts.push(foot) } else { near_misses.push(foot) }
             } else if touches {
                 meeting.is_corner |= linework.is_corner(end, foot, within) && self.is_drawn_alike(end.run, foot.line);
@@ -257,7 +258,7 @@ impl Sifter<'_> {
             !self.linework.runs[run].is_certain
                 && self.linework.is_hatching(run, self.proportions.spacing * LEAST_DEPARTURE)
         };
-        let mut is_fit: Vec<bool> = (0..count).map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
+        let mut is_fit: Vec<bool> = (0..count).into_par_iter().map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
         // A line that only hangs on others that are unfit is found out in the second round.
         for line in lines.iter().chain(&lines) {
             if !self.is_fit(line, &is_fit) {
