@@ -20,7 +20,7 @@ use crate::traffic::dispatch::tracks::Tracks;
 use crate::traffic::dispatch::{Day, Options, timetable};
 use crate::traffic::place::Places;
 
-/// Flank protection locks more than the routes themselves, and can leave a busy throat far fewer parallel moves.
+/// Whether a plan keeps to flank protection. It does unless that is chosen otherwise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FlankLocking {
@@ -102,7 +102,7 @@ impl Dispatch {
             long_distance_lead: minutes(40),
             commuter_lead: minutes(25),
             unhindered: false,
-            flank: FlankLocking::Auto,
+            flank: FlankLocking::Kept,
             seed: 1,
             iterations: 6000,
             plan: 1,

@@ -102,7 +102,7 @@ fn with_interlocking<R>(
 
 fn duties(table: &ControlTable) -> Duties {
     let report = table.report();
-    Duties::new(report.layout, &report.rules.settings, &report.station.project)
+    Duties::new(report.layout, &report.rules.settings, &report.station.project, report.table)
 }
 
 impl Simulation {

@@ -69,7 +69,7 @@ pub struct Planning {
     #[arg(long)]
     unhindered: bool,
     /// Whether the plan keeps to the table's flank protection
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(long, value_enum, default_value = "kept")]
     flank: Flank,
     /// With --iterations, it decides the result [default: 1]
     #[arg(long)]

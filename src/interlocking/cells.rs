@@ -175,6 +175,12 @@ impl Cells {
         self.by_first.get(&step).copied()
     }
 
+    /// The cell that a train on `step` is in, if that is plain track.
+    pub fn along(&self, layout: &Layout, step: Step) -> Option<CellId> {
+        let first = layout.plain_run(step.reversed()).find_map(|back| self.entered_by(back.reversed()));
+        first.filter(|&cell| self.plain(cell).is_some_and(|way| way.steps.contains(&step)))
+    }
+
     /// Its only way, if it has neither a junction nor a derailer.
     pub fn plain(&self, cell: CellId) -> Option<&CellWay> {
         self.all[cell].ways.first().filter(|way| way.passages.is_empty() && way.derailers.is_empty())

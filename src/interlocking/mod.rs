@@ -12,15 +12,18 @@ pub mod row;
 pub mod simulation;
 pub mod wire;
 
+use std::collections::{BTreeMap, HashMap};
+
 use self::cells::Cells;
 use self::need::Need;
 use self::program::Program;
 use self::row::Row;
 use crate::error::Error;
 use crate::ids::List;
-use crate::layout::Layout;
+use crate::layout::{Layout, Step};
 use crate::rules::settings::Settings;
-use crate::table::{RouteId, Table};
+use crate::table::alternatives::{Alternative, reachable};
+use crate::table::{Route, RouteId, Table};
 
 /// The one set of equations that is simulated, proved and exported, with what it was made from.
 pub struct Interlocking<'a> {
@@ -29,6 +32,10 @@ pub struct Interlocking<'a> {
     pub table: &'a Table,
     pub cells: Cells,
     pub rows: List<RouteId, Row>,
+    /// Each flank demand that has alternatives or belongs to a substitute, once.
+    pub alternatives: Vec<Alternative>,
+    /// The demands of each substitute that any route can reach, by their places in `alternatives`.
+    pub substitutes: BTreeMap<Step, Vec<usize>>,
     pub program: Program,
 }
 
@@ -45,8 +52,22 @@ impl<'a> Interlocking<'a> {
         left_out: Option<Need>,
     ) -> Result<Self, Error> {
         let cells = Cells::new(layout)?;
-        let rows = table.routes.map(|route| Row::new(layout, &cells, route));
-        let mut works = Self { layout, rules, table, cells, rows, program: Program::default() };
+        let (mut alternatives, mut places) = (Vec::new(), HashMap::new());
+        let mut place = |alternative: &Alternative| {
+            *places.entry(alternative.clone()).or_insert_with(|| {
+                alternatives.push(alternative.clone());
+                alternatives.len() - 1
+            })
+        };
+        let rows = table.routes.iter().map(|route| Row::new(layout, &cells, route, &mut place)).collect();
+        let nearest = table.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| flank.listed_alternatives());
+        let substitutes = reachable(&table.substitutes, nearest.map(|(_, alternative)| alternative), |_| true);
+        let substitutes = substitutes
+            .into_iter()
+            .map(|(step, substitute)| (step, substitute.demands.iter().map(&mut place).collect()))
+            .collect();
+        let mut works =
+            Self { layout, rules, table, cells, rows, alternatives, substitutes, program: Program::default() };
         works.program = equations::program(&works, left_out);
         Ok(works)
     }

@@ -41,6 +41,11 @@ pub enum Need {
     OverlapRelease,
     OverlapDelay,
     FlankRelease,
+    Substitute,
+    /// Flank points move only once their substitute is given.
+    SubstituteFirst,
+    FlankCrossing,
+    LeadingAway,
 }
 
 impl Need {
@@ -82,6 +87,9 @@ impl Need {
             Self::Destination => &own.destination.trace,
             Self::OverlapRelease => &own.overlap_release.trace,
             Self::OverlapDelay => &rules.overlap.release_delay.trace,
+            Self::Substitute | Self::SubstituteFirst => &rules.flank.between_routes.trace,
+            Self::FlankCrossing => &rules.flank.crossing.trace,
+            Self::LeadingAway => &rules.flank.leading_away.trace,
             Self::FlankRelease => &rules.release.flank.trace,
         }
     }

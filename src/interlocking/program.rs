@@ -45,6 +45,7 @@ pub enum Trouble {
     Dark,
     Held,
     AtStop,
+    NotAtStop,
     Open,
 }
 

@@ -2,8 +2,10 @@
 
 use super::cells::{CellId, Cells, stop_signal};
 use super::wire::Mover;
-use crate::layout::{Layout, Lie, NodeId, NodeKind, SectionId};
+use crate::layout::{Layout, NodeId, NodeKind, SectionId, Step};
+use crate::rules::settings::Class;
 use crate::table::Route;
+use crate::table::alternatives::Alternative;
 use crate::table::conflicts::{Claim, way_claims};
 use crate::table::flank::{Flank, Protector};
 use crate::table::release::{claims_in_order, release_order};
@@ -39,15 +41,16 @@ pub struct Row {
     pub ends_plain: bool,
     pub locks: Vec<Lock>,
     pub overlaps: Vec<Vec<Lock>>,
+    /// The steps that it has to itself, each with its part.
+    pub steps: Vec<(Step, usize)>,
+    /// The flank demands that have alternatives, by their places in the interlocking's list, each with its part.
+    pub alternatives: Vec<(usize, usize)>,
+    pub overlap_alternatives: Vec<Vec<usize>>,
 }
 
 impl Lock {
     pub fn mover(&self) -> Option<(Mover, bool)> {
-        match self.claim {
-            Claim::Lie(points, lie) => Some((Mover::Points(points), lie == Lie::Reverse)),
-            Claim::Derailer { node, on } => Some((Mover::Derailer(node), !on)),
-            _ => None,
-        }
+        Mover::of_claim(self.claim)
     }
 }
 
@@ -56,13 +59,14 @@ fn lock(layout: &Layout, way: &Way, flank: &Flank, claim: Claim, part: usize) ->
         Claim::Lie(points, _) => way.settings.iter().all(|own| layout.state_of(own.points) != points),
         Claim::Derailer { on, .. } => on,
         Claim::Holds(signal) => flank.elements.contains(&Protector::Signal(signal)),
-        _ => matches!(claim, Claim::KeepsClear(_)),
+        _ => matches!(claim, Claim::KeepsClear(_) | Claim::Bars(_)),
     };
     Lock { claim, part, is_flank }
 }
 
 impl Row {
-    pub fn new(layout: &Layout, cells: &Cells, route: &Route) -> Self {
+    /// `place` gives the place of an alternative in the interlocking's list.
+    pub fn new(layout: &Layout, cells: &Cells, route: &Route, mut place: impl FnMut(&Alternative) -> usize) -> Self {
         let way = &route.way;
         let last_track = way.steps.iter().rposition(|step| layout.edges[step.edge].is_track()).unwrap_or(0);
         let entered: Vec<CellId> = way.steps[..=last_track].iter().filter_map(|&step| cells.entered_by(step)).collect();
@@ -111,7 +115,23 @@ impl Row {
         let is_obstacle =
             |node: &NodeId| matches!(layout.nodes[*node].kind, NodeKind::Junction(_) | NodeKind::Derailer);
         let obstacles = way.steps.iter().map(|&step| layout.tail(step).node).filter(is_obstacle);
+        let part_with = |section: SectionId| parts.iter().position(|part| part.sections.contains(&section));
+        let is_shared = |part: usize| route.class == Class::CallOn && part == parts.len() - 1;
+        let steps = way.steps[way.before_joint..].iter().filter(|step| layout.edges[step.edge].is_track());
+        let steps = steps.filter_map(|&step| {
+            Some((step, part_with(layout.edges[step.edge].section).filter(|&part| !is_shared(part))?))
+        });
+        let alternatives = route.flank.listed_alternatives().map(|(junction, alternative)| {
+            (place(alternative), part_with(layout.section_at(*junction)).unwrap_or(parts.len() - 1))
+        });
         Self {
+            steps: steps.collect(),
+            alternatives: alternatives.collect(),
+            overlap_alternatives: route
+                .overlaps
+                .iter()
+                .map(|overlap| overlap.flank.listed_alternatives().map(|(_, alternative)| place(alternative)).collect())
+                .collect(),
             stages: [Stage { signal: route.start, part: 0 }].into_iter().chain(later).collect(),
             cells: entered.iter().map(|&cell| (cell, part(cell))).collect(),
             ends_plain: obstacles
@@ -125,6 +145,10 @@ impl Row {
 
     pub fn last(&self) -> usize {
         self.parts.len() - 1
+    }
+
+    pub fn part_with(&self, section: SectionId) -> Option<usize> {
+        self.parts.iter().position(|part| part.sections.contains(&section))
     }
 
     /// The stage whose signal lets a train into `part`.

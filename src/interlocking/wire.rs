@@ -1,9 +1,11 @@
 //! Every input, output and inner variable of the logic, by what it means.
 
 use super::Interlocking;
-use crate::layout::{Layout, NodeId, PointsId, SectionId};
+use crate::layout::{Layout, Lie, NodeId, PointsId, SectionId, Step};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
+use crate::table::conflicts::Claim;
+use crate::table::flank::{Demand as FlankDemand, Protector};
 use crate::words::and_list;
 
 /// What the interlocking moves. Thrown, points lie reverse and a derailer is off.
@@ -64,6 +66,18 @@ pub enum Wire {
     Proved(Mover, bool),
     Held(NodeId),
     Passed(NodeId),
+    /// Flank protection with alternatives. A demand goes by its place in the list, and a substitute by its step.
+    Runs(Step),
+    InRoute(SectionId),
+    Leaving(Step),
+    Needed(usize),
+    Met(usize),
+    Yields(Step),
+    Sought(Step),
+    Given(Step),
+    Called(Mover, bool),
+    Kept(Mover, bool),
+    Withheld(NodeId),
     Busy(Command),
     Asked(Command),
     Free(RouteId),
@@ -101,6 +115,15 @@ impl Mover {
         Self::Points(layout.state_of(points))
     }
 
+    /// What a claim wants moved, and whether thrown.
+    pub fn of_claim(claim: Claim) -> Option<(Self, bool)> {
+        match claim {
+            Claim::Lie(points, lie) => Some((Self::Points(points), lie == Lie::Reverse)),
+            Claim::Derailer { node, on } => Some((Self::Derailer(node), !on)),
+            _ => None,
+        }
+    }
+
     pub fn all(layout: &Layout) -> Vec<Self> {
         let points =
             layout.points_by_name().into_iter().filter(|&points| layout.state_of(points) == points).map(Self::Points);
@@ -135,6 +158,15 @@ impl Mover {
 }
 
 impl Element {
+    pub fn of_demand(layout: &Layout, demand: FlankDemand) -> Self {
+        match demand {
+            FlankDemand::Clear(section) => Self::Section(section),
+            FlankDemand::Protector(Protector::Points(setting)) => Self::Mover(Mover::points(layout, setting.points)),
+            FlankDemand::Protector(Protector::Derailer(node)) => Self::Mover(Mover::Derailer(node)),
+            FlankDemand::Protector(Protector::Signal(signal)) => Self::Signal(signal),
+        }
+    }
+
     pub fn name(self, layout: &Layout) -> &str {
         match self {
             Self::Section(section) => &layout.sections[section].name.text,
@@ -213,7 +245,27 @@ impl Interlocking<'_> {
                 format!("{} {}", route(own), node(self.rows[own].stages[index].signal))
             }
         };
+        let track = |step: Step| {
+            format!("{} {}", layout.sections[layout.edges[step.edge].section].name, layout.direction(step).number())
+        };
+        let wanted = |demand: FlankDemand| {
+            Mover::of_claim(demand.claim(layout))
+                .map_or_else(|| demand.name(layout).to_owned(), |(mover, thrown)| lying(mover, thrown))
+        };
+        let demand = |index: usize| format!("{} {}", wanted(self.alternatives[index].demand), index + 1);
+        let substituted = |step: Step| wanted(FlankDemand::Protector(self.table.substitutes[&step].of));
         match wire {
+            Runs(step) => ("Runs", track(step), "locked in a route in that direction"),
+            InRoute(section) => ("InRoute", layout.sections[section].name.text.clone(), "locked in a route"),
+            Leaving(step) => ("Leaving", track(step), "locked or occupied by a train that runs away"),
+            Needed(index) => ("Needed", demand(index), "needed for flank protection, or something in its place"),
+            Met(index) => ("Met", demand(index), "gives flank protection, or something does in its place"),
+            Yields(step) => ("Yields", substituted(step), "left to another route, or not yet back"),
+            Sought(step) => ("Sought", substituted(step), "the protection beyond is needed"),
+            Given(step) => ("Given", substituted(step), "the protection beyond stands in"),
+            Called(mover, thrown) => ("Called", lying(mover, thrown), "wanted so, unless it is locked the other way"),
+            Kept(mover, thrown) => ("Kept", lying(mover, thrown), "kept so until something else protects"),
+            Withheld(signal) => ("Withheld", node(signal), "may not begin to clear, since it protects a flank"),
             Request(command) => ("Request", self.command_name(command), "asked for, for one scan"),
             Cancel(own) => ("Cancel", route(own), "cancelled by the operator"),
             Cautious => ("Cautious", String::new(), "the route that is asked for is for a cautious entry"),

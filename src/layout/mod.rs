@@ -69,6 +69,8 @@ pub struct Edge {
     pub speed: Option<Kmh>,
     /// Per mille, rising from the first end to the second.
     pub gradient: Option<f64>,
+    /// If trains run only one way on it: whether that is from the first end to the second.
+    pub one_way: Option<bool>,
     pub section: SectionId,
     /// Its forward step runs in this one of the two running directions.
     pub direction: Direction,
@@ -131,6 +133,7 @@ impl Edge {
             length_source: LengthSource::Geometry,
             speed: None,
             gradient: None,
+            one_way: None,
             section: SectionId::new(0),
             direction: Direction::First,
         }
@@ -196,6 +199,18 @@ impl Layout {
             let plain = !self.nodes[self.head(step).node].has_points();
             self.onward(step).next().map(|way| way.step).filter(|&next| plain && next != first)
         })
+    }
+
+    /// False against the direction of a one-way line.
+    pub fn may_run(&self, step: Step) -> bool {
+        self.edges[step.edge].one_way.is_none_or(|forward| forward == step.forward)
+    }
+
+    /// The lies of which any one keeps a movement on `from` from going on to `to`, by leading it elsewhere.
+    pub fn diversions(&self, from: Step, to: Step) -> impl Iterator<Item = Setting> {
+        let needed = self.onward(from).filter(move |way| way.step == to).flat_map(|way| way.settings());
+        let thrown = needed.map(|setting| Setting { lie: setting.lie.other(), ..setting });
+        thrown.filter(move |thrown| self.onward(from).any(|way| way.settings().any(|setting| setting == *thrown)))
     }
 
     /// The signal at the head of `step`, if it governs that movement.

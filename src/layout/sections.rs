@@ -88,6 +88,29 @@ impl Layout {
         here.any(|step| matches!(self.nodes[self.head(step).node].kind, NodeKind::Joint { .. } | NodeKind::End(_)))
     }
 
+    /// The steps from a signal to the joint ahead of it, if only plain track lies between and no joint behind is nearer.
+    pub fn way_to_joint(&self, signal: NodeId) -> Option<Vec<Step>> {
+        let node = &self.nodes[signal];
+        let to_border = |first: Step| {
+            let mut steps = Vec::new();
+            for step in self.plain_run(first) {
+                steps.push(step);
+                match self.nodes[self.head(step).node].kind {
+                    NodeKind::Joint { .. } => return Some(steps),
+                    NodeKind::Junction(_) | NodeKind::Derailer => return None,
+                    _ => {}
+                }
+            }
+            None
+        };
+        let ahead = node
+            .signal()
+            .filter(|signal| signal.kind != super::SignalKind::Distant)
+            .and_then(|_| to_border(node.ports[1]))?;
+        let is_nearest = to_border(node.ports[0]).is_none_or(|behind| self.length_of(&behind) > self.length_of(&ahead));
+        (is_nearest && !self.is_at_border(node)).then_some(ahead)
+    }
+
     /// The section that a node lies in; for a signal or a joint, the one before it.
     pub fn section_at(&self, node: NodeId) -> SectionId {
         self.edges[self.nodes[node].ports[0].edge].section

@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::finding::Finding;
-use crate::layout::{Lie, Side};
-use crate::rules::settings::{Class, NotNegative};
+use crate::layout::{Layout, Lie, Setting, Side};
+use crate::rules::settings::{BothWays, Class, NotNegative};
 use crate::typed_file::{Text, Texts};
 
 /// A decision with the place where it is written.
@@ -85,6 +85,23 @@ pub struct Waiver {
     pub reason: String,
 }
 
+/// A `[[both_ways]]` table: what routes do that want these lies for their flank, if another route wants the opposite.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BothWaysDecision {
+    pub lie: Lies,
+    pub choice: BothWays,
+    pub reason: String,
+}
+
+/// A `[[one_way]]` table: trains run only in this direction on all the track between two elements.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OneWay {
+    pub from: Text,
+    pub to: Text,
+}
+
 /// Points with their lies, written `"S1- S3+"` or `["S1-", "S3+"]`.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(try_from = "Texts")]
@@ -125,4 +142,15 @@ impl std::fmt::Display for Lies {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.0.iter().map(|(name, lie)| format!("{name}{}", lie.sign())).collect::<Vec<_>>().join(" "))
     }
+}
+
+/// What the designer has chosen for flank points in this lie. Of several decisions, the last counts.
+pub fn both_ways_decision<'a>(
+    decisions: &'a [Decided<BothWaysDecision>],
+    layout: &Layout,
+    setting: Setting,
+) -> Option<&'a BothWaysDecision> {
+    let is_meant =
+        |(name, lie): &(String, Lie)| *lie == setting.lie && *name == layout.points[setting.points].name.text;
+    decisions.iter().map(|decision| &decision.what).rfind(|decision| decision.lie.0.iter().any(is_meant))
 }

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use self::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
-use self::decisions::{Decided, LieDecision, OverlapDecision, RouteDecision, Waiver};
+use self::decisions::{BothWaysDecision, Decided, LieDecision, OneWay, OverlapDecision, RouteDecision, Waiver};
 use self::mapping::{BlockRule, DrawingSettings, Element, Example, GivenName, Mapping, Tag};
 pub(crate) use self::pattern::Patterns;
 use crate::cad::Sheet;
@@ -51,6 +51,8 @@ pub struct Project {
     pub(crate) routes: Vec<Decided<RouteDecision>>,
     pub(crate) overlaps: Vec<Decided<OverlapDecision>>,
     pub(crate) waivers: Vec<Decided<Waiver>>,
+    pub(crate) both_ways: Vec<Decided<BothWaysDecision>>,
+    pub(crate) one_way: Vec<Decided<OneWay>>,
     pub(crate) columns: columns::Columns,
 }
 
@@ -81,6 +83,8 @@ struct Written {
     route: Vec<Spanned<RouteDecision>>,
     overlap: Vec<Spanned<OverlapDecision>>,
     waiver: Vec<Spanned<Waiver>>,
+    both_ways: Vec<Spanned<BothWaysDecision>>,
+    one_way: Vec<Spanned<OneWay>>,
     columns: columns::Columns,
 }
 
@@ -186,6 +190,8 @@ impl Project {
             routes: placed(file, base.routes, written.route),
             overlaps: placed(file, base.overlaps, written.overlap),
             waivers: placed(file, base.waivers, written.waiver),
+            both_ways: placed(file, base.both_ways, written.both_ways),
+            one_way: placed(file, base.one_way, written.one_way),
             columns: base.columns.into_iter().chain(written.columns).collect(),
         })
     }

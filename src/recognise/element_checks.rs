@@ -85,7 +85,7 @@ fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
 fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
     let section = |step: crate::layout::Step| layout.edges[step.edge].section;
     let has_joints = layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
-    for node in layout.nodes.iter() {
+    for (id, node) in layout.nodes.entries() {
         let finding = match &node.kind {
             NodeKind::Joint { .. } if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
                 "joint-idle",
@@ -93,7 +93,8 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
                 "another joint is probably missing, on a track that leads round this one",
             ),
             NodeKind::Signal(signal) if signal.kind.is_main() => {
-                if layout.is_at_border(node) || !has_joints {
+                // How far a signal may stand before its joint is for the rule pack to say.
+                if layout.is_at_border(node) || !has_joints || layout.way_to_joint(id).is_some() {
                     continue;
                 }
                 Finding::warning(

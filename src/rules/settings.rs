@@ -70,6 +70,8 @@ settings! {
         line_direction: (),
         clearance: Positive,
         level_crossings: NotNegative,
+        signal_before_joint: NotNegative,
+        one_way: (),
     }
     shunt: ShuntRules {
         ends: Vec<RouteEnd>,
@@ -97,6 +99,13 @@ settings! {
         space: (),
         both_ways: (),
         substitute_between_routes: bool,
+        between_routes: BothWays,
+        crossing: (),
+        leading_away: bool,
+        space_extent: SpaceExtent,
+        points: FlankPoints,
+        driven_points: bool,
+        overlaps: bool,
     }
     aspects: AspectRules {
         list: Vec<Aspect>,
@@ -166,6 +175,43 @@ keywords! {
         Main = "main",
         Limit = "limit",
         Shunt = "shunt",
+    }
+}
+
+keywords! {
+    /// What a route does about flank points that a parallel move wants the other way.
+    pub enum BothWays {
+        /// It takes the protection beyond them while the other route holds them.
+        Substitute = "substitute",
+        /// It always takes the protection beyond them.
+        FixedSubstitute = "fixed-substitute",
+        /// It does without while the other route holds them.
+        Waive = "waive",
+        /// It always has them.
+        Conflict = "conflict",
+    }
+}
+
+keywords! {
+    /// Which sections beside a route must be clear.
+    pub enum SpaceExtent {
+        /// All up to the protection.
+        Protection = "protection",
+        /// Those into which a train would run that passes a signal at stop, or comes from an open end.
+        Overrun = "overrun",
+        /// Only those that begin inside a clearance point.
+        Fouling = "fouling",
+    }
+}
+
+keywords! {
+    /// Which points are locked for flank protection.
+    pub enum FlankPoints {
+        Search = "search",
+        /// Those that the search meets, unless a parallel move wants them the other way.
+        Uncontested = "uncontested",
+        /// Only the other crossover of a scissors. There is then no other flank protection.
+        Scissors = "scissors",
     }
 }
 
@@ -246,6 +292,13 @@ impl RouteRules {
     /// `None` if the pack has no such routes.
     pub fn class(&self, class: Class) -> Option<&RouteClass> {
         self.classes.value.iter().find(|own| own.class == class)
+    }
+}
+
+impl FlankRules {
+    /// The two settings say the same. The first release had only the one that is true or false.
+    pub fn has_fixed_substitutes(&self) -> bool {
+        self.substitute_between_routes.value || self.between_routes.value == BothWays::FixedSubstitute
     }
 }
 

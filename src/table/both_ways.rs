@@ -2,49 +2,106 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::conflicts::{Claim, Ground, route_claims};
+use super::alternatives::contested_lies;
+use super::conflicts::{Claim, Ground, add_conflicts, route_claims};
 use super::decisions::Waivers;
 use super::flank::Protector;
 use super::{Context, Route, RouteId, Table, protect};
+use crate::finding::Finding;
 use crate::ids::List;
 use crate::layout::{Layout, Lie, PointsId, SectionId, Setting};
+use crate::project::Project;
+use crate::project::decisions::both_ways_decision;
+use crate::rules::settings::{BothWays as Choice, FlankPoints};
+use crate::words::nearest;
 
-/// Lets train routes that exclude each other only over flank points be set together: the one that wants
-/// them reverse takes the protection beyond them, where there is any. Returns whether any route changed.
-pub fn substitute(context: &Context, routes: &mut List<RouteId, Route>, waivers: &Waivers) -> bool {
+/// The lies that routes must leave to others, because the designer gives the opposite lie a fixed substitute.
+pub fn fixed_by_designer(layout: &Layout, project: &Project, findings: &mut Vec<Finding>) -> Vec<Setting> {
+    let names = || layout.points.iter().map(|points| points.name.text.as_str());
+    for decision in &project.both_ways {
+        for (name, _) in decision.what.lie.0.iter().filter(|(name, _)| names().all(|known| known != name)) {
+            let hint = nearest(name, names()).map_or_else(
+                || "correct `lie`, or remove the decision".to_owned(),
+                |near| format!("did you mean {near}?"),
+            );
+            findings.push(
+                decision
+                    .stale(format!("the project decides on flank points {name}, which the layout does not have"), hint),
+            );
+        }
+    }
+    let lies = layout.points.ids().flat_map(|points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
+    let is_fixed = |&lie: &Setting| {
+        both_ways_decision(&project.both_ways, layout, lie)
+            .is_some_and(|decision| decision.choice == Choice::FixedSubstitute)
+    };
+    lies.filter(is_fixed).map(opposite).collect()
+}
+
+fn opposite(setting: Setting) -> Setting {
+    Setting { lie: setting.lie.other(), ..setting }
+}
+
+fn open_ends(route: &Route) -> usize {
+    route.parts().flat_map(|(_, flank)| &flank.covers).map(|cover| cover.open.len()).sum()
+}
+
+/// Where the pack says so, routes give up for good the flank points that a parallel move wants the other way.
+/// None does so if that leaves a flank open. `given_up` are the lies that all routes leave to others.
+pub fn give_up_points(context: &Context, routes: &mut List<RouteId, Route>, given_up: &[Setting], waivers: &Waivers) {
+    let rules = &context.rules.flank;
+    if rules.points.value == FlankPoints::Uncontested {
+        let mut yielded = routes.map(|_| given_up.to_vec());
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (id, contested) in routes.ids().zip(contested_lies(context, routes)) {
+                let further: Vec<Setting> =
+                    contested.into_iter().map(opposite).filter(|lie| !yielded[id].contains(lie)).collect();
+                let mut changed = routes[id].clone();
+                protect(context, &mut changed, &[&yielded[id][..], &further].concat(), waivers);
+                if !further.is_empty() && open_ends(&changed) <= open_ends(&routes[id]) {
+                    yielded[id].extend(further);
+                    (routes[id], has_changed) = (changed, true);
+                }
+            }
+        }
+    } else if rules.has_fixed_substitutes() {
+        add_conflicts(context.layout, context.rules, routes);
+        fix_substitutes(context, routes, given_up, waivers);
+    }
+}
+
+/// Of two train routes that exclude each other only over flank points, the one that wants them reverse takes the
+/// protection beyond them.
+fn fix_substitutes(context: &Context, routes: &mut List<RouteId, Route>, given_up: &[Setting], waivers: &Waivers) {
     let layout = context.layout;
-    let mut changed = false;
     for id in routes.ids() {
-        let (mut yielded, mut trial) = (Vec::new(), None::<Route>);
+        let (mut yielded, mut trial) = (given_up.to_vec(), None::<Route>);
         for conflict in routes[id].conflicts.iter().filter(|conflict| conflict.grounds.is_only(Ground::State)) {
-            let (own, other) = (trial.as_ref().unwrap_or(&routes[id]), &routes[conflict.route]);
-            let wanted = own
+            let (route, other) = (trial.as_ref().unwrap_or(&routes[id]), &routes[conflict.route]);
+            let wanted = route
                 .flank
                 .settings()
                 .filter(|setting| setting.lie == Lie::Reverse)
                 .map(|setting| Setting { lie: Lie::Normal, ..setting });
             let contested: Vec<Setting> =
                 wanted.filter(|setting| other.flank.settings().any(|theirs| theirs == *setting)).collect();
-            if contested.is_empty() || own.is_shunt() || other.is_shunt() {
+            if contested.is_empty() || route.is_shunt() || other.is_shunt() {
                 continue;
             }
-            let mut changed = own.clone();
+            let mut changed = route.clone();
             protect(context, &mut changed, &[yielded.clone(), contested.clone()].concat(), waivers);
-            let open = |route: &Route| {
-                route.parts().flat_map(|(_, flank)| &flank.covers).map(|cover| cover.open.len()).sum::<usize>()
-            };
             let theirs = route_claims(layout, other);
             let clashes = |claim: &Claim| claim.opposites().any(|(opposite, _)| theirs.contains(&opposite));
-            if open(&changed) <= open(own) && !route_claims(layout, &changed).iter().any(clashes) {
+            if open_ends(&changed) <= open_ends(route) && !route_claims(layout, &changed).iter().any(clashes) {
                 yielded.extend(contested);
                 trial = Some(changed);
             }
         }
         if let Some(route) = trial {
-            (routes[id], changed) = (route, true);
+            routes[id] = route;
         }
     }
-    changed
 }
 
 /// One set of points that some routes do without, and what protects those instead.

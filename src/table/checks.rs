@@ -2,15 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use super::flank::Protector;
+use super::way::short_of_joint;
 use super::{Overlap, Route, Table};
 use crate::finding::Finding;
 use crate::layout::{EndKind, Layout, NodeId};
+use crate::rules::settings::Settings;
 use crate::sets::HashSet;
 use crate::words::{counted, short_list};
 
-pub fn check(layout: &Layout, table: &Table) -> Vec<Finding> {
+pub fn check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Finding> {
     let mut findings = Vec::new();
     check_open_flanks(layout, table, &mut findings);
+    check_open_substitutes(layout, table, &mut findings);
+    check_lost_moves(layout, table, &mut findings);
+    check_signals_before_joints(layout, rules, &mut findings);
     check_short_overlaps(layout, table, &mut findings);
     check_undetected_sections(layout, table, &mut findings);
     check_hand_worked_points(layout, table, &mut findings);
@@ -59,6 +65,52 @@ fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>
         let hint =
             "add a signal, derailer or trap points there, or record a [[waiver]] with its reason in the project file";
         findings.push(at(Finding::warning("unprotected-flank", message, hint), layout, junction));
+    }
+}
+
+fn check_open_substitutes(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    for (&step, substitute) in
+        table.substitutes.iter().filter(|(_, substitute)| substitute.is_used && !substitute.open.is_empty())
+    {
+        let ends: Vec<&str> = substitute.open.iter().map(|&end| layout.name(end)).collect();
+        let wanted = if let Protector::Points(lie) = substitute.of {
+            layout.signed(lie)
+        } else {
+            format!("derailer {}", substitute.of.name(layout))
+        };
+        let message = format!(
+            "{wanted} has no substitute as flank protection: while another route holds it the other way, nothing stops a movement from {}",
+            short_list(&ends, 3)
+        );
+        let hint = "if trains only run away there, mark the line as one-way; otherwise add a signal, or choose `waive` or `conflict` in a [[both_ways]] entry of the project file";
+        findings.push(at(Finding::warning("substitute-missing", message, hint), layout, layout.head(step).node));
+    }
+}
+
+fn check_lost_moves(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
+    let Some(&[first, _]) = table.lost_moves.first() else { return };
+    let pairs: Vec<String> =
+        table.lost_moves.iter().map(|pair| pair.map(|route| table.routes[route].id.as_str()).join(" with ")).collect();
+    let message =
+        format!("flank protection alone forbids {}: {}", counted(pairs.len(), "parallel move"), short_list(&pairs, 6));
+    let hint = "`--why` on one of the routes gives the cause, and the JSON table lists all these moves";
+    findings.push(at(Finding::warning("parallel-move-lost", message, hint), layout, table.routes[first].start));
+}
+
+/// Signals that have no joint ahead of them are reported with the layout.
+fn check_signals_before_joints(layout: &Layout, rules: &Settings, findings: &mut Vec<Finding>) {
+    for (signal, _) in
+        layout.signals().filter(|&(id, signal)| signal.kind.is_main() && short_of_joint(layout, rules, id).is_none())
+    {
+        let Some(steps) = layout.way_to_joint(signal) else { continue };
+        let message = format!(
+            "signal {} stands {:.0} m before its joint, so the routes to it and from it share section {}",
+            layout.name(signal),
+            layout.length_of(&steps),
+            layout.sections[layout.section_at(signal)].name
+        );
+        let hint = "move the signal or the joint, or raise `routes.signal_before_joint` in a pack of your own";
+        findings.push(at(Finding::warning("signal-without-joint", message, hint), layout, signal));
     }
 }
 

@@ -3,7 +3,7 @@
 //! Each makes claims on elements. An index from claims to claimants finds those with the opposite
 //! claim, so no pair is looked at that has nothing in common.
 
-use super::flank::{Flank, Protector};
+use super::flank::{Demand, Flank, Protector};
 use super::way::Way;
 use super::{Conflict, OverlapId, Route, RouteId};
 use crate::ids::{Id, Keyword, List, keywords};
@@ -65,6 +65,8 @@ pub enum Claim {
     /// The signal stands further along the same line, and faces the route.
     Approaches(NodeId),
     Travels(Step),
+    /// No route may take this step, since it would run toward the flank from inside the protection.
+    Bars(Step),
 }
 
 impl Claim {
@@ -78,30 +80,36 @@ impl Claim {
             Self::Clears(signal) => (Self::Holds(signal), Ground::Signal),
             Self::Holds(signal) => (Self::Clears(signal), Ground::Signal),
             Self::Travels(step) => (Self::Travels(step.reversed()), Ground::Opposing),
+            Self::Bars(step) => (Self::Travels(step), Ground::FlankSpace),
             Self::EndsAt(signal) => (Self::Approaches(signal), Ground::Opposing),
             Self::Approaches(signal) => (Self::EndsAt(signal), Ground::Opposing),
         };
-        let second =
-            if let Self::Runs(section) = self { Some((Self::KeepsClear(section), Ground::FlankSpace)) } else { None };
+        let second = match self {
+            Self::Runs(section) => Some((Self::KeepsClear(section), Ground::FlankSpace)),
+            Self::Travels(step) => Some((Self::Bars(step), Ground::FlankSpace)),
+            _ => None,
+        };
         std::iter::once(first).chain(second)
     }
 }
 
-/// `unlocked` are the points on the way that it does not hold.
+/// Two ways that share track share a piece of it next to a junction or signal.
+pub fn is_landmark(layout: &Layout, step: Step) -> bool {
+    let kinds = layout.edges[step.edge].ends.map(|port| &layout.nodes[port.node].kind);
+    kinds.iter().any(|kind| matches!(kind, NodeKind::Junction(_) | NodeKind::Signal(_)))
+}
+
+/// `unlocked` are the points on the way that it does not hold. A demand that has alternatives makes no claim.
 pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank, unlocked: &[PointsId]) -> Vec<Claim> {
     let lie = |setting: crate::layout::Setting| Claim::Lie(layout.state_of(setting.points), setting.lie);
     let mut claims: Vec<Claim> = way.sections.iter().map(|&section| Claim::Runs(section)).collect();
     claims.extend(way.settings.iter().copied().filter(|setting| !unlocked.contains(&setting.points)).map(lie));
     claims.extend(way.derailers.iter().map(|&node| Claim::Derailer { node, on: false }));
     claims.extend(way.opposing.iter().map(|&signal| Claim::Holds(signal)));
-    claims.extend(flank.space.iter().map(|&section| Claim::KeepsClear(section)));
+    claims.extend(flank.barred.iter().map(|&step| Claim::Bars(step)));
     claims
         .extend(flank.fouling.iter().filter(|foul| foul.unless.is_none()).map(|foul| Claim::KeepsClear(foul.section)));
-    claims.extend(flank.elements.iter().map(|element| match *element {
-        Protector::Points(setting) => lie(setting),
-        Protector::Derailer(node) => Claim::Derailer { node, on: true },
-        Protector::Signal(signal) => Claim::Holds(signal),
-    }));
+    claims.extend(flank.demands().filter(|&demand| flank.is_firm(demand)).map(|demand| demand.claim(layout)));
     claims
 }
 
@@ -113,15 +121,7 @@ pub fn route_claims(layout: &Layout, route: &Route) -> Vec<Claim> {
     );
     claims.push(Claim::EndsAt(route.end));
     claims.extend(route.line.approached.iter().map(|&signal| Claim::Approaches(signal)));
-    // Two ways that share track share a piece of it next to a junction or signal.
-    let is_landmark =
-        |port: crate::layout::Port| matches!(layout.nodes[port.node].kind, NodeKind::Junction(_) | NodeKind::Signal(_));
-    claims.extend(
-        way.steps
-            .iter()
-            .filter(|step| layout.edges[step.edge].ends.into_iter().any(is_landmark))
-            .map(|&step| Claim::Travels(step)),
-    );
+    claims.extend(way.steps.iter().filter(|&&step| is_landmark(layout, step)).map(|&step| Claim::Travels(step)));
     claims
 }
 
@@ -153,7 +153,11 @@ pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<
         let mut wanted = route.way.settings.iter().copied().chain(route.flank.settings());
         wanted.any(|other| other.lie != own.lie && layout.state_of(other.points) == layout.state_of(own.points))
     };
-    let flank = overlap.flank.settings().filter(|own| continues_along(&overlap.way, route) && is_wanted(own));
+    let firm = overlap
+        .flank
+        .settings()
+        .filter(|&setting| overlap.flank.is_firm(Demand::Protector(Protector::Points(setting))));
+    let flank = firm.filter(|setting| continues_along(&overlap.way, route) && is_wanted(setting));
     flank.map(|own| Claim::Lie(layout.state_of(own.points), own.lie)).collect()
 }
 

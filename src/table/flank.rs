@@ -1,10 +1,13 @@
 //! Flank protection: from every unused leg, the first element that keeps movements away.
 
 use super::Context;
+use super::alternatives::Alternative;
+use super::conflicts::Claim;
+use super::flank_tree::FlankTree;
 use super::fouling::{Clearances, Foul};
 use super::way::{Passage, Way};
 use crate::layout::{EdgeId, EndKind, Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
-use crate::rules::settings::Settings;
+use crate::rules::settings::{FlankPoints, Settings, SpaceExtent};
 use crate::sets::{HashMap, HashSet};
 use crate::words::natural;
 
@@ -26,6 +29,38 @@ impl Protector {
     }
 }
 
+/// One thing that flank protection asks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Demand {
+    Protector(Protector),
+    /// A section of the flank space.
+    Clear(SectionId),
+}
+
+impl Demand {
+    pub fn name(self, layout: &Layout) -> &str {
+        match self {
+            Self::Protector(protector) => protector.name(layout),
+            Self::Clear(section) => &layout.sections[section].name.text,
+        }
+    }
+
+    /// Protectors come before sections, and each kind in the order of its names.
+    pub fn order(self, other: Self, layout: &Layout) -> std::cmp::Ordering {
+        let is_section = |demand| matches!(demand, Self::Clear(_));
+        is_section(self).cmp(&is_section(other)).then_with(|| natural(self.name(layout), other.name(layout)))
+    }
+
+    pub fn claim(self, layout: &Layout) -> Claim {
+        match self {
+            Self::Protector(Protector::Points(setting)) => Claim::Lie(layout.state_of(setting.points), setting.lie),
+            Self::Protector(Protector::Derailer(node)) => Claim::Derailer { node, on: true },
+            Self::Protector(Protector::Signal(signal)) => Claim::Holds(signal),
+            Self::Clear(section) => Claim::KeepsClear(section),
+        }
+    }
+}
+
 /// What the search from the unused legs of one junction met.
 #[derive(Debug, Clone)]
 pub struct Cover {
@@ -41,6 +76,15 @@ pub struct Cover {
     pub open: Vec<NodeId>,
     /// The designer's reason for doing without.
     pub waived: Option<String>,
+    /// It is emptied once the alternatives are settled.
+    pub tree: FlankTree,
+}
+
+impl Cover {
+    fn empty(junction: NodeId) -> Self {
+        let (by, space, both_ways, passed_on, open) = Default::default();
+        Self { junction, by, space, both_ways, passed_on, open, waived: None, tree: FlankTree::default() }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -55,9 +99,34 @@ pub struct Flank {
     pub fouling: Vec<Foul>,
     /// Further points that move because they are coupled with points of the way or its flank.
     pub coupled: Vec<Setting>,
+    /// The demands that may be met in another way, each with the junction that it protects.
+    pub alternatives: Vec<(NodeId, Alternative)>,
+    /// The steps that no other route may take meanwhile, although their sections may be used.
+    pub barred: Vec<Step>,
+    /// Points that are thrown for the sake of parallel moves, and not proved.
+    pub driven: Vec<Setting>,
 }
 
 impl Flank {
+    /// The nearest protection, and then the flank space.
+    pub fn demands(&self) -> impl Iterator<Item = Demand> {
+        self.elements.iter().copied().map(Demand::Protector).chain(self.space.iter().copied().map(Demand::Clear))
+    }
+
+    pub fn lists(&self, demand: Demand) -> bool {
+        self.demands().any(|listed| listed == demand)
+    }
+
+    /// A table from elsewhere may leave out a demand, and its alternatives go with it.
+    pub fn listed_alternatives(&self) -> impl Iterator<Item = &(NodeId, Alternative)> {
+        self.alternatives.iter().filter(|(_, alternative)| self.lists(alternative.demand))
+    }
+
+    /// Whether nothing can stand in for the demand.
+    pub fn is_firm(&self, demand: Demand) -> bool {
+        self.alternatives.iter().all(|(_, alternative)| alternative.demand != demand)
+    }
+
     pub fn settings(&self) -> impl Iterator<Item = Setting> {
         self.elements
             .iter()
@@ -76,28 +145,28 @@ pub struct Search<'a> {
     rules: &'a Settings,
     clearances: &'a Clearances,
     /// No danger comes from the track that the route itself holds.
-    own: Vec<&'a Way>,
-    own_edges: HashSet<EdgeId>,
+    held: Vec<&'a Way>,
+    held_edges: HashSet<EdgeId>,
     /// The lies that cannot be had, by the machine that stands for their state.
     barred: HashSet<(PointsId, Lie)>,
     derailers_off: HashSet<NodeId>,
 }
 
 impl<'a> Search<'a> {
-    /// `own` is the route, and then the overlap if the search is for that.
-    pub fn new(context: &'a Context, own: Vec<&'a Way>) -> Self {
+    /// `held` is the route, and then the overlap if the search is for that.
+    pub fn new(context: &'a Context, held: Vec<&'a Way>) -> Self {
         let (layout, rules, clearances) = (context.layout, context.rules, &context.clearances);
-        let own_edges = own.iter().flat_map(|way| &way.steps).map(|step| step.edge).collect();
+        let held_edges = held.iter().flat_map(|way| &way.steps).map(|step| step.edge).collect();
         let mut search = Self {
             layout,
             rules,
             clearances,
-            own: own.clone(),
-            own_edges,
+            held: held.clone(),
+            held_edges,
             barred: HashSet::default(),
             derailers_off: HashSet::default(),
         };
-        own.into_iter().for_each(|way| search.respect(way));
+        held.into_iter().for_each(|way| search.respect(way));
         search
     }
 
@@ -111,25 +180,89 @@ impl<'a> Search<'a> {
         self.barred.insert((self.layout.state_of(setting.points), setting.lie.other()));
     }
 
-    /// Protects the last of the own ways. `waiver` gives the reason where the designer does without.
+    /// Protects the last of the held ways. `waiver` gives the reason where the designer does without.
     pub fn run(mut self, waiver: impl Fn(&Way, Passage) -> Option<String>) -> Flank {
-        let way = self.own[self.own.len() - 1];
-        let waived: Vec<Option<String>> = way.passages.iter().map(|&passage| waiver(way, passage)).collect();
+        let way = self.held[self.held.len() - 1];
         let mut covers: Vec<Cover> =
-            way.passages.iter().zip(waived).map(|(&passage, waived)| self.cover(passage, waived)).collect();
+            way.passages.iter().map(|&passage| self.cover(passage, waiver(way, passage))).collect();
         while let Some(points) = self.contested(&covers) {
             self.fix(Setting { points, lie: Lie::Normal });
-            let is_lost = |by: &Protector| matches!(by, Protector::Points(own) if self.barred.contains(&(self.layout.state_of(own.points), own.lie)));
-            for (cover, &passage) in covers.iter_mut().zip(&way.passages).filter(|own| own.0.by.iter().any(is_lost)) {
-                *cover = self.cover(passage, None);
+            let is_lost = |by: &Protector| matches!(by, Protector::Points(setting) if self.barred.contains(&(self.layout.state_of(setting.points), setting.lie)));
+            for (cover, &passage) in
+                covers.iter_mut().zip(&way.passages).filter(|(cover, _)| cover.by.iter().any(is_lost))
+            {
+                *cover = self.cover(passage, cover.waived.take());
             }
         }
-        self.summary(way, covers)
+        let mut flank = self.fouling(&covers);
+        covers.retain(|cover| cover.waived.is_some() || self.is_wanted(cover));
+        for cover in covers.iter_mut().filter(|cover| cover.waived.is_some()) {
+            *cover = Cover { waived: cover.waived.take(), ..Cover::empty(cover.junction) };
+        }
+        covers.iter_mut().for_each(|cover| self.limit_space(cover));
+        flank.covers = covers;
+        self.summary(way, flank)
     }
 
     /// For a route that has no flank protection: only what it locks or proves all the same.
     pub fn without_protection(self) -> Flank {
-        self.summary(self.own[self.own.len() - 1], Vec::new())
+        let way = self.held[self.held.len() - 1];
+        let passages = way.passages.iter().filter(|_| self.clearances.has_fouling());
+        let covers: Vec<Cover> = passages.map(|&passage| self.cover(passage, None)).collect();
+        self.summary(way, self.fouling(&covers))
+    }
+
+    /// The protection beyond the points or the derailer at the head of `step`. It is the same for every route.
+    pub fn beyond(context: &'a Context, step: Step) -> Cover {
+        let search = Self::new(context, Vec::new());
+        let mut cover = Cover::empty(context.layout.head(step).node);
+        search.explore(&mut cover, &[step], Some(step));
+        search.limit_space(&mut cover);
+        cover
+    }
+
+    /// A flank with nothing but its fouling sections. They are the same whether or not the protection is waived.
+    fn fouling(&self, covers: &[Cover]) -> Flank {
+        let (fouling, mut barred) = (self.clearances.fouling(&self.held, covers), Vec::new());
+        // A train on the leg of such points fouls the route, in whichever direction it runs.
+        for cover in covers {
+            let is_condition = |demand: Demand| {
+                fouling
+                    .iter()
+                    .filter_map(|foul| foul.unless)
+                    .any(|lie| demand == Demand::Protector(Protector::Points(lie)))
+            };
+            let legs = cover.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| cover.tree.step(met.1));
+            barred.extend(legs.flat_map(|leg| [leg, leg.reversed()]));
+        }
+        Flank { fouling, barred, ..Flank::default() }
+    }
+
+    /// Whether the pack asks for this protection. At a scissors, each unused leg of the diamond leads straight to points.
+    fn is_wanted(&self, cover: &Cover) -> bool {
+        let is_scissors = || {
+            !self.layout.nodes[cover.junction].has_points()
+                && cover.passed_on.is_empty()
+                && cover.by.len() == 2
+                && cover.by.iter().all(|by| matches!(by, Protector::Points(_)))
+        };
+        self.rules.flank.points.value != FlankPoints::Scissors || is_scissors()
+    }
+
+    /// Leaves out the sections that the pack does not count as flank space.
+    fn limit_space(&self, cover: &mut Cover) {
+        let tree = &cover.tree;
+        let is_counted = match self.rules.flank.space_extent.value {
+            SpaceExtent::Protection => return,
+            SpaceExtent::Fouling => tree.leading_to([]),
+            SpaceExtent::Overrun => {
+                let signals =
+                    tree.demands.iter().filter(|met| matches!(met.0, Demand::Protector(Protector::Signal(_))));
+                tree.leading_to(signals.map(|met| met.1).chain(tree.arriving_at(self.layout, &cover.open)))
+            }
+        };
+        cover.tree.demands.retain(|&(demand, place)| is_counted[place] || !matches!(demand, Demand::Clear(_)));
+        cover.space.retain(|&section| cover.tree.demands.iter().any(|met| met.0 == Demand::Clear(section)));
     }
 
     /// Of the points that the covers want in both lies, those with the first name.
@@ -137,6 +270,7 @@ impl<'a> Search<'a> {
         let mut wanted = HashMap::default();
         let settings = covers
             .iter()
+            .filter(|cover| cover.waived.is_none() && self.is_wanted(cover))
             .flat_map(|cover| &cover.by)
             .filter_map(|by| if let Protector::Points(setting) = by { Some(setting) } else { None });
         let contested = settings.filter(|setting| {
@@ -148,56 +282,63 @@ impl<'a> Search<'a> {
     }
 
     fn cover(&self, passage: Passage, waived: Option<String>) -> Cover {
+        let ports = self.layout.nodes[passage.node].ports.iter().enumerate();
+        let legs: Vec<Step> = ports.filter(|(port, _)| !passage.ports.contains(port)).map(|(_, &leg)| leg).collect();
+        let mut cover = Cover { waived, ..Cover::empty(passage.node) };
+        self.explore(&mut cover, &legs, None);
+        cover
+    }
+
+    /// Searches away from the route along `legs`. What stands at the head of `passed` does not count.
+    fn explore(&self, cover: &mut Cover, legs: &[Step], passed: Option<Step>) {
         let layout = self.layout;
-        let legs = layout.nodes[passage.node]
-            .ports
-            .iter()
-            .enumerate()
-            .filter(|(port, _)| waived.is_none() && !passage.ports.contains(port));
-        // With each step goes the section that the search is in, if it is not yet part of the flank space.
-        let mut pending: Vec<(Step, Option<SectionId>)> = legs.map(|(_, &step)| (step, None)).collect();
-        let mut cover = Cover {
-            junction: passage.node,
-            by: Vec::new(),
-            space: Vec::new(),
-            both_ways: Vec::new(),
-            passed_on: Vec::new(),
-            open: Vec::new(),
-            waived,
+        // With each step go the places of the step before it, and of the last track that is not yet flank space.
+        let mut pending: Vec<(Step, Option<usize>, Option<usize>)> =
+            legs.iter().map(|&leg| (leg, None, None)).collect();
+        let keep_clear = |tree: &mut FlankTree, entered: Option<usize>| {
+            let section = |place: usize| (Demand::Clear(layout.edges[tree.step(place).edge].section), place);
+            let demand = entered.map(section);
+            tree.demands.extend(demand);
         };
-        let mut seen = HashSet::default();
-        while let Some((step, entered)) = pending.pop() {
-            if self.own_edges.contains(&step.edge) || !seen.insert(step) {
-                cover.space.extend(entered);
+        while let Some((step, before, entered)) = pending.pop() {
+            let is_harmless = self.held_edges.contains(&step.edge)
+                || (self.rules.flank.leading_away.value && !layout.may_run(step.reversed()));
+            let Some(place) = (!is_harmless).then(|| cover.tree.add(step, before)).flatten() else {
+                keep_clear(&mut cover.tree, entered);
                 continue;
-            }
-            let edge = &layout.edges[step.edge];
-            let mut entered = edge.is_track().then_some(edge.section).or(entered);
+            };
+            let is_track = layout.edges[step.edge].is_track() && !self.clearances.is_short_of_joint(step.reversed());
+            let mut entered = is_track.then_some(place).or(entered);
             let port = layout.head(step);
             let kind = &layout.nodes[port.node].kind;
-            let protector = self.protector(step, &mut cover);
+            let protector = if passed == Some(step) { None } else { self.protector(step, cover) };
             // The section of the protecting points is theirs: the movement that they lead away uses it.
             let leads_away = matches!(protector, Some(Protector::Points(_)));
             if !leads_away
                 && (protector.is_some()
                     || matches!(kind, NodeKind::Joint { .. } | NodeKind::Junction(_) | NodeKind::End(_)))
             {
-                cover.space.extend(entered.take());
+                keep_clear(&mut cover.tree, entered.take());
             }
             match (protector, kind) {
-                (Some(protector), _) => cover.by.push(protector),
+                (Some(protector), _) => cover.tree.demands.push((Demand::Protector(protector), place)),
                 (None, NodeKind::End(EndKind::Buffer)) => {}
                 (None, _) if layout.onward(step).next().is_none() => cover.open.push(port.node),
-                (None, _) => pending.extend(layout.onward(step).map(|way| (way.step, entered))),
+                (None, _) => pending.extend(layout.onward(step).map(|way| (way.step, Some(place), entered))),
+            }
+        }
+        for &(demand, _) in &cover.tree.demands {
+            match demand {
+                Demand::Protector(protector) => cover.by.push(protector),
+                Demand::Clear(section) => cover.space.push(section),
             }
         }
         tidy(&mut cover.by, |by| by.name(layout));
         tidy(&mut cover.both_ways, |points| &layout.points[points].name.text);
         tidy(&mut cover.passed_on, |node| layout.name(node));
         tidy(&mut cover.open, |node| layout.name(node));
-        cover.space.retain(|section| !self.own.iter().any(|way| way.sections.contains(section)));
+        cover.space.retain(|section| !self.held.iter().any(|way| way.sections.contains(section)));
         tidy(&mut cover.space, |section| &layout.sections[section].name.text);
-        cover
     }
 
     /// The element at the head of `step`, if it can stop a movement that comes the other way.
@@ -230,16 +371,17 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn summary(&self, way: &Way, covers: Vec<Cover>) -> Flank {
+    /// Adds the lists that follow from the covers.
+    fn summary(&self, way: &Way, mut flank: Flank) -> Flank {
         let layout = self.layout;
-        let is_own = |setting: &Setting| self.own.iter().any(|way| way.settings.contains(setting));
-        let mut flank =
-            Flank { space: covers.iter().flat_map(|cover| &cover.space).copied().collect(), ..Flank::default() };
-        flank.elements = covers
+        let is_held = |setting: &Setting| self.held.iter().any(|way| way.settings.contains(setting));
+        flank.space = flank.covers.iter().flat_map(|cover| &cover.space).copied().collect();
+        flank.elements = flank
+            .covers
             .iter()
             .flat_map(|cover| &cover.by)
             .copied()
-            .filter(|by| !matches!(by, Protector::Points(setting) if is_own(setting)))
+            .filter(|by| !matches!(by, Protector::Points(setting) if is_held(setting)))
             .collect();
         tidy(&mut flank.elements, |element| element.name(layout));
         tidy(&mut flank.space, |section| &layout.sections[section].name.text);
@@ -248,11 +390,10 @@ impl<'a> Search<'a> {
             layout.points[setting.points].coupled.iter().map(move |&points| Setting { points, ..setting })
         });
         flank.coupled = partners
-            .filter(|partner| !is_own(partner) && !flank.elements.contains(&Protector::Points(*partner)))
+            .filter(|partner| !is_held(partner) && !flank.elements.contains(&Protector::Points(*partner)))
             .collect();
         tidy(&mut flank.coupled, |setting| &layout.points[setting.points].name.text);
-        flank.fouling = self.clearances.fouling(&self.own, &covers);
-        Flank { covers, ..flank }
+        flank
     }
 }
 
@@ -263,7 +404,7 @@ fn tidy<'a, T: Copy + Eq>(items: &mut Vec<T>, name: impl Fn(T) -> &'a str) {
     let mut kept = 0;
     for index in 0..items.len() {
         let item = items[index];
-        if !items[..kept].iter().rev().take_while(|&&own| name(own) == name(item)).any(|&own| own == item) {
+        if !items[..kept].iter().rev().take_while(|&&kept| name(kept) == name(item)).any(|&kept| kept == item) {
             (items[kept], kept) = (item, kept + 1);
         }
     }

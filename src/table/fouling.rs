@@ -3,7 +3,7 @@
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 
 use super::flank::{Cover, Protector};
-use super::way::Way;
+use super::way::{Way, short_of_joint};
 use crate::geometry::Segment;
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Settings;
@@ -28,11 +28,15 @@ pub struct Clearances {
     sections: HashMap<(NodeId, usize), Vec<SectionWithPoints>>,
     /// Each junction with each signal that stands too near.
     signals: HashSet<(NodeId, NodeId)>,
+    /// The steps from each signal that stands a little before its joint, up to that joint.
+    short_of_joint: HashSet<Step>,
 }
 
 impl Clearances {
     pub fn new(layout: &Layout, rules: &Settings) -> Self {
-        let mut clearances = Self { sections: HashMap::default(), signals: HashSet::default() };
+        let short_of_joint =
+            layout.signals().filter_map(|(signal, _)| short_of_joint(layout, rules, signal)).flatten().collect();
+        let mut clearances = Self { sections: HashMap::default(), signals: HashSet::default(), short_of_joint };
         let mut machines: HashMap<SectionId, Vec<PointsId>> = HashMap::default();
         layout
             .points
@@ -64,6 +68,15 @@ impl Clearances {
         self.signals.contains(&(junction, signal))
     }
 
+    /// Whether the step lies between a signal and its joint, so that a train which waits there does not count as past it.
+    pub fn is_short_of_joint(&self, step: Step) -> bool {
+        self.short_of_joint.contains(&step)
+    }
+
+    pub fn has_fouling(&self) -> bool {
+        !self.sections.is_empty()
+    }
+
     /// The sections that begin too near on one leg of a junction.
     pub fn too_near(&self, junction: NodeId, port: usize) -> &[SectionWithPoints] {
         self.sections.get(&(junction, port)).map_or(&[], Vec::as_slice)
@@ -72,7 +85,7 @@ impl Clearances {
     /// The fouling sections on the unused legs of the last of the `own` ways.
     pub fn fouling(&self, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
         let mut fouling: Vec<Foul> = Vec::new();
-        for passage in own.last().into_iter().flat_map(|way| &way.passages).filter(|_| !self.sections.is_empty()) {
+        for passage in own.last().into_iter().flat_map(|way| &way.passages).filter(|_| self.has_fouling()) {
             let legs = (0..4)
                 .filter(|port| !passage.ports.contains(port))
                 .filter_map(|port| self.sections.get(&(passage.node, port)));

@@ -1,13 +1,16 @@
 //! The control table of a layout under a rule pack. Knows nothing of files, or of any one country.
 
+pub mod alternatives;
 pub mod aspects;
 pub mod both_ways;
 mod checks;
 pub mod conflicts;
 mod decisions;
 pub mod flank;
+mod flank_tree;
 pub mod fouling;
 pub mod line;
+pub mod lost_moves;
 pub mod overlap;
 pub mod reasons;
 pub mod release;
@@ -18,20 +21,24 @@ mod sequences;
 mod variants;
 pub mod way;
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
+use self::alternatives::Substitutes;
 use self::aspects::AspectPair;
 use self::conflicts::{Ground, Grounds};
 use self::decisions::Waivers;
-use self::flank::{Flank, Search};
+use self::flank::{Cover, Flank, Protector, Search};
 use self::fouling::Clearances;
 use self::line::Line;
 use self::way::Way;
 use crate::finding::Finding;
 use crate::ids::{List, id};
-use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, PointsId, Setting, SignalKind};
+use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, PointsId, Setting, SignalKind, Step};
 use crate::project::Project;
-use crate::rules::settings::{Class, Settings, Trace};
+use crate::project::decisions::both_ways_decision;
+use crate::rules::settings::{BothWays, Class, FlankPoints, Settings, SpaceExtent, Trace};
 use crate::sets::HashMap;
 
 id!(RouteId);
@@ -45,6 +52,11 @@ pub struct Table {
     pub sequences: Vec<Sequence>,
     /// Each road of each set of points with its flank protection, as if no route had a say.
     pub roads: Vec<(Way, Flank)>,
+    pub substitutes: Substitutes,
+    /// The steps that the flank protection of any route or overlap bars, in their order.
+    pub barred: Vec<Step>,
+    /// The pairs of train routes that conflict through flank protection alone.
+    pub lost_moves: Vec<[RouteId; 2]>,
     /// The kind of each signal, derived where the drawing says only `main`.
     pub roles: HashMap<NodeId, SignalKind>,
     pub findings: Vec<Finding>,
@@ -133,12 +145,31 @@ pub struct Context<'a> {
     pub roles: HashMap<NodeId, SignalKind>,
     pub clearances: Clearances,
     pub seeks_flank: bool,
+    /// For each step, the protection beyond what stands at its head, once that has been asked for.
+    beyond: List<Step, OnceLock<Box<Cover>>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(layout: &'a Layout, rules: &'a Settings, project: &'a Project) -> Self {
         let (roles, clearances) = (roles::roles(layout), Clearances::new(layout, rules));
-        Self { layout, rules, project, roles, clearances, seeks_flank: true }
+        let beyond = layout.steps().map(|_| OnceLock::new()).collect();
+        Self { layout, rules, project, roles, clearances, seeks_flank: true, beyond }
+    }
+
+    fn beyond(&self, step: Step) -> &Cover {
+        self.beyond[step].get_or_init(|| Box::new(Search::beyond(self, step)))
+    }
+
+    /// What a route does while another holds this protector the other way.
+    fn both_ways(&self, protector: Protector) -> BothWays {
+        let lie = if let Protector::Points(setting) = protector { Some(setting) } else { None };
+        let decision = lie.and_then(|lie| both_ways_decision(&self.project.both_ways, self.layout, lie));
+        let of_pack = match (self.rules.flank.between_routes.value, self.rules.flank.points.value) {
+            // Such a pack makes no search, so it has nothing to stand in.
+            (BothWays::Substitute | BothWays::FixedSubstitute, FlankPoints::Scissors) => BothWays::Waive,
+            (choice, _) => choice,
+        };
+        decision.map_or(of_pack, |decision| decision.choice)
     }
 }
 
@@ -151,6 +182,15 @@ impl Route {
     pub fn parts(&self) -> impl Iterator<Item = (&Way, &Flank)> {
         std::iter::once((&self.way, &self.flank))
             .chain(self.overlaps.iter().map(|overlap| (&overlap.way, &overlap.flank)))
+    }
+
+    /// The route itself, or one of its overlaps.
+    pub fn part(&self, overlap: Option<usize>) -> (&Way, &Flank) {
+        overlap.map_or((&self.way, &self.flank), |index| (&self.overlaps[index].way, &self.overlaps[index].flank))
+    }
+
+    pub fn flanks_mut(&mut self) -> impl Iterator<Item = &mut Flank> {
+        std::iter::once(&mut self.flank).chain(self.overlaps.iter_mut().map(|overlap| &mut overlap.flank))
     }
 
     pub fn conflict_with(&self, other: RouteId) -> Option<Ground> {
@@ -179,20 +219,24 @@ impl Table {
         let (routes, suppressed) = decisions::decide_routes(layout, found, &project.routes, &mut table.findings);
         (table.routes, table.suppressed) = (routes.into_iter().collect(), suppressed);
         let waivers = Waivers::new(layout, &project.waivers);
+        let given_up = both_ways::fixed_by_designer(layout, project, &mut table.findings);
         table.routes.par_iter_mut().for_each(|route| {
             overlap::mark_swinging(&context, route);
-            protect(&context, route, &[], &waivers);
+            protect(&context, route, &given_up, &waivers);
         });
-        conflicts::add_conflicts(layout, rules, &mut table.routes);
-        if rules.flank.substitute_between_routes.value && both_ways::substitute(&context, &mut table.routes, &waivers) {
-            conflicts::add_conflicts(layout, rules, &mut table.routes);
-        }
+        both_ways::give_up_points(&context, &mut table.routes, &given_up, &waivers);
+        table.substitutes = alternatives::settle(&context, &mut table.routes);
+        table.barred =
+            table.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| &flank.barred).copied().collect();
+        table.barred.sort_unstable();
+        table.barred.dedup();
+        table.lost_moves = lost_moves::find(layout, &table.routes);
         waivers.report_unused(&mut table.findings);
         table.roads = protect_roads(&context, &waivers);
         aspects::add_aspects(layout, rules, &mut table.routes);
         table.sequences = sequences::sequences(layout, &table.routes, &context.roles, &mut table.findings);
         table.roles = context.roles;
-        table.findings.extend(checks::check(layout, &table));
+        table.findings.extend(checks::check(layout, rules, &table));
         table
     }
 
@@ -202,6 +246,15 @@ impl Table {
         let overlaps = || self.routes.iter().flat_map(|route| &route.overlaps);
         let has_class = |class| self.routes.iter().any(|route| route.class == class);
         let has_node = |test: fn(&NodeKind) -> bool| layout.nodes.iter().any(|node| test(&node.kind));
+        let is_one_way = || layout.edges.iter().any(|edge| edge.one_way.is_some());
+        let alternatives = || {
+            let beyond = self
+                .substitutes
+                .values()
+                .filter(|substitute| substitute.is_used)
+                .flat_map(|substitute| &substitute.demands);
+            parts().flat_map(|(_, flank)| &flank.alternatives).map(|(_, alternative)| alternative).chain(beyond)
+        };
         let used = |trace: &&Trace| match trace.key {
             "routes.diverging_speed" => self.routes.iter().any(|route| route.way.speed_assumed),
             "routes.over_derailers" => has_node(|kind| matches!(kind, NodeKind::Derailer)),
@@ -229,6 +282,21 @@ impl Table {
             "overlap.swinging" => rules.overlap.swinging.value,
             "flank.both_ways" => parts().any(|(_, flank)| flank.covers.iter().any(|cover| !cover.both_ways.is_empty())),
             "flank.substitute_between_routes" => rules.flank.substitute_between_routes.value,
+            "flank.between_routes" => {
+                !self.substitutes.is_empty() || rules.flank.between_routes.value != BothWays::Substitute
+            }
+            "flank.crossing" => alternatives().any(|alternative| alternative.may_be_crossed),
+            "flank.leading_away" => {
+                is_one_way()
+                    || alternatives().any(|alternative| !alternative.leading_away.is_empty())
+                    || !rules.flank.leading_away.value
+            }
+            "flank.space_extent" => rules.flank.space_extent.value != SpaceExtent::Protection,
+            "flank.points" => rules.flank.points.value != FlankPoints::Search,
+            "flank.driven_points" => rules.flank.driven_points.value,
+            "flank.overlaps" => !rules.flank.overlaps.value,
+            "routes.signal_before_joint" => parts().any(|(way, _)| way.before_joint > 0),
+            "routes.one_way" => is_one_way(),
             "aspects.count" => rules.aspects.sequence.value.iter().any(|row| row.count.is_some()),
             "aspects.speed_signs" | "aspects.announcing" => !rules.aspects.speed_signs.value.is_empty(),
             "aspects.open_line" => {
@@ -257,7 +325,11 @@ fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &
     for index in 0..route.overlaps.len() {
         let mut search = Search::new(context, vec![&route.way, &route.overlaps[index].way]);
         route.flank.settings().chain(yielded.iter().copied()).for_each(|setting| search.fix(setting));
-        route.overlaps[index].flank = search.run(|way, passage| waivers.reason(Some(route), way, passage));
+        route.overlaps[index].flank = if context.rules.flank.overlaps.value {
+            search.run(|way, passage| waivers.reason(Some(route), way, passage))
+        } else {
+            search.without_protection()
+        };
     }
 }
 

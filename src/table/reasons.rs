@@ -106,6 +106,14 @@ pub fn clash_words(layout: &Layout, it: &str, claim: Claim, opposite: Claim) -> 
         (Claim::KeepsClear(section), _) => {
             (format!("the other runs through the flank space of {it}, in"), layout.sections[section].name.text.clone())
         }
+        (Claim::Bars(step), _) => (
+            format!("the other runs inside the flank protection of {it}, in"),
+            layout.sections[layout.edges[step.edge].section].name.text.clone(),
+        ),
+        (_, Claim::Bars(step)) => (
+            format!("{it} runs inside the other's flank protection, in"),
+            layout.sections[layout.edges[step.edge].section].name.text.clone(),
+        ),
         (Claim::Lie(points, lie), _) => (
             format!("the other wants the opposite lie where {it} needs"),
             layout.signed(crate::layout::Setting { points, lie }),

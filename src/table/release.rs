@@ -14,7 +14,7 @@ pub struct Release {
 
 pub fn release_order(layout: &Layout, route: &Route) -> Vec<Release> {
     // A section that the route enters twice is freed when the train has left it for good.
-    let mut backward = route.way.steps.clone();
+    let mut backward = route.way.steps[route.way.before_joint..].to_vec();
     backward.reverse();
     let mut order: Vec<Release> = layout
         .sections_of(&backward)
@@ -51,6 +51,7 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
     };
     let turn = |claim: Claim| match claim {
         Claim::Runs(section) => of_section(section),
+        Claim::Travels(step) if route.way.steps[..route.way.before_joint].contains(&step) => Some(0),
         // The step from a signal to its joint has no length, and goes with the track after it.
         Claim::Travels(step) => {
             let onward = route.way.steps.iter().skip_while(|&&own| own != step).map(|own| &layout.edges[own.edge]);
@@ -70,7 +71,7 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
             let protects = of_flank(&|by| by == Protector::Derailer(node) || by == Protector::Signal(node));
             protects.max(of_node(node)).or((node == route.start).then_some(0))
         }
-        Claim::EndsAt(_) | Claim::Approaches(_) => None,
+        Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Bars(_) => None,
     };
     route_claims(layout, route).into_iter().map(|claim| (claim, turn(claim).unwrap_or(last))).collect()
 }

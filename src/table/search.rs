@@ -53,6 +53,9 @@ impl Course<'_> {
         let (rules, port) = (self.rules, self.layout.head(step));
         let listed = if self.shunting { &rules.shunt.ends.value } else { &rules.routes.ends.value };
         let counts = |end| listed.contains(&end);
+        if !self.layout.may_run(step) {
+            return Arrival::Barred;
+        }
         let (ends, otherwise) = match &self.layout.nodes[port.node].kind {
             NodeKind::End(EndKind::OpenLine) => (!self.shunting || counts(RouteEnd::OpenLine), Arrival::Barred),
             NodeKind::End(EndKind::Buffer) => (counts(RouteEnd::Buffer), Arrival::Barred),

@@ -7,6 +7,8 @@ use crate::rules::settings::{Settings, SignalClass};
 #[derive(Debug, Clone)]
 pub struct Way {
     pub steps: Vec<Step>,
+    /// So many of the steps lie between its signal and that signal's joint, in the section where the train waits.
+    pub before_joint: usize,
     /// Every list here is in running order.
     pub passages: Vec<Passage>,
     pub settings: Vec<Setting>,
@@ -45,6 +47,20 @@ pub fn limits(layout: &Layout, rules: &Settings, way: &Onward) -> impl Iterator<
     points.chain(layout.edges[way.step.edge].speed.map(|speed| (speed, false)))
 }
 
+/// The steps from a signal to its joint, if it stands so little before it that the pack counts it as standing there.
+pub fn short_of_joint(layout: &Layout, rules: &Settings, signal: NodeId) -> Option<Vec<Step>> {
+    layout
+        .way_to_joint(signal)
+        .filter(|steps| layout.length_of(steps) <= rules.routes.signal_before_joint.value.0 + layout.slack)
+}
+
+/// How many of `steps` lie before the joint of the signal at which they begin. None do if no track follows them.
+pub fn before_joint(layout: &Layout, rules: &Settings, steps: &[Step]) -> usize {
+    let start = steps.first().map(|&first| layout.tail(first)).filter(|port| port.index == 1);
+    let count = start.and_then(|port| short_of_joint(layout, rules, port.node)).map_or(0, |steps| steps.len());
+    if steps.iter().skip(count).any(|step| layout.edges[step.edge].is_track()) { count } else { 0 }
+}
+
 impl Way {
     pub fn new(layout: &Layout, rules: &Settings, steps: Vec<Step>) -> Self {
         let junctions =
@@ -78,8 +94,10 @@ impl Way {
                 _ => {}
             }
         }
+        let before_joint = before_joint(layout, rules, &steps);
         Self {
-            sections: layout.sections_of(&steps),
+            before_joint,
+            sections: layout.sections_of(&steps[before_joint..]),
             length: layout.length_of(&steps),
             speed: lowest.map(|limit| limit.0),
             speed_assumed: lowest.is_some_and(|limit| limit.1),

@@ -211,14 +211,17 @@ impl<'a> Course<'a> {
         };
         let Some((id, route)) = block.route else {
             let sections = stairs.iter().map(|stair| (Claim::Runs(stair.section), stair.released));
-            run.holds.extend(sections.filter_map(|(claim, to)| Hold::of(claim, false, reserved, to)));
+            run.holds.extend(sections.map(|(claim, to)| Hold::of(claim, false, reserved, to)));
             return;
         };
         let order = release_order(layout, route);
-        let claims = claims_in_order(layout, route, &order).into_iter();
-        run.holds.extend(
-            claims.filter_map(|(claim, turn)| Hold::of(claim, false, reserved, released(order.get(turn)?.section))),
-        );
+        // Other track needs no hold of its own, since its section is held at least as long.
+        let is_held = |claim: &Claim| !matches!(claim, Claim::Travels(step) if self.railway.table.barred.binary_search(step).is_err());
+        let claims = claims_in_order(layout, route, &order).into_iter().filter(|(claim, _)| is_held(claim));
+        run.holds
+            .extend(claims.filter_map(|(claim, turn)| {
+                Some(Hold::of(claim, false, reserved, released(order.get(turn)?.section)))
+            }));
 
         let onward = &self.steps[block.steps.end..];
         let along = route.overlaps.iter().position(|overlap| continues(&overlap.way.steps, onward));
@@ -246,7 +249,7 @@ impl<'a> Course<'a> {
             .into_iter()
             .filter(|claim| !yielded.contains(claim));
         let until = up(until + timing.release.value.0);
-        run.holds.extend(claims.filter_map(|claim| Hold::of(claim, rules.overlap.shared.value, reserved, until)));
+        run.holds.extend(claims.map(|claim| Hold::of(claim, rules.overlap.shared.value, reserved, until)));
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a movement keeps from others, and for how long.
 
 use super::Seconds;
-use crate::layout::{Lie, NodeId, PointsId, SectionId};
+use crate::layout::{Lie, NodeId, PointsId, SectionId, Step};
 use crate::table::conflicts::Claim;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,6 +12,8 @@ pub enum Resource {
     Signal(NodeId),
     /// The plain line that leads to this signal.
     Line(NodeId),
+    /// A piece of track in one direction, where flank protection bars it.
+    Track(Step),
 }
 
 /// A manner of using a resource, as one bit, with the bits of the manners that it excludes.
@@ -48,7 +50,7 @@ pub struct Hold {
 
 impl Hold {
     /// `shared` says that it is the claim of an overlap that may share track with others.
-    pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Option<Self> {
+    pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Self {
         let (resource, manner) = match claim {
             Claim::Runs(section) => {
                 (Resource::Section(section), if shared { Manner::OTHER_WAY } else { Manner::ALONE })
@@ -62,10 +64,10 @@ impl Hold {
             Claim::Holds(signal) => (Resource::Signal(signal), Manner::OTHER_WAY),
             Claim::EndsAt(signal) => (Resource::Line(signal), Manner::ONE_WAY),
             Claim::Approaches(signal) => (Resource::Line(signal), Manner::OTHER_WAY),
-            // The section of that track is held at least as long.
-            Claim::Travels(_) => return None,
+            Claim::Travels(step) => (Resource::Track(step), Manner::ONE_WAY),
+            Claim::Bars(step) => (Resource::Track(step), Manner::OTHER_WAY),
         };
-        Some(Self { resource, manner, from, to })
+        Self { resource, manner, from, to }
     }
 
     pub fn shifted(self, by: Seconds) -> Self {
@@ -115,6 +117,9 @@ impl Resource {
             Self::Points(points) => format!("points {}", layout.points[points].name),
             Self::Derailer(node) => format!("derailer {}", layout.name(node)),
             Self::Signal(node) => format!("signal {}", layout.name(node)),
+            Self::Track(step) => {
+                format!("the track in section {}", layout.sections[layout.edges[step.edge].section].name)
+            }
             Self::Line(node) => format!("the line to {}", layout.name(node)),
         }
     }

@@ -5,6 +5,7 @@
 
 mod aspects;
 mod bars;
+mod flank;
 mod release;
 mod setting;
 mod signals;
@@ -41,6 +42,7 @@ fn about(need: Need, about: About, expr: Expr) -> Term {
 pub fn program(works: &Interlocking, left_out: Option<Need>) -> Program {
     let writer = Writer { works, program: RefCell::default(), left_out, yielding: Yielding::new(works) };
     writer.demands();
+    writer.flank_alternatives();
     writer.requests();
     works.rows.ids().for_each(|route| writer.memories(route));
     writer.movers();
@@ -152,9 +154,15 @@ impl Writer<'_> {
             let wanted = |thrown: bool| {
                 Expr::any([Wire::Demand(mover, thrown), Wire::Wish(mover, thrown)].map(|wire| self.known(wire)))
             };
+            let is_asked =
+                |thrown: bool| Expr::any([self.is(Wire::Key(mover, thrown)), self.known(Wire::Called(mover, thrown))]);
             let moves_to = |thrown: bool| {
                 Expr::all([
-                    Expr::any([wanted(thrown), self.is(Wire::Key(mover, thrown))]),
+                    Expr::any([
+                        wanted(thrown),
+                        Expr::all([is_asked(thrown), !self.known(Wire::Called(mover, !thrown))]),
+                    ]),
+                    !self.known(Wire::Kept(mover, !thrown)),
                     !self.under(Need::Locking, wanted(!thrown)),
                     !self.is(Wire::Blocked(Element::Mover(mover))),
                     self.clear(&mover.sections(self.works.layout)),

@@ -35,6 +35,9 @@ impl Writer<'_> {
                         .iter()
                         .flat_map(|lock| self.available(pick.route, lock, Some(index))),
                 );
+                terms.extend(
+                    rows[pick.route].overlap_alternatives[index].iter().filter_map(|&demand| self.is_unblocked(demand)),
+                );
                 bars.insert(pick, own);
             }
             self.rung(Wire::Settable(pick), Some(pick.route), terms);
@@ -117,6 +120,7 @@ impl Writer<'_> {
             }));
         terms.extend(self.unbarred(bars));
         terms.extend(row.locks.iter().flat_map(|lock| self.available(route, lock, None)));
+        terms.extend(row.alternatives.iter().filter_map(|&(demand, _)| self.is_unblocked(demand)));
         terms.extend(
             self.leads_of(route)
                 .filter(|lead| lead.outer > 0)

@@ -66,6 +66,7 @@ impl Writer<'_> {
                 })
             };
             terms.extend(locks.iter().filter_map(watched).chain(self.fouling(&overlap.flank)));
+            terms.extend(row.overlap_alternatives[index].iter().filter_map(|&demand| self.is_met(demand)));
             let signals = overlap.way.steps.iter().filter_map(|&step| stop_signal(self.works.layout, step));
             terms.extend(signals.filter_map(|signal| self.is_lit(Need::DarkOverlap, signal)));
             terms.extend(overlap.way.level_crossings.iter().map(|&crossing| self.is_closed(crossing)));
@@ -92,6 +93,15 @@ impl Writer<'_> {
             terms.extend(
                 ahead.filter_map(|lock| self.watched(lock)).chain(self.fouling(&route.flank)).chain(overlap.clone()),
             );
+            terms.extend(
+                row.alternatives
+                    .iter()
+                    .filter(|(_, part)| *part >= stage.part)
+                    .filter_map(|&(demand, _)| self.is_met(demand)),
+            );
+            // A signal that is clear already stays so, and the route that wants it at stop waits.
+            let is_withheld = Expr::all([self.known(Wire::Withheld(stage.signal)), !self.is(Wire::Clears(id, index))]);
+            terms.push(about(Need::Substitute, About::Is(Element::Signal(stage.signal), Trouble::Held), !is_withheld));
             terms.extend(self.is_lit(if index == 0 { Need::DarkEnd } else { Need::DarkPassed }, route.end));
             terms
                 .extend(row.stages[index + 1..].iter().filter_map(|later| self.is_lit(Need::DarkPassed, later.signal)));
@@ -123,6 +133,7 @@ impl Writer<'_> {
                 !is_over,
                 !self.is(Wire::Cancelled(id)),
                 !self.known(Wire::Held(route.start)),
+                !self.known(Wire::Withheld(route.start)),
             ]);
             let points = row
                 .locks

@@ -1,26 +1,31 @@
-//! What the rule pack demands of this layout, worked out by the independent checker and not from any table.
+//! What the rule pack demands of this layout, worked out by the independent checker and not from the table under test.
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::layout::{Layout, NodeId};
+use crate::layout::{Layout, NodeId, Step};
 use crate::project::Project;
 use crate::review::expected::beyond::Beyond;
 use crate::review::expected::course::Course;
 use crate::review::expected::{Plan, Site};
 use crate::rules::settings::{Class, Settings};
+use crate::table::alternatives::reachable;
 use crate::table::fouling::Clearances;
+use crate::table::{Route, Table};
 
 pub struct Duties {
     pub clearances: Clearances,
     /// Each junction with each track end that some route over it cannot be protected from.
     pub open: HashSet<(NodeId, NodeId)>,
     pub waived: HashSet<NodeId>,
+    /// Each junction with each step toward flank points for which a substitute is waived.
+    pub unsubstituted: HashSet<(NodeId, Step)>,
     /// The overlaps of which a train needs one behind each signal.
     pub overlaps: BTreeMap<NodeId, Vec<Beyond>>,
 }
 
 impl Duties {
-    pub fn new(layout: &Layout, rules: &Settings, project: &Project) -> Self {
+    /// Of `reported`, which is lockplan's table, only the gaps count that its findings and remarks make known.
+    pub fn new(layout: &Layout, rules: &Settings, project: &Project, reported: &Table) -> Self {
         let site = Site { layout, rules, project, clearances: Clearances::new(layout, rules) };
         let (mut open, mut waived, mut overlaps, mut free) =
             (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<Beyond>>::new(), Vec::new());
@@ -57,6 +62,15 @@ impl Duties {
             }
         }
         free.iter().for_each(|end| _ = overlaps.remove(end));
-        Self { clearances: site.clearances, open, waived, overlaps }
+        let mut unsubstituted = HashSet::new();
+        let alternatives: HashSet<_> =
+            reported.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| &flank.alternatives).collect();
+        for (junction, alternative) in alternatives {
+            for (step, substitute) in reachable(&reported.substitutes, [alternative], |substitute| substitute.is_used) {
+                open.extend(substitute.open.iter().map(|&end| (*junction, end)));
+                unsubstituted.extend(substitute.is_waived.then_some((*junction, step)));
+            }
+        }
+        Self { clearances: site.clearances, open, waived, unsubstituted, overlaps }
     }
 }

@@ -1,14 +1,16 @@
-//! What must never happen. It is told from the layout and the world alone, and never from the table.
+//! What must never happen. It is told from the layout, the world and the track that routes have locked, and never from what
+//! the table lists for a route.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::circuit::{Bit, Circuit};
 use super::duties::Duties;
+use super::flanks::{Flanks, Reservations};
 use super::world::{Reach, World, spread};
 use crate::ids::List;
 use crate::interlocking::cells::{CellId, Cells};
 use crate::interlocking::wire::{Element, Mover};
-use crate::layout::{EndKind, Layout, Lie, NodeId, NodeKind, SectionId, Setting, Step};
+use crate::layout::{Layout, Lie, NodeId, SectionId, Setting};
 use crate::rules::settings::Settings;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +20,7 @@ pub enum Hazard {
     MovedInRoute(Mover),
     Trailed(SectionId),
     Flank(NodeId),
+    FlankLost(NodeId),
     Overlap(NodeId),
 }
 
@@ -28,6 +31,7 @@ impl Hazard {
             Self::MovedUnder(_) | Self::MovedInRoute(_) => "points-moved",
             Self::Trailed(_) => "points-trailed",
             Self::Flank(_) => "flank-open",
+            Self::FlankLost(_) => "flank-lost",
             Self::Overlap(_) => "overlap-open",
         }
     }
@@ -51,6 +55,10 @@ impl Hazard {
             Self::Flank(junction) => {
                 format!("a signal is clear while the flank at {} is not protected", layout.name(junction))
             }
+            Self::FlankLost(junction) => format!(
+                "the flank at {} loses its protection before the route is released there",
+                layout.name(junction)
+            ),
             Self::Overlap(signal) => format!(
                 "a signal is clear toward {} at stop, with no overlap that is set, clear and protected",
                 layout.name(signal)
@@ -66,12 +74,12 @@ pub struct Lookout<'a> {
     pub duties: &'a Duties,
     pub world: &'a World,
     pub reach: &'a Reach,
+    pub reservations: &'a Reservations,
 }
 
-type Guards = HashMap<(NodeId, Step, Option<SectionId>), Bit>;
-
 impl Lookout<'_> {
-    pub fn hazards(&self, circuit: &mut Circuit) -> BTreeMap<Hazard, Bit> {
+    /// `earlier` is the world one step before.
+    pub fn hazards(&self, circuit: &mut Circuit, earlier: &World) -> BTreeMap<Hazard, Bit> {
         let Self { layout, cells, world, reach, .. } = self;
         let mut causes: BTreeMap<Hazard, Vec<Bit>> = BTreeMap::new();
         let mut add = |hazard: Hazard, cause: Bit| causes.entry(hazard).or_default().push(cause);
@@ -91,17 +99,25 @@ impl Lookout<'_> {
             .entries()
             .for_each(|(section, own)| add(Hazard::Shared(section), !circuit.at_most_one(own.iter().copied())));
 
-        let (cleared, mut guards) = (self.cleared_for_trains(circuit), Guards::new());
+        let before = Lookout { world: earlier, ..*self };
+        let (mut had, mut has) = (Flanks::barriers(&before), Flanks::barriers(self));
+        for (&(junction, leg), &is_exposed) in &self.reservations.exposed_legs {
+            let is_lost =
+                [is_exposed, had.is_protected(circuit, junction, [leg]), !has.is_protected(circuit, junction, [leg])];
+            add(Hazard::FlankLost(junction), circuit.all(is_lost));
+        }
+
+        let (cleared, mut flanks) = (self.cleared_for_trains(circuit), Flanks::with_space(self));
         for (id, cell) in cells.all.entries() {
             for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
                 let used = circuit.all([cleared[id], takes]);
                 for passage in way.passages.iter().filter(|_| used != Bit::FALSE) {
                     let legs = (0..layout.nodes[passage.node].ports.len()).filter(|port| !passage.ports.contains(port));
-                    let protected = self.is_protected(circuit, passage.node, legs, &mut guards);
+                    let protected = flanks.is_protected(circuit, passage.node, legs);
                     add(Hazard::Flank(passage.node), circuit.all([used, !protected]));
                 }
                 if let Some(signal) = way.next.and_then(|next| cells.all[next].signal).filter(|_| used != Bit::FALSE) {
-                    let has_overlap = self.has_overlap(circuit, signal, &mut guards);
+                    let has_overlap = self.has_overlap(circuit, signal, &mut flanks);
                     add(Hazard::Overlap(signal), circuit.all([used, !world.proceeds(signal), !has_overlap]));
                 }
             }
@@ -131,15 +147,15 @@ impl Lookout<'_> {
         spread(circuit, self.cells, &self.reach.takes, &for_train, &|_, _, _| Bit::FALSE)
     }
 
-    fn rests(&self, circuit: &mut Circuit, mover: Mover, thrown: bool) -> Bit {
+    pub fn rests(&self, circuit: &mut Circuit, mover: Mover, thrown: bool) -> Bit {
         circuit.all([self.world.thrown[&mover].is(thrown), !self.world.moving[&mover]])
     }
 
-    fn lies(&self, circuit: &mut Circuit, setting: Setting) -> Bit {
+    pub fn lies(&self, circuit: &mut Circuit, setting: Setting) -> Bit {
         self.rests(circuit, Mover::points(self.layout, setting.points), setting.lie == Lie::Reverse)
     }
 
-    fn has_overlap(&self, circuit: &mut Circuit, signal: NodeId, guards: &mut Guards) -> Bit {
+    fn has_overlap(&self, circuit: &mut Circuit, signal: NodeId, flanks: &mut Flanks) -> Bit {
         let Some(overlaps) = self.duties.overlaps.get(&signal) else { return Bit::TRUE };
         let mut choices = Vec::new();
         for overlap in overlaps {
@@ -151,84 +167,11 @@ impl Lookout<'_> {
                     .course
                     .junctions
                     .iter()
-                    .map(|(junction, legs)| self.is_protected(circuit, *junction, legs.iter().copied(), guards)),
+                    .filter(|_| self.rules.flank.overlaps.value)
+                    .map(|(junction, legs)| flanks.is_protected(circuit, *junction, legs.iter().copied())),
             );
             choices.push(circuit.all(needs));
         }
         circuit.any(choices)
-    }
-
-    fn is_protected(
-        &self,
-        circuit: &mut Circuit,
-        junction: NodeId,
-        legs: impl Iterator<Item = usize>,
-        guards: &mut Guards,
-    ) -> Bit {
-        let legs = legs.filter(|_| !self.duties.waived.contains(&junction));
-        let legs: Vec<Bit> = legs
-            .map(|leg| self.guarded(circuit, junction, self.layout.nodes[junction].ports[leg], None, guards))
-            .collect();
-        circuit.all(legs)
-    }
-
-    /// Whether nothing can come at `junction` against `step`. `entered` is a section not yet known to be clear.
-    fn guarded(
-        &self,
-        circuit: &mut Circuit,
-        junction: NodeId,
-        step: Step,
-        entered: Option<SectionId>,
-        guards: &mut Guards,
-    ) -> Bit {
-        let layout = self.layout;
-        let entered =
-            Some(&layout.edges[step.edge]).filter(|edge| edge.is_track()).map(|edge| edge.section).or(entered);
-        if let Some(&known) = guards.get(&(junction, step, entered)) {
-            return known;
-        }
-        // What comes round a ring has been looked at on the way there.
-        guards.insert((junction, step, entered), Bit::TRUE);
-        let port = layout.head(step);
-        let (node, is_empty) =
-            (&layout.nodes[port.node], entered.map_or(Bit::TRUE, |section| !self.reach.occupied[section]));
-        let stops = match &node.kind {
-            NodeKind::End(kind) => {
-                Bit::of(*kind == EndKind::Buffer || self.duties.open.contains(&(junction, port.node)))
-            }
-            NodeKind::Derailer if port.index == 1 => self.rests(circuit, Mover::Derailer(port.node), false),
-            NodeKind::Signal(signal) if port.index == 1 && !self.duties.clearances.is_inside(junction, port.node) => {
-                circuit.all([
-                    Bit::of(self.rules.flank.signals.value.iter().any(|class| class.includes(signal))),
-                    !self.world.proceeds(port.node),
-                ])
-            }
-            _ => Bit::FALSE,
-        };
-        let carried = entered.filter(|_| node.junction().is_none() && !matches!(node.kind, NodeKind::Joint { .. }));
-        let mut roads = Vec::new();
-        for way in layout.onward(step).filter(|_| stops != Bit::TRUE) {
-            // Points lead a movement away if it faces them and they lie for another road.
-            let is_choice = |own: &Setting| {
-                layout
-                    .onward(way.step.reversed())
-                    .flat_map(|other| other.settings())
-                    .any(|other| other.points == own.points && other.lie != own.lie)
-            };
-            let away: Vec<Bit> = way
-                .settings()
-                .filter(is_choice)
-                .map(|own| self.lies(circuit, Setting { lie: own.lie.other(), ..own }))
-                .collect();
-            let away = circuit.any(away);
-            let beyond =
-                if away == Bit::TRUE { away } else { self.guarded(circuit, junction, way.step, carried, guards) };
-            let beyond = circuit.all([beyond, if carried.is_some() { Bit::TRUE } else { is_empty }]);
-            roads.push(circuit.any([away, beyond]));
-        }
-        let ways = [circuit.all([stops, is_empty]), if roads.is_empty() { Bit::FALSE } else { circuit.all(roads) }];
-        let guarded = circuit.any(ways);
-        guards.insert((junction, step, entered), guarded);
-        guarded
     }
 }

@@ -1,6 +1,6 @@
 //! Guesses at what always holds. They only help the induction: each is proved before it is relied on.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::circuit::{Bit, Circuit};
 use super::hazards::Lookout;
@@ -9,6 +9,7 @@ use crate::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::{CellId, CellWay, Lead};
 use crate::interlocking::program::Var;
+use crate::interlocking::row::Lock;
 use crate::interlocking::wire::{Mover, Wire};
 use crate::layout::SectionId;
 use crate::rules::settings::Class;
@@ -30,6 +31,10 @@ pub enum Topic {
     Lies(RouteId, usize),
     /// While its signal is clear, a part is locked and empty.
     Cleared(RouteId, usize),
+    /// Once its signal has cleared, the firm flank points of a part lie right until it is released.
+    Flank(RouteId, usize),
+    /// No train is ever in the cell, since no route leads into it.
+    Unused(CellId),
     /// At most one route holds the section.
     Locks(SectionId),
     /// How a train stands in the cell.
@@ -48,7 +53,11 @@ pub enum Topic {
 impl Topic {
     /// The route whose lemmas alone it is expected to follow from.
     pub fn route(self) -> Option<RouteId> {
-        if let Self::Order(route) | Self::Lies(route, _) | Self::Cleared(route, _) = self { Some(route) } else { None }
+        if let Self::Order(route) | Self::Lies(route, _) | Self::Cleared(route, _) | Self::Flank(route, _) = self {
+            Some(route)
+        } else {
+            None
+        }
     }
 }
 
@@ -114,11 +123,14 @@ impl Guesser<'_> {
             let movers =
                 locks.filter_map(|lock| lock.mover().filter(|own| lock.part == part || passed.contains(&own.0)));
             let lies = |(mover, thrown)| [world.thrown[&mover], self.is(Wire::Thrown(mover))].map(|bit| bit.is(thrown));
+            let of_flank = row.locks.iter().filter(|lock| lock.part == part && lock.is_flank).filter_map(Lock::mover);
+            let of_flank: Vec<Bit> = of_flank.flat_map(lies).collect();
             let (lies, locked): (Vec<Bit>, _) = (movers.flat_map(lies).collect(), self.is(Wire::Locked(route, part)));
             let used = (0..=row.stage_of(part)).map(|stage| self.is(Wire::Used(route, stage))).collect::<Vec<_>>();
             let used = self.circuit.any(used);
             let holds = self.circuit.all([locked, used]);
             self.guess(Topic::Lies(route, part), holds, lies.clone());
+            self.guess(Topic::Flank(route, part), holds, of_flank);
             let empty = own.sections.iter().map(|&section| !reach.occupied[section]);
             let is_used = self.is(Wire::Used(route, row.stage_of(part)));
             self.guess(
@@ -215,6 +227,10 @@ impl Guesser<'_> {
                 self.guess(Topic::Gained(id), reach.ahead[id], [has_cause]);
             }
         }
+        let leaving = self.works.alternatives.iter().filter(|alternative| alternative.may_hold_leaving_train);
+        let unused: BTreeSet<CellId> =
+            leaving.filter_map(|alternative| cells.along(layout, alternative.step.reversed())).collect();
+        unused.into_iter().for_each(|id| self.guess(Topic::Unused(id), Bit::TRUE, [!world.within[id]]));
         for &id in order.iter().filter(|&&id| cells.begins_berth(id)) {
             let berth = cells.rest_of_berth(id);
             let back: Vec<CellId> = berth.iter().rev().filter_map(|&cell| cells.opposite(cell)).collect();

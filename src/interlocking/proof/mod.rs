@@ -8,6 +8,7 @@ mod clauses;
 mod cores;
 pub mod duties;
 mod fairness;
+pub mod flanks;
 pub mod hazards;
 mod induction;
 mod lemmas;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::circuit::{Bit, Circuit, Node};
 use super::duties::Duties;
 use super::fairness::Fairness;
+use super::flanks::Reservations;
 use super::hazards::{Hazard, Lookout};
 use super::lemmas::{self, Lemma};
 use super::world::{Reach, World};
@@ -228,6 +229,9 @@ impl Model {
         let (next, reach_next) = builder.under_logic(sensed, &after);
 
         let Builder { mut circuit, choices, .. } = builder;
+        let reservations = &Reservations::new(works, &mut circuit, |wire| {
+            works.program.var(wire).and_then(|var| before[var]).unwrap_or(Bit::FALSE)
+        });
         let of_logic = before.iter().zip(after.iter()).filter_map(|(latch, next)| latch.zip(*next));
         let bits = |world: &World| {
             world.within.iter().chain(world.spans.iter()).chain(world.thrown.values()).copied().collect::<Vec<Bit>>()
@@ -237,8 +241,8 @@ impl Model {
             .filter(|own| own.0 != Bit::FALSE)
             .for_each(|(latch, next)| circuit.feed(latch, next));
 
-        let lookout = |world, reach| Lookout { layout, rules: works.rules, cells, duties, world, reach };
-        let mut hazards = lookout(&next, &reach_next).hazards(&mut circuit);
+        let lookout = |world, reach| Lookout { layout, rules: works.rules, cells, duties, world, reach, reservations };
+        let mut hazards = lookout(&next, &reach_next).hazards(&mut circuit, &now);
         for (id, &rams) in rammed.entries() {
             let shared = hazards.entry(Hazard::Shared(cells.all[id].section)).or_insert(Bit::FALSE);
             *shared = circuit.any([*shared, rams]);

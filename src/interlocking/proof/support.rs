@@ -24,6 +24,7 @@ pub struct Supports<'a> {
     within: List<SectionId, Vec<CellId>>,
     /// The routes through each cell, each with its part.
     users: List<CellId, Vec<(RouteId, usize)>>,
+    part_counts: List<RouteId, usize>,
     /// The gates that take requests, those that decide on routes, points and signals, and those of all the logic.
     pub requests: Vec<bool>,
     decisions: Vec<bool>,
@@ -51,10 +52,13 @@ impl<'a> Supports<'a> {
             cells,
             within,
             users,
+            part_counts: works.rows.map(|row| row.parts.len()),
             requests: gates(|wire| matches!(wire, Wire::Asked(_))),
             decisions: gates(|wire| matches!(wire, Wire::Set(_) | Wire::Thrown(_) | Wire::Clears(..))),
             logic: gates(|wire| matches!(wire, Wire::Locked(..) | Wire::Used(..) | Wire::Thrown(_) | Wire::Clears(..))),
-            undriven: gates(|wire| matches!(wire, Wire::Demand(..) | Wire::Wish(..) | Wire::Clears(..))),
+            undriven: gates(|wire| {
+                matches!(wire, Wire::Demand(..) | Wire::Wish(..) | Wire::Called(..) | Wire::Kept(..) | Wire::Clears(..))
+            }),
         }
     }
 
@@ -80,6 +84,22 @@ impl<'a> Supports<'a> {
         let sections = match hazard {
             Hazard::Shared(section) | Hazard::Trailed(section) => vec![section],
             Hazard::MovedUnder(mover) | Hazard::MovedInRoute(mover) => mover.sections(self.layout),
+            Hazard::FlankLost(junction) => {
+                let mut routes: Vec<RouteId> = self.within[self.layout.section_at(junction)]
+                    .iter()
+                    .flat_map(|&cell| &self.users[cell])
+                    .map(|user| user.0)
+                    .collect();
+                routes.sort_unstable();
+                routes.dedup();
+                let of_parts = |route: RouteId| {
+                    (0..self.part_counts[route])
+                        .flat_map(move |part| [Topic::Lies(route, part), Topic::Flank(route, part)])
+                };
+                let before =
+                    routes.into_iter().flat_map(|route| of_parts(route).chain([Topic::Order(route)])).collect();
+                return Some(Support { before, after: Vec::new(), open: &self.requests });
+            }
             Hazard::Flank(_) | Hazard::Overlap(_) => return None,
         };
         let trains: Vec<Topic> = sections.into_iter().flat_map(|section| self.trains(&self.within[section])).collect();
@@ -98,6 +118,7 @@ impl<'a> Supports<'a> {
                 let held = [each(&cells, Topic::Ahead), self.parts(&cells[..cells.len() - 1], Topic::Lies), signals];
                 ([self.trains(&cells), each(&cells, Topic::Ahead), orders].concat(), held.concat(), &self.decisions)
             }
+            Topic::Unused(cell) => (vec![Topic::Unused(cell), Topic::Ahead(cell)], Vec::new(), &self.logic),
             Topic::Ready(cell) => {
                 (Vec::new(), [vec![Topic::Ahead(cell)], self.parts(&[cell], Topic::Lies)].concat(), &self.logic)
             }

@@ -18,7 +18,9 @@ use self::trains::Train;
 use super::Interlocking;
 use super::machine::{Machine, Millis};
 use super::proof::duties::Duties;
+use super::proof::flanks::Reservations;
 use super::proof::hazards::Hazard;
+use super::proof::world::World;
 use super::wire::{Element, Mover, Role, Wire};
 use crate::layout::{NodeId, SectionId};
 use crate::table::aspects::Shown;
@@ -33,6 +35,8 @@ pub struct Simulator<'a> {
     pub now: Millis,
     /// Where it watches for hazards.
     duties: Option<&'a Duties>,
+    /// The world and the locks after the last scan, where it watches.
+    earlier: Option<(World, Reservations)>,
     lamps: Arc<[(NodeId, Shown)]>,
     thrown: BTreeSet<Mover>,
     closed: BTreeSet<NodeId>,
@@ -68,6 +72,7 @@ impl<'a> Simulator<'a> {
             machine: Machine::new(&works.program),
             now: 0,
             duties,
+            earlier: None,
             lamps: lamps.collect(),
             thrown: BTreeSet::new(),
             closed: BTreeSet::new(),
@@ -106,7 +111,9 @@ impl<'a> Simulator<'a> {
 
     /// Whether it is locked so.
     fn holds(&self, mover: Mover, thrown: bool) -> bool {
-        self.machine.get(Wire::Demand(mover, thrown)) || self.machine.get(Wire::Wish(mover, thrown))
+        let is_in_place = self.machine.get(Wire::Thrown(mover)) == thrown;
+        [Wire::Demand, Wire::Wish].iter().any(|wire| self.machine.get(wire(mover, thrown)))
+            || is_in_place && [Wire::Called, Wire::Kept].iter().any(|wire| self.machine.get(wire(mover, thrown)))
     }
 
     pub fn is_moving(&self, mover: Mover) -> bool {

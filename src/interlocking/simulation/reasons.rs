@@ -44,6 +44,7 @@ impl Simulator<'_> {
                     (Trouble::Dark, _) => "dark",
                     (Trouble::Held, _) => "held at stop",
                     (Trouble::AtStop, _) => "at stop",
+                    (Trouble::NotAtStop, _) => "dark or not at stop",
                     (Trouble::Open, _) => "not closed",
                 };
                 let verb = if matches!(element, Element::Mover(Mover::Points(_))) { "are" } else { "is" };
@@ -63,7 +64,15 @@ impl Simulator<'_> {
             match term.about {
                 About::NotSet => return,
                 About::Rungs => term.expr.each_var(&mut |var| self.collect(var, reasons)),
-                about => reasons.extend(self.reason(term.need, about).filter(|reason| !reasons.contains(reason))),
+                about => {
+                    reasons.extend(self.reason(term.need, about).filter(|reason| !reasons.contains(reason)));
+                    // Where flank points are wanted the other way, it is their substitute that is lacking.
+                    term.expr.each_var(&mut |var| {
+                        if matches!(self.works.program.wires[var], Wire::Given(_)) {
+                            self.collect(var, reasons);
+                        }
+                    });
+                }
             }
         }
     }

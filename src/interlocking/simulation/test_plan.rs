@@ -82,6 +82,21 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
             can_be_blocked.then_some((if lock.is_flank { Need::BlockedFlank } else { Need::Blocked }, element)),
         );
     }
+    // With no other route set, nothing stands in for the nearest protection.
+    let with_alternatives = row
+        .alternatives
+        .iter()
+        .map(|(demand, _)| demand)
+        .chain(pick.overlap.iter().flat_map(|&index| &row.overlap_alternatives[index]));
+    for alternative in with_alternatives
+        .map(|&demand| &blank.works.alternatives[demand])
+        .filter(|alternative| alternative.diversions.is_empty())
+    {
+        let element = Element::of_demand(layout, alternative.demand);
+        let is_section = matches!(element, Element::Section(_));
+        faults.push((if is_section { Need::Space } else { Need::FlankWatch }, element));
+        blocks.extend((!is_section).then_some((Need::BlockedFlank, element)));
+    }
     let overlap = pick.overlap.map(|index| &route.overlaps[index].way);
     let beyond = overlap
         .iter()

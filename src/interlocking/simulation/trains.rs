@@ -7,6 +7,7 @@ use super::timeline::Kind;
 use super::{Simulator, millis, reasons};
 use crate::interlocking::cells::{CellId, CellWay};
 use crate::interlocking::proof::circuit::{Bit, Circuit};
+use crate::interlocking::proof::flanks::Reservations;
 use crate::interlocking::proof::hazards::{Hazard, Lookout};
 use crate::interlocking::proof::world::World;
 use crate::interlocking::wire::{Element, Mover, Wire};
@@ -215,9 +216,11 @@ impl<'a> Simulator<'a> {
             train.cells.iter().rev().skip(1).for_each(|&cell| world.spans[cell] = Bit::TRUE);
         }
         let mut circuit = Circuit::new();
-        let reach = world.reach(&mut circuit, layout, cells);
-        let hazards =
-            Lookout { layout, rules: works.rules, cells, duties, world: &world, reach: &reach }.hazards(&mut circuit);
+        let now = (world, Reservations::new(works, &mut circuit, |wire| Bit::of(self.machine.get(wire))));
+        let (before, reservations) = &self.earlier.replace(now.clone()).unwrap_or_else(|| now.clone());
+        let reach = &now.0.reach(&mut circuit, layout, cells);
+        let lookout = Lookout { layout, rules: works.rules, cells, duties, world: &now.0, reach, reservations };
+        let hazards = lookout.hazards(&mut circuit, before);
         hazards.into_keys().for_each(|hazard| self.raise(hazard));
     }
 }

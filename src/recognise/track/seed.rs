@@ -79,7 +79,8 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     runs.sort_by(|a, b| b.line.length().total_cmp(&a.line.length()));
     runs.truncate(LONGEST_RUNS);
     let linework = Linework::new(runs);
-    let traits: Vec<Traits> = (0..linework.runs.len()).into_par_iter().map(|run| traits(&linework, run, snap)).collect();
+    let traits: Vec<Traits> =
+        (0..linework.runs.len()).into_par_iter().map(|run| traits(&linework, run, snap)).collect();
     let links = traits.iter().enumerate().flat_map(|(run, traits)| traits.links.iter().map(move |&other| (run, other)));
     let weight = |run: usize| {
         let named =

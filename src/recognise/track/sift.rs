@@ -100,8 +100,10 @@ pub fn sift(figures: &[Figure], candidates: &[usize], known: &Known, proportions
         meetings: Vec::new(),
         dashed_counts: known.dashed_counts,
     };
-    sifter.meetings =
-        (0..sifter.linework.runs.len()).into_par_iter().map(|run| sifter.linework.ends(run).map(|end| sifter.meeting(end))).collect();
+    sifter.meetings = (0..sifter.linework.runs.len())
+        .into_par_iter()
+        .map(|run| sifter.linework.ends(run).map(|end| sifter.meeting(end)))
+        .collect();
     let networks = sifter.networks();
     let chosen = sifter.choose(&networks, known.masts);
     let track: Vec<usize> =
@@ -258,7 +260,8 @@ impl Sifter<'_> {
             !self.linework.runs[run].is_certain
                 && self.linework.is_hatching(run, self.proportions.spacing * LEAST_DEPARTURE)
         };
-        let mut is_fit: Vec<bool> = (0..count).into_par_iter().map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
+        let mut is_fit: Vec<bool> =
+            (0..count).into_par_iter().map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
         // A line that only hangs on others that are unfit is found out in the second round.
         for line in lines.iter().chain(&lines) {
             if !self.is_fit(line, &is_fit) {

@@ -23,6 +23,7 @@ pub fn claims(report: &Report, elements: &Elements, claims: &Pool<Claim>, texts:
             Claim::Runs(section) | Claim::KeepsClear(section) => Some(Subject::Section(section)),
             Claim::Lie(points, _) => Some(Subject::Node(layout.points[points].node)),
             Claim::Derailer { node, .. } | Claim::Clears(node) | Claim::Holds(node) => Some(Subject::Node(node)),
+            Claim::Bars(step) => Some(Subject::Section(layout.edges[step.edge].section)),
             Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Travels(_) => None,
         };
         let clash = |(opposite, ground): (Claim, Ground)| {

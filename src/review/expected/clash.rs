@@ -6,6 +6,8 @@ use super::course::Course;
 use super::guard::Guard;
 use super::{Plan, Site};
 use crate::layout::{EndKind, Lie, NodeId, PointsId, SectionId, Setting, SignalKind, Step};
+use crate::project::decisions::both_ways_decision;
+use crate::rules::settings::BothWays;
 use crate::sets::{HashMap, Members, Union};
 use crate::table::roles::roles;
 
@@ -20,6 +22,8 @@ enum Thing {
     /// A signal is the end of a route, or faces one further along the line.
     Goal(NodeId),
     Track(crate::layout::EdgeId),
+    /// A step is taken, or would be a threat to a flank.
+    Taken(Step),
 }
 
 const HEAD_ON: usize = 1;
@@ -49,10 +53,21 @@ fn runs_on(overlap: &[Step], ahead: &[&[Step]]) -> bool {
 impl Site<'_> {
     fn wants(&self, course: &Course, locked: &[Setting], guard: &Guard) -> Wants {
         let fouling = guard.fouling.iter().filter(|foul| foul.1.is_none()).map(|foul| &foul.0);
-        let lies = locked.iter().chain(&guard.points);
-        let closed = course.backs.iter().chain(&guard.signals).chain(&guard.derailers);
+        // Other flank protection gives way to a parallel move.
+        let of_pack = self.rules.flank.between_routes.value;
+        let is_insisted_on = |lie: &&Setting| {
+            both_ways_decision(&self.project.both_ways, self.layout, **lie).map_or(of_pack, |decision| decision.choice)
+                == BothWays::Conflict
+        };
+        let lies = locked.iter().chain(guard.points.iter().filter(is_insisted_on));
+        let closed = course
+            .backs
+            .iter()
+            .chain(&guard.direct_signals)
+            .chain(guard.derailers.iter().filter(|_| of_pack == BothWays::Conflict));
         (course.sections.iter().map(|&section| (Thing::Section(section), true)))
-            .chain(guard.space.iter().chain(fouling).map(|&section| (Thing::Section(section), false)))
+            .chain(fouling.map(|&section| (Thing::Section(section), false)))
+            .chain(guard.threats.iter().map(|&step| (Thing::Taken(step), false)))
             .chain(lies.map(|lie| (Thing::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)))
             .chain(course.derailers.iter().map(|&node| (Thing::Passable(node), true)))
             .chain(closed.map(|&node| (Thing::Passable(node), false)))
@@ -80,6 +95,7 @@ impl Site<'_> {
         let mut wants = self.wants(course, &course.lies, &plan.guard);
         wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (Thing::Passable(node), true)));
         wants.extend(course.steps.iter().map(|step| (Thing::Track(step.edge), step.forward)));
+        wants.extend(course.steps.iter().map(|&step| (Thing::Taken(step), true)));
         wants.push((Thing::Goal(course.end(layout)), true));
         let backs = self.line_ahead(course.last(), kinds).into_iter().map(|step| layout.head(step));
         let backs = backs.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some());

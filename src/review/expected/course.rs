@@ -33,10 +33,12 @@ impl Course {
         let layout = site.layout;
         let mut course = Self { steps: steps.to_vec(), ..Self::default() };
         let mut limits: Vec<Kmh> = Vec::new();
-        for edge in steps.iter().map(|step| &layout.edges[step.edge]) {
+        let waiting = crate::table::way::before_joint(layout, site.rules, steps);
+        for (place, edge) in steps.iter().map(|step| &layout.edges[step.edge]).enumerate() {
             course.length += edge.length;
             limits.extend(edge.speed);
-            if edge.is_track() && !course.sections.iter().rev().any(|&known| known == edge.section) {
+            if edge.is_track() && place >= waiting && !course.sections.iter().rev().any(|&known| known == edge.section)
+            {
                 course.sections.push(edge.section);
             }
         }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::course::Course;
 use super::{Plan, Site};
 use crate::layout::{EdgeId, EndKind, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
-use crate::rules::settings::Class;
+use crate::project::decisions::both_ways_decision;
+use crate::rules::settings::{BothWays, Class, FlankPoints, SpaceExtent};
 use crate::sets::HashSet;
 
 #[derive(Clone, Default)]
@@ -21,6 +22,14 @@ pub struct Guard {
     pub open: Vec<(NodeId, NodeId)>,
     /// The junctions at which the designer does without.
     pub waived: Vec<NodeId>,
+    /// The steps on which a movement would run into the route, or foul it, with nothing left to stop it.
+    pub threats: BTreeSet<Step>,
+    /// Those of `signals` from which a movement could not be turned aside on its way to the route.
+    pub direct_signals: BTreeSet<NodeId>,
+    /// The sections up to the protection, whether or not the pack counts them as flank space.
+    pub passed: BTreeSet<SectionId>,
+    /// The step that ends at each of `points`.
+    pub legs: Vec<(Setting, Step)>,
 }
 
 /// The lie that each group of coupled points is bound to.
@@ -33,12 +42,14 @@ struct Ground<'a> {
     held: Vec<&'a Course>,
     ours: HashSet<EdgeId>,
     derailers_off: Vec<NodeId>,
+    /// The pack gives this kind of route, or overlaps, no flank protection.
+    goes_without: bool,
 }
 
 impl<'a> Ground<'a> {
-    fn new(site: &'a Site, held: Vec<&'a Course>, derailers_off: Vec<NodeId>) -> Self {
+    fn new(site: &'a Site, held: Vec<&'a Course>, derailers_off: Vec<NodeId>, goes_without: bool) -> Self {
         let ours = held.iter().flat_map(|course| &course.steps).map(|step| step.edge).collect();
-        Self { site, route: held[0], held, ours, derailers_off }
+        Self { site, route: held[0], held, ours, derailers_off, goes_without }
     }
 
     fn is_waived(&self, course: &Course, junction: NodeId) -> bool {
@@ -55,20 +66,42 @@ impl<'a> Ground<'a> {
         })
     }
 
-    /// Spreads out from `legs` of one junction until something bars each way.
+    /// The protection of `legs` of one junction, with the flank space that the pack counts.
     fn fan(&self, junction: NodeId, legs: &[usize], bound: &Bound) -> Guard {
+        let layout = self.site.layout;
+        let firsts: Vec<Step> = legs.iter().map(|&leg| layout.nodes[junction].ports[leg]).collect();
+        let mut entered = Vec::new();
+        let mut guard = self.spread(junction, &firsts, bound, &mut entered);
+        let section = |step: &Step| layout.edges[step.edge].section;
+        guard.passed = entered.iter().map(section).collect();
+        entered.retain(|&step| match self.site.rules.flank.space_extent.value {
+            SpaceExtent::Protection => true,
+            SpaceExtent::Fouling => false,
+            SpaceExtent::Overrun => {
+                let beyond = self.spread(junction, &[step], bound, &mut Vec::new());
+                !beyond.signals.is_empty() || !beyond.open.is_empty()
+            }
+        });
+        guard.space = entered.iter().map(section).collect();
+        guard
+    }
+
+    /// Spreads out along `firsts` until something bars each way. `entered` gets a step of each section on the way.
+    fn spread(&self, junction: NodeId, firsts: &[Step], bound: &Bound, entered: &mut Vec<Step>) -> Guard {
         let Site { layout, rules, clearances, .. } = self.site;
         let mut guard = Guard::default();
-        let mut front: Vec<(Step, Option<SectionId>)> =
-            legs.iter().map(|&leg| (layout.nodes[junction].ports[leg], None)).collect();
-        let mut done = HashSet::default();
+        let mut front: Vec<(Step, Option<Step>)> = firsts.iter().map(|&first| (first, None)).collect();
+        let (mut done, trusts_direction) = (HashSet::default(), rules.flank.leading_away.value);
+        let (mut rejoined, mut stopped) = (Vec::new(), HashSet::default());
         while let Some((step, mut within)) = front.pop() {
-            if self.ours.contains(&step.edge) || !done.insert(step) {
-                guard.space.extend(within);
+            let is_safe = self.ours.contains(&step.edge) || (trusts_direction && !layout.may_run(step.reversed()));
+            if is_safe || !done.insert(step) {
+                rejoined.extend((!is_safe).then_some(step));
+                entered.extend(within);
                 continue;
             }
-            if layout.edges[step.edge].is_track() {
-                within = Some(layout.edges[step.edge].section);
+            if layout.edges[step.edge].is_track() && !clearances.is_short_of_joint(step.reversed()) {
+                within = Some(step);
             }
             let port = layout.head(step);
             let (node, faces_us) = (&layout.nodes[port.node], port.index == 1);
@@ -78,6 +111,8 @@ impl<'a> Ground<'a> {
             };
             if let Some(lie) = node.junction().and_then(|own| own.guards[port.index]).filter(can_have) {
                 guard.points.insert(lie);
+                guard.legs.push((lie, step));
+                stopped.insert(step);
                 continue;
             }
             let stops = match &node.kind {
@@ -95,14 +130,33 @@ impl<'a> Ground<'a> {
             };
             if let Some(stops) = stops {
                 stops.insert(port.node);
-                guard.space.extend(within);
+                stopped.insert(step);
+                entered.extend(within);
                 continue;
             }
             if node.end().is_some() || node.junction().is_some() || matches!(node.kind, NodeKind::Joint { .. }) {
-                guard.space.extend(within.take());
+                entered.extend(within.take());
             }
             guard.open.extend(node.end().filter(|&end| end != EndKind::Buffer).map(|_| (junction, port.node)));
             front.extend(layout.onward(step).map(|turn| (turn.step, within)));
+        }
+        // Past points that could turn it aside, a movement is no certain threat. Where two ways rejoin it is again.
+        let mut direct: Vec<Step> = firsts.iter().copied().chain(rejoined).collect();
+        while let Some(step) = direct.pop() {
+            if !done.remove(&step) {
+                continue;
+            }
+            guard.threats.extend([step.reversed()].into_iter().chain((!trusts_direction).then_some(step)));
+            if stopped.contains(&step) {
+                guard.direct_signals.extend(guard.signals.get(&layout.head(step).node));
+            } else {
+                direct.extend(
+                    layout
+                        .onward(step)
+                        .map(|turn| turn.step)
+                        .filter(|next| layout.diversions(next.reversed(), step.reversed()).next().is_none()),
+                );
+            }
         }
         guard
     }
@@ -111,23 +165,51 @@ impl<'a> Ground<'a> {
         &self.held[self.held.len() - 1].junctions
     }
 
-    /// All of `fans` together. A junction that has none goes without.
+    /// Whether the pack or the designer does without the protection that `fan` has found at `junction`.
+    fn is_spared(&self, junction: NodeId, fan: &Guard) -> bool {
+        let layout = self.site.layout;
+        let is_scissors = || {
+            let is_next = |&(_, leg): &(Setting, Step)| {
+                layout.plain_run(leg.reversed()).any(|back| layout.head(back).node == junction)
+            };
+            !layout.nodes[junction].has_points()
+                && fan.points.len() == 2
+                && fan.signals.len() + fan.derailers.len() == 0
+                && fan.legs.iter().all(is_next)
+        };
+        self.goes_without
+            || (self.site.rules.flank.points.value == FlankPoints::Scissors && !is_scissors())
+            || (!self.site.project.waivers.is_empty() && self.is_waived(self.held[self.held.len() - 1], junction))
+    }
+
+    /// All of `fans` together. Of one that is spared, only the fouling counts.
     fn around(&self, fans: Vec<Guard>) -> Guard {
-        let (mut all, mut fans) = (Guard::default(), fans.into_iter());
-        let is_foreign = |section: &SectionId| self.held.iter().all(|own| !own.sections.contains(section));
-        for (junction, legs) in self.junctions() {
-            let own = fans.next().unwrap_or_default();
-            for (section, machines) in legs.iter().flat_map(|&leg| self.site.clearances.too_near(*junction, leg)) {
+        let mut all = Guard::default();
+        let is_foreign = |section: &SectionId| self.held.iter().all(|course| !course.sections.contains(section));
+        for ((junction, legs), fan) in self.junctions().iter().zip(fans) {
+            for (section, machines) in legs
+                .iter()
+                .flat_map(|&leg| self.site.clearances.too_near(*junction, leg))
+                .filter(|near| is_foreign(&near.0))
+            {
                 let harmless =
-                    own.points.iter().find(|lie| machines.contains(&lie.points) && !own.space.contains(section));
-                all.fouling.extend(is_foreign(section).then_some((*section, harmless.copied())));
+                    fan.points.iter().find(|lie| machines.contains(&lie.points) && !fan.passed.contains(section));
+                all.fouling.insert((*section, harmless.copied()));
+                all.threats.extend(
+                    fan.legs.iter().filter(|leg| Some(&leg.0) == harmless).flat_map(|leg| [leg.1, leg.1.reversed()]),
+                );
             }
-            all.points.extend(own.points);
-            all.derailers.extend(own.derailers);
-            all.signals.extend(own.signals);
-            all.space.extend(own.space.into_iter().filter(is_foreign));
-            all.open.extend(own.open);
-            all.waived.extend(own.waived);
+            if self.is_spared(*junction, &fan) {
+                all.waived.extend((!self.goes_without).then_some(*junction));
+                continue;
+            }
+            all.points.extend(fan.points);
+            all.derailers.extend(fan.derailers);
+            all.signals.extend(fan.signals);
+            all.space.extend(fan.space.into_iter().filter(is_foreign));
+            all.open.extend(fan.open);
+            all.threats.extend(fan.threats);
+            all.direct_signals.extend(fan.direct_signals);
         }
         all
     }
@@ -136,18 +218,16 @@ impl<'a> Ground<'a> {
     fn settled(&self, mut bound: Bound, written: &[Setting]) -> Guard {
         let layout = self.site.layout;
         let state = |lie: &Setting| layout.state_of(lie.points);
-        let course = self.held[self.held.len() - 1];
-        let first_fan = |(junction, legs): &(NodeId, Vec<usize>)| {
-            let is_waived = !self.site.project.waivers.is_empty() && self.is_waived(course, *junction);
-            if is_waived {
-                Guard { waived: vec![*junction], ..Guard::default() }
-            } else {
-                self.fan(*junction, legs, &bound)
-            }
-        };
-        let mut fans: Vec<Guard> = self.junctions().iter().map(first_fan).collect();
+        let mut fans: Vec<Guard> =
+            self.junctions().iter().map(|(junction, legs)| self.fan(*junction, legs, &bound)).collect();
         loop {
-            let wanted = || fans.iter().flat_map(|fan| &fan.points);
+            let counted: Vec<&Guard> = fans
+                .iter()
+                .zip(self.junctions())
+                .filter(|(fan, junction)| !self.is_spared(junction.0, fan))
+                .map(|(fan, _)| fan)
+                .collect();
+            let wanted = || counted.iter().flat_map(|fan| &fan.points);
             let lies: HashSet<_> = wanted().map(|lie| (state(lie), lie.lie)).collect();
             let torn = wanted().filter(|lie| lies.contains(&(state(lie), lie.lie.other())));
             let name = |lie: &Setting| layout.points[lie.points].name.text.as_str();
@@ -179,30 +259,46 @@ impl Site<'_> {
             let route = &plan.course;
             let all = || std::iter::once(route).chain(plan.overlaps.iter().map(|own| &own.course));
             let derailers_off = all().flat_map(|own| own.derailers.clone()).collect();
-            let ground = Ground::new(self, vec![route], derailers_off);
             if plan.class == Class::Shunt && !self.rules.shunt.flank.value {
-                return vec![ground.around(Vec::new())];
+                let bound = route.lies.iter().map(|lie| (self.layout.state_of(lie.points), lie.lie)).collect();
+                return vec![Ground::new(self, vec![route], derailers_off, true).settled(bound, &[])];
             }
+            let ground = Ground::new(self, vec![route], derailers_off, false);
             let mut guards = vec![ground.settled(bind(&mut all().flat_map(|own| &own.lies)), hint(None))];
             for (index, beyond) in plan.overlaps.iter().map(|own| &own.course).enumerate() {
                 let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&guards[0].points));
                 let derailers_off = [&route.derailers[..], &beyond.derailers].concat();
-                let ground = Ground::new(self, vec![route, beyond], derailers_off);
+                let ground = Ground::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
                 guards.push(ground.settled(bound, hint(Some(index))));
             }
             guards
         };
-        let mut yielded = Bound::new();
+        let lies = self
+            .layout
+            .points
+            .ids()
+            .filter(|_| !self.project.both_ways.is_empty())
+            .flat_map(|points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
+        let is_fixed = |lie: &Setting| {
+            both_ways_decision(&self.project.both_ways, self.layout, *lie)
+                .is_some_and(|decision| decision.choice == BothWays::FixedSubstitute)
+        };
+        let mut yielded: Bound =
+            lies.filter(is_fixed).map(|lie| (self.layout.state_of(lie.points), lie.lie.other())).collect();
         let mut best = guards(&yielded);
-        let may_yield = self.rules.flank.substitute_between_routes.value && plan.class != Class::Shunt;
-        // The route may leave points that it wants reverse to another, if that opens no flank.
-        while let Some(own) = written.get(&None).filter(|_| may_yield) {
-            let left = best[0]
-                .points
-                .iter()
-                .filter(|lie| lie.lie == Lie::Reverse && own.iter().all(|own| own.points != lie.points));
+        let leaves_any = self.rules.flank.points.value == FlankPoints::Uncontested;
+        let may_yield = leaves_any || (self.rules.flank.has_fixed_substitutes() && plan.class != Class::Shunt);
+        // Under such a pack the route may leave flank points to another, if that opens no flank.
+        while may_yield && written.contains_key(&None) {
+            let parts = best.iter().enumerate().filter(|(place, _)| leaves_any || *place == 0);
+            let parts = parts.filter_map(|(place, guard)| Some((guard, written.get(&place.checked_sub(1))?)));
+            let left = parts.flat_map(|(guard, listed)| {
+                guard.points.iter().filter(|lie| {
+                    (leaves_any || lie.lie == Lie::Reverse) && listed.iter().all(|listed| listed.points != lie.points)
+                })
+            });
             let more: Bound =
-                left.map(|lie| (self.layout.state_of(lie.points), Lie::Normal)).chain(yielded.clone()).collect();
+                left.map(|lie| (self.layout.state_of(lie.points), lie.lie.other())).chain(yielded.clone()).collect();
             let open = |guards: &[Guard]| guards.iter().map(|guard| guard.open.len()).sum::<usize>();
             match Some(&more).filter(|more| more.len() > yielded.len()).map(guards) {
                 Some(other) if open(&other) <= open(&best) => (best, yielded) = (other, more),

@@ -69,6 +69,9 @@ impl Site<'_> {
         let mut paths = Vec::new();
         let mut complete = follow(layout, first.clone(), BUDGET, &wanted, |path, _| {
             let (last, before) = (path[path.len() - 1], &path[..path.len() - 1]);
+            if !layout.may_run(last) {
+                return false;
+            }
             let ends = self.is_end(last, shunting);
             paths.extend((ends && !(may_pass(&last) && before.iter().any(may_pass))).then(|| path.to_vec()));
             if ends { may_pass(&last) } else { !self.is_barrier(last, shunting) }
@@ -77,6 +80,9 @@ impl Site<'_> {
             |decision: &RouteDecision| decision.class.map_or(!self.starts(start, false), |own| own == Class::Shunt);
         for added in self.decisions(start).filter(|decision| decision.add && is_shunt(decision) == shunting) {
             complete &= follow(layout, first.clone(), BUDGET, &wanted, |path, _| {
+                if !layout.may_run(path[path.len() - 1]) {
+                    return false;
+                }
                 let arrived = self.is_named(path[path.len() - 1], &added.end.0);
                 if arrived
                     && Course::over(self, path).has_all(layout, &added.via)

@@ -306,6 +306,7 @@ impl Judge<'_> {
             };
             Some(crate::table::Sequence { overlaps: routes.iter().zip(&own.overlaps).map(overlap).collect(), routes })
         };
+        stated.table.substitutes = own.substitutes.clone();
         stated.table.sequences = own.sequences.iter().filter_map(sequence).collect();
         stated
     }

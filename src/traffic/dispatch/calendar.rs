@@ -1,9 +1,10 @@
 //! Who holds each section, set of points and signal, and when.
 
 use crate::ids::Id;
-use crate::layout::{Layout, SectionId};
+use crate::layout::{SectionId, Step};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, Manner, Resource};
+use crate::traffic::journey::Railway;
 
 /// The seconds that one page of a resource covers.
 const PAGE: Seconds = 512;
@@ -22,8 +23,9 @@ pub struct Entry {
 
 #[derive(Clone)]
 pub struct Calendar {
-    /// Where the pages of points, and of the three kinds of node, begin.
-    offsets: [usize; 4],
+    /// Where the pages of points, of signals and derailers, of lines and of barred steps begin, and where they end.
+    offsets: [usize; 5],
+    barred: Vec<Step>,
     first: Seconds,
     pages_each: usize,
     /// By time and then by resource, so that one train's lie close together.
@@ -32,13 +34,18 @@ pub struct Calendar {
 
 impl Calendar {
     /// Times outside `span` are on its first and last pages.
-    pub fn new(layout: &Layout, span: [Seconds; 2]) -> Self {
+    pub fn new(Railway { layout, table, .. }: Railway, span: [Seconds; 2]) -> Self {
         let (points, nodes) = (layout.sections.len(), layout.sections.len() + layout.points.len());
-        let (offsets, pages_each) = (
-            [points, nodes, nodes + layout.nodes.len(), nodes + 2 * layout.nodes.len()],
-            ((span[1] - span[0]) / PAGE + 1) as usize,
-        );
-        Self { offsets, first: span[0], pages_each, pages: vec![Vec::new(); offsets[3] * pages_each] }
+        let (lines, barred) = (nodes + layout.nodes.len(), nodes + 2 * layout.nodes.len());
+        let (offsets, pages_each) =
+            ([points, nodes, lines, barred, barred + table.barred.len()], ((span[1] - span[0]) / PAGE + 1) as usize);
+        Self {
+            offsets,
+            barred: table.barred.clone(),
+            first: span[0],
+            pages_each,
+            pages: vec![Vec::new(); offsets[4] * pages_each],
+        }
     }
 
     fn pages_of(&self, hold: &Hold) -> impl Iterator<Item = usize> + use<> {
@@ -47,9 +54,10 @@ impl Calendar {
             Resource::Points(points) => self.offsets[0] + points.index(),
             Resource::Derailer(node) | Resource::Signal(node) => self.offsets[1] + node.index(),
             Resource::Line(node) => self.offsets[2] + node.index(),
+            Resource::Track(step) => self.offsets[3] + self.barred.partition_point(|&barred| barred < step),
         };
         let (page, width) =
-            (|time: Seconds| (((time - self.first) / PAGE).max(0) as usize).min(self.pages_each - 1), self.offsets[3]);
+            (|time: Seconds| (((time - self.first) / PAGE).max(0) as usize).min(self.pages_each - 1), self.offsets[4]);
         (page(hold.from)..page(hold.to - 1) + 1).map(move |page| page * width + resource)
     }
 

@@ -144,7 +144,7 @@ impl Day<'_> {
     }
 
     pub fn calendar(&self, placings: &[Placing]) -> Calendar {
-        let mut calendar = Calendar::new(self.railway.layout, self.span);
+        let mut calendar = Calendar::new(self.railway, self.span);
         self.faults.iter().flat_map(|fault| fault.holds(self.span[1])).for_each(|hold| calendar.add(hold, FAULT));
         placings.iter().enumerate().for_each(|(job, placing)| self.book(&mut calendar, job, placing));
         calendar

@@ -41,7 +41,10 @@ impl Day<'_> {
                 && route_claims(layout, route)
                     .into_iter()
                     .chain(overlap)
-                    .filter_map(|claim| Hold::of(claim, false, 0, 0))
+                    .chain(
+                        route.parts().take(2).flat_map(|(_, flank)| flank.demands()).map(|demand| demand.claim(layout)),
+                    )
+                    .map(|claim| Hold::of(claim, false, 0, 0))
                     .any(|hold| failed.contains(&hold.resource))
         });
         self.ways.avoid(broken.map(|own| own.0).collect());

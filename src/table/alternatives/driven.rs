@@ -1,0 +1,41 @@
+//! Driven points. A route that occupies their section would freeze them, so it first throws them to the lie that
+//! parallel moves need of the points that are coupled with them. They are not proved.
+
+use super::rivals::Company;
+use crate::layout::{Lie, Setting};
+use crate::table::Context;
+use crate::table::flank::Flank;
+use crate::table::way::Way;
+
+pub fn points(context: &Context, company: &Company, way: &Way, flank: &Flank) -> Vec<Setting> {
+    let layout = context.layout;
+    if !context.rules.flank.driven_points.value {
+        return Vec::new();
+    }
+    let is_held = |points| {
+        way.settings
+            .iter()
+            .copied()
+            .chain(flank.settings())
+            .any(|held| layout.state_of(held.points) == layout.state_of(points))
+    };
+    let beside = layout.points_by_name().into_iter().filter(|&id| {
+        let points = &layout.points[id];
+        !points.coupled.is_empty()
+            && !points.hand_worked
+            && way.sections.contains(&layout.section_at(points.node))
+            && !is_held(id)
+    });
+    let driven = beside.filter_map(|points| {
+        let is_wanted = |lie: Lie| {
+            let mut lies = company.members().flat_map(|route| &route.way.settings);
+            lies.any(|setting| setting.lie == lie && layout.points[points].coupled.contains(&setting.points))
+        };
+        match [Lie::Normal, Lie::Reverse].map(is_wanted) {
+            [true, false] => Some(Setting { points, lie: Lie::Normal }),
+            [false, true] => Some(Setting { points, lie: Lie::Reverse }),
+            _ => None,
+        }
+    });
+    driven.collect()
+}

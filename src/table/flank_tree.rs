@@ -1,0 +1,67 @@
+//! The track that one flank search has walked over, so that the way to each thing that it met is known.
+
+use super::flank::Demand;
+use crate::layout::{Layout, NodeId, Setting, Step};
+
+/// The steps of a search, which lead away from the route. A movement would come against them.
+#[derive(Debug, Clone, Default)]
+pub struct FlankTree {
+    /// Each step, with the place of the one before it.
+    steps: Vec<(Step, Option<usize>)>,
+    /// Where the search came a second time to one step: the places of the step before it, and of that step.
+    merges: Vec<(Option<usize>, usize)>,
+    /// Each demand, with the place of the step at which it arose.
+    pub demands: Vec<(Demand, usize)>,
+}
+
+impl FlankTree {
+    /// Returns the place of the step, or `None` if the search has been there before.
+    pub fn add(&mut self, step: Step, before: Option<usize>) -> Option<usize> {
+        if let Some(known) = self.steps.iter().position(|known| known.0 == step) {
+            self.merges.push((before, known));
+            return None;
+        }
+        self.steps.push((step, before));
+        Some(self.steps.len() - 1)
+    }
+
+    pub fn step(&self, place: usize) -> Step {
+        self.steps[place].0
+    }
+
+    /// The steps that every movement from `place` to the route must pass, beginning with the one at `place`.
+    pub fn way_back(&self, place: usize) -> impl Iterator<Item = Step> {
+        let before = |&place: &usize| self.steps[place].1.filter(|_| self.merges.iter().all(|merge| merge.1 != place));
+        std::iter::successors(Some(place), before).map(|place| self.step(place))
+    }
+
+    /// The lies of which any one turns a movement from `place` aside, although the search passed their points.
+    pub fn diversions(&self, layout: &Layout, place: usize) -> impl Iterator<Item = Setting> {
+        let turns = self.way_back(place).zip(self.way_back(place).skip(1));
+        turns.flat_map(|(outer, inner)| layout.diversions(outer.reversed(), inner.reversed()))
+    }
+
+    /// The steps from which a movement cannot but go on toward the route.
+    pub fn undiverted(&self, layout: &Layout) -> impl Iterator<Item = Step> {
+        (0..self.steps.len())
+            .filter(|&place| self.diversions(layout, place).next().is_none())
+            .map(|place| self.step(place))
+    }
+
+    /// The places of the steps that end at any of `nodes`.
+    pub fn arriving_at(&self, layout: &Layout, nodes: &[NodeId]) -> impl Iterator<Item = usize> {
+        (0..self.steps.len()).filter(|&place| nodes.contains(&layout.head(self.step(place)).node))
+    }
+
+    /// For each step, whether the search went on from it to one of `goals`.
+    pub fn leading_to(&self, goals: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        let (mut leads, mut pending) = (vec![false; self.steps.len()], Vec::from_iter(goals));
+        while let Some(place) = pending.pop() {
+            if !std::mem::replace(&mut leads[place], true) {
+                let merging = self.merges.iter().filter(|merge| merge.1 == place).filter_map(|merge| merge.0);
+                pending.extend(merging.chain(self.steps[place].1));
+            }
+        }
+        leads
+    }
+}
