@@ -89,15 +89,3 @@ impl<'a> CheckedTable<'a> {
         self.faults.iter().filter(|fault| fault.finding.severity == severity).count()
     }
 }
-
-/// Judges lockplan's own table. Any fault means that the two ways of working it out disagree.
-pub(crate) fn self_check(station: &Station, rules: &Rules, table: &crate::table::Table) -> Vec<Finding> {
-    let written = crate::review::own::written(&station.layout, &rules.settings, table);
-    let faults = judge(&station.layout, rules, &station.project, &Names::new(&station.layout, rules), &written);
-    rayon::spawn(move || drop(written));
-    let restated = |Fault { finding, .. }: Fault| {
-        let message = format!("the independent check disagrees with the table: {}", finding.message);
-        Finding::new(finding.severity, "self-check", message, "report this as a fault in lockplan, with the drawing")
-    };
-    faults.into_iter().map(restated).collect()
-}

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::report::{self, Format, Report};
+use crate::review::properties::self_check;
 use crate::rules::Rules;
 use crate::station::Station;
 use crate::table::Table;
@@ -43,7 +44,7 @@ impl<'a> ControlTable<'a> {
     pub fn draft(station: &'a Station, rules: &'a Rules) -> Self {
         let mut table = Table::new(&station.layout, &rules.settings, &station.project);
         if !station.has_errors() && !table.findings.iter().any(Finding::is_error) {
-            table.findings.extend(crate::checked_table::self_check(station, rules, &table));
+            table.findings.extend(self_check(&station.layout, &rules.settings, &table));
         }
         let findings = station.placed([station.findings(), &std::mem::take(&mut table.findings)].concat());
         Self { station, rules, table, without_flank: OnceLock::new(), findings, draft_wanted: true }

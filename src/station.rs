@@ -99,7 +99,8 @@ impl Station {
         Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project)
     }
 
-    fn new(file: &str, sha256: String, recognised: recognise::Recognised, project: &Project) -> Self {
+    fn new(file: &str, sha256: String, mut recognised: recognise::Recognised, project: &Project) -> Self {
+        crate::project::one_way::apply(project, &mut recognised.layout, &mut recognised.findings);
         let mut station = Self {
             name: project.station.clone().unwrap_or_else(|| file_name(&Path::new(file).with_extension(""))),
             file: file.to_owned(),
@@ -141,10 +142,11 @@ impl Station {
             let [from, to] = [layout.tail(step), layout.head(step)].map(|port| layout.name(port.node));
             let (edge, faces) = (&layout.edges[step.edge], layout.facing_signal(step).is_some());
             format!(
-                "{from}|{to}|{faces}|{}|{:.1}|{}\n",
+                "{from}|{to}|{faces}|{}|{:.1}|{}{}\n",
                 layout.sections[edge.section].name,
                 edge.length,
-                edge.speed.unwrap_or(0.0)
+                edge.speed.unwrap_or(0.0),
+                if layout.may_run(step) { "" } else { "|barred" }
             )
         };
         let mut pieces: Vec<String> = layout.steps().map(piece).collect();

@@ -80,7 +80,7 @@ impl Console {
             Some(dispatch) => dispatch.day(table, &mut findings)?.0,
             None => Day::new(
                 railway,
-                Berths::new(railway, &Cells::new(railway.layout)?),
+                Berths::new(railway, &Cells::new(railway.layout, Vec::new())?),
                 Vec::new(),
                 Dispatch::new("", "").options()?,
                 &mut findings,

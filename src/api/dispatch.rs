@@ -168,7 +168,7 @@ impl Dispatch {
         let mut tracks = Tracks {
             layout: railway.layout,
             places: Places::new(railway.layout),
-            berths: Berths::new(railway, &Cells::new(railway.layout)?),
+            berths: Berths::new(railway, &Cells::new(railway.layout, Vec::new())?),
         };
         self.tracks.iter().try_for_each(|path| tracks.read(path, &classes))?;
         let timetable = timetable::read(&self.timetable, self.stabled.as_deref(), &mut tracks, &classes, findings)?;

@@ -39,7 +39,7 @@ pub fn routes(station: &Station, rules: &Rules, watch: Watch) -> usize {
 pub fn table(station: &Station, rules: &Rules, watch: Watch) {
     let table = Table::new(&station.layout, &rules.settings, &station.project);
     watch("table");
-    crate::checked_table::self_check(station, rules, &table);
+    crate::review::properties::self_check(&station.layout, &rules.settings, &table);
     watch("self-check");
 }
 

@@ -47,6 +47,8 @@ pub struct Cells {
     pub leads: Vec<Lead>,
     /// Signals with points or a derailer between them and the next joint, which no detection can serve.
     pub misplaced: Vec<NodeId>,
+    /// The last steps of the shunt routes that end behind a signal. The joint there acts as a signal without lamps.
+    reversals: Vec<Step>,
 }
 
 /// The signal at the head of `step`, if it can stop that movement.
@@ -65,7 +67,7 @@ impl CellWay {
 }
 
 impl Cells {
-    pub fn new(layout: &Layout) -> Result<Self, Error> {
+    pub fn new(layout: &Layout, reversals: Vec<Step>) -> Result<Self, Error> {
         let firsts = layout
             .by_name(layout.nodes.ids().filter(|&node| is_border(layout, node)))
             .into_iter()
@@ -79,7 +81,7 @@ impl Cells {
         };
         let all: List<CellId, Cell> = firsts.map(cell).collect();
         let by_first = all.entries().map(|(id, cell)| (cell.first, id)).collect();
-        let mut cells = Self { all, by_first, leads: Vec::new(), misplaced: Vec::new() };
+        let mut cells = Self { all, by_first, leads: Vec::new(), misplaced: Vec::new(), reversals };
         for id in cells.all.ids() {
             cells.all[id].ways = cells.ways(layout, id)?;
             for index in 0..cells.all[id].ways.len() {
@@ -139,6 +141,9 @@ impl Cells {
     fn place_signals(&mut self, layout: &Layout, id: CellId, index: usize) {
         let (steps, next) = (self.all[id].ways[index].steps.clone(), self.all[id].ways[index].next);
         next.into_iter().for_each(|next| self.all[next].before.push((id, index)));
+        if let Some((next, &last)) = next.zip(steps.last().filter(|last| self.reversals.contains(last))) {
+            self.all[next].signal = Some(layout.head(last).node);
+        }
         for (place, signal) in
             steps.iter().enumerate().filter_map(|(place, &step)| Some((place, stop_signal(layout, step)?)))
         {
@@ -169,6 +174,16 @@ impl Cells {
             }
             cells.push(next);
         }
+    }
+
+    /// The signal or the joint at the head of `step` at which a movement stops unless a route leads on.
+    pub fn stop_at(&self, layout: &Layout, step: Step) -> Option<NodeId> {
+        stop_signal(layout, step).or_else(|| self.reversals.contains(&step).then(|| layout.head(step).node))
+    }
+
+    /// All signals, and the joints that act as one.
+    pub fn signals<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = NodeId> + 'a {
+        layout.signals().map(|(signal, _)| signal).chain(self.reversals.iter().map(|&last| layout.head(last).node))
     }
 
     pub fn entered_by(&self, step: Step) -> Option<CellId> {

@@ -51,7 +51,8 @@ impl<'a> Interlocking<'a> {
         table: &'a Table,
         left_out: Option<Need>,
     ) -> Result<Self, Error> {
-        let cells = Cells::new(layout)?;
+        let reversing = table.routes.iter().filter(|route| route.reverses(layout));
+        let cells = Cells::new(layout, reversing.filter_map(|route| route.way.steps.last().copied()).collect())?;
         let (mut alternatives, mut places) = (Vec::new(), HashMap::new());
         let mut place = |alternative: &Alternative| {
             *places.entry(alternative.clone()).or_insert_with(|| {

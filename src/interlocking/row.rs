@@ -1,6 +1,6 @@
 //! One route of the table, cut into the parts that are released one after another.
 
-use super::cells::{CellId, Cells, stop_signal};
+use super::cells::{CellId, Cells};
 use super::wire::Mover;
 use crate::layout::{Layout, NodeId, NodeKind, SectionId, Step};
 use crate::rules::settings::Class;
@@ -98,7 +98,7 @@ impl Row {
             order.iter().position(|release| release.section == cells.all[cell].section).map_or(0, |turn| part_of[turn])
         };
         let passed: Vec<NodeId> =
-            way.steps[..way.steps.len() - 1].iter().filter_map(|&step| stop_signal(layout, step)).collect();
+            way.steps[..way.steps.len() - 1].iter().filter_map(|&step| cells.stop_at(layout, step)).collect();
         let later = entered.iter().filter_map(|&cell| {
             Some(Stage { signal: cells.all[cell].signal.filter(|own| passed.contains(own))?, part: part(cell) })
         });

@@ -35,6 +35,7 @@ impl Layout {
                     parts.extend(here);
                 }
             }
+            parts.extend(steps.iter().any(|&step| !self.may_run(step)).then(|| "one-way against".to_owned()));
             parts.join("\n")
         };
         let back: Vec<Step> = chain.steps.iter().rev().map(|step| step.reversed()).collect();

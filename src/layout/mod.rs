@@ -7,6 +7,7 @@ mod junction;
 mod lengths;
 mod likeness;
 mod naming;
+mod one_way;
 mod schematic;
 mod sections;
 
@@ -16,6 +17,7 @@ pub use chains::Chain;
 pub use element::*;
 pub use junction::{Junction, JunctionKind, Road};
 pub use lengths::Scale;
+pub use one_way::WayCount;
 pub use sections::SectionContent;
 
 use crate::finding::Origin;
@@ -199,11 +201,6 @@ impl Layout {
             let plain = !self.nodes[self.head(step).node].has_points();
             self.onward(step).next().map(|way| way.step).filter(|&next| plain && next != first)
         })
-    }
-
-    /// False against the direction of a one-way line.
-    pub fn may_run(&self, step: Step) -> bool {
-        self.edges[step.edge].one_way.is_none_or(|forward| forward == step.forward)
     }
 
     /// The lies of which any one keeps a movement on `from` from going on to `to`, by leading it elsewhere.

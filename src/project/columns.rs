@@ -37,6 +37,7 @@ keywords! {
         FlankSignals = "flank_signals",
         FlankDerailers = "flank_derailers",
         FlankSpace = "flank_space",
+        FlankAlternatives = "flank_alternatives",
         Fouling = "fouling",
         OpposingSignals = "opposing_signals",
         DerailersOff = "derailers_off",

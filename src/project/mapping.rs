@@ -67,10 +67,20 @@ keywords! {
         Detected = "DETECTED",
         Length = "LENGTH",
         Gradient = "GRADIENT",
+        Traffic = "TRAFFIC",
         Aspects = "ASPECTS",
         Foul = "FOUL",
         Km = "KM",
         Line = "LINE",
+    }
+}
+
+keywords! {
+    /// The directions in which trains run on a stretch.
+    pub enum Traffic {
+        Both = "both",
+        /// Only along the symbol's +X axis.
+        OneWay = "one-way",
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod columns;
 pub(crate) mod corrections;
 pub(crate) mod decisions;
 pub(crate) mod mapping;
+pub(crate) mod one_way;
 pub(crate) mod pattern;
 
 use std::collections::BTreeMap;

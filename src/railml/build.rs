@@ -27,6 +27,8 @@ pub struct Builder {
     pub drawn_at: HashMap<NodeId, DVec2>,
     /// How many edges have more than one speed or gradient.
     pub simplified: usize,
+    /// The steps that run in the main direction of their track.
+    pub main_directions: Vec<Step>,
 }
 
 pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recognised {
@@ -50,6 +52,7 @@ pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recogn
     lies::report_unknown(layout, &undecided, findings);
     layout.name_sections();
     layout.label_directions();
+    builder.apply_main_directions();
     builder.check();
     let Builder { layout, findings, .. } = builder;
     Recognised { snap: layout.spacing / 100.0, layout, findings, scale: net.scale }

@@ -35,10 +35,7 @@ impl Row {
             let whole = Span { from: 0.0, to: track.length, value: Along::Measured(track.source) };
             for span in track.spans.iter().chain([&whole]) {
                 let [a, b] = [span.from, span.to].map(along);
-                let value = match span.value {
-                    Along::Gradient(rise) if back => Along::Gradient(-rise),
-                    value => value,
-                };
+                let value = if back { span.value.reversed() } else { span.value };
                 row.spans.push(Span { from: a.min(b), to: a.max(b), value });
             }
             row.shapes.push(track.shape.as_ref().map(|shape| if back { shape.reversed() } else { shape.clone() }));
@@ -215,6 +212,18 @@ impl Builder {
             gradient: rises.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs())),
             ..plain
         });
+        for span in over() {
+            match span.value {
+                Along::MainDirection { toward_end } => self.main_directions.push(Step { edge, forward: toward_end }),
+                Along::OneWay { toward_end } if !self.layout.make_one_way(&[Step { edge, forward: toward_end }]) => {
+                    let label = &self.labels[ends[0].node];
+                    let message = format!("the track at {} is one-way in both directions", label.title());
+                    let hint = "correct the `navigability` of the relations at its ends";
+                    self.findings.push(label.locate(Finding::error("railml-one-way", message, hint)));
+                }
+                _ => {}
+            }
+        }
         for (port, forward) in ends.into_iter().zip([true, false]) {
             self.layout.nodes[port.node].ports[port.index] = Step { edge, forward };
         }

@@ -6,6 +6,7 @@
 mod build;
 mod chains;
 mod junctions;
+mod main_direction;
 mod names;
 mod net;
 mod picture;

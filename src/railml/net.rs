@@ -139,6 +139,32 @@ pub enum Along {
     /// Per mille, rising toward the track's end.
     Gradient(f64),
     Measured(LengthSource),
+    /// Trains run only toward the track's end, or only toward its start.
+    OneWay {
+        toward_end: bool,
+    },
+    /// Most trains do so.
+    MainDirection {
+        toward_end: bool,
+    },
+}
+
+impl Along {
+    /// The same, seen from the track's other end.
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Gradient(rise) => Self::Gradient(-rise),
+            Self::OneWay { toward_end } => Self::OneWay { toward_end: !toward_end },
+            Self::MainDirection { toward_end } => Self::MainDirection { toward_end: !toward_end },
+            Self::Speed(_) | Self::Measured(_) => self,
+        }
+    }
+
+    /// What the attribute for a track's main direction says, in the words of railML 2 or 3.
+    pub fn of_main_direction(word: &str) -> Option<Self> {
+        let toward_end = matches!(word, "up" | "normal");
+        (toward_end || matches!(word, "down" | "reverse")).then_some(Self::MainDirection { toward_end })
+    }
 }
 
 /// Points, a slip or a crossing, or one part of a slip.

@@ -10,7 +10,7 @@ use crate::finding::{Finding, Severity};
 use crate::geometry::skew;
 use crate::ids::Keyword;
 use crate::layout::{Side, SignalKind};
-use crate::project::mapping::{Element, Tag};
+use crate::project::mapping::{Element, Tag, Traffic};
 use crate::spatial::{Foot, LineIndex, PointIndex};
 use crate::words::distance;
 
@@ -136,8 +136,9 @@ impl<'a> Attacher<'a> {
         feet.retain(|other| (other.line, other.along) != (foot.line, foot.along) && at_node(*other).is_none());
         let foot = if item.root.is_some() { foot } else { self.among_rivals(item, foot, &feet, findings)? };
         let direction = self.network.tracks[foot.line].shape.direction(foot.along, snap);
-        let directed =
-            matches!(item.element, Element::Signal | Element::Derailer) || item.text(Tag::Gradient).is_some();
+        let directed = matches!(item.element, Element::Signal | Element::Derailer)
+            || item.text(Tag::Gradient).is_some()
+            || item.text(Tag::Traffic).and_then(Traffic::parse) == Some(Traffic::OneWay);
         if directed && skew(direction, item.ahead) > 60_f64.to_radians() {
             let message = format!("{} points across its track, so its direction is unclear", item.title());
             findings.push(item.finding(

@@ -87,8 +87,10 @@ fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &M
     let attribute = |(tag, value): &(String, String)| {
         let tag =
             mapping.tags.iter().find(|(_, own)| own.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
-        let is_keyword =
-            matches!(tag, Tag::Kind | Tag::Shunt | Tag::Side | Tag::Normal | Tag::Drive | Tag::Detected | Tag::Foul);
+        let is_keyword = matches!(
+            tag,
+            Tag::Kind | Tag::Shunt | Tag::Side | Tag::Normal | Tag::Drive | Tag::Detected | Tag::Foul | Tag::Traffic
+        );
         let standard =
             mapping.values.iter().find(|(_, own)| is_keyword && own.matches(value)).map(|(standard, _)| standard);
         Some((tag, standard.unwrap_or(value).clone()))

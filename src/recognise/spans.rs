@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::item::{Item, Range};
 use crate::finding::Finding;
 use crate::layout::{Layout, LengthSource, Scale, SectionId, Step};
-use crate::project::mapping::{Element, Tag};
+use crate::project::mapping::{Element, Tag, Traffic};
 use crate::words::{distance, natural};
 
 pub fn name_sections(layout: &mut Layout, spans: &[(&Item, Step)], findings: &mut Vec<Finding>) {
@@ -60,6 +60,10 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Item, Step)], findings: &
                     "a stretch runs from one joint, signal, points or end to the next: keep one STRETCH on it",
                 ));
             }
+        }
+        if item.keyword(Tag::Traffic, findings) == Some(Traffic::OneWay) && !layout.make_one_way(&stretch) {
+            let hint = "turn one STRETCH round, or erase its TRAFFIC";
+            findings.push(item.error("symbols-clash", "one stretch of track is one-way in both directions", hint));
         }
         if let Some(length) = length {
             layout.set_length(&stretch, length);

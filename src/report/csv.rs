@@ -39,13 +39,21 @@ const COLUMNS: [Column; 27] = [
     Remarks,
 ];
 
+/// These follow all other columns, and only where some route has an entry.
+const RARE_COLUMNS: [Column; 2] = [FlankAlternatives, Driven];
+
 pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
+    let is_filled =
+        |&column: &Column| report.table.routes.iter().any(|route| report.route_cell(route, column) != Cell::Empty);
+    let rare: Vec<Column> = RARE_COLUMNS.into_iter().filter(is_filled).collect();
     let mut extras = vec![(report.word("rule_pack"), report.rules.name().to_owned())];
     extras.extend(report.draft_notice().map(|notice| (report.word("status"), notice)));
     let headings = COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|extra| extra.0));
+    let headings = headings.chain(rare.iter().map(|&column| report.heading(column)));
     let row = |route| {
         let cells = COLUMNS.iter().map(|&column| field(&report.route_cell(route, column)));
-        cells.chain(extras.iter().map(|extra| as_text(&extra.1))).collect()
+        let cells = cells.chain(extras.iter().map(|extra| as_text(&extra.1)));
+        cells.chain(rare.iter().map(|&column| field(&report.route_cell(route, column)))).collect()
     };
     file(std::iter::once(headings.map(as_text).collect()).chain(report.table.routes.iter().map(row)))
 }

@@ -1,5 +1,6 @@
 //! Pictures and documents. Knows nothing of how results were computed.
 
+mod alternatives_json;
 pub(crate) mod answers;
 pub(crate) mod changes;
 pub(crate) mod check;

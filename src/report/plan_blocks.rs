@@ -43,7 +43,7 @@ pub fn block(element: Element) -> Block {
         Element::DangerPoint => (&[[-1.5, -1.5, 1.5, 1.5], [-1.5, 1.5, 1.5, -1.5]], None, &[Name], dvec2(0.0, 3.0)),
         Element::LevelCrossing => (&[[-1.5, -5.0, -1.5, 5.0], [1.5, -5.0, 1.5, 5.0]], None, &[Name], dvec2(2.5, 3.0)),
         Element::Platform => (&[[-10.0, 2.5, 10.0, 2.5]], None, &[Name], dvec2(-4.0, 3.5)),
-        Element::Stretch => (&[[-1.0, -0.8, 1.0, -0.8]], None, &[Length, Speed, Gradient], dvec2(-2.0, -4.0)),
+        Element::Stretch => (&[[-1.0, -0.8, 1.0, -0.8]], None, &[Length, Speed, Gradient, Traffic], dvec2(-2.0, -4.0)),
         Element::KmPost | Element::Nothing => (&[[0.0, 0.0, 0.0, -2.0]], None, &[], dvec2(0.0, -5.0)),
     };
     Block {

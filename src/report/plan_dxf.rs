@@ -9,7 +9,7 @@ use crate::ids::Keyword;
 use crate::layout::{
     EdgeId, EndKind, Junction, JunctionKind, Layout, LengthSource, Node, NodeKind, PointsId, Side, Step,
 };
-use crate::project::mapping::{Element, Tag};
+use crate::project::mapping::{Element, Tag, Traffic};
 use crate::spatial::{LineIndex, PointIndex};
 
 type Values = Vec<(Tag, Option<String>)>;
@@ -232,12 +232,15 @@ impl Plan<'_> {
             });
             let speed = edges().filter_map(|edge| edge.speed).reduce(f64::min);
             let fall = steps.iter().filter_map(|&step| layout.fall(step)).max_by(|a, b| a.abs().total_cmp(&b.abs()));
-            if let Some((at, ahead)) = self.clear_place(&steps).filter(|_| !is_as_drawn || speed.or(fall).is_some()) {
-                let sense = ahead.x.signum();
+            let one_way = steps.iter().find(|step| layout.edges[step.edge].one_way.is_some());
+            let is_needed = !is_as_drawn || speed.or(fall).is_some() || one_way.is_some();
+            if let Some((at, ahead)) = self.clear_place(&steps).filter(|_| is_needed) {
+                let sense = one_way.map_or(ahead.x.signum(), |&step| if layout.may_run(step) { 1.0 } else { -1.0 });
                 let values = vec![
                     (Tag::Length, (!is_as_drawn).then(|| number(layout.length_of(&steps)))),
                     (Tag::Speed, speed.map(number)),
                     (Tag::Gradient, fall.map(|fall| number(-fall * sense))),
+                    (Tag::Traffic, one_way.map(|_| Traffic::OneWay.to_string())),
                 ];
                 self.insert(Element::Stretch, at, ahead * sense, false, values);
             }

@@ -8,7 +8,7 @@ use crate::ids::Keyword;
 use crate::layout::{Direction, NodeId, PointsId, SectionId, Setting};
 use crate::table::aspects::{AspectPair, Shown, with_overlap};
 use crate::table::conflicts::Ground;
-use crate::table::flank::{Flank, Protector};
+use crate::table::flank::{Demand, Flank, Protector};
 use crate::table::fouling::Foul;
 use crate::table::release::release_order;
 use crate::table::way::Way;
@@ -39,6 +39,11 @@ pub fn document(report: &Report) -> Vec<u8> {
         merged([json!({"at": at}), Value::Object(kept.into_iter().collect())])
     };
     document.list("flank_by_road", table.roads.iter().map(road));
+    document.list(
+        "substitutes",
+        report.used_substitutes().into_iter().map(|substitute| report.substitute_json(substitute)),
+    );
+    document.list("lost_moves", table.lost_moves.iter().map(|pair| pair.map(|route| &table.routes[route].id)));
     let suppressed = |route: &Route| {
         let points = report.lies_json(&route.way.settings);
         json!({"id": route.id, "start": layout.name(route.start), "end": layout.name(route.end), "points": points, "reason": route.reason})
@@ -50,21 +55,21 @@ pub fn document(report: &Report) -> Vec<u8> {
     document.finish()
 }
 
-fn merged<const N: usize>(parts: [Value; N]) -> Value {
+pub(super) fn merged<const N: usize>(parts: [Value; N]) -> Value {
     let fields =
         parts.into_iter().filter_map(|part| if let Value::Object(fields) = part { Some(fields) } else { None });
     Value::Object(fields.flatten().collect())
 }
 
 impl Report<'_> {
-    fn lies_json(&self, settings: &[Setting]) -> Value {
+    pub(super) fn lies_json(&self, settings: &[Setting]) -> Value {
         settings
             .iter()
             .map(|setting| json!({"name": self.layout.points[setting.points].name.text, "position": setting.lie}))
             .collect()
     }
 
-    fn nodes_json(&self, nodes: impl IntoIterator<Item = NodeId>) -> Value {
+    pub(super) fn nodes_json(&self, nodes: impl IntoIterator<Item = NodeId>) -> Value {
         nodes.into_iter().map(|node| self.layout.name(node)).collect()
     }
 
@@ -127,6 +132,7 @@ impl Report<'_> {
             }),
             self.conflicts_json(&route.conflicts, &route.conflicting_overlaps),
             json!({
+                "reverses": route.reverses(layout),
                 "added_by_designer": route.added,
                 "preferred_by_designer": route.preferred,
                 "reason": route.reason,
@@ -176,12 +182,9 @@ impl Report<'_> {
     fn locks_json(&self, way: &Way, flank: &Flank) -> Value {
         let (layout, rules) = (self.layout, &self.rules.settings.flank);
         let element = |&element: &Protector| {
-            let (kind, state, rule) = match element {
-                Protector::Points(setting) => ("points", setting.lie.word(), &rules.protection.trace),
-                Protector::Derailer(_) => ("derailer", "on", &rules.protection.trace),
-                Protector::Signal(_) => ("signal", "stop", &rules.signals.trace),
-            };
-            json!({"name": element.name(layout), "state": state, "kind": kind, "for": self.nodes_json(flank.protected_by(element)), "rule": rule.id})
+            let rule = if let Protector::Signal(_) = element { &rules.signals.trace } else { &rules.protection.trace };
+            let cause = json!({"for": self.nodes_json(flank.protected_by(element)), "rule": rule.id});
+            merged([self.demand_json(Demand::Protector(element)), cause])
         };
         let foul = |foul: &Foul| {
             let unless = foul.unless.map(|setting| self.lies_json(&[setting])[0].take());
@@ -203,6 +206,8 @@ impl Report<'_> {
             "flank": flank.elements.iter().map(element).collect::<Value>(),
             "flank_space": self.sections_json(&flank.space, true),
             "fouling": flank.fouling.iter().map(foul).collect::<Value>(),
+            "flank_alternatives": self.alternatives_json(flank),
+            "driven": self.lies_json(&flank.driven),
             "flank_notes": gaps.collect::<Value>(),
         })
     }

@@ -1,7 +1,7 @@
 //! Settings that must fit together.
 
 use super::load::Layers;
-use super::settings::{AspectRules, Class, Settings};
+use super::settings::{AspectRules, Class, RouteEnd, Settings};
 use crate::error::Error;
 
 pub fn check(rules: &Settings, layers: &Layers) -> Result<(), Error> {
@@ -76,6 +76,10 @@ fn check_routes(rules: &Settings, layers: &Layers) -> Result<(), Error> {
             "the pack has no main routes".to_owned(),
             "add `{ class = \"main\" }`",
         ));
+    }
+    if rules.routes.ends.value.contains(&RouteEnd::Reversal) {
+        let message = "only a shunt route can end behind a signal".to_owned();
+        return Err(layers.error("routes.ends", None, message, "move `reversal` to `shunt.ends`"));
     }
     let lengths = rules
         .overlap

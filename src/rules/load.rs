@@ -22,8 +22,26 @@ const RULE_PARTS: [&str; 5] = ["id", "text", "value", "source", "assumed"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
-/// The files of a pack, the one that the user named first.
-pub struct Layers<'a>(Vec<(&'a TypedFile, DeTable<'a>)>);
+/// The settings that the first release did not have. A pack that extends no other takes these from `generic`.
+const LATER_KEYS: [&str; 9] = [
+    "routes.signal_before_joint",
+    "routes.one_way",
+    "flank.between_routes",
+    "flank.crossing",
+    "flank.leading_away",
+    "flank.space_extent",
+    "flank.points",
+    "flank.driven_points",
+    "flank.overlaps",
+];
+
+type Layer<'a> = (&'a TypedFile, DeTable<'a>);
+
+pub struct Layers<'a> {
+    /// The files of a pack, the one that the user named first.
+    files: Vec<Layer<'a>>,
+    generic: Option<Layer<'a>>,
+}
 
 #[derive(Deserialize)]
 struct Head {
@@ -59,7 +77,8 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
             .transpose()?;
         files.push((file, head));
     }
-    let layers = Layers::new(files.iter().map(|(file, _)| file))?;
+    let generic = shipped("generic");
+    let layers = Layers::new(files.iter().map(|(file, _)| file), generic.as_ref())?;
     let settings = Settings::read(&layers)?;
     super::checks::check(&settings, &layers)?;
 
@@ -108,10 +127,13 @@ fn convert<T: DeserializeOwned>(file: &TypedFile, value: &Value) -> Result<T, Er
 }
 
 impl<'a> Layers<'a> {
-    fn new(files: impl Iterator<Item = &'a TypedFile>) -> Result<Self, Error> {
+    fn new(files: impl Iterator<Item = &'a TypedFile>, generic: Option<&'a TypedFile>) -> Result<Self, Error> {
+        let parsed = |file: &'a TypedFile| {
+            DeTable::parse(&file.text).map(|table| (file, table.into_inner())).map_err(|error| file.mistake(&error))
+        };
         let mut layers = Vec::new();
         for file in files {
-            let table = DeTable::parse(&file.text).map_err(|error| file.mistake(&error))?.into_inner();
+            let (_, table) = parsed(file)?;
             for (group, value) in table.iter().filter(|(group, _)| !HEAD.contains(&group.get_ref().as_ref())) {
                 let known: Vec<&str> = Settings::KEYS
                     .iter()
@@ -151,13 +173,17 @@ impl<'a> Layers<'a> {
             }
             layers.push((file, table));
         }
-        Ok(Self(layers))
+        Ok(Self { files: layers, generic: generic.map(parsed).transpose()? })
     }
 
     /// Each file that sets `key`, the deciding one first.
     fn written(&self, key: &str) -> impl Iterator<Item = (&TypedFile, &Value<'a>)> {
         let (group, name) = key.split_once('.').unwrap_or_default();
-        self.0.iter().filter_map(move |(file, table)| Some((*file, table.get(group)?.get_ref().get(name)?)))
+        let fallback = self.generic.iter().filter(move |_| LATER_KEYS.contains(&key));
+        self.files
+            .iter()
+            .chain(fallback)
+            .filter_map(move |(file, table)| Some((*file, table.get(group)?.get_ref().get(name)?)))
     }
 
     /// Each file that gives `key` a value, the deciding one first. A rule may be written as its value alone.
@@ -173,7 +199,7 @@ impl<'a> Layers<'a> {
         let Some((file, rule)) = self.written(key).next() else {
             let hint = "set it, or begin the pack with `extends = \"generic\"`";
             return Err(Error::new(format!("the rule pack does not set `{key}`"), hint)
-                .in_file(&self.0[0].0.path)
+                .in_file(&self.files[0].0.path)
                 .on_line(1));
         };
         let part = |file: &TypedFile, rule: &Value, name: &str| {

@@ -166,6 +166,8 @@ keywords! {
         Virtual = "virtual",
         /// Only for shunt routes, which never pass an entry signal to get there.
         OpenLine = "open-line",
+        /// Only for shunt routes: behind a shunt signal that faces the other way, in order to go back from there.
+        Reversal = "reversal",
     }
 }
 

@@ -17,6 +17,8 @@ keywords! {
         /// Each road of each junction, with its flank protection.
         PointsFlank = "points_flank",
         BothWays = "both_ways",
+        /// Each lie of flank points, and each derailer, for which other protection may stand in.
+        Substitutes = "substitutes",
         Overlaps = "overlaps",
         Flank = "flank",
         Aspects = "aspects",
@@ -63,6 +65,8 @@ keywords! {
         FlankSignals = "flank_signals",
         FlankDerailers = "flank_derailers",
         FlankSpace = "flank_space",
+        FlankAlternatives = "flank_alternatives",
+        Driven = "driven",
         FlankReasons = "flank_reasons",
         Conflicts = "conflicts",
         ConflictingOverlaps = "conflicting_overlaps",
@@ -151,6 +155,7 @@ impl Rows {
                 Remarks,
             ],
             Self::BothWays => &[Name, Lie, WantedBy, Substitute, FlankSpace, Routes],
+            Self::Substitutes => &[Flank, Substitute, Remarks],
             Self::Sequences => &[Start, Signals, End, Routes, Overlap, Length, Speed],
             Self::Points => &[
                 Name,

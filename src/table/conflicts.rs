@@ -119,7 +119,7 @@ pub fn route_claims(layout: &Layout, route: &Route) -> Vec<Claim> {
     claims.extend(
         [&route.start].into_iter().chain(&way.passed).chain(&way.shunt_signals).map(|&signal| Claim::Clears(signal)),
     );
-    claims.push(Claim::EndsAt(route.end));
+    claims.push(Claim::EndsAt(way.end(layout)));
     claims.extend(route.line.approached.iter().map(|&signal| Claim::Approaches(signal)));
     claims.extend(way.steps.iter().filter(|&&step| is_landmark(layout, step)).map(|&step| Claim::Travels(step)));
     claims

@@ -14,6 +14,7 @@ pub mod lost_moves;
 pub mod overlap;
 pub mod reasons;
 pub mod release;
+pub mod reversal;
 pub mod roles;
 pub mod routes;
 mod search;
@@ -176,6 +177,11 @@ impl<'a> Context<'a> {
 impl Route {
     pub fn is_shunt(&self) -> bool {
         self.class == Class::Shunt
+    }
+
+    /// Whether it ends behind its end signal, which faces the other way.
+    pub fn reverses(&self, layout: &Layout) -> bool {
+        self.end != self.way.end(layout)
     }
 
     /// The route itself, then each overlap.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::flank::Flank;
+use super::reversal::named_end;
 use super::search::{Course, Goal, Variants, ways_from};
 use super::way::Way;
 use super::{Context, LeftOut, Route, line};
@@ -115,7 +116,11 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
         searches.push((false, Goal::Next, None));
         searches.extend(rules.routes.through_intermediate.value.then_some((false, Goal::PastIntermediate, None)));
     }
-    searches.extend(starts_shunt.then_some((true, Goal::Next, None)));
+    if starts_shunt {
+        let reversals = Course { layout, rules, shunting: true, goal: Goal::Next }.reversals(start);
+        let goals = std::iter::once(Goal::Next).chain(reversals.into_iter().map(Goal::Reversal));
+        searches.extend(goals.map(|goal| (true, goal, None)));
+    }
     for decision in project
         .routes
         .iter()
@@ -136,6 +141,7 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
     for (shunting, goal, via) in searches {
         let class = if shunting { Class::Shunt } else { Class::Main };
         for Variants { end, ways, left_out: count } in ways_from(Course { layout, rules, shunting, goal }, start)? {
+            let end = if let Goal::Reversal(last) = goal { named_end(layout, rules, last) } else { end };
             let known = groups.iter().position(|group| (group.end, group.class) == (end, class));
             let is_new =
                 |way: &Way| known.is_none_or(|known| groups[known].ways.iter().all(|own| own.0.steps != way.steps));

@@ -3,10 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::reversal::signal_behind;
 use super::variants;
 use super::way::{Trail, Visit, Way};
 use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step};
 use crate::rules::settings::{RouteEnd, Settings};
+use crate::sets::HashSet;
 
 /// Beyond this many steps from one signal, ways are counted and ranked instead of walked.
 const WALK_BUDGET: usize = 100_000;
@@ -45,6 +47,8 @@ pub enum Goal {
     PastIntermediate,
     /// This signal or track end, whatever signals stand before it.
     Node(NodeId),
+    /// The joint at the head of this step, where a shunting movement reverses. No ordinary end may come first.
+    Reversal(Step),
 }
 
 impl Course<'_> {
@@ -74,8 +78,26 @@ impl Course<'_> {
             },
             _ => (false, Arrival::Pass),
         };
-        let ends = if let Goal::Node(goal) = self.goal { port.node == goal } else { ends };
+        let ends = match self.goal {
+            Goal::Node(goal) => port.node == goal,
+            Goal::Reversal(_) if ends => return Arrival::Barred,
+            Goal::Reversal(last) => step == last,
+            Goal::Next | Goal::PastIntermediate => ends,
+        };
         if ends { Arrival::End } else { otherwise }
+    }
+
+    /// The last steps of the routes from `start` that end behind a signal.
+    pub fn reversals(&self, start: NodeId) -> Vec<Step> {
+        let Self { layout, rules, .. } = *self;
+        let (mut pending, mut seen, mut found) = (vec![layout.nodes[start].ports[1]], HashSet::default(), Vec::new());
+        while let Some(step) = pending.pop().filter(|_| rules.shunt.ends.value.contains(&RouteEnd::Reversal)) {
+            if seen.insert(step) && self.arrival(step) == Arrival::Pass {
+                found.extend(signal_behind(layout, rules, step).map(|_| step));
+                pending.extend(layout.onward(step).map(|way| way.step));
+            }
+        }
+        found
     }
 }
 

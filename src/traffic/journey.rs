@@ -52,11 +52,12 @@ impl Railway<'_> {
 }
 
 impl<'a> Network<'a> {
-    /// Over the routes of these classes. One that passes a main signal is left to the two that it joins.
+    /// Over the routes of these classes. One that passes a main signal is left to the two that it joins, and one
+    /// that ends behind a signal leads nowhere onward.
     pub fn new(railway: Railway<'a>, classes: &[Class]) -> Self {
         let mut network = Self { railway, leaving: HashMap::new(), arriving: HashMap::new() };
         for (id, route) in railway.table.routes.entries() {
-            if classes.contains(&route.class) && route.way.passed.is_empty() {
+            if classes.contains(&route.class) && route.way.passed.is_empty() && !route.reverses(railway.layout) {
                 network.leaving.entry(route.start).or_default().push(id);
                 network.arriving.entry(route.end).or_default().push(id);
             }

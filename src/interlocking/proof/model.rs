@@ -77,10 +77,10 @@ impl Builder<'_> {
     /// `world` with the signals and the drives as `values` have them.
     fn under_logic(&mut self, mut world: World, values: &List<Var, Option<Bit>>) -> (World, Reach) {
         let layout = self.works.layout;
-        world.proceed =
-            layout.signals().map(|(signal, _)| (signal, self.stored(values, Wire::Proceed(signal)))).collect();
-        world.shunting =
-            layout.signals().map(|(signal, _)| (signal, self.stored(values, Wire::Shunting(signal)))).collect();
+        let outputs = |wire: fn(_) -> Wire| {
+            self.works.cells.signals(layout).map(|signal| (signal, self.stored(values, wire(signal)))).collect()
+        };
+        (world.proceed, world.shunting) = (outputs(Wire::Proceed), outputs(Wire::Shunting));
         for (&mover, &thrown) in &world.thrown {
             let driven = self.stored(values, Wire::Thrown(mover));
             world.moving.insert(mover, self.circuit.choose(driven, !thrown, thrown));

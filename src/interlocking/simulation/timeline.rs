@@ -81,7 +81,7 @@ impl Simulator<'_> {
             };
             self.tell(kind, |_| text, Vec::new());
         }
-        for signal in signals {
+        for signal in signals.into_iter().filter(|&node| works.layout.nodes[node].signal().is_some()) {
             self.tell(
                 Kind::Signal,
                 |own| format!("signal {} shows {}", works.layout.name(signal), own.aspect(signal)),

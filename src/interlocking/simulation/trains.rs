@@ -201,7 +201,7 @@ impl<'a> Simulator<'a> {
             Mover::all(layout).into_iter().map(|mover| (mover, Bit::of(test(mover)))).collect()
         };
         let signals = |wire: fn(_) -> Wire| {
-            layout.signals().map(|(signal, _)| (signal, Bit::of(self.machine.get(wire(signal))))).collect()
+            cells.signals(layout).map(|signal| (signal, Bit::of(self.machine.get(wire(signal))))).collect()
         };
         let mut world = World {
             within: cells.all.map(|_| Bit::FALSE),

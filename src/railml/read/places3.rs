@@ -75,18 +75,18 @@ impl<'a> Reader<'a, '_> {
     pub fn spans(&mut self) {
         let root = self.file.root;
         let lasting = root.all("speedSection").filter(|tag| tag.flag("isTemporary") != Some(true));
-        for tag in lasting.chain(root.all("gradientCurve")).chain(root.all("measured").filter(|tag| tag.is_own())) {
+        let ours = root.all("measured").chain(root.all("oneWay")).filter(|tag| tag.is_own());
+        for tag in lasting.chain(root.all("gradientCurve")).chain(root.all("track")).chain(ours) {
             let value = match tag.kind() {
                 "speedSection" => self.file.number(tag, "maxSpeed").filter(|&speed| speed > 0.0).map(Along::Speed),
                 "gradientCurve" => self.file.number(tag, "gradient").map(Along::Gradient),
+                "track" => tag.text("mainDirection").and_then(Along::of_main_direction),
+                "oneWay" => Some(Along::OneWay { toward_end: tag.text("direction") != Some("reverse") }),
                 _ => tag.text("from").and_then(LengthSource::parse).map(Along::Measured),
             };
             let Some(value) = value else { continue };
             for (track, [from, to]) in self.extent(tag) {
-                let value = match value {
-                    Along::Gradient(rise) if from > to => Along::Gradient(-rise),
-                    value => value,
-                };
+                let value = if from > to { value.reversed() } else { value };
                 self.net.tracks[track].spans.push(Span { from: from.min(to), to: from.max(to), value });
             }
         }

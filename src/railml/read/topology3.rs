@@ -8,9 +8,12 @@ use super::not_in_use;
 use crate::finding::Finding;
 use crate::geometry::Polyline;
 use crate::layout::{LengthSource, Metres};
-use crate::railml::net::{End, Label, Link, Net, Track};
+use crate::railml::net::{Along, End, Label, Link, Net, Span, Track};
 use crate::railml::xml::{File, Tag};
 use crate::words::short_list;
+
+/// A span of this length at the end of a track touches only the last piece of it.
+const NEXT_TO_END: Metres = 0.001;
 
 pub struct Reader<'a, 'f> {
     pub file: &'f mut File<'a>,
@@ -42,7 +45,8 @@ pub fn net(file: &mut File) -> Net {
     };
     reader.picture();
     reader.add_tracks();
-    root.all("netRelation").for_each(|relation| reader.relation(relation));
+    let one_way: Vec<_> = root.all("netRelation").filter_map(|tag| Some((tag, reader.relation(tag)?))).collect();
+    reader.one_way_relations(&one_way);
     reader.switches();
     reader.spots();
     reader.spans();
@@ -163,7 +167,8 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn relation(&mut self, tag: Tag<'a>) {
+    /// Returns the ends of a relation that may be passed one way only, in the order in which a train passes them.
+    fn relation(&mut self, tag: Tag<'a>) -> Option<[End; 2]> {
         let mut end = |element, position| {
             let target = tag.target(element);
             if target.and_then(|id| self.file.find(id)).is_none_or(|found| found.kind() != "netElement") {
@@ -178,15 +183,10 @@ impl<'a> Reader<'a, '_> {
             }
             Some(End { track, is_last: position > 0.5 })
         };
-        let (Some(a), Some(b)) = (end("elementA", "positionOnA"), end("elementB", "positionOnB")) else { return };
+        let (Some(a), Some(b)) = (end("elementA", "positionOnA"), end("elementB", "positionOnB")) else { return None };
         let navigability = tag.text("navigability").unwrap_or_default().to_lowercase();
         match navigability.as_str() {
-            "both" | "none" => {}
-            "ab" | "ba" => {
-                let message = format!("{} may be passed one way only, and is read as passable both ways", tag.title());
-                let hint = "suppress the routes that must not be set, in the project file";
-                self.file.report(tag, Finding::warning("railml-one-way", message, hint));
-            }
+            "both" | "none" | "ab" | "ba" => {}
             _ => {
                 let message = format!("{} does not say whether a train can pass", tag.title());
                 self.file.report(tag, Finding::error("railml-value", message, "set `navigability` to Both or None"));
@@ -194,6 +194,31 @@ impl<'a> Reader<'a, '_> {
         }
         self.relations.insert(tag.id(), [a, b]);
         self.net.links.push(Link { ends: [a, b], is_passable: navigability != "none" });
+        [("ab", [a, b]), ("ba", [b, a])].into_iter().find(|way| way.0 == navigability).map(|way| way.1)
+    }
+
+    /// Makes the track one-way next to each such relation, on a side where no other relation leads onto it.
+    fn one_way_relations(&mut self, relations: &[(Tag<'a>, [End; 2])]) {
+        for &(tag, [from, to]) in
+            relations.iter().filter(|(_, ends)| relations.iter().all(|other| other.1 != [ends[1], ends[0]]))
+        {
+            let net = &mut self.net;
+            let is_alone = |&(end, _): &(End, bool)| {
+                let links = net.links.iter().filter(|link| link.is_passable && link.ends.contains(&end));
+                links.count() == 1 && net.tracks[end.track].length > 0.0
+            };
+            let sides: Vec<_> = [(from, from.is_last), (to, !to.is_last)].into_iter().filter(is_alone).collect();
+            for &(end, toward_end) in &sides {
+                let track = &mut net.tracks[end.track];
+                let from = if end.is_last { track.length - NEXT_TO_END } else { 0.0 };
+                track.spans.push(Span { from, to: from + NEXT_TO_END, value: Along::OneWay { toward_end } });
+            }
+            if sides.is_empty() {
+                let message = format!("{} may be passed one way only, and is read as passable both ways", tag.title());
+                let hint = "suppress the routes that must not be set, in the project file";
+                self.file.report(tag, Finding::warning("railml-one-way", message, hint));
+            }
+        }
     }
 
     fn states(&mut self) {

@@ -132,7 +132,8 @@ impl<'a> Reader<'a, '_> {
             changes.extend(self.file.needed(tag, "pos").map(|pos| (series, pos - start, value)));
         }
         changes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let mut spans = Vec::new();
+        let main_direction = track.text("mainDir").and_then(Along::of_main_direction);
+        let mut spans = Vec::from_iter(main_direction.map(|value| Span { from: 0.0, to: length, value }));
         for series in changes.chunk_by(|a, b| a.0 == b.0) {
             for (index, &((_, is_down, _), pos, value)) in series.iter().enumerate() {
                 let before = index.checked_sub(1).map_or(0.0, |before| series[before].1);

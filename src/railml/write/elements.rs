@@ -23,7 +23,10 @@ const CONTAINERS: [&str; 11] = [
 
 impl Writer<'_> {
     pub fn elements(&self) -> Markup {
-        let mut lists = HashMap::from([("speeds", self.speeds()), ("lockplan:elements", self.measured())]);
+        let mut lists = HashMap::from([
+            ("speeds", self.speeds()),
+            ("lockplan:elements", self.measured().into_iter().chain(self.one_way()).collect()),
+        ]);
         for node in self.layout.nodes.ids() {
             let (container, element) = self.element(node);
             lists.entry(container).or_default().push(element);

@@ -108,6 +108,14 @@ impl Writer<'_> {
         })
     }
 
+    /// railML itself has only a main direction, which forbids nothing.
+    pub fn one_way(&self) -> Vec<Markup> {
+        self.along("dir", |step, edge| {
+            let direction = if edge.one_way? == step.forward { "normal" } else { "reverse" };
+            Some(Markup::new("lockplan:oneWay").set("direction", direction))
+        })
+    }
+
     pub fn picture(&self, scale: Option<f64>) -> Markup {
         let point = |at: &DVec2| Markup::new("coordinate").set("x", at.x + 0.0).set("y", at.y + 0.0);
         let projection = |kind, of: String| Markup::with_id(kind, format!("{of}_drawn")).set("refersToElement", of);

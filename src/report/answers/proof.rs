@@ -14,21 +14,25 @@ use crate::report::listing::Listing;
 use crate::report::{Format, PROGRAM};
 use crate::words::counted;
 
-const PROPERTIES: [&str; 5] = [
+const PROPERTIES: [&str; 6] = [
     "No two trains are in one section.",
     "No points or derailer move under a train, or ahead of a train or a cleared signal.",
     "No train runs into points or a derailer set against it.",
     "A signal that is clear for a train has its flank protected, as far as the layout and the waivers allow.",
     "Such a signal, toward one at stop, has an overlap that is set, clear and protected.",
+    "Whichever alternatives are in use, no movement reaches the flank of a train in its route, also while the protection changes or the route is released.",
 ];
 
-const ASSUMPTIONS: [&str; 8] = [
+const ASSUMPTIONS: [&str; 11] = [
     "Trains are any in number and length, stop at every signal at stop, and do not part or roll back.",
     "Nothing enters on a cautious or call-on aspect. Approach locking and fouling sections are not relied on, and not proved.",
     "The station starts empty. A train comes from a track end only onto plain track that is clear up to a signal, and to which no route is set.",
     "A train reverses only on plain track on which a signal or the track's end will hold it.",
     "Detection may show a clear section occupied, but never an occupied one clear. A section without detection is reported truly.",
     "Points take any time to move, and only when driven; hand-worked ones are locked like the rest. Detection and lamps may fail at any time.",
+    "Where the pack trusts the direction of travel, track that is locked in a route leading away, or that is one-way, sends nothing back.",
+    "A flank that the table reports as unprotected, waived or without a substitute is left out.",
+    "A shunting movement whose route ends behind a signal stops at the next joint.",
     "The operator may ask for anything at any time, and a timer may run out at any moment.",
     "The logic scans once between any two moves of a train. A signal that stands short of its joint counts as at the joint.",
 ];

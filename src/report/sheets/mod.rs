@@ -1,5 +1,6 @@
 //! The workbook's sheets as headings and cells, laid out by the rule pack.
 
+mod alternatives;
 mod conflicts;
 mod elements;
 mod phrases;
@@ -99,7 +100,38 @@ impl Report<'_> {
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {
-        self.rules.sheets.par_iter().flat_map_iter(|plan| self.planned(plan)).collect()
+        self.plans().par_iter().flat_map_iter(|plan| self.planned(plan)).collect()
+    }
+
+    /// The pack's sheets. Flank protection without its alternatives would misstate the interlocking, so a pack that
+    /// prints the one gets the other too.
+    fn plans(&self) -> Vec<SheetPlan> {
+        let mut plans = self.rules.sheets.clone();
+        let has = |plans: &[SheetPlan], column| plans.iter().any(|plan| plan.columns.contains(&column));
+        let is_flank = |column: &Column| {
+            matches!(column, Column::Flank | Column::FlankNormal | Column::FlankSignals | Column::FlankSpace)
+        };
+        let has_flank_sheet = plans.iter().any(|plan| plan.rows == Rows::Flank && plan.columns.iter().any(is_flank));
+        for column in
+            [Column::FlankAlternatives, Column::Driven].into_iter().filter(|&column| !has(&self.rules.sheets, column))
+        {
+            let takes = |plan: &&mut SheetPlan| {
+                plan.rows.columns().contains(&column) && (plan.rows == Rows::Flank || !has_flank_sheet)
+            };
+            for plan in plans.iter_mut().filter(takes) {
+                plan.columns
+                    .iter()
+                    .rposition(is_flank)
+                    .into_iter()
+                    .for_each(|last| plan.columns.insert(last + 1, column));
+            }
+        }
+        let last = plans.iter().rposition(|plan| plan.columns.contains(&Column::FlankAlternatives));
+        if let Some(last) = last.filter(|_| plans.iter().all(|plan| plan.rows != Rows::Substitutes)) {
+            let columns = Rows::Substitutes.columns().to_vec();
+            plans.insert(last + 1, SheetPlan { rows: Rows::Substitutes, name: None, columns });
+        }
+        plans
     }
 
     fn planned(&self, plan: &SheetPlan) -> Vec<Sheet> {
@@ -118,6 +150,8 @@ impl Report<'_> {
                 self.sheet(plan, &table.roads, |(way, flank), column| self.locks_cell(way, flank, column))
             }
             Rows::BothWays => self.both_ways_sheet(plan),
+            Rows::Substitutes if self.used_substitutes().is_empty() => return Vec::new(),
+            Rows::Substitutes => self.substitutes_sheet(plan),
             Rows::Overlaps | Rows::Flank | Rows::Aspects | Rows::Release => {
                 self.sheet(plan, self.route_rows(plan.rows), |row, column| self.cell(row, column))
             }
@@ -154,6 +188,8 @@ impl Report<'_> {
                     | Column::Platforms
                     | Column::Fouling
                     | Column::DerailersOff
+                    | Column::FlankAlternatives
+                    | Column::Driven
             )
         };
         let needed = plan.columns.iter().enumerate().filter(|&(index, &column)| {
@@ -236,6 +272,11 @@ impl Report<'_> {
             (_, Column::PointsLocked | Column::DecidingPoints | Column::DerailersOff) => vec![&routes.points.trace],
             (_, Column::PointsUnlocked) => vec![&overlap.lock_trailing.trace],
             (_, Column::Swinging) => vec![&overlap.swinging.trace],
+            (Rows::Substitutes, Column::Substitute) => vec![&flank.between_routes.trace],
+            (_, Column::FlankAlternatives) => {
+                vec![&flank.between_routes.trace, &flank.crossing.trace, &flank.leading_away.trace]
+            }
+            (_, Column::Driven) => vec![&flank.driven_points.trace],
             (_, Column::Substitute) => vec![&flank.both_ways.trace],
             (_, Column::Variant) => vec![&routes.variant_limit.trace],
             (_, Column::Points | Column::PointsNormal | Column::PointsReverse) => vec![&routes.points.trace],

@@ -63,7 +63,7 @@ impl<'a> Report<'a> {
                 Rows::Overlaps => overlaps.collect(),
                 Rows::Flank => std::iter::once(Row::of(route))
                     .chain(overlaps)
-                    .filter(|row| !row.part().1.covers.is_empty())
+                    .filter(|row| !row.part().1.covers.is_empty() || !row.part().1.driven.is_empty())
                     .collect(),
                 Rows::Aspects => aspect_groups(route)
                     .into_iter()
@@ -222,6 +222,8 @@ impl<'a> Report<'a> {
             Column::FlankSignals => protectors(|by| matches!(by, Protector::Signal(_))),
             Column::FlankDerailers => protectors(|by| matches!(by, Protector::Derailer(_))),
             Column::FlankSpace => self.detected(&flank.space).into(),
+            Column::FlankAlternatives => self.alternatives_cell(flank),
+            Column::Driven => self.lies(&flank.driven).into(),
             Column::Fouling => self.fouling(&flank.fouling).join(" ").into(),
             Column::Name => self.names(&way.passages.iter().map(|passage| passage.node).collect::<Vec<_>>()).into(),
             Column::Lie => self.lies(&way.settings).into(),
@@ -272,9 +274,14 @@ impl<'a> Report<'a> {
         let mut remarks = self.lock_remarks(way, flank);
         let occupied = self.detected(self.may_be_occupied(route));
         remarks.extend((!occupied.is_empty()).then(|| format!("{}: {occupied}", self.word("may_be_occupied"))));
-        let of_route = [("speed_assumed", way.speed_assumed), ("preferred", route.preferred), ("added", route.added)]
-            .into_iter()
-            .filter(|_| !row.is_overlap);
+        let of_route = [
+            ("speed_assumed", way.speed_assumed),
+            ("preferred", route.preferred),
+            ("added", route.added),
+            ("reverses", route.reverses(self.layout)),
+        ]
+        .into_iter()
+        .filter(|_| !row.is_overlap);
         let flags = of_route.chain(
             row.overlap()
                 .map(|overlap| (if overlap.speed.is_some() { "speed_lowered" } else { "short" }, overlap.short)),

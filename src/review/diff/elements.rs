@@ -93,12 +93,19 @@ pub fn of_layout(layout: &Layout) -> Elements {
             ("holds".to_owned(), content.junctions.iter().map(|&node| layout.name(node).to_owned()).collect()),
             one("length_m", Some((layout.length_of(&content.steps) * 10.0).round() / 10.0)),
             flag("undetected", !section.detected),
+            figures("one-way", content.steps.iter().filter_map(|&step| one_way(layout, step)).collect()),
             figures("speeds", edges().filter_map(|edge| edge.speed).map(|own| own.to_string()).collect()),
             figures("gradients", edges().filter_map(|edge| edge.gradient).map(|own| own.abs().to_string()).collect()),
         ];
         all.insert(("section".to_owned(), section.name.text.clone()), cells);
     }
     all
+}
+
+/// The running direction of a one-way piece of track.
+fn one_way(layout: &Layout, step: Step) -> Option<String> {
+    let forward = layout.edges[step.edge].one_way?;
+    Some(format!("in direction {}", layout.direction(Step { forward, ..step }).number()))
 }
 
 /// A table tells only what its routes pass, and what comes before and after it.

@@ -13,8 +13,8 @@ use crate::sets::HashMap;
 /// Redrawing moves lengths a little. Two count as the same within this many metres, or this share.
 const LENGTH_TOLERANCE: (f64, f64) = (1.0, 0.002);
 /// The keys of a JSON table that only label or explain the others.
-const NOT_COMPARED: [&str; 9] =
-    ["id", "kind", "number", "rules", "rule", "for", "direction", "length_from", "conflict_grounds"];
+const NOT_COMPARED: [&str; 10] =
+    ["id", "kind", "number", "rules", "rule", "for", "direction", "length_from", "conflict_grounds", "text"];
 
 pub type Cells = Vec<(String, Vec<String>)>;
 
@@ -110,7 +110,12 @@ fn words(value: &Value) -> Vec<String> {
                 "reverse" => "-",
                 _ => "",
             };
-            vec![text("name") + sign]
+            let flags = ["crossed", "leaving_train", "waived"]
+                .into_iter()
+                .filter(|&flag| value[flag] == true)
+                .map(str::to_owned);
+            let options = ["diverted_by", "leading_away", "substitute"].into_iter().flat_map(|key| words(&value[key]));
+            std::iter::once(text("name") + sign).chain(flags).chain(options).collect()
         }
         Value::Object(fields) if fields.contains_key("overlap") => {
             vec![format!("{}({})", text("route"), text("overlap"))]
@@ -124,6 +129,26 @@ fn words(value: &Value) -> Vec<String> {
     }
 }
 
+/// The parts of the table's substitutes that have alternatives in their turn, as far as `alternatives` lead to them.
+fn further_substitutes<'a>(document: &'a Value, alternatives: &'a Value) -> Vec<&'a Value> {
+    let list = |value: &'a Value| value.as_array().into_iter().flatten();
+    let mut pending: Vec<&Value> = list(alternatives).collect();
+    let mut found: Vec<&Value> = Vec::new();
+    while let Some(choice) = pending.pop() {
+        let is_for = |substitute: &&Value| {
+            choice["substitute"].is_array() && ["name", "state"].iter().all(|&key| substitute[key] == choice[key])
+        };
+        for part in list(&document["substitutes"]).filter(is_for).flat_map(|substitute| list(&substitute["substitute"]))
+        {
+            if words(part).len() > 1 && !found.iter().any(|known| std::ptr::eq(*known, part)) {
+                found.push(part);
+                pending.push(part);
+            }
+        }
+    }
+    found
+}
+
 impl Snapshot {
     pub fn of_json(document: &Value) -> Self {
         let cells = |part: &Value, prefix: &str| -> Cells {
@@ -132,7 +157,15 @@ impl Snapshot {
                 .into_iter()
                 .flatten()
                 .filter(|own| own.0 != "overlaps" && !NOT_COMPARED.contains(&own.0.as_str()));
-            fields.map(|(key, value)| (format!("{prefix}{key}"), words(value))).collect()
+            let cell = |(key, value): (&String, &Value)| {
+                let further =
+                    if key == "flank_alternatives" { further_substitutes(document, value) } else { Vec::new() };
+                (
+                    format!("{prefix}{key}"),
+                    words(value).into_iter().chain(further.into_iter().flat_map(words)).collect(),
+                )
+            };
+            fields.map(cell).collect()
         };
         let row = |route: &Value| {
             let text = |key: &str| words(&route[key]).concat();

@@ -96,7 +96,7 @@ impl Site<'_> {
         wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (Thing::Passable(node), true)));
         wants.extend(course.steps.iter().map(|step| (Thing::Track(step.edge), step.forward)));
         wants.extend(course.steps.iter().map(|&step| (Thing::Taken(step), true)));
-        wants.push((Thing::Goal(course.end(layout)), true));
+        wants.push((Thing::Goal(layout.head(course.last()).node), true));
         let backs = self.line_ahead(course.last(), kinds).into_iter().map(|step| layout.head(step));
         let backs = backs.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some());
         wants.extend(backs.map(|port| (Thing::Goal(port.node), false)));

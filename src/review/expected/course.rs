@@ -78,8 +78,10 @@ impl Course {
         layout.tail(self.steps[0]).node
     }
 
+    /// A route that ends at a joint, in order to reverse, has its name from the last signal that it passes.
     pub fn end(&self, layout: &Layout) -> NodeId {
-        layout.head(self.last()).node
+        let node = layout.head(self.last()).node;
+        self.backs.last().copied().filter(|_| matches!(layout.nodes[node].kind, NodeKind::Joint { .. })).unwrap_or(node)
     }
 
     pub fn has_all(&self, layout: &Layout, wanted: &Lies) -> bool {

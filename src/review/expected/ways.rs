@@ -5,6 +5,7 @@ use super::course::{Course, follow};
 use crate::layout::{EndKind, NodeId, NodeKind, Setting, SignalKind, Step};
 use crate::project::decisions::RouteDecision;
 use crate::rules::settings::{Class, RouteEnd};
+use crate::table::reversal::signal_behind;
 
 const BUDGET: usize = 50_000;
 
@@ -74,6 +75,7 @@ impl Site<'_> {
             }
             let ends = self.is_end(last, shunting);
             paths.extend((ends && !(may_pass(&last) && before.iter().any(may_pass))).then(|| path.to_vec()));
+            paths.extend((shunting && signal_behind(layout, self.rules, last).is_some()).then(|| path.to_vec()));
             if ends { may_pass(&last) } else { !self.is_barrier(last, shunting) }
         });
         let is_shunt =

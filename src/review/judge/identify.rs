@@ -10,6 +10,7 @@ use crate::review::expected::course::Course;
 use crate::review::written::Entry;
 use crate::rules::settings::Class;
 use crate::sets::HashMap;
+use crate::table::reversal::named_end;
 
 type Taken = HashMap<(Class, Vec<Step>), usize>;
 
@@ -118,7 +119,7 @@ impl Judge<'_> {
                 said.contains(&lie) || !said.contains(&Setting { lie: lie.lie.other(), ..lie })
             };
             let mut paths = self.site.ways(signal?, class == Class::Shunt, fits).paths;
-            paths.retain(|path| layout.name(layout.head(path[path.len() - 1]).node) == end);
+            paths.retain(|path| layout.name(named_end(layout, self.site.rules, path[path.len() - 1])) == end);
             let mut courses: Vec<Course> = paths.iter().map(|path| Course::over(&self.site, path)).collect();
             rank(&mut courses);
             let variant = first.text(Field::Variant).parse::<usize>().ok();

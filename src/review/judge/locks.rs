@@ -169,6 +169,7 @@ impl Judge<'_> {
         let (course, guard) = (part.course, part.guard);
         self.points(&subject, part);
         self.flank(&subject, part);
+        self.alternatives(entry, owner, [&part.plan.course, course], guard);
         let space: Vec<SectionId> = guard.space.iter().copied().collect();
         let fouling: Vec<SectionId> = guard.fouling.iter().map(|foul| foul.0).collect();
         // A call-on route leads into a section that is occupied.

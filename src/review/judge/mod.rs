@@ -1,6 +1,7 @@
 //! Compares each cell of a written table with what the rules demand, and says how much a fault matters.
 
 mod absent;
+mod alternatives;
 mod aspects;
 mod cells;
 mod conflicts;
@@ -18,7 +19,7 @@ use super::expected::{Plan, Site};
 use super::written::terms::{Names, Vocabulary};
 use super::written::{Entry, Written};
 use crate::finding::{Finding, Severity};
-use crate::layout::{Layout, NodeId, PointsId};
+use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId};
 use crate::project::Project;
 use crate::rules::Rules;
 use crate::sets::{HashMap, HashSet};
@@ -52,6 +53,8 @@ struct Judge<'a> {
     signed: HashSet<(usize, usize)>,
     machines: HashMap<&'a str, PointsId>,
     signals: HashMap<&'a str, NodeId>,
+    derailers: HashMap<&'a str, NodeId>,
+    sections: HashMap<&'a str, SectionId>,
     faults: Mutex<Vec<Fault>>,
 }
 
@@ -69,11 +72,13 @@ pub fn stated(
     let is_placed = judge.faults().len();
     routes.iter_mut().for_each(|route| judge.complete(route));
     routes.iter().for_each(|route| judge.locks(route));
+    judge.substitutes();
     judge.conflicts(&routes, &unplaced, &judge.absent(&routes).0);
     let mut stated = judge.stated(&routes, own);
     let faults = judge.faults();
     let is_fatal = |(index, fault): &(usize, &Fault)| {
-        fault.finding.code == "name-unknown" || (*index < is_placed && fault.finding.code != "route-repeated")
+        ["name-unknown", "alternative-wrong"].contains(&fault.finding.code.as_str())
+            || (*index < is_placed && fault.finding.code != "route-repeated")
     };
     stated.errors.extend(
         faults
@@ -96,6 +101,7 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
         || {
             routes.par_iter().for_each(|route| judge.locks(route));
             judge.aspects(&routes, &absent, is_complete);
+            judge.substitutes();
         },
     );
     let mut faults = std::mem::take(&mut *judge.faults());
@@ -118,6 +124,13 @@ impl<'a> Judge<'a> {
             written,
             machines,
             signals,
+            derailers: layout
+                .nodes
+                .ids()
+                .filter(|&id| matches!(layout.nodes[id].kind, NodeKind::Derailer))
+                .map(|id| (layout.name(id), id))
+                .collect(),
+            sections: layout.sections.entries().map(|(id, section)| (section.name.text.as_str(), id)).collect(),
             signed: HashSet::default(),
             faults: Mutex::default(),
         };

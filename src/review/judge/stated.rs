@@ -6,7 +6,7 @@ use super::cells::{FLANK, POINTS};
 use super::{Judge, Listed};
 use crate::finding::Finding;
 use crate::ids::Id;
-use crate::layout::{NodeId, NodeKind, SectionId};
+use crate::layout::{NodeId, SectionId};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
 use crate::review::written::{Entry, Item};
@@ -75,8 +75,7 @@ impl Source<'_> {
     }
 
     fn derailer(&self, name: &str) -> Option<NodeId> {
-        let nodes = &self.judge.site.layout.nodes;
-        nodes.ids().find(|&id| matches!(nodes[id].kind, NodeKind::Derailer) && nodes[id].name.text == name)
+        self.judge.derailers.get(name).copied()
     }
 
     fn protector(&self, item: &Item, own: &[Protector]) -> Option<Protector> {
@@ -306,7 +305,15 @@ impl Judge<'_> {
             };
             Some(crate::table::Sequence { overlaps: routes.iter().zip(&own.overlaps).map(overlap).collect(), routes })
         };
-        stated.table.substitutes = own.substitutes.clone();
+        (stated.table.substitutes, stated.table.barred) = (own.substitutes.clone(), own.barred.clone());
+        let has_alternatives = |route: &Route| route.parts().any(|(_, flank)| !flank.alternatives.is_empty());
+        let with_alternatives: Vec<RouteId> =
+            stated.table.routes.ids().filter(|&id| has_alternatives(&stated.table.routes[id])).collect();
+        let is_written = self.written.entries.iter().any(|entry| entry.cell(Field::FlankAlternatives).is_some());
+        stated.supplied.extend((!is_written && !with_alternatives.is_empty()).then_some("flank alternatives"));
+        if self.keep_written_substitutes(&mut stated.table) {
+            stated.differing.extend(with_alternatives);
+        }
         stated.table.sequences = own.sequences.iter().filter_map(sequence).collect();
         stated
     }

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::alternatives::Choice;
 use super::{Cell, Entry, Heading, Item, Sheet, Written};
 use crate::error::Error;
 use crate::ids::Keyword;
@@ -9,7 +10,7 @@ use crate::layout::Lie;
 use crate::project::columns::Field;
 
 const FORMAT: &str = "lockplan-table/1";
-const KEYS: [(&str, Field); 16] = [
+const KEYS: [(&str, Field); 17] = [
     ("id", Field::Route),
     ("start", Field::Start),
     ("end", Field::End),
@@ -26,6 +27,7 @@ const KEYS: [(&str, Field); 16] = [
     ("conflicts", Field::Conflicts),
     ("conflicting_overlaps", Field::ConflictingOverlaps),
     ("opposing_routes", Field::OpposingRoutes),
+    ("flank_alternatives", Field::FlankAlternatives),
 ];
 
 pub fn is_json(text: &str) -> bool {
@@ -109,6 +111,11 @@ pub fn written(document: &Value) -> Result<Written, Error> {
                     }
                     _ if field.is_identity() => Cell::text(field, column, text(&route[key])),
                     Value::Null => continue,
+                    Value::Array(list) if field == Field::FlankAlternatives => Cell::text(
+                        field,
+                        column,
+                        list.iter().map(|choice| text(&choice["text"])).collect::<Vec<_>>().join("\n"),
+                    ),
                     Value::Array(list) => {
                         Cell::list(field, column, list.iter().flat_map(|own| items(field, own)).collect())
                     }
@@ -120,7 +127,16 @@ pub fn written(document: &Value) -> Result<Written, Error> {
             }
             let sheet = usize::from(overlap.is_some());
             let rows = &mut written.sheets[sheet].grid.rows;
-            written.entries.push(Entry { sheet, row, line: rows.len(), overlap, is_overlap: overlap.is_some(), cells });
+            let choices = part["flank_alternatives"].as_array().into_iter().flatten().map(Choice::of_json).collect();
+            written.entries.push(Entry {
+                sheet,
+                row,
+                line: rows.len(),
+                overlap,
+                is_overlap: overlap.is_some(),
+                cells,
+                choices,
+            });
             rows.push(texts);
         }
     }
@@ -130,5 +146,25 @@ pub fn written(document: &Value) -> Result<Written, Error> {
             sheet.columns.iter_mut().filter(|own| own.field.is_some_and(|field| field.is_judged() && !given(field)));
         absent.for_each(|own| *own = Heading::default());
     }
+    add_substitutes(&mut written, document["substitutes"].as_array().map_or(&[], Vec::as_slice));
     Ok(written)
+}
+
+fn add_substitutes(written: &mut Written, substitutes: &[Value]) {
+    let mut rows = vec![["name", "state", "substitute"].map(str::to_owned).into()];
+    for (substitute, row) in substitutes.iter().zip(1..) {
+        let parts = || substitute["substitute"].as_array().into_iter().flatten();
+        let lines: Vec<String> = parts().map(|part| text(&part["text"])).collect();
+        rows.push(vec![text(&substitute["name"]), text(&substitute["state"]), lines.join("\n")]);
+        written.substitutes.push(Entry {
+            sheet: written.sheets.len(),
+            row,
+            line: row,
+            cells: vec![Cell::text(Field::FlankAlternatives, 2, "")],
+            choices: std::iter::once(substitute).chain(parts()).map(Choice::of_json).collect(),
+            ..Entry::default()
+        });
+    }
+    let grid = super::Grid { name: "substitutes".to_owned(), rows, merged: Vec::new() };
+    written.sheets.extend((!substitutes.is_empty()).then(|| Sheet { grid, ..Sheet::default() }));
 }

@@ -1,5 +1,6 @@
 //! A table as someone wrote it, from a workbook, CSV or JSON.
 
+pub mod alternatives;
 mod headings;
 mod json;
 mod rows;
@@ -8,6 +9,7 @@ mod wording;
 
 use std::path::Path;
 
+use self::alternatives::{Choice, Phrases};
 use self::terms::Names;
 use crate::error::Error;
 use crate::layout::Lie;
@@ -26,6 +28,8 @@ pub struct Written {
     pub file: String,
     pub sheets: Vec<Sheet>,
     pub entries: Vec<Entry>,
+    /// The rows that each give one substitute for the whole table.
+    pub substitutes: Vec<Entry>,
     /// The grids are the file's own, so a place in them is one that the user can look up.
     pub has_cells: bool,
 }
@@ -65,6 +69,8 @@ pub struct Entry {
     /// The cells are the overlap's own, not those of the route with that overlap.
     pub is_overlap: bool,
     pub cells: Vec<Cell>,
+    /// What its cell of flank alternatives says.
+    pub choices: Vec<Choice>,
 }
 
 #[derive(Debug, Clone)]
@@ -176,8 +182,12 @@ impl Reader<'_> {
                 ));
             }
         }
-        let entries: Vec<Entry> =
+        let mut entries: Vec<Entry> =
             sheets.iter().enumerate().flat_map(|(index, sheet)| rows::entries(index, sheet)).collect();
-        Ok(Written { file: String::new(), sheets, entries, has_cells: true })
+        let phrases = Phrases { rules: self.rules, names: self.names };
+        entries.iter_mut().for_each(|entry| entry.choices = phrases.choices(entry.text(Field::FlankAlternatives)));
+        let substitutes =
+            sheets.iter().enumerate().flat_map(|(index, sheet)| phrases.substitutes(index, sheet)).collect();
+        Ok(Written { file: String::new(), sheets, entries, substitutes, has_cells: true })
     }
 }

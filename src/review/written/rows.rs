@@ -160,6 +160,7 @@ pub fn entries(index: usize, sheet: &Sheet) -> Vec<Entry> {
             overlap,
             is_overlap: true,
             cells: [entry.identity(), cells].concat(),
+            choices: Vec::new(),
             ..entry
         };
         let overlaps: Vec<Entry> = overlaps.into_iter().map(of_overlap).collect();

@@ -116,7 +116,7 @@ impl Names {
     }
 
     /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
-    fn lying(&self, text: &str) -> Option<Item> {
+    pub fn lying(&self, text: &str) -> Option<Item> {
         let lie = |mark: &str| {
             lie_of(mark).or_else(|| Some(self.signs.iter().find(|own| own.0 == mark.trim().to_lowercase())?.1))
         };

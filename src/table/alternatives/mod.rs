@@ -10,7 +10,7 @@ mod substitutes;
 use rayon::prelude::*;
 
 use self::rivals::{Company, Rivals};
-pub use self::substitutes::{Substitutes, reachable};
+pub use self::substitutes::{Substitute, Substitutes, reachable};
 use super::conflicts::{Ground, add_conflicts, is_landmark};
 use super::flank::{Demand, Flank, Protector};
 use super::flank_tree::FlankTree;
@@ -18,6 +18,9 @@ use super::{Conflict, Context, Route, RouteId};
 use crate::ids::List;
 use crate::layout::{NodeId, Setting, Step};
 use crate::rules::settings::BothWays;
+
+/// In print, it follows a part of a substitute that has alternatives in its turn.
+pub const HAS_ALTERNATIVES: char = '†';
 
 /// One demand of a flank, with all that meets it too. Any one of these is enough.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

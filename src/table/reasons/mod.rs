@@ -1,16 +1,16 @@
 //! Why: the chain of reasons behind each thing that a route locks, and each of its conflicts.
 
-use std::collections::VecDeque;
+mod flank;
 
 use serde::Serialize;
 
+pub use self::flank::path_to;
 use super::conflicts::{Claim, route_claims, way_claims};
-use super::flank::{Cover, Flank, Protector};
+use super::flank::Flank;
 use super::way::Way;
 use super::{Overlap, Route, Table};
-use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
+use crate::layout::{Layout, NodeId};
 use crate::rules::settings::{Settings, Trace};
-use crate::sets::HashMap;
 use crate::words::and_list;
 
 #[derive(Debug, Serialize)]
@@ -24,33 +24,6 @@ pub struct Reason {
     pub rule: String,
     /// Each follows from those before it.
     pub because: Vec<String>,
-}
-
-/// The ports at which the flank search arrives on its way from `junction` to `protector`, without the last.
-pub fn path_to(layout: &Layout, junction: NodeId, protector: Protector) -> Vec<Port> {
-    let is_goal = |port: Port| match protector {
-        Protector::Points(setting) => {
-            layout.nodes[port.node].junction().is_some_and(|junction| junction.guards[port.index] == Some(setting))
-        }
-        Protector::Derailer(node) | Protector::Signal(node) => port == Port { node, index: 1 },
-    };
-    let mut before: HashMap<Step, Option<Step>> = layout.nodes[junction].ports.iter().map(|&leg| (leg, None)).collect();
-    let mut queue: VecDeque<Step> = layout.nodes[junction].ports.iter().copied().collect();
-    while let Some(step) = queue.pop_front() {
-        if is_goal(layout.head(step)) {
-            let mut path: Vec<Port> =
-                std::iter::successors(before[&step], |step| before[step]).map(|step| layout.head(step)).collect();
-            path.reverse();
-            return path;
-        }
-        for way in layout.onward(step) {
-            before.entry(way.step).or_insert_with(|| {
-                queue.push_back(way.step);
-                Some(step)
-            });
-        }
-    }
-    Vec::new()
 }
 
 struct Explainer<'a> {
@@ -224,6 +197,22 @@ impl<'a> Explainer<'a> {
             });
         }
         flank.covers.iter().for_each(|cover| self.cover(origin, cover, flank));
+        flank
+            .listed_alternatives()
+            .for_each(|(junction, alternative)| self.alternative(origin, *junction, alternative));
+        for setting in &flank.driven {
+            let why = format!(
+                "they lie in a section of {it}, and a parallel move needs the points that are coupled with them so"
+            );
+            let state = format!("driven {}", setting.lie);
+            self.add(
+                "points",
+                &layout.points[setting.points].name.text,
+                state,
+                &rules.flank.driven_points.trace,
+                chain(why),
+            );
+        }
         for foul in &flank.fouling {
             let state = foul
                 .unless
@@ -252,88 +241,6 @@ impl<'a> Explainer<'a> {
                 chain(format!("they are coupled with {}, which {it} locks", and_list(&partners))),
             );
         }
-    }
-
-    fn cover(&mut self, origin: &str, cover: &Cover, flank: &Flank) {
-        let (layout, rules) = (self.layout, &self.rules.flank);
-        let junction = layout.name(cover.junction);
-        let danger =
-            vec![origin.to_owned(), format!("a movement could come into its side over an unused leg of {junction}")];
-        let then = |steps: Vec<String>| [danger.clone(), steps].concat();
-        for &protector in cover.by.iter().filter(|by| flank.elements.contains(by)) {
-            let name = protector.name(layout);
-            let mut steps: Vec<String> = path_to(layout, cover.junction, protector)
-                .into_iter()
-                .filter_map(|port| self.passed(port, cover))
-                .collect();
-            let (kind, state, rule, how) = match protector {
-                Protector::Points(setting) => (
-                    "points",
-                    setting.lie.to_string(),
-                    &rules.protection.trace,
-                    format!("lying {}, they lead it away", setting.lie),
-                ),
-                Protector::Derailer(_) => {
-                    ("derailer", "on".to_owned(), &rules.protection.trace, "it derails that movement".to_owned())
-                }
-                Protector::Signal(_) => {
-                    ("signal", "stop".to_owned(), &rules.signals.trace, "it governs that movement".to_owned())
-                }
-            };
-            steps.push(format!("{name} is the first protection on that way: {how}"));
-            self.add(kind, name, state, rule, then(steps));
-        }
-        for &section in &cover.space {
-            let name = &layout.sections[section].name.text;
-            self.add(
-                "section",
-                name,
-                "clear",
-                &rules.space.trace,
-                then(vec![format!("a vehicle in {name} would already be past the protection")]),
-            );
-        }
-        if let Some(reason) = &cover.waived {
-            self.add(
-                "flank",
-                junction,
-                "waived",
-                &rules.protection.trace,
-                then(vec![format!("the designer does without protection: {reason}")]),
-            );
-        }
-        for &end in &cover.open {
-            self.add(
-                "flank",
-                junction,
-                "unprotected",
-                &rules.protection.trace,
-                then(vec![format!("nothing stands between it and {}", layout.name(end))]),
-            );
-        }
-    }
-
-    /// Why the flank search went on at `port`.
-    fn passed(&self, port: Port, cover: &Cover) -> Option<String> {
-        let (layout, name) = (self.layout, self.layout.name(port.node));
-        let why = match &layout.nodes[port.node].kind {
-            NodeKind::Junction(junction) => match junction.guards[port.index] {
-                Some(guard) if cover.both_ways.contains(&guard.points) => {
-                    format!("they are wanted {} as well", guard.lie.other())
-                }
-                Some(_) => "they are hand-worked".to_owned(),
-                None if junction.machines.is_empty() => "it is a diamond".to_owned(),
-                None => "they are met at the toe, so either lie lets it through".to_owned(),
-            },
-            NodeKind::Signal(_) | NodeKind::Derailer if port.index == 0 => "it faces the other way".to_owned(),
-            NodeKind::Signal(signal) if self.rules.flank.signals.value.iter().any(|class| class.includes(signal)) => {
-                "it stands inside the clearance point".to_owned()
-            }
-            NodeKind::Signal(signal) => format!("the rule pack does not count a {} signal", signal.kind),
-            NodeKind::Derailer => "it must be off".to_owned(),
-            _ => return None,
-        };
-        Some(format!("{name} cannot protect: {why}"))
     }
 
     fn line(&mut self) {

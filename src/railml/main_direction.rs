@@ -1,0 +1,41 @@
+//! railML gives a track its *main* direction, which forbids nothing. This decides whether the lines are one-way.
+
+use super::build::Builder;
+use crate::finding::Finding;
+use crate::layout::SignalKind;
+use crate::words::short_list;
+
+impl Builder {
+    /// A signal against the main direction of any track shows that trains also run the other way on such lines.
+    pub fn apply_main_directions(&mut self) {
+        let (steps, layout) = (std::mem::take(&mut self.main_directions), &mut self.layout);
+        let Some(first) = steps.first().map(|&step| &self.labels[layout.head(step).node]) else { return };
+        let against = steps
+            .iter()
+            .flat_map(|step| layout.stretch(step.reversed()))
+            .filter(|&step| layout.facing_signal(step).is_some_and(|signal| signal.kind != SignalKind::Distant));
+        let mut against = layout.by_name(against.map(|step| layout.head(step).node));
+        against.dedup();
+        let names: Vec<&str> = against.iter().map(|&signal| layout.name(signal)).collect();
+        let both_ways = |reason: &str| {
+            let message = format!("tracks with a main direction are read as used both ways, because {reason}");
+            Finding::note(
+                "railml-one-way",
+                message,
+                "name any line that is one-way in a [[one_way]] entry of the project file",
+            )
+        };
+        let finding = if !names.is_empty() {
+            both_ways(&format!("signals stand against that direction: {}", short_list(&names, 6)))
+        } else if steps.iter().any(|step| steps.contains(&step.reversed())) || !layout.make_one_way(&steps) {
+            both_ways("the directions contradict each other")
+        } else {
+            Finding::warning(
+                "railml-one-way",
+                "tracks with a main direction are read as one-way, because no signal stands against that direction",
+                "if trains also run the other way, set the main direction of those tracks to `both`",
+            )
+        };
+        self.findings.push(first.locate(finding));
+    }
+}
