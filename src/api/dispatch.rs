@@ -135,7 +135,7 @@ impl Dispatch {
             let message = format!(
                 "the plan leaves out flank protection{why}; an interlocking built to this table would refuse some of its routes"
             );
-            Finding::warning("flank-ignored", message, "to keep to the table whatever the delay, give --flank kept")
+            Finding::warning("flank-ignored", message, "to keep to the table whatever the delay, leave out --flank")
         };
         let mut found = Vec::new();
         let mut prepared = self.read(table, self.flank == FlankLocking::Ignored, &mut found)?;

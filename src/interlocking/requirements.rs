@@ -88,7 +88,7 @@ requirements! {
         "set N1-Bk, set N3-Bk, expect refused L1_SYS_ZE49";
     l1_sys_ze50_1_no_route_over_occupied_points: CASE_STUDY, Rule(Need::Occupied),
         "occupy OS3, set Ju92-Ko2, expect Ju92-Ko2 released";
-    l1_sys_ze70z_no_overlap_against_flank_points: EVERY_ELEMENT, Rule(Need::OverlapDemand),
+    l1_sys_ze70z_no_overlap_against_flank_points: ("every-element", "flank.between_routes = 'conflict'"), Rule(Need::OverlapDemand),
         "set P1-WestDown, set Br-P2 overlap 2, expect refused L1_SYS_ZE70Z";
     l1_sys_ze82_a_main_signal_protects: CASE_STUDY, Setting("flank.signals = []"),
         "set Ju92-Ko2, expect Ju92 proceed, block Jo1, cancel Ju92-Ko2, set Ju92-Ko2, expect refused L1_SYS_ZE46";

@@ -23,7 +23,11 @@ impl Report<'_> {
         let away = self.sections_along(&alternative.leading_away);
         let away: Value = away.into_iter().map(|section| self.layout.sections[section].name.text.as_str()).collect();
         let substitute = self.substitute_for(alternative);
-        let parts = |substitute| self.parts_of(substitute).map(|part| self.demand_json(part.demand)).collect::<Value>();
+        let parts = |substitute| {
+            let mut demands: Vec<Demand> = self.parts_of(substitute).iter().map(|part| part.demand).collect();
+            demands.dedup();
+            demands.into_iter().map(|demand| self.demand_json(demand)).collect::<Value>()
+        };
         let choices = json!({
             "diverted_by": self.lies_json(&alternative.diversions),
             "crossed": alternative.may_be_crossed,
@@ -41,7 +45,7 @@ impl Report<'_> {
 
     pub(super) fn substitute_json(&self, substitute: &Substitute) -> Value {
         let parts = json!({
-            "substitute": self.parts_of(substitute).map(|part| self.alternative_json(part)).collect::<Value>(),
+            "substitute": self.parts_of(substitute).into_iter().map(|part| self.alternative_json(part)).collect::<Value>(),
             "open_to": self.nodes_json(substitute.open.iter().copied()),
             "waived": substitute.is_waived,
             "reason": self.both_ways_reason(substitute.of),

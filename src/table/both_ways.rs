@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::alternatives::contested_lies;
 use super::conflicts::{Claim, Ground, add_conflicts, route_claims};
 use super::decisions::Waivers;
-use super::flank::Protector;
+use super::flank::{Demand, Protector};
 use super::{Context, Route, RouteId, Table, protect};
 use crate::finding::Finding;
 use crate::ids::List;
@@ -135,6 +135,23 @@ pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
                 entry.space.extend(&cover.space);
                 entry.routes.extend((entry.routes.last() != Some(&id)).then_some(id));
             }
+        }
+    }
+    for (id, route) in table.routes.entries() {
+        let nearest =
+            route.parts().flat_map(|(_, flank)| flank.listed_alternatives()).map(|(_, alternative)| alternative);
+        for substitute in
+            nearest.filter(|nearest| nearest.has_substitute).filter_map(|nearest| table.substitutes.get(&nearest.step))
+        {
+            let Protector::Points(lie) = substitute.of else { continue };
+            let entry = found.entry((lie.points, false)).or_default();
+            for part in &substitute.demands {
+                match part.demand {
+                    Demand::Protector(by) => entry.substitute.extend((!entry.substitute.contains(&by)).then_some(by)),
+                    Demand::Clear(section) => _ = entry.space.insert(section),
+                }
+            }
+            entry.routes.extend((!entry.routes.contains(&id)).then_some(id));
         }
     }
     let mut found: Vec<(PointsId, BothWays)> = found.into_iter().map(|((points, _), entry)| (points, entry)).collect();

@@ -14,23 +14,30 @@ fn parallel_routes_do_not_conflict_and_crossing_ones_do() {
 }
 
 #[test]
-fn a_route_conflicts_with_one_that_holds_its_signal_or_wants_its_points() {
+fn flank_protection_makes_a_conflict_only_where_the_pack_insists() {
     let mut plan = crate::flank::with_siding();
     plan.track(&[(420.0, 20.0), (480.0, 40.0), (700.0, 40.0)])
         .points("S2", 420.0, 20.0)
         .boundary("North", 700.0, 40.0)
         .signal("C", 400.0, 20.0, EAST);
     assert_eq!(plan.table("rs").ground("A-East", "C-North"), None);
+    // Hand-worked points give no protection by themselves, but the route over them locks them.
     plan.named("S2").set("DRIVE", "hand");
-    assert_eq!(plan.table("rs").ground("A-East", "C-North"), Some("signal"));
+    assert_eq!(plan.table("rs").ground("A-East", "C-North"), None);
     plan.named("S2").set("DRIVE", "");
     plan.signal("D", 500.0, 20.0, WEST);
-    assert_eq!(plan.table("rs").ground("A-East", "D-Yard"), Some("state"));
+    assert_eq!(plan.table("rs").ground("A-East", "D-Yard"), None);
+    assert_eq!(
+        plan.table("extends = 'rs'\nflank.between_routes = 'conflict'").ground("A-East", "D-Yard"),
+        Some("state")
+    );
 }
 
 #[test]
-fn a_route_conflicts_with_one_whose_flank_space_it_runs_through() {
-    let table = crate::flank::with_siding().signal("D", 500.0, 20.0, WEST).table("rs");
+fn a_route_that_leads_away_through_the_flank_space_conflicts_only_if_trains_may_roll_back() {
+    let mut plan = crate::flank::with_siding();
+    assert_eq!(plan.signal("D", 500.0, 20.0, WEST).table("rs").ground("A-East", "D-Yard"), None);
+    let table = plan.table("extends = 'rs'\nflank.leading_away = false");
     assert_eq!(table.ground("A-East", "D-Yard"), Some("flank-space"));
     assert_eq!(table.ground("D-Yard", "A-East"), Some("flank-space"));
 }

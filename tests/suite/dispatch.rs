@@ -267,16 +267,16 @@ fn liverpool_street_is_planned_whole_with_its_faults_reported() {
     let folder = liverpool_street(|_| true);
     folder.write("faults.csv", "time,fault,name,minutes\n07:50,late,2T15,5");
     let plan = planned(&folder, "--stabled stabled.csv --iterations 1500 --faults faults.csv");
-    assert_eq!((list(&plan.0["trains"]).len(), &plan.0["flank_protection"]), (1373, &json!(false)));
+    assert_eq!((list(&plan.0["trains"]).len(), &plan.0["flank_protection"]), (1373, &json!(true)));
     assert!(plan.0["figures"]["within_limit"].as_u64() >= Some(1360), "{}", plan.0["figures"]);
     // That train has run by then, so replanning leaves the day as it was.
     assert_eq!(plan.0["figures"], plan.0["plans"][0]["figures"]);
     assert!(plan.says("leaves-before-arrival").starts_with("2B17 forms 2B22"));
     assert!(plan.says("track-booked-twice").contains("track 4 is booked twice"));
-    assert!(plan.says("flank-ignored").contains("of 1373 trains within the limit with it"));
+    assert!(plan.says("flank-ignored").is_empty());
 }
 
-/// Among them are routes that take flank points from the overlap before them.
+/// Among them are routes that take flank points from the overlap before them, and routes that use substitutes.
 #[test]
 #[ignore = "needs ../shared"]
 fn the_first_hours_of_liverpool_street_run_through_the_interlocking_with_no_refusal() {

@@ -102,20 +102,6 @@ fn points_wanted_both_ways_by_one_route_are_listed_with_their_substitute() {
 }
 
 #[test]
-fn points_wanted_both_ways_by_two_routes_are_a_conflict_or_get_a_substitute() {
-    let plan = with_points_between_two_lines();
-    let (serbian, german) = (plan.table("rs"), plan.table("de"));
-    assert_eq!(
-        (["A1-E1", "A2-E2"].map(|id| serbian.cell(id, "flank")), serbian.ground("A1-E1", "A2-E2")),
-        (["M-".into(), "M+".into()], Some("state"))
-    );
-    assert_eq!(
-        (["A1-E1", "A2-E2"].map(|id| german.cell(id, "flank")), german.ground("A1-E1", "A2-E2")),
-        (["C".into(), "M+".into()], None)
-    );
-}
-
-#[test]
 fn opposing_routes_whose_points_differ_lock_each_other() {
     let table = passing_loop().table("rs");
     // X2-West needs S1 the other way than A-B1, but meets it head on once S1 has been released.

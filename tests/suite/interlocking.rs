@@ -6,19 +6,19 @@ use crate::support::run::{list, text};
 use crate::support::{EAST, Folder, Plan, WEST, generated, mutants, passing_loop};
 use crate::workbook::Book;
 
-fn with(plan: &Plan) -> Folder {
+pub fn with(plan: &Plan) -> Folder {
     let folder = Folder::new();
     folder.draw(&plan.drawing());
     folder
 }
 
-fn ask(folder: &Folder, arguments: &str) -> (i32, Value) {
+pub fn ask(folder: &Folder, arguments: &str) -> (i32, Value) {
     let ran = folder.run(&format!("{arguments} --format json"));
     (ran.status, serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{}", ran.stderr)))
 }
 
 #[track_caller]
-fn assert_proved(folder: &Folder, arguments: &str) {
+pub fn assert_proved(folder: &Folder, arguments: &str) {
     let (status, proof) = ask(folder, format!("prove station.dxf {arguments}").trim_end());
     assert_eq!(
         (status, text(&proof["result"])),
@@ -31,7 +31,7 @@ fn assert_proved(folder: &Folder, arguments: &str) {
 
 /// Returns the code of the hazard.
 #[track_caller]
-fn assert_refuted(folder: &Folder, mutant: &Value) -> String {
+pub fn assert_refuted(folder: &Folder, mutant: &Value) -> String {
     folder.write("mutant.json", mutant.to_string());
     assert_eq!(folder.run("prove station.dxf --table mutant.json -o found.txt").status, 1);
     let (status, replay) = ask(folder, "simulate station.dxf found.txt --table mutant.json");
@@ -216,12 +216,15 @@ fn the_logic_says_that_it_is_uncertified_and_names_stay_text() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_shared_stations_are_proved() {
-    for (station, pack) in [("case-study", "rs"), ("ladder", "rs"), ("ladder", "generic")] {
+    for (station, pack) in [
+        ("case-study/standard.dxf", "rs"),
+        ("ladder/standard.dxf", "rs"),
+        ("ladder/standard.dxf", "generic"),
+        ("china-textbook/layout.dxf", "generic"),
+        ("faults/double-junction/input.dxf", "generic"),
+    ] {
         let folder = Folder::new();
-        folder.write(
-            "station.dxf",
-            std::fs::read(crate::shared_cases::case(&format!("{station}/standard.dxf"))).unwrap(),
-        );
+        folder.write("station.dxf", std::fs::read(crate::shared_cases::case(station)).unwrap());
         assert_proved(&folder, &format!("--rules {pack}"));
     }
 }

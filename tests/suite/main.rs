@@ -1,5 +1,6 @@
 //! lockplan, tested through its public interface. One program, so that it is linked once.
 
+mod alternatives;
 mod bad_input;
 mod batch;
 mod capacity;
@@ -22,6 +23,7 @@ mod manual;
 mod mapping;
 mod mutations;
 mod national;
+mod one_way;
 mod overlaps;
 mod p_hausen;
 mod packs;

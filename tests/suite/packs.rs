@@ -135,3 +135,13 @@ fn the_manual_places_all_33_serbian_requirements() {
     let pack = std::fs::read_to_string("rules/rs.toml").unwrap();
     assert!(regex::Regex::new("L1_SYS_([A-Z]+[0-9_]+Z?)").unwrap().captures_iter(&pack).all(|id| ids.contains(&id[1])));
 }
+
+#[test]
+fn a_whole_pack_of_the_first_release_takes_the_later_settings_from_generic() {
+    let folder = Folder::new();
+    let whole = folder.run("rules generic").stdout;
+    let later =
+        regex::Regex::new(r"(?s)\[(routes\.signal_before_joint|flank\.between_routes|flank\.points)\].*?\n\n").unwrap();
+    assert_eq!(later.find_iter(&whole).count(), 3);
+    passing_loop().table(&later.replace_all(&whole, "")).assert_same(&passing_loop().table("generic"));
+}

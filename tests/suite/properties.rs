@@ -77,17 +77,19 @@ proptest! {
     fn conflicts_are_symmetric_and_cover_every_clash(seed: u64) {
         let table = Station::new(seed).plan(false).table("generic");
         let names = |value| list(value).iter().map(text).collect::<HashSet<_>>();
+        let is_firm = |route: &serde_json::Value, name: &serde_json::Value| list(&route["flank_alternatives"]).iter().all(|entry| entry["name"] != *name);
         let states = |route: &'_ serde_json::Value| -> HashMap<String, String> {
-            let wanted = list(&route["points"]).iter().chain(list(&route["flank"]));
+            let wanted = list(&route["points"]).iter().chain(list(&route["flank"]).iter().filter(|entry| is_firm(route, &entry["name"])));
             wanted.map(|entry| (text(&entry["name"]).to_owned(), text(entry.get("position").unwrap_or(&entry["state"])).to_owned())).collect()
         };
         let routes: Vec<_> = table.routes().iter().map(|route| (route, names(&route["conflicts"]), names(&route["sections"]), states(route))).collect();
         for (a, conflicts, sections, wanted) in &routes {
-            prop_assert_eq!(wanted.len(), list(&a["points"]).len() + list(&a["flank"]).len(), "an element is wanted twice");
+            let locked = list(&a["points"]).iter().chain(list(&a["flank"]));
+            prop_assert_eq!(locked.clone().map(|entry| text(&entry["name"])).collect::<HashSet<_>>().len(), locked.count(), "an element is wanted twice");
             for (b, theirs, their_sections, their_states) in routes.iter().filter(|other| other.0["id"] != a["id"]) {
                 let listed = conflicts.contains(text(&b["id"]));
                 let clash = !sections.is_disjoint(their_sections)
-                    || !names(&a["flank_space"]).is_disjoint(their_sections)
+                    || list(&a["flank_space"]).iter().any(|section| is_firm(a, section) && their_sections.contains(text(section)))
                     || wanted.contains_key(text(&b["start"]))
                     || wanted.iter().any(|(name, state)| their_states.get(name).is_some_and(|other| other != state));
                 prop_assert_eq!(listed, theirs.contains(text(&a["id"])));

@@ -95,3 +95,15 @@ fn liverpool_street_keeps_its_table_also_when_it_is_laid_out_anew() {
     let redrawn = converted(&without_picture(&folder, &drawing, "generic"), "generic", Format::Dxf);
     assert_eq!(Table::of(&folder.write("redrawn.dxf", redrawn), "generic").routes().len(), 668);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_routes_of_osrd_small_infra_have_osrds_sections() {
+    let table = Table::of(&case("osrd-small-infra/layout.railml"), "generic");
+    let key = |route: &Value| (route["start"].to_string(), route["end"].to_string(), words(&route["sections"]));
+    let ours: Vec<_> = table.routes().iter().map(key).collect();
+    let expected = crate::shared_cases::json("osrd-small-infra/expected.json");
+    let theirs: Vec<_> =
+        list(&expected["routes"]).iter().filter(|route| route["starts_at_buffer"] != true).map(key).collect();
+    assert_eq!((theirs.len(), theirs.iter().find(|route| !ours.contains(route))), (62, None));
+}

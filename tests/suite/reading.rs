@@ -190,7 +190,7 @@ fn the_symbol_library_has_every_standard_block_and_is_ready_to_draw_in() {
     };
     assert_eq!(tags("SIGNAL"), "NAME KIND SHUNT SIDE OVERLAP ASPECTS KM LINE");
     assert_eq!(tags("POINTS"), "NAME SPEED NORMAL PAIR DRIVE KM LINE");
-    assert_eq!(tags("STRETCH"), "LENGTH SPEED GRADIENT");
+    assert_eq!(tags("STRETCH"), "LENGTH SPEED GRADIENT TRAFFIC");
     for name in
         ["CROSSING", "JOINT", "SECTION", "BUFFER", "BOUNDARY", "DERAILER", "DANGER_POINT", "LEVEL_CROSSING", "PLATFORM"]
     {

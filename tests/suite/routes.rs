@@ -192,3 +192,21 @@ fn a_signal_and_a_boundary_may_share_a_name() {
     plan.erase("B2").named("East").set("NAME", "B1");
     assert!(plan.table("rs").ids().starts_with("A-B1 A-B1~ B1-B1 "));
 }
+
+#[test]
+fn a_signal_that_stands_a_little_before_its_joint_counts_as_standing_at_it() {
+    let moved = |metres: f64| {
+        let mut plan = passing_loop();
+        plan.named("B1").placement.translation.x -= metres;
+        plan
+    };
+    let table = moved(20.0).table("generic");
+    assert_eq!((table.cell("B1-East", "sections"), table.ground("A-B1", "B1-East")), ("E LE".into(), None));
+    crate::interlocking::assert_proved(&crate::interlocking::with(&moved(20.0)), "");
+    let table = moved(80.0).table("generic");
+    assert_eq!(
+        (table.cell("B1-East", "sections"), table.ground("A-B1", "B1-East")),
+        ("T1 E LE".into(), Some("section"))
+    );
+    assert!(table.codes().contains("warning:signal-without-joint"));
+}

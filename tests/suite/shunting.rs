@@ -93,3 +93,35 @@ fn a_decision_means_the_train_route_unless_it_names_a_class() {
     };
     assert_eq!([without(""), without("class = 'shunt'")], ["A-B1", "A-B1(S)"]);
 }
+
+/// The shunt signal Back stands behind the points, and faces them.
+#[test]
+fn a_shunt_route_ends_behind_a_signal_where_the_pack_says_so() {
+    let mut plan = passing_loop();
+    plan.signal("Back", 450.0, 0.0, EAST)
+        .with("KIND", "shunt")
+        .section("W2", 470.0, 0.0)
+        .named("A")
+        .set("KIND", "entry");
+    plan.named("X1").set("SHUNT", "yes");
+    assert!(!plan.table("generic").ids().contains("X1-Back"));
+
+    let pack = "extends = 'generic'\nshunt.ends = ['shunt', 'buffer', 'reversal']";
+    let table = plan.table(pack);
+    let cells = ["points", "sections", "opposing_signals"].map(|key| table.cell("X1-Back(S)", key));
+    assert_eq!(
+        (cells, &table.route("X1-Back(S)")["reverses"]),
+        (["S1+", "W2 W", "Back"].map(String::from), &json!(true))
+    );
+    assert_eq!(table.ground("X1-Back(S)", "A-B2"), Some("section"));
+
+    let folder = crate::interlocking::with(&plan);
+    folder.write("pack.toml", pack);
+    folder.write("station.toml", "rules = 'pack.toml'");
+    crate::interlocking::assert_proved(&folder, "");
+    folder.write("reverse.txt", "train T at X1\nset X1-Back(S)\nwait 300\nexpect X1-Back(S) released\nset Back-B2(S)\nwait 10\nexpect Back proceed");
+    for command in ["table station.dxf", "check station.dxf station.xlsx", "simulate station.dxf reverse.txt"] {
+        let ran = folder.run(command);
+        assert_eq!(ran.status, 0, "{command}: {}{}", ran.stdout, ran.stderr);
+    }
+}

@@ -1,6 +1,6 @@
 //! What may stand in for flank protection, as the words of a cell and as the sheet of substitutes.
 
-use super::{Cell, Sheet, lines, listed};
+use super::{Cell, Sheet, lines};
 use crate::layout::{SectionId, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::report::Report;
@@ -15,14 +15,33 @@ impl<'a> Report<'a> {
         !matches!(demand, Demand::Clear(section) if !self.layout.sections[section].detected)
     }
 
-    /// The alternatives of a flank that give a real choice, each once, in the order of their names.
-    pub(in crate::report) fn choices<'f>(&self, flank: &'f Flank) -> Vec<&'f Alternative> {
-        let mut choices: Vec<&Alternative> = Vec::new();
-        for (_, alternative) in flank.listed_alternatives() {
-            let is_shown = alternative.offers_choice() && self.is_provable(alternative.demand);
-            choices.extend((is_shown && !choices.contains(&alternative)).then_some(alternative));
+    /// One demand can arise on several ways. Of those that read alike, or of which one allows all that another does,
+    /// only the stricter one is worth printing.
+    fn strictest<'f>(&self, all: impl Iterator<Item = &'f Alternative>) -> Vec<&'f Alternative> {
+        let implies = |strict: &Alternative, lenient: &Alternative| {
+            let away = self.sections_along(&lenient.leading_away);
+            strict.demand == lenient.demand
+                && strict.diversions.iter().all(|lie| lenient.diversions.contains(lie))
+                && self.sections_along(&strict.leading_away).iter().all(|section| away.contains(section))
+                && strict.may_be_crossed <= lenient.may_be_crossed
+                && strict.may_hold_leaving_train <= lenient.may_hold_leaving_train
+                && strict.has_substitute <= lenient.has_substitute
+        };
+        let mut kept: Vec<&Alternative> = Vec::new();
+        for alternative in all.filter(|alternative| self.is_provable(alternative.demand)) {
+            if !kept.iter().any(|known| implies(known, alternative)) {
+                kept.retain(|known| !implies(alternative, known));
+                kept.push(alternative);
+            }
         }
-        choices.sort_by(|a, b| a.demand.order(b.demand, self.layout));
+        kept.sort_by(|a, b| a.demand.order(b.demand, self.layout));
+        kept
+    }
+
+    /// The alternatives of a flank that give a real choice, in the order of their names.
+    pub(in crate::report) fn choices<'f>(&self, flank: &'f Flank) -> Vec<&'f Alternative> {
+        let mut choices = self.strictest(flank.listed_alternatives().map(|(_, alternative)| alternative));
+        choices.retain(|choice| choice.offers_choice());
         choices
     }
 
@@ -30,9 +49,9 @@ impl<'a> Report<'a> {
         self.table.substitutes.get(&alternative.step).filter(|_| alternative.has_substitute)
     }
 
-    /// What a substitute asks for, without the sections that have no detection.
-    pub(in crate::report) fn parts_of<'s>(&self, substitute: &'s Substitute) -> impl Iterator<Item = &'s Alternative> {
-        substitute.demands.iter().filter(|part| self.is_provable(part.demand))
+    /// What a substitute asks for.
+    pub(in crate::report) fn parts_of<'s>(&self, substitute: &'s Substitute) -> Vec<&'s Alternative> {
+        self.strictest(substitute.demands.iter())
     }
 
     /// The substitutes that some route can come to need, in the order of their names.
@@ -57,13 +76,29 @@ impl<'a> Report<'a> {
         format!("{} {}", demand.name(self.layout), self.word(state))
     }
 
+    /// Each demand, followed by its `suffix`. Sections with the same suffix are named together, as in `T4 T5 clear`.
+    fn grouped(&self, all: &[&Alternative], suffix: impl Fn(&Alternative) -> String) -> Vec<String> {
+        let (mut phrases, mut groups): (Vec<String>, Vec<(String, Vec<SectionId>)>) = Default::default();
+        for alternative in all {
+            let suffix = suffix(alternative);
+            match (alternative.demand, groups.iter_mut().find(|group| group.0 == suffix)) {
+                (Demand::Clear(section), Some((_, sections))) => {
+                    sections.extend((!sections.contains(&section)).then_some(section))
+                }
+                (Demand::Clear(section), None) => groups.push((suffix, vec![section])),
+                (demand, _) => phrases.push(self.demand(demand) + &suffix),
+            }
+        }
+        phrases.dedup();
+        let clear = self.word("is_clear");
+        phrases.extend(groups.iter().map(|(suffix, sections)| format!("{} {clear}{suffix}", self.detected(sections))));
+        phrases
+    }
+
     /// `Jo2 at stop and T4 clear`, with what is missing or waived.
     fn substitute_line(&self, substitute: &Substitute) -> String {
-        let marked = |part: &Alternative| {
-            self.demand(part.demand) + &String::from_iter(part.offers_choice().then_some(HAS_ALTERNATIVES))
-        };
-        let mut parts: Vec<String> = self.parts_of(substitute).map(marked).collect();
-        parts.dedup();
+        let mark = |part: &Alternative| String::from_iter(part.offers_choice().then_some(HAS_ALTERNATIVES));
+        let mut parts = self.grouped(&self.parts_of(substitute), mark);
         parts.extend(self.shortfall(substitute).map(str::to_owned));
         parts.join(&format!(" {} ", self.word("and")))
     }
@@ -73,33 +108,32 @@ impl<'a> Report<'a> {
         let word = match () {
             () if substitute.is_waived => "substitute_waived",
             () if !substitute.open.is_empty() => "no_substitute",
-            () if self.parts_of(substitute).next().is_none() => "nothing_needed",
+            () if self.parts_of(substitute).is_empty() => "nothing_needed",
             () => return None,
         };
         Some(self.word(word))
     }
 
-    /// Such as `S3+, or else Jo2 at stop and T4 clear`.
+    /// What follows the demand in its line, such as `, or else Jo2 at stop and T4 clear`.
+    fn options(&self, alternative: &Alternative) -> String {
+        let words = [
+            ("crossed", alternative.may_be_crossed),
+            ("leaving_train", alternative.may_hold_leaving_train),
+            ("leads_away", !alternative.leading_away.is_empty()),
+        ];
+        let words = words.into_iter().filter(|word| word.1).map(|word| self.word(word.0).to_owned());
+        let options = alternative.diversions.iter().map(|&lie| self.signed(lie)).chain(words);
+        let substitute = self.substitute_for(alternative).map(|substitute| self.substitute_line(substitute));
+        let substitute = substitute.map(|line| format!(", {} {line}", self.word("or_else")));
+        options.map(|option| format!(", {} {option}", self.word("or"))).chain(substitute).collect()
+    }
+
     pub(in crate::report) fn alternative_line(&self, alternative: &Alternative) -> String {
-        let mut options: Vec<String> = alternative.diversions.iter().map(|&lie| self.signed(lie)).collect();
-        options.extend(alternative.may_be_crossed.then(|| self.word("crossed").to_owned()));
-        options.extend(alternative.may_hold_leaving_train.then(|| self.word("leaving_train").to_owned()));
-        let away = self.sections_along(&alternative.leading_away);
-        let away = listed(away.into_iter().map(|section| &self.layout.sections[section].name.text));
-        options.extend((!away.is_empty()).then(|| format!("{} {away}", self.word("leads_away"))));
-        let mut line = self.demand(alternative.demand);
-        options.iter().for_each(|option| line += &format!(", {} {option}", self.word("or")));
-        if let Some(substitute) = self.substitute_for(alternative) {
-            line += &format!(", {} {}", self.word("or_else"), self.substitute_line(substitute));
-        }
-        line
+        self.demand(alternative.demand) + &self.options(alternative)
     }
 
     pub(super) fn alternatives_cell(&self, flank: &Flank) -> Cell {
-        let mut all: Vec<String> =
-            self.choices(flank).into_iter().map(|choice| self.alternative_line(choice)).collect();
-        all.dedup();
-        lines(all)
+        lines(self.grouped(&self.choices(flank), |choice| self.options(choice)))
     }
 
     /// The designer's reason for what happens when these points are wanted both ways.
@@ -112,9 +146,7 @@ impl<'a> Report<'a> {
         let mut sheet = self.sheet(plan, self.used_substitutes(), |substitute, column| match column {
             Column::Flank => self.demand(Demand::Protector(substitute.of)).into(),
             Column::Substitute => {
-                let mut parts: Vec<String> =
-                    self.parts_of(substitute).map(|part| self.alternative_line(part)).collect();
-                parts.dedup();
+                let parts = self.grouped(&self.parts_of(substitute), |part| self.options(part));
                 lines(parts.into_iter().chain(self.shortfall(substitute).map(str::to_owned)))
             }
             Column::Remarks => {

@@ -178,9 +178,11 @@ fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<Row> {
     (0..cells.iter().map(Vec::len).max().unwrap_or(1)).map(row).collect()
 }
 
-/// Breaks between words; a word too long for a cell of its own is broken too.
+/// Breaks between lines where it can, and else between words. A word too long for a cell of its own is broken too.
 fn pieces(text: &str, column: f64) -> Vec<&str> {
     let (mut pieces, mut lines, mut begin, mut end) = (Vec::new(), 0.0, 0, 0);
+    // Where the last whole line of the piece ends, and how many printed lines it has up to there.
+    let mut line_end = None;
     let most = (column * MOST_LINES / 2.0) as usize + 4;
     for (mut word, whole) in words(text) {
         let is_long = word.len() > most;
@@ -188,11 +190,13 @@ fn pieces(text: &str, column: f64) -> Vec<&str> {
             let part;
             (part, word) = word.split_at(word.floor_char_boundary(most));
             let grows = if is_long { width(part) } else { whole } * 1.1 / column + f64::from(part.ends_with('\n'));
-            if lines + grows > MOST_LINES {
-                pieces.push(text[begin..end].trim());
-                (lines, begin) = (0.0, end);
+            while lines > 0.0 && lines + grows > MOST_LINES {
+                let (cut, taken) = line_end.take().unwrap_or((end, lines));
+                pieces.push(text[begin..cut].trim());
+                (lines, begin) = (lines - taken, cut);
             }
             (lines, end) = (lines + grows, end + part.len());
+            line_end = part.ends_with('\n').then_some((end, lines)).or(line_end);
         }
     }
     pieces.push(text[begin..].trim());

@@ -1,7 +1,7 @@
 //! Judges what a table lets stand in for flank protection. To allow less than the rules do is no fault.
 
 use super::Judge;
-use crate::layout::{EdgeId, NodeId, NodeKind, Setting, Step};
+use crate::layout::{EdgeId, NodeId, NodeKind, SectionId, Setting, Step};
 use crate::project::columns::Field;
 use crate::project::decisions::both_ways_decision;
 use crate::review::barriers::{Barriers, Gap, Zone};
@@ -186,9 +186,11 @@ impl Judge<'_> {
         }
         let is_on_way =
             |name: &str| way.iter().any(|(_, step)| layout.sections[layout.edges[step.edge].section].name.text == name);
-        for section in choice.leading_away.iter().filter(|name| !trusts_direction || !is_on_way(name)) {
+        for section in choice.leading_away.iter().flatten().filter(|name| trusts_direction && !is_on_way(name)) {
             unsound.push(format!("a route that leads away through {section}"));
         }
+        unsound
+            .extend((choice.leading_away.is_some() && !trusts_direction).then(|| "a route that leads away".to_owned()));
         let mut steps = zones.iter().flat_map(Zone::steps).filter(|&step| self.meets(step, demand));
         let is_section = matches!(demand, Demand::Clear(_));
         let can_be_crossed = is_section && steps.any(|step| self.has_junction(layout.edges[step.edge].section));
@@ -200,7 +202,7 @@ impl Judge<'_> {
         unsound
     }
 
-    fn has_junction(&self, section: crate::layout::SectionId) -> bool {
+    fn has_junction(&self, section: SectionId) -> bool {
         let layout = self.site.layout;
         layout
             .nodes

@@ -25,12 +25,11 @@ pub enum Wanted {
 pub struct Choice {
     pub demand: Option<Wanted>,
     pub diversions: Vec<Wanted>,
-    /// The sections in which a route that leads away makes the demand needless.
-    pub leading_away: Vec<String>,
+    /// A route that leads away makes the demand needless. The table may say in which sections.
+    pub leading_away: Option<Vec<String>>,
     pub may_be_crossed: bool,
     pub may_hold_leaving_train: bool,
     pub substitute: Option<Vec<Wanted>>,
-    pub is_waived: bool,
     /// The words that were not understood.
     pub unread: Vec<String>,
 }
@@ -56,14 +55,14 @@ impl Choice {
             })
         };
         let list = |key: &str| value[key].as_array().into_iter().flatten();
+        let away: Vec<String> = list("leading_away").map(|name| name.as_str().unwrap_or_default().to_owned()).collect();
         Self {
             demand: wanted(value),
             diversions: list("diverted_by").filter_map(&mut wanted).collect(),
-            leading_away: list("leading_away").map(|name| name.as_str().unwrap_or_default().to_owned()).collect(),
+            leading_away: Some(away).filter(|sections| !sections.is_empty()),
             may_be_crossed: value["crossed"] == true,
             may_hold_leaving_train: value["leaving_train"] == true,
             substitute: value["substitute"].is_array().then(|| list("substitute").filter_map(&mut wanted).collect()),
-            is_waived: value["waived"] == true,
             unread,
         }
     }
@@ -84,15 +83,20 @@ impl Phrases<'_> {
         self.words(key).any(|word| word.to_lowercase() == text.to_lowercase())
     }
 
-    fn wanted(&self, text: &str) -> Option<Wanted> {
+    /// One element, or several sections. It is empty if the text is not understood.
+    fn wanted(&self, text: &str) -> Vec<Wanted> {
         let text = text.trim_end_matches(HAS_ALTERNATIVES).trim();
         let before = |key: &str| self.words(key).find_map(|word| text.strip_suffix(word)).map(str::trim);
         let closed = || self.names.stops.find(before("at_stop").or_else(|| before("is_on"))?);
-        let clear = || self.names.sections.find(before("is_clear")?);
-        let lie = || self.names.lying(text).and_then(|Item { name, lie, .. }| Some(Wanted::Lie(name, lie?)));
-        (closed().map(|name| Wanted::Closed(name.to_owned())))
-            .or_else(|| clear().map(|name| Wanted::Clear(name.to_owned())))
-            .or_else(lie)
+        let clear = || {
+            let items = self.names.items(before("is_clear")?, &self.names.sections, false);
+            items
+                .into_iter()
+                .map(|item| self.names.sections.has(&item.name).then_some(Wanted::Clear(item.name)))
+                .collect()
+        };
+        let lie = || self.names.lying(text).and_then(|Item { name, lie, .. }| Some(vec![Wanted::Lie(name, lie?)]));
+        closed().map(|name| vec![Wanted::Closed(name.to_owned())]).or_else(clear).or_else(lie).unwrap_or_default()
     }
 
     /// Cuts `text` at each of `separators`. A name may hold one, so a piece that is not understood takes in the next.
@@ -106,7 +110,8 @@ impl Phrases<'_> {
         while start < text.len() {
             let mut ahead = cuts.iter().filter(|cut| cut.0 >= start);
             let Some(&nearest) = ahead.clone().next() else { break };
-            let (end, next) = ahead.find(|cut| self.wanted(&text[start..cut.0]).is_some()).copied().unwrap_or(nearest);
+            let (end, next) =
+                ahead.find(|cut| !self.wanted(&text[start..cut.0]).is_empty()).copied().unwrap_or(nearest);
             pieces.push(text[start..end].trim());
             start = next;
         }
@@ -114,31 +119,29 @@ impl Phrases<'_> {
     }
 
     fn add_to_substitute(&self, choice: &mut Choice, text: &str) {
-        let parts = choice.substitute.get_or_insert_default();
-        match self.wanted(text) {
-            Some(wanted) => parts.push(wanted),
-            None if self.is(text, "substitute_waived") => choice.is_waived = true,
-            None if text.is_empty() || self.is(text, "nothing_needed") || self.is(text, "no_substitute") => {}
-            None => choice.unread.push(text.to_owned()),
-        }
+        let wanted = self.wanted(text);
+        let remarks = ["substitute_waived", "nothing_needed", "no_substitute"];
+        let is_understood = !wanted.is_empty() || text.is_empty() || remarks.iter().any(|key| self.is(text, key));
+        choice.unread.extend((!is_understood).then(|| text.to_owned()));
+        choice.substitute.get_or_insert_default().extend(wanted);
     }
 
-    fn line(&self, line: &str) -> Choice {
+    /// A line that names several sections gives a choice for each.
+    fn line(&self, line: &str) -> Vec<Choice> {
         let split = self.words("or_else").find_map(|word| line.split_once(&format!(", {word}")));
         let (front, substitute) = split.map_or((line, None), |(front, back)| (front, Some(back.trim())));
-        let mut choice = Choice::default();
         let ors: Vec<String> = self.words("or").map(|word| format!(", {word} ")).collect();
-        for (place, piece) in self.pieces(front, &ors).into_iter().enumerate() {
-            let away = self.words("leads_away").find_map(|word| piece.strip_prefix(word));
-            match (self.wanted(piece), away) {
-                (Some(demand), _) if place == 0 => choice.demand = Some(demand),
-                (Some(lie @ Wanted::Lie(..)), _) => choice.diversions.push(lie),
-                (_, Some(sections)) if place > 0 => {
-                    let items = self.names.items(sections, &self.names.sections, false);
-                    choice.leading_away.extend(items.into_iter().map(|item| item.name));
-                }
-                _ if place > 0 && self.is(piece, "crossed") => choice.may_be_crossed = true,
-                _ if place > 0 && self.is(piece, "leaving_train") => choice.may_hold_leaving_train = true,
+        let (pieces, mut choice) = (self.pieces(front, &ors), Choice::default());
+        let demands = pieces.first().map(|first| self.wanted(first)).unwrap_or_default();
+        if demands.is_empty() {
+            return vec![Choice { unread: vec![line.to_owned()], ..choice }];
+        }
+        for &piece in &pieces[1..] {
+            match &self.wanted(piece)[..] {
+                [lie @ Wanted::Lie(..)] => choice.diversions.push(lie.clone()),
+                _ if self.is(piece, "leads_away") => choice.leading_away = Some(Vec::new()),
+                _ if self.is(piece, "crossed") => choice.may_be_crossed = true,
+                _ if self.is(piece, "leaving_train") => choice.may_hold_leaving_train = true,
                 _ => choice.unread.push(piece.to_owned()),
             }
         }
@@ -147,16 +150,18 @@ impl Phrases<'_> {
             choice.substitute = Some(Vec::new());
             self.pieces(substitute, &ands).into_iter().for_each(|piece| self.add_to_substitute(&mut choice, piece));
         }
-        choice
+        demands.into_iter().map(|demand| Choice { demand: Some(demand), ..choice.clone() }).collect()
     }
 
     fn lines<'t>(&self, text: &'t str) -> impl Iterator<Item = &'t str> {
-        text.split(['\n', ';']).map(str::trim).filter(|line| !line.is_empty() && !self.names.is_nothing(line))
+        text.split(['\n', ';'])
+            .map(str::trim)
+            .filter(|line| !["", super::rows::EXHAUSTED].contains(line) && !self.names.is_nothing(line))
     }
 
     /// A cell has one choice on each line.
     pub fn choices(&self, text: &str) -> Vec<Choice> {
-        self.lines(text).map(|line| self.line(line)).collect()
+        self.lines(text).flat_map(|line| self.line(line)).collect()
     }
 
     /// The rows of a sheet of substitutes. The first choice of each is the substitute, and the others are its parts.
@@ -173,7 +178,7 @@ impl Phrases<'_> {
         };
         let mut entries: Vec<Entry> = Vec::new();
         for line in top + 1..grid.rows.len() {
-            let Some(demand) = self.wanted(grid.shown(line, of)) else { continue };
+            let Some(demand) = self.wanted(grid.shown(line, of)).pop() else { continue };
             // A long cell goes on in a row that repeats the others.
             if entries.last().is_none_or(|last| last.choices[0].demand.as_ref() != Some(&demand)) {
                 let whole = Choice { demand: Some(demand), substitute: Some(Vec::new()), ..Choice::default() };
@@ -189,13 +194,14 @@ impl Phrases<'_> {
             }
             let Some(entry) = entries.last_mut() else { continue };
             for text in self.lines(grid.at(line, by)) {
-                let part = self.line(text);
-                match &part.demand {
-                    Some(demand) => {
-                        entry.choices[0].substitute.get_or_insert_default().push(demand.clone());
-                        entry.choices.push(part);
+                for part in self.line(text) {
+                    match &part.demand {
+                        Some(demand) => {
+                            entry.choices[0].substitute.get_or_insert_default().push(demand.clone());
+                            entry.choices.push(part);
+                        }
+                        None => self.add_to_substitute(&mut entry.choices[0], text),
                     }
-                    None => self.add_to_substitute(&mut entry.choices[0], text),
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::{Cell, Entry, Item, Sheet};
 use crate::project::columns::Field;
 
 /// What our workbook writes in a cell that has nothing left to continue.
-const EXHAUSTED: &str = "…";
+pub const EXHAUSTED: &str = "…";
 /// Only a cell longer than this is continued in a row that repeats the others.
 const LONG: usize = 100;
 

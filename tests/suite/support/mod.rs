@@ -8,6 +8,7 @@ pub mod run;
 pub mod sheet;
 pub mod styles;
 pub mod terminus;
+pub mod throat;
 
 pub use plan::{EAST, Plan, WEST};
 pub use run::{Folder, Table};
