@@ -93,7 +93,7 @@ fn check_lost_moves(layout: &Layout, table: &Table, findings: &mut Vec<Finding>)
         table.lost_moves.iter().map(|pair| pair.map(|route| table.routes[route].id.as_str()).join(" with ")).collect();
     let message =
         format!("flank protection alone forbids {}: {}", counted(pairs.len(), "parallel move"), short_list(&pairs, 6));
-    let hint = "`--why` on one of the routes gives the cause, and the JSON table lists all these moves";
+    let hint = "`inspect --route` with one of the routes gives the cause, and the JSON table lists all these moves";
     findings.push(at(Finding::warning("parallel-move-lost", message, hint), layout, table.routes[first].start));
 }
 

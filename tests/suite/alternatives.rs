@@ -76,7 +76,7 @@ fn the_main_lines_of_a_double_junction_are_free_of_each_other_under_every_pack()
 fn points_that_two_routes_want_both_ways_get_a_substitute() {
     let table = with_points_between_two_lines().table("rs");
     assert_eq!((table.cell("A1-E1", "flank"), table.ground("A1-E1", "A2-E2")), ("M-".into(), None));
-    assert_eq!(lines(table.route("A1-E1")), ["M-, or else C at stop and T(M) clear†"]);
+    assert_eq!(lines(table.route("A1-E1")), ["M-, or else C at stop and T(M) clear"]);
     assert_eq!(crate::support::run::words(&table.0["substitutes"]), "M+ M-");
 }
 
@@ -162,7 +162,7 @@ fn the_workbook_prints_alternatives_and_substitutes_in_its_language_and_reads_th
         let ran = folder.run(&format!("check station.dxf own.xlsx --rules {pack}"));
         assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
     }
-    let why = folder.run("table station.dxf --why A1-E1").stdout;
+    let why = folder.run("inspect station.dxf --route A1-E1").stdout;
     assert!(why.contains("the protection beyond then stands in: C at stop and T(M) clear"), "{why}");
 }
 
@@ -183,7 +183,7 @@ fn check_finds_a_substitute_that_is_incomplete_and_an_alternative_that_does_not_
     let own = folder.run("table station.dxf --format csv").stdout;
     for (from, to, code) in [
         ("M-, or else C at stop and ", "M-, or else ", "substitute-wrong"),
-        ("M-, or else C at stop and T(M) clear†", "M-, or else C at stop", "substitute-wrong"),
+        ("M-, or else C at stop and T(M) clear", "M-, or else C at stop", "substitute-wrong"),
         ("M-, or else", "M-, or S2+, or else", "alternative-wrong"),
         ("M-, or else C at stop", "M-, or else C perhaps", "name-unknown"),
     ] {
@@ -200,7 +200,7 @@ fn check_finds_a_substitute_that_is_incomplete_and_an_alternative_that_does_not_
 #[test]
 fn a_substitute_that_lacks_a_needed_part_gives_a_counterexample_that_replays() {
     let mut plan = with_points_between_two_lines();
-    plan.track(&[(200.0, 0.0), (140.0, 10.0), (100.0, 10.0)]).points("T", 200.0, 0.0).buffer("Trap", 100.0, 10.0);
+    plan.erase("C").track(&[(250.0, 0.0), (280.0, 10.0), (350.0, 10.0)]).points("T", 250.0, 0.0).buffer("Trap", 350.0, 10.0);
     let folder = with(&plan);
     let table = ask(&folder, "table station.dxf").1;
     assert_proved(&folder, "");
@@ -223,7 +223,7 @@ fn diff_names_the_routes_whose_substitute_changed() {
     plan.joint(450.0, 0.0).section("New", 425.0, 0.0);
     folder.draw(&plan.drawing());
     let changes = ask(&folder, "diff old.dxf station.dxf").1;
-    let route = list(&changes["routes"]).iter().find(|route| route["id"] == "A1-E1").unwrap();
+    let route = list(&changes["routes"]["changed"]).iter().find(|route| route["id"] == "A1-E1").unwrap();
     assert!(route["retest"] == true && route["cells"].to_string().contains("flank_alternatives"), "{route}");
 }
 

@@ -27,7 +27,7 @@ fn no_route_runs_against_a_one_way_line() {
 fn a_line_that_leads_away_needs_no_flank_protection() {
     let mut plan = double_junction();
     assert!(plan.table("generic").codes().contains("unprotected-flank"));
-    let entries = "[[one_way]]\nfrom = 'S1'\nto = 'DownEast'\n[[one_way]]\nfrom = 'X'\nto = 'BranchDown'";
+    let entries = "[[one_way]]\nfrom = 'S1'\nto = 'DownEast'\n[[one_way]]\nfrom = 'S1'\nto = 'BranchDown'";
     let by_project = plan.table_with("generic", entries);
     assert_eq!((by_project.codes(), by_project.cell("A-BranchDown", "flank_space")), (String::new(), String::new()));
     assert!(
@@ -53,11 +53,7 @@ fn a_direction_that_is_unclear_is_an_error() {
         let table = plan.table_with("generic", &format!("[[one_way]]\nfrom = '{from}'\nto = '{to}'"));
         assert!(table.errors().contains(words) && table.findings()[0]["line"] == 1, "{}", table.errors());
     }
-    plan.symbol("STRETCH", "", 900.0, 20.0, WEST).with("TRAFFIC", "one-way").table("generic").finds(
-        "error:symbols-clash",
-        900.0,
-        20.0,
-    );
+    plan.symbol("STRETCH", "", 900.0, 20.0, WEST).with("TRAFFIC", "one-way").table("generic").finds("error:symbols-clash", 1100.0, 20.0);
     plan.with("TRAFFIC", "up").table("generic").finds("error:bad-attribute", 900.0, 20.0);
 }
 

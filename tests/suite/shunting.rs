@@ -119,7 +119,7 @@ fn a_shunt_route_ends_behind_a_signal_where_the_pack_says_so() {
     folder.write("pack.toml", pack);
     folder.write("station.toml", "rules = 'pack.toml'");
     crate::interlocking::assert_proved(&folder, "");
-    folder.write("reverse.txt", "train T at X1\nset X1-Back(S)\nwait 300\nexpect X1-Back(S) released\nset Back-B2(S)\nwait 10\nexpect Back proceed");
+    folder.write("reverse.txt", "train T at X1\nset X1-Back(S)\nrun T\nwait 300\nexpect X1-Back(S) released\nset Back-B2(S)\nwait 10\nexpect Back proceed");
     for command in ["table station.dxf", "check station.dxf station.xlsx", "simulate station.dxf reverse.txt"] {
         let ran = folder.run(command);
         assert_eq!(ran.status, 0, "{command}: {}{}", ran.stdout, ran.stderr);
