@@ -200,7 +200,10 @@ fn check_finds_a_substitute_that_is_incomplete_and_an_alternative_that_does_not_
 #[test]
 fn a_substitute_that_lacks_a_needed_part_gives_a_counterexample_that_replays() {
     let mut plan = with_points_between_two_lines();
-    plan.erase("C").track(&[(250.0, 0.0), (280.0, 10.0), (350.0, 10.0)]).points("T", 250.0, 0.0).buffer("Trap", 350.0, 10.0);
+    plan.erase("C")
+        .track(&[(250.0, 0.0), (280.0, 10.0), (350.0, 10.0)])
+        .points("T", 250.0, 0.0)
+        .buffer("Trap", 350.0, 10.0);
     let folder = with(&plan);
     let table = ask(&folder, "table station.dxf").1;
     assert_proved(&folder, "");

@@ -53,7 +53,11 @@ fn a_direction_that_is_unclear_is_an_error() {
         let table = plan.table_with("generic", &format!("[[one_way]]\nfrom = '{from}'\nto = '{to}'"));
         assert!(table.errors().contains(words) && table.findings()[0]["line"] == 1, "{}", table.errors());
     }
-    plan.symbol("STRETCH", "", 900.0, 20.0, WEST).with("TRAFFIC", "one-way").table("generic").finds("error:symbols-clash", 1100.0, 20.0);
+    plan.symbol("STRETCH", "", 900.0, 20.0, WEST).with("TRAFFIC", "one-way").table("generic").finds(
+        "error:symbols-clash",
+        1100.0,
+        20.0,
+    );
     plan.with("TRAFFIC", "up").table("generic").finds("error:bad-attribute", 900.0, 20.0);
 }
 

@@ -5,7 +5,7 @@ use super::{Simulator, play};
 use crate::interlocking::cells::stop_signal;
 use crate::interlocking::need::Need;
 use crate::interlocking::row::Lock;
-use crate::interlocking::wire::{Element, Pick};
+use crate::interlocking::wire::{Element, Mover, Pick};
 use crate::layout::SignalKind;
 use crate::rules::settings::Class;
 use crate::table::conflicts::Claim;
@@ -35,11 +35,19 @@ fn run(simulator: &mut Simulator, steps: &[Action]) -> Result<(), String> {
 
 /// Sets the route on an empty station, and returns the steps that should have cleared its signal.
 fn clear(simulator: &mut Simulator, pick: Pick) -> (Vec<Action>, Result<(), String>) {
-    let steps =
-        vec![set(pick), Action::Wait(simulator.works.rules.timing.points.value.0), shows(simulator, pick, "proceed")];
-    let result = run(simulator, &steps)
+    let (works, seconds) = (simulator.works, simulator.works.rules.timing.points.value.0);
+    let movers = Mover::all(works.layout);
+    let mut result = run(simulator, &[set(pick), Action::Wait(seconds)]);
+    // Points that stand in for others which are on their way move only after those, so there can be several rounds.
+    let mut rounds = 1;
+    while result.is_ok() && rounds < movers.len() && movers.iter().any(|&mover| simulator.is_moving(mover)) {
+        (result, rounds) = (run(simulator, &[Action::Wait(seconds)]), rounds + 1);
+    }
+    let proceeds = shows(simulator, pick, "proceed");
+    let result = result
+        .and_then(|()| run(simulator, std::slice::from_ref(&proceeds)))
         .map_err(|why| simulator.refusal.as_ref().map_or(why, |reasons| super::reasons::sentence(reasons)));
-    (steps, result)
+    (vec![set(pick), Action::Wait(seconds * rounds as f64), proceeds], result)
 }
 
 pub fn picks(blank: &Simulator) -> Vec<Pick> {
