@@ -80,6 +80,7 @@ pub fn document(station: &Station) -> Vec<u8> {
             "name_generated": section.name.generated,
             "at": rounded(section.at),
             "detected": section.detected,
+            "one_way": content.steps.iter().any(|step| layout.edges[step.edge].one_way.is_some()),
             "length_m": metres(layout.length_of(&content.steps)),
             "length_from": layout.length_sources(content.steps.iter().copied()),
             "neighbours": content.neighbours.iter().map(|&other| layout.sections[other].name.text.as_str()).collect::<Value>(),

@@ -25,8 +25,15 @@ pub fn routes(report: &Report) -> String {
         }),
     );
     let draft = report.draft_notice().map(|notice| notice + "\n").unwrap_or_default();
+    let of_route = |route: &crate::table::Route| {
+        let cell = report.route_cell(route, FlankAlternatives).to_string();
+        cell.lines().map(|line| vec![route.id.clone(), line.to_owned()]).collect::<Vec<_>>()
+    };
+    let choices: Vec<Vec<String>> = report.table.routes.iter().flat_map(of_route).collect();
+    let heading = report.heading(FlankAlternatives);
+    let choices = if choices.is_empty() { String::new() } else { format!("\n{heading}\n{}", aligned(&choices)) };
     format!(
-        "{draft}{} · {}: {}\n\n{}",
+        "{draft}{} · {}: {}\n\n{}{choices}",
         report.station.name,
         report.word("rule_pack"),
         report.rules.description(),
@@ -57,6 +64,8 @@ pub fn summary(station: &Station) -> String {
         list(&format!("Signals {}", direction_name(station, direction, "to")), named(&faces));
     }
     list("Sections", layout.sections_by_name().into_iter().map(|id| layout.sections[id].name.text.as_str()).collect());
+    let one_way: Vec<_> = layout.edges.iter().filter(|edge| edge.one_way.is_some()).map(|edge| edge.section).collect();
+    list("One-way in", layout.sorted_sections(one_way).into_iter().map(|id| layout.sections[id].name.text.as_str()).collect());
     list("Joints", named(&|node| matches!(node.kind, NodeKind::Joint { .. })));
     let others = [
         ("Boundaries", "boundary"),

@@ -297,3 +297,9 @@ fn the_shared_stations_lose_no_parallel_move() {
         }
     }
 }
+
+/// In this throat, a slip turns a movement aside while the flank points behind it are still on their way.
+#[test]
+fn points_that_turn_a_movement_aside_stay_locked_when_their_detection_fails() {
+    assert_proved(&with(&throat(6_931_548_262_085_613_954, true)), "");
+}

@@ -123,11 +123,16 @@ impl Writer<'_> {
         self.works.alternatives.iter().flat_map(of_demand).collect()
     }
 
-    /// Driven and detected so, before anything is moved in this scan.
-    fn rests(&self, (mover, thrown): (Mover, bool)) -> Expr {
+    /// Driven so, before anything is moved in this scan.
+    fn is_driven(&self, (mover, thrown): (Mover, bool)) -> Expr {
         let driven = self.is(Wire::Thrown(mover));
+        if thrown { driven } else { !driven }
+    }
+
+    /// Driven and detected so.
+    fn rests(&self, (mover, thrown): (Mover, bool)) -> Expr {
         Expr::all([
-            if thrown { driven } else { !driven },
+            self.is_driven((mover, thrown)),
             self.is(Wire::Detected(mover, thrown)),
             !self.is(Wire::Detected(mover, !thrown)),
         ])
@@ -192,10 +197,9 @@ impl Writer<'_> {
         let substitute = &self.works.table.substitutes[&step];
         let Some((mover, thrown)) = self.lie_of(Demand::Protector(substitute.of)) else { return };
         if substitute.is_used {
-            let driven = self.is(Wire::Thrown(mover));
             let is_taken = claimed.contains(&(mover, !thrown)).then(|| {
                 let is_wanted = Expr::any([self.is(Wire::Called(mover, !thrown)), self.is(Wire::Kept(mover, !thrown))]);
-                Expr::all([is_wanted, if thrown { !driven } else { driven }])
+                Expr::all([is_wanted, self.is_driven((mover, !thrown))])
             });
             let locked = [Wire::Demand(mover, !thrown), Wire::Wish(mover, !thrown)].map(|wire| self.known(wire));
             let returns = Expr::all([self.is(Wire::Yields(step)), !self.rests((mover, thrown))]);
@@ -294,9 +298,9 @@ impl Writer<'_> {
             } else if let Demand::Protector(Protector::Signal(signal)) = alternative.demand {
                 causes.push((Wire::Withheld(signal), counts()));
             }
-            // Points that turn a movement aside stay so until the demand behind them is met.
+            // Points that turn a movement aside stay so until the demand behind them is met, even if their detection fails.
             for (mover, thrown) in alternative.diversions.iter().map(|&lie| self.lie(lie)) {
-                let is_lacking = Expr::all([is_needed(), !self.known(Wire::Met(demand)), self.rests((mover, thrown))]);
+                let is_lacking = Expr::all([is_needed(), !self.known(Wire::Met(demand)), self.is_driven((mover, thrown))]);
                 causes.push((Wire::Kept(mover, thrown), is_lacking));
             }
         }

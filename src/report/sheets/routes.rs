@@ -1,5 +1,7 @@
 //! The cells of a row that is about a route, or about one overlap or aspect of it.
 
+use std::collections::BTreeSet;
+
 use super::{Cell, lines, listed};
 use crate::layout::{Lie, NodeId, PointsId, Setting};
 use crate::report::{Report, metres};
@@ -182,7 +184,7 @@ impl<'a> Report<'a> {
             Column::ApproachLocking => self.approach_locking(route).into(),
             Column::SpeedSign => start_aspect().speed.map(f64::from).into(),
             Column::AnnouncedSign => {
-                let announced: std::collections::BTreeSet<u16> =
+                let announced: BTreeSet<u16> =
                     route.aspects.iter().filter_map(|pair| pair.start.announced).collect();
                 listed(announced.iter().map(u16::to_string)).into()
             }
@@ -252,6 +254,10 @@ impl<'a> Report<'a> {
                     .unwrap_or_default(),
             );
         }
+        let given_up = flank.covers.iter().flat_map(|cover| &cover.both_ways);
+        let given_up = given_up.flat_map(|&points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
+        let decided = |setting: Setting| Some(format!("{} ({})", self.signed(setting), self.both_ways_reason(Protector::Points(setting))?));
+        note("both_ways", listed(flank.settings().chain(given_up).filter_map(decided).collect::<BTreeSet<_>>()));
         note("derailer_off", self.names(&way.derailers));
         note("coupled", self.lies(&flank.coupled));
         note(

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::Explainer;
 use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
 use crate::sets::HashMap;
-use crate::table::alternatives::{Alternative, Substitute};
+use crate::table::alternatives::{Alternative, Substitute, reachable};
 use crate::table::flank::{Cover, Demand, Flank, Protector};
 use crate::words::and_list;
 
@@ -96,6 +96,12 @@ impl Explainer<'_> {
             let why =
                 format!("another route may hold {name} the other way, and {}", substitute_words(layout, substitute));
             options.push(("or its substitute".to_owned(), &rules.between_routes.trace, why));
+        }
+        let further = reachable(&self.table.substitutes, [alternative], |substitute| substitute.is_used);
+        for (_, substitute) in further.into_iter().skip(1).filter(|_| alternative.has_substitute) {
+            let part = stated(layout, Demand::Protector(substitute.of));
+            let why = format!("{part} is part of a substitute and may be held otherwise too, and {}", substitute_words(layout, substitute));
+            options.push((format!("or the substitute for {part}"), &rules.between_routes.trace, why));
         }
         let cost = format!(
             "to insist on {} for the flank at {} would cost a parallel move",
