@@ -1,6 +1,6 @@
 //! A drawing or a railML file, read and recognised.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 use sha2::{Digest, Sha256};
@@ -35,6 +35,7 @@ pub struct Station {
     /// Metres in one drawing unit, where the project or the drawing says.
     pub(crate) scale: Option<f64>,
     pub(crate) findings: Vec<Finding>,
+    references: Vec<PathBuf>,
 }
 
 /// A drawing as its file holds it.
@@ -42,6 +43,7 @@ pub(crate) struct Source {
     file: String,
     sha256: String,
     pub drawing: cad::Drawing,
+    references: Vec<PathBuf>,
 }
 
 impl Source {
@@ -56,21 +58,42 @@ impl Source {
             Some(page) => Ok((file.read(Some(&cad::Sheet::Page(page)))?, Vec::new())),
             None => survey::sheets::likeliest(&file),
         };
-        let (drawing, others) = cad::File::open(&bytes, None).and_then(read).map_err(|error| error.in_file(path))?;
-        Ok((Self { file: file_name(path), sha256: sha256(&bytes), drawing }, others))
+        let (file, references) = open(&bytes, path, &Project::default())?;
+        let (drawing, others) = read(file).map_err(|error| error.in_file(path))?;
+        Ok((Self::new(path, sha256(&bytes), drawing, references), others))
     }
 
     pub fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
-        let code_page = project.drawing.code_page.as_ref().map(|page| page.0.as_str());
         let read = || {
-            let file = cad::File::open(bytes, code_page)?;
-            let drawing = file.read(project.sheet().as_ref());
+            let (file, references) = open(bytes, path, project)?;
+            let drawing = file.read(project.sheet().as_ref()).map_err(|error| error.in_file(path));
             file.close();
-            drawing
+            Ok::<_, Error>((drawing?, references))
         };
-        let (drawing, sha256) = rayon::join(read, || sha256(bytes));
-        Ok(Self { file: file_name(path), sha256, drawing: drawing.map_err(|error| error.in_file(path))? })
+        let (read, sha256) = rayon::join(read, || sha256(bytes));
+        read.map(|(drawing, references)| Self::new(path, sha256, drawing, references))
     }
+
+    /// The checksum of a drawing with references covers those too, so that it changes when any of them does.
+    fn new(path: &Path, checksum: String, drawing: cad::Drawing, references: Vec<(PathBuf, String)>) -> Self {
+        let (references, checksums): (Vec<PathBuf>, String) = references.into_iter().unzip();
+        let checksum = if references.is_empty() { checksum } else { sha256((checksum + &checksums).as_bytes()) };
+        Self { file: file_name(path), sha256: checksum, drawing, references }
+    }
+}
+
+/// Opens a drawing with the external references that the project does not ignore. Returns their paths and checksums too.
+fn open(bytes: &[u8], path: &Path, project: &Project) -> Result<(cad::File, Vec<(PathBuf, String)>), Error> {
+    let (code_page, mut references) = (project.drawing.code_page.as_ref().map(|page| page.0.as_str()), Vec::new());
+    let loader = cad::Loader {
+        code_page,
+        is_wanted: &|name| {
+            !project.drawing.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(name))
+        },
+        loaded: &mut |path, bytes| references.push((path.to_owned(), sha256(bytes))),
+    };
+    let file = cad::File::open(bytes, code_page).map_err(|error| error.in_file(path))?.with_references(path, loader);
+    Ok((file, references))
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {
@@ -96,7 +119,9 @@ impl Station {
     }
 
     pub(crate) fn recognise(source: &Source, project: &Project) -> Self {
-        Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project)
+        let station =
+            Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project);
+        Self { references: source.references.clone(), ..station }
     }
 
     fn new(file: &str, sha256: String, mut recognised: recognise::Recognised, project: &Project) -> Self {
@@ -110,6 +135,7 @@ impl Station {
             snap: recognised.snap,
             scale: recognised.scale,
             findings: Vec::new(),
+            references: Vec::new(),
         };
         station.findings = station.placed(recognised.findings);
         station
@@ -118,6 +144,11 @@ impl Station {
     /// Everything found in the drawing, errors first.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// The files that were read as the drawing's external references.
+    pub fn references(&self) -> &[PathBuf] {
+        &self.references
     }
 
     /// Whether the drawing is too unclear for a table.

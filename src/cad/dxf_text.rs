@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use acadrust::io::dxf::GroupCodeValueType as Kind;
-use acadrust::io::dxf::code_page::{LegacyEncoding, try_encoding_from_code_page};
 
 use super::dynamic::Definition;
+use super::encoding::Decoder;
 use super::feed::Source;
 use crate::error::Error;
 use crate::finding::Finding;
@@ -113,7 +113,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: Source) -> Result<C
 }
 
 /// Lines that end in LF, CRLF or, throughout the file, CR.
-fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let end = if bytes.iter().take(4096).any(|&byte| byte == b'\n') { b'\n' } else { b'\r' };
     bytes.split_inclusive(move |&byte| byte == end).map(|line| {
         let kept = line.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1);
@@ -146,7 +146,7 @@ fn number(text: &[u8], kind: Kind) -> Option<Cow<'_, [u8]>> {
     }
 }
 
-fn excerpt(text: &[u8]) -> String {
+pub fn excerpt(text: &[u8]) -> String {
     String::from_utf8_lossy(text).chars().filter(|c| !c.is_control()).take(30).collect()
 }
 
@@ -166,73 +166,4 @@ fn bad_number(text: &[u8], code: i32, record: &[u8]) -> Error {
         SAVE_AGAIN
     };
     Error::new(format!("`{}` is not a number (group {code} of a {})", excerpt(text), excerpt(record)), hint)
-}
-
-/// Turns the file's text into UTF-8.
-struct Decoder {
-    legacy: LegacyEncoding,
-    /// Text that is valid UTF-8 is taken as such.
-    unicode: bool,
-    /// The code page is the one that the file or the user states.
-    stated: bool,
-    doubt: Option<Finding>,
-}
-
-impl Decoder {
-    fn new(bytes: &[u8], chosen: Option<&str>) -> Result<Self, Error> {
-        let header = |name: &[u8]| {
-            let mut rest = lines(bytes)
-                .map(<[u8]>::trim_ascii)
-                .take_while(|&line| line != b"ENDSEC")
-                .skip_while(|&line| line != name);
-            rest.nth(2).map(excerpt)
-        };
-        let chosen = chosen.map(|name| code_page(name).ok_or_else(|| unknown_code_page(name))).transpose()?;
-        let declared = header(b"$DWGCODEPAGE").and_then(|name| code_page(&name));
-        let legacy = chosen.or(declared).unwrap_or(encoding_rs::WINDOWS_1252.into());
-        let modern = header(b"$ACADVER").is_some_and(|version| version.as_str() >= "AC1021");
-        // Editors and exporters write UTF-8 under an old header. A few Chinese characters in code page 936
-        // can pass for UTF-8 by chance, but not for UTF-8 that is Chinese too.
-        let wide = legacy.decode(&[0xD0, 0xA1]).0.chars().count() == 1;
-        let resaved = std::str::from_utf8(bytes).is_ok() && (!wide || bytes.iter().any(|&byte| byte >= 0xE0));
-        Ok(Self {
-            legacy,
-            unicode: modern || resaved,
-            stated: chosen.is_some() || (declared.is_some() && !modern),
-            doubt: None,
-        })
-    }
-
-    fn decode<'a>(&mut self, raw: &'a [u8], line: usize) -> Cow<'a, [u8]> {
-        if raw.is_ascii() || (self.unicode && std::str::from_utf8(raw).is_ok()) {
-            return Cow::Borrowed(raw);
-        }
-        let (text, damaged) = self.legacy.decode_without_bom_handling(raw);
-        if (damaged || !self.stated) && self.doubt.is_none() {
-            let mut doubt = Finding::warning(
-                "text-encoding",
-                format!(
-                    "the file does not state the code page of its text rightly; read as {}, it says `{}`",
-                    self.legacy.name(),
-                    excerpt(text.as_bytes())
-                ),
-                "if that is wrong, set `code_page` under [drawing] in the project file, such as 1250",
-            );
-            doubt.line = Some(line);
-            self.doubt = Some(doubt);
-        }
-        Cow::Owned(text.into_owned().into_bytes())
-    }
-}
-
-/// `1250` or `ANSI_1250`.
-fn code_page(name: &str) -> Option<LegacyEncoding> {
-    try_encoding_from_code_page(name).or_else(|| try_encoding_from_code_page(&format!("ansi_{name}")))
-}
-
-fn unknown_code_page(name: &str) -> Error {
-    Error::new(
-        format!("code page {name} is not known"),
-        "set `code_page` in the project file to a Windows code page, such as 1250, 1251, 1252 or 936",
-    )
 }

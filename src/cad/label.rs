@@ -1,7 +1,8 @@
 //! Text entities as plain lines with a place.
 
+use acadrust::CadDocument;
 use acadrust::entities::mtext_format::{MTextDocument, StackingType, parse_mtext, parse_plain_text};
-use acadrust::entities::{AttributeEntity, MText, MultiLeader, Text};
+use acadrust::entities::{AttributeEntity, EntityType, MText, MultiLeader, Text};
 use acadrust::io::dxf::code_page::decode_cif_escapes;
 use acadrust::types::Vector3;
 use glam::{DAffine2, DAffine3, DVec2, Vec3Swizzles};
@@ -134,8 +135,48 @@ pub fn of_mtext(text: &MText, m: DAffine3) -> Vec<Label> {
     paragraph(&text.value, frame, text.height, text.attachment_point as usize - 1)
 }
 
-pub fn of_multileader(leader: &MultiLeader, m: DAffine3) -> Vec<Label> {
+/// The text of a multileader whose content is a block, such as a balloon: its attributes, and any fixed text in it.
+fn of_leader_block(leader: &MultiLeader, document: &CadDocument, m: DAffine3) -> Vec<Label> {
     let context = &leader.context;
+    let handle = context.block_content_handle.or(leader.block_content_handle);
+    let Some(block) = document.block_records.iter().find(|record| Some(record.handle) == handle) else {
+        return Vec::new();
+    };
+    let to_world = m
+        * DAffine3::from_translation(space(context.block_content_location))
+        * DAffine3::from_rotation_z(context.block_rotation)
+        * DAffine3::from_scale(space(context.block_content_scale))
+        * DAffine3::from_translation(-space(block.base_point));
+    let text = |entity: &EntityType| match entity {
+        EntityType::Text(text) => vec![of_text(text, to_world)],
+        EntityType::MText(text) => of_mtext(text, to_world),
+        EntityType::AttributeDefinition(field) if !field.flags.invisible => {
+            let filled = leader
+                .block_attributes
+                .iter()
+                .find(|filled| filled.attribute_definition_handle == Some(field.common.handle));
+            let single = Single {
+                text: value(filled.map_or(&field.default_value, |filled| &filled.text), None),
+                start: field.insertion_point,
+                aligned_at: Some(field.alignment_point),
+                alignment: (field.horizontal_alignment as u8, field.vertical_alignment as u8),
+                height: field.height,
+                rotation: field.rotation,
+                width_factor: field.width_factor,
+                normal: field.normal,
+            };
+            vec![single.label(to_world)]
+        }
+        _ => Vec::new(),
+    };
+    document.entities_in_block(&block.name).flat_map(text).filter(|label| !label.text.is_empty()).collect()
+}
+
+pub fn of_multileader(leader: &MultiLeader, document: &CadDocument, m: DAffine3) -> Vec<Label> {
+    let context = &leader.context;
+    if context.text_string.is_empty() {
+        return of_leader_block(leader, document, m);
+    }
     let x = space(context.text_direction).xy().normalize_or(DVec2::X);
     let frame = from_above(m, 0.0) * DAffine2::from_cols(x, x.perp(), space(context.text_location).xy());
     paragraph(

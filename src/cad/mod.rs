@@ -1,27 +1,36 @@
 //! A CAD file or a vector PDF as flat strokes, symbols and labels in world coordinates. Knows nothing of railways.
 
 mod census;
+mod clip;
 mod curve;
 mod dxf_binary;
 mod dxf_text;
 mod dynamic;
+mod encoding;
 mod feed;
 mod flatten;
 mod label;
+mod layers;
 mod open;
 mod outline;
 mod pdf;
 mod pen;
+mod references;
 mod sheets;
 mod spline;
 #[cfg(test)]
 mod tests;
+mod unread;
+mod visibility;
 
 use glam::{DAffine2, DVec2};
 
 pub use curve::Curve;
 pub use pen::{Colour, Pen};
+pub use references::Loader;
 pub use sheets::{File, Sheet};
+pub use unread::Unread;
+pub use visibility::{Concealment, HiddenLine};
 
 use crate::error::Error;
 use crate::finding::{Finding, Origin};
@@ -43,6 +52,10 @@ pub struct Drawing {
     pub metres_per_unit: Option<f64>,
     /// The layers that are off or frozen.
     pub hidden_layers: Vec<String>,
+    pub hidden_lines: Vec<HiddenLine>,
+    /// The inserts of which nothing is shown. Their owners mean nothing.
+    pub hidden_symbols: Vec<(Symbol, Concealment)>,
+    pub unread: Vec<Unread>,
     /// The blocks whose content is not in the file, each with the finding that says so.
     pub unresolved: Vec<(String, Finding)>,
     pub findings: Vec<Finding>,
@@ -103,6 +116,12 @@ pub struct Symbol {
     /// Tags in capitals, with their decoded values.
     pub attributes: Vec<(String, String)>,
     pub owner: Option<usize>,
+    /// More of it is clipped or wiped out than is shown.
+    pub mostly_hidden: Option<Concealment>,
+    /// It is a dynamic block, and whether it was flipped or rotated cannot be told.
+    pub is_turn_unclear: bool,
+    /// It is a dynamic block that shows other parts than its definition does.
+    pub has_other_look: bool,
 }
 
 /// One line of text.

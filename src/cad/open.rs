@@ -8,6 +8,7 @@ use acadrust::{CadDocument, DwgReadOptions, DwgReader, DxfReader};
 
 use super::dynamic::Definition;
 use super::feed::feed;
+use super::references::Reference;
 use super::{dxf_binary, dxf_text};
 use crate::error::Error;
 use crate::finding::Finding;
@@ -21,6 +22,8 @@ pub struct Opened {
     pub has_handles: bool,
     pub definitions: HashMap<String, Definition>,
     pub findings: Vec<Finding>,
+    /// The external references that were looked for, by their names in capitals.
+    pub references: HashMap<String, Reference>,
 }
 
 pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
@@ -28,7 +31,8 @@ pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
         return Err(Error::new("the file is empty", "save the drawing again from CAD"));
     }
     let opened = if bytes.starts_with(b"AC10") {
-        Opened { document: dwg(bytes)?, has_handles: true, definitions: HashMap::new(), findings: Vec::new() }
+        let (definitions, findings, references) = Default::default();
+        Opened { document: dwg(bytes)?, has_handles: true, definitions, findings, references }
     } else if bytes.starts_with(&dxf_binary::SENTINEL[..18]) {
         let mut opened = dxf(&dxf_binary::as_text(bytes)?, code_page).map_err(Error::without_line)?;
         opened.findings.iter_mut().for_each(|finding| finding.line = None);
@@ -54,7 +58,7 @@ fn dxf(text: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
         || guarded(|| DxfReader::from_reader(feed)?.read_with_stats()),
     );
     let dxf_text::Cleaned { has_handles, definitions, findings } = cleaned?;
-    Ok(Opened { document: read?.document, has_handles, definitions, findings })
+    Ok(Opened { document: read?.document, has_handles, definitions, findings, references: HashMap::new() })
 }
 
 /// Strict reading rejects some sound files, so read leniently and judge the complaints here.

@@ -30,6 +30,17 @@ pub fn own_system(normal: Vector3) -> DAffine3 {
     DAffine3::from_mat3(DMat3::from_cols(x, z.cross(x), z))
 }
 
+/// Where an insert puts its block, before the block is scaled.
+pub fn placed(insert: &entities::Insert) -> DAffine3 {
+    own_system(insert.normal)
+        * DAffine3::from_translation(space(insert.insert_point))
+        * DAffine3::from_rotation_z(insert.rotation)
+}
+
+pub fn scaled(insert: &entities::Insert) -> DAffine3 {
+    DAffine3::from_scale(DVec3::new(insert.x_scale(), insert.y_scale(), insert.z_scale()))
+}
+
 /// What `m` does to the plane at height `elevation`, seen from above.
 pub fn from_above(m: DAffine3, elevation: f64) -> DAffine2 {
     DAffine2::from_cols(m.matrix3.x_axis.xy(), m.matrix3.y_axis.xy(), m.transform_point3(DVec3::Z * elevation).xy())

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::finding::Finding;
 use crate::words::{and_list, choose_from};
 
-const MODEL_SPACE: &str = "*Model_Space";
+pub(super) const MODEL_SPACE: &str = "*Model_Space";
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub enum Sheet {
@@ -48,6 +48,14 @@ impl File {
         } else {
             Content::Cad(Box::new(open(bytes, code_page)?))
         }))
+    }
+
+    /// Loads the external references of a drawing that was read from `path`.
+    pub fn with_references(mut self, path: &std::path::Path, mut loader: super::Loader) -> Self {
+        if let Content::Cad(opened) = &mut self.0 {
+            loader.load(opened, path);
+        }
+        self
     }
 
     /// The sheets that have something on them, with the model space first.

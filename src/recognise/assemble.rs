@@ -196,7 +196,9 @@ fn settle(placed: &mut Vec<Placed>, length: f64, attacher: &Attacher, findings: 
         let near = around
             .map(|(spot, reach)| (spot, (spot - place.along).abs(), reach))
             .filter(|(_, apart, reach)| apart <= reach);
-        place.along = near.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(place.along, |(spot, ..)| spot);
+        // A signal at the toe of points belongs to the joint just before them, so the wider reach comes first.
+        place.along =
+            near.min_by(|a, b| b.2.total_cmp(&a.2).then(a.1.total_cmp(&b.1))).map_or(place.along, |(spot, ..)| spot);
     }
     // A train meets a signal before whatever else stands at the same place.
     let rank = |place: &Placed| match (place.item.element, place.forward) {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::item::Item;
-use super::network::Network;
+use super::network::{Leg, Network};
 use super::proportions::Proportions;
 use super::shapes::Shape;
 use crate::finding::{Finding, Severity};
@@ -128,7 +128,10 @@ impl<'a> Attacher<'a> {
         let snap = self.proportions.snap;
         let mut feet = self.tracks.passes(item.root.unwrap_or(item.at), offset * 3.0 + snap);
         let mut foot = *feet.first()?;
-        let at_node = |foot: Foot| self.junction_at(foot, self.proportions.precision(item.element));
+        let at_node = |foot: Foot| {
+            let at_toe = || self.toe_level_with(item, foot, shapes).filter(|_| item.element == Element::Signal);
+            self.junction_at(foot, self.proportions.precision(item.element)).or_else(at_toe)
+        };
         if let Some(node) = at_node(foot) {
             foot = self.beside_junction(item, node, &shapes[node], &feet, findings)?;
             feet.retain(|other| at_node(*other) != Some(node));
@@ -163,6 +166,26 @@ impl<'a> Attacher<'a> {
         ends.filter(|&(left, node)| left <= within && self.network.nodes[node].legs.len() > 2)
             .map(|(_, node)| node)
             .next()
+    }
+
+    /// The points on whose leg `foot` lies, if a signal there is level with their toe or the legs have not yet parted.
+    /// It then governs both legs, although it is a little nearer to one.
+    fn toe_level_with(&self, item: &Item, foot: Foot, shapes: &[Shape]) -> Option<usize> {
+        let track = &self.network.tracks[foot.line];
+        let is_at_toe = |&end: &usize| {
+            let (leg, node) = (Leg { track: foot.line, end }, track.ends[end]);
+            let Shape::Fan(fan) = &shapes[node] else { return false };
+            let offset =
+                (item.at - self.network.nodes[node].at).dot(self.network.heading(fan.toe, self.proportions.probe()));
+            let from_node = if end == 0 { foot.along } else { track.shape.length() - foot.along };
+            let is_level = offset.abs() <= self.proportions.hand() && from_node <= self.proportions.spacing;
+            let grazes = |other: &Leg| {
+                other.track != leg.track
+                    && self.network.tracks[other.track].shape.distance(foot.at) <= self.proportions.speck()
+            };
+            fan.toe != leg && (is_level || (from_node * 2.0 < track.shape.length() && fan.legs.iter().any(grazes)))
+        };
+        [0, 1].into_iter().find(is_at_toe).map(|end| track.ends[end])
     }
 
     /// A symbol level with the node of points stands at their toe.

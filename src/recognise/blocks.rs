@@ -31,14 +31,11 @@ impl Blocks {
         let mut blocks = Self { roles: Vec::new(), items: Vec::new() };
         for symbol in &drawing.symbols {
             let around = blocks.role(symbol.owner);
-            let fits = |rule: &&BlockRule| {
-                rule.name.matches_cad_name(&symbol.block)
-                    && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&symbol.origin.layer))
-            };
-            let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
-            let element = rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&symbol.block)));
+            let (rule, element) = mapped(symbol, project);
             let item = item(symbol, element.unwrap_or(Element::KmPost), rule, &project.mapping);
-            let is_shown = super::selection::shows(project, item.at) && !project.drawing.ignores(&symbol.origin);
+            let is_shown = super::selection::shows(project, item.at)
+                && !project.drawing.ignores(&symbol.origin)
+                && symbol.mostly_hidden.is_none();
             let role = match element {
                 _ if around == Role::Ignored || ignored.matches_cad_name(&symbol.block) => Role::Ignored,
                 Some(element) if element == Element::Nothing || !is_shown => Role::Ignored,
@@ -59,6 +56,25 @@ impl Blocks {
     pub fn role(&self, owner: Option<usize>) -> Role {
         owner.map_or(Role::Holder, |owner| self.roles[owner])
     }
+}
+
+/// The project's rule for an insert, and the element that the insert is by that rule or by its standard name.
+fn mapped<'a>(symbol: &Symbol, project: &'a Project) -> (Option<&'a BlockRule>, Option<Element>) {
+    let fits = |rule: &&BlockRule| {
+        rule.name.matches_cad_name(&symbol.block)
+            && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&symbol.origin.layer))
+    };
+    let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
+    (rule, rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&symbol.block))))
+}
+
+/// What an insert would be if it were shown.
+pub fn meaning(symbol: &Symbol, project: &Project) -> Option<Item> {
+    let (rule, element) = mapped(symbol, project);
+    let is_ignored =
+        project.drawing.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(&symbol.block));
+    let element = element.filter(|element| !is_ignored && !matches!(element, Element::Nothing | Element::KmPost))?;
+    Some(item(symbol, element, rule, &project.mapping))
 }
 
 /// Gives an item that was recognised by its look the attributes of the insert that draws it.
@@ -84,6 +100,16 @@ pub fn with_attributes(mut item: Item, drawing: &Drawing, mapping: &Mapping) -> 
 fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &Mapping) -> Item {
     let ahead = DVec2::from_angle(rule.and_then(|rule| rule.direction).map_or(0.0, |degrees| degrees.0.to_radians()));
     let at = symbol.placement.transform_point2(rule.and_then(|rule| rule.anchor).map_or(DVec2::ZERO, DVec2::from));
+    let fixed = rule.into_iter().flat_map(|rule| &rule.attributes).map(|(tag, value)| (*tag, value.0.clone()));
+    Item {
+        left: symbol.placement.transform_vector2(ahead.perp()).normalize_or(DVec2::Y),
+        attributes: standard_attributes(symbol, mapping).into_iter().chain(fixed).collect(),
+        ..Item::new(element, at, symbol.placement.transform_vector2(ahead).normalize_or(DVec2::X), &symbol.origin)
+    }
+}
+
+/// The attributes of an insert that the convention or the project knows, with their standard tags and values.
+pub fn standard_attributes(symbol: &Symbol, mapping: &Mapping) -> Vec<(Tag, String)> {
     let attribute = |(tag, value): &(String, String)| {
         let tag =
             mapping.tags.iter().find(|(_, own)| own.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
@@ -95,10 +121,5 @@ fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &M
             mapping.values.iter().find(|(_, own)| is_keyword && own.matches(value)).map(|(standard, _)| standard);
         Some((tag, standard.unwrap_or(value).clone()))
     };
-    let fixed = rule.into_iter().flat_map(|rule| &rule.attributes).map(|(tag, value)| (*tag, value.0.clone()));
-    Item {
-        left: symbol.placement.transform_vector2(ahead.perp()).normalize_or(DVec2::Y),
-        attributes: symbol.attributes.iter().filter_map(attribute).chain(fixed).collect(),
-        ..Item::new(element, at, symbol.placement.transform_vector2(ahead).normalize_or(DVec2::X), &symbol.origin)
-    }
+    symbol.attributes.iter().filter_map(attribute).collect()
 }

@@ -5,13 +5,40 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use crate::finding::{Finding, Origin};
-use crate::layout::{EndKind, JunctionKind, Layout, LieSource, NodeKind};
+use crate::layout::{EndKind, JunctionKind, Layout, LieSource, NodeKind, Setting};
 
 pub fn check(layout: &Layout, findings: &mut Vec<Finding>) {
     check_duplicate_names(layout, findings);
     check_missing_names(layout, findings);
     check_symmetric_points(layout, findings);
     check_joints(layout, findings);
+    check_couplings(layout, findings);
+}
+
+/// Coupled points lie alike. A road that leads from the one's normal leg to the other's reverse leg can never be set.
+fn check_couplings(layout: &Layout, findings: &mut Vec<Finding>) {
+    let mut reported = std::collections::BTreeSet::new();
+    for way in layout.steps().flat_map(|step| layout.onward(step)) {
+        for setting in way.settings().filter(|setting| !layout.points[setting.points].coupled.is_empty()) {
+            let contradicts = |other: &Setting| {
+                other.lie != setting.lie && layout.points[setting.points].coupled.contains(&other.points)
+            };
+            let Some(last) = layout.plain_run(way.step).last() else { continue };
+            let blocked: Option<Vec<Setting>> =
+                layout.onward(last).map(|road| road.settings().find(contradicts)).collect();
+            let Some(&other) = blocked.as_ref().and_then(|roads| roads.first()) else { continue };
+            if reported.insert([setting.points.min(other.points), setting.points.max(other.points)]) {
+                let message = format!(
+                    "the road from {} to {} can never be set, because the two are coupled and so lie alike",
+                    layout.signed(setting),
+                    layout.signed(other)
+                );
+                let hint = "give both the same normal leg toward each other (NORMAL, or `normal` in the project file), or do not couple them";
+                let node = &layout.nodes[layout.points[setting.points].node];
+                findings.push(Finding::error("coupling-impossible", message, hint).at(node.at).of(&node.origin));
+            }
+        }
+    }
 }
 
 fn check_duplicate_names(layout: &Layout, findings: &mut Vec<Finding>) {

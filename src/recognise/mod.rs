@@ -4,6 +4,7 @@
 mod assemble;
 mod attach;
 mod blocks;
+mod crowding;
 pub mod element_checks;
 pub mod entries;
 mod ignored;
@@ -27,6 +28,8 @@ mod spans;
 mod symbols;
 pub mod track;
 mod track_checks;
+mod unseen;
+mod wrappers;
 
 use self::attach::Attacher;
 pub use self::item::{Item, kilometres};
@@ -68,7 +71,7 @@ pub fn recognise_with(
     ignored::check(drawing, project, &plan, &mut findings);
     let (proportions, network) = (plan.proportions, plan.network);
     if network.tracks.is_empty() {
-        findings.push(leftovers::no_track(drawing, project));
+        findings.extend((!plan.is_crowded).then(|| leftovers::no_track(drawing, project)));
         return Recognised { layout: Layout::default(), findings, snap: 0.0, scale };
     }
     let entities = Entities::new(&plan.track, proportions.speck());

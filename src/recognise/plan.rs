@@ -3,7 +3,6 @@
 use glam::DVec2;
 
 use super::blocks::{self, Blocks, Role};
-use super::entries;
 use super::ink::Figure;
 use super::item::Item;
 use super::junctions::CrossingKind;
@@ -14,6 +13,7 @@ use super::symbols::{self, Doubt, Scene};
 use super::track::mend::{Cover, mend};
 use super::track::sift::{Known, sift};
 use super::track::{joins, seed, slip_roads};
+use super::{crowding, entries, unseen, wrappers};
 use crate::cad::{Drawing, Label, Symbol};
 use crate::finding::{Finding, Origin};
 use crate::geometry::{Bounds, Polyline, median};
@@ -50,6 +50,8 @@ pub struct Plan<'a> {
     /// Inserts that mean nothing to lockplan and hold nothing that does.
     /// Each has the middle of what it draws, if it draws anything.
     pub strangers: Vec<(&'a Symbol, Option<DVec2>)>,
+    /// The track layer holds too much to be a station, so none of it was used.
+    pub is_crowded: bool,
 }
 
 pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> Plan<'a> {
@@ -59,7 +61,14 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         |block: &str| !settings.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(block));
     findings
         .extend(drawing.unresolved.iter().filter(|(block, _)| is_wanted(block)).map(|(_, finding)| finding.clone()));
+    wrappers::hand_down(&mut blocks, drawing, project, findings);
     let mut selection = select(drawing, &blocks, project, findings);
+    let crowding = crowding::check(&selection.track, project);
+    let is_crowded = crowding.is_some();
+    if is_crowded {
+        (selection.track, selection.candidates) = Default::default();
+    }
+    findings.extend(crowding);
     let (proportions, track, sifted) = find_track(&selection, &measure_symbols(drawing, &mut blocks), project);
 
     let is_shown = |label: &&Label| shows(project, label.centre) && !settings.ignores(&label.origin);
@@ -121,6 +130,7 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         items.extend(found.items.into_iter().map(|item| blocks::with_attributes(item, drawing, &project.mapping)));
         (doubts, is_screened) = (found.doubts, found.is_screened);
     }
+    findings.extend(unseen::report(drawing, project, &blocks, &network, proportions));
     findings.extend(entries::undrawn_elements(drawing, &network, project, proportions));
     let labels = texts
         .iter()
@@ -128,7 +138,18 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         .filter(|(label, is_screened)| !is_screened && is_name(label))
         .map(|(label, _)| *label)
         .collect();
-    Plan { proportions, track, network, figures: selection.figures, sifted, items, doubts, labels, strangers }
+    Plan {
+        proportions,
+        track,
+        network,
+        figures: selection.figures,
+        sifted,
+        items,
+        doubts,
+        labels,
+        strangers,
+        is_crowded,
+    }
 }
 
 /// The proportions of the plan, its lines of track, and the figures that are among them, in ascending order.

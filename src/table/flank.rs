@@ -223,7 +223,7 @@ impl<'a> Search<'a> {
 
     /// A flank with nothing but its fouling sections. They are the same whether or not the protection is waived.
     fn fouling(&self, covers: &[Cover]) -> Flank {
-        let (fouling, mut barred) = (self.clearances.fouling(&self.held, covers), Vec::new());
+        let (fouling, mut barred) = (self.clearances.fouling(self.layout, &self.held, covers), Vec::new());
         // A train on the leg of such points fouls the route, in whichever direction it runs.
         for cover in covers {
             let is_condition = |demand: Demand| {

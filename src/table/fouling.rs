@@ -2,6 +2,7 @@
 //!
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 
+use super::alongside::{self, Narrow};
 use super::flank::{Cover, Protector};
 use super::way::{Way, short_of_joint};
 use crate::geometry::Segment;
@@ -15,7 +16,9 @@ const FARTHEST: f64 = 250.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Foul {
     pub section: SectionId,
+    /// For a track that runs too close alongside, the element at which the route leaves that track behind.
     pub junction: NodeId,
+    pub is_alongside: bool,
     /// The section holds points that protect the route. While they lie so, it need not be clear.
     pub unless: Option<Setting>,
 }
@@ -30,13 +33,17 @@ pub struct Clearances {
     signals: HashSet<(NodeId, NodeId)>,
     /// The steps from each signal that stands a little before its joint, up to that joint.
     short_of_joint: HashSet<Step>,
+    /// In the order of their edges.
+    narrows: Vec<Narrow>,
 }
 
 impl Clearances {
     pub fn new(layout: &Layout, rules: &Settings) -> Self {
         let short_of_joint =
             layout.signals().filter_map(|(signal, _)| short_of_joint(layout, rules, signal)).flatten().collect();
-        let mut clearances = Self { sections: HashMap::default(), signals: HashSet::default(), short_of_joint };
+        let narrows = alongside::find(layout, rules.routes.clearance.value.0);
+        let mut clearances =
+            Self { sections: HashMap::default(), signals: HashSet::default(), short_of_joint, narrows };
         let mut machines: HashMap<SectionId, Vec<PointsId>> = HashMap::default();
         layout
             .points
@@ -73,6 +80,24 @@ impl Clearances {
         self.short_of_joint.contains(&step)
     }
 
+    pub fn narrows(&self) -> &[Narrow] {
+        &self.narrows
+    }
+
+    /// The sections that run too close alongside `steps`, each with the last of the steps at which it does.
+    pub fn alongside(&self, layout: &Layout, steps: &[Step]) -> Vec<(SectionId, Step)> {
+        let mut found: Vec<(SectionId, Step)> = Vec::new();
+        for &step in steps.iter().rev().filter(|_| !self.narrows.is_empty()) {
+            let narrows = self.narrows[self.narrows.partition_point(|narrow| narrow.edge < step.edge)..].iter();
+            for section in
+                narrows.take_while(|narrow| narrow.edge == step.edge).map(|narrow| layout.edges[narrow.other].section)
+            {
+                found.extend(found.iter().all(|known| known.0 != section).then_some((section, step)));
+            }
+        }
+        found
+    }
+
     pub fn has_fouling(&self) -> bool {
         !self.sections.is_empty()
     }
@@ -82,8 +107,8 @@ impl Clearances {
         self.sections.get(&(junction, port)).map_or(&[], Vec::as_slice)
     }
 
-    /// The fouling sections on the unused legs of the last of the `own` ways.
-    pub fn fouling(&self, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
+    /// The fouling sections on the unused legs of the last of the `own` ways, and alongside it.
+    pub fn fouling(&self, layout: &Layout, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
         let mut fouling: Vec<Foul> = Vec::new();
         for passage in own.last().into_iter().flat_map(|way| &way.passages).filter(|_| self.has_fouling()) {
             let legs = (0..4)
@@ -102,8 +127,15 @@ impl Clearances {
                         None
                     }
                 });
-                fouling.push(Foul { section: *section, junction: passage.node, unless });
+                fouling.push(Foul { section: *section, junction: passage.node, is_alongside: false, unless });
             }
+        }
+        let alongside =
+            own.last().map(|way| self.alongside(layout, &way.steps[way.before_joint..])).unwrap_or_default();
+        for (section, step) in
+            alongside.into_iter().filter(|(section, _)| !own.iter().any(|way| way.sections.contains(section)))
+        {
+            fouling.push(Foul { section, junction: layout.head(step).node, is_alongside: true, unless: None });
         }
         fouling
     }

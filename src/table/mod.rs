@@ -1,5 +1,6 @@
 //! The control table of a layout under a rule pack. Knows nothing of files, or of any one country.
 
+mod alongside;
 pub mod alternatives;
 pub mod aspects;
 pub mod both_ways;
@@ -243,6 +244,7 @@ impl Table {
         table.sequences = sequences::sequences(layout, &table.routes, &context.roles, &mut table.findings);
         table.roles = context.roles;
         table.findings.extend(checks::check(layout, rules, &table));
+        table.findings.extend(alongside::findings(layout, rules, context.clearances.narrows()));
         table
     }
 

@@ -11,9 +11,9 @@ use hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, Paint, SoftMask, StrokeProps,
 };
 
-use super::clip::{self, Clip};
 use super::tessellation;
 use super::text::{self, Letter};
+use crate::cad::clip::{self, Clip};
 use crate::cad::{Colour, Curve, Drawing, Form, Pen, Stroke};
 use crate::error::Error;
 use crate::finding::Origin;

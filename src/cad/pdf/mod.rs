@@ -3,7 +3,6 @@
 //! Coordinates are millimetres on the paper, from the lower left corner of the page as it is shown.
 
 mod canvas;
-mod clip;
 mod integrity;
 mod tessellation;
 mod text;

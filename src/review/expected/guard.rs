@@ -186,6 +186,15 @@ impl<'a> Ground<'a> {
     fn around(&self, fans: Vec<Guard>) -> Guard {
         let mut all = Guard::default();
         let is_foreign = |section: &SectionId| self.held.iter().all(|course| !course.sections.contains(section));
+        let course = self.held[self.held.len() - 1];
+        let steps: Vec<Step> = course
+            .steps
+            .iter()
+            .copied()
+            .filter(|step| course.sections.contains(&self.site.layout.edges[step.edge].section))
+            .collect();
+        let alongside = self.site.clearances.alongside(self.site.layout, &steps).into_iter().map(|near| near.0);
+        all.fouling.extend(alongside.filter(is_foreign).map(|section| (section, None)));
         for ((junction, legs), fan) in self.junctions().iter().zip(fans) {
             for (section, machines) in legs
                 .iter()

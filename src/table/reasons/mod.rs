@@ -217,10 +217,13 @@ impl<'a> Explainer<'a> {
             let state = foul
                 .unless
                 .map_or_else(|| "clear".to_owned(), |setting| format!("clear, or {}", layout.signed(setting)));
-            let why = format!(
-                "its joint lies inside the clearance point of {}, which {it} passes",
-                layout.name(foul.junction)
-            );
+            let why = match foul.is_alongside {
+                true => format!("its track runs too close alongside {it}"),
+                false => format!(
+                    "its joint lies inside the clearance point of {}, which {it} passes",
+                    layout.name(foul.junction)
+                ),
+            };
             self.add(
                 "section",
                 &layout.sections[foul.section].name.text,

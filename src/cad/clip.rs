@@ -1,4 +1,4 @@
-//! Cuts lines and areas to the region in which a PDF lets them show.
+//! Cuts lines and areas to the region in which a PDF, a clipped block or a wipeout lets them show.
 
 use glam::DVec2;
 
@@ -11,11 +11,21 @@ pub struct Clip {
     pub window: Bounds,
     /// The outlines of the path. It is empty for an upright rectangle, which `window` describes fully.
     rings: Vec<Polyline>,
+    /// What lies outside the outlines is shown.
+    is_inverted: bool,
 }
 
 impl Clip {
     pub fn rectangle(window: Bounds) -> Self {
-        Self { window, rings: Vec::new() }
+        Self { window, rings: Vec::new(), is_inverted: false }
+    }
+
+    pub fn everything() -> Self {
+        Self::rectangle(Bounds::around(DVec2::ZERO, f64::MAX / 8.0))
+    }
+
+    pub fn outside(ring: Polyline) -> Self {
+        Self { rings: vec![ring], is_inverted: true, ..Self::everything() }
     }
 
     pub fn narrowed(&self, rings: Vec<Polyline>) -> Self {
@@ -24,11 +34,12 @@ impl Clip {
         let fills_its_box = |ring: &Polyline| ring.area() >= around.size().element_product() * (1.0 - 1e-6);
         let is_rectangle = matches!(&rings[..], [ring] if fills_its_box(ring));
         let window = Bounds { min: self.window.min.max(around.min), max: self.window.max.min(around.max) };
-        Self { window, rings: if is_rectangle { Vec::new() } else { rings } }
+        Self { window, rings: if is_rectangle { Vec::new() } else { rings }, is_inverted: false }
     }
 
     fn rings_contain(&self, place: DVec2) -> bool {
-        self.rings.is_empty() || self.rings.iter().filter(|ring| ring.encloses(place)).count() % 2 == 1
+        self.rings.is_empty()
+            || (self.rings.iter().filter(|ring| ring.encloses(place)).count() % 2 == 1) != self.is_inverted
     }
 
     /// The parts of `line` inside the outlines.

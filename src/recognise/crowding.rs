@@ -1,0 +1,57 @@
+//! Refuses at once a track layer that holds something other than a station, such as a grid or a map.
+//! Joining up such lines would take minutes, and give a finding for each.
+
+use super::selection::shown;
+use crate::cad::Stroke;
+use crate::finding::Finding;
+use crate::geometry::{Polyline, Segment};
+use crate::project::Project;
+use crate::spatial::LineIndex;
+
+/// The largest stations have a few thousand points, and are drawn with some tens of thousands of lines.
+const MOST_LINES: usize = 300_000;
+/// Diamonds and slips are far fewer than points.
+const MOST_CROSSINGS: usize = 20_000;
+/// Lines that touch no other. A line that is broken at every joint gives some thousands.
+const MOST_STRAYS: usize = 20_000;
+/// The crossings and strays are estimated from about this many lines.
+const SAMPLES: usize = 500;
+/// Lines that cross nearer to an end than this share of their length only meet there.
+const AT_END: f64 = 1e-3;
+
+/// An error if `strokes` cannot be the track of one station.
+pub fn check(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
+    let lines: Vec<Polyline> = strokes.iter().flat_map(|stroke| shown(stroke.sketch(), project)).collect();
+    let fault = if lines.len() > MOST_LINES {
+        format!("{} lines, and the limit is {MOST_LINES}", lines.len())
+    } else {
+        estimate(&lines)?
+    };
+    let layer = &strokes.get(strokes.len() / 2)?.origin.layer;
+    let hint = "move the grid, hatching or map to another layer, or leave it out with `ignore_layers`, `window` or a [[pen]] entry in the project file";
+    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {fault}"), hint))
+}
+
+fn estimate(lines: &[Polyline]) -> Option<String> {
+    let pieces: Vec<Segment> = lines.iter().flat_map(Polyline::segments).collect();
+    // So few pieces cannot cross that often.
+    if pieces.len() * pieces.len() / 2 <= MOST_CROSSINGS {
+        return None;
+    }
+    let (index, stride) = (LineIndex::new(lines), pieces.len().div_ceil(SAMPLES));
+    let is_inside = |share: f64| (AT_END..1.0 - AT_END).contains(&share);
+    let crosses = |a: Segment, b: Segment| a.crossing(b).is_some_and(is_inside) && b.crossing(a).is_some_and(is_inside);
+    let count = |&piece: &Segment| index.meeting(piece.bounds()).filter(|other| crosses(piece, other.segment)).count();
+    let crossings = pieces.iter().step_by(stride).map(count).sum::<usize>() * stride / 2;
+    if crossings > MOST_CROSSINGS {
+        return Some(format!("lines that cross at about {crossings} places, and the limit is {MOST_CROSSINGS}"));
+    }
+    let stride = lines.len().div_ceil(SAMPLES);
+    let is_stray = |&(line, shape): &(usize, &Polyline)| {
+        let reach = shape.length() * AT_END * 10.0;
+        let is_free = |end| index.passes(end, reach).iter().all(|foot| foot.line == line);
+        is_free(shape.first()) && is_free(shape.last())
+    };
+    let strays = lines.iter().enumerate().step_by(stride).filter(is_stray).count() * stride;
+    (strays > MOST_STRAYS).then(|| format!("about {strays} lines that end at no other, and the limit is {MOST_STRAYS}"))
+}

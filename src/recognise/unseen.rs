@@ -1,0 +1,185 @@
+//! Reports what the file holds and the table cannot count: what CAD hides, and what lockplan cannot read.
+
+use std::collections::BTreeMap;
+
+use glam::DVec2;
+
+use super::blocks::{self, Blocks, Role};
+use super::network::Network;
+use super::proportions::Proportions;
+use super::questions::{self, at_all};
+use super::selection::shows;
+use crate::cad::{Drawing, Form, Unread};
+use crate::finding::{Finding, Origin, Severity};
+use crate::project::Project;
+use crate::project::mapping::{Element, Tag};
+use crate::spatial::LineIndex;
+use crate::words::counted;
+
+/// A filled area on the track layer that is longer than this many track spacings is no wedge of points, but a track.
+const LONGEST_WEDGE: f64 = 6.0;
+
+pub struct Unseen<'a> {
+    drawing: &'a Drawing,
+    project: &'a Project,
+    blocks: &'a Blocks,
+    proportions: Proportions,
+    tracks: LineIndex,
+}
+
+pub fn report(
+    drawing: &Drawing,
+    project: &Project,
+    blocks: &Blocks,
+    network: &Network,
+    proportions: Proportions,
+) -> Vec<Finding> {
+    let unseen = Unseen { drawing, project, blocks, proportions, tracks: network.index() };
+    [unseen.hidden_symbols(), unseen.hidden_track(), unseen.unread(), unseen.dynamic_blocks()].concat()
+}
+
+impl Unseen<'_> {
+    fn counts(&self, origin: &Origin, at: Option<DVec2>) -> bool {
+        !self.project.drawing.ignores(origin) && at.is_none_or(|at| shows(self.project, at))
+    }
+
+    fn is_at_track(&self, at: DVec2) -> bool {
+        self.tracks.nearest(at).is_some_and(|foot| foot.distance <= self.proportions.reach())
+    }
+
+    /// Whether the layer holds nothing but track.
+    fn is_track_layer(&self, layer: &str) -> bool {
+        let settings = &self.project.drawing;
+        settings.track_layers().matches_cad_name(layer) && !self.is_symbol_layer(layer)
+    }
+
+    fn is_symbol_layer(&self, layer: &str) -> bool {
+        self.project.drawing.symbol_layers.as_ref().is_some_and(|layers| layers.matches_cad_name(layer))
+    }
+
+    fn hidden_symbols(&self) -> Vec<Finding> {
+        let partly = self.drawing.symbols.iter().filter_map(|symbol| Some((symbol, symbol.mostly_hidden?)));
+        let mut findings = Vec::new();
+        for (symbol, cause) in self.drawing.hidden_symbols.iter().map(|(symbol, cause)| (symbol, *cause)).chain(partly)
+        {
+            let Some(item) = blocks::meaning(symbol, self.project) else { continue };
+            if self.counts(&item.origin, Some(item.at)) && self.is_at_track(item.at) {
+                let message = format!("{} is {cause}, so it does not count", item.title());
+                let hint = "if it belongs to the station, make it visible in CAD; if not, erase it or add its layer to `ignore_layers`";
+                findings.push(item.finding(Severity::Warning, "symbol-hidden", message, hint));
+            }
+        }
+        findings
+    }
+
+    fn hidden_track(&self) -> Vec<Finding> {
+        let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for line in self.drawing.hidden_lines.iter().filter(|line| self.counts(&line.origin, Some(line.at))) {
+            lines.entry((&*line.origin.layer, line.cause)).or_default().push((line.at, &line.origin));
+        }
+        let of_track = lines.into_iter().filter(|((layer, _), _)| self.is_track_layer(layer));
+        let finding = |((layer, cause), places): ((&str, _), Vec<_>)| {
+            let message =
+                format!("track of layer {layer} is {cause} ({}), so it does not count", counted(places.len(), "line"));
+            at_all(
+                Finding::warning("track-hidden", message, "if it belongs to the station, make it visible in CAD"),
+                places,
+            )
+        };
+        of_track.map(finding).collect()
+    }
+
+    /// The areas that are drawn as track on the track layer.
+    fn filled_track(&self) -> Vec<Unread> {
+        let areas = self.drawing.strokes.iter().filter(|stroke| matches!(stroke.form, Form::Fill | Form::Hatch));
+        let long = areas.filter(|stroke| self.is_track_layer(&stroke.origin.layer)).filter_map(|stroke| {
+            let outline = stroke.sketch();
+            let (length, spacing) = (outline.bounds().size().length(), self.proportions.spacing);
+            let middle = outline.bounds().centre();
+            let is_on_line = self.tracks.nearest(middle).is_some_and(|foot| foot.distance < self.proportions.speck());
+            (length > spacing * LONGEST_WEDGE && outline.area() < length * spacing / 10.0 && !is_on_line).then(|| {
+                Unread {
+                    origin: stroke.origin.clone(),
+                    kind: "filled area (SOLID, TRACE or HATCH)".to_owned(),
+                    at: Some(middle),
+                    owner: stroke.owner,
+                    is_opaque: false,
+                }
+            })
+        });
+        long.collect()
+    }
+
+    fn unread(&self) -> Vec<Finding> {
+        let (filled, mut kinds) = (self.filled_track(), BTreeMap::<_, Vec<&Unread>>::new());
+        for entity in self.drawing.unread.iter().chain(&filled) {
+            if self.counts(&entity.origin, entity.at) && self.blocks.role(entity.owner) == Role::Holder {
+                kinds.entry((&*entity.origin.layer, entity.kind.as_str())).or_default().push(entity);
+            }
+        }
+        let mut findings = Vec::new();
+        for ((layer, kind), mut entities) in kinds {
+            let may_be_track = kind == "MLINE" && self.project.drawing.track_layers().matches_cad_name(layer);
+            let (severity, danger) = match () {
+                () if self.is_track_layer(layer) || may_be_track => (Severity::Error, "track"),
+                () if !entities[0].is_opaque => continue,
+                () if self.is_symbol_layer(layer) => (Severity::Error, "track or a symbol"),
+                () => (Severity::Warning, "track or a symbol"),
+            };
+            entities.retain(|entity| danger == "track" || entity.at.is_none_or(|at| self.is_at_track(at)));
+            let Some(first) = entities.first() else { continue };
+            let message = format!(
+                "layer {layer} has {} of type {kind}, which lockplan cannot read and which may be {danger}",
+                counted(entities.len(), "object")
+            );
+            let hint = "explode it in CAD, or redraw it as lines; if it is something else, move it to another layer, or name it in `ignore_layers` or `ignore_handles` under [drawing] in the project file";
+            let finding = Finding::new(severity, "unreadable-entity", message, hint).of(&first.origin);
+            findings.push(at_all(finding, entities.iter().filter_map(|entity| Some((entity.at?, &entity.origin)))));
+        }
+        findings
+    }
+
+    /// A dynamic signal or derailer must show its direction, and a signal that has several looks must say its kind.
+    fn dynamic_blocks(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for (symbol, &role) in self.drawing.symbols.iter().zip(&self.blocks.roles) {
+            let Role::Item(index) = role else { continue };
+            let item = &self.blocks.items[index];
+            let is_settled = || {
+                let mut placed = self.project.mapping.elements.iter().map(|entry| DVec2::from(entry.what.at));
+                !self.is_at_track(item.at) || placed.any(|at| at.distance(item.at) <= self.proportions.speck())
+            };
+            if symbol.is_turn_unclear && matches!(item.element, Element::Signal | Element::Derailer) && !is_settled() {
+                let message = format!(
+                    "{} is a dynamic block that was changed, and its mast does not show which way it faces",
+                    item.title()
+                );
+                let ([x, y], degrees) =
+                    (crate::geometry::rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
+                let entry =
+                    format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", item.element);
+                findings.push(questions::ask(
+                    "direction-unclear",
+                    message,
+                    "that it was not turned",
+                    entry,
+                    [(item.at, &item.origin)],
+                ));
+            }
+            if symbol.has_other_look
+                && item.element == Element::Signal
+                && item.text(Tag::Kind).is_none()
+                && !is_settled()
+            {
+                let message = format!(
+                    "{} shows another visibility state than block {} usually does, and is read as a main signal",
+                    item.title(),
+                    symbol.block
+                );
+                let hint = "give it a KIND, or map the name of its visibility parameter to KIND under [attributes] in the project file";
+                findings.push(item.finding(Severity::Warning, "state-unclear", message, hint));
+            }
+        }
+        findings
+    }
+}
