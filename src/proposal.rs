@@ -46,7 +46,7 @@ impl Proposal {
 
     fn of(drawing: &Path, page: Option<usize>) -> Result<Self, Error> {
         let (source, other_sheets) = Source::search(drawing, page)?;
-        let text = survey::survey(&source.drawing, &other_sheets)?;
+        let text = survey::survey(&source.drawing, &other_sheets).map_err(|error| error.in_file(drawing))?;
         let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
         let mut station = Station::recognise(&source, &project);
         for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {

@@ -234,6 +234,9 @@ impl<'a, 'c> Flattener<'a, 'c> {
             if !is_frozen {
                 self.report_missing(insert, reference, origin, placement.translation);
             }
+            if matches!(reference, Some(Reference::NotShown | Reference::Unloaded)) {
+                return Ok(());
+            }
             let to_world = m * DAffine3::from_translation(-base.map_or(DVec3::ZERO, space));
             let mut clips = context.clips.clone();
             if let Some(boundary) = clipping_boundary(&opened.document, insert, to_world) {
@@ -285,6 +288,11 @@ impl<'a, 'c> Flattener<'a, 'c> {
         let (name, document) = (&insert.block_name, &self.opened.document);
         let finding = match (document.block_records.get(name), reference) {
             (_, Some(Reference::Loaded(_) | Reference::NotShown)) => return,
+            (_, Some(Reference::Unloaded)) => Finding::warning(
+                "external-reference",
+                format!("the external reference {name} is unloaded, so nothing in it counts"),
+                "if it belongs to the station, reload it in CAD (XREF, Reload); if not, detach it",
+            ),
             (None, _) => Finding::warning(
                 "missing-block",
                 format!("block {name} is inserted but not defined"),

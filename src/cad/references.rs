@@ -52,12 +52,11 @@ impl Loader<'_> {
                 && (self.is_wanted)(&label::name(&record.name))
         });
         for record in records {
-            // CAD does not show an overlay of a drawing that is itself a reference, nor a reference that is unloaded.
-            let is_shown = !(record.flags.is_xref_unloaded || record.flags.is_xref_overlay && hosts.len() > 1);
             let stated = label::name(&record.xref_path);
             let folder = hosts[hosts.len() - 1].parent().unwrap_or(Path::new(""));
             let reference = match find(folder, &stated).map(|path| identity(&path)) {
-                _ if !is_shown => Reference::NotShown,
+                _ if record.flags.is_xref_overlay && hosts.len() > 1 => Reference::NotShown,
+                _ if record.flags.is_xref_unloaded => Reference::Unloaded,
                 None => continue,
                 Some(path) if hosts.contains(&path) => Reference::NotShown,
                 Some(path) => {
@@ -92,7 +91,9 @@ impl Loader<'_> {
 pub enum Reference {
     Loaded(Box<Opened>),
     Unreadable(Error),
-    /// CAD shows nothing of it either.
+    /// The user has switched it off in CAD.
+    Unloaded,
+    /// CAD leaves out an overlay inside another reference, and a drawing that refers back to itself.
     NotShown,
 }
 

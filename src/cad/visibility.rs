@@ -136,7 +136,8 @@ impl Canvas {
         self.count(stroke.owner, |tally| {
             (tally.shown, tally.masked) = (tally.shown - 1.0 + kept, tally.masked + 1.0 - kept)
         });
-        let mut places = std::iter::once(line.point(line.length() / 2.0)).chain(line.vertices().iter().copied());
+        let gaps = parts.windows(2).map(|pair| pair[0].last().midpoint(pair[1].first()));
+        let mut places = gaps.chain([line.point(line.length() / 2.0)]).chain(line.vertices().iter().copied());
         self.add_hidden(&stroke, places.find(|&place| !clip::shows(clips, place)).unwrap_or(line.first()), cause);
         let part = |part: Polyline| Stroke {
             curves: vec![Curve::Chain(part.vertices().to_vec())],

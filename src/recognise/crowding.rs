@@ -1,7 +1,9 @@
 //! Refuses at once a track layer that holds something other than a station, such as a grid or a map.
 //! Joining up such lines would take minutes, and give a finding for each.
 
-use super::selection::shown;
+use std::collections::BTreeMap;
+
+use super::selection::{shown, shows};
 use crate::cad::Stroke;
 use crate::finding::Finding;
 use crate::geometry::{Polyline, Segment};
@@ -10,6 +12,9 @@ use crate::spatial::LineIndex;
 
 /// The largest stations have a few thousand points, and are drawn with some tens of thousands of lines.
 const MOST_LINES: usize = 300_000;
+/// The lines and areas among which track and symbols are searched for. Lettering that is drawn as outlines makes
+/// a large real plan reach some tens of thousands.
+const MOST_SEARCHED: usize = 600_000;
 /// Diamonds and slips are far fewer than points.
 const MOST_CROSSINGS: usize = 20_000;
 /// Lines that touch no other. A line that is broken at every joint gives some thousands.
@@ -19,6 +24,8 @@ const SAMPLES: usize = 500;
 /// Lines that cross nearer to an end than this share of their length only meet there.
 const AT_END: f64 = 1e-3;
 
+const HINT: &str = "put the grid, hatching or map on a layer of its own and freeze that, or leave it out with `ignore_layers` or `window` under [drawing] in the project file";
+
 /// An error if `strokes` cannot be the track of one station.
 pub fn check(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
     let lines: Vec<Polyline> = strokes.iter().flat_map(|stroke| shown(stroke.sketch(), project)).collect();
@@ -27,9 +34,25 @@ pub fn check(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
     } else {
         estimate(&lines)?
     };
-    let layer = &strokes.get(strokes.len() / 2)?.origin.layer;
-    let hint = "move the grid, hatching or map to another layer, or leave it out with `ignore_layers`, `window` or a [[pen]] entry in the project file";
-    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {fault}"), hint))
+    let layer = fullest_layer(strokes.iter().copied())?;
+    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {fault}"), HINT))
+}
+
+/// An error if `strokes` are too many to be searched for track and symbols.
+pub fn check_search<'a>(strokes: impl Iterator<Item = &'a Stroke> + Clone, project: &Project) -> Option<Finding> {
+    strokes.clone().nth(MOST_SEARCHED)?;
+    let strokes = strokes.filter(|stroke| shows(project, stroke.sketch().first()));
+    let count = Some(strokes.clone().count()).filter(|&count| count > MOST_SEARCHED)?;
+    let layer = fullest_layer(strokes)?;
+    let message =
+        format!("the drawing has {count} lines to search, mostly on layer {layer}, and the limit is {MOST_SEARCHED}");
+    Some(Finding::error("too-much-track", message, HINT))
+}
+
+fn fullest_layer<'a>(strokes: impl Iterator<Item = &'a Stroke>) -> Option<&'a str> {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    strokes.for_each(|stroke| *counts.entry(&stroke.origin.layer).or_default() += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(layer, _)| layer)
 }
 
 fn estimate(lines: &[Polyline]) -> Option<String> {

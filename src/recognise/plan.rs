@@ -13,7 +13,7 @@ use super::symbols::{self, Doubt, Scene};
 use super::track::mend::{Cover, mend};
 use super::track::sift::{Known, sift};
 use super::track::{joins, seed, slip_roads};
-use super::{crowding, entries, unseen, wrappers};
+use super::{entries, unseen, wrappers};
 use crate::cad::{Drawing, Label, Symbol};
 use crate::finding::{Finding, Origin};
 use crate::geometry::{Bounds, Polyline, median};
@@ -63,12 +63,6 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         .extend(drawing.unresolved.iter().filter(|(block, _)| is_wanted(block)).map(|(_, finding)| finding.clone()));
     wrappers::hand_down(&mut blocks, drawing, project, findings);
     let mut selection = select(drawing, &blocks, project, findings);
-    let crowding = crowding::check(&selection.track, project);
-    let is_crowded = crowding.is_some();
-    if is_crowded {
-        (selection.track, selection.candidates) = Default::default();
-    }
-    findings.extend(crowding);
     let (proportions, track, sifted) = find_track(&selection, &measure_symbols(drawing, &mut blocks), project);
 
     let is_shown = |label: &&Label| shows(project, label.centre) && !settings.ignores(&label.origin);
@@ -148,7 +142,7 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         doubts,
         labels,
         strangers,
-        is_crowded,
+        is_crowded: selection.is_crowded,
     }
 }
 

@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::blocks::{Blocks, Role};
-use super::entries;
 use super::ink::{self, Body, Figure};
+use super::{crowding, entries};
 use crate::cad::{Drawing, Form, Stroke};
 use crate::finding::Finding;
 use crate::geometry::{Bounds, Polyline, median};
@@ -24,6 +24,8 @@ pub struct Selection<'a> {
     pub covering: Vec<Figure>,
     /// The inserts of which something is in use.
     pub in_use: Vec<Option<usize>>,
+    /// The layers hold too much to be a station, so none of it is selected.
+    pub is_crowded: bool,
 }
 
 pub fn select<'a>(
@@ -70,6 +72,13 @@ pub fn select<'a>(
         }
         in_use.push(stroke.owner);
     }
+    let too_much = crowding::check(&track, project)
+        .or_else(|| crowding::check_search(loose.iter().map(|(_, stroke)| *stroke), project));
+    let is_crowded = too_much.is_some();
+    if is_crowded {
+        (track, loose) = Default::default();
+    }
+    findings.extend(too_much);
     let window = settings.window.map(|window| window.0);
     let (mut figures, mut candidates) = (Vec::new(), Vec::new());
     let mut ink = ink::figures(loose, window);
@@ -92,7 +101,7 @@ pub fn select<'a>(
             figures.push(figure);
         }
     }
-    for (pen, count) in pens.iter().zip(matches) {
+    for (pen, count) in pens.iter().zip(matches).filter(|_| !is_crowded) {
         findings.extend(match (count, pen.what.is) {
             (0, _) => Some(pen.stale("no line is drawn with this pen", "correct the [[pen]] entry, or remove it")),
             (_, PenUse::Nothing) => {
@@ -101,7 +110,7 @@ pub fn select<'a>(
             (_, PenUse::Track) => None,
         });
     }
-    Selection { track, figures, candidates, covering: ink::figures(covering, window), in_use }
+    Selection { track, figures, candidates, covering: ink::figures(covering, window), in_use, is_crowded }
 }
 
 /// Whether a place lies in the window, and in no region that is left out.

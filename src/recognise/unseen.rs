@@ -16,8 +16,10 @@ use crate::project::mapping::{Element, Tag};
 use crate::spatial::LineIndex;
 use crate::words::counted;
 
-/// A filled area on the track layer that is longer than this many track spacings is no wedge of points, but a track.
-const LONGEST_WEDGE: f64 = 6.0;
+/// A filled area that is on average narrower than this share of the track spacing looks like a line.
+const WIDEST_BAR: f64 = 0.1;
+/// A bar is compared with the track at this many places along its outline.
+const SAMPLES: u32 = 16;
 
 pub struct Unseen<'a> {
     drawing: &'a Drawing,
@@ -89,25 +91,28 @@ impl Unseen<'_> {
         of_track.map(finding).collect()
     }
 
-    /// The areas that are drawn as track on the track layer.
+    /// The areas on the track layer that look like a line of track. A wedge of points, or a bar that only makes
+    /// a line heavier, stays close to track that is read.
     fn filled_track(&self) -> Vec<Unread> {
+        let spacing = self.proportions.spacing;
+        let is_off_track =
+            |&at: &DVec2| self.tracks.nearest(at).is_none_or(|foot| foot.distance > spacing * WIDEST_BAR * 2.0);
         let areas = self.drawing.strokes.iter().filter(|stroke| matches!(stroke.form, Form::Fill | Form::Hatch));
-        let long = areas.filter(|stroke| self.is_track_layer(&stroke.origin.layer)).filter_map(|stroke| {
+        let bars = areas.filter(|stroke| self.is_track_layer(&stroke.origin.layer)).filter_map(|stroke| {
             let outline = stroke.sketch();
-            let (length, spacing) = (outline.bounds().size().length(), self.proportions.spacing);
-            let middle = outline.bounds().centre();
-            let is_on_line = self.tracks.nearest(middle).is_some_and(|foot| foot.distance < self.proportions.speck());
-            (length > spacing * LONGEST_WEDGE && outline.area() < length * spacing / 10.0 && !is_on_line).then(|| {
-                Unread {
-                    origin: stroke.origin.clone(),
-                    kind: "filled area (SOLID, TRACE or HATCH)".to_owned(),
-                    at: Some(middle),
-                    owner: stroke.owner,
-                    is_opaque: false,
-                }
+            let length = outline.bounds().size().length();
+            let is_bar = length > spacing && outline.area() < length * spacing * WIDEST_BAR;
+            let mut places =
+                (0..SAMPLES).map(|step| outline.point(outline.length() * f64::from(step) / f64::from(SAMPLES)));
+            (is_bar && places.any(|at| is_off_track(&at))).then(|| Unread {
+                origin: stroke.origin.clone(),
+                kind: "filled area (SOLID, TRACE or HATCH)".to_owned(),
+                at: Some(outline.bounds().centre()),
+                owner: stroke.owner,
+                is_opaque: false,
             })
         });
-        long.collect()
+        bars.collect()
     }
 
     fn unread(&self) -> Vec<Finding> {
@@ -176,7 +181,7 @@ impl Unseen<'_> {
                     item.title(),
                     symbol.block
                 );
-                let hint = "give it a KIND, or map the name of its visibility parameter to KIND under [attributes] in the project file";
+                let hint = "give it a KIND, or map the name of its visibility parameter to KIND under [tags] in the project file";
                 findings.push(item.finding(Severity::Warning, "state-unclear", message, hint));
             }
         }

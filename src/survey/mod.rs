@@ -46,7 +46,14 @@ struct Survey<'a> {
 
 /// The text of a project file for `drawing`, or `None` if nothing in it looks like track.
 pub fn survey(drawing: &Drawing, other_sheets: &[Sheet]) -> Result<Option<String>, Error> {
-    let plan = plan::plan(drawing, &parse(ANYTHING.to_owned())?, &mut Vec::new());
+    let mut findings = Vec::new();
+    let plan = plan::plan(drawing, &parse(ANYTHING.to_owned())?, &mut findings);
+    if let Some(finding) = findings.into_iter().find(|finding| finding.code == "too-much-track") {
+        return Err(Error::new(
+            finding.message,
+            "put the grid, hatching or map on a layer of its own in CAD, and freeze that",
+        ));
+    }
     if plan.network.tracks.is_empty() {
         return Ok(None);
     }

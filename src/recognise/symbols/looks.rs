@@ -18,6 +18,9 @@ const HALF: std::ops::Range<f64> = 0.2..0.7;
 /// A stroke is aslant if it differs from the track by so many degrees.
 const ASLANT: std::ops::Range<f64> = 15.0..ACROSS;
 
+/// A line, a hook or a bracket has at most this many straight parts. With more, one stroke can draw a symbol.
+const MOST_LINE_PARTS: usize = 3;
+
 /// The corners that stand out on the convex hull of `places`.
 pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
     let mut corners = convex_hull(places.iter().copied());
@@ -117,7 +120,10 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
     let solid_share =
         figures.iter().filter(|figure| figure.body == Body::Solid).map(|figure| figure.line.area()).sum::<f64>()
             / outline.area();
-    match corners.len() {
+    let is_simple = |figure: &Figure| {
+figure.round.is_some() || figure.line.simplified(size * CORNER_DEPTH / 4.0).segments().count() <= MOST_LINE_PARTS
+};
+match corners.len() {
         _ if figures.iter().all(|figure| figure.body == Body::Picture) => Look::Picture,
         _ if is_all_dots && outer.len() == 1 => Look::Dot,
         _ if is_all_dots && outer.len() == 2 => Look::DoubleDot,
@@ -130,7 +136,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         }
         _ if figures.iter().all(|figure| !figure.is_closed())
             && (figures.len() <= 2 || corners.len() <= 2)
-            && (figures.len() == 1 || corners.len() <= 2)
+            && (corners.len() <= 2 || matches!(figures[..], [figure] if is_simple(figure)))
             && !is_pointed(foot.direction)
             && !is_pointed(-foot.direction)
             && (corners.len() <= 2 || !is_on_track) =>
