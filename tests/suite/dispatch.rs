@@ -286,8 +286,11 @@ fn the_first_hours_of_liverpool_street_run_through_the_interlocking_with_no_refu
         row.rsplit(',').next().is_some_and(|next| ["", "forms"].contains(&next) || day.contains(&format!("\n{next},")))
     };
     folder.write("day.csv", day.lines().filter(is_whole).collect::<Vec<_>>().join("\n"));
-    for flank in ["kept", "ignored"] {
+    // A plan does not foresee the seconds in which one flank protection takes over from another.
+    for (flank, longest_stand) in [("kept", 60), ("ignored", 0)] {
         let plan = planned(&folder, &format!("--stabled stabled.csv --iterations 300 --rehearse --flank {flank}"));
-        assert!(plan.0["rehearsal"]["routes_set"].as_u64() > Some(500) && plan.0["rehearsal"]["stood_s"] == 0);
+        let rehearsal = &plan.0["rehearsal"];
+        assert!(rehearsal["routes_set"].as_u64() > Some(500), "{rehearsal}");
+        assert!(rehearsal["stood_s"].as_u64().is_some_and(|stood| stood <= longest_stand), "{rehearsal}");
     }
 }

@@ -234,7 +234,9 @@ fn the_shared_stations_are_proved() {
 fn hazards_that_take_a_second_train_or_route_are_found() {
     let folder = Folder::new();
     folder.write("station.dxf", std::fs::read(crate::shared_cases::case("ladder/standard.dxf")).unwrap());
-    folder.write("station.toml", "rules = 'rs'");
+    // Without S7, the flank of Jo4-LJ4 is open only to a train that is running away from it.
+    folder.write("pack.toml", "extends = 'rs'\nflank.leading_away = false");
+    folder.write("station.toml", "rules = 'pack.toml'");
     let table = ask(&folder, "table station.dxf").1;
     for (id, kind, name) in [("Ju92-Ko2/2", "sections", "OT4"), ("Jo4-LJ4", "flank", "S7")] {
         assert_refuted(&folder, &mutants::without(&table, kind, place(&table, id, kind, name)).0);

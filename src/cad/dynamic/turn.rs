@@ -30,7 +30,20 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
         .then_some(DMat2::IDENTITY);
     }
     let (defined_mast, shown_mast) = (mast(defined, size * TOUCHING), mast(shown, size * TOUCHING));
-    by_parts(&defined_mast, shown, size * TOUCHING).or_else(|| by_leaning(leaning(&defined_mast), leaning(&shown_mast)))
+    let (turns, found) = by_parts(&defined_mast, shown, size * TOUCHING);
+    // One part alone may be a stalk across the track, which is the same both ways and so cannot show a flip.
+    // The rest of the mast then has a say too, except for what the flip has left in its place.
+    let is_left_out = |part: &Polyline| {
+        !turns.contains(&DMat2::IDENTITY) && shown.iter().any(|other| is_same(part, other, size * TOUCHING))
+    };
+    let rest: Vec<&Polyline> = defined_mast.iter().copied().filter(|part| !is_left_out(part)).collect();
+    let witnesses = if found.len() > 1 { &found } else { &rest };
+    let agree = |lean: DVec2| turns.iter().all(|turn| angle(*turn * lean, turns[0] * lean).to_degrees() < EXPLAINED);
+    if !found.is_empty() && leaning(witnesses).is_some_and(agree) {
+        return Some(turns[0]);
+    }
+    let is_possible = |turn: &DMat2| found.is_empty() || turns.contains(turn);
+    by_leaning(leaning(&defined_mast), leaning(&shown_mast)).filter(is_possible)
 }
 
 /// The parts that hang together with the one nearest to the base point, the nearest first. Lines come before rings.
@@ -70,11 +83,12 @@ fn is_same(a: &Polyline, b: &Polyline, tolerance: f64) -> bool {
 }
 
 /// Goes out along the mast, and keeps the mirrorings and rotations under which each part is found again.
-fn by_parts(mast: &[&Polyline], shown: &[Polyline], tolerance: f64) -> Option<DMat2> {
-    let first = mast.iter().find_map(|&part| leaning(&[part]))?;
+/// Returns them with those of the parts found that lean some way.
+fn by_parts<'a>(mast: &[&'a Polyline], shown: &[Polyline], tolerance: f64) -> (Vec<DMat2>, Vec<&'a Polyline>) {
+    let Some(first) = mast.iter().find_map(|&part| leaning(&[part])) else { return Default::default() };
     let rotations = shown.iter().filter_map(|part| leaning(&[part])).map(|to| DMat2::from_angle(first.angle_to(to)));
     let mut turns: Vec<DMat2> = MIRRORS.into_iter().map(DMat2::from_diagonal).chain(rotations).collect();
-    let mut is_found = false;
+    let mut found = Vec::new();
     for &part in mast {
         let fits = |turn: &DMat2| {
             let turned = Polyline::new(part.vertices().iter().map(|&vertex| *turn * vertex));
@@ -82,13 +96,11 @@ fn by_parts(mast: &[&Polyline], shown: &[Polyline], tolerance: f64) -> Option<DM
         };
         let fitting: Vec<DMat2> = turns.iter().copied().filter(fits).collect();
         if !fitting.is_empty() {
-            (is_found, turns) = (is_found || leaning(&[part]).is_some(), fitting);
+            found.extend(leaning(&[part]).map(|_| part));
+            turns = fitting;
         }
     }
-    // A mast that lies across the track is the same both ways, and so cannot show a flip.
-    let whole = leaning(mast)?;
-    let agrees = |turn: &DMat2| angle(*turn * whole, turns[0] * whole).to_degrees() < EXPLAINED;
-    (is_found && turns.iter().all(agrees)).then_some(turns[0])
+    (turns, found)
 }
 
 /// For a mast that was drawn anew, as in another visibility state. Only a mirroring is believed.

@@ -121,9 +121,10 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         figures.iter().filter(|figure| figure.body == Body::Solid).map(|figure| figure.line.area()).sum::<f64>()
             / outline.area();
     let is_simple = |figure: &Figure| {
-figure.round.is_some() || figure.line.simplified(size * CORNER_DEPTH / 4.0).segments().count() <= MOST_LINE_PARTS
-};
-match corners.len() {
+        figure.round.is_some()
+            || figure.line.simplified(size * CORNER_DEPTH / 4.0).segments().count() <= MOST_LINE_PARTS
+    };
+    match corners.len() {
         _ if figures.iter().all(|figure| figure.body == Body::Picture) => Look::Picture,
         _ if is_all_dots && outer.len() == 1 => Look::Dot,
         _ if is_all_dots && outer.len() == 2 => Look::DoubleDot,
