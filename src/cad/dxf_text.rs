@@ -78,7 +78,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: Source) -> Result<C
                 Some(value) => value,
                 // Elsewhere no number has a bearing on what is drawn.
                 None if !matches!(section, b"ENTITIES" | b"BLOCKS")
-                    && record != b"LAYER"
+                    && !matches!(record, b"LAYER" | b"SPATIAL_FILTER")
                     && (section, variable) != (b"HEADER", b"$INSUNITS") =>
                 {
                     Cow::Borrowed(trimmed)
@@ -87,7 +87,9 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: Source) -> Result<C
                 None => return Err(bad_number(trimmed, code, record).on_line(last_line)),
             },
             // Long MTEXT comes in chunks, which may end in a space.
-            _ if matches!(code, 1 | 3 | 304) && section != b"HEADER" => decoder.decode(raw, last_line),
+            _ if matches!(code, 1 | 3 | 304) && matches!(section, b"ENTITIES" | b"BLOCKS") && record != b"BLOCK" => {
+                decoder.decode(raw, last_line)
+            }
             _ => decoder.decode(trimmed, last_line),
         };
         let definition = match (code, variable) {

@@ -10,12 +10,13 @@ use crate::support::run::{dxf_bytes, text};
 use crate::support::{EAST, Folder, Plan, Table, passing_loop};
 
 /// The text of `drawing` with further entities and objects. Each is given as codes and values with spaces between.
+/// They are written with a space at the end of each line, as some editors leave it.
 fn spliced(drawing: &Drawing, entities: &str, objects: &str) -> String {
     let mut file = String::from_utf8(dxf_bytes(drawing)).unwrap().replace("\r\n", "\n");
     for (section, groups) in [("\nENTITIES\n", entities), ("\nOBJECTS\n", objects)] {
         let start = file.find(section).unwrap();
         let end = start + file[start..].find("  0\nENDSEC").unwrap();
-        file.insert_str(end, &groups.split_whitespace().map(|word| format!("{word}\n")).collect::<String>());
+        file.insert_str(end, &groups.split_whitespace().map(|word| format!("{word} \n")).collect::<String>());
     }
     file
 }

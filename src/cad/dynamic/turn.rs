@@ -29,21 +29,50 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
             && defined.iter().zip(shown).all(|(a, b)| is_same(a, b, size * TOUCHING)))
         .then_some(DMat2::IDENTITY);
     }
-    let (defined_mast, shown_mast) = (mast(defined, size * TOUCHING), mast(shown, size * TOUCHING));
-    let (turns, found) = by_parts(&defined_mast, shown, size * TOUCHING);
+    let tolerance = size * TOUCHING;
+    let defined_mast = mast(defined, tolerance);
+    // A plate that is dragged against the mast does not become a part of it.
+    let is_loose = |part: &&Polyline| !defined_mast.iter().any(|&other| std::ptr::eq(*part, other));
+    let is_dragged = |part: &Polyline| defined.iter().filter(is_loose).any(|loose| is_shifted(loose, part, tolerance));
+    let fixed: Vec<Polyline> = shown.iter().filter(|part| !part.is_closed() || !is_dragged(part)).cloned().collect();
+    let shown_mast = mast(&fixed, tolerance);
+
+    let (turns, found) = by_parts(&defined_mast, shown, tolerance);
     // One part alone may be a stalk across the track, which is the same both ways and so cannot show a flip.
     // The rest of the mast then has a say too, except for what the flip has left in its place.
-    let is_left_out = |part: &Polyline| {
-        !turns.contains(&DMat2::IDENTITY) && shown.iter().any(|other| is_same(part, other, size * TOUCHING))
-    };
+    let is_left_out =
+        |part: &Polyline| !turns.contains(&DMat2::IDENTITY) && is_among(part, DMat2::IDENTITY, shown, tolerance);
     let rest: Vec<&Polyline> = defined_mast.iter().copied().filter(|part| !is_left_out(part)).collect();
     let witnesses = if found.len() > 1 { &found } else { &rest };
     let agree = |lean: DVec2| turns.iter().all(|turn| angle(*turn * lean, turns[0] * lean).to_degrees() < EXPLAINED);
-    if !found.is_empty() && leaning(witnesses).is_some_and(agree) {
-        return Some(turns[0]);
-    }
-    let is_possible = |turn: &DMat2| found.is_empty() || turns.contains(turn);
-    by_leaning(leaning(&defined_mast), leaning(&shown_mast)).filter(is_possible)
+    let turn = if !found.is_empty() && leaning(witnesses).is_some_and(agree) {
+        turns[0]
+    } else {
+        by_leaning(leaning(&defined_mast), leaning(&shown_mast))
+            .filter(|turn| found.is_empty() || turns.contains(turn))?
+    };
+
+    // If the foot of the mast allows the opposite direction too, the parts that have changed must not speak for that.
+    let opposite = turn * DMat2::from_diagonal(MIRRORS[1]);
+    let is_open = found.first().is_some_and(|foot| is_among(foot, opposite, shown, tolerance));
+    let gone: Vec<&Polyline> =
+        defined_mast.iter().copied().filter(|part| !is_among(part, turn, shown, tolerance)).collect();
+    let new: Vec<&Polyline> =
+        shown_mast.into_iter().filter(|part| !is_among(part, turn.inverse(), defined, tolerance)).collect();
+    let objects = |(was, is): (DVec2, DVec2)| angle(opposite * was, is) < angle(turn * was, is);
+    (!(is_open && leaning(&gone).zip(leaning(&new)).is_some_and(objects))).then_some(turn)
+}
+
+/// Whether `part` is one of `others` once it is turned.
+fn is_among(part: &Polyline, turn: DMat2, others: &[Polyline], tolerance: f64) -> bool {
+    let turned = Polyline::new(part.vertices().iter().map(|&vertex| turn * vertex));
+    others.iter().any(|other| is_same(&turned, other, tolerance))
+}
+
+/// Whether two parts differ only in their place.
+fn is_shifted(a: &Polyline, b: &Polyline, tolerance: f64) -> bool {
+    let shift = b.bounds().centre() - a.bounds().centre();
+    is_same(&Polyline::new(a.vertices().iter().map(|&vertex| vertex + shift)), b, tolerance)
 }
 
 /// The parts that hang together with the one nearest to the base point, the nearest first. Lines come before rings.
@@ -90,11 +119,8 @@ fn by_parts<'a>(mast: &[&'a Polyline], shown: &[Polyline], tolerance: f64) -> (V
     let mut turns: Vec<DMat2> = MIRRORS.into_iter().map(DMat2::from_diagonal).chain(rotations).collect();
     let mut found = Vec::new();
     for &part in mast {
-        let fits = |turn: &DMat2| {
-            let turned = Polyline::new(part.vertices().iter().map(|&vertex| *turn * vertex));
-            shown.iter().any(|other| is_same(&turned, other, tolerance))
-        };
-        let fitting: Vec<DMat2> = turns.iter().copied().filter(fits).collect();
+        let fitting: Vec<DMat2> =
+            turns.iter().copied().filter(|&turn| is_among(part, turn, shown, tolerance)).collect();
         if !fitting.is_empty() {
             found.extend(leaning(&[part]).map(|_| part));
             turns = fitting;
@@ -148,6 +174,14 @@ mod tests {
                 );
             }
         }
+    }
+
+    #[test]
+    fn a_plate_on_a_stalk_does_not_outvote_a_head_that_was_flipped_and_stretched() {
+        let on_stalk =
+            |arm: f64| [line(&[(0.0, 0.0), (0.0, -3.0)]), line(&[(0.0, -3.0), (arm, -3.0)]), plate(-14.0, -2.0)];
+        assert_ne!(turn(&on_stalk(6.0), &on_stalk(-10.0)), Some(DMat2::IDENTITY));
+        assert_eq!(turn(&on_stalk(6.0), &on_stalk(10.0)), Some(DMat2::IDENTITY));
     }
 
     #[test]
