@@ -1,7 +1,7 @@
 //! `lockplan convert`.
 
 use clap::Args;
-use lockplan::{ControlTable, Format, Station};
+use lockplan::{ControlTable, Format, Severity, Station};
 
 use super::output::{Output, Target, report, say, tally};
 use super::{Input, Outcome};
@@ -28,9 +28,12 @@ impl Convert {
         self.rules.into_iter().for_each(|pack| project.set_rules(pack));
         let (rules, station) = (project.rules()?, Station::read(&self.input.layout, &project)?);
         let table = ControlTable::new(&station, &rules);
-        report(table.findings());
-        let counts = tally(table.findings());
-        if table.has_errors() {
+        // A layout without signals has no table, but it can be converted.
+        let mut findings = table.findings().to_vec();
+        findings.retain(|finding| finding.code != "empty-table");
+        report(&findings);
+        let counts = tally(&findings);
+        if findings.iter().any(|finding| finding.severity == Severity::Error) {
             say(format_args!("Nothing was written: {counts}. Correct the errors first."));
             return Ok(Outcome::Errors);
         }
