@@ -145,7 +145,7 @@ impl Station {
                 "{from}|{to}|{faces}|{}|{:.1}|{}{}\n",
                 layout.sections[edge.section].name,
                 edge.length,
-                edge.speed.unwrap_or(0.0),
+                layout.speed(step).unwrap_or(0.0),
                 if layout.may_run(step) { "" } else { "|barred" }
             )
         };

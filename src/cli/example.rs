@@ -25,6 +25,8 @@ const FILES: &[(&str, &[u8])] = drawings![
     "simeria.dxf",
     "symbols.dxf"
 ];
+/// A validator needs this beside a railML file that `convert` wrote.
+const RAILML_SCHEMA: (&str, &[u8]) = ("lockplan-railml.xsd", include_bytes!("../../schemas/lockplan-railml.xsd"));
 
 /// Write the example stations and the symbol library into a folder
 #[derive(Args)]
@@ -38,7 +40,7 @@ pub struct Example {
 
 impl Example {
     pub(super) fn run(self) -> anyhow::Result<Outcome> {
-        for (name, bytes) in FILES {
+        for (name, bytes) in FILES.iter().chain([&RAILML_SCHEMA]) {
             let path = self.folder.join(name);
             if !path.exists() {
                 Target::File(path).write(bytes)?;

@@ -1,6 +1,6 @@
 //! The kinds of element that a layout is made of.
 
-use super::{Junction, JunctionKind, Kmh, Metres, NodeId, PointsId};
+use super::{Junction, JunctionKind, Kmh, Metres, NodeId, PointsId, Port};
 use crate::ids::keywords;
 
 #[derive(Debug, Clone)]
@@ -120,9 +120,18 @@ pub struct Points {
     pub lie_source: LieSource,
     /// Over the diverging leg.
     pub speed: Option<Kmh>,
+    /// In place of `speed`, from the diverging leg toward the toe. Only ordinary points have it.
+    pub trailing_speed: Option<Kmh>,
     pub hand_worked: bool,
     /// The other machines that share its state.
     pub coupled: Vec<PointsId>,
+}
+
+impl Points {
+    /// The speed over the diverging leg for a train that comes in by this port.
+    pub fn speed_from(&self, entry: Port) -> Option<Kmh> {
+        self.trailing_speed.filter(|_| entry.index > 0).or(self.speed)
+    }
 }
 
 keywords! {

@@ -58,7 +58,8 @@ impl Layout {
                 let lie = |(road, setting): (&super::Road, super::Setting)| {
                     let points = &self.points[setting.points];
                     let hand = (junction.machines.len() == 1).then_some(points.normal);
-                    let facts = (road.diverging, hand, points.speed, points.hand_worked, points.coupled.len());
+                    let speeds = [points.speed, points.trailing_speed];
+                    let facts = (road.diverging, hand, speeds, points.hand_worked, points.coupled.len());
                     format!("{} {facts:?}", self.signed(setting))
                 };
                 let mut lies: Vec<String> = settings.map(lie).collect();

@@ -68,7 +68,8 @@ pub struct Edge {
     pub shape: Polyline,
     pub length: Metres,
     pub length_source: LengthSource,
-    pub speed: Option<Kmh>,
+    /// The speed limits for its forward step and for its backward step.
+    pub speeds: [Option<Kmh>; 2],
     /// Per mille, rising from the first end to the second.
     pub gradient: Option<f64>,
     /// If trains run only one way on it: whether that is from the first end to the second.
@@ -133,7 +134,7 @@ impl Edge {
             shape,
             length: 0.0,
             length_source: LengthSource::Geometry,
-            speed: None,
+            speeds: [None; 2],
             gradient: None,
             one_way: None,
             section: SectionId::new(0),
@@ -214,6 +215,15 @@ impl Layout {
     pub fn facing_signal(&self, step: Step) -> Option<&Signal> {
         let port = self.head(step);
         self.nodes[port.node].signal().filter(|_| port.index == 0)
+    }
+
+    /// The speed limit of the track for a train that takes `step`.
+    pub fn speed(&self, step: Step) -> Option<Kmh> {
+        self.edges[step.edge].speeds[usize::from(!step.forward)]
+    }
+
+    pub fn set_speed(&mut self, step: Step, speed: Option<Kmh>) {
+        self.edges[step.edge].speeds[usize::from(!step.forward)] = speed;
     }
 
     /// Per mille, falling in the direction of `step`.

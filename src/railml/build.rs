@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use super::names;
-use super::net::{Label, Machine, Net};
+use super::net::{BranchSpeed, Label, Machine, Net};
 use crate::finding::Finding;
 use crate::geometry::{Polyline, rounded};
 use crate::ids::{Id, List};
-use crate::layout::{Chain, EndKind, Layout, LieSource, Name, Node, NodeId, NodeKind, PointsId, Step};
+use crate::layout::{Chain, EndKind, Layout, LieSource, Name, Node, NodeId, NodeKind, PointsId, Port, Step};
 use crate::project::Project;
 use crate::project::mapping::PlainEnds;
 use crate::recognise::{Recognised, element_checks, lies};
@@ -25,8 +25,12 @@ pub struct Builder {
     /// Each with the shapes of its tracks, if the file draws them all.
     pub chains: Vec<(Chain, Option<Vec<Polyline>>)>,
     pub drawn_at: HashMap<NodeId, DVec2>,
-    /// How many edges have more than one speed or gradient.
-    pub simplified: usize,
+    /// The ends of the edges that have more than one speed or gradient.
+    pub simplified: Vec<[Port; 2]>,
+    /// The speeds over the straight roads of junctions, by the port that each road takes.
+    pub straight_speeds: HashMap<Port, Vec<BranchSpeed>>,
+    /// The points whose straight leg has the speed of the diverging one.
+    pub equally_limited: Vec<NodeId>,
     /// The steps that run in the main direction of their track.
     pub main_directions: Vec<Step>,
 }
@@ -173,14 +177,32 @@ impl Builder {
             let hint = "check the lies with `inspect`, then set `confirmed` or `normal` for them in the project file";
             self.findings.push(Finding::warning("railml-lie", message, hint));
         }
-        if self.simplified > 0 {
+        self.report_speeds();
+    }
+
+    fn report_speeds(&mut self) {
+        // Some programs write the speed of the diverging leg on both.
+        if let Some(&first) = self.equally_limited.first() {
+            let names: Vec<&str> = self.equally_limited.iter().map(|&node| self.layout.name(node)).collect();
             let message = format!(
-                "more than one speed or gradient is given for {} of track between neighbouring elements: the lowest speed and \
-                 the steepest gradient are taken, for both directions",
-                counted(self.simplified, "piece")
+                "both legs of {} have the same speed, so it also limits the routes over the straight leg",
+                short_list(&names, 8)
+            );
+            let hint = "if the speed is meant for the diverging leg only, remove it from the straight one";
+            self.findings.push(self.labels[first].locate(Finding::warning("railml-speed", message, hint)));
+        }
+        if !self.simplified.is_empty() {
+            let mut labels = self.simplified.iter().flatten().map(|port| &self.labels[port.node]);
+            let first = labels.find(|label| !label.id.is_empty());
+            let message = format!(
+                "several speeds or gradients are given for {} of track{}: the lowest speed of each direction and the \
+                 steepest gradient are taken",
+                counted(self.simplified.len(), "piece"),
+                first.map(|label| format!(", first at {}", label.title())).unwrap_or_default()
             );
             let hint = "check the routes' speeds, and the overlaps that depend on speed or gradient";
-            self.findings.push(Finding::warning("railml-speed", message, hint));
+            let line = first.map(|label| label.line);
+            self.findings.push(Finding { line, ..Finding::warning("railml-speed", message, hint) });
         }
     }
 }

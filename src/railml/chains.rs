@@ -5,12 +5,11 @@ use glam::DVec2;
 use super::build::Builder;
 use super::junctions::Beyond;
 use super::net::{Along, End, Label, Net, Span, Spot, What};
+use super::profile::{self, Profile, SAME_PLACE};
 use crate::finding::Finding;
 use crate::geometry::Polyline;
 use crate::layout::{Chain, Edge, EndKind, JunctionKind, Metres, NodeKind, Port, Step};
 
-/// Elements nearer than this stand at one place.
-const SAME_PLACE: Metres = 1e-5;
 /// A border this near to a dead end marks it.
 const AT_END: Metres = 1.0;
 
@@ -133,18 +132,48 @@ impl Builder {
         }
     }
 
+    /// Reports the buffer stops and open ends that are left over once the ends of the row are marked.
+    fn check_ends(&mut self, row: &Row) {
+        for spot in &row.spots {
+            let (title, hint) = (spot.label.title(), "correct its position, or end the track there");
+            let finding = match spot.what {
+                What::End(EndKind::Buffer) => Finding::error(
+                    "railml-position",
+                    format!("buffer stop {title} is not at the end of its track"),
+                    hint,
+                ),
+                What::End(_) => {
+                    let message = format!("open end {title} marks no end of a track, and is left out");
+                    Finding::warning("railml-unused", message, hint)
+                }
+                _ => continue,
+            };
+            self.findings.push(spot.label.locate(finding));
+        }
+    }
+
+    /// Adds a mark to `spots` wherever the speed or the gradient changes between two elements.
+    fn mark_changes(&self, row: &mut Row, spots: &mut Vec<Spot>, ends: [Port; 2], [start, stop]: [Metres; 2]) {
+        for (port, tip, is_start) in [(ends[0], start, true), (ends[1], stop, false)] {
+            let speeds = self.straight_speeds.get(&port).into_iter().flatten();
+            row.spans.extend(speeds.flat_map(|&speed| profile::junction_spans(speed, tip, is_start)));
+        }
+        let places: Vec<Metres> = [start].into_iter().chain(spots.iter().map(|spot| spot.pos)).chain([stop]).collect();
+        let what = What::Element(NodeKind::Mark);
+        let mark = |pos| Spot { label: Label::default(), what: what.clone(), pos, forward: true, drawn_at: None };
+        spots.extend(profile::changes(&mut row.spans, &places).into_iter().map(mark));
+        spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
+    }
+
     fn add_chain(&mut self, mut row: Row, ends: [Port; 2]) {
         let start = self.mark_end(&mut row, ends, 0);
         let stop = self.mark_end(&mut row, ends, 1).max(start);
         self.mark_fouling(&mut row, ends);
-        for spot in row.spots.iter().filter(|spot| matches!(spot.what, What::End(EndKind::Buffer))) {
-            let message = format!("buffer stop {} is not at the end of its track", spot.label.title());
-            let hint = "correct its position, or end the track there";
-            self.findings.push(spot.label.locate(Finding::error("railml-position", message, hint)));
-        }
+        self.check_ends(&row);
         let mut spots = std::mem::take(&mut row.spots);
         spots.retain(|spot| matches!(spot.what, What::Element(_)));
         spots.iter_mut().for_each(|spot| spot.pos = spot.pos.clamp(start, stop));
+        self.mark_changes(&mut row, &mut spots, ends, [start, stop]);
         let (mut from, mut behind, mut steps) = (ends[0], start, Vec::new());
         let mut must_be_track = self.is_leg(ends[0]);
         for place in spots.chunk_by_mut(|a, b| b.pos - a.pos < SAME_PLACE) {
@@ -193,23 +222,19 @@ impl Builder {
     fn add_edge(&mut self, ends: [Port; 2], row: &Row, [from, to]: [Metres; 2], must_be_track: bool) -> Step {
         let length = if to - from < SAME_PLACE { 0.0 } else { to - from };
         let shape = Polyline::new([DVec2::ZERO, DVec2::X * f64::from(length > 0.0 || must_be_track)]);
-        let over = || row.spans.iter().filter(|span| span.to.min(to) - span.from.max(from) > SAME_PLACE / 2.0);
+        let over = || profile::over(&row.spans, [from, to]);
         let mut sources = over().chain(&row.spans).filter_map(|span| match span.value {
             Along::Measured(source) => Some(source),
             _ => None,
         });
-        let speeds: Vec<f64> =
-            over().filter_map(|span| if let Along::Speed(speed) = span.value { Some(speed) } else { None }).collect();
-        let rises: Vec<f64> =
-            over().filter_map(|span| if let Along::Gradient(rise) = span.value { Some(rise) } else { None }).collect();
-        let varies = |values: &[f64]| values.iter().any(|value| *value != values[0]);
-        self.simplified += usize::from(varies(&speeds) || varies(&rises));
+        let Profile { speeds, gradient, is_simplified } = Profile::between(&row.spans, [from, to]);
+        self.simplified.extend(is_simplified.then_some(ends));
         let plain = Edge::new(ends, shape);
         let edge = self.layout.edges.add(Edge {
             length,
             length_source: sources.next().unwrap_or(plain.length_source),
-            speed: speeds.into_iter().reduce(f64::min),
-            gradient: rises.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs())),
+            speeds,
+            gradient,
             ..plain
         });
         for span in over() {

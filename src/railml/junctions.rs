@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::build::Builder;
-use super::net::{End, Label, Machine, Net, Switch};
+use super::net::{BranchSpeed, End, Label, Machine, Net, Switch};
 use crate::finding::Finding;
 use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
 use crate::spatial::groups;
@@ -32,8 +32,10 @@ const NO_SHAPE: Fault = (
 );
 const NO_SIDES: Fault = (
     "nothing says which leg is the left one and which the right",
-    "give the switch its leftBranch and rightBranch (in railML 2, give its connection a `course`)",
+    "give the switch its leftBranch and rightBranch (in railML 2, give `course` or `trackContinueCourse` as left or right)",
 );
+const TWO_CROSSINGS: Fault =
+    ("one diamond is given as several crossings", "give each crossing a location on both of its tracks, or remove one");
 
 fn meetings(net: &Net) -> Vec<Meeting<'_>> {
     let pairs = |all: bool| {
@@ -126,7 +128,12 @@ impl Builder {
             });
             self.layout.nodes[node].kind = kind;
             for (index, end) in ends.into_iter().enumerate() {
-                beyond[end.index()] = Beyond::Node(Port { node, index });
+                let port = Port { node, index };
+                beyond[end.index()] = Beyond::Node(port);
+                let speeds = meeting.switches.iter().flat_map(|switch| &switch.straight_speeds);
+                for &(_, limit) in speeds.filter(|(limited, _)| *limited == end) {
+                    self.straight_speeds.entry(port).or_default().push(BranchSpeed::both_ways(limit));
+                }
             }
         }
         beyond
@@ -142,6 +149,7 @@ impl Builder {
         let (junction, ends) = match (&ways[..], &meeting.roads[..]) {
             (_, roads) if roads.iter().any(|road| road[0] == road[1]) => return Err(NO_SHAPE),
             ([0], _) if meeting.switches.is_empty() => return Ok((NodeKind::End(EndKind::Unmarked), vec![toe])),
+            ([1, 1, 1, 1], _) if diamonds.len() > 1 => return Err(TWO_CROSSINGS),
             ([1, 1, 1, 1], &[first, second]) if others.is_empty() => {
                 (Junction::diamond(), vec![first[0], second[0], first[1], second[1]])
             }
@@ -173,12 +181,28 @@ impl Builder {
         };
         let stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
         let is_known = |machine: &&Machine| junction.machines.len() == 1 || machine.own_name.is_some();
-        self.machines.extend(junction.machines.iter().copied().zip(stated.filter(is_known).cloned()));
+        let (known, unknown): (Vec<&Machine>, Vec<&Machine>) = stated.partition(is_known);
+        self.check_unknown_machines(node, &unknown);
+        self.machines.extend(junction.machines.iter().copied().zip(known.into_iter().cloned()));
         Ok((NodeKind::Junction(junction), ends))
     }
 
+    /// railML does not say which machine of a slip or of three-way points is which, so their lies and couplings are lost.
+    fn check_unknown_machines(&mut self, node: NodeId, machines: &[&Machine]) {
+        let is_elsewhere = |id: &String| machines.iter().all(|machine| machine.id != *id);
+        if machines.iter().any(|machine| machine.normal.is_some() || machine.related.iter().any(is_elsewhere)) {
+            let label = &self.labels[node];
+            let message = format!(
+                "{} has two point machines, so the normal lie or the coupling that the file gives it is not used",
+                label.title()
+            );
+            let hint = "check its lies with `inspect`, and set `normal` for each machine in the project file";
+            self.findings.push(label.locate(Finding::warning("railml-lie", message, hint)));
+        }
+    }
+
     fn machine(&mut self, node: NodeId, meeting: &Meeting, normal: Side, straight: Option<Side>) -> PointsId {
-        let speeds = meeting.switches.iter().flat_map(|switch| switch.speeds).flatten();
+        let speeds = meeting.switches.iter().flat_map(|switch| switch.speeds).flatten().map(BranchSpeed::lowest);
         let mut stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
         self.layout.points.add(Points {
             name: Name::default(),
@@ -187,6 +211,7 @@ impl Builder {
             straight,
             lie_source: LieSource::Geometry,
             speed: speeds.reduce(f64::min),
+            trailing_speed: None,
             hand_worked: stated.any(|machine| machine.hand_worked),
             coupled: Vec::new(),
         })
@@ -202,7 +227,7 @@ impl Builder {
             [None, Some(right)] => (meeting.other(toe, right)?, right),
             _ => return Err(NO_SIDES),
         };
-        let faster = match switch.speeds {
+        let faster = match switch.speeds.map(|speed| speed.map(BranchSpeed::lowest)) {
             [Some(left), Some(right)] if left != right => Some(if left > right { Side::Left } else { Side::Right }),
             _ => None,
         };
@@ -211,8 +236,24 @@ impl Builder {
         let id = self.machine(node, meeting, normal, straight);
         let points = &mut self.layout.points[id];
         match straight {
-            Some(side) => points.speed = switch.speeds[side.other() as usize],
+            Some(side) => {
+                let diverging = switch.speeds[side.other() as usize];
+                points.speed = diverging.map(|speed| speed.facing);
+                points.trailing_speed =
+                    diverging.map(|speed| speed.trailing).filter(|&speed| Some(speed) != points.speed);
+                let port = Port { node, index: 1 + side as usize };
+                self.straight_speeds.entry(port).or_default().extend(switch.speeds[side as usize]);
+                self.equally_limited
+                    .extend((diverging.is_some() && switch.speeds[0] == switch.speeds[1]).then_some(node));
+            }
             None => points.lie_source = LieSource::Guessed,
+        }
+        if let Some(side) = straight.filter(|_| switch.has_assumed_sides) {
+            let message = format!(
+                "nothing says to which side {} diverges, so its straight leg is taken as the {side} one",
+                switch.label.title()
+            );
+            self.findings.push(switch.label.locate(Finding::warning("railml-lie", message, NO_SIDES.1)));
         }
         if straight.is_none() && !switch.is_symmetric {
             let message =

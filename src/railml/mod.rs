@@ -5,11 +5,13 @@
 
 mod build;
 mod chains;
+mod cut;
 mod junctions;
 mod main_direction;
 mod names;
 mod net;
 mod picture;
+mod profile;
 mod read;
 mod sections;
 mod write;
@@ -21,8 +23,8 @@ use crate::error::Error;
 use crate::project::Project;
 use crate::recognise::Recognised;
 
-/// The namespace of what a layout holds and railML has no word for.
-const OWN: &str = "urn:lockplan:railml:1";
+/// The namespace of what a layout holds and railML has no word for. Its schema is in `schemas/`.
+const EXTENSION: &str = "urn:lockplan:railml:1";
 
 /// # Errors
 ///

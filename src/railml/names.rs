@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::net::{Label, Net, What};
+use super::net::{Doubt, Label, Net, What};
 use crate::finding::Finding;
-use crate::layout::{EndKind, NodeKind, Signal, SignalKind};
+use crate::layout::{EndKind, NodeKind, SignalKind};
 use crate::project::Project;
 use crate::words::short_list;
 
@@ -14,7 +14,7 @@ pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
         let noun = match &spot.what {
             What::Element(NodeKind::Joint { .. } | NodeKind::Mark) | What::Clearance => continue,
             What::Element(kind) => kind.noun(),
-            What::SomeSignal { .. } => "signal",
+            What::DoubtfulSignal(..) => "signal",
             What::End(EndKind::Buffer) => "buffer stop",
             What::End(_) | What::Border => "boundary",
         };
@@ -57,28 +57,53 @@ fn tell_apart(noun: &str, labels: &mut [&mut Label], findings: &mut Vec<Finding>
     }
 }
 
-/// The project says what the file does not; failing that a signal is a main signal, or is left out.
+/// The project says what the file does not. Every other doubtful signal is named in a warning.
 fn signal_kinds(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
-    let (mut taken, mut left_out) = (Vec::new(), Vec::new());
+    let mut doubtful: BTreeMap<Doubt, Vec<(String, usize)>> = BTreeMap::new();
     for spot in net.tracks.iter_mut().flat_map(|track| &mut track.spots) {
-        let What::SomeSignal { is_likely, side } = spot.what else { continue };
+        let What::DoubtfulSignal(mut signal, doubt) = spot.what.clone() else { continue };
         let name = spot.label.name.clone().unwrap_or_default();
         let decided =
             project.mapping.signal_kinds.iter().rfind(|(_, names)| names.matches(&name)).map(|entry| *entry.0);
-        if decided.is_none() {
-            if is_likely { &mut taken } else { &mut left_out }.push((name, spot.label.line));
+        // A pattern that is meant for other signals must not give lamps to a virtual one.
+        let is_virtual = matches!(doubt, Doubt::Virtual | Doubt::VirtualShunt);
+        let decided = decided.filter(|&kind| !is_virtual || kind == SignalKind::Virtual);
+        match decided {
+            Some(kind) => (signal.kind, signal.also_shunt) = (kind, signal.also_shunt && kind.is_main()),
+            None => doubtful.entry(doubt).or_default().push((name, spot.label.line)),
         }
-        if let Some(kind) = decided.or(is_likely.then_some(SignalKind::Main)) {
-            let signal = Signal { kind, also_shunt: false, overlap: None, aspects: None, side };
+        if decided.is_some() || !doubt.is_left_out() {
             spot.what = What::Element(NodeKind::Signal(signal));
         }
     }
-    for (mut signals, fate) in [(taken, "taken as main signals"), (left_out, "left out, as governing no route")] {
+    for (doubt, mut signals) in doubtful {
         signals.sort_by(|a, b| crate::words::natural(&a.0, &b.0));
-        let Some(line) = signals.first().map(|first| first.1) else { continue };
         let names = short_list(&signals.iter().map(|signal| &signal.0).collect::<Vec<_>>(), 40);
-        let message = format!("the file gives no known kind for these signals, which are {fate}: {names}");
-        let hint = "if that is wrong, give their kinds under [signal_kinds] in the project file";
-        findings.push(Finding { line: Some(line), ..Finding::warning("railml-signal", message, hint) });
+        let (message, hint) = explain(doubt);
+        let finding = Finding::warning("railml-signal", format!("{message}: {names}"), hint);
+        findings.push(Finding { line: Some(signals[0].1), ..finding });
+    }
+}
+
+/// What is done with such signals, and the remedy.
+fn explain(doubt: Doubt) -> (&'static str, &'static str) {
+    let give_kinds = "if that is wrong, give their kinds under [signal_kinds] in the project file";
+    let correct_file = "if they stand at the track, correct the file";
+    match doubt {
+        Doubt::LikelyMain => {
+            ("the file gives no known kind for these signals, which are taken as main signals", give_kinds)
+        }
+        Doubt::UnlikelyMain => {
+            ("the file gives no known kind for these signals, which are left out, as governing no route", give_kinds)
+        }
+        Doubt::Board => ("these fixed boards have no known kind, and are left out, as governing no route", give_kinds),
+        Doubt::Marker => (
+            "these signals are boards or markers, but they start routes and protect flanks as their kind in the file says",
+            give_kinds,
+        ),
+        Doubt::Virtual => {
+            ("these signals are virtual, so they protect no flank and no route starts at them", correct_file)
+        }
+        Doubt::VirtualShunt => ("these shunt signals are virtual, and are left out", correct_file),
     }
 }

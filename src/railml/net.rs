@@ -4,7 +4,10 @@ use glam::DVec2;
 
 use crate::finding::Finding;
 use crate::geometry::Polyline;
-use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side, SignalKind};
+use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side, Signal, SignalKind};
+
+/// Files round their positions, so two that are this near may mean the same place.
+pub const ROUNDING: Metres = 1.0;
 
 #[derive(Default)]
 pub struct Net {
@@ -104,22 +107,40 @@ pub struct Spot {
 #[derive(Clone)]
 pub enum What {
     Element(NodeKind),
-    /// A signal whose kind the file does not give, and whether it seems to be a main signal.
-    SomeSignal {
-        is_likely: bool,
-        side: Side,
-    },
+    /// A signal of which the file leaves something open. The project may settle its kind.
+    DoubtfulSignal(Signal, Doubt),
     End(EndKind),
     /// It makes a track end an open line, and means nothing elsewhere.
     Border,
     Clearance,
 }
 
+/// Why a signal may not be what it is taken for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    /// It has no kind, and seems to be a main signal.
+    LikelyMain,
+    /// It has no kind, and seems to govern no route.
+    UnlikelyMain,
+    /// It has no kind, and cannot change its aspect.
+    Board,
+    /// It has a kind, but it cannot change its aspect.
+    Marker,
+    Virtual,
+    VirtualShunt,
+}
+
+impl Doubt {
+    pub fn is_left_out(self) -> bool {
+        matches!(self, Self::UnlikelyMain | Self::Board | Self::VirtualShunt)
+    }
+}
+
 impl What {
     /// A signal that governs no route, so that the table is right without it.
     pub fn is_minor(&self) -> bool {
         match self {
-            Self::SomeSignal { is_likely, .. } => !is_likely,
+            Self::DoubtfulSignal(_, doubt) => doubt.is_left_out(),
             Self::Element(NodeKind::Signal(signal)) => signal.kind == SignalKind::Distant,
             _ => false,
         }
@@ -135,7 +156,16 @@ pub struct Span {
 
 #[derive(Clone, Copy)]
 pub enum Along {
-    Speed(Kmh),
+    /// The limit for trains that run toward the track's end, or toward its start.
+    Speed {
+        limit: Kmh,
+        toward_end: bool,
+    },
+    /// The same over the straight road of a junction, where it holds besides the speed of the line.
+    JunctionSpeed {
+        limit: Kmh,
+        toward_end: bool,
+    },
     /// Per mille, rising toward the track's end.
     Gradient(f64),
     Measured(LengthSource),
@@ -156,7 +186,9 @@ impl Along {
             Self::Gradient(rise) => Self::Gradient(-rise),
             Self::OneWay { toward_end } => Self::OneWay { toward_end: !toward_end },
             Self::MainDirection { toward_end } => Self::MainDirection { toward_end: !toward_end },
-            Self::Speed(_) | Self::Measured(_) => self,
+            Self::Speed { limit, toward_end } => Self::Speed { limit, toward_end: !toward_end },
+            Self::JunctionSpeed { limit, toward_end } => Self::JunctionSpeed { limit, toward_end: !toward_end },
+            Self::Measured(_) => self,
         }
     }
 
@@ -184,8 +216,30 @@ pub struct Switch {
     /// The roads straight across a crossing or slip.
     pub across: Vec<[End; 2]>,
     /// Over the left and the right leg.
-    pub speeds: [Option<Kmh>; 2],
+    pub speeds: [Option<BranchSpeed>; 2],
+    /// The speeds over the straight roads of a crossing, a slip or three-way points, each with an end of its road.
+    pub straight_speeds: Vec<(End, Kmh)>,
+    /// The file tells the straight leg from the other, but not which of them is the left one.
+    pub has_assumed_sides: bool,
     pub machines: Vec<Machine>,
+}
+
+/// The speeds over one leg of points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BranchSpeed {
+    /// This is for a train that comes from the toe.
+    pub facing: Kmh,
+    pub trailing: Kmh,
+}
+
+impl BranchSpeed {
+    pub fn both_ways(limit: Kmh) -> Self {
+        Self { facing: limit, trailing: limit }
+    }
+
+    pub fn lowest(self) -> Kmh {
+        self.facing.min(self.trailing)
+    }
 }
 
 #[derive(Default, Clone)]

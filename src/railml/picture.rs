@@ -5,7 +5,7 @@ use glam::{DVec2, dvec2};
 use super::build::Builder;
 use super::net::Net;
 use crate::geometry::Polyline;
-use crate::layout::{Chain, JunctionKind, Port, Side};
+use crate::layout::{Chain, JunctionKind, NodeKind, Port, Side, Step};
 use crate::project::Project;
 use crate::recognise::proportions::{Proportions, Symbols};
 use crate::spatial::LineIndex;
@@ -64,11 +64,16 @@ impl Builder {
     /// Where along its line each step of a chain ends, if the file draws its elements in their order.
     fn stops(&self, chain: &Chain, line: &Polyline, room: f64) -> Option<Vec<f64>> {
         let (index, layout) = (LineIndex::new([line]), &self.layout);
+        let is_undrawn_mark = |step: &Step| {
+            let node = layout.head(*step).node;
+            matches!(layout.nodes[node].kind, NodeKind::Mark) && !self.drawn_at.contains_key(&node)
+        };
         let mut stops: Vec<f64> = Vec::new();
-        for place in chain.steps.chunk_by(|_, next| !layout.edges[next.edge].is_track()) {
-            let (behind, is_track) = (stops.last().copied().unwrap_or(0.0), layout.edges[place[0].edge].is_track());
-            let drawn = || place.iter().find_map(|&step| self.drawn_at.get(&layout.head(step).node));
-            let stop = match stops.len() + place.len() == chain.steps.len() {
+        // A group runs to the next place that the file draws, past the marks where a speed or a gradient changes.
+        for group in chain.steps.chunk_by(|step, next| is_undrawn_mark(step) || !layout.edges[next.edge].is_track()) {
+            let (behind, is_track) = (stops.last().copied().unwrap_or(0.0), layout.edges[group[0].edge].is_track());
+            let drawn = || group.iter().find_map(|&step| self.drawn_at.get(&layout.head(step).node));
+            let stop = match stops.len() + group.len() == chain.steps.len() {
                 true => line.length(),
                 false if is_track => index.nearest(*drawn()?)?.along,
                 false => 0.0,
@@ -76,7 +81,11 @@ impl Builder {
             if is_track && stop - behind <= room {
                 return None;
             }
-            stops.extend(place.iter().map(|_| stop));
+            let length = layout.length_of(group);
+            for passed in 1..=group.len() {
+                let ahead = if length > 0.0 { layout.length_of(&group[passed..]) / length } else { 0.0 };
+                stops.push(stop - ahead * (stop - behind));
+            }
         }
         Some(stops)
     }

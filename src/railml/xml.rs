@@ -6,14 +6,17 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::OWN;
+use super::EXTENSION;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::ids::Keyword;
+use crate::layout::Kmh;
 
 const EXPORT_AGAIN: &str = "export the file again, or correct it in a text editor";
 /// railML nests about ten deep. The parser's stack sets a limit too.
 const DEEPEST: usize = 100;
+/// Templates are seldom based on others. The limit ends a circle of them.
+const MOST_TEMPLATES: usize = 8;
 
 fn marked(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_bom(bytes).map(|found| found.0).or(match bytes {
@@ -123,12 +126,37 @@ impl<'a> Tag<'a> {
         self.0.tag_name().name()
     }
 
-    pub fn is_own(self) -> bool {
-        self.0.tag_name().namespace() == Some(OWN)
+    pub fn is_extension(self) -> bool {
+        self.0.tag_name().namespace() == Some(EXTENSION)
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {
         self.0.children().filter(Node::is_element).map(Self)
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.0.parent_element().map(Self)
+    }
+
+    /// The element itself, and all that are inside it.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        self.0.descendants().filter(Node::is_element).map(Self)
+    }
+
+    pub fn namespace(self) -> Option<&'a str> {
+        self.0.tag_name().namespace()
+    }
+
+    /// Whether lockplan wrote the file that the element is in.
+    pub fn declares_extension(self) -> bool {
+        self.0.lookup_prefix(EXTENSION).is_some()
+    }
+
+    /// The names of its attributes, apart from those of lockplan's extension.
+    pub fn attribute_names(self) -> impl Iterator<Item = (Option<&'a str>, &'a str)> {
+        let attributes = self.0.attributes().filter(|attribute| attribute.namespace() != Some(EXTENSION));
+        attributes
+            .map(move |attribute| (attribute.namespace().and_then(|uri| self.0.lookup_prefix(uri)), attribute.name()))
     }
 
     pub fn each(self, kind: &'static str) -> impl Iterator<Item = Self> {
@@ -141,12 +169,12 @@ impl<'a> Tag<'a> {
 
     /// At any depth.
     pub fn all(self, kind: &'static str) -> impl Iterator<Item = Self> {
-        self.0.descendants().filter(Node::is_element).map(Self).filter(move |tag| tag.kind() == kind)
+        self.descendants().filter(move |tag| tag.kind() == kind)
     }
 
-    /// An attribute that is filled in. `own:` before its name asks for one of lockplan's.
+    /// An attribute that is filled in. `lockplan:` before its name asks for one of lockplan's.
     pub fn text(self, name: &str) -> Option<&'a str> {
-        let (namespace, name) = name.strip_prefix("own:").map_or((None, name), |name| (Some(OWN), name));
+        let (namespace, name) = name.strip_prefix("lockplan:").map_or((None, name), |name| (Some(EXTENSION), name));
         let found = self.0.attributes().find(|own| own.name() == name && own.namespace() == namespace);
         found.map(|own| own.value().trim()).filter(|value| !value.is_empty())
     }
@@ -168,12 +196,22 @@ impl<'a> Tag<'a> {
         self.child(kind)?.text("ref")
     }
 
-    /// `signalIS sig4`, for a message.
+    /// What people call the element, in either version of railML.
+    pub fn name(self) -> Option<&'a str> {
+        let mut names = self.children().filter(|child| matches!(child.kind(), "name" | "assetName" | "objectName"));
+        names.find_map(|name| name.text("name")).or(self.text("name")).or(self.text("code"))
+    }
+
+    /// `signalIS A (sig4)`, for a message.
     pub fn title(self) -> String {
-        let named = self.0.ancestors().find_map(|node| node.attribute("id"));
-        match (self.text("id"), named) {
-            (Some(id), _) => format!("{} {id}", self.kind()),
-            (None, Some(outer)) => format!("{} of {outer}", self.kind()),
+        let outer = self.0.ancestors().map(Self).find(|tag| tag.text("id").is_some());
+        let called = |tag: Self| match tag.name().filter(|&name| name != tag.id()) {
+            Some(name) => format!("{name} ({})", tag.id()),
+            None => tag.id().to_owned(),
+        };
+        match (self.text("id"), outer) {
+            (Some(_), _) => format!("{} {}", self.kind(), called(self)),
+            (None, Some(outer)) => format!("{} of {}", self.kind(), called(outer)),
             (None, None) => self.kind().to_owned(),
         }
     }
@@ -202,6 +240,16 @@ impl<'a> File<'a> {
         self.by_id.get(id).copied()
     }
 
+    /// The element, and then the templates that it is based on.
+    pub fn with_templates(&self, tag: Tag<'a>) -> impl Iterator<Item = Tag<'a>> {
+        std::iter::successors(Some(tag), |tag| self.find(tag.text("basedOnTemplate")?)).take(MOST_TEMPLATES)
+    }
+
+    /// An attribute of the element, or else of its template.
+    pub fn inherited(&self, tag: Tag<'a>, name: &str) -> Option<&'a str> {
+        self.with_templates(tag).find_map(|tag| tag.text(name))
+    }
+
     pub fn line(&self, tag: Tag) -> usize {
         1 + self.line_starts.partition_point(|&start| start < tag.0.range().start)
     }
@@ -228,6 +276,18 @@ impl<'a> File<'a> {
             self.report(tag, Finding::error("railml-value", message, format!("give it `{name}`")));
         }
         self.number(tag, name)
+    }
+
+    /// A speed in km/h. railML writes `end` where a limit ends, and some programs write 0 for an unknown speed.
+    pub fn speed(&mut self, tag: Tag, name: &str) -> Option<Kmh> {
+        tag.text(name).filter(|&text| text != "end")?;
+        let speed = self.number(tag, name)?;
+        if speed <= 0.0 {
+            let message = format!("{} has {name} {speed}, which is read as no speed at all", tag.title());
+            let hint = "give it its speed; if no train may pass, suppress the routes in the project file";
+            self.report(tag, Finding::warning("railml-speed", message, hint));
+        }
+        (speed > 0.0).then_some(speed)
     }
 
     pub fn broken_reference(&mut self, tag: Tag, target: Option<&str>, wanted: &str) {

@@ -137,7 +137,7 @@ impl<'a> Attacher<'a> {
         let foot = if item.root.is_some() { foot } else { self.among_rivals(item, foot, &feet, findings)? };
         let direction = self.network.tracks[foot.line].shape.direction(foot.along, snap);
         let directed = matches!(item.element, Element::Signal | Element::Derailer)
-            || item.text(Tag::Gradient).is_some()
+            || [Tag::Gradient, Tag::SpeedAhead, Tag::SpeedBack].into_iter().any(|tag| item.text(tag).is_some())
             || item.text(Tag::Traffic).and_then(Traffic::parse) == Some(Traffic::OneWay);
         if directed && skew(direction, item.ahead) > 60_f64.to_radians() {
             let message = format!("{} points across its track, so its direction is unclear", item.title());

@@ -144,7 +144,7 @@ impl Item {
 
     pub fn number(&self, tag: Tag, range: Range, findings: &mut Vec<Finding>) -> Option<f64> {
         let units: &[&str] = match tag {
-            Tag::Speed => &["km/h", "kmh", "kph"],
+            Tag::Speed | Tag::SpeedAhead | Tag::SpeedBack | Tag::SpeedTrailing => &["km/h", "kmh", "kph"],
             Tag::Gradient => &["‰", "per mille"],
             Tag::Aspects => &["aspects"],
             _ => &["m"],

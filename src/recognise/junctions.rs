@@ -58,6 +58,7 @@ impl<'i> JunctionBuilder<'_, 'i> {
             straight,
             lie_source,
             speed,
+            trailing_speed: None,
             hand_worked: matches!(drive, Some(Drive::Hand | Drive::Manual)),
             coupled: Vec::new(),
         });
@@ -82,7 +83,10 @@ impl<'i> JunctionBuilder<'_, 'i> {
             (None, Some(side)) => (side, LieSource::Geometry),
             (None, None) => (Side::Left, LieSource::Guessed),
         };
-        Junction::points(self.machine(item, normal, straight, source), normal, straight)
+        let machine = self.machine(item, normal, straight, source);
+        self.layout.points[machine].trailing_speed =
+            item.and_then(|item| item.number(Tag::SpeedTrailing, Range::Positive, self.findings));
+        Junction::points(machine, normal, straight)
     }
 
     /// One symbol names both machines. Of two, each names the machine that leads to its side.

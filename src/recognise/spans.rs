@@ -39,12 +39,16 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Item, Step)], findings: &
         let stretch = layout.stretch(step);
         let length = item.number(Tag::Length, Range::NotNegative, findings);
         let speed = item.number(Tag::Speed, Range::Positive, findings);
+        let [ahead, back] =
+            [Tag::SpeedAhead, Tag::SpeedBack].map(|tag| item.number(tag, Range::Positive, findings).or(speed));
         let gradient = item.number(Tag::Gradient, Range::Any, findings);
         let rising = |step: Step, gradient: f64| if step.forward { gradient } else { -gradient };
         let edge = &layout.edges[step.edge];
+        let is_alike = edge.speeds[0] == edge.speeds[1];
         let earlier = [
             (Tag::Length, length, (edge.length_source == LengthSource::Stretch).then(|| layout.length_of(&stretch))),
-            (Tag::Speed, speed, edge.speed),
+            (Tag::Speed, ahead, layout.speed(step)),
+            (Tag::Speed, back.filter(|_| back != ahead || !is_alike), layout.speed(step.reversed())),
             (Tag::Gradient, gradient, edge.gradient.map(|gradient| rising(step, gradient))),
         ];
         for (tag, own, other) in earlier {
@@ -69,8 +73,10 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Item, Step)], findings: &
             layout.set_length(&stretch, length);
         }
         for step in stretch {
+            for (step, speed) in [(step, ahead), (step.reversed(), back)] {
+                layout.set_speed(step, speed.or(layout.speed(step)));
+            }
             let edge = &mut layout.edges[step.edge];
-            edge.speed = speed.or(edge.speed);
             edge.gradient = gradient.map(|gradient| rising(step, gradient)).or(edge.gradient);
         }
     }

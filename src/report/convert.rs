@@ -17,7 +17,14 @@ const SAME_LENGTH: Metres = 0.05;
 
 pub fn railml(report: &Report) -> Result<Vec<u8>, Error> {
     refuse_draft(report)?;
-    let bytes = railml::write(report.layout, report.table, &report.station.name, PROGRAM, report.station.scale);
+    let bytes = railml::write(
+        report.layout,
+        report.table,
+        &report.rules.settings,
+        &report.station.name,
+        PROGRAM,
+        report.station.scale,
+    );
     let project = decisions(report);
     match difference(report, &project, &railml::read(&bytes, &project)?) {
         None => Ok(bytes),

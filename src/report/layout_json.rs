@@ -64,6 +64,7 @@ pub fn document(station: &Station) -> Vec<u8> {
             "straight": points.straight,
             "normal_from": points.lie_source,
             "speed_kmh": points.speed,
+            "trailing_speed_kmh": points.trailing_speed,
             "hand_worked": points.hand_worked,
             "coupled": coupled,
             "section": section(node, 0),

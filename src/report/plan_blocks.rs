@@ -31,7 +31,9 @@ pub fn block(element: Element) -> Block {
             &[Name, Kind, Shunt, Side, Overlap, Aspects],
             dvec2(0.0, -5.0),
         ),
-        Element::Points => (&[], Some((DVec2::ZERO, 1.0)), &[Name, Speed, Normal, Pair, Drive], dvec2(-3.0, 3.0)),
+        Element::Points => {
+            (&[], Some((DVec2::ZERO, 1.0)), &[Name, Speed, SpeedTrailing, Normal, Pair, Drive], dvec2(-3.0, 3.0))
+        }
         Element::Crossing => (&[], Some((DVec2::ZERO, 2.0)), &[Name, Kind, Speed, Pair, Drive], dvec2(-3.0, 4.0)),
         Element::Joint => (&[[0.0, -1.5, 0.0, 1.5]], None, &[Name, Foul], dvec2(1.0, 2.0)),
         Element::Section => (&[[-1.0, 0.8, 1.0, 0.8]], None, &[Name, Detected], dvec2(-3.0, 1.5)),
@@ -43,7 +45,12 @@ pub fn block(element: Element) -> Block {
         Element::DangerPoint => (&[[-1.5, -1.5, 1.5, 1.5], [-1.5, 1.5, 1.5, -1.5]], None, &[Name], dvec2(0.0, 3.0)),
         Element::LevelCrossing => (&[[-1.5, -5.0, -1.5, 5.0], [1.5, -5.0, 1.5, 5.0]], None, &[Name], dvec2(2.5, 3.0)),
         Element::Platform => (&[[-10.0, 2.5, 10.0, 2.5]], None, &[Name], dvec2(-4.0, 3.5)),
-        Element::Stretch => (&[[-1.0, -0.8, 1.0, -0.8]], None, &[Length, Speed, Gradient, Traffic], dvec2(-2.0, -4.0)),
+        Element::Stretch => (
+            &[[-1.0, -0.8, 1.0, -0.8]],
+            None,
+            &[Length, Speed, SpeedAhead, SpeedBack, Gradient, Traffic],
+            dvec2(-2.0, -4.0),
+        ),
         Element::KmPost | Element::Nothing => (&[[0.0, 0.0, 0.0, -2.0]], None, &[], dvec2(0.0, -5.0)),
     };
     Block {

@@ -120,6 +120,7 @@ impl Plan<'_> {
             points.coupled.iter().map(|&other| self.layout.points[other].name.text.as_str()).collect();
         vec![
             (Tag::Speed, points.speed.map(number)),
+            (Tag::SpeedTrailing, points.trailing_speed.map(number)),
             (Tag::Pair, text(coupled.join(", "))),
             (Tag::Drive, text("hand").filter(|_| points.hand_worked)),
         ]
@@ -230,15 +231,20 @@ impl Plan<'_> {
                 let is_same = (edge.shape.length() * self.factor - edge.length).abs() < 1e-4;
                 edge.length_source == LengthSource::Geometry && is_same
             });
-            let speed = edges().filter_map(|edge| edge.speed).reduce(f64::min);
+            let lowest =
+                |turn: fn(Step) -> Step| steps.iter().filter_map(|&step| layout.speed(turn(step))).reduce(f64::min);
+            let (along, against) = (lowest(|step| step), lowest(Step::reversed));
             let fall = steps.iter().filter_map(|&step| layout.fall(step)).max_by(|a, b| a.abs().total_cmp(&b.abs()));
             let one_way = steps.iter().find(|step| layout.edges[step.edge].one_way.is_some());
-            let is_needed = !is_as_drawn || speed.or(fall).is_some() || one_way.is_some();
+            let is_needed = !is_as_drawn || along.or(against).or(fall).is_some() || one_way.is_some();
             if let Some((at, ahead)) = self.clear_place(&steps).filter(|_| is_needed) {
                 let sense = one_way.map_or(ahead.x.signum(), |&step| if layout.may_run(step) { 1.0 } else { -1.0 });
+                let [speed_ahead, speed_back] = if sense > 0.0 { [along, against] } else { [against, along] };
                 let values = vec![
                     (Tag::Length, (!is_as_drawn).then(|| number(layout.length_of(&steps)))),
-                    (Tag::Speed, speed.map(number)),
+                    (Tag::Speed, along.filter(|_| along == against).map(number)),
+                    (Tag::SpeedAhead, speed_ahead.filter(|_| along != against).map(number)),
+                    (Tag::SpeedBack, speed_back.filter(|_| along != against).map(number)),
                     (Tag::Gradient, fall.map(|fall| number(-fall * sense))),
                     (Tag::Traffic, one_way.map(|_| Traffic::OneWay.to_string())),
                 ];

@@ -65,7 +65,10 @@ pub fn summary(station: &Station) -> String {
     }
     list("Sections", layout.sections_by_name().into_iter().map(|id| layout.sections[id].name.text.as_str()).collect());
     let one_way: Vec<_> = layout.edges.iter().filter(|edge| edge.one_way.is_some()).map(|edge| edge.section).collect();
-    list("One-way in", layout.sorted_sections(one_way).into_iter().map(|id| layout.sections[id].name.text.as_str()).collect());
+    list(
+        "One-way in",
+        layout.sorted_sections(one_way).into_iter().map(|id| layout.sections[id].name.text.as_str()).collect(),
+    );
     list("Joints", named(&|node| matches!(node.kind, NodeKind::Joint { .. })));
     let others = [
         ("Boundaries", "boundary"),

@@ -28,14 +28,8 @@ pub fn add_overlaps(context: &Context, routes: &mut [Route], findings: &mut Vec<
     let mut used = vec![false; context.project.overlaps.len()];
     for route in routes.iter_mut().filter(|route| matches!(route.class, Class::Main | Class::Warning)) {
         let Some(signal) = layout.nodes[route.end].signal() else { continue };
-        let approach = route
-            .way
-            .steps
-            .iter()
-            .rev()
-            .map(|step| &layout.edges[step.edge])
-            .find(|edge| edge.is_track())
-            .and_then(|edge| edge.speed);
+        let last = route.way.steps.iter().rfind(|step| layout.edges[step.edge].is_track());
+        let approach = last.and_then(|&step| layout.speed(step));
         let demand = Demand {
             context,
             route,

@@ -40,7 +40,7 @@ pub fn best(course: Course, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
     let start = Label {
         step: first,
         before: None,
-        speed: edge.speed.unwrap_or(f64::INFINITY),
+        speed: layout.speed(first).unwrap_or(f64::INFINITY),
         reversed: 0,
         length: edge.length,
     };

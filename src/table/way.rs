@@ -42,9 +42,9 @@ pub struct Passage {
 pub fn limits(layout: &Layout, rules: &Settings, way: &Onward) -> impl Iterator<Item = (Kmh, bool)> {
     let diverging = way.road.filter(|road| road.diverging).into_iter().flat_map(|road| &road.settings);
     let points = diverging
-        .map(|setting| layout.points[setting.points].speed)
+        .map(|setting| layout.points[setting.points].speed_from(way.entry))
         .map(|speed| (speed.unwrap_or(rules.routes.diverging_speed.value.0), speed.is_none()));
-    points.chain(layout.edges[way.step.edge].speed.map(|speed| (speed, false)))
+    points.chain(layout.speed(way.step).map(|speed| (speed, false)))
 }
 
 /// The steps from a signal to its joint, if it stands so little before it that the pack counts it as standing there.
@@ -67,7 +67,7 @@ impl Way {
             steps.iter().skip(1).filter(|&&step| layout.nodes[layout.tail(step).node].junction().is_some()).count();
         let (mut passages, mut settings) = (Vec::with_capacity(junctions), Vec::with_capacity(junctions));
         let (mut derailers, mut opposing) = (Vec::new(), Vec::new());
-        let mut lowest = steps.first().and_then(|first| layout.edges[first.edge].speed).map(|speed| (speed, false));
+        let mut lowest = steps.first().and_then(|&first| layout.speed(first)).map(|speed| (speed, false));
         let [mut passed, mut shunt_signals, mut level_crossings, mut platforms] = [const { Vec::new() }; 4];
         let mut diverging = false;
         for way in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1])) {

@@ -130,11 +130,7 @@ impl<'a> Course<'a> {
             }
             for index in block.steps.clone() {
                 let (step, here) = (self.steps[index], self.marks[index]);
-                found.extend(layout.edges[step.edge].speed.map(|speed| Limit {
-                    from: here,
-                    to: self.marks[index + 1],
-                    speed,
-                }));
+                found.extend(layout.speed(step).map(|speed| Limit { from: here, to: self.marks[index + 1], speed }));
                 let ways = index.checked_sub(1).into_iter().flat_map(|before| layout.onward(self.steps[before]));
                 for way in ways.filter(|way| way.step == step && way.road.is_some_and(|road| road.diverging)) {
                     let from = if rules.timing.diverging_from_signal.value { signal } else { here };

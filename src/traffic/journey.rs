@@ -46,8 +46,8 @@ impl Railway<'_> {
 
     /// The metres of `steps` for which no speed is drawn.
     pub fn without_speed(&self, steps: &[Step]) -> Metres {
-        let edges = steps.iter().map(|step| &self.layout.edges[step.edge]);
-        edges.filter(|edge| edge.speed.is_none()).map(|edge| edge.length).sum()
+        let unlimited = steps.iter().filter(|&&step| self.layout.speed(step).is_none());
+        unlimited.map(|step| self.layout.edges[step.edge].length).sum()
     }
 }
 

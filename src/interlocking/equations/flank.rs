@@ -300,7 +300,8 @@ impl Writer<'_> {
             }
             // Points that turn a movement aside stay so until the demand behind them is met, even if their detection fails.
             for (mover, thrown) in alternative.diversions.iter().map(|&lie| self.lie(lie)) {
-                let is_lacking = Expr::all([is_needed(), !self.known(Wire::Met(demand)), self.is_driven((mover, thrown))]);
+                let is_lacking =
+                    Expr::all([is_needed(), !self.known(Wire::Met(demand)), self.is_driven((mover, thrown))]);
                 causes.push((Wire::Kept(mover, thrown), is_lacking));
             }
         }

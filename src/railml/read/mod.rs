@@ -1,19 +1,39 @@
 //! XML to a [`Net`].
 
+mod crossings3;
 mod elements3;
+mod junctions2;
 mod places3;
+mod signals;
+mod signals3;
+mod spans2;
+mod spans3;
+mod states;
 mod switches3;
 mod topology3;
+mod unread;
+mod values;
 mod version2;
 
-use super::net::{Net, What};
+use super::net::{Net, ROUNDING, What};
 use super::xml::{File, Tag};
 use crate::error::Error;
 use crate::finding::Finding;
-use crate::layout::Metres;
+use crate::layout::{Metres, Side};
+use crate::words::short_list;
 
-/// Files round their positions, so one may lie this far beyond the end of its track.
-const ROUNDING: Metres = 1.0;
+/// A message names so many elements, and counts the rest.
+const MOST_NAMED: usize = 6;
+
+/// The elements of both versions that a layout is made from.
+#[rustfmt::skip]
+const READ: [&str; 33] = [
+    "track", "trackBegin", "trackEnd", "connection", "openEnd", "macroscopicNode", "bufferStop", "switch", "crossing",
+    "signal", "trainDetector", "trackCircuitBorder", "derailer", "levelCrossing", "platformEdge", "speedChange",
+    "gradientChange", "netElement", "netRelation", "border", "switchIS", "signalIS", "derailerIS",
+    "trainDetectionElement", "levelCrossingIS", "platform", "speedSection", "gradientCurve", "signalIL", "switchIL",
+    "derailerIL", "tvdSection", "infrastructure",
+];
 
 pub fn net(file: &mut File) -> Result<Net, Error> {
     let root = file.root;
@@ -29,7 +49,57 @@ pub fn net(file: &mut File) -> Result<Net, Error> {
         let hint = "export the infrastructure with its single tracks and switches (the microscopic level)";
         return Err(Error::new("this railML file has no tracks", hint));
     }
+    values::check(file);
+    states::report(file);
+    unread::report(file);
     Ok(net)
+}
+
+/// The elements of the file that a layout is made from. A timetable uses some of the same words for other things.
+fn read_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
+    let parts = [root].into_iter().chain(root.children());
+    let parts = parts.filter(|part| matches!(part.kind(), "infrastructure" | "interlocking"));
+    parts.flat_map(Tag::descendants).filter(|tag| READ.contains(&tag.kind()))
+}
+
+/// One finding for all of `tags`, on the line of the first. `describe` gets their titles as a list.
+fn report_all(file: &mut File, tags: &[Tag], describe: impl FnOnce(String) -> Finding) {
+    if let Some(&first) = tags.first() {
+        let mut titles: Vec<String> = tags.iter().map(|tag| tag.title()).collect();
+        titles.dedup();
+        file.report(first, describe(short_list(&titles, MOST_NAMED)));
+    }
+}
+
+/// The straighter of the left and the right leg. railML gives straight track the radius 0.
+fn straighter(radii: [Option<Metres>; 2]) -> Option<Side> {
+    let [left, right] =
+        radii.map(|radius| radius.map(|radius| if radius == 0.0 { f64::INFINITY } else { radius.abs() }));
+    let (left, right) = left.zip(right).filter(|(left, right)| left != right)?;
+    Some(if left > right { Side::Left } else { Side::Right })
+}
+
+/// Warns of speeds that the file gives for some trains only, since a layout has one speed for all.
+fn report_train_speeds(file: &mut File, speeds: &[Tag]) {
+    let is_conditional = |profile: Tag| {
+        let is_condition = |child: Tag| match child.kind() {
+            "trainType" => child.text("type") != Some("all"),
+            kind => matches!(kind, "tilting" | "load" | "braking"),
+        };
+        let limits = ["maxAxleLoad", "maxMeterLoad", "etcsTrainCategory", "operatingPeriodRef"];
+        profile.children().any(is_condition) || limits.iter().any(|name| profile.text(name).is_some())
+    };
+    let is_for_some = |speed: &&Tag| {
+        let profiles = speed.each("validForSpeedProfile").filter_map(|profile| profile.text("ref"));
+        let profiles: Vec<Tag> = profiles.chain(speed.text("profileRef")).filter_map(|id| file.find(id)).collect();
+        let has_category = speed.text("trainCategory").or(speed.text("etcsTrainCategory")).is_some();
+        has_category || (!profiles.is_empty() && profiles.into_iter().all(is_conditional))
+    };
+    let conditional: Vec<Tag> = speeds.iter().filter(is_for_some).copied().collect();
+    report_all(file, &conditional, |list| {
+        let message = format!("these speeds hold for some trains only, and are taken for all: {list}");
+        Finding::warning("railml-speed", message, "export only the speed profile that the table is for")
+    });
 }
 
 /// `pos`, if it lies on a track of this length.
@@ -53,10 +123,4 @@ fn no_direction(file: &mut File, tag: Tag, what: &What, remedy: &str) {
 
 fn left_out(file: &mut File, tag: Tag, reason: &str, remedy: &str) {
     file.report(tag, Finding::warning("railml-unused", format!("{} {reason}, and is left out", tag.title()), remedy));
-}
-
-fn not_in_use(file: &mut File, tag: Tag, what: &str, state: &str) {
-    let message = format!("{what} is {state}, and is read as if it were in use");
-    let hint = "if the table is for a time when it is not, remove it from the file";
-    file.report(tag, Finding::warning("railml-state", message, hint));
 }

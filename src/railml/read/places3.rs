@@ -3,10 +3,51 @@
 use super::on_track;
 use super::topology3::Reader;
 use crate::finding::Finding;
-use crate::ids::Keyword;
-use crate::layout::{Chainage, LengthSource, Metres};
-use crate::railml::net::{Along, Span};
+use crate::layout::{Chainage, Metres};
+use crate::railml::net::{End, ROUNDING};
 use crate::railml::xml::Tag;
+
+/// A share of a long element is often given to two decimals only, so it may miss the place by this much of the length.
+const ROUNDING_OF_SHARE: f64 = 0.01;
+
+/// One place on a net element.
+#[derive(Clone)]
+pub struct Location {
+    pub track: usize,
+    pub pos: Metres,
+    /// Its direction, if it has one.
+    pub toward_end: Option<bool>,
+    pub is_both_ways: bool,
+    pub chainage: Option<Chainage>,
+}
+
+/// The part of one net element that something lies along.
+pub struct Extent<'a> {
+    pub track: usize,
+    /// It runs from the first place to the second, which may be against the net element.
+    pub places: [Metres; 2],
+    /// The `linearLocation` or `areaLocation`, and its `associatedNetElement`.
+    pub location: Tag<'a>,
+    pub part: Tag<'a>,
+    /// A chainage of it could not be found on the net element, so it is taken to reach the end.
+    pub is_widened: bool,
+}
+
+impl Extent<'_> {
+    pub fn middle(&self) -> Location {
+        let pos = self.places[0].midpoint(self.places[1]);
+        Location { track: self.track, pos, toward_end: None, is_both_ways: false, chainage: None }
+    }
+}
+
+/// Whether a location is for the direction of its net element, or against it. `None` for both or neither.
+pub fn application_direction(location: Tag) -> Option<bool> {
+    match location.text("applicationDirection")? {
+        "normal" => Some(true),
+        "reverse" => Some(false),
+        _ => None,
+    }
+}
 
 impl<'a> Reader<'a, '_> {
     /// `None` also for a location on a coarser level.
@@ -39,56 +80,98 @@ impl<'a> Reader<'a, '_> {
         self.position(location, track, ["pos", "intrinsicCoord", "linearCoordinate"])
     }
 
-    /// As [`Self::spot_position`], and an error if there is none or it is off the track.
-    pub fn sure_position(&mut self, location: Tag, track: usize) -> Option<Metres> {
+    /// The place of a `spotLocation`, and an error if it has none or is off the track.
+    pub fn location(&mut self, location: Tag, track: usize) -> Option<Location> {
         let Some(pos) = self.spot_position(location, track) else {
             let message = format!("{} does not say where on its netElement it is", location.title());
             self.file.report(location, Finding::error("railml-position", message, "give it `pos` or `intrinsicCoord`"));
             return None;
         };
-        on_track(self.file, location, pos, self.net.tracks[track].length)
+        let length = self.net.tracks[track].length;
+        let share =
+            location.text("pos").and(location.text("intrinsicCoord")).and_then(|share| share.parse::<f64>().ok());
+        if share.is_some_and(|share| (share * length - pos).abs() > ROUNDING + ROUNDING_OF_SHARE * length) {
+            self.contradictory_places.extend(location.parent().and_then(|element| self.file.find(element.id())));
+        }
+        Some(Location {
+            track,
+            pos: on_track(self.file, location, pos, length)?,
+            toward_end: application_direction(location),
+            is_both_ways: location.text("applicationDirection") == Some("both"),
+            chainage: self.chainage(location),
+        })
     }
 
-    /// The tracks that an element lies along, each from where to where in the element's own direction.
-    pub fn extent(&mut self, element: Tag<'a>) -> Vec<(usize, [Metres; 2])> {
-        let mut parts = Vec::new();
-        for part in element.each("linearLocation").flat_map(|location| location.each("associatedNetElement")) {
-            let Some(track) = self.track_of(part) else { continue };
-            let length = self.net.tracks[track].length;
-            let from = self.position(part, track, ["posBegin", "intrinsicCoordBegin", "linearCoordinateBegin"]);
-            let to = self.position(part, track, ["posEnd", "intrinsicCoordEnd", "linearCoordinateEnd"]);
-            let is_against = part.flag("keepsOrientation") == Some(false);
-            let whole = if is_against { [length, 0.0] } else { [0.0, length] };
-            let [from, to] = [from.unwrap_or(whole[0]), to.unwrap_or(whole[1])].map(|pos| pos.clamp(0.0, length));
-            parts.push((track, if is_against && from < to { [to, from] } else { [from, to] }));
+    pub fn nearest_end(&self, track: usize, pos: Metres) -> End {
+        End { track, is_last: pos * 2.0 > self.net.tracks[track].length }
+    }
+
+    /// The end of its net element that a location is at, but for rounding.
+    pub fn end_of(&self, location: &Location) -> Option<End> {
+        let to_end = location.pos.min(self.net.tracks[location.track].length - location.pos);
+        (to_end <= ROUNDING).then(|| self.nearest_end(location.track, location.pos))
+    }
+
+    /// The ends that a train can pass to from `end`.
+    pub fn onward(&self, end: End) -> Vec<End> {
+        let roads = self.net.links.iter().filter(|link| link.is_passable && link.ends.contains(&end));
+        roads.map(|link| link.ends[usize::from(link.ends[0] == end)]).collect()
+    }
+
+    /// The location that stands for all of them, if they mean one place and, where that counts, one direction.
+    /// At points, it is the one at the toe.
+    pub fn one_place(&self, locations: &[Location], is_directed: bool) -> Option<Location> {
+        if let [only] = locations {
+            return Some(only.clone());
         }
-        parts
+        let onward = |location: &Location| self.end_of(location).map(|end| self.onward(end)).unwrap_or_default();
+        let leaves = |location: &Location| location.toward_end == self.end_of(location).map(|end| end.is_last);
+        let is_same = |a: &Location, b: &Location| {
+            if a.track == b.track && (a.pos - b.pos).abs() <= ROUNDING {
+                return !is_directed || a.toward_end == b.toward_end;
+            }
+            self.end_of(b).is_some_and(|end| onward(a).contains(&end)) && (!is_directed || leaves(a) != leaves(b))
+        };
+        let fitting = locations.iter().filter(|a| locations.iter().all(|b| is_same(a, b)));
+        fitting.rev().max_by_key(|location| onward(location).len()).cloned()
+    }
+
+    /// The tracks that an element lies along.
+    pub fn extent(&mut self, element: Tag<'a>) -> Vec<Extent<'a>> {
+        let mut extents = Vec::new();
+        for location in element.each("linearLocation").chain(element.each("areaLocation")) {
+            for part in location.each("associatedNetElement") {
+                let Some(track) = self.track_of(part) else { continue };
+                let length = self.net.tracks[track].length;
+                let from = self.position(part, track, ["posBegin", "intrinsicCoordBegin", "linearCoordinateBegin"]);
+                let to = self.position(part, track, ["posEnd", "intrinsicCoordEnd", "linearCoordinateEnd"]);
+                let is_widened = [(from, "linearCoordinateBegin"), (to, "linearCoordinateEnd")]
+                    .into_iter()
+                    .any(|(pos, chainage)| pos.is_none() && part.child(chainage).is_some());
+                let is_against = part.flag("keepsOrientation") == Some(false);
+                let whole = if is_against { [length, 0.0] } else { [0.0, length] };
+                let [from, to] = [from.unwrap_or(whole[0]), to.unwrap_or(whole[1])].map(|pos| pos.clamp(0.0, length));
+                let places = if is_against && from < to { [to, from] } else { [from, to] };
+                extents.push(Extent { track, places, location, part, is_widened });
+            }
+        }
+        extents
+    }
+
+    /// The metres in one unit of a linear positioning system. `None` for a unit that is not known.
+    pub fn metres_per_unit(&self, system: &str) -> Option<Metres> {
+        let units = self.file.find(system).and_then(|system| system.text("units")).unwrap_or("m").to_lowercase();
+        match units.trim_end_matches('s') {
+            "m" | "metre" | "meter" => Some(1.0),
+            "km" | "kilometre" | "kilometer" => Some(1000.0),
+            _ => None,
+        }
     }
 
     pub fn chainage(&mut self, location: Tag) -> Option<Chainage> {
         let linear = location.child("linearCoordinate")?;
-        let system = linear.text("positioningSystemRef").and_then(|id| self.file.find(id));
-        let line = system.and_then(|system| self.label(system).name).unwrap_or_default();
-        Some(Chainage { metres: self.file.number(linear, "measure")?, line })
-    }
-
-    pub fn spans(&mut self) {
-        let root = self.file.root;
-        let lasting = root.all("speedSection").filter(|tag| tag.flag("isTemporary") != Some(true));
-        let ours = root.all("measured").chain(root.all("oneWay")).filter(|tag| tag.is_own());
-        for tag in lasting.chain(root.all("gradientCurve")).chain(root.all("track")).chain(ours) {
-            let value = match tag.kind() {
-                "speedSection" => self.file.number(tag, "maxSpeed").filter(|&speed| speed > 0.0).map(Along::Speed),
-                "gradientCurve" => self.file.number(tag, "gradient").map(Along::Gradient),
-                "track" => tag.text("mainDirection").and_then(Along::of_main_direction),
-                "oneWay" => Some(Along::OneWay { toward_end: tag.text("direction") != Some("reverse") }),
-                _ => tag.text("from").and_then(LengthSource::parse).map(Along::Measured),
-            };
-            let Some(value) = value else { continue };
-            for (track, [from, to]) in self.extent(tag) {
-                let value = if from > to { value.reversed() } else { value };
-                self.net.tracks[track].spans.push(Span { from: from.min(to), to: from.max(to), value });
-            }
-        }
+        let system = linear.text("positioningSystemRef").unwrap_or_default();
+        let line = self.file.find(system).and_then(Tag::name).unwrap_or_default().to_owned();
+        Some(Chainage { metres: self.file.number(linear, "measure")? * self.metres_per_unit(system)?, line })
     }
 }

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use glam::{DVec2, dvec2};
 
-use super::not_in_use;
+use super::crossings3::Cut;
+use super::report_all;
 use crate::finding::Finding;
 use crate::geometry::Polyline;
 use crate::layout::{LengthSource, Metres};
@@ -25,6 +26,11 @@ pub struct Reader<'a, 'f> {
     pub drawn: HashMap<&'a str, Vec<DVec2>>,
     /// The interlocking's elements, by what they refer to.
     pub logical: HashMap<&'a str, Vec<Tag<'a>>>,
+    /// The ids of the elements that others are based on. They need no place.
+    pub templates: HashSet<&'a str>,
+    pub cuts: Vec<Cut>,
+    /// The elements whose `pos` and `intrinsicCoord` disagree.
+    pub contradictory_places: Vec<Tag<'a>>,
 }
 
 pub fn net(file: &mut File) -> Net {
@@ -42,6 +48,9 @@ pub fn net(file: &mut File) -> Net {
         relations: HashMap::new(),
         drawn,
         logical,
+        templates: root.descendants().filter_map(|tag| tag.text("basedOnTemplate")).collect(),
+        cuts: Vec::new(),
+        contradictory_places: Vec::new(),
     };
     reader.picture();
     reader.add_tracks();
@@ -51,8 +60,20 @@ pub fn net(file: &mut File) -> Net {
     reader.spots();
     reader.spans();
     reader.sections();
-    reader.states();
+    reader.cut_at_diamonds();
+    report_all(reader.file, &reader.contradictory_places, |list| {
+        let message = format!("`pos` and `intrinsicCoord` give different places, and `pos` is taken, for {list}");
+        Finding::warning("railml-position", message, "correct one of them, or the length of the netElement")
+    });
     reader.net
+}
+
+/// The signals, switches and so on, also where one stands outside the list of its kind.
+pub fn functional_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
+    root.all("functionalInfrastructure").flat_map(Tag::children).flat_map(|child| {
+        let is_element = child.children().any(|inner| inner.kind().ends_with("Location"));
+        is_element.then_some(child).into_iter().chain(child.children().filter(move |_| !is_element))
+    })
 }
 
 fn micro(root: Tag) -> Vec<Tag> {
@@ -70,9 +91,12 @@ fn micro(root: Tag) -> Vec<Tag> {
 
 impl<'a> Reader<'a, '_> {
     pub fn label(&self, tag: Tag) -> Label {
-        let names = tag.children().filter(|child| matches!(child.kind(), "name" | "assetName" | "objectName"));
-        let name = names.filter_map(|name| name.text("name")).next().map(str::to_owned);
-        Label { id: tag.id().to_owned(), name, line: self.file.line(tag), chainage: None }
+        Label {
+            id: tag.id().to_owned(),
+            name: tag.name().map(str::to_owned),
+            line: self.file.line(tag),
+            chainage: None,
+        }
     }
 
     /// Of several pictures, the one that shows most.
@@ -86,7 +110,7 @@ impl<'a> Reader<'a, '_> {
         }
         let mut positive = |name| self.file.number(picture, name).filter(|&value| value > 0.0);
         [self.net.spacing, self.net.scale, self.net.true_scale, self.net.slack] =
-            ["own:spacing", "own:scale", "own:trueScale", "own:slack"].map(&mut positive);
+            ["lockplan:spacing", "lockplan:scale", "lockplan:trueScale", "lockplan:slack"].map(&mut positive);
     }
 
     /// The places of an element's intrinsic coordinates, if they run from its beginning to its end.
@@ -131,7 +155,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn add_tracks(&mut self) {
-        let (of_tracks, mut measured) = (self.track_lengths(), Vec::new());
+        let (of_tracks, mut measured, mut from_chainage) = (self.track_lengths(), Vec::new(), Vec::new());
         for element in self.elements.clone() {
             let surveyed = self.through(element, |own| own.child("geometricCoordinate").and_then(point));
             let projected = self.drawn.get(element.id()).filter(|points| points.len() > 1).cloned().map(Polyline::new);
@@ -140,7 +164,8 @@ impl<'a> Reader<'a, '_> {
                 .or(surveyed.clone());
             let by_chainage = Self::measures(element).chunk_by(|a, b| a.1 == b.1).find_map(|line| {
                 let (first, last) = (line.first()?, line.last()?);
-                Some((last.2 - first.2).abs()).filter(|&apart| first.0 == 0.0 && last.0 == 1.0 && apart > 0.0)
+                let apart = (last.2 - first.2).abs() * self.metres_per_unit(first.1)?;
+                (first.0 == 0.0 && last.0 == 1.0 && apart > 0.0).then_some(apart)
             });
             let stated = self.file.number(element, "length");
             let length = (stated.map(|length| (length, LengthSource::Stretch)))
@@ -153,12 +178,19 @@ impl<'a> Reader<'a, '_> {
                 self.file.report(element, Finding::error("railml-length", message, "give it `length`, in metres"));
             }
             let (length, source) = length.unwrap_or((100.0, LengthSource::Stretch));
+            from_chainage.extend((source == LengthSource::Km).then_some(element));
             measured.extend((source == LengthSource::Geometry).then_some(element));
             if self.tracks.insert(element.id(), self.net.tracks.len()).is_some() {
                 let message = format!("{} has the id of another", element.title());
                 self.file.report(element, Finding::error("railml-reference", message, "give each its own id"));
             }
             self.net.tracks.push(Track { shape, ..Track::new(self.label(element), length, source) });
+        }
+        if self.file.root.descendants().any(|tag| matches!(tag.kind(), "anchor" | "mileageChange")) {
+            report_all(self.file, &from_chainage, |list| {
+                let message = format!("the chainage has jumps, which are not counted in the length of {list}");
+                Finding::warning("railml-length", message, "give each netElement its `length`")
+            });
         }
         if let Some(&first) = measured.first() {
             let ids = short_list(&measured.iter().map(|tag| tag.id()).collect::<Vec<_>>(), 6);
@@ -217,19 +249,6 @@ impl<'a> Reader<'a, '_> {
                 let message = format!("{} may be passed one way only, and is read as passable both ways", tag.title());
                 let hint = "suppress the routes that must not be set, in the project file";
                 self.file.report(tag, Finding::warning("railml-one-way", message, hint));
-            }
-        }
-    }
-
-    fn states(&mut self) {
-        let read = ["netElement", "track", "switchIS", "signalIS", "derailerIS", "trainDetectionElement", "bufferStop"];
-        for state in self.file.root.all("elementState") {
-            let element = state.text("refersToElement").and_then(|id| self.file.find(id));
-            if let Some((element, value)) = element.zip(state.text("value"))
-                && read.contains(&element.kind())
-                && value != "operational"
-            {
-                not_in_use(self.file, state, &element.title(), value);
             }
         }
     }

@@ -1,17 +1,27 @@
 //! railML 2: tracks with their switches on them. Each is cut at its switches and crossings.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::{left_out, no_direction, not_in_use, on_track};
+use super::signals::{SignalFacts, plain_signal};
+use super::{left_out, no_direction, on_track, report_train_speeds, spans2};
 use crate::finding::Finding;
-use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, Side, Signal, SignalKind};
-use crate::railml::net::{Along, End, Label, Link, Machine, Net, Span, Spot, Switch, Track, What};
+use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, SignalKind};
+use crate::railml::net::{End, Label, Link, Net, Span, Spot, Track, What};
 use crate::railml::xml::{File, Tag};
 
-struct Reader<'a, 'f> {
-    file: &'f mut File<'a>,
-    net: Net,
-    connections: Vec<(Tag<'a>, End)>,
+/// The children that make a signal a sign for something other than a route.
+const SIGNS: [&str; 8] =
+    ["speed", "milepost", "catenary", "levelCrossing", "line", "trainRadio", "stopPost", "braking"];
+
+pub struct Reader<'a, 'f> {
+    pub file: &'f mut File<'a>,
+    pub net: Net,
+    pub connections: Vec<(Tag<'a>, End)>,
+    /// The first half of each diamond that is given once on each of its tracks, by the id of its crossing.
+    pub half_diamonds: HashMap<&'a str, End>,
+    marks_main_signals: bool,
+    /// The ids that the routes of the file start and end at.
+    route_ends: HashSet<&'a str>,
 }
 
 /// The part of a track between two switches.
@@ -24,37 +34,47 @@ struct Piece {
 }
 
 pub fn net(file: &mut File) -> Net {
-    let tracks: Vec<Tag> = file.root.all("track").filter(|track| track.child("trackTopology").is_some()).collect();
-    let mut reader = Reader { file, net: Net::default(), connections: Vec::new() };
+    let root = file.root;
+    let (tracks, unconnected): (Vec<Tag>, Vec<Tag>) =
+        root.all("track").partition(|track| track.child("trackTopology").is_some());
+    for track in unconnected.into_iter().filter(|track| track.parent().is_some_and(|list| list.kind() == "tracks")) {
+        left_out(file, track, "has no trackTopology", "give it one, with its trackBegin and trackEnd");
+    }
+    report_train_speeds(file, &root.all("speedChange").collect::<Vec<_>>());
+    let mut reader = Reader {
+        file,
+        net: Net::default(),
+        connections: Vec::new(),
+        half_diamonds: HashMap::new(),
+        marks_main_signals: root.all("signal").filter_map(signal_kind).any(SignalKind::is_main),
+        route_ends: root
+            .all("route")
+            .flat_map(|route| [route.text("entryRef"), route.text("exitRef")])
+            .flatten()
+            .collect(),
+    };
     tracks.into_iter().for_each(|track| reader.track(track));
     reader.connect();
     reader.net
 }
 
 impl<'a> Reader<'a, '_> {
-    fn label(&mut self, tag: Tag) -> Label {
-        if tag.child("states").unwrap_or(tag).each("state").any(|state| state.flag("disabled") == Some(true)) {
-            not_in_use(self.file, tag, &tag.title(), "disabled");
-        }
+    pub fn label(&mut self, tag: Tag) -> Label {
         Label {
             id: tag.id().to_owned(),
-            name: tag.text("name").or(tag.text("code")).map(str::to_owned),
+            name: tag.name().map(str::to_owned),
             line: self.file.line(tag),
             chainage: self.file.number(tag, "absPos").map(|metres| Chainage { metres, line: String::new() }),
         }
     }
 
-    fn add_track(&mut self, label: &Label, length: Metres) -> usize {
+    pub fn add_track(&mut self, label: &Label, length: Metres) -> usize {
         self.net.tracks.push(Track::new(label.clone(), length, LengthSource::Stretch));
         self.net.tracks.len() - 1
     }
 
-    fn link(&mut self, a: End, b: End, is_passable: bool) {
+    pub fn link(&mut self, a: End, b: End, is_passable: bool) {
         self.net.links.push(Link { ends: [a, b], is_passable });
-    }
-
-    fn unclear(&mut self, tag: Tag, fault: &str, hint: &str) {
-        self.file.report(tag, Finding::error("railml-junction", format!("{} {fault}", tag.title()), hint));
     }
 
     fn track(&mut self, track: Tag<'a>) {
@@ -69,8 +89,8 @@ impl<'a> Reader<'a, '_> {
         let place = |file: &mut File, tag: Tag| {
             file.needed(tag, "pos").and_then(|pos| on_track(file, tag, pos - start, length))
         };
-        let junctions = track.all("connections").flat_map(Tag::children);
-        let mut junctions: Vec<(Metres, Tag)> = junctions
+        let mut junctions: Vec<(Metres, Tag)> = track
+            .descendants()
             .filter(|tag| matches!(tag.kind(), "switch" | "crossing"))
             .filter_map(|tag| Some((place(self.file, tag)?, tag)))
             .collect();
@@ -92,8 +112,10 @@ impl<'a> Reader<'a, '_> {
         ends.into_iter().flatten().zip(outer).for_each(|(tag, end)| self.track_end(tag, end));
 
         let kinds = ["signal", "trainDetector", "trackCircuitBorder", "derailer", "levelCrossing", "platformEdge"];
-        let lists = track.children().flat_map(Tag::children);
-        for tag in lists.flat_map(Tag::children).filter(|tag| kinds.contains(&tag.kind())) {
+        // A signal says by a child of the same name that it belongs to a level crossing.
+        let is_element =
+            |tag: &Tag| kinds.contains(&tag.kind()) && tag.parent().is_some_and(|list| list.kind() != "signal");
+        for tag in track.descendants().filter(is_element) {
             let Some(what) = self.what(tag) else { continue };
             let Some(mut pos) = place(self.file, tag) else { continue };
             if tag.kind() == "platformEdge" {
@@ -110,39 +132,12 @@ impl<'a> Reader<'a, '_> {
                 drawn_at: None,
             });
         }
-        for span in self.spans(track, start, length) {
+        for span in spans2::along(self.file, track, start, length) {
             for piece in &pieces {
                 let [from, to] = [span.from, span.to].map(|pos| pos.clamp(piece.from, piece.to) - piece.from);
                 self.net.tracks[piece.track].spans.push(Span { from, to, ..span });
             }
         }
-    }
-
-    /// Each change holds up to the next one for the same direction and trains.
-    fn spans(&mut self, track: Tag, start: Metres, length: Metres) -> Vec<Span> {
-        let mut changes = Vec::new();
-        for tag in track.all("speedChange").chain(track.all("gradientChange")) {
-            let value = match tag.kind() {
-                "gradientChange" => self.file.number(tag, "slope").map(Along::Gradient),
-                _ if tag.text("vMax") == Some("end") => None,
-                _ => self.file.number(tag, "vMax").filter(|&speed| speed > 0.0).map(Along::Speed),
-            };
-            let is_speed = tag.kind() == "speedChange";
-            let series = (is_speed, is_speed && tag.text("dir") == Some("down"), tag.text("profileRef"));
-            changes.extend(self.file.needed(tag, "pos").map(|pos| (series, pos - start, value)));
-        }
-        changes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let main_direction = track.text("mainDir").and_then(Along::of_main_direction);
-        let mut spans = Vec::from_iter(main_direction.map(|value| Span { from: 0.0, to: length, value }));
-        for series in changes.chunk_by(|a, b| a.0 == b.0) {
-            for (index, &((_, is_down, _), pos, value)) in series.iter().enumerate() {
-                let before = index.checked_sub(1).map_or(0.0, |before| series[before].1);
-                let (from, to) =
-                    if is_down { (before, pos) } else { (pos, series.get(index + 1).map_or(length, |next| next.1)) };
-                spans.extend(value.map(|value| Span { from, to, value }));
-            }
-        }
-        spans
     }
 
     fn track_end(&mut self, tag: Tag<'a>, end: End) {
@@ -166,105 +161,14 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// `through` are the ends of the track before and after it. Returns whether the toe is after it.
-    fn junction(&mut self, tag: Tag<'a>, through: [End; 2]) -> bool {
-        let label = self.label(tag);
-        // A branch may lead straight to another switch, so each gets a track of no length.
-        let mut branches = Vec::new();
-        for connection in tag.each("connection") {
-            let stub = self.add_track(&label, 0.0);
-            self.connections.push((connection, End::last(stub)));
-            branches.push((connection, End::first(stub)));
-        }
-        self.link(through[0], through[1], true);
-        let facing = |way: &str| branches.iter().filter(|own| own.0.text("orientation") == Some(way)).count();
-        let mut switch = Switch { label, at: Some(through[0]), ..Switch::default() };
-        let is_trailing = facing("incoming") == branches.len();
-        if tag.kind() == "crossing" {
-            self.crossing(tag, through, &mut branches, &mut switch);
-        } else if branches.is_empty() || !(is_trailing || facing("outgoing") == branches.len()) {
-            let hint = "give it a connection with `orientation` incoming or outgoing";
-            self.unclear(tag, "does not say which way it faces", hint);
-            return false;
-        } else {
-            let [toe, onward] = if is_trailing { [through[1], through[0]] } else { through };
-            self.points(tag, [toe, onward], &branches, &mut switch);
-        }
-        self.net.switches.push(switch);
-        is_trailing
-    }
-
-    fn points(&mut self, tag: Tag, [toe, onward]: [End; 2], branches: &[(Tag, End)], switch: &mut Switch) {
-        let continues: Option<Side> = tag.keyword("trackContinueCourse");
-        let mut legs = [None; 2];
-        for &(connection, end) in branches {
-            self.link(toe, end, true);
-            let stated: Option<Side> = connection.keyword("course");
-            if let Some(side) = stated.or(continues.map(Side::other).filter(|_| branches.len() == 1)) {
-                legs[side as usize] = Some([toe, end]);
-                switch.speeds[side as usize] = self.file.number(connection, "maxSpeed").filter(|&speed| speed > 0.0);
-                let is_straight = connection.text("course") == Some("straight");
-                switch.straight = Some(if is_straight { side } else { side.other() }).filter(|_| branches.len() == 1);
-            }
-            if connection.flag("passable") == Some(false) {
-                not_in_use(self.file, connection, &format!("the branch of {}", tag.title()), "not passable");
-            }
-        }
-        if legs.iter().flatten().count() == 1 {
-            legs = legs.map(|leg| leg.or(Some([toe, onward])));
-        }
-        [switch.left, switch.right] = legs;
-        let straight = switch.straight.filter(|_| tag.text("normalPosition") == Some("straight"));
-        switch.machines.push(Machine { normal: tag.keyword("normalPosition").or(straight), ..Machine::default() });
-    }
-
-    fn crossing(&mut self, tag: Tag, through: [End; 2], branches: &mut [(Tag, End)], switch: &mut Switch) {
-        branches.sort_by_key(|branch| branch.0.text("orientation") != Some("incoming"));
-        let [(before, entry), (after, exit)] = *branches else {
-            let hint = "give it two connections, one for each side of the track that crosses";
-            switch.at = None;
-            return self.unclear(tag, "does not have two connections", hint);
-        };
-        self.link(entry, exit, true);
-        self.link(through[0], entry, false);
-        switch.across = vec![through, [entry, exit]];
-        let passable = [before, after].map(|branch| branch.flag("passable"));
-        let slips = match (tag.text("type"), passable) {
-            (Some("simpleCrossing"), _) | (None, [Some(false), Some(false)]) => [false; 2],
-            (Some("doubleSwitchCrossing"), _) => [true; 2],
-            (Some("simpleSwitchCrossing"), [first, second]) if first.unwrap_or(false) != second.unwrap_or(false) => {
-                passable.map(|own| own == Some(true))
-            }
-            (Some("simpleSwitchCrossing"), _) => {
-                let hint =
-                    "set passable=\"true\" on the connection that the curved road takes, and \"false\" on the other";
-                return self.unclear(tag, "does not say on which side its curved road is", hint);
-            }
-            _ => {
-                let hint = "set `type` to simpleCrossing, simpleSwitchCrossing or doubleSwitchCrossing";
-                return self.unclear(tag, "does not say whether it is a diamond or a slip", hint);
-            }
-        };
-        switch.is_diamond = slips == [false; 2];
-        let ways = [before, after].map(|branch| branch.text("orientation"));
-        if slips != [false; 2] && ways != [Some("incoming"), Some("outgoing")] {
-            let hint = "give one connection the orientation incoming, and the other outgoing";
-            return self.unclear(tag, "does not say which way its curved roads run", hint);
-        }
-        for (road, _) in [[entry, through[1]], [through[0], exit]].into_iter().zip(slips).filter(|slip| slip.1) {
-            self.link(road[0], road[1], true);
-        }
-        switch.speeds = [before, after].map(|branch| self.file.number(branch, "maxSpeed").filter(|&speed| speed > 0.0));
-    }
-
     fn what(&mut self, tag: Tag) -> Option<What> {
         let what = match tag.kind() {
-            "signal" => signal(tag)?,
+            "signal" => self.signal(tag)?,
             "derailer" => What::Element(NodeKind::Derailer),
             "levelCrossing" => return Some(What::Element(NodeKind::LevelCrossing)),
             "platformEdge" => return Some(What::Element(NodeKind::Platform)),
             // A treadle or a hot-box detector bounds no section.
-            _ if tag.flag("axleCounting") == Some(false) => {
+            _ if !counts_axles(tag) => {
                 left_out(self.file, tag, "counts no axles", "if it bounds a section, set axleCounting=\"true\"");
                 return None;
             }
@@ -275,6 +179,21 @@ impl<'a> Reader<'a, '_> {
             return None;
         }
         Some(what)
+    }
+
+    /// `None` for a sign that governs no movement.
+    fn signal(&self, tag: Tag) -> Option<What> {
+        let is_switchable = tag.flag("switchable");
+        let facts = SignalFacts {
+            kind: signal_kind(tag),
+            is_virtual: tag.flag("virtual") == Some(true) || tag.text("constructionType") == Some("virtual"),
+            is_fixed: is_switchable == Some(false) || matches!(tag.text("constructionType"), Some("board" | "pole")),
+            is_etcs: tag.child("etcs").is_some(),
+            is_sign: tag.children().any(|child| SIGNS.contains(&child.kind())),
+            ends_route: self.route_ends.contains(tag.id()),
+            is_likely_main: tag.text("type").is_none() && (is_switchable == Some(true) || !self.marks_main_signals),
+        };
+        facts.judge(plain_signal(SignalKind::Main))
     }
 
     fn connect(&mut self) {
@@ -296,24 +215,24 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// `None` for a board that governs no movement.
-fn signal(tag: Tag) -> Option<What> {
-    let function = match tag.text("function") {
+fn counts_axles(detector: Tag) -> bool {
+    detector.flag("axleCounting").unwrap_or(matches!(detector.text("detectionObject"), None | Some("wheel" | "axle")))
+}
+
+fn signal_kind(signal: Tag) -> Option<SignalKind> {
+    let function = match signal.text("function") {
         Some("home") => Some(SignalKind::Entry),
         Some("exit") => Some(SignalKind::Exit),
         Some("blocking") => Some(SignalKind::Block),
         Some("intermediate") => Some(SignalKind::Intermediate),
         _ => None,
     };
-    let boards = ["speed", "milepost", "catenary", "levelCrossing", "line", "trainRadio", "stopPost", "braking"];
-    let kind = match (tag.text("type"), function) {
-        (Some("distant" | "repeater"), _) => SignalKind::Distant,
-        (Some("shunting"), _) => SignalKind::Shunt,
-        (Some("main" | "combined"), _) | (None, Some(_)) => function.unwrap_or(SignalKind::Main),
-        _ if tag.children().any(|child| boards.contains(&child.kind())) => return None,
-        _ if tag.flag("virtual") == Some(true) => SignalKind::Virtual,
-        (kind, _) => return Some(What::SomeSignal { is_likely: kind.is_none(), side: Side::Right }),
-    };
-    let signal = Signal { kind, also_shunt: false, overlap: None, aspects: None, side: Side::Right };
-    Some(What::Element(NodeKind::Signal(signal)))
+    match signal.text("type") {
+        Some("distant" | "repeater") => Some(SignalKind::Distant),
+        Some("shunting") => Some(SignalKind::Shunt),
+        Some("main" | "combined") => function.or(Some(SignalKind::Main)),
+        Some(_) => None,
+        // A function alone does not make a main signal of a fixed board.
+        None => function.filter(|_| signal.flag("switchable") != Some(false)),
+    }
 }

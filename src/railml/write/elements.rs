@@ -67,7 +67,8 @@ impl Writer<'_> {
             NodeKind::Junction(junction) if junction.machines.is_empty() => ("crossings", new("crossing")),
             NodeKind::Junction(junction) => ("switchesIS", self.switch(id, junction)),
             NodeKind::Joint { foul } => {
-                ("trainDetectionElements", new("trainDetectionElement").maybe("lockplan:foul", foul.then_some(true)))
+                let joint = new("trainDetectionElement").set("type", "insulatedRailJoint");
+                ("trainDetectionElements", joint.maybe("lockplan:foul", foul.then_some(true)))
             }
             NodeKind::Signal(signal) => {
                 let has_lamps = signal.kind != SignalKind::Virtual;
@@ -96,11 +97,11 @@ impl Writer<'_> {
     fn switch(&self, id: NodeId, junction: &Junction) -> Markup {
         let points = &self.layout.points[junction.machines[0]];
         let branch = |kind, road: &crate::layout::Road| {
-            let speed = points.speed.filter(|_| road.diverging && junction.kind != JunctionKind::ThreeWay);
+            let has_speed = road.diverging && junction.kind != JunctionKind::ThreeWay;
             Markup::new(kind)
                 .set("netRelationRef", self.relation_id(id, road.ports))
-                .maybe("branchingSpeed", speed)
-                .maybe("joiningSpeed", speed)
+                .maybe("branchingSpeed", points.speed.filter(|_| has_speed))
+                .maybe("joiningSpeed", points.trailing_speed.or(points.speed).filter(|_| has_speed))
         };
         let mut roads: Vec<_> = junction.roads.iter().collect();
         roads.sort_by_key(|road| road.ports);
@@ -115,8 +116,9 @@ impl Writer<'_> {
         }
         let outer = [(Side::Left, roads[0]), (Side::Right, roads[roads.len() - 1])];
         let straight = outer.iter().find(|(_, road)| !road.diverging).map(|entry| entry.0);
+        // railML 3.1 has no type for three-way points.
         switch
-            .set("type", if junction.kind == JunctionKind::Points { "ordinarySwitch" } else { "threeWaySwitch" })
+            .maybe("type", (junction.kind == JunctionKind::Points).then_some("ordinarySwitch"))
             .maybe("continueCourse", straight)
             .maybe("branchCourse", straight.map(Side::other))
             .maybe("lockplan:symmetric", roads.iter().all(|road| road.diverging).then_some(true))

@@ -1,8 +1,11 @@
 //! The interlocking's assets: sections, point machines, derailers and signals.
 
-use super::markup::Markup;
+use super::markup::{Markup, duration};
 use super::{Writer, element_id, numbered};
 use crate::layout::{EndKind, NodeId, NodeKind, PointsId, SectionId, Side, SignalKind};
+
+/// The schema lets a section name no more. Its detectors tell it from all others without them.
+const MOST_BUFFER_STOPS: usize = 2;
 
 /// railML's word for a kind of signal, where it has one.
 pub fn function(kind: SignalKind) -> Option<&'static str> {
@@ -33,19 +36,27 @@ impl Writer<'_> {
         });
         let derailers = layout.nodes.ids().filter(|&node| matches!(layout.nodes[node].kind, NodeKind::Derailer));
         let (detected, undetected): (Vec<_>, Vec<_>) = self.sections().into_iter().partition(|entry| entry.0);
+        // The schema allows an extension only before the lists of railML.
         let lists = [
+            Markup::list("lockplan:undetectedSections", undetected.into_iter().map(|entry| entry.1)),
             Markup::list("tvdSections", detected.into_iter().map(|entry| entry.1)),
             Markup::list("switchesIL", layout.points.ids().map(|id| self.machine(id))),
-            Markup::list("derailersIL", derailers.map(|node| logical("derailerIL", node))),
+            Markup::list(
+                "derailersIL",
+                derailers.map(|node| logical("derailerIL", node).set("maxThrowTime", self.throw_time())),
+            ),
             Markup::list("signalsIL", signals),
             Markup::list("routes", self.table.routes.entries().map(|(id, route)| self.route(id, route))),
             Markup::list("conflictingRoutes", self.conflicts()),
             Markup::list("routeRelations", self.relations()),
             Markup::list("overlaps", self.overlaps()),
-            Markup::list("lockplan:undetectedSections", undetected.into_iter().map(|entry| entry.1)),
         ];
         let assets = Markup::with_id("assetsForIL", "assets").children(lists.into_iter().flatten());
         Markup::new("interlocking").child(assets).children(self.types())
+    }
+
+    fn throw_time(&self) -> String {
+        duration(self.rules.timing.points.value.0)
     }
 
     /// Each with whether it is detected.
@@ -70,10 +81,16 @@ impl Writer<'_> {
             joints.dedup();
             let kind = if own.detected { "tvdSection" } else { "lockplan:undetectedSection" };
             let section = Markup::with_id(kind, numbered("tvd", id))
+                .set("partialRouteReleaseDelay", duration(self.rules.timing.release.value.0))
+                .set("residualRouteCancellationDelay", duration(self.rules.routes.approach_locking.value.0))
                 .maybe("lockplan:element", entry.map(|entry| self.id(entry.0)))
                 .maybe("lockplan:port", port)
                 .child(Markup::designator(&own.name.text))
-                .children(buffers.map(|node| Markup::reference("hasDemarcatingBufferstop", self.id(node))))
+                .children(
+                    buffers
+                        .take(MOST_BUFFER_STOPS)
+                        .map(|node| Markup::reference("hasDemarcatingBufferstop", self.id(node))),
+                )
                 .children(
                     joints.into_iter().map(|node| Markup::reference("hasDemarcatingTraindetector", self.id(node))),
                 );
@@ -97,16 +114,17 @@ impl Writer<'_> {
             Some(element_id(self.place(points.node, road.ports[usize::from(!is_second)]).chain))
         };
         let legs = [("branchLeft", Side::Left), ("branchRight", Side::Right)];
+        // railML allows one related element, so each of a group of coupled machines names the next, in a ring.
+        let next_coupled = points.coupled.iter().min_by_key(|&&other| (other < id, other));
         Markup::with_id("switchIL", numbered("pm", id))
+            .set("maxThrowTime", self.throw_time())
             .set("preferredPosition", points.normal)
             .maybe("lockplan:name", is_one_of_two.then_some(&points.name))
             .maybe("lockplan:speed", points.speed.filter(|_| is_one_of_two))
             .maybe("lockplan:handWorked", points.hand_worked.then_some(true))
             .child(Markup::designator(&points.name.text))
             .child(Markup::reference("refersTo", self.id(points.node)))
-            .children(
-                points.coupled.iter().map(|&other| Markup::reference("relatedMovableElement", numbered("pm", other))),
-            )
+            .children(next_coupled.map(|&other| Markup::reference("relatedMovableElement", numbered("pm", other))))
             .children(legs.into_iter().filter_map(|(kind, side)| Some(Markup::reference(kind, leg(side)?))))
     }
 }

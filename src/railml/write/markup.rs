@@ -32,6 +32,16 @@ pub fn decimal(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
+/// To a billionth. A number next to zero would otherwise have more digits than a validator need accept.
+pub fn coordinate(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9 + 0.0
+}
+
+/// A time in seconds, as XML Schema writes it.
+pub fn duration(seconds: f64) -> String {
+    format!("PT{}S", decimal(seconds))
+}
+
 impl Markup {
     pub fn new(kind: &'static str) -> Self {
         Self { kind, attributes: String::new(), content: String::new(), children: String::new() }

@@ -9,10 +9,16 @@ mod topology;
 use std::collections::HashMap;
 
 use self::markup::Markup;
-use super::OWN;
+use super::EXTENSION;
 use crate::ids::Id;
 use crate::layout::{Chain, Layout, Metres, NodeId, NodeKind, Port};
+use crate::rules::settings::Settings;
 use crate::table::Table;
+
+const RAILML: &str = "https://www.railml.org/schemas/3.1";
+/// A reader of the file learns from this which values the schema demands and the plan does not give.
+const PLACEHOLDERS: &str = "The plan does not give the type of train detectors, or the times of points and sections. \
+    All detectors are written as insulated rail joints, and the times are those of the rule pack.";
 
 /// The net element that a port is on, how far along it, and whether the port leads toward its end.
 #[derive(Clone, Copy)]
@@ -26,6 +32,7 @@ struct Place {
 struct Writer<'a> {
     layout: &'a Layout,
     table: &'a Table,
+    rules: &'a Settings,
     chains: Vec<Chain>,
     places: HashMap<Port, Place>,
     /// The lines that chainages are counted on.
@@ -33,7 +40,14 @@ struct Writer<'a> {
 }
 
 /// `scale` is the metres in one unit of the picture, if that is known.
-pub fn write(layout: &Layout, table: &Table, title: &str, program: &str, scale: Option<f64>) -> Vec<u8> {
+pub fn write(
+    layout: &Layout,
+    table: &Table,
+    rules: &Settings,
+    title: &str,
+    program: &str,
+    scale: Option<f64>,
+) -> Vec<u8> {
     let (chains, mut places) = (layout.chains(), HashMap::new());
     for (chain, own) in chains.iter().enumerate() {
         let mut pos = 0.0;
@@ -47,13 +61,16 @@ pub fn write(layout: &Layout, table: &Table, title: &str, program: &str, scale: 
         layout.nodes.iter().filter_map(|node| Some(node.chainage.as_ref()?.line.as_str())).collect();
     lines.sort();
     lines.dedup();
-    let writer = Writer { layout, table, chains, places, lines };
-    let metadata = [("dc:title", title), ("dc:source", program)].map(|(kind, text)| Markup::new(kind).content(text));
+    let writer = Writer { layout, table, rules, chains, places, lines };
+    let metadata = [("dc:title", title), ("dc:source", program), ("dc:description", PLACEHOLDERS)]
+        .map(|(kind, text)| Markup::new(kind).content(text));
     let infrastructure = [writer.topology(), writer.geometry(), writer.elements(), writer.picture(scale)];
     let root = Markup::new("railML")
-        .set("xmlns", "https://www.railml.org/schemas/3.1")
+        .set("xmlns", RAILML)
         .set("xmlns:dc", "http://purl.org/dc/elements/1.1/")
-        .set("xmlns:lockplan", OWN)
+        .set("xmlns:lockplan", EXTENSION)
+        .set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+        .set("xsi:schemaLocation", format!("{RAILML} {RAILML}/railml3.xsd {EXTENSION} lockplan-railml.xsd"))
         .set("version", "3.1")
         .child(Markup::new("metadata").children(metadata))
         .child(writer.common())

@@ -154,7 +154,7 @@ impl Writer<'_> {
         })
     }
 
-    /// The aspect and the route types that the routes refer to.
+    /// The aspects and the route types that the routes refer to.
     pub fn types(&self) -> Option<Markup> {
         let classes: std::collections::BTreeSet<_> = self.table.routes.iter().map(|route| route.class).collect();
         let types = classes.iter().map(|class| {
@@ -169,7 +169,10 @@ impl Writer<'_> {
                 .child(Markup::designator(&class.to_string()))
         });
         let stop = Markup::with_id("hasAspect", AT_STOP).set("genericAspect", "closed");
-        let manager = Markup::with_id("specificIM", "im").child(Markup::new("usesTypes").child(stop).children(types));
+        // The schema demands two aspects, though the routes refer to one.
+        let proceed = Markup::with_id("hasAspect", "aspect_proceed").set("genericAspect", "proceed");
+        let used = Markup::new("usesTypes").children([stop, proceed]).children(types);
+        let manager = Markup::with_id("specificIM", "im").child(used);
         Markup::list("specificIMs", (!classes.is_empty()).then_some(manager))
     }
 }

@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use super::markup::{Markup, decimal};
+use super::markup::{Markup, coordinate, decimal};
 use super::{Writer, element_id, numbered};
-use crate::layout::{Edge, LengthSource, NodeId, Step};
+use crate::layout::{Edge, Kmh, LengthSource, NodeId, Step};
 
 impl Writer<'_> {
     pub fn common(&self) -> Markup {
@@ -72,7 +72,7 @@ impl Writer<'_> {
     }
 
     /// One element for each edge of which `describe` has something to say, given its step along the net element.
-    fn along(&self, prefix: &str, describe: impl Fn(Step, &Edge) -> Option<Markup>) -> Vec<Markup> {
+    fn along(&self, prefix: &str, direction: &str, describe: impl Fn(Step, &Edge) -> Option<Markup>) -> Vec<Markup> {
         let steps = self.chains.iter().flat_map(|chain| &chain.steps);
         let located = steps.filter_map(|&step| {
             let (edge, id) = (&self.layout.edges[step.edge], numbered(prefix, step.edge));
@@ -82,7 +82,7 @@ impl Writer<'_> {
                 .set("keepsOrientation", true)
                 .set("posBegin", decimal(from.pos))
                 .set("posEnd", decimal(to.pos));
-            let location = Markup::with_id("linearLocation", format!("{id}_at")).set("applicationDirection", "both");
+            let location = Markup::with_id("linearLocation", format!("{id}_at")).set("applicationDirection", direction);
             Some(describe(step, edge).filter(|_| edge.length > 0.0)?.set("id", id).child(location.child(part)))
         });
         located.collect()
@@ -93,16 +93,23 @@ impl Writer<'_> {
             let rise = decimal(-self.layout.fall(step)?);
             Some(Markup::new("gradientCurve").set("curveType", "straight").set("gradient", rise))
         };
-        Markup::new("geometry").children(Markup::list("gradientCurves", self.along("gra", gradient)))
+        Markup::new("geometry").children(Markup::list("gradientCurves", self.along("gra", "both", gradient)))
     }
 
     pub fn speeds(&self) -> Vec<Markup> {
-        self.along("spd", |_, edge| Some(Markup::new("speedSection").set("maxSpeed", edge.speed?)))
+        let section = |limit: Option<Kmh>| Some(Markup::new("speedSection").set("maxSpeed", limit?));
+        let speed = |step: Step, edge: &Edge, is_alike: bool| {
+            section(self.layout.speed(step).filter(|_| is_alike == (edge.speeds[0] == edge.speeds[1])))
+        };
+        let mut sections = self.along("spd", "both", |step, edge| speed(step, edge, true));
+        sections.extend(self.along("spd_normal", "normal", |step, edge| speed(step, edge, false)));
+        sections.extend(self.along("spd_reverse", "reverse", |step, edge| speed(step.reversed(), edge, false)));
+        sections
     }
 
     /// The lengths that nobody stated, so that a table from this file still says where they came from.
     pub fn measured(&self) -> Vec<Markup> {
-        self.along("len", |_, edge| {
+        self.along("len", "both", |_, edge| {
             let is_derived = edge.length_source != LengthSource::Stretch;
             is_derived.then(|| Markup::new("lockplan:measured").set("from", edge.length_source))
         })
@@ -110,14 +117,14 @@ impl Writer<'_> {
 
     /// railML itself has only a main direction, which forbids nothing.
     pub fn one_way(&self) -> Vec<Markup> {
-        self.along("dir", |step, edge| {
+        self.along("dir", "both", |step, edge| {
             let direction = if edge.one_way? == step.forward { "normal" } else { "reverse" };
             Some(Markup::new("lockplan:oneWay").set("direction", direction))
         })
     }
 
     pub fn picture(&self, scale: Option<f64>) -> Markup {
-        let point = |at: &DVec2| Markup::new("coordinate").set("x", at.x + 0.0).set("y", at.y + 0.0);
+        let point = |at: &DVec2| Markup::new("coordinate").set("x", coordinate(at.x)).set("y", coordinate(at.y));
         let projection = |kind, of: String| Markup::with_id(kind, format!("{of}_drawn")).set("refersToElement", of);
         let spots = self.layout.nodes.entries();
         let spots = spots.map(|(id, node)| projection("spotElementProjection", self.id(id)).child(point(&node.at)));

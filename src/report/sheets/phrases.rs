@@ -185,7 +185,11 @@ impl Report<'_> {
             .filter(|section| !self.may_be_occupied(route).contains(section))
             .map(|&section| (section, Vec::new()));
         let sections = own
-            .chain(conditions(self.layout, route).into_iter().filter(|(section, away)| away.is_empty() || !route.flank.space.contains(section)))
+            .chain(
+                conditions(self.layout, route)
+                    .into_iter()
+                    .filter(|(section, away)| away.is_empty() || !route.flank.space.contains(section)),
+            )
             .chain(route.flank.space.iter().map(|&section| (section, Vec::new())));
         let mut all: Vec<String> = Vec::new();
         let detected = sections

@@ -184,8 +184,7 @@ impl<'a> Report<'a> {
             Column::ApproachLocking => self.approach_locking(route).into(),
             Column::SpeedSign => start_aspect().speed.map(f64::from).into(),
             Column::AnnouncedSign => {
-                let announced: BTreeSet<u16> =
-                    route.aspects.iter().filter_map(|pair| pair.start.announced).collect();
+                let announced: BTreeSet<u16> = route.aspects.iter().filter_map(|pair| pair.start.announced).collect();
                 listed(announced.iter().map(u16::to_string)).into()
             }
             Column::OverlapSpeed => overlap.and_then(|overlap| overlap.speed).or(route.way.speed).into(),
@@ -256,7 +255,9 @@ impl<'a> Report<'a> {
         }
         let given_up = flank.covers.iter().flat_map(|cover| &cover.both_ways);
         let given_up = given_up.flat_map(|&points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
-        let decided = |setting: Setting| Some(format!("{} ({})", self.signed(setting), self.both_ways_reason(Protector::Points(setting))?));
+        let decided = |setting: Setting| {
+            Some(format!("{} ({})", self.signed(setting), self.both_ways_reason(Protector::Points(setting))?))
+        };
         note("both_ways", listed(flank.settings().chain(given_up).filter_map(decided).collect::<BTreeSet<_>>()));
         note("derailer_off", self.names(&way.derailers));
         note("coupled", self.lies(&flank.coupled));

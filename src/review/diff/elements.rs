@@ -74,6 +74,7 @@ pub fn of_layout(layout: &Layout) -> Elements {
             one("kind", node.junction().map(|junction| junction.kind)),
             flag("normal is straight", points.straight == Some(points.normal)),
             one("speed", points.speed),
+            one("trailing speed", points.trailing_speed),
             flag("hand-worked", points.hand_worked),
             (
                 "coupled with".to_owned(),
@@ -94,12 +95,21 @@ pub fn of_layout(layout: &Layout) -> Elements {
             one("length_m", Some((layout.length_of(&content.steps) * 10.0).round() / 10.0)),
             flag("undetected", !section.detected),
             figures("one-way", content.steps.iter().filter_map(|&step| one_way(layout, step)).collect()),
-            figures("speeds", edges().filter_map(|edge| edge.speed).map(|own| own.to_string()).collect()),
+            figures("speeds", content.steps.iter().flat_map(|&step| speeds(layout, step)).collect()),
             figures("gradients", edges().filter_map(|edge| edge.gradient).map(|own| own.abs().to_string()).collect()),
         ];
         all.insert(("section".to_owned(), section.name.text.clone()), cells);
     }
     all
+}
+
+/// The speed of a piece of track, or its speed for each direction where they differ.
+fn speeds(layout: &Layout, step: Step) -> Vec<String> {
+    if layout.speed(step) == layout.speed(step.reversed()) {
+        return Vec::from_iter(layout.speed(step).map(|speed| speed.to_string()));
+    }
+    let directed = |step| Some(format!("{} in direction {}", layout.speed(step)?, layout.direction(step).number()));
+    [step, step.reversed()].into_iter().filter_map(directed).collect()
 }
 
 /// The running direction of a one-way piece of track.

@@ -123,7 +123,7 @@ impl Site<'_> {
             SpeedOf::Route => route.speed,
             SpeedOf::Approach => {
                 let last = route.steps.iter().rfind(|step| layout.edges[step.edge].is_track());
-                last.and_then(|step| layout.edges[step.edge].speed)
+                last.and_then(|step| layout.speed(*step))
             }
         };
         let need = Need { site: self, route, fixed, speed };

@@ -36,7 +36,7 @@ impl Course {
         let waiting = crate::table::way::before_joint(layout, site.rules, steps);
         for (place, edge) in steps.iter().map(|step| &layout.edges[step.edge]).enumerate() {
             course.length += edge.length;
-            limits.extend(edge.speed);
+            limits.extend(layout.speed(steps[place]));
             if edge.is_track() && place >= waiting && !course.sections.iter().rev().any(|&known| known == edge.section)
             {
                 course.sections.push(edge.section);
@@ -52,7 +52,8 @@ impl Course {
                     let is_choice = layout.onward(from).any(|other| other.settings().any(|own| own == thrown));
                     course.lies.push(lie);
                     course.trailing.extend((!is_choice).then_some(lie));
-                    let limit = layout.points[lie.points].speed.unwrap_or(site.rules.routes.diverging_speed.value.0);
+                    let limit = layout.points[lie.points].speed_from(turn.entry);
+                    let limit = limit.unwrap_or(site.rules.routes.diverging_speed.value.0);
                     limits.extend(road.diverging.then_some(limit));
                 }
             }

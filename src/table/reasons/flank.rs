@@ -100,7 +100,10 @@ impl Explainer<'_> {
         let further = reachable(&self.table.substitutes, [alternative], |substitute| substitute.is_used);
         for (_, substitute) in further.into_iter().skip(1).filter(|_| alternative.has_substitute) {
             let part = stated(layout, Demand::Protector(substitute.of));
-            let why = format!("{part} is part of a substitute and may be held otherwise too, and {}", substitute_words(layout, substitute));
+            let why = format!(
+                "{part} is part of a substitute and may be held otherwise too, and {}",
+                substitute_words(layout, substitute)
+            );
             options.push((format!("or the substitute for {part}"), &rules.between_routes.trace, why));
         }
         let cost = format!(

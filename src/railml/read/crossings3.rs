@@ -1,0 +1,93 @@
+//! railML 3: where the two roads of a diamond meet, which no relation need say.
+
+use super::places3::{Extent, Location};
+use super::topology3::Reader;
+use crate::finding::Finding;
+use crate::layout::Metres;
+use crate::railml::net::{End, Link, Switch};
+use crate::railml::xml::Tag;
+
+/// A place inside a net element at which a diamond lies.
+pub struct Cut {
+    /// The index of the diamond among the switches of the net.
+    switch: usize,
+    track: usize,
+    pos: Metres,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// Joins the roads of the diamond that will be the next switch of the net.
+    pub fn locate_diamond(&mut self, tag: Tag<'a>, diamond: &mut Switch) {
+        let mut ends: Vec<End> = diamond.across.iter().map(|road| road[0]).collect();
+        if ends.len() < 2 {
+            let locations = self.diamond_locations(tag);
+            let nearest: Vec<End> =
+                locations.iter().map(|location| self.nearest_end(location.track, location.pos)).collect();
+            let is_related = nearest.iter().all(|&end| self.is_at_diamond(end))
+                && nearest.windows(2).all(|pair| self.are_related(pair[0], pair[1]));
+            for (location, end) in locations.iter().zip(nearest) {
+                if is_related || self.end_of(location).is_some() {
+                    ends.push(end);
+                } else if locations.len() + diamond.across.len() > 1 {
+                    self.cuts.push(Cut { switch: self.net.switches.len(), track: location.track, pos: location.pos });
+                } else {
+                    let message =
+                        format!("{} lies inside one netElement, and nothing says what crosses it", tag.title());
+                    let hint = "give it a spotLocation on each of the two netElements that cross";
+                    self.file.report(tag, Finding::error("railml-junction", message, hint));
+                }
+            }
+        }
+        diamond.at = ends.first().copied();
+        self.net.links.extend(ends.windows(2).map(|pair| Link { ends: [pair[0], pair[1]], is_passable: false }));
+    }
+
+    /// Its spot locations, and the middle of its extent if that says more.
+    fn diamond_locations(&mut self, tag: Tag<'a>) -> Vec<Location> {
+        let mut locations: Vec<Location> = Vec::new();
+        for spot in tag.each("spotLocation") {
+            let Some(track) = self.track_of(spot) else { continue };
+            if self.spot_position(spot, track).is_none() {
+                continue;
+            }
+            let Some(location) = self.location(spot, track) else { continue };
+            let is_known = |known: &Location| {
+                known.track == track && self.one_place(&[known.clone(), location.clone()], false).is_some()
+            };
+            if !locations.iter().any(is_known) {
+                locations.push(location);
+            }
+        }
+        let extents = self.extent(tag);
+        if locations.len() < 2 && extents.len() == 2 && extents[0].track != extents[1].track {
+            let is_further = |extent: &&Extent| locations.iter().all(|location| location.track != extent.track);
+            let further: Vec<Location> = extents.iter().filter(is_further).map(Extent::middle).collect();
+            locations.extend(further);
+        }
+        locations
+    }
+
+    fn are_related(&self, a: End, b: End) -> bool {
+        a == b || self.net.links.iter().any(|link| link.ends == [a, b] || link.ends == [b, a])
+    }
+
+    /// Whether the relations alone make a diamond at an end: one road leads on, and it is barred from another.
+    fn is_at_diamond(&self, end: End) -> bool {
+        let is_barred = |end: End| self.net.links.iter().any(|link| !link.is_passable && link.ends.contains(&end));
+        matches!(self.onward(end)[..], [far] if self.onward(far).len() == 1 && (is_barred(end) || is_barred(far)))
+    }
+
+    /// This comes last, since all else is located on the whole net elements.
+    pub fn cut_at_diamonds(&mut self) {
+        let mut cuts = std::mem::take(&mut self.cuts);
+        // A track keeps its first part, so the positions of the earlier cuts stay true.
+        cuts.sort_by(|a, b| b.pos.total_cmp(&a.pos));
+        for Cut { switch, track, pos } in cuts {
+            let end = self.net.cut(track, pos);
+            match self.net.switches[switch].at {
+                Some(other) => self.net.links.push(Link { ends: [other, end], is_passable: false }),
+                None => self.net.switches[switch].at = Some(end),
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Elements that are planned, disabled, closed, or valid for a limited time. All are read as in use, with a warning.
+
+use super::{READ, read_elements, report_all};
+use crate::finding::Finding;
+use crate::railml::xml::{File, Tag};
+
+const REMOVE: &str = "if the table is for a time when it is not, remove it from the file";
+
+pub fn not_in_use(file: &mut File, tag: Tag, what: &str, state: &str) {
+    let message = format!("{what} is {state}, and is read as if it were in use");
+    file.report(tag, Finding::warning("railml-state", message, REMOVE));
+}
+
+/// What the attributes of railML 2 say, unless it is that the element is in use.
+fn status(tag: Tag<'_>) -> Option<&str> {
+    let disabled = (tag.flag("disabled") == Some(true)).then_some("disabled");
+    tag.text("status").filter(|&status| status != "operational").or(disabled)
+}
+
+/// The element that `tag` gives a state to, and that state.
+fn state_given<'a>(file: &File<'a>, tag: Tag<'a>) -> Option<(Tag<'a>, &'a str)> {
+    let parent = tag.parent();
+    match tag.kind() {
+        "state" => {
+            Some((parent.and_then(|list| if list.kind() == "states" { list.parent() } else { parent })?, status(tag)?))
+        }
+        "elementState" => {
+            let element = tag.text("refersToElement").map_or(parent, |id| file.find(id))?;
+            let of_list =
+                parent.filter(|list| list.kind() == "infrastructureState").and_then(|list| list.text("value"));
+            Some((element, tag.text("value").or(of_list)?))
+        }
+        "infrastructureState" if tag.child("elementState").is_none() => Some((parent?.parent()?, tag.text("value")?)),
+        _ => Some((tag, status(tag)?)),
+    }
+}
+
+pub fn report(file: &mut File) {
+    for tag in file.root.descendants() {
+        if let Some((element, state)) = state_given(file, tag)
+            && state != "operational"
+            && (READ.contains(&element.kind()) || element.kind() == "line")
+        {
+            not_in_use(file, tag, &element.title(), state);
+        }
+    }
+    let has_period = |validity: Tag| validity.text("from").or(validity.text("to")).is_some();
+    let is_limited = |tag: &Tag| tag.flag("isTemporary") != Some(true) && tag.each("isValid").any(has_period);
+    let limited: Vec<Tag> = read_elements(file.root).filter(is_limited).collect();
+    report_all(file, &limited, |list| {
+        let message = format!("these are valid from or until a date, and are read as if they were in use: {list}");
+        Finding::warning("railml-state", message, "remove those that are not in use at the time that the table is for")
+    });
+}

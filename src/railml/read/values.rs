@@ -1,0 +1,92 @@
+//! Ids, references and words that the readers would take for absent if they were wrong.
+
+use std::collections::HashSet;
+
+use super::{left_out, read_elements};
+use crate::finding::Finding;
+use crate::railml::xml::{File, Tag};
+
+#[rustfmt::skip]
+const FLAGS: [&str; 12] = [
+    "virtual", "switchable", "passable", "axleCounting", "disabled", "remoteOperated", "isVirtual", "isSwitchable",
+    "isOpenEnd", "isTemporary", "isKeyLocked", "keepsOrientation",
+];
+
+const SIDES: &[&str] = &["left", "right"];
+const COURSES: &[&str] = &["left", "right", "straight"];
+
+/// An element, its attribute and the words that are understood in any letter case. Another word leaves the lie open,
+/// which the readers then report or settle as usual.
+const LIES: [(&str, &str, &[&str]); 7] = [
+    ("switch", "normalPosition", COURSES),
+    ("switch", "trackContinueCourse", COURSES),
+    ("connection", "course", COURSES),
+    ("switchIS", "continueCourse", SIDES),
+    ("switchIS", "branchCourse", SIDES),
+    ("switchIS", "defaultCourse", SIDES),
+    ("switchIL", "preferredPosition", SIDES),
+];
+
+pub fn check(file: &mut File) {
+    let mut ids = HashSet::new();
+    for element in read_elements(file.root) {
+        let locations = element.each("linearLocation").chain(element.each("areaLocation"));
+        let states = element.child("states").unwrap_or(element).each("state");
+        for tag in [element].into_iter().chain(locations.flat_map(Tag::children)).chain(states) {
+            check_flags(file, tag);
+        }
+        check_lies(file, element);
+        match element.kind() {
+            "speedChange" | "gradientChange" => {
+                check_word(file, element, "dir", &["up", "down", "both", "none", "unknown"])
+            }
+            "speedSection" | "gradientCurve" => {
+                for location in element.each("linearLocation") {
+                    check_word(file, location, "applicationDirection", &["normal", "reverse", "both"]);
+                }
+            }
+            "signalIL" | "switchIL" | "derailerIL"
+                if element.target("refersTo").and_then(|id| file.find(id)).is_none() =>
+            {
+                let hint = "correct its refersTo, or export the whole station";
+                left_out(file, element, "refers to no element of this file", hint);
+            }
+            // Their lies, kinds and roads are found by id.
+            "netRelation" | "signalIS" | "switchIS"
+                if element.text("id").is_some_and(|id| !ids.insert((element.kind(), id))) =>
+            {
+                let message = format!("{} has the id of another", element.title());
+                file.report(element, Finding::error("railml-reference", message, "give each its own id"));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn check_flags(file: &mut File, tag: Tag) {
+    for name in FLAGS {
+        if tag.text(name).is_some_and(|word| !["0", "1"].contains(&word) && !is_among(word, &["true", "false"])) {
+            check_word(file, tag, name, &["true", "false"]);
+        }
+    }
+}
+
+fn is_among(word: &str, known: &[&str]) -> bool {
+    known.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+fn check_word(file: &mut File, tag: Tag, name: &str, known: &[&str]) {
+    if let Some(word) = tag.text(name).filter(|word| !known.contains(word)) {
+        let message = format!("{} has {name} `{word}`, which is not understood", tag.title());
+        file.report(tag, Finding::error("railml-value", message, format!("write one of: {}", known.join(", "))));
+    }
+}
+
+fn check_lies(file: &mut File, tag: Tag) {
+    for (_, name, known) in LIES.into_iter().filter(|(kind, ..)| *kind == tag.kind()) {
+        if let Some(word) = tag.text(name).filter(|word| !is_among(word, known)) {
+            let message = format!("{} has {name} `{word}`, which is not understood and not used", tag.title());
+            file.report(tag, Finding::warning("railml-lie", message, format!("write one of: {}", known.join(", "))));
+        }
+    }
+}
