@@ -2,25 +2,9 @@
 
 use lockplan::{ControlTable, Format, Project, Rules, Station};
 
-use crate::railml_samples::{VERSION_2, VERSION_3, crossing};
+use crate::railml_samples::{VERSION_2, VERSION_3, changed, crossing, table, table_with};
 use crate::support::run::text;
 use crate::support::{Folder, Table};
-
-fn table_with(file: impl AsRef<[u8]>, project: &str) -> Table {
-    let folder = Folder::new();
-    folder.write("station.toml", project);
-    Table::of(&folder.write("station.railml", file), "generic")
-}
-
-fn table(file: impl AsRef<[u8]>) -> Table {
-    table_with(file, "")
-}
-
-#[track_caller]
-fn changed(file: &str, from: &str, to: &str) -> String {
-    assert!(file.contains(from), "{from}");
-    file.replacen(from, to, 1)
-}
 
 #[test]
 fn both_versions_give_the_table_of_their_station() {

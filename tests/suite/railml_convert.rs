@@ -1,5 +1,6 @@
 //! `convert`: to railML and to the standard drawing convention, and back.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use lockplan::{ControlTable, Format, Project, Rules, Station};
@@ -56,6 +57,33 @@ fn the_example_drawings_keep_their_tables() {
         assert_round_trips(&path, rules);
         assert_round_trips(&without_picture(&folder, &path, rules), rules);
     }
+}
+
+#[test]
+fn a_file_that_the_first_release_wrote_opens_whole() {
+    let (packed, mut file) = (std::fs::read("tests/released/every-element.railml.gz").unwrap(), Vec::new());
+    flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut file).unwrap();
+    let table = Table::of(&Folder::new().write("station.railml", file), "generic");
+    Table::of(Path::new("drawings/every-element.dxf"), "generic").assert_same(&table);
+    assert!(!table.codes().contains("railml-"), "{:#}", table.0["findings"]);
+}
+
+/// Three sidings whose points all move together.
+pub fn coupled_three() -> Plan {
+    let mut plan = Plan::default();
+    plan.track(&[(0.0, 0.0), (2000.0, 0.0)]).boundary("West", 0.0, 0.0).boundary("East", 2000.0, 0.0);
+    plan.signal("A", 200.0, 0.0, EAST);
+    for (number, x) in [(1, 500.0), (2, 900.0), (3, 1300.0)] {
+        plan.track(&[(x, 0.0), (x + 60.0, 20.0), (x + 300.0, 20.0)]).buffer(&format!("Stop{number}"), x + 300.0, 20.0);
+        plan.points(&format!("S{number}"), x, 0.0);
+    }
+    plan.named("S1").set("PAIR", "S2, S3");
+    plan
+}
+
+#[test]
+fn three_coupled_points_stay_coupled() {
+    assert_round_trips(&Folder::new().draw(&coupled_three().drawing()), "generic");
 }
 
 #[test]
@@ -172,6 +200,15 @@ fn the_command_writes_the_same_bytes_each_time_and_nothing_after_errors() {
     assert_eq!(folder.run("convert station.dxf -o c.xlsx").status, 2);
     folder.draw(&plan.erase("East").drawing());
     assert!(folder.run("convert station.dxf -o c.railml").status == 1 && !folder.path("c.railml").exists());
+}
+
+#[test]
+fn a_layout_without_signals_is_converted() {
+    let folder = Folder::new();
+    folder.write("station.railml", regex::Regex::new("<signal .*").unwrap().replace_all(VERSION_2, "").as_bytes());
+    assert_eq!(folder.run("table station.railml --format json").status, 1);
+    let ran = folder.run("convert station.railml -o plan.dxf");
+    assert!(ran.status == 0 && ran.stderr.contains("the same 0 routes"), "{}", ran.stderr);
 }
 
 #[test]

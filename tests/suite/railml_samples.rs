@@ -1,9 +1,12 @@
-//! One small station in both versions of railML.
+//! One small station in both versions of railML, and the means to vary it.
 //!
 //! ```text
 //!                     /--------B2>--D>--] Stop
 //! West --A>-- S1 ---------------B1>--------- East
 //! ```
+
+use crate::support::run::text;
+use crate::support::{Folder, Table};
 
 pub const VERSION_2: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <railml xmlns="http://www.railml.org/schemas/2013" version="2.2"><infrastructure id="i"><tracks>
@@ -89,4 +92,30 @@ pub fn crossing(own: &str, [incoming, outgoing]: [&str; 2]) -> String {
         <trackEnd pos="500"><openEnd id="E2"/></trackEnd></trackTopology></track>
         </tracks></infrastructure></railml>"#
     )
+}
+
+pub fn table_with(file: impl AsRef<[u8]>, project: &str) -> Table {
+    let folder = Folder::new();
+    folder.write("station.toml", project);
+    Table::of(&folder.write("station.railml", file), "generic")
+}
+
+pub fn table(file: impl AsRef<[u8]>) -> Table {
+    table_with(file, "")
+}
+
+#[track_caller]
+pub fn changed(file: &str, from: &str, to: &str) -> String {
+    assert!(file.contains(from), "{from}");
+    file.replacen(from, to, 1)
+}
+
+/// Asserts a finding, given as `severity:code`, whose message holds all of `words`.
+#[track_caller]
+pub fn assert_says(table: &Table, wanted: &str, words: &[&str]) {
+    let is_it = |finding: &serde_json::Value| {
+        format!("{}:{}", text(&finding["severity"]), text(&finding["code"])) == wanted
+            && words.iter().all(|word| text(&finding["message"]).contains(word))
+    };
+    assert!(table.findings().iter().any(is_it), "no {wanted} with {words:?} in {:#}", table.0["findings"]);
 }

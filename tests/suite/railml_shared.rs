@@ -32,6 +32,15 @@ fn every_railml_file_is_read_and_converts_both_ways() {
     }
 }
 
+#[test]
+#[ignore = "needs ../shared"]
+fn the_known_faults_in_reading_railml_stay_mended() {
+    let faults = "board-as-signal crossing-mid-element default-course planned-element signal-both-locations \
+        speed-one-direction straight-branch virtual-protects";
+    let folders = faults.split(' ').map(|fault| case(&format!("faults/{fault}"))).collect();
+    assert!(crate::real_plans::run("../try", folders, &[]).contains("8 of 8 cases hold"));
+}
+
 /// The routes that a file lists and the table does not have with the same ends and facing lies.
 fn missing_routes(file: &str) -> (usize, Vec<String>) {
     let path = case(&format!("railml/{file}"));

@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::shared_cases::case;
 
 /// What one of the reference scripts prints for these folders. It must find no fault.
-fn run(script: &str, folders: Vec<PathBuf>, more: &[&str]) -> String {
+pub fn run(script: &str, folders: Vec<PathBuf>, more: &[&str]) -> String {
     let ran = Command::new("python3")
         .arg(case(script))
         .arg(env!("CARGO_BIN_EXE_lockplan"))
