@@ -75,10 +75,11 @@ impl<'a> ControlTable<'a> {
     /// For any other format, and if there are errors and this is no [draft](ControlTable::draft).
     /// JSON is given even then, with the findings and no routes.
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
-        // A layout without signals has no table, but it can be converted.
-        let is_conversion = matches!(format, Format::Railml | Format::Dxf);
-        let forbids = |finding: &Finding| finding.is_error() && !(is_conversion && finding.code == "empty-table");
-        if self.findings.iter().any(forbids) && !self.draft_wanted && format != Format::Json {
+        // A layout without routes has no table, but it can still be written in another format.
+        let is_layout = matches!(format, Format::Railml | Format::Dxf);
+        let is_refused =
+            self.findings.iter().any(|finding| finding.is_error() && !(is_layout && finding.code == "empty-table"));
+        if is_refused && !self.draft_wanted && format != Format::Json {
             return Err(Error::new("the layout has errors, so there is no table", "correct them, or ask for a draft"));
         }
         report::table(&self.report(), format)

@@ -1,7 +1,7 @@
 //! `lockplan convert`.
 
 use clap::Args;
-use lockplan::{ControlTable, Format, Severity, Station};
+use lockplan::{ControlTable, Finding, Format, Severity, Station};
 
 use super::output::{Output, Target, report, say, tally};
 use super::{Input, Outcome};
@@ -28,9 +28,9 @@ impl Convert {
         self.rules.into_iter().for_each(|pack| project.set_rules(pack));
         let (rules, station) = (project.rules()?, Station::read(&self.input.layout, &project)?);
         let table = ControlTable::new(&station, &rules);
-        // A layout without signals has no table, but it can be converted.
-        let mut findings = table.findings().to_vec();
-        findings.retain(|finding| finding.code != "empty-table");
+        // A layout needs no routes to be converted.
+        let findings: Vec<Finding> =
+            table.findings().iter().filter(|finding| finding.code != "empty-table").cloned().collect();
         report(&findings);
         let counts = tally(&findings);
         if findings.iter().any(|finding| finding.severity == Severity::Error) {
