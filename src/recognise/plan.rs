@@ -96,13 +96,7 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
     let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &cover, proportions);
     let network = joins::apply(network, &project.mapping, proportions, findings);
     let (network, slips) = slip_roads::collapse(network, &places(&[Element::Points]), proportions);
-    let crossings = places(&[Element::Crossing]);
-    items.extend(
-        slips
-            .iter()
-            .filter(|slip| crossings.iter().all(|at| at.distance(slip.at) > proportions.spacing))
-            .map(slip_item),
-    );
+    slips.iter().for_each(|slip| add_slip(slip_item(slip), &mut items, proportions, findings));
 
     let (mut doubts, mut is_screened) = (Vec::new(), vec![false; texts.len()]);
     if !network.tracks.is_empty() && (searches || !project.mapping.examples.is_empty()) {
@@ -230,6 +224,34 @@ fn with_placed_elements(mut items: Vec<Item>, project: &Project, proportions: Pr
         items.extend(Some(Item { attributes, ..placed }).filter(|item| item.element != Element::Nothing));
     }
     items
+}
+
+/// Adds a slip whose roads are drawn, unless a block or an entry stands for that crossing. A block must agree with it.
+fn add_slip(drawn: Item, items: &mut Vec<Item>, proportions: Proportions, findings: &mut Vec<Finding>) {
+    let is_there =
+        |item: &&mut Item| item.element == Element::Crossing && item.at.distance(drawn.at) <= proportions.spacing;
+    let Some(told) = items.iter_mut().find(is_there) else { return items.push(drawn) };
+    if told.origin.layer.is_empty() {
+        return;
+    }
+    let [told_kind, drawn_kind] = [&*told, &drawn].map(|item| item.keyword::<CrossingKind>(Tag::Kind, &mut Vec::new()));
+    let is_single = drawn_kind == Some(CrossingKind::SingleSlip);
+    let fault = match told_kind {
+        None if told.text(Tag::Kind).is_none() => {
+            told.attributes.splice(..0, drawn.attributes);
+            told.left = drawn.left;
+            return;
+        }
+        Some(kind) if told_kind != drawn_kind => {
+            format!("is a {kind}, but {} drawn", if is_single { "one curved road is" } else { "two curved roads are" })
+        }
+        Some(_) if is_single && told.left.dot(drawn.left) < 0.0 => {
+            "has its curved road on the block's +Y side, but it is drawn on the other".to_owned()
+        }
+        _ => return,
+    };
+    let hint = "correct the block's KIND or turn it, or correct the roads";
+    findings.push(told.error("symbols-clash", format!("{} {fault}", told.title()), hint));
 }
 
 fn slip_item(slip: &slip_roads::Slip) -> Item {

@@ -2,13 +2,16 @@
 //!
 //! Only a plan to scale can show that. The legs of a junction are near each other too, but `fouling` deals with those.
 
+use std::collections::BTreeSet;
+
 use glam::DVec2;
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 use crate::finding::Finding;
 use crate::geometry::{Segment, angle};
 use crate::ids::Id;
-use crate::layout::{EdgeId, Layout, Metres};
+use crate::layout::{EdgeId, Layout, LengthSource, Metres, NodeId};
 use crate::rules::settings::Settings;
 use crate::spatial::{LineIndex, PointIndex, clusters};
 
@@ -17,21 +20,29 @@ const TOLERANCE: Metres = 0.02;
 /// A track lies beside a place if it is seen within this many degrees of straight across. Its own sequel lies ahead.
 const ACROSS: f64 = 30.0;
 
+/// On a plan that is not to scale, tracks that come nearer than this share of their usual distance are suspect.
+const SUSPECT: f64 = 0.25;
+
 /// A place on one edge that is too near to another edge.
 #[derive(Debug, Clone, Copy)]
 pub struct Narrow {
     pub edge: EdgeId,
     pub other: EdgeId,
     pub at: DVec2,
-    pub distance: Metres,
+    /// In drawing units.
+    distance: f64,
     /// The two tracks cross here, on a flyover or by a diamond.
     crosses: bool,
 }
 
 /// The narrowest place of each edge with each other one, both ways round.
 pub fn find(layout: &Layout, clearance: Metres) -> Vec<Narrow> {
-    let Some(scale) = layout.true_scale else { return Vec::new() };
-    let (index, reach) = (LineIndex::new(layout.edges.iter().map(|edge| &edge.shape)), (clearance - TOLERANCE) / scale);
+    layout.true_scale.map_or_else(Vec::new, |scale| within(layout, (clearance - TOLERANCE) / scale))
+}
+
+/// `reach` is in drawing units.
+fn within(layout: &Layout, reach: f64) -> Vec<Narrow> {
+    let index = LineIndex::new(layout.edges.iter().map(|edge| &edge.shape));
     let of_edge = |place: usize| {
         let edge = EdgeId::new(place);
         let mut found = Vec::new();
@@ -44,7 +55,7 @@ pub fn find(layout: &Layout, clearance: Metres) -> Vec<Narrow> {
                     edge,
                     other: EdgeId::new(other.line),
                     at,
-                    distance: distance * scale,
+                    distance,
                     crosses: piece.crossing(other.segment).is_some(),
                 };
                 found.extend(beside(piece, other.segment, reach).map(narrow));
@@ -53,16 +64,36 @@ pub fn find(layout: &Layout, clearance: Metres) -> Vec<Narrow> {
         found
     };
     let places: Vec<Narrow> = (0..layout.edges.len()).into_par_iter().flat_map_iter(of_edge).collect();
-    let junctions = PointIndex::new(layout.nodes.iter().filter(|node| node.junction().is_some()).map(|node| node.at));
-    let is_meeting = |narrow: &Narrow| narrow.crosses || !junctions.within(narrow.at, reach * 2.0).is_empty();
+    let nodes = PointIndex::new(layout.nodes.iter().map(|node| node.at));
     let zones = clusters(&places.iter().map(|narrow| narrow.at).collect::<Vec<_>>(), reach * 2.0);
-    let apart = zones.into_iter().filter(|zone| !zone.iter().any(|&place| is_meeting(&places[place])));
-    let narrows = apart.flatten().map(|place| places[place]);
+    let narrows = zones.into_iter().flat_map(|zone| {
+        let zone: Vec<Narrow> = zone.into_iter().map(|place| places[place]).collect();
+        let near = zone
+            .iter()
+            .flat_map(|narrow| nodes.within(narrow.at, reach * 2.0))
+            .map(|(node, _)| NodeId::new(node))
+            .collect();
+        without_meeting(layout, zone, &near)
+    });
     let mut narrows: Vec<Narrow> =
         narrows.flat_map(|narrow| [narrow, Narrow { edge: narrow.other, other: narrow.edge, ..narrow }]).collect();
     narrows.sort_by(|a, b| (a.edge, a.other).cmp(&(b.edge, b.other)).then(a.distance.total_cmp(&b.distance)));
     narrows.dedup_by_key(|narrow| (narrow.edge, narrow.other));
     narrows
+}
+
+/// The narrows of one zone, except those between tracks that cross there, or that are joined at its `nodes`.
+fn without_meeting(layout: &Layout, mut zone: Vec<Narrow>, nodes: &BTreeSet<NodeId>) -> Vec<Narrow> {
+    let joined =
+        nodes.iter().flat_map(|&node| layout.nodes[node].ports.windows(2)).map(|pair| [pair[0].edge, pair[1].edge]);
+    let crossed = zone.iter().filter(|narrow| narrow.crosses).map(|narrow| [narrow.edge, narrow.other]);
+    let links: Vec<[EdgeId; 2]> = joined.chain(crossed).collect();
+    let edges: Vec<EdgeId> = BTreeSet::from_iter(links.concat()).into_iter().collect();
+    let mut tracks = UnionFind::new(edges.len());
+    let place = |edge: EdgeId| edges.binary_search(&edge).ok();
+    links.iter().filter_map(|&[a, b]| place(a).zip(place(b))).for_each(|(a, b)| _ = tracks.union(a, b));
+    zone.retain(|narrow| place(narrow.edge).zip(place(narrow.other)).is_none_or(|(a, b)| !tracks.equiv(a, b)));
+    zone
 }
 
 /// The places on `piece`, no further apart than `reach`, beside which `other` lies within `reach`, each with the distance.
@@ -79,23 +110,30 @@ fn beside(piece: Segment, other: Segment, reach: f64) -> impl Iterator<Item = (D
     })
 }
 
-/// One warning for each pair of sections.
+/// One warning for each pair of sections. Where the plan is not to scale, lockplan can only point out what looks close.
 pub fn findings(layout: &Layout, rules: &Settings, narrows: &[Narrow]) -> Vec<Finding> {
+    let is_measured = layout.edges.iter().any(|edge| edge.is_track() && edge.length_source == LengthSource::Geometry);
+    let suspects =
+        if layout.true_scale.is_none() && is_measured { within(layout, layout.spacing * SUSPECT) } else { Vec::new() };
     let sections = |narrow: &Narrow| [narrow.edge, narrow.other].map(|edge| layout.edges[edge].section);
-    let mut narrows: Vec<&Narrow> = narrows.iter().filter(|narrow| sections(narrow)[0] < sections(narrow)[1]).collect();
+    let mut narrows: Vec<&Narrow> =
+        narrows.iter().chain(&suspects).filter(|narrow| sections(narrow)[0] < sections(narrow)[1]).collect();
     narrows.sort_by(|a, b| sections(a).cmp(&sections(b)).then(a.distance.total_cmp(&b.distance)));
     narrows.dedup_by_key(|narrow| sections(narrow));
     let finding = |narrow: &Narrow| {
         let [first, second] = sections(narrow).map(|section| &layout.sections[section].name);
-        let message = format!(
-            "the tracks of sections {first} and {second} are only {:.2} m apart, so routes over them exclude each other",
-            narrow.distance
-        );
-        let hint = format!(
-            "if trains can pass there, correct the drawing, or lower `routes.clearance` from {} m in a pack of your own",
-            rules.routes.clearance.value.0
-        );
-        Finding::warning("tracks-too-close", message, hint).at(narrow.at)
+        let (fault, hint) = match layout.true_scale {
+            Some(scale) => (
+                format!("are only {:.2} m apart, so routes over them exclude each other", narrow.distance * scale),
+                format!("if trains can pass there, correct the drawing, or lower `routes.clearance` from {} m in a pack of your own", rules.routes.clearance.value.0),
+            ),
+            None => (
+                "are drawn very close, but the plan is not to scale, so the table lets trains pass there".to_owned(),
+                "if they cannot, set `scale` under [drawing] for a plan that is to scale, or draw the two tracks as one".to_owned(),
+            ),
+        };
+        Finding::warning("tracks-too-close", format!("the tracks of sections {first} and {second} {fault}"), hint)
+            .at(narrow.at)
     };
     narrows.into_iter().map(finding).collect()
 }

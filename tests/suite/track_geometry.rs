@@ -33,6 +33,15 @@ fn a_slip_is_the_same_with_its_curved_roads_drawn() {
     crossing("single-slip").table("generic").assert_same(&crossing("single-slip").track(&upper).table("generic"));
 }
 
+#[test]
+fn drawn_roads_settle_a_crossing_without_a_kind_and_must_agree_with_one_that_has() {
+    let lower = [(-32.0, -8.0), (32.0, 0.0)];
+    assert_eq!(crossing("").track(&lower).table("generic").ids(), "A1-C1 A2-C1 A2-C2 C1-LineC1 C2-LineC2");
+    for kind in ["diamond", "single-slip", "double-slip"] {
+        crossing(kind).track(&lower).table("generic").finds("error:symbols-clash", 0.0, 0.0);
+    }
+}
+
 /// A double line to scale whose tracks are `narrowest` metres apart on a bridge.
 fn bridge(narrowest: f64) -> Plan {
     let mut plan = Plan::default();
@@ -55,6 +64,19 @@ fn routes_over_tracks_that_come_closer_than_the_clearance_exclude_each_other() {
         assert!(table.codes().contains("warning:tracks-too-close"));
     }
     assert_eq!(bridge(4.0).table("generic").ground("A-C", "B-F"), None);
+}
+
+#[test]
+fn points_on_one_of_two_interlaced_tracks_do_not_hide_that_they_foul() {
+    let mut plan = bridge(0.4);
+    plan.track(&[(1452.0, 0.0), (1500.0, -4.5), (1700.0, -4.5)]).points("1", 1452.0, 0.0).buffer("Stop", 1700.0, -4.5);
+    assert!(plan.table("generic").ground("A-C", "B-F").is_some());
+}
+
+#[test]
+fn tracks_that_nearly_touch_on_a_schematic_plan_are_pointed_out() {
+    let table = bridge(0.4).table_with("generic", "drawing.scale = 5");
+    assert!(table.codes().contains("warning:tracks-too-close") && table.ground("A-C", "B-F").is_none());
 }
 
 #[test]

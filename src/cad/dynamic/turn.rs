@@ -47,9 +47,16 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
     let agree = |lean: DVec2| turns.iter().all(|turn| angle(*turn * lean, turns[0] * lean).to_degrees() < EXPLAINED);
     let turn = if !found.is_empty() && leaning(witnesses).is_some_and(agree) {
         turns[0]
+    } else if found.is_empty() {
+        // A ring on the mast may be a plate, so the lines alone decide where there are any.
+        let of_lines =
+            |mast: &[&Polyline]| leaning(&mast.iter().copied().filter(|part| !part.is_closed()).collect::<Vec<_>>());
+        match of_lines(&defined_mast).zip(of_lines(&shown_mast)) {
+            Some((was, is)) => by_leaning(Some(was), Some(is))?,
+            None => by_leaning(leaning(&defined_mast), leaning(&shown_mast))?,
+        }
     } else {
-        by_leaning(leaning(&defined_mast), leaning(&shown_mast))
-            .filter(|turn| found.is_empty() || turns.contains(turn))?
+        by_leaning(leaning(&defined_mast), leaning(&shown_mast)).filter(|turn| turns.contains(turn))?
     };
 
     // If the foot of the mast allows the opposite direction too, the parts that have changed must not speak for that.
