@@ -61,7 +61,9 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
 
     // If the foot of the mast allows the opposite direction too, the parts that have changed must not speak for that.
     let opposite = turn * DMat2::from_diagonal(MIRRORS[1]);
-    let is_open = found.first().is_some_and(|foot| is_among(foot, opposite, shown, tolerance));
+    let foot = defined_mast.iter().find(|&&part| leaning(&[part]).is_some());
+    let is_open =
+        foot.is_some_and(|foot| !is_among(foot, turn, shown, tolerance) || is_among(foot, opposite, shown, tolerance));
     let gone: Vec<&Polyline> =
         defined_mast.iter().copied().filter(|part| !is_among(part, turn, shown, tolerance)).collect();
     let new: Vec<&Polyline> =
