@@ -8,7 +8,7 @@ use crate::finding::Finding;
 use crate::report::{self, Format, Report};
 use crate::review::diff::snapshot::Snapshot;
 use crate::review::diff::{Diff, elements};
-use crate::review::written::{self, Grid, Reader};
+use crate::review::written::{self, Grid, Hidden, Reader};
 use crate::rules::Rules;
 use crate::typed_file::{file_name, read_bytes};
 
@@ -50,7 +50,8 @@ impl<'a> Revision<'a> {
             || Error::new("this workbook was not written by lockplan", "judge it with `lockplan check` instead");
         let read = || {
             if written::is_workbook(&bytes) {
-                let grids = written::workbook(&bytes)?;
+                // A filter that was left on has removed no route.
+                let grids = written::workbook(&bytes, Hidden::Read)?;
                 let title = grids.first().ok_or_else(foreign)?;
                 // On the title sheet the pack stands just above the program.
                 let row =
@@ -94,7 +95,7 @@ impl<'a> Revision<'a> {
         };
         let of_grids = |grids: Vec<Grid>| {
             let reader = Reader { rules: &rules()?, columns: &Default::default(), names: &Default::default() };
-            Ok(Snapshot::of_workbook(&reader.of_grids(grids)?, pack))
+            Ok(Snapshot::of_workbook(&reader.of_grids(grids, &self.file)?, pack))
         };
         match (&self.source, &other.source) {
             (Source::Json(_), Source::Workbook(_)) | (Source::Workbook(_), Source::Json(_)) => Err(Error::new(
@@ -107,7 +108,10 @@ impl<'a> Revision<'a> {
                 let (report, mut rules) = (table.report(), rules()?);
                 let titles = report.rules.words.all("sheet_title");
                 titles.filter(|own| own.1 == theirs[0].name).try_for_each(|own| rules.words.choose(own.0))?;
-                of_grids(written::workbook(&report::table(&Report { rules: &rules, ..report }, Format::Xlsx)?)?)
+                of_grids(written::workbook(
+                    &report::table(&Report { rules: &rules, ..report }, Format::Xlsx)?,
+                    Hidden::Read,
+                )?)
             }
             (Source::Table(table), _) => {
                 let document = written::parse_json(&String::from_utf8_lossy(&table.render(Format::Json)?))?;

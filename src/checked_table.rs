@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Error;
 use crate::finding::{Finding, Severity};
 use crate::report::{self, Format};
-use crate::review::judge::{Fault, judge};
+use crate::review::judge::{Fault, Judgement, judge};
 use crate::review::written::terms::Names;
 use crate::review::written::{Reader, Written};
 use crate::rules::Rules;
@@ -28,6 +28,10 @@ pub struct CheckedTable<'a> {
     pub(crate) rules: &'a Rules,
     pub(crate) written: Written,
     pub(crate) faults: Vec<Fault>,
+    /// The parts of the way that the table does not give, such as `sections`.
+    pub(crate) unjudged: Vec<&'static str>,
+    /// How many parts of the file could hide a fault, because they were not understood.
+    pub(crate) unclear: usize,
     findings: Vec<Finding>,
 }
 
@@ -41,38 +45,32 @@ impl<'a> CheckedTable<'a> {
     pub fn read(table: impl AsRef<Path>, station: &'a Station, rules: &'a Rules) -> Result<Self, Error> {
         let names = Names::new(&station.layout, rules);
         let written = Reader { rules, columns: &station.project.columns, names: &names }.read(table.as_ref())?;
-        let faults = if station.has_errors() {
-            Vec::new()
+        let Judgement { faults, unjudged, reservations } = if station.has_errors() {
+            Judgement::default()
         } else {
             judge(&station.layout, rules, &station.project, &names, &written)
         };
-        let unread = written.sheets.iter().flat_map(|sheet| sheet.columns.iter().map(move |heading| (sheet, heading)));
-        let unread = unread.filter(|(_, heading)| heading.field.is_none() && !heading.text.is_empty()).map(
-            |(sheet, heading)| Finding {
-                file: Some(written.file.clone()),
-                sheet: Some(sheet.grid.name.clone()).filter(|name| !name.is_empty()),
-                column: Some(heading.text.clone()),
-                ..Finding::note(
-                    "column-unknown",
-                    format!("the column `{}` is not understood, so it is not judged", heading.text),
-                    "say under [columns] in the project file what it holds",
-                )
-            },
-        );
-        let own = faults.iter().map(|fault| fault.finding.clone()).chain(unread);
-        let findings = station.findings().iter().cloned().chain(own).collect();
-        Ok(Self { station, rules, written, faults, findings })
+        let unclear = reservations.iter().filter(|finding| finding.is_error()).count();
+        let of_faults = faults.iter().map(|fault| fault.finding.clone());
+        let findings = station.findings().iter().cloned().chain(reservations).chain(of_faults).collect();
+        let unjudged = unjudged.into_iter().map(|topic| topic.noun()).collect();
+        Ok(Self { station, rules, written, faults, unjudged, unclear, findings })
     }
 
-    /// The findings on the station, then those on the table in the order of its rows. An unsafe fault
-    /// is an error, and one that only restricts is a warning.
+    /// The findings on the station, then what was not judged or not read, then the faults in the order of
+    /// the table's rows. An unsafe fault is an error, and one that only restricts is a warning.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
 
-    /// Whether the table has any fault, unsafe or restrictive.
+    /// Whether the table has any fault, unsafe or restrictive, or a part that was not understood and could hide one.
     pub fn has_faults(&self) -> bool {
-        !self.faults.is_empty()
+        !self.faults.is_empty() || self.unclear > 0
+    }
+
+    /// What was judged and what was not, with the verdict as the last line.
+    pub fn summary(&self) -> String {
+        report::check::summary(self)
     }
 
     /// The verdict as [`Format::Text`] or [`Format::Json`], or the table with its faulty cells marked as

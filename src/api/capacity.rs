@@ -129,11 +129,12 @@ impl CapacityStudy {
         progress: &mut dyn FnMut(f64),
     ) -> Result<Answer<'a>, Error> {
         Answer::of_tables("lockplan-capacity/1", table, alternatives, |findings| {
-            let (period, classes) = (seconds(self.period, "period", 1..=clock::DAY)?, class::read(&self.classes)?);
+            let (period, classes) =
+                (seconds(self.period, "period", 1..=clock::DAY)?, class::read(&self.classes, findings)?);
             let tables: Vec<&ControlTable> = [table].into_iter().chain(alternatives.iter().copied()).collect();
             let lists = tables
                 .iter()
-                .map(|table| flows::read(&self.flows, table.railway(), &classes))
+                .map(|table| flows::read(&self.flows, table.railway(), &classes, findings))
                 .collect::<Result<Vec<_>, _>>()?;
             let mut layouts = Vec::new();
             for (table, flows) in tables.iter().zip(lists) {
@@ -194,8 +195,12 @@ impl TimetableFit {
     pub fn run<'a>(&self, table: &'a ControlTable<'a>) -> Result<Answer<'a>, Error> {
         Answer::of_tables("lockplan-fit/1", table, &[], |findings| {
             let shift = seconds(self.shift, "shift", 0..=1800)?;
-            let (flows, booked) =
-                flows::read_timetable(&self.timetable, table.railway(), &class::read(&self.classes)?)?;
+            let (flows, booked) = flows::read_timetable(
+                &self.timetable,
+                table.railway(),
+                &class::read(&self.classes, findings)?,
+                findings,
+            )?;
             let fitting =
                 capacity::fit(table.railway(), flows, booked, shift, Instant::now().checked_add(self.time_limit));
             findings.extend(remarks(&fitting.timetable, &table.report().station.file));

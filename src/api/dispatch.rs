@@ -164,13 +164,13 @@ impl Dispatch {
         findings: &mut Vec<Finding>,
     ) -> Result<Prepared<'a>, Error> {
         let railway = if ignores_flank { table.railway_without_flank() } else { table.railway() };
-        let (classes, options) = (class::read(&self.classes)?, Options { ignores_flank, ..self.options()? });
+        let (classes, options) = (class::read(&self.classes, findings)?, Options { ignores_flank, ..self.options()? });
         let mut tracks = Tracks {
             layout: railway.layout,
             places: Places::new(railway.layout),
             berths: Berths::new(railway, &Cells::new(railway.layout, Vec::new())?),
         };
-        self.tracks.iter().try_for_each(|path| tracks.read(path, &classes))?;
+        self.tracks.iter().try_for_each(|path| tracks.read(path, &classes, findings))?;
         let timetable = timetable::read(&self.timetable, self.stabled.as_deref(), &mut tracks, &classes, findings)?;
         Ok((Day::new(railway, tracks.berths, timetable.trains, options, findings), timetable.left_out))
     }
@@ -184,7 +184,8 @@ impl Dispatch {
     pub fn run<'a>(&self, table: &'a ControlTable<'a>) -> Result<Answer<'a>, Error> {
         Answer::of_tables("lockplan-dispatch/1", table, &[], |findings| {
             let (mut day, mut unserved) = self.day(table, findings)?;
-            let faults = self.faults.as_deref().map(|path| day.read_faults(path)).transpose()?.unwrap_or_default();
+            let faults =
+                self.faults.as_deref().map(|path| day.read_faults(path, findings)).transpose()?.unwrap_or_default();
             if faults.iter().any(|fault| fault.effect == Effect::Power)
                 && day.trains.iter().any(|train| train.class.is_electric.is_none())
             {

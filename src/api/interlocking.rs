@@ -21,7 +21,7 @@ use crate::review::judge;
 use crate::review::written::{self, terms::Names};
 use crate::table::RouteId;
 use crate::typed_file::file_name;
-use crate::words::{and_list, choose_from, find_named, short_list};
+use crate::words::{and_list, choose_from, counted, find_named, short_list};
 
 /// Runs a table as an interlocking. `docs/interlocking.md` defines it.
 ///
@@ -67,26 +67,49 @@ pub struct LogicExport {
     pub routes: Vec<String>,
 }
 
-/// Gives `work` the interlocking of `written`, or else of `table`, with the routes in which the two differ.
+/// How a written table differs from lockplan's.
+#[derive(Default)]
+struct Departures {
+    routes: Vec<RouteId>,
+    /// The parts of the way that it does not give.
+    unjudged: Vec<&'static str>,
+    /// What `check` finds unsafe in it.
+    faults: Vec<Finding>,
+}
+
+/// The faults in what the logic takes from the pack or leaves out, so that no proof can show them.
+const OUTSIDE_THE_PROOF: [&str; 6] = ["aspect-", "speed-", "length-", "release-", "crossing-", "figure-"];
+
+/// Gives `work` the interlocking of `written`, or else of `table`, with how the two differ.
 fn with_interlocking<R>(
     table: &ControlTable,
     written: Option<&Path>,
     findings: &mut Vec<Finding>,
-    work: impl FnOnce(&Interlocking, &[RouteId], &mut Vec<Finding>) -> Result<R, Error>,
+    work: impl FnOnce(&Interlocking, Departures, &mut Vec<Finding>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     let report = table.report();
     let (layout, rules, project) = (report.layout, report.rules, &report.station.project);
     let Some(path) = written else {
-        return work(&Interlocking::new(layout, &rules.settings, report.table)?, &[], findings);
+        return work(&Interlocking::new(layout, &rules.settings, report.table)?, Departures::default(), findings);
     };
     let names = Names::new(layout, rules);
     let written = written::Reader { rules, columns: &project.columns, names: &names }.read(path)?;
     let stated = judge::stated(layout, rules, project, &names, &written, report.table);
-    if let Some(first) = stated.errors.first() {
-        let place = first.row.map(|row| format!("data row {row}: ")).unwrap_or_default();
+    let judgement = judge::judge(layout, rules, project, &names, &written);
+    if let Some(first) = judgement.reservations.iter().filter(|finding| finding.is_error()).chain(&stated.errors).next()
+    {
+        let sheet = first
+            .sheet
+            .as_ref()
+            .filter(|_| written.has_cells)
+            .map(|sheet| format!("sheet {sheet}: "))
+            .unwrap_or_default();
+        let place = sheet + &first.row.map(|row| format!("data row {row}: ")).unwrap_or_default();
         let hint = format!("{}; `lockplan check` lists all such faults", first.hint);
         return Err(Error::new(format!("the table cannot be run: {place}{}", first.message), hint).in_file(path));
     }
+    let is_about_reading = |finding: &Finding| !["column-missing", "figure-unread"].contains(&finding.code.as_str());
+    findings.extend(judgement.reservations.into_iter().filter(is_about_reading));
     if !stated.supplied.is_empty() {
         let message = format!(
             "the table does not give {}, so lockplan's own are used",
@@ -97,7 +120,12 @@ fn with_interlocking<R>(
             ..Finding::warning("column-supplied", message, "the result holds for the table only with these added")
         });
     }
-    work(&Interlocking::new(layout, &rules.settings, &stated.table)?, &stated.differing, findings)
+    let departures = Departures {
+        routes: stated.differing,
+        unjudged: judgement.unjudged.into_iter().map(|topic| topic.noun()).collect(),
+        faults: judgement.faults.into_iter().map(|fault| fault.finding).filter(Finding::is_error).collect(),
+    };
+    work(&Interlocking::new(layout, &rules.settings, &stated.table)?, departures, findings)
 }
 
 fn duties(table: &ControlTable) -> Duties {
@@ -203,7 +231,14 @@ impl Proof {
     pub fn run<'a>(&self, table: &'a ControlTable<'a>, progress: &mut dyn FnMut(f64)) -> Result<Answer<'a>, Error> {
         let deadline = Instant::now().checked_add(self.time_limit);
         Answer::of_tables("lockplan-proof/1", table, &[], |findings| {
-            with_interlocking(table, self.table.as_deref(), findings, |works, suspects, findings| {
+            with_interlocking(table, self.table.as_deref(), findings, |works, departures, findings| {
+                let is_outside = |fault: &Finding| {
+                    fault.code == "section-wrong"
+                        || OUTSIDE_THE_PROOF.iter().any(|family| fault.code.starts_with(family))
+                };
+                let (outside, inside): (Vec<Finding>, Vec<Finding>) =
+                    departures.faults.into_iter().partition(is_outside);
+                let suspects = &departures.routes;
                 let (layout, duties) = (works.layout, duties(table));
                 let (mut model, dead) =
                     (Model::new(works, &duties), test_plan::dead_routes(&Simulator::new(works, None)));
@@ -250,11 +285,28 @@ impl Proof {
                         .is_empty()
                         .then(|| Finding::error("route-dead", "the table has no routes", "draw or map the signals")),
                 );
-                let dead = dead.iter().map(|own| works.pick_name(own.0)).collect();
+                let is_proved = matches!(conclusion, Conclusion::Proved);
+                findings.extend(inside.first().filter(|_| is_proved).map(|first| {
+                    let message = format!(
+                        "the table breaks the pack's rules in {} that the proof does not rely on, such as: {}",
+                        counted(inside.len(), "place"),
+                        first.message
+                    );
+                    Finding {
+                        file: first.file.clone(),
+                        ..Finding::warning("rule-broken", message, "`lockplan check` lists them")
+                    }
+                }));
+                let faults = outside.len();
+                findings.extend(outside);
+                let dead = dead.iter().map(|(pick, _)| works.pick_name(*pick)).collect();
                 Ok(ShownProof {
                     conclusion,
                     routes: works.rows.len(),
                     dead,
+                    faults,
+                    breaches: inside.len(),
+                    unjudged: departures.unjudged,
                     table: self.table.as_deref().map(file_name),
                     model: model.into_output(),
                 })

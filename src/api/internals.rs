@@ -91,7 +91,7 @@ pub fn dispatch(
     for list in lists {
         (day.jobs, day.faults) = (jobs.clone(), Vec::new());
         day.ways.avoid(HashSet::new());
-        let faults = day.read_faults(list)?;
+        let faults = day.read_faults(list, &mut Vec::new())?;
         watch("prepare");
         let plan = day.after_faults(plans[0].clone(), faults);
         watch("replan");

@@ -20,6 +20,8 @@ keywords! {
         PointsNormal = "points_normal",
         PointsReverse = "points_reverse",
         PointsLocked = "points_locked",
+        /// The lies of the points in the column before it.
+        PointsLie = "points_lie",
         Sections = "sections",
         SectionsClear = "sections_clear",
         AspectStart = "aspect_start",
@@ -47,6 +49,17 @@ keywords! {
         OverlapConflicts = "overlap_conflicts",
         /// The routes that conflict only through an overlap, as a matrix marks them.
         ThroughOverlaps = "through_overlaps",
+        LevelCrossings = "level_crossings",
+        ReleaseOrder = "release_order",
+        ReleaseSection = "release_section",
+        Length = "length",
+        OverlapLength = "overlap_length",
+        RequiredLength = "required_length",
+        Speed = "speed",
+        OverlapSpeed = "overlap_speed",
+        SpeedSign = "speed_sign",
+        ReleaseDelay = "release_delay",
+        ApproachLocking = "approach_locking",
         Ignore = "ignore",
     }
 }
@@ -55,6 +68,21 @@ impl Field {
     /// It says which route a row is about.
     pub fn is_identity(self) -> bool {
         self < Self::Overlap
+    }
+
+    /// It names the route, or one of its ends.
+    pub fn is_key(self) -> bool {
+        self <= Self::End
+    }
+
+    /// It holds a length, a speed or a time.
+    pub fn is_figure(self) -> bool {
+        (Self::Length..=Self::ApproachLocking).contains(&self)
+    }
+
+    /// It lists elements or routes, so that several columns could make one list.
+    pub fn is_list(self) -> bool {
+        self.is_judged() && self <= Self::LevelCrossings && !(Self::AspectStart..=Self::Aspects).contains(&self)
     }
 
     pub fn is_judged(self) -> bool {

@@ -10,6 +10,9 @@ const MOST_HOURS: i32 = 99;
 /// The days from 1 March of year 0 to the day before a spreadsheet's first.
 const SERIAL_EPOCH: i32 = 693_899;
 
+/// A spreadsheet's number below this is a time or a duration, and no date.
+pub const FIRST_DATE: f64 = 4.0;
+
 /// A time as it is written, perhaps with a date.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Written {
@@ -35,10 +38,18 @@ pub fn span(seconds: i32) -> String {
 /// A spreadsheet's number of days, as text that [`parse`] reads.
 pub fn of_serial(days: f64) -> String {
     let seconds = (days * f64::from(DAY)).round();
-    if days < 4.0 {
+    if days < FIRST_DATE {
         return show(seconds as i32);
     }
     format!("{} {}", date(seconds.div_euclid(f64::from(DAY)) as i32), show(seconds.rem_euclid(f64::from(DAY)) as i32))
+}
+
+/// `PT08H05M00S`, which is how an ods file keeps a time, as text that [`parse`] reads.
+pub fn of_iso_duration(text: &str) -> Option<String> {
+    let (hours, rest) = text.strip_prefix("PT")?.strip_suffix('S')?.split_once('H')?;
+    let (minutes, seconds) = rest.split_once('M')?;
+    let [hours, minutes, seconds] = [hours, minutes, seconds].map(|number| number.parse::<f64>().ok());
+    Some(of_serial((hours? * 3600.0 + minutes? * 60.0 + seconds?) / f64::from(DAY)))
 }
 
 /// `2026-12-20`, of a day as a spreadsheet counts it.
@@ -53,7 +64,9 @@ fn day_of(year: i32, month: i32, day: i32) -> Option<i32> {
     // Counting from March puts the leap day last.
     let (years, months) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
     let days = years * 365 + years / 4 - years / 100 + years / 400 + (months * 153 + 2) / 5 + day - 1;
-    ((1..=12).contains(&month) && (1..=31).contains(&day)).then_some(days - SERIAL_EPOCH)
+    let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    let longest = if month == 2 { 28 + i32::from(is_leap) } else { 31 - i32::from([4, 6, 9, 11].contains(&month)) };
+    ((1..=12).contains(&month) && (1..=longest).contains(&day)).then_some(days - SERIAL_EPOCH)
 }
 
 pub fn parse(text: &str) -> Option<Written> {
@@ -64,7 +77,7 @@ pub fn parse(text: &str) -> Option<Written> {
         let after = r"(?<half>½)? ?(?:(?<noon>[ap])\.? ?m\.?|h|uhr|z)? ?(?:\(?\+(?<days>[1-3])\)?)?";
         Regex::new(&format!("^{date}(?:{marked}|{packed}){after}$")).ok()
     });
-    let text = text.trim().to_lowercase();
+    let text = super::quantity::narrowed(text).trim().to_lowercase();
     // More than two decimals are a spreadsheet's share of a day.
     if let Some((_, decimals)) = text.split_once(['.', ','])
         && let (true, Ok(days)) = (decimals.len() > 2, text.replace(',', ".").parse::<f64>())
@@ -95,19 +108,10 @@ pub fn parse(text: &str) -> Option<Written> {
     is_sound.then_some(Written { day, seconds: hours * 3600 + minutes * 60 + seconds + extra })
 }
 
-/// Seconds after the first midnight. Dates are read in the order that keeps them closest together.
-pub fn after_midnight(times: &[Written]) -> impl Fn(Written) -> i32 + use<> {
-    let reading = |order: usize| {
-        let days: Option<Vec<i32>> =
-            times.iter().filter(|time| time.day != [None; 2]).map(|time| time.day[order]).collect();
-        let days = days?;
-        Some((days.iter().max()? - days.iter().min()?, order, *days.iter().min()?))
-    };
-    let chosen = (0..2).filter_map(reading).min();
-    move |time| {
-        let days = chosen.and_then(|(_, order, first)| Some(time.day[order]? - first));
-        time.seconds + days.unwrap_or(0).min(10_000) * DAY
-    }
+/// The day of a date, which may have a time after it, in both readings.
+pub fn parse_date(text: &str) -> Option<[Option<i32>; 2]> {
+    let with_time = [text.to_owned(), format!("{text} 00:00")];
+    with_time.iter().filter_map(|text| parse(text)).map(|time| time.day).find(|day| *day != [None; 2])
 }
 
 #[cfg(test)]
@@ -135,11 +139,9 @@ mod tests {
     }
 
     #[test]
-    fn dates_count_days_from_the_first() {
+    fn dates_are_counted_as_a_spreadsheet_counts_them() {
         assert_eq!(of_serial(46376.5), "2026-12-20 12:00:00");
-        for texts in [["01/02/2026 23:50", "01/03/2026 00:10"], ["28.02.2026 23:50", "01.03.2026 00:10"]] {
-            let times = texts.map(|text| parse(text).unwrap());
-            assert_eq!(times.map(after_midnight(&times)), [DAY - 600, DAY + 600]);
-        }
+        assert_eq!(parse_date("20.12.2026"), Some([Some(46376), None]));
+        assert_eq!(parse_date("30.02.2026"), None);
     }
 }

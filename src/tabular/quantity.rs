@@ -1,8 +1,20 @@
 //! Numbers in cells, with a decimal comma or a unit.
 
+use std::borrow::Cow;
+
+/// The full-width letters, digits and signs of an East Asian keyboard lie this far above those of ASCII.
+const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
+
+/// `text` with ordinary letters, digits and signs in place of full-width ones.
+pub fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow =
+        |c: char| ('！'..='～').contains(&c).then(|| char::from_u32(u32::from(c) - FULL_WIDTH_OFFSET)).flatten();
+    if text.is_ascii() { text.into() } else { text.chars().map(|c| narrow(c).unwrap_or(c)).collect() }
+}
+
 /// `units` are those that may follow the number. The error says what is wrong with `text`.
 pub fn number(text: &str, units: &[&str]) -> Result<f64, String> {
-    let lower = text.to_lowercase();
+    let lower = narrowed(text).to_lowercase();
     let bare = units.iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower);
     let digits: String = bare.chars().filter(|c| !c.is_whitespace() && !matches!(c, '\'' | '’')).collect();
     let digits = digits.replace('−', "-");
@@ -28,6 +40,7 @@ mod tests {
         for (text, value) in [
             ("0,4", 0.4),
             ("240 m", 240.0),
+            ("２４０", 240.0),
             ("1 200", 1200.0),
             ("1.200,5", 1200.5),
             ("1,200.5", 1200.5),

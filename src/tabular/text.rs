@@ -77,6 +77,40 @@ pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error
     };
     let score = |separator: &u8| understood(split(*separator, SAMPLE).unwrap_or_default());
     let separator = b"|\t;,".iter().copied().max_by_key(score).unwrap_or(b',');
-    split(separator, usize::MAX)
-        .map_err(|cause| Error::new(format!("the table cannot be read: {cause}"), "save it again as CSV or xlsx"))
+    let grid = split(separator, usize::MAX)
+        .map_err(|cause| Error::new(format!("the table cannot be read: {cause}"), "save it again as CSV or xlsx"))?;
+    match open_quote(text, char::from(separator)) {
+        Some(line) => Err(Error::new(
+            "a quotation mark opens a cell and is not closed, so the lines after it would be lost",
+            "close it or remove it",
+        )
+        .on_line(line)),
+        None => Ok(grid),
+    }
+}
+
+/// The line of the first quoted cell that takes in further lines, and does not end as RFC 4180 demands.
+fn open_quote(text: &str, separator: char) -> Option<usize> {
+    let mut rest = text;
+    loop {
+        if let Some(quoted) = rest.strip_prefix('"') {
+            let mut length = 0;
+            let is_closed = loop {
+                let Some(quote) = quoted[length..].find('"') else { break false };
+                length += quote + 1;
+                if !quoted[length..].starts_with('"') {
+                    break true;
+                }
+                length += 1;
+            };
+            let (cell, after) = quoted.split_at(if is_closed { length } else { quoted.len() });
+            let ends_well =
+                is_closed && after.trim_start_matches(' ').chars().next().is_none_or(|c| c == separator || c == '\n');
+            if !ends_well && cell.trim_end().contains('\n') {
+                return Some(text[..text.len() - rest.len()].matches('\n').count() + 1);
+            }
+            rest = after;
+        }
+        rest = rest.split_once([separator, '\n'])?.1;
+    }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::layout::{Kmh, Metres};
 use crate::tabular::{Column, Fault, Record, Records};
 use crate::words::{choose_from, find_named};
@@ -32,10 +33,10 @@ pub struct TrainClass {
     pub is_electric: Option<bool>,
 }
 
-pub fn read(path: &Path) -> Result<Vec<TrainClass>, Error> {
+pub fn read(path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<TrainClass>, Error> {
     let what = "list of train classes";
     let mut classes: Vec<TrainClass> = Vec::new();
-    for record in Records::read(path, what, COLUMNS, Vec::new)?.filled(what)?.rows() {
+    for record in Records::read(path, what, COLUMNS, Vec::new, findings)?.filled(what)?.rows() {
         let number = |column: &str, units: &[&str], range| -> Result<f64, Fault> {
             record.needed(column)?;
             Ok(record.number(column, units, range)?.unwrap_or_default())

@@ -12,7 +12,7 @@ use crate::interlocking::simulation::scenario;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::{Format, PROGRAM};
-use crate::words::counted;
+use crate::words::{and_list, counted};
 
 const PROPERTIES: [&str; 6] = [
     "No two trains are in one section.",
@@ -47,6 +47,12 @@ pub struct ShownProof {
     pub conclusion: Conclusion,
     pub routes: usize,
     pub dead: Vec<String>,
+    /// How many unsafe faults a written table has in what the logic does not take from it.
+    pub faults: usize,
+    /// How many it has that the proof covers, and found harmless under its assumptions.
+    pub breaches: usize,
+    /// The parts of the way that a written table does not give.
+    pub unjudged: Vec<&'static str>,
     /// The file of the table, if it is not lockplan's own.
     pub table: Option<String>,
     /// With its output that means unsafe.
@@ -82,7 +88,11 @@ impl ShownProof {
 impl Shown for ShownProof {
     fn headline(&self) -> String {
         let routes = counted(self.routes, "route");
-        match &self.conclusion {
+        let verdict = match &self.conclusion {
+            Conclusion::Proved if self.faults > 0 => format!(
+                "Not proved: the table has {} in what the proof does not cover.",
+                counted(self.faults, "unsafe fault")
+            ),
             Conclusion::Proved if self.routes == 0 => "Not proved: the table has no routes.".to_owned(),
             Conclusion::Proved if self.dead.is_empty() => {
                 format!("Proved: safe for all time, and each of {routes} can be set.")
@@ -92,11 +102,25 @@ impl Shown for ShownProof {
             }
             Conclusion::Unsafe { hazard, .. } => format!("Counterexample: {hazard}."),
             Conclusion::Unknown(why) => format!("Unknown: {why}."),
+        };
+        let verdict = match self.conclusion {
+            Conclusion::Proved if self.breaches > 0 => format!(
+                "{verdict} But `check` finds {} against the pack's rules.",
+                counted(self.breaches, "unsafe fault")
+            ),
+            _ => verdict,
+        };
+        match &self.unjudged[..] {
+            [] => verdict,
+            parts => {
+                format!("The {} were NOT judged, because the table does not give them. {verdict}", and_list(parts))
+            }
         }
     }
 
     fn json(&self, document: &mut Document) {
         let (result, hazard) = match &self.conclusion {
+            Conclusion::Proved if self.faults > 0 => ("faulty", None),
             Conclusion::Proved if self.dead.is_empty() && self.routes > 0 => ("proved", None),
             Conclusion::Proved => ("dead", None),
             Conclusion::Unsafe { hazard, .. } => ("counterexample", Some(hazard)),
@@ -104,6 +128,7 @@ impl Shown for ShownProof {
         };
         document.field("result", result);
         document.field("table", &self.table);
+        document.field("not_judged", &self.unjudged);
         document.field("routes", self.routes);
         document.field("dead_routes", &self.dead);
         document.field("counterexample", hazard.map(|hazard| json!({"hazard": hazard, "scenario": self.scenario()})));

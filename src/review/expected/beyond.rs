@@ -3,7 +3,7 @@
 use super::Site;
 use super::course::{Course, follow};
 use super::guard::Guard;
-use crate::layout::{Kmh, Metres, NodeKind, Setting, Step};
+use crate::layout::{Kmh, Metres, NodeId, NodeKind, Setting, Step};
 use crate::project::decisions::OverlapDecision;
 use crate::rules::settings::{Class, SpeedOf};
 
@@ -17,6 +17,9 @@ pub struct Beyond {
     pub guard: Guard,
     /// The lies that it holds.
     pub locked: Vec<Setting>,
+    /// The designer may end it before the end of its course.
+    pub length: Metres,
+    pub required: Metres,
     pub is_short: bool,
     /// The speed toward the signal at stop, where its shortness lowers that.
     pub slows_to: Option<Kmh>,
@@ -47,7 +50,8 @@ impl Need<'_> {
         let (layout, rules) = (self.site.layout, &self.site.rules.overlap);
         let course = Course::over(self.site, &path[self.route.steps.len()..]);
         let length = cut.filter(|cut| cut + SLIVER < course.length).unwrap_or(course.length) + layout.slack;
-        let is_short = length < self.at(self.speed, path);
+        let required = self.at(self.speed, path);
+        let is_short = length < required;
         let speeds = rules.by_speed.value.iter().map(|band| band.up_to.0);
         let slower = speeds.filter(|&speed| length >= self.at(Some(speed), path)).reduce(f64::max);
         let is_free = |lie: &Setting| {
@@ -57,6 +61,8 @@ impl Need<'_> {
             locked: course.lies.iter().copied().filter(|lie| !is_free(lie)).collect(),
             slows_to: slower.filter(|_| is_short && rules.lowers_speed.value),
             guard: Guard::default(),
+            length: length - layout.slack,
+            required,
             is_short,
             course,
         }
@@ -110,6 +116,28 @@ impl Need<'_> {
 }
 
 impl Site<'_> {
+    /// The level crossings so close behind the end signal, over any leg, that the pack wants them closed.
+    pub fn crossings_behind(&self, route: &Course, class: Class) -> Vec<NodeId> {
+        let (layout, reach, mut crossings) = (self.layout, self.rules.routes.level_crossings.value.0, Vec::new());
+        if class != Class::Shunt && layout.nodes[route.end(layout)].signal().is_some() {
+            follow(
+                layout,
+                vec![route.last()],
+                BUDGET,
+                |_| true,
+                |path, _| {
+                    let (node, is_near) =
+                        (layout.head(path[path.len() - 1]).node, layout.length_of(&path[1..]) <= reach);
+                    crossings.extend(
+                        (is_near && matches!(layout.nodes[node].kind, NodeKind::LevelCrossing)).then_some(node),
+                    );
+                    is_near
+                },
+            );
+        }
+        crossings
+    }
+
     /// They have no flank protection yet.
     pub fn overlaps(&self, route: &Course, class: Class) -> Vec<Beyond> {
         let (layout, rules) = (self.layout, &self.rules.overlap);

@@ -15,6 +15,7 @@ pub struct Course {
     /// Each junction, with the ports that are not used.
     pub junctions: Vec<(NodeId, Vec<usize>)>,
     pub derailers: Vec<NodeId>,
+    pub level_crossings: Vec<NodeId>,
     /// The signals on the way that can show stop: those seen from the front, and from behind.
     pub fronts: Vec<NodeId>,
     pub backs: Vec<NodeId>,
@@ -59,6 +60,7 @@ impl Course {
             }
             match &node.kind {
                 NodeKind::Derailer => course.derailers.push(id),
+                NodeKind::LevelCrossing => course.level_crossings.push(id),
                 NodeKind::Signal(signal)
                     if signal.also_shunt || !matches!(signal.kind, SignalKind::Distant | SignalKind::Virtual) =>
                 {

@@ -13,7 +13,7 @@ pub struct Lamps {
     /// Its place in the pack's list. The default is stop.
     aspect: usize,
     /// The figures on the speed signs: the signal's own, and the one that it announces.
-    signs: [Option<u16>; 2],
+    pub signs: [Option<u16>; 2],
 }
 
 fn squeezed(text: &str) -> String {

@@ -41,7 +41,7 @@ impl Judge<'_> {
     }
 
     /// Whether a flank search that takes `step` comes to what `demand` is about.
-    fn meets(&self, step: Step, demand: Demand) -> bool {
+    pub(super) fn meets(&self, step: Step, demand: Demand) -> bool {
         let (layout, port) = (self.site.layout, self.site.layout.head(step));
         match demand {
             Demand::Protector(Protector::Points(lie)) => {
@@ -54,7 +54,7 @@ impl Judge<'_> {
         }
     }
 
-    fn zone(
+    pub(super) fn zone(
         &self,
         listed: &[Demand],
         held: &HashSet<EdgeId>,
@@ -81,11 +81,8 @@ impl Judge<'_> {
         arrivals.map(|step| self.zone(&parts, &HashSet::default(), node, &[step], Some(step))).collect()
     }
 
-    /// Judges the choices in a row about the last of `courses`, which has `guard` as its nearest protection.
-    pub(super) fn alternatives(&self, entry: &Entry, owner: &str, courses: [&Course; 2], guard: &Guard) {
-        if entry.choices.is_empty() {
-            return;
-        }
+    /// What bars the way to the flank: the nearest protection, and the points of `courses` themselves.
+    pub(super) fn protection(&self, courses: &[&Course], guard: &Guard) -> Vec<Demand> {
         let lies = guard
             .points
             .iter()
@@ -93,7 +90,15 @@ impl Judge<'_> {
             .map(|&lie| Protector::Points(lie));
         let stops = (guard.signals.iter().map(|&signal| Protector::Signal(signal)))
             .chain(guard.derailers.iter().map(|&derailer| Protector::Derailer(derailer)));
-        let listed: Vec<Demand> = lies.chain(stops).map(Demand::Protector).collect();
+        lies.chain(stops).map(Demand::Protector).collect()
+    }
+
+    /// Judges the choices in a row about the last of `courses`, which has `guard` as its nearest protection.
+    pub(super) fn alternatives(&self, entry: &Entry, owner: &str, courses: [&Course; 2], guard: &Guard) {
+        if entry.choices.is_empty() {
+            return;
+        }
+        let listed = self.protection(&courses, guard);
         let held = courses.iter().flat_map(|course| &course.steps).map(|step| step.edge).collect();
         let of_junction = |(junction, legs): &(NodeId, Vec<usize>)| {
             let legs: Vec<Step> = legs.iter().map(|&leg| self.site.layout.nodes[*junction].ports[leg]).collect();

@@ -52,6 +52,7 @@ impl Judge<'_> {
             Field::Sections | Field::FlankSpace => (&names.sections, false),
             Field::SectionsClear | Field::Fouling | Field::Overlaps => (&names.sections, true),
             Field::Flank => (&names.stops, true),
+            Field::LevelCrossings => (&names.level_crossings, false),
             Field::FlankSignals | Field::FlankDerailers | Field::OpposingSignals | Field::DerailersOff => {
                 (&names.stops, false)
             }

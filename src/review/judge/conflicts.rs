@@ -51,10 +51,12 @@ impl Judge<'_> {
         let is_outside = |name: &str| {
             let route = name.rsplit_once('(').map_or(name, |own| own.0);
             unplaced.iter().any(|own| own == name || own == route)
-                || (!known.has(name) && self.ends_in(name).is_some_and(|ends| absent.contains(&ends)))
+                || (!known.has(name) && self.names.ends_in(name).is_some_and(|ends| absent.contains(&ends)))
         };
         for (place, route) in routes.iter().enumerate() {
-            for &(entry, index) in route.entries.iter().filter(|own| !own.0.is_overlap || own.1.is_some()) {
+            let implied = self.implied_row(route, &[Field::Conflicts]);
+            let rows = route.entries.iter().copied().filter(|(entry, index)| !entry.is_overlap || index.is_some());
+            for (entry, index) in rows.chain(implied.iter().map(|entry| (entry, None))) {
                 let own = index.filter(|_| entry.is_overlap).map_or(&all[place], |index| &all[place].further[index]);
                 let owner = route.title(index.filter(|_| entry.is_overlap));
                 for field in FIELDS.iter().filter(|&&field| entry.cell(field).is_some()) {

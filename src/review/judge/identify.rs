@@ -74,10 +74,12 @@ impl Judge<'_> {
     /// The start and end of a row, from their own cells or else from an id such as `A-B/2`.
     fn ends(&self, entry: &Entry) -> Option<(&str, &str)> {
         let ends = &self.names.ends;
-        if entry.cell(Field::Start).is_some() && entry.cell(Field::End).is_some() {
+        let has_ends = entry.cell(Field::Start).is_some() && entry.cell(Field::End).is_some();
+        let is_id_alone = entry.text(Field::End).is_empty() && self.names.ends_in(entry.text(Field::Route)).is_some();
+        if has_ends && !is_id_alone {
             return self.find(entry, Field::Start, ends).zip(self.find(entry, Field::End, ends));
         }
-        let found = self.ends_in(entry.text(Field::Route));
+        let found = self.names.ends_in(entry.text(Field::Route));
         if found.is_none() {
             let ids = self
                 .written
@@ -94,15 +96,6 @@ impl Judge<'_> {
             );
         }
         found
-    }
-
-    pub fn ends_in(&self, id: &str) -> Option<(&str, &str)> {
-        let find = |text: &str| self.names.ends.find(text.trim_matches([' ', '-', '>']));
-        id.match_indices(['-', '–', '→', '>', '_', '/', ' ']).find_map(|(at, mark)| {
-            let (start, rest) = (find(&id[..at])?, &id[at + mark.len()..]);
-            let mut cuts = std::iter::once(rest.len()).chain(rest.rmatch_indices(['/', '(']).map(|own| own.0));
-            Some((start, cuts.find_map(|cut| find(&rest[..cut]))?))
-        })
     }
 
     /// The way that fits the rows best. Among equals it is one that no row of the sheet has yet, in the order of the variants.
@@ -207,7 +200,7 @@ impl Judge<'_> {
                     let message = format!("this row is the same route as data row {}, {}", theirs.row, earlier.name);
                     self.report(
                         first,
-                        0,
+                        first.key_column(),
                         false,
                         "route-repeated",
                         message,

@@ -218,9 +218,33 @@ impl Judge<'_> {
                 (true, _) => self.row(entry, &route.title(index), &route.part(index)),
                 (false, _) => self.row(entry, &route.name, &route.part(None)),
             }
+            if !entry.is_overlap || index.is_some() {
+                let owner = route.title(index.filter(|_| entry.is_overlap));
+                self.level_crossings(route, entry, index, &owner);
+                self.release(route, entry, &owner);
+                self.figures(route, entry, index);
+            }
+        }
+        for fields in [&POINTS[..], &[Field::Sections, Field::SectionsClear]] {
+            self.implied_row(route, fields).iter().for_each(|entry| self.row(entry, &route.name, &route.part(None)));
         }
         for (index, sheet) in self.written.sheets.iter().enumerate() {
-            let here: Vec<_> = route.entries.iter().filter(|own| own.0.sheet == index).collect();
+            // A long sheet may go on in further tables, of which the first stands for all.
+            let is_here = |entry: &Entry| {
+                if sheet.is_annex { self.first_parts[entry.sheet] == index } else { entry.sheet == index }
+            };
+            if sheet.is_annex && self.first_parts[index] != index {
+                continue;
+            }
+            let here: Vec<_> = route.entries.iter().filter(|(entry, _)| is_here(entry)).collect();
+            // A table that names its routes by their ids alone says nothing of the routes in another.
+            if here.is_empty()
+                && self.written.sheets[route.entries[0].0.sheet].is_annex
+                && !sheet.subjects().is_disjoint(&POINTS.into())
+                && !sheet.columns.iter().any(|heading| heading.field == Some(Field::Overlap))
+            {
+                continue;
+            }
             if sheet.lists_overlaps && (sheet.is_annex || !here.is_empty()) {
                 self.overlaps(route, &here);
             }
@@ -235,7 +259,10 @@ impl Judge<'_> {
                     .map(Some)
                     .filter(|_| sheet.columns.iter().any(|own| own.field == Some(Field::Overlap)));
                 for part in [None].into_iter().chain(overlaps).filter(|part| here.iter().all(|own| own.1 != *part)) {
-                    let blank = Entry { cells: vec![Cell::list(Field::Flank, 0, Vec::new())], ..first.clone() };
+                    let blank = Entry {
+                        cells: vec![Cell::list(Field::Flank, first.key_column(), Vec::new())],
+                        ..first.clone()
+                    };
                     let owner = format!("{}, which has no row on sheet {},", route.title(part), sheet.grid.name);
                     self.flank(&Subject { entry: &blank, owner: &owner, family: "", noun: "" }, &route.part(part));
                 }

@@ -5,11 +5,16 @@ mod alternatives;
 mod aspects;
 mod cells;
 mod conflicts;
+mod crossings;
+mod figures;
 mod identify;
 mod locks;
 mod overlaps;
+mod release;
 pub mod stated;
+mod unstated;
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
@@ -17,6 +22,7 @@ use rayon::prelude::*;
 use self::stated::Stated;
 use super::expected::{Plan, Site};
 use super::written::terms::{Names, Vocabulary};
+use super::written::unread::Topic;
 use super::written::{Entry, Written};
 use crate::finding::{Finding, Severity};
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId};
@@ -31,6 +37,16 @@ use crate::table::fouling::Clearances;
 pub struct Fault {
     pub finding: Finding,
     pub cell: Option<(usize, usize, usize)>,
+}
+
+#[derive(Default)]
+pub struct Judgement {
+    /// In the order of the table, and then the routes that it lacks.
+    pub faults: Vec<Fault>,
+    /// The parts of the way that the table does not give for some of its routes.
+    pub unjudged: BTreeSet<Topic>,
+    /// What was not judged or not read, and why. An error means that a fault could lie there.
+    pub reservations: Vec<Finding>,
 }
 
 /// A route of the table, with every row that is about it.
@@ -55,7 +71,11 @@ struct Judge<'a> {
     signals: HashMap<&'a str, NodeId>,
     derailers: HashMap<&'a str, NodeId>,
     sections: HashMap<&'a str, SectionId>,
+    /// For each table, the first one with the same subjects.
+    first_parts: Vec<usize>,
     faults: Mutex<Vec<Fault>>,
+    /// The table and the column of each figure for which the layout and the pack give no value.
+    unverifiable: Mutex<Vec<(usize, usize)>>,
 }
 
 /// The table to run in place of `own`. Rows and names that mean nothing on the layout are errors.
@@ -90,8 +110,7 @@ pub fn stated(
     stated
 }
 
-/// Faults in the order of the table, then the routes that it lacks.
-pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &Written) -> Vec<Fault> {
+pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &Written) -> Judgement {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
     let (absent, is_complete) = judge.absent(&routes);
@@ -108,7 +127,8 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
     // Which thread came first must not show.
     faults.sort_by_cached_key(|own| (own.cell.is_none(), own.cell, own.cell.map(|_| own.finding.message.clone())));
     faults.dedup_by(|a, b| a.finding == b.finding);
-    faults
+    let (unjudged, reservations) = judge.reservations(&routes);
+    Judgement { faults, unjudged, reservations }
 }
 
 impl<'a> Judge<'a> {
@@ -117,6 +137,7 @@ impl<'a> Judge<'a> {
             Site { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
         let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
         let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
+        let subjects: Vec<_> = written.sheets.iter().map(|sheet| (sheet.is_annex, sheet.subjects())).collect();
         let judge = Judge {
             site,
             rules,
@@ -132,13 +153,22 @@ impl<'a> Judge<'a> {
                 .collect(),
             sections: layout.sections.entries().map(|(id, section)| (section.name.text.as_str(), id)).collect(),
             signed: HashSet::default(),
+            first_parts: subjects
+                .iter()
+                .map(|these| subjects.iter().take_while(|those| *those != these).count())
+                .collect(),
             faults: Mutex::default(),
+            unverifiable: Mutex::default(),
         };
         Judge { signed: judge.signed_columns(), ..judge }
     }
 
     fn faults(&self) -> MutexGuard<'_, Vec<Fault>> {
         self.faults.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn unverifiable(&self) -> MutexGuard<'_, Vec<(usize, usize)>> {
+        self.unverifiable.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// An unsafe fault is an error, and one that only restricts is a warning.
@@ -169,7 +199,16 @@ impl<'a> Judge<'a> {
     fn find<'v>(&self, entry: &Entry, field: crate::project::columns::Field, names: &'v Vocabulary) -> Option<&'v str> {
         let (text, column) = entry.cell(field).map_or(("", 0), |cell| (cell.text.as_str(), cell.column));
         let found = names.find(text);
-        if found.is_none() {
+        if text.is_empty() {
+            self.report(
+                entry,
+                column,
+                true,
+                "name-unknown",
+                format!("the row gives no {field} of its route"),
+                "fill in the cell".to_owned(),
+            );
+        } else if found.is_none() {
             self.unknown(entry, column, "signal or track end", text, names.all());
         }
         found

@@ -56,7 +56,11 @@ impl Judge<'_> {
         let given: Vec<_> = here.iter().filter(|own| own.0.is_overlap && own.1.is_some()).collect();
         let (entry, layout) = (given.first().map_or(route.entries[0].0, |own| own.0), self.site.layout);
         let column = |entry: &Entry| {
-            entry.cells.iter().find(|cell| cell.field.is_judged() && entry.is_overlap).map_or(0, |cell| cell.column)
+            entry
+                .cells
+                .iter()
+                .find(|cell| cell.field.is_judged() && entry.is_overlap)
+                .map_or(entry.key_column(), |cell| cell.column)
         };
         for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|own| !own.1.course.sections.is_empty()) {
             let rows: Vec<_> = given.iter().filter(|own| own.1 == Some(index)).collect();

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{FLANK, POINTS};
+use super::cells::{FLANK, POINTS, Said};
 use super::{Judge, Listed};
 use crate::finding::Finding;
 use crate::ids::Id;
-use crate::layout::{NodeId, SectionId};
+use crate::layout::{Lie, NodeId, SectionId};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
 use crate::review::written::{Entry, Item};
@@ -45,9 +45,31 @@ impl Source<'_> {
         })
     }
 
+    /// Whether a column of this kind is a place for the item.
+    fn can_hold(&self, field: Field, item: &Item) -> bool {
+        match field {
+            Field::PointsNormal | Field::FlankNormal => item.lie == Some(Lie::Normal),
+            Field::PointsReverse | Field::FlankReverse => item.lie == Some(Lie::Reverse),
+            Field::FlankPoints => item.lie.is_some(),
+            Field::FlankSignals => item.lie.is_none() && self.judge.signals.contains_key(item.name.as_str()),
+            Field::FlankDerailers => item.lie.is_none() && self.derailer(&item.name).is_some(),
+            _ => true,
+        }
+    }
+
+    /// Where several rows are about one route, either could be the one that is built. So an item counts only if no row leaves it out.
     fn items(&self, entries: &[&Entry], fields: &[Field]) -> Option<Vec<Item>> {
-        let said = entries.iter().filter_map(|entry| self.judge.said(entry, fields)).reduce(|a, b| [a, b].concat());
-        said.map(|said| said.into_iter().map(|own| own.0).collect())
+        let rows: Vec<(&Entry, Vec<Said>)> =
+            entries.iter().filter_map(|&entry| Some((entry, self.judge.said(entry, fields)?))).collect();
+        let is_left_out = |item: &Item| {
+            rows.iter().any(|(entry, said)| {
+                let has_place =
+                    entry.cells.iter().any(|cell| fields.contains(&cell.field) && self.can_hold(cell.field, item));
+                has_place && !said.iter().any(|(other, _)| (&other.name, other.lie) == (&item.name, item.lie))
+            })
+        };
+        let all = rows.iter().flat_map(|row| &row.1).map(|said| &said.0);
+        (!rows.is_empty()).then(|| all.filter(|item| !is_left_out(item)).cloned().collect())
     }
 
     /// `None` if the table has no such column.

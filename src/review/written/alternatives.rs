@@ -11,6 +11,9 @@ use crate::project::columns::Field;
 use crate::rules::Rules;
 use crate::table::alternatives::HAS_ALTERNATIVES;
 
+/// How many rows of titles may stand above the headings of the substitutes.
+const TITLE_ROWS: usize = 40;
+
 /// An element with the state that flank protection wants of it.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Wanted {
@@ -170,7 +173,7 @@ impl Phrases<'_> {
         let column = |row: usize, key: &str| {
             (0..grid.width()).find(|&at| self.words(key).any(|word| plain(word) == plain(grid.at(row, at))))
         };
-        let mut headers = (0..grid.rows.len().min(super::headings::DEPTH)).filter(|_| sheet.header.is_empty());
+        let mut headers = 0..grid.rows.len().min(TITLE_ROWS);
         let Some((top, of, by)) =
             headers.find_map(|row| Some((row, column(row, "flank")?, column(row, "substitute")?)))
         else {

@@ -1,214 +1,237 @@
-//! Finds a sheet's headings, and what each column holds.
+//! Finds the rows of headings of one table, and reads each heading.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-use super::wording::{by_wording, plain};
-use super::{Grid, Heading, Reader, Sheet};
-use crate::ids::Keyword;
+use super::lexicon::{Certainty, Lexicon};
+use super::terms::{Names, lie_of};
+use super::wording::{Wording, plain};
+use super::{Grid, Heading};
 use crate::project::columns::Field;
-use crate::rules::sheets::{Column, Rows};
 use crate::sets::HashMap;
+use crate::tabular::form;
 
-/// How many rows of titles may stand above the headings.
-pub const DEPTH: usize = 40;
+/// A group, a group within it and the heading itself.
+const MOST_ROWS: usize = 3;
+/// A mark, such as `X` or `(+)`, has at most this many letters.
+const LONGEST_MARK: usize = 3;
+/// Fewer of the pack's headings than this may be just the upper row of a user's.
+const LEAST_PACK_HEADINGS: usize = 3;
 
-struct Lexicon {
-    /// By their plain form: the project's headings, then the packs'.
-    mapped: HashMap<String, Field>,
-    known: HashMap<String, Column>,
+#[derive(Debug, Clone)]
+pub struct Header {
+    pub rows: Range<usize>,
+    /// One for each column of the grid up to the last one of the table. Those before the table are empty.
+    pub columns: Vec<Heading>,
+    /// The columns that are headed by the name of points, a section or a route.
+    pub named: HashMap<String, usize>,
 }
 
-impl Lexicon {
-    fn field(&self, text: &str) -> Option<Field> {
-        let text = plain(text);
-        let of_pack = || match *self.known.get(&text)? {
-            Column::From => Some(Field::Start),
-            Column::To => Some(Field::End),
-            Column::Section => Some(Field::Sections),
-            column => Some(Field::parse(column.word()).unwrap_or(Field::Ignore)),
-        };
-        self.mapped.get(&text).copied().or_else(of_pack).or_else(|| by_wording(&text))
-    }
-
-    fn is(&self, heading: &Heading, column: Column) -> bool {
-        let text = plain(&heading.text);
-        !self.mapped.contains_key(&text) && self.known.get(&text) == Some(&column)
-    }
-}
-
-fn has(columns: &[Heading], field: Field) -> bool {
+pub fn has(columns: &[Heading], field: Field) -> bool {
     columns.iter().any(|heading| heading.field == Some(field))
 }
 
-impl Reader<'_> {
-    /// Every heading that the pack writes, in each of its languages.
-    pub(super) fn headings(&self) -> Vec<(String, Column)> {
-        let words =
-            |&column: &Column| self.rules.words.all(column.word()).map(move |(_, word)| (word.to_owned(), column));
-        let pack = self.rules.words.all("rule_pack").map(|(_, word)| (word.to_owned(), Column::Remarks));
-        Column::ALL.iter().rev().flat_map(words).chain(pack).collect()
+/// Whether the columns say which route a row is about, and something of it.
+pub fn is_table(columns: &[Heading]) -> bool {
+    let says_something = columns.iter().any(|heading| heading.field.is_some_and(Field::is_judged));
+    (has(columns, Field::Start) && has(columns, Field::End)) || (has(columns, Field::Route) && says_something)
+}
+
+/// Some columns of a grid, in which headings are looked for.
+pub struct Band<'a> {
+    pub grid: &'a Grid,
+    pub columns: Range<usize>,
+    pub lexicon: &'a Lexicon,
+    pub names: &'a Names,
+}
+
+impl Band<'_> {
+    pub fn filled(&self, row: usize) -> impl Iterator<Item = (usize, &str)> + Clone {
+        self.grid.filled(row).filter(|cell| self.columns.contains(&cell.0))
     }
 
-    /// The headings in `rows`: one row, or two of which the upper one groups the lower.
-    fn header(&self, lexicon: &Lexicon, grid: &Grid, rows: &std::ops::Range<usize>) -> Vec<Heading> {
-        let mut group = "";
-        let heading = |column: usize| {
-            let (upper, lower) = (grid.shown(rows.start, column), grid.shown(rows.end - 1, column));
-            let spans = upper.is_empty() && !lower.is_empty() && grid.merged.is_empty();
-            group = if spans { group } else { upper };
-            let text = if group == lower || group.is_empty() {
-                lower.to_owned()
-            } else {
-                format!("{group} {lower}").trim().to_owned()
-            };
-            let field = lexicon.mapped.get(&plain(lower)).copied().or_else(|| lexicon.field(&text));
-            group = if lower.is_empty() { "" } else { group };
-            Heading { field: field.or_else(|| lexicon.field(lower)), text: text.replace('\n', " ") }
+    /// Whether the row names a signal or a route, as no row of ordinary headings does.
+    pub fn is_data(&self, row: usize) -> bool {
+        let is_end =
+            |text: &str| self.names.ends.has(text) && lie_of(text).is_none() && self.lexicon.meaning(text).is_none();
+        self.filled(row).any(|(_, text)| is_end(text) || self.names.ends_in(text).is_some())
+    }
+
+    /// The texts of a column's heading from the top down. Without merged cells, a group goes on over the blanks beside it.
+    fn parts(&self, rows: &Range<usize>, column: usize) -> Vec<&str> {
+        let grid = self.grid;
+        let is_headed_below =
+            |row: usize, column: usize| (row + 1..rows.end).any(|below| !grid.shown(below, column).is_empty());
+        let part = |row: usize| {
+            let is_merged = grid.merged.iter().any(|[first, last]| first.0 == row && first.1 < last.1);
+            let mut leftward = (self.columns.start..=column).rev().take_while(|&left| {
+                left == column || (!is_merged && is_headed_below(row, left) && is_headed_below(row, column))
+            });
+            let found = leftward.find(|&left| (rows.start..=row).any(|above| !grid.shown(above, left).is_empty()))?;
+            let text = grid.shown(row, found);
+            // A group of points does not take in a heading that means something by itself.
+            let lowest = grid.shown(rows.end - 1, column);
+            let stands_alone = found < column && self.is_apart(text, lowest);
+            Some(text).filter(|text| !text.is_empty() && !stands_alone)
         };
-        (0..grid.width()).map(heading).collect()
+        let mut parts: Vec<&str> = rows.clone().filter_map(part).collect();
+        parts.dedup();
+        parts
+    }
+
+    fn is_apart(&self, group: &str, heading: &str) -> bool {
+        let field = |text: &str| self.lexicon.meaning(text).map(|meaning| meaning.0);
+        let is_of_way = |field: Field| (Field::Points..=Field::PointsLie).contains(&field);
+        field(group).is_some_and(is_of_way) && field(heading).is_some_and(|field| !is_of_way(field))
+    }
+
+    fn heading(&self, rows: &Range<usize>, column: usize) -> Heading {
+        let parts = self.parts(rows, column);
+        let (text, lexicon) = (parts.join(" ").replace('\n', " "), self.lexicon);
+        let lowest = parts.last().and_then(|part| lexicon.meaning(part));
+        // The ends of a route are the same under any group. Other columns may be changed by a group that is not understood.
+        let alone = lowest
+            .filter(|(field, _)| field.is_identity() || !field.is_judged())
+            .map(|(field, _)| (field, Certainty::Loose));
+        let of_project = lowest.filter(|meaning| meaning.1 == Certainty::OfProject);
+        let whole = lexicon.meaning(&text);
+        let meaning = whole.filter(|meaning| meaning.1 == Certainty::OfProject).or(of_project).or(whole).or(alone);
+        Heading { text, field: meaning.map(|meaning| meaning.0), certainty: meaning.unzip().1.unwrap_or_default() }
     }
 
     /// The columns that are each about one element or route, which their heading names.
-    fn named(&self, grid: &Grid, last: usize, columns: &mut [Heading]) -> HashMap<String, usize> {
-        let routes: BTreeSet<&str> = (last + 1..grid.rows.len()).map(|row| grid.at(row, 0)).collect();
-        let is_matrix = (1..columns.len())
-            .filter(|&at| routes.contains(grid.at(last, at)) && !grid.at(last, at).is_empty())
-            .count()
-            * 2
-            >= columns.len().max(2);
+    fn named(&self, last: usize, columns: &mut [Heading]) -> HashMap<String, usize> {
+        let grid = self.grid;
+        let first = self.filled(last + 1).next().map_or(self.columns.start, |cell| cell.0);
+        let routes: BTreeSet<&str> = grid.below(last + 1, first).collect();
+        let across = self.filled(last).filter(|cell| cell.0 > first);
+        // A row of a list of conflicts has routes across too, but begins with one.
+        let corner = grid.at(last, first);
+        let has_marks = self.filled(last + 1).skip(1).all(|cell| cell.1.chars().count() <= LONGEST_MARK);
+        let is_matrix = has_marks
+            && !self.names.ends.has(corner)
+            && self.names.ends_in(corner).is_none()
+            && !corner.contains(|c: char| c.is_ascii_digit())
+            && across.clone().filter(|cell| routes.contains(cell.1)).count() * 2 > across.count().max(1);
         let mut named = HashMap::default();
-        for (at, heading) in columns.iter_mut().enumerate() {
+        for (at, heading) in columns.iter_mut().enumerate().skip(self.columns.start) {
             let name = grid.at(last, at);
-            let is_marks = || (last + 1..grid.rows.len()).all(|row| grid.at(row, at).chars().count() < 4);
-            heading.field = match heading.field {
-                _ if is_matrix && at == 0 => Some(Field::Route),
-                _ if name.is_empty() => continue,
-                _ if is_matrix => Some(Field::Conflicts),
-                field @ (None | Some(Field::Points | Field::Flank | Field::FlankPoints))
-                    if self.names.points.has(name) && is_marks() =>
+            let is_marks = || {
+                let rows = (last + 1..grid.rows.len()).take_while(|&row| self.filled(row).count() > 1);
+                let mut marks = rows.map(|row| grid.at(row, at));
+                marks.all(|mark| mark.chars().count() <= LONGEST_MARK || lie_of(mark).is_some() || mark == name)
+            };
+            let is_open = heading.certainty != Certainty::OfProject;
+            let field = match heading.field {
+                _ if is_matrix && at == first => Field::Route,
+                _ if name.is_empty() || at < first => continue,
+                _ if is_matrix && (routes.contains(name) || heading.field.is_none()) => Field::Conflicts,
+                field @ (None | Some(Field::Points | Field::PointsLie | Field::Flank | Field::FlankPoints))
+                    if is_open && self.names.points.has(name) && is_marks() =>
                 {
-                    field.or(Some(Field::Points))
+                    field.filter(|&field| field != Field::PointsLie).unwrap_or(Field::Points)
                 }
-                None | Some(Field::Sections) if self.names.sections.has(name) && is_marks() => Some(Field::Sections),
+                None | Some(Field::Sections) if self.names.sections.has(name) && is_marks() => Field::Sections,
                 _ => continue,
             };
-            named.extend((!is_matrix || at > 0).then(|| (name.to_owned(), at)));
+            (heading.field, heading.certainty) = (Some(field), Certainty::Worded);
+            let spelt = self.names.points.find(name).or_else(|| self.names.sections.find(name)).filter(|_| !is_matrix);
+            named.extend((field != Field::Route).then(|| (spelt.unwrap_or(name).to_owned(), at)));
         }
         named
     }
 
-    pub(super) fn sheet(&self, grid: Grid) -> Sheet {
-        let lexicon = Lexicon {
-            mapped: self.columns.iter().map(|(heading, field)| (plain(heading), *field)).collect(),
-            known: self.headings().into_iter().map(|(word, column)| (plain(&word), column)).collect(),
-        };
-        let is_data = |row: usize| {
-            grid.rows[row].iter().any(|text| self.names.ends.has(text.trim()) && lexicon.field(text).is_none())
-        };
-        let candidate = |rows: std::ops::Range<usize>| {
-            let mut columns = self.header(&lexicon, &grid, &rows);
-            let named = self.named(&grid, rows.end - 1, &mut columns);
-            let fields: BTreeSet<Field> =
-                columns.iter().filter_map(|own| own.field).filter(|own| *own != Field::Ignore).collect();
-            let has_ends = has(&columns, Field::Start) && has(&columns, Field::End);
-            let says_something = fields.iter().any(|field| field.is_judged());
-            let is_header = has_ends || (has(&columns, Field::Route) && says_something);
-            (is_header && (rows.len() == 1 || !is_data(rows.end - 1)))
-                .then(|| (fields.len(), Sheet { header: rows, columns, named, ..Sheet::default() }))
-        };
-        let near = |top: usize| {
-            let choices = [top..top + 2, top + 1..top + 3, top + 1..top + 2, top..top + 1];
-            choices
+    fn header(&self, rows: Range<usize>) -> Option<Header> {
+        let heading =
+            |column| if self.columns.contains(&column) { self.heading(&rows, column) } else { Heading::default() };
+        let mut columns: Vec<Heading> = (0..self.columns.end).map(heading).collect();
+        let named = self.named(rows.end - 1, &mut columns);
+        for field in [Field::Start, Field::End] {
+            let is_lacking = !has(&columns, field);
+            let may_be =
+                |heading: &&mut Heading| heading.field.is_none() && Wording::of(&plain(&heading.text)).may_be(field);
+            columns
+                .iter_mut()
+                .filter(|_| is_lacking)
+                .find(may_be)
                 .into_iter()
-                .filter(|rows| rows.end <= grid.rows.len())
-                .filter_map(candidate)
-                .max_by_key(|found| found.0)
-        };
-        let pack_words =
-            |row: usize| grid.rows[row].iter().filter(|text| lexicon.known.contains_key(&plain(text))).count();
-        // Below the headings of another kind of sheet there are only its data.
-        let depth = (0..grid.rows.len().min(DEPTH)).find(|&row| pack_words(row) >= 3).map_or(DEPTH, |row| row + 1);
-        let top = || {
-            (0..grid.rows.len().min(depth)).find(|&top| {
-                [1, 2].into_iter().any(|rows| top + rows <= grid.rows.len() && candidate(top..top + rows).is_some())
-            })
-        };
-        // A full row of the pack's own headings needs no help from the rows around it.
-        let is_plain = |row: &usize| {
-            grid.rows.get(*row).is_some_and(|own| {
-                own.iter().collect::<BTreeSet<_>>().len() == grid.width() && pack_words(*row) == grid.width()
-            })
-        };
-        let found = match Some(depth - 1).filter(is_plain) {
-            Some(row) => candidate(row..row + 1),
-            None => top().and_then(near),
-        };
-        let found = found.map(|found| found.1);
-        let is_sequences = |sheet: &Sheet| {
-            [Column::Routes, Column::Signals]
-                .iter()
-                .all(|&column| sheet.columns.iter().any(|own| lexicon.is(own, column)))
-        };
-        let mut sheet = Sheet { grid, ..found.filter(|sheet| !is_sequences(sheet)).unwrap_or_default() };
-        self.settle(&lexicon, &mut sheet);
-        sheet
+                .for_each(|heading| heading.field = Some(field));
+        }
+        let is_matrix = named.values().any(|&at| columns[at].field == Some(Field::Conflicts));
+        let holds_data = rows.clone().any(|row| self.is_data(row));
+        (is_table(&columns) && (is_matrix || !holds_data)).then_some(Header { rows, columns, named })
     }
 
-    /// Decides the headings whose meaning depends on the rest of the sheet.
-    fn settle(&self, lexicon: &Lexicon, sheet: &mut Sheet) {
-        let Sheet { grid, header, columns, .. } = sheet;
-        let is_from_to = |heading: &Heading| lexicon.is(heading, Column::From) || lexicon.is(heading, Column::To);
-        let has_start = has(columns, Field::Start);
-        for (at, heading) in
-            columns.iter_mut().enumerate().filter(|own| !lexicon.mapped.contains_key(&plain(&own.1.text)))
-        {
-            let mut texts = (header.end..grid.rows.len()).map(|row| grid.at(row, at));
-            let is_number = |text: &str| text.trim_end_matches('*').parse::<u8>().is_ok_and(|number| number > 0);
-            if matches!(heading.field, Some(Field::Overlap | Field::Overlaps)) {
-                let counts =
-                    texts.clone().all(|text| text.is_empty() || is_number(text) || self.names.is_nothing(text));
-                let numbered = counts && (!has_start || texts.any(is_number));
-                heading.field = Some(if numbered { Field::Overlap } else { Field::Overlaps });
-            }
-        }
-        let has_own_start = columns.iter().any(|own| own.field == Some(Field::Start) && !is_from_to(own));
-        if has_own_start
-            || (has(columns, Field::Route)
-                && has(columns, Field::Overlap)
-                && columns.iter().any(|own| lexicon.is(own, Column::RequiredLength)))
-        {
-            columns.iter_mut().filter(|own| is_from_to(own)).for_each(|own| own.field = Some(Field::Ignore));
-        }
-        let is_about_flanks =
-            !has(columns, Field::Start) && !has(columns, Field::Sections) && has(columns, Field::FlankSignals);
-        for heading in columns.iter_mut().filter(|_| is_about_flanks) {
-            if lexicon.is(heading, Column::PointsNormal) || lexicon.is(heading, Column::PointsReverse) {
-                heading.field = Some(if heading.field == Some(Field::PointsNormal) {
-                    Field::FlankNormal
-                } else {
-                    Field::FlankReverse
-                });
-            }
-        }
-        // Of a running number and a name, the name is what other cells quote.
-        let ids: Vec<usize> = (0..columns.len()).filter(|&at| columns[at].field == Some(Field::Route)).collect();
-        let named = ids.iter().find(|&&at| grid.at(header.end, at).parse::<f64>().is_err()).or(ids.first());
-        ids.iter().filter(|at| Some(*at) != named).for_each(|&at| columns[at].field = Some(Field::Ignore));
+    /// A title stands alone in its row, at the left of the table or merged over all of it.
+    fn is_title(&self, row: usize, below: usize) -> bool {
+        let left = self.filled(below).next().map_or(0, |cell| cell.0);
+        let mut cells = self.filled(row);
+        cells.next().is_none_or(|first| first.0 <= left && cells.next().is_none())
+    }
 
-        sheet.is_annex = !columns.is_empty() && !has(columns, Field::Start);
-        let beside = [
-            Field::Overlaps,
-            Field::OverlapSections,
-            Field::OverlapPoints,
-            Field::OverlapNormal,
-            Field::OverlapReverse,
-        ];
-        sheet.lists_overlaps = beside.iter().any(|&field| has(columns, field))
-            || (sheet.is_annex && has(columns, Field::Overlap) && has(columns, Field::Sections));
-        let plans = self.rules.sheets.iter().filter(|plan| plan.rows == Rows::ShuntRoutes);
-        let mut titles = plans
-            .filter_map(|plan| plan.name.as_deref())
-            .chain(self.rules.words.all("sheet_shunt_routes").map(|word| word.1));
-        sheet.is_shunting = titles.any(|title| plain(&grid.name).starts_with(&plain(title)));
+    /// The headings that take in `row`, if there are any. None of them stand above `top`.
+    pub fn header_at(&self, row: usize, top: usize) -> Option<Header> {
+        let grid = self.grid;
+        let cells = self.filled(row);
+        let (count, is_data) = (cells.clone().count(), self.is_data(row));
+        // The routes of a matrix stand in the same order across and down.
+        let begins_matrix = self.filled(row + 1).next().is_some_and(|(column, id)| grid.at(row, column + 1) == id);
+        if begins_matrix
+            && count > 1
+            && let Some(matrix) = self.header(row..row + 1)
+        {
+            return Some(matrix);
+        }
+        if is_data || count < 2 || cells.clone().all(|cell| self.lexicon.meaning(cell.1).is_none()) {
+            return self.header(row..row + 1).filter(|_| count > 1 && row == top);
+        }
+        // A full row of the pack's headings needs no help from the rows around it.
+        let distinct: BTreeSet<&str> = cells.clone().map(|cell| cell.1).collect();
+        let is_of_pack =
+            distinct.len() == count && distinct.iter().all(|text| !self.lexicon.pack_columns(text).is_empty());
+        let is_full = self.filled(row + 1).all(|cell| !grid.at(row, cell.0).is_empty());
+        let is_grouped = row > top
+            && self
+                .filled(row - 1)
+                .skip(1)
+                .any(|cell| self.lexicon.meaning(cell.1).is_some_and(|meaning| meaning.1 > Certainty::Loose));
+        let tops = if is_of_pack && is_full && count >= LEAST_PACK_HEADINGS && !is_grouped {
+            row
+        } else {
+            row.saturating_sub(MOST_ROWS - 1).max(top)
+        };
+        let ranges = (tops..=row)
+            .flat_map(|start| (row + 1..=(start + MOST_ROWS).min(grid.rows.len())).map(move |end| start..end));
+        let is_solid = |rows: &Range<usize>| {
+            (rows.start..row).all(|above| !self.is_title(above, row))
+                && (row + 1..rows.end).all(|below| self.goes_on_with_headings(below))
+        };
+        let merit = |header: &Header| {
+            let fields: Vec<Field> = header
+                .columns
+                .iter()
+                .filter_map(|heading| heading.field)
+                .filter(|&field| field != Field::Ignore)
+                .collect();
+            let distinct = fields.iter().collect::<BTreeSet<_>>().len();
+            (distinct + header.named.len(), header.rows.end, Reverse(fields.len() - distinct), header.rows.start)
+        };
+        ranges.filter(is_solid).filter_map(|rows| self.header(rows)).max_by_key(merit)
+    }
+
+    /// Whether a row under headings has further headings, lies, names of columns or units, rather than a route.
+    fn goes_on_with_headings(&self, row: usize) -> bool {
+        let cells = || self.filled(row).map(|cell| cell.1);
+        let is_name = |text: &str| self.names.points.has(text) || self.names.sections.has(text);
+        let is_heading = |text: &str| {
+            self.lexicon.meaning(text).is_some_and(|meaning| meaning.1 > Certainty::Loose || meaning.0.is_identity())
+                || form::is_unit(text)
+        };
+        let has_both_lies = cells().filter_map(lie_of).collect::<BTreeSet<_>>().len() > 1;
+        let first = self.filled(row - 1).next().map_or(0, |cell| cell.0);
+        let is_keyless = self.grid.at(row, first).is_empty();
+        let is_names = cells().count() > 1 && cells().all(is_name) && is_keyless && !form::is_numbering(cells());
+        !self.is_data(row) && (is_names || (has_both_lies && is_keyless) || cells().any(is_heading))
     }
 }

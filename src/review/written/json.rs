@@ -10,7 +10,7 @@ use crate::layout::Lie;
 use crate::project::columns::Field;
 
 const FORMAT: &str = "lockplan-table/1";
-const KEYS: [(&str, Field); 17] = [
+const KEYS: [(&str, Field); 24] = [
     ("id", Field::Route),
     ("start", Field::Start),
     ("end", Field::End),
@@ -28,6 +28,13 @@ const KEYS: [(&str, Field); 17] = [
     ("conflicting_overlaps", Field::ConflictingOverlaps),
     ("opposing_routes", Field::OpposingRoutes),
     ("flank_alternatives", Field::FlankAlternatives),
+    ("level_crossings", Field::LevelCrossings),
+    ("length_m", Field::Length),
+    ("required_m", Field::RequiredLength),
+    ("speed_kmh", Field::Speed),
+    ("release", Field::ReleaseOrder),
+    ("release_delay_s", Field::ReleaseDelay),
+    ("approach_locking_s", Field::ApproachLocking),
 ];
 
 pub fn is_json(text: &str) -> bool {
@@ -74,6 +81,22 @@ fn items(field: Field, value: &Value) -> Vec<Item> {
     [item].into_iter().chain(condition).collect()
 }
 
+/// The order of release as a workbook has it: `T1 (S1; X2) → T2`.
+fn release_line(steps: &[Value]) -> String {
+    let names = |list: &Value| -> Vec<String> {
+        list.as_array().into_iter().flatten().map(|element| text(element.get("name").unwrap_or(element))).collect()
+    };
+    let step = |step: &Value| {
+        format!(
+            "{} ({}; {})",
+            text(&step["section"]),
+            names(&step["points"]).join(", "),
+            names(&step["flank"]).join(", ")
+        )
+    };
+    steps.iter().map(step).collect::<Vec<_>>().join(" → ")
+}
+
 /// The routes are one sheet and their overlaps another, so that the table can be written back as a workbook.
 pub fn written(document: &Value) -> Result<Written, Error> {
     let routes = document["routes"].as_array().map_or(&[][..], Vec::as_slice);
@@ -81,10 +104,12 @@ pub fn written(document: &Value) -> Result<Written, Error> {
         grid: super::Grid {
             name: name.to_owned(),
             rows: vec![KEYS.map(|key| key.0.to_owned()).into()],
-            merged: Vec::new(),
+            ..super::Grid::default()
         },
         header: 0..1,
-        columns: KEYS.map(|(key, field)| Heading { text: key.to_owned(), field: Some(field) }).into(),
+        columns: KEYS
+            .map(|(key, field)| Heading { text: key.to_owned(), field: Some(field), ..Heading::default() })
+            .into(),
         ..Sheet::default()
     };
     let lists_overlaps = routes.iter().any(|route| !route["overlaps"].is_null());
@@ -116,6 +141,8 @@ pub fn written(document: &Value) -> Result<Written, Error> {
                         column,
                         list.iter().map(|choice| text(&choice["text"])).collect::<Vec<_>>().join("\n"),
                     ),
+                    Value::Number(number) if field.is_figure() => Cell::text(field, column, number.to_string()),
+                    Value::Array(list) if field == Field::ReleaseOrder => Cell::text(field, column, release_line(list)),
                     Value::Array(list) => {
                         Cell::list(field, column, list.iter().flat_map(|own| items(field, own)).collect())
                     }
@@ -147,6 +174,8 @@ pub fn written(document: &Value) -> Result<Written, Error> {
         absent.for_each(|own| *own = Heading::default());
     }
     add_substitutes(&mut written, document["substitutes"].as_array().map_or(&[], Vec::as_slice));
+    written.sheets.iter_mut().enumerate().for_each(|(tab, sheet)| sheet.tab = tab);
+    written.tabs = written.sheets.iter().map(|sheet| sheet.grid.clone()).collect();
     Ok(written)
 }
 
@@ -165,6 +194,6 @@ fn add_substitutes(written: &mut Written, substitutes: &[Value]) {
             ..Entry::default()
         });
     }
-    let grid = super::Grid { name: "substitutes".to_owned(), rows, merged: Vec::new() };
+    let grid = super::Grid { name: "substitutes".to_owned(), rows, ..super::Grid::default() };
     written.sheets.extend((!substitutes.is_empty()).then(|| Sheet { grid, ..Sheet::default() }));
 }

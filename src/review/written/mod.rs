@@ -3,30 +3,47 @@
 pub mod alternatives;
 mod headings;
 mod json;
+mod lexicon;
+mod lines;
+mod meanings;
 mod rows;
+mod tables;
 pub mod terms;
+pub mod unread;
 mod wording;
 
 use std::path::Path;
 
 use self::alternatives::{Choice, Phrases};
+use self::lexicon::{Certainty, Lexicon};
+use self::lines::Kind;
+use self::tables::{Found, Search};
 use self::terms::Names;
+use self::wording::plain;
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::layout::Lie;
 use crate::project::columns::{Columns, Field};
 use crate::rules::Rules;
+use crate::rules::sheets::Rows;
 use crate::sets::HashMap;
 use crate::typed_file::{file_name, read_bytes};
 
 pub use self::json::{is_json, parse as parse_json};
-pub use crate::tabular::{Grid, is_workbook, workbook};
+pub use crate::tabular::{Grid, Hidden, is_workbook, workbook};
 
 pub const MAX_BYTES: u64 = 1 << 30;
 
 #[derive(Debug, Clone, Default)]
 pub struct Written {
     pub file: String,
+    /// The sheets of the file, as they were read.
+    pub tabs: Vec<Grid>,
     pub sheets: Vec<Sheet>,
+    /// What the file has that is not read, apart from columns.
+    pub findings: Vec<Finding>,
+    /// The file itself, if it is a workbook.
+    pub workbook: Option<Vec<u8>>,
     pub entries: Vec<Entry>,
     /// The rows that each give one substitute for the whole table.
     pub substitutes: Vec<Entry>,
@@ -34,9 +51,15 @@ pub struct Written {
     pub has_cells: bool,
 }
 
+/// One table, or a sheet of the file that has none.
 #[derive(Debug, Clone, Default)]
 pub struct Sheet {
+    /// Its place in `Written::tabs`.
+    pub tab: usize,
+    /// The cells of the table alone, each at its place on the sheet.
     pub grid: Grid,
+    /// The rows of `grid` that are about routes.
+    pub lines: Vec<usize>,
     /// The rows of `grid` that hold the headings. Empty for a sheet that is not about routes.
     pub header: std::ops::Range<usize>,
     pub columns: Vec<Heading>,
@@ -54,6 +77,7 @@ pub struct Heading {
     pub text: String,
     /// `None` where the heading is not understood.
     pub field: Option<Field>,
+    certainty: Certainty,
 }
 
 /// What one row says about a route, or about one of its overlaps.
@@ -91,6 +115,18 @@ pub struct Item {
     pub when: Option<String>,
 }
 
+impl Sheet {
+    /// The column that names the routes, or else the first.
+    fn id_column(&self) -> usize {
+        self.columns.iter().position(|heading| heading.field == Some(Field::Route)).unwrap_or(0)
+    }
+
+    /// What its columns say about the routes. Tables that agree in this are parts of one.
+    pub fn subjects(&self) -> std::collections::BTreeSet<Field> {
+        self.columns.iter().filter_map(|heading| heading.field).filter(|field| field.is_judged()).collect()
+    }
+}
+
 impl Item {
     pub fn named(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..Self::default() }
@@ -124,6 +160,11 @@ impl Entry {
         self.cell(field).map_or("", |cell| &cell.text)
     }
 
+    /// The first column that names the route.
+    pub fn key_column(&self) -> usize {
+        self.cells.iter().filter(|cell| cell.field.is_key()).map(|cell| cell.column).min().unwrap_or(0)
+    }
+
     /// The cells that say which route is meant.
     fn identity(&self) -> Vec<Cell> {
         self.cells.iter().filter(|cell| cell.field.is_identity()).cloned().collect()
@@ -145,49 +186,107 @@ impl Reader<'_> {
                 return Err(Error::new("the file is empty", "save the table again"));
             }
             if is_workbook(&bytes) {
-                return self.of_grids(workbook(&bytes)?);
+                return self.of_grids(workbook(&bytes, Hidden::Skipped)?, &file_name(path));
             }
             let text = crate::tabular::decode(&bytes, || {
-                let headings = self.headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
+                let headings =
+                    self.pack_headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
                 headings.chain(self.names.all().map(str::to_owned)).collect()
             })?;
             if is_json(&text) {
                 return json::written(&json::parse(&text)?);
             }
-            let understood = |grid| self.sheet(grid).columns.iter().filter(|heading| heading.field.is_some()).count();
-            self.of_grids(vec![crate::tabular::csv(&text, understood)?])
+            let lexicon = Lexicon::new(self);
+            let understood = |grid: Grid| {
+                let tables = Search { grid: &grid, lexicon: &lexicon, names: self.names }.tables().0;
+                tables.iter().flat_map(|table| &table.header.columns).filter(|heading| heading.field.is_some()).count()
+            };
+            self.of_grids(vec![crate::tabular::csv(&text, understood)?], &file_name(path))
         };
-        Ok(Written { file: file_name(path), ..read().map_err(|error| error.in_file(path))? })
+        let written = read().map_err(|error| error.in_file(path))?;
+        Ok(Written { file: file_name(path), workbook: is_workbook(&bytes).then_some(bytes), ..written })
     }
 
-    pub fn of_grids(&self, grids: Vec<Grid>) -> Result<Written, Error> {
-        let sheets: Vec<Sheet> = grids.into_iter().map(|grid| self.sheet(grid)).collect();
-        if sheets.iter().all(|sheet| sheet.header.is_empty()) {
+    fn is_shunting(&self, tab: &str) -> bool {
+        let plans = self.rules.sheets.iter().filter(|plan| plan.rows == Rows::ShuntRoutes);
+        let words = self.rules.words.all("sheet_shunt_routes").map(|word| word.1);
+        plans.filter_map(|plan| plan.name.as_deref()).chain(words).any(|title| plain(tab).starts_with(&plain(title)))
+    }
+
+    /// Returns what it has to say about the table's rows.
+    fn add_table(
+        &self,
+        written: &mut Written,
+        lexicon: &Lexicon,
+        tab: usize,
+        found: Found,
+    ) -> Result<Vec<Finding>, Error> {
+        let grid = written.tabs[tab].window(found.header.rows.start..found.end, found.columns);
+        let mut sheet = Sheet {
+            tab,
+            is_shunting: self.is_shunting(&grid.name),
+            grid,
+            header: found.header.rows,
+            columns: found.header.columns,
+            named: found.header.named,
+            ..Sheet::default()
+        };
+        meanings::settle_keys(&mut sheet, lexicon, self.names)?;
+        let kinds = lines::classify(&sheet, &found.repeats, self.names);
+        sheet.lines =
+            kinds.iter().filter(|row| matches!(row.1, Kind::Route | Kind::Continuation)).map(|row| row.0).collect();
+        meanings::settle(&mut sheet, lexicon, self.names)?;
+        let findings = kinds.iter().filter_map(|&(line, kind)| self.unread_row(&sheet, line, kind)).collect();
+        let before =
+            written.entries.last().filter(|entry| written.sheets[entry.sheet].tab == tab).map_or(0, |entry| entry.row);
+        written.entries.extend(rows::entries(written.sheets.len(), &sheet, &kinds, before, self.names));
+        written.sheets.push(sheet);
+        Ok(findings)
+    }
+
+    fn add_tab(&self, written: &mut Written, lexicon: &Lexicon, tab: usize) -> Result<(), Error> {
+        let mut rest = written.tabs[tab].clone();
+        let (tables, other) = Search { grid: &rest, lexicon, names: self.names }.tables();
+        let (mut is_used, mut findings) = (!tables.is_empty(), Vec::new());
+        if tables.is_empty() {
+            let sheet = Sheet { tab, grid: rest.clone(), ..Sheet::default() };
+            let substitutes =
+                Phrases { rules: self.rules, names: self.names }.substitutes(written.sheets.len(), &sheet);
+            is_used = !substitutes.is_empty();
+            written.substitutes.extend(substitutes);
+            written.sheets.push(sheet);
+        }
+        let is_lockplans = tables.is_empty() && other.is_some();
+        for table in tables {
+            for row in &mut rest.rows[table.header.rows.start..table.end] {
+                row.iter_mut().take(table.columns.end).skip(table.columns.start).for_each(String::clear);
+            }
+            findings.extend(self.add_table(written, lexicon, tab, table)?);
+        }
+        findings.extend(self.routes_outside_tables(&rest).filter(|_| !is_lockplans));
+        written.findings.extend(rest.findings(&written.file, is_used));
+        written.findings.extend(findings.into_iter().map(|finding| rest.placed(&written.file, finding)));
+        Ok(())
+    }
+
+    pub fn of_grids(&self, tabs: Vec<Grid>, file: &str) -> Result<Written, Error> {
+        let (lexicon, count) = (Lexicon::new(self), tabs.len());
+        let mut written = Written { file: file.to_owned(), tabs, has_cells: true, ..Written::default() };
+        (0..count).try_for_each(|tab| self.add_tab(&mut written, &lexicon, tab))?;
+        if written.sheets.iter().all(|sheet| sheet.header.is_empty()) {
+            let hidden = written.findings.iter().find(|finding| finding.code == "cells-hidden");
+            let hidden = hidden.map(|finding| format!("; {}", finding.message)).unwrap_or_default();
             return Err(Error::new(
-                "no row of headings was found that names the routes, or their start and end",
+                format!("no row of headings was found that names the routes, or their start and end{hidden}"),
                 "head the columns `Route start`, `Route end`, `Points`, `Sections` and so on, or say under [columns] in \
                  the project file what your own headings mean",
             ));
         }
-        for sheet in &sheets {
-            let is_mixed = |own: &&Heading| own.field == Some(Field::Points);
-            let mut mixed = sheet.columns.iter().filter(is_mixed).filter(|_| sheet.named.is_empty());
-            if let (Some(a), Some(b)) = (mixed.next(), mixed.next()) {
-                return Err(Error::new(
-                    format!(
-                        "the columns `{}` and `{}` both hold points, and neither heading says in which lie",
-                        a.text, b.text
-                    ),
-                    "put + and - in the headings, or say under [columns] in the project file what each holds",
-                ));
-            }
-        }
-        let mut entries: Vec<Entry> =
-            sheets.iter().enumerate().flat_map(|(index, sheet)| rows::entries(index, sheet)).collect();
         let phrases = Phrases { rules: self.rules, names: self.names };
-        entries.iter_mut().for_each(|entry| entry.choices = phrases.choices(entry.text(Field::FlankAlternatives)));
-        let substitutes =
-            sheets.iter().enumerate().flat_map(|(index, sheet)| phrases.substitutes(index, sheet)).collect();
-        Ok(Written { file: String::new(), sheets, entries, substitutes, has_cells: true })
+        written
+            .entries
+            .iter_mut()
+            .for_each(|entry| entry.choices = phrases.choices(entry.text(Field::FlankAlternatives)));
+        Ok(written)
     }
 }

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::lines::Kind;
+use super::terms::{Names, Vocabulary, lie_of};
 use super::{Cell, Entry, Item, Sheet};
 use crate::project::columns::Field;
 
@@ -18,36 +20,33 @@ struct Row {
     texts: Vec<String>,
 }
 
-fn data_rows(sheet: &Sheet) -> Vec<Row> {
+fn is_ditto(text: &str) -> bool {
+    matches!(text, "\"" | "〃" | "''" | "„" | "”" | "-\"-" | "-||-") || text.eq_ignore_ascii_case("ditto")
+}
+
+/// `before` is the number of data rows in the tables before this one on its sheet.
+fn data_rows(sheet: &Sheet, kinds: &[(usize, Kind)], before: usize) -> Vec<Row> {
     let (grid, width) = (&sheet.grid, sheet.columns.len());
     let field = |at: usize| sheet.columns[at].field;
-    let is_key = |at: usize| matches!(field(at), Some(Field::Route | Field::Start | Field::End));
-    let (mut rows, mut number, mut above): (Vec<Row>, _, _) = (Vec::new(), 0, 0);
-    for line in (sheet.header.end..grid.rows.len()).filter(|_| width > 0) {
-        let filled: Vec<usize> = (0..width).filter(|&at| !grid.at(line, at).is_empty()).collect();
-        let repeats_header =
-            sheet.header.clone().any(|top| filled.iter().all(|&at| grid.at(top, at) == grid.at(line, at)));
-        // A text on its own is a note or the title of a group, unless it goes on with a list above it.
-        let is_note = filled.len() == 1
-            && sheet.named.is_empty()
-            && !(line == above + 1 && field(filled[0]).is_some_and(Field::is_judged));
-        let is_note = is_note
-            || (filled.len() == 1 && !sheet.named.is_empty() && !sheet.named.contains_key(grid.at(line, filled[0])));
-        if repeats_header || is_note || filled.iter().all(|&at| field(at).is_none_or(|own| own == Field::Ignore)) {
-            continue;
-        }
-        let is_keyless = !filled.iter().any(|&at| is_key(at));
+    let is_key = |at: usize| field(at).is_some_and(Field::is_key);
+    let start_column = (0..width).find(|&at| field(at) == Some(Field::Start));
+    let (mut rows, mut number, mut above, mut start): (Vec<Row>, _, _, _) = (Vec::new(), before, 0, String::new());
+    for &(line, kind) in kinds {
         let mut texts: Vec<String> = (0..width).map(|at| grid.shown(line, at).to_owned()).collect();
-        // A row of units stands above all routes, and a row of totals has figures but no end.
-        let has_end =
-            (0..width).any(|at| matches!(field(at), Some(Field::Route | Field::End)) && !texts[at].is_empty());
-        let is_figures = filled.iter().all(|&at| is_key(at) || texts[at].parse::<f64>().is_ok());
-        if !has_end && (if is_keyless { rows.is_empty() } else { is_figures }) {
+        // A blank start means the one above, unless that is deleted.
+        if let Some(at) = start_column.filter(|_| !matches!(kind, Kind::Note | Kind::Stray)) {
+            if grid.erased.contains(&(line, at)) || !(texts[at].is_empty() || is_ditto(&texts[at])) {
+                start.clone_from(&texts[at]);
+            }
+            texts[at].clone_from(&start);
+        }
+        let filled: Vec<usize> = grid.filled(line).map(|cell| cell.0).collect();
+        if !matches!(kind, Kind::Route | Kind::Continuation) || filled.iter().all(|&at| field(at).is_none()) {
             continue;
         }
         let before = std::mem::replace(&mut above, line);
+        number += 1;
         let Some(last) = rows.last_mut() else {
-            number += 1;
             rows.push(Row { line, number, texts });
             continue;
         };
@@ -55,23 +54,44 @@ fn data_rows(sheet: &Sheet) -> Vec<Row> {
         let is_overflow = !differing.is_empty()
             && differing.iter().all(|&at| !is_key(at) && (texts[at] == EXHAUSTED || grid.at(before, at).len() > LONG))
             && (0..width).any(|at| field(at) == Some(Field::Route));
-        let is_own = |&at: &usize| matches!(field(at), Some(Field::AspectStart | Field::AspectEnd | Field::Overlap));
-        number += 1;
-        if is_overflow || (is_keyless && !filled.iter().any(is_own)) {
+        let is_case = |&at: &usize| matches!(field(at), Some(Field::AspectStart | Field::AspectEnd | Field::Overlap));
+        if is_overflow || (kind == Kind::Continuation && !filled.iter().any(is_case)) {
             for at in if is_overflow { differing } else { filled }.into_iter().filter(|&at| texts[at] != EXHAUSTED) {
                 last.texts[at] += &format!("\n{}", texts[at]);
             }
             continue;
         }
-        // A blank start means the one above, and so does every blank of a row that names no route.
-        for at in (0..width).filter(|&at| is_keyless || field(at) == Some(Field::Start)) {
-            if texts[at].is_empty() || matches!(texts[at].as_str(), "\"" | "〃") {
-                texts[at].clone_from(&last.texts[at]);
+        // A further aspect or overlap of a route shares its other cells.
+        for (text, above) in texts.iter_mut().zip(&last.texts) {
+            if is_ditto(text) || (text.is_empty() && kind == Kind::Continuation) {
+                text.clone_from(above);
             }
         }
         rows.push(Row { line, number, texts });
     }
     rows
+}
+
+/// The points of a cell with the lies of the cell beside it: one for each, or one for all.
+fn with_lies(points: &str, lies: &str, names: &Names) -> Vec<Item> {
+    let marks: Vec<&str> = lies.split([' ', ',', ';', '/', '\n']).filter(|mark| !mark.is_empty()).collect();
+    let mut items = names.items(points, &Vocabulary::default(), true);
+    let count = items.len();
+    for (index, item) in items.iter_mut().enumerate() {
+        let mark = marks
+            .get(index)
+            .filter(|_| marks.len() == count)
+            .or(marks.first().filter(|_| marks.len() == 1 && !points.contains('\n')));
+        item.lie =
+            mark.map_or(item.lie, |mark| lie_of(mark).filter(|&lie| item.lie.is_none_or(|written| written == lie)));
+    }
+    items
+}
+
+/// Whether a mark in the column of a section or a route says yes.
+fn is_set(mark: &str, names: &Names) -> bool {
+    !(matches!(mark.to_lowercase().as_str(), "" | "." | "\\" | "no" | "n" | "false" | "nein" | "ne")
+        || names.is_nothing(mark))
 }
 
 /// `1: A B (S1+)` and `2: …` as their numbers and texts; without numbers, each line is one overlap.
@@ -87,19 +107,20 @@ fn overlaps_in(text: &str) -> Vec<(Option<usize>, &str)> {
 }
 
 /// The cells of columns that are each headed by a name, as one list for each field.
-fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool) -> Vec<Cell> {
+fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool, names: &Names) -> Vec<Cell> {
+    let id = sheet.id_column();
     let mut named: Vec<(&String, usize)> = sheet.named.iter().map(|(name, at)| (name, *at)).collect();
     named.sort_by_key(|own| own.1);
     let mut cells: Vec<Cell> = Vec::new();
     for (name, at) in named {
         let Some(field) = sheet.columns[at].field else { continue };
         let across =
-            || Some(&rows.iter().find(|other| other.texts[0] == *name)?.texts[*sheet.named.get(&row.texts[0])?]);
+            || Some(&rows.iter().find(|other| other.texts[id] == *name)?.texts[*sheet.named.get(&row.texts[id])?]);
         let mark = Some(&row.texts[at])
             .filter(|mark| !mark.is_empty() || !mirrored)
             .or_else(across)
             .map_or("", String::as_str);
-        let is_set = !matches!(mark, "" | "0" | "-" | "–" | "." | "\\") && *name != row.texts[0];
+        let is_set = is_set(mark, names) && (field != Field::Conflicts || *name != row.texts[id]);
         let mut add = |field: Field, item: Option<Item>| match cells.iter_mut().find(|cell| cell.field == field) {
             Some(cell) => cell.items.get_or_insert_default().extend(item),
             None => cells.push(Cell::list(field, at, item.into_iter().collect())),
@@ -107,21 +128,18 @@ fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool) -> Vec<Cell> {
         match field {
             Field::Conflicts if is_set && mark == "o" => add(Field::ThroughOverlaps, Some(Item::named(name))),
             Field::Conflicts | Field::Sections => add(field, is_set.then(|| Item::named(name))),
-            _ => add(
-                field,
-                (!matches!(mark, "" | "0" | "."))
-                    .then(|| Item { lie: super::terms::lie_of(mark), ..Item::named(name) }),
-            ),
+            _ => add(field, (!matches!(mark, "" | "0" | ".")).then(|| Item { lie: lie_of(mark), ..Item::named(name) })),
         }
     }
     cells
 }
 
-pub fn entries(index: usize, sheet: &Sheet) -> Vec<Entry> {
-    let rows = data_rows(sheet);
+/// `before` is the number of data rows in the tables before this one on its sheet.
+pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, Kind)], before: usize, names: &Names) -> Vec<Entry> {
+    let rows = data_rows(sheet, kinds, before);
     let is_half = |above: bool| {
         rows.iter().all(|row| {
-            let own = sheet.named.get(&row.texts[0]);
+            let own = sheet.named.get(&row.texts[sheet.id_column()]);
             own.is_some_and(|own| {
                 sheet.named.values().all(|at| at == own || (at > own) != above || row.texts[*at].is_empty())
             })
@@ -132,15 +150,22 @@ pub fn entries(index: usize, sheet: &Sheet) -> Vec<Entry> {
     let mut entries = Vec::new();
     for row in &rows {
         let mut entry = Entry { sheet: index, row: row.number, line: row.line, ..Entry::default() };
-        entry.cells = marks(sheet, &rows, row, mirrored);
+        entry.cells = marks(sheet, &rows, row, mirrored, names);
         if marks_overlaps && entry.cell(Field::ThroughOverlaps).is_none() {
             entry.cells.push(Cell::list(Field::ThroughOverlaps, 0, Vec::new()));
         }
         let mut overlaps: Vec<(Option<usize>, Vec<Cell>)> = Vec::new();
         let mut beside = Vec::new();
         for (at, (heading, text)) in sheet.columns.iter().zip(&row.texts).enumerate() {
-            match heading.field.filter(|_| !sheet.named.values().any(|own| *own == at)) {
-                None => {}
+            let lies = row.texts.get(at + 1).filter(|_| sheet.columns[at + 1].field == Some(Field::PointsLie));
+            let cell = |field| {
+                lies.map_or_else(
+                    || Cell::text(field, at, text),
+                    |lies| Cell::list(field, at, with_lies(text, lies, names)),
+                )
+            };
+            match heading.field.filter(|_| !sheet.named.values().any(|&named| named == at)) {
+                None | Some(Field::PointsLie) => {}
                 Some(Field::Overlap) => entry.overlap = text.trim_end_matches('*').parse().ok(),
                 Some(Field::Overlaps) => overlaps.extend(overlaps_in(text).into_iter().map(|(number, text)| {
                     // Where overlaps are numbered, they are given with all their points.
@@ -148,10 +173,10 @@ pub fn entries(index: usize, sheet: &Sheet) -> Vec<Entry> {
                     (number, [Cell::text(Field::Overlaps, at, text)].into_iter().chain(points).collect())
                 })),
                 Some(Field::OverlapSections) => beside.push(Cell::text(Field::Sections, at, text)),
-                Some(Field::OverlapPoints) => beside.push(Cell::text(Field::Points, at, text)),
+                Some(Field::OverlapPoints) => beside.push(cell(Field::Points)),
                 Some(Field::OverlapNormal) => beside.push(Cell::text(Field::PointsNormal, at, text)),
                 Some(Field::OverlapReverse) => beside.push(Cell::text(Field::PointsReverse, at, text)),
-                Some(field) => entry.cells.push(Cell::text(field, at, text)),
+                Some(field) => entry.cells.push(cell(field)),
             }
         }
         entry.is_overlap = sheet.is_annex && entry.overlap.is_some();

@@ -4,12 +4,16 @@ use super::Item;
 use crate::layout::{Layout, Lie, NodeKind};
 use crate::rules::Rules;
 use crate::sets::HashMap;
+use crate::tabular::quantity::narrowed;
 
 const NOTHING: [&str; 12] = ["0", "-", "–", "—", "−", "--", "/", "none", "nil", "n/a", "keine", "nema"];
 const NORMAL: [&str; 5] = ["+", "n", "normal", "plus", "norm"];
 const REVERSE: [&str; 8] = ["-", "−", "–", "r", "reverse", "reversed", "minus", "rev"];
 /// Words that say what the column has said already.
-const STATES: [&str; 9] = ["stop", "on", "at", "danger", "halt", "stoj", "and", "&", "km/h"];
+const STATES: [&str; 11] = ["closed", "clear", "stop", "on", "at", "danger", "halt", "stoj", "and", "&", "km/h"];
+
+/// No signal has a name of more bytes than this, so a long cell need not be searched for one.
+const LONGEST_NAME: usize = 200;
 
 /// The names of one kind.
 #[derive(Debug, Clone, Default)]
@@ -18,10 +22,12 @@ pub struct Vocabulary {
     names: HashMap<String, Vec<String>>,
     /// The most words in one name.
     words: usize,
+    /// The most letters in one name.
+    letters: usize,
 }
 
 fn is_gap(c: char) -> bool {
-    c.is_whitespace() || matches!(c, ',' | ';' | '|' | '→')
+    c.is_whitespace() || matches!(c, ',' | ';' | '|' | '→' | '，' | '；' | '、')
 }
 
 /// `8` for the `8.0` that a spreadsheet makes of it.
@@ -32,7 +38,7 @@ pub fn whole_number(text: &str) -> Option<String> {
 }
 
 pub fn lie_of(mark: &str) -> Option<Lie> {
-    let mark = mark.trim_matches([' ', '(', ')', '[', ']', ':', '=']).to_lowercase();
+    let mark = narrowed(mark).trim_matches([' ', '(', ')', '[', ']', ':', '=']).to_lowercase();
     NORMAL.contains(&mark.as_str()).then_some(Lie::Normal).or(REVERSE.contains(&mark.as_str()).then_some(Lie::Reverse))
 }
 
@@ -41,7 +47,8 @@ impl<'a> FromIterator<&'a str> for Vocabulary {
         let mut all = Self::default();
         for name in names.into_iter().filter(|name| !name.is_empty()) {
             all.words = all.words.max(name.split(is_gap).count());
-            let alike = all.names.entry(name.to_lowercase()).or_default();
+            all.letters = all.letters.max(name.chars().count());
+            let alike = all.names.entry(narrowed(name).to_lowercase()).or_default();
             alike.extend((!alike.iter().any(|own| own == name)).then(|| name.to_owned()));
         }
         all
@@ -60,9 +67,18 @@ impl Vocabulary {
         });
         let alike = self
             .names
-            .get(&*lower.map_or_else(|| text.to_lowercase().into(), std::borrow::Cow::from))
+            .get(&*lower.map_or_else(|| narrowed(text).to_lowercase().into(), std::borrow::Cow::from))
             .or_else(|| self.names.get(&whole_number(text)?))?;
         alike.iter().find(|name| *name == text || alike.len() == 1).map(String::as_str)
+    }
+
+    /// The longest name with which `text` begins, up to the end of a word, and its length there.
+    pub fn prefix(&self, text: &str) -> Option<(usize, &str)> {
+        let letters = text.char_indices().chain([(text.len(), ' ')]).take(self.letters + 1);
+        letters
+            .filter(|(_, next)| !next.is_alphanumeric())
+            .filter_map(|(end, _)| Some((end, self.find(&text[..end])?)))
+            .last()
     }
 
     pub fn has(&self, text: &str) -> bool {
@@ -83,6 +99,7 @@ pub struct Names {
     pub ends: Vocabulary,
     /// Signals and derailers.
     pub stops: Vocabulary,
+    pub level_crossings: Vocabulary,
     signs: Vec<(String, Lie)>,
     ors: Vec<String>,
     fillers: Vec<String>,
@@ -100,6 +117,7 @@ impl Names {
             sections: layout.sections.iter().map(|section| section.name.text.as_str()).collect(),
             ends: nodes(|kind| matches!(kind, NodeKind::Signal(_) | NodeKind::End(_))),
             stops: nodes(|kind| matches!(kind, NodeKind::Signal(_) | NodeKind::Derailer)),
+            level_crossings: nodes(|kind| matches!(kind, NodeKind::LevelCrossing)),
             signs: signs(Lie::Normal).chain(signs(Lie::Reverse)).collect(),
             ors: words("or"),
             fillers: [words("short"), words("empty"), words("none")].concat(),
@@ -113,6 +131,34 @@ impl Names {
     pub fn is_nothing(&self, text: &str) -> bool {
         let text = text.to_lowercase();
         NOTHING.contains(&text.as_str()) || self.fillers.contains(&text)
+    }
+
+    /// The start and the end in an id such as `A-B/2`.
+    pub fn ends_in(&self, id: &str) -> Option<(&str, &str)> {
+        let find = |text: &str| self.ends.find(text.trim_matches([' ', '-', '>']));
+        let marks = id.match_indices(['-', '–', '→', '>', '_', '/', ' ']);
+        marks.take_while(|mark| mark.0 <= LONGEST_NAME).find_map(|(at, mark)| {
+            let (start, rest) = (find(&id[..at])?, &id[at + mark.len()..]);
+            let rest = rest.strip_prefix("to ").unwrap_or(rest);
+            let mut cuts = std::iter::once(rest.len()).chain(rest.rmatch_indices(['/', '(']).map(|cut| cut.0));
+            Some((start, cuts.find_map(|cut| find(&rest[..cut]))?))
+        })
+    }
+
+    /// How many of the items in a cell are among `known`.
+    pub fn count_in(&self, text: &str, known: &Vocabulary) -> usize {
+        self.items(text, known, true).iter().filter(|item| known.has(&item.name)).count()
+    }
+
+    /// Whether a cell holds names of the layout or of routes, and nothing else.
+    pub fn is_list(&self, text: &str) -> bool {
+        let is_known = |name: &str| {
+            [&self.points, &self.sections, &self.stops, &self.level_crossings].iter().any(|known| known.has(name))
+        };
+        [&self.sections, &self.stops].into_iter().any(|plain| {
+            let items = self.items(text, plain, true);
+            !items.is_empty() && items.iter().all(|item| is_known(&item.name) || self.ends_in(&item.name).is_some())
+        })
     }
 
     /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
@@ -164,9 +210,13 @@ impl Names {
                 let word = text[start..end].trim_matches(['(', ')', '[', ']']);
                 let (lower, parts) = (
                     word.to_lowercase(),
-                    word.split(['/', '.']).filter(|part| !part.is_empty()).map(exact).collect::<Option<Vec<Item>>>(),
+                    word.split(|c| matches!(c, '/' | '.') || (!with_points && matches!(c, '+' | '-' | '–')))
+                        .filter(|part| !part.is_empty())
+                        .map(exact)
+                        .collect::<Option<Vec<Item>>>(),
                 );
-                let is_speed = spans.get(next + 1).is_some_and(|&(start, end)| &text[start..end] == "km/h");
+                let is_speed = spans.get(next + 1).is_some_and(|&(start, end)| &text[start..end] == "km/h")
+                    && word.parse::<f64>().is_ok();
                 or = self.ors.contains(&lower);
                 if !(or || is_speed || word.is_empty() || self.is_nothing(word) || STATES.contains(&lower.as_str())) {
                     items.extend(parts.unwrap_or_else(|| vec![Item::named(&text[start..end])]));
@@ -179,8 +229,11 @@ impl Names {
             if (inside || opens) && item.lie.is_none() && !plain.has(&item.name) {
                 item.lie = Some(Lie::Reverse);
             }
-            match items.last().filter(|_| std::mem::take(&mut or) && item.lie.is_some()) {
+            // Only the lie of points may stand in for a section. Any other choice would leave one of the two unproved.
+            let is_choice = std::mem::take(&mut or);
+            match items.last().filter(|last| is_choice && item.lie.is_some() && self.sections.has(&last.name)) {
                 Some(section) => items.push(Item { name: section.name.clone(), lie: item.lie, when: Some(item.name) }),
+                None if is_choice => items.push(Item::named(format!("or {item}"))),
                 None => items.push(item),
             }
             (inside, next) = ((inside || opens) && !closes, last + 1);

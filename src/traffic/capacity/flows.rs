@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::layout::{EndKind, NodeId};
 use crate::rules::settings::Class;
-use crate::tabular::{Column, Fault, Record, Records};
+use crate::tabular::{Column, Fault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::blocking::{Run, Stands};
 use crate::traffic::class::{self, TrainClass};
@@ -106,9 +107,14 @@ impl<'a> Reader<'a> {
     }
 }
 
-pub fn read(path: &Path, railway: Railway, classes: &[TrainClass]) -> Result<Vec<Flow>, Error> {
+pub fn read(
+    path: &Path,
+    railway: Railway,
+    classes: &[TrainClass],
+    findings: &mut Vec<Finding>,
+) -> Result<Vec<Flow>, Error> {
     let (reader, what) = (Reader::new(railway, classes), "list of flows");
-    let records = Records::read(path, what, FLOWS, || reader.places.names())?.filled(what)?;
+    let records = Records::read(path, what, FLOWS, || reader.places.names(), findings)?.filled(what)?;
     let mut flows = Vec::new();
     for record in records.rows() {
         let mut flow = reader.flow(record)?;
@@ -151,10 +157,12 @@ pub fn read_timetable(
     path: &Path,
     railway: Railway,
     classes: &[TrainClass],
+    findings: &mut Vec<Finding>,
 ) -> Result<(Vec<Flow>, Vec<Booked>), Error> {
     let (reader, what) = (Reader::new(railway, classes), "timetable");
-    let records = Records::read(path, what, TRAINS, || reader.places.names())?.filled(what)?;
-    let (clock, mut kinds, mut flows, mut trains) = (records.clock(&["entry"]), Vec::new(), Vec::new(), Vec::new());
+    let records = Records::read(path, what, TRAINS, || reader.places.names(), findings)?.filled(what)?;
+    let (times, mut kinds, mut flows, mut trains) =
+        (Times::of(&records, &["entry"]), Vec::new(), Vec::new(), Vec::new());
     for record in records.rows() {
         let kind = ["class", "from", "to"].map(|column| record.text(column));
         let flow = kinds.iter().position(|own| *own == kind).unwrap_or(kinds.len());
@@ -166,7 +174,7 @@ pub fn read_timetable(
         trains.push(Booked {
             name: record.needed("train")?.to_owned(),
             flow,
-            entry: record.time("entry")?.map_or(0, &clock),
+            entry: times.seconds(record, "entry")?.unwrap_or(0),
         });
     }
     Ok((flows, trains))

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Day;
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::ids::{Keyword, keywords};
 use crate::interlocking::wire::{Element, Mover};
 use crate::layout::{Layout, NodeKind};
-use crate::tabular::{Column, Records, clock};
+use crate::tabular::{Column, Records, Times, clock};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, Manner, Resource};
 use crate::traffic::place::{ON_THE_WAY, Place, Places};
@@ -146,10 +147,11 @@ impl Day<'_> {
     }
 
     /// In order of time.
-    pub fn read_faults(&self, path: &Path) -> Result<Vec<Fault>, Error> {
-        let records = Records::read(path, "list of faults", COLUMNS, || Places::new(self.railway.layout).names())?
-            .filled("list of faults")?;
-        let (clock, mut faults) = (records.clock(&["time"]), Vec::new());
+    pub fn read_faults(&self, path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<Fault>, Error> {
+        let records =
+            Records::read(path, "list of faults", COLUMNS, || Places::new(self.railway.layout).names(), findings)?
+                .filled("list of faults")?;
+        let (times, mut faults) = (Times::of(&records, &["time"]), Vec::new());
         for record in records.rows() {
             let word = record.needed("fault")?;
             let fault = FaultKind::parse(word).ok_or_else(|| {
@@ -161,7 +163,7 @@ impl Day<'_> {
                 minutes: record.number("minutes", &["min"], 0.1..=1440.0)?,
             };
             record.needed("time")?;
-            let time = self.on_this_day(record.time("time")?.map_or(0, &clock));
+            let time = self.on_this_day(times.seconds(record, "time")?.unwrap_or(0));
             faults.push(self.fault(&report, time).map_err(|(message, hint)| record.fault("name", message, hint))?);
         }
         faults.sort_by_key(|fault| fault.from);

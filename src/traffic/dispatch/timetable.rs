@@ -7,24 +7,55 @@ use super::tracks::{STABLED, TRACK, Tracks};
 use crate::error::Error;
 use crate::finding::{Finding, Severity};
 use crate::layout::NodeId;
-use crate::tabular::clock::{self, DAY};
-use crate::tabular::{Column, Fault, Record, Records};
+use crate::tabular::clock::DAY;
+use crate::tabular::{Column, Fault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::class::{self, TrainClass};
 use crate::traffic::place::Place;
 use crate::words::find_named;
 
 const COLUMNS: &[Column] = &[
-    Column::needed(&["train", "headcode", "train number"]),
-    Column::needed(&["class", "train class"]),
-    Column::optional(&["from", "origin"]),
-    Column::optional(&["arrival", "arr", "arrives", "arrival time"]),
-    Column::needed(TRACK),
-    Column::optional(&["departure", "dep", "departs", "departure time"]),
-    Column::optional(&["to", "destination"]),
-    Column::optional(&["forms"]),
+    Column::needed(&["train", "headcode", "train number"]).or(&[
+        "service",
+        "zug",
+        "zugnummer",
+        "zugnr",
+        "voz",
+        "broj voza",
+    ]),
+    Column::needed(&["class", "train class"]).or(&[
+        "type",
+        "train type",
+        "category",
+        "train category",
+        "gattung",
+        "zuggattung",
+        "vrsta",
+    ]),
+    Column::optional(&["from", "origin"]).or(&["arrives from", "coming from", "entry point", "von", "iz"]),
+    Column::optional(&["arrival", "arr", "arrives", "arrival time"]).or(&[
+        "arrive",
+        "sta",
+        "an",
+        "ankunft",
+        "ankunftszeit",
+        "dolazak",
+    ]),
+    Column::needed(TRACK).or(&["plat", "platf", "plt", "gleis", "kolosek"]),
+    Column::optional(&["departure", "dep", "departs", "departure time"]).or(&[
+        "depart",
+        "std",
+        "ab",
+        "abfahrt",
+        "abfahrtszeit",
+        "odlazak",
+    ]),
+    Column::optional(&["to", "destination"]).or(&["dest", "departs to", "going to", "exit point", "nach", "za"]),
+    Column::optional(&["forms"]).or(&["forms train", "next working", "next train", "becomes"]),
     Column::optional(&["priority"]),
+    Column::optional(&["date"]).or(&["datum"]),
 ];
+const TIMES: &[&str] = &["arrival", "departure"];
 
 /// Where a train comes from or goes to, and when it is due at its track.
 pub type Call = Option<(NodeId, Seconds)>;
@@ -95,10 +126,10 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn train(&mut self, record: Record, clock: &impl Fn(clock::Written) -> Seconds) -> Result<Train, Fault> {
+    fn train(&mut self, record: Record, times: &Times) -> Result<Train, Fault> {
         let (name, class) = (record.needed("train")?, class::named(self.classes, record)?);
         let (from, to) = (self.end(record, "from")?, self.end(record, "to")?);
-        let (arrives, departs) = (record.time("arrival")?.map(clock), record.time("departure")?.map(clock));
+        let (arrives, departs) = (times.seconds(record, "arrival")?, times.seconds(record, "departure")?);
         let passes = from.is_some() && to.is_some();
         let call = |end: Option<NodeId>, time: Option<Seconds>, other: Option<Seconds>, [place, when]: [&str; 2]| match (
             end,
@@ -219,11 +250,12 @@ pub fn read(
     classes: &[TrainClass],
     findings: &mut Vec<Finding>,
 ) -> Result<Timetable, Error> {
-    let records = Records::read(path, "timetable", COLUMNS, || tracks.places.names())?.filled("timetable")?;
-    let (clock, mut reader) = (records.clock(&["arrival", "departure"]), Reader { tracks, classes, findings });
+    let records = Records::read(path, "timetable", COLUMNS, || tracks.places.names(), findings)?;
+    let records = records.filled("timetable")?.with_times(TIMES)?;
+    let (times, mut reader) = (Times::of(&records, TIMES), Reader { tracks, classes, findings });
     let (mut trains, mut forms, mut left_out): (Vec<Train>, _, _) = (Vec::new(), Vec::new(), Vec::new());
     for record in records.rows() {
-        match reader.train(record, &clock) {
+        match reader.train(record, &times) {
             Ok(train)
                 if trains.iter().any(|own| {
                     (&own.name, own.arrival, own.departure) == (&train.name, train.arrival, train.departure)
@@ -262,7 +294,8 @@ pub fn read(
     pass_midnight(&mut trains);
     link(&mut trains, &forms, findings);
     if let Some(path) = stabled {
-        for record in Records::read(path, "list of stabled trains", STABLED, || tracks.places.names())?.rows() {
+        for record in Records::read(path, "list of stabled trains", STABLED, || tracks.places.names(), findings)?.rows()
+        {
             let (name, track) = (record.needed("train")?, tracks.of(record)?);
             let unformed = trains
                 .iter()

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::berths::{BerthId, Berths, Use};
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::layout::Layout;
 use crate::tabular::{Column, Fault, Record, Records};
 use crate::traffic::class::TrainClass;
@@ -60,8 +61,8 @@ impl<'a> Tracks<'a> {
         Ok(id)
     }
 
-    pub fn read(&mut self, path: &Path, classes: &[TrainClass]) -> Result<(), Error> {
-        for record in Records::read(path, "list of tracks", TRACKS, || self.places.names())?.rows() {
+    pub fn read(&mut self, path: &Path, classes: &[TrainClass], findings: &mut Vec<Finding>) -> Result<(), Error> {
+        for record in Records::read(path, "list of tracks", TRACKS, || self.places.names(), findings)?.rows() {
             let id = self.of(record)?;
             let berth = &mut self.berths.all[id];
             berth.usage = match record.text("use").to_lowercase().as_str() {

@@ -1,0 +1,69 @@
+//! What is added to a checked table: the faults of each cell, and the list of all findings.
+
+use std::collections::BTreeMap;
+
+use crate::checked_table::CheckedTable;
+use crate::finding::Finding;
+use crate::tabular::Place;
+
+/// Excel's limit on the characters of a cell, less room for those that count twice.
+const LONGEST_CELL: usize = 32_000;
+pub const UNSAFE_COLOUR: u32 = 0xFF_B3_B3;
+pub const RESTRICTIVE_COLOUR: u32 = 0xFF_EB_9C;
+pub const LIST_NAME: &str = "lockplan check";
+pub const LIST_WIDTHS: [f64; 5] = [11.0, 18.0, 80.0, 55.0, 45.0];
+/// Of the column that gives each row's faults in words.
+pub const FINDINGS_WIDTH: f64 = 70.0;
+
+/// The faults on one sheet of the file.
+pub struct Marks<'a> {
+    pub cells: BTreeMap<Place, Vec<&'a Finding>>,
+    /// The last row of headings of each table.
+    pub heading_rows: Vec<usize>,
+}
+
+pub fn cut(text: &str) -> String {
+    text.chars().take(LONGEST_CELL).collect()
+}
+
+pub fn comment(findings: &[&Finding]) -> String {
+    cut(&findings.iter().map(|finding| format!("{}: {}", finding.message, finding.hint)).collect::<Vec<_>>().join("\n"))
+}
+
+pub fn is_unsafe(findings: &[&Finding]) -> bool {
+    findings.iter().any(|finding| finding.is_error())
+}
+
+impl<'a> Marks<'a> {
+    pub fn of(checked: &'a CheckedTable, tab: usize) -> Self {
+        let (sheets, grid) = (&checked.written.sheets, &checked.written.tabs[tab]);
+        let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for fault in &checked.faults {
+            if let Some((_, line, column)) = fault.cell.filter(|cell| sheets[cell.0].tab == tab) {
+                cells.entry(grid.anchor(line, column).unwrap_or((line, column))).or_default().push(&fault.finding);
+            }
+        }
+        let tables = sheets.iter().filter(|sheet| sheet.tab == tab);
+        Self { cells, heading_rows: tables.filter_map(|sheet| sheet.header.clone().last()).collect() }
+    }
+
+    /// The faults of a row in words, one to a line.
+    pub fn of_row(&self, line: usize) -> String {
+        comment(&self.cells.range((line, 0)..(line + 1, 0)).flat_map(|cell| cell.1.clone()).collect::<Vec<_>>())
+    }
+}
+
+/// The headings of the list, and then a row for each finding.
+pub fn list(checked: &CheckedTable) -> Vec<[String; 5]> {
+    let headings = ["severity", "code", "message", "place", "hint"].map(|key| checked.rules.words.get(key).to_owned());
+    let row = |finding: &Finding| {
+        [
+            finding.severity.to_string(),
+            finding.code.clone(),
+            cut(&finding.message),
+            finding.place(),
+            finding.hint.clone(),
+        ]
+    };
+    std::iter::once(headings).chain(checked.findings().iter().map(row)).collect()
+}

@@ -1,0 +1,173 @@
+//! The verdict on a checked table, and the table with its faults marked.
+
+mod marks;
+mod original;
+mod rebuilt;
+
+use std::collections::BTreeSet;
+
+use serde_json::json;
+
+use self::marks::Marks;
+use super::json::Document;
+use super::{Format, csv};
+use crate::checked_table::CheckedTable;
+use crate::error::Error;
+use crate::finding::Severity;
+use crate::project::columns::Field;
+use crate::review::written::{Sheet, Written};
+use crate::words::{and_list, counted, short_list};
+
+/// The verdict names this many faulty rows, and counts the rest.
+const NAMED_ROWS: usize = 20;
+
+fn unwritable(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("the workbook cannot be made: {cause}"), "write the result as JSON")
+}
+
+pub fn render(checked: &CheckedTable, format: Format) -> Result<Vec<u8>, Error> {
+    match format {
+        Format::Json => Ok(document(checked)),
+        Format::Text => {
+            let findings: String = checked.findings().iter().map(|finding| format!("{finding}\n\n")).collect();
+            Ok((findings + &summary(checked) + "\n").into_bytes())
+        }
+        Format::Xlsx | Format::Csv if checked.station.has_errors() => {
+            Err(Error::new("the layout has errors, so the table was not judged", "correct them first"))
+        }
+        Format::Xlsx => {
+            let copy =
+                checked.written.workbook.as_deref().map(|bytes| original::workbook(checked, bytes)).transpose()?;
+            copy.flatten().map_or_else(|| rebuilt::workbook(checked).map_err(unwritable), Ok)
+        }
+        Format::Csv => marked_csv(checked),
+        _ => Err(Error::new("a check cannot be written in this format", "use text, json, xlsx or csv")),
+    }
+}
+
+fn headings(sheet: &Sheet, judged: bool) -> Vec<&str> {
+    let is_wanted = |field: Option<Field>| {
+        if judged { field.is_some_and(Field::is_judged) } else { field.is_none_or(|field| field == Field::Ignore) }
+    };
+    let wanted = sheet.columns.iter().filter(|heading| is_wanted(heading.field) && !heading.text.is_empty());
+    wanted.map(|heading| heading.text.as_str()).collect()
+}
+
+/// What was judged of one table, or what was not. A sheet of substitutes is judged as a whole.
+fn parts(written: &Written, index: usize, judged: bool) -> Vec<&str> {
+    let sheet = &written.sheets[index];
+    let has_substitutes = written.substitutes.iter().any(|entry| entry.sheet == index);
+    let is_whole = sheet.header.is_empty() && judged == has_substitutes && sheet.grid.width() > 0;
+    headings(sheet, judged).into_iter().chain(is_whole.then_some(sheet.grid.name.as_str())).collect()
+}
+
+fn rows(written: &Written) -> usize {
+    written
+        .entries
+        .iter()
+        .map(|entry| (written.has_cells.then_some(entry.sheet), entry.row))
+        .collect::<BTreeSet<_>>()
+        .len()
+}
+
+fn document(checked: &CheckedTable) -> Vec<u8> {
+    let (written, mut document) =
+        (&checked.written, Document::new("lockplan-check/1", checked.station, checked.findings()));
+    document.field("pack", checked.rules.name());
+    document.field("table", &written.file);
+    document.field("judged", !checked.station.has_errors());
+    document.field("not_judged", &checked.unjudged);
+    document.field("rows", rows(written));
+    document.field("unsafe", checked.count(Severity::Error));
+    document.field("restrictive", checked.count(Severity::Warning));
+    document.field("unclear", checked.unclear);
+    let sheet = |(index, sheet): (usize, &Sheet)| json!({"name": sheet.grid.name, "judged": parts(written, index, true), "not_judged": headings(sheet, false)});
+    document.list("sheets", written.sheets.iter().enumerate().map(sheet));
+    document.finish()
+}
+
+/// One line, which begins with what was not judged of the ways.
+fn verdict(checked: &CheckedTable) -> String {
+    let written = &checked.written;
+    let tab = |sheet: usize| written.sheets[sheet].tab;
+    let faulty: BTreeSet<(usize, usize)> =
+        checked.faults.iter().filter_map(|fault| Some((tab(fault.cell?.0), fault.finding.row?))).collect();
+    let place = match faulty.iter().map(|row| row.0).collect::<BTreeSet<_>>().len() {
+        0 => String::new(),
+        1 => format!(
+            " Faulty data rows: {}.",
+            short_list(&faulty.iter().map(|row| row.1.to_string()).collect::<Vec<_>>(), NAMED_ROWS)
+        ),
+        _ => format!(" Faulty: {}.", counted(faulty.len(), "row")),
+    };
+    let absent = checked.faults.iter().filter(|fault| fault.finding.code == "route-missing").count();
+    let counts = [
+        (checked.count(Severity::Error), "unsafe fault"),
+        (checked.count(Severity::Warning) - absent, "restrictive fault"),
+        (absent, "missing route"),
+        (checked.unclear, "unclear part"),
+    ];
+    let counts: Vec<String> =
+        counts.into_iter().filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun)).collect();
+    let is_partial = !checked.unjudged.is_empty()
+        || checked
+            .findings()
+            .iter()
+            .any(|finding| finding.code.ends_with("-unread") || finding.code == "column-unknown");
+    let faults = match (counts.is_empty(), is_partial) {
+        (true, true) => "nothing wrong in what was judged".to_owned(),
+        (true, false) => "no faults".to_owned(),
+        (false, _) => and_list(&counts),
+    };
+    let caveat = if checked.unjudged.is_empty() {
+        String::new()
+    } else {
+        format!("The {} were NOT judged. ", and_list(&checked.unjudged))
+    };
+    format!(
+        "{caveat}{}: {} under the rule pack {}; {faults}.{place}",
+        written.file,
+        counted(rows(written), "row"),
+        checked.rules.name()
+    )
+}
+
+/// What was judged and what was not, and then the verdict.
+pub fn summary(checked: &CheckedTable) -> String {
+    if checked.station.has_errors() {
+        return "The layout has errors, so the table was not judged.".to_owned();
+    }
+    let list = |judged: bool| {
+        let mut all: Vec<&str> = Vec::new();
+        for (index, sheet) in checked.written.sheets.iter().enumerate() {
+            let is_named = |text: &str| sheet.named.values().any(|&at| sheet.columns[at].text == text);
+            for text in parts(&checked.written, index, judged) {
+                let text = if is_named(text) { "the columns of marks" } else { text };
+                all.extend((!all.contains(&text)).then_some(text));
+            }
+        }
+        Some(all.join("; ")).filter(|text| !text.is_empty())
+    };
+    let judged = list(true).unwrap_or_else(|| "only which routes there are".to_owned());
+    let others = list(false).map(|others| format!("Not judged: {others}\n")).unwrap_or_default();
+    format!("Judged: {judged}\n{others}{}", verdict(checked))
+}
+
+fn marked_csv(checked: &CheckedTable) -> Result<Vec<u8>, Error> {
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    for (tab, grid) in checked.written.tabs.iter().enumerate() {
+        let (marks, width) = (Marks::of(checked, tab), grid.width());
+        for line in (0..grid.rows.len()).filter(|_| !marks.heading_rows.is_empty() || !marks.cells.is_empty()) {
+            let said = Some(marks.of_row(line).replace('\n', "; "))
+                .filter(|said| !said.is_empty() || !marks.heading_rows.contains(&line));
+            let last = said.unwrap_or_else(|| checked.rules.words.get("sheet_findings").to_owned());
+            rows.push((0..width).map(|column| grid.at(line, column).to_owned()).chain([last]).collect());
+        }
+    }
+    let others = checked
+        .findings()
+        .iter()
+        .filter(|finding| finding.row.is_none() && !checked.station.findings().contains(finding));
+    rows.extend(others.map(|finding| vec![finding.message.clone()]));
+    csv::of_texts(rows)
+}

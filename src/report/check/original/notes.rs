@@ -1,0 +1,54 @@
+//! The notes on faulty cells: their texts, and the shapes in which Excel shows them.
+
+use super::MAIN;
+use super::edits::escaped;
+use crate::report::check::marks::{Marks, comment};
+use crate::tabular::cell_name;
+
+/// Excel numbers the shapes of a workbook in blocks of this many.
+const SHAPES_IN_BLOCK: usize = 1024;
+/// Far above the blocks that the shapes of a user's other sheets have.
+const FIRST_BLOCK: usize = 500;
+/// A note covers this many columns and rows.
+const EXTENT: (usize, usize) = (4, 5);
+
+/// The column of findings has the faults of any further cells.
+fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::tabular::Place, String)> + 'a {
+    marks.cells.iter().take(SHAPES_IN_BLOCK - 1).map(|(&place, findings)| (place, comment(findings)))
+}
+
+pub fn texts(marks: &Marks) -> String {
+    let note = |(place, text): (_, String)| {
+        format!(
+            r#"<comment ref="{}" authorId="0"><text><t xml:space="preserve">{}</t></text></comment>"#,
+            cell_name(place),
+            escaped(&text)
+        )
+    };
+    let notes: String = noted(marks).map(note).collect();
+    format!(
+        r#"<comments xmlns="{MAIN}"><authors><author>lockplan</author></authors><commentList>{notes}</commentList></comments>"#
+    )
+}
+
+pub fn shapes(marks: &Marks, tab: usize) -> String {
+    let block = FIRST_BLOCK + tab;
+    let shape = |(((row, column), _), id): (((usize, usize), _), usize)| {
+        format!(
+            "<v:shape id=\"_x0000_s{id}\" type=\"#_x0000_t202\" style=\"position:absolute;width:240pt;height:75pt;visibility:hidden\" \
+             fillcolor=\"#ffffe1\"><v:fill color2=\"#ffffe1\"/><v:textbox/><x:ClientData ObjectType=\"Note\"><x:MoveWithCells/>\
+             <x:SizeWithCells/><x:Anchor>{}, 15, {row}, 2, {}, 15, {}, 2</x:Anchor><x:AutoFill>False</x:AutoFill>\
+             <x:Row>{row}</x:Row><x:Column>{column}</x:Column></x:ClientData></v:shape>",
+            column + 1,
+            column + 1 + EXTENT.0,
+            row + EXTENT.1
+        )
+    };
+    format!(
+        "<xml xmlns:v=\"urn:schemas-microsoft-com:vml\" xmlns:o=\"urn:schemas-microsoft-com:office:office\" \
+         xmlns:x=\"urn:schemas-microsoft-com:office:excel\"><o:shapelayout v:ext=\"edit\"><o:idmap v:ext=\"edit\" data=\"{block}\"/>\
+         </o:shapelayout><v:shapetype id=\"_x0000_t202\" coordsize=\"21600,21600\" o:spt=\"202\" path=\"m,l,21600r21600,l21600,xe\">\
+         <v:stroke joinstyle=\"miter\"/><v:path gradientshapeok=\"t\" o:connecttype=\"rect\"/></v:shapetype>{}</xml>",
+        noted(marks).zip(block * SHAPES_IN_BLOCK + 1..).map(shape).collect::<String>()
+    )
+}

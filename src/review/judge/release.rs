@@ -1,0 +1,158 @@
+//! Judges when a table lets a route, its points and its flank protection be released.
+
+use super::{Judge, Listed};
+use crate::layout::{NodeId, SectionId, Step};
+use crate::project::columns::Field;
+use crate::review::expected::Plan;
+use crate::review::written::{Cell, Entry};
+use crate::table::flank::{Demand, Protector};
+use crate::words::and_list;
+
+/// A section, with the points and the flank elements that are freed when the train has cleared it.
+struct Stage {
+    section: String,
+    freed: Vec<String>,
+}
+
+/// Where the bracket closes with which `text` begins.
+fn closing_bracket(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    text.find(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        depth == 0
+    })
+}
+
+impl Judge<'_> {
+    /// The sections in the order in which a train leaves them for good.
+    fn leaving_order(&self, plan: &Plan) -> Vec<SectionId> {
+        let layout = self.site.layout;
+        let is_in = |step: &Step, section: SectionId| {
+            layout.edges[step.edge].is_track() && layout.edges[step.edge].section == section
+        };
+        let mut order = plan.course.sections.clone();
+        order.sort_by_cached_key(|&section| plan.course.steps.iter().rposition(|step| is_in(step, section)));
+        order
+    }
+
+    /// Each locked element, with a junction that the train must have passed before it is freed.
+    fn needs(&self, plan: &Plan) -> Vec<(&str, NodeId)> {
+        let (layout, course, guard) = (self.site.layout, &plan.course, &plan.guard);
+        let points = course.lies.iter().map(|lie| &layout.points[lie.points]);
+        let mut needs: Vec<(&str, NodeId)> = points.map(|points| (points.name.text.as_str(), points.node)).collect();
+        let (held, listed) = (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], guard));
+        let is_needed = |protector: Protector| match protector {
+            Protector::Points(lie) => guard.points.contains(&lie) || guard.legs.iter().any(|leg| leg.0 == lie),
+            _ => true,
+        };
+        for (junction, legs) in course.junctions.iter().filter(|(junction, _)| !guard.waived.contains(junction)) {
+            let legs: Vec<Step> = legs.iter().map(|&leg| layout.nodes[*junction].ports[leg]).collect();
+            let zone = self.zone(&listed, &held, *junction, &legs, None);
+            let met = listed.iter().filter(|&&demand| zone.steps().any(|step| self.meets(step, demand)));
+            needs.extend(met.filter_map(|demand| match *demand {
+                Demand::Protector(protector) if is_needed(protector) => Some((protector.name(layout), *junction)),
+                _ => None,
+            }));
+        }
+        needs
+    }
+
+    /// Reads `T1 (S1; X2) → T2`, or a plain list of sections. A name may have brackets and arrows of its own.
+    fn stages(&self, text: &str) -> Vec<Stage> {
+        let (names, mut stages, mut rest): (_, Vec<Stage>, _) = (self.names, Vec::new(), text.trim());
+        while let Some(first) = rest.chars().next() {
+            let end = match (names.sections.prefix(rest), stages.last_mut()) {
+                (Some((end, name)), _) => {
+                    stages.push(Stage { section: name.to_owned(), freed: Vec::new() });
+                    end
+                }
+                (None, Some(stage)) if first == '(' => {
+                    let closing = closing_bracket(rest);
+                    let freed = names.items(&rest[1..closing.unwrap_or(rest.len())], &names.stops, true);
+                    stage.freed.extend(freed.into_iter().map(|item| item.name));
+                    closing.map_or(rest.len(), |at| at + 1)
+                }
+                _ if !first.is_alphanumeric() => first.len_utf8(),
+                _ => {
+                    let word = rest.split([' ', ',', ';', '\n', '→']).next().unwrap_or(rest);
+                    let is_filler = names.is_nothing(word) || ["then", "and", "clear"].contains(&word);
+                    stages.extend((!is_filler).then(|| Stage { section: word.to_owned(), freed: Vec::new() }));
+                    word.len()
+                }
+            };
+            rest = &rest[end..];
+        }
+        stages
+    }
+
+    /// What is wrong with the stages, all of whose names are known.
+    fn early_releases(&self, plan: &Plan, stages: &[Stage], cell: &Cell, is_overlap: bool) -> Vec<String> {
+        let (layout, order) = (self.site.layout, self.leaving_order(plan));
+        let name = |turn: usize| layout.sections[order[turn]].name.text.as_str();
+        let turns: Result<Vec<usize>, &String> = stages
+            .iter()
+            .map(|stage| (0..order.len()).find(|&turn| name(turn) == stage.section).ok_or(&stage.section))
+            .collect();
+        let turns = match turns {
+            Ok(turns) => turns,
+            Err(section) => return vec![format!("is released by {section}, which the route does not run over")],
+        };
+        let turn_of = |junction: NodeId| order.iter().position(|&section| section == layout.section_at(junction));
+        let last = order.len() - 1;
+        if cell.field == Field::ReleaseSection {
+            let of_points = plan.course.junctions.iter().filter_map(|junction| turn_of(junction.0)).max();
+            let due = if is_overlap { last } else { of_points.unwrap_or(0) };
+            let early = turns.iter().max().filter(|&&turn| turn < due);
+            return early
+                .map(|&turn| format!("is released by {}, before the train has reached {}", name(turn), name(due)))
+                .into_iter()
+                .collect();
+        }
+        let swapped = turns.windows(2).filter(|pair| pair[0] > pair[1]);
+        let mut faults: Vec<String> =
+            swapped.map(|pair| format!("releases {} before {}", name(pair[0]), name(pair[1]))).collect();
+        // The train stops in the last section, so many tables leave that out.
+        let lacking: Vec<&str> = (0..last)
+            .filter(|turn| !turns.contains(turn) && layout.sections[order[*turn]].detected)
+            .map(name)
+            .collect();
+        faults.extend((!lacking.is_empty()).then(|| format!("is released without waiting for {}", and_list(&lacking))));
+        let needs = if stages.iter().all(|stage| stage.freed.is_empty()) { Vec::new() } else { self.needs(plan) };
+        for (stage, &turn) in stages.iter().zip(&turns) {
+            // Points and a signal may share a name, and the cell does not tell them apart.
+            for element in
+                stage.freed.iter().filter(|element| !(self.names.points.has(element) && self.names.stops.has(element)))
+            {
+                let due = needs.iter().filter(|need| need.0 == element).filter_map(|need| turn_of(need.1)).max();
+                let early = due.filter(|&due| due > turn);
+                faults.extend(early.map(|due| {
+                    format!("frees {element} with {}, before the train has cleared {}", name(turn), name(due))
+                }));
+            }
+        }
+        faults
+    }
+
+    /// To release later than the rules allow is no fault.
+    pub(super) fn release(&self, route: &Listed, entry: &Entry, owner: &str) {
+        let names = self.names;
+        for cell in entry.cells.iter().filter(|cell| matches!(cell.field, Field::ReleaseOrder | Field::ReleaseSection))
+        {
+            let stages = self.stages(&cell.text);
+            let sections = stages.iter().map(|stage| &stage.section).filter(|name| !names.sections.has(name));
+            let freed = stages
+                .iter()
+                .flat_map(|stage| &stage.freed)
+                .filter(|name| !names.points.has(name) && !names.stops.has(name));
+            if let Some(name) = sections.chain(freed).next() {
+                self.unknown(entry, cell.column, "section or element", name, names.all());
+            } else if !stages.is_empty() && !route.plan.course.sections.is_empty() {
+                for fault in self.early_releases(&route.plan, &stages, cell, entry.is_overlap) {
+                    let hint =
+                        "release each section in running order, and each element with the last section that needs it";
+                    self.report(entry, cell.column, true, "release-wrong", format!("{owner} {fault}"), hint.to_owned());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The columns that a list may have, and the headings that name them.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+/// Words that a heading may have without meaning anything else.
+const FILLERS: &str = "planned scheduled booked timetabled time times no nr num number id code name of the \
+    plan soll zeit nummer";
+/// What a row of units may hold, and what may follow a heading in brackets.
+const UNITS: &str = "hhmm hhmmss hmm hmmss 24h hmin m metres meters kmh kph ms2 min minutes percent";
+/// Units that would make every number in a column mean something else.
+const FOREIGN_UNITS: &str = "ft feet yd yards km miles mph ms fts2 s sec seconds h hours";
+
+pub struct Column {
+    /// The first is the one that messages and code use.
+    names: &'static [&'static str],
+    /// These count only where no heading has one of `names`.
+    synonyms: &'static [&'static str],
+    pub(super) needed: bool,
+}
+
+/// How well a heading names a column, the best first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    Exact,
+    Reworded,
+    Synonym,
+}
+
+pub fn plain(heading: &str) -> String {
+    heading.to_lowercase().replace('²', "2").chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
+fn is_among(words: &str, text: &str) -> bool {
+    let text = plain(text);
+    words.split(' ').any(|word| word == text)
+}
+
+/// Whether a cell under a heading only goes on with it, as `hh:mm` or `No.` does.
+pub fn is_unit(text: &str) -> bool {
+    is_among(UNITS, text) || is_among(FILLERS, text) || text.contains('%') && plain(text).is_empty()
+}
+
+pub fn is_foreign_unit(text: &str) -> bool {
+    is_among(FOREIGN_UNITS, text)
+}
+
+/// A heading without its fillers and its unit.
+fn essence(heading: &str) -> String {
+    static UNIT: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r"(?i)[(\[][^)\]]*[)\]]|\bh+[:.]?mm(?:[:.]?ss)?\b").ok());
+    let kept = |found: &regex::Captures| if is_unit(&found[0]) { String::new() } else { found[0].to_owned() };
+    let bare = UNIT.as_ref().map_or(heading.into(), |unit| unit.replace_all(heading, kept));
+    bare.split(|c: char| !c.is_alphanumeric()).filter(|word| !is_among(FILLERS, word)).map(plain).collect()
+}
+
+impl Column {
+    pub const fn needed(names: &'static [&'static str]) -> Self {
+        Self { names, synonyms: &[], needed: true }
+    }
+
+    pub const fn optional(names: &'static [&'static str]) -> Self {
+        Self { names, synonyms: &[], needed: false }
+    }
+
+    pub const fn or(self, synonyms: &'static [&'static str]) -> Self {
+        Self { synonyms, ..self }
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        self.names[0]
+    }
+}
+
+/// The column that a heading names best.
+pub fn named_by(columns: &[Column], heading: &str) -> Option<(Fit, usize)> {
+    let (whole, essence) = (plain(heading), essence(heading));
+    let fit = |column: &Column| {
+        let has = |names: &[&str], text: &str| names.iter().any(|name| plain(name) == text);
+        let fits = [
+            (Fit::Exact, has(column.names, &whole)),
+            (Fit::Reworded, has(column.names, &essence)),
+            (Fit::Synonym, has(column.synonyms, &essence) || has(column.synonyms, &whole)),
+        ];
+        fits.into_iter().find_map(|(fit, holds)| holds.then_some(fit))
+    };
+    columns.iter().enumerate().filter_map(|(index, column)| Some((fit(column)?, index))).min()
+}
