@@ -6,7 +6,7 @@ use anyhow::bail;
 use clap::Args;
 use lockplan::{CheckedTable, Format};
 
-use super::output::{Output, Target, say};
+use super::output::{Output, Target, abridged, say};
 use super::{Input, Outcome, Pack};
 
 /// Judge an existing control table against the signalling plan
@@ -16,7 +16,7 @@ use super::{Input, Outcome, Pack};
 pub struct Check {
     #[command(flatten)]
     input: Input,
-    /// The table, as xlsx, CSV or lockplan's JSON
+    /// The table, as xlsx, xls, ods, CSV or lockplan's JSON
     table: PathBuf,
     #[command(flatten)]
     pack: Pack,
@@ -37,15 +37,18 @@ impl Check {
         }
         let (station, rules) = self.pack.read(&self.input)?;
         let checked = CheckedTable::read(&self.table, &station, &rules)?;
-        if format != Format::Text || matches!(target, Target::File(_)) {
-            say(String::from_utf8_lossy(&checked.render(Format::Text)?).trim_end());
+        let outcome = Outcome::of(station.has_errors() || checked.has_faults());
+        let verdict = abridged(checked.findings()) + &checked.summary();
+        if format == Format::Text && matches!(target, Target::Terminal) {
+            return target.write(format!("{verdict}\n").as_bytes()).map(|()| outcome);
         }
+        say(verdict);
         if !station.has_errors() || matches!(format, Format::Text | Format::Json) {
             target.write(&checked.render(format)?)?;
             if let Target::File(path) = &target {
                 say(format_args!("Wrote {}.", path.display()));
             }
         }
-        Ok(Outcome::of(station.has_errors() || checked.has_faults()))
+        Ok(outcome)
     }
 }

@@ -65,18 +65,35 @@ fn lock_file(path: &Path) -> Option<PathBuf> {
         .find(|lock| lock.exists())
 }
 
-pub fn explain(path: &Path, cause: &io::Error) -> anyhow::Error {
-    // Access denied, sharing violation and lock violation.
-    let held = cfg!(windows) && path.is_file() && matches!(cause.raw_os_error(), Some(5 | 32 | 33));
-    let (message, hint) = if held || cause.kind() == io::ErrorKind::ResourceBusy {
-        let stale =
-            lock_file(path).map(|lock| format!("; if it is not open, delete {}", lock.display())).unwrap_or_default();
-        (
-            "the file is open in Excel or another program, and is left as it was".to_owned(),
-            format!("close it and run lockplan again{stale}"),
-        )
+/// Whether a spreadsheet program has the file open, so that it cannot be replaced.
+pub fn is_in_use(path: &Path) -> bool {
+    if cfg!(windows) {
+        std::fs::File::options().write(true).open(path).is_err_and(|cause| is_held(path, &cause))
     } else {
-        (format!("the file cannot be written: {cause}"), "give -o a file in a folder that you may write to".to_owned())
-    };
-    anyhow!("{message}\n  --> {}\n  help: {hint}", path.display())
+        path.exists() && lock_file(path).is_some()
+    }
+}
+
+fn is_held(path: &Path, cause: &io::Error) -> bool {
+    // Access denied, sharing violation and lock violation.
+    let on_windows = cfg!(windows) && path.is_file() && matches!(cause.raw_os_error(), Some(5 | 32 | 33));
+    on_windows || cause.kind() == io::ErrorKind::ResourceBusy
+}
+
+/// The failure to replace a file that another program has open.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct InUse(String);
+
+pub fn explain(path: &Path, cause: &io::Error) -> anyhow::Error {
+    let place = path.display();
+    if !is_held(path, cause) {
+        return anyhow!(
+            "the file cannot be written: {cause}\n  --> {place}\n  help: give -o a file in a folder that you may write to"
+        );
+    }
+    let stale =
+        lock_file(path).map(|lock| format!("; if it is not open, delete {}", lock.display())).unwrap_or_default();
+    let message = "the file is open in Excel or another program, and is left as it was";
+    InUse(format!("{message}\n  --> {place}\n  help: close it and run lockplan again{stale}")).into()
 }

@@ -18,6 +18,7 @@ mod output;
 mod paths;
 mod progress;
 mod prove;
+mod provenance;
 mod rules;
 mod serve;
 mod shell;

@@ -1,15 +1,17 @@
 //! Where results and messages go.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
 use clap::Args;
-use lockplan::{Answer, Finding, Format, Severity};
+use lockplan::{Answer, Finding, Format};
 
 use super::Outcome;
 use super::files::{explain, replace};
+use super::provenance::protect;
 
 const FORMATS: [(&str, Format); 18] = [
     ("xlsx", Format::Xlsx),
@@ -32,7 +34,7 @@ const FORMATS: [(&str, Format); 18] = [
     ("txt", Format::Text),
 ];
 pub const STUDY_FORMATS: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::Xlsx, Format::Svg];
-/// The most warnings and notes of one kind that the terminal shows.
+/// The most findings of one kind that the terminal shows.
 const SHOWN_ALIKE: usize = 10;
 
 #[derive(Args, Default)]
@@ -43,6 +45,9 @@ pub struct Output {
     /// The format; without -o, any but xlsx goes to standard output
     #[arg(long)]
     format: Option<String>,
+    /// `output` was chosen by the command, because the user named no file.
+    #[arg(skip)]
+    is_chosen: bool,
 }
 
 pub enum Target {
@@ -64,7 +69,7 @@ impl Output {
                 "several layouts cannot go into one file\n  help: give -o a folder, and --format if it is not to be xlsx"
             );
         }
-        let format = Self { output: None, format: self.format.clone() }.resolve(offered, Path::new("layout"))?.0;
+        let format = Self { format: self.format.clone(), ..Self::default() }.place(offered, Path::new("layout"))?.0;
         let word = FORMATS.iter().find(|entry| entry.1 == format && entry.0 != "text").map_or("", |entry| entry.0);
         Ok((self.output.as_deref(), format, word))
     }
@@ -77,7 +82,12 @@ impl Output {
     /// With `file` in place of a missing `-o`, where the format asked for is a workbook.
     pub fn or_for_workbook(self, file: PathBuf) -> Self {
         let is_workbook = self.format.as_deref().is_some_and(|name| formats_named(name) == [Format::Xlsx]);
-        self.or(is_workbook.then_some(file))
+        Self { is_chosen: self.output.is_none(), ..self.or(is_workbook.then_some(file)) }
+    }
+
+    /// Whether the user said where the result goes.
+    pub fn is_named(&self) -> bool {
+        self.output.is_some() && !self.is_chosen
     }
 
     /// For a result other than the table, whose workbook must take neither the table's place nor that of an input.
@@ -101,6 +111,18 @@ impl Output {
 
     /// `offered` are the command's formats, the default first. `layout` is empty for a command that has none.
     pub fn resolve(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
+        let (format, target) = self.place(offered, layout)?;
+        // A project file is guarded by `init`, which replaces none without --force.
+        if let Target::File(path) = &target
+            && !self.is_named()
+            && format != Format::Toml
+        {
+            protect(path, &[])?;
+        }
+        Ok((format, target))
+    }
+
+    fn place(&self, offered: &[Format], layout: &Path) -> anyhow::Result<(Format, Target)> {
         let words: Vec<&str> = offered
             .iter()
             .filter_map(|format| FORMATS.iter().find(|entry| entry.1 == *format))
@@ -227,19 +249,22 @@ pub fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-pub fn report(findings: &[Finding]) {
-    for alike in findings.chunk_by(|a, b| (a.severity, &a.code) == (b.severity, &b.code)) {
-        let shown = if alike[0].severity == Severity::Error { alike.len() } else { alike.len().min(SHOWN_ALIKE) };
-        alike[..shown].iter().for_each(|finding| say(format_args!("{finding}\n")));
-        if shown < alike.len() {
-            say(format_args!(
-                "{}[{}]: {} more like these are in the workbook and the JSON\n",
-                alike[0].severity,
-                alike[0].code,
-                alike.len() - shown
-            ));
-        }
+/// The first findings of each kind, and then how many more there are. An empty line follows each.
+pub fn abridged(findings: &[Finding]) -> String {
+    let (mut counts, mut text) = (BTreeMap::new(), String::new());
+    for finding in findings {
+        let count = counts.entry((finding.severity, &finding.code)).or_insert(0);
+        *count += 1;
+        text.extend((*count <= SHOWN_ALIKE).then(|| format!("{finding}\n\n")));
     }
+    let further = counts.into_iter().filter(|kind| kind.1 > SHOWN_ALIKE).map(|((severity, code), count)| {
+        format!("{severity}[{code}]: {} more like these; --format json lists them all\n\n", count - SHOWN_ALIKE)
+    });
+    text + &further.collect::<String>()
+}
+
+pub fn report(findings: &[Finding]) {
+    abridged(findings).strip_suffix('\n').into_iter().for_each(say);
 }
 
 /// `2 errors, 1 warning`, or `no findings`.

@@ -6,7 +6,9 @@ use anyhow::bail;
 use clap::Args;
 use lockplan::{Changes, ControlTable, Finding, Format, Revision, Rules, Station};
 
+use super::files::InUse;
 use super::output::{Output, Target, report, say, tally};
+use super::provenance::protect;
 use super::watch::Watch;
 use super::{Input, Outcome, batch};
 
@@ -38,7 +40,7 @@ pub struct Table {
     /// Write a table even if the layout has errors, marked as a draft on every sheet
     #[arg(long)]
     draft: bool,
-    /// Write it again each time the layout, the project file or the rule pack is saved, and print what changed
+    /// Write it again each time the layout, its external references, the project file or the rule pack is saved, and print what changed
     #[arg(long)]
     watch: bool,
     #[command(flatten)]
@@ -84,6 +86,7 @@ impl Table {
         let (mut read, mut last_good) = (Ok(self.read(layout)?), None::<(Station, Rules)>);
         loop {
             let round = read.and_then(|(station, rules)| {
+                watch.add(station.references());
                 if let Outcome::Done = self.write(&station, &rules, format, target)? {
                     if let Some(old) = &last_good {
                         let (old, new) = (ControlTable::new(&old.0, &old.1), ControlTable::new(&station, &rules));
@@ -94,9 +97,22 @@ impl Table {
                 }
                 Ok(())
             });
-            round.unwrap_or_else(|error: anyhow::Error| say(format_args!("error: {error}")));
+            let open = match (round, target) {
+                (Err::<(), anyhow::Error>(error), Target::File(path)) if error.is::<InUse>() => {
+                    say(format_args!(
+                        "{} is open in Excel or another program. It will be written once it is closed.",
+                        path.display()
+                    ));
+                    Some(path.as_path())
+                }
+                (Err(error), _) => {
+                    say(format_args!("error: {error}"));
+                    None
+                }
+                (Ok(()), _) => None,
+            };
             say(format_args!("\nWatching {}. Press Ctrl+C to stop.", layout.display()));
-            watch.wait();
+            watch.wait(open);
             read = self.read(layout);
         }
     }
@@ -122,7 +138,13 @@ impl Table {
         tell(table.findings());
         let (counts, is_refused) = (tally(table.findings()), table.has_errors() && !self.draft);
         if !is_refused || (format == Format::Json && matches!(target, Target::Terminal)) {
-            target.write(&table.render(format)?)?;
+            let bytes = table.render(format)?;
+            if let Target::File(path) = target
+                && !self.output.is_named()
+            {
+                protect(path, &bytes)?;
+            }
+            target.write(&bytes)?;
         }
         let summary = match target {
             _ if is_refused => {
