@@ -7,6 +7,7 @@ use glam::{DAffine2, dvec2};
 use serde_json::{Value, json};
 
 use crate::shared_cases::case;
+use crate::support::plan::{blank, insert, on};
 use crate::support::run::{dxf_bytes, list, text};
 use crate::support::{Folder, Plan, generated, passing_loop};
 use crate::workbook::Book;
@@ -142,6 +143,51 @@ fn watching_writes_again_on_each_save_and_outlives_a_bad_one() {
     child.kill().and_then(|()| child.wait()).unwrap();
     assert!(bad.contains("error:") && good.contains("Test again: A-B2, X2-West"), "{bad}\n{good}");
     assert!(String::from_utf8(folder.read("table.csv")).unwrap().contains(",25,"));
+}
+
+#[test]
+fn watching_follows_an_external_reference() {
+    let (folder, mut host) = (Folder::new(), blank());
+    host.add_block(dxf::Block {
+        name: "Track".into(),
+        flags: 4,
+        xref_path_name: "track.dxf".into(),
+        ..Default::default()
+    });
+    host.add_entity(on("0", dxf::entities::EntityType::Insert(insert("Track", DAffine2::IDENTITY))));
+    folder.draw(&host);
+    folder.write("track.dxf", dxf_bytes(&passing_loop().drawing()));
+    let mut child = folder.command("table station.dxf --watch -o table.csv").stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut round = || lines.by_ref().take_while(|line| !line.starts_with("Watching")).collect::<Vec<_>>().join("\n");
+    let first = round();
+    folder.write("track.dxf", dxf_bytes(&with_slow_points().drawing()));
+    let second = if first.contains("Wrote") { round() } else { first };
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(second.contains("Test again: A-B2, X2-West"), "{second}");
+}
+
+#[test]
+#[cfg(unix)]
+fn watching_writes_once_the_workbook_is_closed_and_spares_what_was_saved_in_it() {
+    let folder = Folder::new();
+    folder.draw(&passing_loop().drawing());
+    let mut child = folder.command("table station.dxf --watch").stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut round = || lines.by_ref().take_while(|line| !line.starts_with("Watching")).collect::<Vec<_>>().join("\n");
+    round();
+    let (first, lock) = (folder.read("station.xlsx"), folder.write("~$station.xlsx", ""));
+    folder.draw(&with_slow_points().drawing());
+    let (open, while_open) = (round(), folder.read("station.xlsx"));
+    std::fs::remove_file(lock).unwrap();
+    let (closed, when_closed) = (round(), folder.read("station.xlsx"));
+    folder.write("station.xlsx", "a day's work");
+    folder.draw(&passing_loop().drawing());
+    let edited = round();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(open.contains("once it is closed") && while_open == first, "{open}");
+    assert!(closed.contains("Test again: A-B2, X2-West") && when_closed != first, "{closed}");
+    assert!(edited.contains("not written by lockplan") && folder.read("station.xlsx") == b"a day's work", "{edited}");
 }
 
 #[test]

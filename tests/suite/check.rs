@@ -80,7 +80,7 @@ fn tables_are_read_as_people_keep_them() {
 fn a_project_can_say_what_headings_mean() {
     let table = "Origine,Arrivée,Aiguilles\nA,B1,S1-";
     let columns = "[columns]\nOrigine = 'start'\n'Arrivée' = 'end'\n";
-    assert_eq!(faults_with(columns, "table.csv", table), ["0 note column-unknown"]);
+    assert_eq!(faults_with(columns, "table.csv", table), ["0 error column-unknown"]);
     assert_eq!(faults_with(&format!("{columns}Aiguilles = 'points'"), "table.csv", table), ["1 error points-wrong"]);
 }
 

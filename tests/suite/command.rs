@@ -42,7 +42,7 @@ fn the_same_input_gives_the_same_bytes() {
 fn errors_give_no_table_and_leave_the_earlier_file_whole() {
     let folder = folder_with(&faulty_plan());
     folder.write("station.xlsx", "earlier");
-    let ran = folder.run("table station.dxf");
+    let ran = folder.run("table station.dxf -o station.xlsx");
     assert_eq!((ran.status, folder.read("station.xlsx")), (1, b"earlier".to_vec()));
     assert!(
         ran.stderr.contains("error[track-gap]")
@@ -51,7 +51,7 @@ fn errors_give_no_table_and_leave_the_earlier_file_whole() {
     );
     let table: serde_json::Value = serde_json::from_str(&folder.run("table station.dxf --format json").stdout).unwrap();
     assert_eq!((&table["routes"], &table["findings"][0]["code"]), (&serde_json::json!([]), &"track-gap".into()));
-    assert_eq!(folder.run("table station.dxf --draft").status, 1);
+    assert_eq!(folder.run("table station.dxf --draft -o station.xlsx").status, 1);
     assert!(folder.read("station.xlsx").starts_with(b"PK"));
     assert_eq!(folder.path("").read_dir().unwrap().count(), 2, "no scratch file is left");
 }

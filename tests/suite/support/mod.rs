@@ -9,6 +9,7 @@ pub mod sheet;
 pub mod styles;
 pub mod terminus;
 pub mod throat;
+pub mod written;
 
 pub use plan::{EAST, Plan, WEST};
 pub use run::{Folder, Table};
