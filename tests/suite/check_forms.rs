@@ -67,6 +67,12 @@ fn title_blocks_column_numbers_notes_and_signatures_are_no_routes() {
 }
 
 #[test]
+fn a_stray_cell_in_the_far_corner_of_the_sheet_changes_nothing() {
+    let found = findings(&format!("{HEADINGS}\n{FAULTY}"), |sheet| _ = sheet.write(1_048_575, 16_383, "x").unwrap());
+    assert_eq!(found, ["error:section-missing E2"]);
+}
+
+#[test]
 fn a_route_with_an_empty_row_or_none_locks_nothing() {
     let alone = verdict("Route|Points|Sections\nA-B1|S1+|W T1\nA-B2||");
     assert_eq!(alone.findings, ["error:points-missing B3", "error:section-missing C3"]);

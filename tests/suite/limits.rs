@@ -22,7 +22,7 @@ fn workbook(cells: impl IntoIterator<Item = (u32, u16)>, text: &str) -> Vec<u8> 
 
 #[test]
 fn a_sheet_that_reaches_too_far_or_repeats_too_much_text_is_refused() {
-    let far = workbook([(0, 0), (1_048_575, 16_383)], "Start");
+    let far = workbook((0..1300).map(|row| (row, 16_383)), "Start");
     assert_refused("check station.dxf", ("far.xlsx", far), "sheet Sheet1 is too large");
     let repeated = workbook((0..17_000).map(|row| (row, 0)), &"x".repeat(32_000));
     assert_refused("check station.dxf", ("long.xlsx", repeated), "sheet Sheet1 is too large");

@@ -161,6 +161,8 @@ fn marked_csv(checked: &CheckedTable) -> Result<Vec<u8>, Error> {
             let said = Some(marks.of_row(line).replace('\n', "; "))
                 .filter(|said| !said.is_empty() || !marks.heading_rows.contains(&line));
             let last = said.unwrap_or_else(|| checked.rules.words.get("sheet_findings").to_owned());
+            // A stray cell in the far corner of a sheet must not fill all the rows above it with separators.
+            let width = if grid.rows[line].is_empty() { 0 } else { width };
             rows.push((0..width).map(|column| grid.at(line, column).to_owned()).chain([last]).collect());
         }
     }

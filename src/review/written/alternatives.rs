@@ -171,7 +171,7 @@ impl Phrases<'_> {
     pub fn substitutes(&self, index: usize, sheet: &Sheet) -> Vec<Entry> {
         let grid = &sheet.grid;
         let column = |row: usize, key: &str| {
-            (0..grid.width()).find(|&at| self.words(key).any(|word| plain(word) == plain(grid.at(row, at))))
+            grid.filled(row).find(|cell| self.words(key).any(|word| plain(word) == plain(cell.1))).map(|cell| cell.0)
         };
         let mut headers = 0..grid.rows.len().min(TITLE_ROWS);
         let Some((top, of, by)) =

@@ -70,7 +70,8 @@ impl Line<'_> {
     }
 
     fn is_deleted(&self) -> bool {
-        self.key_columns().any(|at| self.sheet.grid.erased.contains(&(self.line, at)))
+        let mut erased = self.sheet.grid.erased.range((self.line, 0)..(self.line + 1, 0));
+        erased.any(|place| self.sheet.columns.get(place.1).and_then(|heading| heading.field).is_some_and(Field::is_key))
     }
 
     /// Whether it lies in a merged cell that names the route of a row above.

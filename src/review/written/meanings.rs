@@ -10,6 +10,7 @@ use super::{Heading, Sheet};
 use crate::error::Error;
 use crate::project::columns::Field;
 use crate::rules::sheets::Column;
+use crate::sets::HashSet;
 use crate::tabular::column_name;
 
 /// Headings of lockplan's that are not judged, and under which another table could list the way of a route.
@@ -146,8 +147,9 @@ fn choose_points(sheet: &mut Sheet) -> Result<(), Error> {
 
 /// Columns beyond an empty one are a list of their own, such as one of sections, if they repeat a heading of the table.
 fn set_aside_other_lists(sheet: &mut Sheet) {
-    let is_gap =
-        |at: usize| sheet.columns[at].text.is_empty() && sheet.grid.below(sheet.header.end, at).next().is_none();
+    let rows = sheet.header.end..sheet.grid.rows.len();
+    let used: HashSet<usize> = rows.flat_map(|row| sheet.grid.filled(row).map(|cell| cell.0)).collect();
+    let is_gap = |at: usize| sheet.columns[at].text.is_empty() && !used.contains(&at);
     let all: Vec<usize> = (0..sheet.columns.len()).collect();
     let groups: Vec<&[usize]> = all.split(|&at| is_gap(at)).collect();
     let fields = |group: &[usize]| -> Vec<Field> { group.iter().filter_map(|&at| sheet.columns[at].field).collect() };
