@@ -64,7 +64,7 @@ impl<'a> Revision<'a> {
             }
             let document = written::parse_json(&decoded(bytes.len()))?;
             let has_errors =
-                document["findings"].as_array().into_iter().flatten().any(|own| own["severity"] == "error");
+                document["findings"].as_array().into_iter().flatten().any(|finding| finding["severity"] == "error");
             if has_errors && document["draft"] != true {
                 return Err(Error::new(
                     "this file holds errors and no table",
@@ -107,7 +107,7 @@ impl<'a> Revision<'a> {
             (Source::Table(table), Source::Workbook(theirs)) => {
                 let (report, mut rules) = (table.report(), rules()?);
                 let titles = report.rules.words.all("sheet_title");
-                titles.filter(|own| own.1 == theirs[0].name).try_for_each(|own| rules.words.choose(own.0))?;
+                titles.filter(|title| title.1 == theirs[0].name).try_for_each(|title| rules.words.choose(title.0))?;
                 of_grids(written::workbook(
                     &report::table(&Report { rules: &rules, ..report }, Format::Xlsx)?,
                     Hidden::Read,
@@ -150,9 +150,9 @@ impl Changes {
     ///
     /// If one is a workbook and the other JSON.
     pub fn between(old: &Revision, new: &Revision) -> Result<Self, Error> {
-        let own = |table: &ControlTable| table.findings().to_vec();
-        let mut findings = new.table().map(own).unwrap_or_default();
-        findings.extend(old.table().into_iter().flat_map(own).filter(Finding::is_error));
+        let findings_of = |table: &ControlTable| table.findings().to_vec();
+        let mut findings = new.table().map(findings_of).unwrap_or_default();
+        findings.extend(old.table().into_iter().flat_map(findings_of).filter(Finding::is_error));
         crate::finding::sort(&mut findings);
         let mut changes = Self { files: [old.file.clone(), new.file.clone()], diff: Diff::default(), findings };
         if !changes.has_errors() {

@@ -80,8 +80,8 @@ pub fn find_named<'a, T>(typed: &str, known: impl Iterator<Item = (&'a str, T)> 
             number(typed).is_some() && number(name) == number(typed)
         }];
     let mut fitting = tests.iter().map(|test| known.clone().filter(|(name, _)| test(name)).collect::<Vec<_>>());
-    let found = fitting.find(|found| !found.is_empty()).filter(|found| found.iter().all(|own| own.0 == found[0].0));
-    found.into_iter().flatten().map(|own| own.1).collect()
+    let found = fitting.find(|found| !found.is_empty()).filter(|found| found.iter().all(|entry| entry.0 == found[0].0));
+    found.into_iter().flatten().map(|entry| entry.1).collect()
 }
 
 /// A hint for a word that is not one of `known`.

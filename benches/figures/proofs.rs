@@ -36,7 +36,7 @@ fn places(table: &Value, kind: &str) -> Vec<(usize, usize)> {
     });
     entries
         .filter(|(_, _, route, entry)| kind != "conflicts" || route["id"].as_str() < entry.as_str())
-        .map(|own| (own.0, own.1))
+        .map(|mutation| (mutation.0, mutation.1))
         .collect()
 }
 
@@ -59,12 +59,12 @@ fn backing(table: &Value, kind: &str, (row, place): (usize, usize)) -> &'static 
     let (routes, route) = (list(&table["routes"]), &table["routes"][row]);
     let entry = &route[kind][place];
     let states = |route: &Value| -> Vec<(Value, Value)> {
-        let own = |key: &str, state: &'static str| {
-            list(&route[key]).iter().map(move |own| (own["name"].clone(), own[state].clone())).collect::<Vec<_>>()
+        let locks_of = |key: &str, state: &'static str| {
+            list(&route[key]).iter().map(move |element| (element["name"].clone(), element[state].clone())).collect::<Vec<_>>()
         };
         let held = list(&route["opposing_signals"]).iter().map(|signal| (signal.clone(), "stop".into()));
         let signals = held.chain([(route["start"].clone(), "clear".into())]).collect();
-        [own("points", "position"), own("flank", "state"), signals].concat()
+        [locks_of("points", "position"), locks_of("flank", "state"), signals].concat()
     };
     let opposes = |other: &Value, (name, state): &(Value, Value)| {
         states(other).iter().any(|theirs| theirs.0 == *name && theirs.1 != *state)
@@ -81,7 +81,7 @@ fn backing(table: &Value, kind: &str, (row, place): (usize, usize)) -> &'static 
         "conflicts"
             if routes
                 .iter()
-                .any(|other| other["id"] == *entry && states(route).iter().any(|own| opposes(other, own))) =>
+                .any(|other| other["id"] == *entry && states(route).iter().any(|lock| opposes(other, lock))) =>
         {
             "the two routes still lock some points or a signal in different states"
         }

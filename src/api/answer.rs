@@ -46,7 +46,7 @@ impl<'a> Answer<'a> {
             table
                 .findings()
                 .iter()
-                .filter(|own| own.is_error() || table.report().station.findings().contains(own))
+                .filter(|finding| finding.is_error() || table.report().station.findings().contains(finding))
                 .cloned()
                 .collect()
         };

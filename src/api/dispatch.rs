@@ -203,7 +203,7 @@ impl Dispatch {
             })?;
             let plan = day.after_faults(plan, faults);
             let (outcomes, calendar) = (day.outcomes(&plan), day.calendar(&plan.placings));
-            for (train, outcome) in day.trains.iter().zip(&outcomes).filter(|own| !own.1.is_served) {
+            for (train, outcome) in day.trains.iter().zip(&outcomes).filter(|served| !served.1.is_served) {
                 let why = day.why_unserved(&plan, &calendar, outcome.job);
                 findings.push(train.finding(
                     Severity::Error,
@@ -231,7 +231,7 @@ impl Dispatch {
             findings.extend(
                 rehearsal
                     .iter()
-                    .flat_map(|own| &own.refusals)
+                    .flat_map(|rehearsal| &rehearsal.refusals)
                     .map(|refusal| Finding::warning("route-refused", refusal, "the route is set as soon as it can be")),
             );
             Ok(ShownDay { day, offered, chosen, plan, outcomes, unserved, rehearsal })

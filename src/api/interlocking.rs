@@ -327,7 +327,7 @@ impl LogicExport {
             let railway = table.railway();
             let known = railway.table.routes.entries().map(|(id, route)| (route.id.as_str(), id));
             let named = |name: &String| {
-                let hint = || choose_from(name, &known.clone().map(|own| own.0).collect::<Vec<_>>());
+                let hint = || choose_from(name, &known.clone().map(|named| named.0).collect::<Vec<_>>());
                 find_named(name, known.clone())
                     .pop()
                     .ok_or_else(|| Error::new(format!("the table has no route `{name}`"), hint()))

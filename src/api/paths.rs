@@ -59,7 +59,7 @@ impl PathSearch {
             if via.len() > MOST_VIA {
                 return Err(Error::new(format!("a path can be led via {MOST_VIA} elements at most"), "name fewer"));
             }
-            let plain = |named: &[Named]| named.iter().map(|own| own.place).collect();
+            let plain = |named: &[Named]| named.iter().map(|element| element.place).collect();
             let limits = Limits { without: plain(&without), via: plain(&via), reversals: self.reversals };
             let paths = match (&self.districts, &from[..], &to[..]) {
                 (None, ..) => Paths::between(layout, &from, &to, &limits),

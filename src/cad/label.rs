@@ -8,7 +8,7 @@ use acadrust::types::Vector3;
 use glam::{DAffine2, DAffine3, DVec2, Vec3Swizzles};
 
 use super::Label;
-use super::outline::{from_above, own_system, space};
+use super::outline::{from_above, object_coordinate_system, space};
 use crate::finding::Origin;
 
 /// The width of an average character over its height.
@@ -120,7 +120,7 @@ impl Single {
             }
         };
         let frame =
-            from_above(m * own_system(self.normal), self.start.z) * DAffine2::from_angle_translation(rotation, anchor);
+            from_above(m * object_coordinate_system(self.normal), self.start.z) * DAffine2::from_angle_translation(rotation, anchor);
         boxed(self.text, frame, shift * size, size)
     }
 }
@@ -128,7 +128,7 @@ impl Single {
 pub fn of_mtext(text: &MText, m: DAffine3) -> Vec<Label> {
     let x = match text.dwg_x_direction.and_then(|x| space(x).try_normalize()) {
         Some(x) => x,
-        None => own_system(text.normal).transform_vector3(DVec2::from_angle(text.rotation).extend(0.0)),
+        None => object_coordinate_system(text.normal).transform_vector3(DVec2::from_angle(text.rotation).extend(0.0)),
     };
     let y = space(text.normal).normalize_or(glam::DVec3::Z).cross(x);
     let frame = from_above(m * DAffine3::from_cols(x, y, glam::DVec3::ZERO, space(text.insertion_point)), 0.0);

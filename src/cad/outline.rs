@@ -23,7 +23,7 @@ fn flat(v: Vector2) -> DVec2 {
 }
 
 /// An entity's own coordinate system, by the arbitrary axis algorithm of the DXF reference.
-pub fn own_system(normal: Vector3) -> DAffine3 {
+pub fn object_coordinate_system(normal: Vector3) -> DAffine3 {
     let z = space(normal).normalize_or(DVec3::Z);
     let hint = if z.x.abs() < 1.0 / 64.0 && z.y.abs() < 1.0 / 64.0 { DVec3::Y } else { DVec3::Z };
     let x = hint.cross(z).normalize();
@@ -32,7 +32,7 @@ pub fn own_system(normal: Vector3) -> DAffine3 {
 
 /// Where an insert puts its block, before the block is scaled.
 pub fn placed(insert: &entities::Insert) -> DAffine3 {
-    own_system(insert.normal)
+    object_coordinate_system(insert.normal)
         * DAffine3::from_translation(space(insert.insert_point))
         * DAffine3::from_rotation_z(insert.rotation)
 }
@@ -50,7 +50,7 @@ pub fn from_above(m: DAffine3, elevation: f64) -> DAffine2 {
 pub fn outlines(entity: &EntityType, m: DAffine3) -> Option<Vec<(Form, Vec<Curve>)>> {
     let world = |v: Vector3| m.transform_point3(space(v)).xy();
     let planar = |normal: Vector3, elevation: f64, curves: Vec<Curve>| {
-        let plane = from_above(m * own_system(normal), elevation);
+        let plane = from_above(m * object_coordinate_system(normal), elevation);
         curves.into_iter().map(|curve| curve.transformed(plane)).collect::<Vec<_>>()
     };
     let stroke = match entity {

@@ -58,8 +58,8 @@ fn each_dwg_gives_what_its_dxf_twin_gives() {
     ];
     for (dwg, dxf) in twins {
         let [ours, theirs] = [dwg, dxf].map(|name| contents(&read(&sample(name), None).unwrap()));
-        let only = |own: &[String], other: &[String]| {
-            own.iter().filter(|line| !other.contains(line)).cloned().collect::<Vec<_>>()
+        let only = |lines: &[String], other: &[String]| {
+            lines.iter().filter(|line| !other.contains(line)).cloned().collect::<Vec<_>>()
         };
         assert!(
             !ours.is_empty() && ours == theirs,

@@ -17,7 +17,7 @@ pub struct Done {
 }
 
 fn is_layout(path: &Path) -> bool {
-    let has = |extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    let has = |extension: &str| path.extension().is_some_and(|stated| stated.eq_ignore_ascii_case(extension));
     let is_railml = || {
         let mut start = Vec::new();
         let read = std::fs::File::open(path)
@@ -43,16 +43,16 @@ fn layouts(named: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
         }
         let entries =
             path.read_dir().map_err(|cause| anyhow!("the folder cannot be read: {cause}\n  --> {}", path.display()))?;
-        let mut own: Vec<PathBuf> =
+        let mut files: Vec<PathBuf> =
             entries.flatten().map(|entry| entry.path()).filter(|path| is_layout(path)).collect();
-        if own.is_empty() {
+        if files.is_empty() {
             bail!(
                 "the folder holds no DXF, DWG or railML file, and no PDF with a project file\n  --> {}\n  help: name the folder that they are in",
                 path.display()
             );
         }
-        own.sort();
-        found.append(&mut own);
+        files.sort();
+        found.append(&mut files);
     }
     found.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
     Ok(found)
@@ -66,10 +66,10 @@ fn targets(layouts: &[PathBuf], folder: Option<&Path>, extension: &str) -> anyho
     let (mut alike, mut taken) = (HashMap::new(), HashMap::new());
     layouts.iter().for_each(|layout| *alike.entry(key(&place(layout).with_extension(""))).or_insert(0) += 1);
     let target = |layout: &PathBuf| {
-        let own = place(layout);
-        let target = match alike[&key(&own.with_extension(""))] {
-            1 => own.with_extension(extension),
-            _ => own.with_added_extension(extension),
+        let usual = place(layout);
+        let target = match alike[&key(&usual.with_extension(""))] {
+            1 => usual.with_extension(extension),
+            _ => usual.with_added_extension(extension),
         };
         taken.insert(key(&target), layout.clone()).map_or(Ok(target.clone()), |other| {
             let [a, b, target] = [&other, layout, &target].map(|path| path.display());
@@ -117,9 +117,9 @@ pub fn run(
         say(format_args!("{}: {summary}", layout.display()));
     }
     let outcomes: Vec<Outcome> =
-        results.iter().map(|own| own.as_ref().map_or(Outcome::Unreadable, |done| done.outcome)).collect();
+        results.iter().map(|result| result.as_ref().map_or(Outcome::Unreadable, |done| done.outcome)).collect();
     let [done, errors, failed] = [Outcome::Done, Outcome::Errors, Outcome::Unreadable]
-        .map(|kind| outcomes.iter().filter(|&&own| own == kind).count());
+        .map(|kind| outcomes.iter().filter(|&&outcome| outcome == kind).count());
     say(format_args!("\n{done} of {} done, {errors} with errors in the layout, {failed} failed.", layouts.len()));
     Ok(outcomes.into_iter().max().unwrap_or(Outcome::Done))
 }

@@ -69,14 +69,14 @@ impl Diff {
         };
         let layouts = [layout(0)?, layout(1)?];
         let tables =
-            layouts.each_ref().map(|own| own.as_ref().map(|(station, rules)| ControlTable::new(station, rules)));
+            layouts.each_ref().map(|layout| layout.as_ref().map(|(station, rules)| ControlTable::new(station, rules)));
         let sides: Vec<Revision> = stored
             .into_iter()
             .zip(&tables)
             .filter_map(|(stored, table)| stored.or(table.as_ref().map(Revision::of)))
             .collect();
         let changes = Changes::between(&sides[0], &sides[1])?;
-        report(&changes.findings()[..changes.findings().partition_point(|own| own.severity == Severity::Error)]);
+        report(&changes.findings()[..changes.findings().partition_point(|finding| finding.severity == Severity::Error)]);
         if !changes.has_errors() || matches!(format, Format::Text | Format::Json) {
             target.write(&changes.render(format)?)?;
         }

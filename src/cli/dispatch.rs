@@ -99,7 +99,7 @@ impl Planning {
             Flank::Ignored => FlankLocking::Ignored,
         };
         (day.seed, day.iterations) = (self.seed.unwrap_or(day.seed), self.iterations.unwrap_or(day.iterations));
-        for (own, given) in [
+        for (setting, given) in [
             (&mut day.limit, self.limit),
             (&mut day.dwell, self.dwell),
             (&mut day.turnaround, self.turnaround),
@@ -107,7 +107,7 @@ impl Planning {
             (&mut day.long_distance_lead, self.long_distance_lead),
             (&mut day.commuter_lead, self.commuter_lead),
         ] {
-            *own = given.unwrap_or(*own);
+            *setting = given.unwrap_or(*setting);
         }
         day
     }

@@ -52,7 +52,7 @@ pub fn replace(path: &Path, pour: &mut dyn FnMut(&mut dyn Write) -> io::Result<(
         file.as_file().set_permissions(earlier.permissions())?;
     }
     let mut begun = begun();
-    begun.retain(|own| own != file.path());
+    begun.retain(|unfinished| unfinished != file.path());
     file.persist(path).map(drop).map_err(|failure| failure.error)
 }
 

@@ -64,7 +64,7 @@ impl Output {
     /// For several results: the folder that `-o` names, and their format with its extension.
     pub fn for_many(&self, offered: &[Format]) -> anyhow::Result<(Option<&Path>, Format, &'static str)> {
         let extension = self.output.as_deref().filter(|path| !path.is_dir()).and_then(Path::extension);
-        if extension.is_some_and(|own| !formats_named(&own.to_string_lossy()).is_empty()) {
+        if extension.is_some_and(|stated| !formats_named(&stated.to_string_lossy()).is_empty()) {
             bail!(
                 "several layouts cannot go into one file\n  help: give -o a folder, and --format if it is not to be xlsx"
             );

@@ -11,11 +11,11 @@ const POLICY: &str =
 /// A foreign Host is another name that has been pointed at this machine, and a foreign Origin another site.
 fn is_foreign(headers: &HeaderMap, port: u16) -> bool {
     let value = |name| headers.get(name).map(|value| value.to_str().unwrap_or("?").to_lowercase());
-    let is_own = |host: &String| {
+    let is_this_server = |host: &String| {
         ["127.0.0.1", "localhost"].iter().any(|name| *host == format!("{name}:{port}") || (port == 80 && host == name))
     };
     value(header::HOST)
-        .filter(is_own)
+        .filter(is_this_server)
         .is_none_or(|host| value(header::ORIGIN).is_some_and(|origin| origin != format!("http://{host}")))
 }
 

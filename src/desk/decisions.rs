@@ -14,32 +14,32 @@ fn kinds(legs: &[Leg]) -> Vec<String> {
     legs.iter().map(|leg| leg.kind.to_string()).collect()
 }
 
-pub fn describe(day: &Day, leg: &Leg, own: &Move) -> String {
+pub fn describe(day: &Day, leg: &Leg, movement: &Move) -> String {
     let place = |site: Site| format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site));
-    let via = own.way.via.map(|berth| format!(" through track {}", day.berths.all[berth].name)).unwrap_or_default();
-    let late = Some(own.timed() - leg.due)
+    let via = movement.way.via.map(|berth| format!(" through track {}", day.berths.all[berth].name)).unwrap_or_default();
+    let late = Some(movement.timed() - leg.due)
         .filter(|&late| late > 0 && !matches!(leg.kind, Kind::Shunt | Kind::Turn))
         .map(|late| format!(", {} late", clock::span(late)));
-    let routes = day.railway.route_ids(&own.way.run.journey).join(" ");
+    let routes = day.railway.route_ids(&movement.way.run.journey).join(" ");
     format!(
         "{} at {}{}: {}{via} to {}, by {routes}",
         leg.kind,
-        clock::show(own.timed()),
+        clock::show(movement.timed()),
         late.unwrap_or_default(),
-        place(own.way.from),
-        place(own.way.to)
+        place(movement.way.from),
+        place(movement.way.to)
     )
 }
 
 pub fn record(day: &Day, job: usize, placing: &Placing, leg: usize) -> Decision {
-    let own = &placing.moves[leg];
+    let movement = &placing.moves[leg];
     Decision {
         legs: kinds(day.legs(job, placing)),
         leg,
         due_s: day.jobs[job].due(),
-        routes: day.railway.route_ids(&own.way.run.journey).into_iter().map(str::to_owned).collect(),
-        via: own.way.via.map(|berth| day.berths.all[berth].name.clone()),
-        start_s: own.start,
+        routes: day.railway.route_ids(&movement.way.run.journey).into_iter().map(str::to_owned).collect(),
+        via: movement.way.via.map(|berth| day.berths.all[berth].name.clone()),
+        start_s: movement.start,
         appears_s: placing.appears,
     }
 }
@@ -48,7 +48,7 @@ pub fn record(day: &Day, job: usize, placing: &Placing, leg: usize) -> Decision 
 pub fn restore(day: &Day, plan: &mut Plan, train: &str, decision: &Decision) -> Option<usize> {
     let is_it = |job: &usize| {
         day.jobs[*job].due() == decision.due_s
-            && day.jobs[*job].trains().iter().any(|&own| day.trains[own].name == train)
+            && day.jobs[*job].trains().iter().any(|&train_id| day.trains[train_id].name == train)
     };
     let job = (0..day.jobs.len()).find(is_it).filter(|&job| plan.placings[job].fixed == decision.leg)?;
     let (form, placing) =

@@ -61,12 +61,12 @@ impl Desk<'_> {
 
     fn proposal(&self, job: usize) -> Option<Proposal> {
         let placing = &self.plan.placings[job];
-        let (own, leg) = (placing.moves.get(placing.fixed)?, &self.day.legs(job, placing)[placing.fixed]);
+        let (movement, leg) = (placing.moves.get(placing.fixed)?, &self.day.legs(job, placing)[placing.fixed]);
         Some(Proposal {
             job,
             train: leg.train,
-            text: decisions::describe(&self.day, leg, own),
-            due: own.when(own.way.span[0]),
+            text: decisions::describe(&self.day, leg, movement),
+            due: movement.when(movement.way.span[0]),
         })
     }
 
@@ -76,18 +76,18 @@ impl Desk<'_> {
             .placings
             .iter()
             .enumerate()
-            .filter_map(|(job, placing)| placing.moves.get(placing.fixed).map(|own| (own.when(own.way.span[0]), job)))
+            .filter_map(|(job, placing)| placing.moves.get(placing.fixed).map(|movement| (movement.when(movement.way.span[0]), job)))
     }
 
     /// The next to fall due.
     pub fn proposals(&self) -> Vec<Proposal> {
         let mut open: Vec<(Seconds, usize)> = self.open_jobs().collect();
         open.sort_unstable();
-        open.into_iter().take(MOST_PROPOSALS).filter_map(|own| self.proposal(own.1)).collect()
+        open.into_iter().take(MOST_PROPOSALS).filter_map(|open_job| self.proposal(open_job.1)).collect()
     }
 
     fn propose(&mut self) {
-        self.proposals().into_iter().for_each(|own| self.note(Event::Proposal, Some(own.train), own.text));
+        self.proposals().into_iter().for_each(|proposal| self.note(Event::Proposal, Some(proposal.train), proposal.text));
     }
 
     /// Fixes the job's next move.
@@ -104,7 +104,7 @@ impl Desk<'_> {
 
     /// Whether the clock stands because a proposal has fallen due.
     pub fn is_waiting(&self) -> bool {
-        !self.is_automatic && self.open_jobs().any(|own| own.0 <= self.traffic.now + 1)
+        !self.is_automatic && self.open_jobs().any(|due| due.0 <= self.traffic.now + 1)
     }
 
     fn tick(&mut self) {
@@ -123,7 +123,7 @@ impl Desk<'_> {
             {
                 break;
             }
-            while let Some((_, job)) = self.open_jobs().min().filter(|own| own.0 <= self.traffic.now + 1) {
+            while let Some((_, job)) = self.open_jobs().min().filter(|due| due.0 <= self.traffic.now + 1) {
                 self.propose();
                 self.confirm(job, Event::Confirmation, " (automatic)");
             }

@@ -62,8 +62,8 @@ impl<'a> Traffic<'a> {
             refusals: Vec::new(),
             stalled: 0,
         };
-        for (job, own) in day.jobs.iter().enumerate() {
-            if let Origin::Stabled(berth) = own.origin {
+        for (job, duty) in day.jobs.iter().enumerate() {
+            if let Origin::Stabled(berth) = duty.origin {
                 traffic.stand(day, job, Some(berth));
             }
         }
@@ -76,7 +76,7 @@ impl<'a> Traffic<'a> {
         change(&mut sections);
         self.under.extend((!sections.is_empty()).then(|| (job, sections.clone())));
         for section in sections.into_iter().chain(before) {
-            self.simulator.occupy(section, self.under.values().any(|own| own.contains(&section)));
+            self.simulator.occupy(section, self.under.values().any(|covered| covered.contains(&section)));
         }
         self.simulator.settle();
     }
@@ -87,15 +87,15 @@ impl<'a> Traffic<'a> {
     }
 
     /// Takes the job's next move as done.
-    pub fn skip(&mut self, day: &Day, job: usize, own: &Move) {
+    pub fn skip(&mut self, day: &Day, job: usize, movement: &Move) {
         self.current[job] += 1;
-        self.stand(day, job, own.way.to.berth());
+        self.stand(day, job, movement.way.to.berth());
     }
 
     /// Cancels the routes of a move that will not run after all.
-    pub fn withdraw(&mut self, job: usize, index: usize, own: &Move) {
+    pub fn withdraw(&mut self, job: usize, index: usize, movement: &Move) {
         let granted = self.progress.remove(&(job, index)).map_or(0, |progress| progress.granted);
-        own.way.run.requests[..granted]
+        movement.way.run.requests[..granted]
             .iter()
             .for_each(|request| _ = play::line(&mut self.simulator, &[Action::Cancel(request.route)]));
     }
@@ -116,7 +116,7 @@ impl<'a> Traffic<'a> {
             let is_failed = day
                 .faults
                 .iter()
-                .any(|own| own.effect == fault.effect && (own.from..own.until(Seconds::MAX)).contains(&self.now));
+                .any(|other| other.effect == fault.effect && (other.from..other.until(Seconds::MAX)).contains(&self.now));
             match fault.effect {
                 Effect::Failed(element) if is_failed != self.simulator.failed.contains(&element) => {
                     self.simulator.fail(element, is_failed)
@@ -135,43 +135,43 @@ impl<'a> Traffic<'a> {
         let mut passages = Vec::new();
         for (job, placing) in plan.placings.iter_mut().enumerate() {
             for index in self.current[job]..placing.fixed {
-                let (own, leg) = (&mut placing.moves[index], &day.jobs[job].forms[placing.form].0[index]);
+                let (movement, leg) = (&mut placing.moves[index], &day.jobs[job].forms[placing.form].0[index]);
                 if index == 0
                     && matches!(day.jobs[job].origin, Origin::Unknown(..))
                     && placing.appears <= self.now
-                    && own.when(0) > self.now
+                    && movement.when(0) > self.now
                     && !self.under.contains_key(&job)
                 {
-                    self.stand(day, job, own.way.from.berth());
+                    self.stand(day, job, movement.way.from.berth());
                 }
-                if own.when(own.way.span[0]) > self.now {
+                if movement.when(movement.way.span[0]) > self.now {
                     break;
                 }
                 let mut progress = self.progress.remove(&(job, index)).unwrap_or_default();
                 let had_begun = progress.entered > 0;
-                self.ask(own, &mut progress, &day.trains[leg.train].name);
+                self.ask(movement, &mut progress, &day.trains[leg.train].name);
                 if index == self.current[job] {
-                    self.drive(day, job, own, &mut progress);
+                    self.drive(day, job, movement, &mut progress);
                 }
                 let place = |site: Site| {
                     format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site))
                 };
-                let late = Some(own.timed() - leg.due)
+                let late = Some(movement.timed() - leg.due)
                     .filter(|&late| late > 0 && matches!(leg.kind, Kind::Arrive | Kind::Depart | Kind::Pass));
                 let late = late.map(|late| format!(", {} late", clock::span(late))).unwrap_or_default();
                 let texts = [
                     (!had_begun && progress.entered > 0).then(|| {
-                        if own.way.from.berth().is_some() {
-                            format!("leaves {}{late}", place(own.way.from))
+                        if movement.way.from.berth().is_some() {
+                            format!("leaves {}{late}", place(movement.way.from))
                         } else {
-                            format!("enters from {}", place(own.way.from))
+                            format!("enters from {}", place(movement.way.from))
                         }
                     }),
                     progress.is_over.then(|| {
-                        if own.way.to.berth().is_some() {
-                            format!("arrives at {}{late}", place(own.way.to))
+                        if movement.way.to.berth().is_some() {
+                            format!("arrives at {}{late}", place(movement.way.to))
                         } else {
-                            format!("has left for {}", place(own.way.to))
+                            format!("has left for {}", place(movement.way.to))
                         }
                     }),
                 ];
@@ -187,9 +187,9 @@ impl<'a> Traffic<'a> {
     }
 
     /// A route that is refused is asked for again each second.
-    fn ask(&mut self, own: &Move, progress: &mut Progress, train: &str) {
+    fn ask(&mut self, movement: &Move, progress: &mut Progress, train: &str) {
         while let Some(request) =
-            own.way.run.requests.get(progress.granted).filter(|request| own.when(request.time) <= self.now)
+            movement.way.run.requests.get(progress.granted).filter(|request| movement.when(request.time) <= self.now)
         {
             let _ = play::line(
                 &mut self.simulator,
@@ -213,18 +213,18 @@ impl<'a> Traffic<'a> {
     }
 
     /// The signal that lets the train into a section, with the number of its route.
-    fn gate(day: &Day, own: &Move, stair: usize) -> Option<(usize, NodeId)> {
-        let stairs = &own.way.run.stairs;
+    fn gate(day: &Day, movement: &Move, stair: usize) -> Option<(usize, NodeId)> {
+        let stairs = &movement.way.run.stairs;
         let before = stairs[..stair].last().filter(|before| before.section != stairs[stair].section)?;
-        let since = stairs[..stair].iter().rev().take_while(|own| own.section == before.section).last()?.from;
-        let mut signals = own.way.run.signals(day.railway).into_iter().enumerate();
+        let since = stairs[..stair].iter().rev().take_while(|stair_before| stair_before.section == before.section).last()?.from;
+        let mut signals = movement.way.run.signals(day.railway).into_iter().enumerate();
         signals
             .rfind(|(_, (_, at))| (since + 1e-6..=stairs[stair].from + 1e-6).contains(at))
             .map(|(route, (signal, _))| (route, signal))
     }
 
-    fn drive(&mut self, day: &Day, job: usize, own: &mut Move, progress: &mut Progress) {
-        let way = own.way.clone();
+    fn drive(&mut self, day: &Day, job: usize, movement: &mut Move, progress: &mut Progress) {
+        let way = movement.way.clone();
         loop {
             let entering = way.run.stairs.get(progress.entered);
             let leaving = way.run.stairs[..progress.entered]
@@ -233,15 +233,15 @@ impl<'a> Traffic<'a> {
             match (entering, leaving) {
                 (Some(stair), _) if leaving.is_none_or(|left| stair.entered <= left.cleared) => {
                     let at = second(stair.entered);
-                    if own.when(at) > self.now {
+                    if movement.when(at) > self.now {
                         return;
                     }
-                    if Self::gate(day, own, progress.entered)
+                    if Self::gate(day, movement, progress.entered)
                         .is_some_and(|(route, signal)| route >= progress.granted || !self.simulator.is_open(signal))
                     {
-                        match own.pauses.last_mut().filter(|pause| pause.0 == at) {
+                        match movement.pauses.last_mut().filter(|pause| pause.0 == at) {
                             Some(pause) => pause.1 += 1,
-                            None => own.pauses.push((at, 1)),
+                            None => movement.pauses.push((at, 1)),
                         }
                         self.stalled += 1;
                         return;
@@ -251,11 +251,11 @@ impl<'a> Traffic<'a> {
                     });
                     progress.entered += 1;
                 }
-                (_, Some(stair)) if own.when(second(stair.cleared)) <= self.now => {
+                (_, Some(stair)) if movement.when(second(stair.cleared)) <= self.now => {
                     self.cover(job, |sections| _ = sections.remove(0));
                     progress.cleared += 1;
                 }
-                (None, None) if own.end() <= self.now => {
+                (None, None) if movement.end() <= self.now => {
                     if way.to.berth().is_some_and(|berth| day.berths.all[berth].usage == Use::Yard) {
                         self.stand(day, job, None);
                     }
@@ -278,7 +278,7 @@ pub struct Rehearsal {
 pub fn rehearse(works: &Interlocking, day: &Day, plan: &Plan) -> Rehearsal {
     let mut plan = plan.clone();
     plan.placings.iter_mut().for_each(|placing| placing.fixed = placing.moves.len());
-    let last = plan.placings.iter().flat_map(|placing| &placing.moves).map(|own| own.when(own.way.span[1])).max();
+    let last = plan.placings.iter().flat_map(|placing| &placing.moves).map(|movement| movement.when(movement.way.span[1])).max();
     let mut traffic = Traffic::new(works, day, day.span[0]);
     while traffic.now < last.unwrap_or(0).min(day.span[1] - 1) {
         traffic.tick(day, &mut plan);

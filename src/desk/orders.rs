@@ -62,7 +62,7 @@ impl Desk<'_> {
             .flatten()
             .filter(|proposal| proposal.text == text);
         proposal
-            .map(|own| self.day.trains[own.train].name.clone())
+            .map(|proposal| self.day.trains[proposal.train].name.clone())
             .ok_or_else(|| "that proposal has changed; look at it again".to_owned())
     }
 
@@ -71,17 +71,17 @@ impl Desk<'_> {
             return Err("hold it for 0 to 600 minutes".to_owned());
         }
         let (booked, placing) = (self.day.jobs[job].clone(), self.plan.placings[job].clone());
-        let (index, own, mut form) = (placing.fixed, &placing.moves[placing.fixed], booked.forms[placing.form].clone());
+        let (index, movement, mut form) = (placing.fixed, &placing.moves[placing.fixed], booked.forms[placing.form].clone());
         let leg = &mut form.0[index];
-        let now_on = own.way.to.berth().or(own.way.via);
+        let now_on = movement.way.to.berth().or(movement.way.via);
         leg.berths
             .retain(|&berth| track.map_or(Some(berth) == now_on, |track| self.day.berths.all[berth].name == track));
         if leg.berths.is_empty() && (track.is_some() || now_on.is_some()) {
             return Err(format!("{} cannot use track {}", self.day.trains[leg.train].name, track.unwrap_or_default()));
         }
         leg.ready =
-            if minutes > 0.0 { vec![(own.timed() + (minutes * 60.0) as Seconds, 0)] } else { leg.ready.clone() };
-        leg.shunned = other_way.then(|| own.way.run.journey.clone());
+            if minutes > 0.0 { vec![(movement.timed() + (minutes * 60.0) as Seconds, 0)] } else { leg.ready.clone() };
+        leg.shunned = other_way.then(|| movement.way.run.journey.clone());
         self.day.jobs[job].forms.iter_mut().for_each(|each| *each = form.clone());
         self.day.now = self.traffic.now + 1;
         let mut plan = self.day.replan(&self.plan, Some(job));
@@ -93,7 +93,7 @@ impl Desk<'_> {
         self.plan = plan;
         let text = self
             .proposal(job)
-            .map(|own| format!("{}: {}", self.day.trains[own.train].name, own.text))
+            .map(|proposal| format!("{}: {}", self.day.trains[proposal.train].name, proposal.text))
             .unwrap_or_default();
         self.confirm(job, Event::Override, "");
         Ok(text)

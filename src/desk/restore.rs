@@ -34,7 +34,7 @@ impl<'a> Desk<'a> {
             }
         }
         // An opening that a kill cut short is finished here.
-        while let Some((_, job)) = desk.open_jobs().min().filter(|own| own.0 <= start && desk.traffic.now == start) {
+        while let Some((_, job)) = desk.open_jobs().min().filter(|due| due.0 <= start && desk.traffic.now == start) {
             desk.confirm(job, Event::Past, "");
             let placing = &desk.plan.placings[job];
             desk.traffic.skip(&desk.day, job, &placing.moves[placing.fixed - 1]);

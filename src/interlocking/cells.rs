@@ -126,7 +126,7 @@ impl Cells {
             length: layout.length_of(steps),
             lies: turns()
                 .flat_map(|way| way.settings())
-                .map(|own| (Mover::points(layout, own.points), own.lie == Lie::Reverse))
+                .map(|setting| (Mover::points(layout, setting.points), setting.lie == Lie::Reverse))
                 .collect(),
             derailers: turns()
                 .map(|way| way.entry.node)
@@ -216,7 +216,7 @@ impl Cells {
 
     /// The cells from this one to the end of its berth. Empty if it is not plain.
     pub fn rest_of_berth(&self, cell: CellId) -> Vec<CellId> {
-        let after = |own: &CellId| self.plain(*own)?.next.filter(|&next| !self.begins_berth(next) && next != cell);
+        let after = |current: &CellId| self.plain(*current)?.next.filter(|&next| !self.begins_berth(next) && next != cell);
         std::iter::successors(self.plain(cell).map(|_| cell), after).collect()
     }
 

@@ -56,7 +56,7 @@ impl Lock {
 
 fn lock(layout: &Layout, way: &Way, flank: &Flank, claim: Claim, part: usize) -> Lock {
     let is_flank = match claim {
-        Claim::Lie(points, _) => way.settings.iter().all(|own| layout.state_of(own.points) != points),
+        Claim::Lie(points, _) => way.settings.iter().all(|setting| layout.state_of(setting.points) != points),
         Claim::Derailer { on, .. } => on,
         Claim::Holds(signal) => flank.elements.contains(&Protector::Signal(signal)),
         _ => matches!(claim, Claim::KeepsClear(_) | Claim::Bars(_)),
@@ -100,17 +100,17 @@ impl Row {
         let passed: Vec<NodeId> =
             way.steps[..way.steps.len() - 1].iter().filter_map(|&step| cells.stop_at(layout, step)).collect();
         let later = entered.iter().filter_map(|&cell| {
-            Some(Stage { signal: cells.all[cell].signal.filter(|own| passed.contains(own))?, part: part(cell) })
+            Some(Stage { signal: cells.all[cell].signal.filter(|signal| passed.contains(signal))?, part: part(cell) })
         });
         let claims = claims_in_order(layout, route, &order)
             .into_iter()
-            .filter(|(claim, _)| waits_in.is_none_or(|own| *claim != Claim::Runs(own)));
+            .filter(|(claim, _)| waits_in.is_none_or(|section| *claim != Claim::Runs(section)));
         let locks: Vec<Lock> =
             claims.map(|(claim, turn)| lock(layout, way, &route.flank, claim, part_of[turn])).collect();
-        let overlaps = route.overlaps.iter().map(|own| {
-            let claims = way_claims(layout, &own.way, &own.flank, &own.unlocked).into_iter();
+        let overlaps = route.overlaps.iter().map(|overlap| {
+            let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked).into_iter();
             let is_beyond = |claim: &Claim| !matches!(claim, Claim::Runs(section) if parts[parts.len() - 1].sections.contains(section));
-            claims.filter(is_beyond).map(|claim| lock(layout, &own.way, &own.flank, claim, 0)).collect()
+            claims.filter(is_beyond).map(|claim| lock(layout, &overlap.way, &overlap.flank, claim, 0)).collect()
         });
         let is_obstacle =
             |node: &NodeId| matches!(layout.nodes[*node].kind, NodeKind::Junction(_) | NodeKind::Derailer);

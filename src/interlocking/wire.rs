@@ -129,13 +129,13 @@ impl Mover {
             layout.points_by_name().into_iter().filter(|&points| layout.state_of(points) == points).map(Self::Points);
         let derailers =
             layout.nodes.entries().filter(|(_, node)| matches!(node.kind, crate::layout::NodeKind::Derailer));
-        points.chain(layout.by_name(derailers.map(|own| own.0)).into_iter().map(Self::Derailer)).collect()
+        points.chain(layout.by_name(derailers.map(|derailer| derailer.0)).into_iter().map(Self::Derailer)).collect()
     }
 
     pub fn nodes(self, layout: &Layout) -> Vec<NodeId> {
         match self {
             Self::Points(points) => {
-                [points].iter().chain(&layout.points[points].coupled).map(|&own| layout.points[own].node).collect()
+                [points].iter().chain(&layout.points[points].coupled).map(|&machine| layout.points[machine].node).collect()
             }
             Self::Derailer(node) => vec![node],
         }
@@ -190,7 +190,7 @@ impl Element {
             if let Self::Mover(Mover::Points(points)) = self { &layout.points[points].coupled[..] } else { &[] };
         let names: Vec<&str> = [self.name(layout)]
             .into_iter()
-            .chain(partners.iter().map(|&own| layout.points[own].name.text.as_str()))
+            .chain(partners.iter().map(|&machine| layout.points[machine].name.text.as_str()))
             .collect();
         format!("{} {}", self.kind(), and_list(&names))
     }
@@ -237,12 +237,12 @@ impl Interlocking<'_> {
         let (route, node) = (|route| self.route_name(route).to_owned(), |node| layout.name(node).to_owned());
         let lying = |mover: Mover, thrown| format!("{} {}", Element::Mover(mover).name(layout), mover.position(thrown));
         let showing = |signal, shown: Shown| format!("{} {}", node(signal), shown.name(&self.rules.aspects));
-        let overlap = |own, index: usize| format!("{} {}", route(own), index + 1);
-        let stage = |own, index: usize| {
+        let overlap = |id, index: usize| format!("{} {}", route(id), index + 1);
+        let stage = |id, index: usize| {
             if index == 0 {
-                route(own)
+                route(id)
             } else {
-                format!("{} {}", route(own), node(self.rows[own].stages[index].signal))
+                format!("{} {}", route(id), node(self.rows[id].stages[index].signal))
             }
         };
         let track = |step: Step| {
@@ -267,7 +267,7 @@ impl Interlocking<'_> {
             Kept(mover, thrown) => ("Kept", lying(mover, thrown), "kept so until something else protects"),
             Withheld(signal) => ("Withheld", node(signal), "may not begin to clear, since it protects a flank"),
             Request(command) => ("Request", self.command_name(command), "asked for, for one scan"),
-            Cancel(own) => ("Cancel", route(own), "cancelled by the operator"),
+            Cancel(id) => ("Cancel", route(id), "cancelled by the operator"),
             Cautious => ("Cautious", String::new(), "the route that is asked for is for a cautious entry"),
             Key(mover, thrown) => ("Key", lying(mover, thrown), "asked for by the operator"),
             Blocked(element) => {
@@ -295,29 +295,29 @@ impl Interlocking<'_> {
             Passed(signal) => ("Passed", node(signal), "a train is passing"),
             Busy(command) => ("Busy", self.command_name(command), "an earlier request has this scan"),
             Asked(command) => ("Asked", self.command_name(command), "its request is the one of this scan"),
-            Free(own) => ("Free", route(own), "nothing bars the route itself"),
+            Free(id) => ("Free", route(id), "nothing bars the route itself"),
             Settable(pick) => ("Settable", self.pick_name(pick), "nothing bars the route or the overlap"),
             SequenceGranted(index) => ("Granted", self.command_name(Command::Sequence(index)), "set in this scan"),
             Granted(pick) => ("Granted", self.pick_name(pick), "set in this scan"),
-            Set(own) => ("Set", route(own), "set in this scan, with any overlap"),
-            Locked(own, part) => (
+            Set(id) => ("Set", route(id), "set in this scan, with any overlap"),
+            Locked(id, part) => (
                 "Locked",
-                format!("{} {}", route(own), layout.sections[self.rows[own].parts[part].section].name),
+                format!("{} {}", route(id), layout.sections[self.rows[id].parts[part].section].name),
                 "locked",
             ),
-            OverlapLocked(own, index) => ("Overlap", overlap(own, index), "that overlap is locked"),
-            OverlapReady(own, index) => ("Ready", overlap(own, index), "that overlap is locked, clear and protected"),
-            Cancelled(own) => ("Cancelled", route(own), "cancelled"),
-            Lifted(own) => ("Lifted", route(own), "cancelled, and no longer approach locked"),
-            Marked(own) => ("Marked", route(own), "set for a cautious entry"),
-            Guides(own) => ("Guides", route(own), "gives the cautious aspect"),
-            Clears(own, index) => ("Clears", stage(own, index), "clears its signal"),
-            Used(own, index) => ("Used", stage(own, index), "has cleared its signal"),
-            Spent(own, index) => ("Spent", stage(own, index), "a train has passed its signal"),
-            ApproachTimer(own) => ("ApproachTimer", route(own), "approach locking"),
-            StandTimer(own) => ("StandTimer", route(own), "the train has come to a stand"),
-            CautionTimer(own) => ("CautionTimer", route(own), "the cautious aspect has run out"),
-            OverlapTimer(own, index) => ("OverlapTimer", overlap(own, index), "overlap release"),
+            OverlapLocked(id, index) => ("Overlap", overlap(id, index), "that overlap is locked"),
+            OverlapReady(id, index) => ("Ready", overlap(id, index), "that overlap is locked, clear and protected"),
+            Cancelled(id) => ("Cancelled", route(id), "cancelled"),
+            Lifted(id) => ("Lifted", route(id), "cancelled, and no longer approach locked"),
+            Marked(id) => ("Marked", route(id), "set for a cautious entry"),
+            Guides(id) => ("Guides", route(id), "gives the cautious aspect"),
+            Clears(id, index) => ("Clears", stage(id, index), "clears its signal"),
+            Used(id, index) => ("Used", stage(id, index), "has cleared its signal"),
+            Spent(id, index) => ("Spent", stage(id, index), "a train has passed its signal"),
+            ApproachTimer(id) => ("ApproachTimer", route(id), "approach locking"),
+            StandTimer(id) => ("StandTimer", route(id), "the train has come to a stand"),
+            CautionTimer(id) => ("CautionTimer", route(id), "the cautious aspect has run out"),
+            OverlapTimer(id, index) => ("OverlapTimer", overlap(id, index), "overlap release"),
         }
     }
 }

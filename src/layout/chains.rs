@@ -27,9 +27,9 @@ impl Layout {
             if done[edge] {
                 continue;
             }
-            let own = Step { edge, forward: true };
-            let first = from(own.reversed()).last().map(Step::reversed).filter(|&step| !is_inner(self.tail(step).node));
-            let steps: Vec<Step> = from(first.unwrap_or(own)).collect();
+            let step = Step { edge, forward: true };
+            let first = from(step.reversed()).last().map(Step::reversed).filter(|&step| !is_inner(self.tail(step).node));
+            let steps: Vec<Step> = from(first.unwrap_or(step)).collect();
             steps.iter().for_each(|step| done[step.edge] = true);
             chains.push(Chain { ends: [self.tail(steps[0]), self.head(steps[steps.len() - 1])], steps });
         }
@@ -68,12 +68,12 @@ impl Layout {
         // A drawing can tell the distance to a danger point only by its share of the stretch.
         let mut start = 0;
         for stretch in chain.steps.split_inclusive(|&step| self.ends_stretch(self.head(step).node)) {
-            let (own, real) = (&mut drawn[start..start + stretch.len()], self.length_of(stretch));
+            let (shares, real) = (&mut drawn[start..start + stretch.len()], self.length_of(stretch));
             let is_danger = |&step: &Step| matches!(self.nodes[self.head(step).node].kind, NodeKind::DangerPoint);
             let has_length = |step: &Step| self.edges[step.edge].length > 0.0 || !self.edges[step.edge].is_track();
             if real > 0.0 && stretch.iter().any(is_danger) && stretch.iter().all(has_length) {
-                let scale = own.iter().sum::<f64>() / real;
-                own.iter_mut().zip(stretch).for_each(|(drawn, step)| *drawn = self.edges[step.edge].length * scale);
+                let scale = shares.iter().sum::<f64>() / real;
+                shares.iter_mut().zip(stretch).for_each(|(drawn, step)| *drawn = self.edges[step.edge].length * scale);
             }
             start += stretch.len();
         }

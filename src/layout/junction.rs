@@ -37,7 +37,7 @@ pub struct Road {
 impl Road {
     /// The far port, if the road has `port` at one end.
     pub fn other(&self, port: usize) -> Option<usize> {
-        self.ports.iter().position(|&own| own == port).map(|end| self.ports[1 - end])
+        self.ports.iter().position(|&end| end == port).map(|end| self.ports[1 - end])
     }
 }
 

@@ -202,14 +202,14 @@ impl Project {
 fn placed<T>(
     file: &TypedFile,
     mut base: Vec<Decided<T>>,
-    own: impl IntoIterator<Item = Spanned<T>>,
+    added: impl IntoIterator<Item = Spanned<T>>,
 ) -> Vec<Decided<T>> {
     let place = |entry: Spanned<T>| Decided {
         file: file_name(&file.path),
         line: file.line(&entry.span()),
         what: entry.into_inner(),
     };
-    base.extend(own.into_iter().map(place));
+    base.extend(added.into_iter().map(place));
     base
 }
 

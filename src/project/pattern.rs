@@ -71,14 +71,14 @@ pub fn literal(name: &str) -> String {
 /// `TRACK` from `plan$0$TRACK`, `plan|TRACK`, or `TRACK @ 1`, which is where an old format keeps
 /// what has an annotation scale.
 pub fn unbound(name: &str) -> &str {
-    let name = name.rsplit_once(" @ ").filter(|(_, scale)| scale.parse::<f64>().is_ok()).map_or(name, |(own, _)| own);
+    let name = name.rsplit_once(" @ ").filter(|(_, scale)| scale.parse::<f64>().is_ok()).map_or(name, |(bare, _)| bare);
     let name = name.rsplit('|').next().unwrap_or(name);
     let bound = name.rsplit_once('$').filter(|(before, _)| {
         before
             .rsplit_once('$')
             .is_some_and(|(_, count)| !count.is_empty() && count.bytes().all(|byte| byte.is_ascii_digit()))
     });
-    bound.map_or(name, |(_, own)| own)
+    bound.map_or(name, |(_, bare)| bare)
 }
 
 #[cfg(test)]

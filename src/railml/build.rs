@@ -90,9 +90,9 @@ impl Builder {
         }
     }
 
-    /// `is_own`: lockplan wrote the file, so that related points are known to be coupled ones.
-    fn apply_machines(&mut self, is_own: bool) {
-        let by_id: HashMap<&str, PointsId> = self.machines.iter().map(|(id, own)| (own.id.as_str(), *id)).collect();
+    /// `is_from_lockplan`: lockplan wrote the file, so that related points are known to be coupled ones.
+    fn apply_machines(&mut self, is_from_lockplan: bool) {
+        let by_id: HashMap<&str, PointsId> = self.machines.iter().map(|(id, machine)| (machine.id.as_str(), *id)).collect();
         let mut links = Vec::new();
         for (id, machine) in &self.machines {
             if let Some(side) = machine.normal {
@@ -104,7 +104,7 @@ impl Builder {
             }
             let points = &mut self.layout.points[*id];
             (points.speed, points.hand_worked) = (machine.speed.or(points.speed), machine.hand_worked);
-            machine.own_name.iter().for_each(|name| points.name = Name::drawn(name));
+            machine.name.iter().for_each(|name| points.name = Name::drawn(name));
             for other in machine.related.iter().filter_map(|other| by_id.get(other.as_str())) {
                 links.push((id.index(), other.index()));
                 let label = &self.labels[self.layout.points[*id].node];
@@ -114,7 +114,7 @@ impl Builder {
                     self.labels[self.layout.points[*other].node].title()
                 );
                 let hint = "if they move separately, remove their relatedMovableElement";
-                self.findings.extend((!is_own).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
+                self.findings.extend((!is_from_lockplan).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
             }
         }
         lies::couple_linked(&mut self.layout, links);
@@ -168,7 +168,7 @@ impl Builder {
     fn report_assumptions(&mut self) {
         let points = self.layout.points_by_name().into_iter().map(|id| &self.layout.points[id]);
         let assumed: Vec<&str> =
-            points.filter(|own| own.lie_source == LieSource::Geometry).map(|own| own.name.text.as_str()).collect();
+            points.filter(|points| points.lie_source == LieSource::Geometry).map(|points| points.name.text.as_str()).collect();
         if !assumed.is_empty() {
             let message = format!(
                 "the file gives no normal lie for {}: a straight road is taken as normal",

@@ -208,7 +208,7 @@ impl Builder {
     }
 
     fn check_mast(&mut self, place: &[Spot]) {
-        let is_main = |spot: &&Spot| matches!(&spot.what, What::Element(NodeKind::Signal(own)) if own.kind.is_main());
+        let is_main = |spot: &&Spot| matches!(&spot.what, What::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
         let mains: Vec<&Spot> = place.iter().filter(is_main).collect();
         for pair in mains.windows(2).filter(|pair| pair[0].forward == pair[1].forward) {
             let [first, second] = [0, 1].map(|index| pair[index].label.title());

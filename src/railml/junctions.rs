@@ -69,7 +69,7 @@ fn meetings(net: &Net) -> Vec<Meeting<'_>> {
 
 impl Meeting<'_> {
     fn onward(&self, end: End) -> Vec<End> {
-        self.roads.iter().filter_map(|road| road.iter().position(|&own| own == end).map(|at| road[1 - at])).collect()
+        self.roads.iter().filter_map(|road| road.iter().position(|&other| other == end).map(|at| road[1 - at])).collect()
     }
 
     /// The end that `from` leads to besides `known`.
@@ -114,14 +114,14 @@ impl Builder {
                 continue;
             }
             let line = net.tracks[meeting.ends[0].track].label.line;
-            let label = meeting.switches.first().map_or(Label { line, ..Label::default() }, |own| own.label.clone());
+            let label = meeting.switches.first().map_or(Label { line, ..Label::default() }, |switch| switch.label.clone());
             let node = self.add_node(NodeKind::Mark, label, meeting.ends.len());
             let (kind, ends) = self.classify(node, &meeting).unwrap_or_else(|(fault, hint)| {
                 let mut tracks: Vec<String> =
                     meeting.ends.iter().map(|end| net.tracks[end.track].label.title()).collect();
                 tracks.dedup();
                 let named =
-                    meeting.switches.first().map(|own| format!(" at {}", own.label.title())).unwrap_or_default();
+                    meeting.switches.first().map(|switch| format!(" at {}", switch.label.title())).unwrap_or_default();
                 let message = format!("at the end of {}{named}, {fault}", crate::words::short_list(&tracks, 4));
                 self.findings.push(self.labels[node].locate(Finding::error("railml-junction", message, hint)));
                 (NodeKind::Junction(Junction::unclear(meeting.ends.len())), meeting.ends.clone())
@@ -180,7 +180,7 @@ impl Builder {
             _ => return Err(NO_SHAPE),
         };
         let stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
-        let is_known = |machine: &&Machine| junction.machines.len() == 1 || machine.own_name.is_some();
+        let is_known = |machine: &&Machine| junction.machines.len() == 1 || machine.name.is_some();
         let (known, unknown): (Vec<&Machine>, Vec<&Machine>) = stated.partition(is_known);
         self.check_unknown_machines(node, &unknown);
         self.machines.extend(junction.machines.iter().copied().zip(known.into_iter().cloned()));

@@ -246,7 +246,7 @@ impl BranchSpeed {
 pub struct Machine {
     pub id: String,
     /// Only lockplan's own files tell the two machines of one junction apart.
-    pub own_name: Option<String>,
+    pub name: Option<String>,
     pub normal: Option<Side>,
     pub speed: Option<Kmh>,
     pub hand_worked: bool,

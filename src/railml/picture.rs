@@ -12,7 +12,7 @@ use crate::spatial::LineIndex;
 
 impl Builder {
     pub fn draw(&mut self, net: &Net, project: &Project) {
-        let Some((lines, spacing, flip)) = self.own_picture(net, project) else { return self.layout.draw_schematic() };
+        let Some((lines, spacing, flip)) = self.stated_picture(net, project) else { return self.layout.draw_schematic() };
         (self.layout.spacing, self.layout.true_scale) = (spacing, net.true_scale);
         // Only lockplan's own pictures are known to leave room for every symbol.
         let room = if net.spacing.is_some() { 0.0 } else { spacing / 2.0 };
@@ -28,7 +28,7 @@ impl Builder {
     }
 
     /// A line for each chain, the track spacing, and the factor that turns screen coordinates upright.
-    fn own_picture(&self, net: &Net, project: &Project) -> Option<(Vec<Polyline>, f64, DVec2)> {
+    fn stated_picture(&self, net: &Net, project: &Project) -> Option<(Vec<Polyline>, f64, DVec2)> {
         let joined = |shapes: &Vec<Polyline>| Polyline::new(shapes.iter().flat_map(|shape| shape.vertices()).copied());
         let lines =
             self.chains.iter().map(|(_, shapes)| shapes.as_ref().map(joined).filter(|line| line.length() > 0.0));

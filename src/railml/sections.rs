@@ -30,8 +30,8 @@ impl Builder {
         while let Some(index) = open.iter().position(|entry| entry.1.len() == 1) {
             let (section, mut found) = open.remove(index);
             let Some(id) = found.pop_first() else { continue };
-            let own = &mut self.layout.sections[id];
-            (own.name, own.detected) =
+            let named = &mut self.layout.sections[id];
+            (named.name, named.detected) =
                 (Name::drawn(section.label.name.as_deref().unwrap_or_default()), section.detected);
             open.iter_mut().for_each(|entry| _ = entry.1.remove(&id));
         }

@@ -31,7 +31,7 @@ pub fn is_railml(bytes: &[u8], path: &Path) -> bool {
     let start = &bytes[..bytes.len().min(1 << 16)];
     let text = marked(start).unwrap_or(UTF_8).decode(start).0.to_lowercase();
     let is_xml = text.split_once('<').is_some_and(|(before, _)| before.trim().chars().count() <= 8);
-    let is_named = path.extension().is_some_and(|own| ["xml", "railml"].iter().any(|e| own.eq_ignore_ascii_case(e)));
+    let is_named = path.extension().is_some_and(|extension| ["xml", "railml"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
     (is_xml && (is_named || text.contains("railml") || text.contains("<infrastructure")))
         || (is_named && text.is_empty())
 }
@@ -42,7 +42,7 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
     let declared = || {
         let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]).into_owned();
         let label = head.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-        Encoding::for_label_no_replacement(label.as_bytes()).filter(|own| own.output_encoding() != UTF_8)
+        Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
     };
     let encoding = marked(bytes).or(std::str::from_utf8(bytes).ok().map(|_| UTF_8)).or_else(declared);
     if let Some(other) = declared().filter(|_| encoding == Some(UTF_8) && !bytes.is_ascii()) {
@@ -82,9 +82,9 @@ fn check_bounds(mut rest: &str) -> Result<(), Error> {
                 EXPORT_AGAIN,
             ));
         }
-        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|own| tag.starts_with(own.0));
+        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|bracket| tag.starts_with(bracket.0));
         if let Some((begins, ends)) = opaque {
-            rest = tag[begins.len()..].split_once(ends).map_or("", |own| own.1);
+            rest = tag[begins.len()..].split_once(ends).map_or("", |parts| parts.1);
             continue;
         }
         let mut quote = None;
@@ -175,8 +175,8 @@ impl<'a> Tag<'a> {
     /// An attribute that is filled in. `lockplan:` before its name asks for one of lockplan's.
     pub fn text(self, name: &str) -> Option<&'a str> {
         let (namespace, name) = name.strip_prefix("lockplan:").map_or((None, name), |name| (Some(EXTENSION), name));
-        let found = self.0.attributes().find(|own| own.name() == name && own.namespace() == namespace);
-        found.map(|own| own.value().trim()).filter(|value| !value.is_empty())
+        let found = self.0.attributes().find(|attribute| attribute.name() == name && attribute.namespace() == namespace);
+        found.map(|attribute| attribute.value().trim()).filter(|value| !value.is_empty())
     }
 
     pub fn flag(self, name: &str) -> Option<bool> {

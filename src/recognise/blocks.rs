@@ -112,13 +112,13 @@ fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &M
 pub fn standard_attributes(symbol: &Symbol, mapping: &Mapping) -> Vec<(Tag, String)> {
     let attribute = |(tag, value): &(String, String)| {
         let tag =
-            mapping.tags.iter().find(|(_, own)| own.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
+            mapping.tags.iter().find(|(_, patterns)| patterns.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
         let is_keyword = matches!(
             tag,
             Tag::Kind | Tag::Shunt | Tag::Side | Tag::Normal | Tag::Drive | Tag::Detected | Tag::Foul | Tag::Traffic
         );
         let standard =
-            mapping.values.iter().find(|(_, own)| is_keyword && own.matches(value)).map(|(standard, _)| standard);
+            mapping.values.iter().find(|(_, patterns)| is_keyword && patterns.matches(value)).map(|(standard, _)| standard);
         Some((tag, standard.unwrap_or(value).clone()))
     };
     symbol.attributes.iter().filter_map(attribute).collect()

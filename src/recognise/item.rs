@@ -87,7 +87,7 @@ impl Item {
 
     /// The first value of `tag` that is filled in. A lone dash is how people write "none".
     pub fn text(&self, tag: Tag) -> Option<&str> {
-        let values = self.attributes.iter().filter(|(own, _)| *own == tag).map(|(_, value)| value.as_str());
+        let values = self.attributes.iter().filter(|(known, _)| *known == tag).map(|(_, value)| value.as_str());
         values.into_iter().find(|value| !matches!(*value, "" | "-" | "–" | "—"))
     }
 

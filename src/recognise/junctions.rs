@@ -97,7 +97,7 @@ impl<'i> JunctionBuilder<'_, 'i> {
             let normals = [first, second].map(|item| item.keyword::<Side>(Tag::Normal, self.findings));
             let apart = ahead.perp_dot(first.at - second.at);
             let first_leads_left = match normals {
-                [Some(own), other] if other != Some(own) => own == Side::Right,
+                [Some(side), other] if other != Some(side) => side == Side::Right,
                 [None, Some(other)] => other == Side::Left,
                 _ => {
                     if apart.abs() <= self.proportions.snap {

@@ -51,12 +51,12 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Item, Step)], findings: &
             (Tag::Speed, back.filter(|_| back != ahead || !is_alike), layout.speed(step.reversed())),
             (Tag::Gradient, gradient, edge.gradient.map(|gradient| rising(step, gradient))),
         ];
-        for (tag, own, other) in earlier {
-            if let Some((own, other)) = own.zip(other).filter(|(own, other)| (own - other).abs() > 1e-6) {
+        for (tag, stated, other) in earlier {
+            if let Some((stated, other)) = stated.zip(other).filter(|(stated, other)| (stated - other).abs() > 1e-6) {
                 let message = format!(
                     "one stretch of track has the {tag} {} and {}",
-                    distance(own.min(other)),
-                    distance(own.max(other))
+                    distance(stated.min(other)),
+                    distance(stated.max(other))
                 );
                 findings.push(item.error(
                     "symbols-clash",

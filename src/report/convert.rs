@@ -79,13 +79,13 @@ fn difference(report: &Report, project: &Project, copy: &Recognised) -> Option<S
     }
     let table = Table::new(&copy.layout, &report.rules.settings, project);
     let lengths = |route: &Route| route.parts().map(|(way, _)| way.length).collect::<Vec<_>>();
-    let is_same = |own: &Route, other: &Route| {
-        digest(report.layout, own) == digest(&copy.layout, other)
-            && lengths(own).iter().zip(lengths(other)).all(|(own, other)| (own - other).abs() < SAME_LENGTH)
-            && own.conflicts.iter().map(|own| own.route).eq(other.conflicts.iter().map(|other| other.route))
-            && own.conflicting_overlaps == other.conflicting_overlaps
+    let is_same = |original: &Route, other: &Route| {
+        digest(report.layout, original) == digest(&copy.layout, other)
+            && lengths(original).iter().zip(lengths(other)).all(|(original, other)| (original - other).abs() < SAME_LENGTH)
+            && original.conflicts.iter().map(|conflict| conflict.route).eq(other.conflicts.iter().map(|other| other.route))
+            && original.conflicting_overlaps == other.conflicting_overlaps
     };
-    let changed = report.table.routes.iter().zip(table.routes.iter()).find(|(own, other)| !is_same(own, other));
+    let changed = report.table.routes.iter().zip(table.routes.iter()).find(|(original, other)| !is_same(original, other));
     let changed = changed.map(|(route, _)| format!("route {} would change", route.id));
     changed
         .or((table.routes.len() != report.table.routes.len()).then(|| "the number of routes would change".to_owned()))
@@ -93,7 +93,7 @@ fn difference(report: &Report, project: &Project, copy: &Recognised) -> Option<S
 
 /// What a route and its overlaps lock and show, by names.
 fn digest(layout: &Layout, route: &Route) -> String {
-    let lies = |settings: &[Setting]| settings.iter().map(|&own| layout.signed(own)).collect::<Vec<_>>();
+    let lies = |settings: &[Setting]| settings.iter().map(|&setting| layout.signed(setting)).collect::<Vec<_>>();
     let sections = |ids: &[SectionId]| ids.iter().map(|&id| &layout.sections[id].name.text).collect::<Vec<_>>();
     let names = |ids: &[NodeId]| ids.iter().map(|&id| layout.name(id)).collect::<std::collections::BTreeSet<_>>();
     let part = |(way, flank): (&Way, &Flank)| {
@@ -104,7 +104,7 @@ fn digest(layout: &Layout, route: &Route) -> String {
         let held = (lies(&flank.settings().collect::<Vec<_>>()), protectors, sections(&flank.space), fouling);
         format!("{:?}", (lies(&way.settings), sections(&way.sections), met, way.speed, way.diverging, held))
     };
-    let demands: Vec<_> = route.overlaps.iter().map(|own| (own.required.round(), own.short, own.speed)).collect();
+    let demands: Vec<_> = route.overlaps.iter().map(|overlap| (overlap.required.round(), overlap.short, overlap.speed)).collect();
     let parts: Vec<String> = route.parts().map(part).collect();
     format!("{:?}", (&route.id, route.class, parts, demands, &route.aspects, sections(&route.line.approach)))
 }

@@ -34,10 +34,10 @@ fn roads(layout: &Layout, frame: &Frame) -> Vec<Value> {
         for road in junction.roads.iter().filter(|road| !road.settings.is_empty()) {
             let [a, b] =
                 road.ports.map(|port| pair(at + frame.heading(node.at, layout.heading(node.ports[port])) * 13.0));
-            let lies = road.settings.iter().map(|own| {
+            let lies = road.settings.iter().map(|setting| {
                 json!([
-                    movers.iter().position(|&mover| mover == Mover::points(layout, own.points)),
-                    own.lie == Lie::Reverse
+                    movers.iter().position(|&mover| mover == Mover::points(layout, setting.points)),
+                    setting.lie == Lie::Reverse
                 ])
             });
             roads.push(json!({"line": [a, pair(at), b], "lies": lies.collect::<Vec<_>>()}));
@@ -57,14 +57,14 @@ pub fn layout(desk: &Desk) -> Value {
             json!({"name": node.name.text, "at": pair(frame.clamped(node.at) + ahead * 16.5 + ahead.perp() * if signal.side == Side::Right { 12.0 } else { -12.0 })})
         });
         json!({"picture": vector::svg(&scene, frame.size), "size": pair(frame.size), "edges": edges.collect::<Vec<_>>(), "signals": signals.collect::<Vec<_>>(),
-            "roads": roads(layout, &frame), "sections": layout.sections.iter().map(|own| pair(frame.clamped(own.at))).collect::<Vec<_>>()})
+            "roads": roads(layout, &frame), "sections": layout.sections.iter().map(|section| pair(frame.clamped(section.at))).collect::<Vec<_>>()})
     });
     let elements = layout
         .points
         .iter()
-        .map(|own| ("points", &own.name.text))
+        .map(|points| ("points", &points.name.text))
         .chain(layout.signals().map(|(id, _)| ("signal", &layout.nodes[id].name.text)));
-    let elements = elements.chain(layout.sections.iter().map(|own| ("section", &own.name.text)));
+    let elements = elements.chain(layout.sections.iter().map(|section| ("section", &section.name.text)));
     json!({"station": desk.journal.header.station, "plan": drawn, "elements": elements.collect::<Vec<_>>(),
         "routes": day.railway.table.routes.iter().map(|route| &route.id).collect::<Vec<_>>(), "trains": day.trains.iter().map(|train| &train.name).collect::<Vec<_>>(),
         "tracks": day.berths.of_use(|usage| matches!(usage, Use::Platform | Use::Siding)).into_iter().map(|berth| &day.berths.all[berth].name).collect::<Vec<_>>()})
@@ -79,8 +79,8 @@ fn field(desk: &Desk) -> Value {
             .overlaps
             .iter()
             .enumerate()
-            .filter(|own| simulator.machine.get(Wire::OverlapLocked(id, own.0)))
-            .map(|own| &own.1.way);
+            .filter(|overlap| simulator.machine.get(Wire::OverlapLocked(id, overlap.0)))
+            .map(|overlap| &overlap.1.way);
         let ways: Vec<_> = if is_overlap { overlaps.collect() } else { vec![&route.way] };
         locked[usize::from(is_overlap)].extend(
             ways.iter()
@@ -93,20 +93,20 @@ fn field(desk: &Desk) -> Value {
         (!simulator.is_moving(mover) && !simulator.failed.contains(&Element::Mover(mover)))
             .then(|| simulator.is_thrown(mover))
     };
-    let train = |(&job, sections): (&usize, &Vec<_>)| json!({"name": desk.day.trains[desk.traffic.train(&desk.day, &desk.plan, job)].name, "section": sections.last().map(|own: &crate::layout::SectionId| own.index())});
-    json!({"occupied": layout.sections.ids().filter(|&own| simulator.is_occupied(own)).map(Id::index).collect::<Vec<_>>(), "locked": locked[0], "overlaps": locked[1],
+    let train = |(&job, sections): (&usize, &Vec<_>)| json!({"name": desk.day.trains[desk.traffic.train(&desk.day, &desk.plan, job)].name, "section": sections.last().map(|section: &crate::layout::SectionId| section.index())});
+    json!({"occupied": layout.sections.ids().filter(|&section| simulator.is_occupied(section)).map(Id::index).collect::<Vec<_>>(), "locked": locked[0], "overlaps": locked[1],
         "lies": Mover::all(layout).into_iter().map(lie).collect::<Vec<_>>(), "trains": desk.traffic.under.iter().map(train).collect::<Vec<_>>(),
         "aspects": layout.signals().map(|(id, _)| json!({"open": simulator.is_open(id), "name": simulator.aspect(id)})).collect::<Vec<_>>()})
 }
 
 pub fn state(desk: &Desk) -> Value {
     let (day, now) = (&desk.day, desk.traffic.now);
-    let proposals = desk.proposals().into_iter().map(|own| {
-        let placing = &desk.plan.placings[own.job];
-        let (leg, way) = (&day.legs(own.job, placing)[placing.fixed], &placing.moves[placing.fixed].way);
+    let proposals = desk.proposals().into_iter().map(|proposal| {
+        let placing = &desk.plan.placings[proposal.job];
+        let (leg, way) = (&day.legs(proposal.job, placing)[placing.fixed], &placing.moves[placing.fixed].way);
         let mut tracks: Vec<&str> = leg.berths.iter().map(|&berth| day.berths.all[berth].name.as_str()).collect();
         tracks.sort_by(|a, b| crate::words::natural(a, b));
-        json!({"job": own.job, "train": day.trains[own.train].name, "text": own.text, "due": clock::show(own.due), "tracks": tracks, "track": way.to.berth().or(way.via).map(|berth| &day.berths.all[berth].name)})
+        json!({"job": proposal.job, "train": day.trains[proposal.train].name, "text": proposal.text, "due": clock::show(proposal.due), "tracks": tracks, "track": way.to.berth().or(way.via).map(|berth| &day.berths.all[berth].name)})
     });
     let stands = day
         .stays(&desk.plan)
@@ -115,7 +115,7 @@ pub fn state(desk: &Desk) -> Value {
     let stands = stands.map(|stay| json!({"track": day.berths.all[stay.berth].name, "from_s": stay.times[0], "to_s": stay.times[1], "label": stay.label, "changed": stay.is_changed, "confirmed": stay.is_fixed}));
     let (figures, outcomes) = (day.figures(&desk.plan), day.outcomes(&desk.plan));
     let unserved: Vec<&String> =
-        day.trains.iter().zip(&outcomes).filter(|own| !own.1.is_served).map(|own| &own.0.name).collect();
+        day.trains.iter().zip(&outcomes).filter(|served| !served.1.is_served).map(|served| &served.0.name).collect();
     let journal = desk
         .journal
         .entries

@@ -41,8 +41,8 @@ impl Listing {
             Format::Csv => self.tables.first().map_or(Ok(Vec::new()), csv::of_sheet),
             Format::Docx => super::docx::document(&self),
             Format::Xlsx => {
-                let row = |own: &Finding| {
-                    [own.severity.to_string(), own.code.clone(), own.message.clone(), own.place(), own.hint.clone()]
+                let row = |finding: &Finding| {
+                    [finding.severity.to_string(), finding.code.clone(), finding.message.clone(), finding.place(), finding.hint.clone()]
                         .map(Cell::from)
                         .to_vec()
                 };

@@ -24,7 +24,7 @@ pub fn layer(element: Element) -> (&'static str, u8) {
 /// Drawn for a track spacing of 20.
 pub fn block(element: Element) -> Block {
     use Tag::*;
-    let (strokes, circle, own, label): (&[[f64; 4]], _, &[Tag], _) = match element {
+    let (strokes, circle, tags, label): (&[[f64; 4]], _, &[Tag], _) = match element {
         Element::Signal => (
             &[[0.0, -1.5, 0.0, 1.5], [0.0, 0.0, 5.0, 0.0]],
             Some((dvec2(6.5, 0.0), 1.5)),
@@ -57,7 +57,7 @@ pub fn block(element: Element) -> Block {
         name: block_name(element),
         lines: strokes.iter().map(|&[x, y, to_x, to_y]| [dvec2(x, y), dvec2(to_x, to_y)]).collect(),
         circle,
-        tags: own.iter().chain(&[Km, Line]).map(|tag| tag.word()).collect(),
+        tags: tags.iter().chain(&[Km, Line]).map(|tag| tag.word()).collect(),
         label,
     }
 }

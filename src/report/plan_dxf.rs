@@ -35,7 +35,7 @@ pub fn drawing(layout: &Layout, manner: Manner) -> Vec<u8> {
     let factor = manner.scale.unwrap_or(1.0);
     let mut plan = Plan { layout, manner, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
     plan.dxf.in_metres = manner.scale.is_some();
-    Element::ALL.iter().filter(|&&own| own != Element::Nothing).for_each(|&element| plan.dxf.define(block(element)));
+    Element::ALL.iter().filter(|&&element| element != Element::Nothing).for_each(|&element| plan.dxf.define(block(element)));
     plan.dxf.layer("TRACK", 7);
     lines.iter().for_each(|line| plan.dxf.polyline(line.vertices().iter().map(|&vertex| vertex * factor)));
     layout.nodes.iter().for_each(|node| plan.node(node));
@@ -150,8 +150,8 @@ impl Plan<'_> {
             JunctionKind::ThreeWay => {
                 let ahead = -heading(0);
                 for (&id, normal) in junction.machines.iter().zip([Side::Right, Side::Left]) {
-                    let own = vec![(Tag::Name, text(&self.layout.points[id].name)), (Tag::Normal, text(normal))];
-                    let values = [own, self.machine(id), self.identity(node).split_off(1)].concat();
+                    let attributes = vec![(Tag::Name, text(&self.layout.points[id].name)), (Tag::Normal, text(normal))];
+                    let values = [attributes, self.machine(id), self.identity(node).split_off(1)].concat();
                     self.insert(Element::Points, node.at, ahead, normal == Side::Left, values);
                 }
             }
@@ -172,7 +172,7 @@ impl Plan<'_> {
         let (junctions, near) = (PointIndex::new(junctions.map(|node| node.at)), self.layout.spacing / 50.0);
         let mut places: Vec<DVec2> = Vec::new();
         for (line, (index, segment)) in
-            lines.iter().enumerate().flat_map(|(line, own)| own.segments().enumerate().map(move |piece| (line, piece)))
+            lines.iter().enumerate().flat_map(|(line, shape)| shape.segments().enumerate().map(move |piece| (line, piece)))
         {
             let later =
                 self.tracks.meeting(segment.bounds()).filter(|piece| (piece.line, piece.index) > (line, index + 1));

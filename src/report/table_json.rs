@@ -89,13 +89,13 @@ impl Report<'_> {
                     .passed
                     .iter()
                     .zip(&pair.passed)
-                    .map(|(&signal, &own)| json!({"name": layout.name(signal), "aspect": shown(own)}))
+                    .map(|(&signal, &aspect)| json!({"name": layout.name(signal), "aspect": shown(aspect)}))
                     .collect();
             }
             entry
         };
-        let own_aspect = self.class_aspect(route).map(|aspect| json!({"end": shown(Shown::STOP), "start": aspect}));
-        let aspects = route.aspects.iter().map(pair).chain(own_aspect);
+        let class_aspect = self.class_aspect(route).map(|aspect| json!({"end": shown(Shown::STOP), "start": aspect}));
+        let aspects = route.aspects.iter().map(pair).chain(class_aspect);
         let opposing = route.conflicts.iter().filter(|conflict| conflict.grounds.has(Ground::Opposing));
         let release = release_order(layout, route).into_iter().map(|release| {
             let points: Value = release.points.iter().map(|&points| layout.points[points].name.text.as_str()).collect();

@@ -41,7 +41,7 @@ pub struct Rules {
 }
 
 fn shipped(name: &str) -> Option<TypedFile> {
-    let (name, text) = SHIPPED.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.trim()))?;
+    let (name, text) = SHIPPED.iter().find(|(shipped_name, _)| shipped_name.eq_ignore_ascii_case(name.trim()))?;
     Some(TypedFile { path: format!("{name}.toml").into(), text: (*text).to_owned() })
 }
 

@@ -269,7 +269,7 @@ impl NameTemplate {
         let mut name = String::with_capacity(values.iter().map(|value| value.len()).sum::<usize>() + 4);
         for piece in self.0.split('{') {
             let (part, rest) = piece.split_once('}').unwrap_or(("", piece));
-            name.extend([Self::PARTS.iter().position(|own| *own == part).map_or("", |part| values[part]), rest]);
+            name.extend([Self::PARTS.iter().position(|known| *known == part).map_or("", |part| values[part]), rest]);
         }
         name
     }
@@ -293,7 +293,7 @@ impl TryFrom<String> for NameTemplate {
 impl RouteRules {
     /// `None` if the pack has no such routes.
     pub fn class(&self, class: Class) -> Option<&RouteClass> {
-        self.classes.value.iter().find(|own| own.class == class)
+        self.classes.value.iter().find(|route_class| route_class.class == class)
     }
 }
 
@@ -374,7 +374,7 @@ impl AspectRules {
         self.sequence
             .value
             .iter()
-            .filter(move |row| row.count.is_none_or(|own| own == count) && row.end.0.iter().any(|name| name == end))
+            .filter(move |row| row.count.is_none_or(|stated| stated == count) && row.end.0.iter().any(|name| name == end))
     }
 
     /// What the start signal shows when the end signal shows `end`. `count` is the start signal's own.

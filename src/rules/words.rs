@@ -59,7 +59,7 @@ impl Words {
     pub fn changed(&self) -> BTreeMap<String, BTreeMap<String, String>> {
         let (shipped, mut changed) = (Self::shipped().languages, self.languages.clone());
         for (code, words) in &mut changed {
-            words.retain(|key, word| shipped.get(code).and_then(|own| own.get(key)) != Some(word));
+            words.retain(|key, word| shipped.get(code).and_then(|words| words.get(key)) != Some(word));
         }
         changed.retain(|_, words| !words.is_empty());
         changed

@@ -63,16 +63,16 @@ pub fn learn(slots: &Slots, texts: &[Text], convention: &Convention) -> (Familie
     };
     let first = votes(&slots.assign(texts, &free));
     let mut kinds: BTreeMap<&str, Vec<Element>> = BTreeMap::new();
-    for (&own, counts) in &first {
+    for (&shape, counts) in &first {
         let members =
-            (0..texts.len()).filter(|&text| family[text] == own && !slots.near(&texts[text]).is_empty()).count();
+            (0..texts.len()).filter(|&text| family[text] == shape && !slots.near(&texts[text]).is_empty()).count();
         let total: usize = counts.values().sum();
         let winner =
             counts.iter().max_by_key(|(kind, count)| (**count, **kind == Element::Section)).map(|entry| *entry.0);
         // One family may name several kinds, as bare numbers do. One that mostly names nothing is no family of names.
         let kept =
             counts.iter().filter(|(kind, count)| Some(**kind) == winner || (**count >= 2 && **count * 8 >= total));
-        kinds.insert(own, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
+        kinds.insert(shape, kept.map(|entry| *entry.0).filter(|_| total * 2 > members).collect());
     }
     // Where hardly any points or signals have a text near them, those few texts are there by chance.
     for kind in [Element::Points, Element::Signal] {
@@ -125,7 +125,7 @@ pub fn learn(slots: &Slots, texts: &[Text], convention: &Convention) -> (Familie
 /// other, as `OS3` contains `S3`, the longer is the section's.
 fn settle_sections_of_points<'a>(texts: &[Text], family: &'a [String], kinds: &mut BTreeMap<&'a str, Vec<Element>>) {
     let members =
-        |own: &'a str| texts.iter().zip(family).filter(move |entry| entry.1 == own).map(|entry| entry.0.text.as_str());
+        |shape: &'a str| texts.iter().zip(family).filter(move |entry| entry.1 == shape).map(|entry| entry.0.text.as_str());
     let is_either = |kinds: &Vec<Element>| {
         !kinds.is_empty() && kinds.iter().all(|kind| matches!(kind, Element::Points | Element::Section))
     };
@@ -136,7 +136,7 @@ fn settle_sections_of_points<'a>(texts: &[Text], family: &'a [String], kinds: &m
             .map(|before| (before, ""))
             .or_else(|| long.strip_prefix(short).map(|after| ("", after)));
         let Some((before, after)) =
-            extra.filter(|_| short != long && [short, long].iter().any(|own| kinds[own].contains(&Element::Points)))
+            extra.filter(|_| short != long && [short, long].iter().any(|shape| kinds[shape].contains(&Element::Points)))
         else {
             continue;
         };
@@ -153,17 +153,17 @@ fn settle_sections_of_points<'a>(texts: &[Text], family: &'a [String], kinds: &m
 /// away by standing well off the node, and by beginning as the names of most other sections do.
 fn settle_unnamed_points(slots: &Slots, texts: &[Text], family: &[String], kinds: &mut BTreeMap<&str, Vec<Element>>) {
     let initials: Vec<Option<char>> =
-        kinds.iter().filter(|(_, kinds)| **kinds == [Element::Section]).map(|(own, _)| own.chars().next()).collect();
-    for (own, kinds) in kinds.iter_mut().filter(|(_, kinds)| kinds.contains(&Element::Points)) {
+        kinds.iter().filter(|(_, kinds)| **kinds == [Element::Section]).map(|(shape, _)| shape.chars().next()).collect();
+    for (shape, kinds) in kinds.iter_mut().filter(|(_, kinds)| kinds.contains(&Element::Points)) {
         let alike = initials
             .iter()
-            .filter(|&&initial| initial == own.chars().next().filter(|initial| initial.is_alphabetic()))
+            .filter(|&&initial| initial == shape.chars().next().filter(|initial| initial.is_alphabetic()))
             .count();
         let to_points = |text: &Text| {
             slots.near(text).into_iter().find(|near| slots.all[near.0].kind == Element::Points).map(|near| near.1)
         };
         let distance =
-            median(texts.iter().zip(family).filter(|entry| entry.1 == own).filter_map(|entry| to_points(entry.0)));
+            median(texts.iter().zip(family).filter(|entry| entry.1 == shape).filter_map(|entry| to_points(entry.0)));
         if alike >= 2 && alike * 2 > initials.len() && distance.is_some_and(|spacings| spacings > 0.4) {
             *kinds = vec![Element::Section];
         }

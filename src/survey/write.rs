@@ -66,15 +66,15 @@ pub fn project_file(survey: &Survey) -> String {
     if !survey.attributes.tags.is_empty() {
         file.line("\n[tags]");
     }
-    for (tag, own) in &survey.attributes.tags {
+    for (tag, office_tags) in &survey.attributes.tags {
         let examples: Vec<String> =
-            own.iter().map(|(own, values)| format!("{own} holds {}", values.join(", "))).collect();
-        file.setting(examples.join("; ") + ".", tag, names(own.keys()));
+            office_tags.iter().map(|(name, values)| format!("{name} holds {}", values.join(", "))).collect();
+        file.setting(examples.join("; ") + ".", tag, names(office_tags.keys()));
     }
     if !survey.attributes.values.is_empty() {
         file.line("\n# Going by the words alone.\n[values]");
     }
-    survey.attributes.values.iter().for_each(|(kind, own)| file.line(format!("{kind} = {}", names(own))));
+    survey.attributes.values.iter().for_each(|(kind, office_values)| file.line(format!("{kind} = {}", names(office_values))));
     if !survey.families.patterns.is_empty() {
         file.line("\n# In a pattern, # is a number, @ a letter and * any text.\n[names]");
     }

@@ -149,16 +149,16 @@ pub fn continues_along(overlap: &Way, route: &Route) -> bool {
 
 /// The overlap's claims on flank points that `route`, which goes on along it, wants the other way, and gets.
 pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<Claim> {
-    let is_wanted = |own: &crate::layout::Setting| {
+    let is_wanted = |setting: &crate::layout::Setting| {
         let mut wanted = route.way.settings.iter().copied().chain(route.flank.settings());
-        wanted.any(|other| other.lie != own.lie && layout.state_of(other.points) == layout.state_of(own.points))
+        wanted.any(|other| other.lie != setting.lie && layout.state_of(other.points) == layout.state_of(setting.points))
     };
     let firm = overlap
         .flank
         .settings()
         .filter(|&setting| overlap.flank.is_firm(Demand::Protector(Protector::Points(setting))));
     let flank = firm.filter(|setting| continues_along(&overlap.way, route) && is_wanted(setting));
-    flank.map(|own| Claim::Lie(layout.state_of(own.points), own.lie)).collect()
+    flank.map(|setting| Claim::Lie(layout.state_of(setting.points), setting.lie)).collect()
 }
 
 pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
@@ -212,7 +212,7 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
 }
 
 fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Part, Grounds)>) {
-    let (own, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
+    let (before, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
     let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Grounds)>) = (Vec::new(), Vec::new());
     for (other, grounds) in clashes {
         let route = &routes[other.route];
@@ -222,7 +222,7 @@ fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clash
             Some(index) => {
                 let theirs = &route.overlaps[index].way.steps;
                 let one_movement = continues(steps, route.way.steps.iter().chain(theirs))
-                    || continues(theirs, own.way.steps.iter().chain(steps));
+                    || continues(theirs, before.way.steps.iter().chain(steps));
                 partial.extend((!one_movement).then_some((OverlapId { route: other.route, index }, grounds)));
             }
         }

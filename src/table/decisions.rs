@@ -86,7 +86,7 @@ fn missing_ends_hint(layout: &Layout, decision: &RouteDecision) -> String {
             .filter(|node| node.signal().is_some() || node.end().is_some())
             .map(|node| node.name.text.as_str())
     };
-    let unknown = [&decision.start.0, &decision.end.0].into_iter().find(|name| !known().any(|own| own == *name));
+    let unknown = [&decision.start.0, &decision.end.0].into_iter().find(|name| !known().any(|known| known == *name));
     match unknown.map(|name| (name, nearest(name, known()))) {
         Some((name, Some(near))) => {
             format!("nothing is named {name}: did you mean {near}? If not, remove the decision")

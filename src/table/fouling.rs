@@ -107,16 +107,16 @@ impl Clearances {
         self.sections.get(&(junction, port)).map_or(&[], Vec::as_slice)
     }
 
-    /// The fouling sections on the unused legs of the last of the `own` ways, and alongside it.
-    pub fn fouling(&self, layout: &Layout, own: &[&Way], covers: &[Cover]) -> Vec<Foul> {
+    /// The fouling sections on the unused legs of the last of the `held` ways, and alongside it.
+    pub fn fouling(&self, layout: &Layout, held: &[&Way], covers: &[Cover]) -> Vec<Foul> {
         let mut fouling: Vec<Foul> = Vec::new();
-        for passage in own.last().into_iter().flat_map(|way| &way.passages).filter(|_| self.has_fouling()) {
+        for passage in held.last().into_iter().flat_map(|way| &way.passages).filter(|_| self.has_fouling()) {
             let legs = (0..4)
                 .filter(|port| !passage.ports.contains(port))
                 .filter_map(|port| self.sections.get(&(passage.node, port)));
             let cover = covers.iter().find(|cover| cover.junction == passage.node);
             for (section, machines) in
-                legs.flatten().filter(|(section, _)| !own.iter().any(|way| way.sections.contains(section)))
+                legs.flatten().filter(|(section, _)| !held.iter().any(|way| way.sections.contains(section)))
             {
                 let mut protectors =
                     cover.into_iter().filter(|cover| !cover.space.contains(section)).flat_map(|cover| &cover.by);
@@ -131,9 +131,9 @@ impl Clearances {
             }
         }
         let alongside =
-            own.last().map(|way| self.alongside(layout, &way.steps[way.before_joint..])).unwrap_or_default();
+            held.last().map(|way| self.alongside(layout, &way.steps[way.before_joint..])).unwrap_or_default();
         for (section, step) in
-            alongside.into_iter().filter(|(section, _)| !own.iter().any(|way| way.sections.contains(section)))
+            alongside.into_iter().filter(|(section, _)| !held.iter().any(|way| way.sections.contains(section)))
         {
             fouling.push(Foul { section, junction: layout.head(step).node, is_alongside: true, unless: None });
         }

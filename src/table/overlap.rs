@@ -78,19 +78,19 @@ impl Demand<'_> {
     fn ways(&self, ends: impl Fn(&[Step], Step) -> bool) -> Option<Vec<(Vec<Step>, bool)>> {
         let layout = self.context.layout;
         let mut trail = Trail::along(layout, &self.route.way.steps)?;
-        let own = trail.steps.len();
+        let route_steps = trail.steps.len();
         let (mut found, mut budget) = (Vec::new(), MAX_OVERLAPS * 1000);
         trail.explore(layout, |trail| {
             budget -= 1;
             if found.len() > MAX_OVERLAPS || budget == 0 {
                 return Visit::Abort;
             }
-            let reached = ends(&trail.steps[own..], trail.last());
+            let reached = ends(&trail.steps[route_steps..], trail.last());
             // Track that the route itself holds the other way is as much an end as a buffer stop.
             if !reached && layout.onward(trail.last()).any(|way| trail.allows(layout, &way)) {
                 return Visit::GoOn;
             }
-            found.push((trail.steps[own..].to_vec(), reached));
+            found.push((trail.steps[route_steps..].to_vec(), reached));
             Visit::Stop
         });
         (found.len() <= MAX_OVERLAPS && budget > 0).then_some(found)
@@ -165,7 +165,7 @@ pub fn mark_swinging(context: &Context, route: &mut Route) {
     let full = || route.overlaps.iter().filter(|overlap| !overlap.short && context.rules.overlap.swinging.value);
     let lies: Vec<Setting> = full().flat_map(|overlap| overlap.way.facing(context.layout)).collect();
     for overlap in route.overlaps.iter_mut().filter(|overlap| !overlap.short && !lies.is_empty()) {
-        let swings = |own: &Setting| lies.contains(&Setting { lie: own.lie.other(), ..*own });
+        let swings = |setting: &Setting| lies.contains(&Setting { lie: setting.lie.other(), ..*setting });
         overlap.swinging =
             overlap.way.facing(context.layout).into_iter().filter(swings).map(|setting| setting.points).collect();
     }

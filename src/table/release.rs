@@ -54,7 +54,7 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
         Claim::Travels(step) if route.way.steps[..route.way.before_joint].contains(&step) => Some(0),
         // The step from a signal to its joint has no length, and goes with the track after it.
         Claim::Travels(step) => {
-            let onward = route.way.steps.iter().skip_while(|&&own| own != step).map(|own| &layout.edges[own.edge]);
+            let onward = route.way.steps.iter().skip_while(|&&other| other != step).map(|other| &layout.edges[other.edge]);
             onward.into_iter().find(|edge| edge.is_track()).and_then(|edge| of_section(edge.section))
         }
         Claim::KeepsClear(section) => {
@@ -63,9 +63,9 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
             covers.map(|cover| cover.junction).chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
         }
         Claim::Lie(state, _) => {
-            let is_own = |points: PointsId| layout.state_of(points) == state;
-            let in_route = order.iter().rposition(|release| release.points.iter().copied().any(is_own));
-            in_route.max(of_flank(&|by| matches!(by, Protector::Points(setting) if is_own(setting.points))))
+            let is_claimed = |points: PointsId| layout.state_of(points) == state;
+            let in_route = order.iter().rposition(|release| release.points.iter().copied().any(is_claimed));
+            in_route.max(of_flank(&|by| matches!(by, Protector::Points(setting) if is_claimed(setting.points))))
         }
         Claim::Derailer { node, .. } | Claim::Holds(node) | Claim::Clears(node) => {
             let protects = of_flank(&|by| by == Protector::Derailer(node) || by == Protector::Signal(node));

@@ -41,11 +41,11 @@ pub fn find(context: &Context, left_out: &mut Vec<LeftOut>, findings: &mut Vec<F
         (routes_from(context, start, &mut left_out, &mut findings), left_out, findings)
     };
     let found: Vec<_> = starts.into_par_iter().map(of_start).collect();
-    let mut routes = Vec::with_capacity(found.iter().map(|own| own.0.len()).sum());
-    for mut own in found {
-        routes.append(&mut own.0);
-        left_out.append(&mut own.1);
-        findings.append(&mut own.2);
+    let mut routes = Vec::with_capacity(found.iter().map(|of_signal| of_signal.0.len()).sum());
+    for mut of_signal in found {
+        routes.append(&mut of_signal.0);
+        left_out.append(&mut of_signal.1);
+        findings.append(&mut of_signal.2);
     }
     // A signal and a track end may share a name, and names may hold dashes.
     let mut ids = HashSet::with_capacity_and_hasher(routes.len(), Default::default());
@@ -144,7 +144,7 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
             let end = if let Goal::Reversal(last) = goal { named_end(layout, rules, last) } else { end };
             let known = groups.iter().position(|group| (group.end, group.class) == (end, class));
             let is_new =
-                |way: &Way| known.is_none_or(|known| groups[known].ways.iter().all(|own| own.0.steps != way.steps));
+                |way: &Way| known.is_none_or(|known| groups[known].ways.iter().all(|other| other.0.steps != way.steps));
             let ways: Vec<(Way, bool)> = ways
                 .into_iter()
                 .filter(|way| is_new(way) && via.is_none_or(|via| way.takes(layout, via)))

@@ -75,7 +75,7 @@ pub fn sequences(
             }
             let onward = leaving.get(&routes[last].end).into_iter().flatten().rev();
             let fits =
-                |&&next: &&RouteId| !in_chain[next] && routes[next].conflicts.iter().all(|own| !in_chain[own.route]);
+                |&&next: &&RouteId| !in_chain[next] && routes[next].conflicts.iter().all(|conflict| !in_chain[conflict.route]);
             pending.extend(onward.filter(fits).map(|&next| (depth + 1, next)));
         }
         chain.into_iter().for_each(|id| in_chain[id] = false);

@@ -124,11 +124,11 @@ impl Way {
         let choices = self.steps.windows(2).filter(|pair| layout.onward(pair[0]).count() > 1);
         let deciding = choices.flat_map(|pair| {
             let taken = layout.onward(pair[0]).filter(|way| way.step == pair[1]).flat_map(|way| way.settings());
-            taken.filter(|own| {
+            taken.filter(|setting| {
                 layout
                     .onward(pair[0])
                     .flat_map(|way| way.settings())
-                    .any(|other| other.points == own.points && other.lie != own.lie)
+                    .any(|other| other.points == setting.points && other.lie != setting.lie)
             })
         });
         deciding.collect()

@@ -56,7 +56,7 @@ pub fn read(path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<TrainClass>,
             top_speed: number("max_speed_kmh", &["km/h", "kmh"], 1.0..=700.0)?,
             acceleration: number("acceleration_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
             braking: number("braking_ms2", &["m/s²", "m/s2"], 0.01..=10.0)?,
-            priority: record.number("priority", &[], 1.0..=100.0)?.map_or(1, |own| own.round() as i64),
+            priority: record.number("priority", &[], 1.0..=100.0)?.map_or(1, |priority| priority.round() as i64),
             is_long_distance: either("service", ["commuter", "long-distance"])? == Some(true),
             is_electric: either("traction", ["diesel", "electric"])?,
         };

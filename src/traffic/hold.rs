@@ -19,23 +19,23 @@ pub enum Resource {
 /// A manner of using a resource, as one bit, with the bits of the manners that it excludes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Manner {
-    own: u8,
+    bit: u8,
     bars: u8,
 }
 
 impl Manner {
-    pub const ALONE: Self = Self { own: 1, bars: 0b1111 };
-    const ONE_WAY: Self = Self { own: 2, bars: 0b0101 };
-    const OTHER_WAY: Self = Self { own: 4, bars: 0b0011 };
+    pub const ALONE: Self = Self { bit: 1, bars: 0b1111 };
+    const ONE_WAY: Self = Self { bit: 2, bars: 0b0101 };
+    const OTHER_WAY: Self = Self { bit: 4, bars: 0b0011 };
     /// The flank space of an overlap, which other overlaps may use.
-    const UNRUN: Self = Self { own: 8, bars: 0b0001 };
+    const UNRUN: Self = Self { bit: 8, bars: 0b0001 };
 
     fn way(first: bool) -> Self {
         if first { Self::ONE_WAY } else { Self::OTHER_WAY }
     }
 
     pub fn excludes(self, other: Self) -> bool {
-        self.bars & other.own != 0
+        self.bars & other.bit != 0
     }
 }
 

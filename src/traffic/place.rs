@@ -53,7 +53,7 @@ impl<'a> Places<'a> {
         let mut found = of(typed, &|_| true);
         if let (true, Some((kind, name))) = (found.is_empty(), typed.split_once(':')) {
             let kind = kind.trim().to_lowercase();
-            found = of(name, &|own| prefix(own) == kind || own == kind);
+            found = of(name, &|kind_name| prefix(kind_name) == kind || kind_name == kind);
         }
         let tier = |named: &Named| tiers.iter().position(|kinds| kinds.contains(&named.kind)).unwrap_or(tiers.len());
         let best = found.iter().map(tier).min();

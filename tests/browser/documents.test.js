@@ -22,7 +22,7 @@ test("the page opens on its sources and assumed values, and always has the notic
 
 test("a chosen route prints on one page with its cells and conflicts", async (t) => {
   const pages = await printed(await open(t, caseStudy, { route: "Ju92-Ko2" }));
-  const route = caseStudy.table.routes.find((own) => own.id === "Ju92-Ko2");
+  const route = caseStudy.table.routes.find((candidate) => candidate.id === "Ju92-Ko2");
   assert.equal(pages.length, 1);
   for (const text of [
     "S2+ S3+ S5+",
@@ -50,8 +50,8 @@ test("a sheet has each further conflict under exactly the overlaps that have it"
   assert.ok(shown.table.routes.some((route) => route.overlaps.length > 1));
   for (const [index, route] of shown.table.routes.entries()) {
     for (const { number, conflicts, conflicting_overlaps: overlaps } of route.overlaps) {
-      const own = sheets[index].filter(([label]) => label.match(/\d+/g)?.includes(String(number)));
-      const listed = own.flatMap(([, ids]) => (ids === "–" ? [] : ids.split(", ")));
+      const matching = sheets[index].filter(([label]) => label.match(/\d+/g)?.includes(String(number)));
+      const listed = matching.flatMap(([, ids]) => (ids === "–" ? [] : ids.split(", ")));
       const expected = [...conflicts, ...overlaps.map((other) => `${other.route}(${other.overlap})`)];
       assert.deepEqual(listed.sort(), expected.sort(), route.id);
     }

@@ -30,7 +30,7 @@ test("the fullest routes are lit, and each still prints on one page", async (t) 
     const lies = [...route.points, ...(route.overlaps[0]?.points ?? [])];
     assert.deepEqual(
       await badges(page, "points"),
-      lies.map((own) => own.name + (own.position === "normal" ? "+" : "-")).sort(),
+      lies.map((lie) => lie.name + (lie.position === "normal" ? "+" : "-")).sort(),
     );
     const pages = await printed(page);
     assert.equal(pages.length, 1, route.id);

@@ -21,7 +21,7 @@ const everyElement = packs.map((call) => review(...call));
 
 const signed = ({ name, position, state }) => name + ({ normal: "+", reverse: "-" }[position ?? state] ?? "");
 const band = (page, kind) =>
-  page.locator(`#plan .band.${kind}`).evaluateAll((all) => all.map((own) => own.getAttribute("d")));
+  page.locator(`#plan .band.${kind}`).evaluateAll((all) => all.map((band) => band.getAttribute("d")));
 
 test("each route lights its ends, lies and flank protection with those of the chosen overlap", async (t) => {
   const page = await open(t, caseStudy);
@@ -38,7 +38,7 @@ test("each route lights its ends, lies and flank protection with those of the ch
         [
           ...new Set(
             both("flank")
-              .filter((own) => own.kind === kind)
+              .filter((element) => element.kind === kind)
               .map(signed),
           ),
         ].sort();
@@ -60,7 +60,7 @@ test("the lit path runs unbroken from the start over the points to the end", asy
     const place = (role) =>
       page
         .locator(`#plan .badge.${role}`)
-        .evaluateAll((all) => all.map((own) => own.getAttribute("transform").split(/[()]/)[1]));
+        .evaluateAll((all) => all.map((badge) => badge.getAttribute("transform").split(/[()]/)[1]));
     const vertices = path.slice(1).split(" ");
     assert.equal(path.lastIndexOf("M"), 0);
     assert.deepEqual([[vertices[0]], [vertices.at(-1)]], [await place("start"), await place("end")]);
@@ -71,7 +71,7 @@ test("the lit path runs unbroken from the start over the points to the end", asy
 
 test("another overlap changes the plan, its cells and its reasons", async (t) => {
   const [shown] = everyElement;
-  const route = shown.table.routes.find((own) => own.overlaps.length > 1);
+  const route = shown.table.routes.find((candidate) => candidate.overlaps.length > 1);
   const page = await open(t, shown, { route: route.id });
   const first = await band(page, "overlap");
   await page.locator(".picker button").nth(1).click();
@@ -84,7 +84,7 @@ test("another overlap changes the plan, its cells and its reasons", async (t) =>
 
 test("a route shows the reasons that inspect gives", async (t) => {
   const page = await open(t, caseStudy, { route: "Ju94-Ko1" });
-  const expected = reasons(CASE_STUDY[0], "Ju94-Ko1", "--rules", "rs").filter((own) => own.state !== "excluded");
+  const expected = reasons(CASE_STUDY[0], "Ju94-Ko1", "--rules", "rs").filter((reason) => reason.state !== "excluded");
   const shown = await page.locator(".reasons tbody tr").evaluateAll((rows) =>
     rows.map((row) => ({
       subject: `${row.cells[0].textContent} ${row.cells[1].textContent} ${row.querySelector(".rule").firstChild.data}`,
@@ -141,10 +141,10 @@ test("every conflict has a cause, and nothing else has", async (t) => {
     const causes = await page.evaluate((wanted) => {
       const rows = [...document.querySelectorAll("#routes tbody tr")];
       return wanted.map((id) => {
-        const own = rows.find((row) => row.cells[0].textContent === id);
-        own.click();
+        const selected = rows.find((row) => row.cells[0].textContent === id);
+        selected.click();
         return rows.map((row) => {
-          if (row === own) return false;
+          if (row === selected) return false;
           row.querySelector("button").click();
           const tables = [...document.querySelectorAll(".causes tbody")];
           return tables.length > 0 && tables.every((body) => body.rows.length > 0);
@@ -161,7 +161,7 @@ test("every conflict has a cause, and nothing else has", async (t) => {
 test("two routes conflict for the reasons that inspect gives", async (t) => {
   const page = await open(t, caseStudy, { route: "Ju92-Ko3" });
   const conflicts = reasons(CASE_STUDY[0], "Ju92-Ko3", "--rules", "rs").filter(
-    (own) => own.part === "route" && own.kind === "route",
+    (reason) => reason.part === "route" && reason.kind === "route",
   );
   assert.ok(conflicts.length > 10);
   for (const { name, because } of conflicts) {

@@ -105,7 +105,7 @@ export function conflictSigns(page, ids) {
 
 /** The same signs, from the JSON table: by trying each pair of overlaps. */
 export function expectedSigns({ routes }, id) {
-  const route = routes.find((own) => own.id === id);
+  const route = routes.find((candidate) => candidate.id === id);
   const bars = (overlap, other, theirs) =>
     overlap?.conflicts.includes(other.id) ||
     overlap?.conflicting_overlaps.some((entry) => entry.route === other.id && entry.overlap === theirs?.number);

@@ -180,15 +180,15 @@ fn a_pack_whose_sheets_lack_the_alternatives_still_prints_them() {
 #[test]
 fn check_finds_a_substitute_that_is_incomplete_and_an_alternative_that_does_not_protect() {
     let folder = with(&with_points_between_two_lines());
-    let own = folder.run("table station.dxf --format csv").stdout;
+    let generated = folder.run("table station.dxf --format csv").stdout;
     for (from, to, code) in [
         ("M-, or else C at stop and ", "M-, or else ", "substitute-wrong"),
         ("M-, or else C at stop and T(M) clear", "M-, or else C at stop", "substitute-wrong"),
         ("M-, or else", "M-, or S2+, or else", "alternative-wrong"),
         ("M-, or else C at stop", "M-, or else C perhaps", "name-unknown"),
     ] {
-        assert!(own.contains(from), "{own}");
-        folder.write("edited.csv", own.replacen(from, to, 1));
+        assert!(generated.contains(from), "{generated}");
+        folder.write("edited.csv", generated.replacen(from, to, 1));
         let (status, verdict) = ask(&folder, "check station.dxf edited.csv");
         assert!(
             status == 1 && list(&verdict["findings"]).iter().any(|finding| finding["code"] == code),

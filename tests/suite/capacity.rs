@@ -11,11 +11,11 @@ use crate::workbook::Book;
 pub fn assert_apart(trains: &[Value]) {
     let mut holds: Vec<(&str, i64, i64, usize)> = Vec::new();
     for (index, train) in trains.iter().enumerate() {
-        let hold = |own| {
+        let hold = |occupation| {
             (
-                text(Value::get(own, "section").unwrap()),
-                own["from_s"].as_i64().unwrap(),
-                own["to_s"].as_i64().unwrap(),
+                text(Value::get(occupation, "section").unwrap()),
+                occupation["from_s"].as_i64().unwrap(),
+                occupation["to_s"].as_i64().unwrap(),
                 index,
             )
         };
@@ -111,7 +111,7 @@ fn flyovers_let_more_trains_through_and_the_same_call_gives_the_same_bytes() {
     let call = "junction.dxf flows.csv --period 30min --iterations 8000 --compare junction-flyover.dxf";
     let found = ask(&folder, call);
     assert!(found["alternatives"][0]["count"].as_u64() > found["count"].as_u64());
-    let is_crossing = |own: &Value| own["section"] == "T(K2)" && own["trains"] == found["count"];
+    let is_crossing = |section: &Value| section["section"] == "T(K2)" && section["trains"] == found["count"];
     assert!(
         list(&found["sections"]).iter().any(is_crossing) && found["sections"][0]["tight"] != 0,
         "{}",

@@ -17,8 +17,8 @@ fn faults_with(project: &str, name: &str, table: impl AsRef<[u8]>) -> Vec<String
             .unwrap();
     let rules = Rules::load("rs").unwrap();
     let checked = CheckedTable::read(folder.write(name, table), &station, &rules).unwrap();
-    let own = checked.findings().iter().filter(|own| own.row.is_some() || own.column.is_some());
-    own.map(|own| format!("{} {} {}", own.row.unwrap_or(0), own.severity, own.code)).collect()
+    let on_table = checked.findings().iter().filter(|finding| finding.row.is_some() || finding.column.is_some());
+    on_table.map(|finding| format!("{} {} {}", finding.row.unwrap_or(0), finding.severity, finding.code)).collect()
 }
 
 fn faults(table: &str) -> Vec<String> {
@@ -180,7 +180,7 @@ fn the_published_table_has_faults_in_five_rows() {
     let rows: Vec<String> = checked
         .findings()
         .iter()
-        .filter_map(|own| Some(format!("{} {} {}", own.row?, own.severity, own.code)))
+        .filter_map(|finding| Some(format!("{} {} {}", finding.row?, finding.severity, finding.code)))
         .collect();
     let expected = [
         "3 error points-wrong",

@@ -28,7 +28,7 @@ impl Planned {
 
     /// Each as `kind from to`.
     fn moves(&self, name: &str) -> Vec<String> {
-        let show = |own: &Value| ["kind", "from", "to"].map(|key| text(&own[key])).join(" ");
+        let show = |movement: &Value| ["kind", "from", "to"].map(|key| text(&movement[key])).join(" ");
         list(&self.train(name)["moves"]).iter().map(show).collect()
     }
 
@@ -114,7 +114,7 @@ fn a_slow_train_is_held_to_let_a_fast_one_pass_and_the_plans_are_ranked() {
     let plan = at_the_loop("slow,goods,West,08:00,T2,08:04,East,\nquick,fast,West,08:05,T1,08:05,East,", "");
     assert_eq!(plan.seconds("quick", "delay_s"), 0);
     assert!(plan.seconds("slow", "departure_s") > at(8, 5));
-    let figure = |own: &Value| ["largest_delay_s", "total_delay_s"].map(|key| own["figures"][key].as_i64());
+    let figure = |plan: &Value| ["largest_delay_s", "total_delay_s"].map(|key| plan["figures"][key].as_i64());
     assert!(list(&plan.0["plans"]).len() == 4 && list(&plan.0["plans"]).is_sorted_by_key(figure));
 }
 

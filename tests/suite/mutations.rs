@@ -34,7 +34,7 @@ impl Bench {
         let checked = CheckedTable::read(self.folder.write("table", table), &self.station, &self.rules).unwrap();
         checked.findings()[self.station.findings().len()..]
             .iter()
-            .map(|own| (own.row.unwrap_or(0), own.column.clone().unwrap_or_default()))
+            .map(|finding| (finding.row.unwrap_or(0), finding.column.clone().unwrap_or_default()))
             .collect()
     }
 
@@ -43,9 +43,9 @@ impl Bench {
     fn mutate(&mut self, cell: &mut Vec<Value>, pool: &[Value], how: usize, notes: &[Value]) -> bool {
         let at = self.random.usize(..cell.len().max(1));
         let key =
-            |item: &Value| [&item["name"], &item["end"]].into_iter().find(|own| !own.is_null()).unwrap_or(item).clone();
+            |item: &Value| [&item["name"], &item["end"]].into_iter().find(|value| !value.is_null()).unwrap_or(item).clone();
         let stranger =
-            self.random.choose_multiple(pool, 30).into_iter().find(|own| cell.iter().all(|item| key(item) != key(own)));
+            self.random.choose_multiple(pool, 30).into_iter().find(|candidate| cell.iter().all(|item| key(item) != key(candidate)));
         match (how, cell.get_mut(at), stranger) {
             (0, Some(_), _) => drop(cell.remove(at)),
             (1, Some(item), _) if item.get("position").is_some() => {
@@ -58,7 +58,7 @@ impl Bench {
                 item["state"] = json!(if item["state"] == "normal" { "reverse" } else { "normal" })
             }
             (1, Some(item), _) if item.get("start").is_some() => {
-                match pool.iter().find(|own| own["start"] != item["start"]) {
+                match pool.iter().find(|candidate| candidate["start"] != item["start"]) {
                     Some(other) => item["start"] = other["start"].clone(),
                     None => return false,
                 }
@@ -78,7 +78,7 @@ impl Bench {
         let count = list(&table["routes"]).len();
         let mut jobs = Vec::new();
         for (key, in_overlap) in
-            LISTS.into_iter().flat_map(|key| [(key, false), (key, true)]).filter(|own| *own != ("aspects", true))
+            LISTS.into_iter().flat_map(|key| [(key, false), (key, true)]).filter(|list| *list != ("aspects", true))
         {
             let pool: Vec<Value> =
                 list(&table["routes"]).iter().flat_map(|route| list(&route[key]).iter().take(8).cloned()).collect();
@@ -91,7 +91,7 @@ impl Bench {
                     .random
                     .choose_multiple(0..count, 40)
                     .into_iter()
-                    .filter(|row| rows.iter().all(|own: &(usize, _)| own.0 != *row))
+                    .filter(|row| rows.iter().all(|used: &(usize, _)| used.0 != *row))
                     .collect::<Vec<_>>()
                 {
                     let path = format!("/routes/{row}{}/{key}", if *in_overlap { "/overlaps/0" } else { "" });
@@ -111,7 +111,7 @@ impl Bench {
             for (row, path) in rows {
                 // Without flank points that are wanted both ways, it may be the rest of the row that is wrong.
                 let is_there =
-                    |own: &(usize, String)| own.0 == row + 1 && (path.ends_with(&own.1) || path.ends_with("flank"));
+                    |finding: &(usize, String)| finding.0 == row + 1 && (path.ends_with(&finding.1) || path.ends_with("flank"));
                 assert!(
                     found.iter().any(is_there),
                     "{path}: {} became {}",
@@ -146,7 +146,7 @@ impl Bench {
             let found = self.faulty(writer.into_inner().unwrap());
             for (row, column) in places {
                 assert!(
-                    found.iter().any(|own| own.0 == row),
+                    found.iter().any(|finding| finding.0 == row),
                     "{}, {}: `{}` became `{}`",
                     rows[row][7],
                     rows[0][column],

@@ -87,9 +87,9 @@ fn a_pack_printed_as_resolved_loads_by_itself_and_gives_the_same_table() {
     for pack in ["generic", "rs", "de", "gb"] {
         let printed = Folder::new().run(&format!("rules {pack}")).stdout;
         assert!(!printed.contains("extends ="));
-        let (own, shipped) = (Table::of(drawing, &printed), Table::of(drawing, pack));
-        shipped.assert_same(&own);
-        assert_eq!(own.0["rules"], shipped.0["rules"]);
+        let (printed_table, shipped) = (Table::of(drawing, &printed), Table::of(drawing, pack));
+        shipped.assert_same(&printed_table);
+        assert_eq!(printed_table.0["rules"], shipped.0["rules"]);
         let again =
             Rules::load(Folder::new().write("p.toml", &printed)).unwrap().render(lockplan::Format::Toml).unwrap();
         assert_eq!(String::from_utf8(again).unwrap(), printed);

@@ -42,7 +42,7 @@ fn what_could_change_the_table_is_an_error_on_its_line() {
     ];
     for (file, from, to, code, line) in faults {
         let table = table(changed(file, from, to));
-        let is_it = |own: &serde_json::Value| own["code"] == code && own["severity"] == "error" && own["line"] == line;
+        let is_it = |finding: &serde_json::Value| finding["code"] == code && finding["severity"] == "error" && finding["line"] == line;
         assert!(table.routes().is_empty() && table.findings().iter().any(is_it), "{to}: {:#}", table.0["findings"]);
     }
 }
@@ -102,7 +102,7 @@ fn points_keep_their_section_when_the_detectors_are_right_at_them() {
 
 #[test]
 fn crossings_and_slips_of_version_2_have_their_roads() {
-    let ids = |own, connections| table(crossing(own, connections)).ids();
+    let ids = |attributes, connections| table(crossing(attributes, connections)).ids();
     assert_eq!(ids(r#"type="simpleCrossing""#, [""; 2]), "A-E1 B-E2");
     assert_eq!(ids(r#"type="doubleSwitchCrossing""#, [""; 2]), "A-E1 A-E2 B-E1 B-E2");
     let (single, yes, no) = (r#"type="simpleSwitchCrossing""#, r#"passable="true""#, r#"passable="false""#);

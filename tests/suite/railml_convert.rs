@@ -143,18 +143,18 @@ fn the_interlocking_part_is_the_table() {
     assert!(document.descendants().filter_map(|node| node.attribute("ref")).all(|id| by_id.contains_key(id)));
     let targets = |from: roxmltree::Node, kind: &str| -> Vec<roxmltree::Node> {
         from.descendants()
-            .filter(|own| own.has_tag_name(kind))
-            .map(|own| by_id[own.attribute("ref").unwrap()])
+            .filter(|node| node.has_tag_name(kind))
+            .map(|node| by_id[node.attribute("ref").unwrap()])
             .collect()
     };
-    let name = |node: roxmltree::Node| node.children().find_map(|own| own.attribute("entry")).unwrap().to_owned();
+    let name = |node: roxmltree::Node| node.children().find_map(|child| child.attribute("entry")).unwrap().to_owned();
     let names = |from, kind| targets(from, kind).into_iter().map(name).collect::<Vec<_>>().join(" ");
     let lies = |from: roxmltree::Node| -> Vec<String> {
-        let lie = |own: roxmltree::Node| {
-            let machine = targets(own, "refersToSwitch").pop().filter(|_| own.has_attribute("inPosition"))?;
+        let lie = |position: roxmltree::Node| {
+            let machine = targets(position, "refersToSwitch").pop().filter(|_| position.has_attribute("inPosition"))?;
             Some(
                 name(machine)
-                    + if own.attribute("inPosition") == machine.attribute("preferredPosition") { "+" } else { "-" },
+                    + if position.attribute("inPosition") == machine.attribute("preferredPosition") { "+" } else { "-" },
             )
         };
         from.descendants().filter_map(lie).collect()
@@ -170,9 +170,9 @@ fn the_interlocking_part_is_the_table() {
         let wanted: std::collections::BTreeSet<&str> = wanted.split_whitespace().collect();
         assert_eq!(wanted, locked.iter().map(String::as_str).collect(), "{id}");
         let overlaps: Vec<_> =
-            targets(route, "hasOverlap").into_iter().map(|own| names(own, "hasTvdSection")).collect();
+            targets(route, "hasOverlap").into_iter().map(|overlap| names(overlap, "hasTvdSection")).collect();
         assert_eq!(overlaps, table.overlaps(&id, "sections"));
-        let conflicts = all("conflictingRoute").find(|own| targets(*own, "refersToRoute") == [route]).unwrap();
+        let conflicts = all("conflictingRoute").find(|conflict| targets(*conflict, "refersToRoute") == [route]).unwrap();
         assert_eq!(names(conflicts, "conflictsWithRoute"), table.cell(&id, "conflicts"));
     }
 }

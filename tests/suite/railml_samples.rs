@@ -72,7 +72,7 @@ pub const VERSION_3: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 "#;
 
 /// Two tracks that meet at a railML 2 crossing with these attributes, on it and on its two connections.
-pub fn crossing(own: &str, [incoming, outgoing]: [&str; 2]) -> String {
+pub fn crossing(attributes: &str, [incoming, outgoing]: [&str; 2]) -> String {
     let signal = |name: &str| {
         format!(
             r#"<ocsElements><signals><signal id="{name}" pos="200" dir="up" type="main"/></signals>
@@ -83,7 +83,7 @@ pub fn crossing(own: &str, [incoming, outgoing]: [&str; 2]) -> String {
     format!(
         r#"<railml version="2.4"><infrastructure><tracks>
         <track id="t1"><trackTopology><trackBegin pos="0"><openEnd id="W1"/></trackBegin>
-        <trackEnd pos="1000"><openEnd id="E1"/></trackEnd><connections><crossing id="X" pos="500" {own}>
+        <trackEnd pos="1000"><openEnd id="E1"/></trackEnd><connections><crossing id="X" pos="500" {attributes}>
         <connection id="c1" ref="c2" orientation="incoming" {incoming}/>
         <connection id="c3" ref="c4" orientation="outgoing" {outgoing}/></crossing></connections></trackTopology>{a}</track>
         <track id="t2"><trackTopology><trackBegin pos="0"><openEnd id="W2"/></trackBegin>

@@ -48,29 +48,29 @@ fn missing_routes(file: &str) -> (usize, Vec<String>) {
     let document = roxmltree::Document::parse(&xml).unwrap();
     // From a reference, through the interlocking's element, to the name of the element on the track.
     let name = |from: roxmltree::Node, kind: &str| {
-        let mut id = from.children().find(|own| own.has_tag_name(kind)).unwrap().attribute("ref").unwrap();
+        let mut id = from.children().find(|child| child.has_tag_name(kind)).unwrap().attribute("ref").unwrap();
         loop {
-            let element = document.descendants().find(|own| own.attribute("id") == Some(id)).unwrap();
-            let child = |kind| element.children().find(|own| own.has_tag_name(kind));
+            let element = document.descendants().find(|node| node.attribute("id") == Some(id)).unwrap();
+            let child = |kind| element.children().find(|child| child.has_tag_name(kind));
             match child("refersTo") {
                 Some(next) => id = next.attribute("ref").unwrap(),
-                None => return child("name").and_then(|own| own.attribute("name")).unwrap_or(id).to_owned(),
+                None => return child("name").and_then(|child| child.attribute("name")).unwrap_or(id).to_owned(),
             }
         }
     };
     let routes: Vec<_> = document.descendants().filter(|node| node.has_tag_name("route")).collect();
     let missing = routes.iter().filter_map(|route| {
-        let parts = |kind: &'static str| route.children().filter(move |own| own.has_tag_name(kind));
+        let parts = |kind: &'static str| route.children().filter(move |child| child.has_tag_name(kind));
         let [start, end] = ["routeEntry", "routeExit"].map(|kind| name(parts(kind).next().unwrap(), "refersTo"));
-        let lie = |own: roxmltree::Node| {
-            let machine = name(own, "refersToSwitch");
+        let lie = |position: roxmltree::Node| {
+            let machine = name(position, "refersToSwitch");
             let points = list(&layout["points"]).iter().find(|points| points["name"] == machine).unwrap();
-            machine + if Some(text(&points["normal"])) == own.attribute("inPosition") { "+" } else { "-" }
+            machine + if Some(text(&points["normal"])) == position.attribute("inPosition") { "+" } else { "-" }
         };
         let lies: Vec<String> = parts("facingSwitchInPosition").map(lie).collect();
-        let is_it = |own: &Value| {
-            let ours = words(&own["points"]);
-            own["start"] == start && own["end"] == end && lies.iter().all(|lie| ours.split(' ').any(|own| own == lie))
+        let is_it = |route: &Value| {
+            let ours = words(&route["points"]);
+            route["start"] == start && route["end"] == end && lies.iter().all(|lie| ours.split(' ').any(|word| word == lie))
         };
         (!table.routes().iter().any(is_it)).then(|| format!("{start}-{end} {}", lies.join(" ")))
     });

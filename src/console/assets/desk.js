@@ -109,10 +109,10 @@ function draw(state) {
 
 /** An answer that a later question or order has overtaken is dropped. */
 async function refresh() {
-  const own = (asked += 1);
+  const request = (asked += 1);
   try {
     const state = await (await fetch("api/state")).json();
-    if (own === asked) draw(state);
+    if (request === asked) draw(state);
     if (message.textContent === LOST) tell("", false);
   } catch {
     tell(LOST, true);
@@ -142,7 +142,7 @@ function wireClock() {
 
 function wirePlanning() {
   const kind = find("#fault [name=fault]", HTMLSelectElement);
-  const elements = layout.elements.map((own) => own.join(":"));
+  const elements = layout.elements.map((names) => names.join(":"));
   kind.onchange = () =>
     find("#names", HTMLElement).replaceChildren(...options(kind.value === "failed" ? elements : layout.trains));
   kind.dispatchEvent(new Event("change"));
@@ -163,7 +163,7 @@ function wirePlanning() {
 function wirePanel() {
   const element = find("#elements [name=element]", HTMLSelectElement);
   find("#routes select", HTMLElement).append(...options(layout.routes));
-  element.append(...layout.elements.map((own, index) => html("option", { value: index }, own.join(" "))));
+  element.append(...layout.elements.map((names, index) => html("option", { value: index }, names.join(" "))));
   element.onchange = () => {
     const kind = layout.elements[Number(element.value)]?.[0];
     const verbs = [

@@ -46,11 +46,11 @@ impl Writer<'_> {
             (Ground::Opposing, _) => Need::Line,
         };
         let mut bars = BTreeMap::new();
-        let own = overlap.map_or(&route.conflicts, |own| &own.conflicts);
+        let conflicts = overlap.map_or(&route.conflicts, |overlap| &overlap.conflicts);
         // An overlap's list leaves out the routes that its route's has.
         let inherited = route.conflicts.iter().filter(|_| overlap.is_some());
-        for (other, is_own) in
-            own.iter().map(|conflict| (conflict.route, true)).chain(inherited.map(|conflict| (conflict.route, false)))
+        for (other, is_listed) in
+            conflicts.iter().map(|conflict| (conflict.route, true)).chain(inherited.map(|conflict| (conflict.route, false)))
         {
             let before = bars.len();
             bars.extend(
@@ -65,11 +65,11 @@ impl Writer<'_> {
                         .map(|(_, ground)| (Wire::OverlapLocked(other, index), need(ground, true))),
                 );
             }
-            if bars.len() == before && is_own {
+            if bars.len() == before && is_listed {
                 bars.insert(Wire::Locked(other, rows[other].last()), need(Ground::Opposing, false));
             }
         }
-        let listed = overlap.map_or(&route.conflicting_overlaps, |own| &own.conflicting_overlaps);
+        let listed = overlap.map_or(&route.conflicting_overlaps, |overlap| &overlap.conflicting_overlaps);
         for other in listed {
             let ground = wants
                 .clash(&rows[other.route].overlaps[other.index], may_share)

@@ -186,7 +186,7 @@ impl Writer<'_> {
     fn leads_of(&self, route: RouteId) -> impl Iterator<Item = &super::cells::Lead> {
         let (cells, row) = (&self.works.cells, &self.works.rows[route]);
         cells.leads.iter().filter(move |lead| {
-            row.cells.iter().any(|&(own, _)| cells.opposite(own).is_some_and(|back| lead.cells.contains(&back)))
+            row.cells.iter().any(|&(cell, _)| cells.opposite(cell).is_some_and(|back| lead.cells.contains(&back)))
         })
     }
 

@@ -27,9 +27,9 @@ impl Writer<'_> {
         for &pick in &picks {
             let mut terms = vec![about(Need::Wiring, About::Rungs, self.is(Wire::Free(pick.route)))];
             if let Some(index) = pick.overlap {
-                let mut own = self.bars(pick);
-                own.retain(|wire, _| !bars[&Pick { overlap: None, ..pick }].contains_key(wire));
-                terms.extend(self.unbarred(&own));
+                let mut barred = self.bars(pick);
+                barred.retain(|wire, _| !bars[&Pick { overlap: None, ..pick }].contains_key(wire));
+                terms.extend(self.unbarred(&barred));
                 terms.extend(
                     rows[pick.route].overlaps[index]
                         .iter()
@@ -38,7 +38,7 @@ impl Writer<'_> {
                 terms.extend(
                     rows[pick.route].overlap_alternatives[index].iter().filter_map(|&demand| self.is_unblocked(demand)),
                 );
-                bars.insert(pick, own);
+                bars.insert(pick, barred);
             }
             self.rung(Wire::Settable(pick), Some(pick.route), terms);
         }
@@ -46,7 +46,7 @@ impl Writer<'_> {
         let sequences: Vec<(usize, Vec<Pick>)> =
             sequences.filter_map(|(index, sequence)| Some((index, self.members(sequence, &bars)?))).collect();
         self.take_one(
-            picks.iter().map(|&pick| Command::Route(pick)).chain(sequences.iter().map(|own| Command::Sequence(own.0))),
+            picks.iter().map(|&pick| Command::Route(pick)).chain(sequences.iter().map(|sequence| Command::Sequence(sequence.0))),
         );
         self.grants(&picks, &sequences);
     }
@@ -59,8 +59,8 @@ impl Writer<'_> {
         };
         let picks: Vec<Pick> = sequence.routes.iter().enumerate().map(pick).collect();
         let mut barring =
-            picks.iter().flat_map(|&own| [own, Pick { overlap: None, ..own }]).flat_map(|own| bars[&own].keys());
-        (!barring.any(|&wire| picks.iter().any(|&own| belongs_to(wire, own)))).then_some(picks)
+            picks.iter().flat_map(|&pick| [pick, Pick { overlap: None, ..pick }]).flat_map(|pick| bars[&pick].keys());
+        (!barring.any(|&wire| picks.iter().any(|&pick| belongs_to(wire, pick)))).then_some(picks)
     }
 
     fn take_one(&self, commands: impl Iterator<Item = Command>) {
@@ -197,11 +197,11 @@ impl Writer<'_> {
 
     /// What a route remembers while it is set.
     pub(super) fn memories(&self, route: RouteId) {
-        let (row, own) = (&self.works.rows[route], Some(route));
+        let (row, owner) = (&self.works.rows[route], Some(route));
         let keeps = |wire: Wire, cause: Expr| Expr::all([self.is_set(route), Expr::any([self.is(wire), cause])]);
         self.rung(
             Wire::Cancelled(route),
-            own,
+            owner,
             [term(Need::Approach, keeps(Wire::Cancelled(route), self.is(Wire::Cancel(route))))],
         );
         if self.has_cautious_entry(route) {
@@ -214,7 +214,7 @@ impl Writer<'_> {
             ]);
             self.rung(
                 Wire::Marked(route),
-                own,
+                owner,
                 [term(
                     Need::Cautious,
                     Expr::any([Expr::all([self.is(Wire::Set(route)), self.cautious(route)]), stays]),
@@ -227,7 +227,7 @@ impl Writer<'_> {
             let passes = Expr::all([was_open, !self.clear(&row.parts[stage.part].sections), Expr::constant(!is_blind)]);
             self.rung(
                 Wire::Spent(route, index),
-                own,
+                owner,
                 [term(Need::ActiveRelease, keeps(Wire::Spent(route, index), passes))],
             );
         }

@@ -112,7 +112,7 @@ impl Writer<'_> {
                     !self.known(Wire::Held(signal)),
                 )
             };
-            terms.extend(row.stages[index..].iter().map(|own| held(own.signal)));
+            terms.extend(row.stages[index..].iter().map(|stage| held(stage.signal)));
             terms.extend(self.crossings(id).map(|crossing| self.is_closed(crossing)));
             let next = row.stages.get(index + 1).map(|next| About::Is(Element::Signal(next.signal), Trouble::AtStop));
             terms.extend(next.map(|next| about(Need::SignalOrder, next, self.is(Wire::Clears(id, index + 1)))));

@@ -23,7 +23,7 @@ impl Yielding {
         let (routes, mut leaving) = (&works.table.routes, HashMap::<_, Vec<RouteId>>::new());
         routes
             .entries()
-            .filter(|own| own.1.class != Class::CallOn)
+            .filter(|entry| entry.1.class != Class::CallOn)
             .for_each(|(id, route)| leaving.entry(route.start).or_default().push(id));
         let (mut graph, mut found) = (DiGraphMap::<RouteId, ()>::new(), Vec::new());
         routes.ids().for_each(|id| _ = graph.add_node(id));
@@ -32,7 +32,7 @@ impl Yielding {
                 .get(&route.end)
                 .into_iter()
                 .flatten()
-                .flat_map(|next| route.overlaps.iter().enumerate().map(move |own| (next, own)))
+                .flat_map(|next| route.overlaps.iter().enumerate().map(move |overlap| (next, overlap)))
             {
                 for claim in yielded(works.layout, overlap, &routes[next]) {
                     graph.add_edge(id, next, ());
@@ -49,7 +49,7 @@ impl Yielding {
         let (places, mut takers): (HashMap<RouteId, usize>, HashMap<_, Vec<RouteId>>) =
             (order.iter().copied().zip(0..).collect(), HashMap::new());
         // Round a ring of routes, one cannot yield.
-        for (id, index, claim, next) in found.into_iter().filter(|own| places[&own.3] < places[&own.0]) {
+        for (id, index, claim, next) in found.into_iter().filter(|taking| places[&taking.3] < places[&taking.0]) {
             takers.entry((Wire::OverlapLocked(id, index), claim)).or_default().push(next);
         }
         Self { takers, order }

@@ -14,7 +14,7 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
 pub fn write(circuit: &Circuit, output: Bit, name: &str, comment: &str) -> Vec<u8> {
     let inside = circuit.cone([output]);
     let nodes = || circuit.nodes.iter().enumerate().filter(|(index, _)| inside[*index]);
-    let inputs: Vec<usize> = nodes().filter(|(_, node)| matches!(node, Node::Input)).map(|own| own.0).collect();
+    let inputs: Vec<usize> = nodes().filter(|(_, node)| matches!(node, Node::Input)).map(|input| input.0).collect();
     let latches: Vec<(usize, Bit)> = nodes()
         .filter_map(|(index, node)| if let Node::Latch(next) = node { Some((index, *next)) } else { None })
         .collect();

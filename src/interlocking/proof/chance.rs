@@ -35,7 +35,7 @@ pub fn search(works: &Interlocking, model: &Model, suspects: &[RouteId], deadlin
     let mut found = (0..rounds).take_while(|_| is_in_time()).find_map(|_| {
         let routes = suspects::some_near(works, suspects, &mut random);
         let mut pulses = draw(works, model, &routes, &mut random);
-        let (last, runs) = runner.hazards(&pulses, STEPS).enumerate().find(|own| own.1 != 0)?;
+        let (last, runs) = runner.hazards(&pulses, STEPS).enumerate().find(|failing| failing.1 != 0)?;
         pulses.retain(|pulse| pulse.1 <= last && pulse.2 & (1 << runs.trailing_zeros()) != 0);
         Some((pulses, last + 1))
     })?;
@@ -92,7 +92,7 @@ impl Runner<'_> {
         let mut kept = 0;
         while kept < pulses.len() && is_in_time() {
             for (place, pulse) in pulses.iter_mut().enumerate() {
-                pulse.2 = place.checked_sub(kept).filter(|&ahead| ahead < 63).map_or(u64::MAX, |own| (2 << own) - 1);
+                pulse.2 = place.checked_sub(kept).filter(|&ahead| ahead < 63).map_or(u64::MAX, |distance| (2 << distance) - 1);
             }
             let spare = self.hazards(pulses, steps).fold(1, |all, runs| all | runs).ilog2() as usize;
             pulses.drain(kept..pulses.len().min(kept + spare));

@@ -52,19 +52,19 @@ impl<'a> Clauses<'a> {
             self.places.push(vec![0; self.circuit.nodes.len()]);
         }
         let (mut pending, never) = (vec![(step, bit)], self.solver.constant(false));
-        while let Some(&(step, own)) = pending.last() {
+        while let Some(&(step, bit)) = pending.last() {
             let waiting = pending.len();
-            let literal = match &self.circuit.nodes[own.node()] {
-                _ if self.known(step, own).is_some() => None,
+            let literal = match &self.circuit.nodes[bit.node()] {
+                _ if self.known(step, bit).is_some() => None,
                 Node::Latch(next) if step > 0 => self.known(step - 1, *next).or_else(|| {
                     pending.push((step - 1, *next));
                     None
                 }),
-                Node::Input if self.inputs.as_ref().is_none_or(|open| open.contains(&Bit::at(own.node()))) => {
+                Node::Input if self.inputs.as_ref().is_none_or(|open| open.contains(&Bit::at(bit.node()))) => {
                     Some(self.solver.variable())
                 }
                 Node::Latch(_) if self.inputs.is_none() => Some(self.solver.variable()),
-                Node::And(_) if self.open.get(own.node()) == Some(&true) => Some(self.solver.variable()),
+                Node::And(_) if self.open.get(bit.node()) == Some(&true) => Some(self.solver.variable()),
                 Node::And(bits) if bits.iter().any(|&part| self.known(step, part) == Some(never)) => Some(never),
                 Node::And(bits) => {
                     pending.extend(
@@ -77,7 +77,7 @@ impl<'a> Clauses<'a> {
             };
             if let Some(literal) = literal {
                 self.literals.push(literal);
-                self.places[step][own.node()] = self.literals.len() as u32;
+                self.places[step][bit.node()] = self.literals.len() as u32;
             }
             if pending.len() == waiting {
                 pending.pop();

@@ -21,11 +21,11 @@ pub fn on_all_cores<T: Sync, R: Send, W: FnMut(&T) -> Option<R>>(
     let shares: Vec<_> = std::thread::scope(|scope| {
         let cores = std::thread::available_parallelism().map_or(1, usize::from).min(8);
         let helpers: Vec<_> = (1..cores).map(|_| scope.spawn(|| share(&mut |_| ()))).collect();
-        let own = share(progress);
+        let first_share = share(progress);
         let joined = helpers.into_iter().map(|helper| helper.join());
-        joined.map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).chain([own]).collect()
+        joined.map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).chain([first_share]).collect()
     });
     let mut results: Vec<_> = shares.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
-    results.sort_by_key(|own| own.0);
-    Some(results.into_iter().map(|own| own.1).collect())
+    results.sort_by_key(|result| result.0);
+    Some(results.into_iter().map(|result| result.1).collect())
 }

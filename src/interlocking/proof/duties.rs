@@ -44,7 +44,7 @@ impl Duties {
                         guard: Default::default(),
                     };
                     site.protect(&mut plan, &BTreeMap::new());
-                    for guard in plan.overlaps.iter().map(|own| &own.guard).chain([&plan.guard]) {
+                    for guard in plan.overlaps.iter().map(|overlap| &overlap.guard).chain([&plan.guard]) {
                         open.extend(guard.open.iter().copied());
                         waived.extend(guard.waived.iter().copied());
                     }
@@ -53,7 +53,7 @@ impl Duties {
                     for overlap in plan.overlaps {
                         if known
                             .iter()
-                            .all(|own| (&own.course.steps, &own.locked) != (&overlap.course.steps, &overlap.locked))
+                            .all(|other| (&other.course.steps, &other.locked) != (&overlap.course.steps, &overlap.locked))
                         {
                             known.push(overlap);
                         }

@@ -45,21 +45,21 @@ impl Fairness {
             .map(|values| move |wire: Wire| works.program.var(wire).and_then(|var| values[var]).unwrap_or(Bit::FALSE));
         let holders = holders(works);
         let is_held =
-            holders.map(|own| circuit.any(own.iter().map(|&(route, part)| before(Wire::Locked(route, part)))));
+            holders.map(|locks| circuit.any(locks.iter().map(|&(route, part)| before(Wire::Locked(route, part)))));
         let mut sections = works.rows.map(|_| Vec::new());
-        holders.entries().for_each(|(section, own)| own.iter().for_each(|holder| sections[holder.0].push(section)));
+        holders.entries().for_each(|(section, locks)| locks.iter().for_each(|holder| sections[holder.0].push(section)));
         let unfair = works.rows.entries().map(|(route, row)| {
             let rivals: BTreeSet<RouteId> = sections[route]
                 .iter()
-                .flat_map(|&own| &holders[own])
-                .map(|own| own.0)
-                .filter(|&own| own != route)
+                .flat_map(|&section| &holders[section])
+                .map(|holder| holder.0)
+                .filter(|&rival| rival != route)
                 .collect();
             let is_taken = circuit.any(
                 sections[route]
                     .iter()
-                    .map(|&own| is_held[own])
-                    .chain(rivals.into_iter().map(|own| after(Wire::Set(own)))),
+                    .map(|&section| is_held[section])
+                    .chain(rivals.into_iter().map(|rival| after(Wire::Set(rival)))),
             );
             let (is_set, grants) = (
                 after(Wire::Set(route)),

@@ -97,7 +97,7 @@ impl Lookout<'_> {
         }
         trains
             .entries()
-            .for_each(|(section, own)| add(Hazard::Shared(section), !circuit.at_most_one(own.iter().copied())));
+            .for_each(|(section, present)| add(Hazard::Shared(section), !circuit.at_most_one(present.iter().copied())));
 
         let before = Lookout { world: earlier, ..*self };
         let (mut had, mut has) = (Flanks::barriers(&before), Flanks::barriers(self));
@@ -125,7 +125,7 @@ impl Lookout<'_> {
         causes
             .into_iter()
             .map(|(hazard, causes)| (hazard, circuit.any(causes)))
-            .filter(|own| own.1 != Bit::FALSE)
+            .filter(|cause| cause.1 != Bit::FALSE)
             .collect()
     }
 
@@ -133,7 +133,7 @@ impl Lookout<'_> {
     pub fn passable(&self, circuit: &mut Circuit, cell: CellId) -> Bit {
         let ways = self.cells.all[cell].ways.iter().zip(&self.reach.takes[cell]);
         let ways: Vec<Bit> = ways
-            .map(|(way, &takes)| circuit.all(way.derailers.iter().map(|own| self.world.thrown[own]).chain([takes])))
+            .map(|(way, &takes)| circuit.all(way.derailers.iter().map(|derailer| self.world.thrown[derailer]).chain([takes])))
             .collect();
         circuit.any(ways)
     }

@@ -83,9 +83,9 @@ impl Prover<'_> {
         let Some(support) = support else { return Some(false) };
         let mut clauses = self.clauses().leaving_open(support.open);
         clauses.require(!round.goals[goal]);
-        let about = |topics: Vec<Topic>| topics.into_iter().filter_map(|own| round.places.get(&own)).flatten().copied();
-        about(support.before).for_each(|own| clauses.require(round.lemmas[own].now));
-        about(support.after).filter(|&own| own < goal).for_each(|own| clauses.require(round.goals[own]));
+        let about = |topics: Vec<Topic>| topics.into_iter().filter_map(|topic| round.places.get(&topic)).flatten().copied();
+        about(support.before).for_each(|lemma| clauses.require(round.lemmas[lemma].now));
+        about(support.after).filter(|&lemma| lemma < goal).for_each(|lemma| clauses.require(round.goals[lemma]));
         Some(!clauses.are_possible(&[])?)
     }
 
@@ -126,7 +126,7 @@ pub fn induce(
         let (lemmas, goals) = (round.lemmas.len(), Vec::from_iter(settled.len()..round.goals.len()));
         let left_over = |&goal: &usize| {
             let follows = match round.lemmas.get(goal).map(|lemma| lemma.topic) {
-                Some(Topic::Locks(section)) => model.fairness.holders[section].iter().all(|own| is_fair[own.0.index()]),
+                Some(Topic::Locks(section)) => model.fairness.holders[section].iter().all(|holder| is_fair[holder.0.index()]),
                 Some(topic) => prover.follows_nearby(&round, goal, prover.supports.of(topic))?,
                 None => prover.follows_nearby(&round, goal, prover.supports.against(hazards[goal - lemmas]))?,
             };

@@ -115,13 +115,13 @@ impl Guesser<'_> {
             self.circuit.implies(self.is(Wire::Clears(route, stage)), !self.is(Wire::Spent(route, stage)))
         }));
         self.guess(Topic::Order(route), Bit::TRUE, order);
-        for (part, own) in row.parts.iter().enumerate() {
+        for (part, part_of_route) in row.parts.iter().enumerate() {
             // Coupled points are locked with the last part that has one of them.
-            let cells = row.cells.iter().filter(|own| own.1 == part).map(|own| &self.works.cells.all[own.0]);
+            let cells = row.cells.iter().filter(|cell| cell.1 == part).map(|cell| &self.works.cells.all[cell.0]);
             let passed: Vec<Mover> = cells.flat_map(|cell| &cell.ways).flat_map(CellWay::movers).collect();
             let locks = row.locks.iter().filter(|lock| lock.part >= part && !lock.is_flank);
             let movers =
-                locks.filter_map(|lock| lock.mover().filter(|own| lock.part == part || passed.contains(&own.0)));
+                locks.filter_map(|lock| lock.mover().filter(|lie| lock.part == part || passed.contains(&lie.0)));
             let lies = |(mover, thrown)| [world.thrown[&mover], self.is(Wire::Thrown(mover))].map(|bit| bit.is(thrown));
             let of_flank = row.locks.iter().filter(|lock| lock.part == part && lock.is_flank).filter_map(Lock::mover);
             let of_flank: Vec<Bit> = of_flank.flat_map(lies).collect();
@@ -131,7 +131,7 @@ impl Guesser<'_> {
             let holds = self.circuit.all([locked, used]);
             self.guess(Topic::Lies(route, part), holds, lies.clone());
             self.guess(Topic::Flank(route, part), holds, of_flank);
-            let empty = own.sections.iter().map(|&section| !reach.occupied[section]);
+            let empty = part_of_route.sections.iter().map(|&section| !reach.occupied[section]);
             let is_used = self.is(Wire::Used(route, row.stage_of(part)));
             self.guess(
                 Topic::Cleared(route, part),
@@ -169,7 +169,7 @@ impl Guesser<'_> {
     fn lead(&mut self, lead: &Lead) {
         let Lookout { world, reach, cells, .. } = self.moment.0;
         let outward: Vec<CellId> = lead.cells.iter().filter_map(|&cell| cells.opposite(cell)).collect();
-        let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|own| outward.contains(&own.0)));
+        let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|cell| outward.contains(&cell.0)));
         let in_use =
             self.circuit.any(routes.map(|(route, row)| self.is(Wire::Locked(route, row.last()))).collect::<Vec<_>>());
         self.guess(Topic::Other, in_use, [self.is(Wire::InUse(lead.end))]);
@@ -191,7 +191,7 @@ impl Guesser<'_> {
             for &(cell, part) in &row.cells {
                 let stage = row.stage_of(part);
                 let locks = (part.saturating_sub(1).max(row.stages[stage].part)..=part)
-                    .map(|own| self.is(Wire::Locked(route, own)));
+                    .map(|earlier| self.is(Wire::Locked(route, earlier)));
                 let holds = self.circuit.all(locks.chain([self.is(Wire::Used(route, stage))]).collect::<Vec<_>>());
                 holders.entry(cell).or_default().extend([(holds, self.clears(route, part))]);
             }

@@ -107,7 +107,7 @@ impl Builder<'_> {
         let (mut sent, mut reversed) = (Vec::new(), cells.all.map(|_| Bit::FALSE));
         for lead in &cells.leads {
             let shares = |other: &crate::interlocking::cells::Lead| {
-                other.cells.iter().any(|&own| cells.opposite(own).is_some_and(|back| lead.cells.contains(&back)))
+                other.cells.iter().any(|&cell| cells.opposite(cell).is_some_and(|back| lead.cells.contains(&back)))
             };
             let opposed = cells
                 .leads
@@ -188,7 +188,7 @@ impl Builder<'_> {
     /// A timer may run out at any moment while it runs, which covers every length that it could have.
     fn scan(&mut self, world: &World, reach: &Reach) {
         let program = &self.works.program;
-        for (var, &wire) in program.wires.entries().filter(|own| own.1.role() == Role::Input) {
+        for (var, &wire) in program.wires.entries().filter(|wire| wire.1.role() == Role::Input) {
             self.values[var] = Some(self.sense(wire, world, reach));
         }
         for rung in &program.rungs {
@@ -238,7 +238,7 @@ impl Model {
         };
         of_logic
             .chain(bits(&now).into_iter().zip(bits(&next)))
-            .filter(|own| own.0 != Bit::FALSE)
+            .filter(|latch| latch.0 != Bit::FALSE)
             .for_each(|(latch, next)| circuit.feed(latch, next));
 
         let lookout = |world, reach| Lookout { layout, rules: works.rules, cells, duties, world, reach, reservations };

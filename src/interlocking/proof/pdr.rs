@@ -144,7 +144,7 @@ impl Search<'_> {
             let literal = self.frames.literal(next);
             self.frames.solver.was_needed(literal)
         };
-        let mut part: Cube = cube.iter().zip(after).filter(|own| is_needed(own.1)).map(|own| *own.0).collect();
+        let mut part: Cube = cube.iter().zip(after).filter(|literal| is_needed(literal.1)).map(|literal| *literal.0).collect();
         if holds_start(&part) {
             part.extend(cube.iter().find(|bit| !bit.is_negated()));
         }
@@ -154,7 +154,7 @@ impl Search<'_> {
     fn widened(&mut self, mut cube: Cube, level: usize) -> Option<Cube> {
         let mut failed = 0;
         for bit in cube.clone() {
-            let smaller: Cube = cube.iter().copied().filter(|&own| own != bit).collect();
+            let smaller: Cube = cube.iter().copied().filter(|&other| other != bit).collect();
             if failed < MOST_FAILED_DROPS && smaller.len() < cube.len() && !holds_start(&smaller) {
                 match self.unreachable(&smaller, level)? {
                     Some(part) => (cube, failed) = (part, 0),
@@ -172,8 +172,8 @@ impl Search<'_> {
             let cube = dangers[index].cube.clone();
             if holds_start(&cube) {
                 return Some(Some(
-                    std::iter::successors(Some(index), |&own| dangers[own].next)
-                        .map(|own| dangers[own].inputs.clone())
+                    std::iter::successors(Some(index), |&danger| dangers[danger].next)
+                        .map(|danger| dangers[danger].inputs.clone())
                         .collect(),
                 ));
             }

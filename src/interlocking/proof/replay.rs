@@ -30,7 +30,7 @@ fn steps(blank: &Simulator, model: &Model, run: &Run) -> Vec<(Vec<Action>, f64)>
                     let from = works.cells.all[cell]
                         .before
                         .iter()
-                        .find_map(|own| before.iter().position(|train| train.front() == Some(&own.0)));
+                        .find_map(|source| before.iter().position(|train| train.front() == Some(&source.0)));
                     let train = from.unwrap_or(trains.len());
                     trains.resize(trains.len().max(train + 1), VecDeque::new());
                     trains[train].push_front(cell);
@@ -93,12 +93,12 @@ fn shortened(blank: &Simulator, mut lines: Vec<Vec<Action>>) -> Option<(Hazard, 
             .flat_map(|(line, actions)| (0..actions.len()).map(move |place| (line, place)))
             .collect();
         for (line, place) in places.into_iter().rev() {
-            if lines.get(line).and_then(|own| own.get(place)).is_none_or(|action| *action == Action::Stepwise) {
+            if lines.get(line).and_then(|actions| actions.get(place)).is_none_or(|action| *action == Action::Stepwise) {
                 continue;
             }
             let mut fewer = lines.clone();
             fewer[line].remove(place);
-            fewer.retain(|own| !own.is_empty());
+            fewer.retain(|actions| !actions.is_empty());
             if let Some(hazard) = hazard(blank, &mut fewer) {
                 (found, lines) = (hazard, fewer);
             }

@@ -43,8 +43,8 @@ impl<'a> Supports<'a> {
         }
         let gates = |is_open: fn(&Wire) -> bool| {
             let mut open = vec![false; model.circuit.nodes.len()];
-            let wires = works.program.wires.entries().filter(|own| is_open(own.1));
-            wires.filter_map(|own| model.scanned[own.0]).for_each(|gate| open[gate.node()] = true);
+            let wires = works.program.wires.entries().filter(|wire| is_open(wire.1));
+            wires.filter_map(|wire| model.scanned[wire.0]).for_each(|gate| open[gate.node()] = true);
             open
         };
         Self {
@@ -64,7 +64,7 @@ impl<'a> Supports<'a> {
 
     /// The cell, and those that lead into it.
     fn up_to(&self, cell: CellId) -> Vec<CellId> {
-        let mut cells: Vec<CellId> = self.cells.all[cell].before.iter().map(|own| own.0).chain([cell]).collect();
+        let mut cells: Vec<CellId> = self.cells.all[cell].before.iter().map(|source| source.0).chain([cell]).collect();
         cells.dedup();
         cells
     }

@@ -17,7 +17,7 @@ pub fn with_feeders(works: &Interlocking, routes: &[RouteId]) -> HashSet<RouteId
         cells.leads.iter().filter_map(|lead| signal_after(*lead.cells.last()?)).collect();
     let mut brought_by: HashMap<NodeId, Option<RouteId>> = pending.iter().map(|&signal| (signal, None)).collect();
     while let Some(signal) = pending.pop_front() {
-        for (id, route) in works.table.routes.entries().filter(|own| own.1.start == signal) {
+        for (id, route) in works.table.routes.entries().filter(|entry| entry.1.start == signal) {
             let turned = works.rows[id].cells.last().and_then(|last| signal_after(cells.reversed(last.0)?));
             for next in [route.end].into_iter().chain(turned) {
                 pending.extend((!brought_by.contains_key(&next)).then_some(next));
@@ -36,9 +36,9 @@ pub fn some_near(works: &Interlocking, suspects: &[RouteId], random: &mut Rng) -
     else {
         return HashSet::new();
     };
-    let own = &routes[first];
-    let onward: Vec<RouteId> = routes.ids().filter(|&id| routes[id].start == own.end).collect();
-    let against = own.conflicts.iter().chain(own.overlaps.iter().flat_map(|overlap| &overlap.conflicts));
+    let first_route = &routes[first];
+    let onward: Vec<RouteId> = routes.ids().filter(|&id| routes[id].start == first_route.end).collect();
+    let against = first_route.conflicts.iter().chain(first_route.overlaps.iter().flat_map(|overlap| &overlap.conflicts));
     let mut near = [vec![first], onward, against.map(|conflict| conflict.route).collect(), routes.ids().collect()];
     for (kind, count) in near[1..].iter_mut().zip([random.usize(..3), random.usize(..3), random.usize(..2)]) {
         random.shuffle(kind);

@@ -45,7 +45,7 @@ impl World {
         });
         let heads = |circuit: &mut Circuit, from: CellId, to: CellId| circuit.all([self.within[from], !self.spans[to]]);
         let ahead = spread(circuit, cells, &takes, &|_, signal| self.proceeds(signal), &heads);
-        Reach { occupied: trains.map(|own| circuit.any(own.iter().copied())), takes, ahead }
+        Reach { occupied: trains.map(|occupants| circuit.any(occupants.iter().copied())), takes, ahead }
     }
 }
 

@@ -73,22 +73,22 @@ impl Interlocking<'_> {
         let element = |element: &Element| format!("{} {}", element.kind().replace("level ", ""), plain(*element));
         let either = |is: &bool, yes: &str, no: &str| if *is { yes.to_owned() } else { no.to_owned() };
         match action {
-            Action::Set { route: own, overlap, cautious } => {
+            Action::Set { route: id, overlap, cautious } => {
                 let overlap = overlap
-                    .filter(|_| self.rows[*own].overlaps.len() > 1)
+                    .filter(|_| self.rows[*id].overlaps.len() > 1)
                     .map(|index| format!(" overlap {}", index + 1));
-                format!("set {}{}{}", route(own), overlap.unwrap_or_default(), either(cautious, " cautious", ""))
+                format!("set {}{}{}", route(id), overlap.unwrap_or_default(), either(cautious, " cautious", ""))
             }
             Action::Sequence(routes) => format!("set {}", routes.iter().map(route).collect::<Vec<_>>().join(" ")),
-            Action::Cancel(own) => format!("cancel {}", route(own)),
+            Action::Cancel(id) => format!("cancel {}", route(id)),
             Action::Throw(mover, thrown) => {
                 format!("throw {} {}", element(&Element::Mover(*mover)), mover.position(*thrown))
             }
             Action::Occupy(section, is) => {
                 format!("{} {}", either(is, "occupy", "clear"), plain(Element::Section(*section)))
             }
-            Action::Fail(own, is) => format!("{} {}", either(is, "fail", "repair"), element(own)),
-            Action::Block(own, is) => format!("{} {}", either(is, "block", "unblock"), element(own)),
+            Action::Fail(target, is) => format!("{} {}", either(is, "fail", "repair"), element(target)),
+            Action::Block(target, is) => format!("{} {}", either(is, "block", "unblock"), element(target)),
             Action::Beyond(end, shown) => {
                 format!("beyond {} {}", quoted(layout.name(*end)), quoted(&shown.name(&self.rules.aspects)))
             }
@@ -109,12 +109,12 @@ impl Interlocking<'_> {
             Action::Stepwise => "stepwise".to_owned(),
             Action::Arrive(mover) => format!("arrive {}", element(&Element::Mover(*mover))),
             Action::Expire(timer) => format!("expire {}", quoted(&self.timer_name(*timer))),
-            Action::Expect(Expectation::Element(own, state)) => format!("expect {} {}", element(own), quoted(state)),
-            Action::Expect(Expectation::Route(own, is)) => {
-                format!("expect route {} {}", route(own), either(is, "set", "released"))
+            Action::Expect(Expectation::Element(target, state)) => format!("expect {} {}", element(target), quoted(state)),
+            Action::Expect(Expectation::Route(id, is)) => {
+                format!("expect route {} {}", route(id), either(is, "set", "released"))
             }
-            Action::Expect(Expectation::Overlap(own, is)) => {
-                format!("expect overlap {} {}", route(own), either(is, "set", "released"))
+            Action::Expect(Expectation::Overlap(id, is)) => {
+                format!("expect overlap {} {}", route(id), either(is, "set", "released"))
             }
             Action::Expect(Expectation::Refused(rule)) => {
                 format!("expect refused {}", rule.as_deref().map(quoted).unwrap_or_default()).trim_end().to_owned()

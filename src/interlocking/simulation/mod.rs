@@ -160,7 +160,7 @@ impl<'a> Simulator<'a> {
                 include(&mut self.thrown, mover, thrown);
                 self.tell(
                     Kind::Points,
-                    |own| format!("{}: {}", element.describe(own.works.layout), mover.position(thrown)),
+                    |simulator| format!("{}: {}", element.describe(simulator.works.layout), mover.position(thrown)),
                     Vec::new(),
                 );
             }
@@ -207,7 +207,7 @@ impl<'a> Simulator<'a> {
             self.moving.values().copied().chain(self.machine.next_expiry(self.now)).min().filter(|&next| next <= end)
         {
             self.now = next.max(self.now);
-            let due: Vec<Element> = self.moving.iter().filter(|own| *own.1 <= next).map(|own| *own.0).collect();
+            let due: Vec<Element> = self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
             due.into_iter().for_each(|element| self.arrive(element));
             self.settle();
         }

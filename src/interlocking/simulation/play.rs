@@ -19,7 +19,7 @@ pub fn line(simulator: &mut Simulator, actions: &[Action]) -> Result<(), String>
             result = result.and(expect(simulator, action, expectation));
             continue;
         }
-        simulator.tell(Kind::Action, |own| own.works.spelled(action), Vec::new());
+        simulator.tell(Kind::Action, |simulator| simulator.works.spelled(action), Vec::new());
         match act(simulator, action) {
             Ok(wanted) => asked.push(wanted),
             Err(why) => {
@@ -45,7 +45,7 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
     let works = simulator.works;
     match action {
         &Action::Set { route, overlap, cautious } => {
-            let choices = works.rows[route].overlap_choices().filter(|&own| overlap.is_none() || own == overlap);
+            let choices = works.rows[route].overlap_choices().filter(|&choice| overlap.is_none() || choice == overlap);
             let picks: Vec<Pick> = choices.map(|overlap| Pick { route, overlap }).collect();
             ask(simulator, picks[0], cautious);
             return Ok(Wanted::Route(picks, cautious));
@@ -55,7 +55,7 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
                 .table
                 .sequences
                 .iter()
-                .position(|own| own.routes == *routes)
+                .position(|sequence| sequence.routes == *routes)
                 .filter(|&index| works.program.var(Wire::SequenceGranted(index)).is_some());
             index.into_iter().for_each(|index| simulator.pulse(Wire::Request(Command::Sequence(index))));
             return Ok(Wanted::Sequence(routes.clone(), index));
@@ -69,7 +69,7 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
         &Action::Fail(element, is) => simulator.fail(element, is),
         &Action::Block(element, is) => simulator.machine.set(Wire::Blocked(element), is),
         &Action::Beyond(end, shown) => {
-            for &wire in works.program.wires.iter().filter(|wire| matches!(wire, Wire::Beyond(own, _) if *own == end)) {
+            for &wire in works.program.wires.iter().filter(|wire| matches!(wire, Wire::Beyond(boundary, _) if *boundary == end)) {
                 simulator.machine.set(wire, wire == Wire::Beyond(end, shown));
             }
         }
@@ -86,7 +86,7 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
                 .program
                 .wires
                 .iter()
-                .filter_map(|wire| if let Wire::Closed(own) = *wire { Some(own) } else { None });
+                .filter_map(|wire| if let Wire::Closed(crossing) = *wire { Some(crossing) } else { None });
             crossings.for_each(|crossing| simulator.sense(Element::Crossing(crossing)));
         }
         &Action::Arrive(mover) => simulator.arrive(Element::Mover(mover)),
@@ -148,7 +148,7 @@ fn refusal(simulator: &Simulator, wanted: &Wanted, attempt: usize) -> Option<Vec
     let denied = |wire: Wire, route: RouteId| {
         let reasons = || {
             Some(simulator.why_not(wire))
-                .filter(|own| !own.is_empty())
+                .filter(|found| !found.is_empty())
                 .unwrap_or_else(|| plain(Need::Wiring, route, "another request was taken in that scan"))
         };
         (!machine.get(wire)).then(reasons)
@@ -175,7 +175,7 @@ fn expect(simulator: &mut Simulator, action: &Action, expectation: &Expectation)
             let why = if why.is_empty() { String::new() } else { format!(": {}", sentence(&why)) };
             states
                 .iter()
-                .all(|own| own.to_lowercase() != state.to_lowercase())
+                .all(|actual| actual.to_lowercase() != state.to_lowercase())
                 .then(|| format!("found {}{why}", states.join(", ")))
         }
         &Expectation::Route(route, is) => (simulator.is_set(route) != is).then(|| either(!is)),
@@ -184,7 +184,7 @@ fn expect(simulator: &mut Simulator, action: &Action, expectation: &Expectation)
             (None, _) => Some("the last request was granted".to_owned()),
             (Some(reasons), Some(rule)) => reasons
                 .iter()
-                .all(|own| !own.rule.eq_ignore_ascii_case(rule))
+                .all(|reason| !reason.rule.eq_ignore_ascii_case(rule))
                 .then(|| format!("it was refused because {}", sentence(reasons))),
             _ => None,
         },

@@ -90,14 +90,14 @@ impl Simulator<'_> {
                 row.stages.iter().enumerate().map(move |(index, stage)| (route, index, stage))
             });
         stages
-            .filter(|own| own.2.signal == signal)
+            .filter(|stage_of_route| stage_of_route.2.signal == signal)
             .flat_map(|(route, index, _)| self.why_not(Wire::Clears(route, index)))
             .collect()
     }
 
     pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<Reason> {
         let (element, is_occupied) =
-            (Element::Mover(mover), mover.sections(self.works.layout).iter().any(|&own| self.is_occupied(own)));
+            (Element::Mover(mover), mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)));
         let troubles = [
             (self.holds(mover, !thrown), Need::Locking, Trouble::LockedOtherwise),
             (self.machine.get(Wire::Blocked(element)), Need::Blocked, Trouble::Blocked),
@@ -105,7 +105,7 @@ impl Simulator<'_> {
         ];
         troubles
             .into_iter()
-            .filter(|own| own.0)
+            .filter(|trouble| trouble.0)
             .filter_map(|(_, need, trouble)| self.reason(need, About::Is(element, trouble)))
             .collect()
     }

@@ -58,7 +58,7 @@ type Mistake = (String, String);
 pub struct Reader<'a> {
     works: &'a Interlocking<'a>,
     /// Each with its kind and name.
-    things: Vec<(&'static str, &'a str, Thing)>,
+    subjects: Vec<(&'static str, &'a str, Thing)>,
 }
 
 fn states(kind: &str) -> &'static [&'static str] {
@@ -75,35 +75,35 @@ fn states(kind: &str) -> &'static [&'static str] {
 impl<'a> Reader<'a> {
     pub fn new(works: &'a Interlocking<'a>) -> Self {
         let layout = works.layout;
-        let mut things = Vec::new();
+        let mut subjects = Vec::new();
         for (id, node) in layout.nodes.entries() {
-            let thing = match node.kind {
+            let subject = match node.kind {
                 NodeKind::Signal(_) => ("signal", Thing::Element(Element::Signal(id))),
                 NodeKind::Derailer => ("derailer", Thing::Element(Element::Mover(Mover::Derailer(id)))),
                 NodeKind::LevelCrossing => ("crossing", Thing::Element(Element::Crossing(id))),
                 NodeKind::End(_) => ("end", Thing::End(id)),
                 _ => continue,
             };
-            things.push((thing.0, layout.name(id), thing.1));
+            subjects.push((subject.0, layout.name(id), subject.1));
         }
-        things.extend(layout.points.entries().map(|(id, own)| {
-            ("points", own.name.text.as_str(), Thing::Element(Element::Mover(Mover::points(layout, id))))
+        subjects.extend(layout.points.entries().map(|(id, points)| {
+            ("points", points.name.text.as_str(), Thing::Element(Element::Mover(Mover::points(layout, id))))
         }));
-        things.extend(
+        subjects.extend(
             layout
                 .sections
                 .entries()
-                .map(|(id, own)| ("section", own.name.text.as_str(), Thing::Element(Element::Section(id)))),
+                .map(|(id, section)| ("section", section.name.text.as_str(), Thing::Element(Element::Section(id)))),
         );
-        things.extend(works.table.routes.entries().flat_map(|(id, own)| {
-            [("route", own.id.as_str(), Thing::Route(id)), ("overlap", own.id.as_str(), Thing::Overlap(id))]
+        subjects.extend(works.table.routes.entries().flat_map(|(id, route)| {
+            [("route", route.id.as_str(), Thing::Route(id)), ("overlap", route.id.as_str(), Thing::Overlap(id))]
         }));
-        Self { works, things }
+        Self { works, subjects }
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<Line>, Error> {
         let bytes = crate::typed_file::read_bytes(path, MAX_BYTES)?;
-        let text = crate::tabular::decode(&bytes, || self.things.iter().map(|own| own.1.to_owned()).collect());
+        let text = crate::tabular::decode(&bytes, || self.subjects.iter().map(|subject| subject.1.to_owned()).collect());
         text.and_then(|text| self.parse(&text)).map_err(|error| error.in_file(path))
     }
 
@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
         let name = words[usize::from(stated.is_some())..].join(" ");
         let fits =
             |kind: &str| stated.as_ref().map_or(kinds.contains(&kind) && kind != "overlap", |stated| stated == kind);
-        let known = self.things.iter().filter(|own| fits(own.0)).map(|own| (own.1, (own.0, own.2)));
+        let known = self.subjects.iter().filter(|subject| fits(subject.0)).map(|subject| (subject.1, (subject.0, subject.2)));
         let found = Some(find_named(&name, known.clone()))
             .filter(|found| !found.is_empty())
             .unwrap_or_else(|| find_named(&name.replace(['–', '—'], "-"), known.clone()));
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
                 });
                 Err((
                     format!("no {what} is named `{name}`"),
-                    choose_from(&name, &known.map(|own| own.0).collect::<Vec<_>>()),
+                    choose_from(&name, &known.map(|subject| subject.0).collect::<Vec<_>>()),
                 ))
             }
             [first, rest @ ..] => match rest.iter().find(|other| other.0 != first.0) {
@@ -170,14 +170,14 @@ impl<'a> Reader<'a> {
         Ok(self
             .find(words, kinds)?
             .into_iter()
-            .filter_map(|own| if let Thing::Element(element) = own.1 { Some(element) } else { None })
+            .filter_map(|subject| if let Thing::Element(element) = subject.1 { Some(element) } else { None })
             .collect())
     }
 
     fn routes(&self, words: &[&str]) -> Result<Vec<RouteId>, Mistake> {
         let one = |words: &[&str]| {
             self.find(words, &["route"]).map(|found| {
-                found.into_iter().filter_map(|own| if let Thing::Route(id) = own.1 { Some(id) } else { None }).take(1)
+                found.into_iter().filter_map(|subject| if let Thing::Route(id) = subject.1 { Some(id) } else { None }).take(1)
             })
         };
         one(words).map(Iterator::collect).or_else(|_| {
@@ -189,7 +189,7 @@ impl<'a> Reader<'a> {
         Ok(self
             .elements(words, &["section"])?
             .into_iter()
-            .filter_map(|own| if let Element::Section(id) = own { Some(id) } else { None })
+            .filter_map(|element| if let Element::Section(id) = element { Some(id) } else { None })
             .collect())
     }
 
@@ -197,16 +197,16 @@ impl<'a> Reader<'a> {
         Ok(self
             .elements(words, kinds)?
             .into_iter()
-            .filter_map(|own| if let Element::Mover(mover) = own { Some(mover) } else { None })
+            .filter_map(|element| if let Element::Mover(mover) = element { Some(mover) } else { None })
             .collect())
     }
 
     fn actions(&self, words: &[&str]) -> Result<Vec<Action>, Mistake> {
         let (verb, rest) = (words[0].to_lowercase(), &words[1..]);
-        let Some((_, form)) = FORMS.iter().find(|own| own.0 == verb) else {
+        let Some((_, form)) = FORMS.iter().find(|form| form.0 == verb) else {
             return Err((
                 format!("a scenario has no action `{}`", words[0]),
-                choose_from(&verb, &FORMS.map(|own| own.0)),
+                choose_from(&verb, &FORMS.map(|form| form.0)),
             ));
         };
         let wrong = || (format!("`{}` is not understood", words.join(" ")), format!("write: {form}"));
@@ -218,27 +218,27 @@ impl<'a> Reader<'a> {
             ("set", _) => self.set(rest)?.map(|action| vec![action]).ok_or_else(wrong),
             ("cancel", _) => Ok(self.routes(rest)?.into_iter().map(Action::Cancel).collect()),
             ("occupy" | "clear", _) => {
-                Ok(self.sections(rest)?.into_iter().map(|own| Action::Occupy(own, verb == "occupy")).collect())
+                Ok(self.sections(rest)?.into_iter().map(|section| Action::Occupy(section, verb == "occupy")).collect())
             }
             ("fail" | "repair", _) => Ok(self
                 .elements(rest, &["points", "signal", "section", "derailer", "crossing"])?
                 .into_iter()
-                .map(|own| Action::Fail(own, verb == "fail"))
+                .map(|element| Action::Fail(element, verb == "fail"))
                 .collect()),
             ("block" | "unblock", _) => Ok(self
                 .elements(rest, &["points", "signal", "section", "derailer"])?
                 .into_iter()
-                .map(|own| Action::Block(own, verb == "block"))
+                .map(|element| Action::Block(element, verb == "block"))
                 .collect()),
             ("throw", [name @ .., position]) if !name.is_empty() => {
                 let place = ["normal", "reverse", "+", "-", "on", "off"]
                     .iter()
-                    .position(|own| is(position, own))
+                    .position(|word| is(position, word))
                     .ok_or_else(wrong)?;
                 Ok(self
                     .movers(name, &[if place < 4 { "points" } else { "derailer" }])?
                     .into_iter()
-                    .map(|own| Action::Throw(own, place % 2 == 1))
+                    .map(|mover| Action::Throw(mover, place % 2 == 1))
                     .collect())
             }
             ("arrive", _) => Ok(self.movers(rest, &["points", "derailer"])?.into_iter().map(Action::Arrive).collect()),
@@ -246,10 +246,10 @@ impl<'a> Reader<'a> {
                 let (Thing::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects) else {
                     return Err(wrong());
                 };
-                let known: Vec<&str> = rules.automatic().map(|own| rules.name(own)).collect();
+                let known: Vec<&str> = rules.automatic().map(|aspect| rules.name(aspect)).collect();
                 let aspect = rules
                     .automatic()
-                    .find(|&own| is(rules.name(own), aspect))
+                    .find(|&shown| is(rules.name(shown), aspect))
                     .ok_or_else(|| (format!("the pack has no aspect `{aspect}`"), choose_from(aspect, &known)))?;
                 one(Action::Beyond(end, Shown { aspect, ..Shown::STOP }))
             }
@@ -263,10 +263,10 @@ impl<'a> Reader<'a> {
                 ];
                 let seconds = units
                     .iter()
-                    .find(|own| own.1.contains(&unit))
+                    .find(|unit_of_time| unit_of_time.1.contains(&unit))
                     .zip(number.parse::<f64>().ok())
                     .map(|(unit, count)| unit.0 * count);
-                one(Action::Wait(seconds.filter(|own| (0.0..=LONGEST_WAIT).contains(own)).ok_or_else(wrong)?))
+                one(Action::Wait(seconds.filter(|seconds| (0.0..=LONGEST_WAIT).contains(seconds)).ok_or_else(wrong)?))
             }
             ("train", [train, at, name @ ..]) if is(at, "at") && !name.is_empty() => {
                 match self.find(name, &["signal", "end"])?[0].1 {
@@ -285,9 +285,9 @@ impl<'a> Reader<'a> {
             ("follow", [train]) => one(Action::Follow((*train).to_owned())),
             ("reverse", [train]) => one(Action::Reverse((*train).to_owned())),
             ("expire", _) => {
-                let mut timers = self.works.program.wires.entries().filter(|own| own.1.role() == Role::Timer);
+                let mut timers = self.works.program.wires.entries().filter(|wire| wire.1.role() == Role::Timer);
                 one(Action::Expire(
-                    timers.find(|own| self.works.timer_name(own.0) == rest.join(" ")).ok_or_else(wrong)?.0,
+                    timers.find(|timer| self.works.timer_name(timer.0) == rest.join(" ")).ok_or_else(wrong)?.0,
                 ))
             }
             ("expect", [word, rule @ ..]) if is(word, "refused") => {
@@ -341,7 +341,7 @@ impl<'a> Reader<'a> {
             rules.aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).chain(of_classes).collect();
         let is_aspect = aspects
             .iter()
-            .any(|own| own.to_lowercase() == word || word.starts_with(&format!("{}+", own.to_lowercase())));
+            .any(|known| known.to_lowercase() == word || word.starts_with(&format!("{}+", known.to_lowercase())));
         let kinds: Vec<&str> = KINDS
             .into_iter()
             .filter(|&kind| states(kind).contains(&word.as_str()) || (kind == "signal" && is_aspect))
@@ -354,7 +354,7 @@ impl<'a> Reader<'a> {
             Err(other) if kinds.is_empty() => other,
             _ => mistake,
         })?;
-        let expectation = |(_, thing): (_, Thing)| match thing {
+        let expectation = |(_, subject): (_, Thing)| match subject {
             Thing::Element(element) => Some(Expectation::Element(element, state.to_owned())),
             Thing::Route(route) => Some(Expectation::Route(route, word == "set")),
             Thing::Overlap(route) => Some(Expectation::Overlap(route, word == "set")),

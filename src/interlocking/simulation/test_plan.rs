@@ -117,7 +117,7 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .chain([(Need::DarkEnd, route.end)])
         .chain(beyond);
     let lit =
-        signals.filter(|own| layout.nodes[own.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
+        signals.filter(|signal| layout.nodes[signal.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
     faults.extend(lit.map(|(need, signal)| (need, Element::Signal(signal))));
     let crossings = route
         .way
@@ -128,7 +128,7 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
     faults.extend(crossings.map(|&crossing| (Need::Crossing, Element::Crossing(crossing))));
     for list in [&mut faults, &mut blocks] {
         let mut seen = std::collections::HashSet::new();
-        list.retain(|own| seen.insert(own.1));
+        list.retain(|upset| seen.insert(upset.1));
     }
     (faults, blocks)
 }
@@ -138,8 +138,8 @@ pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
     let (works, route) = (blank.works, &blank.works.table.routes[pick.route]);
     let is_first = pick.overlap.is_none_or(|index| index == 0);
     let ((mut faults, mut blocks), common) = (upsets(blank, pick), upsets(blank, Pick { overlap: None, ..pick }));
-    faults.retain(|own| is_first || !common.0.contains(own));
-    blocks.retain(|own| is_first || !common.1.contains(own));
+    faults.retain(|fault| is_first || !common.0.contains(fault));
+    blocks.retain(|block| is_first || !common.1.contains(block));
 
     let mut cleared = blank.clone();
     let (opening, result) = clear(&mut cleared, pick);

@@ -50,16 +50,16 @@ impl Simulator<'_> {
             let route = |text: String| (Kind::Route, text);
             let (kind, text) = match works.program.wires[var] {
                 Wire::Granted(pick) if is => route(format!("route {} is set and locked", works.pick_name(pick))),
-                Wire::Locked(own, part) if !is && part == works.rows[own].last() => {
-                    route(format!("route {} is released", works.route_name(own)))
+                Wire::Locked(id, part) if !is && part == works.rows[id].last() => {
+                    route(format!("route {} is released", works.route_name(id)))
                 }
-                Wire::Locked(own, part) if !is => route(format!(
+                Wire::Locked(id, part) if !is => route(format!(
                     "route {} releases {}",
-                    works.route_name(own),
-                    works.layout.sections[works.rows[own].parts[part].section].name
+                    works.route_name(id),
+                    works.layout.sections[works.rows[id].parts[part].section].name
                 )),
-                Wire::OverlapLocked(own, _) if !is => {
-                    route(format!("the overlap of {} is released", works.route_name(own)))
+                Wire::OverlapLocked(id, _) if !is => {
+                    route(format!("the overlap of {} is released", works.route_name(id)))
                 }
                 Wire::Thrown(mover) => (
                     Kind::Points,
@@ -84,7 +84,7 @@ impl Simulator<'_> {
         for signal in signals.into_iter().filter(|&node| works.layout.nodes[node].signal().is_some()) {
             self.tell(
                 Kind::Signal,
-                |own| format!("signal {} shows {}", works.layout.name(signal), own.aspect(signal)),
+                |simulator| format!("signal {} shows {}", works.layout.name(signal), simulator.aspect(signal)),
                 Vec::new(),
             );
         }
@@ -104,20 +104,20 @@ impl Simulator<'_> {
             return Shown::STOP.name(aspects);
         }
         let named = |route: RouteId| {
-            let (own, row) = (&works.table.routes[route], &works.rows[route]);
+            let (listed, row) = (&works.table.routes[route], &works.rows[route]);
             let clears = (0..row.stages.len())
                 .any(|index| row.stages[index].signal == signal && self.machine.get(Wire::Clears(route, index)));
             let by_command = aspects
                 .list
                 .value
                 .iter()
-                .find(|aspect| aspect.by_command && own.start == signal && self.machine.get(Wire::Guides(route)));
+                .find(|aspect| aspect.by_command && listed.start == signal && self.machine.get(Wire::Guides(route)));
             by_command
                 .map(|aspect| aspect.name.0.clone())
-                .or_else(|| Some(works.rules.routes.class(own.class).filter(|_| clears)?.aspect.as_ref()?.0.clone()))
+                .or_else(|| Some(works.rules.routes.class(listed.class).filter(|_| clears)?.aspect.as_ref()?.0.clone()))
         };
-        let lit = self.lamps.iter().find(|own| own.0 == signal && self.machine.get(Wire::Aspect(signal, own.1)));
-        lit.map(|own| own.1.name(aspects))
+        let lit = self.lamps.iter().find(|lamp| lamp.0 == signal && self.machine.get(Wire::Aspect(signal, lamp.1)));
+        lit.map(|lamp| lamp.1.name(aspects))
             .or_else(|| works.rows.ids().find_map(named))
             .unwrap_or_else(|| "proceed".to_owned())
     }
@@ -138,12 +138,12 @@ impl Simulator<'_> {
                 .overlaps
                 .iter()
                 .enumerate()
-                .filter(|own| self.machine.get(Wire::OverlapLocked(route, own.0)))
-                .flat_map(|own| own.1);
-            let own = if self.is_set(route) { &row.locks[..] } else { &[] }
+                .filter(|overlap| self.machine.get(Wire::OverlapLocked(route, overlap.0)))
+                .flat_map(|overlap| overlap.1);
+            let locks = if self.is_set(route) { &row.locks[..] } else { &[] }
                 .iter()
                 .filter(|lock| self.machine.get(Wire::Locked(route, lock.part)));
-            let all = own.map(|lock| (lock, false)).chain(overlaps.map(|lock| (lock, true)));
+            let all = locks.map(|lock| (lock, false)).chain(overlaps.map(|lock| (lock, true)));
             locked.extend(all.filter_map(|(lock, is_overlap)| {
                 if let Claim::Runs(section) = lock.claim { Some((section, route, is_overlap)) } else { None }
             }));
@@ -157,7 +157,7 @@ impl Simulator<'_> {
         match element {
             Element::Section(section) => vec![
                 either(self.is_occupied(section), "occupied", "clear"),
-                either(self.locked_sections().iter().any(|own| own.0 == section), "locked", "free"),
+                either(self.locked_sections().iter().any(|lock| lock.0 == section), "locked", "free"),
             ],
             Element::Mover(mover) => {
                 let is_locked = [false, true].into_iter().any(|thrown| self.holds(mover, thrown));

@@ -47,19 +47,19 @@ impl<'a> Simulator<'a> {
         self.sense(Element::Section(self.works.cells.all[cell].section));
         for lead in self.works.cells.leads.iter().filter(|lead| lead.outer > 0) {
             let is_coming =
-                self.trains.iter().flat_map(|train| &train.cells).any(|own| lead.cells[..lead.outer].contains(own));
+                self.trains.iter().flat_map(|train| &train.cells).any(|taken| lead.cells[..lead.outer].contains(taken));
             self.machine.set(Wire::Coming(lead.end), is_coming);
         }
     }
 
     fn enter(&mut self, train: usize, cell: CellId) {
         let section = self.works.cells.all[cell].section;
-        let is_taken = self.trains.iter().flat_map(|own| &own.cells).any(|&own| own == cell);
+        let is_taken = self.trains.iter().flat_map(|train| &train.cells).any(|&taken| taken == cell);
         self.trains[train].cells.push_front(cell);
         self.sense_cell(cell);
         self.tell(
             Kind::Train,
-            |own| format!("train {} enters {}", own.trains[train].name, own.section_name(cell)),
+            |simulator| format!("train {} enters {}", simulator.trains[train].name, simulator.section_name(cell)),
             Vec::new(),
         );
         if is_taken {
@@ -83,11 +83,11 @@ impl<'a> Simulator<'a> {
         };
         let cell = cell.ok_or_else(|| format!("train {name} cannot stand there: no section ends at that signal"))?;
         let lead = cells.leads.iter().find(|lead| lead.cells[0] == cell && matches!(spot, Spot::End(_)));
-        let is_taken = |own: &CellId| {
+        let is_taken = |wanted: &CellId| {
             self.trains
                 .iter()
                 .flat_map(|train| &train.cells)
-                .any(|&other| cells.all[other].section == cells.all[*own].section)
+                .any(|&other| cells.all[other].section == cells.all[*wanted].section)
         };
         if lead.is_some_and(|lead| self.machine.get(Wire::InUse(lead.end)) || lead.cells.iter().any(is_taken))
             || is_taken(&cell)
@@ -131,17 +131,17 @@ impl<'a> Simulator<'a> {
         }
         self.tell(
             Kind::Train,
-            |own| {
+            |simulator| {
                 format!(
                     "train {} leaves {}",
-                    own.trains[train].name,
-                    if is_all { "the layout" } else { own.section_name(last) }
+                    simulator.trains[train].name,
+                    if is_all { "the layout" } else { simulator.section_name(last) }
                 )
             },
             Vec::new(),
         );
         self.trains[train].cells.pop_back();
-        self.trains.retain(|own| !own.cells.is_empty());
+        self.trains.retain(|train| !train.cells.is_empty());
         self.sense_cell(last);
         Ok(())
     }
@@ -150,7 +150,7 @@ impl<'a> Simulator<'a> {
         let (train, cells) = (self.train(name)?, &self.works.cells);
         let back = |&cell: &CellId| cells.entered_by(self.way(cell)?.steps.last()?.reversed());
         let reversed: Option<VecDeque<CellId>> = self.trains[train].cells.iter().rev().map(back).collect();
-        let reversed = reversed.filter(|own| cells.is_safe_to_stand(own[0]));
+        let reversed = reversed.filter(|turned| cells.is_safe_to_stand(turned[0]));
         self.trains[train].cells = reversed
             .ok_or_else(|| format!("train {name} cannot reverse here: no signal would hold it before the points"))?;
         self.sense_cell(self.trains[train].cells[0]);
@@ -189,7 +189,7 @@ impl<'a> Simulator<'a> {
     fn raise(&mut self, hazard: Hazard) {
         if self.duties.is_some() && !self.hazards.contains(&hazard) {
             self.hazards.push(hazard);
-            self.tell(Kind::Hazard, |own| hazard.describe(own.works.layout), Vec::new());
+            self.tell(Kind::Hazard, |simulator| hazard.describe(simulator.works.layout), Vec::new());
         }
     }
 

@@ -15,8 +15,8 @@ pub fn split(line: &str) -> Result<Vec<Vec<String>>, &'static str> {
                 loop {
                     match chars.next().ok_or("a quotation mark is not closed")? {
                         '"' if chars.next_if_eq(&'"').is_some() => word.push('"'),
-                        own if own == '"' || (first != '"' && QUOTES.contains(&own)) => break,
-                        own => word.push(own),
+                        letter if letter == '"' || (first != '"' && QUOTES.contains(&letter)) => break,
+                        letter => word.push(letter),
                     }
                 }
                 words.push(word);
@@ -24,7 +24,7 @@ pub fn split(line: &str) -> Result<Vec<Vec<String>>, &'static str> {
             _ => words.push(
                 [first]
                     .into_iter()
-                    .chain(std::iter::from_fn(|| chars.next_if(|own| !own.is_whitespace() && *own != ';')))
+                    .chain(std::iter::from_fn(|| chars.next_if(|letter| !letter.is_whitespace() && *letter != ';')))
                     .collect(),
             ),
         }

@@ -31,7 +31,7 @@ pub struct Grid {
 
 /// What can be turned round on its own: a node, or one road of a diamond.
 fn axis(layout: &Layout, port: Port) -> usize {
-    let is_diamond = layout.nodes[port.node].junction().is_some_and(|own| own.kind == JunctionKind::Diamond);
+    let is_diamond = layout.nodes[port.node].junction().is_some_and(|junction| junction.kind == JunctionKind::Diamond);
     port.node.index() * 2 + usize::from(is_diamond && port.index % 2 == 1)
 }
 
@@ -59,7 +59,7 @@ fn orient(layout: &Layout, chains: &[Chain]) -> Vec<bool> {
             if flipped[axis(layout, port)].is_none() {
                 let flip = is_far(layout, port) != leaves_right;
                 flipped[axis(layout, port)] = Some(flip);
-                queue.extend(around[axis(layout, port)].iter().map(|&(own, far)| (far, is_far(layout, own) == flip)));
+                queue.extend(around[axis(layout, port)].iter().map(|&(leg, far)| (far, is_far(layout, leg) == flip)));
             }
         }
     }

@@ -57,7 +57,7 @@ impl Layout {
             // The legs of symmetric points must set out alike, whatever their levels.
             let stub = |end: usize, ahead: f64| {
                 let port = link.ports[end].filter(|port| port.index > 0)?;
-                let junction = self.nodes[port.node].junction().filter(|own| own.kind == JunctionKind::Points)?;
+                let junction = self.nodes[port.node].junction().filter(|junction| junction.kind == JunctionKind::Points)?;
                 let rise = (y - ends[end].y).signum() * 4.0;
                 straight_on(junction).is_none().then_some(ends[end] + dvec2(ahead, rise))
             };
@@ -116,7 +116,7 @@ impl Layout {
         }
         for (index, link) in grid.links.iter().enumerate() {
             let turns = grid.links.iter().enumerate().take(index).filter(|_| link.ports.contains(&None));
-            for (other, end) in turns.flat_map(|(other, own)| [0, 1].map(|end| (other, own.ends[end]))) {
+            for (other, end) in turns.flat_map(|(other, edge)| [0, 1].map(|end| (other, edge.ends[end]))) {
                 if end >= self.nodes.len() && link.ends.contains(&end) {
                     strands.attach(index, other, grid.column[end]);
                 }

@@ -160,7 +160,7 @@ impl<'a> Reader<'a, '_> {
         let root = self.file.root;
         for tag in root.all("tvdSection").chain(root.all("undetectedSection").filter(|tag| tag.is_extension())) {
             let mut label = self.label(tag);
-            label.name = label.name.or(tag.child("designator").and_then(|own| own.text("entry")).map(str::to_owned));
+            label.name = label.name.or(tag.child("designator").and_then(|designator| designator.text("entry")).map(str::to_owned));
             let port = self.file.number(tag, "lockplan:port").map(|port| port as usize);
             self.net.sections.push(Detection {
                 label,

@@ -161,7 +161,7 @@ impl<'a> Reader<'a, '_> {
             (Some("simpleCrossing"), _) | (None, [Some(false), Some(false)]) => [false; 2],
             (Some("doubleSwitchCrossing"), _) => [true; 2],
             (Some("simpleSwitchCrossing"), [first, second]) if first.unwrap_or(false) != second.unwrap_or(false) => {
-                passable.map(|own| own == Some(true))
+                passable.map(|road| road == Some(true))
             }
             (Some("simpleSwitchCrossing"), _) => {
                 let hint =

@@ -182,7 +182,7 @@ impl<'a> Reader<'a, '_> {
         let related = logical.each("relatedMovableElement").filter_map(|other| other.text("ref"));
         Machine {
             id: logical.id().to_owned(),
-            own_name: logical.text("lockplan:name").map(str::to_owned),
+            name: logical.text("lockplan:name").map(str::to_owned),
             normal: logical.keyword("preferredPosition"),
             speed: self.file.number(logical, "lockplan:speed").filter(|&speed| speed > 0.0),
             hand_worked: is_local || logical.flag("lockplan:handWorked") == Some(true),

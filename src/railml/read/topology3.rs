@@ -79,7 +79,7 @@ pub fn functional_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
 fn micro(root: Tag) -> Vec<Tag> {
     let level = |is_micro: bool| -> HashSet<&str> {
         let levels = root.all("level").filter(|level| {
-            level.text("descriptionLevel").is_some_and(|own| own.eq_ignore_ascii_case("micro") == is_micro)
+            level.text("descriptionLevel").is_some_and(|level_name| level_name.eq_ignore_ascii_case("micro") == is_micro)
         });
         levels.flat_map(Tag::children).filter_map(|resource| resource.text("ref")).collect()
     };
@@ -116,22 +116,22 @@ impl<'a> Reader<'a, '_> {
     /// The places of an element's intrinsic coordinates, if they run from its beginning to its end.
     fn through(&self, element: Tag, place: impl Fn(Tag) -> Option<DVec2>) -> Option<Polyline> {
         element.each("associatedPositioningSystem").find_map(|system| {
-            let placed = |own: Tag| Some((own.text("intrinsicCoord")?.parse::<f64>().ok()?, place(own)?));
+            let placed = |coordinate: Tag| Some((coordinate.text("intrinsicCoord")?.parse::<f64>().ok()?, place(coordinate)?));
             let mut points: Vec<(f64, DVec2)> = system.each("intrinsicCoordinate").filter_map(placed).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            (points.first()?.0 == 0.0 && points.last()?.0 == 1.0).then(|| Polyline::new(points.iter().map(|own| own.1)))
+            (points.first()?.0 == 0.0 && points.last()?.0 == 1.0).then(|| Polyline::new(points.iter().map(|point| point.1)))
         })
     }
 
     /// The chainages along an element, as share, positioning system and measure.
     pub fn measures(element: Tag<'a>) -> Vec<(f64, &'a str, Metres)> {
-        let measures = element.all("intrinsicCoordinate").flat_map(|own| {
-            own.each("linearCoordinate").filter_map(move |linear| {
-                let [share, measure] = [own.text("intrinsicCoord")?, linear.text("measure")?].map(str::parse::<f64>);
+        let measures = element.all("intrinsicCoordinate").flat_map(|coordinate| {
+            coordinate.each("linearCoordinate").filter_map(move |linear| {
+                let [share, measure] = [coordinate.text("intrinsicCoord")?, linear.text("measure")?].map(str::parse::<f64>);
                 Some((share.ok()?, linear.text("positioningSystemRef")?, measure.ok()?))
             })
         });
-        let mut measures: Vec<_> = measures.filter(|own| own.0.is_finite() && own.2.is_finite()).collect();
+        let mut measures: Vec<_> = measures.filter(|measure| measure.0.is_finite() && measure.2.is_finite()).collect();
         measures.sort_by(|a, b| a.1.cmp(b.1).then(a.0.total_cmp(&b.0)));
         measures
     }
@@ -157,10 +157,10 @@ impl<'a> Reader<'a, '_> {
     fn add_tracks(&mut self) {
         let (of_tracks, mut measured, mut from_chainage) = (self.track_lengths(), Vec::new(), Vec::new());
         for element in self.elements.clone() {
-            let surveyed = self.through(element, |own| own.child("geometricCoordinate").and_then(point));
+            let surveyed = self.through(element, |coordinate| coordinate.child("geometricCoordinate").and_then(point));
             let projected = self.drawn.get(element.id()).filter(|points| points.len() > 1).cloned().map(Polyline::new);
             let shape = projected
-                .or_else(|| self.through(element, |own| self.drawn.get(own.id())?.first().copied()))
+                .or_else(|| self.through(element, |coordinate| self.drawn.get(coordinate.id())?.first().copied()))
                 .or(surveyed.clone());
             let by_chainage = Self::measures(element).chunk_by(|a, b| a.1 == b.1).find_map(|line| {
                 let (first, last) = (line.first()?, line.last()?);

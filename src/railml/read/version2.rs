@@ -198,7 +198,7 @@ impl<'a> Reader<'a, '_> {
 
     fn connect(&mut self) {
         let connections = std::mem::take(&mut self.connections);
-        let by_id: HashMap<&str, (Tag, End)> = connections.iter().map(|&own| (own.0.id(), own)).collect();
+        let by_id: HashMap<&str, (Tag, End)> = connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
         for &(tag, end) in &connections {
             match tag.text("ref").and_then(|target| by_id.get(target)).filter(|other| other.1 != end) {
                 None => self.file.broken_reference(tag, tag.text("ref"), "other connection"),

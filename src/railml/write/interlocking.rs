@@ -69,7 +69,7 @@ impl Writer<'_> {
             }
         }
         let section = |id: SectionId| {
-            let own = &layout.sections[id];
+            let detected = &layout.sections[id];
             let is_joint = |node: NodeId| matches!(layout.nodes[node].kind, NodeKind::Joint { .. });
             // Two detectors alone do not say which of two tracks between them is meant.
             let entry = touching[id].iter().max_by_key(|entry| is_joint(entry.0));
@@ -79,13 +79,13 @@ impl Writer<'_> {
             let buffers = nodes().filter(|&node| layout.nodes[node].end() == Some(EndKind::Buffer));
             let mut joints: Vec<NodeId> = nodes().filter(|&node| is_joint(node)).collect();
             joints.dedup();
-            let kind = if own.detected { "tvdSection" } else { "lockplan:undetectedSection" };
+            let kind = if detected.detected { "tvdSection" } else { "lockplan:undetectedSection" };
             let section = Markup::with_id(kind, numbered("tvd", id))
                 .set("partialRouteReleaseDelay", duration(self.rules.timing.release.value.0))
                 .set("residualRouteCancellationDelay", duration(self.rules.routes.approach_locking.value.0))
                 .maybe("lockplan:element", entry.map(|entry| self.id(entry.0)))
                 .maybe("lockplan:port", port)
-                .child(Markup::designator(&own.name.text))
+                .child(Markup::designator(&detected.name.text))
                 .children(
                     buffers
                         .take(MOST_BUFFER_STOPS)
@@ -94,7 +94,7 @@ impl Writer<'_> {
                 .children(
                     joints.into_iter().map(|node| Markup::reference("hasDemarcatingTraindetector", self.id(node))),
                 );
-            (own.detected, section)
+            (detected.detected, section)
         };
         layout.sections_by_name().into_iter().map(section).collect()
     }
@@ -108,7 +108,7 @@ impl Writer<'_> {
             let junction = junction?;
             let is_second = junction.machines[0] != id && self.layout.slip_side(junction).is_some();
             let wants = |road: &&crate::layout::Road| {
-                road.settings.iter().any(|&own| own.points == id && self.side(own) == side)
+                road.settings.iter().any(|&setting| setting.points == id && self.side(setting) == side)
             };
             let road = junction.roads.iter().find(wants)?;
             Some(element_id(self.place(points.node, road.ports[usize::from(!is_second)]).chain))

@@ -75,7 +75,7 @@ impl Markup {
     }
 
     pub fn maybe(self, name: &str, value: Option<impl Display>) -> Self {
-        value.into_iter().fold(self, |own, value| own.set(name, value))
+        value.into_iter().fold(self, |element, value| element.set(name, value))
     }
 
     pub fn content(self, text: &str) -> Self {

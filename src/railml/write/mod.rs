@@ -49,9 +49,9 @@ pub fn write(
     scale: Option<f64>,
 ) -> Vec<u8> {
     let (chains, mut places) = (layout.chains(), HashMap::new());
-    for (chain, own) in chains.iter().enumerate() {
+    for (chain, track) in chains.iter().enumerate() {
         let mut pos = 0.0;
-        for &step in &own.steps {
+        for &step in &track.steps {
             places.insert(layout.tail(step), Place { chain, pos, leads_on: true });
             pos += layout.edges[step.edge].length;
             places.insert(layout.head(step), Place { chain, pos, leads_on: false });

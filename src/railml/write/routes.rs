@@ -40,28 +40,28 @@ impl Writer<'_> {
     /// Whether a way meets a machine at its toe. The blades of a slip face both ways.
     fn is_facing(&self, way: &Way, setting: Setting) -> bool {
         let node = self.layout.points[setting.points].node;
-        let is_slip = self.layout.nodes[node].junction().is_some_and(|own| self.layout.slip_side(own).is_some());
+        let is_slip = self.layout.nodes[node].junction().is_some_and(|junction| self.layout.slip_side(junction).is_some());
         is_slip || way.passages.iter().any(|passage| passage.node == node && passage.ports[0] == 0)
     }
 
     pub fn route(&self, id: RouteId, route: &Route) -> Markup {
-        let own = numbered("rt", id);
+        let route_id = numbered("rt", id);
         let facing = route.way.settings.iter().filter(|&&setting| self.is_facing(&route.way, setting));
         let facing = facing.enumerate().map(|(index, &setting)| {
-            self.position("facingSwitchInPosition", setting).set("id", format!("{own}_sw{}", index + 1))
+            self.position("facingSwitchInPosition", setting).set("id", format!("{route_id}_sw{}", index + 1))
         });
         let end = |kind, suffix, node| {
-            Markup::with_id(kind, format!("{own}_{suffix}")).child(Markup::reference("refersTo", self.logical_id(node)))
+            Markup::with_id(kind, format!("{route_id}_{suffix}")).child(Markup::reference("refersTo", self.logical_id(node)))
         };
         let overlaps = (0..route.overlaps.len()).map(|index| Markup::reference("hasOverlap", overlap_id(id, index)));
-        Markup::with_id("route", &own)
+        Markup::with_id("route", &route_id)
             .child(Markup::designator(&route.id))
             .child(Markup::reference("handlesRouteType", format!("type_{}", route.class)))
             .children(facing)
             .children(self.tvd_sections(&route.way))
             .child(end("routeEntry", "entry", route.start))
             .child(end("routeExit", "exit", route.end).children(overlaps))
-            .child(Markup::reference("additionalRelation", format!("{own}_locks")))
+            .child(Markup::reference("additionalRelation", format!("{route_id}_locks")))
     }
 
     /// `lies` are those of the way itself that are not given elsewhere.
@@ -106,7 +106,7 @@ impl Writer<'_> {
     pub fn relations(&self) -> Vec<Markup> {
         let mut relations = Vec::new();
         for (id, route) in self.table.routes.entries() {
-            let trailing = route.way.settings.iter().copied().filter(|&own| !self.is_facing(&route.way, own));
+            let trailing = route.way.settings.iter().copied().filter(|&setting| !self.is_facing(&route.way, setting));
             relations.push(self.relation(&numbered("rt", id), &route.way, &route.flank, trailing));
             for (index, overlap) in route.overlaps.iter().enumerate() {
                 relations.push(self.relation(&overlap_id(id, index), &overlap.way, &overlap.flank, std::iter::empty()));
@@ -119,17 +119,17 @@ impl Writer<'_> {
         let mut overlaps = Vec::new();
         for (id, route) in self.table.routes.entries() {
             for (index, overlap) in route.overlaps.iter().enumerate() {
-                let own = overlap_id(id, index);
+                let overlap_key = overlap_id(id, index);
                 let locked = overlap.way.settings.iter().filter(|setting| !overlap.unlocked.contains(&setting.points));
                 let locked =
-                    locked.map(|&own| must("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", own)));
+                    locked.map(|&setting| must("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", setting)));
                 let routes = overlap.conflicts.iter().map(|conflict| numbered("rt", conflict.route));
                 let others = overlap.conflicting_overlaps.iter().map(|other| overlap_id(other.route, other.index));
                 let excluded: Vec<String> = routes.chain(others).collect();
-                let element = Markup::with_id("overlap", &own)
+                let element = Markup::with_id("overlap", &overlap_key)
                     .set("lockplan:length", decimal(overlap.way.length))
                     .maybe("lockplan:speed", overlap.speed)
-                    .set("lockplan:relation", format!("{own}_locks"))
+                    .set("lockplan:relation", format!("{overlap_key}_locks"))
                     .maybe("lockplan:conflicts", Some(excluded.join(" ")).filter(|ids| !ids.is_empty()))
                     .child(Markup::designator(&format!("{} overlap {}", route.id, index + 1)))
                     .child(Markup::reference("activeForApproachRoute", numbered("rt", id)))

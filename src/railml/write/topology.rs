@@ -28,9 +28,9 @@ impl Writer<'_> {
 
     /// Every pair of a junction's ports, a road's in the road's own order.
     fn pairs(&self, node: NodeId) -> Vec<([usize; 2], bool)> {
-        let own = &self.layout.nodes[node];
-        let Some(junction) = own.junction() else { return Vec::new() };
-        let pairs = (0..own.ports.len()).flat_map(|a| (a + 1..own.ports.len()).map(move |b| [a, b]));
+        let here = &self.layout.nodes[node];
+        let Some(junction) = here.junction() else { return Vec::new() };
+        let pairs = (0..here.ports.len()).flat_map(|a| (a + 1..here.ports.len()).map(move |b| [a, b]));
         pairs.map(|pair| (pair, junction.roads.iter().any(|road| road.ports == pair))).collect()
     }
 

@@ -40,7 +40,7 @@ pub fn assign(rows: &[Row], columns: usize) -> Vec<Option<usize>> {
                 queue.extend(choices(row).map(|(next, cost)| Reverse((base + cost + price[next], next, row, cost))));
                 continue;
             }
-            reached.iter().for_each(|(&seen, own)| price[seen] += distance - own.0);
+            reached.iter().for_each(|(&seen, entry)| price[seen] += distance - entry.0);
             let mut next = Some(column);
             while let Some(column) = next {
                 let (_, row, cost) = reached[&column];
@@ -78,7 +78,7 @@ mod tests {
                 row.choices.iter().find(|choice| Some(choice.0) == *column).map_or(row.without, |choice| choice.1)
             };
             assert_eq!(rows.iter().zip(&chosen).map(cost).sum::<u64>(), cheapest(&rows, 0));
-            assert!((0..6).all(|column| chosen.iter().filter(|own| **own == Some(column)).count() <= 1));
+            assert!((0..6).all(|column| chosen.iter().filter(|choice| **choice == Some(column)).count() <= 1));
         }
     }
 }

@@ -38,10 +38,10 @@ impl Matching<'_> {
     /// Tries giving each slot each other text, whose holder gets this slot's in exchange.
     fn check_rivals(&self, holder: &[Option<usize>], findings: &mut Vec<Finding>) {
         for (slot, row) in self.rows.iter().enumerate() {
-            let own = self.chosen[slot];
+            let taken = self.chosen[slot];
             let kind = self.slots.all[slot].kind;
             let noun = kind.noun();
-            if let Some(text) = own.filter(|&text| self.allowed[text].by_default) {
+            if let Some(text) = taken.filter(|&text| self.allowed[text].by_default) {
                 let message = format!(
                     "`{}` is taken for the name of a {noun}, though it is like no name under [names]",
                     self.texts[text].text
@@ -57,15 +57,15 @@ impl Matching<'_> {
             for &(text, instead) in row
                 .choices
                 .iter()
-                .filter(|choice| own.is_none_or(|own| self.texts[own].text != self.texts[choice.0].text))
+                .filter(|choice| taken.is_none_or(|taken| self.texts[taken].text != self.texts[choice.0].text))
             {
-                let (now, then) = match (own, holder[text]) {
+                let (now, then) = match (taken, holder[text]) {
                     (Some(_), Some(other)) if other > slot => (
-                        self.cost(slot, own).zip(self.cost(other, Some(text))).map(|(a, b)| a + b),
-                        self.cost(other, own).map(|theirs| theirs + instead),
+                        self.cost(slot, taken).zip(self.cost(other, Some(text))).map(|(a, b)| a + b),
+                        self.cost(other, taken).map(|theirs| theirs + instead),
                     ),
                     (Some(_), None) if kind != Element::Section || self.allowed[text].by_default => {
-                        (self.cost(slot, own), Some(instead))
+                        (self.cost(slot, taken), Some(instead))
                     }
                     (None, Some(other))
                         if self.rows[other].without == row.without
@@ -86,15 +86,15 @@ impl Matching<'_> {
                     _ => continue,
                 };
                 let name = &self.texts[text].text;
-                let message = match own {
-                    Some(own) => format!(
+                let message = match taken {
+                    Some(taken) => format!(
                         "the {noun} that is taken to be {} could nearly as well be {name}",
-                        self.texts[own].text
+                        self.texts[taken].text
                     ),
                     None => format!("the name {name} could nearly as well belong to another {noun}"),
                 };
                 findings.push(
-                    self.finding(own.unwrap_or(text), severity, "name-doubtful", message, HINT)
+                    self.finding(taken.unwrap_or(text), severity, "name-doubtful", message, HINT)
                         .of(&self.texts[text].origin),
                 );
             }

@@ -81,11 +81,11 @@ pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention:
     );
     let index = PointIndex::new(labels.iter().map(|label| label.centre));
     let mut texts: Vec<Option<Text>> = Vec::new();
-    for (own, label) in labels.iter().enumerate() {
+    for (place, label) in labels.iter().enumerate() {
         let is_double = index
             .within(label.centre, label.height / 2.0)
             .iter()
-            .any(|&(other, _)| other < own && labels[other].text == label.text);
+            .any(|&(other, _)| other < place && labels[other].text == label.text);
         let half = label.along * (label.width - label.height).max(0.0) / 2.0;
         let span = Segment { a: label.centre - half, b: label.centre + half };
         texts.push((!is_double).then(|| Text {

@@ -38,7 +38,7 @@ pub fn draw(timetable: &Timetable, title: &str, top: f64, scene: &mut Scene) -> 
     let mut ways: Vec<(usize, &Run)> = Vec::new();
     for train in &timetable.trains {
         let run = timetable.run(train);
-        ways.extend(ways.iter().all(|own| own.1.journey != run.journey).then_some((train.flow, run)));
+        ways.extend(ways.iter().all(|way| way.1.journey != run.journey).then_some((train.flow, run)));
     }
     ways.sort_by_key(|&(flow, run)| (flow, run.duration));
     ways.truncate(MOST_PANELS);

@@ -110,11 +110,11 @@ impl Timetable<'_> {
         let kept = |(index, _): &(usize, _)| is_shifted || *index != 6;
         let headings = ["Train", "Class", "From", "To", "Entry", "Exit", "Shift (s)", "Routes"];
         let headings: Vec<&str> =
-            headings.into_iter().enumerate().filter(|(index, _)| is_shifted || *index != 6).map(|own| own.1).collect();
+            headings.into_iter().enumerate().filter(|(index, _)| is_shifted || *index != 6).map(|cell| cell.1).collect();
         listing.table(
             &format!("{prefix}Timetable"),
             &headings,
-            trains.map(|row| row.into_iter().enumerate().filter(kept).map(|own| own.1).collect()),
+            trains.map(|row| row.into_iter().enumerate().filter(kept).map(|cell| cell.1).collect()),
         );
         let loads = loads(self.holds(), period);
         let rows = loads.iter().take(if format == Format::Text { SHOWN } else { usize::MAX });
@@ -189,7 +189,7 @@ impl ShownCapacity<'_> {
     /// Files of one name are told apart by their place.
     fn name(&self, index: usize) -> String {
         let name = &self.layouts[index].0.name;
-        if self.layouts.iter().filter(|own| own.0.name == *name).count() > 1 {
+        if self.layouts.iter().filter(|other| other.0.name == *name).count() > 1 {
             format!("{name} ({})", index + 1)
         } else {
             name.clone()

@@ -63,11 +63,11 @@ impl ShownDay<'_> {
             .legs(job, &self.plan.placings[job])
             .iter()
             .zip(&self.plan.placings[job].moves)
-            .filter(move |own| own.0.train == train)
+            .filter(move |run| run.0.train == train)
     }
 
     fn routes(&self, train: usize) -> Vec<&str> {
-        self.moves(train).flat_map(|(_, own)| self.day.railway.route_ids(&own.way.run.journey)).collect()
+        self.moves(train).flat_map(|(_, movement)| self.day.railway.route_ids(&movement.way.run.journey)).collect()
     }
 
     /// A stand belongs to the train that came to it.
@@ -86,7 +86,7 @@ impl ShownDay<'_> {
         });
         let mut holds: Vec<Hold> = self
             .moves(train)
-            .flat_map(|(_, own)| own.holds())
+            .flat_map(|(_, movement)| movement.holds())
             .filter(|hold| hold.manner == Manner::ALONE)
             .chain(stands)
             .collect();
@@ -130,7 +130,7 @@ impl Shown for ShownDay<'_> {
     }
 
     fn json(&self, document: &mut Document) {
-        let figures = |own: &Figures| json!({"unserved": own.unserved, "within_limit": own.within_limit, "largest_delay_s": own.largest_delay, "total_delay_s": own.total_delay, "trains_changed": own.changed, "platform_changes": own.moved});
+        let figures = |figures: &Figures| json!({"unserved": figures.unserved, "within_limit": figures.within_limit, "largest_delay_s": figures.largest_delay, "total_delay_s": figures.total_delay, "trains_changed": figures.changed, "platform_changes": figures.moved});
         document.field("assumptions", self.assumptions());
         document.field("flank_protection", !self.day.options.ignores_flank);
         document.field("limit_s", self.day.options.limit);
@@ -138,7 +138,7 @@ impl Shown for ShownDay<'_> {
         document.list(
             "plans",
             self.offered.iter().enumerate().map(
-                |(index, own)| json!({"method": own.0, "chosen": index == self.chosen, "figures": figures(&own.1)}),
+                |(index, offer)| json!({"method": offer.0, "chosen": index == self.chosen, "figures": figures(&offer.1)}),
             ),
         );
         document.list("faults", self.day.faults.iter().map(|fault| &fault.text));
@@ -146,14 +146,14 @@ impl Shown for ShownDay<'_> {
             "rehearsal",
             self.rehearsal
                 .as_ref()
-                .map(|own| json!({"routes_set": own.granted, "refusals": own.refusals.len(), "stood_s": own.stalled})),
+                .map(|rehearsal| json!({"routes_set": rehearsal.granted, "refusals": rehearsal.refusals.len(), "stood_s": rehearsal.stalled})),
         );
         document
             .list("unserved", self.unserved.iter().map(|(train, reason)| json!({"train": train, "reason": reason})));
         let entry = |index: usize| {
-            let (train, own) = (&self.day.trains[index], &self.outcomes[index]);
-            let moves = self.moves(index).map(|(leg, own)| json!({"kind": leg.kind, "from": self.day.site_name(own.way.from), "to": self.day.site_name(own.way.to), "start_s": own.when(0), "end_s": own.end()}));
-            json!({"train": train.name, "track": self.track(own.track), "booked_track": self.track(train.track), "delay_s": own.delay, "arrival_s": own.arrival, "departure_s": own.departure,
+            let (train, outcome) = (&self.day.trains[index], &self.outcomes[index]);
+            let moves = self.moves(index).map(|(leg, movement)| json!({"kind": leg.kind, "from": self.day.site_name(movement.way.from), "to": self.day.site_name(movement.way.to), "start_s": movement.when(0), "end_s": movement.end()}));
+            json!({"train": train.name, "track": self.track(outcome.track), "booked_track": self.track(train.track), "delay_s": outcome.delay, "arrival_s": outcome.arrival, "departure_s": outcome.departure,
                 "routes": self.routes(index), "moves": moves.collect::<Vec<_>>(), "occupies": self.occupies(index)})
         };
         document.list("trains", self.served().into_iter().map(entry));
@@ -162,28 +162,28 @@ impl Shown for ShownDay<'_> {
     fn listing(&self, head: &Head, format: Format) -> Listing {
         let day = &self.day;
         let faults = day.faults.iter().map(|fault| format!("Replanned for: {}.", fault.text));
-        let rehearsed = self.rehearsal.as_ref().map(|own| {
+        let rehearsed = self.rehearsal.as_ref().map(|rehearsal| {
             format!(
                 "In the simulated interlocking{}: {} set, {}, {} at signals.",
                 if day.options.ignores_flank { ", also without flank protection" } else { "" },
-                counted(own.granted, "route"),
-                counted(own.refusals.len(), "refusal"),
-                clock::span(own.stalled)
+                counted(rehearsal.granted, "route"),
+                counted(rehearsal.refusals.len(), "refusal"),
+                clock::span(rehearsal.stalled)
             )
         });
         let mut listing = head.listing("plan of the day", self, faults.chain(rehearsed).chain(self.assumptions()));
         if format != Format::Csv {
-            let row = |(index, (method, own)): (usize, &(&str, Figures))| {
+            let row = |(index, (method, figures)): (usize, &(&str, Figures))| {
                 let name = format!("{method}{}", if index == self.chosen { " (chosen)" } else { "" });
                 vec![
                     (index + 1).into(),
                     name.into(),
-                    own.unserved.into(),
-                    f64::from(own.largest_delay).into(),
-                    (own.total_delay as f64).into(),
-                    own.changed.into(),
-                    own.moved.into(),
-                    own.within_limit.into(),
+                    figures.unserved.into(),
+                    f64::from(figures.largest_delay).into(),
+                    (figures.total_delay as f64).into(),
+                    figures.changed.into(),
+                    figures.moved.into(),
+                    figures.within_limit.into(),
                 ]
             };
             listing.table(
@@ -205,17 +205,17 @@ impl Shown for ShownDay<'_> {
         let is_listed =
             |&train: &usize| format != Format::Text || self.outcomes[train].delay > 0 || self.outcomes[train].is_moved;
         let row = |index: usize| {
-            let (train, own) = (&day.trains[index], &self.outcomes[index]);
-            let tracks = [own.track, train.track.filter(|_| own.is_moved)]
+            let (train, outcome) = (&day.trains[index], &self.outcomes[index]);
+            let tracks = [outcome.track, train.track.filter(|_| outcome.is_moved)]
                 .map(|berth| self.track(berth).unwrap_or_default().into());
             let times =
-                [train.arrival.map(|call| call.1), own.arrival, train.departure.map(|call| call.1), own.departure]
+                [train.arrival.map(|call| call.1), outcome.arrival, train.departure.map(|call| call.1), outcome.departure]
                     .map(time);
             [train.name.as_str().into()]
                 .into_iter()
                 .chain(tracks)
                 .chain(times)
-                .chain([f64::from(own.delay).into(), listed(self.routes(index)).into()])
+                .chain([f64::from(outcome.delay).into(), listed(self.routes(index)).into()])
                 .collect()
         };
         let headings = [
@@ -238,23 +238,23 @@ impl Shown for ShownDay<'_> {
             .served()
             .into_iter()
             .flat_map(|train| self.moves(train))
-            .filter(|own| matches!(own.0.kind, Kind::Shunt | Kind::Turn))
+            .filter(|run| matches!(run.0.kind, Kind::Shunt | Kind::Turn))
             .collect();
-        shunts.sort_by_key(|own| own.1.start);
-        let shunt = |(leg, own): (&Leg, &Move)| {
+        shunts.sort_by_key(|run| run.1.start);
+        let shunt = |(leg, movement): (&Leg, &Move)| {
             let names = [
                 day.trains[leg.train].name.as_str(),
                 &leg.kind.to_string(),
-                day.site_name(own.way.from),
-                day.site_name(own.way.to),
+                day.site_name(movement.way.from),
+                day.site_name(movement.way.to),
             ]
             .map(Cell::from);
             names
                 .into_iter()
                 .chain([
-                    Cell::Time(own.when(0)),
-                    Cell::Time(own.end()),
-                    listed(day.railway.route_ids(&own.way.run.journey)).into(),
+                    Cell::Time(movement.when(0)),
+                    Cell::Time(movement.end()),
+                    listed(day.railway.route_ids(&movement.way.run.journey)).into(),
                 ])
                 .collect()
         };
@@ -266,7 +266,7 @@ impl Shown for ShownDay<'_> {
         listing.table(
             "Not served",
             &["Train", "Why"],
-            self.unserved.iter().map(|own| vec![own.0.as_str().into(), own.1.as_str().into()]),
+            self.unserved.iter().map(|entry| vec![entry.0.as_str().into(), entry.1.as_str().into()]),
         );
         listing
     }

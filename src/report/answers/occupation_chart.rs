@@ -21,7 +21,7 @@ pub fn draw(day: &Day, plan: &Plan, title: &str) -> Option<(Scene, DVec2)> {
         plan.placings
             .iter()
             .flat_map(|placing| &placing.moves)
-            .map(|own| own.timed())
+            .map(|movement| movement.timed())
             .filter(|&time| time < day.span[1])
     };
     let (first, last) = ((times().min()? - 600).div_euclid(1800) * 1800, times().max()? + 600);

@@ -107,9 +107,9 @@ impl ShownPaths<'_> {
 
 impl Shown for ShownPaths<'_> {
     fn headline(&self) -> String {
-        let names = |named: &[Named]| short_list(&named.iter().map(|own| own.name).collect::<Vec<_>>(), 3);
+        let names = |named: &[Named]| short_list(&named.iter().map(|element| element.name).collect::<Vec<_>>(), 3);
         let kinds = |word: &str, named: &[Named]| {
-            let all: Vec<String> = named.iter().map(|own| format!("{} {}", own.kind, own.name)).collect();
+            let all: Vec<String> = named.iter().map(|element| format!("{} {}", element.kind, element.name)).collect();
             if all.is_empty() { String::new() } else { format!(", {word} {}", and_list(&all)) }
         };
         let count = self.paths.count().map_or("Too many paths to count".to_owned(), |count| {

@@ -47,18 +47,18 @@ impl Shown for Timeline {
 
     fn json(&self, document: &mut Document) {
         document.field("passed", self.count(Kind::Failed) + self.count(Kind::Hazard) == 0);
-        let entry = |own: &Entry| json!({"time_s": own.time as f64 / 1000.0, "line": own.line, "kind": own.kind, "text": own.text, "reasons": own.reasons});
+        let entry = |entry: &Entry| json!({"time_s": entry.time as f64 / 1000.0, "line": entry.line, "kind": entry.kind, "text": entry.text, "reasons": entry.reasons});
         document.list("timeline", self.entries.iter().map(entry));
     }
 
     fn listing(&self, head: &Head, _: Format) -> Listing {
         let mut listing = head.listing("simulation", self, self.assumed.clone());
-        let row = |own: &Entry| {
+        let row = |entry: &Entry| {
             vec![
-                ((own.time as f64 / 100.0).round() / 10.0).into(),
-                own.line.into(),
-                own.kind.to_string().into(),
-                own.text.as_str().into(),
+                ((entry.time as f64 / 100.0).round() / 10.0).into(),
+                entry.line.into(),
+                entry.kind.to_string().into(),
+                entry.text.as_str().into(),
             ]
         };
         listing.table("Timeline", &["Time (s)", "Line", "Kind", "What"], self.entries.iter().map(row));
@@ -76,7 +76,7 @@ impl Shown for TestPlan {
     }
 
     fn json(&self, document: &mut Document) {
-        let entry = |own: &TestRow| json!({"route": own.route, "rule": own.rule, "condition": own.condition, "steps": own.steps, "passed": own.failure.is_none(), "failure": own.failure});
+        let entry = |test: &TestRow| json!({"route": test.route, "rule": test.rule, "condition": test.condition, "steps": test.steps, "passed": test.failure.is_none(), "failure": test.failure});
         document.list("tests", self.0.iter().map(entry));
     }
 
@@ -94,16 +94,16 @@ impl Shown for TestPlan {
             listing.table("Routes", &["Route", "Tests", "Failed"], self.0.chunk_by(|a, b| a.route == b.route).map(row));
             return listing;
         }
-        let row = |(number, own): (usize, &TestRow)| {
+        let row = |(number, test): (usize, &TestRow)| {
             let (expected, steps) =
-                own.steps.split_last().map_or(("", &[][..]), |(last, steps)| (last.as_str(), steps));
+                test.steps.split_last().map_or(("", &[][..]), |(last, steps)| (last.as_str(), steps));
             let texts = [
-                own.route.as_str(),
-                &own.condition,
-                &own.rule,
+                test.route.as_str(),
+                &test.condition,
+                &test.rule,
                 &steps.join("; "),
                 expected,
-                own.failure.as_deref().unwrap_or("passed"),
+                test.failure.as_deref().unwrap_or("passed"),
                 "",
             ];
             [number.into()].into_iter().chain(texts.map(Cell::from)).collect()

@@ -48,18 +48,18 @@ fn merged(cell: &CellChange) -> Vec<(Age, &str)> {
     let (mut words, mut old) = (Vec::new(), cell.old.iter().peekable());
     let is_gone = |word: &&String| !cell.new.contains(word);
     for word in &cell.new {
-        words.extend(std::iter::from_fn(|| old.next_if(is_gone)).map(|own| (Age::Old, own.as_str())));
+        words.extend(std::iter::from_fn(|| old.next_if(is_gone)).map(|word| (Age::Old, word.as_str())));
         let is_kept = cell.old.contains(word);
         old.next_if(|_| is_kept);
         words.push((if is_kept { Age::Same } else { Age::New }, word.as_str()));
     }
-    words.extend(old.filter(is_gone).map(|own| (Age::Old, own.as_str())));
+    words.extend(old.filter(is_gone).map(|word| (Age::Old, word.as_str())));
     if words.iter().all(|word| word.0 == Age::Same) {
         return cell
             .old
             .iter()
-            .map(|own| (Age::Old, own.as_str()))
-            .chain(cell.new.iter().map(|own| (Age::New, own.as_str())))
+            .map(|word| (Age::Old, word.as_str()))
+            .chain(cell.new.iter().map(|word| (Age::New, word.as_str())))
             .collect();
     }
     words
@@ -104,25 +104,25 @@ fn lines(changes: &Changes) -> [(&'static str, Vec<Line<'_>>); 2] {
             change: change.clone(),
             column: cell.map(heading).unwrap_or_default(),
             value: cell.map(merged).unwrap_or_default(),
-            causes: short_list(cell.map(|cell| &cell.causes[..]).filter(|own| !own.is_empty()).unwrap_or(causes), 4),
+            causes: short_list(cell.map(|cell| &cell.causes[..]).filter(|listed| !listed.is_empty()).unwrap_or(causes), 4),
         };
         if cells.is_empty() { vec![line(None)] } else { cells.into_iter().map(Some).map(line).collect() }
     }
-    let elements = changes.diff.elements.iter().flat_map(|own| {
+    let elements = changes.diff.elements.iter().flat_map(|element| {
         let change =
-            own.old_name.as_ref().map_or_else(|| own.change.to_string(), |old| format!("{}, was {old}", own.change));
-        of(format!("{} {}", own.kind, own.name), change, own.cells.iter().collect(), &[])
+            element.old_name.as_ref().map_or_else(|| element.change.to_string(), |old| format!("{}, was {old}", element.change));
+        of(format!("{} {}", element.kind, element.name), change, element.cells.iter().collect(), &[])
     });
-    let routes = changes.diff.routes.iter().flat_map(|own| {
+    let routes = changes.diff.routes.iter().flat_map(|route| {
         // Of a route that is new or gone, its way is enough to know it by.
-        let is_whole = matches!(own.change, Happened::Added | Happened::Removed);
+        let is_whole = matches!(route.change, Happened::Added | Happened::Removed);
         let is_way = |cell: &&CellChange| ["points", "sections"].contains(&cell.column.as_str());
-        let has_way = own.cells.iter().any(|cell| is_way(&cell));
+        let has_way = route.cells.iter().any(|cell| is_way(&cell));
         of(
-            own.id.clone(),
-            what_happened(own),
-            own.cells.iter().filter(|cell| !(is_whole && has_way) || is_way(cell)).collect(),
-            &own.causes,
+            route.id.clone(),
+            what_happened(route),
+            route.cells.iter().filter(|cell| !(is_whole && has_way) || is_way(cell)).collect(),
+            &route.causes,
         )
     });
     [("Layout", elements.collect()), ("Routes", routes.collect())]
@@ -135,7 +135,7 @@ fn cell_text(cell: &CellChange) -> String {
     if cell.old.len().max(cell.new.len()) <= 8 {
         return format!("    {}: {} -> {}\n", heading(cell), whole(&cell.old), whole(&cell.new));
     }
-    let parts = [("loses", aged(Age::Old)), ("gains", aged(Age::New))].into_iter().filter(|own| !own.1.is_empty());
+    let parts = [("loses", aged(Age::Old)), ("gains", aged(Age::New))].into_iter().filter(|entry| !entry.1.is_empty());
     format!(
         "    {}: {}\n",
         heading(cell),

@@ -19,11 +19,11 @@ pub fn page(changes: &Changes) -> String {
          <h1>{title}</h1>\n<p>{} {LEGEND}</p>\n",
         escaped(&summary(changes))
     );
-    let errors = changes.findings().iter().filter(|own| own.is_error());
-    page.extend(errors.map(|own| format!("<pre>{}</pre>\n", escaped(&own.to_string()))));
+    let errors = changes.findings().iter().filter(|finding| finding.is_error());
+    page.extend(errors.map(|finding| format!("<pre>{}</pre>\n", escaped(&finding.to_string()))));
     let retest = changes.diff.retest();
     page.extend(retest.first().map(|_| format!("<h2>Test again</h2>\n<p>{}</p>\n", escaped(&retest.join(", ")))));
-    for (heading, lines) in lines(changes).iter().filter(|own| !own.1.is_empty()) {
+    for (heading, lines) in lines(changes).iter().filter(|group| !group.1.is_empty()) {
         page += &format!("<h2>{heading}</h2>\n<table><thead><tr><th>{}</thead>\n", HEADINGS.join("<th>"));
         for same in lines.chunk_by(|a, b| (&a.name, &a.change) == (&b.name, &b.change)) {
             let mut front = format!(

@@ -42,7 +42,7 @@ pub fn workbook(changes: &Changes) -> Result<Vec<u8>, XlsxError> {
                 .set_row_height(row, fitting_height(texts, &WIDTHS))?;
             let runs = words
                 .chunk_by(|a, b| a.0 == b.0)
-                .map(|same| (style(same[0].0, &font), same.iter().map(|own| own.1).collect::<Vec<_>>().join(" ")));
+                .map(|same| (style(same[0].0, &font), same.iter().map(|word| word.1).collect::<Vec<_>>().join(" ")));
             let runs: Vec<(Format, String)> = runs.filter(|run| !run.1.is_empty()).collect();
             let spaced: Vec<(&Format, &str)> =
                 runs.iter().flat_map(|run| [(&run.0, run.1.as_str()), (&font, " ")]).collect();

@@ -36,18 +36,18 @@ impl Network {
         match expr {
             Expr::All(parts) => {
                 for part in parts {
-                    let (own, last) = self.place(part, [x + size[0], y], after);
-                    (size, after) = ([size[0] + own[0], size[1].max(own[1])], last);
+                    let (extent, last) = self.place(part, [x + size[0], y], after);
+                    (size, after) = ([size[0] + extent[0], size[1].max(extent[1])], last);
                 }
                 ([size[0], size[1].max(1)], after)
             }
             Expr::Any(parts) if !parts.is_empty() => {
                 let (mut last, mut ends) = (Vec::new(), Vec::new());
                 for part in parts {
-                    let (own, own_last) = self.place(part, [x, y + size[1]], after.clone());
-                    ends.push([x + own[0], y + size[1]]);
-                    size = [size[0].max(own[0]), size[1] + own[1]];
-                    last.extend(own_last);
+                    let (extent, last_of_part) = self.place(part, [x, y + size[1]], after.clone());
+                    ends.push([x + extent[0], y + size[1]]);
+                    size = [size[0].max(extent[0]), size[1] + extent[1]];
+                    last.extend(last_of_part);
                 }
                 let (right, bottom) = (x + size[0], ends[ends.len() - 1][1]);
                 self.wires.extend(

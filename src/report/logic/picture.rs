@@ -25,12 +25,12 @@ fn rows(expr: Expr) -> Vec<Network> {
     let parts = if let Expr::All(parts) = expr { parts.into_vec() } else { vec![expr] };
     let (mut rows, mut width) = (vec![Vec::new()], 0);
     for part in parts {
-        let own = Network::of(&part).size[0];
-        if width > 0 && width + own > COLUMNS {
+        let columns = Network::of(&part).size[0];
+        if width > 0 && width + columns > COLUMNS {
             rows.push(Vec::new());
             width = 0;
         }
-        width += own;
+        width += columns;
         rows.last_mut().into_iter().for_each(|row| row.push(part.clone()));
     }
     rows.into_iter().map(|row| Network::of(&Expr::all(row))).collect()
@@ -74,7 +74,7 @@ impl Logic<'_> {
     pub(super) fn ladder_picture(&self, head: &Head) -> (Scene, DVec2) {
         let rungs: Vec<(usize, Vec<Network>)> =
             self.shown_rungs().into_iter().map(|index| (index, rows(self.works.program.rungs[index].expr()))).collect();
-        let columns = rungs.iter().flat_map(|own| &own.1).map(|row| row.size[0]).max().unwrap_or(0).max(COLUMNS);
+        let columns = rungs.iter().flat_map(|rung| &rung.1).map(|row| row.size[0]).max().unwrap_or(0).max(COLUMNS);
         let (mut scene, mut top, coil) = (Scene::default(), 8.0, LEFT + 40.0 + CELL.x * (columns as f64 + 0.5));
         for (index, line) in self.header(head).iter().enumerate() {
             top += 18.0;

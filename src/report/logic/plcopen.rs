@@ -57,7 +57,7 @@ impl Logic<'_> {
         let position =
             |[x, y]: [usize; 2]| format!(r#"<position x="{}" y="{}"/>"#, 20 + x * CELL[0], *top + y * CELL[1]);
         let sources =
-            |after: &[usize]| fed_by(after.iter().map(|own| first + own).chain(after.is_empty().then_some(rail)));
+            |after: &[usize]| fed_by(after.iter().map(|index| first + index).chain(after.is_empty().then_some(rail)));
         let mut xml = format!(
             "<comment localId=\"{id}\" height=\"30\" width=\"900\">{}<content>{}</content></comment>\n",
             position([0, 0]),
@@ -67,11 +67,11 @@ impl Logic<'_> {
             "<leftPowerRail localId=\"{rail}\">{}<connectionPointOut formalParameter=\"\"/></leftPowerRail>\n",
             position([0, 1])
         );
-        for (own, contact) in (first..).zip(&network.contacts) {
+        for (index, contact) in (first..).zip(&network.contacts) {
             let (at, name) =
                 (position([contact.at[0] + 1, contact.at[1] + 1]), contact.var.map_or("FALSE", |var| &self.names[var]));
             xml += &format!(
-                "<contact localId=\"{own}\" negated=\"{}\">{at}{}<connectionPointOut/><variable>{name}</variable></contact>\n",
+                "<contact localId=\"{index}\" negated=\"{}\">{at}{}<connectionPointOut/><variable>{name}</variable></contact>\n",
                 contact.is_negated,
                 sources(&contact.after)
             );

@@ -57,13 +57,13 @@ impl Controller {
 
     fn run_ladder(&mut self, elements: &[Element]) {
         let mut power = vec![false; elements.len() + 1];
-        for own in elements {
-            let fed = own.sources.iter().any(|&source| power[source]);
-            power[own.id] = match own.tag.as_str() {
+        for element in elements {
+            let fed = element.sources.iter().any(|&source| power[source]);
+            power[element.id] = match element.tag.as_str() {
                 "leftPowerRail" => true,
-                "contact" => fed && self.get(&own.text) != own.is_negated,
-                "block" => self.on_delay(&own.text, fed, &elements[own.id - 2].text),
-                "coil" => (self.values.insert(own.text.clone(), fed), fed).1,
+                "contact" => fed && self.get(&element.text) != element.is_negated,
+                "block" => self.on_delay(&element.text, fed, &elements[element.id - 2].text),
+                "coil" => (self.values.insert(element.text.clone(), fed), fed).1,
                 _ => false,
             };
         }
@@ -83,12 +83,12 @@ fn elements(xml: &str) -> Vec<Element> {
     let element = |node: roxmltree::Node| {
         let named = node
             .children()
-            .find(|own| own.has_tag_name("variable") || own.has_tag_name("expression"))
-            .and_then(|own| own.text());
+            .find(|child| child.has_tag_name("variable") || child.has_tag_name("expression"))
+            .and_then(|child| child.text());
         Some(Element {
             tag: node.tag_name().name().to_owned(),
             id: node.attribute("localId")?.parse().unwrap(),
-            sources: node.descendants().filter_map(|own| own.attribute("refLocalId")?.parse().ok()).collect(),
+            sources: node.descendants().filter_map(|child| child.attribute("refLocalId")?.parse().ok()).collect(),
             is_negated: node.attribute("negated") == Some("true"),
             text: node.attribute("instanceName").or(named).unwrap_or_default().to_owned(),
         })
@@ -136,14 +136,14 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
                 };
                 let value = usual != (random.u32(..odds) == 0);
                 machine.set(program.wires[input], value);
-                controllers.iter_mut().for_each(|own| _ = own.values.insert(logic.names[input].clone(), value));
+                controllers.iter_mut().for_each(|controller| _ = controller.values.insert(logic.names[input].clone(), value));
             }
             machine.scan(now);
-            controllers.iter_mut().for_each(|own| own.now = now);
+            controllers.iter_mut().for_each(|controller| controller.now = now);
             controllers[0].run_text(&text);
             controllers[1].run_ladder(&ladder);
             for (var, name) in logic.names.entries() {
-                assert_eq!(controllers.each_ref().map(|own| own.get(name)), [machine.value(var); 2], "{name} at {now}");
+                assert_eq!(controllers.each_ref().map(|controller| controller.get(name)), [machine.value(var); 2], "{name} at {now}");
                 seen.extend(machine.value(var).then(|| logic.works.meaning(program.wires[var]).0));
             }
         }

@@ -73,9 +73,9 @@ function fromAddress() {
     const element = found(data.elements.findIndex((_, index) => elementKey(index) === query.get("element")));
     return element === undefined ? { finding: numbered("finding", data.findings) } : { element };
   }
-  const own = { route, overlap: numbered("overlap", data.routes[route].overlaps) };
-  if (versus === undefined || versus === route) return own;
-  return { ...own, versus, versusOverlap: numbered("versus-overlap", data.routes[versus].overlaps) };
+  const single = { route, overlap: numbered("overlap", data.routes[route].overlaps) };
+  if (versus === undefined || versus === route) return single;
+  return { ...single, versus, versusOverlap: numbered("versus-overlap", data.routes[versus].overlaps) };
 }
 
 addEventListener("popstate", () => announce(fromAddress()));

@@ -7,7 +7,7 @@ import { data, partName } from "./model.js";
 
 /**
  * Two parts that exclude each other: an overlap of each route, or `null` for the route itself.
- * @typedef {[own: number | null, theirs: number | null]} Meeting
+ * @typedef {[ours: number | null, theirs: number | null]} Meeting
  */
 /** @typedef {"routes" | "all" | "some" | "none"} Verdict */
 /** @typedef {{ground: number, sentence: string, names: string[], elements: number[]}} Cause */
@@ -40,14 +40,14 @@ function partOf(route, overlap) {
  * @returns {Meeting[]}
  */
 function overlapMeetings(route, other) {
-  return data.routes[route].overlaps.flatMap((overlap, own) => {
+  return data.routes[route].overlaps.flatMap((overlap, ours) => {
     /** @type {(theirs: number | null) => Meeting} */
-    const meeting = (theirs) => [own, theirs];
+    const meeting = (theirs) => [ours, theirs];
     if (!excludes(overlap, other)) {
       return overlap.conflictingOverlaps.filter((entry) => entry[0] === other).map((entry) => meeting(entry[1]));
     }
     // The table also lists a route that is itself free, when each of its overlaps is excluded.
-    const isDirect = !overlap.continuedBy.includes(other) && causes(route, other, [own, null]).length > 0;
+    const isDirect = !overlap.continuedBy.includes(other) && causes(route, other, [ours, null]).length > 0;
     return isDirect ? [meeting(null)] : [...data.routes[other].overlaps.keys()].map(meeting);
   });
 }
@@ -60,13 +60,13 @@ function overlapMeetings(route, other) {
 export function relation(route, other) {
   if (excludes(data.routes[route], other)) return { verdict: "routes", meetings: [[null, null]], free: [] };
   const meetings = overlapMeetings(route, other);
-  for (const [theirs, own] of overlapMeetings(other, route)) {
-    const isKnown = own !== null && meetings.some(([a, b]) => a === own && (b === null || b === theirs));
-    if (!isKnown) meetings.push([own, theirs]);
+  for (const [theirs, ours] of overlapMeetings(other, route)) {
+    const isKnown = ours !== null && meetings.some(([a, b]) => a === ours && (b === null || b === theirs));
+    if (!isKnown) meetings.push([ours, theirs]);
   }
   /** @type {(index: number) => (number | null)[]} */
   const options = (index) => (data.routes[index].overlaps.length ? [...data.routes[index].overlaps.keys()] : [null]);
-  const pairs = options(route).flatMap((own) => options(other).map((theirs) => /** @type {Meeting} */ ([own, theirs])));
+  const pairs = options(route).flatMap((ours) => options(other).map((theirs) => /** @type {Meeting} */ ([ours, theirs])));
   const free = pairs.filter((pair) => !meetings.some((meeting) => holdsFor(meeting, pair)));
   return { verdict: !meetings.length ? "none" : free.length ? "some" : "all", meetings, free };
 }
@@ -86,15 +86,15 @@ export function holdsFor(meeting, overlaps) {
  * @param {number} other
  * @param {Meeting} meeting
  */
-export function causes(route, other, [own, theirs]) {
+export function causes(route, other, [ours, theirs]) {
   const against = new Set(partOf(other, theirs).claims);
-  const clashes = partOf(route, own).claims.flatMap((claim) => data.claims.clashes[claim]);
+  const clashes = partOf(route, ours).claims.flatMap((claim) => data.claims.clashes[claim]);
   /** @type {Map<number, Cause>} */
   const found = new Map();
   for (const { opposite, ground, sentence, name, element } of clashes) {
-    const counts = own === null || theirs === null || data.claims.grounds[ground].betweenOverlaps;
+    const counts = ours === null || theirs === null || data.claims.grounds[ground].betweenOverlaps;
     if (!counts || !against.has(opposite)) continue;
-    const text = data.texts[sentence].replace("{it}", () => partName(route, own));
+    const text = data.texts[sentence].replace("{it}", () => partName(route, ours));
     const cause = found.get(sentence) ?? { ground, sentence: text, names: [], elements: [] };
     found.set(sentence, cause);
     if (name && !cause.names.includes(name)) cause.names.push(name);

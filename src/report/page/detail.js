@@ -34,7 +34,7 @@ function chips(entries) {
     const move = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
     if (!move) return;
     event.preventDefault();
-    buttons.at((buttons.findIndex((own) => own === event.target) + move) % buttons.length)?.focus();
+    buttons.at((buttons.findIndex((candidate) => candidate === event.target) + move) % buttons.length)?.focus();
   });
   return row;
 }
@@ -126,7 +126,7 @@ function routeDetail(index, number) {
   const remarks = cell(route, "remarks");
   const reasons = reasonSection(word("route"), route);
   const conflicts = chipGroup(word("conflicts"), excludedBy(route).map(against));
-  const picker = overlapPicker(index, number, (own) => ({ route: index, overlap: own }));
+  const picker = overlapPicker(index, number, (picked) => ({ route: index, overlap: picked }));
   const jumps = html(
     "nav",
     {},
@@ -171,7 +171,7 @@ function pairDetail(route, versus, choice) {
   const { overlap = 0, versusOverlap = 0 } = choice;
   const { verdict, meetings, free } = relation(route, versus);
   /** @type {(meeting: Meeting, sign: string) => string} */
-  const title = ([own, theirs], sign) => `${partName(route, own)} ${sign} ${partName(versus, theirs)}`;
+  const title = ([ours, theirs], sign) => `${partName(route, ours)} ${sign} ${partName(versus, theirs)}`;
   const why = meetings.map((meeting, index) => {
     const rows = causes(route, versus, meeting).map(({ ground, sentence, names }) => {
       const { name, rule } = data.claims.grounds[ground];
@@ -186,8 +186,8 @@ function pairDetail(route, versus, choice) {
     [route, versus],
     [versus, route],
   ].flatMap(([first, next]) =>
-    data.routes[first].overlaps.flatMap(({ continuedBy }, own) =>
-      continuedBy.includes(next) ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, own)}.`] : [],
+    data.routes[first].overlaps.flatMap(({ continuedBy }, place) =>
+      continuedBy.includes(next) ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, place)}.`] : [],
     ),
   );
   /** @type {(index: number) => HTMLElement} */
@@ -202,10 +202,10 @@ function pairDetail(route, versus, choice) {
       "header",
       {},
       name(route),
-      overlapPicker(route, overlap, (own) => ({ ...choice, overlap: own })),
+      overlapPicker(route, overlap, (picked) => ({ ...choice, overlap: picked })),
       html("span", { class: "against" }, "⇄"),
       name(versus),
-      overlapPicker(versus, versusOverlap, (own) => ({ ...choice, versusOverlap: own })),
+      overlapPicker(versus, versusOverlap, (picked) => ({ ...choice, versusOverlap: picked })),
     ),
     html("p", { class: `verdict ${verdict}` }, word(`page_verdict_${verdict}`)),
     ...(verdict === "routes" ? [] : onward.map((text) => html("p", {}, text))),
@@ -225,8 +225,8 @@ function pairDetail(route, versus, choice) {
 function elementDetail(element) {
   /** @type {Map<string, [string, () => Choice][]>} */
   const uses = new Map();
-  for (const [route, own] of data.routes.entries()) {
-    for (const [position, part] of [own, ...own.overlaps].entries()) {
+  for (const [route, whole] of data.routes.entries()) {
+    for (const [position, part] of [whole, ...whole.overlaps].entries()) {
       const overlap = position ? position - 1 : null;
       for (const { role, lie } of marksOf(part).filter((mark) => mark.element === element)) {
         const what = ["route", "points"].includes(role) ? null : roleName(role);

@@ -119,12 +119,12 @@ function lightMarks(lights, marks) {
     if (mark.role in BADGES) badged.set(mark.element, [...(badged.get(mark.element) ?? []), mark]);
     if (mark.role in BADGES || mark.role === "route") lights.elements.add(mark.element);
   }
-  for (const [element, own] of badged) {
+  for (const [element, badges] of badged) {
     const [[x, y]] = data.plan.places[element];
     // The machines of a slip share a badge, in the order of their names. Further roles stack above it.
-    own.sort((a, b) => (a.lie?.[0] ?? "\uffff").localeCompare(b.lie?.[0] ?? "\uffff", "en", { numeric: true }));
-    for (const [level, role] of [...new Set(own.map((mark) => mark.role))].entries()) {
-      const signs = own.filter((mark) => mark.role === role).map((mark) => mark.lie?.[1] ?? "");
+    badges.sort((a, b) => (a.lie?.[0] ?? "\uffff").localeCompare(b.lie?.[0] ?? "\uffff", "en", { numeric: true }));
+    for (const [level, role] of [...new Set(badges.map((mark) => mark.role))].entries()) {
+      const signs = badges.filter((mark) => mark.role === role).map((mark) => mark.lie?.[1] ?? "");
       const made = badge(role, [x, y - level * 18], signs.join(""));
       made.dataset.element = String(element);
       lights.over.append(made);

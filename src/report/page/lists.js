@@ -65,14 +65,14 @@ function listings() {
  * @param {Listing} listing
  */
 function searcher({ cells, names }) {
-  const own = names.map((list) => new Set(list.map((name) => name.toLowerCase())));
-  const known = new Set(own.flatMap((set) => [...set]));
+  const nameSets = names.map((list) => new Set(list.map((name) => name.toLowerCase())));
+  const known = new Set(nameSets.flatMap((set) => [...set]));
   const texts = cells.map((row) => row.join("\n").toLowerCase());
   return (/** @type {string} */ typed) => {
     const query = typed.trim().toLowerCase();
     const terms = known.has(query) ? [query] : query.split(/\s+/);
     return texts.map((text, row) =>
-      terms.every((term) => (known.has(term) ? own[row].has(term) : text.includes(term))),
+      terms.every((term) => (known.has(term) ? nameSets[row].has(term) : text.includes(term))),
     );
   };
 }
@@ -180,15 +180,15 @@ class List {
   /** @param {Choice} choice */
   mark(choice) {
     const index = choice[this.key];
-    this.rows.forEach((row, own) => {
-      const isVersus = this.key === "route" && own === choice.versus;
-      const isSelected = String(own === index || isVersus);
+    this.rows.forEach((row, place) => {
+      const isVersus = this.key === "route" && place === choice.versus;
+      const isSelected = String(place === index || isVersus);
       const verdict =
-        this.key !== "route" || index === undefined || index === own ? null : relation(index, own).verdict;
+        this.key !== "route" || index === undefined || index === place ? null : relation(index, place).verdict;
       // Most rows stay as they are, and touching them all would lay out the whole table again.
       const state = `${isSelected} ${isVersus} ${verdict}`;
-      if (this.states[own] === state) return;
-      this.states[own] = state;
+      if (this.states[place] === state) return;
+      this.states[place] = state;
       row.setAttribute("aria-selected", isSelected);
       row.classList.toggle("versus", isVersus);
       const compare = row.querySelector("button");

@@ -111,7 +111,7 @@ export function linesOfWay(steps) {
   const joined = [];
   for (const step of steps) {
     const { lines } = data.plan.edges[step >> 1];
-    for (const line of step & 1 ? lines.map((own) => [...own].reverse()).reverse() : lines) {
+    for (const line of step & 1 ? lines.map((points) => [...points].reverse()).reverse() : lines) {
       const last = joined.at(-1);
       if (last && String(last.at(-1)) === String(line[0])) last.push(...line.slice(1));
       else joined.push([...line]);

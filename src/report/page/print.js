@@ -130,7 +130,7 @@ function furtherConflicts({ overlaps }) {
   };
   for (const other of data.routes.keys()) group((overlap) => excludes(overlap, other)).routes.push(other);
   for (const [other, number] of overlaps.flatMap((overlap) => overlap.conflictingOverlaps)) {
-    const { parts } = group((own) => own.conflictingOverlaps.some(([a, b]) => a === other && b === number));
+    const { parts } = group((part) => part.conflictingOverlaps.some(([a, b]) => a === other && b === number));
     parts.add(partName(other, number));
   }
   if (overlaps.length && !groups.size) group(() => true);

@@ -91,7 +91,7 @@ pub fn routes(report: &Report, elements: &Elements, pools: &mut Pools) -> Value 
     let (layout, table) = (report.layout, report.table);
     let mut overlap_rows = report.route_rows(Rows::Overlaps).into_iter();
     let mut setting_out = HashMap::<_, Vec<_>>::new();
-    table.routes.entries().for_each(|own| setting_out.entry(own.1.way.steps.first()).or_default().push(own));
+    table.routes.entries().for_each(|entry| setting_out.entry(entry.1.way.steps.first()).or_default().push(entry));
     let route = |route: &TableRoute| {
         let mut reasons = explain_locks(layout, &report.rules.settings, table, route).into_iter();
         let cells = ROUTE_COLUMNS.iter().map(|&column| match column {

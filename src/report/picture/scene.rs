@@ -129,11 +129,11 @@ impl Scene {
     pub fn label(&mut self, text: &str, places: &[DVec2], size: f64, ink: Ink) {
         let half = dvec2(text_width(text, size), size * 0.85) / 2.0;
         let covered = |centre: &DVec2| {
-            let own = Bounds { min: *centre - half, max: *centre + half };
+            let area = Bounds { min: *centre - half, max: *centre + half };
             let shared = |other: &Rectangle<[f64; 2]>| {
-                (own.max.min(other.upper().into()) - own.min.max(other.lower().into())).element_product()
+                (area.max.min(other.upper().into()) - area.min.max(other.lower().into())).element_product()
             };
-            self.taken.locate_in_envelope_intersecting(own.envelope()).take(CROWDED).map(shared).sum::<f64>().round()
+            self.taken.locate_in_envelope_intersecting(area.envelope()).take(CROWDED).map(shared).sum::<f64>().round()
                 as i64
         };
         let Some(centre) = places.iter().copied().min_by_key(covered) else { return };

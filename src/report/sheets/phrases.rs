@@ -178,13 +178,13 @@ impl Report<'_> {
 
     /// Everything that is proved clear: the route, its overlaps, its flank space and what fouls it.
     pub(super) fn sections_clear(&self, route: &Route) -> String {
-        let own = route
+        let sections = route
             .way
             .sections
             .iter()
             .filter(|section| !self.may_be_occupied(route).contains(section))
             .map(|&section| (section, Vec::new()));
-        let sections = own
+        let sections = sections
             .chain(
                 conditions(self.layout, route)
                     .into_iter()

@@ -162,7 +162,7 @@ impl<'a> Report<'a> {
             Column::LevelCrossings => {
                 let behind = route.line.crossings_behind.iter().filter(|_| !row.is_overlap);
                 let overlaps =
-                    route.overlaps.iter().enumerate().filter(|(index, _)| row.overlap.is_none_or(|own| own == *index));
+                    route.overlaps.iter().enumerate().filter(|(index, _)| row.overlap.is_none_or(|wanted| wanted == *index));
                 listed(
                     self.distinct(
                         way.level_crossings

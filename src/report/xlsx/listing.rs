@@ -52,7 +52,7 @@ fn summary(listing: &Listing, sheet: &mut Worksheet) -> Result<(), XlsxError> {
         let scale = (PICTURE.0 / image.width()).min(PICTURE.1 / image.height());
         let rows = (image.height() * scale / ROW_PIXELS).ceil() as u32 + 1;
         // A fixed height for each row keeps the picture's shape in every program.
-        (row..row + rows).try_for_each(|own| sheet.set_row_height(own, ROW_PIXELS * 0.75 + 0.75).map(drop))?;
+        (row..row + rows).try_for_each(|line| sheet.set_row_height(line, ROW_PIXELS * 0.75 + 0.75).map(drop))?;
         sheet.insert_image(
             row,
             0,
@@ -75,13 +75,13 @@ fn grid(table: &Sheet, widths: &[f64], rows: &[fit::Row], sheet: &mut Worksheet)
         sheet.set_row_height(row, *height)?;
         for (column, cell) in (0..).zip(cells) {
             match cell {
-                Cell::Text(own) => {
-                    sheet.write_string_with_format(row, column, own, if own.len() < 255 { &text } else { &plain })
+                Cell::Text(value) => {
+                    sheet.write_string_with_format(row, column, value, if value.len() < 255 { &text } else { &plain })
                 }
-                Cell::Number(own) => sheet.write_number_with_format(row, column, *own, &number),
+                Cell::Number(value) => sheet.write_number_with_format(row, column, *value, &number),
                 // A spreadsheet cannot show a time before midnight.
                 Cell::Time(..0) => sheet.write_string_with_format(row, column, cell.to_string(), &number),
-                Cell::Time(own) => sheet.write_number_with_format(row, column, f64::from(*own) / 86_400.0, &time),
+                Cell::Time(value) => sheet.write_number_with_format(row, column, f64::from(*value) / 86_400.0, &time),
                 Cell::Empty => sheet.write_blank(row, column, &plain),
             }?;
         }

@@ -28,7 +28,7 @@ pub fn of_layout(layout: &Layout) -> Elements {
     let mut all = Elements::new();
     for node in layout.nodes.iter().filter(|node| !node.name.is_missing() && !node.has_points()) {
         let sides =
-            node.ports.iter().filter_map(|&port| layout.plain_run(port).find(|own| layout.edges[own.edge].is_track()));
+            node.ports.iter().filter_map(|&port| layout.plain_run(port).find(|step| layout.edges[step.edge].is_track()));
         let sections = sides.map(|step| section(&step)).collect::<BTreeSet<_>>();
         let mut cells = vec![("lies in".to_owned(), sections.into_iter().collect())];
         match &node.kind {
@@ -63,8 +63,8 @@ pub fn of_layout(layout: &Layout) -> Elements {
         let node = &layout.nodes[points.node];
         let roads = node.junction().into_iter().flat_map(|junction| &junction.roads);
         let joined = |lie| {
-            let own = roads.clone().filter(|road| road.settings.iter().any(|own| own.points == id && own.lie == lie));
-            let ports: BTreeSet<usize> = own.flat_map(|road| road.ports).collect();
+            let with_lie = roads.clone().filter(|road| road.settings.iter().any(|setting| setting.points == id && setting.lie == lie));
+            let ports: BTreeSet<usize> = with_lie.flat_map(|road| road.ports).collect();
             (format!("{lie} joins"), ports.into_iter().flat_map(|port| next_name(layout, node.ports[port])).collect())
         };
         let cells = vec![
@@ -96,7 +96,7 @@ pub fn of_layout(layout: &Layout) -> Elements {
             flag("undetected", !section.detected),
             figures("one-way", content.steps.iter().filter_map(|&step| one_way(layout, step)).collect()),
             figures("speeds", content.steps.iter().flat_map(|&step| speeds(layout, step)).collect()),
-            figures("gradients", edges().filter_map(|edge| edge.gradient).map(|own| own.abs().to_string()).collect()),
+            figures("gradients", edges().filter_map(|edge| edge.gradient).map(|gradient| gradient.abs().to_string()).collect()),
         ];
         all.insert(("section".to_owned(), section.name.text.clone()), cells);
     }
@@ -125,7 +125,7 @@ fn of_routes(snapshot: &Snapshot) -> Elements {
         let points = route
             .points
             .iter()
-            .map(|own| own.strip_suffix(['+', '-', 'N', 'R']).unwrap_or(own))
+            .map(|points| points.strip_suffix(['+', '-', 'N', 'R']).unwrap_or(points))
             .map(|name| ("points", name));
         let sections = route.sections.iter().map(|name| ("section", name.as_str()));
         for between in [points.collect::<Vec<_>>(), sections.collect()] {
@@ -162,15 +162,15 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> (Vec<ElementChange>, Renames) 
     loop {
         let pairs = gone.iter().flat_map(|&a| come.iter().filter(move |b| a.0 == b.0).map(move |&b| (a, b)));
         let scored: Vec<_> =
-            pairs.map(|(a, b)| (a, b, likeness(&old[a], &new[b], &renames))).filter(|own| own.2 >= 0.5).collect();
+            pairs.map(|(a, b)| (a, b, likeness(&old[a], &new[b], &renames))).filter(|candidate| candidate.2 >= 0.5).collect();
         let is_best =
-            |own: &&(_, _, f64)| scored.iter().all(|other| (other.0 == own.0) == (other.1 == own.1) || other.2 < own.2);
+            |candidate: &&(_, _, f64)| scored.iter().all(|other| (other.0 == candidate.0) == (other.1 == candidate.1) || other.2 < candidate.2);
         let before = earlier.len();
         for &(a, b, _) in scored.iter().filter(is_best) {
             renames.0.insert(a.1.clone(), b.1.clone());
             earlier.insert(b, a);
-            gone.retain(|own| *own != a);
-            come.retain(|own| *own != b);
+            gone.retain(|key| *key != a);
+            come.retain(|key| *key != b);
         }
         if earlier.len() == before {
             break;
@@ -188,17 +188,17 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> (Vec<ElementChange>, Renames) 
         .map(|key| change(key, Happened::Removed))
         .chain(come.iter().map(|key| change(key, Happened::Added)))
         .collect();
-    for (key, cells) in new.iter().filter(|own| !come.contains(&own.0)) {
+    for (key, cells) in new.iter().filter(|element| !come.contains(&element.0)) {
         let before = earlier.get(key).copied();
         let mut cells = differences(&old[before.unwrap_or(key)], cells, &renames);
         cells.retain(|cell| are_layouts && !cell.only_names);
         for cell in &mut cells {
-            let roots = changes[..gone.len() + come.len()].iter().filter(|own| cell.apart().contains(&&own.name));
+            let roots = changes[..gone.len() + come.len()].iter().filter(|root| cell.apart().contains(&&root.name));
             cell.causes = roots.map(ElementChange::title).collect();
         }
         if before.is_some() || !cells.is_empty() {
             let happened = if before.is_some() { Happened::Renamed } else { Happened::Changed };
-            changes.push(ElementChange { old_name: before.map(|own| own.1.clone()), cells, ..change(key, happened) });
+            changes.push(ElementChange { old_name: before.map(|earlier_key| earlier_key.1.clone()), cells, ..change(key, happened) });
         }
     }
     changes.sort_by(|a, b| (a.change, &a.kind).cmp(&(b.change, &b.kind)).then_with(|| natural(&a.name, &b.name)));

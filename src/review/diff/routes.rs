@@ -22,7 +22,7 @@ fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
         for index in (0..old.len()).filter(|&index| !used[index]) {
             waiting.entry(key(&old[index], renames)).or_default().push(index);
         }
-        for (row, pair) in new.iter().zip(&mut pairs).filter(|own| own.1.is_none()) {
+        for (row, pair) in new.iter().zip(&mut pairs).filter(|waiting_row| waiting_row.1.is_none()) {
             let Some(choices) = waiting.get_mut(&key(row, &none)).filter(|choices| !choices.is_empty()) else {
                 continue;
             };
@@ -44,9 +44,9 @@ impl<'a> Blame<'a> {
     fn new(elements: &'a [ElementChange]) -> Self {
         let mut blame = Self(HashMap::default());
         for element in elements {
-            let is_root = |own: &&ElementChange| element.cells.iter().any(|cell| cell.causes.contains(&own.title()));
-            let is_own = element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());
-            let blamed: Vec<_> = elements.iter().filter(is_root).chain(is_own.then_some(element)).collect();
+            let is_root = |root: &&ElementChange| element.cells.iter().any(|cell| cell.causes.contains(&root.title()));
+            let is_itself_a_cause = element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());
+            let blamed: Vec<_> = elements.iter().filter(is_root).chain(is_itself_a_cause.then_some(element)).collect();
             for name in element.old_name.iter().chain([&element.name]) {
                 blame.0.entry(name).or_default().extend(&blamed);
             }
@@ -60,7 +60,7 @@ impl<'a> Blame<'a> {
         is_wanted: impl Fn(&ElementChange) -> bool,
     ) -> Vec<String> {
         let found = words.into_iter().flat_map(|word| stems(word)).filter_map(|stem| self.0.get(stem)).flatten();
-        found.filter(|own| is_wanted(own)).map(|own| own.title()).collect::<BTreeSet<_>>().into_iter().collect()
+        found.filter(|element| is_wanted(element)).map(|element| element.title()).collect::<BTreeSet<_>>().into_iter().collect()
     }
 }
 
@@ -77,9 +77,9 @@ fn words(rows: [Option<&Row>; 2]) -> impl Iterator<Item = &String> {
 pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &[ElementChange]) -> Vec<RouteChange> {
     let pairs = pair(&old.routes, &new.routes, &renames);
     let mut sides: Vec<[Option<&Row>; 2]> =
-        new.routes.iter().zip(&pairs).map(|(row, pair)| [pair.map(|own| &old.routes[own]), Some(row)]).collect();
+        new.routes.iter().zip(&pairs).map(|(row, pair)| [pair.map(|place| &old.routes[place]), Some(row)]).collect();
     let kept: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
-    sides.extend(old.routes.iter().enumerate().filter(|own| !kept.contains(&own.0)).map(|own| [Some(own.1), None]));
+    sides.extend(old.routes.iter().enumerate().filter(|entry| !kept.contains(&entry.0)).map(|entry| [Some(entry.1), None]));
     let ids: HashMap<String, String> = sides
         .iter()
         .filter_map(|[old, new]| Some((old.as_ref()?.id.clone(), new.as_ref()?.id.clone())))
@@ -88,7 +88,7 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
     let only_ids = Renames(ids.clone());
     renames.0.extend(ids);
     let blame = Blame::new(elements);
-    let pack = elements.iter().filter(|own| own.kind == "rule pack").map(ElementChange::title);
+    let pack = elements.iter().filter(|element| element.kind == "rule pack").map(ElementChange::title);
     let is_held =
         |column: &str| [old, new].iter().all(|side| side.columns.as_ref().is_none_or(|all| all.contains(base(column))));
     let mut changes = Vec::new();
@@ -113,23 +113,23 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
             _ => continue,
         };
         for cell in cells.iter_mut().filter(|_| rows.iter().all(Option::is_some)) {
-            cell.causes = blame.among(cell.apart(), |own| explains(own, cell.only_names));
+            cell.causes = blame.among(cell.apart(), |element| explains(element, cell.only_names));
             // A figure names nothing. It follows the same figure of something that the route passes.
-            for figure in ["speed", "length"].into_iter().filter(|own| cell.column.contains(own)) {
+            for figure in ["speed", "length"].into_iter().filter(|figure| cell.column.contains(figure)) {
                 cell.causes =
-                    blame.among(words(rows), |own| own.cells.iter().any(|cell| cell.column.starts_with(figure)));
+                    blame.among(words(rows), |element| element.cells.iter().any(|cell| cell.column.starts_with(figure)));
             }
         }
         let old_id = rows[0].map(|old| old.id.clone()).filter(|id| *id != row.id);
         let retest = change != Happened::Removed && cells.iter().any(|cell| !cell.only_names);
-        let mut passed = blame.among(words(rows), |own| explains(own, !retest && change != Happened::Removed));
+        let mut passed = blame.among(words(rows), |element| explains(element, !retest && change != Happened::Removed));
         passed.extend(pack.clone());
         changes.push(RouteChange { id: row.id.clone(), change, old_id, cells, causes: passed, retest });
     }
     // A list of conflicts changes for the reasons that the other routes did.
     let by_id: HashMap<String, Vec<String>> = changes
         .iter()
-        .flat_map(|own| own.old_id.iter().chain([&own.id]).map(|id| (id.clone(), own.causes.clone())))
+        .flat_map(|change| change.old_id.iter().chain([&change.id]).map(|id| (id.clone(), change.causes.clone())))
         .collect();
     for route in changes.iter_mut().filter(|route| route.change == Happened::Changed) {
         for cell in route.cells.iter_mut().filter(|cell| cell.causes.is_empty()) {

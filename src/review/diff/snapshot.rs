@@ -45,7 +45,7 @@ pub struct Renames(pub HashMap<String, String>);
 
 /// A word, and then what is left of it without its punctuation, its lie or the number of an overlap.
 pub fn stems(word: &str) -> impl Iterator<Item = &str> {
-    let numbered = word.strip_suffix(')').and_then(|own| own.rsplit_once('(')).map(|own| own.0);
+    let numbered = word.strip_suffix(')').and_then(|word| word.rsplit_once('(')).map(|parts| parts.0);
     let bare = [Some(word), word.strip_suffix([')', ':'])].into_iter().flatten();
     bare.flat_map(|word| [Some(word), word.strip_suffix(['+', '-', 'N', 'R'])]).chain([numbered]).flatten()
 }
@@ -63,7 +63,7 @@ impl Renames {
 
 /// `overlap 2: sections` without its overlap.
 pub fn base(column: &str) -> &str {
-    column.strip_prefix("overlap ").and_then(|own| own.split_once(": ")).map_or(column, |own| own.1)
+    column.strip_prefix("overlap ").and_then(|rest| rest.split_once(": ")).map_or(column, |parts| parts.1)
 }
 
 fn is_same(column: &str, old: &[String], new: &[String]) -> bool {
@@ -81,8 +81,8 @@ fn is_same(column: &str, old: &[String], new: &[String]) -> bool {
 
 /// The cells that differ, in the order of the new ones.
 pub fn differences(old: &Cells, new: &Cells, renames: &Renames) -> Vec<CellChange> {
-    let of = |cells: &'_ Cells, column: &str| cells.iter().find(|own| own.0 == column).map(|own| own.1.clone());
-    let columns = new.iter().chain(old.iter().filter(|own| new.iter().all(|other| other.0 != own.0)));
+    let of = |cells: &'_ Cells, column: &str| cells.iter().find(|cell| cell.0 == column).map(|cell| cell.1.clone());
+    let columns = new.iter().chain(old.iter().filter(|cell| new.iter().all(|other| other.0 != cell.0)));
     let changed = columns.filter_map(|(column, _)| {
         let (old, new) = (of(old, column).unwrap_or_default(), of(new, column).unwrap_or_default());
         (!is_same(column, &old, &new)).then(|| CellChange {
@@ -124,7 +124,7 @@ fn words(value: &Value) -> Vec<String> {
             [vec![format!("{}→{}", text("end"), text("start"))], words(&value["passed"])].concat()
         }
         Value::Object(fields) => {
-            fields.iter().filter(|own| !NOT_COMPARED.contains(&own.0.as_str())).flat_map(|own| words(own.1)).collect()
+            fields.iter().filter(|field| !NOT_COMPARED.contains(&field.0.as_str())).flat_map(|field| words(field.1)).collect()
         }
     }
 }
@@ -156,7 +156,7 @@ impl Snapshot {
                 .as_object()
                 .into_iter()
                 .flatten()
-                .filter(|own| own.0 != "overlaps" && !NOT_COMPARED.contains(&own.0.as_str()));
+                .filter(|field| field.0 != "overlaps" && !NOT_COMPARED.contains(&field.0.as_str()));
             let cell = |(key, value): (&String, &Value)| {
                 let further =
                     if key == "flank_alternatives" { further_substitutes(document, value) } else { Vec::new() };
@@ -214,7 +214,7 @@ impl Snapshot {
                 let column = entry
                     .overlap
                     .filter(|_| entry.is_overlap)
-                    .map_or(heading.clone(), |own| format!("overlap {own}: {heading}"));
+                    .map_or(heading.clone(), |number| format!("overlap {number}: {heading}"));
                 match cell.field {
                     _ if entry.is_overlap || entry.overlap > Some(1) => {}
                     Field::Points => route.points.extend(words.clone()),
@@ -223,7 +223,7 @@ impl Snapshot {
                     Field::Sections | Field::SectionsClear => route.sections.extend(words.clone()),
                     _ => {}
                 }
-                match route.cells.iter_mut().find(|own| own.0 == column) {
+                match route.cells.iter_mut().find(|cell| cell.0 == column) {
                     _ if entry.is_overlap && cell.field.is_identity() => {}
                     Some((_, known)) if *known != words => known.extend(words),
                     Some(_) => {}

@@ -37,7 +37,7 @@ impl Need<'_> {
     fn at(&self, speed: Option<Kmh>, steps: &[Step]) -> Metres {
         let rules = &self.site.rules.overlap;
         self.fixed.unwrap_or_else(|| {
-            let mut bands = rules.by_speed.value.iter().filter(|band| speed.is_some_and(|own| own <= band.up_to.0));
+            let mut bands = rules.by_speed.value.iter().filter(|band| speed.is_some_and(|speed| speed <= band.up_to.0));
             let level = bands.next().map_or(rules.length.value, |band| band.length).0;
             let falls = steps.iter().filter_map(|&step| self.site.layout.fall(step));
             let sloped = level * (1.0 + rules.per_falling_mille.value.0 * falls.fold(0.0, f64::max));
@@ -86,8 +86,8 @@ impl Need<'_> {
             },
         );
         let reversed =
-            |own: &Beyond| own.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
-        all.sort_by_key(|own| (own.is_short, reversed(own)));
+            |overlap: &Beyond| overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
+        all.sort_by_key(|overlap| (overlap.is_short, reversed(overlap)));
         all
     }
 
@@ -100,17 +100,17 @@ impl Need<'_> {
             BUDGET,
             |_| true,
             |path, _| {
-                let own = &path[self.route.steps.len()..];
+                let beyond = &path[self.route.steps.len()..];
                 let at_name =
                     decision.to.as_ref().is_some_and(|to| to.0 == layout.name(layout.head(path[path.len() - 1]).node));
-                let is_far = layout.length_of(own) >= reach;
+                let is_far = layout.length_of(beyond) >= reach;
                 all.extend(
-                    ((at_name && !own.is_empty()) || (is_far && cut.is_some())).then(|| self.measured(path, cut)),
+                    ((at_name && !beyond.is_empty()) || (is_far && cut.is_some())).then(|| self.measured(path, cut)),
                 );
                 !at_name && !is_far
             },
         );
-        all.retain(|own| own.course.has_all(layout, &decision.via));
+        all.retain(|overlap| overlap.course.has_all(layout, &decision.via));
         all.pop().filter(|_| all.is_empty())
     }
 }
@@ -162,9 +162,9 @@ impl Site<'_> {
             all = need.by_the_pack();
         }
         for choices in self.decisions_on(route, class).filter_map(|decision| decision.overlaps.as_ref()) {
-            if choices.iter().all(|lies| all.iter().any(|own| own.course.has_all(layout, lies))) {
-                let rank = |own: &Beyond| choices.iter().position(|lies| own.course.has_all(layout, lies));
-                all.retain(|own| rank(own).is_some());
+            if choices.iter().all(|lies| all.iter().any(|overlap| overlap.course.has_all(layout, lies))) {
+                let rank = |overlap: &Beyond| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
+                all.retain(|overlap| rank(overlap).is_some());
                 all.sort_by_key(rank);
             }
         }

@@ -47,7 +47,7 @@ pub struct Clashes {
 fn runs_on(overlap: &[Step], ahead: &[&[Step]]) -> bool {
     let from = overlap.iter().skip_while(|step| **step != ahead[0][0]);
     let mut pairs = from.zip(ahead.iter().copied().flatten()).peekable();
-    pairs.peek().is_some() && pairs.all(|(own, theirs)| own == theirs)
+    pairs.peek().is_some() && pairs.all(|(step, theirs)| step == theirs)
 }
 
 impl Site<'_> {
@@ -106,41 +106,41 @@ impl Site<'_> {
     pub fn clashes(&self, plans: &[&Plan]) -> Vec<Clashes> {
         let (kinds, count) = (roles(self.layout), plans.len());
         let overlaps: Vec<(usize, usize)> =
-            (0..count).flat_map(|route| (0..plans[route].overlaps.len()).map(move |own| (route, own))).collect();
+            (0..count).flat_map(|route| (0..plans[route].overlaps.len()).map(move |index| (route, index))).collect();
         let beyond = |(route, index): (usize, usize)| &plans[route].overlaps[index];
         let of_overlaps =
-            overlaps.iter().map(|&id| beyond(id)).map(|own| self.wants(&own.course, &own.locked, &own.guard));
+            overlaps.iter().map(|&id| beyond(id)).map(|overlap| self.wants(&overlap.course, &overlap.locked, &overlap.guard));
         let wants: Vec<Wants> = plans.iter().map(|plan| self.route_wants(plan, &kinds)).chain(of_overlaps).collect();
         let mut wanted_by: HashMap<(Thing, bool), Members> = HashMap::default();
-        for (part, own) in wants.iter().enumerate() {
-            own.iter().for_each(|&want| wanted_by.entry(want).or_default().add(part));
+        for (part, wanted) in wants.iter().enumerate() {
+            wanted.iter().for_each(|&want| wanted_by.entry(want).or_default().add(part));
         }
         // Those that a part meets, each with whether it does so in a section, head on, or otherwise.
         let mut union = Union::<3>::below(wants.len());
         let mut met = |part: usize| {
-            for &(thing, how) in &wants[part] {
-                let (kind, is_exclusive) = match thing {
-                    Thing::Section(_) => (0, how),
+            for &(resource, state) in &wants[part] {
+                let (kind, is_exclusive) = match resource {
+                    Thing::Section(_) => (0, state),
                     Thing::Goal(_) | Thing::Track(_) => (HEAD_ON, false),
                     _ => (OTHERWISE, false),
                 };
-                let rivals = [Some(!how), is_exclusive.then_some(how)].into_iter().flatten();
-                rivals.filter_map(|how| wanted_by.get(&(thing, how))).for_each(|set| union.add(set, kind));
+                let rivals = [Some(!state), is_exclusive.then_some(state)].into_iter().flatten();
+                rivals.filter_map(|state| wanted_by.get(&(resource, state))).for_each(|set| union.add(set, kind));
             }
             union.take()
         };
         let of_route = |route: usize| {
             let met = met(route);
-            let others = || met.iter().take_while(|own| own.0 < count).filter(|own| own.0 != route);
-            let opposing = others().filter(|own| own.1 >> HEAD_ON & 1 == 1).map(|own| own.0).collect();
-            Clashes { routes: others().map(|own| own.0).collect(), opposing, ..Clashes::default() }
+            let others = || met.iter().take_while(|meeting| meeting.0 < count).filter(|meeting| meeting.0 != route);
+            let opposing = others().filter(|meeting| meeting.1 >> HEAD_ON & 1 == 1).map(|meeting| meeting.0).collect();
+            Clashes { routes: others().map(|meeting| meeting.0).collect(), opposing, ..Clashes::default() }
         };
         let mut all: Vec<Clashes> = (0..count).map(of_route).collect();
         for (part, &(route, index)) in (count..).zip(&overlaps) {
-            let counts = |&(other, how): &(usize, u8)| {
-                how >> OTHERWISE == 1 || other < count || !self.rules.overlap.shared.value
+            let counts = |&(other, state): &(usize, u8)| {
+                state >> OTHERWISE == 1 || other < count || !self.rules.overlap.shared.value
             };
-            let any: Vec<usize> = met(part).into_iter().filter(counts).map(|own| own.0).collect();
+            let any: Vec<usize> = met(part).into_iter().filter(counts).map(|meeting| meeting.0).collect();
             let is_new = |other: usize| other != route && all[route].routes.binary_search(&other).is_err();
             let (way, steps) = (&plans[route].course.steps[..], &beyond((route, index)).course.steps[..]);
             let whole = any.iter().copied().take_while(|&other| other < count);
@@ -152,8 +152,8 @@ impl Site<'_> {
                 let theirs = &beyond(id).course.steps[..];
                 is_new(id.0) && !runs_on(steps, &[&plans[id.0].course.steps, theirs]) && !runs_on(theirs, &[way, steps])
             });
-            let shut_out = partly.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() == plans[own[0].0].overlaps.len());
-            routes.extend(shut_out.map(|own| own[0].0));
+            let shut_out = partly.chunk_by(|a, b| a.0 == b.0).filter(|overlaps| overlaps.len() == plans[overlaps[0].0].overlaps.len());
+            routes.extend(shut_out.map(|overlaps| overlaps[0].0));
             partly.retain(|id| !routes.contains(&id.0));
             routes.iter().for_each(|&other| all[other].overlaps.push((route, index)));
             all[route].further.push(Clashes {

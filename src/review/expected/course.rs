@@ -50,7 +50,7 @@ impl Course {
                 course.turns_out |= road.diverging;
                 for lie in turn.settings() {
                     let thrown = Setting { lie: lie.lie.other(), ..lie };
-                    let is_choice = layout.onward(from).any(|other| other.settings().any(|own| own == thrown));
+                    let is_choice = layout.onward(from).any(|other| other.settings().any(|setting| setting == thrown));
                     course.lies.push(lie);
                     course.trailing.extend((!is_choice).then_some(lie));
                     let limit = layout.points[lie.points].speed_from(turn.entry);
@@ -88,8 +88,8 @@ impl Course {
     }
 
     pub fn has_all(&self, layout: &Layout, wanted: &Lies) -> bool {
-        let own: Vec<_> = self.lies.iter().map(|own| (&layout.points[own.points].name.text, own.lie)).collect();
-        wanted.0.iter().all(|(name, lie)| own.contains(&(name, *lie)))
+        let named_lies: Vec<_> = self.lies.iter().map(|setting| (&layout.points[setting.points].name.text, setting.lie)).collect();
+        wanted.0.iter().all(|(name, lie)| named_lies.contains(&(name, *lie)))
     }
 }
 

@@ -109,7 +109,7 @@ impl<'a> Ground<'a> {
                 !layout.points[lie.points].hand_worked
                     && !bound.contains(&(layout.state_of(lie.points), lie.lie.other()))
             };
-            if let Some(lie) = node.junction().and_then(|own| own.guards[port.index]).filter(can_have) {
+            if let Some(lie) = node.junction().and_then(|junction| junction.guards[port.index]).filter(can_have) {
                 guard.points.insert(lie);
                 guard.legs.push((lie, step));
                 stopped.insert(step);
@@ -242,7 +242,7 @@ impl<'a> Ground<'a> {
             let name = |lie: &Setting| layout.points[lie.points].name.text.as_str();
             let Some(first) = torn.min_by(|a, b| crate::words::natural(name(a), name(b))).map(state) else {
                 let mut guard = self.around(fans);
-                guard.points.retain(|lie| self.held.iter().all(|own| !own.lies.contains(lie)));
+                guard.points.retain(|lie| self.held.iter().all(|course| !course.lies.contains(lie)));
                 return guard;
             };
             let given = written.iter().find(|lie| state(lie) == first).map_or(Lie::Normal, |lie| lie.lie);
@@ -266,15 +266,15 @@ impl Site<'_> {
             };
             let hint = |part| written.get(&part).map_or(&[][..], Vec::as_slice);
             let route = &plan.course;
-            let all = || std::iter::once(route).chain(plan.overlaps.iter().map(|own| &own.course));
-            let derailers_off = all().flat_map(|own| own.derailers.clone()).collect();
+            let all = || std::iter::once(route).chain(plan.overlaps.iter().map(|overlap| &overlap.course));
+            let derailers_off = all().flat_map(|course| course.derailers.clone()).collect();
             if plan.class == Class::Shunt && !self.rules.shunt.flank.value {
                 let bound = route.lies.iter().map(|lie| (self.layout.state_of(lie.points), lie.lie)).collect();
                 return vec![Ground::new(self, vec![route], derailers_off, true).settled(bound, &[])];
             }
             let ground = Ground::new(self, vec![route], derailers_off, false);
-            let mut guards = vec![ground.settled(bind(&mut all().flat_map(|own| &own.lies)), hint(None))];
-            for (index, beyond) in plan.overlaps.iter().map(|own| &own.course).enumerate() {
+            let mut guards = vec![ground.settled(bind(&mut all().flat_map(|course| &course.lies)), hint(None))];
+            for (index, beyond) in plan.overlaps.iter().map(|overlap| &overlap.course).enumerate() {
                 let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&guards[0].points));
                 let derailers_off = [&route.derailers[..], &beyond.derailers].concat();
                 let ground = Ground::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
@@ -314,7 +314,7 @@ impl Site<'_> {
                 _ => break,
             }
         }
-        let places = std::iter::once(&mut plan.guard).chain(plan.overlaps.iter_mut().map(|own| &mut own.guard));
+        let places = std::iter::once(&mut plan.guard).chain(plan.overlaps.iter_mut().map(|overlap| &mut overlap.guard));
         places.zip(best).for_each(|(place, guard)| *place = guard);
     }
 }

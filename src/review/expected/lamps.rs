@@ -30,7 +30,7 @@ impl Lamps {
             }
         }
         let aspect =
-            rules.position(text).or_else(|| rules.list.value.iter().position(|own| squeezed(&own.name.0) == rest))?;
+            rules.position(text).or_else(|| rules.list.value.iter().position(|aspect| squeezed(&aspect.name.0) == rest))?;
         Some(Self { aspect, signs })
     }
 
@@ -44,7 +44,7 @@ impl Lamps {
 
     /// Whether a driver who obeys `self` also obeys `other`.
     pub fn is_within(self, other: Self, rules: &AspectRules) -> bool {
-        let keeps = |sign: usize| other.signs[sign].is_none_or(|most| self.signs[sign].is_some_and(|own| own <= most));
+        let keeps = |sign: usize| other.signs[sign].is_none_or(|most| self.signs[sign].is_some_and(|figure| figure <= most));
         let order = order(rules);
         let expects_stop = order.contains(&(self.aspect, rules.before(AspectRules::STOP, false, None)));
         self.aspect == AspectRules::STOP
@@ -56,7 +56,7 @@ impl Lamps {
 /// sequence: stop allows least, a diverging route less than a straight one, and less ahead means less here.
 fn order(rules: &AspectRules) -> BTreeSet<(usize, usize)> {
     let mut pairs: BTreeSet<_> =
-        (0..rules.list.value.len()).flat_map(|own| [(AspectRules::STOP, own), (own, own)]).collect();
+        (0..rules.list.value.len()).flat_map(|aspect| [(AspectRules::STOP, aspect), (aspect, aspect)]).collect();
     let counts: BTreeSet<Option<u8>> = rules.sequence.value.iter().map(|row| row.count).collect();
     let automatic: Vec<usize> = rules.automatic().collect();
     if let Some(announcing) = rules.position(&rules.announcing.value.0).filter(|_| !rules.speed_signs.value.is_empty())
@@ -123,20 +123,20 @@ impl Site<'_> {
         loop {
             let before = seen.clone();
             for (plan, seen) in
-                plans.iter().zip(&mut seen).filter(|own| matches!(own.0.class, Class::Main | Class::Warning))
+                plans.iter().zip(&mut seen).filter(|entry| matches!(entry.0.class, Class::Main | Class::Warning))
             {
                 let ends = &shown[&plan.course.end(layout)];
                 if std::mem::replace(seen, ends.len()) == ends.len() {
                     continue;
                 }
-                let mut speeds: Vec<Option<Kmh>> = plan.overlaps.iter().map(|own| own.slows_to).collect();
+                let mut speeds: Vec<Option<Kmh>> = plan.overlaps.iter().map(|overlap| overlap.slows_to).collect();
                 speeds.extend(speeds.is_empty().then_some(None));
                 speeds.dedup();
                 let ends = ends.iter().take(if plan.class == Class::Warning { 1 } else { usize::MAX });
-                let own: Vec<Lamps> = ends
+                let at_start: Vec<Lamps> = ends
                     .flat_map(|&end| speeds.iter().map(move |&speed| self.lamps(&plan.course, end, speed)))
                     .collect();
-                shown.entry(plan.course.start(layout)).or_default().extend(own);
+                shown.entry(plan.course.start(layout)).or_default().extend(at_start);
             }
             if before == seen {
                 return shown;

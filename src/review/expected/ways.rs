@@ -64,7 +64,7 @@ impl Site<'_> {
         }
         let first = vec![layout.nodes[start].ports[1]];
         let may_pass = |step: &Step| {
-            let is_intermediate = layout.facing_signal(*step).is_some_and(|own| own.kind == SignalKind::Intermediate);
+            let is_intermediate = layout.facing_signal(*step).is_some_and(|signal| signal.kind == SignalKind::Intermediate);
             is_intermediate && !shunting && self.rules.routes.through_intermediate.value
         };
         let mut paths = Vec::new();
@@ -79,7 +79,7 @@ impl Site<'_> {
             if ends { may_pass(&last) } else { !self.is_barrier(last, shunting) }
         });
         let is_shunt =
-            |decision: &RouteDecision| decision.class.map_or(!self.starts(start, false), |own| own == Class::Shunt);
+            |decision: &RouteDecision| decision.class.map_or(!self.starts(start, false), |class| class == Class::Shunt);
         for added in self.decisions(start).filter(|decision| decision.add && is_shunt(decision) == shunting) {
             complete &= follow(layout, first.clone(), BUDGET, &wanted, |path, _| {
                 if !layout.may_run(path[path.len() - 1]) {
@@ -88,7 +88,7 @@ impl Site<'_> {
                 let arrived = self.is_named(path[path.len() - 1], &added.end.0);
                 if arrived
                     && Course::over(self, path).has_all(layout, &added.via)
-                    && !paths.iter().any(|own| own == path)
+                    && !paths.iter().any(|known| known == path)
                 {
                     paths.push(path.to_vec());
                 }
@@ -114,7 +114,7 @@ impl Site<'_> {
             decision.end.0 == layout.name(course.end(layout))
                 && course.has_all(layout, &decision.via)
                 && match (decision.class, class) {
-                    (Some(own), _) => own == class,
+                    (Some(stated), _) => stated == class,
                     (None, Class::Shunt) => !has_train_route(&decision.end.0),
                     (None, _) => class == Class::Main || decision.suppress,
                 }

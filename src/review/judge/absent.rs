@@ -16,11 +16,11 @@ impl Judge<'_> {
     pub fn absent(&self, routes: &[Listed]) -> (Vec<Plan>, bool) {
         let (site, layout) = (&self.site, self.site.layout);
         let listed: HashSet<(Class, &[Step])> =
-            routes.iter().map(|own| (own.plan.class, &own.plan.course.steps[..])).collect();
+            routes.iter().map(|route| (route.plan.class, &route.plan.course.steps[..])).collect();
         let (mut absent, mut is_complete) = (Vec::new(), true);
-        let signals = layout.by_name(layout.signals().map(|own| own.0));
+        let signals = layout.by_name(layout.signals().map(|signal| signal.0));
         for (class, &start) in
-            [Class::Main, Class::Shunt].into_iter().flat_map(|class| signals.iter().map(move |own| (class, own)))
+            [Class::Main, Class::Shunt].into_iter().flat_map(|class| signals.iter().map(move |signal| (class, signal)))
         {
             let ways = site.ways(start, class == Class::Shunt, |_| true);
             let mut by_end: BTreeMap<NodeId, Vec<Vec<Step>>> = BTreeMap::new();
@@ -39,7 +39,7 @@ impl Judge<'_> {
                 if !ways.complete
                     && routes
                         .iter()
-                        .any(|own| (own.plan.course.start(layout), own.plan.course.end(layout)) == (start, end))
+                        .any(|route| (route.plan.course.start(layout), route.plan.course.end(layout)) == (start, end))
                 {
                     continue;
                 }
@@ -49,7 +49,7 @@ impl Judge<'_> {
                     .take(limit)
                     .map(|path| Course::over(site, path));
                 let lacking: Vec<Course> =
-                    lacking.filter(|own| !site.decisions_on(own, class).any(|decision| decision.suppress)).collect();
+                    lacking.filter(|course| !site.decisions_on(course, class).any(|decision| decision.suppress)).collect();
                 if !lacking.is_empty() {
                     self.report_absent(&lacking, class, given > 0);
                 }
@@ -67,7 +67,7 @@ impl Judge<'_> {
     fn report_absent(&self, lacking: &[Course], class: Class, has_others: bool) {
         let layout = self.site.layout;
         let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
-        let lies = |own: &Course| own.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
+        let lies = |course: &Course| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
         let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
         let what = match (has_others, class) {
             (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),

@@ -74,7 +74,7 @@ impl Judge<'_> {
                 column,
                 "aspect of the rule pack",
                 text,
-                rules.list.value.iter().map(|own| own.name.0.as_str()),
+                rules.list.value.iter().map(|aspect| aspect.name.0.as_str()),
             );
         }
         lamps
@@ -83,8 +83,8 @@ impl Judge<'_> {
     /// A shunt or call-on route has an aspect of its own.
     fn class_aspect(&self, route: &Listed, entry: &Entry) {
         let class = route.plan.class;
-        let own = self.site.rules.routes.class(class).and_then(|own| own.aspect.as_ref());
-        let right = own.map_or_else(|| class.to_string(), |aspect| aspect.0.clone());
+        let of_class = self.site.rules.routes.class(class).and_then(|class| class.aspect.as_ref());
+        let right = of_class.map_or_else(|| class.to_string(), |aspect| aspect.0.clone());
         for pair in self.pairs(entry).into_iter().filter(|pair| pair.start.to_lowercase() != right.to_lowercase()) {
             let is_stop =
                 pair.start.is_empty() || Lamps::read(&pair.start, &self.site.rules.aspects) == Some(Lamps::default());
@@ -96,24 +96,24 @@ impl Judge<'_> {
     /// `is_complete`: `routes` and `absent` are all the routes, so it is known what each signal can show.
     pub fn aspects(&self, routes: &[Listed], absent: &[Plan], is_complete: bool) {
         let (layout, rules) = (self.site.layout, &self.site.rules.aspects);
-        let possible = self.site.possible_lamps(&routes.iter().map(|own| &own.plan).chain(absent).collect::<Vec<_>>());
+        let possible = self.site.possible_lamps(&routes.iter().map(|route| &route.plan).chain(absent).collect::<Vec<_>>());
         // A table that gives only the aspects toward stop does not claim to list them all.
         let is_beyond_stop = |pair: &Pair| Lamps::read(&pair.end, rules) != Some(Lamps::default());
         let lists_all = self.written.entries.iter().any(|entry| self.pairs(entry).iter().any(is_beyond_stop));
         for route in routes {
             let plan = &route.plan;
-            let rows = route.entries.iter().filter(|own| !own.0.is_overlap);
+            let rows = route.entries.iter().filter(|row| !row.0.is_overlap);
             if matches!(plan.class, Class::Shunt | Class::CallOn) {
-                rows.for_each(|own| self.class_aspect(route, own.0));
+                rows.for_each(|row| self.class_aspect(route, row.0));
                 continue;
             }
             let mut can_show = possible[&plan.course.end(layout)].clone();
-            can_show.retain(|own| plan.class == Class::Main || *own == Lamps::default());
+            can_show.retain(|lamps| plan.class == Class::Main || *lamps == Lamps::default());
             let mut given: BTreeMap<usize, Given> = BTreeMap::new();
             for &(entry, index) in rows {
                 let (ends, whole) = given.entry(entry.sheet).or_default();
                 *whole = whole.or(entry.cell(Field::Aspects).map(|cell| (entry, cell.column)));
-                let slows_to = plan.overlaps.get(index.unwrap_or(0)).and_then(|own| own.slows_to);
+                let slows_to = plan.overlaps.get(index.unwrap_or(0)).and_then(|overlap| overlap.slows_to);
                 for Pair { end, start, columns } in self.pairs(entry) {
                     if start.is_empty() || (self.names.is_nothing(&start) && Lamps::read(&start, rules).is_none()) {
                         self.report(
@@ -156,7 +156,7 @@ impl Judge<'_> {
                 }
             }
             for (ends, (entry, column)) in given.into_values().filter_map(|(ends, whole)| Some((ends, whole?))) {
-                let lacking: Vec<String> = can_show.difference(&ends).map(|own| own.text(rules)).collect();
+                let lacking: Vec<String> = can_show.difference(&ends).map(|lamps| lamps.text(rules)).collect();
                 if lists_all && !lacking.is_empty() {
                     let message = format!("{} has no aspect for when its end shows {}", route.name, and_list(&lacking));
                     self.report(entry, column, false, "aspect-missing", message, "add it".to_owned());

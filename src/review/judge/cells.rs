@@ -107,7 +107,7 @@ impl Judge<'_> {
             if !(shares && items.is_empty() && fields.contains(&Field::Points)) {
                 let named = &self.written.sheets[entry.sheet].named;
                 let placed = |item: Item| {
-                    let column = named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |own| *own);
+                    let column = named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |column| *column);
                     (Item { lie: item.lie.or(implied.filter(|_| is_points(&item))), ..item }, column)
                 };
                 said.get_or_insert_default().extend(items.into_iter().map(placed));
@@ -136,13 +136,13 @@ impl Judge<'_> {
         let Subject { entry, owner, family, noun } = *subject;
         let stated: HashSet<(&str, Option<Lie>)> =
             said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
-        let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|own| (own.name, own.lie)).collect();
+        let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|wanted_item| (wanted_item.name, wanted_item.lie)).collect();
         let (mut missing, mut surplus): (Vec<(usize, String)>, _) = (Vec::new(), Vec::new());
         let mut turned: HashSet<&str> = HashSet::default();
         for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
             let shown = label(&item.name, item.lie);
             let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";
-            if let Some(right) = due.iter().find(|own| own.name == item.name && own.lie.is_some() && is_points) {
+            if let Some(right) = due.iter().find(|wanted_item| wanted_item.name == item.name && wanted_item.lie.is_some() && is_points) {
                 let right = label(right.name, right.lie);
                 turned.insert(&item.name);
                 self.report(
@@ -170,19 +170,19 @@ impl Judge<'_> {
                 }
             }
         }
-        for own in due.iter().filter(|own| !stated.contains(&(own.name, own.lie)) && !turned.contains(own.name)) {
-            let cell = entry.cells.iter().find(|cell| own.fields.contains(&cell.field));
+        for wanted_item in due.iter().filter(|wanted_item| !stated.contains(&(wanted_item.name, wanted_item.lie)) && !turned.contains(wanted_item.name)) {
+            let cell = entry.cells.iter().find(|cell| wanted_item.fields.contains(&cell.field));
             let named = self.written.sheets[entry.sheet]
                 .named
-                .get(own.name)
+                .get(wanted_item.name)
                 .filter(|_| cell.is_some_and(|cell| cell.items.is_some()));
-            missing.extend(cell.map(|cell| (named.map_or(cell.column, |own| *own), label(own.name, own.lie))));
+            missing.extend(cell.map(|cell| (named.map_or(cell.column, |column| *column), label(wanted_item.name, wanted_item.lie))));
         }
         for (mut found, is_missing) in [(missing, true), (surplus, false)] {
-            found.sort_by_key(|own| own.0);
+            found.sort_by_key(|fault| fault.0);
             found.dedup();
             for same in found.chunk_by(|a, b| a.0 == b.0) {
-                let list = short_list(&same.iter().map(|own| &own.1).collect::<Vec<_>>(), 12);
+                let list = short_list(&same.iter().map(|fault| &fault.1).collect::<Vec<_>>(), 12);
                 let them = if same.len() == 1 { "it" } else { "them" };
                 let (kind, message, hint) = match is_missing {
                     true => ("missing", format!("{owner} lacks {noun} {list}"), format!("add {them}")),

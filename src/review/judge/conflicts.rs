@@ -20,53 +20,53 @@ const FIELDS: [Field; 5] = [
 
 /// The routes that an overlap of `route` meets, or whose overlaps meet it.
 fn through_overlaps(all: &[Clashes], route: usize) -> BTreeSet<usize> {
-    let own =
-        all[route].further.iter().flat_map(|own| own.routes.iter().copied().chain(own.overlaps.iter().map(|id| id.0)));
-    own.chain(all[route].overlaps.iter().map(|id| id.0)).collect()
+    let direct =
+        all[route].further.iter().flat_map(|clashes| clashes.routes.iter().copied().chain(clashes.overlaps.iter().map(|id| id.0)));
+    direct.chain(all[route].overlaps.iter().map(|id| id.0)).collect()
 }
 
 impl Judge<'_> {
     /// `unplaced` are the ids of rows that mean no route, and `absent` the routes that have no row.
     pub fn conflicts(&self, routes: &[Listed], unplaced: &[String], absent: &[Plan]) {
         let has = |fields: &[Field]| {
-            self.written.entries.iter().flat_map(|own| &own.cells).any(|cell| fields.contains(&cell.field))
+            self.written.entries.iter().flat_map(|entry| &entry.cells).any(|cell| fields.contains(&cell.field))
         };
         if !has(&FIELDS) {
             return;
         }
         let layout = self.site.layout;
         let parts_overlaps = has(&FIELDS[2..])
-            || self.written.entries.iter().any(|own| own.is_overlap && own.cell(Field::Conflicts).is_some());
-        let all = self.site.clashes(&routes.iter().map(|own| &own.plan).collect::<Vec<_>>());
+            || self.written.entries.iter().any(|entry| entry.is_overlap && entry.cell(Field::Conflicts).is_some());
+        let all = self.site.clashes(&routes.iter().map(|route| &route.plan).collect::<Vec<_>>());
         let overlap_names: Vec<Vec<String>> = routes
             .iter()
-            .map(|own| own.numbers.iter().map(|number| format!("{}({number})", own.name)).collect())
+            .map(|route| route.numbers.iter().map(|number| format!("{}({number})", route.name)).collect())
             .collect();
-        let names = routes.iter().map(|own| &own.name).chain(overlap_names.iter().flatten()).chain(unplaced);
+        let names = routes.iter().map(|route| &route.name).chain(overlap_names.iter().flatten()).chain(unplaced);
         let known: Vocabulary = names.map(String::as_str).collect();
         let absent: BTreeSet<(&str, &str)> = absent
             .iter()
-            .map(|own| (layout.name(own.course.start(layout)), layout.name(own.course.end(layout))))
+            .map(|plan| (layout.name(plan.course.start(layout)), layout.name(plan.course.end(layout))))
             .collect();
         let is_outside = |name: &str| {
-            let route = name.rsplit_once('(').map_or(name, |own| own.0);
-            unplaced.iter().any(|own| own == name || own == route)
+            let route = name.rsplit_once('(').map_or(name, |parts| parts.0);
+            unplaced.iter().any(|other| other == name || other == route)
                 || (!known.has(name) && self.names.ends_in(name).is_some_and(|ends| absent.contains(&ends)))
         };
         for (place, route) in routes.iter().enumerate() {
             let implied = self.implied_row(route, &[Field::Conflicts]);
             let rows = route.entries.iter().copied().filter(|(entry, index)| !entry.is_overlap || index.is_some());
             for (entry, index) in rows.chain(implied.iter().map(|entry| (entry, None))) {
-                let own = index.filter(|_| entry.is_overlap).map_or(&all[place], |index| &all[place].further[index]);
+                let due = index.filter(|_| entry.is_overlap).map_or(&all[place], |index| &all[place].further[index]);
                 let owner = route.title(index.filter(|_| entry.is_overlap));
                 for field in FIELDS.iter().filter(|&&field| entry.cell(field).is_some()) {
                     let further = index.map(|index| &all[place].further[index]).or(all[place].further.first());
                     let (whole, partly): (Vec<usize>, &[(usize, usize)]) = match field {
-                        Field::Conflicts => (own.routes.clone(), &[]),
-                        Field::OpposingRoutes => (own.opposing.clone(), &[]),
-                        Field::ConflictingOverlaps => (Vec::new(), &own.overlaps),
+                        Field::Conflicts => (due.routes.clone(), &[]),
+                        Field::OpposingRoutes => (due.opposing.clone(), &[]),
+                        Field::ConflictingOverlaps => (Vec::new(), &due.overlaps),
                         Field::OverlapConflicts => {
-                            further.map_or((Vec::new(), &[]), |own| (own.routes.clone(), &own.overlaps))
+                            further.map_or((Vec::new(), &[]), |clashes| (clashes.routes.clone(), &clashes.overlaps))
                         }
                         _ => (through_overlaps(&all, place).into_iter().collect(), &[]),
                     };
@@ -77,7 +77,7 @@ impl Judge<'_> {
                     let mut cells = entry.cells.iter().filter(|cell| cell.field == *field);
                     let only = cells.next().filter(|_| cells.next().is_none()).and_then(|cell| cell.items.as_ref());
                     if only.is_some_and(|items| {
-                        items.iter().map(|own| (&own.name, own.lie)).eq(names.clone().map(|own| (own, None)))
+                        items.iter().map(|item| (&item.name, item.lie)).eq(names.clone().map(|name| (name, None)))
                     }) {
                         continue;
                     }
@@ -104,7 +104,7 @@ impl Judge<'_> {
             said.extend(
                 items
                     .into_iter()
-                    .map(|item| (named.get(&item.name).map_or(cell.column, |own| *own), item))
+                    .map(|item| (named.get(&item.name).map_or(cell.column, |column| *column), item))
                     .map(|(at, item)| (item, at)),
             );
         }

@@ -32,12 +32,12 @@ impl Judge<'_> {
     /// In how many points and sections `course` differs from the clues.
     pub fn distance(&self, clues: &Clues, course: &Course) -> usize {
         fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
-            a.iter().filter(|own| !b.contains(own)).count() + b.iter().filter(|own| !a.contains(own)).count()
+            a.iter().filter(|item| !b.contains(item)).count() + b.iter().filter(|item| !a.contains(item)).count()
         }
-        let sections = course.sections.iter().map(|&own| &self.site.layout.sections[own]).filter(|own| own.detected);
-        let sections: Vec<&String> = sections.map(|own| &own.name.text).collect();
+        let sections = course.sections.iter().map(|&section| &self.site.layout.sections[section]).filter(|section| section.detected);
+        let sections: Vec<&String> = sections.map(|section| &section.name.text).collect();
         let named =
-            clues.sections.iter().map(|said| apart(&said.iter().map(|own| &own.0.name).collect::<Vec<_>>(), &sections));
+            clues.sections.iter().map(|said| apart(&said.iter().map(|item| &item.0.name).collect::<Vec<_>>(), &sections));
         clues.lies.iter().map(|lies| apart(lies, &course.lies)).chain(named).sum()
     }
 
@@ -50,24 +50,24 @@ impl Judge<'_> {
                 self.rules.words.all(&format!("class_{class}")).map(|word| word.1.to_lowercase()).collect::<Vec<_>>();
             words.extend(
                 pack.iter()
-                    .filter(|own| own.class == *class && !own.code.is_empty())
-                    .map(|own| own.code.to_lowercase()),
+                    .filter(|route_class| route_class.class == *class && !route_class.code.is_empty())
+                    .map(|route_class| route_class.code.to_lowercase()),
             );
             words.contains(&stated.to_lowercase())
         };
         let by_code = || {
             pack.iter()
-                .find(|own| !own.code.is_empty() && entry.text(Field::Route).ends_with(&format!("({})", own.code)))
+                .find(|route_class| !route_class.code.is_empty() && entry.text(Field::Route).ends_with(&format!("({})", route_class.code)))
         };
         let by_aspect = || {
-            pack.iter().find(|own| own.aspect.as_ref().is_some_and(|aspect| aspect.0 == entry.text(Field::AspectStart)))
+            pack.iter().find(|route_class| route_class.aspect.as_ref().is_some_and(|aspect| aspect.0 == entry.text(Field::AspectStart)))
         };
         let by_sheet = self.written.sheets[entry.sheet].is_shunting.then_some(Class::Shunt);
         let known = Class::parse(stated).or_else(|| Class::ALL.iter().copied().find(is_stated)).or(by_sheet);
-        match known.or_else(|| by_code().map(|own| own.class)) {
+        match known.or_else(|| by_code().map(|route_class| route_class.class)) {
             Some(class) => vec![class],
             None if stated == "train" => vec![Class::Main],
-            None => by_aspect().map(|own| own.class).into_iter().chain([Class::Main, Class::Shunt]).collect(),
+            None => by_aspect().map(|route_class| route_class.class).into_iter().chain([Class::Main, Class::Shunt]).collect(),
         }
     }
 
@@ -85,8 +85,8 @@ impl Judge<'_> {
                 .written
                 .entries
                 .iter()
-                .filter(|own| own.cell(Field::Start).is_some())
-                .map(|own| own.text(Field::Route));
+                .filter(|other| other.cell(Field::Start).is_some())
+                .map(|other| other.text(Field::Route));
             self.unknown(
                 entry,
                 entry.cell(Field::Route).map_or(0, |cell| cell.column),
@@ -120,19 +120,19 @@ impl Judge<'_> {
                 let is_used = !is_repeat
                     && taken
                         .get(&(class, course.steps.clone()))
-                        .is_some_and(|&at| routes[at].entries.iter().any(|own| own.0.sheet == first.sheet));
-                ((self.distance(&clues, &course), is_used, variant.is_some_and(|own| own != number)), class, course)
+                        .is_some_and(|&at| routes[at].entries.iter().any(|row| row.0.sheet == first.sheet));
+                ((self.distance(&clues, &course), is_used, variant.is_some_and(|stated| stated != number)), class, course)
             };
             courses.into_iter().zip(1..).map(cost).min_by_key(|found| found.0)
         };
         let exact = classes.iter().find_map(|&class| best(class, true).filter(|found| found.0.0 == 0));
         let Some((_, class, course)) = exact.or_else(|| classes.iter().find_map(|&class| best(class, false))) else {
-            let shunting = signal.is_some_and(|own| {
+            let shunting = signal.is_some_and(|signal| {
                 classes[0] == Class::Shunt
-                    || (classes.len() > 1 && !self.site.starts(own, false) && self.site.starts(own, true))
+                    || (classes.len() > 1 && !self.site.starts(signal, false) && self.site.starts(signal, true))
             });
             let why =
-                signal.map_or_else(|| format!("{start} is no signal"), |own| self.site.objection(own, end, shunting));
+                signal.map_or_else(|| format!("{start} is no signal"), |signal| self.site.objection(signal, end, shunting));
             let column = first.cell(Field::End).or(first.cell(Field::Route)).map_or(0, |cell| cell.column);
             let hint = "correct the ends, or ask for the route in the project file with `add = true`".to_owned();
             self.report(
@@ -158,15 +158,15 @@ impl Judge<'_> {
             let has_way = POINTS.iter().chain(&[Field::Sections]).any(|&field| entry.cell(field).is_some());
             // Two rows that each give a way are two routes, even under one id, until they prove to be the same.
             let row = (if self.written.has_cells { entry.sheet } else { 0 }, entry.row);
-            let own = (id, start, end, Some(row));
+            let key = (id, start, end, Some(row));
             let shared = (id, start, end, None);
-            let known = places.get(&own).or_else(|| {
+            let known = places.get(&key).or_else(|| {
                 places.get(&shared).filter(|_| !id.is_empty() && (!has_way || entry.is_overlap || start.is_empty()))
             });
             let place = known.copied().unwrap_or(groups.len());
             groups.extend((place == groups.len()).then(Vec::new));
             groups[place].push(entry);
-            for key in [own, shared, (id, "", "", None)] {
+            for key in [key, shared, (id, "", "", None)] {
                 places.entry(key).or_insert(place);
             }
         }
@@ -191,8 +191,8 @@ impl Judge<'_> {
                     self.written
                         .entries
                         .iter()
-                        .filter(|own| own.is_overlap && (own.sheet, own.row) == (entry.sheet, entry.row))
-                        .flat_map(|own| &own.cells)
+                        .filter(|other| other.is_overlap && (other.sheet, other.row) == (entry.sheet, entry.row))
+                        .flat_map(|other| &other.cells)
                         .map(|cell| &cell.text)
                         .collect::<Vec<_>>()
                 };
@@ -229,9 +229,9 @@ impl Judge<'_> {
 
 /// The fastest first, then the one with the fewest reversed points, then the shortest.
 fn rank(courses: &mut [Course]) {
-    let key = |own: &Course| {
-        let reversed = own.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
-        (-own.speed.unwrap_or(f64::INFINITY), reversed, (own.length * 10.0).round())
+    let key = |course: &Course| {
+        let reversed = course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
+        (-course.speed.unwrap_or(f64::INFINITY), reversed, (course.length * 10.0).round())
     };
     courses.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
 }

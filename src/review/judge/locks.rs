@@ -26,7 +26,7 @@ impl Listed<'_> {
     fn part(&self, overlap: Option<usize>) -> Part<'_> {
         let plan = &self.plan;
         match overlap.map(|index| &plan.overlaps[index]) {
-            Some(own) => Part { plan, course: &own.course, guard: &own.guard, locked: &own.locked },
+            Some(overlap) => Part { plan, course: &overlap.course, guard: &overlap.guard, locked: &overlap.locked },
             None => Part { plan, course: &plan.course, guard: &plan.guard, locked: &plan.course.lies },
         }
     }
@@ -54,10 +54,10 @@ impl Judge<'_> {
                 .chain(&part.plan.course.lies)
                 .chain(&part.plan.guard.points)
         };
-        let is_bound = |own: &&Setting| layout.state_of(own.points) == layout.state_of(points);
+        let is_bound = |setting: &&Setting| layout.state_of(setting.points) == layout.state_of(points);
         match held().find(is_bound) {
-            Some(own) if own.lie != lie => Err(Some(format!("but {} is needed", layout.signed(*own)))),
-            Some(_) if held().all(|own| own.points != points) => Ok(()),
+            Some(setting) if setting.lie != lie => Err(Some(format!("but {} is needed", layout.signed(*setting)))),
+            Some(_) if held().all(|setting| setting.points != points) => Ok(()),
             _ => Err(None),
         }
     }
@@ -93,7 +93,7 @@ impl Judge<'_> {
         let layout = self.site.layout;
         let passed = || part.course.derailers.iter().chain(&part.plan.course.derailers);
         let excuse = |item: &Item| match item.lie {
-            None if passed().any(|&own| layout.name(own) == item.name) => {
+            None if passed().any(|&node| layout.name(node) == item.name) => {
                 Err(Some("which the train runs over".to_owned()))
             }
             _ => self.excuse_lie(item, part),
@@ -113,13 +113,13 @@ impl Judge<'_> {
     ) {
         let layout = self.site.layout;
         let Some(said) = self.said(subject.entry, &fields[..1]) else { return };
-        let (conditions, said): (Vec<_>, Vec<_>) = said.into_iter().partition(|own| own.0.when.is_some());
+        let (conditions, said): (Vec<_>, Vec<_>) = said.into_iter().partition(|item| item.0.when.is_some());
         let (due, undetected): (Vec<SectionId>, Vec<SectionId>) =
-            needed.iter().partition(|&&own| layout.sections[own].detected);
+            needed.iter().partition(|&&section| layout.sections[section].detected);
         let name = |section: &SectionId| layout.sections[*section].name.text.as_str();
-        let due: Vec<Due> = due.iter().map(|own| Due { name: name(own), lie: None, fields }).collect();
+        let due: Vec<Due> = due.iter().map(|section| Due { name: name(section), lie: None, fields }).collect();
         let excuse = |item: &Item| {
-            if undetected.iter().chain(optional).any(|own| name(own) == item.name) { Ok(()) } else { Err(None) }
+            if undetected.iter().chain(optional).any(|section| name(section) == item.name) { Ok(()) } else { Err(None) }
         };
         let family = if fields[0] == Field::FlankSpace { "flank" } else { "section" };
         self.compare(&Subject { family, noun: "section", ..*subject }, &said, &due, &[&self.names.sections], excuse);
@@ -127,28 +127,28 @@ impl Judge<'_> {
             let lie = item
                 .when
                 .as_deref()
-                .and_then(|own| self.machines.get(own))
+                .and_then(|name| self.machines.get(name))
                 .zip(item.lie)
                 .map(|(&points, lie)| Setting { points, lie });
-            let is_it = |own: &SectionId| name(own) == item.name;
+            let is_it = |section: &SectionId| name(section) == item.name;
             let leads_away =
                 |course: &Course| lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }));
             let is_sound = match fields[0] {
                 Field::SectionsClear => {
-                    let own = part.course.sections.iter().chain(&part.guard.space);
-                    !own.clone().any(is_it)
+                    let near = part.course.sections.iter().chain(&part.guard.space);
+                    !near.clone().any(is_it)
                         && part
                             .plan
                             .overlaps
                             .iter()
-                            .all(|own| !own.course.sections.iter().any(is_it) || leads_away(&own.course))
+                            .all(|overlap| !overlap.course.sections.iter().any(is_it) || leads_away(&overlap.course))
                 }
                 _ => false,
             };
             let mut fouls = part.guard.fouling.iter().filter(|foul| is_it(&foul.0));
-            let is_in_overlap = part.plan.overlaps.iter().any(|own| own.course.sections.iter().any(is_it));
+            let is_in_overlap = part.plan.overlaps.iter().any(|overlap| overlap.course.sections.iter().any(is_it));
             if !(fouls.any(|foul| foul.1 == lie) || (is_sound && is_in_overlap))
-                && due.iter().any(|own| own.name == item.name)
+                && due.iter().any(|demand| demand.name == item.name)
             {
                 let points = lie.map(|lie| layout.signed(lie)).unwrap_or_default();
                 let message = format!("{} needs section {} clear with {points} too", subject.owner, item.name);
@@ -176,7 +176,7 @@ impl Judge<'_> {
         let (clear, last) =
             course.sections.split_at(course.sections.len() - usize::from(part.plan.class == Class::CallOn));
         let beyond =
-            part.plan.overlaps.iter().filter(|_| !entry.is_overlap).flat_map(|own| own.course.sections.clone());
+            part.plan.overlaps.iter().filter(|_| !entry.is_overlap).flat_map(|overlap| overlap.course.sections.clone());
         let all: Vec<SectionId> = [clear, &space, &fouling].concat().into_iter().chain(beyond).collect();
         self.sections(&subject, part, &[Field::Sections, Field::Overlaps], clear, last);
         self.sections(&subject, part, &[Field::SectionsClear], &all, &[]);
@@ -251,14 +251,14 @@ impl Judge<'_> {
             // A sheet of flank protection says, of what has no row there, that it needs none.
             if sheet.is_annex
                 && !sheet.lists_overlaps
-                && sheet.columns.iter().any(|own| own.field.is_some_and(|field| FLANK.contains(&field)))
+                && sheet.columns.iter().any(|heading| heading.field.is_some_and(|field| FLANK.contains(&field)))
                 && self.written.has_cells
             {
                 let first = route.entries[0].0;
                 let overlaps = (0..route.plan.overlaps.len())
                     .map(Some)
-                    .filter(|_| sheet.columns.iter().any(|own| own.field == Some(Field::Overlap)));
-                for part in [None].into_iter().chain(overlaps).filter(|part| here.iter().all(|own| own.1 != *part)) {
+                    .filter(|_| sheet.columns.iter().any(|heading| heading.field == Some(Field::Overlap)));
+                for part in [None].into_iter().chain(overlaps).filter(|part| here.iter().all(|row| row.1 != *part)) {
                     let blank = Entry {
                         cells: vec![Cell::list(Field::Flank, first.key_column(), Vec::new())],
                         ..first.clone()

@@ -78,14 +78,14 @@ struct Judge<'a> {
     unverifiable: Mutex<Vec<(usize, usize)>>,
 }
 
-/// The table to run in place of `own`. Rows and names that mean nothing on the layout are errors.
+/// The table to run in place of `table`. Rows and names that mean nothing on the layout are errors.
 pub fn stated(
     layout: &Layout,
     rules: &Rules,
     project: &Project,
     names: &Names,
     written: &Written,
-    own: &Table,
+    table: &Table,
 ) -> Stated {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
@@ -94,7 +94,7 @@ pub fn stated(
     routes.iter().for_each(|route| judge.locks(route));
     judge.substitutes();
     judge.conflicts(&routes, &unplaced, &judge.absent(&routes).0);
-    let mut stated = judge.stated(&routes, own);
+    let mut stated = judge.stated(&routes, table);
     let faults = judge.faults();
     let is_fatal = |(index, fault): &(usize, &Fault)| {
         ["name-unknown", "alternative-wrong"].contains(&fault.finding.code.as_str())
@@ -125,7 +125,7 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
     );
     let mut faults = std::mem::take(&mut *judge.faults());
     // Which thread came first must not show.
-    faults.sort_by_cached_key(|own| (own.cell.is_none(), own.cell, own.cell.map(|_| own.finding.message.clone())));
+    faults.sort_by_cached_key(|fault| (fault.cell.is_none(), fault.cell, fault.cell.map(|_| fault.finding.message.clone())));
     faults.dedup_by(|a, b| a.finding == b.finding);
     let (unjudged, reservations) = judge.reservations(&routes);
     Judgement { faults, unjudged, reservations }

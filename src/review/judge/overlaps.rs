@@ -20,25 +20,25 @@ impl Judge<'_> {
             if entry.overlap.is_none() && !entry.is_overlap {
                 continue;
             }
-            let own = key(at, entry);
+            let this_key = key(at, entry);
             let alike =
-                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == own);
+                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == this_key);
             let cost = |clues: &Clues, index: usize| {
                 let is_used = chosen.values().any(|used| *used == index);
-                (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != own, is_used)
+                (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != this_key, is_used)
             };
-            let index = chosen.get(&own).copied().or_else(|| {
+            let index = chosen.get(&this_key).copied().or_else(|| {
                 let clues = self.clues(alike.map(|other| other.1.0));
                 (0..route.plan.overlaps.len()).min_by_key(|&index| cost(&clues, index))
             });
             if let Some(index) = index {
                 if !chosen.values().any(|used| *used == index) {
-                    let number = own.unwrap_or(route.numbers[index]);
+                    let number = this_key.unwrap_or(route.numbers[index]);
                     let old = route.numbers[index];
                     route.numbers.iter_mut().filter(|other| **other == number).for_each(|other| *other = old);
                     route.numbers[index] = number;
                 }
-                chosen.insert(own, index);
+                chosen.insert(this_key, index);
             }
             route.entries[at].1 = index;
         }
@@ -53,8 +53,8 @@ impl Judge<'_> {
 
     /// Having no overlap is unsafe; having fewer to choose from only restricts.
     pub fn overlaps(&self, route: &Listed, here: &[&(&Entry, Option<usize>)]) {
-        let given: Vec<_> = here.iter().filter(|own| own.0.is_overlap && own.1.is_some()).collect();
-        let (entry, layout) = (given.first().map_or(route.entries[0].0, |own| own.0), self.site.layout);
+        let given: Vec<_> = here.iter().filter(|row| row.0.is_overlap && row.1.is_some()).collect();
+        let (entry, layout) = (given.first().map_or(route.entries[0].0, |row| row.0), self.site.layout);
         let column = |entry: &Entry| {
             entry
                 .cells
@@ -62,15 +62,15 @@ impl Judge<'_> {
                 .find(|cell| cell.field.is_judged() && entry.is_overlap)
                 .map_or(entry.key_column(), |cell| cell.column)
         };
-        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|own| !own.1.course.sections.is_empty()) {
-            let rows: Vec<_> = given.iter().filter(|own| own.1 == Some(index)).collect();
+        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|numbered| !numbered.1.course.sections.is_empty()) {
+            let rows: Vec<_> = given.iter().filter(|row| row.1 == Some(index)).collect();
             // Where the table gives no points, overlaps through the same sections cannot be told apart.
-            let is_alike = |own: &&&(&Entry, Option<usize>)| {
-                self.said(own.0, &POINTS).is_none()
-                    && own.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
+            let is_alike = |row: &&&(&Entry, Option<usize>)| {
+                self.said(row.0, &POINTS).is_none()
+                    && row.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
             };
             if rows.is_empty() && !given.iter().any(is_alike) {
-                let sections = overlap.course.sections.iter().map(|&own| layout.sections[own].name.text.clone());
+                let sections = overlap.course.sections.iter().map(|&section| layout.sections[section].name.text.clone());
                 let way: Vec<String> =
                     sections.chain(overlap.course.lies.iter().map(|&lie| layout.signed(lie))).collect();
                 let message = format!("{} lacks the overlap over {}", route.name, way.join(" "));
@@ -82,7 +82,7 @@ impl Judge<'_> {
                 self.report(entry, column(entry), given.is_empty(), "overlap-missing", message, hint.to_owned());
             }
             for again in
-                rows.iter().filter(|own| own.0.overlap != rows[0].0.overlap && self.said(own.0, &POINTS).is_some())
+                rows.iter().filter(|row| row.0.overlap != rows[0].0.overlap && self.said(row.0, &POINTS).is_some())
             {
                 self.report(
                     again.0,

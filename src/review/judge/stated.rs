@@ -77,17 +77,17 @@ impl Source<'_> {
         self.items(&self.entries, fields).or_else(|| self.has_column(fields).then(Vec::new))
     }
 
-    fn sections(&self, field: Field, own: &[SectionId]) -> Option<Vec<SectionId>> {
+    fn sections(&self, field: Field, generated: &[SectionId]) -> Option<Vec<SectionId>> {
         let layout = self.judge.site.layout;
-        let (said, is_own_list) = self
+        let (said, is_exact_list) = self
             .said(&[field])
             .map(|said| (said, true))
             .or_else(|| Some((self.items(self.of_route, &[Field::SectionsClear])?, false)))?;
         let is_said = |section: &SectionId| said.iter().any(|item| item.name == layout.sections[*section].name.text);
-        let kept = own.iter().copied().filter(|section| is_said(section) || !layout.sections[*section].detected);
+        let kept = generated.iter().copied().filter(|section| is_said(section) || !layout.sections[*section].detected);
         let more = said
             .iter()
-            .filter(|item| is_own_list && own.iter().all(|&own| layout.sections[own].name.text != item.name));
+            .filter(|item| is_exact_list && generated.iter().all(|&section| layout.sections[section].name.text != item.name));
         Some(
             kept.chain(
                 more.filter_map(|item| layout.sections.ids().find(|&id| layout.sections[id].name.text == item.name)),
@@ -100,15 +100,15 @@ impl Source<'_> {
         self.judge.derailers.get(name).copied()
     }
 
-    fn protector(&self, item: &Item, own: &[Protector]) -> Option<Protector> {
-        let known = own
+    fn protector(&self, item: &Item, generated: &[Protector]) -> Option<Protector> {
+        let known = generated
             .iter()
             .copied()
-            .find(|own| !matches!(own, Protector::Points(_)) && own.name(self.judge.site.layout) == item.name);
+            .find(|protector| !matches!(protector, Protector::Points(_)) && protector.name(self.judge.site.layout) == item.name);
         match item.lie {
             Some(_) => self.judge.settings(&[(item.clone(), 0)]).pop().map(Protector::Points),
             None => known
-                .or_else(|| self.judge.signals.get(item.name.as_str()).map(|&own| Protector::Signal(own)))
+                .or_else(|| self.judge.signals.get(item.name.as_str()).map(|&signal| Protector::Signal(signal)))
                 .or_else(|| self.derailer(&item.name).map(Protector::Derailer)),
         }
     }
@@ -153,22 +153,22 @@ impl Source<'_> {
             .iter()
             .flat_map(|entry| fields.iter().flat_map(|&field| self.judge.routes_in(entry, field, &names.known)));
         let found: Vec<(RouteId, Option<usize>)> =
-            said.filter_map(|own| names.places.get(names.known.find(&own.0.name)?)).copied().collect();
+            said.filter_map(|item| names.places.get(names.known.find(&item.0.name)?)).copied().collect();
         let whole = found
             .iter()
-            .filter(|own| own.1.is_none())
-            .map(|own| Conflict { route: own.0, grounds: Grounds::default() });
+            .filter(|conflict| conflict.1.is_none())
+            .map(|conflict| Conflict { route: conflict.0, grounds: Grounds::default() });
         let partly = found.iter().filter_map(|&(route, index)| Some(OverlapId { route, index: index? }));
         self.has_column(fields).then(|| (whole.collect(), partly.collect()))
     }
 }
 
 /// `None` where nothing is said, which matters only if there is something to say.
-fn replace<T: PartialEq>(own: &mut Vec<T>, said: Option<Vec<T>>) -> Option<bool> {
-    let Some(said) = said else { return own.is_empty().then_some(false) };
-    let differs = own.iter().any(|item| !said.contains(item)) || said.iter().any(|item| !own.contains(item));
+fn replace<T: PartialEq>(list: &mut Vec<T>, said: Option<Vec<T>>) -> Option<bool> {
+    let Some(said) = said else { return list.is_empty().then_some(false) };
+    let differs = list.iter().any(|item| !said.contains(item)) || said.iter().any(|item| !list.contains(item));
     if differs {
-        *own = said;
+        *list = said;
     }
     Some(differs)
 }
@@ -181,19 +181,19 @@ struct Routes {
 /// A written route with lockplan's own for the same way.
 struct Paired<'a> {
     listed: &'a Listed<'a>,
-    own: Option<RouteId>,
+    generated: Option<RouteId>,
     route: &'a Route,
     /// For each written overlap, its place in the plan and in `route`.
     overlaps: Vec<(usize, usize)>,
 }
 
 impl Judge<'_> {
-    fn paired<'r>(&self, listed: &'r Listed, own: &'r Table, errors: &mut Vec<Finding>) -> Option<Paired<'r>> {
-        let mut all = own
+    fn paired<'r>(&self, listed: &'r Listed, generated: &'r Table, errors: &mut Vec<Finding>) -> Option<Paired<'r>> {
+        let mut all = generated
             .routes
             .entries()
             .map(|(id, route)| (Some(id), route))
-            .chain(own.suppressed.iter().map(|route| (None, route)));
+            .chain(generated.suppressed.iter().map(|route| (None, route)));
         let Some((id, route)) =
             all.find(|(_, route)| route.class == listed.plan.class && route.way.steps == listed.plan.course.steps)
         else {
@@ -209,50 +209,50 @@ impl Judge<'_> {
         let is_given = |index: usize| {
             !lists_overlaps
                 || listed.plan.overlaps[index].course.sections.is_empty()
-                || listed.entries.iter().any(|own| own.0.is_overlap && own.1 == Some(index))
+                || listed.entries.iter().any(|row| row.0.is_overlap && row.1 == Some(index))
         };
         let place = |index: usize| {
             Some((
                 index,
-                route.overlaps.iter().position(|own| {
-                    own.way.steps == listed.plan.overlaps[index].course.steps || own.way.sections.is_empty()
+                route.overlaps.iter().position(|overlap| {
+                    overlap.way.steps == listed.plan.overlaps[index].course.steps || overlap.way.sections.is_empty()
                 })?,
             ))
         };
         Some(Paired {
             listed,
-            own: id,
+            generated: id,
             route,
             overlaps: (0..listed.plan.overlaps.len()).filter(|&index| is_given(index)).filter_map(place).collect(),
         })
     }
 
-    pub(super) fn stated(&self, listed: &[Listed], own: &Table) -> Stated {
+    pub(super) fn stated(&self, listed: &[Listed], generated: &Table) -> Stated {
         let mut stated =
             Stated { table: Table::default(), supplied: BTreeSet::new(), differing: Vec::new(), errors: Vec::new() };
         let paired: Vec<Paired> =
-            listed.iter().filter_map(|route| self.paired(route, own, &mut stated.errors)).collect();
+            listed.iter().filter_map(|route| self.paired(route, generated, &mut stated.errors)).collect();
         let mut places = HashMap::default();
         for (id, pair) in paired.iter().enumerate().map(|(index, pair)| (RouteId::new(index), pair)) {
             places.insert(pair.listed.name.clone(), (id, None));
-            places.extend(pair.overlaps.iter().enumerate().map(|(index, own)| {
-                (format!("{}({})", pair.listed.name, pair.listed.numbers[own.0]), (id, Some(index)))
+            places.extend(pair.overlaps.iter().enumerate().map(|(index, overlap)| {
+                (format!("{}({})", pair.listed.name, pair.listed.numbers[overlap.0]), (id, Some(index)))
             }));
         }
         let names = Routes { known: places.keys().map(String::as_str).collect(), places };
         let renumbered: HashMap<RouteId, RouteId> =
-            paired.iter().enumerate().filter_map(|(index, pair)| Some((pair.own?, RouteId::new(index)))).collect();
+            paired.iter().enumerate().filter_map(|(index, pair)| Some((pair.generated?, RouteId::new(index)))).collect();
         let whole = |list: &[Conflict]| {
             list.iter()
-                .filter_map(|own| Some(Conflict { route: *renumbered.get(&own.route)?, ..*own }))
+                .filter_map(|conflict| Some(Conflict { route: *renumbered.get(&conflict.route)?, ..*conflict }))
                 .collect::<Vec<_>>()
         };
         let partly = |list: &[OverlapId]| -> Vec<OverlapId> {
-            let moved = |own: &OverlapId| {
-                renumbered.get(&own.route).and_then(|&route| {
+            let moved = |overlap: &OverlapId| {
+                renumbered.get(&overlap.route).and_then(|&route| {
                     Some(OverlapId {
                         route,
-                        index: paired[route.index()].overlaps.iter().position(|pair| pair.1 == own.index)?,
+                        index: paired[route.index()].overlaps.iter().position(|pair| pair.1 == overlap.index)?,
                     })
                 })
             };
@@ -263,8 +263,8 @@ impl Judge<'_> {
                 pair.listed
                     .entries
                     .iter()
-                    .filter(|own| own.0.is_overlap == overlap.is_some() && (overlap.is_none() || own.1 == overlap))
-                    .map(|own| own.0)
+                    .filter(|row| row.0.is_overlap == overlap.is_some() && (overlap.is_none() || row.1 == overlap))
+                    .map(|row| row.0)
                     .collect::<Vec<_>>()
             };
             let of_route = entries(None);
@@ -276,28 +276,28 @@ impl Judge<'_> {
             };
             let mut route = Route {
                 id: pair.listed.name.clone(),
-                overlaps: pair.overlaps.iter().map(|own| pair.route.overlaps[own.1].clone()).collect(),
+                overlaps: pair.overlaps.iter().map(|indices| pair.route.overlaps[indices.1].clone()).collect(),
                 ..pair.route.clone()
             };
             let mut differs = route.overlaps.len() < pair.route.overlaps.len();
-            let mut lists = |own: (&mut Vec<Conflict>, &mut Vec<OverlapId>),
+            let mut lists = |target: (&mut Vec<Conflict>, &mut Vec<OverlapId>),
                              said: (Option<Vec<Conflict>>, Option<Vec<OverlapId>>),
                              stated: &mut Stated| {
-                let (ours, our_overlaps) = (whole(own.0), partly(own.1));
+                let (ours, our_overlaps) = (whole(target.0), partly(target.1));
                 stated.supplied.extend((said.0.is_none() && !ours.is_empty()).then_some("conflicts"));
-                (*own.0, *own.1) =
+                (*target.0, *target.1) =
                     (said.0.unwrap_or_else(|| ours.clone()), said.1.unwrap_or_else(|| our_overlaps.clone()));
-                let kept: BTreeSet<RouteId> = own.0.iter().map(|own| own.route).collect();
-                let lacking = ours.iter().map(|own| own.route).filter(|route| !kept.contains(route));
+                let kept: BTreeSet<RouteId> = target.0.iter().map(|conflict| conflict.route).collect();
+                let lacking = ours.iter().map(|conflict| conflict.route).filter(|route| !kept.contains(route));
                 let lacking: Vec<RouteId> = lacking
-                    .chain(our_overlaps.iter().filter(|ours| !own.1.contains(ours)).map(|ours| ours.route))
+                    .chain(our_overlaps.iter().filter(|ours| !target.1.contains(ours)).map(|ours| ours.route))
                     .collect();
                 differs |= !lacking.is_empty();
                 stated.differing.extend(lacking);
             };
             let itself = source(None);
             let opposing = || {
-                let others = whole(&pair.route.conflicts).into_iter().filter(|own| !own.grounds.has(Ground::Opposing));
+                let others = whole(&pair.route.conflicts).into_iter().filter(|conflict| !conflict.grounds.has(Ground::Opposing));
                 itself.conflicts(&[Field::OpposingRoutes], &names).map(|said| others.chain(said.0).collect())
             };
             let said = (
@@ -306,12 +306,12 @@ impl Judge<'_> {
             );
             lists((&mut route.conflicts, &mut route.conflicting_overlaps), said, &mut stated);
             let mut changes = itself.overwrite(&mut route.way, &mut route.flank, &mut stated.supplied);
-            for (overlap, source) in route.overlaps.iter_mut().zip(pair.overlaps.iter().map(|own| source(Some(own.0))))
+            for (overlap, source) in route.overlaps.iter_mut().zip(pair.overlaps.iter().map(|indices| source(Some(indices.0))))
             {
                 let said = |fields: [Field; 2]| source.conflicts(&fields, &names);
                 let said = (
-                    said([Field::Conflicts, Field::OverlapConflicts]).map(|own| own.0),
-                    said([Field::ConflictingOverlaps, Field::OverlapConflicts]).map(|own| own.1),
+                    said([Field::Conflicts, Field::OverlapConflicts]).map(|lists| lists.0),
+                    said([Field::ConflictingOverlaps, Field::OverlapConflicts]).map(|lists| lists.1),
                 );
                 lists((&mut overlap.conflicts, &mut overlap.conflicting_overlaps), said, &mut stated);
                 changes |= source.overwrite(&mut overlap.way, &mut overlap.flank, &mut stated.supplied);
@@ -319,15 +319,15 @@ impl Judge<'_> {
             stated.differing.extend((differs || changes).then_some(id));
             stated.table.routes.add(route);
         }
-        let sequence = |own: &crate::table::Sequence| {
+        let sequence = |sequence: &crate::table::Sequence| {
             let routes: Vec<RouteId> =
-                own.routes.iter().map(|route| renumbered.get(route).copied()).collect::<Option<_>>()?;
+                sequence.routes.iter().map(|route| renumbered.get(route).copied()).collect::<Option<_>>()?;
             let overlap = |(route, index): (&RouteId, &Option<usize>)| {
                 paired[route.index()].overlaps.iter().position(|pair| Some(pair.1) == *index)
             };
-            Some(crate::table::Sequence { overlaps: routes.iter().zip(&own.overlaps).map(overlap).collect(), routes })
+            Some(crate::table::Sequence { overlaps: routes.iter().zip(&sequence.overlaps).map(overlap).collect(), routes })
         };
-        (stated.table.substitutes, stated.table.barred) = (own.substitutes.clone(), own.barred.clone());
+        (stated.table.substitutes, stated.table.barred) = (generated.substitutes.clone(), generated.barred.clone());
         let has_alternatives = |route: &Route| route.parts().any(|(_, flank)| !flank.alternatives.is_empty());
         let with_alternatives: Vec<RouteId> =
             stated.table.routes.ids().filter(|&id| has_alternatives(&stated.table.routes[id])).collect();
@@ -336,7 +336,7 @@ impl Judge<'_> {
         if self.keep_written_substitutes(&mut stated.table) {
             stated.differing.extend(with_alternatives);
         }
-        stated.table.sequences = own.sequences.iter().filter_map(sequence).collect();
+        stated.table.sequences = generated.sequences.iter().filter_map(sequence).collect();
         stated
     }
 }

@@ -144,7 +144,7 @@ pub fn written(document: &Value) -> Result<Written, Error> {
                     Value::Number(number) if field.is_figure() => Cell::text(field, column, number.to_string()),
                     Value::Array(list) if field == Field::ReleaseOrder => Cell::text(field, column, release_line(list)),
                     Value::Array(list) => {
-                        Cell::list(field, column, list.iter().flat_map(|own| items(field, own)).collect())
+                        Cell::list(field, column, list.iter().flat_map(|value| items(field, value)).collect())
                     }
                     _ => return Err(wrong(key)),
                 };
@@ -170,8 +170,8 @@ pub fn written(document: &Value) -> Result<Written, Error> {
     for (index, sheet) in written.sheets.iter_mut().enumerate() {
         let given = |field| written.entries.iter().any(|entry| entry.sheet == index && entry.cell(field).is_some());
         let absent =
-            sheet.columns.iter_mut().filter(|own| own.field.is_some_and(|field| field.is_judged() && !given(field)));
-        absent.for_each(|own| *own = Heading::default());
+            sheet.columns.iter_mut().filter(|heading| heading.field.is_some_and(|field| field.is_judged() && !given(field)));
+        absent.for_each(|heading| *heading = Heading::default());
     }
     add_substitutes(&mut written, document["substitutes"].as_array().map_or(&[], Vec::as_slice));
     written.sheets.iter_mut().enumerate().for_each(|(tab, sheet)| sheet.tab = tab);

@@ -110,7 +110,7 @@ fn overlaps_in(text: &str) -> Vec<(Option<usize>, &str)> {
 fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool, names: &Names) -> Vec<Cell> {
     let id = sheet.id_column();
     let mut named: Vec<(&String, usize)> = sheet.named.iter().map(|(name, at)| (name, *at)).collect();
-    named.sort_by_key(|own| own.1);
+    named.sort_by_key(|entry| entry.1);
     let mut cells: Vec<Cell> = Vec::new();
     for (name, at) in named {
         let Some(field) = sheet.columns[at].field else { continue };
@@ -139,9 +139,9 @@ pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, Kind)], before: usi
     let rows = data_rows(sheet, kinds, before);
     let is_half = |above: bool| {
         rows.iter().all(|row| {
-            let own = sheet.named.get(&row.texts[sheet.id_column()]);
-            own.is_some_and(|own| {
-                sheet.named.values().all(|at| at == own || (at > own) != above || row.texts[*at].is_empty())
+            let place = sheet.named.get(&row.texts[sheet.id_column()]);
+            place.is_some_and(|place| {
+                sheet.named.values().all(|at| at == place || (at > place) != above || row.texts[*at].is_empty())
             })
         })
     };

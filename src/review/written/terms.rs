@@ -33,7 +33,7 @@ fn is_gap(c: char) -> bool {
 /// `8` for the `8.0` that a spreadsheet makes of it.
 pub fn whole_number(text: &str) -> Option<String> {
     let (digits, zeros) = text.split_once(['.', ','])?;
-    (digits.parse::<u32>().is_ok() && !zeros.is_empty() && zeros.bytes().all(|own| own == b'0'))
+    (digits.parse::<u32>().is_ok() && !zeros.is_empty() && zeros.bytes().all(|digit| digit == b'0'))
         .then(|| digits.to_owned())
 }
 
@@ -49,7 +49,7 @@ impl<'a> FromIterator<&'a str> for Vocabulary {
             all.words = all.words.max(name.split(is_gap).count());
             all.letters = all.letters.max(name.chars().count());
             let alike = all.names.entry(narrowed(name).to_lowercase()).or_default();
-            alike.extend((!alike.iter().any(|own| own == name)).then(|| name.to_owned()));
+            alike.extend((!alike.iter().any(|other| other == name)).then(|| name.to_owned()));
         }
         all
     }
@@ -164,7 +164,7 @@ impl Names {
     /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
     pub fn lying(&self, text: &str) -> Option<Item> {
         let lie = |mark: &str| {
-            lie_of(mark).or_else(|| Some(self.signs.iter().find(|own| own.0 == mark.trim().to_lowercase())?.1))
+            lie_of(mark).or_else(|| Some(self.signs.iter().find(|sign| sign.0 == mark.trim().to_lowercase())?.1))
         };
         let split = |at: usize| {
             let (front, back) = text.split_at(at);
@@ -176,7 +176,7 @@ impl Names {
                     .and_then(|lie| Some((self.points.find(back)?, lie)))
             })
         };
-        let (name, lie) = text.char_indices().rev().take_while(|own| own.0 > 0).find_map(|(at, _)| split(at))?;
+        let (name, lie) = text.char_indices().rev().take_while(|letter| letter.0 > 0).find_map(|(at, _)| split(at))?;
         Some(Item { lie: Some(lie), ..Item::named(name) })
     }
 

@@ -262,17 +262,17 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    fn conflicts(&mut self, own: &[Claim], conflicts: &[super::Conflict]) {
+    fn conflicts(&mut self, claims: &[Claim], conflicts: &[super::Conflict]) {
         for other in conflicts.iter().map(|conflict| &self.table.routes[conflict.route]) {
             let before = self.reasons.len();
-            self.clash(own, &route_claims(self.layout, other), "route", other.id.clone());
+            self.clash(claims, &route_claims(self.layout, other), "route", other.id.clone());
             if self.reasons.len() == before {
                 let theirs: Vec<Claim> = other
                     .overlaps
                     .iter()
                     .flat_map(|overlap| way_claims(self.layout, &overlap.way, &overlap.flank, &overlap.unlocked))
                     .collect();
-                self.clash(own, &theirs, "route", other.id.clone());
+                self.clash(claims, &theirs, "route", other.id.clone());
                 self.reasons[before..].iter_mut().for_each(|reason| {
                     reason.because.insert(0, format!("each overlap of {} conflicts with this one", other.id))
                 });
@@ -281,10 +281,10 @@ impl<'a> Explainer<'a> {
     }
 
     /// One sentence for each ground, naming every element that it holds for.
-    fn clash(&mut self, own: &[Claim], theirs: &[Claim], kind: &'static str, other: String) {
+    fn clash(&mut self, claims: &[Claim], theirs: &[Claim], kind: &'static str, other: String) {
         let (layout, it) = (self.layout, &self.part.1);
         let mut found: Vec<(super::conflicts::Ground, String, Vec<String>)> = Vec::new();
-        for &claim in own {
+        for &claim in claims {
             for (opposite, ground) in claim.opposites().filter(|(opposite, _)| theirs.contains(opposite)) {
                 let (sentence, name) = clash_words(layout, it, claim, opposite);
                 match found.iter_mut().find(|known| known.1 == sentence) {

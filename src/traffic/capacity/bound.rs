@@ -43,11 +43,11 @@ fn queues(instance: &Instance) -> Vec<Queue> {
 fn widened(instance: &Instance, mut queue: Queue, backward: bool) -> Queue {
     let count = instance.ways.len();
     for way in (0..count).map(|way| if backward { count - 1 - way } else { way }) {
-        let middle = |&(own, time): &(usize, Seconds)| {
+        let middle = |&(other, time): &(usize, Seconds)| {
             let widest = instance
-                .barred(own, way)
+                .barred(other, way)
                 .iter()
-                .filter(|_| own != way)
+                .filter(|_| other != way)
                 .max_by_key(|range| range.end() - range.start())?;
             Some(time - (widest.start() + widest.end()) / 2)
         };
@@ -98,24 +98,24 @@ fn add_queue(
     let (first, last) = (variables(), variables());
     let follows: Vec<Vec<Variable>> = queue.iter().map(|_| variables()).collect();
     let mut time = Vec::new();
-    for (index, &own) in queue.iter().enumerate() {
+    for (index, &way) in queue.iter().enumerate() {
         let leaving = follows[index].iter().chain([&last[index]]).collect::<Vec<_>>();
         let arriving = follows.iter().map(|row| &row[index]).chain([&first[index]]).collect();
         for parts in [leaving, arriving] {
             problem.add_constraint(
-                parts.into_iter().map(|&part| (part, 1.0)).chain([(trains[own.0], -1.0)]),
+                parts.into_iter().map(|&part| (part, 1.0)).chain([(trains[way.0], -1.0)]),
                 ComparisonOp::Eq,
                 0.0,
             );
         }
-        time.extend(queue.iter().zip(&follows[index]).map(|(&next, &count)| (count, headway(own, next))));
-        time.extend([(first[index], f64::from(own.1)), (last[index], -f64::from(own.1))]);
+        time.extend(queue.iter().zip(&follows[index]).map(|(&next, &count)| (count, headway(way, next))));
+        time.extend([(first[index], f64::from(way.1)), (last[index], -f64::from(way.1))]);
     }
     // A flow that runs at all comes first or follows another.
     for (flow, &runs) in runs.iter().enumerate() {
-        let (own, others): (Vec<usize>, Vec<usize>) =
+        let (of_flow, others): (Vec<usize>, Vec<usize>) =
             (0..queue.len()).partition(|&index| instance.ways[queue[index].0].flow == flow);
-        let entering = own
+        let entering = of_flow
             .iter()
             .flat_map(|&to| others.iter().map(|&from| &follows[from]).chain([&first]).map(move |row| row[to]));
         let elsewhere =

@@ -56,16 +56,16 @@ impl Choices {
 
     fn keep_apart(&self, solver: &mut Solver, instance: &Instance, other: &Self) {
         let (apart, play) = (other.earliest - self.earliest, self.later.len() as Seconds);
-        for (&(own, own_is), &(theirs, theirs_is)) in
-            self.ways.iter().flat_map(|own| other.ways.iter().map(move |theirs| (own, theirs)))
+        for (&(way, way_is_taken), &(theirs, theirs_is_taken)) in
+            self.ways.iter().flat_map(|way| other.ways.iter().map(move |theirs| (way, theirs)))
         {
             for range in instance
-                .barred(own, theirs)
+                .barred(way, theirs)
                 .iter()
                 .filter(|range| *range.start() <= apart + play && *range.end() >= apart - play)
             {
                 let [after, before] = [solver.variable(), solver.variable()];
-                solver.add([!own_is, !theirs_is, after, before]);
+                solver.add([!way_is_taken, !theirs_is_taken, after, before]);
                 self.lead(solver, other, range.end() + 1, after);
                 other.lead(solver, self, 1 - range.start(), before);
             }
@@ -107,13 +107,13 @@ pub fn fit(instance: &Instance, booked: &[Booked], shift: Seconds, deadline: Opt
 
     let mut solver = Solver::new(deadline);
     let choices: Vec<Choices> = booked.iter().map(|train| Choices::new(&mut solver, instance, train, shift)).collect();
-    for (index, own) in choices.iter().enumerate() {
+    for (index, choice) in choices.iter().enumerate() {
         if deadline.is_some_and(|end| Instant::now() >= end) {
             return Fit { fits: None, trains };
         }
-        choices[..index].iter().for_each(|other| own.keep_apart(&mut solver, instance, other));
+        choices[..index].iter().for_each(|other| choice.keep_apart(&mut solver, instance, other));
     }
-    let fits = solver.solve(&choices.iter().map(|own| own.runs).collect::<Vec<_>>());
+    let fits = solver.solve(&choices.iter().map(|choice| choice.runs).collect::<Vec<_>>());
     let mut running: Vec<usize> =
         (0..booked.len()).filter(|&index| fits == Some(true) || trains[index].is_some()).collect();
     let mut take = |solver: &Solver, running: &[usize]| {
@@ -124,7 +124,7 @@ pub fn fit(instance: &Instance, booked: &[Booked], shift: Seconds, deadline: Opt
     }
     for &index in &order {
         if !running.contains(&index) {
-            let assumed: Vec<Lit> = running.iter().chain([&index]).map(|&own| choices[own].runs).collect();
+            let assumed: Vec<Lit> = running.iter().chain([&index]).map(|&choice| choices[choice].runs).collect();
             if solver.solve_within(&assumed, CONFLICTS_PER_TRAIN) == Some(true) {
                 running.push(index);
                 take(&solver, &running);

@@ -165,7 +165,7 @@ pub fn read_timetable(
         (Times::of(&records, &["entry"]), Vec::new(), Vec::new(), Vec::new());
     for record in records.rows() {
         let kind = ["class", "from", "to"].map(|column| record.text(column));
-        let flow = kinds.iter().position(|own| *own == kind).unwrap_or(kinds.len());
+        let flow = kinds.iter().position(|other| *other == kind).unwrap_or(kinds.len());
         if flow == kinds.len() {
             flows.push(reader.flow(record)?);
             kinds.push(kind);

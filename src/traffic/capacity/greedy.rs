@@ -72,7 +72,7 @@ pub fn in_ratio(instance: &Instance, model: &[Train]) -> Vec<Train> {
     let mut wanted = vec![0.0; instance.ways.len()];
     model.iter().for_each(|train| wanted[train.way] += 1.0);
     fill(instance, Vec::new(), 1, |way, used| {
-        let due = |own: &usize| (used[*own] as f64 + 0.5) / wanted[*own];
+        let due = |flow: &usize| (used[*flow] as f64 + 0.5) / wanted[*flow];
         (instance.ways_of(instance.ways[way].flow).min_by(|a, b| due(a).total_cmp(&due(b))) == Some(way)).then_some(0)
     })
 }

@@ -30,12 +30,12 @@ pub struct Instance<'a> {
 /// How long after the first train the second cannot enter, in rising order.
 fn barred(first: &[Hold], second: &[Hold]) -> Vec<RangeInclusive<Seconds>> {
     let mut ranges = Vec::new();
-    for own in first.iter().filter(|hold| hold.from < hold.to) {
-        let same = second[second.partition_point(|hold| hold.resource < own.resource)..]
+    for first_hold in first.iter().filter(|hold| hold.from < hold.to) {
+        let same = second[second.partition_point(|hold| hold.resource < first_hold.resource)..]
             .iter()
-            .take_while(|hold| hold.resource == own.resource);
-        let excluded = same.filter(|hold| hold.from < hold.to && hold.manner.excludes(own.manner));
-        ranges.extend(excluded.map(|hold| own.from - hold.to + 1..=own.to - hold.from - 1));
+            .take_while(|hold| hold.resource == first_hold.resource);
+        let excluded = same.filter(|hold| hold.from < hold.to && hold.manner.excludes(first_hold.manner));
+        ranges.extend(excluded.map(|hold| first_hold.from - hold.to + 1..=first_hold.to - hold.from - 1));
     }
     ranges.sort_by_key(|range| *range.start());
     ranges.dedup_by(|next, kept| {

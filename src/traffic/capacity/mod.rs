@@ -57,7 +57,7 @@ fn instance(flows: &[Flow], period: Seconds) -> Instance<'_> {
     let ways = flows
         .iter()
         .enumerate()
-        .flat_map(|(flow, own)| own.runs.iter().map(move |run| Way { flow, holds: &run.holds }));
+        .flat_map(|(flow, flow_of)| flow_of.runs.iter().map(move |run| Way { flow, holds: &run.holds }));
     Instance::new(ways.collect(), flows.iter().map(|flow| flow.quota).collect(), period)
 }
 
@@ -142,7 +142,7 @@ impl Timetable<'_> {
     pub fn in_the_way(&self, booked: &Booked) -> Option<(&Passing, Hold)> {
         let wanted: Vec<Hold> =
             self.flows[booked.flow].runs[0].holds.iter().map(|hold| hold.shifted(booked.entry)).collect();
-        let clashing = self.holds().filter(|(hold, _)| wanted.iter().any(|own| own.clashes(hold)));
+        let clashing = self.holds().filter(|(hold, _)| wanted.iter().any(|wanted_hold| wanted_hold.clashes(hold)));
         clashing.min_by_key(|(hold, _)| (hold.from, hold.resource)).map(|(hold, train)| (&self.trains[train], hold))
     }
 }

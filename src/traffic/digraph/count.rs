@@ -90,7 +90,7 @@ impl Counts<'_> {
             }
             self.leave(link, &mut |way, beyond| {
                 let paths = beyond.map_or_else(|| ways.clone(), |after| &ways * &self.onward[after as usize]);
-                way.iter().for_each(|&own| taking[own as usize] += &paths);
+                way.iter().for_each(|&link| taking[link as usize] += &paths);
                 beyond.into_iter().for_each(|after| reaching[after as usize] += &ways);
             })?;
         }

@@ -46,7 +46,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
             );
         }
         if let Some(booked) = first.track.filter(|&booked| {
-            job.forms[0].0[0].kind != Kind::Pass && all.iter().any(|&own| !berths.all[booked].takes(&trains[own].class))
+            job.forms[0].0[0].kind != Kind::Pass && all.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
         }) {
             warn(
                 "track-unfit",

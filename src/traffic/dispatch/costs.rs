@@ -38,7 +38,7 @@ impl Day<'_> {
 
     /// For vehicles that are taken to be at `site`, since nothing says where they come from.
     pub fn origin_cost(&self, prices: Prices, leg: &Leg, site: Site) -> i64 {
-        let is_other = self.trains[leg.train].track.zip(site.berth()).is_some_and(|(booked, own)| booked != own);
+        let is_other = self.trains[leg.train].track.zip(site.berth()).is_some_and(|(booked, actual)| booked != actual);
         if is_other { prices.other_track } else { 0 }
     }
 
@@ -51,10 +51,10 @@ impl Day<'_> {
     pub fn cost(&self, prices: Prices, job: usize, placing: &Placing) -> i64 {
         let (legs, form_cost) = &self.jobs[job].forms[placing.form];
         let of_leg = |(index, leg): (usize, &Leg)| {
-            placing.moves.get(index).map_or(UNSERVED, |own| self.leg_cost(prices, leg, &own.way, own.timed()))
+            placing.moves.get(index).map_or(UNSERVED, |movement| self.leg_cost(prices, leg, &movement.way, movement.timed()))
         };
         let first = placing.moves.first().filter(|_| matches!(self.jobs[job].origin, Origin::Unknown(..)));
-        let origin = first.map_or(0, |own| self.origin_cost(prices, &legs[0], own.way.from));
+        let origin = first.map_or(0, |movement| self.origin_cost(prices, &legs[0], movement.way.from));
         form_cost + origin + legs.iter().enumerate().map(of_leg).sum::<i64>()
     }
 

@@ -120,14 +120,14 @@ impl Day<'_> {
             nearest.ok_or_else(|| {
                 (
                     format!("the timetable has no train `{name}`"),
-                    choose_from(name, &known.map(|own| own.0).collect::<Vec<_>>()),
+                    choose_from(name, &known.map(|known_train| known_train.0).collect::<Vec<_>>()),
                 )
             })
         };
         let lasting = format!(
             "from {}{}",
             clock::show(from),
-            length.map(|own| format!(" for {}", clock::span(own))).unwrap_or_default()
+            length.map(|length| format!(" for {}", clock::span(length))).unwrap_or_default()
         );
         let (effect, text) = match report.fault {
             FaultKind::Failed => element(layout, name)

@@ -93,7 +93,7 @@ impl Maker<'_> {
         let mut ranked: Vec<(usize, BerthId)> =
             berths.into_iter().enumerate().map(|(index, berth)| (index.abs_diff(place), berth)).collect();
         ranked.sort_unstable();
-        ranked.into_iter().map(|own| own.1).collect()
+        ranked.into_iter().map(|ranking| ranking.1).collect()
     }
 
     fn leg(&self, train: usize, kind: Kind, due: Seconds) -> Leg {
@@ -130,14 +130,14 @@ impl Maker<'_> {
     /// The quietest time first. Each train that is due within a step of it costs as much as a step's waiting.
     fn shunt(&self, train: usize, due: Seconds, direction: Seconds) -> Leg {
         let near = |time: Seconds| {
-            self.times.partition_point(|&own| own < time + SHUNT_STEP as Seconds)
-                - self.times.partition_point(|&own| own <= time - SHUNT_STEP as Seconds)
+            self.times.partition_point(|&other| other < time + SHUNT_STEP as Seconds)
+                - self.times.partition_point(|&other| other <= time - SHUNT_STEP as Seconds)
         };
         let mut ready: Vec<(Seconds, i64)> = (0..=SHUNT_PLAY)
             .step_by(SHUNT_STEP)
             .map(|off| (due + off * direction, near(due + off * direction) as i64 * 20 + i64::from(off) / 60))
             .collect();
-        ready.sort_by_key(|own| own.1);
+        ready.sort_by_key(|time_and_cost| time_and_cost.1);
         Leg {
             ready,
             due: due + SHUNT_PLAY * direction.max(0),
@@ -229,7 +229,7 @@ impl Maker<'_> {
                 let is_wanted = |other: usize| {
                     other != index
                         && self.trains[other].track == train.track
-                        && stay(self.trains, other).is_some_and(|own| (due..due + layover).contains(&own[0]))
+                        && stay(self.trains, other).is_some_and(|stay| (due..due + layover).contains(&stay[0]))
                 };
                 match moves {
                     Some(moves) if self.trains[next].track != train.track || (0..self.trains.len()).any(is_wanted) => {

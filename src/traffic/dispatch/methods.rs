@@ -39,7 +39,7 @@ impl Day<'_> {
             waiting.retain(|&job| {
                 let (old, legs) = (&placings[job], self.legs(job, &placings[job]));
                 let is_late =
-                    legs.iter().zip(&old.moves).skip(old.fixed).any(|(leg, own)| own.timed() - leg.due > limit);
+                    legs.iter().zip(&old.moves).skip(old.fixed).any(|(leg, movement)| movement.timed() - leg.due > limit);
                 let budget = match old.moves.len() < legs.len() {
                     true => UNSERVED,
                     // Enough for another form that keeps within the limit.

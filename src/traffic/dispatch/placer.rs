@@ -34,7 +34,7 @@ pub struct Placer<'a> {
     pub work: Cell<u64>,
 }
 
-/// Where the vehicles are, since when, and how they came.
+/// Where the vehicles are, since when, and how they previous.
 #[derive(Clone, Copy)]
 struct Position<'a> {
     site: Site,
@@ -68,15 +68,15 @@ impl Day<'_> {
     }
 
     /// The first start that the train's own past allows on `way`.
-    pub fn not_before(&self, leg: &Leg, came: Option<Came>, way: &Way) -> Seconds {
+    pub fn not_before(&self, leg: &Leg, previous: Option<Came>, way: &Way) -> Seconds {
         let routes = &self.railway.table.routes;
-        let after_own = came.map(|came| {
+        let after_previous = previous.map(|previous| {
             let overlap =
-                came.way.run.requests.last().and_then(|own| Some(&routes[own.route].overlaps[own.overlap?].way));
+                previous.way.run.requests.last().and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
             let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
-            (came.end + leg.dwell).max(if goes_on { Seconds::MIN } else { came.released - way.span[0] })
+            (previous.end + leg.dwell).max(if goes_on { Seconds::MIN } else { previous.released - way.span[0] })
         });
-        after_own.unwrap_or(Seconds::MIN).max(self.now)
+        after_previous.unwrap_or(Seconds::MIN).max(self.now)
     }
 
     /// When vehicles of unknown origin are taken to be at their platform: in good time, but after all others.
@@ -126,10 +126,10 @@ impl<'a> Placer<'a> {
 
     /// Keeps the fixed moves of `old`. `None` if the rest cannot be served for less than `budget`.
     pub fn place(&self, job: usize, old: &Placing, mut budget: i64) -> Option<Placing> {
-        let (own, fixed, mut best) = (&self.day.jobs[job], &old.moves[..old.fixed], None);
+        let (this_job, fixed, mut best) = (&self.day.jobs[job], &old.moves[..old.fixed], None);
         let kinds = |legs: &[Leg]| legs.iter().take(old.fixed).map(|leg| leg.kind).collect::<Vec<_>>();
         for (form, (legs, form_cost)) in
-            own.forms.iter().enumerate().filter(|(_, form)| kinds(&form.0) == kinds(self.day.legs(job, old)))
+            this_job.forms.iter().enumerate().filter(|(_, form)| kinds(&form.0) == kinds(self.day.legs(job, old)))
         {
             let at = |site: Site, since: Option<Seconds>| Position { site, since, after: fixed.last() };
             let starts: Vec<(Position, i64)> = match (fixed.last(), self.day.stabled(job)) {
@@ -151,7 +151,7 @@ impl<'a> Placer<'a> {
                 }
             }
         }
-        best.map(|own| Placing { appears: self.day.appears(self.calendar, job, &own).unwrap_or(own.appears), ..own })
+        best.map(|best| Placing { appears: self.day.appears(self.calendar, job, &best).unwrap_or(best.appears), ..best })
     }
 
     fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Entry> {
@@ -194,7 +194,7 @@ impl<'a> Placer<'a> {
                         time = other.to;
                         continue;
                     }
-                    let Some(own) = self.pick(
+                    let Some(movement) = self.pick(
                         owner,
                         leg,
                         from,
@@ -204,13 +204,13 @@ impl<'a> Placer<'a> {
                     ) else {
                         break;
                     };
-                    let cost = base + day.delay_cost(self.prices, leg, own.timed()) + i64::from(own.way.toll);
-                    let there = Position { site: own.way.to, since: Some(own.end()), after: Some(&own) };
+                    let cost = base + day.delay_cost(self.prices, leg, movement.timed()) + i64::from(movement.way.toll);
+                    let there = Position { site: movement.way.to, since: Some(movement.end()), after: Some(&movement) };
                     if let Some((more, moves)) = self.extend(owner, rest, there, budget - cost) {
-                        (budget, best) = (cost + more, Some((cost + more, [own].into_iter().chain(moves).collect())));
+                        (budget, best) = (cost + more, Some((cost + more, [movement].into_iter().chain(moves).collect())));
                         break;
                     }
-                    let Some(other) = stand.and_then(|berth| self.intruder(berth, [own.end(), end], owner)) else {
+                    let Some(other) = stand.and_then(|berth| self.intruder(berth, [movement.end(), end], owner)) else {
                         break;
                     };
                     time = other.to;
@@ -241,10 +241,10 @@ impl<'a> Placer<'a> {
             .random
             .filter(|_| ways.len() > 1)
             .map_or(0, |random| random.borrow_mut().usize(..12 * ways.len()).saturating_sub(11 * ways.len()));
-        let came = from.after.map(|own| Came { way: &own.way, end: own.end(), released: own.when(own.way.span[1]) });
+        let previous = from.after.map(|movement| Came { way: &movement.way, end: movement.end(), released: movement.when(movement.way.span[1]) });
         let (mut least, mut best) = (low, None);
         for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
-            let mut start = (ready - way.timed).max(day.not_before(leg, came, way)).max(day.now - way.span[0]);
+            let mut start = (ready - way.timed).max(day.not_before(leg, previous, way)).max(day.now - way.span[0]);
             let latest = latest.min(least - way.toll - way.timed);
             self.work.update(|work| work + u64::from(start <= latest));
             while let Some(free) = self.calendar.earliest(&way.run.holds, start, latest, owner) {

@@ -74,9 +74,9 @@ impl Move {
         Self { way, start, pauses: Vec::new() }
     }
 
-    /// When it has got to second `own` of its run. What is due at the second of a pause comes after it.
-    pub fn when(&self, own: Seconds) -> Seconds {
-        self.start + own + self.pauses.iter().filter(|pause| pause.0 <= own).map(|pause| pause.1).sum::<Seconds>()
+    /// When it has got to second `offset` of its run. What is due at the second of a pause comes after it.
+    pub fn when(&self, offset: Seconds) -> Seconds {
+        self.start + offset + self.pauses.iter().filter(|pause| pause.0 <= offset).map(|pause| pause.1).sum::<Seconds>()
     }
 
     /// The second of its run that it has reached at `time`.
@@ -85,7 +85,7 @@ impl Move {
         pauses.sort_unstable();
         pauses
             .into_iter()
-            .fold(time - self.start, |own, (at, length)| if own > at { (own - length).max(at) } else { own })
+            .fold(time - self.start, |elapsed, (at, length)| if elapsed > at { (elapsed - length).max(at) } else { elapsed })
     }
 
     pub fn timed(&self) -> Seconds {
@@ -111,12 +111,12 @@ impl Day<'_> {
         let first = match self.jobs[job].origin {
             Origin::Line(_) => None,
             Origin::Stabled(berth) => Some((berth, self.span[0])),
-            Origin::Unknown(..) => placing.moves.first().and_then(|own| Some((own.way.from.berth()?, placing.appears))),
+            Origin::Unknown(..) => placing.moves.first().and_then(|movement| Some((movement.way.from.berth()?, placing.appears))),
         };
-        let later = placing.moves.iter().map(|own| Some((own.way.to.berth()?, own.end())));
+        let later = placing.moves.iter().map(|movement| Some((movement.way.to.berth()?, movement.end())));
         let stand = |(next, stand): (usize, Option<(BerthId, Seconds)>)| {
             stand.map(|(berth, from)| {
-                (berth, [from, placing.moves.get(next).map_or(self.span[1], |own| own.when(0))], next)
+                (berth, [from, placing.moves.get(next).map_or(self.span[1], |movement| movement.when(0))], next)
             })
         };
         [first]
@@ -124,7 +124,7 @@ impl Day<'_> {
             .chain(later)
             .enumerate()
             .filter_map(stand)
-            .filter(|own| self.berths.all[own.0].usage != Use::Yard && own.1[0] < own.1[1])
+            .filter(|stay| self.berths.all[stay.0].usage != Use::Yard && stay.1[0] < stay.1[1])
             .collect()
     }
 
@@ -160,7 +160,7 @@ impl Day<'_> {
             let stands = stands.flat_map(|(berth, times, _)| {
                 self.berths.all[berth].sections.iter().map(move |&section| standing(section, times))
             });
-            let moves = placing.moves[..placing.fixed].iter().filter(|own| own.when(own.way.span[1]) > self.now);
+            let moves = placing.moves[..placing.fixed].iter().filter(|movement| movement.when(movement.way.span[1]) > self.now);
             for hold in moves.flat_map(Move::holds).chain(stands) {
                 until = until.max(hold.to);
                 calendar.add(hold, job as Owner);
@@ -176,25 +176,25 @@ impl Day<'_> {
             for (index, leg) in self.legs(job, placing).iter().enumerate() {
                 let (outcome, train) = (&mut outcomes[leg.train], &self.trains[leg.train]);
                 outcome.job = job;
-                let Some(own) = placing.moves.get(index).filter(|own| own.end() < self.span[1]) else {
+                let Some(movement) = placing.moves.get(index).filter(|movement| movement.end() < self.span[1]) else {
                     outcome.is_served &= leg.kind == Kind::Shunt;
                     continue;
                 };
                 let is_first_out = index == 0 || self.legs(job, placing)[index - 1].kind != Kind::Turn;
                 match leg.kind {
-                    Kind::Arrive => (outcome.arrival, outcome.track) = (Some(own.timed()), own.way.to.berth()),
+                    Kind::Arrive => (outcome.arrival, outcome.track) = (Some(movement.timed()), movement.way.to.berth()),
                     Kind::Pass => {
                         (outcome.arrival, outcome.departure, outcome.track) =
-                            (Some(own.timed()), Some(own.timed()), own.way.via)
+                            (Some(movement.timed()), Some(movement.timed()), movement.way.via)
                     }
-                    Kind::Depart if !is_first_out => outcome.departure = Some(own.timed()),
-                    Kind::Depart => (outcome.departure, outcome.track) = (Some(own.timed()), own.way.from.berth()),
-                    Kind::Turn => outcome.track = outcome.track.or(own.way.from.berth()),
+                    Kind::Depart if !is_first_out => outcome.departure = Some(movement.timed()),
+                    Kind::Depart => (outcome.departure, outcome.track) = (Some(movement.timed()), movement.way.from.berth()),
+                    Kind::Turn => outcome.track = outcome.track.or(movement.way.from.berth()),
                     Kind::Shunt => {}
                 }
                 let calls = [outcome.arrival.zip(train.arrival), outcome.departure.zip(train.departure)];
                 outcome.delay = calls.into_iter().flatten().map(|(time, call)| time - call.1).fold(0, Seconds::max);
-                outcome.is_moved = train.track.zip(outcome.track).is_some_and(|(booked, own)| booked != own);
+                outcome.is_moved = train.track.zip(outcome.track).is_some_and(|(booked, actual)| booked != actual);
             }
         }
         outcomes
@@ -204,7 +204,7 @@ impl Day<'_> {
         let (outcomes, mut stays) = (self.outcomes(plan), Vec::new());
         for (job, placing) in plan.placings.iter().enumerate() {
             let legs = self.legs(job, placing);
-            let passes = placing.moves.iter().filter_map(|own| Some((own.way.via?, [own.timed(); 2], 1)));
+            let passes = placing.moves.iter().filter_map(|movement| Some((movement.way.via?, [movement.timed(); 2], 1)));
             for (berth, times, next) in self.stands(job, placing).into_iter().chain(passes) {
                 let mut trains: Vec<usize> =
                     legs[next.saturating_sub(1)..legs.len().min(next + 1)].iter().map(|leg| leg.train).collect();
@@ -220,14 +220,14 @@ impl Day<'_> {
 
     pub fn figures(&self, plan: &Plan) -> Figures {
         let outcomes = self.outcomes(plan);
-        let served = || outcomes.iter().filter(|own| own.is_served);
+        let served = || outcomes.iter().filter(|outcome| outcome.is_served);
         Figures {
             unserved: outcomes.len() - served().count(),
-            largest_delay: served().map(|own| own.delay).max().unwrap_or(0),
-            total_delay: served().map(|own| i64::from(own.delay)).sum(),
-            changed: served().filter(|own| own.delay > 0 || own.is_moved).count(),
-            moved: served().filter(|own| own.is_moved).count(),
-            within_limit: served().filter(|own| own.delay <= self.options.limit).count(),
+            largest_delay: served().map(|outcome| outcome.delay).max().unwrap_or(0),
+            total_delay: served().map(|outcome| i64::from(outcome.delay)).sum(),
+            changed: served().filter(|outcome| outcome.delay > 0 || outcome.is_moved).count(),
+            moved: served().filter(|outcome| outcome.is_moved).count(),
+            within_limit: served().filter(|outcome| outcome.delay <= self.options.limit).count(),
         }
     }
 

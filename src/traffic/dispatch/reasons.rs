@@ -72,7 +72,7 @@ impl Day<'_> {
         if let Some(fault) = self.jobs[job].trains().into_iter().find_map(stops) {
             return fault.text.clone();
         }
-        if placing.moves.iter().any(|own| own.end() >= self.span[1]) {
+        if placing.moves.iter().any(|movement| movement.end() >= self.span[1]) {
             let lasting: Vec<&str> =
                 self.faults.iter().filter(|fault| fault.length.is_none()).map(|fault| fault.text.as_str()).collect();
             return format!(

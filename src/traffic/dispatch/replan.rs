@@ -36,7 +36,7 @@ impl Day<'_> {
         );
         let broken = self.railway.table.routes.entries().filter(|(_, route)| {
             let overlap =
-                route.overlaps.iter().take(1).flat_map(|own| way_claims(layout, &own.way, &own.flank, &own.unlocked));
+                route.overlaps.iter().take(1).flat_map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
             !failed.is_empty()
                 && route_claims(layout, route)
                     .into_iter()
@@ -47,14 +47,14 @@ impl Day<'_> {
                     .map(|claim| Hold::of(claim, false, 0, 0))
                     .any(|hold| failed.contains(&hold.resource))
         });
-        self.ways.avoid(broken.map(|own| own.0).collect());
+        self.ways.avoid(broken.map(|route| route.0).collect());
     }
 
     /// Fixes every move that has begun by `now`, and those that they count on.
     pub fn fix_past(&self, plan: &mut Plan, now: Seconds) {
         plan.placings
             .iter_mut()
-            .for_each(|placing| placing.fixed = placing.moves.iter().take_while(|own| own.when(0) < now).count());
+            .for_each(|placing| placing.fixed = placing.moves.iter().take_while(|movement| movement.when(0) < now).count());
         while let Some(job) = self.first_needed(plan, now) {
             plan.placings[job].fixed += 1;
         }
@@ -66,16 +66,16 @@ impl Day<'_> {
             .placings
             .iter()
             .enumerate()
-            .flat_map(|(job, placing)| placing.moves[..placing.fixed].iter().map(move |own| (job, own)));
-        let live = fixed.filter(|(_, own)| own.when(own.way.span[1]) > now);
+            .flat_map(|(job, placing)| placing.moves[..placing.fixed].iter().map(move |movement| (job, movement)));
+        let live = fixed.filter(|(_, movement)| movement.when(movement.way.span[1]) > now);
         let wanted: Vec<(usize, Hold)> = live
-            .flat_map(|(job, own)| own.holds().map(move |hold| (job, hold)))
-            .filter(|own| own.1.from >= now)
+            .flat_map(|(job, movement)| movement.holds().map(move |hold| (job, hold)))
+            .filter(|held| held.1.from >= now)
             .collect();
         let is_in_way = |&job: &usize| {
             let placing = &plan.placings[job];
             let is_here = placing.fixed > 0 || matches!(self.jobs[job].origin, Origin::Stabled(_));
-            placing.moves.get(placing.fixed).filter(|_| is_here).and_then(|own| Some((own.start, own.way.from.berth()?))).is_some_and(|(start, berth)| {
+            placing.moves.get(placing.fixed).filter(|_| is_here).and_then(|movement| Some((movement.start, movement.way.from.berth()?))).is_some_and(|(start, berth)| {
                 let is_there = |hold: &Hold| matches!(hold.resource, Resource::Section(section) if self.berths.all[berth].sections.contains(&section));
                 wanted.iter().any(|(other, hold)| *other != job && hold.from >= start && is_there(hold))
             })
@@ -87,41 +87,41 @@ impl Day<'_> {
     pub fn stop_for(&self, plan: &mut Plan, fault: &Fault) {
         for (job, placing) in plan.placings.iter_mut().enumerate() {
             let legs = &self.jobs[job].forms[placing.form].0;
-            for (leg, own) in
-                legs.iter().zip(&mut placing.moves[..placing.fixed]).filter(|(_, own)| own.end() > fault.from)
+            for (leg, movement) in
+                legs.iter().zip(&mut placing.moves[..placing.fixed]).filter(|(_, movement)| movement.end() > fault.from)
             {
-                let at = own.progress(fault.from).max(own.way.span[0]);
+                let at = movement.progress(fault.from).max(movement.way.span[0]);
                 let length = match fault.effect {
                     Effect::Power if self.trains[leg.train].class.is_electric != Some(false) => {
-                        fault.until(self.span[1]) - own.when(at)
+                        fault.until(self.span[1]) - movement.when(at)
                     }
-                    Effect::Standing(train) if train == leg.train => fault.until(self.span[1]) - own.when(at),
-                    Effect::Late(train) if train == leg.train && own.timed() > fault.from => {
-                        leg.due + fault.length.unwrap_or(0) - own.timed()
+                    Effect::Standing(train) if train == leg.train => fault.until(self.span[1]) - movement.when(at),
+                    Effect::Late(train) if train == leg.train && movement.timed() > fault.from => {
+                        leg.due + fault.length.unwrap_or(0) - movement.timed()
                     }
                     _ => 0,
                 };
-                own.pauses.extend((length > 0).then_some((at, length)));
+                movement.pauses.extend((length > 0).then_some((at, length)));
             }
         }
     }
 
     /// The first second of its run at which a move must wait for a failed element, and for how long.
-    fn blocked_at(&self, own: &Move) -> Option<(Seconds, Seconds)> {
+    fn blocked_at(&self, movement: &Move) -> Option<(Seconds, Seconds)> {
         let faults: Vec<Hold> = self.faults.iter().flat_map(|fault| fault.holds(self.span[1])).collect();
         let entered = |hold: &Hold| {
-            let request = own.way.run.requests.iter().rposition(|request| request.time <= hold.from)?;
-            let first = self.railway.table.routes[own.way.run.requests[request].route].way.sections[0];
-            own.way.run.stairs.iter().rfind(|stair| stair.section == first).map(|stair| stair.entered as Seconds)
+            let request = movement.way.run.requests.iter().rposition(|request| request.time <= hold.from)?;
+            let first = self.railway.table.routes[movement.way.run.requests[request].route].way.sections[0];
+            movement.way.run.stairs.iter().rfind(|stair| stair.section == first).map(|stair| stair.entered as Seconds)
         };
-        let blocked = own.way.run.holds.iter().zip(own.holds()).filter_map(|(plain, timed)| {
+        let blocked = movement.way.run.holds.iter().zip(movement.holds()).filter_map(|(plain, timed)| {
             // A train that has passed the signal runs on.
             let (fault, needed) = (
                 faults.iter().find(|fault| fault.clashes(&timed))?,
-                entered(plain).filter(|&at| own.when(at) > self.now)?,
+                entered(plain).filter(|&at| movement.when(at) > self.now)?,
             );
-            let at = plain.from.max(own.progress(self.now)).min(needed);
-            Some((at, fault.to - own.when(at))).filter(|pause| pause.1 > 0)
+            let at = plain.from.max(movement.progress(self.now)).min(needed);
+            Some((at, fault.to - movement.when(at))).filter(|pause| pause.1 > 0)
         });
         blocked.min()
     }
@@ -135,10 +135,10 @@ impl Day<'_> {
             }) else {
                 continue;
             };
-            let (own, leg) = (&placings[job].moves[index], &self.legs(job, &placings[job])[index]);
-            let asked = own.way.run.requests.iter().take_while(|request| own.when(request.time) <= self.now).count();
+            let (movement, leg) = (&placings[job].moves[index], &self.legs(job, &placings[job])[index]);
+            let asked = movement.way.run.requests.iter().take_while(|request| movement.when(request.time) <= self.now).count();
             let is_same = |other: &Move| {
-                let [ours, theirs] = [own, other].map(|each| {
+                let [ours, theirs] = [movement, other].map(|each| {
                     each.way
                         .run
                         .requests
@@ -147,7 +147,7 @@ impl Day<'_> {
                         .map(|request| (request.route, request.overlap))
                         .collect::<Vec<_>>()
                 });
-                ours == theirs && other.way.run.journey.lead == own.way.run.journey.lead
+                ours == theirs && other.way.run.journey.lead == movement.way.run.journey.lead
             };
             let calendar = calendar.get_or_insert_with(|| self.calendar(placings));
             let is_free = |other: &Move| {
@@ -161,9 +161,9 @@ impl Day<'_> {
                         calendar.clash(Hold { from: hold.from.max(self.now), ..hold }, job as Owner).is_none()
                     })
             };
-            let ways = Self::goals(leg).into_iter().flat_map(|goal| self.ways(leg, own.way.from, goal).to_vec());
+            let ways = Self::goals(leg).into_iter().flat_map(|goal| self.ways(leg, movement.way.from, goal).to_vec());
             if let Some(other) =
-                ways.map(|way| Move { way, ..own.clone() }).find(|other| is_same(other) && is_free(other))
+                ways.map(|way| Move { way, ..movement.clone() }).find(|other| is_same(other) && is_free(other))
             {
                 self.unbook(calendar, job, &placings[job]);
                 placings[job].moves[index] = other;
@@ -177,8 +177,8 @@ impl Day<'_> {
         let live: Vec<(usize, usize)> = (0..placings.len())
             .flat_map(|job| (0..placings[job].fixed).map(move |index| (job, index)))
             .filter(|&(job, index)| {
-                let own = &placings[job].moves[index];
-                own.when(own.way.span[1]) > self.now
+                let movement = &placings[job].moves[index];
+                movement.when(movement.way.span[1]) > self.now
             })
             .collect();
         let original = |job: usize, index: usize, placings: &[Placing]| {
@@ -214,10 +214,10 @@ impl Day<'_> {
         orders.dedup_by_key(|order| (order.2, order.3, order.0));
         for round in 0..=MOST_ROUNDS {
             let mut is_settled = true;
-            let mut pause = |own: &mut Move, at: Seconds, length: Seconds| {
-                let room = self.span[1] + 1 - own.when(at);
+            let mut pause = |movement: &mut Move, at: Seconds, length: Seconds| {
+                let room = self.span[1] + 1 - movement.when(at);
                 if length > 0 && room > 0 {
-                    own.pauses.push((at, if round == MOST_ROUNDS { room } else { length.min(room) }));
+                    movement.pauses.push((at, if round == MOST_ROUNDS { room } else { length.min(room) }));
                     is_settled = false;
                 }
             };
@@ -225,16 +225,16 @@ impl Day<'_> {
                 let free = index
                     .checked_sub(1)
                     .map(|before| placings[job].moves[before].end() + self.legs(job, &placings[job])[index].dwell);
-                let own = &mut placings[job].moves[index];
-                self.blocked_at(own).into_iter().for_each(|(at, length)| pause(own, at, length));
+                let movement = &mut placings[job].moves[index];
+                self.blocked_at(movement).into_iter().for_each(|(at, length)| pause(movement, at, length));
                 free.into_iter()
                     .filter(|&free| free > self.now)
-                    .for_each(|free| pause(own, own.way.span[0], free - own.when(0)));
+                    .for_each(|free| pause(movement, movement.way.span[0], free - movement.when(0)));
             }
             for &(first, ends, second, begins) in &orders {
                 let free = placings[first.0].moves[first.1].when(ends);
-                let own = &mut placings[second.0].moves[second.1];
-                pause(own, begins, if own.when(begins) > self.now { free - own.when(begins) } else { 0 });
+                let movement = &mut placings[second.0].moves[second.1];
+                pause(movement, begins, if movement.when(begins) > self.now { free - movement.when(begins) } else { 0 });
             }
             if is_settled {
                 return;
@@ -245,7 +245,7 @@ impl Day<'_> {
     /// The fixed moves of `old` alone, as the faults leave them.
     pub fn settled(&self, old: &Plan) -> Vec<Placing> {
         let mut placings: Vec<Placing> =
-            old.placings.iter().map(|own| Placing { moves: own.moves[..own.fixed].to_vec(), ..own.clone() }).collect();
+            old.placings.iter().map(|placing| Placing { moves: placing.moves[..placing.fixed].to_vec(), ..placing.clone() }).collect();
         self.divert(&mut placings);
         self.queue_up(&mut placings);
         placings

@@ -37,14 +37,14 @@ impl Search<'_> {
         let (mut random, placing) = (self.random.borrow_mut(), &self.placings[seed]);
         let legs = self.day.legs(seed, placing);
         let leg = random.usize(..legs.len());
-        let (due, actual) = (legs[leg].due, placing.moves.get(leg).map_or(legs[leg].due, |own| own.timed()));
+        let (due, actual) = (legs[leg].due, placing.moves.get(leg).map_or(legs[leg].due, |movement| movement.timed()));
         let time = if random.bool() { due } else { actual };
-        let within = &self.dues[self.dues.partition_point(|own| own.0 < time - REACH)
-            ..self.dues.partition_point(|own| own.0 <= time + REACH)];
+        let within = &self.dues[self.dues.partition_point(|due_time| due_time.0 < time - REACH)
+            ..self.dues.partition_point(|due_time| due_time.0 <= time + REACH)];
         let mut near: Vec<(Seconds, usize)> = within
             .iter()
-            .filter(|own| own.1 != seed)
-            .map(|own| ((own.0 - time).abs() + random.i32(0..REACH), own.1))
+            .filter(|due_time| due_time.1 != seed)
+            .map(|due_time| ((due_time.0 - time).abs() + random.i32(0..REACH), due_time.1))
             .collect();
         near.sort_unstable();
         let mut jobs = vec![seed];
@@ -87,7 +87,7 @@ impl Day<'_> {
             .jobs
             .iter()
             .enumerate()
-            .flat_map(|(job, own)| own.forms[0].0.iter().map(move |leg| (leg.due, job)))
+            .flat_map(|(job, duty)| duty.forms[0].0.iter().map(move |leg| (leg.due, job)))
             .collect();
         dues.sort_unstable();
         let costs: Vec<i64> =

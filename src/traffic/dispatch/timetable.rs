@@ -150,7 +150,7 @@ impl Reader<'_, '_> {
                 "give one, with its boundary",
             ));
         }
-        let priority = record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |own| own.round() as i64);
+        let priority = record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |priority| priority.round() as i64);
         let track =
             (!record.text("track").is_empty()).then(|| self.tracks.of(record)).transpose().unwrap_or_else(|fault| {
                 let finding = fault.finding(Severity::Warning, "track-unknown");
@@ -207,21 +207,21 @@ fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
     order.sort_by_key(|&index| trains[index].due());
     let mut open: Vec<(String, usize)> = order
         .iter()
-        .filter(|&&own| trains[own].arrival.is_none())
-        .map(|&own| (trains[own].name.clone(), own))
+        .filter(|&&train| trains[train].arrival.is_none())
+        .map(|&train| (trains[train].name.clone(), train))
         .collect();
     for index in order {
         let (train, typed) = (&trains[index], &forms[index]);
         let wanted = if typed.is_empty() { &train.name } else { typed };
         let named = if train.departure.is_none() {
-            find_named(wanted, open.iter().map(|own| (own.0.as_str(), own.1)))
+            find_named(wanted, open.iter().map(|waiting| (waiting.0.as_str(), waiting.1)))
         } else {
             Vec::new()
         };
         let Some(next) = named
             .iter()
             .copied()
-            .find(|&own| trains[own].due() >= train.due())
+            .find(|&train_index| trains[train_index].due() >= train.due())
             .or(named.last().copied().filter(|_| !typed.is_empty()))
         else {
             let why = if train.departure.is_some() {
@@ -236,7 +236,7 @@ fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
             );
             continue;
         };
-        open.retain(|own| own.1 != next);
+        open.retain(|waiting| waiting.1 != next);
         let arrives = train.due();
         trains[next].departure.iter_mut().for_each(|call| call.1 += DAY * Seconds::from(arrives - call.1 > DAY / 2));
         trains[index].forms = Some(next);
@@ -257,8 +257,8 @@ pub fn read(
     for record in records.rows() {
         match reader.train(record, &times) {
             Ok(train)
-                if trains.iter().any(|own| {
-                    (&own.name, own.arrival, own.departure) == (&train.name, train.arrival, train.departure)
+                if trains.iter().any(|other| {
+                    (&other.name, other.arrival, other.departure) == (&train.name, train.arrival, train.departure)
                 }) =>
             {
                 reader.findings.push(train.finding(
@@ -300,15 +300,15 @@ pub fn read(
             let unformed = trains
                 .iter()
                 .enumerate()
-                .filter(|(index, own)| own.arrival.is_none() && trains.iter().all(|other| other.forms != Some(*index)));
+                .filter(|(index, train)| train.arrival.is_none() && trains.iter().all(|other| other.forms != Some(*index)));
             let first = find_named(
                 name,
-                unformed.map(|(index, own)| (own.name.as_str(), index)).collect::<Vec<_>>().into_iter(),
+                unformed.map(|(index, train)| (train.name.as_str(), index)).collect::<Vec<_>>().into_iter(),
             )
             .into_iter()
-            .min_by_key(|&own| trains[own].due());
+            .min_by_key(|&index| trains[index].due());
             let is_taken =
-                tracks.berths.all[track].usage != Use::Yard && trains.iter().any(|own| own.stabled == Some(track));
+                tracks.berths.all[track].usage != Use::Yard && trains.iter().any(|other| other.stabled == Some(track));
             match first {
                 // Planning as if the track were empty could send a train into it.
                 None => {

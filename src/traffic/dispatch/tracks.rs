@@ -96,7 +96,7 @@ impl<'a> Tracks<'a> {
                     record.fault(
                         "classes",
                         format!("the list of train classes has no `{name}`"),
-                        choose_from(name, &known().map(|own| own.0).collect::<Vec<_>>()),
+                        choose_from(name, &known().map(|class| class.0).collect::<Vec<_>>()),
                     )
                 };
                 berth.classes.push(find_named(name, known()).pop().ok_or_else(unknown)?.clone());

@@ -114,7 +114,7 @@ impl<'a> Ways<'a> {
             self.journeys
                 .get_mut()
                 .into_iter()
-                .for_each(|known| known.retain(|_, own| own.iter().any(is_sound) || own.is_empty()));
+                .for_each(|known| known.retain(|_, journeys| journeys.iter().any(is_sound) || journeys.is_empty()));
             self.broken = broken;
         }
     }
@@ -145,8 +145,8 @@ impl<'a> Ways<'a> {
                 .filter_map(|journey| self.way(berths, from, goal, journey, class))
                 .map(|way| (held(&way), way))
                 .collect();
-            ways.sort_by_key(|own| own.0);
-            let least = ways.first().map_or(0, |own| own.0);
+            ways.sort_by_key(|ranked| ranked.0);
+            let least = ways.first().map_or(0, |ranked| ranked.0);
             ways.into_iter()
                 .map(|(held, way)| Arc::new(Way { toll: (held - least) / HELD_PER_SECOND, ..way }))
                 .collect()
@@ -172,7 +172,7 @@ impl<'a> Ways<'a> {
                     // The first round ignores faults, so that a train that has no other way can wait for a repair.
                     (round == 0 || !self.broken.contains(&route)).then(|| {
                         PER_REVERSED * way.reversed_points() as u64
-                            + way.sections.iter().map(|&own| used[own]).sum::<u64>()
+                            + way.sections.iter().map(|&section| used[section]).sum::<u64>()
                     })
                 };
                 let wanted = if round == 0 { PLAIN } else { 1 };
@@ -186,7 +186,7 @@ impl<'a> Ways<'a> {
                     .take(1)
                     .flat_map(|journey| &journey.routes)
                     .flat_map(|&route| &routes[route].way.sections)
-                    .for_each(|&own| used[own] += PER_USE);
+                    .for_each(|&section| used[section] += PER_USE);
                 best.into_iter().for_each(|journey| found.extend((!found.contains(&journey)).then_some(journey)));
                 if found.is_empty() {
                     break;
@@ -227,7 +227,7 @@ impl<'a> Ways<'a> {
         (1..ids.len()).all(|next| {
             let overlaps = &routes[ids[next - 1]].overlaps;
             let goes_on = overlaps.is_empty()
-                || overlaps.iter().any(|own| own.way.steps.is_empty() || continues_along(&own.way, &routes[ids[next]]));
+                || overlaps.iter().any(|overlap| overlap.way.steps.is_empty() || continues_along(&overlap.way, &routes[ids[next]]));
             goes_on
                 && ids[next.saturating_sub(2)..next]
                     .iter()

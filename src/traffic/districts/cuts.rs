@@ -48,7 +48,7 @@ pub fn propose(spans: &[Span], groups: [&[usize]; 2]) -> Vec<Vec<usize>> {
 
 /// The cheapest spans that part `sides`, with their cost. Spans that no path uses join nothing.
 fn least_cut(spans: &[Span], sides: [Vec<usize>; 2], cost: impl Fn(usize) -> u64) -> (u64, BTreeSet<usize>) {
-    let vertex = |own: usize| NodeIndex::new(own + 2);
+    let vertex = |node: usize| NodeIndex::new(node + 2);
     let (source, sink) = (NodeIndex::new(0), NodeIndex::new(1));
     let used = || (0..spans.len()).filter(|&span| spans[span].usage.pairs > 0);
     let arcs = used().flat_map(|span| {
@@ -57,8 +57,8 @@ fn least_cut(spans: &[Span], sides: [Vec<usize>; 2], cost: impl Fn(usize) -> u64
     });
     let ties = sides[0]
         .iter()
-        .map(|&own| (source, vertex(own), COSTS[2]))
-        .chain(sides[1].iter().map(|&own| (vertex(own), sink, COSTS[2])));
+        .map(|&member| (source, vertex(member), COSTS[2]))
+        .chain(sides[1].iter().map(|&member| (vertex(member), sink, COSTS[2])));
     let graph = DiGraph::<(), u64>::from_edges(arcs.chain(ties));
     let (total, flows) = petgraph::algo::dinics(&graph, source, sink);
     let (mut reached, mut pending) = (vec![false; graph.node_count()], vec![source]);
@@ -75,6 +75,6 @@ fn least_cut(spans: &[Span], sides: [Vec<usize>; 2], cost: impl Fn(usize) -> u64
             );
         }
     }
-    let is_reached = |own: usize| reached[vertex(own).index()];
+    let is_reached = |node: usize| reached[vertex(node).index()];
     (total, used().filter(|&span| is_reached(spans[span].ends[0]) != is_reached(spans[span].ends[1])).collect())
 }

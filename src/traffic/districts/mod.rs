@@ -103,7 +103,7 @@ impl<'a> Districts<'a> {
         };
         let paths = Paths::between(self.layout, &self.groups[groups[0]], &self.groups[groups[1]], &Limits::default());
         let first_edges: HashMap<_, usize> =
-            self.stretches.iter().enumerate().map(|(index, own)| (own.steps[0].edge, index)).collect();
+            self.stretches.iter().enumerate().map(|(index, stretch)| (stretch.steps[0].edge, index)).collect();
         let of_track: Vec<Vec<usize>> = (paths.net.contents.iter())
             .map(|content| content.steps.iter().filter_map(|step| first_edges.get(&step.edge)).copied().collect())
             .collect();
@@ -125,7 +125,7 @@ impl<'a> Districts<'a> {
             let proposal = typed.trim().parse::<usize>().ok().map(|number| self.proposals.get(number.wrapping_sub(1)));
             let named = find_named(
                 typed.trim(),
-                self.stretches.iter().enumerate().map(|(index, own)| (own.name.as_str(), index)),
+                self.stretches.iter().enumerate().map(|(index, stretch)| (stretch.name.as_str(), index)),
             );
             match (proposal, &named[..]) {
                 (Some(Some(proposal)), _) => self.chosen.extend(&proposal.stretches),
@@ -134,7 +134,7 @@ impl<'a> Districts<'a> {
                 }
                 (None, [stretch]) => self.chosen.push(*stretch),
                 (None, _) => {
-                    let known: Vec<&str> = self.stretches.iter().map(|own| own.name.as_str()).collect();
+                    let known: Vec<&str> = self.stretches.iter().map(|stretch| stretch.name.as_str()).collect();
                     return Err(Error::new(format!("no stretch is named `{typed}`"), choose_from(typed, &known)));
                 }
             }

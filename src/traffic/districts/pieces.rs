@@ -36,10 +36,10 @@ impl<'a> Pieces<'a> {
             gates.push(Gate::Cut { cut: stretch.name.clone() });
             steps.push([Vec::new(), vec![Step { edge: stretch.middle(layout), forward }]]);
         }
-        let [starts, goals] = [0, 1].map(|side| steps.iter().flat_map(|own| own[side].clone()).collect::<Vec<_>>());
+        let [starts, goals] = [0, 1].map(|side| steps.iter().flat_map(|sides| sides[side].clone()).collect::<Vec<_>>());
         let net = Some(Net::new(layout, &starts, &goals, &Limits::default())).filter(|net| !net.graph.has_cycle())?;
         let mut links: Vec<[Vec<LinkId>; 2]> =
-            steps.iter().map(|own| [net.beginning_with(&own[0]), net.ending_with(&own[1])]).collect();
+            steps.iter().map(|sides| [net.beginning_with(&sides[0]), net.ending_with(&sides[1])]).collect();
         let mut cut = HashSet::new();
         for (_, [leaving, arriving]) in gates.iter().zip(&mut links).filter(|(gate, _)| gate.group().is_none()) {
             cut.extend(arriving.iter().copied());

@@ -146,7 +146,7 @@ impl Net {
                 weight += content.add(layout, last.0);
             }
             let next: Vec<usize> =
-                last.1.iter().map(|&after| firsts.partition_point(|&own| own < after as usize)).collect();
+                last.1.iter().map(|&after| firsts.partition_point(|&first| first < after as usize)).collect();
             tracks.push((weight, next, limits.passed(layout, &content.steps), last.0));
             net.contents.push(content);
         }

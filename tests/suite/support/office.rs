@@ -17,7 +17,7 @@ pub struct Style {
     pub bulged_lamps: bool,
     pub size: f64,
     /// From the standard block to the office's own: another direction and base point.
-    pub own_system: DAffine2,
+    pub block_system: DAffine2,
 }
 
 impl Style {
@@ -27,13 +27,13 @@ impl Style {
         lamps: 1,
         bulged_lamps: false,
         size: 1.0,
-        own_system: DAffine2::IDENTITY,
+        block_system: DAffine2::IDENTITY,
     };
     pub const EXPLODED: Self = Self { exploded: true, one_layer: true, ..Self::BLOCKS };
 
     pub fn random(random: &mut fastrand::Rng) -> Self {
         let exploded = random.bool();
-        let own_system = DAffine2::from_angle_translation(
+        let block_system = DAffine2::from_angle_translation(
             f64::from(random.u8(0..4)) * std::f64::consts::FRAC_PI_2,
             dvec2(f64::from(random.u8(0..2)) * 9.0, 0.0),
         );
@@ -43,12 +43,12 @@ impl Style {
             lamps: random.usize(1..5),
             bulged_lamps: random.bool(),
             size: 0.5 + random.f64() * 1.2,
-            own_system,
+            block_system,
         }
     }
 
-    fn layer(&self, own: &'static str) -> &'static str {
-        if self.one_layer { "0" } else { own }
+    fn layer(&self, name: &'static str) -> &'static str {
+        if self.one_layer { "0" } else { name }
     }
 
     /// What a standard block looks like, placed by `m`. Other blocks are only their names.
@@ -88,7 +88,7 @@ impl Style {
             add_block(
                 &mut drawing,
                 &name,
-                self.symbol(block, self.own_system).into_iter().map(|part| on("0", part)).collect(),
+                self.symbol(block, self.block_system).into_iter().map(|part| on("0", part)).collect(),
             );
             for placement in
                 plan.symbols.iter().filter(|symbol| symbol.block == block).map(|symbol| m * symbol.placement)
@@ -96,7 +96,7 @@ impl Style {
                 let parts = if self.exploded {
                     self.symbol(block, placement)
                 } else {
-                    vec![EntityType::Insert(insert(&name, placement * self.own_system.inverse()))]
+                    vec![EntityType::Insert(insert(&name, placement * self.block_system.inverse()))]
                 };
                 parts.into_iter().for_each(|part| _ = drawing.add_entity(on(self.layer("L2"), part)));
             }

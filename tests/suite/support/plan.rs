@@ -34,7 +34,7 @@ impl Symbol {
     }
 
     pub fn set(&mut self, tag: &str, value: &str) -> &mut Self {
-        self.attributes.retain(|(own, _)| own != tag);
+        self.attributes.retain(|(known, _)| known != tag);
         self.attributes.push((tag.to_owned(), value.to_owned()));
         self
     }

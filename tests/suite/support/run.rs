@@ -172,8 +172,8 @@ impl Table {
     pub fn assert_same(&self, other: &Self) {
         assert!(!self.routes().is_empty(), "{}", self.0["findings"]);
         assert_eq!(self.ids(), other.ids(), "{}", other.0["findings"]);
-        for (own, theirs) in self.routes().iter().zip(other.routes()) {
-            assert!(alike(own, theirs), "{own}\n{theirs}");
+        for (route, theirs) in self.routes().iter().zip(other.routes()) {
+            assert!(alike(route, theirs), "{route}\n{theirs}");
         }
         assert_eq!(self.0["sequences"], other.0["sequences"]);
     }

@@ -25,7 +25,7 @@ pub struct Standing {
     /// The step that moves them on.
     pub next: Option<usize>,
     /// The way by which they came, and when its last hold ends.
-    pub came: Option<(WayId, Seconds)>,
+    pub previous: Option<(WayId, Seconds)>,
 }
 
 /// Vehicles that have a move to end their stand.
@@ -50,14 +50,14 @@ pub struct Board {
 
 impl Board {
     pub fn forget_before(&mut self, time: Seconds) {
-        self.running.retain(|own| own.until > time);
-        self.stood.retain(|own| own.times[1] > time);
+        self.running.retain(|run| run.until > time);
+        self.stood.retain(|stay| stay.times[1] > time);
     }
 
     /// The same for two boards that have the same future.
     pub fn signature(&self, hasher: &impl BuildHasher) -> u64 {
-        let running = self.running.iter().map(|own| hasher.hash_one(own));
-        running.chain(self.standing.iter().map(|own| hasher.hash_one((own.job, own.site)))).fold(0, u64::wrapping_add)
+        let running = self.running.iter().map(|run| hasher.hash_one(run));
+        running.chain(self.standing.iter().map(|standing| hasher.hash_one((standing.job, standing.site)))).fold(0, u64::wrapping_add)
     }
 
     /// The first start of `way` from `start` on, or the vehicles that bar it for as long as they stand.
@@ -70,8 +70,8 @@ impl Board {
         mut start: Seconds,
     ) -> Result<Seconds, &Standing> {
         let (goal, duration, first) = {
-            let own = spacing.way(way);
-            (own.to.berth(), own.run.duration, own.span[0])
+            let way = spacing.way(way);
+            (way.to.berth(), way.run.duration, way.span[0])
         };
         let mut barrier: Option<(Seconds, &Standing)> = None;
         for other in self.standing.iter().filter(|other| other.job != job) {

@@ -36,13 +36,13 @@ impl Choices {
 impl Sweep<'_> {
     /// None to a berth from which the next leg has no way.
     fn ways(&mut self, step: usize, from: Site, goal: Goal) -> Rc<[WayId]> {
-        let (day, own) = (self.day, &self.steps[step]);
+        let (day, this_step) = (self.day, &self.steps[step]);
         if let Some(known) = self.ways[step].iter().find(|known| known.0 == (from, goal)) {
             return known.1.clone();
         }
-        let ways = day.ways(own.leg, from, goal);
-        let usable = ways.iter().filter(|way| own.leg.shunned.as_ref() != Some(&way.run.journey));
-        let is_trap = matches!((goal, own.then), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
+        let ways = day.ways(this_step.leg, from, goal);
+        let usable = ways.iter().filter(|way| this_step.leg.shunned.as_ref() != Some(&way.run.journey));
+        let is_trap = matches!((goal, this_step.then), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
         let ids: Rc<[WayId]> = usable.filter(|_| !is_trap).map(|way| self.spacing.id(&day.berths, way)).collect();
         self.ways[step].push(((from, goal), ids.clone()));
         ids
@@ -60,14 +60,14 @@ impl Sweep<'_> {
         while start <= latest {
             self.work += (board.running.len() + board.standing.len()) as u64;
             let free =
-                board.earliest(&mut self.spacing, &mut self.ranges, (job, way), start).map_err(|own| own.next)?;
-            let own = self.spacing.way(way);
-            start = day.with_power(self.steps[step].leg.train, [free, free + own.run.duration]);
-            if start + own.span[0] < self.given_until {
-                start = self.given.earliest(&own.run.holds, start, latest, job as Owner).ok_or(None)?;
-                let stand = [start + own.run.duration, day.span[1]];
-                let other = own.to.berth().and_then(|berth| day.intruder(&self.given, berth, stand, job as Owner));
-                start = other.map_or(start, |other| other.to - own.run.duration);
+                board.earliest(&mut self.spacing, &mut self.ranges, (job, way), start).map_err(|standing| standing.next)?;
+            let way = self.spacing.way(way);
+            start = day.with_power(self.steps[step].leg.train, [free, free + way.run.duration]);
+            if start + way.span[0] < self.given_until {
+                start = self.given.earliest(&way.run.holds, start, latest, job as Owner).ok_or(None)?;
+                let stand = [start + way.run.duration, day.span[1]];
+                let other = way.to.berth().and_then(|berth| day.intruder(&self.given, berth, stand, job as Owner));
+                start = other.map_or(start, |other| other.to - way.run.duration);
             }
             if start == free && start <= latest {
                 return Ok(start);
@@ -77,25 +77,25 @@ impl Sweep<'_> {
     }
 
     fn not_before(&self, step: usize, stand: Option<&Standing>, way: WayId) -> Seconds {
-        let came = stand.and_then(|stand| {
-            stand.came.map(|(way, released)| Came { way: self.spacing.way(way), end: stand.since, released })
+        let previous = stand.and_then(|stand| {
+            stand.previous.map(|(way, released)| Came { way: self.spacing.way(way), end: stand.since, released })
         });
         let way = self.spacing.way(way);
-        self.day.not_before(self.steps[step].leg, came, way).max(self.horizon - way.span[0])
+        self.day.not_before(self.steps[step].leg, previous, way).max(self.horizon - way.span[0])
     }
 
     fn choice(&self, step: usize, way: WayId, start: Seconds) -> Choice {
-        let (own, taken) = (&self.steps[step], self.spacing.way(way));
-        let origin = if own.enters { self.day.origin_cost(self.manner.prices, own.leg, taken.from) } else { 0 };
-        Choice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, own.leg, taken, start + taken.timed) }
+        let (this_step, taken) = (&self.steps[step], self.spacing.way(way));
+        let origin = if this_step.enters { self.day.origin_cost(self.manner.prices, this_step.leg, taken.from) } else { 0 };
+        Choice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed) }
     }
 
     /// Its first routes may be set already, which those of any other choice cannot be.
     fn kept(&mut self, board: &Board, step: usize, stand: Option<&Standing>) -> Option<Choice> {
         let (way, start) = self.steps[step].former?;
-        let own = self.spacing.way(way);
-        let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.0 <= start + own.timed);
-        let follows = stand.is_none_or(|stand| stand.site == own.from) && self.not_before(step, stand, way) <= start;
+        let candidate = self.spacing.way(way);
+        let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.0 <= start + candidate.timed);
+        let follows = stand.is_none_or(|stand| stand.site == candidate.from) && self.not_before(step, stand, way) <= start;
         (is_in_time && follows && self.earliest(board, (step, way), start, start).is_ok())
             .then(|| self.choice(step, way, start))
     }
@@ -110,10 +110,10 @@ impl Sweep<'_> {
     ) -> Option<Choice> {
         let (mut least, mut tied) = (self.day.span[1], Vec::new());
         for &way in ways {
-            let own = self.spacing.way(way);
-            let (timed, toll) = (own.timed, if self.manner.weighs_ways { 0 } else { own.toll });
-            let start = (ready - timed).max(self.day.now - own.span[0]).max(self.not_before(step, stand, way));
-            let latest = (least - toll - timed).min(self.day.span[1] - 1 - own.run.duration);
+            let candidate = self.spacing.way(way);
+            let (timed, toll) = (candidate.timed, if self.manner.weighs_ways { 0 } else { candidate.toll });
+            let start = (ready - timed).max(self.day.now - candidate.span[0]).max(self.not_before(step, stand, way));
+            let latest = (least - toll - timed).min(self.day.span[1] - 1 - candidate.run.duration);
             match self.earliest(board, (step, way), start, latest) {
                 Ok(start) => {
                     tied.retain(|_| start + timed + toll == least);
@@ -130,9 +130,9 @@ impl Sweep<'_> {
 
     /// Those that cost less than `budget`.
     pub(super) fn choices(&mut self, board: &Board, step: usize, budget: i64) -> Choices {
-        let (day, own, mut choices) = (self.day, &self.steps[step], Choices::default());
-        let (leg, stand) = (own.leg, board.standing.iter().find(|stand| stand.next == Some(step)));
-        let sites = if own.enters { day.origins(own.job) } else { stand.map(|own| own.site).into_iter().collect() };
+        let (day, this_step, mut choices) = (self.day, &self.steps[step], Choices::default());
+        let (leg, stand) = (this_step.leg, board.standing.iter().find(|stand| stand.next == Some(step)));
+        let sites = if this_step.enters { day.origins(this_step.job) } else { stand.map(|standing| standing.site).into_iter().collect() };
         if let Some(kept) = if sites.is_empty() { None } else { self.kept(board, step, stand) } {
             return Choices { all: vec![kept], awaited: Vec::new(), is_kept: true };
         }

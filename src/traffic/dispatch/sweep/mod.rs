@@ -97,7 +97,7 @@ impl Sweep<'_> {
         let mut board = Board::default();
         for (job, placing) in placings.iter().enumerate() {
             let last = placing.moves.last();
-            let site = last.map(|own| own.way.to).or(self.day.stabled(job).map(|berth| Site::Berth(berth, None)));
+            let site = last.map(|movement| movement.way.to).or(self.day.stabled(job).map(|berth| Site::Berth(berth, None)));
             let Some((site, berth)) = site.and_then(|site| Some((site, site.berth()?))) else { continue };
             board.standing.push(Standing {
                 job,
@@ -105,15 +105,15 @@ impl Sweep<'_> {
                 berth,
                 since: last.map_or(self.day.span[0], Move::end),
                 next: self.steps.iter().position(|step| step.job == job),
-                came: last.map(|own| (self.spacing.id(&self.day.berths, &own.way), own.when(own.way.span[1]))),
+                previous: last.map(|movement| (self.spacing.id(&self.day.berths, &movement.way), movement.when(movement.way.span[1]))),
             });
         }
         board
     }
 
     fn after(&mut self, board: &Board, step: usize, choice: Choice) -> Board {
-        let (mut board, own, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
-        let (job, start, until) = (own.job, choice.start, choice.start + way.span[1]);
+        let (mut board, this_step, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
+        let (job, start, until) = (this_step.job, choice.start, choice.start + way.span[1]);
         if let Some(place) = board.standing.iter().position(|stand| stand.job == job) {
             let stand = board.standing.swap_remove(place);
             board.stood.push(Stood { job, berth: stand.berth, times: [stand.since, start] });
@@ -123,8 +123,8 @@ impl Sweep<'_> {
             site: way.to,
             berth,
             since: start + way.run.duration,
-            next: own.then.map(|then| then.1),
-            came: Some((choice.way, until)),
+            next: this_step.then.map(|then| then.1),
+            previous: Some((choice.way, until)),
         }));
         board.running.push(Running { job, way: choice.way, start, until });
         self.record.push(Made { before: board.last, job: job as u32, way: choice.way, start });
@@ -141,7 +141,7 @@ impl Sweep<'_> {
         choices
             .all
             .iter()
-            .for_each(|&own| offers.add(Offer { cost: cost + own.cost, board: index, choice: Some(own) }));
+            .for_each(|&choice| offers.add(Offer { cost: cost + choice.cost, board: index, choice: Some(choice) }));
         let (best, job) = (choices.best(), self.steps[step].job);
         let awaited = &choices.awaited[..choices.awaited.len().min(if best.is_some() { 1 } else { usize::MAX })];
         let following = (step + 1..self.steps.len()).take(if choices.is_kept || best.is_none() {
@@ -155,14 +155,14 @@ impl Sweep<'_> {
                 continue;
             }
             let Some(first) = self.choices(&boards[index], other, budget).best() else { continue };
-            let is_in_way = best.is_some_and(|own| self.spacing.clash((own.way, own.start), (first.way, first.start)));
+            let is_in_way = best.is_some_and(|choice| self.spacing.clash((choice.way, choice.start), (first.way, first.start)));
             if !is_in_way && !awaited.contains(&other) {
                 continue;
             }
             let mut board = self.after(&boards[index], other, first);
             board.ahead.push(other);
-            if let Some(own) = self.choices(&board, step, budget - first.cost).best() {
-                offers.add(Offer { cost: board.cost + own.cost, board: boards.len(), choice: Some(own) });
+            if let Some(choice) = self.choices(&board, step, budget - first.cost).best() {
+                offers.add(Offer { cost: board.cost + choice.cost, board: boards.len(), choice: Some(choice) });
                 boards.push(board);
             }
         }
@@ -220,9 +220,9 @@ impl Day<'_> {
             per_board = (15 * per_board + (sweep.work - before) / kept) / 16;
         }
         let made = |index: Option<u32>| index.map(|index| &sweep.record[index as usize]);
-        let all: Vec<&Made> = std::iter::successors(made(boards[0].last), |own| made(own.before)).collect();
-        for own in all.into_iter().rev() {
-            placings[own.job as usize].moves.push(Move::new(sweep.spacing.way(own.way).clone(), own.start));
+        let all: Vec<&Made> = std::iter::successors(made(boards[0].last), |made_move| made(made_move.before)).collect();
+        for made_move in all.into_iter().rev() {
+            placings[made_move.job as usize].moves.push(Move::new(sweep.spacing.way(made_move.way).clone(), made_move.start));
         }
         self.let_appear(placings);
     }

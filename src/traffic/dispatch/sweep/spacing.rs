@@ -29,10 +29,10 @@ pub struct Spacing {
     pool: Vec<[Seconds; 2]>,
 }
 
-/// The seconds by which `own` may not start after `other`, as ranges without their ends.
-fn barred(own: &Way, other: &Way) -> Vec<[Seconds; 2]> {
+/// The seconds by which `first` may not start after `other`, as ranges without their ends.
+fn barred(first: &Way, other: &Way) -> Vec<[Seconds; 2]> {
     let (mut theirs, mut ranges) = (&other.run.holds[..], Vec::new());
-    for hold in &own.run.holds {
+    for hold in &first.run.holds {
         theirs = &theirs[theirs.iter().take_while(|each| each.resource < hold.resource).count()..];
         let same = theirs.iter().take_while(|each| each.resource == hold.resource);
         let against = same.filter(|each| each.manner.excludes(hold.manner));
@@ -53,7 +53,7 @@ impl Spacing {
             let mut in_berth = berths.all.map(|_| None::<[Seconds; 2]>);
             for hold in &way.run.holds {
                 let Resource::Section(section) = hold.resource else { continue };
-                if let Some(berth) = berths.of_section(section).filter(|&own| berths.all[own].usage != Use::Yard) {
+                if let Some(berth) = berths.of_section(section).filter(|&berth| berths.all[berth].usage != Use::Yard) {
                     let [from, to] = in_berth[berth].unwrap_or([hold.from, hold.to]);
                     in_berth[berth] = Some([from.min(hold.from), to.max(hold.to)]);
                 }
@@ -70,19 +70,19 @@ impl Spacing {
         self.known[id].in_berth[berth]
     }
 
-    pub fn barred(&mut self, own: WayId, other: WayId) -> &[[Seconds; 2]] {
-        if self.known[own].row.get(other.index()).is_none_or(|&place| place == UNKNOWN) {
+    pub fn barred(&mut self, way: WayId, other: WayId) -> &[[Seconds; 2]] {
+        if self.known[way].row.get(other.index()).is_none_or(|&place| place == UNKNOWN) {
             let first = self.pool.len() as u32;
-            self.pool.extend(barred(&self.known[own].way, &self.known[other].way));
-            let row = &mut self.known[own].row;
+            self.pool.extend(barred(&self.known[way].way, &self.known[other].way));
+            let row = &mut self.known[way].row;
             row.resize(row.len().max(other.index() + 1), UNKNOWN);
             row[other.index()] = [first, self.pool.len() as u32];
         }
-        let [first, end] = self.known[own].row[other.index()];
+        let [first, end] = self.known[way].row[other.index()];
         &self.pool[first as usize..end as usize]
     }
 
-    pub fn clash(&mut self, (own, start): (WayId, Seconds), (other, theirs): (WayId, Seconds)) -> bool {
-        self.barred(own, other).iter().any(|range| range[0] < start - theirs && start - theirs < range[1])
+    pub fn clash(&mut self, (way, start): (WayId, Seconds), (other, theirs): (WayId, Seconds)) -> bool {
+        self.barred(way, other).iter().any(|range| range[0] < start - theirs && start - theirs < range[1])
     }
 }

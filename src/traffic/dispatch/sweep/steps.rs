@@ -32,7 +32,7 @@ pub fn steps<'a>(
     let mut timed = Vec::new();
     for (job, placing) in placings.iter().enumerate() {
         let legs = day.legs(job, placing);
-        let mut site = placing.moves.last().map(|own| own.way.to).or(day.origins(job).first().copied());
+        let mut site = placing.moves.last().map(|movement| movement.way.to).or(day.origins(job).first().copied());
         let mut turn = Seconds::MIN;
         for (index, leg) in legs.iter().enumerate().skip(placing.fixed) {
             let of_goals = Day::goals(leg).into_iter().filter_map(|goal| Some(day.ways(leg, site?, goal)));
@@ -40,27 +40,27 @@ pub fn steps<'a>(
             site = ways.first().map(|way| way.to);
             let is_first = first == Some(job) && index == placing.fixed;
             let former = former.and_then(|all| all[job].moves.get(index)).filter(|_| !is_first);
-            let ready = leg.ready.iter().map(|own| own.0).min().unwrap_or(leg.due);
+            let ready = leg.ready.iter().map(|option| option.0).min().unwrap_or(leg.due);
             // Arrivals contend for the track before their time, and departures after it.
             let shift = ways.first().map_or(0, |way| (way.span[0].midpoint(way.span[1]) - way.timed) / 2);
             // Former moves keep the order in which they freed tracks for each other.
-            let time = former.map_or(leg.ready[0].0 + shift, |own| own.timed().max(ready));
+            let time = former.map_or(leg.ready[0].0 + shift, |movement| movement.timed().max(ready));
             turn = if is_first { turn } else { turn.max(time) };
-            let reach = ways.iter().chain(former.map(|own| &own.way)).map(|way| way.timed - way.span[0]).max();
+            let reach = ways.iter().chain(former.map(|movement| &movement.way)).map(|way| way.timed - way.span[0]).max();
             let step = Step {
                 job,
                 leg,
                 then: None,
                 enters: index == 0 && day.stabled(job).is_none(),
                 booked: ways.iter().map(|way| spacing.id(&day.berths, way)).collect(),
-                former: former.map(|own| (spacing.id(&day.berths, &own.way), own.start)),
+                former: former.map(|movement| (spacing.id(&day.berths, &movement.way), movement.start)),
                 horizon: ready - reach.unwrap_or(0),
             };
             timed.push((turn, step));
         }
     }
-    timed.sort_by_key(|own| own.0);
-    let mut steps: Vec<Step> = timed.into_iter().map(|own| own.1).collect();
+    timed.sort_by_key(|entry| entry.0);
+    let mut steps: Vec<Step> = timed.into_iter().map(|entry| entry.1).collect();
     let (mut later, mut horizon) = (vec![None; placings.len()], Seconds::MAX);
     for (index, step) in steps.iter_mut().enumerate().rev() {
         horizon = horizon.min(step.horizon);

@@ -22,19 +22,19 @@ impl Sweep<'_> {
         for other in (step + 1..self.steps.len()).take(MOST_FOLLOWING).filter(|other| !board.ahead.contains(other)) {
             let mut free = Vec::new();
             for way in self.steps[other].booked.clone() {
-                let own = self.spacing.way(way);
-                let start = self.steps[other].leg.ready[0].0 - own.timed;
-                if self.steps[other].job != job && start + own.span[0] < until {
-                    own.run.stairs.iter().for_each(|stair| needs[stair.section] += 1);
+                let booked = self.spacing.way(way);
+                let start = self.steps[other].leg.ready[0].0 - booked.timed;
+                if self.steps[other].job != job && start + booked.span[0] < until {
+                    booked.run.stairs.iter().for_each(|stair| needs[stair.section] += 1);
                     free.extend(self.earliest(board, (other, way), start, start).ok().map(|start| (way, start)));
                 }
             }
             following.extend(Some(free).filter(|free| !free.is_empty()));
         }
-        tied.iter().copied().min_by_key(|&own| {
-            let left_without = following.iter().filter(|free| free.iter().all(|&other| self.spacing.clash(own, other)));
+        tied.iter().copied().min_by_key(|&way| {
+            let left_without = following.iter().filter(|free| free.iter().all(|&other| self.spacing.clash(way, other)));
             let left_without = left_without.count();
-            (left_without, self.spacing.way(own.0).run.stairs.iter().map(|stair| needs[stair.section]).sum::<u32>())
+            (left_without, self.spacing.way(way.0).run.stairs.iter().map(|stair| needs[stair.section]).sum::<u32>())
         })
     }
 }
