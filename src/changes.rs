@@ -8,7 +8,7 @@ use crate::finding::Finding;
 use crate::report::{self, Format, Report};
 use crate::review::diff::snapshot::Snapshot;
 use crate::review::diff::{Diff, elements};
-use crate::review::written::{self, Grid, Hidden, Reader};
+use crate::review::written::{self, Grid, Hidden, TableReader};
 use crate::rules::Rules;
 use crate::typed_file::{file_name, read_bytes};
 
@@ -17,11 +17,11 @@ use crate::typed_file::{file_name, read_bytes};
 pub struct Revision<'a> {
     file: String,
     pack: Option<String>,
-    source: Source<'a>,
+    source: RevisionSource<'a>,
 }
 
 #[derive(Debug, Clone)]
-enum Source<'a> {
+enum RevisionSource<'a> {
     Table(&'a ControlTable<'a>),
     Json(serde_json::Value),
     Workbook(Vec<Grid>),
@@ -34,7 +34,7 @@ impl<'a> Revision<'a> {
         Self {
             file: report.station.file.clone(),
             pack: Some(report.rules.name().to_owned()),
-            source: Source::Table(table),
+            source: RevisionSource::Table(table),
         }
     }
 
@@ -56,7 +56,7 @@ impl<'a> Revision<'a> {
                 // On the title sheet the pack stands just above the program.
                 let row =
                     (1..title.rows.len()).find(|&row| title.at(row, 1).starts_with("lockplan ")).ok_or_else(foreign)?;
-                return Ok(Some((title.at(row - 1, 1).split(" (").next().map(str::to_owned), Source::Workbook(grids))));
+                return Ok(Some((title.at(row - 1, 1).split(" (").next().map(str::to_owned), RevisionSource::Workbook(grids))));
             }
             let decoded = |length: usize| encoding_rs::UTF_8.decode(&bytes[..length.min(bytes.len())]).0;
             if !written::is_json(&decoded(256)) {
@@ -71,7 +71,7 @@ impl<'a> Revision<'a> {
                     "compare with a table that was written without errors",
                 ));
             }
-            Ok(Some((document["pack"]["name"].as_str().map(str::to_owned), Source::Json(document))))
+            Ok(Some((document["pack"]["name"].as_str().map(str::to_owned), RevisionSource::Json(document))))
         };
         let found = read().map_err(|error: Error| error.in_file(path))?;
         Ok(found.map(|(pack, source)| Self { file: file_name(path), pack, source }))
@@ -83,7 +83,7 @@ impl<'a> Revision<'a> {
     }
 
     fn table(&self) -> Option<&'a ControlTable<'a>> {
-        if let Source::Table(table) = self.source { Some(table) } else { None }
+        if let RevisionSource::Table(table) = self.source { Some(table) } else { None }
     }
 
     /// Beside a workbook, a table is seen as the workbook that it would give in the same language.
@@ -94,17 +94,17 @@ impl<'a> Revision<'a> {
             None => Rules::load(if Rules::is_shipped(pack) { pack } else { "generic" }),
         };
         let of_grids = |grids: Vec<Grid>| {
-            let reader = Reader { rules: &rules()?, columns: &Default::default(), names: &Default::default() };
+            let reader = TableReader { rules: &rules()?, columns: &Default::default(), names: &Default::default() };
             Ok(Snapshot::of_workbook(&reader.of_grids(grids, &self.file)?, pack))
         };
         match (&self.source, &other.source) {
-            (Source::Json(_), Source::Workbook(_)) | (Source::Workbook(_), Source::Json(_)) => Err(Error::new(
+            (RevisionSource::Json(_), RevisionSource::Workbook(_)) | (RevisionSource::Workbook(_), RevisionSource::Json(_)) => Err(Error::new(
                 "a workbook cannot be compared with JSON",
                 "compare it with a layout, or with another workbook",
             )),
-            (Source::Workbook(grids), _) => of_grids(grids.clone()),
-            (Source::Json(document), _) => Ok(Snapshot { pack: pack.to_owned(), ..Snapshot::of_json(document) }),
-            (Source::Table(table), Source::Workbook(theirs)) => {
+            (RevisionSource::Workbook(grids), _) => of_grids(grids.clone()),
+            (RevisionSource::Json(document), _) => Ok(Snapshot { pack: pack.to_owned(), ..Snapshot::of_json(document) }),
+            (RevisionSource::Table(table), RevisionSource::Workbook(theirs)) => {
                 let (report, mut rules) = (table.report(), rules()?);
                 let titles = report.rules.words.all("sheet_title");
                 titles.filter(|title| title.1 == theirs[0].name).try_for_each(|title| rules.words.choose(title.0))?;
@@ -113,7 +113,7 @@ impl<'a> Revision<'a> {
                     Hidden::Read,
                 )?)
             }
-            (Source::Table(table), _) => {
+            (RevisionSource::Table(table), _) => {
                 let document = written::parse_json(&String::from_utf8_lossy(&table.render(Format::Json)?))?;
                 Ok(Snapshot {
                     elements: Some(elements::of_layout(table.report().layout)),

@@ -7,7 +7,7 @@ use crate::finding::{Finding, Severity};
 use crate::report::{self, Format};
 use crate::review::judge::{Fault, Judgement, judge};
 use crate::review::written::terms::Names;
-use crate::review::written::{Reader, Written};
+use crate::review::written::{TableReader, WrittenTable};
 use crate::rules::Rules;
 use crate::station::Station;
 
@@ -26,7 +26,7 @@ use crate::station::Station;
 pub struct CheckedTable<'a> {
     pub(crate) station: &'a Station,
     pub(crate) rules: &'a Rules,
-    pub(crate) written: Written,
+    pub(crate) written: WrittenTable,
     pub(crate) faults: Vec<Fault>,
     /// The parts of the way that the table does not give, such as `sections`.
     pub(crate) unjudged: Vec<&'static str>,
@@ -44,7 +44,7 @@ impl<'a> CheckedTable<'a> {
     /// If the file cannot be read, or no table of routes is found in it.
     pub fn read(table: impl AsRef<Path>, station: &'a Station, rules: &'a Rules) -> Result<Self, Error> {
         let names = Names::new(&station.layout, rules);
-        let written = Reader { rules, columns: &station.project.columns, names: &names }.read(table.as_ref())?;
+        let written = TableReader { rules, columns: &station.project.columns, names: &names }.read(table.as_ref())?;
         let Judgement { faults, unjudged, reservations } = if station.has_errors() {
             Judgement::default()
         } else {

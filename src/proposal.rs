@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::report::{self, Format};
-use crate::station::{Source, Station};
+use crate::station::{DrawingFile, Station};
 use crate::survey;
 
 /// What `lockplan init` makes of a drawing: a project file with a comment on each guess, and the
@@ -45,7 +45,7 @@ impl Proposal {
     }
 
     fn of(drawing: &Path, page: Option<usize>) -> Result<Self, Error> {
-        let (source, other_sheets) = Source::search(drawing, page)?;
+        let (source, other_sheets) = DrawingFile::search(drawing, page)?;
         let text = survey::survey(&source.drawing, &other_sheets).map_err(|error| error.in_file(drawing))?;
         let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
         let mut station = Station::recognise(&source, &project);

@@ -77,7 +77,7 @@ pub fn clusters(points: &[DVec2], radius: f64) -> Vec<Vec<usize>> {
 
 /// One straight piece of an indexed line.
 #[derive(Debug, Clone, Copy)]
-pub struct Piece {
+pub struct IndexedSegment {
     pub line: usize,
     /// Which segment of the line it is.
     pub index: usize,
@@ -98,12 +98,12 @@ pub struct Foot {
 }
 
 /// Polylines, known by their position in the list that they came from.
-pub struct LineIndex(RTree<GeomWithData<Line<[f64; 2]>, Piece>>);
+pub struct LineIndex(RTree<GeomWithData<Line<[f64; 2]>, IndexedSegment>>);
 
 impl LineIndex {
     pub fn new<'a>(lines: impl IntoIterator<Item = &'a Polyline>) -> Self {
         let pieces = lines.into_iter().enumerate().flat_map(|(line, shape)| {
-            shape.segments().enumerate().map(move |(index, segment)| Piece {
+            shape.segments().enumerate().map(move |(index, segment)| IndexedSegment {
                 line,
                 index,
                 start: shape.along()[index],
@@ -111,12 +111,12 @@ impl LineIndex {
             })
         });
         let entry =
-            |piece: Piece| GeomWithData::new(Line::new(piece.segment.a.to_array(), piece.segment.b.to_array()), piece);
+            |piece: IndexedSegment| GeomWithData::new(Line::new(piece.segment.a.to_array(), piece.segment.b.to_array()), piece);
         Self(RTree::bulk_load(pieces.map(entry).collect()))
     }
 
     /// The pieces whose boxes meet `bounds`, in no particular order.
-    pub fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = &Piece> {
+    pub fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = &IndexedSegment> {
         self.0.locate_in_envelope_intersecting(bounds.envelope()).map(|hit| &hit.data)
     }
 
@@ -126,10 +126,10 @@ impl LineIndex {
 
     /// Each separate pass of a line within `radius` of `p`, nearest first.
     pub fn passes(&self, p: DVec2, radius: f64) -> Vec<Foot> {
-        let mut pieces: Vec<&Piece> =
+        let mut pieces: Vec<&IndexedSegment> =
             self.0.locate_within_distance(p.to_array(), radius * radius).map(|hit| &hit.data).collect();
         pieces.sort_by_key(|piece| (piece.line, piece.index));
-        let follows = |a: &&Piece, b: &&Piece| a.line == b.line && a.index + 1 == b.index;
+        let follows = |a: &&IndexedSegment, b: &&IndexedSegment| a.line == b.line && a.index + 1 == b.index;
         let mut feet: Vec<Foot> = pieces
             .chunk_by(follows)
             .filter_map(|pass| pass.iter().map(|piece| foot(piece, p)).min_by(|a, b| a.distance.total_cmp(&b.distance)))
@@ -139,7 +139,7 @@ impl LineIndex {
     }
 }
 
-fn foot(piece: &Piece, p: DVec2) -> Foot {
+fn foot(piece: &IndexedSegment, p: DVec2) -> Foot {
     let share = piece.segment.nearest_share(p);
     let at = piece.segment.point(share);
     let along = piece.start + share * piece.segment.length();

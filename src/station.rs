@@ -39,14 +39,14 @@ pub struct Station {
 }
 
 /// A drawing as its file holds it.
-pub(crate) struct Source {
+pub(crate) struct DrawingFile {
     file: String,
     sha256: String,
     pub drawing: cad::Drawing,
     references: Vec<PathBuf>,
 }
 
-impl Source {
+impl DrawingFile {
     /// Reads the page that is given, or else the likeliest sheet. Also gives the other sheets that may hold a plan.
     pub fn search(path: &Path, page: Option<usize>) -> Result<(Self, Vec<cad::Sheet>), Error> {
         let bytes = read_bytes(path, cad::MAX_FILE_BYTES)?;
@@ -115,10 +115,10 @@ impl Station {
             let read = railml::read(&bytes, project).map_err(|error| error.in_file(path))?;
             return Ok(Self::new(&file_name(path), sha256(&bytes), read, project));
         }
-        Ok(Self::recognise(&Source::of(&bytes, path, project)?, project))
+        Ok(Self::recognise(&DrawingFile::of(&bytes, path, project)?, project))
     }
 
-    pub(crate) fn recognise(source: &Source, project: &Project) -> Self {
+    pub(crate) fn recognise(source: &DrawingFile, project: &Project) -> Self {
         let station =
             Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project);
         Self { references: source.references.clone(), ..station }

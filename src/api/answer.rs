@@ -6,7 +6,7 @@ use crate::control_table::ControlTable;
 use crate::error::Error;
 use crate::finding::{self, Finding};
 use crate::report::Format;
-use crate::report::answers::{self, Head, Shown};
+use crate::report::answers::{self, AnswerHeader, Shown};
 use crate::station::Station;
 
 /// What a study of a station found. Against a station or a table with errors it holds only those.
@@ -21,7 +21,7 @@ use crate::station::Station;
 /// # Ok::<(), lockplan::Error>(())
 /// ```
 pub struct Answer<'a> {
-    head: Head<'a>,
+    head: AnswerHeader<'a>,
     result: Option<Box<dyn Shown + 'a>>,
 }
 
@@ -32,7 +32,7 @@ impl<'a> Answer<'a> {
         station: &'a Station,
         study: impl FnOnce(&mut Vec<Finding>) -> Result<R, Error>,
     ) -> Result<Self, Error> {
-        Self::new(Head { format, station, rules: None, findings: station.findings().to_vec() }, study)
+        Self::new(AnswerHeader { format, station, rules: None, findings: station.findings().to_vec() }, study)
     }
 
     /// Of the tables' own findings it repeats only the errors. The first table names the answer.
@@ -51,11 +51,11 @@ impl<'a> Answer<'a> {
                 .collect()
         };
         let findings = kept(first).into_iter().chain(others.iter().flat_map(|table| kept(table))).collect();
-        Self::new(Head { format, station: first.report().station, rules: Some(first.report().rules), findings }, study)
+        Self::new(AnswerHeader { format, station: first.report().station, rules: Some(first.report().rules), findings }, study)
     }
 
     fn new<R: Shown + 'a>(
-        mut head: Head<'a>,
+        mut head: AnswerHeader<'a>,
         study: impl FnOnce(&mut Vec<Finding>) -> Result<R, Error>,
     ) -> Result<Self, Error> {
         let result = if head.findings.iter().any(Finding::is_error) {

@@ -11,7 +11,7 @@ use crate::interlocking::Interlocking;
 use crate::interlocking::proof::duties::Duties;
 use crate::interlocking::proof::model::Model;
 use crate::interlocking::proof::{self, Verdict};
-use crate::interlocking::simulation::scenario::Reader;
+use crate::interlocking::simulation::scenario::ScenarioReader;
 use crate::interlocking::simulation::{Simulator, play, test_plan};
 use crate::report::answers::proof::{Conclusion, ShownProof};
 use crate::report::answers::simulation::{TestPlan, TestRow, Timeline};
@@ -93,7 +93,7 @@ fn with_interlocking<R>(
         return work(&Interlocking::new(layout, &rules.settings, report.table)?, Departures::default(), findings);
     };
     let names = Names::new(layout, rules);
-    let written = written::Reader { rules, columns: &project.columns, names: &names }.read(path)?;
+    let written = written::TableReader { rules, columns: &project.columns, names: &names }.read(path)?;
     let stated = judge::stated(layout, rules, project, &names, &written, report.table);
     let judgement = judge::judge(layout, rules, project, &names, &written);
     if let Some(first) = judgement.reservations.iter().filter(|finding| finding.is_error()).chain(&stated.errors).next()
@@ -144,7 +144,7 @@ impl Simulation {
         let scenario = scenario.as_ref();
         Answer::of_tables("lockplan-simulation/1", table, &[], |findings| {
             with_interlocking(table, self.table.as_deref(), findings, |works, _, findings| {
-                let (lines, duties) = (Reader::new(works).read(scenario)?, duties(table));
+                let (lines, duties) = (ScenarioReader::new(works).read(scenario)?, duties(table));
                 let mut simulator = Simulator::new(works, Some(&duties));
                 simulator.timeline = Some(Vec::new());
                 for line in lines {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::station::Source;
+use crate::station::DrawingFile;
 use crate::table::{Context, Table, routes};
 use crate::traffic::paths::Paths;
 use crate::traffic::paths::net::Limits;
@@ -16,7 +16,7 @@ pub type Watch<'a> = &'a mut dyn FnMut(&'static str);
 
 /// A drawing to its station.
 pub fn read(layout: &Path, project: &Project, watch: Watch) -> Result<Station, Error> {
-    let source = Source::of(&read_bytes(layout, crate::cad::MAX_FILE_BYTES)?, layout, project)?;
+    let source = DrawingFile::of(&read_bytes(layout, crate::cad::MAX_FILE_BYTES)?, layout, project)?;
     watch("read");
     let station = Station::recognise(&source, project);
     drop(source);

@@ -6,9 +6,9 @@ use crate::error::Error;
 
 pub const SENTINEL: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 
-struct Reader<'a>(&'a [u8]);
+struct BinaryReader<'a>(&'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> BinaryReader<'a> {
     fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
         self.bytes(N)?.try_into().ok()
     }
@@ -48,7 +48,7 @@ impl<'a> Reader<'a> {
 }
 
 pub fn as_text(bytes: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut reader = Reader(bytes.get(SENTINEL.len()..).unwrap_or_default());
+    let mut reader = BinaryReader(bytes.get(SENTINEL.len()..).unwrap_or_default());
     let narrow = reader.0.get(1).is_some_and(|&second| second != 0);
     let mut text = Vec::with_capacity(bytes.len() * 2);
     while let Some((code, value)) = reader.code(narrow).and_then(|code| Some((code, reader.value(code)?))) {

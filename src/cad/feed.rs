@@ -6,12 +6,12 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 const PIECE_BYTES: usize = 64 << 10;
 
 /// Never waits for its [`Feed`], so the two may also run one after the other.
-pub struct Source {
+pub struct FeedReader {
     sender: Sender<Vec<u8>>,
     piece: Vec<u8>,
 }
 
-/// Fails where its [`Source`] was dropped unfinished.
+/// Fails where its [`FeedReader`] was dropped unfinished.
 pub struct Feed {
     receiver: Receiver<Vec<u8>>,
     /// An empty one is the end.
@@ -21,13 +21,13 @@ pub struct Feed {
     expected_bytes: u64,
 }
 
-pub fn feed(expected_bytes: usize) -> (Source, Feed) {
+pub fn feed(expected_bytes: usize) -> (FeedReader, Feed) {
     let (sender, receiver) = channel();
     let feed = Feed { receiver, pieces: Vec::new(), index: 0, offset: 0, expected_bytes: expected_bytes as u64 };
-    (Source { sender, piece: Vec::new() }, feed)
+    (FeedReader { sender, piece: Vec::new() }, feed)
 }
 
-impl Source {
+impl FeedReader {
     pub fn line(&mut self, text: &[u8]) {
         if self.piece.len() + text.len() >= self.piece.capacity() {
             self.pass_on(PIECE_BYTES);

@@ -9,7 +9,7 @@ use glam::{DAffine2, DAffine3, DMat2, DVec2, DVec3, Vec3Swizzles};
 
 use super::clip::{self, Clip};
 use super::curve::is_sane;
-use super::dynamic::{self, Known};
+use super::dynamic::{self, ShownBlock};
 use super::layers::{Layer, pen};
 use super::open::Opened;
 use super::outline::{from_above, outlines, placed, scaled, space, width};
@@ -50,7 +50,7 @@ struct Flattener<'a, 'c> {
     prefix: String,
     has_wipeouts: bool,
     layers: HashMap<&'a str, Layer>,
-    known: HashMap<&'a str, Known>,
+    known: HashMap<&'a str, ShownBlock>,
     contents: HashMap<&'a str, Rc<[&'a EntityType]>>,
     reported: HashSet<&'a str>,
     canvas: &'c mut Canvas,

@@ -60,7 +60,7 @@ struct Tally {
 }
 
 /// A wipeout, with how much had been drawn before it.
-struct Cover {
+struct WipedArea {
     ring: Polyline,
     owner: Option<usize>,
     strokes: usize,
@@ -74,7 +74,7 @@ pub struct Canvas {
     pub drawing: Drawing,
     /// For each symbol, its strokes, and why its insertion point is not shown.
     tallies: Vec<(Tally, Option<Concealment>)>,
-    covers: Vec<Cover>,
+    wipeouts: Vec<WipedArea>,
 }
 
 impl Canvas {
@@ -109,7 +109,7 @@ impl Canvas {
     pub fn add_wipeout(&mut self, wipeout: &Wipeout, to_world: DAffine3, owner: Option<usize>) {
         let Drawing { strokes, labels, symbols, .. } = &self.drawing;
         let ring = wipeout_ring(wipeout, to_world).filter(|ring| ring.area() > 0.0 && ring.area().is_finite());
-        self.covers.extend(ring.map(|ring| Cover {
+        self.wipeouts.extend(ring.map(|ring| WipedArea {
             ring,
             owner,
             strokes: strokes.len(),
@@ -149,57 +149,57 @@ impl Canvas {
 
     /// Whether the wipeout only clears the ground for a text or for the symbol that it is part of.
     /// A line that runs under such a one is meant to go on, and is kept whole.
-    fn is_background(&self, cover: &Cover, texts: &BoxIndex) -> bool {
-        let mut later = texts.meeting(cover.ring.bounds()).into_iter().filter(|&label| label >= cover.labels);
+    fn is_background(&self, wipeout: &WipedArea, texts: &BoxIndex) -> bool {
+        let mut later = texts.meeting(wipeout.ring.bounds()).into_iter().filter(|&label| label >= wipeout.labels);
         let fills = |label: usize| {
-            self.drawing.labels[label].width * self.drawing.labels[label].height * BACKGROUND >= cover.ring.area()
+            self.drawing.labels[label].width * self.drawing.labels[label].height * BACKGROUND >= wipeout.ring.area()
         };
-        let mut next = self.drawing.strokes[cover.strokes..].iter().take_while(|stroke| stroke.owner == cover.owner);
+        let mut next = self.drawing.strokes[wipeout.strokes..].iter().take_while(|stroke| stroke.owner == wipeout.owner);
         let outlines = |stroke: &Stroke| {
             let bounds = stroke.sketch().bounds();
-            bounds.gap(cover.ring.bounds()) == 0.0
-                && bounds.size().length() <= cover.ring.bounds().size().length() * 2.0
+            bounds.gap(wipeout.ring.bounds()) == 0.0
+                && bounds.size().length() <= wipeout.ring.bounds().size().length() * 2.0
         };
-        later.any(fills) || (cover.owner.is_some() && next.any(outlines))
+        later.any(fills) || (wipeout.owner.is_some() && next.any(outlines))
     }
 
     fn wipe(&mut self) {
-        let covers = std::mem::take(&mut self.covers);
+        let wipeouts = std::mem::take(&mut self.wipeouts);
         let texts = BoxIndex::new(
             self.drawing.labels.iter().map(|label| crate::geometry::Bounds::around(label.centre, 0.0)).enumerate(),
         );
-        let is_background: Vec<bool> = covers.iter().map(|cover| self.is_background(cover, &texts)).collect();
-        let index = BoxIndex::new(covers.iter().map(|cover| cover.ring.bounds()).enumerate());
+        let is_background: Vec<bool> = wipeouts.iter().map(|wipeout| self.is_background(wipeout, &texts)).collect();
+        let index = BoxIndex::new(wipeouts.iter().map(|wipeout| wipeout.ring.bounds()).enumerate());
         let over = |place: DVec2| {
             let near =
-                index.meeting(crate::geometry::Bounds::around(place, 0.0)).into_iter().map(|cover| &covers[cover]);
-            near.filter(move |cover| cover.ring.encloses(place))
+                index.meeting(crate::geometry::Bounds::around(place, 0.0)).into_iter().map(|wipeout| &wipeouts[wipeout]);
+            near.filter(move |wipeout| wipeout.ring.encloses(place))
         };
         for (place, stroke) in std::mem::take(&mut self.drawing.strokes).into_iter().enumerate() {
             let sketch = stroke.sketch();
-            let counts = |&cover: &usize| {
-                let is_whole = || sketch.vertices().iter().all(|&vertex| covers[cover].ring.encloses(vertex));
-                place < covers[cover].strokes && (!is_background[cover] || is_whole())
+            let counts = |&wipeout: &usize| {
+                let is_whole = || sketch.vertices().iter().all(|&vertex| wipeouts[wipeout].ring.encloses(vertex));
+                place < wipeouts[wipeout].strokes && (!is_background[wipeout] || is_whole())
             };
             let above = index.meeting(sketch.bounds()).into_iter().filter(counts);
-            let clips: Vec<Clip> = above.map(|cover| Clip::outside(covers[cover].ring.clone())).collect();
+            let clips: Vec<Clip> = above.map(|wipeout| Clip::outside(wipeouts[wipeout].ring.clone())).collect();
             let parts = if clips.is_empty() { vec![stroke] } else { self.masked(stroke, &clips, Concealment::Wiped) };
             self.drawing.strokes.extend(parts);
         }
         let mut places = 0..;
         self.drawing
             .labels
-            .retain(|label| places.next().is_some_and(|place| over(label.centre).all(|cover| place >= cover.labels)));
+            .retain(|label| places.next().is_some_and(|place| over(label.centre).all(|wipeout| place >= wipeout.labels)));
         for (place, symbol) in self.drawing.symbols.iter().enumerate() {
             let is_covered =
-                over(symbol.placement.translation).any(|cover| place < cover.symbols && cover.owner != Some(place));
+                over(symbol.placement.translation).any(|wipeout| place < wipeout.symbols && wipeout.owner != Some(place));
             self.tallies[place].1 = self.tallies[place].1.or(is_covered.then_some(Concealment::Wiped));
         }
     }
 
     /// Applies the wipeouts, and sets aside the inserts of which nothing is left to see.
     pub fn finish(mut self) -> Drawing {
-        if !self.covers.is_empty() {
+        if !self.wipeouts.is_empty() {
             self.wipe();
         }
         let (mut drawing, tallies) = (self.drawing, self.tallies);

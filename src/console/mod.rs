@@ -38,15 +38,15 @@ enum Question {
     Journal(Format),
 }
 
-type Line = mpsc::Sender<(Question, oneshot::Sender<Response>)>;
+type DeskChannel = mpsc::Sender<(Question, oneshot::Sender<Response>)>;
 
-async fn ask(line: Line, question: Question) -> Response {
+async fn ask(line: DeskChannel, question: Question) -> Response {
     let (reply, answer) = oneshot::channel();
     let _ = line.send((question, reply));
     answer.await.unwrap_or_else(|_| StatusCode::SERVICE_UNAVAILABLE.into_response())
 }
 
-fn routes(line: Line, port: u16) -> Router {
+fn routes(line: DeskChannel, port: u16) -> Router {
     let mut router = Router::new()
         .route("/api/layout", get(|State(line)| ask(line, Question::Layout)))
         .route("/api/state", get(|State(line)| ask(line, Question::State)))

@@ -107,7 +107,7 @@ impl ShapeRule {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Written {
+struct ConventionFile {
     #[serde(rename = "format")]
     _format: Option<String>,
     extends: Option<Spanned<String>>,
@@ -178,7 +178,7 @@ impl Convention {
         }
         let file = file.extended(name, depth)?;
         file.check_format(FORMAT)?;
-        let written: Written = file.parse()?;
+        let written: ConventionFile = file.parse()?;
         let is_described = |shape: &ShapeRule| shape.looks.is_some() != shape.lines.iter().any(|line| line.len() > 1);
         if let Some(shape) = written.shape.iter().find(|shape| !is_described(shape.get_ref())) {
             let hint = "name its look, or list the corners of each line as in `lines = [[[0, 0], [4, 0], [4, 1]]]`";
@@ -191,7 +191,7 @@ impl Convention {
         Ok(Arc::new(base.as_ref().clone().extended_by(written)))
     }
 
-    fn extended_by(mut self, written: Written) -> Self {
+    fn extended_by(mut self, written: ConventionFile) -> Self {
         self.title = written.title.unwrap_or(self.title);
         self.words = written.words.unwrap_or(self.words);
         self.lower_case = written.lower_case.or(self.lower_case);

@@ -7,7 +7,7 @@ use crate::tabular::clock;
 use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::jobs::{Kind, Leg};
 use crate::traffic::dispatch::plan::{Move, Placing, Plan};
-use crate::traffic::dispatch::ways::{Goal, Site};
+use crate::traffic::dispatch::ways::{Goal, Whereabouts};
 use crate::traffic::journey::Journey;
 
 fn kinds(legs: &[Leg]) -> Vec<String> {
@@ -15,7 +15,7 @@ fn kinds(legs: &[Leg]) -> Vec<String> {
 }
 
 pub fn describe(day: &Day, leg: &Leg, movement: &Move) -> String {
-    let place = |site: Site| format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site));
+    let place = |site: Whereabouts| format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site));
     let via = movement.way.via.map(|berth| format!(" through track {}", day.berths.all[berth].name)).unwrap_or_default();
     let late = Some(movement.timed() - leg.due)
         .filter(|&late| late > 0 && !matches!(leg.kind, Kind::Shunt | Kind::Turn))

@@ -56,7 +56,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct JournalEntry {
     pub time_s: Seconds,
     #[serde(flatten)]
     pub event: Event,
@@ -66,7 +66,7 @@ pub struct Entry {
 
 pub struct Journal {
     pub header: Header,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<JournalEntry>,
     /// How many of them are on the disk.
     written: usize,
     file: Option<(File, PathBuf)>,
@@ -79,7 +79,7 @@ impl Event {
 }
 
 /// What a kill cut short is not whole JSON, was never acknowledged, and is passed over.
-fn parse(bytes: &[u8]) -> Result<Option<(Header, Vec<Entry>)>, Error> {
+fn parse(bytes: &[u8]) -> Result<Option<(Header, Vec<JournalEntry>)>, Error> {
     let (mut header, mut entries) = (None::<Header>, Vec::new());
     for (number, line) in (1..).zip(String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}').lines()) {
         let damaged = |cause: &dyn std::fmt::Display| {

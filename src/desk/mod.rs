@@ -8,7 +8,7 @@ mod restore;
 
 use std::collections::HashSet;
 
-use self::journal::{Entry, Event, Journal};
+use self::journal::{JournalEntry, Event, Journal};
 use self::movement::Traffic;
 pub use self::orders::Order;
 use crate::traffic::Seconds;
@@ -44,14 +44,14 @@ pub struct Desk<'a> {
 impl Desk<'_> {
     fn note(&mut self, event: Event, train: Option<usize>, text: String) {
         let train = train.map(|train| self.day.trains[train].name.clone()).unwrap_or_default();
-        let entry = Entry { time_s: self.traffic.now, event, train, text };
+        let entry = JournalEntry { time_s: self.traffic.now, event, train, text };
         if Self::key(&entry).is_none_or(|key| self.told.insert(key)) {
             self.journal.entries.push(entry);
         }
     }
 
     /// For the entries that the desk makes by itself, and would make again after a restart.
-    fn key(entry: &Entry) -> Option<(String, String)> {
+    fn key(entry: &JournalEntry) -> Option<(String, String)> {
         match entry.event {
             Event::Proposal => Some((entry.train.clone(), entry.text.clone())),
             Event::Movement | Event::Refusal => Some((entry.train.clone(), format!("{} {}", entry.time_s, entry.text))),

@@ -13,7 +13,7 @@ use crate::traffic::dispatch::berths::{BerthId, Use};
 use crate::traffic::dispatch::faults::Effect;
 use crate::traffic::dispatch::jobs::{Kind, Origin};
 use crate::traffic::dispatch::plan::{Move, Plan};
-use crate::traffic::dispatch::ways::Site;
+use crate::traffic::dispatch::ways::Whereabouts;
 
 /// How far a move has got: the routes granted, and the sections entered and cleared.
 #[derive(Clone, Copy, Default)]
@@ -153,7 +153,7 @@ impl<'a> Traffic<'a> {
                 if index == self.current[job] {
                     self.drive(day, job, movement, &mut progress);
                 }
-                let place = |site: Site| {
+                let place = |site: Whereabouts| {
                     format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site))
                 };
                 let late = Some(movement.timed() - leg.due)

@@ -5,11 +5,11 @@ use serde::Deserialize;
 use super::Desk;
 use super::journal::Event;
 use crate::interlocking::simulation::action::Action;
-use crate::interlocking::simulation::scenario::Reader;
+use crate::interlocking::simulation::scenario::ScenarioReader;
 use crate::interlocking::simulation::{play, reasons};
 use crate::tabular::clock;
 use crate::traffic::Seconds;
-use crate::traffic::dispatch::faults::{Fault, Report};
+use crate::traffic::dispatch::faults::{Disruption, Report};
 
 const FASTEST: u32 = 600;
 
@@ -118,7 +118,7 @@ impl Desk<'_> {
     }
 
     /// Withdraws the confirmed moves that have not begun, and returns their trains.
-    pub(super) fn suffer(&mut self, fault: Fault) -> Vec<usize> {
+    pub(super) fn suffer(&mut self, fault: Disruption) -> Vec<usize> {
         let (confirmed, mut withdrawn): (Vec<usize>, _) =
             (self.plan.placings.iter().map(|placing| placing.fixed).collect(), Vec::new());
         self.day.now = fault.from;
@@ -137,7 +137,7 @@ impl Desk<'_> {
     }
 
     fn actions(&self, line: &str) -> Result<Vec<Action>, String> {
-        let lines = Reader::new(self.traffic.simulator.works).parse(line).map_err(|error| error.in_one_line())?;
+        let lines = ScenarioReader::new(self.traffic.simulator.works).parse(line).map_err(|error| error.in_one_line())?;
         let actions: Vec<Action> = lines.into_iter().flat_map(|line| line.actions).collect();
         let is_barred = |action: &Action| match action {
             Action::Wait(_) | Action::Run(..) | Action::Stepwise | Action::Arrive(_) | Action::Expire(_) => {

@@ -1,6 +1,6 @@
 //! Opens a desk: anew, or as its journal left it.
 
-use super::journal::{Entry, Event, Journal};
+use super::journal::{JournalEntry, Event, Journal};
 use super::movement::Traffic;
 use super::{Desk, decisions};
 use crate::error::Error;
@@ -47,7 +47,7 @@ impl<'a> Desk<'a> {
         Ok(desk)
     }
 
-    fn redo(&mut self, entry: &Entry) -> Result<(), Error> {
+    fn redo(&mut self, entry: &JournalEntry) -> Result<(), Error> {
         while self.traffic.now < entry.time_s.min(self.traffic.now.saturating_add(7 * clock::DAY)) {
             self.tick();
         }

@@ -12,7 +12,7 @@ id!(CellId);
 
 const MOST_WAYS: usize = 4096;
 
-pub struct Cell {
+pub struct TrackCell {
     pub section: SectionId,
     pub first: Step,
     /// The signal that lets a train in. One that stands short of its joint counts as at the joint.
@@ -42,7 +42,7 @@ pub struct Lead {
 }
 
 pub struct Cells {
-    pub all: List<CellId, Cell>,
+    pub all: List<CellId, TrackCell>,
     by_first: HashMap<Step, CellId>,
     pub leads: Vec<Lead>,
     /// Signals with points or a derailer between them and the next joint, which no detection can serve.
@@ -72,14 +72,14 @@ impl Cells {
             .by_name(layout.nodes.ids().filter(|&node| is_border(layout, node)))
             .into_iter()
             .flat_map(|node| &layout.nodes[node].ports);
-        let cell = |&first: &Step| Cell {
+        let cell = |&first: &Step| TrackCell {
             section: layout.edges[first.edge].section,
             first,
             signal: None,
             ways: Vec::new(),
             before: Vec::new(),
         };
-        let all: List<CellId, Cell> = firsts.map(cell).collect();
+        let all: List<CellId, TrackCell> = firsts.map(cell).collect();
         let by_first = all.entries().map(|(id, cell)| (cell.first, id)).collect();
         let mut cells = Self { all, by_first, leads: Vec::new(), misplaced: Vec::new(), reversals };
         for id in cells.all.ids() {

@@ -17,7 +17,7 @@ use std::collections::{BTreeMap, HashMap};
 use self::cells::Cells;
 use self::need::Need;
 use self::program::Program;
-use self::row::Row;
+use self::row::RouteLocking;
 use crate::error::Error;
 use crate::ids::List;
 use crate::layout::{Layout, Step};
@@ -31,7 +31,7 @@ pub struct Interlocking<'a> {
     pub rules: &'a Settings,
     pub table: &'a Table,
     pub cells: Cells,
-    pub rows: List<RouteId, Row>,
+    pub rows: List<RouteId, RouteLocking>,
     /// Each flank demand that has alternatives or belongs to a substitute, once.
     pub alternatives: Vec<Alternative>,
     /// The demands of each substitute that any route can reach, by their places in `alternatives`.
@@ -60,7 +60,7 @@ impl<'a> Interlocking<'a> {
                 alternatives.len() - 1
             })
         };
-        let rows = table.routes.iter().map(|route| Row::new(layout, &cells, route, &mut place)).collect();
+        let rows = table.routes.iter().map(|route| RouteLocking::new(layout, &cells, route, &mut place)).collect();
         let nearest = table.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| flank.listed_alternatives());
         let substitutes = reachable(&table.substitutes, nearest.map(|(_, alternative)| alternative), |_| true);
         let substitutes = substitutes

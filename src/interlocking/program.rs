@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Not;
 
 use super::need::Need;
-use super::wire::{Element, Wire};
+use super::wire::{FieldElement, Wire};
 use crate::ids::{List, id};
 use crate::layout::NodeId;
 use crate::table::RouteId;
@@ -28,7 +28,7 @@ pub enum About {
     Locked(RouteId),
     Overlap(RouteId),
     /// An element, and what is wrong with it.
-    Is(Element, Trouble),
+    Is(FieldElement, Trouble),
     Coming(NodeId),
     NotSet,
     Cancelled,

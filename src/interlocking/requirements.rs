@@ -2,16 +2,16 @@
 
 use super::Interlocking;
 use super::need::Need;
-use super::simulation::scenario::Reader;
+use super::simulation::scenario::ScenarioReader;
 use super::simulation::{Simulator, play};
 use crate::table::Table;
 use crate::{Project, Rules, Station};
 
 /// A drawing, and the settings that are added to `rs`.
-type Site = (&'static str, &'static str);
+type TestStation = (&'static str, &'static str);
 
-const CASE_STUDY: Site = ("case-study", "");
-const EVERY_ELEMENT: Site = ("every-element", "routes.through_intermediate = true");
+const CASE_STUDY: TestStation = ("case-study", "");
+const EVERY_ELEMENT: TestStation = ("every-element", "routes.through_intermediate = true");
 
 enum Without {
     Rule(Need),
@@ -20,7 +20,7 @@ enum Without {
 
 use Without::{Rule, Setting};
 
-fn outcome((drawing, settings): Site, more: &str, left_out: Option<Need>, scenario: &str) -> Result<(), String> {
+fn outcome((drawing, settings): TestStation, more: &str, left_out: Option<Need>, scenario: &str) -> Result<(), String> {
     let pack = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&pack, format!("extends = 'rs'\n{settings}\n{more}")).unwrap();
     let (rules, station) = (
@@ -29,13 +29,13 @@ fn outcome((drawing, settings): Site, more: &str, left_out: Option<Need>, scenar
     );
     let table = Table::new(&station.layout, &rules.settings, &station.project);
     let works = Interlocking::without(&station.layout, &rules.settings, &table, left_out).unwrap();
-    let lines = Reader::new(&works).parse(&scenario.replace(", ", "\n")).map_err(|error| error.to_string())?;
+    let lines = ScenarioReader::new(&works).parse(&scenario.replace(", ", "\n")).map_err(|error| error.to_string())?;
     let mut simulator = Simulator::new(&works, None);
     lines.iter().try_for_each(|line| play::line(&mut simulator, &line.actions))
 }
 
 #[track_caller]
-fn holds(site: Site, without: Without, scenario: &str) {
+fn holds(site: TestStation, without: Without, scenario: &str) {
     assert_eq!(outcome(site, "", None, scenario), Ok(()));
     let broken = match without {
         Rule(need) => outcome(site, "", Some(need), scenario),

@@ -11,7 +11,7 @@ use crate::table::flank::{Flank, Protector};
 use crate::table::release::{claims_in_order, release_order};
 use crate::table::way::Way;
 
-pub struct Part {
+pub struct ReleasePart {
     /// Its first section, and all of them. Only the last part can have several.
     pub section: SectionId,
     pub sections: Vec<SectionId>,
@@ -31,9 +31,9 @@ pub struct Lock {
     pub is_flank: bool,
 }
 
-pub struct Row {
+pub struct RouteLocking {
     /// Never empty, and neither are `stages`.
-    pub parts: Vec<Part>,
+    pub parts: Vec<ReleasePart>,
     pub stages: Vec<Stage>,
     /// The cells that it enters, each with its part.
     pub cells: Vec<(CellId, usize)>,
@@ -64,7 +64,7 @@ fn lock(layout: &Layout, way: &Way, flank: &Flank, claim: Claim, part: usize) ->
     Lock { claim, part, is_flank }
 }
 
-impl Row {
+impl RouteLocking {
     /// `place` gives the place of an alternative in the interlocking's list.
     pub fn new(layout: &Layout, cells: &Cells, route: &Route, mut place: impl FnMut(&Alternative) -> usize) -> Self {
         let way = &route.way;
@@ -81,17 +81,17 @@ impl Row {
         let berth: Vec<SectionId> =
             berth.iter().filter(|&&cell| cells.plain(cell).is_some()).map(|&cell| cells.all[cell].section).collect();
 
-        let (mut parts, mut part_of): (Vec<Part>, Vec<usize>) = Default::default();
+        let (mut parts, mut part_of): (Vec<ReleasePart>, Vec<usize>) = Default::default();
         for section in order.iter().map(|release| release.section) {
             let is_listed = way.sections.contains(&section) && Some(section) != waits_in;
             match parts.last_mut().filter(|last| berth.contains(&last.section) && berth.contains(&section)) {
                 Some(last) => last.sections.extend(is_listed.then_some(section)),
-                None => parts.extend(is_listed.then(|| Part { section, sections: vec![section] })),
+                None => parts.extend(is_listed.then(|| ReleasePart { section, sections: vec![section] })),
             }
             part_of.push(parts.len() - usize::from(parts.last().is_some_and(|last| last.sections.contains(&section))));
         }
         if parts.is_empty() {
-            parts.push(Part { section: order[0].section, sections: Vec::new() });
+            parts.push(ReleasePart { section: order[0].section, sections: Vec::new() });
         }
         part_of.iter_mut().for_each(|part| *part = (*part).min(parts.len() - 1));
         let part = |cell: CellId| {

@@ -17,7 +17,7 @@ pub enum Mover {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Element {
+pub enum FieldElement {
     Section(SectionId),
     Mover(Mover),
     Signal(NodeId),
@@ -45,7 +45,7 @@ pub enum Wire {
     Cancel(RouteId),
     Cautious,
     Key(Mover, bool),
-    Blocked(Element),
+    Blocked(FieldElement),
     Clear(SectionId),
     Detected(Mover, bool),
     Lit(NodeId),
@@ -103,7 +103,7 @@ pub enum Wire {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum WireRole {
     Input,
     Output,
     Inner,
@@ -157,7 +157,7 @@ impl Mover {
     }
 }
 
-impl Element {
+impl FieldElement {
     pub fn of_demand(layout: &Layout, demand: FlankDemand) -> Self {
         match demand {
             FlankDemand::Clear(section) => Self::Section(section),
@@ -197,14 +197,14 @@ impl Element {
 }
 
 impl Wire {
-    pub fn role(self) -> Role {
+    pub fn role(self) -> WireRole {
         use Wire::*;
         match self {
             Request(_) | Cancel(_) | Cautious | Key(..) | Blocked(_) | Clear(_) | Detected(..) | Lit(_) | Closed(_)
-            | Coming(_) | Beyond(..) => Role::Input,
-            Thrown(_) | Proceed(_) | Shunting(_) | OnSight(_) | Aspect(..) | Close(_) | InUse(_) => Role::Output,
-            ApproachTimer(_) | StandTimer(_) | CautionTimer(_) | OverlapTimer(..) => Role::Timer,
-            _ => Role::Inner,
+            | Coming(_) | Beyond(..) => WireRole::Input,
+            Thrown(_) | Proceed(_) | Shunting(_) | OnSight(_) | Aspect(..) | Close(_) | InUse(_) => WireRole::Output,
+            ApproachTimer(_) | StandTimer(_) | CautionTimer(_) | OverlapTimer(..) => WireRole::Timer,
+            _ => WireRole::Inner,
         }
     }
 }
@@ -235,7 +235,7 @@ impl Interlocking<'_> {
         use Wire::*;
         let layout = self.layout;
         let (route, node) = (|route| self.route_name(route).to_owned(), |node| layout.name(node).to_owned());
-        let lying = |mover: Mover, thrown| format!("{} {}", Element::Mover(mover).name(layout), mover.position(thrown));
+        let lying = |mover: Mover, thrown| format!("{} {}", FieldElement::Mover(mover).name(layout), mover.position(thrown));
         let showing = |signal, shown: Shown| format!("{} {}", node(signal), shown.name(&self.rules.aspects));
         let overlap = |id, index: usize| format!("{} {}", route(id), index + 1);
         let stage = |id, index: usize| {

@@ -59,7 +59,7 @@ pub struct Project {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Written {
+struct ProjectFile {
     #[serde(rename = "format")]
     _format: Option<String>,
     extends: Option<Spanned<String>>,
@@ -153,7 +153,7 @@ impl Project {
 
     pub(crate) fn from_file(file: &TypedFile, depth: usize) -> Result<Self, Error> {
         file.check_format(FORMAT)?;
-        let written: Written = file.parse()?;
+        let written: ProjectFile = file.parse()?;
         check(file, &written)?;
         let base = match &written.extends {
             Some(base) => Self::from_file(&file.extended(base, depth)?, depth + 1)?,
@@ -213,7 +213,7 @@ fn placed<T>(
     base
 }
 
-fn check(file: &TypedFile, written: &Written) -> Result<(), Error> {
+fn check(file: &TypedFile, written: &ProjectFile) -> Result<(), Error> {
     if let Some((name, _)) = written.points.iter().find(|(_, lie)| lie.confirmed.is_some() == lie.normal.is_some()) {
         let message = format!("points {} need one of `confirmed` and `normal`", name.get_ref());
         return Err(file.error(

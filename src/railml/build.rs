@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use super::names;
-use super::net::{BranchSpeed, Label, Machine, Net};
+use super::net::{BranchSpeed, ElementLabel, Machine, Net};
 use crate::finding::Finding;
 use crate::geometry::{Polyline, rounded};
 use crate::ids::{Id, List};
@@ -19,7 +19,7 @@ use crate::words::{counted, short_list};
 pub struct Builder {
     pub layout: Layout,
     pub findings: Vec<Finding>,
-    pub labels: List<NodeId, Label>,
+    pub labels: List<NodeId, ElementLabel>,
     pub by_id: HashMap<String, Vec<NodeId>>,
     pub machines: Vec<(PointsId, Machine)>,
     /// Each with the shapes of its tracks, if the file draws them all.
@@ -63,14 +63,14 @@ pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recogn
 }
 
 impl Builder {
-    pub fn add_node(&mut self, kind: NodeKind, label: Label, ports: usize) -> NodeId {
+    pub fn add_node(&mut self, kind: NodeKind, label: ElementLabel, ports: usize) -> NodeId {
         let node = self.layout.nodes.add(Node { ports: vec![Step::new(0); ports], ..Node::new(kind, DVec2::ZERO) });
-        self.labels.add(Label::default());
+        self.labels.add(ElementLabel::default());
         self.describe(node, label);
         node
     }
 
-    pub fn describe(&mut self, id: NodeId, label: Label) {
+    pub fn describe(&mut self, id: NodeId, label: ElementLabel) {
         let node = &mut self.layout.nodes[id];
         (node.name, node.chainage) =
             (label.name.as_deref().map(Name::drawn).unwrap_or_default(), label.chainage.clone());

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::build::Builder;
 use super::junctions::Beyond;
-use super::net::{Along, End, Label, Net, Span, Spot, What};
+use super::net::{Along, TrackEnd, ElementLabel, Net, Span, SpotElement, What};
 use super::profile::{self, Profile, SAME_PLACE};
 use crate::finding::Finding;
 use crate::geometry::Polyline;
@@ -15,21 +15,21 @@ const AT_END: Metres = 1.0;
 
 /// Tracks in a row, with every position measured from the start of the first.
 #[derive(Default)]
-struct Row {
+struct TrackRow {
     length: Metres,
-    spots: Vec<Spot>,
+    spots: Vec<SpotElement>,
     spans: Vec<Span>,
     shapes: Vec<Option<Polyline>>,
 }
 
-impl Row {
+impl TrackRow {
     /// `entries` are the ends by which the tracks are entered.
-    fn new(net: &Net, entries: &[End]) -> Self {
+    fn new(net: &Net, entries: &[TrackEnd]) -> Self {
         let mut row = Self::default();
         for entry in entries {
             let (track, back, start) = (&net.tracks[entry.track], entry.is_last, row.length);
             let along = |pos: Metres| start + if back { track.length - pos } else { pos };
-            let moved = |spot: &Spot| Spot { pos: along(spot.pos), forward: spot.forward != back, ..spot.clone() };
+            let moved = |spot: &SpotElement| SpotElement { pos: along(spot.pos), forward: spot.forward != back, ..spot.clone() };
             row.spots.extend(track.spots.iter().map(moved));
             let whole = Span { from: 0.0, to: track.length, value: Along::Measured(track.source) };
             for span in track.spans.iter().chain([&whole]) {
@@ -47,7 +47,7 @@ impl Row {
 
 /// A train meets a signal before whatever else stands at the same place, and of the signals on
 /// one mast the main signal first.
-fn rank(spot: &Spot) -> (u8, i32) {
+fn rank(spot: &SpotElement) -> (u8, i32) {
     match &spot.what {
         What::Element(NodeKind::Signal(signal)) if spot.forward => (0, signal.kind as i32),
         What::Element(NodeKind::Signal(signal)) => (3, -(signal.kind as i32)),
@@ -56,45 +56,45 @@ fn rank(spot: &Spot) -> (u8, i32) {
     }
 }
 
-fn is_joint(spot: &Spot) -> bool {
+fn is_joint(spot: &SpotElement) -> bool {
     matches!(spot.what, What::Element(NodeKind::Joint { .. }))
 }
 
 impl Builder {
     pub fn add_chains(&mut self, net: &Net, beyond: &[Beyond]) {
-        let far = |end: End| End { is_last: !end.is_last, ..end };
-        let from = |first: End| {
+        let far = |end: TrackEnd| TrackEnd { is_last: !end.is_last, ..end };
+        let from = |first: TrackEnd| {
             std::iter::successors(Some(first), move |&entry| match beyond[far(entry).index()] {
                 Beyond::Track(next) if next != first => Some(next),
                 _ => None,
             })
         };
-        let port = |end: End| if let Beyond::Node(port) = beyond[end.index()] { Some(port) } else { None };
+        let port = |end: TrackEnd| if let Beyond::Node(port) = beyond[end.index()] { Some(port) } else { None };
         let mut done = vec![false; net.tracks.len()];
         for track in 0..net.tracks.len() {
             if done[track] {
                 continue;
             }
-            let first = from(End::last(track)).last().map(far).filter(|&end| port(end).is_some());
-            let entries: Vec<End> = from(first.unwrap_or(End::first(track))).collect();
+            let first = from(TrackEnd::last(track)).last().map(far).filter(|&end| port(end).is_some());
+            let entries: Vec<TrackEnd> = from(first.unwrap_or(TrackEnd::first(track))).collect();
             entries.iter().for_each(|entry| done[entry.track] = true);
             let ends = match (port(entries[0]), port(far(entries[entries.len() - 1]))) {
                 (Some(start), Some(end)) => [start, end],
                 _ => {
-                    let node = self.add_node(NodeKind::Mark, Label::default(), 2);
+                    let node = self.add_node(NodeKind::Mark, ElementLabel::default(), 2);
                     [1, 0].map(|index| Port { node, index })
                 }
             };
-            self.add_chain(Row::new(net, &entries), ends);
+            self.add_chain(TrackRow::new(net, &entries), ends);
         }
     }
 
     /// Gives a dead end the kind of what marks it. Returns where the usable track ends.
-    fn mark_end(&mut self, row: &mut Row, ends: [Port; 2], side: usize) -> Metres {
+    fn mark_end(&mut self, row: &mut TrackRow, ends: [Port; 2], side: usize) -> Metres {
         let is_dead = ends.map(|end| self.layout.nodes[end.node].end().is_some());
         let tip = row.length * side as f64;
-        let away = |spot: &Spot| (spot.pos - tip).abs();
-        let counts = |spot: &&Spot| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
+        let away = |spot: &SpotElement| (spot.pos - tip).abs();
+        let counts = |spot: &&SpotElement| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
         let room = if is_dead[1 - side] { row.length / 2.0 } else { row.length };
         let room = row.spots.iter().filter(counts).map(away).fold(room, f64::min) + AT_END;
         let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.what {
@@ -117,7 +117,7 @@ impl Builder {
     }
 
     /// Marks the joints between a junction and its clearance point.
-    fn mark_fouling(&self, row: &mut Row, ends: [Port; 2]) {
+    fn mark_fouling(&self, row: &mut TrackRow, ends: [Port; 2]) {
         let clearances = row.spots.iter().filter(|spot| matches!(spot.what, What::Clearance));
         for clearance in clearances.map(|spot| spot.pos).collect::<Vec<_>>() {
             let tips = [0, 1].into_iter().filter(|&side| self.is_leg(ends[side])).map(|side| row.length * side as f64);
@@ -133,7 +133,7 @@ impl Builder {
     }
 
     /// Reports the buffer stops and open ends that are left over once the ends of the row are marked.
-    fn check_ends(&mut self, row: &Row) {
+    fn check_ends(&mut self, row: &TrackRow) {
         for spot in &row.spots {
             let (title, hint) = (spot.label.title(), "correct its position, or end the track there");
             let finding = match spot.what {
@@ -153,19 +153,19 @@ impl Builder {
     }
 
     /// Adds a mark to `spots` wherever the speed or the gradient changes between two elements.
-    fn mark_changes(&self, row: &mut Row, spots: &mut Vec<Spot>, ends: [Port; 2], [start, stop]: [Metres; 2]) {
+    fn mark_changes(&self, row: &mut TrackRow, spots: &mut Vec<SpotElement>, ends: [Port; 2], [start, stop]: [Metres; 2]) {
         for (port, tip, is_start) in [(ends[0], start, true), (ends[1], stop, false)] {
             let speeds = self.straight_speeds.get(&port).into_iter().flatten();
             row.spans.extend(speeds.flat_map(|&speed| profile::junction_spans(speed, tip, is_start)));
         }
         let places: Vec<Metres> = [start].into_iter().chain(spots.iter().map(|spot| spot.pos)).chain([stop]).collect();
         let what = What::Element(NodeKind::Mark);
-        let mark = |pos| Spot { label: Label::default(), what: what.clone(), pos, forward: true, drawn_at: None };
+        let mark = |pos| SpotElement { label: ElementLabel::default(), what: what.clone(), pos, forward: true, drawn_at: None };
         spots.extend(profile::changes(&mut row.spans, &places).into_iter().map(mark));
         spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
     }
 
-    fn add_chain(&mut self, mut row: Row, ends: [Port; 2]) {
+    fn add_chain(&mut self, mut row: TrackRow, ends: [Port; 2]) {
         let start = self.mark_end(&mut row, ends, 0);
         let stop = self.mark_end(&mut row, ends, 1).max(start);
         self.mark_fouling(&mut row, ends);
@@ -207,9 +207,9 @@ impl Builder {
         self.chains.push((Chain { ends, steps }, row.shapes.into_iter().collect()));
     }
 
-    fn check_mast(&mut self, place: &[Spot]) {
-        let is_main = |spot: &&Spot| matches!(&spot.what, What::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
-        let mains: Vec<&Spot> = place.iter().filter(is_main).collect();
+    fn check_mast(&mut self, place: &[SpotElement]) {
+        let is_main = |spot: &&SpotElement| matches!(&spot.what, What::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
+        let mains: Vec<&SpotElement> = place.iter().filter(is_main).collect();
         for pair in mains.windows(2).filter(|pair| pair[0].forward == pair[1].forward) {
             let [first, second] = [0, 1].map(|index| pair[index].label.title());
             let message = format!("main signals {first} and {second} stand at the same place and face the same way");
@@ -219,7 +219,7 @@ impl Builder {
     }
 
     /// Its shape only says whether it is track, until the picture is drawn.
-    fn add_edge(&mut self, ends: [Port; 2], row: &Row, [from, to]: [Metres; 2], must_be_track: bool) -> Step {
+    fn add_edge(&mut self, ends: [Port; 2], row: &TrackRow, [from, to]: [Metres; 2], must_be_track: bool) -> Step {
         let length = if to - from < SAME_PLACE { 0.0 } else { to - from };
         let shape = Polyline::new([DVec2::ZERO, DVec2::X * f64::from(length > 0.0 || must_be_track)]);
         let over = || profile::over(&row.spans, [from, to]);

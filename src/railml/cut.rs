@@ -1,15 +1,15 @@
 //! Cuts a track in two, where a crossing lies inside it.
 
-use super::net::{End, Link, Net, Span, Spot, Track};
+use super::net::{TrackEnd, TrackLink, Net, Span, SpotElement, Track};
 use crate::layout::Metres;
 
 impl Net {
     /// The track keeps the part before `pos`. Returns the beginning of the new track that is the rest.
-    pub fn cut(&mut self, track: usize, pos: Metres) -> End {
+    pub fn cut(&mut self, track: usize, pos: Metres) -> TrackEnd {
         let (rest, first) = (self.tracks.len(), &mut self.tracks[track]);
         let mut second = Track::new(first.label.clone(), first.length - pos, first.source);
         let beyond = first.spots.extract_if(.., |spot| spot.pos > pos);
-        second.spots = beyond.map(|spot| Spot { pos: spot.pos - pos, ..spot }).collect();
+        second.spots = beyond.map(|spot| SpotElement { pos: spot.pos - pos, ..spot }).collect();
         for span in &mut first.spans {
             second.spans.push(Span { from: (span.from - pos).max(0.0), to: (span.to - pos).max(0.0), ..*span });
             (span.from, span.to) = (span.from.min(pos), span.to.min(pos));
@@ -20,13 +20,13 @@ impl Net {
         }
         first.length = pos;
         self.tracks.push(second);
-        self.ends_mut().filter(|end| **end == End::last(track)).for_each(|end| *end = End::last(rest));
-        self.links.push(Link { ends: [End::last(track), End::first(rest)], is_passable: true });
-        End::first(rest)
+        self.ends_mut().filter(|end| **end == TrackEnd::last(track)).for_each(|end| *end = TrackEnd::last(rest));
+        self.links.push(TrackLink { ends: [TrackEnd::last(track), TrackEnd::first(rest)], is_passable: true });
+        TrackEnd::first(rest)
     }
 
     /// Every mention of a track's end.
-    fn ends_mut(&mut self) -> impl Iterator<Item = &mut End> {
+    fn ends_mut(&mut self) -> impl Iterator<Item = &mut TrackEnd> {
         let of_switches = self.switches.iter_mut().flat_map(|switch| {
             let roads = switch.left.iter_mut().chain(&mut switch.right).chain(&mut switch.across);
             roads.flatten().chain(&mut switch.at).chain(switch.straight_speeds.iter_mut().map(|(end, _)| end))

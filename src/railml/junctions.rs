@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::build::Builder;
-use super::net::{BranchSpeed, End, Label, Machine, Net, Switch};
+use super::net::{BranchSpeed, TrackEnd, ElementLabel, Machine, Net, Switch};
 use crate::finding::Finding;
 use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
 use crate::spatial::groups;
@@ -12,32 +12,32 @@ use crate::spatial::groups;
 /// What lies beyond each track end.
 #[derive(Clone, Copy)]
 pub enum Beyond {
-    Track(End),
+    Track(TrackEnd),
     Node(Port),
 }
 
-struct Meeting<'n> {
-    ends: Vec<End>,
-    roads: Vec<[End; 2]>,
+struct TrackMeeting<'n> {
+    ends: Vec<TrackEnd>,
+    roads: Vec<[TrackEnd; 2]>,
     /// The whole before its parts.
     switches: Vec<&'n Switch>,
 }
 
 /// Why a meeting is no junction that can be used, and the remedy.
-type Fault = (&'static str, &'static str);
+type JunctionFault = (&'static str, &'static str);
 
-const NO_SHAPE: Fault = (
+const NO_SHAPE: JunctionFault = (
     "the ways through are not those of points, a crossing or a slip",
     "correct which of these tracks are connected (in railML 3, the netRelations and their `navigability`)",
 );
-const NO_SIDES: Fault = (
+const NO_SIDES: JunctionFault = (
     "nothing says which leg is the left one and which the right",
     "give the switch its leftBranch and rightBranch (in railML 2, give `course` or `trackContinueCourse` as left or right)",
 );
-const TWO_CROSSINGS: Fault =
+const TWO_CROSSINGS: JunctionFault =
     ("one diamond is given as several crossings", "give each crossing a location on both of its tracks, or remove one");
 
-fn meetings(net: &Net) -> Vec<Meeting<'_>> {
+fn meetings(net: &Net) -> Vec<TrackMeeting<'_>> {
     let pairs = |all: bool| {
         let links = net.links.iter().filter(move |link| all || link.is_passable);
         links.map(|link| (link.ends[0].index(), link.ends[1].index()))
@@ -48,12 +48,12 @@ fn meetings(net: &Net) -> Vec<Meeting<'_>> {
     let groups = groups(net.tracks.len() * 2, joined);
     let of: HashMap<usize, usize> =
         groups.iter().enumerate().flat_map(|(index, group)| group.iter().map(move |&end| (end, index))).collect();
-    let empty = |group: &Vec<usize>| Meeting {
-        ends: group.iter().map(|&end| End::from_index(end)).collect(),
+    let empty = |group: &Vec<usize>| TrackMeeting {
+        ends: group.iter().map(|&end| TrackEnd::from_index(end)).collect(),
         roads: Vec::new(),
         switches: Vec::new(),
     };
-    let mut meetings: Vec<Meeting> = groups.iter().map(empty).collect();
+    let mut meetings: Vec<TrackMeeting> = groups.iter().map(empty).collect();
     for [a, b] in net.links.iter().filter(|link| link.is_passable).map(|link| link.ends) {
         let roads = &mut meetings[of[&a.index()]].roads;
         if !roads.contains(&[a, b]) && !roads.contains(&[b, a]) {
@@ -67,19 +67,19 @@ fn meetings(net: &Net) -> Vec<Meeting<'_>> {
     meetings
 }
 
-impl Meeting<'_> {
-    fn onward(&self, end: End) -> Vec<End> {
+impl TrackMeeting<'_> {
+    fn onward(&self, end: TrackEnd) -> Vec<TrackEnd> {
         self.roads.iter().filter_map(|road| road.iter().position(|&other| other == end).map(|at| road[1 - at])).collect()
     }
 
     /// The end that `from` leads to besides `known`.
-    fn other(&self, from: End, known: End) -> Result<End, Fault> {
+    fn other(&self, from: TrackEnd, known: TrackEnd) -> Result<TrackEnd, JunctionFault> {
         self.onward(from).into_iter().find(|&end| end != known).ok_or(NO_SHAPE)
     }
 
     /// The left and the right leg, as far as a switch at this toe names them.
-    fn legs(&self, toe: End) -> [Option<End>; 2] {
-        let leg = |road: Option<[End; 2]>| {
+    fn legs(&self, toe: TrackEnd) -> [Option<TrackEnd>; 2] {
+        let leg = |road: Option<[TrackEnd; 2]>| {
             road.filter(|road| road.contains(&toe))?.into_iter().find(|end| self.onward(toe).contains(end))
         };
         let named =
@@ -89,7 +89,7 @@ impl Meeting<'_> {
     }
 
     /// The side to which the road from port 0 to port 2 of a slip turns from the other, if known.
-    fn slip_side(&self, ports: [End; 4]) -> Side {
+    fn slip_side(&self, ports: [TrackEnd; 4]) -> Side {
         let seen = [(0, 2), (1, 2), (2, 0), (3, 0)].into_iter().find_map(|(toe, leg)| {
             self.legs(ports[toe])[0].map(|left| if left == ports[leg] { Side::Left } else { Side::Right })
         });
@@ -105,7 +105,7 @@ impl Builder {
             let hint = "give it a spotLocation and its branches";
             self.findings.push(switch.label.locate(Finding::error("railml-position", message, hint)));
         }
-        let mut beyond = vec![Beyond::Track(End::first(0)); net.tracks.len() * 2];
+        let mut beyond = vec![Beyond::Track(TrackEnd::first(0)); net.tracks.len() * 2];
         for meeting in meetings(net) {
             if let ([a, b], [[from, to]], []) = (&meeting.ends[..], &meeting.roads[..], &meeting.switches[..])
                 && from != to
@@ -114,7 +114,7 @@ impl Builder {
                 continue;
             }
             let line = net.tracks[meeting.ends[0].track].label.line;
-            let label = meeting.switches.first().map_or(Label { line, ..Label::default() }, |switch| switch.label.clone());
+            let label = meeting.switches.first().map_or(ElementLabel { line, ..ElementLabel::default() }, |switch| switch.label.clone());
             let node = self.add_node(NodeKind::Mark, label, meeting.ends.len());
             let (kind, ends) = self.classify(node, &meeting).unwrap_or_else(|(fault, hint)| {
                 let mut tracks: Vec<String> =
@@ -140,7 +140,7 @@ impl Builder {
     }
 
     /// The node's kind, and the ends in the order of its ports.
-    fn classify(&mut self, node: NodeId, meeting: &Meeting) -> Result<(NodeKind, Vec<End>), Fault> {
+    fn classify(&mut self, node: NodeId, meeting: &TrackMeeting) -> Result<(NodeKind, Vec<TrackEnd>), JunctionFault> {
         let mut ways: Vec<usize> = meeting.ends.iter().map(|&end| meeting.onward(end).len()).collect();
         let toe = meeting.ends.iter().zip(&ways).max_by_key(|entry| entry.1).map(|entry| *entry.0).ok_or(NO_SHAPE)?;
         ways.sort();
@@ -156,7 +156,7 @@ impl Builder {
             ([1, 1, 2], _) if diamonds.is_empty() && others.len() <= 1 => self.points(node, meeting, toe)?,
             ([1, 1, 1, 3], _) if diamonds.is_empty() => self.three_way(node, meeting, toe)?,
             ([1, 1, 2, 2], roads @ [_, _, _]) => {
-                let is_curved = |road: &&[End; 2]| road.iter().all(|&end| meeting.onward(end).len() == 2);
+                let is_curved = |road: &&[TrackEnd; 2]| road.iter().all(|&end| meeting.onward(end).len() == 2);
                 let [from, to] = *roads.iter().find(is_curved).ok_or(NO_SHAPE)?;
                 let ports = [from, meeting.other(to, from)?, meeting.other(from, to)?, to];
                 let side = meeting.slip_side(ports);
@@ -201,7 +201,7 @@ impl Builder {
         }
     }
 
-    fn machine(&mut self, node: NodeId, meeting: &Meeting, normal: Side, straight: Option<Side>) -> PointsId {
+    fn machine(&mut self, node: NodeId, meeting: &TrackMeeting, normal: Side, straight: Option<Side>) -> PointsId {
         let speeds = meeting.switches.iter().flat_map(|switch| switch.speeds).flatten().map(BranchSpeed::lowest);
         let mut stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
         self.layout.points.add(Points {
@@ -217,7 +217,7 @@ impl Builder {
         })
     }
 
-    fn points(&mut self, node: NodeId, meeting: &Meeting, toe: End) -> Result<(Junction, Vec<End>), Fault> {
+    fn points(&mut self, node: NodeId, meeting: &TrackMeeting, toe: TrackEnd) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
         let switch = meeting.switches.first().ok_or((
             "the tracks fork, and no switch is there",
             "add the switchIS, with its leftBranch and rightBranch",
@@ -267,7 +267,7 @@ impl Builder {
         Ok((Junction::points(id, normal, straight), vec![toe, left, right]))
     }
 
-    fn three_way(&mut self, node: NodeId, meeting: &Meeting, toe: End) -> Result<(Junction, Vec<End>), Fault> {
+    fn three_way(&mut self, node: NodeId, meeting: &TrackMeeting, toe: TrackEnd) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
         let [Some(left), Some(right)] = meeting.legs(toe) else { return Err(NO_SIDES) };
         let ([middle], [switch]) = (
             &meeting.onward(toe).into_iter().filter(|&leg| leg != left && leg != right).collect::<Vec<_>>()[..],

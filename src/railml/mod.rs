@@ -33,7 +33,7 @@ pub fn read(bytes: &[u8], project: &Project) -> Result<Recognised, Error> {
     let mut findings = Vec::new();
     let text = xml::decode(bytes, &mut findings)?;
     let document = xml::parse(&text)?;
-    let mut file = xml::File::new(&document, findings);
+    let mut file = xml::XmlFile::new(&document, findings);
     let net = read::net(&mut file)?;
     Ok(build::layout(net, project, file.findings))
 }

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::net::{Doubt, Label, Net, What};
+use super::net::{Doubt, ElementLabel, Net, What};
 use crate::finding::Finding;
 use crate::layout::{EndKind, NodeKind, SignalKind};
 use crate::project::Project;
 use crate::words::short_list;
 
 pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
-    let mut kinds: BTreeMap<&str, Vec<&mut Label>> = BTreeMap::new();
+    let mut kinds: BTreeMap<&str, Vec<&mut ElementLabel>> = BTreeMap::new();
     for spot in net.tracks.iter_mut().flat_map(|track| &mut track.spots) {
         let noun = match &spot.what {
             What::Element(NodeKind::Joint { .. } | NodeKind::Mark) | What::Clearance => continue,
@@ -41,7 +41,7 @@ pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
     signal_kinds(net, project, findings);
 }
 
-fn tell_apart(noun: &str, labels: &mut [&mut Label], findings: &mut Vec<Finding>) {
+fn tell_apart(noun: &str, labels: &mut [&mut ElementLabel], findings: &mut Vec<Finding>) {
     let mut bearers: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for label in labels.iter() {
         bearers.entry(label.name.clone().unwrap_or_else(|| label.id.clone())).or_default().insert(label.id.clone());

@@ -12,7 +12,7 @@ pub const ROUNDING: Metres = 1.0;
 #[derive(Default)]
 pub struct Net {
     pub tracks: Vec<Track>,
-    pub links: Vec<Link>,
+    pub links: Vec<TrackLink>,
     pub switches: Vec<Switch>,
     pub sections: Vec<Detection>,
     /// What a file of lockplan's own says of the drawing that it came from.
@@ -24,14 +24,14 @@ pub struct Net {
 
 /// Who an element is, and where the file says so.
 #[derive(Debug, Clone, Default)]
-pub struct Label {
+pub struct ElementLabel {
     pub id: String,
     pub name: Option<String>,
     pub line: usize,
     pub chainage: Option<Chainage>,
 }
 
-impl Label {
+impl ElementLabel {
     pub fn title(&self) -> String {
         match self.name.as_ref().filter(|name| **name != self.id) {
             Some(name) if self.id.is_empty() => name.clone(),
@@ -47,28 +47,28 @@ impl Label {
 
 /// Track with no junction inside it.
 pub struct Track {
-    pub label: Label,
+    pub label: ElementLabel,
     pub length: Metres,
     pub source: LengthSource,
     pub shape: Option<Polyline>,
-    pub spots: Vec<Spot>,
+    pub spots: Vec<SpotElement>,
     pub spans: Vec<Span>,
 }
 
 impl Track {
-    pub fn new(label: Label, length: Metres, source: LengthSource) -> Self {
+    pub fn new(label: ElementLabel, length: Metres, source: LengthSource) -> Self {
         Self { label, length, source, shape: None, spots: Vec::new(), spans: Vec::new() }
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct End {
+pub struct TrackEnd {
     pub track: usize,
     /// Its end, as against its beginning.
     pub is_last: bool,
 }
 
-impl End {
+impl TrackEnd {
     pub fn first(track: usize) -> Self {
         Self { track, is_last: false }
     }
@@ -88,15 +88,15 @@ impl End {
 
 /// Two ends at one place.
 #[derive(Debug, Clone, Copy)]
-pub struct Link {
-    pub ends: [End; 2],
+pub struct TrackLink {
+    pub ends: [TrackEnd; 2],
     pub is_passable: bool,
 }
 
 /// An element on a track.
 #[derive(Clone)]
-pub struct Spot {
-    pub label: Label,
+pub struct SpotElement {
+    pub label: ElementLabel,
     pub what: What,
     pub pos: Metres,
     /// It acts from the track's beginning toward its end.
@@ -202,23 +202,23 @@ impl Along {
 /// Points, a slip or a crossing, or one part of a slip.
 #[derive(Default)]
 pub struct Switch {
-    pub label: Label,
+    pub label: ElementLabel,
     /// An end that is at it.
-    pub at: Option<End>,
+    pub at: Option<TrackEnd>,
     pub is_part: bool,
     pub is_diamond: bool,
     /// Seen from the toe: a road that takes each leg.
-    pub left: Option<[End; 2]>,
-    pub right: Option<[End; 2]>,
+    pub left: Option<[TrackEnd; 2]>,
+    pub right: Option<[TrackEnd; 2]>,
     pub straight: Option<Side>,
     /// The file says that no leg is straight.
     pub is_symmetric: bool,
     /// The roads straight across a crossing or slip.
-    pub across: Vec<[End; 2]>,
+    pub across: Vec<[TrackEnd; 2]>,
     /// Over the left and the right leg.
     pub speeds: [Option<BranchSpeed>; 2],
     /// The speeds over the straight roads of a crossing, a slip or three-way points, each with an end of its road.
-    pub straight_speeds: Vec<(End, Kmh)>,
+    pub straight_speeds: Vec<(TrackEnd, Kmh)>,
     /// The file tells the straight leg from the other, but not which of them is the left one.
     pub has_assumed_sides: bool,
     pub machines: Vec<Machine>,
@@ -255,7 +255,7 @@ pub struct Machine {
 
 /// A detection section.
 pub struct Detection {
-    pub label: Label,
+    pub label: ElementLabel,
     pub detected: bool,
     /// The ids of its detectors, buffer stops and borders.
     pub limits: Vec<String>,

@@ -218,14 +218,14 @@ impl<'a> Tag<'a> {
 }
 
 /// A parsed file, and what has been found in it so far.
-pub struct File<'a> {
+pub struct XmlFile<'a> {
     pub root: Tag<'a>,
     pub findings: Vec<Finding>,
     by_id: HashMap<&'a str, Tag<'a>>,
     line_starts: Vec<usize>,
 }
 
-impl<'a> File<'a> {
+impl<'a> XmlFile<'a> {
     pub fn new(document: &'a Document<'a>, findings: Vec<Finding>) -> Self {
         let tags = document.descendants().filter(Node::is_element).map(Tag);
         Self {

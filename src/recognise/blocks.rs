@@ -11,7 +11,7 @@ use crate::project::pattern::unbound;
 
 /// What the strokes and text of an insert belong to.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum BlockRole {
     /// Nothing: they count as if they were drawn loose.
     Holder,
     /// A symbol, which is this one of the items.
@@ -21,7 +21,7 @@ pub enum Role {
 
 pub struct Blocks {
     /// One for each insert of the drawing.
-    pub roles: Vec<Role>,
+    pub roles: Vec<BlockRole>,
     pub items: Vec<Item>,
 }
 
@@ -37,12 +37,12 @@ impl Blocks {
                 && !project.drawing.ignores(&symbol.origin)
                 && symbol.mostly_hidden.is_none();
             let role = match element {
-                _ if around == Role::Ignored || ignored.matches_cad_name(&symbol.block) => Role::Ignored,
-                Some(element) if element == Element::Nothing || !is_shown => Role::Ignored,
-                Some(_) => Role::Item(blocks.items.len()),
+                _ if around == BlockRole::Ignored || ignored.matches_cad_name(&symbol.block) => BlockRole::Ignored,
+                Some(element) if element == Element::Nothing || !is_shown => BlockRole::Ignored,
+                Some(_) => BlockRole::Item(blocks.items.len()),
                 None => around,
             };
-            if role != Role::Ignored && is_shown && (element.is_some() || item.text(Tag::Km).is_some()) {
+            if role != BlockRole::Ignored && is_shown && (element.is_some() || item.text(Tag::Km).is_some()) {
                 let joint = rule
                     .filter(|rule| rule.with_joint)
                     .map(|_| Item::new(Element::Joint, item.at, item.ahead, &item.origin));
@@ -53,8 +53,8 @@ impl Blocks {
         blocks
     }
 
-    pub fn role(&self, owner: Option<usize>) -> Role {
-        owner.map_or(Role::Holder, |owner| self.roles[owner])
+    pub fn role(&self, owner: Option<usize>) -> BlockRole {
+        owner.map_or(BlockRole::Holder, |owner| self.roles[owner])
     }
 }
 

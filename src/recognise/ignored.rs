@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::ink;
-use super::plan::Plan;
+use super::plan::SortedDrawing;
 use super::questions;
-use super::symbols::{Meeting, Scene, meeting};
+use super::symbols::{LineMeeting, Scene, meeting};
 use super::{entries, selection};
 use crate::cad::{Drawing, Stroke};
 use crate::finding::Finding;
@@ -16,7 +16,7 @@ use crate::words::{counted, short_list};
 /// A line shorter than this many track spacings is no leg, even in a scissors crossover.
 const SHORTEST_LEG: f64 = 0.7;
 
-pub fn check(drawing: &Drawing, project: &Project, plan: &Plan, findings: &mut Vec<Finding>) {
+pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, findings: &mut Vec<Finding>) {
     let settings = &project.drawing;
     let handle =
         |origin: &crate::finding::Origin| origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default();
@@ -80,7 +80,7 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &Plan, findings: &mut V
             .into_iter()
             .find(|&end| scene.tip_near(end, plan.proportions.speck()).is_some());
         let joins =
-            if let Meeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) { Some(at) } else { continues };
+            if let LineMeeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) { Some(at) } else { continues };
         if let Some(at) =
             joins.filter(|&at| is_long && selection::shows(project, at) && reported.insert(figure.origin.handle))
         {

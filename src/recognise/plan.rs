@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::blocks::{self, Blocks, Role};
+use super::blocks::{self, Blocks, BlockRole};
 use super::ink::Figure;
 use super::item::Item;
 use super::junctions::CrossingKind;
@@ -10,8 +10,8 @@ use super::network::Network;
 use super::proportions::{Proportions, Symbols};
 use super::selection::{Selection, select, shown, shows};
 use super::symbols::{self, Doubt, Scene};
-use super::track::mend::{Cover, mend};
-use super::track::sift::{Known, sift};
+use super::track::mend::{GapFillers, mend};
+use super::track::sift::{KnownTrack, sift};
 use super::track::{joins, seed, slip_roads};
 use super::{entries, unseen, wrappers};
 use crate::cad::{Drawing, Label, Symbol};
@@ -35,7 +35,7 @@ pub struct Drawn {
 }
 
 /// A drawing in the terms of the standard convention.
-pub struct Plan<'a> {
+pub struct SortedDrawing<'a> {
     pub proportions: Proportions,
     pub track: Vec<Drawn>,
     /// The track, joined up.
@@ -54,7 +54,7 @@ pub struct Plan<'a> {
     pub is_crowded: bool,
 }
 
-pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> Plan<'a> {
+pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> SortedDrawing<'a> {
     let settings = &project.drawing;
     let mut blocks = Blocks::new(drawing, project);
     let is_wanted =
@@ -67,12 +67,12 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
 
     let is_shown = |label: &&Label| shows(project, label.centre) && !settings.ignores(&label.origin);
     let is_loose = |label: &&Label| match blocks.role(label.owner) {
-        Role::Holder => true,
+        BlockRole::Holder => true,
         // The text in a symbol that has no name may be its name.
-        Role::Item(item) => {
+        BlockRole::Item(item) => {
             blocks.items[item].text(Tag::Name).is_none() && blocks.items[item].element != Element::Stretch
         }
-        Role::Ignored => false,
+        BlockRole::Ignored => false,
     };
     let name_layers = settings.name_layers.clone().unwrap_or_default();
     let is_name = |label: &&Label| name_layers.matches_cad_name(&label.origin.layer) && is_loose(label);
@@ -87,13 +87,13 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
     let places = |wanted: &[Element]| {
         items.iter().filter(|item| wanted.contains(&item.element)).map(|item| item.at).collect::<Vec<_>>()
     };
-    let cover = Cover {
+    let fillers = GapFillers {
         figures: loose().map(|figure| &selection.figures[figure]).chain(&selection.covering).collect(),
         labels: &texts,
         joints: places(&[Element::Joint]),
         ends: places(&[Element::Buffer, Element::Boundary]),
     };
-    let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &cover, proportions);
+    let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &fillers, proportions);
     let network = joins::apply(network, &project.mapping, proportions, findings);
     let (network, slips) = slip_roads::collapse(network, &places(&[Element::Points]), proportions);
     slips.iter().for_each(|slip| add_slip(slip_item(slip), &mut items, proportions, findings));
@@ -126,7 +126,7 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         .filter(|(label, is_screened)| !is_screened && is_name(label))
         .map(|(label, _)| *label)
         .collect();
-    Plan {
+    SortedDrawing {
         proportions,
         track,
         network,
@@ -173,7 +173,7 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
     certain.extend(added);
     let candidates: Vec<usize> =
         candidates.iter().copied().filter(|&figure| !is_erased(&figures[figure].line)).collect();
-    let known = Known {
+    let known = KnownTrack {
         track: &certain,
         seed: seed.as_ref().map(|seed| seed.figure),
         ends: &project
@@ -269,7 +269,7 @@ fn slip_item(slip: &slip_roads::Slip) -> Item {
 fn measure_symbols(drawing: &Drawing, blocks: &mut Blocks) -> Symbols {
     let mut extents: Vec<Option<Bounds>> = vec![None; blocks.items.len()];
     for stroke in &drawing.strokes {
-        let Role::Item(index) = blocks.role(stroke.owner) else { continue };
+        let BlockRole::Item(index) = blocks.role(stroke.owner) else { continue };
         let item = &mut blocks.items[index];
         if matches!(item.element, Element::Signal | Element::Joint) {
             let sketch = stroke.sketch();
@@ -292,7 +292,7 @@ fn strangers<'a>(
     settings: &DrawingSettings,
 ) -> Vec<(&'a Symbol, Option<DVec2>)> {
     let mut used = vec![false; drawing.symbols.len()];
-    let meant = (0..used.len()).filter(|&index| blocks.roles[index] != Role::Holder).map(Some);
+    let meant = (0..used.len()).filter(|&index| blocks.roles[index] != BlockRole::Holder).map(Some);
     for mut holder in in_use.into_iter().chain(meant) {
         while let Some(index) = holder.filter(|&index| !std::mem::replace(&mut used[index], true)) {
             holder = drawing.symbols[index].owner;

@@ -7,7 +7,7 @@ use glam::DVec2;
 use super::entries::{self, Guess};
 use super::names::LeftOver;
 use super::proportions::Proportions;
-use super::symbols::{Doubt, Subject};
+use super::symbols::{Doubt, DoubtSubject};
 use crate::cad::Drawing;
 use crate::convention::Look;
 use crate::finding::{Finding, Origin, Severity};
@@ -77,7 +77,7 @@ pub fn raise(
             .filter(|(at, _)| left_over.iter().any(|name| name.could_name_symbol && at.distance(name.at) < reach))
             .count();
         let is_asked = match doubt.subject {
-            Subject::Unsuspected(look, _) => {
+            DoubtSubject::Unsuspected(look, _) => {
                 let has_telling_name =
                     left_over.iter().any(|name| name.like.is_some_and(Element::is_directed) && is_near(name));
                 has_telling_name
@@ -112,7 +112,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
     let named =
         if texts.is_empty() { String::new() } else { format!(", with the text {} beside it", short_list(&texts, 6)) };
     match &doubt.subject {
-        Subject::Legs(lines) => {
+        DoubtSubject::Legs(lines) => {
             let message = format!(
                 "a line meets the track as a leg of points does, and is not taken for track ({}){named}",
                 counted(count, "place")
@@ -129,7 +129,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
             );
             ask("unknown-line", message, &otherwise, entry, places).with_importance(TRACK + count)
         }
-        Subject::Diamond(at) => {
+        DoubtSubject::Diamond(at) => {
             let entry = Guess::plain(Element::Crossing).entry("element", *at, proportions)
                 + "\nattributes = { KIND = \"double-slip\" }";
             let message = format!("two tracks cross, and marks beside the crossing are not understood{named}");
@@ -142,7 +142,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
             )
             .with_importance(TRACK)
         }
-        Subject::Shape(look, guess) | Subject::Unsuspected(look, guess) => {
+        DoubtSubject::Shape(look, guess) | DoubtSubject::Unsuspected(look, guess) => {
             let by_name = names.iter().find_map(|name| name.like.filter(|like| like.is_directed()));
             let guess =
                 by_name.map_or(*guess, |element| Guess { element, ahead: guess.ahead.or(Some(DVec2::X)), kind: None });

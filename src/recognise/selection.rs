@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::blocks::{Blocks, Role};
+use super::blocks::{Blocks, BlockRole};
 use super::ink::{self, Body, Figure};
 use super::{crowding, entries};
 use crate::cad::{Drawing, Form, Stroke};
@@ -57,10 +57,10 @@ pub fn select<'a>(
                 && pen_use(stroke, stroke.pen.weight).map_or(!names_track_pens, |is| is == PenUse::Track)
         };
         match blocks.role(stroke.owner) {
-            Role::Holder if symbol_layers.matches_cad_name(layer) => loose.push((index, stroke)),
-            Role::Holder if is_track() => track.push(stroke),
-            Role::Holder if searches_all => loose.push((index, stroke)),
-            Role::Item(item) => match blocks.items[item].element {
+            BlockRole::Holder if symbol_layers.matches_cad_name(layer) => loose.push((index, stroke)),
+            BlockRole::Holder if is_track() => track.push(stroke),
+            BlockRole::Holder if searches_all => loose.push((index, stroke)),
+            BlockRole::Item(item) => match blocks.items[item].element {
                 // A block of points may bring its legs; a symbol that is merely inserted on the track layer does not.
                 Element::Points | Element::Crossing if !stroke.inherits_layer && is_track() => track.push(stroke),
                 Element::Points | Element::Crossing | Element::Derailer | Element::Section if searches_all => {

@@ -38,7 +38,7 @@ struct Seen<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reason {
+enum DoubtReason {
     /// Boards and posts look like this too.
     Shape,
     /// Its head is not that of the main signals.
@@ -152,7 +152,7 @@ pub fn decide(
             continue;
         }
         let looks_like_main = class.iter().any(|signal| signal.kind().is_none_or(SignalKind::is_main));
-        let mut doubted: BTreeMap<(Reason, Option<SignalKind>), Vec<&Seen>> = BTreeMap::new();
+        let mut doubted: BTreeMap<(DoubtReason, Option<SignalKind>), Vec<&Seen>> = BTreeMap::new();
         for &signal in class.iter().filter(|signal| signal.stated.is_none() && !signal.sighting.is_told) {
             doubt(signal, verdict, looks_like_main, &habits)
                 .into_iter()
@@ -227,7 +227,7 @@ struct Habits<'a> {
 }
 
 /// The doubt about the signals of a class that have neither a telling name nor a telling head, with the best guess.
-fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option<(Reason, Option<SignalKind>)> {
+fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option<(DoubtReason, Option<SignalKind>)> {
     let model = class[0];
     let is_main = |class: &[&Seen]| {
         class.iter().any(|signal| {
@@ -253,7 +253,7 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
             || class.len() * 2 > classes.values().map(Vec::len).sum();
         let has_lamp_signals = rivals().any(|other| other[0].sighting.is_plain);
         return Some((
-            Reason::Shape,
+            DoubtReason::Shape,
             stands_as_signal.then_some(known.unwrap_or(if has_lamp_signals { lesser } else { SignalKind::Main })),
         ));
     }
@@ -298,15 +298,15 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
             }
         }
     };
-    (known.is_some() || rivals().any(|other| outranks(&other))).then_some((Reason::Head, known.or(Some(lesser))))
+    (known.is_some() || rivals().any(|other| outranks(&other))).then_some((DoubtReason::Head, known.or(Some(lesser))))
 }
 
 fn doubt(
     signal: &Seen,
-    of_class: Option<(Reason, Option<SignalKind>)>,
+    of_class: Option<(DoubtReason, Option<SignalKind>)>,
     looks_like_main: bool,
     habits: &Habits,
-) -> Option<(Reason, Option<SignalKind>)> {
+) -> Option<(DoubtReason, Option<SignalKind>)> {
     // What is a shunt signal's name in some country is no cause for doubt if many signals are named so.
     let is_rare = habits.series.get(series(&signal.name)).is_some_and(|count| count * 3 < habits.series.values().sum());
     let elsewhere = || {
@@ -317,32 +317,32 @@ fn doubt(
         })
     };
     match (signal.by_name, signal.by_head) {
-        (Some(named), Some(shown)) if named.is_main() && !shown.is_main() => Some((Reason::Name, Some(shown))),
+        (Some(named), Some(shown)) if named.is_main() && !shown.is_main() => Some((DoubtReason::Name, Some(shown))),
         (Some(named), _)
             if named.is_main() && !signal.sighting.is_plain && habits.are_at_joints && !signal.is_at_joint =>
         {
-            Some((Reason::Shape, Some(named)))
+            Some((DoubtReason::Shape, Some(named)))
         }
         (Some(SignalKind::Distant), None) if looks_like_main && !signal.leads_to_signal => {
-            Some((Reason::Name, Some(SignalKind::Main)))
+            Some((DoubtReason::Name, Some(SignalKind::Main)))
         }
         (Some(_), _) => None,
         (None, Some(shown)) if !shown.is_main() => None,
-        (None, None) if signal.unconfirmed.is_some() => Some((Reason::Head, signal.unconfirmed)),
+        (None, None) if signal.unconfirmed.is_some() => Some((DoubtReason::Head, signal.unconfirmed)),
         (None, None) if of_class.is_some() => of_class,
-        _ if elsewhere().is_some() => Some((Reason::Name, elsewhere())),
+        _ if elsewhere().is_some() => Some((DoubtReason::Name, elsewhere())),
         _ if habits.are_named && signal.name.is_empty() => {
-            Some((Reason::NoName, signal.is_at_joint.then_some(SignalKind::Main)))
+            Some((DoubtReason::NoName, signal.is_at_joint.then_some(SignalKind::Main)))
         }
         _ if habits.are_at_joints && !signal.is_at_joint && signal.name.is_empty() => {
-            Some((Reason::NoJoint, Some(SignalKind::Distant)))
+            Some((DoubtReason::NoJoint, Some(SignalKind::Distant)))
         }
         _ => None,
     }
 }
 
 fn question(
-    reason: Reason,
+    reason: DoubtReason,
     kind: Option<SignalKind>,
     signals: &[&Seen],
     is_whole_class: bool,
@@ -360,11 +360,11 @@ fn question(
     let parts: Vec<String> = signals[0].sighting.head.iter().map(Part::to_string).collect();
     let head = if parts.is_empty() { "no head".to_owned() } else { format!("the head {}", and_list(&parts)) };
     let why = match reason {
-        Reason::Shape => "a board or a post looks like this too",
-        Reason::Head => "the main signals of this plan look otherwise",
-        Reason::Name => "its name and its look do not agree on its kind",
-        Reason::NoName => "unlike the others it has no name",
-        Reason::NoJoint => "unlike the others it has no joint",
+        DoubtReason::Shape => "a board or a post looks like this too",
+        DoubtReason::Head => "the main signals of this plan look otherwise",
+        DoubtReason::Name => "its name and its look do not agree on its kind",
+        DoubtReason::NoName => "unlike the others it has no name",
+        DoubtReason::NoJoint => "unlike the others it has no joint",
     };
     let message = format!("{} with {head}{named} may be no main signal: {why}", counted(signals.len(), "shape"));
     let entry = if is_whole_class {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::blocks::{self, Blocks, Role};
+use super::blocks::{self, Blocks, BlockRole};
 use super::network::Network;
 use super::proportions::Proportions;
 use super::questions::{self, at_all};
@@ -118,7 +118,7 @@ impl Unseen<'_> {
     fn unread(&self) -> Vec<Finding> {
         let (filled, mut kinds) = (self.filled_track(), BTreeMap::<_, Vec<&Unread>>::new());
         for entity in self.drawing.unread.iter().chain(&filled) {
-            if self.counts(&entity.origin, entity.at) && self.blocks.role(entity.owner) == Role::Holder {
+            if self.counts(&entity.origin, entity.at) && self.blocks.role(entity.owner) == BlockRole::Holder {
                 kinds.entry((&*entity.origin.layer, entity.kind.as_str())).or_default().push(entity);
             }
         }
@@ -148,7 +148,7 @@ impl Unseen<'_> {
     fn dynamic_blocks(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         for (symbol, &role) in self.drawing.symbols.iter().zip(&self.blocks.roles) {
-            let Role::Item(index) = role else { continue };
+            let BlockRole::Item(index) = role else { continue };
             let item = &self.blocks.items[index];
             let is_settled = || {
                 let mut placed = self.project.mapping.elements.iter().map(|entry| DVec2::from(entry.what.at));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::blocks::{Blocks, Role, standard_attributes};
+use super::blocks::{Blocks, BlockRole, standard_attributes};
 use crate::cad::Drawing;
 use crate::finding::Finding;
 use crate::project::Project;
@@ -25,10 +25,10 @@ fn rank(element: Element) -> u8 {
 pub fn hand_down(blocks: &mut Blocks, drawing: &Drawing, project: &Project, findings: &mut Vec<Finding>) {
     let mut held: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (symbol, &role) in drawing.symbols.iter().zip(&blocks.roles) {
-        let Role::Item(item) = role else { continue };
+        let BlockRole::Item(item) = role else { continue };
         let around = std::iter::successors(symbol.owner, |&insert| drawing.symbols[insert].owner);
         for wrapper in around
-            .filter(|&insert| blocks.roles[insert] == Role::Holder && !drawing.symbols[insert].attributes.is_empty())
+            .filter(|&insert| blocks.roles[insert] == BlockRole::Holder && !drawing.symbols[insert].attributes.is_empty())
         {
             let items = held.entry(wrapper).or_default();
             items.extend((!items.contains(&item)).then_some(item));

@@ -1,7 +1,7 @@
 //! A layout in another format. Each file is read back before it is handed over, and must give the
 //! same layout and the same table.
 
-use super::plan_dxf::{self, Manner};
+use super::plan_dxf::{self, DrawingOptions};
 use super::{PROGRAM, Report};
 use crate::error::Error;
 use crate::layout::{Layout, Metres, NodeId, SectionId, Setting};
@@ -44,7 +44,7 @@ pub fn drawing(report: &Report) -> Result<Vec<u8>, Error> {
         }
         for with_chainage in [true, false].into_iter().filter(|&with| with || has_chainage) {
             let scale = report.station.scale.filter(|_| !is_redrawn);
-            let bytes = plan_dxf::drawing(&layout, Manner { scale, with_chainage });
+            let bytes = plan_dxf::drawing(&layout, DrawingOptions { scale, with_chainage });
             match difference(report, &project, &recognise(&cad::read(&bytes, None)?, &project)) {
                 None => return Ok(bytes),
                 Some(fault) => _ = first_fault.get_or_insert(fault),

@@ -10,7 +10,7 @@ use super::picture::scene::Scene;
 use super::picture::{plan, vector};
 use crate::desk::Desk;
 use crate::ids::Id;
-use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::{Layout, Lie, Side};
 use crate::tabular::clock;
 use crate::traffic::Seconds;
@@ -90,7 +90,7 @@ fn field(desk: &Desk) -> Value {
         );
     }
     let lie = |mover: Mover| {
-        (!simulator.is_moving(mover) && !simulator.failed.contains(&Element::Mover(mover)))
+        (!simulator.is_moving(mover) && !simulator.failed.contains(&FieldElement::Mover(mover)))
             .then(|| simulator.is_thrown(mover))
     };
     let train = |(&job, sections): (&usize, &Vec<_>)| json!({"name": desk.day.trains[desk.traffic.train(&desk.day, &desk.plan, job)].name, "section": sections.last().map(|section: &crate::layout::SectionId| section.index())});

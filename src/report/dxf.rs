@@ -5,13 +5,13 @@ use glam::DVec2;
 #[derive(Default)]
 pub struct Dxf {
     layers: Vec<(String, u8)>,
-    blocks: Vec<Block>,
+    blocks: Vec<DxfBlock>,
     entities: String,
     pub in_metres: bool,
 }
 
 /// A symbol with attributes, of which only the first is shown.
-pub struct Block {
+pub struct DxfBlock {
     pub name: String,
     pub lines: Vec<[DVec2; 2]>,
     pub circle: Option<(DVec2, f64)>,
@@ -33,7 +33,7 @@ pub struct Placement {
 /// The height of an attribute, in a block's own units.
 const LETTERS: f64 = 2.5;
 
-impl Block {
+impl DxfBlock {
     fn definition(&self) -> String {
         let mut inside = Dxf::default();
         self.lines.iter().for_each(|&[a, b]| inside.line(a, b));
@@ -78,7 +78,7 @@ impl Dxf {
         self.end_sequence();
     }
 
-    pub fn define(&mut self, block: Block) {
+    pub fn define(&mut self, block: DxfBlock) {
         self.blocks.push(block);
     }
 
@@ -124,7 +124,7 @@ impl Dxf {
             .map(|(name, colour)| format!("0\nLAYER\n2\n{name}\n70\n0\n62\n{colour}\n6\nCONTINUOUS\n"))
             .collect();
         let units = if self.in_metres { "9\n$INSUNITS\n70\n6\n" } else { "" };
-        let mut blocks: String = self.blocks.iter().map(Block::definition).collect();
+        let mut blocks: String = self.blocks.iter().map(DxfBlock::definition).collect();
         if !blocks.is_empty() {
             blocks = format!("0\nSECTION\n2\nBLOCKS\n{blocks}0\nENDSEC\n");
         }

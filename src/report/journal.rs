@@ -4,7 +4,7 @@ use super::Format;
 use super::json::Document;
 use super::listing::Listing;
 use super::sheets::Cell;
-use crate::desk::journal::{Entry, Event, Journal};
+use crate::desk::journal::{JournalEntry, Event, Journal};
 use crate::error::Error;
 use crate::tabular::clock;
 
@@ -22,7 +22,7 @@ pub fn render(journal: &Journal, format: Format) -> Result<Vec<u8>, Error> {
         format!("{}: journal", journal.header.station),
         vec![format!("From {} to {}, on the simulated interlocking.", span[0], span[1])],
     );
-    let row = |entry: &Entry| {
+    let row = |entry: &JournalEntry| {
         vec![
             Cell::Time(entry.time_s),
             entry.event.word().into(),
@@ -33,7 +33,7 @@ pub fn render(journal: &Journal, format: Format) -> Result<Vec<u8>, Error> {
     if format == Format::Csv {
         listing.table("Journal", &["Time", "Event", "Train", "What"], journal.entries.iter().map(row));
     }
-    let (movements, others): (Vec<&Entry>, Vec<&Entry>) = journal
+    let (movements, others): (Vec<&JournalEntry>, Vec<&JournalEntry>) = journal
         .entries
         .iter()
         .filter(|entry| !matches!(entry.event, Event::Past(_)))

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, dvec2};
 
-use super::dxf::Block;
+use super::dxf::DxfBlock;
 use crate::ids::Keyword;
 use crate::project::mapping::{Element, Tag};
 
@@ -22,7 +22,7 @@ pub fn layer(element: Element) -> (&'static str, u8) {
 }
 
 /// Drawn for a track spacing of 20.
-pub fn block(element: Element) -> Block {
+pub fn block(element: Element) -> DxfBlock {
     use Tag::*;
     let (strokes, circle, tags, label): (&[[f64; 4]], _, &[Tag], _) = match element {
         Element::Signal => (
@@ -53,7 +53,7 @@ pub fn block(element: Element) -> Block {
         ),
         Element::KmPost | Element::Nothing => (&[[0.0, 0.0, 0.0, -2.0]], None, &[], dvec2(0.0, -5.0)),
     };
-    Block {
+    DxfBlock {
         name: block_name(element),
         lines: strokes.iter().map(|&[x, y, to_x, to_y]| [dvec2(x, y), dvec2(to_x, to_y)]).collect(),
         circle,

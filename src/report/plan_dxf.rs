@@ -15,25 +15,25 @@ use crate::spatial::{LineIndex, PointIndex};
 type Values = Vec<(Tag, Option<String>)>;
 
 #[derive(Clone, Copy)]
-pub struct Manner {
+pub struct DrawingOptions {
     /// Metres in one unit of the layout's picture, if that is known.
     pub scale: Option<f64>,
     pub with_chainage: bool,
 }
 
-struct Plan<'a> {
+struct PlanWriter<'a> {
     layout: &'a Layout,
-    manner: Manner,
+    manner: DrawingOptions,
     /// The drawing's units in one unit of the picture.
     factor: f64,
     tracks: LineIndex,
     dxf: Dxf,
 }
 
-pub fn drawing(layout: &Layout, manner: Manner) -> Vec<u8> {
+pub fn drawing(layout: &Layout, manner: DrawingOptions) -> Vec<u8> {
     let lines: Vec<Polyline> = layout.chains().iter().map(|chain| layout.line_of(chain)).collect();
     let factor = manner.scale.unwrap_or(1.0);
-    let mut plan = Plan { layout, manner, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
+    let mut plan = PlanWriter { layout, manner, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
     plan.dxf.in_metres = manner.scale.is_some();
     Element::ALL.iter().filter(|&&element| element != Element::Nothing).for_each(|&element| plan.dxf.define(block(element)));
     plan.dxf.layer("TRACK", 7);
@@ -55,7 +55,7 @@ fn number(value: f64) -> String {
     if text.split_once('.').is_some_and(|parts| parts.1.len() == 3) { text + "0" } else { text }
 }
 
-impl Plan<'_> {
+impl PlanWriter<'_> {
     fn insert(&mut self, element: Element, at: DVec2, ahead: DVec2, is_mirrored: bool, values: Values) {
         let (name, colour) = layer(element);
         self.dxf.layer(name, colour);

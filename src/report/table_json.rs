@@ -190,9 +190,9 @@ impl Report<'_> {
             let unless = foul.unless.map(|setting| self.lies_json(&[setting])[0].take());
             json!({"section": layout.sections[foul.section].name.text, "at": layout.name(foul.junction), "unless": unless})
         };
-        let gaps = flank.covers.iter().filter(|cover| cover.waived.is_some() || !cover.open.is_empty() || !cover.both_ways.is_empty()).map(|cover| {
-            let both_ways: Value = cover.both_ways.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
-            json!({"at": layout.name(cover.junction), "waived": cover.waived, "open_to": self.nodes_json(cover.open.iter().copied()), "both_ways": both_ways})
+        let gaps = flank.protections.iter().filter(|protection| protection.waived.is_some() || !protection.open.is_empty() || !protection.both_ways.is_empty()).map(|protection| {
+            let both_ways: Value = protection.both_ways.iter().map(|&points| layout.points[points].name.text.as_str()).collect();
+            json!({"at": layout.name(protection.junction), "waived": protection.waived, "open_to": self.nodes_json(protection.open.iter().copied()), "both_ways": both_ways})
         });
         json!({
             "length_m": metres(way.length),

@@ -44,7 +44,7 @@ pub struct Layers<'a> {
 }
 
 #[derive(Deserialize)]
-struct Head {
+struct PackHeader {
     extends: Option<Spanned<String>>,
     name: Option<String>,
     title: Option<String>,
@@ -69,7 +69,7 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
     let mut next = Some(first);
     while let Some(file) = next {
         file.check_format(FORMAT)?;
-        let head: Head = file.parse()?;
+        let head: PackHeader = file.parse()?;
         next = head
             .extends
             .as_ref()
@@ -101,7 +101,7 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
         Some((file, sheets)) => sheets.iter().map(|sheet| SheetPlan::checked(sheet, file)).collect::<Result<_, _>>()?,
         None => load(Path::new("generic"))?.sheets,
     };
-    let name = |(file, head): &(TypedFile, Head)| {
+    let name = |(file, head): &(TypedFile, PackHeader)| {
         head.name
             .clone()
             .filter(|name| !name.trim().is_empty())

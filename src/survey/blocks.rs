@@ -12,7 +12,7 @@ use crate::geometry::{Bounds, median};
 use crate::layout::SignalKind;
 use crate::project::mapping::Element;
 use crate::recognise::Item;
-use crate::recognise::plan::Plan;
+use crate::recognise::plan::SortedDrawing;
 use crate::spatial::{Foot, LineIndex, PointIndex};
 use crate::words::counted;
 
@@ -47,12 +47,12 @@ struct Insert<'a> {
 }
 
 struct Surroundings<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a SortedDrawing<'a>,
     tracks: LineIndex,
     nodes: PointIndex,
 }
 
-pub fn guess<'a>(drawing: &'a Drawing, plan: &Plan) -> Vec<Guess<'a>> {
+pub fn guess<'a>(drawing: &'a Drawing, plan: &SortedDrawing) -> Vec<Guess<'a>> {
     let around = |insert: Option<usize>| std::iter::successors(insert, |&insert| drawing.symbols[insert].owner);
     let mut extents: Vec<Option<Bounds>> = vec![None; drawing.symbols.len()];
     let mut holds_track = vec![false; drawing.symbols.len()];

@@ -2,7 +2,7 @@
 
 use crate::geometry::Segment;
 use crate::project::mapping::Element;
-use crate::recognise::plan::Plan;
+use crate::recognise::plan::SortedDrawing;
 use crate::spatial::PointIndex;
 
 /// A break that is meant is this many track spacings long. A shorter one is a slip of the pen.
@@ -11,7 +11,7 @@ const BREAKS: std::ops::Range<f64> = 0.2..2.0;
 const EVENNESS: f64 = 1.4;
 
 /// The gaps in line that have a twin. A single gap is more likely a fault, and is reported.
-pub fn find(plan: &Plan) -> Vec<Segment> {
+pub fn find(plan: &SortedDrawing) -> Vec<Segment> {
     let spacing = plan.proportions.spacing;
     let marks = PointIndex::new(
         plan.items

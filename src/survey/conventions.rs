@@ -4,7 +4,7 @@ use crate::cad::Drawing;
 use crate::convention::Convention;
 use crate::geometry::Segment;
 use crate::project::mapping::{Element, Tag};
-use crate::recognise::plan::Plan;
+use crate::recognise::plan::SortedDrawing;
 use crate::spatial::PointIndex;
 use crate::words::{counted, short_list};
 
@@ -19,12 +19,12 @@ const LEAST_EVIDENCE: f64 = 2.0;
 /// So many words of a language count at most.
 const ENOUGH_WORDS: usize = 3;
 
-pub struct Choice {
+pub struct ConventionChoice {
     pub name: &'static str,
     pub evidence: String,
 }
 
-pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
+pub fn choose(drawing: &Drawing, plan: &SortedDrawing) -> ConventionChoice {
     let index = PointIndex::new(plan.labels.iter().map(|label| label.centre));
     let reach = plan.proportions.spacing * NAME_REACH;
     let texts_at = |item: &crate::recognise::Item| -> Vec<String> {
@@ -97,7 +97,7 @@ pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
             || ((2..main.len()).contains(&lesser.len())
                 && lesser.iter().all(|class| class.is_none() || !main.contains(class)));
         (known.len() as f64 >= signals.len() as f64 * LEAST_SHARE && evidence >= LEAST_EVIDENCE && is_telling)
-            .then_some((evidence, Choice { name, evidence: reason }))
+            .then_some((evidence, ConventionChoice { name, evidence: reason }))
     };
     let best = Convention::national().iter().rev().filter_map(weigh).max_by(|a, b| a.0.total_cmp(&b.0));
     let why = if signals.is_empty() {
@@ -106,7 +106,7 @@ pub fn choose(drawing: &Drawing, plan: &Plan) -> Choice {
         "the names of the signals fit no country that lockplan knows"
     };
     best.map_or_else(
-        || Choice { name: "generic", evidence: format!("Shapes alone decide, since {why}.") },
+        || ConventionChoice { name: "generic", evidence: format!("Shapes alone decide, since {why}.") },
         |(_, choice)| choice,
     )
 }

@@ -34,7 +34,7 @@ struct Survey<'a> {
     other_sheets: &'a [Sheet],
     proportions: Proportions,
     metres_per_unit: Option<f64>,
-    convention: conventions::Choice,
+    convention: conventions::ConventionChoice,
     pens: pens::Pens,
     breaks: Vec<Segment>,
     blocks: Vec<blocks::Guess<'a>>,

@@ -6,7 +6,7 @@ use crate::cad::Pen;
 use crate::convention::hints;
 use crate::project::mapping::Element;
 use crate::recognise::ink::Figure;
-use crate::recognise::plan::Plan;
+use crate::recognise::plan::SortedDrawing;
 use crate::spatial::LineIndex;
 
 /// A pen that adds less than this many track spacings, in short strokes, only outlines a wedge or doubles a line.
@@ -30,7 +30,7 @@ pub struct Pens {
     pub ignored_layers: BTreeSet<String>,
 }
 
-pub fn study(plan: &Plan) -> Pens {
+pub fn study(plan: &SortedDrawing) -> Pens {
     let mut pens: Vec<TrackPen> = Vec::new();
     let mut pen_of = Vec::new();
     let mut longest_first: Vec<&Figure> = plan.sifted.iter().map(|&figure| &plan.figures[figure]).collect();

@@ -10,7 +10,7 @@ use crate::recognise::entries;
 use crate::words::{counted, distance, short_list};
 
 #[derive(Default)]
-struct File(String);
+struct ProjectText(String);
 
 fn quoted(text: &str) -> String {
     // JSON's strings are TOML's too, and always stay on one line.
@@ -25,7 +25,7 @@ fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     list(names.into_iter().map(|name| literal(name.as_ref())))
 }
 
-impl File {
+impl ProjectText {
     fn line(&mut self, line: impl AsRef<str>) {
         self.0 += line.as_ref();
         self.0.push('\n');
@@ -49,7 +49,7 @@ impl File {
 }
 
 pub fn project_file(survey: &Survey) -> String {
-    let mut file = File::default();
+    let mut file = ProjectText::default();
     file.comment("How lockplan reads this drawing. Each setting is a guess, with its evidence above it: check them, and look at the result with `lockplan inspect`.");
     file.line(format!("format = {}", quoted(FORMAT)));
     file.line("# station = \"\"\n# rules = \"generic\"\n\n[drawing]");
@@ -99,7 +99,7 @@ fn layers<'a>(layers: impl IntoIterator<Item = &'a String>) -> String {
     if layers.iter().any(|layer| layer.is_empty()) { list(["*"]) } else { names(layers) }
 }
 
-fn pens(survey: &Survey, file: &mut File) {
+fn pens(survey: &Survey, file: &mut ProjectText) {
     let total: f64 = survey.pens.track.iter().map(|pen| pen.length).sum();
     for track in &survey.pens.track {
         file.line("");
@@ -112,7 +112,7 @@ fn pens(survey: &Survey, file: &mut File) {
     }
 }
 
-fn drawing(survey: &Survey, file: &mut File) {
+fn drawing(survey: &Survey, file: &mut ProjectText) {
     let others: Vec<String> = survey.other_sheets.iter().map(Sheet::to_string).collect();
     let others = if others.is_empty() {
         String::new()
@@ -185,7 +185,7 @@ fn drawing(survey: &Survey, file: &mut File) {
     file.line(format!("# scale = {:?}", survey.metres_per_unit.unwrap_or(1.0)));
 }
 
-fn block(guess: &Guess, file: &mut File) {
+fn block(guess: &Guess, file: &mut ProjectText) {
     file.line("");
     file.comment(format!("{}.", guess.evidence));
     let name = quoted(&literal(guess.block));

@@ -43,15 +43,15 @@ impl Shown {
 }
 
 /// A route from one of its signals to the next: that signal, and the way.
-type Stage = (NodeId, Way);
+type AspectStage = (NodeId, Way);
 
-fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<Stage> {
+fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<AspectStage> {
     let stages = route.way.steps.split_inclusive(|&step| route.way.passed.contains(&layout.head(step).node));
     stages.map(|steps| (layout.tail(steps[0]).node, Way::new(layout, rules, steps.to_vec()))).collect()
 }
 
 /// `lowered` is the speed that a short overlap allows toward `next` at stop.
-fn before(layout: &Layout, rules: &AspectRules, (signal, way): &Stage, next: Shown, lowered: Option<Kmh>) -> Shown {
+fn before(layout: &Layout, rules: &AspectRules, (signal, way): &AspectStage, next: Shown, lowered: Option<Kmh>) -> Shown {
     let count = layout.nodes[*signal].signal().and_then(|signal| signal.aspects);
     let lowered = lowered.filter(|_| next == Shown::STOP);
     let aspect = rules.before(next.aspect, way.diverging || lowered.is_some(), count);
@@ -65,7 +65,7 @@ fn before(layout: &Layout, rules: &AspectRules, (signal, way): &Stage, next: Sho
     Shown { aspect: announcing.unwrap_or(aspect), speed, announced }
 }
 
-fn pair(layout: &Layout, rules: &AspectRules, stages: &[Stage], end: Shown, lowered: Option<Kmh>) -> AspectPair {
+fn pair(layout: &Layout, rules: &AspectRules, stages: &[AspectStage], end: Shown, lowered: Option<Kmh>) -> AspectPair {
     let mut shown = vec![end];
     for stage in stages.iter().rev() {
         shown.push(before(layout, rules, stage, shown[shown.len() - 1], lowered.filter(|_| shown.len() == 1)));
@@ -82,7 +82,7 @@ pub fn with_overlap(layout: &Layout, rules: &Settings, route: &Route, overlap: u
 /// ends of the layout until nothing changes. A class with an aspect of its own has none of these.
 pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<RouteId, Route>) {
     let rules = &settings.aspects;
-    let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<Stage>)>> = HashMap::default();
+    let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<AspectStage>)>> = HashMap::default();
     for (id, route) in routes.entries().filter(|(_, route)| matches!(route.class, Class::Main | Class::Warning)) {
         arriving.entry(route.end).or_default().push((id, stages(layout, settings, route)));
     }

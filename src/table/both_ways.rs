@@ -43,7 +43,7 @@ fn opposite(setting: Setting) -> Setting {
 }
 
 fn open_ends(route: &Route) -> usize {
-    route.parts().flat_map(|(_, flank)| &flank.covers).map(|cover| cover.open.len()).sum()
+    route.parts().flat_map(|(_, flank)| &flank.protections).map(|protection| protection.open.len()).sum()
 }
 
 /// Where the pack says so, routes give up for good the flank points that a parallel move wants the other way.
@@ -117,22 +117,22 @@ pub struct BothWays {
 pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
     let mut found: BTreeMap<(PointsId, bool), BothWays> = BTreeMap::new();
     for (id, route) in table.routes.entries() {
-        for cover in route.parts().flat_map(|(_, flank)| &flank.covers) {
-            for &points in &cover.both_ways {
+        for protection in route.parts().flat_map(|(_, flank)| &flank.protections) {
+            for &points in &protection.both_ways {
                 let mut held =
                     route.parts().flat_map(|(way, flank)| way.settings.iter().copied().chain(flank.settings()));
                 let by_one_route = held.any(|setting| layout.state_of(setting.points) == layout.state_of(points));
                 let entry =
                     found.entry((points, by_one_route)).or_insert(BothWays { by_one_route, ..BothWays::default() });
                 let is_beyond = |by: &&Protector| {
-                    super::reasons::path_to(layout, cover.junction, **by)
+                    super::reasons::path_to(layout, protection.junction, **by)
                         .iter()
                         .any(|port| port.node == layout.points[points].node)
                 };
                 let new: Vec<Protector> =
-                    cover.by.iter().filter(|by| !entry.substitute.contains(by)).filter(is_beyond).copied().collect();
+                    protection.by.iter().filter(|by| !entry.substitute.contains(by)).filter(is_beyond).copied().collect();
                 entry.substitute.extend(new);
-                entry.space.extend(&cover.space);
+                entry.space.extend(&protection.space);
                 entry.routes.extend((entry.routes.last() != Some(&id)).then_some(id));
             }
         }

@@ -50,9 +50,9 @@ fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>
     let open = |route: &Route| {
         route
             .parts()
-            .flat_map(|(_, flank)| &flank.covers)
-            .filter(|cover| cover.open.iter().any(is_sound))
-            .map(|cover| (cover.junction, cover.open.clone()))
+            .flat_map(|(_, flank)| &flank.protections)
+            .filter(|protection| protection.open.iter().any(is_sound))
+            .map(|protection| (protection.junction, protection.open.clone()))
             .collect::<Vec<_>>()
     };
     for ((junction, ends), routes) in by_cause(table, open) {

@@ -127,7 +127,7 @@ pub fn route_claims(layout: &Layout, route: &Route) -> Vec<Claim> {
 
 /// A route, or one of its overlaps.
 #[derive(Clone, Copy)]
-struct Part {
+struct Claimant {
     route: RouteId,
     overlap: Option<usize>,
 }
@@ -163,12 +163,12 @@ pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<
 
 pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
     // The routes come first, so that a route's part has its number.
-    let mut parts: Vec<(Part, Vec<Claim>)> =
-        routes.entries().map(|(id, route)| (Part { route: id, overlap: None }, route_claims(layout, route))).collect();
+    let mut parts: Vec<(Claimant, Vec<Claim>)> =
+        routes.entries().map(|(id, route)| (Claimant { route: id, overlap: None }, route_claims(layout, route))).collect();
     for (id, route) in routes.entries() {
         let claims =
             route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
-        parts.extend(claims.enumerate().map(|(overlap, claims)| (Part { route: id, overlap: Some(overlap) }, claims)));
+        parts.extend(claims.enumerate().map(|(overlap, claims)| (Claimant { route: id, overlap: Some(overlap) }, claims)));
     }
     routes.iter_mut().for_each(|route| route.conflicting_overlaps.clear());
     // Those of the routes, and those of the overlaps.
@@ -211,7 +211,7 @@ pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteI
     }
 }
 
-fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Part, Grounds)>) {
+fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Claimant, Grounds)>) {
     let (before, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
     let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Grounds)>) = (Vec::new(), Vec::new());
     for (other, grounds) in clashes {

@@ -63,7 +63,7 @@ impl Demand {
 
 /// What the search from the unused legs of one junction met.
 #[derive(Debug, Clone)]
-pub struct Cover {
+pub struct JunctionProtection {
     pub junction: NodeId,
     /// Among them may be points of the route itself.
     pub by: Vec<Protector>,
@@ -80,7 +80,7 @@ pub struct Cover {
     pub tree: FlankTree,
 }
 
-impl Cover {
+impl JunctionProtection {
     fn empty(junction: NodeId) -> Self {
         let (by, space, both_ways, passed_on, open) = Default::default();
         Self { junction, by, space, both_ways, passed_on, open, waived: None, tree: FlankTree::default() }
@@ -90,7 +90,7 @@ impl Cover {
 #[derive(Debug, Clone, Default)]
 pub struct Flank {
     /// In running order.
-    pub covers: Vec<Cover>,
+    pub protections: Vec<JunctionProtection>,
     /// Each protector once, in natural order, without the points of the route itself.
     pub elements: Vec<Protector>,
     /// In natural order, without the sections of the route itself.
@@ -135,12 +135,12 @@ impl Flank {
 
     /// The junctions that `element` protects, in running order.
     pub fn protected_by(&self, element: Protector) -> impl Iterator<Item = NodeId> {
-        self.covers.iter().filter(move |cover| cover.by.contains(&element)).map(|cover| cover.junction)
+        self.protections.iter().filter(move |protection| protection.by.contains(&element)).map(|protection| protection.junction)
     }
 }
 
 /// The flank search for one route or overlap.
-pub struct Search<'a> {
+pub struct FlankSearch<'a> {
     layout: &'a Layout,
     rules: &'a Settings,
     clearances: &'a Clearances,
@@ -152,7 +152,7 @@ pub struct Search<'a> {
     derailers_off: HashSet<NodeId>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> FlankSearch<'a> {
     /// `held` is the route, and then the overlap if the search is for that.
     pub fn new(context: &'a Context, held: Vec<&'a Way>) -> Self {
         let (layout, rules, clearances) = (context.layout, context.rules, &context.clearances);
@@ -183,24 +183,24 @@ impl<'a> Search<'a> {
     /// Protects the last of the held ways. `waiver` gives the reason where the designer does without.
     pub fn run(mut self, waiver: impl Fn(&Way, Passage) -> Option<String>) -> Flank {
         let way = self.held[self.held.len() - 1];
-        let mut covers: Vec<Cover> =
-            way.passages.iter().map(|&passage| self.cover(passage, waiver(way, passage))).collect();
-        while let Some(points) = self.contested(&covers) {
+        let mut protections: Vec<JunctionProtection> =
+            way.passages.iter().map(|&passage| self.protection(passage, waiver(way, passage))).collect();
+        while let Some(points) = self.contested(&protections) {
             self.fix(Setting { points, lie: Lie::Normal });
             let is_lost = |by: &Protector| matches!(by, Protector::Points(setting) if self.barred.contains(&(self.layout.state_of(setting.points), setting.lie)));
-            for (cover, &passage) in
-                covers.iter_mut().zip(&way.passages).filter(|(cover, _)| cover.by.iter().any(is_lost))
+            for (protection, &passage) in
+                protections.iter_mut().zip(&way.passages).filter(|(protection, _)| protection.by.iter().any(is_lost))
             {
-                *cover = self.cover(passage, cover.waived.take());
+                *protection = self.protection(passage, protection.waived.take());
             }
         }
-        let mut flank = self.fouling(&covers);
-        covers.retain(|cover| cover.waived.is_some() || self.is_wanted(cover));
-        for cover in covers.iter_mut().filter(|cover| cover.waived.is_some()) {
-            *cover = Cover { waived: cover.waived.take(), ..Cover::empty(cover.junction) };
+        let mut flank = self.fouling(&protections);
+        protections.retain(|protection| protection.waived.is_some() || self.is_wanted(protection));
+        for protection in protections.iter_mut().filter(|protection| protection.waived.is_some()) {
+            *protection = JunctionProtection { waived: protection.waived.take(), ..JunctionProtection::empty(protection.junction) };
         }
-        covers.iter_mut().for_each(|cover| self.limit_space(cover));
-        flank.covers = covers;
+        protections.iter_mut().for_each(|protection| self.limit_space(protection));
+        flank.protections = protections;
         self.summary(way, flank)
     }
 
@@ -208,70 +208,70 @@ impl<'a> Search<'a> {
     pub fn without_protection(self) -> Flank {
         let way = self.held[self.held.len() - 1];
         let passages = way.passages.iter().filter(|_| self.clearances.has_fouling());
-        let covers: Vec<Cover> = passages.map(|&passage| self.cover(passage, None)).collect();
-        self.summary(way, self.fouling(&covers))
+        let protections: Vec<JunctionProtection> = passages.map(|&passage| self.protection(passage, None)).collect();
+        self.summary(way, self.fouling(&protections))
     }
 
     /// The protection beyond the points or the derailer at the head of `step`. It is the same for every route.
-    pub fn beyond(context: &'a Context, step: Step) -> Cover {
+    pub fn beyond(context: &'a Context, step: Step) -> JunctionProtection {
         let search = Self::new(context, Vec::new());
-        let mut cover = Cover::empty(context.layout.head(step).node);
-        search.explore(&mut cover, &[step], Some(step));
-        search.limit_space(&mut cover);
-        cover
+        let mut protection = JunctionProtection::empty(context.layout.head(step).node);
+        search.explore(&mut protection, &[step], Some(step));
+        search.limit_space(&mut protection);
+        protection
     }
 
     /// A flank with nothing but its fouling sections. They are the same whether or not the protection is waived.
-    fn fouling(&self, covers: &[Cover]) -> Flank {
-        let (fouling, mut barred) = (self.clearances.fouling(self.layout, &self.held, covers), Vec::new());
+    fn fouling(&self, protections: &[JunctionProtection]) -> Flank {
+        let (fouling, mut barred) = (self.clearances.fouling(self.layout, &self.held, protections), Vec::new());
         // A train on the leg of such points fouls the route, in whichever direction it runs.
-        for cover in covers {
+        for protection in protections {
             let is_condition = |demand: Demand| {
                 fouling
                     .iter()
                     .filter_map(|foul| foul.unless)
                     .any(|lie| demand == Demand::Protector(Protector::Points(lie)))
             };
-            let legs = cover.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| cover.tree.step(met.1));
+            let legs = protection.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| protection.tree.step(met.1));
             barred.extend(legs.flat_map(|leg| [leg, leg.reversed()]));
         }
         Flank { fouling, barred, ..Flank::default() }
     }
 
     /// Whether the pack asks for this protection. At a scissors, each unused leg of the diamond leads straight to points.
-    fn is_wanted(&self, cover: &Cover) -> bool {
+    fn is_wanted(&self, protection: &JunctionProtection) -> bool {
         let is_scissors = || {
-            !self.layout.nodes[cover.junction].has_points()
-                && cover.passed_on.is_empty()
-                && cover.by.len() == 2
-                && cover.by.iter().all(|by| matches!(by, Protector::Points(_)))
+            !self.layout.nodes[protection.junction].has_points()
+                && protection.passed_on.is_empty()
+                && protection.by.len() == 2
+                && protection.by.iter().all(|by| matches!(by, Protector::Points(_)))
         };
         self.rules.flank.points.value != FlankPoints::Scissors || is_scissors()
     }
 
     /// Leaves out the sections that the pack does not count as flank space.
-    fn limit_space(&self, cover: &mut Cover) {
-        let tree = &cover.tree;
+    fn limit_space(&self, protection: &mut JunctionProtection) {
+        let tree = &protection.tree;
         let is_counted = match self.rules.flank.space_extent.value {
             SpaceExtent::Protection => return,
             SpaceExtent::Fouling => tree.leading_to([]),
             SpaceExtent::Overrun => {
                 let signals =
                     tree.demands.iter().filter(|met| matches!(met.0, Demand::Protector(Protector::Signal(_))));
-                tree.leading_to(signals.map(|met| met.1).chain(tree.arriving_at(self.layout, &cover.open)))
+                tree.leading_to(signals.map(|met| met.1).chain(tree.arriving_at(self.layout, &protection.open)))
             }
         };
-        cover.tree.demands.retain(|&(demand, place)| is_counted[place] || !matches!(demand, Demand::Clear(_)));
-        cover.space.retain(|&section| cover.tree.demands.iter().any(|met| met.0 == Demand::Clear(section)));
+        protection.tree.demands.retain(|&(demand, place)| is_counted[place] || !matches!(demand, Demand::Clear(_)));
+        protection.space.retain(|&section| protection.tree.demands.iter().any(|met| met.0 == Demand::Clear(section)));
     }
 
     /// Of the points that the covers want in both lies, those with the first name.
-    fn contested(&self, covers: &[Cover]) -> Option<PointsId> {
+    fn contested(&self, protections: &[JunctionProtection]) -> Option<PointsId> {
         let mut wanted = HashMap::default();
-        let settings = covers
+        let settings = protections
             .iter()
-            .filter(|cover| cover.waived.is_none() && self.is_wanted(cover))
-            .flat_map(|cover| &cover.by)
+            .filter(|protection| protection.waived.is_none() && self.is_wanted(protection))
+            .flat_map(|protection| &protection.by)
             .filter_map(|by| if let Protector::Points(setting) = by { Some(setting) } else { None });
         let contested = settings.filter(|setting| {
             *wanted.entry(self.layout.state_of(setting.points)).or_insert(setting.lie) != setting.lie
@@ -281,16 +281,16 @@ impl<'a> Search<'a> {
             .min_by(|&a, &b| natural(&self.layout.points[a].name.text, &self.layout.points[b].name.text))
     }
 
-    fn cover(&self, passage: Passage, waived: Option<String>) -> Cover {
+    fn protection(&self, passage: Passage, waived: Option<String>) -> JunctionProtection {
         let ports = self.layout.nodes[passage.node].ports.iter().enumerate();
         let legs: Vec<Step> = ports.filter(|(port, _)| !passage.ports.contains(port)).map(|(_, &leg)| leg).collect();
-        let mut cover = Cover { waived, ..Cover::empty(passage.node) };
-        self.explore(&mut cover, &legs, None);
-        cover
+        let mut protection = JunctionProtection { waived, ..JunctionProtection::empty(passage.node) };
+        self.explore(&mut protection, &legs, None);
+        protection
     }
 
     /// Searches away from the route along `legs`. What stands at the head of `passed` does not count.
-    fn explore(&self, cover: &mut Cover, legs: &[Step], passed: Option<Step>) {
+    fn explore(&self, protection: &mut JunctionProtection, legs: &[Step], passed: Option<Step>) {
         let layout = self.layout;
         // With each step go the places of the step before it, and of the last track that is not yet flank space.
         let mut pending: Vec<(Step, Option<usize>, Option<usize>)> =
@@ -303,62 +303,62 @@ impl<'a> Search<'a> {
         while let Some((step, before, entered)) = pending.pop() {
             let is_harmless = self.held_edges.contains(&step.edge)
                 || (self.rules.flank.leading_away.value && !layout.may_run(step.reversed()));
-            let Some(place) = (!is_harmless).then(|| cover.tree.add(step, before)).flatten() else {
-                keep_clear(&mut cover.tree, entered);
+            let Some(place) = (!is_harmless).then(|| protection.tree.add(step, before)).flatten() else {
+                keep_clear(&mut protection.tree, entered);
                 continue;
             };
             let is_track = layout.edges[step.edge].is_track() && !self.clearances.is_short_of_joint(step.reversed());
             let mut entered = is_track.then_some(place).or(entered);
             let port = layout.head(step);
             let kind = &layout.nodes[port.node].kind;
-            let protector = if passed == Some(step) { None } else { self.protector(step, cover) };
+            let protector = if passed == Some(step) { None } else { self.protector(step, protection) };
             // The section of the protecting points is theirs: the movement that they lead away uses it.
             let leads_away = matches!(protector, Some(Protector::Points(_)));
             if !leads_away
                 && (protector.is_some()
                     || matches!(kind, NodeKind::Joint { .. } | NodeKind::Junction(_) | NodeKind::End(_)))
             {
-                keep_clear(&mut cover.tree, entered.take());
+                keep_clear(&mut protection.tree, entered.take());
             }
             match (protector, kind) {
-                (Some(protector), _) => cover.tree.demands.push((Demand::Protector(protector), place)),
+                (Some(protector), _) => protection.tree.demands.push((Demand::Protector(protector), place)),
                 (None, NodeKind::End(EndKind::Buffer)) => {}
-                (None, _) if layout.onward(step).next().is_none() => cover.open.push(port.node),
+                (None, _) if layout.onward(step).next().is_none() => protection.open.push(port.node),
                 (None, _) => pending.extend(layout.onward(step).map(|way| (way.step, Some(place), entered))),
             }
         }
-        for &(demand, _) in &cover.tree.demands {
+        for &(demand, _) in &protection.tree.demands {
             match demand {
-                Demand::Protector(protector) => cover.by.push(protector),
-                Demand::Clear(section) => cover.space.push(section),
+                Demand::Protector(protector) => protection.by.push(protector),
+                Demand::Clear(section) => protection.space.push(section),
             }
         }
-        tidy(&mut cover.by, |by| by.name(layout));
-        tidy(&mut cover.both_ways, |points| &layout.points[points].name.text);
-        tidy(&mut cover.passed_on, |node| layout.name(node));
-        tidy(&mut cover.open, |node| layout.name(node));
-        cover.space.retain(|section| !self.held.iter().any(|way| way.sections.contains(section)));
-        tidy(&mut cover.space, |section| &layout.sections[section].name.text);
+        tidy(&mut protection.by, |by| by.name(layout));
+        tidy(&mut protection.both_ways, |points| &layout.points[points].name.text);
+        tidy(&mut protection.passed_on, |node| layout.name(node));
+        tidy(&mut protection.open, |node| layout.name(node));
+        protection.space.retain(|section| !self.held.iter().any(|way| way.sections.contains(section)));
+        tidy(&mut protection.space, |section| &layout.sections[section].name.text);
     }
 
     /// The element at the head of `step`, if it can stop a movement that comes the other way.
-    fn protector(&self, step: Step, cover: &mut Cover) -> Option<Protector> {
+    fn protector(&self, step: Step, protection: &mut JunctionProtection) -> Option<Protector> {
         let port = self.layout.head(step);
         match &self.layout.nodes[port.node].kind {
             NodeKind::Junction(junction) => {
-                cover.passed_on.extend(
+                protection.passed_on.extend(
                     (junction.guards[port.index].is_none() && !junction.machines.is_empty()).then_some(port.node),
                 );
                 let guard =
                     junction.guards[port.index].filter(|guard| !self.layout.points[guard.points].hand_worked)?;
                 let barred = self.barred.contains(&(self.layout.state_of(guard.points), guard.lie));
-                cover.both_ways.extend(barred.then_some(guard.points));
+                protection.both_ways.extend(barred.then_some(guard.points));
                 (!barred).then_some(Protector::Points(guard))
             }
             NodeKind::Derailer if port.index == 1 && !self.derailers_off.contains(&port.node) => {
                 Some(Protector::Derailer(port.node))
             }
-            NodeKind::Signal(signal) if port.index == 1 && !self.clearances.is_inside(cover.junction, port.node) => {
+            NodeKind::Signal(signal) if port.index == 1 && !self.clearances.is_inside(protection.junction, port.node) => {
                 self.rules
                     .flank
                     .signals
@@ -375,11 +375,11 @@ impl<'a> Search<'a> {
     fn summary(&self, way: &Way, mut flank: Flank) -> Flank {
         let layout = self.layout;
         let is_held = |setting: &Setting| self.held.iter().any(|way| way.settings.contains(setting));
-        flank.space = flank.covers.iter().flat_map(|cover| &cover.space).copied().collect();
+        flank.space = flank.protections.iter().flat_map(|protection| &protection.space).copied().collect();
         flank.elements = flank
-            .covers
+            .protections
             .iter()
-            .flat_map(|cover| &cover.by)
+            .flat_map(|protection| &protection.by)
             .copied()
             .filter(|by| !matches!(by, Protector::Points(setting) if is_held(setting)))
             .collect();

@@ -3,7 +3,7 @@
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 
 use super::alongside::{self, Narrow};
-use super::flank::{Cover, Protector};
+use super::flank::{JunctionProtection, Protector};
 use super::way::{Way, short_of_joint};
 use crate::geometry::Segment;
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
@@ -108,18 +108,18 @@ impl Clearances {
     }
 
     /// The fouling sections on the unused legs of the last of the `held` ways, and alongside it.
-    pub fn fouling(&self, layout: &Layout, held: &[&Way], covers: &[Cover]) -> Vec<Foul> {
+    pub fn fouling(&self, layout: &Layout, held: &[&Way], protections: &[JunctionProtection]) -> Vec<Foul> {
         let mut fouling: Vec<Foul> = Vec::new();
         for passage in held.last().into_iter().flat_map(|way| &way.passages).filter(|_| self.has_fouling()) {
             let legs = (0..4)
                 .filter(|port| !passage.ports.contains(port))
                 .filter_map(|port| self.sections.get(&(passage.node, port)));
-            let cover = covers.iter().find(|cover| cover.junction == passage.node);
+            let protection = protections.iter().find(|protection| protection.junction == passage.node);
             for (section, machines) in
                 legs.flatten().filter(|(section, _)| !held.iter().any(|way| way.sections.contains(section)))
             {
                 let mut protectors =
-                    cover.into_iter().filter(|cover| !cover.space.contains(section)).flat_map(|cover| &cover.by);
+                    protection.into_iter().filter(|protection| !protection.space.contains(section)).flat_map(|protection| &protection.by);
                 let unless = protectors.find_map(|by| {
                     if let Protector::Points(setting) = by {
                         Some(*setting).filter(|setting| machines.contains(&setting.points))

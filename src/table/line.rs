@@ -7,7 +7,7 @@ use crate::rules::settings::Class;
 use crate::sets::HashSet;
 
 #[derive(Debug, Clone, Default)]
-pub struct Line {
+pub struct LineLocking {
     /// The signals further along the same line that govern movement toward the route.
     pub approached: Vec<NodeId>,
     /// For a route onto or along the open line, the boundaries or entry signals that it holds the direction toward.
@@ -18,7 +18,7 @@ pub struct Line {
     pub approach: Vec<SectionId>,
 }
 
-pub fn line(context: &Context, way: &Way, class: Class) -> Line {
+pub fn line(context: &Context, way: &Way, class: Class) -> LineLocking {
     let layout = context.layout;
     let (last, end) = (way.steps[way.steps.len() - 1], way.end(layout));
     let role = |step: Step| layout.facing_signal(step).map(|_| context.roles[&layout.head(step).node]);
@@ -53,7 +53,7 @@ pub fn line(context: &Context, way: &Way, class: Class) -> Line {
             )
         })
         .collect();
-    Line {
+    LineLocking {
         approached: ahead
             .iter()
             .map(|&step| layout.head(step))

@@ -31,9 +31,9 @@ use self::alternatives::Substitutes;
 use self::aspects::AspectPair;
 use self::conflicts::{Ground, Grounds};
 use self::decisions::Waivers;
-use self::flank::{Cover, Flank, Protector, Search};
+use self::flank::{JunctionProtection, Flank, Protector, FlankSearch};
 use self::fouling::Clearances;
-use self::line::Line;
+use self::line::LineLocking;
 use self::way::Way;
 use crate::finding::Finding;
 use crate::ids::{List, id};
@@ -73,7 +73,7 @@ pub struct Route {
     pub variant: usize,
     pub way: Way,
     pub flank: Flank,
-    pub line: Line,
+    pub line: LineLocking,
     /// The preferred one first.
     pub overlaps: Vec<Overlap>,
     pub aspects: Vec<AspectPair>,
@@ -148,7 +148,7 @@ pub struct Context<'a> {
     pub clearances: Clearances,
     pub seeks_flank: bool,
     /// For each step, the protection beyond what stands at its head, once that has been asked for.
-    beyond: List<Step, OnceLock<Box<Cover>>>,
+    beyond: List<Step, OnceLock<Box<JunctionProtection>>>,
 }
 
 impl<'a> Context<'a> {
@@ -158,8 +158,8 @@ impl<'a> Context<'a> {
         Self { layout, rules, project, roles, clearances, seeks_flank: true, beyond }
     }
 
-    fn beyond(&self, step: Step) -> &Cover {
-        self.beyond[step].get_or_init(|| Box::new(Search::beyond(self, step)))
+    fn beyond(&self, step: Step) -> &JunctionProtection {
+        self.beyond[step].get_or_init(|| Box::new(FlankSearch::beyond(self, step)))
     }
 
     /// What a route does while another holds this protector the other way.
@@ -288,7 +288,7 @@ impl Table {
             "overlap.restricted" => has_class(Class::Warning),
             "overlap.lock_trailing" => !rules.overlap.lock_trailing.value,
             "overlap.swinging" => rules.overlap.swinging.value,
-            "flank.both_ways" => parts().any(|(_, flank)| flank.covers.iter().any(|cover| !cover.both_ways.is_empty())),
+            "flank.both_ways" => parts().any(|(_, flank)| flank.protections.iter().any(|protection| !protection.both_ways.is_empty())),
             "flank.substitute_between_routes" => rules.flank.substitute_between_routes.value,
             "flank.between_routes" => {
                 !self.substitutes.is_empty() || rules.flank.between_routes.value != BothWays::Substitute
@@ -319,11 +319,11 @@ impl Table {
 /// The route's flank protection suits all its overlaps; each overlap's then fits in with it.
 /// `yielded` are lies that other routes get.
 fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &Waivers) {
-    let mut search = Search::new(context, vec![&route.way]);
+    let mut search = FlankSearch::new(context, vec![&route.way]);
     if !context.seeks_flank || (route.is_shunt() && !context.rules.shunt.flank.value) {
         route.flank = search.without_protection();
         for overlap in &mut route.overlaps {
-            overlap.flank = Search::new(context, vec![&route.way, &overlap.way]).without_protection();
+            overlap.flank = FlankSearch::new(context, vec![&route.way, &overlap.way]).without_protection();
         }
         return;
     }
@@ -331,7 +331,7 @@ fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &
     yielded.iter().for_each(|&setting| search.fix(setting));
     route.flank = search.run(|way, passage| waivers.reason(Some(route), way, passage));
     for index in 0..route.overlaps.len() {
-        let mut search = Search::new(context, vec![&route.way, &route.overlaps[index].way]);
+        let mut search = FlankSearch::new(context, vec![&route.way, &route.overlaps[index].way]);
         route.flank.settings().chain(yielded.iter().copied()).for_each(|setting| search.fix(setting));
         route.overlaps[index].flank = if context.rules.flank.overlaps.value {
             search.run(|way, passage| waivers.reason(Some(route), way, passage))
@@ -352,7 +352,7 @@ fn protect_roads(context: &Context, waivers: &Waivers) -> Vec<(Way, Flank)> {
     });
     let protected = |[from, to]: [crate::layout::Step; 2]| {
         let way = Way::new(layout, context.rules, vec![from.reversed(), to]);
-        let flank = Search::new(context, vec![&way]).run(|way, passage| waivers.reason(None, way, passage));
+        let flank = FlankSearch::new(context, vec![&way]).run(|way, passage| waivers.reason(None, way, passage));
         (way, flank)
     };
     roads.map(protected).collect()

@@ -58,9 +58,9 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
             onward.into_iter().find(|edge| edge.is_track()).and_then(|edge| of_section(edge.section))
         }
         Claim::KeepsClear(section) => {
-            let covers = route.flank.covers.iter().filter(|cover| cover.space.contains(&section));
+            let protections = route.flank.protections.iter().filter(|protection| protection.space.contains(&section));
             let fouling = route.flank.fouling.iter().filter(|foul| foul.section == section);
-            covers.map(|cover| cover.junction).chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
+            protections.map(|protection| protection.junction).chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
         }
         Claim::Lie(state, _) => {
             let is_claimed = |points: PointsId| layout.state_of(points) == state;

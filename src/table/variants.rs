@@ -12,7 +12,7 @@ use crate::sets::HashMap;
 
 /// One way from the start to the head of `step`.
 #[derive(Clone, Copy)]
-struct Label {
+struct SearchLabel {
     step: Step,
     before: Option<usize>,
     speed: Kmh,
@@ -37,15 +37,15 @@ pub fn best(course: Course, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
         return None;
     }
     let edge = &layout.edges[first.edge];
-    let start = Label {
+    let start = SearchLabel {
         step: first,
         before: None,
         speed: layout.speed(first).unwrap_or(f64::INFINITY),
         reversed: 0,
         length: edge.length,
     };
-    let mut arriving: HashMap<Step, (u128, Vec<Label>)> = HashMap::from_iter([(first, (1, vec![start]))]);
-    let mut kept: Vec<Label> = Vec::new();
+    let mut arriving: HashMap<Step, (u128, Vec<SearchLabel>)> = HashMap::from_iter([(first, (1, vec![start]))]);
+    let mut kept: Vec<SearchLabel> = Vec::new();
     let mut found = BTreeMap::new();
     for step in toposort(&graph, None).ok()? {
         let (count, mut labels) = arriving.remove(&step)?;
@@ -66,7 +66,7 @@ pub fn best(course: Course, first: Step) -> Option<BTreeMap<NodeId, Variants>> {
             let reversed = way.settings().filter(|setting| setting.lie == Lie::Reverse).count();
             let next = arriving.entry(way.step).or_default();
             next.0 = next.0.checked_add(count)?;
-            next.1.extend(kept.iter().enumerate().skip(from).map(|(index, label)| Label {
+            next.1.extend(kept.iter().enumerate().skip(from).map(|(index, label)| SearchLabel {
                 step: way.step,
                 before: Some(index),
                 speed: label.speed.min(limit),

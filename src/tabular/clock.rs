@@ -15,7 +15,7 @@ pub const FIRST_DATE: f64 = 4.0;
 
 /// A time as it is written, perhaps with a date.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Written {
+pub struct WrittenTime {
     /// As a spreadsheet counts days: read day first, and read month first. A reading that is no date is `None`.
     pub day: [Option<i32>; 2],
     pub seconds: i32,
@@ -69,7 +69,7 @@ fn day_of(year: i32, month: i32, day: i32) -> Option<i32> {
     ((1..=12).contains(&month) && (1..=longest).contains(&day)).then_some(days - SERIAL_EPOCH)
 }
 
-pub fn parse(text: &str) -> Option<Written> {
+pub fn parse(text: &str) -> Option<WrittenTime> {
     static SPELLING: LazyLock<Option<Regex>> = LazyLock::new(|| {
         let date = r"(?:(?<a>[0-9]{1,4})[-./](?<b>[0-9]{1,2})[-./](?<c>[0-9]{1,4})\.?,?[ t]+)?";
         let marked = r"(?<h>[0-9]{1,2}) ?[:.h] ?(?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,][0-9]+)?)?";
@@ -105,7 +105,7 @@ pub fn parse(text: &str) -> Option<Written> {
     };
     let extra = number("days").unwrap_or(0) * DAY + found.name("half").map_or(0, |_| 30);
     let is_sound = hours <= MOST_HOURS && minutes < 60 && seconds < 60 && (number("a").is_none() || day != [None; 2]);
-    is_sound.then_some(Written { day, seconds: hours * 3600 + minutes * 60 + seconds + extra })
+    is_sound.then_some(WrittenTime { day, seconds: hours * 3600 + minutes * 60 + seconds + extra })
 }
 
 /// The day of a date, which may have a time after it, in both readings.

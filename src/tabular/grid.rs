@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::omissions::Omission;
 
 /// A row and a column, counted from 0.
-pub type Place = (usize, usize);
+pub type CellAddress = (usize, usize);
 
 #[derive(Debug, Clone, Default)]
 pub struct Grid {
@@ -15,11 +15,11 @@ pub struct Grid {
     /// A row may end after its last text.
     pub rows: Vec<Vec<String>>,
     /// The first and the last cell of each merged range.
-    pub merged: Vec<[Place; 2]>,
+    pub merged: Vec<[CellAddress; 2]>,
     /// The cells whose whole text is hidden or struck through.
-    pub erased: BTreeSet<Place>,
+    pub erased: BTreeSet<CellAddress>,
     /// What the file has that the rows do not give, with the cells that it concerns.
-    pub omissions: BTreeMap<Omission, BTreeSet<Place>>,
+    pub omissions: BTreeMap<Omission, BTreeSet<CellAddress>>,
 }
 
 /// `C`, for column 2.
@@ -29,7 +29,7 @@ pub fn column_name(column: usize) -> String {
 }
 
 /// `C7`, for row 6 and column 2.
-pub fn cell_name((row, column): Place) -> String {
+pub fn cell_name((row, column): CellAddress) -> String {
     format!("{}{}", column_name(column), row + 1)
 }
 
@@ -41,8 +41,8 @@ impl Grid {
     }
 
     /// The first cell of the merged range that holds this one.
-    pub fn anchor(&self, row: usize, column: usize) -> Option<Place> {
-        let holds = |[a, b]: &&[Place; 2]| (a.0..=b.0).contains(&row) && (a.1..=b.1).contains(&column);
+    pub fn anchor(&self, row: usize, column: usize) -> Option<CellAddress> {
+        let holds = |[a, b]: &&[CellAddress; 2]| (a.0..=b.0).contains(&row) && (a.1..=b.1).contains(&column);
         self.merged.iter().find(holds).map(|range| range[0])
     }
 
@@ -71,7 +71,7 @@ impl Grid {
 
     /// A copy that is empty outside these rows and columns. Every cell keeps its place.
     pub fn window(&self, rows: Range<usize>, columns: Range<usize>) -> Self {
-        let holds = |place: &Place| rows.contains(&place.0) && columns.contains(&place.1);
+        let holds = |place: &CellAddress| rows.contains(&place.0) && columns.contains(&place.1);
         let cells = |row: usize| {
             let kept = self.filled(row).filter(|cell| holds(&(row, cell.0))).last();
             let text = |column| if holds(&(row, column)) { self.rows[row][column].clone() } else { String::new() };

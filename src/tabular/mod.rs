@@ -12,8 +12,8 @@ mod times;
 pub mod workbook;
 
 pub use columns::Column;
-pub use grid::{Grid, Place, cell_name, column_name};
-pub use records::{Fault, Record, Records};
+pub use grid::{Grid, CellAddress, cell_name, column_name};
+pub use records::{RecordFault, Record, Records};
 pub use text::{csv, decode};
 pub use times::Times;
 pub use workbook::{Hidden, is_workbook, workbook};

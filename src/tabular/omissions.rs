@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::grid::{Grid, Place, cell_name, column_name};
+use super::grid::{Grid, CellAddress, cell_name, column_name};
 use crate::finding::Finding;
 use crate::words::short_list;
 
@@ -34,9 +34,9 @@ fn listed(noun: &str, names: Vec<String>) -> String {
 }
 
 impl Omission {
-    fn finding(self, sheet: &str, places: &BTreeSet<Place>) -> Finding {
+    fn finding(self, sheet: &str, places: &BTreeSet<CellAddress>) -> Finding {
         let cells = listed("cell", places.iter().copied().map(cell_name).collect());
-        let lines = |of: fn(&Place) -> usize| places.iter().map(of).collect::<BTreeSet<_>>().into_iter();
+        let lines = |of: fn(&CellAddress) -> usize| places.iter().map(of).collect::<BTreeSet<_>>().into_iter();
         let hidden = |what: String| {
             let message = format!("what is hidden is not read: {what}");
             Finding::warning("cells-hidden", message, "if it counts, unhide it or clear the filter, and save again")

@@ -34,16 +34,16 @@ pub struct Record<'a> {
 
 /// What is wrong with one cell. Whoever reads the list decides whether that ends the reading.
 #[derive(Debug, Clone)]
-pub struct Fault(Box<(Finding, Error)>);
+pub struct RecordFault(Box<(Finding, Error)>);
 
-impl Fault {
+impl RecordFault {
     pub fn finding(self, severity: Severity, code: &str) -> Finding {
         Finding { severity, code: code.to_owned(), ..self.0.0 }
     }
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
+impl From<RecordFault> for Error {
+    fn from(fault: RecordFault) -> Self {
         fault.0.1
     }
 }
@@ -314,7 +314,7 @@ impl<'a> Record<'a> {
         if text.chars().all(|c| matches!(c, '-' | '–' | '—')) { "" } else { text }
     }
 
-    pub fn needed(self, column: &str) -> Result<&'a str, Fault> {
+    pub fn needed(self, column: &str) -> Result<&'a str, RecordFault> {
         Some(self.text(column))
             .filter(|text| !text.is_empty())
             .ok_or_else(|| self.fault(column, format!("`{column}` is empty"), "fill it in"))
@@ -326,7 +326,7 @@ impl<'a> Record<'a> {
         column: &str,
         units: &[&str],
         range: std::ops::RangeInclusive<f64>,
-    ) -> Result<Option<f64>, Fault> {
+    ) -> Result<Option<f64>, RecordFault> {
         let text = self.text(column);
         let unit = units.first().map(|unit| format!(" {unit}")).unwrap_or_default();
         let hint = || format!("give `{column}` as a number from {} to {}{unit}", range.start(), range.end());
@@ -343,7 +343,7 @@ impl<'a> Record<'a> {
         self.row + 1
     }
 
-    pub fn fault(self, column: &str, message: impl Into<String>, hint: impl Into<String>) -> Fault {
+    pub fn fault(self, column: &str, message: impl Into<String>, hint: impl Into<String>) -> RecordFault {
         let (records, message, hint) = (self.records, message.into(), hint.into());
         let place = records.place(column);
         let finding = Finding {
@@ -354,6 +354,6 @@ impl<'a> Record<'a> {
             cell: place.map(|place| cell_name((self.row, place))),
             ..Finding::error("", message.clone(), hint.clone())
         };
-        Fault(Box::new((finding, Error::new(message, hint).in_file(&records.path).on_line(self.line()))))
+        RecordFault(Box::new((finding, Error::new(message, hint).in_file(&records.path).on_line(self.line()))))
     }
 }

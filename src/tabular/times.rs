@@ -1,7 +1,7 @@
 //! The times of a list taken together, since one time alone may not say what it means.
 
-use super::clock::{self, DAY, Written};
-use super::records::{Fault, Record, Records};
+use super::clock::{self, DAY, WrittenTime};
+use super::records::{RecordFault, Record, Records};
 
 /// A weekend without trains leaves a gap of this many days. A date beyond it is taken for a slip.
 const LONGEST_GAP: i32 = 3;
@@ -51,7 +51,7 @@ impl Numbers {
         }
     }
 
-    fn read(self, text: &str) -> Option<Written> {
+    fn read(self, text: &str) -> Option<WrittenTime> {
         let Some((whole, decimals)) = digits(text) else { return clock::parse(text) };
         let is_short = whole.len() <= 2;
         match self {
@@ -72,7 +72,7 @@ impl Times {
         let cells = || records.rows().flat_map(|record| columns.iter().map(move |&column| (record, column)));
         let mut times =
             Self { numbers: Numbers::of(cells().map(|(record, column)| record.text(column))), order: 0, days: None };
-        let written: Vec<Written> =
+        let written: Vec<WrittenTime> =
             cells().filter_map(|(record, column)| times.written(record, column).ok()?).collect();
         let reading = |order: usize| {
             let mut days: Vec<i32> = written.iter().filter_map(|time| time.day[order]).collect();
@@ -88,7 +88,7 @@ impl Times {
         times
     }
 
-    fn written(&self, record: Record, column: &str) -> Result<Option<Written>, Fault> {
+    fn written(&self, record: Record, column: &str) -> Result<Option<WrittenTime>, RecordFault> {
         let (text, date) = (record.text(column), record.text(DATE));
         if text.is_empty() {
             return Ok(None);
@@ -104,11 +104,11 @@ impl Times {
         }
         let day = clock::parse_date(date)
             .ok_or_else(|| record.fault(DATE, format!("`{date}` is not a date"), "write it as 2026-12-20"))?;
-        Ok(Some(Written { day, ..time }))
+        Ok(Some(WrittenTime { day, ..time }))
     }
 
     /// The time in a cell, in seconds after the first midnight.
-    pub fn seconds(&self, record: Record, column: &str) -> Result<Option<i32>, Fault> {
+    pub fn seconds(&self, record: Record, column: &str) -> Result<Option<i32>, RecordFault> {
         let Some(time) = self.written(record, column)? else { return Ok(None) };
         let Some((first, last)) = self.days.filter(|_| time.day != [None; 2]) else { return Ok(Some(time.seconds)) };
         let message = match time.day[self.order] {

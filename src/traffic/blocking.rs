@@ -56,18 +56,18 @@ pub struct Run {
 }
 
 /// The lead or a route: the steps that are reserved at one moment.
-struct Block<'a> {
+struct BlockSection<'a> {
     route: Option<(RouteId, &'a Route)>,
     steps: std::ops::Range<usize>,
 }
 
-struct Course<'a> {
+struct RunningCourse<'a> {
     railway: Railway<'a>,
     class: &'a TrainClass,
     steps: Vec<Step>,
     /// Where each step begins, and the last ends.
     marks: Vec<Metres>,
-    blocks: Vec<Block<'a>>,
+    blocks: Vec<BlockSection<'a>>,
 }
 
 /// Whole seconds are rounded outward, but not for the error of arithmetic.
@@ -84,7 +84,7 @@ fn up(time: f64) -> Seconds {
 impl Railway<'_> {
     /// The unhindered run of one train.
     pub fn run(&self, journey: Journey, class: &TrainClass, stands: Stands) -> Run {
-        let course = Course::new(*self, &journey, class);
+        let course = RunningCourse::new(*self, &journey, class);
         let length = course.marks[course.steps.len()];
         let extent = Extent {
             from: stands.before.unwrap_or(0.0),
@@ -107,15 +107,15 @@ impl Railway<'_> {
     }
 }
 
-impl<'a> Course<'a> {
+impl<'a> RunningCourse<'a> {
     fn new(railway: Railway<'a>, journey: &Journey, class: &'a TrainClass) -> Self {
         let steps = railway.steps(journey);
         let mut marks = vec![0.0];
         steps.iter().for_each(|step| marks.push(marks[marks.len() - 1] + railway.layout.edges[step.edge].length));
-        let mut blocks = vec![Block { route: None, steps: 0..journey.lead.len() }];
+        let mut blocks = vec![BlockSection { route: None, steps: 0..journey.lead.len() }];
         for &id in &journey.routes {
             let (route, first) = (&railway.table.routes[id], blocks[blocks.len() - 1].steps.end);
-            blocks.push(Block { route: Some((id, route)), steps: first..first + route.way.steps.len() });
+            blocks.push(BlockSection { route: Some((id, route)), steps: first..first + route.way.steps.len() });
         }
         Self { railway, class, steps, marks, blocks }
     }

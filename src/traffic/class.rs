@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::layout::{Kmh, Metres};
-use crate::tabular::{Column, Fault, Record, Records};
+use crate::tabular::{Column, RecordFault, Record, Records};
 use crate::words::{choose_from, find_named};
 
 const COLUMNS: &[Column] = &[
@@ -37,7 +37,7 @@ pub fn read(path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<TrainClass>,
     let what = "list of train classes";
     let mut classes: Vec<TrainClass> = Vec::new();
     for record in Records::read(path, what, COLUMNS, Vec::new, findings)?.filled(what)?.rows() {
-        let number = |column: &str, units: &[&str], range| -> Result<f64, Fault> {
+        let number = |column: &str, units: &[&str], range| -> Result<f64, RecordFault> {
             record.needed(column)?;
             Ok(record.number(column, units, range)?.unwrap_or_default())
         };
@@ -73,7 +73,7 @@ pub fn read(path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<TrainClass>,
 }
 
 /// The class that a row names.
-pub fn named<'a>(classes: &'a [TrainClass], record: Record) -> Result<&'a TrainClass, Fault> {
+pub fn named<'a>(classes: &'a [TrainClass], record: Record) -> Result<&'a TrainClass, RecordFault> {
     let name = record.needed("class")?;
     find_named(name, classes.iter().map(|class| (class.name.as_str(), class))).pop().ok_or_else(|| {
         let known: Vec<&str> = classes.iter().map(|class| class.name.as_str()).collect();

@@ -18,12 +18,12 @@ pub enum Resource {
 
 /// A manner of using a resource, as one bit, with the bits of the manners that it excludes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Manner {
+pub struct LockMode {
     bit: u8,
     bars: u8,
 }
 
-impl Manner {
+impl LockMode {
     pub const ALONE: Self = Self { bit: 1, bars: 0b1111 };
     const ONE_WAY: Self = Self { bit: 2, bars: 0b0101 };
     const OTHER_WAY: Self = Self { bit: 4, bars: 0b0011 };
@@ -43,7 +43,7 @@ impl Manner {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Hold {
     pub resource: Resource,
-    pub manner: Manner,
+    pub manner: LockMode,
     pub from: Seconds,
     pub to: Seconds,
 }
@@ -53,19 +53,19 @@ impl Hold {
     pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Self {
         let (resource, manner) = match claim {
             Claim::Runs(section) => {
-                (Resource::Section(section), if shared { Manner::OTHER_WAY } else { Manner::ALONE })
+                (Resource::Section(section), if shared { LockMode::OTHER_WAY } else { LockMode::ALONE })
             }
             Claim::KeepsClear(section) => {
-                (Resource::Section(section), if shared { Manner::UNRUN } else { Manner::ONE_WAY })
+                (Resource::Section(section), if shared { LockMode::UNRUN } else { LockMode::ONE_WAY })
             }
-            Claim::Lie(points, lie) => (Resource::Points(points), Manner::way(lie == Lie::Normal)),
-            Claim::Derailer { node, on } => (Resource::Derailer(node), Manner::way(on)),
-            Claim::Clears(signal) => (Resource::Signal(signal), Manner::ONE_WAY),
-            Claim::Holds(signal) => (Resource::Signal(signal), Manner::OTHER_WAY),
-            Claim::EndsAt(signal) => (Resource::Line(signal), Manner::ONE_WAY),
-            Claim::Approaches(signal) => (Resource::Line(signal), Manner::OTHER_WAY),
-            Claim::Travels(step) => (Resource::Track(step), Manner::ONE_WAY),
-            Claim::Bars(step) => (Resource::Track(step), Manner::OTHER_WAY),
+            Claim::Lie(points, lie) => (Resource::Points(points), LockMode::way(lie == Lie::Normal)),
+            Claim::Derailer { node, on } => (Resource::Derailer(node), LockMode::way(on)),
+            Claim::Clears(signal) => (Resource::Signal(signal), LockMode::ONE_WAY),
+            Claim::Holds(signal) => (Resource::Signal(signal), LockMode::OTHER_WAY),
+            Claim::EndsAt(signal) => (Resource::Line(signal), LockMode::ONE_WAY),
+            Claim::Approaches(signal) => (Resource::Line(signal), LockMode::OTHER_WAY),
+            Claim::Travels(step) => (Resource::Track(step), LockMode::ONE_WAY),
+            Claim::Bars(step) => (Resource::Track(step), LockMode::OTHER_WAY),
         };
         Self { resource, manner, from, to }
     }

@@ -28,7 +28,7 @@ pub struct Railway<'a> {
 }
 
 /// The routes by the signals that they join.
-pub struct Network<'a> {
+pub struct RouteNetwork<'a> {
     railway: Railway<'a>,
     leaving: HashMap<NodeId, Vec<RouteId>>,
     arriving: HashMap<NodeId, Vec<RouteId>>,
@@ -51,7 +51,7 @@ impl Railway<'_> {
     }
 }
 
-impl<'a> Network<'a> {
+impl<'a> RouteNetwork<'a> {
     /// Over the routes of these classes. One that passes a main signal is left to the two that it joins, and one
     /// that ends behind a signal leads nowhere onward.
     pub fn new(railway: Railway<'a>, classes: &[Class]) -> Self {

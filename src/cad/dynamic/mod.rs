@@ -27,7 +27,7 @@ pub enum Definition {
 
 /// A block as the user knows it.
 #[derive(Clone)]
-pub struct Known {
+pub struct ShownBlock {
     pub name: String,
     /// From the block as it is defined to the block as it is shown, if that can be told.
     pub turn: Option<DMat2>,
@@ -36,8 +36,8 @@ pub struct Known {
     pub states: Vec<(String, String)>,
 }
 
-pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, insert: &Insert) -> Known {
-    let as_stored = || Known {
+pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, insert: &Insert) -> ShownBlock {
+    let as_stored = || ShownBlock {
         name: label::name(&insert.block_name),
         turn: Some(DMat2::IDENTITY),
         has_other_look: false,
@@ -45,7 +45,7 @@ pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, inser
     };
     let Some(shown) = document.block_records.get(&insert.block_name) else { return as_stored() };
     if !insert.block_name.starts_with('*') {
-        return Known { states: states(document, shown, insert), ..as_stored() };
+        return ShownBlock { states: states(document, shown, insert), ..as_stored() };
     }
     let by_handle = |handle: u64| {
         document.block_records.iter().find(|record| record.handle.value() == handle && handle != shown.handle.value())
@@ -66,7 +66,7 @@ pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, inser
                 _ => &definition.name,
             };
             let [defined, shown] = [definition, shown].map(|block| parts(document, block, DAffine3::IDENTITY, 0));
-            Known {
+            ShownBlock {
                 name: label::name(name),
                 turn: turn::turn(&defined, &shown),
                 has_other_look: defined.len() != shown.len(),
@@ -75,7 +75,7 @@ pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, inser
         }
         Err(name) if *name == insert.block_name => as_stored(),
         // Without the definition, the way in which the block is drawn is all that there is.
-        Err(name) => Known {
+        Err(name) => ShownBlock {
             name: label::name(name),
             turn: turn::turn(&[], &parts(document, shown, DAffine3::IDENTITY, 0)),
             ..as_stored()

@@ -12,7 +12,7 @@ use petgraph::visit::DfsPostOrder;
 use super::{Writer, about, term};
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Expr, Term, Trouble};
-use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::{SectionId, Setting, Step};
 use crate::table::alternatives::Alternative;
 use crate::table::flank::{Demand, Protector};
@@ -230,9 +230,9 @@ impl Writer<'_> {
     /// What meets the demand where it stands, whatever lies nearer to the route.
     fn met_in_place(&self, demand: usize) -> Term {
         let alternative = &self.works.alternatives[demand];
-        let element = Element::of_demand(self.works.layout, alternative.demand);
+        let element = FieldElement::of_demand(self.works.layout, alternative.demand);
         match element {
-            Element::Section(section) => {
+            FieldElement::Section(section) => {
                 let step = alternative.step;
                 let crosses = alternative.may_be_crossed.then(|| {
                     let others = [step, step.reversed()].map(|step| !self.known(Wire::Runs(step)));
@@ -247,7 +247,7 @@ impl Writer<'_> {
                 let clear = self.is_clear(Need::Space, section);
                 Term { expr: Expr::any([clear.expr].into_iter().chain(crosses).chain(leaves)), ..clear }
             }
-            Element::Mover(_) => {
+            FieldElement::Mover(_) => {
                 let rests = self.lie_of(alternative.demand).map(|lie| self.rests(lie));
                 about(
                     Need::FlankWatch,
@@ -255,7 +255,7 @@ impl Writer<'_> {
                     Expr::any(rests.into_iter().chain([self.given(demand)])),
                 )
             }
-            Element::Signal(signal) | Element::Crossing(signal) => {
+            FieldElement::Signal(signal) | FieldElement::Crossing(signal) => {
                 let stages = self.works.rows.entries().flat_map(|(route, row)| {
                     row.stages
                         .iter()
@@ -264,7 +264,7 @@ impl Writer<'_> {
                         .map(move |(index, _)| Wire::Clears(route, index))
                 });
                 let shows_stop = stages.map(|clears| !self.is(clears)).chain([self.is(Wire::Lit(signal))]);
-                about(Need::FlankWatch, About::Is(Element::Signal(signal), Trouble::NotAtStop), Expr::all(shows_stop))
+                about(Need::FlankWatch, About::Is(FieldElement::Signal(signal), Trouble::NotAtStop), Expr::all(shows_stop))
             }
         }
     }
@@ -314,8 +314,8 @@ impl Writer<'_> {
 
     /// The term that refuses a route whose nearest protection is blocked.
     pub(super) fn is_unblocked(&self, demand: usize) -> Option<Term> {
-        let element = Element::of_demand(self.works.layout, self.works.alternatives[demand].demand);
-        let is_protector = !matches!(element, Element::Section(_));
+        let element = FieldElement::of_demand(self.works.layout, self.works.alternatives[demand].demand);
+        let is_protector = !matches!(element, FieldElement::Section(_));
         is_protector
             .then(|| about(Need::BlockedFlank, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element))))
     }

@@ -19,7 +19,7 @@ use super::Interlocking;
 use super::need::Need;
 use super::program::{About, Expr, Program, Rung, Term, Trouble};
 use super::row::Lock;
-use super::wire::{Element, Mover, Wire};
+use super::wire::{FieldElement, Mover, Wire};
 use crate::layout::{NodeId, SectionId};
 use crate::table::RouteId;
 use crate::table::conflicts::Claim;
@@ -112,7 +112,7 @@ impl Writer<'_> {
     }
 
     fn is_clear(&self, need: Need, section: SectionId) -> Term {
-        about(need, About::Is(Element::Section(section), Trouble::Occupied), self.clear(&[section]))
+        about(need, About::Is(FieldElement::Section(section), Trouble::Occupied), self.clear(&[section]))
     }
 
     /// True until the whole route is released.
@@ -164,7 +164,7 @@ impl Writer<'_> {
                     ]),
                     !self.known(Wire::Kept(mover, !thrown)),
                     !self.under(Need::Locking, wanted(!thrown)),
-                    !self.is(Wire::Blocked(Element::Mover(mover))),
+                    !self.is(Wire::Blocked(FieldElement::Mover(mover))),
                     self.clear(&mover.sections(self.works.layout)),
                 ])
             };

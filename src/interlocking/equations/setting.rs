@@ -7,7 +7,7 @@ use super::{Writer, about, term};
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Expr, Term, Trouble};
 use crate::interlocking::row::Lock;
-use crate::interlocking::wire::{Command, Element, Pick, Wire};
+use crate::interlocking::wire::{Command, FieldElement, Pick, Wire};
 use crate::rules::settings::Class;
 use crate::table::conflicts::Claim;
 use crate::table::{RouteId, Sequence};
@@ -139,11 +139,11 @@ impl Writer<'_> {
         let in_overlap = overlap.is_some();
         let blocked = if lock.is_flank { Need::BlockedFlank } else { Need::Blocked };
         let unblocked =
-            |element: Element| about(blocked, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element)));
+            |element: FieldElement| about(blocked, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element)));
         let occupied = if in_overlap { Need::OverlapSettable } else { Need::Occupied };
         match (lock.claim, lock.mover()) {
             (_, Some((mover, thrown))) => {
-                let (element, driven) = (Element::Mover(mover), self.is(Wire::Thrown(mover)));
+                let (element, driven) = (FieldElement::Mover(mover), self.is(Wire::Thrown(mover)));
                 let can_move =
                     Expr::any([if thrown { driven } else { !driven }, self.clear(&mover.sections(self.works.layout))]);
                 let demand = if in_overlap { Need::OverlapDemand } else { Need::Demand };
@@ -162,22 +162,22 @@ impl Writer<'_> {
                 ]
             }
             (Claim::Runs(section), _) if !in_overlap && self.may_be_occupied(route, lock) => {
-                vec![unblocked(Element::Section(section))]
+                vec![unblocked(FieldElement::Section(section))]
             }
             (Claim::Runs(section), _) => {
                 let clear = self.is_clear(occupied, section);
                 vec![
-                    unblocked(Element::Section(section)),
+                    unblocked(FieldElement::Section(section)),
                     Term { expr: Expr::any([clear.expr, self.cautious(route)]), ..clear },
                 ]
             }
-            (Claim::Holds(signal), _) if lock.is_flank => vec![unblocked(Element::Signal(signal))],
+            (Claim::Holds(signal), _) if lock.is_flank => vec![unblocked(FieldElement::Signal(signal))],
             (Claim::Clears(signal), _) => {
                 vec![
-                    unblocked(Element::Signal(signal)),
+                    unblocked(FieldElement::Signal(signal)),
                     about(
                         Need::Opposing,
-                        About::Is(Element::Signal(signal), Trouble::Held),
+                        About::Is(FieldElement::Signal(signal), Trouble::Held),
                         !self.known(Wire::Held(signal)),
                     ),
                 ]

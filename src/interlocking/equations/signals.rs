@@ -5,7 +5,7 @@ use crate::interlocking::cells::stop_signal;
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Expr, Term, Trouble};
 use crate::interlocking::row::Lock;
-use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::{Lie, NodeId, SignalKind};
 use crate::rules::settings::Class;
 use crate::table::RouteId;
@@ -15,11 +15,11 @@ use crate::table::flank::Flank;
 impl Writer<'_> {
     fn is_lit(&self, need: Need, node: NodeId) -> Option<Term> {
         let has_lamps = self.works.layout.nodes[node].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual);
-        has_lamps.then(|| about(need, About::Is(Element::Signal(node), Trouble::Dark), self.is(Wire::Lit(node))))
+        has_lamps.then(|| about(need, About::Is(FieldElement::Signal(node), Trouble::Dark), self.is(Wire::Lit(node))))
     }
 
     fn is_closed(&self, crossing: NodeId) -> Term {
-        about(Need::Crossing, About::Is(Element::Crossing(crossing), Trouble::Open), self.is(Wire::Closed(crossing)))
+        about(Need::Crossing, About::Is(FieldElement::Crossing(crossing), Trouble::Open), self.is(Wire::Closed(crossing)))
     }
 
     /// What must go on holding of an element while the signal is clear.
@@ -30,7 +30,7 @@ impl Writer<'_> {
                 let need = if lock.is_flank { Need::FlankWatch } else { Need::Locking };
                 Some(about(
                     need,
-                    About::Is(Element::Mover(mover), Trouble::Undetected),
+                    About::Is(FieldElement::Mover(mover), Trouble::Undetected),
                     self.is(Wire::Proved(mover, thrown)),
                 ))
             }
@@ -101,20 +101,20 @@ impl Writer<'_> {
             );
             // A signal that is clear already stays so, and the route that wants it at stop waits.
             let is_withheld = Expr::all([self.known(Wire::Withheld(stage.signal)), !self.is(Wire::Clears(id, index))]);
-            terms.push(about(Need::Substitute, About::Is(Element::Signal(stage.signal), Trouble::Held), !is_withheld));
+            terms.push(about(Need::Substitute, About::Is(FieldElement::Signal(stage.signal), Trouble::Held), !is_withheld));
             terms.extend(self.is_lit(if index == 0 { Need::DarkEnd } else { Need::DarkPassed }, route.end));
             terms
                 .extend(row.stages[index + 1..].iter().filter_map(|later| self.is_lit(Need::DarkPassed, later.signal)));
             let held = |signal: NodeId| {
                 about(
                     Need::Opposing,
-                    About::Is(Element::Signal(signal), Trouble::Held),
+                    About::Is(FieldElement::Signal(signal), Trouble::Held),
                     !self.known(Wire::Held(signal)),
                 )
             };
             terms.extend(row.stages[index..].iter().map(|stage| held(stage.signal)));
             terms.extend(self.crossings(id).map(|crossing| self.is_closed(crossing)));
-            let next = row.stages.get(index + 1).map(|next| About::Is(Element::Signal(next.signal), Trouble::AtStop));
+            let next = row.stages.get(index + 1).map(|next| About::Is(FieldElement::Signal(next.signal), Trouble::AtStop));
             terms.extend(next.map(|next| about(Need::SignalOrder, next, self.is(Wire::Clears(id, index + 1)))));
             self.rung(Wire::Clears(id, index), Some(id), terms);
             let used = Expr::all([

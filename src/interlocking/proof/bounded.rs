@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Instant;
 
-use super::Run;
+use super::InputTrace;
 use super::clauses::Clauses;
 use super::model::{Event, Model};
 use crate::interlocking::wire::{Command, Wire};
@@ -12,7 +12,7 @@ use crate::table::RouteId;
 /// The effort for one more step, after which the search gives up.
 const CONFLICTS_PER_STEP: u64 = 4000;
 
-pub fn search(model: &Model, routes: &HashSet<RouteId>, steps: usize, deadline: Option<Instant>) -> Option<Run> {
+pub fn search(model: &Model, routes: &HashSet<RouteId>, steps: usize, deadline: Option<Instant>) -> Option<InputTrace> {
     let is_tried = |event: Event| match event {
         Event::Operate(Wire::Request(Command::Route(pick))) => routes.contains(&pick.route),
         Event::Operate(Wire::Cancel(route)) => routes.contains(&route),

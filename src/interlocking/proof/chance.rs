@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::circuit::{Bit, Node};
 use super::model::{Event, Model};
-use super::{Run, suspects};
+use super::{InputTrace, suspects};
 use crate::interlocking::Interlocking;
 use crate::interlocking::wire::{Command, Wire};
 use crate::table::RouteId;
@@ -27,7 +27,7 @@ struct Runner<'a> {
     nodes: Vec<usize>,
 }
 
-pub fn search(works: &Interlocking, model: &Model, suspects: &[RouteId], deadline: Option<Instant>) -> Option<Run> {
+pub fn search(works: &Interlocking, model: &Model, suspects: &[RouteId], deadline: Option<Instant>) -> Option<InputTrace> {
     let inside = model.circuit.cone([model.is_unsafe]);
     let runner = Runner { model, nodes: (0..inside.len()).filter(|&node| inside[node]).collect() };
     let (mut random, is_in_time) = (Rng::with_seed(1), || deadline.is_none_or(|end| Instant::now() < end));

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use crate::layout::{Layout, NodeId, Step};
 use crate::project::Project;
-use crate::review::expected::beyond::Beyond;
-use crate::review::expected::course::Course;
-use crate::review::expected::{Plan, Site};
+use crate::review::expected::overlap::ExpectedOverlap;
+use crate::review::expected::course::ExpectedWay;
+use crate::review::expected::{ExpectedRoute, Expectations};
 use crate::rules::settings::{Class, Settings};
 use crate::table::alternatives::reachable;
 use crate::table::fouling::Clearances;
@@ -20,33 +20,33 @@ pub struct Duties {
     /// Each junction with each step toward flank points for which a substitute is waived.
     pub unsubstituted: HashSet<(NodeId, Step)>,
     /// The overlaps of which a train needs one behind each signal.
-    pub overlaps: BTreeMap<NodeId, Vec<Beyond>>,
+    pub overlaps: BTreeMap<NodeId, Vec<ExpectedOverlap>>,
 }
 
 impl Duties {
     /// Of `reported`, which is lockplan's table, only the gaps count that its findings and remarks make known.
     pub fn new(layout: &Layout, rules: &Settings, project: &Project, reported: &Table) -> Self {
-        let site = Site { layout, rules, project, clearances: Clearances::new(layout, rules) };
+        let site = Expectations { layout, rules, project, clearances: Clearances::new(layout, rules) };
         let (mut open, mut waived, mut overlaps, mut free) =
-            (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<Beyond>>::new(), Vec::new());
+            (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<ExpectedOverlap>>::new(), Vec::new());
         let classes = [Class::Main].into_iter().chain(rules.shunt.flank.value.then_some(Class::Shunt));
         for (class, start) in classes.flat_map(|class| layout.signals().map(move |(start, _)| (class, start))) {
             for course in
-                site.ways(start, class == Class::Shunt, |_| true).paths.iter().map(|path| Course::over(&site, path))
+                site.ways(start, class == Class::Shunt, |_| true).paths.iter().map(|path| ExpectedWay::over(&site, path))
             {
                 let has_warning =
                     site.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
                 for class in [class].into_iter().chain(has_warning.then_some(Class::Warning)) {
-                    let mut plan = Plan {
+                    let mut plan = ExpectedRoute {
                         class,
                         overlaps: site.overlaps(&course, class),
                         course: course.clone(),
-                        guard: Default::default(),
+                        protection: Default::default(),
                     };
                     site.protect(&mut plan, &BTreeMap::new());
-                    for guard in plan.overlaps.iter().map(|overlap| &overlap.guard).chain([&plan.guard]) {
-                        open.extend(guard.open.iter().copied());
-                        waived.extend(guard.waived.iter().copied());
+                    for protection in plan.overlaps.iter().map(|overlap| &overlap.protection).chain([&plan.protection]) {
+                        open.extend(protection.open.iter().copied());
+                        waived.extend(protection.waived.iter().copied());
                     }
                     free.extend(plan.overlaps.is_empty().then(|| course.end(layout)));
                     let known = overlaps.entry(course.end(layout)).or_default();

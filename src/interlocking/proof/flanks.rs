@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::circuit::{Bit, Circuit};
-use super::hazards::Lookout;
+use super::hazards::HazardMonitor;
 use crate::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::wire::{Mover, Wire};
@@ -49,21 +49,21 @@ impl Reservations {
 }
 
 pub struct Flanks<'a> {
-    lookout: &'a Lookout<'a>,
+    lookout: &'a HazardMonitor<'a>,
     /// If not, only the barriers count, and not what stands between them and the junction.
     counts_vehicles: bool,
     known: HashMap<(NodeId, Step, Option<Step>), Bit>,
 }
 
 impl<'a> Flanks<'a> {
-    pub fn with_space(lookout: &'a Lookout) -> Self {
+    pub fn with_space(lookout: &'a HazardMonitor) -> Self {
         Self {
             counts_vehicles: lookout.rules.flank.space_extent.value == SpaceExtent::Protection,
             ..Self::barriers(lookout)
         }
     }
 
-    pub fn barriers(lookout: &'a Lookout) -> Self {
+    pub fn barriers(lookout: &'a HazardMonitor) -> Self {
         Self { lookout, counts_vehicles: false, known: HashMap::new() }
     }
 
@@ -73,7 +73,7 @@ impl<'a> Flanks<'a> {
         junction: NodeId,
         legs: impl IntoIterator<Item = usize>,
     ) -> Bit {
-        let Lookout { layout, duties, .. } = self.lookout;
+        let HazardMonitor { layout, duties, .. } = self.lookout;
         let legs = legs.into_iter().filter(|_| !duties.waived.contains(&junction));
         let legs: Vec<Bit> =
             legs.map(|leg| self.is_closed(circuit, junction, layout.nodes[junction].ports[leg], None)).collect();
@@ -82,7 +82,7 @@ impl<'a> Flanks<'a> {
 
     /// Whether the section of `step` holds no vehicle that could come against that step.
     fn is_harmless(&self, circuit: &mut Circuit, step: Step) -> Bit {
-        let Lookout { layout, rules, cells, world, reach, reservations, .. } = self.lookout;
+        let HazardMonitor { layout, rules, cells, world, reach, reservations, .. } = self.lookout;
         let section = layout.edges[step.edge].section;
         let along = [step, step.reversed()].map(|step| !reservations.steps[step]);
         let crosses = circuit.all(along.into_iter().chain([reservations.sections[section]]));
@@ -102,7 +102,7 @@ impl<'a> Flanks<'a> {
 
     /// Whether nothing can come at `junction` against `step`. `entered` is track that is not yet known to be harmless.
     fn is_closed(&mut self, circuit: &mut Circuit, junction: NodeId, step: Step, entered: Option<Step>) -> Bit {
-        let Lookout { layout, rules, duties, world, reservations, .. } = self.lookout;
+        let HazardMonitor { layout, rules, duties, world, reservations, .. } = self.lookout;
         let trusts_direction = rules.flank.leading_away.value;
         if trusts_direction && !layout.may_run(step.reversed()) || duties.unsubstituted.contains(&(junction, step)) {
             return Bit::TRUE;

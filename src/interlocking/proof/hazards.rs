@@ -9,7 +9,7 @@ use super::flanks::{Flanks, Reservations};
 use super::world::{Reach, World, spread};
 use crate::ids::List;
 use crate::interlocking::cells::{CellId, Cells};
-use crate::interlocking::wire::{Element, Mover};
+use crate::interlocking::wire::{FieldElement, Mover};
 use crate::layout::{Layout, Lie, NodeId, SectionId, Setting};
 use crate::rules::settings::Settings;
 
@@ -40,7 +40,7 @@ impl Hazard {
         let verb = |mover: Mover| {
             format!(
                 "{} move{}",
-                Element::Mover(mover).describe(layout),
+                FieldElement::Mover(mover).describe(layout),
                 if matches!(mover, Mover::Derailer(_)) { "s" } else { "" }
             )
         };
@@ -67,7 +67,7 @@ impl Hazard {
     }
 }
 
-pub struct Lookout<'a> {
+pub struct HazardMonitor<'a> {
     pub layout: &'a Layout,
     pub rules: &'a Settings,
     pub cells: &'a Cells,
@@ -77,7 +77,7 @@ pub struct Lookout<'a> {
     pub reservations: &'a Reservations,
 }
 
-impl Lookout<'_> {
+impl HazardMonitor<'_> {
     /// `earlier` is the world one step before.
     pub fn hazards(&self, circuit: &mut Circuit, earlier: &World) -> BTreeMap<Hazard, Bit> {
         let Self { layout, cells, world, reach, .. } = self;
@@ -99,7 +99,7 @@ impl Lookout<'_> {
             .entries()
             .for_each(|(section, present)| add(Hazard::Shared(section), !circuit.at_most_one(present.iter().copied())));
 
-        let before = Lookout { world: earlier, ..*self };
+        let before = HazardMonitor { world: earlier, ..*self };
         let (mut had, mut has) = (Flanks::barriers(&before), Flanks::barriers(self));
         for (&(junction, leg), &is_exposed) in &self.reservations.exposed_legs {
             let is_lost =

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::circuit::{Bit, Circuit};
-use super::hazards::Lookout;
+use super::hazards::HazardMonitor;
 use super::world::in_running_order;
 use crate::ids::List;
 use crate::interlocking::Interlocking;
@@ -61,14 +61,14 @@ impl Topic {
     }
 }
 
-type Moment<'a> = (&'a Lookout<'a>, &'a List<Var, Option<Bit>>);
+type Moment<'a> = (&'a HazardMonitor<'a>, &'a List<Var, Option<Bit>>);
 
 struct Guesser<'a> {
     works: &'a Interlocking<'a>,
     circuit: &'a mut Circuit,
     moment: Moment<'a>,
     /// The moment before the step, once this one is after it.
-    earlier: Option<&'a Lookout<'a>>,
+    earlier: Option<&'a HazardMonitor<'a>>,
     guesses: Vec<(Bit, Topic)>,
 }
 
@@ -104,7 +104,7 @@ impl Guesser<'_> {
     }
 
     fn route(&mut self, route: RouteId) {
-        let (row, Lookout { world, reach, .. }) = (&self.works.rows[route], self.moment.0);
+        let (row, HazardMonitor { world, reach, .. }) = (&self.works.rows[route], self.moment.0);
         let mut order: Vec<Bit> = (1..row.parts.len())
             .map(|part| {
                 self.circuit.implies(self.is(Wire::Locked(route, part - 1)), self.is(Wire::Locked(route, part)))
@@ -167,7 +167,7 @@ impl Guesser<'_> {
 
     /// A train that is on its way in has the line to itself.
     fn lead(&mut self, lead: &Lead) {
-        let Lookout { world, reach, cells, .. } = self.moment.0;
+        let HazardMonitor { world, reach, cells, .. } = self.moment.0;
         let outward: Vec<CellId> = lead.cells.iter().filter_map(|&cell| cells.opposite(cell)).collect();
         let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|cell| outward.contains(&cell.0)));
         let in_use =
@@ -185,7 +185,7 @@ impl Guesser<'_> {
     }
 
     fn trains(&mut self) {
-        let (Lookout { layout, world, reach, cells, .. }, order) = (self.moment.0, in_running_order(&self.works.cells));
+        let (HazardMonitor { layout, world, reach, cells, .. }, order) = (self.moment.0, in_running_order(&self.works.cells));
         let mut holders: HashMap<CellId, (Vec<Bit>, Vec<Bit>)> = HashMap::new();
         for (route, row) in self.works.rows.entries() {
             for &(cell, part) in &row.cells {
@@ -221,7 +221,7 @@ impl Guesser<'_> {
                 let held = self.circuit.any(holds);
                 self.guess(Topic::Ahead(id), reach.ahead[id], [held]);
                 self.guess(Topic::Ready(id), reach.ahead[id], needs);
-                let was_ahead = |earlier: &Lookout| self.circuit.all([earlier.reach.ahead[id], !world.within[id]]);
+                let was_ahead = |earlier: &HazardMonitor| self.circuit.all([earlier.reach.ahead[id], !world.within[id]]);
                 causes.push(self.earlier.map_or(Bit::TRUE, was_ahead));
                 let has_cause = self.circuit.any(causes);
                 self.guess(Topic::Gained(id), reach.ahead[id], [has_cause]);

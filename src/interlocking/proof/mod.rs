@@ -32,7 +32,7 @@ use crate::table::RouteId;
 const SHALLOW: usize = 8;
 
 /// The inputs that are true in each step.
-type Run = Vec<Vec<Bit>>;
+type InputTrace = Vec<Vec<Bit>>;
 
 pub enum Verdict {
     Proved,
@@ -52,7 +52,7 @@ pub fn prove(
 ) -> Verdict {
     let (routes, mut proved) = (suspects::with_feeders(blank.works, suspects), Vec::new());
     let near = |steps: usize| if routes.is_empty() { None } else { bounded::search(model, &routes, steps, deadline) };
-    let mut search = || -> Option<Option<Run>> {
+    let mut search = || -> Option<Option<InputTrace>> {
         if let Some(run) = near(SHALLOW) {
             return Some(Some(run));
         }

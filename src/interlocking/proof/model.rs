@@ -6,14 +6,14 @@ use super::circuit::{Bit, Circuit, Node};
 use super::duties::Duties;
 use super::fairness::Fairness;
 use super::flanks::Reservations;
-use super::hazards::{Hazard, Lookout};
+use super::hazards::{Hazard, HazardMonitor};
 use super::lemmas::{self, Lemma};
 use super::world::{Reach, World};
 use crate::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::CellId;
 use crate::interlocking::program::{Expr, Var};
-use crate::interlocking::wire::{Element, Mover, Role, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, WireRole, Wire};
 
 /// What the world may do in a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,11 +25,11 @@ pub enum Event {
     Arrive(Mover),
     Expire(Var),
     /// For as long as the input is true.
-    Fail(Element),
+    Fail(FieldElement),
     Operate(Wire),
 }
 
-pub struct Choice {
+pub struct EventChoice {
     pub event: Event,
     pub input: Bit,
     /// Whether it can happen too.
@@ -38,7 +38,7 @@ pub struct Choice {
 
 pub struct Model {
     pub circuit: Circuit,
-    pub choices: Vec<Choice>,
+    pub choices: Vec<EventChoice>,
     pub hazards: BTreeMap<Hazard, Bit>,
     pub is_unsafe: Bit,
     pub lemmas: Vec<Lemma>,
@@ -50,8 +50,8 @@ pub struct Model {
 struct Builder<'a> {
     works: &'a Interlocking<'a>,
     circuit: Circuit,
-    choices: Vec<Choice>,
-    faults: HashMap<Element, Bit>,
+    choices: Vec<EventChoice>,
+    faults: HashMap<FieldElement, Bit>,
     /// Each variable before the scan, and as far as the scan has come.
     before: List<Var, Option<Bit>>,
     values: List<Var, Option<Bit>>,
@@ -61,11 +61,11 @@ impl Builder<'_> {
     fn choice(&mut self, event: Event, needs: impl IntoIterator<Item = Bit>) -> Bit {
         let input = self.circuit.add(Node::Input);
         let happens = self.circuit.all(needs.into_iter().chain([input]));
-        self.choices.push(Choice { event, input, happens });
+        self.choices.push(EventChoice { event, input, happens });
         happens
     }
 
-    fn works(&mut self, element: Element) -> Bit {
+    fn works(&mut self, element: FieldElement) -> Bit {
         let fault = self.faults.get(&element).copied().unwrap_or_else(|| self.choice(Event::Fail(element), []));
         !*self.faults.entry(element).or_insert(fault)
     }
@@ -157,12 +157,12 @@ impl Builder<'_> {
 
     fn sense(&mut self, wire: Wire, world: &World, reach: &Reach) -> Bit {
         let needs = match wire {
-            Wire::Clear(section) => vec![!reach.occupied[section], self.works(Element::Section(section))],
+            Wire::Clear(section) => vec![!reach.occupied[section], self.works(FieldElement::Section(section))],
             Wire::Detected(mover, thrown) => {
-                vec![world.thrown[&mover].is(thrown), !world.moving[&mover], self.works(Element::Mover(mover))]
+                vec![world.thrown[&mover].is(thrown), !world.moving[&mover], self.works(FieldElement::Mover(mover))]
             }
-            Wire::Lit(signal) => vec![self.works(Element::Signal(signal))],
-            Wire::Closed(crossing) => vec![self.works(Element::Crossing(crossing))],
+            Wire::Lit(signal) => vec![self.works(FieldElement::Signal(signal))],
+            Wire::Closed(crossing) => vec![self.works(FieldElement::Crossing(crossing))],
             Wire::Coming(end) => {
                 let leads = self.works.cells.leads.iter().filter(|lead| lead.end == end);
                 return self
@@ -188,7 +188,7 @@ impl Builder<'_> {
     /// A timer may run out at any moment while it runs, which covers every length that it could have.
     fn scan(&mut self, world: &World, reach: &Reach) {
         let program = &self.works.program;
-        for (var, &wire) in program.wires.entries().filter(|wire| wire.1.role() == Role::Input) {
+        for (var, &wire) in program.wires.entries().filter(|wire| wire.1.role() == WireRole::Input) {
             self.values[var] = Some(self.sense(wire, world, reach));
         }
         for rung in &program.rungs {
@@ -204,7 +204,7 @@ impl Model {
     pub fn new(works: &Interlocking, duties: &Duties) -> Self {
         let (layout, cells, mut circuit) = (works.layout, &works.cells, Circuit::new());
         // Those that nothing reads from an earlier scan fall outside every cone.
-        let before = works.program.wires.map(|wire| (wire.role() != Role::Input).then(|| circuit.latch()));
+        let before = works.program.wires.map(|wire| (wire.role() != WireRole::Input).then(|| circuit.latch()));
         let latches = World {
             within: cells.all.map(|_| circuit.latch()),
             spans: cells.all.map(|cell| if cell.before.is_empty() { Bit::FALSE } else { circuit.latch() }),
@@ -241,7 +241,7 @@ impl Model {
             .filter(|latch| latch.0 != Bit::FALSE)
             .for_each(|(latch, next)| circuit.feed(latch, next));
 
-        let lookout = |world, reach| Lookout { layout, rules: works.rules, cells, duties, world, reach, reservations };
+        let lookout = |world, reach| HazardMonitor { layout, rules: works.rules, cells, duties, world, reach, reservations };
         let mut hazards = lookout(&next, &reach_next).hazards(&mut circuit, &now);
         for (id, &rams) in rammed.entries() {
             let shared = hazards.entry(Hazard::Shared(cells.all[id].section)).or_insert(Bit::FALSE);

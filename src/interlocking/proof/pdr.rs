@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Instant;
 
-use super::Run;
+use super::InputTrace;
 use super::circuit::{Bit, Node};
 use super::clauses::Clauses;
 use super::lemmas::Lemma;
@@ -25,7 +25,7 @@ struct Danger {
     next: Option<usize>,
 }
 
-struct Search<'a> {
+struct Reachability<'a> {
     model: &'a Model,
     frames: Clauses<'a>,
     lifter: Clauses<'a>,
@@ -36,7 +36,7 @@ struct Search<'a> {
 }
 
 /// `Some(None)` is a proof, and `None` is past the deadline.
-pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Option<Option<Run>> {
+pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Option<Option<InputTrace>> {
     let inside = model.circuit.cone([model.is_unsafe]);
     let those = |test: fn(&Node) -> bool| {
         (0..inside.len())
@@ -49,7 +49,7 @@ pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Opt
         lemmas.iter().flat_map(|lemma| [lemma.now, lemma.next]).for_each(|bit| clauses.require(bit));
         clauses
     });
-    let mut search = Search {
+    let mut search = Reachability {
         model,
         frames,
         lifter,
@@ -78,7 +78,7 @@ fn holds_start(cube: &[Bit]) -> bool {
     cube.iter().all(|bit| bit.is_negated())
 }
 
-impl Search<'_> {
+impl Reachability<'_> {
     fn add_level(&mut self) {
         let switch = self.frames.solver.variable();
         self.levels.last().into_iter().for_each(|earlier| self.frames.solver.add([!earlier.0, switch]));
@@ -166,7 +166,7 @@ impl Search<'_> {
     }
 
     /// Shows that `first` cannot be reached within `last` steps, or gives the run that reaches a hazard through it.
-    fn block(&mut self, first: Danger, last: usize) -> Option<Option<Run>> {
+    fn block(&mut self, first: Danger, last: usize) -> Option<Option<InputTrace>> {
         let (mut dangers, mut pending) = (vec![first], BinaryHeap::from([(Reverse(last), 0)]));
         while let Some((Reverse(level), index)) = pending.pop() {
             let cube = dangers[index].cube.clone();

@@ -2,16 +2,16 @@
 
 use std::collections::VecDeque;
 
-use super::Run;
+use super::InputTrace;
 use super::hazards::Hazard;
 use super::model::{Event, Model};
 use crate::interlocking::cells::CellId;
-use crate::interlocking::simulation::action::{Action, Spot};
+use crate::interlocking::simulation::action::{Action, TrainStart};
 use crate::interlocking::simulation::{Simulator, play};
 use crate::interlocking::wire::{Command, Wire};
 
 /// The actions of each step, and the seconds that its arrivals and timers stand for.
-fn steps(blank: &Simulator, model: &Model, run: &Run) -> Vec<(Vec<Action>, f64)> {
+fn steps(blank: &Simulator, model: &Model, run: &InputTrace) -> Vec<(Vec<Action>, f64)> {
     let (works, mut steps) = (blank.works, Vec::new());
     let (mut values, mut trains): (Option<Vec<bool>>, Vec<VecDeque<CellId>>) = (None, Vec::new());
     let name = |train: usize| format!("T{}", train + 1);
@@ -37,7 +37,7 @@ fn steps(blank: &Simulator, model: &Model, run: &Run) -> Vec<(Vec<Action>, f64)>
                     actions.push(if from.is_some() {
                         Action::Advance(name(train))
                     } else {
-                        Action::Place(name(train), Spot::End(works.layout.tail(works.cells.all[cell].first).node))
+                        Action::Place(name(train), TrainStart::End(works.layout.tail(works.cells.all[cell].first).node))
                     });
                 }
                 Event::Leave(cell) => {
@@ -110,7 +110,7 @@ fn shortened(blank: &Simulator, mut lines: Vec<Vec<Action>>) -> Option<(Hazard, 
 }
 
 /// One action to a line and with real waits if that leads there too, and otherwise scan by scan.
-pub fn scenario(blank: &Simulator, model: &Model, run: &Run) -> Option<(Hazard, Vec<Vec<Action>>)> {
+pub fn scenario(blank: &Simulator, model: &Model, run: &InputTrace) -> Option<(Hazard, Vec<Vec<Action>>)> {
     let steps = steps(blank, model, run);
     let natural = steps.iter().flat_map(|(actions, seconds)| {
         let timeless =

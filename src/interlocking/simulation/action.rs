@@ -2,13 +2,13 @@
 
 use crate::interlocking::Interlocking;
 use crate::interlocking::program::Var;
-use crate::interlocking::wire::{Element, Mover};
+use crate::interlocking::wire::{FieldElement, Mover};
 use crate::layout::{NodeId, SectionId};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Spot {
+pub enum TrainStart {
     End(NodeId),
     /// Just before it.
     Signal(NodeId),
@@ -26,11 +26,11 @@ pub enum Action {
     Cancel(RouteId),
     Throw(Mover, bool),
     Occupy(SectionId, bool),
-    Fail(Element, bool),
-    Block(Element, bool),
+    Fail(FieldElement, bool),
+    Block(FieldElement, bool),
     Beyond(NodeId, Shown),
     Wait(f64),
-    Place(String, Spot),
+    Place(String, TrainStart),
     /// Up to a section, or as far as the signals allow.
     Run(String, Option<SectionId>),
     /// The head enters the next section.
@@ -47,7 +47,7 @@ pub enum Action {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Expectation {
     /// `stop`, `proceed` or an aspect; a position, `moving`, `locked` or `free`; and so on.
-    Element(Element, String),
+    Element(FieldElement, String),
     Route(RouteId, bool),
     Overlap(RouteId, bool),
     /// Of the last request, perhaps under the rule with this id.
@@ -69,8 +69,8 @@ impl Interlocking<'_> {
     pub fn spelled(&self, action: &Action) -> String {
         let layout = self.layout;
         let route = |route: &RouteId| quoted(self.route_name(*route));
-        let plain = |element: Element| quoted(element.name(layout));
-        let element = |element: &Element| format!("{} {}", element.kind().replace("level ", ""), plain(*element));
+        let plain = |element: FieldElement| quoted(element.name(layout));
+        let element = |element: &FieldElement| format!("{} {}", element.kind().replace("level ", ""), plain(*element));
         let either = |is: &bool, yes: &str, no: &str| if *is { yes.to_owned() } else { no.to_owned() };
         match action {
             Action::Set { route: id, overlap, cautious } => {
@@ -82,10 +82,10 @@ impl Interlocking<'_> {
             Action::Sequence(routes) => format!("set {}", routes.iter().map(route).collect::<Vec<_>>().join(" ")),
             Action::Cancel(id) => format!("cancel {}", route(id)),
             Action::Throw(mover, thrown) => {
-                format!("throw {} {}", element(&Element::Mover(*mover)), mover.position(*thrown))
+                format!("throw {} {}", element(&FieldElement::Mover(*mover)), mover.position(*thrown))
             }
             Action::Occupy(section, is) => {
-                format!("{} {}", either(is, "occupy", "clear"), plain(Element::Section(*section)))
+                format!("{} {}", either(is, "occupy", "clear"), plain(FieldElement::Section(*section)))
             }
             Action::Fail(target, is) => format!("{} {}", either(is, "fail", "repair"), element(target)),
             Action::Block(target, is) => format!("{} {}", either(is, "block", "unblock"), element(target)),
@@ -93,21 +93,21 @@ impl Interlocking<'_> {
                 format!("beyond {} {}", quoted(layout.name(*end)), quoted(&shown.name(&self.rules.aspects)))
             }
             Action::Wait(seconds) => format!("wait {seconds}"),
-            Action::Place(train, Spot::End(node)) => {
+            Action::Place(train, TrainStart::End(node)) => {
                 format!("train {} at end {}", quoted(train), quoted(layout.name(*node)))
             }
-            Action::Place(train, Spot::Signal(node)) => {
+            Action::Place(train, TrainStart::Signal(node)) => {
                 format!("train {} at signal {}", quoted(train), quoted(layout.name(*node)))
             }
             Action::Run(train, None) => format!("run {}", quoted(train)),
             Action::Run(train, Some(section)) => {
-                format!("run {} to {}", quoted(train), plain(Element::Section(*section)))
+                format!("run {} to {}", quoted(train), plain(FieldElement::Section(*section)))
             }
             Action::Advance(train) => format!("advance {}", quoted(train)),
             Action::Follow(train) => format!("follow {}", quoted(train)),
             Action::Reverse(train) => format!("reverse {}", quoted(train)),
             Action::Stepwise => "stepwise".to_owned(),
-            Action::Arrive(mover) => format!("arrive {}", element(&Element::Mover(*mover))),
+            Action::Arrive(mover) => format!("arrive {}", element(&FieldElement::Mover(*mover))),
             Action::Expire(timer) => format!("expire {}", quoted(&self.timer_name(*timer))),
             Action::Expect(Expectation::Element(target, state)) => format!("expect {} {}", element(target), quoted(state)),
             Action::Expect(Expectation::Route(id, is)) => {

@@ -12,16 +12,16 @@ mod words;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use self::reasons::Reason;
-use self::timeline::{Entry, Kind};
-use self::trains::Train;
+use self::reasons::RefusalReason;
+use self::timeline::{TimelineEntry, Kind};
+use self::trains::SimulatedTrain;
 use super::Interlocking;
 use super::machine::{Machine, Millis};
 use super::proof::duties::Duties;
 use super::proof::flanks::Reservations;
 use super::proof::hazards::Hazard;
 use super::proof::world::World;
-use super::wire::{Element, Mover, Role, Wire};
+use super::wire::{FieldElement, Mover, WireRole, Wire};
 use crate::layout::{NodeId, SectionId};
 use crate::table::aspects::Shown;
 
@@ -41,17 +41,17 @@ pub struct Simulator<'a> {
     thrown: BTreeSet<Mover>,
     closed: BTreeSet<NodeId>,
     /// When each that is on its way will arrive.
-    moving: BTreeMap<Element, Millis>,
-    pub failed: BTreeSet<Element>,
+    moving: BTreeMap<FieldElement, Millis>,
+    pub failed: BTreeSet<FieldElement>,
     occupied: BTreeSet<SectionId>,
-    trains: Vec<Train>,
+    trains: Vec<SimulatedTrain>,
     /// The inputs that are true for the next scan only.
     pulses: Vec<Wire>,
     /// Why the last request was refused, if it was.
-    pub refusal: Option<Vec<Reason>>,
+    pub refusal: Option<Vec<RefusalReason>>,
     /// In the order in which they arose.
     pub hazards: Vec<Hazard>,
-    pub timeline: Option<Vec<Entry>>,
+    pub timeline: Option<Vec<TimelineEntry>>,
     pub line: usize,
 }
 
@@ -86,7 +86,7 @@ impl<'a> Simulator<'a> {
             timeline: None,
             line: 0,
         };
-        for &wire in works.program.wires.iter().filter(|wire| wire.role() == Role::Input) {
+        for &wire in works.program.wires.iter().filter(|wire| wire.role() == WireRole::Input) {
             simulator.machine.set(wire, matches!(wire, Wire::Clear(_) | Wire::Lit(_) | Wire::Detected(_, false)));
         }
         simulator.settle();
@@ -99,9 +99,9 @@ impl<'a> Simulator<'a> {
     }
 
     pub fn is_occupied(&self, section: SectionId) -> bool {
-        let has_train = |train: &Train| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
+        let has_train = |train: &SimulatedTrain| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
         self.occupied.contains(&section)
-            || self.failed.contains(&Element::Section(section))
+            || self.failed.contains(&FieldElement::Section(section))
             || self.trains.iter().any(has_train)
     }
 
@@ -117,22 +117,22 @@ impl<'a> Simulator<'a> {
     }
 
     pub fn is_moving(&self, mover: Mover) -> bool {
-        self.moving.contains_key(&Element::Mover(mover))
+        self.moving.contains_key(&FieldElement::Mover(mover))
     }
 
     /// Tells the logic how an element is.
-    fn sense(&mut self, element: Element) {
+    fn sense(&mut self, element: FieldElement) {
         let is_sound = !self.failed.contains(&element) && !self.moving.contains_key(&element);
         match element {
-            Element::Section(section) => self.machine.set(Wire::Clear(section), !self.is_occupied(section)),
-            Element::Mover(mover) => [false, true]
+            FieldElement::Section(section) => self.machine.set(Wire::Clear(section), !self.is_occupied(section)),
+            FieldElement::Mover(mover) => [false, true]
                 .into_iter()
                 .for_each(|lie| self.machine.set(Wire::Detected(mover, lie), is_sound && self.is_thrown(mover) == lie)),
-            Element::Signal(signal) => self.machine.set(Wire::Lit(signal), is_sound),
-            Element::Crossing(crossing) if self.is_stepwise() => {
+            FieldElement::Signal(signal) => self.machine.set(Wire::Lit(signal), is_sound),
+            FieldElement::Crossing(crossing) if self.is_stepwise() => {
                 self.machine.set(Wire::Closed(crossing), !self.failed.contains(&element))
             }
-            Element::Crossing(crossing) => {
+            FieldElement::Crossing(crossing) => {
                 self.machine.set(Wire::Closed(crossing), is_sound && self.closed.contains(&crossing))
             }
         }
@@ -140,10 +140,10 @@ impl<'a> Simulator<'a> {
 
     pub fn occupy(&mut self, section: SectionId, is: bool) {
         include(&mut self.occupied, section, is);
-        self.sense(Element::Section(section));
+        self.sense(FieldElement::Section(section));
     }
 
-    pub fn fail(&mut self, element: Element, is: bool) {
+    pub fn fail(&mut self, element: FieldElement, is: bool) {
         include(&mut self.failed, element, is);
         self.sense(element);
     }
@@ -153,9 +153,9 @@ impl<'a> Simulator<'a> {
         self.pulses.push(wire);
     }
 
-    fn arrive(&mut self, element: Element) {
+    fn arrive(&mut self, element: FieldElement) {
         match (self.moving.remove(&element), element) {
-            (Some(_), Element::Mover(mover)) => {
+            (Some(_), FieldElement::Mover(mover)) => {
                 let thrown = !self.is_thrown(mover);
                 include(&mut self.thrown, mover, thrown);
                 self.tell(
@@ -164,7 +164,7 @@ impl<'a> Simulator<'a> {
                     Vec::new(),
                 );
             }
-            (Some(_), Element::Crossing(crossing)) => _ = self.closed.insert(crossing),
+            (Some(_), FieldElement::Crossing(crossing)) => _ = self.closed.insert(crossing),
             _ => {}
         }
         self.sense(element);
@@ -177,10 +177,10 @@ impl<'a> Simulator<'a> {
         for &var in &changed {
             let is = self.machine.value(var);
             let (element, moves) = match self.works.program.wires[var] {
-                Wire::Thrown(mover) => (Element::Mover(mover), is != self.is_thrown(mover)),
+                Wire::Thrown(mover) => (FieldElement::Mover(mover), is != self.is_thrown(mover)),
                 Wire::Close(crossing) => {
                     self.closed.remove(&crossing);
-                    (Element::Crossing(crossing), is)
+                    (FieldElement::Crossing(crossing), is)
                 }
                 _ => continue,
             };
@@ -207,7 +207,7 @@ impl<'a> Simulator<'a> {
             self.moving.values().copied().chain(self.machine.next_expiry(self.now)).min().filter(|&next| next <= end)
         {
             self.now = next.max(self.now);
-            let due: Vec<Element> = self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
+            let due: Vec<FieldElement> = self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
             due.into_iter().for_each(|element| self.arrive(element));
             self.settle();
         }

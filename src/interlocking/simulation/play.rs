@@ -1,11 +1,11 @@
 //! Carries out the lines of a scenario.
 
 use super::action::{Action, Expectation};
-use super::reasons::{Reason, sentence};
+use super::reasons::{RefusalReason, sentence};
 use super::timeline::Kind;
 use super::{Simulator, millis};
 use crate::interlocking::need::Need;
-use crate::interlocking::wire::{Command, Element, Pick, Wire};
+use crate::interlocking::wire::{Command, FieldElement, Pick, Wire};
 use crate::table::RouteId;
 
 /// The actions of one line reach the logic in the same scan. The error says which could not be done, or what
@@ -87,9 +87,9 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
                 .wires
                 .iter()
                 .filter_map(|wire| if let Wire::Closed(crossing) = *wire { Some(crossing) } else { None });
-            crossings.for_each(|crossing| simulator.sense(Element::Crossing(crossing)));
+            crossings.for_each(|crossing| simulator.sense(FieldElement::Crossing(crossing)));
         }
-        &Action::Arrive(mover) => simulator.arrive(Element::Mover(mover)),
+        &Action::Arrive(mover) => simulator.arrive(FieldElement::Mover(mover)),
         &Action::Expire(timer) => {
             simulator.machine.expired.as_mut().ok_or("`expire` needs `stepwise` before it")?.push(timer)
         }
@@ -109,7 +109,7 @@ fn finish(simulator: &mut Simulator, asked: &mut Vec<Wanted>, is_idle: bool) {
         return;
     }
     simulator.scan();
-    let first: Vec<Option<Vec<Reason>>> = asked.iter().map(|wanted| refusal(simulator, wanted, 0)).collect();
+    let first: Vec<Option<Vec<RefusalReason>>> = asked.iter().map(|wanted| refusal(simulator, wanted, 0)).collect();
     for (wanted, mut reasons) in asked.drain(..).zip(first) {
         let subject = match &wanted {
             Wanted::Nothing => continue,
@@ -124,7 +124,7 @@ fn finish(simulator: &mut Simulator, asked: &mut Vec<Wanted>, is_idle: bool) {
                 format!("route {}", simulator.works.route_name(picks[0].route))
             }
             Wanted::Sequence(..) => "the sequence".to_owned(),
-            Wanted::Lie(mover, _) => format!("moving {}", Element::Mover(*mover).describe(simulator.works.layout)),
+            Wanted::Lie(mover, _) => format!("moving {}", FieldElement::Mover(*mover).describe(simulator.works.layout)),
         };
         if let Some(reasons) = &reasons {
             simulator.tell(Kind::Refused, |_| format!("{subject} is refused: {}", sentence(reasons)), reasons.clone());
@@ -136,10 +136,10 @@ fn finish(simulator: &mut Simulator, asked: &mut Vec<Wanted>, is_idle: bool) {
     }
 }
 
-fn refusal(simulator: &Simulator, wanted: &Wanted, attempt: usize) -> Option<Vec<Reason>> {
+fn refusal(simulator: &Simulator, wanted: &Wanted, attempt: usize) -> Option<Vec<RefusalReason>> {
     let (machine, works) = (&simulator.machine, simulator.works);
     let plain = |need: Need, route: RouteId, text: &str| {
-        vec![Reason {
+        vec![RefusalReason {
             rule: need.rule(works.rules).id.clone(),
             element: works.route_name(route).to_owned(),
             text: text.to_owned(),
@@ -171,7 +171,7 @@ fn expect(simulator: &mut Simulator, action: &Action, expectation: &Expectation)
         Expectation::Element(element, state) => {
             let mut states = simulator.states(*element);
             states.dedup();
-            let why = if let Element::Signal(signal) = element { simulator.why_at_stop(*signal) } else { Vec::new() };
+            let why = if let FieldElement::Signal(signal) = element { simulator.why_at_stop(*signal) } else { Vec::new() };
             let why = if why.is_empty() { String::new() } else { format!(": {}", sentence(&why)) };
             states
                 .iter()

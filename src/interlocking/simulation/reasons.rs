@@ -3,30 +3,30 @@
 use super::Simulator;
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Trouble, Var};
-use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::NodeId;
 
 /// The most that one message gives.
 const MOST_SHOWN: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
-pub struct Reason {
+pub struct RefusalReason {
     /// The rule's id in the pack.
     pub rule: String,
     pub element: String,
     pub text: String,
 }
 
-pub fn sentence(reasons: &[Reason]) -> String {
+pub fn sentence(reasons: &[RefusalReason]) -> String {
     let mut seen = std::collections::HashSet::new();
-    let reasons: Vec<&Reason> = reasons.iter().filter(|reason| seen.insert(&reason.text)).collect();
+    let reasons: Vec<&RefusalReason> = reasons.iter().filter(|reason| seen.insert(&reason.text)).collect();
     let shown = reasons.iter().take(MOST_SHOWN).map(|reason| format!("{} ({})", reason.text, reason.rule));
     let more = reasons.len().checked_sub(MOST_SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
     shown.chain(more).collect::<Vec<_>>().join("; ")
 }
 
 impl Simulator<'_> {
-    pub fn reason(&self, need: Need, about: About) -> Option<Reason> {
+    pub fn reason(&self, need: Need, about: About) -> Option<RefusalReason> {
         let (works, layout) = (self.works, self.works.layout);
         let (element, text) = match about {
             About::Locked(route) => (works.route_name(route), format!("route {} is locked", works.route_name(route))),
@@ -36,7 +36,7 @@ impl Simulator<'_> {
             About::Coming(end) => (layout.name(end), format!("a train is coming from {}", layout.name(end))),
             About::Is(element, trouble) => {
                 let state = match (trouble, element) {
-                    (Trouble::Occupied, Element::Mover(_)) => "under a vehicle",
+                    (Trouble::Occupied, FieldElement::Mover(_)) => "under a vehicle",
                     (Trouble::Occupied, _) => "occupied",
                     (Trouble::Blocked, _) => "blocked",
                     (Trouble::LockedOtherwise, _) => "locked the other way",
@@ -47,7 +47,7 @@ impl Simulator<'_> {
                     (Trouble::NotAtStop, _) => "dark or not at stop",
                     (Trouble::Open, _) => "not closed",
                 };
-                let verb = if matches!(element, Element::Mover(Mover::Points(_))) { "are" } else { "is" };
+                let verb = if matches!(element, FieldElement::Mover(Mover::Points(_))) { "are" } else { "is" };
                 (element.name(layout), format!("{} {verb} {state}", element.describe(layout)))
             }
             About::Cancelled => ("", "the route is cancelled".to_owned()),
@@ -55,10 +55,10 @@ impl Simulator<'_> {
             About::Marked => ("", "the route is set for a cautious entry".to_owned()),
             About::NotSet | About::Nothing | About::Rungs => return None,
         };
-        Some(Reason { rule: need.rule(works.rules).id.clone(), element: element.to_owned(), text })
+        Some(RefusalReason { rule: need.rule(works.rules).id.clone(), element: element.to_owned(), text })
     }
 
-    fn collect(&self, coil: Var, reasons: &mut Vec<Reason>) {
+    fn collect(&self, coil: Var, reasons: &mut Vec<RefusalReason>) {
         let terms = self.works.program.rung(coil).map_or(&[][..], |rung| &rung.terms);
         for term in terms.iter().filter(|term| !term.expr.value(&|var| self.machine.value(var))) {
             match term.about {
@@ -77,14 +77,14 @@ impl Simulator<'_> {
         }
     }
 
-    pub fn why_not(&self, wire: Wire) -> Vec<Reason> {
+    pub fn why_not(&self, wire: Wire) -> Vec<RefusalReason> {
         let mut reasons = Vec::new();
         self.works.program.var(wire).into_iter().for_each(|coil| self.collect(coil, &mut reasons));
         reasons
     }
 
     /// Empty if no route is set from it.
-    pub fn why_at_stop(&self, signal: NodeId) -> Vec<Reason> {
+    pub fn why_at_stop(&self, signal: NodeId) -> Vec<RefusalReason> {
         let stages =
             self.works.rows.entries().flat_map(|(route, row)| {
                 row.stages.iter().enumerate().map(move |(index, stage)| (route, index, stage))
@@ -95,9 +95,9 @@ impl Simulator<'_> {
             .collect()
     }
 
-    pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<Reason> {
+    pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<RefusalReason> {
         let (element, is_occupied) =
-            (Element::Mover(mover), mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)));
+            (FieldElement::Mover(mover), mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)));
         let troubles = [
             (self.holds(mover, !thrown), Need::Locking, Trouble::LockedOtherwise),
             (self.machine.get(Wire::Blocked(element)), Need::Blocked, Trouble::Blocked),

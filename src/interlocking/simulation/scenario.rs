@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::action::{Action, Expectation, Spot};
+use super::action::{Action, Expectation, TrainStart};
 use super::words;
 use crate::error::Error;
 use crate::interlocking::Interlocking;
-use crate::interlocking::wire::{Element, Mover, Role, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, WireRole, Wire};
 use crate::layout::{NodeId, NodeKind, SectionId};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
@@ -39,14 +39,14 @@ const FORMS: [(&str, &str); 20] = [
     ("expire", "expire \"TIMER\""),
 ];
 
-pub struct Line {
+pub struct ScenarioLine {
     pub number: usize,
     pub actions: Vec<Action>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Thing {
-    Element(Element),
+enum ScenarioSubject {
+    Element(FieldElement),
     End(NodeId),
     Route(RouteId),
     Overlap(RouteId),
@@ -55,10 +55,10 @@ enum Thing {
 /// A message and a hint.
 type Mistake = (String, String);
 
-pub struct Reader<'a> {
+pub struct ScenarioReader<'a> {
     works: &'a Interlocking<'a>,
     /// Each with its kind and name.
-    subjects: Vec<(&'static str, &'a str, Thing)>,
+    subjects: Vec<(&'static str, &'a str, ScenarioSubject)>,
 }
 
 fn states(kind: &str) -> &'static [&'static str] {
@@ -72,42 +72,42 @@ fn states(kind: &str) -> &'static [&'static str] {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ScenarioReader<'a> {
     pub fn new(works: &'a Interlocking<'a>) -> Self {
         let layout = works.layout;
         let mut subjects = Vec::new();
         for (id, node) in layout.nodes.entries() {
             let subject = match node.kind {
-                NodeKind::Signal(_) => ("signal", Thing::Element(Element::Signal(id))),
-                NodeKind::Derailer => ("derailer", Thing::Element(Element::Mover(Mover::Derailer(id)))),
-                NodeKind::LevelCrossing => ("crossing", Thing::Element(Element::Crossing(id))),
-                NodeKind::End(_) => ("end", Thing::End(id)),
+                NodeKind::Signal(_) => ("signal", ScenarioSubject::Element(FieldElement::Signal(id))),
+                NodeKind::Derailer => ("derailer", ScenarioSubject::Element(FieldElement::Mover(Mover::Derailer(id)))),
+                NodeKind::LevelCrossing => ("crossing", ScenarioSubject::Element(FieldElement::Crossing(id))),
+                NodeKind::End(_) => ("end", ScenarioSubject::End(id)),
                 _ => continue,
             };
             subjects.push((subject.0, layout.name(id), subject.1));
         }
         subjects.extend(layout.points.entries().map(|(id, points)| {
-            ("points", points.name.text.as_str(), Thing::Element(Element::Mover(Mover::points(layout, id))))
+            ("points", points.name.text.as_str(), ScenarioSubject::Element(FieldElement::Mover(Mover::points(layout, id))))
         }));
         subjects.extend(
             layout
                 .sections
                 .entries()
-                .map(|(id, section)| ("section", section.name.text.as_str(), Thing::Element(Element::Section(id)))),
+                .map(|(id, section)| ("section", section.name.text.as_str(), ScenarioSubject::Element(FieldElement::Section(id)))),
         );
         subjects.extend(works.table.routes.entries().flat_map(|(id, route)| {
-            [("route", route.id.as_str(), Thing::Route(id)), ("overlap", route.id.as_str(), Thing::Overlap(id))]
+            [("route", route.id.as_str(), ScenarioSubject::Route(id)), ("overlap", route.id.as_str(), ScenarioSubject::Overlap(id))]
         }));
         Self { works, subjects }
     }
 
-    pub fn read(&self, path: &Path) -> Result<Vec<Line>, Error> {
+    pub fn read(&self, path: &Path) -> Result<Vec<ScenarioLine>, Error> {
         let bytes = crate::typed_file::read_bytes(path, MAX_BYTES)?;
         let text = crate::tabular::decode(&bytes, || self.subjects.iter().map(|subject| subject.1.to_owned()).collect());
         text.and_then(|text| self.parse(&text)).map_err(|error| error.in_file(path))
     }
 
-    pub fn parse(&self, text: &str) -> Result<Vec<Line>, Error> {
+    pub fn parse(&self, text: &str) -> Result<Vec<ScenarioLine>, Error> {
         let mut lines = Vec::new();
         for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
             let refuse = |(message, hint): Mistake| Error::new(message, hint).on_line(number);
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
                     _ => actions.extend(self.actions(&words).map_err(refuse)?),
                 }
             }
-            lines.extend((!actions.is_empty()).then_some(Line { number, actions }));
+            lines.extend((!actions.is_empty()).then_some(ScenarioLine { number, actions }));
         }
         if lines.is_empty() {
             return Err(Error::new("the scenario has no actions", "begin with a line such as `set` and a route"));
@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `words` are a name, perhaps after its kind. Level crossings have one element for each track.
-    fn find(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<(&'static str, Thing)>, Mistake> {
+    fn find(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<(&'static str, ScenarioSubject)>, Mistake> {
         let stated = words
             .first()
             .map(|word| word.to_lowercase())
@@ -166,18 +166,18 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn elements(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<Element>, Mistake> {
+    fn elements(&self, words: &[&str], kinds: &[&str]) -> Result<Vec<FieldElement>, Mistake> {
         Ok(self
             .find(words, kinds)?
             .into_iter()
-            .filter_map(|subject| if let Thing::Element(element) = subject.1 { Some(element) } else { None })
+            .filter_map(|subject| if let ScenarioSubject::Element(element) = subject.1 { Some(element) } else { None })
             .collect())
     }
 
     fn routes(&self, words: &[&str]) -> Result<Vec<RouteId>, Mistake> {
         let one = |words: &[&str]| {
             self.find(words, &["route"]).map(|found| {
-                found.into_iter().filter_map(|subject| if let Thing::Route(id) = subject.1 { Some(id) } else { None }).take(1)
+                found.into_iter().filter_map(|subject| if let ScenarioSubject::Route(id) = subject.1 { Some(id) } else { None }).take(1)
             })
         };
         one(words).map(Iterator::collect).or_else(|_| {
@@ -189,7 +189,7 @@ impl<'a> Reader<'a> {
         Ok(self
             .elements(words, &["section"])?
             .into_iter()
-            .filter_map(|element| if let Element::Section(id) = element { Some(id) } else { None })
+            .filter_map(|element| if let FieldElement::Section(id) = element { Some(id) } else { None })
             .collect())
     }
 
@@ -197,7 +197,7 @@ impl<'a> Reader<'a> {
         Ok(self
             .elements(words, kinds)?
             .into_iter()
-            .filter_map(|element| if let Element::Mover(mover) = element { Some(mover) } else { None })
+            .filter_map(|element| if let FieldElement::Mover(mover) = element { Some(mover) } else { None })
             .collect())
     }
 
@@ -243,7 +243,7 @@ impl<'a> Reader<'a> {
             }
             ("arrive", _) => Ok(self.movers(rest, &["points", "derailer"])?.into_iter().map(Action::Arrive).collect()),
             ("beyond", [name @ .., aspect]) if !name.is_empty() => {
-                let (Thing::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects) else {
+                let (ScenarioSubject::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects) else {
                     return Err(wrong());
                 };
                 let known: Vec<&str> = rules.automatic().map(|aspect| rules.name(aspect)).collect();
@@ -270,9 +270,9 @@ impl<'a> Reader<'a> {
             }
             ("train", [train, at, name @ ..]) if is(at, "at") && !name.is_empty() => {
                 match self.find(name, &["signal", "end"])?[0].1 {
-                    Thing::End(end) => one(Action::Place((*train).to_owned(), Spot::End(end))),
-                    Thing::Element(Element::Signal(signal)) => {
-                        one(Action::Place((*train).to_owned(), Spot::Signal(signal)))
+                    ScenarioSubject::End(end) => one(Action::Place((*train).to_owned(), TrainStart::End(end))),
+                    ScenarioSubject::Element(FieldElement::Signal(signal)) => {
+                        one(Action::Place((*train).to_owned(), TrainStart::Signal(signal)))
                     }
                     _ => Err(wrong()),
                 }
@@ -285,7 +285,7 @@ impl<'a> Reader<'a> {
             ("follow", [train]) => one(Action::Follow((*train).to_owned())),
             ("reverse", [train]) => one(Action::Reverse((*train).to_owned())),
             ("expire", _) => {
-                let mut timers = self.works.program.wires.entries().filter(|wire| wire.1.role() == Role::Timer);
+                let mut timers = self.works.program.wires.entries().filter(|wire| wire.1.role() == WireRole::Timer);
                 one(Action::Expire(
                     timers.find(|timer| self.works.timer_name(timer.0) == rest.join(" ")).ok_or_else(wrong)?.0,
                 ))
@@ -354,11 +354,11 @@ impl<'a> Reader<'a> {
             Err(other) if kinds.is_empty() => other,
             _ => mistake,
         })?;
-        let expectation = |(_, subject): (_, Thing)| match subject {
-            Thing::Element(element) => Some(Expectation::Element(element, state.to_owned())),
-            Thing::Route(route) => Some(Expectation::Route(route, word == "set")),
-            Thing::Overlap(route) => Some(Expectation::Overlap(route, word == "set")),
-            Thing::End(_) => None,
+        let expectation = |(_, subject): (_, ScenarioSubject)| match subject {
+            ScenarioSubject::Element(element) => Some(Expectation::Element(element, state.to_owned())),
+            ScenarioSubject::Route(route) => Some(Expectation::Route(route, word == "set")),
+            ScenarioSubject::Overlap(route) => Some(Expectation::Overlap(route, word == "set")),
+            ScenarioSubject::End(_) => None,
         };
         Ok(found.into_iter().filter_map(expectation).collect())
     }

@@ -5,7 +5,7 @@ use super::{Simulator, play};
 use crate::interlocking::cells::stop_signal;
 use crate::interlocking::need::Need;
 use crate::interlocking::row::Lock;
-use crate::interlocking::wire::{Element, Mover, Pick};
+use crate::interlocking::wire::{FieldElement, Mover, Pick};
 use crate::layout::SignalKind;
 use crate::rules::settings::Class;
 use crate::table::conflicts::Claim;
@@ -24,7 +24,7 @@ fn set(pick: Pick) -> Action {
 
 fn shows(simulator: &Simulator, pick: Pick, state: &str) -> Action {
     Action::Expect(Expectation::Element(
-        Element::Signal(simulator.works.table.routes[pick.route].start),
+        FieldElement::Signal(simulator.works.table.routes[pick.route].start),
         state.to_owned(),
     ))
 }
@@ -64,7 +64,7 @@ pub fn dead_routes(blank: &Simulator) -> Vec<(Pick, String)> {
     picks(blank).into_iter().filter_map(|pick| Some((pick, clear(&mut blank.clone(), pick).1.err()?))).collect()
 }
 
-type Upsets = Vec<(Need, Element)>;
+type Upsets = Vec<(Need, FieldElement)>;
 
 /// What must put the signal back to stop, and what must keep the route from being set.
 fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
@@ -77,11 +77,11 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
     for lock in row.locks.iter().filter(is_tested).chain(pick.overlap.iter().flat_map(|&index| &row.overlaps[index])) {
         let (need, element) = match (lock.claim, lock.mover()) {
             (_, Some((mover, _))) => {
-                (if lock.is_flank { Need::FlankWatch } else { Need::Locking }, Element::Mover(mover))
+                (if lock.is_flank { Need::FlankWatch } else { Need::Locking }, FieldElement::Mover(mover))
             }
-            (Claim::Runs(section), _) => (Need::Occupied, Element::Section(section)),
-            (Claim::KeepsClear(section), _) => (Need::Space, Element::Section(section)),
-            (Claim::Holds(signal), _) => (Need::Opposing, Element::Signal(signal)),
+            (Claim::Runs(section), _) => (Need::Occupied, FieldElement::Section(section)),
+            (Claim::KeepsClear(section), _) => (Need::Space, FieldElement::Section(section)),
+            (Claim::Holds(signal), _) => (Need::Opposing, FieldElement::Signal(signal)),
             _ => continue,
         };
         faults.push((need, element));
@@ -100,8 +100,8 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .map(|&demand| &blank.works.alternatives[demand])
         .filter(|alternative| alternative.diversions.is_empty())
     {
-        let element = Element::of_demand(layout, alternative.demand);
-        let is_section = matches!(element, Element::Section(_));
+        let element = FieldElement::of_demand(layout, alternative.demand);
+        let is_section = matches!(element, FieldElement::Section(_));
         faults.push((if is_section { Need::Space } else { Need::FlankWatch }, element));
         blocks.extend((!is_section).then_some((Need::BlockedFlank, element)));
     }
@@ -118,14 +118,14 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .chain(beyond);
     let lit =
         signals.filter(|signal| layout.nodes[signal.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
-    faults.extend(lit.map(|(need, signal)| (need, Element::Signal(signal))));
+    faults.extend(lit.map(|(need, signal)| (need, FieldElement::Signal(signal))));
     let crossings = route
         .way
         .level_crossings
         .iter()
         .chain(&route.line.crossings_behind)
         .chain(overlap.iter().flat_map(|way| &way.level_crossings));
-    faults.extend(crossings.map(|&crossing| (Need::Crossing, Element::Crossing(crossing))));
+    faults.extend(crossings.map(|&crossing| (Need::Crossing, FieldElement::Crossing(crossing))));
     for list in [&mut faults, &mut blocks] {
         let mut seen = std::collections::HashSet::new();
         list.retain(|upset| seen.insert(upset.1));
@@ -163,8 +163,8 @@ pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
     let (stop, refused) = (shows(blank, pick, "stop"), Action::Expect(Expectation::Refused(None)));
     for (need, element) in faults {
         let (state, upset) = match element {
-            Element::Section(section) => ("occupied", Action::Occupy(section, true)),
-            Element::Signal(_) => ("dark", Action::Fail(element, true)),
+            FieldElement::Section(section) => ("occupied", Action::Occupy(section, true)),
+            FieldElement::Signal(_) => ("dark", Action::Fail(element, true)),
             _ => ("not detected", Action::Fail(element, true)),
         };
         add(need, format!("{} {state}", element.describe(works.layout)), true, vec![upset, stop.clone()]);

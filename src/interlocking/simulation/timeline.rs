@@ -1,11 +1,11 @@
 //! What a simulation tells, and the state of each element in words.
 
 use super::Simulator;
-use super::reasons::Reason;
+use super::reasons::RefusalReason;
 use crate::ids::keywords;
 use crate::interlocking::machine::Millis;
 use crate::interlocking::program::Var;
-use crate::interlocking::wire::{Element, Wire};
+use crate::interlocking::wire::{FieldElement, Wire};
 use crate::layout::{NodeId, SectionId};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
@@ -26,19 +26,19 @@ keywords! {
 }
 
 #[derive(Debug, Clone)]
-pub struct Entry {
+pub struct TimelineEntry {
     pub time: Millis,
     /// Of the scenario.
     pub line: usize,
     pub kind: Kind,
     pub text: String,
-    pub reasons: Vec<Reason>,
+    pub reasons: Vec<RefusalReason>,
 }
 
 impl Simulator<'_> {
-    pub fn tell(&mut self, kind: Kind, text: impl FnOnce(&Self) -> String, reasons: Vec<Reason>) {
+    pub fn tell(&mut self, kind: Kind, text: impl FnOnce(&Self) -> String, reasons: Vec<RefusalReason>) {
         if self.timeline.is_some() {
-            let entry = Entry { time: self.now, line: self.line, kind, text: text(self), reasons };
+            let entry = TimelineEntry { time: self.now, line: self.line, kind, text: text(self), reasons };
             self.timeline.iter_mut().for_each(|timeline| timeline.push(entry.clone()));
         }
     }
@@ -63,13 +63,13 @@ impl Simulator<'_> {
                 }
                 Wire::Thrown(mover) => (
                     Kind::Points,
-                    format!("{}: moving to {}", Element::Mover(mover).describe(works.layout), mover.position(is)),
+                    format!("{}: moving to {}", FieldElement::Mover(mover).describe(works.layout), mover.position(is)),
                 ),
                 Wire::Close(crossing) => (
                     Kind::Points,
                     format!(
                         "{}: {}",
-                        Element::Crossing(crossing).describe(works.layout),
+                        FieldElement::Crossing(crossing).describe(works.layout),
                         if is { "closing" } else { "opening" }
                     ),
                 ),
@@ -97,7 +97,7 @@ impl Simulator<'_> {
     /// The pack's name for what it shows, or `proceed` where the pack has none.
     pub fn aspect(&self, signal: NodeId) -> String {
         let (works, aspects) = (self.works, &self.works.rules.aspects);
-        if self.failed.contains(&Element::Signal(signal)) {
+        if self.failed.contains(&FieldElement::Signal(signal)) {
             return "dark".to_owned();
         }
         if !self.is_open(signal) {
@@ -152,22 +152,22 @@ impl Simulator<'_> {
     }
 
     /// Every word that is true of it.
-    pub fn states(&self, element: Element) -> Vec<String> {
+    pub fn states(&self, element: FieldElement) -> Vec<String> {
         let either = |is: bool, yes: &str, no: &str| if is { yes.to_owned() } else { no.to_owned() };
         match element {
-            Element::Section(section) => vec![
+            FieldElement::Section(section) => vec![
                 either(self.is_occupied(section), "occupied", "clear"),
                 either(self.locked_sections().iter().any(|lock| lock.0 == section), "locked", "free"),
             ],
-            Element::Mover(mover) => {
+            FieldElement::Mover(mover) => {
                 let is_locked = [false, true].into_iter().any(|thrown| self.holds(mover, thrown));
                 vec![
                     either(self.is_moving(mover), "moving", mover.position(self.thrown.contains(&mover))),
                     either(is_locked, "locked", "free"),
                 ]
             }
-            Element::Signal(signal) => vec![either(self.is_open(signal), "proceed", "stop"), self.aspect(signal)],
-            Element::Crossing(crossing) => vec![either(self.machine.get(Wire::Closed(crossing)), "closed", "open")],
+            FieldElement::Signal(signal) => vec![either(self.is_open(signal), "proceed", "stop"), self.aspect(signal)],
+            FieldElement::Crossing(crossing) => vec![either(self.machine.get(Wire::Closed(crossing)), "closed", "open")],
         }
     }
 }

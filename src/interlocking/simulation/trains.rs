@@ -2,22 +2,22 @@
 
 use std::collections::VecDeque;
 
-use super::action::Spot;
+use super::action::TrainStart;
 use super::timeline::Kind;
 use super::{Simulator, millis, reasons};
 use crate::interlocking::cells::{CellId, CellWay};
 use crate::interlocking::proof::circuit::{Bit, Circuit};
 use crate::interlocking::proof::flanks::Reservations;
-use crate::interlocking::proof::hazards::{Hazard, Lookout};
+use crate::interlocking::proof::hazards::{Hazard, HazardMonitor};
 use crate::interlocking::proof::world::World;
-use crate::interlocking::wire::{Element, Mover, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::SectionId;
 
 /// Of `run`, in m/s: 36 km/h.
 const SPEED: f64 = 10.0;
 
 #[derive(Clone)]
-pub struct Train {
+pub struct SimulatedTrain {
     pub name: String,
     /// The head first.
     pub cells: VecDeque<CellId>,
@@ -44,7 +44,7 @@ impl<'a> Simulator<'a> {
     }
 
     fn sense_cell(&mut self, cell: CellId) {
-        self.sense(Element::Section(self.works.cells.all[cell].section));
+        self.sense(FieldElement::Section(self.works.cells.all[cell].section));
         for lead in self.works.cells.leads.iter().filter(|lead| lead.outer > 0) {
             let is_coming =
                 self.trains.iter().flat_map(|train| &train.cells).any(|taken| lead.cells[..lead.outer].contains(taken));
@@ -67,14 +67,14 @@ impl<'a> Simulator<'a> {
         }
     }
 
-    pub(super) fn place(&mut self, name: &str, spot: Spot) -> Result<(), String> {
+    pub(super) fn place(&mut self, name: &str, spot: TrainStart) -> Result<(), String> {
         let (layout, cells) = (self.works.layout, &self.works.cells);
         if self.train(name).is_ok() {
             return Err(format!("train {name} is on the layout already"));
         }
         let cell = match spot {
-            Spot::End(end) => cells.entered_by(layout.nodes[end].ports[0]),
-            Spot::Signal(signal) => {
+            TrainStart::End(end) => cells.entered_by(layout.nodes[end].ports[0]),
+            TrainStart::Signal(signal) => {
                 let behind = cells.all.iter().filter(|cell| cell.signal == Some(signal)).flat_map(|cell| &cell.before);
                 behind.map(|before| before.0).find(|&cell| {
                     self.way(cell).and_then(|way| way.next).is_some_and(|next| cells.all[next].signal == Some(signal))
@@ -82,7 +82,7 @@ impl<'a> Simulator<'a> {
             }
         };
         let cell = cell.ok_or_else(|| format!("train {name} cannot stand there: no section ends at that signal"))?;
-        let lead = cells.leads.iter().find(|lead| lead.cells[0] == cell && matches!(spot, Spot::End(_)));
+        let lead = cells.leads.iter().find(|lead| lead.cells[0] == cell && matches!(spot, TrainStart::End(_)));
         let is_taken = |wanted: &CellId| {
             self.trains
                 .iter()
@@ -94,14 +94,14 @@ impl<'a> Simulator<'a> {
         {
             return Err(format!("train {name} cannot be put there: the line is in use"));
         }
-        self.trains.push(Train { name: name.to_owned(), cells: VecDeque::new() });
+        self.trains.push(SimulatedTrain { name: name.to_owned(), cells: VecDeque::new() });
         self.enter(self.trains.len() - 1, cell);
         Ok(())
     }
 
     /// The error says what stops it.
     fn next_cell(&self, train: usize) -> Result<CellId, String> {
-        let (layout, Train { name, cells }) = (self.works.layout, &self.trains[train]);
+        let (layout, SimulatedTrain { name, cells }) = (self.works.layout, &self.trains[train]);
         let way = self.way(cells[0]).ok_or_else(|| format!("train {name} has run into points set against it"))?;
         let next = way.next.ok_or_else(|| format!("train {name} is at the end of the track"))?;
         match self.works.cells.all[next].signal.filter(|&signal| !self.is_open(signal)) {
@@ -219,7 +219,7 @@ impl<'a> Simulator<'a> {
         let now = (world, Reservations::new(works, &mut circuit, |wire| Bit::of(self.machine.get(wire))));
         let (before, reservations) = &self.earlier.replace(now.clone()).unwrap_or_else(|| now.clone());
         let reach = &now.0.reach(&mut circuit, layout, cells);
-        let lookout = Lookout { layout, rules: works.rules, cells, duties, world: &now.0, reach, reservations };
+        let lookout = HazardMonitor { layout, rules: works.rules, cells, duties, world: &now.0, reach, reservations };
         let hazards = lookout.hazards(&mut circuit, before);
         hazards.into_keys().for_each(|hazard| self.raise(hazard));
     }

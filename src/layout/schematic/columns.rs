@@ -11,7 +11,7 @@ use crate::layout::{Chain, JunctionKind, Layout, NodeId, NodeKind, Port};
 use crate::sets::HashSet;
 
 /// Track that runs from left to right. A chain that turns back is two or three of them.
-pub struct Link {
+pub struct SchematicLink {
     /// Vertices: the layout's nodes, and after them the places where a chain turns.
     pub ends: [usize; 2],
     /// `None` at a turn.
@@ -21,7 +21,7 @@ pub struct Link {
 }
 
 pub struct Grid {
-    pub links: Vec<Link>,
+    pub links: Vec<SchematicLink>,
     /// For each chain its links, and whether it runs rightward along each.
     pub paths: Vec<Vec<(usize, bool)>>,
     pub column: Vec<usize>,
@@ -106,7 +106,7 @@ impl Grid {
                 let ends = if runs_right { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
                 path.push((links.len(), runs_right));
                 let width = (1 + pieces / (turns + 1)).max(2);
-                links.push(Link { ends: ends.map(|end| end.0), ports: ends.map(|end| end.1), width });
+                links.push(SchematicLink { ends: ends.map(|end| end.0), ports: ends.map(|end| end.1), width });
             }
             paths.push(path);
         }
@@ -115,7 +115,7 @@ impl Grid {
 }
 
 /// As far left as the links allow; then whatever shortens more links than it lengthens moves right.
-fn columns(vertices: usize, links: &[Link]) -> Vec<usize> {
+fn columns(vertices: usize, links: &[SchematicLink]) -> Vec<usize> {
     let graph = graph(vertices, links.iter().map(|link| (link.ends, link.width)));
     let order = toposort(&graph, None).unwrap_or_default();
     let mut column = vec![0; vertices];

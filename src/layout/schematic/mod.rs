@@ -5,7 +5,7 @@ mod levels;
 
 use glam::{DVec2, dvec2};
 
-use self::columns::{Grid, Link};
+use self::columns::{Grid, SchematicLink};
 use self::levels::Strands;
 use super::{Junction, JunctionKind, Layout, NodeId, Port, Side};
 use crate::geometry::Polyline;
@@ -48,7 +48,7 @@ impl Layout {
         }
         let mut x = vec![0.0];
         widths.iter().for_each(|width| x.push(x[x.len() - 1] + width));
-        let vertices = |index: usize, link: &Link| {
+        let vertices = |index: usize, link: &SchematicLink| {
             let ([left, right], y) = (link.ends.map(|end| grid.column[end]), level[index] * SPACING);
             let ends = [dvec2(x[left], level_at(index, 0)), dvec2(x[right], level_at(index, 1))];
             let is_direct = strands.is_crossover(index)

@@ -1,10 +1,10 @@
 //! railML 3: where the two roads of a diamond meet, which no relation need say.
 
 use super::places3::{Extent, Location};
-use super::topology3::Reader;
+use super::topology3::Version3Reader;
 use crate::finding::Finding;
 use crate::layout::Metres;
-use crate::railml::net::{End, Link, Switch};
+use crate::railml::net::{TrackEnd, TrackLink, Switch};
 use crate::railml::xml::Tag;
 
 /// A place inside a net element at which a diamond lies.
@@ -15,13 +15,13 @@ pub struct Cut {
     pos: Metres,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     /// Joins the roads of the diamond that will be the next switch of the net.
     pub fn locate_diamond(&mut self, tag: Tag<'a>, diamond: &mut Switch) {
-        let mut ends: Vec<End> = diamond.across.iter().map(|road| road[0]).collect();
+        let mut ends: Vec<TrackEnd> = diamond.across.iter().map(|road| road[0]).collect();
         if ends.len() < 2 {
             let locations = self.diamond_locations(tag);
-            let nearest: Vec<End> =
+            let nearest: Vec<TrackEnd> =
                 locations.iter().map(|location| self.nearest_end(location.track, location.pos)).collect();
             let is_related = nearest.iter().all(|&end| self.is_at_diamond(end))
                 && nearest.windows(2).all(|pair| self.are_related(pair[0], pair[1]));
@@ -39,7 +39,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         diamond.at = ends.first().copied();
-        self.net.links.extend(ends.windows(2).map(|pair| Link { ends: [pair[0], pair[1]], is_passable: false }));
+        self.net.links.extend(ends.windows(2).map(|pair| TrackLink { ends: [pair[0], pair[1]], is_passable: false }));
     }
 
     /// Its spot locations, and the middle of its extent if that says more.
@@ -67,13 +67,13 @@ impl<'a> Reader<'a, '_> {
         locations
     }
 
-    fn are_related(&self, a: End, b: End) -> bool {
+    fn are_related(&self, a: TrackEnd, b: TrackEnd) -> bool {
         a == b || self.net.links.iter().any(|link| link.ends == [a, b] || link.ends == [b, a])
     }
 
     /// Whether the relations alone make a diamond at an end: one road leads on, and it is barred from another.
-    fn is_at_diamond(&self, end: End) -> bool {
-        let is_barred = |end: End| self.net.links.iter().any(|link| !link.is_passable && link.ends.contains(&end));
+    fn is_at_diamond(&self, end: TrackEnd) -> bool {
+        let is_barred = |end: TrackEnd| self.net.links.iter().any(|link| !link.is_passable && link.ends.contains(&end));
         matches!(self.onward(end)[..], [far] if self.onward(far).len() == 1 && (is_barred(end) || is_barred(far)))
     }
 
@@ -85,7 +85,7 @@ impl<'a> Reader<'a, '_> {
         for Cut { switch, track, pos } in cuts {
             let end = self.net.cut(track, pos);
             match self.net.switches[switch].at {
-                Some(other) => self.net.links.push(Link { ends: [other, end], is_passable: false }),
+                Some(other) => self.net.links.push(TrackLink { ends: [other, end], is_passable: false }),
                 None => self.net.switches[switch].at = Some(end),
             }
         }

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::places3::Location;
-use super::topology3::{Reader, functional_elements};
+use super::topology3::{Version3Reader, functional_elements};
 use super::{left_out, no_direction};
 use crate::finding::Finding;
 use crate::layout::{EndKind, NodeKind};
-use crate::railml::net::{Detection, Label, Spot, What};
+use crate::railml::net::{Detection, ElementLabel, SpotElement, What};
 use crate::railml::xml::Tag;
 
 /// The detectors that the interlocking refers to.
@@ -37,7 +37,7 @@ fn plain_element(tag: Tag) -> Option<What> {
     }))
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     pub fn spots(&mut self) {
         let (root, habits) = (self.file.root, self.habits());
         let roles = DetectorRoles {
@@ -117,8 +117,8 @@ impl<'a> Reader<'a, '_> {
         let label = self.label(tag);
         let drawn_at = self.drawn.get(tag.id()).filter(|points| points.len() == 1).map(|points| points[0]);
         for Location { track, pos, toward_end, chainage, .. } in locations {
-            let (label, forward) = (Label { chainage, ..label.clone() }, !is_directed || toward_end != Some(false));
-            self.net.tracks[track].spots.push(Spot { label, what: what.clone(), pos, forward, drawn_at });
+            let (label, forward) = (ElementLabel { chainage, ..label.clone() }, !is_directed || toward_end != Some(false));
+            self.net.tracks[track].spots.push(SpotElement { label, what: what.clone(), pos, forward, drawn_at });
         }
     }
 

@@ -2,23 +2,23 @@
 
 use super::states::not_in_use;
 use super::straighter;
-use super::version2::Reader;
+use super::version2::Version2Reader;
 use crate::finding::Finding;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, End, Machine, Switch};
+use crate::railml::net::{BranchSpeed, TrackEnd, Machine, Switch};
 use crate::railml::xml::Tag;
 
 fn is_straight(tag: Tag, course: &str) -> bool {
     tag.text(course).is_some_and(|word| word.eq_ignore_ascii_case("straight"))
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version2Reader<'a, '_> {
     pub fn unclear(&mut self, tag: Tag, fault: &str, hint: &str) {
         self.file.report(tag, Finding::error("railml-junction", format!("{} {fault}", tag.title()), hint));
     }
 
     /// `through` are the ends of the track before and after it. Returns whether the toe is after it.
-    pub fn junction(&mut self, tag: Tag<'a>, through: [End; 2]) -> bool {
+    pub fn junction(&mut self, tag: Tag<'a>, through: [TrackEnd; 2]) -> bool {
         let mut switch = Switch { label: self.label(tag), at: Some(through[0]), ..Switch::default() };
         self.link(through[0], through[1], true);
         if let Some(twin) = self.twin(tag) {
@@ -29,8 +29,8 @@ impl<'a> Reader<'a, '_> {
         let mut branches = Vec::new();
         for connection in tag.each("connection") {
             let stub = self.add_track(&switch.label, 0.0);
-            self.connections.push((connection, End::last(stub)));
-            branches.push((connection, End::first(stub)));
+            self.connections.push((connection, TrackEnd::last(stub)));
+            branches.push((connection, TrackEnd::first(stub)));
         }
         let facing = |way: &str| branches.iter().filter(|branch| branch.0.text("orientation") == Some(way)).count();
         let is_trailing = facing("incoming") == branches.len();
@@ -48,7 +48,7 @@ impl<'a> Reader<'a, '_> {
         is_trailing
     }
 
-    fn points(&mut self, tag: Tag, through: [End; 2], branches: &[(Tag, End)], switch: &mut Switch) {
+    fn points(&mut self, tag: Tag, through: [TrackEnd; 2], branches: &[(Tag, TrackEnd)], switch: &mut Switch) {
         for &(connection, end) in branches {
             self.link(through[0], end, true);
             if connection.flag("passable") == Some(false) {
@@ -71,8 +71,8 @@ impl<'a> Reader<'a, '_> {
     fn ordinary_points(
         &mut self,
         tag: Tag,
-        through: [End; 2],
-        (connection, end): (Tag, End),
+        through: [TrackEnd; 2],
+        (connection, end): (Tag, TrackEnd),
         switch: &mut Switch,
     ) -> Option<Side> {
         let is_branch_straight = is_straight(connection, "course");
@@ -98,7 +98,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Each connection must have a course of its own, and the track takes the one that is left.
-    fn three_way_points(&mut self, through: [End; 2], branches: &[(Tag, End)], switch: &mut Switch) {
+    fn three_way_points(&mut self, through: [TrackEnd; 2], branches: &[(Tag, TrackEnd)], switch: &mut Switch) {
         let (mut legs, mut middle) = ([None; 2], None);
         for &(connection, end) in branches {
             let limit = self.file.speed(connection, "maxSpeed");
@@ -129,7 +129,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// One track of a diamond through which both tracks run on. The first of the two names it.
-    fn half_diamond(&mut self, tag: Tag<'a>, twin: Tag, at: End, switch: Switch) {
+    fn half_diamond(&mut self, tag: Tag<'a>, twin: Tag, at: TrackEnd, switch: Switch) {
         if tag.text("type").or(twin.text("type")).is_none() {
             self.unclear(tag, "does not say whether it is a diamond or a slip", "set `type` to simpleCrossing");
         }
@@ -146,7 +146,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn crossing(&mut self, tag: Tag, through: [End; 2], branches: &mut [(Tag, End)], switch: &mut Switch) {
+    fn crossing(&mut self, tag: Tag, through: [TrackEnd; 2], branches: &mut [(Tag, TrackEnd)], switch: &mut Switch) {
         branches.sort_by_key(|branch| branch.0.text("orientation") != Some("incoming"));
         let [(before, entry), (after, exit)] = *branches else {
             let hint = "give it two connections, one for each side of the track that crosses";

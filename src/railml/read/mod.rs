@@ -16,7 +16,7 @@ mod values;
 mod version2;
 
 use super::net::{Net, ROUNDING, What};
-use super::xml::{File, Tag};
+use super::xml::{XmlFile, Tag};
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::layout::{Metres, Side};
@@ -35,7 +35,7 @@ const READ: [&str; 33] = [
     "derailerIL", "tvdSection", "infrastructure",
 ];
 
-pub fn net(file: &mut File) -> Result<Net, Error> {
+pub fn net(file: &mut XmlFile) -> Result<Net, Error> {
     let root = file.root;
     if !root.kind().eq_ignore_ascii_case("railml") && root.kind() != "infrastructure" {
         let message = format!("this is XML, but not railML: it starts with <{}>", root.kind());
@@ -63,7 +63,7 @@ fn read_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
 }
 
 /// One finding for all of `tags`, on the line of the first. `describe` gets their titles as a list.
-fn report_all(file: &mut File, tags: &[Tag], describe: impl FnOnce(String) -> Finding) {
+fn report_all(file: &mut XmlFile, tags: &[Tag], describe: impl FnOnce(String) -> Finding) {
     if let Some(&first) = tags.first() {
         let mut titles: Vec<String> = tags.iter().map(|tag| tag.title()).collect();
         titles.dedup();
@@ -80,7 +80,7 @@ fn straighter(radii: [Option<Metres>; 2]) -> Option<Side> {
 }
 
 /// Warns of speeds that the file gives for some trains only, since a layout has one speed for all.
-fn report_train_speeds(file: &mut File, speeds: &[Tag]) {
+fn report_train_speeds(file: &mut XmlFile, speeds: &[Tag]) {
     let is_conditional = |profile: Tag| {
         let is_condition = |child: Tag| match child.kind() {
             "trainType" => child.text("type") != Some("all"),
@@ -103,7 +103,7 @@ fn report_train_speeds(file: &mut File, speeds: &[Tag]) {
 }
 
 /// `pos`, if it lies on a track of this length.
-fn on_track(file: &mut File, tag: Tag, pos: Metres, length: Metres) -> Option<Metres> {
+fn on_track(file: &mut XmlFile, tag: Tag, pos: Metres, length: Metres) -> Option<Metres> {
     if (-ROUNDING..=length + ROUNDING).contains(&pos) {
         return Some(pos.clamp(0.0, length));
     }
@@ -112,7 +112,7 @@ fn on_track(file: &mut File, tag: Tag, pos: Metres, length: Metres) -> Option<Me
     None
 }
 
-fn no_direction(file: &mut File, tag: Tag, what: &What, remedy: &str) {
+fn no_direction(file: &mut XmlFile, tag: Tag, what: &What, remedy: &str) {
     let fault = "does not say for which one direction it is";
     if what.is_minor() {
         left_out(file, tag, fault, remedy);
@@ -121,6 +121,6 @@ fn no_direction(file: &mut File, tag: Tag, what: &What, remedy: &str) {
     }
 }
 
-fn left_out(file: &mut File, tag: Tag, reason: &str, remedy: &str) {
+fn left_out(file: &mut XmlFile, tag: Tag, reason: &str, remedy: &str) {
     file.report(tag, Finding::warning("railml-unused", format!("{} {reason}, and is left out", tag.title()), remedy));
 }

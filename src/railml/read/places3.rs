@@ -1,10 +1,10 @@
 //! railML 3: where on the net elements something lies.
 
 use super::on_track;
-use super::topology3::Reader;
+use super::topology3::Version3Reader;
 use crate::finding::Finding;
 use crate::layout::{Chainage, Metres};
-use crate::railml::net::{End, ROUNDING};
+use crate::railml::net::{TrackEnd, ROUNDING};
 use crate::railml::xml::Tag;
 
 /// A share of a long element is often given to two decimals only, so it may miss the place by this much of the length.
@@ -49,7 +49,7 @@ pub fn application_direction(location: Tag) -> Option<bool> {
     }
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     /// `None` also for a location on a coarser level.
     pub fn track_of(&mut self, location: Tag) -> Option<usize> {
         let target = location.text("netElementRef");
@@ -102,18 +102,18 @@ impl<'a> Reader<'a, '_> {
         })
     }
 
-    pub fn nearest_end(&self, track: usize, pos: Metres) -> End {
-        End { track, is_last: pos * 2.0 > self.net.tracks[track].length }
+    pub fn nearest_end(&self, track: usize, pos: Metres) -> TrackEnd {
+        TrackEnd { track, is_last: pos * 2.0 > self.net.tracks[track].length }
     }
 
     /// The end of its net element that a location is at, but for rounding.
-    pub fn end_of(&self, location: &Location) -> Option<End> {
+    pub fn end_of(&self, location: &Location) -> Option<TrackEnd> {
         let to_end = location.pos.min(self.net.tracks[location.track].length - location.pos);
         (to_end <= ROUNDING).then(|| self.nearest_end(location.track, location.pos))
     }
 
     /// The ends that a train can pass to from `end`.
-    pub fn onward(&self, end: End) -> Vec<End> {
+    pub fn onward(&self, end: TrackEnd) -> Vec<TrackEnd> {
         let roads = self.net.links.iter().filter(|link| link.is_passable && link.ends.contains(&end));
         roads.map(|link| link.ends[usize::from(link.ends[0] == end)]).collect()
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::signals::SignalFacts;
-use super::topology3::Reader;
+use super::topology3::Version3Reader;
 use crate::ids::Keyword;
 use crate::layout::{NodeKind, Side, Signal, SignalKind};
 use crate::railml::net::What;
@@ -29,7 +29,7 @@ fn kind_named(word: &str) -> Option<SignalKind> {
     })
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     pub fn habits(&self) -> Habits<'a> {
         let root = self.file.root;
         let ends = root.all("routeEntry").chain(root.all("routeExit"));

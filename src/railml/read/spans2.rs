@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::finding::Finding;
 use crate::layout::Metres;
 use crate::railml::net::{Along, Span};
-use crate::railml::xml::{File, Tag};
+use crate::railml::xml::{XmlFile, Tag};
 
 /// A speed or a gradient that holds from a place on. It has no value where a limit ends.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ impl Change<'_> {
 }
 
 /// `start` is the position of the track's beginning.
-pub fn along(file: &mut File, track: Tag, start: Metres, length: Metres) -> Vec<Span> {
+pub fn along(file: &mut XmlFile, track: Tag, start: Metres, length: Metres) -> Vec<Span> {
     let main_direction = track.text("mainDir").and_then(Along::of_main_direction);
     let mut spans = Vec::from_iter(main_direction.map(|value| Span { from: 0.0, to: length, value }));
     let (mut by_trains, mut gradients) = (BTreeMap::<_, Vec<Change>>::new(), Vec::new());
@@ -76,7 +76,7 @@ fn speeds(changes: Vec<Change>, length: Metres) -> Vec<Span> {
 }
 
 /// A gradient is the same for both directions, and railML does not say what one for the direction `down` means.
-fn one_direction<'a>(file: &mut File, gradients: Vec<Change<'a>>) -> Vec<Change<'a>> {
+fn one_direction<'a>(file: &mut XmlFile, gradients: Vec<Change<'a>>) -> Vec<Change<'a>> {
     let (down, others): (Vec<Change>, Vec<Change>) = gradients.into_iter().partition(|change| change.is_for("down"));
     let Some(first) = down.first() else { return others };
     let fate = if others.is_empty() { "read as rising toward the trackEnd, from their place on" } else { "left out" };

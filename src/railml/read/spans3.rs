@@ -1,7 +1,7 @@
 //! railML 3: speeds, gradients and whatever else lies along the net elements.
 
 use super::places3::{Extent, application_direction};
-use super::topology3::Reader;
+use super::topology3::Version3Reader;
 use super::{left_out, report_all, report_train_speeds};
 use crate::finding::Finding;
 use crate::layout::{Kmh, Metres};
@@ -33,7 +33,7 @@ impl Extent<'_> {
     }
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     pub fn spans(&mut self) {
         let root = self.file.root;
         let (temporary, lasting): (Vec<Tag>, Vec<Tag>) =

@@ -2,11 +2,11 @@
 
 use super::{READ, read_elements, report_all};
 use crate::finding::Finding;
-use crate::railml::xml::{File, Tag};
+use crate::railml::xml::{XmlFile, Tag};
 
 const REMOVE: &str = "if the table is for a time when it is not, remove it from the file";
 
-pub fn not_in_use(file: &mut File, tag: Tag, what: &str, state: &str) {
+pub fn not_in_use(file: &mut XmlFile, tag: Tag, what: &str, state: &str) {
     let message = format!("{what} is {state}, and is read as if it were in use");
     file.report(tag, Finding::warning("railml-state", message, REMOVE));
 }
@@ -18,7 +18,7 @@ fn status(tag: Tag<'_>) -> Option<&str> {
 }
 
 /// The element that `tag` gives a state to, and that state.
-fn state_given<'a>(file: &File<'a>, tag: Tag<'a>) -> Option<(Tag<'a>, &'a str)> {
+fn state_given<'a>(file: &XmlFile<'a>, tag: Tag<'a>) -> Option<(Tag<'a>, &'a str)> {
     let parent = tag.parent();
     match tag.kind() {
         "state" => {
@@ -35,7 +35,7 @@ fn state_given<'a>(file: &File<'a>, tag: Tag<'a>) -> Option<(Tag<'a>, &'a str)> 
     }
 }
 
-pub fn report(file: &mut File) {
+pub fn report(file: &mut XmlFile) {
     for tag in file.root.descendants() {
         if let Some((element, state)) = state_given(file, tag)
             && state != "operational"

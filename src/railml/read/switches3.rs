@@ -1,14 +1,14 @@
 //! railML 3: what the file says of its switches and crossings.
 
 use super::straighter;
-use super::topology3::{Reader, functional_elements};
+use super::topology3::{Version3Reader, functional_elements};
 use crate::finding::Finding;
 use crate::ids::Keyword;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, End, Machine, Switch};
+use crate::railml::net::{BranchSpeed, TrackEnd, Machine, Switch};
 use crate::railml::xml::Tag;
 
-impl<'a> Reader<'a, '_> {
+impl<'a> Version3Reader<'a, '_> {
     pub fn switches(&mut self) {
         for tag in functional_elements(self.file.root).filter(|tag| matches!(tag.kind(), "switchIS" | "crossing")) {
             if self.templates.contains(tag.id()) && tag.child("spotLocation").is_none() {
@@ -31,7 +31,7 @@ impl<'a> Reader<'a, '_> {
         self.course(switch, "continueCourse").or(self.course(switch, "branchCourse").map(Side::other))
     }
 
-    fn road(&mut self, branch: Tag) -> Option<[End; 2]> {
+    fn road(&mut self, branch: Tag) -> Option<[TrackEnd; 2]> {
         let target = branch.text("netRelationRef")?;
         if !self.relations.contains_key(target) {
             self.file.broken_reference(branch, Some(target), "netRelation");
@@ -46,13 +46,13 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The end of a net element that a location is at, or near to.
-    fn end_at(&mut self, location: Tag) -> Option<End> {
+    fn end_at(&mut self, location: Tag) -> Option<TrackEnd> {
         let track = self.track_of(location)?;
         self.spot_position(location, track).map(|pos| self.nearest_end(track, pos))
     }
 
     /// The road from the toe onto the net element, or the track, that the interlocking names as a leg.
-    fn named_leg(&self, toe: End, leg: &str) -> Option<[End; 2]> {
+    fn named_leg(&self, toe: TrackEnd, leg: &str) -> Option<[TrackEnd; 2]> {
         let parts = self.file.find(leg)?.all("associatedNetElement").filter_map(|part| part.text("netElementRef"));
         let tracks: Vec<usize> = parts.chain([leg]).filter_map(|id| self.tracks.get(id).copied()).collect();
         let roads = self.net.links.iter().filter(|link| link.is_passable && link.ends.contains(&toe));
@@ -102,7 +102,7 @@ impl<'a> Reader<'a, '_> {
 
     fn switch(&mut self, tag: Tag<'a>) -> Switch {
         let logical = self.logical.get(tag.id()).cloned().unwrap_or_default();
-        let located: Vec<End> = tag.each("spotLocation").filter_map(|location| self.end_at(location)).collect();
+        let located: Vec<TrackEnd> = tag.each("spotLocation").filter_map(|location| self.end_at(location)).collect();
         let mut switch = Switch {
             label: self.label(tag),
             is_part: tag.text("type") == Some("switchCrossingPart"),

@@ -9,19 +9,19 @@ use super::report_all;
 use crate::finding::Finding;
 use crate::geometry::Polyline;
 use crate::layout::{LengthSource, Metres};
-use crate::railml::net::{Along, End, Label, Link, Net, Span, Track};
-use crate::railml::xml::{File, Tag};
+use crate::railml::net::{Along, TrackEnd, ElementLabel, TrackLink, Net, Span, Track};
+use crate::railml::xml::{XmlFile, Tag};
 use crate::words::short_list;
 
 /// A span of this length at the end of a track touches only the last piece of it.
 const NEXT_TO_END: Metres = 0.001;
 
-pub struct Reader<'a, 'f> {
-    pub file: &'f mut File<'a>,
+pub struct Version3Reader<'a, 'f> {
+    pub file: &'f mut XmlFile<'a>,
     pub net: Net,
     pub elements: Vec<Tag<'a>>,
     pub tracks: HashMap<&'a str, usize>,
-    pub relations: HashMap<&'a str, [End; 2]>,
+    pub relations: HashMap<&'a str, [TrackEnd; 2]>,
     /// Where the picture shows each element.
     pub drawn: HashMap<&'a str, Vec<DVec2>>,
     /// The interlocking's elements, by what they refer to.
@@ -33,14 +33,14 @@ pub struct Reader<'a, 'f> {
     pub contradictory_places: Vec<Tag<'a>>,
 }
 
-pub fn net(file: &mut File) -> Net {
+pub fn net(file: &mut XmlFile) -> Net {
     let root = file.root;
     let mut logical: HashMap<&str, Vec<Tag>> = HashMap::new();
     for tag in root.all("signalIL").chain(root.all("switchIL")) {
         logical.entry(tag.target("refersTo").unwrap_or_default()).or_default().push(tag);
     }
     let (elements, drawn) = (micro(root), HashMap::new());
-    let mut reader = Reader {
+    let mut reader = Version3Reader {
         file,
         net: Net::default(),
         elements,
@@ -89,9 +89,9 @@ fn micro(root: Tag) -> Vec<Tag> {
     elements.filter(|tag| micro.contains(tag.id()) || !coarser.contains(tag.id())).collect()
 }
 
-impl<'a> Reader<'a, '_> {
-    pub fn label(&self, tag: Tag) -> Label {
-        Label {
+impl<'a> Version3Reader<'a, '_> {
+    pub fn label(&self, tag: Tag) -> ElementLabel {
+        ElementLabel {
             id: tag.id().to_owned(),
             name: tag.name().map(str::to_owned),
             line: self.file.line(tag),
@@ -200,7 +200,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Returns the ends of a relation that may be passed one way only, in the order in which a train passes them.
-    fn relation(&mut self, tag: Tag<'a>) -> Option<[End; 2]> {
+    fn relation(&mut self, tag: Tag<'a>) -> Option<[TrackEnd; 2]> {
         let mut end = |element, position| {
             let target = tag.target(element);
             if target.and_then(|id| self.file.find(id)).is_none_or(|found| found.kind() != "netElement") {
@@ -213,7 +213,7 @@ impl<'a> Reader<'a, '_> {
                 self.file
                     .report(tag, Finding::error("railml-value", message, "split the netElement there; use 0 or 1"));
             }
-            Some(End { track, is_last: position > 0.5 })
+            Some(TrackEnd { track, is_last: position > 0.5 })
         };
         let (Some(a), Some(b)) = (end("elementA", "positionOnA"), end("elementB", "positionOnB")) else { return None };
         let navigability = tag.text("navigability").unwrap_or_default().to_lowercase();
@@ -225,17 +225,17 @@ impl<'a> Reader<'a, '_> {
             }
         }
         self.relations.insert(tag.id(), [a, b]);
-        self.net.links.push(Link { ends: [a, b], is_passable: navigability != "none" });
+        self.net.links.push(TrackLink { ends: [a, b], is_passable: navigability != "none" });
         [("ab", [a, b]), ("ba", [b, a])].into_iter().find(|way| way.0 == navigability).map(|way| way.1)
     }
 
     /// Makes the track one-way next to each such relation, on a side where no other relation leads onto it.
-    fn one_way_relations(&mut self, relations: &[(Tag<'a>, [End; 2])]) {
+    fn one_way_relations(&mut self, relations: &[(Tag<'a>, [TrackEnd; 2])]) {
         for &(tag, [from, to]) in
             relations.iter().filter(|(_, ends)| relations.iter().all(|other| other.1 != [ends[1], ends[0]]))
         {
             let net = &mut self.net;
-            let is_alone = |&(end, _): &(End, bool)| {
+            let is_alone = |&(end, _): &(TrackEnd, bool)| {
                 let links = net.links.iter().filter(|link| link.is_passable && link.ends.contains(&end));
                 links.count() == 1 && net.tracks[end.track].length > 0.0
             };

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::topology3::functional_elements;
 use super::{READ, read_elements, report_all};
 use crate::finding::Finding;
-use crate::railml::xml::{File, Tag};
+use crate::railml::xml::{XmlFile, Tag};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 const CHECK_TABLE: &str = "check whether this matters for the table, and add it there by hand if it does";
@@ -59,7 +59,7 @@ fn lists(words: &str, word: &str) -> bool {
     words.split_whitespace().any(|listed| listed == word)
 }
 
-pub fn report(file: &mut File) {
+pub fn report(file: &mut XmlFile) {
     let root = file.root;
     for include in root.all("include").filter(|tag| tag.namespace() == Some(XINCLUDE)) {
         let message =
@@ -110,7 +110,7 @@ fn unknown_attributes(root: Tag<'_>) -> impl Iterator<Item = (String, Tag<'_>)> 
 }
 
 /// What an element says that is understood, but that a layout has no place for. It is the start of a sentence.
-fn unmodelled(file: &File, tag: Tag) -> Option<&'static str> {
+fn unmodelled(file: &XmlFile, tag: Tag) -> Option<&'static str> {
     let is_derailer = |other: Tag| {
         other.text("ref").and_then(|id| file.find(id)).is_some_and(|element| element.kind() == "derailerIL")
     };

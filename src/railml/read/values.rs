@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{left_out, read_elements};
 use crate::finding::Finding;
-use crate::railml::xml::{File, Tag};
+use crate::railml::xml::{XmlFile, Tag};
 
 #[rustfmt::skip]
 const FLAGS: [&str; 12] = [
@@ -27,7 +27,7 @@ const LIES: [(&str, &str, &[&str]); 7] = [
     ("switchIL", "preferredPosition", SIDES),
 ];
 
-pub fn check(file: &mut File) {
+pub fn check(file: &mut XmlFile) {
     let mut ids = HashSet::new();
     for element in read_elements(file.root) {
         let locations = element.each("linearLocation").chain(element.each("areaLocation"));
@@ -63,7 +63,7 @@ pub fn check(file: &mut File) {
     }
 }
 
-fn check_flags(file: &mut File, tag: Tag) {
+fn check_flags(file: &mut XmlFile, tag: Tag) {
     for name in FLAGS {
         if tag.text(name).is_some_and(|word| !["0", "1"].contains(&word) && !is_among(word, &["true", "false"])) {
             check_word(file, tag, name, &["true", "false"]);
@@ -75,14 +75,14 @@ fn is_among(word: &str, known: &[&str]) -> bool {
     known.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
-fn check_word(file: &mut File, tag: Tag, name: &str, known: &[&str]) {
+fn check_word(file: &mut XmlFile, tag: Tag, name: &str, known: &[&str]) {
     if let Some(word) = tag.text(name).filter(|word| !known.contains(word)) {
         let message = format!("{} has {name} `{word}`, which is not understood", tag.title());
         file.report(tag, Finding::error("railml-value", message, format!("write one of: {}", known.join(", "))));
     }
 }
 
-fn check_lies(file: &mut File, tag: Tag) {
+fn check_lies(file: &mut XmlFile, tag: Tag) {
     for (_, name, known) in LIES.into_iter().filter(|(kind, ..)| *kind == tag.kind()) {
         if let Some(word) = tag.text(name).filter(|word| !is_among(word, known)) {
             let message = format!("{} has {name} `{word}`, which is not understood and not used", tag.title());

@@ -6,26 +6,26 @@ use super::signals::{SignalFacts, plain_signal};
 use super::{left_out, no_direction, on_track, report_train_speeds, spans2};
 use crate::finding::Finding;
 use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, SignalKind};
-use crate::railml::net::{End, Label, Link, Net, Span, Spot, Track, What};
-use crate::railml::xml::{File, Tag};
+use crate::railml::net::{TrackEnd, ElementLabel, TrackLink, Net, Span, SpotElement, Track, What};
+use crate::railml::xml::{XmlFile, Tag};
 
 /// The children that make a signal a sign for something other than a route.
 const SIGNS: [&str; 8] =
     ["speed", "milepost", "catenary", "levelCrossing", "line", "trainRadio", "stopPost", "braking"];
 
-pub struct Reader<'a, 'f> {
-    pub file: &'f mut File<'a>,
+pub struct Version2Reader<'a, 'f> {
+    pub file: &'f mut XmlFile<'a>,
     pub net: Net,
-    pub connections: Vec<(Tag<'a>, End)>,
+    pub connections: Vec<(Tag<'a>, TrackEnd)>,
     /// The first half of each diamond that is given once on each of its tracks, by the id of its crossing.
-    pub half_diamonds: HashMap<&'a str, End>,
+    pub half_diamonds: HashMap<&'a str, TrackEnd>,
     marks_main_signals: bool,
     /// The ids that the routes of the file start and end at.
     route_ends: HashSet<&'a str>,
 }
 
 /// The part of a track between two switches.
-struct Piece {
+struct TrackPiece {
     track: usize,
     from: Metres,
     to: Metres,
@@ -33,7 +33,7 @@ struct Piece {
     yields_end: bool,
 }
 
-pub fn net(file: &mut File) -> Net {
+pub fn net(file: &mut XmlFile) -> Net {
     let root = file.root;
     let (tracks, unconnected): (Vec<Tag>, Vec<Tag>) =
         root.all("track").partition(|track| track.child("trackTopology").is_some());
@@ -41,7 +41,7 @@ pub fn net(file: &mut File) -> Net {
         left_out(file, track, "has no trackTopology", "give it one, with its trackBegin and trackEnd");
     }
     report_train_speeds(file, &root.all("speedChange").collect::<Vec<_>>());
-    let mut reader = Reader {
+    let mut reader = Version2Reader {
         file,
         net: Net::default(),
         connections: Vec::new(),
@@ -58,9 +58,9 @@ pub fn net(file: &mut File) -> Net {
     reader.net
 }
 
-impl<'a> Reader<'a, '_> {
-    pub fn label(&mut self, tag: Tag) -> Label {
-        Label {
+impl<'a> Version2Reader<'a, '_> {
+    pub fn label(&mut self, tag: Tag) -> ElementLabel {
+        ElementLabel {
             id: tag.id().to_owned(),
             name: tag.name().map(str::to_owned),
             line: self.file.line(tag),
@@ -68,13 +68,13 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    pub fn add_track(&mut self, label: &Label, length: Metres) -> usize {
+    pub fn add_track(&mut self, label: &ElementLabel, length: Metres) -> usize {
         self.net.tracks.push(Track::new(label.clone(), length, LengthSource::Stretch));
         self.net.tracks.len() - 1
     }
 
-    pub fn link(&mut self, a: End, b: End, is_passable: bool) {
-        self.net.links.push(Link { ends: [a, b], is_passable });
+    pub fn link(&mut self, a: TrackEnd, b: TrackEnd, is_passable: bool) {
+        self.net.links.push(TrackLink { ends: [a, b], is_passable });
     }
 
     fn track(&mut self, track: Tag<'a>) {
@@ -86,7 +86,7 @@ impl<'a> Reader<'a, '_> {
             return self.file.report(track, Finding::error("railml-length", message, hint));
         };
         let (label, length) = (self.label(track), stop - start);
-        let place = |file: &mut File, tag: Tag| {
+        let place = |file: &mut XmlFile, tag: Tag| {
             file.needed(tag, "pos").and_then(|pos| on_track(file, tag, pos - start, length))
         };
         let mut junctions: Vec<(Metres, Tag)> = track
@@ -99,16 +99,16 @@ impl<'a> Reader<'a, '_> {
             let fault = format!("is at the same place as {}, so their order is unknown", pair[0].1.title());
             self.unclear(pair[1].1, &fault, "give them different values of `pos`");
         }
-        let mut pieces: Vec<Piece> = Vec::new();
+        let mut pieces: Vec<TrackPiece> = Vec::new();
         for to in junctions.iter().map(|junction| junction.0).chain([length]) {
             let from = pieces.last().map_or(0.0, |piece| piece.to);
-            pieces.push(Piece { track: self.add_track(&label, to - from), from, to, yields_end: false });
+            pieces.push(TrackPiece { track: self.add_track(&label, to - from), from, to, yields_end: false });
         }
         for (index, &(_, tag)) in junctions.iter().enumerate() {
-            let through = [End::last(pieces[index].track), End::first(pieces[index + 1].track)];
+            let through = [TrackEnd::last(pieces[index].track), TrackEnd::first(pieces[index + 1].track)];
             pieces[index].yields_end = self.junction(tag, through);
         }
-        let outer = [End::first(pieces[0].track), End::last(pieces[pieces.len() - 1].track)];
+        let outer = [TrackEnd::first(pieces[0].track), TrackEnd::last(pieces[pieces.len() - 1].track)];
         ends.into_iter().flatten().zip(outer).for_each(|(tag, end)| self.track_end(tag, end));
 
         let kinds = ["signal", "trainDetector", "trackCircuitBorder", "derailer", "levelCrossing", "platformEdge"];
@@ -124,7 +124,7 @@ impl<'a> Reader<'a, '_> {
             let piece = pieces.iter().find(|piece| pos < piece.to || (pos == piece.to && !piece.yields_end));
             let piece = piece.unwrap_or(&pieces[0]);
             let (label, forward) = (self.label(tag), tag.text("dir") != Some("down"));
-            self.net.tracks[piece.track].spots.push(Spot {
+            self.net.tracks[piece.track].spots.push(SpotElement {
                 label,
                 what,
                 pos: pos - piece.from,
@@ -140,7 +140,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn track_end(&mut self, tag: Tag<'a>, end: End) {
+    fn track_end(&mut self, tag: Tag<'a>, end: TrackEnd) {
         for child in tag.children() {
             let kind = match child.kind() {
                 "bufferStop" => EndKind::Buffer,
@@ -151,13 +151,13 @@ impl<'a> Reader<'a, '_> {
                 }
                 _ => continue,
             };
-            let mut label = Label { chainage: self.label(tag).chainage, ..self.label(child) };
+            let mut label = ElementLabel { chainage: self.label(tag).chainage, ..self.label(child) };
             if label.id.is_empty() {
                 label.id = tag.id().to_owned();
             }
             let track = &mut self.net.tracks[end.track];
             let pos = if end.is_last { track.length } else { 0.0 };
-            track.spots.push(Spot { label, what: What::End(kind), pos, forward: true, drawn_at: None });
+            track.spots.push(SpotElement { label, what: What::End(kind), pos, forward: true, drawn_at: None });
         }
     }
 
@@ -198,7 +198,7 @@ impl<'a> Reader<'a, '_> {
 
     fn connect(&mut self) {
         let connections = std::mem::take(&mut self.connections);
-        let by_id: HashMap<&str, (Tag, End)> = connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
+        let by_id: HashMap<&str, (Tag, TrackEnd)> = connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
         for &(tag, end) in &connections {
             match tag.text("ref").and_then(|target| by_id.get(target)).filter(|other| other.1 != end) {
                 None => self.file.broken_reference(tag, tag.text("ref"), "other connection"),

@@ -22,7 +22,7 @@ const PLACEHOLDERS: &str = "The plan does not give the type of train detectors, 
 
 /// The net element that a port is on, how far along it, and whether the port leads toward its end.
 #[derive(Clone, Copy)]
-struct Place {
+struct ChainPosition {
     chain: usize,
     pos: Metres,
     leads_on: bool,
@@ -34,7 +34,7 @@ struct Writer<'a> {
     table: &'a Table,
     rules: &'a Settings,
     chains: Vec<Chain>,
-    places: HashMap<Port, Place>,
+    places: HashMap<Port, ChainPosition>,
     /// The lines that chainages are counted on.
     lines: Vec<&'a str>,
 }
@@ -52,9 +52,9 @@ pub fn write(
     for (chain, track) in chains.iter().enumerate() {
         let mut pos = 0.0;
         for &step in &track.steps {
-            places.insert(layout.tail(step), Place { chain, pos, leads_on: true });
+            places.insert(layout.tail(step), ChainPosition { chain, pos, leads_on: true });
             pos += layout.edges[step.edge].length;
-            places.insert(layout.head(step), Place { chain, pos, leads_on: false });
+            places.insert(layout.head(step), ChainPosition { chain, pos, leads_on: false });
         }
     }
     let mut lines: Vec<&str> =
@@ -111,7 +111,7 @@ impl Writer<'_> {
         self.id(node) + if is_worked { "_il" } else { "" }
     }
 
-    fn place(&self, node: NodeId, index: usize) -> Place {
+    fn place(&self, node: NodeId, index: usize) -> ChainPosition {
         self.places[&Port { node, index }]
     }
 

@@ -6,14 +6,14 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-pub struct Row {
+pub struct CostRow {
     /// Columns, each with its cost.
     pub choices: Vec<(usize, u64)>,
     /// The cost of going without.
     pub without: u64,
 }
 
-pub fn assign(rows: &[Row], columns: usize) -> Vec<Option<usize>> {
+pub fn assign(rows: &[CostRow], columns: usize) -> Vec<Option<usize>> {
     // Going without is a further column that each row has to itself.
     let choices = |row: usize| {
         rows[row]
@@ -57,7 +57,7 @@ pub fn assign(rows: &[Row], columns: usize) -> Vec<Option<usize>> {
 mod tests {
     use super::*;
 
-    fn cheapest(rows: &[Row], taken: u32) -> u64 {
+    fn cheapest(rows: &[CostRow], taken: u32) -> u64 {
         let Some((row, rest)) = rows.split_first() else { return 0 };
         let free = row.choices.iter().filter(|(column, _)| taken & (1 << column) == 0);
         free.map(|(column, cost)| cost + cheapest(rest, taken | (1 << column)))
@@ -68,13 +68,13 @@ mod tests {
     fn the_result_is_as_cheap_as_trying_everything() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
-            let mut row = || Row {
+            let mut row = || CostRow {
                 choices: (0..6).map(|column| (column, random.u64(0..100))).filter(|choice| choice.1 < 50).collect(),
                 without: random.u64(20..80),
             };
-            let rows: Vec<Row> = (0..6).map(|_| row()).collect();
+            let rows: Vec<CostRow> = (0..6).map(|_| row()).collect();
             let chosen = assign(&rows, 6);
-            let cost = |(row, column): (&Row, &Option<usize>)| {
+            let cost = |(row, column): (&CostRow, &Option<usize>)| {
                 row.choices.iter().find(|choice| Some(choice.0) == *column).map_or(row.without, |choice| choice.1)
             };
             assert_eq!(rows.iter().zip(&chosen).map(cost).sum::<u64>(), cheapest(&rows, 0));

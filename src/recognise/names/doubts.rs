@@ -1,6 +1,6 @@
 //! What is uncertain about an assignment of names.
 
-use super::assignment::Row;
+use super::assignment::CostRow;
 use super::slots::{Slots, cost};
 use super::{Allowed, LeftOver, Text};
 use crate::finding::{Finding, Severity};
@@ -10,7 +10,7 @@ pub struct Matching<'a> {
     pub slots: &'a Slots<'a>,
     pub texts: &'a [Text],
     pub allowed: &'a [Allowed],
-    pub rows: &'a [Row],
+    pub rows: &'a [CostRow],
     /// For each slot, its text.
     pub chosen: &'a [Option<usize>],
 }

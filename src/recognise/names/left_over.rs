@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::doubts::Matching;
-use super::slots::Target;
+use super::slots::NameTarget;
 use crate::finding::{Finding, Origin};
 use crate::geometry::median;
 use crate::project::mapping::Element;
@@ -59,7 +59,7 @@ impl Matching<'_> {
                 slots[slot].kind != Element::Section || !is_number || is_track_number || !may_name_points
             });
             let near = if is_taken { continue } else { self.slots.near(text) };
-            let is_of_slip = |slot: usize| matches!(slots[slot].target, Target::Node(node) if slots[slot].kind == Element::Crossing && layout.nodes[node].has_points());
+            let is_of_slip = |slot: usize| matches!(slots[slot].target, NameTarget::Node(node) if slots[slot].kind == Element::Crossing && layout.nodes[node].has_points());
             let is_repeated = near.iter().any(|&(slot, _)| {
                 holder[index] != Some(slot) && (*name_of(slot) == text.text || (is_of_slip(slot) && may_name_points))
             });

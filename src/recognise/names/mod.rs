@@ -13,7 +13,7 @@ use glam::DVec2;
 
 pub use self::left_over::LeftOver;
 pub use self::slots::Slots;
-use self::slots::Target;
+use self::slots::NameTarget;
 pub use self::texts::{Text, texts};
 use super::item::Item;
 use crate::finding::{Finding, Origin};
@@ -151,14 +151,14 @@ pub fn name(
     let chosen = assignment::assign(&rows, texts.len());
     let unused =
         doubts::Matching { slots: &slots, texts, allowed: &allowed, rows: &rows, chosen: &chosen }.check(findings);
-    let named: Vec<(Target, usize)> =
+    let named: Vec<(NameTarget, usize)> =
         slots.all.iter().zip(chosen).filter_map(|(slot, text)| Some((slot.target, text?))).collect();
     // Several ends may lead to one town, and the number of a track may be written in each of its sections.
     let mut repeats: BTreeMap<(bool, &str), usize> = BTreeMap::new();
     for (target, text) in named.into_iter().map(|(target, text)| (target, &texts[text])) {
-        let is_end = matches!(target, Target::Node(node) if layout.nodes[node].end().is_some());
+        let is_end = matches!(target, NameTarget::Node(node) if layout.nodes[node].end().is_some());
         let may_repeat = (is_end && !text.is_like_a_name())
-            || (matches!(target, Target::Section(_)) && (text.is_in_line || text.is_number()));
+            || (matches!(target, NameTarget::Section(_)) && (text.is_in_line || text.is_number()));
         let count = *repeats
             .entry((is_end, &text.text))
             .and_modify(|count| *count += usize::from(may_repeat))
@@ -175,9 +175,9 @@ pub fn name(
     unused
 }
 
-fn give(layout: &mut Layout, target: Target, text: &Text) {
+fn give(layout: &mut Layout, target: NameTarget, text: &Text) {
     match target {
-        Target::Node(node) => {
+        NameTarget::Node(node) => {
             let node = &mut layout.nodes[node];
             // The machines of a slip have letters of their own.
             let stem = ["ab", "cd", "a/b", "c/d"]
@@ -189,7 +189,7 @@ fn give(layout: &mut Layout, target: Target, text: &Text) {
                 node.origin = text.origin.clone();
             }
         }
-        Target::Section(section) => {
+        NameTarget::Section(section) => {
             // The place stays on the track, where pictures expect it.
             let track =
                 layout.edges.iter().filter(|edge| edge.section == section).flat_map(|edge| edge.shape.segments());

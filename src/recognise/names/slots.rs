@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::assignment::{Row, assign};
+use super::assignment::{CostRow, assign};
 use super::{Allowed, Text};
 use crate::geometry::Segment;
 use crate::ids::Id;
@@ -18,13 +18,13 @@ const UNIT: f64 = 1000.0;
 const REACH: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Target {
+pub enum NameTarget {
     Node(NodeId),
     Section(SectionId),
 }
 
 pub struct Slot {
-    pub target: Target,
+    pub target: NameTarget,
     pub kind: Element,
     /// The symbol from foot to head. A section has the place of its name, and is judged by its track.
     pub drawn: Segment,
@@ -64,11 +64,11 @@ impl<'a> Slots<'a> {
                 (Element::Points, Some(item)) if item.head != item.at => Segment { a: item.head, b: item.head },
                 _ => Segment { a: node.at, b: node.at },
             };
-            all.push(Slot { target: Target::Node(id), kind, drawn });
+            all.push(Slot { target: NameTarget::Node(id), kind, drawn });
         }
         let nodes = PointIndex::new(all.iter().map(|slot| slot.drawn.point(0.5)));
         let section = |(id, section): (SectionId, &crate::layout::Section)| Slot {
-            target: Target::Section(id),
+            target: NameTarget::Section(id),
             kind: Element::Section,
             drawn: Segment { a: section.at, b: section.at },
         };
@@ -78,8 +78,8 @@ impl<'a> Slots<'a> {
 
     pub fn name(&self, slot: usize) -> &'a Name {
         match self.all[slot].target {
-            Target::Node(node) => &self.layout.nodes[node].name,
-            Target::Section(section) => &self.layout.sections[section].name,
+            NameTarget::Node(node) => &self.layout.nodes[node].name,
+            NameTarget::Section(section) => &self.layout.sections[section].name,
         }
     }
 
@@ -113,10 +113,10 @@ impl<'a> Slots<'a> {
     }
 
     /// For each slot that has no name yet, the texts that it could have.
-    pub fn rows(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<Row> {
+    pub fn rows(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<CostRow> {
         // Sections, crossings and buffer stops often have no name. The others should.
         let without = |slot: &Slot| {
-            let is_slip = matches!(slot.target, Target::Node(node) if self.layout.nodes[node].has_points());
+            let is_slip = matches!(slot.target, NameTarget::Node(node) if self.layout.nodes[node].has_points());
             cost(if is_slip || matches!(slot.kind, Element::Signal | Element::Boundary | Element::Derailer) {
                 3.0
             } else {
@@ -124,8 +124,8 @@ impl<'a> Slots<'a> {
             })
         };
         let has_joints = self.layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
-        let mut rows: Vec<Row> =
-            self.all.iter().map(|slot| Row { choices: Vec::new(), without: without(slot) }).collect();
+        let mut rows: Vec<CostRow> =
+            self.all.iter().map(|slot| CostRow { choices: Vec::new(), without: without(slot) }).collect();
         for (index, (text, allowed)) in
             texts.iter().zip(allowed).enumerate().filter(|(_, (_, allowed))| !allowed.kinds.is_empty())
         {

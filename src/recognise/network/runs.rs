@@ -14,7 +14,7 @@ use crate::spatial::PointIndex;
 /// A gap of the whole snap tolerance counts as much against a join as this turn, in radians.
 const GAP_AS_TURN: f64 = 0.05;
 
-pub struct Run {
+pub struct StrokeRun {
     pub line: Polyline,
     /// The places of its strokes in the list that they came from.
     pub members: Vec<usize>,
@@ -22,7 +22,7 @@ pub struct Run {
 
 /// Strokes join where the line turns by less than `most_turn` degrees. A stroke that repeats another
 /// exactly is in no run.
-pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most_turn: f64) -> Vec<Run> {
+pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most_turn: f64) -> Vec<StrokeRun> {
     let mut seen = HashSet::new();
     let bits = |stroke: &Polyline| stroke.vertices().iter().map(|p| p.to_array().map(f64::to_bits)).collect::<Vec<_>>();
     let distinct =
@@ -58,7 +58,7 @@ pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most
         let entered: Vec<usize> = std::iter::successors(Some(first), |&end| partner[end ^ 1]).collect();
         if first < entered[entered.len() - 1] ^ 1 {
             let line = joined(entered.iter().map(|&end| (strokes[end / 2], end.is_multiple_of(2))));
-            runs.push(Run { line, members: entered.iter().map(|end| places[end / 2]).collect() });
+            runs.push(StrokeRun { line, members: entered.iter().map(|end| places[end / 2]).collect() });
         }
     }
     runs

@@ -136,7 +136,7 @@ pub fn is_leader(scene: &Scene, figure: &Figure, letters: &PointIndex) -> bool {
 
 /// How a line that is not taken for track meets the track.
 #[derive(PartialEq)]
-pub enum Meeting {
+pub enum LineMeeting {
     /// Not at all, or as a road, a leader, a cable or a border does.
     Harmless,
     /// It crosses aslant, and both its ends are elsewhere.
@@ -145,7 +145,7 @@ pub enum Meeting {
     Joins(DVec2),
 }
 
-pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> Meeting {
+pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> LineMeeting {
     let (line, spacing) = (&figure.line, scene.spacing());
     let span = scene.proportions.probe().min(line.length());
     let ends = [(line.first(), -line.direction(0.0, span)), (line.last(), line.direction(line.length(), span))];
@@ -165,10 +165,10 @@ pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> Meeting 
                 || ends[0].1.dot(ends[1].1) < -0.5
                     && figure.straight().is_some_and(|line| scene.offset(line.point(0.5)) > spacing * NEAR_MISS) =>
         {
-            return Meeting::Joins(joined[0]);
+            return LineMeeting::Joins(joined[0]);
         }
-        [end] if departs && !is_bare_stroke && !is_leader(scene, figure, letters) => return Meeting::Joins(end),
-        _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => return Meeting::Harmless,
+        [end] if departs && !is_bare_stroke && !is_leader(scene, figure, letters) => return LineMeeting::Joins(end),
+        _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => return LineMeeting::Harmless,
         _ => {}
     }
     let mut crossings = line.segments().flat_map(|segment| {
@@ -178,7 +178,7 @@ pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> Meeting 
             .filter(move |piece| skew(piece.segment.direction(), segment.direction()).to_degrees() < ACROSS);
         aslant.filter_map(move |piece| Some(segment.point(segment.crossing(piece.segment)?)))
     });
-    crossings.next().map_or(Meeting::Harmless, Meeting::Crosses)
+    crossings.next().map_or(LineMeeting::Harmless, LineMeeting::Crosses)
 }
 
 /// Whether a long line stands between a text and the track, as the border of a table does.

@@ -4,7 +4,7 @@
 
 use glam::DVec2;
 
-use super::decorations::{self, Meeting};
+use super::decorations::{self, LineMeeting};
 use super::looks::{look, wedge_direction};
 use super::outline::Outline;
 use super::posts::{self, Post};
@@ -89,14 +89,14 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
     for figure in scene.free().into_iter().filter(|&figure| !scene.figures[figure].is_closed()) {
         let drawn = &scene.figures[figure];
         let is_long = drawn.size() >= scene.spacing() * SHORTEST_LEG;
-        let meeting = if is_long { decorations::meeting(scene, drawn, &letters) } else { Meeting::Harmless };
+        let meeting = if is_long { decorations::meeting(scene, drawn, &letters) } else { LineMeeting::Harmless };
         let is_astride = scene.offset(drawn.bounds.centre()) < drawn.size() / 4.0;
         let is_leader =
             is_long && !is_astride && scene.touches_track(&[figure]) && decorations::is_leader(scene, drawn, &letters);
         let is_large = !scene.is_part(figure) || is_leader || decorations::is_cross_line(scene, drawn);
         match meeting {
-            Meeting::Joins(at) => shapes.push(Shape::new(vec![figure], Look::Line, Meaning::Leg(at))),
-            Meeting::Crosses(at) if is_large => crossed.push(at),
+            LineMeeting::Joins(at) => shapes.push(Shape::new(vec![figure], Look::Line, Meaning::Leg(at))),
+            LineMeeting::Crosses(at) if is_large => crossed.push(at),
             _ if is_large => {}
             _ => continue,
         }

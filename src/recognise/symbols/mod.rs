@@ -20,7 +20,7 @@ mod witnesses;
 
 use glam::DVec2;
 
-pub use self::decorations::{Meeting, meeting};
+pub use self::decorations::{LineMeeting, meeting};
 pub use self::examples::{HEAD_RATIO, placed_item};
 use self::outline::{Outline, classes};
 use self::posts::Post;
@@ -72,7 +72,7 @@ enum Meaning {
 
 /// A class of shapes that is not understood.
 pub struct Doubt {
-    pub subject: Subject,
+    pub subject: DoubtSubject,
     /// The middle and the entity of each shape.
     pub places: Vec<(DVec2, Origin)>,
     /// The insert that the first of them is a part of.
@@ -82,7 +82,7 @@ pub struct Doubt {
     pub size: f64,
 }
 
-pub enum Subject {
+pub enum DoubtSubject {
     Shape(Look, Guess),
     /// It is a question only if names stand at these shapes.
     Unsuspected(Look, Guess),
@@ -269,7 +269,7 @@ fn signal_classes(scene: &Scene, posts: &[&Post]) -> Vec<usize> {
 }
 
 fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
-    let doubt = |subject: Subject, members: &[&Shape]| {
+    let doubt = |subject: DoubtSubject, members: &[&Shape]| {
         let first = &members[0].figures;
         let place = |shape: &&Shape| {
             let at = if let Meaning::Leg(at) = shape.meaning {
@@ -301,8 +301,8 @@ fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
             let members: Vec<&Shape> = class.into_iter().map(|member| asked[member]).collect();
             let ahead = scene.tracks.nearest(scene.sample(&members[0].figures)).map(|foot| foot.direction);
             let subject = match members[0].meaning {
-                Meaning::Unknown(guess) => Subject::Shape(members[0].look, guess),
-                _ => Subject::Unsuspected(members[0].look, Guess { ahead, ..Guess::plain(Element::Signal) }),
+                Meaning::Unknown(guess) => DoubtSubject::Shape(members[0].look, guess),
+                _ => DoubtSubject::Unsuspected(members[0].look, Guess { ahead, ..Guess::plain(Element::Signal) }),
             };
             doubts.push(doubt(subject, &members));
         }
@@ -315,7 +315,7 @@ fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
         };
         let members: Vec<&Shape> = legs.extract_if(.., |leg| is_alike(leg)).collect();
         doubts.push(doubt(
-            Subject::Legs(members.iter().map(|leg| scene.figures[leg.figures[0]].line.clone()).collect()),
+            DoubtSubject::Legs(members.iter().map(|leg| scene.figures[leg.figures[0]].line.clone()).collect()),
             &members,
         ));
     }
@@ -325,7 +325,7 @@ fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
             && !diamonds.contains(&at)
         {
             diamonds.push(at);
-            doubts.push(doubt(Subject::Diamond(at), &[shape]));
+            doubts.push(doubt(DoubtSubject::Diamond(at), &[shape]));
         }
     }
     doubts

@@ -28,7 +28,7 @@ pub fn are_in_line([a, b]: [DVec2; 2], [from_a, from_b]: [DVec2; 2], slack: f64)
         && offset.y.abs() <= slack + offset.x * (LINE_DRIFT + turn / 2.0)
 }
 
-pub struct Run {
+pub struct LineRun {
     pub line: Polyline,
     /// The figures that it is made of.
     pub figures: Vec<usize>,
@@ -40,7 +40,7 @@ pub struct Run {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct End {
+pub struct RunEnd {
     pub run: usize,
     pub at: DVec2,
     /// The direction in which the run would go on.
@@ -48,24 +48,24 @@ pub struct End {
 }
 
 pub struct Linework {
-    pub runs: Vec<Run>,
+    pub runs: Vec<LineRun>,
     pub index: LineIndex,
 }
 
-impl Run {
+impl LineRun {
     pub fn is_straight(&self) -> bool {
         self.line.simplified(self.line.length() * END_SPAN * 5.0).vertices().len() == 2
     }
 }
 
 /// Chains the `candidates` among `figures`, and the lines that are `certain` to be track.
-pub fn chained(figures: &[Figure], candidates: &[usize], certain: &[Polyline], snap: f64) -> Vec<Run> {
+pub fn chained(figures: &[Figure], candidates: &[usize], certain: &[Polyline], snap: f64) -> Vec<LineRun> {
     let lines = candidates.iter().map(|&figure| &figures[figure].line).chain(certain);
     let described = runs(lines, snap, CORNER).into_iter().map(|run| {
         let members: Vec<usize> = run.members.iter().filter_map(|&member| candidates.get(member).copied()).collect();
         let longest =
             members.iter().map(|&member| &figures[member]).max_by(|a, b| a.line.length().total_cmp(&b.line.length()));
-        Run {
+        LineRun {
             is_certain: members.len() < run.members.len(),
             line: run.line,
             pen: longest.map(|figure| figure.pen).unwrap_or_default(),
@@ -77,7 +77,7 @@ pub fn chained(figures: &[Figure], candidates: &[usize], certain: &[Polyline], s
 }
 
 impl Linework {
-    pub fn new(runs: Vec<Run>) -> Self {
+    pub fn new(runs: Vec<LineRun>) -> Self {
         Self { index: LineIndex::new(runs.iter().map(|run| &run.line)), runs }
     }
 
@@ -85,40 +85,40 @@ impl Linework {
         self.runs[run].line.length()
     }
 
-    pub fn ends(&self, run: usize) -> [End; 2] {
+    pub fn ends(&self, run: usize) -> [RunEnd; 2] {
         let line = &self.runs[run].line;
         let span = line.length() * END_SPAN;
         [(line.first(), -line.direction(0.0, span)), (line.last(), line.direction(line.length(), span))]
-            .map(|(at, ahead)| End { run, at, ahead })
+            .map(|(at, ahead)| RunEnd { run, at, ahead })
     }
 
     /// Where other runs pass within `reach` of an end, nearest first.
-    pub fn passing(&self, end: End, reach: f64) -> impl Iterator<Item = Foot> {
+    pub fn passing(&self, end: RunEnd, reach: f64) -> impl Iterator<Item = Foot> {
         self.index.passes(end.at, reach).into_iter().filter(move |foot| foot.line != end.run)
     }
 
     /// Whether the run at `foot` meets `end` as the through line of points meets a leg: at an acute
     /// angle, and going on for more than `least` beyond it.
-    pub fn is_fork(&self, end: End, foot: Foot, least: f64) -> bool {
+    pub fn is_fork(&self, end: RunEnd, foot: Foot, least: f64) -> bool {
         let beyond = if foot.direction.dot(end.ahead) > 0.0 { self.length(foot.line) - foot.along } else { foot.along };
         skew(foot.direction, end.ahead).to_degrees() < CORNER && beyond > least
     }
 
     /// Whether the run at `foot` ends there too, and the two make a corner that no train could take.
-    pub fn is_corner(&self, end: End, foot: Foot, within: f64) -> bool {
+    pub fn is_corner(&self, end: RunEnd, foot: Foot, within: f64) -> bool {
         self.ends(foot.line)
             .iter()
             .any(|other| other.at.distance(end.at) <= within && angle(end.ahead, -other.ahead).to_degrees() >= CORNER)
     }
 
     /// The nearest end within `reach` that lies in line with `end` and faces it. `slack` is how far to one side it may lie.
-    pub fn facing(&self, end: End, reach: f64, slack: f64, suits: impl Fn(&End) -> bool) -> Option<End> {
+    pub fn facing(&self, end: RunEnd, reach: f64, slack: f64, suits: impl Fn(&RunEnd) -> bool) -> Option<RunEnd> {
         let ray = Segment { a: end.at, b: end.at + end.ahead * reach };
         let ahead = self
             .index
             .meeting(ray.bounds().grown(slack + reach * LINE_DRIFT * 4.0))
             .filter(|piece| piece.line != end.run);
-        let faces = |other: &End| {
+        let faces = |other: &RunEnd| {
             other.at.distance(end.at) <= reach && are_in_line([end.at, other.at], [end.ahead, other.ahead], slack)
         };
         let others =

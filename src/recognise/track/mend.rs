@@ -35,7 +35,7 @@ const HEEL_STEEPENING: f64 = 4.0;
 const LEAST_DEPARTURE: f64 = 0.3;
 
 /// What is drawn besides the track, and could explain a gap in it.
-pub struct Cover<'a> {
+pub struct GapFillers<'a> {
     pub figures: Vec<&'a Figure>,
     pub labels: &'a [&'a Label],
     pub joints: Vec<DVec2>,
@@ -51,20 +51,20 @@ struct Mender<'a> {
     proportions: Proportions,
 }
 
-pub fn mend(mut network: Network, cover: &Cover, proportions: Proportions) -> Network {
-    let ink = BoxIndex::new(cover.figures.iter().map(|figure| figure.bounds).enumerate());
-    let labels = BoxIndex::new(cover.labels.iter().map(|label| Bounds::around(label.centre, 0.0)).enumerate());
-    let ends = PointIndex::new(cover.ends.iter().copied());
+pub fn mend(mut network: Network, fillers: &GapFillers, proportions: Proportions) -> Network {
+    let ink = BoxIndex::new(fillers.figures.iter().map(|figure| figure.bounds).enumerate());
+    let labels = BoxIndex::new(fillers.labels.iter().map(|label| Bounds::around(label.centre, 0.0)).enumerate());
+    let ends = PointIndex::new(fillers.ends.iter().copied());
     let is_open = |tip: &Tip| ends.within(tip.at, proportions.hand()).is_empty();
 
     let mender = Mender::new(&network, proportions);
     let at_joints =
-        cover.joints.iter().filter_map(|&joint| line_break(&mender.tips, &mender.tip_index, joint, proportions));
+        fillers.joints.iter().filter_map(|&joint| line_break(&mender.tips, &mender.tip_index, joint, proportions));
     let breaks = mender.tips.iter().copied().filter(is_open).filter_map(|tip| mender.break_ahead(tip));
     let explained = breaks.filter(|&gap| {
         let around = gap.bounds().grown(proportions.hand());
-        labels.meeting(around).into_iter().any(|label| holds_label(gap, cover.labels[label]))
-            || ink.meeting(around).into_iter().any(|figure| holds_figure(gap, cover.figures[figure], proportions))
+        labels.meeting(around).into_iter().any(|label| holds_label(gap, fillers.labels[label]))
+            || ink.meeting(around).into_iter().any(|figure| holds_figure(gap, fillers.figures[figure], proportions))
     });
     let bridges: Vec<Polyline> = at_joints.chain(explained).map(|gap| Polyline::new([gap.a, gap.b])).collect();
     if !bridges.is_empty() {
@@ -76,7 +76,7 @@ pub fn mend(mut network: Network, cover: &Cover, proportions: Proportions) -> Ne
     for tip in mender.tips.iter().copied().filter(is_open) {
         let leg = network.nodes[tip.node].legs[0];
         let near =
-            || ink.meeting(Bounds::around(tip.at, proportions.speck())).into_iter().map(|figure| cover.figures[figure]);
+            || ink.meeting(Bounds::around(tip.at, proportions.speck())).into_iter().map(|figure| fillers.figures[figure]);
         redrawn[leg.track][leg.end] = mender.blade(tip).or_else(|| Some((0.0, mender.covered_leg(tip, near())?)));
     }
     if redrawn.iter().flatten().all(Option::is_none) {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::linework::{End, Linework, chained};
+use super::linework::{RunEnd, Linework, chained};
 use crate::convention::hints;
 use crate::geometry::{Polyline, median, skew, weighted_median};
 use crate::recognise::ink::{CORNER, Figure};
@@ -179,9 +179,9 @@ fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
     traits
 }
 
-fn continuation(linework: &Linework, end: End, snap: f64) -> Option<usize> {
+fn continuation(linework: &Linework, end: RunEnd, snap: f64) -> Option<usize> {
     let drawn = &linework.runs[end.run];
-    let suits = |other: &End| {
+    let suits = |other: &RunEnd| {
         linework.runs[other.run].pen.has_weight(drawn.pen.weight)
             && other.at.distance(end.at) < linework.length(other.run) * 2.0
     };

@@ -6,7 +6,7 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::linework::{End, Linework, chained};
+use super::linework::{RunEnd, Linework, chained};
 use super::seed::LAMP_RADII;
 use crate::geometry::{Polyline, Segment, angle, skew};
 use crate::recognise::ink::{CORNER, Figure};
@@ -43,7 +43,7 @@ const PARALLEL: f64 = 3.0;
 const SIGNAL_OFFSET: f64 = 0.55;
 
 /// What is known before the lines are sifted.
-pub struct Known<'a> {
+pub struct KnownTrack<'a> {
     /// Lines that are track.
     pub track: &'a [Polyline],
     /// A figure that is track.
@@ -58,7 +58,7 @@ pub struct Known<'a> {
 
 /// How one end of a run meets the others.
 #[derive(Default)]
-struct Meeting {
+struct RunMeeting {
     /// The runs on which it ends as a leg does, or nearly so.
     hosts: Vec<Foot>,
     /// The run that goes on beyond a break.
@@ -71,12 +71,12 @@ struct Sifter<'a> {
     figures: &'a [Figure],
     linework: Linework,
     proportions: Proportions,
-    meetings: Vec<[Meeting; 2]>,
+    meetings: Vec<[RunMeeting; 2]>,
     dashed_counts: bool,
 }
 
 /// The `candidates` among `figures` that are track.
-pub fn sift(figures: &[Figure], candidates: &[usize], known: &Known, proportions: Proportions) -> Vec<usize> {
+pub fn sift(figures: &[Figure], candidates: &[usize], known: &KnownTrack, proportions: Proportions) -> Vec<usize> {
     let spacing = proportions.spacing;
     let is_plausible = |figure: &Figure| {
         figure.width <= spacing * WIDEST_TRACK
@@ -139,10 +139,10 @@ impl Sifter<'_> {
             || (is_bar(&a.figures) && a.pen.has_weight(b.pen.weight))
     }
 
-    fn meeting(&self, end: End) -> Meeting {
+    fn meeting(&self, end: RunEnd) -> RunMeeting {
         let (linework, spacing, speck) = (&self.linework, self.proportions.spacing, self.proportions.speck());
         let drawn = &linework.runs[end.run];
-        let mut meeting = Meeting::default();
+        let mut meeting = RunMeeting::default();
         let mut near_misses = Vec::new();
         for foot in linework.passing(end, spacing * NEAR_MISS) {
             let host = &linework.runs[foot.line];
@@ -217,7 +217,7 @@ impl Sifter<'_> {
     }
 
     /// The line that an end would meet if it went on a little, or at which it should have stopped.
-    fn aim(&self, end: End) -> Option<Foot> {
+    fn aim(&self, end: RunEnd) -> Option<Foot> {
         let spacing = self.proportions.spacing;
         let ray = Segment {
             a: end.at - end.ahead * spacing * SHORTEST_BRANCH,
@@ -237,7 +237,7 @@ impl Sifter<'_> {
 
     fn is_boxed(&self, run: usize) -> bool {
         let [first, second] = &self.meetings[run];
-        let is_closed_off = |meeting: &Meeting| meeting.is_corner || meeting.is_square;
+        let is_closed_off = |meeting: &RunMeeting| meeting.is_corner || meeting.is_square;
         is_closed_off(first)
             && is_closed_off(second)
             && (first.is_corner || second.is_corner)

@@ -7,7 +7,7 @@ use crate::tabular::clock;
 use crate::traffic::Seconds;
 use crate::traffic::blocking::Run;
 use crate::traffic::capacity::Timetable;
-use crate::traffic::hold::{Manner, Resource};
+use crate::traffic::hold::{LockMode, Resource};
 
 const PANEL: DVec2 = dvec2(380.0, 760.0);
 const GAP: f64 = 70.0;
@@ -96,7 +96,7 @@ impl Panel<'_> {
                 Ink::Faint,
             );
         }
-        for (hold, train) in timetable.holds().filter(|(hold, _)| hold.manner == Manner::ALONE && hold.from < last) {
+        for (hold, train) in timetable.holds().filter(|(hold, _)| hold.manner == LockMode::ALONE && hold.from < last) {
             for stair in self.run.stairs.iter().filter(|stair| Resource::Section(stair.section) == hold.resource) {
                 let [a, b] = [self.place(stair.from, hold.from.into()), self.place(stair.to, hold.to.into())];
                 rectangle(scene, a, b, tint(timetable.trains[train].flow));

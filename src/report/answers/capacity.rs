@@ -3,7 +3,7 @@
 use glam::DVec2;
 use serde_json::{Value, json};
 
-use super::{Head, Shown, assumed, assumed_line, blocking_diagram};
+use super::{AnswerHeader, Shown, assumed, assumed_line, blocking_diagram};
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::picture::scene::Scene;
@@ -16,7 +16,7 @@ use crate::traffic::Seconds;
 use crate::traffic::capacity::load::{Load, loads};
 use crate::traffic::capacity::methods::Method;
 use crate::traffic::capacity::{Fitting, Passing, Saturation, Timetable};
-use crate::traffic::hold::{Manner, Resource};
+use crate::traffic::hold::{LockMode, Resource};
 use crate::words::counted;
 
 /// The sections that the terminal shows.
@@ -67,7 +67,7 @@ impl Timetable<'_> {
 
     fn train_json(&self, train: &Passing) -> Value {
         let (run, [from, to], flow) = (self.run(train), self.ends(train.flow), &self.flows[train.flow]);
-        let occupies = run.holds.iter().filter(|hold| hold.manner == Manner::ALONE).filter_map(|hold| {
+        let occupies = run.holds.iter().filter(|hold| hold.manner == LockMode::ALONE).filter_map(|hold| {
             let Resource::Section(section) = hold.resource else { return None };
             Some(json!({"section": self.railway.layout.sections[section].name.text, "from_s": train.entry + hold.from, "to_s": train.entry + hold.to}))
         });
@@ -234,7 +234,7 @@ impl Shown for ShownCapacity<'_> {
         );
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let first = &self.layouts[0].1.timetable;
         let method = format!("Method: {}, seed {}.", self.method(), self.seed);
         let mut listing = head.listing("capacity", self, [method].into_iter().chain(assumed_line(&first.assumed())));
@@ -315,7 +315,7 @@ impl Shown for ShownFit<'_> {
         self.fitting.timetable.json(0, document);
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let mut listing = head.listing("timetable", self, assumed_line(&self.fitting.timetable.assumed()));
         self.fitting.timetable.tables(&mut listing, "", 0, format);
         listing

@@ -3,7 +3,7 @@
 use glam::DVec2;
 use serde_json::{Value, json};
 
-use super::{Head, Shown, assumed, assumed_line, occupation_chart};
+use super::{AnswerHeader, Shown, assumed, assumed_line, occupation_chart};
 use crate::desk::movement::Rehearsal;
 use crate::report::Format;
 use crate::report::json::Document;
@@ -16,7 +16,7 @@ use crate::traffic::dispatch::berths::BerthId;
 use crate::traffic::dispatch::calendar::standing;
 use crate::traffic::dispatch::jobs::{Kind, Leg};
 use crate::traffic::dispatch::plan::{Figures, Move, Outcome, Plan};
-use crate::traffic::hold::{self, Hold, Manner, Resource};
+use crate::traffic::hold::{self, Hold, LockMode, Resource};
 use crate::words::counted;
 
 pub struct ShownDay<'a> {
@@ -87,7 +87,7 @@ impl ShownDay<'_> {
         let mut holds: Vec<Hold> = self
             .moves(train)
             .flat_map(|(_, movement)| movement.holds())
-            .filter(|hold| hold.manner == Manner::ALONE)
+            .filter(|hold| hold.manner == LockMode::ALONE)
             .chain(stands)
             .collect();
         hold::merge(&mut holds);
@@ -159,7 +159,7 @@ impl Shown for ShownDay<'_> {
         document.list("trains", self.served().into_iter().map(entry));
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let day = &self.day;
         let faults = day.faults.iter().map(|fault| format!("Replanned for: {}.", fault.text));
         let rehearsed = self.rehearsal.as_ref().map(|rehearsal| {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::heat_map::HeatMap;
 use super::paths::count_cell;
-use super::{Head, Shown};
+use super::{AnswerHeader, Shown};
 use crate::report::Format;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
@@ -88,7 +88,7 @@ impl Shown for Districts<'_> {
         );
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let group = |(number, ends): (usize, &Vec<_>)| {
             let names: Vec<&str> = ends.iter().map(|end: &crate::traffic::place::Named| end.name).collect();
             format!(
@@ -170,7 +170,7 @@ impl Shown for ShownStore {
         document.list("pieces", &self.store.pieces);
     }
 
-    fn listing(&self, head: &Head, _: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
         head.listing("district paths", self, [])
     }
 }

@@ -27,14 +27,14 @@ use crate::rules::settings::{Settings, Trace};
 use crate::station::Station;
 
 /// What every answer has, even without a result.
-pub struct Head<'a> {
+pub struct AnswerHeader<'a> {
     pub format: &'static str,
     pub station: &'a Station,
     pub rules: Option<&'a Rules>,
     pub findings: Vec<Finding>,
 }
 
-impl Head<'_> {
+impl AnswerHeader<'_> {
     pub fn document(&self) -> Document {
         let mut document = Document::new(self.format, self.station, &self.findings);
         self.rules.iter().for_each(|rules| document.field("rules", json!({"name": rules.name()})));
@@ -57,18 +57,18 @@ pub trait Shown {
     fn json(&self, document: &mut Document);
 
     /// The terminal may get less than a workbook.
-    fn listing(&self, head: &Head, format: Format) -> Listing;
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing;
 
     fn picture(&self) -> Option<(Scene, DVec2)> {
         None
     }
 
-    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         put(out, &whole(self, head, format)?)
     }
 }
 
-pub fn whole(result: &(impl Shown + ?Sized), head: &Head, format: Format) -> Result<Vec<u8>, Error> {
+pub fn whole(result: &(impl Shown + ?Sized), head: &AnswerHeader, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Json => {
             let mut document = head.document();

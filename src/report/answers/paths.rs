@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use super::heat_map::HeatMap;
-use super::{Head, Shown, put, whole};
+use super::{AnswerHeader, Shown, put, whole};
 use crate::error::Error;
 use crate::layout::Layout;
 use crate::report::json::Document;
@@ -36,7 +36,7 @@ pub struct ShownPaths<'a> {
 }
 
 #[derive(Serialize)]
-struct Entry<'a> {
+struct PathEntry<'a> {
     elements: Vec<&'a str>,
     length_m: f64,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -66,7 +66,7 @@ impl ShownPaths<'_> {
         [self.from[pair.from].name, self.to[pair.to].name]
     }
 
-    fn stream(&self, head: &Head, format: Format, most: usize, out: &mut dyn Write) -> Result<(), Error> {
+    fn stream(&self, head: &AnswerHeader, format: Format, most: usize, out: &mut dyn Write) -> Result<(), Error> {
         let mut line = Vec::new();
         if format == Format::Json {
             let mut document = head.document();
@@ -76,7 +76,7 @@ impl ShownPaths<'_> {
             self.paths.each(most, |path| {
                 line.clear();
                 line.extend(std::mem::replace(&mut lead, b",\n    "));
-                let entry = Entry {
+                let entry = PathEntry {
                     elements: path.elements().collect(),
                     length_m: path.length,
                     reversals: path.reversals().collect(),
@@ -141,7 +141,7 @@ impl Shown for ShownPaths<'_> {
         );
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let limit = self
             .most
             .filter(|&most| most < usize::MAX)
@@ -188,7 +188,7 @@ impl Shown for ShownPaths<'_> {
         Some(map.finish())
     }
 
-    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         match (self.most, format) {
             (Some(most), Format::Text | Format::Json | Format::Csv) => self.stream(head, format, most, out),
             (Some(most), Format::Xlsx) => {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::json;
 
-use super::{Head, Shown, put, whole};
+use super::{AnswerHeader, Shown, put, whole};
 use crate::error::Error;
 use crate::interlocking::proof::aiger;
 use crate::interlocking::proof::circuit::{Bit, Circuit};
@@ -65,7 +65,7 @@ impl ShownProof {
         Some(format!("format {}\n{}\n", scenario::FORMAT, lines.join("\n")))
     }
 
-    fn text(&self, head: &Head) -> String {
+    fn text(&self, head: &AnswerHeader) -> String {
         let summary = self.listing(head, Format::Text);
         let opening = [summary.title].into_iter().chain(summary.summary);
         let list = |title: &str, lines: &[&str]| {
@@ -136,7 +136,7 @@ impl Shown for ShownProof {
         document.list("assumptions", ASSUMPTIONS);
     }
 
-    fn listing(&self, head: &Head, _: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
         let table = self.table.as_ref().map(|file| format!("Table: {file}"));
         let replay = self.scenario().map(|_| {
             "This text is a scenario: `lockplan simulate` replays it, with the same layout, --rules and --table."
@@ -151,7 +151,7 @@ impl Shown for ShownProof {
         listing
     }
 
-    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         match format {
             Format::Text => put(out, self.text(head).as_bytes()),
             Format::Aiger => put(

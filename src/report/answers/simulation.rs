@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::{Head, Shown};
-use crate::interlocking::simulation::timeline::{Entry, Kind};
+use super::{AnswerHeader, Shown};
+use crate::interlocking::simulation::timeline::{TimelineEntry, Kind};
 use crate::report::Format;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
@@ -11,7 +11,7 @@ use crate::report::sheets::Cell;
 use crate::words::counted;
 
 pub struct Timeline {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<TimelineEntry>,
     pub assumed: Option<String>,
 }
 
@@ -47,13 +47,13 @@ impl Shown for Timeline {
 
     fn json(&self, document: &mut Document) {
         document.field("passed", self.count(Kind::Failed) + self.count(Kind::Hazard) == 0);
-        let entry = |entry: &Entry| json!({"time_s": entry.time as f64 / 1000.0, "line": entry.line, "kind": entry.kind, "text": entry.text, "reasons": entry.reasons});
+        let entry = |entry: &TimelineEntry| json!({"time_s": entry.time as f64 / 1000.0, "line": entry.line, "kind": entry.kind, "text": entry.text, "reasons": entry.reasons});
         document.list("timeline", self.entries.iter().map(entry));
     }
 
-    fn listing(&self, head: &Head, _: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
         let mut listing = head.listing("simulation", self, self.assumed.clone());
-        let row = |entry: &Entry| {
+        let row = |entry: &TimelineEntry| {
             vec![
                 ((entry.time as f64 / 100.0).round() / 10.0).into(),
                 entry.line.into(),
@@ -80,7 +80,7 @@ impl Shown for TestPlan {
         document.list("tests", self.0.iter().map(entry));
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let scope = "Each test begins on an empty station. The results are the simulator's; the last column is for the tester on site.";
         let mut listing = head.listing("test plan", self, [scope.to_owned()]);
         if format == Format::Text {

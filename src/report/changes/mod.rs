@@ -23,7 +23,7 @@ enum Age {
 }
 
 /// One row of a page or a sheet, under [`HEADINGS`].
-struct Line<'a> {
+struct ChangeRow<'a> {
     name: String,
     change: String,
     column: String,
@@ -97,9 +97,9 @@ fn what_happened(route: &RouteChange) -> String {
 }
 
 /// The lines about the layout, and those about the routes.
-fn lines(changes: &Changes) -> [(&'static str, Vec<Line<'_>>); 2] {
-    fn of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<Line<'a>> {
-        let line = |cell: Option<&'a CellChange>| Line {
+fn lines(changes: &Changes) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
+    fn of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<ChangeRow<'a>> {
+        let line = |cell: Option<&'a CellChange>| ChangeRow {
             name: name.clone(),
             change: change.clone(),
             column: cell.map(heading).unwrap_or_default(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::checked_table::CheckedTable;
 use crate::finding::Finding;
-use crate::tabular::Place;
+use crate::tabular::CellAddress;
 
 /// Excel's limit on the characters of a cell, less room for those that count twice.
 const LONGEST_CELL: usize = 32_000;
@@ -17,7 +17,7 @@ pub const FINDINGS_WIDTH: f64 = 70.0;
 
 /// The faults on one sheet of the file.
 pub struct Marks<'a> {
-    pub cells: BTreeMap<Place, Vec<&'a Finding>>,
+    pub cells: BTreeMap<CellAddress, Vec<&'a Finding>>,
     /// The last row of headings of each table.
     pub heading_rows: Vec<usize>,
 }

@@ -15,7 +15,7 @@ use crate::checked_table::CheckedTable;
 use crate::error::Error;
 use crate::finding::Severity;
 use crate::project::columns::Field;
-use crate::review::written::{Sheet, Written};
+use crate::review::written::{Sheet, WrittenTable};
 use crate::words::{and_list, counted, short_list};
 
 /// The verdict names this many faulty rows, and counts the rest.
@@ -54,14 +54,14 @@ fn headings(sheet: &Sheet, judged: bool) -> Vec<&str> {
 }
 
 /// What was judged of one table, or what was not. A sheet of substitutes is judged as a whole.
-fn parts(written: &Written, index: usize, judged: bool) -> Vec<&str> {
+fn parts(written: &WrittenTable, index: usize, judged: bool) -> Vec<&str> {
     let sheet = &written.sheets[index];
     let has_substitutes = written.substitutes.iter().any(|entry| entry.sheet == index);
     let is_whole = sheet.header.is_empty() && judged == has_substitutes && sheet.grid.width() > 0;
     headings(sheet, judged).into_iter().chain(is_whole.then_some(sheet.grid.name.as_str())).collect()
 }
 
-fn rows(written: &Written) -> usize {
+fn rows(written: &WrittenTable) -> usize {
     written
         .entries
         .iter()

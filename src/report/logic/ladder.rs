@@ -13,7 +13,7 @@ pub struct Contact {
 }
 
 #[derive(Default)]
-pub struct Network {
+pub struct LadderNetwork {
     pub contacts: Vec<Contact>,
     /// From one grid point to another.
     pub wires: Vec<[[usize; 2]; 2]>,
@@ -23,7 +23,7 @@ pub struct Network {
     pub size: [usize; 2],
 }
 
-impl Network {
+impl LadderNetwork {
     pub fn of(expr: &Expr) -> Self {
         let mut network = Self::default();
         (network.size, network.last) = network.place(expr, [0, 0], Vec::new());

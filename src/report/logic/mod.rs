@@ -13,7 +13,7 @@ use std::io::Write;
 use glam::DVec2;
 use serde_json::json;
 
-use super::answers::{Head, Shown, assumed, assumed_line, put, whole};
+use super::answers::{AnswerHeader, Shown, assumed, assumed_line, put, whole};
 use super::json::Document;
 use super::listing::Listing;
 use super::picture::scene::Scene;
@@ -23,7 +23,7 @@ use crate::error::Error;
 use crate::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::program::{Rung, Var};
-use crate::interlocking::wire::Role;
+use crate::interlocking::wire::WireRole;
 use crate::table::RouteId;
 
 const NOTICE: &str =
@@ -58,7 +58,7 @@ impl<'a> Logic<'a> {
     }
 
     /// In the order of their names.
-    fn vars(&self, role: Role) -> Vec<Var> {
+    fn vars(&self, role: WireRole) -> Vec<Var> {
         let mut vars: Vec<Var> = self.names.ids().filter(|&var| self.works.program.wires[var].role() == role).collect();
         vars.sort_by(|&a, &b| crate::words::natural(&self.names[a], &self.names[b]));
         vars
@@ -98,7 +98,7 @@ impl<'a> Logic<'a> {
         ))
     }
 
-    fn header(&self, head: &Head) -> Vec<String> {
+    fn header(&self, head: &AnswerHeader) -> Vec<String> {
         let origin = format!(
             "The interlocking of {}, from {} (SHA-256 {}), by {PROGRAM}.",
             head.station.name, head.station.file, head.station.sha256
@@ -111,13 +111,13 @@ impl<'a> Logic<'a> {
 
 impl Shown for Logic<'_> {
     fn headline(&self) -> String {
-        let [inputs, outputs, timers] = [Role::Input, Role::Output, Role::Timer].map(|role| self.vars(role).len());
+        let [inputs, outputs, timers] = [WireRole::Input, WireRole::Output, WireRole::Timer].map(|role| self.vars(role).len());
         format!("{} rungs with {timers} timers, {inputs} inputs and {outputs} outputs.", self.works.program.rungs.len())
     }
 
     fn json(&self, document: &mut Document) {
         document.field("notice", NOTICE);
-        for (key, role) in [("inputs", Role::Input), ("outputs", Role::Output)] {
+        for (key, role) in [("inputs", WireRole::Input), ("outputs", WireRole::Output)] {
             document.list(
                 key,
                 self.vars(role).into_iter().map(|var| {
@@ -135,9 +135,9 @@ impl Shown for Logic<'_> {
         );
     }
 
-    fn listing(&self, head: &Head, format: Format) -> Listing {
+    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
         let mut listing = head.listing("logic", self, [NOTICE.to_owned()].into_iter().chain(self.assumed()));
-        let ports = [(Role::Input, "input"), (Role::Output, "output")]
+        let ports = [(WireRole::Input, "input"), (WireRole::Output, "output")]
             .into_iter()
             .flat_map(|(role, word)| self.vars(role).into_iter().map(move |var| (var, word)));
         listing.table(
@@ -162,7 +162,7 @@ impl Shown for Logic<'_> {
         listing
     }
 
-    fn write(&self, head: &Head, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         match format {
             Format::StructuredText => put(out, self.structured_text(head).as_bytes()),
             Format::PlcOpen => self.plcopen(head, out),

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use glam::{DVec2, dvec2};
 
 use super::Logic;
-use super::ladder::Network;
+use super::ladder::LadderNetwork;
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{Expr, Rung};
-use crate::report::answers::Head;
+use crate::report::answers::AnswerHeader;
 use crate::report::picture::scene::{Ink, Scene, text_width};
 
 const CELL: DVec2 = dvec2(180.0, 40.0);
@@ -21,11 +21,11 @@ fn name(scene: &mut Scene, text: &str, centre: DVec2, ink: Ink) {
     scene.text(text, centre - dvec2(text_width(text, size) / 2.0, 13.0), size, ink);
 }
 
-fn rows(expr: Expr) -> Vec<Network> {
+fn rows(expr: Expr) -> Vec<LadderNetwork> {
     let parts = if let Expr::All(parts) = expr { parts.into_vec() } else { vec![expr] };
     let (mut rows, mut width) = (vec![Vec::new()], 0);
     for part in parts {
-        let columns = Network::of(&part).size[0];
+        let columns = LadderNetwork::of(&part).size[0];
         if width > 0 && width + columns > COLUMNS {
             rows.push(Vec::new());
             width = 0;
@@ -33,7 +33,7 @@ fn rows(expr: Expr) -> Vec<Network> {
         width += columns;
         rows.last_mut().into_iter().for_each(|row| row.push(part.clone()));
     }
-    rows.into_iter().map(|row| Network::of(&Expr::all(row))).collect()
+    rows.into_iter().map(|row| LadderNetwork::of(&Expr::all(row))).collect()
 }
 
 impl Logic<'_> {
@@ -53,7 +53,7 @@ impl Logic<'_> {
         (0..rungs.len()).filter(|&index| is_chosen(&rungs[index]) || is_driven(&rungs[index])).collect()
     }
 
-    fn draw_row(&self, network: &Network, top: f64, end: f64, scene: &mut Scene) {
+    fn draw_row(&self, network: &LadderNetwork, top: f64, end: f64, scene: &mut Scene) {
         let point = |[x, y]: [usize; 2]| dvec2(LEFT + 20.0, top) + CELL * dvec2(x as f64, y as f64);
         network.wires.iter().for_each(|wire| scene.line(wire.map(point), 1.2, Ink::Track));
         scene.line([point(network.size.map(|_| 0)) - dvec2(20.0, 0.0), point([0, 0])], 1.2, Ink::Track);
@@ -71,8 +71,8 @@ impl Logic<'_> {
         }
     }
 
-    pub(super) fn ladder_picture(&self, head: &Head) -> (Scene, DVec2) {
-        let rungs: Vec<(usize, Vec<Network>)> =
+    pub(super) fn ladder_picture(&self, head: &AnswerHeader) -> (Scene, DVec2) {
+        let rungs: Vec<(usize, Vec<LadderNetwork>)> =
             self.shown_rungs().into_iter().map(|index| (index, rows(self.works.program.rungs[index].expr()))).collect();
         let columns = rungs.iter().flat_map(|rung| &rung.1).map(|row| row.size[0]).max().unwrap_or(0).max(COLUMNS);
         let (mut scene, mut top, coil) = (Scene::default(), 8.0, LEFT + 40.0 + CELL.x * (columns as f64 + 0.5));

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::ladder::Network;
+use super::ladder::LadderNetwork;
 use super::structured_text::duration;
 use super::{BLOCK, Logic};
 use crate::error::Error;
-use crate::interlocking::wire::Role;
-use crate::report::answers::{Head, put};
+use crate::interlocking::wire::WireRole;
+use crate::report::answers::{AnswerHeader, put};
 use crate::report::picture::vector::escaped;
 
 /// The size of one place of the grid.
@@ -26,9 +26,9 @@ impl Logic<'_> {
     fn interface(&self) -> String {
         let mut xml = String::new();
         for (tag, roles) in [
-            ("inputVars", &[Role::Input][..]),
-            ("outputVars", &[Role::Output]),
-            ("localVars", &[Role::Inner, Role::Timer]),
+            ("inputVars", &[WireRole::Input][..]),
+            ("outputVars", &[WireRole::Output]),
+            ("localVars", &[WireRole::Inner, WireRole::Timer]),
         ] {
             xml += &format!("<{tag}>\n");
             for (role, var) in roles.iter().flat_map(|&role| self.vars(role).into_iter().map(move |var| (role, var))) {
@@ -37,7 +37,7 @@ impl Logic<'_> {
                     self.names[var],
                     paragraph(&self.meaning(var))
                 );
-                xml.extend((role == Role::Timer).then(|| {
+                xml.extend((role == WireRole::Timer).then(|| {
                     format!(
                         "<variable name=\"{}\"><type><derived name=\"TON\"/></type></variable>\n",
                         self.instance(var)
@@ -52,7 +52,7 @@ impl Logic<'_> {
     /// Moves `id` and `top` past the rung.
     fn rung_xml(&self, index: usize, id: &mut usize, top: &mut usize) -> String {
         let rung = &self.works.program.rungs[index];
-        let network = Network::of(&rung.expr());
+        let network = LadderNetwork::of(&rung.expr());
         let (rail, first) = (*id + 1, *id + 2);
         let position =
             |[x, y]: [usize; 2]| format!(r#"<position x="{}" y="{}"/>"#, 20 + x * CELL[0], *top + y * CELL[1]);
@@ -115,7 +115,7 @@ impl Logic<'_> {
         xml
     }
 
-    pub(super) fn plcopen(&self, head: &Head, out: &mut dyn Write) -> Result<(), Error> {
+    pub(super) fn plcopen(&self, head: &AnswerHeader, out: &mut dyn Write) -> Result<(), Error> {
         let scaling: String =
             ["fbd", "ld", "sfc"].map(|kind| format!(r#"<{kind}><scaling x="10" y="10"/></{kind}>"#)).concat();
         let notice = self.header(head).join(" ");

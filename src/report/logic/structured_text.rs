@@ -2,8 +2,8 @@
 
 use super::{BLOCK, Logic};
 use crate::interlocking::program::Expr;
-use crate::interlocking::wire::Role;
-use crate::report::answers::Head;
+use crate::interlocking::wire::WireRole;
+use crate::report::answers::AnswerHeader;
 
 const WIDTH: usize = 110;
 
@@ -52,16 +52,16 @@ impl Logic<'_> {
         }
     }
 
-    pub(super) fn structured_text(&self, head: &Head) -> String {
+    pub(super) fn structured_text(&self, head: &AnswerHeader) -> String {
         let mut text: String = self.header(head).iter().map(|line| comment(line) + "\n").collect();
         text += &format!("\nFUNCTION_BLOCK {BLOCK}\n");
         for (keyword, roles) in
-            [("VAR_INPUT", &[Role::Input][..]), ("VAR_OUTPUT", &[Role::Output]), ("VAR", &[Role::Inner, Role::Timer])]
+            [("VAR_INPUT", &[WireRole::Input][..]), ("VAR_OUTPUT", &[WireRole::Output]), ("VAR", &[WireRole::Inner, WireRole::Timer])]
         {
             let mut lines = String::new();
             for (role, var) in roles.iter().flat_map(|&role| self.vars(role).into_iter().map(move |var| (role, var))) {
                 lines += &format!("    {} : BOOL; {}\n", self.names[var], comment(&self.meaning(var)));
-                lines.extend((role == Role::Timer).then(|| format!("    {} : TON;\n", self.instance(var))));
+                lines.extend((role == WireRole::Timer).then(|| format!("    {} : TON;\n", self.instance(var))));
             }
             text.extend((!lines.is_empty()).then(|| format!("{keyword}\n{lines}END_VAR\n")));
         }

@@ -55,7 +55,7 @@ impl Controller {
         }
     }
 
-    fn run_ladder(&mut self, elements: &[Element]) {
+    fn run_ladder(&mut self, elements: &[LadderElement]) {
         let mut power = vec![false; elements.len() + 1];
         for element in elements {
             let fed = element.sources.iter().any(|&source| power[source]);
@@ -70,7 +70,7 @@ impl Controller {
     }
 }
 
-struct Element {
+struct LadderElement {
     tag: String,
     id: usize,
     sources: Vec<usize>,
@@ -78,14 +78,14 @@ struct Element {
     text: String,
 }
 
-fn elements(xml: &str) -> Vec<Element> {
+fn elements(xml: &str) -> Vec<LadderElement> {
     let document = roxmltree::Document::parse(xml).unwrap();
     let element = |node: roxmltree::Node| {
         let named = node
             .children()
             .find(|child| child.has_tag_name("variable") || child.has_tag_name("expression"))
             .and_then(|child| child.text());
-        Some(Element {
+        Some(LadderElement {
             tag: node.tag_name().name().to_owned(),
             id: node.attribute("localId")?.parse().unwrap(),
             sources: node.descendants().filter_map(|child| child.attribute("refLocalId")?.parse().ok()).collect(),

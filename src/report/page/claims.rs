@@ -9,7 +9,7 @@ use super::elements::Elements;
 use super::pool::Pool;
 use crate::ids::Keyword;
 use crate::report::Report;
-use crate::report::picture::scene::Subject;
+use crate::report::picture::scene::SceneSubject;
 use crate::table::conflicts::{Claim, Ground};
 use crate::table::reasons::clash_words;
 
@@ -20,10 +20,10 @@ pub fn claims(report: &Report, elements: &Elements, claims: &Pool<Claim>, texts:
     let (layout, rules) = (report.layout, &report.rules.settings);
     let mut clashes = |claim: Claim| -> Value {
         let subject = match claim {
-            Claim::Runs(section) | Claim::KeepsClear(section) => Some(Subject::Section(section)),
-            Claim::Lie(points, _) => Some(Subject::Node(layout.points[points].node)),
-            Claim::Derailer { node, .. } | Claim::Clears(node) | Claim::Holds(node) => Some(Subject::Node(node)),
-            Claim::Bars(step) => Some(Subject::Section(layout.edges[step.edge].section)),
+            Claim::Runs(section) | Claim::KeepsClear(section) => Some(SceneSubject::Section(section)),
+            Claim::Lie(points, _) => Some(SceneSubject::Node(layout.points[points].node)),
+            Claim::Derailer { node, .. } | Claim::Clears(node) | Claim::Holds(node) => Some(SceneSubject::Node(node)),
+            Claim::Bars(step) => Some(SceneSubject::Section(layout.edges[step.edge].section)),
             Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Travels(_) => None,
         };
         let clash = |(opposite, ground): (Claim, Ground)| {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::layout::{EndKind, Node, NodeId, NodeKind, SectionId};
 use crate::report::Report;
-use crate::report::picture::scene::Subject;
+use crate::report::picture::scene::SceneSubject;
 
 #[derive(Default)]
 pub struct Elements {
@@ -39,10 +39,10 @@ impl Elements {
         elements
     }
 
-    pub fn number(&self, subject: Subject) -> Option<usize> {
+    pub fn number(&self, subject: SceneSubject) -> Option<usize> {
         match subject {
-            Subject::Node(node) => self.nodes.get(&node),
-            Subject::Section(section) => self.sections.get(&section),
+            SceneSubject::Node(node) => self.nodes.get(&node),
+            SceneSubject::Section(section) => self.sections.get(&section),
         }
         .copied()
     }

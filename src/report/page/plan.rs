@@ -7,7 +7,7 @@ use super::elements::Elements;
 use crate::layout::Layout;
 use crate::report::picture::frame::Frame;
 use crate::report::picture::plan::draw;
-use crate::report::picture::scene::{Scene, Shape, Subject, text_width};
+use crate::report::picture::scene::{Scene, SceneShape, SceneSubject, text_width};
 
 pub fn plan(layout: &Layout, frame: Option<&Frame>, elements: &Elements) -> Value {
     let Some(frame) = frame else { return json!({"size": [1, 1], "shapes": [], "edges": [], "places": []}) };
@@ -24,10 +24,10 @@ pub fn plan(layout: &Layout, frame: Option<&Frame>, elements: &Elements) -> Valu
         let lines: Vec<Vec<[f64; 2]>> =
             frame.lines(&edge.shape).into_iter().map(|line| line.into_iter().map(point).collect()).collect();
         let cut = edge.shape.vertices().iter().any(|&vertex| frame.place(vertex).is_none());
-        json!({"lines": lines, "cut": cut, "section": elements.number(Subject::Section(edge.section))})
+        json!({"lines": lines, "cut": cut, "section": elements.number(SceneSubject::Section(edge.section))})
     });
-    let nodes = layout.nodes.entries().map(|(id, node)| (Subject::Node(id), node.at));
-    let sections = layout.sections.entries().map(|(id, section)| (Subject::Section(id), section.at));
+    let nodes = layout.nodes.entries().map(|(id, node)| (SceneSubject::Node(id), node.at));
+    let sections = layout.sections.entries().map(|(id, section)| (SceneSubject::Section(id), section.at));
     let mut places = vec![Vec::new(); elements.list.len()];
     for (subject, at) in nodes.chain(sections) {
         if let Some(element) = elements.number(subject) {
@@ -51,20 +51,20 @@ fn tenths(value: f64) -> f64 {
 }
 
 /// A name, or an SVG path that is filled where it has no width.
-fn outline(shape: &Shape) -> Value {
+fn outline(shape: &SceneShape) -> Value {
     let path = |points: &[DVec2]| {
         format!("M{}", points.iter().map(|p| format!("{:.1} {:.1}", p.x, p.y)).collect::<Vec<_>>().join(" "))
     };
     match shape {
-        Shape::Line { points, width } => json!({"path": path(points), "width": width}),
-        Shape::Area(points) => json!({"path": path(points) + "Z", "width": null}),
-        Shape::Circle { centre, radius, width } => {
+        SceneShape::Line { points, width } => json!({"path": path(points), "width": width}),
+        SceneShape::Area(points) => json!({"path": path(points) + "Z", "width": null}),
+        SceneShape::Circle { centre, radius, width } => {
             let half = |way: f64| format!("a{radius} {radius} 0 0 0 {} 0", way * radius * 2.0);
             let start = path(&[*centre - DVec2::X * *radius]);
             json!({"path": format!("{start}{}{}Z", half(1.0), half(-1.0)), "width": width})
         }
         // By its middle, so that it keeps its place in whatever font the reader has.
-        Shape::Text { text, start, size } => {
+        SceneShape::Text { text, start, size } => {
             json!({"text": text, "at": point(*start + DVec2::X * text_width(text, *size) / 2.0), "size": tenths(*size)})
         }
     }

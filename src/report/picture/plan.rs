@@ -3,7 +3,7 @@
 use glam::{DVec2, dvec2};
 
 use super::frame::Frame;
-use super::scene::{Ink, Scene, Subject, text_width};
+use super::scene::{Ink, Scene, SceneSubject, text_width};
 use crate::finding::{Finding, Severity};
 use crate::geometry::Polyline;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Side, SignalKind};
@@ -11,13 +11,13 @@ use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Side,
 const NAME: f64 = 13.0;
 
 /// A node's place in the picture, with the direction along its last port and the one to the right of that.
-struct Spot {
+struct PlanPosition {
     at: DVec2,
     ahead: DVec2,
     right: DVec2,
 }
 
-impl Spot {
+impl PlanPosition {
     fn offset(&self, ahead: f64, right: f64) -> DVec2 {
         self.at + self.ahead * ahead + self.right * right
     }
@@ -32,29 +32,29 @@ pub fn draw(layout: &Layout, frame: &Frame, scene: &mut Scene) {
                 scene.reserve([0.0, 1.0].map(|end| line.point(line.length() * (piece as f64 + end) / pieces)), 1.0);
             }
             let ink = if layout.sections[edge.section].detected { Ink::Track } else { Ink::Faint };
-            scene.depict(Subject::Section(edge.section), |scene| scene.line(points, 2.0, ink));
+            scene.depict(SceneSubject::Section(edge.section), |scene| scene.line(points, 2.0, ink));
         }
     }
     let spot = |node: &'_ Node| {
         let ahead = frame.heading(node.at, layout.heading(*node.ports.last()?));
-        Some(Spot { at: frame.place(node.at)?, ahead, right: ahead.perp() })
+        Some(PlanPosition { at: frame.place(node.at)?, ahead, right: ahead.perp() })
     };
-    let mut spots: Vec<(NodeId, &Node, Spot)> = layout
+    let mut spots: Vec<(NodeId, &Node, PlanPosition)> = layout
         .by_name(layout.nodes.ids())
         .into_iter()
         .filter_map(|id| Some((id, &layout.nodes[id], spot(&layout.nodes[id])?)))
         .collect();
     for (id, node, spot) in &spots {
-        scene.depict(Subject::Node(*id), |scene| symbol(node, spot, scene));
+        scene.depict(SceneSubject::Node(*id), |scene| symbol(node, spot, scene));
     }
     spots.sort_by_key(|(_, node, _)| node.signal().is_none());
     for (id, node, spot) in &spots {
-        scene.depict(Subject::Node(*id), |scene| name(layout, frame, node, spot, scene));
+        scene.depict(SceneSubject::Node(*id), |scene| name(layout, frame, node, spot, scene));
     }
     for id in layout.sections_by_name() {
         let section = &layout.sections[id];
         if let Some(at) = frame.place(section.at).filter(|_| !section.name.generated) {
-            scene.depict(Subject::Section(id), |scene| {
+            scene.depict(SceneSubject::Section(id), |scene| {
                 scene.label_near(&section.name.text, at, DVec2::NEG_Y, NAME * 0.85, Ink::Section)
             });
         }
@@ -65,7 +65,7 @@ fn mast_side(side: Side) -> f64 {
     if side == Side::Right { 12.0 } else { -12.0 }
 }
 
-fn symbol(node: &Node, spot: &Spot, scene: &mut Scene) {
+fn symbol(node: &Node, spot: &PlanPosition, scene: &mut Scene) {
     let at = |ahead, right| spot.offset(ahead, right);
     match &node.kind {
         NodeKind::Signal(signal) => {
@@ -104,7 +104,7 @@ fn symbol(node: &Node, spot: &Spot, scene: &mut Scene) {
     }
 }
 
-fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &Spot, scene: &mut Scene) {
+fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &PlanPosition, scene: &mut Scene) {
     let text = node.name.text.as_str();
     let half = text_width(text, NAME) / 2.0;
     match &node.kind {

@@ -4,7 +4,7 @@ use ab_glyph::{Font, OutlineCurve};
 use glam::{DVec2, Vec2};
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::scene::{FONT, Scene, Shape};
+use super::scene::{FONT, Scene, SceneShape};
 
 /// Enough for print across A3.
 const PIXELS_ACROSS: f64 = 3200.0;
@@ -16,12 +16,12 @@ pub fn png(scene: &Scene, size: DVec2) -> Option<Vec<u8>> {
     let transform = Transform::from_scale(zoom as f32, zoom as f32);
     for (shape, ink) in &scene.shapes {
         let (path, width) = match shape {
-            Shape::Line { points, width } => (through(points), Some(*width)),
-            Shape::Area(points) => (through(points), None),
-            Shape::Circle { centre, radius, width } => {
+            SceneShape::Line { points, width } => (through(points), Some(*width)),
+            SceneShape::Area(points) => (through(points), None),
+            SceneShape::Circle { centre, radius, width } => {
                 (PathBuilder::from_circle(centre.x as f32, centre.y as f32, *radius as f32), *width)
             }
-            Shape::Text { text, start, size } => (letters(text, start.as_vec2(), *size as f32), None),
+            SceneShape::Text { text, start, size } => (letters(text, start.as_vec2(), *size as f32), None),
         };
         let Some(path) = path else { continue };
         let mut paint = Paint::default();

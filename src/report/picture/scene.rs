@@ -46,7 +46,7 @@ impl Ink {
     }
 }
 
-pub enum Shape {
+pub enum SceneShape {
     Line {
         points: Vec<DVec2>,
         width: f64,
@@ -68,7 +68,7 @@ pub enum Shape {
 
 /// The part of a layout that a shape stands for.
 #[derive(Clone, Copy)]
-pub enum Subject {
+pub enum SceneSubject {
     Node(NodeId),
     Section(SectionId),
 }
@@ -76,9 +76,9 @@ pub enum Subject {
 /// Y runs down.
 #[derive(Default)]
 pub struct Scene {
-    pub shapes: Vec<(Shape, Ink)>,
+    pub shapes: Vec<(SceneShape, Ink)>,
     /// What the shapes stand for, by their position among `shapes`.
-    pub subjects: HashMap<usize, Subject>,
+    pub subjects: HashMap<usize, SceneSubject>,
     taken: RTree<Rectangle<[f64; 2]>>,
 }
 
@@ -90,22 +90,22 @@ pub fn text_width(text: &str, size: f64) -> f64 {
 
 impl Scene {
     /// Notes that whatever `draw` adds stands for `subject`.
-    pub fn depict(&mut self, subject: Subject, draw: impl FnOnce(&mut Self)) {
+    pub fn depict(&mut self, subject: SceneSubject, draw: impl FnOnce(&mut Self)) {
         let first = self.shapes.len();
         draw(self);
         self.subjects.extend((first..self.shapes.len()).map(|shape| (shape, subject)));
     }
 
     pub fn line(&mut self, points: impl Into<Vec<DVec2>>, width: f64, ink: Ink) {
-        self.shapes.push((Shape::Line { points: points.into(), width }, ink));
+        self.shapes.push((SceneShape::Line { points: points.into(), width }, ink));
     }
 
     pub fn area(&mut self, points: impl Into<Vec<DVec2>>, ink: Ink) {
-        self.shapes.push((Shape::Area(points.into()), ink));
+        self.shapes.push((SceneShape::Area(points.into()), ink));
     }
 
     pub fn circle(&mut self, centre: DVec2, radius: f64, width: Option<f64>, ink: Ink) {
-        self.shapes.push((Shape::Circle { centre, radius, width }, ink));
+        self.shapes.push((SceneShape::Circle { centre, radius, width }, ink));
     }
 
     /// Keeps names off the box around `points`.
@@ -121,7 +121,7 @@ impl Scene {
 
     /// Returns its width.
     pub fn text(&mut self, text: &str, start: DVec2, size: f64, ink: Ink) -> f64 {
-        self.shapes.push((Shape::Text { text: text.to_owned(), start, size }, ink));
+        self.shapes.push((SceneShape::Text { text: text.to_owned(), start, size }, ink));
         text_width(text, size)
     }
 
@@ -139,7 +139,7 @@ impl Scene {
         let Some(centre) = places.iter().copied().min_by_key(covered) else { return };
         self.reserve([centre - half, centre + half], 1.5);
         self.shapes
-            .push((Shape::Text { text: text.to_owned(), start: centre + dvec2(-half.x, size * 0.36), size }, ink));
+            .push((SceneShape::Text { text: text.to_owned(), start: centre + dvec2(-half.x, size * 0.36), size }, ink));
     }
 
     /// Puts `text` near `at`, on the side that `toward` points to if there is room.

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::scene::{Scene, Shape};
+use super::scene::{Scene, SceneShape};
 
 pub fn svg(scene: &Scene, size: DVec2) -> String {
     let mut svg = format!(
@@ -19,14 +19,14 @@ pub fn svg(scene: &Scene, size: DVec2) -> String {
             None => format!("fill=\"#{red:02x}{green:02x}{blue:02x}\""),
         };
         svg += &match shape {
-            Shape::Line { points, width } => {
+            SceneShape::Line { points, width } => {
                 format!("<polyline points=\"{}\" {}/>\n", list(points), paint(Some(*width)))
             }
-            Shape::Area(points) => format!("<polygon points=\"{}\" {}/>\n", list(points), paint(None)),
-            Shape::Circle { centre, radius, width } => {
+            SceneShape::Area(points) => format!("<polygon points=\"{}\" {}/>\n", list(points), paint(None)),
+            SceneShape::Circle { centre, radius, width } => {
                 format!("<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"{radius}\" {}/>\n", centre.x, centre.y, paint(*width))
             }
-            Shape::Text { text, start, size } => {
+            SceneShape::Text { text, start, size } => {
                 format!(
                     "<text x=\"{:.1}\" y=\"{:.1}\" font-size=\"{size:.1}\" {}>{}</text>\n",
                     start.x,

@@ -4,7 +4,7 @@ use super::listed;
 use crate::layout::{Lie, NodeId, NodeKind, SectionId, Setting};
 use crate::report::{Report, metres};
 use crate::rules::settings::Class;
-use crate::table::flank::{Cover, Protector};
+use crate::table::flank::{JunctionProtection, Protector};
 use crate::table::fouling::Foul;
 use crate::table::overlap::conditions;
 use crate::table::release::release_order;
@@ -91,9 +91,9 @@ impl Report<'_> {
         line
     }
 
-    pub(super) fn cover_line(&self, cover: &Cover) -> String {
-        let by = listed(cover.by.iter().map(|&element| self.protector(element)));
-        let is_needless = by.is_empty() && cover.open.is_empty() && cover.waived.is_none();
+    pub(super) fn cover_line(&self, protection: &JunctionProtection) -> String {
+        let by = listed(protection.by.iter().map(|&element| self.protector(element)));
+        let is_needless = by.is_empty() && protection.open.is_empty() && protection.waived.is_none();
         let by = if is_needless {
             self.word("nothing_needed")
         } else if by.is_empty() {
@@ -101,10 +101,10 @@ impl Report<'_> {
         } else {
             &by
         };
-        let both_ways = listed(cover.both_ways.iter().map(|&points| &self.layout.points[points].name.text));
+        let both_ways = listed(protection.both_ways.iter().map(|&points| &self.layout.points[points].name.text));
         let note =
             if both_ways.is_empty() { String::new() } else { format!(" ({both_ways} {})", self.word("both_ways")) };
-        format!("{}: {by}{note}", self.layout.name(cover.junction))
+        format!("{}: {by}{note}", self.layout.name(protection.junction))
     }
 
     pub(super) fn release_line(&self, route: &Route) -> String {

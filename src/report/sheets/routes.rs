@@ -12,7 +12,7 @@ use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
 use crate::table::{Overlap, Route, Sequence};
 
-pub struct Row<'a> {
+pub struct RouteRow<'a> {
     route: &'a Route,
     overlap: Option<usize>,
     /// The row is about the overlap itself, not about the route with that overlap.
@@ -21,7 +21,7 @@ pub struct Row<'a> {
     end_aspects: Vec<Shown>,
 }
 
-impl<'a> Row<'a> {
+impl<'a> RouteRow<'a> {
     fn of(route: &'a Route) -> Self {
         Self { route, overlap: None, is_overlap: false, end_aspects: vec![Shown::STOP] }
     }
@@ -50,12 +50,12 @@ fn aspect_groups(route: &Route) -> Vec<(Shown, Vec<Shown>)> {
 }
 
 impl<'a> Report<'a> {
-    pub(in crate::report) fn route_rows(&self, rows: Rows) -> Vec<Row<'a>> {
-        let of_route = |route: &'a Route| -> Vec<Row<'a>> {
-            let overlaps = (0..route.overlaps.len()).map(|index| Row {
+    pub(in crate::report) fn route_rows(&self, rows: Rows) -> Vec<RouteRow<'a>> {
+        let of_route = |route: &'a Route| -> Vec<RouteRow<'a>> {
+            let overlaps = (0..route.overlaps.len()).map(|index| RouteRow {
                 overlap: Some(index),
                 is_overlap: rows != Rows::RouteOverlaps,
-                ..Row::of(route)
+                ..RouteRow::of(route)
             });
             match rows {
                 Rows::RouteOverlaps | Rows::ShuntRoutes if route.is_shunt() != (rows == Rows::ShuntRoutes) => {
@@ -63,25 +63,25 @@ impl<'a> Report<'a> {
                 }
                 Rows::RouteOverlaps if !route.overlaps.is_empty() => overlaps.collect(),
                 Rows::Overlaps => overlaps.collect(),
-                Rows::Flank => std::iter::once(Row::of(route))
+                Rows::Flank => std::iter::once(RouteRow::of(route))
                     .chain(overlaps)
-                    .filter(|row| !row.part().1.covers.is_empty() || !row.part().1.driven.is_empty())
+                    .filter(|row| !row.part().1.protections.is_empty() || !row.part().1.driven.is_empty())
                     .collect(),
                 Rows::Aspects => aspect_groups(route)
                     .into_iter()
-                    .map(|(_, end_aspects)| Row { end_aspects, ..Row::of(route) })
+                    .map(|(_, end_aspects)| RouteRow { end_aspects, ..RouteRow::of(route) })
                     .collect(),
-                _ => vec![Row::of(route)],
+                _ => vec![RouteRow::of(route)],
             }
         };
         self.table.routes.iter().flat_map(of_route).collect()
     }
 
     pub(in crate::report) fn route_cell(&self, route: &Route, column: Column) -> Cell {
-        self.cell(&Row::of(route), column)
+        self.cell(&RouteRow::of(route), column)
     }
 
-    pub(in crate::report) fn cell(&self, row: &Row, column: Column) -> Cell {
+    pub(in crate::report) fn cell(&self, row: &RouteRow, column: Column) -> Cell {
         let (layout, rules, route) = (self.layout, &self.rules.settings, row.route);
         let (way, flank) = row.part();
         let points = |ids: &mut dyn Iterator<Item = PointsId>| -> Cell {
@@ -137,7 +137,7 @@ impl<'a> Report<'a> {
                 listed(self.route_ids(&overlap.conflicts).into_iter().chain(partly.iter().map(String::as_str))).into()
             }),
             Column::FlankReasons => {
-                flank.covers.iter().map(|cover| self.cover_line(cover)).collect::<Vec<_>>().join(";  ").into()
+                flank.protections.iter().map(|protection| self.cover_line(protection)).collect::<Vec<_>>().join(";  ").into()
             }
             Column::Conflicts => listed(self.route_ids(&route.conflicts)).into(),
             Column::ConflictingOverlaps => listed(self.overlap_ids(&route.conflicting_overlaps)).into(),
@@ -228,7 +228,7 @@ impl<'a> Report<'a> {
             Column::Fouling => self.fouling(&flank.fouling).join(" ").into(),
             Column::Name => self.names(&way.passages.iter().map(|passage| passage.node).collect::<Vec<_>>()).into(),
             Column::Lie => self.lies(&way.settings).into(),
-            Column::PassedOn => listed(self.distinct(flank.covers.iter().flat_map(|cover| &cover.passed_on))).into(),
+            Column::PassedOn => listed(self.distinct(flank.protections.iter().flat_map(|protection| &protection.passed_on))).into(),
             Column::Remarks => lines(self.lock_remarks(way, flank)),
             _ => Cell::Empty,
         }
@@ -241,19 +241,19 @@ impl<'a> Report<'a> {
             remarks.extend((!names.is_empty()).then(|| format!("{}: {names}", self.word(word))))
         };
         let open: Vec<NodeId> =
-            flank.covers.iter().filter(|cover| !cover.open.is_empty()).map(|cover| cover.junction).collect();
+            flank.protections.iter().filter(|protection| !protection.open.is_empty()).map(|protection| protection.junction).collect();
         note("unprotected", self.names(&open));
-        for cover in &flank.covers {
+        for protection in &flank.protections {
             note(
                 "waived",
-                cover
+                protection
                     .waived
                     .as_ref()
-                    .map(|reason| format!("{} ({reason})", layout.name(cover.junction)))
+                    .map(|reason| format!("{} ({reason})", layout.name(protection.junction)))
                     .unwrap_or_default(),
             );
         }
-        let given_up = flank.covers.iter().flat_map(|cover| &cover.both_ways);
+        let given_up = flank.protections.iter().flat_map(|protection| &protection.both_ways);
         let given_up = given_up.flat_map(|&points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
         let decided = |setting: Setting| {
             Some(format!("{} ({})", self.signed(setting), self.both_ways_reason(Protector::Points(setting))?))
@@ -276,7 +276,7 @@ impl<'a> Report<'a> {
         remarks
     }
 
-    fn remarks(&self, row: &Row) -> Vec<String> {
+    fn remarks(&self, row: &RouteRow) -> Vec<String> {
         let (route, (way, flank)) = (row.route, row.part());
         let mut remarks = self.lock_remarks(way, flank);
         let occupied = self.detected(self.may_be_occupied(route));

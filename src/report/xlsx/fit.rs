@@ -19,17 +19,17 @@ const FILTER_BUTTON: f64 = 1.5;
 pub struct Fitted {
     pub widths: Vec<f64>,
     /// A row too long for one is followed by rows that repeat its short cells and continue the long ones.
-    rows: Vec<Row>,
+    rows: Vec<FittedRow>,
 }
 
-pub struct Row {
+pub struct FittedRow {
     pub cells: Vec<Cell>,
     pub height: f64,
 }
 
 impl Fitted {
     /// The rows of each worksheet that the sheet needs: at least one.
-    pub fn parts(&self) -> impl Iterator<Item = &[Row]> {
+    pub fn parts(&self) -> impl Iterator<Item = &[FittedRow]> {
         self.rows.chunks(MOST_ROWS).chain(self.rows.is_empty().then_some(&[][..]))
     }
 }
@@ -156,10 +156,10 @@ fn widths(sheet: &Sheet, rows: &[Vec<Cell>]) -> Vec<f64> {
     at(fits).map(f64::ceil).chain(std::iter::repeat(0.0)).take(sheet.headings.len()).collect()
 }
 
-fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<Row> {
+fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<FittedRow> {
     let lines = lines_of(&cells, widths);
     if lines <= MOST_LINES {
-        return vec![Row { cells, height: row_height(lines) }];
+        return vec![FittedRow { cells, height: row_height(lines) }];
     }
     let split = |(cell, &column): (Cell, &f64)| match cell {
         Cell::Text(text) if line_count(&text, column) > MOST_LINES => {
@@ -173,7 +173,7 @@ fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<Row> {
     };
     let row = |index: usize| {
         let cells: Vec<Cell> = cells.iter().map(|pieces| piece(pieces, index)).collect();
-        Row { height: height_of(&cells, widths), cells }
+        FittedRow { height: height_of(&cells, widths), cells }
     };
     (0..cells.iter().map(Vec::len).max().unwrap_or(1)).map(row).collect()
 }
@@ -218,8 +218,8 @@ mod tests {
 
     #[test]
     fn rows_past_excels_last_go_on_in_a_further_sheet() {
-        let rows = (0..1_048_577).map(|_| Row { cells: Vec::new(), height: 0.0 }).collect();
+        let rows = (0..1_048_577).map(|_| FittedRow { cells: Vec::new(), height: 0.0 }).collect();
         let fitted = Fitted { widths: Vec::new(), rows };
-        assert_eq!(fitted.parts().map(<[Row]>::len).collect::<Vec<_>>(), [1_000_000, 48_577]);
+        assert_eq!(fitted.parts().map(<[FittedRow]>::len).collect::<Vec<_>>(), [1_000_000, 48_577]);
     }
 }

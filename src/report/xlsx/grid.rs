@@ -15,7 +15,7 @@ pub fn write(
     report: &Report,
     sheet: &Sheet,
     widths: &[f64],
-    rows: &[fit::Row],
+    rows: &[fit::FittedRow],
     worksheet: &mut Worksheet,
 ) -> Result<(), XlsxError> {
     let (last_row, last_column) = (HEADING_ROW + rows.len() as u32, widths.len() as u16 - 1);
@@ -53,7 +53,7 @@ fn body(
     report: &Report,
     sheet: &Sheet,
     first: u32,
-    rows: &[fit::Row],
+    rows: &[fit::FittedRow],
     worksheet: &mut Worksheet,
 ) -> Result<(), XlsxError> {
     // The text format keeps a name such as 007 as it is, even when someone edits the cell.
@@ -62,7 +62,7 @@ fn body(
     let mark = cell_style().set_indent(0).set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
     let shaded = mark.clone().set_background_color(Color::RGB(0xE6_E6_E6));
     let mut styles = vec![Vec::with_capacity(rows.len()); sheet.headings.len()];
-    for (row, fit::Row { cells, height }) in (first..).zip(rows) {
+    for (row, fit::FittedRow { cells, height }) in (first..).zip(rows) {
         worksheet.set_row_height(row, *height)?;
         for ((column, cell), heading) in (0..).zip(cells).zip(&sheet.headings) {
             let mut string = |value: &str, style| worksheet.write_string(row, column, value).map(|_| style);

@@ -63,7 +63,7 @@ fn summary(listing: &Listing, sheet: &mut Worksheet) -> Result<(), XlsxError> {
     Ok(())
 }
 
-fn grid(table: &Sheet, widths: &[f64], rows: &[fit::Row], sheet: &mut Worksheet) -> Result<(), XlsxError> {
+fn grid(table: &Sheet, widths: &[f64], rows: &[fit::FittedRow], sheet: &mut Worksheet) -> Result<(), XlsxError> {
     let headings = || table.headings.iter().map(|heading| heading.text.as_str());
     sheet.write_row_with_format(HEADING_ROW, 0, headings(), &heading_style())?;
     sheet.set_row_height(HEADING_ROW, fitting_height(headings(), widths))?;
@@ -71,7 +71,7 @@ fn grid(table: &Sheet, widths: &[f64], rows: &[fit::Row], sheet: &mut Worksheet)
     let (text, plain, number) =
         (cell_style().set_num_format("@"), cell_style(), cell_style().set_align(FormatAlign::Right));
     let time = cell_style().set_num_format("[hh]:mm:ss");
-    for (row, fit::Row { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
+    for (row, fit::FittedRow { cells, height }) in (HEADING_ROW + 1..).zip(rows) {
         sheet.set_row_height(row, *height)?;
         for (column, cell) in (0..).zip(cells) {
             match cell {

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::snapshot::{Renames, Row, Snapshot, base, differences, stems};
+use super::snapshot::{Renames, SnapshotRow, Snapshot, base, differences, stems};
 use super::{CellChange, ElementChange, Happened, RouteChange};
 use crate::sets::HashMap;
 
 /// For each new route, the old one that it is.
-fn pair(old: &[Row], new: &[Row], renames: &Renames) -> Vec<Option<usize>> {
+fn pair(old: &[SnapshotRow], new: &[SnapshotRow], renames: &Renames) -> Vec<Option<usize>> {
     let none = Renames::default();
     let mut pairs = vec![None; new.len()];
     let mut used = vec![false; old.len()];
     // First the same lies, then the same sections, then what is left between the same ends.
-    let ways: [fn(&Row) -> &[String]; 3] = [|row| &row.points, |row| &row.sections, |_| &[]];
+    let ways: [fn(&SnapshotRow) -> &[String]; 3] = [|row| &row.points, |row| &row.sections, |_| &[]];
     for way in ways {
-        let key = |row: &Row, renames: &Renames| {
+        let key = |row: &SnapshotRow, renames: &Renames| {
             let way: BTreeSet<String> = renames.all(way(row)).into_iter().collect();
             (renames.apply(&row.start), renames.apply(&row.end), row.class.clone(), way)
         };
@@ -70,13 +70,13 @@ fn explains(element: &ElementChange, only_names: bool) -> bool {
     if only_names { is_renamed } else { !is_renamed || !element.cells.is_empty() }
 }
 
-fn words(rows: [Option<&Row>; 2]) -> impl Iterator<Item = &String> {
+fn words(rows: [Option<&SnapshotRow>; 2]) -> impl Iterator<Item = &String> {
     rows.into_iter().flatten().flat_map(|row| &row.cells).flat_map(|cell| &cell.1)
 }
 
 pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &[ElementChange]) -> Vec<RouteChange> {
     let pairs = pair(&old.routes, &new.routes, &renames);
-    let mut sides: Vec<[Option<&Row>; 2]> =
+    let mut sides: Vec<[Option<&SnapshotRow>; 2]> =
         new.routes.iter().zip(&pairs).map(|(row, pair)| [pair.map(|place| &old.routes[place]), Some(row)]).collect();
     let kept: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
     sides.extend(old.routes.iter().enumerate().filter(|entry| !kept.contains(&entry.0)).map(|entry| [Some(entry.1), None]));

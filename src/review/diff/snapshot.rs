@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::CellChange;
 use super::elements::Elements;
 use crate::project::columns::Field;
-use crate::review::written::{Item, Written};
+use crate::review::written::{Item, WrittenTable};
 use crate::sets::HashMap;
 
 /// Redrawing moves lengths a little. Two count as the same within this many metres, or this share.
@@ -21,7 +21,7 @@ pub type Cells = Vec<(String, Vec<String>)>;
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {
     pub pack: String,
-    pub routes: Vec<Row>,
+    pub routes: Vec<SnapshotRow>,
     /// Only a layout has these.
     pub elements: Option<Elements>,
     /// The columns that the source is able to hold; `None` for all.
@@ -29,7 +29,7 @@ pub struct Snapshot {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Row {
+pub struct SnapshotRow {
     pub id: String,
     pub start: String,
     pub end: String,
@@ -171,7 +171,7 @@ impl Snapshot {
             let text = |key: &str| words(&route[key]).concat();
             let overlaps = route["overlaps"].as_array().into_iter().flatten().zip(1..);
             let further = overlaps.flat_map(|(overlap, number)| cells(overlap, &format!("overlap {number}: ")));
-            Row {
+            SnapshotRow {
                 id: text("id"),
                 start: text("start"),
                 end: text("end"),
@@ -181,7 +181,7 @@ impl Snapshot {
                 cells: cells(route, "").into_iter().chain(further).collect(),
             }
         };
-        let routes: Vec<Row> = document["routes"].as_array().into_iter().flatten().map(row).collect();
+        let routes: Vec<SnapshotRow> = document["routes"].as_array().into_iter().flatten().map(row).collect();
         let has_overlaps = routes.iter().flat_map(|route| &route.cells).any(|cell| base(&cell.0) != cell.0);
         let columns = routes.iter().flat_map(|route| &route.cells).map(|cell| base(&cell.0).to_owned()).collect();
         Self {
@@ -192,15 +192,15 @@ impl Snapshot {
         }
     }
 
-    pub fn of_workbook(written: &Written, pack: &str) -> Self {
-        let (mut routes, mut places): (Vec<Row>, HashMap<&str, usize>) = Default::default();
+    pub fn of_workbook(written: &WrittenTable, pack: &str) -> Self {
+        let (mut routes, mut places): (Vec<SnapshotRow>, HashMap<&str, usize>) = Default::default();
         for entry in &written.entries {
             let (id, sheet) = (entry.text(Field::Route), &written.sheets[entry.sheet]);
             let place = *places.entry(id).or_insert(routes.len());
             if place == routes.len() {
                 let [start, end] = [Field::Start, Field::End].map(|field| entry.text(field).to_owned());
                 let class = if sheet.is_shunting { "shunt" } else { entry.text(Field::Class) }.to_owned();
-                routes.push(Row { id: id.to_owned(), start, end, class, ..Row::default() });
+                routes.push(SnapshotRow { id: id.to_owned(), start, end, class, ..SnapshotRow::default() });
             }
             let route = &mut routes[place];
             for cell in entry.cells.iter().filter(|cell| !matches!(cell.field, Field::Route | Field::ThroughOverlaps)) {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::course::Course;
-use super::guard::Guard;
-use super::{Plan, Site};
+use super::course::ExpectedWay;
+use super::protection::FlankProtection;
+use super::{ExpectedRoute, Expectations};
 use crate::layout::{EndKind, Lie, NodeId, PointsId, SectionId, Setting, SignalKind, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::BothWays;
@@ -13,7 +13,7 @@ use crate::table::roles::roles;
 
 /// Something that can be wanted one way (`true`) or the other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Thing {
+enum ContestedResource {
     /// Run over, or only kept clear.
     Section(SectionId),
     Normal(PointsId),
@@ -29,7 +29,7 @@ enum Thing {
 const HEAD_ON: usize = 1;
 const OTHERWISE: usize = 2;
 
-type Wants = Vec<(Thing, bool)>;
+type Wants = Vec<(ContestedResource, bool)>;
 
 /// Routes go by their place in the list of plans, and overlaps by that and their own place.
 #[derive(Default, Clone)]
@@ -50,27 +50,27 @@ fn runs_on(overlap: &[Step], ahead: &[&[Step]]) -> bool {
     pairs.peek().is_some() && pairs.all(|(step, theirs)| step == theirs)
 }
 
-impl Site<'_> {
-    fn wants(&self, course: &Course, locked: &[Setting], guard: &Guard) -> Wants {
-        let fouling = guard.fouling.iter().filter(|foul| foul.1.is_none()).map(|foul| &foul.0);
+impl Expectations<'_> {
+    fn wants(&self, course: &ExpectedWay, locked: &[Setting], protection: &FlankProtection) -> Wants {
+        let fouling = protection.fouling.iter().filter(|foul| foul.1.is_none()).map(|foul| &foul.0);
         // Other flank protection gives way to a parallel move.
         let of_pack = self.rules.flank.between_routes.value;
         let is_insisted_on = |lie: &&Setting| {
             both_ways_decision(&self.project.both_ways, self.layout, **lie).map_or(of_pack, |decision| decision.choice)
                 == BothWays::Conflict
         };
-        let lies = locked.iter().chain(guard.points.iter().filter(is_insisted_on));
+        let lies = locked.iter().chain(protection.points.iter().filter(is_insisted_on));
         let closed = course
             .backs
             .iter()
-            .chain(&guard.direct_signals)
-            .chain(guard.derailers.iter().filter(|_| of_pack == BothWays::Conflict));
-        (course.sections.iter().map(|&section| (Thing::Section(section), true)))
-            .chain(fouling.map(|&section| (Thing::Section(section), false)))
-            .chain(guard.threats.iter().map(|&step| (Thing::Taken(step), false)))
-            .chain(lies.map(|lie| (Thing::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)))
-            .chain(course.derailers.iter().map(|&node| (Thing::Passable(node), true)))
-            .chain(closed.map(|&node| (Thing::Passable(node), false)))
+            .chain(&protection.direct_signals)
+            .chain(protection.derailers.iter().filter(|_| of_pack == BothWays::Conflict));
+        (course.sections.iter().map(|&section| (ContestedResource::Section(section), true)))
+            .chain(fouling.map(|&section| (ContestedResource::Section(section), false)))
+            .chain(protection.threats.iter().map(|&step| (ContestedResource::Taken(step), false)))
+            .chain(lies.map(|lie| (ContestedResource::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)))
+            .chain(course.derailers.iter().map(|&node| (ContestedResource::Passable(node), true)))
+            .chain(closed.map(|&node| (ContestedResource::Passable(node), false)))
             .collect()
     }
 
@@ -90,28 +90,28 @@ impl Site<'_> {
         line
     }
 
-    fn route_wants(&self, plan: &Plan, kinds: &HashMap<NodeId, SignalKind>) -> Wants {
+    fn route_wants(&self, plan: &ExpectedRoute, kinds: &HashMap<NodeId, SignalKind>) -> Wants {
         let (layout, course) = (self.layout, &plan.course);
-        let mut wants = self.wants(course, &course.lies, &plan.guard);
-        wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (Thing::Passable(node), true)));
-        wants.extend(course.steps.iter().map(|step| (Thing::Track(step.edge), step.forward)));
-        wants.extend(course.steps.iter().map(|&step| (Thing::Taken(step), true)));
-        wants.push((Thing::Goal(layout.head(course.last()).node), true));
+        let mut wants = self.wants(course, &course.lies, &plan.protection);
+        wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (ContestedResource::Passable(node), true)));
+        wants.extend(course.steps.iter().map(|step| (ContestedResource::Track(step.edge), step.forward)));
+        wants.extend(course.steps.iter().map(|&step| (ContestedResource::Taken(step), true)));
+        wants.push((ContestedResource::Goal(layout.head(course.last()).node), true));
         let backs = self.line_ahead(course.last(), kinds).into_iter().map(|step| layout.head(step));
         let backs = backs.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some());
-        wants.extend(backs.map(|port| (Thing::Goal(port.node), false)));
+        wants.extend(backs.map(|port| (ContestedResource::Goal(port.node), false)));
         wants
     }
 
-    pub fn clashes(&self, plans: &[&Plan]) -> Vec<Clashes> {
+    pub fn clashes(&self, plans: &[&ExpectedRoute]) -> Vec<Clashes> {
         let (kinds, count) = (roles(self.layout), plans.len());
         let overlaps: Vec<(usize, usize)> =
             (0..count).flat_map(|route| (0..plans[route].overlaps.len()).map(move |index| (route, index))).collect();
         let beyond = |(route, index): (usize, usize)| &plans[route].overlaps[index];
         let of_overlaps =
-            overlaps.iter().map(|&id| beyond(id)).map(|overlap| self.wants(&overlap.course, &overlap.locked, &overlap.guard));
+            overlaps.iter().map(|&id| beyond(id)).map(|overlap| self.wants(&overlap.course, &overlap.locked, &overlap.protection));
         let wants: Vec<Wants> = plans.iter().map(|plan| self.route_wants(plan, &kinds)).chain(of_overlaps).collect();
-        let mut wanted_by: HashMap<(Thing, bool), Members> = HashMap::default();
+        let mut wanted_by: HashMap<(ContestedResource, bool), Members> = HashMap::default();
         for (part, wanted) in wants.iter().enumerate() {
             wanted.iter().for_each(|&want| wanted_by.entry(want).or_default().add(part));
         }
@@ -120,8 +120,8 @@ impl Site<'_> {
         let mut met = |part: usize| {
             for &(resource, state) in &wants[part] {
                 let (kind, is_exclusive) = match resource {
-                    Thing::Section(_) => (0, state),
-                    Thing::Goal(_) | Thing::Track(_) => (HEAD_ON, false),
+                    ContestedResource::Section(_) => (0, state),
+                    ContestedResource::Goal(_) | ContestedResource::Track(_) => (HEAD_ON, false),
                     _ => (OTHERWISE, false),
                 };
                 let rivals = [Some(!state), is_exclusive.then_some(state)].into_iter().flatten();

@@ -3,10 +3,10 @@
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, SignalKind, Step};
 use crate::project::decisions::Lies;
 
-use super::Site;
+use super::Expectations;
 
 #[derive(Clone, Default)]
-pub struct Course {
+pub struct ExpectedWay {
     pub steps: Vec<Step>,
     pub lies: Vec<Setting>,
     /// Those of `lies` that are not a choice between two ways.
@@ -29,8 +29,8 @@ fn turns<'a>(layout: &'a Layout, steps: &'a [Step]) -> impl Iterator<Item = (Ste
     steps.iter().zip(steps.iter().skip(1)).filter_map(taken)
 }
 
-impl Course {
-    pub fn over(site: &Site, steps: &[Step]) -> Self {
+impl ExpectedWay {
+    pub fn over(site: &Expectations, steps: &[Step]) -> Self {
         let layout = site.layout;
         let mut course = Self { steps: steps.to_vec(), ..Self::default() };
         let mut limits: Vec<Kmh> = Vec::new();

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::course::Course;
-use super::{Plan, Site};
+use super::course::ExpectedWay;
+use super::{ExpectedRoute, Expectations};
 use crate::layout::{EndKind, Kmh, NodeId};
 use crate::rules::settings::{AspectRules, Class};
 use crate::sets::HashMap;
@@ -80,16 +80,16 @@ fn order(rules: &AspectRules) -> BTreeSet<(usize, usize)> {
     }
 }
 
-impl Site<'_> {
+impl Expectations<'_> {
     /// The start signal's aspect when the end signal shows `ahead`, with the overlap that `slows_to` a speed.
-    pub fn lamps(&self, route: &Course, mut ahead: Lamps, slows_to: Option<Kmh>) -> Lamps {
+    pub fn lamps(&self, route: &ExpectedWay, mut ahead: Lamps, slows_to: Option<Kmh>) -> Lamps {
         let (layout, rules) = (self.layout, &self.rules.aspects);
         let mut slows_to = slows_to.filter(|_| ahead == Lamps::default());
         let mut rest = &route.steps[..];
         while !rest.is_empty() {
             let is_main = |step: &_| layout.facing_signal(*step).is_some_and(|signal| signal.kind.is_main());
             let (before, last) = rest.split_at(rest[..rest.len() - 1].iter().rposition(is_main).map_or(0, |at| at + 1));
-            let measured = (last.len() < route.steps.len()).then(|| Course::over(self, last));
+            let measured = (last.len() < route.steps.len()).then(|| ExpectedWay::over(self, last));
             let leg = measured.as_ref().unwrap_or(route);
             let count = layout.nodes[leg.start(layout)].signal().and_then(|signal| signal.aspects);
             let mut here = Lamps {
@@ -110,7 +110,7 @@ impl Site<'_> {
     }
 
     /// All that each end of a route can show, given these routes.
-    pub fn possible_lamps(&self, plans: &[&Plan]) -> HashMap<NodeId, BTreeSet<Lamps>> {
+    pub fn possible_lamps(&self, plans: &[&ExpectedRoute]) -> HashMap<NodeId, BTreeSet<Lamps>> {
         let (layout, rules) = (self.layout, &self.rules.aspects);
         let mut shown: HashMap<NodeId, BTreeSet<Lamps>> = HashMap::default();
         for end in plans.iter().map(|plan| plan.course.end(layout)) {

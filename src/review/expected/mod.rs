@@ -1,9 +1,9 @@
 //! What the rules demand of one way over the layout, worked out without the searches of `table`.
 
-pub mod beyond;
+pub mod overlap;
 pub mod clash;
 pub mod course;
-pub mod guard;
+pub mod protection;
 pub mod lamps;
 pub mod ways;
 
@@ -12,7 +12,7 @@ use crate::project::Project;
 use crate::rules::settings::Settings;
 use crate::table::fouling::Clearances;
 
-pub struct Site<'a> {
+pub struct Expectations<'a> {
     pub layout: &'a Layout,
     pub rules: &'a Settings,
     pub project: &'a Project,
@@ -20,10 +20,10 @@ pub struct Site<'a> {
 }
 
 /// A route with all that follows from its way.
-pub struct Plan {
+pub struct ExpectedRoute {
     pub class: crate::rules::settings::Class,
-    pub course: course::Course,
-    pub guard: guard::Guard,
+    pub course: course::ExpectedWay,
+    pub protection: protection::FlankProtection,
     /// The preferred one first.
-    pub overlaps: Vec<beyond::Beyond>,
+    pub overlaps: Vec<beyond::ExpectedOverlap>,
 }

@@ -1,7 +1,7 @@
 //! The ways that count as routes from one signal.
 
-use super::Site;
-use super::course::{Course, follow};
+use super::Expectations;
+use super::course::{ExpectedWay, follow};
 use crate::layout::{EndKind, NodeId, NodeKind, Setting, SignalKind, Step};
 use crate::project::decisions::RouteDecision;
 use crate::rules::settings::{Class, RouteEnd};
@@ -16,7 +16,7 @@ pub struct Ways {
     pub complete: bool,
 }
 
-impl Site<'_> {
+impl Expectations<'_> {
     pub fn starts(&self, signal: NodeId, shunting: bool) -> bool {
         self.layout.nodes[signal].signal().is_some_and(|signal| match shunting {
             true => {
@@ -87,7 +87,7 @@ impl Site<'_> {
                 }
                 let arrived = self.is_named(path[path.len() - 1], &added.end.0);
                 if arrived
-                    && Course::over(self, path).has_all(layout, &added.via)
+                    && ExpectedWay::over(self, path).has_all(layout, &added.via)
                     && !paths.iter().any(|known| known == path)
                 {
                     paths.push(path.to_vec());
@@ -105,7 +105,7 @@ impl Site<'_> {
     }
 
     /// The designer's decisions that are about this route.
-    pub fn decisions_on<'s>(&'s self, course: &'s Course, class: Class) -> impl Iterator<Item = &'s RouteDecision> {
+    pub fn decisions_on<'s>(&'s self, course: &'s ExpectedWay, class: Class) -> impl Iterator<Item = &'s RouteDecision> {
         let (layout, start) = (self.layout, course.start(self.layout));
         let has_train_route = move |end: &str| {
             self.ways(start, false, |_| true).paths.iter().any(|path| self.is_named(path[path.len() - 1], end))

@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use super::{Fault, Judge, Listed};
 use crate::finding::Finding;
 use crate::layout::{NodeId, Step};
-use crate::review::expected::Plan;
-use crate::review::expected::course::Course;
+use crate::review::expected::ExpectedRoute;
+use crate::review::expected::course::ExpectedWay;
 use crate::rules::settings::Class;
 use crate::sets::HashSet;
 use crate::words::{counted, short_list};
 
 impl Judge<'_> {
     /// Reports the routes that the table lacks. Returns them, and whether all could be found.
-    pub fn absent(&self, routes: &[Listed]) -> (Vec<Plan>, bool) {
+    pub fn absent(&self, routes: &[Listed]) -> (Vec<ExpectedRoute>, bool) {
         let (site, layout) = (&self.site, self.site.layout);
         let listed: HashSet<(Class, &[Step])> =
             routes.iter().map(|route| (route.plan.class, &route.plan.course.steps[..])).collect();
@@ -47,27 +47,27 @@ impl Judge<'_> {
                     .iter()
                     .filter(|path| !listed.contains(&(class, path)))
                     .take(limit)
-                    .map(|path| Course::over(site, path));
-                let lacking: Vec<Course> =
+                    .map(|path| ExpectedWay::over(site, path));
+                let lacking: Vec<ExpectedWay> =
                     lacking.filter(|course| !site.decisions_on(course, class).any(|decision| decision.suppress)).collect();
                 if !lacking.is_empty() {
                     self.report_absent(&lacking, class, given > 0);
                 }
-                absent.extend(lacking.into_iter().map(|course| Plan {
+                absent.extend(lacking.into_iter().map(|course| ExpectedRoute {
                     class,
                     overlaps: site.overlaps(&course, class),
                     course,
-                    guard: Default::default(),
+                    protection: Default::default(),
                 }));
             }
         }
         (absent, is_complete)
     }
 
-    fn report_absent(&self, lacking: &[Course], class: Class, has_others: bool) {
+    fn report_absent(&self, lacking: &[ExpectedWay], class: Class, has_others: bool) {
         let layout = self.site.layout;
         let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
-        let lies = |course: &Course| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
+        let lies = |course: &ExpectedWay| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
         let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
         let what = match (has_others, class) {
             (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),

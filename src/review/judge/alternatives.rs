@@ -5,10 +5,10 @@ use crate::layout::{EdgeId, NodeId, NodeKind, SectionId, Setting, Step};
 use crate::project::columns::Field;
 use crate::project::decisions::both_ways_decision;
 use crate::review::barriers::{Barriers, Gap, Zone};
-use crate::review::expected::course::Course;
-use crate::review::expected::guard::Guard;
-use crate::review::written::Entry;
-use crate::review::written::alternatives::{Choice, Wanted};
+use crate::review::expected::course::ExpectedWay;
+use crate::review::expected::protection::FlankProtection;
+use crate::review::written::RouteEntry;
+use crate::review::written::alternatives::{WrittenAlternative, Wanted};
 use crate::rules::settings::{BothWays, FlankPoints};
 use crate::sets::HashSet;
 use crate::table::Table;
@@ -82,23 +82,23 @@ impl Judge<'_> {
     }
 
     /// What bars the way to the flank: the nearest protection, and the points of `courses` themselves.
-    pub(super) fn protection(&self, courses: &[&Course], guard: &Guard) -> Vec<Demand> {
-        let lies = guard
+    pub(super) fn protection(&self, courses: &[&ExpectedWay], protection: &FlankProtection) -> Vec<Demand> {
+        let lies = protection
             .points
             .iter()
             .chain(courses.iter().flat_map(|course| &course.lies))
             .map(|&lie| Protector::Points(lie));
-        let stops = (guard.signals.iter().map(|&signal| Protector::Signal(signal)))
-            .chain(guard.derailers.iter().map(|&derailer| Protector::Derailer(derailer)));
+        let stops = (protection.signals.iter().map(|&signal| Protector::Signal(signal)))
+            .chain(protection.derailers.iter().map(|&derailer| Protector::Derailer(derailer)));
         lies.chain(stops).map(Demand::Protector).collect()
     }
 
-    /// Judges the choices in a row about the last of `courses`, which has `guard` as its nearest protection.
-    pub(super) fn alternatives(&self, entry: &Entry, owner: &str, courses: [&Course; 2], guard: &Guard) {
+    /// Judges the choices in a row about the last of `courses`, which has `protection` as its nearest protection.
+    pub(super) fn alternatives(&self, entry: &RouteEntry, owner: &str, courses: [&ExpectedWay; 2], protection: &FlankProtection) {
         if entry.choices.is_empty() {
             return;
         }
-        let listed = self.protection(&courses, guard);
+        let listed = self.protection(&courses, protection);
         let held = courses.iter().flat_map(|course| &course.steps).map(|step| step.edge).collect();
         let of_junction = |(junction, legs): &(NodeId, Vec<usize>)| {
             let legs: Vec<Step> = legs.iter().map(|&leg| self.site.layout.nodes[*junction].ports[leg]).collect();
@@ -121,7 +121,7 @@ impl Judge<'_> {
         }
     }
 
-    fn choice(&self, entry: &Entry, owner: &str, choice: &Choice, zones: &[Zone]) {
+    fn choice(&self, entry: &RouteEntry, owner: &str, choice: &WrittenAlternative, zones: &[Zone]) {
         let layout = self.site.layout;
         let column = entry.cell(Field::FlankAlternatives).map_or(0, |cell| cell.column);
         let named = choice.demand.iter().chain(&choice.diversions).chain(choice.substitute.iter().flatten());
@@ -176,7 +176,7 @@ impl Judge<'_> {
     }
 
     /// An option protects only if it lies on a way from the demand to the flank.
-    fn unsound_options(&self, choice: &Choice, demand: Demand, zones: &[Zone]) -> Vec<String> {
+    fn unsound_options(&self, choice: &WrittenAlternative, demand: Demand, zones: &[Zone]) -> Vec<String> {
         let (layout, trusts_direction) = (self.site.layout, self.site.rules.flank.leading_away.value);
         let way: Vec<_> = zones.iter().flat_map(|zone| zone.leading_to(|step| self.meets(step, demand))).collect();
         if way.is_empty() {

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Judge, Listed};
 use crate::project::columns::Field;
-use crate::review::expected::Plan;
+use crate::review::expected::ExpectedRoute;
 use crate::review::expected::lamps::Lamps;
 use crate::review::written::terms::whole_number;
-use crate::review::written::{Entry, Item};
+use crate::review::written::{RouteEntry, Item};
 use crate::rules::settings::Class;
 use crate::words::and_list;
 
@@ -19,7 +19,7 @@ struct Pair {
 }
 
 /// The end aspects that a sheet gives for a route, and the cell from which a whole list is expected.
-type Given<'a> = (BTreeSet<Lamps>, Option<(&'a Entry, usize)>);
+type Given<'a> = (BTreeSet<Lamps>, Option<(&'a RouteEntry, usize)>);
 
 impl Judge<'_> {
     fn aspect_names(&self, text: &str) -> Vec<String> {
@@ -34,7 +34,7 @@ impl Judge<'_> {
     }
 
     /// Where the end signal's aspect is not given, it is stop.
-    fn pairs(&self, entry: &Entry) -> Vec<Pair> {
+    fn pairs(&self, entry: &RouteEntry) -> Vec<Pair> {
         let stop = Lamps::default().text(&self.site.rules.aspects);
         let each = |ends: &str, start: &str, columns: [usize; 2]| -> Vec<Pair> {
             let mut ends = self.aspect_names(ends);
@@ -65,7 +65,7 @@ impl Judge<'_> {
         pairs
     }
 
-    fn lamps(&self, entry: &Entry, text: &str, column: usize) -> Option<Lamps> {
+    fn lamps(&self, entry: &RouteEntry, text: &str, column: usize) -> Option<Lamps> {
         let rules = &self.site.rules.aspects;
         let lamps = Lamps::read(text, rules);
         if lamps.is_none() {
@@ -81,7 +81,7 @@ impl Judge<'_> {
     }
 
     /// A shunt or call-on route has an aspect of its own.
-    fn class_aspect(&self, route: &Listed, entry: &Entry) {
+    fn class_aspect(&self, route: &Listed, entry: &RouteEntry) {
         let class = route.plan.class;
         let of_class = self.site.rules.routes.class(class).and_then(|class| class.aspect.as_ref());
         let right = of_class.map_or_else(|| class.to_string(), |aspect| aspect.0.clone());
@@ -94,7 +94,7 @@ impl Judge<'_> {
     }
 
     /// `is_complete`: `routes` and `absent` are all the routes, so it is known what each signal can show.
-    pub fn aspects(&self, routes: &[Listed], absent: &[Plan], is_complete: bool) {
+    pub fn aspects(&self, routes: &[Listed], absent: &[ExpectedRoute], is_complete: bool) {
         let (layout, rules) = (self.site.layout, &self.site.rules.aspects);
         let possible = self.site.possible_lamps(&routes.iter().map(|route| &route.plan).chain(absent).collect::<Vec<_>>());
         // A table that gives only the aspects toward stop does not claim to list them all.

@@ -6,7 +6,7 @@ use super::Judge;
 use crate::layout::{Lie, Setting};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{Cell, Entry, Item};
+use crate::review::written::{WrittenCell, RouteEntry, Item};
 use crate::sets::HashSet;
 use crate::words::short_list;
 
@@ -31,8 +31,8 @@ pub struct Due<'a> {
 }
 
 /// One kind of list in one row.
-pub struct Subject<'a> {
-    pub entry: &'a Entry,
+pub struct JudgedList<'a> {
+    pub entry: &'a RouteEntry,
     /// The route or overlap, as a message calls it.
     pub owner: &'a str,
     /// The first word of the findings' codes.
@@ -46,7 +46,7 @@ fn label(name: &str, lie: Option<Lie>) -> String {
 }
 
 impl Judge<'_> {
-    fn raw<'c>(&self, cell: &'c Cell) -> Cow<'c, [Item]> {
+    fn raw<'c>(&self, cell: &'c WrittenCell) -> Cow<'c, [Item]> {
         let (names, none) = (self.names, Vocabulary::default());
         let (plain, with_points) = match cell.field {
             Field::Sections | Field::FlankSpace => (&names.sections, false),
@@ -81,7 +81,7 @@ impl Judge<'_> {
 
     /// What the cells of these kinds say; `None` if the row has no such cell. A cell that gives a whole
     /// overlap counts among the points with its points, and among the sections with the rest.
-    pub fn said(&self, entry: &Entry, fields: &[Field]) -> Option<Vec<Said>> {
+    pub fn said(&self, entry: &RouteEntry, fields: &[Field]) -> Option<Vec<Said>> {
         let mut said: Option<Vec<Said>> = None;
         for cell in &entry.cells {
             let shares =
@@ -127,13 +127,13 @@ impl Judge<'_> {
     /// why it is unsafe.
     pub fn compare(
         &self,
-        subject: &Subject,
+        subject: &JudgedList,
         said: &[Said],
         due: &[Due],
         known: &[&Vocabulary],
         excuse: impl Fn(&Item) -> Result<(), Option<String>>,
     ) {
-        let Subject { entry, owner, family, noun } = *subject;
+        let JudgedList { entry, owner, family, noun } = *subject;
         let stated: HashSet<(&str, Option<Lie>)> =
             said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
         let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|wanted_item| (wanted_item.name, wanted_item.lie)).collect();

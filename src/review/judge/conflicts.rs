@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{Due, Said, Subject};
+use super::cells::{Due, Said, JudgedList};
 use super::{Judge, Listed};
 use crate::project::columns::Field;
-use crate::review::expected::Plan;
+use crate::review::expected::ExpectedRoute;
 use crate::review::expected::clash::Clashes;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{Entry, Item};
+use crate::review::written::{RouteEntry, Item};
 
 const FIELDS: [Field; 5] = [
     Field::Conflicts,
@@ -27,7 +27,7 @@ fn through_overlaps(all: &[Clashes], route: usize) -> BTreeSet<usize> {
 
 impl Judge<'_> {
     /// `unplaced` are the ids of rows that mean no route, and `absent` the routes that have no row.
-    pub fn conflicts(&self, routes: &[Listed], unplaced: &[String], absent: &[Plan]) {
+    pub fn conflicts(&self, routes: &[Listed], unplaced: &[String], absent: &[ExpectedRoute]) {
         let has = |fields: &[Field]| {
             self.written.entries.iter().flat_map(|entry| &entry.cells).any(|cell| fields.contains(&cell.field))
         };
@@ -89,14 +89,14 @@ impl Judge<'_> {
                         let is_allowed = allowed.iter().any(|&other| routes[other].name == item.name);
                         if is_allowed || is_outside(&item.name) { Ok(()) } else { Err(None) }
                     };
-                    let subject = Subject { entry, owner: &owner, family: "conflict", noun: "conflicting route" };
+                    let subject = JudgedList { entry, owner: &owner, family: "conflict", noun: "conflicting route" };
                     self.compare(&subject, &self.routes_in(entry, *field, &known), &due, &[&known], excuse);
                 }
             }
         }
     }
 
-    pub fn routes_in(&self, entry: &Entry, field: Field, known: &Vocabulary) -> Vec<Said> {
+    pub fn routes_in(&self, entry: &RouteEntry, field: Field, known: &Vocabulary) -> Vec<Said> {
         let named = &self.written.sheets[entry.sheet].named;
         let mut said = Vec::new();
         for cell in entry.cells.iter().filter(|cell| cell.field == field) {

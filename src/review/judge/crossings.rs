@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{Due, Subject};
+use super::cells::{Due, JudgedList};
 use super::{Judge, Listed};
 use crate::layout::NodeId;
 use crate::project::columns::Field;
-use crate::review::written::{Entry, Item};
+use crate::review::written::{RouteEntry, Item};
 
 const FIELDS: &[Field] = &[Field::LevelCrossings];
 
 impl Judge<'_> {
     /// The crossings of the overlaps belong in the row of the route, unless the overlaps have rows that give them.
-    pub(super) fn level_crossings(&self, route: &Listed, entry: &Entry, index: Option<usize>, owner: &str) {
+    pub(super) fn level_crossings(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>, owner: &str) {
         let Some(said) = self.said(entry, FIELDS) else { return };
         let (layout, plan) = (self.site.layout, &route.plan);
         let named = |nodes: &[NodeId]| nodes.iter().map(|&node| layout.name(node)).collect::<Vec<_>>();
@@ -26,7 +26,7 @@ impl Judge<'_> {
             due.extend(named(&self.site.crossings_behind(&plan.course, plan.class)));
         }
         let due: Vec<Due> = due.into_iter().map(|name| Due { name, lie: None, fields: FIELDS }).collect();
-        let subject = Subject { entry, owner, family: "crossing", noun: "level crossing" };
+        let subject = JudgedList { entry, owner, family: "crossing", noun: "level crossing" };
         let excuse = |item: &Item| if beyond.contains(&item.name.as_str()) { Ok(()) } else { Err(None) };
         self.compare(&subject, &said, &due, &[&self.names.level_crossings], excuse);
     }

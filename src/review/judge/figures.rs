@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::{Judge, Listed};
 use crate::project::columns::Field;
-use crate::review::expected::beyond::Beyond;
+use crate::review::expected::overlap::ExpectedOverlap;
 use crate::review::expected::lamps::Lamps;
-use crate::review::written::{Cell, Entry};
+use crate::review::written::{WrittenCell, RouteEntry};
 use crate::rules::settings::Class;
 use crate::tabular::quantity;
 
@@ -42,7 +42,7 @@ impl Right {
     }
 
     /// A table may give the length that an overlap must have, or the length that it has.
-    fn of_overlaps(overlaps: &[Beyond]) -> Self {
+    fn of_overlaps(overlaps: &[ExpectedOverlap]) -> Self {
         let values = overlaps.iter().map(|overlap| overlap.required.min(overlap.length)..=overlap.length).collect();
         Self { values, is_limit: true, is_needed: false }
     }
@@ -81,7 +81,7 @@ fn readings(text: &str, heading: &str, units: Units) -> Vec<f64> {
 
 impl Judge<'_> {
     /// `None` where the route has no such thing, as a route to the open line has no overlap.
-    fn right(&self, route: &Listed, entry: &Entry, index: Option<usize>, field: Field) -> Option<Right> {
+    fn right(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>, field: Field) -> Option<Right> {
         let (plan, rules) = (&route.plan, self.site.rules);
         let overlaps = index.map_or(&plan.overlaps[..], |index| &plan.overlaps[index..=index]);
         let slows_to = overlaps.first().and_then(|overlap| overlap.slows_to);
@@ -110,7 +110,7 @@ impl Judge<'_> {
         })
     }
 
-    fn figure(&self, entry: &Entry, owner: &str, cell: &Cell, right: &Right) {
+    fn figure(&self, entry: &RouteEntry, owner: &str, cell: &WrittenCell, right: &Right) {
         let ((family, noun, units), text) = (kind(cell.field), cell.text.trim());
         let shown = |value: f64| format!("{} {}", (value * 10.0).round() / 10.0, units[0].0).trim_end().to_owned();
         let is_blank = text.is_empty() || (text != "0" && self.names.is_nothing(text));
@@ -165,7 +165,7 @@ impl Judge<'_> {
     }
 
     /// `index` is the overlap that the row is about, or that it gives with its route.
-    pub(super) fn figures(&self, route: &Listed, entry: &Entry, index: Option<usize>) {
+    pub(super) fn figures(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>) {
         let owner = route.title(index.filter(|_| entry.is_overlap));
         for cell in entry.cells.iter().filter(|cell| cell.field.is_figure()) {
             self.right(route, entry, index, cell.field)

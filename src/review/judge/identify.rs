@@ -5,9 +5,9 @@ use super::{Judge, Listed};
 use crate::ids::Keyword;
 use crate::layout::{Setting, Step};
 use crate::project::columns::Field;
-use crate::review::expected::Plan;
-use crate::review::expected::course::Course;
-use crate::review::written::Entry;
+use crate::review::expected::ExpectedRoute;
+use crate::review::expected::course::ExpectedWay;
+use crate::review::written::RouteEntry;
 use crate::rules::settings::Class;
 use crate::sets::HashMap;
 use crate::table::reversal::named_end;
@@ -21,7 +21,7 @@ pub struct Clues {
 }
 
 impl Judge<'_> {
-    pub fn clues<'e>(&self, entries: impl Iterator<Item = &'e Entry> + Clone) -> Clues {
+    pub fn clues<'e>(&self, entries: impl Iterator<Item = &'e RouteEntry> + Clone) -> Clues {
         let first = |fields: &[Field]| entries.clone().find_map(|entry| self.said(entry, fields));
         Clues {
             lies: first(&POINTS).map(|said| self.settings(&said)),
@@ -30,7 +30,7 @@ impl Judge<'_> {
     }
 
     /// In how many points and sections `course` differs from the clues.
-    pub fn distance(&self, clues: &Clues, course: &Course) -> usize {
+    pub fn distance(&self, clues: &Clues, course: &ExpectedWay) -> usize {
         fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
             a.iter().filter(|item| !b.contains(item)).count() + b.iter().filter(|item| !a.contains(item)).count()
         }
@@ -42,7 +42,7 @@ impl Judge<'_> {
     }
 
     /// The classes that a row may mean, the likeliest first.
-    fn classes(&self, entry: &Entry) -> Vec<Class> {
+    fn classes(&self, entry: &RouteEntry) -> Vec<Class> {
         let stated = entry.text(Field::Class);
         let pack = &self.site.rules.routes.classes.value;
         let is_stated = |class: &Class| {
@@ -72,7 +72,7 @@ impl Judge<'_> {
     }
 
     /// The start and end of a row, from their own cells or else from an id such as `A-B/2`.
-    fn ends(&self, entry: &Entry) -> Option<(&str, &str)> {
+    fn ends(&self, entry: &RouteEntry) -> Option<(&str, &str)> {
         let ends = &self.names.ends;
         let has_ends = entry.cell(Field::Start).is_some() && entry.cell(Field::End).is_some();
         let is_id_alone = entry.text(Field::End).is_empty() && self.names.ends_in(entry.text(Field::Route)).is_some();
@@ -99,7 +99,7 @@ impl Judge<'_> {
     }
 
     /// The way that fits the rows best. Among equals it is one that no row of the sheet has yet, in the order of the variants.
-    fn plan(&self, entries: &[&Entry], taken: &Taken, routes: &[Listed]) -> Option<Plan> {
+    fn plan(&self, entries: &[&RouteEntry], taken: &Taken, routes: &[Listed]) -> Option<ExpectedRoute> {
         let (layout, first) = (self.site.layout, entries[0]);
         let (start, end) = self.ends(first)?;
         let clues = self.clues(entries.iter().copied().filter(|entry| !entry.is_overlap));
@@ -113,10 +113,10 @@ impl Judge<'_> {
             };
             let mut paths = self.site.ways(signal?, class == Class::Shunt, fits).paths;
             paths.retain(|path| layout.name(named_end(layout, self.site.rules, path[path.len() - 1])) == end);
-            let mut courses: Vec<Course> = paths.iter().map(|path| Course::over(&self.site, path)).collect();
+            let mut courses: Vec<ExpectedWay> = paths.iter().map(|path| ExpectedWay::over(&self.site, path)).collect();
             rank(&mut courses);
             let variant = first.text(Field::Variant).parse::<usize>().ok();
-            let cost = |(course, number): (Course, usize)| {
+            let cost = |(course, number): (ExpectedWay, usize)| {
                 let is_used = !is_repeat
                     && taken
                         .get(&(class, course.steps.clone()))
@@ -145,14 +145,14 @@ impl Judge<'_> {
             );
             return None;
         };
-        Some(Plan { class, overlaps: self.site.overlaps(&course, class), course, guard: Default::default() })
+        Some(ExpectedRoute { class, overlaps: self.site.overlaps(&course, class), course, protection: Default::default() })
     }
 
     /// The routes of the table, and the ids of the rows that mean no route.
     pub fn identify(&self) -> (Vec<Listed<'_>>, Vec<String>) {
-        let mut entries: Vec<&Entry> = self.written.entries.iter().collect();
+        let mut entries: Vec<&RouteEntry> = self.written.entries.iter().collect();
         entries.sort_by_key(|entry| self.written.sheets[entry.sheet].is_annex);
-        let (mut groups, mut places): (Vec<Vec<&Entry>>, HashMap<_, usize>) = Default::default();
+        let (mut groups, mut places): (Vec<Vec<&RouteEntry>>, HashMap<_, usize>) = Default::default();
         for entry in entries {
             let [id, start, end] = [Field::Route, Field::Start, Field::End].map(|field| entry.text(field));
             let has_way = POINTS.iter().chain(&[Field::Sections]).any(|&field| entry.cell(field).is_some());
@@ -187,7 +187,7 @@ impl Judge<'_> {
                     || first.overlap != theirs.overlap
                     || is_further(Field::AspectEnd)
                     || first.line == theirs.line;
-                let overlaps = |entry: &Entry| {
+                let overlaps = |entry: &RouteEntry| {
                     self.written
                         .entries
                         .iter()
@@ -219,7 +219,7 @@ impl Judge<'_> {
         (routes, unplaced)
     }
 
-    fn default_name(&self, plan: &Plan, counts: &mut HashMap<String, usize>) -> String {
+    fn default_name(&self, plan: &ExpectedRoute, counts: &mut HashMap<String, usize>) -> String {
         let layout = self.site.layout;
         let ends = format!("{}-{}", layout.name(plan.course.start(layout)), layout.name(plan.course.end(layout)));
         let count = *counts.entry(ends.clone()).and_modify(|count| *count += 1).or_insert(1);
@@ -228,8 +228,8 @@ impl Judge<'_> {
 }
 
 /// The fastest first, then the one with the fewest reversed points, then the shortest.
-fn rank(courses: &mut [Course]) {
-    let key = |course: &Course| {
+fn rank(courses: &mut [ExpectedWay]) {
+    let key = |course: &ExpectedWay| {
         let reversed = course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
         (-course.speed.unwrap_or(f64::INFINITY), reversed, (course.length * 10.0).round())
     };

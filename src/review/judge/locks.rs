@@ -1,20 +1,20 @@
 //! Judges the points, sections, flank protection and overlaps of one route.
 
-use super::cells::{Due, FLANK, POINTS, Subject};
+use super::cells::{Due, FLANK, POINTS, JudgedList};
 use super::{Judge, Listed};
 use crate::layout::{Lie, NodeId, SectionId, Setting};
 use crate::project::columns::Field;
-use crate::review::expected::Plan;
-use crate::review::expected::course::Course;
-use crate::review::expected::guard::Guard;
-use crate::review::written::{Cell, Entry, Item};
+use crate::review::expected::ExpectedRoute;
+use crate::review::expected::course::ExpectedWay;
+use crate::review::expected::protection::FlankProtection;
+use crate::review::written::{WrittenCell, RouteEntry, Item};
 use crate::rules::settings::Class;
 
 /// A route, or one of its overlaps.
-struct Part<'a> {
-    plan: &'a Plan,
-    course: &'a Course,
-    guard: &'a Guard,
+struct JudgedPart<'a> {
+    plan: &'a ExpectedRoute,
+    course: &'a ExpectedWay,
+    protection: &'a FlankProtection,
     locked: &'a [Setting],
 }
 
@@ -23,11 +23,11 @@ impl Listed<'_> {
         overlap.map_or_else(|| self.name.clone(), |index| format!("overlap {} of {}", self.numbers[index], self.name))
     }
 
-    fn part(&self, overlap: Option<usize>) -> Part<'_> {
+    fn part(&self, overlap: Option<usize>) -> JudgedPart<'_> {
         let plan = &self.plan;
         match overlap.map(|index| &plan.overlaps[index]) {
-            Some(overlap) => Part { plan, course: &overlap.course, guard: &overlap.guard, locked: &overlap.locked },
-            None => Part { plan, course: &plan.course, guard: &plan.guard, locked: &plan.course.lies },
+            Some(overlap) => JudgedPart { plan, course: &overlap.course, protection: &overlap.protection, locked: &overlap.locked },
+            None => JudgedPart { plan, course: &plan.course, protection: &plan.protection, locked: &plan.course.lies },
         }
     }
 }
@@ -43,16 +43,16 @@ impl Judge<'_> {
     }
 
     /// Points that move with others are harmless to list. Those that the route wants otherwise are not.
-    fn excuse_lie(&self, item: &Item, part: &Part) -> Result<(), Option<String>> {
+    fn excuse_lie(&self, item: &Item, part: &JudgedPart) -> Result<(), Option<String>> {
         let layout = self.site.layout;
         let Some((&points, lie)) = self.machines.get(item.name.as_str()).zip(item.lie) else { return Err(None) };
         let held = || {
             part.course
                 .lies
                 .iter()
-                .chain(&part.guard.points)
+                .chain(&part.protection.points)
                 .chain(&part.plan.course.lies)
-                .chain(&part.plan.guard.points)
+                .chain(&part.plan.protection.points)
         };
         let is_bound = |setting: &&Setting| layout.state_of(setting.points) == layout.state_of(points);
         match held().find(is_bound) {
@@ -62,7 +62,7 @@ impl Judge<'_> {
         }
     }
 
-    fn points(&self, subject: &Subject, part: &Part) {
+    fn points(&self, subject: &JudgedList, part: &JudgedPart) {
         let Some(said) = self.said(subject.entry, &POINTS) else { return };
         let mixed = [
             &[Field::PointsNormal, Field::Points, Field::PointsLocked, Field::Overlaps][..],
@@ -77,19 +77,19 @@ impl Judge<'_> {
             )
         };
         let due: Vec<Due> = part.course.lies.iter().map(due).collect();
-        let subject = Subject { family: "points", noun: "points", ..*subject };
+        let subject = JudgedList { family: "points", noun: "points", ..*subject };
         self.compare(&subject, &said, &due, &[&self.names.points], |item| self.excuse_lie(item, part));
     }
 
-    fn flank(&self, subject: &Subject, part: &Part) {
+    fn flank(&self, subject: &JudgedList, part: &JudgedPart) {
         let Some(said) = self.said(subject.entry, &FLANK) else { return };
         let fields = [
             &[Field::FlankNormal, Field::FlankPoints, Field::Flank][..],
             &[Field::FlankReverse, Field::FlankPoints, Field::Flank],
         ];
-        let mut due: Vec<Due> = part.guard.points.iter().map(|lie| self.due_lie(lie, fields)).collect();
-        due.extend(self.due_nodes(&part.guard.signals, &[Field::FlankSignals, Field::Flank]));
-        due.extend(self.due_nodes(&part.guard.derailers, &[Field::FlankDerailers, Field::Flank]));
+        let mut due: Vec<Due> = part.protection.points.iter().map(|lie| self.due_lie(lie, fields)).collect();
+        due.extend(self.due_nodes(&part.protection.signals, &[Field::FlankSignals, Field::Flank]));
+        due.extend(self.due_nodes(&part.protection.derailers, &[Field::FlankDerailers, Field::Flank]));
         let layout = self.site.layout;
         let passed = || part.course.derailers.iter().chain(&part.plan.course.derailers);
         let excuse = |item: &Item| match item.lie {
@@ -98,15 +98,15 @@ impl Judge<'_> {
             }
             _ => self.excuse_lie(item, part),
         };
-        let subject = Subject { family: "flank", noun: "flank element", ..*subject };
+        let subject = JudgedList { family: "flank", noun: "flank element", ..*subject };
         self.compare(&subject, &said, &due, &[&self.names.points, &self.names.stops], excuse);
     }
 
     /// A section without detection cannot be proved clear, so it may be listed or not. So may the `optional` ones.
     fn sections(
         &self,
-        subject: &Subject,
-        part: &Part,
+        subject: &JudgedList,
+        part: &JudgedPart,
         fields: &'static [Field],
         needed: &[SectionId],
         optional: &[SectionId],
@@ -122,7 +122,7 @@ impl Judge<'_> {
             if undetected.iter().chain(optional).any(|section| name(section) == item.name) { Ok(()) } else { Err(None) }
         };
         let family = if fields[0] == Field::FlankSpace { "flank" } else { "section" };
-        self.compare(&Subject { family, noun: "section", ..*subject }, &said, &due, &[&self.names.sections], excuse);
+        self.compare(&JudgedList { family, noun: "section", ..*subject }, &said, &due, &[&self.names.sections], excuse);
         for (item, column) in conditions {
             let lie = item
                 .when
@@ -132,10 +132,10 @@ impl Judge<'_> {
                 .map(|(&points, lie)| Setting { points, lie });
             let is_it = |section: &SectionId| name(section) == item.name;
             let leads_away =
-                |course: &Course| lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }));
+                |course: &ExpectedWay| lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }));
             let is_sound = match fields[0] {
                 Field::SectionsClear => {
-                    let near = part.course.sections.iter().chain(&part.guard.space);
+                    let near = part.course.sections.iter().chain(&part.protection.space);
                     !near.clone().any(is_it)
                         && part
                             .plan
@@ -145,7 +145,7 @@ impl Judge<'_> {
                 }
                 _ => false,
             };
-            let mut fouls = part.guard.fouling.iter().filter(|foul| is_it(&foul.0));
+            let mut fouls = part.protection.fouling.iter().filter(|foul| is_it(&foul.0));
             let is_in_overlap = part.plan.overlaps.iter().any(|overlap| overlap.course.sections.iter().any(is_it));
             if !(fouls.any(|foul| foul.1 == lie) || (is_sound && is_in_overlap))
                 && due.iter().any(|demand| demand.name == item.name)
@@ -164,14 +164,14 @@ impl Judge<'_> {
         }
     }
 
-    fn row(&self, entry: &Entry, owner: &str, part: &Part) {
-        let subject = Subject { entry, owner, family: "signal", noun: "signal" };
-        let (course, guard) = (part.course, part.guard);
+    fn row(&self, entry: &RouteEntry, owner: &str, part: &JudgedPart) {
+        let subject = JudgedList { entry, owner, family: "signal", noun: "signal" };
+        let (course, protection) = (part.course, part.protection);
         self.points(&subject, part);
         self.flank(&subject, part);
-        self.alternatives(entry, owner, [&part.plan.course, course], guard);
-        let space: Vec<SectionId> = guard.space.iter().copied().collect();
-        let fouling: Vec<SectionId> = guard.fouling.iter().map(|foul| foul.0).collect();
+        self.alternatives(entry, owner, [&part.plan.course, course], protection);
+        let space: Vec<SectionId> = protection.space.iter().copied().collect();
+        let fouling: Vec<SectionId> = protection.fouling.iter().map(|foul| foul.0).collect();
         // A call-on route leads into a section that is occupied.
         let (clear, last) =
             course.sections.split_at(course.sections.len() - usize::from(part.plan.class == Class::CallOn));
@@ -188,13 +188,13 @@ impl Judge<'_> {
         ];
         for (fields, nodes, noun) in lists {
             if let Some(said) = self.said(entry, fields) {
-                let subject = Subject { family: noun, noun, ..subject };
+                let subject = JudgedList { family: noun, noun, ..subject };
                 self.compare(&subject, &said, &self.due_nodes(nodes, fields), &[&self.names.stops], |_| Err(None));
             }
         }
     }
 
-    fn is_blank(&self, entry: &Entry) -> bool {
+    fn is_blank(&self, entry: &RouteEntry) -> bool {
         [&POINTS[..], &[Field::Sections]]
             .iter()
             .all(|fields| self.said(entry, fields).is_none_or(|said| said.is_empty()))
@@ -230,7 +230,7 @@ impl Judge<'_> {
         }
         for (index, sheet) in self.written.sheets.iter().enumerate() {
             // A long sheet may go on in further tables, of which the first stands for all.
-            let is_here = |entry: &Entry| {
+            let is_here = |entry: &RouteEntry| {
                 if sheet.is_annex { self.first_parts[entry.sheet] == index } else { entry.sheet == index }
             };
             if sheet.is_annex && self.first_parts[index] != index {
@@ -259,12 +259,12 @@ impl Judge<'_> {
                     .map(Some)
                     .filter(|_| sheet.columns.iter().any(|heading| heading.field == Some(Field::Overlap)));
                 for part in [None].into_iter().chain(overlaps).filter(|part| here.iter().all(|row| row.1 != *part)) {
-                    let blank = Entry {
-                        cells: vec![Cell::list(Field::Flank, first.key_column(), Vec::new())],
+                    let blank = RouteEntry {
+                        cells: vec![WrittenCell::list(Field::Flank, first.key_column(), Vec::new())],
                         ..first.clone()
                     };
                     let owner = format!("{}, which has no row on sheet {},", route.title(part), sheet.grid.name);
-                    self.flank(&Subject { entry: &blank, owner: &owner, family: "", noun: "" }, &route.part(part));
+                    self.flank(&JudgedList { entry: &blank, owner: &owner, family: "", noun: "" }, &route.part(part));
                 }
             }
         }

@@ -20,10 +20,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use self::stated::Stated;
-use super::expected::{Plan, Site};
+use super::expected::{ExpectedRoute, Expectations};
 use super::written::terms::{Names, Vocabulary};
 use super::written::unread::Topic;
-use super::written::{Entry, Written};
+use super::written::{RouteEntry, WrittenTable};
 use crate::finding::{Finding, Severity};
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId};
 use crate::project::Project;
@@ -54,17 +54,17 @@ struct Listed<'a> {
     /// The table's id, or else one made of its ends.
     name: String,
     /// The first one says where it runs. Each is with the overlap of `plan` that it is about.
-    entries: Vec<(&'a Entry, Option<usize>)>,
+    entries: Vec<(&'a RouteEntry, Option<usize>)>,
     /// The number that the table gives each overlap of `plan`.
     numbers: Vec<usize>,
-    plan: Plan,
+    plan: ExpectedRoute,
 }
 
 struct Judge<'a> {
-    site: Site<'a>,
+    site: Expectations<'a>,
     rules: &'a Rules,
     names: &'a Names,
-    written: &'a Written,
+    written: &'a WrittenTable,
     /// The sheets and columns in which points have signs, so that one without has no lie.
     signed: HashSet<(usize, usize)>,
     machines: HashMap<&'a str, PointsId>,
@@ -84,7 +84,7 @@ pub fn stated(
     rules: &Rules,
     project: &Project,
     names: &Names,
-    written: &Written,
+    written: &WrittenTable,
     table: &Table,
 ) -> Stated {
     let judge = Judge::new(layout, rules, project, names, written);
@@ -110,7 +110,7 @@ pub fn stated(
     stated
 }
 
-pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &Written) -> Judgement {
+pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &WrittenTable) -> Judgement {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
     let (absent, is_complete) = judge.absent(&routes);
@@ -132,9 +132,9 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
 }
 
 impl<'a> Judge<'a> {
-    fn new(layout: &'a Layout, rules: &'a Rules, project: &'a Project, names: &'a Names, written: &'a Written) -> Self {
+    fn new(layout: &'a Layout, rules: &'a Rules, project: &'a Project, names: &'a Names, written: &'a WrittenTable) -> Self {
         let site =
-            Site { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
+            Expectations { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
         let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
         let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
         let subjects: Vec<_> = written.sheets.iter().map(|sheet| (sheet.is_annex, sheet.subjects())).collect();
@@ -172,7 +172,7 @@ impl<'a> Judge<'a> {
     }
 
     /// An unsafe fault is an error, and one that only restricts is a warning.
-    fn report(&self, entry: &Entry, column: usize, is_unsafe: bool, code: &str, message: String, hint: String) {
+    fn report(&self, entry: &RouteEntry, column: usize, is_unsafe: bool, code: &str, message: String, hint: String) {
         let (severity, verdict) =
             if is_unsafe { (Severity::Error, "unsafe") } else { (Severity::Warning, "restrictive") };
         let sheet = &self.written.sheets[entry.sheet];
@@ -187,7 +187,7 @@ impl<'a> Judge<'a> {
     }
 
     /// What such a name was meant to lock cannot be known, so it counts as unsafe.
-    fn unknown<'n>(&self, entry: &Entry, column: usize, noun: &str, name: &str, known: impl Iterator<Item = &'n str>) {
+    fn unknown<'n>(&self, entry: &RouteEntry, column: usize, noun: &str, name: &str, known: impl Iterator<Item = &'n str>) {
         let bare = name.trim_matches(['+', '-', '−', '–', '(', ')', '[', ']']);
         let hint = crate::words::nearest(bare, known).map_or_else(
             || "correct the name, here or in the drawing".to_owned(),
@@ -196,7 +196,7 @@ impl<'a> Judge<'a> {
         self.report(entry, column, true, "name-unknown", format!("no {noun} has the name `{name}`"), hint);
     }
 
-    fn find<'v>(&self, entry: &Entry, field: crate::project::columns::Field, names: &'v Vocabulary) -> Option<&'v str> {
+    fn find<'v>(&self, entry: &RouteEntry, field: crate::project::columns::Field, names: &'v Vocabulary) -> Option<&'v str> {
         let (text, column) = entry.cell(field).map_or(("", 0), |cell| (cell.text.as_str(), cell.column));
         let found = names.find(text);
         if text.is_empty() {

@@ -6,13 +6,13 @@ use super::cells::{FLANK, POINTS};
 use super::identify::Clues;
 use super::{Judge, Listed};
 use crate::layout::Setting;
-use crate::review::written::Entry;
+use crate::review::written::RouteEntry;
 
 impl Judge<'_> {
     /// Ties each row about an overlap to one of the route's, and works out the flank protection.
     pub fn complete(&self, route: &mut Listed) {
         // Overlaps without numbers are told apart by their place in the table.
-        let key = |at: usize, entry: &Entry| entry.overlap.ok_or(at);
+        let key = |at: usize, entry: &RouteEntry| entry.overlap.ok_or(at);
         let mut chosen: BTreeMap<Result<usize, usize>, usize> = BTreeMap::new();
         route.numbers = (1..=route.plan.overlaps.len()).collect();
         for at in 0..route.entries.len() {
@@ -52,10 +52,10 @@ impl Judge<'_> {
     }
 
     /// Having no overlap is unsafe; having fewer to choose from only restricts.
-    pub fn overlaps(&self, route: &Listed, here: &[&(&Entry, Option<usize>)]) {
+    pub fn overlaps(&self, route: &Listed, here: &[&(&RouteEntry, Option<usize>)]) {
         let given: Vec<_> = here.iter().filter(|row| row.0.is_overlap && row.1.is_some()).collect();
         let (entry, layout) = (given.first().map_or(route.entries[0].0, |row| row.0), self.site.layout);
-        let column = |entry: &Entry| {
+        let column = |entry: &RouteEntry| {
             entry
                 .cells
                 .iter()
@@ -65,7 +65,7 @@ impl Judge<'_> {
         for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|numbered| !numbered.1.course.sections.is_empty()) {
             let rows: Vec<_> = given.iter().filter(|row| row.1 == Some(index)).collect();
             // Where the table gives no points, overlaps through the same sections cannot be told apart.
-            let is_alike = |row: &&&(&Entry, Option<usize>)| {
+            let is_alike = |row: &&&(&RouteEntry, Option<usize>)| {
                 self.said(row.0, &POINTS).is_none()
                     && row.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
             };

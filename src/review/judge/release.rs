@@ -3,13 +3,13 @@
 use super::{Judge, Listed};
 use crate::layout::{NodeId, SectionId, Step};
 use crate::project::columns::Field;
-use crate::review::expected::Plan;
-use crate::review::written::{Cell, Entry};
+use crate::review::expected::ExpectedRoute;
+use crate::review::written::{WrittenCell, RouteEntry};
 use crate::table::flank::{Demand, Protector};
 use crate::words::and_list;
 
 /// A section, with the points and the flank elements that are freed when the train has cleared it.
-struct Stage {
+struct ReleaseStage {
     section: String,
     freed: Vec<String>,
 }
@@ -25,7 +25,7 @@ fn closing_bracket(text: &str) -> Option<usize> {
 
 impl Judge<'_> {
     /// The sections in the order in which a train leaves them for good.
-    fn leaving_order(&self, plan: &Plan) -> Vec<SectionId> {
+    fn leaving_order(&self, plan: &ExpectedRoute) -> Vec<SectionId> {
         let layout = self.site.layout;
         let is_in = |step: &Step, section: SectionId| {
             layout.edges[step.edge].is_track() && layout.edges[step.edge].section == section
@@ -36,16 +36,16 @@ impl Judge<'_> {
     }
 
     /// Each locked element, with a junction that the train must have passed before it is freed.
-    fn needs(&self, plan: &Plan) -> Vec<(&str, NodeId)> {
-        let (layout, course, guard) = (self.site.layout, &plan.course, &plan.guard);
+    fn needs(&self, plan: &ExpectedRoute) -> Vec<(&str, NodeId)> {
+        let (layout, course, protection) = (self.site.layout, &plan.course, &plan.protection);
         let points = course.lies.iter().map(|lie| &layout.points[lie.points]);
         let mut needs: Vec<(&str, NodeId)> = points.map(|points| (points.name.text.as_str(), points.node)).collect();
-        let (held, listed) = (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], guard));
+        let (held, listed) = (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], protection));
         let is_needed = |protector: Protector| match protector {
-            Protector::Points(lie) => guard.points.contains(&lie) || guard.legs.iter().any(|leg| leg.0 == lie),
+            Protector::Points(lie) => protection.points.contains(&lie) || protection.legs.iter().any(|leg| leg.0 == lie),
             _ => true,
         };
-        for (junction, legs) in course.junctions.iter().filter(|(junction, _)| !guard.waived.contains(junction)) {
+        for (junction, legs) in course.junctions.iter().filter(|(junction, _)| !protection.waived.contains(junction)) {
             let legs: Vec<Step> = legs.iter().map(|&leg| layout.nodes[*junction].ports[leg]).collect();
             let zone = self.zone(&listed, &held, *junction, &legs, None);
             let met = listed.iter().filter(|&&demand| zone.steps().any(|step| self.meets(step, demand)));
@@ -58,12 +58,12 @@ impl Judge<'_> {
     }
 
     /// Reads `T1 (S1; X2) → T2`, or a plain list of sections. A name may have brackets and arrows of its own.
-    fn stages(&self, text: &str) -> Vec<Stage> {
-        let (names, mut stages, mut rest): (_, Vec<Stage>, _) = (self.names, Vec::new(), text.trim());
+    fn stages(&self, text: &str) -> Vec<ReleaseStage> {
+        let (names, mut stages, mut rest): (_, Vec<ReleaseStage>, _) = (self.names, Vec::new(), text.trim());
         while let Some(first) = rest.chars().next() {
             let end = match (names.sections.prefix(rest), stages.last_mut()) {
                 (Some((end, name)), _) => {
-                    stages.push(Stage { section: name.to_owned(), freed: Vec::new() });
+                    stages.push(ReleaseStage { section: name.to_owned(), freed: Vec::new() });
                     end
                 }
                 (None, Some(stage)) if first == '(' => {
@@ -76,7 +76,7 @@ impl Judge<'_> {
                 _ => {
                     let word = rest.split([' ', ',', ';', '\n', '→']).next().unwrap_or(rest);
                     let is_filler = names.is_nothing(word) || ["then", "and", "clear"].contains(&word);
-                    stages.extend((!is_filler).then(|| Stage { section: word.to_owned(), freed: Vec::new() }));
+                    stages.extend((!is_filler).then(|| ReleaseStage { section: word.to_owned(), freed: Vec::new() }));
                     word.len()
                 }
             };
@@ -86,7 +86,7 @@ impl Judge<'_> {
     }
 
     /// What is wrong with the stages, all of whose names are known.
-    fn early_releases(&self, plan: &Plan, stages: &[Stage], cell: &Cell, is_overlap: bool) -> Vec<String> {
+    fn early_releases(&self, plan: &ExpectedRoute, stages: &[ReleaseStage], cell: &WrittenCell, is_overlap: bool) -> Vec<String> {
         let (layout, order) = (self.site.layout, self.leaving_order(plan));
         let name = |turn: usize| layout.sections[order[turn]].name.text.as_str();
         let turns: Result<Vec<usize>, &String> = stages
@@ -134,7 +134,7 @@ impl Judge<'_> {
     }
 
     /// To release later than the rules allow is no fault.
-    pub(super) fn release(&self, route: &Listed, entry: &Entry, owner: &str) {
+    pub(super) fn release(&self, route: &Listed, entry: &RouteEntry, owner: &str) {
         let names = self.names;
         for cell in entry.cells.iter().filter(|cell| matches!(cell.field, Field::ReleaseOrder | Field::ReleaseSection))
         {

@@ -9,7 +9,7 @@ use crate::ids::Id;
 use crate::layout::{Lie, NodeId, SectionId};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{Entry, Item};
+use crate::review::written::{RouteEntry, Item};
 use crate::sets::HashMap;
 use crate::table::conflicts::{Ground, Grounds};
 use crate::table::flank::{Flank, Protector};
@@ -27,15 +27,15 @@ pub struct Stated {
 }
 
 /// A route or an overlap of the written table.
-struct Source<'a> {
+struct StatedPart<'a> {
     judge: &'a Judge<'a>,
-    entries: Vec<&'a Entry>,
+    entries: Vec<&'a RouteEntry>,
     /// Those of its route, which may list all the sections to be clear.
-    of_route: &'a [&'a Entry],
+    of_route: &'a [&'a RouteEntry],
     is_overlap: bool,
 }
 
-impl Source<'_> {
+impl StatedPart<'_> {
     fn has_column(&self, fields: &[Field]) -> bool {
         let mut entries = self.judge.written.entries.iter().filter(|entry| entry.is_overlap == self.is_overlap);
         entries.any(|entry| {
@@ -58,8 +58,8 @@ impl Source<'_> {
     }
 
     /// Where several rows are about one route, either could be the one that is built. So an item counts only if no row leaves it out.
-    fn items(&self, entries: &[&Entry], fields: &[Field]) -> Option<Vec<Item>> {
-        let rows: Vec<(&Entry, Vec<Said>)> =
+    fn items(&self, entries: &[&RouteEntry], fields: &[Field]) -> Option<Vec<Item>> {
+        let rows: Vec<(&RouteEntry, Vec<Said>)> =
             entries.iter().filter_map(|&entry| Some((entry, self.judge.said(entry, fields)?))).collect();
         let is_left_out = |item: &Item| {
             rows.iter().any(|(entry, said)| {
@@ -268,7 +268,7 @@ impl Judge<'_> {
                     .collect::<Vec<_>>()
             };
             let of_route = entries(None);
-            let source = |overlap: Option<usize>| Source {
+            let source = |overlap: Option<usize>| StatedPart {
                 judge: self,
                 entries: entries(overlap),
                 of_route: &of_route,

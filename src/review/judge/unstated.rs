@@ -8,7 +8,7 @@ use crate::finding::Finding;
 use crate::layout::Lie;
 use crate::project::columns::Field;
 use crate::review::written::unread::Topic;
-use crate::review::written::{Cell, Entry};
+use crate::review::written::{WrittenCell, RouteEntry};
 use crate::words::{counted, short_list};
 
 /// A message names this many routes, and counts the rest.
@@ -24,7 +24,7 @@ impl Listed<'_> {
 impl Judge<'_> {
     /// A sheet that gives one of `fields` for the routes of another says, of a route without a row, that it has none.
     /// Returns a row that says so.
-    pub(super) fn implied_row(&self, route: &Listed, fields: &[Field]) -> Option<Entry> {
+    pub(super) fn implied_row(&self, route: &Listed, fields: &[Field]) -> Option<RouteEntry> {
         let first = route.entries[0].0;
         let sheets = self.written.sheets.iter().enumerate();
         let annexes =
@@ -32,8 +32,8 @@ impl Judge<'_> {
         let given: Vec<Field> =
             annexes.flat_map(|(_, sheet)| &sheet.columns).filter_map(|heading| heading.field).collect();
         let lacking = fields.iter().filter(|field| given.contains(field) && !route.has_cell(fields));
-        let cells: Vec<Cell> = lacking.map(|&field| Cell::list(field, first.key_column(), Vec::new())).collect();
-        (!cells.is_empty()).then(|| Entry { cells, is_overlap: false, choices: Vec::new(), ..first.clone() })
+        let cells: Vec<WrittenCell> = lacking.map(|&field| WrittenCell::list(field, first.key_column(), Vec::new())).collect();
+        (!cells.is_empty()).then(|| RouteEntry { cells, is_overlap: false, choices: Vec::new(), ..first.clone() })
     }
 
     /// The parts of the route's way for which the table has no column.

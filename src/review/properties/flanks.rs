@@ -39,15 +39,15 @@ impl Verifier<'_> {
             Barriers { layout, rules: self.rules, clearances: &self.clearances, is_listed: &is_listed, held };
         let mut faults = Vec::new();
         for passage in &ways[ways.len() - 1].passages {
-            let cover = flank.covers.iter().find(|cover| cover.junction == passage.node);
-            if cover.map_or(self.rules.flank.points.value == FlankPoints::Scissors, |cover| cover.waived.is_some()) {
+            let protection = flank.protections.iter().find(|protection| protection.junction == passage.node);
+            if protection.map_or(self.rules.flank.points.value == FlankPoints::Scissors, |protection| protection.waived.is_some()) {
                 continue;
             }
             let ports = layout.nodes[passage.node].ports.iter().enumerate();
             let legs: Vec<Step> =
                 ports.filter(|(port, _)| !passage.ports.contains(port)).map(|(_, &leg)| leg).collect();
             let gaps = barriers.zone(passage.node, &legs, None).gaps;
-            let gaps = self.unreported(gaps, cover.map_or(&[], |cover| &cover.open));
+            let gaps = self.unreported(gaps, protection.map_or(&[], |protection| &protection.open));
             faults.extend(gaps.map(|gap| format!("the flank at {} is open: {gap}", layout.name(passage.node))));
         }
         faults

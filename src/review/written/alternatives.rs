@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::terms::Names;
 use super::wording::plain;
-use super::{Cell, Entry, Item, Sheet};
+use super::{WrittenCell, RouteEntry, Item, Sheet};
 use crate::ids::Keyword;
 use crate::layout::Lie;
 use crate::project::columns::Field;
@@ -25,7 +25,7 @@ pub enum Wanted {
 
 /// One demand, with what the table lets stand in for it.
 #[derive(Debug, Clone, Default)]
-pub struct Choice {
+pub struct WrittenAlternative {
     pub demand: Option<Wanted>,
     pub diversions: Vec<Wanted>,
     /// A route that leads away makes the demand needless. The table may say in which sections.
@@ -48,7 +48,7 @@ impl Wanted {
     }
 }
 
-impl Choice {
+impl WrittenAlternative {
     pub fn of_json(value: &Value) -> Self {
         let mut unread = Vec::new();
         let mut wanted = |value: &Value| {
@@ -121,7 +121,7 @@ impl Phrases<'_> {
         pieces
     }
 
-    fn add_to_substitute(&self, choice: &mut Choice, text: &str) {
+    fn add_to_substitute(&self, choice: &mut WrittenAlternative, text: &str) {
         let wanted = self.wanted(text);
         let remarks = ["substitute_waived", "nothing_needed", "no_substitute"];
         let is_understood = !wanted.is_empty() || text.is_empty() || remarks.iter().any(|key| self.is(text, key));
@@ -130,14 +130,14 @@ impl Phrases<'_> {
     }
 
     /// A line that names several sections gives a choice for each.
-    fn line(&self, line: &str) -> Vec<Choice> {
+    fn line(&self, line: &str) -> Vec<WrittenAlternative> {
         let split = self.words("or_else").find_map(|word| line.split_once(&format!(", {word}")));
         let (front, substitute) = split.map_or((line, None), |(front, back)| (front, Some(back.trim())));
         let ors: Vec<String> = self.words("or").map(|word| format!(", {word} ")).collect();
-        let (pieces, mut choice) = (self.pieces(front, &ors), Choice::default());
+        let (pieces, mut choice) = (self.pieces(front, &ors), WrittenAlternative::default());
         let demands = pieces.first().map(|first| self.wanted(first)).unwrap_or_default();
         if demands.is_empty() {
-            return vec![Choice { unread: vec![line.to_owned()], ..choice }];
+            return vec![WrittenAlternative { unread: vec![line.to_owned()], ..choice }];
         }
         for &piece in &pieces[1..] {
             match &self.wanted(piece)[..] {
@@ -153,7 +153,7 @@ impl Phrases<'_> {
             choice.substitute = Some(Vec::new());
             self.pieces(substitute, &ands).into_iter().for_each(|piece| self.add_to_substitute(&mut choice, piece));
         }
-        demands.into_iter().map(|demand| Choice { demand: Some(demand), ..choice.clone() }).collect()
+        demands.into_iter().map(|demand| WrittenAlternative { demand: Some(demand), ..choice.clone() }).collect()
     }
 
     fn lines<'t>(&self, text: &'t str) -> impl Iterator<Item = &'t str> {
@@ -163,12 +163,12 @@ impl Phrases<'_> {
     }
 
     /// A cell has one choice on each line.
-    pub fn choices(&self, text: &str) -> Vec<Choice> {
+    pub fn choices(&self, text: &str) -> Vec<WrittenAlternative> {
         self.lines(text).flat_map(|line| self.line(line)).collect()
     }
 
     /// The rows of a sheet of substitutes. The first choice of each is the substitute, and the others are its parts.
-    pub fn substitutes(&self, index: usize, sheet: &Sheet) -> Vec<Entry> {
+    pub fn substitutes(&self, index: usize, sheet: &Sheet) -> Vec<RouteEntry> {
         let grid = &sheet.grid;
         let column = |row: usize, key: &str| {
             grid.filled(row).find(|cell| self.words(key).any(|word| plain(word) == plain(cell.1))).map(|cell| cell.0)
@@ -179,20 +179,20 @@ impl Phrases<'_> {
         else {
             return Vec::new();
         };
-        let mut entries: Vec<Entry> = Vec::new();
+        let mut entries: Vec<RouteEntry> = Vec::new();
         for line in top + 1..grid.rows.len() {
             let Some(demand) = self.wanted(grid.shown(line, of)).pop() else { continue };
             // A long cell goes on in a row that repeats the others.
             if entries.last().is_none_or(|last| last.choices[0].demand.as_ref() != Some(&demand)) {
-                let whole = Choice { demand: Some(demand), substitute: Some(Vec::new()), ..Choice::default() };
-                let cells = vec![Cell::text(Field::FlankAlternatives, by, "")];
-                entries.push(Entry {
+                let whole = WrittenAlternative { demand: Some(demand), substitute: Some(Vec::new()), ..WrittenAlternative::default() };
+                let cells = vec![WrittenCell::text(Field::FlankAlternatives, by, "")];
+                entries.push(RouteEntry {
                     sheet: index,
                     row: entries.len() + 1,
                     line,
                     cells,
                     choices: vec![whole],
-                    ..Entry::default()
+                    ..RouteEntry::default()
                 });
             }
             let Some(entry) = entries.last_mut() else { continue };

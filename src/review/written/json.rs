@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::alternatives::Choice;
-use super::{Cell, Entry, Heading, Item, Sheet, Written};
+use super::alternatives::WrittenAlternative;
+use super::{WrittenCell, RouteEntry, Heading, Item, Sheet, WrittenTable};
 use crate::error::Error;
 use crate::ids::Keyword;
 use crate::layout::Lie;
@@ -98,7 +98,7 @@ fn release_line(steps: &[Value]) -> String {
 }
 
 /// The routes are one sheet and their overlaps another, so that the table can be written back as a workbook.
-pub fn written(document: &Value) -> Result<Written, Error> {
+pub fn written(document: &Value) -> Result<WrittenTable, Error> {
     let routes = document["routes"].as_array().map_or(&[][..], Vec::as_slice);
     let sheet = |name: &str| Sheet {
         grid: super::Grid {
@@ -113,9 +113,9 @@ pub fn written(document: &Value) -> Result<Written, Error> {
         ..Sheet::default()
     };
     let lists_overlaps = routes.iter().any(|route| !route["overlaps"].is_null());
-    let mut written = Written {
+    let mut written = WrittenTable {
         sheets: vec![sheet("routes"), Sheet { lists_overlaps, is_annex: true, ..sheet("overlaps") }],
-        ..Written::default()
+        ..WrittenTable::default()
     };
     for (route, row) in routes.iter().zip(1..) {
         let wrong =
@@ -132,19 +132,19 @@ pub fn written(document: &Value) -> Result<Written, Error> {
                     _ if field == Field::Class
                         && (route[key].is_null() || (route[key] == "shunt") != (route["kind"] == "shunt")) =>
                     {
-                        Cell::text(field, column, text(&route["kind"]))
+                        WrittenCell::text(field, column, text(&route["kind"]))
                     }
-                    _ if field.is_identity() => Cell::text(field, column, text(&route[key])),
+                    _ if field.is_identity() => WrittenCell::text(field, column, text(&route[key])),
                     Value::Null => continue,
-                    Value::Array(list) if field == Field::FlankAlternatives => Cell::text(
+                    Value::Array(list) if field == Field::FlankAlternatives => WrittenCell::text(
                         field,
                         column,
                         list.iter().map(|choice| text(&choice["text"])).collect::<Vec<_>>().join("\n"),
                     ),
-                    Value::Number(number) if field.is_figure() => Cell::text(field, column, number.to_string()),
-                    Value::Array(list) if field == Field::ReleaseOrder => Cell::text(field, column, release_line(list)),
+                    Value::Number(number) if field.is_figure() => WrittenCell::text(field, column, number.to_string()),
+                    Value::Array(list) if field == Field::ReleaseOrder => WrittenCell::text(field, column, release_line(list)),
                     Value::Array(list) => {
-                        Cell::list(field, column, list.iter().flat_map(|value| items(field, value)).collect())
+                        WrittenCell::list(field, column, list.iter().flat_map(|value| items(field, value)).collect())
                     }
                     _ => return Err(wrong(key)),
                 };
@@ -154,8 +154,8 @@ pub fn written(document: &Value) -> Result<Written, Error> {
             }
             let sheet = usize::from(overlap.is_some());
             let rows = &mut written.sheets[sheet].grid.rows;
-            let choices = part["flank_alternatives"].as_array().into_iter().flatten().map(Choice::of_json).collect();
-            written.entries.push(Entry {
+            let choices = part["flank_alternatives"].as_array().into_iter().flatten().map(WrittenAlternative::of_json).collect();
+            written.entries.push(RouteEntry {
                 sheet,
                 row,
                 line: rows.len(),
@@ -179,19 +179,19 @@ pub fn written(document: &Value) -> Result<Written, Error> {
     Ok(written)
 }
 
-fn add_substitutes(written: &mut Written, substitutes: &[Value]) {
+fn add_substitutes(written: &mut WrittenTable, substitutes: &[Value]) {
     let mut rows = vec![["name", "state", "substitute"].map(str::to_owned).into()];
     for (substitute, row) in substitutes.iter().zip(1..) {
         let parts = || substitute["substitute"].as_array().into_iter().flatten();
         let lines: Vec<String> = parts().map(|part| text(&part["text"])).collect();
         rows.push(vec![text(&substitute["name"]), text(&substitute["state"]), lines.join("\n")]);
-        written.substitutes.push(Entry {
+        written.substitutes.push(RouteEntry {
             sheet: written.sheets.len(),
             row,
             line: row,
-            cells: vec![Cell::text(Field::FlankAlternatives, 2, "")],
-            choices: std::iter::once(substitute).chain(parts()).map(Choice::of_json).collect(),
-            ..Entry::default()
+            cells: vec![WrittenCell::text(Field::FlankAlternatives, 2, "")],
+            choices: std::iter::once(substitute).chain(parts()).map(WrittenAlternative::of_json).collect(),
+            ..RouteEntry::default()
         });
     }
     let grid = super::Grid { name: "substitutes".to_owned(), rows, ..super::Grid::default() };

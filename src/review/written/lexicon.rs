@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::wording::{Wording, plain};
-use super::{Heading, Reader};
+use super::{Heading, TableReader};
 use crate::ids::Keyword;
 use crate::project::columns::Field;
 use crate::rules::sheets::{Column, Rows};
@@ -44,7 +44,7 @@ pub struct Lexicon {
     remembered: RefCell<HashMap<String, Option<(Field, Certainty)>>>,
 }
 
-impl Reader<'_> {
+impl TableReader<'_> {
     /// Every heading that lockplan writes, in each of the pack's languages.
     pub(super) fn pack_headings(&self) -> Vec<(String, Column)> {
         let words = |key: &str, column: Column| -> Vec<(String, Column)> {
@@ -56,7 +56,7 @@ impl Reader<'_> {
 }
 
 impl Lexicon {
-    pub fn new(reader: &Reader) -> Self {
+    pub fn new(reader: &TableReader) -> Self {
         let mut of_pack: HashMap<String, Vec<Column>> = HashMap::default();
         reader
             .pack_headings()

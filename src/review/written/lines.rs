@@ -9,7 +9,7 @@ use crate::tabular::form;
 
 /// What a row of the grid is to its table.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum LineKind {
     Route,
     /// It names no route, and goes on with the row above.
     Continuation,
@@ -29,13 +29,13 @@ fn is_word(text: &str) -> bool {
     text.chars().filter(|c| c.is_lowercase()).count() >= LEAST_SMALL_LETTERS && !text.contains(char::is_numeric)
 }
 
-struct Line<'a> {
+struct SheetLine<'a> {
     sheet: &'a Sheet,
     names: &'a Names,
     line: usize,
 }
 
-impl Line<'_> {
+impl SheetLine<'_> {
     /// The cells in the columns that have a meaning.
     fn cells(&self) -> impl Iterator<Item = (Field, &str)> + Clone {
         let field = |at: usize| self.sheet.columns.get(at)?.field.filter(|&field| field != Field::Ignore);
@@ -123,20 +123,20 @@ impl Line<'_> {
     }
 
     /// `above` is the kind of the row directly above, unless that is empty.
-    fn kind(&self, above: Option<Kind>) -> Kind {
+    fn kind(&self, above: Option<LineKind>) -> LineKind {
         let count = self.cells().count();
-        let follows_route = matches!(above, Some(Kind::Route | Kind::Continuation)) || self.is_spanned();
+        let follows_route = matches!(above, Some(LineKind::Route | LineKind::Continuation)) || self.is_spanned();
         match self.keys().next() {
-            _ if self.is_deleted() => Kind::Deleted,
-            Some((Field::Start, start)) if count == 1 && self.names.ends.has(start) => Kind::Group,
-            Some(first) if self.is_part_of_form(first, above == Some(Kind::Note)) => Kind::Note,
-            Some(_) => Kind::Route,
-            None if self.lists_elements() && follows_route => Kind::Continuation,
-            None if self.lists_elements() => Kind::Stray,
-            None if above == Some(Kind::Deleted) => Kind::Deleted,
-            None if self.is_labelled() || !follows_route => Kind::Note,
-            None if count == 1 && self.cells().all(|cell| self.is_prose(cell.1)) && !self.has_free_text() => Kind::Note,
-            None => Kind::Continuation,
+            _ if self.is_deleted() => LineKind::Deleted,
+            Some((Field::Start, start)) if count == 1 && self.names.ends.has(start) => LineKind::Group,
+            Some(first) if self.is_part_of_form(first, above == Some(LineKind::Note)) => LineKind::Note,
+            Some(_) => LineKind::Route,
+            None if self.lists_elements() && follows_route => LineKind::Continuation,
+            None if self.lists_elements() => LineKind::Stray,
+            None if above == Some(LineKind::Deleted) => LineKind::Deleted,
+            None if self.is_labelled() || !follows_route => LineKind::Note,
+            None if count == 1 && self.cells().all(|cell| self.is_prose(cell.1)) && !self.has_free_text() => LineKind::Note,
+            None => LineKind::Continuation,
         }
     }
 
@@ -149,17 +149,17 @@ impl Line<'_> {
 }
 
 /// Each row under the headings that has any text, with its kind. `repeats` are the rows that repeat the headings.
-pub fn classify(sheet: &Sheet, repeats: &[Range<usize>], names: &Names) -> Vec<(usize, Kind)> {
+pub fn classify(sheet: &Sheet, repeats: &[Range<usize>], names: &Names) -> Vec<(usize, LineKind)> {
     let (mut kinds, mut above, mut is_under_headings) = (Vec::new(), None, true);
     for line in sheet.header.end..sheet.grid.rows.len() {
-        let row = Line { sheet, names, line };
+        let row = SheetLine { sheet, names, line };
         if repeats.iter().any(|rows| rows.contains(&line)) {
             is_under_headings = true;
         } else if sheet.grid.filled(line).next().is_none() && !row.is_deleted() {
             // A list goes on past a part of it that is hidden or struck through.
             above = above.filter(|_| sheet.grid.erased.range((line, 0)..(line + 1, 0)).next().is_some());
-        } else if row.cells().next().is_none() && !row.is_deleted() && above.is_some_and(|kind| kind != Kind::Note) {
-            kinds.push((line, Kind::Continuation));
+        } else if row.cells().next().is_none() && !row.is_deleted() && above.is_some_and(|kind| kind != LineKind::Note) {
+            kinds.push((line, LineKind::Continuation));
         } else if !(std::mem::take(&mut is_under_headings) && row.goes_with_headings() && !row.is_deleted()) {
             let kind = row.kind(above);
             kinds.push((line, kind));

@@ -14,10 +14,10 @@ mod wording;
 
 use std::path::Path;
 
-use self::alternatives::{Choice, Phrases};
+use self::alternatives::{WrittenAlternative, Phrases};
 use self::lexicon::{Certainty, Lexicon};
-use self::lines::Kind;
-use self::tables::{Found, Search};
+use self::lines::LineKind;
+use self::tables::{Found, TableSearch};
 use self::terms::Names;
 use self::wording::plain;
 use crate::error::Error;
@@ -35,7 +35,7 @@ pub use crate::tabular::{Grid, Hidden, is_workbook, workbook};
 pub const MAX_BYTES: u64 = 1 << 30;
 
 #[derive(Debug, Clone, Default)]
-pub struct Written {
+pub struct WrittenTable {
     pub file: String,
     /// The sheets of the file, as they were read.
     pub tabs: Vec<Grid>,
@@ -44,9 +44,9 @@ pub struct Written {
     pub findings: Vec<Finding>,
     /// The file itself, if it is a workbook.
     pub workbook: Option<Vec<u8>>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<RouteEntry>,
     /// The rows that each give one substitute for the whole table.
-    pub substitutes: Vec<Entry>,
+    pub substitutes: Vec<RouteEntry>,
     /// The grids are the file's own, so a place in them is one that the user can look up.
     pub has_cells: bool,
 }
@@ -82,7 +82,7 @@ pub struct Heading {
 
 /// What one row says about a route, or about one of its overlaps.
 #[derive(Debug, Clone, Default)]
-pub struct Entry {
+pub struct RouteEntry {
     pub sheet: usize,
     /// Counted from 1 among the data rows.
     pub row: usize,
@@ -92,13 +92,13 @@ pub struct Entry {
     pub overlap: Option<usize>,
     /// The cells are the overlap's own, not those of the route with that overlap.
     pub is_overlap: bool,
-    pub cells: Vec<Cell>,
+    pub cells: Vec<WrittenCell>,
     /// What its cell of flank alternatives says.
-    pub choices: Vec<Choice>,
+    pub choices: Vec<WrittenAlternative>,
 }
 
 #[derive(Debug, Clone)]
-pub struct Cell {
+pub struct WrittenCell {
     pub field: Field,
     pub column: usize,
     pub text: String,
@@ -140,7 +140,7 @@ impl std::fmt::Display for Item {
     }
 }
 
-impl Cell {
+impl WrittenCell {
     pub fn text(field: Field, column: usize, text: impl Into<String>) -> Self {
         Self { field, column, text: text.into(), items: None }
     }
@@ -150,8 +150,8 @@ impl Cell {
     }
 }
 
-impl Entry {
-    pub fn cell(&self, field: Field) -> Option<&Cell> {
+impl RouteEntry {
+    pub fn cell(&self, field: Field) -> Option<&WrittenCell> {
         self.cells.iter().find(|cell| cell.field == field)
     }
 
@@ -166,20 +166,20 @@ impl Entry {
     }
 
     /// The cells that say which route is meant.
-    fn identity(&self) -> Vec<Cell> {
+    fn identity(&self) -> Vec<WrittenCell> {
         self.cells.iter().filter(|cell| cell.field.is_identity()).cloned().collect()
     }
 }
 
 /// What helps to understand a table's headings and cells.
-pub struct Reader<'a> {
+pub struct TableReader<'a> {
     pub rules: &'a Rules,
     pub columns: &'a Columns,
     pub names: &'a Names,
 }
 
-impl Reader<'_> {
-    pub fn read(&self, path: &Path) -> Result<Written, Error> {
+impl TableReader<'_> {
+    pub fn read(&self, path: &Path) -> Result<WrittenTable, Error> {
         let bytes = read_bytes(path, MAX_BYTES)?;
         let read = || {
             if bytes.is_empty() {
@@ -198,13 +198,13 @@ impl Reader<'_> {
             }
             let lexicon = Lexicon::new(self);
             let understood = |grid: Grid| {
-                let tables = Search { grid: &grid, lexicon: &lexicon, names: self.names }.tables().0;
+                let tables = TableSearch { grid: &grid, lexicon: &lexicon, names: self.names }.tables().0;
                 tables.iter().flat_map(|table| &table.header.columns).filter(|heading| heading.field.is_some()).count()
             };
             self.of_grids(vec![crate::tabular::csv(&text, understood)?], &file_name(path))
         };
         let written = read().map_err(|error| error.in_file(path))?;
-        Ok(Written { file: file_name(path), workbook: is_workbook(&bytes).then_some(bytes), ..written })
+        Ok(WrittenTable { file: file_name(path), workbook: is_workbook(&bytes).then_some(bytes), ..written })
     }
 
     fn is_shunting(&self, tab: &str) -> bool {
@@ -216,7 +216,7 @@ impl Reader<'_> {
     /// Returns what it has to say about the table's rows.
     fn add_table(
         &self,
-        written: &mut Written,
+        written: &mut WrittenTable,
         lexicon: &Lexicon,
         tab: usize,
         found: Found,
@@ -234,7 +234,7 @@ impl Reader<'_> {
         meanings::settle_keys(&mut sheet, lexicon, self.names)?;
         let kinds = lines::classify(&sheet, &found.repeats, self.names);
         sheet.lines =
-            kinds.iter().filter(|row| matches!(row.1, Kind::Route | Kind::Continuation)).map(|row| row.0).collect();
+            kinds.iter().filter(|row| matches!(row.1, LineKind::Route | LineKind::Continuation)).map(|row| row.0).collect();
         meanings::settle(&mut sheet, lexicon, self.names)?;
         let findings = kinds.iter().filter_map(|&(line, kind)| self.unread_row(&sheet, line, kind)).collect();
         let before =
@@ -244,9 +244,9 @@ impl Reader<'_> {
         Ok(findings)
     }
 
-    fn add_tab(&self, written: &mut Written, lexicon: &Lexicon, tab: usize) -> Result<(), Error> {
+    fn add_tab(&self, written: &mut WrittenTable, lexicon: &Lexicon, tab: usize) -> Result<(), Error> {
         let mut rest = written.tabs[tab].clone();
-        let (tables, other) = Search { grid: &rest, lexicon, names: self.names }.tables();
+        let (tables, other) = TableSearch { grid: &rest, lexicon, names: self.names }.tables();
         let (mut is_used, mut findings) = (!tables.is_empty(), Vec::new());
         if tables.is_empty() {
             let sheet = Sheet { tab, grid: rest.clone(), ..Sheet::default() };
@@ -269,9 +269,9 @@ impl Reader<'_> {
         Ok(())
     }
 
-    pub fn of_grids(&self, tabs: Vec<Grid>, file: &str) -> Result<Written, Error> {
+    pub fn of_grids(&self, tabs: Vec<Grid>, file: &str) -> Result<WrittenTable, Error> {
         let (lexicon, count) = (Lexicon::new(self), tabs.len());
-        let mut written = Written { file: file.to_owned(), tabs, has_cells: true, ..Written::default() };
+        let mut written = WrittenTable { file: file.to_owned(), tabs, has_cells: true, ..WrittenTable::default() };
         (0..count).try_for_each(|tab| self.add_tab(&mut written, &lexicon, tab))?;
         if written.sheets.iter().all(|sheet| sheet.header.is_empty()) {
             let hidden = written.findings.iter().find(|finding| finding.code == "cells-hidden");

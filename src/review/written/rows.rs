@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::lines::Kind;
+use super::lines::LineKind;
 use super::terms::{Names, Vocabulary, lie_of};
-use super::{Cell, Entry, Item, Sheet};
+use super::{WrittenCell, RouteEntry, Item, Sheet};
 use crate::project::columns::Field;
 
 /// What our workbook writes in a cell that has nothing left to continue.
@@ -14,7 +14,7 @@ pub const EXHAUSTED: &str = "…";
 /// Only a cell longer than this is continued in a row that repeats the others.
 const LONG: usize = 100;
 
-struct Row {
+struct WrittenRow {
     line: usize,
     number: usize,
     texts: Vec<String>,
@@ -25,29 +25,29 @@ fn is_ditto(text: &str) -> bool {
 }
 
 /// `before` is the number of data rows in the tables before this one on its sheet.
-fn data_rows(sheet: &Sheet, kinds: &[(usize, Kind)], before: usize) -> Vec<Row> {
+fn data_rows(sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize) -> Vec<WrittenRow> {
     let (grid, width) = (&sheet.grid, sheet.columns.len());
     let field = |at: usize| sheet.columns[at].field;
     let is_key = |at: usize| field(at).is_some_and(Field::is_key);
     let start_column = (0..width).find(|&at| field(at) == Some(Field::Start));
-    let (mut rows, mut number, mut above, mut start): (Vec<Row>, _, _, _) = (Vec::new(), before, 0, String::new());
+    let (mut rows, mut number, mut above, mut start): (Vec<WrittenRow>, _, _, _) = (Vec::new(), before, 0, String::new());
     for &(line, kind) in kinds {
         let mut texts: Vec<String> = (0..width).map(|at| grid.shown(line, at).to_owned()).collect();
         // A blank start means the one above, unless that is deleted.
-        if let Some(at) = start_column.filter(|_| !matches!(kind, Kind::Note | Kind::Stray)) {
+        if let Some(at) = start_column.filter(|_| !matches!(kind, LineKind::Note | LineKind::Stray)) {
             if grid.erased.contains(&(line, at)) || !(texts[at].is_empty() || is_ditto(&texts[at])) {
                 start.clone_from(&texts[at]);
             }
             texts[at].clone_from(&start);
         }
         let filled: Vec<usize> = grid.filled(line).map(|cell| cell.0).collect();
-        if !matches!(kind, Kind::Route | Kind::Continuation) || filled.iter().all(|&at| field(at).is_none()) {
+        if !matches!(kind, LineKind::Route | LineKind::Continuation) || filled.iter().all(|&at| field(at).is_none()) {
             continue;
         }
         let before = std::mem::replace(&mut above, line);
         number += 1;
         let Some(last) = rows.last_mut() else {
-            rows.push(Row { line, number, texts });
+            rows.push(WrittenRow { line, number, texts });
             continue;
         };
         let differing: Vec<usize> = (0..width).filter(|&at| texts[at] != grid.shown(before, at)).collect();
@@ -55,7 +55,7 @@ fn data_rows(sheet: &Sheet, kinds: &[(usize, Kind)], before: usize) -> Vec<Row> 
             && differing.iter().all(|&at| !is_key(at) && (texts[at] == EXHAUSTED || grid.at(before, at).len() > LONG))
             && (0..width).any(|at| field(at) == Some(Field::Route));
         let is_case = |&at: &usize| matches!(field(at), Some(Field::AspectStart | Field::AspectEnd | Field::Overlap));
-        if is_overflow || (kind == Kind::Continuation && !filled.iter().any(is_case)) {
+        if is_overflow || (kind == LineKind::Continuation && !filled.iter().any(is_case)) {
             for at in if is_overflow { differing } else { filled }.into_iter().filter(|&at| texts[at] != EXHAUSTED) {
                 last.texts[at] += &format!("\n{}", texts[at]);
             }
@@ -63,11 +63,11 @@ fn data_rows(sheet: &Sheet, kinds: &[(usize, Kind)], before: usize) -> Vec<Row> 
         }
         // A further aspect or overlap of a route shares its other cells.
         for (text, above) in texts.iter_mut().zip(&last.texts) {
-            if is_ditto(text) || (text.is_empty() && kind == Kind::Continuation) {
+            if is_ditto(text) || (text.is_empty() && kind == LineKind::Continuation) {
                 text.clone_from(above);
             }
         }
-        rows.push(Row { line, number, texts });
+        rows.push(WrittenRow { line, number, texts });
     }
     rows
 }
@@ -107,11 +107,11 @@ fn overlaps_in(text: &str) -> Vec<(Option<usize>, &str)> {
 }
 
 /// The cells of columns that are each headed by a name, as one list for each field.
-fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool, names: &Names) -> Vec<Cell> {
+fn marks(sheet: &Sheet, rows: &[WrittenRow], row: &WrittenRow, mirrored: bool, names: &Names) -> Vec<WrittenCell> {
     let id = sheet.id_column();
     let mut named: Vec<(&String, usize)> = sheet.named.iter().map(|(name, at)| (name, *at)).collect();
     named.sort_by_key(|entry| entry.1);
-    let mut cells: Vec<Cell> = Vec::new();
+    let mut cells: Vec<WrittenCell> = Vec::new();
     for (name, at) in named {
         let Some(field) = sheet.columns[at].field else { continue };
         let across =
@@ -123,7 +123,7 @@ fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool, names: &Names) 
         let is_set = is_set(mark, names) && (field != Field::Conflicts || *name != row.texts[id]);
         let mut add = |field: Field, item: Option<Item>| match cells.iter_mut().find(|cell| cell.field == field) {
             Some(cell) => cell.items.get_or_insert_default().extend(item),
-            None => cells.push(Cell::list(field, at, item.into_iter().collect())),
+            None => cells.push(WrittenCell::list(field, at, item.into_iter().collect())),
         };
         match field {
             Field::Conflicts if is_set && mark == "o" => add(Field::ThroughOverlaps, Some(Item::named(name))),
@@ -135,7 +135,7 @@ fn marks(sheet: &Sheet, rows: &[Row], row: &Row, mirrored: bool, names: &Names) 
 }
 
 /// `before` is the number of data rows in the tables before this one on its sheet.
-pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, Kind)], before: usize, names: &Names) -> Vec<Entry> {
+pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize, names: &Names) -> Vec<RouteEntry> {
     let rows = data_rows(sheet, kinds, before);
     let is_half = |above: bool| {
         rows.iter().all(|row| {
@@ -149,19 +149,19 @@ pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, Kind)], before: usi
     let marks_overlaps = rows.iter().any(|row| sheet.named.values().any(|&at| row.texts[at] == "o"));
     let mut entries = Vec::new();
     for row in &rows {
-        let mut entry = Entry { sheet: index, row: row.number, line: row.line, ..Entry::default() };
+        let mut entry = RouteEntry { sheet: index, row: row.number, line: row.line, ..RouteEntry::default() };
         entry.cells = marks(sheet, &rows, row, mirrored, names);
         if marks_overlaps && entry.cell(Field::ThroughOverlaps).is_none() {
-            entry.cells.push(Cell::list(Field::ThroughOverlaps, 0, Vec::new()));
+            entry.cells.push(WrittenCell::list(Field::ThroughOverlaps, 0, Vec::new()));
         }
-        let mut overlaps: Vec<(Option<usize>, Vec<Cell>)> = Vec::new();
+        let mut overlaps: Vec<(Option<usize>, Vec<WrittenCell>)> = Vec::new();
         let mut beside = Vec::new();
         for (at, (heading, text)) in sheet.columns.iter().zip(&row.texts).enumerate() {
             let lies = row.texts.get(at + 1).filter(|_| sheet.columns[at + 1].field == Some(Field::PointsLie));
             let cell = |field| {
                 lies.map_or_else(
-                    || Cell::text(field, at, text),
-                    |lies| Cell::list(field, at, with_lies(text, lies, names)),
+                    || WrittenCell::text(field, at, text),
+                    |lies| WrittenCell::list(field, at, with_lies(text, lies, names)),
                 )
             };
             match heading.field.filter(|_| !sheet.named.values().any(|&named| named == at)) {
@@ -169,26 +169,26 @@ pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, Kind)], before: usi
                 Some(Field::Overlap) => entry.overlap = text.trim_end_matches('*').parse().ok(),
                 Some(Field::Overlaps) => overlaps.extend(overlaps_in(text).into_iter().map(|(number, text)| {
                     // Where overlaps are numbered, they are given with all their points.
-                    let points = number.map(|_| Cell::list(Field::Points, at, Vec::new()));
-                    (number, [Cell::text(Field::Overlaps, at, text)].into_iter().chain(points).collect())
+                    let points = number.map(|_| WrittenCell::list(Field::Points, at, Vec::new()));
+                    (number, [WrittenCell::text(Field::Overlaps, at, text)].into_iter().chain(points).collect())
                 })),
-                Some(Field::OverlapSections) => beside.push(Cell::text(Field::Sections, at, text)),
+                Some(Field::OverlapSections) => beside.push(WrittenCell::text(Field::Sections, at, text)),
                 Some(Field::OverlapPoints) => beside.push(cell(Field::Points)),
-                Some(Field::OverlapNormal) => beside.push(Cell::text(Field::PointsNormal, at, text)),
-                Some(Field::OverlapReverse) => beside.push(Cell::text(Field::PointsReverse, at, text)),
+                Some(Field::OverlapNormal) => beside.push(WrittenCell::text(Field::PointsNormal, at, text)),
+                Some(Field::OverlapReverse) => beside.push(WrittenCell::text(Field::PointsReverse, at, text)),
                 Some(field) => entry.cells.push(cell(field)),
             }
         }
         entry.is_overlap = sheet.is_annex && entry.overlap.is_some();
         overlaps.extend((!beside.is_empty()).then_some((entry.overlap, beside)));
-        let of_overlap = |(overlap, cells): (Option<usize>, Vec<Cell>)| Entry {
+        let of_overlap = |(overlap, cells): (Option<usize>, Vec<WrittenCell>)| RouteEntry {
             overlap,
             is_overlap: true,
             cells: [entry.identity(), cells].concat(),
             choices: Vec::new(),
             ..entry
         };
-        let overlaps: Vec<Entry> = overlaps.into_iter().map(of_overlap).collect();
+        let overlaps: Vec<RouteEntry> = overlaps.into_iter().map(of_overlap).collect();
         entries.push(entry);
         entries.extend(overlaps);
     }

@@ -48,13 +48,13 @@ fn extent(columns: &[Heading]) -> Range<usize> {
         ..(last..columns.len()).find(is_blank).unwrap_or(columns.len())
 }
 
-pub struct Search<'a> {
+pub struct TableSearch<'a> {
     pub grid: &'a Grid,
     pub lexicon: &'a Lexicon,
     pub names: &'a Names,
 }
 
-impl<'a> Search<'a> {
+impl<'a> TableSearch<'a> {
     fn band(&self, columns: Range<usize>) -> Band<'a> {
         Band { grid: self.grid, columns, lexicon: self.lexicon, names: self.names }
     }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::lines::Kind;
+use super::lines::LineKind;
 use super::terms::{Names, Vocabulary};
-use super::{Grid, Reader, Sheet, Written};
+use super::{Grid, TableReader, Sheet, WrittenTable};
 use crate::finding::{Finding, Severity};
 use crate::tabular::{cell_name, column_name};
 use crate::words::{and_list, counted, short_list};
@@ -48,7 +48,7 @@ fn is_like_route(grid: &Grid, row: usize, names: &Names) -> bool {
     has_route && texts().any(|text| lists(text) && !names.ends.has(text))
 }
 
-impl Reader<'_> {
+impl TableReader<'_> {
     /// The rows of `rest`, which belong to no table, that look like routes.
     pub(super) fn routes_outside_tables(&self, rest: &Grid) -> Option<Finding> {
         let rows = (0..rest.rows.len()).filter(|&row| is_like_route(rest, row, self.names));
@@ -70,7 +70,7 @@ impl Reader<'_> {
     }
 
     /// A note is told only if it speaks of points or sections, since it may then change what a row means.
-    pub(super) fn unread_row(&self, sheet: &Sheet, line: usize, kind: Kind) -> Option<Finding> {
+    pub(super) fn unread_row(&self, sheet: &Sheet, line: usize, kind: LineKind) -> Option<Finding> {
         let (at, _) = sheet.grid.filled(line).next()?;
         let text = sheet.grid.filled(line).map(|cell| cell.1).collect::<Vec<_>>().join(" ").replace('\n', " ");
         let is_element = |word: &str| {
@@ -79,12 +79,12 @@ impl Reader<'_> {
             is_known && word.len() > 1 && word.contains(char::is_alphabetic)
         };
         let finding = match kind {
-            Kind::Stray => Finding::error(
+            LineKind::Stray => Finding::error(
                 "row-unread",
                 format!("row {} lists `{text}`, but for no route", line + 1),
                 "name its route, or move it into the cells of that route",
             ),
-            Kind::Note if text.split_whitespace().any(is_element) && !self.is_lockplans_note(&text) => {
+            LineKind::Note if text.split_whitespace().any(is_element) && !self.is_lockplans_note(&text) => {
                 Finding::warning(
                     "row-unread",
                     format!("row {} is taken for a note, and is not judged: `{text}`", line + 1),
@@ -97,7 +97,7 @@ impl Reader<'_> {
     }
 }
 
-impl Written {
+impl WrittenTable {
     /// A finding on each column that is not understood. It is an error if the column may hold one of `unjudged`.
     pub fn unknown_columns(&self, unjudged: &BTreeSet<Topic>, names: &Names) -> Vec<Finding> {
         let columns =

@@ -82,7 +82,7 @@ pub fn settle(context: &Context, routes: &mut List<RouteId, Route>) -> Substitut
             );
             used.extend(reached);
             (flank.alternatives, flank.driven, flank.barred) = (alternatives, driven, barred);
-            flank.covers.iter_mut().for_each(|cover| cover.tree = FlankTree::default());
+            flank.protections.iter_mut().for_each(|protection| protection.tree = FlankTree::default());
         }
     }
     substitutes::collect(context, &rivals, nearest, used)
@@ -127,21 +127,21 @@ fn with_company<T: Send>(
 fn loosen(context: &Context, flank: &mut Flank) {
     let (layout, trusts_direction) = (context.layout, context.rules.flank.leading_away.value);
     let (mut alternatives, mut barred) = (Vec::new(), std::mem::take(&mut flank.barred));
-    for cover in &flank.covers {
-        for &(demand, place) in cover.tree.demands.iter().filter(|(demand, _)| flank.lists(*demand)) {
+    for protection in &flank.protections {
+        for &(demand, place) in protection.tree.demands.iter().filter(|(demand, _)| flank.lists(*demand)) {
             let may_give_way = match demand {
                 Demand::Protector(Protector::Signal(_)) => {
                     let mut arrivals =
-                        flank.covers.iter().flat_map(|cover| cover.tree.demands.iter().map(|met| (&cover.tree, met)));
+                        flank.protections.iter().flat_map(|protection| protection.tree.demands.iter().map(|met| (&protection.tree, met)));
                     arrivals.all(|(tree, met)| met.0 != demand || tree.diversions(layout, met.1).next().is_some())
                 }
                 Demand::Protector(protector) => context.both_ways(protector) != BothWays::Conflict,
                 Demand::Clear(_) => true,
             };
             alternatives
-                .extend(may_give_way.then(|| (cover.junction, Alternative::plain(demand, cover.tree.step(place)))));
+                .extend(may_give_way.then(|| (protection.junction, Alternative::plain(demand, protection.tree.step(place)))));
         }
-        for step in cover.tree.undiverted(layout).filter(|&step| is_landmark(layout, step)) {
+        for step in protection.tree.undiverted(layout).filter(|&step| is_landmark(layout, step)) {
             barred.extend([step.reversed()].into_iter().chain((!trusts_direction).then_some(step)));
         }
     }
@@ -154,24 +154,24 @@ fn loosen(context: &Context, flank: &mut Flank) {
 fn contested(context: &Context, company: &Company, flank: &Flank) -> Vec<(NodeId, Alternative)> {
     let met = || {
         flank
-            .covers
+            .protections
             .iter()
-            .flat_map(|cover| cover.tree.demands.iter().map(move |&(demand, place)| (cover, demand, place)))
+            .flat_map(|protection| protection.tree.demands.iter().map(move |&(demand, place)| (protection, demand, place)))
     };
     let mut kept: Vec<Demand> = Vec::new();
-    for (cover, demand, place) in met().filter(|met| !flank.is_firm(met.1)) {
+    for (protection, demand, place) in met().filter(|met| !flank.is_firm(met.1)) {
         if !kept.contains(&demand)
-            && (company.contests(demand) || company.rivals.only_leaves(context, demand, cover.tree.step(place)))
+            && (company.contests(demand) || company.rivals.only_leaves(context, demand, protection.tree.step(place)))
         {
             kept.push(demand);
         }
     }
     let mut alternatives = Vec::new();
-    for (cover, demand, place) in met().filter(|met| kept.contains(&met.1)) {
+    for (protection, demand, place) in met().filter(|met| kept.contains(&met.1)) {
         let mut alternative =
-            company.rivals.alternative(context, &cover.tree, (demand, place), |route| company.includes(route));
+            company.rivals.alternative(context, &protection.tree, (demand, place), |route| company.includes(route));
         alternative.has_substitute = matches!(demand, Demand::Protector(Protector::Points(_) | Protector::Derailer(_)));
-        let entry = (cover.junction, alternative);
+        let entry = (protection.junction, alternative);
         alternatives.extend((!alternatives.contains(&entry)).then_some(entry));
     }
     alternatives

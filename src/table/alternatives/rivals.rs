@@ -10,12 +10,12 @@ use crate::table::flank_tree::FlankTree;
 use crate::table::{Context, Route, RouteId};
 
 /// A route, or one of its overlaps.
-type Part = (RouteId, Option<usize>);
+type RouteOrOverlap = (RouteId, Option<usize>);
 
 /// An index of the claims that could stand against flank protection.
 pub struct Rivals<'a> {
     layout: &'a Layout,
-    claimants: HashMap<Claim, Vec<Part>>,
+    claimants: HashMap<Claim, Vec<RouteOrOverlap>>,
     /// For each step, the routes that take it, in their order.
     travellers: List<Step, Vec<RouteId>>,
     /// The steps over plain sections on which some train route leads to a signal or the open line.
@@ -64,7 +64,7 @@ impl<'a> Rivals<'a> {
         &self.travellers[step]
     }
 
-    fn claimants(&self, claim: Claim) -> impl Iterator<Item = Part> {
+    fn claimants(&self, claim: Claim) -> impl Iterator<Item = RouteOrOverlap> {
         self.claimants.get(&claim).into_iter().flatten().copied()
     }
 
@@ -99,7 +99,7 @@ impl<'a> Rivals<'a> {
         diversions.retain(|&lie| {
             self.claimants(Demand::Protector(Protector::Points(lie)).claim(layout)).any(|part| may_run(part.0))
         });
-        let crosses = |(route, overlap): Part| {
+        let crosses = |(route, overlap): RouteOrOverlap| {
             overlap.is_none()
                 && may_run(route)
                 && [step, step.reversed()].iter().all(|&step| self.travellers[step].binary_search(&route).is_err())
@@ -120,10 +120,10 @@ impl<'a> Rivals<'a> {
 pub struct Company<'a> {
     pub rivals: &'a Rivals<'a>,
     routes: &'a List<RouteId, Route>,
-    part: Part,
+    part: RouteOrOverlap,
     /// For each route, the last part that excluded it. That saves clearing the list for each part.
-    excluded_by: Vec<Option<Part>>,
-    excluded_overlaps: HashSet<Part>,
+    excluded_by: Vec<Option<RouteOrOverlap>>,
+    excluded_overlaps: HashSet<RouteOrOverlap>,
 }
 
 impl<'a> Company<'a> {
@@ -152,7 +152,7 @@ impl<'a> Company<'a> {
         self.excluded_by[route.index()] != Some(self.part)
     }
 
-    fn against(&self, demand: Demand) -> impl Iterator<Item = Part> {
+    fn against(&self, demand: Demand) -> impl Iterator<Item = RouteOrOverlap> {
         demand.claim(self.rivals.layout).opposites().flat_map(|(opposite, _)| self.rivals.claimants(opposite))
     }
 

@@ -80,15 +80,15 @@ pub fn collect(
             is_used: used.contains(&(demand, step)),
         };
         if !is_waived {
-            let cover = context.beyond(step);
-            for &met in &cover.tree.demands {
-                let mut alternative = rivals.alternative(context, &cover.tree, met, |_| true);
+            let protection = context.beyond(step);
+            for &met in &protection.tree.demands {
+                let mut alternative = rivals.alternative(context, &protection.tree, met, |_| true);
                 alternative.diversions.retain(|&lie| Protector::Points(lie) != of);
                 alternative.has_substitute = is_movable(met.0) && used.contains(&(met.0, alternative.step));
                 substitute.demands.extend((!substitute.demands.contains(&alternative)).then_some(alternative));
             }
             substitute.demands.sort_by(|a, b| a.demand.order(b.demand, context.layout));
-            substitute.open.clone_from(&cover.open);
+            substitute.open.clone_from(&protection.open);
         }
         substitutes.insert(step, substitute);
         pending.extend(movable_beyond(context, (demand, step)));

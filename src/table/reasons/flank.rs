@@ -6,7 +6,7 @@ use super::Explainer;
 use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
 use crate::sets::HashMap;
 use crate::table::alternatives::{Alternative, Substitute, reachable};
-use crate::table::flank::{Cover, Demand, Flank, Protector};
+use crate::table::flank::{JunctionProtection, Demand, Flank, Protector};
 use crate::words::and_list;
 
 /// The ports at which the flank search arrives on its way from `junction` to `protector`, without the last.
@@ -116,17 +116,17 @@ impl Explainer<'_> {
         }
     }
 
-    pub(super) fn cover(&mut self, origin: &str, cover: &Cover, flank: &Flank) {
+    pub(super) fn protection(&mut self, origin: &str, protection: &JunctionProtection, flank: &Flank) {
         let (layout, rules) = (self.layout, &self.rules.flank);
-        let junction = layout.name(cover.junction);
+        let junction = layout.name(protection.junction);
         let danger =
             vec![origin.to_owned(), format!("a movement could come into its side over an unused leg of {junction}")];
         let then = |steps: Vec<String>| [danger.clone(), steps].concat();
-        for &protector in cover.by.iter().filter(|by| flank.elements.contains(by)) {
+        for &protector in protection.by.iter().filter(|by| flank.elements.contains(by)) {
             let name = protector.name(layout);
-            let mut steps: Vec<String> = path_to(layout, cover.junction, protector)
+            let mut steps: Vec<String> = path_to(layout, protection.junction, protector)
                 .into_iter()
-                .filter_map(|port| self.passed(port, cover))
+                .filter_map(|port| self.passed(port, protection))
                 .collect();
             let (kind, state, rule, how) = match protector {
                 Protector::Points(setting) => (
@@ -145,7 +145,7 @@ impl Explainer<'_> {
             steps.push(format!("{name} is the first protection on that way: {how}"));
             self.add(kind, name, state, rule, then(steps));
         }
-        for &section in &cover.space {
+        for &section in &protection.space {
             let name = &layout.sections[section].name.text;
             self.add(
                 "section",
@@ -155,7 +155,7 @@ impl Explainer<'_> {
                 then(vec![format!("a vehicle in {name} would already be past the protection")]),
             );
         }
-        if let Some(reason) = &cover.waived {
+        if let Some(reason) = &protection.waived {
             self.add(
                 "flank",
                 junction,
@@ -164,7 +164,7 @@ impl Explainer<'_> {
                 then(vec![format!("the designer does without protection: {reason}")]),
             );
         }
-        for &end in &cover.open {
+        for &end in &protection.open {
             self.add(
                 "flank",
                 junction,
@@ -176,11 +176,11 @@ impl Explainer<'_> {
     }
 
     /// Why the flank search went on at `port`.
-    fn passed(&self, port: Port, cover: &Cover) -> Option<String> {
+    fn passed(&self, port: Port, protection: &JunctionProtection) -> Option<String> {
         let (layout, name) = (self.layout, self.layout.name(port.node));
         let why = match &layout.nodes[port.node].kind {
             NodeKind::Junction(junction) => match junction.guards[port.index] {
-                Some(guard) if cover.both_ways.contains(&guard.points) => {
+                Some(guard) if protection.both_ways.contains(&guard.points) => {
                     format!("they are wanted {} as well", guard.lie.other())
                 }
                 Some(_) => "they are hand-worked".to_owned(),

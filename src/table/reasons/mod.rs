@@ -196,7 +196,7 @@ impl<'a> Explainer<'a> {
                 self.add(kind, layout.name(node), state, rule, chain(format!("{} {why}", layout.name(node))))
             });
         }
-        flank.covers.iter().for_each(|cover| self.cover(origin, cover, flank));
+        flank.protections.iter().for_each(|protection| self.protection(origin, protection, flank));
         flank
             .listed_alternatives()
             .for_each(|(junction, alternative)| self.alternative(origin, *junction, alternative));

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use crate::tabular::grid::{Grid, Place};
+use crate::tabular::grid::{Grid, CellAddress};
 use crate::tabular::omissions::Omission;
 
 #[derive(Default)]
 pub struct Appearance {
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
-    pub merged: Vec<[Place; 2]>,
+    pub merged: Vec<[CellAddress; 2]>,
     /// Each with the first and the last cell that it applies to.
-    pub effects: Vec<([Place; 2], Effect)>,
+    pub effects: Vec<([CellAddress; 2], Effect)>,
     /// What lies on the sheet as a whole.
     pub overlays: Vec<Omission>,
 }
@@ -78,25 +78,25 @@ fn surviving(runs: &[(String, Font)]) -> String {
 }
 
 /// The grid grows as far as that needs.
-pub fn cell(grid: &mut Grid, (row, column): Place) -> &mut String {
+pub fn cell(grid: &mut Grid, (row, column): CellAddress) -> &mut String {
     grid.rows.resize_with(grid.rows.len().max(row + 1), Vec::new);
     let cells = &mut grid.rows[row];
     cells.resize_with(cells.len().max(column + 1), String::new);
     &mut cells[column]
 }
 
-fn filled_within(grid: &Grid, [first, last]: [Place; 2]) -> Vec<Place> {
+fn filled_within(grid: &Grid, [first, last]: [CellAddress; 2]) -> Vec<CellAddress> {
     let rows = first.0..grid.rows.len().min(last.0.saturating_add(1));
     let columns = |row: usize| first.1..grid.rows[row].len().min(last.1.saturating_add(1));
     let places = rows.flat_map(|row| columns(row).map(move |column| (row, column)));
     places.filter(|place| !grid.at(place.0, place.1).is_empty()).collect()
 }
 
-fn tell(grid: &mut Grid, place: Place, omission: Omission) {
+fn tell(grid: &mut Grid, place: CellAddress, omission: Omission) {
     grid.omissions.entry(omission).or_default().insert(place);
 }
 
-fn erase(grid: &mut Grid, place: Place, omission: Omission) {
+fn erase(grid: &mut Grid, place: CellAddress, omission: Omission) {
     cell(grid, place).clear();
     grid.erased.insert(place);
     tell(grid, place, omission);
@@ -104,7 +104,7 @@ fn erase(grid: &mut Grid, place: Place, omission: Omission) {
 
 impl Appearance {
     /// `runs` are the parts of the cell's text, if they have fonts of their own.
-    pub fn add_cells(&mut self, area: [Place; 2], style: &Style, runs: Option<Vec<(String, Font)>>) {
+    pub fn add_cells(&mut self, area: [CellAddress; 2], style: &Style, runs: Option<Vec<(String, Font)>>) {
         let font = match runs {
             Some(runs) => runs.iter().any(|run| run.1 != Font::default()).then_some(Effect::Runs(runs)),
             None => style.font.is_struck.then_some(Effect::Struck),
@@ -130,7 +130,7 @@ impl Appearance {
     }
 
     /// A merged range shows the text of its first cell alone, and does so as long as any of it is visible.
-    fn merge(&self, grid: &mut Grid, [first, last]: [Place; 2]) {
+    fn merge(&self, grid: &mut Grid, [first, last]: [CellAddress; 2]) {
         let text = grid.at(first.0, first.1).to_owned();
         for place in filled_within(grid, [first, last]) {
             if std::mem::take(cell(grid, place)).trim() != text {
@@ -153,7 +153,7 @@ impl Appearance {
 /// A range that is merged over more rows or columns than this runs to the edge of the sheet by mistake.
 const MOST_MERGED: usize = 1000;
 
-fn apply(grid: &mut Grid, area: [Place; 2], effect: &Effect) {
+fn apply(grid: &mut Grid, area: [CellAddress; 2], effect: &Effect) {
     if *effect == Effect::Doubtful(Omission::Uncalculated) {
         return tell(grid, area[0], Omission::Uncalculated);
     }

@@ -15,7 +15,7 @@ use calamine::{Data, Reader as _, SheetType, SheetVisible, Sheets, Xlsx};
 use self::appearance::Appearance;
 use self::package::Package;
 use super::clock;
-use super::grid::{Grid, Place};
+use super::grid::{Grid, CellAddress};
 use super::omissions::Omission;
 use crate::error::Error;
 
@@ -103,7 +103,7 @@ fn sheets(bytes: &[u8], package: Option<Package>, hidden: Hidden) -> Result<Vec<
     Ok(grids)
 }
 
-fn place((row, column): (u32, u32)) -> Place {
+fn place((row, column): (u32, u32)) -> CellAddress {
     (row as usize, column as usize)
 }
 
@@ -130,7 +130,7 @@ impl Filling {
         range.used_cells().try_for_each(|(row, column, value)| self.put((top + row, left + column), value))
     }
 
-    fn put(&mut self, (row, column): Place, value: &Data) -> Result<(), Error> {
+    fn put(&mut self, (row, column): CellAddress, value: &Data) -> Result<(), Error> {
         let text = self.text(value);
         if text.trim().is_empty() {
             return Ok(());

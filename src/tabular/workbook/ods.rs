@@ -8,7 +8,7 @@ use super::appearance::{Appearance, Effect, Font, Style};
 use super::package::{Package, attribute, child, children, number, parse};
 use crate::error::Error;
 use crate::sets::HashMap;
-use crate::tabular::grid::Place;
+use crate::tabular::grid::CellAddress;
 use crate::tabular::omissions::Omission;
 
 /// A longer chain of parent styles is a loop.
@@ -60,7 +60,7 @@ impl<'a> Styles<'a> {
         }
     }
 
-    fn add_cell(&self, appearance: &mut Appearance, cell: Node, area: [Place; 2], name: Option<&str>) {
+    fn add_cell(&self, appearance: &mut Appearance, cell: Node, area: [CellAddress; 2], name: Option<&str>) {
         let (font, mut runs) = (self.font(name, Font::default()), Vec::new());
         for (index, paragraph) in children(cell, "p").enumerate() {
             runs.extend((index > 0).then(|| ("\n".to_owned(), Font::default())));

@@ -6,7 +6,7 @@ use super::appearance::{Appearance, Effect, Font, Style};
 use super::damaged;
 use crate::error::Error;
 use crate::sets::HashMap;
-use crate::tabular::grid::Place;
+use crate::tabular::grid::CellAddress;
 use crate::tabular::omissions::Omission;
 
 const FORMULA: usize = 0x06;
@@ -157,7 +157,7 @@ impl Globals {
     fn sheet(&self, stream: &[u8]) -> Appearance {
         let (mut appearance, mut depth, mut ruled) = (Appearance::default(), 0, [(0, 0); 2]);
         for (kind, data) in records(stream) {
-            let (place, style): (Place, _) = ((word(data, 0), word(data, 2)), || self.style(word(data, 4)));
+            let (place, style): (CellAddress, _) = ((word(data, 0), word(data, 2)), || self.style(word(data, 4)));
             let doubt = Effect::Doubtful(Omission::PerhapsStruck);
             match kind {
                 // A chart on the sheet has a beginning and an end of its own.

@@ -5,14 +5,14 @@ use roxmltree::Node;
 use super::appearance::{Appearance, Effect, Font, Style};
 use super::package::{Package, attribute, child, children, number, parse};
 use crate::error::Error;
-use crate::tabular::grid::Place;
+use crate::tabular::grid::CellAddress;
 use crate::tabular::omissions::Omission;
 
 /// The built-in number format `0.00`.
 const TWO_DECIMALS: usize = 2;
 
 /// A part of a text, with its font unless it has that of its cell.
-type Run = (String, Option<Font>);
+type TextRun = (String, Option<Font>);
 
 #[derive(Default)]
 struct Formats {
@@ -20,11 +20,11 @@ struct Formats {
     /// Whether each of the formats that a rule may apply strikes text through.
     conditional: Vec<bool>,
     /// The runs of each shared text. A plain text has none.
-    shared: Vec<Vec<Run>>,
+    shared: Vec<Vec<TextRun>>,
 }
 
 /// The place of a cell such as `C7`.
-fn place_of(name: &str) -> Option<Place> {
+fn place_of(name: &str) -> Option<CellAddress> {
     let name = name.replace('$', "").to_ascii_uppercase();
     let (letters, digits) = name.split_at(name.find(|c: char| !c.is_ascii_uppercase()).filter(|&at| at <= 3)?);
     let column = letters.bytes().fold(0_usize, |column, letter| column * 26 + usize::from(letter - b'A') + 1);
@@ -41,7 +41,7 @@ pub fn rows_in<'a, 'i>(sheet: Node<'a, 'i>) -> impl Iterator<Item = (usize, Node
 }
 
 /// The cells of the row `line`, each with its place.
-pub fn cells_in<'a, 'i>(line: usize, row: Node<'a, 'i>) -> impl Iterator<Item = (Place, Node<'a, 'i>)> {
+pub fn cells_in<'a, 'i>(line: usize, row: Node<'a, 'i>) -> impl Iterator<Item = (CellAddress, Node<'a, 'i>)> {
     children(row, "c").scan(0, move |next, cell| {
         let place = attribute(cell, "r").and_then(place_of).unwrap_or((line, *next));
         *next = place.1 + 1;
@@ -60,7 +60,7 @@ fn font(node: Node) -> Font {
     }
 }
 
-fn runs(text: Node) -> Vec<Run> {
+fn runs(text: Node) -> Vec<TextRun> {
     let content = |node: Node| node.text().unwrap_or_default().replace("_x000D_", "");
     let run = |run: Node| (children(run, "t").map(content).collect(), child(run, "rPr").map(font));
     let lead = children(text, "t").filter(|_| child(text, "r").is_some()).map(|lead| (content(lead), None));
@@ -108,7 +108,7 @@ impl Formats {
         Ok(formats)
     }
 
-    fn add_cell(&self, appearance: &mut Appearance, cell: Node, place: Place) {
+    fn add_cell(&self, appearance: &mut Appearance, cell: Node, place: CellAddress) {
         let (value, kind) = (child(cell, "v").and_then(|value| value.text()), attribute(cell, "t"));
         if child(cell, "f").is_some() && value.is_none() && !matches!(kind, Some("str" | "inlineStr")) {
             appearance.effects.push(([place; 2], Effect::Doubtful(Omission::Uncalculated)));
@@ -121,12 +121,12 @@ impl Formats {
             _ => child(cell, "is").map(runs),
         };
         let with_fonts =
-            |parts: Vec<Run>| parts.into_iter().map(|(text, font)| (text, font.unwrap_or(style.font))).collect();
+            |parts: Vec<TextRun>| parts.into_iter().map(|(text, font)| (text, font.unwrap_or(style.font))).collect();
         appearance.add_cells([place; 2], &style, parts.filter(|parts| !parts.is_empty()).map(with_fonts));
     }
 
     /// The cells that a conditional format may strike through. Later versions of Excel keep some rules in an extension.
-    fn conditionally_struck(&self, formatting: Node) -> Vec<[Place; 2]> {
+    fn conditionally_struck(&self, formatting: Node) -> Vec<[CellAddress; 2]> {
         let may_strike = |rule: Node| {
             number(rule, "dxfId").and_then(|id| self.conditional.get(id)) == Some(&true)
                 || children(rule, "dxf").any(strikes)

@@ -9,7 +9,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
 use super::instance::Instance;
 use crate::traffic::Seconds;
-use crate::traffic::hold::Manner;
+use crate::traffic::hold::LockMode;
 
 /// Past this many ways of one section, each counts with its least headway to any other.
 const MOST_ORDERED: usize = 16;
@@ -21,7 +21,7 @@ type Queue = Vec<(usize, Seconds)>;
 fn queues(instance: &Instance) -> Vec<Queue> {
     let mut by_section: BTreeMap<_, Queue> = BTreeMap::new();
     for (index, way) in instance.ways.iter().enumerate() {
-        for hold in way.holds.iter().filter(|hold| hold.manner == Manner::ALONE && hold.from < hold.to) {
+        for hold in way.holds.iter().filter(|hold| hold.manner == LockMode::ALONE && hold.from < hold.to) {
             let queue = by_section.entry(hold.resource).or_default();
             queue.extend(queue.last().is_none_or(|last| last.0 != index).then_some((index, hold.from)));
         }

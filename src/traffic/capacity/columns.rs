@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use super::instance::{Instance, Train};
+use super::instance::{Instance, PlannedTrain};
 use crate::traffic::Seconds;
 use crate::traffic::packing::Problem;
 
 pub struct Columns<'a> {
     instance: &'a Instance<'a>,
     /// By way and then by entry, which lets the search close trains up.
-    trains: Vec<Train>,
+    trains: Vec<PlannedTrain>,
 }
 
 impl<'a> Columns<'a> {
     /// Every way at every `step` seconds, and `more`.
-    pub fn new(instance: &'a Instance<'a>, step: Seconds, more: impl IntoIterator<Item = Train>) -> Self {
+    pub fn new(instance: &'a Instance<'a>, step: Seconds, more: impl IntoIterator<Item = PlannedTrain>) -> Self {
         let grid = (0..instance.ways.len())
-            .flat_map(|way| (0..instance.period).step_by(step as usize).map(move |entry| Train { entry, way }));
-        let mut trains: Vec<Train> = grid.chain(more).collect();
+            .flat_map(|way| (0..instance.period).step_by(step as usize).map(move |entry| PlannedTrain { entry, way }));
+        let mut trains: Vec<PlannedTrain> = grid.chain(more).collect();
         trains.sort_unstable_by_key(|train| (train.way, train.entry));
         trains.dedup();
         Self { instance, trains }
@@ -28,7 +28,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The columns that clash with `train`, on each of `ways`.
-    fn rivals(&self, train: Train, ways: Range<usize>) -> impl Iterator<Item = Range<u32>> {
+    fn rivals(&self, train: PlannedTrain, ways: Range<usize>) -> impl Iterator<Item = Range<u32>> {
         ways.flat_map(move |way| {
             let ranges = self.instance.barred(train.way, way).iter();
             ranges.map(move |range| {
@@ -65,11 +65,11 @@ impl<'a> Columns<'a> {
         }))
     }
 
-    pub fn of(&self, trains: &[Train]) -> Vec<u32> {
+    pub fn of(&self, trains: &[PlannedTrain]) -> Vec<u32> {
         trains.iter().map(|train| self.place(train.way, train.entry)).collect()
     }
 
-    pub fn trains(&self, columns: &[u32]) -> Vec<Train> {
+    pub fn trains(&self, columns: &[u32]) -> Vec<PlannedTrain> {
         columns.iter().map(|&column| self.trains[column as usize]).collect()
     }
 }

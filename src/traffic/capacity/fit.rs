@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::flows::Booked;
-use super::instance::{Instance, Train};
+use super::instance::{Instance, PlannedTrain};
 use crate::sat::{Lit, Solver};
 use crate::traffic::Seconds;
 
@@ -14,7 +14,7 @@ pub struct Fit {
     /// `None` if the time ran out first.
     pub fits: Option<bool>,
     /// For each booked train, where it runs if it does.
-    pub trains: Vec<Option<Train>>,
+    pub trains: Vec<Option<PlannedTrain>>,
 }
 
 struct Choices {
@@ -39,9 +39,9 @@ impl Choices {
         known.copied().unwrap_or(solver.constant(time < self.earliest))
     }
 
-    fn chosen(&self, solver: &Solver) -> Option<Train> {
+    fn chosen(&self, solver: &Solver) -> Option<PlannedTrain> {
         let way = self.ways.iter().find(|way| solver.value(way.1))?.0;
-        Some(Train {
+        Some(PlannedTrain {
             way,
             entry: self.earliest + self.later.iter().filter(|&&later| solver.value(later)).count() as Seconds,
         })
@@ -76,11 +76,11 @@ impl Choices {
 /// The place nearest to its booked time at which train `index` clashes with none of the others.
 fn nearest(
     instance: &Instance,
-    trains: &[Option<Train>],
+    trains: &[Option<PlannedTrain>],
     index: usize,
     booked: &Booked,
     shift: Seconds,
-) -> Option<Train> {
+) -> Option<PlannedTrain> {
     let others = || trains.iter().enumerate().filter(|other| other.0 != index).filter_map(|other| *other.1);
     let on = |way: usize| {
         let barred = others()
@@ -89,7 +89,7 @@ fn nearest(
         edges
             .chain([booked.entry])
             .filter(|entry| (entry - booked.entry).abs() <= shift)
-            .map(move |entry| Train { entry, way })
+            .map(move |entry| PlannedTrain { entry, way })
     };
     let free =
         instance.ways_of(booked.flow).flat_map(on).filter(|&train| !others().any(|other| instance.clash(other, train)));

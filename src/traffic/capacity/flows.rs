@@ -6,11 +6,11 @@ use crate::error::Error;
 use crate::finding::Finding;
 use crate::layout::{EndKind, NodeId};
 use crate::rules::settings::Class;
-use crate::tabular::{Column, Fault, Record, Records, Times};
+use crate::tabular::{Column, RecordFault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::blocking::{Run, Stands};
 use crate::traffic::class::{self, TrainClass};
-use crate::traffic::journey::{Network, Railway};
+use crate::traffic::journey::{RouteNetwork, Railway};
 use crate::traffic::packing::Quota;
 use crate::traffic::place::{AS_END, Place, Places};
 
@@ -48,19 +48,19 @@ pub struct Booked {
     pub entry: Seconds,
 }
 
-struct Reader<'a> {
+struct FlowReader<'a> {
     railway: Railway<'a>,
-    network: Network<'a>,
+    network: RouteNetwork<'a>,
     places: Places<'a>,
     classes: &'a [TrainClass],
 }
 
-impl<'a> Reader<'a> {
+impl<'a> FlowReader<'a> {
     fn new(railway: Railway<'a>, classes: &'a [TrainClass]) -> Self {
-        Self { railway, network: Network::new(railway, &[Class::Main]), places: Places::new(railway.layout), classes }
+        Self { railway, network: RouteNetwork::new(railway, &[Class::Main]), places: Places::new(railway.layout), classes }
     }
 
-    fn end(&self, record: Record, column: &str) -> Result<NodeId, Fault> {
+    fn end(&self, record: Record, column: &str) -> Result<NodeId, RecordFault> {
         let named = self
             .places
             .find(record.needed(column)?, AS_END)
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn flow(&self, record: Record) -> Result<Flow, Fault> {
+    fn flow(&self, record: Record) -> Result<Flow, RecordFault> {
         let (class, ends) = (class::named(self.classes, record)?, [self.end(record, "from")?, self.end(record, "to")?]);
         let [from, to] = ends.map(|end| self.railway.layout.name(end));
         let arrives = |route| self.railway.table.routes[route].end == ends[1];
@@ -113,7 +113,7 @@ pub fn read(
     classes: &[TrainClass],
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<Flow>, Error> {
-    let (reader, what) = (Reader::new(railway, classes), "list of flows");
+    let (reader, what) = (FlowReader::new(railway, classes), "list of flows");
     let records = Records::read(path, what, FLOWS, || reader.places.names(), findings)?.filled(what)?;
     let mut flows = Vec::new();
     for record in records.rows() {
@@ -159,7 +159,7 @@ pub fn read_timetable(
     classes: &[TrainClass],
     findings: &mut Vec<Finding>,
 ) -> Result<(Vec<Flow>, Vec<Booked>), Error> {
-    let (reader, what) = (Reader::new(railway, classes), "timetable");
+    let (reader, what) = (FlowReader::new(railway, classes), "timetable");
     let records = Records::read(path, what, TRAINS, || reader.places.names(), findings)?.filled(what)?;
     let (times, mut kinds, mut flows, mut trains) =
         (Times::of(&records, &["entry"]), Vec::new(), Vec::new(), Vec::new());

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;
 
-use super::instance::{Instance, Train};
+use super::instance::{Instance, PlannedTrain};
 use crate::traffic::Seconds;
 
 /// For each way, the seconds at which a further train could still enter.
@@ -20,7 +20,7 @@ impl<'a> Domains<'a> {
         Self { instance, open: vec![all; instance.ways.len()], earliest: vec![Some(0); instance.ways.len()] }
     }
 
-    fn propagate(&mut self, train: Train) {
+    fn propagate(&mut self, train: PlannedTrain) {
         let inside = |after: Seconds| (train.entry + after).clamp(0, self.instance.period) as usize;
         for (way, (open, earliest)) in self.open.iter_mut().zip(&mut self.earliest).enumerate() {
             for range in self.instance.barred(train.way, way) {
@@ -37,10 +37,10 @@ impl<'a> Domains<'a> {
 /// by which it counts as later, or `None` if it is not to be used. Shares are evened out every `batch` trains.
 fn fill(
     instance: &Instance,
-    mut trains: Vec<Train>,
+    mut trains: Vec<PlannedTrain>,
     batch: usize,
     handicap: impl Fn(usize, &[usize]) -> Option<Seconds>,
-) -> Vec<Train> {
+) -> Vec<PlannedTrain> {
     let mut domains = Domains::new(instance);
     trains.iter().for_each(|&train| domains.propagate(train));
     let (mut counts, mut on_way) = (instance.counts(&trains), vec![0; instance.ways.len()]);
@@ -52,7 +52,7 @@ fn fill(
             let quota = instance.quotas[flow];
             let has_enough = (counts[flow] >= quota.minimum, counts[flow] as f64 >= quota.share * size);
             // Between equal starts the flows take turns.
-            Some(((has_enough, entry + handicap(way, &on_way)?, served[flow]), Train { entry, way }))
+            Some(((has_enough, entry + handicap(way, &on_way)?, served[flow]), PlannedTrain { entry, way }))
         };
         let Some((_, train)) = (0..instance.ways.len()).filter_map(candidate).min() else { return trains };
         domains.propagate(train);
@@ -63,12 +63,12 @@ fn fill(
 }
 
 /// With every train on its flow's usual way, as in the paper.
-pub fn on_usual_ways(instance: &Instance) -> Vec<Train> {
+pub fn on_usual_ways(instance: &Instance) -> Vec<PlannedTrain> {
     in_ratio(instance, &[])
 }
 
 /// With the trains of each flow spread over its ways as they are in `model`.
-pub fn in_ratio(instance: &Instance, model: &[Train]) -> Vec<Train> {
+pub fn in_ratio(instance: &Instance, model: &[PlannedTrain]) -> Vec<PlannedTrain> {
     let mut wanted = vec![0.0; instance.ways.len()];
     model.iter().for_each(|train| wanted[train.way] += 1.0);
     fill(instance, Vec::new(), 1, |way, used| {
@@ -78,7 +78,7 @@ pub fn in_ratio(instance: &Instance, model: &[Train]) -> Vec<Train> {
 }
 
 /// With any ways, favouring some at random, and letting like trains run in batches of up to `most`.
-pub fn varied(instance: &Instance, most: usize, random: &mut Rng) -> Vec<Train> {
+pub fn varied(instance: &Instance, most: usize, random: &mut Rng) -> Vec<PlannedTrain> {
     let spread = (0..instance.ways.len()).map(|way| instance.gap(way, way, 0)).max().unwrap_or(0) >> random.u8(..4);
     let handicaps: Vec<Seconds> = instance.ways.iter().map(|_| random.i32(0..=spread)).collect();
     let batch = (random.usize(most / 2..=most) / random.usize(1..=3)).max(1);
@@ -86,10 +86,10 @@ pub fn varied(instance: &Instance, most: usize, random: &mut Rng) -> Vec<Train> 
 }
 
 /// Moves each train as early as those before it allow, and fills the room that this leaves.
-pub fn closed_up(instance: &Instance, trains: &[Train]) -> Vec<Train> {
+pub fn closed_up(instance: &Instance, trains: &[PlannedTrain]) -> Vec<PlannedTrain> {
     let mut trains = instance.trimmed(trains.to_vec());
     for index in 0..trains.len() {
-        let Train { entry, way } = trains[index];
+        let PlannedTrain { entry, way } = trains[index];
         let others = trains.iter().enumerate().filter(|&(other, _)| other != index);
         let ends = others
             .flat_map(|(_, other)| instance.barred(other.way, way).iter().map(|range| other.entry + range.end() + 1));

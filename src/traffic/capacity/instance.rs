@@ -7,12 +7,12 @@ use crate::traffic::hold::Hold;
 use crate::traffic::packing::{self, Quota, Score};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Train {
+pub struct PlannedTrain {
     pub entry: Seconds,
     pub way: usize,
 }
 
-pub struct Way<'a> {
+pub struct FlowWay<'a> {
     pub flow: usize,
     /// For a train that enters at 0, sorted.
     pub holds: &'a [Hold],
@@ -20,7 +20,7 @@ pub struct Way<'a> {
 
 pub struct Instance<'a> {
     /// Those of one flow follow each other, its usual one first.
-    pub ways: Vec<Way<'a>>,
+    pub ways: Vec<FlowWay<'a>>,
     pub quotas: Vec<Quota>,
     /// Trains enter from 0 up to, but not at, this.
     pub period: Seconds,
@@ -49,7 +49,7 @@ fn barred(first: &[Hold], second: &[Hold]) -> Vec<RangeInclusive<Seconds>> {
 }
 
 impl<'a> Instance<'a> {
-    pub fn new(ways: Vec<Way<'a>>, quotas: Vec<Quota>, period: Seconds) -> Self {
+    pub fn new(ways: Vec<FlowWay<'a>>, quotas: Vec<Quota>, period: Seconds) -> Self {
         let barred =
             ways.iter().map(|first| ways.iter().map(|second| barred(first.holds, second.holds)).collect()).collect();
         Self { ways, quotas, period, barred }
@@ -59,7 +59,7 @@ impl<'a> Instance<'a> {
         &self.barred[first][second]
     }
 
-    pub fn clash(&self, a: Train, b: Train) -> bool {
+    pub fn clash(&self, a: PlannedTrain, b: PlannedTrain) -> bool {
         self.barred(a.way, b.way).iter().any(|range| range.contains(&(b.entry - a.entry)))
     }
 
@@ -72,18 +72,18 @@ impl<'a> Instance<'a> {
         self.ways.partition_point(|way| way.flow < flow)..self.ways.partition_point(|way| way.flow <= flow)
     }
 
-    pub fn counts(&self, trains: &[Train]) -> Vec<usize> {
+    pub fn counts(&self, trains: &[PlannedTrain]) -> Vec<usize> {
         let mut counts = vec![0; self.quotas.len()];
         trains.iter().for_each(|train| counts[self.ways[train.way].flow] += 1);
         counts
     }
 
-    pub fn score(&self, trains: &[Train]) -> Score {
+    pub fn score(&self, trains: &[PlannedTrain]) -> Score {
         packing::score(&self.counts(trains), &self.quotas)
     }
 
     /// In order of entry, and without the last trains of a flow that crowds out another's share.
-    pub fn trimmed(&self, mut trains: Vec<Train>) -> Vec<Train> {
+    pub fn trimmed(&self, mut trains: Vec<PlannedTrain>) -> Vec<PlannedTrain> {
         let mut room = packing::kept(&self.counts(&trains), &self.quotas);
         trains.sort_unstable();
         trains.retain(|train| {
@@ -94,7 +94,7 @@ impl<'a> Instance<'a> {
     }
 
     /// The first of the best.
-    pub fn best(&self, timetables: impl IntoIterator<Item = Vec<Train>>) -> Vec<Train> {
+    pub fn best(&self, timetables: impl IntoIterator<Item = Vec<PlannedTrain>>) -> Vec<PlannedTrain> {
         timetables.into_iter().min_by_key(|trains| std::cmp::Reverse(self.score(trains))).unwrap_or_default()
     }
 }

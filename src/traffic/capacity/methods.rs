@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::columns::Columns;
 use super::greedy;
-use super::instance::{Instance, Train};
+use super::instance::{Instance, PlannedTrain};
 use crate::traffic::Seconds;
 use crate::traffic::packing::{self, Budget, Score};
 
@@ -32,28 +32,28 @@ pub enum Method {
     Hybrid,
 }
 
-fn grasp(instance: &Instance, more: Vec<Train>, budget: &Budget) -> Vec<Train> {
+fn grasp(instance: &Instance, more: Vec<PlannedTrain>, budget: &Budget) -> Vec<PlannedTrain> {
     let columns = Columns::new(instance, GRASP_STEP, more);
     columns.trains(&packing::grasp(&columns.by_rows(), budget.seed, budget.deadline).columns)
 }
 
 /// The timetables of the greedy method, of GRASP, and of the two crossings between them.
-fn papers(instance: &Instance, budget: &Budget) -> [Vec<Train>; 4] {
+fn papers(instance: &Instance, budget: &Budget) -> [Vec<PlannedTrain>; 4] {
     let (usual, packed) = (greedy::on_usual_ways(instance), grasp(instance, Vec::new(), budget));
     let in_ratio = greedy::in_ratio(instance, &packed);
-    let on_any_way = |train: &Train| {
+    let on_any_way = |train: &PlannedTrain| {
         let entry = train.entry;
-        instance.ways_of(instance.ways[train.way].flow).map(move |way| Train { entry, way })
+        instance.ways_of(instance.ways[train.way].flow).map(move |way| PlannedTrain { entry, way })
     };
     let with_starts = grasp(instance, in_ratio.iter().flat_map(on_any_way).collect(), budget);
     [usual, packed, in_ratio, with_starts]
 }
 
-fn search(instance: &Instance, budget: &Budget, progress: &mut dyn FnMut(f64, Score)) -> Vec<Train> {
+fn search(instance: &Instance, budget: &Budget, progress: &mut dyn FnMut(f64, Score)) -> Vec<PlannedTrain> {
     let halfway = budget.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 2);
     let mut best = instance.best(papers(instance, &Budget { deadline: halfway, ..*budget }));
     let (mut random, mut placed) = (Rng::with_seed(budget.seed), 0);
-    let is_enough = |trains: &[Train]| instance.score(trains) >= Score { shortfall: 0, size: budget.enough };
+    let is_enough = |trains: &[PlannedTrain]| instance.score(trains) >= Score { shortfall: 0, size: budget.enough };
     while placed < budget.iterations / MOVES_PER_PLACING
         && !is_enough(&best)
         && halfway.is_none_or(|end| Instant::now() < end)
@@ -76,7 +76,7 @@ pub fn saturate(
     method: Method,
     budget: &Budget,
     progress: &mut dyn FnMut(f64, Score),
-) -> Vec<Train> {
+) -> Vec<PlannedTrain> {
     instance.trimmed(match method {
         Method::Search => search(instance, budget, progress),
         Method::Greedy => greedy::on_usual_ways(instance),
@@ -92,20 +92,20 @@ mod tests {
     use super::*;
     use crate::ids::Id;
     use crate::layout::SectionId;
-    use crate::traffic::hold::{self, Hold, Manner, Resource};
+    use crate::traffic::hold::{self, Hold, LockMode, Resource};
     use crate::traffic::packing::Quota;
 
-    fn fit(instance: &Instance, trains: &[Train]) -> bool {
+    fn fit(instance: &Instance, trains: &[PlannedTrain]) -> bool {
         let holds = trains.iter().enumerate().flat_map(|(owner, train)| {
             instance.ways[train.way].holds.iter().map(move |hold| (hold.shifted(train.entry), owner))
         });
         hold::clashes(holds).is_empty()
     }
 
-    fn brute_force(instance: &Instance, open: &[Train], chosen: &mut Vec<Train>) -> Score {
+    fn brute_force(instance: &Instance, open: &[PlannedTrain], chosen: &mut Vec<PlannedTrain>) -> Score {
         let mut best = instance.score(chosen);
         for (index, &train) in open.iter().enumerate() {
-            let left: Vec<Train> =
+            let left: Vec<PlannedTrain> =
                 open[index + 1..].iter().copied().filter(|&other| fit(instance, &[train, other])).collect();
             chosen.push(train);
             best = best.max(brute_force(instance, &left, chosen));
@@ -125,7 +125,7 @@ mod tests {
                         let (section, from) = (SectionId::new((first + step) % 4), random.i32(0..7) * step as Seconds);
                         Hold {
                             resource: Resource::Section(section),
-                            manner: Manner::ALONE,
+                            manner: LockMode::ALONE,
                             from,
                             to: from + random.i32(3..7),
                         }
@@ -143,7 +143,7 @@ mod tests {
                 [quota(0, 0.0), quota(2, 0.0), quota(1, 0.0)],
             ];
             let instance = Instance::new(ways, quotas[seed as usize % 3].to_vec(), 11);
-            let all: Vec<Train> = (0..4).flat_map(|way| (0..11).map(move |entry| Train { entry, way })).collect();
+            let all: Vec<PlannedTrain> = (0..4).flat_map(|way| (0..11).map(move |entry| PlannedTrain { entry, way })).collect();
             let optimum = brute_force(&instance, &all, &mut Vec::new());
 
             let enough = upper_bound(&instance, optimum.shortfall == 0);

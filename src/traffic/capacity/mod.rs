@@ -15,7 +15,7 @@ pub mod methods;
 use std::time::Instant;
 
 use self::flows::{Booked, Flow};
-use self::instance::{Instance, Train, Way};
+use self::instance::{Instance, PlannedTrain, FlowWay};
 use self::methods::Method;
 use super::Seconds;
 use super::blocking::Run;
@@ -57,11 +57,11 @@ fn instance(flows: &[Flow], period: Seconds) -> Instance<'_> {
     let ways = flows
         .iter()
         .enumerate()
-        .flat_map(|(flow, flow_of)| flow_of.runs.iter().map(move |run| Way { flow, holds: &run.holds }));
+        .flat_map(|(flow, flow_of)| flow_of.runs.iter().map(move |run| FlowWay { flow, holds: &run.holds }));
     Instance::new(ways.collect(), flows.iter().map(|flow| flow.quota).collect(), period)
 }
 
-fn passing(instance: &Instance, train: Train, name: String, shift: Seconds) -> Passing {
+fn passing(instance: &Instance, train: PlannedTrain, name: String, shift: Seconds) -> Passing {
     let flow = instance.ways[train.way].flow;
     Passing { name, flow, way: train.way - instance.ways_of(flow).start, entry: train.entry, shift }
 }

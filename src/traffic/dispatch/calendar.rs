@@ -3,7 +3,7 @@
 use crate::ids::Id;
 use crate::layout::{SectionId, Step};
 use crate::traffic::Seconds;
-use crate::traffic::hold::{Hold, Manner, Resource};
+use crate::traffic::hold::{Hold, LockMode, Resource};
 use crate::traffic::journey::Railway;
 
 /// The seconds that one page of a resource covers.
@@ -14,10 +14,10 @@ pub type Owner = u32;
 pub const FAULT: Owner = Owner::MAX;
 
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct Reservation {
     pub from: Seconds,
     pub to: Seconds,
-    manner: Manner,
+    manner: LockMode,
     pub owner: Owner,
 }
 
@@ -29,7 +29,7 @@ pub struct Calendar {
     first: Seconds,
     pages_each: usize,
     /// By time and then by resource, so that one train's lie close together.
-    pages: Vec<Vec<Entry>>,
+    pages: Vec<Vec<Reservation>>,
 }
 
 impl Calendar {
@@ -63,7 +63,7 @@ impl Calendar {
 
     pub fn add(&mut self, hold: Hold, owner: Owner) {
         self.pages_of(&hold)
-            .for_each(|page| self.pages[page].push(Entry { from: hold.from, to: hold.to, manner: hold.manner, owner }));
+            .for_each(|page| self.pages[page].push(Reservation { from: hold.from, to: hold.to, manner: hold.manner, owner }));
     }
 
     /// Takes away all that `owner` has on the pages of `hold`.
@@ -72,8 +72,8 @@ impl Calendar {
     }
 
     /// An early one of those in its way, but for `owner`'s own.
-    pub fn clash(&self, hold: Hold, owner: Owner) -> Option<Entry> {
-        let is_in_way = |entry: &&Entry| {
+    pub fn clash(&self, hold: Hold, owner: Owner) -> Option<Reservation> {
+        let is_in_way = |entry: &&Reservation| {
             entry.from < hold.to && hold.from < entry.to && entry.manner.excludes(hold.manner) && entry.owner != owner
         };
         self.pages_of(&hold)
@@ -97,7 +97,7 @@ impl Calendar {
     }
 
     /// The first in the way of a train that stands in `sections`.
-    pub fn intruder(&self, sections: &[SectionId], [from, to]: [Seconds; 2], owner: Owner) -> Option<Entry> {
+    pub fn intruder(&self, sections: &[SectionId], [from, to]: [Seconds; 2], owner: Owner) -> Option<Reservation> {
         sections
             .iter()
             .filter_map(|&section| self.clash(standing(section, [from, to]), owner))
@@ -106,5 +106,5 @@ impl Calendar {
 }
 
 pub fn standing(section: SectionId, [from, to]: [Seconds; 2]) -> Hold {
-    Hold { resource: Resource::Section(section), manner: Manner::ALONE, from, to }
+    Hold { resource: Resource::Section(section), manner: LockMode::ALONE, from, to }
 }

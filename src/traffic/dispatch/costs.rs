@@ -4,7 +4,7 @@ use super::Day;
 use super::berths::BerthId;
 use super::jobs::{Kind, Leg, Origin};
 use super::plan::{Placing, Plan};
-use super::ways::{Site, Way};
+use super::ways::{Whereabouts, MoveWay};
 use crate::traffic::Seconds;
 
 /// What a leg costs that is not served.
@@ -37,12 +37,12 @@ impl Day<'_> {
     }
 
     /// For vehicles that are taken to be at `site`, since nothing says where they come from.
-    pub fn origin_cost(&self, prices: Prices, leg: &Leg, site: Site) -> i64 {
+    pub fn origin_cost(&self, prices: Prices, leg: &Leg, site: Whereabouts) -> i64 {
         let is_other = self.trains[leg.train].track.zip(site.berth()).is_some_and(|(booked, actual)| booked != actual);
         if is_other { prices.other_track } else { 0 }
     }
 
-    pub fn leg_cost(&self, prices: Prices, leg: &Leg, way: &Way, time: Seconds) -> i64 {
+    pub fn leg_cost(&self, prices: Prices, leg: &Leg, way: &MoveWay, time: Seconds) -> i64 {
         let time_cost = leg.ready.iter().filter(|ready| ready.0 <= time).max().map_or(0, |ready| ready.1);
         let track_cost = self.track_cost(prices, leg, way.to.berth().or(way.via));
         self.delay_cost(prices, leg, time) + track_cost + time_cost + i64::from(way.toll)

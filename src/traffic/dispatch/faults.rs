@@ -8,11 +8,11 @@ use super::Day;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::ids::{Keyword, keywords};
-use crate::interlocking::wire::{Element, Mover};
+use crate::interlocking::wire::{FieldElement, Mover};
 use crate::layout::{Layout, NodeKind};
 use crate::tabular::{Column, Records, Times, clock};
 use crate::traffic::Seconds;
-use crate::traffic::hold::{Hold, Manner, Resource};
+use crate::traffic::hold::{Hold, LockMode, Resource};
 use crate::traffic::place::{ON_THE_WAY, Place, Places};
 use crate::words::{choose_from, find_named};
 
@@ -44,7 +44,7 @@ pub struct Report {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Effect {
-    Failed(Element),
+    Failed(FieldElement),
     /// Each of a train.
     Standing(usize),
     Late(usize),
@@ -52,46 +52,46 @@ pub enum Effect {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Fault {
+pub struct Disruption {
     pub effect: Effect,
     pub from: Seconds,
     pub length: Option<Seconds>,
     pub text: String,
 }
 
-impl Fault {
+impl Disruption {
     pub fn until(&self, end: Seconds) -> Seconds {
         self.length.map_or(end, |length| self.from + length)
     }
 
     pub fn holds(&self, end: Seconds) -> impl Iterator<Item = Hold> {
         let resources = match self.effect {
-            Effect::Failed(Element::Section(section)) => vec![Resource::Section(section)],
-            Effect::Failed(Element::Mover(Mover::Points(points))) => vec![Resource::Points(points)],
-            Effect::Failed(Element::Mover(Mover::Derailer(node))) => vec![Resource::Derailer(node)],
+            Effect::Failed(FieldElement::Section(section)) => vec![Resource::Section(section)],
+            Effect::Failed(FieldElement::Mover(Mover::Points(points))) => vec![Resource::Points(points)],
+            Effect::Failed(FieldElement::Mover(Mover::Derailer(node))) => vec![Resource::Derailer(node)],
             // No route can be set toward a dark signal either.
-            Effect::Failed(Element::Signal(node)) => vec![Resource::Signal(node), Resource::Line(node)],
+            Effect::Failed(FieldElement::Signal(node)) => vec![Resource::Signal(node), Resource::Line(node)],
             _ => Vec::new(),
         };
         resources.into_iter().map(move |resource| Hold {
             resource,
-            manner: Manner::ALONE,
+            manner: LockMode::ALONE,
             from: self.from,
             to: self.until(end),
         })
     }
 }
 
-fn element(layout: &Layout, typed: &str) -> Result<Element, (String, String)> {
+fn element(layout: &Layout, typed: &str) -> Result<FieldElement, (String, String)> {
     let named = Places::new(layout).find(typed, ON_THE_WAY)?;
     let machine =
         layout.points.ids().find(|&points| named.kind == "points" && layout.points[points].name.text == named.name);
     match (named.place, machine) {
-        (_, Some(points)) => Ok(Element::Mover(Mover::points(layout, points))),
-        (Place::Section(section), _) => Ok(Element::Section(section)),
-        (Place::Node(node), _) if layout.nodes[node].signal().is_some() => Ok(Element::Signal(node)),
+        (_, Some(points)) => Ok(FieldElement::Mover(Mover::points(layout, points))),
+        (Place::Section(section), _) => Ok(FieldElement::Section(section)),
+        (Place::Node(node), _) if layout.nodes[node].signal().is_some() => Ok(FieldElement::Signal(node)),
         (Place::Node(node), _) if matches!(layout.nodes[node].kind, NodeKind::Derailer) => {
-            Ok(Element::Mover(Mover::Derailer(node)))
+            Ok(FieldElement::Mover(Mover::Derailer(node)))
         }
         _ => {
             Err((format!("{} {} cannot fail", named.kind, named.name), "name points, a signal or a section".to_owned()))
@@ -101,7 +101,7 @@ fn element(layout: &Layout, typed: &str) -> Result<Element, (String, String)> {
 
 impl Day<'_> {
     /// The error is a message and a hint.
-    pub fn fault(&self, report: &Report, from: Seconds) -> Result<Fault, (String, String)> {
+    pub fn fault(&self, report: &Report, from: Seconds) -> Result<Disruption, (String, String)> {
         let (layout, name) = (self.railway.layout, report.name.trim());
         if report.minutes.is_some_and(|minutes| !(minutes > 0.0 && minutes <= 1440.0))
             || (report.minutes.is_none() && report.fault == FaultKind::Late)
@@ -143,11 +143,11 @@ impl Day<'_> {
             })?,
             FaultKind::Power => (Effect::Power, format!("no traction power {lasting}")),
         };
-        Ok(Fault { effect, from, length, text })
+        Ok(Disruption { effect, from, length, text })
     }
 
     /// In order of time.
-    pub fn read_faults(&self, path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<Fault>, Error> {
+    pub fn read_faults(&self, path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<Disruption>, Error> {
         let records =
             Records::read(path, "list of faults", COLUMNS, || Places::new(self.railway.layout).names(), findings)?
                 .filled("list of faults")?;
@@ -177,7 +177,7 @@ impl Day<'_> {
 
     /// The first start from `times[0]` on at which the train can run, as far as its power and itself go.
     pub fn with_power(&self, train: usize, times: [Seconds; 2]) -> Seconds {
-        let stops = |fault: &&Fault| {
+        let stops = |fault: &&Disruption| {
             (fault.effect == Effect::Power && self.trains[train].class.is_electric != Some(false))
                 || fault.effect == Effect::Standing(train)
         };

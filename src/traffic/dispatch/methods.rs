@@ -4,14 +4,14 @@ use super::Day;
 use super::costs::{Prices, UNSERVED};
 use super::placer::Placer;
 use super::plan::{Placing, Plan};
-use super::sweep::Manner;
+use super::sweep::SweepSettings;
 
 /// For each step that the user grants: the work of the sweep, in moves compared, and of the search after it.
 const SWEEPING: u64 = 30_000;
 const IMPROVING: u64 = 50;
 const STEPS_PER_BOARD: u64 = 30;
 
-impl Manner {
+impl SweepSettings {
     pub fn searching(prices: Prices, steps: u64) -> Self {
         let width = (steps / STEPS_PER_BOARD).clamp(1, 1 << 14) as usize;
         Self { prices, width, work: steps.saturating_mul(SWEEPING), overtaking: 5, near: 3, weighs_ways: false }
@@ -60,7 +60,7 @@ impl Day<'_> {
         }
     }
 
-    fn swept(&self, method: &'static str, manner: Manner) -> Plan {
+    fn swept(&self, method: &'static str, manner: SweepSettings) -> Plan {
         let mut placings = vec![Placing::default(); self.jobs.len()];
         self.sweep(manner, &mut placings, None, None);
         self.mend(manner.prices, &mut placings);
@@ -70,19 +70,19 @@ impl Day<'_> {
     /// Each train takes the first free way, and waits for its booked track unless it can never have it.
     pub fn first_come(&self) -> Plan {
         let prices = Prices { other_track: UNSERVED / 200, past_limit: 0, per_second_past: 0 };
-        self.swept("first come, first served", Manner::plain(prices))
+        self.swept("first come, first served", SweepSettings::plain(prices))
     }
 
     /// Shifts within the limit come first, and then another track. The forms make a reversal dearer still.
     fn by_the_paper(&self) -> Plan {
         let limit = i64::from(self.options.limit);
         let prices = Prices { other_track: 2 * limit + 1, past_limit: 3 * limit + 1, per_second_past: 1 };
-        self.swept("the paper's method", Manner { weighs_ways: true, ..Manner::plain(prices) })
+        self.swept("the paper's method", SweepSettings { weighs_ways: true, ..SweepSettings::plain(prices) })
     }
 
     /// No dearer, at its own prices, than `plain`.
     fn searched(&self, method: &'static str, prices: Prices, plain: &[Plan]) -> Plan {
-        let (swept, steps) = (self.swept(method, Manner::searching(prices, self.options.steps)), self.options.steps);
+        let (swept, steps) = (self.swept(method, SweepSettings::searching(prices, self.options.steps)), self.options.steps);
         let start = [&swept].into_iter().chain(plain).min_by_key(|plan| self.total_cost(prices, plan));
         self.improved(
             start.unwrap_or(&swept),

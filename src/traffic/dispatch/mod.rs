@@ -18,7 +18,7 @@ pub mod tracks;
 pub mod ways;
 
 use self::berths::Berths;
-use self::faults::Fault;
+use self::faults::Disruption;
 use self::jobs::Job;
 use self::plan::Plan;
 use self::timetable::Train;
@@ -57,7 +57,7 @@ pub struct Day<'a> {
     pub trains: Vec<Train>,
     pub jobs: Vec<Job>,
     pub ways: Ways<'a>,
-    pub faults: Vec<Fault>,
+    pub faults: Vec<Disruption>,
     /// When it begins and ends. What cannot run by then is not served.
     pub span: [Seconds; 2],
     /// Nothing new can be planned before this.
@@ -93,7 +93,7 @@ impl<'a> Day<'a> {
     }
 
     /// Replans at each fault, knowing only those so far.
-    pub fn after_faults(&mut self, mut plan: Plan, faults: Vec<Fault>) -> Plan {
+    pub fn after_faults(&mut self, mut plan: Plan, faults: Vec<Disruption>) -> Plan {
         for together in faults.chunk_by(|a, b| a.from == b.from) {
             self.now = together[0].from;
             self.fix_past(&mut plan, self.now);

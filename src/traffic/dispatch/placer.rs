@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Day;
 use super::berths::{BerthId, Use};
-use super::calendar::{Calendar, Entry, Owner};
+use super::calendar::{Calendar, Reservation, Owner};
 use super::costs::Prices;
 use super::jobs::{Kind, Leg, Origin};
 use super::plan::{Move, Placing};
-use super::ways::{Goal, Site, Way};
+use super::ways::{Goal, Whereabouts, MoveWay};
 use crate::table::conflicts::continues_along;
 use crate::traffic::Seconds;
 
@@ -18,8 +18,8 @@ const MOST_GAPS: usize = 40;
 
 /// The move that brought vehicles to where they stand: when it ended, and when its last hold does.
 #[derive(Clone, Copy)]
-pub struct Came<'a> {
-    pub way: &'a Way,
+pub struct PreviousMove<'a> {
+    pub way: &'a MoveWay,
     pub end: Seconds,
     pub released: Seconds,
 }
@@ -37,7 +37,7 @@ pub struct Placer<'a> {
 /// Where the vehicles are, since when, and how they previous.
 #[derive(Clone, Copy)]
 struct Position<'a> {
-    site: Site,
+    site: Whereabouts,
     since: Option<Seconds>,
     after: Option<&'a Move>,
 }
@@ -50,25 +50,25 @@ impl Day<'_> {
     }
 
     /// Where its first leg may begin.
-    pub fn origins(&self, job: usize) -> Vec<Site> {
+    pub fn origins(&self, job: usize) -> Vec<Whereabouts> {
         match &self.jobs[job].origin {
-            &Origin::Line(node) => vec![Site::Line(node)],
-            &Origin::Stabled(berth) => vec![Site::Berth(berth, None)],
-            Origin::Unknown(berths, _) => berths.iter().map(|&berth| Site::Berth(berth, None)).collect(),
+            &Origin::Line(node) => vec![Whereabouts::Line(node)],
+            &Origin::Stabled(berth) => vec![Whereabouts::Berth(berth, None)],
+            Origin::Unknown(berths, _) => berths.iter().map(|&berth| Whereabouts::Berth(berth, None)).collect(),
         }
     }
 
     pub fn leads_on(&self, berth: BerthId, next: &Leg) -> bool {
-        Self::goals(next).into_iter().any(|goal| !self.ways(next, Site::Berth(berth, None), goal).is_empty())
+        Self::goals(next).into_iter().any(|goal| !self.ways(next, Whereabouts::Berth(berth, None), goal).is_empty())
     }
 
-    pub fn intruder(&self, calendar: &Calendar, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Entry> {
+    pub fn intruder(&self, calendar: &Calendar, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Reservation> {
         let berth = Some(&self.berths.all[berth]).filter(|berth| berth.usage != Use::Yard && times[0] < times[1])?;
         calendar.intruder(&berth.sections, times, owner)
     }
 
     /// The first start that the train's own past allows on `way`.
-    pub fn not_before(&self, leg: &Leg, previous: Option<Came>, way: &Way) -> Seconds {
+    pub fn not_before(&self, leg: &Leg, previous: Option<PreviousMove>, way: &MoveWay) -> Seconds {
         let routes = &self.railway.table.routes;
         let after_previous = previous.map(|previous| {
             let overlap =
@@ -109,7 +109,7 @@ impl Day<'_> {
         }
     }
 
-    pub fn ways(&self, leg: &Leg, from: Site, goal: Goal) -> Arc<[Arc<Way>]> {
+    pub fn ways(&self, leg: &Leg, from: Whereabouts, goal: Goal) -> Arc<[Arc<MoveWay>]> {
         self.ways.get(&self.berths, from, goal, &self.trains[leg.train].class, matches!(leg.kind, Kind::Shunt))
     }
 }
@@ -131,12 +131,12 @@ impl<'a> Placer<'a> {
         for (form, (legs, form_cost)) in
             this_job.forms.iter().enumerate().filter(|(_, form)| kinds(&form.0) == kinds(self.day.legs(job, old)))
         {
-            let at = |site: Site, since: Option<Seconds>| Position { site, since, after: fixed.last() };
+            let at = |site: Whereabouts, since: Option<Seconds>| Position { site, since, after: fixed.last() };
             let starts: Vec<(Position, i64)> = match (fixed.last(), self.day.stabled(job)) {
                 (Some(last), _) => vec![(at(last.way.to, Some(last.end())), 0)],
-                (None, Some(berth)) => vec![(at(Site::Berth(berth, None), Some(self.day.span[0])), 0)],
+                (None, Some(berth)) => vec![(at(Whereabouts::Berth(berth, None), Some(self.day.span[0])), 0)],
                 (None, None) => {
-                    let priced = |site: Site| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
+                    let priced = |site: Whereabouts| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
                     self.day.origins(job).into_iter().map(priced).collect()
                 }
             };
@@ -154,7 +154,7 @@ impl<'a> Placer<'a> {
         best.map(|best| Placing { appears: self.day.appears(self.calendar, job, &best).unwrap_or(best.appears), ..best })
     }
 
-    fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Entry> {
+    fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Reservation> {
         self.day.intruder(self.calendar, berth, times, owner)
     }
 
@@ -241,7 +241,7 @@ impl<'a> Placer<'a> {
             .random
             .filter(|_| ways.len() > 1)
             .map_or(0, |random| random.borrow_mut().usize(..12 * ways.len()).saturating_sub(11 * ways.len()));
-        let previous = from.after.map(|movement| Came { way: &movement.way, end: movement.end(), released: movement.when(movement.way.span[1]) });
+        let previous = from.after.map(|movement| PreviousMove { way: &movement.way, end: movement.end(), released: movement.when(movement.way.span[1]) });
         let (mut least, mut best) = (low, None);
         for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
             let mut start = (ready - way.timed).max(day.not_before(leg, previous, way)).max(day.now - way.span[0]);

@@ -6,13 +6,13 @@ use super::Day;
 use super::berths::{BerthId, Use};
 use super::calendar::{Calendar, FAULT, Owner, standing};
 use super::jobs::{Kind, Leg, Origin};
-use super::ways::Way;
+use super::ways::MoveWay;
 use crate::traffic::Seconds;
 use crate::traffic::hold::Hold;
 
 #[derive(Clone)]
 pub struct Move {
-    pub way: Arc<Way>,
+    pub way: Arc<MoveWay>,
     pub start: Seconds,
     /// At each of these seconds of its run, the train stands for so long.
     pub pauses: Vec<(Seconds, Seconds)>,
@@ -70,7 +70,7 @@ pub struct Stay {
 }
 
 impl Move {
-    pub fn new(way: Arc<Way>, start: Seconds) -> Self {
+    pub fn new(way: Arc<MoveWay>, start: Seconds) -> Self {
         Self { way, start, pauses: Vec::new() }
     }
 

@@ -5,18 +5,18 @@ use super::calendar::{Calendar, FAULT, Owner};
 use super::faults::Effect;
 use super::jobs::Leg;
 use super::plan::Plan;
-use super::ways::Site;
+use super::ways::Whereabouts;
 
 impl Day<'_> {
-    pub fn site_name(&self, site: Site) -> &str {
+    pub fn site_name(&self, site: Whereabouts) -> &str {
         match site {
-            Site::Line(node) => self.railway.layout.name(node),
-            Site::Berth(berth, _) => &self.berths.all[berth].name,
+            Whereabouts::Line(node) => self.railway.layout.name(node),
+            Whereabouts::Berth(berth, _) => &self.berths.all[berth].name,
         }
     }
 
     /// Where the leg could end, or what keeps it from ending anywhere.
-    fn reach(&self, calendar: &Calendar, job: usize, leg: &Leg, from: &[Site]) -> Result<Vec<Site>, String> {
+    fn reach(&self, calendar: &Calendar, job: usize, leg: &Leg, from: &[Whereabouts]) -> Result<Vec<Whereabouts>, String> {
         let (name, goals) = (&self.trains[leg.train].name, Self::goals(leg));
         if goals.is_empty() || from.is_empty() {
             return Err(format!("no track is long enough for {name} and open to its class"));
@@ -33,7 +33,7 @@ impl Day<'_> {
             ));
         }
         let last = self.span[1] - 1;
-        let lasting = |way: &super::ways::Way| {
+        let lasting = |way: &super::ways::MoveWay| {
             way.run.holds.iter().find_map(|hold| {
                 Some((
                     hold.resource,
@@ -43,7 +43,7 @@ impl Day<'_> {
                 ))
             })
         };
-        let open: Vec<Site> = ways.iter().filter(|way| lasting(way).is_none()).map(|way| way.to).collect();
+        let open: Vec<Whereabouts> = ways.iter().filter(|way| lasting(way).is_none()).map(|way| way.to).collect();
         match lasting(&ways[0]).filter(|_| open.is_empty()) {
             None => Ok(open),
             Some((resource, FAULT)) => {

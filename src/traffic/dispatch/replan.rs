@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::Day;
 use super::calendar::Owner;
-use super::faults::{Effect, Fault};
+use super::faults::{Effect, Disruption};
 use super::jobs::Origin;
 use super::plan::{Move, Placing, Plan};
-use super::sweep::Manner;
+use super::sweep::SweepSettings;
 use crate::table::conflicts::{route_claims, way_claims};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, Resource};
@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 300;
 
 impl Day<'_> {
     /// Takes note of a fault. A late train is due no later, but is not ready before then.
-    pub fn add_fault(&mut self, fault: Fault) {
+    pub fn add_fault(&mut self, fault: Disruption) {
         if let (Effect::Late(train), Some(length)) = (fault.effect, fault.length) {
             for (legs, _) in self.jobs.iter_mut().flat_map(|job| &mut job.forms) {
                 let first = legs
@@ -84,7 +84,7 @@ impl Day<'_> {
     }
 
     /// Makes a train that is under way at a fault of its own or of the power stand until that is over.
-    pub fn stop_for(&self, plan: &mut Plan, fault: &Fault) {
+    pub fn stop_for(&self, plan: &mut Plan, fault: &Disruption) {
         for (job, placing) in plan.placings.iter_mut().enumerate() {
             let legs = &self.jobs[job].forms[placing.form].0;
             for (leg, movement) in
@@ -254,7 +254,7 @@ impl Day<'_> {
     /// `old` says which moves are fixed. The next move of job `first` has the first choice.
     pub fn replan(&self, old: &Plan, first: Option<usize>) -> Plan {
         let (mut placings, prices) = (self.settled(old), self.prices());
-        let manner = Manner::searching(prices, self.options.steps / SHARE_OF_SEARCH);
+        let manner = SweepSettings::searching(prices, self.options.steps / SHARE_OF_SEARCH);
         self.sweep(manner, &mut placings, Some(&old.placings), first);
         self.mend(prices, &mut placings);
         Plan { method: "replanned", placings }

@@ -19,7 +19,7 @@ const FIRST_SLACK: f64 = 60.0;
 /// The seconds before and after a move within which other trains count as near.
 const REACH: Seconds = 420;
 
-struct Search<'a> {
+struct PlanSearch<'a> {
     day: &'a Day<'a>,
     prices: Prices,
     calendar: Calendar,
@@ -31,7 +31,7 @@ struct Search<'a> {
     work: u64,
 }
 
-impl Search<'_> {
+impl PlanSearch<'_> {
     /// `seed` and some of the jobs near one of its legs, in the order in which they are put back.
     fn near(&self, seed: usize) -> Vec<usize> {
         let (mut random, placing) = (self.random.borrow_mut(), &self.placings[seed]);
@@ -93,7 +93,7 @@ impl Day<'_> {
         let costs: Vec<i64> =
             plan.placings.iter().enumerate().map(|(job, placing)| self.cost(prices, job, placing)).collect();
         let (before, random) = (costs.iter().sum::<i64>(), RefCell::new(Rng::with_seed(self.options.seed)));
-        let mut search = Search {
+        let mut search = PlanSearch {
             day: self,
             prices,
             calendar: self.calendar(&plan.placings),

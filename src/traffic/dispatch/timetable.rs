@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::finding::{Finding, Severity};
 use crate::layout::NodeId;
 use crate::tabular::clock::DAY;
-use crate::tabular::{Column, Fault, Record, Records, Times};
+use crate::tabular::{Column, RecordFault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::class::{self, TrainClass};
 use crate::traffic::place::Place;
@@ -73,7 +73,7 @@ pub struct Train {
     /// Where it stands when the day begins.
     pub stabled: Option<BerthId>,
     /// A finding at its row, to be filled in.
-    pub place: Fault,
+    pub place: RecordFault,
 }
 
 pub struct Timetable {
@@ -98,14 +98,14 @@ impl Train {
     }
 }
 
-struct Reader<'a, 'b> {
+struct TimetableReader<'a, 'b> {
     tracks: &'a mut Tracks<'b>,
     classes: &'a [TrainClass],
     findings: &'a mut Vec<Finding>,
 }
 
-impl Reader<'_, '_> {
-    fn end(&self, record: Record, column: &str) -> Result<Option<NodeId>, Fault> {
+impl TimetableReader<'_, '_> {
+    fn end(&self, record: Record, column: &str) -> Result<Option<NodeId>, RecordFault> {
         let Some(typed) = Some(record.text(column)).filter(|text| !text.is_empty()) else { return Ok(None) };
         match self
             .tracks
@@ -126,7 +126,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn train(&mut self, record: Record, times: &Times) -> Result<Train, Fault> {
+    fn train(&mut self, record: Record, times: &Times) -> Result<Train, RecordFault> {
         let (name, class) = (record.needed("train")?, class::named(self.classes, record)?);
         let (from, to) = (self.end(record, "from")?, self.end(record, "to")?);
         let (arrives, departs) = (times.seconds(record, "arrival")?, times.seconds(record, "departure")?);
@@ -252,7 +252,7 @@ pub fn read(
 ) -> Result<Timetable, Error> {
     let records = Records::read(path, "timetable", COLUMNS, || tracks.places.names(), findings)?;
     let records = records.filled("timetable")?.with_times(TIMES)?;
-    let (times, mut reader) = (Times::of(&records, TIMES), Reader { tracks, classes, findings });
+    let (times, mut reader) = (Times::of(&records, TIMES), TimetableReader { tracks, classes, findings });
     let (mut trains, mut forms, mut left_out): (Vec<Train>, _, _) = (Vec::new(), Vec::new(), Vec::new());
     for record in records.rows() {
         match reader.train(record, &times) {

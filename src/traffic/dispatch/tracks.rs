@@ -6,7 +6,7 @@ use super::berths::{BerthId, Berths, Use};
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::layout::Layout;
-use crate::tabular::{Column, Fault, Record, Records};
+use crate::tabular::{Column, RecordFault, Record, Records};
 use crate::traffic::class::TrainClass;
 use crate::traffic::place::{Named, Places};
 use crate::words::{choose_from, find_named};
@@ -48,7 +48,7 @@ impl<'a> Tracks<'a> {
     }
 
     /// A berth with no platform takes that name, and one that was only a piece of line becomes a platform.
-    pub fn of(&mut self, record: Record) -> Result<BerthId, Fault> {
+    pub fn of(&mut self, record: Record) -> Result<BerthId, RecordFault> {
         let (id, named) =
             self.find(record.needed("track")?).map_err(|(message, hint)| record.fault("track", message, hint))?;
         let berth = &mut self.berths.all[id];

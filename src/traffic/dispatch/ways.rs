@@ -12,7 +12,7 @@ use crate::traffic::Seconds;
 use crate::traffic::blocking::{Run, Stands};
 use crate::traffic::class::TrainClass;
 use crate::traffic::hold::Resource;
-use crate::traffic::journey::{Journey, Network, Railway};
+use crate::traffic::journey::{Journey, RouteNetwork, Railway};
 
 /// The journeys between two places that are taken as they rank, and the further ones that each avoid the track of
 /// those before, so that a train has real alternatives and not only small variations.
@@ -26,7 +26,7 @@ const HELD_PER_SECOND: Seconds = 150;
 
 /// Where a train is before or after a leg. In a berth, with the side by which it ran in, if that is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Site {
+pub enum Whereabouts {
     Line(NodeId),
     Berth(BerthId, Option<usize>),
 }
@@ -38,9 +38,9 @@ pub enum Goal {
     Line(NodeId, Option<BerthId>),
 }
 
-pub struct Way {
-    pub from: Site,
-    pub to: Site,
+pub struct MoveWay {
+    pub from: Whereabouts,
+    pub to: Whereabouts,
     pub via: Option<BerthId>,
     pub run: Run,
     /// The seconds from its start to the moment that the timetable gives.
@@ -54,17 +54,17 @@ pub struct Way {
     pub toll: Seconds,
 }
 
-type Key = (Site, Goal, bool, [u64; 4]);
+type Key = (Whereabouts, Goal, bool, [u64; 4]);
 
 pub struct Ways<'a> {
     railway: Railway<'a>,
     /// For trains, and for shunt moves.
-    networks: [Network<'a>; 2],
+    networks: [RouteNetwork<'a>; 2],
     /// The routes that a fault has put out of use, round which further ways are sought.
     broken: HashSet<RouteId>,
-    known: RwLock<HashMap<Key, Arc<[Arc<Way>]>>>,
+    known: RwLock<HashMap<Key, Arc<[Arc<MoveWay>]>>>,
     /// Those of all classes.
-    journeys: RwLock<HashMap<(Site, Goal, bool), Vec<Journey>>>,
+    journeys: RwLock<HashMap<(Whereabouts, Goal, bool), Vec<Journey>>>,
     under_caution: bool,
 }
 
@@ -77,7 +77,7 @@ fn cached<K: Eq + std::hash::Hash, V: Clone>(known: &RwLock<HashMap<K, V>>, key:
     })
 }
 
-impl Site {
+impl Whereabouts {
     pub fn berth(self) -> Option<BerthId> {
         if let Self::Berth(berth, _) = self { Some(berth) } else { None }
     }
@@ -94,7 +94,7 @@ impl Goal {
 
 impl<'a> Ways<'a> {
     pub fn new(railway: Railway<'a>, under_caution: bool) -> Self {
-        let networks = [Network::new(railway, &[Class::Main]), Network::new(railway, &[Class::Main, Class::Shunt])];
+        let networks = [RouteNetwork::new(railway, &[Class::Main]), RouteNetwork::new(railway, &[Class::Main, Class::Shunt])];
         Self {
             railway,
             networks,
@@ -120,7 +120,7 @@ impl<'a> Ways<'a> {
     }
 
     /// The leanest first.
-    pub fn get(&self, berths: &Berths, from: Site, goal: Goal, class: &TrainClass, is_shunt: bool) -> Arc<[Arc<Way>]> {
+    pub fn get(&self, berths: &Berths, from: Whereabouts, goal: Goal, class: &TrainClass, is_shunt: bool) -> Arc<[Arc<MoveWay>]> {
         let key = (
             from,
             goal,
@@ -128,11 +128,11 @@ impl<'a> Ways<'a> {
             [class.length, class.top_speed, class.acceleration, class.braking].map(f64::to_bits),
         );
         cached(&self.known, key, || {
-            let place = from.berth().map_or(from, |berth| Site::Berth(berth, None));
+            let place = from.berth().map_or(from, |berth| Whereabouts::Berth(berth, None));
             let journeys = cached(&self.journeys, (place, goal, is_shunt), || {
                 self.journeys(berths, from, goal, &self.networks[usize::from(is_shunt)])
             });
-            let held = |way: &Way| {
+            let held = |way: &MoveWay| {
                 way.run
                     .holds
                     .iter()
@@ -140,7 +140,7 @@ impl<'a> Ways<'a> {
                     .map(|hold| hold.to - hold.from)
                     .sum::<Seconds>()
             };
-            let mut ways: Vec<(Seconds, Way)> = journeys
+            let mut ways: Vec<(Seconds, MoveWay)> = journeys
                 .into_iter()
                 .filter_map(|journey| self.way(berths, from, goal, journey, class))
                 .map(|way| (held(&way), way))
@@ -148,21 +148,21 @@ impl<'a> Ways<'a> {
             ways.sort_by_key(|ranked| ranked.0);
             let least = ways.first().map_or(0, |ranked| ranked.0);
             ways.into_iter()
-                .map(|(held, way)| Arc::new(Way { toll: (held - least) / HELD_PER_SECOND, ..way }))
+                .map(|(held, way)| Arc::new(MoveWay { toll: (held - least) / HELD_PER_SECOND, ..way }))
                 .collect()
         })
     }
 
-    pub fn leads(&self, berths: &Berths, from: Site) -> Vec<(Vec<Step>, NodeId)> {
+    pub fn leads(&self, berths: &Berths, from: Whereabouts) -> Vec<(Vec<Step>, NodeId)> {
         match from {
-            Site::Line(node) => self.networks[1].leads(node),
-            Site::Berth(berth, _) => {
+            Whereabouts::Line(node) => self.networks[1].leads(node),
+            Whereabouts::Berth(berth, _) => {
                 berths.all[berth].sides.iter().filter_map(|side| Some((side.steps.clone(), side.exit?))).collect()
             }
         }
     }
 
-    fn journeys(&self, berths: &Berths, from: Site, goal: Goal, network: &Network) -> Vec<Journey> {
+    fn journeys(&self, berths: &Berths, from: Whereabouts, goal: Goal, network: &RouteNetwork) -> Vec<Journey> {
         let routes = &self.railway.table.routes;
         let search = |leads: &Vec<(Vec<Step>, NodeId)>, arrives: &dyn Fn(RouteId) -> bool| {
             let (mut found, mut used): (Vec<Journey>, _) = (Vec::new(), self.railway.layout.sections.map(|_| 0));
@@ -236,12 +236,12 @@ impl<'a> Ways<'a> {
     }
 
     /// `None` if the train would need points both ways at once.
-    pub fn way(&self, berths: &Berths, from: Site, goal: Goal, journey: Journey, class: &TrainClass) -> Option<Way> {
+    pub fn way(&self, berths: &Berths, from: Whereabouts, goal: Goal, journey: Journey, class: &TrainClass) -> Option<MoveWay> {
         let (layout, last) = (self.railway.layout, *journey.routes.last()?);
         let (lead, whole) = (layout.length_of(&journey.lead), layout.length_of(&self.railway.steps(&journey)));
         let before = match from {
-            Site::Line(_) => None,
-            Site::Berth(berth, came_by) => {
+            Whereabouts::Line(_) => None,
+            Whereabouts::Berth(berth, came_by) => {
                 let leaves_by = usize::from(berths.all[berth].sides[0].steps != journey.lead);
                 let reverses =
                     came_by.map_or(berths.all[berth].sides[1 - leaves_by].exit.is_none(), |side| side != leaves_by);
@@ -249,8 +249,8 @@ impl<'a> Ways<'a> {
             }
         };
         let (to, via) = match goal {
-            Goal::Berth(berth) => (Site::Berth(berth, berths.ends[last].map(|end| end.1)), None),
-            Goal::Line(end, via) => (Site::Line(end), via),
+            Goal::Berth(berth) => (Whereabouts::Berth(berth, berths.ends[last].map(|end| end.1)), None),
+            Goal::Line(end, via) => (Whereabouts::Line(end), via),
         };
         let stop = to.berth().map(|_| whole);
         let run = self.railway.run(journey, class, Stands { before, after: stop, under_caution: self.under_caution });
@@ -265,7 +265,7 @@ impl<'a> Ways<'a> {
             via.and_then(|berth| run.stairs.iter().rfind(|stair| berths.all[berth].sections.contains(&stair.section)));
         let timed = if stop.is_some() { run.duration } else { passes.map_or(0, |stair| stair.left.round() as Seconds) };
         let span = [run.holds.iter().map(|hold| hold.from).min()?, run.holds.iter().map(|hold| hold.to).max()?];
-        (!run.holds.iter().enumerate().any(is_torn)).then_some(()).map(|()| Way {
+        (!run.holds.iter().enumerate().any(is_torn)).then_some(()).map(|()| MoveWay {
             from,
             to,
             via,

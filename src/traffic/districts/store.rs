@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Error;
 use crate::traffic::digraph::{Link, LinkId};
 use crate::traffic::paths::net::{self, Content, Net};
-use crate::traffic::paths::{End, Paths};
+use crate::traffic::paths::{PathEnd, Paths};
 use crate::traffic::place::Named;
 use crate::typed_file::read_bytes;
 
@@ -108,7 +108,7 @@ impl Store {
             });
             contents.push(Content { elements: piece.elements, ..Content::default() });
         }
-        let end = |named: &Named, gate: usize| vec![End { name: named.name.to_owned(), links: vec![gate as LinkId] }];
+        let end = |named: &Named, gate: usize| vec![PathEnd { name: named.name.to_owned(), links: vec![gate as LinkId] }];
         Ok(Paths::over(Net::of_links(links, contents), end(from, start), end(to, goal)))
     }
 }

@@ -4,12 +4,12 @@ use fastrand::Rng;
 
 /// One word of a set whose empty words are left out.
 #[derive(Clone, Copy, Debug)]
-pub struct Block {
+pub struct BitBlock {
     pub word: usize,
     pub bits: u64,
 }
 
-impl Block {
+impl BitBlock {
     pub fn of(column: u32) -> Self {
         Self { word: column as usize / 64, bits: 1 << (column % 64) }
     }
@@ -29,17 +29,17 @@ pub fn empty(columns: usize) -> Vec<u64> {
 }
 
 pub fn set(words: &mut [u64], column: u32) {
-    let Block { word, bits } = Block::of(column);
+    let BitBlock { word, bits } = BitBlock::of(column);
     words[word] |= bits;
 }
 
 pub fn clear(words: &mut [u64], column: u32) {
-    let Block { word, bits } = Block::of(column);
+    let BitBlock { word, bits } = BitBlock::of(column);
     words[word] &= !bits;
 }
 
 pub fn columns(words: &[u64]) -> impl Iterator<Item = u32> {
-    words.iter().enumerate().flat_map(|(word, &bits)| Block { word, bits }.columns())
+    words.iter().enumerate().flat_map(|(word, &bits)| BitBlock { word, bits }.columns())
 }
 
 /// Some column of a set given word by word. It favours columns that follow a gap, which spares counting them all.

@@ -1,11 +1,11 @@
 //! Which columns share a row.
 
-use super::bits::{self, Block};
+use super::bits::{self, BitBlock};
 
 /// Successive starts on one path have successive numbers, so thousands of neighbours fit in a few dozen blocks.
 #[derive(Debug)]
 pub struct Conflicts {
-    neighbours: Vec<Box<[Block]>>,
+    neighbours: Vec<Box<[BitBlock]>>,
     row_counts: Vec<usize>,
 }
 
@@ -53,12 +53,12 @@ impl Conflicts {
     }
 
     /// The columns that choosing this one rules out, itself among them, in rising order.
-    pub fn of(&self, column: u32) -> &[Block] {
+    pub fn of(&self, column: u32) -> &[BitBlock] {
         &self.neighbours[column as usize]
     }
 
     pub fn between(&self, one: u32, other: u32) -> bool {
-        let (blocks, other) = (self.of(one), Block::of(other));
+        let (blocks, other) = (self.of(one), BitBlock::of(other));
         blocks.binary_search_by_key(&other.word, |block| block.word).is_ok_and(|at| blocks[at].bits & other.bits != 0)
     }
 
@@ -67,7 +67,7 @@ impl Conflicts {
     }
 }
 
-fn take_blocks(words: &mut [u64]) -> Box<[Block]> {
+fn take_blocks(words: &mut [u64]) -> Box<[BitBlock]> {
     let filled = words.iter_mut().enumerate().filter(|(_, bits)| **bits != 0);
-    filled.map(|(word, bits)| Block { word, bits: std::mem::take(bits) }).collect()
+    filled.map(|(word, bits)| BitBlock { word, bits: std::mem::take(bits) }).collect()
 }

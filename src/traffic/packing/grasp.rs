@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
-use super::bits::{self, Block};
+use super::bits::{self, BitBlock};
 use super::state::State;
 use super::{Packing, Problem, has_passed, score};
 
@@ -61,7 +61,7 @@ fn exchange(problem: &Problem, state: &mut State) -> bool {
     let found = state.chosen().iter().find_map(|&out| {
         let blocks = problem.conflicts.of(out).iter();
         let rivals: Vec<u32> = blocks
-            .flat_map(|&Block { word, bits }| Block { word, bits: bits & state.swappable(None, word) }.columns())
+            .flat_map(|&BitBlock { word, bits }| BitBlock { word, bits: bits & state.swappable(None, word) }.columns())
             .collect();
         let pairs =
             rivals.iter().enumerate().flat_map(|(at, &one)| rivals[..at].iter().map(move |&other| [one, other]));

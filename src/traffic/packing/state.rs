@@ -1,7 +1,7 @@
 //! A packing under change, which knows for every column how many chosen ones block it.
 
 use super::Problem;
-use super::bits::{self, Block, End};
+use super::bits::{self, BitBlock, End};
 
 /// Binary digits of a count that every change goes through; a carry beyond them is rare.
 const LOW_DIGITS: usize = 5;
@@ -78,7 +78,7 @@ impl<'a> State<'a> {
         let blocks = self.problem.conflicts.of(column).iter();
         blocks
             .copied()
-            .find_map(|Block { word, bits }| Block { word, bits: bits & self.is_chosen[word] }.columns().next())
+            .find_map(|BitBlock { word, bits }| BitBlock { word, bits: bits & self.is_chosen[word] }.columns().next())
     }
 
     /// Chooses a column that nothing blocks.
@@ -112,7 +112,7 @@ impl<'a> State<'a> {
     fn count<const UP: bool>(&mut self, column: u32) {
         let words = self.counters.len();
         let (loose, free) = (&mut self.loose[..words], &mut self.free[..words]);
-        for &Block { word, bits } in self.problem.conflicts.of(column) {
+        for &BitBlock { word, bits } in self.problem.conflicts.of(column) {
             let counters = &mut self.counters[word];
             let carry = ripple::<UP>(&mut counters.low, bits);
             if carry != 0 {

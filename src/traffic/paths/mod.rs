@@ -15,7 +15,7 @@ use super::place::Named;
 use crate::layout::{Layout, Metres};
 
 /// One end of some paths, with the links on which they begin or end.
-pub struct End {
+pub struct PathEnd {
     pub name: String,
     pub links: Vec<LinkId>,
 }
@@ -29,8 +29,8 @@ pub struct Pair {
 
 pub struct Paths {
     pub net: Net,
-    pub from: Vec<End>,
-    pub to: Vec<End>,
+    pub from: Vec<PathEnd>,
+    pub to: Vec<PathEnd>,
     /// Those that have any path, by destination.
     pub pairs: Vec<Pair>,
 }
@@ -48,18 +48,18 @@ impl Paths {
         let exits: Vec<_> = from.iter().map(|end| end.place.exits(layout)).collect();
         let entries: Vec<_> = to.iter().map(|end| end.place.entries(layout)).collect();
         let net = Net::new(layout, &exits.concat(), &entries.concat(), limits);
-        let end = |named: &Named, links| End { name: named.name.to_owned(), links };
+        let end = |named: &Named, links| PathEnd { name: named.name.to_owned(), links };
         let from = from.iter().zip(&exits).map(|(named, steps)| end(named, net.beginning_with(steps))).collect();
         let to = to.iter().zip(&entries).map(|(named, steps)| end(named, net.ending_with(steps))).collect();
         Self::over(net, from, to)
     }
 
-    pub fn over(net: Net, from: Vec<End>, to: Vec<End>) -> Self {
+    pub fn over(net: Net, from: Vec<PathEnd>, to: Vec<PathEnd>) -> Self {
         let mut pairs = Vec::new();
         for (goal, end) in to.iter().enumerate() {
             let toward = net.graph.toward(&end.links, |_| false);
             let counts = toward.counts();
-            let pair = |(start, end): (usize, &End)| Pair {
+            let pair = |(start, end): (usize, &PathEnd)| Pair {
                 from: start,
                 to: goal,
                 count: counts.as_ref().and_then(|counts| counts.from(&end.links)),

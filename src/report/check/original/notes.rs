@@ -13,7 +13,7 @@ const FIRST_BLOCK: usize = 500;
 const EXTENT: (usize, usize) = (4, 5);
 
 /// The column of findings has the faults of any further cells.
-fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::tabular::Place, String)> + 'a {
+fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::tabular::CellAddress, String)> + 'a {
     marks.cells.iter().take(SHAPES_IN_BLOCK - 1).map(|(&place, findings)| (place, comment(findings)))
 }
 

@@ -12,7 +12,7 @@ use crate::report::check::marks::{self, Marks};
 use crate::report::xlsx::fitting_height;
 use crate::tabular::workbook::package::{child, children, number};
 use crate::tabular::workbook::{cells_in, rows_in};
-use crate::tabular::{Grid, Place, cell_name};
+use crate::tabular::{Grid, CellAddress, cell_name};
 
 /// A sheet of Excel has this many columns.
 const COLUMNS: usize = 16_384;
@@ -21,7 +21,7 @@ const AFTER_NOTES: [&str; 8] =
     ["legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "webPublishItems", "tableParts", "extLst"];
 
 /// Text is stored in the cell itself, so that it can never be taken for a formula.
-fn text_cell(place: Place, style: usize, text: &str) -> String {
+fn text_cell(place: CellAddress, style: usize, text: &str) -> String {
     format!(
         r#"<c r="{}" s="{style}" t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>"#,
         cell_name(place),
@@ -75,7 +75,7 @@ pub fn marked(
 ) -> String {
     let (mut edits, free) = (Edits::of(root), free_column(root, grid));
     for (line, row) in rows_in(root) {
-        let (cells, mut new) = (cells_in(line, row).collect::<BTreeMap<Place, Node>>(), BTreeMap::new());
+        let (cells, mut new) = (cells_in(line, row).collect::<BTreeMap<CellAddress, Node>>(), BTreeMap::new());
         for (&place, findings) in marks.cells.range((line, 0)..(line + 1, 0)) {
             let base = cells.get(&place).and_then(|&cell| number(cell, "s")).unwrap_or(0);
             let style = styles.coloured(base, marks::is_unsafe(findings));

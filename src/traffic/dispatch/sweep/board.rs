@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use super::spacing::{Spacing, WayId};
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::berths::BerthId;
-use crate::traffic::dispatch::ways::Site;
+use crate::traffic::dispatch::ways::Whereabouts;
 
 #[derive(Clone, Copy, Hash)]
 pub struct Running {
@@ -19,7 +19,7 @@ pub struct Running {
 #[derive(Clone, Copy)]
 pub struct Standing {
     pub job: usize,
-    pub site: Site,
+    pub site: Whereabouts,
     pub berth: BerthId,
     pub since: Seconds,
     /// The step that moves them on.

@@ -8,11 +8,11 @@ use super::spacing::WayId;
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::calendar::Owner;
-use crate::traffic::dispatch::placer::Came;
-use crate::traffic::dispatch::ways::{Goal, Site};
+use crate::traffic::dispatch::placer::PreviousMove;
+use crate::traffic::dispatch::ways::{Goal, Whereabouts};
 
 #[derive(Clone, Copy)]
-pub struct Choice {
+pub struct WayChoice {
     pub way: WayId,
     pub start: Seconds,
     pub cost: i64,
@@ -20,7 +20,7 @@ pub struct Choice {
 
 #[derive(Default)]
 pub struct Choices {
-    pub all: Vec<Choice>,
+    pub all: Vec<WayChoice>,
     /// The steps of the vehicles that stand in its way, the booked track's first.
     pub awaited: Vec<usize>,
     /// Whether its former move can stay, and is the only choice.
@@ -28,14 +28,14 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn best(&self) -> Option<Choice> {
+    pub fn best(&self) -> Option<WayChoice> {
         self.all.iter().copied().min_by_key(|choice| choice.cost)
     }
 }
 
 impl Sweep<'_> {
     /// None to a berth from which the next leg has no way.
-    fn ways(&mut self, step: usize, from: Site, goal: Goal) -> Rc<[WayId]> {
+    fn ways(&mut self, step: usize, from: Whereabouts, goal: Goal) -> Rc<[WayId]> {
         let (day, this_step) = (self.day, &self.steps[step]);
         if let Some(known) = self.ways[step].iter().find(|known| known.0 == (from, goal)) {
             return known.1.clone();
@@ -78,20 +78,20 @@ impl Sweep<'_> {
 
     fn not_before(&self, step: usize, stand: Option<&Standing>, way: WayId) -> Seconds {
         let previous = stand.and_then(|stand| {
-            stand.previous.map(|(way, released)| Came { way: self.spacing.way(way), end: stand.since, released })
+            stand.previous.map(|(way, released)| PreviousMove { way: self.spacing.way(way), end: stand.since, released })
         });
         let way = self.spacing.way(way);
         self.day.not_before(self.steps[step].leg, previous, way).max(self.horizon - way.span[0])
     }
 
-    fn choice(&self, step: usize, way: WayId, start: Seconds) -> Choice {
+    fn choice(&self, step: usize, way: WayId, start: Seconds) -> WayChoice {
         let (this_step, taken) = (&self.steps[step], self.spacing.way(way));
         let origin = if this_step.enters { self.day.origin_cost(self.manner.prices, this_step.leg, taken.from) } else { 0 };
-        Choice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed) }
+        WayChoice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed) }
     }
 
     /// Its first routes may be set already, which those of any other choice cannot be.
-    fn kept(&mut self, board: &Board, step: usize, stand: Option<&Standing>) -> Option<Choice> {
+    fn kept(&mut self, board: &Board, step: usize, stand: Option<&Standing>) -> Option<WayChoice> {
         let (way, start) = self.steps[step].former?;
         let candidate = self.spacing.way(way);
         let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.0 <= start + candidate.timed);
@@ -107,7 +107,7 @@ impl Sweep<'_> {
         (step, stand): (usize, Option<&Standing>),
         (ways, ready): (&[WayId], Seconds),
         awaited: &mut Vec<usize>,
-    ) -> Option<Choice> {
+    ) -> Option<WayChoice> {
         let (mut least, mut tied) = (self.day.span[1], Vec::new());
         for &way in ways {
             let candidate = self.spacing.way(way);

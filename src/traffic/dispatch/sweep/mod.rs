@@ -11,18 +11,18 @@ use std::collections::{BinaryHeap, HashSet};
 use std::rc::Rc;
 
 use self::board::{Board, Running, Standing, Stood};
-use self::choices::Choice;
+use self::choices::WayChoice;
 use self::spacing::{Spacing, WayId};
 use self::steps::Step;
 use super::Day;
 use super::calendar::Calendar;
 use super::costs::{Prices, UNSERVED};
 use super::plan::{Move, Placing};
-use super::ways::{Goal, Site};
+use super::ways::{Goal, Whereabouts};
 use crate::traffic::Seconds;
 
 #[derive(Clone, Copy)]
-pub struct Manner {
+pub struct SweepSettings {
     pub prices: Prices,
     /// The most boards that are kept. Fewer are where the work would run out.
     pub width: usize,
@@ -36,7 +36,7 @@ pub struct Manner {
 }
 
 /// A move that some board has made, and the one that it made before.
-struct Made {
+struct MadeMove {
     before: Option<u32>,
     job: u32,
     way: WayId,
@@ -47,7 +47,7 @@ struct Made {
 struct Offer {
     cost: i64,
     board: usize,
-    choice: Option<Choice>,
+    choice: Option<WayChoice>,
 }
 
 struct Offers {
@@ -72,11 +72,11 @@ impl Offers {
     }
 }
 
-type KnownWays = Vec<((Site, Goal), Rc<[WayId]>)>;
+type KnownWays = Vec<((Whereabouts, Goal), Rc<[WayId]>)>;
 
 struct Sweep<'a> {
     day: &'a Day<'a>,
-    manner: Manner,
+    manner: SweepSettings,
     steps: Vec<Step<'a>>,
     /// The faults and the fixed moves, and when the last of them ends.
     given: Calendar,
@@ -87,7 +87,7 @@ struct Sweep<'a> {
     /// For each step.
     ways: Vec<KnownWays>,
     ranges: Vec<[Seconds; 2]>,
-    record: Vec<Made>,
+    record: Vec<MadeMove>,
     /// The moves compared so far.
     work: u64,
 }
@@ -97,7 +97,7 @@ impl Sweep<'_> {
         let mut board = Board::default();
         for (job, placing) in placings.iter().enumerate() {
             let last = placing.moves.last();
-            let site = last.map(|movement| movement.way.to).or(self.day.stabled(job).map(|berth| Site::Berth(berth, None)));
+            let site = last.map(|movement| movement.way.to).or(self.day.stabled(job).map(|berth| Whereabouts::Berth(berth, None)));
             let Some((site, berth)) = site.and_then(|site| Some((site, site.berth()?))) else { continue };
             board.standing.push(Standing {
                 job,
@@ -111,7 +111,7 @@ impl Sweep<'_> {
         board
     }
 
-    fn after(&mut self, board: &Board, step: usize, choice: Choice) -> Board {
+    fn after(&mut self, board: &Board, step: usize, choice: WayChoice) -> Board {
         let (mut board, this_step, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
         let (job, start, until) = (this_step.job, choice.start, choice.start + way.span[1]);
         if let Some(place) = board.standing.iter().position(|stand| stand.job == job) {
@@ -127,7 +127,7 @@ impl Sweep<'_> {
             previous: Some((choice.way, until)),
         }));
         board.running.push(Running { job, way: choice.way, start, until });
-        self.record.push(Made { before: board.last, job: job as u32, way: choice.way, start });
+        self.record.push(MadeMove { before: board.last, job: job as u32, way: choice.way, start });
         Board { cost: board.cost + choice.cost, last: Some(self.record.len() as u32 - 1), ..board }
     }
 
@@ -202,7 +202,7 @@ impl Sweep<'_> {
 impl Day<'_> {
     /// Adds to `placings`, which have their fixed moves alone, all that can be served in the forms that they
     /// have. A move of `former` stays where it can. The next move of job `first` has the first choice.
-    pub fn sweep(&self, manner: Manner, placings: &mut [Placing], former: Option<&[Placing]>, first: Option<usize>) {
+    pub fn sweep(&self, manner: SweepSettings, placings: &mut [Placing], former: Option<&[Placing]>, first: Option<usize>) {
         let mut spacing = Spacing::default();
         let steps = steps::steps(self, &mut spacing, placings, former, first);
         let (given, given_until) = self.given(placings);
@@ -220,7 +220,7 @@ impl Day<'_> {
             per_board = (15 * per_board + (sweep.work - before) / kept) / 16;
         }
         let made = |index: Option<u32>| index.map(|index| &sweep.record[index as usize]);
-        let all: Vec<&Made> = std::iter::successors(made(boards[0].last), |made_move| made(made_move.before)).collect();
+        let all: Vec<&MadeMove> = std::iter::successors(made(boards[0].last), |made_move| made(made_move.before)).collect();
         for made_move in all.into_iter().rev() {
             placings[made_move.job as usize].moves.push(Move::new(sweep.spacing.way(made_move.way).clone(), made_move.start));
         }

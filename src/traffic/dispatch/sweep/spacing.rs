@@ -6,15 +6,15 @@ use std::sync::Arc;
 use crate::ids::{Id, List, id};
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::berths::{BerthId, Berths, Use};
-use crate::traffic::dispatch::ways::Way;
+use crate::traffic::dispatch::ways::MoveWay;
 use crate::traffic::hold::Resource;
 
 id!(WayId);
 
 const UNKNOWN: [u32; 2] = [u32::MAX; 2];
 
-struct Known {
-    way: Arc<Way>,
+struct KnownWay {
+    way: Arc<MoveWay>,
     /// When it first and last holds any section of each berth.
     in_berth: List<BerthId, Option<[Seconds; 2]>>,
     /// For each other way, where its offsets lie in the pool.
@@ -23,14 +23,14 @@ struct Known {
 
 #[derive(Default)]
 pub struct Spacing {
-    known: List<WayId, Known>,
+    known: List<WayId, KnownWay>,
     /// By address, which is kept from reuse by holding on to the way.
-    ids: HashMap<*const Way, WayId>,
+    ids: HashMap<*const MoveWay, WayId>,
     pool: Vec<[Seconds; 2]>,
 }
 
 /// The seconds by which `first` may not start after `other`, as ranges without their ends.
-fn barred(first: &Way, other: &Way) -> Vec<[Seconds; 2]> {
+fn barred(first: &MoveWay, other: &MoveWay) -> Vec<[Seconds; 2]> {
     let (mut theirs, mut ranges) = (&other.run.holds[..], Vec::new());
     for hold in &first.run.holds {
         theirs = &theirs[theirs.iter().take_while(|each| each.resource < hold.resource).count()..];
@@ -48,7 +48,7 @@ fn barred(first: &Way, other: &Way) -> Vec<[Seconds; 2]> {
 }
 
 impl Spacing {
-    pub fn id(&mut self, berths: &Berths, way: &Arc<Way>) -> WayId {
+    pub fn id(&mut self, berths: &Berths, way: &Arc<MoveWay>) -> WayId {
         *self.ids.entry(Arc::as_ptr(way)).or_insert_with(|| {
             let mut in_berth = berths.all.map(|_| None::<[Seconds; 2]>);
             for hold in &way.run.holds {
@@ -58,11 +58,11 @@ impl Spacing {
                     in_berth[berth] = Some([from.min(hold.from), to.max(hold.to)]);
                 }
             }
-            self.known.add(Known { way: way.clone(), in_berth, row: Vec::new() })
+            self.known.add(KnownWay { way: way.clone(), in_berth, row: Vec::new() })
         })
     }
 
-    pub fn way(&self, id: WayId) -> &Arc<Way> {
+    pub fn way(&self, id: WayId) -> &Arc<MoveWay> {
         &self.known[id].way
     }
 

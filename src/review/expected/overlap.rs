@@ -1,8 +1,8 @@
 //! The overlaps that a route must offer.
 
-use super::Site;
-use super::course::{Course, follow};
-use super::guard::Guard;
+use super::Expectations;
+use super::course::{ExpectedWay, follow};
+use super::protection::FlankProtection;
 use crate::layout::{Kmh, Metres, NodeId, NodeKind, Setting, Step};
 use crate::project::decisions::OverlapDecision;
 use crate::rules::settings::{Class, SpeedOf};
@@ -12,9 +12,9 @@ const BUDGET: usize = 300_000;
 const SLIVER: Metres = 0.5;
 
 #[derive(Clone)]
-pub struct Beyond {
-    pub course: Course,
-    pub guard: Guard,
+pub struct ExpectedOverlap {
+    pub course: ExpectedWay,
+    pub protection: FlankProtection,
     /// The lies that it holds.
     pub locked: Vec<Setting>,
     /// The designer may end it before the end of its course.
@@ -26,8 +26,8 @@ pub struct Beyond {
 }
 
 struct Need<'a> {
-    site: &'a Site<'a>,
-    route: &'a Course,
+    site: &'a Expectations<'a>,
+    route: &'a ExpectedWay,
     fixed: Option<Metres>,
     speed: Option<Kmh>,
 }
@@ -46,9 +46,9 @@ impl Need<'_> {
     }
 
     /// `path` is the route and then the overlap. `cut` is a length that ends inside its last step.
-    fn measured(&self, path: &[Step], cut: Option<Metres>) -> Beyond {
+    fn measured(&self, path: &[Step], cut: Option<Metres>) -> ExpectedOverlap {
         let (layout, rules) = (self.site.layout, &self.site.rules.overlap);
-        let course = Course::over(self.site, &path[self.route.steps.len()..]);
+        let course = ExpectedWay::over(self.site, &path[self.route.steps.len()..]);
         let length = cut.filter(|cut| cut + SLIVER < course.length).unwrap_or(course.length) + layout.slack;
         let required = self.at(self.speed, path);
         let is_short = length < required;
@@ -57,10 +57,10 @@ impl Need<'_> {
         let is_free = |lie: &Setting| {
             !rules.lock_trailing.value && course.trailing.contains(lie) && layout.points[lie.points].coupled.is_empty()
         };
-        Beyond {
+        ExpectedOverlap {
             locked: course.lies.iter().copied().filter(|lie| !is_free(lie)).collect(),
             slows_to: slower.filter(|_| is_short && rules.lowers_speed.value),
-            guard: Guard::default(),
+            protection: FlankProtection::default(),
             length: length - layout.slack,
             required,
             is_short,
@@ -68,7 +68,7 @@ impl Need<'_> {
         }
     }
 
-    fn by_the_pack(&self) -> Vec<Beyond> {
+    fn by_the_pack(&self) -> Vec<ExpectedOverlap> {
         let (layout, mut all) = (self.site.layout, Vec::new());
         follow(
             layout,
@@ -86,12 +86,12 @@ impl Need<'_> {
             },
         );
         let reversed =
-            |overlap: &Beyond| overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
+            |overlap: &ExpectedOverlap| overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
         all.sort_by_key(|overlap| (overlap.is_short, reversed(overlap)));
         all
     }
 
-    fn as_decided(&self, decision: &OverlapDecision) -> Option<Beyond> {
+    fn as_decided(&self, decision: &OverlapDecision) -> Option<ExpectedOverlap> {
         let (layout, cut, mut all) = (self.site.layout, decision.length.map(|length| length.0), Vec::new());
         let reach = cut.map_or(5.0 * self.at(None, &[]).max(200.0), |cut| cut - SLIVER);
         follow(
@@ -115,9 +115,9 @@ impl Need<'_> {
     }
 }
 
-impl Site<'_> {
+impl Expectations<'_> {
     /// The level crossings so close behind the end signal, over any leg, that the pack wants them closed.
-    pub fn crossings_behind(&self, route: &Course, class: Class) -> Vec<NodeId> {
+    pub fn crossings_behind(&self, route: &ExpectedWay, class: Class) -> Vec<NodeId> {
         let (layout, reach, mut crossings) = (self.layout, self.rules.routes.level_crossings.value.0, Vec::new());
         if class != Class::Shunt && layout.nodes[route.end(layout)].signal().is_some() {
             follow(
@@ -139,7 +139,7 @@ impl Site<'_> {
     }
 
     /// They have no flank protection yet.
-    pub fn overlaps(&self, route: &Course, class: Class) -> Vec<Beyond> {
+    pub fn overlaps(&self, route: &ExpectedWay, class: Class) -> Vec<ExpectedOverlap> {
         let (layout, rules) = (self.layout, &self.rules.overlap);
         let end = &layout.nodes[route.end(layout)];
         let fixed = match (end.signal(), class) {
@@ -157,13 +157,13 @@ impl Site<'_> {
         let need = Need { site: self, route, fixed, speed };
         let given =
             self.project.overlaps.iter().filter(|given| class == Class::Main && given.what.signal.0 == end.name.text);
-        let mut all: Vec<Beyond> = given.filter_map(|given| need.as_decided(&given.what)).collect();
+        let mut all: Vec<ExpectedOverlap> = given.filter_map(|given| need.as_decided(&given.what)).collect();
         if all.is_empty() {
             all = need.by_the_pack();
         }
         for choices in self.decisions_on(route, class).filter_map(|decision| decision.overlaps.as_ref()) {
             if choices.iter().all(|lies| all.iter().any(|overlap| overlap.course.has_all(layout, lies))) {
-                let rank = |overlap: &Beyond| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
+                let rank = |overlap: &ExpectedOverlap| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
                 all.retain(|overlap| rank(overlap).is_some());
                 all.sort_by_key(rank);
             }

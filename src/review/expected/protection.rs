@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::course::Course;
-use super::{Plan, Site};
+use super::course::ExpectedWay;
+use super::{ExpectedRoute, Expectations};
 use crate::layout::{EdgeId, EndKind, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::{BothWays, Class, FlankPoints, SpaceExtent};
 use crate::sets::HashSet;
 
 #[derive(Clone, Default)]
-pub struct Guard {
+pub struct FlankProtection {
     /// Without the points of the way itself.
     pub points: BTreeSet<Setting>,
     pub derailers: BTreeSet<NodeId>,
@@ -35,24 +35,24 @@ pub struct Guard {
 /// The lie that each group of coupled points is bound to.
 type Bound = BTreeSet<(PointsId, Lie)>;
 
-struct Ground<'a> {
-    site: &'a Site<'a>,
-    route: &'a Course,
+struct ProtectionSearch<'a> {
+    site: &'a Expectations<'a>,
+    route: &'a ExpectedWay,
     /// The route, and then the overlap if that is what needs protection.
-    held: Vec<&'a Course>,
+    held: Vec<&'a ExpectedWay>,
     ours: HashSet<EdgeId>,
     derailers_off: Vec<NodeId>,
     /// The pack gives this kind of route, or overlaps, no flank protection.
     goes_without: bool,
 }
 
-impl<'a> Ground<'a> {
-    fn new(site: &'a Site, held: Vec<&'a Course>, derailers_off: Vec<NodeId>, goes_without: bool) -> Self {
+impl<'a> ProtectionSearch<'a> {
+    fn new(site: &'a Expectations, held: Vec<&'a ExpectedWay>, derailers_off: Vec<NodeId>, goes_without: bool) -> Self {
         let ours = held.iter().flat_map(|course| &course.steps).map(|step| step.edge).collect();
         Self { site, route: held[0], held, ours, derailers_off, goes_without }
     }
 
-    fn is_waived(&self, course: &Course, junction: NodeId) -> bool {
+    fn is_waived(&self, course: &ExpectedWay, junction: NodeId) -> bool {
         let layout = self.site.layout;
         let mut names = vec![layout.name(junction).to_owned()];
         let signs = |text: &str| text.replace(['−', '–'], "-").replace(" +", "+").replace(" -", "-");
@@ -67,13 +67,13 @@ impl<'a> Ground<'a> {
     }
 
     /// The protection of `legs` of one junction, with the flank space that the pack counts.
-    fn fan(&self, junction: NodeId, legs: &[usize], bound: &Bound) -> Guard {
+    fn fan(&self, junction: NodeId, legs: &[usize], bound: &Bound) -> FlankProtection {
         let layout = self.site.layout;
         let firsts: Vec<Step> = legs.iter().map(|&leg| layout.nodes[junction].ports[leg]).collect();
         let mut entered = Vec::new();
-        let mut guard = self.spread(junction, &firsts, bound, &mut entered);
+        let mut protection = self.spread(junction, &firsts, bound, &mut entered);
         let section = |step: &Step| layout.edges[step.edge].section;
-        guard.passed = entered.iter().map(section).collect();
+        protection.passed = entered.iter().map(section).collect();
         entered.retain(|&step| match self.site.rules.flank.space_extent.value {
             SpaceExtent::Protection => true,
             SpaceExtent::Fouling => false,
@@ -82,14 +82,14 @@ impl<'a> Ground<'a> {
                 !beyond.signals.is_empty() || !beyond.open.is_empty()
             }
         });
-        guard.space = entered.iter().map(section).collect();
-        guard
+        protection.space = entered.iter().map(section).collect();
+        protection
     }
 
     /// Spreads out along `firsts` until something bars each way. `entered` gets a step of each section on the way.
-    fn spread(&self, junction: NodeId, firsts: &[Step], bound: &Bound, entered: &mut Vec<Step>) -> Guard {
-        let Site { layout, rules, clearances, .. } = self.site;
-        let mut guard = Guard::default();
+    fn spread(&self, junction: NodeId, firsts: &[Step], bound: &Bound, entered: &mut Vec<Step>) -> FlankProtection {
+        let Expectations { layout, rules, clearances, .. } = self.site;
+        let mut protection = FlankProtection::default();
         let mut front: Vec<(Step, Option<Step>)> = firsts.iter().map(|&first| (first, None)).collect();
         let (mut done, trusts_direction) = (HashSet::default(), rules.flank.leading_away.value);
         let (mut rejoined, mut stopped) = (Vec::new(), HashSet::default());
@@ -110,21 +110,21 @@ impl<'a> Ground<'a> {
                     && !bound.contains(&(layout.state_of(lie.points), lie.lie.other()))
             };
             if let Some(lie) = node.junction().and_then(|junction| junction.guards[port.index]).filter(can_have) {
-                guard.points.insert(lie);
-                guard.legs.push((lie, step));
+                protection.points.insert(lie);
+                protection.legs.push((lie, step));
                 stopped.insert(step);
                 continue;
             }
             let stops = match &node.kind {
                 NodeKind::Derailer if faces_us && !self.derailers_off.contains(&port.node) => {
-                    Some(&mut guard.derailers)
+                    Some(&mut protection.derailers)
                 }
                 NodeKind::Signal(signal)
                     if faces_us
                         && rules.flank.signals.value.iter().any(|class| class.includes(signal))
                         && !clearances.is_inside(junction, port.node) =>
                 {
-                    Some(&mut guard.signals)
+                    Some(&mut protection.signals)
                 }
                 _ => None,
             };
@@ -137,7 +137,7 @@ impl<'a> Ground<'a> {
             if node.end().is_some() || node.junction().is_some() || matches!(node.kind, NodeKind::Joint { .. }) {
                 entered.extend(within.take());
             }
-            guard.open.extend(node.end().filter(|&end| end != EndKind::Buffer).map(|_| (junction, port.node)));
+            protection.open.extend(node.end().filter(|&end| end != EndKind::Buffer).map(|_| (junction, port.node)));
             front.extend(layout.onward(step).map(|turn| (turn.step, within)));
         }
         // Past points that could turn it aside, a movement is no certain threat. Where two ways rejoin it is again.
@@ -146,9 +146,9 @@ impl<'a> Ground<'a> {
             if !done.remove(&step) {
                 continue;
             }
-            guard.threats.extend([step.reversed()].into_iter().chain((!trusts_direction).then_some(step)));
+            protection.threats.extend([step.reversed()].into_iter().chain((!trusts_direction).then_some(step)));
             if stopped.contains(&step) {
-                guard.direct_signals.extend(guard.signals.get(&layout.head(step).node));
+                protection.direct_signals.extend(protection.signals.get(&layout.head(step).node));
             } else {
                 direct.extend(
                     layout
@@ -158,7 +158,7 @@ impl<'a> Ground<'a> {
                 );
             }
         }
-        guard
+        protection
     }
 
     fn junctions(&self) -> &[(NodeId, Vec<usize>)] {
@@ -166,7 +166,7 @@ impl<'a> Ground<'a> {
     }
 
     /// Whether the pack or the designer does without the protection that `fan` has found at `junction`.
-    fn is_spared(&self, junction: NodeId, fan: &Guard) -> bool {
+    fn is_spared(&self, junction: NodeId, fan: &FlankProtection) -> bool {
         let layout = self.site.layout;
         let is_scissors = || {
             let is_next = |&(_, leg): &(Setting, Step)| {
@@ -183,8 +183,8 @@ impl<'a> Ground<'a> {
     }
 
     /// All of `fans` together. Of one that is spared, only the fouling counts.
-    fn around(&self, fans: Vec<Guard>) -> Guard {
-        let mut all = Guard::default();
+    fn around(&self, fans: Vec<FlankProtection>) -> FlankProtection {
+        let mut all = FlankProtection::default();
         let is_foreign = |section: &SectionId| self.held.iter().all(|course| !course.sections.contains(section));
         let course = self.held[self.held.len() - 1];
         let steps: Vec<Step> = course
@@ -224,13 +224,13 @@ impl<'a> Ground<'a> {
     }
 
     /// Points that two sides want go to the side that the table gives them to, else to the normal one.
-    fn settled(&self, mut bound: Bound, written: &[Setting]) -> Guard {
+    fn settled(&self, mut bound: Bound, written: &[Setting]) -> FlankProtection {
         let layout = self.site.layout;
         let state = |lie: &Setting| layout.state_of(lie.points);
-        let mut fans: Vec<Guard> =
+        let mut fans: Vec<FlankProtection> =
             self.junctions().iter().map(|(junction, legs)| self.fan(*junction, legs, &bound)).collect();
         loop {
-            let counted: Vec<&Guard> = fans
+            let counted: Vec<&FlankProtection> = fans
                 .iter()
                 .zip(self.junctions())
                 .filter(|(fan, junction)| !self.is_spared(junction.0, fan))
@@ -241,9 +241,9 @@ impl<'a> Ground<'a> {
             let torn = wanted().filter(|lie| lies.contains(&(state(lie), lie.lie.other())));
             let name = |lie: &Setting| layout.points[lie.points].name.text.as_str();
             let Some(first) = torn.min_by(|a, b| crate::words::natural(name(a), name(b))).map(state) else {
-                let mut guard = self.around(fans);
-                guard.points.retain(|lie| self.held.iter().all(|course| !course.lies.contains(lie)));
-                return guard;
+                let mut protection = self.around(fans);
+                protection.points.retain(|lie| self.held.iter().all(|course| !course.lies.contains(lie)));
+                return protection;
             };
             let given = written.iter().find(|lie| state(lie) == first).map_or(Lie::Normal, |lie| lie.lie);
             bound.insert((first, given));
@@ -256,11 +256,11 @@ impl<'a> Ground<'a> {
     }
 }
 
-impl Site<'_> {
+impl Expectations<'_> {
     /// `written` has the flank points that the table gives for the route (`None`) and for each overlap.
     /// They count only where the rules leave a choice.
-    pub fn protect(&self, plan: &mut Plan, written: &BTreeMap<Option<usize>, Vec<Setting>>) {
-        let guards = |yielded: &Bound| -> Vec<Guard> {
+    pub fn protect(&self, plan: &mut ExpectedRoute, written: &BTreeMap<Option<usize>, Vec<Setting>>) {
+        let protections = |yielded: &Bound| -> Vec<FlankProtection> {
             let bind = |lies: &mut dyn Iterator<Item = &Setting>| -> Bound {
                 lies.map(|lie| (self.layout.state_of(lie.points), lie.lie)).chain(yielded.iter().copied()).collect()
             };
@@ -270,17 +270,17 @@ impl Site<'_> {
             let derailers_off = all().flat_map(|course| course.derailers.clone()).collect();
             if plan.class == Class::Shunt && !self.rules.shunt.flank.value {
                 let bound = route.lies.iter().map(|lie| (self.layout.state_of(lie.points), lie.lie)).collect();
-                return vec![Ground::new(self, vec![route], derailers_off, true).settled(bound, &[])];
+                return vec![ProtectionSearch::new(self, vec![route], derailers_off, true).settled(bound, &[])];
             }
-            let ground = Ground::new(self, vec![route], derailers_off, false);
-            let mut guards = vec![ground.settled(bind(&mut all().flat_map(|course| &course.lies)), hint(None))];
+            let ground = ProtectionSearch::new(self, vec![route], derailers_off, false);
+            let mut protections = vec![ground.settled(bind(&mut all().flat_map(|course| &course.lies)), hint(None))];
             for (index, beyond) in plan.overlaps.iter().map(|overlap| &overlap.course).enumerate() {
-                let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&guards[0].points));
+                let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&protections[0].points));
                 let derailers_off = [&route.derailers[..], &beyond.derailers].concat();
-                let ground = Ground::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
-                guards.push(ground.settled(bound, hint(Some(index))));
+                let ground = ProtectionSearch::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
+                protections.push(ground.settled(bound, hint(Some(index))));
             }
-            guards
+            protections
         };
         let lies = self
             .layout
@@ -294,27 +294,27 @@ impl Site<'_> {
         };
         let mut yielded: Bound =
             lies.filter(is_fixed).map(|lie| (self.layout.state_of(lie.points), lie.lie.other())).collect();
-        let mut best = guards(&yielded);
+        let mut best = protections(&yielded);
         let leaves_any = self.rules.flank.points.value == FlankPoints::Uncontested;
         let may_yield = leaves_any || (self.rules.flank.has_fixed_substitutes() && plan.class != Class::Shunt);
         // Under such a pack the route may leave flank points to another, if that opens no flank.
         while may_yield && written.contains_key(&None) {
             let parts = best.iter().enumerate().filter(|(place, _)| leaves_any || *place == 0);
-            let parts = parts.filter_map(|(place, guard)| Some((guard, written.get(&place.checked_sub(1))?)));
-            let left = parts.flat_map(|(guard, listed)| {
-                guard.points.iter().filter(|lie| {
+            let parts = parts.filter_map(|(place, protection)| Some((protection, written.get(&place.checked_sub(1))?)));
+            let left = parts.flat_map(|(protection, listed)| {
+                protection.points.iter().filter(|lie| {
                     (leaves_any || lie.lie == Lie::Reverse) && listed.iter().all(|listed| listed.points != lie.points)
                 })
             });
             let more: Bound =
                 left.map(|lie| (self.layout.state_of(lie.points), lie.lie.other())).chain(yielded.clone()).collect();
-            let open = |guards: &[Guard]| guards.iter().map(|guard| guard.open.len()).sum::<usize>();
-            match Some(&more).filter(|more| more.len() > yielded.len()).map(guards) {
+            let open = |protections: &[FlankProtection]| protections.iter().map(|protection| protection.open.len()).sum::<usize>();
+            match Some(&more).filter(|more| more.len() > yielded.len()).map(protections) {
                 Some(other) if open(&other) <= open(&best) => (best, yielded) = (other, more),
                 _ => break,
             }
         }
-        let places = std::iter::once(&mut plan.guard).chain(plan.overlaps.iter_mut().map(|overlap| &mut overlap.guard));
-        places.zip(best).for_each(|(place, guard)| *place = guard);
+        let places = std::iter::once(&mut plan.protection).chain(plan.overlaps.iter_mut().map(|overlap| &mut overlap.protection));
+        places.zip(best).for_each(|(place, protection)| *place = protection);
     }
 }
