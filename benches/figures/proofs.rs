@@ -60,7 +60,10 @@ fn backing(table: &Value, kind: &str, (row, place): (usize, usize)) -> &'static 
     let entry = &route[kind][place];
     let states = |route: &Value| -> Vec<(Value, Value)> {
         let locks_of = |key: &str, state: &'static str| {
-            list(&route[key]).iter().map(move |element| (element["name"].clone(), element[state].clone())).collect::<Vec<_>>()
+            list(&route[key])
+                .iter()
+                .map(move |element| (element["name"].clone(), element[state].clone()))
+                .collect::<Vec<_>>()
         };
         let held = list(&route["opposing_signals"]).iter().map(|signal| (signal.clone(), "stop".into()));
         let signals = held.chain([(route["start"].clone(), "clear".into())]).collect();

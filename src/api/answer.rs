@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use crate::control_table::ControlTable;
-use crate::error::Error;
-use crate::finding::{self, Finding};
-use crate::report::Format;
+use crate::api::control_table::ControlTable;
+use crate::common::error::Error;
+use crate::common::finding::{self, Finding};
+use crate::common::format::Format;
 use crate::report::answers::{self, AnswerHeader, Shown};
 use crate::station::Station;
 
@@ -51,7 +51,10 @@ impl<'a> Answer<'a> {
                 .collect()
         };
         let findings = kept(first).into_iter().chain(others.iter().flat_map(|table| kept(table))).collect();
-        Self::new(AnswerHeader { format, station: first.report().station, rules: Some(first.report().rules), findings }, study)
+        Self::new(
+            AnswerHeader { format, station: first.report().station, rules: Some(first.report().rules), findings },
+            study,
+        )
     }
 
     fn new<R: Shown + 'a>(

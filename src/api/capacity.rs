@@ -4,16 +4,16 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::answer::Answer;
-use crate::control_table::ControlTable;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::api::control_table::ControlTable;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::words::short_list;
+use crate::document::clock;
 use crate::report::answers::capacity::{ShownCapacity, ShownFit};
-use crate::tabular::clock;
 use crate::traffic::capacity::methods::Method;
 use crate::traffic::capacity::{self, Timetable, flows};
 use crate::traffic::packing::Budget;
 use crate::traffic::{Seconds, class};
-use crate::words::short_list;
 
 /// The most trains that can pass without stopping. `docs/capacity.md` defines it.
 ///

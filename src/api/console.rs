@@ -5,15 +5,15 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use super::dispatch::Dispatch;
-use crate::control_table::ControlTable;
-use crate::desk::{Desk, journal};
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::api::control_table::ControlTable;
+use crate::common::checksum::sha256;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::format::Format;
+use crate::document::clock;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::Cells;
-use crate::report::Format;
-use crate::station::sha256;
-use crate::tabular::clock;
+use crate::traffic::desk::{Desk, journal};
 use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::berths::Berths;
 
@@ -75,7 +75,7 @@ impl Console {
             return Err(Error::new("the layout has errors, so there is no table to run", "correct them"));
         }
         let (railway, station, mut findings) = (table.railway(), table.report().station, Vec::new());
-        let (listener, address) = crate::console::listen(self.port)?;
+        let (listener, address) = crate::web::listen(self.port)?;
         let day = match &self.day {
             Some(dispatch) => dispatch.day(table, &mut findings)?.0,
             None => Day::new(
@@ -100,9 +100,9 @@ impl Console {
         };
         let desk = Desk::open(&works, day, journal::Journal::open(&self.journal, header)?)
             .map_err(|error| error.in_file(&self.journal))?;
-        crate::finding::sort(&mut findings);
+        crate::common::finding::sort(&mut findings);
         ready(address, &findings);
-        Err(crate::console::serve(desk, listener, address.port()))
+        Err(crate::web::serve(desk, listener, address.port()))
     }
 }
 

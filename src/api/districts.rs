@@ -1,8 +1,8 @@
 //! `lockplan districts`, for programs.
 
 use super::answer::Answer;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
 use crate::report::answers::districts::ShownStore;
 use crate::station::Station;
 use crate::traffic::districts::{Districts, store};

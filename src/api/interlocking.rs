@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::answer::Answer;
-use crate::control_table::ControlTable;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::api::control_table::ControlTable;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::typed_file::file_name;
+use crate::common::words::{and_list, choose_from, counted, find_named, short_list};
 use crate::interlocking::Interlocking;
 use crate::interlocking::proof::duties::Duties;
 use crate::interlocking::proof::model::Model;
@@ -20,8 +22,6 @@ use crate::report::logic::Logic;
 use crate::review::judge;
 use crate::review::written::{self, terms::Names};
 use crate::table::RouteId;
-use crate::typed_file::file_name;
-use crate::words::{and_list, choose_from, counted, find_named, short_list};
 
 /// Runs a table as an interlocking. `docs/interlocking.md` defines it.
 ///

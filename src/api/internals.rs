@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::common::typed_file::read_bytes;
 use crate::station::DrawingFile;
 use crate::table::{Context, Table, routes};
 use crate::traffic::paths::Paths;
 use crate::traffic::paths::net::Limits;
 use crate::traffic::place::Places;
-use crate::typed_file::read_bytes;
 use crate::{ControlTable, Dispatch, Error, Project, Rules, Station};
 
 /// Is told the name of each stage as it ends.
@@ -16,7 +16,7 @@ pub type Watch<'a> = &'a mut dyn FnMut(&'static str);
 
 /// A drawing to its station.
 pub fn read(layout: &Path, project: &Project, watch: Watch) -> Result<Station, Error> {
-    let source = DrawingFile::of(&read_bytes(layout, crate::cad::MAX_FILE_BYTES)?, layout, project)?;
+    let source = DrawingFile::of(&read_bytes(layout, crate::drawing::MAX_FILE_BYTES)?, layout, project)?;
     watch("read");
     let station = Station::recognise(&source, project);
     drop(source);

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::answer::Answer;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
 use crate::layout::Layout;
 use crate::report::answers::paths::ShownPaths;
 use crate::station::Station;

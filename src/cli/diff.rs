@@ -76,7 +76,9 @@ impl Diff {
             .filter_map(|(stored, table)| stored.or(table.as_ref().map(Revision::of)))
             .collect();
         let changes = Changes::between(&sides[0], &sides[1])?;
-        report(&changes.findings()[..changes.findings().partition_point(|finding| finding.severity == Severity::Error)]);
+        report(
+            &changes.findings()[..changes.findings().partition_point(|finding| finding.severity == Severity::Error)],
+        );
         if !changes.has_errors() || matches!(format, Format::Text | Format::Json) {
             target.write(&changes.render(format)?)?;
         }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::wire::Mover;
-use crate::error::Error;
-use crate::ids::{List, id};
+use crate::common::error::Error;
+use crate::common::ids::{List, id};
 use crate::layout::{Layout, Lie, Metres, NodeId, NodeKind, SectionId, SignalKind, Step};
 use crate::table::way::{Passage, Trail, Visit};
 
@@ -216,7 +216,8 @@ impl Cells {
 
     /// The cells from this one to the end of its berth. Empty if it is not plain.
     pub fn rest_of_berth(&self, cell: CellId) -> Vec<CellId> {
-        let after = |current: &CellId| self.plain(*current)?.next.filter(|&next| !self.begins_berth(next) && next != cell);
+        let after =
+            |current: &CellId| self.plain(*current)?.next.filter(|&next| !self.begins_berth(next) && next != cell);
         std::iter::successors(self.plain(cell).map(|_| cell), after).collect()
     }
 

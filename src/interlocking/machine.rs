@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::program::{Program, Var};
 use super::wire::Wire;
-use crate::ids::{Id, List};
+use crate::common::ids::{Id, List};
 
 pub type Millis = i64;
 

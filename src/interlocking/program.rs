@@ -5,7 +5,7 @@ use std::ops::Not;
 
 use super::need::Need;
 use super::wire::{FieldElement, Wire};
-use crate::ids::{List, id};
+use crate::common::ids::{List, id};
 use crate::layout::NodeId;
 use crate::table::RouteId;
 

@@ -1,12 +1,12 @@
 //! Every input, output and inner variable of the logic, by what it means.
 
 use super::Interlocking;
+use crate::common::words::and_list;
 use crate::layout::{Layout, Lie, NodeId, PointsId, SectionId, Step};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
 use crate::table::conflicts::Claim;
 use crate::table::flank::{Demand as FlankDemand, Protector};
-use crate::words::and_list;
 
 /// What the interlocking moves. Thrown, points lie reverse and a derailer is off.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -134,9 +134,11 @@ impl Mover {
 
     pub fn nodes(self, layout: &Layout) -> Vec<NodeId> {
         match self {
-            Self::Points(points) => {
-                [points].iter().chain(&layout.points[points].coupled).map(|&machine| layout.points[machine].node).collect()
-            }
+            Self::Points(points) => [points]
+                .iter()
+                .chain(&layout.points[points].coupled)
+                .map(|&machine| layout.points[machine].node)
+                .collect(),
             Self::Derailer(node) => vec![node],
         }
     }
@@ -235,15 +237,12 @@ impl Interlocking<'_> {
         use Wire::*;
         let layout = self.layout;
         let (route, node) = (|route| self.route_name(route).to_owned(), |node| layout.name(node).to_owned());
-        let lying = |mover: Mover, thrown| format!("{} {}", FieldElement::Mover(mover).name(layout), mover.position(thrown));
+        let lying =
+            |mover: Mover, thrown| format!("{} {}", FieldElement::Mover(mover).name(layout), mover.position(thrown));
         let showing = |signal, shown: Shown| format!("{} {}", node(signal), shown.name(&self.rules.aspects));
         let overlap = |id, index: usize| format!("{} {}", route(id), index + 1);
         let stage = |id, index: usize| {
-            if index == 0 {
-                route(id)
-            } else {
-                format!("{} {}", route(id), node(self.rows[id].stages[index].signal))
-            }
+            if index == 0 { route(id) } else { format!("{} {}", route(id), node(self.rows[id].stages[index].signal)) }
         };
         let track = |step: Step| {
             format!("{} {}", layout.sections[layout.edges[step.edge].section].name, layout.direction(step).number())

@@ -1,8 +1,8 @@
 //! The track from one junction or end to the next, as other formats and pictures want it.
 
 use super::{EdgeId, Layout, NodeId, NodeKind, Port, Step};
-use crate::geometry::Polyline;
-use crate::ids::List;
+use crate::common::geometry::Polyline;
+use crate::common::ids::List;
 
 /// Track with no junction inside it. A ring of plain track starts and ends at one of its elements.
 #[derive(Debug, Clone)]
@@ -28,7 +28,8 @@ impl Layout {
                 continue;
             }
             let step = Step { edge, forward: true };
-            let first = from(step.reversed()).last().map(Step::reversed).filter(|&step| !is_inner(self.tail(step).node));
+            let first =
+                from(step.reversed()).last().map(Step::reversed).filter(|&step| !is_inner(self.tail(step).node));
             let steps: Vec<Step> = from(first.unwrap_or(step)).collect();
             steps.iter().for_each(|step| done[step.edge] = true);
             chains.push(Chain { ends: [self.tail(steps[0]), self.head(steps[steps.len() - 1])], steps });

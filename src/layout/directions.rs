@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use glam::DVec2;
 
 use super::{Direction, EdgeId, EndKind, Layout, NodeId, Step};
-use crate::ids::List;
+use crate::common::ids::List;
 
 impl Layout {
     /// The first direction is that of rising chainage or, without any, the one that enters at the

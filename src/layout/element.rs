@@ -1,7 +1,7 @@
 //! The kinds of element that a layout is made of.
 
 use super::{Junction, JunctionKind, Kmh, Metres, NodeId, PointsId, Port};
-use crate::ids::keywords;
+use crate::common::ids::keywords;
 
 #[derive(Debug, Clone)]
 pub enum NodeKind {

@@ -1,7 +1,7 @@
 //! Points, crossings and slips, each as the roads through it and the lies that they need.
 
 use super::{Layout, Lie, NodeKind, PointsId, Setting, Side};
-use crate::ids::keywords;
+use crate::common::ids::keywords;
 
 keywords! {
     pub enum JunctionKind {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{EdgeId, Layout, LengthSource, Metres, NodeId, NodeKind, Step};
-use crate::ids::List;
+use crate::common::ids::List;
 
 /// Metres in one drawing unit.
 #[derive(Debug, Clone, Copy)]

@@ -20,9 +20,9 @@ pub use lengths::Scale;
 pub use one_way::WayCount;
 pub use sections::SectionContent;
 
-use crate::finding::Origin;
-use crate::geometry::Polyline;
-use crate::ids::{Id, List, id};
+use crate::common::finding::Origin;
+use crate::common::geometry::Polyline;
+use crate::common::ids::{Id, List, id};
 
 id!(NodeId);
 id!(EdgeId);
@@ -260,7 +260,7 @@ impl Layout {
 
     pub fn points_by_name(&self) -> Vec<PointsId> {
         let mut points: Vec<PointsId> = self.points.ids().collect();
-        points.sort_by(|&a, &b| crate::words::natural(&self.points[a].name.text, &self.points[b].name.text));
+        points.sort_by(|&a, &b| crate::common::words::natural(&self.points[a].name.text, &self.points[b].name.text));
         points
     }
 
@@ -268,7 +268,7 @@ impl Layout {
     pub fn by_name(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
         let mut nodes: Vec<NodeId> = nodes.into_iter().collect();
         nodes.sort_by(|&a, &b| {
-            crate::words::natural(self.name(a), self.name(b))
+            crate::common::words::natural(self.name(a), self.name(b))
                 .then(self.nodes[a].kind.noun().cmp(self.nodes[b].kind.noun()))
         });
         nodes

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use super::{EndKind, JunctionKind, Layout, Name, NodeId, NodeKind, Step};
-use crate::sets::HashSet;
-use crate::words::natural;
+use crate::common::sets::HashSet;
+use crate::common::words::natural;
 
 /// Far from any drawn name, a place is cut to this many characters and numbered.
 const LONGEST_PLACE: usize = 48;

@@ -1,7 +1,7 @@
 //! Lines on which trains run in one direction only.
 
 use super::{Layout, NodeId, Step};
-use crate::sets::HashMap;
+use crate::common::sets::HashMap;
 
 impl Layout {
     /// False against the direction of a one-way line.

@@ -1,9 +1,9 @@
 //! Detection sections: all the track that hangs together between joints.
 
 use super::{EdgeId, Layout, Name, Node, NodeId, NodeKind, Section, SectionId, Step};
-use crate::ids::{Id, List};
-use crate::spatial::groups;
-use crate::words::natural;
+use crate::common::ids::{Id, List};
+use crate::common::spatial::groups;
+use crate::common::words::natural;
 
 /// What lies in and around one section. Names are in natural order.
 #[derive(Debug, Default)]

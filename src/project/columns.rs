@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ids::keywords;
+use crate::common::ids::keywords;
 
 /// The project's `[columns]`: each heading with its meaning.
 pub type Columns = BTreeMap<String, Field>;

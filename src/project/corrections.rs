@@ -6,10 +6,10 @@ use serde::Deserialize;
 
 use super::Patterns;
 use super::mapping::{Element, Finite, Place, Tag, Window};
-use crate::cad::{Colour, Stroke};
-use crate::ids::keywords;
+use crate::common::ids::keywords;
+use crate::common::typed_file::Text;
+use crate::drawing::{Colour, Stroke};
 use crate::layout::SignalKind;
-use crate::typed_file::Text;
 
 keywords! {
     /// What the lines of a pen are.
@@ -34,7 +34,7 @@ pub struct PenRule {
 impl PenRule {
     /// `weight` is that of the stroke's pen, or the thickness of a filled bar.
     pub fn matches(&self, stroke: &Stroke, weight: f64) -> bool {
-        let pen = crate::cad::Pen { weight, ..stroke.pen };
+        let pen = crate::drawing::Pen { weight, ..stroke.pen };
         self.colour.is_none_or(|colour| colour.resembles(pen.colour))
             && self.weight.is_none_or(|weight| pen.has_weight(weight.0))
             && self.dashed.is_none_or(|dashed| dashed == pen.dashed)

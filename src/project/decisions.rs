@@ -2,10 +2,10 @@
 
 use serde::Deserialize;
 
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::typed_file::{Text, Texts};
 use crate::layout::{Layout, Lie, Setting, Side};
 use crate::rules::settings::{BothWays, Class, NotNegative};
-use crate::typed_file::{Text, Texts};
 
 /// A decision with the place where it is written.
 #[derive(Debug, Clone)]

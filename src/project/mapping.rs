@@ -8,11 +8,11 @@ use serde::Deserialize;
 use super::Patterns;
 use super::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
 use super::decisions::Decided;
-use crate::finding::Origin;
-use crate::geometry::Bounds;
-use crate::ids::keywords;
+use crate::common::finding::Origin;
+use crate::common::geometry::Bounds;
+use crate::common::ids::keywords;
+use crate::common::typed_file::{Positive, Text};
 use crate::layout::SignalKind;
-use crate::typed_file::{Positive, Text};
 
 keywords! {
     /// What a symbol stands for. The standard block has the same name.

@@ -1,11 +1,12 @@
 //! The project file: how to read a station's drawing, and what its designer has decided.
 
 pub(crate) mod columns;
+pub(crate) mod convention;
 pub(crate) mod corrections;
 pub(crate) mod decisions;
 pub(crate) mod mapping;
-pub(crate) mod one_way;
 pub(crate) mod pattern;
+pub(crate) mod proportions;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,12 +19,12 @@ use self::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
 use self::decisions::{BothWaysDecision, Decided, LieDecision, OneWay, OverlapDecision, RouteDecision, Waiver};
 use self::mapping::{BlockRule, DrawingSettings, Element, Example, GivenName, Mapping, Tag};
 pub(crate) use self::pattern::Patterns;
-use crate::cad::Sheet;
-use crate::convention::Convention;
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::typed_file::{Text, TypedFile, file_name};
+use crate::drawing::Sheet;
 use crate::layout::SignalKind;
+use crate::project::convention::Convention;
 use crate::rules::Rules;
-use crate::typed_file::{Text, TypedFile, file_name};
 
 pub(crate) const FORMAT: &str = "lockplan-project/1";
 

@@ -2,7 +2,7 @@
 
 use regex::{Regex, RegexBuilder};
 
-use crate::typed_file::Texts;
+use crate::common::typed_file::Texts;
 
 /// Matches a whole name in any letter case. `*` is any text, `?` any character, `#` a number and
 /// `@` a letter; a backquote makes the next character stand for itself.

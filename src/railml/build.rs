@@ -6,14 +6,14 @@ use glam::DVec2;
 
 use super::names;
 use super::net::{BranchSpeed, ElementLabel, Machine, Net};
-use crate::finding::Finding;
-use crate::geometry::{Polyline, rounded};
-use crate::ids::{Id, List};
+use crate::common::finding::Finding;
+use crate::common::geometry::{Polyline, rounded};
+use crate::common::ids::{Id, List};
+use crate::common::words::{counted, short_list};
+use crate::finishing::{self, Recognised, element_checks, lies};
 use crate::layout::{Chain, EndKind, Layout, LieSource, Name, Node, NodeId, NodeKind, PointsId, Port, Step};
 use crate::project::Project;
 use crate::project::mapping::PlainEnds;
-use crate::recognise::{Recognised, element_checks, lies};
-use crate::words::{counted, short_list};
 
 #[derive(Default)]
 pub struct Builder {
@@ -49,11 +49,7 @@ pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recogn
     builder.check_chainage();
 
     let Builder { layout, findings, .. } = &mut builder;
-    layout.name_machines();
-    let undecided = lies::decide(layout, project.lies.iter().collect(), findings);
-    layout.name_nodes();
-    let undecided = lies::decide(layout, undecided, findings);
-    lies::report_unknown(layout, &undecided, findings);
+    finishing::settle_lies_and_names(layout, project, findings);
     layout.name_sections();
     layout.label_directions();
     builder.apply_main_directions();
@@ -92,7 +88,8 @@ impl Builder {
 
     /// `is_from_lockplan`: lockplan wrote the file, so that related points are known to be coupled ones.
     fn apply_machines(&mut self, is_from_lockplan: bool) {
-        let by_id: HashMap<&str, PointsId> = self.machines.iter().map(|(id, machine)| (machine.id.as_str(), *id)).collect();
+        let by_id: HashMap<&str, PointsId> =
+            self.machines.iter().map(|(id, machine)| (machine.id.as_str(), *id)).collect();
         let mut links = Vec::new();
         for (id, machine) in &self.machines {
             if let Some(side) = machine.normal {
@@ -114,7 +111,8 @@ impl Builder {
                     self.labels[self.layout.points[*other].node].title()
                 );
                 let hint = "if they move separately, remove their relatedMovableElement";
-                self.findings.extend((!is_from_lockplan).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
+                self.findings
+                    .extend((!is_from_lockplan).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
             }
         }
         lies::couple_linked(&mut self.layout, links);
@@ -167,8 +165,10 @@ impl Builder {
 
     fn report_assumptions(&mut self) {
         let points = self.layout.points_by_name().into_iter().map(|id| &self.layout.points[id]);
-        let assumed: Vec<&str> =
-            points.filter(|points| points.lie_source == LieSource::Geometry).map(|points| points.name.text.as_str()).collect();
+        let assumed: Vec<&str> = points
+            .filter(|points| points.lie_source == LieSource::Geometry)
+            .map(|points| points.name.text.as_str())
+            .collect();
         if !assumed.is_empty() {
             let message = format!(
                 "the file gives no normal lie for {}: a straight road is taken as normal",

@@ -4,10 +4,10 @@ use glam::DVec2;
 
 use super::build::Builder;
 use super::junctions::Beyond;
-use super::net::{Along, TrackEnd, ElementLabel, Net, Span, SpotElement, What};
+use super::net::{Along, ElementLabel, Net, Span, SpotElement, TrackEnd, What};
 use super::profile::{self, Profile, SAME_PLACE};
-use crate::finding::Finding;
-use crate::geometry::Polyline;
+use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
 use crate::layout::{Chain, Edge, EndKind, JunctionKind, Metres, NodeKind, Port, Step};
 
 /// A border this near to a dead end marks it.
@@ -29,7 +29,11 @@ impl TrackRow {
         for entry in entries {
             let (track, back, start) = (&net.tracks[entry.track], entry.is_last, row.length);
             let along = |pos: Metres| start + if back { track.length - pos } else { pos };
-            let moved = |spot: &SpotElement| SpotElement { pos: along(spot.pos), forward: spot.forward != back, ..spot.clone() };
+            let moved = |spot: &SpotElement| SpotElement {
+                pos: along(spot.pos),
+                forward: spot.forward != back,
+                ..spot.clone()
+            };
             row.spots.extend(track.spots.iter().map(moved));
             let whole = Span { from: 0.0, to: track.length, value: Along::Measured(track.source) };
             for span in track.spans.iter().chain([&whole]) {
@@ -94,7 +98,8 @@ impl Builder {
         let is_dead = ends.map(|end| self.layout.nodes[end.node].end().is_some());
         let tip = row.length * side as f64;
         let away = |spot: &SpotElement| (spot.pos - tip).abs();
-        let counts = |spot: &&SpotElement| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
+        let counts =
+            |spot: &&SpotElement| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
         let room = if is_dead[1 - side] { row.length / 2.0 } else { row.length };
         let room = row.spots.iter().filter(counts).map(away).fold(room, f64::min) + AT_END;
         let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.what {
@@ -153,14 +158,26 @@ impl Builder {
     }
 
     /// Adds a mark to `spots` wherever the speed or the gradient changes between two elements.
-    fn mark_changes(&self, row: &mut TrackRow, spots: &mut Vec<SpotElement>, ends: [Port; 2], [start, stop]: [Metres; 2]) {
+    fn mark_changes(
+        &self,
+        row: &mut TrackRow,
+        spots: &mut Vec<SpotElement>,
+        ends: [Port; 2],
+        [start, stop]: [Metres; 2],
+    ) {
         for (port, tip, is_start) in [(ends[0], start, true), (ends[1], stop, false)] {
             let speeds = self.straight_speeds.get(&port).into_iter().flatten();
             row.spans.extend(speeds.flat_map(|&speed| profile::junction_spans(speed, tip, is_start)));
         }
         let places: Vec<Metres> = [start].into_iter().chain(spots.iter().map(|spot| spot.pos)).chain([stop]).collect();
         let what = What::Element(NodeKind::Mark);
-        let mark = |pos| SpotElement { label: ElementLabel::default(), what: what.clone(), pos, forward: true, drawn_at: None };
+        let mark = |pos| SpotElement {
+            label: ElementLabel::default(),
+            what: what.clone(),
+            pos,
+            forward: true,
+            drawn_at: None,
+        };
         spots.extend(profile::changes(&mut row.spans, &places).into_iter().map(mark));
         spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
     }

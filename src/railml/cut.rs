@@ -1,6 +1,6 @@
 //! Cuts a track in two, where a crossing lies inside it.
 
-use super::net::{TrackEnd, TrackLink, Net, Span, SpotElement, Track};
+use super::net::{Net, Span, SpotElement, Track, TrackEnd, TrackLink};
 use crate::layout::Metres;
 
 impl Net {

@@ -4,10 +4,10 @@
 use std::collections::HashMap;
 
 use super::build::Builder;
-use super::net::{BranchSpeed, TrackEnd, ElementLabel, Machine, Net, Switch};
-use crate::finding::Finding;
+use super::net::{BranchSpeed, ElementLabel, Machine, Net, Switch, TrackEnd};
+use crate::common::finding::Finding;
+use crate::common::spatial::groups;
 use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
-use crate::spatial::groups;
 
 /// What lies beyond each track end.
 #[derive(Clone, Copy)]
@@ -69,7 +69,10 @@ fn meetings(net: &Net) -> Vec<TrackMeeting<'_>> {
 
 impl TrackMeeting<'_> {
     fn onward(&self, end: TrackEnd) -> Vec<TrackEnd> {
-        self.roads.iter().filter_map(|road| road.iter().position(|&other| other == end).map(|at| road[1 - at])).collect()
+        self.roads
+            .iter()
+            .filter_map(|road| road.iter().position(|&other| other == end).map(|at| road[1 - at]))
+            .collect()
     }
 
     /// The end that `from` leads to besides `known`.
@@ -114,7 +117,10 @@ impl Builder {
                 continue;
             }
             let line = net.tracks[meeting.ends[0].track].label.line;
-            let label = meeting.switches.first().map_or(ElementLabel { line, ..ElementLabel::default() }, |switch| switch.label.clone());
+            let label = meeting
+                .switches
+                .first()
+                .map_or(ElementLabel { line, ..ElementLabel::default() }, |switch| switch.label.clone());
             let node = self.add_node(NodeKind::Mark, label, meeting.ends.len());
             let (kind, ends) = self.classify(node, &meeting).unwrap_or_else(|(fault, hint)| {
                 let mut tracks: Vec<String> =
@@ -122,7 +128,7 @@ impl Builder {
                 tracks.dedup();
                 let named =
                     meeting.switches.first().map(|switch| format!(" at {}", switch.label.title())).unwrap_or_default();
-                let message = format!("at the end of {}{named}, {fault}", crate::words::short_list(&tracks, 4));
+                let message = format!("at the end of {}{named}, {fault}", crate::common::words::short_list(&tracks, 4));
                 self.findings.push(self.labels[node].locate(Finding::error("railml-junction", message, hint)));
                 (NodeKind::Junction(Junction::unclear(meeting.ends.len())), meeting.ends.clone())
             });
@@ -217,7 +223,12 @@ impl Builder {
         })
     }
 
-    fn points(&mut self, node: NodeId, meeting: &TrackMeeting, toe: TrackEnd) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
+    fn points(
+        &mut self,
+        node: NodeId,
+        meeting: &TrackMeeting,
+        toe: TrackEnd,
+    ) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
         let switch = meeting.switches.first().ok_or((
             "the tracks fork, and no switch is there",
             "add the switchIS, with its leftBranch and rightBranch",
@@ -267,7 +278,12 @@ impl Builder {
         Ok((Junction::points(id, normal, straight), vec![toe, left, right]))
     }
 
-    fn three_way(&mut self, node: NodeId, meeting: &TrackMeeting, toe: TrackEnd) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
+    fn three_way(
+        &mut self,
+        node: NodeId,
+        meeting: &TrackMeeting,
+        toe: TrackEnd,
+    ) -> Result<(Junction, Vec<TrackEnd>), JunctionFault> {
         let [Some(left), Some(right)] = meeting.legs(toe) else { return Err(NO_SIDES) };
         let ([middle], [switch]) = (
             &meeting.onward(toe).into_iter().filter(|&leg| leg != left && leg != right).collect::<Vec<_>>()[..],

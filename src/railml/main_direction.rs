@@ -1,9 +1,9 @@
 //! railML gives a track its *main* direction, which forbids nothing. This decides whether the lines are one-way.
 
 use super::build::Builder;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::short_list;
 use crate::layout::SignalKind;
-use crate::words::short_list;
 
 impl Builder {
     /// A signal against the main direction of any track shows that trains also run the other way on such lines.

@@ -19,9 +19,9 @@ mod xml;
 
 pub use self::write::write;
 pub use self::xml::is_railml;
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::finishing::Recognised;
 use crate::project::Project;
-use crate::recognise::Recognised;
 
 /// The namespace of what a layout holds and railML has no word for. Its schema is in `schemas/`.
 const EXTENSION: &str = "urn:lockplan:railml:1";

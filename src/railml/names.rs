@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::net::{Doubt, ElementLabel, Net, What};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::short_list;
 use crate::layout::{EndKind, NodeKind, SignalKind};
 use crate::project::Project;
-use crate::words::short_list;
 
 pub fn settle(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
     let mut kinds: BTreeMap<&str, Vec<&mut ElementLabel>> = BTreeMap::new();
@@ -77,7 +77,7 @@ fn signal_kinds(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
         }
     }
     for (doubt, mut signals) in doubtful {
-        signals.sort_by(|a, b| crate::words::natural(&a.0, &b.0));
+        signals.sort_by(|a, b| crate::common::words::natural(&a.0, &b.0));
         let names = short_list(&signals.iter().map(|signal| &signal.0).collect::<Vec<_>>(), 40);
         let (message, hint) = explain(doubt);
         let finding = Finding::warning("railml-signal", format!("{message}: {names}"), hint);

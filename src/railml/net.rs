@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use crate::finding::Finding;
-use crate::geometry::Polyline;
+use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
 use crate::layout::{Chainage, EndKind, Kmh, LengthSource, Metres, NodeKind, Side, Signal, SignalKind};
 
 /// Files round their positions, so two that are this near may mean the same place.

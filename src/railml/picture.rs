@@ -4,15 +4,17 @@ use glam::{DVec2, dvec2};
 
 use super::build::Builder;
 use super::net::Net;
-use crate::geometry::Polyline;
+use crate::common::geometry::Polyline;
+use crate::common::spatial::LineIndex;
 use crate::layout::{Chain, JunctionKind, NodeKind, Port, Side, Step};
 use crate::project::Project;
-use crate::recognise::proportions::{Proportions, Symbols};
-use crate::spatial::LineIndex;
+use crate::project::proportions::{Proportions, Symbols};
 
 impl Builder {
     pub fn draw(&mut self, net: &Net, project: &Project) {
-        let Some((lines, spacing, flip)) = self.stated_picture(net, project) else { return self.layout.draw_schematic() };
+        let Some((lines, spacing, flip)) = self.stated_picture(net, project) else {
+            return self.layout.draw_schematic();
+        };
         (self.layout.spacing, self.layout.true_scale) = (spacing, net.true_scale);
         // Only lockplan's own pictures are known to leave room for every symbol.
         let room = if net.spacing.is_some() { 0.0 } else { spacing / 2.0 };

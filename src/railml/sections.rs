@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::build::Builder;
 use super::net::{Detection, Net};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::counted;
 use crate::layout::{Name, NodeId, NodeKind, SectionId};
-use crate::words::counted;
 
 impl Builder {
     fn sections_at(&self, node: NodeId) -> impl Iterator<Item = SectionId> {

@@ -7,9 +7,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::EXTENSION;
-use crate::error::Error;
-use crate::finding::Finding;
-use crate::ids::Keyword;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::ids::Keyword;
 use crate::layout::Kmh;
 
 const EXPORT_AGAIN: &str = "export the file again, or correct it in a text editor";
@@ -31,7 +31,8 @@ pub fn is_railml(bytes: &[u8], path: &Path) -> bool {
     let start = &bytes[..bytes.len().min(1 << 16)];
     let text = marked(start).unwrap_or(UTF_8).decode(start).0.to_lowercase();
     let is_xml = text.split_once('<').is_some_and(|(before, _)| before.trim().chars().count() <= 8);
-    let is_named = path.extension().is_some_and(|extension| ["xml", "railml"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
+    let is_named =
+        path.extension().is_some_and(|extension| ["xml", "railml"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
     (is_xml && (is_named || text.contains("railml") || text.contains("<infrastructure")))
         || (is_named && text.is_empty())
 }
@@ -82,7 +83,8 @@ fn check_bounds(mut rest: &str) -> Result<(), Error> {
                 EXPORT_AGAIN,
             ));
         }
-        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|bracket| tag.starts_with(bracket.0));
+        let opaque =
+            [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|bracket| tag.starts_with(bracket.0));
         if let Some((begins, ends)) = opaque {
             rest = tag[begins.len()..].split_once(ends).map_or("", |parts| parts.1);
             continue;
@@ -175,7 +177,8 @@ impl<'a> Tag<'a> {
     /// An attribute that is filled in. `lockplan:` before its name asks for one of lockplan's.
     pub fn text(self, name: &str) -> Option<&'a str> {
         let (namespace, name) = name.strip_prefix("lockplan:").map_or((None, name), |name| (Some(EXTENSION), name));
-        let found = self.0.attributes().find(|attribute| attribute.name() == name && attribute.namespace() == namespace);
+        let found =
+            self.0.attributes().find(|attribute| attribute.name() == name && attribute.namespace() == namespace);
         found.map(|attribute| attribute.value().trim()).filter(|value| !value.is_empty())
     }
 

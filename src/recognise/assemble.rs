@@ -7,8 +7,8 @@ use super::item::{Item, Range};
 use super::junctions::JunctionBuilder;
 use super::network::Leg;
 use super::shapes::{Shape, shape};
-use crate::finding::Finding;
-use crate::ids::{Id, keywords};
+use crate::common::finding::Finding;
+use crate::common::ids::{Id, keywords};
 use crate::layout::{
     Edge, EdgeId, EndKind, Junction, Layout, Node, NodeId, NodeKind, PointsId, Port, Signal, SignalKind, Step,
 };
@@ -164,7 +164,7 @@ impl<'i> Assembled<'i> {
         self.add_edge([from, ends[1]], shape.slice(start, shape.length()));
     }
 
-    fn add_edge(&mut self, ends: [Port; 2], shape: crate::geometry::Polyline) {
+    fn add_edge(&mut self, ends: [Port; 2], shape: crate::common::geometry::Polyline) {
         let edge = self.layout.edges.add(Edge::new(ends, shape));
         for (port, forward) in ends.into_iter().zip([true, false]) {
             self.layout.nodes[port.node].ports[port.index] = Step { edge, forward };

@@ -4,15 +4,15 @@ use glam::DVec2;
 
 use super::item::Item;
 use super::network::{Leg, Network};
-use super::proportions::Proportions;
 use super::shapes::Shape;
-use crate::finding::{Finding, Severity};
-use crate::geometry::skew;
-use crate::ids::Keyword;
+use crate::common::finding::{Finding, Severity};
+use crate::common::geometry::skew;
+use crate::common::ids::Keyword;
+use crate::common::spatial::{Foot, LineIndex, PointIndex};
+use crate::common::words::distance;
 use crate::layout::{Side, SignalKind};
 use crate::project::mapping::{Element, Tag, Traffic};
-use crate::spatial::{Foot, LineIndex, PointIndex};
-use crate::words::distance;
+use crate::project::proportions::Proportions;
 
 /// A second track less than this many times as far away as the nearest could be meant as well.
 const RIVAL: f64 = 1.3;

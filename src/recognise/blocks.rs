@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::item::Item;
-use crate::cad::{Drawing, Symbol};
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
+use crate::drawing::{Drawing, Symbol};
 use crate::project::Project;
 use crate::project::mapping::{BlockRule, Element, Mapping, Tag};
 use crate::project::pattern::unbound;
@@ -111,14 +111,21 @@ fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &M
 /// The attributes of an insert that the convention or the project knows, with their standard tags and values.
 pub fn standard_attributes(symbol: &Symbol, mapping: &Mapping) -> Vec<(Tag, String)> {
     let attribute = |(tag, value): &(String, String)| {
-        let tag =
-            mapping.tags.iter().find(|(_, patterns)| patterns.matches(tag)).map(|(tag, _)| *tag).or_else(|| Tag::parse(tag))?;
+        let tag = mapping
+            .tags
+            .iter()
+            .find(|(_, patterns)| patterns.matches(tag))
+            .map(|(tag, _)| *tag)
+            .or_else(|| Tag::parse(tag))?;
         let is_keyword = matches!(
             tag,
             Tag::Kind | Tag::Shunt | Tag::Side | Tag::Normal | Tag::Drive | Tag::Detected | Tag::Foul | Tag::Traffic
         );
-        let standard =
-            mapping.values.iter().find(|(_, patterns)| is_keyword && patterns.matches(value)).map(|(standard, _)| standard);
+        let standard = mapping
+            .values
+            .iter()
+            .find(|(_, patterns)| is_keyword && patterns.matches(value))
+            .map(|(standard, _)| standard);
         Some((tag, standard.unwrap_or(value).clone()))
     };
     symbol.attributes.iter().filter_map(attribute).collect()

@@ -4,11 +4,11 @@
 use std::collections::BTreeMap;
 
 use super::selection::{shown, shows};
-use crate::cad::Stroke;
-use crate::finding::Finding;
-use crate::geometry::{Polyline, Segment};
+use crate::common::finding::Finding;
+use crate::common::geometry::{Polyline, Segment};
+use crate::common::spatial::LineIndex;
+use crate::drawing::Stroke;
 use crate::project::Project;
-use crate::spatial::LineIndex;
 
 /// The largest stations have a few thousand points, and are drawn with some tens of thousands of lines.
 const MOST_LINES: usize = 300_000;

@@ -3,16 +3,16 @@
 use glam::DVec2;
 
 use super::network::Network;
-use super::proportions::Proportions;
-use crate::cad::{Drawing, Stroke};
-use crate::finding::Finding;
-use crate::geometry::Polyline;
+use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
+use crate::common::words::short_list;
+use crate::drawing::{Drawing, Stroke};
 use crate::layout::SignalKind;
 use crate::project::Project;
 use crate::project::corrections::PlacedElement;
 use crate::project::decisions::Decided;
 use crate::project::mapping::Element;
-use crate::words::short_list;
+use crate::project::proportions::Proportions;
 
 /// So many places are spelled out in a message.
 const PLACES_SHOWN: usize = 6;

@@ -7,11 +7,11 @@ use super::plan::SortedDrawing;
 use super::questions;
 use super::symbols::{LineMeeting, Scene, meeting};
 use super::{entries, selection};
-use crate::cad::{Drawing, Stroke};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::spatial::PointIndex;
+use crate::common::words::{counted, short_list};
+use crate::drawing::{Drawing, Stroke};
 use crate::project::{Patterns, Project};
-use crate::spatial::PointIndex;
-use crate::words::{counted, short_list};
 
 /// A line shorter than this many track spacings is no leg, even in a scissors crossover.
 const SHORTEST_LEG: f64 = 0.7;
@@ -19,7 +19,7 @@ const SHORTEST_LEG: f64 = 0.7;
 pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, findings: &mut Vec<Finding>) {
     let settings = &project.drawing;
     let handle =
-        |origin: &crate::finding::Origin| origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default();
+        |origin: &crate::common::finding::Origin| origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default();
     let origins = || {
         let strokes = drawing.strokes.iter().map(|stroke| &stroke.origin);
         strokes
@@ -79,8 +79,11 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
         let continues = [figure.line.first(), figure.line.last()]
             .into_iter()
             .find(|&end| scene.tip_near(end, plan.proportions.speck()).is_some());
-        let joins =
-            if let LineMeeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) { Some(at) } else { continues };
+        let joins = if let LineMeeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) {
+            Some(at)
+        } else {
+            continues
+        };
         if let Some(at) =
             joins.filter(|&at| is_long && selection::shows(project, at) && reported.insert(figure.origin.handle))
         {

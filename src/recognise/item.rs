@@ -2,12 +2,12 @@
 
 use glam::DVec2;
 
-use crate::convention::Part;
-use crate::finding::{Finding, Origin, Severity};
-use crate::ids::{Keyword, keywords};
+use crate::common::finding::{Finding, Origin, Severity};
+use crate::common::ids::{Keyword, keywords};
+use crate::common::spatial::clusters;
 use crate::layout::{Chainage, Name, Node};
+use crate::project::convention::Part;
 use crate::project::mapping::{Element, Tag};
-use crate::spatial::clusters;
 
 #[derive(Debug, Clone)]
 pub struct Item {

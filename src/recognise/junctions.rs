@@ -4,13 +4,13 @@ use glam::DVec2;
 
 use super::item::{Item, Range};
 use super::network::{Leg, Network};
-use super::proportions::Proportions;
 use super::shapes::Fan;
-use crate::finding::Finding;
-use crate::geometry::{angle, skew};
-use crate::ids::keywords;
+use crate::common::finding::Finding;
+use crate::common::geometry::{angle, skew};
+use crate::common::ids::keywords;
 use crate::layout::{Junction, Layout, LieSource, Name, NodeId, Points, PointsId, Side};
 use crate::project::mapping::Tag;
+use crate::project::proportions::Proportions;
 
 keywords! {
     pub enum CrossingKind {

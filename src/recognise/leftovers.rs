@@ -8,17 +8,17 @@ use super::attach::Attacher;
 use super::entries::Guess;
 use super::item::Item;
 use super::network::Network;
-use super::proportions::Proportions;
 use super::questions;
 use super::track_checks::Entities;
-use crate::cad::{Drawing, Form, Symbol};
-use crate::convention::hints;
-use crate::finding::{Finding, Origin};
+use crate::common::finding::{Finding, Origin};
+use crate::common::spatial::PointIndex;
+use crate::common::words::{and_list, counted, short_list};
+use crate::drawing::{Drawing, Form, Symbol};
 use crate::project::Project;
+use crate::project::convention::hints;
 use crate::project::mapping::{Element, Tag};
 use crate::project::pattern::literal;
-use crate::spatial::PointIndex;
-use crate::words::{and_list, counted, short_list};
+use crate::project::proportions::Proportions;
 
 /// The most frequent of `names`, each with its count.
 fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
@@ -45,7 +45,7 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
         if blocks.is_empty() { "no blocks".to_owned() } else { format!("the blocks {}", short_list(&blocks, 6)) },
         counted(drawing.labels.len(), "text"),
     ];
-    let is_page = matches!(drawing.sheet, crate::cad::Sheet::Page(_));
+    let is_page = matches!(drawing.sheet, crate::drawing::Sheet::Page(_));
     let lack = if is_page {
         "nothing says which lines of the PDF are track".to_owned()
     } else {

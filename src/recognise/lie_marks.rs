@@ -2,8 +2,8 @@
 
 use super::names::Text;
 use super::questions::is_habit;
+use crate::common::spatial::PointIndex;
 use crate::layout::{JunctionKind, Layout, LieSource, Side};
-use crate::spatial::PointIndex;
 
 /// The sign stands within this many track spacings of the fork.
 const REACH: f64 = 2.5;

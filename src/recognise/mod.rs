@@ -4,8 +4,8 @@
 mod assemble;
 mod attach;
 mod blocks;
+mod couplings;
 mod crowding;
-pub mod element_checks;
 pub mod entries;
 mod ignored;
 pub mod ink;
@@ -13,18 +13,17 @@ mod item;
 mod junctions;
 mod leftovers;
 mod lie_marks;
-pub mod lies;
 pub mod names;
 pub mod network;
 mod plain_ends;
 pub mod plan;
 mod plausibility;
-pub mod proportions;
 mod questions;
 mod selection;
 mod shapes;
 mod signal_kinds;
 mod spans;
+pub mod survey;
 mod symbols;
 pub mod track;
 mod track_checks;
@@ -35,25 +34,16 @@ use self::attach::Attacher;
 pub use self::item::{Item, kilometres};
 use self::junctions::CrossingKind;
 use self::network::Network;
-use self::proportions::Proportions;
 use self::shapes::{Shape, shape};
 use self::track_checks::Entities;
-use crate::cad::Drawing;
-use crate::finding::Finding;
-use crate::ids::{Id, Keyword};
+use crate::common::finding::Finding;
+use crate::common::ids::{Id, Keyword};
+use crate::drawing::Drawing;
+use crate::finishing::{self, Recognised, element_checks};
 use crate::layout::{Layout, NodeId};
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
-
-pub struct Recognised {
-    /// As much as could be understood, even where there are errors.
-    pub layout: Layout,
-    pub findings: Vec<Finding>,
-    /// The snap tolerance that was used.
-    pub snap: f64,
-    /// Metres in one drawing unit, where the project or the drawing says.
-    pub scale: Option<f64>,
-}
+use crate::project::proportions::Proportions;
 
 pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
     recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project))
@@ -98,13 +88,8 @@ pub fn recognise_with(
     plain_ends::apply(&mut layout, project);
     signal_kinds::decide(&mut layout, &symbols, project, proportions, &mut findings);
 
-    // Made-up names quote the lies of named points, and decisions may quote made-up names.
-    layout.name_machines();
-    let undecided = lies::decide(&mut layout, project.lies.iter().collect(), &mut findings);
-    layout.name_nodes();
-    let undecided = lies::decide(&mut layout, undecided, &mut findings);
-    lies::report_unknown(&layout, &undecided, &mut findings);
-    lies::couple(&mut layout, &pairs, crossovers, &mut findings);
+    finishing::settle_lies_and_names(&mut layout, project, &mut findings);
+    couplings::couple(&mut layout, &pairs, crossovers, &mut findings);
     layout.name_sections();
     layout.label_directions();
 

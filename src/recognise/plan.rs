@@ -2,24 +2,24 @@
 
 use glam::DVec2;
 
-use super::blocks::{self, Blocks, BlockRole};
+use super::blocks::{self, BlockRole, Blocks};
 use super::ink::Figure;
 use super::item::Item;
 use super::junctions::CrossingKind;
 use super::network::Network;
-use super::proportions::{Proportions, Symbols};
 use super::selection::{Selection, select, shown, shows};
 use super::symbols::{self, Doubt, Scene};
 use super::track::mend::{GapFillers, mend};
 use super::track::sift::{KnownTrack, sift};
 use super::track::{joins, seed, slip_roads};
 use super::{entries, unseen, wrappers};
-use crate::cad::{Drawing, Label, Symbol};
-use crate::finding::{Finding, Origin};
-use crate::geometry::{Bounds, Polyline, median};
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::{Bounds, Polyline, median};
+use crate::drawing::{Drawing, Label, Symbol};
 use crate::project::Project;
 use crate::project::corrections::PenUse;
 use crate::project::mapping::{DrawingSettings, Element, Tag};
+use crate::project::proportions::{Proportions, Symbols};
 
 /// Curves of track are followed to this share of the snap tolerance.
 const CURVE_PRECISION: f64 = 0.05;
@@ -212,7 +212,7 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
 /// The items of the blocks, with those of the `[[element]]` entries in place of any that stand at the same place.
 fn with_placed_elements(mut items: Vec<Item>, project: &Project, proportions: Proportions) -> Vec<Item> {
     for placed in project.mapping.elements.iter().map(|entry| symbols::placed_item(&entry.what)) {
-        let distance = |item: &Item| crate::geometry::Segment { a: item.at, b: item.head }.distance(placed.at);
+        let distance = |item: &Item| crate::common::geometry::Segment { a: item.at, b: item.head }.distance(placed.at);
         let replaceable = (0..items.len())
             .filter(|&item| placed.element == Element::Nothing || items[item].element == placed.element);
         let nearest = replaceable.min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])));

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::entries::Guess;
 use super::item::Item;
-use super::proportions::Proportions;
 use super::questions::{self, is_habit};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Step};
 use crate::project::Project;
 use crate::project::mapping::Element;
+use crate::project::proportions::Proportions;
 
 /// A straight branch with nothing on it that is shorter than this many track spacings could be a leader.
 const LONGEST_LEADER: f64 = 4.0;

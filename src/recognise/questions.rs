@@ -6,15 +6,15 @@ use glam::DVec2;
 
 use super::entries::{self, Guess};
 use super::names::LeftOver;
-use super::proportions::Proportions;
 use super::symbols::{Doubt, DoubtSubject};
-use crate::cad::Drawing;
-use crate::convention::Look;
-use crate::finding::{Finding, Origin, Severity};
+use crate::common::finding::{Finding, Origin, Severity};
+use crate::common::words::{counted, distance, short_list};
+use crate::drawing::Drawing;
 use crate::project::Project;
+use crate::project::convention::Look;
 use crate::project::mapping::Element;
 use crate::project::pattern::literal;
-use crate::words::{counted, distance, short_list};
+use crate::project::proportions::Proportions;
 
 /// The importance of a question about the track, about signals, about other shapes and about names.
 /// An answer to one of them may settle those that come after it.
@@ -209,7 +209,7 @@ pub fn grouped(findings: Vec<Finding>) -> Vec<Finding> {
             || matches!(finding.code.as_str(), "unknown-shape" | "unknown-block" | "signal-doubtful")
     };
     let (mut kept, mut single): (Vec<Finding>, Vec<Finding>) = findings.into_iter().partition(is_class);
-    crate::finding::sort(&mut single);
+    crate::common::finding::sort(&mut single);
     let mut by_code: BTreeMap<(Severity, String), Vec<Finding>> = BTreeMap::new();
     single
         .into_iter()

@@ -2,16 +2,16 @@
 
 use glam::DVec2;
 
-use super::blocks::{Blocks, BlockRole};
+use super::blocks::{BlockRole, Blocks};
 use super::ink::{self, Body, Figure};
 use super::{crowding, entries};
-use crate::cad::{Drawing, Form, Stroke};
-use crate::finding::Finding;
-use crate::geometry::{Bounds, Polyline, median};
+use crate::common::finding::Finding;
+use crate::common::geometry::{Bounds, Polyline, median};
+use crate::common::words::counted;
+use crate::drawing::{Drawing, Form, Stroke};
 use crate::project::corrections::PenUse;
 use crate::project::mapping::Element;
 use crate::project::{Patterns, Project};
-use crate::words::counted;
 
 pub struct Selection<'a> {
     /// The lines of the layers that hold nothing but track.

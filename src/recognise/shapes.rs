@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::network::{Leg, Network};
-use super::proportions::Proportions;
-use crate::geometry::angle;
+use crate::common::geometry::angle;
+use crate::project::proportions::Proportions;
 
 /// No leg turns further than this from the line of the toe, nor from another leg, in degrees.
 const SHARPEST_TURN: f64 = 80.0;
@@ -98,7 +98,7 @@ fn cross(network: &Network, legs: &[Leg], proportions: Proportions, declared: bo
     around.sort_by(|a, b| a.0.to_angle().total_cmp(&b.0.to_angle()));
     let [a, b, c, d] = [0, 1, 2, 3].map(|i| around[i].0);
     let kink = angle(-a, c).max(angle(-b, d));
-    let opening = crate::geometry::skew(c - a, d - b);
+    let opening = crate::common::geometry::skew(c - a, d - b);
     // Two tracks that only touch have four legs too; their roads would bend as much as they part.
     let straight_enough = if declared { kink < SHARPEST_TURN.to_radians() } else { kink < opening * 0.6 };
     straight_enough.then(|| [[around[0].1, around[2].1], [around[1].1, around[3].1]])

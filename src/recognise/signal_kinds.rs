@@ -7,15 +7,15 @@ use std::collections::BTreeMap;
 
 use super::entries::{self, Guess};
 use super::item::{Item, Sighting};
-use super::proportions::Proportions;
 use super::questions::{self, is_habit};
 use super::symbols::HEAD_RATIO;
-use crate::convention::{Convention, Part};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::{and_list, counted, short_list};
 use crate::layout::{Layout, NodeId, NodeKind, SignalKind};
 use crate::project::Project;
+use crate::project::convention::{Convention, Part};
 use crate::project::mapping::{Element, Tag};
-use crate::words::{and_list, counted, short_list};
+use crate::project::proportions::Proportions;
 
 /// A head with this many lamps shows more than a shunt or distant signal does.
 const LAMPS_OF_A_MAIN_SIGNAL: usize = 3;

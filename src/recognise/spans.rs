@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::item::{Item, Range};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::{distance, natural};
 use crate::layout::{Layout, LengthSource, Scale, SectionId, Step};
 use crate::project::mapping::{Element, Tag, Traffic};
-use crate::words::{distance, natural};
 
 pub fn name_sections(layout: &mut Layout, spans: &[(&Item, Step)], findings: &mut Vec<Finding>) {
     let mut symbols: Vec<&(&Item, Step)> = spans.iter().filter(|(item, _)| item.element == Element::Section).collect();

@@ -7,13 +7,13 @@ use super::entries::{self, Guess};
 use super::network::Tip;
 use super::plan::Drawn;
 use super::questions;
-use crate::finding::Finding;
-use crate::geometry::{Segment, angle};
-use crate::ids::Id;
+use crate::common::finding::Finding;
+use crate::common::geometry::{Segment, angle};
+use crate::common::ids::Id;
+use crate::common::spatial::{LineIndex, PointIndex};
+use crate::common::words::distance;
 use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
 use crate::project::mapping::Element;
-use crate::spatial::{LineIndex, PointIndex};
-use crate::words::distance;
 
 /// Finds the entities that a place of the track was drawn with.
 pub struct Entities<'a> {

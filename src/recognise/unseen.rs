@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::blocks::{self, Blocks, BlockRole};
+use super::blocks::{self, BlockRole, Blocks};
 use super::network::Network;
-use super::proportions::Proportions;
 use super::questions::{self, at_all};
 use super::selection::shows;
-use crate::cad::{Drawing, Form, Unread};
-use crate::finding::{Finding, Origin, Severity};
+use crate::common::finding::{Finding, Origin, Severity};
+use crate::common::spatial::LineIndex;
+use crate::common::words::counted;
+use crate::drawing::{Drawing, Form, Unread};
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
-use crate::spatial::LineIndex;
-use crate::words::counted;
+use crate::project::proportions::Proportions;
 
 /// A filled area that is on average narrower than this share of the track spacing looks like a line.
 const WIDEST_BAR: f64 = 0.1;
@@ -160,7 +160,7 @@ impl Unseen<'_> {
                     item.title()
                 );
                 let ([x, y], degrees) =
-                    (crate::geometry::rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
+                    (crate::common::geometry::rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
                 let entry =
                     format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", item.element);
                 findings.push(questions::ask(

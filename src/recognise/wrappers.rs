@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::blocks::{Blocks, BlockRole, standard_attributes};
-use crate::cad::Drawing;
-use crate::finding::Finding;
+use super::blocks::{BlockRole, Blocks, standard_attributes};
+use crate::common::finding::Finding;
+use crate::drawing::Drawing;
 use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
 
@@ -27,9 +27,9 @@ pub fn hand_down(blocks: &mut Blocks, drawing: &Drawing, project: &Project, find
     for (symbol, &role) in drawing.symbols.iter().zip(&blocks.roles) {
         let BlockRole::Item(item) = role else { continue };
         let around = std::iter::successors(symbol.owner, |&insert| drawing.symbols[insert].owner);
-        for wrapper in around
-            .filter(|&insert| blocks.roles[insert] == BlockRole::Holder && !drawing.symbols[insert].attributes.is_empty())
-        {
+        for wrapper in around.filter(|&insert| {
+            blocks.roles[insert] == BlockRole::Holder && !drawing.symbols[insert].attributes.is_empty()
+        }) {
             let items = held.entry(wrapper).or_default();
             items.extend((!items.contains(&item)).then_some(item));
         }

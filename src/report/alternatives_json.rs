@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use super::table_json::merged;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::table::alternatives::{Alternative, Substitute};
 use crate::table::flank::{Demand, Flank, Protector};
 

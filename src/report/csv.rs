@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::Report;
 use super::sheets::{Cell, Sheet};
-use crate::error::Error;
+use crate::common::error::Error;
 use crate::rules::sheets::Column::{self, *};
 
 const COLUMNS: [Column; 27] = [

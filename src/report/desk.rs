@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 use super::picture::frame::Frame;
 use super::picture::scene::Scene;
 use super::picture::{plan, vector};
-use crate::desk::Desk;
-use crate::ids::Id;
+use crate::common::ids::Id;
+use crate::document::clock;
 use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::{Layout, Lie, Side};
-use crate::tabular::clock;
 use crate::traffic::Seconds;
+use crate::traffic::desk::Desk;
 use crate::traffic::dispatch::berths::Use;
 
 const WIDTH: f64 = 1500.0;
@@ -105,7 +105,7 @@ pub fn state(desk: &Desk) -> Value {
         let placing = &desk.plan.placings[proposal.job];
         let (leg, way) = (&day.legs(proposal.job, placing)[placing.fixed], &placing.moves[placing.fixed].way);
         let mut tracks: Vec<&str> = leg.berths.iter().map(|&berth| day.berths.all[berth].name.as_str()).collect();
-        tracks.sort_by(|a, b| crate::words::natural(a, b));
+        tracks.sort_by(|a, b| crate::common::words::natural(a, b));
         json!({"job": proposal.job, "train": day.trains[proposal.train].name, "text": proposal.text, "due": clock::show(proposal.due), "tracks": tracks, "track": way.to.berth().or(way.via).map(|berth| &day.berths.all[berth].name)})
     });
     let stands = day
@@ -124,7 +124,7 @@ pub fn state(desk: &Desk) -> Value {
         .take(JOURNAL_LINES)
         .map(|entry| [clock::show(entry.time_s), entry.event.word(), entry.train.clone(), entry.text.clone()]);
     json!({"time_s": now, "time": clock::show(now), "running": desk.is_running, "speed": desk.speed, "automatic": desk.is_automatic, "waiting": desk.is_waiting(),
-        "summary": super::answers::dispatch::verdict(day, figures), "unserved": crate::words::short_list(&unserved, 12), "field": field(desk),
+        "summary": super::answers::dispatch::verdict(day, figures), "unserved": crate::common::words::short_list(&unserved, 12), "field": field(desk),
         "faults": day.faults.iter().filter(|fault| fault.until(Seconds::MAX) > now).map(|fault| &fault.text).collect::<Vec<_>>(),
         "proposals": proposals.collect::<Vec<_>>(), "chart": {"from_s": now - CHART[0], "to_s": now + CHART[1], "stands": stands.collect::<Vec<_>>()}, "journal": journal.collect::<Vec<_>>()})
 }

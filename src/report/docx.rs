@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use super::listing::Listing;
 use super::picture::vector::escaped;
 use super::sheets::Sheet;
-use crate::error::Error;
+use crate::common::error::Error;
 
 const SCHEMAS: &str = "http://schemas.openxmlformats.org";
 /// Of the text on an A4 page, in twentieths of a point.

@@ -1,12 +1,12 @@
 //! The desk's two journals, of train movements and of decisions, as documents.
 
-use super::Format;
 use super::json::Document;
 use super::listing::Listing;
 use super::sheets::Cell;
-use crate::desk::journal::{JournalEntry, Event, Journal};
-use crate::error::Error;
-use crate::tabular::clock;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::document::clock;
+use crate::traffic::desk::journal::{Event, Journal, JournalEntry};
 
 pub fn render(journal: &Journal, format: Format) -> Result<Vec<u8>, Error> {
     if format == Format::Json {

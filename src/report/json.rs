@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::PROGRAM;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::station::Station;
 
 pub struct Document(Vec<u8>);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::json::Document;
 use super::{direction_name, metres};
-use crate::geometry::rounded;
+use crate::common::geometry::rounded;
 use crate::layout::{Direction, Node, NodeKind};
 use crate::station::Station;
 

@@ -2,9 +2,10 @@
 
 use super::picture::scene::Scene;
 use super::sheets::{Cell, Heading, Sheet};
-use super::{Format, csv, text, xlsx};
-use crate::error::Error;
-use crate::finding::Finding;
+use super::{csv, text, xlsx};
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::format::Format;
 
 #[derive(Default)]
 pub struct Listing {
@@ -42,9 +43,15 @@ impl Listing {
             Format::Docx => super::docx::document(&self),
             Format::Xlsx => {
                 let row = |finding: &Finding| {
-                    [finding.severity.to_string(), finding.code.clone(), finding.message.clone(), finding.place(), finding.hint.clone()]
-                        .map(Cell::from)
-                        .to_vec()
+                    [
+                        finding.severity.to_string(),
+                        finding.code.clone(),
+                        finding.message.clone(),
+                        finding.place(),
+                        finding.hint.clone(),
+                    ]
+                    .map(Cell::from)
+                    .to_vec()
                 };
                 if !findings.is_empty() {
                     self.table(

@@ -4,7 +4,6 @@ mod alternatives_json;
 pub(crate) mod answers;
 pub(crate) mod changes;
 pub(crate) mod check;
-mod convert;
 mod csv;
 pub(crate) mod desk;
 mod docx;
@@ -18,15 +17,16 @@ mod overlay;
 mod page;
 mod picture;
 mod plan_blocks;
-mod plan_dxf;
+pub(crate) mod plan_dxf;
 mod sheets;
 mod table_json;
 mod text;
 mod why;
 mod xlsx;
 
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::format::Format;
 use crate::layout::{Direction, Layout};
 use crate::rules::Rules;
 use crate::station::Station;
@@ -34,39 +34,7 @@ use crate::table::Table;
 
 pub(crate) use why::why;
 
-const PROGRAM: &str = concat!("lockplan ", env!("CARGO_PKG_VERSION"));
-
-/// A kind of output.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// An Excel workbook.
-    Xlsx,
-    /// Comma-separated values in UTF-8.
-    Csv,
-    /// JSON, as `docs/json.md` describes it.
-    Json,
-    /// A picture.
-    Svg,
-    /// A drawing for CAD.
-    Dxf,
-    /// A project file.
-    Toml,
-    /// Plain text for a terminal.
-    Text,
-    /// A page for a browser that needs no other file.
-    Html,
-    /// railML 3.
-    Railml,
-    /// IEC 61131-3 Structured Text.
-    StructuredText,
-    /// Ladder diagrams in PLCopen XML.
-    PlcOpen,
-    /// A model for a model checker, as binary AIGER.
-    Aiger,
-    /// A Word document.
-    Docx,
-}
+pub(crate) const PROGRAM: &str = concat!("lockplan ", env!("CARGO_PKG_VERSION"));
 
 /// Everything that a table's documents are made from.
 pub(crate) struct Report<'a> {
@@ -83,8 +51,6 @@ pub(crate) struct Report<'a> {
 pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Xlsx => xlsx::workbook(report),
-        Format::Railml => convert::railml(report),
-        Format::Dxf => convert::drawing(report),
         Format::Csv => csv::routes(report),
         Format::Json => Ok(table_json::document(report)),
         Format::Text => Ok(text::routes(report).into_bytes()),

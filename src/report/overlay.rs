@@ -5,10 +5,10 @@ use rstar::RTree;
 use rstar::primitives::Rectangle;
 
 use super::dxf::Dxf;
-use crate::finding::Severity;
-use crate::geometry::Bounds;
+use crate::common::finding::Severity;
+use crate::common::geometry::Bounds;
+use crate::common::spatial::LineIndex;
 use crate::layout::{Layout, Node, NodeKind};
-use crate::spatial::LineIndex;
 use crate::station::Station;
 
 /// The longest line of a finding's text, in characters.

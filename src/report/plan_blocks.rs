@@ -3,7 +3,7 @@
 use glam::{DVec2, dvec2};
 
 use super::dxf::DxfBlock;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::project::mapping::{Element, Tag};
 
 pub fn block_name(element: Element) -> String {

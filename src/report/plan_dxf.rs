@@ -4,13 +4,13 @@ use glam::DVec2;
 
 use super::dxf::{Dxf, Placement};
 use super::plan_blocks::{block, block_name, layer};
-use crate::geometry::{Polyline, skew};
-use crate::ids::Keyword;
+use crate::common::geometry::{Polyline, skew};
+use crate::common::ids::Keyword;
+use crate::common::spatial::{LineIndex, PointIndex};
 use crate::layout::{
     EdgeId, EndKind, Junction, JunctionKind, Layout, LengthSource, Node, NodeKind, PointsId, Side, Step,
 };
 use crate::project::mapping::{Element, Tag, Traffic};
-use crate::spatial::{LineIndex, PointIndex};
 
 type Values = Vec<(Tag, Option<String>)>;
 
@@ -35,7 +35,10 @@ pub fn drawing(layout: &Layout, manner: DrawingOptions) -> Vec<u8> {
     let factor = manner.scale.unwrap_or(1.0);
     let mut plan = PlanWriter { layout, manner, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
     plan.dxf.in_metres = manner.scale.is_some();
-    Element::ALL.iter().filter(|&&element| element != Element::Nothing).for_each(|&element| plan.dxf.define(block(element)));
+    Element::ALL
+        .iter()
+        .filter(|&&element| element != Element::Nothing)
+        .for_each(|&element| plan.dxf.define(block(element)));
     plan.dxf.layer("TRACK", 7);
     lines.iter().for_each(|line| plan.dxf.polyline(line.vertices().iter().map(|&vertex| vertex * factor)));
     layout.nodes.iter().for_each(|node| plan.node(node));
@@ -171,8 +174,10 @@ impl PlanWriter<'_> {
         let junctions = self.layout.nodes.iter().filter(|node| node.junction().is_some());
         let (junctions, near) = (PointIndex::new(junctions.map(|node| node.at)), self.layout.spacing / 50.0);
         let mut places: Vec<DVec2> = Vec::new();
-        for (line, (index, segment)) in
-            lines.iter().enumerate().flat_map(|(line, shape)| shape.segments().enumerate().map(move |piece| (line, piece)))
+        for (line, (index, segment)) in lines
+            .iter()
+            .enumerate()
+            .flat_map(|(line, shape)| shape.segments().enumerate().map(move |piece| (line, piece)))
         {
             let later =
                 self.tracks.meeting(segment.bounds()).filter(|piece| (piece.line, piece.index) > (line, index + 1));
@@ -218,7 +223,7 @@ impl PlanWriter<'_> {
 
     fn stretches(&mut self) {
         let layout = self.layout;
-        let mut done: crate::ids::List<EdgeId, bool> = layout.edges.map(|_| false);
+        let mut done: crate::common::ids::List<EdgeId, bool> = layout.edges.map(|_| false);
         for edge in layout.edges.ids() {
             if done[edge] {
                 continue;

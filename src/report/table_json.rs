@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::json::Document;
 use super::{Report, metres};
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::layout::{Direction, NodeId, PointsId, SectionId, Setting};
 use crate::table::aspects::{AspectPair, Shown, with_overlap};
 use crate::table::conflicts::Ground;

@@ -1,10 +1,10 @@
 //! Plain text for the terminal.
 
 use super::{Report, direction_name};
+use crate::common::words::{distance, short_list};
 use crate::layout::{Direction, Node, NodeKind};
 use crate::rules::sheets::Column::{self, *};
 use crate::station::Station;
-use crate::words::{distance, short_list};
 
 const COLUMNS: [Column; 5] = [Route, AspectStart, Points, Sections, Flank];
 

@@ -1,17 +1,18 @@
 //! The reasons behind one route, for the terminal or as JSON.
 
+use super::Report;
 use super::json::Document;
-use super::{Format, Report};
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::words::{nearest, short_list};
 use crate::table::Route;
 use crate::table::reasons::{Reason, explain};
-use crate::words::{nearest, short_list};
 
 pub fn why(report: &Report, id: &str, format: Format) -> Result<Vec<u8>, Error> {
     let route = report.table.routes.iter().find(|route| route.id == id.trim());
     let reasons =
         route.map(|route| explain(report.layout, &report.rules.settings, report.table, route)).unwrap_or_default();
-    let has_errors = report.findings.iter().any(crate::finding::Finding::is_error);
+    let has_errors = report.findings.iter().any(crate::common::finding::Finding::is_error);
     match (format, route) {
         (Format::Json, _) if route.is_some() || has_errors => {
             let mut document = Document::new("lockplan-why/1", report.station, report.findings);

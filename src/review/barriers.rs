@@ -3,9 +3,9 @@
 //! This chooses no protection. It follows the track away from a route, stops only where a listed element bars the
 //! way, and reports what it passed unlisted.
 
+use crate::common::sets::HashSet;
 use crate::layout::{EdgeId, EndKind, Layout, NodeId, NodeKind, SectionId, Step};
 use crate::rules::settings::{Settings, SpaceExtent};
-use crate::sets::HashSet;
 use crate::table::flank::{Demand, Protector};
 use crate::table::fouling::Clearances;
 

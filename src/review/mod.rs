@@ -8,4 +8,5 @@ pub mod diff;
 pub mod expected;
 pub mod judge;
 pub mod properties;
+pub mod verdict;
 pub mod written;

@@ -2,7 +2,7 @@
 
 use super::load::Layers;
 use super::settings::{AspectRules, Class, RouteEnd, Settings};
-use crate::error::Error;
+use crate::common::error::Error;
 
 pub fn check(rules: &Settings, layers: &Layers) -> Result<(), Error> {
     check_aspects(&rules.aspects, layers)?;

@@ -13,9 +13,9 @@ use super::settings::{Rule, Settings, Trace};
 use super::sheets::{SheetPlan, WrittenSheet};
 use super::words::Words;
 use super::{FORMAT, Rules, shipped};
-use crate::error::Error;
-use crate::typed_file::{TypedFile, file_name};
-use crate::words::choose_from;
+use crate::common::error::Error;
+use crate::common::typed_file::{TypedFile, file_name};
+use crate::common::words::choose_from;
 
 const HEAD: [&str; 7] = ["format", "extends", "name", "title", "language", "sheet", "words"];
 const RULE_PARTS: [&str; 5] = ["id", "text", "value", "source", "assumed"];

@@ -9,9 +9,9 @@ pub(crate) mod words;
 
 use std::path::Path;
 
-use crate::error::Error;
-use crate::report::Format;
-use crate::typed_file::TypedFile;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::typed_file::TypedFile;
 
 const FORMAT: &str = "lockplan-rules/1";
 const SHIPPED: [(&str, &str); 4] = [

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{FORMAT, Rules};
-use crate::error::Error;
+use crate::common::error::Error;
 
 fn failed(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("the rule pack cannot be written: {cause}"), "report this as a fault in lockplan")

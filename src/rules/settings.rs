@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use super::load::Layers;
-use crate::error::Error;
-use crate::ids::keywords;
+use crate::common::error::Error;
+use crate::common::ids::keywords;
+use crate::common::typed_file::{Positive, Text};
 use crate::layout::{Signal, SignalKind};
-use crate::typed_file::{Positive, Text};
 
 /// Where a setting comes from.
 #[derive(Debug, Clone, serde::Serialize)]
@@ -281,9 +281,10 @@ impl TryFrom<String> for NameTemplate {
     fn try_from(template: String) -> Result<Self, String> {
         let mut parts = template.split('{').skip(1).map(|piece| piece.split_once('}').map_or(piece, |(part, _)| part));
         match parts.find(|part| !Self::PARTS.contains(part)) {
-            Some(part) => {
-                Err(format!("`{{{part}}}` is not known here; {}", crate::words::choose_from(part, &Self::PARTS)))
-            }
+            Some(part) => Err(format!(
+                "`{{{part}}}` is not known here; {}",
+                crate::common::words::choose_from(part, &Self::PARTS)
+            )),
             None if !template.contains("{start}") => Err("a route's name must hold {start}".to_owned()),
             None => Ok(Self(template)),
         }
@@ -347,7 +348,7 @@ pub struct Aspect {
 pub struct AspectRow {
     /// The row is only for start signals with this many aspects.
     pub count: Option<u8>,
-    pub end: crate::typed_file::Texts,
+    pub end: crate::common::typed_file::Texts,
     pub straight: toml::Spanned<Text>,
     pub diverging: toml::Spanned<Text>,
 }
@@ -371,10 +372,9 @@ impl AspectRules {
 
     /// The rows for `end`, before a start signal with `count` aspects.
     pub fn rows(&self, end: &str, count: u8) -> impl Iterator<Item = &AspectRow> {
-        self.sequence
-            .value
-            .iter()
-            .filter(move |row| row.count.is_none_or(|stated| stated == count) && row.end.0.iter().any(|name| name == end))
+        self.sequence.value.iter().filter(move |row| {
+            row.count.is_none_or(|stated| stated == count) && row.end.0.iter().any(|name| name == end)
+        })
     }
 
     /// What the start signal shows when the end signal shows `end`. `count` is the start signal's own.

@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::error::Error;
-use crate::ids::{Keyword, keywords};
-use crate::typed_file::TypedFile;
+use crate::common::error::Error;
+use crate::common::ids::{Keyword, keywords};
+use crate::common::typed_file::TypedFile;
 
 keywords! {
     /// What one row of a sheet is.

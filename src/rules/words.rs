@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::Error;
-use crate::words::nearest;
+use crate::common::error::Error;
+use crate::common::words::nearest;
 
 const SHIPPED: [(&str, &str); 3] = [
     ("en", include_str!("../../rules/words/en.toml")),

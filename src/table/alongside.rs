@@ -8,12 +8,12 @@ use glam::DVec2;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use crate::finding::Finding;
-use crate::geometry::{Segment, angle};
-use crate::ids::Id;
+use crate::common::finding::Finding;
+use crate::common::geometry::{Segment, angle};
+use crate::common::ids::Id;
+use crate::common::spatial::{LineIndex, PointIndex, clusters};
 use crate::layout::{EdgeId, Layout, LengthSource, Metres, NodeId};
 use crate::rules::settings::Settings;
-use crate::spatial::{LineIndex, PointIndex, clusters};
 
 /// A distance that falls short of the clearance by less than this is an inaccuracy of drawing.
 const TOLERANCE: Metres = 0.02;

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::way::Way;
 use super::{Route, RouteId};
-use crate::ids::List;
+use crate::common::ids::List;
+use crate::common::sets::HashMap;
 use crate::layout::{EndKind, Kmh, Layout, NodeId};
 use crate::rules::settings::{AspectRules, Class, Settings};
-use crate::sets::HashMap;
 
 /// What a main signal shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,7 +51,13 @@ fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<AspectStage> 
 }
 
 /// `lowered` is the speed that a short overlap allows toward `next` at stop.
-fn before(layout: &Layout, rules: &AspectRules, (signal, way): &AspectStage, next: Shown, lowered: Option<Kmh>) -> Shown {
+fn before(
+    layout: &Layout,
+    rules: &AspectRules,
+    (signal, way): &AspectStage,
+    next: Shown,
+    lowered: Option<Kmh>,
+) -> Shown {
     let count = layout.nodes[*signal].signal().and_then(|signal| signal.aspects);
     let lowered = lowered.filter(|_| next == Shown::STOP);
     let aspect = rules.before(next.aspect, way.diverging || lowered.is_some(), count);

@@ -7,13 +7,13 @@ use super::conflicts::{Claim, Ground, add_conflicts, route_claims};
 use super::decisions::Waivers;
 use super::flank::{Demand, Protector};
 use super::{Context, Route, RouteId, Table, protect};
-use crate::finding::Finding;
-use crate::ids::List;
+use crate::common::finding::Finding;
+use crate::common::ids::List;
+use crate::common::words::nearest;
 use crate::layout::{Layout, Lie, PointsId, SectionId, Setting};
 use crate::project::Project;
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::{BothWays as Choice, FlankPoints};
-use crate::words::nearest;
 
 /// The lies that routes must leave to others, because the designer gives the opposite lie a fixed substitute.
 pub fn fixed_by_designer(layout: &Layout, project: &Project, findings: &mut Vec<Finding>) -> Vec<Setting> {
@@ -129,8 +129,13 @@ pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
                         .iter()
                         .any(|port| port.node == layout.points[points].node)
                 };
-                let new: Vec<Protector> =
-                    protection.by.iter().filter(|by| !entry.substitute.contains(by)).filter(is_beyond).copied().collect();
+                let new: Vec<Protector> = protection
+                    .by
+                    .iter()
+                    .filter(|by| !entry.substitute.contains(by))
+                    .filter(is_beyond)
+                    .copied()
+                    .collect();
                 entry.substitute.extend(new);
                 entry.space.extend(&protection.space);
                 entry.routes.extend((entry.routes.last() != Some(&id)).then_some(id));
@@ -155,6 +160,6 @@ pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
         }
     }
     let mut found: Vec<(PointsId, BothWays)> = found.into_iter().map(|((points, _), entry)| (points, entry)).collect();
-    found.sort_by(|a, b| crate::words::natural(&layout.points[a.0].name.text, &layout.points[b.0].name.text));
+    found.sort_by(|a, b| crate::common::words::natural(&layout.points[a.0].name.text, &layout.points[b.0].name.text));
     found
 }

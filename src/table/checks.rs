@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::flank::Protector;
 use super::way::short_of_joint;
 use super::{Overlap, Route, Table};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::sets::HashSet;
+use crate::common::words::{counted, short_list};
 use crate::layout::{EndKind, Layout, NodeId};
 use crate::rules::settings::Settings;
-use crate::sets::HashSet;
-use crate::words::{counted, short_list};
 
 pub fn check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Finding> {
     let mut findings = Vec::new();

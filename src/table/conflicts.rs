@@ -6,10 +6,10 @@
 use super::flank::{Demand, Flank, Protector};
 use super::way::Way;
 use super::{Conflict, OverlapId, Route, RouteId};
-use crate::ids::{Id, Keyword, List, keywords};
+use crate::common::ids::{Id, Keyword, List, keywords};
+use crate::common::sets::{HashMap, Members, Union};
 use crate::layout::{Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Step};
 use crate::rules::settings::{Settings, Trace};
-use crate::sets::{HashMap, Members, Union};
 
 keywords! {
     /// Why two routes conflict. Where there are several grounds, the first is given.
@@ -163,12 +163,16 @@ pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<
 
 pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
     // The routes come first, so that a route's part has its number.
-    let mut parts: Vec<(Claimant, Vec<Claim>)> =
-        routes.entries().map(|(id, route)| (Claimant { route: id, overlap: None }, route_claims(layout, route))).collect();
+    let mut parts: Vec<(Claimant, Vec<Claim>)> = routes
+        .entries()
+        .map(|(id, route)| (Claimant { route: id, overlap: None }, route_claims(layout, route)))
+        .collect();
     for (id, route) in routes.entries() {
         let claims =
             route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
-        parts.extend(claims.enumerate().map(|(overlap, claims)| (Claimant { route: id, overlap: Some(overlap) }, claims)));
+        parts.extend(
+            claims.enumerate().map(|(overlap, claims)| (Claimant { route: id, overlap: Some(overlap) }, claims)),
+        );
     }
     routes.iter_mut().for_each(|route| route.conflicting_overlaps.clear());
     // Those of the routes, and those of the overlaps.

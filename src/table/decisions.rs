@@ -4,11 +4,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Route;
 use super::way::{Passage, Way};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::sets::HashSet;
+use crate::common::words::{counted, nearest, short_list};
 use crate::layout::Layout;
 use crate::project::decisions::{Decided, RouteDecision, Waiver, signed};
-use crate::sets::HashSet;
-use crate::words::{counted, nearest, short_list};
 
 fn title(decision: &RouteDecision) -> String {
     let via = if decision.via.0.is_empty() { String::new() } else { format!(" via {}", decision.via) };

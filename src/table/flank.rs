@@ -6,10 +6,10 @@ use super::conflicts::Claim;
 use super::flank_tree::FlankTree;
 use super::fouling::{Clearances, Foul};
 use super::way::{Passage, Way};
+use crate::common::sets::{HashMap, HashSet};
+use crate::common::words::natural;
 use crate::layout::{EdgeId, EndKind, Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::{FlankPoints, Settings, SpaceExtent};
-use crate::sets::{HashMap, HashSet};
-use crate::words::natural;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Protector {
@@ -135,7 +135,10 @@ impl Flank {
 
     /// The junctions that `element` protects, in running order.
     pub fn protected_by(&self, element: Protector) -> impl Iterator<Item = NodeId> {
-        self.protections.iter().filter(move |protection| protection.by.contains(&element)).map(|protection| protection.junction)
+        self.protections
+            .iter()
+            .filter(move |protection| protection.by.contains(&element))
+            .map(|protection| protection.junction)
     }
 }
 
@@ -197,7 +200,10 @@ impl<'a> FlankSearch<'a> {
         let mut flank = self.fouling(&protections);
         protections.retain(|protection| protection.waived.is_some() || self.is_wanted(protection));
         for protection in protections.iter_mut().filter(|protection| protection.waived.is_some()) {
-            *protection = JunctionProtection { waived: protection.waived.take(), ..JunctionProtection::empty(protection.junction) };
+            *protection = JunctionProtection {
+                waived: protection.waived.take(),
+                ..JunctionProtection::empty(protection.junction)
+            };
         }
         protections.iter_mut().for_each(|protection| self.limit_space(protection));
         flank.protections = protections;
@@ -232,7 +238,8 @@ impl<'a> FlankSearch<'a> {
                     .filter_map(|foul| foul.unless)
                     .any(|lie| demand == Demand::Protector(Protector::Points(lie)))
             };
-            let legs = protection.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| protection.tree.step(met.1));
+            let legs =
+                protection.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| protection.tree.step(met.1));
             barred.extend(legs.flat_map(|leg| [leg, leg.reversed()]));
         }
         Flank { fouling, barred, ..Flank::default() }
@@ -358,7 +365,9 @@ impl<'a> FlankSearch<'a> {
             NodeKind::Derailer if port.index == 1 && !self.derailers_off.contains(&port.node) => {
                 Some(Protector::Derailer(port.node))
             }
-            NodeKind::Signal(signal) if port.index == 1 && !self.clearances.is_inside(protection.junction, port.node) => {
+            NodeKind::Signal(signal)
+                if port.index == 1 && !self.clearances.is_inside(protection.junction, port.node) =>
+            {
                 self.rules
                     .flank
                     .signals

@@ -5,10 +5,10 @@
 use super::alongside::{self, Narrow};
 use super::flank::{JunctionProtection, Protector};
 use super::way::{Way, short_of_joint};
-use crate::geometry::Segment;
+use crate::common::geometry::Segment;
+use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::Settings;
-use crate::sets::{HashMap, HashSet};
 
 /// No clearance point is further from its junction than this, in metres.
 const FARTHEST: f64 = 250.0;
@@ -118,8 +118,10 @@ impl Clearances {
             for (section, machines) in
                 legs.flatten().filter(|(section, _)| !held.iter().any(|way| way.sections.contains(section)))
             {
-                let mut protectors =
-                    protection.into_iter().filter(|protection| !protection.space.contains(section)).flat_map(|protection| &protection.by);
+                let mut protectors = protection
+                    .into_iter()
+                    .filter(|protection| !protection.space.contains(section))
+                    .flat_map(|protection| &protection.by);
                 let unless = protectors.find_map(|by| {
                     if let Protector::Points(setting) = by {
                         Some(*setting).filter(|setting| machines.contains(&setting.points))

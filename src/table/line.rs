@@ -2,9 +2,9 @@
 
 use super::Context;
 use super::way::Way;
+use crate::common::sets::HashSet;
 use crate::layout::{EndKind, NodeId, NodeKind, SectionId, SignalKind, Step};
 use crate::rules::settings::Class;
-use crate::sets::HashSet;
 
 #[derive(Debug, Clone, Default)]
 pub struct LineLocking {

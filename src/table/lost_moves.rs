@@ -3,7 +3,7 @@
 use super::conflicts::{Claim, Ground, route_claims};
 use super::flank::{Demand, Flank};
 use super::{Route, RouteId};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::layout::Layout;
 
 /// Each pair of train routes once.

@@ -31,17 +31,17 @@ use self::alternatives::Substitutes;
 use self::aspects::AspectPair;
 use self::conflicts::{Ground, Grounds};
 use self::decisions::Waivers;
-use self::flank::{JunctionProtection, Flank, Protector, FlankSearch};
+use self::flank::{Flank, FlankSearch, JunctionProtection, Protector};
 use self::fouling::Clearances;
 use self::line::LineLocking;
 use self::way::Way;
-use crate::finding::Finding;
-use crate::ids::{List, id};
+use crate::common::finding::Finding;
+use crate::common::ids::{List, id};
+use crate::common::sets::HashMap;
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, PointsId, Setting, SignalKind, Step};
 use crate::project::Project;
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::{BothWays, Class, FlankPoints, Settings, SpaceExtent, Trace};
-use crate::sets::HashMap;
 
 id!(RouteId);
 
@@ -288,7 +288,9 @@ impl Table {
             "overlap.restricted" => has_class(Class::Warning),
             "overlap.lock_trailing" => !rules.overlap.lock_trailing.value,
             "overlap.swinging" => rules.overlap.swinging.value,
-            "flank.both_ways" => parts().any(|(_, flank)| flank.protections.iter().any(|protection| !protection.both_ways.is_empty())),
+            "flank.both_ways" => {
+                parts().any(|(_, flank)| flank.protections.iter().any(|protection| !protection.both_ways.is_empty()))
+            }
             "flank.substitute_between_routes" => rules.flank.substitute_between_routes.value,
             "flank.between_routes" => {
                 !self.substitutes.is_empty() || rules.flank.between_routes.value != BothWays::Substitute

@@ -4,7 +4,7 @@ use super::flank::Flank;
 use super::routes::too_many;
 use super::way::{Trail, Visit, Way};
 use super::{Context, Overlap, Route};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{Kmh, Layout, Metres, NodeKind, SectionId, Setting, Step};
 use crate::project::decisions::{Decided, OverlapDecision};
 use crate::rules::settings::{Class, SpeedOf};

@@ -54,13 +54,18 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
         Claim::Travels(step) if route.way.steps[..route.way.before_joint].contains(&step) => Some(0),
         // The step from a signal to its joint has no length, and goes with the track after it.
         Claim::Travels(step) => {
-            let onward = route.way.steps.iter().skip_while(|&&other| other != step).map(|other| &layout.edges[other.edge]);
+            let onward =
+                route.way.steps.iter().skip_while(|&&other| other != step).map(|other| &layout.edges[other.edge]);
             onward.into_iter().find(|edge| edge.is_track()).and_then(|edge| of_section(edge.section))
         }
         Claim::KeepsClear(section) => {
             let protections = route.flank.protections.iter().filter(|protection| protection.space.contains(&section));
             let fouling = route.flank.fouling.iter().filter(|foul| foul.section == section);
-            protections.map(|protection| protection.junction).chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
+            protections
+                .map(|protection| protection.junction)
+                .chain(fouling.map(|foul| foul.junction))
+                .filter_map(of_node)
+                .max()
         }
         Claim::Lie(state, _) => {
             let is_claimed = |points: PointsId| layout.state_of(points) == state;

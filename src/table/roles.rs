@@ -1,7 +1,7 @@
 //! Entry, exit, intermediate or block: the role of each main signal that the drawing gives none.
 
+use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{EndKind, Layout, NodeId, SignalKind, Step};
-use crate::sets::{HashMap, HashSet};
 
 /// The kind of every signal, with `main` replaced by what the track around it implies.
 pub fn roles(layout: &Layout) -> HashMap<NodeId, SignalKind> {

@@ -9,10 +9,10 @@ use super::reversal::named_end;
 use super::search::{Course, Goal, Variants, ways_from};
 use super::way::Way;
 use super::{Context, LeftOut, Route, line};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::sets::HashSet;
 use crate::layout::{JunctionKind, Layout, NodeId};
 use crate::rules::settings::{Class, SignalClass};
-use crate::sets::HashSet;
 
 /// The ways of one class from one signal to one end, in the order that gives them their ids.
 struct Group {
@@ -77,8 +77,9 @@ fn routes_from(
     let further = further.into_iter().map(|(end, class, way, rank)| (Group { end, class, ways: vec![way] }, rank));
     let mut groups: Vec<(Group, usize)> = groups.into_iter().map(|group| (group, 1)).chain(further).collect();
     let rest = |(group, rank): &(Group, usize)| (layout.nodes[group.end].kind.noun(), group.class, *rank);
-    groups
-        .sort_by(|a, b| crate::words::natural(layout.name(a.0.end), layout.name(b.0.end)).then(rest(a).cmp(&rest(b))));
+    groups.sort_by(|a, b| {
+        crate::common::words::natural(layout.name(a.0.end), layout.name(b.0.end)).then(rest(a).cmp(&rest(b)))
+    });
     for (Group { end, class, ways }, first) in groups {
         let code = rules.class(class).filter(|class| !class.code.is_empty()).map(|class| format!("({})", class.code));
         let (code, line) = (code.unwrap_or_default(), line::line(context, &ways[0].0, class));

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use super::reversal::signal_behind;
 use super::variants;
 use super::way::{Trail, Visit, Way};
+use crate::common::sets::HashSet;
 use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step};
 use crate::rules::settings::{RouteEnd, Settings};
-use crate::sets::HashSet;
 
 /// Beyond this many steps from one signal, ways are counted and ranked instead of walked.
 const WALK_BUDGET: usize = 100_000;

@@ -2,11 +2,11 @@
 
 use super::conflicts::continues_along;
 use super::{Route, RouteId, Sequence};
-use crate::finding::Finding;
-use crate::ids::List;
+use crate::common::finding::Finding;
+use crate::common::ids::List;
+use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{Layout, NodeId, SignalKind};
 use crate::rules::settings::Class;
-use crate::sets::{HashMap, HashSet};
 
 /// The most sequences listed from one entry route.
 const LIMIT: usize = 256;
@@ -74,8 +74,9 @@ pub fn sequences(
                 continue;
             }
             let onward = leaving.get(&routes[last].end).into_iter().flatten().rev();
-            let fits =
-                |&&next: &&RouteId| !in_chain[next] && routes[next].conflicts.iter().all(|conflict| !in_chain[conflict.route]);
+            let fits = |&&next: &&RouteId| {
+                !in_chain[next] && routes[next].conflicts.iter().all(|conflict| !in_chain[conflict.route])
+            };
             pending.extend(onward.filter(fits).map(|&next| (depth + 1, next)));
         }
         chain.into_iter().for_each(|id| in_chain[id] = false);

@@ -7,8 +7,8 @@ use petgraph::graphmap::DiGraphMap;
 
 use super::search::{Arrival, Course, Variants, decimetres};
 use super::way::{Trail, Way, limits};
+use crate::common::sets::HashMap;
 use crate::layout::{Kmh, Lie, Metres, NodeId, Step};
-use crate::sets::HashMap;
 
 /// One way from the start to the head of `step`.
 #[derive(Clone, Copy)]

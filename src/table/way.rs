@@ -1,6 +1,6 @@
 //! A way over the track, with everything that it passes.
 
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, Step};
 use crate::rules::settings::{Settings, SignalClass};
 

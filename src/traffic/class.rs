@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::words::{choose_from, find_named};
+use crate::document::{Column, Record, RecordFault, Records};
 use crate::layout::{Kmh, Metres};
-use crate::tabular::{Column, RecordFault, Record, Records};
-use crate::words::{choose_from, find_named};
 
 const COLUMNS: &[Column] = &[
     Column::needed(&["class", "train class", "name"]),

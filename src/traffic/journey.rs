@@ -151,8 +151,9 @@ impl<'a> RouteNetwork<'a> {
             };
             for (route, cost) in self.leaving(signal).iter().filter_map(|&route| Some((route, cost(route)?))) {
                 let next = Some(routes[route].end).filter(|_| !arrives(route));
-                let loops = next
-                    .is_some_and(|next| next == signal || journey.routes.iter().any(|&route| routes[route].start == next));
+                let loops = next.is_some_and(|next| {
+                    next == signal || journey.routes.iter().any(|&route| routes[route].start == next)
+                });
                 let Some(rest) = next.map_or(Some(&0), |next| remaining.get(&next)).filter(|_| !loops) else {
                     continue;
                 };

@@ -3,6 +3,7 @@
 pub mod blocking;
 pub mod capacity;
 pub mod class;
+pub mod desk;
 pub mod digraph;
 pub mod dispatch;
 pub mod districts;

@@ -1,8 +1,8 @@
 //! An element of any kind, as a user names it.
 
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::words::{and_list, find_named, nearest};
 use crate::layout::{Layout, NodeId, NodeKind, SectionId, Step};
-use crate::words::{and_list, find_named, nearest};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
@@ -91,7 +91,7 @@ impl<'a> Places<'a> {
     pub fn track_ends(&self) -> Vec<Named<'a>> {
         let mut ends: Vec<Named> =
             self.0.iter().copied().filter(|named| ["boundary", "buffer stop"].contains(&named.kind)).collect();
-        ends.sort_by(|a, b| crate::words::natural(a.name, b.name).then(a.kind.cmp(b.kind)));
+        ends.sort_by(|a, b| crate::common::words::natural(a.name, b.name).then(a.kind.cmp(b.kind)));
         ends
     }
 }

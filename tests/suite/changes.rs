@@ -93,8 +93,10 @@ fn renaming_needs_no_tests_whatever_the_old_revision_is() {
         let rules = if old == "old.dxf" { " --rules rs" } else { "" };
         assert_eq!(diff(&folder, &format!("{old} old.dxf{rules}")).0, 0, "{old}");
         let (status, found) = diff(&folder, &format!("{old} new.dxf{rules}"));
-        let names: Vec<_> =
-            list(&found["elements"]).iter().map(|element| (element["old_name"].as_str(), text(&element["name"]))).collect();
+        let names: Vec<_> = list(&found["elements"])
+            .iter()
+            .map(|element| (element["old_name"].as_str(), text(&element["name"])))
+            .collect();
         assert!(names.contains(&(Some("B2"), "<C>")) && names.contains(&(Some("T1"), "Main")), "{old}: {names:?}");
         assert_eq!(
             (status, ids(&found["routes"]["renamed"]), &found["retest"]),

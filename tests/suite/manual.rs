@@ -18,8 +18,8 @@ fn examples() -> Folder {
 
 /// Returns how many there were.
 fn run_all<'a>(lines: impl Iterator<Item = &'a str>, folder: &Folder) -> usize {
-    let calls =
-        lines.filter_map(|line| ["lockplan ", "cargo run -- "].iter().find_map(|prefix| line.trim().strip_prefix(prefix)));
+    let calls = lines
+        .filter_map(|line| ["lockplan ", "cargo run -- "].iter().find_map(|prefix| line.trim().strip_prefix(prefix)));
     let run = |call: &str| {
         let (call, command) = (call.replace('"', ""), call.split(' ').next().unwrap());
         if command == "serve" {
@@ -60,7 +60,10 @@ fn each_command_has_an_example_that_runs_and_a_man_page() {
         let help = folder.run(&format!("{command} --help")).stdout;
         assert!(run_all(help.lines().skip_while(|line| *line != "Example:"), &folder) > 0, "{command}");
     }
-    assert!(commands.len() > 15 && commands.iter().all(|command| folder.path(&format!("man1/lockplan-{command}.1")).exists()));
+    assert!(
+        commands.len() > 15
+            && commands.iter().all(|command| folder.path(&format!("man1/lockplan-{command}.1")).exists())
+    );
     assert!(folder.run("completions bash").stdout.contains("--draft"));
 }
 

@@ -42,10 +42,14 @@ impl Bench {
     /// Points that `notes` say are wanted both ways may be right in either lie.
     fn mutate(&mut self, cell: &mut Vec<Value>, pool: &[Value], how: usize, notes: &[Value]) -> bool {
         let at = self.random.usize(..cell.len().max(1));
-        let key =
-            |item: &Value| [&item["name"], &item["end"]].into_iter().find(|value| !value.is_null()).unwrap_or(item).clone();
-        let stranger =
-            self.random.choose_multiple(pool, 30).into_iter().find(|candidate| cell.iter().all(|item| key(item) != key(candidate)));
+        let key = |item: &Value| {
+            [&item["name"], &item["end"]].into_iter().find(|value| !value.is_null()).unwrap_or(item).clone()
+        };
+        let stranger = self
+            .random
+            .choose_multiple(pool, 30)
+            .into_iter()
+            .find(|candidate| cell.iter().all(|item| key(item) != key(candidate)));
         match (how, cell.get_mut(at), stranger) {
             (0, Some(_), _) => drop(cell.remove(at)),
             (1, Some(item), _) if item.get("position").is_some() => {
@@ -110,8 +114,9 @@ impl Bench {
             let found = if rows.is_empty() { continue } else { self.faulty(changed.to_string()) };
             for (row, path) in rows {
                 // Without flank points that are wanted both ways, it may be the rest of the row that is wrong.
-                let is_there =
-                    |finding: &(usize, String)| finding.0 == row + 1 && (path.ends_with(&finding.1) || path.ends_with("flank"));
+                let is_there = |finding: &(usize, String)| {
+                    finding.0 == row + 1 && (path.ends_with(&finding.1) || path.ends_with("flank"))
+                };
                 assert!(
                     found.iter().any(is_there),
                     "{path}: {} became {}",

@@ -42,7 +42,9 @@ fn what_could_change_the_table_is_an_error_on_its_line() {
     ];
     for (file, from, to, code, line) in faults {
         let table = table(changed(file, from, to));
-        let is_it = |finding: &serde_json::Value| finding["code"] == code && finding["severity"] == "error" && finding["line"] == line;
+        let is_it = |finding: &serde_json::Value| {
+            finding["code"] == code && finding["severity"] == "error" && finding["line"] == line
+        };
         assert!(table.routes().is_empty() && table.findings().iter().any(is_it), "{to}: {:#}", table.0["findings"]);
     }
 }

@@ -154,7 +154,11 @@ fn the_interlocking_part_is_the_table() {
             let machine = targets(position, "refersToSwitch").pop().filter(|_| position.has_attribute("inPosition"))?;
             Some(
                 name(machine)
-                    + if position.attribute("inPosition") == machine.attribute("preferredPosition") { "+" } else { "-" },
+                    + if position.attribute("inPosition") == machine.attribute("preferredPosition") {
+                        "+"
+                    } else {
+                        "-"
+                    },
             )
         };
         from.descendants().filter_map(lie).collect()
@@ -172,7 +176,8 @@ fn the_interlocking_part_is_the_table() {
         let overlaps: Vec<_> =
             targets(route, "hasOverlap").into_iter().map(|overlap| names(overlap, "hasTvdSection")).collect();
         assert_eq!(overlaps, table.overlaps(&id, "sections"));
-        let conflicts = all("conflictingRoute").find(|conflict| targets(*conflict, "refersToRoute") == [route]).unwrap();
+        let conflicts =
+            all("conflictingRoute").find(|conflict| targets(*conflict, "refersToRoute") == [route]).unwrap();
         assert_eq!(names(conflicts, "conflictsWithRoute"), table.cell(&id, "conflicts"));
     }
 }

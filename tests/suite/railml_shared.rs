@@ -70,7 +70,9 @@ fn missing_routes(file: &str) -> (usize, Vec<String>) {
         let lies: Vec<String> = parts("facingSwitchInPosition").map(lie).collect();
         let is_it = |route: &Value| {
             let ours = words(&route["points"]);
-            route["start"] == start && route["end"] == end && lies.iter().all(|lie| ours.split(' ').any(|word| word == lie))
+            route["start"] == start
+                && route["end"] == end
+                && lies.iter().all(|lie| ours.split(' ').any(|word| word == lie))
         };
         (!table.routes().iter().any(is_it)).then(|| format!("{start}-{end} {}", lies.join(" ")))
     });

@@ -49,8 +49,10 @@ impl Writer<'_> {
         let conflicts = overlap.map_or(&route.conflicts, |overlap| &overlap.conflicts);
         // An overlap's list leaves out the routes that its route's has.
         let inherited = route.conflicts.iter().filter(|_| overlap.is_some());
-        for (other, is_listed) in
-            conflicts.iter().map(|conflict| (conflict.route, true)).chain(inherited.map(|conflict| (conflict.route, false)))
+        for (other, is_listed) in conflicts
+            .iter()
+            .map(|conflict| (conflict.route, true))
+            .chain(inherited.map(|conflict| (conflict.route, false)))
         {
             let before = bars.len();
             bars.extend(

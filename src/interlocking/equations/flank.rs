@@ -264,7 +264,11 @@ impl Writer<'_> {
                         .map(move |(index, _)| Wire::Clears(route, index))
                 });
                 let shows_stop = stages.map(|clears| !self.is(clears)).chain([self.is(Wire::Lit(signal))]);
-                about(Need::FlankWatch, About::Is(FieldElement::Signal(signal), Trouble::NotAtStop), Expr::all(shows_stop))
+                about(
+                    Need::FlankWatch,
+                    About::Is(FieldElement::Signal(signal), Trouble::NotAtStop),
+                    Expr::all(shows_stop),
+                )
             }
         }
     }

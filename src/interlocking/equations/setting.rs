@@ -46,7 +46,10 @@ impl Writer<'_> {
         let sequences: Vec<(usize, Vec<Pick>)> =
             sequences.filter_map(|(index, sequence)| Some((index, self.members(sequence, &bars)?))).collect();
         self.take_one(
-            picks.iter().map(|&pick| Command::Route(pick)).chain(sequences.iter().map(|sequence| Command::Sequence(sequence.0))),
+            picks
+                .iter()
+                .map(|&pick| Command::Route(pick))
+                .chain(sequences.iter().map(|sequence| Command::Sequence(sequence.0))),
         );
         self.grants(&picks, &sequences);
     }
@@ -138,8 +141,9 @@ impl Writer<'_> {
     fn available(&self, route: RouteId, lock: &Lock, overlap: Option<usize>) -> Vec<Term> {
         let in_overlap = overlap.is_some();
         let blocked = if lock.is_flank { Need::BlockedFlank } else { Need::Blocked };
-        let unblocked =
-            |element: FieldElement| about(blocked, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element)));
+        let unblocked = |element: FieldElement| {
+            about(blocked, About::Is(element, Trouble::Blocked), !self.is(Wire::Blocked(element)))
+        };
         let occupied = if in_overlap { Need::OverlapSettable } else { Need::Occupied };
         match (lock.claim, lock.mover()) {
             (_, Some((mover, thrown))) => {

@@ -19,7 +19,11 @@ impl Writer<'_> {
     }
 
     fn is_closed(&self, crossing: NodeId) -> Term {
-        about(Need::Crossing, About::Is(FieldElement::Crossing(crossing), Trouble::Open), self.is(Wire::Closed(crossing)))
+        about(
+            Need::Crossing,
+            About::Is(FieldElement::Crossing(crossing), Trouble::Open),
+            self.is(Wire::Closed(crossing)),
+        )
     }
 
     /// What must go on holding of an element while the signal is clear.
@@ -101,7 +105,11 @@ impl Writer<'_> {
             );
             // A signal that is clear already stays so, and the route that wants it at stop waits.
             let is_withheld = Expr::all([self.known(Wire::Withheld(stage.signal)), !self.is(Wire::Clears(id, index))]);
-            terms.push(about(Need::Substitute, About::Is(FieldElement::Signal(stage.signal), Trouble::Held), !is_withheld));
+            terms.push(about(
+                Need::Substitute,
+                About::Is(FieldElement::Signal(stage.signal), Trouble::Held),
+                !is_withheld,
+            ));
             terms.extend(self.is_lit(if index == 0 { Need::DarkEnd } else { Need::DarkPassed }, route.end));
             terms
                 .extend(row.stages[index + 1..].iter().filter_map(|later| self.is_lit(Need::DarkPassed, later.signal)));
@@ -114,7 +122,8 @@ impl Writer<'_> {
             };
             terms.extend(row.stages[index..].iter().map(|stage| held(stage.signal)));
             terms.extend(self.crossings(id).map(|crossing| self.is_closed(crossing)));
-            let next = row.stages.get(index + 1).map(|next| About::Is(FieldElement::Signal(next.signal), Trouble::AtStop));
+            let next =
+                row.stages.get(index + 1).map(|next| About::Is(FieldElement::Signal(next.signal), Trouble::AtStop));
             terms.extend(next.map(|next| about(Need::SignalOrder, next, self.is(Wire::Clears(id, index + 1)))));
             self.rung(Wire::Clears(id, index), Some(id), terms);
             let used = Expr::all([

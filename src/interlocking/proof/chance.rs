@@ -27,7 +27,12 @@ struct Runner<'a> {
     nodes: Vec<usize>,
 }
 
-pub fn search(works: &Interlocking, model: &Model, suspects: &[RouteId], deadline: Option<Instant>) -> Option<InputTrace> {
+pub fn search(
+    works: &Interlocking,
+    model: &Model,
+    suspects: &[RouteId],
+    deadline: Option<Instant>,
+) -> Option<InputTrace> {
     let inside = model.circuit.cone([model.is_unsafe]);
     let runner = Runner { model, nodes: (0..inside.len()).filter(|&node| inside[node]).collect() };
     let (mut random, is_in_time) = (Rng::with_seed(1), || deadline.is_none_or(|end| Instant::now() < end));
@@ -92,7 +97,10 @@ impl Runner<'_> {
         let mut kept = 0;
         while kept < pulses.len() && is_in_time() {
             for (place, pulse) in pulses.iter_mut().enumerate() {
-                pulse.2 = place.checked_sub(kept).filter(|&ahead| ahead < 63).map_or(u64::MAX, |distance| (2 << distance) - 1);
+                pulse.2 = place
+                    .checked_sub(kept)
+                    .filter(|&ahead| ahead < 63)
+                    .map_or(u64::MAX, |distance| (2 << distance) - 1);
             }
             let spare = self.hazards(pulses, steps).fold(1, |all, runs| all | runs).ilog2() as usize;
             pulses.drain(kept..pulses.len().min(kept + spare));

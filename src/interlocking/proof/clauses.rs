@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Instant;
 
 use super::circuit::{Bit, Circuit, Node};
-use crate::sat::{Lit, Solver};
+use crate::common::sat::{Lit, Solver};
 
 pub struct Clauses<'a> {
     circuit: &'a Circuit,

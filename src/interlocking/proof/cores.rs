@@ -23,7 +23,10 @@ pub fn on_all_cores<T: Sync, R: Send, W: FnMut(&T) -> Option<R>>(
         let helpers: Vec<_> = (1..cores).map(|_| scope.spawn(|| share(&mut |_| ()))).collect();
         let first_share = share(progress);
         let joined = helpers.into_iter().map(|helper| helper.join());
-        joined.map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).chain([first_share]).collect()
+        joined
+            .map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .chain([first_share])
+            .collect()
     });
     let mut results: Vec<_> = shares.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
     results.sort_by_key(|result| result.0);

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use crate::layout::{Layout, NodeId, Step};
 use crate::project::Project;
-use crate::review::expected::overlap::ExpectedOverlap;
 use crate::review::expected::course::ExpectedWay;
-use crate::review::expected::{ExpectedRoute, Expectations};
+use crate::review::expected::overlap::ExpectedOverlap;
+use crate::review::expected::{Expectations, ExpectedRoute};
 use crate::rules::settings::{Class, Settings};
 use crate::table::alternatives::reachable;
 use crate::table::fouling::Clearances;
@@ -31,8 +31,11 @@ impl Duties {
             (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<ExpectedOverlap>>::new(), Vec::new());
         let classes = [Class::Main].into_iter().chain(rules.shunt.flank.value.then_some(Class::Shunt));
         for (class, start) in classes.flat_map(|class| layout.signals().map(move |(start, _)| (class, start))) {
-            for course in
-                site.ways(start, class == Class::Shunt, |_| true).paths.iter().map(|path| ExpectedWay::over(&site, path))
+            for course in site
+                .ways(start, class == Class::Shunt, |_| true)
+                .paths
+                .iter()
+                .map(|path| ExpectedWay::over(&site, path))
             {
                 let has_warning =
                     site.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
@@ -44,17 +47,17 @@ impl Duties {
                         protection: Default::default(),
                     };
                     site.protect(&mut plan, &BTreeMap::new());
-                    for protection in plan.overlaps.iter().map(|overlap| &overlap.protection).chain([&plan.protection]) {
+                    for protection in plan.overlaps.iter().map(|overlap| &overlap.protection).chain([&plan.protection])
+                    {
                         open.extend(protection.open.iter().copied());
                         waived.extend(protection.waived.iter().copied());
                     }
                     free.extend(plan.overlaps.is_empty().then(|| course.end(layout)));
                     let known = overlaps.entry(course.end(layout)).or_default();
                     for overlap in plan.overlaps {
-                        if known
-                            .iter()
-                            .all(|other| (&other.course.steps, &other.locked) != (&overlap.course.steps, &overlap.locked))
-                        {
+                        if known.iter().all(|other| {
+                            (&other.course.steps, &other.locked) != (&overlap.course.steps, &overlap.locked)
+                        }) {
                             known.push(overlap);
                         }
                     }

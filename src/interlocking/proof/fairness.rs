@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::circuit::{Bit, Circuit};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::program::Var;
 use crate::interlocking::wire::{Pick, Wire};

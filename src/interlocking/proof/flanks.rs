@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::circuit::{Bit, Circuit};
 use super::hazards::HazardMonitor;
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::wire::{Mover, Wire};
 use crate::layout::{EndKind, NodeId, NodeKind, SectionId, Step};

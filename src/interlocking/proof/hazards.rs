@@ -7,7 +7,7 @@ use super::circuit::{Bit, Circuit};
 use super::duties::Duties;
 use super::flanks::{Flanks, Reservations};
 use super::world::{Reach, World, spread};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::cells::{CellId, Cells};
 use crate::interlocking::wire::{FieldElement, Mover};
 use crate::layout::{Layout, Lie, NodeId, SectionId, Setting};
@@ -133,7 +133,9 @@ impl HazardMonitor<'_> {
     pub fn passable(&self, circuit: &mut Circuit, cell: CellId) -> Bit {
         let ways = self.cells.all[cell].ways.iter().zip(&self.reach.takes[cell]);
         let ways: Vec<Bit> = ways
-            .map(|(way, &takes)| circuit.all(way.derailers.iter().map(|derailer| self.world.thrown[derailer]).chain([takes])))
+            .map(|(way, &takes)| {
+                circuit.all(way.derailers.iter().map(|derailer| self.world.thrown[derailer]).chain([takes]))
+            })
             .collect();
         circuit.any(ways)
     }

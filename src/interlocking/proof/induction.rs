@@ -11,7 +11,7 @@ use super::hazards::Hazard;
 use super::lemmas::{Lemma, Topic};
 use super::model::Model;
 use super::support::{Support, Supports};
-use crate::ids::Id;
+use crate::common::ids::Id;
 use crate::interlocking::Interlocking;
 
 pub struct Induction {
@@ -83,7 +83,8 @@ impl Prover<'_> {
         let Some(support) = support else { return Some(false) };
         let mut clauses = self.clauses().leaving_open(support.open);
         clauses.require(!round.goals[goal]);
-        let about = |topics: Vec<Topic>| topics.into_iter().filter_map(|topic| round.places.get(&topic)).flatten().copied();
+        let about =
+            |topics: Vec<Topic>| topics.into_iter().filter_map(|topic| round.places.get(&topic)).flatten().copied();
         about(support.before).for_each(|lemma| clauses.require(round.lemmas[lemma].now));
         about(support.after).filter(|&lemma| lemma < goal).for_each(|lemma| clauses.require(round.goals[lemma]));
         Some(!clauses.are_possible(&[])?)
@@ -126,7 +127,9 @@ pub fn induce(
         let (lemmas, goals) = (round.lemmas.len(), Vec::from_iter(settled.len()..round.goals.len()));
         let left_over = |&goal: &usize| {
             let follows = match round.lemmas.get(goal).map(|lemma| lemma.topic) {
-                Some(Topic::Locks(section)) => model.fairness.holders[section].iter().all(|holder| is_fair[holder.0.index()]),
+                Some(Topic::Locks(section)) => {
+                    model.fairness.holders[section].iter().all(|holder| is_fair[holder.0.index()])
+                }
                 Some(topic) => prover.follows_nearby(&round, goal, prover.supports.of(topic))?,
                 None => prover.follows_nearby(&round, goal, prover.supports.against(hazards[goal - lemmas]))?,
             };

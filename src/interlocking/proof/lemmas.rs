@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::circuit::{Bit, Circuit};
 use super::hazards::HazardMonitor;
 use super::world::in_running_order;
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::{CellId, CellWay, Lead};
 use crate::interlocking::program::Var;
@@ -169,7 +169,8 @@ impl Guesser<'_> {
     fn lead(&mut self, lead: &Lead) {
         let HazardMonitor { world, reach, cells, .. } = self.moment.0;
         let outward: Vec<CellId> = lead.cells.iter().filter_map(|&cell| cells.opposite(cell)).collect();
-        let routes = self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|cell| outward.contains(&cell.0)));
+        let routes =
+            self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|cell| outward.contains(&cell.0)));
         let in_use =
             self.circuit.any(routes.map(|(route, row)| self.is(Wire::Locked(route, row.last()))).collect::<Vec<_>>());
         self.guess(Topic::Other, in_use, [self.is(Wire::InUse(lead.end))]);
@@ -185,7 +186,8 @@ impl Guesser<'_> {
     }
 
     fn trains(&mut self) {
-        let (HazardMonitor { layout, world, reach, cells, .. }, order) = (self.moment.0, in_running_order(&self.works.cells));
+        let (HazardMonitor { layout, world, reach, cells, .. }, order) =
+            (self.moment.0, in_running_order(&self.works.cells));
         let mut holders: HashMap<CellId, (Vec<Bit>, Vec<Bit>)> = HashMap::new();
         for (route, row) in self.works.rows.entries() {
             for &(cell, part) in &row.cells {
@@ -221,7 +223,8 @@ impl Guesser<'_> {
                 let held = self.circuit.any(holds);
                 self.guess(Topic::Ahead(id), reach.ahead[id], [held]);
                 self.guess(Topic::Ready(id), reach.ahead[id], needs);
-                let was_ahead = |earlier: &HazardMonitor| self.circuit.all([earlier.reach.ahead[id], !world.within[id]]);
+                let was_ahead =
+                    |earlier: &HazardMonitor| self.circuit.all([earlier.reach.ahead[id], !world.within[id]]);
                 causes.push(self.earlier.map_or(Bit::TRUE, was_ahead));
                 let has_cause = self.circuit.any(causes);
                 self.guess(Topic::Gained(id), reach.ahead[id], [has_cause]);

@@ -9,11 +9,11 @@ use super::flanks::Reservations;
 use super::hazards::{Hazard, HazardMonitor};
 use super::lemmas::{self, Lemma};
 use super::world::{Reach, World};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::CellId;
 use crate::interlocking::program::{Expr, Var};
-use crate::interlocking::wire::{FieldElement, Mover, WireRole, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire, WireRole};
 
 /// What the world may do in a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -241,7 +241,8 @@ impl Model {
             .filter(|latch| latch.0 != Bit::FALSE)
             .for_each(|(latch, next)| circuit.feed(latch, next));
 
-        let lookout = |world, reach| HazardMonitor { layout, rules: works.rules, cells, duties, world, reach, reservations };
+        let lookout =
+            |world, reach| HazardMonitor { layout, rules: works.rules, cells, duties, world, reach, reservations };
         let mut hazards = lookout(&next, &reach_next).hazards(&mut circuit, &now);
         for (id, &rams) in rammed.entries() {
             let shared = hazards.entry(Hazard::Shared(cells.all[id].section)).or_insert(Bit::FALSE);

@@ -10,7 +10,7 @@ use super::circuit::{Bit, Node};
 use super::clauses::Clauses;
 use super::lemmas::Lemma;
 use super::model::Model;
-use crate::sat::Lit;
+use crate::common::sat::Lit;
 
 /// Literals that are tried in vain before a cube is taken as it is.
 const MOST_FAILED_DROPS: usize = 12;
@@ -144,7 +144,8 @@ impl Reachability<'_> {
             let literal = self.frames.literal(next);
             self.frames.solver.was_needed(literal)
         };
-        let mut part: Cube = cube.iter().zip(after).filter(|literal| is_needed(literal.1)).map(|literal| *literal.0).collect();
+        let mut part: Cube =
+            cube.iter().zip(after).filter(|literal| is_needed(literal.1)).map(|literal| *literal.0).collect();
         if holds_start(&part) {
             part.extend(cube.iter().find(|bit| !bit.is_negated()));
         }

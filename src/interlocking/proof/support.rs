@@ -3,7 +3,7 @@
 use super::hazards::Hazard;
 use super::lemmas::Topic;
 use super::model::Model;
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::cells::{CellId, Cells};
 use crate::interlocking::wire::Wire;

@@ -38,7 +38,8 @@ pub fn some_near(works: &Interlocking, suspects: &[RouteId], random: &mut Rng) -
     };
     let first_route = &routes[first];
     let onward: Vec<RouteId> = routes.ids().filter(|&id| routes[id].start == first_route.end).collect();
-    let against = first_route.conflicts.iter().chain(first_route.overlaps.iter().flat_map(|overlap| &overlap.conflicts));
+    let against =
+        first_route.conflicts.iter().chain(first_route.overlaps.iter().flat_map(|overlap| &overlap.conflicts));
     let mut near = [vec![first], onward, against.map(|conflict| conflict.route).collect(), routes.ids().collect()];
     for (kind, count) in near[1..].iter_mut().zip([random.usize(..3), random.usize(..3), random.usize(..2)]) {
         random.shuffle(kind);

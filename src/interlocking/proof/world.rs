@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::circuit::{Bit, Circuit};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::interlocking::cells::{CellId, Cells};
 use crate::interlocking::wire::Mover;
 use crate::layout::{Layout, NodeId, SectionId};

@@ -109,7 +109,9 @@ impl Interlocking<'_> {
             Action::Stepwise => "stepwise".to_owned(),
             Action::Arrive(mover) => format!("arrive {}", element(&FieldElement::Mover(*mover))),
             Action::Expire(timer) => format!("expire {}", quoted(&self.timer_name(*timer))),
-            Action::Expect(Expectation::Element(target, state)) => format!("expect {} {}", element(target), quoted(state)),
+            Action::Expect(Expectation::Element(target, state)) => {
+                format!("expect {} {}", element(target), quoted(state))
+            }
             Action::Expect(Expectation::Route(id, is)) => {
                 format!("expect route {} {}", route(id), either(is, "set", "released"))
             }

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use self::reasons::RefusalReason;
-use self::timeline::{TimelineEntry, Kind};
+use self::timeline::{Kind, TimelineEntry};
 use self::trains::SimulatedTrain;
 use super::Interlocking;
 use super::machine::{Machine, Millis};
@@ -21,7 +21,7 @@ use super::proof::duties::Duties;
 use super::proof::flanks::Reservations;
 use super::proof::hazards::Hazard;
 use super::proof::world::World;
-use super::wire::{FieldElement, Mover, WireRole, Wire};
+use super::wire::{FieldElement, Mover, Wire, WireRole};
 use crate::layout::{NodeId, SectionId};
 use crate::table::aspects::Shown;
 
@@ -99,7 +99,8 @@ impl<'a> Simulator<'a> {
     }
 
     pub fn is_occupied(&self, section: SectionId) -> bool {
-        let has_train = |train: &SimulatedTrain| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
+        let has_train =
+            |train: &SimulatedTrain| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
         self.occupied.contains(&section)
             || self.failed.contains(&FieldElement::Section(section))
             || self.trains.iter().any(has_train)
@@ -207,7 +208,8 @@ impl<'a> Simulator<'a> {
             self.moving.values().copied().chain(self.machine.next_expiry(self.now)).min().filter(|&next| next <= end)
         {
             self.now = next.max(self.now);
-            let due: Vec<FieldElement> = self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
+            let due: Vec<FieldElement> =
+                self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
             due.into_iter().for_each(|element| self.arrive(element));
             self.settle();
         }

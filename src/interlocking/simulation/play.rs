@@ -69,7 +69,9 @@ fn act(simulator: &mut Simulator, action: &Action) -> Result<Wanted, String> {
         &Action::Fail(element, is) => simulator.fail(element, is),
         &Action::Block(element, is) => simulator.machine.set(Wire::Blocked(element), is),
         &Action::Beyond(end, shown) => {
-            for &wire in works.program.wires.iter().filter(|wire| matches!(wire, Wire::Beyond(boundary, _) if *boundary == end)) {
+            for &wire in
+                works.program.wires.iter().filter(|wire| matches!(wire, Wire::Beyond(boundary, _) if *boundary == end))
+            {
                 simulator.machine.set(wire, wire == Wire::Beyond(end, shown));
             }
         }
@@ -171,7 +173,8 @@ fn expect(simulator: &mut Simulator, action: &Action, expectation: &Expectation)
         Expectation::Element(element, state) => {
             let mut states = simulator.states(*element);
             states.dedup();
-            let why = if let FieldElement::Signal(signal) = element { simulator.why_at_stop(*signal) } else { Vec::new() };
+            let why =
+                if let FieldElement::Signal(signal) = element { simulator.why_at_stop(*signal) } else { Vec::new() };
             let why = if why.is_empty() { String::new() } else { format!(": {}", sentence(&why)) };
             states
                 .iter()

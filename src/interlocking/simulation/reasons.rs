@@ -96,8 +96,10 @@ impl Simulator<'_> {
     }
 
     pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<RefusalReason> {
-        let (element, is_occupied) =
-            (FieldElement::Mover(mover), mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)));
+        let (element, is_occupied) = (
+            FieldElement::Mover(mover),
+            mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)),
+        );
         let troubles = [
             (self.holds(mover, !thrown), Need::Locking, Trouble::LockedOtherwise),
             (self.machine.get(Wire::Blocked(element)), Need::Blocked, Trouble::Blocked),

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::action::{Action, Expectation, TrainStart};
 use super::words;
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::words::{choose_from, find_named};
 use crate::interlocking::Interlocking;
-use crate::interlocking::wire::{FieldElement, Mover, WireRole, Wire};
+use crate::interlocking::wire::{FieldElement, Mover, Wire, WireRole};
 use crate::layout::{NodeId, NodeKind, SectionId};
 use crate::table::RouteId;
 use crate::table::aspects::Shown;
-use crate::words::{choose_from, find_named};
 
 pub const FORMAT: &str = "lockplan-scenario/1";
 const MAX_BYTES: u64 = 16 << 20;
@@ -87,23 +87,28 @@ impl<'a> ScenarioReader<'a> {
             subjects.push((subject.0, layout.name(id), subject.1));
         }
         subjects.extend(layout.points.entries().map(|(id, points)| {
-            ("points", points.name.text.as_str(), ScenarioSubject::Element(FieldElement::Mover(Mover::points(layout, id))))
+            (
+                "points",
+                points.name.text.as_str(),
+                ScenarioSubject::Element(FieldElement::Mover(Mover::points(layout, id))),
+            )
         }));
-        subjects.extend(
-            layout
-                .sections
-                .entries()
-                .map(|(id, section)| ("section", section.name.text.as_str(), ScenarioSubject::Element(FieldElement::Section(id)))),
-        );
+        subjects.extend(layout.sections.entries().map(|(id, section)| {
+            ("section", section.name.text.as_str(), ScenarioSubject::Element(FieldElement::Section(id)))
+        }));
         subjects.extend(works.table.routes.entries().flat_map(|(id, route)| {
-            [("route", route.id.as_str(), ScenarioSubject::Route(id)), ("overlap", route.id.as_str(), ScenarioSubject::Overlap(id))]
+            [
+                ("route", route.id.as_str(), ScenarioSubject::Route(id)),
+                ("overlap", route.id.as_str(), ScenarioSubject::Overlap(id)),
+            ]
         }));
         Self { works, subjects }
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<ScenarioLine>, Error> {
-        let bytes = crate::typed_file::read_bytes(path, MAX_BYTES)?;
-        let text = crate::tabular::decode(&bytes, || self.subjects.iter().map(|subject| subject.1.to_owned()).collect());
+        let bytes = crate::common::typed_file::read_bytes(path, MAX_BYTES)?;
+        let text =
+            crate::document::decode(&bytes, || self.subjects.iter().map(|subject| subject.1.to_owned()).collect());
         text.and_then(|text| self.parse(&text)).map_err(|error| error.in_file(path))
     }
 
@@ -142,7 +147,8 @@ impl<'a> ScenarioReader<'a> {
         let name = words[usize::from(stated.is_some())..].join(" ");
         let fits =
             |kind: &str| stated.as_ref().map_or(kinds.contains(&kind) && kind != "overlap", |stated| stated == kind);
-        let known = self.subjects.iter().filter(|subject| fits(subject.0)).map(|subject| (subject.1, (subject.0, subject.2)));
+        let known =
+            self.subjects.iter().filter(|subject| fits(subject.0)).map(|subject| (subject.1, (subject.0, subject.2)));
         let found = Some(find_named(&name, known.clone()))
             .filter(|found| !found.is_empty())
             .unwrap_or_else(|| find_named(&name.replace(['–', '—'], "-"), known.clone()));
@@ -177,7 +183,10 @@ impl<'a> ScenarioReader<'a> {
     fn routes(&self, words: &[&str]) -> Result<Vec<RouteId>, Mistake> {
         let one = |words: &[&str]| {
             self.find(words, &["route"]).map(|found| {
-                found.into_iter().filter_map(|subject| if let ScenarioSubject::Route(id) = subject.1 { Some(id) } else { None }).take(1)
+                found
+                    .into_iter()
+                    .filter_map(|subject| if let ScenarioSubject::Route(id) = subject.1 { Some(id) } else { None })
+                    .take(1)
             })
         };
         one(words).map(Iterator::collect).or_else(|_| {
@@ -243,7 +252,8 @@ impl<'a> ScenarioReader<'a> {
             }
             ("arrive", _) => Ok(self.movers(rest, &["points", "derailer"])?.into_iter().map(Action::Arrive).collect()),
             ("beyond", [name @ .., aspect]) if !name.is_empty() => {
-                let (ScenarioSubject::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects) else {
+                let (ScenarioSubject::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects)
+                else {
                     return Err(wrong());
                 };
                 let known: Vec<&str> = rules.automatic().map(|aspect| rules.name(aspect)).collect();

@@ -116,8 +116,8 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .map(|stage| (Need::DarkPassed, stage.signal))
         .chain([(Need::DarkEnd, route.end)])
         .chain(beyond);
-    let lit =
-        signals.filter(|signal| layout.nodes[signal.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
+    let lit = signals
+        .filter(|signal| layout.nodes[signal.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
     faults.extend(lit.map(|(need, signal)| (need, FieldElement::Signal(signal))));
     let crossings = route
         .way

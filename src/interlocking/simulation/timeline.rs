@@ -2,7 +2,7 @@
 
 use super::Simulator;
 use super::reasons::RefusalReason;
-use crate::ids::keywords;
+use crate::common::ids::keywords;
 use crate::interlocking::machine::Millis;
 use crate::interlocking::program::Var;
 use crate::interlocking::wire::{FieldElement, Wire};
@@ -107,11 +107,10 @@ impl Simulator<'_> {
             let (listed, row) = (&works.table.routes[route], &works.rows[route]);
             let clears = (0..row.stages.len())
                 .any(|index| row.stages[index].signal == signal && self.machine.get(Wire::Clears(route, index)));
-            let by_command = aspects
-                .list
-                .value
-                .iter()
-                .find(|aspect| aspect.by_command && listed.start == signal && self.machine.get(Wire::Guides(route)));
+            let by_command =
+                aspects.list.value.iter().find(|aspect| {
+                    aspect.by_command && listed.start == signal && self.machine.get(Wire::Guides(route))
+                });
             by_command
                 .map(|aspect| aspect.name.0.clone())
                 .or_else(|| Some(works.rules.routes.class(listed.class).filter(|_| clears)?.aspect.as_ref()?.0.clone()))
@@ -167,7 +166,9 @@ impl Simulator<'_> {
                 ]
             }
             FieldElement::Signal(signal) => vec![either(self.is_open(signal), "proceed", "stop"), self.aspect(signal)],
-            FieldElement::Crossing(crossing) => vec![either(self.machine.get(Wire::Closed(crossing)), "closed", "open")],
+            FieldElement::Crossing(crossing) => {
+                vec![either(self.machine.get(Wire::Closed(crossing)), "closed", "open")]
+            }
         }
     }
 }

@@ -25,7 +25,7 @@ pub struct SimulatedTrain {
 
 impl<'a> Simulator<'a> {
     fn train(&self, name: &str) -> Result<usize, String> {
-        let found = crate::words::find_named(
+        let found = crate::common::words::find_named(
             name,
             self.trains.iter().enumerate().map(|(index, train)| (train.name.as_str(), index)),
         );

@@ -6,9 +6,9 @@ use petgraph::algo::{greedy_feedback_arc_set, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use crate::ids::Id;
+use crate::common::ids::Id;
+use crate::common::sets::HashSet;
 use crate::layout::{Chain, JunctionKind, Layout, NodeId, NodeKind, Port};
-use crate::sets::HashSet;
 
 /// Track that runs from left to right. A chain that turns back is two or three of them.
 pub struct SchematicLink {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::spatial::groups;
+use crate::common::spatial::groups;
 
 /// What it costs to put a branch on the wrong side, counted in crossings.
 const WRONG_SIDE: usize = 1000;

@@ -8,9 +8,9 @@ use glam::{DVec2, dvec2};
 use self::columns::{Grid, SchematicLink};
 use self::levels::Strands;
 use super::{Junction, JunctionKind, Layout, NodeId, Port, Side};
-use crate::geometry::Polyline;
-use crate::ids::Id;
-use crate::sets::HashMap;
+use crate::common::geometry::Polyline;
+use crate::common::ids::Id;
+use crate::common::sets::HashMap;
 
 /// Between parallel tracks, in drawing units.
 const SPACING: f64 = 20.0;
@@ -57,7 +57,8 @@ impl Layout {
             // The legs of symmetric points must set out alike, whatever their levels.
             let stub = |end: usize, ahead: f64| {
                 let port = link.ports[end].filter(|port| port.index > 0)?;
-                let junction = self.nodes[port.node].junction().filter(|junction| junction.kind == JunctionKind::Points)?;
+                let junction =
+                    self.nodes[port.node].junction().filter(|junction| junction.kind == JunctionKind::Points)?;
                 let rise = (y - ends[end].y).signum() * 4.0;
                 straight_on(junction).is_none().then_some(ends[end] + dvec2(ahead, rise))
             };

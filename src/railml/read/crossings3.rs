@@ -2,9 +2,9 @@
 
 use super::places3::{Extent, Location};
 use super::topology3::Version3Reader;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::Metres;
-use crate::railml::net::{TrackEnd, TrackLink, Switch};
+use crate::railml::net::{Switch, TrackEnd, TrackLink};
 use crate::railml::xml::Tag;
 
 /// A place inside a net element at which a diamond lies.

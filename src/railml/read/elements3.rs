@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::places3::Location;
 use super::topology3::{Version3Reader, functional_elements};
 use super::{left_out, no_direction};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{EndKind, NodeKind};
 use crate::railml::net::{Detection, ElementLabel, SpotElement, What};
 use crate::railml::xml::Tag;
@@ -117,7 +117,8 @@ impl<'a> Version3Reader<'a, '_> {
         let label = self.label(tag);
         let drawn_at = self.drawn.get(tag.id()).filter(|points| points.len() == 1).map(|points| points[0]);
         for Location { track, pos, toward_end, chainage, .. } in locations {
-            let (label, forward) = (ElementLabel { chainage, ..label.clone() }, !is_directed || toward_end != Some(false));
+            let (label, forward) =
+                (ElementLabel { chainage, ..label.clone() }, !is_directed || toward_end != Some(false));
             self.net.tracks[track].spots.push(SpotElement { label, what: what.clone(), pos, forward, drawn_at });
         }
     }
@@ -160,7 +161,9 @@ impl<'a> Version3Reader<'a, '_> {
         let root = self.file.root;
         for tag in root.all("tvdSection").chain(root.all("undetectedSection").filter(|tag| tag.is_extension())) {
             let mut label = self.label(tag);
-            label.name = label.name.or(tag.child("designator").and_then(|designator| designator.text("entry")).map(str::to_owned));
+            label.name = label
+                .name
+                .or(tag.child("designator").and_then(|designator| designator.text("entry")).map(str::to_owned));
             let port = self.file.number(tag, "lockplan:port").map(|port| port as usize);
             self.net.sections.push(Detection {
                 label,

@@ -3,9 +3,9 @@
 use super::states::not_in_use;
 use super::straighter;
 use super::version2::Version2Reader;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, TrackEnd, Machine, Switch};
+use crate::railml::net::{BranchSpeed, Machine, Switch, TrackEnd};
 use crate::railml::xml::Tag;
 
 fn is_straight(tag: Tag, course: &str) -> bool {

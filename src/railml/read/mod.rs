@@ -16,11 +16,11 @@ mod values;
 mod version2;
 
 use super::net::{Net, ROUNDING, What};
-use super::xml::{XmlFile, Tag};
-use crate::error::Error;
-use crate::finding::Finding;
+use super::xml::{Tag, XmlFile};
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::words::short_list;
 use crate::layout::{Metres, Side};
-use crate::words::short_list;
 
 /// A message names so many elements, and counts the rest.
 const MOST_NAMED: usize = 6;

@@ -2,9 +2,9 @@
 
 use super::on_track;
 use super::topology3::Version3Reader;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{Chainage, Metres};
-use crate::railml::net::{TrackEnd, ROUNDING};
+use crate::railml::net::{ROUNDING, TrackEnd};
 use crate::railml::xml::Tag;
 
 /// A share of a long element is often given to two decimals only, so it may miss the place by this much of the length.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::signals::SignalFacts;
 use super::topology3::Version3Reader;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::layout::{NodeKind, Side, Signal, SignalKind};
 use crate::railml::net::What;
 use crate::railml::xml::Tag;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::Metres;
 use crate::railml::net::{Along, Span};
-use crate::railml::xml::{XmlFile, Tag};
+use crate::railml::xml::{Tag, XmlFile};
 
 /// A speed or a gradient that holds from a place on. It has no value where a limit ends.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use super::places3::{Extent, application_direction};
 use super::topology3::Version3Reader;
 use super::{left_out, report_all, report_train_speeds};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{Kmh, Metres};
 use crate::railml::net::{Along, Span};
 use crate::railml::xml::Tag;

@@ -1,8 +1,8 @@
 //! Elements that are planned, disabled, closed, or valid for a limited time. All are read as in use, with a warning.
 
 use super::{READ, read_elements, report_all};
-use crate::finding::Finding;
-use crate::railml::xml::{XmlFile, Tag};
+use crate::common::finding::Finding;
+use crate::railml::xml::{Tag, XmlFile};
 
 const REMOVE: &str = "if the table is for a time when it is not, remove it from the file";
 

@@ -2,10 +2,10 @@
 
 use super::straighter;
 use super::topology3::{Version3Reader, functional_elements};
-use crate::finding::Finding;
-use crate::ids::Keyword;
+use crate::common::finding::Finding;
+use crate::common::ids::Keyword;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, TrackEnd, Machine, Switch};
+use crate::railml::net::{BranchSpeed, Machine, Switch, TrackEnd};
 use crate::railml::xml::Tag;
 
 impl<'a> Version3Reader<'a, '_> {

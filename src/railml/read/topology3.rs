@@ -6,12 +6,12 @@ use glam::{DVec2, dvec2};
 
 use super::crossings3::Cut;
 use super::report_all;
-use crate::finding::Finding;
-use crate::geometry::Polyline;
+use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
+use crate::common::words::short_list;
 use crate::layout::{LengthSource, Metres};
-use crate::railml::net::{Along, TrackEnd, ElementLabel, TrackLink, Net, Span, Track};
-use crate::railml::xml::{XmlFile, Tag};
-use crate::words::short_list;
+use crate::railml::net::{Along, ElementLabel, Net, Span, Track, TrackEnd, TrackLink};
+use crate::railml::xml::{Tag, XmlFile};
 
 /// A span of this length at the end of a track touches only the last piece of it.
 const NEXT_TO_END: Metres = 0.001;
@@ -79,7 +79,9 @@ pub fn functional_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
 fn micro(root: Tag) -> Vec<Tag> {
     let level = |is_micro: bool| -> HashSet<&str> {
         let levels = root.all("level").filter(|level| {
-            level.text("descriptionLevel").is_some_and(|level_name| level_name.eq_ignore_ascii_case("micro") == is_micro)
+            level
+                .text("descriptionLevel")
+                .is_some_and(|level_name| level_name.eq_ignore_ascii_case("micro") == is_micro)
         });
         levels.flat_map(Tag::children).filter_map(|resource| resource.text("ref")).collect()
     };
@@ -116,10 +118,12 @@ impl<'a> Version3Reader<'a, '_> {
     /// The places of an element's intrinsic coordinates, if they run from its beginning to its end.
     fn through(&self, element: Tag, place: impl Fn(Tag) -> Option<DVec2>) -> Option<Polyline> {
         element.each("associatedPositioningSystem").find_map(|system| {
-            let placed = |coordinate: Tag| Some((coordinate.text("intrinsicCoord")?.parse::<f64>().ok()?, place(coordinate)?));
+            let placed =
+                |coordinate: Tag| Some((coordinate.text("intrinsicCoord")?.parse::<f64>().ok()?, place(coordinate)?));
             let mut points: Vec<(f64, DVec2)> = system.each("intrinsicCoordinate").filter_map(placed).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            (points.first()?.0 == 0.0 && points.last()?.0 == 1.0).then(|| Polyline::new(points.iter().map(|point| point.1)))
+            (points.first()?.0 == 0.0 && points.last()?.0 == 1.0)
+                .then(|| Polyline::new(points.iter().map(|point| point.1)))
         })
     }
 
@@ -127,7 +131,8 @@ impl<'a> Version3Reader<'a, '_> {
     pub fn measures(element: Tag<'a>) -> Vec<(f64, &'a str, Metres)> {
         let measures = element.all("intrinsicCoordinate").flat_map(|coordinate| {
             coordinate.each("linearCoordinate").filter_map(move |linear| {
-                let [share, measure] = [coordinate.text("intrinsicCoord")?, linear.text("measure")?].map(str::parse::<f64>);
+                let [share, measure] =
+                    [coordinate.text("intrinsicCoord")?, linear.text("measure")?].map(str::parse::<f64>);
                 Some((share.ok()?, linear.text("positioningSystemRef")?, measure.ok()?))
             })
         });

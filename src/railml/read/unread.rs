@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use super::topology3::functional_elements;
 use super::{READ, read_elements, report_all};
-use crate::finding::Finding;
-use crate::railml::xml::{XmlFile, Tag};
+use crate::common::finding::Finding;
+use crate::railml::xml::{Tag, XmlFile};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 const CHECK_TABLE: &str = "check whether this matters for the table, and add it there by hand if it does";

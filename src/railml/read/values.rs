@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{left_out, read_elements};
-use crate::finding::Finding;
-use crate::railml::xml::{XmlFile, Tag};
+use crate::common::finding::Finding;
+use crate::railml::xml::{Tag, XmlFile};
 
 #[rustfmt::skip]
 const FLAGS: [&str; 12] = [

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::signals::{SignalFacts, plain_signal};
 use super::{left_out, no_direction, on_track, report_train_speeds, spans2};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, SignalKind};
-use crate::railml::net::{TrackEnd, ElementLabel, TrackLink, Net, Span, SpotElement, Track, What};
-use crate::railml::xml::{XmlFile, Tag};
+use crate::railml::net::{ElementLabel, Net, Span, SpotElement, Track, TrackEnd, TrackLink, What};
+use crate::railml::xml::{Tag, XmlFile};
 
 /// The children that make a signal a sign for something other than a route.
 const SIGNS: [&str; 8] =
@@ -198,7 +198,8 @@ impl<'a> Version2Reader<'a, '_> {
 
     fn connect(&mut self) {
         let connections = std::mem::take(&mut self.connections);
-        let by_id: HashMap<&str, (Tag, TrackEnd)> = connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
+        let by_id: HashMap<&str, (Tag, TrackEnd)> =
+            connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
         for &(tag, end) in &connections {
             match tag.text("ref").and_then(|target| by_id.get(target)).filter(|other| other.1 != end) {
                 None => self.file.broken_reference(tag, tag.text("ref"), "other connection"),

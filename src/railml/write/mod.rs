@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use self::markup::Markup;
 use super::EXTENSION;
-use crate::ids::Id;
+use crate::common::ids::Id;
 use crate::layout::{Chain, Layout, Metres, NodeId, NodeKind, Port};
 use crate::rules::settings::Settings;
 use crate::table::Table;

@@ -40,7 +40,8 @@ impl Writer<'_> {
     /// Whether a way meets a machine at its toe. The blades of a slip face both ways.
     fn is_facing(&self, way: &Way, setting: Setting) -> bool {
         let node = self.layout.points[setting.points].node;
-        let is_slip = self.layout.nodes[node].junction().is_some_and(|junction| self.layout.slip_side(junction).is_some());
+        let is_slip =
+            self.layout.nodes[node].junction().is_some_and(|junction| self.layout.slip_side(junction).is_some());
         is_slip || way.passages.iter().any(|passage| passage.node == node && passage.ports[0] == 0)
     }
 
@@ -51,7 +52,8 @@ impl Writer<'_> {
             self.position("facingSwitchInPosition", setting).set("id", format!("{route_id}_sw{}", index + 1))
         });
         let end = |kind, suffix, node| {
-            Markup::with_id(kind, format!("{route_id}_{suffix}")).child(Markup::reference("refersTo", self.logical_id(node)))
+            Markup::with_id(kind, format!("{route_id}_{suffix}"))
+                .child(Markup::reference("refersTo", self.logical_id(node)))
         };
         let overlaps = (0..route.overlaps.len()).map(|index| Markup::reference("hasOverlap", overlap_id(id, index)));
         Markup::with_id("route", &route_id)
@@ -121,8 +123,9 @@ impl Writer<'_> {
             for (index, overlap) in route.overlaps.iter().enumerate() {
                 let overlap_key = overlap_id(id, index);
                 let locked = overlap.way.settings.iter().filter(|setting| !overlap.unlocked.contains(&setting.points));
-                let locked =
-                    locked.map(|&setting| must("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", setting)));
+                let locked = locked.map(|&setting| {
+                    must("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", setting))
+                });
                 let routes = overlap.conflicts.iter().map(|conflict| numbered("rt", conflict.route));
                 let others = overlap.conflicting_overlaps.iter().map(|other| overlap_id(other.route, other.index));
                 let excluded: Vec<String> = routes.chain(others).collect();

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{Body, Figure, between_corners};
-use crate::geometry::{Polyline, Segment, skew};
+use crate::common::geometry::{Polyline, Segment, skew};
 
 /// An area is a bar if it is this many times as long as it is thick. The block of points is stouter.
 const SLENDERNESS: f64 = 3.3;
@@ -36,7 +36,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>) {
         else {
             return vec![figure];
         };
-        let pen = crate::cad::Pen { weight: width, ..figure.pen };
+        let pen = crate::drawing::Pen { weight: width, ..figure.pen };
         between_corners(line)
             .into_iter()
             .map(|line| Figure { width, pen, is_bar: true, ..figure.redrawn(line, Body::Line) })

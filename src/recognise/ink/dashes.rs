@@ -1,7 +1,7 @@
 //! A dashed line that a plotter driver has drawn dash by dash, as one dashed figure.
 
 use super::{Body, Figure};
-use crate::geometry::{Polyline, Segment, angle};
+use crate::common::geometry::{Polyline, Segment, angle};
 
 /// Fewer strokes in a row than this could be a track with gaps for its joints.
 const FEWEST_DASHES: usize = 4;

@@ -7,8 +7,8 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::{Body, Figure, between_corners};
-use crate::geometry::{Polyline, Segment, median, skew, weighted_median};
-use crate::spatial::LineIndex;
+use crate::common::geometry::{Polyline, Segment, median, skew, weighted_median};
+use crate::common::spatial::LineIndex;
 
 /// The two lines are at most this many text heights or lamp radii apart. Two tracks lie further apart.
 const WIDEST_RIBBON: f64 = 2.2;

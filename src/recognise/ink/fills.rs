@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::{Body, Figure, Round, rounds};
-use crate::geometry::{Polyline, convex_hull, skew};
-use crate::spatial::PointIndex;
+use crate::common::geometry::{Polyline, convex_hull, skew};
+use crate::common::spatial::PointIndex;
 
 /// A plotter fills an area with at least this many strokes.
 const FEWEST_STROKES: usize = 8;
@@ -33,7 +33,7 @@ pub fn disc(figure: Figure) -> Figure {
 /// Makes one solid figure of each series of strokes with which a plotter has filled an area.
 pub fn from_strokes(figures: Vec<Figure>) -> Vec<Figure> {
     let follows = |a: &Figure, b: &Figure| {
-        let is_beside = |(first, second): (crate::geometry::Segment, crate::geometry::Segment)| {
+        let is_beside = |(first, second): (crate::common::geometry::Segment, crate::common::geometry::Segment)| {
             let is_short = first.length().min(second.length()) < a.width * 2.0;
             (is_short || skew(first.direction(), second.direction()).to_degrees() < PARALLEL)
                 && first.distance(second.point(0.5)) <= a.width * WIDEST_PITCH

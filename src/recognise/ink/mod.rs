@@ -13,9 +13,9 @@ use glam::DVec2;
 
 pub use self::double_lines::to_centre_lines as merge_double_lines;
 pub use self::rounds::Round;
-use crate::cad::{Curve, Form, Pen, Stroke};
-use crate::finding::Origin;
-use crate::geometry::{Bounds, Polyline, Segment, angle};
+use crate::common::finding::Origin;
+use crate::common::geometry::{Bounds, Polyline, Segment, angle};
+use crate::drawing::{Curve, Form, Pen, Stroke};
 
 /// Track never turns more than this at a vertex, in degrees. Symbols and frames do. The steepest
 /// legs that plans show leave their line at about 70°.

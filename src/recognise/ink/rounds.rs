@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::{Body, Figure};
-use crate::geometry::{Polyline, angle};
+use crate::common::geometry::{Polyline, angle};
 
 /// A hexagon has this many vertices, with the first counted twice. It is the coarsest lamp that plans show.
 const FEWEST_VERTICES: usize = 7;

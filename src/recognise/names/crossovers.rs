@@ -1,6 +1,6 @@
 //! Both ends of a crossover may carry one number, and are then worked together.
 
-use crate::ids::Id;
+use crate::common::ids::Id;
 use crate::layout::{JunctionKind, Layout, Name, NodeId};
 
 /// Names the two ends of each such crossover with A and B, and gives the pairs of their machines.

@@ -3,7 +3,7 @@
 use super::assignment::CostRow;
 use super::slots::{Slots, cost};
 use super::{Allowed, LeftOver, Text};
-use crate::finding::{Finding, Severity};
+use crate::common::finding::{Finding, Severity};
 use crate::project::mapping::Element;
 
 pub struct Matching<'a> {

@@ -4,8 +4,8 @@ use glam::DVec2;
 
 use super::doubts::Matching;
 use super::slots::NameTarget;
-use crate::finding::{Finding, Origin};
-use crate::geometry::median;
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::median;
 use crate::project::mapping::Element;
 
 /// A single letter within this many track spacings of points marks their lie or their drive.
@@ -35,7 +35,7 @@ impl Matching<'_> {
         let numbered: std::collections::HashSet<&String> = of_points().map(name_of).collect();
         let points_height =
             median(of_points().filter_map(|slot| self.chosen[slot]).map(|text| self.texts[text].height));
-        let junctions = crate::spatial::PointIndex::new(
+        let junctions = crate::common::spatial::PointIndex::new(
             layout.nodes.iter().filter(|node| node.junction().is_some()).map(|node| node.at),
         );
         let is_named_kind =

@@ -12,13 +12,13 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 
 pub use self::left_over::LeftOver;
-pub use self::slots::Slots;
 use self::slots::NameTarget;
+pub use self::slots::Slots;
 pub use self::texts::{Text, texts};
 use super::item::Item;
-use crate::finding::{Finding, Origin};
-use crate::geometry::Segment;
-use crate::ids::Keyword;
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::Segment;
+use crate::common::ids::Keyword;
 use crate::layout::{Layout, Name, NodeId};
 use crate::project::Project;
 use crate::project::mapping::Element;

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::assignment::{CostRow, assign};
 use super::{Allowed, Text};
-use crate::geometry::Segment;
-use crate::ids::Id;
+use crate::common::geometry::Segment;
+use crate::common::ids::Id;
+use crate::common::spatial::{LineIndex, PointIndex};
 use crate::layout::{EdgeId, EndKind, Layout, Name, NodeId, NodeKind, SectionId};
 use crate::project::mapping::Element;
 use crate::recognise::item::Item;
-use crate::spatial::{LineIndex, PointIndex};
 
 /// Costs are squared distances in thousandths of the track spacing. With squares, an offset that
 /// all names share does not change which assignment is best.

@@ -5,12 +5,12 @@ use std::sync::LazyLock;
 use glam::DVec2;
 use regex::Regex;
 
-use crate::cad::{Label, Leader};
-use crate::convention::Convention;
-use crate::finding::Origin;
-use crate::geometry::{Segment, skew};
+use crate::common::finding::Origin;
+use crate::common::geometry::{Segment, skew};
+use crate::common::spatial::{LineIndex, PointIndex};
+use crate::drawing::{Label, Leader};
 use crate::layout::Layout;
-use crate::spatial::{LineIndex, PointIndex};
+use crate::project::convention::Convention;
 
 /// A text stands in the line if its middle is within this share of its height from it, and it runs along it to within so many degrees.
 const IN_LINE: f64 = 0.3;

@@ -6,9 +6,9 @@
 
 use glam::DVec2;
 
-use crate::geometry::{Polyline, Segment, angle};
-use crate::recognise::proportions::Proportions;
-use crate::spatial::LineIndex;
+use crate::common::geometry::{Polyline, Segment, angle};
+use crate::common::spatial::LineIndex;
+use crate::project::proportions::Proportions;
 
 pub struct Contacts {
     /// The track, with no part of it twice.

@@ -5,9 +5,9 @@ pub mod runs;
 
 use glam::DVec2;
 
-use super::proportions::Proportions;
-use crate::geometry::{Polyline, Segment, angle};
-use crate::spatial::{Foot, LineIndex, PointIndex, clusters, groups};
+use crate::common::geometry::{Polyline, Segment, angle};
+use crate::common::spatial::{Foot, LineIndex, PointIndex, clusters, groups};
+use crate::project::proportions::Proportions;
 
 #[derive(Debug, Default)]
 pub struct Network {

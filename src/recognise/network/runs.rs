@@ -8,8 +8,8 @@ use std::collections::HashSet;
 use glam::DVec2;
 use petgraph::unionfind::UnionFind;
 
-use crate::geometry::{Polyline, angle};
-use crate::spatial::PointIndex;
+use crate::common::geometry::{Polyline, angle};
+use crate::common::spatial::PointIndex;
 
 /// A gap of the whole snap tolerance counts as much against a join as this turn, in radians.
 const GAP_AS_TURN: f64 = 0.05;

@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, LARGEST_SYMBOL, Scene};
-use crate::cad::Label;
-use crate::geometry::{Bounds, Segment, skew};
+use crate::common::geometry::{Bounds, Segment, skew};
+use crate::common::spatial::PointIndex;
+use crate::drawing::Label;
 use crate::recognise::ink::{Body, CORNER, Figure};
-use crate::spatial::PointIndex;
 
 // Lengths are in track spacings.
 /// A closed outline this large is a building, a platform or a train.
@@ -168,7 +168,9 @@ pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> LineMeet
             return LineMeeting::Joins(joined[0]);
         }
         [end] if departs && !is_bare_stroke && !is_leader(scene, figure, letters) => return LineMeeting::Joins(end),
-        _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => return LineMeeting::Harmless,
+        _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => {
+            return LineMeeting::Harmless;
+        }
         _ => {}
     }
     let mut crossings = line.segments().flat_map(|segment| {

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::looks::is_arrowhead;
 use super::scene::{ACROSS, Scene};
-use crate::geometry::{Bounds, local, skew};
+use crate::common::geometry::{Bounds, local, skew};
 use crate::project::mapping::Element;
 use crate::recognise::ink::bounds_of;
 use crate::recognise::network::Tip;

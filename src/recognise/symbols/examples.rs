@@ -7,17 +7,17 @@ use super::outline::Outline;
 use super::posts::Post;
 use super::scene::Scene;
 use super::{Meaning, Shape};
-use crate::convention::Part;
-use crate::finding::{Finding, Origin};
-use crate::geometry::Polyline;
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::Polyline;
+use crate::common::words::counted;
 use crate::project::Project;
+use crate::project::convention::Part;
 use crate::project::corrections::PlacedElement;
 use crate::project::decisions::Decided;
 use crate::project::mapping::{Element, Example, Tag};
 use crate::recognise::entries::{self, Guess};
 use crate::recognise::ink::bounds_of;
 use crate::recognise::item::Item;
-use crate::words::counted;
 
 /// Heads whose sizes differ by more than this ratio are of different classes.
 pub const HEAD_RATIO: f64 = 1.3;

@@ -10,15 +10,15 @@ use super::outline::Outline;
 use super::posts::{self, Post};
 use super::scene::{LARGEST_SYMBOL, Scene};
 use super::{Meaning, Shape, ends, junction_marks, lamps, lettering, ticks};
-use crate::convention::Look;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
+use crate::common::spatial::{Foot, PointIndex};
 use crate::project::Project;
+use crate::project::convention::Look;
 use crate::project::mapping::{Element, Tag, Wedge};
 use crate::recognise::entries::Guess;
 use crate::recognise::ink::bounds_of;
 use crate::recognise::item::Item;
 use crate::recognise::junctions::CrossingKind;
-use crate::spatial::{Foot, PointIndex};
 
 // Lengths are in track spacings.
 /// The parts of one symbol miss each other by at most this share of the smaller one.
@@ -106,7 +106,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
         .iter()
         .filter_map(|shape| if let Meaning::Signal(post, ..) = &shape.meaning { Some(post.head_size) } else { None });
     let smallest = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
-    let is_indoors = |bounds: crate::geometry::Bounds| {
+    let is_indoors = |bounds: crate::common::geometry::Bounds| {
         let mut around = scene
             .meeting(bounds)
             .into_iter()

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, Scene};
-use crate::geometry::{Polyline, local, skew};
+use crate::common::geometry::{Polyline, local, skew};
 use crate::recognise::ink::{Body, Figure};
 use crate::recognise::network::Leg;
 use crate::recognise::shapes::{Shape as NodeShape, shape};
@@ -59,7 +59,7 @@ fn spans(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
     let (spacing, slack, vertices) = (scene.spacing(), scene.contact() + figure.width, figure.line.vertices());
     let gaps =
         [0, 1].map(|leg| vertices.iter().map(|&vertex| legs[leg].distance(vertex)).fold(f64::INFINITY, f64::min));
-    let is_mark = |line: crate::geometry::Segment| {
+    let is_mark = |line: crate::common::geometry::Segment| {
         let width = legs.iter().map(|leg| leg.distance(line.point(0.5))).sum::<f64>();
         width < spacing * NARROW
             || legs.iter().any(|leg| {
@@ -79,8 +79,9 @@ pub fn wedges(scene: &Scene) -> Vec<usize> {
         let NodeShape::Fan(fan) = shape(scene.network, node, scene.proportions, false) else { continue };
         for pair in fan.legs.windows(2) {
             let legs = [outward(scene, pair[0]), outward(scene, pair[1])];
-            let near = scene
-                .meeting(legs[0].bounds().union(legs[1].bounds()).union(crate::geometry::Bounds::around(knot.at, 0.0)));
+            let near = scene.meeting(
+                legs[0].bounds().union(legs[1].bounds()).union(crate::common::geometry::Bounds::around(knot.at, 0.0)),
+            );
             let (spanning, rest): (Vec<usize>, Vec<usize>) = near
                 .into_iter()
                 .filter(|&figure| scene.is_free(figure))
@@ -125,7 +126,7 @@ fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diam
     let acute = [0, 1].map(|end| [outward(scene, first[end]), outward(scene, second[end])]);
     let mut diamond = Diamond { at, axis, roads: [false; 2], has_wedges: false, figures: Vec::new() };
     for figure in scene
-        .meeting(crate::geometry::Bounds::around(at, spacing * 2.0))
+        .meeting(crate::common::geometry::Bounds::around(at, spacing * 2.0))
         .into_iter()
         .filter(|&figure| scene.is_free(figure))
     {

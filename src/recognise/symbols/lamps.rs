@@ -7,12 +7,12 @@ use glam::DVec2;
 
 use super::posts::Post;
 use super::scene::{ACROSS, ALONG, Scene};
-use crate::cad::Colour;
-use crate::convention::Part;
-use crate::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::common::spatial::{PointIndex, groups};
+use crate::drawing::Colour;
+use crate::project::convention::Part;
 use crate::recognise::ink::{Body, Figure};
 use crate::recognise::track::seed::LAMP_RADII;
-use crate::spatial::{PointIndex, groups};
 
 // Lengths are in lamp radii.
 /// The arcs of a lamp together go at least this far round, in radians.
@@ -144,7 +144,7 @@ fn share_head(scene: &Scene, a: &Lamp, b: &Lamp) -> bool {
     let (link, radius) = (Segment { a: a.centre, b: b.centre }, a.radius);
     let middle = link.point(0.5);
     let nearest = scene.tracks.nearest(middle).map_or(0.0, |foot| foot.distance);
-    let is_along = |foot: &crate::spatial::Foot| {
+    let is_along = |foot: &crate::common::spatial::Foot| {
         foot.distance < nearest * 3.0 + radius && skew(foot.direction, link.direction()).to_degrees() < ALONG * 0.8
     };
     if !scene.tracks_along(middle, link.direction()).iter().any(is_along) {

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::scene::Scene;
-use crate::geometry::{Bounds, local, median};
+use crate::common::geometry::{Bounds, local, median};
+use crate::common::spatial::{BoxIndex, groups};
 use crate::recognise::ink::{Body, bounds_of};
-use crate::spatial::{BoxIndex, groups};
 
 /// No letter at the track is larger than this many track spacings.
 const LARGEST_LETTER: f64 = 1.3;

@@ -4,10 +4,10 @@ use glam::DVec2;
 
 use super::outline::Outline;
 use super::scene::{ACROSS, Scene};
-use crate::convention::Look;
-use crate::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew};
+use crate::common::spatial::Foot;
+use crate::project::convention::Look;
 use crate::recognise::ink::{Body, Figure, bounds_of};
-use crate::spatial::Foot;
 
 /// A corner counts if it stands out by this share of the size of its shape.
 const CORNER_DEPTH: f64 = 0.06;

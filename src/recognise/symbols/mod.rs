@@ -28,13 +28,13 @@ pub use self::scene::Scene;
 use super::entries::Guess;
 use super::ink::{Figure, bounds_of};
 use super::item::{Item, Sighting};
-use crate::convention::Look;
-use crate::finding::{Finding, Origin};
-use crate::geometry::{Polyline, Segment};
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::{Polyline, Segment};
+use crate::common::spatial::{Foot, PointIndex};
+use crate::common::words::counted;
 use crate::project::Project;
+use crate::project::convention::Look;
 use crate::project::mapping::{Element, Tag};
-use crate::spatial::{Foot, PointIndex};
-use crate::words::counted;
 
 /// A name within this many track spacings of a signal is not screened from it by a line.
 const NAME_REACH: f64 = 0.7;
@@ -233,7 +233,7 @@ pub fn read(
         .map(|&figure| &scene.figures[figure])
         .filter(|figure| figure.is_closed())
         .collect();
-    let is_plate = |label: &crate::cad::Label| {
+    let is_plate = |label: &crate::drawing::Label| {
         label.text.chars().count() == 1 && plates.iter().any(|plate| plate.bounds.contains(label.centre))
     };
     let is_screened = scene

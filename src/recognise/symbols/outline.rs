@@ -3,7 +3,7 @@
 use glam::{DMat2, DVec2};
 
 use super::scene::Scene;
-use crate::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, local, skew};
 use crate::recognise::ink::Body;
 
 /// About how many places of a shape are compared.

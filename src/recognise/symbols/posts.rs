@@ -5,8 +5,8 @@ use glam::DVec2;
 use super::lamps::colour_look;
 use super::looks::{hull, is_arrowhead};
 use super::scene::{ACROSS, Scene};
-use crate::convention::Part;
-use crate::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::project::convention::Part;
 use crate::recognise::ink::Body;
 
 // Shares are of the whole length of the signal.

@@ -2,12 +2,12 @@
 
 use glam::DVec2;
 
-use crate::cad::Label;
-use crate::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
+use crate::drawing::Label;
+use crate::project::proportions::Proportions;
 use crate::recognise::ink::Figure;
 use crate::recognise::network::{Network, Tip};
-use crate::recognise::proportions::Proportions;
-use crate::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
 
 /// A symbol lies along its track to within this many degrees, which allows for curves.
 pub const ALONG: f64 = 30.0;

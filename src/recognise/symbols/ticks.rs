@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, ALONG, Scene};
-use crate::convention::Look;
-use crate::geometry::{Segment, local, skew};
-use crate::spatial::{Foot, clusters};
+use crate::common::geometry::{Segment, local, skew};
+use crate::common::spatial::{Foot, clusters};
+use crate::project::convention::Look;
 
 /// A tick is at most this many track spacings long.
 const LONGEST_TICK: f64 = 1.2;
@@ -146,7 +146,7 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
 fn arrow_from(scene: &Scene, foot: Foot, tick: &[usize]) -> Vec<usize> {
     let reach = scene.contact() * 2.0;
     let shafts = scene
-        .meeting(crate::geometry::Bounds::around(foot.at, reach))
+        .meeting(crate::common::geometry::Bounds::around(foot.at, reach))
         .into_iter()
         .filter(|figure| scene.is_free(*figure) && !tick.contains(figure));
     let with_head = shafts.filter_map(|figure| {

@@ -6,15 +6,15 @@ use super::outline::{Outline, classes};
 use super::posts::Post;
 use super::scene::Scene;
 use super::{Meaning, Shape};
-use crate::convention::Look;
-use crate::geometry::Segment;
+use crate::common::geometry::Segment;
+use crate::common::spatial::{Foot, PointIndex};
+use crate::project::convention::Look;
 use crate::project::mapping::Element;
 use crate::recognise::entries::Guess;
 use crate::recognise::ink::{Figure, bounds_of};
 use crate::recognise::item::Item;
 use crate::recognise::network::Leg;
 use crate::recognise::shapes::{Shape as NodeShape, shape};
-use crate::spatial::{Foot, PointIndex};
 
 // Lengths are in track spacings.
 /// A joint within this distance of a signal's foot speaks for both.
@@ -189,7 +189,7 @@ pub fn colour_changes(scene: &Scene, track: &[&Figure]) -> Vec<DVec2> {
     if track.iter().all(|figure| figure.pen.colour.resembles(track[0].pen.colour)) {
         return Vec::new();
     }
-    let index = crate::spatial::LineIndex::new(track.iter().map(|figure| &figure.line));
+    let index = crate::common::spatial::LineIndex::new(track.iter().map(|figure| &figure.line));
     // Where two lines lie on each other, the later one shows.
     let colour = |place: DVec2| {
         let nearest = index.nearest(place)?;
@@ -221,7 +221,7 @@ pub fn colour_changes(scene: &Scene, track: &[&Figure]) -> Vec<DVec2> {
         };
         changes.extend(fan.legs.iter().map(|&leg| along(leg)).filter(|&place| differ(place, along(fan.toe))));
     }
-    let groups = crate::spatial::clusters(&changes, step);
+    let groups = crate::common::spatial::clusters(&changes, step);
     groups.into_iter().map(|group| changes[group[0]]).collect()
 }
 

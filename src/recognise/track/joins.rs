@@ -2,13 +2,13 @@
 
 use glam::DVec2;
 
-use crate::finding::Finding;
-use crate::geometry::Polyline;
+use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
+use crate::common::spatial::PointIndex;
 use crate::project::mapping::Mapping;
+use crate::project::proportions::Proportions;
 use crate::recognise::entries;
 use crate::recognise::network::Network;
-use crate::recognise::proportions::Proportions;
-use crate::spatial::PointIndex;
 
 /// The lines of the `[[track]]` entries, as they are written.
 pub fn added_lines(mapping: &Mapping) -> Vec<Polyline> {

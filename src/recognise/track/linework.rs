@@ -2,11 +2,11 @@
 
 use glam::DVec2;
 
-use crate::cad::Pen;
-use crate::geometry::{Polyline, Segment, angle, local, skew};
+use crate::common::geometry::{Polyline, Segment, angle, local, skew};
+use crate::common::spatial::{Foot, LineIndex};
+use crate::drawing::Pen;
 use crate::recognise::ink::{CORNER, Figure};
 use crate::recognise::network::runs::runs;
-use crate::spatial::{Foot, LineIndex};
 
 /// Across a break in a curve, the line turns by at most this many degrees.
 const BREAK_TURN: f64 = 20.0;

@@ -4,12 +4,12 @@
 
 use glam::DVec2;
 
-use crate::cad::Label;
-use crate::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
+use crate::drawing::Label;
+use crate::project::proportions::Proportions;
 use crate::recognise::ink::{Body, CORNER, Figure};
 use crate::recognise::network::{Network, Tip, line_break};
-use crate::recognise::proportions::Proportions;
-use crate::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
 
 // Lengths are in track spacings, unless a name says otherwise.
 /// The longest break that a label or a box explains.
@@ -75,8 +75,9 @@ pub fn mend(mut network: Network, fillers: &GapFillers, proportions: Proportions
     let mut redrawn: Vec<[Option<(f64, DVec2)>; 2]> = vec![[None; 2]; network.tracks.len()];
     for tip in mender.tips.iter().copied().filter(is_open) {
         let leg = network.nodes[tip.node].legs[0];
-        let near =
-            || ink.meeting(Bounds::around(tip.at, proportions.speck())).into_iter().map(|figure| fillers.figures[figure]);
+        let near = || {
+            ink.meeting(Bounds::around(tip.at, proportions.speck())).into_iter().map(|figure| fillers.figures[figure])
+        };
         redrawn[leg.track][leg.end] = mender.blade(tip).or_else(|| Some((0.0, mender.covered_leg(tip, near())?)));
     }
     if redrawn.iter().flatten().all(Option::is_none) {

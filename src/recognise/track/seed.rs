@@ -5,12 +5,12 @@
 
 use rayon::prelude::*;
 
-use super::linework::{RunEnd, Linework, chained};
-use crate::convention::hints;
-use crate::geometry::{Polyline, median, skew, weighted_median};
+use super::linework::{Linework, RunEnd, chained};
+use crate::common::geometry::{Polyline, median, skew, weighted_median};
+use crate::common::spatial::{LineIndex, groups};
+use crate::project::convention::hints;
+use crate::project::proportions::{self, Symbols, diameter};
 use crate::recognise::ink::{CORNER, Figure};
-use crate::recognise::proportions::{self, Symbols, diameter};
-use crate::spatial::{LineIndex, groups};
 
 /// Only so many of the longest runs are looked at. The rest are letters and symbols.
 const LONGEST_RUNS: usize = 3000;

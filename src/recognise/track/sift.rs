@@ -6,12 +6,12 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::linework::{RunEnd, Linework, chained};
+use super::linework::{Linework, RunEnd, chained};
 use super::seed::LAMP_RADII;
-use crate::geometry::{Polyline, Segment, angle, skew};
+use crate::common::geometry::{Polyline, Segment, angle, skew};
+use crate::common::spatial::{Foot, LineIndex, PointIndex, groups};
+use crate::project::proportions::Proportions;
 use crate::recognise::ink::{CORNER, Figure};
-use crate::recognise::proportions::Proportions;
-use crate::spatial::{Foot, LineIndex, PointIndex, groups};
 
 // All lengths are in track spacings.
 /// A line this long can be track without being joined to any.

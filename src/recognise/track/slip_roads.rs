@@ -2,10 +2,10 @@
 
 use glam::DVec2;
 
+use crate::common::spatial::PointIndex;
+use crate::project::proportions::Proportions;
 use crate::recognise::network::{Leg, Network};
-use crate::recognise::proportions::Proportions;
 use crate::recognise::shapes::{Shape, shape};
-use crate::spatial::PointIndex;
 
 /// The curved road of a slip passes within this many track spacings of its middle. Further out, it joins separate points.
 const SLIP_ROAD_OFFSET: f64 = 0.35;

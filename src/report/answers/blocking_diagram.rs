@@ -2,8 +2,8 @@
 
 use glam::{DVec2, dvec2};
 
+use crate::document::clock;
 use crate::report::picture::scene::{Ink, Scene, text_width};
-use crate::tabular::clock;
 use crate::traffic::Seconds;
 use crate::traffic::blocking::Run;
 use crate::traffic::capacity::Timetable;

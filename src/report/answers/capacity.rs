@@ -4,20 +4,21 @@ use glam::DVec2;
 use serde_json::{Value, json};
 
 use super::{AnswerHeader, Shown, assumed, assumed_line, blocking_diagram};
+use crate::common::format::Format;
+use crate::common::words::counted;
+use crate::document::clock;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
+use crate::report::metres;
 use crate::report::picture::scene::Scene;
 use crate::report::sheets::{Cell, listed};
-use crate::report::{Format, metres};
 use crate::rules::settings::Trace;
 use crate::station::Station;
-use crate::tabular::clock;
 use crate::traffic::Seconds;
 use crate::traffic::capacity::load::{Load, loads};
 use crate::traffic::capacity::methods::Method;
 use crate::traffic::capacity::{Fitting, Passing, Saturation, Timetable};
 use crate::traffic::hold::{LockMode, Resource};
-use crate::words::counted;
 
 /// The sections that the terminal shows.
 const SHOWN: usize = 8;
@@ -109,8 +110,12 @@ impl Timetable<'_> {
         let is_shifted = self.trains.iter().any(|train| train.shift != 0);
         let kept = |(index, _): &(usize, _)| is_shifted || *index != 6;
         let headings = ["Train", "Class", "From", "To", "Entry", "Exit", "Shift (s)", "Routes"];
-        let headings: Vec<&str> =
-            headings.into_iter().enumerate().filter(|(index, _)| is_shifted || *index != 6).map(|cell| cell.1).collect();
+        let headings: Vec<&str> = headings
+            .into_iter()
+            .enumerate()
+            .filter(|(index, _)| is_shifted || *index != 6)
+            .map(|cell| cell.1)
+            .collect();
         listing.table(
             &format!("{prefix}Timetable"),
             &headings,

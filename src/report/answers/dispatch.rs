@@ -4,20 +4,20 @@ use glam::DVec2;
 use serde_json::{Value, json};
 
 use super::{AnswerHeader, Shown, assumed, assumed_line, occupation_chart};
-use crate::desk::movement::Rehearsal;
-use crate::report::Format;
+use crate::common::format::Format;
+use crate::common::words::counted;
+use crate::document::clock;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::picture::scene::Scene;
 use crate::report::sheets::{Cell, listed};
-use crate::tabular::clock;
+use crate::traffic::desk::movement::Rehearsal;
 use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::berths::BerthId;
 use crate::traffic::dispatch::calendar::standing;
 use crate::traffic::dispatch::jobs::{Kind, Leg};
 use crate::traffic::dispatch::plan::{Figures, Move, Outcome, Plan};
 use crate::traffic::hold::{self, Hold, LockMode, Resource};
-use crate::words::counted;
 
 pub struct ShownDay<'a> {
     pub day: Day<'a>,
@@ -208,9 +208,13 @@ impl Shown for ShownDay<'_> {
             let (train, outcome) = (&day.trains[index], &self.outcomes[index]);
             let tracks = [outcome.track, train.track.filter(|_| outcome.is_moved)]
                 .map(|berth| self.track(berth).unwrap_or_default().into());
-            let times =
-                [train.arrival.map(|call| call.1), outcome.arrival, train.departure.map(|call| call.1), outcome.departure]
-                    .map(time);
+            let times = [
+                train.arrival.map(|call| call.1),
+                outcome.arrival,
+                train.departure.map(|call| call.1),
+                outcome.departure,
+            ]
+            .map(time);
             [train.name.as_str().into()]
                 .into_iter()
                 .chain(tracks)

@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 use super::heat_map::HeatMap;
 use super::paths::count_cell;
 use super::{AnswerHeader, Shown};
-use crate::report::Format;
+use crate::common::format::Format;
+use crate::common::words::{and_list, counted, short_list};
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::picture::scene::Scene;
 use crate::report::sheets::listed;
 use crate::traffic::districts::store::Store;
 use crate::traffic::districts::{Districts, Proposal, Relation};
-use crate::words::{and_list, counted, short_list};
 
 /// The stretches of highest usage that the terminal shows.
 const SHOWN: usize = 15;

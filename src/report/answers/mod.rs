@@ -15,13 +15,13 @@ use std::io::Write;
 use glam::DVec2;
 use serde_json::json;
 
-use super::Format;
 use super::json::Document;
 use super::listing::Listing;
 use super::picture::scene::Scene;
 use super::picture::vector;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::format::Format;
 use crate::rules::Rules;
 use crate::rules::settings::{Settings, Trace};
 use crate::station::Station;

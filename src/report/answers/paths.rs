@@ -8,16 +8,17 @@ use serde::Serialize;
 
 use super::heat_map::HeatMap;
 use super::{AnswerHeader, Shown, put, whole};
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::words::{and_list, counted, short_list};
 use crate::layout::Layout;
+use crate::report::csv;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::picture::scene::Scene;
 use crate::report::sheets::{Cell, listed};
-use crate::report::{Format, csv};
 use crate::traffic::paths::{Pair, Path, Paths};
 use crate::traffic::place::Named;
-use crate::words::{and_list, counted, short_list};
 
 /// A workbook is made in memory.
 const MOST_IN_WORKBOOK: usize = 2_000_000;

@@ -5,14 +5,15 @@ use std::io::Write;
 use serde_json::json;
 
 use super::{AnswerHeader, Shown, put, whole};
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::words::{and_list, counted};
 use crate::interlocking::proof::aiger;
 use crate::interlocking::proof::circuit::{Bit, Circuit};
 use crate::interlocking::simulation::scenario;
+use crate::report::PROGRAM;
 use crate::report::json::Document;
 use crate::report::listing::Listing;
-use crate::report::{Format, PROGRAM};
-use crate::words::{and_list, counted};
 
 const PROPERTIES: [&str; 6] = [
     "No two trains are in one section.",

@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use super::{AnswerHeader, Shown};
-use crate::interlocking::simulation::timeline::{TimelineEntry, Kind};
-use crate::report::Format;
+use crate::common::format::Format;
+use crate::common::words::counted;
+use crate::interlocking::simulation::timeline::{Kind, TimelineEntry};
 use crate::report::json::Document;
 use crate::report::listing::Listing;
 use crate::report::sheets::Cell;
-use crate::words::counted;
 
 pub struct Timeline {
     pub entries: Vec<TimelineEntry>,

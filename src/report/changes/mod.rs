@@ -5,12 +5,12 @@ mod workbook;
 
 use serde_json::json;
 
-use super::Format;
 use super::json::Document;
-use crate::changes::Changes;
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::words::{and_list, counted, short_list};
+use crate::review::diff::Comparison;
 use crate::review::diff::{CellChange, Happened, RouteChange};
-use crate::words::{and_list, counted, short_list};
 
 const HEADINGS: [&str; 5] = ["Name", "Change", "Cell", "Value", "Because"];
 const LEGEND: &str = "Old values are struck through, and new ones are bold and underlined.";
@@ -31,7 +31,7 @@ struct ChangeRow<'a> {
     causes: String,
 }
 
-pub fn render(changes: &Changes, format: Format) -> Result<Vec<u8>, Error> {
+pub fn render(changes: &Comparison, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Text => Ok(text(changes).into_bytes()),
         Format::Json => Ok(document(changes)),
@@ -72,7 +72,7 @@ fn heading(cell: &CellChange) -> String {
     with_unit.as_ref().unwrap_or(&cell.column).replace('_', " ")
 }
 
-fn summary(changes: &Changes) -> String {
+fn summary(changes: &Comparison) -> String {
     let [old, new] = &changes.files;
     let routes = changes
         .diff
@@ -97,20 +97,25 @@ fn what_happened(route: &RouteChange) -> String {
 }
 
 /// The lines about the layout, and those about the routes.
-fn lines(changes: &Changes) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
+fn lines(changes: &Comparison) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
     fn of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<ChangeRow<'a>> {
         let line = |cell: Option<&'a CellChange>| ChangeRow {
             name: name.clone(),
             change: change.clone(),
             column: cell.map(heading).unwrap_or_default(),
             value: cell.map(merged).unwrap_or_default(),
-            causes: short_list(cell.map(|cell| &cell.causes[..]).filter(|listed| !listed.is_empty()).unwrap_or(causes), 4),
+            causes: short_list(
+                cell.map(|cell| &cell.causes[..]).filter(|listed| !listed.is_empty()).unwrap_or(causes),
+                4,
+            ),
         };
         if cells.is_empty() { vec![line(None)] } else { cells.into_iter().map(Some).map(line).collect() }
     }
     let elements = changes.diff.elements.iter().flat_map(|element| {
-        let change =
-            element.old_name.as_ref().map_or_else(|| element.change.to_string(), |old| format!("{}, was {old}", element.change));
+        let change = element
+            .old_name
+            .as_ref()
+            .map_or_else(|| element.change.to_string(), |old| format!("{}, was {old}", element.change));
         of(format!("{} {}", element.kind, element.name), change, element.cells.iter().collect(), &[])
     });
     let routes = changes.diff.routes.iter().flat_map(|route| {
@@ -143,7 +148,7 @@ fn cell_text(cell: &CellChange) -> String {
     )
 }
 
-fn text(changes: &Changes) -> String {
+fn text(changes: &Comparison) -> String {
     let (diff, mut text) = (&changes.diff, String::new());
     text.extend(diff.elements.first().map(|_| "Layout\n"));
     for element in &diff.elements {
@@ -162,11 +167,11 @@ fn text(changes: &Changes) -> String {
     text + &summary(changes) + "\n"
 }
 
-fn document(changes: &Changes) -> Vec<u8> {
+fn document(changes: &Comparison) -> Vec<u8> {
     let mut document = Document::bare("lockplan-diff/1");
     document.field("old", &changes.files[0]);
     document.field("new", &changes.files[1]);
-    document.list("findings", changes.findings());
+    document.list("findings", &changes.findings);
     document.field("compared", !changes.has_errors());
     document.list("elements", &changes.diff.elements);
     let with = |change: Happened| changes.diff.routes.iter().filter(move |route| route.change == change);

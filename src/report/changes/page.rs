@@ -1,7 +1,7 @@
 //! The differences as one page that needs no other file.
 
 use super::{Age, HEADINGS, LEGEND, lines, summary};
-use crate::changes::Changes;
+use crate::review::diff::Comparison;
 
 const STYLE: &str = "body{font:14px/1.45 system-ui,sans-serif;margin:2em;color:#1a1a1a}\
     table{border-collapse:collapse;width:100%}th,td{border:1px solid #9aa3ac;padding:3px 8px;text-align:left;vertical-align:top}\
@@ -12,14 +12,14 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-pub fn page(changes: &Changes) -> String {
-    let title = escaped(&format!("Changes from {} to {}", changes.files[0], changes.files[1]));
+pub fn page(changes: &Comparison) -> String {
+    let title = escaped(&format!("Comparison from {} to {}", changes.files[0], changes.files[1]));
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>{title}</title><style>{STYLE}</style>\n\
          <h1>{title}</h1>\n<p>{} {LEGEND}</p>\n",
         escaped(&summary(changes))
     );
-    let errors = changes.findings().iter().filter(|finding| finding.is_error());
+    let errors = changes.findings.iter().filter(|finding| finding.is_error());
     page.extend(errors.map(|finding| format!("<pre>{}</pre>\n", escaped(&finding.to_string()))));
     let retest = changes.diff.retest();
     page.extend(retest.first().map(|_| format!("<h2>Test again</h2>\n<p>{}</p>\n", escaped(&retest.join(", ")))));

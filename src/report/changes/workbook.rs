@@ -3,14 +3,14 @@
 use rust_xlsxwriter::{Color, Format, FormatUnderline, XlsxError};
 
 use super::{Age, HEADINGS, LEGEND, lines, summary};
-use crate::changes::Changes;
 use crate::report::xlsx::{cell_style, fitting_height, heading_style, titled};
+use crate::review::diff::Comparison;
 
 const WIDTHS: [f64; 5] = [22.0, 22.0, 28.0, 90.0, 45.0];
 /// A longer value goes on in the next row, since Excel limits a row's height.
 const MOST_WORDS: usize = 120;
 
-pub fn workbook(changes: &Changes) -> Result<Vec<u8>, XlsxError> {
+pub fn workbook(changes: &Comparison) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = titled(&summary(changes))?;
     let font = Format::new().set_font_size(10);
     let style = |age: Age, base: &Format| match age {

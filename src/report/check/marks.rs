@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::checked_table::CheckedTable;
-use crate::finding::Finding;
-use crate::tabular::CellAddress;
+use crate::common::finding::Finding;
+use crate::document::CellAddress;
+use crate::review::verdict::Verdict;
 
 /// Excel's limit on the characters of a cell, less room for those that count twice.
 const LONGEST_CELL: usize = 32_000;
@@ -35,7 +35,7 @@ pub fn is_unsafe(findings: &[&Finding]) -> bool {
 }
 
 impl<'a> Marks<'a> {
-    pub fn of(checked: &'a CheckedTable, tab: usize) -> Self {
+    pub fn of(checked: &'a Verdict, tab: usize) -> Self {
         let (sheets, grid) = (&checked.written.sheets, &checked.written.tabs[tab]);
         let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for fault in &checked.faults {
@@ -54,7 +54,7 @@ impl<'a> Marks<'a> {
 }
 
 /// The headings of the list, and then a row for each finding.
-pub fn list(checked: &CheckedTable) -> Vec<[String; 5]> {
+pub fn list(checked: &Verdict) -> Vec<[String; 5]> {
     let headings = ["severity", "code", "message", "place", "hint"].map(|key| checked.rules.words.get(key).to_owned());
     let row = |finding: &Finding| {
         [
@@ -65,5 +65,5 @@ pub fn list(checked: &CheckedTable) -> Vec<[String; 5]> {
             finding.hint.clone(),
         ]
     };
-    std::iter::once(headings).chain(checked.findings().iter().map(row)).collect()
+    std::iter::once(headings).chain(checked.findings.iter().map(row)).collect()
 }

@@ -9,14 +9,15 @@ use std::collections::BTreeSet;
 use serde_json::json;
 
 use self::marks::Marks;
+use super::csv;
 use super::json::Document;
-use super::{Format, csv};
-use crate::checked_table::CheckedTable;
-use crate::error::Error;
-use crate::finding::Severity;
+use crate::common::error::Error;
+use crate::common::finding::Severity;
+use crate::common::format::Format;
+use crate::common::words::{and_list, counted, short_list};
 use crate::project::columns::Field;
+use crate::review::verdict::Verdict;
 use crate::review::written::{Sheet, WrittenTable};
-use crate::words::{and_list, counted, short_list};
 
 /// The verdict names this many faulty rows, and counts the rest.
 const NAMED_ROWS: usize = 20;
@@ -25,11 +26,11 @@ fn unwritable(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("the workbook cannot be made: {cause}"), "write the result as JSON")
 }
 
-pub fn render(checked: &CheckedTable, format: Format) -> Result<Vec<u8>, Error> {
+pub fn render(checked: &Verdict, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Json => Ok(document(checked)),
         Format::Text => {
-            let findings: String = checked.findings().iter().map(|finding| format!("{finding}\n\n")).collect();
+            let findings: String = checked.findings.iter().map(|finding| format!("{finding}\n\n")).collect();
             Ok((findings + &summary(checked) + "\n").into_bytes())
         }
         Format::Xlsx | Format::Csv if checked.station.has_errors() => {
@@ -70,9 +71,9 @@ fn rows(written: &WrittenTable) -> usize {
         .len()
 }
 
-fn document(checked: &CheckedTable) -> Vec<u8> {
+fn document(checked: &Verdict) -> Vec<u8> {
     let (written, mut document) =
-        (&checked.written, Document::new("lockplan-check/1", checked.station, checked.findings()));
+        (&checked.written, Document::new("lockplan-check/1", checked.station, &checked.findings));
     document.field("pack", checked.rules.name());
     document.field("table", &written.file);
     document.field("judged", !checked.station.has_errors());
@@ -87,7 +88,7 @@ fn document(checked: &CheckedTable) -> Vec<u8> {
 }
 
 /// One line, which begins with what was not judged of the ways.
-fn verdict(checked: &CheckedTable) -> String {
+fn verdict(checked: &Verdict) -> String {
     let written = &checked.written;
     let tab = |sheet: usize| written.sheets[sheet].tab;
     let faulty: BTreeSet<(usize, usize)> =
@@ -110,10 +111,7 @@ fn verdict(checked: &CheckedTable) -> String {
     let counts: Vec<String> =
         counts.into_iter().filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun)).collect();
     let is_partial = !checked.unjudged.is_empty()
-        || checked
-            .findings()
-            .iter()
-            .any(|finding| finding.code.ends_with("-unread") || finding.code == "column-unknown");
+        || checked.findings.iter().any(|finding| finding.code.ends_with("-unread") || finding.code == "column-unknown");
     let faults = match (counts.is_empty(), is_partial) {
         (true, true) => "nothing wrong in what was judged".to_owned(),
         (true, false) => "no faults".to_owned(),
@@ -133,7 +131,7 @@ fn verdict(checked: &CheckedTable) -> String {
 }
 
 /// What was judged and what was not, and then the verdict.
-pub fn summary(checked: &CheckedTable) -> String {
+pub fn summary(checked: &Verdict) -> String {
     if checked.station.has_errors() {
         return "The layout has errors, so the table was not judged.".to_owned();
     }
@@ -153,7 +151,7 @@ pub fn summary(checked: &CheckedTable) -> String {
     format!("Judged: {judged}\n{others}{}", verdict(checked))
 }
 
-fn marked_csv(checked: &CheckedTable) -> Result<Vec<u8>, Error> {
+fn marked_csv(checked: &Verdict) -> Result<Vec<u8>, Error> {
     let mut rows: Vec<Vec<String>> = Vec::new();
     for (tab, grid) in checked.written.tabs.iter().enumerate() {
         let (marks, width) = (Marks::of(checked, tab), grid.width());
@@ -167,7 +165,7 @@ fn marked_csv(checked: &CheckedTable) -> Result<Vec<u8>, Error> {
         }
     }
     let others = checked
-        .findings()
+        .findings
         .iter()
         .filter(|finding| finding.row.is_none() && !checked.station.findings().contains(finding));
     rows.extend(others.map(|finding| vec![finding.message.clone()]));

@@ -3,8 +3,8 @@
 use rust_xlsxwriter::{Color, Note, Worksheet, XlsxError};
 
 use super::marks::{self, Marks};
-use crate::checked_table::CheckedTable;
 use crate::report::xlsx;
+use crate::review::verdict::Verdict;
 
 /// In letters. The columns of a matrix need less than the others.
 const NARROWEST: [usize; 2] = [7, 14];
@@ -15,7 +15,7 @@ const PADDING: usize = 6;
 const NOTE_WIDTH: u32 = 320;
 
 /// The cells stay where they were. A new last column has each row's faults in words.
-fn write_tab(checked: &CheckedTable, tab: usize, page: &mut Worksheet) -> Result<(), XlsxError> {
+fn write_tab(checked: &Verdict, tab: usize, page: &mut Worksheet) -> Result<(), XlsxError> {
     let (grid, marks) = (&checked.written.tabs[tab], Marks::of(checked, tab));
     let tables = || checked.written.sheets.iter().filter(|sheet| sheet.tab == tab);
     let (width, first) = (grid.width(), tables().next().map_or(0..0, |sheet| sheet.header.clone()));
@@ -70,7 +70,7 @@ fn write_tab(checked: &CheckedTable, tab: usize, page: &mut Worksheet) -> Result
     page.set_freeze_panes(first.end as u32, 0).map(drop)
 }
 
-pub fn workbook(checked: &CheckedTable) -> Result<Vec<u8>, XlsxError> {
+pub fn workbook(checked: &Verdict) -> Result<Vec<u8>, XlsxError> {
     let (mut workbook, mut taken) = (xlsx::titled(&checked.written.file)?, Default::default());
     for (tab, grid) in checked.written.tabs.iter().enumerate().filter(|(_, grid)| grid.width() > 0) {
         let name = xlsx::tab_name(if grid.name.is_empty() { "Table" } else { &grid.name }, &mut taken);

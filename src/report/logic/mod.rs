@@ -13,14 +13,15 @@ use std::io::Write;
 use glam::DVec2;
 use serde_json::json;
 
+use super::PROGRAM;
 use super::answers::{AnswerHeader, Shown, assumed, assumed_line, put, whole};
 use super::json::Document;
 use super::listing::Listing;
 use super::picture::scene::Scene;
 use super::sheets::{Cell, listed};
-use super::{Format, PROGRAM};
-use crate::error::Error;
-use crate::ids::List;
+use crate::common::error::Error;
+use crate::common::format::Format;
+use crate::common::ids::List;
 use crate::interlocking::Interlocking;
 use crate::interlocking::program::{Rung, Var};
 use crate::interlocking::wire::WireRole;
@@ -60,7 +61,7 @@ impl<'a> Logic<'a> {
     /// In the order of their names.
     fn vars(&self, role: WireRole) -> Vec<Var> {
         let mut vars: Vec<Var> = self.names.ids().filter(|&var| self.works.program.wires[var].role() == role).collect();
-        vars.sort_by(|&a, &b| crate::words::natural(&self.names[a], &self.names[b]));
+        vars.sort_by(|&a, &b| crate::common::words::natural(&self.names[a], &self.names[b]));
         vars
     }
 
@@ -111,7 +112,8 @@ impl<'a> Logic<'a> {
 
 impl Shown for Logic<'_> {
     fn headline(&self) -> String {
-        let [inputs, outputs, timers] = [WireRole::Input, WireRole::Output, WireRole::Timer].map(|role| self.vars(role).len());
+        let [inputs, outputs, timers] =
+            [WireRole::Input, WireRole::Output, WireRole::Timer].map(|role| self.vars(role).len());
         format!("{} rungs with {timers} timers, {inputs} inputs and {outputs} outputs.", self.works.program.rungs.len())
     }
 

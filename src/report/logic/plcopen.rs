@@ -5,7 +5,7 @@ use std::io::Write;
 use super::ladder::LadderNetwork;
 use super::structured_text::duration;
 use super::{BLOCK, Logic};
-use crate::error::Error;
+use crate::common::error::Error;
 use crate::interlocking::wire::WireRole;
 use crate::report::answers::{AnswerHeader, put};
 use crate::report::picture::vector::escaped;

@@ -55,9 +55,11 @@ impl Logic<'_> {
     pub(super) fn structured_text(&self, head: &AnswerHeader) -> String {
         let mut text: String = self.header(head).iter().map(|line| comment(line) + "\n").collect();
         text += &format!("\nFUNCTION_BLOCK {BLOCK}\n");
-        for (keyword, roles) in
-            [("VAR_INPUT", &[WireRole::Input][..]), ("VAR_OUTPUT", &[WireRole::Output]), ("VAR", &[WireRole::Inner, WireRole::Timer])]
-        {
+        for (keyword, roles) in [
+            ("VAR_INPUT", &[WireRole::Input][..]),
+            ("VAR_OUTPUT", &[WireRole::Output]),
+            ("VAR", &[WireRole::Inner, WireRole::Timer]),
+        ] {
             let mut lines = String::new();
             for (role, var) in roles.iter().flat_map(|&role| self.vars(role).into_iter().map(move |var| (role, var))) {
                 lines += &format!("    {} : BOOL; {}\n", self.names[var], comment(&self.meaning(var)));

@@ -119,7 +119,7 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
         let (text, ladder) = (statements(&export(Format::StructuredText)), elements(&export(Format::PlcOpen)));
         let logic =
             Logic::new(Interlocking::new(&station.layout, &rules.settings, table.report().table).unwrap(), Vec::new());
-        let (program, inputs) = (&logic.works.program, logic.vars(Role::Input));
+        let (program, inputs) = (&logic.works.program, logic.vars(WireRole::Input));
         let (mut machine, mut random, mut seen) = (Machine::new(program), fastrand::Rng::with_seed(7), HashSet::new());
         let mut controllers = [Controller::default(), Controller::default()];
         for now in (0..250).map(|scan| scan * 20_000) {
@@ -136,14 +136,20 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
                 };
                 let value = usual != (random.u32(..odds) == 0);
                 machine.set(program.wires[input], value);
-                controllers.iter_mut().for_each(|controller| _ = controller.values.insert(logic.names[input].clone(), value));
+                controllers
+                    .iter_mut()
+                    .for_each(|controller| _ = controller.values.insert(logic.names[input].clone(), value));
             }
             machine.scan(now);
             controllers.iter_mut().for_each(|controller| controller.now = now);
             controllers[0].run_text(&text);
             controllers[1].run_ladder(&ladder);
             for (var, name) in logic.names.entries() {
-                assert_eq!(controllers.each_ref().map(|controller| controller.get(name)), [machine.value(var); 2], "{name} at {now}");
+                assert_eq!(
+                    controllers.each_ref().map(|controller| controller.get(name)),
+                    [machine.value(var); 2],
+                    "{name} at {now}"
+                );
                 seen.extend(machine.value(var).then(|| logic.works.meaning(program.wires[var]).0));
             }
         }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::elements::Elements;
 use super::pool::Pool;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::report::Report;
 use crate::report::picture::scene::SceneSubject;
 use crate::table::conflicts::{Claim, Ground};

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::elements::Elements;
 use super::routes::Pools;
 use super::{claims, plan, routes};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::report::picture::frame::Frame;
 use crate::report::sheets::Sheet;
 use crate::report::{PROGRAM, Report};

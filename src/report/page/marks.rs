@@ -90,7 +90,10 @@ impl Marker<'_> {
     fn locks(&mut self, way: &Way, flank: &Flank, unlocked: &[PointsId]) {
         let layout = self.report.layout;
         for &setting in &way.settings {
-            self.lie(if unlocked.contains(&setting.points) { MarkRole::PointsUnlocked } else { MarkRole::Points }, setting);
+            self.lie(
+                if unlocked.contains(&setting.points) { MarkRole::PointsUnlocked } else { MarkRole::Points },
+                setting,
+            );
         }
         let diamonds = way.passages.iter().map(|passage| &passage.node).filter(|&&id| !layout.nodes[id].has_points());
         self.nodes(MarkRole::Route, diamonds.chain(&way.platforms));

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::elements::Elements;
 use super::marks::{self, Mark};
 use super::pool::Pool;
-use crate::ids::{Id, Keyword};
+use crate::common::ids::{Id, Keyword};
 use crate::report::Report;
 use crate::rules::sheets::Column::{self, *};
 use crate::rules::sheets::Rows;

@@ -3,7 +3,7 @@
 
 use glam::{DVec2, dvec2};
 
-use crate::geometry::{Bounds, Polyline, Segment};
+use crate::common::geometry::{Bounds, Polyline, Segment};
 use crate::layout::{Direction, Layout, NodeKind};
 
 const MARGIN: DVec2 = dvec2(90.0, 50.0);

@@ -4,8 +4,8 @@ use glam::{DVec2, dvec2};
 
 use super::frame::Frame;
 use super::scene::{Ink, Scene, SceneSubject, text_width};
-use crate::finding::{Finding, Severity};
-use crate::geometry::Polyline;
+use crate::common::finding::{Finding, Severity};
+use crate::common::geometry::Polyline;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Side, SignalKind};
 
 const NAME: f64 = 13.0;

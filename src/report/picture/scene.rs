@@ -8,7 +8,7 @@ use glam::{DVec2, dvec2};
 use rstar::RTree;
 use rstar::primitives::Rectangle;
 
-use crate::geometry::Bounds;
+use crate::common::geometry::Bounds;
 use crate::layout::{NodeId, SectionId};
 
 /// Built in, so that a picture is the same on every machine.

@@ -1,13 +1,13 @@
 //! What may stand in for flank protection, as the words of a cell and as the sheet of substitutes.
 
 use super::{Cell, Sheet, lines};
+use crate::common::words::natural;
 use crate::layout::{SectionId, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::report::Report;
 use crate::rules::sheets::{Column, SheetPlan};
 use crate::table::alternatives::{Alternative, HAS_ALTERNATIVES, Substitute};
 use crate::table::flank::{Demand, Flank, Protector};
-use crate::words::natural;
 
 impl<'a> Report<'a> {
     /// A section without detection cannot be proved clear, so no list names it.

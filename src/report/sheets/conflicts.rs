@@ -1,7 +1,7 @@
 //! Conflicts: a matrix while it fits a page, and lists beyond that.
 
 use super::{Cell, Heading, Sheet};
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::report::Report;
 use crate::rules::sheets::{Column, SheetPlan};
 use crate::table::conflicts::Ground;

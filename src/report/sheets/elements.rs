@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::{Cell, Sheet, lines, listed};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::{JunctionKind, Lie, Name, NodeId, NodeKind, PointsId, SectionId, Setting, SignalKind, Step};
 use crate::report::{Report, metres};
 use crate::rules::settings::{AspectRules, Trace};

@@ -9,7 +9,7 @@ mod routes;
 use rayon::prelude::*;
 
 use super::Report;
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
 use crate::layout::{Direction, NodeId};
 use crate::rules::settings::Trace;
 use crate::rules::sheets::{Column, Rows, SheetPlan};
@@ -29,7 +29,7 @@ impl std::fmt::Display for Cell {
         match self {
             Self::Text(text) => f.write_str(text),
             Self::Number(number) => write!(f, "{number}"),
-            Self::Time(seconds) => f.write_str(&crate::tabular::clock::show(*seconds)),
+            Self::Time(seconds) => f.write_str(&crate::document::clock::show(*seconds)),
             Self::Empty => Ok(()),
         }
     }

@@ -136,9 +136,13 @@ impl<'a> Report<'a> {
                 let partly = self.overlap_ids(&overlap.conflicting_overlaps);
                 listed(self.route_ids(&overlap.conflicts).into_iter().chain(partly.iter().map(String::as_str))).into()
             }),
-            Column::FlankReasons => {
-                flank.protections.iter().map(|protection| self.cover_line(protection)).collect::<Vec<_>>().join(";  ").into()
-            }
+            Column::FlankReasons => flank
+                .protections
+                .iter()
+                .map(|protection| self.cover_line(protection))
+                .collect::<Vec<_>>()
+                .join(";  ")
+                .into(),
             Column::Conflicts => listed(self.route_ids(&route.conflicts)).into(),
             Column::ConflictingOverlaps => listed(self.overlap_ids(&route.conflicting_overlaps)).into(),
             Column::ReleaseOrder => self.release_line(route).into(),
@@ -161,8 +165,11 @@ impl<'a> Report<'a> {
                 .into(),
             Column::LevelCrossings => {
                 let behind = route.line.crossings_behind.iter().filter(|_| !row.is_overlap);
-                let overlaps =
-                    route.overlaps.iter().enumerate().filter(|(index, _)| row.overlap.is_none_or(|wanted| wanted == *index));
+                let overlaps = route
+                    .overlaps
+                    .iter()
+                    .enumerate()
+                    .filter(|(index, _)| row.overlap.is_none_or(|wanted| wanted == *index));
                 listed(
                     self.distinct(
                         way.level_crossings
@@ -228,7 +235,9 @@ impl<'a> Report<'a> {
             Column::Fouling => self.fouling(&flank.fouling).join(" ").into(),
             Column::Name => self.names(&way.passages.iter().map(|passage| passage.node).collect::<Vec<_>>()).into(),
             Column::Lie => self.lies(&way.settings).into(),
-            Column::PassedOn => listed(self.distinct(flank.protections.iter().flat_map(|protection| &protection.passed_on))).into(),
+            Column::PassedOn => {
+                listed(self.distinct(flank.protections.iter().flat_map(|protection| &protection.passed_on))).into()
+            }
             Column::Remarks => lines(self.lock_remarks(way, flank)),
             _ => Cell::Empty,
         }
@@ -240,8 +249,12 @@ impl<'a> Report<'a> {
         let mut note = |word: &str, names: String| {
             remarks.extend((!names.is_empty()).then(|| format!("{}: {names}", self.word(word))))
         };
-        let open: Vec<NodeId> =
-            flank.protections.iter().filter(|protection| !protection.open.is_empty()).map(|protection| protection.junction).collect();
+        let open: Vec<NodeId> = flank
+            .protections
+            .iter()
+            .filter(|protection| !protection.open.is_empty())
+            .map(|protection| protection.junction)
+            .collect();
         note("unprotected", self.names(&open));
         for protection in &flank.protections {
             note(

@@ -14,7 +14,7 @@ use rust_xlsxwriter::{
 
 use super::listing::Listing;
 use super::{PROGRAM, Report};
-use crate::error::Error;
+use crate::common::error::Error;
 
 const A3: u8 = 8;
 

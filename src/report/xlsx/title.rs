@@ -3,9 +3,9 @@
 use rust_xlsxwriter::{Format, Image, Worksheet, XlsxError};
 
 use super::{cell_style, draft_style, fit, heading_style, plain_style};
+use crate::common::words::counted;
 use crate::report::{PROGRAM, Report};
 use crate::rules::sheets::Column;
-use crate::words::counted;
 
 const WIDTHS: [f64; 7] = [22.0, 82.0, 3.0, 16.0, 36.0, 18.0, 33.0];
 const LAST_COLUMN: u16 = 6;

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::snapshot::{Cells, Renames, Snapshot, differences};
 use super::{ElementChange, Happened};
+use crate::common::words::natural;
 use crate::layout::{Layout, NodeKind, Step};
-use crate::words::natural;
 
 /// By kind and name.
 pub type Elements = BTreeMap<(String, String), Cells>;
@@ -27,8 +27,10 @@ pub fn of_layout(layout: &Layout) -> Elements {
     let section = |step: &Step| layout.sections[layout.edges[step.edge].section].name.text.clone();
     let mut all = Elements::new();
     for node in layout.nodes.iter().filter(|node| !node.name.is_missing() && !node.has_points()) {
-        let sides =
-            node.ports.iter().filter_map(|&port| layout.plain_run(port).find(|step| layout.edges[step.edge].is_track()));
+        let sides = node
+            .ports
+            .iter()
+            .filter_map(|&port| layout.plain_run(port).find(|step| layout.edges[step.edge].is_track()));
         let sections = sides.map(|step| section(&step)).collect::<BTreeSet<_>>();
         let mut cells = vec![("lies in".to_owned(), sections.into_iter().collect())];
         match &node.kind {
@@ -63,7 +65,9 @@ pub fn of_layout(layout: &Layout) -> Elements {
         let node = &layout.nodes[points.node];
         let roads = node.junction().into_iter().flat_map(|junction| &junction.roads);
         let joined = |lie| {
-            let with_lie = roads.clone().filter(|road| road.settings.iter().any(|setting| setting.points == id && setting.lie == lie));
+            let with_lie = roads
+                .clone()
+                .filter(|road| road.settings.iter().any(|setting| setting.points == id && setting.lie == lie));
             let ports: BTreeSet<usize> = with_lie.flat_map(|road| road.ports).collect();
             (format!("{lie} joins"), ports.into_iter().flat_map(|port| next_name(layout, node.ports[port])).collect())
         };
@@ -96,7 +100,10 @@ pub fn of_layout(layout: &Layout) -> Elements {
             flag("undetected", !section.detected),
             figures("one-way", content.steps.iter().filter_map(|&step| one_way(layout, step)).collect()),
             figures("speeds", content.steps.iter().flat_map(|&step| speeds(layout, step)).collect()),
-            figures("gradients", edges().filter_map(|edge| edge.gradient).map(|gradient| gradient.abs().to_string()).collect()),
+            figures(
+                "gradients",
+                edges().filter_map(|edge| edge.gradient).map(|gradient| gradient.abs().to_string()).collect(),
+            ),
         ];
         all.insert(("section".to_owned(), section.name.text.clone()), cells);
     }
@@ -161,10 +168,13 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> (Vec<ElementChange>, Renames) 
     let (mut renames, mut earlier) = (Renames::default(), BTreeMap::new());
     loop {
         let pairs = gone.iter().flat_map(|&a| come.iter().filter(move |b| a.0 == b.0).map(move |&b| (a, b)));
-        let scored: Vec<_> =
-            pairs.map(|(a, b)| (a, b, likeness(&old[a], &new[b], &renames))).filter(|candidate| candidate.2 >= 0.5).collect();
-        let is_best =
-            |candidate: &&(_, _, f64)| scored.iter().all(|other| (other.0 == candidate.0) == (other.1 == candidate.1) || other.2 < candidate.2);
+        let scored: Vec<_> = pairs
+            .map(|(a, b)| (a, b, likeness(&old[a], &new[b], &renames)))
+            .filter(|candidate| candidate.2 >= 0.5)
+            .collect();
+        let is_best = |candidate: &&(_, _, f64)| {
+            scored.iter().all(|other| (other.0 == candidate.0) == (other.1 == candidate.1) || other.2 < candidate.2)
+        };
         let before = earlier.len();
         for &(a, b, _) in scored.iter().filter(is_best) {
             renames.0.insert(a.1.clone(), b.1.clone());
@@ -198,7 +208,11 @@ pub fn compare(old: &Snapshot, new: &Snapshot) -> (Vec<ElementChange>, Renames) 
         }
         if before.is_some() || !cells.is_empty() {
             let happened = if before.is_some() { Happened::Renamed } else { Happened::Changed };
-            changes.push(ElementChange { old_name: before.map(|earlier_key| earlier_key.1.clone()), cells, ..change(key, happened) });
+            changes.push(ElementChange {
+                old_name: before.map(|earlier_key| earlier_key.1.clone()),
+                cells,
+                ..change(key, happened)
+            });
         }
     }
     changes.sort_by(|a, b| (a.change, &a.kind).cmp(&(b.change, &b.kind)).then_with(|| natural(&a.name, &b.name)));

@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use self::snapshot::Snapshot;
-use crate::ids::keywords;
+use crate::common::finding::Finding;
+use crate::common::ids::keywords;
 
 keywords! {
     pub enum Happened {
@@ -100,5 +101,26 @@ impl Diff {
 
     pub fn retest(&self) -> Vec<&str> {
         self.routes.iter().filter(|route| route.retest).map(|route| route.id.as_str()).collect()
+    }
+}
+
+/// Two revisions of a station with the differences between them.
+#[derive(Debug, Clone)]
+pub struct Comparison {
+    /// The names of the old and the new file.
+    pub files: [String; 2],
+    pub diff: Diff,
+    /// The findings on the new layout, and the errors in the old one.
+    pub findings: Vec<Finding>,
+}
+
+impl Comparison {
+    /// Whether a layout has errors, so that nothing was compared.
+    pub fn has_errors(&self) -> bool {
+        self.findings.iter().any(Finding::is_error)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.diff.is_empty() && !self.has_errors()
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::snapshot::{Renames, SnapshotRow, Snapshot, base, differences, stems};
+use super::snapshot::{Renames, Snapshot, SnapshotRow, base, differences, stems};
 use super::{CellChange, ElementChange, Happened, RouteChange};
-use crate::sets::HashMap;
+use crate::common::sets::HashMap;
 
 /// For each new route, the old one that it is.
 fn pair(old: &[SnapshotRow], new: &[SnapshotRow], renames: &Renames) -> Vec<Option<usize>> {
@@ -45,7 +45,8 @@ impl<'a> Blame<'a> {
         let mut blame = Self(HashMap::default());
         for element in elements {
             let is_root = |root: &&ElementChange| element.cells.iter().any(|cell| cell.causes.contains(&root.title()));
-            let is_itself_a_cause = element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());
+            let is_itself_a_cause =
+                element.change != Happened::Changed || element.cells.iter().any(|cell| cell.causes.is_empty());
             let blamed: Vec<_> = elements.iter().filter(is_root).chain(is_itself_a_cause.then_some(element)).collect();
             for name in element.old_name.iter().chain([&element.name]) {
                 blame.0.entry(name).or_default().extend(&blamed);
@@ -60,7 +61,12 @@ impl<'a> Blame<'a> {
         is_wanted: impl Fn(&ElementChange) -> bool,
     ) -> Vec<String> {
         let found = words.into_iter().flat_map(|word| stems(word)).filter_map(|stem| self.0.get(stem)).flatten();
-        found.filter(|element| is_wanted(element)).map(|element| element.title()).collect::<BTreeSet<_>>().into_iter().collect()
+        found
+            .filter(|element| is_wanted(element))
+            .map(|element| element.title())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 }
 
@@ -79,7 +85,9 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
     let mut sides: Vec<[Option<&SnapshotRow>; 2]> =
         new.routes.iter().zip(&pairs).map(|(row, pair)| [pair.map(|place| &old.routes[place]), Some(row)]).collect();
     let kept: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
-    sides.extend(old.routes.iter().enumerate().filter(|entry| !kept.contains(&entry.0)).map(|entry| [Some(entry.1), None]));
+    sides.extend(
+        old.routes.iter().enumerate().filter(|entry| !kept.contains(&entry.0)).map(|entry| [Some(entry.1), None]),
+    );
     let ids: HashMap<String, String> = sides
         .iter()
         .filter_map(|[old, new]| Some((old.as_ref()?.id.clone(), new.as_ref()?.id.clone())))
@@ -116,8 +124,8 @@ pub fn compare(old: &Snapshot, new: &Snapshot, mut renames: Renames, elements: &
             cell.causes = blame.among(cell.apart(), |element| explains(element, cell.only_names));
             // A figure names nothing. It follows the same figure of something that the route passes.
             for figure in ["speed", "length"].into_iter().filter(|figure| cell.column.contains(figure)) {
-                cell.causes =
-                    blame.among(words(rows), |element| element.cells.iter().any(|cell| cell.column.starts_with(figure)));
+                cell.causes = blame
+                    .among(words(rows), |element| element.cells.iter().any(|cell| cell.column.starts_with(figure)));
             }
         }
         let old_id = rows[0].map(|old| old.id.clone()).filter(|id| *id != row.id);

@@ -6,9 +6,9 @@ use serde_json::Value;
 
 use super::CellChange;
 use super::elements::Elements;
+use crate::common::sets::HashMap;
 use crate::project::columns::Field;
 use crate::review::written::{Item, WrittenTable};
-use crate::sets::HashMap;
 
 /// Redrawing moves lengths a little. Two count as the same within this many metres, or this share.
 const LENGTH_TOLERANCE: (f64, f64) = (1.0, 0.002);
@@ -123,9 +123,11 @@ fn words(value: &Value) -> Vec<String> {
         Value::Object(fields) if fields.contains_key("start") => {
             [vec![format!("{}→{}", text("end"), text("start"))], words(&value["passed"])].concat()
         }
-        Value::Object(fields) => {
-            fields.iter().filter(|field| !NOT_COMPARED.contains(&field.0.as_str())).flat_map(|field| words(field.1)).collect()
-        }
+        Value::Object(fields) => fields
+            .iter()
+            .filter(|field| !NOT_COMPARED.contains(&field.0.as_str()))
+            .flat_map(|field| words(field.1))
+            .collect(),
     }
 }
 

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::course::ExpectedWay;
 use super::protection::FlankProtection;
-use super::{ExpectedRoute, Expectations};
+use super::{Expectations, ExpectedRoute};
+use crate::common::sets::{HashMap, Members, Union};
 use crate::layout::{EndKind, Lie, NodeId, PointsId, SectionId, Setting, SignalKind, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::BothWays;
-use crate::sets::{HashMap, Members, Union};
 use crate::table::roles::roles;
 
 /// Something that can be wanted one way (`true`) or the other.
@@ -68,7 +68,9 @@ impl Expectations<'_> {
         (course.sections.iter().map(|&section| (ContestedResource::Section(section), true)))
             .chain(fouling.map(|&section| (ContestedResource::Section(section), false)))
             .chain(protection.threats.iter().map(|&step| (ContestedResource::Taken(step), false)))
-            .chain(lies.map(|lie| (ContestedResource::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)))
+            .chain(
+                lies.map(|lie| (ContestedResource::Normal(self.layout.state_of(lie.points)), lie.lie == Lie::Normal)),
+            )
             .chain(course.derailers.iter().map(|&node| (ContestedResource::Passable(node), true)))
             .chain(closed.map(|&node| (ContestedResource::Passable(node), false)))
             .collect()
@@ -93,7 +95,9 @@ impl Expectations<'_> {
     fn route_wants(&self, plan: &ExpectedRoute, kinds: &HashMap<NodeId, SignalKind>) -> Wants {
         let (layout, course) = (self.layout, &plan.course);
         let mut wants = self.wants(course, &course.lies, &plan.protection);
-        wants.extend(course.fronts.iter().chain([&course.start(layout)]).map(|&node| (ContestedResource::Passable(node), true)));
+        wants.extend(
+            course.fronts.iter().chain([&course.start(layout)]).map(|&node| (ContestedResource::Passable(node), true)),
+        );
         wants.extend(course.steps.iter().map(|step| (ContestedResource::Track(step.edge), step.forward)));
         wants.extend(course.steps.iter().map(|&step| (ContestedResource::Taken(step), true)));
         wants.push((ContestedResource::Goal(layout.head(course.last()).node), true));
@@ -108,8 +112,10 @@ impl Expectations<'_> {
         let overlaps: Vec<(usize, usize)> =
             (0..count).flat_map(|route| (0..plans[route].overlaps.len()).map(move |index| (route, index))).collect();
         let beyond = |(route, index): (usize, usize)| &plans[route].overlaps[index];
-        let of_overlaps =
-            overlaps.iter().map(|&id| beyond(id)).map(|overlap| self.wants(&overlap.course, &overlap.locked, &overlap.protection));
+        let of_overlaps = overlaps
+            .iter()
+            .map(|&id| beyond(id))
+            .map(|overlap| self.wants(&overlap.course, &overlap.locked, &overlap.protection));
         let wants: Vec<Wants> = plans.iter().map(|plan| self.route_wants(plan, &kinds)).chain(of_overlaps).collect();
         let mut wanted_by: HashMap<(ContestedResource, bool), Members> = HashMap::default();
         for (part, wanted) in wants.iter().enumerate() {
@@ -152,7 +158,9 @@ impl Expectations<'_> {
                 let theirs = &beyond(id).course.steps[..];
                 is_new(id.0) && !runs_on(steps, &[&plans[id.0].course.steps, theirs]) && !runs_on(theirs, &[way, steps])
             });
-            let shut_out = partly.chunk_by(|a, b| a.0 == b.0).filter(|overlaps| overlaps.len() == plans[overlaps[0].0].overlaps.len());
+            let shut_out = partly
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|overlaps| overlaps.len() == plans[overlaps[0].0].overlaps.len());
             routes.extend(shut_out.map(|overlaps| overlaps[0].0));
             partly.retain(|id| !routes.contains(&id.0));
             routes.iter().for_each(|&other| all[other].overlaps.push((route, index)));

@@ -88,7 +88,8 @@ impl ExpectedWay {
     }
 
     pub fn has_all(&self, layout: &Layout, wanted: &Lies) -> bool {
-        let named_lies: Vec<_> = self.lies.iter().map(|setting| (&layout.points[setting.points].name.text, setting.lie)).collect();
+        let named_lies: Vec<_> =
+            self.lies.iter().map(|setting| (&layout.points[setting.points].name.text, setting.lie)).collect();
         wanted.0.iter().all(|(name, lie)| named_lies.contains(&(name, *lie)))
     }
 }

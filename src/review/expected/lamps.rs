@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::course::ExpectedWay;
-use super::{ExpectedRoute, Expectations};
+use super::{Expectations, ExpectedRoute};
+use crate::common::sets::HashMap;
 use crate::layout::{EndKind, Kmh, NodeId};
 use crate::rules::settings::{AspectRules, Class};
-use crate::sets::HashMap;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Lamps {
@@ -29,8 +29,9 @@ impl Lamps {
                 rest.truncate(before.len());
             }
         }
-        let aspect =
-            rules.position(text).or_else(|| rules.list.value.iter().position(|aspect| squeezed(&aspect.name.0) == rest))?;
+        let aspect = rules
+            .position(text)
+            .or_else(|| rules.list.value.iter().position(|aspect| squeezed(&aspect.name.0) == rest))?;
         Some(Self { aspect, signs })
     }
 
@@ -44,7 +45,8 @@ impl Lamps {
 
     /// Whether a driver who obeys `self` also obeys `other`.
     pub fn is_within(self, other: Self, rules: &AspectRules) -> bool {
-        let keeps = |sign: usize| other.signs[sign].is_none_or(|most| self.signs[sign].is_some_and(|figure| figure <= most));
+        let keeps =
+            |sign: usize| other.signs[sign].is_none_or(|most| self.signs[sign].is_some_and(|figure| figure <= most));
         let order = order(rules);
         let expects_stop = order.contains(&(self.aspect, rules.before(AspectRules::STOP, false, None)));
         self.aspect == AspectRules::STOP

@@ -1,10 +1,10 @@
 //! What the rules demand of one way over the layout, worked out without the searches of `table`.
 
-pub mod overlap;
 pub mod clash;
 pub mod course;
-pub mod protection;
 pub mod lamps;
+pub mod overlap;
+pub mod protection;
 pub mod ways;
 
 use crate::layout::Layout;
@@ -25,5 +25,5 @@ pub struct ExpectedRoute {
     pub course: course::ExpectedWay,
     pub protection: protection::FlankProtection,
     /// The preferred one first.
-    pub overlaps: Vec<beyond::ExpectedOverlap>,
+    pub overlaps: Vec<overlap::ExpectedOverlap>,
 }

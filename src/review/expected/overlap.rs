@@ -85,8 +85,9 @@ impl Need<'_> {
                 !is_done
             },
         );
-        let reversed =
-            |overlap: &ExpectedOverlap| overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
+        let reversed = |overlap: &ExpectedOverlap| {
+            overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count()
+        };
         all.sort_by_key(|overlap| (overlap.is_short, reversed(overlap)));
         all
     }
@@ -163,7 +164,8 @@ impl Expectations<'_> {
         }
         for choices in self.decisions_on(route, class).filter_map(|decision| decision.overlaps.as_ref()) {
             if choices.iter().all(|lies| all.iter().any(|overlap| overlap.course.has_all(layout, lies))) {
-                let rank = |overlap: &ExpectedOverlap| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
+                let rank =
+                    |overlap: &ExpectedOverlap| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
                 all.retain(|overlap| rank(overlap).is_some());
                 all.sort_by_key(rank);
             }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::course::ExpectedWay;
-use super::{ExpectedRoute, Expectations};
+use super::{Expectations, ExpectedRoute};
+use crate::common::sets::HashSet;
 use crate::layout::{EdgeId, EndKind, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::project::decisions::both_ways_decision;
 use crate::rules::settings::{BothWays, Class, FlankPoints, SpaceExtent};
-use crate::sets::HashSet;
 
 #[derive(Clone, Default)]
 pub struct FlankProtection {
@@ -240,7 +240,7 @@ impl<'a> ProtectionSearch<'a> {
             let lies: HashSet<_> = wanted().map(|lie| (state(lie), lie.lie)).collect();
             let torn = wanted().filter(|lie| lies.contains(&(state(lie), lie.lie.other())));
             let name = |lie: &Setting| layout.points[lie.points].name.text.as_str();
-            let Some(first) = torn.min_by(|a, b| crate::words::natural(name(a), name(b))).map(state) else {
+            let Some(first) = torn.min_by(|a, b| crate::common::words::natural(name(a), name(b))).map(state) else {
                 let mut protection = self.around(fans);
                 protection.points.retain(|lie| self.held.iter().all(|course| !course.lies.contains(lie)));
                 return protection;
@@ -277,7 +277,8 @@ impl Expectations<'_> {
             for (index, beyond) in plan.overlaps.iter().map(|overlap| &overlap.course).enumerate() {
                 let bound = bind(&mut route.lies.iter().chain(&beyond.lies).chain(&protections[0].points));
                 let derailers_off = [&route.derailers[..], &beyond.derailers].concat();
-                let ground = ProtectionSearch::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
+                let ground =
+                    ProtectionSearch::new(self, vec![route, beyond], derailers_off, !self.rules.flank.overlaps.value);
                 protections.push(ground.settled(bound, hint(Some(index))));
             }
             protections
@@ -308,13 +309,16 @@ impl Expectations<'_> {
             });
             let more: Bound =
                 left.map(|lie| (self.layout.state_of(lie.points), lie.lie.other())).chain(yielded.clone()).collect();
-            let open = |protections: &[FlankProtection]| protections.iter().map(|protection| protection.open.len()).sum::<usize>();
+            let open = |protections: &[FlankProtection]| {
+                protections.iter().map(|protection| protection.open.len()).sum::<usize>()
+            };
             match Some(&more).filter(|more| more.len() > yielded.len()).map(protections) {
                 Some(other) if open(&other) <= open(&best) => (best, yielded) = (other, more),
                 _ => break,
             }
         }
-        let places = std::iter::once(&mut plan.protection).chain(plan.overlaps.iter_mut().map(|overlap| &mut overlap.protection));
+        let places = std::iter::once(&mut plan.protection)
+            .chain(plan.overlaps.iter_mut().map(|overlap| &mut overlap.protection));
         places.zip(best).for_each(|(place, protection)| *place = protection);
     }
 }

@@ -64,7 +64,8 @@ impl Expectations<'_> {
         }
         let first = vec![layout.nodes[start].ports[1]];
         let may_pass = |step: &Step| {
-            let is_intermediate = layout.facing_signal(*step).is_some_and(|signal| signal.kind == SignalKind::Intermediate);
+            let is_intermediate =
+                layout.facing_signal(*step).is_some_and(|signal| signal.kind == SignalKind::Intermediate);
             is_intermediate && !shunting && self.rules.routes.through_intermediate.value
         };
         let mut paths = Vec::new();
@@ -105,7 +106,11 @@ impl Expectations<'_> {
     }
 
     /// The designer's decisions that are about this route.
-    pub fn decisions_on<'s>(&'s self, course: &'s ExpectedWay, class: Class) -> impl Iterator<Item = &'s RouteDecision> {
+    pub fn decisions_on<'s>(
+        &'s self,
+        course: &'s ExpectedWay,
+        class: Class,
+    ) -> impl Iterator<Item = &'s RouteDecision> {
         let (layout, start) = (self.layout, course.start(self.layout));
         let has_train_route = move |end: &str| {
             self.ways(start, false, |_| true).paths.iter().any(|path| self.is_named(path[path.len() - 1], end))

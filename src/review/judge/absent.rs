@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::{Fault, Judge, Listed};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::sets::HashSet;
+use crate::common::words::{counted, short_list};
 use crate::layout::{NodeId, Step};
 use crate::review::expected::ExpectedRoute;
 use crate::review::expected::course::ExpectedWay;
 use crate::rules::settings::Class;
-use crate::sets::HashSet;
-use crate::words::{counted, short_list};
 
 impl Judge<'_> {
     /// Reports the routes that the table lacks. Returns them, and whether all could be found.
@@ -48,8 +48,9 @@ impl Judge<'_> {
                     .filter(|path| !listed.contains(&(class, path)))
                     .take(limit)
                     .map(|path| ExpectedWay::over(site, path));
-                let lacking: Vec<ExpectedWay> =
-                    lacking.filter(|course| !site.decisions_on(course, class).any(|decision| decision.suppress)).collect();
+                let lacking: Vec<ExpectedWay> = lacking
+                    .filter(|course| !site.decisions_on(course, class).any(|decision| decision.suppress))
+                    .collect();
                 if !lacking.is_empty() {
                     self.report_absent(&lacking, class, given > 0);
                 }
@@ -67,7 +68,8 @@ impl Judge<'_> {
     fn report_absent(&self, lacking: &[ExpectedWay], class: Class, has_others: bool) {
         let layout = self.site.layout;
         let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
-        let lies = |course: &ExpectedWay| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
+        let lies =
+            |course: &ExpectedWay| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
         let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
         let what = match (has_others, class) {
             (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),

@@ -1,6 +1,8 @@
 //! Judges what a table lets stand in for flank protection. To allow less than the rules do is no fault.
 
 use super::Judge;
+use crate::common::sets::HashSet;
+use crate::common::words::and_list;
 use crate::layout::{EdgeId, NodeId, NodeKind, SectionId, Setting, Step};
 use crate::project::columns::Field;
 use crate::project::decisions::both_ways_decision;
@@ -8,12 +10,10 @@ use crate::review::barriers::{Barriers, Gap, Zone};
 use crate::review::expected::course::ExpectedWay;
 use crate::review::expected::protection::FlankProtection;
 use crate::review::written::RouteEntry;
-use crate::review::written::alternatives::{WrittenAlternative, Wanted};
+use crate::review::written::alternatives::{Wanted, WrittenAlternative};
 use crate::rules::settings::{BothWays, FlankPoints};
-use crate::sets::HashSet;
 use crate::table::Table;
 use crate::table::flank::{Demand, Protector};
-use crate::words::and_list;
 
 impl Judge<'_> {
     /// A signal and a derailer may share a name, so there can be several.
@@ -94,7 +94,13 @@ impl Judge<'_> {
     }
 
     /// Judges the choices in a row about the last of `courses`, which has `protection` as its nearest protection.
-    pub(super) fn alternatives(&self, entry: &RouteEntry, owner: &str, courses: [&ExpectedWay; 2], protection: &FlankProtection) {
+    pub(super) fn alternatives(
+        &self,
+        entry: &RouteEntry,
+        owner: &str,
+        courses: [&ExpectedWay; 2],
+        protection: &FlankProtection,
+    ) {
         if entry.choices.is_empty() {
             return;
         }

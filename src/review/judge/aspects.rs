@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Judge, Listed};
+use crate::common::words::and_list;
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
 use crate::review::expected::lamps::Lamps;
 use crate::review::written::terms::whole_number;
-use crate::review::written::{RouteEntry, Item};
+use crate::review::written::{Item, RouteEntry};
 use crate::rules::settings::Class;
-use crate::words::and_list;
 
 /// One aspect of the end signal with that of the start signal, and the columns of the two.
 struct Pair {
@@ -96,7 +96,8 @@ impl Judge<'_> {
     /// `is_complete`: `routes` and `absent` are all the routes, so it is known what each signal can show.
     pub fn aspects(&self, routes: &[Listed], absent: &[ExpectedRoute], is_complete: bool) {
         let (layout, rules) = (self.site.layout, &self.site.rules.aspects);
-        let possible = self.site.possible_lamps(&routes.iter().map(|route| &route.plan).chain(absent).collect::<Vec<_>>());
+        let possible =
+            self.site.possible_lamps(&routes.iter().map(|route| &route.plan).chain(absent).collect::<Vec<_>>());
         // A table that gives only the aspects toward stop does not claim to list them all.
         let is_beyond_stop = |pair: &Pair| Lamps::read(&pair.end, rules) != Some(Lamps::default());
         let lists_all = self.written.entries.iter().any(|entry| self.pairs(entry).iter().any(is_beyond_stop));

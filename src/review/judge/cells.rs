@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::Judge;
+use crate::common::sets::HashSet;
+use crate::common::words::short_list;
 use crate::layout::{Lie, Setting};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{WrittenCell, RouteEntry, Item};
-use crate::sets::HashSet;
-use crate::words::short_list;
+use crate::review::written::{Item, RouteEntry, WrittenCell};
 
 pub const POINTS: [Field; 4] = [Field::Points, Field::PointsNormal, Field::PointsReverse, Field::PointsLocked];
 pub const FLANK: [Field; 6] = [
@@ -107,7 +107,8 @@ impl Judge<'_> {
             if !(shares && items.is_empty() && fields.contains(&Field::Points)) {
                 let named = &self.written.sheets[entry.sheet].named;
                 let placed = |item: Item| {
-                    let column = named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |column| *column);
+                    let column =
+                        named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |column| *column);
                     (Item { lie: item.lie.or(implied.filter(|_| is_points(&item))), ..item }, column)
                 };
                 said.get_or_insert_default().extend(items.into_iter().map(placed));
@@ -136,13 +137,16 @@ impl Judge<'_> {
         let JudgedList { entry, owner, family, noun } = *subject;
         let stated: HashSet<(&str, Option<Lie>)> =
             said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
-        let wanted: HashSet<(&str, Option<Lie>)> = due.iter().map(|wanted_item| (wanted_item.name, wanted_item.lie)).collect();
+        let wanted: HashSet<(&str, Option<Lie>)> =
+            due.iter().map(|wanted_item| (wanted_item.name, wanted_item.lie)).collect();
         let (mut missing, mut surplus): (Vec<(usize, String)>, _) = (Vec::new(), Vec::new());
         let mut turned: HashSet<&str> = HashSet::default();
         for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
             let shown = label(&item.name, item.lie);
             let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";
-            if let Some(right) = due.iter().find(|wanted_item| wanted_item.name == item.name && wanted_item.lie.is_some() && is_points) {
+            if let Some(right) =
+                due.iter().find(|wanted_item| wanted_item.name == item.name && wanted_item.lie.is_some() && is_points)
+            {
                 let right = label(right.name, right.lie);
                 turned.insert(&item.name);
                 self.report(
@@ -170,13 +174,19 @@ impl Judge<'_> {
                 }
             }
         }
-        for wanted_item in due.iter().filter(|wanted_item| !stated.contains(&(wanted_item.name, wanted_item.lie)) && !turned.contains(wanted_item.name)) {
+        for wanted_item in due.iter().filter(|wanted_item| {
+            !stated.contains(&(wanted_item.name, wanted_item.lie)) && !turned.contains(wanted_item.name)
+        }) {
             let cell = entry.cells.iter().find(|cell| wanted_item.fields.contains(&cell.field));
             let named = self.written.sheets[entry.sheet]
                 .named
                 .get(wanted_item.name)
                 .filter(|_| cell.is_some_and(|cell| cell.items.is_some()));
-            missing.extend(cell.map(|cell| (named.map_or(cell.column, |column| *column), label(wanted_item.name, wanted_item.lie))));
+            missing.extend(
+                cell.map(|cell| {
+                    (named.map_or(cell.column, |column| *column), label(wanted_item.name, wanted_item.lie))
+                }),
+            );
         }
         for (mut found, is_missing) in [(missing, true), (surplus, false)] {
             found.sort_by_key(|fault| fault.0);

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{Due, Said, JudgedList};
+use super::cells::{Due, JudgedList, Said};
 use super::{Judge, Listed};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
 use crate::review::expected::clash::Clashes;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{RouteEntry, Item};
+use crate::review::written::{Item, RouteEntry};
 
 const FIELDS: [Field; 5] = [
     Field::Conflicts,
@@ -20,8 +20,10 @@ const FIELDS: [Field; 5] = [
 
 /// The routes that an overlap of `route` meets, or whose overlaps meet it.
 fn through_overlaps(all: &[Clashes], route: usize) -> BTreeSet<usize> {
-    let direct =
-        all[route].further.iter().flat_map(|clashes| clashes.routes.iter().copied().chain(clashes.overlaps.iter().map(|id| id.0)));
+    let direct = all[route]
+        .further
+        .iter()
+        .flat_map(|clashes| clashes.routes.iter().copied().chain(clashes.overlaps.iter().map(|id| id.0)));
     direct.chain(all[route].overlaps.iter().map(|id| id.0)).collect()
 }
 

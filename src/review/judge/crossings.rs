@@ -6,7 +6,7 @@ use super::cells::{Due, JudgedList};
 use super::{Judge, Listed};
 use crate::layout::NodeId;
 use crate::project::columns::Field;
-use crate::review::written::{RouteEntry, Item};
+use crate::review::written::{Item, RouteEntry};
 
 const FIELDS: &[Field] = &[Field::LevelCrossings];
 

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::{Judge, Listed};
+use crate::document::quantity;
 use crate::project::columns::Field;
-use crate::review::expected::overlap::ExpectedOverlap;
 use crate::review::expected::lamps::Lamps;
-use crate::review::written::{WrittenCell, RouteEntry};
+use crate::review::expected::overlap::ExpectedOverlap;
+use crate::review::written::{RouteEntry, WrittenCell};
 use crate::rules::settings::Class;
-use crate::tabular::quantity;
 
 /// People round a length, and measure it from a slightly different place. It counts within this many metres, or this share.
 const LENGTH_TOLERANCE: (f64, f64) = (1.0, 0.01);

@@ -2,14 +2,14 @@
 
 use super::cells::{POINTS, Said};
 use super::{Judge, Listed};
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
+use crate::common::sets::HashMap;
 use crate::layout::{Setting, Step};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
 use crate::review::expected::course::ExpectedWay;
 use crate::review::written::RouteEntry;
 use crate::rules::settings::Class;
-use crate::sets::HashMap;
 use crate::table::reversal::named_end;
 
 type Taken = HashMap<(Class, Vec<Step>), usize>;
@@ -34,10 +34,16 @@ impl Judge<'_> {
         fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
             a.iter().filter(|item| !b.contains(item)).count() + b.iter().filter(|item| !a.contains(item)).count()
         }
-        let sections = course.sections.iter().map(|&section| &self.site.layout.sections[section]).filter(|section| section.detected);
+        let sections = course
+            .sections
+            .iter()
+            .map(|&section| &self.site.layout.sections[section])
+            .filter(|section| section.detected);
         let sections: Vec<&String> = sections.map(|section| &section.name.text).collect();
-        let named =
-            clues.sections.iter().map(|said| apart(&said.iter().map(|item| &item.0.name).collect::<Vec<_>>(), &sections));
+        let named = clues
+            .sections
+            .iter()
+            .map(|said| apart(&said.iter().map(|item| &item.0.name).collect::<Vec<_>>(), &sections));
         clues.lies.iter().map(|lies| apart(lies, &course.lies)).chain(named).sum()
     }
 
@@ -56,18 +62,25 @@ impl Judge<'_> {
             words.contains(&stated.to_lowercase())
         };
         let by_code = || {
-            pack.iter()
-                .find(|route_class| !route_class.code.is_empty() && entry.text(Field::Route).ends_with(&format!("({})", route_class.code)))
+            pack.iter().find(|route_class| {
+                !route_class.code.is_empty() && entry.text(Field::Route).ends_with(&format!("({})", route_class.code))
+            })
         };
         let by_aspect = || {
-            pack.iter().find(|route_class| route_class.aspect.as_ref().is_some_and(|aspect| aspect.0 == entry.text(Field::AspectStart)))
+            pack.iter().find(|route_class| {
+                route_class.aspect.as_ref().is_some_and(|aspect| aspect.0 == entry.text(Field::AspectStart))
+            })
         };
         let by_sheet = self.written.sheets[entry.sheet].is_shunting.then_some(Class::Shunt);
         let known = Class::parse(stated).or_else(|| Class::ALL.iter().copied().find(is_stated)).or(by_sheet);
         match known.or_else(|| by_code().map(|route_class| route_class.class)) {
             Some(class) => vec![class],
             None if stated == "train" => vec![Class::Main],
-            None => by_aspect().map(|route_class| route_class.class).into_iter().chain([Class::Main, Class::Shunt]).collect(),
+            None => by_aspect()
+                .map(|route_class| route_class.class)
+                .into_iter()
+                .chain([Class::Main, Class::Shunt])
+                .collect(),
         }
     }
 
@@ -121,7 +134,11 @@ impl Judge<'_> {
                     && taken
                         .get(&(class, course.steps.clone()))
                         .is_some_and(|&at| routes[at].entries.iter().any(|row| row.0.sheet == first.sheet));
-                ((self.distance(&clues, &course), is_used, variant.is_some_and(|stated| stated != number)), class, course)
+                (
+                    (self.distance(&clues, &course), is_used, variant.is_some_and(|stated| stated != number)),
+                    class,
+                    course,
+                )
             };
             courses.into_iter().zip(1..).map(cost).min_by_key(|found| found.0)
         };
@@ -131,8 +148,8 @@ impl Judge<'_> {
                 classes[0] == Class::Shunt
                     || (classes.len() > 1 && !self.site.starts(signal, false) && self.site.starts(signal, true))
             });
-            let why =
-                signal.map_or_else(|| format!("{start} is no signal"), |signal| self.site.objection(signal, end, shunting));
+            let why = signal
+                .map_or_else(|| format!("{start} is no signal"), |signal| self.site.objection(signal, end, shunting));
             let column = first.cell(Field::End).or(first.cell(Field::Route)).map_or(0, |cell| cell.column);
             let hint = "correct the ends, or ask for the route in the project file with `add = true`".to_owned();
             self.report(
@@ -145,7 +162,12 @@ impl Judge<'_> {
             );
             return None;
         };
-        Some(ExpectedRoute { class, overlaps: self.site.overlaps(&course, class), course, protection: Default::default() })
+        Some(ExpectedRoute {
+            class,
+            overlaps: self.site.overlaps(&course, class),
+            course,
+            protection: Default::default(),
+        })
     }
 
     /// The routes of the table, and the ids of the rows that mean no route.

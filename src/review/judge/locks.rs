@@ -1,13 +1,13 @@
 //! Judges the points, sections, flank protection and overlaps of one route.
 
-use super::cells::{Due, FLANK, POINTS, JudgedList};
+use super::cells::{Due, FLANK, JudgedList, POINTS};
 use super::{Judge, Listed};
 use crate::layout::{Lie, NodeId, SectionId, Setting};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
 use crate::review::expected::course::ExpectedWay;
 use crate::review::expected::protection::FlankProtection;
-use crate::review::written::{WrittenCell, RouteEntry, Item};
+use crate::review::written::{Item, RouteEntry, WrittenCell};
 use crate::rules::settings::Class;
 
 /// A route, or one of its overlaps.
@@ -26,7 +26,9 @@ impl Listed<'_> {
     fn part(&self, overlap: Option<usize>) -> JudgedPart<'_> {
         let plan = &self.plan;
         match overlap.map(|index| &plan.overlaps[index]) {
-            Some(overlap) => JudgedPart { plan, course: &overlap.course, protection: &overlap.protection, locked: &overlap.locked },
+            Some(overlap) => {
+                JudgedPart { plan, course: &overlap.course, protection: &overlap.protection, locked: &overlap.locked }
+            }
             None => JudgedPart { plan, course: &plan.course, protection: &plan.protection, locked: &plan.course.lies },
         }
     }
@@ -131,20 +133,20 @@ impl Judge<'_> {
                 .zip(item.lie)
                 .map(|(&points, lie)| Setting { points, lie });
             let is_it = |section: &SectionId| name(section) == item.name;
-            let leads_away =
-                |course: &ExpectedWay| lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }));
-            let is_sound = match fields[0] {
-                Field::SectionsClear => {
-                    let near = part.course.sections.iter().chain(&part.protection.space);
-                    !near.clone().any(is_it)
-                        && part
-                            .plan
-                            .overlaps
-                            .iter()
-                            .all(|overlap| !overlap.course.sections.iter().any(is_it) || leads_away(&overlap.course))
-                }
-                _ => false,
+            let leads_away = |course: &ExpectedWay| {
+                lie.is_some_and(|lie| course.lies.contains(&Setting { lie: lie.lie.other(), ..lie }))
             };
+            let is_sound =
+                match fields[0] {
+                    Field::SectionsClear => {
+                        let near = part.course.sections.iter().chain(&part.protection.space);
+                        !near.clone().any(is_it)
+                            && part.plan.overlaps.iter().all(|overlap| {
+                                !overlap.course.sections.iter().any(is_it) || leads_away(&overlap.course)
+                            })
+                    }
+                    _ => false,
+                };
             let mut fouls = part.protection.fouling.iter().filter(|foul| is_it(&foul.0));
             let is_in_overlap = part.plan.overlaps.iter().any(|overlap| overlap.course.sections.iter().any(is_it));
             if !(fouls.any(|foul| foul.1 == lie) || (is_sound && is_in_overlap))

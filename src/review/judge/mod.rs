@@ -20,15 +20,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use self::stated::Stated;
-use super::expected::{ExpectedRoute, Expectations};
+use super::expected::{Expectations, ExpectedRoute};
 use super::written::terms::{Names, Vocabulary};
 use super::written::unread::Topic;
 use super::written::{RouteEntry, WrittenTable};
-use crate::finding::{Finding, Severity};
+use crate::common::finding::{Finding, Severity};
+use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId};
 use crate::project::Project;
 use crate::rules::Rules;
-use crate::sets::{HashMap, HashSet};
 use crate::table::Table;
 use crate::table::fouling::Clearances;
 
@@ -125,16 +125,28 @@ pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, w
     );
     let mut faults = std::mem::take(&mut *judge.faults());
     // Which thread came first must not show.
-    faults.sort_by_cached_key(|fault| (fault.cell.is_none(), fault.cell, fault.cell.map(|_| fault.finding.message.clone())));
+    faults.sort_by_cached_key(|fault| {
+        (fault.cell.is_none(), fault.cell, fault.cell.map(|_| fault.finding.message.clone()))
+    });
     faults.dedup_by(|a, b| a.finding == b.finding);
     let (unjudged, reservations) = judge.reservations(&routes);
     Judgement { faults, unjudged, reservations }
 }
 
 impl<'a> Judge<'a> {
-    fn new(layout: &'a Layout, rules: &'a Rules, project: &'a Project, names: &'a Names, written: &'a WrittenTable) -> Self {
-        let site =
-            Expectations { layout, rules: &rules.settings, project, clearances: Clearances::new(layout, &rules.settings) };
+    fn new(
+        layout: &'a Layout,
+        rules: &'a Rules,
+        project: &'a Project,
+        names: &'a Names,
+        written: &'a WrittenTable,
+    ) -> Self {
+        let site = Expectations {
+            layout,
+            rules: &rules.settings,
+            project,
+            clearances: Clearances::new(layout, &rules.settings),
+        };
         let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
         let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
         let subjects: Vec<_> = written.sheets.iter().map(|sheet| (sheet.is_annex, sheet.subjects())).collect();
@@ -187,16 +199,28 @@ impl<'a> Judge<'a> {
     }
 
     /// What such a name was meant to lock cannot be known, so it counts as unsafe.
-    fn unknown<'n>(&self, entry: &RouteEntry, column: usize, noun: &str, name: &str, known: impl Iterator<Item = &'n str>) {
+    fn unknown<'n>(
+        &self,
+        entry: &RouteEntry,
+        column: usize,
+        noun: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+    ) {
         let bare = name.trim_matches(['+', '-', '−', '–', '(', ')', '[', ']']);
-        let hint = crate::words::nearest(bare, known).map_or_else(
+        let hint = crate::common::words::nearest(bare, known).map_or_else(
             || "correct the name, here or in the drawing".to_owned(),
             |near| format!("did you mean {near}?"),
         );
         self.report(entry, column, true, "name-unknown", format!("no {noun} has the name `{name}`"), hint);
     }
 
-    fn find<'v>(&self, entry: &RouteEntry, field: crate::project::columns::Field, names: &'v Vocabulary) -> Option<&'v str> {
+    fn find<'v>(
+        &self,
+        entry: &RouteEntry,
+        field: crate::project::columns::Field,
+        names: &'v Vocabulary,
+    ) -> Option<&'v str> {
         let (text, column) = entry.cell(field).map_or(("", 0), |cell| (cell.text.as_str(), cell.column));
         let found = names.find(text);
         if text.is_empty() {

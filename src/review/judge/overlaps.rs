@@ -21,8 +21,11 @@ impl Judge<'_> {
                 continue;
             }
             let this_key = key(at, entry);
-            let alike =
-                route.entries.iter().enumerate().filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == this_key);
+            let alike = route
+                .entries
+                .iter()
+                .enumerate()
+                .filter(|(at, other)| other.0.is_overlap && key(*at, other.0) == this_key);
             let cost = |clues: &Clues, index: usize| {
                 let is_used = chosen.values().any(|used| *used == index);
                 (self.distance(clues, &route.plan.overlaps[index].course), Ok(index + 1) != this_key, is_used)
@@ -62,7 +65,9 @@ impl Judge<'_> {
                 .find(|cell| cell.field.is_judged() && entry.is_overlap)
                 .map_or(entry.key_column(), |cell| cell.column)
         };
-        for (index, overlap) in route.plan.overlaps.iter().enumerate().filter(|numbered| !numbered.1.course.sections.is_empty()) {
+        for (index, overlap) in
+            route.plan.overlaps.iter().enumerate().filter(|numbered| !numbered.1.course.sections.is_empty())
+        {
             let rows: Vec<_> = given.iter().filter(|row| row.1 == Some(index)).collect();
             // Where the table gives no points, overlaps through the same sections cannot be told apart.
             let is_alike = |row: &&&(&RouteEntry, Option<usize>)| {
@@ -70,7 +75,8 @@ impl Judge<'_> {
                     && row.1.is_some_and(|other| route.plan.overlaps[other].course.sections == overlap.course.sections)
             };
             if rows.is_empty() && !given.iter().any(is_alike) {
-                let sections = overlap.course.sections.iter().map(|&section| layout.sections[section].name.text.clone());
+                let sections =
+                    overlap.course.sections.iter().map(|&section| layout.sections[section].name.text.clone());
                 let way: Vec<String> =
                     sections.chain(overlap.course.lies.iter().map(|&lie| layout.signed(lie))).collect();
                 let message = format!("{} lacks the overlap over {}", route.name, way.join(" "));

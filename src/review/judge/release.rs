@@ -1,12 +1,12 @@
 //! Judges when a table lets a route, its points and its flank protection be released.
 
 use super::{Judge, Listed};
+use crate::common::words::and_list;
 use crate::layout::{NodeId, SectionId, Step};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
-use crate::review::written::{WrittenCell, RouteEntry};
+use crate::review::written::{RouteEntry, WrittenCell};
 use crate::table::flank::{Demand, Protector};
-use crate::words::and_list;
 
 /// A section, with the points and the flank elements that are freed when the train has cleared it.
 struct ReleaseStage {
@@ -40,9 +40,12 @@ impl Judge<'_> {
         let (layout, course, protection) = (self.site.layout, &plan.course, &plan.protection);
         let points = course.lies.iter().map(|lie| &layout.points[lie.points]);
         let mut needs: Vec<(&str, NodeId)> = points.map(|points| (points.name.text.as_str(), points.node)).collect();
-        let (held, listed) = (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], protection));
+        let (held, listed) =
+            (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], protection));
         let is_needed = |protector: Protector| match protector {
-            Protector::Points(lie) => protection.points.contains(&lie) || protection.legs.iter().any(|leg| leg.0 == lie),
+            Protector::Points(lie) => {
+                protection.points.contains(&lie) || protection.legs.iter().any(|leg| leg.0 == lie)
+            }
             _ => true,
         };
         for (junction, legs) in course.junctions.iter().filter(|(junction, _)| !protection.waived.contains(junction)) {
@@ -86,7 +89,13 @@ impl Judge<'_> {
     }
 
     /// What is wrong with the stages, all of whose names are known.
-    fn early_releases(&self, plan: &ExpectedRoute, stages: &[ReleaseStage], cell: &WrittenCell, is_overlap: bool) -> Vec<String> {
+    fn early_releases(
+        &self,
+        plan: &ExpectedRoute,
+        stages: &[ReleaseStage],
+        cell: &WrittenCell,
+        is_overlap: bool,
+    ) -> Vec<String> {
         let (layout, order) = (self.site.layout, self.leaving_order(plan));
         let name = |turn: usize| layout.sections[order[turn]].name.text.as_str();
         let turns: Result<Vec<usize>, &String> = stages

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::cells::{FLANK, POINTS, Said};
 use super::{Judge, Listed};
-use crate::finding::Finding;
-use crate::ids::Id;
+use crate::common::finding::Finding;
+use crate::common::ids::Id;
+use crate::common::sets::HashMap;
 use crate::layout::{Lie, NodeId, SectionId};
 use crate::project::columns::Field;
 use crate::review::written::terms::Vocabulary;
-use crate::review::written::{RouteEntry, Item};
-use crate::sets::HashMap;
+use crate::review::written::{Item, RouteEntry};
 use crate::table::conflicts::{Ground, Grounds};
 use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
@@ -85,9 +85,9 @@ impl StatedPart<'_> {
             .or_else(|| Some((self.items(self.of_route, &[Field::SectionsClear])?, false)))?;
         let is_said = |section: &SectionId| said.iter().any(|item| item.name == layout.sections[*section].name.text);
         let kept = generated.iter().copied().filter(|section| is_said(section) || !layout.sections[*section].detected);
-        let more = said
-            .iter()
-            .filter(|item| is_exact_list && generated.iter().all(|&section| layout.sections[section].name.text != item.name));
+        let more = said.iter().filter(|item| {
+            is_exact_list && generated.iter().all(|&section| layout.sections[section].name.text != item.name)
+        });
         Some(
             kept.chain(
                 more.filter_map(|item| layout.sections.ids().find(|&id| layout.sections[id].name.text == item.name)),
@@ -101,10 +101,9 @@ impl StatedPart<'_> {
     }
 
     fn protector(&self, item: &Item, generated: &[Protector]) -> Option<Protector> {
-        let known = generated
-            .iter()
-            .copied()
-            .find(|protector| !matches!(protector, Protector::Points(_)) && protector.name(self.judge.site.layout) == item.name);
+        let known = generated.iter().copied().find(|protector| {
+            !matches!(protector, Protector::Points(_)) && protector.name(self.judge.site.layout) == item.name
+        });
         match item.lie {
             Some(_) => self.judge.settings(&[(item.clone(), 0)]).pop().map(Protector::Points),
             None => known
@@ -240,8 +239,11 @@ impl Judge<'_> {
             }));
         }
         let names = Routes { known: places.keys().map(String::as_str).collect(), places };
-        let renumbered: HashMap<RouteId, RouteId> =
-            paired.iter().enumerate().filter_map(|(index, pair)| Some((pair.generated?, RouteId::new(index)))).collect();
+        let renumbered: HashMap<RouteId, RouteId> = paired
+            .iter()
+            .enumerate()
+            .filter_map(|(index, pair)| Some((pair.generated?, RouteId::new(index))))
+            .collect();
         let whole = |list: &[Conflict]| {
             list.iter()
                 .filter_map(|conflict| Some(Conflict { route: *renumbered.get(&conflict.route)?, ..*conflict }))
@@ -297,7 +299,8 @@ impl Judge<'_> {
             };
             let itself = source(None);
             let opposing = || {
-                let others = whole(&pair.route.conflicts).into_iter().filter(|conflict| !conflict.grounds.has(Ground::Opposing));
+                let others =
+                    whole(&pair.route.conflicts).into_iter().filter(|conflict| !conflict.grounds.has(Ground::Opposing));
                 itself.conflicts(&[Field::OpposingRoutes], &names).map(|said| others.chain(said.0).collect())
             };
             let said = (
@@ -306,7 +309,8 @@ impl Judge<'_> {
             );
             lists((&mut route.conflicts, &mut route.conflicting_overlaps), said, &mut stated);
             let mut changes = itself.overwrite(&mut route.way, &mut route.flank, &mut stated.supplied);
-            for (overlap, source) in route.overlaps.iter_mut().zip(pair.overlaps.iter().map(|indices| source(Some(indices.0))))
+            for (overlap, source) in
+                route.overlaps.iter_mut().zip(pair.overlaps.iter().map(|indices| source(Some(indices.0))))
             {
                 let said = |fields: [Field; 2]| source.conflicts(&fields, &names);
                 let said = (
@@ -325,7 +329,10 @@ impl Judge<'_> {
             let overlap = |(route, index): (&RouteId, &Option<usize>)| {
                 paired[route.index()].overlaps.iter().position(|pair| Some(pair.1) == *index)
             };
-            Some(crate::table::Sequence { overlaps: routes.iter().zip(&sequence.overlaps).map(overlap).collect(), routes })
+            Some(crate::table::Sequence {
+                overlaps: routes.iter().zip(&sequence.overlaps).map(overlap).collect(),
+                routes,
+            })
         };
         (stated.table.substitutes, stated.table.barred) = (generated.substitutes.clone(), generated.barred.clone());
         let has_alternatives = |route: &Route| route.parts().any(|(_, flank)| !flank.alternatives.is_empty());

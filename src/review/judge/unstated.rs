@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cells::POINTS;
 use super::{Judge, Listed};
-use crate::finding::Finding;
+use crate::common::finding::Finding;
+use crate::common::words::{counted, short_list};
 use crate::layout::Lie;
 use crate::project::columns::Field;
 use crate::review::written::unread::Topic;
-use crate::review::written::{WrittenCell, RouteEntry};
-use crate::words::{counted, short_list};
+use crate::review::written::{RouteEntry, WrittenCell};
 
 /// A message names this many routes, and counts the rest.
 const NAMED_ROUTES: usize = 4;
@@ -32,7 +32,8 @@ impl Judge<'_> {
         let given: Vec<Field> =
             annexes.flat_map(|(_, sheet)| &sheet.columns).filter_map(|heading| heading.field).collect();
         let lacking = fields.iter().filter(|field| given.contains(field) && !route.has_cell(fields));
-        let cells: Vec<WrittenCell> = lacking.map(|&field| WrittenCell::list(field, first.key_column(), Vec::new())).collect();
+        let cells: Vec<WrittenCell> =
+            lacking.map(|&field| WrittenCell::list(field, first.key_column(), Vec::new())).collect();
         (!cells.is_empty()).then(|| RouteEntry { cells, is_overlap: false, choices: Vec::new(), ..first.clone() })
     }
 

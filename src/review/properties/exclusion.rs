@@ -1,9 +1,9 @@
 //! Conflicts are mutual, and routes that the table lets be set together ask for nothing that contradicts.
 
 use super::Verifier;
-use crate::ids::Id;
+use crate::common::ids::Id;
+use crate::common::sets::{HashMap, Members, Union};
 use crate::layout::{Lie, NodeId, PointsId, SectionId, Setting};
-use crate::sets::{HashMap, Members, Union};
 use crate::table::conflicts::continues_along;
 use crate::table::flank::{Demand, Flank, Protector};
 use crate::table::way::Way;

@@ -1,10 +1,10 @@
 //! Every unused leg is closed by what the table lists, and so is the way beyond each substitute's points.
 
 use super::Verifier;
+use crate::common::sets::HashSet;
 use crate::layout::{NodeId, Step};
 use crate::review::barriers::{Barriers, Gap};
 use crate::rules::settings::FlankPoints;
-use crate::sets::HashSet;
 use crate::table::Route;
 use crate::table::alternatives::Alternative;
 use crate::table::flank::{Demand, Flank, Protector};
@@ -40,7 +40,9 @@ impl Verifier<'_> {
         let mut faults = Vec::new();
         for passage in &ways[ways.len() - 1].passages {
             let protection = flank.protections.iter().find(|protection| protection.junction == passage.node);
-            if protection.map_or(self.rules.flank.points.value == FlankPoints::Scissors, |protection| protection.waived.is_some()) {
+            if protection.map_or(self.rules.flank.points.value == FlankPoints::Scissors, |protection| {
+                protection.waived.is_some()
+            }) {
                 continue;
             }
             let ports = layout.nodes[passage.node].ports.iter().enumerate();

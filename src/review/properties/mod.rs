@@ -10,7 +10,7 @@ mod ways;
 
 use rayon::prelude::*;
 
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 use crate::layout::Layout;
 use crate::rules::settings::Settings;
 use crate::table::fouling::Clearances;

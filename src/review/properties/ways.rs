@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Verifier;
+use crate::common::sets::HashMap;
 use crate::layout::{NodeId, NodeKind, Setting, SignalKind, Step};
 use crate::rules::settings::Class;
-use crate::sets::HashMap;
 use crate::table::Route;
 use crate::table::aspects::Shown;
 use crate::table::reversal::named_end;

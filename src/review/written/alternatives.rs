@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::terms::Names;
 use super::wording::plain;
-use super::{WrittenCell, RouteEntry, Item, Sheet};
-use crate::ids::Keyword;
+use super::{Item, RouteEntry, Sheet, WrittenCell};
+use crate::common::ids::Keyword;
 use crate::layout::Lie;
 use crate::project::columns::Field;
 use crate::rules::Rules;
@@ -184,7 +184,11 @@ impl Phrases<'_> {
             let Some(demand) = self.wanted(grid.shown(line, of)).pop() else { continue };
             // A long cell goes on in a row that repeats the others.
             if entries.last().is_none_or(|last| last.choices[0].demand.as_ref() != Some(&demand)) {
-                let whole = WrittenAlternative { demand: Some(demand), substitute: Some(Vec::new()), ..WrittenAlternative::default() };
+                let whole = WrittenAlternative {
+                    demand: Some(demand),
+                    substitute: Some(Vec::new()),
+                    ..WrittenAlternative::default()
+                };
                 let cells = vec![WrittenCell::text(Field::FlankAlternatives, by, "")];
                 entries.push(RouteEntry {
                     sheet: index,

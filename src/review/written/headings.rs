@@ -8,9 +8,9 @@ use super::lexicon::{Certainty, Lexicon};
 use super::terms::{Names, lie_of};
 use super::wording::{Wording, plain};
 use super::{Grid, Heading};
+use crate::common::sets::HashMap;
+use crate::document::form;
 use crate::project::columns::Field;
-use crate::sets::HashMap;
-use crate::tabular::form;
 
 /// A group, a group within it and the heading itself.
 const MOST_ROWS: usize = 3;

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::alternatives::WrittenAlternative;
-use super::{WrittenCell, RouteEntry, Heading, Item, Sheet, WrittenTable};
-use crate::error::Error;
-use crate::ids::Keyword;
+use super::{Heading, Item, RouteEntry, Sheet, WrittenCell, WrittenTable};
+use crate::common::error::Error;
+use crate::common::ids::Keyword;
 use crate::layout::Lie;
 use crate::project::columns::Field;
 
@@ -142,7 +142,9 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
                         list.iter().map(|choice| text(&choice["text"])).collect::<Vec<_>>().join("\n"),
                     ),
                     Value::Number(number) if field.is_figure() => WrittenCell::text(field, column, number.to_string()),
-                    Value::Array(list) if field == Field::ReleaseOrder => WrittenCell::text(field, column, release_line(list)),
+                    Value::Array(list) if field == Field::ReleaseOrder => {
+                        WrittenCell::text(field, column, release_line(list))
+                    }
                     Value::Array(list) => {
                         WrittenCell::list(field, column, list.iter().flat_map(|value| items(field, value)).collect())
                     }
@@ -154,7 +156,8 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
             }
             let sheet = usize::from(overlap.is_some());
             let rows = &mut written.sheets[sheet].grid.rows;
-            let choices = part["flank_alternatives"].as_array().into_iter().flatten().map(WrittenAlternative::of_json).collect();
+            let choices =
+                part["flank_alternatives"].as_array().into_iter().flatten().map(WrittenAlternative::of_json).collect();
             written.entries.push(RouteEntry {
                 sheet,
                 row,
@@ -169,8 +172,10 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
     }
     for (index, sheet) in written.sheets.iter_mut().enumerate() {
         let given = |field| written.entries.iter().any(|entry| entry.sheet == index && entry.cell(field).is_some());
-        let absent =
-            sheet.columns.iter_mut().filter(|heading| heading.field.is_some_and(|field| field.is_judged() && !given(field)));
+        let absent = sheet
+            .columns
+            .iter_mut()
+            .filter(|heading| heading.field.is_some_and(|field| field.is_judged() && !given(field)));
         absent.for_each(|heading| *heading = Heading::default());
     }
     add_substitutes(&mut written, document["substitutes"].as_array().map_or(&[], Vec::as_slice));

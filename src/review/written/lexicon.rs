@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use super::wording::{Wording, plain};
 use super::{Heading, TableReader};
-use crate::ids::Keyword;
+use crate::common::ids::Keyword;
+use crate::common::sets::HashMap;
 use crate::project::columns::Field;
 use crate::rules::sheets::{Column, Rows};
-use crate::sets::HashMap;
 
 /// How sure the meaning of a heading is, the least sure first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Sheet;
 use super::terms::Names;
+use crate::document::form;
 use crate::project::columns::Field;
-use crate::tabular::form;
 
 /// What a row of the grid is to its table.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -135,7 +135,9 @@ impl SheetLine<'_> {
             None if self.lists_elements() => LineKind::Stray,
             None if above == Some(LineKind::Deleted) => LineKind::Deleted,
             None if self.is_labelled() || !follows_route => LineKind::Note,
-            None if count == 1 && self.cells().all(|cell| self.is_prose(cell.1)) && !self.has_free_text() => LineKind::Note,
+            None if count == 1 && self.cells().all(|cell| self.is_prose(cell.1)) && !self.has_free_text() => {
+                LineKind::Note
+            }
             None => LineKind::Continuation,
         }
     }
@@ -158,7 +160,8 @@ pub fn classify(sheet: &Sheet, repeats: &[Range<usize>], names: &Names) -> Vec<(
         } else if sheet.grid.filled(line).next().is_none() && !row.is_deleted() {
             // A list goes on past a part of it that is hidden or struck through.
             above = above.filter(|_| sheet.grid.erased.range((line, 0)..(line + 1, 0)).next().is_some());
-        } else if row.cells().next().is_none() && !row.is_deleted() && above.is_some_and(|kind| kind != LineKind::Note) {
+        } else if row.cells().next().is_none() && !row.is_deleted() && above.is_some_and(|kind| kind != LineKind::Note)
+        {
             kinds.push((line, LineKind::Continuation));
         } else if !(std::mem::take(&mut is_under_headings) && row.goes_with_headings() && !row.is_deleted()) {
             let kind = row.kind(above);

@@ -7,11 +7,11 @@ use super::lexicon::{Certainty, Lexicon};
 use super::terms::{Names, lie_of};
 use super::wording::plain;
 use super::{Heading, Sheet};
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::sets::HashSet;
+use crate::document::column_name;
 use crate::project::columns::Field;
 use crate::rules::sheets::Column;
-use crate::sets::HashSet;
-use crate::tabular::column_name;
 
 /// Headings of lockplan's that are not judged, and under which another table could list the way of a route.
 const VAGUE: [Column; 6] = [Column::Course, Column::Signals, Column::Name, Column::Value, Column::Text, Column::Status];

@@ -14,23 +14,23 @@ mod wording;
 
 use std::path::Path;
 
-use self::alternatives::{WrittenAlternative, Phrases};
+use self::alternatives::{Phrases, WrittenAlternative};
 use self::lexicon::{Certainty, Lexicon};
 use self::lines::LineKind;
 use self::tables::{Found, TableSearch};
 use self::terms::Names;
 use self::wording::plain;
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::sets::HashMap;
+use crate::common::typed_file::{file_name, read_bytes};
 use crate::layout::Lie;
 use crate::project::columns::{Columns, Field};
 use crate::rules::Rules;
 use crate::rules::sheets::Rows;
-use crate::sets::HashMap;
-use crate::typed_file::{file_name, read_bytes};
 
 pub use self::json::{is_json, parse as parse_json};
-pub use crate::tabular::{Grid, Hidden, is_workbook, workbook};
+pub use crate::document::{Grid, Hidden, is_workbook, workbook};
 
 pub const MAX_BYTES: u64 = 1 << 30;
 
@@ -188,7 +188,7 @@ impl TableReader<'_> {
             if is_workbook(&bytes) {
                 return self.of_grids(workbook(&bytes, Hidden::Skipped)?, &file_name(path));
             }
-            let text = crate::tabular::decode(&bytes, || {
+            let text = crate::document::decode(&bytes, || {
                 let headings =
                     self.pack_headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
                 headings.chain(self.names.all().map(str::to_owned)).collect()
@@ -201,7 +201,7 @@ impl TableReader<'_> {
                 let tables = TableSearch { grid: &grid, lexicon: &lexicon, names: self.names }.tables().0;
                 tables.iter().flat_map(|table| &table.header.columns).filter(|heading| heading.field.is_some()).count()
             };
-            self.of_grids(vec![crate::tabular::csv(&text, understood)?], &file_name(path))
+            self.of_grids(vec![crate::document::csv(&text, understood)?], &file_name(path))
         };
         let written = read().map_err(|error| error.in_file(path))?;
         Ok(WrittenTable { file: file_name(path), workbook: is_workbook(&bytes).then_some(bytes), ..written })
@@ -233,8 +233,11 @@ impl TableReader<'_> {
         };
         meanings::settle_keys(&mut sheet, lexicon, self.names)?;
         let kinds = lines::classify(&sheet, &found.repeats, self.names);
-        sheet.lines =
-            kinds.iter().filter(|row| matches!(row.1, LineKind::Route | LineKind::Continuation)).map(|row| row.0).collect();
+        sheet.lines = kinds
+            .iter()
+            .filter(|row| matches!(row.1, LineKind::Route | LineKind::Continuation))
+            .map(|row| row.0)
+            .collect();
         meanings::settle(&mut sheet, lexicon, self.names)?;
         let findings = kinds.iter().filter_map(|&(line, kind)| self.unread_row(&sheet, line, kind)).collect();
         let before =

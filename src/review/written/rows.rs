@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::lines::LineKind;
 use super::terms::{Names, Vocabulary, lie_of};
-use super::{WrittenCell, RouteEntry, Item, Sheet};
+use super::{Item, RouteEntry, Sheet, WrittenCell};
 use crate::project::columns::Field;
 
 /// What our workbook writes in a cell that has nothing left to continue.
@@ -30,7 +30,8 @@ fn data_rows(sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize) -> Vec<W
     let field = |at: usize| sheet.columns[at].field;
     let is_key = |at: usize| field(at).is_some_and(Field::is_key);
     let start_column = (0..width).find(|&at| field(at) == Some(Field::Start));
-    let (mut rows, mut number, mut above, mut start): (Vec<WrittenRow>, _, _, _) = (Vec::new(), before, 0, String::new());
+    let (mut rows, mut number, mut above, mut start): (Vec<WrittenRow>, _, _, _) =
+        (Vec::new(), before, 0, String::new());
     for &(line, kind) in kinds {
         let mut texts: Vec<String> = (0..width).map(|at| grid.shown(line, at).to_owned()).collect();
         // A blank start means the one above, unless that is deleted.
@@ -135,7 +136,13 @@ fn marks(sheet: &Sheet, rows: &[WrittenRow], row: &WrittenRow, mirrored: bool, n
 }
 
 /// `before` is the number of data rows in the tables before this one on its sheet.
-pub fn entries(index: usize, sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize, names: &Names) -> Vec<RouteEntry> {
+pub fn entries(
+    index: usize,
+    sheet: &Sheet,
+    kinds: &[(usize, LineKind)],
+    before: usize,
+    names: &Names,
+) -> Vec<RouteEntry> {
     let rows = data_rows(sheet, kinds, before);
     let is_half = |above: bool| {
         rows.iter().all(|row| {

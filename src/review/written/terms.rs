@@ -1,10 +1,10 @@
 //! Reads the names and lies in a cell, however they are set apart and marked.
 
 use super::Item;
+use crate::common::sets::HashMap;
+use crate::document::quantity::narrowed;
 use crate::layout::{Layout, Lie, NodeKind};
 use crate::rules::Rules;
-use crate::sets::HashMap;
-use crate::tabular::quantity::narrowed;
 
 const NOTHING: [&str; 12] = ["0", "-", "–", "—", "−", "--", "/", "none", "nil", "n/a", "keine", "nema"];
 const NORMAL: [&str; 5] = ["+", "n", "normal", "plus", "norm"];

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::lines::LineKind;
 use super::terms::{Names, Vocabulary};
-use super::{Grid, TableReader, Sheet, WrittenTable};
-use crate::finding::{Finding, Severity};
-use crate::tabular::{cell_name, column_name};
-use crate::words::{and_list, counted, short_list};
+use super::{Grid, Sheet, TableReader, WrittenTable};
+use crate::common::finding::{Finding, Severity};
+use crate::common::words::{and_list, counted, short_list};
+use crate::document::{cell_name, column_name};
 
 /// A message names this many rows, and counts the rest.
 const NAMED_ROWS: usize = 8;

@@ -15,7 +15,7 @@ use super::conflicts::{Ground, add_conflicts, is_landmark};
 use super::flank::{Demand, Flank, Protector};
 use super::flank_tree::FlankTree;
 use super::{Conflict, Context, Route, RouteId};
-use crate::ids::List;
+use crate::common::ids::List;
 use crate::layout::{NodeId, Setting, Step};
 use crate::rules::settings::BothWays;
 
@@ -131,15 +131,18 @@ fn loosen(context: &Context, flank: &mut Flank) {
         for &(demand, place) in protection.tree.demands.iter().filter(|(demand, _)| flank.lists(*demand)) {
             let may_give_way = match demand {
                 Demand::Protector(Protector::Signal(_)) => {
-                    let mut arrivals =
-                        flank.protections.iter().flat_map(|protection| protection.tree.demands.iter().map(|met| (&protection.tree, met)));
+                    let mut arrivals = flank
+                        .protections
+                        .iter()
+                        .flat_map(|protection| protection.tree.demands.iter().map(|met| (&protection.tree, met)));
                     arrivals.all(|(tree, met)| met.0 != demand || tree.diversions(layout, met.1).next().is_some())
                 }
                 Demand::Protector(protector) => context.both_ways(protector) != BothWays::Conflict,
                 Demand::Clear(_) => true,
             };
-            alternatives
-                .extend(may_give_way.then(|| (protection.junction, Alternative::plain(demand, protection.tree.step(place)))));
+            alternatives.extend(
+                may_give_way.then(|| (protection.junction, Alternative::plain(demand, protection.tree.step(place)))),
+            );
         }
         for step in protection.tree.undiverted(layout).filter(|&step| is_landmark(layout, step)) {
             barred.extend([step.reversed()].into_iter().chain((!trusts_direction).then_some(step)));
@@ -153,10 +156,9 @@ fn loosen(context: &Context, flank: &mut Flank) {
 /// The demands of a loosened flank that really meet another route, each with its junction.
 fn contested(context: &Context, company: &Company, flank: &Flank) -> Vec<(NodeId, Alternative)> {
     let met = || {
-        flank
-            .protections
-            .iter()
-            .flat_map(|protection| protection.tree.demands.iter().map(move |&(demand, place)| (protection, demand, place)))
+        flank.protections.iter().flat_map(|protection| {
+            protection.tree.demands.iter().map(move |&(demand, place)| (protection, demand, place))
+        })
     };
     let mut kept: Vec<Demand> = Vec::new();
     for (protection, demand, place) in met().filter(|met| !flank.is_firm(met.1)) {

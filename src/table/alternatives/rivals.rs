@@ -1,9 +1,9 @@
 //! Which routes and overlaps can be set together with one, and what they claim of its flank.
 
 use super::Alternative;
-use crate::ids::{Id, List};
+use crate::common::ids::{Id, List};
+use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{EndKind, Layout, Step};
-use crate::sets::{HashMap, HashSet};
 use crate::table::conflicts::{Claim, route_claims, way_claims};
 use crate::table::flank::{Demand, Protector};
 use crate::table::flank_tree::FlankTree;

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::Alternative;
 use super::rivals::{Company, Rivals};
+use crate::common::sets::HashSet;
 use crate::layout::{NodeId, Step};
 use crate::rules::settings::BothWays;
-use crate::sets::HashSet;
 use crate::table::Context;
 use crate::table::flank::{Demand, Protector};
 

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use super::Explainer;
+use crate::common::sets::HashMap;
+use crate::common::words::and_list;
 use crate::layout::{Layout, NodeId, NodeKind, Port, Step};
-use crate::sets::HashMap;
 use crate::table::alternatives::{Alternative, Substitute, reachable};
-use crate::table::flank::{JunctionProtection, Demand, Flank, Protector};
-use crate::words::and_list;
+use crate::table::flank::{Demand, Flank, JunctionProtection, Protector};
 
 /// The ports at which the flank search arrives on its way from `junction` to `protector`, without the last.
 pub fn path_to(layout: &Layout, junction: NodeId, protector: Protector) -> Vec<Port> {

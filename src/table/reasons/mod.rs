@@ -9,9 +9,9 @@ use super::conflicts::{Claim, route_claims, way_claims};
 use super::flank::Flank;
 use super::way::Way;
 use super::{Overlap, Route, Table};
+use crate::common::words::and_list;
 use crate::layout::{Layout, NodeId};
 use crate::rules::settings::{Settings, Trace};
-use crate::words::and_list;
 
 #[derive(Debug, Serialize)]
 pub struct Reason {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::flows::Booked;
 use super::instance::{Instance, PlannedTrain};
-use crate::sat::{Lit, Solver};
+use crate::common::sat::{Lit, Solver};
 use crate::traffic::Seconds;
 
 /// The effort for each train, once it is known that not all fit.

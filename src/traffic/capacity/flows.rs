@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::document::{Column, Record, RecordFault, Records, Times};
 use crate::layout::{EndKind, NodeId};
 use crate::rules::settings::Class;
-use crate::tabular::{Column, RecordFault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::blocking::{Run, Stands};
 use crate::traffic::class::{self, TrainClass};
-use crate::traffic::journey::{RouteNetwork, Railway};
+use crate::traffic::journey::{Railway, RouteNetwork};
 use crate::traffic::packing::Quota;
 use crate::traffic::place::{AS_END, Place, Places};
 
@@ -57,7 +57,12 @@ struct FlowReader<'a> {
 
 impl<'a> FlowReader<'a> {
     fn new(railway: Railway<'a>, classes: &'a [TrainClass]) -> Self {
-        Self { railway, network: RouteNetwork::new(railway, &[Class::Main]), places: Places::new(railway.layout), classes }
+        Self {
+            railway,
+            network: RouteNetwork::new(railway, &[Class::Main]),
+            places: Places::new(railway.layout),
+            classes,
+        }
     }
 
     fn end(&self, record: Record, column: &str) -> Result<NodeId, RecordFault> {

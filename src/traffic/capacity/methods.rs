@@ -88,9 +88,9 @@ pub fn saturate(
 #[cfg(test)]
 mod tests {
     use super::super::bound::upper_bound;
-    use super::super::instance::Way;
+    use super::super::instance::FlowWay;
     use super::*;
-    use crate::ids::Id;
+    use crate::common::ids::Id;
     use crate::layout::SectionId;
     use crate::traffic::hold::{self, Hold, LockMode, Resource};
     use crate::traffic::packing::Quota;
@@ -135,7 +135,7 @@ mod tests {
                 holds
             };
             let holds = [(); 4].map(|()| holds_of_a_way());
-            let ways = [0, 0, 1, 2].into_iter().zip(&holds).map(|(flow, holds)| Way { flow, holds }).collect();
+            let ways = [0, 0, 1, 2].into_iter().zip(&holds).map(|(flow, holds)| FlowWay { flow, holds }).collect();
             let quota = |minimum, share| Quota { minimum, share };
             let quotas = [
                 [quota(0, 0.0); 3],
@@ -143,7 +143,8 @@ mod tests {
                 [quota(0, 0.0), quota(2, 0.0), quota(1, 0.0)],
             ];
             let instance = Instance::new(ways, quotas[seed as usize % 3].to_vec(), 11);
-            let all: Vec<PlannedTrain> = (0..4).flat_map(|way| (0..11).map(move |entry| PlannedTrain { entry, way })).collect();
+            let all: Vec<PlannedTrain> =
+                (0..4).flat_map(|way| (0..11).map(move |entry| PlannedTrain { entry, way })).collect();
             let optimum = brute_force(&instance, &all, &mut Vec::new());
 
             let enough = upper_bound(&instance, optimum.shortfall == 0);

@@ -15,7 +15,7 @@ pub mod methods;
 use std::time::Instant;
 
 use self::flows::{Booked, Flow};
-use self::instance::{Instance, PlannedTrain, FlowWay};
+use self::instance::{FlowWay, Instance, PlannedTrain};
 use self::methods::Method;
 use super::Seconds;
 use super::blocking::Run;

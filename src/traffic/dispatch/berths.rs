@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::ids::{List, id};
+use crate::common::ids::{List, id};
 use crate::interlocking::cells::{CellId, Cells};
 use crate::layout::{EndKind, Layout, Metres, NodeId, NodeKind, SectionId, Step};
 use crate::table::RouteId;
@@ -116,7 +116,7 @@ impl Berths {
 
     pub fn of_use(&self, test: impl Fn(Use) -> bool) -> Vec<BerthId> {
         let mut found: Vec<BerthId> = self.all.ids().filter(|&id| test(self.all[id].usage)).collect();
-        found.sort_by(|&a, &b| crate::words::natural(&self.all[a].name, &self.all[b].name));
+        found.sort_by(|&a, &b| crate::common::words::natural(&self.all[a].name, &self.all[b].name));
         found
     }
 }

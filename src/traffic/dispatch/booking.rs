@@ -3,8 +3,8 @@
 use super::berths::{BerthId, Berths};
 use super::jobs::{Job, Kind, Origin, stay};
 use super::timetable::Train;
-use crate::finding::{Finding, Severity};
-use crate::tabular::clock;
+use crate::common::finding::{Finding, Severity};
+use crate::document::clock;
 use crate::traffic::Seconds;
 
 pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec<Finding>) {
@@ -46,7 +46,8 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
             );
         }
         if let Some(booked) = first.track.filter(|&booked| {
-            job.forms[0].0[0].kind != Kind::Pass && all.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
+            job.forms[0].0[0].kind != Kind::Pass
+                && all.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
         }) {
             warn(
                 "track-unfit",

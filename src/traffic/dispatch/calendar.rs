@@ -1,6 +1,6 @@
 //! Who holds each section, set of points and signal, and when.
 
-use crate::ids::Id;
+use crate::common::ids::Id;
 use crate::layout::{SectionId, Step};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, LockMode, Resource};
@@ -62,8 +62,9 @@ impl Calendar {
     }
 
     pub fn add(&mut self, hold: Hold, owner: Owner) {
-        self.pages_of(&hold)
-            .for_each(|page| self.pages[page].push(Reservation { from: hold.from, to: hold.to, manner: hold.manner, owner }));
+        self.pages_of(&hold).for_each(|page| {
+            self.pages[page].push(Reservation { from: hold.from, to: hold.to, manner: hold.manner, owner })
+        });
     }
 
     /// Takes away all that `owner` has on the pages of `hold`.

@@ -4,7 +4,7 @@ use super::Day;
 use super::berths::BerthId;
 use super::jobs::{Kind, Leg, Origin};
 use super::plan::{Placing, Plan};
-use super::ways::{Whereabouts, MoveWay};
+use super::ways::{MoveWay, Whereabouts};
 use crate::traffic::Seconds;
 
 /// What a leg costs that is not served.
@@ -51,7 +51,10 @@ impl Day<'_> {
     pub fn cost(&self, prices: Prices, job: usize, placing: &Placing) -> i64 {
         let (legs, form_cost) = &self.jobs[job].forms[placing.form];
         let of_leg = |(index, leg): (usize, &Leg)| {
-            placing.moves.get(index).map_or(UNSERVED, |movement| self.leg_cost(prices, leg, &movement.way, movement.timed()))
+            placing
+                .moves
+                .get(index)
+                .map_or(UNSERVED, |movement| self.leg_cost(prices, leg, &movement.way, movement.timed()))
         };
         let first = placing.moves.first().filter(|_| matches!(self.jobs[job].origin, Origin::Unknown(..)));
         let origin = first.map_or(0, |movement| self.origin_cost(prices, &legs[0], movement.way.from));

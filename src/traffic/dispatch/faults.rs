@@ -5,16 +5,16 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Day;
-use crate::error::Error;
-use crate::finding::Finding;
-use crate::ids::{Keyword, keywords};
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::ids::{Keyword, keywords};
+use crate::common::words::{choose_from, find_named};
+use crate::document::{Column, Records, Times, clock};
 use crate::interlocking::wire::{FieldElement, Mover};
 use crate::layout::{Layout, NodeKind};
-use crate::tabular::{Column, Records, Times, clock};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, LockMode, Resource};
 use crate::traffic::place::{ON_THE_WAY, Place, Places};
-use crate::words::{choose_from, find_named};
 
 const COLUMNS: &[Column] = &[
     Column::needed(&["time", "from", "at"]),

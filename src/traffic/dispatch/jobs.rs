@@ -3,8 +3,8 @@
 use super::Options;
 use super::berths::{BerthId, Berths, Use};
 use super::timetable::Train;
-use crate::finding::Finding;
-use crate::ids::keywords;
+use crate::common::finding::Finding;
+use crate::common::ids::keywords;
 use crate::layout::NodeId;
 use crate::traffic::Seconds;
 

@@ -38,8 +38,11 @@ impl Day<'_> {
             let before = waiting.len();
             waiting.retain(|&job| {
                 let (old, legs) = (&placings[job], self.legs(job, &placings[job]));
-                let is_late =
-                    legs.iter().zip(&old.moves).skip(old.fixed).any(|(leg, movement)| movement.timed() - leg.due > limit);
+                let is_late = legs
+                    .iter()
+                    .zip(&old.moves)
+                    .skip(old.fixed)
+                    .any(|(leg, movement)| movement.timed() - leg.due > limit);
                 let budget = match old.moves.len() < legs.len() {
                     true => UNSERVED,
                     // Enough for another form that keeps within the limit.
@@ -82,7 +85,8 @@ impl Day<'_> {
 
     /// No dearer, at its own prices, than `plain`.
     fn searched(&self, method: &'static str, prices: Prices, plain: &[Plan]) -> Plan {
-        let (swept, steps) = (self.swept(method, SweepSettings::searching(prices, self.options.steps)), self.options.steps);
+        let (swept, steps) =
+            (self.swept(method, SweepSettings::searching(prices, self.options.steps)), self.options.steps);
         let start = [&swept].into_iter().chain(plain).min_by_key(|plan| self.total_cost(prices, plan));
         self.improved(
             start.unwrap_or(&swept),

@@ -25,7 +25,7 @@ use self::timetable::Train;
 use self::ways::Ways;
 use super::Seconds;
 use super::journey::Railway;
-use crate::finding::Finding;
+use crate::common::finding::Finding;
 
 /// How long before the first train the day begins, and how long after the last it ends.
 const MARGINS: [Seconds; 2] = [2 * 3600, 12 * 3600];

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Day;
 use super::berths::{BerthId, Use};
-use super::calendar::{Calendar, Reservation, Owner};
+use super::calendar::{Calendar, Owner, Reservation};
 use super::costs::Prices;
 use super::jobs::{Kind, Leg, Origin};
 use super::plan::{Move, Placing};
-use super::ways::{Goal, Whereabouts, MoveWay};
+use super::ways::{Goal, MoveWay, Whereabouts};
 use crate::table::conflicts::continues_along;
 use crate::traffic::Seconds;
 
@@ -62,7 +62,13 @@ impl Day<'_> {
         Self::goals(next).into_iter().any(|goal| !self.ways(next, Whereabouts::Berth(berth, None), goal).is_empty())
     }
 
-    pub fn intruder(&self, calendar: &Calendar, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Reservation> {
+    pub fn intruder(
+        &self,
+        calendar: &Calendar,
+        berth: BerthId,
+        times: [Seconds; 2],
+        owner: Owner,
+    ) -> Option<Reservation> {
         let berth = Some(&self.berths.all[berth]).filter(|berth| berth.usage != Use::Yard && times[0] < times[1])?;
         calendar.intruder(&berth.sections, times, owner)
     }
@@ -71,8 +77,12 @@ impl Day<'_> {
     pub fn not_before(&self, leg: &Leg, previous: Option<PreviousMove>, way: &MoveWay) -> Seconds {
         let routes = &self.railway.table.routes;
         let after_previous = previous.map(|previous| {
-            let overlap =
-                previous.way.run.requests.last().and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
+            let overlap = previous
+                .way
+                .run
+                .requests
+                .last()
+                .and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
             let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
             (previous.end + leg.dwell).max(if goes_on { Seconds::MIN } else { previous.released - way.span[0] })
         });
@@ -136,7 +146,8 @@ impl<'a> Placer<'a> {
                 (Some(last), _) => vec![(at(last.way.to, Some(last.end())), 0)],
                 (None, Some(berth)) => vec![(at(Whereabouts::Berth(berth, None), Some(self.day.span[0])), 0)],
                 (None, None) => {
-                    let priced = |site: Whereabouts| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
+                    let priced =
+                        |site: Whereabouts| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
                     self.day.origins(job).into_iter().map(priced).collect()
                 }
             };
@@ -151,7 +162,10 @@ impl<'a> Placer<'a> {
                 }
             }
         }
-        best.map(|best| Placing { appears: self.day.appears(self.calendar, job, &best).unwrap_or(best.appears), ..best })
+        best.map(|best| Placing {
+            appears: self.day.appears(self.calendar, job, &best).unwrap_or(best.appears),
+            ..best
+        })
     }
 
     fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Reservation> {
@@ -207,7 +221,8 @@ impl<'a> Placer<'a> {
                     let cost = base + day.delay_cost(self.prices, leg, movement.timed()) + i64::from(movement.way.toll);
                     let there = Position { site: movement.way.to, since: Some(movement.end()), after: Some(&movement) };
                     if let Some((more, moves)) = self.extend(owner, rest, there, budget - cost) {
-                        (budget, best) = (cost + more, Some((cost + more, [movement].into_iter().chain(moves).collect())));
+                        (budget, best) =
+                            (cost + more, Some((cost + more, [movement].into_iter().chain(moves).collect())));
                         break;
                     }
                     let Some(other) = stand.and_then(|berth| self.intruder(berth, [movement.end(), end], owner)) else {
@@ -241,7 +256,11 @@ impl<'a> Placer<'a> {
             .random
             .filter(|_| ways.len() > 1)
             .map_or(0, |random| random.borrow_mut().usize(..12 * ways.len()).saturating_sub(11 * ways.len()));
-        let previous = from.after.map(|movement| PreviousMove { way: &movement.way, end: movement.end(), released: movement.when(movement.way.span[1]) });
+        let previous = from.after.map(|movement| PreviousMove {
+            way: &movement.way,
+            end: movement.end(),
+            released: movement.when(movement.way.span[1]),
+        });
         let (mut least, mut best) = (low, None);
         for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
             let mut start = (ready - way.timed).max(day.not_before(leg, previous, way)).max(day.now - way.span[0]);

@@ -83,9 +83,10 @@ impl Move {
     pub fn progress(&self, time: Seconds) -> Seconds {
         let mut pauses = self.pauses.clone();
         pauses.sort_unstable();
-        pauses
-            .into_iter()
-            .fold(time - self.start, |elapsed, (at, length)| if elapsed > at { (elapsed - length).max(at) } else { elapsed })
+        pauses.into_iter().fold(
+            time - self.start,
+            |elapsed, (at, length)| if elapsed > at { (elapsed - length).max(at) } else { elapsed },
+        )
     }
 
     pub fn timed(&self) -> Seconds {
@@ -111,7 +112,9 @@ impl Day<'_> {
         let first = match self.jobs[job].origin {
             Origin::Line(_) => None,
             Origin::Stabled(berth) => Some((berth, self.span[0])),
-            Origin::Unknown(..) => placing.moves.first().and_then(|movement| Some((movement.way.from.berth()?, placing.appears))),
+            Origin::Unknown(..) => {
+                placing.moves.first().and_then(|movement| Some((movement.way.from.berth()?, placing.appears)))
+            }
         };
         let later = placing.moves.iter().map(|movement| Some((movement.way.to.berth()?, movement.end())));
         let stand = |(next, stand): (usize, Option<(BerthId, Seconds)>)| {
@@ -160,7 +163,8 @@ impl Day<'_> {
             let stands = stands.flat_map(|(berth, times, _)| {
                 self.berths.all[berth].sections.iter().map(move |&section| standing(section, times))
             });
-            let moves = placing.moves[..placing.fixed].iter().filter(|movement| movement.when(movement.way.span[1]) > self.now);
+            let moves =
+                placing.moves[..placing.fixed].iter().filter(|movement| movement.when(movement.way.span[1]) > self.now);
             for hold in moves.flat_map(Move::holds).chain(stands) {
                 until = until.max(hold.to);
                 calendar.add(hold, job as Owner);
@@ -182,13 +186,17 @@ impl Day<'_> {
                 };
                 let is_first_out = index == 0 || self.legs(job, placing)[index - 1].kind != Kind::Turn;
                 match leg.kind {
-                    Kind::Arrive => (outcome.arrival, outcome.track) = (Some(movement.timed()), movement.way.to.berth()),
+                    Kind::Arrive => {
+                        (outcome.arrival, outcome.track) = (Some(movement.timed()), movement.way.to.berth())
+                    }
                     Kind::Pass => {
                         (outcome.arrival, outcome.departure, outcome.track) =
                             (Some(movement.timed()), Some(movement.timed()), movement.way.via)
                     }
                     Kind::Depart if !is_first_out => outcome.departure = Some(movement.timed()),
-                    Kind::Depart => (outcome.departure, outcome.track) = (Some(movement.timed()), movement.way.from.berth()),
+                    Kind::Depart => {
+                        (outcome.departure, outcome.track) = (Some(movement.timed()), movement.way.from.berth())
+                    }
                     Kind::Turn => outcome.track = outcome.track.or(movement.way.from.berth()),
                     Kind::Shunt => {}
                 }
@@ -204,7 +212,8 @@ impl Day<'_> {
         let (outcomes, mut stays) = (self.outcomes(plan), Vec::new());
         for (job, placing) in plan.placings.iter().enumerate() {
             let legs = self.legs(job, placing);
-            let passes = placing.moves.iter().filter_map(|movement| Some((movement.way.via?, [movement.timed(); 2], 1)));
+            let passes =
+                placing.moves.iter().filter_map(|movement| Some((movement.way.via?, [movement.timed(); 2], 1)));
             for (berth, times, next) in self.stands(job, placing).into_iter().chain(passes) {
                 let mut trains: Vec<usize> =
                     legs[next.saturating_sub(1)..legs.len().min(next + 1)].iter().map(|leg| leg.train).collect();
@@ -246,7 +255,7 @@ impl Day<'_> {
             name(a),
             name(b),
             hold.resource.describe(self.railway.layout),
-            crate::tabular::clock::show(later.from)
+            crate::document::clock::show(later.from)
         ))
     }
 }

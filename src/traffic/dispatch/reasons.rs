@@ -16,7 +16,13 @@ impl Day<'_> {
     }
 
     /// Where the leg could end, or what keeps it from ending anywhere.
-    fn reach(&self, calendar: &Calendar, job: usize, leg: &Leg, from: &[Whereabouts]) -> Result<Vec<Whereabouts>, String> {
+    fn reach(
+        &self,
+        calendar: &Calendar,
+        job: usize,
+        leg: &Leg,
+        from: &[Whereabouts],
+    ) -> Result<Vec<Whereabouts>, String> {
         let (name, goals) = (&self.trains[leg.train].name, Self::goals(leg));
         if goals.is_empty() || from.is_empty() {
             return Err(format!("no track is long enough for {name} and open to its class"));

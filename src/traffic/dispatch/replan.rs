@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Day;
 use super::calendar::Owner;
-use super::faults::{Effect, Disruption};
+use super::faults::{Disruption, Effect};
 use super::jobs::Origin;
 use super::plan::{Move, Placing, Plan};
 use super::sweep::SweepSettings;
@@ -35,8 +35,11 @@ impl Day<'_> {
             self.faults.iter().flat_map(|fault| fault.holds(0)).map(|hold| hold.resource).collect::<HashSet<_>>(),
         );
         let broken = self.railway.table.routes.entries().filter(|(_, route)| {
-            let overlap =
-                route.overlaps.iter().take(1).flat_map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
+            let overlap = route
+                .overlaps
+                .iter()
+                .take(1)
+                .flat_map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
             !failed.is_empty()
                 && route_claims(layout, route)
                     .into_iter()
@@ -52,9 +55,9 @@ impl Day<'_> {
 
     /// Fixes every move that has begun by `now`, and those that they count on.
     pub fn fix_past(&self, plan: &mut Plan, now: Seconds) {
-        plan.placings
-            .iter_mut()
-            .for_each(|placing| placing.fixed = placing.moves.iter().take_while(|movement| movement.when(0) < now).count());
+        plan.placings.iter_mut().for_each(|placing| {
+            placing.fixed = placing.moves.iter().take_while(|movement| movement.when(0) < now).count()
+        });
         while let Some(job) = self.first_needed(plan, now) {
             plan.placings[job].fixed += 1;
         }
@@ -136,7 +139,8 @@ impl Day<'_> {
                 continue;
             };
             let (movement, leg) = (&placings[job].moves[index], &self.legs(job, &placings[job])[index]);
-            let asked = movement.way.run.requests.iter().take_while(|request| movement.when(request.time) <= self.now).count();
+            let asked =
+                movement.way.run.requests.iter().take_while(|request| movement.when(request.time) <= self.now).count();
             let is_same = |other: &Move| {
                 let [ours, theirs] = [movement, other].map(|each| {
                     each.way
@@ -234,7 +238,11 @@ impl Day<'_> {
             for &(first, ends, second, begins) in &orders {
                 let free = placings[first.0].moves[first.1].when(ends);
                 let movement = &mut placings[second.0].moves[second.1];
-                pause(movement, begins, if movement.when(begins) > self.now { free - movement.when(begins) } else { 0 });
+                pause(
+                    movement,
+                    begins,
+                    if movement.when(begins) > self.now { free - movement.when(begins) } else { 0 },
+                );
             }
             if is_settled {
                 return;
@@ -244,8 +252,11 @@ impl Day<'_> {
 
     /// The fixed moves of `old` alone, as the faults leave them.
     pub fn settled(&self, old: &Plan) -> Vec<Placing> {
-        let mut placings: Vec<Placing> =
-            old.placings.iter().map(|placing| Placing { moves: placing.moves[..placing.fixed].to_vec(), ..placing.clone() }).collect();
+        let mut placings: Vec<Placing> = old
+            .placings
+            .iter()
+            .map(|placing| Placing { moves: placing.moves[..placing.fixed].to_vec(), ..placing.clone() })
+            .collect();
         self.divert(&mut placings);
         self.queue_up(&mut placings);
         placings

@@ -4,15 +4,15 @@ use std::path::Path;
 
 use super::berths::{BerthId, Use};
 use super::tracks::{STABLED, TRACK, Tracks};
-use crate::error::Error;
-use crate::finding::{Finding, Severity};
+use crate::common::error::Error;
+use crate::common::finding::{Finding, Severity};
+use crate::common::words::find_named;
+use crate::document::clock::DAY;
+use crate::document::{Column, Record, RecordFault, Records, Times};
 use crate::layout::NodeId;
-use crate::tabular::clock::DAY;
-use crate::tabular::{Column, RecordFault, Record, Records, Times};
 use crate::traffic::Seconds;
 use crate::traffic::class::{self, TrainClass};
 use crate::traffic::place::Place;
-use crate::words::find_named;
 
 const COLUMNS: &[Column] = &[
     Column::needed(&["train", "headcode", "train number"]).or(&[
@@ -150,7 +150,8 @@ impl TimetableReader<'_, '_> {
                 "give one, with its boundary",
             ));
         }
-        let priority = record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |priority| priority.round() as i64);
+        let priority =
+            record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |priority| priority.round() as i64);
         let track =
             (!record.text("track").is_empty()).then(|| self.tracks.of(record)).transpose().unwrap_or_else(|fault| {
                 let finding = fault.finding(Severity::Warning, "track-unknown");
@@ -297,10 +298,9 @@ pub fn read(
         for record in Records::read(path, "list of stabled trains", STABLED, || tracks.places.names(), findings)?.rows()
         {
             let (name, track) = (record.needed("train")?, tracks.of(record)?);
-            let unformed = trains
-                .iter()
-                .enumerate()
-                .filter(|(index, train)| train.arrival.is_none() && trains.iter().all(|other| other.forms != Some(*index)));
+            let unformed = trains.iter().enumerate().filter(|(index, train)| {
+                train.arrival.is_none() && trains.iter().all(|other| other.forms != Some(*index))
+            });
             let first = find_named(
                 name,
                 unformed.map(|(index, train)| (train.name.as_str(), index)).collect::<Vec<_>>().into_iter(),

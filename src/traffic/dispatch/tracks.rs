@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::berths::{BerthId, Berths, Use};
-use crate::error::Error;
-use crate::finding::Finding;
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::words::{choose_from, find_named};
+use crate::document::{Column, Record, RecordFault, Records};
 use crate::layout::Layout;
-use crate::tabular::{Column, RecordFault, Record, Records};
 use crate::traffic::class::TrainClass;
 use crate::traffic::place::{Named, Places};
-use crate::words::{choose_from, find_named};
 
 pub const TRACK: &[&str] = &["track", "platform"];
 const TRACKS: &[Column] = &[

@@ -12,7 +12,7 @@ use crate::traffic::Seconds;
 use crate::traffic::blocking::{Run, Stands};
 use crate::traffic::class::TrainClass;
 use crate::traffic::hold::Resource;
-use crate::traffic::journey::{Journey, RouteNetwork, Railway};
+use crate::traffic::journey::{Journey, Railway, RouteNetwork};
 
 /// The journeys between two places that are taken as they rank, and the further ones that each avoid the track of
 /// those before, so that a train has real alternatives and not only small variations.
@@ -94,7 +94,8 @@ impl Goal {
 
 impl<'a> Ways<'a> {
     pub fn new(railway: Railway<'a>, under_caution: bool) -> Self {
-        let networks = [RouteNetwork::new(railway, &[Class::Main]), RouteNetwork::new(railway, &[Class::Main, Class::Shunt])];
+        let networks =
+            [RouteNetwork::new(railway, &[Class::Main]), RouteNetwork::new(railway, &[Class::Main, Class::Shunt])];
         Self {
             railway,
             networks,
@@ -120,7 +121,14 @@ impl<'a> Ways<'a> {
     }
 
     /// The leanest first.
-    pub fn get(&self, berths: &Berths, from: Whereabouts, goal: Goal, class: &TrainClass, is_shunt: bool) -> Arc<[Arc<MoveWay>]> {
+    pub fn get(
+        &self,
+        berths: &Berths,
+        from: Whereabouts,
+        goal: Goal,
+        class: &TrainClass,
+        is_shunt: bool,
+    ) -> Arc<[Arc<MoveWay>]> {
         let key = (
             from,
             goal,
@@ -227,7 +235,9 @@ impl<'a> Ways<'a> {
         (1..ids.len()).all(|next| {
             let overlaps = &routes[ids[next - 1]].overlaps;
             let goes_on = overlaps.is_empty()
-                || overlaps.iter().any(|overlap| overlap.way.steps.is_empty() || continues_along(&overlap.way, &routes[ids[next]]));
+                || overlaps
+                    .iter()
+                    .any(|overlap| overlap.way.steps.is_empty() || continues_along(&overlap.way, &routes[ids[next]]));
             goes_on
                 && ids[next.saturating_sub(2)..next]
                     .iter()
@@ -236,7 +246,14 @@ impl<'a> Ways<'a> {
     }
 
     /// `None` if the train would need points both ways at once.
-    pub fn way(&self, berths: &Berths, from: Whereabouts, goal: Goal, journey: Journey, class: &TrainClass) -> Option<MoveWay> {
+    pub fn way(
+        &self,
+        berths: &Berths,
+        from: Whereabouts,
+        goal: Goal,
+        journey: Journey,
+        class: &TrainClass,
+    ) -> Option<MoveWay> {
         let (layout, last) = (self.railway.layout, *journey.routes.last()?);
         let (lead, whole) = (layout.length_of(&journey.lead), layout.length_of(&self.railway.steps(&journey)));
         let before = match from {

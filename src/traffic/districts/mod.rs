@@ -20,10 +20,10 @@ use super::digraph::LinkId;
 use super::paths::Paths;
 use super::paths::net::Limits;
 use super::place::Named;
-use crate::error::Error;
-use crate::ids::Id;
+use crate::common::error::Error;
+use crate::common::ids::Id;
+use crate::common::words::{choose_from, find_named};
 use crate::layout::{Layout, NodeId};
-use crate::words::{choose_from, find_named};
 
 /// For each two groups.
 const MOST_PROPOSALS: usize = 5;

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
+use crate::common::error::Error;
+use crate::common::typed_file::read_bytes;
 use crate::traffic::digraph::{Link, LinkId};
 use crate::traffic::paths::net::{self, Content, Net};
 use crate::traffic::paths::{PathEnd, Paths};
 use crate::traffic::place::Named;
-use crate::typed_file::read_bytes;
 
 pub const FORMAT: &str = "lockplan-district-paths/1";
 pub const MOST_PIECES: usize = 1_000_000;
@@ -58,7 +58,7 @@ impl Store {
         }
         let refuse = |message: String| Error::new(message, STORE_AGAIN).in_file(path);
         let text =
-            crate::tabular::decode(&read_bytes(path, MAX_BYTES)?, Vec::new).map_err(|error| error.in_file(path))?;
+            crate::document::decode(&read_bytes(path, MAX_BYTES)?, Vec::new).map_err(|error| error.in_file(path))?;
         let damaged = |cause: serde_json::Error| refuse(format!("this is not a whole file of district paths: {cause}"));
         let head: Head = serde_json::from_str(&text).map_err(damaged)?;
         if head.format != FORMAT {
@@ -108,7 +108,8 @@ impl Store {
             });
             contents.push(Content { elements: piece.elements, ..Content::default() });
         }
-        let end = |named: &Named, gate: usize| vec![PathEnd { name: named.name.to_owned(), links: vec![gate as LinkId] }];
+        let end =
+            |named: &Named, gate: usize| vec![PathEnd { name: named.name.to_owned(), links: vec![gate as LinkId] }];
         Ok(Paths::over(Net::of_links(links, contents), end(from, start), end(to, goal)))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::common::words::natural;
 use crate::layout::{EdgeId, Layout, NodeId, Step};
-use crate::words::natural;
 
 pub struct Stretch {
     /// Those of its ends, such as `S6-S7`, with a number if several join the same two.

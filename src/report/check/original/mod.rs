@@ -17,12 +17,12 @@ use zip::write::SimpleFileOptions;
 use self::edits::{Edits, escaped};
 use self::styles::Styles;
 use super::marks::{LIST_NAME, Marks};
-use crate::checked_table::CheckedTable;
-use crate::error::Error;
-use crate::report::{PROGRAM, xlsx};
-use crate::tabular::workbook::package::{
+use crate::common::error::Error;
+use crate::document::workbook::package::{
     Package, attribute, child, children, is_part, number, parse, relationships_part,
 };
+use crate::report::{PROGRAM, xlsx};
+use crate::review::verdict::Verdict;
 
 const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
 const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -115,7 +115,7 @@ impl Copy<'_> {
 }
 
 /// `None` if the file is not an ordinary xlsx workbook.
-pub fn workbook(checked: &CheckedTable, bytes: &[u8]) -> Result<Option<Vec<u8>>, Error> {
+pub fn workbook(checked: &Verdict, bytes: &[u8]) -> Result<Option<Vec<u8>>, Error> {
     let Ok(package) = Package::open(bytes) else { return Ok(None) };
     let main = package.workbook_part()?;
     let Some(styles_part) = package.related(&main, "styles")? else { return Ok(None) };

@@ -2,8 +2,8 @@
 
 use super::MAIN;
 use super::edits::escaped;
+use crate::document::cell_name;
 use crate::report::check::marks::{Marks, comment};
-use crate::tabular::cell_name;
 
 /// Excel numbers the shapes of a workbook in blocks of this many.
 const SHAPES_IN_BLOCK: usize = 1024;
@@ -13,7 +13,7 @@ const FIRST_BLOCK: usize = 500;
 const EXTENT: (usize, usize) = (4, 5);
 
 /// The column of findings has the faults of any further cells.
-fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::tabular::CellAddress, String)> + 'a {
+fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::document::CellAddress, String)> + 'a {
     marks.cells.iter().take(SHAPES_IN_BLOCK - 1).map(|(&place, findings)| (place, comment(findings)))
 }
 

@@ -7,12 +7,12 @@ use roxmltree::Node;
 use super::edits::{Edits, escaped};
 use super::styles::Styles;
 use super::{MAIN, RELATIONSHIPS};
-use crate::checked_table::CheckedTable;
+use crate::document::workbook::package::{child, children, number};
+use crate::document::workbook::{cells_in, rows_in};
+use crate::document::{CellAddress, Grid, cell_name};
 use crate::report::check::marks::{self, Marks};
 use crate::report::xlsx::fitting_height;
-use crate::tabular::workbook::package::{child, children, number};
-use crate::tabular::workbook::{cells_in, rows_in};
-use crate::tabular::{Grid, CellAddress, cell_name};
+use crate::review::verdict::Verdict;
 
 /// A sheet of Excel has this many columns.
 const COLUMNS: usize = 16_384;
@@ -127,7 +127,7 @@ pub fn marked(
     edits.finish()
 }
 
-pub fn list(checked: &CheckedTable, styles: &Styles) -> String {
+pub fn list(checked: &Verdict, styles: &Styles) -> String {
     let row = |(line, texts): (usize, [String; 5])| {
         let style = if line == 1 { styles.heading() } else { styles.wrapped() };
         let cells: String =

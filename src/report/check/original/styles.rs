@@ -3,8 +3,8 @@
 use roxmltree::Node;
 
 use super::edits::Edits;
+use crate::document::workbook::package::child;
 use crate::report::check::marks::{RESTRICTIVE_COLOUR, UNSAFE_COLOUR};
-use crate::tabular::workbook::package::child;
 
 pub struct Styles<'a, 't> {
     /// The lists of fonts, fills and cell formats.

@@ -57,7 +57,9 @@ impl Board {
     /// The same for two boards that have the same future.
     pub fn signature(&self, hasher: &impl BuildHasher) -> u64 {
         let running = self.running.iter().map(|run| hasher.hash_one(run));
-        running.chain(self.standing.iter().map(|standing| hasher.hash_one((standing.job, standing.site)))).fold(0, u64::wrapping_add)
+        running
+            .chain(self.standing.iter().map(|standing| hasher.hash_one((standing.job, standing.site))))
+            .fold(0, u64::wrapping_add)
     }
 
     /// The first start of `way` from `start` on, or the vehicles that bar it for as long as they stand.

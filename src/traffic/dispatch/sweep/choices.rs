@@ -42,7 +42,8 @@ impl Sweep<'_> {
         }
         let ways = day.ways(this_step.leg, from, goal);
         let usable = ways.iter().filter(|way| this_step.leg.shunned.as_ref() != Some(&way.run.journey));
-        let is_trap = matches!((goal, this_step.then), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
+        let is_trap =
+            matches!((goal, this_step.then), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
         let ids: Rc<[WayId]> = usable.filter(|_| !is_trap).map(|way| self.spacing.id(&day.berths, way)).collect();
         self.ways[step].push(((from, goal), ids.clone()));
         ids
@@ -59,8 +60,9 @@ impl Sweep<'_> {
         let (day, job) = (self.day, self.steps[step].job);
         while start <= latest {
             self.work += (board.running.len() + board.standing.len()) as u64;
-            let free =
-                board.earliest(&mut self.spacing, &mut self.ranges, (job, way), start).map_err(|standing| standing.next)?;
+            let free = board
+                .earliest(&mut self.spacing, &mut self.ranges, (job, way), start)
+                .map_err(|standing| standing.next)?;
             let way = self.spacing.way(way);
             start = day.with_power(self.steps[step].leg.train, [free, free + way.run.duration]);
             if start + way.span[0] < self.given_until {
@@ -78,7 +80,11 @@ impl Sweep<'_> {
 
     fn not_before(&self, step: usize, stand: Option<&Standing>, way: WayId) -> Seconds {
         let previous = stand.and_then(|stand| {
-            stand.previous.map(|(way, released)| PreviousMove { way: self.spacing.way(way), end: stand.since, released })
+            stand.previous.map(|(way, released)| PreviousMove {
+                way: self.spacing.way(way),
+                end: stand.since,
+                released,
+            })
         });
         let way = self.spacing.way(way);
         self.day.not_before(self.steps[step].leg, previous, way).max(self.horizon - way.span[0])
@@ -86,8 +92,13 @@ impl Sweep<'_> {
 
     fn choice(&self, step: usize, way: WayId, start: Seconds) -> WayChoice {
         let (this_step, taken) = (&self.steps[step], self.spacing.way(way));
-        let origin = if this_step.enters { self.day.origin_cost(self.manner.prices, this_step.leg, taken.from) } else { 0 };
-        WayChoice { way, start, cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed) }
+        let origin =
+            if this_step.enters { self.day.origin_cost(self.manner.prices, this_step.leg, taken.from) } else { 0 };
+        WayChoice {
+            way,
+            start,
+            cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed),
+        }
     }
 
     /// Its first routes may be set already, which those of any other choice cannot be.
@@ -95,7 +106,8 @@ impl Sweep<'_> {
         let (way, start) = self.steps[step].former?;
         let candidate = self.spacing.way(way);
         let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.0 <= start + candidate.timed);
-        let follows = stand.is_none_or(|stand| stand.site == candidate.from) && self.not_before(step, stand, way) <= start;
+        let follows =
+            stand.is_none_or(|stand| stand.site == candidate.from) && self.not_before(step, stand, way) <= start;
         (is_in_time && follows && self.earliest(board, (step, way), start, start).is_ok())
             .then(|| self.choice(step, way, start))
     }
@@ -132,7 +144,11 @@ impl Sweep<'_> {
     pub(super) fn choices(&mut self, board: &Board, step: usize, budget: i64) -> Choices {
         let (day, this_step, mut choices) = (self.day, &self.steps[step], Choices::default());
         let (leg, stand) = (this_step.leg, board.standing.iter().find(|stand| stand.next == Some(step)));
-        let sites = if this_step.enters { day.origins(this_step.job) } else { stand.map(|standing| standing.site).into_iter().collect() };
+        let sites = if this_step.enters {
+            day.origins(this_step.job)
+        } else {
+            stand.map(|standing| standing.site).into_iter().collect()
+        };
         if let Some(kept) = if sites.is_empty() { None } else { self.kept(board, step, stand) } {
             return Choices { all: vec![kept], awaited: Vec::new(), is_kept: true };
         }

@@ -97,7 +97,9 @@ impl Sweep<'_> {
         let mut board = Board::default();
         for (job, placing) in placings.iter().enumerate() {
             let last = placing.moves.last();
-            let site = last.map(|movement| movement.way.to).or(self.day.stabled(job).map(|berth| Whereabouts::Berth(berth, None)));
+            let site = last
+                .map(|movement| movement.way.to)
+                .or(self.day.stabled(job).map(|berth| Whereabouts::Berth(berth, None)));
             let Some((site, berth)) = site.and_then(|site| Some((site, site.berth()?))) else { continue };
             board.standing.push(Standing {
                 job,
@@ -105,7 +107,9 @@ impl Sweep<'_> {
                 berth,
                 since: last.map_or(self.day.span[0], Move::end),
                 next: self.steps.iter().position(|step| step.job == job),
-                previous: last.map(|movement| (self.spacing.id(&self.day.berths, &movement.way), movement.when(movement.way.span[1]))),
+                previous: last.map(|movement| {
+                    (self.spacing.id(&self.day.berths, &movement.way), movement.when(movement.way.span[1]))
+                }),
             });
         }
         board
@@ -155,7 +159,8 @@ impl Sweep<'_> {
                 continue;
             }
             let Some(first) = self.choices(&boards[index], other, budget).best() else { continue };
-            let is_in_way = best.is_some_and(|choice| self.spacing.clash((choice.way, choice.start), (first.way, first.start)));
+            let is_in_way =
+                best.is_some_and(|choice| self.spacing.clash((choice.way, choice.start), (first.way, first.start)));
             if !is_in_way && !awaited.contains(&other) {
                 continue;
             }
@@ -202,7 +207,13 @@ impl Sweep<'_> {
 impl Day<'_> {
     /// Adds to `placings`, which have their fixed moves alone, all that can be served in the forms that they
     /// have. A move of `former` stays where it can. The next move of job `first` has the first choice.
-    pub fn sweep(&self, manner: SweepSettings, placings: &mut [Placing], former: Option<&[Placing]>, first: Option<usize>) {
+    pub fn sweep(
+        &self,
+        manner: SweepSettings,
+        placings: &mut [Placing],
+        former: Option<&[Placing]>,
+        first: Option<usize>,
+    ) {
         let mut spacing = Spacing::default();
         let steps = steps::steps(self, &mut spacing, placings, former, first);
         let (given, given_until) = self.given(placings);
@@ -220,9 +231,12 @@ impl Day<'_> {
             per_board = (15 * per_board + (sweep.work - before) / kept) / 16;
         }
         let made = |index: Option<u32>| index.map(|index| &sweep.record[index as usize]);
-        let all: Vec<&MadeMove> = std::iter::successors(made(boards[0].last), |made_move| made(made_move.before)).collect();
+        let all: Vec<&MadeMove> =
+            std::iter::successors(made(boards[0].last), |made_move| made(made_move.before)).collect();
         for made_move in all.into_iter().rev() {
-            placings[made_move.job as usize].moves.push(Move::new(sweep.spacing.way(made_move.way).clone(), made_move.start));
+            placings[made_move.job as usize]
+                .moves
+                .push(Move::new(sweep.spacing.way(made_move.way).clone(), made_move.start));
         }
         self.let_appear(placings);
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::ids::{Id, List, id};
+use crate::common::ids::{Id, List, id};
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::berths::{BerthId, Berths, Use};
 use crate::traffic::dispatch::ways::MoveWay;

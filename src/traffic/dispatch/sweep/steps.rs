@@ -46,7 +46,8 @@ pub fn steps<'a>(
             // Former moves keep the order in which they freed tracks for each other.
             let time = former.map_or(leg.ready[0].0 + shift, |movement| movement.timed().max(ready));
             turn = if is_first { turn } else { turn.max(time) };
-            let reach = ways.iter().chain(former.map(|movement| &movement.way)).map(|way| way.timed - way.span[0]).max();
+            let reach =
+                ways.iter().chain(former.map(|movement| &movement.way)).map(|way| way.timed - way.span[0]).max();
             let step = Step {
                 job,
                 leg,

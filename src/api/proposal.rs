@@ -1,0 +1,89 @@
+//! A project file proposed for a drawing that has none.
+
+use std::path::Path;
+
+use crate::common::error::Error;
+use crate::common::finding::Finding;
+use crate::common::format::Format;
+use crate::recognise::survey;
+use crate::report;
+use crate::station::{DrawingFile, Station};
+
+/// What `lockplan init` makes of a drawing: a project file with a comment on each guess, and the
+/// station as it is read with that file.
+///
+/// ```
+/// use lockplan::{Format, Proposal};
+///
+/// let proposal = Proposal::study("drawings/case-study.dxf")?;
+/// let file = proposal.render(Format::Toml)?;
+/// assert!(String::from_utf8_lossy(&file).contains(r#"track_layers = ["TRACK"]"#));
+/// # Ok::<(), lockplan::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Proposal {
+    text: Option<String>,
+    station: Station,
+}
+
+impl Proposal {
+    /// Studies a DXF, DWG or vector PDF drawing. Of several pages or layouts it takes the likeliest.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Station::read`], and for a railML file, which needs no project file to be read.
+    pub fn study(drawing: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::of(drawing.as_ref(), None)
+    }
+
+    /// Studies one page of a PDF, counted from 1.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Proposal::study`], and if the file has no such page.
+    pub fn study_page(drawing: impl AsRef<Path>, page: usize) -> Result<Self, Error> {
+        Self::of(drawing.as_ref(), Some(page))
+    }
+
+    fn of(drawing: &Path, page: Option<usize>) -> Result<Self, Error> {
+        let (source, other_sheets) = DrawingFile::search(drawing, page)?;
+        let text = survey::survey(&source.drawing, &other_sheets).map_err(|error| error.in_file(drawing))?;
+        let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
+        let mut station = Station::recognise(&source, &project);
+        for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {
+            let message = finding.message.split_once("; ").map_or("", |(_, seen)| seen);
+            let hint = "check that this is the signalling plan, and that its track is on a layer that is on";
+            *finding = Finding {
+                file: finding.file.take(),
+                ..Finding::error("no-track", format!("nothing looks like track; {message}"), hint)
+            };
+        }
+        Ok(Self { text, station })
+    }
+
+    /// Whether the drawing has anything like track. If not, there is no file to propose.
+    pub fn has_track(&self) -> bool {
+        self.text.is_some()
+    }
+
+    /// The station as the proposed file reads it. Its findings are what is left to correct.
+    pub fn station(&self) -> &Station {
+        &self.station
+    }
+
+    /// The project file as [`Format::Toml`], or inside a [`Format::Json`] document with the findings.
+    ///
+    /// # Errors
+    ///
+    /// For any other format, and for TOML if the drawing has no track.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
+        match (format, &self.text) {
+            (Format::Json, text) => Ok(report::proposal(&self.station, text.as_deref())),
+            (Format::Toml, Some(text)) => Ok(text.clone().into_bytes()),
+            (Format::Toml, None) => {
+                Err(Error::new("nothing in the drawing looks like track", "check that it is the signalling plan"))
+            }
+            _ => Err(Error::new("a project file cannot be written in this format", "use toml or json")),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! What every other folder uses: errors and findings, ids, geometry, and small tools for text and files.
+//!
+//! Nothing here knows what a railway is.
+
+pub mod checksum;
+pub mod error;
+pub mod finding;
+pub mod format;
+pub mod geometry;
+pub mod ids;
+pub mod sat;
+pub mod sets;
+pub mod spatial;
+pub mod typed_file;
+pub mod words;

@@ -1,0 +1,19 @@
+//! Tables as people keep them, in a workbook or as text. Knows nothing of what they are about.
+
+pub mod clock;
+mod columns;
+pub mod form;
+mod grid;
+mod omissions;
+pub mod quantity;
+mod records;
+mod text;
+mod times;
+pub mod workbook;
+
+pub use columns::Column;
+pub use grid::{CellAddress, Grid, cell_name, column_name};
+pub use records::{Record, RecordFault, Records};
+pub use text::{csv, decode};
+pub use times::Times;
+pub use workbook::{Hidden, is_workbook, workbook};

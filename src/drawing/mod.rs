@@ -1,0 +1,153 @@
+//! A CAD file or a vector PDF as flat strokes, symbols and labels in world coordinates. Knows nothing of railways.
+
+mod census;
+mod clip;
+mod curve;
+mod dxf_binary;
+mod dxf_text;
+mod dynamic;
+mod encoding;
+mod feed;
+mod flatten;
+mod label;
+mod layers;
+mod open;
+mod outline;
+mod pdf;
+mod pen;
+mod references;
+mod sheets;
+mod spline;
+#[cfg(test)]
+mod tests;
+mod unread;
+mod visibility;
+
+use glam::{DAffine2, DVec2};
+
+pub use curve::Curve;
+pub use pen::{Colour, Pen};
+pub use references::Loader;
+pub use sheets::{File, Sheet};
+pub use unread::Unread;
+pub use visibility::{Concealment, HiddenLine};
+
+use crate::common::error::Error;
+use crate::common::finding::{Finding, Origin};
+use crate::common::geometry::Polyline;
+
+/// The largest drawing that is read, in bytes.
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// What is visible on one sheet of a file.
+#[derive(Debug, Default)]
+pub struct Drawing {
+    pub sheet: Sheet,
+    pub strokes: Vec<Stroke>,
+    /// Outer inserts come before the inserts inside them.
+    pub symbols: Vec<Symbol>,
+    pub labels: Vec<Label>,
+    pub leaders: Vec<Leader>,
+    /// Metres in one drawing unit, if the file says.
+    pub metres_per_unit: Option<f64>,
+    /// The layers that are off or frozen.
+    pub hidden_layers: Vec<String>,
+    pub hidden_lines: Vec<HiddenLine>,
+    /// The inserts of which nothing is shown. Their owners mean nothing.
+    pub hidden_symbols: Vec<(Symbol, Concealment)>,
+    pub unread: Vec<Unread>,
+    /// The blocks whose content is not in the file, each with the finding that says so.
+    pub unresolved: Vec<(String, Finding)>,
+    pub findings: Vec<Finding>,
+}
+
+/// One drawn entity, as curves that follow each other.
+#[derive(Debug, Clone)]
+pub struct Stroke {
+    pub origin: Origin,
+    pub curves: Vec<Curve>,
+    pub form: Form,
+    pub pen: Pen,
+    /// How wide it is drawn, in drawing units. A line weight in CAD has no such width.
+    pub width: f64,
+    /// The innermost symbol that it is part of.
+    pub owner: Option<usize>,
+    /// It is on layer 0 of a block, and has its layer from the insert.
+    pub inherits_layer: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// A line, polyline, arc, ellipse or spline.
+    Path,
+    Circle,
+    /// The outline of a solid area.
+    Fill,
+    /// The outline of an area that is filled with a pattern.
+    Hatch,
+    /// The frame of a raster image.
+    Picture,
+}
+
+impl Stroke {
+    /// The stroke as straight pieces that stray at most `tolerance` from it.
+    pub fn flattened(&self, tolerance: f64) -> Polyline {
+        let mut points = Vec::new();
+        for curve in &self.curves {
+            curve.flatten(tolerance, &mut points);
+        }
+        Polyline::new(points)
+    }
+
+    /// The stroke as straight pieces, good enough to judge its size and shape.
+    pub fn sketch(&self) -> Polyline {
+        self.flattened(f64::INFINITY)
+    }
+}
+
+/// One insert of a block.
+#[derive(Debug, Clone)]
+pub struct Symbol {
+    pub origin: Origin,
+    /// The block's name; for a dynamic block, the name that the user sees.
+    pub block: String,
+    /// From the block's own coordinates, measured from its base point, to the world.
+    pub placement: DAffine2,
+    /// Tags in capitals, with their decoded values.
+    pub attributes: Vec<(String, String)>,
+    pub owner: Option<usize>,
+    /// More of it is clipped or wiped out than is shown.
+    pub mostly_hidden: Option<Concealment>,
+    /// It is a dynamic block, and whether it was flipped or rotated cannot be told.
+    pub is_turn_unclear: bool,
+    /// It is a dynamic block that shows other parts than its definition does.
+    pub has_other_look: bool,
+}
+
+/// One line of text.
+#[derive(Debug, Clone)]
+pub struct Label {
+    pub origin: Origin,
+    pub text: String,
+    /// The middle of its box. The width is an estimate, since fonts are not in the file.
+    pub centre: DVec2,
+    /// The reading direction.
+    pub along: DVec2,
+    pub width: f64,
+    pub height: f64,
+    pub owner: Option<usize>,
+    /// The text is not shown itself, but says what the strokes under it spell.
+    pub is_stroked: bool,
+}
+
+/// An arrow from a label (`tail`) to what it names (`tip`).
+#[derive(Debug, Clone, Copy)]
+pub struct Leader {
+    pub tip: DVec2,
+    pub tail: DVec2,
+}
+
+/// Reads the only or usual sheet of a file. `code_page` overrides the one that a DXF declares.
+pub fn read(bytes: &[u8], code_page: Option<&str>) -> Result<Drawing, Error> {
+    File::open(bytes, code_page)?.read(None)
+}

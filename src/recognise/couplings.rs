@@ -1,0 +1,40 @@
+//! Couples the points that the drawing names in each other's `PAIR` attribute.
+
+use super::item::Item;
+use crate::common::finding::Finding;
+use crate::common::ids::Id;
+use crate::finishing::lies::{by_name, couple_linked, suggestion};
+use crate::layout::{Layout, PointsId};
+use crate::project::mapping::Tag;
+
+/// `links` are the pairs of machines that are known to be coupled besides.
+pub fn couple(
+    layout: &mut Layout,
+    pairs: &[(PointsId, &Item)],
+    mut links: Vec<(usize, usize)>,
+    findings: &mut Vec<Finding>,
+) {
+    let names = by_name(layout);
+    for &(id, item) in pairs {
+        let written = item.text(Tag::Pair).unwrap_or_default();
+        let listed = if names.contains_key(written) {
+            vec![written]
+        } else {
+            written.split([',', ';', ' ']).filter(|name| !name.is_empty()).collect()
+        };
+        for name in listed {
+            match names.get(name) {
+                Some(other) => links.push((id.index(), other.index())),
+                None => {
+                    let message = format!("{} is coupled with {name}, but there are no such points", item.title());
+                    findings.push(item.error(
+                        "bad-attribute",
+                        message,
+                        suggestion(layout, name, "correct or clear PAIR"),
+                    ));
+                }
+            }
+        }
+    }
+    couple_linked(layout, links);
+}
