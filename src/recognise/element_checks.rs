@@ -29,13 +29,13 @@ fn check_couplings(layout: &Layout, findings: &mut Vec<Finding>) {
             let Some(&other) = blocked.as_ref().and_then(|roads| roads.first()) else { continue };
             if reported.insert([setting.points.min(other.points), setting.points.max(other.points)]) {
                 let message = format!(
-                    "the road from {} to {} can never be set, because the two are coupled and so lie alike",
+                    "the road from {} to {} is in no route, because the two are coupled and so lie alike",
                     layout.signed(setting),
                     layout.signed(other)
                 );
                 let hint = "give both the same normal leg toward each other (NORMAL, or `normal` in the project file), or do not couple them";
                 let node = &layout.nodes[layout.points[setting.points].node];
-                findings.push(Finding::error("coupling-impossible", message, hint).at(node.at).of(&node.origin));
+                findings.push(Finding::warning("coupling-impossible", message, hint).at(node.at).of(&node.origin));
             }
         }
     }

@@ -80,12 +80,13 @@ fn tracks_that_nearly_touch_on_a_schematic_plan_are_pointed_out() {
 }
 
 #[test]
-fn a_coupling_that_makes_a_crossover_impossible_is_an_error() {
+fn a_coupling_that_makes_a_crossover_impossible_is_reported() {
     let mut plan = passing_loop();
     plan.track(&[(900.0, 0.0), (960.0, 20.0)]).joint(930.0, 10.0);
     plan.points("S3", 900.0, 0.0).with("PAIR", "S4").points("S4", 960.0, 20.0);
-    assert_eq!(plan.table("rs").errors(), "");
+    assert!(!plan.table("rs").codes().contains("coupling-impossible"));
     plan.named("S3").set("NORMAL", "left");
-    let errors = plan.table("rs").errors();
-    assert!(errors.starts_with("coupling-impossible") && errors.contains("S3") && errors.contains("S4"), "{errors}");
+    let table = plan.table("rs");
+    let warning = table.findings().iter().find(|finding| finding["code"] == "coupling-impossible").unwrap();
+    assert!(["S3", "S4"].iter().all(|name| warning["message"].to_string().contains(name)), "{warning}");
 }

@@ -154,7 +154,9 @@ impl Filling {
             }
             Data::DateTime(time) => clock::of_serial(time.as_f64()),
             Data::DurationIso(span) => clock::of_iso_duration(span).unwrap_or_else(|| span.clone()),
-            Data::String(text) => text.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{200b}', '\u{feff}'], ""),
+            Data::String(text) if !text.is_ascii() => {
+                text.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{200b}', '\u{feff}'], "")
+            }
             _ => value.to_string(),
         }
     }
