@@ -1,4 +1,4 @@
-//! Gives lockplan the fuzzer's bytes as the kind of file that `KIND` names. See `docs/architecture.md`.
+//! Gives lockplan the fuzzer's bytes as the kind of file that `KIND` names. See `CONTRIBUTING.md`.
 
 #![no_main]
 

@@ -1,4 +1,6 @@
-//! The command line: the only place that prints or exits.
+//! The command line. Each command has one file, which reads its arguments and calls the public library.
+//!
+//! This is the only folder that prints, sets the exit status or uses `anyhow`.
 
 mod batch;
 mod capacity;

@@ -1,5 +1,7 @@
-//! A layout in another format. Each file is read back before it is handed over, and must give the
-//! same layout and the same table.
+//! Writes a layout as railML or as a drawing in the standard convention.
+//!
+//! Each file is read back before it is handed over, and must give the same layout and the same table. That is why this
+//! folder stands above both the writers and the readers.
 
 use crate::common::error::Error;
 use crate::finishing::Recognised;

@@ -1,4 +1,7 @@
-//! Tables as people keep them, in a workbook or as text. Knows nothing of what they are about.
+//! Reads lists and tables as people keep them, in a workbook or as text.
+//!
+//! The result is a grid of cells as a spreadsheet would show it, with a list of what was hidden or struck through.
+//! Nothing here knows what a table is about: control tables and timetables are both read through it.
 
 pub mod clock;
 mod columns;

@@ -1,4 +1,7 @@
-//! A CAD file or a vector PDF as flat strokes, symbols and labels in world coordinates. Knows nothing of railways.
+//! Reads a CAD file or a vector PDF as it is shown on the screen.
+//!
+//! Blocks and references are expanded, and what is hidden is set aside. The result is a [`Drawing`]: flat lists of
+//! strokes, symbols and labels in world coordinates. Nothing here knows what a railway is.
 
 mod census;
 mod clip;

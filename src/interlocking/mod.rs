@@ -1,4 +1,7 @@
-//! A control table as executable logic: its equations, their simulation and their proof. Knows nothing of CAD.
+//! Turns a control table into the logic of an interlocking.
+//!
+//! `equations` derives the logic, `simulation` runs trains through it, and `proof` shows that it is safe. All three use
+//! the same equations, so what is proved is also what is simulated and exported.
 
 pub mod cells;
 mod equations;

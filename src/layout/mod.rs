@@ -1,4 +1,7 @@
-//! The station: elements joined port to port, with sections and lengths. Knows nothing of CAD or rules.
+//! The station as a network: elements that are joined port to port, with sections and lengths.
+//!
+//! Every reader produces a [`Layout`], and every table and study starts from one. It does not know which file it came
+//! from, nor which country's rules will be applied to it.
 
 mod chains;
 mod directions;

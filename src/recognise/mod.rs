@@ -1,5 +1,7 @@
-//! A drawing to a layout: snap, split, classify nodes, attach symbols and names.
-//! Knows nothing of file formats or rules.
+//! Understands a drawing as a railway.
+//!
+//! `plan` finds the track and the symbols, `assemble` joins them into a layout, and `names` gives loose texts to their
+//! elements. Whatever is not understood becomes a question in `questions`. Nothing here knows file formats or rules.
 
 mod assemble;
 mod attach;

@@ -1,4 +1,7 @@
-//! Pictures and documents. Knows nothing of how results were computed.
+//! Writes results as workbooks, pages, pictures, text and JSON.
+//!
+//! It decides only what a result looks like, and knows nothing of how it was computed. `sheets` turns a table into
+//! headings and cells, from which the workbook, the CSV file and the review page are all made.
 
 mod alternatives_json;
 pub(crate) mod answers;

@@ -1,4 +1,7 @@
-//! Rule packs: a country's rules as data. Knows nothing of geometry.
+//! Loads rule packs, which hold a country's rules as data.
+//!
+//! `settings` has the values that decide a table, each with its source. `sheets` says which columns the workbook has,
+//! and `words` holds their headings in each language. No country is named in the code.
 
 mod checks;
 mod load;

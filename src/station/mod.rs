@@ -1,4 +1,7 @@
-//! A drawing or a railML file, read and recognised.
+//! Reads a layout file of any kind into a [`Station`].
+//!
+//! The content of the file decides whether it goes to `railml` or to `drawing` and `recognise`. The station keeps the
+//! layout together with the findings on it and the checksum of its file.
 
 use std::path::{Path, PathBuf};
 

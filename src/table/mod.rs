@@ -1,4 +1,7 @@
-//! The control table of a layout under a rule pack. Knows nothing of files, or of any one country.
+//! Works out the control table of a layout under a rule pack.
+//!
+//! Routes come first. Overlaps, flank protection, aspects, conflicts and release follow from them, each in a file of its
+//! own. Nothing here reads a file or knows any one country.
 
 mod alongside;
 pub mod alternatives;

@@ -17,6 +17,7 @@ mod dispatch;
 mod files;
 mod findings;
 mod flank;
+mod folders;
 mod hard_cases;
 mod init;
 mod interlocking;

@@ -13,7 +13,7 @@ fn escaped(text: &str) -> String {
 }
 
 pub fn page(changes: &Comparison) -> String {
-    let title = escaped(&format!("Comparison from {} to {}", changes.files[0], changes.files[1]));
+    let title = escaped(&format!("Changes from {} to {}", changes.files[0], changes.files[1]));
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>{title}</title><style>{STYLE}</style>\n\
          <h1>{title}</h1>\n<p>{} {LEGEND}</p>\n",

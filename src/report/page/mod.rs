@@ -11,6 +11,7 @@ mod plan;
 mod pool;
 mod routes;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
 use super::picture::vector::escaped;
@@ -44,7 +45,7 @@ pub fn page(report: &Report) -> String {
     let style = STYLES.concat().replace('\r', "");
     // With no `<` in it, no name can end the element that holds the data.
     let data = document::document(report).to_string().replace('<', "\\u003c");
-    let hash = base64(&Sha256::digest(&script));
+    let hash = BASE64_STANDARD.encode(Sha256::digest(&script));
     let attribute = |text: &str| escaped(text).replace('"', "&quot;");
     let (language, heading) = (attribute(report.rules.words.language()), escaped(&report.station.name));
     let kind = escaped(report.word("control_table"));
@@ -82,13 +83,4 @@ pub fn page(report: &Report) -> String {
 fn script() -> String {
     let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
     lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()
-}
-
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let digits = bytes.chunks(3).flat_map(|chunk| {
-        let bits = chunk.iter().zip([16, 8, 0]).map(|(&byte, shift)| usize::from(byte) << shift).sum::<usize>();
-        (0..4).map(move |i| if i <= chunk.len() { char::from(DIGITS[(bits >> (18 - 6 * i)) & 63]) } else { '=' })
-    });
-    digits.collect()
 }

@@ -1,4 +1,7 @@
-//! Which routes and overlaps must exclude each other.
+//! Works out which routes and overlaps must exclude each other, without the search in `table/conflicts.rs`.
+//!
+//! Each route and overlap lists the resources that it wants, and in which state. Two of them clash where they want one
+//! resource in different states, or both run over one section.
 
 use std::collections::BTreeSet;
 
@@ -26,6 +29,8 @@ enum ContestedResource {
     Taken(Step),
 }
 
+/// The ways in which two routes can meet, as the numbers of bits.
+const IN_SECTION: usize = 0;
 const HEAD_ON: usize = 1;
 const OTHERWISE: usize = 2;
 
@@ -121,12 +126,12 @@ impl Expectations<'_> {
         for (part, wanted) in wants.iter().enumerate() {
             wanted.iter().for_each(|&want| wanted_by.entry(want).or_default().add(part));
         }
-        // Those that a part meets, each with whether it does so in a section, head on, or otherwise.
+        // `met` gives the routes and overlaps that one of them clashes with, each with the ways in which it does.
         let mut union = Union::<3>::below(wants.len());
         let mut met = |part: usize| {
             for &(resource, state) in &wants[part] {
                 let (kind, is_exclusive) = match resource {
-                    ContestedResource::Section(_) => (0, state),
+                    ContestedResource::Section(_) => (IN_SECTION, state),
                     ContestedResource::Goal(_) | ContestedResource::Track(_) => (HEAD_ON, false),
                     _ => (OTHERWISE, false),
                 };

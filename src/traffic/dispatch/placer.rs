@@ -1,4 +1,7 @@
-//! Finds the cheapest ways and times for one job among what the others hold.
+//! Plans the moves of one job, while those of all other jobs stay as they are.
+//!
+//! A job is the work of one set of vehicles, such as an arrival, a shunt and a departure. Its legs are tried in order, each
+//! over every track and way, and a branch is given up once it costs more than the best plan so far.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -13,10 +16,13 @@ use super::ways::{Goal, MoveWay, Whereabouts};
 use crate::table::conflicts::continues_along;
 use crate::traffic::Seconds;
 
-/// The gaps in a berth's day that are tried for one stand.
+/// At most this many free periods of a berth are tried for one stand. Later ones would delay the train too long.
 const MOST_GAPS: usize = 40;
 
-/// The move that brought vehicles to where they stand: when it ended, and when its last hold does.
+/// In a random search, the quickest ways are passed over about once in this many times, to leave their track to others.
+const SKIP_ODDS: usize = 12;
+
+/// The move that brought vehicles to where they stand, with the time at which it ended and at which its route is released.
 #[derive(Clone, Copy)]
 pub struct PreviousMove<'a> {
     pub way: &'a MoveWay,
@@ -251,11 +257,10 @@ impl<'a> Placer<'a> {
             let middle = high - (high - low) / 2;
             if day.delay_cost(self.prices, leg, middle) < budget { low = middle } else { high = middle - 1 }
         }
-        // Now and then the leanest ways are passed over, to leave their track to others.
-        let first = self
-            .random
-            .filter(|_| ways.len() > 1)
-            .map_or(0, |random| random.borrow_mut().usize(..12 * ways.len()).saturating_sub(11 * ways.len()));
+
+        let first = self.random.filter(|_| ways.len() > 1).map_or(0, |random| {
+            random.borrow_mut().usize(..SKIP_ODDS * ways.len()).saturating_sub((SKIP_ODDS - 1) * ways.len())
+        });
         let previous = from.after.map(|movement| PreviousMove {
             way: &movement.way,
             end: movement.end(),
