@@ -44,7 +44,7 @@ pub fn dispatch() {
     day.stabled = Some(file("stabled.csv"));
     let list = |(index, fault)| folder.write(&format!("{index}.csv"), format!("time,fault,name,minutes\n{fault}"));
     let lists: Vec<_> = FAULTS.iter().enumerate().map(list).collect();
-    for (flank, lists) in [(lockplan::FlankLocking::Auto, &lists[..]), (lockplan::FlankLocking::Kept, &[])] {
+    for (flank, lists) in [(lockplan::FlankLocking::Kept, &lists[..]), (lockplan::FlankLocking::Ignored, &[])] {
         let mut verdicts = Vec::new();
         day.flank = flank;
         let stages = meter::stages(1, |watch| verdicts = internals::dispatch(&table, &day, lists, watch).unwrap());

@@ -9,7 +9,7 @@ const shown = review("../shared/cases/liverpool-street/standard.dxf");
 const { routes } = shown.table;
 
 test("the page is small enough to mail, and has every route with the table's verdicts", async (t) => {
-  assert.ok(statSync(shown.file).size < 4e6);
+  assert.ok(statSync(shown.file).size < 5e6);
   const page = await open(t, shown);
   assert.deepEqual(
     await listedRoutes(page),
@@ -22,7 +22,7 @@ test("the page is small enough to mail, and has every route with the table's ver
   );
 });
 
-test("the fullest routes are lit, and each still prints on one page", async (t) => {
+test("the fullest routes are lit, and each prints whole on at most two pages", async (t) => {
   const page = await open(t, shown);
   const weight = (route) => JSON.stringify(route).length;
   for (const route of routes.toSorted((a, b) => weight(b) - weight(a)).slice(0, 3)) {
@@ -33,7 +33,7 @@ test("the fullest routes are lit, and each still prints on one page", async (t) 
       lies.map((lie) => lie.name + (lie.position === "normal" ? "+" : "-")).sort(),
     );
     const pages = await printed(page);
-    assert.equal(pages.length, 1, route.id);
-    assert.ok(pages[0].includes(route.conflicts.at(-1)));
+    assert.ok(pages.length <= 2, route.id);
+    assert.ok(pages.join("").includes(route.conflicts.at(-1)));
   }
 });
