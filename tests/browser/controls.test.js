@@ -14,7 +14,8 @@ async function press(page, ...keys) {
 test("a search takes whole names, lies and parts of ids", async (t) => {
   const page = await open(t, caseStudy);
   const has = (route, name) => [...route.points, ...route.flank].some((element) => element.name === name);
-  const reversed = (route, name) => route.points.some((element) => element.name === name && element.position === "reverse");
+  const reversed = (route, name) =>
+    route.points.some((element) => element.name === name && element.position === "reverse");
   for (const [query, wanted] of [
     ["s1", (route) => has(route, "S1")],
     ["S1- OK3", (route) => reversed(route, "S1") && route.sections.includes("OK3")],
@@ -78,7 +79,9 @@ test("routes, pairs, elements and the plan work by keyboard alone", async (t) =>
 
 test("O steps through the overlaps, and a pressed button keeps the focus", async (t) => {
   const shown = review("drawings/every-element.dxf", "--rules", "gb");
-  const page = await open(t, shown, { route: shown.table.routes.find((candidate) => candidate.overlaps.length === 2).id });
+  const page = await open(t, shown, {
+    route: shown.table.routes.find((candidate) => candidate.overlaps.length === 2).id,
+  });
   await press(page, "o");
   assert.deepEqual(await texts(page, '.picker [aria-pressed="true"]'), ["2"]);
   await page.locator(".picker button").first().press("Enter");
@@ -88,7 +91,10 @@ test("O steps through the overlaps, and a pressed button keeps the focus", async
 test("everything in the key differs in more than colour", async (t) => {
   const shown = review("drawings/every-element.dxf", "--rules", "gb");
   const rich = (candidate) =>
-    candidate.overlaps.length && candidate.flank_space.length && candidate.opposing_signals.length && candidate.flank.length > 3;
+    candidate.overlaps.length &&
+    candidate.flank_space.length &&
+    candidate.opposing_signals.length &&
+    candidate.flank.length > 3;
   const page = await open(t, shown, { route: shown.table.routes.find(rich).id });
   const forms = await page.locator("#plan-pane .legend svg").evaluateAll((all) =>
     all.map((sample) => {

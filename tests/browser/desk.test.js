@@ -105,7 +105,10 @@ test("a killed desk loses nothing that it acknowledged, and goes on from there",
   const state = await (await fetch(`${again.address}api/state`)).json();
   assert.deepEqual(entries("killed.jsonl").slice(0, kept.length), kept);
   assert.deepEqual([state.time_s, state.faults, state.running], [kept.at(-1).time_s, seen.faults, false]);
-  assert.ok(state.field.trains.length > 0 && state.proposals.every((proposal) => proposal.track !== "OK4" || proposal.due > "08:45"));
+  assert.ok(
+    state.field.trains.length > 0 &&
+      state.proposals.every((proposal) => proposal.track !== "OK4" || proposal.due > "08:45"),
+  );
 });
 
 test("without a timetable it is a panel, which says why a route is refused", async (t) => {

@@ -66,7 +66,9 @@ export function relation(route, other) {
   }
   /** @type {(index: number) => (number | null)[]} */
   const options = (index) => (data.routes[index].overlaps.length ? [...data.routes[index].overlaps.keys()] : [null]);
-  const pairs = options(route).flatMap((ours) => options(other).map((theirs) => /** @type {Meeting} */ ([ours, theirs])));
+  const pairs = options(route).flatMap((ours) =>
+    options(other).map((theirs) => /** @type {Meeting} */ ([ours, theirs])),
+  );
   const free = pairs.filter((pair) => !meetings.some((meeting) => holdsFor(meeting, pair)));
   return { verdict: !meetings.length ? "none" : free.length ? "some" : "all", meetings, free };
 }

@@ -187,7 +187,9 @@ function pairDetail(route, versus, choice) {
     [versus, route],
   ].flatMap(([first, next]) =>
     data.routes[first].overlaps.flatMap(({ continuedBy }, place) =>
-      continuedBy.includes(next) ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, place)}.`] : [],
+      continuedBy.includes(next)
+        ? [`${partName(next, null)} ${word("page_continues")} ${partName(first, place)}.`]
+        : [],
     ),
   );
   /** @type {(index: number) => HTMLElement} */
