@@ -106,8 +106,7 @@ test("a killed desk loses nothing that it acknowledged, and goes on from there",
   assert.deepEqual(entries("killed.jsonl").slice(0, kept.length), kept);
   assert.deepEqual([state.time_s, state.faults, state.running], [kept.at(-1).time_s, seen.faults, false]);
   assert.ok(
-    state.field.trains.length > 0 &&
-      state.proposals.every((proposal) => proposal.track !== "OK4" || proposal.due > "08:45"),
+    state.field.trains.length > 0 && state.proposals.every((move) => move.track !== "OK4" || move.due > "08:45"),
   );
 });
 

@@ -21,7 +21,7 @@ const everyElement = packs.map((call) => review(...call));
 
 const signed = ({ name, position, state }) => name + ({ normal: "+", reverse: "-" }[position ?? state] ?? "");
 const band = (page, kind) =>
-  page.locator(`#plan .band.${kind}`).evaluateAll((all) => all.map((band) => band.getAttribute("d")));
+  page.locator(`#plan .band.${kind}`).evaluateAll((all) => all.map((path) => path.getAttribute("d")));
 
 test("each route lights its ends, lies and flank protection with those of the chosen overlap", async (t) => {
   const page = await open(t, caseStudy);
