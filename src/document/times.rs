@@ -21,7 +21,7 @@ enum Numbers {
 
 pub struct Times {
     numbers: Numbers,
-    /// The index into `Written::day`: whether days or months come first.
+    /// The index into `WrittenTime::day`: whether days or months come first.
     order: usize,
     /// The first and the last of the days that lie together.
     days: Option<(i32, i32)>,

@@ -1,4 +1,6 @@
-//! The track as detection sees it. A cell is one section, entered through one joint or track end.
+//! Divides the track into cells, which are the positions of a train that detection and its direction can tell apart. A
+//! cell is one section, entered through one joint or track end. The proof and the simulator move trains from cell to
+//! cell.
 
 use std::collections::HashMap;
 

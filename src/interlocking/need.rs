@@ -1,4 +1,5 @@
-//! The rule behind each term of the logic.
+//! Names the purpose of each term in the logic, and maps it to a rule of the pack. A refused request can therefore cite
+//! its rule, and a test can leave one rule out.
 
 use crate::rules::settings::{Settings, Trace};
 

@@ -1,4 +1,5 @@
-//! Boolean equations and timers, worked out one after another in each scan, as a controller does.
+//! Defines the form of the logic. A program is a list of rungs, each a Boolean equation or a timer that drives one
+//! variable, its coil. A scan works out all rungs in order, as a programmable controller does.
 
 use std::collections::HashMap;
 use std::ops::Not;

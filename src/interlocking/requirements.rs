@@ -1,4 +1,5 @@
-//! The 33 Serbian requirements. Each scenario must pass, and must fail once its rule is taken out.
+//! Tests the logic against the 33 Serbian requirements. Each has a scenario that must pass, and that must fail once the
+//! rule behind it is taken out.
 
 use super::Interlocking;
 use super::need::Need;

@@ -1,4 +1,5 @@
-//! One route of the table, cut into the parts that are released one after another.
+//! Prepares one route of the table for the logic. It cuts the route into the parts that are released one after another,
+//! and notes with which part each lock ends.
 
 use super::cells::{CellId, Cells};
 use super::wire::Mover;

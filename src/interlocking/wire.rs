@@ -1,4 +1,5 @@
-//! Every input, output and inner variable of the logic, by what it means.
+//! Lists the inputs, outputs and inner variables of the logic, which are called wires. A wire is identified by what it
+//! means, and its name and description are made from that.
 
 use super::Interlocking;
 use crate::common::words::and_list;

@@ -101,7 +101,7 @@ impl TrackMeeting<'_> {
 }
 
 impl Builder {
-    /// Adds a node for each junction and dead end. The result is indexed by [`End::index`].
+    /// Adds a node for each junction and dead end. The result is indexed by [`TrackEnd::index`].
     pub fn add_meetings(&mut self, net: &Net) -> Vec<Beyond> {
         for switch in net.switches.iter().filter(|switch| switch.at.is_none()) {
             let message = format!("{} is at no place where tracks meet", switch.label.title());

@@ -272,7 +272,7 @@ impl<'a> XmlFile<'a> {
         number
     }
 
-    /// As [`File::number`], and an error if it is absent.
+    /// As [`XmlFile::number`], and an error if it is absent.
     pub fn needed(&mut self, tag: Tag, name: &str) -> Option<f64> {
         if tag.text(name).is_none() {
             let message = format!("{} has no {name}", tag.title());

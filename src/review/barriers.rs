@@ -1,4 +1,4 @@
-//! Whether the listed protection really closes a flank.
+//! Tests whether the flank protection that a table lists really keeps vehicles away from a route.
 //!
 //! This chooses no protection. It follows the track away from a route, stops only where a listed element bars the
 //! way, and reports what it passed unlisted.

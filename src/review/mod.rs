@@ -1,7 +1,9 @@
-//! Judges a written table against a layout, verifies lockplan's own, and compares two revisions.
+//! Judges a written table against a layout, verifies lockplan's own table, and compares two revisions.
 //!
-//! The judge is a second opinion. `expected` walks the layout with code of its own, and shares with `table`
-//! only the layout, the pack, the clearance points and the kinds of the signals.
+//! For `lockplan check`, `written` reads the table, `expected` works out what the rules demand, and `judge` compares
+//! the two. This is a second opinion, so `expected` walks the layout with code of its own. It shares with `table` only
+//! the layout, the pack, the clearance points, the kinds of the signals, and two helpers that relate a signal to its
+//! joint.
 
 mod barriers;
 pub mod diff;

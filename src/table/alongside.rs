@@ -1,4 +1,4 @@
-//! Tracks that come nearer to each other than the clearance without meeting, as interlaced tracks on a bridge do.
+//! Finds tracks that come nearer to each other than the clearance without meeting, as interlaced tracks on a bridge do.
 //!
 //! Only a plan to scale can show that. The legs of a junction are near each other too, but `fouling` deals with those.
 

@@ -1,4 +1,5 @@
-//! For each aspect that a route's end signal can show, the aspect of its start signal.
+//! Works out what the start signal of a route shows, for each aspect that its end signal can show. Aspects spread
+//! backward from the ends of the layout until nothing changes.
 
 use std::collections::BTreeSet;
 

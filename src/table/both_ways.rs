@@ -1,4 +1,5 @@
-//! Points that are wanted for flank protection in both lies, by one route or by two.
+//! Deals with points that are wanted for flank protection in both lies, by one route or by two. Where the pack or the
+//! designer says so, a route gives up such points and takes the protection beyond them.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,5 @@
-//! What an engineer should know about the finished table.
+//! Looks over the finished table for what an engineer should know, and reports it as findings. Examples are an
+//! unprotected flank, a short overlap and a signal from which no route starts.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
-//! Which routes and overlaps exclude each other.
+//! Works out which routes and overlaps may not be set at the same time.
 //!
-//! Each makes claims on elements. An index from claims to claimants finds those with the opposite
-//! claim, so no pair is looked at that has nothing in common.
+//! Each of them makes claims on elements, such as a section that it runs over or a lie that it needs. An index from
+//! claims to claimants finds those with the opposite claim, so no pair is looked at that has nothing in common.
 
 use super::flank::{Demand, Flank, Protector};
 use super::way::Way;

@@ -1,4 +1,5 @@
-//! Flank protection: from every unused leg, the first element that keeps movements away.
+//! Finds the flank protection of a route or an overlap. From every unused leg it searches away from the route for the
+//! first points, derailer or signal that can keep vehicles away. The sections on the way there make up the flank space.
 
 use super::Context;
 use super::alternatives::Alternative;
@@ -14,9 +15,9 @@ use crate::rules::settings::{FlankPoints, Settings, SpaceExtent};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Protector {
     Points(Setting),
-    /// On.
+    /// A derailer that is on.
     Derailer(NodeId),
-    /// At stop.
+    /// A signal that is held at stop.
     Signal(NodeId),
 }
 
@@ -272,7 +273,7 @@ impl<'a> FlankSearch<'a> {
         protection.space.retain(|&section| protection.tree.demands.iter().any(|met| met.0 == Demand::Clear(section)));
     }
 
-    /// Of the points that the covers want in both lies, those with the first name.
+    /// Of the points that the junctions want for their protection in both lies, those with the first name.
     fn contested(&self, protections: &[JunctionProtection]) -> Option<PointsId> {
         let mut wanted = HashMap::default();
         let settings = protections
@@ -380,7 +381,7 @@ impl<'a> FlankSearch<'a> {
         }
     }
 
-    /// Adds the lists that follow from the covers.
+    /// Adds the lists that follow from the protection of each junction.
     fn summary(&self, way: &Way, mut flank: Flank) -> Flank {
         let layout = self.layout;
         let is_held = |setting: &Setting| self.held.iter().any(|way| way.settings.contains(setting));

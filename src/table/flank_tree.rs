@@ -1,4 +1,5 @@
-//! The track that one flank search has walked over, so that the way to each thing that it met is known.
+//! Records the track that one flank search has walked over. The way from the route to each protecting element can then
+//! be traced, which is needed to find the alternatives to it.
 
 use super::flank::Demand;
 use crate::layout::{Layout, NodeId, Setting, Step};

@@ -1,4 +1,4 @@
-//! Joints and signals that lie inside the clearance point of a junction.
+//! Finds the joints and signals that lie inside the clearance point of a junction.
 //!
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 

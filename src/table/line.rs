@@ -1,4 +1,6 @@
-//! What a route depends on before its start and beyond its end.
+//! Works out what a route depends on before its start and beyond its end. These are its approach sections, the
+//! direction of the open line, the signals further on that face it, and the level crossings close behind its end
+//! signal.
 
 use super::Context;
 use super::way::Way;

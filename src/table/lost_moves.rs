@@ -1,4 +1,5 @@
-//! The parallel moves that flank protection alone forbids.
+//! Finds the pairs of train routes that conflict only because of flank protection. Each would otherwise be a parallel
+//! move, so the designer is warned of them.
 
 use super::conflicts::{Claim, Ground, route_claims};
 use super::flank::{Demand, Flank};

@@ -1,4 +1,5 @@
-//! The selectable overlaps beyond a route's end signal.
+//! Finds the overlaps that can be chosen beyond the end signal of a route, the preferred one first. Their length comes
+//! from the rule pack or from the designer.
 
 use super::flank::Flank;
 use super::routes::too_many;

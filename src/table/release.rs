@@ -1,4 +1,5 @@
-//! The order in which a train frees its route.
+//! Works out the order in which a train releases its route. For each section, it says which points and flank protection
+//! are freed once the train has cleared it.
 
 use super::Route;
 use super::conflicts::{Claim, route_claims};

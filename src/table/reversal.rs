@@ -1,4 +1,5 @@
-//! Where a shunting movement stops behind a signal that faces the other way, in order to go back past it.
+//! Finds where a shunt route may end behind a signal that faces the other way. The movement stops there in order to
+//! reverse and go back past that signal.
 
 use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step};
 use crate::rules::settings::{RouteEnd, Settings, SignalClass};

@@ -1,4 +1,5 @@
-//! Entry, exit, intermediate or block: the role of each main signal that the drawing gives none.
+//! Decides whether a main signal is an entry, exit, intermediate or block signal, where the plan does not say. The role
+//! follows from the track around the signal.
 
 use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{EndKind, Layout, NodeId, SignalKind, Step};

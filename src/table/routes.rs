@@ -1,4 +1,5 @@
-//! Which routes there are, and what they are called.
+//! Collects the routes of a layout, and gives each its id. An id depends only on the route's ends and its rank among
+//! the ways between them, so a change elsewhere does not rename it.
 
 use std::collections::BTreeMap;
 

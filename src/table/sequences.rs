@@ -1,4 +1,5 @@
-//! Through movements: an entry route, any intermediate routes, and an exit route.
+//! Lists the through sequences of a station. Each is an entry route, any intermediate routes and an exit route that
+//! follow each other.
 
 use super::conflicts::continues_along;
 use super::{Route, RouteId, Sequence};

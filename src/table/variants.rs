@@ -1,4 +1,5 @@
-//! The best ways and the exact number of the others, where there are too many to walk.
+//! Finds the best variants from a signal where there are too many to walk one by one. It ranks them by dynamic
+//! programming, and counts the others exactly.
 
 use std::collections::BTreeMap;
 

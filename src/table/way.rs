@@ -1,4 +1,5 @@
-//! A way over the track, with everything that it passes.
+//! Describes a way over the track, with the sections, lies, derailers and signals that it passes. Routes and overlaps
+//! both have one. The searches build theirs as a trail, which refuses any step that would contradict an earlier one.
 
 use crate::common::ids::Keyword;
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, Step};

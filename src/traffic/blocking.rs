@@ -1,4 +1,5 @@
-//! Blocking times: when each section, and all else that its route locks, is reserved for one train.
+//! Works out the blocking times of one train. They say from when until when each section, and everything else that the
+//! train's routes lock, is reserved for it. Capacity and dispatching both use them to keep trains apart.
 
 use super::Seconds;
 use super::class::TrainClass;

@@ -1,4 +1,5 @@
-//! Kinds of train, with what decides how they run.
+//! Reads the list of train classes. A class gives the length, top speed, acceleration and braking from which running
+//! times follow, and the priority that its trains have in dispatching.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! What a movement keeps from others, and for how long.
+//! Defines a hold, which reserves one resource, such as a section or points, for a span of time. Holds are made from
+//! the table's claims. Two of them clash if they want one resource at the same time, in ways that exclude each other.
 
 use super::Seconds;
 use crate::layout::{Lie, NodeId, PointsId, SectionId, Step};

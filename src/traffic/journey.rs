@@ -1,4 +1,5 @@
-//! The ways that a train can take under signals: routes of the table, one after the other.
+//! Finds the journeys that a train can make under signals, the quickest first. A journey is a chain of routes from the
+//! control table, each beginning where the one before ends.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};

@@ -1,4 +1,4 @@
-//! Studies of trains on the layout: paths, districts, capacity, and the plan for a dispatcher's day.
+//! Studies how trains use a layout: its paths, its districts, its capacity, and the plan for a dispatcher's day.
 //!
 //! `blocking` works out how long a train keeps each part of its route from others. `capacity` and `dispatch` then choose
 //! times at which no two trains need the same part, and `desk` runs such a plan through the interlocking.

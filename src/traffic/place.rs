@@ -1,4 +1,5 @@
-//! An element of any kind, as a user names it.
+//! Finds the element that a user means by a name, whatever its kind. It also tells by which track a movement leaves,
+//! reaches or uses that element.
 
 use crate::common::error::Error;
 use crate::common::words::{and_list, find_named, nearest};

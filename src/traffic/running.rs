@@ -1,4 +1,5 @@
-//! The fastest run of a train along a line of speed limits.
+//! Works out the fastest run of a train under a series of speed limits, with constant rates of acceleration and
+//! braking. The result tells when the head of the train passes any place, and where it must begin to brake.
 
 use super::class::TrainClass;
 use crate::layout::{Kmh, Metres};

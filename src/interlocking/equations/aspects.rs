@@ -1,4 +1,5 @@
-//! What each signal shows. A signal's rungs follow those of the signals ahead, so all change in one scan.
+//! Writes the equations for the aspect that each signal shows. The rungs of a signal come after those of the signals
+//! ahead of it, so that all change in one scan.
 
 use std::collections::{BTreeMap, BTreeSet};
 

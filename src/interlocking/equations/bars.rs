@@ -1,5 +1,6 @@
-//! The table's conflicts as locking. A listed route bars this one until it has released the last thing that
-//! the two visibly contest, or wholly if they contest nothing. What the table does not list bars nothing.
+//! Turns the conflicts of the table into locking. A listed route bars another until it has released the last thing that
+//! both want, or until it is wholly released if there is no such thing. A conflict that the table does not list bars
+//! nothing.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -1,4 +1,4 @@
-//! Flank protection that has alternatives. `docs/flank-protection.md` explains the rule.
+//! Writes the equations for flank protection that has alternatives. `docs/flank-protection.md` explains the rule.
 //!
 //! A locked route *needs* each of its demands, and its signal clears while each is *met*. Points that it needs are
 //! *called* to their lie, and *kept* there until something else meets the demand. While they are wanted the other way,

@@ -1,4 +1,5 @@
-//! The locks of a route: set together, and released in running order by the train or after cancelling.
+//! Writes the equations that lock and release a route. All its parts are locked together. They are released in running
+//! order behind the train, or after the route has been cancelled.
 
 use super::{Writer, term};
 use crate::interlocking::need::Need;

@@ -1,4 +1,5 @@
-//! Requests, and whether they are granted. One request is taken in a scan.
+//! Writes the equations that take a request for a route and decide whether to grant it. Only one request is taken in
+//! each scan, so two routes that conflict cannot be granted at once.
 
 use std::collections::{BTreeMap, HashMap};
 

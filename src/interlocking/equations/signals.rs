@@ -1,4 +1,5 @@
-//! When a route clears its signals.
+//! Writes the equations that clear the signals of a route. They hold the conditions that must stay true for as long as
+//! a signal is clear.
 
 use super::{Writer, about, term};
 use crate::interlocking::cells::stop_signal;

@@ -1,5 +1,6 @@
-//! A route that goes on along an overlap does not conflict with it, yet may want its flank points the other way.
-//! The route then gets them, and the signal before stays clear only while that route's is.
+//! Decides when an overlap gives up its flank points to the next route. A route that goes on along an overlap does not
+//! conflict with it, yet may want those points the other way. That route then gets them, and the earlier signal stays
+//! clear only while the signal of that route is clear.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! A circuit as binary AIGER, for other model checkers.
+//! Writes a circuit in the binary AIGER format, so that another model checker can repeat the proof.
 
 use super::circuit::{Bit, Circuit, Node};
 

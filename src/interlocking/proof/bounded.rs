@@ -1,4 +1,5 @@
-//! Looks for a hazard within so many steps of the start, with no faults and only some routes.
+//! Asks the SAT solver for a hazard within a given number of steps from the start. To stay quick, it sets only some of
+//! the routes and lets no equipment fail. Finding none proves nothing.
 
 use std::collections::HashSet;
 use std::time::Instant;

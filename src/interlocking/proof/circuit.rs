@@ -1,4 +1,5 @@
-//! A circuit of AND gates, inverters and latches. Equal gates are one gate, and constants are folded away.
+//! Builds the circuit of AND gates, inverters and latches on which the proof works. To keep it small, equal gates are
+//! stored once and constants are folded away.
 
 use std::collections::HashMap;
 use std::ops::Not;

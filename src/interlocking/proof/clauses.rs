@@ -1,4 +1,5 @@
-//! A circuit as clauses, over one step or several. Only what is asked about is written out.
+//! Translates a circuit into clauses for the SAT solver, over one step or several. Only the gates on which a question
+//! depends are translated.
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -33,7 +34,7 @@ impl<'a> Clauses<'a> {
         Self { inputs: Some(inputs), ..Self::from_anywhere(circuit, deadline) }
     }
 
-    /// Lets the gates marked in `open` be anything, so that what they read is not written out. What holds even so, holds.
+    /// Lets the gates marked in `open` be anything, so that what they read is not written out. This keeps a proof sound.
     pub fn leaving_open(self, open: &'a [bool]) -> Self {
         Self { open, ..self }
     }

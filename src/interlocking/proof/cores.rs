@@ -1,4 +1,4 @@
-//! Shares work among the cores, with progress told on the calling thread.
+//! Shares a list of tasks among the processor's cores, and reports progress on the calling thread.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -1,4 +1,5 @@
-//! What the rule pack demands of this layout, worked out by the independent checker and not from the table under test.
+//! Works out which overlaps the proof must demand, and which open or waived flanks it must accept. They come from
+//! `review/expected/` and not from the table under test, so that a table cannot pass by leaving something out.
 
 use std::collections::{BTreeMap, HashSet};
 

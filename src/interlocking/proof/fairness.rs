@@ -1,4 +1,4 @@
-//! A short cut to the lemma that at most one route holds a section, which the solver is slow to see whole.
+//! Proves by a short cut that at most one route holds a section. The solver is slow to show this lemma directly.
 //!
 //! Call a route fair if it gains a lock only by being set, and is set only while none of its sections is held and
 //! no other route over them is being set. If all routes over a section are fair, a step either sets none of them,

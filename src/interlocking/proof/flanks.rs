@@ -1,5 +1,5 @@
-//! Whether the flank of a junction is protected. It follows the track as the points really lie, and knows nothing of
-//! which alternative the logic has chosen.
+//! Decides for the proof whether the flank of a junction is protected. It follows the track as the points really lie,
+//! and knows nothing of which alternative the logic has chosen.
 
 use std::collections::{BTreeMap, HashMap};
 

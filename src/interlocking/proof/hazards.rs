@@ -1,5 +1,6 @@
-//! What must never happen. It is told from the layout, the world and the track that routes have locked, and never from what
-//! the table lists for a route.
+//! Defines the hazards that must never arise, such as a collision or points that move under a train. They are judged
+//! from the layout, the state of the railway and the track that routes have locked, and never from what the table lists
+//! for a route.
 
 use std::collections::BTreeMap;
 

@@ -1,5 +1,5 @@
-//! Proof by induction over one step. Guesses that a step can break are dropped until the rest keep each other,
-//! after Flanagan and Leino, "Houdini, an annotation assistant for ESC/Java".
+//! Proves by induction over one step that no hazard can arise. Guessed lemmas that a step can break are dropped until
+//! the rest keep each other true, after Flanagan and Leino, "Houdini, an annotation assistant for ESC/Java".
 
 use std::collections::HashMap;
 use std::time::Instant;

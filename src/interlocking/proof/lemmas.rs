@@ -1,4 +1,5 @@
-//! Guesses at what always holds. They only help the induction: each is proved before it is relied on.
+//! Guesses lemmas, which are statements that should always hold, such as that at most one route holds a section. The
+//! induction needs them. A wrong guess does no harm, since each is proved before it is relied on.
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -1,4 +1,9 @@
-//! Proves that the logic keeps trains safe for all time, or finds how it does not.
+//! Proves that the logic keeps trains safe for all time, or finds a scenario in which it does not. This is
+//! `lockplan prove`.
+//!
+//! `model` makes one circuit of the logic and the railway, and `hazards` says what must never happen in it. `induction`
+//! tries to prove that from guessed lemmas. If it cannot, `chance` and `bounded` look for a hazard, and `pdr` is the
+//! last resort. A hazard is reported only once `replay` has reproduced it in the simulator.
 
 pub mod aiger;
 mod bounded;

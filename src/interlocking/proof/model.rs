@@ -1,4 +1,5 @@
-//! The logic with trains and points around it, as one circuit. In a step the world moves, and the logic scans once.
+//! Builds one circuit of the logic together with the trains and points that it controls. In each step of this model the
+//! railway may move, and then the logic scans once.
 
 use std::collections::{BTreeMap, HashMap};
 

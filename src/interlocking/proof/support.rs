@@ -1,4 +1,5 @@
-//! What each kind of lemma, and the absence of a hazard, is expected to follow from. A wrong expectation only costs time.
+//! Chooses the few lemmas from which each goal of the induction is expected to follow. The solver tries those first,
+//! which is much faster than using all. A wrong choice only costs time.
 
 use super::hazards::Hazard;
 use super::lemmas::Topic;

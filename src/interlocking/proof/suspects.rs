@@ -1,4 +1,5 @@
-//! The routes with which a search for a hazard begins. They decide only where it looks first.
+//! Chooses the routes with which a search for a hazard begins: those under suspicion, and those that bring a train up
+//! to them. The choice decides only where the search looks first.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 

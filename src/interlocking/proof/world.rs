@@ -1,4 +1,5 @@
-//! The railway at one moment, as bits: where the trains are, how the points lie and what the signals allow.
+//! Describes the railway at one moment as bits of a circuit: where the trains are, how the points lie and what the
+//! signals allow. From those it works out which track lies ahead of a train or a cleared signal.
 
 use std::collections::{BTreeMap, HashMap};
 

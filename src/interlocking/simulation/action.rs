@@ -1,4 +1,4 @@
-//! What a scenario can do and expect, and how each is written.
+//! Defines the actions and expectations that a scenario consists of, and writes them as the text of a scenario.
 
 use crate::interlocking::Interlocking;
 use crate::interlocking::program::Var;

@@ -1,4 +1,5 @@
-//! The logic at work on a railway of points that take time to move, and trains that obey signals.
+//! Runs the logic on a simulated railway, in which points take time to move and trains obey signals. It serves
+//! `lockplan simulate` and the dispatcher's desk, and replays the hazards that the proof finds.
 
 pub mod action;
 pub mod play;

@@ -1,4 +1,5 @@
-//! Carries out the lines of a scenario.
+//! Carries out the lines of a scenario on the simulator. It reports an action that cannot be done and an expectation
+//! that is not met.
 
 use super::action::{Action, Expectation};
 use super::reasons::{RefusalReason, sentence};

@@ -1,4 +1,5 @@
-//! Why a route is refused or a signal stays at stop: the terms of its rung that do not hold.
+//! Explains why a route is refused, a signal stays at stop or points do not move. The reasons are the terms of the
+//! deciding rung that do not hold, each with its rule.
 
 use super::Simulator;
 use crate::interlocking::need::Need;

@@ -1,4 +1,5 @@
-//! The functional tests of a station. They are drawn from the table, and then run against the logic.
+//! Generates the functional tests of a station from its table, and runs them against the logic. They set each route,
+//! and try what must keep it from being set or put its signal back to stop.
 
 use super::action::{Action, Expectation};
 use super::{Simulator, play};

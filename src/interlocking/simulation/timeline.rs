@@ -1,4 +1,5 @@
-//! What a simulation tells, and the state of each element in words.
+//! Records what happens during a simulation as a timeline. It also gives the state of each element in the words that a
+//! scenario can expect.
 
 use super::Simulator;
 use super::reasons::RefusalReason;

@@ -1,4 +1,5 @@
-//! Trains that go where the points lead them, and the hazards that they may meet.
+//! Moves the simulated trains, which go wherever the points lead them. It also watches for the same hazards as the
+//! proof does.
 
 use std::collections::VecDeque;
 

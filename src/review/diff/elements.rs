@@ -1,4 +1,4 @@
-//! The elements that were added, removed, renamed or changed.
+//! Finds the elements that were added, removed, renamed or changed between two revisions.
 //!
 //! An element is described by what it is joined to, never by where it is drawn.
 

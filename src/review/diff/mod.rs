@@ -1,4 +1,5 @@
-//! What differs between two revisions, and which change of the layout lies behind each difference.
+//! Compares two revisions of a station, for `lockplan diff`. It finds the elements and routes that differ, and traces
+//! each change in a route to the change of the layout behind it.
 
 pub mod elements;
 mod routes;

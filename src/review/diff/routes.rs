@@ -1,4 +1,5 @@
-//! Pairs the routes of two revisions by their way, since a variant's id may pass to another.
+//! Finds the routes that changed between two revisions, and the changed elements that explain each. Routes are paired
+//! by their way and not by their id, since the id of a variant may pass to another.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! One revision as named lists of words, so that layouts, JSON tables and workbooks compare alike.
+//! Reduces one revision to a snapshot, in which each route or element is a row of named lists of words. Layouts, JSON
+//! tables and workbooks can then all be compared by the same code.
 
 use std::collections::BTreeSet;
 

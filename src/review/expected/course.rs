@@ -1,4 +1,5 @@
-//! A walk over the track, and what it meets.
+//! Walks over the track, and records the sections, lies, junctions and signals along a way. The expected routes and
+//! overlaps are both built from such ways.
 
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, SignalKind, Step};
 use crate::project::decisions::Lies;

@@ -1,4 +1,5 @@
-//! What a start signal must show, and which of two aspects allows more.
+//! Works out the aspect that the start signal of a route must show. It also tells which of two aspects allows more, so
+//! that a wrong aspect can be judged as unsafe or as merely restrictive.
 
 use std::collections::BTreeSet;
 

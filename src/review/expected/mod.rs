@@ -1,4 +1,6 @@
-//! What the rules demand of one way over the layout, worked out without the searches of `table`.
+//! Works out what the rules demand of each route, so that a written table can be judged. It deliberately does not use
+//! the searches of `table`, so that a mistake in one shows up against the other. A change to a rule must be made in
+//! both.
 
 pub mod clash;
 pub mod course;

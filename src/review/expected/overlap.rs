@@ -1,4 +1,5 @@
-//! The overlaps that a route must offer.
+//! Works out the overlaps that the rules and the designer demand beyond the end signal of a route. It is the
+//! independent counterpart of `table/overlap.rs`.
 
 use super::Expectations;
 use super::course::{ExpectedWay, follow};

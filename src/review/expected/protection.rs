@@ -1,4 +1,5 @@
-//! The flank protection that a route or an overlap must have.
+//! Works out the flank protection that a route or an overlap must have. It is the independent counterpart of
+//! `table/flank.rs`. Where the rules leave a choice, it follows the table that is being judged.
 
 use std::collections::{BTreeMap, BTreeSet};
 

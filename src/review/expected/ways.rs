@@ -1,4 +1,5 @@
-//! The ways that count as routes from one signal.
+//! Finds the ways from one signal that count as routes, under the rule pack or by the designer's decision. It can also
+//! say why there is no route between two given ends.
 
 use super::Expectations;
 use super::course::{ExpectedWay, follow};

@@ -1,4 +1,4 @@
-//! The routes that have no row.
+//! Reports the routes that the layout and the rules give, but for which the written table has no row.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! Judges the aspects of the start signals.
+//! Judges the aspect that a written table gives the start signal of each route, for each aspect of its end signal.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,5 @@
-//! The items in a row's cells, and their comparison with a list of what should be there.
+//! Compares the elements that a row lists with those that it should list, and reports what is missing, wrong, surplus
+//! or unknown. The other files of this folder use it for their kinds of list.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,5 @@
-//! Judges the lists of conflicts. Only the routes of the table need to be in them.
+//! Judges the conflicts that a written table lists for each route and overlap. A conflict with a route that the table
+//! does not have need not be listed.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! Judges which level crossings a route closes.
+//! Judges the level crossings that a written table lists for a route. They must include those on the route, in its
+//! overlaps and, where the pack asks for it, close behind its end signal.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! Judges the lengths, speeds and times that a table states.
+//! Judges the lengths, speeds and times that a written table states. It allows for rounding and for other units, and
+//! knows for each figure whether too much or too little is the unsafe side.
 
 use std::ops::RangeInclusive;
 

@@ -1,4 +1,5 @@
-//! Which way over the layout each row means.
+//! Decides which way over the layout each row of a written table means. A row may have mistakes, so it gets the way
+//! between its ends that fits its points and sections best.
 
 use super::cells::{POINTS, Said};
 use super::{Judge, Listed};

@@ -1,4 +1,5 @@
-//! Compares each cell of a written table with what the rules demand, and says how much a fault matters.
+//! Compares each cell of a written table with what the rules demand. A fault that is unsafe becomes an error, and one
+//! that only restricts traffic becomes a warning.
 
 mod absent;
 mod alternatives;

@@ -1,4 +1,4 @@
-//! Which of a route's overlaps each row means, and which have no row.
+//! Decides which of a route's overlaps each row means, and reports the overlaps that the written table lacks.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! Judges when a table lets a route, its points and its flank protection be released.
+//! Judges the order in which a written table releases the sections, points and flank protection of a route. Releasing
+//! too early is a fault, and releasing later than necessary is not.
 
 use super::{Judge, Listed};
 use crate::common::words::and_list;

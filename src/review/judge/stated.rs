@@ -1,4 +1,5 @@
-//! A written table as one that can be run: lockplan's own rows, with what the written ones say in their place.
+//! Turns a written table into one that can be simulated and proved. It starts from lockplan's own rows, and puts in
+//! what the written rows say. Whatever the written table has no column for stays as lockplan worked it out.
 
 use std::collections::BTreeSet;
 

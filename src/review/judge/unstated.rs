@@ -1,4 +1,5 @@
-//! What a table does not say about a route.
+//! Finds, route by route, the points and sections for which a written table has no column. The user is told, so that
+//! what was never judged is not taken to be right.
 
 use std::collections::{BTreeMap, BTreeSet};
 

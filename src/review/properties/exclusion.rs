@@ -1,4 +1,5 @@
-//! Conflicts are mutual, and routes that the table lets be set together ask for nothing that contradicts.
+//! Verifies the conflicts of lockplan's own table. Every conflict must be listed on both sides, and routes that may be
+//! set together must not need anything in contradictory states.
 
 use super::Verifier;
 use crate::common::ids::Id;

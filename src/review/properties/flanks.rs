@@ -1,4 +1,5 @@
-//! Every unused leg is closed by what the table lists, and so is the way beyond each substitute's points.
+//! Verifies the flank protection of lockplan's own table. What it lists must close every unused leg of a route, and
+//! each substitute must close the way beyond the points that it stands in for.
 
 use super::Verifier;
 use crate::common::sets::HashSet;

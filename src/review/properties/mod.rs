@@ -1,4 +1,5 @@
-//! The self-check: properties that every right table has, verified on lockplan's own before anyone sees it.
+//! Verifies that lockplan's own table has the properties that every correct table has. This is the self-check, and it
+//! runs before anyone sees the table.
 //!
 //! It derives nothing. It takes the table's lists as they are, and asks whether they do what they are there for.
 

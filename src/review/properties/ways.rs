@@ -1,4 +1,5 @@
-//! A train that follows the listed lies reaches the route's end, and meets nothing that is not listed.
+//! Verifies the ways and aspects of lockplan's own table. A train that follows the listed lies must reach the route's
+//! end and meet nothing that is not listed. A main route must give an aspect for each aspect of its end signal.
 
 use std::collections::BTreeSet;
 

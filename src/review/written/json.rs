@@ -1,4 +1,5 @@
-//! A table in lockplan's JSON.
+//! Reads a table in lockplan's own JSON format, and gives it the same form as one from a workbook, so that both are
+//! judged alike.
 
 use serde_json::Value;
 

@@ -1,4 +1,5 @@
-//! What a heading means: by the project file, by the rule pack, or else by its words.
+//! Looks up what a heading means, and how certain that is. It asks the project file first, then the headings of the
+//! rule pack, and last goes by the words of the heading.
 
 use std::cell::RefCell;
 

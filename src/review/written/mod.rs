@@ -1,4 +1,5 @@
-//! A table as someone wrote it, from a workbook, CSV or JSON.
+//! Reads a control table that someone has written, from a workbook, CSV or JSON. It finds the tables on each sheet,
+//! works out what their headings mean, and turns their rows into entries about routes. Nothing is judged here.
 
 pub mod alternatives;
 mod headings;
@@ -54,7 +55,7 @@ pub struct WrittenTable {
 /// One table, or a sheet of the file that has none.
 #[derive(Debug, Clone, Default)]
 pub struct Sheet {
-    /// Its place in `Written::tabs`.
+    /// Its place in `WrittenTable::tabs`.
     pub tab: usize,
     /// The cells of the table alone, each at its place on the sheet.
     pub grid: Grid,

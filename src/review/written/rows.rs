@@ -1,4 +1,5 @@
-//! Turns the rows under a sheet's headings into entries.
+//! Turns the rows under the headings of a table into entries, each about one route or overlap. It joins cells that go
+//! on in the next row, and fills in what a row takes from the one above.
 
 use std::sync::LazyLock;
 

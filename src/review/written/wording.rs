@@ -1,4 +1,5 @@
-//! What a heading means by its words alone, in English, German or Serbian.
+//! Guesses what a heading means from its words alone, in English, German or Serbian. This serves for headings that
+//! neither the project file nor the rule pack knows.
 //!
 //! In the lists of keys, a short key is a whole word, and a longer one may be part of a compound.
 

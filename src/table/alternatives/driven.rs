@@ -1,5 +1,5 @@
-//! Driven points. A route that occupies their section would freeze them, so it first throws them to the lie that
-//! parallel moves need of the points that are coupled with them. They are not proved.
+//! Finds the points that a route drives without proving them. A route that occupies their section would keep them from
+//! moving. It therefore first throws them to the lie that parallel moves need of the points that are coupled with them.
 
 use super::rivals::Company;
 use crate::layout::{Lie, Setting};

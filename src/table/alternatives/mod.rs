@@ -1,4 +1,5 @@
-//! What may stand in for the nearest flank protection, so that it costs no parallel move.
+//! Works out what may stand in for the nearest flank protection, so that the protection costs no parallel move. A
+//! demand is one thing that a flank asks for, and it is firm if nothing may stand in for it.
 //!
 //! The conflicts are worked out as if every demand could be met in another way. A demand against which no
 //! compatible route has a claim is then made firm again, since that costs nothing. The others keep their alternatives.

@@ -1,4 +1,5 @@
-//! Which routes and overlaps can be set together with one, and what they claim of its flank.
+//! Finds the routes and overlaps that can be set together with a given one. What they claim of its flank decides which
+//! of its demands need alternatives, and what those can be.
 
 use super::Alternative;
 use crate::common::ids::{Id, List};

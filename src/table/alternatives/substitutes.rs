@@ -1,4 +1,5 @@
-//! The protection beyond flank points or a derailer, which stands in while another route holds them the other way.
+//! Finds the substitute for flank points or a derailer. That is the protection beyond them, which stands in while
+//! another route holds them the other way.
 //!
 //! It is the same for every route, so the table has it once. Its points may have substitutes in their turn.
 

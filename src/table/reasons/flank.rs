@@ -1,4 +1,4 @@
-//! Why a route has its flank protection, and what may stand in for that.
+//! Explains in words why a route has each part of its flank protection, and what may stand in for that part.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! Why: the chain of reasons behind each thing that a route locks, and each of its conflicts.
+//! Explains a route in words. It gives the chain of reasons behind each element that the route locks, and behind each
+//! of its conflicts. `inspect --route` and the review page show them.
 
 mod flank;
 

@@ -1,4 +1,5 @@
-//! An upper bound on the trains of a period.
+//! Works out a number of trains that no timetable for the period can exceed. It shows how far from the best a timetable
+//! can be, and lets the search stop once it gets there.
 //!
 //! The trains that need one section pass it one after another, and each follows the last by at least the
 //! headway between their two ways. A linear programme counts how often each way follows each, section by section.

@@ -1,4 +1,5 @@
-//! The paper's set-packing model: a column is a train on one way at one start, and a row is a clique.
+//! Restates the capacity question as the paper's set-packing problem, which `packing` solves. A column is one train on
+//! one way with one time of entry. A row is a set of columns of which at most one can be chosen.
 
 use std::ops::Range;
 

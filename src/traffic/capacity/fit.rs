@@ -1,4 +1,5 @@
-//! Whether a given timetable fits, if each train may take any of its ways and move a little in time.
+//! Decides whether the trains of a given timetable can all run, if each may take any of its ways and enter a little
+//! earlier or later. If they cannot, it places as many as it can.
 
 use std::time::Instant;
 

@@ -1,4 +1,5 @@
-//! The traffic to be tried: which class of train runs from where to where.
+//! Reads the traffic for a capacity study, as flows or as a timetable. A flow is one class of train that runs from one
+//! place to another, perhaps with a minimum number or a share of the trains.
 
 use std::path::Path;
 

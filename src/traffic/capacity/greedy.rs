@@ -1,4 +1,5 @@
-//! Timetables built one train at a time, each at its earliest start. This is the paper's Algorithm 1.
+//! Builds timetables one train at a time, giving each the earliest entry that is still free. This is the paper's
+//! Algorithm 1. Variations of it give the search its starting points.
 
 use fastrand::Rng;
 use fixedbitset::FixedBitSet;

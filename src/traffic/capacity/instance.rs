@@ -1,4 +1,5 @@
-//! The question without the railway: ways, and how far apart trains must enter on each two of them.
+//! Reduces the capacity question to numbers, so that the methods need not know the railway. It keeps the ways of each
+//! flow and, for each pair of ways, the differences in entry time at which two trains would clash.
 
 use std::ops::{Range, RangeInclusive};
 

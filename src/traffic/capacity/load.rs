@@ -1,4 +1,5 @@
-//! How hard a timetable works each section.
+//! Measures how heavily a timetable uses each section: for what share of the time it is reserved, and how many trains
+//! have to wait for it. This shows the bottlenecks.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The paper's two methods, the hybrid that it proposes, and the search that starts from all three.
+//! Fills the period with trains by the method that the user chose. The greedy method, GRASP and their hybrid come from
+//! the paper. The default is a tabu search that starts from the best of those.
 
 use std::time::Instant;
 

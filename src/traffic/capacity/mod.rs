@@ -1,4 +1,5 @@
-//! How many trains can pass a layout without stopping, and whether given ones can.
+//! Finds how many trains can pass a layout in a period without stopping, or whether the trains of a given timetable
+//! can. This is `lockplan capacity`. Comments in this folder call the source below "the paper".
 //!
 //! The question and the first two methods are those of Xavier Delorme, Joaquin Rodriguez and Xavier Gandibleux,
 //! "Heuristics for railway infrastructure saturation".

@@ -1,4 +1,5 @@
-//! Moves as the dispatcher reads them and as the journal keeps them.
+//! Describes a planned move in words for the dispatcher. It also turns a move into a record for the journal and back,
+//! so that a restarted desk has exactly the moves that were confirmed.
 
 use std::sync::Arc;
 

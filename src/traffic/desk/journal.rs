@@ -1,4 +1,5 @@
-//! The desk's journal: one JSON object to a line, only ever added to, and on the disk before anything is confirmed.
+//! Reads and writes the desk's journal, from which the desk is restored after a restart. The file has one JSON object
+//! on each line and is only ever added to. An entry is on the disk before the desk acknowledges it.
 
 use std::fs::File;
 use std::io::{Read, Write};

@@ -1,4 +1,5 @@
-//! The dispatcher's desk: a plan that a person confirms move by move, run through the simulated interlocking.
+//! Runs the dispatcher's desk behind `lockplan serve`. The desk proposes the moves of a plan, a person confirms them
+//! one by one, and the confirmed moves run through the simulated interlocking.
 
 mod decisions;
 pub mod journal;

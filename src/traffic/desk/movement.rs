@@ -1,4 +1,5 @@
-//! Runs the fixed moves of a plan through the interlocking, second by second. A train passes no signal at stop.
+//! Runs the fixed moves of a plan through the simulated interlocking, second by second. A train passes no signal at
+//! stop, so this shows where the interlocking holds up a train that the plan expected to run.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -1,4 +1,5 @@
-//! What the dispatcher can tell the desk.
+//! Carries out the dispatcher's orders. An order sets the clock, confirms or overrides a proposal, reports a fault, or
+//! gives a command straight to the interlocking.
 
 use serde::Deserialize;
 

@@ -1,4 +1,5 @@
-//! Opens a desk: anew, or as its journal left it.
+//! Opens a desk. If there is a journal already, the decisions in it are restored and only the rest of the day is
+//! planned.
 
 use super::journal::{Event, Journal, JournalEntry};
 use super::movement::Traffic;

@@ -1,4 +1,5 @@
-//! How many paths there are. Only within a ring are they walked one by one.
+//! Counts the paths of a graph without listing them, since there can be far too many to list. Only inside a ring, where
+//! a path must not repeat its own track, are they walked one by one.
 
 use std::cell::Cell;
 

@@ -1,4 +1,4 @@
-//! Lists paths by weight in bounded memory.
+//! Lists the paths of a graph from the lightest to the heaviest, using a bounded amount of memory.
 //!
 //! Each round walks the graph and keeps only the lightest batch of the paths not yet given. The least and
 //! the most that a path can still gain tell which branches hold none of them.

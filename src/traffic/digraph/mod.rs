@@ -1,6 +1,5 @@
-//! Counts and lists the paths of a directed graph whose vertices, called links, carry the weights.
-//!
-//! Knows nothing of railways.
+//! Counts and lists the paths of a directed graph. Its vertices are called links and carry the weights, and a ring is a
+//! set of links that can all be reached from each other. Nothing here knows what a railway is.
 
 mod count;
 mod list;

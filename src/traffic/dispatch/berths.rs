@@ -1,4 +1,5 @@
-//! The places where a train can stand: plain track between signals and track ends.
+//! Finds the berths of a layout, which are the places where a train can stand. A berth is plain track between signals
+//! or track ends, and may be limited to trains of some length or class.
 
 use std::collections::HashMap;
 

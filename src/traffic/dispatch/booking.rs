@@ -1,4 +1,5 @@
-//! What is wrong with the timetable as it is booked.
+//! Warns of contradictions in the timetable as it is booked. Examples are a track that is booked twice, a train that is
+//! too long for its track, and a departure that comes before its arrival.
 
 use super::berths::{BerthId, Berths};
 use super::jobs::{Job, Kind, Origin, stay};

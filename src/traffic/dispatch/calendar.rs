@@ -1,4 +1,5 @@
-//! Who holds each section, set of points and signal, and when.
+//! Records which job or fault holds each section, set of points and signal, and when. The planner asks it for the
+//! earliest start at which everything that a move needs is free.
 
 use crate::common::ids::Id;
 use crate::layout::{SectionId, Step};

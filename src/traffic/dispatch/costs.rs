@@ -1,4 +1,5 @@
-//! What delays and changes cost, so that plans can be compared.
+//! Puts a price on delays, changes of track and legs that are not served, so that the searches can compare plans. All
+//! prices are in seconds of delay.
 
 use super::Day;
 use super::berths::BerthId;
@@ -10,7 +11,7 @@ use crate::traffic::Seconds;
 /// What a leg costs that is not served.
 pub const UNSERVED: i64 = 10_000_000;
 
-/// In seconds of delay.
+/// What a change of track and a delay past the limit cost, in seconds of delay.
 #[derive(Clone, Copy)]
 pub struct Prices {
     pub other_track: i64,

@@ -1,4 +1,5 @@
-//! What can go wrong in a day.
+//! Reads the faults that disturb a day, and says what each prevents and for how long. A fault is a failed element, a
+//! train that stands or is late, or a loss of power.
 
 use std::path::Path;
 
@@ -38,14 +39,14 @@ pub struct Report {
     pub fault: FaultKind,
     #[serde(default)]
     pub name: String,
-    /// Without them, for the rest of the day.
+    /// How long it lasts. `None` means for the rest of the day.
     pub minutes: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Effect {
     Failed(FieldElement),
-    /// Each of a train.
+    /// This and `Late` hold the index of the train.
     Standing(usize),
     Late(usize),
     Power,

@@ -1,4 +1,5 @@
-//! What each set of vehicles has to do: its legs, from where it comes to where it goes, with stands between them.
+//! Turns the timetable into jobs. A job is all that one set of vehicles has to do, as a series of legs with stands
+//! between them. It may have several forms, such as the booked one and one with an extra reversal.
 
 use super::Options;
 use super::berths::{BerthId, Berths, Use};

@@ -1,4 +1,5 @@
-//! The plans that are offered: first come, first served, the method of the paper, and two searches.
+//! Makes the four plans that the user is offered, and ranks them. One is first come, first served, one follows the
+//! paper that `sweep/weighing.rs` cites, and two come from searches that price a change of track differently.
 
 use super::Day;
 use super::costs::{Prices, UNSERVED};
@@ -17,14 +18,14 @@ impl SweepSettings {
         Self { prices, width, work: steps.saturating_mul(SWEEPING), overtaking: 5, near: 3, weighs_ways: false }
     }
 
-    /// Never takes a choice back.
+    /// The settings for a sweep that keeps one board, and so never takes a choice back.
     fn plain(prices: Prices) -> Self {
         Self { prices, width: 1, work: 0, overtaking: 0, near: 0, weighs_ways: false }
     }
 }
 
 impl Day<'_> {
-    /// Those of the search that comes first.
+    /// The prices of the first of the two searches.
     pub fn prices(&self) -> Prices {
         let limit = i64::from(self.options.limit);
         Prices { other_track: limit / 2, past_limit: 2 * limit, per_second_past: 1 }
@@ -83,7 +84,7 @@ impl Day<'_> {
         self.swept("the paper's method", SweepSettings { weighs_ways: true, ..SweepSettings::plain(prices) })
     }
 
-    /// No dearer, at its own prices, than `plain`.
+    /// Searches for a plan that costs no more at these prices than any of the `plain` ones.
     fn searched(&self, method: &'static str, prices: Prices, plain: &[Plan]) -> Plan {
         let (swept, steps) =
             (self.swept(method, SweepSettings::searching(prices, self.options.steps)), self.options.steps);
@@ -97,7 +98,7 @@ impl Day<'_> {
         )
     }
 
-    /// The best first.
+    /// All four plans, the best first.
     pub fn plans(&self) -> Vec<Plan> {
         let sparing = Prices { other_track: 2 * i64::from(self.options.limit), ..self.prices() };
         let plain: [Plan; 2] = rayon::join(|| self.first_come(), || self.by_the_paper()).into();

@@ -1,4 +1,8 @@
-//! A dispatcher's day: a track, a way and a time for every train, so that no two need anything at once.
+//! Plans a dispatcher's day. Every train gets a track, a way and a time, such that no two trains need the same thing at
+//! once. This is `lockplan dispatch`.
+//!
+//! A job is the work of one set of vehicles. It consists of legs, such as an arrival or a shunt, and a move is a leg
+//! that has its way and its start. Between legs the vehicles stand in a berth. `methods` is the place to start reading.
 
 pub mod berths;
 mod booking;

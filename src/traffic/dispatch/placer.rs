@@ -40,7 +40,7 @@ pub struct Placer<'a> {
     pub work: Cell<u64>,
 }
 
-/// Where the vehicles are, since when, and how they previous.
+/// Where the vehicles are, since when, and the move that brought them there.
 #[derive(Clone, Copy)]
 struct Position<'a> {
     site: Whereabouts,

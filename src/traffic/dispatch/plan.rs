@@ -1,4 +1,5 @@
-//! A plan: the way and the start of every leg.
+//! Holds a plan, which gives every leg its way and its start. From a plan follow the reservations of each job, the
+//! outcome for each train, and the figures by which plans are ranked.
 
 use std::sync::Arc;
 

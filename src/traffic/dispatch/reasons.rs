@@ -1,4 +1,5 @@
-//! Why a train cannot be served.
+//! Explains in words why a plan cannot serve a train. For example, no track is long enough, no routes lead there, or a
+//! fault bars every way.
 
 use super::Day;
 use super::calendar::{Calendar, FAULT, Owner};

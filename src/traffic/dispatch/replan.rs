@@ -1,4 +1,5 @@
-//! A new plan from a given moment on. What has happened stays, and trains under way keep their routes if they can.
+//! Plans the rest of the day again from a given moment, as is needed after a fault. What has already happened stays as
+//! it is, and trains under way keep their routes if they can.
 
 use std::collections::HashSet;
 

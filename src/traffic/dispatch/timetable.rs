@@ -1,4 +1,5 @@
-//! Reads the day's trains. A faulty row is reported, and kept as far as that is safe.
+//! Reads the timetable of the day, and ties each arrival to the departure that its vehicles form. A faulty row is
+//! reported, and is kept as far as that is safe.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! The tracks as lists name them: what each is for, and what stands on it when the day begins.
+//! Finds the berth that a list means by the name of a track. It also reads the lists that restrict the use of tracks
+//! and that say which trains stand on them when the day begins.
 
 use std::path::Path;
 

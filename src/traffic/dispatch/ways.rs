@@ -1,4 +1,5 @@
-//! The ways that a leg can take, each with its blocking times. They are worked out when first asked for.
+//! Finds the ways that a leg can take, each with its blocking times. They are worked out when they are first asked for,
+//! and then kept.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, RwLock};

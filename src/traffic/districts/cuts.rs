@@ -1,4 +1,5 @@
-//! Where to cut: at an edge of high usage, and at as few more as it takes to part the two groups.
+//! Proposes where to cut a station between two groups of ends. Each proposal begins with an edge of high usage, and
+//! adds as few further edges as it takes to part the groups.
 
 use std::collections::{BTreeSet, HashSet};
 

@@ -1,4 +1,5 @@
-//! Cuts a station into districts where the paths between groups of ends run together.
+//! Cuts a station into districts at the places where the paths between groups of track ends run together. The few paths
+//! within each district can then be stored in place of the many whole ones. This is `lockplan districts`.
 //!
 //! The method is that of Branishtov, Shirvanyan and Tumchenok, "Формирование маршрутов движения поездов на станции".
 

@@ -1,4 +1,5 @@
-//! The paths within each district, from an end or a cut to the next, of which all whole paths are made.
+//! Counts and lists the pieces of path within each district. A piece runs from one gate to the next, where a gate is a
+//! track end or a cut. Every whole path is a chain of such pieces.
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::ControlFlow;

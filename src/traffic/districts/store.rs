@@ -1,4 +1,5 @@
-//! The stored paths of the districts, and whole paths composed from them.
+//! Holds the pieces of path that `districts --store` saves. It reads them back and joins them into whole paths for
+//! `paths --districts`, and refuses a file that was made for another layout.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! The layout as the paper's graph: its edges are the plain track between points and ends.
+//! Divides the layout into the edges of the paper's graph. Each is the plain track between two sets of points or track
+//! ends, and is named after them.
 
 use std::collections::{HashMap, HashSet};
 

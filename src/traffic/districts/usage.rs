@@ -1,4 +1,5 @@
-//! How much the paths between two groups of ends depend on each edge.
+//! Works out the usage of each edge, which measures how much the paths between two groups of ends depend on it. An edge
+//! of high usage is a bottleneck, and so a good place for a cut.
 
 use crate::traffic::digraph::{Digraph, LinkId};
 

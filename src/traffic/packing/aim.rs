@@ -1,4 +1,4 @@
-//! The next better packing, as places to fill.
+//! Sets the aim of a search: the next better packing, described as a number of places that each group has to fill.
 //!
 //! A score does not move until several groups have all gained, so it gives a local search nothing to climb. With
 //! places reserved for each group, every column that has a place is a step toward the aim, and size alone guides.

@@ -1,4 +1,4 @@
-//! Sets of columns, 64 to a word.
+//! Stores sets of columns as bits, 64 to a machine word, so that the search can treat many columns in one operation.
 
 use fastrand::Rng;
 

@@ -1,4 +1,4 @@
-//! Which columns share a row.
+//! Records for each column the columns that share a row with it, and that choosing it therefore rules out.
 
 use super::bits::{self, BitBlock};
 

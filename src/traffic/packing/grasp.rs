@@ -1,4 +1,5 @@
-//! The GRASP of Delorme, Rodriguez and Gandibleux, section 5.2.
+//! Builds packings by a randomised greedy method, and improves each by exchanging one column for two. This is the GRASP
+//! of Delorme, Rodriguez and Gandibleux, section 5.2.
 
 use std::time::Instant;
 

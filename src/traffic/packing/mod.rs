@@ -1,4 +1,5 @@
-//! Set packing: the most columns of which no two share a row, under quotas for groups of columns.
+//! Solves the set-packing problem. It chooses as many columns as possible of which no two share a row, under quotas for
+//! groups of columns. Such a choice is called a packing. In a capacity study, each column is a possible train.
 //!
 //! Knows nothing of railways and imports nothing from the crate, so that `examples/set_packing.rs` can include it.
 //!

@@ -1,4 +1,5 @@
-//! What a packing is worth under minimums and shares.
+//! Scores a packing under the quotas, which give each group of columns a minimum number or a share. Meeting the
+//! minimums counts first, and the size of the packing second.
 
 use std::cmp::Ordering;
 

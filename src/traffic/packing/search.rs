@@ -1,4 +1,5 @@
-//! Walks on all cores, in rounds, so that the result does not depend on how many there are.
+//! Runs several tabu walks on all cores, and returns the best packing. The walks run in rounds, so that the result does
+//! not depend on the number of cores.
 
 use std::sync::Mutex;
 use std::thread;

@@ -1,4 +1,5 @@
-//! A packing under change, which knows for every column how many chosen ones block it.
+//! Holds the packing that a walk is changing. It counts for every column how many chosen columns block it, so that
+//! those which can be added or swapped in are found quickly.
 
 use super::Problem;
 use super::bits::{self, BitBlock, End};

@@ -1,4 +1,5 @@
-//! How a walk moves, which depends on whether the order of the columns means anything.
+//! Chooses the settings of a walk. They depend on whether columns with neighbouring numbers have similar conflicts, as
+//! successive starts in a timetable do.
 
 use super::Problem;
 

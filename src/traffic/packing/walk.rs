@@ -1,4 +1,5 @@
-//! One tabu walk among packings: add a column where one fits, else swap one for another, else force one in.
+//! Runs one tabu search, called a walk, from packing to packing. A move adds a column if one fits, or else swaps one
+//! for another, or else forces one in. A column that has just left may not come back at once.
 
 use std::collections::VecDeque;
 use std::time::Instant;

@@ -1,4 +1,5 @@
-//! Every way between named elements, through any signals.
+//! Counts and lists every path over the track between named elements. Unlike a route, a path does not end at the next
+//! signal. This is `lockplan paths`.
 //!
 //! The question is that of Maria Catrina, "Railway station routing algorithm using the backtracking method".
 

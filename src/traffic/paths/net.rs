@@ -1,4 +1,5 @@
-//! The track as a directed graph, in which all that offers no choice is one link.
+//! Turns the track into the directed graph in which paths are sought. Track that offers no choice becomes a single
+//! link, which keeps the graph small.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;

@@ -1,4 +1,5 @@
-//! One way in which the day may have gone so far: what is still running, and what stands where.
+//! Holds a board, which is one partial plan of the sweep. It keeps only what matters for the legs still to come: the
+//! moves that are still running, and the vehicles that stand in berths.
 
 use std::hash::BuildHasher;
 

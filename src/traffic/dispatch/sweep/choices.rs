@@ -1,4 +1,5 @@
-//! The tracks, ways and times that one step can have on one board.
+//! Lists the tracks, ways and times that one leg can have in one partial plan, with the cost of each. Where standing
+//! vehicles are in the way, it names the legs that would move them.
 
 use std::rc::Rc;
 

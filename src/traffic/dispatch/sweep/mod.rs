@@ -1,5 +1,5 @@
-//! Plans leg by leg in the order of time. At each step it keeps the cheapest few ways in which the day may have
-//! gone (a beam search), so that it can tell later which train should have waited.
+//! Plans the day leg by leg in the order of time, as a beam search. After each leg it keeps the cheapest few partial
+//! plans, called boards. It can therefore decide later which of two trains should have waited.
 
 mod board;
 mod choices;

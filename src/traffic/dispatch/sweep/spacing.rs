@@ -1,4 +1,5 @@
-//! How far apart two ways must start, worked out once for each pair that meets.
+//! Works out which differences in start time make two ways clash. The sweep asks this very often, so the answer is kept
+//! for each pair of ways.
 
 use std::collections::HashMap;
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! The legs that are still to be placed, in the order in which they come up.
+//! Makes a step of each leg that still has to be planned, and sorts the steps into the order in which the sweep takes
+//! them.
 
 use super::spacing::{Spacing, WayId};
 use crate::traffic::Seconds;

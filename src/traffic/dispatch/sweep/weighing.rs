@@ -1,5 +1,5 @@
-//! The choice among free ways of Branishtov, Tumchenok, Shirvanyan and Vershinin, "Automated traffic control
-//! system in railways": the one that the following trains need least, and that leaves each of them a way.
+//! Chooses among free ways: it takes the one that the following trains need least, and that leaves each of them a way.
+//! The rule is that of Branishtov, Tumchenok, Shirvanyan and Vershinin, "Automated traffic control system in railways".
 
 use super::Sweep;
 use super::board::Board;
