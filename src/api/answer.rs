@@ -1,4 +1,4 @@
-//! The result of a study, in any format.
+//! Defines the public result of a study, which can be written in each format that the study offers.
 
 use std::io::Write;
 

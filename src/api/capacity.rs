@@ -1,4 +1,4 @@
-//! `lockplan capacity`, for programs.
+//! Offers programs what `lockplan capacity` does: it fills a period with trains, or fits a given timetable.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! Two revisions of a station, and what differs between them.
+//! Offers programs what `lockplan diff` does: it compares two revisions of a station.
 
 use std::path::Path;
 

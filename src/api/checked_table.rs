@@ -1,4 +1,4 @@
-//! Someone's table, judged against a station.
+//! Offers programs what `lockplan check` does: it judges someone's table against a station.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! `lockplan serve` and `lockplan journal`, for programs.
+//! Offers programs what `lockplan serve` and `lockplan journal` do: it runs the desk and exports its journals.
 
 use std::convert::Infallible;
 use std::net::SocketAddr;

@@ -1,4 +1,5 @@
-//! A station's control table, and the rule that errors give none.
+//! Defines the public control table of a station. Where there are errors it gives no table, unless a draft is asked
+//! for.
 
 use std::sync::OnceLock;
 

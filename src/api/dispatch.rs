@@ -1,4 +1,4 @@
-//! `lockplan dispatch`, for programs.
+//! Offers programs what `lockplan dispatch` does: it plans a day's trains, and plans again after faults.
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `lockplan districts`, for programs.
+//! Offers programs what `lockplan districts` does: it finds where to cut a station into districts.
 
 use super::answer::Answer;
 use crate::common::error::Error;

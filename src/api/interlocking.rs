@@ -1,4 +1,4 @@
-//! `lockplan simulate`, `prove` and `logic`, for programs.
+//! Offers programs what `lockplan simulate`, `prove` and `logic` do: it runs, proves and exports a table's logic.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

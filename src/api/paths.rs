@@ -1,4 +1,4 @@
-//! `lockplan paths`, for programs.
+//! Offers programs what `lockplan paths` does: it lists or counts every way between elements.
 
 use std::path::PathBuf;
 

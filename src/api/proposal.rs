@@ -1,4 +1,4 @@
-//! A project file proposed for a drawing that has none.
+//! Offers programs what `lockplan init` does: it proposes a project file for a drawing that has none.
 
 use std::path::Path;
 

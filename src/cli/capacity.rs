@@ -1,4 +1,4 @@
-//! `lockplan capacity`.
+//! Runs `lockplan capacity`, which finds the most trains that can pass without stopping, or whether a timetable fits.
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `lockplan check`.
+//! Runs `lockplan check`, which judges an existing control table against the plan.
 
 use std::path::PathBuf;
 

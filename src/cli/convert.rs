@@ -1,4 +1,4 @@
-//! `lockplan convert`.
+//! Runs `lockplan convert`, which writes a layout as railML or as a drawing in the standard convention.
 
 use clap::Args;
 use lockplan::{ControlTable, Finding, Format, Severity, Station};

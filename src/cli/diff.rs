@@ -1,4 +1,4 @@
-//! `lockplan diff`.
+//! Runs `lockplan diff`, which shows what changed between two revisions and which routes to test again.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! `lockplan dispatch`.
+//! Runs `lockplan dispatch`, which plans a day's trains and plans again after faults.
 
 use std::path::PathBuf;
 use std::time::Duration;

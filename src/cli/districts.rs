@@ -1,4 +1,4 @@
-//! `lockplan districts`.
+//! Runs `lockplan districts`, which cuts a station where the paths between groups of ends run together.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `lockplan example`.
+//! Runs `lockplan example`, which writes the example stations and the symbol library into a folder.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,5 @@
-//! A file is replaced whole or not at all, even on Ctrl+C.
+//! Writes output files so that each is replaced whole or not at all, even on Ctrl+C. It also notices when a spreadsheet
+//! program has the file open.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! `lockplan init`.
+//! Runs `lockplan init`, which studies a drawing and writes the project file that says how to read it.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `lockplan inspect`.
+//! Runs `lockplan inspect`, which shows what is recognised in a plan, or explains one route.
 
 use clap::Args;
 use lockplan::{ControlTable, Format, Station};

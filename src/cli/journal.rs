@@ -1,4 +1,4 @@
-//! `lockplan journal`.
+//! Runs `lockplan journal`, which exports the journals that `serve` has kept.
 
 use std::path::PathBuf;
 

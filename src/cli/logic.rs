@@ -1,4 +1,4 @@
-//! `lockplan logic`.
+//! Runs `lockplan logic`, which writes the logic of a table for a controller.
 
 use anyhow::bail;
 use clap::Args;

@@ -1,4 +1,4 @@
-//! Where results and messages go.
+//! Decides from the command line where a result goes and in which format, and prints the findings.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;

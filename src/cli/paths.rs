@@ -1,4 +1,4 @@
-//! `lockplan paths`.
+//! Runs `lockplan paths`, which lists or counts every way between two elements.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! A bar for long work. It shows only on a terminal.
+//! Shows a progress bar during long work, but only on a terminal.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! `lockplan prove`.
+//! Runs `lockplan prove`, which proves that a table keeps trains safe or finds a scenario in which it does not.
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `lockplan rules`.
+//! Runs `lockplan rules`, which prints a rule pack with everything that it extends filled in.
 
 use std::path::{Path, PathBuf};
 

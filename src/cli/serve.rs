@@ -1,4 +1,4 @@
-//! `lockplan serve`.
+//! Runs `lockplan serve`, which opens the dispatcher's desk as a web page on the user's own computer.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `lockplan completions` and `lockplan man`.
+//! Runs `lockplan completions` and `lockplan man`, which write the shell's completion script and the man pages.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `lockplan simulate`.
+//! Runs `lockplan simulate`, which plays a scenario on the interlocking or tests every route.
 
 use std::path::PathBuf;
 

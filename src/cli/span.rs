@@ -1,4 +1,4 @@
-//! Lengths of time on the command line.
+//! Reads a length of time on the command line, such as `90min`. It must have a unit.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! `lockplan table`.
+//! Runs `lockplan table`, which writes the control table of one plan or of several. It can also watch the files, and
+//! write the table again after each save.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The checksum by which a result names the file that it was made from.
+//! Computes the SHA-256 checksum by which a result names the file that it was made from.
 
 use sha2::{Digest, Sha256};
 

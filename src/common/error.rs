@@ -1,4 +1,5 @@
-//! Why a file could not be used at all.
+//! Defines the error that says why a file could not be used at all. A fault in a layout that could be read is a finding
+//! instead.
 
 use std::fmt;
 use std::io;

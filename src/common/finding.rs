@@ -1,4 +1,5 @@
-//! What lockplan has to say about a layout: a code, a place and a hint.
+//! Defines a finding, which is an error, a warning or a note about a layout or a table. Each has a stable code, a
+//! message, a hint at what to do and, where known, a place.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! The kinds of file in which a result can be written.
+//! Lists the kinds of file in which a result can be written.
 
 /// A kind of output.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

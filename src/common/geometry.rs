@@ -1,4 +1,4 @@
-//! Plane geometry shared by reading, recognising and drawing.
+//! Provides the plane geometry that reading, recognising and drawing share, such as boxes, segments and polylines.
 
 use glam::DVec2;
 use rstar::AABB;

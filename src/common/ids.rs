@@ -1,4 +1,5 @@
-//! Lists whose positions have a type of their own, so that one kind of id cannot index another.
+//! Provides lists whose indices have a type of their own, so that one kind of id cannot index the list of another. It
+//! also gives enums the words by which files and messages know their values.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};

@@ -1,4 +1,4 @@
-//! What every other folder uses: errors and findings, ids, geometry, and small tools for text and files.
+//! Holds what the other folders share: errors and findings, ids, geometry, and small tools for text and files.
 //!
 //! Nothing here knows what a railway is.
 

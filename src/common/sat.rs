@@ -1,4 +1,4 @@
-//! The SAT solver, with a deadline and a limit on its effort.
+//! Wraps the SAT solver, so that a call can be given a deadline and a limit on its effort.
 
 use std::time::Instant;
 

@@ -1,4 +1,5 @@
-//! Hash tables with a quick hasher, and sets of small numbers that are sparse in a large station.
+//! Provides hash tables with a quick hasher, and bit sets that stay small when they hold few of a large station's
+//! elements.
 
 pub type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 pub type HashSet<T> = std::collections::HashSet<T, foldhash::fast::RandomState>;

@@ -1,4 +1,4 @@
-//! R-trees over points and lines, so that nothing compares all pairs.
+//! Indexes points, boxes and lines in R-trees, so that what lies near a place is found without comparing all pairs.
 
 use glam::DVec2;
 use petgraph::unionfind::UnionFind;

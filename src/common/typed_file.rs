@@ -1,4 +1,4 @@
-//! TOML files that people type: any usual encoding, and mistakes reported with their line.
+//! Reads the TOML files that people type, in any usual encoding. A mistake is reported with its line.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

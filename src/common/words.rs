@@ -1,4 +1,5 @@
-//! Names and phrases: their order, their lists and their likely misspellings.
+//! Sorts names as people do, joins them into phrases for messages, and finds the name that a misspelt one most likely
+//! means.
 
 use std::cmp::Ordering;
 

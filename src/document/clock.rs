@@ -1,4 +1,4 @@
-//! Times of day and durations, as people and spreadsheets write them.
+//! Reads and writes times of day and durations, in the forms that people and spreadsheets use.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! The columns that a list may have, and the headings that name them.
+//! Describes the columns that a list may have, and finds which of them a heading names.
 
 use std::sync::LazyLock;
 

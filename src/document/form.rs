@@ -1,4 +1,4 @@
-//! The rows that a printed form has besides its data: column numbers, notes and signatures.
+//! Recognises the rows that a printed form has besides its data, such as column numbers, notes and signatures.
 
 /// How such rows begin, in English, German and Serbian.
 const FORM_WORDS: &str = "prepared drawn designed checked reviewed verified approved signed signature date dated \

@@ -1,4 +1,5 @@
-//! Rows of text, as a sheet shows them.
+//! Holds one sheet as rows of text, as a spreadsheet shows them, with its merged cells. Every file format is read into
+//! this form.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;

@@ -1,4 +1,5 @@
-//! What a sheet has beyond the text that is read, and how the user is told of it.
+//! Reports what a sheet has beyond the text that is read, such as hidden or struck cells, so that nothing is dropped
+//! silently.
 
 use std::collections::BTreeSet;
 

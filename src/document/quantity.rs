@@ -1,4 +1,4 @@
-//! Numbers in cells, with a decimal comma or a unit.
+//! Reads the number in a cell, which may have a decimal comma or a unit.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,5 @@
-//! A list with known columns, such as a timetable: finds its headings and gives its cells by name.
+//! Reads a list with known columns, such as a timetable. It finds the headings, and then gives the cells of each row by
+//! the name of their column.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;

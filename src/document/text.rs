@@ -1,4 +1,4 @@
-//! A table that was saved as text, in any usual encoding and with any usual separator.
+//! Reads a table that was saved as text, in any usual encoding and with any usual separator.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 

@@ -1,4 +1,5 @@
-//! The times of a list taken together, since one time alone may not say what it means.
+//! Reads the times of a list together, since one alone may be ambiguous. The others show what a bare number means, and
+//! whether a date begins with its day or its month.
 
 use super::clock::{self, DAY, WrittenTime};
 use super::records::{Record, RecordFault, Records};

@@ -1,4 +1,5 @@
-//! Lines, arcs and splines, kept exact until a tolerance is known.
+//! Holds lines, arcs and splines in their exact form. They are cut into straight pieces only once the tolerance is
+//! known.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,4 @@
-//! A binary DXF as a text one, so that both get the same checks.
+//! Converts a binary DXF to a text one, so that both get the same checks.
 
 use acadrust::io::dxf::GroupCodeValueType as Kind;
 

@@ -1,4 +1,5 @@
-//! A file that the CAD library reads while it is still being written.
+//! Passes a file to the CAD library piece by piece, so that the library can read while the rest is still being
+//! prepared.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::mpsc::{Receiver, Sender, channel};

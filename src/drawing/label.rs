@@ -1,4 +1,5 @@
-//! Text entities as plain lines with a place.
+//! Turns text entities into labels, each a plain line of text with its place. The escapes and formatting of CAD are
+//! removed.
 
 use acadrust::CadDocument;
 use acadrust::entities::mtext_format::{MTextDocument, StackingType, parse_mtext, parse_plain_text};

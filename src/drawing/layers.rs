@@ -1,4 +1,4 @@
-//! The layers of a drawing, with the pen that each gives to its entities.
+//! Reads the layers of a drawing: whether each is shown, and the pen that it gives to its entities.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Hands a file to the CAD library, and trusts nothing short of a whole reading.
+//! Opens a file with the CAD library, and refuses it unless it was read whole. The library itself accepts some damaged
+//! files.
 
 use std::collections::HashMap;
 use std::io::Cursor;

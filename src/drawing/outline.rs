@@ -1,4 +1,4 @@
-//! The curves of one entity, in the plane of the block that holds it.
+//! Gives the curves that one entity draws, and converts them from the entity's own coordinate system.
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! What a stroke is drawn with. The pen often says more than the shape about what is track.
+//! Defines the pen that a stroke is drawn with. The pen often says more than the shape about which lines are track.
 
 use std::fmt;
 

@@ -1,4 +1,5 @@
-//! The sheets of a file: the model space and layouts of a drawing, or the pages of a PDF.
+//! Lists the sheets of a file, and reads the chosen one. A sheet is the model space or a layout of a drawing, or a page
+//! of a PDF.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Rational B-splines, given by control points or by the points that they pass through.
+//! Evaluates rational B-splines, which are given by control points or by the points that they pass through.
 
 use glam::{DAffine2, DVec2, DVec3, Vec3Swizzles};
 

@@ -1,4 +1,4 @@
-//! The entities that CAD shows and that lockplan cannot read as lines or text.
+//! Identifies the entities that CAD shows and that lockplan cannot read as lines or text, so that they can be reported.
 
 use acadrust::entities::{EntityType, ExtendedEntityData};
 use glam::{DAffine3, DVec2, Vec3Swizzles};

@@ -1,4 +1,5 @@
-//! What CAD does not show: layers that are off or frozen, the outside of a clipped block, and what a wipeout covers.
+//! Sets aside what CAD does not show: layers that are off or frozen, the outside of a clipped block, and what a wipeout
+//! covers.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Faults of the finished layout: names, lies and detection.
+//! Checks the names, lies and train detection of a finished layout, and reports their faults as findings.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Which leg of each set of points is normal, and which points move together.
+//! Applies the designer's decisions on which leg of points is normal, and couples the points that move together.
 
 use std::collections::HashMap;
 

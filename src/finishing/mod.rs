@@ -1,4 +1,4 @@
-//! The last steps in the making of a layout, which are the same for a drawing and for railML.
+//! Takes the last steps in making a layout, which are the same for a drawing and for railML.
 //!
 //! A reader first joins up the elements. This folder then applies the designer's decisions on lies and one-way lines,
 //! makes up the names that are missing, and checks the result.

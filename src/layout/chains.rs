@@ -1,4 +1,5 @@
-//! The track from one junction or end to the next, as other formats and pictures want it.
+//! Divides the layout into chains, each of which is the track from one junction or end to the next. railML and the
+//! schematic picture both work with such whole pieces of track.
 
 use super::{EdgeId, Layout, NodeId, NodeKind, Port, Step};
 use crate::common::geometry::Polyline;

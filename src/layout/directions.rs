@@ -1,4 +1,5 @@
-//! Labels the two running directions, for the sheets.
+//! Decides which of the station's two running directions each piece of track is stored in. The sheets and pictures are
+//! arranged by direction, but no search depends on it.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! The kinds of element that a layout is made of.
+//! Defines the elements that a layout is made of, such as signals, points, sections and track ends, with their
+//! properties.
 
 use super::{Junction, JunctionKind, Kmh, Metres, NodeId, PointsId, Port};
 use crate::common::ids::keywords;

@@ -1,4 +1,5 @@
-//! Points, crossings and slips, each as the roads through it and the lies that they need.
+//! Describes points, diamonds and slips in one form: as the roads through them, with the lies that each road needs. A
+//! search therefore needs no separate case for each kind of junction.
 
 use super::{Layout, Lie, NodeKind, PointsId, Setting, Side};
 use crate::common::ids::keywords;

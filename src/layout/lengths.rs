@@ -1,4 +1,5 @@
-//! Real lengths for a plan that is not to scale: from stretches, else chainage, else geometry.
+//! Gives each piece of track its real length, even if the plan is not to scale. A length that is stated for a stretch
+//! counts first, then the chainage, and last the geometry of the drawing.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,4 +1,5 @@
-//! Whether two layouts are the same station, however each is drawn.
+//! Tells whether two layouts are the same station, however each is drawn. `convert` uses this to check the file that it
+//! has written.
 
 use std::collections::BTreeMap;
 

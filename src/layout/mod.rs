@@ -1,4 +1,4 @@
-//! The station as a network: elements that are joined port to port, with sections and lengths.
+//! Holds the station as a network of elements that are joined port to port, with its sections and lengths.
 //!
 //! Every reader produces a [`Layout`], and every table and study starts from one. It does not know which file it came
 //! from, nor which country's rules will be applied to it.

@@ -1,4 +1,4 @@
-//! Names for what the drawing leaves unnamed.
+//! Makes up names for the elements and sections that the plan leaves unnamed.
 //!
 //! A made-up name tells where the element is: `T(S3-)` is the section on the reverse leg of S3.
 //! It depends only on the nearest named elements, so it survives redrawing and changes elsewhere.

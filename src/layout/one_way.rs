@@ -1,4 +1,4 @@
-//! Lines on which trains run in one direction only.
+//! Marks the track on which trains may run in one direction only, and tells whether a movement is allowed there.
 
 use super::{Layout, NodeId, Step};
 use crate::common::sets::HashMap;

@@ -1,4 +1,5 @@
-//! Detection sections: all the track that hangs together between joints.
+//! Divides the track into sections, each of which is all the track that hangs together between joints. It also tells
+//! which sections a way or an element lies in.
 
 use super::{EdgeId, Layout, Name, Node, NodeId, NodeKind, Section, SectionId, Step};
 use crate::common::ids::{Id, List};

@@ -1,4 +1,5 @@
-//! What the columns of a table to be checked can hold.
+//! Lists the meanings that a column of a written table can have. `check` gives one to each heading, and the project's
+//! `[columns]` can state it for a heading that is not understood.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The entries with which a project file says what the recogniser cannot see.
+//! Defines the entries with which a project file corrects the reading of a plan. They say what a pen draws, place an
+//! element, add or join track, or leave out a part of the sheet.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The designer's decisions, which outlast every regeneration of the table.
+//! Defines the entries in which a project file records the designer's decisions, such as lies, routes, overlaps and
+//! waivers. Since they are kept there, they still apply each time that the table is made again.
 
 use serde::Deserialize;
 

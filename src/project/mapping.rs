@@ -1,4 +1,5 @@
-//! How an office's drawing maps onto the standard convention.
+//! Defines how a project file maps an office's layers, blocks, attributes and names onto the standard convention. It
+//! also lists the kinds of element that a symbol can stand for.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! The project file: how to read a station's drawing, and what its designer has decided.
+//! Loads the project file, which says how to read a station's plan and what its designer has decided.
 
 pub(crate) mod columns;
 pub(crate) mod convention;

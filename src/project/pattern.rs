@@ -1,4 +1,5 @@
-//! Wildcard patterns as CAD users know them.
+//! Matches names against wildcard patterns in the style of CAD programs. Project files use them for layers, blocks and
+//! the names of elements.
 
 use regex::{Regex, RegexBuilder};
 

@@ -1,4 +1,5 @@
-//! The drawing's own proportions, from which every tolerance follows.
+//! Measures the proportions of a plan, above all the usual distance between parallel tracks. The tolerances of
+//! recognition follow from them, so a plan can be drawn at any scale.
 
 use std::ops::Range;
 

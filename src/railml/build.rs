@@ -1,4 +1,5 @@
-//! A [`Net`] to a finished layout, with the project's decisions and the checks that a drawing gets.
+//! Builds the finished layout from the [`Net`] that was read. It applies the project's decisions, and runs the same
+//! checks as for a drawing.
 
 use std::collections::HashMap;
 

@@ -1,5 +1,5 @@
-//! What each meeting of track ends is. The connections decide; the switch elements add what they
-//! cannot say, and must agree with them.
+//! Decides which kind of junction each meeting of track ends is. The connections decide. The file's switch elements add
+//! what the connections cannot say, and must agree with them.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,5 @@
-//! railML gives a track its *main* direction, which forbids nothing. This decides whether the lines are one-way.
+//! Decides whether the lines of a railML file are one-way. railML gives a track only a main direction, which by itself
+//! forbids nothing.
 
 use super::build::Builder;
 use crate::common::finding::Finding;

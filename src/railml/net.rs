@@ -1,4 +1,5 @@
-//! What either version of railML says, before anything is concluded from it.
+//! Holds what a railML file says, in one form for both versions: tracks, their connections and what stands on them.
+//! Nothing has been concluded from it yet.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! The file's own picture, where it is whole and agrees with the connections; else a schematic.
+//! Gives a layout from railML its picture. The file's own is used if it is complete and agrees with the connections,
+//! and otherwise a schematic one is drawn.
 
 use glam::{DVec2, dvec2};
 

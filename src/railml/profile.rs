@@ -1,4 +1,4 @@
-//! Speeds and gradients along a row of tracks: where they change, and what holds between two places.
+//! Works out the speeds and gradients along a row of tracks: where they change, and which hold between two places.
 
 use super::net::{Along, BranchSpeed, ROUNDING, Span};
 use crate::layout::{Kmh, Metres};

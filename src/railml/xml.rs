@@ -1,4 +1,4 @@
-//! Bytes to XML, and the values in it, each fault with its line.
+//! Decodes and parses a railML file, and reads the values in its elements. Each fault is reported with its line.
 
 use std::collections::HashMap;
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! Inserts as symbols of the standard convention, by their names or the project's mapping.
+//! Finds the inserts of a drawing that are known symbols, by their standard block names or by the project's mapping.
+//! Their attributes are translated to the standard ones.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! Entries of the project file: the text that a question offers, and what is said of those that were given.
+//! Writes the entries for the project file that a question offers as its answer. It also reports what each entry that
+//! the user has given has matched, and which no longer fit the drawing.
 
 use glam::DVec2;
 

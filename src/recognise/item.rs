@@ -1,4 +1,5 @@
-//! A symbol of the standard convention, and the values of its attributes.
+//! Defines an item, which is one symbol in the terms of the standard convention, whether it came from a block or was
+//! recognised by its look. It also reads the values of the item's attributes.
 
 use glam::DVec2;
 

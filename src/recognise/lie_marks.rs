@@ -1,4 +1,5 @@
-//! Many plans put a plus sign beside the normal leg of each set of points.
+//! Reads the plus signs that many plans put beside the normal leg of points. They count only if the plan marks most of
+//! its points in this way.
 
 use super::names::Text;
 use super::questions::is_habit;

@@ -1,4 +1,5 @@
-//! What a track end without a symbol is, by the project's `plain_ends`.
+//! Decides whether a track end without a symbol is open line or a buffer stop, as the project's `plain_ends` says. An
+//! end that the setting does not cover stays unmarked.
 
 use crate::layout::{EndKind, Layout, NodeKind};
 use crate::project::Project;

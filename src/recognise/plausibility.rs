@@ -1,4 +1,5 @@
-//! Where track and symbols were recognised by their look, checks that they make sense as a station.
+//! Checks that track and symbols which were recognised by their look make sense as a station. This catches mistakes
+//! such as a cable that was taken for a branch.
 
 use std::collections::BTreeMap;
 

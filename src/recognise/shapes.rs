@@ -1,4 +1,4 @@
-//! What a node is, by the number of its legs and the angles between them.
+//! Tells from the number of a node's legs and the angles between them whether it is a track end, points or a crossing.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! Which signals are main signals, and which of those that were recognised by their look are in doubt.
+//! Decides which signals are main signals, and asks about those whose look leaves that in doubt.
 //!
 //! A shunt or distant signal that is taken for a main signal splits routes, and so does a lamp post.
 //! The witnesses are the name, the head, the joint, and the other signals of the plan.

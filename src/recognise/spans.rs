@@ -1,4 +1,5 @@
-//! Symbols that describe a span of track: sections and stretches.
+//! Applies the symbols that describe a span of track, which are those for sections and stretches. It then has the rest
+//! of the track measured.
 
 use std::collections::BTreeMap;
 

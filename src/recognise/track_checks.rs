@@ -1,4 +1,5 @@
-//! Faults of the linework: gaps, loose ends, kinks and nodes that make no sense.
+//! Checks the drawn track for gaps, loose ends, kinks and nodes that make no sense. Each finding names the entities
+//! that drew the track there.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! A block that only holds a symbol and its joint, and carries the name and kind of that symbol itself.
+//! Handles a block that only wraps a symbol and its joint, and carries the name and kind of that symbol itself. Its
+//! attributes are handed down to the symbol inside.
 
 use std::collections::BTreeMap;
 

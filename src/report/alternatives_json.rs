@@ -1,4 +1,4 @@
-//! The alternatives of flank protection, as they stand in the JSON table.
+//! Writes the alternatives of flank protection in the form that they have in the JSON table.
 
 use serde_json::{Value, json};
 

@@ -1,4 +1,5 @@
-//! The control table as one CSV file, with a row for each route.
+//! Writes the control table as one CSV file, with a row for each route. Other results use its CSV writer too, which
+//! keeps a spreadsheet from taking a name for a formula or a date.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! The desk as its page needs it: what never changes, and the state of the moment.
+//! Gives the web page of the dispatcher's desk its data, in two parts: what never changes, and the state of the moment.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! A listing as a Word document.
+//! Writes a listing, which is a few lines and some tables, as a Word document.
 
 use std::io::{Cursor, Write};
 

@@ -1,4 +1,4 @@
-//! The desk's two journals, of train movements and of decisions, as documents.
+//! Writes the desk's two journals, of train movements and of decisions, for `lockplan journal`.
 
 use super::json::Document;
 use super::listing::Listing;

@@ -1,4 +1,4 @@
-//! JSON documents, with one list entry to a line so that revisions can be compared as text.
+//! Writes JSON documents with one list entry on each line, so that two revisions can be compared as text.
 
 use serde::Serialize;
 use serde_json::json;

@@ -1,4 +1,4 @@
-//! The recognised layout as JSON.
+//! Writes the recognised layout as JSON.
 
 use serde_json::{Value, json};
 

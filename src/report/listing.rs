@@ -1,4 +1,5 @@
-//! A result that is a few lines and some tables, as text, CSV or a workbook.
+//! Holds a listing, which is a result made of a few lines and some tables. It can be written as text, CSV, a Word
+//! document or a workbook.
 
 use super::picture::scene::Scene;
 use super::sheets::{Cell, Heading, Sheet};

@@ -1,4 +1,5 @@
-//! An overlay in the drawing's own coordinates: what was recognised, and each finding circled.
+//! Draws what was recognised, with a circle around each finding. It uses the coordinates of the drawing, so that it can
+//! be laid over the plan in CAD.
 
 use glam::DVec2;
 use rstar::RTree;

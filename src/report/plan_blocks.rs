@@ -1,4 +1,4 @@
-//! The blocks of the standard convention, as a converted drawing shows them.
+//! Defines the blocks and layers of the standard convention, with which `convert` draws the symbols.
 
 use glam::{DVec2, dvec2};
 

@@ -1,4 +1,4 @@
-//! A layout as a drawing in the standard convention.
+//! Writes a layout as a DXF drawing in the standard convention, which lockplan can read again.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! The control table as JSON.
+//! Writes the control table as JSON. `docs/json.md` describes the format.
 
 use serde_json::{Map, Value, json};
 

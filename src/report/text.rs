@@ -1,4 +1,4 @@
-//! Plain text for the terminal.
+//! Writes results as plain text for the terminal.
 
 use super::{Report, direction_name};
 use crate::common::words::{distance, short_list};

@@ -1,4 +1,4 @@
-//! The reasons behind one route, for the terminal or as JSON.
+//! Writes the reasons behind one route, as text or JSON, for `inspect --route`.
 
 use super::Report;
 use super::json::Document;

@@ -1,4 +1,5 @@
-//! Settings that must fit together.
+//! Checks that the settings of a pack for aspects and routes fit together. Each may be valid alone and still contradict
+//! another.
 
 use super::load::Layers;
 use super::settings::{AspectRules, Class, RouteEnd, Settings};

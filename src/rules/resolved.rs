@@ -1,4 +1,5 @@
-//! A pack written out whole, with everything that it extends filled in.
+//! Writes a pack out whole, with everything that it takes from other packs filled in. This is what `lockplan rules`
+//! prints.
 
 use serde_json::json;
 

@@ -1,4 +1,5 @@
-//! What a pack can decide. Each setting carries the rule that it comes from.
+//! Defines every setting that a rule pack can decide. Each value carries the id and the source of its rule, so that a
+//! table can say what it rests on.
 
 use serde::Deserialize;
 

@@ -1,4 +1,5 @@
-//! Which sheets a pack's workbook has, and their columns.
+//! Defines the kinds of row and the columns that a workbook can have, and checks the sheets that a pack lists.
+//! `report/sheets/` fills them.
 
 use serde::Deserialize;
 use toml::Spanned;

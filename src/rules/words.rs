@@ -1,4 +1,5 @@
-//! The headings and words of the workbook, by language.
+//! Holds the headings and other words of the workbook in each language. A pack may change or add words, and a word that
+//! a language lacks is taken from English.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! How formatting changes what a sheet says, whatever the format of its file.
+//! Applies the formatting that changes what a sheet says, such as hidden, merged and struck cells. This part is the
+//! same for every file format.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! What an ods file hides, merges and strikes through (OpenDocument 1.3, part 3).
+//! Reads what an ods file hides, merges and strikes through (OpenDocument 1.3, part 3).
 
 use std::ops::Range;
 

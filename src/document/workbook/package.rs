@@ -1,4 +1,4 @@
-//! The XML parts in the archive of an xlsx or ods file.
+//! Opens the archive of an xlsx or ods file, and parses its XML parts within limits on their size and depth.
 
 use std::io::{Cursor, Read};
 

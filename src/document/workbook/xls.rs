@@ -1,4 +1,4 @@
-//! What a workbook of Excel 95 to 2003 hides and strikes through. The records are those of [MS-XLS], section 2.4.
+//! Reads what a workbook of Excel 95 to 2003 hides and strikes through. The records are those of [MS-XLS], section 2.4.
 
 use std::io::{Cursor, Read};
 

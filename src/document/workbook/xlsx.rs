@@ -1,4 +1,4 @@
-//! What an xlsx file hides and strikes through (ECMA-376, part 1, chapter 18).
+//! Reads what an xlsx file hides and strikes through (ECMA-376, part 1, chapter 18).
 
 use roxmltree::Node;
 

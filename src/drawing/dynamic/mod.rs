@@ -1,5 +1,5 @@
-//! Dynamic blocks. One that has been changed is stored under a made-up name such as `*U12`, and a
-//! flip or rotation changes what that block holds while the insert stays as it was.
+//! Works out what a dynamic block is and which way it faces. One that has been changed is stored under a made-up name
+//! such as `*U12`. A flip or rotation changes what that block holds, while the insert stays as it was.
 
 mod turn;
 

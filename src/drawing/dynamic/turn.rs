@@ -1,4 +1,4 @@
-//! How a dynamic block was flipped or rotated, found from its mast.
+//! Finds how a dynamic block was flipped or rotated, by comparing its mast with that of its definition.
 //!
 //! The mast is the linework that hangs together at the base point. Other parts, such as a name plate, can be dragged
 //! about or left out of a flip, so they say nothing of the direction.

@@ -1,4 +1,4 @@
-//! Vector PDF: one page as the strokes and labels that a viewer shows within its crop box.
+//! Reads one page of a vector PDF as the strokes and labels that a viewer shows within its crop box.
 //!
 //! Coordinates are millimetres on the paper, from the lower left corner of the page as it is shown.
 

@@ -34,7 +34,8 @@ impl<'a> Clauses<'a> {
         Self { inputs: Some(inputs), ..Self::from_anywhere(circuit, deadline) }
     }
 
-    /// Lets the gates marked in `open` be anything, so that what they read is not written out. This keeps a proof sound.
+    /// Lets the gates marked in `open` be anything, so that what they read is not written out.
+    /// Whatever can be proved in spite of that also holds in the whole circuit.
     pub fn leaving_open(self, open: &'a [bool]) -> Self {
         Self { open, ..self }
     }

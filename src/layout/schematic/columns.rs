@@ -1,4 +1,5 @@
-//! Places junctions and ends from left to right.
+//! Gives each junction and track end its column in the schematic plan, so that as much track as possible runs straight
+//! from left to right.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! A schematic picture from the connections alone: straight roads level, branches on their own side.
+//! Draws a schematic plan from the connections alone, for a layout that has no usable picture. Straight roads stay
+//! level, and each branch leaves on its own side.
 
 mod columns;
 mod levels;

@@ -1,5 +1,5 @@
-//! Words that offices use, in several languages. They are only hints: geometry decides where it can.
-//! The translations are model-made.
+//! Lists words that offices use, in several languages, for example in the names of layers and blocks. They are only
+//! hints, and geometry decides where it can. The translations are model-made.
 
 use crate::layout::SignalKind;
 use crate::project::mapping::{Element, Tag};

@@ -1,4 +1,5 @@
-//! How a country or an office draws and names things. Conventions are data, like rule packs.
+//! Loads a convention, which says how a country or an office draws and names its symbols. Conventions are data files,
+//! like rule packs.
 
 pub mod hints;
 

@@ -1,4 +1,5 @@
-//! railML 3: where the two roads of a diamond meet, which no relation need say.
+//! Finds where the two roads of a diamond meet in railML 3, and joins them there. The file need not have a relation
+//! that says so.
 
 use super::places3::{Extent, Location};
 use super::topology3::Version3Reader;

@@ -1,4 +1,4 @@
-//! railML 3: signals, detectors and whatever else stands on plain track, and the sections.
+//! Reads the sections of railML 3, and the signals, detectors and other elements that stand on plain track.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! railML 2: the switches and crossings on a track.
+//! Reads the switches and crossings on a track of railML 2, with their legs and normal lies.
 
 use super::states::not_in_use;
 use super::straighter;

@@ -1,4 +1,5 @@
-//! XML to a [`Net`].
+//! Reads the XML of either version of railML into a [`Net`]. A file in this folder whose name ends in 2 or 3 is for
+//! that version only.
 
 mod crossings3;
 mod elements3;

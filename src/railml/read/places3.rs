@@ -1,4 +1,5 @@
-//! railML 3: where on the net elements something lies.
+//! Works out where on the net elements of railML 3 something lies. A file may give that in metres, as a share of the
+//! length or as a chainage.
 
 use super::on_track;
 use super::topology3::Version3Reader;

@@ -1,4 +1,4 @@
-//! What a signal is taken for, from what either version of railML says of it.
+//! Decides which kind of signal an element is taken for, from the facts that either version of railML gives about it.
 
 use crate::layout::{NodeKind, Side, Signal, SignalKind};
 use crate::railml::net::{Doubt, What};

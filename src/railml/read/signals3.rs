@@ -1,4 +1,4 @@
-//! railML 3: what the file says of its signals.
+//! Gathers what a railML 3 file says about each signal, from which its kind is decided.
 
 use std::collections::HashSet;
 

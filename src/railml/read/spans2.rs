@@ -1,4 +1,4 @@
-//! railML 2: the speeds, gradients and main direction along one track.
+//! Reads the speeds, the gradients and the main direction along one track of railML 2.
 
 use std::collections::BTreeMap;
 

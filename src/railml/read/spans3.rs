@@ -1,4 +1,4 @@
-//! railML 3: speeds, gradients and whatever else lies along the net elements.
+//! Reads the speeds, gradients and other values that lie along the net elements of railML 3.
 
 use super::places3::{Extent, application_direction};
 use super::topology3::Version3Reader;

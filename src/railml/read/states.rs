@@ -1,4 +1,5 @@
-//! Elements that are planned, disabled, closed, or valid for a limited time. All are read as in use, with a warning.
+//! Warns of elements that are planned, disabled, closed, or valid for a limited time. All of them are read as if they
+//! were in use.
 
 use super::{READ, read_elements, report_all};
 use crate::common::finding::Finding;

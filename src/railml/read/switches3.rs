@@ -1,4 +1,4 @@
-//! railML 3: what the file says of its switches and crossings.
+//! Reads the switches and crossings of railML 3, with their legs, speeds and normal lies.
 
 use super::straighter;
 use super::topology3::{Version3Reader, functional_elements};

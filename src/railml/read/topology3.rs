@@ -1,4 +1,4 @@
-//! railML 3: the net elements of the microscopic level, their lengths, shapes and relations.
+//! Reads the net elements on the microscopic level of railML 3, with their lengths, shapes and relations.
 
 use std::collections::{HashMap, HashSet};
 

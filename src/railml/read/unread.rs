@@ -1,5 +1,5 @@
-//! What a file holds that could change a table, and that lockplan does not read. Anything at the track is read,
-//! known to be harmless, or reported here.
+//! Reports what a file holds that could change a table, and that lockplan does not read. Everything at the track is
+//! either read, known to be harmless, or reported here.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! Ids, references and words that the readers would take for absent if they were wrong.
+//! Checks the ids, references and keywords of a file. The readers would otherwise take a wrong one for one that is
+//! absent.
 
 use std::collections::HashSet;
 

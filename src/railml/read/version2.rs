@@ -1,4 +1,4 @@
-//! railML 2: tracks with their switches on them. Each is cut at its switches and crossings.
+//! Reads railML 2, in which switches and crossings stand along a track. Each track is cut into pieces at them.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! The functional infrastructure: one element for each node.
+//! Writes the functional infrastructure of railML, with one element for each node of the layout.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! The interlocking's assets: sections, point machines, derailers and signals.
+//! Writes the assets of railML's interlocking part: sections, point machines, derailers and signals.
 
 use super::markup::{Markup, duration};
 use super::{Writer, element_id, numbered};

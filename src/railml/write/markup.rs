@@ -1,4 +1,4 @@
-//! Builds XML in which text stays text.
+//! Builds the XML of the file. All text is escaped, so that no name from a plan can be taken for markup.
 
 use std::fmt::Display;
 

@@ -1,4 +1,4 @@
-//! A layout and its table as railML 3.1.
+//! Writes a layout and its control table as railML 3.1.
 
 mod elements;
 mod interlocking;

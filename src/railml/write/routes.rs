@@ -1,4 +1,5 @@
-//! The table: routes, their flank protection as route relations, overlaps and conflicts.
+//! Writes the control table as railML: the routes with their overlaps and conflicts, and their flank protection as
+//! route relations.
 
 use super::markup::{Markup, decimal};
 use super::{Writer, numbered};

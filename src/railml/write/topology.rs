@@ -1,4 +1,4 @@
-//! Net elements and their relations, what lies along them, and the picture.
+//! Writes the net elements of railML and their relations, the values that lie along them, and the picture.
 
 use glam::DVec2;
 

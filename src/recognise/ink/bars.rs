@@ -1,4 +1,5 @@
-//! Filled bars as the lines that they stand for. Track, masts and arms are all drawn so.
+//! Reads a long filled area as the line that it stands for, with a centre line and a thickness. Plans draw track, masts
+//! and arms in this way.
 
 use glam::DVec2;
 

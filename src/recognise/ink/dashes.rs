@@ -1,4 +1,4 @@
-//! A dashed line that a plotter driver has drawn dash by dash, as one dashed figure.
+//! Joins the separate dashes in which a plotter driver has drawn a dashed line into one dashed figure.
 
 use super::{Body, Figure};
 use crate::common::geometry::{Polyline, Segment, angle};

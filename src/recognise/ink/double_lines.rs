@@ -1,4 +1,4 @@
-//! Track that is drawn as two lines side by side, as its centre line.
+//! Replaces track that is drawn as two lines side by side with its centre line.
 //!
 //! Each of the two lines is moved half way toward the other. Where the outline turns into a branch,
 //! the moved line does so too, and so the forks come out without being looked for.

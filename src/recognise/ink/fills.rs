@@ -1,4 +1,5 @@
-//! Solid areas that are not stored as such, and wedges that stand in for a piece of line.
+//! Finds solid areas that are not stored as such, for example those that a plotter has filled stroke by stroke. It also
+//! finds the wedges that stand in for a piece of line.
 
 use glam::DVec2;
 

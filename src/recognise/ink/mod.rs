@@ -1,4 +1,4 @@
-//! The linework of a drawing as figures, so that it does not matter how it was stored.
+//! Turns the strokes of a drawing into figures, so that it does not matter how they were stored.
 //!
 //! One circle may be an entity, a polygon or forty separate lines, and one line may be a stroke or a
 //! filled bar. Here each becomes the same figure. Nothing in this folder knows the scale of the plan.

@@ -1,4 +1,5 @@
-//! Circles and arcs, whether they are stored as such, as polygons or as many separate lines.
+//! Recognises circles and arcs, whether they are stored as such, as polygons or as many separate lines. The lamps of
+//! signals are found among them.
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,5 @@
-//! The cheapest way to give each row at most one column, and each column to at most one row.
+//! Solves the assignment problem. It finds the cheapest way to give each row at most one column, and each column to at
+//! most one row.
 //!
 //! Successive shortest paths on a sparse graph: the crates for this want a full matrix, which would
 //! mean weighing every name against every element.

@@ -1,4 +1,5 @@
-//! Both ends of a crossover may carry one number, and are then worked together.
+//! Finds the crossovers whose two ends carry one number. Such points are worked together, so they are coupled, and
+//! their names get an A and a B.
 
 use crate::common::ids::Id;
 use crate::layout::{JunctionKind, Layout, Name, NodeId};

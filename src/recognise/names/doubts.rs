@@ -1,4 +1,4 @@
-//! What is uncertain about an assignment of names.
+//! Reports the names whose assignment is uncertain, for example where two elements could as well exchange their texts.
 
 use super::assignment::CostRow;
 use super::slots::{Slots, cost};

@@ -1,4 +1,5 @@
-//! The texts that name nothing. One that is named like a signal or points shows that a symbol was missed.
+//! Collects the texts that name nothing. One that reads like the name of a signal or of points suggests that a symbol
+//! was missed.
 
 use glam::DVec2;
 

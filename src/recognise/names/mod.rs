@@ -1,4 +1,5 @@
-//! Names from loose text, matched to elements as one assignment problem.
+//! Gives the loose texts of a plan to the elements that they name. All are matched at once, as one assignment problem,
+//! since the text nearest to an element may belong to its neighbour.
 
 mod assignment;
 pub mod crossovers;

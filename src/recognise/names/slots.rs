@@ -1,4 +1,5 @@
-//! The elements that a loose text could name, and how well each text suits each.
+//! Lists the elements that a loose text could name, each as a slot. It prices each pairing of a text with a slot,
+//! mainly by their distance.
 
 use std::collections::BTreeMap;
 

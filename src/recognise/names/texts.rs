@@ -1,4 +1,5 @@
-//! Loose labels as whole names, each with the place that it speaks of.
+//! Prepares the loose labels of a drawing for use as names. It joins a name to its subscript, splits a label that holds
+//! two names, and finds the place that each speaks of.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! Where runs touch: drops what is drawn twice and finds the crossings.
+//! Finds where runs of track touch each other, in order to drop what is drawn twice and to find the crossings.
 //!
 //! Each run is compared with the longer ones. Wherever it comes within the snap tolerance of them
 //! there is a contact. Its approach and departure do not count as part of that contact, so a leg

@@ -1,4 +1,4 @@
-//! Track strokes to a plane graph whose nodes are ends, points and crossings.
+//! Joins the lines of track into a plane graph, whose nodes are track ends, points and crossings.
 
 mod contacts;
 pub mod runs;

@@ -1,4 +1,5 @@
-//! Which of an office's attributes hold names, chainages, speeds and kinds of signal.
+//! Guesses which of an office's attributes hold names, chainages, speeds and kinds of signal, from their tags and
+//! values.
 
 use std::collections::{BTreeMap, BTreeSet};
 

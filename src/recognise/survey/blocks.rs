@@ -1,4 +1,4 @@
-//! What each of an office's blocks is, going by what was recognised in its inserts and by its name.
+//! Guesses what each of an office's blocks stands for, from its name and from what was recognised in its inserts.
 //!
 //! A block for which no entry is written is still read by its look, and is asked about if need be.
 

@@ -1,4 +1,5 @@
-//! Breaks that a draughtsman leaves in a line to save length. Nothing in them says that they are meant.
+//! Finds the breaks that a draughtsman has left in the track to save length. Nothing marks them as meant, so a gap
+//! counts only if the plan has another of about the same length.
 
 use crate::common::geometry::Segment;
 use crate::common::spatial::PointIndex;

@@ -1,4 +1,5 @@
-//! What the names of each kind of element look like, learnt from where such texts stand.
+//! Learns what the names of each kind of element look like, from where such texts stand. Texts of one pattern form a
+//! family, and the patterns are proposed for the project file.
 
 use std::collections::{BTreeMap, BTreeSet};
 

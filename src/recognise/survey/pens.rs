@@ -1,4 +1,4 @@
-//! Which layers and pens hold the track, going by a first reading in which any line may be track.
+//! Finds the layers and pens that hold the track, from a first reading in which any line may be track.
 
 use std::collections::{BTreeMap, BTreeSet};
 

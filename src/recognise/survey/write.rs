@@ -1,4 +1,4 @@
-//! The project file that a survey proposes, with the evidence for each guess as a comment.
+//! Writes the project file that a survey proposes, with the evidence for each guess as a comment.
 
 use super::Survey;
 use super::blocks::Guess;

@@ -1,4 +1,5 @@
-//! What is drawn near the track and is known to be harmless, and the long lines that may not be.
+//! Recognises what is drawn near the track and is harmless, such as buildings, roads and leaders. It also tells whether
+//! a long line that was not taken for track meets the track as a leg would.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! Buffer stops and arrows at the ends of tracks.
+//! Recognises the marks at the ends of tracks. An arrow makes the end a boundary, and a bar, a bracket or a fork makes
+//! it a buffer stop.
 
 use glam::DVec2;
 

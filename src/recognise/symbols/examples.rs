@@ -1,4 +1,5 @@
-//! What the project file and the convention say of shapes. They overrule the recogniser.
+//! Applies what the project file and the convention say about shapes. Their word overrules what the recogniser has made
+//! of a shape.
 
 use glam::DVec2;
 

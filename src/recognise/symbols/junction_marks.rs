@@ -1,4 +1,4 @@
-//! What is drawn in the angles of points and crossings: wedges, fouling marks and the roads of slips.
+//! Recognises what is drawn in the angles of points and crossings: wedges, fouling marks and the roads of slips.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! Signals whose heads are round lamps.
+//! Recognises the signals whose heads are round lamps.
 //!
 //! The lamps are found first, since they are the surest part. The mast and the foot are then looked for
 //! at both ends of each row of lamps, and the signal governs from the foot toward the lamps.

@@ -1,4 +1,5 @@
-//! Text that is drawn as strokes or outlines. It cannot be read, but it is known to be text.
+//! Finds text that is drawn as strokes or outlines. It cannot be read, but once it is known to be text it is not taken
+//! for symbols.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,5 @@
-//! Words for the simple shapes that stand at a track, by which a convention can say what they mean.
+//! Classifies the simple shapes at a track by their look. A convention can then say in words what a shape with that
+//! look means.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! The symbols that are drawn at the track, and an account of everything else that is there.
+//! Recognises the symbols that are drawn at the track, and accounts for everything else that is there.
 //!
 //! Every figure within reach of the track ends up in an element, as a known decoration, or in a
 //! [`Doubt`]. The steps are: [`judge`] each shape alone, apply the project's [`examples`], and weigh the

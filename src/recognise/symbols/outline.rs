@@ -1,4 +1,5 @@
-//! Whether two shapes are congruent, so that a whole class of them can be judged at once.
+//! Tells whether two shapes are the same when turned, mirrored or scaled, so that a whole class of them can be judged
+//! at once.
 
 use glam::{DMat2, DVec2};
 

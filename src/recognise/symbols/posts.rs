@@ -1,4 +1,5 @@
-//! Signals without round lamps: semaphores, boards and bare posts. They are known by their masts.
+//! Recognises the signals without round lamps, such as semaphores, boards and bare posts. They are known by their
+//! masts.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! The figures near the track, which of them are still unexplained, and the track that they are judged against.
+//! Holds the track and the figures near it while symbols are being recognised. It keeps account of which figures are
+//! still unexplained, and finds what lies near a given place.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! Short strokes across the track, with their serifs. Most are joints.
+//! Finds the short strokes across the track, called ticks, with their serifs. Most of them are joints.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! The track that the project file adds: its `[[track]]` and `[[join]]` entries.
+//! Adds the track that the project file gives in its `[[track]]` and `[[join]]` entries, for places where the drawing
+//! lacks it or cannot be read.
 
 use glam::DVec2;
 

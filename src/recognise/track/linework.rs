@@ -1,4 +1,5 @@
-//! Lines chained into runs, with the questions that are asked of their ends.
+//! Chains the lines that may be track into runs, and tells how the end of one run meets the others. The search for the
+//! track is built on these tests.
 
 use glam::DVec2;
 

@@ -1,4 +1,5 @@
-//! A slip whose curved roads are drawn as track becomes one crossing again.
+//! Finds the slips whose curved roads are drawn as track, and makes one crossing of each. They would otherwise be read
+//! as a diamond with separate points around it.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! The blocking-time diagram: for each way, its sections across and time downward.
+//! Draws the blocking-time diagram. For each way, its sections run across the page and time runs downward.
 
 use glam::{DVec2, dvec2};
 

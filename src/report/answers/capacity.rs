@@ -1,4 +1,4 @@
-//! Saturated and fitted timetables as documents.
+//! Writes the result of `lockplan capacity`: the timetable that fills the period, or how a given one fits.
 
 use glam::DVec2;
 use serde_json::{Value, json};

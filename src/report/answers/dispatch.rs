@@ -1,4 +1,4 @@
-//! A day's plan as documents.
+//! Writes the plan for a day that `lockplan dispatch` has made.
 
 use glam::DVec2;
 use serde_json::{Value, json};

@@ -1,4 +1,5 @@
-//! Usage, cuts and stored district paths as documents.
+//! Writes the result of `lockplan districts`: the usage of the track, the proposed cuts, and the stored paths of the
+//! districts.
 
 use glam::DVec2;
 use num_bigint::BigUint;

@@ -1,4 +1,4 @@
-//! The plan with its track coloured by a value from 0 to 1.
+//! Draws the plan with its track coloured by a value from 0 to 1.
 
 use glam::{DVec2, DVec3, dvec2};
 

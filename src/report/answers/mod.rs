@@ -1,4 +1,5 @@
-//! The results of studies as documents.
+//! Writes the results of the studies, such as capacity, dispatching and the proof. Each study has a file here that
+//! gives its result in each format.
 
 mod blocking_diagram;
 pub mod capacity;

@@ -1,4 +1,4 @@
-//! Which train stands at which track when: time across, in bands of a few hours.
+//! Draws the chart of which train stands at which track, and when. Time runs across the page, in bands of a few hours.
 
 use glam::{DVec2, dvec2};
 

@@ -1,4 +1,5 @@
-//! Paths as documents. All but the workbook are written as the paths are found.
+//! Writes the result of `lockplan paths`. There can be very many paths, so every format but the workbook is written
+//! while they are being found.
 
 use std::io::Write;
 

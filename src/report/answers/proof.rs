@@ -1,4 +1,4 @@
-//! The verdict of a proof as documents. As text, a counterexample is itself a scenario.
+//! Writes the verdict of `lockplan prove`. As text, a counterexample is itself a scenario that can be played.
 
 use std::io::Write;
 

@@ -1,4 +1,4 @@
-//! A timeline, and a station's test plan, as documents.
+//! Writes the results of `lockplan simulate`: the timeline of a scenario, or the test plan of a station.
 
 use serde_json::json;
 

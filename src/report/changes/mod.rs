@@ -1,4 +1,4 @@
-//! The differences between two revisions, for the terminal, as JSON, as a page and as a workbook.
+//! Writes the differences between two revisions as text, as JSON, as a page and as a workbook.
 
 mod page;
 mod workbook;

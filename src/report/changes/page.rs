@@ -1,4 +1,4 @@
-//! The differences as one page that needs no other file.
+//! Writes the differences between two revisions as one HTML page that needs no other file.
 
 use super::{Age, HEADINGS, LEGEND, lines, summary};
 use crate::review::diff::Comparison;

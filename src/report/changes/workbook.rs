@@ -1,4 +1,4 @@
-//! The differences as a workbook, with old values struck through.
+//! Writes the differences between two revisions as a workbook, with the old values struck through.
 
 use rust_xlsxwriter::{Color, Format, FormatUnderline, XlsxError};
 

@@ -1,4 +1,4 @@
-//! What is added to a checked table: the faults of each cell, and the list of all findings.
+//! Collects what is added to a checked table, which is the faults of each cell and the list of all findings.
 
 use std::collections::BTreeMap;
 

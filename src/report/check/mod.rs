@@ -1,4 +1,4 @@
-//! The verdict on a checked table, and the table with its faults marked.
+//! Writes the result of `lockplan check`: the verdict on a written table, and that table with its faults marked.
 
 mod marks;
 mod original;

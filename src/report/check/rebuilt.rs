@@ -1,4 +1,5 @@
-//! A new workbook with the cells of a checked table and its faults, for a table that did not come as xlsx.
+//! Builds a new workbook with the cells of a checked table and its faults. It serves where the user's own file cannot
+//! be marked, as when it is not xlsx.
 
 use rust_xlsxwriter::{Color, Note, Worksheet, XlsxError};
 

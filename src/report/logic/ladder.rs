@@ -1,4 +1,5 @@
-//! An expression as contacts on a grid: those in series side by side, and those in parallel one under another.
+//! Lays out an expression as the contacts of a ladder diagram. Contacts in series stand side by side on a grid, and
+//! those in parallel one under another.
 
 use crate::interlocking::program::{Expr, Var};
 

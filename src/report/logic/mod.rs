@@ -1,4 +1,5 @@
-//! The interlocking's logic for a controller: Structured Text, ladder diagrams and the list of inputs and outputs.
+//! Writes the logic of the interlocking for a controller, as Structured Text, ladder diagrams and a list of inputs and
+//! outputs.
 
 mod ladder;
 mod picture;

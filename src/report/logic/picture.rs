@@ -1,4 +1,4 @@
-//! The ladder as a picture. A long rung goes on in the next row, at a numbered arrow.
+//! Draws the ladder diagram as a picture. A long rung goes on in the next row, at a numbered arrow.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! Ladder diagrams in the XML of PLCopen TC6, version 2.01.
+//! Writes the logic as ladder diagrams in the XML of PLCopen TC6, version 2.01.
 
 use std::io::Write;
 

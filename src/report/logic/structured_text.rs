@@ -1,4 +1,4 @@
-//! IEC 61131-3 Structured Text.
+//! Writes the logic as Structured Text, the programming language of IEC 61131-3.
 
 use super::{BLOCK, Logic};
 use crate::interlocking::program::Expr;

@@ -1,4 +1,4 @@
-//! The words for why two routes conflict.
+//! Gives the review page the words that explain why two routes conflict.
 //!
 //! A large station has hundreds of thousands of conflicts, but only a few thousand claims. So each
 //! claim is written once, with what is said when it meets its opposite.

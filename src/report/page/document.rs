@@ -1,4 +1,4 @@
-//! Everything that the page shows, as JSON.
+//! Gathers everything that the review page shows into the JSON that its script reads.
 
 use serde_json::{Map, Value, json};
 

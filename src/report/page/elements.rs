@@ -1,4 +1,5 @@
-//! The things that can be chosen on the plan, numbered: nodes and then sections, each by name.
+//! Numbers the things that a reader can choose on the plan of the review page. Nodes come first and then sections, each
+//! in the order of their names.
 
 use std::collections::HashMap;
 

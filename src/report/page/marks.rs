@@ -1,4 +1,4 @@
-//! What a route or an overlap does with each element that it uses.
+//! Lists what a route or an overlap does with each element that it uses, so that the review page can mark it.
 
 use serde::Serialize;
 

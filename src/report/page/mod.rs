@@ -1,4 +1,4 @@
-//! The review page: the plan beside the table, as one file that needs no other.
+//! Writes the review page, which shows the plan beside the table in one HTML file that needs no other.
 //!
 //! Rust decides everything and hands it to the script as JSON, which `model.js` describes. The
 //! script only draws it.

@@ -1,4 +1,5 @@
-//! The plan as shapes that know their element, and the track along which routes are lit.
+//! Gives the review page its plan, as shapes that each know their element. It also gives the track along which routes
+//! are lit.
 
 use glam::DVec2;
 use serde_json::{Value, json};

@@ -1,4 +1,5 @@
-//! Values that many routes share, stored once and referred to by position.
+//! Stores each value that many routes share only once, and refers to it by its position. This keeps the review page
+//! small.
 
 use std::collections::HashMap;
 use std::hash::Hash;

@@ -1,4 +1,4 @@
-//! Each route and overlap: its cells, its way over the plan, its reasons and its conflicts.
+//! Gives the review page each route and overlap, with its cells, its way over the plan, its reasons and its conflicts.
 
 use std::collections::HashMap;
 

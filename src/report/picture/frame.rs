@@ -1,5 +1,5 @@
-//! From the drawing's coordinates to the picture's: turned level, with long plain track shortened
-//! and the tracks spread apart, so that names have room.
+//! Maps the coordinates of the drawing to those of the picture. The plan is turned level, long plain track is
+//! shortened, and the tracks are spread apart so that names have room.
 
 use glam::{DVec2, dvec2};
 

@@ -1,5 +1,5 @@
-//! The directed graph of one running direction: sections are its vertices, and an arrow across
-//! each joint carries the signal that stands there.
+//! Draws the directed graph of one running direction. Its vertices are the sections, and an arrow across each joint
+//! carries the signal that stands there.
 
 use glam::{DVec2, dvec2};
 

@@ -1,4 +1,4 @@
-//! Pictures of a layout, as SVG and PNG.
+//! Draws pictures of a layout, as SVG and PNG.
 
 pub(super) mod frame;
 mod graphs;

@@ -1,4 +1,4 @@
-//! A scene as PNG, which is what a workbook can hold.
+//! Renders a scene as PNG, which is the form in which a workbook can hold a picture.
 
 use ab_glyph::{Font, OutlineCurve};
 use glam::{DVec2, Vec2};

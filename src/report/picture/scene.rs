@@ -1,4 +1,5 @@
-//! A picture as plain shapes, with names placed where they do not cover each other.
+//! Holds a scene, which is a picture as plain shapes before it has a file format. It places names where they do not
+//! cover each other.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

@@ -1,4 +1,4 @@
-//! A scene as SVG.
+//! Writes the shapes of a scene as SVG.
 
 use glam::DVec2;
 

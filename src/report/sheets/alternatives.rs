@@ -1,4 +1,4 @@
-//! What may stand in for flank protection, as the words of a cell and as the sheet of substitutes.
+//! Puts the alternatives of flank protection into words, for the cells of a route and for the sheet of substitutes.
 
 use super::{Cell, Sheet, lines};
 use crate::common::words::natural;

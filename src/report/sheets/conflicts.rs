@@ -1,4 +1,4 @@
-//! Conflicts: a matrix while it fits a page, and lists beyond that.
+//! Fills the sheet of conflicts. It is a matrix if that fits a page, and a list for each route otherwise.
 
 use super::{Cell, Heading, Sheet};
 use crate::common::ids::Keyword;

@@ -1,4 +1,4 @@
-//! The cells of rows about points, signals, sections, rules and findings.
+//! Fills the cells of the sheets about points, signals, sections, rules and findings.
 
 use std::collections::{BTreeSet, HashMap};
 

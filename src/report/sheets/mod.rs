@@ -1,4 +1,5 @@
-//! The workbook's sheets as headings and cells, laid out by the rule pack.
+//! Turns a table into the sheets of the workbook, as headings and cells. The rule pack says which sheets and columns
+//! there are.
 
 mod alternatives;
 mod conflicts;

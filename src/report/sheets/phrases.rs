@@ -1,4 +1,4 @@
-//! Elements, lies and conditions as the words of a cell.
+//! Puts elements, lies and conditions into the words that the cells of the workbook show.
 
 use super::listed;
 use crate::layout::{Lie, NodeId, NodeKind, SectionId, Setting};

@@ -1,4 +1,4 @@
-//! The cells of a row that is about a route, or about one overlap or aspect of it.
+//! Fills the cells of a row that is about a route, or about one of its overlaps or aspects.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! A listing as a workbook: its summary and pictures, then a sheet for each table.
+//! Writes a listing as a workbook, with its summary and pictures first and then a sheet for each table.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,5 @@
-//! The Excel workbook: a title sheet, then the pack's sheets, set up to print on A3.
+//! Writes the control table as an Excel workbook. It has a title sheet and then the pack's sheets, and is set up to
+//! print on A3.
 
 mod fit;
 mod grid;

@@ -1,4 +1,4 @@
-//! The title sheet: what the table was made from, what it assumes, and room to sign.
+//! Writes the title sheet, which says what the table was made from and what it assumes, and has room to sign.
 
 use rust_xlsxwriter::{Format, Image, Worksheet, XlsxError};
 

@@ -1,5 +1,5 @@
-//! Finds the berth that a list means by the name of a track. It also reads the lists that restrict the use of tracks
-//! and that say which trains stand on them when the day begins.
+//! Finds the berth that a list means by the name of a track. It also reads the list of tracks, which says what each is
+//! used for and which trains may use it.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Changes to the text of an XML part, which leave every other byte as it is.
+//! Makes changes to the text of one XML part of a workbook, and leaves every other byte as it is.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The notes on faulty cells: their texts, and the shapes in which Excel shows them.
+//! Writes the notes on faulty cells, with their texts and the shapes in which Excel shows them.
 
 use super::MAIN;
 use super::edits::escaped;

@@ -1,4 +1,4 @@
-//! The marks in the XML of one of the user's sheets, and the sheet that lists the findings.
+//! Puts the marks into the XML of one of the user's sheets, and writes the sheet that lists the findings.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The formats that the marks add to those of a user's workbook.
+//! Adds the cell formats that the marks need to those of the user's workbook. A marked cell keeps its own format and
+//! gains a colour.
 
 use roxmltree::Node;
 
