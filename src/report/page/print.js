@@ -31,6 +31,7 @@ const DENSITIES = [
 const LETTER_AREA = 0.85;
 const TALLEST_PLAN = 300;
 const LONG_LIST = 60;
+const ALTERNATIVES = "flank_alternatives";
 /** The same for all variants of a route, unless the designer has named one. */
 const families = data.routes.map((route) => route.id.replace(/\/\d+/, ""));
 
@@ -143,13 +144,31 @@ function furtherConflicts({ overlaps }) {
 }
 
 /**
+ * The flank alternatives of a route and its overlaps. They have many lines, so they get the whole width of the sheet.
+ * @param {Route} route
+ */
+function alternativesList(route) {
+  /** @type {(part: {cells: number[]}, columns: {key: string}[]) => string} */
+  const text = (part, columns) => data.texts[part.cells[columns.findIndex(({ key }) => key === ALTERNATIVES)]];
+  /** @type {[string, string][]} */
+  const facts = [[word(ALTERNATIVES), text(route, data.columns.route)]];
+  for (const [number, overlap] of route.overlaps.entries()) {
+    facts.push([`${word("overlap")} ${number + 1}: ${word(ALTERNATIVES)}`, text(overlap, data.columns.overlap)]);
+  }
+  const list = factList(facts.filter(([, lines]) => lines));
+  list.classList.add("alternatives");
+  return list.childElementCount > 0 && list;
+}
+
+/**
  * @param {number} index
  * @param {number} lit The overlap that the plan shows.
  */
 function routeText(index, lit) {
   const route = data.routes[index];
   const columns = [...data.columns.overlap.entries()].filter(
-    ([position, { always }]) => always || route.overlaps.some((overlap) => data.texts[overlap.cells[position]]),
+    ([position, { always, key }]) =>
+      key !== ALTERNATIVES && (always || route.overlaps.some((overlap) => data.texts[overlap.cells[position]])),
   );
   const rows = route.overlaps.map((overlap, number) => [
     `${number + 1}${number === lit && route.overlaps.length > 1 ? ` (${word("page_plan")})` : ""}`,
@@ -167,9 +186,12 @@ function routeText(index, lit) {
   return [
     offPlanNote([route, ...route.overlaps.slice(lit, lit + 1)]),
     factList(
-      filledCells(route, data.columns.route).filter(([heading]) => !rows.length || heading !== word("overlaps")),
+      filledCells(route, data.columns.route).filter(
+        ([heading]) => heading !== word(ALTERNATIVES) && (!rows.length || heading !== word("overlaps")),
+      ),
     ),
     rows.length > 0 && plainTable("", [word("overlap"), ...columns.map(([, column]) => column.heading)], rows),
+    alternativesList(route),
     conflicts,
   ];
 }
