@@ -348,13 +348,14 @@ impl<'a> Record<'a> {
         let (records, message, hint) = (self.records, message.into(), hint.into());
         let place = records.place(column);
         let finding = Finding {
-            file: Some(file_name(&records.path)),
-            sheet: Some(records.grid.name.clone()).filter(|name| !name.is_empty()),
             row: Some(self.row - records.heading_row),
             column: place.map(|place| records.heading(place).to_owned()),
             cell: place.map(|place| cell_name((self.row, place))),
             ..Finding::error("", message.clone(), hint.clone())
         };
-        RecordFault(Box::new((finding, Error::new(message, hint).in_file(&records.path).on_line(self.line()))))
+        RecordFault(Box::new((
+            records.placed(finding),
+            Error::new(message, hint).in_file(&records.path).on_line(self.line()),
+        )))
     }
 }

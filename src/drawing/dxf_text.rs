@@ -10,7 +10,7 @@ use acadrust::io::dxf::GroupCodeValueType as Kind;
 
 use super::dynamic::Definition;
 use super::encoding::Decoder;
-use super::feed::FeedReader;
+use super::feed::FeedWriter;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 
@@ -24,7 +24,7 @@ pub struct Cleaned {
     pub findings: Vec<Finding>,
 }
 
-pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedReader) -> Result<Cleaned, Error> {
+pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Result<Cleaned, Error> {
     let bytes = match encoding_rs::Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => Cow::Borrowed(&bytes[mark..]),
         Some((encoding, _)) => Cow::Owned(encoding.decode(bytes).0.into_owned().into_bytes()),

@@ -33,7 +33,8 @@ impl Decoder {
         let declared = header(b"$DWGCODEPAGE").and_then(|name| code_page(&name));
         let legacy = chosen.or(declared).unwrap_or(encoding_rs::WINDOWS_1252.into());
         let modern = header(b"$ACADVER").is_some_and(|version| version.as_str() >= "AC1021");
-        let valid = std::str::from_utf8(bytes).ok();
+        // A modern file is UTF-8 by its version, so only an old one is searched.
+        let valid = if modern { None } else { std::str::from_utf8(bytes).ok() };
         let is_resaved = valid.is_some_and(|text| is_meant_as_utf8(text, legacy));
         // Text that passes for both is read as stated, and the user is shown how.
         let is_stated = chosen.is_some() || (declared.is_some() && !modern && valid.is_none());

@@ -7,12 +7,12 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 const PIECE_BYTES: usize = 64 << 10;
 
 /// Never waits for its [`Feed`], so the two may also run one after the other.
-pub struct FeedReader {
+pub struct FeedWriter {
     sender: Sender<Vec<u8>>,
     piece: Vec<u8>,
 }
 
-/// Fails where its [`FeedReader`] was dropped unfinished.
+/// Fails where its [`FeedWriter`] was dropped unfinished.
 pub struct Feed {
     receiver: Receiver<Vec<u8>>,
     /// An empty one is the end.
@@ -22,13 +22,13 @@ pub struct Feed {
     expected_bytes: u64,
 }
 
-pub fn feed(expected_bytes: usize) -> (FeedReader, Feed) {
+pub fn feed(expected_bytes: usize) -> (FeedWriter, Feed) {
     let (sender, receiver) = channel();
     let feed = Feed { receiver, pieces: Vec::new(), index: 0, offset: 0, expected_bytes: expected_bytes as u64 };
-    (FeedReader { sender, piece: Vec::new() }, feed)
+    (FeedWriter { sender, piece: Vec::new() }, feed)
 }
 
-impl FeedReader {
+impl FeedWriter {
     pub fn line(&mut self, text: &[u8]) {
         if self.piece.len() + text.len() >= self.piece.capacity() {
             self.pass_on(PIECE_BYTES);

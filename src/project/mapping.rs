@@ -157,6 +157,11 @@ impl DrawingSettings {
         self.track_layers.clone().unwrap_or_else(|| Patterns::new(&["TRACK"]))
     }
 
+    /// Whether the project leaves out the block or external reference of this name.
+    pub fn ignores_block(&self, name: &str) -> bool {
+        self.ignore_blocks.as_ref().is_some_and(|blocks| blocks.matches_cad_name(name))
+    }
+
     /// Whether the project leaves out the entity, by its layer or its handle.
     pub fn ignores(&self, origin: &Origin) -> bool {
         self.ignore_layers.as_ref().is_some_and(|layers| layers.matches_cad_name(&origin.layer))

@@ -28,7 +28,6 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn new(drawing: &Drawing, project: &Project) -> Self {
-        let ignored = project.drawing.ignore_blocks.clone().unwrap_or_default();
         let mut blocks = Self { roles: Vec::new(), items: Vec::new() };
         for symbol in &drawing.symbols {
             let around = blocks.role(symbol.owner);
@@ -38,7 +37,7 @@ impl Blocks {
                 && !project.drawing.ignores(&symbol.origin)
                 && symbol.mostly_hidden.is_none();
             let role = match element {
-                _ if around == BlockRole::Ignored || ignored.matches_cad_name(&symbol.block) => BlockRole::Ignored,
+                _ if around == BlockRole::Ignored || project.drawing.ignores_block(&symbol.block) => BlockRole::Ignored,
                 Some(element) if element == Element::Nothing || !is_shown => BlockRole::Ignored,
                 Some(_) => BlockRole::Item(blocks.items.len()),
                 None => around,
@@ -72,8 +71,7 @@ fn mapped<'a>(symbol: &Symbol, project: &'a Project) -> (Option<&'a BlockRule>, 
 /// What an insert would be if it were shown.
 pub fn meaning(symbol: &Symbol, project: &Project) -> Option<Item> {
     let (rule, element) = mapped(symbol, project);
-    let is_ignored =
-        project.drawing.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(&symbol.block));
+    let is_ignored = project.drawing.ignores_block(&symbol.block);
     let element = element.filter(|element| !is_ignored && !matches!(element, Element::Nothing | Element::KmPost))?;
     Some(item(symbol, element, rule, &project.mapping))
 }

@@ -59,7 +59,7 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
             .iter()
             .rfind(|rule| rule.what.name.matches_cad_name(block))
             .is_some_and(|rule| rule.what.is == crate::project::mapping::Element::Nothing);
-        is_nothing || settings.ignore_blocks.as_ref().is_some_and(|blocks| blocks.matches_cad_name(block))
+        is_nothing || settings.ignores_block(block)
     };
     let track_layers = settings.track_layers();
     let is_ignored = |stroke: &Stroke| {

@@ -57,8 +57,7 @@ pub struct SortedDrawing<'a> {
 pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> SortedDrawing<'a> {
     let settings = &project.drawing;
     let mut blocks = Blocks::new(drawing, project);
-    let is_wanted =
-        |block: &str| !settings.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(block));
+    let is_wanted = |block: &str| !settings.ignores_block(block);
     findings
         .extend(drawing.unresolved.iter().filter(|(block, _)| is_wanted(block)).map(|(_, finding)| finding.clone()));
     wrappers::hand_down(&mut blocks, drawing, project, findings);

@@ -90,9 +90,7 @@ fn open(bytes: &[u8], path: &Path, project: &Project) -> Result<(drawing::File, 
     let (code_page, mut references) = (project.drawing.code_page.as_ref().map(|page| page.0.as_str()), Vec::new());
     let loader = drawing::Loader {
         code_page,
-        is_wanted: &|name| {
-            !project.drawing.ignore_blocks.as_ref().is_some_and(|ignored| ignored.matches_cad_name(name))
-        },
+        is_wanted: &|name| !project.drawing.ignores_block(name),
         loaded: &mut |path, bytes| references.push((path.to_owned(), sha256(bytes))),
     };
     let file =

@@ -6,6 +6,9 @@ use std::ops::Range;
 use crate::document::grid::{CellAddress, Grid};
 use crate::document::omissions::Omission;
 
+/// The id of Excel's built-in number format `0.00`, which is the same in xls and xlsx.
+pub const TWO_DECIMALS: usize = 2;
+
 #[derive(Default)]
 pub struct Appearance {
     pub hidden_rows: Vec<Range<usize>>,

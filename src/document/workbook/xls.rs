@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use super::appearance::{Appearance, Effect, Font, Style};
+use super::appearance::{Appearance, Effect, Font, Style, TWO_DECIMALS};
 use super::damaged;
 use crate::common::error::Error;
 use crate::common::sets::HashMap;
@@ -32,8 +32,6 @@ const FORMAT: usize = 0x41E;
 const BOF: usize = 0x809;
 /// The version that Excel 97 and later write.
 const BIFF8: usize = 0x600;
-/// The built-in number format `0.00`.
-const TWO_DECIMALS: usize = 2;
 /// No font has this index.
 const MISSING_FONT: usize = 4;
 /// The kinds of object that are a line, a rectangle, a text box or a free shape.

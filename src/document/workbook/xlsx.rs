@@ -2,14 +2,11 @@
 
 use roxmltree::Node;
 
-use super::appearance::{Appearance, Effect, Font, Style};
+use super::appearance::{Appearance, Effect, Font, Style, TWO_DECIMALS};
 use super::package::{Package, attribute, child, children, number, parse};
 use crate::common::error::Error;
 use crate::document::grid::CellAddress;
 use crate::document::omissions::Omission;
-
-/// The built-in number format `0.00`.
-const TWO_DECIMALS: usize = 2;
 
 /// A part of a text, with its font unless it has that of its cell.
 type TextRun = (String, Option<Font>);

@@ -16,11 +16,6 @@ use crate::rules::sheets::Column;
 /// Headings of lockplan's that are not judged, and under which another table could list the way of a route.
 const VAGUE: [Column; 6] = [Column::Course, Column::Signals, Column::Name, Column::Value, Column::Text, Column::Status];
 
-/// The cells of a column in the rows that name a route.
-fn cells(sheet: &Sheet, at: usize) -> impl Iterator<Item = &str> + Clone {
-    sheet.lines.iter().map(move |&line| sheet.grid.at(line, at)).filter(|text| !text.is_empty())
-}
-
 fn places(sheet: &Sheet, field: Field) -> Vec<usize> {
     let is_named = |at: &usize| sheet.named.values().any(|named| named == at);
     (0..sheet.columns.len()).filter(|at| sheet.columns[*at].field == Some(field) && !is_named(at)).collect()
@@ -29,7 +24,7 @@ fn places(sheet: &Sheet, field: Field) -> Vec<usize> {
 /// What a column holds, where its heading leaves that open.
 fn by_content(sheet: &Sheet, at: usize, lexicon: &Lexicon, names: &Names) -> Option<Field> {
     let (heading, columns) = (&sheet.columns[at], &sheet.columns);
-    let texts = || cells(sheet, at).filter(|text| !names.is_nothing(text));
+    let texts = || sheet.texts(at).filter(|text| !names.is_nothing(text));
     let most_sections = || texts().map(|text| names.count_in(text, &names.sections)).max().unwrap_or(0);
     let is_figures = || texts().next().is_some() && texts().all(|text| text.starts_with(|c: char| c.is_ascii_digit()));
     let is_loose = heading.certainty == Certainty::Loose;
@@ -63,12 +58,9 @@ fn by_content(sheet: &Sheet, at: usize, lexicon: &Lexicon, names: &Names) -> Opt
             _ => Some(Field::ReleaseOrder),
         },
         Field::Ignore if VAGUE.iter().any(|&column| lexicon.is(heading, column)) => {
-            let lists_way = |text: &str| {
-                names.is_list(text) && names.count_in(text, &names.points) + names.count_in(text, &names.sections) > 0
-            };
-            heading.field.filter(|_| !texts().any(lists_way))
+            heading.field.filter(|_| !texts().any(|text| names.lists_way(text)))
         }
-        field if field.is_figure() && cells(sheet, at).next().is_none() => Some(Field::Ignore),
+        field if field.is_figure() && sheet.texts(at).next().is_none() => Some(Field::Ignore),
         field => Some(field),
     }
 }
@@ -102,7 +94,7 @@ fn rivalry(sheet: &Sheet, [a, b]: [usize; 2]) -> Error {
 fn choose(sheet: &mut Sheet, field: Field, names: &Names) -> Result<(), Error> {
     let places = places(sheet, field);
     let is_signed = |&at: &usize| {
-        cells(sheet, at).all(|text| names.items(text, &Default::default(), true).iter().all(|item| item.lie.is_some()))
+        sheet.texts(at).all(|text| names.items(text, &Default::default(), true).iter().all(|item| item.lie.is_some()))
     };
     let is_list = field.is_list()
         && (field != Field::Points || places.iter().all(is_signed) || has(&sheet.columns, Field::PointsLie));

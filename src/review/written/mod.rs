@@ -117,6 +117,11 @@ pub struct Item {
 }
 
 impl Sheet {
+    /// The filled cells of one column, in the rows that are judged.
+    fn texts(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.lines.iter().map(move |&line| self.grid.at(line, column)).filter(|text| !text.is_empty())
+    }
+
     /// The column that names the routes, or else the first.
     fn id_column(&self) -> usize {
         self.columns.iter().position(|heading| heading.field == Some(Field::Route)).unwrap_or(0)

@@ -161,6 +161,11 @@ impl Names {
         })
     }
 
+    /// Whether the text is a list that names points or sections.
+    pub fn lists_way(&self, text: &str) -> bool {
+        self.is_list(text) && self.count_in(text, &self.points) + self.count_in(text, &self.sections) > 0
+    }
+
     /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
     pub fn lying(&self, text: &str) -> Option<Item> {
         let lie = |mark: &str| {

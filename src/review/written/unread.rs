@@ -42,10 +42,8 @@ fn is_like_route(grid: &Grid, row: usize, names: &Names) -> bool {
     let texts = || grid.filled(row).map(|cell| cell.1);
     let has_route =
         texts().filter(|text| names.ends.has(text)).count() > 1 || texts().any(|text| names.ends_in(text).is_some());
-    let lists = |text: &str| {
-        names.is_list(text) && names.count_in(text, &names.points) + names.count_in(text, &names.sections) > 0
-    };
-    has_route && texts().any(|text| lists(text) && !names.ends.has(text))
+
+    has_route && texts().any(|text| names.lists_way(text) && !names.ends.has(text))
 }
 
 impl TableReader<'_> {
@@ -103,7 +101,7 @@ impl WrittenTable {
         let columns =
             self.sheets.iter().flat_map(|sheet| sheet.columns.iter().enumerate().map(move |column| (sheet, column)));
         let finding = |(sheet, (at, heading)): (&Sheet, (usize, &super::Heading))| {
-            let texts = || sheet.lines.iter().map(|&line| sheet.grid.at(line, at)).filter(|text| !text.is_empty());
+            let texts = || sheet.texts(at);
             let holds = |topic: &Topic| {
                 let (known, lowest) = (topic.names(names), sheet.grid.at(sheet.header.end.max(1) - 1, at));
                 known.has(lowest) || texts().any(|text| names.count_in(text, known) > 0)
