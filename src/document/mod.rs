@@ -13,6 +13,7 @@ mod records;
 mod text;
 mod times;
 pub mod workbook;
+pub mod xml;
 
 pub use columns::Column;
 pub use grid::{CellAddress, Grid, cell_name, column_name};

@@ -10,11 +10,10 @@ use super::EXTENSION;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::ids::Keyword;
+use crate::document::xml::{XmlFault, check_limits};
 use crate::layout::Kmh;
 
 const EXPORT_AGAIN: &str = "export the file again, or correct it in a text editor";
-/// railML nests about ten deep. The parser's stack sets a limit too.
-const DEEPEST: usize = 100;
 /// Templates are seldom based on others. The limit ends a circle of them.
 const MOST_TEMPLATES: usize = 8;
 
@@ -73,42 +72,16 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
     Ok("\n".repeat(skipped) + body)
 }
 
-/// Refuses what would exhaust the parser's stack or memory. All else is left for it to judge.
-fn check_bounds(mut rest: &str) -> Result<(), Error> {
-    let mut depth = 0_usize;
-    while let Some((_, tag)) = rest.split_once('<') {
-        if tag.starts_with("!ENTITY") {
-            return Err(Error::new(
-                "the XML defines entities of its own, which lockplan does not expand",
-                EXPORT_AGAIN,
-            ));
-        }
-        let opaque =
-            [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|bracket| tag.starts_with(bracket.0));
-        if let Some((begins, ends)) = opaque {
-            rest = tag[begins.len()..].split_once(ends).map_or("", |parts| parts.1);
-            continue;
-        }
-        let mut quote = None;
-        let end = tag.find(|c: char| {
-            if matches!(c, '"' | '\'') && quote.is_none_or(|open| open == c) {
-                quote = quote.xor(Some(c));
-            }
-            quote.is_none() && matches!(c, '>' | '<')
-        });
-        let (inside, after) = tag.split_at(end.unwrap_or(tag.len()));
-        let opens = !inside.starts_with('!') && !inside.ends_with('/');
-        (depth, rest) =
-            (if inside.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(opens) }, after);
-        if depth > DEEPEST {
-            return Err(Error::new("the XML is damaged: its elements are opened and not closed", EXPORT_AGAIN));
-        }
-    }
-    Ok(())
-}
-
 pub fn parse(text: &str) -> Result<Document<'_>, Error> {
-    check_bounds(text)?;
+    let refusal = |message| Err(Error::new(message, EXPORT_AGAIN));
+    match check_limits(text) {
+        Err(XmlFault::TooDeep) => return refusal("the XML is damaged: its elements are opened and not closed"),
+        Err(XmlFault::DefinesEntities) => {
+            return refusal("the XML defines entities of its own, which lockplan does not expand");
+        }
+        // The parser reports a fault of syntax too, and gives its line.
+        Ok(()) | Err(XmlFault::Malformed(_)) => {}
+    }
     Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() }).map_err(|cause| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         if matches!(cause, NoRootNode | UnclosedRootNode | UnexpectedEndOfStream) {

@@ -5,9 +5,10 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 
 use super::listing::Listing;
-use super::picture::vector::escaped;
+
 use super::sheets::Sheet;
 use crate::common::error::Error;
+use crate::document::xml::escaped;
 
 const SCHEMAS: &str = "http://schemas.openxmlformats.org";
 /// Of the text on an A4 page, in twentieths of a point.

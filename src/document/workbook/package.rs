@@ -2,15 +2,13 @@
 
 use std::io::{Cursor, Read};
 
-use quick_xml::events::Event;
 use roxmltree::{Document, Node, ParsingOptions};
 use zip::ZipArchive;
 
 use super::{MAX_BYTES, damaged, too_large};
 use crate::common::error::Error;
+use crate::document::xml::{XmlFault, check_limits};
 
-/// Workbooks nest about fifteen deep, and the parser's stack sets a limit.
-const DEEPEST: usize = 100;
 /// A parsed part with this many nodes takes about a gigabyte.
 const MOST_NODES: u32 = 10_000_000;
 
@@ -25,22 +23,16 @@ pub struct Relationship {
 }
 
 pub fn parse(text: &str) -> Result<Document<'_>, Error> {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0_usize);
-    while depth <= DEEPEST {
-        match reader.read_event().map_err(damaged)? {
-            Event::Start(_) => depth += 1,
-            Event::End(_) => depth = depth.saturating_sub(1),
-            Event::Eof => {
-                let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
-                return Document::parse_with_options(text, options).map_err(|cause| match cause {
-                    roxmltree::Error::NodesLimitReached => too_large("a sheet"),
-                    cause => damaged(cause),
-                });
-            }
-            _ => {}
-        }
-    }
-    Err(damaged("its XML is nested too deeply"))
+    check_limits(text).map_err(|fault| match fault {
+        XmlFault::TooDeep => damaged("its XML is nested too deeply"),
+        XmlFault::DefinesEntities => damaged(roxmltree::Error::DtdDetected),
+        XmlFault::Malformed(cause) => damaged(cause),
+    })?;
+    let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
+    Document::parse_with_options(text, options).map_err(|cause| match cause {
+        roxmltree::Error::NodesLimitReached => too_large("a sheet"),
+        cause => damaged(cause),
+    })
 }
 
 /// The children with this name, in any namespace.

@@ -1,30 +1,20 @@
-//! Builds the XML of the file. All text is escaped, so that no name from a plan can be taken for markup.
+//! Builds the XML of a railML file element by element. `quick-xml` escapes and indents it, so no name from a plan can
+//! be taken for markup.
 
 use std::fmt::Display;
 
+use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
+
+use crate::document::xml::is_forbidden;
+
+/// One element, with all that is inside it.
 pub struct Markup {
-    kind: &'static str,
-    attributes: String,
-    content: String,
-    /// Already as lines of text, which take a fraction of a tree's memory.
-    children: String,
+    start: BytesStart<'static>,
+    inside: Vec<Event<'static>>,
 }
 
-fn escaped(text: &str) -> String {
-    let mut plain = String::new();
-    for letter in text.chars() {
-        match letter {
-            '&' => plain += "&amp;",
-            '<' => plain += "&lt;",
-            '>' => plain += "&gt;",
-            '"' => plain += "&quot;",
-            '\t' | '\n' | '\r' => plain += &format!("&#{};", u32::from(letter)),
-            // XML has no way to write these.
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => plain.push('\u{fffd}'),
-            _ => plain.push(letter),
-        }
-    }
-    plain
+fn writable(text: &str) -> String {
+    text.replace(is_forbidden, "\u{fffd}")
 }
 
 /// To a millionth, which hides the rounding of sums.
@@ -44,7 +34,7 @@ pub fn duration(seconds: f64) -> String {
 
 impl Markup {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, attributes: String::new(), content: String::new(), children: String::new() }
+        Self { start: BytesStart::new(kind), inside: Vec::new() }
     }
 
     pub fn with_id(kind: &'static str, id: impl Display) -> Self {
@@ -57,7 +47,7 @@ impl Markup {
 
     /// A container, which railML allows only with something in it.
     pub fn list(kind: &'static str, children: impl IntoIterator<Item = Self>) -> Option<Self> {
-        Some(Self::new(kind).children(children)).filter(|list| !list.children.is_empty())
+        Some(Self::new(kind).children(children)).filter(|list| !list.inside.is_empty())
     }
 
     pub fn name(text: &str) -> Option<Self> {
@@ -70,7 +60,7 @@ impl Markup {
     }
 
     pub fn set(mut self, name: &str, value: impl Display) -> Self {
-        self.attributes += &format!(" {name}=\"{}\"", escaped(&value.to_string()));
+        self.start.push_attribute((name, writable(&value.to_string()).as_str()));
         self
     }
 
@@ -79,7 +69,7 @@ impl Markup {
     }
 
     pub fn content(self, text: &str) -> Self {
-        Self { content: escaped(text), ..self }
+        Self { inside: vec![Event::Text(BytesText::new(&writable(text)).into_owned())], ..self }
     }
 
     pub fn child(self, child: Self) -> Self {
@@ -87,26 +77,24 @@ impl Markup {
     }
 
     pub fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
-        children.into_iter().for_each(|child| child.write(&mut self.children, "  "));
+        self.inside.extend(children.into_iter().flat_map(Self::into_events));
         self
     }
 
-    pub fn document(&self) -> String {
-        let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-        self.write(&mut text, "");
-        text
+    /// Returns the whole file that has this element as its root.
+    pub fn document(self) -> Vec<u8> {
+        let mut writer = quick_xml::Writer::new_with_indent(Vec::new(), b' ', 2);
+        let declaration = Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None));
+        for event in [declaration].into_iter().chain(self.into_events()).chain([Event::Text(BytesText::new("\n"))]) {
+            // Writing to memory cannot fail.
+            _ = writer.write_event(event);
+        }
+        writer.into_inner()
     }
 
-    fn write(&self, text: &mut String, indent: &str) {
-        text.extend([indent, "<", self.kind, &self.attributes]);
-        if !self.content.is_empty() {
-            text.extend([">", &self.content, "</", self.kind, ">\n"]);
-        } else if self.children.is_empty() {
-            text.push_str("/>\n");
-        } else {
-            text.push_str(">\n");
-            text.extend(self.children.split_inclusive('\n').flat_map(|line| [indent, line]));
-            text.extend([indent, "</", self.kind, ">\n"]);
-        }
+    fn into_events(self) -> impl Iterator<Item = Event<'static>> {
+        let end = (!self.inside.is_empty()).then(|| Event::End(self.start.to_end().into_owned()));
+        let start = if end.is_some() { Event::Start(self.start) } else { Event::Empty(self.start) };
+        [start].into_iter().chain(self.inside).chain(end)
     }
 }

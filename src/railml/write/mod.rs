@@ -76,7 +76,7 @@ pub fn write(
         .child(writer.common())
         .child(Markup::with_id("infrastructure", "is").children(infrastructure))
         .child(writer.interlocking());
-    root.document().into_bytes()
+    root.document()
 }
 
 fn numbered(prefix: &str, id: impl Id) -> String {

@@ -1,16 +1,13 @@
 //! Writes the differences between two revisions as one HTML page that needs no other file.
 
 use super::{Age, HEADINGS, LEGEND, lines, summary};
+use crate::document::xml::escaped;
 use crate::review::diff::Comparison;
 
 const STYLE: &str = "body{font:14px/1.45 system-ui,sans-serif;margin:2em;color:#1a1a1a}\
     table{border-collapse:collapse;width:100%}th,td{border:1px solid #9aa3ac;padding:3px 8px;text-align:left;vertical-align:top}\
     thead th{background:#dce4ec;position:sticky;top:0}tr{break-inside:avoid}\
     del{color:#a31515}ins{color:#0b5d1e;font-weight:700}";
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
 
 pub fn page(changes: &Comparison) -> String {
     let title = escaped(&format!("Changes from {} to {}", changes.files[0], changes.files[1]));
@@ -20,7 +17,10 @@ pub fn page(changes: &Comparison) -> String {
         escaped(&summary(changes))
     );
     let errors = changes.findings.iter().filter(|finding| finding.is_error());
-    page.extend(errors.map(|finding| format!("<pre>{}</pre>\n", escaped(&finding.to_string()))));
+    for error in errors {
+        let lines: Vec<String> = error.to_string().split('\n').map(escaped).collect();
+        page += &format!("<pre>{}</pre>\n", lines.join("\n"));
+    }
     let retest = changes.diff.retest();
     page.extend(retest.first().map(|_| format!("<h2>Test again</h2>\n<p>{}</p>\n", escaped(&retest.join(", ")))));
     for (heading, lines) in lines(changes).iter().filter(|group| !group.1.is_empty()) {

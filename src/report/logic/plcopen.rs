@@ -6,9 +6,9 @@ use super::ladder::LadderNetwork;
 use super::structured_text::duration;
 use super::{BLOCK, Logic};
 use crate::common::error::Error;
+use crate::document::xml::{escaped, escaped_attribute};
 use crate::interlocking::wire::WireRole;
 use crate::report::answers::{AnswerHeader, put};
-use crate::report::picture::vector::escaped;
 
 /// The size of one place of the grid.
 const CELL: [usize; 2] = [200, 50];
@@ -128,7 +128,7 @@ impl Logic<'_> {
              <types><dataTypes/><pous><pou name=\"{BLOCK}\" pouType=\"functionBlock\">\n<interface>\n{}</interface>\n<body><LD>\n",
             env!("CARGO_PKG_VERSION"),
             super::NOTICE,
-            escaped(&head.station.name).replace('"', "&quot;"),
+            escaped_attribute(&head.station.name),
             escaped(&notice),
             self.interface()
         );

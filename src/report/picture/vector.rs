@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::scene::{Scene, SceneShape};
+pub use crate::document::xml::escaped;
 
 pub fn svg(scene: &Scene, size: DVec2) -> String {
     let mut svg = format!(
@@ -38,11 +39,4 @@ pub fn svg(scene: &Scene, size: DVec2) -> String {
         };
     }
     svg + "</svg>\n"
-}
-
-pub fn escaped(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}', " ")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }

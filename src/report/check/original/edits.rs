@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use roxmltree::Node;
 
-use crate::report::picture::vector;
+use crate::document::xml::escaped_attribute;
 
-/// Text for an element or an attribute. It keeps its line breaks.
-pub fn escaped(text: &str) -> String {
+/// Escapes text for an element or an attribute of a workbook, and keeps its line breaks.
+pub fn spreadsheet_text(text: &str) -> String {
     // A spreadsheet reads `_x0041_` as the code of a letter.
-    let lines: Vec<String> =
-        text.split('\n').map(|line| vector::escaped(line).replace('"', "&quot;").replace("_x", "_x005F_x")).collect();
+    let lines: Vec<String> = text.split('\n').map(|line| escaped_attribute(line).replace("_x", "_x005F_x")).collect();
     lines.join("&#10;")
 }
 

@@ -14,7 +14,7 @@ use std::io::{Cursor, Write};
 use roxmltree::Node;
 use zip::write::SimpleFileOptions;
 
-use self::edits::{Edits, escaped};
+use self::edits::{Edits, spreadsheet_text};
 use self::styles::Styles;
 use super::marks::{LIST_NAME, Marks};
 use crate::common::error::Error;
@@ -150,7 +150,7 @@ pub fn workbook(checked: &Verdict, bytes: &[u8]) -> Result<Option<Vec<u8>>, Erro
             let sheet_id = children(list, "sheet").filter_map(|sheet| number(sheet, "sheetId")).max().unwrap_or(0) + 1;
             let xml = format!(
                 r#"<sheet xmlns:r="{RELATIONSHIPS}" name="{}" sheetId="{sheet_id}" r:id="{id}"/>"#,
-                escaped(&name)
+                spreadsheet_text(&name)
             );
             edits.append(list, edits.prefixed(&xml));
         }

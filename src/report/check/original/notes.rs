@@ -1,7 +1,7 @@
 //! Writes the notes on faulty cells, with their texts and the shapes in which Excel shows them.
 
 use super::MAIN;
-use super::edits::escaped;
+use super::edits::spreadsheet_text;
 use crate::document::cell_name;
 use crate::report::check::marks::{Marks, comment};
 
@@ -22,7 +22,7 @@ pub fn texts(marks: &Marks) -> String {
         format!(
             r#"<comment ref="{}" authorId="0"><text><t xml:space="preserve">{}</t></text></comment>"#,
             cell_name(place),
-            escaped(&text)
+            spreadsheet_text(&text)
         )
     };
     let notes: String = noted(marks).map(note).collect();

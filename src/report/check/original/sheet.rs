@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use roxmltree::Node;
 
-use super::edits::{Edits, escaped};
+use super::edits::{Edits, spreadsheet_text};
 use super::styles::Styles;
 use super::{MAIN, RELATIONSHIPS};
 use crate::document::workbook::package::{child, children, number};
@@ -25,7 +25,7 @@ fn text_cell(place: CellAddress, style: usize, text: &str) -> String {
     format!(
         r#"<c r="{}" s="{style}" t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>"#,
         cell_name(place),
-        escaped(text)
+        spreadsheet_text(text)
     )
 }
 
