@@ -15,7 +15,7 @@ use crate::table::way::Way;
 use crate::table::{Route, Table};
 use crate::{drawing, railml};
 
-/// Less than a table shows of a length.
+/// Lengths that differ by less than this count as the same, because a table shows only decimetres.
 const SAME_LENGTH: Metres = 0.05;
 
 pub fn railml(report: &Report) -> Result<Vec<u8>, Error> {
@@ -35,7 +35,8 @@ pub fn railml(report: &Report) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// Keeps the layout's own picture if that reads back rightly, and else draws a schematic.
+/// Writes the layout as DXF. It keeps the layout's picture if that reads back the same, and draws a schematic
+/// otherwise. Chainages are dropped if they stand in the way.
 pub fn drawing(report: &Report) -> Result<Vec<u8>, Error> {
     refuse_draft(report)?;
     let (project, mut first_fault) = (decisions(report), None);
@@ -66,13 +67,14 @@ fn refusal(format: &str, fault: &str) -> Error {
     Error::new(format!("written as {format}, this layout would not read back the same: {fault}"), hint)
 }
 
-/// The project without what concerns the way that the original is drawn.
+/// Returns the project without the settings that describe how the original is drawn.
 fn decisions(report: &Report) -> Project {
     let mut project = report.station.project.clone();
     (project.drawing, project.mapping) = Default::default();
     project
 }
 
+/// Describes the first way in which the copy differs from the original, in its layout or in its table.
 fn difference(report: &Report, project: &Project, copy: &Recognised) -> Option<String> {
     if let Some(error) = copy.findings.iter().find(|finding| finding.is_error()) {
         return Some(error.message.clone());
@@ -102,7 +104,7 @@ fn difference(report: &Report, project: &Project, copy: &Recognised) -> Option<S
         .or((table.routes.len() != report.table.routes.len()).then(|| "the number of routes would change".to_owned()))
 }
 
-/// What a route and its overlaps lock and show, by names.
+/// Returns what a route and its overlaps lock and show. It uses names, because the ids of two layouts differ.
 fn digest(layout: &Layout, route: &Route) -> String {
     let lies = |settings: &[Setting]| settings.iter().map(|&setting| layout.signed(setting)).collect::<Vec<_>>();
     let sections = |ids: &[SectionId]| ids.iter().map(|&id| &layout.sections[id].name.text).collect::<Vec<_>>();
@@ -111,9 +113,9 @@ fn digest(layout: &Layout, route: &Route) -> String {
         let protectors: Vec<&str> = flank.elements.iter().map(|element| element.name(layout)).collect();
         let mut fouling = sections(&flank.fouling.iter().map(|foul| foul.section).collect::<Vec<_>>());
         fouling.sort();
-        let met = [&way.derailers, &way.opposing, &way.level_crossings].map(|nodes| names(nodes));
-        let held = (lies(&flank.settings().collect::<Vec<_>>()), protectors, sections(&flank.space), fouling);
-        format!("{:?}", (lies(&way.settings), sections(&way.sections), met, way.speed, way.diverging, held))
+        let passed = [&way.derailers, &way.opposing, &way.level_crossings].map(|nodes| names(nodes));
+        let protection = (lies(&flank.settings().collect::<Vec<_>>()), protectors, sections(&flank.space), fouling);
+        format!("{:?}", (lies(&way.settings), sections(&way.sections), passed, way.speed, way.diverging, protection))
     };
     let demands: Vec<_> =
         route.overlaps.iter().map(|overlap| (overlap.required.round(), overlap.short, overlap.speed)).collect();

@@ -1,6 +1,6 @@
 //! Recognises the rows that a printed form has besides its data, such as column numbers, notes and signatures.
 
-/// How such rows begin, in English, German and Serbian.
+/// Notes and signatures begin with these words, in English, German and Serbian.
 const FORM_WORDS: &str = "prepared drawn designed checked reviewed verified approved signed signature date dated \
     note notes nb legend key remark remarks revision rev issue page sheet total totals continued \
     erstellt bearbeitet geprüft genehmigt freigegeben unterschrift datum hinweis hinweise anmerkung anmerkungen \
@@ -34,11 +34,11 @@ pub fn is_unit(text: &str) -> bool {
 
 /// Whether the cells count upward, as `1 2 3` or `(a) (b) (c)` do.
 pub fn is_numbering<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let rank = |text: &str| {
+    let ordinal = |text: &str| {
         let text = text.trim_matches(['(', ')', '[', ']', '.', '-']);
         let letter = || text.parse::<char>().ok().filter(|letter| letter.is_alphabetic()).map(u32::from);
         text.parse::<u32>().ok().or_else(letter)
     };
-    let ranks: Vec<u32> = cells.map(rank).collect::<Option<_>>().unwrap_or_default();
-    ranks.len() >= LEAST_NUMBERED && ranks.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(1))
+    let ordinals: Vec<u32> = cells.map(ordinal).collect::<Option<_>>().unwrap_or_default();
+    ordinals.len() >= LEAST_NUMBERED && ordinals.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(1))
 }

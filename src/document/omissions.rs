@@ -15,21 +15,21 @@ pub enum Omission {
     HiddenSheet,
     HiddenRow,
     HiddenColumn,
-    /// Its number format shows nothing, or a merged cell covers it.
+    /// The number format of the cell shows nothing, or a merged cell covers it.
     HiddenCell,
     Struck,
-    /// A rule or an old kind of formatting may strike it through.
+    /// A rule or an old kind of formatting may strike the cell through.
     PerhapsStruck,
-    /// A diagonal border runs through it.
+    /// A diagonal border runs through the cell.
     Crossed,
-    /// It has a formula whose result was not saved.
+    /// The cell has a formula whose result was not saved.
     Uncalculated,
     /// Lines or text boxes lie on the sheet.
     Shapes,
     Comment,
 }
 
-/// `cell C7`, or `rows 3 and 4`.
+/// Names places, as in `cell C7` or `rows 3 and 4`.
 fn listed(noun: &str, names: Vec<String>) -> String {
     format!("{noun}{} {}", if names.len() == 1 { "" } else { "s" }, short_list(&names, NAMED_PLACES))
 }
@@ -37,16 +37,17 @@ fn listed(noun: &str, names: Vec<String>) -> String {
 impl Omission {
     fn finding(self, sheet: &str, places: &BTreeSet<CellAddress>) -> Finding {
         let cells = listed("cell", places.iter().copied().map(cell_name).collect());
-        let lines = |of: fn(&CellAddress) -> usize| places.iter().map(of).collect::<BTreeSet<_>>().into_iter();
+        let lines =
+            |coordinate: fn(&CellAddress) -> usize| places.iter().map(coordinate).collect::<BTreeSet<_>>().into_iter();
         let hidden = |what: String| {
             let message = format!("what is hidden is not read: {what}");
             Finding::warning("cells-hidden", message, "if it counts, unhide it or clear the filter, and save again")
         };
-        let unread = "write whatever counts into the cells themselves";
+        let unread_hint = "write whatever counts into the cells themselves";
         match self {
             Self::HiddenSheet => hidden(format!("the sheet {sheet}")),
-            Self::HiddenRow => hidden(listed("row", lines(|place| place.0 + 1).map(|row| row.to_string()).collect())),
-            Self::HiddenColumn => hidden(listed("column", lines(|place| place.1).map(column_name).collect())),
+            Self::HiddenRow => hidden(listed("row", lines(|&(row, _)| row + 1).map(|row| row.to_string()).collect())),
+            Self::HiddenColumn => hidden(listed("column", lines(|&(_, column)| column).map(column_name).collect())),
             Self::HiddenCell => hidden(cells),
             Self::Struck => Finding::warning(
                 "text-struck",
@@ -68,17 +69,20 @@ impl Omission {
                 format!("the workbook holds no result for the formula in {cells}"),
                 "open it in Excel or LibreOffice and save it again",
             ),
-            Self::Shapes => Finding::warning("markup-unread", "lines and text boxes on the sheet are not read", unread),
-            Self::Comment => Finding::note("markup-unread", "the comments on the sheet are not read", unread),
+            Self::Shapes => {
+                Finding::warning("markup-unread", "lines and text boxes on the sheet are not read", unread_hint)
+            }
+            Self::Comment => Finding::note("markup-unread", "the comments on the sheet are not read", unread_hint),
         }
     }
 }
 
 impl Grid {
-    /// Of a sheet that is not `is_used`, only what is hidden is told, since that may be why it is not used.
+    /// Returns a finding for each omission. For a sheet that is not used, only hidden sheets, rows and columns are
+    /// reported, because they may be why it is not used.
     pub fn findings(&self, file: &str, is_used: bool) -> Vec<Finding> {
-        let told = self.omissions.iter().filter(|(omission, _)| is_used || **omission <= Omission::HiddenColumn);
-        told.map(|(omission, places)| self.placed(file, omission.finding(&self.name, places))).collect()
+        let reported = self.omissions.iter().filter(|(omission, _)| is_used || **omission <= Omission::HiddenColumn);
+        reported.map(|(omission, places)| self.placed(file, omission.finding(&self.name, places))).collect()
     }
 
     /// Gives a finding this sheet of `file` as its place.

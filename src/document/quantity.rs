@@ -5,20 +5,21 @@ use std::borrow::Cow;
 /// The full-width letters, digits and signs of an East Asian keyboard lie this far above those of ASCII.
 const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 
-/// `text` with ordinary letters, digits and signs in place of full-width ones.
+/// Returns `text` with ordinary letters, digits and signs in place of full-width ones.
 pub fn narrowed(text: &str) -> Cow<'_, str> {
     let narrow =
         |c: char| ('！'..='～').contains(&c).then(|| char::from_u32(u32::from(c) - FULL_WIDTH_OFFSET)).flatten();
     if text.is_ascii() { text.into() } else { text.chars().map(|c| narrow(c).unwrap_or(c)).collect() }
 }
 
-/// `units` are those that may follow the number. The error says what is wrong with `text`.
+/// Reads a number, which one of `units` may follow. The error says what is wrong with `text`.
 pub fn number(text: &str, units: &[&str]) -> Result<f64, String> {
     let lower = narrowed(text).to_lowercase();
     let bare = units.iter().find_map(|unit| lower.strip_suffix(unit)).unwrap_or(&lower);
     let digits: String = bare.chars().filter(|c| !c.is_whitespace() && !matches!(c, '\'' | '’')).collect();
     let digits = digits.replace('−', "-");
     let is_mark = |c: char| c == '.' || c == ',';
+    // Of several marks, the last is the decimal mark if it differs from the others, which must part groups of three.
     let plain = match digits.rsplit_once(is_mark) {
         Some((whole, _)) if whole.contains(',') && whole.contains('.') => String::new(),
         Some((whole, part)) if whole.contains(is_mark) => {

@@ -13,15 +13,19 @@ use crate::common::typed_file::{file_name, read_bytes};
 use crate::common::words::{and_list, nearest};
 
 const MAX_BYTES: u64 = 64 << 20;
-/// The most rows that may stand above the headings.
-const DEPTH: usize = 50;
+/// The headings are looked for in this many rows with text.
+const MAX_HEADING_DEPTH: usize = 50;
+/// A heading is taken for a misspelt name if it has one wrong letter, and one more for each so many letters.
+const CHARS_PER_TYPO: usize = 8;
+/// Many words are one letter away from a name this short, so an optional column is not looked for among them.
+const MAX_SHORT_NAME: usize = 4;
 
 pub struct Records {
     path: PathBuf,
     columns: &'static [Column],
     grid: Grid,
     heading_row: usize,
-    /// Where each of `columns` is.
+    /// This gives the column of the sheet for each of `columns`.
     places: Vec<Option<usize>>,
     data_rows: Vec<usize>,
     pub is_code_page_guessed: bool,
@@ -33,23 +37,27 @@ pub struct Record<'a> {
     row: usize,
 }
 
-/// What is wrong with one cell. Whoever reads the list decides whether that ends the reading.
+/// Says what is wrong with one cell. Whoever reads the list decides whether that is a finding or an error that ends the
+/// reading.
 #[derive(Debug, Clone)]
-pub struct RecordFault(Box<(Finding, Error)>);
+pub struct RecordFault {
+    finding: Box<Finding>,
+    error: Box<Error>,
+}
 
 impl RecordFault {
     pub fn finding(self, severity: Severity, code: &str) -> Finding {
-        Finding { severity, code: code.to_owned(), ..self.0.0 }
+        Finding { severity, code: code.to_owned(), ..*self.finding }
     }
 }
 
 impl From<RecordFault> for Error {
     fn from(fault: RecordFault) -> Self {
-        fault.0.1
+        *fault.error
     }
 }
 
-/// A heading may stand in the row above, where only its neighbours take two rows.
+/// Returns the heading of a column. It may stand in the row above, if only its neighbours take two rows.
 fn heading(grid: &Grid, row: usize, place: usize) -> &str {
     match grid.shown(row, place) {
         "" if row > 0 && grid.filled(row - 1).count() > 1 => grid.at(row - 1, place),
@@ -57,23 +65,25 @@ fn heading(grid: &Grid, row: usize, place: usize) -> &str {
     }
 }
 
-/// The places that may have a heading in `row`.
-fn reach(grid: &Grid, row: usize) -> std::ops::Range<usize> {
+/// Returns the columns of the sheet that may have a heading in `row`.
+fn heading_places(grid: &Grid, row: usize) -> std::ops::Range<usize> {
     0..grid.rows.iter().take(row + 1).skip(row.saturating_sub(1)).map(Vec::len).max().unwrap_or(0)
 }
 
-/// The row that has the most of `columns`, and which it has.
+/// Finds the row that names the most of `columns`, and the indices of those that it names.
 fn headings(grid: &Grid, columns: &[Column]) -> (usize, BTreeSet<usize>) {
-    let found = |row: usize| -> BTreeSet<usize> {
-        let texts = reach(grid, row).map(|place| heading(grid, row, place)).filter(|text| !text.is_empty());
-        texts.filter_map(|text| Some(named_by(columns, text)?.1)).collect()
+    let named_columns = |row: usize| -> BTreeSet<usize> {
+        let texts = heading_places(grid, row).map(|place| heading(grid, row, place)).filter(|text| !text.is_empty());
+        texts.filter_map(|text| named_by(columns, text).map(|(_, index)| index)).collect()
     };
-    let rows = (0..grid.rows.len()).filter(|&row| grid.filled(row).next().is_some()).take(DEPTH);
-    rows.map(|row| (row, found(row))).min_by_key(|found| Reverse(found.1.len())).unwrap_or_default()
+    let rows = (0..grid.rows.len()).filter(|&row| grid.filled(row).next().is_some()).take(MAX_HEADING_DEPTH);
+    rows.map(|row| (row, named_columns(row)))
+        .min_by_key(|(_, named_columns)| Reverse(named_columns.len()))
+        .unwrap_or_default()
 }
 
-/// The sheet that has the most of `columns`. Any other that could be such a list is named.
-fn choose(
+/// Chooses the sheet that has the most of `columns`. Any other sheet that could be such a list gets a warning.
+fn choose_sheet(
     grids: Vec<Grid>,
     file: &str,
     what: &str,
@@ -82,20 +92,20 @@ fn choose(
 ) -> Result<Grid, Error> {
     let mut sheets: Vec<(BTreeSet<usize>, Grid)> =
         grids.into_iter().map(|grid| (headings(&grid, columns).1, grid)).collect();
-    sheets.sort_by_key(|sheet| Reverse(sheet.0.len()));
-    let is_list = |found: &BTreeSet<usize>| {
-        columns.iter().enumerate().all(|(index, column)| !column.needed || found.contains(&index))
+    sheets.sort_by_key(|(named_columns, _)| Reverse(named_columns.len()));
+    let is_list = |named_columns: &BTreeSet<usize>| {
+        columns.iter().enumerate().all(|(index, column)| !column.needed || named_columns.contains(&index))
     };
-    if let [first, second, ..] = &sheets[..]
-        && first.0.len() == second.0.len()
-        && is_list(&second.0)
+    if let [(in_first, first), (in_second, second), ..] = &sheets[..]
+        && in_first.len() == in_second.len()
+        && is_list(in_second)
     {
-        let message = format!("the sheets {} and {} could both be the {what}", first.1.name, second.1.name);
+        let message = format!("the sheets {} and {} could both be the {what}", first.name, second.name);
         return Err(Error::new(message, "hide the other, or save the one that you mean as a file of its own"));
     }
-    for (index, (found, grid)) in sheets.iter().enumerate() {
+    for (index, (named_columns, grid)) in sheets.iter().enumerate() {
         findings.extend(grid.findings(file, index == 0));
-        if index > 0 && is_list(found) {
+        if index > 0 && is_list(named_columns) {
             let message = format!("the sheet {} is not read: the {what} is the sheet {}", grid.name, sheets[0].1.name);
             findings.push(grid.placed(file, Finding::warning("sheet-unread", message, "put all rows on one sheet")));
         }
@@ -104,7 +114,7 @@ fn choose(
 }
 
 impl Records {
-    /// `what` names the list in messages. `words` are names that it may hold, which tell its code page.
+    /// Reads a list. `what` names it in messages. `words` are names that it may hold, which tell its code page.
     /// Whatever the file has that is not read is added to `findings`.
     pub fn read(
         path: &Path,
@@ -119,7 +129,7 @@ impl Records {
         } else {
             decode(&bytes, words).and_then(|text| Ok(vec![csv(&text, |grid| headings(&grid, columns).1.len())?]))
         };
-        let grid = grids.and_then(|grids| choose(grids, &file_name(path), what, columns, findings));
+        let grid = grids.and_then(|grids| choose_sheet(grids, &file_name(path), what, columns, findings));
         let grid = grid.map_err(|error| error.in_file(path))?;
         let is_marked = is_workbook(&bytes) || encoding_rs::Encoding::for_bom(&bytes).is_some() || bytes.contains(&0);
         let mut records = Self {
@@ -162,32 +172,35 @@ impl Records {
         Error::new(message, hint).in_file(&self.path).on_line(self.heading_row + 1)
     }
 
+    /// Finds the column of the sheet for each known column. Two rival headings, a misspelt heading or a missing column
+    /// end the reading.
     fn find_places(&self, what: &str) -> Result<Vec<Option<usize>>, Error> {
-        let written: Vec<_> = reach(&self.grid, self.heading_row)
+        let written: Vec<_> = heading_places(&self.grid, self.heading_row)
             .filter(|&place| !self.heading(place).is_empty())
             // Nothing stands under the further cells of a heading that is merged with its data.
             .filter(|&place| {
-                self.grid.anchor(self.heading_row, place).is_none_or(|first| first.1 == place)
+                self.grid.anchor(self.heading_row, place).is_none_or(|(_, left)| left == place)
                     || self.grid.below(self.heading_row + 1, place).next().is_some()
             })
             .map(|place| (place, self.heading(place), named_by(self.columns, self.heading(place))))
             .collect();
         let place_of = |(index, column): (usize, &Column)| {
             let name = column.name();
-            let fits = written
-                .iter()
-                .filter_map(|&(place, text, named)| Some((named.filter(|named| named.1 == index)?.0, place, text)));
+            let fits = written.iter().filter_map(|&(place, text, named)| {
+                named.filter(|&(_, named)| named == index).map(|(fit, _)| (fit, place, text))
+            });
             let mut fits: Vec<_> = fits.collect();
             fits.sort_unstable();
-            let unknown = written.iter().filter(|heading| heading.2.is_none()).map(|heading| heading.1);
-            let alike = nearest(name, unknown)
-                .filter(|text| strsim::damerau_levenshtein(&plain(text), &plain(name)) <= 1 + name.len() / 8);
-            match (&fits[..], alike) {
-                ([first, second, ..], _) if first.0 == second.0 => Err(self.refusal(
-                    format!("two columns give `{name}`: `{}` and `{}`", first.2, second.2),
+            let unknown = written.iter().filter(|(.., named)| named.is_none()).map(|&(_, text, _)| text);
+            let misspelt = nearest(name, unknown).filter(|text| {
+                strsim::damerau_levenshtein(&plain(text), &plain(name)) <= 1 + name.len() / CHARS_PER_TYPO
+            });
+            match (&fits[..], misspelt) {
+                ([(best_fit, _, first), (next_fit, _, second), ..], _) if best_fit == next_fit => Err(self.refusal(
+                    format!("two columns give `{name}`: `{first}` and `{second}`"),
                     "rename or delete one of them",
                 )),
-                ([], Some(text)) if column.needed || name.len() > 4 => Err(self.refusal(
+                ([], Some(text)) if column.needed || name.len() > MAX_SHORT_NAME => Err(self.refusal(
                     format!("the {what} has a column `{text}`, but none headed `{name}`"),
                     format!("head it `{name}`, or give it a quite different name"),
                 )),
@@ -197,29 +210,29 @@ impl Records {
                     let hint = format!("it needs a visible row of headings with {}", and_list(&needed));
                     Err(self.refusal(format!("the {what} has no column headed `{name}`"), hint))
                 }
-                _ => Ok(fits.first().map(|fit| fit.1)),
+                _ => Ok(fits.first().map(|&(_, place, _)| place)),
             }
         };
         self.columns.iter().enumerate().map(place_of).collect()
     }
 
-    /// The rows under the headings, but for empty ones, units, repeated headings, notes and `#` comments.
+    /// Returns the rows under the headings, without empty rows, units, repeated headings, notes and `#` comments.
     fn find_data_rows(&self, findings: &mut Vec<Finding>) -> Result<Vec<usize>, Error> {
         let (grid, mut rows) = (&self.grid, Vec::new());
         for row in self.heading_row + 1..grid.rows.len() {
             let cells =
                 self.places.iter().enumerate().filter_map(|(index, place)| Some((index, grid.at(row, (*place)?))));
-            let filled: Vec<(usize, &str)> = cells.filter(|cell| !cell.1.is_empty()).collect();
+            let filled: Vec<(usize, &str)> = cells.filter(|(_, text)| !text.is_empty()).collect();
             let Some((_, first)) = grid.filled(row).next().filter(|_| !filled.is_empty()) else { continue };
             let is_heading =
-                |&(index, text): &(usize, &str)| named_by(self.columns, text).is_some_and(|named| named.1 == index);
+                |&(index, text): &(usize, &str)| named_by(self.columns, text).is_some_and(|(_, named)| named == index);
             let is_bracketed = |text: &str| {
                 text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !text.contains(char::is_numeric)
             };
             let is_no_value = |text: &str| is_unit(text) || is_foreign_unit(text) || is_bracketed(text) || text == "-";
-            if filled.iter().all(|cell| is_no_value(cell.1)) {
+            if filled.iter().all(|(_, text)| is_no_value(text)) {
                 if let Some((index, unit)) =
-                    filled.iter().find(|cell| is_foreign_unit(cell.1) && self.is_measured(cell.0, row))
+                    filled.iter().find(|&&(index, text)| is_foreign_unit(text) && self.is_measured(index, row))
                 {
                     let message = format!("`{}` is given in {unit}", self.columns[*index].name());
                     return Err(self.refusal(message, "convert it to metres, km/h, m/s² or minutes").on_line(row + 1));
@@ -229,7 +242,7 @@ impl Records {
             let is_struck_out =
                 self.places[0].is_some_and(|place| grid.erased.contains(&(row, place))) && self.columns[0].needed;
             let is_comment = filled.len() == 1 && self.columns.len() > 2 && grid.at(row, 0).starts_with('#');
-            let is_numbering = rows.is_empty() && form::is_numbering(grid.filled(row).map(|cell| cell.1));
+            let is_numbering = rows.is_empty() && form::is_numbering(grid.filled(row).map(|(_, text)| text));
             if is_struck_out || is_comment || is_numbering || (filled.len() > 1 && filled.iter().all(is_heading)) {
                 continue;
             }
@@ -238,8 +251,8 @@ impl Records {
                 .columns
                 .iter()
                 .enumerate()
-                .all(|(index, column)| !column.needed || filled.iter().any(|cell| cell.0 == index));
-            let has_figures = filled.iter().filter(|cell| cell.1.starts_with(char::is_numeric)).count() > 1;
+                .all(|(index, column)| !column.needed || filled.iter().any(|&(present, _)| present == index));
+            let has_figures = filled.iter().filter(|(_, text)| text.starts_with(char::is_numeric)).count() > 1;
             if is_sentence || (form::is_label(first) && !(is_complete && has_figures)) {
                 let message = format!("row {} is taken for a note, and is not read: `{first}`", row + 1);
                 findings.push(self.placed(Finding::warning("row-unread", message, "if it is data, fill in its cells")));
@@ -256,9 +269,9 @@ impl Records {
         texts.any(|text| quantity::number(text, &[]).is_ok())
     }
 
-    /// The columns that have data, and are not read.
+    /// Returns the columns of the sheet that have data and are not read.
     fn unread(&self) -> BTreeSet<usize> {
-        let used = self.data_rows.iter().flat_map(|&row| self.grid.filled(row).map(|cell| cell.0));
+        let used = self.data_rows.iter().flat_map(|&row| self.grid.filled(row).map(|(place, _)| place));
         used.filter(|&place| !self.places.contains(&Some(place))).collect()
     }
 
@@ -308,7 +321,7 @@ impl Records {
 }
 
 impl<'a> Record<'a> {
-    /// Empty where there is no such column, or only a dash.
+    /// Returns the text of a cell. It is empty if there is no such column, or if the cell has only a dash.
     pub fn text(self, column: &str) -> &'a str {
         let text = self.records.place(column).map_or("", |place| self.records.grid.shown(self.row, place));
         let text = text.strip_prefix("=\"").and_then(|text| text.strip_suffix('"')).unwrap_or(text);
@@ -321,7 +334,7 @@ impl<'a> Record<'a> {
             .ok_or_else(|| self.fault(column, format!("`{column}` is empty"), "fill it in"))
     }
 
-    /// `units` may follow the number, which must lie in `range`.
+    /// Reads a number, which must lie in `range`. One of `units` may follow it.
     pub fn number(
         self,
         column: &str,
@@ -339,7 +352,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// As a spreadsheet numbers it.
+    /// Returns the number of the row as a spreadsheet shows it.
     pub fn line(self) -> usize {
         self.row + 1
     }
@@ -353,9 +366,7 @@ impl<'a> Record<'a> {
             cell: place.map(|place| cell_name((self.row, place))),
             ..Finding::error("", message.clone(), hint.clone())
         };
-        RecordFault(Box::new((
-            records.placed(finding),
-            Error::new(message, hint).in_file(&records.path).on_line(self.line()),
-        )))
+        let error = Error::new(message, hint).in_file(&records.path).on_line(self.line());
+        RecordFault { finding: Box::new(records.placed(finding)), error: Box::new(error) }
     }
 }

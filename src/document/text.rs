@@ -5,8 +5,12 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use super::Grid;
 use crate::common::error::Error;
 
-/// The rows in which a separator must show its headings.
-const SAMPLE: usize = 100;
+/// Each separator is tried on this many rows.
+const SAMPLE_ROWS: usize = 100;
+/// Text is taken for damaged UTF-8 if it has this many times more valid accented letters than invalid bytes.
+const UTF8_MAJORITY: usize = 3;
+/// In UTF-16, each ASCII character has a zero byte. Text with more than one zero in so many bytes is taken for it.
+const BYTES_PER_ZERO: usize = 8;
 const CODE_PAGES: [&str; 8] = [
     "windows-1252",
     "windows-1250",
@@ -20,17 +24,22 @@ const CODE_PAGES: [&str; 8] = [
 
 /// Text in a code page hardly ever has more letters that pass for UTF-8 than bytes that do not.
 fn is_nearly_utf8(bytes: &[u8]) -> bool {
-    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    sound > 3 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
+    let valid_letters: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    valid_letters > UTF8_MAJORITY * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
 }
 
-/// A file that does not say its code page is read in the one that spells the most of the
-/// expected `words`. A wrong choice makes unknown names of those.
+/// Decodes a text file. One that does not say its code page is read in the one that spells the most of the expected
+/// `words`.
 pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<String, Error> {
-    let zeros =
-        |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 8 > bytes.len();
-    let marked = Encoding::for_bom(bytes).map(|found| found.0);
-    let text = match (marked.or(zeros(1).then_some(UTF_16LE)).or(zeros(0).then_some(UTF_16BE)), str::from_utf8(bytes)) {
+    let has_many_zeros = |offset: usize| {
+        bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * BYTES_PER_ZERO > bytes.len()
+    };
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let text = match (
+        marked.or(has_many_zeros(1).then_some(UTF_16LE)).or(has_many_zeros(0).then_some(UTF_16BE)),
+        str::from_utf8(bytes),
+    ) {
         (Some(encoding), _) => encoding.decode(bytes).0.into_owned(),
         (None, Ok(text)) => text.to_owned(),
         (None, Err(_)) if is_nearly_utf8(bytes) => String::from_utf8_lossy(bytes).into_owned(),
@@ -56,9 +65,9 @@ pub fn decode(bytes: &[u8], words: impl FnOnce() -> Vec<String>) -> Result<Strin
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ").replace('\u{200b}', ""))
 }
 
-/// The separator is the one that gives the most headings that are understood.
+/// Splits text into cells, at the separator that gives the most headings. `understood` counts the headings of a trial.
 pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error> {
-    let split = |separator: u8, most: usize| -> Result<Grid, csv::Error> {
+    let split = |separator: u8, max_rows: usize| -> Result<Grid, csv::Error> {
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(separator)
             .has_headers(false)
@@ -67,7 +76,7 @@ pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error
         let mut rows = Vec::new();
         let mut end = 0;
         let mut record = csv::StringRecord::new();
-        while rows.len() < most && reader.read_record(&mut record)? {
+        while rows.len() < max_rows && reader.read_record(&mut record)? {
             // The reader passes over empty lines, which a spreadsheet shows as rows.
             let skipped = text.as_bytes()[end..].iter().take_while(|&&byte| byte == b'\n').count();
             rows.extend((0..skipped).map(|_| Vec::new()).chain([record.iter().map(str::to_owned).collect()]));
@@ -75,7 +84,7 @@ pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error
         }
         Ok(Grid { rows, ..Grid::default() })
     };
-    let score = |separator: &u8| understood(split(*separator, SAMPLE).unwrap_or_default());
+    let score = |separator: &u8| understood(split(*separator, SAMPLE_ROWS).unwrap_or_default());
     let separator = b"|\t;,".iter().copied().max_by_key(score).unwrap_or(b',');
     let grid = split(separator, usize::MAX)
         .map_err(|cause| Error::new(format!("the table cannot be read: {cause}"), "save it again as CSV or xlsx"))?;
@@ -89,7 +98,7 @@ pub fn csv(text: &str, understood: impl Fn(Grid) -> usize) -> Result<Grid, Error
     }
 }
 
-/// The line of the first quoted cell that takes in further lines, and does not end as RFC 4180 demands.
+/// Returns the line of the first quoted cell that takes in further lines, and does not end as RFC 4180 demands.
 fn open_quote(text: &str, separator: char) -> Option<usize> {
     let mut rest = text;
     loop {

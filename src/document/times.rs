@@ -4,38 +4,39 @@
 use super::clock::{self, DAY, WrittenTime};
 use super::records::{Record, RecordFault, Records};
 
-/// A weekend without trains leaves a gap of this many days. A date beyond it is taken for a slip.
+/// A weekend without trains leaves a gap of this many days. A date beyond such a gap is taken for a typing error.
 const LONGEST_GAP: i32 = 3;
-/// The name of the column that gives the day of times that have none.
+/// This column gives the day of times that have none.
 pub const DATE: &str = "date";
 
-/// What a bare number means. A spreadsheet drops its zeros, so 8.10 comes as 8.1 and 0005 as 5.
+/// Says what a bare number means. A spreadsheet drops its zeros, so 8.10 comes as 8.1 and 0005 as 5.
 #[derive(Clone, Copy, PartialEq)]
-enum Numbers {
+enum BareNumbers {
     Unclear,
     ShareOfDay,
     HoursAndMinutes,
+    /// Hours and minutes are written together, as in 1706.
     Packed,
-    /// Some have decimals that cannot be minutes, so none can be trusted.
+    /// Some numbers have decimals that cannot be minutes, so none can be trusted.
     DecimalHours,
 }
 
 pub struct Times {
-    numbers: Numbers,
-    /// The index into `WrittenTime::day`: whether days or months come first.
+    numbers: BareNumbers,
+    /// This index into `WrittenTime::day` says whether days or months come first.
     order: usize,
-    /// The first and the last of the days that lie together.
+    /// These are the first and the last of the days that lie together.
     days: Option<(i32, i32)>,
 }
 
-/// The digits before and after the point of a bare number.
+/// Returns the digits before and after the point of a bare number.
 fn digits(text: &str) -> Option<(&str, &str)> {
     let (whole, decimals) = text.split_once(['.', ',']).unwrap_or((text, ""));
     (!whole.is_empty() && whole.chars().chain(decimals.chars()).all(|c| c.is_ascii_digit()))
         .then_some((whole, decimals))
 }
 
-impl Numbers {
+impl BareNumbers {
     fn of<'a>(texts: impl Iterator<Item = &'a str>) -> Self {
         let numbers: Vec<(&str, &str)> = texts.filter_map(digits).collect();
         let any = |test: fn(&str, &str) -> bool| numbers.iter().any(|(whole, decimals)| test(whole, decimals));
@@ -71,8 +72,11 @@ impl Times {
     /// Dates are read in the order of day and month that fits the most of them, and then keeps them closest together.
     pub fn of(records: &Records, columns: &[&str]) -> Self {
         let cells = || records.rows().flat_map(|record| columns.iter().map(move |&column| (record, column)));
-        let mut times =
-            Self { numbers: Numbers::of(cells().map(|(record, column)| record.text(column))), order: 0, days: None };
+        let mut times = Self {
+            numbers: BareNumbers::of(cells().map(|(record, column)| record.text(column))),
+            order: 0,
+            days: None,
+        };
         let written: Vec<WrittenTime> =
             cells().filter_map(|(record, column)| times.written(record, column).ok()?).collect();
         let reading = |order: usize| {
@@ -108,7 +112,7 @@ impl Times {
         Ok(Some(WrittenTime { day, ..time }))
     }
 
-    /// The time in a cell, in seconds after the first midnight.
+    /// Returns the time in a cell, in seconds after the first midnight.
     pub fn seconds(&self, record: Record, column: &str) -> Result<Option<i32>, RecordFault> {
         let Some(time) = self.written(record, column)? else { return Ok(None) };
         let Some((first, last)) = self.days.filter(|_| time.day != [None; 2]) else { return Ok(Some(time.seconds)) };

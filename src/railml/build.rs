@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use super::names;
-use super::net::{BranchSpeed, ElementLabel, Machine, Net};
+use super::net::{BranchSpeed, ElementLabel, Net, PointMachine};
 use crate::common::finding::Finding;
 use crate::common::geometry::{Polyline, rounded};
 use crate::common::ids::{Id, List};
@@ -16,30 +16,35 @@ use crate::layout::{Chain, EndKind, Layout, LieSource, Name, Node, NodeId, NodeK
 use crate::project::Project;
 use crate::project::mapping::PlainEnds;
 
+/// This is the layout's slack in metres, unless a file that lockplan wrote gives another.
+const DEFAULT_SLACK: f64 = 0.001;
+
+/// Holds the layout while it is built, and what the later steps need to know from the earlier ones.
 #[derive(Default)]
 pub struct Builder {
     pub layout: Layout,
     pub findings: Vec<Finding>,
     pub labels: List<NodeId, ElementLabel>,
+    /// One id of the file can stand for several nodes, as for a level crossing over two tracks.
     pub by_id: HashMap<String, Vec<NodeId>>,
-    pub machines: Vec<(PointsId, Machine)>,
-    /// Each with the shapes of its tracks, if the file draws them all.
+    pub machines: Vec<(PointsId, PointMachine)>,
+    /// Each chain comes with the shapes of its tracks, if the file draws them all.
     pub chains: Vec<(Chain, Option<Vec<Polyline>>)>,
     pub drawn_at: HashMap<NodeId, DVec2>,
-    /// The ends of the edges that have more than one speed or gradient.
+    /// These are the ends of the edges for which the file gives more than one speed or gradient.
     pub simplified: Vec<[Port; 2]>,
-    /// The speeds over the straight roads of junctions, by the port that each road takes.
+    /// The speeds over the straight roads of junctions are kept by the port that each road takes.
     pub straight_speeds: HashMap<Port, Vec<BranchSpeed>>,
-    /// The points whose straight leg has the speed of the diverging one.
+    /// The straight leg of these points has the same speed as the diverging one.
     pub equally_limited: Vec<NodeId>,
-    /// The steps that run in the main direction of their track.
+    /// These steps run in the main direction of their track.
     pub main_directions: Vec<Step>,
 }
 
 pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recognised {
     let mut builder = Builder { findings, ..Builder::default() };
     names::settle(&mut net, project, &mut builder.findings);
-    builder.layout.slack = net.slack.unwrap_or(0.001);
+    builder.layout.slack = net.slack.unwrap_or(DEFAULT_SLACK);
     let beyond = builder.add_meetings(&net);
     builder.add_chains(&net, &beyond);
     builder.mark_plain_ends(project);
@@ -63,11 +68,12 @@ impl Builder {
     pub fn add_node(&mut self, kind: NodeKind, label: ElementLabel, ports: usize) -> NodeId {
         let node = self.layout.nodes.add(Node { ports: vec![Step::new(0); ports], ..Node::new(kind, DVec2::ZERO) });
         self.labels.add(ElementLabel::default());
-        self.describe(node, label);
+        self.apply_label(node, label);
         node
     }
 
-    pub fn describe(&mut self, id: NodeId, label: ElementLabel) {
+    /// Gives a node the name and the chainage of an element of the file.
+    pub fn apply_label(&mut self, id: NodeId, label: ElementLabel) {
         let node = &mut self.layout.nodes[id];
         (node.name, node.chainage) =
             (label.name.as_deref().map(Name::drawn).unwrap_or_default(), label.chainage.clone());
@@ -87,7 +93,8 @@ impl Builder {
         }
     }
 
-    /// `is_from_lockplan`: lockplan wrote the file, so that related points are known to be coupled ones.
+    /// Applies the lies, speeds and couplings of the point machines. Only in a file that lockplan wrote are related
+    /// points known to be coupled, so any other file gets a warning.
     fn apply_machines(&mut self, is_from_lockplan: bool) {
         let by_id: HashMap<&str, PointsId> =
             self.machines.iter().map(|(id, machine)| (machine.id.as_str(), *id)).collect();
@@ -119,7 +126,8 @@ impl Builder {
         lies::couple_linked(&mut self.layout, links);
     }
 
-    /// Lengths never come from the chainage of single elements, so one that turns back is only dropped.
+    /// Drops all chainages if one of them turns back. That is no error, because no length comes from the chainage of
+    /// single elements.
     fn check_chainage(&mut self) {
         let Some(label) = self.layout.chainage_reversals().first().map(|&node| &self.labels[node]) else { return };
         let message = format!("the chainage turns back at {}, so all chainages are left out", label.title());
@@ -128,22 +136,23 @@ impl Builder {
         self.layout.nodes.iter_mut().for_each(|node| node.chainage = None);
     }
 
+    /// Runs the checks that a drawing gets too, and gives each finding its line in the file.
     fn check(&mut self) {
-        let mut found = Vec::new();
-        element_checks::check(&self.layout, &mut found);
+        let mut findings = Vec::new();
+        element_checks::check(&self.layout, &mut findings);
         for node in self.layout.nodes.iter().filter(|node| node.end() == Some(EndKind::Unmarked)) {
             let hint = "give it a bufferStop or an open end, connect it, or set `plain_ends` under [drawing] in the project file";
             let message = "a track that starts on this line ends with neither a buffer stop nor an open end";
-            found.push(Finding::error("dangling-end", message, hint).at(node.at));
+            findings.push(Finding::error("dangling-end", message, hint).at(node.at));
         }
         // Of the nodes at one place, a signal is the one that findings are about.
         let mut nodes: Vec<(NodeId, &Node)> = self.layout.nodes.entries().collect();
         nodes.sort_by_key(|(_, node)| node.signal().is_some());
-        let key = |at: [f64; 2]| at.map(f64::to_bits);
+        let bits = |at: [f64; 2]| at.map(f64::to_bits);
         let lines: HashMap<_, _> =
-            nodes.iter().map(|(id, node)| (key(rounded(node.at)), self.labels[*id].line)).collect();
-        for mut finding in found {
-            finding.line = finding.at.and_then(|at| lines.get(&key(at)).copied()).filter(|&line| line > 0);
+            nodes.iter().map(|(id, node)| (bits(rounded(node.at)), self.labels[*id].line)).collect();
+        for mut finding in findings {
+            finding.line = finding.at.and_then(|at| lines.get(&bits(at)).copied()).filter(|&line| line > 0);
             match finding.code.as_str() {
                 "points-unclear" => {
                     finding.hint = "give the switch `continueCourse`, or set `normal` in the project file".to_owned();

@@ -4,16 +4,16 @@ use glam::DVec2;
 
 use super::build::Builder;
 use super::junctions::Beyond;
-use super::net::{Along, ElementLabel, Net, Span, SpotElement, TrackEnd, What};
+use super::net::{ElementLabel, Net, Span, SpanValue, SpotElement, SpotKind, TrackEnd};
 use super::profile::{self, Profile, SAME_PLACE};
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::layout::{Chain, Edge, EndKind, JunctionKind, Metres, NodeKind, Port, Step};
 
-/// A border this near to a dead end marks it.
+/// A border that is this near to a dead end marks that end as an open line.
 const AT_END: Metres = 1.0;
 
-/// Tracks in a row, with every position measured from the start of the first.
+/// Holds the tracks from one junction or end to the next. Every position is measured from the start of the first.
 #[derive(Default)]
 struct TrackRow {
     length: Metres,
@@ -27,21 +27,22 @@ impl TrackRow {
     fn new(net: &Net, entries: &[TrackEnd]) -> Self {
         let mut row = Self::default();
         for entry in entries {
-            let (track, back, start) = (&net.tracks[entry.track], entry.is_last, row.length);
-            let along = |pos: Metres| start + if back { track.length - pos } else { pos };
+            let (track, is_reversed, start) = (&net.tracks[entry.track], entry.is_last, row.length);
+            let along = |pos: Metres| start + if is_reversed { track.length - pos } else { pos };
             let moved = |spot: &SpotElement| SpotElement {
                 pos: along(spot.pos),
-                forward: spot.forward != back,
+                forward: spot.forward != is_reversed,
                 ..spot.clone()
             };
             row.spots.extend(track.spots.iter().map(moved));
-            let whole = Span { from: 0.0, to: track.length, value: Along::Measured(track.source) };
+            let whole = Span { from: 0.0, to: track.length, value: SpanValue::Measured(track.source) };
             for span in track.spans.iter().chain([&whole]) {
                 let [a, b] = [span.from, span.to].map(along);
-                let value = if back { span.value.reversed() } else { span.value };
+                let value = if is_reversed { span.value.reversed() } else { span.value };
                 row.spans.push(Span { from: a.min(b), to: a.max(b), value });
             }
-            row.shapes.push(track.shape.as_ref().map(|shape| if back { shape.reversed() } else { shape.clone() }));
+            row.shapes
+                .push(track.shape.as_ref().map(|shape| if is_reversed { shape.reversed() } else { shape.clone() }));
             row.length += track.length;
         }
         row.spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
@@ -49,26 +50,28 @@ impl TrackRow {
     }
 }
 
-/// A train meets a signal before whatever else stands at the same place, and of the signals on
-/// one mast the main signal first.
-fn rank(spot: &SpotElement) -> (u8, i32) {
-    match &spot.what {
-        What::Element(NodeKind::Signal(signal)) if spot.forward => (0, signal.kind as i32),
-        What::Element(NodeKind::Signal(signal)) => (3, -(signal.kind as i32)),
-        What::Element(NodeKind::Joint { .. }) => (2, 0),
+/// Orders the elements that stand at one place. A train meets a signal before all else, and meets the main signal of a
+/// mast first.
+fn order_at_place(spot: &SpotElement) -> (u8, i32) {
+    match &spot.spot_kind {
+        SpotKind::Element(NodeKind::Signal(signal)) if spot.forward => (0, signal.kind as i32),
+        SpotKind::Element(NodeKind::Signal(signal)) => (3, -(signal.kind as i32)),
+        SpotKind::Element(NodeKind::Joint { .. }) => (2, 0),
         _ => (1, 0),
     }
 }
 
 fn is_joint(spot: &SpotElement) -> bool {
-    matches!(spot.what, What::Element(NodeKind::Joint { .. }))
+    matches!(spot.spot_kind, SpotKind::Element(NodeKind::Joint { .. }))
 }
 
 impl Builder {
+    /// Follows each track in both directions to a junction or an end, and adds that row to the layout. A ring without
+    /// any junction is closed at a new mark.
     pub fn add_chains(&mut self, net: &Net, beyond: &[Beyond]) {
-        let far = |end: TrackEnd| TrackEnd { is_last: !end.is_last, ..end };
-        let from = |first: TrackEnd| {
-            std::iter::successors(Some(first), move |&entry| match beyond[far(entry).index()] {
+        let other_end = |end: TrackEnd| TrackEnd { is_last: !end.is_last, ..end };
+        let entries_from = |first: TrackEnd| {
+            std::iter::successors(Some(first), move |&entry| match beyond[other_end(entry).index()] {
                 Beyond::Track(next) if next != first => Some(next),
                 _ => None,
             })
@@ -79,10 +82,10 @@ impl Builder {
             if done[track] {
                 continue;
             }
-            let first = from(TrackEnd::last(track)).last().map(far).filter(|&end| port(end).is_some());
-            let entries: Vec<TrackEnd> = from(first.unwrap_or(TrackEnd::first(track))).collect();
+            let first = entries_from(TrackEnd::last(track)).last().map(other_end).filter(|&end| port(end).is_some());
+            let entries: Vec<TrackEnd> = entries_from(first.unwrap_or(TrackEnd::first(track))).collect();
             entries.iter().for_each(|entry| done[entry.track] = true);
-            let ends = match (port(entries[0]), port(far(entries[entries.len() - 1]))) {
+            let ends = match (port(entries[0]), port(other_end(entries[entries.len() - 1]))) {
                 (Some(start), Some(end)) => [start, end],
                 _ => {
                     let node = self.add_node(NodeKind::Mark, ElementLabel::default(), 2);
@@ -93,24 +96,24 @@ impl Builder {
         }
     }
 
-    /// Gives a dead end the kind of what marks it. Returns where the usable track ends.
+    /// Gives a dead end the kind of the buffer stop, open end or border that marks it. `side` is 0 for the start of the
+    /// row and 1 for its end. Returns the position at which the usable track ends.
     fn mark_end(&mut self, row: &mut TrackRow, ends: [Port; 2], side: usize) -> Metres {
         let is_dead = ends.map(|end| self.layout.nodes[end.node].end().is_some());
         let tip = row.length * side as f64;
-        let away = |spot: &SpotElement| (spot.pos - tip).abs();
-        let counts =
-            |spot: &&SpotElement| matches!(&spot.what, What::Element(kind) if !matches!(kind, NodeKind::Platform));
+        let distance_to_tip = |spot: &SpotElement| (spot.pos - tip).abs();
+        let is_obstacle = |spot: &&SpotElement| matches!(&spot.spot_kind, SpotKind::Element(kind) if !matches!(kind, NodeKind::Platform));
         let room = if is_dead[1 - side] { row.length / 2.0 } else { row.length };
-        let room = row.spots.iter().filter(counts).map(away).fold(room, f64::min) + AT_END;
-        let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.what {
-            What::End(kind) if away(spot) <= room => Some((kind, false, index)),
-            What::Border if away(spot) <= AT_END => Some((EndKind::OpenLine, true, index)),
+        let room = row.spots.iter().filter(is_obstacle).map(distance_to_tip).fold(room, f64::min) + AT_END;
+        let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.spot_kind {
+            SpotKind::End(kind) if distance_to_tip(spot) <= room => Some((kind, false, index)),
+            SpotKind::Border if distance_to_tip(spot) <= AT_END => Some((EndKind::OpenLine, true, index)),
             _ => None,
         });
         let Some((kind, _, index)) = marks.min().filter(|_| is_dead[side]) else { return tip };
         let spot = row.spots.remove(index);
         self.layout.nodes[ends[side].node].kind = NodeKind::End(kind);
-        self.describe(ends[side].node, spot.label);
+        self.apply_label(ends[side].node, spot.label);
         spot.pos
     }
 
@@ -123,14 +126,14 @@ impl Builder {
 
     /// Marks the joints between a junction and its clearance point.
     fn mark_fouling(&self, row: &mut TrackRow, ends: [Port; 2]) {
-        let clearances = row.spots.iter().filter(|spot| matches!(spot.what, What::Clearance));
+        let clearances = row.spots.iter().filter(|spot| matches!(spot.spot_kind, SpotKind::Clearance));
         for clearance in clearances.map(|spot| spot.pos).collect::<Vec<_>>() {
             let tips = [0, 1].into_iter().filter(|&side| self.is_leg(ends[side])).map(|side| row.length * side as f64);
             let Some(tip) = tips.min_by(|a, b| (a - clearance).abs().total_cmp(&(b - clearance).abs())) else { return };
             for spot in
                 row.spots.iter_mut().filter(|spot| (spot.pos - tip).abs() < (clearance - tip).abs() - SAME_PLACE)
             {
-                if let What::Element(NodeKind::Joint { foul }) = &mut spot.what {
+                if let SpotKind::Element(NodeKind::Joint { foul }) = &mut spot.spot_kind {
                     *foul = true;
                 }
             }
@@ -141,13 +144,13 @@ impl Builder {
     fn check_ends(&mut self, row: &TrackRow) {
         for spot in &row.spots {
             let (title, hint) = (spot.label.title(), "correct its position, or end the track there");
-            let finding = match spot.what {
-                What::End(EndKind::Buffer) => Finding::error(
+            let finding = match spot.spot_kind {
+                SpotKind::End(EndKind::Buffer) => Finding::error(
                     "railml-position",
                     format!("buffer stop {title} is not at the end of its track"),
                     hint,
                 ),
-                What::End(_) => {
+                SpotKind::End(_) => {
                     let message = format!("open end {title} marks no end of a track, and is left out");
                     Finding::warning("railml-unused", message, hint)
                 }
@@ -170,10 +173,10 @@ impl Builder {
             row.spans.extend(speeds.flat_map(|&speed| profile::junction_spans(speed, tip, is_start)));
         }
         let places: Vec<Metres> = [start].into_iter().chain(spots.iter().map(|spot| spot.pos)).chain([stop]).collect();
-        let what = What::Element(NodeKind::Mark);
+        let spot_kind = SpotKind::Element(NodeKind::Mark);
         let mark = |pos| SpotElement {
             label: ElementLabel::default(),
-            what: what.clone(),
+            spot_kind: spot_kind.clone(),
             pos,
             forward: true,
             drawn_at: None,
@@ -182,20 +185,21 @@ impl Builder {
         spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
     }
 
+    /// Adds a node for each element of the row, and the edges between them.
     fn add_chain(&mut self, mut row: TrackRow, ends: [Port; 2]) {
         let start = self.mark_end(&mut row, ends, 0);
         let stop = self.mark_end(&mut row, ends, 1).max(start);
         self.mark_fouling(&mut row, ends);
         self.check_ends(&row);
         let mut spots = std::mem::take(&mut row.spots);
-        spots.retain(|spot| matches!(spot.what, What::Element(_)));
+        spots.retain(|spot| matches!(spot.spot_kind, SpotKind::Element(_)));
         spots.iter_mut().for_each(|spot| spot.pos = spot.pos.clamp(start, stop));
         self.mark_changes(&mut row, &mut spots, ends, [start, stop]);
         let (mut from, mut behind, mut steps) = (ends[0], start, Vec::new());
         let mut must_be_track = self.is_leg(ends[0]);
         for place in spots.chunk_by_mut(|a, b| b.pos - a.pos < SAME_PLACE) {
             let pos = place[0].pos;
-            place.sort_by_key(rank);
+            place.sort_by_key(order_at_place);
             self.check_mast(place);
             let at_end = [start, stop].into_iter().zip(ends).filter(|(tip, _)| (tip - pos).abs() < SAME_PLACE);
             // A joint at the end of the track, or on top of another, divides nothing.
@@ -204,7 +208,7 @@ impl Builder {
             let has_joint = border.is_none() && place.iter().any(is_joint);
             must_be_track |= has_joint && steps.is_empty();
             for spot in place.iter() {
-                let What::Element(kind) = &spot.what else { continue };
+                let SpotKind::Element(kind) = &spot.spot_kind else { continue };
                 if let Some(node) = border.filter(|_| is_joint(spot)) {
                     self.by_id.entry(spot.label.id.clone()).or_default().push(node);
                     continue;
@@ -218,14 +222,15 @@ impl Builder {
             }
             must_be_track |= has_joint && stop - pos < SAME_PLACE;
         }
-        let has_none = !steps.iter().any(|step| self.layout.edges[step.edge].is_track());
-        must_be_track |= has_none || self.is_leg(ends[1]);
+        let has_no_track = !steps.iter().any(|step| self.layout.edges[step.edge].is_track());
+        must_be_track |= has_no_track || self.is_leg(ends[1]);
         steps.push(self.add_edge([from, ends[1]], &row, [behind, stop], must_be_track));
         self.chains.push((Chain { ends, steps }, row.shapes.into_iter().collect()));
     }
 
+    /// Reports two main signals that stand at one place and face the same way.
     fn check_mast(&mut self, place: &[SpotElement]) {
-        let is_main = |spot: &&SpotElement| matches!(&spot.what, What::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
+        let is_main = |spot: &&SpotElement| matches!(&spot.spot_kind, SpotKind::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
         let mains: Vec<&SpotElement> = place.iter().filter(is_main).collect();
         for pair in mains.windows(2).filter(|pair| pair[0].forward == pair[1].forward) {
             let [first, second] = [0, 1].map(|index| pair[index].label.title());
@@ -235,13 +240,14 @@ impl Builder {
         }
     }
 
-    /// Its shape only says whether it is track, until the picture is drawn.
+    /// Adds the edge between two positions of the row. Until the picture is drawn, the shape of an edge only says
+    /// whether it is track.
     fn add_edge(&mut self, ends: [Port; 2], row: &TrackRow, [from, to]: [Metres; 2], must_be_track: bool) -> Step {
         let length = if to - from < SAME_PLACE { 0.0 } else { to - from };
         let shape = Polyline::new([DVec2::ZERO, DVec2::X * f64::from(length > 0.0 || must_be_track)]);
         let over = || profile::over(&row.spans, [from, to]);
         let mut sources = over().chain(&row.spans).filter_map(|span| match span.value {
-            Along::Measured(source) => Some(source),
+            SpanValue::Measured(source) => Some(source),
             _ => None,
         });
         let Profile { speeds, gradient, is_simplified } = Profile::between(&row.spans, [from, to]);
@@ -256,8 +262,12 @@ impl Builder {
         });
         for span in over() {
             match span.value {
-                Along::MainDirection { toward_end } => self.main_directions.push(Step { edge, forward: toward_end }),
-                Along::OneWay { toward_end } if !self.layout.make_one_way(&[Step { edge, forward: toward_end }]) => {
+                SpanValue::MainDirection { toward_end } => {
+                    self.main_directions.push(Step { edge, forward: toward_end })
+                }
+                SpanValue::OneWay { toward_end }
+                    if !self.layout.make_one_way(&[Step { edge, forward: toward_end }]) =>
+                {
                     let label = &self.labels[ends[0].node];
                     let message = format!("the track at {} is one-way in both directions", label.title());
                     let hint = "correct the `navigability` of the relations at its ends";

@@ -4,7 +4,8 @@ use super::net::{Net, Span, SpotElement, Track, TrackEnd, TrackLink};
 use crate::layout::Metres;
 
 impl Net {
-    /// The track keeps the part before `pos`. Returns the beginning of the new track that is the rest.
+    /// Cuts a track at `pos`. The track keeps the part before the cut, and the rest becomes a new track, whose
+    /// beginning is returned.
     pub fn cut(&mut self, track: usize, pos: Metres) -> TrackEnd {
         let (rest, first) = (self.tracks.len(), &mut self.tracks[track]);
         let mut second = Track::new(first.label.clone(), first.length - pos, first.source);
@@ -25,10 +26,10 @@ impl Net {
         TrackEnd::first(rest)
     }
 
-    /// Every mention of a track's end.
+    /// Returns every reference that a link or a switch has to the end of a track.
     fn ends_mut(&mut self) -> impl Iterator<Item = &mut TrackEnd> {
         let of_switches = self.switches.iter_mut().flat_map(|switch| {
-            let roads = switch.left.iter_mut().chain(&mut switch.right).chain(&mut switch.across);
+            let roads = switch.left.iter_mut().chain(&mut switch.right).chain(&mut switch.straight_roads);
             roads.flatten().chain(&mut switch.at).chain(switch.straight_speeds.iter_mut().map(|(end, _)| end))
         });
         self.links.iter_mut().flat_map(|link| &mut link.ends).chain(of_switches)

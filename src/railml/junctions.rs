@@ -4,36 +4,35 @@
 use std::collections::HashMap;
 
 use super::build::Builder;
-use super::net::{BranchSpeed, ElementLabel, Machine, Net, Switch, TrackEnd};
+use super::net::{BranchSpeed, ElementLabel, Net, PointMachine, Switch, TrackEnd};
 use crate::common::finding::Finding;
 use crate::common::spatial::groups;
 use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
 
-/// What lies beyond each track end.
+/// Says what lies beyond the end of a track.
 #[derive(Clone, Copy)]
 pub enum Beyond {
     Track(TrackEnd),
     Node(Port),
 }
 
+/// Holds the track ends that lie at one place, and the roads that a train can take between them.
 struct TrackMeeting<'n> {
     ends: Vec<TrackEnd>,
     roads: Vec<[TrackEnd; 2]>,
-    /// The whole before its parts.
+    /// A whole slip comes before its parts.
     switches: Vec<&'n Switch>,
 }
 
-/// Why a meeting is no junction that can be used, and the remedy.
+/// Gives the reason why a meeting is no usable junction, and the remedy.
 type JunctionFault = (&'static str, &'static str);
 
-const NO_SHAPE: JunctionFault = (
+const UNKNOWN_SHAPE: JunctionFault = (
     "the ways through are not those of points, a crossing or a slip",
     "correct which of these tracks are connected (in railML 3, the netRelations and their `navigability`)",
 );
-const NO_SIDES: JunctionFault = (
-    "nothing says which leg is the left one and which the right",
-    "give the switch its leftBranch and rightBranch (in railML 2, give `course` or `trackContinueCourse` as left or right)",
-);
+const GIVE_SIDES: &str = "give the switch its leftBranch and rightBranch (in railML 2, give `course` or `trackContinueCourse` as left or right)";
+const NO_SIDES: JunctionFault = ("nothing says which leg is the left one and which the right", GIVE_SIDES);
 const TWO_CROSSINGS: JunctionFault =
     ("one diamond is given as several crossings", "give each crossing a location on both of its tracks, or remove one");
 
@@ -43,25 +42,25 @@ fn meetings(net: &Net) -> Vec<TrackMeeting<'_>> {
         links.map(|link| (link.ends[0].index(), link.ends[1].index()))
     };
     // An end that no train can pass to stands alone, whatever it is near.
-    let passed: std::collections::HashSet<usize> = pairs(false).flat_map(|(a, b)| [a, b]).collect();
-    let joined = pairs(true).filter(|(a, b)| passed.contains(a) && passed.contains(b));
+    let passable_ends: std::collections::HashSet<usize> = pairs(false).flat_map(|(a, b)| [a, b]).collect();
+    let joined = pairs(true).filter(|(a, b)| passable_ends.contains(a) && passable_ends.contains(b));
     let groups = groups(net.tracks.len() * 2, joined);
-    let of: HashMap<usize, usize> =
+    let meeting_of: HashMap<usize, usize> =
         groups.iter().enumerate().flat_map(|(index, group)| group.iter().map(move |&end| (end, index))).collect();
-    let empty = |group: &Vec<usize>| TrackMeeting {
+    let new_meeting = |group: &Vec<usize>| TrackMeeting {
         ends: group.iter().map(|&end| TrackEnd::from_index(end)).collect(),
         roads: Vec::new(),
         switches: Vec::new(),
     };
-    let mut meetings: Vec<TrackMeeting> = groups.iter().map(empty).collect();
+    let mut meetings: Vec<TrackMeeting> = groups.iter().map(new_meeting).collect();
     for [a, b] in net.links.iter().filter(|link| link.is_passable).map(|link| link.ends) {
-        let roads = &mut meetings[of[&a.index()]].roads;
+        let roads = &mut meetings[meeting_of[&a.index()]].roads;
         if !roads.contains(&[a, b]) && !roads.contains(&[b, a]) {
             roads.push([a, b]);
         }
     }
     for switch in &net.switches {
-        switch.at.into_iter().for_each(|end| meetings[of[&end.index()]].switches.push(switch));
+        switch.at.into_iter().for_each(|end| meetings[meeting_of[&end.index()]].switches.push(switch));
     }
     meetings.iter_mut().for_each(|meeting| meeting.switches.sort_by_key(|switch| switch.is_part));
     meetings
@@ -75,12 +74,12 @@ impl TrackMeeting<'_> {
             .collect()
     }
 
-    /// The end that `from` leads to besides `known`.
-    fn other(&self, from: TrackEnd, known: TrackEnd) -> Result<TrackEnd, JunctionFault> {
-        self.onward(from).into_iter().find(|&end| end != known).ok_or(NO_SHAPE)
+    /// Returns the end to which `from` leads besides `known`.
+    fn other_leg(&self, from: TrackEnd, known: TrackEnd) -> Result<TrackEnd, JunctionFault> {
+        self.onward(from).into_iter().find(|&end| end != known).ok_or(UNKNOWN_SHAPE)
     }
 
-    /// The left and the right leg, as far as a switch at this toe names them.
+    /// Returns the left and the right leg, as far as a switch at this toe names them.
     fn legs(&self, toe: TrackEnd) -> [Option<TrackEnd>; 2] {
         let leg = |road: Option<[TrackEnd; 2]>| {
             road.filter(|road| road.contains(&toe))?.into_iter().find(|end| self.onward(toe).contains(end))
@@ -88,15 +87,17 @@ impl TrackMeeting<'_> {
         let named =
             self.switches.iter().map(|switch| [switch.left, switch.right].map(|road| (road.is_some(), leg(road))));
         let mut fitting = named.filter(|legs| legs.iter().all(|(is_named, leg)| *is_named == leg.is_some()));
-        fitting.find(|legs| legs[0].0 || legs[1].0).map_or([None; 2], |legs| legs.map(|leg| leg.1))
+        let stated = fitting.find(|legs| legs.iter().any(|&(is_named, _)| is_named));
+        stated.map_or([None; 2], |legs| legs.map(|(_, leg)| leg))
     }
 
-    /// The side to which the road from port 0 to port 2 of a slip turns from the other, if known.
+    /// Returns the side to which a slip's road from port 0 to port 2 turns from the other. It is the left if the file
+    /// does not say.
     fn slip_side(&self, ports: [TrackEnd; 4]) -> Side {
-        let seen = [(0, 2), (1, 2), (2, 0), (3, 0)].into_iter().find_map(|(toe, leg)| {
+        let from_legs = [(0, 2), (1, 2), (2, 0), (3, 0)].into_iter().find_map(|(toe, leg)| {
             self.legs(ports[toe])[0].map(|left| if left == ports[leg] { Side::Left } else { Side::Right })
         });
-        seen.or(self.switches.first().and_then(|switch| switch.straight)).unwrap_or(Side::Left)
+        from_legs.or(self.switches.first().and_then(|switch| switch.straight)).unwrap_or(Side::Left)
     }
 }
 
@@ -145,28 +146,35 @@ impl Builder {
         beyond
     }
 
-    /// The node's kind, and the ends in the order of its ports.
+    /// Returns the kind of the node, and the track ends in the order of its ports. The kind follows from the number of
+    /// roads at each end: points, for example, have two at the toe and one at each leg.
     fn classify(&mut self, node: NodeId, meeting: &TrackMeeting) -> Result<(NodeKind, Vec<TrackEnd>), JunctionFault> {
-        let mut ways: Vec<usize> = meeting.ends.iter().map(|&end| meeting.onward(end).len()).collect();
-        let toe = meeting.ends.iter().zip(&ways).max_by_key(|entry| entry.1).map(|entry| *entry.0).ok_or(NO_SHAPE)?;
-        ways.sort();
+        let mut road_counts: Vec<usize> = meeting.ends.iter().map(|&end| meeting.onward(end).len()).collect();
+        let toe = meeting
+            .ends
+            .iter()
+            .zip(&road_counts)
+            .max_by_key(|&(_, roads)| roads)
+            .map(|(&end, _)| end)
+            .ok_or(UNKNOWN_SHAPE)?;
+        road_counts.sort();
         let wholes = meeting.switches.iter().filter(|switch| !switch.is_part);
         let (diamonds, others): (Vec<&&Switch>, Vec<&&Switch>) = wholes.partition(|switch| switch.is_diamond);
-        let (junction, ends) = match (&ways[..], &meeting.roads[..]) {
-            (_, roads) if roads.iter().any(|road| road[0] == road[1]) => return Err(NO_SHAPE),
+        let (junction, ends) = match (&road_counts[..], &meeting.roads[..]) {
+            (_, roads) if roads.iter().any(|road| road[0] == road[1]) => return Err(UNKNOWN_SHAPE),
             ([0], _) if meeting.switches.is_empty() => return Ok((NodeKind::End(EndKind::Unmarked), vec![toe])),
             ([1, 1, 1, 1], _) if diamonds.len() > 1 => return Err(TWO_CROSSINGS),
             ([1, 1, 1, 1], &[first, second]) if others.is_empty() => {
                 (Junction::diamond(), vec![first[0], second[0], first[1], second[1]])
             }
-            ([1, 1, 2], _) if diamonds.is_empty() && others.len() <= 1 => self.points(node, meeting, toe)?,
-            ([1, 1, 1, 3], _) if diamonds.is_empty() => self.three_way(node, meeting, toe)?,
+            ([1, 1, 2], _) if diamonds.is_empty() && others.len() <= 1 => self.add_points(node, meeting, toe)?,
+            ([1, 1, 1, 3], _) if diamonds.is_empty() => self.add_three_way(node, meeting, toe)?,
             ([1, 1, 2, 2], roads @ [_, _, _]) => {
                 let is_curved = |road: &&[TrackEnd; 2]| road.iter().all(|&end| meeting.onward(end).len() == 2);
-                let [from, to] = *roads.iter().find(is_curved).ok_or(NO_SHAPE)?;
-                let ports = [from, meeting.other(to, from)?, meeting.other(from, to)?, to];
+                let [from, to] = *roads.iter().find(is_curved).ok_or(UNKNOWN_SHAPE)?;
+                let ports = [from, meeting.other_leg(to, from)?, meeting.other_leg(from, to)?, to];
                 let side = meeting.slip_side(ports);
-                let machines = [side, side.other()].map(|side| self.machine(node, meeting, side, Some(side)));
+                let machines = [side, side.other()].map(|side| self.add_machine(node, meeting, side, Some(side)));
                 (Junction::single_slip(machines), ports.to_vec())
             }
             ([2, 2, 2, 2], _) => {
@@ -174,27 +182,28 @@ impl Builder {
                     .switches
                     .iter()
                     .filter_map(|part| [&part.left, &part.right][part.straight? as usize].as_ref());
-                let mut across = meeting.switches.iter().flat_map(|switch| &switch.across).chain(of_parts);
-                let &[from, to] = across.find(|road| meeting.onward(road[0]).contains(&road[1])).ok_or((
+                let mut straight_roads =
+                    meeting.switches.iter().flat_map(|switch| &switch.straight_roads).chain(of_parts);
+                let &[from, to] = straight_roads.find(|road| meeting.onward(road[0]).contains(&road[1])).ok_or((
                     "nothing says which roads of the double slip are the straight ones",
                     "give the switch its two straightBranch elements",
                 ))?;
-                let ports = [from, meeting.other(to, from)?, to, meeting.other(from, to)?];
-                let machines = [meeting.slip_side(ports); 2].map(|side| self.machine(node, meeting, side, None));
+                let ports = [from, meeting.other_leg(to, from)?, to, meeting.other_leg(from, to)?];
+                let machines = [meeting.slip_side(ports); 2].map(|side| self.add_machine(node, meeting, side, None));
                 (Junction::double_slip(machines), ports.to_vec())
             }
-            _ => return Err(NO_SHAPE),
+            _ => return Err(UNKNOWN_SHAPE),
         };
         let stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
-        let is_known = |machine: &&Machine| junction.machines.len() == 1 || machine.name.is_some();
-        let (known, unknown): (Vec<&Machine>, Vec<&Machine>) = stated.partition(is_known);
+        let is_known = |machine: &&PointMachine| junction.machines.len() == 1 || machine.name.is_some();
+        let (known, unknown): (Vec<&PointMachine>, Vec<&PointMachine>) = stated.partition(is_known);
         self.check_unknown_machines(node, &unknown);
         self.machines.extend(junction.machines.iter().copied().zip(known.into_iter().cloned()));
         Ok((NodeKind::Junction(junction), ends))
     }
 
     /// railML does not say which machine of a slip or of three-way points is which, so their lies and couplings are lost.
-    fn check_unknown_machines(&mut self, node: NodeId, machines: &[&Machine]) {
+    fn check_unknown_machines(&mut self, node: NodeId, machines: &[&PointMachine]) {
         let is_elsewhere = |id: &String| machines.iter().all(|machine| machine.id != *id);
         if machines.iter().any(|machine| machine.normal.is_some() || machine.related.iter().any(is_elsewhere)) {
             let label = &self.labels[node];
@@ -207,7 +216,7 @@ impl Builder {
         }
     }
 
-    fn machine(&mut self, node: NodeId, meeting: &TrackMeeting, normal: Side, straight: Option<Side>) -> PointsId {
+    fn add_machine(&mut self, node: NodeId, meeting: &TrackMeeting, normal: Side, straight: Option<Side>) -> PointsId {
         let speeds = meeting.switches.iter().flat_map(|switch| switch.speeds).flatten().map(BranchSpeed::lowest);
         let mut stated = meeting.switches.iter().flat_map(|switch| &switch.machines);
         self.layout.points.add(Points {
@@ -223,7 +232,7 @@ impl Builder {
         })
     }
 
-    fn points(
+    fn add_points(
         &mut self,
         node: NodeId,
         meeting: &TrackMeeting,
@@ -234,8 +243,8 @@ impl Builder {
             "add the switchIS, with its leftBranch and rightBranch",
         ))?;
         let (left, right) = match meeting.legs(toe) {
-            [Some(left), right] if right != Some(left) => (left, meeting.other(toe, left)?),
-            [None, Some(right)] => (meeting.other(toe, right)?, right),
+            [Some(left), right] if right != Some(left) => (left, meeting.other_leg(toe, left)?),
+            [None, Some(right)] => (meeting.other_leg(toe, right)?, right),
             _ => return Err(NO_SIDES),
         };
         let faster = match switch.speeds.map(|speed| speed.map(BranchSpeed::lowest)) {
@@ -244,7 +253,7 @@ impl Builder {
         };
         let straight = switch.straight.or(faster).filter(|_| !switch.is_symmetric);
         let normal = straight.unwrap_or(Side::Left);
-        let id = self.machine(node, meeting, normal, straight);
+        let id = self.add_machine(node, meeting, normal, straight);
         let points = &mut self.layout.points[id];
         match straight {
             Some(side) => {
@@ -264,7 +273,7 @@ impl Builder {
                 "nothing says to which side {} diverges, so its straight leg is taken as the {side} one",
                 switch.label.title()
             );
-            self.findings.push(switch.label.locate(Finding::warning("railml-lie", message, NO_SIDES.1)));
+            self.findings.push(switch.label.locate(Finding::warning("railml-lie", message, GIVE_SIDES)));
         }
         if straight.is_none() && !switch.is_symmetric {
             let message =
@@ -278,7 +287,7 @@ impl Builder {
         Ok((Junction::points(id, normal, straight), vec![toe, left, right]))
     }
 
-    fn three_way(
+    fn add_three_way(
         &mut self,
         node: NodeId,
         meeting: &TrackMeeting,
@@ -293,7 +302,7 @@ impl Builder {
         };
         let straight = Some(switch.straight.map_or(2, |side| 1 + 2 * side as usize)).filter(|_| !switch.is_symmetric);
         let machines = [Side::Right, Side::Left]
-            .map(|normal| self.machine(node, meeting, normal, Some(normal).filter(|_| straight == Some(2))));
+            .map(|normal| self.add_machine(node, meeting, normal, Some(normal).filter(|_| straight == Some(2))));
         Ok((Junction::three_way(machines, straight), vec![toe, left, *middle, right]))
     }
 }

@@ -7,7 +7,8 @@ use crate::common::words::short_list;
 use crate::layout::SignalKind;
 
 impl Builder {
-    /// A signal against the main direction of any track shows that trains also run the other way on such lines.
+    /// Makes the tracks with a main direction one-way, unless a signal stands against that direction on any of them.
+    /// Such a signal shows that trains also run the other way.
     pub fn apply_main_directions(&mut self) {
         let (steps, layout) = (std::mem::take(&mut self.main_directions), &mut self.layout);
         let Some(first) = steps.first().map(|&step| &self.labels[layout.head(step).node]) else { return };

@@ -1,4 +1,4 @@
-//! railML to and from a layout. Knows nothing of CAD.
+//! Reads a layout from railML 2 or 3, and writes a layout with its control table as railML 3.1.
 //!
 //! Both versions are first read into one [`net::Net`] of tracks, their connections and what stands
 //! on them, so that a junction means the same whichever version describes it.
@@ -23,12 +23,14 @@ use crate::common::error::Error;
 use crate::finishing::Recognised;
 use crate::project::Project;
 
-/// The namespace of what a layout holds and railML has no word for. Its schema is in `schemas/`.
+/// This namespace is for what a layout holds and railML has no word for. Its schema is in `schemas/`.
 const EXTENSION: &str = "urn:lockplan:railml:1";
 
+/// Reads the layout in a railML file.
+///
 /// # Errors
 ///
-/// If the file is not well-formed, not railML 2 or 3, or has no track.
+/// Fails if the file is not well-formed, not railML 2 or 3, or has no track.
 pub fn read(bytes: &[u8], project: &Project) -> Result<Recognised, Error> {
     let mut findings = Vec::new();
     let text = xml::decode(bytes, &mut findings)?;

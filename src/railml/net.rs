@@ -15,15 +15,15 @@ pub struct Net {
     pub tracks: Vec<Track>,
     pub links: Vec<TrackLink>,
     pub switches: Vec<Switch>,
-    pub sections: Vec<Detection>,
-    /// What a file of lockplan's own says of the drawing that it came from.
+    pub sections: Vec<DetectionSection>,
+    /// Only a file that lockplan wrote has this and the next three values, which describe the original drawing.
     pub spacing: Option<f64>,
     pub scale: Option<f64>,
     pub true_scale: Option<f64>,
     pub slack: Option<Metres>,
 }
 
-/// Who an element is, and where the file says so.
+/// Identifies an element, and gives its line in the file.
 #[derive(Debug, Clone, Default)]
 pub struct ElementLabel {
     pub id: String,
@@ -33,6 +33,7 @@ pub struct ElementLabel {
 }
 
 impl ElementLabel {
+    /// Returns `name (id)`, or whichever of the two there is, for a message.
     pub fn title(&self) -> String {
         match self.name.as_ref().filter(|name| **name != self.id) {
             Some(name) if self.id.is_empty() => name.clone(),
@@ -41,12 +42,13 @@ impl ElementLabel {
         }
     }
 
+    /// Gives a finding the line of this element.
     pub fn locate(&self, finding: Finding) -> Finding {
         Finding { line: Some(self.line), ..finding }
     }
 }
 
-/// Track with no junction inside it.
+/// A track has no junction inside it.
 pub struct Track {
     pub label: ElementLabel,
     pub length: Metres,
@@ -65,7 +67,7 @@ impl Track {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TrackEnd {
     pub track: usize,
-    /// Its end, as against its beginning.
+    /// This is true for the end of the track, and false for its beginning.
     pub is_last: bool,
 }
 
@@ -87,58 +89,58 @@ impl TrackEnd {
     }
 }
 
-/// Two ends at one place.
+/// Says that two track ends lie at one place, and whether a train can pass between them.
 #[derive(Debug, Clone, Copy)]
 pub struct TrackLink {
     pub ends: [TrackEnd; 2],
     pub is_passable: bool,
 }
 
-/// An element on a track.
+/// Holds an element that stands at one position of a track.
 #[derive(Clone)]
 pub struct SpotElement {
     pub label: ElementLabel,
-    pub what: What,
+    pub spot_kind: SpotKind,
     pub pos: Metres,
-    /// It acts from the track's beginning toward its end.
+    /// The element acts on trains that run toward the end of the track.
     pub forward: bool,
     pub drawn_at: Option<DVec2>,
 }
 
 #[derive(Clone)]
-pub enum What {
+pub enum SpotKind {
     Element(NodeKind),
-    /// A signal of which the file leaves something open. The project may settle its kind.
-    DoubtfulSignal(Signal, Doubt),
+    /// The file leaves something about this signal open. The project may settle its kind.
+    DoubtfulSignal(Signal, SignalDoubt),
     End(EndKind),
-    /// It makes a track end an open line, and means nothing elsewhere.
+    /// A border makes the end of a track an open line, and means nothing elsewhere.
     Border,
     Clearance,
 }
 
-/// Why a signal may not be what it is taken for.
+/// Says why a signal may not be what it is taken for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Doubt {
-    /// It has no kind, and seems to be a main signal.
+pub enum SignalDoubt {
+    /// The signal has no kind, and seems to be a main signal.
     LikelyMain,
-    /// It has no kind, and seems to govern no route.
+    /// The signal has no kind, and seems to govern no route.
     UnlikelyMain,
-    /// It has no kind, and cannot change its aspect.
+    /// The signal has no kind, and cannot change its aspect.
     Board,
-    /// It has a kind, but it cannot change its aspect.
+    /// The signal has a kind, but cannot change its aspect.
     Marker,
     Virtual,
     VirtualShunt,
 }
 
-impl Doubt {
+impl SignalDoubt {
     pub fn is_left_out(self) -> bool {
         matches!(self, Self::UnlikelyMain | Self::Board | Self::VirtualShunt)
     }
 }
 
-impl What {
-    /// A signal that governs no route, so that the table is right without it.
+impl SpotKind {
+    /// Whether this is a signal that governs no route, so that the table is right without it.
     pub fn is_minor(&self) -> bool {
         match self {
             Self::DoubtfulSignal(_, doubt) => doubt.is_left_out(),
@@ -148,40 +150,41 @@ impl What {
     }
 }
 
+/// Holds a value for the part of a track between two positions.
 #[derive(Clone, Copy)]
 pub struct Span {
     pub from: Metres,
     pub to: Metres,
-    pub value: Along,
+    pub value: SpanValue,
 }
 
 #[derive(Clone, Copy)]
-pub enum Along {
-    /// The limit for trains that run toward the track's end, or toward its start.
+pub enum SpanValue {
+    /// The limit is for trains that run toward the end of the track, or else toward its start.
     Speed {
         limit: Kmh,
         toward_end: bool,
     },
-    /// The same over the straight road of a junction, where it holds besides the speed of the line.
+    /// The limit is for the straight road of a junction, where it holds besides the speed of the line.
     JunctionSpeed {
         limit: Kmh,
         toward_end: bool,
     },
-    /// Per mille, rising toward the track's end.
+    /// The track rises toward its end by this many per mille.
     Gradient(f64),
     Measured(LengthSource),
     /// Trains run only toward the track's end, or only toward its start.
     OneWay {
         toward_end: bool,
     },
-    /// Most trains do so.
+    /// Most trains run in this direction, but the other is not forbidden.
     MainDirection {
         toward_end: bool,
     },
 }
 
-impl Along {
-    /// The same, seen from the track's other end.
+impl SpanValue {
+    /// Returns the value as it is seen from the other end of the track.
     pub fn reversed(self) -> Self {
         match self {
             Self::Gradient(rise) => Self::Gradient(-rise),
@@ -193,39 +196,39 @@ impl Along {
         }
     }
 
-    /// What the attribute for a track's main direction says, in the words of railML 2 or 3.
+    /// Reads the attribute for the main direction of a track, in the words of railML 2 or 3.
     pub fn of_main_direction(word: &str) -> Option<Self> {
         let toward_end = matches!(word, "up" | "normal");
         (toward_end || matches!(word, "down" | "reverse")).then_some(Self::MainDirection { toward_end })
     }
 }
 
-/// Points, a slip or a crossing, or one part of a slip.
+/// Holds points, a slip, a crossing, or one part of a slip.
 #[derive(Default)]
 pub struct Switch {
     pub label: ElementLabel,
-    /// An end that is at it.
+    /// This is any one of the track ends that meet at the switch.
     pub at: Option<TrackEnd>,
     pub is_part: bool,
     pub is_diamond: bool,
-    /// Seen from the toe: a road that takes each leg.
+    /// The roads over the left and the right leg are named as they are seen from the toe.
     pub left: Option<[TrackEnd; 2]>,
     pub right: Option<[TrackEnd; 2]>,
     pub straight: Option<Side>,
     /// The file says that no leg is straight.
     pub is_symmetric: bool,
-    /// The roads straight across a crossing or slip.
-    pub across: Vec<[TrackEnd; 2]>,
-    /// Over the left and the right leg.
+    /// These roads lead straight across a crossing or a slip.
+    pub straight_roads: Vec<[TrackEnd; 2]>,
+    /// These are the speeds over the left and the right leg.
     pub speeds: [Option<BranchSpeed>; 2],
-    /// The speeds over the straight roads of a crossing, a slip or three-way points, each with an end of its road.
+    /// Each speed over a straight road of a crossing, a slip or three-way points comes with an end of that road.
     pub straight_speeds: Vec<(TrackEnd, Kmh)>,
     /// The file tells the straight leg from the other, but not which of them is the left one.
     pub has_assumed_sides: bool,
-    pub machines: Vec<Machine>,
+    pub machines: Vec<PointMachine>,
 }
 
-/// The speeds over one leg of points.
+/// Holds the speeds over one leg of points.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BranchSpeed {
     /// This is for a train that comes from the toe.
@@ -244,7 +247,7 @@ impl BranchSpeed {
 }
 
 #[derive(Default, Clone)]
-pub struct Machine {
+pub struct PointMachine {
     pub id: String,
     /// Only lockplan's own files tell the two machines of one junction apart.
     pub name: Option<String>,
@@ -254,12 +257,12 @@ pub struct Machine {
     pub related: Vec<String>,
 }
 
-/// A detection section.
-pub struct Detection {
+/// Holds a section as the file lists it.
+pub struct DetectionSection {
     pub label: ElementLabel,
     pub detected: bool,
-    /// The ids of its detectors, buffer stops and borders.
+    /// These are the ids of the detectors, buffer stops and borders around the section.
     pub limits: Vec<String>,
-    /// In lockplan's own files, an element and its port that lead into it.
+    /// A file that lockplan wrote names an element, and the port of that element which leads into the section.
     pub entry: Option<(String, usize)>,
 }

@@ -11,6 +11,9 @@ use crate::layout::{Chain, JunctionKind, NodeKind, Port, Side, Step};
 use crate::project::Project;
 use crate::project::proportions::{Proportions, Symbols};
 
+/// Legs whose directions differ by fewer radians than this do not show which of them is the left one.
+const MIN_LEG_ANGLE: f64 = 1e-3;
+
 impl Builder {
     pub fn draw(&mut self, net: &Net, project: &Project) {
         let Some((lines, spacing, flip)) = self.stated_picture(net, project) else {
@@ -18,9 +21,9 @@ impl Builder {
         };
         (self.layout.spacing, self.layout.true_scale) = (spacing, net.true_scale);
         // Only lockplan's own pictures are known to leave room for every symbol.
-        let room = if net.spacing.is_some() { 0.0 } else { spacing / 2.0 };
+        let min_gap = if net.spacing.is_some() { 0.0 } else { spacing / 2.0 };
         for ((chain, _), line) in self.chains.iter().zip(lines) {
-            let stops = self.stops(chain, &line, room);
+            let stops = self.stops(chain, &line, min_gap);
             let line = Polyline::new(line.vertices().iter().map(|&vertex| vertex * flip));
             match stops {
                 Some(stops) => self.layout.drape_at(chain, &line, &stops),
@@ -30,7 +33,8 @@ impl Builder {
         self.layout.centre_sections();
     }
 
-    /// A line for each chain, the track spacing, and the factor that turns screen coordinates upright.
+    /// Returns a line for each chain, the track spacing, and the factor that turns screen coordinates upright. Returns
+    /// `None` if the picture has gaps, or if it mirrors only some of the points.
     fn stated_picture(&self, net: &Net, project: &Project) -> Option<(Vec<Polyline>, f64, DVec2)> {
         let joined = |shapes: &Vec<Polyline>| Polyline::new(shapes.iter().flat_map(|shape| shape.vertices()).copied());
         let lines =
@@ -47,7 +51,7 @@ impl Builder {
             }
             outward.extend(chain.ends.into_iter().zip([line.clone(), line.reversed()]));
         }
-        let mut hands = Vec::new();
+        let mut left_leg_sides = Vec::new();
         for (id, node) in self.layout.nodes.entries().filter(|(_, node)| node.junction().is_some()) {
             let legs = (0..node.ports.len()).map(|index| outward.get(&Port { node: id, index }));
             let legs: Vec<&Polyline> = legs.collect::<Option<_>>()?;
@@ -56,16 +60,16 @@ impl Builder {
             }
             if node.junction()?.kind == JunctionKind::Points {
                 let [left, right] = [1, 2].map(|port| legs[port].direction(0.0, spacing * 2.0));
-                hands.push((left.perp_dot(right).abs() > 1e-3).then(|| Side::of(right, left))?);
+                left_leg_sides.push((left.perp_dot(right).abs() > MIN_LEG_ANGLE).then(|| Side::of(right, left))?);
             }
         }
-        let is_mirrored = hands.first() == Some(&Side::Right);
+        let is_mirrored = left_leg_sides.first() == Some(&Side::Right);
         let flip = dvec2(1.0, if is_mirrored { -1.0 } else { 1.0 });
-        hands.iter().all(|hand| *hand == hands[0]).then_some((lines, spacing, flip))
+        left_leg_sides.iter().all(|side| *side == left_leg_sides[0]).then_some((lines, spacing, flip))
     }
 
-    /// Where along its line each step of a chain ends, if the file draws its elements in their order.
-    fn stops(&self, chain: &Chain, line: &Polyline, room: f64) -> Option<Vec<f64>> {
+    /// Returns how far along `line` each step of a chain ends, if the file draws the elements in their order.
+    fn stops(&self, chain: &Chain, line: &Polyline, min_gap: f64) -> Option<Vec<f64>> {
         let (index, layout) = (LineIndex::new([line]), &self.layout);
         let is_undrawn_mark = |step: &Step| {
             let node = layout.head(*step).node;
@@ -81,7 +85,7 @@ impl Builder {
                 false if is_track => index.nearest(*drawn()?)?.along,
                 false => 0.0,
             };
-            if is_track && stop - behind <= room {
+            if is_track && stop - behind <= min_gap {
                 return None;
             }
             let length = layout.length_of(group);

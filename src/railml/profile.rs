@@ -1,6 +1,6 @@
 //! Works out the speeds and gradients along a row of tracks: where they change, and which hold between two places.
 
-use super::net::{Along, BranchSpeed, ROUNDING, Span};
+use super::net::{BranchSpeed, ROUNDING, Span, SpanValue};
 use crate::layout::{Kmh, Metres};
 
 /// Elements nearer than this stand at one place.
@@ -9,17 +9,17 @@ pub const SAME_PLACE: Metres = 1e-5;
 /// It is short, so that it limits the routes over the points and is not taken for the speed at the next signal.
 const NEXT_TO_JUNCTION: Metres = 1.0;
 
-/// What holds on one piece of track.
+/// Holds the speeds and the gradient of one piece of track.
 #[derive(PartialEq)]
 pub struct Profile {
-    /// The limits toward the end of the row, and toward its start.
+    /// The first limit is toward the end of the row, and the second toward its start.
     pub speeds: [Option<Kmh>; 2],
     pub gradient: Option<f64>,
     /// The file gives several speeds for one direction, or several gradients.
     pub is_simplified: bool,
 }
 
-/// The spans that cover some of the track between two places.
+/// Returns the spans that cover some of the track between two places.
 pub fn over(spans: &[Span], [from, to]: [Metres; 2]) -> impl Iterator<Item = &Span> {
     spans.iter().filter(move |span| span.to.min(to) - span.from.max(from) > SAME_PLACE / 2.0)
 }
@@ -29,9 +29,9 @@ impl Profile {
         let (mut of_line, mut of_junction, mut rises) = ([vec![], vec![]], [vec![], vec![]], vec![]);
         for span in over(spans, places) {
             match span.value {
-                Along::Speed { limit, toward_end } => of_line[usize::from(!toward_end)].push(limit),
-                Along::JunctionSpeed { limit, toward_end } => of_junction[usize::from(!toward_end)].push(limit),
-                Along::Gradient(rise) => rises.push(rise),
+                SpanValue::Speed { limit, toward_end } => of_line[usize::from(!toward_end)].push(limit),
+                SpanValue::JunctionSpeed { limit, toward_end } => of_junction[usize::from(!toward_end)].push(limit),
+                SpanValue::Gradient(rise) => rises.push(rise),
                 _ => {}
             }
         }
@@ -44,17 +44,17 @@ impl Profile {
     }
 }
 
-/// The limits of a junction that lies at the start of a row, or else at its end.
+/// Returns the speed limits next to a junction that lies at `tip`, which is the start or the end of a row.
 pub fn junction_spans(speed: BranchSpeed, tip: Metres, is_start: bool) -> [Span; 2] {
     let (from, to) = if is_start { (tip, tip + NEXT_TO_JUNCTION) } else { (tip - NEXT_TO_JUNCTION, tip) };
     [(speed.facing, is_start), (speed.trailing, !is_start)].map(|(limit, toward_end)| Span {
         from,
         to,
-        value: Along::JunctionSpeed { limit, toward_end },
+        value: SpanValue::JunctionSpeed { limit, toward_end },
     })
 }
 
-/// Where the speed or the gradient changes and no element stands. An overlap depends on the speed right at its
+/// Finds where the speed or the gradient changes and no element stands. An overlap depends on the speed right at its
 /// signal, so a limit must not be stretched from one element to the next.
 ///
 /// `places` are the two ends of the row and its elements, in order. A span that ends at one of them, but for
@@ -68,7 +68,7 @@ pub fn changes(spans: &mut [Span], places: &[Metres]) -> Vec<Metres> {
     let snapped = |pos: Metres| Some(nearest(pos)).filter(|place| (place - pos).abs() <= ROUNDING).unwrap_or(pos);
     let mut bounds = places.to_vec();
     for span in spans.iter_mut() {
-        if matches!(span.value, Along::Speed { .. } | Along::JunctionSpeed { .. } | Along::Gradient(_)) {
+        if matches!(span.value, SpanValue::Speed { .. } | SpanValue::JunctionSpeed { .. } | SpanValue::Gradient(_)) {
             let [from, to] = [span.from, span.to].map(snapped);
             if to - from > SAME_PLACE {
                 (span.from, span.to) = (from, to);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::build::Builder;
-use super::net::{Detection, Net};
+use super::net::{DetectionSection, Net};
 use crate::common::finding::Finding;
 use crate::common::words::counted;
 use crate::layout::{Name, NodeId, NodeKind, SectionId};
@@ -13,8 +13,8 @@ impl Builder {
         self.layout.nodes[node].ports.iter().map(|step| self.layout.edges[step.edge].section)
     }
 
-    /// The sections that touch all its limits.
-    fn candidates(&self, section: &Detection) -> BTreeSet<SectionId> {
+    /// Returns the sections of the layout that touch all the limits of a listed section.
+    fn candidates(&self, section: &DetectionSection) -> BTreeSet<SectionId> {
         let nodes = |id: &String| self.by_id.get(id).into_iter().flatten().copied();
         if let Some((id, port)) = &section.entry {
             return nodes(id).filter_map(|node| self.sections_at(node).nth(*port)).collect();
@@ -24,18 +24,18 @@ impl Builder {
     }
 
     pub fn name_sections(&mut self, net: &Net) {
-        let mut open: Vec<(&Detection, BTreeSet<SectionId>)> =
+        let mut unmatched: Vec<(&DetectionSection, BTreeSet<SectionId>)> =
             net.sections.iter().map(|section| (section, self.candidates(section))).collect();
         // A section with one detector could lie on either side of it, until the other side is taken.
-        while let Some(index) = open.iter().position(|entry| entry.1.len() == 1) {
-            let (section, mut found) = open.remove(index);
-            let Some(id) = found.pop_first() else { continue };
+        while let Some(index) = unmatched.iter().position(|(_, candidates)| candidates.len() == 1) {
+            let (section, mut candidates) = unmatched.remove(index);
+            let Some(id) = candidates.pop_first() else { continue };
             let named = &mut self.layout.sections[id];
             (named.name, named.detected) =
                 (Name::drawn(section.label.name.as_deref().unwrap_or_default()), section.detected);
-            open.iter_mut().for_each(|entry| _ = entry.1.remove(&id));
+            unmatched.iter_mut().for_each(|(_, candidates)| _ = candidates.remove(&id));
         }
-        for (section, _) in &open {
+        for (section, _) in &unmatched {
             let message = format!(
                 "section {} is not used: its detectors do not enclose one piece of track of its own",
                 section.label.title()

@@ -16,35 +16,42 @@ use crate::layout::Kmh;
 const EXPORT_AGAIN: &str = "export the file again, or correct it in a text editor";
 /// Templates are seldom based on others. The limit ends a circle of them.
 const MOST_TEMPLATES: usize = 8;
+/// A file is still taken for XML if this many stray characters stand before its first tag.
+const MAX_LEADING_CHARS: usize = 8;
+/// No position, length or speed is this large.
+pub const MAX_NUMBER: f64 = 1e12;
 
-fn marked(bytes: &[u8]) -> Option<&'static Encoding> {
-    Encoding::for_bom(bytes).map(|found| found.0).or(match bytes {
+/// Returns the encoding that a byte-order mark shows, or that the zero bytes of UTF-16 show.
+fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(match bytes {
         [0, 1..=255, 0, ..] => Some(UTF_16BE),
         [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
         _ => None,
     })
 }
 
-/// By content. A file that is named as railML need only be XML, so that it gets the right complaint.
+/// Judges a file by its content. A file that is named as railML need only be XML, so that it gets the right complaint.
 pub fn is_railml(bytes: &[u8], path: &Path) -> bool {
     let start = &bytes[..bytes.len().min(1 << 16)];
-    let text = marked(start).unwrap_or(UTF_8).decode(start).0.to_lowercase();
-    let is_xml = text.split_once('<').is_some_and(|(before, _)| before.trim().chars().count() <= 8);
+    let text = marked_encoding(start).unwrap_or(UTF_8).decode(start).0.to_lowercase();
+    let is_xml = text.split_once('<').is_some_and(|(before, _)| before.trim().chars().count() <= MAX_LEADING_CHARS);
     let is_named =
         path.extension().is_some_and(|extension| ["xml", "railml"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
     (is_xml && (is_named || text.contains("railml") || text.contains("<infrastructure")))
         || (is_named && text.is_empty())
 }
 
-/// A byte-order mark decides, then valid UTF-8, since editors change the encoding and leave its
-/// declaration, then the declaration.
+/// Returns the text of the file, with every line at its original number. A byte-order mark decides the encoding. Valid
+/// UTF-8 counts before the declared encoding, because editors change the encoding and leave its declaration.
 pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error> {
     let declared = || {
         let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]).into_owned();
-        let label = head.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+        let (declaration, _) = head.split_once("?>")?;
+        let (_, after_keyword) = declaration.split_once("encoding")?;
+        let label = after_keyword.split(['"', '\'']).nth(1)?;
         Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
     };
-    let encoding = marked(bytes).or(std::str::from_utf8(bytes).ok().map(|_| UTF_8)).or_else(declared);
+    let encoding = marked_encoding(bytes).or(std::str::from_utf8(bytes).ok().map(|_| UTF_8)).or_else(declared);
     if let Some(other) = declared().filter(|_| encoding == Some(UTF_8) && !bytes.is_ascii()) {
         let message = format!("the file says that it is {}, but looks like UTF-8 and is read as that", other.name());
         let hint = "check the names with accents, and correct the encoding in the first line";
@@ -92,7 +99,7 @@ pub fn parse(text: &str) -> Result<Document<'_>, Error> {
     })
 }
 
-/// An element. Its railML names match in any namespace, since each version has its own.
+/// Wraps an XML element. The names of railML match in any namespace, because each version has another one.
 #[derive(Clone, Copy)]
 pub struct Tag<'a>(Node<'a, 'a>);
 
@@ -113,7 +120,7 @@ impl<'a> Tag<'a> {
         self.0.parent_element().map(Self)
     }
 
-    /// The element itself, and all that are inside it.
+    /// Returns the element itself, and all that are inside it.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
         self.0.descendants().filter(Node::is_element).map(Self)
     }
@@ -127,32 +134,33 @@ impl<'a> Tag<'a> {
         self.0.lookup_prefix(EXTENSION).is_some()
     }
 
-    /// The names of its attributes, apart from those of lockplan's extension.
+    /// Returns the prefix and the name of each attribute, apart from those of lockplan's extension.
     pub fn attribute_names(self) -> impl Iterator<Item = (Option<&'a str>, &'a str)> {
         let attributes = self.0.attributes().filter(|attribute| attribute.namespace() != Some(EXTENSION));
         attributes
             .map(move |attribute| (attribute.namespace().and_then(|uri| self.0.lookup_prefix(uri)), attribute.name()))
     }
 
-    pub fn each(self, kind: &'static str) -> impl Iterator<Item = Self> {
+    /// Returns the children of this kind.
+    pub fn children_named(self, kind: &'static str) -> impl Iterator<Item = Self> {
         self.children().filter(move |child| child.kind() == kind)
     }
 
     pub fn child(self, kind: &'static str) -> Option<Self> {
-        self.each(kind).next()
+        self.children_named(kind).next()
     }
 
-    /// At any depth.
+    /// Returns the elements of this kind at any depth.
     pub fn all(self, kind: &'static str) -> impl Iterator<Item = Self> {
         self.descendants().filter(move |tag| tag.kind() == kind)
     }
 
-    /// An attribute that is filled in. `lockplan:` before its name asks for one of lockplan's.
+    /// Returns an attribute, if it is filled in. A name that begins with `lockplan:` is one of lockplan's extension.
     pub fn text(self, name: &str) -> Option<&'a str> {
         let (namespace, name) = name.strip_prefix("lockplan:").map_or((None, name), |name| (Some(EXTENSION), name));
-        let found =
+        let attribute =
             self.0.attributes().find(|attribute| attribute.name() == name && attribute.namespace() == namespace);
-        found.map(|attribute| attribute.value().trim()).filter(|value| !value.is_empty())
+        attribute.map(|attribute| attribute.value().trim()).filter(|value| !value.is_empty())
     }
 
     pub fn flag(self, name: &str) -> Option<bool> {
@@ -167,18 +175,18 @@ impl<'a> Tag<'a> {
         self.text("id").unwrap_or_default()
     }
 
-    /// What the child of this kind refers to.
+    /// Returns the id to which the child of this kind refers.
     pub fn target(self, kind: &'static str) -> Option<&'a str> {
         self.child(kind)?.text("ref")
     }
 
-    /// What people call the element, in either version of railML.
+    /// Returns what people call the element, in either version of railML.
     pub fn name(self) -> Option<&'a str> {
         let mut names = self.children().filter(|child| matches!(child.kind(), "name" | "assetName" | "objectName"));
         names.find_map(|name| name.text("name")).or(self.text("name")).or(self.text("code"))
     }
 
-    /// `signalIS A (sig4)`, for a message.
+    /// Names the element for a message, as in `signalIS A (sig4)`.
     pub fn title(self) -> String {
         let outer = self.0.ancestors().map(Self).find(|tag| tag.text("id").is_some());
         let called = |tag: Self| match tag.name().filter(|&name| name != tag.id()) {
@@ -193,7 +201,7 @@ impl<'a> Tag<'a> {
     }
 }
 
-/// A parsed file, and what has been found in it so far.
+/// Holds a parsed file, and the findings on it so far.
 pub struct XmlFile<'a> {
     pub root: Tag<'a>,
     pub findings: Vec<Finding>,
@@ -216,12 +224,12 @@ impl<'a> XmlFile<'a> {
         self.by_id.get(id).copied()
     }
 
-    /// The element, and then the templates that it is based on.
+    /// Returns the element, and then the templates that it is based on.
     pub fn with_templates(&self, tag: Tag<'a>) -> impl Iterator<Item = Tag<'a>> {
         std::iter::successors(Some(tag), |tag| self.find(tag.text("basedOnTemplate")?)).take(MOST_TEMPLATES)
     }
 
-    /// An attribute of the element, or else of its template.
+    /// Returns an attribute of the element, or else of its template.
     pub fn inherited(&self, tag: Tag<'a>, name: &str) -> Option<&'a str> {
         self.with_templates(tag).find_map(|tag| tag.text(name))
     }
@@ -234,10 +242,10 @@ impl<'a> XmlFile<'a> {
         self.findings.push(Finding { line: Some(self.line(tag)), ..finding });
     }
 
-    /// `None` if it is absent, or no number, which is an error.
+    /// Reads a number. An absent attribute gives `None`, and one that is no number is also reported as an error.
     pub fn number(&mut self, tag: Tag, name: &str) -> Option<f64> {
         let text = tag.text(name)?;
-        let number = text.parse().ok().filter(|value: &f64| value.abs() < 1e12);
+        let number = text.parse().ok().filter(|value: &f64| value.abs() < MAX_NUMBER);
         if number.is_none() {
             let message = format!("{} has {name} `{text}`, which is not a number", tag.title());
             self.report(tag, Finding::error("railml-value", message, "write a plain number with a decimal point"));
@@ -245,8 +253,8 @@ impl<'a> XmlFile<'a> {
         number
     }
 
-    /// As [`XmlFile::number`], and an error if it is absent.
-    pub fn needed(&mut self, tag: Tag, name: &str) -> Option<f64> {
+    /// Reads a number as [`XmlFile::number`] does, but also reports an error if it is absent.
+    pub fn required_number(&mut self, tag: Tag, name: &str) -> Option<f64> {
         if tag.text(name).is_none() {
             let message = format!("{} has no {name}", tag.title());
             self.report(tag, Finding::error("railml-value", message, format!("give it `{name}`")));
@@ -254,7 +262,7 @@ impl<'a> XmlFile<'a> {
         self.number(tag, name)
     }
 
-    /// A speed in km/h. railML writes `end` where a limit ends, and some programs write 0 for an unknown speed.
+    /// Reads a speed in km/h. railML writes `end` where a limit ends, and some programs write 0 for an unknown speed.
     pub fn speed(&mut self, tag: Tag, name: &str) -> Option<Kmh> {
         tag.text(name).filter(|&text| text != "end")?;
         let speed = self.number(tag, name)?;

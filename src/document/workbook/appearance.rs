@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::document::grid::{CellAddress, Grid};
 use crate::document::omissions::Omission;
 
-/// The id of Excel's built-in number format `0.00`, which is the same in xls and xlsx.
+/// This is the id of Excel's built-in number format `0.00`, in both xls and xlsx.
 pub const TWO_DECIMALS: usize = 2;
 
 #[derive(Default)]
@@ -14,14 +14,14 @@ pub struct Appearance {
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
     pub merged: Vec<[CellAddress; 2]>,
-    /// Each with the first and the last cell that it applies to.
-    pub effects: Vec<([CellAddress; 2], Effect)>,
-    /// What lies on the sheet as a whole.
+    /// Each effect comes with the first and the last cell that it applies to.
+    pub effects: Vec<([CellAddress; 2], CellEffect)>,
+    /// These lie on the sheet as a whole.
     pub overlays: Vec<Omission>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Effect {
+pub enum CellEffect {
     Struck,
     /// Parts of the text have fonts of their own.
     Runs(Vec<(String, Font)>),
@@ -38,15 +38,15 @@ pub struct Font {
     pub is_raised: bool,
 }
 
-/// What the format of a cell does to its text.
+/// Says what the format of a cell does to its text.
 #[derive(Clone, Default)]
-pub struct Style {
+pub struct CellStyle {
     pub font: Font,
-    pub number_format: Option<Effect>,
+    pub number_format: Option<CellEffect>,
     pub is_crossed: bool,
 }
 
-impl Effect {
+impl CellEffect {
     /// The formats `0.00` and `00\:00` make a time of a number, and `;;;` shows nothing.
     pub fn of_number_format(code: &str) -> Option<Self> {
         if code.len() >= 3 && code.chars().all(|c| c == ';') {
@@ -59,7 +59,7 @@ impl Effect {
     }
 }
 
-/// Nothing is rounded, so the value stays as it is.
+/// Pads a number with zeros. Nothing is rounded, so the value stays as it is.
 fn padded(number: &str, digits: usize, decimals: usize) -> String {
     let (whole, part) = number.split_once('.').unwrap_or((number, ""));
     if !whole.chars().chain(part.chars()).all(|c| c.is_ascii_digit()) {
@@ -68,8 +68,9 @@ fn padded(number: &str, digits: usize, decimals: usize) -> String {
     format!("{whole:0>digits$}.{part:0<decimals$}").trim_end_matches('.').to_owned()
 }
 
-/// A raised digit stays raised, so that `T1` with the footnote 1 does not become `T11`.
-fn surviving(runs: &[(String, Font)]) -> String {
+/// Returns the text that is not struck through. A raised digit stays raised, so that `T1` with the footnote 1 does not
+/// become `T11`.
+fn unstruck_text(runs: &[(String, Font)]) -> String {
     let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or(c);
     let shown = |(text, font): &(String, Font)| match font {
         Font { is_struck: true, .. } if text.contains('\n') => "\n".to_owned(),
@@ -81,7 +82,7 @@ fn surviving(runs: &[(String, Font)]) -> String {
     runs.iter().map(shown).collect()
 }
 
-/// The grid grows as far as that needs.
+/// Returns a cell for writing, and lets the grid grow to hold it.
 pub fn cell(grid: &mut Grid, (row, column): CellAddress) -> &mut String {
     grid.rows.resize_with(grid.rows.len().max(row + 1), Vec::new);
     let cells = &mut grid.rows[row];
@@ -89,31 +90,31 @@ pub fn cell(grid: &mut Grid, (row, column): CellAddress) -> &mut String {
     &mut cells[column]
 }
 
-fn filled_within(grid: &Grid, [first, last]: [CellAddress; 2]) -> Vec<CellAddress> {
-    let rows = first.0..grid.rows.len().min(last.0.saturating_add(1));
-    let columns = |row: usize| first.1..grid.rows[row].len().min(last.1.saturating_add(1));
+fn filled_within(grid: &Grid, [(top, left), (bottom, right)]: [CellAddress; 2]) -> Vec<CellAddress> {
+    let rows = top..grid.rows.len().min(bottom.saturating_add(1));
+    let columns = |row: usize| left..grid.rows[row].len().min(right.saturating_add(1));
     let places = rows.flat_map(|row| columns(row).map(move |column| (row, column)));
-    places.filter(|place| !grid.at(place.0, place.1).is_empty()).collect()
+    places.filter(|&(row, column)| !grid.at(row, column).is_empty()).collect()
 }
 
-fn tell(grid: &mut Grid, place: CellAddress, omission: Omission) {
+fn note_omission(grid: &mut Grid, place: CellAddress, omission: Omission) {
     grid.omissions.entry(omission).or_default().insert(place);
 }
 
 fn erase(grid: &mut Grid, place: CellAddress, omission: Omission) {
     cell(grid, place).clear();
     grid.erased.insert(place);
-    tell(grid, place, omission);
+    note_omission(grid, place, omission);
 }
 
 impl Appearance {
-    /// `runs` are the parts of the cell's text, if they have fonts of their own.
-    pub fn add_cells(&mut self, area: [CellAddress; 2], style: &Style, runs: Option<Vec<(String, Font)>>) {
+    /// Notes the effects of a style on an area. `runs` are the parts of the cell's text, if they have different fonts.
+    pub fn add_cells(&mut self, area: [CellAddress; 2], style: &CellStyle, runs: Option<Vec<(String, Font)>>) {
         let font = match runs {
-            Some(runs) => runs.iter().any(|run| run.1 != Font::default()).then_some(Effect::Runs(runs)),
-            None => style.font.is_struck.then_some(Effect::Struck),
+            Some(runs) => runs.iter().any(|(_, font)| *font != Font::default()).then_some(CellEffect::Runs(runs)),
+            None => style.font.is_struck.then_some(CellEffect::Struck),
         };
-        let crossed = style.is_crossed.then_some(Effect::Doubtful(Omission::Crossed));
+        let crossed = style.is_crossed.then_some(CellEffect::Doubtful(Omission::Crossed));
         self.effects
             .extend([font, style.number_format.clone(), crossed].into_iter().flatten().map(|effect| (area, effect)));
     }
@@ -135,10 +136,11 @@ impl Appearance {
 
     /// A merged range shows the text of its first cell alone, and does so as long as any of it is visible.
     fn merge(&self, grid: &mut Grid, [first, last]: [CellAddress; 2]) {
-        let text = grid.at(first.0, first.1).to_owned();
+        let ((top, left), (bottom, right)) = (first, last);
+        let text = grid.at(top, left).to_owned();
         for place in filled_within(grid, [first, last]) {
             if std::mem::take(cell(grid, place)).trim() != text {
-                tell(grid, place, Omission::HiddenCell);
+                note_omission(grid, place, Omission::HiddenCell);
             }
         }
         let visible = |hidden: &[Range<usize>], from: usize, to: usize| {
@@ -146,10 +148,10 @@ impl Appearance {
             lines.find(|line| hidden.iter().all(|lines| !lines.contains(line)))
         };
         if !text.is_empty() {
-            let row = visible(&self.hidden_rows, first.0, last.0);
-            let anchor = row.zip(visible(&self.hidden_columns, first.1, last.1)).unwrap_or(first);
+            let row = visible(&self.hidden_rows, top, bottom);
+            let anchor = row.zip(visible(&self.hidden_columns, left, right)).unwrap_or(first);
             *cell(grid, anchor) = text;
-            grid.merged.push([anchor, (last.0.min(first.0 + MOST_MERGED), last.1.min(first.1 + MOST_MERGED))]);
+            grid.merged.push([anchor, (bottom.min(top + MOST_MERGED), right.min(left + MOST_MERGED))]);
         }
     }
 }
@@ -157,24 +159,24 @@ impl Appearance {
 /// A range that is merged over more rows or columns than this runs to the edge of the sheet by mistake.
 const MOST_MERGED: usize = 1000;
 
-fn apply(grid: &mut Grid, area: [CellAddress; 2], effect: &Effect) {
-    if *effect == Effect::Doubtful(Omission::Uncalculated) {
-        return tell(grid, area[0], Omission::Uncalculated);
+fn apply(grid: &mut Grid, area: [CellAddress; 2], effect: &CellEffect) {
+    if *effect == CellEffect::Doubtful(Omission::Uncalculated) {
+        return note_omission(grid, area[0], Omission::Uncalculated);
     }
-    for place in filled_within(grid, area) {
+    for place @ (row, column) in filled_within(grid, area) {
         match effect {
-            Effect::Struck => erase(grid, place, Omission::Struck),
-            Effect::Masked => erase(grid, place, Omission::HiddenCell),
-            Effect::Doubtful(omission) => tell(grid, place, *omission),
-            Effect::Padded(digits, decimals) => {
-                *cell(grid, place) = padded(grid.at(place.0, place.1), *digits, *decimals)
+            CellEffect::Struck => erase(grid, place, Omission::Struck),
+            CellEffect::Masked => erase(grid, place, Omission::HiddenCell),
+            CellEffect::Doubtful(omission) => note_omission(grid, place, *omission),
+            CellEffect::Padded(digits, decimals) => {
+                *cell(grid, place) = padded(grid.at(row, column), *digits, *decimals)
             }
-            Effect::Runs(runs) => {
-                *cell(grid, place) = surviving(runs);
-                if grid.at(place.0, place.1).is_empty() {
+            CellEffect::Runs(runs) => {
+                *cell(grid, place) = unstruck_text(runs);
+                if grid.at(row, column).is_empty() {
                     erase(grid, place, Omission::Struck);
                 } else if runs.iter().any(|(text, font)| font.is_struck && !text.trim().is_empty()) {
-                    tell(grid, place, Omission::Struck);
+                    note_omission(grid, place, Omission::Struck);
                 }
             }
         }

@@ -21,21 +21,21 @@ use crate::common::error::Error;
 
 pub use self::xlsx::{cells_in, rows_in};
 
-/// A sheet whose rows reach further than this is no table of ours.
+/// A sheet with more cells than this is refused.
 const MAX_CELLS: usize = 20_000_000;
-/// Of the archive unpacked, and of the text of one sheet.
+/// This limits the unpacked archive, and also the text of one sheet.
 const MAX_BYTES: usize = 512 << 20;
 /// A workbook that counts its days from 1904 has numbers that are smaller by this.
 const DAYS_TO_1904: f64 = 1462.0;
 
-/// What becomes of hidden sheets, rows and columns.
+/// Says what becomes of hidden sheets, rows and columns.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Hidden {
     Skipped,
     Read,
 }
 
-/// A ZIP archive, or the compound file of Excel 97.
+/// Whether the file is a ZIP archive, or the compound file of Excel 97.
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
@@ -73,32 +73,32 @@ fn sheets(bytes: &[u8], package: Option<Package>, hidden: Hidden) -> Result<Vec<
         sheets.into_iter().zip(appearances).filter(|(sheet, _)| sheet.typ == SheetType::WorkSheet)
     {
         let grid = Grid { name: sheet.name, ..Grid::default() };
-        let mut filling = Filling { grid, cells: 0, bytes: 0, counts_from_1904 };
+        let mut builder = GridBuilder { grid, cells: 0, bytes: 0, counts_from_1904 };
         if hidden == Hidden::Read {
             appearance = Appearance { hidden_rows: Vec::new(), hidden_columns: Vec::new(), ..appearance };
         } else if sheet.visible != SheetVisible::Visible {
-            filling.grid.omissions.entry(Omission::HiddenSheet).or_default();
-            grids.push(filling.grid);
+            builder.grid.omissions.entry(Omission::HiddenSheet).or_default();
+            grids.push(builder.grid);
             continue;
         }
-        let name = filling.grid.name.clone();
+        let name = builder.grid.name.clone();
         let merged = match &mut book {
             Sheets::Xlsx(book) => {
-                filling.cell_by_cell(book)?;
+                builder.cell_by_cell(book)?;
                 book.merge_cells_by_sheet_name(&name).map_err(damaged)?
             }
             Sheets::Xls(book) => {
-                filling.range(&book.worksheet_range(&name).map_err(damaged)?)?;
+                builder.range(&book.worksheet_range(&name).map_err(damaged)?)?;
                 book.merge_cells_by_sheet_name(&name).map_err(damaged)?
             }
             book => {
-                filling.range(&book.worksheet_range(&name).map_err(damaged)?)?;
+                builder.range(&book.worksheet_range(&name).map_err(damaged)?)?;
                 Vec::new()
             }
         };
         let corners = |range: calamine::Dimensions| [range.start, range.end].map(place);
         appearance.merged.extend(merged.into_iter().map(corners));
-        grids.push(appearance.applied_to(filling.grid));
+        grids.push(appearance.applied_to(builder.grid));
     }
     Ok(grids)
 }
@@ -107,16 +107,17 @@ fn place((row, column): (u32, u32)) -> CellAddress {
     (row as usize, column as usize)
 }
 
-/// A grid that is being filled, with how much it holds so far.
-struct Filling {
+/// Fills a grid, and counts how much it holds so far.
+struct GridBuilder {
     grid: Grid,
     cells: usize,
     bytes: usize,
     counts_from_1904: bool,
 }
 
-impl Filling {
-    /// A stray cell far from the table would make the whole rectangle around the cells too large.
+impl GridBuilder {
+    /// Reads the cells one by one. A stray cell far from the table would make the whole rectangle around the cells too
+    /// large.
     fn cell_by_cell(&mut self, book: &mut Xlsx<Cursor<&[u8]>>) -> Result<(), Error> {
         let mut cells = book.worksheet_cells_reader(&self.grid.name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
@@ -146,7 +147,8 @@ impl Filling {
         Ok(())
     }
 
-    /// A time is written out, since the number behind it could be taken for another spelling of a time.
+    /// Returns the text of a value. A time is written out, because the number behind it could be taken for another
+    /// spelling of a time.
     fn text(&self, value: &Data) -> String {
         match value {
             Data::DateTime(time) if self.counts_from_1904 && time.as_f64() >= clock::FIRST_DATE => {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use roxmltree::Node;
 
-use super::appearance::{Appearance, Effect, Font, Style};
+use super::appearance::{Appearance, CellEffect, CellStyle, Font};
 use super::package::{Package, attribute, child, children, number, parse};
 use crate::common::error::Error;
 use crate::common::sets::HashMap;
@@ -14,21 +14,22 @@ use crate::document::omissions::Omission;
 /// A longer chain of parent styles is a loop.
 const MOST_PARENTS: usize = 32;
 
-/// The styles by their names.
+/// Holds the styles by their names.
 struct Styles<'a>(HashMap<&'a str, Node<'a, 'a>>);
 
 impl<'a> Styles<'a> {
-    fn lineage(&self, name: Option<&str>) -> impl Iterator<Item = Node<'a, 'a>> {
+    /// Returns a style, and then the styles that it inherits from.
+    fn with_parents(&self, name: Option<&str>) -> impl Iterator<Item = Node<'a, 'a>> {
         let first = name.and_then(|name| self.0.get(name)).copied();
         std::iter::successors(first, |style| self.0.get(attribute(*style, "parent-style-name")?).copied())
             .take(MOST_PARENTS)
     }
 
     fn property(&self, name: Option<&str>, key: &str) -> Option<&'a str> {
-        self.lineage(name).find_map(|style| style.children().find_map(|properties| attribute(properties, key)))
+        self.with_parents(name).find_map(|style| style.children().find_map(|properties| attribute(properties, key)))
     }
 
-    /// What the style does not say is as in `outer`.
+    /// Returns the font of a style. Whatever the style does not say is as in `outer`.
     fn font(&self, name: Option<&str>, outer: Font) -> Font {
         let is_raised = |position: &str| !position.starts_with(['0', '-']) && !position.starts_with("sub");
         // LibreOffice writes either of these without the other, or both.
@@ -67,25 +68,14 @@ impl<'a> Styles<'a> {
             self.add_runs(&mut runs, paragraph, font);
         }
         // The file holds each number as it is shown, too.
-        let shown: String = runs.iter().map(|run| run.0.as_str()).collect();
-        let code: String = shown
-            .chars()
-            .map(|c| {
-                if c.is_ascii_digit() {
-                    '0'
-                } else if c == ',' {
-                    '.'
-                } else {
-                    c
-                }
-            })
-            .collect();
+        let shown: String = runs.iter().map(|(text, _)| text.as_str()).collect();
+        let code = shown.replace(|c: char| c.is_ascii_digit(), "0").replace(',', ".");
         let value = attribute(cell, "value").and_then(|value| value.parse::<f64>().ok());
         let number_format = match value {
             Some(_) if shown.replace(',', ".").replace(':', "").parse().ok() == value => {
-                Effect::of_number_format(&code)
+                CellEffect::of_number_format(&code)
             }
-            _ if shown.is_empty() && child(cell, "p").is_some() => Some(Effect::Masked),
+            _ if shown.is_empty() && child(cell, "p").is_some() => Some(CellEffect::Masked),
             _ => None,
         };
         let is_crossed = ["diagonal-bl-tr", "diagonal-tl-br"]
@@ -94,9 +84,9 @@ impl<'a> Styles<'a> {
         let has_spans = children(cell, "p")
             .flat_map(|paragraph| paragraph.descendants())
             .any(|node| node.tag_name().name() == "span");
-        appearance.add_cells(area, &Style { font, number_format, is_crossed }, has_spans.then_some(runs));
-        if self.lineage(name).flat_map(|style| children(style, "map")).any(|rule| self.may_strike(rule)) {
-            appearance.effects.push((area, Effect::Doubtful(Omission::PerhapsStruck)));
+        appearance.add_cells(area, &CellStyle { font, number_format, is_crossed }, has_spans.then_some(runs));
+        if self.with_parents(name).flat_map(|style| children(style, "map")).any(|rule| self.may_strike(rule)) {
+            appearance.effects.push((area, CellEffect::Doubtful(Omission::PerhapsStruck)));
         }
     }
 
@@ -106,22 +96,24 @@ impl<'a> Styles<'a> {
         let is_hidden = |node: &Node| matches!(attribute(*node, "visibility"), Some("collapse" | "filter"));
         let mut columns: Vec<_> = spans(named("table-column"), "number-columns-repeated").collect();
         // Some programs declare fewer columns than they fill.
-        columns.push((table, columns.last().map_or(0, |last| last.1.end)..usize::MAX));
+        columns.push((table, columns.last().map_or(0, |(_, range)| range.end)..usize::MAX));
         appearance
             .hidden_columns
-            .extend(columns.iter().filter(|column| is_hidden(&column.0)).map(|column| column.1.clone()));
+            .extend(columns.iter().filter(|(column, _)| is_hidden(column)).map(|(_, range)| range.clone()));
         for (row, lines) in spans(named("table-row"), "number-rows-repeated") {
             appearance.hidden_rows.extend(is_hidden(&row).then(|| lines.clone()));
             for (cell, across) in spans(row.children().filter(Node::is_element), "number-columns-repeated") {
                 let first = (lines.start, across.start);
                 let [down, right] = ["number-rows-spanned", "number-columns-spanned"]
                     .map(|key| number(cell, key).unwrap_or(1).max(1) - 1);
-                appearance.merged.extend((down + right > 0).then_some([first, (first.0 + down, first.1 + right)]));
+                appearance
+                    .merged
+                    .extend((down + right > 0).then_some([first, (lines.start + down, across.start + right)]));
                 if attribute(cell, "formula").is_some()
                     && attribute(cell, "value-type").is_none()
                     && child(cell, "p").is_none()
                 {
-                    appearance.effects.push(([first; 2], Effect::Doubtful(Omission::Uncalculated)));
+                    appearance.effects.push(([first; 2], CellEffect::Doubtful(Omission::Uncalculated)));
                 }
                 // Cells that are alike but for the style of their columns are written as one.
                 for (column, shared) in columns.iter().filter(|_| cell.has_children()) {
@@ -144,7 +136,8 @@ impl<'a> Styles<'a> {
     }
 }
 
-/// Each row, column or cell with the places that it stands for.
+/// Returns each row, column or cell with the range of places that it stands for. `key` names the attribute that repeats
+/// it.
 fn spans<'a, 'i: 'a>(
     nodes: impl Iterator<Item = Node<'a, 'i>>,
     key: &str,
@@ -156,7 +149,7 @@ fn spans<'a, 'i: 'a>(
     })
 }
 
-/// One for each sheet, in the order of the workbook.
+/// Returns the appearance of each sheet, in the order of the workbook.
 pub fn appearances(package: &Package) -> Result<Vec<Appearance>, Error> {
     let (content, common) = (package.needed("content.xml")?, package.text("styles.xml")?);
     let (content, common) = (parse(&content)?, common.as_deref().map(parse).transpose()?);

@@ -14,10 +14,10 @@ const MOST_NODES: u32 = 10_000_000;
 
 pub struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
-/// A link from one part to another.
+/// Holds a link from one part to another.
 pub struct Relationship {
     pub id: String,
-    /// The last word of its type, such as `styles`.
+    /// This is the last word of the link's type, such as `styles`.
     pub kind: String,
     pub part: String,
 }
@@ -35,7 +35,7 @@ pub fn parse(text: &str) -> Result<Document<'_>, Error> {
     })
 }
 
-/// The children with this name, in any namespace.
+/// Returns the children with this name, in any namespace.
 pub fn children<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> + Clone {
     node.children().filter(move |child| child.tag_name().name() == name)
 }
@@ -44,7 +44,7 @@ pub fn child<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> Option<Node<'a, 
     children(node, name).next()
 }
 
-/// The attribute with this name, in any namespace.
+/// Returns the attribute with this name, in any namespace.
 pub fn attribute<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
     node.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
 }
@@ -53,11 +53,12 @@ pub fn number(node: Node, name: &str) -> Option<usize> {
     attribute(node, name)?.parse::<u32>().ok().map(|number| number as usize)
 }
 
-/// The part that lists the relationships of `part`.
+/// Returns the name of the part that lists the relationships of `part`.
 pub fn relationships_part(part: &str) -> String {
     part.rsplit_once('/').map_or(format!("_rels/{part}.rels"), |(folder, name)| format!("{folder}/_rels/{name}.rels"))
 }
 
+/// Returns the name of the part to which a relative link from `source` leads.
 fn resolved(source: &str, target: &str) -> String {
     let mut path: Vec<&str> = if target.starts_with('/') { Vec::new() } else { source.split('/').collect() };
     path.pop();
@@ -68,7 +69,7 @@ fn resolved(source: &str, target: &str) -> String {
 }
 
 impl<'a> Package<'a> {
-    /// An archive may unpack to more than it says, so it is unpacked to see.
+    /// Opens the archive. It may unpack to more than it says, so it is unpacked once to check its size.
     pub fn open(bytes: &'a [u8]) -> Result<Self, Error> {
         let (mut archive, mut room) = (ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, MAX_BYTES as u64);
         for index in 0..archive.len() {
@@ -83,7 +84,7 @@ impl<'a> Package<'a> {
         self.0.clone()
     }
 
-    /// Letter case does not count in the name of a part.
+    /// Returns the text of a part, if there is one. Letter case does not count in its name.
     pub fn text(&self, part: &str) -> Result<Option<String>, Error> {
         let mut archive = self.archive();
         for index in 0..archive.len() {
@@ -101,7 +102,7 @@ impl<'a> Package<'a> {
         self.text(part)?.ok_or_else(|| damaged(format_args!("it lacks the part {part}")))
     }
 
-    /// Those of the package itself, if `part` is empty.
+    /// Returns the links of `part`, or those of the package itself if `part` is empty.
     pub fn relationships(&self, part: &str) -> Result<Vec<Relationship>, Error> {
         let Some(text) = self.text(&relationships_part(part))? else { return Ok(Vec::new()) };
         let link = |node: Node| {
@@ -114,17 +115,17 @@ impl<'a> Package<'a> {
         Ok(children(parse(&text)?.root_element(), "Relationship").filter_map(link).collect())
     }
 
-    /// The part of this kind that `part` links to.
+    /// Returns the part of this kind that `part` links to.
     pub fn related(&self, part: &str, kind: &str) -> Result<Option<String>, Error> {
         Ok(self.relationships(part)?.into_iter().find(|link| link.kind == kind).map(|link| link.part))
     }
 
-    /// The main part of an xlsx file.
+    /// Returns the name of the main part of an xlsx file.
     pub fn workbook_part(&self) -> Result<String, Error> {
         Ok(self.related("", "officeDocument")?.unwrap_or_else(|| "xl/workbook.xml".to_owned()))
     }
 
-    /// The name and the part of each sheet of an xlsx file.
+    /// Returns the name and the part of each sheet of an xlsx file.
     pub fn sheets(&self) -> Result<Vec<(String, String)>, Error> {
         let main = self.workbook_part()?;
         let (text, links) = (self.needed(&main)?, self.relationships(&main)?);

@@ -2,25 +2,25 @@
 
 use roxmltree::Node;
 
-use super::appearance::{Appearance, Effect, Font, Style, TWO_DECIMALS};
+use super::appearance::{Appearance, CellEffect, CellStyle, Font, TWO_DECIMALS};
 use super::package::{Package, attribute, child, children, number, parse};
 use crate::common::error::Error;
 use crate::document::grid::CellAddress;
 use crate::document::omissions::Omission;
 
-/// A part of a text, with its font unless it has that of its cell.
+/// Holds a part of a text, with its font unless it has the font of its cell.
 type TextRun = (String, Option<Font>);
 
 #[derive(Default)]
 struct Formats {
-    styles: Vec<Style>,
-    /// Whether each of the formats that a rule may apply strikes text through.
+    styles: Vec<CellStyle>,
+    /// This says for each format that a rule may apply whether it strikes text through.
     conditional: Vec<bool>,
-    /// The runs of each shared text. A plain text has none.
+    /// These are the runs of each shared text. A plain text has none.
     shared: Vec<Vec<TextRun>>,
 }
 
-/// The place of a cell such as `C7`.
+/// Returns the address of a cell such as `C7`.
 fn place_of(name: &str) -> Option<CellAddress> {
     let name = name.replace('$', "").to_ascii_uppercase();
     let (letters, digits) = name.split_at(name.find(|c: char| !c.is_ascii_uppercase()).filter(|&at| at <= 3)?);
@@ -28,7 +28,7 @@ fn place_of(name: &str) -> Option<CellAddress> {
     Some(((digits.parse::<u32>().ok()? as usize).checked_sub(1)?, column.checked_sub(1)?))
 }
 
-/// The rows of a sheet, each counted from 0. One that does not give its number follows the one before.
+/// Returns the rows of a sheet, each with its index from 0. A row that does not give its number follows the one before.
 pub fn rows_in<'a, 'i>(sheet: Node<'a, 'i>) -> impl Iterator<Item = (usize, Node<'a, 'i>)> {
     children(sheet, "sheetData").flat_map(|data| children(data, "row")).scan(0, |next, row| {
         let line = number(row, "r").map_or(*next, |line| line.saturating_sub(1));
@@ -37,12 +37,12 @@ pub fn rows_in<'a, 'i>(sheet: Node<'a, 'i>) -> impl Iterator<Item = (usize, Node
     })
 }
 
-/// The cells of the row `line`, each with its place.
+/// Returns the cells of the row `line`, each with its address.
 pub fn cells_in<'a, 'i>(line: usize, row: Node<'a, 'i>) -> impl Iterator<Item = (CellAddress, Node<'a, 'i>)> {
     children(row, "c").scan(0, move |next, cell| {
-        let place = attribute(cell, "r").and_then(place_of).unwrap_or((line, *next));
-        *next = place.1 + 1;
-        Some((place, cell))
+        let (line, column) = attribute(cell, "r").and_then(place_of).unwrap_or((line, *next));
+        *next = column + 1;
+        Some(((line, column), cell))
     })
 }
 
@@ -94,9 +94,11 @@ impl Formats {
                 .iter()
                 .find(|code| number(**code, "numFmtId") == id)
                 .and_then(|code| attribute(*code, "formatCode"));
-            Style {
+            CellStyle {
                 font: fonts.get(number(format, "fontId").unwrap_or(0)).copied().map(font).unwrap_or_default(),
-                number_format: code.or((id == Some(TWO_DECIMALS)).then_some("0.00")).and_then(Effect::of_number_format),
+                number_format: code
+                    .or((id == Some(TWO_DECIMALS)).then_some("0.00"))
+                    .and_then(CellEffect::of_number_format),
                 is_crossed: borders.get(number(format, "borderId").unwrap_or(0)).is_some_and(is_crossed),
             }
         };
@@ -108,11 +110,11 @@ impl Formats {
     fn add_cell(&self, appearance: &mut Appearance, cell: Node, place: CellAddress) {
         let (value, kind) = (child(cell, "v").and_then(|value| value.text()), attribute(cell, "t"));
         if child(cell, "f").is_some() && value.is_none() && !matches!(kind, Some("str" | "inlineStr")) {
-            appearance.effects.push(([place; 2], Effect::Doubtful(Omission::Uncalculated)));
+            appearance.effects.push(([place; 2], CellEffect::Doubtful(Omission::Uncalculated)));
         }
         let mut style = self.styles.get(number(cell, "s").unwrap_or(0)).cloned().unwrap_or_default();
         // Text that only looks like a number is shown as it was typed.
-        style.number_format.take_if(|effect| *effect != Effect::Masked && !matches!(kind, None | Some("n")));
+        style.number_format.take_if(|effect| *effect != CellEffect::Masked && !matches!(kind, None | Some("n")));
         let parts = match kind {
             Some("s") => value.and_then(|index| self.shared.get(index.trim().parse::<usize>().ok()?)).cloned(),
             _ => child(cell, "is").map(runs),
@@ -122,7 +124,8 @@ impl Formats {
         appearance.add_cells([place; 2], &style, parts.filter(|parts| !parts.is_empty()).map(with_fonts));
     }
 
-    /// The cells that a conditional format may strike through. Later versions of Excel keep some rules in an extension.
+    /// Returns the areas that a conditional format may strike through. Later versions of Excel keep some rules in an
+    /// extension.
     fn conditionally_struck(&self, formatting: Node) -> Vec<[CellAddress; 2]> {
         let may_strike = |rule: Node| {
             number(rule, "dxfId").and_then(|id| self.conditional.get(id)) == Some(&true)
@@ -154,14 +157,14 @@ impl Formats {
         }
         for (line, row) in rows_in(sheet) {
             appearance.hidden_rows.extend(is_hidden(row, "ht").then_some(line..line + 1));
-            for (place, cell) in cells_in(line, row).filter(|cell| cell.1.has_children()) {
+            for (place, cell) in cells_in(line, row).filter(|(_, cell)| cell.has_children()) {
                 self.add_cell(&mut appearance, cell, place);
             }
         }
         let extended = children(sheet, "extLst").flat_map(|list| list.descendants());
         let rules = sheet.children().chain(extended).filter(|node| node.tag_name().name() == "conditionalFormatting");
         let doubtful = rules.flat_map(|formatting| self.conditionally_struck(formatting));
-        appearance.effects.extend(doubtful.map(|area| (area, Effect::Doubtful(Omission::PerhapsStruck))));
+        appearance.effects.extend(doubtful.map(|area| (area, CellEffect::Doubtful(Omission::PerhapsStruck))));
         appearance
     }
 }
@@ -179,7 +182,7 @@ fn overlays(package: &Package, sheet: &str) -> Result<Vec<Omission>, Error> {
     Ok(overlays)
 }
 
-/// One for each sheet, in the order of the workbook.
+/// Returns the appearance of each sheet, in the order of the workbook.
 pub fn appearances(package: &Package) -> Result<Vec<Appearance>, Error> {
     let formats = Formats::read(package)?;
     let of_sheet = |(_, part): (String, String)| {

@@ -8,9 +8,9 @@ use crate::layout::Metres;
 use crate::railml::net::{Switch, TrackEnd, TrackLink};
 use crate::railml::xml::Tag;
 
-/// A place inside a net element at which a diamond lies.
+/// Marks a place inside a net element at which a diamond lies.
 pub struct Cut {
-    /// The index of the diamond among the switches of the net.
+    /// This is the index of the diamond among the switches of the net.
     switch: usize,
     track: usize,
     pos: Metres,
@@ -19,7 +19,7 @@ pub struct Cut {
 impl<'a> Version3Reader<'a, '_> {
     /// Joins the roads of the diamond that will be the next switch of the net.
     pub fn locate_diamond(&mut self, tag: Tag<'a>, diamond: &mut Switch) {
-        let mut ends: Vec<TrackEnd> = diamond.across.iter().map(|road| road[0]).collect();
+        let mut ends: Vec<TrackEnd> = diamond.straight_roads.iter().map(|road| road[0]).collect();
         if ends.len() < 2 {
             let locations = self.diamond_locations(tag);
             let nearest: Vec<TrackEnd> =
@@ -29,7 +29,7 @@ impl<'a> Version3Reader<'a, '_> {
             for (location, end) in locations.iter().zip(nearest) {
                 if is_related || self.end_of(location).is_some() {
                     ends.push(end);
-                } else if locations.len() + diamond.across.len() > 1 {
+                } else if locations.len() + diamond.straight_roads.len() > 1 {
                     self.cuts.push(Cut { switch: self.net.switches.len(), track: location.track, pos: location.pos });
                 } else {
                     let message =
@@ -43,17 +43,18 @@ impl<'a> Version3Reader<'a, '_> {
         self.net.links.extend(ends.windows(2).map(|pair| TrackLink { ends: [pair[0], pair[1]], is_passable: false }));
     }
 
-    /// Its spot locations, and the middle of its extent if that says more.
+    /// Returns the spot locations of a diamond. If there are fewer than two, the middle of its extent on each track is
+    /// added.
     fn diamond_locations(&mut self, tag: Tag<'a>) -> Vec<Location> {
         let mut locations: Vec<Location> = Vec::new();
-        for spot in tag.each("spotLocation") {
+        for spot in tag.children_named("spotLocation") {
             let Some(track) = self.track_of(spot) else { continue };
             if self.spot_position(spot, track).is_none() {
                 continue;
             }
             let Some(location) = self.location(spot, track) else { continue };
             let is_known = |known: &Location| {
-                known.track == track && self.one_place(&[known.clone(), location.clone()], false).is_some()
+                known.track == track && self.common_location(&[known.clone(), location.clone()], false).is_some()
             };
             if !locations.iter().any(is_known) {
                 locations.push(location);
@@ -78,7 +79,8 @@ impl<'a> Version3Reader<'a, '_> {
         matches!(self.onward(end)[..], [far] if self.onward(far).len() == 1 && (is_barred(end) || is_barred(far)))
     }
 
-    /// This comes last, since all else is located on the whole net elements.
+    /// Cuts the tracks at the diamonds inside them. This must come last, because all other elements are located on the
+    /// uncut net elements.
     pub fn cut_at_diamonds(&mut self) {
         let mut cuts = std::mem::take(&mut self.cuts);
         // A track keeps its first part, so the positions of the earlier cuts stay true.

@@ -1,11 +1,11 @@
 //! Reads the switches and crossings on a track of railML 2, with their legs and normal lies.
 
-use super::states::not_in_use;
+use super::states::report_not_in_use;
 use super::straighter;
 use super::version2::Version2Reader;
 use crate::common::finding::Finding;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, Machine, Switch, TrackEnd};
+use crate::railml::net::{BranchSpeed, PointMachine, Switch, TrackEnd};
 use crate::railml::xml::Tag;
 
 fn is_straight(tag: Tag, course: &str) -> bool {
@@ -13,11 +13,13 @@ fn is_straight(tag: Tag, course: &str) -> bool {
 }
 
 impl<'a> Version2Reader<'a, '_> {
-    pub fn unclear(&mut self, tag: Tag, fault: &str, hint: &str) {
+    /// Reports an error for a switch or a crossing that the file does not describe well enough.
+    pub fn report_unclear(&mut self, tag: Tag, fault: &str, hint: &str) {
         self.file.report(tag, Finding::error("railml-junction", format!("{} {fault}", tag.title()), hint));
     }
 
-    /// `through` are the ends of the track before and after it. Returns whether the toe is after it.
+    /// Reads a switch or a crossing. `through` are the ends of the track before and after it. Returns whether the toe
+    /// is on the track after it.
     pub fn junction(&mut self, tag: Tag<'a>, through: [TrackEnd; 2]) -> bool {
         let mut switch = Switch { label: self.label(tag), at: Some(through[0]), ..Switch::default() };
         self.link(through[0], through[1], true);
@@ -27,18 +29,19 @@ impl<'a> Version2Reader<'a, '_> {
         }
         // A branch may lead straight to another switch, so each gets a track of no length.
         let mut branches = Vec::new();
-        for connection in tag.each("connection") {
+        for connection in tag.children_named("connection") {
             let stub = self.add_track(&switch.label, 0.0);
             self.connections.push((connection, TrackEnd::last(stub)));
             branches.push((connection, TrackEnd::first(stub)));
         }
-        let facing = |way: &str| branches.iter().filter(|branch| branch.0.text("orientation") == Some(way)).count();
-        let is_trailing = facing("incoming") == branches.len();
+        let count_oriented =
+            |way: &str| branches.iter().filter(|(connection, _)| connection.text("orientation") == Some(way)).count();
+        let is_trailing = count_oriented("incoming") == branches.len();
         if tag.kind() == "crossing" {
             self.crossing(tag, through, &mut branches, &mut switch);
-        } else if branches.is_empty() || !(is_trailing || facing("outgoing") == branches.len()) {
+        } else if branches.is_empty() || !(is_trailing || count_oriented("outgoing") == branches.len()) {
             let hint = "give it a connection with `orientation` incoming or outgoing";
-            self.unclear(tag, "does not say which way it faces", hint);
+            self.report_unclear(tag, "does not say which way it faces", hint);
             return false;
         } else {
             let [toe, onward] = if is_trailing { [through[1], through[0]] } else { through };
@@ -52,7 +55,7 @@ impl<'a> Version2Reader<'a, '_> {
         for &(connection, end) in branches {
             self.link(through[0], end, true);
             if connection.flag("passable") == Some(false) {
-                not_in_use(self.file, connection, &format!("the branch of {}", tag.title()), "not passable");
+                report_not_in_use(self.file, connection, &format!("the branch of {}", tag.title()), "not passable");
             }
         }
         let mut normal = tag.keyword("normalPosition");
@@ -64,7 +67,7 @@ impl<'a> Version2Reader<'a, '_> {
             _ => self.three_way_points(through, branches, switch),
         }
         let hand_worked = tag.flag("remoteOperated") == Some(false);
-        switch.machines.push(Machine { normal, hand_worked, ..Machine::default() });
+        switch.machines.push(PointMachine { normal, hand_worked, ..PointMachine::default() });
     }
 
     /// Returns the leg that the courses call straight. The radii may still make the other one the straighter.
@@ -79,7 +82,7 @@ impl<'a> Version2Reader<'a, '_> {
         let is_track_straight = is_straight(tag, "trackContinueCourse");
         if is_branch_straight && is_track_straight {
             let hint = "set `course` of its connection, or its `trackContinueCourse`, to left or right";
-            self.unclear(tag, "says that both of its legs are straight", hint);
+            self.report_unclear(tag, "says that both of its legs are straight", hint);
         }
         let stated = connection.keyword("course").or(tag.keyword("trackContinueCourse").map(Side::other));
         switch.has_assumed_sides = stated.is_none();
@@ -97,7 +100,8 @@ impl<'a> Version2Reader<'a, '_> {
         Some(by_course)
     }
 
-    /// Each connection must have a course of its own, and the track takes the one that is left.
+    /// Assigns the legs of three-way points. Each connection must have a different course, and the track itself takes
+    /// the course that remains.
     fn three_way_points(&mut self, through: [TrackEnd; 2], branches: &[(Tag, TrackEnd)], switch: &mut Switch) {
         let (mut legs, mut middle) = ([None; 2], None);
         for &(connection, end) in branches {
@@ -113,13 +117,15 @@ impl<'a> Version2Reader<'a, '_> {
         [switch.left, switch.right] = legs.map(|leg| leg.or(middle.and(Some(through))));
     }
 
-    /// The crossing on another track that is the same diamond: all connections of each lead to the other.
+    /// Finds the crossing on another track that is the same diamond. All connections of each of the two lead to the
+    /// other.
     fn twin(&self, crossing: Tag<'a>) -> Option<Tag<'a>> {
         let only_partner = |tag: Tag<'a>| {
             let is_diamond = tag.kind() == "crossing"
                 && matches!(tag.text("type"), None | Some("simpleCrossing"))
-                && tag.each("connection").all(|connection| connection.flag("passable") != Some(true));
-            let partners = tag.each("connection").map(|connection| self.file.find(connection.text("ref")?)?.parent());
+                && tag.children_named("connection").all(|connection| connection.flag("passable") != Some(true));
+            let partners =
+                tag.children_named("connection").map(|connection| self.file.find(connection.text("ref")?)?.parent());
             let partners: Vec<Tag> = partners.collect::<Option<_>>()?;
             let first = *partners.first()?;
             let is_one_other = first.id() != tag.id() && partners.iter().all(|partner| partner.id() == first.id());
@@ -128,12 +134,15 @@ impl<'a> Version2Reader<'a, '_> {
         only_partner(crossing).filter(|&twin| only_partner(twin).is_some_and(|back| back.id() == crossing.id()))
     }
 
-    /// One track of a diamond through which both tracks run on. The first of the two names it.
+    /// Reads one of the two crossings of a diamond through which both tracks run on. The first of the two gives the
+    /// name.
     fn half_diamond(&mut self, tag: Tag<'a>, twin: Tag, at: TrackEnd, switch: Switch) {
         if tag.text("type").or(twin.text("type")).is_none() {
-            self.unclear(tag, "does not say whether it is a diamond or a slip", "set `type` to simpleCrossing");
+            self.report_unclear(tag, "does not say whether it is a diamond or a slip", "set `type` to simpleCrossing");
         }
-        if let Some(connection) = tag.each("connection").find(|connection| connection.text("maxSpeed").is_some()) {
+        if let Some(connection) =
+            tag.children_named("connection").find(|connection| connection.text("maxSpeed").is_some())
+        {
             let message = format!("{} does not say for which track its speed is, so it is left out", tag.title());
             self.file.report(connection, Finding::warning("railml-speed", message, "give the speed as a speedChange"));
         }
@@ -147,17 +156,17 @@ impl<'a> Version2Reader<'a, '_> {
     }
 
     fn crossing(&mut self, tag: Tag, through: [TrackEnd; 2], branches: &mut [(Tag, TrackEnd)], switch: &mut Switch) {
-        branches.sort_by_key(|branch| branch.0.text("orientation") != Some("incoming"));
+        branches.sort_by_key(|(connection, _)| connection.text("orientation") != Some("incoming"));
         let [(before, entry), (after, exit)] = *branches else {
             let hint = "give it two connections, one for each side of the track that crosses";
             switch.at = None;
-            return self.unclear(tag, "does not have two connections", hint);
+            return self.report_unclear(tag, "does not have two connections", hint);
         };
         self.link(entry, exit, true);
         self.link(through[0], entry, false);
-        switch.across = vec![through, [entry, exit]];
+        switch.straight_roads = vec![through, [entry, exit]];
         let passable = [before, after].map(|branch| branch.flag("passable"));
-        let slips = match (tag.text("type"), passable) {
+        let has_curved_road = match (tag.text("type"), passable) {
             (Some("simpleCrossing"), _) | (None, [Some(false), Some(false)]) => [false; 2],
             (Some("doubleSwitchCrossing"), _) => [true; 2],
             (Some("simpleSwitchCrossing"), [first, second]) if first.unwrap_or(false) != second.unwrap_or(false) => {
@@ -166,20 +175,22 @@ impl<'a> Version2Reader<'a, '_> {
             (Some("simpleSwitchCrossing"), _) => {
                 let hint =
                     "set passable=\"true\" on the connection that the curved road takes, and \"false\" on the other";
-                return self.unclear(tag, "does not say on which side its curved road is", hint);
+                return self.report_unclear(tag, "does not say on which side its curved road is", hint);
             }
             _ => {
                 let hint = "set `type` to simpleCrossing, simpleSwitchCrossing or doubleSwitchCrossing";
-                return self.unclear(tag, "does not say whether it is a diamond or a slip", hint);
+                return self.report_unclear(tag, "does not say whether it is a diamond or a slip", hint);
             }
         };
-        switch.is_diamond = slips == [false; 2];
-        let ways = [before, after].map(|branch| branch.text("orientation"));
-        if slips != [false; 2] && ways != [Some("incoming"), Some("outgoing")] {
+        switch.is_diamond = has_curved_road == [false; 2];
+        let orientations = [before, after].map(|branch| branch.text("orientation"));
+        if has_curved_road != [false; 2] && orientations != [Some("incoming"), Some("outgoing")] {
             let hint = "give one connection the orientation incoming, and the other outgoing";
-            return self.unclear(tag, "does not say which way its curved roads run", hint);
+            return self.report_unclear(tag, "does not say which way its curved roads run", hint);
         }
-        for (road, _) in [[entry, through[1]], [through[0], exit]].into_iter().zip(slips).filter(|slip| slip.1) {
+        for (road, _) in
+            [[entry, through[1]], [through[0], exit]].into_iter().zip(has_curved_road).filter(|&(_, has_road)| has_road)
+        {
             self.link(road[0], road[1], true);
         }
         for (index, (connection, end)) in [(before, entry), (after, exit)].into_iter().enumerate() {
@@ -189,8 +200,8 @@ impl<'a> Version2Reader<'a, '_> {
             } else {
                 switch.speeds[index] = limit.map(BranchSpeed::both_ways);
             }
-            if slips[index] && passable[index] == Some(false) {
-                not_in_use(self.file, connection, &format!("a curved road of {}", tag.title()), "not passable");
+            if has_curved_road[index] && passable[index] == Some(false) {
+                report_not_in_use(self.file, connection, &format!("a curved road of {}", tag.title()), "not passable");
             }
         }
     }

@@ -16,7 +16,7 @@ mod unread;
 mod values;
 mod version2;
 
-use super::net::{Net, ROUNDING, What};
+use super::net::{Net, ROUNDING, SpotKind};
 use super::xml::{Tag, XmlFile};
 use crate::common::error::Error;
 use crate::common::finding::Finding;
@@ -26,9 +26,9 @@ use crate::layout::{Metres, Side};
 /// A message names so many elements, and counts the rest.
 const MOST_NAMED: usize = 6;
 
-/// The elements of both versions that a layout is made from.
+/// A layout is made from these elements of both versions.
 #[rustfmt::skip]
-const READ: [&str; 33] = [
+const READ_ELEMENTS: [&str; 33] = [
     "track", "trackBegin", "trackEnd", "connection", "openEnd", "macroscopicNode", "bufferStop", "switch", "crossing",
     "signal", "trainDetector", "trackCircuitBorder", "derailer", "levelCrossing", "platformEdge", "speedChange",
     "gradientChange", "netElement", "netRelation", "border", "switchIS", "signalIS", "derailerIS",
@@ -56,14 +56,15 @@ pub fn net(file: &mut XmlFile) -> Result<Net, Error> {
     Ok(net)
 }
 
-/// The elements of the file that a layout is made from. A timetable uses some of the same words for other things.
+/// Returns the elements of the file that a layout is made from. A timetable uses some of the same words for other
+/// things, so it is not searched.
 fn read_elements(root: Tag<'_>) -> impl Iterator<Item = Tag<'_>> {
     let parts = [root].into_iter().chain(root.children());
     let parts = parts.filter(|part| matches!(part.kind(), "infrastructure" | "interlocking"));
-    parts.flat_map(Tag::descendants).filter(|tag| READ.contains(&tag.kind()))
+    parts.flat_map(Tag::descendants).filter(|tag| READ_ELEMENTS.contains(&tag.kind()))
 }
 
-/// One finding for all of `tags`, on the line of the first. `describe` gets their titles as a list.
+/// Reports one finding for all of `tags`, on the line of the first. `describe` gets their titles as a list.
 fn report_all(file: &mut XmlFile, tags: &[Tag], describe: impl FnOnce(String) -> Finding) {
     if let Some(&first) = tags.first() {
         let mut titles: Vec<String> = tags.iter().map(|tag| tag.title()).collect();
@@ -72,7 +73,7 @@ fn report_all(file: &mut XmlFile, tags: &[Tag], describe: impl FnOnce(String) ->
     }
 }
 
-/// The straighter of the left and the right leg. railML gives straight track the radius 0.
+/// Returns the straighter of the left and the right leg. railML gives straight track the radius 0.
 fn straighter(radii: [Option<Metres>; 2]) -> Option<Side> {
     let [left, right] =
         radii.map(|radius| radius.map(|radius| if radius == 0.0 { f64::INFINITY } else { radius.abs() }));
@@ -91,7 +92,7 @@ fn report_train_speeds(file: &mut XmlFile, speeds: &[Tag]) {
         profile.children().any(is_condition) || limits.iter().any(|name| profile.text(name).is_some())
     };
     let is_for_some = |speed: &&Tag| {
-        let profiles = speed.each("validForSpeedProfile").filter_map(|profile| profile.text("ref"));
+        let profiles = speed.children_named("validForSpeedProfile").filter_map(|profile| profile.text("ref"));
         let profiles: Vec<Tag> = profiles.chain(speed.text("profileRef")).filter_map(|id| file.find(id)).collect();
         let has_category = speed.text("trainCategory").or(speed.text("etcsTrainCategory")).is_some();
         has_category || (!profiles.is_empty() && profiles.into_iter().all(is_conditional))
@@ -103,8 +104,8 @@ fn report_train_speeds(file: &mut XmlFile, speeds: &[Tag]) {
     });
 }
 
-/// `pos`, if it lies on a track of this length.
-fn on_track(file: &mut XmlFile, tag: Tag, pos: Metres, length: Metres) -> Option<Metres> {
+/// Returns `pos` if it lies on a track of this length, but for rounding. Otherwise it reports an error.
+fn checked_position(file: &mut XmlFile, tag: Tag, pos: Metres, length: Metres) -> Option<Metres> {
     if (-ROUNDING..=length + ROUNDING).contains(&pos) {
         return Some(pos.clamp(0.0, length));
     }
@@ -113,15 +114,15 @@ fn on_track(file: &mut XmlFile, tag: Tag, pos: Metres, length: Metres) -> Option
     None
 }
 
-fn no_direction(file: &mut XmlFile, tag: Tag, what: &What, remedy: &str) {
+fn report_no_direction(file: &mut XmlFile, tag: Tag, spot_kind: &SpotKind, remedy: &str) {
     let fault = "does not say for which one direction it is";
-    if what.is_minor() {
-        left_out(file, tag, fault, remedy);
+    if spot_kind.is_minor() {
+        report_left_out(file, tag, fault, remedy);
     } else {
         file.report(tag, Finding::error("railml-direction", format!("{} {fault}", tag.title()), remedy));
     }
 }
 
-fn left_out(file: &mut XmlFile, tag: Tag, reason: &str, remedy: &str) {
+fn report_left_out(file: &mut XmlFile, tag: Tag, reason: &str, remedy: &str) {
     file.report(tag, Finding::warning("railml-unused", format!("{} {reason}, and is left out", tag.title()), remedy));
 }

@@ -1,8 +1,8 @@
 //! Works out where on the net elements of railML 3 something lies. A file may give that in metres, as a share of the
 //! length or as a chainage.
 
-use super::on_track;
-use super::topology3::Version3Reader;
+use super::checked_position;
+use super::topology3::{ChainagePoint, Version3Reader};
 use crate::common::finding::Finding;
 use crate::layout::{Chainage, Metres};
 use crate::railml::net::{ROUNDING, TrackEnd};
@@ -11,26 +11,26 @@ use crate::railml::xml::Tag;
 /// A share of a long element is often given to two decimals only, so it may miss the place by this much of the length.
 const ROUNDING_OF_SHARE: f64 = 0.01;
 
-/// One place on a net element.
+/// Holds one place on a net element.
 #[derive(Clone)]
 pub struct Location {
     pub track: usize,
     pub pos: Metres,
-    /// Its direction, if it has one.
+    /// This is `None` if the location is for both directions or for neither.
     pub toward_end: Option<bool>,
     pub is_both_ways: bool,
     pub chainage: Option<Chainage>,
 }
 
-/// The part of one net element that something lies along.
+/// Holds the part of one net element along which something lies.
 pub struct Extent<'a> {
     pub track: usize,
-    /// It runs from the first place to the second, which may be against the net element.
+    /// The extent runs from the first place to the second, which may be against the net element.
     pub places: [Metres; 2],
-    /// The `linearLocation` or `areaLocation`, and its `associatedNetElement`.
+    /// These are the `linearLocation` or `areaLocation`, and its `associatedNetElement`.
     pub location: Tag<'a>,
     pub part: Tag<'a>,
-    /// A chainage of it could not be found on the net element, so it is taken to reach the end.
+    /// A chainage of the extent is not on the net element, so the extent is taken to reach the end.
     pub is_widened: bool,
 }
 
@@ -41,7 +41,7 @@ impl Extent<'_> {
     }
 }
 
-/// Whether a location is for the direction of its net element, or against it. `None` for both or neither.
+/// Whether a location is for the direction of its net element. Returns `None` for both directions or neither.
 pub fn application_direction(location: Tag) -> Option<bool> {
     match location.text("applicationDirection")? {
         "normal" => Some(true),
@@ -51,7 +51,7 @@ pub fn application_direction(location: Tag) -> Option<bool> {
 }
 
 impl<'a> Version3Reader<'a, '_> {
-    /// `None` also for a location on a coarser level.
+    /// Returns the track that a location refers to. A location on a coarser level has none.
     pub fn track_of(&mut self, location: Tag) -> Option<usize> {
         let target = location.text("netElementRef");
         if target.and_then(|id| self.file.find(id)).is_none() {
@@ -60,28 +60,29 @@ impl<'a> Version3Reader<'a, '_> {
         self.tracks.get(target?).copied()
     }
 
-    /// By metres, else share, else chainage. `names` are those of the two attributes and the child.
+    /// Reads a position from its metres, or else from its share of the length, or else from its chainage. `names` are
+    /// those of the attribute or child for each of the three.
     fn position(&mut self, location: Tag, track: usize, names: [&'static str; 3]) -> Option<Metres> {
         let length = self.net.tracks[track].length;
-        let by_chainage = |measures: Vec<(f64, &str, Metres)>| {
+        let by_chainage = |points: Vec<ChainagePoint>| {
             let linear = location.child(names[2])?;
             let (system, measure) =
                 (linear.text("positioningSystemRef")?, linear.text("measure")?.parse::<f64>().ok()?);
-            measures.windows(2).filter(|pair| pair[0].1 == system && pair[1].1 == system).find_map(|pair| {
-                let share = (measure - pair[0].2) / (pair[1].2 - pair[0].2);
-                (0.0..=1.0).contains(&share).then(|| (pair[0].0 + share * (pair[1].0 - pair[0].0)) * length)
+            points.windows(2).filter(|pair| pair[0].system == system && pair[1].system == system).find_map(|pair| {
+                let share = (measure - pair[0].measure) / (pair[1].measure - pair[0].measure);
+                (0.0..=1.0).contains(&share).then(|| (pair[0].share + share * (pair[1].share - pair[0].share)) * length)
             })
         };
         (self.file.number(location, names[0]))
             .or_else(|| self.file.number(location, names[1]).map(|share| share * length))
-            .or_else(|| by_chainage(Self::measures(self.elements[track])))
+            .or_else(|| by_chainage(Self::chainages_along(self.elements[track])))
     }
 
     pub fn spot_position(&mut self, location: Tag, track: usize) -> Option<Metres> {
         self.position(location, track, ["pos", "intrinsicCoord", "linearCoordinate"])
     }
 
-    /// The place of a `spotLocation`, and an error if it has none or is off the track.
+    /// Reads a `spotLocation`, and reports an error if it has no position or is off the track.
     pub fn location(&mut self, location: Tag, track: usize) -> Option<Location> {
         let Some(pos) = self.spot_position(location, track) else {
             let message = format!("{} does not say where on its netElement it is", location.title());
@@ -96,7 +97,7 @@ impl<'a> Version3Reader<'a, '_> {
         }
         Some(Location {
             track,
-            pos: on_track(self.file, location, pos, length)?,
+            pos: checked_position(self.file, location, pos, length)?,
             toward_end: application_direction(location),
             is_both_ways: location.text("applicationDirection") == Some("both"),
             chainage: self.chainage(location),
@@ -107,21 +108,21 @@ impl<'a> Version3Reader<'a, '_> {
         TrackEnd { track, is_last: pos * 2.0 > self.net.tracks[track].length }
     }
 
-    /// The end of its net element that a location is at, but for rounding.
+    /// Returns the end of its net element at which a location lies, but for rounding.
     pub fn end_of(&self, location: &Location) -> Option<TrackEnd> {
         let to_end = location.pos.min(self.net.tracks[location.track].length - location.pos);
         (to_end <= ROUNDING).then(|| self.nearest_end(location.track, location.pos))
     }
 
-    /// The ends that a train can pass to from `end`.
+    /// Returns the ends to which a train can pass from `end`.
     pub fn onward(&self, end: TrackEnd) -> Vec<TrackEnd> {
         let roads = self.net.links.iter().filter(|link| link.is_passable && link.ends.contains(&end));
         roads.map(|link| link.ends[usize::from(link.ends[0] == end)]).collect()
     }
 
-    /// The location that stands for all of them, if they mean one place and, where that counts, one direction.
-    /// At points, it is the one at the toe.
-    pub fn one_place(&self, locations: &[Location], is_directed: bool) -> Option<Location> {
+    /// Returns the location that stands for all of `locations`, if they mean one place and, where that counts, one
+    /// direction. At points, it is the location at the toe.
+    pub fn common_location(&self, locations: &[Location], is_directed: bool) -> Option<Location> {
         if let [only] = locations {
             return Some(only.clone());
         }
@@ -137,11 +138,11 @@ impl<'a> Version3Reader<'a, '_> {
         fitting.rev().max_by_key(|location| onward(location).len()).cloned()
     }
 
-    /// The tracks that an element lies along.
+    /// Returns the parts of tracks along which an element lies.
     pub fn extent(&mut self, element: Tag<'a>) -> Vec<Extent<'a>> {
         let mut extents = Vec::new();
-        for location in element.each("linearLocation").chain(element.each("areaLocation")) {
-            for part in location.each("associatedNetElement") {
+        for location in element.children_named("linearLocation").chain(element.children_named("areaLocation")) {
+            for part in location.children_named("associatedNetElement") {
                 let Some(track) = self.track_of(part) else { continue };
                 let length = self.net.tracks[track].length;
                 let from = self.position(part, track, ["posBegin", "intrinsicCoordBegin", "linearCoordinateBegin"]);
@@ -159,7 +160,7 @@ impl<'a> Version3Reader<'a, '_> {
         extents
     }
 
-    /// The metres in one unit of a linear positioning system. `None` for a unit that is not known.
+    /// Returns the metres in one unit of a linear positioning system, if the unit is known.
     pub fn metres_per_unit(&self, system: &str) -> Option<Metres> {
         let units = self.file.find(system).and_then(|system| system.text("units")).unwrap_or("m").to_lowercase();
         match units.trim_end_matches('s') {

@@ -6,11 +6,11 @@ use super::signals::SignalFacts;
 use super::topology3::Version3Reader;
 use crate::common::ids::Keyword;
 use crate::layout::{NodeKind, Side, Signal, SignalKind};
-use crate::railml::net::What;
+use crate::railml::net::SpotKind;
 use crate::railml::xml::Tag;
 
-/// What the file as a whole tells of its signals.
-pub struct Habits<'a> {
+/// Holds what the file as a whole tells about its signals.
+pub struct SignalHabits<'a> {
     has_logical_signals: bool,
     marks_main_signals: bool,
     route_ends: HashSet<&'a str>,
@@ -30,26 +30,27 @@ fn kind_named(word: &str) -> Option<SignalKind> {
 }
 
 impl<'a> Version3Reader<'a, '_> {
-    pub fn habits(&self) -> Habits<'a> {
+    pub fn signal_habits(&self) -> SignalHabits<'a> {
         let root = self.file.root;
         let ends = root.all("routeEntry").chain(root.all("routeExit"));
-        Habits {
+        SignalHabits {
             has_logical_signals: root.all("signalIL").next().is_some(),
             marks_main_signals: root.all("signalIS").any(|tag| self.kinds(tag).iter().any(|kind| kind.is_main())),
             route_ends: ends.filter_map(|end| end.target("refersTo")).collect(),
         }
     }
 
+    /// Returns the `signalIL` elements that refer to a signal.
     fn logical_of(&self, tag: Tag) -> &[Tag<'a>] {
         self.logical.get(tag.id()).map_or(&[], Vec::as_slice)
     }
 
-    /// The children of a signal and of its templates.
+    /// Returns the children of a signal and of its templates.
     fn parts(&self, signal: Tag<'a>) -> Vec<Tag<'a>> {
         self.file.with_templates(signal).flat_map(Tag::children).collect()
     }
 
-    /// Every kind that the file gives a signal, a main one first.
+    /// Returns every kind that the file gives a signal, with a main kind first.
     fn kinds(&self, signal: Tag<'a>) -> Vec<SignalKind> {
         let functions = self.logical_of(signal).iter().filter_map(|logical| logical.text("function"));
         let movements = self.parts(signal).into_iter().filter(|part| part.kind() == "isTrainMovementSignal");
@@ -59,7 +60,7 @@ impl<'a> Version3Reader<'a, '_> {
         kinds
     }
 
-    pub fn signal(&mut self, tag: Tag<'a>, habits: &Habits) -> Option<What> {
+    pub fn signal(&mut self, tag: Tag<'a>, signal_habits: &SignalHabits) -> Option<SpotKind> {
         let (kinds, parts) = (self.kinds(tag), self.parts(tag));
         let has = |kind| parts.iter().any(|part| part.kind() == kind);
         let construction =
@@ -73,14 +74,14 @@ impl<'a> Version3Reader<'a, '_> {
         };
         if let Some(kind) = tag.keyword("lockplan:kind") {
             let also_shunt = tag.flag("lockplan:shunt") == Some(true);
-            return Some(What::Element(NodeKind::Signal(Signal { kind, also_shunt, ..signal })));
+            return Some(SpotKind::Element(NodeKind::Signal(Signal { kind, also_shunt, ..signal })));
         }
         let logical = self.logical_of(tag);
         let is_switchable = self.file.with_templates(tag).find_map(|tag| tag.flag("isSwitchable"));
         let (is_movement, is_etcs) = (has("isTrainMovementSignal"), has("isEtcsSignal"));
         let is_sign =
             |part: &Tag| part.kind().starts_with("is") && !matches!(part.kind(), "isValid" | "isDangerSignal");
-        let is_worked = !logical.is_empty() || !habits.has_logical_signals;
+        let is_worked = !logical.is_empty() || !signal_habits.has_logical_signals;
         let facts = SignalFacts {
             kind: kinds.first().copied(),
             is_virtual: construction("type") == Some("virtual")
@@ -93,8 +94,8 @@ impl<'a> Version3Reader<'a, '_> {
             },
             is_etcs,
             is_sign: !is_movement && !is_etcs && parts.iter().any(is_sign),
-            ends_route: logical.iter().chain([&tag]).any(|element| habits.route_ends.contains(element.id())),
-            is_likely_main: is_worked && (is_movement || !(habits.marks_main_signals || has("isDangerSignal"))),
+            ends_route: logical.iter().chain([&tag]).any(|element| signal_habits.route_ends.contains(element.id())),
+            is_likely_main: is_worked && (is_movement || !(signal_habits.marks_main_signals || has("isDangerSignal"))),
         };
         facts.judge(signal)
     }

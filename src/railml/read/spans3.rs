@@ -2,10 +2,10 @@
 
 use super::places3::{Extent, application_direction};
 use super::topology3::Version3Reader;
-use super::{left_out, report_all, report_train_speeds};
+use super::{report_all, report_left_out, report_train_speeds};
 use crate::common::finding::Finding;
 use crate::layout::{Kmh, Metres};
-use crate::railml::net::{Along, Span};
+use crate::railml::net::{Span, SpanValue};
 use crate::railml::xml::Tag;
 
 fn keeps_orientation(part: Tag) -> bool {
@@ -17,7 +17,7 @@ impl Extent<'_> {
         self.places[0] > self.places[1]
     }
 
-    /// Whether it is for trains toward the end of its net element, or toward the start. `None` for both.
+    /// Whether the extent is for trains toward the end of its net element. Returns `None` if it is for both directions.
     fn toward_end(&self) -> Option<bool> {
         application_direction(self.location).map(|is_normal| is_normal == keeps_orientation(self.part))
     }
@@ -28,13 +28,13 @@ impl Extent<'_> {
         match application_direction(self.location) {
             None => false,
             Some(is_normal) if keeps_orientation(self.part) => is_normal && self.runs_back(),
-            Some(_) => !self.location.each("associatedNetElement").any(keeps_orientation),
+            Some(_) => !self.location.children_named("associatedNetElement").any(keeps_orientation),
         }
     }
 }
 
 impl<'a> Version3Reader<'a, '_> {
-    pub fn spans(&mut self) {
+    pub fn read_spans(&mut self) {
         let root = self.file.root;
         let (temporary, lasting): (Vec<Tag>, Vec<Tag>) =
             root.all("speedSection").partition(|tag| tag.flag("isTemporary") == Some(true));
@@ -47,7 +47,7 @@ impl<'a> Version3Reader<'a, '_> {
             match self.file.speed(tag, "maxSpeed") {
                 Some(limit) => self.speed_section(tag, limit),
                 None if tag.text("maxSpeed").is_none() => {
-                    left_out(self.file, tag, "has no speed", "give it `maxSpeed`")
+                    report_left_out(self.file, tag, "has no speed", "give it `maxSpeed`")
                 }
                 None => {}
             }
@@ -55,11 +55,11 @@ impl<'a> Version3Reader<'a, '_> {
         root.all("gradientCurve").for_each(|tag| self.gradient_curve(tag));
         for tag in root.descendants() {
             let value = match tag.kind() {
-                "track" => tag.text("mainDirection").and_then(Along::of_main_direction),
+                "track" => tag.text("mainDirection").and_then(SpanValue::of_main_direction),
                 "oneWay" if tag.is_extension() => {
-                    Some(Along::OneWay { toward_end: tag.text("direction") != Some("reverse") })
+                    Some(SpanValue::OneWay { toward_end: tag.text("direction") != Some("reverse") })
                 }
-                "measured" if tag.is_extension() => tag.keyword("from").map(Along::Measured),
+                "measured" if tag.is_extension() => tag.keyword("from").map(SpanValue::Measured),
                 _ => None,
             };
             let Some(value) = value else { continue };
@@ -69,17 +69,17 @@ impl<'a> Version3Reader<'a, '_> {
         }
     }
 
-    fn add_span(&mut self, extent: &Extent, value: Along) {
+    fn add_span(&mut self, extent: &Extent, value: SpanValue) {
         let [first, second]: [Metres; 2] = extent.places;
         self.net.tracks[extent.track].spans.push(Span { from: first.min(second), to: first.max(second), value });
     }
 
-    /// The extent of a speed or a gradient, with a warning for whatever is lost or assumed.
+    /// Returns the extent of a speed or a gradient, and warns of whatever is lost or assumed.
     fn checked_extent(&mut self, tag: Tag<'a>) -> Vec<Extent<'a>> {
         let extents = self.extent(tag);
         if extents.is_empty() {
             let hint = "give it a linearLocation on such netElements";
-            left_out(self.file, tag, "lies along no track of the microscopic level", hint);
+            report_left_out(self.file, tag, "lies along no track of the microscopic level", hint);
         }
         if let Some(extent) = extents.iter().find(|extent| extent.is_widened) {
             let track = self.net.tracks[extent.track].label.title();
@@ -109,7 +109,7 @@ impl<'a> Version3Reader<'a, '_> {
         }
         for extent in &extents {
             for toward_end in [true, false].into_iter().filter(|&way| extent.toward_end() != Some(!way)) {
-                self.add_span(extent, Along::Speed { limit, toward_end });
+                self.add_span(extent, SpanValue::Speed { limit, toward_end });
             }
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Version3Reader<'a, '_> {
     fn gradient_curve(&mut self, tag: Tag<'a>) {
         let hint = "give each part of it as a gradientCurve with a constant `gradient`";
         let Some(rise) = self.file.number(tag, "gradient") else {
-            return left_out(self.file, tag, "has no constant gradient", hint);
+            return report_left_out(self.file, tag, "has no constant gradient", hint);
         };
         if self.file.number(tag, "deltaGradient").is_some_and(|change| change != 0.0) {
             let message = format!("{} changes its gradient, and is taken as {rise} per mille throughout", tag.title());
@@ -131,7 +131,7 @@ impl<'a> Version3Reader<'a, '_> {
             self.report_direction(tag, extent, "to give the rise", toward_end(extent));
         }
         for extent in &extents {
-            self.add_span(extent, Along::Gradient(if toward_end(extent) { rise } else { -rise }));
+            self.add_span(extent, SpanValue::Gradient(if toward_end(extent) { rise } else { -rise }));
         }
     }
 }

@@ -1,24 +1,24 @@
 //! Warns of elements that are planned, disabled, closed, or valid for a limited time. All of them are read as if they
 //! were in use.
 
-use super::{READ, read_elements, report_all};
+use super::{READ_ELEMENTS, read_elements, report_all};
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
-const REMOVE: &str = "if the table is for a time when it is not, remove it from the file";
+const REMOVE_HINT: &str = "if the table is for a time when it is not, remove it from the file";
 
-pub fn not_in_use(file: &mut XmlFile, tag: Tag, what: &str, state: &str) {
-    let message = format!("{what} is {state}, and is read as if it were in use");
-    file.report(tag, Finding::warning("railml-state", message, REMOVE));
+pub fn report_not_in_use(file: &mut XmlFile, tag: Tag, subject: &str, state: &str) {
+    let message = format!("{subject} is {state}, and is read as if it were in use");
+    file.report(tag, Finding::warning("railml-state", message, REMOVE_HINT));
 }
 
-/// What the attributes of railML 2 say, unless it is that the element is in use.
+/// Returns the state that the attributes of railML 2 give, unless the element is in use.
 fn status(tag: Tag<'_>) -> Option<&str> {
     let disabled = (tag.flag("disabled") == Some(true)).then_some("disabled");
     tag.text("status").filter(|&status| status != "operational").or(disabled)
 }
 
-/// The element that `tag` gives a state to, and that state.
+/// Returns the element to which `tag` gives a state, and that state.
 fn state_given<'a>(file: &XmlFile<'a>, tag: Tag<'a>) -> Option<(Tag<'a>, &'a str)> {
     let parent = tag.parent();
     match tag.kind() {
@@ -40,13 +40,13 @@ pub fn report(file: &mut XmlFile) {
     for tag in file.root.descendants() {
         if let Some((element, state)) = state_given(file, tag)
             && state != "operational"
-            && (READ.contains(&element.kind()) || element.kind() == "line")
+            && (READ_ELEMENTS.contains(&element.kind()) || element.kind() == "line")
         {
-            not_in_use(file, tag, &element.title(), state);
+            report_not_in_use(file, tag, &element.title(), state);
         }
     }
     let has_period = |validity: Tag| validity.text("from").or(validity.text("to")).is_some();
-    let is_limited = |tag: &Tag| tag.flag("isTemporary") != Some(true) && tag.each("isValid").any(has_period);
+    let is_limited = |tag: &Tag| tag.flag("isTemporary") != Some(true) && tag.children_named("isValid").any(has_period);
     let limited: Vec<Tag> = read_elements(file.root).filter(is_limited).collect();
     report_all(file, &limited, |list| {
         let message = format!("these are valid from or until a date, and are read as if they were in use: {list}");

@@ -5,11 +5,11 @@ use super::topology3::{Version3Reader, functional_elements};
 use crate::common::finding::Finding;
 use crate::common::ids::Keyword;
 use crate::layout::Side;
-use crate::railml::net::{BranchSpeed, Machine, Switch, TrackEnd};
+use crate::railml::net::{BranchSpeed, PointMachine, Switch, TrackEnd};
 use crate::railml::xml::Tag;
 
 impl<'a> Version3Reader<'a, '_> {
-    pub fn switches(&mut self) {
+    pub fn read_switches(&mut self) {
         for tag in functional_elements(self.file.root).filter(|tag| matches!(tag.kind(), "switchIS" | "crossing")) {
             if self.templates.contains(tag.id()) && tag.child("spotLocation").is_none() {
                 continue;
@@ -26,7 +26,7 @@ impl<'a> Version3Reader<'a, '_> {
         self.file.inherited(switch, name).and_then(Side::parse)
     }
 
-    /// The side on which the main track continues.
+    /// Returns the side on which the main track continues.
     fn continues(&self, switch: Tag<'a>) -> Option<Side> {
         self.course(switch, "continueCourse").or(self.course(switch, "branchCourse").map(Side::other))
     }
@@ -45,13 +45,13 @@ impl<'a> Version3Reader<'a, '_> {
         Some(BranchSpeed { facing: facing.or(trailing)?, trailing: trailing.or(facing)? })
     }
 
-    /// The end of a net element that a location is at, or near to.
+    /// Returns the end of a net element that is nearest to a location.
     fn end_at(&mut self, location: Tag) -> Option<TrackEnd> {
         let track = self.track_of(location)?;
         self.spot_position(location, track).map(|pos| self.nearest_end(track, pos))
     }
 
-    /// The road from the toe onto the net element, or the track, that the interlocking names as a leg.
+    /// Finds the road from the toe onto the net element, or the track, that the interlocking names as a leg.
     fn named_leg(&self, toe: TrackEnd, leg: &str) -> Option<[TrackEnd; 2]> {
         let parts = self.file.find(leg)?.all("associatedNetElement").filter_map(|part| part.text("netElementRef"));
         let tracks: Vec<usize> = parts.chain([leg]).filter_map(|id| self.tracks.get(id).copied()).collect();
@@ -65,8 +65,8 @@ impl<'a> Version3Reader<'a, '_> {
     fn legs_by_shape(&self, tag: Tag<'a>, switch: &mut Switch) -> Option<([Option<Tag<'a>>; 2], Side)> {
         let [left, right, turning] = ["leftBranch", "rightBranch", "turningBranch"].map(|kind| tag.child(kind));
         let is_slip = self.file.inherited(tag, "type").is_some_and(|kind| kind.ends_with("SwitchCrossing"));
-        let [straight] = tag.each("straightBranch").collect::<Vec<_>>()[..] else { return None };
-        if switch.is_diamond || is_slip || tag.each("turningBranch").count() > 1 {
+        let [straight] = tag.children_named("straightBranch").collect::<Vec<_>>()[..] else { return None };
+        if switch.is_diamond || is_slip || tag.children_named("turningBranch").count() > 1 {
             return None;
         }
         let is_straight = |branch: Tag| branch.text("netRelationRef") == straight.text("netRelationRef");
@@ -84,17 +84,18 @@ impl<'a> Version3Reader<'a, '_> {
         })
     }
 
-    /// The straight and the curved roads of a crossing or a slip.
+    /// Reads the straight roads of a crossing or a slip, and the speeds of all its roads.
     fn roads_across(&mut self, tag: Tag, switch: &mut Switch) {
-        for branch in tag.each("straightBranch") {
+        for branch in tag.children_named("straightBranch") {
             let Some(road) = self.road(branch) else { continue };
-            switch.across.push(road);
+            switch.straight_roads.push(road);
             // The toe of three-way points is on the other roads too, so only the far end takes the speed.
             let ends = road.into_iter().filter(|end| !switch.left.is_some_and(|left| left.contains(end)));
             let limit = self.speed(branch).map(BranchSpeed::lowest);
             switch.straight_speeds.extend(ends.filter_map(|end| Some((end, limit?))));
         }
-        let turning = tag.each("turningBranch").filter_map(|branch| self.speed(branch).map(BranchSpeed::lowest));
+        let turning =
+            tag.children_named("turningBranch").filter_map(|branch| self.speed(branch).map(BranchSpeed::lowest));
         if let Some(limit) = turning.reduce(f64::min) {
             switch.speeds = [Some(BranchSpeed::both_ways(limit)); 2];
         }
@@ -102,7 +103,8 @@ impl<'a> Version3Reader<'a, '_> {
 
     fn switch(&mut self, tag: Tag<'a>) -> Switch {
         let logical = self.logical.get(tag.id()).cloned().unwrap_or_default();
-        let located: Vec<TrackEnd> = tag.each("spotLocation").filter_map(|location| self.end_at(location)).collect();
+        let located: Vec<TrackEnd> =
+            tag.children_named("spotLocation").filter_map(|location| self.end_at(location)).collect();
         let mut switch = Switch {
             label: self.label(tag),
             is_part: tag.text("type") == Some("switchCrossingPart"),
@@ -123,7 +125,7 @@ impl<'a> Version3Reader<'a, '_> {
         if by_shape.is_none() {
             self.roads_across(tag, &mut switch);
         }
-        let road = switch.left.or(switch.right).or(switch.across.first().copied());
+        let road = switch.left.or(switch.right).or(switch.straight_roads.first().copied());
         switch.at = road.map(|road| road[0]).or(located.first().copied());
         let stated = tag.keyword("lockplan:side").or(by_shape.map(|(_, side)| side));
         switch.straight = stated.or_else(|| self.straight(tag, branches));
@@ -131,7 +133,7 @@ impl<'a> Version3Reader<'a, '_> {
         switch
     }
 
-    /// The normal lie that the infrastructure gives. That of the interlocking counts first.
+    /// Applies the normal lie that the infrastructure gives. A lie that the interlocking gives counts first.
     fn default_course(&mut self, tag: Tag<'a>, switch: &mut Switch) {
         let Some(course) = self.course(tag, "defaultCourse") else { return };
         if switch.has_assumed_sides {
@@ -139,7 +141,7 @@ impl<'a> Version3Reader<'a, '_> {
             return self.file.report(tag, Finding::error("railml-junction", message, "give it `continueCourse`"));
         }
         if switch.machines.is_empty() {
-            switch.machines.push(Machine::default());
+            switch.machines.push(PointMachine::default());
         }
         let normal = *switch.machines[0].normal.get_or_insert(course);
         if normal != course {
@@ -151,7 +153,7 @@ impl<'a> Version3Reader<'a, '_> {
         }
     }
 
-    /// The radii are the geometry, so they count before the courses.
+    /// Returns the straight leg. The radii are the geometry, so they count before the courses.
     fn straight(&mut self, tag: Tag<'a>, branches: [Option<Tag>; 2]) -> Option<Side> {
         let radii = branches.map(|branch| branch.and_then(|branch| self.file.number(branch, "radius")));
         let (by_radius, by_course) = (straighter(radii), self.continues(tag));
@@ -175,12 +177,12 @@ impl<'a> Version3Reader<'a, '_> {
         by_radius.or(by_course).or(by_one_radius)
     }
 
-    fn machine(&mut self, logical: Tag) -> Machine {
+    fn machine(&mut self, logical: Tag) -> PointMachine {
         let is_local = logical.text("localOperated") == Some("mechanical")
             || logical.flag("isKeyLocked") == Some(true)
             || logical.text("numberOfBladeSwitchActuators") == Some("0");
-        let related = logical.each("relatedMovableElement").filter_map(|other| other.text("ref"));
-        Machine {
+        let related = logical.children_named("relatedMovableElement").filter_map(|other| other.text("ref"));
+        PointMachine {
             id: logical.id().to_owned(),
             name: logical.text("lockplan:name").map(str::to_owned),
             normal: logical.keyword("preferredPosition"),

@@ -4,14 +4,14 @@
 use std::collections::BTreeMap;
 
 use super::topology3::functional_elements;
-use super::{READ, read_elements, report_all};
+use super::{READ_ELEMENTS, read_elements, report_all};
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 const CHECK_TABLE: &str = "check whether this matters for the table, and add it there by hand if it does";
 
-/// The elements at the track, of both versions, on which no route depends.
+/// No route depends on these elements at the track, which are those of both versions.
 const HARMLESS: &str = "axleWeightChange balise baliseGroup bridge brigde clearanceGaugeChange crossSection \
     electrificationChange electrificationSection etcsArea etcsLevelTransition gaugeChange geoMapping keyLockIS line \
     linesideElectronicUnitIS loadingGauge loop mileageChange operationModeChange operationalPoint overCrossing \
@@ -19,11 +19,11 @@ const HARMLESS: &str = "axleWeightChange balise baliseGroup bridge brigde cleara
     stoppingPlace trackBed trackCondition trackGauge trainProtectionChange trainProtectionElement trainRadio \
     trainRadioChange tunnel underCrossing weightLimit";
 
-/// The attributes that any element may have.
+/// Any element may have these attributes.
 const COMMON_ATTRIBUTES: &str = "id code name description pos absPos absPosOffset dir model ruleCode ocpStationRef \
     controllerRef disabled status type belongsToParent basedOnTemplate";
 
-/// The further attributes that are read or harmless, for the elements on which the safety of a route depends.
+/// Returns the further attributes that are read or harmless, for the elements on which the safety of a route depends.
 fn known_attributes(kind: &str) -> Option<&'static str> {
     Some(match kind {
         "signal" => {
@@ -55,7 +55,7 @@ fn known_attributes(kind: &str) -> Option<&'static str> {
     })
 }
 
-fn lists(words: &str, word: &str) -> bool {
+fn contains_word(words: &str, word: &str) -> bool {
     words.split_whitespace().any(|listed| listed == word)
 }
 
@@ -89,7 +89,8 @@ fn unknown_elements(root: Tag<'_>) -> impl Iterator<Item = (String, Tag<'_>)> {
     // In railML 2, whatever stands at a track has a position along it.
     let placed = root.all("track").flat_map(Tag::descendants).filter(|tag| tag.text("pos").is_some());
     let placed = placed.filter(|tag| tag.kind() != "spotLocation");
-    let is_known = |tag: &Tag| tag.is_extension() || READ.contains(&tag.kind()) || lists(HARMLESS, tag.kind());
+    let is_known =
+        |tag: &Tag| tag.is_extension() || READ_ELEMENTS.contains(&tag.kind()) || contains_word(HARMLESS, tag.kind());
     let unknown = functional_elements(root).chain(placed).filter(move |tag| !is_known(tag));
     unknown.map(|tag| (format!("elements of the kind {} are not understood", tag.kind()), tag))
 }
@@ -101,7 +102,7 @@ fn unknown_attributes(root: Tag<'_>) -> impl Iterator<Item = (String, Tag<'_>)> 
             let name = match prefix {
                 Some("xml" | "xsi") => return None,
                 Some(prefix) => format!("{prefix}:{name}"),
-                None if lists(known, name) || lists(COMMON_ATTRIBUTES, name) => return None,
+                None if contains_word(known, name) || contains_word(COMMON_ATTRIBUTES, name) => return None,
                 None => name.to_owned(),
             };
             Some((format!("the attribute {name} is not understood"), tag))
@@ -109,7 +110,8 @@ fn unknown_attributes(root: Tag<'_>) -> impl Iterator<Item = (String, Tag<'_>)> 
     })
 }
 
-/// What an element says that is understood, but that a layout has no place for. It is the start of a sentence.
+/// Names what an element says that is understood, but that a layout has no place for. The result is the start of a
+/// sentence.
 fn unmodelled(file: &XmlFile, tag: Tag) -> Option<&'static str> {
     let is_derailer = |other: Tag| {
         other.text("ref").and_then(|id| file.find(id)).is_some_and(|element| element.kind() == "derailerIL")
@@ -120,7 +122,7 @@ fn unmodelled(file: &XmlFile, tag: Tag) -> Option<&'static str> {
         "movableCrossing" => "the lies of movable crossings are",
         "keyLockIL" => "key locks are",
         "hasPositionRestriction" => "lies that depend on another element are",
-        "switchIL" if tag.each("relatedMovableElement").any(is_derailer) => "couplings with a derailer are",
+        "switchIL" if tag.children_named("relatedMovableElement").any(is_derailer) => "couplings with a derailer are",
         "derailerIL" if tag.child("relatedMovableElement").is_some() => "couplings with a derailer are",
         "derailerIL" if tag.flag("isKeyLocked") == Some(true) => "key locks are",
         "dangerPoint" if !tag.is_extension() => "the danger points of the interlocking are",

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::{left_out, read_elements};
+use super::{read_elements, report_left_out};
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
@@ -16,8 +16,8 @@ const FLAGS: [&str; 12] = [
 const SIDES: &[&str] = &["left", "right"];
 const COURSES: &[&str] = &["left", "right", "straight"];
 
-/// An element, its attribute and the words that are understood in any letter case. Another word leaves the lie open,
-/// which the readers then report or settle as usual.
+/// Each entry has an element, its attribute, and the words that are understood in any letter case. Another word leaves
+/// the lie open, which the readers then report or settle as usual.
 const LIES: [(&str, &str, &[&str]); 7] = [
     ("switch", "normalPosition", COURSES),
     ("switch", "trackContinueCourse", COURSES),
@@ -31,8 +31,8 @@ const LIES: [(&str, &str, &[&str]); 7] = [
 pub fn check(file: &mut XmlFile) {
     let mut ids = HashSet::new();
     for element in read_elements(file.root) {
-        let locations = element.each("linearLocation").chain(element.each("areaLocation"));
-        let states = element.child("states").unwrap_or(element).each("state");
+        let locations = element.children_named("linearLocation").chain(element.children_named("areaLocation"));
+        let states = element.child("states").unwrap_or(element).children_named("state");
         for tag in [element].into_iter().chain(locations.flat_map(Tag::children)).chain(states) {
             check_flags(file, tag);
         }
@@ -42,7 +42,7 @@ pub fn check(file: &mut XmlFile) {
                 check_word(file, element, "dir", &["up", "down", "both", "none", "unknown"])
             }
             "speedSection" | "gradientCurve" => {
-                for location in element.each("linearLocation") {
+                for location in element.children_named("linearLocation") {
                     check_word(file, location, "applicationDirection", &["normal", "reverse", "both"]);
                 }
             }
@@ -50,7 +50,7 @@ pub fn check(file: &mut XmlFile) {
                 if element.target("refersTo").and_then(|id| file.find(id)).is_none() =>
             {
                 let hint = "correct its refersTo, or export the whole station";
-                left_out(file, element, "refers to no element of this file", hint);
+                report_left_out(file, element, "refers to no element of this file", hint);
             }
             // Their lies, kinds and roads are found by id.
             "netRelation" | "signalIS" | "switchIS"

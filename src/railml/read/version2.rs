@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::signals::{SignalFacts, plain_signal};
-use super::{left_out, no_direction, on_track, report_train_speeds, spans2};
+use super::{checked_position, report_left_out, report_no_direction, report_train_speeds, spans2};
 use crate::common::finding::Finding;
 use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, SignalKind};
-use crate::railml::net::{ElementLabel, Net, Span, SpotElement, Track, TrackEnd, TrackLink, What};
+use crate::railml::net::{ElementLabel, Net, Span, SpotElement, SpotKind, Track, TrackEnd, TrackLink};
 use crate::railml::xml::{Tag, XmlFile};
 
-/// The children that make a signal a sign for something other than a route.
+/// These children make a signal a sign for something other than a route.
 const SIGNS: [&str; 8] =
     ["speed", "milepost", "catenary", "levelCrossing", "line", "trainRadio", "stopPost", "braking"];
 
@@ -17,20 +17,20 @@ pub struct Version2Reader<'a, 'f> {
     pub file: &'f mut XmlFile<'a>,
     pub net: Net,
     pub connections: Vec<(Tag<'a>, TrackEnd)>,
-    /// The first half of each diamond that is given once on each of its tracks, by the id of its crossing.
+    /// A diamond may be given once on each of its tracks. The first half waits here, by the id of its crossing.
     pub half_diamonds: HashMap<&'a str, TrackEnd>,
     marks_main_signals: bool,
-    /// The ids that the routes of the file start and end at.
+    /// The routes of the file start and end at the elements with these ids.
     route_ends: HashSet<&'a str>,
 }
 
-/// The part of a track between two switches.
+/// Holds the part of a track between two switches.
 struct TrackPiece {
     track: usize,
     from: Metres,
     to: Metres,
     /// What stands level with the switch at its end stands at the toe, and so on the next piece.
-    yields_end: bool,
+    is_toe_on_next_piece: bool,
 }
 
 pub fn net(file: &mut XmlFile) -> Net {
@@ -38,7 +38,7 @@ pub fn net(file: &mut XmlFile) -> Net {
     let (tracks, unconnected): (Vec<Tag>, Vec<Tag>) =
         root.all("track").partition(|track| track.child("trackTopology").is_some());
     for track in unconnected.into_iter().filter(|track| track.parent().is_some_and(|list| list.kind() == "tracks")) {
-        left_out(file, track, "has no trackTopology", "give it one, with its trackBegin and trackEnd");
+        report_left_out(file, track, "has no trackTopology", "give it one, with its trackBegin and trackEnd");
     }
     report_train_speeds(file, &root.all("speedChange").collect::<Vec<_>>());
     let mut reader = Version2Reader {
@@ -79,7 +79,7 @@ impl<'a> Version2Reader<'a, '_> {
 
     fn track(&mut self, track: Tag<'a>) {
         let ends = ["trackBegin", "trackEnd"].map(|kind| track.all(kind).next());
-        let [start, stop] = ends.map(|end| end.and_then(|end| self.file.needed(end, "pos")));
+        let [start, stop] = ends.map(|end| end.and_then(|end| self.file.required_number(end, "pos")));
         let Some((start, stop)) = start.zip(stop).filter(|(start, stop)| start <= stop) else {
             let message = format!("{} has no length", track.title());
             let hint = "give it a trackBegin and a trackEnd, the second with the greater `pos`";
@@ -87,26 +87,26 @@ impl<'a> Version2Reader<'a, '_> {
         };
         let (label, length) = (self.label(track), stop - start);
         let place = |file: &mut XmlFile, tag: Tag| {
-            file.needed(tag, "pos").and_then(|pos| on_track(file, tag, pos - start, length))
+            file.required_number(tag, "pos").and_then(|pos| checked_position(file, tag, pos - start, length))
         };
         let mut junctions: Vec<(Metres, Tag)> = track
             .descendants()
             .filter(|tag| matches!(tag.kind(), "switch" | "crossing"))
             .filter_map(|tag| Some((place(self.file, tag)?, tag)))
             .collect();
-        junctions.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for pair in junctions.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            let fault = format!("is at the same place as {}, so their order is unknown", pair[0].1.title());
-            self.unclear(pair[1].1, &fault, "give them different values of `pos`");
+        junctions.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        for &[(_, first), (_, second)] in junctions.array_windows().filter(|[(a, _), (b, _)]| a == b) {
+            let fault = format!("is at the same place as {}, so their order is unknown", first.title());
+            self.report_unclear(second, &fault, "give them different values of `pos`");
         }
         let mut pieces: Vec<TrackPiece> = Vec::new();
-        for to in junctions.iter().map(|junction| junction.0).chain([length]) {
+        for to in junctions.iter().map(|&(pos, _)| pos).chain([length]) {
             let from = pieces.last().map_or(0.0, |piece| piece.to);
-            pieces.push(TrackPiece { track: self.add_track(&label, to - from), from, to, yields_end: false });
+            pieces.push(TrackPiece { track: self.add_track(&label, to - from), from, to, is_toe_on_next_piece: false });
         }
         for (index, &(_, tag)) in junctions.iter().enumerate() {
             let through = [TrackEnd::last(pieces[index].track), TrackEnd::first(pieces[index + 1].track)];
-            pieces[index].yields_end = self.junction(tag, through);
+            pieces[index].is_toe_on_next_piece = self.junction(tag, through);
         }
         let outer = [TrackEnd::first(pieces[0].track), TrackEnd::last(pieces[pieces.len() - 1].track)];
         ends.into_iter().flatten().zip(outer).for_each(|(tag, end)| self.track_end(tag, end));
@@ -116,17 +116,17 @@ impl<'a> Version2Reader<'a, '_> {
         let is_element =
             |tag: &Tag| kinds.contains(&tag.kind()) && tag.parent().is_some_and(|list| list.kind() != "signal");
         for tag in track.descendants().filter(is_element) {
-            let Some(what) = self.what(tag) else { continue };
+            let Some(spot_kind) = self.spot_kind(tag) else { continue };
             let Some(mut pos) = place(self.file, tag) else { continue };
             if tag.kind() == "platformEdge" {
                 pos = (pos + self.file.number(tag, "length").unwrap_or(0.0).max(0.0) / 2.0).min(length);
             }
-            let piece = pieces.iter().find(|piece| pos < piece.to || (pos == piece.to && !piece.yields_end));
+            let piece = pieces.iter().find(|piece| pos < piece.to || (pos == piece.to && !piece.is_toe_on_next_piece));
             let piece = piece.unwrap_or(&pieces[0]);
             let (label, forward) = (self.label(tag), tag.text("dir") != Some("down"));
             self.net.tracks[piece.track].spots.push(SpotElement {
                 label,
-                what,
+                spot_kind,
                 pos: pos - piece.from,
                 forward,
                 drawn_at: None,
@@ -157,32 +157,32 @@ impl<'a> Version2Reader<'a, '_> {
             }
             let track = &mut self.net.tracks[end.track];
             let pos = if end.is_last { track.length } else { 0.0 };
-            track.spots.push(SpotElement { label, what: What::End(kind), pos, forward: true, drawn_at: None });
+            track.spots.push(SpotElement { label, spot_kind: SpotKind::End(kind), pos, forward: true, drawn_at: None });
         }
     }
 
-    fn what(&mut self, tag: Tag) -> Option<What> {
-        let what = match tag.kind() {
+    fn spot_kind(&mut self, tag: Tag) -> Option<SpotKind> {
+        let spot_kind = match tag.kind() {
             "signal" => self.signal(tag)?,
-            "derailer" => What::Element(NodeKind::Derailer),
-            "levelCrossing" => return Some(What::Element(NodeKind::LevelCrossing)),
-            "platformEdge" => return Some(What::Element(NodeKind::Platform)),
+            "derailer" => SpotKind::Element(NodeKind::Derailer),
+            "levelCrossing" => return Some(SpotKind::Element(NodeKind::LevelCrossing)),
+            "platformEdge" => return Some(SpotKind::Element(NodeKind::Platform)),
             // A treadle or a hot-box detector bounds no section.
             _ if !counts_axles(tag) => {
-                left_out(self.file, tag, "counts no axles", "if it bounds a section, set axleCounting=\"true\"");
+                report_left_out(self.file, tag, "counts no axles", "if it bounds a section, set axleCounting=\"true\"");
                 return None;
             }
-            _ => return Some(What::Element(NodeKind::Joint { foul: false })),
+            _ => return Some(SpotKind::Element(NodeKind::Joint { foul: false })),
         };
         if !matches!(tag.text("dir"), Some("up" | "down")) {
-            no_direction(self.file, tag, &what, "set `dir` to up or down");
+            report_no_direction(self.file, tag, &spot_kind, "set `dir` to up or down");
             return None;
         }
-        Some(what)
+        Some(spot_kind)
     }
 
-    /// `None` for a sign that governs no movement.
-    fn signal(&self, tag: Tag) -> Option<What> {
+    /// Returns `None` for a sign that governs no movement.
+    fn signal(&self, tag: Tag) -> Option<SpotKind> {
         let is_switchable = tag.flag("switchable");
         let facts = SignalFacts {
             kind: signal_kind(tag),
@@ -196,12 +196,13 @@ impl<'a> Version2Reader<'a, '_> {
         facts.judge(plain_signal(SignalKind::Main))
     }
 
+    /// Links each pair of connections that refer to each other.
     fn connect(&mut self) {
         let connections = std::mem::take(&mut self.connections);
         let by_id: HashMap<&str, (Tag, TrackEnd)> =
-            connections.iter().map(|&connection| (connection.0.id(), connection)).collect();
+            connections.iter().map(|&(tag, end)| (tag.id(), (tag, end))).collect();
         for &(tag, end) in &connections {
-            match tag.text("ref").and_then(|target| by_id.get(target)).filter(|other| other.1 != end) {
+            match tag.text("ref").and_then(|target| by_id.get(target)).filter(|(_, far)| *far != end) {
                 None => self.file.broken_reference(tag, tag.text("ref"), "other connection"),
                 Some(&(other, far)) if other.text("ref") == Some(tag.id()) && by_id[tag.id()].1 == end => {
                     self.link(end.min(far), end.max(far), true)

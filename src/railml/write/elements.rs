@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::markup::{Markup, decimal};
-use super::{Writer, element_id};
+use super::{RailmlWriter, element_id};
 use crate::layout::{EndKind, Junction, JunctionKind, NodeId, NodeKind, Side, SignalKind};
 
-/// In the order of the schema, then lockplan's own.
+/// These lists are in the order of the schema, with that of lockplan's extension last.
 const CONTAINERS: [&str; 11] = [
     "borders",
     "bufferStops",
@@ -21,7 +21,7 @@ const CONTAINERS: [&str; 11] = [
     "lockplan:elements",
 ];
 
-impl Writer<'_> {
+impl RailmlWriter<'_> {
     pub fn elements(&self) -> Markup {
         let mut lists = HashMap::from([
             ("speeds", self.speeds()),
@@ -35,13 +35,13 @@ impl Writer<'_> {
         Markup::new("functionalInfrastructure").children(lists)
     }
 
-    /// An element with its id, name and location.
+    /// Makes an element with the id, the name and the location of a node.
     fn located(&self, kind: &'static str, id: NodeId) -> Markup {
         let (node, place) = (&self.layout.nodes[id], self.place(id, 0));
         // Whatever has a direction acts on a train that comes in by port 0.
         let is_directed =
             node.has_points() || matches!(node.kind, NodeKind::Signal(_) | NodeKind::Derailer | NodeKind::End(_));
-        let direction = if place.leads_on { "reverse" } else { "normal" };
+        let direction = if place.leads_toward_end { "reverse" } else { "normal" };
         let chainage = node.chainage.as_ref().map(|post| {
             let system = self.lines.partition_point(|line| *line < post.line.as_str()) + 1;
             Markup::new("linearCoordinate")
@@ -56,19 +56,20 @@ impl Writer<'_> {
         Markup::with_id(kind, self.id(id)).children(Markup::name(&node.name.text)).child(location)
     }
 
+    /// Returns the name of the list that a node belongs in, and its element.
     fn element(&self, id: NodeId) -> (&'static str, Markup) {
         let new = |kind| self.located(kind, id);
         match &self.layout.nodes[id].kind {
             NodeKind::End(EndKind::Buffer) => ("bufferStops", new("bufferStop")),
             NodeKind::End(kind) => {
                 let border = new("border").set("type", "area").set("isOpenEnd", true);
-                ("borders", border.maybe("lockplan:kind", Some(kind).filter(|&&kind| kind == EndKind::Siding)))
+                ("borders", border.set_optional("lockplan:kind", Some(kind).filter(|&&kind| kind == EndKind::Siding)))
             }
             NodeKind::Junction(junction) if junction.machines.is_empty() => ("crossings", new("crossing")),
             NodeKind::Junction(junction) => ("switchesIS", self.switch(id, junction)),
             NodeKind::Joint { foul } => {
                 let joint = new("trainDetectionElement").set("type", "insulatedRailJoint");
-                ("trainDetectionElements", joint.maybe("lockplan:foul", foul.then_some(true)))
+                ("trainDetectionElements", joint.set_optional("lockplan:foul", foul.then_some(true)))
             }
             NodeKind::Signal(signal) => {
                 let has_lamps = signal.kind != SignalKind::Virtual;
@@ -77,13 +78,13 @@ impl Writer<'_> {
                     .set("positionAtTrack", signal.side);
                 let signal = new("signalIS")
                     .set("isSwitchable", has_lamps)
-                    .maybe(
+                    .set_optional(
                         "lockplan:kind",
                         Some(signal.kind).filter(|kind| super::interlocking::function(*kind).is_none()),
                     )
-                    .maybe("lockplan:shunt", signal.also_shunt.then_some(true))
-                    .maybe("lockplan:overlap", signal.overlap)
-                    .maybe("lockplan:aspects", signal.aspects);
+                    .set_optional("lockplan:shunt", signal.also_shunt.then_some(true))
+                    .set_optional("lockplan:overlap", signal.overlap)
+                    .set_optional("lockplan:aspects", signal.aspects);
                 ("signalsIS", signal.child(Markup::new("isTrainMovementSignal")).child(built))
             }
             NodeKind::Derailer => ("derailersIS", new("derailerIS")),
@@ -100,8 +101,8 @@ impl Writer<'_> {
             let has_speed = road.diverging && junction.kind != JunctionKind::ThreeWay;
             Markup::new(kind)
                 .set("netRelationRef", self.relation_id(id, road.ports))
-                .maybe("branchingSpeed", points.speed.filter(|_| has_speed))
-                .maybe("joiningSpeed", points.trailing_speed.or(points.speed).filter(|_| has_speed))
+                .set_optional("branchingSpeed", points.speed.filter(|_| has_speed))
+                .set_optional("joiningSpeed", points.trailing_speed.or(points.speed).filter(|_| has_speed))
         };
         let mut roads: Vec<_> = junction.roads.iter().collect();
         roads.sort_by_key(|road| road.ports);
@@ -114,15 +115,16 @@ impl Writer<'_> {
             let kind = if is_single { "singleSwitchCrossing" } else { "doubleSwitchCrossing" };
             return switch.set("type", kind).set("lockplan:side", side).children(branches);
         }
-        let outer = [(Side::Left, roads[0]), (Side::Right, roads[roads.len() - 1])];
-        let straight = outer.iter().find(|(_, road)| !road.diverging).map(|entry| entry.0);
+        let (left, right) = (roads[0], roads[roads.len() - 1]);
+        let outer = [(Side::Left, left), (Side::Right, right)];
+        let straight = outer.iter().find(|(_, road)| !road.diverging).map(|&(side, _)| side);
         // railML 3.1 has no type for three-way points.
         switch
-            .maybe("type", (junction.kind == JunctionKind::Points).then_some("ordinarySwitch"))
-            .maybe("continueCourse", straight)
-            .maybe("branchCourse", straight.map(Side::other))
-            .maybe("lockplan:symmetric", roads.iter().all(|road| road.diverging).then_some(true))
-            .child(branch("leftBranch", outer[0].1))
-            .child(branch("rightBranch", outer[1].1))
+            .set_optional("type", (junction.kind == JunctionKind::Points).then_some("ordinarySwitch"))
+            .set_optional("continueCourse", straight)
+            .set_optional("branchCourse", straight.map(Side::other))
+            .set_optional("lockplan:symmetric", roads.iter().all(|road| road.diverging).then_some(true))
+            .child(branch("leftBranch", left))
+            .child(branch("rightBranch", right))
     }
 }

@@ -1,13 +1,14 @@
 //! Writes the assets of railML's interlocking part: sections, point machines, derailers and signals.
 
 use super::markup::{Markup, duration};
-use super::{Writer, element_id, numbered};
+use super::{RailmlWriter, element_id, numbered};
 use crate::layout::{EndKind, NodeId, NodeKind, PointsId, SectionId, Side, SignalKind};
 
-/// The schema lets a section name no more. Its detectors tell it from all others without them.
+/// The schema lets a section name no more buffer stops than this. Its detectors identify the section without the
+/// others.
 const MOST_BUFFER_STOPS: usize = 2;
 
-/// railML's word for a kind of signal, where it has one.
+/// Returns railML's word for a kind of signal, if it has one.
 pub fn function(kind: SignalKind) -> Option<&'static str> {
     Some(match kind {
         SignalKind::Main => "main",
@@ -21,7 +22,7 @@ pub fn function(kind: SignalKind) -> Option<&'static str> {
     })
 }
 
-impl Writer<'_> {
+impl RailmlWriter<'_> {
     pub fn interlocking(&self) -> Markup {
         let layout = self.layout;
         let logical = |kind, node: NodeId| {
@@ -32,14 +33,15 @@ impl Writer<'_> {
         let signals = layout.signals().map(|(id, signal)| {
             logical("signalIL", id)
                 .set("isVirtual", signal.kind == SignalKind::Virtual)
-                .maybe("function", function(signal.kind))
+                .set_optional("function", function(signal.kind))
         });
         let derailers = layout.nodes.ids().filter(|&node| matches!(layout.nodes[node].kind, NodeKind::Derailer));
-        let (detected, undetected): (Vec<_>, Vec<_>) = self.sections().into_iter().partition(|entry| entry.0);
+        let (detected, undetected): (Vec<_>, Vec<_>) =
+            self.sections().into_iter().partition(|&(is_detected, _)| is_detected);
         // The schema allows an extension only before the lists of railML.
         let lists = [
-            Markup::list("lockplan:undetectedSections", undetected.into_iter().map(|entry| entry.1)),
-            Markup::list("tvdSections", detected.into_iter().map(|entry| entry.1)),
+            Markup::list("lockplan:undetectedSections", undetected.into_iter().map(|(_, section)| section)),
+            Markup::list("tvdSections", detected.into_iter().map(|(_, section)| section)),
             Markup::list("switchesIL", layout.points.ids().map(|id| self.machine(id))),
             Markup::list(
                 "derailersIL",
@@ -59,7 +61,7 @@ impl Writer<'_> {
         duration(self.rules.timing.points.value.0)
     }
 
-    /// Each with whether it is detected.
+    /// Returns the element of each section, and whether the section is detected.
     fn sections(&self) -> Vec<(bool, Markup)> {
         let layout = self.layout;
         let mut touching = layout.sections.map(|_| Vec::new());
@@ -72,10 +74,11 @@ impl Writer<'_> {
             let detected = &layout.sections[id];
             let is_joint = |node: NodeId| matches!(layout.nodes[node].kind, NodeKind::Joint { .. });
             // Two detectors alone do not say which of two tracks between them is meant.
-            let entry = touching[id].iter().max_by_key(|entry| is_joint(entry.0));
-            let port = entry
-                .map(|&(node, port)| if is_joint(node) { usize::from(self.place(node, port).leads_on) } else { 0 });
-            let nodes = || touching[id].iter().map(|entry| entry.0);
+            let entry = touching[id].iter().max_by_key(|&&(node, _)| is_joint(node));
+            let port = entry.map(
+                |&(node, port)| if is_joint(node) { usize::from(self.place(node, port).leads_toward_end) } else { 0 },
+            );
+            let nodes = || touching[id].iter().map(|&(node, _)| node);
             let buffers = nodes().filter(|&node| layout.nodes[node].end() == Some(EndKind::Buffer));
             let mut joints: Vec<NodeId> = nodes().filter(|&node| is_joint(node)).collect();
             joints.dedup();
@@ -83,8 +86,8 @@ impl Writer<'_> {
             let section = Markup::with_id(kind, numbered("tvd", id))
                 .set("partialRouteReleaseDelay", duration(self.rules.timing.release.value.0))
                 .set("residualRouteCancellationDelay", duration(self.rules.routes.approach_locking.value.0))
-                .maybe("lockplan:element", entry.map(|entry| self.id(entry.0)))
-                .maybe("lockplan:port", port)
+                .set_optional("lockplan:element", entry.map(|&(node, _)| self.id(node)))
+                .set_optional("lockplan:port", port)
                 .child(Markup::designator(&detected.name.text))
                 .children(
                     buffers
@@ -103,14 +106,14 @@ impl Writer<'_> {
         let points = &self.layout.points[id];
         let junction = self.layout.nodes[points.node].junction();
         let is_one_of_two = junction.is_some_and(|junction| junction.machines.len() > 1);
-        // The track onto which each position leads, away from the machine's own end of the junction.
+        // This finds the track onto which each position leads, away from the machine's own end of the junction.
         let leg = |side: Side| {
             let junction = junction?;
             let is_second = junction.machines[0] != id && self.layout.slip_side(junction).is_some();
-            let wants = |road: &&crate::layout::Road| {
+            let needs_side = |road: &&crate::layout::Road| {
                 road.settings.iter().any(|&setting| setting.points == id && self.side(setting) == side)
             };
-            let road = junction.roads.iter().find(wants)?;
+            let road = junction.roads.iter().find(needs_side)?;
             Some(element_id(self.place(points.node, road.ports[usize::from(!is_second)]).chain))
         };
         let legs = [("branchLeft", Side::Left), ("branchRight", Side::Right)];
@@ -119,9 +122,9 @@ impl Writer<'_> {
         Markup::with_id("switchIL", numbered("pm", id))
             .set("maxThrowTime", self.throw_time())
             .set("preferredPosition", points.normal)
-            .maybe("lockplan:name", is_one_of_two.then_some(&points.name))
-            .maybe("lockplan:speed", points.speed.filter(|_| is_one_of_two))
-            .maybe("lockplan:handWorked", points.hand_worked.then_some(true))
+            .set_optional("lockplan:name", is_one_of_two.then_some(&points.name))
+            .set_optional("lockplan:speed", points.speed.filter(|_| is_one_of_two))
+            .set_optional("lockplan:handWorked", points.hand_worked.then_some(true))
             .child(Markup::designator(&points.name.text))
             .child(Markup::reference("refersTo", self.id(points.node)))
             .children(next_coupled.map(|&other| Markup::reference("relatedMovableElement", numbered("pm", other))))

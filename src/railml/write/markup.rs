@@ -17,17 +17,17 @@ fn writable(text: &str) -> String {
     text.replace(is_forbidden, "\u{fffd}")
 }
 
-/// To a millionth, which hides the rounding of sums.
+/// Rounds to a millionth, which hides the rounding errors of sums.
 pub fn decimal(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
-/// To a billionth. A number next to zero would otherwise have more digits than a validator need accept.
+/// Rounds to a billionth. A number next to zero would otherwise have more digits than a validator need accept.
 pub fn coordinate(value: f64) -> f64 {
     (value * 1e9).round() / 1e9 + 0.0
 }
 
-/// A time in seconds, as XML Schema writes it.
+/// Writes a time in seconds as XML Schema does.
 pub fn duration(seconds: f64) -> String {
     format!("PT{}S", decimal(seconds))
 }
@@ -45,7 +45,7 @@ impl Markup {
         Self::new(kind).set("ref", target)
     }
 
-    /// A container, which railML allows only with something in it.
+    /// Makes a container, or nothing if there are no children, because railML allows no empty one.
     pub fn list(kind: &'static str, children: impl IntoIterator<Item = Self>) -> Option<Self> {
         Some(Self::new(kind).children(children)).filter(|list| !list.inside.is_empty())
     }
@@ -54,7 +54,7 @@ impl Markup {
         (!text.is_empty()).then(|| Self::new("name").set("name", text).set("language", "und"))
     }
 
-    /// How the interlocking part names things.
+    /// Makes the element by which the interlocking part names things.
     pub fn designator(text: &str) -> Self {
         Self::new("designator").set("register", "_lockplan").set("entry", text)
     }
@@ -64,7 +64,8 @@ impl Markup {
         self
     }
 
-    pub fn maybe(self, name: &str, value: Option<impl Display>) -> Self {
+    /// Sets an attribute if it has a value.
+    pub fn set_optional(self, name: &str, value: Option<impl Display>) -> Self {
         value.into_iter().fold(self, |element, value| element.set(name, value))
     }
 

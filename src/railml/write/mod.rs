@@ -20,26 +20,26 @@ const RAILML: &str = "https://www.railml.org/schemas/3.1";
 const PLACEHOLDERS: &str = "The plan does not give the type of train detectors, or the times of points and sections. \
     All detectors are written as insulated rail joints, and the times are those of the rule pack.";
 
-/// The net element that a port is on, how far along it, and whether the port leads toward its end.
+/// Says which net element a port is on, how far along it, and whether the port leads toward its end.
 #[derive(Clone, Copy)]
 struct ChainPosition {
     chain: usize,
     pos: Metres,
-    leads_on: bool,
+    leads_toward_end: bool,
 }
 
 /// Each chain of the layout is one net element.
-struct Writer<'a> {
+struct RailmlWriter<'a> {
     layout: &'a Layout,
     table: &'a Table,
     rules: &'a Settings,
     chains: Vec<Chain>,
     places: HashMap<Port, ChainPosition>,
-    /// The lines that chainages are counted on.
+    /// Chainages are counted on these lines.
     lines: Vec<&'a str>,
 }
 
-/// `scale` is the metres in one unit of the picture, if that is known.
+/// Returns the file. `scale` is the metres in one unit of the picture, if that is known.
 pub fn write(
     layout: &Layout,
     table: &Table,
@@ -52,16 +52,16 @@ pub fn write(
     for (chain, track) in chains.iter().enumerate() {
         let mut pos = 0.0;
         for &step in &track.steps {
-            places.insert(layout.tail(step), ChainPosition { chain, pos, leads_on: true });
+            places.insert(layout.tail(step), ChainPosition { chain, pos, leads_toward_end: true });
             pos += layout.edges[step.edge].length;
-            places.insert(layout.head(step), ChainPosition { chain, pos, leads_on: false });
+            places.insert(layout.head(step), ChainPosition { chain, pos, leads_toward_end: false });
         }
     }
     let mut lines: Vec<&str> =
         layout.nodes.iter().filter_map(|node| Some(node.chainage.as_ref()?.line.as_str())).collect();
     lines.sort();
     lines.dedup();
-    let writer = Writer { layout, table, rules, chains, places, lines };
+    let writer = RailmlWriter { layout, table, rules, chains, places, lines };
     let metadata = [("dc:title", title), ("dc:source", program), ("dc:description", PLACEHOLDERS)]
         .map(|(kind, text)| Markup::new(kind).content(text));
     let infrastructure = [writer.topology(), writer.geometry(), writer.elements(), writer.picture(scale)];
@@ -87,7 +87,7 @@ fn element_id(chain: usize) -> String {
     format!("ne{}", chain + 1)
 }
 
-impl Writer<'_> {
+impl RailmlWriter<'_> {
     /// Names are the user's and can be anything, so ids are made of numbers.
     fn id(&self, node: NodeId) -> String {
         let prefix = match &self.layout.nodes[node].kind {
@@ -105,7 +105,7 @@ impl Writer<'_> {
         numbered(prefix, node)
     }
 
-    /// The id of the interlocking's side of a signal or derailer; of anything else, its own.
+    /// Returns the id that a signal or a derailer has in the interlocking part. Any other node has only one id.
     fn logical_id(&self, node: NodeId) -> String {
         let is_worked = matches!(self.layout.nodes[node].kind, NodeKind::Signal(_) | NodeKind::Derailer);
         self.id(node) + if is_worked { "_il" } else { "" }

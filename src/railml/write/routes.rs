@@ -2,7 +2,7 @@
 //! route relations.
 
 use super::markup::{Markup, decimal};
-use super::{Writer, numbered};
+use super::{RailmlWriter, numbered};
 use crate::layout::{Lie, NodeId, SectionId, Setting, Side};
 use crate::table::flank::{Flank, Protector};
 use crate::table::way::Way;
@@ -14,12 +14,12 @@ fn overlap_id(route: RouteId, index: usize) -> String {
     format!("{}_ov{}", numbered("rt", route), index + 1)
 }
 
-/// A condition that holds for as long as the route is set.
-fn must(kind: &'static str, related: Markup) -> Markup {
+/// Makes a condition that holds for as long as the route is set.
+fn required_state(kind: &'static str, related: Markup) -> Markup {
     Markup::new(kind).set("mustOrShould", "must").set("proving", "continuously").child(related)
 }
 
-impl Writer<'_> {
+impl RailmlWriter<'_> {
     pub fn side(&self, setting: Setting) -> Side {
         let normal = self.layout.points[setting.points].normal;
         if setting.lie == Lie::Normal { normal } else { normal.other() }
@@ -67,14 +67,16 @@ impl Writer<'_> {
             .child(Markup::reference("additionalRelation", format!("{route_id}_locks")))
     }
 
-    /// `lies` are those of the way itself that are not given elsewhere.
+    /// Lists the lies, derailers, signals and clear sections that a way needs. `lies` are those of the way itself that
+    /// are not given elsewhere.
     fn relation(&self, id: &str, way: &Way, flank: &Flank, lies: impl Iterator<Item = Setting>) -> Markup {
         let lies = lies.chain(flank.settings()).chain(flank.coupled.iter().copied());
-        let lies =
-            lies.map(|setting| must("requiredSwitchPosition", self.position("relatedSwitchAndPosition", setting)));
+        let lies = lies.map(|setting| {
+            required_state("requiredSwitchPosition", self.position("relatedSwitchAndPosition", setting))
+        });
         let derailer = |node: NodeId, position| {
             let related = Markup::new("relatedDerailerAndPosition").set("inPosition", position);
-            must(
+            required_state(
                 "requiredDerailerPosition",
                 related.child(Markup::reference("refersToDerailer", self.logical_id(node))),
             )
@@ -92,12 +94,12 @@ impl Writer<'_> {
             let related = Markup::new("relatedSignalAndAspect")
                 .child(Markup::reference("refersToSignal", self.logical_id(node)))
                 .child(Markup::reference("showsAspect", AT_STOP));
-            must("requiredSignalAspect", related)
+            required_state("requiredSignalAspect", related)
         });
         let fouling = flank.fouling.iter().map(|foul| foul.section).filter(|section| !flank.space.contains(section));
         let clear = self.detected(flank.space.iter().copied().chain(fouling)).map(|section| {
             let related = Markup::new("relatedSectionAndVacancy").set("inState", "vacant");
-            must("requiredSectionState", related.child(Markup::reference("refersToSection", section)))
+            required_state("requiredSectionState", related.child(Markup::reference("refersToSection", section)))
         });
         Markup::with_id("routeRelation", format!("{id}_locks"))
             .children(lies)
@@ -125,16 +127,16 @@ impl Writer<'_> {
                 let overlap_key = overlap_id(id, index);
                 let locked = overlap.way.settings.iter().filter(|setting| !overlap.unlocked.contains(&setting.points));
                 let locked = locked.map(|&setting| {
-                    must("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", setting))
+                    required_state("requiresSwitchInPosition", self.position("relatedSwitchAndPosition", setting))
                 });
                 let routes = overlap.conflicts.iter().map(|conflict| numbered("rt", conflict.route));
                 let others = overlap.conflicting_overlaps.iter().map(|other| overlap_id(other.route, other.index));
                 let excluded: Vec<String> = routes.chain(others).collect();
                 let element = Markup::with_id("overlap", &overlap_key)
                     .set("lockplan:length", decimal(overlap.way.length))
-                    .maybe("lockplan:speed", overlap.speed)
+                    .set_optional("lockplan:speed", overlap.speed)
                     .set("lockplan:relation", format!("{overlap_key}_locks"))
-                    .maybe("lockplan:conflicts", Some(excluded.join(" ")).filter(|ids| !ids.is_empty()))
+                    .set_optional("lockplan:conflicts", Some(excluded.join(" ")).filter(|ids| !ids.is_empty()))
                     .child(Markup::designator(&format!("{} overlap {}", route.id, index + 1)))
                     .child(Markup::reference("activeForApproachRoute", numbered("rt", id)))
                     .children(locked)
@@ -158,7 +160,7 @@ impl Writer<'_> {
         })
     }
 
-    /// The aspects and the route types that the routes refer to.
+    /// Lists the aspects and the route types that the routes refer to.
     pub fn types(&self) -> Option<Markup> {
         let classes: std::collections::BTreeSet<_> = self.table.routes.iter().map(|route| route.class).collect();
         let types = classes.iter().map(|class| {

@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::markup::{Markup, coordinate, decimal};
-use super::{Writer, element_id, numbered};
+use super::{RailmlWriter, element_id, numbered};
 use crate::layout::{Edge, Kmh, LengthSource, NodeId, Step};
 
-impl Writer<'_> {
+impl RailmlWriter<'_> {
     pub fn common(&self) -> Markup {
         let valid = || Markup::new("isValid");
         let linear = self.lines.iter().enumerate().map(|(index, line)| {
@@ -14,8 +14,8 @@ impl Writer<'_> {
             let metres = posts.filter(|post| post.line == *line).map(|post| decimal(post.metres));
             Markup::with_id("linearPositioningSystem", format!("lps{}", index + 1))
                 .set("units", "metres")
-                .maybe("startMeasure", metres.clone().reduce(f64::min))
-                .maybe("endMeasure", metres.reduce(f64::max))
+                .set_optional("startMeasure", metres.clone().reduce(f64::min))
+                .set_optional("endMeasure", metres.reduce(f64::max))
                 .set("linearReferencingMethod", "absolute")
                 .children(Markup::name(line))
                 .child(valid())
@@ -26,11 +26,12 @@ impl Writer<'_> {
         Markup::with_id("common", "co").children(Markup::list("positioning", systems.into_iter().flatten()))
     }
 
-    /// Every pair of a junction's ports, a road's in the road's own order.
+    /// Returns every pair of a junction's ports, and whether a road joins them.
     fn pairs(&self, node: NodeId) -> Vec<([usize; 2], bool)> {
-        let here = &self.layout.nodes[node];
-        let Some(junction) = here.junction() else { return Vec::new() };
-        let pairs = (0..here.ports.len()).flat_map(|a| (a + 1..here.ports.len()).map(move |b| [a, b]));
+        let junction_node = &self.layout.nodes[node];
+        let Some(junction) = junction_node.junction() else { return Vec::new() };
+        let pairs =
+            (0..junction_node.ports.len()).flat_map(|a| (a + 1..junction_node.ports.len()).map(move |b| [a, b]));
         pairs.map(|pair| (pair, junction.roads.iter().any(|road| road.ports == pair))).collect()
     }
 
@@ -46,8 +47,8 @@ impl Writer<'_> {
         let relation = |&(node, ports, is_road): &(NodeId, [usize; 2], bool)| {
             let [a, b] = ports.map(|port| self.place(node, port));
             Markup::with_id("netRelation", self.relation_id(node, ports))
-                .set("positionOnA", u8::from(!a.leads_on))
-                .set("positionOnB", u8::from(!b.leads_on))
+                .set("positionOnA", u8::from(!a.leads_toward_end))
+                .set("positionOnB", u8::from(!b.leads_toward_end))
                 .set("navigability", if is_road { "Both" } else { "None" })
                 .child(Markup::reference("elementA", element_id(a.chain)))
                 .child(Markup::reference("elementB", element_id(b.chain)))
@@ -71,7 +72,8 @@ impl Writer<'_> {
             .children(Markup::list("networks", [Markup::with_id("network", "nw").child(level)]))
     }
 
-    /// One element for each edge of which `describe` has something to say, given its step along the net element.
+    /// Makes a located element for each edge for which `describe` returns one. `describe` gets the step along the net
+    /// element.
     fn along(&self, prefix: &str, direction: &str, describe: impl Fn(Step, &Edge) -> Option<Markup>) -> Vec<Markup> {
         let steps = self.chains.iter().flat_map(|chain| &chain.steps);
         let located = steps.filter_map(|&step| {
@@ -107,7 +109,7 @@ impl Writer<'_> {
         sections
     }
 
-    /// The lengths that nobody stated, so that a table from this file still says where they came from.
+    /// Marks the lengths that nobody stated, so that a table from this file still says where they came from.
     pub fn measured(&self) -> Vec<Markup> {
         self.along("len", "both", |_, edge| {
             let is_derived = edge.length_source != LengthSource::Stretch;
@@ -115,7 +117,7 @@ impl Writer<'_> {
         })
     }
 
-    /// railML itself has only a main direction, which forbids nothing.
+    /// Marks one-way track with lockplan's extension. railML itself has only a main direction, which forbids nothing.
     pub fn one_way(&self) -> Vec<Markup> {
         self.along("dir", "both", |step, edge| {
             let direction = if edge.one_way? == step.forward { "normal" } else { "reverse" };
@@ -136,8 +138,8 @@ impl Writer<'_> {
             .set("positioningSystemRef", "plan")
             .set("lockplan:spacing", self.layout.spacing)
             .set("lockplan:slack", self.layout.slack)
-            .maybe("lockplan:scale", scale)
-            .maybe("lockplan:trueScale", self.layout.true_scale);
+            .set_optional("lockplan:scale", scale)
+            .set_optional("lockplan:trueScale", self.layout.true_scale);
         Markup::new("infrastructureVisualizations").child(picture.children(spots).children(lines))
     }
 }
