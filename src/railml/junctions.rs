@@ -36,6 +36,7 @@ const NO_SIDES: JunctionFault = ("nothing says which leg is the left one and whi
 const TWO_CROSSINGS: JunctionFault =
     ("one diamond is given as several crossings", "give each crossing a location on both of its tracks, or remove one");
 
+/// Groups the track ends by the place at which they meet.
 fn meetings(net: &Net) -> Vec<TrackMeeting<'_>> {
     let pairs = |all: bool| {
         let links = net.links.iter().filter(move |link| all || link.is_passable);

@@ -231,7 +231,7 @@ pub struct Switch {
 /// Holds the speeds over one leg of points.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BranchSpeed {
-    /// This is for a train that comes from the toe.
+    /// This speed is for a train that comes from the toe.
     pub facing: Kmh,
     pub trailing: Kmh,
 }
@@ -249,7 +249,7 @@ impl BranchSpeed {
 #[derive(Default, Clone)]
 pub struct PointMachine {
     pub id: String,
-    /// Only lockplan's own files tell the two machines of one junction apart.
+    /// Only a file that lockplan wrote names the two machines of one junction.
     pub name: Option<String>,
     pub normal: Option<Side>,
     pub speed: Option<Kmh>,

@@ -72,7 +72,7 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
     let Some((before, _)) = text.split_once('<') else { return Err(Error::new("the file is empty", EXPORT_AGAIN)) };
     let mut body = text[before.len()..].trim_end_matches(['\0', '\u{1a}', '\n', ' ']);
     let mut skipped = before.matches('\n').count();
-    // The declaration has served, and may stand only at the very start.
+    // The declaration is dropped, because the parser allows it only at the very start.
     if let Some((declaration, rest)) = body.split_once("?>").filter(|_| body.starts_with("<?xml ")) {
         (body, skipped) = (rest, skipped + declaration.matches('\n').count());
     }

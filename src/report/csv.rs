@@ -10,6 +10,9 @@ use super::sheets::{Cell, Sheet};
 use crate::common::error::Error;
 use crate::rules::sheets::Column::{self, *};
 
+/// A spreadsheet shows a longer whole number with an exponent.
+const MAX_PLAIN_DIGITS: usize = 11;
+
 const COLUMNS: [Column; 27] = [
     Start,
     End,
@@ -49,17 +52,18 @@ pub fn routes(report: &Report) -> Result<Vec<u8>, Error> {
     let rare: Vec<Column> = RARE_COLUMNS.into_iter().filter(is_filled).collect();
     let mut extras = vec![(report.word("rule_pack"), report.rules.name().to_owned())];
     extras.extend(report.draft_notice().map(|notice| (report.word("status"), notice)));
-    let headings = COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|extra| extra.0));
+    let headings =
+        COLUMNS.iter().map(|&column| report.heading(column)).chain(extras.iter().map(|&(heading, _)| heading));
     let headings = headings.chain(rare.iter().map(|&column| report.heading(column)));
     let row = |route| {
         let cells = COLUMNS.iter().map(|&column| field(&report.route_cell(route, column)));
-        let cells = cells.chain(extras.iter().map(|extra| as_text(&extra.1)));
+        let cells = cells.chain(extras.iter().map(|(_, value)| as_text(value)));
         cells.chain(rare.iter().map(|&column| field(&report.route_cell(route, column)))).collect()
     };
     file(std::iter::once(headings.map(as_text).collect()).chain(report.table.routes.iter().map(row)))
 }
 
-/// A file in which every cell is text.
+/// Writes a file in which every cell is text.
 pub fn of_texts(rows: Vec<Vec<String>>) -> Result<Vec<u8>, Error> {
     file(rows.iter().map(|row| row.iter().map(|text| as_text(text)).collect()))
 }
@@ -69,7 +73,7 @@ pub fn of_sheet(sheet: &Sheet) -> Result<Vec<u8>, Error> {
     file(std::iter::once(headings).chain(sheet.rows.iter().map(|row| row.iter().map(field).collect())))
 }
 
-/// One more row of a file.
+/// Writes one more row for a file that has been begun.
 pub fn line(cells: &[Cell]) -> String {
     let quoted = |text: String| {
         if text.contains([',', '"', '\r', '\n']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
@@ -99,15 +103,17 @@ fn file(rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Error> {
 /// Puts an apostrophe before what a spreadsheet would run as a formula, or turn into a number, date
 /// or truth value that reads differently.
 fn as_text(text: &str) -> String {
-    static CHANGED: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    static REINTERPRETED: LazyLock<Option<Regex>> = LazyLock::new(|| {
         let month = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)";
         let number = r"[($€£]?[0-9.,][0-9.,:/ -]*(e[+-]?[0-9]+|%|\)| [ap]m?)?";
         Regex::new(&format!(r"(?i)^(?:[=+\-@'#]|(?:true|false|{number}|{month}[ /-]?[0-9]+|[0-9]+[ /-]?{month})$)"))
             .ok()
     });
-    let whole_number = text.len() <= 11 && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
-    let changed = !whole_number && CHANGED.as_ref().is_none_or(|changed| changed.is_match(text.trim_start()));
-    if changed { format!("'{text}") } else { text.to_owned() }
+    let whole_number =
+        text.len() <= MAX_PLAIN_DIGITS && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
+    let reinterpreted =
+        !whole_number && REINTERPRETED.as_ref().is_none_or(|reinterpreted| reinterpreted.is_match(text.trim_start()));
+    if reinterpreted { format!("'{text}") } else { text.to_owned() }
 }
 
 #[cfg(test)]

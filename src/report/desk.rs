@@ -17,47 +17,50 @@ use crate::traffic::desk::Desk;
 use crate::traffic::dispatch::berths::Use;
 
 const WIDTH: f64 = 1500.0;
-/// What the chart shows, before and after the present.
-const CHART: [Seconds; 2] = [900, 4500];
+/// The chart shows this much time before and after the present.
+const CHART_PAST: Seconds = 900;
+const CHART_FUTURE: Seconds = 4500;
 const JOURNAL_LINES: usize = 12;
 
-fn pair(point: DVec2) -> [f64; 2] {
+fn rounded_point(point: DVec2) -> [f64; 2] {
     point.to_array().map(super::metres)
 }
 
-/// A short mark along each road of each set of points.
+/// Returns a short mark along each road of each set of points, with the lies that set the road.
 fn roads(layout: &Layout, frame: &Frame) -> Vec<Value> {
     let (movers, mut roads) = (Mover::all(layout), Vec::new());
     for (node, junction, at) in
         layout.nodes.iter().filter_map(|node| Some((node, node.junction()?, frame.place(node.at)?)))
     {
         for road in junction.roads.iter().filter(|road| !road.settings.is_empty()) {
-            let [a, b] =
-                road.ports.map(|port| pair(at + frame.heading(node.at, layout.heading(node.ports[port])) * 13.0));
+            let [a, b] = road
+                .ports
+                .map(|port| rounded_point(at + frame.heading(node.at, layout.heading(node.ports[port])) * 13.0));
             let lies = road.settings.iter().map(|setting| {
                 json!([
                     movers.iter().position(|&mover| mover == Mover::points(layout, setting.points)),
                     setting.lie == Lie::Reverse
                 ])
             });
-            roads.push(json!({"line": [a, pair(at), b], "lies": lies.collect::<Vec<_>>()}));
+            roads.push(json!({"line": [a, rounded_point(at), b], "lies": lies.collect::<Vec<_>>()}));
         }
     }
     roads
 }
 
+/// Returns the part that never changes, which is the picture and the names.
 pub fn layout(desk: &Desk) -> Value {
     let (layout, day, mut scene) = (desk.day.railway.layout, &desk.day, Scene::default());
     let drawn = Frame::new(layout, Some(WIDTH)).map(|frame| {
         plan::draw(layout, &frame, &mut scene);
-        let edges = layout.edges.iter().map(|edge| json!({"section": edge.section.index(), "lines": frame.lines(&edge.shape).into_iter().map(|line| line.into_iter().map(pair).collect::<Vec<_>>()).collect::<Vec<_>>()}));
+        let edges = layout.edges.iter().map(|edge| json!({"section": edge.section.index(), "lines": frame.lines(&edge.shape).into_iter().map(|line| line.into_iter().map(rounded_point).collect::<Vec<_>>()).collect::<Vec<_>>()}));
         let signals = layout.signals().map(|(id, signal)| {
             let node = &layout.nodes[id];
             let ahead = frame.heading(node.at, layout.heading(node.ports[1]));
-            json!({"name": node.name.text, "at": pair(frame.clamped(node.at) + ahead * 16.5 + ahead.perp() * if signal.side == Side::Right { 12.0 } else { -12.0 })})
+            json!({"name": node.name.text, "at": rounded_point(frame.clamped(node.at) + ahead * 16.5 + ahead.perp() * if signal.side == Side::Right { 12.0 } else { -12.0 })})
         });
-        json!({"picture": vector::svg(&scene, frame.size), "size": pair(frame.size), "edges": edges.collect::<Vec<_>>(), "signals": signals.collect::<Vec<_>>(),
-            "roads": roads(layout, &frame), "sections": layout.sections.iter().map(|section| pair(frame.clamped(section.at))).collect::<Vec<_>>()})
+        json!({"picture": vector::svg(&scene, frame.size), "size": rounded_point(frame.size), "edges": edges.collect::<Vec<_>>(), "signals": signals.collect::<Vec<_>>(),
+            "roads": roads(layout, &frame), "sections": layout.sections.iter().map(|section| rounded_point(frame.clamped(section.at))).collect::<Vec<_>>()})
     });
     let elements = layout
         .points
@@ -70,6 +73,7 @@ pub fn layout(desk: &Desk) -> Value {
         "tracks": day.berths.of_use(|usage| matches!(usage, Use::Platform | Use::Siding)).into_iter().map(|berth| &day.berths.all[berth].name).collect::<Vec<_>>()})
 }
 
+/// Returns the state of the track, the points, the signals and the trains.
 fn field(desk: &Desk) -> Value {
     let (simulator, layout) = (&desk.traffic.simulator, desk.day.railway.layout);
     let mut locked = [HashSet::new(), HashSet::new()];
@@ -79,8 +83,8 @@ fn field(desk: &Desk) -> Value {
             .overlaps
             .iter()
             .enumerate()
-            .filter(|overlap| simulator.machine.get(Wire::OverlapLocked(id, overlap.0)))
-            .map(|overlap| &overlap.1.way);
+            .filter(|&(index, _)| simulator.machine.get(Wire::OverlapLocked(id, index)))
+            .map(|(_, overlap)| &overlap.way);
         let ways: Vec<_> = if is_overlap { overlaps.collect() } else { vec![&route.way] };
         locked[usize::from(is_overlap)].extend(
             ways.iter()
@@ -99,6 +103,7 @@ fn field(desk: &Desk) -> Value {
         "aspects": layout.signals().map(|(id, _)| json!({"open": simulator.is_open(id), "name": simulator.aspect(id)})).collect::<Vec<_>>()})
 }
 
+/// Returns all that the page shows of the present moment.
 pub fn state(desk: &Desk) -> Value {
     let (day, now) = (&desk.day, desk.traffic.now);
     let proposals = desk.proposals().into_iter().map(|proposal| {
@@ -111,11 +116,16 @@ pub fn state(desk: &Desk) -> Value {
     let stands = day
         .stays(&desk.plan)
         .into_iter()
-        .filter(|stay| stay.times[1] > now - CHART[0] && stay.times[0] < now + CHART[1]);
+        .filter(|stay| stay.times[1] > now - CHART_PAST && stay.times[0] < now + CHART_FUTURE);
     let stands = stands.map(|stay| json!({"track": day.berths.all[stay.berth].name, "from_s": stay.times[0], "to_s": stay.times[1], "label": stay.label, "changed": stay.is_changed, "confirmed": stay.is_fixed}));
     let (figures, outcomes) = (day.figures(&desk.plan), day.outcomes(&desk.plan));
-    let unserved: Vec<&String> =
-        day.trains.iter().zip(&outcomes).filter(|served| !served.1.is_served).map(|served| &served.0.name).collect();
+    let unserved: Vec<&String> = day
+        .trains
+        .iter()
+        .zip(&outcomes)
+        .filter(|(_, outcome)| !outcome.is_served)
+        .map(|(train, _)| &train.name)
+        .collect();
     let journal = desk
         .journal
         .entries
@@ -126,5 +136,5 @@ pub fn state(desk: &Desk) -> Value {
     json!({"time_s": now, "time": clock::show(now), "running": desk.is_running, "speed": desk.speed, "automatic": desk.is_automatic, "waiting": desk.is_waiting(),
         "summary": super::answers::dispatch::verdict(day, figures), "unserved": crate::common::words::short_list(&unserved, 12), "field": field(desk),
         "faults": day.faults.iter().filter(|fault| fault.until(Seconds::MAX) > now).map(|fault| &fault.text).collect::<Vec<_>>(),
-        "proposals": proposals.collect::<Vec<_>>(), "chart": {"from_s": now - CHART[0], "to_s": now + CHART[1], "stands": stands.collect::<Vec<_>>()}, "journal": journal.collect::<Vec<_>>()})
+        "proposals": proposals.collect::<Vec<_>>(), "chart": {"from_s": now - CHART_PAST, "to_s": now + CHART_FUTURE, "stands": stands.collect::<Vec<_>>()}, "journal": journal.collect::<Vec<_>>()})
 }

@@ -11,8 +11,10 @@ use crate::common::error::Error;
 use crate::document::xml::escaped;
 
 const SCHEMAS: &str = "http://schemas.openxmlformats.org";
-/// Of the text on an A4 page, in twentieths of a point.
+/// This is the width of the text on an A4 page, in twentieths of a point.
 const WIDTH: usize = 9638;
+/// Ordinary text has this size, in half points. Anything larger is a title, and gets more room above it.
+const BODY_SIZE: usize = 22;
 
 /// `size` is in half points.
 fn paragraph(text: &str, size: usize, is_heading: bool) -> String {
@@ -20,12 +22,12 @@ fn paragraph(text: &str, size: usize, is_heading: bool) -> String {
     format!(
         "<w:p><w:pPr>{keep}<w:spacing w:before=\"{}\" w:after=\"40\"/></w:pPr><w:r><w:rPr><w:rFonts w:ascii=\"Calibri\" w:hAnsi=\"Calibri\"/>{bold}\
          <w:sz w:val=\"{size}\"/></w:rPr><w:t xml:space=\"preserve\">{}</w:t></w:r></w:p>",
-        if size > 22 { 240 } else { 40 },
+        if size > BODY_SIZE { 240 } else { 40 },
         escaped(text)
     )
 }
 
-/// The last column takes what the others leave.
+/// Writes a table under its title. The last column takes the width that the others leave.
 fn table(sheet: &Sheet) -> String {
     let mut widths = vec![1500; sheet.headings.len() - 1];
     widths.push(WIDTH - widths.iter().sum::<usize>());
@@ -57,8 +59,12 @@ fn table(sheet: &Sheet) -> String {
 }
 
 pub fn document(listing: &Listing) -> Result<Vec<u8>, Error> {
-    let body: String =
-        listing.summary.iter().map(|line| paragraph(line, 22, false)).chain(listing.tables.iter().map(table)).collect();
+    let body: String = listing
+        .summary
+        .iter()
+        .map(|line| paragraph(line, BODY_SIZE, false))
+        .chain(listing.tables.iter().map(table))
+        .collect();
     let parts = [
         (
             "[Content_Types].xml",

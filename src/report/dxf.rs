@@ -10,28 +10,28 @@ pub struct Dxf {
     pub in_metres: bool,
 }
 
-/// A symbol with attributes, of which only the first is shown.
+/// Defines a symbol with attributes, of which only the first is shown.
 pub struct DxfBlock {
     pub name: String,
     pub lines: Vec<[DVec2; 2]>,
     pub circle: Option<(DVec2, f64)>,
     pub tags: Vec<&'static str>,
-    /// Where its attributes stand.
+    /// The attributes stand at this point.
     pub label: DVec2,
 }
 
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub at: DVec2,
-    /// The block's +X axis.
+    /// This is the direction of the block's +X axis.
     pub ahead: DVec2,
     pub size: f64,
-    /// Its +Y axis lies to the right of +X.
+    /// The block's +Y axis lies to the right of +X.
     pub is_mirrored: bool,
 }
 
-/// The height of an attribute, in a block's own units.
-const LETTERS: f64 = 2.5;
+/// This is the height of an attribute, in the units of its block.
+const ATTRIBUTE_HEIGHT: f64 = 2.5;
 
 impl DxfBlock {
     fn definition(&self) -> String {
@@ -40,7 +40,11 @@ impl DxfBlock {
         self.circle.iter().for_each(|&(centre, radius)| inside.circle(centre, radius));
         for (index, tag) in self.tags.iter().enumerate() {
             let hidden = u8::from(index > 0);
-            inside.entity("ATTDEF", self.label, format!("40\n{LETTERS:?}\n1\n\n3\n{tag}\n2\n{tag}\n70\n{hidden}\n"));
+            inside.entity(
+                "ATTDEF",
+                self.label,
+                format!("40\n{ATTRIBUTE_HEIGHT:?}\n1\n\n3\n{tag}\n2\n{tag}\n70\n{hidden}\n"),
+            );
         }
         let Self { name, .. } = self;
         format!(
@@ -53,12 +57,12 @@ impl DxfBlock {
 impl Dxf {
     /// Draws what follows on this layer. `colour` is an AutoCAD colour index.
     pub fn layer(&mut self, name: &str, colour: u8) {
-        self.layers.retain(|layer| layer.0 != name);
+        self.layers.retain(|(known, _)| known != name);
         self.layers.push((name.to_owned(), colour));
     }
 
     fn entity(&mut self, kind: &str, at: DVec2, rest: String) {
-        let layer = self.layers.last().map_or("0", |layer| &layer.0);
+        let layer = self.layers.last().map_or("0", |(name, _)| name);
         self.entities += &format!("0\n{kind}\n8\n{layer}\n10\n{:?}\n20\n{:?}\n30\n0.0\n{rest}", at.x, at.y);
     }
 
@@ -66,9 +70,9 @@ impl Dxf {
         self.entity("LINE", a, format!("11\n{:?}\n21\n{:?}\n31\n0.0\n", b.x, b.y));
     }
 
-    /// An entity that only closes the list of a polyline's vertices or an insert's attributes.
+    /// Closes the list of a polyline's vertices or of an insert's attributes.
     fn end_sequence(&mut self) {
-        let layer = self.layers.last().map_or("0", |layer| &layer.0);
+        let layer = self.layers.last().map_or("0", |(name, _)| name);
         self.entities += &format!("0\nSEQEND\n8\n{layer}\n");
     }
 
@@ -96,8 +100,9 @@ impl Dxf {
             format!("66\n1\n2\n{name}\n41\n{size:?}\n42\n{across:?}\n43\n{size:?}\n50\n{turn:?}\n"),
         );
         for (index, tag) in tags.into_iter().enumerate() {
-            let value = values.iter().find(|value| value.0 == tag).map_or(String::new(), |value| escaped(&value.1));
-            let (height, hidden) = (LETTERS * size, u8::from(index > 0));
+            let value =
+                values.iter().find(|(known, _)| *known == tag).map_or(String::new(), |(_, value)| escaped(value));
+            let (height, hidden) = (ATTRIBUTE_HEIGHT * size, u8::from(index > 0));
             self.entity("ATTRIB", label, format!("40\n{height:?}\n1\n{value}\n2\n{tag}\n70\n{hidden}\n"));
         }
         self.end_sequence();
@@ -139,7 +144,7 @@ impl Dxf {
     }
 }
 
-/// Plain ASCII in which nothing is taken for a control code.
+/// Turns text into plain ASCII in which nothing is taken for a control code.
 fn escaped(text: &str) -> String {
     let unit = |unit: u16| match u8::try_from(unit).map(char::from) {
         Ok('^') => "^ ".to_owned(),

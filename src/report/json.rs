@@ -7,11 +7,14 @@ use super::PROGRAM;
 use crate::common::finding::Finding;
 use crate::station::Station;
 
-pub struct Document(Vec<u8>);
+pub struct Document {
+    bytes: Vec<u8>,
+}
 
 impl Document {
+    /// Begins a document with only its format and the program.
     pub fn bare(format: &str) -> Self {
-        let mut document = Self(b"{".to_vec());
+        let mut document = Self { bytes: b"{".to_vec() };
         document.field("format", format);
         document.field("program", PROGRAM);
         document
@@ -28,14 +31,14 @@ impl Document {
 
     fn value(&mut self, value: impl Serialize) {
         // Writing to memory cannot fail, and every map here has text for keys.
-        let written = serde_json::to_writer(&mut self.0, &value);
+        let written = serde_json::to_writer(&mut self.bytes, &value);
         debug_assert!(written.is_ok());
     }
 
     fn key(&mut self, key: &str) {
-        self.0.extend(if self.0.len() > 1 { &b",\n  "[..] } else { b"\n  " });
+        self.bytes.extend(if self.bytes.len() > 1 { &b",\n  "[..] } else { b"\n  " });
         self.value(key);
-        self.0.extend(b": ");
+        self.bytes.extend(b": ");
     }
 
     pub fn field(&mut self, key: &str, value: impl Serialize) {
@@ -43,10 +46,10 @@ impl Document {
         self.value(value);
     }
 
-    /// `json` is written as it is.
+    /// Adds a field whose value is JSON already.
     pub fn raw(&mut self, key: &str, json: &str) {
         self.key(key);
-        self.0.extend(json.as_bytes());
+        self.bytes.extend(json.as_bytes());
     }
 
     pub fn list(&mut self, key: &str, entries: impl IntoIterator<Item = impl Serialize>) {
@@ -54,27 +57,27 @@ impl Document {
     }
 
     pub fn raw_list(&mut self, key: &str, entries: impl IntoIterator<Item = String>) {
-        self.list_by(key, entries, |document, json| document.0.extend(json.as_bytes()));
+        self.list_by(key, entries, |document, json| document.bytes.extend(json.as_bytes()));
     }
 
     fn list_by<T>(&mut self, key: &str, entries: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         self.raw(key, "[");
-        let empty = self.0.len();
+        let empty = self.bytes.len();
         for entry in entries {
-            self.0.extend(if self.0.len() > empty { &b",\n    "[..] } else { b"\n    " });
+            self.bytes.extend(if self.bytes.len() > empty { &b",\n    "[..] } else { b"\n    " });
             write(self, entry);
         }
-        self.0.extend(if self.0.len() > empty { &b"\n  ]"[..] } else { b"]" });
+        self.bytes.extend(if self.bytes.len() > empty { &b"\n  ]"[..] } else { b"]" });
     }
 
-    /// For a caller that writes the entries and the end itself.
+    /// Opens a list, for a caller that writes its entries and the end of the document itself.
     pub fn begin_last_list(mut self, key: &str) -> Vec<u8> {
         self.raw(key, "[");
-        self.0
+        self.bytes
     }
 
     pub fn finish(mut self) -> Vec<u8> {
-        self.0.extend(b"\n}\n");
-        self.0
+        self.bytes.extend(b"\n}\n");
+        self.bytes
     }
 }

@@ -11,11 +11,11 @@ use crate::common::format::Format;
 #[derive(Default)]
 pub struct Listing {
     pub title: String,
-    /// The result in a few sentences, with what it assumes.
+    /// These few sentences give the result, with what it assumes.
     pub summary: Vec<String>,
-    /// The first is the one that a CSV file holds.
+    /// A CSV file holds only the first table.
     pub tables: Vec<Sheet>,
-    /// For the workbook's first sheet, each with its size.
+    /// These go on the first sheet of the workbook, each with its size.
     pub pictures: Vec<(Scene, glam::DVec2)>,
 }
 
@@ -35,8 +35,8 @@ impl Listing {
         });
     }
 
-    /// As [`Format::Text`], [`Format::Csv`], [`Format::Docx`] or [`Format::Xlsx`]. Only the workbook lists `findings`,
-    /// since the command prints them itself.
+    /// Writes the listing as [`Format::Text`], [`Format::Csv`], [`Format::Docx`] or [`Format::Xlsx`]. Only the workbook
+    /// lists `findings`, because the command prints them itself.
     pub fn render(mut self, format: Format, findings: &[Finding]) -> Result<Vec<u8>, Error> {
         match format {
             Format::Text => Ok(self.text().into_bytes()),

@@ -12,8 +12,10 @@ use crate::common::spatial::LineIndex;
 use crate::layout::{Layout, Node, NodeKind};
 use crate::station::Station;
 
-/// The longest line of a finding's text, in characters.
-const LINE: usize = 70;
+/// A line of a finding's text has at most this many characters.
+const LINE_LENGTH: usize = 70;
+/// The text of a finding is moved down by at most this many lines to find a free place.
+const MAX_ROWS_TRIED: i32 = 1000;
 
 pub fn overlay(station: &Station) -> Vec<u8> {
     let layout = &station.layout;
@@ -21,11 +23,11 @@ pub fn overlay(station: &Station) -> Vec<u8> {
     let mut dxf = Dxf::default();
     dxf.layer("LOCKPLAN-TRACK", 8);
     layout.edges.iter().flat_map(|edge| edge.shape.segments()).for_each(|piece| dxf.line(piece.a, piece.b));
-    layout.nodes.iter().for_each(|node| element(layout, node, height, &mut dxf));
+    layout.nodes.iter().for_each(|node| draw_element(layout, node, height, &mut dxf));
     dxf.layer("LOCKPLAN-SECTIONS", 3);
     let contents = layout.section_contents();
     for (id, section) in layout.sections.entries() {
-        let along = contents[id].steps.first().map_or(DVec2::X, |&step| level(layout.heading(step)));
+        let along = contents[id].steps.first().map_or(DVec2::X, |&step| readable_direction(layout.heading(step)));
         dxf.text(&section.name.text, section.at - along.perp() * height * 1.4, along, height);
     }
     let corner = layout.nodes.iter().map(|node| node.at).reduce(DVec2::min).unwrap_or_default();
@@ -48,7 +50,7 @@ pub fn overlay(station: &Station) -> Vec<u8> {
         let place = finding.at.map(DVec2::from);
         // The text goes below the place, where it covers neither track nor another finding.
         let block = |top: DVec2| {
-            Bounds { min: top - pitch * lines.len() as f64, max: top + DVec2::X * height * LINE as f64 * 0.8 }
+            Bounds { min: top - pitch * lines.len() as f64, max: top + DVec2::X * height * LINE_LENGTH as f64 * 0.8 }
                 .grown(height)
         };
         let is_free = |top: &DVec2| {
@@ -56,7 +58,7 @@ pub fn overlay(station: &Station) -> Vec<u8> {
                 && taken.locate_in_envelope_intersecting(block(*top).envelope()).next().is_none()
         };
         let first = place.unwrap_or(corner) + DVec2::new(3.0, -7.0) * height;
-        let top = (0..1000).map(|row| first - pitch * f64::from(row)).find(is_free).unwrap_or(first);
+        let top = (0..MAX_ROWS_TRIED).map(|row| first - pitch * f64::from(row)).find(is_free).unwrap_or(first);
         taken.insert(Rectangle::from_aabb(block(top).envelope()));
         if let Some(at) = place {
             let flag = top + DVec2::new(-0.5, 0.5) * height;
@@ -68,12 +70,12 @@ pub fn overlay(station: &Station) -> Vec<u8> {
     dxf.finish()
 }
 
-/// The one of two opposite directions in which text is not upside down.
-fn level(heading: DVec2) -> DVec2 {
+/// Returns the one of two opposite directions in which text is not upside down.
+fn readable_direction(heading: DVec2) -> DVec2 {
     if heading.x < 0.0 { -heading } else { heading }
 }
 
-fn element(layout: &Layout, node: &Node, height: f64, dxf: &mut Dxf) {
+fn draw_element(layout: &Layout, node: &Node, height: f64, dxf: &mut Dxf) {
     let Some(ahead) = node.ports.last().map(|&port| layout.heading(port)) else { return };
     let arrow = |dxf: &mut Dxf| {
         [1.0, -1.0]
@@ -96,7 +98,12 @@ fn element(layout: &Layout, node: &Node, height: f64, dxf: &mut Dxf) {
             dxf.circle(node.at, height * 0.6);
             for road in junction.roads.iter().filter(|_| junction.machines.len() == 1) {
                 let leg = layout.heading(node.ports[road.ports[1]]);
-                dxf.text(&road.settings[0].lie.sign().to_string(), node.at + leg * height * 5.0, level(leg), height);
+                dxf.text(
+                    &road.settings[0].lie.sign().to_string(),
+                    node.at + leg * height * 5.0,
+                    readable_direction(leg),
+                    height,
+                );
             }
             if junction.machines.len() == 1 {
                 node.name.to_string()
@@ -114,14 +121,14 @@ fn element(layout: &Layout, node: &Node, height: f64, dxf: &mut Dxf) {
             format!("{} ({})", node.name, kind.noun())
         }
     };
-    let along = level(node.ports.first().map_or(ahead, |&port| layout.heading(port)));
+    let along = readable_direction(node.ports.first().map_or(ahead, |&port| layout.heading(port)));
     dxf.text(&label, node.at + along.perp() * height * 3.0, along, height);
 }
 
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in text.split(' ') {
-        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < LINE) {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < LINE_LENGTH) {
             Some(line) => *line = format!("{line} {word}").trim_start().to_owned(),
             None => lines.push(word.to_owned()),
         }

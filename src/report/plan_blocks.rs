@@ -10,7 +10,7 @@ pub fn block_name(element: Element) -> String {
     element.word().to_uppercase().replace('-', "_")
 }
 
-/// The layer of an element's symbols, and its AutoCAD colour index.
+/// Returns the layer for the symbols of an element, and its AutoCAD colour index.
 pub fn layer(element: Element) -> (&'static str, u8) {
     match element {
         Element::Signal => ("SIGNALS", 1),
@@ -21,7 +21,7 @@ pub fn layer(element: Element) -> (&'static str, u8) {
     }
 }
 
-/// Drawn for a track spacing of 20.
+/// Returns the symbol of an element, drawn for a track spacing of 20.
 pub fn block(element: Element) -> DxfBlock {
     use Tag::*;
     let (strokes, circle, tags, label): (&[[f64; 4]], _, &[Tag], _) = match element {

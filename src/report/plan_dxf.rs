@@ -12,29 +12,34 @@ use crate::layout::{
 };
 use crate::project::mapping::{Element, Tag, Traffic};
 
-type Values = Vec<(Tag, Option<String>)>;
+/// Segments that are less skew than this run along each other, and are not taken to cross.
+const MIN_CROSSING_SKEW: f64 = 0.02;
+/// Lengths are written to four decimals, so a smaller difference would not show.
+const LENGTH_PRECISION: f64 = 1e-4;
+
+type AttributeValues = Vec<(Tag, Option<String>)>;
 
 #[derive(Clone, Copy)]
 pub struct DrawingOptions {
-    /// Metres in one unit of the layout's picture, if that is known.
+    /// This is the metres in one unit of the layout's picture, if that is known.
     pub scale: Option<f64>,
     pub with_chainage: bool,
 }
 
 struct PlanWriter<'a> {
     layout: &'a Layout,
-    manner: DrawingOptions,
-    /// The drawing's units in one unit of the picture.
+    options: DrawingOptions,
+    /// One unit of the picture is this many units of the drawing.
     factor: f64,
     tracks: LineIndex,
     dxf: Dxf,
 }
 
-pub fn drawing(layout: &Layout, manner: DrawingOptions) -> Vec<u8> {
+pub fn drawing(layout: &Layout, options: DrawingOptions) -> Vec<u8> {
     let lines: Vec<Polyline> = layout.chains().iter().map(|chain| layout.line_of(chain)).collect();
-    let factor = manner.scale.unwrap_or(1.0);
-    let mut plan = PlanWriter { layout, manner, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
-    plan.dxf.in_metres = manner.scale.is_some();
+    let factor = options.scale.unwrap_or(1.0);
+    let mut plan = PlanWriter { layout, options, factor, tracks: LineIndex::new(&lines), dxf: Dxf::default() };
+    plan.dxf.in_metres = options.scale.is_some();
     Element::ALL
         .iter()
         .filter(|&&element| element != Element::Nothing)
@@ -52,14 +57,14 @@ fn text(value: impl ToString) -> Option<String> {
     Some(value.to_string())
 }
 
-/// Never with three decimals, which could be read as thousands.
+/// Writes a number. It never has exactly three decimals, which could be read as thousands.
 fn number(value: f64) -> String {
     let text = ((value * 1e4).round() / 1e4 + 0.0).to_string();
-    if text.split_once('.').is_some_and(|parts| parts.1.len() == 3) { text + "0" } else { text }
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) { text + "0" } else { text }
 }
 
 impl PlanWriter<'_> {
-    fn insert(&mut self, element: Element, at: DVec2, ahead: DVec2, is_mirrored: bool, values: Values) {
+    fn insert(&mut self, element: Element, at: DVec2, ahead: DVec2, is_mirrored: bool, values: AttributeValues) {
         let (name, colour) = layer(element);
         self.dxf.layer(name, colour);
         let size = self.layout.spacing * self.factor / 20.0;
@@ -67,8 +72,9 @@ impl PlanWriter<'_> {
         self.dxf.insert(&block_name(element), Placement { at: at * self.factor, ahead, size, is_mirrored }, &values);
     }
 
-    fn identity(&self, node: &Node) -> Values {
-        let post = node.chainage.as_ref().filter(|_| self.manner.with_chainage);
+    /// Returns the name and the chainage of a node.
+    fn identity(&self, node: &Node) -> AttributeValues {
+        let post = node.chainage.as_ref().filter(|_| self.options.with_chainage);
         vec![
             (Tag::Name, text(&node.name)),
             (Tag::Km, post.map(|post| format!("{:.7}", post.metres / 1000.0).trim_end_matches('0').to_owned() + "0")),
@@ -83,14 +89,14 @@ impl PlanWriter<'_> {
         let element = match &node.kind {
             NodeKind::Junction(junction) => return self.junction(node, junction),
             NodeKind::End(EndKind::Unmarked) => return,
-            NodeKind::Mark if node.chainage.is_none() || !self.manner.with_chainage => return,
+            NodeKind::Mark if node.chainage.is_none() || !self.options.with_chainage => return,
             NodeKind::End(kind) => {
                 ahead = -ahead;
                 values.push((Tag::Kind, text(kind).filter(|_| *kind == EndKind::Siding)));
                 if *kind == EndKind::Buffer { Element::Buffer } else { Element::Boundary }
             }
             NodeKind::Signal(signal) => {
-                // Beside its track, unless it could then be taken for another's or stand elsewhere along it.
+                // The signal is put beside its track, unless it could then be taken for another's or stand elsewhere along it.
                 let aside = ahead.perp() * self.layout.spacing * if signal.side == Side::Left { 0.2 } else { -0.2 };
                 let feet = self.tracks.passes(at + aside, self.layout.spacing * 0.65);
                 if matches!(feet[..], [foot] if foot.at.distance(at) < self.layout.spacing * 1e-6) {
@@ -117,7 +123,7 @@ impl PlanWriter<'_> {
         self.insert(element, at, ahead, false, values);
     }
 
-    fn machine(&self, id: PointsId) -> Values {
+    fn machine(&self, id: PointsId) -> AttributeValues {
         let points = &self.layout.points[id];
         let coupled: Vec<&str> =
             points.coupled.iter().map(|&other| self.layout.points[other].name.text.as_str()).collect();
@@ -169,7 +175,7 @@ impl PlanWriter<'_> {
         }
     }
 
-    /// Lines that cross where the layout has no junction would otherwise be read as a diamond.
+    /// Marks each place where lines cross and the layout has no junction. It would otherwise be read as a diamond.
     fn flyovers(&mut self, lines: &[Polyline]) {
         let junctions = self.layout.nodes.iter().filter(|node| node.junction().is_some());
         let (junctions, near) = (PointIndex::new(junctions.map(|node| node.at)), self.layout.spacing / 50.0);
@@ -181,7 +187,8 @@ impl PlanWriter<'_> {
         {
             let later =
                 self.tracks.meeting(segment.bounds()).filter(|piece| (piece.line, piece.index) > (line, index + 1));
-            for piece in later.filter(|piece| skew(piece.segment.direction(), segment.direction()) > 0.02) {
+            for piece in later.filter(|piece| skew(piece.segment.direction(), segment.direction()) > MIN_CROSSING_SKEW)
+            {
                 let at = segment.crossing(piece.segment).map(|share| segment.point(share));
                 let is_new = |at: &DVec2| {
                     junctions.within(*at, near).is_empty()
@@ -197,7 +204,8 @@ impl PlanWriter<'_> {
         }
     }
 
-    /// A place on the longest of `steps` that is as clear of other tracks as any, and the way on there.
+    /// Finds a place on the longest of `steps` that is as far from other tracks as any, and the direction of the track
+    /// there.
     fn clear_place(&self, steps: &[Step]) -> Option<(DVec2, DVec2)> {
         let shapes = steps.iter().map(|&step| self.layout.shape(step));
         let shape = shapes.max_by(|a, b| a.length().total_cmp(&b.length())).filter(|shape| shape.length() > 0.0)?;
@@ -233,7 +241,7 @@ impl PlanWriter<'_> {
             let edges = || steps.iter().map(|step| &layout.edges[step.edge]).filter(|edge| edge.is_track());
             // What was measured on this very picture is left to be measured again, and follows when it is edited.
             let is_as_drawn = edges().all(|edge| {
-                let is_same = (edge.shape.length() * self.factor - edge.length).abs() < 1e-4;
+                let is_same = (edge.shape.length() * self.factor - edge.length).abs() < LENGTH_PRECISION;
                 edge.length_source == LengthSource::Geometry && is_same
             });
             let lowest =

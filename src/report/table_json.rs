@@ -55,6 +55,7 @@ pub fn document(report: &Report) -> Vec<u8> {
     document.finish()
 }
 
+/// Joins the fields of several JSON objects into one.
 pub(super) fn merged<const N: usize>(parts: [Value; N]) -> Value {
     let fields =
         parts.into_iter().filter_map(|part| if let Value::Object(fields) = part { Some(fields) } else { None });
@@ -178,7 +179,7 @@ impl Report<'_> {
         ])
     }
 
-    /// What a route and an overlap have alike.
+    /// Returns the fields that a route and an overlap have alike.
     fn locks_json(&self, way: &Way, flank: &Flank) -> Value {
         let (layout, rules) = (self.layout, &self.rules.settings.flank);
         let element = |&element: &Protector| {

@@ -8,7 +8,7 @@ use crate::station::Station;
 
 const COLUMNS: [Column; 5] = [Route, AspectStart, Points, Sections, Flank];
 
-/// Columns of text, each as wide as its widest cell.
+/// Lays out rows as columns of text, each as wide as its widest cell.
 pub fn aligned(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
@@ -45,7 +45,7 @@ pub fn summary(station: &Station) -> String {
     let layout = &station.layout;
     let mut rows: Vec<Vec<String>> = Vec::new();
     let mut list = |title: &str, names: Vec<&str>| {
-        let shown: Vec<&str> = names.iter().copied().filter(|name| !name.is_empty() && title != "Joints").collect();
+        let shown: Vec<&str> = names.iter().copied().filter(|name| !name.is_empty()).collect();
         rows.extend(
             (!names.is_empty()).then(|| vec![title.to_owned(), format!("{:>4}", names.len()), short_list(&shown, 12)]),
         );
@@ -69,7 +69,8 @@ pub fn summary(station: &Station) -> String {
         "One-way in",
         layout.sorted_sections(one_way).into_iter().map(|id| layout.sections[id].name.text.as_str()).collect(),
     );
-    list("Joints", named(&|node| matches!(node.kind, NodeKind::Joint { .. })));
+    // Joints are counted, but their names are not shown.
+    list("Joints", vec![""; named(&|node| matches!(node.kind, NodeKind::Joint { .. })).len()]);
     let others = [
         ("Boundaries", "boundary"),
         ("Buffer stops", "buffer stop"),

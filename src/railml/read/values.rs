@@ -52,7 +52,7 @@ pub fn check(file: &mut XmlFile) {
                 let hint = "correct its refersTo, or export the whole station";
                 report_left_out(file, element, "refers to no element of this file", hint);
             }
-            // Their lies, kinds and roads are found by id.
+            // The lies, kinds and roads of these elements are found by their ids, which must therefore be unique.
             "netRelation" | "signalIS" | "switchIS"
                 if element.text("id").is_some_and(|id| !ids.insert((element.kind(), id))) =>
             {

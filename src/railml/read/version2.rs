@@ -29,7 +29,8 @@ struct TrackPiece {
     track: usize,
     from: Metres,
     to: Metres,
-    /// What stands level with the switch at its end stands at the toe, and so on the next piece.
+    /// An element that stands level with the switch at the end of this piece stands at its toe. This says whether that
+    /// is on the next piece.
     is_toe_on_next_piece: bool,
 }
 

@@ -9,11 +9,13 @@ use crate::traffic::blocking::Run;
 use crate::traffic::capacity::Timetable;
 use crate::traffic::hold::{LockMode, Resource};
 
-const PANEL: DVec2 = dvec2(380.0, 760.0);
+const PANEL_SIZE: DVec2 = dvec2(380.0, 760.0);
 const GAP: f64 = 70.0;
 const MOST_PANELS: usize = 6;
 /// More time would leave single trains too thin to see.
-const MOST_SHOWN: Seconds = 3600;
+const MAX_TIME_SHOWN: Seconds = 3600;
+/// A diagram of a longer time has a grid line only every five minutes.
+const MAX_SPAN_BY_MINUTE: Seconds = 1500;
 const TINTS: [[u8; 3]; 8] = [
     [0x9E, 0xCA, 0xE9],
     [0xFF, 0xC0, 0x86],
@@ -33,16 +35,16 @@ fn rectangle(scene: &mut Scene, a: DVec2, b: DVec2, ink: Ink) {
     scene.area([a, dvec2(b.x, a.y), b, dvec2(a.x, b.y)], ink);
 }
 
-/// Draws under `top`, and returns the corner of what it drew.
+/// Draws the diagram below `top`, and returns its bottom right corner.
 pub fn draw(timetable: &Timetable, title: &str, top: f64, scene: &mut Scene) -> DVec2 {
     let mut ways: Vec<(usize, &Run)> = Vec::new();
     for train in &timetable.trains {
         let run = timetable.run(train);
-        ways.extend(ways.iter().all(|way| way.1.journey != run.journey).then_some((train.flow, run)));
+        ways.extend(ways.iter().all(|(_, known)| known.journey != run.journey).then_some((train.flow, run)));
     }
     ways.sort_by_key(|&(flow, run)| (flow, run.duration));
     ways.truncate(MOST_PANELS);
-    let width = GAP + (PANEL.x + GAP) * ways.len().max(2) as f64;
+    let width = GAP + (PANEL_SIZE.x + GAP) * ways.len().max(2) as f64;
     scene.heading(title, dvec2(20.0, top + 24.0));
     let mut at = dvec2(20.0, top + 40.0);
     for (index, flow) in timetable.flows.iter().enumerate() {
@@ -58,17 +60,18 @@ pub fn draw(timetable: &Timetable, title: &str, top: f64, scene: &mut Scene) -> 
         .map(|(hold, _)| hold.to)
         .max()
         .unwrap_or(1)
-        .min(timetable.trains.first().map_or(0, |train| train.entry) + MOST_SHOWN);
+        .min(timetable.trains.first().map_or(0, |train| train.entry) + MAX_TIME_SHOWN);
     for (index, &(flow, run)) in ways.iter().enumerate() {
         let panel =
-            Panel { corner: dvec2(GAP + (PANEL.x + GAP) * index as f64, at.y + 70.0), run, times: [first, last] };
+            Panel { corner: dvec2(GAP + (PANEL_SIZE.x + GAP) * index as f64, at.y + 70.0), run, times: [first, last] };
         let [from, to] = timetable.flows[flow].ends.map(|end| timetable.railway.layout.name(end));
         scene.text(&format!("{from} → {to}"), panel.corner - dvec2(0.0, 30.0), 15.0, Ink::Track);
         panel.draw(timetable, scene);
     }
-    dvec2(width, at.y + 90.0 + PANEL.y)
+    dvec2(width, at.y + 90.0 + PANEL_SIZE.y)
 }
 
+/// Shows the blocking times along the way of one train.
 struct Panel<'a> {
     corner: DVec2,
     run: &'a Run,
@@ -79,22 +82,17 @@ impl Panel<'_> {
     fn place(&self, along: f64, time: f64) -> DVec2 {
         let [first, last] = self.times.map(f64::from);
         self.corner
-            + PANEL
+            + PANEL_SIZE
                 * dvec2(along / self.run.length.max(1.0), ((time - first) / (last - first).max(1.0)).clamp(0.0, 1.0))
     }
 
     fn draw(&self, timetable: &Timetable, scene: &mut Scene) {
         let [first, last] = self.times;
-        let step = if last - first > 1500 { 300 } else { 60 };
+        let step = if last - first > MAX_SPAN_BY_MINUTE { 300 } else { 60 };
         for time in (first..=last).filter(|time| time % step == 0) {
             let left = self.place(0.0, time.into());
-            scene.line([left, left + dvec2(PANEL.x, 0.0)], 0.4, Ink::Faint);
-            scene.text(
-                clock::show(time).trim_end_matches(|c| c != ':').trim_end_matches(':'),
-                left + dvec2(-42.0, 4.0),
-                11.0,
-                Ink::Faint,
-            );
+            scene.line([left, left + dvec2(PANEL_SIZE.x, 0.0)], 0.4, Ink::Faint);
+            scene.text(&clock::show_minutes(time), left + dvec2(-42.0, 4.0), 11.0, Ink::Faint);
         }
         for (hold, train) in timetable.holds().filter(|(hold, _)| hold.manner == LockMode::ALONE && hold.from < last) {
             for stair in self.run.stairs.iter().filter(|stair| Resource::Section(stair.section) == hold.resource) {
@@ -109,14 +107,15 @@ impl Panel<'_> {
                 .stairs
                 .iter()
                 .flat_map(|stair| [(stair.from, stair.entered), (stair.to, stair.left)]);
-            let passes =
-                passes.map(|(along, time)| (along, time + f64::from(train.entry))).filter(|pass| pass.1 <= last.into());
+            let passes = passes
+                .map(|(along, time)| (along, time + f64::from(train.entry)))
+                .filter(|&(_, time)| time <= last.into());
             scene.line(passes.map(|(along, time)| self.place(along, time)).collect::<Vec<_>>(), 1.2, Ink::Track);
         }
         for (signal, along) in self.run.signals(timetable.railway) {
-            let head = self.place(along, first.into());
-            scene.line([head, head + dvec2(0.0, PANEL.y)], 0.5, Ink::Signal);
-            scene.label_near(timetable.railway.layout.name(signal), head, DVec2::NEG_Y, 11.0, Ink::Signal);
+            let header = self.place(along, first.into());
+            scene.line([header, header + dvec2(0.0, PANEL_SIZE.y)], 0.5, Ink::Signal);
+            scene.label_near(timetable.railway.layout.name(signal), header, DVec2::NEG_Y, 11.0, Ink::Signal);
         }
     }
 }

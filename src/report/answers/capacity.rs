@@ -20,8 +20,8 @@ use crate::traffic::capacity::methods::Method;
 use crate::traffic::capacity::{Fitting, Passing, Saturation, Timetable};
 use crate::traffic::hold::{LockMode, Resource};
 
-/// The sections that the terminal shows.
-const SHOWN: usize = 8;
+/// The terminal shows this many sections.
+const SECTIONS_SHOWN: usize = 8;
 
 pub struct ShownCapacity<'a> {
     pub layouts: Vec<(&'a Station, Saturation<'a>)>,
@@ -93,36 +93,24 @@ impl Timetable<'_> {
         loads(self.holds(), period).iter().map(entry).collect()
     }
 
-    /// `prefix` tells the tables of one layout from those of another.
+    /// Adds the tables of a timetable. `prefix` tells those of one layout from those of another.
     fn tables(&self, listing: &mut Listing, prefix: &str, period: Seconds, format: Format) {
+        let is_shifted = self.trains.iter().any(|train| train.shift != 0);
         let trains = self.trains.iter().map(|train| {
             let (run, [from, to]) = (self.run(train), self.ends(train.flow));
             let mut row: Vec<Cell> =
                 [train.name.as_str(), &self.flows[train.flow].class.name, from, to].map(Cell::from).to_vec();
-            row.extend([
-                Cell::Time(train.entry),
-                Cell::Time(train.entry + run.duration),
-                f64::from(train.shift).into(),
-                listed(self.railway.route_ids(&run.journey)).into(),
-            ]);
+            row.extend([Cell::Time(train.entry), Cell::Time(train.entry + run.duration)]);
+            row.extend(is_shifted.then(|| f64::from(train.shift).into()));
+            row.push(listed(self.railway.route_ids(&run.journey)).into());
             row
         });
-        let is_shifted = self.trains.iter().any(|train| train.shift != 0);
-        let kept = |(index, _): &(usize, _)| is_shifted || *index != 6;
-        let headings = ["Train", "Class", "From", "To", "Entry", "Exit", "Shift (s)", "Routes"];
-        let headings: Vec<&str> = headings
-            .into_iter()
-            .enumerate()
-            .filter(|(index, _)| is_shifted || *index != 6)
-            .map(|cell| cell.1)
-            .collect();
-        listing.table(
-            &format!("{prefix}Timetable"),
-            &headings,
-            trains.map(|row| row.into_iter().enumerate().filter(kept).map(|cell| cell.1).collect()),
-        );
+        let mut headings = vec!["Train", "Class", "From", "To", "Entry", "Exit"];
+        headings.extend(is_shifted.then_some("Shift (s)"));
+        headings.push("Routes");
+        listing.table(&format!("{prefix}Timetable"), &headings, trains);
         let loads = loads(self.holds(), period);
-        let rows = loads.iter().take(if format == Format::Text { SHOWN } else { usize::MAX });
+        let rows = loads.iter().take(if format == Format::Text { SECTIONS_SHOWN } else { usize::MAX });
         let rows = rows.map(|load| {
             vec![self.section(load).into(), load.tight.into(), tenths(load.reserved * 100.0).into(), load.trains.into()]
         });
@@ -176,6 +164,7 @@ impl Timetable<'_> {
 }
 
 impl Saturation<'_> {
+    /// Returns by how many per cent the count of trains stays under the upper bound.
     fn gap(&self) -> f64 {
         tenths((self.bound - self.timetable.trains.len()) as f64 * 100.0 / self.bound.max(1) as f64)
     }
@@ -187,14 +176,20 @@ impl Saturation<'_> {
 }
 
 impl ShownCapacity<'_> {
+    /// Returns the result for the first layout, with which any others are compared.
+    fn first(&self) -> &Saturation<'_> {
+        let (_, saturation) = &self.layouts[0];
+        saturation
+    }
+
     fn method(&self) -> String {
         format!("{:?}", self.method).to_lowercase()
     }
 
-    /// Files of one name are told apart by their place.
+    /// Returns the name of a layout. Layouts of the same name are told apart by their number.
     fn name(&self, index: usize) -> String {
-        let name = &self.layouts[index].0.name;
-        if self.layouts.iter().filter(|other| other.0.name == *name).count() > 1 {
+        let (Station { name, .. }, _) = &self.layouts[index];
+        if self.layouts.iter().filter(|(other, _)| other.name == *name).count() > 1 {
             format!("{name} ({})", index + 1)
         } else {
             name.clone()
@@ -204,24 +199,24 @@ impl ShownCapacity<'_> {
 
 impl Shown for ShownCapacity<'_> {
     fn headline(&self) -> String {
-        let first = self.layouts[0].1.timetable.trains.len();
-        let of = |(index, (_, found)): (usize, &(_, Saturation))| {
-            let count = found.timetable.trains.len();
-            let bound = if count == found.bound {
+        let first = self.first().timetable.trains.len();
+        let sentence = |(index, (_, saturation)): (usize, &(_, Saturation))| {
+            let count = saturation.timetable.trains.len();
+            let bound = if count == saturation.bound {
                 "which is the most possible".to_owned()
             } else {
-                format!("of at most {} (gap {} %)", found.bound, found.gap())
+                format!("of at most {} (gap {} %)", saturation.bound, saturation.gap())
             };
             match index {
                 0 => format!("{} in {}, {bound}.", counted(count, "train"), clock::span(self.period)),
                 _ => format!("{}: {count} ({:+}), {bound}.", self.name(index), count as i64 - first as i64),
             }
         };
-        self.layouts.iter().enumerate().map(of).collect::<Vec<_>>().join(" ")
+        self.layouts.iter().enumerate().map(sentence).collect::<Vec<_>>().join(" ")
     }
 
     fn json(&self, document: &mut Document) {
-        let first = &self.layouts[0].1;
+        let first = self.first();
         document.field("period_s", self.period);
         document.field("method", json!({"name": self.method(), "seed": self.seed, "iterations": self.iterations}));
         document.field("count", first.timetable.trains.len());
@@ -231,18 +226,18 @@ impl Shown for ShownCapacity<'_> {
         first.timetable.json(self.period, document);
         document.list(
             "alternatives",
-            self.layouts[1..].iter().map(|(station, found)| {
-                let trains: Vec<Value> = found.timetable.trains.iter().map(|train| found.timetable.train_json(train)).collect();
-                json!({"station": station.name, "count": trains.len(), "upper_bound": found.bound, "gap_percent": found.gap(),
-                    "flows": found.flows_json(), "sections": found.timetable.loads_json(self.period), "trains": trains})
+            self.layouts[1..].iter().map(|(station, saturation)| {
+                let trains: Vec<Value> = saturation.timetable.trains.iter().map(|train| saturation.timetable.train_json(train)).collect();
+                json!({"station": station.name, "count": trains.len(), "upper_bound": saturation.bound, "gap_percent": saturation.gap(),
+                    "flows": saturation.flows_json(), "sections": saturation.timetable.loads_json(self.period), "trains": trains})
             }),
         );
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
-        let first = &self.layouts[0].1.timetable;
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
+        let first = &self.first().timetable;
         let method = format!("Method: {}, seed {}.", self.method(), self.seed);
-        let mut listing = head.listing("capacity", self, [method].into_iter().chain(assumed_line(&first.assumed())));
+        let mut listing = header.listing("capacity", self, [method].into_iter().chain(assumed_line(&first.assumed())));
         let names: Vec<String> = (0..self.layouts.len()).map(|index| self.name(index)).collect();
         if format != Format::Csv {
             let counts: Vec<String> = names
@@ -256,7 +251,7 @@ impl Shown for ShownCapacity<'_> {
             let rows = first.flows.iter().enumerate().map(|(index, flow)| {
                 let asked = [flow.quota.minimum as f64, tenths(flow.quota.share * 100.0)]
                     .map(|value| Cell::from((value > 0.0).then_some(value)));
-                let counts = self.layouts.iter().map(|(_, found)| found.timetable.count(index).into());
+                let counts = self.layouts.iter().map(|(_, saturation)| saturation.timetable.count(index).into());
                 [flow.name.as_str().into()]
                     .into_iter()
                     .chain(asked)
@@ -266,8 +261,8 @@ impl Shown for ShownCapacity<'_> {
             });
             listing.table("Flows", &headings, rows);
         }
-        for ((_, found), name) in self.layouts.iter().zip(&names) {
-            found.timetable.tables(
+        for ((_, saturation), name) in self.layouts.iter().zip(&names) {
+            saturation.timetable.tables(
                 &mut listing,
                 &if names.len() > 1 { format!("{name}, ") } else { String::new() },
                 self.period,
@@ -279,14 +274,14 @@ impl Shown for ShownCapacity<'_> {
 
     fn picture(&self) -> Option<(Scene, DVec2)> {
         let (mut scene, mut size) = (Scene::default(), DVec2::ZERO);
-        for (index, (_, found)) in self.layouts.iter().enumerate() {
+        for (index, (_, saturation)) in self.layouts.iter().enumerate() {
             let title = format!(
                 "{}: {} in {}",
                 self.name(index),
-                counted(found.timetable.trains.len(), "train"),
+                counted(saturation.timetable.trains.len(), "train"),
                 clock::span(self.period)
             );
-            size = size.max(blocking_diagram::draw(&found.timetable, &title, size.y, &mut scene));
+            size = size.max(blocking_diagram::draw(&saturation.timetable, &title, size.y, &mut scene));
         }
         Some((scene, size))
     }
@@ -297,7 +292,7 @@ impl Shown for ShownFit<'_> {
         let Fitting { timetable, fits, left_out } = &self.fitting;
         let (placed, moved) =
             (timetable.trains.len(), timetable.trains.iter().filter(|train| train.shift != 0).count());
-        let play = if self.shift == 0 {
+        let shift_note = if self.shift == 0 {
             String::new()
         } else {
             format!(", even with shifts of up to {}", clock::span(self.shift))
@@ -305,7 +300,10 @@ impl Shown for ShownFit<'_> {
         match fits {
             Some(true) => format!("The timetable fits: {}, {moved} of them moved.", counted(placed, "train")),
             Some(false) => {
-                format!("The timetable does not fit{play}. {placed} of {} trains were placed.", placed + left_out.len())
+                format!(
+                    "The timetable does not fit{shift_note}. {placed} of {} trains were placed.",
+                    placed + left_out.len()
+                )
             }
             None => format!(
                 "The time ran out before it was known whether the timetable fits. {placed} of {} trains were placed.",
@@ -320,8 +318,8 @@ impl Shown for ShownFit<'_> {
         self.fitting.timetable.json(0, document);
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
-        let mut listing = head.listing("timetable", self, assumed_line(&self.fitting.timetable.assumed()));
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
+        let mut listing = header.listing("timetable", self, assumed_line(&self.fitting.timetable.assumed()));
         self.fitting.timetable.tables(&mut listing, "", 0, format);
         listing
     }

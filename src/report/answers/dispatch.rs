@@ -21,12 +21,12 @@ use crate::traffic::hold::{self, Hold, LockMode, Resource};
 
 pub struct ShownDay<'a> {
     pub day: Day<'a>,
-    /// Those that were offered, best first, as they were before any fault.
+    /// These plans were offered, best first, each with its method and its figures before any fault.
     pub offered: Vec<(&'static str, Figures)>,
     pub chosen: usize,
     pub plan: Plan,
     pub outcomes: Vec<Outcome>,
-    /// Each with the reason.
+    /// Each train that is not served comes with the reason.
     pub unserved: Vec<(String, String)>,
     pub rehearsal: Option<Rehearsal>,
 }
@@ -50,7 +50,7 @@ impl ShownDay<'_> {
         berth.map(|berth| self.day.berths.all[berth].name.as_str())
     }
 
-    /// In the order of the day.
+    /// Returns the trains that are served, in the order of the day.
     fn served(&self) -> Vec<usize> {
         let mut trains: Vec<usize> = (0..self.outcomes.len()).filter(|&train| self.outcomes[train].is_served).collect();
         trains.sort_by_key(|&train| (self.day.trains[train].due(), &self.day.trains[train].name));
@@ -63,21 +63,21 @@ impl ShownDay<'_> {
             .legs(job, &self.plan.placings[job])
             .iter()
             .zip(&self.plan.placings[job].moves)
-            .filter(move |run| run.0.train == train)
+            .filter(move |(leg, _)| leg.train == train)
     }
 
     fn routes(&self, train: usize) -> Vec<&str> {
         self.moves(train).flat_map(|(_, movement)| self.day.railway.route_ids(&movement.way.run.journey)).collect()
     }
 
-    /// A stand belongs to the train that came to it.
+    /// Lists the sections that a train occupies, and when. The time at a berth belongs to the train that came to it.
     fn occupies(&self, train: usize) -> Vec<Value> {
         let (day, job) = (&self.day, self.outcomes[train].job);
         let legs = day.legs(job, &self.plan.placings[job]);
         let stands = day
             .stands(job, &self.plan.placings[job])
             .into_iter()
-            .filter(|stand| legs[stand.2.saturating_sub(1)].train == train);
+            .filter(|&(_, _, next_leg)| legs[next_leg.saturating_sub(1)].train == train);
         let stands = stands.flat_map(|(berth, [from, to], _)| {
             day.berths.all[berth]
                 .sections
@@ -138,7 +138,7 @@ impl Shown for ShownDay<'_> {
         document.list(
             "plans",
             self.offered.iter().enumerate().map(
-                |(index, offer)| json!({"method": offer.0, "chosen": index == self.chosen, "figures": figures(&offer.1)}),
+                |(index, (method, offer))| json!({"method": method, "chosen": index == self.chosen, "figures": figures(offer)}),
             ),
         );
         document.list("faults", self.day.faults.iter().map(|fault| &fault.text));
@@ -159,7 +159,7 @@ impl Shown for ShownDay<'_> {
         document.list("trains", self.served().into_iter().map(entry));
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
         let day = &self.day;
         let faults = day.faults.iter().map(|fault| format!("Replanned for: {}.", fault.text));
         let rehearsed = self.rehearsal.as_ref().map(|rehearsal| {
@@ -171,7 +171,7 @@ impl Shown for ShownDay<'_> {
                 clock::span(rehearsal.stalled)
             )
         });
-        let mut listing = head.listing("plan of the day", self, faults.chain(rehearsed).chain(self.assumptions()));
+        let mut listing = header.listing("plan of the day", self, faults.chain(rehearsed).chain(self.assumptions()));
         if format != Format::Csv {
             let row = |(index, (method, figures)): (usize, &(&str, Figures))| {
                 let name = format!("{method}{}", if index == self.chosen { " (chosen)" } else { "" });
@@ -209,9 +209,9 @@ impl Shown for ShownDay<'_> {
             let tracks = [outcome.track, train.track.filter(|_| outcome.is_moved)]
                 .map(|berth| self.track(berth).unwrap_or_default().into());
             let times = [
-                train.arrival.map(|call| call.1),
+                train.arrival.map(|(_, time)| time),
                 outcome.arrival,
-                train.departure.map(|call| call.1),
+                train.departure.map(|(_, time)| time),
                 outcome.departure,
             ]
             .map(time);
@@ -242,9 +242,9 @@ impl Shown for ShownDay<'_> {
             .served()
             .into_iter()
             .flat_map(|train| self.moves(train))
-            .filter(|run| matches!(run.0.kind, Kind::Shunt | Kind::Turn))
+            .filter(|(leg, _)| matches!(leg.kind, Kind::Shunt | Kind::Turn))
             .collect();
-        shunts.sort_by_key(|run| run.1.start);
+        shunts.sort_by_key(|(_, movement)| movement.start);
         let shunt = |(leg, movement): (&Leg, &Move)| {
             let names = [
                 day.trains[leg.train].name.as_str(),
@@ -270,7 +270,7 @@ impl Shown for ShownDay<'_> {
         listing.table(
             "Not served",
             &["Train", "Why"],
-            self.unserved.iter().map(|entry| vec![entry.0.as_str().into(), entry.1.as_str().into()]),
+            self.unserved.iter().map(|(train, reason)| vec![train.as_str().into(), reason.as_str().into()]),
         );
         listing
     }

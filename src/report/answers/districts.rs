@@ -18,15 +18,15 @@ use crate::report::sheets::listed;
 use crate::traffic::districts::store::Store;
 use crate::traffic::districts::{Districts, Proposal, Relation};
 
-/// The stretches of highest usage that the terminal shows.
-const SHOWN: usize = 15;
+/// The terminal shows this many stretches of highest usage.
+const STRETCHES_SHOWN: usize = 15;
 
-/// Exact where it fits 64 bits.
+/// Gives a count for JSON. It is exact if it fits into 64 bits.
 fn number(count: &BigUint) -> Value {
     count.to_u64().map_or_else(|| json!(count.to_f64()), Value::from)
 }
 
-fn between(relation: &Relation) -> String {
+fn group_numbers(relation: &Relation) -> String {
     format!("{} to {}", relation.groups[0] + 1, relation.groups[1] + 1)
 }
 
@@ -39,13 +39,15 @@ impl Districts<'_> {
         self.relations[proposal.relation].usage[proposal.stretches[0]].value()
     }
 
-    /// Each stretch that has a usage, for each relation, the highest first.
+    /// Returns for each relation the stretches that have a usage, with the highest first.
     fn ranked(&self) -> Vec<(&Relation, usize, f64)> {
         let mut rows = Vec::new();
         for relation in &self.relations {
             let (usage, first) = (&relation.usage, rows.len());
             rows.extend((0..usage.len()).filter_map(|stretch| Some((relation, stretch, usage[stretch].value()?))));
-            rows[first..].sort_by(|a, b| b.2.total_cmp(&a.2).then(usage[b.1].pairs.cmp(&usage[a.1].pairs)));
+            rows[first..].sort_by(|&(_, a, of_a), &(_, b, of_b)| {
+                of_b.total_cmp(&of_a).then(usage[b].pairs.cmp(&usage[a].pairs))
+            });
         }
         rows
     }
@@ -89,7 +91,7 @@ impl Shown for Districts<'_> {
         );
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
         let group = |(number, ends): (usize, &Vec<_>)| {
             let names: Vec<&str> = ends.iter().map(|end: &crate::traffic::place::Named| end.name).collect();
             format!(
@@ -97,14 +99,14 @@ impl Shown for Districts<'_> {
                 if format == Format::Text { short_list(&names, 10) } else { and_list(&names) }
             )
         };
-        let mut listing = head.listing("districts", self, (1..).zip(&self.groups).map(group));
+        let mut listing = header.listing("districts", self, (1..).zip(&self.groups).map(group));
         let rounded = |usage: f64| (usage * 1000.0).round() / 1000.0;
         let proposals = (1..).zip(&self.proposals).map(|(number, proposal): (usize, _)| {
             let relation = &self.relations[proposal.relation];
             let cut = listed(self.names(&proposal.stretches));
             vec![
                 number.into(),
-                between(relation).into(),
+                group_numbers(relation).into(),
                 cut.into(),
                 self.usage_of(proposal).map(rounded).into(),
                 count_cell(proposal.pieces.as_ref()),
@@ -120,11 +122,11 @@ impl Shown for Districts<'_> {
         }
         let ranked = self.ranked();
         let rows = ranked
-            .chunk_by(|a, b| a.0.groups == b.0.groups)
-            .flat_map(|rows| rows.iter().take(if format == Format::Text { SHOWN } else { usize::MAX }));
+            .chunk_by(|(a, ..), (b, ..)| a.groups == b.groups)
+            .flat_map(|rows| rows.iter().take(if format == Format::Text { STRETCHES_SHOWN } else { usize::MAX }));
         let rows = rows.map(|&(relation, stretch, usage)| {
             vec![
-                between(relation).into(),
+                group_numbers(relation).into(),
                 self.stretches[stretch].name.clone().into(),
                 relation.usage[stretch].pairs.into(),
                 rounded(usage).into(),
@@ -142,7 +144,7 @@ impl Shown for Districts<'_> {
         let mut map = HeatMap::new(self.layout, &self.headline())?;
         let mut used: Vec<(f64, usize)> =
             (0..self.stretches.len()).filter_map(|stretch| Some((self.usage(stretch)?, stretch))).collect();
-        used.sort_by(|a, b| a.0.total_cmp(&b.0));
+        used.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         for (usage, stretch) in used {
             self.stretches[stretch].steps.iter().for_each(|step| map.paint(step.edge, usage));
         }
@@ -171,7 +173,7 @@ impl Shown for ShownStore {
         document.list("pieces", &self.store.pieces);
     }
 
-    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
-        head.listing("district paths", self, [])
+    fn listing(&self, header: &AnswerHeader, _: Format) -> Listing {
+        header.listing("district paths", self, [])
     }
 }

@@ -18,7 +18,8 @@ pub struct HeatMap<'a> {
     cuts: Vec<(EdgeId, &'a str)>,
 }
 
-/// The width grows with the value too, for those who cannot tell the colours apart.
+/// Paints a line in the colour of `value`. Its width grows with the value too, for those who cannot tell the colours
+/// apart.
 fn band(scene: &mut Scene, points: Vec<DVec2>, value: f64) {
     scene.line(points, 5.0 + 13.0 * value, Ink::Tint(COOL.lerp(HOT, value).to_array().map(|part| part as u8)));
 }

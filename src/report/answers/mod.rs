@@ -27,7 +27,7 @@ use crate::rules::Rules;
 use crate::rules::settings::{Settings, Trace};
 use crate::station::Station;
 
-/// What every answer has, even without a result.
+/// Holds what every answer has, even without a result.
 pub struct AnswerHeader<'a> {
     pub format: &'static str,
     pub station: &'a Station,
@@ -42,7 +42,7 @@ impl AnswerHeader<'_> {
         document
     }
 
-    /// Its first line is the result's headline.
+    /// Begins a listing, with the headline of the result as its first line.
     pub fn listing(&self, subject: &str, result: &dyn Shown, more: impl IntoIterator<Item = String>) -> Listing {
         let pack = self.rules.map(|rules| format!("Rule pack: {}", rules.description()));
         Listing::new(
@@ -52,27 +52,29 @@ impl AnswerHeader<'_> {
     }
 }
 
+/// Gives the result of a study in each format.
 pub trait Shown {
     fn headline(&self) -> String;
 
     fn json(&self, document: &mut Document);
 
-    /// The terminal may get less than a workbook.
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing;
+    /// Returns the tables of the result. For the terminal they may be shorter than for a workbook.
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing;
 
     fn picture(&self) -> Option<(Scene, DVec2)> {
         None
     }
 
-    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
-        put(out, &whole(self, head, format)?)
+    fn write(&self, header: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        put(out, &render(self, header, format)?)
     }
 }
 
-pub fn whole(result: &(impl Shown + ?Sized), head: &AnswerHeader, format: Format) -> Result<Vec<u8>, Error> {
+/// Makes the complete file in memory.
+pub fn render(result: &(impl Shown + ?Sized), header: &AnswerHeader, format: Format) -> Result<Vec<u8>, Error> {
     match format {
         Format::Json => {
-            let mut document = head.document();
+            let mut document = header.document();
             result.json(&mut document);
             Ok(document.finish())
         }
@@ -83,9 +85,9 @@ pub fn whole(result: &(impl Shown + ?Sized), head: &AnswerHeader, format: Format
         }
         Format::Docx => Err(Error::new("this result cannot be written in this format", "use text, json, csv or xlsx")),
         _ => {
-            let mut listing = result.listing(head, format);
+            let mut listing = result.listing(header, format);
             listing.pictures.extend((format == Format::Xlsx).then(|| result.picture()).flatten());
-            listing.render(format, &head.findings)
+            listing.render(format, &header.findings)
         }
     }
 }
@@ -96,7 +98,7 @@ pub fn put(out: &mut dyn Write, bytes: &[u8]) -> Result<(), Error> {
     })
 }
 
-/// The pack's assumed values among those with these beginnings of keys.
+/// Returns the assumed values of the pack whose keys begin with one of `keys`.
 pub fn assumed<'a>(rules: &'a Settings, keys: &[&str]) -> Vec<&'a Trace> {
     rules
         .traces()

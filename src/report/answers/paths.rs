@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use super::heat_map::HeatMap;
-use super::{AnswerHeader, Shown, put, whole};
+use super::{AnswerHeader, Shown, put, render};
 use crate::common::error::Error;
 use crate::common::format::Format;
 use crate::common::words::{and_list, counted, short_list};
@@ -21,9 +21,15 @@ use crate::report::sheets::{Cell, listed};
 use crate::traffic::paths::{Pair, Path, Paths};
 use crate::traffic::place::Named;
 
-/// A workbook is made in memory.
+/// A workbook is made in memory, so it takes no more paths than this.
 const MOST_IN_WORKBOOK: usize = 2_000_000;
 const HEADINGS: [&str; 6] = ["From", "To", "Length (m)", "Elements", "Path", "Reverses behind"];
+/// A spreadsheet keeps only this many digits of a number.
+const MAX_EXACT_DIGITS: usize = 15;
+/// The picture paints the shortest paths with this value of the heat map.
+const HEAT_OF_SHORTEST: f64 = 0.8;
+/// The picture paints all other paths with this value.
+const HEAT_OF_OTHERS: f64 = 0.2;
 
 pub struct ShownPaths<'a> {
     pub layout: &'a Layout,
@@ -33,7 +39,7 @@ pub struct ShownPaths<'a> {
     pub via: Vec<Named<'a>>,
     pub without: Vec<Named<'a>>,
     pub reversals: u8,
-    /// The paths to list for each pair, unless they are only counted.
+    /// This many paths are listed for each pair. It is `None` if they are only counted.
     pub most: Option<usize>,
 }
 
@@ -57,10 +63,10 @@ fn row(path: Path) -> Vec<Cell> {
     ]
 }
 
-/// A spreadsheet keeps only fifteen digits of a number.
+/// Gives a count as a number, or as text if a spreadsheet would round it.
 pub fn count_cell(count: Option<&BigUint>) -> Cell {
     let text = count.map(BigUint::to_string).unwrap_or_default();
-    text.parse::<f64>().ok().filter(|_| text.len() <= 15).map_or(text.into(), Cell::Number)
+    text.parse::<f64>().ok().filter(|_| text.len() <= MAX_EXACT_DIGITS).map_or(text.into(), Cell::Number)
 }
 
 impl ShownPaths<'_> {
@@ -68,16 +74,17 @@ impl ShownPaths<'_> {
         [self.from[pair.from].name, self.to[pair.to].name]
     }
 
-    fn stream(&self, head: &AnswerHeader, format: Format, most: usize, out: &mut dyn Write) -> Result<(), Error> {
+    /// Writes each path as soon as it is found.
+    fn stream(&self, header: &AnswerHeader, format: Format, most: usize, out: &mut dyn Write) -> Result<(), Error> {
         let mut line = Vec::new();
         if format == Format::Json {
-            let mut document = head.document();
+            let mut document = header.document();
             self.json(&mut document);
             put(out, &document.begin_last_list("paths"))?;
-            let mut lead: &[u8] = b"\n    ";
+            let mut separator: &[u8] = b"\n    ";
             self.paths.each(most, |path| {
                 line.clear();
-                line.extend(std::mem::replace(&mut lead, b",\n    "));
+                line.extend(std::mem::replace(&mut separator, b",\n    "));
                 let entry = PathEntry {
                     elements: path.elements().collect(),
                     length_m: path.length,
@@ -92,16 +99,24 @@ impl ShownPaths<'_> {
             put(out, &csv::of_texts(vec![HEADINGS.map(str::to_owned).to_vec()])?)?;
             return self.paths.each(most, |path| put(out, csv::line(&row(path)).as_bytes()));
         }
-        put(out, &whole(self, head, format)?)?;
+        put(out, &render(self, header, format)?)?;
         let mut heading = Some("\n Length (m)  Path\n");
         self.paths.each(most, |path| {
-            let turns: Vec<&str> = path.reversals().collect();
-            let turns =
-                if turns.is_empty() { String::new() } else { format!("  (reverses behind {})", and_list(&turns)) };
+            let reversal_note: Vec<&str> = path.reversals().collect();
+            let reversal_note = if reversal_note.is_empty() {
+                String::new()
+            } else {
+                format!("  (reverses behind {})", and_list(&reversal_note))
+            };
             put(
                 out,
-                format!("{}{:11.2}  {}{turns}\n", heading.take().unwrap_or(""), path.length, listed(path.elements()))
-                    .as_bytes(),
+                format!(
+                    "{}{:11.2}  {}{reversal_note}\n",
+                    heading.take().unwrap_or(""),
+                    path.length,
+                    listed(path.elements())
+                )
+                .as_bytes(),
             )
         })
     }
@@ -117,13 +132,13 @@ impl Shown for ShownPaths<'_> {
         let count = self.paths.count().map_or("Too many paths to count".to_owned(), |count| {
             format!("{count} path{}", if count == 1u8.into() { "" } else { "s" })
         });
-        let turns = if self.reversals == 0 {
+        let reversal_note = if self.reversals == 0 {
             String::new()
         } else {
             format!(", with up to {}", counted(self.reversals.into(), "reversal"))
         };
         format!(
-            "{count} from {} to {}{}{}{turns}.",
+            "{count} from {} to {}{}{}{reversal_note}.",
             names(&self.from),
             names(&self.to),
             kinds("via", &self.via),
@@ -143,12 +158,12 @@ impl Shown for ShownPaths<'_> {
         );
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
         let limit = self
             .most
             .filter(|&most| most < usize::MAX)
             .map(|most| format!("Only the {most} shortest of each pair are listed."));
-        let mut listing = head.listing("paths", self, limit);
+        let mut listing = header.listing("paths", self, limit);
         if let Some(most) = self.most.filter(|_| format == Format::Xlsx) {
             let mut rows = Vec::new();
             let _ = self.paths.each(most, |path| {
@@ -176,23 +191,26 @@ impl Shown for ShownPaths<'_> {
                 .toward(&self.paths.to[pairs[0].to].links, |_| false)
                 .counts()
                 .and_then(|counts| counts.shares(&starts));
-            let used = (0..).zip(shares.unwrap_or_default()).filter(|entry| entry.1 > 0.0);
-            used.flat_map(|(link, _)| &net.content(link).steps).for_each(|step| values[step.edge] = Some(0.2));
+            let used = (0..).zip(shares.unwrap_or_default()).filter(|&(_, share)| share > 0.0);
+            used.flat_map(|(link, _)| &net.content(link).steps)
+                .for_each(|step| values[step.edge] = Some(HEAT_OF_OTHERS));
         }
         let _ = self.paths.each(1, |path| {
-            path.contents().flat_map(|content| &content.steps).for_each(|step| values[step.edge] = Some(0.8));
+            path.contents()
+                .flat_map(|content| &content.steps)
+                .for_each(|step| values[step.edge] = Some(HEAT_OF_SHORTEST));
             Ok::<_, ()>(())
         });
-        for shown in [0.2, 0.8] {
-            values.entries().filter(|entry| *entry.1 == Some(shown)).for_each(|(edge, _)| map.paint(edge, shown));
+        for heat in [HEAT_OF_OTHERS, HEAT_OF_SHORTEST] {
+            values.entries().filter(|&(_, value)| *value == Some(heat)).for_each(|(edge, _)| map.paint(edge, heat));
         }
-        map.legend(&[(0.8, "the shortest path"), (0.2, "other paths")]);
+        map.legend(&[(HEAT_OF_SHORTEST, "the shortest path"), (HEAT_OF_OTHERS, "other paths")]);
         Some(map.finish())
     }
 
-    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, header: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         match (self.most, format) {
-            (Some(most), Format::Text | Format::Json | Format::Csv) => self.stream(head, format, most, out),
+            (Some(most), Format::Text | Format::Json | Format::Csv) => self.stream(header, format, most, out),
             (Some(most), Format::Xlsx) => {
                 let of_pair = |pair: &Pair| {
                     pair.count
@@ -206,9 +224,9 @@ impl Shown for ShownPaths<'_> {
                         "write CSV, or ask for the --shortest",
                     ));
                 }
-                put(out, &whole(self, head, format)?)
+                put(out, &render(self, header, format)?)
             }
-            _ => put(out, &whole(self, head, format)?),
+            _ => put(out, &render(self, header, format)?),
         }
     }
 }

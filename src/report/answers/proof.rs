@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::json;
 
-use super::{AnswerHeader, Shown, put, whole};
+use super::{AnswerHeader, Shown, put, render};
 use crate::common::error::Error;
 use crate::common::format::Format;
 use crate::common::words::{and_list, counted};
@@ -47,16 +47,17 @@ pub enum Conclusion {
 pub struct ShownProof {
     pub conclusion: Conclusion,
     pub routes: usize,
+    /// These routes can never be set.
     pub dead: Vec<String>,
-    /// How many unsafe faults a written table has in what the logic does not take from it.
+    /// A written table has this many unsafe faults in the parts that the logic does not take from it.
     pub faults: usize,
-    /// How many it has that the proof covers, and found harmless under its assumptions.
+    /// The table has this many unsafe faults that the proof covers, and found harmless under its assumptions.
     pub breaches: usize,
-    /// The parts of the way that a written table does not give.
+    /// A written table does not give these parts of the way.
     pub unjudged: Vec<&'static str>,
-    /// The file of the table, if it is not lockplan's own.
+    /// This is the file of the table, if lockplan did not work the table out.
     pub table: Option<String>,
-    /// With its output that means unsafe.
+    /// The circuit comes with the output that is true in an unsafe state.
     pub model: (Circuit, Bit),
 }
 
@@ -66,8 +67,8 @@ impl ShownProof {
         Some(format!("format {}\n{}\n", scenario::FORMAT, lines.join("\n")))
     }
 
-    fn text(&self, head: &AnswerHeader) -> String {
-        let summary = self.listing(head, Format::Text);
+    fn text(&self, header: &AnswerHeader) -> String {
+        let summary = self.listing(header, Format::Text);
         let opening = [summary.title].into_iter().chain(summary.summary);
         let list = |title: &str, lines: &[&str]| {
             [String::new(), title.to_owned()]
@@ -137,13 +138,13 @@ impl Shown for ShownProof {
         document.list("assumptions", ASSUMPTIONS);
     }
 
-    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
+    fn listing(&self, header: &AnswerHeader, _: Format) -> Listing {
         let table = self.table.as_ref().map(|file| format!("Table: {file}"));
         let replay = self.scenario().map(|_| {
             "This text is a scenario: `lockplan simulate` replays it, with the same layout, --rules and --table."
                 .to_owned()
         });
-        let mut listing = head.listing("proof", self, replay.into_iter().chain(table));
+        let mut listing = header.listing("proof", self, replay.into_iter().chain(table));
         if let Conclusion::Unsafe { lines, .. } = &self.conclusion {
             listing.table("Counterexample", &["Action"], lines.iter().map(|line| vec![line.as_str().into()]));
         }
@@ -152,14 +153,15 @@ impl Shown for ShownProof {
         listing
     }
 
-    fn write(&self, head: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    fn write(&self, header: &AnswerHeader, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         match format {
-            Format::Text => put(out, self.text(head).as_bytes()),
-            Format::Aiger => put(
-                out,
-                &aiger::write(&self.model.0, self.model.1, "unsafe", &format!("{}, by {PROGRAM}", head.station.name)),
-            ),
-            _ => put(out, &whole(self, head, format)?),
+            Format::Text => put(out, self.text(header).as_bytes()),
+            Format::Aiger => {
+                let (circuit, is_unsafe) = &self.model;
+                let comment = format!("{}, by {PROGRAM}", header.station.name);
+                put(out, &aiger::write(circuit, *is_unsafe, "unsafe", &comment))
+            }
+            _ => put(out, &render(self, header, format)?),
         }
     }
 }

@@ -19,7 +19,7 @@ pub struct TestRow {
     pub route: String,
     pub rule: String,
     pub condition: String,
-    /// As a scenario has them.
+    /// The steps are lines of a scenario, and the last is the expectation.
     pub steps: Vec<String>,
     pub failure: Option<String>,
 }
@@ -51,8 +51,8 @@ impl Shown for Timeline {
         document.list("timeline", self.entries.iter().map(entry));
     }
 
-    fn listing(&self, head: &AnswerHeader, _: Format) -> Listing {
-        let mut listing = head.listing("simulation", self, self.assumed.clone());
+    fn listing(&self, header: &AnswerHeader, _: Format) -> Listing {
+        let mut listing = header.listing("simulation", self, self.assumed.clone());
         let row = |entry: &TimelineEntry| {
             vec![
                 ((entry.time as f64 / 100.0).round() / 10.0).into(),
@@ -68,11 +68,9 @@ impl Shown for Timeline {
 
 impl Shown for TestPlan {
     fn headline(&self) -> String {
-        format!(
-            "{}, of which {} failed.",
-            counted(self.0.len(), "test"),
-            self.0.iter().filter(|test| test.failure.is_some()).count()
-        )
+        let Self(tests) = self;
+        let failed = tests.iter().filter(|test| test.failure.is_some()).count();
+        format!("{}, of which {failed} failed.", counted(tests.len(), "test"))
     }
 
     fn json(&self, document: &mut Document) {
@@ -80,9 +78,9 @@ impl Shown for TestPlan {
         document.list("tests", self.0.iter().map(entry));
     }
 
-    fn listing(&self, head: &AnswerHeader, format: Format) -> Listing {
+    fn listing(&self, header: &AnswerHeader, format: Format) -> Listing {
         let scope = "Each test begins on an empty station. The results are the simulator's; the last column is for the tester on site.";
-        let mut listing = head.listing("test plan", self, [scope.to_owned()]);
+        let mut listing = header.listing("test plan", self, [scope.to_owned()]);
         if format == Format::Text {
             let row = |tests: &[TestRow]| {
                 vec![

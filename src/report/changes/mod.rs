@@ -14,20 +14,23 @@ use crate::review::diff::{CellChange, Happened, RouteChange};
 
 const HEADINGS: [&str; 5] = ["Name", "Change", "Cell", "Value", "Because"];
 const LEGEND: &str = "Old values are struck through, and new ones are bold and underlined.";
+/// The text shows a longer value only by the words that it loses and gains.
+const MAX_WORDS_IN_FULL: usize = 8;
 
+/// Says whether a word of a cell is in both revisions, only in the old one, or only in the new one.
 #[derive(Clone, Copy, PartialEq)]
-enum Age {
-    Same,
+enum Presence {
+    Both,
     Old,
     New,
 }
 
-/// One row of a page or a sheet, under [`HEADINGS`].
+/// Holds one row of a page or a sheet, under [`HEADINGS`].
 struct ChangeRow<'a> {
     name: String,
     change: String,
     column: String,
-    value: Vec<(Age, &'a str)>,
+    value: Vec<(Presence, &'a str)>,
     causes: String,
 }
 
@@ -43,29 +46,30 @@ pub fn render(changes: &Comparison, format: Format) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// The new value, with each word that is gone standing where it stood.
-fn merged(cell: &CellChange) -> Vec<(Age, &str)> {
+/// Returns the new value, with each word that is gone standing where it stood. If only the order changed, it returns
+/// all the old words and then all the new ones.
+fn merged_words(cell: &CellChange) -> Vec<(Presence, &str)> {
     let (mut words, mut old) = (Vec::new(), cell.old.iter().peekable());
     let is_gone = |word: &&String| !cell.new.contains(word);
     for word in &cell.new {
-        words.extend(std::iter::from_fn(|| old.next_if(is_gone)).map(|word| (Age::Old, word.as_str())));
+        words.extend(std::iter::from_fn(|| old.next_if(is_gone)).map(|word| (Presence::Old, word.as_str())));
         let is_kept = cell.old.contains(word);
         old.next_if(|_| is_kept);
-        words.push((if is_kept { Age::Same } else { Age::New }, word.as_str()));
+        words.push((if is_kept { Presence::Both } else { Presence::New }, word.as_str()));
     }
-    words.extend(old.filter(is_gone).map(|word| (Age::Old, word.as_str())));
-    if words.iter().all(|word| word.0 == Age::Same) {
+    words.extend(old.filter(is_gone).map(|word| (Presence::Old, word.as_str())));
+    if words.iter().all(|&(presence, _)| presence == Presence::Both) {
         return cell
             .old
             .iter()
-            .map(|word| (Age::Old, word.as_str()))
-            .chain(cell.new.iter().map(|word| (Age::New, word.as_str())))
+            .map(|word| (Presence::Old, word.as_str()))
+            .chain(cell.new.iter().map(|word| (Presence::New, word.as_str())))
             .collect();
     }
     words
 }
 
-/// `speed (km/h)` for `speed_kmh`.
+/// Turns a key such as `speed_kmh` into a heading such as `speed (km/h)`.
 fn heading(cell: &CellChange) -> String {
     let units = [("_m", " (m)"), ("_kmh", " (km/h)"), ("_s", " (s)")];
     let with_unit = units.iter().find_map(|(key, unit)| Some(format!("{}{unit}", cell.column.strip_suffix(key)?)));
@@ -85,10 +89,12 @@ fn summary(changes: &Comparison) -> String {
         .into_iter()
         .chain(routes)
         .collect();
-    match () {
-        () if changes.has_errors() => format!("{old} and {new} were not compared: a layout has errors."),
-        () if parts.is_empty() => format!("No differences from {old} to {new}."),
-        () => format!("From {old} to {new}: {}.", and_list(&parts)),
+    if changes.has_errors() {
+        format!("{old} and {new} were not compared: a layout has errors.")
+    } else if parts.is_empty() {
+        format!("No differences from {old} to {new}.")
+    } else {
+        format!("From {old} to {new}: {}.", and_list(&parts))
     }
 }
 
@@ -96,14 +102,14 @@ fn what_happened(route: &RouteChange) -> String {
     route.old_id.as_ref().map_or_else(|| route.change.to_string(), |old| format!("{}, was {old}", route.change))
 }
 
-/// The lines about the layout, and those about the routes.
+/// Returns the rows about the layout and those about the routes, each group with its title.
 fn lines(changes: &Comparison) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
-    fn of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<ChangeRow<'a>> {
+    fn rows_of<'a>(name: String, change: String, cells: Vec<&'a CellChange>, causes: &[String]) -> Vec<ChangeRow<'a>> {
         let line = |cell: Option<&'a CellChange>| ChangeRow {
             name: name.clone(),
             change: change.clone(),
             column: cell.map(heading).unwrap_or_default(),
-            value: cell.map(merged).unwrap_or_default(),
+            value: cell.map(merged_words).unwrap_or_default(),
             causes: short_list(
                 cell.map(|cell| &cell.causes[..]).filter(|listed| !listed.is_empty()).unwrap_or(causes),
                 4,
@@ -116,14 +122,14 @@ fn lines(changes: &Comparison) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
             .old_name
             .as_ref()
             .map_or_else(|| element.change.to_string(), |old| format!("{}, was {old}", element.change));
-        of(format!("{} {}", element.kind, element.name), change, element.cells.iter().collect(), &[])
+        rows_of(format!("{} {}", element.kind, element.name), change, element.cells.iter().collect(), &[])
     });
     let routes = changes.diff.routes.iter().flat_map(|route| {
-        // Of a route that is new or gone, its way is enough to know it by.
+        // A route that is new or gone is shown only by its points and sections.
         let is_whole = matches!(route.change, Happened::Added | Happened::Removed);
         let is_way = |cell: &&CellChange| ["points", "sections"].contains(&cell.column.as_str());
         let has_way = route.cells.iter().any(|cell| is_way(&cell));
-        of(
+        rows_of(
             route.id.clone(),
             what_happened(route),
             route.cells.iter().filter(|cell| !(is_whole && has_way) || is_way(cell)).collect(),
@@ -134,13 +140,17 @@ fn lines(changes: &Comparison) -> [(&'static str, Vec<ChangeRow<'_>>); 2] {
 }
 
 fn cell_text(cell: &CellChange) -> String {
-    let words = merged(cell);
-    let aged = |age: Age| words.iter().filter(|word| word.0 == age).map(|word| word.1).collect::<Vec<_>>();
+    let words = merged_words(cell);
+    let words_in = |presence: Presence| {
+        words.iter().filter(|&&(of_word, _)| of_word == presence).map(|&(_, word)| word).collect::<Vec<_>>()
+    };
     let whole = |words: &[String]| if words.is_empty() { "none".to_owned() } else { words.join(" ") };
-    if cell.old.len().max(cell.new.len()) <= 8 {
+    if cell.old.len().max(cell.new.len()) <= MAX_WORDS_IN_FULL {
         return format!("    {}: {} -> {}\n", heading(cell), whole(&cell.old), whole(&cell.new));
     }
-    let parts = [("loses", aged(Age::Old)), ("gains", aged(Age::New))].into_iter().filter(|entry| !entry.1.is_empty());
+    let parts = [("loses", words_in(Presence::Old)), ("gains", words_in(Presence::New))]
+        .into_iter()
+        .filter(|(_, words)| !words.is_empty());
     format!(
         "    {}: {}\n",
         heading(cell),
@@ -174,16 +184,16 @@ fn document(changes: &Comparison) -> Vec<u8> {
     document.list("findings", &changes.findings);
     document.field("compared", !changes.has_errors());
     document.list("elements", &changes.diff.elements);
-    let with = |change: Happened| changes.diff.routes.iter().filter(move |route| route.change == change);
-    let ids = |change| with(change).map(|route| &route.id).collect::<Vec<_>>();
-    let causes = with(Happened::Added)
-        .chain(with(Happened::Removed))
+    let routes_with = |change: Happened| changes.diff.routes.iter().filter(move |route| route.change == change);
+    let ids = |change| routes_with(change).map(|route| &route.id).collect::<Vec<_>>();
+    let causes = routes_with(Happened::Added)
+        .chain(routes_with(Happened::Removed))
         .map(|route| json!({"id": route.id, "change": route.change, "causes": route.causes}));
     let routes = json!({
         "added": ids(Happened::Added),
         "removed": ids(Happened::Removed),
-        "renamed": with(Happened::Renamed).collect::<Vec<_>>(),
-        "changed": with(Happened::Changed).collect::<Vec<_>>(),
+        "renamed": routes_with(Happened::Renamed).collect::<Vec<_>>(),
+        "changed": routes_with(Happened::Changed).collect::<Vec<_>>(),
     });
     document.field("routes", routes);
     document.list("causes", causes);

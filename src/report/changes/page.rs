@@ -1,6 +1,6 @@
 //! Writes the differences between two revisions as one HTML page that needs no other file.
 
-use super::{Age, HEADINGS, LEGEND, lines, summary};
+use super::{HEADINGS, LEGEND, Presence, lines, summary};
 use crate::document::xml::escaped;
 use crate::review::diff::Comparison;
 
@@ -23,25 +23,25 @@ pub fn page(changes: &Comparison) -> String {
     }
     let retest = changes.diff.retest();
     page.extend(retest.first().map(|_| format!("<h2>Test again</h2>\n<p>{}</p>\n", escaped(&retest.join(", ")))));
-    for (heading, lines) in lines(changes).iter().filter(|group| !group.1.is_empty()) {
+    for (heading, lines) in lines(changes).iter().filter(|(_, rows)| !rows.is_empty()) {
         page += &format!("<h2>{heading}</h2>\n<table><thead><tr><th>{}</thead>\n", HEADINGS.join("<th>"));
-        for same in lines.chunk_by(|a, b| (&a.name, &a.change) == (&b.name, &b.change)) {
-            let mut front = format!(
+        for group in lines.chunk_by(|a, b| (&a.name, &a.change) == (&b.name, &b.change)) {
+            let mut shared_cells = format!(
                 "<th rowspan=\"{0}\">{1}<td rowspan=\"{0}\">{2}",
-                same.len(),
-                escaped(&same[0].name),
-                escaped(&same[0].change)
+                group.len(),
+                escaped(&group[0].name),
+                escaped(&group[0].change)
             );
-            for line in same {
-                let word = |&(age, word): &(Age, &str)| match age {
-                    Age::Same => escaped(word),
-                    Age::Old => format!("<del>{}</del>", escaped(word)),
-                    Age::New => format!("<ins>{}</ins>", escaped(word)),
+            for line in group {
+                let word = |&(presence, word): &(Presence, &str)| match presence {
+                    Presence::Both => escaped(word),
+                    Presence::Old => format!("<del>{}</del>", escaped(word)),
+                    Presence::New => format!("<ins>{}</ins>", escaped(word)),
                 };
                 let value = line.value.iter().map(word).collect::<Vec<_>>().join(" ");
                 page += &format!(
                     "<tr>{}<td>{}<td>{value}<td>{}\n",
-                    std::mem::take(&mut front),
+                    std::mem::take(&mut shared_cells),
                     escaped(&line.column),
                     escaped(&line.causes)
                 );

@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Color, Format, FormatUnderline, XlsxError};
 
-use super::{Age, HEADINGS, LEGEND, lines, summary};
+use super::{HEADINGS, LEGEND, Presence, lines, summary};
 use crate::report::xlsx::{cell_style, fitting_height, heading_style, titled};
 use crate::review::diff::Comparison;
 
@@ -13,10 +13,10 @@ const MOST_WORDS: usize = 120;
 pub fn workbook(changes: &Comparison) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = titled(&summary(changes))?;
     let font = Format::new().set_font_size(10);
-    let style = |age: Age, base: &Format| match age {
-        Age::Same => base.clone(),
-        Age::Old => base.clone().set_font_strikethrough().set_font_color(Color::RGB(0xA3_15_15)),
-        Age::New => {
+    let style = |presence: Presence, base: &Format| match presence {
+        Presence::Both => base.clone(),
+        Presence::Old => base.clone().set_font_strikethrough().set_font_color(Color::RGB(0xA3_15_15)),
+        Presence::New => {
             base.clone().set_bold().set_underline(FormatUnderline::Single).set_font_color(Color::RGB(0x0B_5D_1E))
         }
     };
@@ -35,17 +35,17 @@ pub fn workbook(changes: &Comparison) -> Result<Vec<u8>, XlsxError> {
                 .map(move |words| (line, words))
         });
         for (row, (line, words)) in (3..).zip(parts) {
-            let value = words.iter().map(|word| word.1).collect::<Vec<_>>().join(" ");
+            let value = words.iter().map(|&(_, word)| word).collect::<Vec<_>>().join(" ");
             let texts = [line.name.as_str(), &line.change, &line.column, &value, &line.causes];
             sheet
                 .write_row_with_format(row, 0, texts, &cell_style())?
                 .set_row_height(row, fitting_height(texts, &WIDTHS))?;
-            let runs = words
-                .chunk_by(|a, b| a.0 == b.0)
-                .map(|same| (style(same[0].0, &font), same.iter().map(|word| word.1).collect::<Vec<_>>().join(" ")));
-            let runs: Vec<(Format, String)> = runs.filter(|run| !run.1.is_empty()).collect();
+            let runs = words.chunk_by(|(a, _), (b, _)| a == b).map(|same| {
+                (style(same[0].0, &font), same.iter().map(|&(_, word)| word).collect::<Vec<_>>().join(" "))
+            });
+            let runs: Vec<(Format, String)> = runs.filter(|(_, text)| !text.is_empty()).collect();
             let spaced: Vec<(&Format, &str)> =
-                runs.iter().flat_map(|run| [(&run.0, run.1.as_str()), (&font, " ")]).collect();
+                runs.iter().flat_map(|(format, text)| [(format, text.as_str()), (&font, " ")]).collect();
             if !spaced.is_empty() {
                 sheet.write_rich_string_with_format(row, 3, &spaced, &cell_style())?;
             }

@@ -6,28 +6,30 @@ use crate::common::finding::Finding;
 use crate::document::CellAddress;
 use crate::review::verdict::Verdict;
 
-/// Excel's limit on the characters of a cell, less room for those that count twice.
+/// This is Excel's limit on the characters of a cell, less room for those that count twice.
 const LONGEST_CELL: usize = 32_000;
 pub const UNSAFE_COLOUR: u32 = 0xFF_B3_B3;
 pub const RESTRICTIVE_COLOUR: u32 = 0xFF_EB_9C;
 pub const LIST_NAME: &str = "lockplan check";
 pub const LIST_WIDTHS: [f64; 5] = [11.0, 18.0, 80.0, 55.0, 45.0];
-/// Of the column that gives each row's faults in words.
+/// This is the width of the column that gives the faults of each row in words.
 pub const FINDINGS_WIDTH: f64 = 70.0;
 
-/// The faults on one sheet of the file.
+/// Holds the faults on one sheet of the file.
 pub struct Marks<'a> {
     pub cells: BTreeMap<CellAddress, Vec<&'a Finding>>,
-    /// The last row of headings of each table.
+    /// Each table on the sheet has its last row of headings here.
     pub heading_rows: Vec<usize>,
 }
 
-pub fn cut(text: &str) -> String {
+pub fn truncated(text: &str) -> String {
     text.chars().take(LONGEST_CELL).collect()
 }
 
 pub fn comment(findings: &[&Finding]) -> String {
-    cut(&findings.iter().map(|finding| format!("{}: {}", finding.message, finding.hint)).collect::<Vec<_>>().join("\n"))
+    truncated(
+        &findings.iter().map(|finding| format!("{}: {}", finding.message, finding.hint)).collect::<Vec<_>>().join("\n"),
+    )
 }
 
 pub fn is_unsafe(findings: &[&Finding]) -> bool {
@@ -35,11 +37,11 @@ pub fn is_unsafe(findings: &[&Finding]) -> bool {
 }
 
 impl<'a> Marks<'a> {
-    pub fn of(checked: &'a Verdict, tab: usize) -> Self {
-        let (sheets, grid) = (&checked.written.sheets, &checked.written.tabs[tab]);
+    pub fn of(verdict: &'a Verdict, tab: usize) -> Self {
+        let (sheets, grid) = (&verdict.written.sheets, &verdict.written.tabs[tab]);
         let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for fault in &checked.faults {
-            if let Some((_, line, column)) = fault.cell.filter(|cell| sheets[cell.0].tab == tab) {
+        for fault in &verdict.faults {
+            if let Some((_, line, column)) = fault.cell.filter(|&(sheet, ..)| sheets[sheet].tab == tab) {
                 cells.entry(grid.anchor(line, column).unwrap_or((line, column))).or_default().push(&fault.finding);
             }
         }
@@ -47,23 +49,25 @@ impl<'a> Marks<'a> {
         Self { cells, heading_rows: tables.filter_map(|sheet| sheet.header.clone().last()).collect() }
     }
 
-    /// The faults of a row in words, one to a line.
+    /// Returns the faults of a row in words, one to a line.
     pub fn of_row(&self, line: usize) -> String {
-        comment(&self.cells.range((line, 0)..(line + 1, 0)).flat_map(|cell| cell.1.clone()).collect::<Vec<_>>())
+        comment(
+            &self.cells.range((line, 0)..(line + 1, 0)).flat_map(|(_, findings)| findings.clone()).collect::<Vec<_>>(),
+        )
     }
 }
 
-/// The headings of the list, and then a row for each finding.
-pub fn list(checked: &Verdict) -> Vec<[String; 5]> {
-    let headings = ["severity", "code", "message", "place", "hint"].map(|key| checked.rules.words.get(key).to_owned());
+/// Returns the headings of the list of findings, and then a row for each finding.
+pub fn list(verdict: &Verdict) -> Vec<[String; 5]> {
+    let headings = ["severity", "code", "message", "place", "hint"].map(|key| verdict.rules.words.get(key).to_owned());
     let row = |finding: &Finding| {
         [
             finding.severity.to_string(),
             finding.code.clone(),
-            cut(&finding.message),
+            truncated(&finding.message),
             finding.place(),
             finding.hint.clone(),
         ]
     };
-    std::iter::once(headings).chain(checked.findings.iter().map(row)).collect()
+    std::iter::once(headings).chain(verdict.findings.iter().map(row)).collect()
 }

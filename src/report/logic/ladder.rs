@@ -4,23 +4,23 @@
 use crate::interlocking::program::{Expr, Var};
 
 pub struct Contact {
-    /// `None` never conducts.
+    /// A contact without a variable never conducts.
     pub var: Option<Var>,
     pub is_negated: bool,
-    /// Its column and row.
+    /// These are the column and the row of the contact.
     pub at: [usize; 2],
-    /// The contacts that feed it; none for the rail.
-    pub after: Vec<usize>,
+    /// These contacts feed this one. If there are none, the power rail does.
+    pub feeders: Vec<usize>,
 }
 
 #[derive(Default)]
 pub struct LadderNetwork {
     pub contacts: Vec<Contact>,
-    /// From one grid point to another.
+    /// Each wire runs from one point of the grid to another.
     pub wires: Vec<[[usize; 2]; 2]>,
-    /// The contacts that feed the coil.
+    /// These contacts feed the coil.
     pub last: Vec<usize>,
-    /// In columns and rows.
+    /// The size is counted in columns and rows.
     pub size: [usize; 2],
 }
 
@@ -31,21 +31,21 @@ impl LadderNetwork {
         network
     }
 
-    /// Returns its size and its last contacts.
-    fn place(&mut self, expr: &Expr, [x, y]: [usize; 2], mut after: Vec<usize>) -> ([usize; 2], Vec<usize>) {
+    /// Places an expression with its top left corner at `[x, y]`. Returns its size and its last contacts.
+    fn place(&mut self, expr: &Expr, [x, y]: [usize; 2], mut feeders: Vec<usize>) -> ([usize; 2], Vec<usize>) {
         let mut size = [0, 0];
         match expr {
             Expr::All(parts) => {
                 for part in parts {
-                    let (extent, last) = self.place(part, [x + size[0], y], after);
-                    (size, after) = ([size[0] + extent[0], size[1].max(extent[1])], last);
+                    let (extent, last) = self.place(part, [x + size[0], y], feeders);
+                    (size, feeders) = ([size[0] + extent[0], size[1].max(extent[1])], last);
                 }
-                ([size[0], size[1].max(1)], after)
+                ([size[0], size[1].max(1)], feeders)
             }
             Expr::Any(parts) if !parts.is_empty() => {
                 let (mut last, mut ends) = (Vec::new(), Vec::new());
                 for part in parts {
-                    let (extent, last_of_part) = self.place(part, [x, y + size[1]], after.clone());
+                    let (extent, last_of_part) = self.place(part, [x, y + size[1]], feeders.clone());
                     ends.push([x + extent[0], y + size[1]]);
                     size = [size[0].max(extent[0]), size[1] + extent[1]];
                     last.extend(last_of_part);
@@ -60,7 +60,7 @@ impl LadderNetwork {
             }
             _ => {
                 let (var, is_negated) = if let Expr::Is(var, is) = expr { (Some(*var), !is) } else { (None, false) };
-                self.contacts.push(Contact { var, is_negated, at: [x, y], after });
+                self.contacts.push(Contact { var, is_negated, at: [x, y], feeders });
                 ([1, 1], vec![self.contacts.len() - 1])
             }
         }

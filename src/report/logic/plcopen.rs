@@ -10,13 +10,14 @@ use crate::document::xml::{escaped, escaped_attribute};
 use crate::interlocking::wire::WireRole;
 use crate::report::answers::{AnswerHeader, put};
 
-/// The size of one place of the grid.
+/// One place of the grid has this width and height.
 const CELL: [usize; 2] = [200, 50];
 
 fn paragraph(text: &str) -> String {
     format!("<xhtml:p>{}</xhtml:p>", escaped(text))
 }
 
+/// Writes the input of an element, connected to the elements with these ids.
 fn fed_by(ids: impl IntoIterator<Item = usize>) -> String {
     let connections: String = ids.into_iter().map(|id| format!(r#"<connection refLocalId="{id}"/>"#)).collect();
     format!("<connectionPointIn>{connections}</connectionPointIn>")
@@ -40,7 +41,7 @@ impl Logic<'_> {
                 xml.extend((role == WireRole::Timer).then(|| {
                     format!(
                         "<variable name=\"{}\"><type><derived name=\"TON\"/></type></variable>\n",
-                        self.instance(var)
+                        self.timer_instance(var)
                     )
                 }));
             }
@@ -49,15 +50,16 @@ impl Logic<'_> {
         xml
     }
 
-    /// Moves `id` and `top` past the rung.
+    /// Writes one rung, and moves the next free `id` and the vertical position `top` past it.
     fn rung_xml(&self, index: usize, id: &mut usize, top: &mut usize) -> String {
-        let rung = &self.works.program.rungs[index];
+        let rung = &self.interlocking.program.rungs[index];
         let network = LadderNetwork::of(&rung.expr());
         let (rail, first) = (*id + 1, *id + 2);
         let position =
             |[x, y]: [usize; 2]| format!(r#"<position x="{}" y="{}"/>"#, 20 + x * CELL[0], *top + y * CELL[1]);
-        let sources =
-            |after: &[usize]| fed_by(after.iter().map(|index| first + index).chain(after.is_empty().then_some(rail)));
+        let sources = |feeders: &[usize]| {
+            fed_by(feeders.iter().map(|index| first + index).chain(feeders.is_empty().then_some(rail)))
+        };
         let mut xml = format!(
             "<comment localId=\"{id}\" height=\"30\" width=\"900\">{}<content>{}</content></comment>\n",
             position([0, 0]),
@@ -73,7 +75,7 @@ impl Logic<'_> {
             xml += &format!(
                 "<contact localId=\"{index}\" negated=\"{}\">{at}{}<connectionPointOut/><variable>{name}</variable></contact>\n",
                 contact.is_negated,
-                sources(&contact.after)
+                sources(&contact.feeders)
             );
         }
         let (mut next, mut column, mut feed) =
@@ -89,7 +91,7 @@ impl Logic<'_> {
                  <variable formalParameter=\"PT\">{}</variable></inputVariables><inOutVariables/><outputVariables><variable formalParameter=\"Q\">\
                  <connectionPointOut/></variable><variable formalParameter=\"ET\"><connectionPointOut/></variable></outputVariables></block>\n",
                 next + 1,
-                self.instance(rung.coil),
+                self.timer_instance(rung.coil),
                 position([column + 1, 1]),
                 fed_by([next])
             );
@@ -115,10 +117,10 @@ impl Logic<'_> {
         xml
     }
 
-    pub(super) fn plcopen(&self, head: &AnswerHeader, out: &mut dyn Write) -> Result<(), Error> {
+    pub(super) fn plcopen(&self, header: &AnswerHeader, out: &mut dyn Write) -> Result<(), Error> {
         let scaling: String =
             ["fbd", "ld", "sfc"].map(|kind| format!(r#"<{kind}><scaling x="10" y="10"/></{kind}>"#)).concat();
-        let notice = self.header(head).join(" ");
+        let notice = self.preamble(header).join(" ");
         // The date is fixed, so that the same input gives the same bytes.
         let opening = format!(
             "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n\
@@ -128,13 +130,13 @@ impl Logic<'_> {
              <types><dataTypes/><pous><pou name=\"{BLOCK}\" pouType=\"functionBlock\">\n<interface>\n{}</interface>\n<body><LD>\n",
             env!("CARGO_PKG_VERSION"),
             super::NOTICE,
-            escaped_attribute(&head.station.name),
+            escaped_attribute(&header.station.name),
             escaped(&notice),
             self.interface()
         );
         put(out, opening.as_bytes())?;
         let (mut id, mut top) = (1, 20);
-        (0..self.works.program.rungs.len())
+        (0..self.interlocking.program.rungs.len())
             .try_for_each(|index| put(out, self.rung_xml(index, &mut id, &mut top).as_bytes()))?;
         let closing = format!(
             "</LD></body>\n<documentation>{}</documentation>\n</pou></pous></types>\n<instances><configurations/></instances>\n</project>\n",

@@ -7,7 +7,7 @@ use crate::report::answers::AnswerHeader;
 
 const WIDTH: usize = 110;
 
-/// No name from a drawing can end the comment or begin another.
+/// Makes a comment. Signs are replaced, so that no name from a drawing can end it or begin another.
 fn comment(text: &str) -> String {
     format!(
         "(* {} *)",
@@ -15,6 +15,7 @@ fn comment(text: &str) -> String {
     )
 }
 
+/// Breaks a long statement before an `AND` or an `OR`.
 fn wrapped(statement: &str) -> String {
     let (mut text, mut begin) = (String::new(), 0);
     for word in statement.split(' ') {
@@ -52,8 +53,8 @@ impl Logic<'_> {
         }
     }
 
-    pub(super) fn structured_text(&self, head: &AnswerHeader) -> String {
-        let mut text: String = self.header(head).iter().map(|line| comment(line) + "\n").collect();
+    pub(super) fn structured_text(&self, header: &AnswerHeader) -> String {
+        let mut text: String = self.preamble(header).iter().map(|line| comment(line) + "\n").collect();
         text += &format!("\nFUNCTION_BLOCK {BLOCK}\n");
         for (keyword, roles) in [
             ("VAR_INPUT", &[WireRole::Input][..]),
@@ -63,17 +64,17 @@ impl Logic<'_> {
             let mut lines = String::new();
             for (role, var) in roles.iter().flat_map(|&role| self.vars(role).into_iter().map(move |var| (role, var))) {
                 lines += &format!("    {} : BOOL; {}\n", self.names[var], comment(&self.meaning(var)));
-                lines.extend((role == WireRole::Timer).then(|| format!("    {} : TON;\n", self.instance(var))));
+                lines.extend((role == WireRole::Timer).then(|| format!("    {} : TON;\n", self.timer_instance(var))));
             }
             text.extend((!lines.is_empty()).then(|| format!("{keyword}\n{lines}END_VAR\n")));
         }
-        for (index, rung) in self.works.program.rungs.iter().enumerate() {
+        for (index, rung) in self.interlocking.program.rungs.iter().enumerate() {
             let (coil, expression) = (&self.names[rung.coil], self.expression(&rung.expr()));
             text += &format!("\n{}\n", comment(&self.caption(index)));
             text += &match rung.seconds {
                 None => wrapped(&format!("{coil} := {expression};")),
                 Some(seconds) => {
-                    let timer = self.instance(rung.coil);
+                    let timer = self.timer_instance(rung.coil);
                     wrapped(&format!("{timer}(IN := {expression}, PT := {});", duration(seconds)))
                         + &format!("{coil} := {timer}.Q;\n")
                 }

@@ -101,7 +101,7 @@ fn statements(text: &str) -> Vec<Vec<String>> {
     let token = regex::Regex::new(r":=|[(),]|[\w.#]+").unwrap();
     let all = code
         .split(';')
-        .map(|statement| token.find_iter(statement).map(|found| found.as_str().to_owned()).collect::<Vec<_>>());
+        .map(|statement| token.find_iter(statement).map(|word| word.as_str().to_owned()).collect::<Vec<_>>());
     all.filter(|tokens| tokens.len() > 2).collect()
 }
 
@@ -119,12 +119,12 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
         let (text, ladder) = (statements(&export(Format::StructuredText)), elements(&export(Format::PlcOpen)));
         let logic =
             Logic::new(Interlocking::new(&station.layout, &rules.settings, table.report().table).unwrap(), Vec::new());
-        let (program, inputs) = (&logic.works.program, logic.vars(WireRole::Input));
+        let (program, inputs) = (&logic.interlocking.program, logic.vars(WireRole::Input));
         let (mut machine, mut random, mut seen) = (Machine::new(program), fastrand::Rng::with_seed(7), HashSet::new());
         let mut controllers = [Controller::default(), Controller::default()];
         for now in (0..250).map(|scan| scan * 20_000) {
             for &input in &inputs {
-                // Mostly as on a sound railway, or no signal would ever clear.
+                // The inputs are mostly as on a sound railway, or no signal would ever clear.
                 let (usual, odds) = match program.wires[input] {
                     Wire::Detected(mover, thrown) => (machine.get(Wire::Thrown(mover)) == thrown, 200),
                     Wire::Clear(_) if !machine.value(input) && now > 0 => (true, 2),
@@ -150,7 +150,7 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
                     [machine.value(var); 2],
                     "{name} at {now}"
                 );
-                seen.extend(machine.value(var).then(|| logic.works.meaning(program.wires[var]).0));
+                seen.extend(machine.value(var).then(|| logic.interlocking.meaning(program.wires[var]).0));
             }
         }
         for kind in ["Proceed", "Aspect", "Drive", "Spent", "Cancelled"] {

@@ -15,11 +15,11 @@ use super::direction_name;
 use crate::layout::Direction;
 use crate::station::Station;
 
-/// The width of a plan that is printed across A3, such that its names are about 2.5 mm high.
+/// A plan of this width has names about 2.5 mm high when it is printed across A3.
 const PAGE_WIDTH: f64 = 1900.0;
 const GAP: f64 = 50.0;
 
-/// The layout with its findings, and under it the graph of sections in each direction.
+/// Draws the layout with its findings, and under it the graph of sections in each direction.
 pub fn svg(station: &Station) -> String {
     let layout = &station.layout;
     let mut scene = Scene::default();
@@ -39,7 +39,7 @@ pub fn svg(station: &Station) -> String {
     vector::svg(&scene, frame.size + dvec2(0.0, frame.top))
 }
 
-/// The layout alone, for the title sheet.
+/// Draws the layout alone, for the title sheet.
 pub fn png(station: &Station, caption: &str) -> Option<Vec<u8>> {
     let frame = Frame::new(&station.layout, Some(PAGE_WIDTH))?;
     let mut scene = Scene::default();

@@ -8,9 +8,9 @@ use crate::common::finding::{Finding, Severity};
 use crate::common::geometry::Polyline;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Side, SignalKind};
 
-const NAME: f64 = 13.0;
+const NAME_SIZE: f64 = 13.0;
 
-/// A node's place in the picture, with the direction along its last port and the one to the right of that.
+/// Holds the place of a node in the picture, the direction along its last port, and the direction to the right of that.
 struct PlanPosition {
     at: DVec2,
     ahead: DVec2,
@@ -27,6 +27,7 @@ pub fn draw(layout: &Layout, frame: &Frame, scene: &mut Scene) {
     for edge in layout.edges.iter() {
         for points in frame.lines(&edge.shape) {
             let line = Polyline::new(points.iter().copied());
+            // Short pieces of a slanting line keep names off it without blocking the whole box around it.
             let pieces = (line.length() / 14.0).ceil().max(1.0);
             for piece in 0..pieces as usize {
                 scene.reserve([0.0, 1.0].map(|end| line.point(line.length() * (piece as f64 + end) / pieces)), 1.0);
@@ -35,27 +36,27 @@ pub fn draw(layout: &Layout, frame: &Frame, scene: &mut Scene) {
             scene.depict(SceneSubject::Section(edge.section), |scene| scene.line(points, 2.0, ink));
         }
     }
-    let spot = |node: &'_ Node| {
+    let position = |node: &'_ Node| {
         let ahead = frame.heading(node.at, layout.heading(*node.ports.last()?));
         Some(PlanPosition { at: frame.place(node.at)?, ahead, right: ahead.perp() })
     };
-    let mut spots: Vec<(NodeId, &Node, PlanPosition)> = layout
+    let mut positions: Vec<(NodeId, &Node, PlanPosition)> = layout
         .by_name(layout.nodes.ids())
         .into_iter()
-        .filter_map(|id| Some((id, &layout.nodes[id], spot(&layout.nodes[id])?)))
+        .filter_map(|id| Some((id, &layout.nodes[id], position(&layout.nodes[id])?)))
         .collect();
-    for (id, node, spot) in &spots {
-        scene.depict(SceneSubject::Node(*id), |scene| symbol(node, spot, scene));
+    for (id, node, position) in &positions {
+        scene.depict(SceneSubject::Node(*id), |scene| draw_symbol(node, position, scene));
     }
-    spots.sort_by_key(|(_, node, _)| node.signal().is_none());
-    for (id, node, spot) in &spots {
-        scene.depict(SceneSubject::Node(*id), |scene| name(layout, frame, node, spot, scene));
+    positions.sort_by_key(|(_, node, _)| node.signal().is_none());
+    for (id, node, position) in &positions {
+        scene.depict(SceneSubject::Node(*id), |scene| draw_name(layout, frame, node, position, scene));
     }
     for id in layout.sections_by_name() {
         let section = &layout.sections[id];
         if let Some(at) = frame.place(section.at).filter(|_| !section.name.generated) {
             scene.depict(SceneSubject::Section(id), |scene| {
-                scene.label_near(&section.name.text, at, DVec2::NEG_Y, NAME * 0.85, Ink::Section)
+                scene.label_near(&section.name.text, at, DVec2::NEG_Y, NAME_SIZE * 0.85, Ink::Section)
             });
         }
     }
@@ -65,8 +66,8 @@ fn mast_side(side: Side) -> f64 {
     if side == Side::Right { 12.0 } else { -12.0 }
 }
 
-fn symbol(node: &Node, spot: &PlanPosition, scene: &mut Scene) {
-    let at = |ahead, right| spot.offset(ahead, right);
+fn draw_symbol(node: &Node, position: &PlanPosition, scene: &mut Scene) {
+    let at = |ahead, right| position.offset(ahead, right);
     match &node.kind {
         NodeKind::Signal(signal) => {
             let side = mast_side(signal.side);
@@ -88,14 +89,14 @@ fn symbol(node: &Node, spot: &PlanPosition, scene: &mut Scene) {
         NodeKind::End(EndKind::Buffer) => {
             scene.line([at(-4.0, -6.0), at(0.0, -6.0), at(0.0, 6.0), at(-4.0, 6.0)], 2.0, Ink::Track)
         }
-        NodeKind::End(EndKind::Unmarked) => scene.circle(spot.at, 3.0, Some(1.4), Ink::Alarm),
+        NodeKind::End(EndKind::Unmarked) => scene.circle(position.at, 3.0, Some(1.4), Ink::Alarm),
         NodeKind::End(_) => scene.area([at(0.0, -4.0), at(-9.0, 0.0), at(0.0, 4.0)], Ink::Track),
         NodeKind::Junction(junction) if junction.kind == JunctionKind::Diamond => {}
         NodeKind::Junction(junction) => {
-            scene.circle(spot.at, if junction.machines.len() > 1 { 5.0 } else { 3.2 }, None, Ink::Points)
+            scene.circle(position.at, if junction.machines.len() > 1 { 5.0 } else { 3.2 }, None, Ink::Points)
         }
         NodeKind::Derailer => scene.area([at(-5.0, 0.0), at(-5.0, -9.0), at(5.0, 0.0)], Ink::Points),
-        NodeKind::DangerPoint => scene.circle(spot.at, 3.0, Some(1.2), Ink::Signal),
+        NodeKind::DangerPoint => scene.circle(position.at, 3.0, Some(1.2), Ink::Signal),
         NodeKind::LevelCrossing => {
             [-3.0, 3.0].into_iter().for_each(|ahead| scene.line([at(ahead, -11.0), at(ahead, 11.0)], 1.2, Ink::Faint))
         }
@@ -104,9 +105,9 @@ fn symbol(node: &Node, spot: &PlanPosition, scene: &mut Scene) {
     }
 }
 
-fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &PlanPosition, scene: &mut Scene) {
+fn draw_name(layout: &Layout, frame: &Frame, node: &Node, position: &PlanPosition, scene: &mut Scene) {
     let text = node.name.text.as_str();
-    let half = text_width(text, NAME) / 2.0;
+    let half = text_width(text, NAME_SIZE) / 2.0;
     match &node.kind {
         NodeKind::Joint { .. } | NodeKind::Mark => {}
         _ if node.name.generated && !node.has_points() && node.signal().is_none() => {}
@@ -120,25 +121,25 @@ fn name(layout: &Layout, frame: &Frame, node: &Node, spot: &PlanPosition, scene:
                 (-half - 4.0, side * 2.1),
                 (10.0, side * -2.1),
             ];
-            scene.label(text, &places.map(|(ahead, right)| spot.offset(ahead, right)), NAME, Ink::Signal);
+            scene.label(text, &places.map(|(ahead, right)| position.offset(ahead, right)), NAME_SIZE, Ink::Signal);
         }
         NodeKind::End(_) => {
-            let beyond = spot.offset(-half - 13.0, 0.0);
-            let inside = dvec2(spot.at.x.clamp(half + 4.0, frame.size.x - half - 4.0), spot.at.y - NAME);
+            let beyond = position.offset(-half - 13.0, 0.0);
+            let inside = dvec2(position.at.x.clamp(half + 4.0, frame.size.x - half - 4.0), position.at.y - NAME_SIZE);
             let fits = (half..frame.size.x - half).contains(&beyond.x);
             scene.label(
                 text,
-                &[if fits { beyond } else { inside }, inside, inside + dvec2(0.0, 2.0 * NAME)],
-                NAME,
+                &[if fits { beyond } else { inside }, inside, inside + dvec2(0.0, 2.0 * NAME_SIZE)],
+                NAME_SIZE,
                 Ink::Track,
             );
         }
         NodeKind::Junction(_) => {
             let legs: DVec2 = node.ports.iter().map(|&port| frame.heading(node.at, layout.heading(port))).sum();
-            scene.label_near(text, spot.at, -legs, NAME, Ink::Points);
+            scene.label_near(text, position.at, -legs, NAME_SIZE, Ink::Points);
         }
-        NodeKind::Derailer => scene.label_near(text, spot.at, spot.right, NAME, Ink::Points),
-        _ => scene.label_near(text, spot.at, DVec2::Y, NAME * 0.85, Ink::Faint),
+        NodeKind::Derailer => scene.label_near(text, position.at, position.right, NAME_SIZE, Ink::Points),
+        _ => scene.label_near(text, position.at, DVec2::Y, NAME_SIZE * 0.85, Ink::Faint),
     }
 }
 
@@ -148,7 +149,7 @@ pub fn pin(findings: &[Finding], frame: &Frame, scene: &mut Scene) {
         for at in finding.places().map(|at| frame.clamped(at)) {
             scene.circle(at, 13.0, Some(if finding.is_error() { 3.0 } else { 1.4 }), Ink::Alarm);
             scene.reserve([at], 13.0);
-            scene.label_near(&finding.code, at, DVec2::Y, NAME * 0.9, Ink::Alarm);
+            scene.label_near(&finding.code, at, DVec2::Y, NAME_SIZE * 0.9, Ink::Alarm);
         }
     }
 }

@@ -6,7 +6,7 @@ use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pi
 
 use super::scene::{FONT, Scene, SceneShape};
 
-/// Enough for print across A3.
+/// This is enough for print across A3.
 const PIXELS_ACROSS: f64 = 3200.0;
 
 pub fn png(scene: &Scene, size: DVec2) -> Option<Vec<u8>> {
@@ -16,12 +16,12 @@ pub fn png(scene: &Scene, size: DVec2) -> Option<Vec<u8>> {
     let transform = Transform::from_scale(zoom as f32, zoom as f32);
     for (shape, ink) in &scene.shapes {
         let (path, width) = match shape {
-            SceneShape::Line { points, width } => (through(points), Some(*width)),
-            SceneShape::Area(points) => (through(points), None),
+            SceneShape::Line { points, width } => (polyline_path(points), Some(*width)),
+            SceneShape::Area(points) => (polyline_path(points), None),
             SceneShape::Circle { centre, radius, width } => {
                 (PathBuilder::from_circle(centre.x as f32, centre.y as f32, *radius as f32), *width)
             }
-            SceneShape::Text { text, start, size } => (letters(text, start.as_vec2(), *size as f32), None),
+            SceneShape::Text { text, start, size } => (text_path(text, start.as_vec2(), *size as f32), None),
         };
         let Some(path) = path else { continue };
         let mut paint = Paint::default();
@@ -43,15 +43,15 @@ pub fn png(scene: &Scene, size: DVec2) -> Option<Vec<u8>> {
     pixmap.encode_png().ok()
 }
 
-fn through(points: &[DVec2]) -> Option<Path> {
+fn polyline_path(points: &[DVec2]) -> Option<Path> {
     let (first, rest) = points.split_first()?;
     let mut path = PathBuilder::new();
     path.move_to(first.x as f32, first.y as f32);
-    rest.iter().for_each(|p| path.line_to(p.x as f32, p.y as f32));
+    rest.iter().for_each(|point| path.line_to(point.x as f32, point.y as f32));
     path.finish()
 }
 
-fn letters(text: &str, mut pen: Vec2, size: f32) -> Option<Path> {
+fn text_path(text: &str, mut pen: Vec2, size: f32) -> Option<Path> {
     let font = FONT.as_ref()?;
     let scale = size / font.units_per_em()?;
     let mut path = PathBuilder::new();
@@ -63,7 +63,8 @@ fn letters(text: &str, mut pen: Vec2, size: f32) -> Option<Path> {
                 OutlineCurve::Quad(a, b, c) => vec![a, b, c],
                 OutlineCurve::Cubic(a, b, c, d) => vec![a, b, c, d],
             };
-            let points: Vec<Vec2> = points.into_iter().map(|p| pen + Vec2::new(p.x, -p.y) * scale).collect();
+            let points: Vec<Vec2> =
+                points.into_iter().map(|point| pen + Vec2::new(point.x, -point.y) * scale).collect();
             if last != Some(points[0]) {
                 path.move_to(points[0].x, points[0].y);
             }

@@ -12,12 +12,12 @@ use rstar::primitives::Rectangle;
 use crate::common::geometry::Bounds;
 use crate::layout::{NodeId, SectionId};
 
-/// Built in, so that a picture is the same on every machine.
+/// The font is built in, so that a picture is the same on every machine.
 pub static FONT: LazyLock<Option<FontRef<'static>>> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
 
-/// A place that so many things cover is as bad as any. Counting on would compare all pairs of names where a
-/// whole corridor is fitted to one page.
+/// A place that this many boxes cover is as bad as any. Counting on would compare all pairs of names where a whole
+/// corridor is fitted to one page.
 const CROWDED: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +53,7 @@ pub enum SceneShape {
         width: f64,
     },
     Area(Vec<DVec2>),
-    /// Filled where `width` is `None`.
+    /// The circle is filled if `width` is `None`.
     Circle {
         centre: DVec2,
         radius: f64,
@@ -67,18 +67,18 @@ pub enum SceneShape {
     },
 }
 
-/// The part of a layout that a shape stands for.
+/// Names the part of a layout that a shape stands for.
 #[derive(Clone, Copy)]
 pub enum SceneSubject {
     Node(NodeId),
     Section(SectionId),
 }
 
-/// Y runs down.
+/// Holds the shapes of a picture. Its y axis runs down.
 #[derive(Default)]
 pub struct Scene {
     pub shapes: Vec<(SceneShape, Ink)>,
-    /// What the shapes stand for, by their position among `shapes`.
+    /// This says what the shapes stand for, by their index in `shapes`.
     pub subjects: HashMap<usize, SceneSubject>,
     taken: RTree<Rectangle<[f64; 2]>>,
 }
@@ -120,7 +120,7 @@ impl Scene {
         self.text(text, start, 18.0, Ink::Track);
     }
 
-    /// Returns its width.
+    /// Adds a text whose baseline begins at `start`, and returns its width.
     pub fn text(&mut self, text: &str, start: DVec2, size: f64, ink: Ink) -> f64 {
         self.shapes.push((SceneShape::Text { text: text.to_owned(), start, size }, ink));
         text_width(text, size)

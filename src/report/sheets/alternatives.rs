@@ -15,8 +15,8 @@ impl<'a> Report<'a> {
         !matches!(demand, Demand::Clear(section) if !self.layout.sections[section].detected)
     }
 
-    /// One demand can arise on several ways. Of those that read alike, or of which one allows all that another does,
-    /// only the stricter one is worth printing.
+    /// Drops each alternative that another one implies. One demand can arise on several ways, and only the strictest
+    /// form of it is worth printing.
     fn strictest<'f>(&self, all: impl Iterator<Item = &'f Alternative>) -> Vec<&'f Alternative> {
         let implies = |strict: &Alternative, lenient: &Alternative| {
             let away = self.sections_along(&lenient.leading_away);
@@ -38,7 +38,7 @@ impl<'a> Report<'a> {
         kept
     }
 
-    /// The alternatives of a flank that give a real choice, in the order of their names.
+    /// Returns the alternatives of a flank that give a real choice, in the order of their names.
     pub(in crate::report) fn choices<'f>(&self, flank: &'f Flank) -> Vec<&'f Alternative> {
         let mut choices = self.strictest(flank.listed_alternatives().map(|(_, alternative)| alternative));
         choices.retain(|choice| choice.offers_choice());
@@ -49,12 +49,12 @@ impl<'a> Report<'a> {
         self.table.substitutes.get(&alternative.step).filter(|_| alternative.has_substitute)
     }
 
-    /// What a substitute asks for.
+    /// Returns the demands of a substitute.
     pub(in crate::report) fn parts_of<'s>(&self, substitute: &'s Substitute) -> Vec<&'s Alternative> {
         self.strictest(substitute.demands.iter())
     }
 
-    /// The substitutes that some route can come to need, in the order of their names.
+    /// Returns the substitutes that some route can come to need, in the order of their names.
     pub(in crate::report) fn used_substitutes(&self) -> Vec<&'a Substitute> {
         let mut used: Vec<_> = self.table.substitutes.values().filter(|substitute| substitute.is_used).collect();
         used.sort_by(|a, b| natural(&self.protector(a.of), &self.protector(b.of)));
@@ -65,7 +65,7 @@ impl<'a> Report<'a> {
         steps.iter().map(|step| self.layout.edges[step.edge].section).collect()
     }
 
-    /// `S3+`, `Jo2 at stop`, `I1 on` or `T4 clear`.
+    /// Words a demand as `S3+`, `Jo2 at stop`, `I1 on` or `T4 clear`.
     fn demand(&self, demand: Demand) -> String {
         let state = match demand {
             Demand::Protector(Protector::Points(setting)) => return self.signed(setting),
@@ -76,12 +76,13 @@ impl<'a> Report<'a> {
         format!("{} {}", demand.name(self.layout), self.word(state))
     }
 
-    /// Each demand, followed by its `suffix`. Sections with the same suffix are named together, as in `T4 T5 clear`.
+    /// Words each demand, followed by its `suffix`. Sections with the same suffix are named together, as in `T4 T5
+    /// clear`.
     fn grouped(&self, all: &[&Alternative], suffix: impl Fn(&Alternative) -> String) -> Vec<String> {
         let (mut phrases, mut groups): (Vec<String>, Vec<(String, Vec<SectionId>)>) = Default::default();
         for alternative in all {
             let suffix = suffix(alternative);
-            match (alternative.demand, groups.iter_mut().find(|group| group.0 == suffix)) {
+            match (alternative.demand, groups.iter_mut().find(|(known, _)| *known == suffix)) {
                 (Demand::Clear(section), Some((_, sections))) => {
                     sections.extend((!sections.contains(&section)).then_some(section))
                 }
@@ -95,7 +96,7 @@ impl<'a> Report<'a> {
         phrases
     }
 
-    /// `Jo2 at stop and T4 clear`, with what is missing or waived.
+    /// Words a substitute as `Jo2 at stop and T4 clear`, with what is missing or waived.
     fn substitute_line(&self, substitute: &Substitute) -> String {
         let mark = |part: &Alternative| String::from_iter(part.offers_choice().then_some(HAS_ALTERNATIVES));
         let mut parts = self.grouped(&self.parts_of(substitute), mark);
@@ -103,25 +104,26 @@ impl<'a> Report<'a> {
         parts.join(&format!(" {} ", self.word("and")))
     }
 
-    /// What is said of a substitute that leaves the flank open, or that asks for nothing.
+    /// Returns the remark on a substitute that leaves the flank open, or that asks for nothing.
     fn shortfall(&self, substitute: &Substitute) -> Option<&str> {
-        let word = match () {
-            () if substitute.is_waived => "substitute_waived",
-            () if !substitute.open.is_empty() => "no_substitute",
-            () if self.parts_of(substitute).is_empty() => "nothing_needed",
-            () => return None,
+        let word = if substitute.is_waived {
+            "substitute_waived"
+        } else if !substitute.open.is_empty() {
+            "no_substitute"
+        } else {
+            self.parts_of(substitute).is_empty().then_some("nothing_needed")?
         };
         Some(self.word(word))
     }
 
-    /// What follows the demand in its line, such as `, or else Jo2 at stop and T4 clear`.
+    /// Returns what follows the demand in its line, such as `, or else Jo2 at stop and T4 clear`.
     fn options(&self, alternative: &Alternative) -> String {
         let words = [
             ("crossed", alternative.may_be_crossed),
             ("leaving_train", alternative.may_hold_leaving_train),
             ("leads_away", !alternative.leading_away.is_empty()),
         ];
-        let words = words.into_iter().filter(|word| word.1).map(|word| self.word(word.0).to_owned());
+        let words = words.into_iter().filter(|&(_, applies)| applies).map(|(key, _)| self.word(key).to_owned());
         let options = alternative.diversions.iter().map(|&lie| self.signed(lie)).chain(words);
         let substitute = self.substitute_for(alternative).map(|substitute| self.substitute_line(substitute));
         let substitute = substitute.map(|line| format!(", {} {line}", self.word("or_else")));
@@ -136,7 +138,7 @@ impl<'a> Report<'a> {
         lines(self.grouped(&self.choices(flank), |choice| self.options(choice)))
     }
 
-    /// The designer's reason for what happens when these points are wanted both ways.
+    /// Returns the designer's reason for what happens when these points are wanted both ways.
     pub(in crate::report) fn both_ways_reason(&self, protector: Protector) -> Option<&str> {
         let Protector::Points(setting) = protector else { return None };
         both_ways_decision(&self.station.project.both_ways, self.layout, setting).map(|decision| &*decision.reason)

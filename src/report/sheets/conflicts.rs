@@ -7,7 +7,7 @@ use crate::rules::sheets::{Column, SheetPlan};
 use crate::table::conflicts::Ground;
 use crate::table::{Route, RouteId};
 
-/// The most routes whose matrix can be read on one A3 page.
+/// A matrix of more routes than this cannot be read on one A3 page.
 const MATRIX_ROUTES: usize = 64;
 const OVERLAP_MARK: &str = "o";
 
@@ -22,10 +22,10 @@ fn mark(ground: Ground) -> &'static str {
 }
 
 /// Whether an overlap of `route` has a conflict with `other` or with an overlap of it.
-fn overlap_meets(route: &Route, other: RouteId) -> bool {
+fn overlap_conflicts_with(route: &Route, other: RouteId) -> bool {
     route.overlaps.iter().any(|overlap| {
         overlap.conflicts.iter().any(|conflict| conflict.route == other)
-            || overlap.conflicting_overlaps.iter().any(|theirs| theirs.route == other)
+            || overlap.conflicting_overlaps.iter().any(|other_overlap| other_overlap.route == other)
     })
 }
 
@@ -54,7 +54,9 @@ impl Report<'_> {
             row.extend(routes.entries().map(|(other_id, other)| match route.conflict_with(other_id) {
                 _ if id == other_id => "\\".into(),
                 Some(ground) => mark(ground).into(),
-                None if overlap_meets(route, other_id) || overlap_meets(other, id) => OVERLAP_MARK.into(),
+                None if overlap_conflicts_with(route, other_id) || overlap_conflicts_with(other, id) => {
+                    OVERLAP_MARK.into()
+                }
                 None => Cell::Empty,
             }));
         }

@@ -11,11 +11,13 @@ use crate::rules::sheets::{Column, SheetPlan};
 use crate::table::{Route, both_ways};
 
 impl Report<'_> {
-    /// The words of the flags that hold, a line each, after a remark on a made-up name.
+    /// Returns a remark if the name is made up, and then the word of each flag that is true.
     fn flags(&self, name: &Name, flags: &[(&str, bool)]) -> Vec<String> {
-        let holding =
-            [("generated_name", name.generated)].into_iter().chain(flags.iter().copied()).filter(|flag| flag.1);
-        holding.map(|flag| self.word(flag.0).to_owned()).collect()
+        let holding = [("generated_name", name.generated)]
+            .into_iter()
+            .chain(flags.iter().copied())
+            .filter(|&(_, applies)| applies);
+        holding.map(|(key, _)| self.word(key).to_owned()).collect()
     }
 
     fn km(&self, node: NodeId) -> Cell {
@@ -25,7 +27,7 @@ impl Report<'_> {
         self.layout.nodes[node].chainage.as_ref().map_or(Cell::Empty, |chainage| text(chainage).into())
     }
 
-    /// The first points, signal or end along `step`.
+    /// Returns the name of the first points, signal or end along `step`.
     fn landmark(&self, step: Step) -> &str {
         let nodes = self.layout.plain_run(step).map(|step| &self.layout.nodes[self.layout.head(step).node]);
         nodes
@@ -44,7 +46,7 @@ impl Report<'_> {
         let toe_end = usize::from(
             matches!(junction.kind, JunctionKind::SingleSlip | JunctionKind::DoubleSlip) && junction.machines[1] == id,
         );
-        let leads = |lies: &[Lie], end: usize| -> Cell {
+        let landmarks = |lies: &[Lie], end: usize| -> Cell {
             let turning = lies.iter().flat_map(|&lie| roads(lie));
             let ports: BTreeSet<usize> = turning.map(|road| road.ports[end]).collect();
             listed(ports.into_iter().map(|port| self.landmark(node.ports[port]))).into()
@@ -55,9 +57,9 @@ impl Report<'_> {
             Column::Kind => self.rules.words.of("kind", junction.kind).into(),
             Column::Km => self.km(points.node),
             Column::NormalLeg => self.word(&points.normal.to_string()).into(),
-            Column::NormalTo => leads(&[Lie::Normal], 1 - toe_end),
-            Column::ReverseTo => leads(&[Lie::Reverse], 1 - toe_end),
-            Column::ToeTo => leads(&[Lie::Normal, Lie::Reverse], toe_end),
+            Column::NormalTo => landmarks(&[Lie::Normal], 1 - toe_end),
+            Column::ReverseTo => landmarks(&[Lie::Reverse], 1 - toe_end),
+            Column::ToeTo => landmarks(&[Lie::Normal, Lie::Reverse], toe_end),
             Column::DivergingLie => match points.straight {
                 Some(side) => self
                     .lies(&[Setting {
@@ -85,14 +87,14 @@ impl Report<'_> {
 
     pub(super) fn signals_sheet(&self, plan: &SheetPlan) -> Sheet {
         let (layout, aspects) = (self.layout, &self.rules.settings.aspects);
-        let mut leaving: HashMap<NodeId, Vec<&Route>> = HashMap::new();
-        self.table.routes.iter().for_each(|route| leaving.entry(route.start).or_default().push(route));
+        let mut routes_from: HashMap<NodeId, Vec<&Route>> = HashMap::new();
+        self.table.routes.iter().for_each(|route| routes_from.entry(route.start).or_default().push(route));
         let section = |step: Step| -> Cell {
             let track = layout.plain_run(step).find(|step| layout.edges[step.edge].is_track()).unwrap_or(step);
             layout.sections[layout.edges[track.edge].section].name.text.as_str().into()
         };
         let cell = |&id: &NodeId, column| {
-            let (node, routes) = (&layout.nodes[id], leaving.get(&id).map_or(&[][..], Vec::as_slice));
+            let (node, routes) = (&layout.nodes[id], routes_from.get(&id).map_or(&[][..], Vec::as_slice));
             let Some(signal) = node.signal() else { return Cell::Empty };
             let kind = |kind: SignalKind| self.rules.words.of("kind", kind);
             match column {
@@ -197,7 +199,7 @@ impl Report<'_> {
     }
 }
 
-/// A pack's value without TOML's punctuation. An entry that has a name is shown by it alone.
+/// Writes a value of the pack without TOML's punctuation. An entry that has a name is shown by that name alone.
 fn plain(value: &toml::Value) -> String {
     match value {
         toml::Value::String(text) => text.clone(),

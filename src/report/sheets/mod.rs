@@ -20,7 +20,7 @@ use crate::table::Route;
 pub enum Cell {
     Text(String),
     Number(f64),
-    /// Seconds after midnight.
+    /// The time is in seconds after midnight.
     Time(i32),
     Empty,
 }
@@ -66,7 +66,7 @@ impl From<Option<f64>> for Cell {
     }
 }
 
-/// Names with spaces between them, or commas if any has a space of its own.
+/// Joins names with spaces, or with commas if any name contains a space.
 pub fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let names: Vec<_> = names.into_iter().collect();
     let separator = if names.iter().any(|name| name.as_ref().bytes().any(|byte| byte == b' ')) { ", " } else { " " };
@@ -79,9 +79,9 @@ fn lines(lines: impl IntoIterator<Item = String>) -> Cell {
 
 pub struct Heading {
     pub text: String,
-    /// The ids of the rules behind the column.
+    /// These are the ids of the rules behind the column.
     pub rules: String,
-    /// An empty cell means "none", and says so, since a blank could be an oversight.
+    /// The column holds lists. An empty cell then says "none", because a blank could be an oversight.
     pub lists: bool,
 }
 
@@ -89,9 +89,9 @@ pub struct Sheet {
     pub name: String,
     pub headings: Vec<Heading>,
     pub rows: Vec<Vec<Cell>>,
-    /// A square of routes against routes.
+    /// The sheet is a square of routes against routes.
     pub matrix: bool,
-    /// Lines under the table.
+    /// These lines stand under the table.
     pub notes: Vec<String>,
 }
 
@@ -104,8 +104,8 @@ impl Report<'_> {
         self.plans().par_iter().flat_map_iter(|plan| self.planned(plan)).collect()
     }
 
-    /// The pack's sheets. Flank protection without its alternatives would misstate the interlocking, so a pack that
-    /// prints the one gets the other too.
+    /// Returns the sheets of the pack. Flank protection without its alternatives would misstate the interlocking, so a
+    /// pack that prints the protection gets the alternatives too.
     fn plans(&self) -> Vec<SheetPlan> {
         let mut plans = self.rules.sheets.clone();
         let has = |plans: &[SheetPlan], column| plans.iter().any(|plan| plan.columns.contains(&column));
@@ -120,11 +120,9 @@ impl Report<'_> {
                 plan.rows.columns().contains(&column) && (plan.rows == Rows::Flank || !has_flank_sheet)
             };
             for plan in plans.iter_mut().filter(takes) {
-                plan.columns
-                    .iter()
-                    .rposition(is_flank)
-                    .into_iter()
-                    .for_each(|last| plan.columns.insert(last + 1, column));
+                if let Some(last) = plan.columns.iter().rposition(is_flank) {
+                    plan.columns.insert(last + 1, column);
+                }
             }
         }
         let last = plans.iter().rposition(|plan| plan.columns.contains(&Column::FlankAlternatives));
@@ -135,6 +133,8 @@ impl Report<'_> {
         plans
     }
 
+    /// Fills the sheets for one entry of the pack. Routes get a sheet for each direction, and a sheet that is not
+    /// needed is left out.
     fn planned(&self, plan: &SheetPlan) -> Vec<Sheet> {
         let table = self.table;
         let sheet = match plan.rows {
@@ -172,7 +172,8 @@ impl Report<'_> {
         vec![sheet]
     }
 
-    /// A column for something that most stations lack is left out where no row has any.
+    /// Fills a sheet by calling `cell` for each row and column. A column for something that most stations lack is left
+    /// out if no row has an entry.
     fn sheet<R: Sync>(
         &self,
         plan: &SheetPlan,
@@ -223,7 +224,8 @@ impl Report<'_> {
         )
     }
 
-    /// Notes the routes that would be on the sheet, given their start and whether they are shunt routes.
+    /// Adds a note for each route that was suppressed or left out. `belongs` says whether a route would be on this
+    /// sheet, given its start and whether it is a shunt route.
     pub(super) fn with_omissions(&self, mut sheet: Sheet, belongs: impl Fn(NodeId, bool) -> bool) -> Sheet {
         let layout = self.layout;
         for route in self.table.suppressed.iter().filter(|route| belongs(route.start, route.is_shunt())) {
@@ -247,6 +249,7 @@ impl Report<'_> {
         sheet
     }
 
+    /// Returns the rules of the pack that decide what a column holds.
     fn rules_behind(&self, rows: Rows, column: Column) -> Vec<&Trace> {
         let rules = &self.rules.settings;
         let (routes, flank, overlap) = (&rules.routes, &rules.flank, &rules.overlap);

@@ -35,6 +35,7 @@ impl Report<'_> {
         }
     }
 
+    /// Lists those of `sections` that have train detection.
     pub(super) fn detected(&self, sections: &[SectionId]) -> String {
         listed(
             sections
@@ -65,7 +66,7 @@ impl Report<'_> {
             .join("; ")
     }
 
-    /// A joint without a name is known by the sections that it parts.
+    /// Names the end of an overlap. A joint without a name is known by the sections that it parts.
     pub(in crate::report) fn overlap_end(&self, overlap: &Overlap) -> String {
         let Some(end) = overlap.end else { return format!("{} m", metres(overlap.way.length)) };
         let (layout, node) = (self.layout, &self.layout.nodes[end]);
@@ -91,7 +92,7 @@ impl Report<'_> {
         line
     }
 
-    pub(super) fn cover_line(&self, protection: &JunctionProtection) -> String {
+    pub(super) fn protection_line(&self, protection: &JunctionProtection) -> String {
         let by = listed(protection.by.iter().map(|&element| self.protector(element)));
         let is_needless = by.is_empty() && protection.open.is_empty() && protection.waived.is_none();
         let by = if is_needless {
@@ -122,7 +123,7 @@ impl Report<'_> {
         release_order(self.layout, route).into_iter().map(step).collect::<Vec<_>>().join(" → ")
     }
 
-    /// A level crossing or platform has a node on each of its tracks, and is named once.
+    /// Returns each name once. A level crossing or a platform has a node on each of its tracks.
     pub(in crate::report) fn distinct<'n>(&self, nodes: impl IntoIterator<Item = &'n NodeId>) -> Vec<&str> {
         let mut names = Vec::new();
         for name in nodes.into_iter().map(|&node| self.layout.name(node)) {
@@ -131,7 +132,7 @@ impl Report<'_> {
         names
     }
 
-    /// What the start signal of a shunt or call-on route shows.
+    /// Returns what the start signal of a shunt or call-on route shows.
     pub(in crate::report) fn class_aspect(&self, route: &Route) -> Option<String> {
         let class = self
             .rules
@@ -142,6 +143,7 @@ impl Report<'_> {
         Some(class.aspect.as_ref().map_or_else(|| route.class.to_string(), |aspect| aspect.0.clone()))
     }
 
+    /// Returns the last section of a call-on route, and nothing for any other route.
     pub(in crate::report) fn may_be_occupied<'r>(&self, route: &'r Route) -> &'r [SectionId] {
         let sections = &route.way.sections;
         &sections[sections.len() - usize::from(route.class == Class::CallOn)..]
@@ -157,7 +159,7 @@ impl Report<'_> {
         .filter(|&seconds| seconds > 0.0)
     }
 
-    /// `EC`, or `(EC or 211N)` where one lie makes the section needless.
+    /// Words the need for a clear section as `EC`, or as `(EC or 211N)` where one lie makes it needless.
     fn condition(&self, section: SectionId, otherwise: &[Setting]) -> String {
         let name = self.layout.sections[section].name.to_string();
         let choices: Vec<String> =
@@ -176,7 +178,7 @@ impl Report<'_> {
         conditions
     }
 
-    /// Everything that is proved clear: the route, its overlaps, its flank space and what fouls it.
+    /// Lists all that is proved clear: the route, its overlaps, its flank space and what fouls it.
     pub(super) fn sections_clear(&self, route: &Route) -> String {
         let sections = route
             .way

@@ -17,7 +17,7 @@ pub struct RouteRow<'a> {
     overlap: Option<usize>,
     /// The row is about the overlap itself, not about the route with that overlap.
     is_overlap: bool,
-    /// The aspects of the end signal that the row is about; they all give one start aspect.
+    /// The row is about these aspects of the end signal, which all give the same aspect at the start.
     end_aspects: Vec<Shown>,
 }
 
@@ -30,6 +30,7 @@ impl<'a> RouteRow<'a> {
         self.overlap.map(|index| &self.route.overlaps[index])
     }
 
+    /// Returns the way and the flank that the row is about.
     fn part(&self) -> (&'a Way, &'a Flank) {
         self.overlap()
             .filter(|_| self.is_overlap)
@@ -37,12 +38,12 @@ impl<'a> RouteRow<'a> {
     }
 }
 
-/// Each start aspect of a route, with the end aspects that give it.
+/// Returns each start aspect of a route, with the end aspects that give it.
 fn aspect_groups(route: &Route) -> Vec<(Shown, Vec<Shown>)> {
     let mut groups: Vec<(Shown, Vec<Shown>)> = Vec::new();
     for pair in &route.aspects {
-        match groups.iter_mut().find(|group| group.0 == pair.start) {
-            Some(group) => group.1.push(pair.end),
+        match groups.iter_mut().find(|(start, _)| *start == pair.start) {
+            Some((_, ends)) => ends.push(pair.end),
             None => groups.push((pair.start, vec![pair.end])),
         }
     }
@@ -65,7 +66,10 @@ impl<'a> Report<'a> {
                 Rows::Overlaps => overlaps.collect(),
                 Rows::Flank => std::iter::once(RouteRow::of(route))
                     .chain(overlaps)
-                    .filter(|row| !row.part().1.protections.is_empty() || !row.part().1.driven.is_empty())
+                    .filter(|row| {
+                        let (_, flank) = row.part();
+                        !flank.protections.is_empty() || !flank.driven.is_empty()
+                    })
                     .collect(),
                 Rows::Aspects => aspect_groups(route)
                     .into_iter()
@@ -81,6 +85,7 @@ impl<'a> Report<'a> {
         self.cell(&RouteRow::of(route), column)
     }
 
+    /// Fills one cell of a row about a route. Columns that need only a way and its flank are left to `locks_cell`.
     pub(in crate::report) fn cell(&self, row: &RouteRow, column: Column) -> Cell {
         let (layout, rules, route) = (self.layout, &self.rules.settings, row.route);
         let (way, flank) = row.part();
@@ -139,7 +144,7 @@ impl<'a> Report<'a> {
             Column::FlankReasons => flank
                 .protections
                 .iter()
-                .map(|protection| self.cover_line(protection))
+                .map(|protection| self.protection_line(protection))
                 .collect::<Vec<_>>()
                 .join(";  ")
                 .into(),
@@ -209,10 +214,10 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// The cells that any way with its flank protection can fill.
+    /// Fills the cells that any way with its flank protection can fill.
     pub(super) fn locks_cell(&self, way: &Way, flank: &Flank, column: Column) -> Cell {
         let layout = self.layout;
-        let lying = |settings: &mut dyn Iterator<Item = Setting>, lie: Lie| -> Cell {
+        let points_in_lie = |settings: &mut dyn Iterator<Item = Setting>, lie: Lie| -> Cell {
             listed(
                 settings.filter(|setting| setting.lie == lie).map(|setting| &layout.points[setting.points].name.text),
             )
@@ -222,11 +227,11 @@ impl<'a> Report<'a> {
             listed(flank.elements.iter().filter(|by| wanted(by)).map(|by| by.name(layout))).into()
         };
         match column {
-            Column::PointsNormal => lying(&mut way.settings.iter().copied(), Lie::Normal),
-            Column::PointsReverse => lying(&mut way.settings.iter().copied(), Lie::Reverse),
+            Column::PointsNormal => points_in_lie(&mut way.settings.iter().copied(), Lie::Normal),
+            Column::PointsReverse => points_in_lie(&mut way.settings.iter().copied(), Lie::Reverse),
             Column::Flank => listed(flank.elements.iter().map(|&element| self.protector(element))).into(),
-            Column::FlankNormal => lying(&mut flank.settings(), Lie::Normal),
-            Column::FlankReverse => lying(&mut flank.settings(), Lie::Reverse),
+            Column::FlankNormal => points_in_lie(&mut flank.settings(), Lie::Normal),
+            Column::FlankReverse => points_in_lie(&mut flank.settings(), Lie::Reverse),
             Column::FlankSignals => protectors(|by| matches!(by, Protector::Signal(_))),
             Column::FlankDerailers => protectors(|by| matches!(by, Protector::Derailer(_))),
             Column::FlankSpace => self.detected(&flank.space).into(),
@@ -306,7 +311,7 @@ impl<'a> Report<'a> {
             row.overlap()
                 .map(|overlap| (if overlap.speed.is_some() { "speed_lowered" } else { "short" }, overlap.short)),
         );
-        remarks.extend(flags.into_iter().filter(|flag| flag.1).map(|flag| self.word(flag.0).to_owned()));
+        remarks.extend(flags.into_iter().filter(|&(_, applies)| applies).map(|(key, _)| self.word(key).to_owned()));
         remarks.extend(route.reason.clone());
         remarks
     }

@@ -4,21 +4,23 @@ use rayon::prelude::*;
 
 use crate::report::sheets::{Cell, Sheet};
 
-/// The printable width of A3 in landscape, in Excel's column units.
+/// This is the printable width of A3 in landscape, in Excel's column units.
 const PAGE_WIDTH: f64 = 212.0;
 /// A row that is higher than Excel's limit hides its last lines; this stays well below it.
 const MOST_LINES: f64 = 22.0;
-/// Leaves room under Excel's 1,048,576 rows for the headings and notes.
+/// This leaves room under Excel's 1,048,576 rows for the headings and notes.
 const MOST_ROWS: usize = 1_000_000;
-/// The indent of a cell and the room at its right.
+/// This is the indent of a cell and the room at its right.
 const PADDING: f64 = 2.0;
 const MATRIX_COLUMN: f64 = 3.2;
-/// The room that a filter button takes from its heading.
+/// A filter button takes this much room from its heading.
 const FILTER_BUTTON: f64 = 1.5;
+/// Rows are kept a little under Excel's limit of 409 points.
+pub const MAX_ROW_HEIGHT: f64 = 400.0;
 
 pub struct Fitted {
     pub widths: Vec<f64>,
-    /// A row too long for one is followed by rows that repeat its short cells and continue the long ones.
+    /// A row that is too high is followed by rows that repeat its short cells and continue the long ones.
     rows: Vec<FittedRow>,
 }
 
@@ -28,16 +30,17 @@ pub struct FittedRow {
 }
 
 impl Fitted {
-    /// The rows of each worksheet that the sheet needs: at least one.
+    /// Returns the rows of each worksheet that the sheet needs. There is at least one worksheet.
     pub fn parts(&self) -> impl Iterator<Item = &[FittedRow]> {
         self.rows.chunks(MOST_ROWS).chain(self.rows.is_empty().then_some(&[][..]))
     }
 }
 
-/// A column unit, in those of `letter`.
+/// One of Excel's column units is this wide, in the units of [`letter_width`].
 const UNIT: f64 = 20.0 / 0.92;
 
-const fn letter(c: char) -> u8 {
+/// Estimates the width of a character. An ordinary small letter has 20.
+const fn letter_width(c: char) -> u8 {
     match c {
         ' ' | '.' | ',' | ':' | ';' | 'i' | 'l' | 'j' | '(' | ')' | '-' => 11,
         'M' | 'W' | 'm' | 'w' | '→' => 32,
@@ -47,21 +50,25 @@ const fn letter(c: char) -> u8 {
     }
 }
 
-const ASCII: [u8; 128] = {
+const ASCII_WIDTHS: [u8; 128] = {
     let (mut all, mut code) = ([0; 128], 0);
     while code < 128 {
-        all[code] = letter(code as u8 as char);
+        all[code] = letter_width(code as u8 as char);
         code += 1;
     }
     all
 };
 
-/// Each word with the space or line break after it, and its width in column units, erring wide.
+/// Returns each word with the space or line break after it, and its width in column units, which errs on the wide side.
 fn words(mut rest: &str) -> impl Iterator<Item = (&str, f64)> {
     std::iter::from_fn(move || {
         let (mut end, mut sum) = (rest.len(), 0);
         for (at, c) in rest.char_indices() {
-            sum += if c == '\n' { 0 } else { u32::from(ASCII.get(c as usize).copied().unwrap_or_else(|| letter(c))) };
+            sum += if c == '\n' {
+                0
+            } else {
+                u32::from(ASCII_WIDTHS.get(c as usize).copied().unwrap_or_else(|| letter_width(c)))
+            };
             if c == ' ' || c == '\n' {
                 end = at + 1;
                 break;
@@ -74,24 +81,24 @@ fn words(mut rest: &str) -> impl Iterator<Item = (&str, f64)> {
 }
 
 pub fn width(text: &str) -> f64 {
-    words(text).map(|word| word.1).sum()
+    words(text).map(|(_, width)| width).sum()
 }
 
-/// The widths of its longest word and of its longest line.
+/// Returns the widths of the longest word and of the longest line of a text.
 fn longest(text: &str) -> [f64; 2] {
     let (mut longest, mut line) = ([0.0_f64; 2], 0.0);
     for (word, width) in words(text) {
         line += width;
-        let bare = width - if word.ends_with(' ') { f64::from(letter(' ')) / UNIT } else { 0.0 };
+        let bare = width - if word.ends_with(' ') { f64::from(letter_width(' ')) / UNIT } else { 0.0 };
         longest = [longest[0].max(bare), longest[1].max(line)];
         line = if word.ends_with('\n') { 0.0 } else { line };
     }
     longest
 }
 
-/// The height in points of a row whose fullest cell has `lines` lines. Not every program works it out.
+/// Returns the height in points of a row whose fullest cell has `lines` lines. Not every program works it out.
 pub fn row_height(lines: f64) -> f64 {
-    (lines * 13.0 + 3.0).min(400.0)
+    (lines * 13.0 + 3.0).min(MAX_ROW_HEIGHT)
 }
 
 pub fn height_of(cells: &[Cell], widths: &[f64]) -> f64 {
@@ -103,7 +110,7 @@ fn lines_of(cells: &[Cell], widths: &[f64]) -> f64 {
     cells.iter().zip(widths).map(lines).fold(1.0, f64::max)
 }
 
-/// The lines that `text` takes in a column.
+/// Returns the number of lines that `text` takes in a column of this width.
 pub fn line_count(text: &str, column: f64) -> f64 {
     let (room, mut lines, mut used) = ((column - PADDING).max(1.0) + 0.6, 1.0, 0.0);
     for (word, width) in words(text) {
@@ -121,7 +128,8 @@ pub fn line_count(text: &str, column: f64) -> f64 {
     lines
 }
 
-/// `rows` are those of `sheet`, which may have given them up.
+/// Chooses the widths of the columns and the heights of the rows. `rows` are passed apart from `sheet`, so that they
+/// need not be copied.
 pub fn fit(sheet: &Sheet, rows: Vec<Vec<Cell>>) -> Fitted {
     let mut widths = widths(sheet, &rows);
     if sheet.matrix {
@@ -145,17 +153,19 @@ fn widths(sheet: &Sheet, rows: &[Vec<Cell>]) -> Vec<f64> {
         least = least.max(word.min(40.0));
         needs.push((least + PADDING, most.max(least) + PADDING + 0.5));
     }
-    let at = |share: f64| needs.iter().map(move |&(least, most)| (share * most.sqrt()).clamp(least, most));
+    let widths_at = |share: f64| needs.iter().map(move |&(least, most)| (share * most.sqrt()).clamp(least, most));
     // A crowded sheet is printed a little smaller rather than in narrow, tall cells.
-    let page = (needs.iter().map(|need| need.1).sum::<f64>() / 2.0).clamp(PAGE_WIDTH, PAGE_WIDTH * 1.3);
+    let page = (needs.iter().map(|&(_, most)| most).sum::<f64>() / 2.0).clamp(PAGE_WIDTH, PAGE_WIDTH * 1.3);
+    // Bisection finds the largest share at which the columns still fit the page.
     let (mut fits, mut too_wide) = (0.0, page);
     for _ in 0..20 {
         let middle = f64::midpoint(fits, too_wide);
-        *(if at(middle).sum::<f64>() <= page { &mut fits } else { &mut too_wide }) = middle;
+        if widths_at(middle).sum::<f64>() <= page { fits = middle } else { too_wide = middle }
     }
-    at(fits).map(f64::ceil).chain(std::iter::repeat(0.0)).take(sheet.headings.len()).collect()
+    widths_at(fits).map(f64::ceil).chain(std::iter::repeat(0.0)).take(sheet.headings.len()).collect()
 }
 
+/// Splits a row that would be too high into several rows.
 fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<FittedRow> {
     let lines = lines_of(&cells, widths);
     if lines <= MOST_LINES {
@@ -178,10 +188,11 @@ fn continued(cells: Vec<Cell>, widths: &[f64]) -> Vec<FittedRow> {
     (0..cells.iter().map(Vec::len).max().unwrap_or(1)).map(row).collect()
 }
 
-/// Breaks between lines where it can, and else between words. A word too long for a cell of its own is broken too.
+/// Splits a long text into pieces that each fit one cell. It breaks between lines where it can, and else between words.
+/// A word that is too long for a cell is broken too.
 fn pieces(text: &str, column: f64) -> Vec<&str> {
     let (mut pieces, mut lines, mut begin, mut end) = (Vec::new(), 0.0, 0, 0);
-    // Where the last whole line of the piece ends, and how many printed lines it has up to there.
+    // This holds where the last whole line of the piece ends, and how many printed lines it has up to there.
     let mut line_end = None;
     let most = (column * MOST_LINES / 2.0) as usize + 4;
     for (mut word, whole) in words(text) {

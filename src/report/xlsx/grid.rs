@@ -2,13 +2,13 @@
 
 use rust_xlsxwriter::{Color, Format, FormatAlign, IgnoreError, Worksheet, XlsxError};
 
-use super::{cell_style, draft_style, fit, heading_style, plain_style};
+use super::{MAX_TEXT_FORMATTED, cell_style, draft_style, fit, heading_style, plain_style};
 use crate::report::Report;
 use crate::report::sheets::{Cell, Sheet};
 
 const RULES_ROW: u32 = 2;
 const HEADING_ROW: u32 = 3;
-/// Few enough to be still in the cache when their formats are set, column by column.
+/// Rows are written in blocks of this many, so that they are still in the cache when their formats are set.
 const BLOCK_ROWS: usize = 128;
 
 pub fn write(
@@ -68,7 +68,7 @@ fn body(
             let mut string = |value: &str, style| worksheet.write_string(row, column, value).map(|_| style);
             styles[usize::from(column)].push(match cell {
                 Cell::Text(value) if sheet.matrix && column > 0 => string(value, &shaded)?,
-                Cell::Text(value) => string(value, if value.len() < 255 { &text } else { &long_text })?,
+                Cell::Text(value) => string(value, if value.len() < MAX_TEXT_FORMATTED { &text } else { &long_text })?,
                 Cell::Number(value) => worksheet.write_number(row, column, *value).map(|_| &number)?,
                 Cell::Time(_) => string(&cell.to_string(), &text)?,
                 Cell::Empty if heading.lists => string(report.word("empty"), &text)?,
@@ -89,7 +89,7 @@ fn body(
 
 fn headings(sheet: &Sheet, widths: &[f64], worksheet: &mut Worksheet) -> Result<(), XlsxError> {
     let rule = Format::new().set_font_size(7).set_font_color(Color::RGB(0x55_5F_69)).set_text_wrap().set_indent(1);
-    let (level, upright) = (
+    let (horizontal, vertical) = (
         heading_style(),
         heading_style()
             .set_indent(0)
@@ -110,7 +110,7 @@ fn headings(sheet: &Sheet, widths: &[f64], worksheet: &mut Worksheet) -> Result<
             HEADING_ROW,
             column,
             &heading.text,
-            if turned { &upright } else { &level },
+            if turned { &vertical } else { &horizontal },
         )?;
         height = height.max(if turned {
             fit::width(&heading.text) * 6.2
@@ -118,7 +118,7 @@ fn headings(sheet: &Sheet, widths: &[f64], worksheet: &mut Worksheet) -> Result<
             fit::row_height(fit::line_count(&heading.text, width / 1.08))
         });
     }
-    worksheet.set_row_height(RULES_ROW, (rule_lines * 9.5 + 3.0).min(400.0))?;
-    worksheet.set_row_height(HEADING_ROW, (height + 3.0).min(400.0))?;
+    worksheet.set_row_height(RULES_ROW, (rule_lines * 9.5 + 3.0).min(fit::MAX_ROW_HEIGHT))?;
+    worksheet.set_row_height(HEADING_ROW, (height + 3.0).min(fit::MAX_ROW_HEIGHT))?;
     Ok(())
 }

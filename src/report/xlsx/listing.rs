@@ -2,18 +2,21 @@
 
 use std::collections::HashSet;
 
+use glam::DVec2;
 use rust_xlsxwriter::{Format, FormatAlign, IgnoreError, Image, Worksheet, XlsxError};
 
-use super::{A3, cell_style, fit, fitting_height, heading_style, plain_style, tab_name, titled};
+use super::{
+    A3, MAX_TEXT_FORMATTED, PICTURE_ROW_HEIGHT, cell_style, fit, fit_image, fitting_height, heading_style, plain_style,
+    tab_name, titled,
+};
 use crate::report::PROGRAM;
 use crate::report::listing::Listing;
 use crate::report::picture::raster;
 use crate::report::sheets::{Cell, Sheet};
 
 const SUMMARY_WIDTH: f64 = 190.0;
-/// The room for a picture, and the height of a row under one, in pixels.
-const PICTURE: (f64, f64) = (1320.0, 860.0);
-const ROW_PIXELS: f64 = 20.0;
+/// A picture has this much room, in pixels.
+const PICTURE_ROOM: DVec2 = DVec2::new(1320.0, 860.0);
 const HEADING_ROW: u32 = 1;
 
 pub fn build(listing: &Listing) -> Result<Vec<u8>, XlsxError> {
@@ -49,10 +52,9 @@ fn summary(listing: &Listing, sheet: &mut Worksheet) -> Result<(), XlsxError> {
     let mut row = listing.summary.len() as u32 + 3;
     for png in listing.pictures.iter().filter_map(|(scene, size)| raster::png(scene, *size)) {
         let image = Image::new_from_buffer(&png)?;
-        let scale = (PICTURE.0 / image.width()).min(PICTURE.1 / image.height());
-        let rows = (image.height() * scale / ROW_PIXELS).ceil() as u32 + 1;
-        // A fixed height for each row keeps the picture's shape in every program.
-        (row..row + rows).try_for_each(|line| sheet.set_row_height(line, ROW_PIXELS * 0.75 + 0.75).map(drop))?;
+        let (scale, covered) = fit_image(&image, PICTURE_ROOM);
+        let rows = covered + 1;
+        (row..row + rows).try_for_each(|line| sheet.set_row_height(line, PICTURE_ROW_HEIGHT).map(drop))?;
         sheet.insert_image(
             row,
             0,
@@ -75,9 +77,12 @@ fn grid(table: &Sheet, widths: &[f64], rows: &[fit::FittedRow], sheet: &mut Work
         sheet.set_row_height(row, *height)?;
         for (column, cell) in (0..).zip(cells) {
             match cell {
-                Cell::Text(value) => {
-                    sheet.write_string_with_format(row, column, value, if value.len() < 255 { &text } else { &plain })
-                }
+                Cell::Text(value) => sheet.write_string_with_format(
+                    row,
+                    column,
+                    value,
+                    if value.len() < MAX_TEXT_FORMATTED { &text } else { &plain },
+                ),
                 Cell::Number(value) => sheet.write_number_with_format(row, column, *value, &number),
                 // A spreadsheet cannot show a time before midnight.
                 Cell::Time(..0) => sheet.write_string_with_format(row, column, cell.to_string(), &number),

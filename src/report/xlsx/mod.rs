@@ -8,16 +8,26 @@ mod title;
 
 use std::collections::HashSet;
 
+use glam::DVec2;
 use rayon::prelude::*;
 use rust_xlsxwriter::{
-    Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError,
+    Color, DocProperties, ExcelDateTime, Format, FormatAlign, FormatBorder, Image, Workbook, Worksheet, XlsxError,
 };
 
 use super::listing::Listing;
 use super::{PROGRAM, Report};
 use crate::common::error::Error;
 
+/// This is Excel's number for the paper size A3.
 const A3: u8 = 8;
+/// Excel allows this many UTF-16 units in the name of a tab.
+const MAX_TAB_NAME: usize = 31;
+/// Only a text that is shorter than this gets Excel's text format, in which a longer one may show as `###`.
+const MAX_TEXT_FORMATTED: usize = 255;
+/// The rows under a picture are this many pixels high.
+const ROW_PIXELS: f64 = 20.0;
+/// The same rows are given this height in points. A fixed height keeps the shape of the picture in every program.
+const PICTURE_ROW_HEIGHT: f64 = ROW_PIXELS * 0.75 + 0.75;
 
 pub fn workbook(report: &Report) -> Result<Vec<u8>, Error> {
     build(report).map_err(failed)
@@ -34,7 +44,7 @@ fn failed(cause: XlsxError) -> Error {
     )
 }
 
-/// An empty workbook with a fixed date, so that the same input gives the same bytes.
+/// Makes an empty workbook with a fixed date, so that the same input gives the same bytes.
 pub fn titled(title: &str) -> Result<Workbook, XlsxError> {
     let properties = DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?);
     let mut workbook = Workbook::new();
@@ -60,7 +70,7 @@ fn build(report: &Report) -> Result<Vec<u8>, XlsxError> {
     bytes
 }
 
-/// The pack's sheets, each as the title sheet lists it, and their worksheets.
+/// Writes the sheets of the pack. Returns their entries for the list of contents, and their worksheets.
 fn pages(report: &Report, mut taken: HashSet<String>) -> Result<(Vec<String>, Vec<Worksheet>), XlsxError> {
     let mut sheets = report.sheets();
     let contents = sheets.iter().map(|sheet| format!("{} ({})", sheet.name, sheet.rows.len())).collect();
@@ -78,7 +88,7 @@ fn pages(report: &Report, mut taken: HashSet<String>) -> Result<(Vec<String>, Ve
     Ok((contents, written.collect::<Result<_, _>>()?))
 }
 
-/// An empty sheet whose every printed page says what it belongs to.
+/// Makes an empty sheet, on which every printed page says what it belongs to.
 fn page(report: &Report, name: &str, taken: &mut HashSet<String>) -> Result<Worksheet, XlsxError> {
     // Excel allows 255 characters in a margin, and reads an ampersand as a command.
     let margin = |text: &str, most: usize| {
@@ -107,7 +117,7 @@ fn page(report: &Report, name: &str, taken: &mut HashSet<String>) -> Result<Work
     Ok(worksheet)
 }
 
-/// `name` as Excel allows it on a tab: short, without certain marks, and unlike any other.
+/// Returns `name` as Excel allows it on a tab: short, without certain marks, and unlike any name that is `taken`.
 pub fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
     let allowed: String =
         name.chars().map(|c| if c.is_control() || "[]:*?/\\'".contains(c) { ' ' } else { c }).collect();
@@ -119,17 +129,24 @@ pub fn tab_name(name: &str, taken: &mut HashSet<String>) -> String {
         });
         fitting.collect::<String>().trim_end_matches([' ', ',']).to_owned()
     };
-    let mut candidates = std::iter::once(cut(31)).chain((2..).map(|copy| format!("{} ({copy})", cut(25))));
+    let mut candidates = std::iter::once(cut(MAX_TAB_NAME))
+        .chain((2..).map(|copy| format!("{} ({copy})", cut(MAX_TAB_NAME - " (999)".len()))));
     candidates
         .find(|name| !name.is_empty() && !name.eq_ignore_ascii_case("history") && taken.insert(name.to_lowercase()))
         .unwrap_or_default()
 }
 
-/// The height of a row with these texts in columns of these widths, leaving room for bold letters.
+/// Returns the height of a row with these texts in columns of these widths, leaving room for bold letters.
 pub fn fitting_height<'a>(texts: impl IntoIterator<Item = &'a str>, widths: &[f64]) -> f64 {
     fit::row_height(
         texts.into_iter().zip(widths).map(|(text, width)| fit::line_count(text, width / 1.1)).fold(1.0, f64::max),
     )
+}
+
+/// Returns the scale at which an image fits into `room`, which is in pixels, and the number of rows that it then covers.
+fn fit_image(image: &Image, room: DVec2) -> (f64, u32) {
+    let scale = (room.x / image.width()).min(room.y / image.height());
+    (scale, (image.height() * scale / ROW_PIXELS).ceil() as u32)
 }
 
 pub fn plain_style() -> Format {

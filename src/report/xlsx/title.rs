@@ -1,17 +1,17 @@
 //! Writes the title sheet, which says what the table was made from and what it assumes, and has room to sign.
 
+use glam::DVec2;
 use rust_xlsxwriter::{Format, Image, Worksheet, XlsxError};
 
-use super::{cell_style, draft_style, fit, heading_style, plain_style};
+use super::{PICTURE_ROW_HEIGHT, cell_style, draft_style, fit, fit_image, heading_style, plain_style};
 use crate::common::words::counted;
 use crate::report::{PROGRAM, Report};
 use crate::rules::sheets::Column;
 
 const WIDTHS: [f64; 7] = [22.0, 82.0, 3.0, 16.0, 36.0, 18.0, 33.0];
 const LAST_COLUMN: u16 = 6;
-/// The room for the picture, in pixels.
-const PICTURE: (f64, f64) = (1490.0, 520.0);
-const ROW_PIXELS: f64 = 20.0;
+/// The picture has this much room, in pixels.
+const PICTURE_ROOM: DVec2 = DVec2::new(1490.0, 520.0);
 
 pub fn write(
     report: &Report,
@@ -39,7 +39,7 @@ pub fn write(
     Ok(())
 }
 
-/// Like the other parts of the sheet, returns the first row below it.
+/// Writes what the table was made from. Like the other parts of the sheet, it returns the first row below itself.
 fn facts(report: &Report, contents: &[String], worksheet: &mut Worksheet) -> Result<u32, XlsxError> {
     let station = report.station;
     let project = if station.project.files.is_empty() {
@@ -85,12 +85,10 @@ fn signatures(report: &Report, worksheet: &mut Worksheet) -> Result<(), XlsxErro
 
 fn plan(report: &Report, png: &[u8], row: u32, worksheet: &mut Worksheet) -> Result<u32, XlsxError> {
     let image = Image::new_from_buffer(png)?;
-    let scale = (PICTURE.0 / image.width()).min(PICTURE.1 / image.height());
-    let rows = (image.height() * scale / ROW_PIXELS).ceil() as u32;
+    let (scale, rows) = fit_image(&image, PICTURE_ROOM);
     let description = format!("{}: {}", report.station.name, counted(report.layout.signals().count(), "signal"));
-    // A fixed height for each row keeps the picture's shape in every program.
     for covered in row..row + rows {
-        worksheet.set_row_height(covered, ROW_PIXELS * 0.75 + 0.75)?;
+        worksheet.set_row_height(covered, PICTURE_ROW_HEIGHT)?;
     }
     worksheet.insert_image(row, 0, &image.set_scale_width(scale).set_scale_height(scale).set_alt_text(description))?;
     Ok(row + rows)

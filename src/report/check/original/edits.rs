@@ -13,7 +13,7 @@ pub fn spreadsheet_text(text: &str) -> String {
     lines.join("&#10;")
 }
 
-/// The name of an element as it is written, with its prefix.
+/// Returns the name of an element as it is written, with its prefix.
 fn written_name<'t>(node: Node<'_, 't>) -> &'t str {
     let tag = &node.document().input_text()[node.range().start + 1..];
     tag.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next().unwrap_or_default()
@@ -36,13 +36,13 @@ impl<'t> Edits<'t> {
         }
     }
 
-    /// `xml` with the part's prefix on each of its elements.
+    /// Returns `xml` with the prefix of the part on each of its elements.
     pub fn prefixed(&self, xml: &str) -> String {
         xml.replace('<', &format!("<{}", self.prefix))
             .replace(&format!("<{}/", self.prefix), &format!("</{}", self.prefix))
     }
 
-    /// The text of an element, with these attributes in place of any that it has of the same names.
+    /// Returns the text of an element, with these attributes in place of any that it has of the same names.
     pub fn copy(&self, node: Node<'_, 't>, attributes: &[(&str, String)]) -> String {
         let mut edits = Self { changes: Vec::new(), ..*self };
         attributes.iter().for_each(|(name, value)| edits.set(node, name, value));
@@ -63,7 +63,8 @@ impl<'t> Edits<'t> {
         self.replace(range.clone(), format!("{}{name}=\"{value}\"", if range.is_empty() { " " } else { "" }));
     }
 
-    /// Adds children, whose text already has its prefixes, after the last. It is called at most once for an element.
+    /// Adds children after the last child. `text` must have its prefixes already. Call this at most once for an
+    /// element.
     pub fn append(&mut self, node: Node, text: String) {
         let (range, whole) = (node.range(), &self.text[node.range()]);
         match whole.rfind("</").filter(|_| !whole.ends_with("/>")) {
@@ -72,8 +73,9 @@ impl<'t> Edits<'t> {
         }
     }
 
+    /// Returns a range of the text with the changes applied.
     fn within(mut self, range: Range<usize>) -> String {
-        self.changes.sort_by_key(|change| (change.0.start, change.0.end));
+        self.changes.sort_by_key(|(old, _)| (old.start, old.end));
         let (mut text, mut done) = (String::new(), range.start);
         for (old, new) in &self.changes {
             text.extend([&self.text[done.min(old.start)..old.start], new]);

@@ -24,7 +24,7 @@ use crate::document::workbook::package::{
 use crate::report::{PROGRAM, xlsx};
 use crate::review::verdict::Verdict;
 
-const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+const SPREADSHEET_NAMESPACE: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
 const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 const NO_RELATIONSHIPS: &str =
     r#"<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>"#;
@@ -32,19 +32,19 @@ const OFFICE_TYPE: &str = "application/vnd.openxmlformats-officedocument";
 const CONTENT_TYPES: &str = "[Content_Types].xml";
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
 
-/// A package with some of its parts changed, added or removed.
-struct Copy<'a> {
+/// Holds a package with some of its parts changed, added or removed.
+struct EditedPackage<'a> {
     package: Package<'a>,
-    /// `None` for a part that is removed.
+    /// A part that is removed is `None`.
     parts: BTreeMap<String, Option<String>>,
 }
 
-impl Copy<'_> {
+impl EditedPackage<'_> {
     fn text(&self, part: &str) -> Result<Option<String>, Error> {
         self.parts.get(part).map_or_else(|| self.package.text(part), |text| Ok(text.clone()))
     }
 
-    /// `empty` stands for the part if there is none yet.
+    /// Changes one part. `empty` is the XML to begin with if the part does not exist yet.
     fn edit(&mut self, part: &str, empty: &str, change: impl FnOnce(&mut Edits, Node)) -> Result<(), Error> {
         let text = self.text(part)?.unwrap_or_else(|| format!("{DECLARATION}{empty}"));
         let document = parse(&text)?;
@@ -74,7 +74,8 @@ impl Copy<'_> {
         self.append(&relationships_part(source), NO_RELATIONSHIPS, &link).map(|()| id)
     }
 
-    /// Excel opens no .xlsx file that says that it is a template or has macros.
+    /// Removes any macros, and marks the file as a plain workbook. Excel opens no .xlsx file that says that it is a
+    /// template or has macros.
     fn make_plain(&mut self, main: &str) -> Result<(), Error> {
         let macros = self.package.related(main, "vbaProject")?;
         self.edit(CONTENT_TYPES, "", |edits, root| {
@@ -96,7 +97,8 @@ impl Copy<'_> {
         })
     }
 
-    /// The archive's comment says who wrote it. No spreadsheet program keeps that when it saves.
+    /// Writes the archive. Its comment says that lockplan wrote it, and no spreadsheet program keeps that comment when
+    /// it saves.
     fn pack(self) -> zip::result::ZipResult<Vec<u8>> {
         let (mut old, mut new) = (self.package.archive(), zip::ZipWriter::new(Cursor::new(Vec::new())));
         for (part, text) in self.parts.iter().filter_map(|(part, text)| Some((part, text.as_ref()?))) {
@@ -114,21 +116,22 @@ impl Copy<'_> {
     }
 }
 
-/// `None` if the file is not an ordinary xlsx workbook.
-pub fn workbook(checked: &Verdict, bytes: &[u8]) -> Result<Option<Vec<u8>>, Error> {
+/// Returns the marked copy, or `None` if the file is not an ordinary xlsx workbook.
+pub fn workbook(verdict: &Verdict, bytes: &[u8]) -> Result<Option<Vec<u8>>, Error> {
     let Ok(package) = Package::open(bytes) else { return Ok(None) };
     let main = package.workbook_part()?;
     let Some(styles_part) = package.related(&main, "styles")? else { return Ok(None) };
     let (sheets, styles_text) = (package.sheets()?, package.needed(&styles_part)?);
     let styles_document = parse(&styles_text)?;
     let root = styles_document.root_element();
-    let Some(mut styles) = Styles::of(root).filter(|_| root.tag_name().namespace() == Some(MAIN)) else {
+    let Some(mut styles) = Styles::of(root).filter(|_| root.tag_name().namespace() == Some(SPREADSHEET_NAMESPACE))
+    else {
         return Ok(None);
     };
-    let mut copy = Copy { package, parts: BTreeMap::new() };
-    for (tab, grid) in checked.written.tabs.iter().enumerate() {
-        let marks = Marks::of(checked, tab);
-        let Some((_, part)) = sheets.iter().find(|sheet| sheet.0 == grid.name && !marks.cells.is_empty()) else {
+    let mut copy = EditedPackage { package, parts: BTreeMap::new() };
+    for (tab, grid) in verdict.written.tabs.iter().enumerate() {
+        let marks = Marks::of(verdict, tab);
+        let Some((_, part)) = sheets.iter().find(|(name, _)| *name == grid.name && !marks.cells.is_empty()) else {
             continue;
         };
         let text = copy.package.needed(part)?;
@@ -139,12 +142,12 @@ pub fn workbook(checked: &Verdict, bytes: &[u8]) -> Result<Option<Vec<u8>>, Erro
             copy.add(part, "comments", notes::texts(&marks))?;
             shapes = Some(copy.add(part, "vmlDrawing", notes::shapes(&marks, tab))?);
         }
-        let heading = checked.rules.words.get("sheet_findings");
+        let heading = verdict.rules.words.get("sheet_findings");
         copy.parts
             .insert(part.clone(), Some(sheet::marked(root, grid, &marks, heading, &mut styles, shapes.as_deref())));
     }
-    let id = copy.add(&main, "worksheet", sheet::list(checked, &styles))?;
-    let name = xlsx::tab_name(LIST_NAME, &mut sheets.iter().map(|sheet| sheet.0.to_lowercase()).collect());
+    let id = copy.add(&main, "worksheet", sheet::list(verdict, &styles))?;
+    let name = xlsx::tab_name(LIST_NAME, &mut sheets.iter().map(|(name, _)| name.to_lowercase()).collect());
     copy.edit(&main, "", |edits, root| {
         for list in children(root, "sheets") {
             let sheet_id = children(list, "sheet").filter_map(|sheet| number(sheet, "sheetId")).max().unwrap_or(0) + 1;

@@ -1,18 +1,20 @@
 //! Writes the notes on faulty cells, with their texts and the shapes in which Excel shows them.
 
-use super::MAIN;
+use super::SPREADSHEET_NAMESPACE;
 use super::edits::spreadsheet_text;
 use crate::document::cell_name;
 use crate::report::check::marks::{Marks, comment};
 
 /// Excel numbers the shapes of a workbook in blocks of this many.
 const SHAPES_IN_BLOCK: usize = 1024;
-/// Far above the blocks that the shapes of a user's other sheets have.
+/// This is far above the blocks that the shapes of a user's other sheets have.
 const FIRST_BLOCK: usize = 500;
 /// A note covers this many columns and rows.
-const EXTENT: (usize, usize) = (4, 5);
+const NOTE_COLUMNS: usize = 4;
+const NOTE_ROWS: usize = 5;
 
-/// The column of findings has the faults of any further cells.
+/// Returns the cells that get a note, as many as one block of shapes holds. The column of findings has the faults of
+/// any further cells.
 fn noted<'a>(marks: &'a Marks) -> impl Iterator<Item = (crate::document::CellAddress, String)> + 'a {
     marks.cells.iter().take(SHAPES_IN_BLOCK - 1).map(|(&place, findings)| (place, comment(findings)))
 }
@@ -27,7 +29,7 @@ pub fn texts(marks: &Marks) -> String {
     };
     let notes: String = noted(marks).map(note).collect();
     format!(
-        r#"<comments xmlns="{MAIN}"><authors><author>lockplan</author></authors><commentList>{notes}</commentList></comments>"#
+        r#"<comments xmlns="{SPREADSHEET_NAMESPACE}"><authors><author>lockplan</author></authors><commentList>{notes}</commentList></comments>"#
     )
 }
 
@@ -40,8 +42,8 @@ pub fn shapes(marks: &Marks, tab: usize) -> String {
              <x:SizeWithCells/><x:Anchor>{}, 15, {row}, 2, {}, 15, {}, 2</x:Anchor><x:AutoFill>False</x:AutoFill>\
              <x:Row>{row}</x:Row><x:Column>{column}</x:Column></x:ClientData></v:shape>",
             column + 1,
-            column + 1 + EXTENT.0,
-            row + EXTENT.1
+            column + 1 + NOTE_COLUMNS,
+            row + NOTE_ROWS
         )
     };
     format!(

@@ -6,7 +6,7 @@ use roxmltree::Node;
 
 use super::edits::{Edits, spreadsheet_text};
 use super::styles::Styles;
-use super::{MAIN, RELATIONSHIPS};
+use super::{RELATIONSHIPS, SPREADSHEET_NAMESPACE};
 use crate::document::workbook::package::{child, children, number};
 use crate::document::workbook::{cells_in, rows_in};
 use crate::document::{CellAddress, Grid, cell_name};
@@ -16,7 +16,11 @@ use crate::review::verdict::Verdict;
 
 /// A sheet of Excel has this many columns.
 const COLUMNS: usize = 16_384;
-/// The parts of a sheet that the schema puts after its `legacyDrawing`.
+/// Heights are fitted to letters of 10 points, and a user's workbook usually has 11 or 12.
+const LINE_SPACING: f64 = 1.2;
+/// Excel allows no higher row than this, in points.
+const TALLEST_ROW: f64 = 409.0;
+/// The schema puts these parts of a sheet after its `legacyDrawing`.
 const AFTER_NOTES: [&str; 8] =
     ["legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "webPublishItems", "tableParts", "extLst"];
 
@@ -33,23 +37,25 @@ fn column_xml(column: usize, width: f64) -> String {
     format!(r#"<col min="{0}" max="{0}" width="{width}" customWidth="1"/>"#, column + 1)
 }
 
-/// The first column to the right of all that the sheet holds.
+/// Returns the first column to the right of all that the sheet holds.
 fn free_column(root: Node, grid: &Grid) -> Option<usize> {
     let cells = rows_in(root).flat_map(|(line, row)| cells_in(line, row));
     let formulas = cells.filter(|(_, cell)| child(*cell, "f").is_some()).map(|(place, _)| place);
-    let filled = formulas.chain(grid.erased.iter().copied()).map(|place| place.1 + 1).chain([grid.width()]);
-    let merged = grid.merged.iter().map(|range| range[1].1 + 1);
+    let filled = formulas.chain(grid.erased.iter().copied()).map(|(_, column)| column + 1).chain([grid.width()]);
+    let merged = grid.merged.iter().map(|&[_, (_, right)]| right + 1);
     filled.chain(merged).max().filter(|&column| column < COLUMNS)
 }
 
-/// Columns of one width are stored together, so the range that holds `column` is cut in two.
+/// Gives the column of findings its width. Columns of one width are stored together, so the range that holds `column`
+/// is split.
 fn widen(edits: &mut Edits, root: Node, data: Node, column: usize) {
     let new = column_xml(column, marks::FINDINGS_WIDTH);
     let Some(list) = child(root, "cols") else {
         return edits.insert(data.range().start, &format!("<cols>{new}</cols>"));
     };
     let ranges = children(list, "col").filter_map(|node| Some((node, number(node, "min")?, number(node, "max")?)));
-    let Some((node, first, last)) = ranges.filter(|range| range.2 > column).min_by_key(|range| range.1) else {
+    let Some((node, first, last)) = ranges.filter(|&(_, _, last)| last > column).min_by_key(|&(_, first, _)| first)
+    else {
         return edits.append(list, edits.prefixed(&new));
     };
     let part = |first: usize, last: usize| {
@@ -63,8 +69,8 @@ fn widen(edits: &mut Edits, root: Node, data: Node, column: usize) {
     edits.replace(node.range(), parts);
 }
 
-/// The sheet with each faulty cell coloured, and each row's faults in a new last column.
-/// `notes` is the id of the relationship to the shapes of the notes, if there are any.
+/// Returns the sheet with each faulty cell coloured, and with the faults of each row in a new last column. `notes` is
+/// the id of the relationship to the shapes of the notes, if there are any.
 pub fn marked(
     root: Node,
     grid: &Grid,
@@ -84,11 +90,11 @@ pub fn marked(
                 None => _ = new.insert(place, format!(r#"<c r="{}" s="{style}"/>"#, cell_name(place))),
             }
         }
-        let said = marks.of_row(line).replace('\n', "; ");
-        let (style, text) = if said.is_empty() && marks.heading_rows.contains(&line) {
+        let row_faults = marks.of_row(line).replace('\n', "; ");
+        let (style, text) = if row_faults.is_empty() && marks.heading_rows.contains(&line) {
             (styles.heading(), heading)
         } else {
-            (0, &*said)
+            (0, &*row_faults)
         };
         new.extend(
             free.filter(|_| !text.is_empty()).map(|column| ((line, column), text_cell((line, column), style, text))),
@@ -97,7 +103,7 @@ pub fn marked(
             let at = cells
                 .range(..place)
                 .next_back()
-                .map(|cell| cell.1.range().end)
+                .map(|(_, cell)| cell.range().end)
                 .or_else(|| Some(row.first_element_child()?.range().start));
             match (cells.get(place), at) {
                 (Some(empty), _) => edits.replace(empty.range(), edits.prefixed(xml)),
@@ -127,7 +133,8 @@ pub fn marked(
     edits.finish()
 }
 
-pub fn list(checked: &Verdict, styles: &Styles) -> String {
+/// Returns the sheet that lists all findings.
+pub fn list(verdict: &Verdict, styles: &Styles) -> String {
     let row = |(line, texts): (usize, [String; 5])| {
         let style = if line == 1 { styles.heading() } else { styles.wrapped() };
         let cells: String =
@@ -136,14 +143,9 @@ pub fn list(checked: &Verdict, styles: &Styles) -> String {
         format!(r#"<row r="{}" ht="{:.1}" customHeight="1">{cells}</row>"#, line + 1, height.min(TALLEST_ROW))
     };
     format!(
-        r#"<worksheet xmlns="{MAIN}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><cols>{}</cols><sheetData><row r="1">{}</row>{}</sheetData><pageSetup orientation="landscape" fitToHeight="0"/></worksheet>"#,
+        r#"<worksheet xmlns="{SPREADSHEET_NAMESPACE}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><cols>{}</cols><sheetData><row r="1">{}</row>{}</sheetData><pageSetup orientation="landscape" fitToHeight="0"/></worksheet>"#,
         marks::LIST_WIDTHS.iter().enumerate().map(|(column, &width)| column_xml(column, width)).collect::<String>(),
-        text_cell((0, 0), 0, &crate::report::check::verdict(checked)),
-        (1..).zip(marks::list(checked)).map(row).collect::<String>()
+        text_cell((0, 0), 0, &crate::report::check::verdict_line(verdict)),
+        (1..).zip(marks::list(verdict)).map(row).collect::<String>()
     )
 }
-
-/// Heights are fitted to letters of 10 points, and a user's workbook usually has 11 or 12.
-const LINE_SPACING: f64 = 1.2;
-/// Excel's limit, in points.
-const TALLEST_ROW: f64 = 409.0;

@@ -8,9 +8,10 @@ use crate::document::workbook::package::child;
 use crate::report::check::marks::{RESTRICTIVE_COLOUR, UNSAFE_COLOUR};
 
 pub struct Styles<'a, 't> {
-    /// The lists of fonts, fills and cell formats.
+    /// These are the lists of fonts, fills and cell formats.
     lists: [Node<'a, 't>; 3],
-    /// Each format of the user's that is needed with a colour, and whether that is the colour of an unsafe fault.
+    /// Each entry is a format of the user's that is needed with a colour, and whether that is the colour of an unsafe
+    /// fault.
     coloured: Vec<(usize, bool)>,
 }
 
@@ -35,7 +36,7 @@ impl<'a, 't> Styles<'a, 't> {
         self.heading() + 1
     }
 
-    /// The user's format `base`, with the colour of a fault.
+    /// Returns the index of a format that is the user's format `base` with the colour of a fault.
     pub fn coloured(&mut self, base: usize, is_unsafe: bool) -> usize {
         let known = self.coloured.iter().position(|&format| format == (base, is_unsafe));
         self.coloured.extend(known.is_none().then_some((base, is_unsafe)));
@@ -44,7 +45,7 @@ impl<'a, 't> Styles<'a, 't> {
 
     pub fn finish(self) -> String {
         let mut edits = Edits::of(self.lists[0].document().root_element());
-        let [bold, red, _] = self.lists.map(|list| entries(list).count());
+        let [bold_font, unsafe_fill, _] = self.lists.map(|list| entries(list).count());
         let fill = |colour: u32| {
             format!(r#"<fill><patternFill patternType="solid"><fgColor rgb="FF{colour:06X}"/></patternFill></fill>"#)
         };
@@ -55,7 +56,8 @@ impl<'a, 't> Styles<'a, 't> {
         };
         let formats: Vec<Node> = entries(self.lists[2]).collect();
         let coloured = self.coloured.iter().map(|&(base, is_unsafe)| {
-            let attributes = [("fillId", (red + usize::from(!is_unsafe)).to_string()), ("applyFill", "1".to_owned())];
+            let attributes =
+                [("fillId", (unsafe_fill + usize::from(!is_unsafe)).to_string()), ("applyFill", "1".to_owned())];
             edits.copy(*formats.get(base).unwrap_or(&formats[0]), &attributes)
         });
         let added = [
@@ -63,7 +65,7 @@ impl<'a, 't> Styles<'a, 't> {
             (2, edits.prefixed(&(fill(UNSAFE_COLOUR) + &fill(RESTRICTIVE_COLOUR)))),
             (
                 Self::PLAIN_FORMATS + self.coloured.len(),
-                edits.prefixed(&(plain(bold) + &plain(0))) + &coloured.collect::<String>(),
+                edits.prefixed(&(plain(bold_font) + &plain(0))) + &coloured.collect::<String>(),
             ),
         ];
         for (list, (count, text)) in self.lists.into_iter().zip(added) {
