@@ -7,11 +7,18 @@ use glam::DVec2;
 use crate::common::finding::{Finding, Origin};
 use crate::layout::{EndKind, JunctionKind, Layout, LieSource, NodeKind, Setting};
 
-pub fn check(layout: &Layout, findings: &mut Vec<Finding>) {
+/// Says what a layout was read from. The wording of some findings and their remedies depends on it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LayoutSource {
+    Drawing,
+    Railml,
+}
+
+pub fn check(layout: &Layout, source: LayoutSource, findings: &mut Vec<Finding>) {
     check_duplicate_names(layout, findings);
-    check_missing_names(layout, findings);
-    check_symmetric_points(layout, findings);
-    check_joints(layout, findings);
+    check_missing_names(layout, source, findings);
+    check_symmetric_points(layout, source, findings);
+    check_joints(layout, source, findings);
     check_couplings(layout, findings);
 }
 
@@ -70,15 +77,18 @@ fn check_duplicate_names(layout: &Layout, findings: &mut Vec<Finding>) {
     }
 }
 
-fn check_missing_names(layout: &Layout, findings: &mut Vec<Finding>) {
+fn check_missing_names(layout: &Layout, source: LayoutSource, findings: &mut Vec<Finding>) {
     for node in layout.nodes.iter().filter(|node| node.name.generated) {
         if node.has_points()
             || matches!(node.kind, NodeKind::Signal(_) | NodeKind::Derailer | NodeKind::End(EndKind::OpenLine))
         {
+            let file = if source == LayoutSource::Drawing { "drawing" } else { "file" };
             let message =
-                format!("the drawing gives no name to the {} that the table calls {}", node.kind.noun(), node.name);
+                format!("the {file} gives no name to the {} that the table calls {}", node.kind.noun(), node.name);
             let is_points = node.junction().is_some_and(|junction| junction.kind == JunctionKind::Points);
-            let hint = if is_points {
+            let hint = if source == LayoutSource::Railml {
+                "add the element to the file, with a name"
+            } else if is_points {
                 "name them with a POINTS block or a [[name]] entry; if no points are meant here, a track touches another by mistake"
             } else {
                 "fill in its NAME, or give it a [[name]] entry in the project file"
@@ -88,28 +98,28 @@ fn check_missing_names(layout: &Layout, findings: &mut Vec<Finding>) {
     }
 }
 
-fn check_symmetric_points(layout: &Layout, findings: &mut Vec<Finding>) {
+fn check_symmetric_points(layout: &Layout, source: LayoutSource, findings: &mut Vec<Finding>) {
     for points in layout.points.iter().filter(|points| points.lie_source == LieSource::Guessed) {
         let node = &layout.nodes[points.node];
-        let message = format!(
-            "points {} cannot be oriented: its legs turn alike or lie on a curve, so neither is plainly normal",
-            points.name
-        );
-        let entry = format!("[points.{}]\nnormal = \"left\"", serde_json::Value::from(points.name.text.as_str()));
-        findings.push(
-            Finding::error(
-                "points-unclear",
-                message,
+        let (message, hint) = match source {
+            LayoutSource::Drawing => (
+                format!(
+                    "points {} cannot be oriented: its legs turn alike or lie on a curve, so neither is plainly normal",
+                    points.name
+                ),
                 "give the POINTS block NORMAL=left or NORMAL=right, seen from the toe, or say so in the project file:",
-            )
-            .offering(entry)
-            .at(node.at)
-            .of(&node.origin),
-        );
+            ),
+            LayoutSource::Railml => (
+                format!("nothing says which leg of points {} is normal", points.name),
+                "give the switch `continueCourse`, or set `normal` in the project file",
+            ),
+        };
+        let entry = format!("[points.{}]\nnormal = \"left\"", serde_json::Value::from(points.name.text.as_str()));
+        findings.push(Finding::error("points-unclear", message, hint).offering(entry).at(node.at).of(&node.origin));
     }
 }
 
-fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
+fn check_joints(layout: &Layout, source: LayoutSource, findings: &mut Vec<Finding>) {
     let section = |step: crate::layout::Step| layout.edges[step.edge].section;
     let has_joints = layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
     for (id, node) in layout.nodes.entries() {
@@ -131,7 +141,10 @@ fn check_joints(layout: &Layout, findings: &mut Vec<Finding>) {
                         node.name,
                         layout.sections[section(node.ports[1])].name
                     ),
-                    "draw the joint at the signal, or move the signal to its joint",
+                    match source {
+                        LayoutSource::Drawing => "draw the joint at the signal, or move the signal to its joint",
+                        LayoutSource::Railml => "check the positions of the signal and its detector",
+                    },
                 )
             }
             _ => continue,

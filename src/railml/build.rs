@@ -139,7 +139,7 @@ impl Builder {
     /// Runs the checks that a drawing gets too, and gives each finding its line in the file.
     fn check(&mut self) {
         let mut findings = Vec::new();
-        element_checks::check(&self.layout, &mut findings);
+        element_checks::check(&self.layout, element_checks::LayoutSource::Railml, &mut findings);
         for node in self.layout.nodes.iter().filter(|node| node.end() == Some(EndKind::Unmarked)) {
             let hint = "give it a bufferStop or an open end, connect it, or set `plain_ends` under [drawing] in the project file";
             let message = "a track that starts on this line ends with neither a buffer stop nor an open end";
@@ -153,21 +153,6 @@ impl Builder {
             nodes.iter().map(|(id, node)| (bits(rounded(node.at)), self.labels[*id].line)).collect();
         for mut finding in findings {
             finding.line = finding.at.and_then(|at| lines.get(&bits(at)).copied()).filter(|&line| line > 0);
-            match finding.code.as_str() {
-                "points-unclear" => {
-                    finding.hint = "give the switch `continueCourse`, or set `normal` in the project file".to_owned();
-                    let named = finding.message.split_once(" cannot be").map_or("the points", |parts| parts.0);
-                    finding.message = format!("nothing says which leg of {named} is normal");
-                }
-                "signal-without-joint" => {
-                    finding.hint = "check the positions of the signal and its detector".to_owned()
-                }
-                "name-missing" => {
-                    finding.message = finding.message.replace("the drawing", "the file");
-                    finding.hint = "add the element to the file, with a name".to_owned();
-                }
-                _ => {}
-            }
             self.findings.push(finding);
         }
         self.report_assumptions();

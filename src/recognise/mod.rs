@@ -96,7 +96,7 @@ pub fn recognise_with(
     layout.label_directions();
 
     track_checks::check(&attacher, &layout, &plain, project.convention().trap_stubs, &entities, &mut findings);
-    element_checks::check(&layout, &mut findings);
+    element_checks::check(&layout, element_checks::LayoutSource::Drawing, &mut findings);
     leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
     plausibility::check(&layout, &symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
     questions::raise(&plan.doubts, left_over, drawing, project, proportions, &mut findings);
