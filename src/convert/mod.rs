@@ -84,17 +84,11 @@ fn difference(report: &Report, project: &Project, copy: &Recognised) -> Option<S
     }
     let table = Table::new(&copy.layout, &report.rules.settings, project);
     let lengths = |route: &Route| route.parts().map(|(way, _)| way.length).collect::<Vec<_>>();
+    let conflicts = |route: &Route| route.conflicts.iter().map(|conflict| conflict.route).collect::<Vec<_>>();
     let is_same = |original: &Route, other: &Route| {
         digest(report.layout, original) == digest(&copy.layout, other)
-            && lengths(original)
-                .iter()
-                .zip(lengths(other))
-                .all(|(original, other)| (original - other).abs() < SAME_LENGTH)
-            && original
-                .conflicts
-                .iter()
-                .map(|conflict| conflict.route)
-                .eq(other.conflicts.iter().map(|other| other.route))
+            && lengths(original).iter().zip(lengths(other)).all(|(a, b)| (a - b).abs() < SAME_LENGTH)
+            && conflicts(original) == conflicts(other)
             && original.conflicting_overlaps == other.conflicting_overlaps
     };
     let changed =

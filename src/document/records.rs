@@ -247,11 +247,8 @@ impl Records {
                 continue;
             }
             let is_sentence = filled.len() == 1 && self.columns.len() > 2 && filled[0].1.contains(' ');
-            let is_complete = self
-                .columns
-                .iter()
-                .enumerate()
-                .all(|(index, column)| !column.needed || filled.iter().any(|&(present, _)| present == index));
+            let is_filled = |index: usize| filled.iter().any(|&(present, _)| present == index);
+            let is_complete = (0..self.columns.len()).all(|index| !self.columns[index].needed || is_filled(index));
             let has_figures = filled.iter().filter(|(_, text)| text.starts_with(char::is_numeric)).count() > 1;
             if is_sentence || (form::is_label(first) && !(is_complete && has_figures)) {
                 let message = format!("row {} is taken for a note, and is not read: `{first}`", row + 1);
@@ -279,20 +276,14 @@ impl Records {
     pub fn with_times(self, columns: &[&str]) -> Result<Self, Error> {
         let holds_times = |&place: &usize| {
             // Such a column may also have dashes, or words such as `pass`.
-            let texts = self
-                .data_rows
-                .iter()
-                .map(|&row| self.grid.at(row, place))
-                .filter(|text| text.contains(char::is_numeric));
+            let texts = self.data_rows.iter().map(|&row| self.grid.at(row, place));
+            let texts = texts.filter(|text| text.contains(char::is_numeric));
             let (times, others): (Vec<&str>, Vec<&str>) =
                 texts.partition(|text| text.contains([':', '.', ',']) && clock::parse(text).is_some());
             times.len() > others.len()
         };
-        match columns
-            .iter()
-            .find(|column| self.place(column).is_none())
-            .zip(self.unread().into_iter().find(holds_times))
-        {
+        let missing = columns.iter().find(|column| self.place(column).is_none());
+        match missing.zip(self.unread().into_iter().find(holds_times)) {
             Some((column, place)) => Err(self.refusal(
                 format!("{} holds times, and no column is headed `{column}`", self.title(place)),
                 format!("head it `{column}`; if it is something else, add an empty column `{column}`"),

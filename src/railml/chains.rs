@@ -102,7 +102,10 @@ impl Builder {
         let is_dead = ends.map(|end| self.layout.nodes[end.node].end().is_some());
         let tip = row.length * side as f64;
         let distance_to_tip = |spot: &SpotElement| (spot.pos - tip).abs();
-        let is_obstacle = |spot: &&SpotElement| matches!(&spot.spot_kind, SpotKind::Element(kind) if !matches!(kind, NodeKind::Platform));
+        let is_obstacle = |spot: &&SpotElement| match &spot.spot_kind {
+            SpotKind::Element(kind) => !matches!(kind, NodeKind::Platform),
+            _ => false,
+        };
         let room = if is_dead[1 - side] { row.length / 2.0 } else { row.length };
         let room = row.spots.iter().filter(is_obstacle).map(distance_to_tip).fold(room, f64::min) + AT_END;
         let marks = row.spots.iter().enumerate().filter_map(|(index, spot)| match spot.spot_kind {
@@ -173,14 +176,7 @@ impl Builder {
             row.spans.extend(speeds.flat_map(|&speed| profile::junction_spans(speed, tip, is_start)));
         }
         let places: Vec<Metres> = [start].into_iter().chain(spots.iter().map(|spot| spot.pos)).chain([stop]).collect();
-        let spot_kind = SpotKind::Element(NodeKind::Mark);
-        let mark = |pos| SpotElement {
-            label: ElementLabel::default(),
-            spot_kind: spot_kind.clone(),
-            pos,
-            forward: true,
-            drawn_at: None,
-        };
+        let mark = |pos| SpotElement::new(ElementLabel::default(), SpotKind::Element(NodeKind::Mark), pos, true);
         spots.extend(profile::changes(&mut row.spans, &places).into_iter().map(mark));
         spots.sort_by(|a, b| a.pos.total_cmp(&b.pos));
     }
@@ -230,7 +226,10 @@ impl Builder {
 
     /// Reports two main signals that stand at one place and face the same way.
     fn check_mast(&mut self, place: &[SpotElement]) {
-        let is_main = |spot: &&SpotElement| matches!(&spot.spot_kind, SpotKind::Element(NodeKind::Signal(signal)) if signal.kind.is_main());
+        let is_main = |spot: &&SpotElement| match &spot.spot_kind {
+            SpotKind::Element(NodeKind::Signal(signal)) => signal.kind.is_main(),
+            _ => false,
+        };
         let mains: Vec<&SpotElement> = place.iter().filter(is_main).collect();
         for pair in mains.windows(2).filter(|pair| pair[0].forward == pair[1].forward) {
             let [first, second] = [0, 1].map(|index| pair[index].label.title());
@@ -260,14 +259,11 @@ impl Builder {
             gradient,
             ..plain
         });
+        let step = |forward| Step { edge, forward };
         for span in over() {
             match span.value {
-                SpanValue::MainDirection { toward_end } => {
-                    self.main_directions.push(Step { edge, forward: toward_end })
-                }
-                SpanValue::OneWay { toward_end }
-                    if !self.layout.make_one_way(&[Step { edge, forward: toward_end }]) =>
-                {
+                SpanValue::MainDirection { toward_end } => self.main_directions.push(step(toward_end)),
+                SpanValue::OneWay { toward_end } if !self.layout.make_one_way(&[step(toward_end)]) => {
                     let label = &self.labels[ends[0].node];
                     let message = format!("the track at {} is one-way in both directions", label.title());
                     let hint = "correct the `navigability` of the relations at its ends";

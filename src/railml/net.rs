@@ -107,6 +107,12 @@ pub struct SpotElement {
     pub drawn_at: Option<DVec2>,
 }
 
+impl SpotElement {
+    pub fn new(label: ElementLabel, spot_kind: SpotKind, pos: Metres, forward: bool) -> Self {
+        Self { label, spot_kind, pos, forward, drawn_at: None }
+    }
+}
+
 #[derive(Clone)]
 pub enum SpotKind {
     Element(NodeKind),

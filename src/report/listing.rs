@@ -19,6 +19,12 @@ pub struct Listing {
     pub pictures: Vec<(Scene, glam::DVec2)>,
 }
 
+/// Returns the severity, code, message, place and remedy of a finding.
+pub fn finding_row(finding: &Finding) -> [String; 5] {
+    let Finding { severity, code, message, hint, .. } = finding;
+    [severity.to_string(), code.clone(), message.clone(), finding.place(), hint.clone()]
+}
+
 impl Listing {
     pub fn new(title: impl Into<String>, summary: Vec<String>) -> Self {
         Self { title: title.into(), summary, ..Self::default() }
@@ -43,23 +49,10 @@ impl Listing {
             Format::Csv => self.tables.first().map_or(Ok(Vec::new()), csv::of_sheet),
             Format::Docx => super::docx::document(&self),
             Format::Xlsx => {
-                let row = |finding: &Finding| {
-                    [
-                        finding.severity.to_string(),
-                        finding.code.clone(),
-                        finding.message.clone(),
-                        finding.place(),
-                        finding.hint.clone(),
-                    ]
-                    .map(Cell::from)
-                    .to_vec()
-                };
+                let row = |finding| finding_row(finding).map(Cell::from).to_vec();
                 if !findings.is_empty() {
-                    self.table(
-                        "Findings",
-                        &["Severity", "Code", "Message", "Place", "Remedy"],
-                        findings.iter().map(row),
-                    );
+                    let headings = ["Severity", "Code", "Message", "Place", "Remedy"];
+                    self.table("Findings", &headings, findings.iter().map(row));
                 }
                 xlsx::listing(&self)
             }

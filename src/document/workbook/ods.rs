@@ -34,13 +34,9 @@ impl<'a> Styles<'a> {
         let is_raised = |position: &str| !position.starts_with(['0', '-']) && !position.starts_with("sub");
         // LibreOffice writes either of these without the other, or both.
         let lines = ["text-line-through-style", "text-line-through-type"].map(|key| self.property(name, key));
+        let is_struck = lines.into_iter().flatten().map(|line| line != "none").reduce(|a, b| a && b);
         Font {
-            is_struck: lines
-                .into_iter()
-                .flatten()
-                .map(|line| line != "none")
-                .reduce(|a, b| a && b)
-                .unwrap_or(outer.is_struck),
+            is_struck: is_struck.unwrap_or(outer.is_struck),
             is_raised: self.property(name, "text-position").map_or(outer.is_raised, is_raised),
         }
     }

@@ -136,12 +136,8 @@ impl Formats {
             let (first, last) = range.split_once(':').unwrap_or((range, range));
             [place_of(first).unwrap_or((0, 0)), place_of(last).unwrap_or((usize::MAX, usize::MAX))]
         };
-        ranges
-            .filter(|_| children(formatting, "cfRule").any(may_strike))
-            .unwrap_or_default()
-            .split_whitespace()
-            .map(area)
-            .collect()
+        let ranges = ranges.filter(|_| children(formatting, "cfRule").any(may_strike));
+        ranges.unwrap_or_default().split_whitespace().map(area).collect()
     }
 
     fn sheet(&self, sheet: Node) -> Appearance {

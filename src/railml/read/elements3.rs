@@ -102,11 +102,7 @@ impl<'a> Version3Reader<'a, '_> {
             let fault = "is at no one place on a track of the microscopic level";
             let hint = "give it a spotLocation on a netElement, or remove it";
             // A track circuit may be given by its extent, besides the joints that bound it.
-            if spot_kind.is_minor() || self.is_circuit(tag) {
-                report_left_out(self.file, tag, fault, hint);
-            } else {
-                self.file.report(tag, Finding::error("railml-position", format!("{} {fault}", tag.title()), hint));
-            }
+            self.report_misplaced(tag, spot_kind.is_minor() || self.is_circuit(tag), fault, hint);
         }
         let is_directed = matches!(
             spot_kind,
@@ -122,13 +118,8 @@ impl<'a> Version3Reader<'a, '_> {
         for Location { track, pos, toward_end, chainage, .. } in locations {
             let (label, forward) =
                 (ElementLabel { chainage, ..label.clone() }, !is_directed || toward_end != Some(false));
-            self.net.tracks[track].spots.push(SpotElement {
-                label,
-                spot_kind: spot_kind.clone(),
-                pos,
-                forward,
-                drawn_at,
-            });
+            let spot = SpotElement { label, spot_kind: spot_kind.clone(), pos, forward, drawn_at };
+            self.net.tracks[track].spots.push(spot);
         }
     }
 
@@ -138,25 +129,25 @@ impl<'a> Version3Reader<'a, '_> {
         let directed: Vec<Location> =
             locations.iter().filter(|location| location.toward_end.is_some()).cloned().collect();
         if directed.is_empty() || locations.iter().any(|location| location.is_both_ways) {
-            report_no_direction(
-                self.file,
-                tag,
-                spot_kind,
-                "set `applicationDirection` of its spotLocation to normal or reverse",
-            );
+            let hint = "set `applicationDirection` of its spotLocation to normal or reverse";
+            report_no_direction(self.file, tag, spot_kind, hint);
             return None;
         }
         let common = self.common_location(&directed, true).filter(|_| self.common_location(locations, false).is_some());
         if common.is_none() {
             let fault = "is located at several places, or for both directions";
             let hint = "keep one spotLocation, and give each further signal or derailer an element of its own";
-            if spot_kind.is_minor() {
-                report_left_out(self.file, tag, fault, hint);
-            } else {
-                self.file.report(tag, Finding::error("railml-position", format!("{} {fault}", tag.title()), hint));
-            }
+            self.report_misplaced(tag, spot_kind.is_minor(), fault, hint);
         }
         common
+    }
+
+    /// Reports an element that has no one place. That is only a warning if the table is right without the element.
+    fn report_misplaced(&mut self, tag: Tag, is_dispensable: bool, fault: &str, hint: &str) {
+        if is_dispensable {
+            return report_left_out(self.file, tag, fault, hint);
+        }
+        self.file.report(tag, Finding::error("railml-position", format!("{} {fault}", tag.title()), hint));
     }
 
     fn joint_locations(&mut self, tag: Tag<'a>, locations: Vec<Location>) -> Vec<Location> {

@@ -125,13 +125,7 @@ impl<'a> Version2Reader<'a, '_> {
             let piece = pieces.iter().find(|piece| pos < piece.to || (pos == piece.to && !piece.is_toe_on_next_piece));
             let piece = piece.unwrap_or(&pieces[0]);
             let (label, forward) = (self.label(tag), tag.text("dir") != Some("down"));
-            self.net.tracks[piece.track].spots.push(SpotElement {
-                label,
-                spot_kind,
-                pos: pos - piece.from,
-                forward,
-                drawn_at: None,
-            });
+            self.net.tracks[piece.track].spots.push(SpotElement::new(label, spot_kind, pos - piece.from, forward));
         }
         for span in spans2::along(self.file, track, start, length) {
             for piece in &pieces {
@@ -158,7 +152,7 @@ impl<'a> Version2Reader<'a, '_> {
             }
             let track = &mut self.net.tracks[end.track];
             let pos = if end.is_last { track.length } else { 0.0 };
-            track.spots.push(SpotElement { label, spot_kind: SpotKind::End(kind), pos, forward: true, drawn_at: None });
+            track.spots.push(SpotElement::new(label, SpotKind::End(kind), pos, true));
         }
     }
 

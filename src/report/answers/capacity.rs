@@ -42,20 +42,15 @@ fn tenths(value: f64) -> f64 {
 
 impl Timetable<'_> {
     fn assumed(&self) -> Vec<&Trace> {
-        assumed(
-            self.railway.rules,
-            &[
-                "timing.s",
-                "timing.release",
-                "timing.diverging",
-                "routes.diverging_speed",
-                "overlap.length",
-                "aspects.count",
-            ],
-        )
-        .into_iter()
-        .filter(|trace| trace.key != "timing.shunt_speed")
-        .collect()
+        let keys = [
+            "timing.s",
+            "timing.release",
+            "timing.diverging",
+            "routes.diverging_speed",
+            "overlap.length",
+            "aspects.count",
+        ];
+        assumed(self.railway.rules, &keys).into_iter().filter(|trace| trace.key != "timing.shunt_speed").collect()
     }
 
     fn ends(&self, flow: usize) -> [&str; 2] {
@@ -262,12 +257,8 @@ impl Shown for ShownCapacity<'_> {
             listing.table("Flows", &headings, rows);
         }
         for ((_, saturation), name) in self.layouts.iter().zip(&names) {
-            saturation.timetable.tables(
-                &mut listing,
-                &if names.len() > 1 { format!("{name}, ") } else { String::new() },
-                self.period,
-                format,
-            );
+            let prefix = if names.len() > 1 { format!("{name}, ") } else { String::new() };
+            saturation.timetable.tables(&mut listing, &prefix, self.period, format);
         }
         listing
     }

@@ -36,12 +36,8 @@ pub fn draw(day: &Day, plan: &Plan, title: &str) -> Option<(Scene, DVec2)> {
         30.0 + tracks.iter().map(|&berth| text_width(&day.berths.all[berth].name, 12.0)).fold(0.0, f64::max),
     );
     scene.heading(title, dvec2(20.0, 24.0));
-    scene.text(
-        "Orange, with a star: later than the limit, or not on its booked track.",
-        dvec2(20.0, 44.0),
-        12.0,
-        Ink::Track,
-    );
+    let legend = "Orange, with a star: later than the limit, or not on its booked track.";
+    scene.text(legend, dvec2(20.0, 44.0), 12.0, Ink::Track);
     let mut top = 74.0;
     for from in (first..last).step_by(band as usize) {
         let x = |time: Seconds| left + WIDTH * f64::from(time.clamp(from, from + band) - from) / f64::from(band);

@@ -102,22 +102,11 @@ impl ShownPaths<'_> {
         put(out, &render(self, header, format)?)?;
         let mut heading = Some("\n Length (m)  Path\n");
         self.paths.each(most, |path| {
-            let reversal_note: Vec<&str> = path.reversals().collect();
-            let reversal_note = if reversal_note.is_empty() {
-                String::new()
-            } else {
-                format!("  (reverses behind {})", and_list(&reversal_note))
-            };
-            put(
-                out,
-                format!(
-                    "{}{:11.2}  {}{reversal_note}\n",
-                    heading.take().unwrap_or(""),
-                    path.length,
-                    listed(path.elements())
-                )
-                .as_bytes(),
-            )
+            let behind = and_list(&path.reversals().collect::<Vec<_>>());
+            let has_reversals = path.reversals().next().is_some();
+            let reversal_note = if has_reversals { format!("  (reverses behind {behind})") } else { String::new() };
+            let (heading, elements) = (heading.take().unwrap_or(""), listed(path.elements()));
+            put(out, format!("{heading}{:11.2}  {elements}{reversal_note}\n", path.length).as_bytes())
         })
     }
 }

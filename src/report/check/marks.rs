@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::finding::Finding;
 use crate::document::CellAddress;
+use crate::report::listing::finding_row;
 use crate::review::verdict::Verdict;
 
 /// This is Excel's limit on the characters of a cell, less room for those that count twice.
@@ -60,14 +61,6 @@ impl<'a> Marks<'a> {
 /// Returns the headings of the list of findings, and then a row for each finding.
 pub fn list(verdict: &Verdict) -> Vec<[String; 5]> {
     let headings = ["severity", "code", "message", "place", "hint"].map(|key| verdict.rules.words.get(key).to_owned());
-    let row = |finding: &Finding| {
-        [
-            finding.severity.to_string(),
-            finding.code.clone(),
-            truncated(&finding.message),
-            finding.place(),
-            finding.hint.clone(),
-        ]
-    };
+    let row = |finding: &Finding| finding_row(&Finding { message: truncated(&finding.message), ..finding.clone() });
     std::iter::once(headings).chain(verdict.findings.iter().map(row)).collect()
 }

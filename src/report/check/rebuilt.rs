@@ -62,12 +62,8 @@ fn write_tab(verdict: &Verdict, tab: usize, page: &mut Worksheet) -> Result<(), 
     }
     (0..).zip(&widths).try_for_each(|(column, &width)| page.set_column_width(column, width).map(drop))?;
     for &line in &marks.heading_rows {
-        page.write_string_with_format(
-            line as u32,
-            width as u16,
-            verdict.rules.words.get("sheet_findings"),
-            &xlsx::heading_style(),
-        )?;
+        let heading = verdict.rules.words.get("sheet_findings");
+        page.write_string_with_format(line as u32, width as u16, heading, &xlsx::heading_style())?;
     }
     page.set_freeze_panes(header_rows.end as u32, 0).map(drop)
 }
@@ -83,12 +79,8 @@ pub fn workbook(verdict: &Verdict) -> Result<Vec<u8>, XlsxError> {
     (0..).zip(marks::LIST_WIDTHS).try_for_each(|(column, width)| page.set_column_width(column, width).map(drop))?;
     for (line, cells) in (1..).zip(marks::list(verdict)) {
         page.set_row_height(line, xlsx::fitting_height(cells.iter().map(String::as_str), &marks::LIST_WIDTHS))?;
-        page.write_row_with_format(
-            line,
-            0,
-            cells,
-            &if line == 1 { xlsx::heading_style() } else { xlsx::cell_style() },
-        )?;
+        let style = if line == 1 { xlsx::heading_style() } else { xlsx::cell_style() };
+        page.write_row_with_format(line, 0, cells, &style)?;
     }
     workbook.save_to_buffer()
 }

@@ -83,12 +83,8 @@ impl Logic<'_> {
         let (mut scene, mut top, coil) = (Scene::default(), 8.0, LEFT + 40.0 + CELL.x * (columns as f64 + 0.5));
         for (index, line) in self.preamble(header).iter().enumerate() {
             top += 18.0;
-            scene.text(
-                line,
-                dvec2(LEFT, top),
-                if index == 0 { 14.0 } else { 11.0 },
-                if index == 0 { Ink::Signal } else { Ink::Track },
-            );
+            let (size, ink) = if index == 0 { (14.0, Ink::Signal) } else { (11.0, Ink::Track) };
+            scene.text(line, dvec2(LEFT, top), size, ink);
         }
         let right = coil + CELL.x / 2.0;
         for (index, rows) in rungs {

@@ -61,12 +61,10 @@ impl Report<'_> {
             Column::ReverseTo => landmarks(&[Lie::Reverse], 1 - toe_end),
             Column::ToeTo => landmarks(&[Lie::Normal, Lie::Reverse], toe_end),
             Column::DivergingLie => match points.straight {
-                Some(side) => self
-                    .lies(&[Setting {
-                        points: id,
-                        lie: if side == points.normal { Lie::Reverse } else { Lie::Normal },
-                    }])
-                    .into(),
+                Some(side) => {
+                    let lie = if side == points.normal { Lie::Reverse } else { Lie::Normal };
+                    self.lies(&[Setting { points: id, lie }]).into()
+                }
                 None => self.word("both").into(),
             },
             Column::Speed => Cell::Number(points.speed.unwrap_or(default_speed)),
@@ -109,15 +107,8 @@ impl Report<'_> {
                 Column::SectionAfter => section(node.ports[1]),
                 Column::Aspects if signal.kind.is_main() => {
                     let given = routes.iter().flat_map(|route| &route.aspects).map(|pair| pair.start);
-                    listed(
-                        given
-                            .map(|shown| shown.aspect)
-                            .chain([AspectRules::STOP])
-                            .collect::<BTreeSet<_>>()
-                            .into_iter()
-                            .map(|aspect| aspects.name(aspect)),
-                    )
-                    .into()
+                    let shown: BTreeSet<_> = given.map(|shown| shown.aspect).chain([AspectRules::STOP]).collect();
+                    listed(shown.into_iter().map(|aspect| aspects.name(aspect))).into()
                 }
                 Column::Routes => listed(routes.iter().map(|route| &route.id)).into(),
                 Column::Remarks => lines(self.flags(&node.name, &[("derived_kind", signal.kind == SignalKind::Main)])),

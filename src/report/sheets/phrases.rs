@@ -37,13 +37,8 @@ impl Report<'_> {
 
     /// Lists those of `sections` that have train detection.
     pub(super) fn detected(&self, sections: &[SectionId]) -> String {
-        listed(
-            sections
-                .iter()
-                .map(|&section| &self.layout.sections[section])
-                .filter(|section| section.detected)
-                .map(|section| &section.name.text),
-        )
+        let sections = sections.iter().map(|&section| &self.layout.sections[section]);
+        listed(sections.filter(|section| section.detected).map(|section| &section.name.text))
     }
 
     pub(super) fn route_ids<'c>(&self, conflicts: impl IntoIterator<Item = &'c Conflict>) -> Vec<&str> {
@@ -134,12 +129,8 @@ impl Report<'_> {
 
     /// Returns what the start signal of a shunt or call-on route shows.
     pub(in crate::report) fn class_aspect(&self, route: &Route) -> Option<String> {
-        let class = self
-            .rules
-            .settings
-            .routes
-            .class(route.class)
-            .filter(|_| matches!(route.class, Class::Shunt | Class::CallOn))?;
+        let has_class_aspect = matches!(route.class, Class::Shunt | Class::CallOn);
+        let class = self.rules.settings.routes.class(route.class).filter(|_| has_class_aspect)?;
         Some(class.aspect.as_ref().map_or_else(|| route.class.to_string(), |aspect| aspect.0.clone()))
     }
 
@@ -180,19 +171,11 @@ impl Report<'_> {
 
     /// Lists all that is proved clear: the route, its overlaps, its flank space and what fouls it.
     pub(super) fn sections_clear(&self, route: &Route) -> String {
-        let sections = route
-            .way
-            .sections
-            .iter()
-            .filter(|section| !self.may_be_occupied(route).contains(section))
-            .map(|&section| (section, Vec::new()));
-        let sections = sections
-            .chain(
-                conditions(self.layout, route)
-                    .into_iter()
-                    .filter(|(section, away)| away.is_empty() || !route.flank.space.contains(section)),
-            )
-            .chain(route.flank.space.iter().map(|&section| (section, Vec::new())));
+        let of_route = route.way.sections.iter().filter(|section| !self.may_be_occupied(route).contains(section));
+        let mut of_overlaps = conditions(self.layout, route);
+        of_overlaps.retain(|(section, away)| away.is_empty() || !route.flank.space.contains(section));
+        let always = |&section: &SectionId| (section, Vec::new());
+        let sections = of_route.map(always).chain(of_overlaps).chain(route.flank.space.iter().map(always));
         let mut all: Vec<String> = Vec::new();
         let detected = sections
             .filter(|(section, _)| self.layout.sections[*section].detected)

@@ -141,13 +141,10 @@ impl<'a> Report<'a> {
                 let partly = self.overlap_ids(&overlap.conflicting_overlaps);
                 listed(self.route_ids(&overlap.conflicts).into_iter().chain(partly.iter().map(String::as_str))).into()
             }),
-            Column::FlankReasons => flank
-                .protections
-                .iter()
-                .map(|protection| self.protection_line(protection))
-                .collect::<Vec<_>>()
-                .join(";  ")
-                .into(),
+            Column::FlankReasons => {
+                let reasons = flank.protections.iter().map(|protection| self.protection_line(protection));
+                reasons.collect::<Vec<_>>().join(";  ").into()
+            }
             Column::Conflicts => listed(self.route_ids(&route.conflicts)).into(),
             Column::ConflictingOverlaps => listed(self.overlap_ids(&route.conflicting_overlaps)).into(),
             Column::ReleaseOrder => self.release_line(route).into(),
@@ -170,20 +167,9 @@ impl<'a> Report<'a> {
                 .into(),
             Column::LevelCrossings => {
                 let behind = route.line.crossings_behind.iter().filter(|_| !row.is_overlap);
-                let overlaps = route
-                    .overlaps
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, _)| row.overlap.is_none_or(|wanted| wanted == *index));
-                listed(
-                    self.distinct(
-                        way.level_crossings
-                            .iter()
-                            .chain(behind)
-                            .chain(overlaps.flat_map(|(_, overlap)| &overlap.way.level_crossings)),
-                    ),
-                )
-                .into()
+                let overlaps = row.overlap.map_or(&route.overlaps[..], |index| &route.overlaps[index..=index]);
+                let in_overlaps = overlaps.iter().flat_map(|overlap| &overlap.way.level_crossings);
+                listed(self.distinct(way.level_crossings.iter().chain(behind).chain(in_overlaps))).into()
             }
             Column::Platforms => listed(self.distinct(&way.platforms)).into(),
             Column::SectionsClear => self.sections_clear(route).into(),
@@ -254,22 +240,13 @@ impl<'a> Report<'a> {
         let mut note = |word: &str, names: String| {
             remarks.extend((!names.is_empty()).then(|| format!("{}: {names}", self.word(word))))
         };
-        let open: Vec<NodeId> = flank
-            .protections
-            .iter()
-            .filter(|protection| !protection.open.is_empty())
-            .map(|protection| protection.junction)
-            .collect();
+        let open = flank.protections.iter().filter(|protection| !protection.open.is_empty());
+        let open: Vec<NodeId> = open.map(|protection| protection.junction).collect();
         note("unprotected", self.names(&open));
         for protection in &flank.protections {
-            note(
-                "waived",
-                protection
-                    .waived
-                    .as_ref()
-                    .map(|reason| format!("{} ({reason})", layout.name(protection.junction)))
-                    .unwrap_or_default(),
-            );
+            if let Some(reason) = &protection.waived {
+                note("waived", format!("{} ({reason})", layout.name(protection.junction)));
+            }
         }
         let given_up = flank.protections.iter().flat_map(|protection| &protection.both_ways);
         let given_up = given_up.flat_map(|&points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
@@ -279,16 +256,8 @@ impl<'a> Report<'a> {
         note("both_ways", listed(flank.settings().chain(given_up).filter_map(decided).collect::<BTreeSet<_>>()));
         note("derailer_off", self.names(&way.derailers));
         note("coupled", self.lies(&flank.coupled));
-        note(
-            "hand_worked",
-            listed(
-                way.settings
-                    .iter()
-                    .map(|setting| &layout.points[setting.points])
-                    .filter(|points| points.hand_worked)
-                    .map(|points| &points.name.text),
-            ),
-        );
+        let points = way.settings.iter().map(|setting| &layout.points[setting.points]);
+        note("hand_worked", listed(points.filter(|points| points.hand_worked).map(|points| &points.name.text)));
         let sections = way.sections.iter().chain(&flank.space).map(|&section| &layout.sections[section]);
         note("undetected", listed(sections.filter(|section| !section.detected).map(|section| &section.name.text)));
         remarks

@@ -21,15 +21,11 @@ pub fn write(
     let (last_row, last_column) = (HEADING_ROW + rows.len() as u32, widths.len() as u16 - 1);
     let title = format!("{}: {}", report.station.name, sheet.name);
     worksheet.write_string_with_format(0, 0, title, &Format::new().set_bold().set_font_size(14))?;
-    match report.draft_notice() {
-        Some(notice) => worksheet.write_string_with_format(1, 0, notice, &draft_style())?,
-        None => worksheet.write_string_with_format(
-            1,
-            0,
-            format!("{}: {}", report.word("rule_pack"), report.rules.description()),
-            &plain_style(),
-        )?,
+    let (subtitle, style) = match report.draft_notice() {
+        Some(notice) => (notice, draft_style()),
+        None => (format!("{}: {}", report.word("rule_pack"), report.rules.description()), plain_style()),
     };
+    worksheet.write_string_with_format(1, 0, subtitle, &style)?;
     headings(sheet, widths, worksheet)?;
 
     for (first, block) in (HEADING_ROW + 1..).step_by(BLOCK_ROWS).zip(rows.chunks(BLOCK_ROWS)) {
@@ -89,15 +85,9 @@ fn body(
 
 fn headings(sheet: &Sheet, widths: &[f64], worksheet: &mut Worksheet) -> Result<(), XlsxError> {
     let rule = Format::new().set_font_size(7).set_font_color(Color::RGB(0x55_5F_69)).set_text_wrap().set_indent(1);
-    let (horizontal, vertical) = (
-        heading_style(),
-        heading_style()
-            .set_indent(0)
-            .set_rotation(90)
-            .set_align(FormatAlign::Center)
-            .set_align(FormatAlign::Bottom)
-            .unset_text_wrap(),
-    );
+    let horizontal = heading_style();
+    let vertical = heading_style().set_indent(0).set_rotation(90).unset_text_wrap();
+    let vertical = vertical.set_align(FormatAlign::Center).set_align(FormatAlign::Bottom);
     let (mut height, mut rule_lines) = (0.0_f64, 1.0_f64);
     for ((column, heading), &width) in (0..).zip(&sheet.headings).zip(widths) {
         let turned = sheet.matrix && column > 0;
@@ -106,12 +96,8 @@ fn headings(sheet: &Sheet, widths: &[f64], worksheet: &mut Worksheet) -> Result<
             worksheet.write_string_with_format(RULES_ROW, column, &heading.rules, &rule)?;
         }
         rule_lines = rule_lines.max(fit::line_count(&heading.rules, width * 1.4));
-        worksheet.write_string_with_format(
-            HEADING_ROW,
-            column,
-            &heading.text,
-            if turned { &vertical } else { &horizontal },
-        )?;
+        let style = if turned { &vertical } else { &horizontal };
+        worksheet.write_string_with_format(HEADING_ROW, column, &heading.text, style)?;
         height = height.max(if turned {
             fit::width(&heading.text) * 6.2
         } else {

@@ -55,11 +55,8 @@ fn summary(listing: &Listing, sheet: &mut Worksheet) -> Result<(), XlsxError> {
         let (scale, covered) = fit_image(&image, PICTURE_ROOM);
         let rows = covered + 1;
         (row..row + rows).try_for_each(|line| sheet.set_row_height(line, PICTURE_ROW_HEIGHT).map(drop))?;
-        sheet.insert_image(
-            row,
-            0,
-            &image.set_scale_width(scale).set_scale_height(scale).set_alt_text(&listing.title),
-        )?;
+        let image = image.set_scale_width(scale).set_scale_height(scale).set_alt_text(&listing.title);
+        sheet.insert_image(row, 0, &image)?;
         row += rows;
     }
     Ok(())

@@ -58,12 +58,8 @@ fn facts(report: &Report, contents: &[String], worksheet: &mut Worksheet) -> Res
         (report.word("contents"), contents.join(", ")),
     ];
     for (row, (label, value)) in (2..).zip(&facts) {
-        worksheet.write_string_with_format(row, 0, *label, &heading_style())?.write_string_with_format(
-            row,
-            1,
-            value,
-            &cell_style(),
-        )?;
+        worksheet.write_string_with_format(row, 0, *label, &heading_style())?;
+        worksheet.write_string_with_format(row, 1, value, &cell_style())?;
         worksheet.set_row_height(row, fit::row_height(fit::line_count(value, WIDTHS[1])) + 2.0)?;
     }
     Ok(2 + facts.len() as u32)
@@ -95,12 +91,8 @@ fn plan(report: &Report, png: &[u8], row: u32, worksheet: &mut Worksheet) -> Res
 }
 
 fn assumptions(report: &Report, mut row: u32, worksheet: &mut Worksheet) -> Result<u32, XlsxError> {
-    worksheet.write_string_with_format(
-        row,
-        0,
-        report.word("assumed_values"),
-        &Format::new().set_bold().set_font_size(12),
-    )?;
+    let title_style = Format::new().set_bold().set_font_size(12);
+    worksheet.write_string_with_format(row, 0, report.word("assumed_values"), &title_style)?;
     let columns = [Column::Rule, Column::Text, Column::Value, Column::Source];
     let used = report.table.rules_used(report.layout, &report.rules.settings);
     let assumed = used
@@ -114,14 +106,8 @@ fn assumptions(report: &Report, mut row: u32, worksheet: &mut Worksheet) -> Resu
         worksheet
             .write_string_with_format(row, 0, &texts[0], &style)?
             .write_string_with_format(row, 1, &texts[1], &style)?;
-        worksheet.merge_range(row, 2, row, 4, &texts[2], &style)?.merge_range(
-            row,
-            5,
-            row,
-            LAST_COLUMN,
-            &texts[3],
-            &style,
-        )?;
+        worksheet.merge_range(row, 2, row, 4, &texts[2], &style)?;
+        worksheet.merge_range(row, 5, row, LAST_COLUMN, &texts[3], &style)?;
         let widths = [WIDTHS[0], WIDTHS[1], WIDTHS[2..=4].iter().sum(), WIDTHS[5..].iter().sum()];
         let lines = texts.iter().zip(widths).map(|(text, width)| fit::line_count(text, width)).fold(1.0, f64::max);
         worksheet.set_row_height(row, fit::row_height(lines))?;
