@@ -1,34 +1,36 @@
-//! Shares a list of tasks among the processor's cores, and reports progress on the calling thread.
+//! Runs the independent parts of a proof in parallel with `rayon`, and reports progress on the calling thread.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
 
-/// The result for each of `items`, if each has one. Each core takes them in order, with a worker of its own.
+use rayon::prelude::*;
+
+/// Each thread builds a solver for itself, so the number of threads is limited.
+const MOST_THREADS: usize = 8;
+
+/// Returns the results for `items` in their order, or `None` if a worker gives up on any item.
+///
+/// A worker is costly to make and may keep state. Each thread therefore makes one, and gives it items in rising order.
 pub fn on_all_cores<T: Sync, R: Send, W: FnMut(&T) -> Option<R>>(
     items: &[T],
     progress: &mut dyn FnMut(f64),
-    worker: impl Fn() -> W + Sync,
+    new_worker: impl Fn() -> W + Sync,
 ) -> Option<Vec<R>> {
-    let taken = AtomicUsize::new(0);
-    let share = |progress: &mut dyn FnMut(f64)| {
-        let mut work = worker();
-        let places = std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed));
-        let result = |place: usize| {
-            progress(place as f64 / items.len() as f64);
-            Some((place, work(&items[place])?))
-        };
-        places.take_while(|&place| place < items.len()).map(result).collect::<Option<Vec<_>>>()
-    };
-    let shares: Vec<_> = std::thread::scope(|scope| {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(8);
-        let helpers: Vec<_> = (1..cores).map(|_| scope.spawn(|| share(&mut |_| ()))).collect();
-        let first_share = share(progress);
-        let joined = helpers.into_iter().map(|helper| helper.join());
-        joined
-            .map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .chain([first_share])
-            .collect()
+    // The calling thread only waits for results. With a separate pool, it is never a thread that the work needs.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads().min(MOST_THREADS)).build();
+    let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+    let (sender, receiver) = mpsc::channel();
+    let new_worker = &new_worker;
+    pool.expect("the system can start threads").in_place_scope(|scope| {
+        scope.spawn(move |_| {
+            items.iter().enumerate().par_bridge().try_for_each_init(
+                || None,
+                |worker, (index, item)| sender.send((index, worker.get_or_insert_with(new_worker)(item)?)).ok(),
+            );
+        });
+        for (done, (index, result)) in receiver.into_iter().enumerate() {
+            results[index] = Some(result);
+            progress(done as f64 / items.len() as f64);
+        }
     });
-    let mut results: Vec<_> = shares.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
-    results.sort_by_key(|result| result.0);
-    Some(results.into_iter().map(|result| result.1).collect())
+    results.into_iter().collect()
 }

@@ -16,13 +16,13 @@ pub struct Aim {
 }
 
 impl Aim {
-    /// One column nearer to the minimums than `best`.
+    /// Aims at a packing that is one column nearer to the minimums than `best`.
     pub fn less_shortfall(problem: &Problem, best: Score) -> Self {
         let reserved: Vec<usize> = problem.quotas.iter().map(|quota| quota.minimum).collect();
         Self { size: reserved.iter().sum::<usize>() + 1 - best.shortfall, reserved, open: 0 }
     }
 
-    /// The next size above `best` that the shares allow, serving the minimums as far as `counts` does.
+    /// Aims at the next size above `best` that the shares allow, serving the minimums as far as `counts` does.
     pub fn larger(problem: &Problem, best: Score, counts: &[usize]) -> Option<Self> {
         (best.size + 1..=problem.columns()).find_map(|size| {
             let open = size.checked_sub(owed(counts, &problem.quotas, size).sum())?;
@@ -43,10 +43,12 @@ impl Aim {
         counts[group] > self.reserved[group]
     }
 
+    /// Whether the aim has a place for every column of a packing with these counts.
     pub fn holds(&self, counts: &[usize]) -> bool {
         self.overflow(counts) <= self.open
     }
 
+    /// Counts the columns that have no reserved place.
     fn overflow(&self, counts: &[usize]) -> usize {
         counts.iter().zip(&self.reserved).map(|(count, &reserved)| count.saturating_sub(reserved)).sum()
     }

@@ -5,14 +5,15 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
-use super::bits::{self, BitBlock};
+use super::conflicts::BitBlock;
 use super::state::State;
 use super::{Packing, Problem, has_passed, score};
 
+/// The paper's values of alpha. The nearer it is to 1, the greedier and less random the construction is.
 const ALPHAS: [f64; 3] = [0.85, 0.9, 0.95];
 const SOLUTIONS_PER_ALPHA: usize = 20;
 
-/// The best of the paper's 60 solutions, or of those built by the deadline, which is at least one.
+/// Returns the best of the paper's 60 solutions, or of those built by the deadline. At least one is built.
 pub fn grasp(problem: &Problem, seed: u64, deadline: Option<Instant>) -> Packing {
     let mut rng = Rng::with_seed(seed);
     let mut best = problem.packing(&[]);
@@ -38,7 +39,7 @@ pub fn grasp(problem: &Problem, seed: u64, deadline: Option<Instant>) -> Packing
 fn construct(problem: &Problem, state: &mut State, alpha: f64, rng: &mut Rng) {
     loop {
         let urgencies = urgencies(problem, state);
-        let mut candidates: Vec<u32> = bits::columns(state.free()).collect();
+        let mut candidates: Vec<u32> = state.free().ones().map(|column| column as u32).collect();
         let urgency = |column: u32| urgencies[problem.group(column)];
         let highest = candidates.iter().map(|&column| urgency(column)).max();
         candidates.retain(|&column| Some(urgency(column)) == highest);
@@ -49,7 +50,8 @@ fn construct(problem: &Problem, state: &mut State, alpha: f64, rng: &mut Rng) {
     }
 }
 
-/// Whether each group is below its minimum, and whether it is below its share of one column more.
+/// Says for each group whether it is below its minimum, and whether it would be below its share in a packing with one
+/// more column.
 fn urgencies(problem: &Problem, state: &State) -> Vec<(bool, bool)> {
     let size = (state.chosen().len() + 1) as f64;
     let groups = state.counts().iter().zip(&problem.quotas);
@@ -59,24 +61,24 @@ fn urgencies(problem: &Problem, state: &State) -> Vec<(bool, bool)> {
 /// Makes the first exchange of one column for two that does not lower the score, if there is one.
 fn exchange(problem: &Problem, state: &mut State) -> bool {
     let before = score(state.counts(), &problem.quotas);
-    let found = state.chosen().iter().find_map(|&out| {
-        let blocks = problem.conflicts.of(out).iter();
+    let first_exchange = state.chosen().iter().find_map(|&leaving| {
+        let blocks = problem.conflicts.of(leaving).iter();
         let rivals: Vec<u32> = blocks
             .flat_map(|&BitBlock { word, bits }| BitBlock { word, bits: bits & state.swappable(None, word) }.columns())
             .collect();
         let pairs =
-            rivals.iter().enumerate().flat_map(|(at, &one)| rivals[..at].iter().map(move |&other| [one, other]));
+            rivals.iter().enumerate().flat_map(|(index, &one)| rivals[..index].iter().map(move |&other| [one, other]));
         let mut fitting = pairs.filter(|&[one, other]| !problem.conflicts.between(one, other));
         let pair = fitting.find(|pair| {
             let mut counts = state.counts().to_vec();
-            counts[problem.group(out)] -= 1;
+            counts[problem.group(leaving)] -= 1;
             pair.iter().for_each(|&column| counts[problem.group(column)] += 1);
             score(&counts, &problem.quotas) >= before
         })?;
-        Some((out, pair))
+        Some((leaving, pair))
     });
-    let Some((out, pair)) = found else { return false };
-    state.remove(out);
+    let Some((leaving, pair)) = first_exchange else { return false };
+    state.remove(leaving);
     pair.into_iter().for_each(|column| state.insert(column));
     true
 }

@@ -1,7 +1,7 @@
 //! Solves the set-packing problem. It chooses as many columns as possible of which no two share a row, under quotas for
 //! groups of columns. Such a choice is called a packing. In a capacity study, each column is a possible train.
 //!
-//! Knows nothing of railways and imports nothing from the crate, so that `examples/set_packing.rs` can include it.
+//! This module knows nothing of railways.
 //!
 //! [`grasp`] is the method of Delorme, Rodriguez and Gandibleux, "Heuristics for railway infrastructure saturation".
 //! [`search`] is a tabu search with the add, swap and drop moves of Jin and Hao, "General swap-based multiple
@@ -11,7 +11,7 @@
 //! after Valls, Ballestín and Quintanilla, "Justification and RCPSP: a technique that pays". Number them that way.
 
 mod aim;
-mod bits;
+
 mod conflicts;
 mod grasp;
 mod quota;
@@ -36,20 +36,21 @@ pub struct Problem {
     quotas: Vec<Quota>,
 }
 
+/// The limits of one search.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     pub seed: u64,
-    /// Moves, summed over all workers.
+    /// The number of moves, summed over all walks.
     pub iterations: u64,
     /// A search that this cuts short is not reproducible.
     pub deadline: Option<Instant>,
-    /// Stop once the shortfall is 0 and the size reaches this known upper bound.
+    /// The search stops once the shortfall is 0 and the size reaches this known upper bound.
     pub enough: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Packing {
-    /// Sorted, and trimmed as [`kept`] says.
+    /// The chosen columns, sorted, and trimmed as [`kept`] says.
     pub columns: Vec<u32>,
     pub score: Score,
     pub timed_out: bool,
@@ -61,7 +62,8 @@ impl Problem {
         Self::of(columns, Conflicts::new(columns, rows))
     }
 
-    /// From the columns that share a row with each column, which must be mutual. Only [`grasp`] needs the rows.
+    /// Makes a problem from the columns that share a row with each column. That relation must be mutual. Only [`grasp`]
+    /// needs the rows themselves.
     pub fn of_rivals<I: Iterator<Item = std::ops::Range<u32>>>(columns: usize, rivals: impl Fn(u32) -> I) -> Self {
         Self::of(columns, Conflicts::of_rivals(columns, rivals))
     }
@@ -93,7 +95,7 @@ impl Problem {
         counts
     }
 
-    /// What the quotas keep of columns that do not conflict.
+    /// Makes a packing of columns that do not conflict, leaving out those that the quotas do not allow.
     fn packing(&self, columns: &[u32]) -> Packing {
         let counts = self.counts(columns);
         let mut room = kept(&counts, &self.quotas);

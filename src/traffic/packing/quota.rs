@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Quota {
     pub minimum: usize,
-    /// In `0..=1`; the shares of all groups sum to at most 1.
+    /// A share lies in `0..=1`, and the shares of all groups sum to at most 1.
     pub share: f64,
 }
 
@@ -17,7 +17,7 @@ impl Quota {
     }
 }
 
-/// Greater is better: first the smaller shortfall, then the larger size.
+/// The greater score is the better one. A smaller shortfall counts first, and then a larger size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Score {
     /// Columns missing from the minimums.

@@ -13,13 +13,14 @@ pub struct Style {
     /// One move in this many forces a column in although a swap may be possible.
     pub moves_per_kick: u32,
     /// A walk this far short of its aim goes back to the best packing.
-    pub leash: usize,
+    pub most_below_aim: usize,
 }
 
 impl Style {
-    /// For a timetable: long and thin, so that one lucky stretch is lost unless the rest is left in peace.
-    const ORDERED: Self = Self { justifies: true, swaps_drawn: 1, moves_per_kick: 1000, leash: 4 };
-    const UNORDERED: Self = Self { justifies: false, swaps_drawn: 3, moves_per_kick: 100, leash: usize::MAX };
+    /// These settings suit a timetable. It is long and thin, so a lucky gain in one part is lost unless the other parts
+    /// are left alone.
+    const ORDERED: Self = Self { justifies: true, swaps_drawn: 1, moves_per_kick: 1000, most_below_aim: 4 };
+    const UNORDERED: Self = Self { justifies: false, swaps_drawn: 3, moves_per_kick: 100, most_below_aim: usize::MAX };
 
     pub fn of(problem: &Problem) -> Self {
         if is_ordered(problem) { Self::ORDERED } else { Self::UNORDERED }

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-use super::search::search_on;
+
 use super::state::State;
 use super::style::Style;
 use super::*;
@@ -25,7 +25,7 @@ fn random_rows(rng: &mut Rng, columns: u32, rows: usize) -> Rows {
     (0..rows).map(|_| (0..rng.u32(2..5)).map(|_| rng.u32(..columns)).collect()).collect()
 }
 
-/// Trains on one section, which each path holds for its own number of instants.
+/// Makes the rows for trains on one section. Each path holds the section for the number of instants in `holds`.
 fn one_section(holds: &[u32], starts: u32) -> Rows {
     let holders = |instant: u32| {
         (0..).zip(holds).flat_map(move |(path, &hold)| {
@@ -106,7 +106,7 @@ fn only_columns_in_order_of_time_are_closed_up() {
 #[test]
 fn the_result_does_not_depend_on_the_cores() {
     let problem = Problem::new(150, &random_rows(&mut Rng::with_seed(1), 150, 300));
-    let on = |cores, budget| search_on(cores, &problem, &[], &budget, &mut |_, _| ());
+    let on = |cores, budget| { let pool = rayon::ThreadPoolBuilder::new().num_threads(cores).build().unwrap(); pool.install(|| solve(&problem, budget)) };
     let full = budget(1, 10_000);
     let alone = on(1, full);
     assert_eq!(on(3, full), alone);
@@ -177,7 +177,7 @@ fn a_column_with_many_blockers_is_free_only_when_all_have_gone() {
         assert_eq!(seen, [false, leaf == 1, leaf == 2]);
         state.remove(leaf);
     }
-    assert_eq!(state.free()[0] & 1, 1);
+    assert!(state.free().contains(0));
 }
 
 #[test]
