@@ -21,15 +21,16 @@ pub struct Stands {
     pub under_caution: bool,
 }
 
-/// One section of a run. Times are seconds after the run's start.
+/// One section of a run, which is one step of the blocking-time stairway. Times are seconds after the run's start.
 #[derive(Debug, Clone, Copy)]
 pub struct Stair {
     pub section: SectionId,
     pub from: Metres,
     pub to: Metres,
     pub reserved: Seconds,
-    /// When the head passes the place where it would first be slowed, and then enters and leaves the section.
+    /// When the head passes the place where the train would first be slowed.
     pub warned: f64,
+    /// When the head enters the section. It leaves it at `left`.
     pub entered: f64,
     pub left: f64,
     /// When the tail has left, or the train has stopped.
@@ -49,7 +50,7 @@ pub struct Request {
 pub struct Run {
     pub journey: Journey,
     pub length: Metres,
-    /// Until the head stops, or reaches the journey's end.
+    /// The time until the head stops, or reaches the journey's end.
     pub duration: Seconds,
     pub stairs: Vec<Stair>,
     pub requests: Vec<Request>,
@@ -62,76 +63,82 @@ struct BlockSection<'a> {
     steps: std::ops::Range<usize>,
 }
 
-struct RunningCourse<'a> {
+struct JourneyTrack<'a> {
     railway: Railway<'a>,
     class: &'a TrainClass,
     steps: Vec<Step>,
-    /// Where each step begins, and the last ends.
-    marks: Vec<Metres>,
+    /// The distance along the journey at which each step begins, and at which the last one ends.
+    distances: Vec<Metres>,
     blocks: Vec<BlockSection<'a>>,
 }
 
-/// Whole seconds are rounded outward, but not for the error of arithmetic.
-const DUST: f64 = 1e-6;
+/// Times are rounded outward to whole seconds, but a difference as small as this is ignored.
+pub const ROUNDING_ERROR: f64 = 1e-6;
 
-fn down(time: f64) -> Seconds {
-    (time + DUST).floor() as Seconds
+fn round_down(time: f64) -> Seconds {
+    (time + ROUNDING_ERROR).floor() as Seconds
 }
 
-fn up(time: f64) -> Seconds {
-    (time - DUST).ceil() as Seconds
+pub fn round_up(time: f64) -> Seconds {
+    (time - ROUNDING_ERROR).ceil() as Seconds
 }
 
 impl Railway<'_> {
     /// The unhindered run of one train.
     pub fn run(&self, journey: Journey, class: &TrainClass, stands: Stands) -> Run {
-        let course = RunningCourse::new(*self, &journey, class);
-        let length = course.marks[course.steps.len()];
+        let track = JourneyTrack::new(*self, &journey, class);
+        let length = track.distances[track.steps.len()];
         let extent = Extent {
             from: stands.before.unwrap_or(0.0),
             to: stands.after.unwrap_or(length + class.length),
             starts: stands.before.is_some(),
             stops: stands.after.is_some(),
         };
-        let profile = Profile::new(class, &course.limits(), extent);
+        let profile = Profile::new(class, &track.limits(), extent);
         let mut run = Run {
             journey,
             length,
-            duration: up(profile.time(length)),
+            duration: round_up(profile.time(length)),
             stairs: Vec::new(),
             requests: Vec::new(),
             holds: Vec::new(),
         };
-        (0..course.blocks.len()).for_each(|block| course.reserve(block, &profile, stands, &mut run));
+        (0..track.blocks.len()).for_each(|block| track.reserve(block, &profile, stands, &mut run));
         hold::merge(&mut run.holds);
         run
     }
 }
 
-impl<'a> RunningCourse<'a> {
+impl<'a> JourneyTrack<'a> {
     fn new(railway: Railway<'a>, journey: &Journey, class: &'a TrainClass) -> Self {
         let steps = railway.steps(journey);
-        let mut marks = vec![0.0];
-        steps.iter().for_each(|step| marks.push(marks[marks.len() - 1] + railway.layout.edges[step.edge].length));
+        let mut distances = vec![0.0];
+        steps
+            .iter()
+            .for_each(|step| distances.push(distances[distances.len() - 1] + railway.layout.edges[step.edge].length));
         let mut blocks = vec![BlockSection { route: None, steps: 0..journey.lead.len() }];
         for &id in &journey.routes {
             let (route, first) = (&railway.table.routes[id], blocks[blocks.len() - 1].steps.end);
             blocks.push(BlockSection { route: Some((id, route)), steps: first..first + route.way.steps.len() });
         }
-        Self { railway, class, steps, marks, blocks }
+        Self { railway, class, steps, distances, blocks }
     }
 
     fn limits(&self) -> Vec<Limit> {
         let Railway { layout, rules, .. } = self.railway;
         let mut found = Vec::new();
         for block in &self.blocks {
-            let [signal, end] = [block.steps.start, block.steps.end].map(|step| self.marks[step]);
+            let [signal, end] = [block.steps.start, block.steps.end].map(|step| self.distances[step]);
             if block.route.is_some_and(|(_, route)| route.is_shunt()) {
                 found.push(Limit { from: signal, to: end, speed: rules.timing.shunt_speed.value.0 });
             }
             for index in block.steps.clone() {
-                let (step, here) = (self.steps[index], self.marks[index]);
-                found.extend(layout.speed(step).map(|speed| Limit { from: here, to: self.marks[index + 1], speed }));
+                let (step, here) = (self.steps[index], self.distances[index]);
+                found.extend(layout.speed(step).map(|speed| Limit {
+                    from: here,
+                    to: self.distances[index + 1],
+                    speed,
+                }));
                 let ways = index.checked_sub(1).into_iter().flat_map(|before| layout.onward(self.steps[before]));
                 for way in ways.filter(|way| way.step == step && way.road.is_some_and(|road| road.diverging)) {
                     let from = if rules.timing.diverging_from_signal.value { signal } else { here };
@@ -148,7 +155,7 @@ impl<'a> RunningCourse<'a> {
         let Railway { layout, rules, .. } = self.railway;
         let first = self.blocks[block].steps.start;
         // A signal with n aspects tells of the next n - 2.
-        let tells = |earlier: &usize| {
+        let announces = |earlier: &usize| {
             let signal = self.blocks[*earlier]
                 .route
                 .filter(|(_, route)| !route.is_shunt())
@@ -157,7 +164,7 @@ impl<'a> RunningCourse<'a> {
                 block - earlier + 2 <= usize::from(signal.aspects.unwrap_or(rules.aspects.count.value))
             })
         };
-        let main = (0..block).find(tells).map(|earlier| self.blocks[earlier].steps.start);
+        let main = (0..block).find(announces).map(|earlier| self.blocks[earlier].steps.start);
         let is_distant = |&step: &usize| {
             layout.facing_signal(self.steps[step]).is_some_and(|signal| signal.kind == SignalKind::Distant)
         };
@@ -167,39 +174,41 @@ impl<'a> RunningCourse<'a> {
             .map(|step| step + 1);
         main.into_iter()
             .chain(distant)
-            .map(|step| self.marks[step])
-            .fold(profile.braking_point(self.marks[first]), f64::min)
+            .map(|step| self.distances[step])
+            .fold(profile.braking_point(self.distances[first]), f64::min)
     }
 
+    /// Lists the claims of the overlap of `before` that it gives up to the route `next`.
     fn contested(&self, before: &Request, next: &Route) -> Vec<Claim> {
         let overlap = before.overlap.map(|index| &self.railway.table.routes[before.route].overlaps[index]);
         overlap.map(|overlap| yielded(self.railway.layout, overlap, next)).unwrap_or_default()
     }
 
+    /// Adds the stairs, the request and the holds of one block section to `run`.
     fn reserve(&self, index: usize, profile: &Profile, stands: Stands, run: &mut Run) {
         let Railway { layout, rules, .. } = self.railway;
         let (block, timing) = (&self.blocks[index], &rules.timing);
-        let signal = self.marks[block.steps.start];
+        let signal = self.distances[block.steps.start];
         let warning = if stands.under_caution { profile.braking_point(signal) } else { self.warning(index, profile) };
         let warned = profile.time(warning);
-        // Under caution the driver looks out for this very signal, and has seen it by the time he must brake.
+        // Under caution the driver looks out for this very signal, and has seen it by the braking point.
         let seen = if stands.under_caution { profile.time(signal) } else { warned } - timing.sighting.value.0;
         let is_under_train = block.route.is_none() && stands.before.is_some();
-        let reserved = if is_under_train { 0 } else { down(seen.min(warned) - timing.setting.value.0) };
+        let reserved = if is_under_train { 0 } else { round_down(seen.min(warned) - timing.setting.value.0) };
         // A route that takes points from the overlap before it is set with that, so that no signal falls back.
-        let with_last = run
+        let set_with = run
             .requests
             .last()
             .filter(|last| block.route.is_some_and(|(_, route)| !self.contested(last, route).is_empty()));
-        let reserved = with_last.map_or(reserved, |last| last.time);
+        let reserved = set_with.map_or(reserved, |last| last.time);
         let first_stair = run.stairs.len();
         for step in block.steps.clone().filter(|&step| layout.edges[self.steps[step].edge].is_track()) {
             let section = layout.edges[self.steps[step].edge].section;
             let earlier = run.stairs.len() > first_stair && run.stairs[run.stairs.len() - 1].section == section;
-            let from = earlier.then(|| run.stairs.pop()).flatten().map_or(self.marks[step], |stair| stair.from);
-            let to = self.marks[step + 1];
+            let from = earlier.then(|| run.stairs.pop()).flatten().map_or(self.distances[step], |stair| stair.from);
+            let to = self.distances[step + 1];
             let [entered, left, cleared] = [from, to, to + self.class.length].map(|at| profile.time(at));
-            let released = up(cleared + timing.release.value.0);
+            let released = round_up(cleared + timing.release.value.0);
             run.stairs.push(Stair { section, from, to, reserved, warned, entered, left, cleared, released });
         }
         let stairs = &run.stairs[first_stair..];
@@ -238,14 +247,14 @@ impl<'a> RunningCourse<'a> {
                 (inside + rules.overlap.release_delay.value.0).max(last.cleared)
             }
             (None, _) if onward.is_empty() => {
-                profile.time(self.marks[block.steps.end] + overlap.way.length + self.class.length)
+                profile.time(self.distances[block.steps.end] + overlap.way.length + self.class.length)
             }
-            _ => profile.time(self.marks[block.steps.end]),
+            _ => profile.time(self.distances[block.steps.end]),
         };
         let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked)
             .into_iter()
             .filter(|claim| !yielded.contains(claim));
-        let until = up(until + timing.release.value.0);
+        let until = round_up(until + timing.release.value.0);
         run.holds.extend(claims.map(|claim| Hold::of(claim, rules.overlap.shared.value, reserved, until)));
     }
 }
@@ -257,11 +266,9 @@ impl Run {
         let routes = self.journey.routes.iter().map(|&route| &railway.table.routes[route]);
         routes
             .map(|route| {
-                (route.start, {
-                    let here = at;
-                    at += route.way.length;
-                    here
-                })
+                let signal_at = at;
+                at += route.way.length;
+                (route.start, signal_at)
             })
             .collect()
     }

@@ -25,10 +25,10 @@ pub struct TrainClass {
     pub name: String,
     pub length: Metres,
     pub top_speed: Kmh,
-    /// Both in m/s², and the same at every speed.
+    /// Acceleration and braking are in m/s², and are the same at every speed.
     pub acceleration: f64,
     pub braking: f64,
-    /// How many seconds of an ordinary train's delay one of its own is worth.
+    /// One second of this class's delay counts as this many seconds of an ordinary train's.
     pub priority: i64,
     pub is_long_distance: bool,
     pub is_electric: Option<bool>,

@@ -21,26 +21,28 @@ pub enum Resource {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LockMode {
     bit: u8,
-    bars: u8,
+    excluded: u8,
 }
 
 impl LockMode {
-    pub const ALONE: Self = Self { bit: 1, bars: 0b1111 };
-    const ONE_WAY: Self = Self { bit: 2, bars: 0b0101 };
-    const OTHER_WAY: Self = Self { bit: 4, bars: 0b0011 };
+    pub const ALONE: Self = Self { bit: 1, excluded: 0b1111 };
+    /// Any number of holders may use a resource in the same way, such as points in one lie, but not in both ways at
+    /// once.
+    const ONE_WAY: Self = Self { bit: 2, excluded: 0b0101 };
+    const OTHER_WAY: Self = Self { bit: 4, excluded: 0b0011 };
     /// The flank space of an overlap, which other overlaps may use.
-    const UNRUN: Self = Self { bit: 8, bars: 0b0001 };
+    const OVERLAP_FLANK: Self = Self { bit: 8, excluded: 0b0001 };
 
     fn way(first: bool) -> Self {
         if first { Self::ONE_WAY } else { Self::OTHER_WAY }
     }
 
     pub fn excludes(self, other: Self) -> bool {
-        self.bars & other.bit != 0
+        self.excluded & other.bit != 0
     }
 }
 
-/// From `from` up to, but not including, `to`.
+/// A hold lasts from `from` up to, but not including, `to`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Hold {
     pub resource: Resource,
@@ -50,14 +52,14 @@ pub struct Hold {
 }
 
 impl Hold {
-    /// `shared` says that it is the claim of an overlap that may share track with others.
+    /// Makes the hold for a claim. `shared` says that the claim belongs to an overlap that may share track with others.
     pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Self {
         let (resource, manner) = match claim {
             Claim::Runs(section) => {
                 (Resource::Section(section), if shared { LockMode::OTHER_WAY } else { LockMode::ALONE })
             }
             Claim::KeepsClear(section) => {
-                (Resource::Section(section), if shared { LockMode::UNRUN } else { LockMode::ONE_WAY })
+                (Resource::Section(section), if shared { LockMode::OVERLAP_FLANK } else { LockMode::ONE_WAY })
             }
             Claim::Lie(points, lie) => (Resource::Points(points), LockMode::way(lie == Lie::Normal)),
             Claim::Derailer { node, on } => (Resource::Derailer(node), LockMode::way(on)),
@@ -99,16 +101,14 @@ pub fn merge(holds: &mut Vec<Hold>) {
 pub fn clashes<T: Copy + Ord>(holds: impl IntoIterator<Item = (Hold, T)>) -> Vec<[(Hold, T); 2]> {
     let mut holds: Vec<(Hold, T)> = holds.into_iter().collect();
     holds.sort_unstable_by_key(|&(hold, owner)| (hold.resource, hold.from, owner, hold));
-    let mut found = Vec::new();
-    for (index, &first) in holds.iter().enumerate() {
-        let during = holds[index + 1..]
-            .iter()
-            .take_while(|(hold, _)| hold.resource == first.0.resource && hold.from < first.0.to);
-        found.extend(
-            during.filter(|second| second.1 != first.1 && second.0.clashes(&first.0)).map(|&second| [first, second]),
-        );
+    let mut clashes = Vec::new();
+    for (index, &(first, owner)) in holds.iter().enumerate() {
+        let during =
+            holds[index + 1..].iter().take_while(|(hold, _)| hold.resource == first.resource && hold.from < first.to);
+        let rivals = during.filter(|(hold, other_owner)| *other_owner != owner && hold.clashes(&first));
+        clashes.extend(rivals.map(|&second| [(first, owner), second]));
     }
-    found
+    clashes
 }
 
 impl Resource {

@@ -12,6 +12,10 @@ use crate::table::{RouteId, Table};
 /// The most beginnings of journeys that one search looks at.
 const MOST_TRIED: usize = 200_000;
 const MOST_LEADS: usize = 64;
+/// A route with no speed is ranked as if it allowed this many km/h.
+const ASSUMED_SPEED: f64 = 160.0;
+/// Reversed points count as a little time, so that the straighter of two journeys ranks first.
+const MILLISECONDS_PER_REVERSED: u64 = 500;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Journey {
@@ -53,8 +57,8 @@ impl Railway<'_> {
 }
 
 impl<'a> RouteNetwork<'a> {
-    /// Over the routes of these classes. One that passes a main signal is left to the two that it joins, and one
-    /// that ends behind a signal leads nowhere onward.
+    /// Builds the network from the routes of these classes. A route that passes a main signal is left out, since two
+    /// shorter routes cover it. So is a route that ends behind a signal, since it leads nowhere onward.
     pub fn new(railway: Railway<'a>, classes: &[Class]) -> Self {
         let mut network = Self { railway, leaving: HashMap::new(), arriving: HashMap::new() };
         for (id, route) in railway.table.routes.entries() {
@@ -70,7 +74,7 @@ impl<'a> RouteNetwork<'a> {
         self.leaving.get(&signal).map_or(&[], Vec::as_slice)
     }
 
-    /// The track from a boundary to each first signal; from a signal, none.
+    /// Lists the track from a boundary to each first signal, with that signal. From a signal, the one lead is empty.
     pub fn leads(&self, from: NodeId) -> Vec<(Vec<Step>, NodeId)> {
         let layout = self.railway.layout;
         if !matches!(layout.nodes[from].end(), Some(EndKind::OpenLine | EndKind::Siding)) {
@@ -91,13 +95,15 @@ impl<'a> RouteNetwork<'a> {
         leads
     }
 
-    /// In milliseconds at each route's own speed, with a little more for each set of points reversed.
+    /// Returns the milliseconds that a route takes at its speed, with a little more for each set of points reversed.
     fn cost(&self, route: RouteId) -> u64 {
         let way = &self.railway.table.routes[route].way;
-        (way.length * 3600.0 / way.speed.unwrap_or(160.0)) as u64 + 1 + 500 * way.reversed_points() as u64
+        (way.length * 3600.0 / way.speed.unwrap_or(ASSUMED_SPEED)) as u64
+            + 1
+            + MILLISECONDS_PER_REVERSED * way.reversed_points() as u64
     }
 
-    /// The least cost from each signal until one of `last` has been taken.
+    /// Finds the least cost from each signal to the end of one of the routes `last`, by Dijkstra's method.
     fn remaining(&self, last: &[RouteId], cost: &impl Fn(RouteId) -> Option<u64>) -> HashMap<NodeId, u64> {
         let routes = &self.railway.table.routes;
         let mut pending: BinaryHeap<_> =

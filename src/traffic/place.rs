@@ -11,7 +11,7 @@ pub enum Place {
     Section(SectionId),
 }
 
-/// A place with the name by which it was found: a slip has its own and those of its machines.
+/// A place with the name by which it was found. A slip has a name itself, and so has each of its machines.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Named<'a> {
     pub place: Place,
@@ -43,8 +43,8 @@ impl<'a> Places<'a> {
         self.0.iter().map(|named| named.name.to_owned()).collect()
     }
 
-    /// `typed` is a name, or `kind:name`. Each of `tiers` lists kinds; a name that several kinds have means
-    /// the one in the earliest tier. The error is a message and a hint.
+    /// Finds the place for `typed`, which is a name or `kind:name`. Each of `tiers` lists kinds. A name that several
+    /// kinds have means the one in the earliest tier. The error is a message and a hint.
     pub fn find(&self, typed: &str, tiers: &[&[&str]]) -> Result<Named<'a>, (String, String)> {
         let of = |name: &str, fits: &dyn Fn(&str) -> bool| {
             let known: Vec<_> =
@@ -78,7 +78,7 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// The same, for names on the command line. Each is given once.
+    /// Works like `find` for names on the command line, and returns each place once.
     pub fn find_all(&self, typed: &[String], tiers: &[&[&str]]) -> Result<Vec<Named<'a>>, Error> {
         let mut all = Vec::new();
         for typed in typed {
@@ -97,8 +97,9 @@ impl<'a> Places<'a> {
     }
 }
 
-/// What a name most likely means as the end of a path, and as something on it.
+/// The kinds that a name most likely means at the end of a path.
 pub const AS_END: &[&[&str]] = &[&["signal", "boundary", "buffer stop"], &["platform"]];
+/// The kinds that a name most likely means along a path.
 pub const ON_THE_WAY: &[&[&str]] = &[&["points", "signal", "section"]];
 
 fn prefix(kind: &str) -> String {
@@ -106,14 +107,14 @@ fn prefix(kind: &str) -> String {
 }
 
 impl Named<'_> {
-    /// With its kind, so that it can mean nothing else.
+    /// Returns the name with its kind, so that it can mean nothing else.
     pub fn qualified(&self) -> String {
         format!("{}:{}", prefix(self.kind), self.name)
     }
 }
 
 impl Place {
-    /// The steps by which a movement leaves it; a signal, only in its own direction.
+    /// Lists the steps by which a movement leaves the place. It leaves a signal only in the signal's direction.
     pub fn exits(self, layout: &Layout) -> Vec<Step> {
         match self {
             Self::Node(node) if layout.nodes[node].signal().is_some() => layout.nodes[node].ports[1..].to_vec(),
@@ -131,7 +132,7 @@ impl Place {
         }
     }
 
-    /// The steps by which one arrives, likewise.
+    /// Lists the steps by which a movement arrives at the place. It reaches a signal only from the front.
     pub fn entries(self, layout: &Layout) -> Vec<Step> {
         match self {
             Self::Node(node) if layout.nodes[node].signal().is_some() => vec![layout.nodes[node].ports[0].reversed()],
@@ -139,7 +140,7 @@ impl Place {
         }
     }
 
-    /// Whether a movement over `step` uses it. One that passes a signal from behind does not.
+    /// Whether a movement over `step` uses the place. A movement that passes a signal from behind does not use it.
     pub fn is_used_by(self, layout: &Layout, step: Step) -> bool {
         let (tail, head) = (layout.tail(step), layout.head(step));
         match self {

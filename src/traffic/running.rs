@@ -25,7 +25,7 @@ pub struct Extent {
 #[derive(Debug, Clone, Copy)]
 struct Knot {
     at: Metres,
-    /// In m/s.
+    /// The speed in m/s.
     speed: f64,
     time: f64,
 }
@@ -50,37 +50,43 @@ impl Profile {
             (binding.map(|limit| limit.speed).fold(class.top_speed, f64::min) / 3.6).powi(2)
         };
         let ceilings: Vec<f64> = borders.windows(2).map(ceiling).collect();
-        let mut squares = vec![f64::INFINITY; borders.len()];
-        squares[0] = if extent.starts || ceilings.is_empty() { 0.0 } else { ceilings[0] };
+        // A forward pass limits each border's speed by acceleration, and a backward pass limits it by braking.
+        let mut squared_speeds = vec![f64::INFINITY; borders.len()];
+        squared_speeds[0] = if extent.starts || ceilings.is_empty() { 0.0 } else { ceilings[0] };
         for (piece, &ceiling) in ceilings.iter().enumerate() {
-            squares[piece] = squares[piece].min(ceiling);
-            squares[piece + 1] =
-                ceiling.min(squares[piece] + 2.0 * class.acceleration * (borders[piece + 1] - borders[piece]));
+            squared_speeds[piece] = squared_speeds[piece].min(ceiling);
+            squared_speeds[piece + 1] =
+                ceiling.min(squared_speeds[piece] + 2.0 * class.acceleration * (borders[piece + 1] - borders[piece]));
         }
         if extent.stops {
-            squares[ceilings.len()] = 0.0;
+            squared_speeds[ceilings.len()] = 0.0;
         }
         for piece in (0..ceilings.len()).rev() {
-            squares[piece] =
-                squares[piece].min(squares[piece + 1] + 2.0 * class.braking * (borders[piece + 1] - borders[piece]));
+            squared_speeds[piece] = squared_speeds[piece]
+                .min(squared_speeds[piece + 1] + 2.0 * class.braking * (borders[piece + 1] - borders[piece]));
         }
 
-        let mut profile =
-            Self { knots: vec![Knot { at: borders[0], speed: squares[0].sqrt(), time: 0.0 }], braking: class.braking };
-        let (up, down) = (2.0 * class.acceleration, 2.0 * class.braking);
+        let mut profile = Self {
+            knots: vec![Knot { at: borders[0], speed: squared_speeds[0].sqrt(), time: 0.0 }],
+            braking: class.braking,
+        };
+        let (gain_per_metre, loss_per_metre) = (2.0 * class.acceleration, 2.0 * class.braking);
         for (piece, &ceiling) in ceilings.iter().enumerate() {
             let ([from, to], [first, last]) =
-                ([borders[piece], borders[piece + 1]], [squares[piece], squares[piece + 1]]);
-            let peak = ceiling.min((up * down * (to - from) + down * first + up * last) / (up + down));
-            profile.reach(from + (peak - first) / up, peak);
-            profile.reach(to - (peak - last) / down, peak);
-            profile.reach(to, last);
+                ([borders[piece], borders[piece + 1]], [squared_speeds[piece], squared_speeds[piece + 1]]);
+            let peak = ceiling.min(
+                (gain_per_metre * loss_per_metre * (to - from) + loss_per_metre * first + gain_per_metre * last)
+                    / (gain_per_metre + loss_per_metre),
+            );
+            profile.add_knot(from + (peak - first) / gain_per_metre, peak);
+            profile.add_knot(to - (peak - last) / loss_per_metre, peak);
+            profile.add_knot(to, last);
         }
         profile
     }
 
-    fn reach(&mut self, at: Metres, square: f64) {
-        let (last, speed) = (self.last(), square.max(0.0).sqrt());
+    fn add_knot(&mut self, at: Metres, squared_speed: f64) {
+        let (last, speed) = (self.last(), squared_speed.max(0.0).sqrt());
         if at > last.at + 1e-9 {
             self.knots.push(Knot { at, speed, time: last.time + 2.0 * (at - last.at) / (speed + last.speed) });
         }
@@ -104,14 +110,14 @@ impl Profile {
 
     /// The last place from which the train could stop by `at`.
     pub fn braking_point(&self, at: Metres) -> Metres {
-        let beyond = |knot: &Knot| knot.at + knot.speed.powi(2) / (2.0 * self.braking) - at;
-        match self.knots.iter().position(|knot| beyond(knot) > 1e-6) {
-            Some(0) => self.knots[0].at - beyond(&self.knots[0]),
+        let overrun = |knot: &Knot| knot.at + knot.speed.powi(2) / (2.0 * self.braking) - at;
+        match self.knots.iter().position(|knot| overrun(knot) > 1e-6) {
+            Some(0) => self.knots[0].at - overrun(&self.knots[0]),
             Some(next) => {
                 let (before, after) = (&self.knots[next - 1], &self.knots[next]);
-                before.at + (after.at - before.at) * beyond(before) / (beyond(before) - beyond(after))
+                before.at + (after.at - before.at) * overrun(before) / (overrun(before) - overrun(after))
             }
-            None => self.last().at - beyond(&self.last()),
+            None => self.last().at - overrun(&self.last()),
         }
     }
 }
@@ -122,7 +128,7 @@ mod tests {
 
     use super::*;
 
-    /// 20 m/s, reached in 40 s and 400 m, and lost in 20 s and 200 m.
+    /// The train's top speed is 20 m/s. It is reached in 40 s and 400 m, and lost in 20 s and 200 m.
     fn run(limits: &[Limit], to: Metres, starts: bool, stops: bool) -> Profile {
         let class =
             TrainClass { length: 100.0, top_speed: 72.0, acceleration: 0.5, braking: 1.0, ..TrainClass::default() };

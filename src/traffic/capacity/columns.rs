@@ -9,12 +9,12 @@ use crate::traffic::packing::Problem;
 
 pub struct Columns<'a> {
     instance: &'a Instance<'a>,
-    /// By way and then by entry, which lets the search close trains up.
+    /// The train of each column. They are sorted by way and then by entry, which lets the search close trains up.
     trains: Vec<PlannedTrain>,
 }
 
 impl<'a> Columns<'a> {
-    /// Every way at every `step` seconds, and `more`.
+    /// Makes a column for every way at every `step` seconds, and for each of `more`.
     pub fn new(instance: &'a Instance<'a>, step: Seconds, more: impl IntoIterator<Item = PlannedTrain>) -> Self {
         let grid = (0..instance.ways.len())
             .flat_map(|way| (0..instance.period).step_by(step as usize).map(move |entry| PlannedTrain { entry, way }));
@@ -24,7 +24,7 @@ impl<'a> Columns<'a> {
         Self { instance, trains }
     }
 
-    fn place(&self, way: usize, entry: Seconds) -> u32 {
+    fn first_column_from(&self, way: usize, entry: Seconds) -> u32 {
         self.trains.partition_point(|train| (train.way, train.entry) < (way, entry)) as u32
     }
 
@@ -33,7 +33,8 @@ impl<'a> Columns<'a> {
         ways.flat_map(move |way| {
             let ranges = self.instance.barred(train.way, way).iter();
             ranges.map(move |range| {
-                self.place(way, train.entry + range.start())..self.place(way, train.entry + range.end() + 1)
+                self.first_column_from(way, train.entry + range.start())
+                    ..self.first_column_from(way, train.entry + range.end() + 1)
             })
         })
     }
@@ -43,14 +44,15 @@ impl<'a> Columns<'a> {
         problem.with_quotas(flows.collect(), self.instance.quotas.clone())
     }
 
-    /// With the paper's rows, by which GRASP judges a column: one train, and the starts of one other that it bars.
+    /// States the problem with the paper's rows, by which GRASP judges a column. A row is one train, and the starts of
+    /// one other train that it bars.
     pub fn by_rows(&self) -> Problem {
         let mut rows = Vec::new();
         for (column, &train) in (0..).zip(&self.trains) {
             for mut rivals in self.rivals(train, 0..self.instance.ways.len()) {
                 while let Some(first) = self.trains[..rivals.end as usize].get(rivals.start as usize) {
                     let headway = self.instance.gap(first.way, first.way, 1);
-                    let end = self.place(first.way, first.entry + headway).min(rivals.end);
+                    let end = self.first_column_from(first.way, first.entry + headway).min(rivals.end);
                     rows.push((rivals.start..end).chain([column]).collect());
                     rivals.start = end;
                 }
@@ -59,7 +61,7 @@ impl<'a> Columns<'a> {
         self.with_quotas(Problem::new(self.trains.len(), &rows))
     }
 
-    /// The same constraints without writing the rows out, which a fine grid would not leave room for.
+    /// States the same constraints without writing the rows out, for which a fine grid would leave no memory.
     pub fn by_rivals(&self) -> Problem {
         self.with_quotas(Problem::of_rivals(self.trains.len(), |column| {
             self.rivals(self.trains[column as usize], 0..self.instance.ways.len())
@@ -67,7 +69,7 @@ impl<'a> Columns<'a> {
     }
 
     pub fn of(&self, trains: &[PlannedTrain]) -> Vec<u32> {
-        trains.iter().map(|train| self.place(train.way, train.entry)).collect()
+        trains.iter().map(|train| self.first_column_from(train.way, train.entry)).collect()
     }
 
     pub fn trains(&self, columns: &[u32]) -> Vec<PlannedTrain> {

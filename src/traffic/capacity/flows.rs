@@ -17,6 +17,8 @@ use crate::traffic::place::{AS_END, Place, Places};
 
 /// The quickest ways of a flow that are tried.
 pub const MOST_WAYS: usize = 12;
+/// Shares that are rounded to whole per cent may add up to a little more than 1.
+const MOST_SHARE_SUM: f64 = 1.02;
 
 const CLASS: Column = Column::needed(&["class", "train class"]);
 const FROM: Column = Column::needed(&["from", "origin"]);
@@ -37,7 +39,7 @@ pub struct Flow {
     pub class: TrainClass,
     pub ends: [NodeId; 2],
     pub quota: Quota,
-    /// The quickest first, which is its usual one.
+    /// The run over each way of the flow. The quickest is first, and is the flow's usual way.
     pub runs: Vec<Run>,
     pub has_more_ways: bool,
 }
@@ -149,7 +151,7 @@ pub fn read(
         flow.quota.share /= 100.0;
     }
     let sum: f64 = flows.iter().map(|flow| flow.quota.share).sum();
-    if sum > 1.02 {
+    if sum > MOST_SHARE_SUM {
         return Err(
             Error::new(format!("the shares add up to {:.0} %", sum * 100.0), "make them 100 % at most").in_file(path)
         );

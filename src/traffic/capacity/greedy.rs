@@ -45,7 +45,7 @@ fn fill(
     let mut domains = Domains::new(instance);
     trains.iter().for_each(|&train| domains.propagate(train));
     let (mut counts, mut on_way) = (instance.counts(&trains), vec![0; instance.ways.len()]);
-    let mut served = vec![0; counts.len()];
+    let mut last_served = vec![0; counts.len()];
     loop {
         let size = (trains.len() + 1).next_multiple_of(batch) as f64;
         let candidate = |way: usize| {
@@ -53,32 +53,34 @@ fn fill(
             let quota = instance.quotas[flow];
             let has_enough = (counts[flow] >= quota.minimum, counts[flow] as f64 >= quota.share * size);
             // Between equal starts the flows take turns.
-            Some(((has_enough, entry + handicap(way, &on_way)?, served[flow]), PlannedTrain { entry, way }))
+            Some(((has_enough, entry + handicap(way, &on_way)?, last_served[flow]), PlannedTrain { entry, way }))
         };
         let Some((_, train)) = (0..instance.ways.len()).filter_map(candidate).min() else { return trains };
         domains.propagate(train);
         trains.push(train);
         let flow = instance.ways[train.way].flow;
-        (counts[flow], on_way[train.way], served[flow]) = (counts[flow] + 1, on_way[train.way] + 1, trains.len());
+        (counts[flow], on_way[train.way], last_served[flow]) = (counts[flow] + 1, on_way[train.way] + 1, trains.len());
     }
 }
 
-/// With every train on its flow's usual way, as in the paper.
+/// Builds a timetable with every train on its flow's usual way, as in the paper.
 pub fn on_usual_ways(instance: &Instance) -> Vec<PlannedTrain> {
     in_ratio(instance, &[])
 }
 
-/// With the trains of each flow spread over its ways as they are in `model`.
+/// Builds a timetable in which the trains of each flow are spread over its ways as they are in `model`.
 pub fn in_ratio(instance: &Instance, model: &[PlannedTrain]) -> Vec<PlannedTrain> {
     let mut wanted = vec![0.0; instance.ways.len()];
     model.iter().for_each(|train| wanted[train.way] += 1.0);
     fill(instance, Vec::new(), 1, |way, used| {
-        let due = |flow: &usize| (used[*flow] as f64 + 0.5) / wanted[*flow];
+        // The next train takes the way that is furthest behind its part of the model.
+        let due = |way: &usize| (used[*way] as f64 + 0.5) / wanted[*way];
         (instance.ways_of(instance.ways[way].flow).min_by(|a, b| due(a).total_cmp(&due(b))) == Some(way)).then_some(0)
     })
 }
 
-/// With any ways, favouring some at random, and letting like trains run in batches of up to `most`.
+/// Builds a timetable over all ways. It favours some ways at random, and lets like trains run in batches of up to
+/// `most`.
 pub fn varied(instance: &Instance, most: usize, random: &mut Rng) -> Vec<PlannedTrain> {
     let spread = (0..instance.ways.len()).map(|way| instance.gap(way, way, 0)).max().unwrap_or(0) >> random.u8(..4);
     let handicaps: Vec<Seconds> = instance.ways.iter().map(|_| random.i32(0..=spread)).collect();

@@ -15,15 +15,15 @@ pub struct PlannedTrain {
 
 pub struct FlowWay<'a> {
     pub flow: usize,
-    /// For a train that enters at 0, sorted.
+    /// The sorted holds of a train that enters at second 0.
     pub holds: &'a [Hold],
 }
 
 pub struct Instance<'a> {
-    /// Those of one flow follow each other, its usual one first.
+    /// The ways of one flow follow each other, with its usual way first.
     pub ways: Vec<FlowWay<'a>>,
     pub quotas: Vec<Quota>,
-    /// Trains enter from 0 up to, but not at, this.
+    /// Trains enter from second 0 up to, but not including, this second.
     pub period: Seconds,
     barred: Vec<Vec<Vec<RangeInclusive<Seconds>>>>,
 }
@@ -83,7 +83,7 @@ impl<'a> Instance<'a> {
         packing::score(&self.counts(trains), &self.quotas)
     }
 
-    /// In order of entry, and without the last trains of a flow that crowds out another's share.
+    /// Sorts the trains by entry, and drops the last trains of any flow that crowds out another's share.
     pub fn trimmed(&self, mut trains: Vec<PlannedTrain>) -> Vec<PlannedTrain> {
         let mut room = packing::kept(&self.counts(&trains), &self.quotas);
         trains.sort_unstable();
@@ -94,7 +94,7 @@ impl<'a> Instance<'a> {
         trains
     }
 
-    /// The first of the best.
+    /// Returns the timetable with the best score, and of several such the first.
     pub fn best(&self, timetables: impl IntoIterator<Item = Vec<PlannedTrain>>) -> Vec<PlannedTrain> {
         timetables.into_iter().min_by_key(|trains| std::cmp::Reverse(self.score(trains))).unwrap_or_default()
     }

@@ -17,7 +17,7 @@ pub struct Load {
     pub tight: usize,
 }
 
-/// The section that holds back most trains first.
+/// Measures each section. The section that holds back most trains is first.
 pub fn loads(holds: impl Iterator<Item = (Hold, usize)>, period: Seconds) -> Vec<Load> {
     let mut by_section: BTreeMap<SectionId, Vec<(Hold, usize)>> = BTreeMap::new();
     for (hold, train) in holds {
@@ -27,7 +27,8 @@ pub fn loads(holds: impl Iterator<Item = (Hold, usize)>, period: Seconds) -> Vec
     }
     let load = |(section, mut holds): (SectionId, Vec<(Hold, usize)>)| {
         holds.sort_by_key(|(hold, _)| hold.from);
-        let (first, mut last, mut reserved, mut tight) = (holds[0].0.from, holds[0].0.from, 0, 0);
+        let (first_hold, _) = holds[0];
+        let (first, mut last, mut reserved, mut tight) = (first_hold.from, first_hold.from, 0, 0);
         for (index, (hold, train)) in holds.iter().enumerate() {
             let waited_for = |(earlier, other): &(Hold, usize)| {
                 other != train && earlier.to == hold.from && earlier.manner.excludes(hold.manner)
@@ -36,7 +37,7 @@ pub fn loads(holds: impl Iterator<Item = (Hold, usize)>, period: Seconds) -> Vec
             reserved += (hold.to - hold.from.max(last)).max(0);
             last = last.max(hold.to);
         }
-        let trains: std::collections::BTreeSet<usize> = holds.iter().map(|hold| hold.1).collect();
+        let trains: std::collections::BTreeSet<usize> = holds.iter().map(|&(_, train)| train).collect();
         Load {
             section,
             trains: trains.len(),

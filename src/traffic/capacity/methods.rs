@@ -39,7 +39,7 @@ fn grasp(instance: &Instance, more: Vec<PlannedTrain>, budget: &Budget) -> Vec<P
 }
 
 /// The timetables of the greedy method, of GRASP, and of the two crossings between them.
-fn papers(instance: &Instance, budget: &Budget) -> [Vec<PlannedTrain>; 4] {
+fn timetables_of_the_paper(instance: &Instance, budget: &Budget) -> [Vec<PlannedTrain>; 4] {
     let (usual, packed) = (greedy::on_usual_ways(instance), grasp(instance, Vec::new(), budget));
     let in_ratio = greedy::in_ratio(instance, &packed);
     let on_any_way = |train: &PlannedTrain| {
@@ -52,7 +52,7 @@ fn papers(instance: &Instance, budget: &Budget) -> [Vec<PlannedTrain>; 4] {
 
 fn search(instance: &Instance, budget: &Budget, progress: &mut dyn FnMut(f64, Score)) -> Vec<PlannedTrain> {
     let halfway = budget.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 2);
-    let mut best = instance.best(papers(instance, &Budget { deadline: halfway, ..*budget }));
+    let mut best = instance.best(timetables_of_the_paper(instance, &Budget { deadline: halfway, ..*budget }));
     let (mut random, mut placed) = (Rng::with_seed(budget.seed), 0);
     let is_enough = |trains: &[PlannedTrain]| instance.score(trains) >= Score { shortfall: 0, size: budget.enough };
     while placed < budget.iterations / MOVES_PER_PLACING
@@ -82,7 +82,7 @@ pub fn saturate(
         Method::Search => search(instance, budget, progress),
         Method::Greedy => greedy::on_usual_ways(instance),
         Method::Grasp => grasp(instance, Vec::new(), budget),
-        Method::Hybrid => instance.best(papers(instance, budget)),
+        Method::Hybrid => instance.best(timetables_of_the_paper(instance, budget)),
     })
 }
 

@@ -27,7 +27,7 @@ use super::packing::{Budget, Score};
 pub struct Passing {
     pub name: String,
     pub flow: usize,
-    /// Among its flow's runs.
+    /// The index of its run among those of its flow.
     pub way: usize,
     pub entry: Seconds,
     /// How much later than booked it enters.
@@ -37,7 +37,7 @@ pub struct Passing {
 pub struct Timetable<'a> {
     pub railway: Railway<'a>,
     pub flows: Vec<Flow>,
-    /// In order of entry.
+    /// The trains are sorted by entry.
     pub trains: Vec<Passing>,
 }
 
@@ -49,7 +49,7 @@ pub struct Saturation<'a> {
 
 pub struct Fitting<'a> {
     pub timetable: Timetable<'a>,
-    /// `None` if the time ran out first.
+    /// Whether all trains fit, or `None` if the time ran out first.
     pub fits: Option<bool>,
     pub left_out: Vec<Booked>,
 }
@@ -58,7 +58,7 @@ fn instance(flows: &[Flow], period: Seconds) -> Instance<'_> {
     let ways = flows
         .iter()
         .enumerate()
-        .flat_map(|(flow, flow_of)| flow_of.runs.iter().map(move |run| FlowWay { flow, holds: &run.holds }));
+        .flat_map(|(index, flow)| flow.runs.iter().map(move |run| FlowWay { flow: index, holds: &run.holds }));
     Instance::new(ways.collect(), flows.iter().map(|flow| flow.quota).collect(), period)
 }
 
@@ -76,15 +76,16 @@ pub fn saturate<'a>(
     progress: &mut dyn FnMut(f64, Score),
 ) -> Saturation<'a> {
     let instance = instance(&flows, period);
-    let [loose, tight] = [false, true].map(|minimums| bound::upper_bound(&instance, minimums));
+    let [bound_by_shares, bound_with_minimums] = [false, true].map(|minimums| bound::upper_bound(&instance, minimums));
     let found = methods::saturate(
         &instance,
         method,
-        &Budget { enough: if tight > 0 { tight } else { loose }, ..budget },
+        &Budget { enough: if bound_with_minimums > 0 { bound_with_minimums } else { bound_by_shares }, ..budget },
         progress,
     );
     // Trains that serve a minimum are kept even where they break a share.
-    let bound = if instance.score(&found).shortfall == 0 { tight } else { loose }.max(found.len());
+    let bound =
+        if instance.score(&found).shortfall == 0 { bound_with_minimums } else { bound_by_shares }.max(found.len());
     let timed_out = budget.deadline.is_some_and(|end| Instant::now() >= end);
     let trains =
         (1..).zip(found).map(|(number, train): (usize, _)| passing(&instance, train, number.to_string(), 0)).collect();
@@ -116,7 +117,7 @@ impl Timetable<'_> {
         &self.flows[train.flow].runs[train.way]
     }
 
-    /// With the place of each one's train.
+    /// Lists the holds of all trains, each with the index of its train.
     pub fn holds(&self) -> impl Iterator<Item = (Hold, usize)> {
         self.trains
             .iter()
@@ -128,7 +129,8 @@ impl Timetable<'_> {
         self.trains.iter().filter(|train| train.flow == flow).count()
     }
 
-    /// A second opinion, from the holds themselves and not from the headways that the methods work with.
+    /// Describes a clash in the timetable, if it has any. As an independent check, it compares the holds themselves and
+    /// does not use the headways that the methods work with.
     pub fn first_clash(&self) -> Option<String> {
         let [(hold, a), (_, b)] = *hold::clashes(self.holds()).first()?;
         Some(format!(

@@ -16,8 +16,9 @@ fn kinds(legs: &[Leg]) -> Vec<String> {
 }
 
 pub fn describe(day: &Day, leg: &Leg, movement: &Move) -> String {
-    let place =
-        |site: Whereabouts| format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site));
+    let place = |whereabouts: Whereabouts| {
+        format!("{}{}", if whereabouts.berth().is_some() { "track " } else { "" }, day.site_name(whereabouts))
+    };
     let via =
         movement.way.via.map(|berth| format!(" through track {}", day.berths.all[berth].name)).unwrap_or_default();
     let late = Some(movement.timed() - leg.due)
@@ -49,27 +50,29 @@ pub fn record(day: &Day, job: usize, placing: &Placing, leg: usize) -> Decision 
 
 /// Fixes the move in `plan`, and returns its job. `None` if it does not fit the day.
 pub fn restore(day: &Day, plan: &mut Plan, train: &str, decision: &Decision) -> Option<usize> {
-    let is_it = |job: &usize| {
+    let is_recorded_job = |job: &usize| {
         day.jobs[*job].due() == decision.due_s
             && day.jobs[*job].trains().iter().any(|&train_id| day.trains[train_id].name == train)
     };
-    let job = (0..day.jobs.len()).find(is_it).filter(|&job| plan.placings[job].fixed == decision.leg)?;
+    let job = (0..day.jobs.len()).find(is_recorded_job).filter(|&job| plan.placings[job].fixed == decision.leg)?;
     let (form, placing) =
-        (day.jobs[job].forms.iter().position(|form| kinds(&form.0) == decision.legs)?, &mut plan.placings[job]);
-    let (leg, all) = (day.jobs[job].forms[form].0.get(decision.leg)?, &day.railway.table.routes);
-    let routes: Vec<_> =
-        decision.routes.iter().map(|name| all.ids().find(|&id| all[id].id == *name)).collect::<Option<_>>()?;
-    let sites = placing.moves[..decision.leg].last().map_or_else(|| day.origins(job), |last| vec![last.way.to]);
-    let start = all[*routes.first()?].start;
-    let (from, lead) = sites
-        .into_iter()
-        .find_map(|site| Some((site, day.ways.leads(&day.berths, site).into_iter().find(|lead| lead.1 == start)?.0)))?;
+        (day.jobs[job].forms.iter().position(|form| kinds(&form.legs) == decision.legs)?, &mut plan.placings[job]);
+    let (leg, table_routes) = (day.jobs[job].forms[form].legs.get(decision.leg)?, &day.railway.table.routes);
+    let routes: Vec<_> = decision
+        .routes
+        .iter()
+        .map(|name| table_routes.ids().find(|&id| table_routes[id].id == *name))
+        .collect::<Option<_>>()?;
+    let origins = placing.moves[..decision.leg].last().map_or_else(|| day.origins(job), |last| vec![last.way.to]);
+    let start = table_routes[*routes.first()?].start;
+    let lead_to_start = |from| day.ways.leads(&day.berths, from).into_iter().find(|&(_, signal)| signal == start);
+    let (from, (lead, _)) = origins.into_iter().find_map(|from| Some((from, lead_to_start(from)?)))?;
     let goal = match leg.to {
         Some(end) => Goal::Line(
             end,
             leg.berths.iter().copied().find(|&berth| Some(&day.berths.all[berth].name) == decision.via.as_ref()),
         ),
-        None => Goal::Berth(day.berths.ends[*routes.last()?]?.0),
+        None => day.berths.ends[*routes.last()?].map(|(berth, _)| Goal::Berth(berth))?,
     };
     let way = day.ways.way(&day.berths, from, goal, Journey { lead, routes }, &day.trains[leg.train].class)?;
     placing.moves.truncate(decision.leg);

@@ -12,8 +12,9 @@ use crate::traffic::Seconds;
 use crate::traffic::dispatch::faults::Report;
 
 pub const FORMAT: &str = "lockplan-journal/1";
+const MAX_BYTES: u64 = 1 << 30;
 
-/// The first line.
+/// The first line of a journal.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Header {
     pub format: String,
@@ -27,10 +28,10 @@ pub struct Header {
 /// A move in full, so that it can be made again without planning it again.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Decision {
-    /// The kinds of all the legs of its vehicles, and which of them this is.
+    /// The kinds of all legs of the job. `leg` is the index of the one that this move serves.
     pub legs: Vec<String>,
     pub leg: usize,
-    /// When the first of them is due, which tells trains of one name apart.
+    /// When the job's first leg is due, which tells trains of one name apart.
     pub due_s: Seconds,
     pub routes: Vec<String>,
     pub via: Option<String>,
@@ -50,7 +51,7 @@ pub enum Event {
     Withdrawal,
     Fault(Report),
     Replanning,
-    /// Its text is a line of a scenario.
+    /// The entry's text is a line of a scenario.
     Command,
     Refusal,
     Clock,
@@ -68,7 +69,7 @@ pub struct JournalEntry {
 pub struct Journal {
     pub header: Header,
     pub entries: Vec<JournalEntry>,
-    /// How many of them are on the disk.
+    /// The number of entries that are on the disk.
     written: usize,
     file: Option<(File, PathBuf)>,
 }
@@ -79,7 +80,8 @@ impl Event {
     }
 }
 
-/// What a kill cut short is not whole JSON, was never acknowledged, and is passed over.
+/// Reads the header and the entries. A line that was cut short when the desk was killed is not whole JSON and was never
+/// acknowledged, so it is passed over.
 fn parse(bytes: &[u8]) -> Result<Option<(Header, Vec<JournalEntry>)>, Error> {
     let (mut header, mut entries) = (None::<Header>, Vec::new());
     for (number, line) in (1..).zip(String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}').lines()) {
@@ -112,7 +114,7 @@ fn parse(bytes: &[u8]) -> Result<Option<(Header, Vec<JournalEntry>)>, Error> {
 
 impl Journal {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let parsed = parse(&crate::common::typed_file::read_bytes(path, 1 << 30)?).and_then(|parsed| {
+        let parsed = parse(&crate::common::typed_file::read_bytes(path, MAX_BYTES)?).and_then(|parsed| {
             parsed.ok_or_else(|| Error::new("the journal is empty", "check that it is the right file"))
         });
         let (header, entries) = parsed.map_err(|error| error.in_file(path))?;
@@ -132,12 +134,16 @@ impl Journal {
         }
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(unreadable)?;
-        let (kept, entries) = parse(&bytes).map_err(|error| error.in_file(path))?.unzip();
-        if let Some(kept) =
-            kept.as_ref().filter(|kept| (&kept.layout, &kept.trains) != (&header.layout, &header.trains))
+        let (stored_header, entries) = parse(&bytes).map_err(|error| error.in_file(path))?.unzip();
+        if let Some(stored_header) = stored_header
+            .as_ref()
+            .filter(|stored_header| (&stored_header.layout, &stored_header.trains) != (&header.layout, &header.trains))
         {
-            let what =
-                if kept.layout == header.layout { "other trains or tracks" } else { "another layout or rule pack" };
+            let what = if stored_header.layout == header.layout {
+                "other trains or tracks"
+            } else {
+                "another layout or rule pack"
+            };
             return Err(Error::new(
                 format!("this journal was kept for {what}"),
                 "name a new file with --journal; `lockplan journal` still exports this one",
@@ -145,10 +151,10 @@ impl Journal {
             .in_file(path));
         }
         let torn = if bytes.last().is_some_and(|&last| last != b'\n') { "\n" } else { "" };
-        let opening = torn.to_owned() + &if kept.is_none() { line(&header) } else { String::new() };
+        let opening = torn.to_owned() + &if stored_header.is_none() { line(&header) } else { String::new() };
         let entries = entries.unwrap_or_default();
         let mut journal = Self {
-            header: kept.unwrap_or(header),
+            header: stored_header.unwrap_or(header),
             written: entries.len(),
             entries,
             file: Some((file, path.to_owned())),

@@ -30,7 +30,7 @@ pub struct Proposal {
 
 pub struct Desk<'a> {
     pub day: Day<'a>,
-    /// Its fixed moves are the confirmed ones.
+    /// The fixed moves of this plan are the confirmed ones.
     pub plan: Plan,
     pub traffic: Traffic<'a>,
     pub journal: Journal,
@@ -38,21 +38,22 @@ pub struct Desk<'a> {
     pub speed: u32,
     /// Whether proposals that fall due are confirmed without asking.
     pub is_automatic: bool,
-    /// The movements and proposals that the journal has already.
-    told: HashSet<(String, String)>,
+    /// The keys of the movements, proposals and refusals that the journal already has.
+    journalled: HashSet<(String, String)>,
 }
 
 impl Desk<'_> {
     fn note(&mut self, event: Event, train: Option<usize>, text: String) {
         let train = train.map(|train| self.day.trains[train].name.clone()).unwrap_or_default();
         let entry = JournalEntry { time_s: self.traffic.now, event, train, text };
-        if Self::key(&entry).is_none_or(|key| self.told.insert(key)) {
+        if Self::repeat_key(&entry).is_none_or(|repeat_key| self.journalled.insert(repeat_key)) {
             self.journal.entries.push(entry);
         }
     }
 
-    /// For the entries that the desk makes by itself, and would make again after a restart.
-    fn key(entry: &JournalEntry) -> Option<(String, String)> {
+    /// Identifies an entry that the desk makes by itself. It would make the entry again after a restart, and must not
+    /// write it twice.
+    fn repeat_key(entry: &JournalEntry) -> Option<(String, String)> {
         match entry.event {
             Event::Proposal => Some((entry.train.clone(), entry.text.clone())),
             Event::Movement | Event::Refusal => Some((entry.train.clone(), format!("{} {}", entry.time_s, entry.text))),
@@ -78,11 +79,11 @@ impl Desk<'_> {
         })
     }
 
-    /// The next to fall due.
+    /// Lists the proposals that fall due next.
     pub fn proposals(&self) -> Vec<Proposal> {
         let mut open: Vec<(Seconds, usize)> = self.open_jobs().collect();
         open.sort_unstable();
-        open.into_iter().take(MOST_PROPOSALS).filter_map(|open_job| self.proposal(open_job.1)).collect()
+        open.into_iter().take(MOST_PROPOSALS).filter_map(|(_, job)| self.proposal(job)).collect()
     }
 
     fn propose(&mut self) {
@@ -105,7 +106,7 @@ impl Desk<'_> {
 
     /// Whether the clock stands because a proposal has fallen due.
     pub fn is_waiting(&self) -> bool {
-        !self.is_automatic && self.open_jobs().any(|due| due.0 <= self.traffic.now + 1)
+        !self.is_automatic && self.open_jobs().any(|(due, _)| due <= self.traffic.now + 1)
     }
 
     fn tick(&mut self) {
@@ -115,7 +116,7 @@ impl Desk<'_> {
         std::mem::take(&mut self.traffic.refusals).into_iter().for_each(|text| self.note(Event::Refusal, None, text));
     }
 
-    /// Lets up to so many seconds pass.
+    /// Lets up to `seconds` pass. The clock stops early when a proposal is waiting.
     pub fn advance(&mut self, seconds: u32) {
         for _ in 0..seconds {
             if !self.is_running
@@ -124,7 +125,7 @@ impl Desk<'_> {
             {
                 break;
             }
-            while let Some((_, job)) = self.open_jobs().min().filter(|due| due.0 <= self.traffic.now + 1) {
+            while let Some((_, job)) = self.open_jobs().min().filter(|&(due, _)| due <= self.traffic.now + 1) {
                 self.propose();
                 self.confirm(job, Event::Confirmation, " (automatic)");
             }

@@ -9,6 +9,7 @@ use crate::interlocking::simulation::action::Action;
 use crate::interlocking::simulation::{Simulator, play, reasons};
 use crate::layout::{NodeId, SectionId};
 use crate::traffic::Seconds;
+use crate::traffic::blocking::{ROUNDING_ERROR, round_up};
 use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::berths::{BerthId, Use};
 use crate::traffic::dispatch::faults::Effect;
@@ -34,10 +35,11 @@ pub struct Passage {
 pub struct Traffic<'a> {
     pub simulator: Simulator<'a>,
     pub now: Seconds,
-    /// By job and move.
+    /// The progress of each move under way, by its job and its index.
     progress: HashMap<(usize, usize), Progress>,
-    /// For each job: its first move that is not over, and the sections under it, the head last.
+    /// For each job, the index of its first move that is not over.
     current: Vec<usize>,
+    /// The sections under the vehicles of each job, with the head last.
     pub under: BTreeMap<usize, Vec<SectionId>>,
     pub granted: usize,
     pub refusals: Vec<String>,
@@ -45,13 +47,9 @@ pub struct Traffic<'a> {
     pub stalled: Seconds,
 }
 
-fn second(time: f64) -> Seconds {
-    (time - 1e-6).ceil() as Seconds
-}
-
 impl<'a> Traffic<'a> {
-    pub fn new(works: &'a Interlocking<'a>, day: &Day, now: Seconds) -> Self {
-        let mut simulator = Simulator::new(works, None);
+    pub fn new(interlocking: &'a Interlocking<'a>, day: &Day, now: Seconds) -> Self {
+        let mut simulator = Simulator::new(interlocking, None);
         simulator.now = i64::from(now) * 1000;
         let mut traffic = Self {
             simulator,
@@ -63,15 +61,13 @@ impl<'a> Traffic<'a> {
             refusals: Vec::new(),
             stalled: 0,
         };
-        for (job, duty) in day.jobs.iter().enumerate() {
-            if let Origin::Stabled(berth) = duty.origin {
-                traffic.stand(day, job, Some(berth));
-            }
+        for job in (0..day.jobs.len()).filter(|&job| day.stabled(job).is_some()) {
+            traffic.stand(day, job, day.stabled(job));
         }
         traffic
     }
 
-    fn cover(&mut self, job: usize, change: impl FnOnce(&mut Vec<SectionId>)) {
+    fn change_occupied_sections(&mut self, job: usize, change: impl FnOnce(&mut Vec<SectionId>)) {
         let mut sections = self.under.remove(&job).unwrap_or_default();
         let before = sections.clone();
         change(&mut sections);
@@ -84,7 +80,9 @@ impl<'a> Traffic<'a> {
 
     fn stand(&mut self, day: &Day, job: usize, berth: Option<BerthId>) {
         let berth = berth.map(|berth| &day.berths.all[berth]).filter(|berth| berth.usage != Use::Yard);
-        self.cover(job, |sections| *sections = berth.map(|berth| berth.sections.clone()).unwrap_or_default());
+        self.change_occupied_sections(job, |sections| {
+            *sections = berth.map(|berth| berth.sections.clone()).unwrap_or_default()
+        });
     }
 
     /// Takes the job's next move as done.
@@ -101,7 +99,7 @@ impl<'a> Traffic<'a> {
             .for_each(|request| _ = play::line(&mut self.simulator, &[Action::Cancel(request.route)]));
     }
 
-    /// How many of its moves are over.
+    /// Returns how many of the job's moves are over.
     pub fn done(&self, job: usize) -> usize {
         self.current[job]
     }
@@ -127,7 +125,7 @@ impl<'a> Traffic<'a> {
         self.simulator.settle();
     }
 
-    /// One more second. A train that a signal holds gets a pause in `plan`.
+    /// Lets one second pass. A train that a signal holds gets a pause in `plan`.
     pub fn tick(&mut self, day: &Day, plan: &mut Plan) -> Vec<Passage> {
         self.now += 1;
         self.simulator.wait_until(i64::from(self.now) * 1000);
@@ -135,7 +133,7 @@ impl<'a> Traffic<'a> {
         let mut passages = Vec::new();
         for (job, placing) in plan.placings.iter_mut().enumerate() {
             for index in self.current[job]..placing.fixed {
-                let (movement, leg) = (&mut placing.moves[index], &day.jobs[job].forms[placing.form].0[index]);
+                let (movement, leg) = (&mut placing.moves[index], &day.jobs[job].forms[placing.form].legs[index]);
                 if index == 0
                     && matches!(day.jobs[job].origin, Origin::Unknown(..))
                     && placing.appears <= self.now
@@ -149,12 +147,16 @@ impl<'a> Traffic<'a> {
                 }
                 let mut progress = self.progress.remove(&(job, index)).unwrap_or_default();
                 let had_begun = progress.entered > 0;
-                self.ask(movement, &mut progress, &day.trains[leg.train].name);
+                self.request_due_routes(movement, &mut progress, &day.trains[leg.train].name);
                 if index == self.current[job] {
                     self.drive(day, job, movement, &mut progress);
                 }
-                let place = |site: Whereabouts| {
-                    format!("{}{}", if site.berth().is_some() { "track " } else { "" }, day.site_name(site))
+                let place = |whereabouts: Whereabouts| {
+                    format!(
+                        "{}{}",
+                        if whereabouts.berth().is_some() { "track " } else { "" },
+                        day.site_name(whereabouts)
+                    )
                 };
                 let late = Some(movement.timed() - leg.due)
                     .filter(|&late| late > 0 && matches!(leg.kind, Kind::Arrive | Kind::Depart | Kind::Pass));
@@ -186,8 +188,9 @@ impl<'a> Traffic<'a> {
         passages
     }
 
-    /// A route that is refused is asked for again each second.
-    fn ask(&mut self, movement: &Move, progress: &mut Progress, train: &str) {
+    /// Asks the interlocking for the move's routes that are due. A route that is refused is asked for again each
+    /// second.
+    fn request_due_routes(&mut self, movement: &Move, progress: &mut Progress, train: &str) {
         while let Some(request) =
             movement.way.run.requests.get(progress.granted).filter(|request| movement.when(request.time) <= self.now)
         {
@@ -196,7 +199,7 @@ impl<'a> Traffic<'a> {
                 &[Action::Set { route: request.route, overlap: request.overlap, cautious: false }],
             );
             if let Some(why) = &self.simulator.refusal {
-                let route = self.simulator.works.route_name(request.route);
+                let route = self.simulator.interlocking.route_name(request.route);
                 self.refusals.extend((!progress.is_refused).then(|| {
                     format!(
                         "route {route} for {train} is refused at {}: {}",
@@ -213,47 +216,48 @@ impl<'a> Traffic<'a> {
     }
 
     /// The signal that lets the train into a section, with the number of its route.
-    fn gate(day: &Day, movement: &Move, stair: usize) -> Option<(usize, NodeId)> {
+    fn entry_signal(day: &Day, movement: &Move, stair: usize) -> Option<(usize, NodeId)> {
         let stairs = &movement.way.run.stairs;
         let before = stairs[..stair].last().filter(|before| before.section != stairs[stair].section)?;
         let since =
             stairs[..stair].iter().rev().take_while(|stair_before| stair_before.section == before.section).last()?.from;
         let mut signals = movement.way.run.signals(day.railway).into_iter().enumerate();
         signals
-            .rfind(|(_, (_, at))| (since + 1e-6..=stairs[stair].from + 1e-6).contains(at))
+            .rfind(|(_, (_, at))| (since + ROUNDING_ERROR..=stairs[stair].from + ROUNDING_ERROR).contains(at))
             .map(|(route, (signal, _))| (route, signal))
     }
 
+    /// Lets the head enter and the tail leave the sections that are due, in the order of time.
     fn drive(&mut self, day: &Day, job: usize, movement: &mut Move, progress: &mut Progress) {
         let way = movement.way.clone();
         loop {
             let entering = way.run.stairs.get(progress.entered);
             let leaving = way.run.stairs[..progress.entered]
                 .get(progress.cleared)
-                .filter(|stair| way.stop.is_none_or(|stop| stair.to + way.length <= stop + 1e-6));
+                .filter(|stair| way.stop.is_none_or(|stop| stair.to + way.length <= stop + ROUNDING_ERROR));
             match (entering, leaving) {
                 (Some(stair), _) if leaving.is_none_or(|left| stair.entered <= left.cleared) => {
-                    let at = second(stair.entered);
+                    let at = round_up(stair.entered);
                     if movement.when(at) > self.now {
                         return;
                     }
-                    if Self::gate(day, movement, progress.entered)
+                    if Self::entry_signal(day, movement, progress.entered)
                         .is_some_and(|(route, signal)| route >= progress.granted || !self.simulator.is_open(signal))
                     {
-                        match movement.pauses.last_mut().filter(|pause| pause.0 == at) {
-                            Some(pause) => pause.1 += 1,
+                        match movement.pauses.last_mut().filter(|(paused_at, _)| *paused_at == at) {
+                            Some((_, length)) => *length += 1,
                             None => movement.pauses.push((at, 1)),
                         }
                         self.stalled += 1;
                         return;
                     }
-                    self.cover(job, |sections| {
+                    self.change_occupied_sections(job, |sections| {
                         *sections = [if progress.entered == 0 { &[] } else { &sections[..] }, &[stair.section]].concat()
                     });
                     progress.entered += 1;
                 }
-                (_, Some(stair)) if movement.when(second(stair.cleared)) <= self.now => {
-                    self.cover(job, |sections| _ = sections.remove(0));
+                (_, Some(stair)) if movement.when(round_up(stair.cleared)) <= self.now => {
+                    self.change_occupied_sections(job, |sections| _ = sections.remove(0));
                     progress.cleared += 1;
                 }
                 (None, None) if movement.end() <= self.now => {
@@ -276,7 +280,7 @@ pub struct Rehearsal {
     pub stalled: Seconds,
 }
 
-pub fn rehearse(works: &Interlocking, day: &Day, plan: &Plan) -> Rehearsal {
+pub fn rehearse(interlocking: &Interlocking, day: &Day, plan: &Plan) -> Rehearsal {
     let mut plan = plan.clone();
     plan.placings.iter_mut().for_each(|placing| placing.fixed = placing.moves.len());
     let last = plan
@@ -285,7 +289,7 @@ pub fn rehearse(works: &Interlocking, day: &Day, plan: &Plan) -> Rehearsal {
         .flat_map(|placing| &placing.moves)
         .map(|movement| movement.when(movement.way.span[1]))
         .max();
-    let mut traffic = Traffic::new(works, day, day.span[0]);
+    let mut traffic = Traffic::new(interlocking, day, day.span[0]);
     while traffic.now < last.unwrap_or(0).min(day.span[1] - 1) {
         traffic.tick(day, &mut plan);
     }

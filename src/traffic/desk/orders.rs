@@ -11,8 +11,10 @@ use crate::interlocking::simulation::scenario::ScenarioReader;
 use crate::interlocking::simulation::{play, reasons};
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::faults::{Disruption, Report};
+use crate::traffic::dispatch::jobs::ReadyTime;
 
-const FASTEST: u32 = 600;
+/// The clock runs at most this many times as fast as real time.
+const MOST_CLOCK_SPEED: u32 = 600;
 
 /// A proposal is named by its job and its text, so that one that has changed meanwhile is not confirmed unseen.
 #[derive(Debug, Deserialize)]
@@ -30,7 +32,8 @@ impl Desk<'_> {
     pub fn obey(&mut self, order: Order) -> Result<String, String> {
         let result = match order {
             Order::Clock { running, speed, automatic } => {
-                (self.is_running, self.speed, self.is_automatic) = (running, speed.clamp(1, FASTEST), automatic);
+                (self.is_running, self.speed, self.is_automatic) =
+                    (running, speed.clamp(1, MOST_CLOCK_SPEED), automatic);
                 let text = format!(
                     "the clock {}{}",
                     if running { format!("runs at {}×", self.speed) } else { "stands".to_owned() },
@@ -39,13 +42,13 @@ impl Desk<'_> {
                 self.note(Event::Clock, None, text.clone());
                 Ok(text)
             }
-            Order::Confirm { job, text } => self.current(job, &text).map(|train| {
+            Order::Confirm { job, text } => self.train_of_unchanged_proposal(job, &text).map(|train| {
                 self.confirm(job, Event::Confirmation, "");
                 format!("{train} is confirmed")
             }),
-            Order::Override { job, text, track, minutes, other_way } => {
-                self.current(job, &text).and_then(|_| self.overrule(job, track.as_deref(), minutes, other_way))
-            }
+            Order::Override { job, text, track, minutes, other_way } => self
+                .train_of_unchanged_proposal(job, &text)
+                .and_then(|_| self.overrule(job, track.as_deref(), minutes, other_way)),
             Order::Fault { report } => self.report(report),
             Order::Command { line } => {
                 self.actions(&line)?;
@@ -57,7 +60,7 @@ impl Desk<'_> {
         result
     }
 
-    fn current(&self, job: usize, text: &str) -> Result<String, String> {
+    fn train_of_unchanged_proposal(&self, job: usize, text: &str) -> Result<String, String> {
         let proposal = (job < self.plan.placings.len())
             .then(|| self.proposal(job))
             .flatten()
@@ -74,17 +77,20 @@ impl Desk<'_> {
         let (booked, placing) = (self.day.jobs[job].clone(), self.plan.placings[job].clone());
         let (index, movement, mut form) =
             (placing.fixed, &placing.moves[placing.fixed], booked.forms[placing.form].clone());
-        let leg = &mut form.0[index];
-        let now_on = movement.way.to.berth().or(movement.way.via);
-        leg.berths
-            .retain(|&berth| track.map_or(Some(berth) == now_on, |track| self.day.berths.all[berth].name == track));
-        if leg.berths.is_empty() && (track.is_some() || now_on.is_some()) {
+        let leg = &mut form.legs[index];
+        let planned_track = movement.way.to.berth().or(movement.way.via);
+        leg.berths.retain(|&berth| {
+            track.map_or(Some(berth) == planned_track, |track| self.day.berths.all[berth].name == track)
+        });
+        if leg.berths.is_empty() && (track.is_some() || planned_track.is_some()) {
             return Err(format!("{} cannot use track {}", self.day.trains[leg.train].name, track.unwrap_or_default()));
         }
-        leg.ready =
-            if minutes > 0.0 { vec![(movement.timed() + (minutes * 60.0) as Seconds, 0)] } else { leg.ready.clone() };
+        if minutes > 0.0 {
+            leg.ready = vec![ReadyTime { time: movement.timed() + (minutes * 60.0) as Seconds, cost: 0 }];
+        }
         leg.shunned = other_way.then(|| movement.way.run.journey.clone());
-        self.day.jobs[job].forms.iter_mut().for_each(|each| *each = form.clone());
+        // While the plan is made again, the job has no other form than the one that the dispatcher has ordered.
+        self.day.jobs[job].forms.fill(form);
         self.day.now = self.traffic.now + 1;
         let mut plan = self.day.replan(&self.plan, Some(job));
         self.day.jobs[job] = booked;
@@ -107,7 +113,7 @@ impl Desk<'_> {
         self.confirm_needed();
         self.note(Event::Fault(report), None, fault.text.clone());
         let text = fault.text.clone();
-        for train in self.suffer(fault) {
+        for train in self.apply_fault(fault) {
             self.note(Event::Withdrawal, Some(train), "its confirmed move is proposed again".to_owned());
         }
         self.replan();
@@ -119,8 +125,8 @@ impl Desk<'_> {
         ))
     }
 
-    /// Withdraws the confirmed moves that have not begun, and returns their trains.
-    pub(super) fn suffer(&mut self, fault: Disruption) -> Vec<usize> {
+    /// Applies a fault to the day. It withdraws the confirmed moves that have not begun, and returns their trains.
+    pub(super) fn apply_fault(&mut self, fault: Disruption) -> Vec<usize> {
         let (confirmed, mut withdrawn): (Vec<usize>, _) =
             (self.plan.placings.iter().map(|placing| placing.fixed).collect(), Vec::new());
         self.day.now = fault.from;
@@ -139,8 +145,9 @@ impl Desk<'_> {
     }
 
     fn actions(&self, line: &str) -> Result<Vec<Action>, String> {
-        let lines =
-            ScenarioReader::new(self.traffic.simulator.works).parse(line).map_err(|error| error.in_one_line())?;
+        let lines = ScenarioReader::new(self.traffic.simulator.interlocking)
+            .parse(line)
+            .map_err(|error| error.in_one_line())?;
         let actions: Vec<Action> = lines.into_iter().flat_map(|line| line.actions).collect();
         let is_barred = |action: &Action| match action {
             Action::Wait(_) | Action::Run(..) | Action::Stepwise | Action::Arrive(_) | Action::Expire(_) => {
@@ -154,7 +161,7 @@ impl Desk<'_> {
         actions.iter().find_map(is_barred).map_or(Ok(actions.clone()), |why| Err(why.to_owned()))
     }
 
-    /// A line of a scenario, straight to the interlocking.
+    /// Gives a line of a scenario straight to the interlocking.
     pub(super) fn command(&mut self, line: &str) -> Result<String, String> {
         let (actions, simulator) = (self.actions(line)?, &mut self.traffic.simulator);
         simulator.refusal = None;

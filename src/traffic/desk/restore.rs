@@ -11,13 +11,21 @@ use crate::traffic::dispatch::Day;
 use crate::traffic::dispatch::plan::{Placing, Plan};
 
 impl<'a> Desk<'a> {
-    /// With its clock stopped. What was decided comes from the journal, and only the rest is planned.
-    pub fn open(works: &'a Interlocking<'a>, day: Day<'a>, journal: Journal) -> Result<Self, Error> {
+    /// Opens a desk with its clock stopped. What was decided comes from the journal, and only the rest is planned.
+    pub fn open(interlocking: &'a Interlocking<'a>, day: Day<'a>, journal: Journal) -> Result<Self, Error> {
         let (best, start) = (day.plans().swap_remove(0), journal.header.start_s);
-        let (traffic, entries) = (Traffic::new(works, &day, start), journal.entries.clone());
-        let told = entries.iter().filter_map(Self::key).collect();
-        let mut desk =
-            Self { plan: best.clone(), day, traffic, journal, is_running: false, speed: 1, is_automatic: false, told };
+        let (traffic, entries) = (Traffic::new(interlocking, &day, start), journal.entries.clone());
+        let journalled = entries.iter().filter_map(Self::repeat_key).collect();
+        let mut desk = Self {
+            plan: best.clone(),
+            day,
+            traffic,
+            journal,
+            is_running: false,
+            speed: 1,
+            is_automatic: false,
+            journalled,
+        };
         if !entries.is_empty() {
             desk.plan = Plan { placings: vec![Placing::default(); best.placings.len()], ..best.clone() };
             entries.iter().try_for_each(|entry| desk.redo(entry))?;
@@ -34,8 +42,9 @@ impl<'a> Desk<'a> {
                     (planned.form, if placing.fixed == 0 { planned.appears } else { placing.appears });
             }
         }
-        // An opening that a kill cut short is finished here.
-        while let Some((_, job)) = desk.open_jobs().min().filter(|due| due.0 <= start && desk.traffic.now == start) {
+        // Moves that were due before the desk's start count as done. This also finishes an opening that was cut short.
+        while let Some((_, job)) = desk.open_jobs().min().filter(|&(due, _)| due <= start && desk.traffic.now == start)
+        {
             desk.confirm(job, Event::Past, "");
             let placing = &desk.plan.placings[job];
             desk.traffic.skip(&desk.day, job, &placing.moves[placing.fixed - 1]);
@@ -71,7 +80,7 @@ impl<'a> Desk<'a> {
             }
             Event::Fault(report) => {
                 let fault = self.day.fault(report, self.traffic.now + 1).map_err(|(why, _)| misfit(&why))?;
-                self.suffer(fault);
+                self.apply_fault(fault);
                 self.plan.placings = self.day.settled(&self.plan);
             }
             Event::Replanning => {

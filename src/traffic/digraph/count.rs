@@ -10,16 +10,18 @@ use super::{LinkId, Toward};
 
 /// The most links that are walked within rings for one set of goals.
 const MOST_WALKED: u64 = 20_000_000;
+/// An `f64` holds numbers of up to 1024 bits.
+const MOST_FLOAT_BITS: u64 = 1000;
 
 pub struct Counts<'a> {
     toward: &'a Toward<'a>,
-    /// The paths from each link on. Of a ring, only the links by which it is entered have theirs.
+    /// The number of paths from each link on. In a ring, it is known only for the links by which the ring is entered.
     onward: Vec<BigUint>,
     walked: Cell<u64>,
 }
 
 impl Toward<'_> {
-    /// `None` if rings hold too many paths to walk.
+    /// Counts the paths from each link. Returns `None` if rings hold too many paths to walk.
     pub fn counts(&self) -> Option<Counts<'_>> {
         let graph = self.graph;
         let mut counts = Counts { toward: self, onward: vec![BigUint::ZERO; graph.links.len()], walked: Cell::new(0) };
@@ -41,7 +43,7 @@ impl Counts<'_> {
 
     fn of(&self, link: LinkId) -> Option<BigUint> {
         let mut count = BigUint::ZERO;
-        self.leave(link, &mut |_, beyond| match beyond {
+        self.each_way_out(link, &mut |_, beyond| match beyond {
             Some(after) => count += &self.onward[after as usize],
             None => count += 1u32,
         })?;
@@ -49,7 +51,7 @@ impl Counts<'_> {
     }
 
     /// Visits each way from `link` to a goal or out of its ring, with the link beyond.
-    fn leave(&self, link: LinkId, visit: &mut dyn FnMut(&[LinkId], Option<LinkId>)) -> Option<()> {
+    fn each_way_out(&self, link: LinkId, visit: &mut dyn FnMut(&[LinkId], Option<LinkId>)) -> Option<()> {
         let (toward, rings) = (self.toward, &self.toward.graph.ring);
         let ring = rings[link as usize];
         let mut taken = vec![false; if ring.is_some() { rings.len() } else { 0 }];
@@ -89,14 +91,14 @@ impl Counts<'_> {
             if ways.is_zero() {
                 continue;
             }
-            self.leave(link, &mut |way, beyond| {
+            self.each_way_out(link, &mut |way, beyond| {
                 let paths = beyond.map_or_else(|| ways.clone(), |after| &ways * &self.onward[after as usize]);
                 way.iter().for_each(|&link| taking[link as usize] += &paths);
                 beyond.into_iter().for_each(|after| reaching[after as usize] += &ways);
             })?;
         }
-        // Both are cut to what a float can hold.
-        let excess = total.bits().saturating_sub(1000);
+        // The counts and the total are scaled down alike, to what a float can hold.
+        let excess = total.bits().saturating_sub(MOST_FLOAT_BITS);
         let float = |count: &BigUint| (count >> excess).to_f64().unwrap_or(0.0);
         let total = float(&total);
         Some(taking.iter().map(|count| float(count) / total).collect())

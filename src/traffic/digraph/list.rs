@@ -9,12 +9,13 @@ use super::{LinkId, NEVER, Toward};
 
 /// The paths of one round. Twice as many are held before the heavier half is dropped.
 const BATCH: usize = 1 << 17;
-/// The same for the links of those paths, which bounds the memory where paths are long.
+/// This limits the links of a batch in the same way, which bounds the memory where paths are long.
 const BATCH_LINKS: usize = 1 << 23;
 
 struct Batch {
     size: usize,
-    /// Each path's weight and its place in `links`, which is also the order in which it was found.
+    /// Each path's weight, and where it begins and ends in `links`. That place also gives the order in which paths were
+    /// found.
     paths: Vec<(u64, u32, u32)>,
     links: Vec<LinkId>,
     /// No path of this weight or more is wanted.
@@ -27,9 +28,10 @@ impl Batch {
         self.links.extend_from_slice(path);
         if self.paths.len() >= 2 * self.size || self.links.len() >= 2 * BATCH_LINKS {
             self.size = self.paths.len().div_ceil(2);
-            self.ceiling = self.paths.select_nth_unstable(self.size - 1).1.0;
+            let (_, &mut (heaviest_kept, ..), _) = self.paths.select_nth_unstable(self.size - 1);
+            self.ceiling = heaviest_kept;
             self.paths.truncate(self.size);
-            self.paths.sort_unstable_by_key(|path| path.1);
+            self.paths.sort_unstable_by_key(|&(_, from, _)| from);
             let mut filled = 0;
             for (_, from, to) in &mut self.paths {
                 self.links.copy_within(*from as usize..*to as usize, filled as usize);
@@ -60,20 +62,23 @@ impl Toward<'_> {
         mut visit: impl FnMut(&[LinkId], u64) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         // The weight of the last path given, and how many of that weight have been.
-        let mut given = (0, 0);
+        let (mut last_weight, mut given_of_weight) = (0, 0);
         while most > 0 {
             let mut batch = Batch { size: size.min(most), paths: Vec::new(), links: Vec::new(), ceiling: NEVER };
-            self.gather(starts, given, &mut batch);
+            self.gather(starts, (last_weight, given_of_weight), &mut batch);
             batch.paths.sort_unstable();
             for &(weight, from, to) in batch.paths.iter().take(most) {
                 visit(&batch.links[from as usize..to as usize], weight)?;
-                given = (weight, if weight == given.0 { given.1 + 1 } else { 1 });
+                given_of_weight = if weight == last_weight { given_of_weight + 1 } else { 1 };
+                last_weight = weight;
             }
             most = if batch.ceiling == NEVER { 0 } else { most.saturating_sub(batch.paths.len()) };
         }
         ControlFlow::Continue(())
     }
 
+    /// Fills `batch` with the lightest paths of weight `floor` or more. It passes over the first `skipped` paths of
+    /// exactly that weight.
     fn gather(&self, starts: &[LinkId], (floor, mut skipped): (u64, u64), batch: &mut Batch) {
         let mut taken = vec![false; self.least.len()];
         let mut path: Vec<LinkId> = Vec::new();
@@ -124,9 +129,9 @@ mod tests {
             };
             let graph = Digraph::new((0..10).map(&mut link).collect());
             let arcs = graph.links.iter().flat_map(|link| link.next.iter().map(|&to| (link.track, to)));
-            let theirs = petgraph::graph::DiGraph::<(), ()>::from_edges(arcs.chain([(9, 10)]));
+            let reference = petgraph::graph::DiGraph::<(), ()>::from_edges(arcs.chain([(9, 10)]));
             let mut expected: Vec<Vec<LinkId>> = petgraph::algo::all_simple_paths::<Vec<_>, _, std::hash::RandomState>(
-                &theirs,
+                &reference,
                 0.into(),
                 9.into(),
                 0,

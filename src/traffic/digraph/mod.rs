@@ -16,7 +16,7 @@ const NEVER: u64 = u64::MAX;
 pub struct Link {
     pub weight: u64,
     pub next: Vec<LinkId>,
-    /// A path takes no two links with the same track. It is less than the number of links.
+    /// A path takes no two links with the same track. The number of a track is less than the number of links.
     pub track: u32,
 }
 
@@ -37,7 +37,7 @@ pub struct Toward<'a> {
     /// The least and the most that a path weighs from each link on, with the link itself.
     least: Vec<u64>,
     most: Vec<u64>,
-    /// The useful successors of each link, the most promising first, and where those of each link begin.
+    /// The useful successors of all links, with the most promising first. `first` says where those of each link begin.
     next: Vec<LinkId>,
     first: Vec<u32>,
 }
@@ -54,7 +54,7 @@ impl Digraph {
             }
         }
         let mut components = vec![(0, false); links.len()];
-        // Kosaraju's does not recurse, so a long line cannot overflow the stack.
+        // Kosaraju's algorithm does not recurse, so a long line cannot overflow the stack.
         for (number, members) in (0..).zip(petgraph::algo::kosaraju_scc(&tracks)) {
             let is_ring = members.len() > 1 || tracks.contains_edge(members[0], members[0]);
             members.iter().for_each(|track| components[track.index()] = (number, is_ring));
@@ -70,7 +70,7 @@ impl Digraph {
         self.ring.iter().any(Option::is_some)
     }
 
-    /// No path runs on from a link that `ends_paths`.
+    /// Prepares the search for paths to `goals`. No path runs on from a link for which `ends_paths` is true.
     pub fn toward(&self, goals: &[LinkId], ends_paths: impl Fn(LinkId) -> bool) -> Toward<'_> {
         let mut is_goal = vec![false; self.links.len()];
         goals.iter().for_each(|&goal| is_goal[goal as usize] = true);

@@ -18,7 +18,7 @@ pub enum Use {
     Siding,
     /// A siding boundary, behind which there is room for any train.
     Yard,
-    /// Trains stand here only to reverse.
+    /// Plain line, on which trains stand only to reverse.
     Line,
 }
 
@@ -35,7 +35,7 @@ pub struct Berth {
     pub name: String,
     pub usage: Use,
     pub sections: Vec<SectionId>,
-    /// Of the longest train that may use it.
+    /// The length of the longest train that may use the berth.
     pub longest: Metres,
     /// The only classes that may use it, if any are named.
     pub classes: Vec<String>,
@@ -75,12 +75,12 @@ impl Berths {
             let sections: Vec<SectionId> = run.iter().map(|&cell| cells.all[cell].section).collect();
             let named =
                 |test: fn(&NodeKind) -> bool| nodes().find(|node| test(&node.kind)).map(|node| node.name.text.clone());
-            let kinds = [
+            let names_and_uses = [
                 named(|kind| matches!(kind, NodeKind::Platform)).map(|name| (name, Use::Platform)),
                 named(|kind| matches!(kind, NodeKind::End(EndKind::Siding))).map(|name| (name, Use::Yard)),
                 named(|kind| matches!(kind, NodeKind::End(EndKind::Buffer))).map(|name| (name, Use::Siding)),
             ];
-            let (name, usage) = kinds
+            let (name, usage) = names_and_uses
                 .into_iter()
                 .flatten()
                 .next()
@@ -97,8 +97,8 @@ impl Berths {
             );
         }
         let ends = railway.table.routes.map(|route| {
-            let tracks = route.way.steps.iter().rposition(|step| layout.edges[step.edge].is_track())?;
-            of_cell.get(&route.way.steps[..=tracks].iter().rev().find_map(|&step| cells.entered_by(step))?).copied()
+            let last_track = route.way.steps.iter().rposition(|step| layout.edges[step.edge].is_track())?;
+            of_cell.get(&route.way.steps[..=last_track].iter().rev().find_map(|&step| cells.entered_by(step))?).copied()
         });
         Self { all, of_section, ends }
     }
@@ -115,6 +115,7 @@ impl Berths {
         self.of_section.get(&section).copied()
     }
 
+    /// Lists the berths whose use passes `test`, in the order of their names.
     pub fn of_use(&self, test: impl Fn(Use) -> bool) -> Vec<BerthId> {
         let mut found: Vec<BerthId> = self.all.ids().filter(|&id| test(self.all[id].usage)).collect();
         found.sort_by(|&a, &b| crate::common::words::natural(&self.all[a].name, &self.all[b].name));

@@ -12,22 +12,25 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
     let track = |berth: BerthId| &berths.all[berth].name;
     let mut stays: Vec<(BerthId, [Seconds; 2], usize)> = Vec::new();
     for job in jobs {
-        let (all, is_shunted) = (job.trains(), job.forms[0].0.iter().any(|leg| leg.kind == Kind::Shunt));
-        let (first, last) = (&trains[all[0]], &trains[all[all.len() - 1]]);
+        let (job_trains, is_shunted) = (job.trains(), job.forms[0].legs.iter().any(|leg| leg.kind == Kind::Shunt));
+        let (first, last) = (&trains[job_trains[0]], &trains[job_trains[job_trains.len() - 1]]);
         let mut warn = |code: &str, message: String, hint: &str| {
             findings.push(first.finding(Severity::Warning, code, message, hint))
         };
-        if let Some((arrives, leaves)) =
-            first.arrival.zip(last.departure).filter(|(arrives, leaves)| leaves.1 < arrives.1)
+        if let (Some((_, arrives)), Some((_, leaves))) = (first.arrival, last.departure)
+            && leaves < arrives
         {
-            let subject =
-                if all.len() > 1 { format!("{} forms {}, which", first.name, last.name) } else { first.name.clone() };
+            let subject = if job_trains.len() > 1 {
+                format!("{} forms {}, which", first.name, last.name)
+            } else {
+                first.name.clone()
+            };
             warn(
                 "leaves-before-arrival",
                 format!(
                     "{subject} leaves at {}, before it arrives at {}; it will leave late",
-                    clock::show(leaves.1),
-                    clock::show(arrives.1)
+                    clock::show(leaves),
+                    clock::show(arrives)
                 ),
                 "correct a time, or `forms`",
             );
@@ -47,8 +50,8 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
             );
         }
         if let Some(booked) = first.track.filter(|&booked| {
-            job.forms[0].0[0].kind != Kind::Pass
-                && all.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
+            job.forms[0].legs[0].kind != Kind::Pass
+                && job_trains.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
         }) {
             warn(
                 "track-unfit",
@@ -67,20 +70,21 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
                 "list it under --stabled",
             );
         }
-        let stood =
-            first.stabled.map(|berth| (berth, [Seconds::MIN, first.due()])).or(first.track.zip(stay(trains, all[0])));
-        stays.extend(stood.filter(|_| !is_shunted).map(|(berth, times)| (berth, times, all[0])));
+        let stood = first
+            .stabled
+            .map(|berth| (berth, [Seconds::MIN, first.due()]))
+            .or(first.track.zip(stay(trains, job_trains[0])));
+        stays.extend(stood.filter(|_| !is_shunted).map(|(berth, times)| (berth, times, job_trains[0])));
     }
     stays.sort_unstable();
-    for (place, &(berth, times, index)) in stays.iter().enumerate() {
-        if let Some(other) =
-            stays[..place].iter().rev().take_while(|other| other.0 == berth).find(|other| other.1[1] >= times[0])
-        {
+    for (position, &(berth, times, index)) in stays.iter().enumerate() {
+        let mut earlier = stays[..position].iter().rev().take_while(|&&(other_berth, ..)| other_berth == berth);
+        if let Some(&(.., other)) = earlier.find(|&&(_, [_, leaves], _)| leaves >= times[0]) {
             let message = format!(
                 "track {} is booked twice at {}: for {} and for {}",
                 track(berth),
                 clock::show(times[0]),
-                trains[other.2].name,
+                trains[other].name,
                 trains[index].name
             );
             findings.push(trains[index].finding(

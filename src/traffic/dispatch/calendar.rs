@@ -10,8 +10,9 @@ use crate::traffic::journey::Railway;
 /// The seconds that one page of a resource covers.
 const PAGE: Seconds = 512;
 
+/// The index of the job that has a reservation, or `FAULT`.
 pub type Owner = u32;
-/// What a fault holds.
+/// The owner of everything that a fault blocks.
 pub const FAULT: Owner = Owner::MAX;
 
 #[derive(Clone, Copy)]
@@ -24,42 +25,54 @@ pub struct Reservation {
 
 #[derive(Clone)]
 pub struct Calendar {
-    /// Where the pages of points, of signals and derailers, of lines and of barred steps begin, and where they end.
-    offsets: [usize; 5],
+    /// Resources are numbered in this order: sections, points, signals and derailers, lines, and barred steps.
+    first_points: usize,
+    first_node: usize,
+    first_line: usize,
+    first_barred: usize,
+    resources: usize,
     barred: Vec<Step>,
-    first: Seconds,
-    pages_each: usize,
-    /// By time and then by resource, so that one train's lie close together.
+    begins: Seconds,
+    pages_per_resource: usize,
+    /// A page has the reservations of one resource during `PAGE` seconds. Pages are ordered by time and then by
+    /// resource, so that those of one train lie close together in memory.
     pages: Vec<Vec<Reservation>>,
 }
 
 impl Calendar {
     /// Times outside `span` are on its first and last pages.
     pub fn new(Railway { layout, table, .. }: Railway, span: [Seconds; 2]) -> Self {
-        let (points, nodes) = (layout.sections.len(), layout.sections.len() + layout.points.len());
-        let (lines, barred) = (nodes + layout.nodes.len(), nodes + 2 * layout.nodes.len());
-        let (offsets, pages_each) =
-            ([points, nodes, lines, barred, barred + table.barred.len()], ((span[1] - span[0]) / PAGE + 1) as usize);
+        let first_points = layout.sections.len();
+        let first_node = first_points + layout.points.len();
+        let first_line = first_node + layout.nodes.len();
+        let first_barred = first_line + layout.nodes.len();
+        let resources = first_barred + table.barred.len();
+        let pages_per_resource = ((span[1] - span[0]) / PAGE + 1) as usize;
+        let (barred, pages) = (table.barred.clone(), vec![Vec::new(); resources * pages_per_resource]);
         Self {
-            offsets,
-            barred: table.barred.clone(),
-            first: span[0],
-            pages_each,
-            pages: vec![Vec::new(); offsets[4] * pages_each],
+            first_points,
+            first_node,
+            first_line,
+            first_barred,
+            resources,
+            barred,
+            begins: span[0],
+            pages_per_resource,
+            pages,
         }
     }
 
     fn pages_of(&self, hold: &Hold) -> impl Iterator<Item = usize> + use<> {
         let resource = match hold.resource {
             Resource::Section(section) => section.index(),
-            Resource::Points(points) => self.offsets[0] + points.index(),
-            Resource::Derailer(node) | Resource::Signal(node) => self.offsets[1] + node.index(),
-            Resource::Line(node) => self.offsets[2] + node.index(),
-            Resource::Track(step) => self.offsets[3] + self.barred.partition_point(|&barred| barred < step),
+            Resource::Points(points) => self.first_points + points.index(),
+            Resource::Derailer(node) | Resource::Signal(node) => self.first_node + node.index(),
+            Resource::Line(node) => self.first_line + node.index(),
+            Resource::Track(step) => self.first_barred + self.barred.partition_point(|&barred| barred < step),
         };
-        let (page, width) =
-            (|time: Seconds| (((time - self.first) / PAGE).max(0) as usize).min(self.pages_each - 1), self.offsets[4]);
-        (page(hold.from)..page(hold.to - 1) + 1).map(move |page| page * width + resource)
+        let page = |time: Seconds| (((time - self.begins) / PAGE).max(0) as usize).min(self.pages_per_resource - 1);
+        let resources = self.resources;
+        (page(hold.from)..page(hold.to - 1) + 1).map(move |page| page * resources + resource)
     }
 
     pub fn add(&mut self, hold: Hold, owner: Owner) {
@@ -70,43 +83,52 @@ impl Calendar {
 
     /// Takes away all that `owner` has on the pages of `hold`.
     pub fn remove(&mut self, hold: Hold, owner: Owner) {
-        self.pages_of(&hold).for_each(|page| self.pages[page].retain(|entry| entry.owner != owner));
+        self.pages_of(&hold).for_each(|page| self.pages[page].retain(|reservation| reservation.owner != owner));
     }
 
-    /// An early one of those in its way, but for `owner`'s own.
+    /// Finds an early reservation of another owner that is in the way of `hold`.
     pub fn clash(&self, hold: Hold, owner: Owner) -> Option<Reservation> {
-        let is_in_way = |entry: &&Reservation| {
-            entry.from < hold.to && hold.from < entry.to && entry.manner.excludes(hold.manner) && entry.owner != owner
+        let is_in_way = |reservation: &&Reservation| {
+            reservation.from < hold.to
+                && hold.from < reservation.to
+                && reservation.manner.excludes(hold.manner)
+                && reservation.owner != owner
         };
         self.pages_of(&hold)
-            .find_map(|page| self.pages[page].iter().filter(is_in_way).min_by_key(|entry| entry.from))
+            .find_map(|page| self.pages[page].iter().filter(is_in_way).min_by_key(|reservation| reservation.from))
             .copied()
     }
 
     /// The first start from `start` up to `latest` at which all of `holds` can be had.
     pub fn earliest(&self, holds: &[Hold], mut start: Seconds, latest: Seconds, owner: Owner) -> Option<Seconds> {
-        let mut passed = 0;
+        let mut free_in_a_row = 0;
         for hold in holds.iter().cycle() {
-            while let Some(entry) = (start <= latest).then(|| self.clash(hold.shifted(start), owner)).flatten() {
-                (start, passed) = (entry.to - hold.from, 0);
+            while let Some(reservation) = (start <= latest).then(|| self.clash(hold.shifted(start), owner)).flatten() {
+                (start, free_in_a_row) = (reservation.to - hold.from, 0);
             }
-            passed += 1;
-            if start > latest || passed == holds.len() {
+            free_in_a_row += 1;
+            if start > latest || free_in_a_row == holds.len() {
                 break;
             }
         }
         (start <= latest).then_some(start)
     }
 
-    /// The first in the way of a train that stands in `sections`.
-    pub fn intruder(&self, sections: &[SectionId], [from, to]: [Seconds; 2], owner: Owner) -> Option<Reservation> {
+    /// Finds the first reservation of another owner that is in the way of a train standing in `sections`.
+    pub fn first_obstacle_to_standing(
+        &self,
+        sections: &[SectionId],
+        [from, to]: [Seconds; 2],
+        owner: Owner,
+    ) -> Option<Reservation> {
         sections
             .iter()
             .filter_map(|&section| self.clash(standing(section, [from, to]), owner))
-            .min_by_key(|entry| entry.from)
+            .min_by_key(|reservation| reservation.from)
     }
 }
 
+/// Makes the hold of a train that stands in `section`.
 pub fn standing(section: SectionId, [from, to]: [Seconds; 2]) -> Hold {
     Hold { resource: Resource::Section(section), manner: LockMode::ALONE, from, to }
 }

@@ -3,19 +3,22 @@
 
 use super::Day;
 use super::berths::BerthId;
-use super::jobs::{Kind, Leg, Origin};
+use super::jobs::{Form, Kind, Leg, Origin};
 use super::plan::{Placing, Plan};
 use super::ways::{MoveWay, Whereabouts};
 use crate::traffic::Seconds;
 
 /// What a leg costs that is not served.
 pub const UNSERVED: i64 = 10_000_000;
+/// The run to a reversal and a shunt move have no time in the timetable, so their delays are divided by these numbers.
+const TURN_DISCOUNT: i64 = 20;
+const SHUNT_DISCOUNT: i64 = 4;
 
 /// What a change of track and a delay past the limit cost, in seconds of delay.
 #[derive(Clone, Copy)]
 pub struct Prices {
     pub other_track: i64,
-    /// On top, for any delay past the limit, and for each second of it.
+    /// A delay past the limit costs this much more, and `per_second_past` more for each second past it.
     pub past_limit: i64,
     pub per_second_past: i64,
 }
@@ -25,8 +28,8 @@ impl Day<'_> {
         let (late, priority) = (i64::from((time - leg.due).max(0)), self.trains[leg.train].priority);
         let past = late - i64::from(self.options.limit);
         let cost = match leg.kind {
-            Kind::Turn => late / 20,
-            Kind::Shunt => priority * late / 4,
+            Kind::Turn => late / TURN_DISCOUNT,
+            Kind::Shunt => priority * late / SHUNT_DISCOUNT,
             _ => priority * (late + if past > 0 { prices.past_limit + prices.per_second_past * past } else { 0 }),
         };
         cost.min(UNSERVED / 4)
@@ -37,20 +40,26 @@ impl Day<'_> {
         if is_other { prices.other_track * self.trains[leg.train].priority } else { 0 }
     }
 
-    /// For vehicles that are taken to be at `site`, since nothing says where they come from.
-    pub fn origin_cost(&self, prices: Prices, leg: &Leg, site: Whereabouts) -> i64 {
-        let is_other = self.trains[leg.train].track.zip(site.berth()).is_some_and(|(booked, actual)| booked != actual);
+    /// Prices the guess that vehicles of unknown origin stand at `whereabouts`, which may not be their booked track.
+    pub fn origin_cost(&self, prices: Prices, leg: &Leg, whereabouts: Whereabouts) -> i64 {
+        let is_other =
+            self.trains[leg.train].track.zip(whereabouts.berth()).is_some_and(|(booked, actual)| booked != actual);
         if is_other { prices.other_track } else { 0 }
     }
 
     pub fn leg_cost(&self, prices: Prices, leg: &Leg, way: &MoveWay, time: Seconds) -> i64 {
-        let time_cost = leg.ready.iter().filter(|ready| ready.0 <= time).max().map_or(0, |ready| ready.1);
+        let time_cost = leg
+            .ready
+            .iter()
+            .filter(|ready| ready.time <= time)
+            .max_by_key(|ready| (ready.time, ready.cost))
+            .map_or(0, |ready| ready.cost);
         let track_cost = self.track_cost(prices, leg, way.to.berth().or(way.via));
         self.delay_cost(prices, leg, time) + track_cost + time_cost + i64::from(way.toll)
     }
 
     pub fn cost(&self, prices: Prices, job: usize, placing: &Placing) -> i64 {
-        let (legs, form_cost) = &self.jobs[job].forms[placing.form];
+        let Form { legs, cost: form_cost } = &self.jobs[job].forms[placing.form];
         let of_leg = |(index, leg): (usize, &Leg)| {
             placing
                 .moves

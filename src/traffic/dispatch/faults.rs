@@ -24,6 +24,8 @@ const COLUMNS: &[Column] = &[
     Column::optional(&["minutes", "duration", "min"]),
 ];
 
+const MINUTES_PER_DAY: f64 = 1440.0;
+
 keywords! {
     pub enum FaultKind {
         Failed = "failed",
@@ -65,6 +67,7 @@ impl Disruption {
         self.length.map_or(end, |length| self.from + length)
     }
 
+    /// Lists what the fault blocks, as holds. `end` is the end of the day.
     pub fn holds(&self, end: Seconds) -> impl Iterator<Item = Hold> {
         let resources = match self.effect {
             Effect::Failed(FieldElement::Section(section)) => vec![Resource::Section(section)],
@@ -101,10 +104,10 @@ fn element(layout: &Layout, typed: &str) -> Result<FieldElement, (String, String
 }
 
 impl Day<'_> {
-    /// The error is a message and a hint.
+    /// Looks up the element or train that a report names. The error is a message and a hint.
     pub fn fault(&self, report: &Report, from: Seconds) -> Result<Disruption, (String, String)> {
         let (layout, name) = (self.railway.layout, report.name.trim());
-        if report.minutes.is_some_and(|minutes| !(minutes > 0.0 && minutes <= 1440.0))
+        if report.minutes.is_some_and(|minutes| !(minutes > 0.0 && minutes <= MINUTES_PER_DAY))
             || (report.minutes.is_none() && report.fault == FaultKind::Late)
         {
             return Err((
@@ -121,7 +124,7 @@ impl Day<'_> {
             nearest.ok_or_else(|| {
                 (
                     format!("the timetable has no train `{name}`"),
-                    choose_from(name, &known.map(|known_train| known_train.0).collect::<Vec<_>>()),
+                    choose_from(name, &known.map(|(name, _)| name).collect::<Vec<_>>()),
                 )
             })
         };
@@ -147,7 +150,7 @@ impl Day<'_> {
         Ok(Disruption { effect, from, length, text })
     }
 
-    /// In order of time.
+    /// Reads a list of faults, and sorts it by time.
     pub fn read_faults(&self, path: &Path, findings: &mut Vec<Finding>) -> Result<Vec<Disruption>, Error> {
         let records =
             Records::read(path, "list of faults", COLUMNS, || Places::new(self.railway.layout).names(), findings)?
@@ -161,7 +164,7 @@ impl Day<'_> {
             let report = Report {
                 fault,
                 name: record.text("name").to_owned(),
-                minutes: record.number("minutes", &["min"], 0.1..=1440.0)?,
+                minutes: record.number("minutes", &["min"], 0.1..=MINUTES_PER_DAY)?,
             };
             record.needed("time")?;
             let time = self.on_this_day(times.seconds(record, "time")?.unwrap_or(0));
@@ -176,8 +179,9 @@ impl Day<'_> {
         if time < self.span[0] && time + clock::DAY < self.span[1] { time + clock::DAY } else { time }
     }
 
-    /// The first start from `times[0]` on at which the train can run, as far as its power and itself go.
-    pub fn with_power(&self, train: usize, times: [Seconds; 2]) -> Seconds {
+    /// Puts off a run that is planned for `times` until the train has power and is no longer reported as standing.
+    /// Returns its start.
+    pub fn first_start_despite_faults(&self, train: usize, times: [Seconds; 2]) -> Seconds {
         let stops = |fault: &&Disruption| {
             (fault.effect == Effect::Power && self.trains[train].class.is_electric != Some(false))
                 || fault.effect == Effect::Standing(train)

@@ -7,15 +7,29 @@ use super::placer::Placer;
 use super::plan::{Placing, Plan};
 use super::sweep::SweepSettings;
 
-/// For each step that the user grants: the work of the sweep, in moves compared, and of the search after it.
-const SWEEPING: u64 = 30_000;
-const IMPROVING: u64 = 50;
+/// For each step that the user grants, the sweep may compare this many moves.
+const SWEEP_WORK_PER_STEP: u64 = 30_000;
+/// For each such step, the search after the sweep may try this many ways.
+const SEARCH_WORK_PER_STEP: u64 = 50;
+/// The sweep keeps one board for this many steps, up to `MOST_BOARDS`.
 const STEPS_PER_BOARD: u64 = 30;
+const MOST_BOARDS: u64 = 1 << 14;
+const MOST_STEPS_PER_JOB: u64 = 100;
+/// A late job may take another form that costs up to this many delay limits. That is enough for any form that keeps
+/// within the limit.
+const MENDING_BUDGET_IN_LIMITS: i64 = 6;
 
 impl SweepSettings {
     pub fn searching(prices: Prices, steps: u64) -> Self {
-        let width = (steps / STEPS_PER_BOARD).clamp(1, 1 << 14) as usize;
-        Self { prices, width, work: steps.saturating_mul(SWEEPING), overtaking: 5, near: 3, weighs_ways: false }
+        let width = (steps / STEPS_PER_BOARD).clamp(1, MOST_BOARDS) as usize;
+        Self {
+            prices,
+            width,
+            work: steps.saturating_mul(SWEEP_WORK_PER_STEP),
+            overtaking: 5,
+            near: 3,
+            weighs_ways: false,
+        }
     }
 
     /// The settings for a sweep that keeps one board, and so never takes a choice back.
@@ -31,7 +45,8 @@ impl Day<'_> {
         Prices { other_track: limit / 2, past_limit: 2 * limit, per_second_past: 1 }
     }
 
-    /// Gives each job that is not served, or too late, its other forms: a reversal, a stop, a stay in the sidings.
+    /// Places each job again that is not served or is too late, and lets it use its other forms, such as a reversal, a
+    /// stop or a stay in the sidings.
     pub fn mend(&self, prices: Prices, placings: &mut [Placing]) {
         let (mut calendar, limit) = (self.calendar(placings), self.options.limit);
         let mut waiting: Vec<usize> = (0..placings.len()).collect();
@@ -46,8 +61,8 @@ impl Day<'_> {
                     .any(|(leg, movement)| movement.timed() - leg.due > limit);
                 let budget = match old.moves.len() < legs.len() {
                     true => UNSERVED,
-                    // Enough for another form that keeps within the limit.
-                    false if is_late => self.cost(prices, job, old).min(6 * i64::from(limit)),
+
+                    false if is_late => self.cost(prices, job, old).min(MENDING_BUDGET_IN_LIMITS * i64::from(limit)),
                     false => return false,
                 };
                 let placer = Placer::new(self, &calendar, prices, None);
@@ -64,10 +79,10 @@ impl Day<'_> {
         }
     }
 
-    fn swept(&self, method: &'static str, manner: SweepSettings) -> Plan {
+    fn swept(&self, method: &'static str, settings: SweepSettings) -> Plan {
         let mut placings = vec![Placing::default(); self.jobs.len()];
-        self.sweep(manner, &mut placings, None, None);
-        self.mend(manner.prices, &mut placings);
+        self.sweep(settings, &mut placings, None, None);
+        self.mend(settings.prices, &mut placings);
         Plan { method, placings }
     }
 
@@ -77,7 +92,8 @@ impl Day<'_> {
         self.swept("first come, first served", SweepSettings::plain(prices))
     }
 
-    /// Shifts within the limit come first, and then another track. The forms make a reversal dearer still.
+    /// The paper prefers a delay within the limit, and then another track. The cost of its form makes a reversal dearer
+    /// still.
     fn by_the_paper(&self) -> Plan {
         let limit = i64::from(self.options.limit);
         let prices = Prices { other_track: 2 * limit + 1, past_limit: 3 * limit + 1, per_second_past: 1 };
@@ -93,8 +109,8 @@ impl Day<'_> {
             start.unwrap_or(&swept),
             method,
             prices,
-            steps.min(100 * self.jobs.len() as u64),
-            steps.saturating_mul(IMPROVING),
+            steps.min(MOST_STEPS_PER_JOB * self.jobs.len() as u64),
+            steps.saturating_mul(SEARCH_WORK_PER_STEP),
         )
     }
 
@@ -102,11 +118,11 @@ impl Day<'_> {
     pub fn plans(&self) -> Vec<Plan> {
         let sparing = Prices { other_track: 2 * i64::from(self.options.limit), ..self.prices() };
         let plain: [Plan; 2] = rayon::join(|| self.first_come(), || self.by_the_paper()).into();
-        let searched = rayon::join(
+        let (quickest, sparing_changes) = rayon::join(
             || self.searched("search", self.prices(), &plain),
             || self.searched("search, sparing platform changes", sparing, &plain),
         );
-        let mut plans: Vec<Plan> = [searched.0, searched.1].into_iter().chain(plain).collect();
+        let mut plans: Vec<Plan> = [quickest, sparing_changes].into_iter().chain(plain).collect();
         plans.sort_by_cached_key(|plan| self.figures(plan));
         plans
     }

@@ -31,15 +31,18 @@ use super::Seconds;
 use super::journey::Railway;
 use crate::common::finding::Finding;
 
-/// How long before the first train the day begins, and how long after the last it ends.
-const MARGINS: [Seconds; 2] = [2 * 3600, 12 * 3600];
+/// The day begins this long before the first train is brought to its platform.
+const MARGIN_BEFORE: Seconds = 2 * 3600;
+/// The day ends this long after the last train.
+const MARGIN_AFTER: Seconds = 12 * 3600;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
     /// The delay that is accepted before a train is sent to another track.
     pub limit: Seconds,
-    /// The least stop of a through train, and the least time to reverse or to become another train.
+    /// The least stop of a through train.
     pub dwell: Seconds,
+    /// The least time to reverse or to become another train.
     pub turnaround: Seconds,
     pub unloading: Seconds,
     /// How long before it leaves a train is brought to its platform.
@@ -50,7 +53,7 @@ pub struct Options {
     /// Whether the table is one without flank protection.
     pub ignores_flank: bool,
     pub seed: u64,
-    /// Of each search.
+    /// The effort that each search may spend.
     pub steps: u64,
 }
 
@@ -62,7 +65,7 @@ pub struct Day<'a> {
     pub jobs: Vec<Job>,
     pub ways: Ways<'a>,
     pub faults: Vec<Disruption>,
-    /// When it begins and ends. What cannot run by then is not served.
+    /// When the day begins and ends. What cannot run by its end is not served.
     pub span: [Seconds; 2],
     /// Nothing new can be planned before this.
     pub now: Seconds,
@@ -77,10 +80,10 @@ impl<'a> Day<'a> {
         findings: &mut Vec<Finding>,
     ) -> Self {
         let times =
-            || trains.iter().flat_map(|train| train.arrival.into_iter().chain(train.departure)).map(|call| call.1);
+            || trains.iter().flat_map(|train| train.arrival.into_iter().chain(train.departure)).map(|(_, time)| time);
         let span = [
-            times().min().unwrap_or(0) - MARGINS[0] - options.long_distance_lead.max(options.commuter_lead),
-            times().max().unwrap_or(0) + MARGINS[1],
+            times().min().unwrap_or(0) - MARGIN_BEFORE - options.long_distance_lead.max(options.commuter_lead),
+            times().max().unwrap_or(0) + MARGIN_AFTER,
         ];
         let jobs = jobs::jobs(&trains, &berths, &options, findings);
         Self {
@@ -96,7 +99,7 @@ impl<'a> Day<'a> {
         }
     }
 
-    /// Replans at each fault, knowing only those so far.
+    /// Plans again at each fault, knowing only the faults up to that time.
     pub fn after_faults(&mut self, mut plan: Plan, faults: Vec<Disruption>) -> Plan {
         for together in faults.chunk_by(|a, b| a.from == b.from) {
             self.now = together[0].from;

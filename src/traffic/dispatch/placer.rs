@@ -10,7 +10,7 @@ use super::Day;
 use super::berths::{BerthId, Use};
 use super::calendar::{Calendar, Owner, Reservation};
 use super::costs::Prices;
-use super::jobs::{Kind, Leg, Origin};
+use super::jobs::{Form, Kind, Leg, Origin};
 use super::plan::{Move, Placing};
 use super::ways::{Goal, MoveWay, Whereabouts};
 use crate::table::conflicts::continues_along;
@@ -30,32 +30,40 @@ pub struct PreviousMove<'a> {
     pub released: Seconds,
 }
 
+/// A branch-and-bound search for the moves of one job.
 pub struct Placer<'a> {
     day: &'a Day<'a>,
+    /// What the faults and all other jobs have reserved.
     calendar: &'a Calendar,
     prices: Prices,
-    /// Where it is given, ways are tried from a random one on.
+    /// With a generator, the first ways of a leg are sometimes skipped, as `SKIP_ODDS` says.
     random: Option<&'a RefCell<fastrand::Rng>>,
-    /// The ways that it has tried.
-    pub work: Cell<u64>,
+    /// The number of ways tried so far, by which the caller limits its effort.
+    pub ways_tried: Cell<u64>,
 }
 
-/// Where the vehicles are, since when, and the move that brought them there.
+/// The state of a job's vehicles before a leg.
 #[derive(Clone, Copy)]
-struct Position<'a> {
-    site: Whereabouts,
+struct VehicleState<'a> {
+    whereabouts: Whereabouts,
+    /// When they got there. It is `None` if they come from outside, or if their origin is unknown.
     since: Option<Seconds>,
-    after: Option<&'a Move>,
+    last_move: Option<&'a Move>,
 }
 
-type Found = Option<(i64, Vec<Move>)>;
+/// The moves for the remaining legs of a job.
+struct Completion {
+    cost: i64,
+    moves: Vec<Move>,
+}
 
 impl Day<'_> {
+    /// Returns the berth in which the job's vehicles stand when the day begins, if they are stabled.
     pub fn stabled(&self, job: usize) -> Option<BerthId> {
         if let Origin::Stabled(berth) = self.jobs[job].origin { Some(berth) } else { None }
     }
 
-    /// Where its first leg may begin.
+    /// Lists the places at which the job's first leg may begin.
     pub fn origins(&self, job: usize) -> Vec<Whereabouts> {
         match &self.jobs[job].origin {
             &Origin::Line(node) => vec![Whereabouts::Line(node)],
@@ -64,11 +72,13 @@ impl Day<'_> {
         }
     }
 
+    /// Whether the leg `next` has any way out of `berth`.
     pub fn leads_on(&self, berth: BerthId, next: &Leg) -> bool {
         Self::goals(next).into_iter().any(|goal| !self.ways(next, Whereabouts::Berth(berth, None), goal).is_empty())
     }
 
-    pub fn intruder(
+    /// Finds the first reservation that keeps `owner` from standing in `berth` during `times`. A yard always has room.
+    pub fn other_user_of_berth(
         &self,
         calendar: &Calendar,
         berth: BerthId,
@@ -76,47 +86,52 @@ impl Day<'_> {
         owner: Owner,
     ) -> Option<Reservation> {
         let berth = Some(&self.berths.all[berth]).filter(|berth| berth.usage != Use::Yard && times[0] < times[1])?;
-        calendar.intruder(&berth.sections, times, owner)
+        calendar.first_obstacle_to_standing(&berth.sections, times, owner)
     }
 
-    /// The first start that the train's own past allows on `way`.
+    /// Returns the first start on `way` that the previous move of the same vehicles allows.
     pub fn not_before(&self, leg: &Leg, previous: Option<PreviousMove>, way: &MoveWay) -> Seconds {
         let routes = &self.railway.table.routes;
         let after_previous = previous.map(|previous| {
-            let overlap = previous
-                .way
-                .run
-                .requests
-                .last()
-                .and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
-            let goes_on = overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
-            (previous.end + leg.dwell).max(if goes_on { Seconds::MIN } else { previous.released - way.span[0] })
+            let last_request = previous.way.run.requests.last();
+            let overlap = last_request.and_then(|request| Some(&routes[request.route].overlaps[request.overlap?].way));
+            // A route along the previous overlap can be set at once. Any other must wait for the release.
+            let follows_overlap =
+                overlap.is_some_and(|overlap| continues_along(overlap, &routes[way.run.journey.routes[0]]));
+            (previous.end + leg.dwell).max(if follows_overlap { Seconds::MIN } else { previous.released - way.span[0] })
         });
         after_previous.unwrap_or(Seconds::MIN).max(self.now)
     }
 
-    /// When vehicles of unknown origin are taken to be at their platform: in good time, but after all others.
-    fn appears(&self, calendar: &Calendar, job: usize, placing: &Placing) -> Option<Seconds> {
+    /// Returns when vehicles of unknown origin are taken to be at their platform. That is in good time for boarding,
+    /// but after every other train has left it.
+    fn appearance_time(&self, calendar: &Calendar, job: usize, placing: &Placing) -> Option<Seconds> {
         let (Origin::Unknown(_, lead), 0) = (&self.jobs[job].origin, placing.fixed) else { return None };
         let first = placing.moves.first()?;
         let mut appears = first.start - lead;
-        while let Some(other) = self.intruder(calendar, first.way.from.berth()?, [appears, first.start], job as Owner) {
+        while let Some(other) =
+            self.other_user_of_berth(calendar, first.way.from.berth()?, [appears, first.start], job as Owner)
+        {
             appears = other.to.min(first.start);
         }
         Some(appears)
     }
 
-    pub fn let_appear(&self, placings: &mut [Placing]) {
-        let is_open = |&job: &usize| matches!(self.jobs[job].origin, Origin::Unknown(..)) && placings[job].fixed == 0;
-        let jobs: Vec<usize> = (0..placings.len()).filter(is_open).collect();
+    /// Works out again when each job of unknown origin appears at its platform, unless the job has begun.
+    pub fn set_appearance_times(&self, placings: &mut [Placing]) {
+        let is_undecided =
+            |&job: &usize| matches!(self.jobs[job].origin, Origin::Unknown(..)) && placings[job].fixed == 0;
+        let jobs: Vec<usize> = (0..placings.len()).filter(is_undecided).collect();
         if !jobs.is_empty() {
             jobs.iter().for_each(|&job| placings[job].appears = Seconds::MAX);
             let calendar = self.calendar(placings);
-            jobs.iter()
-                .for_each(|&job| placings[job].appears = self.appears(&calendar, job, &placings[job]).unwrap_or(0));
+            jobs.iter().for_each(|&job| {
+                placings[job].appears = self.appearance_time(&calendar, job, &placings[job]).unwrap_or(0)
+            });
         }
     }
 
+    /// Lists the places at which a leg may end, in the order of preference.
     pub fn goals(leg: &Leg) -> Vec<Goal> {
         match leg.to {
             Some(end) if leg.berths.is_empty() => vec![Goal::Line(end, None)],
@@ -125,6 +140,7 @@ impl Day<'_> {
         }
     }
 
+    /// Lists the ways that the leg's train can take from `from` to `goal`.
     pub fn ways(&self, leg: &Leg, from: Whereabouts, goal: Goal) -> Arc<[Arc<MoveWay>]> {
         self.ways.get(&self.berths, from, goal, &self.trains[leg.train].class, matches!(leg.kind, Kind::Shunt))
     }
@@ -137,144 +153,162 @@ impl<'a> Placer<'a> {
         prices: Prices,
         random: Option<&'a RefCell<fastrand::Rng>>,
     ) -> Self {
-        Self { day, calendar, prices, random, work: Cell::new(0) }
+        Self { day, calendar, prices, random, ways_tried: Cell::new(0) }
     }
 
-    /// Keeps the fixed moves of `old`. `None` if the rest cannot be served for less than `budget`.
+    /// Finds the cheapest placing of `job` that keeps the fixed moves of `old`. Returns `None` if the other legs cannot
+    /// be served for less than `budget`.
     pub fn place(&self, job: usize, old: &Placing, mut budget: i64) -> Option<Placing> {
-        let (this_job, fixed, mut best) = (&self.day.jobs[job], &old.moves[..old.fixed], None);
-        let kinds = |legs: &[Leg]| legs.iter().take(old.fixed).map(|leg| leg.kind).collect::<Vec<_>>();
-        for (form, (legs, form_cost)) in
-            this_job.forms.iter().enumerate().filter(|(_, form)| kinds(&form.0) == kinds(self.day.legs(job, old)))
-        {
-            let at = |site: Whereabouts, since: Option<Seconds>| Position { site, since, after: fixed.last() };
-            let starts: Vec<(Position, i64)> = match (fixed.last(), self.day.stabled(job)) {
-                (Some(last), _) => vec![(at(last.way.to, Some(last.end())), 0)],
-                (None, Some(berth)) => vec![(at(Whereabouts::Berth(berth, None), Some(self.day.span[0])), 0)],
-                (None, None) => {
-                    let priced =
-                        |site: Whereabouts| (at(site, None), self.day.origin_cost(self.prices, &legs[0], site));
-                    self.day.origins(job).into_iter().map(priced).collect()
-                }
-            };
-            for (position, cost) in starts {
-                if let Some((rest, moves)) =
-                    self.extend(job as Owner, &legs[old.fixed..], position, budget - cost - form_cost)
-                {
-                    (budget, best) = (
-                        rest + cost + form_cost,
-                        Some(Placing { form, moves: [fixed, &moves].concat(), ..old.clone() }),
-                    );
+        let fixed_moves = &old.moves[..old.fixed];
+        let fixed_kinds = |legs: &[Leg]| legs.iter().take(old.fixed).map(|leg| leg.kind).collect::<Vec<_>>();
+        let mut best = None;
+        for (form, Form { legs, cost: form_cost }) in self.day.jobs[job].forms.iter().enumerate() {
+            // Another form is possible only if it begins with the legs that are already fixed.
+            if fixed_kinds(legs) != fixed_kinds(self.day.legs(job, old)) {
+                continue;
+            }
+            for (state, origin_cost) in self.starting_states(job, &legs[0], fixed_moves.last()) {
+                let spent = origin_cost + form_cost;
+                if let Some(rest) = self.complete(job as Owner, &legs[old.fixed..], state, budget - spent) {
+                    budget = spent + rest.cost;
+                    best = Some(Placing { form, moves: [fixed_moves, &rest.moves].concat(), ..old.clone() });
                 }
             }
         }
         best.map(|best| Placing {
-            appears: self.day.appears(self.calendar, job, &best).unwrap_or(best.appears),
+            appears: self.day.appearance_time(self.calendar, job, &best).unwrap_or(best.appears),
             ..best
         })
     }
 
-    fn intruder(&self, berth: BerthId, times: [Seconds; 2], owner: Owner) -> Option<Reservation> {
-        self.day.intruder(self.calendar, berth, times, owner)
+    /// Lists where the vehicles may be before their first leg that is not fixed, each with the cost of starting there.
+    fn starting_states<'m>(
+        &self,
+        job: usize,
+        first_leg: &Leg,
+        last_move: Option<&'m Move>,
+    ) -> Vec<(VehicleState<'m>, i64)> {
+        let state = |whereabouts, since| VehicleState { whereabouts, since, last_move };
+        match (last_move, self.day.stabled(job)) {
+            (Some(last), _) => vec![(state(last.way.to, Some(last.end())), 0)],
+            (None, Some(berth)) => vec![(state(Whereabouts::Berth(berth, None), Some(self.day.span[0])), 0)],
+            (None, None) => {
+                let priced = |origin| (state(origin, None), self.day.origin_cost(self.prices, first_leg, origin));
+                self.day.origins(job).into_iter().map(priced).collect()
+            }
+        }
     }
 
-    /// The moves of `legs` that cost least, if that is under `budget`.
-    fn extend(&self, owner: Owner, legs: &[Leg], from: Position, mut budget: i64) -> Found {
-        let (day, end) = (self.day, self.day.span[1]);
-        let must_leave = from
-            .site
-            .berth()
-            .zip(from.since)
-            .and_then(|(berth, since)| self.intruder(berth, [since.max(day.now), end], owner))
-            .filter(|other| other.owner != super::calendar::FAULT);
-        let Some((leg, rest)) = legs.split_first() else {
-            return (must_leave.is_none() && budget > 0).then(|| (0, Vec::new()));
+    /// Finds the cheapest moves for `legs`, if they cost less than `budget`. It tries each choice for the first leg, and
+    /// calls itself for the others.
+    fn complete(&self, owner: Owner, legs: &[Leg], from: VehicleState, mut budget: i64) -> Option<Completion> {
+        let (day, day_end) = (self.day, self.day.span[1]);
+        let other_user = |berth: Option<BerthId>, times| day.other_user_of_berth(self.calendar, berth?, times, owner);
+        // The vehicles must be gone before another job needs their berth. A fault does not drive them out.
+        let leave_by = from
+            .since
+            .and_then(|since| other_user(from.whereabouts.berth(), [since.max(day.now), day_end]))
+            .filter(|reservation| reservation.owner != super::calendar::FAULT)
+            .map(|reservation| reservation.from);
+        let Some((leg, later_legs)) = legs.split_first() else {
+            return (leave_by.is_none() && budget > 0).then(|| Completion { cost: 0, moves: Vec::new() });
+        };
+        // The berth in which this leg ends must stay free until the next leg can begin.
+        let stands_until = |arrival: Seconds| match later_legs.first() {
+            Some(next) if next.kind == Kind::Depart => (arrival + next.dwell.max(1)).max(next.due),
+            Some(next) => arrival + next.dwell.max(1),
+            None => day_end,
         };
         let mut best = None;
         for goal in Day::goals(leg) {
-            let (stand, track) = (goal.berth().filter(|_| leg.to.is_none()), goal.berth());
-            if day.track_cost(self.prices, leg, track) >= budget
-                || stand.zip(rest.first()).is_some_and(|(berth, next)| !day.leads_on(berth, next))
-            {
+            let end_berth = goal.berth().filter(|_| leg.to.is_none());
+            let track_cost = day.track_cost(self.prices, leg, goal.berth());
+            let is_dead_end =
+                || end_berth.zip(later_legs.first()).is_some_and(|(berth, next)| !day.leads_on(berth, next));
+            if track_cost >= budget || is_dead_end() {
                 continue;
             }
-            for &(ready, time_cost) in &leg.ready {
-                let (base, mut time) = (time_cost + day.track_cost(self.prices, leg, track), ready);
+            for ready in &leg.ready {
+                let cost_at = |time| ready.cost + track_cost + day.delay_cost(self.prices, leg, time);
+                let mut time = ready.time;
+                // Each turn tries one gap between the other reservations of the berth.
                 for _ in 0..MOST_GAPS {
-                    if base + day.delay_cost(self.prices, leg, time) >= budget || time >= end {
+                    if cost_at(time) >= budget || time >= day_end {
                         break;
                     }
-                    // The berth must be free until the next leg can begin.
-                    let until = |time: Seconds| {
-                        rest.first().map_or(end, |next| {
-                            (time + next.dwell.max(1)).max(if next.kind == Kind::Depart { next.due } else { time })
-                        })
-                    };
-                    if let Some(other) = stand.and_then(|berth| self.intruder(berth, [time, until(time)], owner)) {
-                        time = other.to;
+                    if let Some(reservation) = other_user(end_berth, [time, stands_until(time)]) {
+                        time = reservation.to;
                         continue;
                     }
-                    let Some(movement) = self.pick(
-                        owner,
-                        leg,
-                        from,
-                        goal,
-                        [time, must_leave.map_or(end, |other| other.from)],
-                        budget - base,
-                    ) else {
-                        break;
+                    let (window, delay_budget) =
+                        ([time, leave_by.unwrap_or(day_end)], budget - ready.cost - track_cost);
+                    let Some(movement) = self.soonest_move(owner, leg, from, goal, window, delay_budget) else { break };
+                    let cost = cost_at(movement.timed()) + i64::from(movement.way.toll);
+                    let arrived = VehicleState {
+                        whereabouts: movement.way.to,
+                        since: Some(movement.end()),
+                        last_move: Some(&movement),
                     };
-                    let cost = base + day.delay_cost(self.prices, leg, movement.timed()) + i64::from(movement.way.toll);
-                    let there = Position { site: movement.way.to, since: Some(movement.end()), after: Some(&movement) };
-                    if let Some((more, moves)) = self.extend(owner, rest, there, budget - cost) {
-                        (budget, best) =
-                            (cost + more, Some((cost + more, [movement].into_iter().chain(moves).collect())));
+                    if let Some(rest) = self.complete(owner, later_legs, arrived, budget - cost) {
+                        budget = cost + rest.cost;
+                        best = Some(Completion {
+                            cost: budget,
+                            moves: [movement].into_iter().chain(rest.moves).collect(),
+                        });
                         break;
                     }
-                    let Some(other) = stand.and_then(|berth| self.intruder(berth, [movement.end(), end], owner)) else {
-                        break;
-                    };
-                    time = other.to;
+                    // The later legs do not fit into this gap, so the next gap is tried.
+                    let Some(reservation) = other_user(end_berth, [movement.end(), day_end]) else { break };
+                    time = reservation.to;
                 }
             }
         }
         best
     }
 
-    /// The way that is timed soonest from `ready` on, with its toll, and starts by `latest`.
-    fn pick(
+    /// Finds by bisection the last time from `ready` on at which the delay of `leg` costs less than `budget`.
+    fn last_affordable_time(&self, leg: &Leg, ready: Seconds, budget: i64) -> Seconds {
+        let (mut low, mut high) = (ready, self.day.span[1]);
+        while low < high {
+            let middle = high - (high - low) / 2;
+            if self.day.delay_cost(self.prices, leg, middle) < budget { low = middle } else { high = middle - 1 }
+        }
+        low
+    }
+
+    /// Finds the move to `goal` that arrives, departs or passes soonest, counting the toll of its way as delay. That
+    /// moment is no earlier than `ready`, and the move starts no later than `latest_start`.
+    fn soonest_move(
         &self,
         owner: Owner,
         leg: &Leg,
-        from: Position,
+        from: VehicleState,
         goal: Goal,
-        [ready, latest]: [Seconds; 2],
+        [ready, latest_start]: [Seconds; 2],
         budget: i64,
     ) -> Option<Move> {
-        let (day, ways) = (self.day, self.day.ways(leg, from.site, goal));
-        let (mut low, mut high) = (ready, day.span[1]);
-        while low < high {
-            let middle = high - (high - low) / 2;
-            if day.delay_cost(self.prices, leg, middle) < budget { low = middle } else { high = middle - 1 }
-        }
-
-        let first = self.random.filter(|_| ways.len() > 1).map_or(0, |random| {
+        let (day, ways) = (self.day, self.day.ways(leg, from.whereabouts, goal));
+        let skipped = self.random.filter(|_| ways.len() > 1).map_or(0, |random| {
             random.borrow_mut().usize(..SKIP_ODDS * ways.len()).saturating_sub((SKIP_ODDS - 1) * ways.len())
         });
-        let previous = from.after.map(|movement| PreviousMove {
+        let previous = from.last_move.map(|movement| PreviousMove {
             way: &movement.way,
             end: movement.end(),
             released: movement.when(movement.way.span[1]),
         });
-        let (mut least, mut best) = (low, None);
-        for way in ways[first..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
+        // A way is of interest only if its time with its toll is within this bound.
+        let mut time_bound = self.last_affordable_time(leg, ready, budget);
+        let mut best = None;
+        for way in ways[skipped..].iter().filter(|way| leg.shunned.as_ref() != Some(&way.run.journey)) {
             let mut start = (ready - way.timed).max(day.not_before(leg, previous, way)).max(day.now - way.span[0]);
-            let latest = latest.min(least - way.toll - way.timed);
-            self.work.update(|work| work + u64::from(start <= latest));
-            while let Some(free) = self.calendar.earliest(&way.run.holds, start, latest, owner) {
-                start = day.with_power(leg.train, [free, free + way.run.duration]);
-                if start == free {
-                    (least, best) = (free + way.timed + way.toll - 1, Some(Move::new(way.clone(), free)));
+            let latest_start = latest_start.min(time_bound - way.toll - way.timed);
+            self.ways_tried.update(|tried| tried + u64::from(start <= latest_start));
+            // Waiting for the track and waiting for power take turns until one start suits both.
+            while let Some(track_free) = self.calendar.earliest(&way.run.holds, start, latest_start, owner) {
+                start = day.first_start_despite_faults(leg.train, [track_free, track_free + way.run.duration]);
+                if start == track_free {
+                    time_bound = start + way.timed + way.toll - 1;
+                    best = Some(Move::new(way.clone(), start));
                     break;
                 }
             }

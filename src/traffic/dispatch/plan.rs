@@ -11,20 +11,22 @@ use super::ways::MoveWay;
 use crate::traffic::Seconds;
 use crate::traffic::hold::Hold;
 
+/// A leg that has its way and its start.
 #[derive(Clone)]
 pub struct Move {
     pub way: Arc<MoveWay>,
     pub start: Seconds,
-    /// At each of these seconds of its run, the train stands for so long.
+    /// Each pause is the second of the run at which the train stops, and how long it stands.
     pub pauses: Vec<(Seconds, Seconds)>,
 }
 
+/// The part of a plan that belongs to one job.
 #[derive(Clone, Default)]
 pub struct Placing {
     pub form: usize,
-    /// Fewer than the form has legs, if the rest cannot be served.
+    /// There are fewer moves than the form has legs if the other legs cannot be served.
     pub moves: Vec<Move>,
-    /// How many of them are past changing.
+    /// This many moves, counted from the first, can no longer be changed.
     pub fixed: usize,
     /// When a train of unknown origin is taken to be at its platform.
     pub appears: Seconds,
@@ -49,13 +51,13 @@ pub struct Outcome {
     pub is_moved: bool,
 }
 
-/// In the order in which plans are ranked.
+/// The measures of a plan. Plans are ranked by these fields, in this order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Figures {
     pub unserved: usize,
     pub largest_delay: Seconds,
     pub total_delay: i64,
-    /// Delayed, or on another track.
+    /// The number of trains that are delayed or on another track.
     pub changed: usize,
     pub moved: usize,
     pub within_limit: usize,
@@ -75,9 +77,12 @@ impl Move {
         Self { way, start, pauses: Vec::new() }
     }
 
-    /// When it has got to second `offset` of its run. What is due at the second of a pause comes after it.
+    /// Returns the time at which the move reaches second `offset` of its run. What is due at the second of a pause
+    /// comes after the pause.
     pub fn when(&self, offset: Seconds) -> Seconds {
-        self.start + offset + self.pauses.iter().filter(|pause| pause.0 <= offset).map(|pause| pause.1).sum::<Seconds>()
+        self.start
+            + offset
+            + self.pauses.iter().filter(|&&(at, _)| at <= offset).map(|(_, length)| length).sum::<Seconds>()
     }
 
     /// The second of its run that it has reached at `time`.
@@ -90,6 +95,7 @@ impl Move {
         )
     }
 
+    /// Returns when the train arrives, departs or passes, which is the moment that the timetable gives.
     pub fn timed(&self) -> Seconds {
         self.when(self.way.timed)
     }
@@ -105,10 +111,10 @@ impl Move {
 
 impl Day<'_> {
     pub fn legs(&self, job: usize, placing: &Placing) -> &[Leg] {
-        &self.jobs[job].forms[placing.form].0
+        &self.jobs[job].forms[placing.form].legs
     }
 
-    /// Each berth that it stands in, with when, and the move that comes next.
+    /// Lists each berth in which the job's vehicles stand, with the times and the index of the move that follows.
     pub fn stands(&self, job: usize, placing: &Placing) -> Vec<(BerthId, [Seconds; 2], usize)> {
         let first = match self.jobs[job].origin {
             Origin::Line(_) => None,
@@ -128,7 +134,7 @@ impl Day<'_> {
             .chain(later)
             .enumerate()
             .filter_map(stand)
-            .filter(|stay| self.berths.all[stay.0].usage != Use::Yard && stay.1[0] < stay.1[1])
+            .filter(|&(berth, [from, to], _)| self.berths.all[berth].usage != Use::Yard && from < to)
             .collect()
     }
 
@@ -154,13 +160,14 @@ impl Day<'_> {
         calendar
     }
 
-    /// The faults and the fixed moves with the stands before them, and when the last of those ends.
+    /// Makes a calendar of what cannot be changed: the faults, and the fixed moves with the stands before them. Also
+    /// returns when the last of these ends.
     pub fn given(&self, placings: &[Placing]) -> (Calendar, Seconds) {
         let mut calendar = self.calendar(&[]);
         let faults = self.faults.iter().flat_map(|fault| fault.holds(self.span[1]));
         let mut until = faults.map(|hold| hold.to).fold(Seconds::MIN, Seconds::max);
         for (job, placing) in placings.iter().enumerate() {
-            let stands = self.stands(job, placing).into_iter().filter(|stand| stand.2 < placing.fixed);
+            let stands = self.stands(job, placing).into_iter().filter(|&(.., next_move)| next_move < placing.fixed);
             let stands = stands.flat_map(|(berth, times, _)| {
                 self.berths.all[berth].sections.iter().map(move |&section| standing(section, times))
             });
@@ -174,7 +181,7 @@ impl Day<'_> {
         (calendar, until)
     }
 
-    /// For each train.
+    /// Returns the outcome for each train.
     pub fn outcomes(&self, plan: &Plan) -> Vec<Outcome> {
         let mut outcomes = vec![Outcome { is_served: true, ..Outcome::default() }; self.trains.len()];
         for (job, placing) in plan.placings.iter().enumerate() {
@@ -185,7 +192,7 @@ impl Day<'_> {
                     outcome.is_served &= leg.kind == Kind::Shunt;
                     continue;
                 };
-                let is_first_out = index == 0 || self.legs(job, placing)[index - 1].kind != Kind::Turn;
+                let follows_reversal = index > 0 && self.legs(job, placing)[index - 1].kind == Kind::Turn;
                 match leg.kind {
                     Kind::Arrive => {
                         (outcome.arrival, outcome.track) = (Some(movement.timed()), movement.way.to.berth())
@@ -194,7 +201,7 @@ impl Day<'_> {
                         (outcome.arrival, outcome.departure, outcome.track) =
                             (Some(movement.timed()), Some(movement.timed()), movement.way.via)
                     }
-                    Kind::Depart if !is_first_out => outcome.departure = Some(movement.timed()),
+                    Kind::Depart if follows_reversal => outcome.departure = Some(movement.timed()),
                     Kind::Depart => {
                         (outcome.departure, outcome.track) = (Some(movement.timed()), movement.way.from.berth())
                     }
@@ -202,7 +209,8 @@ impl Day<'_> {
                     Kind::Shunt => {}
                 }
                 let calls = [outcome.arrival.zip(train.arrival), outcome.departure.zip(train.departure)];
-                outcome.delay = calls.into_iter().flatten().map(|(time, call)| time - call.1).fold(0, Seconds::max);
+                outcome.delay =
+                    calls.into_iter().flatten().map(|(time, (_, booked))| time - booked).fold(0, Seconds::max);
                 outcome.is_moved = train.track.zip(outcome.track).is_some_and(|(booked, actual)| booked != actual);
             }
         }
@@ -241,7 +249,8 @@ impl Day<'_> {
         }
     }
 
-    /// A second opinion, from the holds themselves and not from the calendar.
+    /// Describes a clash in the plan, if it has any. As an independent check, it compares the holds themselves and does
+    /// not use the calendar.
     pub fn first_clash(&self, plan: &Plan) -> Option<String> {
         let holds = plan
             .placings
@@ -249,7 +258,7 @@ impl Day<'_> {
             .enumerate()
             .flat_map(|(job, placing)| self.holds(job, placing).map(move |hold| (hold, job)));
         let [(hold, a), (later, b)] =
-            crate::traffic::hold::clashes(holds).into_iter().find(|clash| clash[1].0.from < self.span[1])?;
+            crate::traffic::hold::clashes(holds).into_iter().find(|[_, (later, _)]| later.from < self.span[1])?;
         let name = |job: usize| &self.trains[self.jobs[job].trains()[0]].name;
         Some(format!(
             "{} and {} both need {} at {}",

@@ -9,15 +9,15 @@ use super::plan::Plan;
 use super::ways::Whereabouts;
 
 impl Day<'_> {
-    pub fn site_name(&self, site: Whereabouts) -> &str {
-        match site {
+    pub fn site_name(&self, whereabouts: Whereabouts) -> &str {
+        match whereabouts {
             Whereabouts::Line(node) => self.railway.layout.name(node),
             Whereabouts::Berth(berth, _) => &self.berths.all[berth].name,
         }
     }
 
-    /// Where the leg could end, or what keeps it from ending anywhere.
-    fn reach(
+    /// Lists where the leg could end, or says what keeps it from ending anywhere.
+    fn reachable_ends(
         &self,
         calendar: &Calendar,
         job: usize,
@@ -30,7 +30,7 @@ impl Day<'_> {
         }
         let ways: Vec<_> = from
             .iter()
-            .flat_map(|&site| goals.iter().flat_map(move |&goal| self.ways(leg, site, goal).to_vec()))
+            .flat_map(|&whereabouts| goals.iter().flat_map(move |&goal| self.ways(leg, whereabouts, goal).to_vec()))
             .collect();
         if ways.is_empty() {
             let to = leg.to.map_or("a track that takes it", |end| self.railway.layout.name(end));
@@ -40,7 +40,7 @@ impl Day<'_> {
             ));
         }
         let last = self.span[1] - 1;
-        let lasting = |way: &super::ways::MoveWay| {
+        let lasting_obstacle = |way: &super::ways::MoveWay| {
             way.run.holds.iter().find_map(|hold| {
                 Some((
                     hold.resource,
@@ -50,8 +50,9 @@ impl Day<'_> {
                 ))
             })
         };
-        let open: Vec<Whereabouts> = ways.iter().filter(|way| lasting(way).is_none()).map(|way| way.to).collect();
-        match lasting(&ways[0]).filter(|_| open.is_empty()) {
+        let open: Vec<Whereabouts> =
+            ways.iter().filter(|way| lasting_obstacle(way).is_none()).map(|way| way.to).collect();
+        match lasting_obstacle(&ways[0]).filter(|_| open.is_empty()) {
             None => Ok(open),
             Some((resource, FAULT)) => {
                 let fault = self.faults.iter().find(|fault| fault.holds(last).any(|hold| hold.resource == resource));
@@ -91,7 +92,7 @@ impl Day<'_> {
         let mut legs = self.legs(job, placing)[placing.moves.len()..].iter();
         let reached = legs.try_fold(from, |mut from, leg| {
             from.dedup();
-            self.reach(calendar, job, leg, &from)
+            self.reachable_ends(calendar, job, leg, &from)
         });
         reached.err().unwrap_or_else(|| "no track and way are free for it before the day ends".to_owned())
     }

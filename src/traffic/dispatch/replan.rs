@@ -6,28 +6,37 @@ use std::collections::HashSet;
 use super::Day;
 use super::calendar::Owner;
 use super::faults::{Disruption, Effect};
-use super::jobs::Origin;
+use super::jobs::{Form, Kind, Origin, ReadyTime};
 use super::plan::{Move, Placing, Plan};
 use super::sweep::SweepSettings;
 use crate::table::conflicts::{route_claims, way_claims};
 use crate::traffic::Seconds;
 use crate::traffic::hold::{Hold, Resource};
 
-/// A dispatcher is waiting, so a new plan gets this share of the search.
-const SHARE_OF_SEARCH: u64 = 8;
+/// A dispatcher is waiting, so the steps of the search are divided by this number for a new plan.
+const EFFORT_DIVISOR: u64 = 8;
 /// Trains that still hold each other up after so many rounds are waiting for each other.
 const MOST_ROUNDS: usize = 300;
+
+/// Move `second` may not pass second `begins` of its run until move `first` has passed second `ends` of its run. Each
+/// move is given as its job and its index in that job.
+struct Precedence {
+    first: (usize, usize),
+    ends: Seconds,
+    second: (usize, usize),
+    begins: Seconds,
+}
 
 impl Day<'_> {
     /// Takes note of a fault. A late train is due no later, but is not ready before then.
     pub fn add_fault(&mut self, fault: Disruption) {
         if let (Effect::Late(train), Some(length)) = (fault.effect, fault.length) {
-            for (legs, _) in self.jobs.iter_mut().flat_map(|job| &mut job.forms) {
+            for Form { legs, .. } in self.jobs.iter_mut().flat_map(|job| &mut job.forms) {
                 let first = legs
                     .iter_mut()
-                    .filter(|leg| leg.train == train && leg.kind != super::jobs::Kind::Shunt)
+                    .filter(|leg| leg.train == train && leg.kind != Kind::Shunt)
                     .find(|leg| leg.due + length > fault.from);
-                first.into_iter().for_each(|leg| leg.ready = vec![(leg.due + length, 0)]);
+                first.into_iter().for_each(|leg| leg.ready = vec![ReadyTime { time: leg.due + length, cost: 0 }]);
             }
         }
         self.faults.push(fault);
@@ -51,10 +60,10 @@ impl Day<'_> {
                     .map(|claim| Hold::of(claim, false, 0, 0))
                     .any(|hold| failed.contains(&hold.resource))
         });
-        self.ways.avoid(broken.map(|route| route.0).collect());
+        self.ways.avoid(broken.map(|(id, _)| id).collect());
     }
 
-    /// Fixes every move that has begun by `now`, and those that they count on.
+    /// Fixes every move that has begun by `now`, and every move that must clear a track for a fixed one.
     pub fn fix_past(&self, plan: &mut Plan, now: Seconds) {
         plan.placings.iter_mut().for_each(|placing| {
             placing.fixed = placing.moves.iter().take_while(|movement| movement.when(0) < now).count()
@@ -74,23 +83,26 @@ impl Day<'_> {
         let live = fixed.filter(|(_, movement)| movement.when(movement.way.span[1]) > now);
         let wanted: Vec<(usize, Hold)> = live
             .flat_map(|(job, movement)| movement.holds().map(move |hold| (job, hold)))
-            .filter(|held| held.1.from >= now)
+            .filter(|(_, hold)| hold.from >= now)
             .collect();
         let is_in_way = |&job: &usize| {
             let placing = &plan.placings[job];
             let is_here = placing.fixed > 0 || matches!(self.jobs[job].origin, Origin::Stabled(_));
-            placing.moves.get(placing.fixed).filter(|_| is_here).and_then(|movement| Some((movement.start, movement.way.from.berth()?))).is_some_and(|(start, berth)| {
-                let is_there = |hold: &Hold| matches!(hold.resource, Resource::Section(section) if self.berths.all[berth].sections.contains(&section));
-                wanted.iter().any(|(other, hold)| *other != job && hold.from >= start && is_there(hold))
-            })
+            let Some(leaving) = placing.moves.get(placing.fixed).filter(|_| is_here) else { return false };
+            let Some(berth) = leaving.way.from.berth() else { return false };
+            let needs_berth = |hold: &Hold| {
+                self.berths.all[berth].sections.iter().any(|&section| hold.resource == Resource::Section(section))
+            };
+            wanted.iter().any(|(other, hold)| *other != job && hold.from >= leaving.start && needs_berth(hold))
         };
         (0..plan.placings.len()).find(is_in_way)
     }
 
-    /// Makes a train that is under way at a fault of its own or of the power stand until that is over.
+    /// Stops the trains under way that `fault` concerns, until it is over. It may be a fault of the train or a loss of
+    /// power.
     pub fn stop_for(&self, plan: &mut Plan, fault: &Disruption) {
         for (job, placing) in plan.placings.iter_mut().enumerate() {
-            let legs = &self.jobs[job].forms[placing.form].0;
+            let legs = &self.jobs[job].forms[placing.form].legs;
             for (leg, movement) in
                 legs.iter().zip(&mut placing.moves[..placing.fixed]).filter(|(_, movement)| movement.end() > fault.from)
             {
@@ -118,14 +130,14 @@ impl Day<'_> {
             let first = self.railway.table.routes[movement.way.run.requests[request].route].way.sections[0];
             movement.way.run.stairs.iter().rfind(|stair| stair.section == first).map(|stair| stair.entered as Seconds)
         };
-        let blocked = movement.way.run.holds.iter().zip(movement.holds()).filter_map(|(plain, timed)| {
+        let blocked = movement.way.run.holds.iter().zip(movement.holds()).filter_map(|(relative, timed)| {
             // A train that has passed the signal runs on.
             let (fault, needed) = (
                 faults.iter().find(|fault| fault.clashes(&timed))?,
-                entered(plain).filter(|&at| movement.when(at) > self.now)?,
+                entered(relative).filter(|&at| movement.when(at) > self.now)?,
             );
-            let at = plain.from.max(movement.progress(self.now)).min(needed);
-            Some((at, fault.to - movement.when(at))).filter(|pause| pause.1 > 0)
+            let at = relative.from.max(movement.progress(self.now)).min(needed);
+            Some((at, fault.to - movement.when(at))).filter(|&(_, length)| length > 0)
         });
         blocked.min()
     }
@@ -142,23 +154,23 @@ impl Day<'_> {
             let (movement, leg) = (&placings[job].moves[index], &self.legs(job, &placings[job])[index]);
             let asked =
                 movement.way.run.requests.iter().take_while(|request| movement.when(request.time) <= self.now).count();
-            let is_same = |other: &Move| {
-                let [ours, theirs] = [movement, other].map(|each| {
-                    each.way
-                        .run
-                        .requests
-                        .iter()
-                        .take(asked)
-                        .map(|request| (request.route, request.overlap))
-                        .collect::<Vec<_>>()
-                });
-                ours == theirs && other.way.run.journey.lead == movement.way.run.journey.lead
+            let routes_asked = |of: &Move| {
+                let requests = of.way.run.requests.iter().take(asked);
+                requests.map(|request| (request.route, request.overlap)).collect::<Vec<_>>()
+            };
+            let begins_alike = |other: &Move| {
+                routes_asked(other) == routes_asked(movement)
+                    && other.way.run.journey.lead == movement.way.run.journey.lead
             };
             let calendar = calendar.get_or_insert_with(|| self.calendar(placings));
             let is_free = |other: &Move| {
                 let stays = other.way.to.berth().is_none_or(|berth| {
                     calendar
-                        .intruder(&self.berths.all[berth].sections, [other.end(), self.span[1]], job as Owner)
+                        .first_obstacle_to_standing(
+                            &self.berths.all[berth].sections,
+                            [other.end(), self.span[1]],
+                            job as Owner,
+                        )
                         .is_none()
                 });
                 stays
@@ -168,7 +180,7 @@ impl Day<'_> {
             };
             let ways = Self::goals(leg).into_iter().flat_map(|goal| self.ways(leg, movement.way.from, goal).to_vec());
             if let Some(other) =
-                ways.map(|way| Move { way, ..movement.clone() }).find(|other| is_same(other) && is_free(other))
+                ways.map(|way| Move { way, ..movement.clone() }).find(|other| begins_alike(other) && is_free(other))
             {
                 self.unbook(calendar, job, &placings[job]);
                 placings[job].moves[index] = other;
@@ -177,7 +189,41 @@ impl Day<'_> {
         }
     }
 
-    /// Makes fixed moves wait for faults, and for those that were to go before them.
+    /// Finds the holds of the `live` moves that exclude each other, and keeps the order that the plan gave them.
+    fn precedences(&self, placings: &[Placing], live: &[(usize, usize)]) -> Vec<Precedence> {
+        let mut precedences = Vec::new();
+        for (position, &(job, index)) in live.iter().enumerate() {
+            for &(other_job, other_index) in live[..position].iter().filter(|&&(other_job, _)| other_job != job) {
+                let (movement, other) = (&placings[job].moves[index], &placings[other_job].moves[other_index]);
+                for hold in &movement.way.run.holds {
+                    let sorted = &other.way.run.holds;
+                    let from_resource = &sorted[sorted.partition_point(|rival| rival.resource < hold.resource)..];
+                    let on_resource = from_resource.iter().take_while(|rival| rival.resource == hold.resource);
+                    for rival in on_resource.filter(|rival| hold.manner.excludes(rival.manner)) {
+                        // Once either hold has begun, the real times decide. Until then, the times without pauses do.
+                        let (begins, rival_begins) = (movement.when(hold.from), other.when(rival.from));
+                        let goes_first = if begins.min(rival_begins) <= self.now {
+                            begins < rival_begins
+                        } else {
+                            movement.start + hold.from < other.start + rival.from
+                        };
+                        let mut pair = [((job, index), hold), ((other_job, other_index), rival)];
+                        if !goes_first {
+                            pair.reverse();
+                        }
+                        let [(first, earlier), (second, later)] = pair;
+                        precedences.push(Precedence { first, ends: earlier.to, second, begins: later.from });
+                    }
+                }
+            }
+        }
+        precedences
+            .sort_unstable_by_key(|order| (order.second, order.begins, order.first, std::cmp::Reverse(order.ends)));
+        precedences.dedup_by_key(|order| (order.second, order.begins, order.first));
+        precedences
+    }
+
+    /// Makes fixed moves wait for faults, and for the moves that were to go before them.
     fn queue_up(&self, placings: &mut [Placing]) {
         let live: Vec<(usize, usize)> = (0..placings.len())
             .flat_map(|job| (0..placings[job].fixed).map(move |index| (job, index)))
@@ -186,37 +232,7 @@ impl Day<'_> {
                 movement.when(movement.way.span[1]) > self.now
             })
             .collect();
-        let original = |job: usize, index: usize, placings: &[Placing]| {
-            Move::new(placings[job].moves[index].way.clone(), placings[job].moves[index].start)
-        };
-        // Each pair of holds that cannot be had together, in the order that the plan gave them.
-        let mut orders = Vec::new();
-        for (place, &a) in live.iter().enumerate() {
-            for &b in live[..place].iter().filter(|b| b.0 != a.0) {
-                let (ours, theirs) = (original(a.0, a.1, placings), original(b.0, b.1, placings));
-                for (x, y) in ours.way.run.holds.iter().flat_map(|x| {
-                    theirs.way.run.holds[theirs.way.run.holds.partition_point(|y| y.resource < x.resource)..]
-                        .iter()
-                        .take_while(|y| y.resource == x.resource)
-                        .map(move |y| (x, y))
-                }) {
-                    let [first, second] =
-                        [(a, x), (b, y)].map(|((job, index), hold)| placings[job].moves[index].when(hold.from));
-                    let is_ours_first = if first.min(second) <= self.now {
-                        first < second
-                    } else {
-                        ours.start + x.from < theirs.start + y.from
-                    };
-                    orders.extend(x.manner.excludes(y.manner).then_some(if is_ours_first {
-                        (a, x.to, b, y.from)
-                    } else {
-                        (b, y.to, a, x.from)
-                    }));
-                }
-            }
-        }
-        orders.sort_unstable_by_key(|&(first, ends, second, begins)| (second, begins, first, std::cmp::Reverse(ends)));
-        orders.dedup_by_key(|order| (order.2, order.3, order.0));
+        let precedences = self.precedences(placings, &live);
         for round in 0..=MOST_ROUNDS {
             let mut is_settled = true;
             let mut pause = |movement: &mut Move, at: Seconds, length: Seconds| {
@@ -236,9 +252,9 @@ impl Day<'_> {
                     .filter(|&free| free > self.now)
                     .for_each(|free| pause(movement, movement.way.span[0], free - movement.when(0)));
             }
-            for &(first, ends, second, begins) in &orders {
-                let free = placings[first.0].moves[first.1].when(ends);
-                let movement = &mut placings[second.0].moves[second.1];
+            for &Precedence { first: (first_job, first_index), ends, second: (job, index), begins } in &precedences {
+                let free = placings[first_job].moves[first_index].when(ends);
+                let movement = &mut placings[job].moves[index];
                 pause(
                     movement,
                     begins,
@@ -251,7 +267,7 @@ impl Day<'_> {
         }
     }
 
-    /// The fixed moves of `old` alone, as the faults leave them.
+    /// Returns only the fixed moves of `old`, diverted and delayed as the faults demand.
     pub fn settled(&self, old: &Plan) -> Vec<Placing> {
         let mut placings: Vec<Placing> = old
             .placings
@@ -263,11 +279,11 @@ impl Day<'_> {
         placings
     }
 
-    /// `old` says which moves are fixed. The next move of job `first` has the first choice.
+    /// Plans again all that is not fixed in `old`. The next move of job `first` has the first choice.
     pub fn replan(&self, old: &Plan, first: Option<usize>) -> Plan {
         let (mut placings, prices) = (self.settled(old), self.prices());
-        let manner = SweepSettings::searching(prices, self.options.steps / SHARE_OF_SEARCH);
-        self.sweep(manner, &mut placings, Some(&old.placings), first);
+        let settings = SweepSettings::searching(prices, self.options.steps / EFFORT_DIVISOR);
+        self.sweep(settings, &mut placings, Some(&old.placings), first);
         self.mend(prices, &mut placings);
         Plan { method: "replanned", placings }
     }

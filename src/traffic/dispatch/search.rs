@@ -13,7 +13,12 @@ use super::placer::Placer;
 use super::plan::{Placing, Plan};
 use crate::traffic::Seconds;
 
+/// One step takes out at most this many jobs.
 const MOST_TAKEN: usize = 7;
+/// A step begins at the dearest of up to this many random jobs.
+const MOST_DRAWS: usize = 5;
+/// Once in this many steps, that job is sure to be put back first.
+const SEED_FIRST_ODDS: u8 = 3;
 /// The loss, in seconds of delay, that is accepted at first. It falls to none.
 const FIRST_SLACK: f64 = 60.0;
 /// The seconds before and after a move within which other trains count as near.
@@ -25,10 +30,10 @@ struct PlanSearch<'a> {
     calendar: Calendar,
     placings: Vec<Placing>,
     costs: Vec<i64>,
-    /// Each leg's job, by when it is due.
+    /// The time at which each leg is due, with its job, in order of time.
     dues: Vec<(Seconds, usize)>,
     random: RefCell<Rng>,
-    work: u64,
+    ways_tried: u64,
 }
 
 impl PlanSearch<'_> {
@@ -39,23 +44,22 @@ impl PlanSearch<'_> {
         let leg = random.usize(..legs.len());
         let (due, actual) = (legs[leg].due, placing.moves.get(leg).map_or(legs[leg].due, |movement| movement.timed()));
         let time = if random.bool() { due } else { actual };
-        let within = &self.dues[self.dues.partition_point(|due_time| due_time.0 < time - REACH)
-            ..self.dues.partition_point(|due_time| due_time.0 <= time + REACH)];
-        let mut near: Vec<(Seconds, usize)> = within
-            .iter()
-            .filter(|due_time| due_time.1 != seed)
-            .map(|due_time| ((due_time.0 - time).abs() + random.i32(0..REACH), due_time.1))
-            .collect();
+        let first = self.dues.partition_point(|&(due, _)| due < time - REACH);
+        let end = self.dues.partition_point(|&(due, _)| due <= time + REACH);
+        let others = self.dues[first..end].iter().filter(|&&(_, job)| job != seed);
+        let mut near: Vec<(Seconds, usize)> =
+            others.map(|&(due, job)| ((due - time).abs() + random.i32(0..REACH), job)).collect();
         near.sort_unstable();
         let mut jobs = vec![seed];
         for (_, job) in near.into_iter().take(random.usize(1..MOST_TAKEN)) {
             jobs.extend((!jobs.contains(&job)).then_some(job));
         }
-        let keeps_first = usize::from(random.u8(..3) == 0);
+        let keeps_first = usize::from(random.u8(..SEED_FIRST_ODDS) == 0);
         random.shuffle(&mut jobs[keeps_first..]);
         jobs
     }
 
+    /// Places some jobs near `seed` again. The result is kept unless it costs more than `slack` above the old one.
     fn step(&mut self, seed: usize, slack: i64) {
         let (day, jobs) = (self.day, self.near(seed));
         let mut budget = jobs.iter().map(|&job| self.costs[job]).sum::<i64>() + slack + 1;
@@ -64,7 +68,7 @@ impl PlanSearch<'_> {
         for &job in &jobs {
             let placer = Placer::new(day, &self.calendar, self.prices, Some(&self.random));
             let new = placer.place(job, &self.placings[job], budget.min(UNSERVED));
-            self.work += placer.work.get();
+            self.ways_tried += placer.ways_tried.get();
             let Some(new) = new else { break };
             let cost = day.cost(self.prices, job, &new);
             day.book(&mut self.calendar, job, &new);
@@ -81,13 +85,14 @@ impl PlanSearch<'_> {
 }
 
 impl Day<'_> {
-    /// Of a plan with nothing fixed. It ends early once it has tried `work` ways. The same call gives the same plan.
-    pub fn improved(&self, plan: &Plan, method: &'static str, prices: Prices, steps: u64, work: u64) -> Plan {
+    /// Improves a plan in which nothing is fixed. It ends early once it has tried `most_ways` ways. The same call gives
+    /// the same plan.
+    pub fn improved(&self, plan: &Plan, method: &'static str, prices: Prices, steps: u64, most_ways: u64) -> Plan {
         let mut dues: Vec<(Seconds, usize)> = self
             .jobs
             .iter()
             .enumerate()
-            .flat_map(|(job, duty)| duty.forms[0].0.iter().map(move |leg| (leg.due, job)))
+            .flat_map(|(index, job)| job.forms[0].legs.iter().map(move |leg| (leg.due, index)))
             .collect();
         dues.sort_unstable();
         let costs: Vec<i64> =
@@ -101,16 +106,17 @@ impl Day<'_> {
             costs,
             dues,
             random,
-            work: 0,
+            ways_tried: 0,
         };
         for step in 0..steps {
-            if search.work > work {
+            if search.ways_tried > most_ways {
                 break;
             }
             let (seed, slack) = {
                 let mut random = search.random.borrow_mut();
-                // One that cannot be served at all is tried no more often than any other.
-                let drawn = (0..random.usize(1..6))
+                // The remainder ignores unserved legs, so a job that cannot be served is tried no more often than
+                // others.
+                let drawn = (0..random.usize(1..=MOST_DRAWS))
                     .map(|_| random.usize(..self.jobs.len()))
                     .max_by_key(|&job| search.costs[job] % UNSERVED);
                 (drawn.unwrap_or(0), FIRST_SLACK * (1.0 - step as f64 / steps as f64) * random.f64())

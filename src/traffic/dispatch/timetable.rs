@@ -69,11 +69,11 @@ pub struct Train {
     pub arrival: Call,
     pub departure: Call,
     pub track: Option<BerthId>,
-    /// The train that it becomes.
+    /// The train that its vehicles become.
     pub forms: Option<usize>,
-    /// Where it stands when the day begins.
+    /// The berth in which the train stands when the day begins.
     pub stabled: Option<BerthId>,
-    /// A finding at its row, to be filled in.
+    /// The place of its row in the file, from which findings about the train are made.
     pub place: RecordFault,
 }
 
@@ -85,7 +85,7 @@ pub struct Timetable {
 
 impl Train {
     pub fn due(&self) -> Seconds {
-        self.arrival.or(self.departure).map_or(0, |call| call.1)
+        self.arrival.or(self.departure).map_or(0, |(_, time)| time)
     }
 
     pub fn finding(&self, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
@@ -179,7 +179,8 @@ impl TimetableReader<'_, '_> {
     }
 }
 
-/// Unless the rows are in order as written, the day begins after its longest pause, and earlier hours are the next day's.
+/// Moves the times after midnight to the next day. If the rows jump back by more than half a day, the day is taken to
+/// begin after the longest pause between trains.
 fn pass_midnight(trains: &mut [Train]) {
     let mut times: Vec<Seconds> = trains.iter().map(Train::due).collect();
     let runs_back = times.windows(2).any(|pair| pair[0] - pair[1] > DAY / 2);
@@ -196,18 +197,18 @@ fn pass_midnight(trains: &mut [Train]) {
             .arrival
             .iter_mut()
             .chain(&mut train.departure)
-            .for_each(|call| call.1 += DAY * Seconds::from(is_next_day));
-        if let (Some(arrival), Some(departure)) = (train.arrival, &mut train.departure) {
-            departure.1 += DAY * Seconds::from(arrival.1 - departure.1 > DAY / 2);
+            .for_each(|(_, time)| *time += DAY * Seconds::from(is_next_day));
+        if let (Some((_, arrives)), Some((_, departs))) = (train.arrival, &mut train.departure) {
+            *departs += DAY * Seconds::from(arrives - *departs > DAY / 2);
         }
     }
 }
 
 /// Ties each arrival to the departure that it `forms`, or to the next one of its own name.
-fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
+fn link_formed_trains(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
     let mut order: Vec<usize> = (0..trains.len()).collect();
     order.sort_by_key(|&index| trains[index].due());
-    let mut open: Vec<(String, usize)> = order
+    let mut unformed_departures: Vec<(String, usize)> = order
         .iter()
         .filter(|&&train| trains[train].arrival.is_none())
         .map(|&train| (trains[train].name.clone(), train))
@@ -216,7 +217,7 @@ fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
         let (train, typed) = (&trains[index], &forms[index]);
         let wanted = if typed.is_empty() { &train.name } else { typed };
         let named = if train.departure.is_none() {
-            find_named(wanted, open.iter().map(|waiting| (waiting.0.as_str(), waiting.1)))
+            find_named(wanted, unformed_departures.iter().map(|(name, departure)| (name.as_str(), *departure)))
         } else {
             Vec::new()
         };
@@ -238,9 +239,9 @@ fn link(trains: &mut [Train], forms: &[String], findings: &mut Vec<Finding>) {
             );
             continue;
         };
-        open.retain(|waiting| waiting.1 != next);
+        unformed_departures.retain(|&(_, departure)| departure != next);
         let arrives = train.due();
-        trains[next].departure.iter_mut().for_each(|call| call.1 += DAY * Seconds::from(arrives - call.1 > DAY / 2));
+        trains[next].departure.iter_mut().for_each(|(_, time)| *time += DAY * Seconds::from(arrives - *time > DAY / 2));
         trains[index].forms = Some(next);
     }
 }
@@ -294,7 +295,7 @@ pub fn read(
         train.finding(Severity::Warning, "text-encoding", message, "if that is wrong, save it as CSV UTF-8 or as xlsx")
     }));
     pass_midnight(&mut trains);
-    link(&mut trains, &forms, findings);
+    link_formed_trains(&mut trains, &forms, findings);
     if let Some(path) = stabled {
         for record in Records::read(path, "list of stabled trains", STABLED, || tracks.places.names(), findings)?.rows()
         {

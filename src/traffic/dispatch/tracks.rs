@@ -48,7 +48,8 @@ impl<'a> Tracks<'a> {
         })
     }
 
-    /// A berth with no platform takes that name, and one that was only a piece of line becomes a platform.
+    /// Finds the berth in a row's column `track`. A berth with no platform takes the name that the row uses, and one
+    /// that was only a piece of line becomes a platform.
     pub fn of(&mut self, record: Record) -> Result<BerthId, RecordFault> {
         let (id, named) =
             self.find(record.needed("track")?).map_err(|(message, hint)| record.fault("track", message, hint))?;
@@ -97,7 +98,7 @@ impl<'a> Tracks<'a> {
                     record.fault(
                         "classes",
                         format!("the list of train classes has no `{name}`"),
-                        choose_from(name, &known().map(|class| class.0).collect::<Vec<_>>()),
+                        choose_from(name, &known().map(|(name, _)| name).collect::<Vec<_>>()),
                     )
                 };
                 berth.classes.push(find_named(name, known()).pop().ok_or_else(unknown)?.clone());

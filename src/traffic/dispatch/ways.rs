@@ -15,13 +15,15 @@ use crate::traffic::class::TrainClass;
 use crate::traffic::hold::Resource;
 use crate::traffic::journey::{Journey, Railway, RouteNetwork};
 
-/// The journeys between two places that are taken as they rank, and the further ones that each avoid the track of
-/// those before, so that a train has real alternatives and not only small variations.
-const PLAIN: usize = 4;
-const AVOIDING: usize = 8;
-/// In milliseconds: for each set of points reversed, and each time that a section has been used already.
-const PER_REVERSED: u64 = 10_000;
-const PER_USE: u64 = 1500;
+/// This many journeys between two places are taken as they rank.
+const QUICKEST_JOURNEYS: usize = 4;
+/// Each of these further journeys avoids the track of those before, so that a train has real alternatives and not only
+/// small variations.
+const ALTERNATIVE_JOURNEYS: usize = 8;
+/// A route counts as this many milliseconds slower for each set of points that it reverses.
+const SURCHARGE_PER_REVERSED: u64 = 10_000;
+/// A route counts as this many milliseconds slower each time that an earlier journey has used one of its sections.
+const SURCHARGE_PER_USE: u64 = 1500;
 /// The seconds of sections held that weigh as much as a second of delay.
 const HELD_PER_SECOND: Seconds = 150;
 
@@ -35,10 +37,11 @@ pub enum Whereabouts {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Goal {
     Berth(BerthId),
-    /// Perhaps through a berth.
+    /// The train leaves the layout here, and passes through the berth if one is given.
     Line(NodeId, Option<BerthId>),
 }
 
+/// One way that a leg can take, with the run of one class of train over it.
 pub struct MoveWay {
     pub from: Whereabouts,
     pub to: Whereabouts,
@@ -48,23 +51,25 @@ pub struct MoveWay {
     pub timed: Seconds,
     /// When its first hold begins and its last ends.
     pub span: [Seconds; 2],
-    /// Of the train, and where its head stops.
+    /// The length of the train.
     pub length: Metres,
+    /// Where the head of the train stops, in metres along the journey.
     pub stop: Option<Metres>,
-    /// In seconds of delay, for keeping more track from others than the leanest way does.
+    /// A penalty in seconds of delay, for keeping more track from other trains than the leanest way does.
     pub toll: Seconds,
 }
 
-type Key = (Whereabouts, Goal, bool, [u64; 4]);
+/// The start, the goal, whether it is a shunt move, and the bits of the four numbers that decide how a class runs.
+type WayKey = (Whereabouts, Goal, bool, [u64; 4]);
 
 pub struct Ways<'a> {
     railway: Railway<'a>,
-    /// For trains, and for shunt moves.
+    /// The network for trains, and the network for shunt moves.
     networks: [RouteNetwork<'a>; 2],
     /// The routes that a fault has put out of use, round which further ways are sought.
     broken: HashSet<RouteId>,
-    known: RwLock<HashMap<Key, Arc<[Arc<MoveWay>]>>>,
-    /// Those of all classes.
+    known: RwLock<HashMap<WayKey, Arc<[Arc<MoveWay>]>>>,
+    /// The journeys found so far. Unlike ways, they are the same for all classes.
     journeys: RwLock<HashMap<(Whereabouts, Goal, bool), Vec<Journey>>>,
     under_caution: bool,
 }
@@ -73,7 +78,9 @@ fn cached<K: Eq + std::hash::Hash, V: Clone>(known: &RwLock<HashMap<K, V>>, key:
     let found = known.read().ok().and_then(|known| known.get(&key).cloned());
     found.unwrap_or_else(|| {
         let value = make();
-        known.write().into_iter().zip([key]).for_each(|(mut known, key)| _ = known.insert(key, value.clone()));
+        if let Ok(mut known) = known.write() {
+            known.insert(key, value.clone());
+        }
         value
     })
 }
@@ -107,6 +114,7 @@ impl<'a> Ways<'a> {
         }
     }
 
+    /// Notes which routes are out of use, and forgets each list of ways in which every way needs one of them.
     pub fn avoid(&mut self, broken: HashSet<RouteId>) {
         if broken != self.broken {
             let is_sound = |journey: &Journey| journey.routes.iter().all(|route| !broken.contains(route));
@@ -121,7 +129,7 @@ impl<'a> Ways<'a> {
         }
     }
 
-    /// The leanest first.
+    /// Lists the ways from `from` to `goal`. The way that holds sections for the least time is first.
     pub fn get(
         &self,
         berths: &Berths,
@@ -141,7 +149,7 @@ impl<'a> Ways<'a> {
             let journeys = cached(&self.journeys, (place, goal, is_shunt), || {
                 self.journeys(berths, from, goal, &self.networks[usize::from(is_shunt)])
             });
-            let held = |way: &MoveWay| {
+            let section_seconds = |way: &MoveWay| {
                 way.run
                     .holds
                     .iter()
@@ -152,12 +160,14 @@ impl<'a> Ways<'a> {
             let mut ways: Vec<(Seconds, MoveWay)> = journeys
                 .into_iter()
                 .filter_map(|journey| self.way(berths, from, goal, journey, class))
-                .map(|way| (held(&way), way))
+                .map(|way| (section_seconds(&way), way))
                 .collect();
-            ways.sort_by_key(|ranked| ranked.0);
-            let least = ways.first().map_or(0, |ranked| ranked.0);
+            ways.sort_by_key(|&(seconds, _)| seconds);
+            let least = ways.first().map_or(0, |&(seconds, _)| seconds);
             ways.into_iter()
-                .map(|(held, way)| Arc::new(MoveWay { toll: (held - least) / HELD_PER_SECOND, ..way }))
+                .map(|(section_seconds, way)| {
+                    Arc::new(MoveWay { toll: (section_seconds - least) / HELD_PER_SECOND, ..way })
+                })
                 .collect()
         })
     }
@@ -175,16 +185,16 @@ impl<'a> Ways<'a> {
         let routes = &self.railway.table.routes;
         let search = |leads: &Vec<(Vec<Step>, NodeId)>, arrives: &dyn Fn(RouteId) -> bool| {
             let (mut found, mut used): (Vec<Journey>, _) = (Vec::new(), self.railway.layout.sections.map(|_| 0));
-            for round in 0..=AVOIDING {
+            for round in 0..=ALTERNATIVE_JOURNEYS {
                 let surcharge = |route: RouteId| {
                     let way = &routes[route].way;
                     // The first round ignores faults, so that a train that has no other way can wait for a repair.
                     (round == 0 || !self.broken.contains(&route)).then(|| {
-                        PER_REVERSED * way.reversed_points() as u64
+                        SURCHARGE_PER_REVERSED * way.reversed_points() as u64
                             + way.sections.iter().map(|&section| used[section]).sum::<u64>()
                     })
                 };
-                let wanted = if round == 0 { PLAIN } else { 1 };
+                let wanted = if round == 0 { QUICKEST_JOURNEYS } else { 1 };
                 let best: Vec<Journey> = network
                     .journeys(leads.clone(), arrives, surcharge, 3 * wanted)
                     .into_iter()
@@ -195,7 +205,7 @@ impl<'a> Ways<'a> {
                     .take(1)
                     .flat_map(|journey| &journey.routes)
                     .flat_map(|&route| &routes[route].way.sections)
-                    .for_each(|&section| used[section] += PER_USE);
+                    .for_each(|&section| used[section] += SURCHARGE_PER_USE);
                 best.into_iter().for_each(|journey| found.extend((!found.contains(&journey)).then_some(journey)));
                 if found.is_empty() {
                     break;
@@ -204,7 +214,7 @@ impl<'a> Ways<'a> {
             found
         };
         let into = |berth: BerthId| {
-            search(&self.leads(berths, from), &move |route| berths.ends[route].is_some_and(|end| end.0 == berth))
+            search(&self.leads(berths, from), &move |route| berths.ends[route].is_some_and(|(end, _)| end == berth))
         };
         match goal {
             Goal::Berth(berth) if from.berth() == Some(berth) => Vec::new(),
@@ -224,7 +234,7 @@ impl<'a> Ways<'a> {
                     .into_iter()
                     .flat_map(joined)
                     .filter(|journey| self.can_be_set(&journey.routes))
-                    .take(PLAIN + AVOIDING)
+                    .take(QUICKEST_JOURNEYS + ALTERNATIVE_JOURNEYS)
                     .collect()
             }
         }
@@ -246,7 +256,7 @@ impl<'a> Ways<'a> {
         })
     }
 
-    /// `None` if the train would need points both ways at once.
+    /// Works out the run of a train over `journey`. Returns `None` if the train would need points both ways at once.
     pub fn way(
         &self,
         berths: &Berths,
@@ -267,12 +277,12 @@ impl<'a> Ways<'a> {
             }
         };
         let (to, via) = match goal {
-            Goal::Berth(berth) => (Whereabouts::Berth(berth, berths.ends[last].map(|end| end.1)), None),
+            Goal::Berth(berth) => (Whereabouts::Berth(berth, berths.ends[last].map(|(_, side)| side)), None),
             Goal::Line(end, via) => (Whereabouts::Line(end), via),
         };
         let stop = to.berth().map(|_| whole);
         let run = self.railway.run(journey, class, Stands { before, after: stop, under_caution: self.under_caution });
-        let is_torn = |(index, hold): (usize, &crate::traffic::hold::Hold)| {
+        let contradicts_later_hold = |(index, hold): (usize, &crate::traffic::hold::Hold)| {
             matches!(hold.resource, Resource::Points(_) | Resource::Derailer(_))
                 && run.holds[index + 1..]
                     .iter()
@@ -283,16 +293,7 @@ impl<'a> Ways<'a> {
             via.and_then(|berth| run.stairs.iter().rfind(|stair| berths.all[berth].sections.contains(&stair.section)));
         let timed = if stop.is_some() { run.duration } else { passes.map_or(0, |stair| stair.left.round() as Seconds) };
         let span = [run.holds.iter().map(|hold| hold.from).min()?, run.holds.iter().map(|hold| hold.to).max()?];
-        (!run.holds.iter().enumerate().any(is_torn)).then_some(()).map(|()| MoveWay {
-            from,
-            to,
-            via,
-            run,
-            timed,
-            span,
-            length: class.length,
-            stop,
-            toll: 0,
-        })
+        let is_possible = !run.holds.iter().enumerate().any(contradicts_later_hold);
+        is_possible.then_some(MoveWay { from, to, via, run, timed, span, length: class.length, stop, toll: 0 })
     }
 }

@@ -11,34 +11,41 @@ use super::usage::Usage;
 
 /// The most edges that are tried as the first of a cut.
 const MOST_SEEDS: usize = 24;
-/// What it costs to cut an edge of usage 1, one that should not be cut, and one that cannot be.
-const COSTS: [u64; 3] = [1000, 1_000_000, 1 << 40];
+/// The cost of cutting an edge of usage 1. It rises to twice as much as the usage falls to 0.
+const BOTTLENECK_COST: u64 = 1000;
+/// An edge that is no bottleneck is cut only if nothing else parts the groups.
+const UNWANTED_COST: u64 = 1_000_000;
+/// This cost stands for infinity.
+const UNCUTTABLE: u64 = 1 << 40;
 
-pub struct Span {
-    /// Its vertices.
+pub struct GraphEdge {
+    /// The two vertices that the edge joins.
     pub ends: [usize; 2],
     pub usage: Usage,
 }
 
-/// Sets of spans, each with the one of highest usage first, in the order of that usage. `groups` are vertices.
-pub fn propose(spans: &[Span], groups: [&[usize]; 2]) -> Vec<Vec<usize>> {
+/// Proposes cuts between two `groups` of vertices. Each cut is a list of edges, with the edge of highest usage first.
+pub fn propose(graph_edges: &[GraphEdge], groups: [&[usize]; 2]) -> Vec<Vec<usize>> {
     let ends: HashSet<usize> = groups.concat().into_iter().collect();
     // A cut at an end's own track would leave a district with nothing in it.
-    let worth =
-        |span: usize| spans[span].usage.value().filter(|_| !spans[span].ends.iter().any(|end| ends.contains(end)));
+    let cuttable_usage = |edge: usize| {
+        graph_edges[edge].usage.value().filter(|_| !graph_edges[edge].ends.iter().any(|end| ends.contains(end)))
+    };
     let by_usage = |&a: &usize, &b: &usize| {
-        let key = |span: usize| (worth(span), spans[span].usage.pairs);
+        let key = |edge: usize| (cuttable_usage(edge), graph_edges[edge].usage.pairs);
         key(b).partial_cmp(&key(a)).unwrap_or(std::cmp::Ordering::Equal).then(a.cmp(&b))
     };
-    let mut seeds: Vec<usize> = (0..spans.len()).filter(|&span| worth(span).is_some()).collect();
+    let mut seeds: Vec<usize> = (0..graph_edges.len()).filter(|&edge| cuttable_usage(edge).is_some()).collect();
     seeds.sort_by(by_usage);
-    let cost = |span: usize| worth(span).map_or(COSTS[1], |usage| ((2.0 - usage) * COSTS[0] as f64) as u64);
+    let cost = |edge: usize| {
+        cuttable_usage(edge).map_or(UNWANTED_COST, |usage| ((2.0 - usage) * BOTTLENECK_COST as f64) as u64)
+    };
     let mut cuts: Vec<Vec<usize>> = Vec::new();
     for &seed in seeds.iter().take(MOST_SEEDS) {
-        let [a, b] = spans[seed].ends;
+        let [a, b] = graph_edges[seed].ends;
         let both_ways = [[a, b], [b, a]]
-            .map(|sides| least_cut(spans, [0, 1].map(|side| [groups[side], &[sides[side]]].concat()), cost));
-        if let Some((_, cut)) = both_ways.into_iter().min().filter(|least| least.0 < COSTS[2]) {
+            .map(|sides| minimum_cut(graph_edges, [0, 1].map(|side| [groups[side], &[sides[side]]].concat()), cost));
+        if let Some((_, cut)) = both_ways.into_iter().min().filter(|&(cost, _)| cost < UNCUTTABLE) {
             let mut cut: Vec<usize> = cut.into_iter().collect();
             cut.sort_by(by_usage);
             cuts.extend((!cuts.contains(&cut)).then_some(cut));
@@ -47,21 +54,27 @@ pub fn propose(spans: &[Span], groups: [&[usize]; 2]) -> Vec<Vec<usize>> {
     cuts
 }
 
-/// The cheapest spans that part `sides`, with their cost. Spans that no path uses join nothing.
-fn least_cut(spans: &[Span], sides: [Vec<usize>; 2], cost: impl Fn(usize) -> u64) -> (u64, BTreeSet<usize>) {
+/// Finds the cheapest set of edges that parts `sides`, and its cost, by a maximum flow. Edges that no path uses are
+/// left out of the graph.
+fn minimum_cut(
+    graph_edges: &[GraphEdge],
+    sides: [Vec<usize>; 2],
+    cost: impl Fn(usize) -> u64,
+) -> (u64, BTreeSet<usize>) {
     let vertex = |node: usize| NodeIndex::new(node + 2);
     let (source, sink) = (NodeIndex::new(0), NodeIndex::new(1));
-    let used = || (0..spans.len()).filter(|&span| spans[span].usage.pairs > 0);
-    let arcs = used().flat_map(|span| {
-        let [a, b] = spans[span].ends.map(vertex);
-        [(a, b, cost(span)), (b, a, cost(span))]
+    let used = || (0..graph_edges.len()).filter(|&edge| graph_edges[edge].usage.pairs > 0);
+    let arcs = used().flat_map(|edge| {
+        let [a, b] = graph_edges[edge].ends.map(vertex);
+        [(a, b, cost(edge)), (b, a, cost(edge))]
     });
     let ties = sides[0]
         .iter()
-        .map(|&member| (source, vertex(member), COSTS[2]))
-        .chain(sides[1].iter().map(|&member| (vertex(member), sink, COSTS[2])));
+        .map(|&member| (source, vertex(member), UNCUTTABLE))
+        .chain(sides[1].iter().map(|&member| (vertex(member), sink, UNCUTTABLE)));
     let graph = DiGraph::<(), u64>::from_edges(arcs.chain(ties));
     let (total, flows) = petgraph::algo::dinics(&graph, source, sink);
+    // The cut lies around the vertices that the source still reaches in the residual graph.
     let (mut reached, mut pending) = (vec![false; graph.node_count()], vec![source]);
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut reached[node.index()], true) {
@@ -77,5 +90,8 @@ fn least_cut(spans: &[Span], sides: [Vec<usize>; 2], cost: impl Fn(usize) -> u64
         }
     }
     let is_reached = |node: usize| reached[vertex(node).index()];
-    (total, used().filter(|&span| is_reached(spans[span].ends[0]) != is_reached(spans[span].ends[1])).collect())
+    (
+        total,
+        used().filter(|&edge| is_reached(graph_edges[edge].ends[0]) != is_reached(graph_edges[edge].ends[1])).collect(),
+    )
 }

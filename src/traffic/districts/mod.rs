@@ -13,9 +13,9 @@ use std::collections::HashMap;
 
 use num_bigint::BigUint;
 
-use self::cuts::Span;
+use self::cuts::GraphEdge;
 use self::pieces::Pieces;
-use self::stretches::Stretch;
+use self::stretches::LongStretch;
 use self::usage::Usage;
 use super::digraph::LinkId;
 use super::paths::Paths;
@@ -26,38 +26,38 @@ use crate::common::ids::Id;
 use crate::common::words::{choose_from, find_named};
 use crate::layout::{Layout, NodeId};
 
-/// For each two groups.
+/// At most this many cuts are proposed for each pair of groups.
 const MOST_PROPOSALS: usize = 5;
 
 /// Two groups of ends that have paths between them.
 pub struct Relation {
-    /// In the direction in which its paths are counted.
+    /// The group from which the paths are counted, and the group to which they lead.
     pub groups: [usize; 2],
     pub paths: BigUint,
-    /// For each stretch.
+    /// The usage of each long stretch.
     pub usage: Vec<Usage>,
 }
 
 pub struct Proposal {
     pub relation: usize,
-    /// The one of highest usage first.
+    /// The long stretches to cut, with the one of highest usage first.
     pub stretches: Vec<usize>,
-    /// The paths of the two districts. `None` on a layout with a ring.
+    /// The number of paths within the two districts. It is `None` on a layout with a ring.
     pub pieces: Option<BigUint>,
 }
 
 pub struct Districts<'a> {
     pub layout: &'a Layout,
     pub groups: Vec<Vec<Named<'a>>>,
-    pub stretches: Vec<Stretch>,
+    pub stretches: Vec<LongStretch>,
     pub relations: Vec<Relation>,
     pub proposals: Vec<Proposal>,
-    /// The stretches that are cut.
+    /// The long stretches that are cut.
     pub chosen: Vec<usize>,
 }
 
 impl<'a> Districts<'a> {
-    /// Chooses the first proposal for each two groups.
+    /// Proposes cuts for each pair of groups, and chooses the first proposal for each pair.
     pub fn new(layout: &'a Layout, groups: Vec<Vec<Named<'a>>>) -> Result<Self, Error> {
         let nodes = |end: &Named| {
             end.place.exits(layout).into_iter().map(|step| layout.tail(step).node).collect::<Vec<NodeId>>()
@@ -75,15 +75,16 @@ impl<'a> Districts<'a> {
             else {
                 continue;
             };
-            let span = |(stretch, &usage): (&Stretch, &Usage)| Span { ends: stretch.ends.map(Id::index), usage };
-            let spans: Vec<Span> = districts.stretches.iter().zip(&relation.usage).map(span).collect();
+            let edge =
+                |(stretch, &usage): (&LongStretch, &Usage)| GraphEdge { ends: stretch.ends.map(Id::index), usage };
+            let graph_edges: Vec<GraphEdge> = districts.stretches.iter().zip(&relation.usage).map(edge).collect();
             let propose = |stretches: Vec<usize>| Proposal {
                 relation: districts.relations.len(),
                 pieces: districts.pieces(&stretches).map(|pieces| pieces.count(&[relation.groups])),
                 stretches,
             };
             let mut proposals: Vec<Proposal> =
-                cuts::propose(&spans, [&vertices[a], &vertices[b]]).into_iter().map(propose).collect();
+                cuts::propose(&graph_edges, [&vertices[a], &vertices[b]]).into_iter().map(propose).collect();
             let usage = |proposal: &Proposal| relation.usage[proposal.stretches[0]].value().unwrap_or(0.0);
             proposals.sort_by(|a, b| usage(b).total_cmp(&usage(a)).then(a.pieces.cmp(&b.pieces)));
             districts.chosen.extend(proposals.first().into_iter().flat_map(|first| &first.stretches));
@@ -95,6 +96,8 @@ impl<'a> Districts<'a> {
         Ok(districts)
     }
 
+    /// Counts the paths from the first group to the second, and the usage that they give. Returns `None` if there is no
+    /// path.
     fn relation(&self, groups: [usize; 2]) -> Result<Option<Relation>, Error> {
         let too_many = || {
             Error::new(
@@ -119,7 +122,7 @@ impl<'a> Districts<'a> {
         Ok((!paths.pairs.is_empty()).then_some(Relation { groups, paths: count, usage }))
     }
 
-    /// Each of `typed` is the number of a proposal, or the name of a stretch.
+    /// Replaces the chosen cut. Each of `typed` is the number of a proposal, or the name of a long stretch.
     pub fn choose(&mut self, typed: &[String]) -> Result<(), Error> {
         self.chosen.clear();
         for typed in typed {
@@ -149,7 +152,8 @@ impl<'a> Districts<'a> {
         Pieces::new(self.layout, &self.groups, &cut.iter().map(|&stretch| &self.stretches[stretch]).collect::<Vec<_>>())
     }
 
-    /// The whole paths, and the pieces that the chosen cut needs in their place; each relation in one direction.
+    /// Counts the whole paths, and the pieces that the chosen cut needs in their place. Each relation is counted in one
+    /// direction.
     pub fn saving(&self) -> (BigUint, Option<BigUint>) {
         let journeys: Vec<[usize; 2]> = self.relations.iter().map(|relation| relation.groups).collect();
         (
@@ -158,7 +162,7 @@ impl<'a> Districts<'a> {
         )
     }
 
-    /// The highest that any relation gives it.
+    /// Returns the highest usage that any relation gives to a long stretch.
     pub fn usage(&self, stretch: usize) -> Option<f64> {
         self.relations.iter().filter_map(|relation| relation.usage[stretch].value()).max_by(f64::total_cmp)
     }

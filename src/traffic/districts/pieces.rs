@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::store::{Gate, Piece, Store};
-use super::stretches::Stretch;
+use super::stretches::LongStretch;
 use crate::layout::{Layout, Step};
 use crate::traffic::digraph::LinkId;
 use crate::traffic::paths::net::{self, Limits, Net};
@@ -27,8 +27,8 @@ pub struct Pieces<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    /// `None` if paths can run in a ring, since pieces could then be joined into one that repeats itself.
-    pub fn new(layout: &Layout, groups: &'a [Vec<Named<'a>>], cuts: &[&Stretch]) -> Option<Self> {
+    /// Returns `None` if paths can run in a ring, since pieces could then be joined into a path that repeats itself.
+    pub fn new(layout: &Layout, groups: &'a [Vec<Named<'a>>], cuts: &[&LongStretch]) -> Option<Self> {
         let ends = (0..).zip(groups).flat_map(|(group, ends)| ends.iter().map(move |end| (group, end)));
         let mut gates: Vec<Gate> = ends.clone().map(|(group, end)| Gate::End { end: end.qualified(), group }).collect();
         let mut steps: Vec<[Vec<Step>; 2]> =
@@ -51,14 +51,15 @@ impl<'a> Pieces<'a> {
             let toward = net.graph.toward(arriving, |link| cut.contains(&link));
             let onward = toward.counts()?;
             for (from, [leaving, _]) in links.iter().enumerate() {
-                counts.extend(Some(([from, to], onward.from(leaving)?)).filter(|entry| !entry.1.is_zero()));
+                counts.extend(Some(([from, to], onward.from(leaving)?)).filter(|(_, count)| !count.is_zero()));
             }
         }
         Some(Self { net, gates, links, cut, counts, groups })
     }
 
-    /// The pairs of gates whose pieces are part of a path from one group to another, for any of `journeys`.
-    fn needed(&self, journeys: &[[usize; 2]]) -> Vec<[usize; 2]> {
+    /// Lists the pairs of gates whose pieces are part of a path between any of `group_pairs`.
+    fn needed(&self, group_pairs: &[[usize; 2]]) -> Vec<[usize; 2]> {
+        // Side 0 spreads forward from the group over the cuts, and side 1 spreads backward.
         let reached = |group: usize, side: usize| {
             let mut reached: Vec<bool> = self.gates.iter().map(|gate| gate.group() == Some(group)).collect();
             let is_new = |pair: &&[usize; 2], reached: &[bool]| {
@@ -70,7 +71,7 @@ impl<'a> Pieces<'a> {
             reached
         };
         let sides: Vec<[Vec<bool>; 2]> =
-            journeys.iter().map(|journey| [0, 1].map(|side| reached(journey[side], side))).collect();
+            group_pairs.iter().map(|group_pair| [0, 1].map(|side| reached(group_pair[side], side))).collect();
         self.counts
             .keys()
             .copied()
@@ -78,8 +79,8 @@ impl<'a> Pieces<'a> {
             .collect()
     }
 
-    pub fn count(&self, journeys: &[[usize; 2]]) -> BigUint {
-        self.needed(journeys).iter().map(|pair| &self.counts[pair]).sum()
+    pub fn count(&self, group_pairs: &[[usize; 2]]) -> BigUint {
+        self.needed(group_pairs).iter().map(|pair| &self.counts[pair]).sum()
     }
 
     pub fn all_journeys(&self) -> Vec<[usize; 2]> {
@@ -87,7 +88,7 @@ impl<'a> Pieces<'a> {
         groups.clone().flat_map(|from| groups.clone().filter(move |&to| to != from).map(move |to| [from, to])).collect()
     }
 
-    /// For the paths between any two groups, in both directions.
+    /// Lists the pieces of the paths between any two groups, in both directions.
     pub fn store(&self) -> Store {
         let mut pieces = Vec::new();
         for [from, to] in self.needed(&self.all_journeys()) {

@@ -26,12 +26,12 @@ pub enum Gate {
 
 #[derive(Serialize, Deserialize)]
 pub struct Piece {
-    /// Places in the list of gates.
+    /// `from` and `to` are indices into the list of gates.
     pub from: usize,
     pub to: usize,
     pub length_m: f64,
     pub elements: Vec<String>,
-    /// The ends that it reaches on its way.
+    /// The gates of the track ends that the piece reaches on its way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub passes: Vec<usize>,
 }
@@ -49,7 +49,7 @@ impl Gate {
 }
 
 impl Store {
-    /// Refuses one that was made for a layout with another `fingerprint`.
+    /// Reads a store, and refuses it if it was made for a layout with another `fingerprint`.
     pub fn read(path: &Path, fingerprint: &str) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Head {
@@ -75,6 +75,7 @@ impl Store {
         }
     }
 
+    /// Joins the pieces into the whole paths between two ends.
     pub fn compose(self, from: &Named, to: &Named) -> Result<Paths, Error> {
         let gate = |named: &Named| {
             let found =

@@ -4,7 +4,10 @@ use fixedbitset::{Block, FixedBitSet};
 
 /// One word of a `FixedBitSet` of columns, with its index. A list of the words that are not empty is a sparse set.
 #[derive(Clone, Copy, Debug)]
-pub struct BitBlock { pub word: usize, pub bits: Block }
+pub struct BitBlock {
+    pub word: usize,
+    pub bits: Block,
+}
 
 impl BitBlock {
     pub fn columns(self) -> impl Iterator<Item = u32> {
@@ -26,7 +29,8 @@ pub struct Conflicts {
 
 impl Conflicts {
     pub fn new(columns: usize, rows: &[Vec<u32>]) -> Self {
-        let mut union = FixedBitSet::with_capacity(columns); let mut rows_of = vec![Vec::new(); columns];
+        let mut union = FixedBitSet::with_capacity(columns);
+        let mut rows_of = vec![Vec::new(); columns];
         let mut packed = Vec::with_capacity(rows.len());
         for (index, row) in (0u32..).zip(rows) {
             for &column in row {
@@ -39,7 +43,8 @@ impl Conflicts {
             packed.push(take_blocks(&mut union));
         }
         let neighbours = rows_of.iter().enumerate().map(|(column, rows)| {
-            union.insert(column); for &row in rows {
+            union.insert(column);
+            for &row in rows {
                 for block in &packed[row as usize] {
                     union.as_mut_slice()[block.word] |= block.bits;
                 }
@@ -53,7 +58,9 @@ impl Conflicts {
         let mut union = FixedBitSet::with_capacity(columns);
         let neighbours = (0..columns as u32).map(|column| {
             union.insert(column as usize);
-for range in rivals(column).filter(|range| !range.is_empty()) { union.insert_range(range.start as usize..range.end as usize); }
+            for range in rivals(column).filter(|range| !range.is_empty()) {
+                union.insert_range(range.start as usize..range.end as usize);
+            }
             take_blocks(&mut union)
         });
         Self { neighbours: neighbours.collect(), row_counts: vec![1; columns] }
@@ -65,9 +72,9 @@ for range in rivals(column).filter(|range| !range.is_empty()) { union.insert_ran
     }
 
     /// Whether two columns conflict.
-pub fn between(&self, one: u32, other: u32) -> bool {
-let (blocks, word, bit) = (self.of(one), (other / Block::BITS) as usize, other % Block::BITS);
-blocks.binary_search_by_key(&word, |block| block.word).is_ok_and(|index| blocks[index].bits & (1 << bit) != 0)
+    pub fn between(&self, one: u32, other: u32) -> bool {
+        let (blocks, word, bit) = (self.of(one), (other / Block::BITS) as usize, other % Block::BITS);
+        blocks.binary_search_by_key(&word, |block| block.word).is_ok_and(|index| blocks[index].bits & (1 << bit) != 0)
     }
 
     pub fn row_count(&self, column: u32) -> usize {

@@ -1,7 +1,6 @@
 //! Runs several tabu walks on all cores, and returns the best packing. The walks run in rounds, so that the result does
 //! not depend on the number of cores.
 
-
 use std::time::Instant;
 
 use fastrand::Rng;
@@ -24,7 +23,6 @@ pub fn search(
     budget: &Budget,
     progress: &mut dyn FnMut(f64, Score),
 ) -> Packing {
-    
     let began = Instant::now();
     let packings = starts.iter().map(|start| problem.packing(start));
     let mut best = packings.max_by_key(|packing| packing.score).unwrap_or_else(|| problem.packing(&[]));
@@ -35,7 +33,10 @@ pub fn search(
     let mut done = 0;
     while done < budget.iterations && best.score < enough && problem.columns() > 0 {
         let moves = MOVES_PER_ROUND.min(budget.iterations - done);
-        walks.par_iter_mut().enumerate().for_each(|(index, walk)| walk.run(&best, (moves + index as u64) / WALKS, enough, budget.deadline));
+        walks
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, walk)| walk.run(&best, (moves + index as u64) / WALKS, enough, budget.deadline));
         done += moves;
         for walk in &walks {
             if walk.best().score >= best.score {
@@ -50,4 +51,3 @@ pub fn search(
     }
     best
 }
-

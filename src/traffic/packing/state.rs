@@ -20,7 +20,10 @@ struct Counters {
 
 /// One end of a run of columns with successive numbers.
 #[derive(Clone, Copy, Debug)]
-pub enum End { First, Last }
+pub enum End {
+    First,
+    Last,
+}
 
 /// Returns the columns of one word of `set` that are at `end` of a run, or the whole word if no end is given.
 pub fn run_ends(set: &FixedBitSet, word: usize, end: Option<End>) -> Block {
@@ -28,7 +31,9 @@ pub fn run_ends(set: &FixedBitSet, word: usize, end: Option<End>) -> Block {
     let words = set.as_slice();
     let bits = words[word];
     match end {
-        Some(End::First) if bits != 0 => bits & !(bits << 1 | word.checked_sub(1).map_or(0, |before| words[before] >> TOP_BIT)),
+        Some(End::First) if bits != 0 => {
+            bits & !(bits << 1 | word.checked_sub(1).map_or(0, |before| words[before] >> TOP_BIT))
+        }
         Some(End::Last) if bits != 0 => bits & !(bits >> 1 | words.get(word + 1).map_or(0, |next| next << TOP_BIT)),
         _ => bits,
     }
@@ -52,11 +57,16 @@ pub struct State<'a> {
 impl<'a> State<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let columns = problem.columns();
-        let mut all = FixedBitSet::with_capacity(columns); all.insert_range(..);
+        let mut all = FixedBitSet::with_capacity(columns);
+        all.insert_range(..);
         Self {
             problem,
             // The bits past the last column count as blocked for good.
-            counters: all.as_slice().iter().map(|word| Counters { low: [!word; LOW_DIGITS], has_high_digit: 0 }).collect(),
+            counters: all
+                .as_slice()
+                .iter()
+                .map(|word| Counters { low: [!word; LOW_DIGITS], has_high_digit: 0 })
+                .collect(),
             high_digits: vec![[0; HIGH_DIGITS]; all.as_slice().len()],
             blocked_at_most_once: all.clone(),
             free: all,
@@ -95,9 +105,9 @@ impl<'a> State<'a> {
     /// The first chosen column that blocks this one.
     pub fn blocker(&self, column: u32) -> Option<u32> {
         let blocks = self.problem.conflicts.of(column).iter();
-        blocks
-            .copied()
-            .find_map(|BitBlock { word, bits }| BitBlock { word, bits: bits & self.is_chosen.as_slice()[word] }.columns().next())
+        blocks.copied().find_map(|BitBlock { word, bits }| {
+            BitBlock { word, bits: bits & self.is_chosen.as_slice()[word] }.columns().next()
+        })
     }
 
     /// Chooses a column that nothing blocks.
@@ -131,7 +141,8 @@ impl<'a> State<'a> {
     /// Adds `column` as a blocker to the counts of its neighbours, or takes it away if `UP` is false.
     fn count_blocker<const UP: bool>(&mut self, column: u32) {
         let words = self.counters.len();
-        let (blocked_at_most_once, free) = (&mut self.blocked_at_most_once.as_mut_slice()[..words], &mut self.free.as_mut_slice()[..words]);
+        let (blocked_at_most_once, free) =
+            (&mut self.blocked_at_most_once.as_mut_slice()[..words], &mut self.free.as_mut_slice()[..words]);
         for &BitBlock { word, bits } in self.problem.conflicts.of(column) {
             let counters = &mut self.counters[word];
             let carry = ripple::<UP>(&mut counters.low, bits);
@@ -139,7 +150,8 @@ impl<'a> State<'a> {
                 ripple::<UP>(&mut self.high_digits[word], carry);
                 counters.has_high_digit = self.high_digits[word].iter().fold(0, |any, digit| any | digit);
             }
-            blocked_at_most_once[word] = !counters.low[1..].iter().fold(counters.has_high_digit, |any, digit| any | digit);
+            blocked_at_most_once[word] =
+                !counters.low[1..].iter().fold(counters.has_high_digit, |any, digit| any | digit);
             free[word] = blocked_at_most_once[word] & !counters.low[0];
         }
     }

@@ -2,7 +2,6 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-
 use super::state::State;
 use super::style::Style;
 use super::*;
@@ -106,7 +105,10 @@ fn only_columns_in_order_of_time_are_closed_up() {
 #[test]
 fn the_result_does_not_depend_on_the_cores() {
     let problem = Problem::new(150, &random_rows(&mut Rng::with_seed(1), 150, 300));
-    let on = |cores, budget| { let pool = rayon::ThreadPoolBuilder::new().num_threads(cores).build().unwrap(); pool.install(|| solve(&problem, budget)) };
+    let on = |cores, budget| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(cores).build().unwrap();
+        pool.install(|| solve(&problem, budget))
+    };
     let full = budget(1, 10_000);
     let alone = on(1, full);
     assert_eq!(on(3, full), alone);
@@ -173,7 +175,8 @@ fn a_column_with_many_blockers_is_free_only_when_all_have_gone() {
     let mut state = State::new(&problem);
     state.replace(&(1..=100).collect::<Vec<_>>());
     for leaf in (1..=100).rev() {
-        let seen = [state.free()[0], state.swappable(None, 0), state.blocked_twice(0)].map(|word| word & 1 == 1);
+        let seen =
+            [state.free().as_slice()[0], state.swappable(None, 0), state.blocked_twice(0)].map(|word| word & 1 == 1);
         assert_eq!(seen, [false, leaf == 1, leaf == 2]);
         state.remove(leaf);
     }

@@ -157,16 +157,17 @@ impl<'a> Walk<'a> {
     /// Picks a random candidate that is not tabu. `candidates` gives them word by word. The choice favours columns that
     /// follow a gap, which spares counting them all.
     fn pick(&mut self, candidates: impl Fn(&State<'a>, Option<End>, usize) -> Block) -> Option<u32> {
-let tabu = self.is_tabu.as_slice();
-// The high half of the number chooses the word at which the search begins, and the low half chooses the bit.
-let random = self.rng.u64(..);
-let first_word = (((random >> 32) * tabu.len() as u64) >> 32) as usize;
-let first_bit = random as u32 % Block::BITS;
-(first_word..tabu.len()).chain(0..first_word).find_map(|word| {
-let allowed = candidates(&self.state, self.end, word) & !tabu[word];
-let bit = (allowed != 0).then(|| (allowed.rotate_right(first_bit).trailing_zeros() + first_bit) % Block::BITS)?;
-Some(word as u32 * Block::BITS + bit)
-})
+        let tabu = self.is_tabu.as_slice();
+        // The high half of the number chooses the word at which the search begins, and the low half chooses the bit.
+        let random = self.rng.u64(..);
+        let first_word = (((random >> 32) * tabu.len() as u64) >> 32) as usize;
+        let first_bit = random as u32 % Block::BITS;
+        (first_word..tabu.len()).chain(0..first_word).find_map(|word| {
+            let allowed = candidates(&self.state, self.end, word) & !tabu[word];
+            let bit =
+                (allowed != 0).then(|| (allowed.rotate_right(first_bit).trailing_zeros() + first_bit) % Block::BITS)?;
+            Some(word as u32 * Block::BITS + bit)
+        })
     }
 
     fn has_place(&self, column: u32, leaving: Option<u32>) -> bool {

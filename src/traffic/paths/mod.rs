@@ -24,7 +24,7 @@ pub struct PathEnd {
 pub struct Pair {
     pub from: usize,
     pub to: usize,
-    /// `None` if rings hold too many paths to count.
+    /// The number of paths, or `None` if rings hold too many to count.
     pub count: Option<BigUint>,
 }
 
@@ -32,7 +32,7 @@ pub struct Paths {
     pub net: Net,
     pub from: Vec<PathEnd>,
     pub to: Vec<PathEnd>,
-    /// Those that have any path, by destination.
+    /// The pairs of ends that have any path, sorted by destination.
     pub pairs: Vec<Pair>,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Path<'a> {
         self.links.iter().map(move |&link| self.paths.net.content(link))
     }
 
-    /// Its ends, its points, and the signals that face it.
+    /// Lists the path's ends, its points, and the signals that face it.
     pub fn elements(self) -> impl Iterator<Item = &'a str> {
         let [from, to] = self.ends();
         [from].into_iter().chain(self.contents().flat_map(|content| &content.elements).map(String::as_str)).chain([to])

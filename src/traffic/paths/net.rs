@@ -39,17 +39,25 @@ pub struct Limits {
 #[derive(Default)]
 pub struct Net {
     pub graph: Digraph,
-    /// By the track of a link.
+    /// The content of each track. Several links may have the same track.
     pub contents: Vec<Content>,
     beginning: HashMap<Step, LinkId>,
     ending: HashMap<Step, Vec<LinkId>>,
 }
 
-/// Running over a step, or passing from one to the next; each after so many reversals.
+/// A run over a step, or the passage from one step to the next. The number counts the reversals so far.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Move {
+enum PathMove {
     Over(Step, u8),
     Between(Step, Step, u8),
+}
+
+/// Moves that follow each other with no choice. They are the track of a link.
+struct MoveChain {
+    weight: u64,
+    next: Vec<usize>,
+    via_passed: u32,
+    last_move: PathMove,
 }
 
 /// Numbers all that can be reached from `starts`, those first, and gives the successors of each.
@@ -70,14 +78,14 @@ fn explore<T: Copy + Eq + Hash>(starts: impl Iterator<Item = T>, next: impl Fn(T
     found
 }
 
-fn moves_after(layout: &Layout, limits: &Limits, done: Move) -> Vec<Move> {
+fn moves_after(layout: &Layout, limits: &Limits, done: PathMove) -> Vec<PathMove> {
     match done {
-        Move::Between(_, step, _) if limits.bars(layout, step) => Vec::new(),
-        Move::Between(_, step, turns) => vec![Move::Over(step, turns)],
-        Move::Over(step, turns) => {
-            let turns_back = turns < limits.reversals && is_behind_signal(layout, step);
-            let onward = layout.onward(step).map(|way| Move::Between(step, way.step, turns));
-            onward.chain(turns_back.then(|| Move::Between(step, step.reversed(), turns + 1))).collect()
+        PathMove::Between(_, step, _) if limits.bars(layout, step) => Vec::new(),
+        PathMove::Between(_, step, reversals) => vec![PathMove::Over(step, reversals)],
+        PathMove::Over(step, reversals) => {
+            let turns_back = reversals < limits.reversals && is_behind_signal(layout, step);
+            let onward = layout.onward(step).map(|way| PathMove::Between(step, way.step, reversals));
+            onward.chain(turns_back.then(|| PathMove::Between(step, step.reversed(), reversals + 1))).collect()
         }
     }
 }
@@ -102,15 +110,15 @@ impl Limits {
 }
 
 impl Content {
-    /// Returns the weight that it gains.
-    fn add(&mut self, layout: &Layout, done: Move) -> u64 {
+    /// Adds one move, and returns the weight of that move.
+    fn add(&mut self, layout: &Layout, done: PathMove) -> u64 {
         let before = self.elements.len();
         match done {
-            Move::Over(step, _) => {
+            PathMove::Over(step, _) => {
                 self.steps.push(step);
                 return weight(layout.edges[step.edge].length, 0);
             }
-            Move::Between(from, to, _) => {
+            PathMove::Between(from, to, _) => {
                 let node = layout.name(layout.head(from).node).to_owned();
                 let settings = layout.onward(from).filter(|way| way.step == to).flat_map(|way| way.settings());
                 self.elements.extend(settings.map(|setting| layout.points[setting.points].name.text.clone()));
@@ -125,13 +133,14 @@ impl Content {
 impl Net {
     /// Links begin with each of `starts` and end with each of `goals`.
     pub fn new(layout: &Layout, starts: &[Step], goals: &[Step], limits: &Limits) -> Self {
-        let open = starts.iter().filter(|&&step| !limits.bars(layout, step)).map(|&step| Move::Over(step, 0));
-        let (is_start, is_goal): (HashSet<Move>, HashSet<&Step>) = (open.clone().collect(), goals.iter().collect());
+        let open = starts.iter().filter(|&&step| !limits.bars(layout, step)).map(|&step| PathMove::Over(step, 0));
+        let (is_start, is_goal): (HashSet<PathMove>, HashSet<&Step>) = (open.clone().collect(), goals.iter().collect());
         let moves = explore(open, |done| moves_after(layout, limits, done));
+        // A new chain begins at each start, after a choice or a goal, and where two chains meet.
         let mut ways_in = vec![0; moves.len()];
         let mut begins: Vec<bool> = (0..moves.len()).map(|index| index < is_start.len()).collect();
         for (done, next) in &moves {
-            let ends = next.len() > 1 || matches!(done, Move::Over(step, _) if is_goal.contains(step));
+            let ends = next.len() > 1 || matches!(done, PathMove::Over(step, _) if is_goal.contains(step));
             for &after in next {
                 ways_in[after as usize] += 1;
                 begins[after as usize] |= ends || ways_in[after as usize] > 1;
@@ -139,33 +148,39 @@ impl Net {
         }
         let firsts: Vec<usize> = (0..moves.len()).filter(|&index| begins[index]).collect();
         let (mut net, mut tracks) = (Self::default(), Vec::new());
+        let move_at = |index: usize| {
+            let (done, successors) = &moves[index];
+            (*done, successors)
+        };
         for &first in &firsts {
-            let (mut content, mut last) = (Content::default(), &moves[first]);
-            let mut weight = content.add(layout, last.0);
-            while let Some(&after) = last.1.first().filter(|&&after| !begins[after as usize]) {
-                last = &moves[after as usize];
-                weight += content.add(layout, last.0);
+            let (mut content, (mut last_move, mut successors)) = (Content::default(), move_at(first));
+            let mut weight = content.add(layout, last_move);
+            while let Some(&after) = successors.first().filter(|&&after| !begins[after as usize]) {
+                (last_move, successors) = move_at(after as usize);
+                weight += content.add(layout, last_move);
             }
-            let next: Vec<usize> =
-                last.1.iter().map(|&after| firsts.partition_point(|&first| first < after as usize)).collect();
-            tracks.push((weight, next, limits.passed(layout, &content.steps), last.0));
+            let next =
+                successors.iter().map(|&after| firsts.partition_point(|&first| first < after as usize)).collect();
+            tracks.push(MoveChain { weight, next, via_passed: limits.passed(layout, &content.steps), last_move });
             net.contents.push(content);
         }
 
-        // Each track is a link once for each set of places to pass that can have been passed.
-        let with = |track: usize, passed: u32| (track, passed | tracks[track].2);
-        let states = explore((0..is_start.len()).map(|track| with(track, 0)), |(track, passed)| {
-            tracks[track].1.iter().map(|&after| with(after, passed)).collect()
+        // A track becomes one link for each set of `via` places that a path can have passed by then.
+        let state_after = |track: usize, passed: u32| (track, passed | tracks[track].via_passed);
+        let states = explore((0..is_start.len()).map(|track| state_after(track, 0)), |(track, passed)| {
+            tracks[track].next.iter().map(|&after| state_after(after, passed)).collect()
         });
         let mut links = Vec::new();
         for (id, ((track, passed), next)) in (0..).zip(states) {
             if (id as usize) < is_start.len() {
                 net.beginning.insert(net.contents[track].steps[0], id);
             }
-            if let (Move::Over(step, _), true) = (tracks[track].3, passed.count_ones() as usize == limits.via.len()) {
+            if let (PathMove::Over(step, _), true) =
+                (tracks[track].last_move, passed.count_ones() as usize == limits.via.len())
+            {
                 net.ending.entry(step).or_default().push(id);
             }
-            links.push(Link { weight: tracks[track].0, next, track: track as u32 });
+            links.push(Link { weight: tracks[track].weight, next, track: track as u32 });
         }
         Self { graph: Digraph::new(links), ..net }
     }

@@ -9,7 +9,7 @@ use crate::traffic::dispatch::berths::BerthId;
 use crate::traffic::dispatch::ways::Whereabouts;
 
 #[derive(Clone, Copy, Hash)]
-pub struct Running {
+pub struct RunningMove {
     pub job: usize,
     pub way: WayId,
     pub start: Seconds,
@@ -18,20 +18,20 @@ pub struct Running {
 
 /// Vehicles whose next move is not placed yet.
 #[derive(Clone, Copy)]
-pub struct Standing {
+pub struct OpenStand {
     pub job: usize,
-    pub site: Whereabouts,
+    pub whereabouts: Whereabouts,
     pub berth: BerthId,
     pub since: Seconds,
     /// The step that moves them on.
     pub next: Option<usize>,
-    /// The way by which they came, and when its last hold ends.
+    /// The way by which the vehicles came, and when its last hold ends.
     pub previous: Option<(WayId, Seconds)>,
 }
 
-/// Vehicles that have a move to end their stand.
+/// A stand whose end is known, since the next move of its vehicles is placed.
 #[derive(Clone, Copy)]
-pub struct Stood {
+pub struct EndedStand {
     pub job: usize,
     pub berth: BerthId,
     pub times: [Seconds; 2],
@@ -40,70 +40,72 @@ pub struct Stood {
 #[derive(Clone, Default)]
 pub struct Board {
     pub cost: i64,
-    pub running: Vec<Running>,
-    pub standing: Vec<Standing>,
-    pub stood: Vec<Stood>,
+    pub running: Vec<RunningMove>,
+    pub standing: Vec<OpenStand>,
+    pub ended_stands: Vec<EndedStand>,
     /// The steps that were taken before their turn.
     pub ahead: Vec<usize>,
-    /// Its last entry in the sweep's record.
+    /// The index of the board's last move in the sweep's record.
     pub last: Option<u32>,
 }
 
 impl Board {
     pub fn forget_before(&mut self, time: Seconds) {
         self.running.retain(|run| run.until > time);
-        self.stood.retain(|stay| stay.times[1] > time);
+        self.ended_stands.retain(|stay| stay.times[1] > time);
     }
 
-    /// The same for two boards that have the same future.
+    /// Returns a hash that is the same for two boards that have the same future.
     pub fn signature(&self, hasher: &impl BuildHasher) -> u64 {
         let running = self.running.iter().map(|run| hasher.hash_one(run));
         running
-            .chain(self.standing.iter().map(|standing| hasher.hash_one((standing.job, standing.site))))
+            .chain(self.standing.iter().map(|standing| hasher.hash_one((standing.job, standing.whereabouts))))
             .fold(0, u64::wrapping_add)
     }
 
-    /// The first start of `way` from `start` on, or the vehicles that bar it for as long as they stand.
-    /// `ranges` is room to work in.
+    /// Finds the first start of `way` from `start` on. The error is the vehicles that bar it for as long as they stand.
+    /// `barred_starts` is only a buffer, which the caller keeps for reuse.
     pub fn earliest(
         &self,
         spacing: &mut Spacing,
-        ranges: &mut Vec<[Seconds; 2]>,
+        barred_starts: &mut Vec<[Seconds; 2]>,
         (job, way): (usize, WayId),
         mut start: Seconds,
-    ) -> Result<Seconds, &Standing> {
-        let (goal, duration, first) = {
+    ) -> Result<Seconds, &OpenStand> {
+        let (goal, duration, first_hold) = {
             let way = spacing.way(way);
             (way.to.berth(), way.run.duration, way.span[0])
         };
-        let mut barrier: Option<(Seconds, &Standing)> = None;
+        // The way must have left each berth before other vehicles come to stand there. This is the tightest such limit.
+        let mut latest_start: Option<(Seconds, &OpenStand)> = None;
         for other in self.standing.iter().filter(|other| other.job != job) {
             let Some([_, to]) = spacing.in_berth(way, other.berth) else { continue };
             if goal == Some(other.berth) || start + to > other.since {
                 return Err(other);
             }
-            barrier = barrier.filter(|known| known.0 < other.since - to).or(Some((other.since - to, other)));
+            latest_start =
+                latest_start.filter(|&(latest, _)| latest < other.since - to).or(Some((other.since - to, other)));
         }
-        ranges.clear();
+        barred_starts.clear();
         // A stand has no end yet, so it begins after all else that needs its berth.
-        for other in self.stood.iter().filter(|other| other.job != job) {
+        for other in self.ended_stands.iter().filter(|other| other.job != job) {
             let Some([from, to]) = spacing.in_berth(way, other.berth) else { continue };
             let begins = if goal == Some(other.berth) { Seconds::MIN } else { other.times[0] - to };
-            ranges.push([begins, other.times[1] - from]);
+            barred_starts.push([begins, other.times[1] - from]);
         }
-        for other in self.running.iter().filter(|other| other.job != job && other.until > start + first) {
+        for other in self.running.iter().filter(|other| other.job != job && other.until > start + first_hold) {
             let needed = goal.and_then(|berth| spacing.in_berth(other.way, berth));
-            ranges.extend(needed.map(|[_, to]| [Seconds::MIN, other.start + to - duration]));
+            barred_starts.extend(needed.map(|[_, to]| [Seconds::MIN, other.start + to - duration]));
             let barred = spacing.barred(way, other.way).iter().map(|range| range.map(|offset| other.start + offset));
-            ranges.extend(barred.filter(|range| range[1] > start));
+            barred_starts.extend(barred.filter(|range| range[1] > start));
         }
-        ranges.sort_unstable_by_key(|range| range[0]);
-        for range in ranges.iter() {
+        barred_starts.sort_unstable_by_key(|range| range[0]);
+        for range in barred_starts.iter() {
             if range[0] >= start {
                 break;
             }
             start = start.max(range[1]);
         }
-        barrier.filter(|known| start > known.0).map_or(Ok(start), |known| Err(known.1))
+        latest_start.filter(|&(latest, _)| start > latest).map_or(Ok(start), |(_, stand)| Err(stand))
     }
 }

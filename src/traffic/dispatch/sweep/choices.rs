@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::Sweep;
-use super::board::{Board, Standing};
+use super::board::{Board, OpenStand};
 use super::spacing::WayId;
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::Day;
@@ -22,9 +22,9 @@ pub struct WayChoice {
 #[derive(Default)]
 pub struct Choices {
     pub all: Vec<WayChoice>,
-    /// The steps of the vehicles that stand in its way, the booked track's first.
+    /// The steps that would move the vehicles that stand in the way, those on the booked track first.
     pub awaited: Vec<usize>,
-    /// Whether its former move can stay, and is the only choice.
+    /// Whether the leg's move in the former plan can stay. It is then the only choice.
     pub is_kept: bool,
 }
 
@@ -35,22 +35,22 @@ impl Choices {
 }
 
 impl Sweep<'_> {
-    /// None to a berth from which the next leg has no way.
+    /// Lists the ways of a step. There are none to a berth from which the next leg has no way.
     fn ways(&mut self, step: usize, from: Whereabouts, goal: Goal) -> Rc<[WayId]> {
-        let (day, this_step) = (self.day, &self.steps[step]);
-        if let Some(known) = self.ways[step].iter().find(|known| known.0 == (from, goal)) {
-            return known.1.clone();
+        let (day, planned) = (self.day, &self.steps[step]);
+        if let Some((_, known)) = self.ways[step].iter().find(|(ends, _)| *ends == (from, goal)) {
+            return known.clone();
         }
-        let ways = day.ways(this_step.leg, from, goal);
-        let usable = ways.iter().filter(|way| this_step.leg.shunned.as_ref() != Some(&way.run.journey));
-        let is_trap =
-            matches!((goal, this_step.then), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
-        let ids: Rc<[WayId]> = usable.filter(|_| !is_trap).map(|way| self.spacing.id(&day.berths, way)).collect();
+        let ways = day.ways(planned.leg, from, goal);
+        let usable = ways.iter().filter(|way| planned.leg.shunned.as_ref() != Some(&way.run.journey));
+        let is_dead_end =
+            matches!((goal, planned.next_leg), (Goal::Berth(berth), Some((next, _))) if !day.leads_on(berth, next));
+        let ids: Rc<[WayId]> = usable.filter(|_| !is_dead_end).map(|way| self.spacing.id(&day.berths, way)).collect();
         self.ways[step].push(((from, goal), ids.clone()));
         ids
     }
 
-    /// The first start from `start` on, if that is by `latest`, or else the step that could make room.
+    /// Finds the first start from `start` up to `latest`. The error is the step that could make room, if there is one.
     pub(super) fn earliest(
         &mut self,
         board: &Board,
@@ -65,11 +65,12 @@ impl Sweep<'_> {
                 .earliest(&mut self.spacing, &mut self.ranges, (job, way), start)
                 .map_err(|standing| standing.next)?;
             let way = self.spacing.way(way);
-            start = day.with_power(self.steps[step].leg.train, [free, free + way.run.duration]);
+            start = day.first_start_despite_faults(self.steps[step].leg.train, [free, free + way.run.duration]);
             if start + way.span[0] < self.given_until {
                 start = self.given.earliest(&way.run.holds, start, latest, job as Owner).ok_or(None)?;
                 let stand = [start + way.run.duration, day.span[1]];
-                let other = way.to.berth().and_then(|berth| day.intruder(&self.given, berth, stand, job as Owner));
+                let other =
+                    way.to.berth().and_then(|berth| day.other_user_of_berth(&self.given, berth, stand, job as Owner));
                 start = other.map_or(start, |other| other.to - way.run.duration);
             }
             if start == free && start <= latest {
@@ -79,7 +80,7 @@ impl Sweep<'_> {
         Err(None)
     }
 
-    fn not_before(&self, step: usize, stand: Option<&Standing>, way: WayId) -> Seconds {
+    fn not_before(&self, step: usize, stand: Option<&OpenStand>, way: WayId) -> Seconds {
         let previous = stand.and_then(|stand| {
             stand.previous.map(|(way, released)| PreviousMove {
                 way: self.spacing.way(way),
@@ -92,76 +93,77 @@ impl Sweep<'_> {
     }
 
     fn choice(&self, step: usize, way: WayId, start: Seconds) -> WayChoice {
-        let (this_step, taken) = (&self.steps[step], self.spacing.way(way));
+        let (planned, taken) = (&self.steps[step], self.spacing.way(way));
         let origin =
-            if this_step.enters { self.day.origin_cost(self.manner.prices, this_step.leg, taken.from) } else { 0 };
+            if planned.enters { self.day.origin_cost(self.settings.prices, planned.leg, taken.from) } else { 0 };
         WayChoice {
             way,
             start,
-            cost: origin + self.day.leg_cost(self.manner.prices, this_step.leg, taken, start + taken.timed),
+            cost: origin + self.day.leg_cost(self.settings.prices, planned.leg, taken, start + taken.timed),
         }
     }
 
-    /// Its first routes may be set already, which those of any other choice cannot be.
-    fn kept(&mut self, board: &Board, step: usize, stand: Option<&Standing>) -> Option<WayChoice> {
+    /// Returns the step's move in the former plan, if it is still possible. Its first routes may be set already, which
+    /// those of any other choice cannot be.
+    fn former_choice(&mut self, board: &Board, step: usize, stand: Option<&OpenStand>) -> Option<WayChoice> {
         let (way, start) = self.steps[step].former?;
         let candidate = self.spacing.way(way);
-        let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.0 <= start + candidate.timed);
+        let is_in_time = self.steps[step].leg.ready.iter().any(|ready| ready.time <= start + candidate.timed);
         let follows =
-            stand.is_none_or(|stand| stand.site == candidate.from) && self.not_before(step, stand, way) <= start;
+            stand.is_none_or(|stand| stand.whereabouts == candidate.from) && self.not_before(step, stand, way) <= start;
         (is_in_time && follows && self.earliest(board, (step, way), start, start).is_ok())
             .then(|| self.choice(step, way, start))
     }
 
-    /// Of `ways`, the one that is timed soonest from `ready` on, with its toll.
+    /// Chooses the way that arrives, departs or passes soonest from `ready` on, counting its toll as delay.
     fn soonest(
         &mut self,
         board: &Board,
-        (step, stand): (usize, Option<&Standing>),
+        (step, stand): (usize, Option<&OpenStand>),
         (ways, ready): (&[WayId], Seconds),
         awaited: &mut Vec<usize>,
     ) -> Option<WayChoice> {
         let (mut least, mut tied) = (self.day.span[1], Vec::new());
         for &way in ways {
             let candidate = self.spacing.way(way);
-            let (timed, toll) = (candidate.timed, if self.manner.weighs_ways { 0 } else { candidate.toll });
+            let (timed, toll) = (candidate.timed, if self.settings.weighs_ways { 0 } else { candidate.toll });
             let start = (ready - timed).max(self.day.now - candidate.span[0]).max(self.not_before(step, stand, way));
             let latest = (least - toll - timed).min(self.day.span[1] - 1 - candidate.run.duration);
             match self.earliest(board, (step, way), start, latest) {
                 Ok(start) => {
                     tied.retain(|_| start + timed + toll == least);
                     tied.push((way, start));
-                    least = start + timed + toll - Seconds::from(!self.manner.weighs_ways);
+                    least = start + timed + toll - Seconds::from(!self.settings.weighs_ways);
                 }
                 Err(other) => awaited.extend(other.filter(|other| !awaited.contains(other))),
             }
         }
         let (way, start) =
-            if tied.len() > 1 && self.manner.weighs_ways { self.lightest(board, step, &tied) } else { tied.pop() }?;
+            if tied.len() > 1 && self.settings.weighs_ways { self.lightest(board, step, &tied) } else { tied.pop() }?;
         Some(self.choice(step, way, start))
     }
 
-    /// Those that cost less than `budget`.
+    /// Lists the choices for a step that cost less than `budget`.
     pub(super) fn choices(&mut self, board: &Board, step: usize, budget: i64) -> Choices {
-        let (day, this_step, mut choices) = (self.day, &self.steps[step], Choices::default());
-        let (leg, stand) = (this_step.leg, board.standing.iter().find(|stand| stand.next == Some(step)));
-        let sites = if this_step.enters {
-            day.origins(this_step.job)
+        let (day, planned, mut choices) = (self.day, &self.steps[step], Choices::default());
+        let (leg, stand) = (planned.leg, board.standing.iter().find(|stand| stand.next == Some(step)));
+        let origins = if planned.enters {
+            day.origins(planned.job)
         } else {
-            stand.map(|standing| standing.site).into_iter().collect()
+            stand.map(|standing| standing.whereabouts).into_iter().collect()
         };
-        if let Some(kept) = if sites.is_empty() { None } else { self.kept(board, step, stand) } {
-            return Choices { all: vec![kept], awaited: Vec::new(), is_kept: true };
+        if let Some(former_choice) = if origins.is_empty() { None } else { self.former_choice(board, step, stand) } {
+            return Choices { all: vec![former_choice], awaited: Vec::new(), is_kept: true };
         }
         let (goals, mut least) = (Day::goals(leg), budget);
-        let pairs = sites.iter().flat_map(|&site| goals.iter().map(move |&goal| (site, goal)));
-        for (rank, (site, goal)) in pairs.enumerate() {
-            let track_cost = day.track_cost(self.manner.prices, leg, goal.berth());
-            if track_cost >= if rank < self.manner.near { budget } else { least } {
+        let pairs = origins.iter().flat_map(|&whereabouts| goals.iter().map(move |&goal| (whereabouts, goal)));
+        for (rank, (whereabouts, goal)) in pairs.enumerate() {
+            let track_cost = day.track_cost(self.settings.prices, leg, goal.berth());
+            if track_cost >= if rank < self.settings.near { budget } else { least } {
                 continue;
             }
-            let ways = self.ways(step, site, goal);
-            for &(ready, _) in &leg.ready {
+            let ways = self.ways(step, whereabouts, goal);
+            for ready in leg.ready.iter().map(|ready| ready.time) {
                 let choice = self.soonest(board, (step, stand), (&ways, ready), &mut choices.awaited);
                 if let Some(choice) = choice.filter(|choice| choice.cost < budget) {
                     least = least.min(choice.cost);

@@ -10,10 +10,10 @@ mod weighing;
 use std::collections::{BinaryHeap, HashSet};
 use std::rc::Rc;
 
-use self::board::{Board, Running, Standing, Stood};
+use self::board::{Board, EndedStand, OpenStand, RunningMove};
 use self::choices::WayChoice;
 use self::spacing::{Spacing, WayId};
-use self::steps::Step;
+use self::steps::SweepStep;
 use super::Day;
 use super::calendar::Calendar;
 use super::costs::{Prices, UNSERVED};
@@ -21,11 +21,15 @@ use super::plan::{Move, Placing};
 use super::ways::{Goal, Whereabouts};
 use crate::traffic::Seconds;
 
+/// Where former moves can stay, most of the work lies early on. It is then shared among at most this many steps.
+const REPLANNING_STEPS: usize = 300;
+
 #[derive(Clone, Copy)]
 pub struct SweepSettings {
     pub prices: Prices,
-    /// The most boards that are kept. Fewer are where the work would run out.
+    /// The most boards that are kept. Fewer are kept where `work` would run out.
     pub width: usize,
+    /// The most moves that the sweep should compare.
     pub work: u64,
     /// How many of the following steps may go first.
     pub overtaking: usize,
@@ -52,7 +56,7 @@ struct Offer {
 
 struct Offers {
     all: Vec<Offer>,
-    /// The costs of the cheapest.
+    /// The costs of the `most` cheapest offers.
     cheapest: BinaryHeap<i64>,
     most: usize,
 }
@@ -66,7 +70,7 @@ impl Offers {
         self.all.push(offer);
     }
 
-    /// What a step may cost after `board` to be of interest.
+    /// Returns the most that a step may cost on `board` and still be among the cheapest offers.
     fn budget(&self, board: &Board) -> i64 {
         self.cheapest.peek().filter(|_| self.cheapest.len() == self.most).map_or(UNSERVED, |cost| cost - board.cost)
     }
@@ -76,15 +80,15 @@ type KnownWays = Vec<((Whereabouts, Goal), Rc<[WayId]>)>;
 
 struct Sweep<'a> {
     day: &'a Day<'a>,
-    manner: SweepSettings,
-    steps: Vec<Step<'a>>,
+    settings: SweepSettings,
+    steps: Vec<SweepStep<'a>>,
     /// The faults and the fixed moves, and when the last of them ends.
     given: Calendar,
     given_until: Seconds,
     /// The boards have forgotten what ended before this.
     horizon: Seconds,
     spacing: Spacing,
-    /// For each step.
+    /// The ways that have been looked up for each step.
     ways: Vec<KnownWays>,
     ranges: Vec<[Seconds; 2]>,
     record: Vec<MadeMove>,
@@ -97,13 +101,17 @@ impl Sweep<'_> {
         let mut board = Board::default();
         for (job, placing) in placings.iter().enumerate() {
             let last = placing.moves.last();
-            let site = last
+            let whereabouts = last
                 .map(|movement| movement.way.to)
                 .or(self.day.stabled(job).map(|berth| Whereabouts::Berth(berth, None)));
-            let Some((site, berth)) = site.and_then(|site| Some((site, site.berth()?))) else { continue };
-            board.standing.push(Standing {
+            let Some((whereabouts, berth)) =
+                whereabouts.and_then(|whereabouts| Some((whereabouts, whereabouts.berth()?)))
+            else {
+                continue;
+            };
+            board.standing.push(OpenStand {
                 job,
-                site,
+                whereabouts,
                 berth,
                 since: last.map_or(self.day.span[0], Move::end),
                 next: self.steps.iter().position(|step| step.job == job),
@@ -115,22 +123,23 @@ impl Sweep<'_> {
         board
     }
 
+    /// Returns a copy of `board` on which `step` is taken as `choice` says.
     fn after(&mut self, board: &Board, step: usize, choice: WayChoice) -> Board {
-        let (mut board, this_step, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
-        let (job, start, until) = (this_step.job, choice.start, choice.start + way.span[1]);
+        let (mut board, planned, way) = (board.clone(), &self.steps[step], self.spacing.way(choice.way));
+        let (job, start, until) = (planned.job, choice.start, choice.start + way.span[1]);
         if let Some(place) = board.standing.iter().position(|stand| stand.job == job) {
             let stand = board.standing.swap_remove(place);
-            board.stood.push(Stood { job, berth: stand.berth, times: [stand.since, start] });
+            board.ended_stands.push(EndedStand { job, berth: stand.berth, times: [stand.since, start] });
         }
-        board.standing.extend(way.to.berth().map(|berth| Standing {
+        board.standing.extend(way.to.berth().map(|berth| OpenStand {
             job,
-            site: way.to,
+            whereabouts: way.to,
             berth,
             since: start + way.run.duration,
-            next: this_step.then.map(|then| then.1),
+            next: planned.next_leg.map(|(_, next_step)| next_step),
             previous: Some((choice.way, until)),
         }));
-        board.running.push(Running { job, way: choice.way, start, until });
+        board.running.push(RunningMove { job, way: choice.way, start, until });
         self.record.push(MadeMove { before: board.last, job: job as u32, way: choice.way, start });
         Board { cost: board.cost + choice.cost, last: Some(self.record.len() as u32 - 1), ..board }
     }
@@ -151,7 +160,7 @@ impl Sweep<'_> {
         let following = (step + 1..self.steps.len()).take(if choices.is_kept || best.is_none() {
             0
         } else {
-            self.manner.overtaking
+            self.settings.overtaking
         });
         for other in awaited.iter().copied().chain(following.filter(|other| !awaited.contains(other))) {
             let budget = offers.budget(&boards[index]);
@@ -176,7 +185,7 @@ impl Sweep<'_> {
         }
     }
 
-    /// The cheapest first.
+    /// Takes one step on all boards, and returns up to `width` new boards, the cheapest first.
     fn advance(&mut self, mut boards: Vec<Board>, step: usize, width: usize) -> Vec<Board> {
         self.horizon = self.steps[step].horizon;
         // Some offers turn out the same, so more are taken than are kept.
@@ -205,11 +214,11 @@ impl Sweep<'_> {
 }
 
 impl Day<'_> {
-    /// Adds to `placings`, which have their fixed moves alone, all that can be served in the forms that they
-    /// have. A move of `former` stays where it can. The next move of job `first` has the first choice.
+    /// Completes `placings`, which have only their fixed moves, with all that can be served in their present forms. A
+    /// move of `former` stays where it can. The next move of job `first` has the first choice.
     pub fn sweep(
         &self,
-        manner: SweepSettings,
+        settings: SweepSettings,
         placings: &mut [Placing],
         former: Option<&[Placing]>,
         first: Option<usize>,
@@ -218,17 +227,28 @@ impl Day<'_> {
         let steps = steps::steps(self, &mut spacing, placings, former, first);
         let (given, given_until) = self.given(placings);
         let (ways, ranges, record) = (vec![Vec::new(); steps.len()], Vec::new(), Vec::new());
-        let mut sweep =
-            Sweep { day: self, manner, steps, given, given_until, horizon: 0, spacing, ways, ranges, record, work: 0 };
+        let mut sweep = Sweep {
+            day: self,
+            settings,
+            steps,
+            given,
+            given_until,
+            horizon: 0,
+            spacing,
+            ways,
+            ranges,
+            record,
+            work: 0,
+        };
         let mut boards = vec![sweep.first_board(placings)];
-        let (count, mut per_board) = (sweep.steps.len(), 0);
+        let (count, mut work_per_board) = (sweep.steps.len(), 0);
         for step in 0..count {
-            // Where former moves can stay, most of the work lies early on.
-            let steps_left = (count - step).min(if former.is_some() { 300 } else { count }) as u64;
-            let affordable = manner.work.saturating_sub(sweep.work) / steps_left / (per_board + 1);
+            let steps_left = (count - step).min(if former.is_some() { REPLANNING_STEPS } else { count }) as u64;
+            let affordable = settings.work.saturating_sub(sweep.work) / steps_left / (work_per_board + 1);
             let (before, kept) = (sweep.work, boards.len() as u64);
-            boards = sweep.advance(boards, step, affordable.clamp(1, manner.width as u64) as usize);
-            per_board = (15 * per_board + (sweep.work - before) / kept) / 16;
+            boards = sweep.advance(boards, step, affordable.clamp(1, settings.width as u64) as usize);
+            // This is a moving average, in which the latest step counts for a sixteenth.
+            work_per_board = (15 * work_per_board + (sweep.work - before) / kept) / 16;
         }
         let made = |index: Option<u32>| index.map(|index| &sweep.record[index as usize]);
         let all: Vec<&MadeMove> =
@@ -238,6 +258,6 @@ impl Day<'_> {
                 .moves
                 .push(Move::new(sweep.spacing.way(made_move.way).clone(), made_move.start));
         }
-        self.let_appear(placings);
+        self.set_appearance_times(placings);
     }
 }

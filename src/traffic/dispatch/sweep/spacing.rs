@@ -18,26 +18,26 @@ struct KnownWay {
     way: Arc<MoveWay>,
     /// When it first and last holds any section of each berth.
     in_berth: List<BerthId, Option<[Seconds; 2]>>,
-    /// For each other way, where its offsets lie in the pool.
-    row: Vec<[u32; 2]>,
+    /// For each other way, the part of the pool that holds its barred offsets, or `UNKNOWN`.
+    pool_ranges: Vec<[u32; 2]>,
 }
 
 #[derive(Default)]
 pub struct Spacing {
     known: List<WayId, KnownWay>,
-    /// By address, which is kept from reuse by holding on to the way.
+    /// Ways are known by their address. It cannot be reused, since `known` keeps each way alive.
     ids: HashMap<*const MoveWay, WayId>,
     pool: Vec<[Seconds; 2]>,
 }
 
-/// The seconds by which `first` may not start after `other`, as ranges without their ends.
+/// Lists the numbers of seconds by which `first` may not start after `other`, as ranges without their ends.
 fn barred(first: &MoveWay, other: &MoveWay) -> Vec<[Seconds; 2]> {
-    let (mut theirs, mut ranges) = (&other.run.holds[..], Vec::new());
+    let (mut other_holds, mut ranges) = (&other.run.holds[..], Vec::new());
     for hold in &first.run.holds {
-        theirs = &theirs[theirs.iter().take_while(|each| each.resource < hold.resource).count()..];
-        let same = theirs.iter().take_while(|each| each.resource == hold.resource);
-        let against = same.filter(|each| each.manner.excludes(hold.manner));
-        ranges.extend(against.map(|each| [each.from - hold.to, each.to - hold.from]));
+        other_holds = &other_holds[other_holds.iter().take_while(|rival| rival.resource < hold.resource).count()..];
+        let same = other_holds.iter().take_while(|rival| rival.resource == hold.resource);
+        let against = same.filter(|rival| rival.manner.excludes(hold.manner));
+        ranges.extend(against.map(|rival| [rival.from - hold.to, rival.to - hold.from]));
     }
     ranges.sort_unstable();
     ranges.dedup_by(|next, kept| {
@@ -59,7 +59,7 @@ impl Spacing {
                     in_berth[berth] = Some([from.min(hold.from), to.max(hold.to)]);
                 }
             }
-            self.known.add(KnownWay { way: way.clone(), in_berth, row: Vec::new() })
+            self.known.add(KnownWay { way: way.clone(), in_berth, pool_ranges: Vec::new() })
         })
     }
 
@@ -72,18 +72,18 @@ impl Spacing {
     }
 
     pub fn barred(&mut self, way: WayId, other: WayId) -> &[[Seconds; 2]] {
-        if self.known[way].row.get(other.index()).is_none_or(|&place| place == UNKNOWN) {
+        if self.known[way].pool_ranges.get(other.index()).is_none_or(|&place| place == UNKNOWN) {
             let first = self.pool.len() as u32;
             self.pool.extend(barred(&self.known[way].way, &self.known[other].way));
-            let row = &mut self.known[way].row;
-            row.resize(row.len().max(other.index() + 1), UNKNOWN);
-            row[other.index()] = [first, self.pool.len() as u32];
+            let pool_ranges = &mut self.known[way].pool_ranges;
+            pool_ranges.resize(pool_ranges.len().max(other.index() + 1), UNKNOWN);
+            pool_ranges[other.index()] = [first, self.pool.len() as u32];
         }
-        let [first, end] = self.known[way].row[other.index()];
+        let [first, end] = self.known[way].pool_ranges[other.index()];
         &self.pool[first as usize..end as usize]
     }
 
-    pub fn clash(&mut self, (way, start): (WayId, Seconds), (other, theirs): (WayId, Seconds)) -> bool {
-        self.barred(way, other).iter().any(|range| range[0] < start - theirs && start - theirs < range[1])
+    pub fn clash(&mut self, (way, start): (WayId, Seconds), (other, other_start): (WayId, Seconds)) -> bool {
+        self.barred(way, other).iter().any(|range| range[0] < start - other_start && start - other_start < range[1])
     }
 }

@@ -6,10 +6,12 @@ use super::board::Board;
 use super::spacing::WayId;
 use crate::traffic::Seconds;
 
-/// The steps after its own that are looked at.
+/// This many of the following steps are looked at.
 const MOST_FOLLOWING: usize = 16;
 
 impl Sweep<'_> {
+    /// Chooses among the `tied` ways and starts. It leaves the fewest following trains without a way, and then takes
+    /// the sections that they need least.
     pub(super) fn lightest(
         &mut self,
         board: &Board,
@@ -23,7 +25,7 @@ impl Sweep<'_> {
             let mut free = Vec::new();
             for way in self.steps[other].booked.clone() {
                 let booked = self.spacing.way(way);
-                let start = self.steps[other].leg.ready[0].0 - booked.timed;
+                let start = self.steps[other].leg.ready[0].time - booked.timed;
                 if self.steps[other].job != job && start + booked.span[0] < until {
                     booked.run.stairs.iter().for_each(|stair| needs[stair.section] += 1);
                     free.extend(self.earliest(board, (other, way), start, start).ok().map(|start| (way, start)));
@@ -31,10 +33,11 @@ impl Sweep<'_> {
             }
             following.extend(Some(free).filter(|free| !free.is_empty()));
         }
-        tied.iter().copied().min_by_key(|&way| {
-            let left_without = following.iter().filter(|free| free.iter().all(|&other| self.spacing.clash(way, other)));
+        tied.iter().copied().min_by_key(|&(way, start)| {
+            let left_without =
+                following.iter().filter(|free| free.iter().all(|&other| self.spacing.clash((way, start), other)));
             let left_without = left_without.count();
-            (left_without, self.spacing.way(way.0).run.stairs.iter().map(|stair| needs[stair.section]).sum::<u32>())
+            (left_without, self.spacing.way(way).run.stairs.iter().map(|stair| needs[stair.section]).sum::<u32>())
         })
     }
 }
