@@ -5,6 +5,9 @@ use std::time::Instant;
 pub use batsat::Lit;
 use batsat::{Callbacks, SolverInterface, lbool};
 
+/// The clock is read only once in this many conflicts.
+const CONFLICTS_PER_CLOCK_CHECK: u64 = 64;
+
 #[derive(Default)]
 struct Limits {
     deadline: Option<Instant>,
@@ -16,8 +19,8 @@ struct Limits {
 impl Callbacks for Limits {
     fn on_new_clause(&mut self, _: &[Lit], kind: batsat::ClauseKind) {
         self.conflicts += u64::from(kind == batsat::ClauseKind::Learnt);
-        if self.conflicts % 64 == 63 {
-            self.look_at_clock();
+        if self.conflicts % CONFLICTS_PER_CLOCK_CHECK == CONFLICTS_PER_CLOCK_CHECK - 1 {
+            self.check_deadline();
         }
     }
 
@@ -27,7 +30,7 @@ impl Callbacks for Limits {
 }
 
 impl Limits {
-    fn look_at_clock(&mut self) {
+    fn check_deadline(&mut self) {
         self.is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
     }
 }
@@ -57,26 +60,26 @@ impl Solver {
         self.inner.add_clause_reuse(&mut clause.into_iter().collect());
     }
 
-    /// Whether the clauses can hold with `assumed`. `None` past the deadline.
+    /// Says whether the clauses can all hold together with `assumed`. Returns `None` past the deadline.
     pub fn solve(&mut self, assumed: &[Lit]) -> Option<bool> {
         self.solve_within(assumed, u64::MAX)
     }
 
-    /// Also `None` after so many conflicts.
+    /// Works like `solve`, but also returns `None` after so many conflicts.
     pub fn solve_within(&mut self, assumed: &[Lit], conflicts: u64) -> Option<bool> {
         let limits = self.inner.cb_mut();
         (limits.conflicts, limits.most_conflicts) = (0, conflicts);
-        limits.look_at_clock();
+        limits.check_deadline();
         let answer = if limits.is_late { lbool::UNDEF } else { self.inner.solve_limited(assumed) };
         (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
     }
 
-    /// Whether the last answer of no rested on this assumption.
+    /// Whether this assumption was among the reasons why the last call found no solution.
     pub fn was_needed(&self, assumed: Lit) -> bool {
         self.inner.unsat_core_contains_var(assumed.var())
     }
 
-    /// In the solution found last.
+    /// Returns the value of `literal` in the last solution.
     pub fn value(&self, literal: Lit) -> bool {
         self.inner.value_lit(literal) == lbool::TRUE
     }

@@ -12,7 +12,9 @@ use crate::table::way::{Passage, Trail, Visit};
 
 id!(CellId);
 
+/// A section is refused if it has more ways from one joint than this, or if finding them takes more steps.
 const MOST_WAYS: usize = 4096;
+const MOST_STEPS_TRIED: usize = MOST_WAYS * 100;
 
 pub struct TrackCell {
     pub section: SectionId,
@@ -27,11 +29,11 @@ pub struct TrackCell {
 pub struct CellWay {
     pub steps: Vec<Step>,
     pub length: Metres,
-    /// Whether each must be thrown: points reverse, a derailer off.
+    /// The points on the way, each with whether it must lie reverse.
     pub lies: Vec<(Mover, bool)>,
     pub derailers: Vec<Mover>,
     pub passages: Vec<Passage>,
-    /// `None` where the track ends.
+    /// The cell that follows, or `None` where the track ends.
     pub next: Option<CellId>,
 }
 
@@ -39,7 +41,7 @@ pub struct CellWay {
 pub struct Lead {
     pub end: NodeId,
     pub cells: Vec<CellId>,
-    /// How many of them lie before the last signal for the other direction.
+    /// The number of its cells that lie before the last signal for the other direction.
     pub outer: usize,
 }
 
@@ -64,7 +66,7 @@ fn is_border(layout: &Layout, node: NodeId) -> bool {
 
 impl CellWay {
     pub fn movers(&self) -> impl Iterator<Item = Mover> {
-        self.lies.iter().map(|lie| lie.0).chain(self.derailers.iter().copied())
+        self.lies.iter().map(|&(mover, _)| mover).chain(self.derailers.iter().copied())
     }
 }
 
@@ -103,12 +105,12 @@ impl Cells {
             let ends = is_border(layout, layout.head(trail.last()).node);
             ways.extend(ends.then(|| self.way(layout, &trail.steps)));
             match ends {
-                _ if ways.len() > MOST_WAYS || tried > MOST_WAYS * 100 => Visit::Abort,
+                _ if ways.len() > MOST_WAYS || tried > MOST_STEPS_TRIED => Visit::Abort,
                 true => Visit::Stop,
                 false => Visit::GoOn,
             }
         });
-        if ways.len() > MOST_WAYS || tried > MOST_WAYS * 100 {
+        if ways.len() > MOST_WAYS || tried > MOST_STEPS_TRIED {
             let name = &layout.sections[self.all[id].section].name;
             return Err(Error::new(
                 format!("section {name} has too many ways through it to run trains over"),
@@ -140,21 +142,23 @@ impl Cells {
         }
     }
 
+    /// Links one way of a cell to the next cell, and gives each signal on that way to the cell that it lets trains
+    /// into.
     fn place_signals(&mut self, layout: &Layout, id: CellId, index: usize) {
         let (steps, next) = (self.all[id].ways[index].steps.clone(), self.all[id].ways[index].next);
         next.into_iter().for_each(|next| self.all[next].before.push((id, index)));
         if let Some((next, &last)) = next.zip(steps.last().filter(|last| self.reversals.contains(last))) {
             self.all[next].signal = Some(layout.head(last).node);
         }
-        for (place, signal) in
-            steps.iter().enumerate().filter_map(|(place, &step)| Some((place, stop_signal(layout, step)?)))
+        for (position, signal) in
+            steps.iter().enumerate().filter_map(|(position, &step)| Some((position, stop_signal(layout, step)?)))
         {
             let is_obstacle = |step: &Step| {
                 matches!(layout.nodes[layout.head(*step).node].kind, NodeKind::Junction(_) | NodeKind::Derailer)
             };
-            if steps[..=place].iter().all(|step| !layout.edges[step.edge].is_track()) {
+            if steps[..=position].iter().all(|step| !layout.edges[step.edge].is_track()) {
                 self.all[id].signal = Some(signal);
-            } else if steps[place..].iter().any(is_obstacle) {
+            } else if steps[position..].iter().any(is_obstacle) {
                 self.misplaced.push(signal);
             } else {
                 next.into_iter().for_each(|next| self.all[next].signal = Some(signal));
@@ -198,7 +202,7 @@ impl Cells {
         first.filter(|&cell| self.plain(cell).is_some_and(|way| way.steps.contains(&step)))
     }
 
-    /// Its only way, if it has neither a junction nor a derailer.
+    /// Returns the cell's only way, if the cell has neither a junction nor a derailer.
     pub fn plain(&self, cell: CellId) -> Option<&CellWay> {
         self.all[cell].ways.first().filter(|way| way.passages.is_empty() && way.derailers.is_empty())
     }
@@ -208,7 +212,8 @@ impl Cells {
         self.entered_by(self.plain(cell)?.steps.last()?.reversed())
     }
 
-    /// Whether it is the first of some plain cells that no signal, for either direction, divides.
+    /// Whether the cell is the first of a berth. A berth is a row of plain cells that no signal, for either direction,
+    /// divides.
     pub fn begins_berth(&self, cell: CellId) -> bool {
         let &[(before, _)] = &self.all[cell].before[..] else { return true };
         self.plain(cell).is_none()
@@ -223,7 +228,7 @@ impl Cells {
         std::iter::successors(self.plain(cell).map(|_| cell), after).collect()
     }
 
-    /// Whether its berth ends at a signal or the end of the track, so that a train in it needs no route.
+    /// Whether the cell's berth ends at a signal or at the end of the track, so that a train in it needs no route.
     pub fn is_safe_to_stand(&self, cell: CellId) -> bool {
         let last = self.rest_of_berth(cell).last().and_then(|&last| self.plain(last));
         last.is_some_and(|way| way.next.is_none_or(|next| self.all[next].signal.is_some()))

@@ -17,9 +17,9 @@ pub struct Machine<'a> {
     readers: Arc<List<Var, Vec<u32>>>,
     values: FixedBitSet,
     stale: FixedBitSet,
-    /// When each running timer runs out, by its rung.
+    /// When each running timer runs out, by the index of its rung.
     running: BTreeMap<usize, Millis>,
-    /// Where time is not kept: the timers that count as run out.
+    /// In a stepwise run, which keeps no time, these are the timers that count as run out.
     pub expired: Option<Vec<Var>>,
 }
 
@@ -63,7 +63,7 @@ impl<'a> Machine<'a> {
         changes
     }
 
-    /// Returns the coils that it changed.
+    /// Works out the stale rungs in order, and returns the coils that changed.
     pub fn scan(&mut self, now: Millis) -> Vec<Var> {
         self.running.keys().for_each(|&rung| self.stale.insert(rung));
         let (mut changed, mut from) = (Vec::new(), 0);
@@ -86,6 +86,8 @@ impl<'a> Machine<'a> {
         changed
     }
 
+    /// Finds the first stale rung from `from` on. `FixedBitSet` can only search from its start, so this reads its
+    /// words.
     fn next_stale(&self, from: usize) -> Option<usize> {
         let (words, width) = (self.stale.as_slice(), usize::BITS as usize);
         let masked =

@@ -47,7 +47,7 @@ impl<'a> Interlocking<'a> {
         Self::without(layout, rules, table, None)
     }
 
-    /// Leaving out a rule shows what it is there for.
+    /// Builds the logic without the rule `left_out`. Tests use this to show what each rule is there for.
     fn without(
         layout: &'a Layout,
         rules: &'a Settings,
@@ -56,24 +56,24 @@ impl<'a> Interlocking<'a> {
     ) -> Result<Self, Error> {
         let reversing = table.routes.iter().filter(|route| route.reverses(layout));
         let cells = Cells::new(layout, reversing.filter_map(|route| route.way.steps.last().copied()).collect())?;
-        let (mut alternatives, mut places) = (Vec::new(), HashMap::new());
-        let mut place = |alternative: &Alternative| {
-            *places.entry(alternative.clone()).or_insert_with(|| {
+        let (mut alternatives, mut indices) = (Vec::new(), HashMap::new());
+        let mut index_of = |alternative: &Alternative| {
+            *indices.entry(alternative.clone()).or_insert_with(|| {
                 alternatives.push(alternative.clone());
                 alternatives.len() - 1
             })
         };
-        let rows = table.routes.iter().map(|route| RouteLocking::new(layout, &cells, route, &mut place)).collect();
+        let rows = table.routes.iter().map(|route| RouteLocking::new(layout, &cells, route, &mut index_of)).collect();
         let nearest = table.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| flank.listed_alternatives());
         let substitutes = reachable(&table.substitutes, nearest.map(|(_, alternative)| alternative), |_| true);
         let substitutes = substitutes
             .into_iter()
-            .map(|(step, substitute)| (step, substitute.demands.iter().map(&mut place).collect()))
+            .map(|(step, substitute)| (step, substitute.demands.iter().map(&mut index_of).collect()))
             .collect();
-        let mut works =
+        let mut interlocking =
             Self { layout, rules, table, cells, rows, alternatives, substitutes, program: Program::default() };
-        works.program = equations::program(&works, left_out);
-        Ok(works)
+        interlocking.program = equations::program(&interlocking, left_out);
+        Ok(interlocking)
     }
 
     pub fn route_name(&self, route: RouteId) -> &'a str {

@@ -24,7 +24,7 @@ pub enum Expr {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum About {
     Nothing,
-    /// Whatever the rungs of its variables say.
+    /// The reasons are to be found in the rungs of the term's variables.
     Rungs,
     Locked(RouteId),
     Overlap(RouteId),
@@ -57,7 +57,8 @@ pub struct Term {
     pub about: About,
 }
 
-/// Its coil is true while all its terms are; a timer's, once they have been for its seconds.
+/// The coil of a rung is true while all its terms are. The coil of a timer is true once they have been true for
+/// `seconds`.
 #[derive(Debug, Clone)]
 pub struct Rung {
     pub coil: Var,

@@ -29,28 +29,29 @@ fn outcome((drawing, settings): TestStation, more: &str, left_out: Option<Need>,
         Station::read(format!("drawings/{drawing}.dxf"), &Project::default()).unwrap(),
     );
     let table = Table::new(&station.layout, &rules.settings, &station.project);
-    let works = Interlocking::without(&station.layout, &rules.settings, &table, left_out).unwrap();
-    let lines = ScenarioReader::new(&works).parse(&scenario.replace(", ", "\n")).map_err(|error| error.to_string())?;
-    let mut simulator = Simulator::new(&works, None);
+    let interlocking = Interlocking::without(&station.layout, &rules.settings, &table, left_out).unwrap();
+    let lines =
+        ScenarioReader::new(&interlocking).parse(&scenario.replace(", ", "\n")).map_err(|error| error.to_string())?;
+    let mut simulator = Simulator::new(&interlocking, None);
     lines.iter().try_for_each(|line| play::line(&mut simulator, &line.actions))
 }
 
 #[track_caller]
-fn holds(site: TestStation, without: Without, scenario: &str) {
-    assert_eq!(outcome(site, "", None, scenario), Ok(()));
+fn assert_needs_rule(station_under_test: TestStation, without: Without, scenario: &str) {
+    assert_eq!(outcome(station_under_test, "", None, scenario), Ok(()));
     let broken = match without {
-        Rule(need) => outcome(site, "", Some(need), scenario),
-        Setting(setting) => outcome(site, setting, None, scenario),
+        Rule(need) => outcome(station_under_test, "", Some(need), scenario),
+        Setting(setting) => outcome(station_under_test, setting, None, scenario),
     };
     assert!(broken.is_err(), "the scenario passes without the rule");
 }
 
 macro_rules! requirements {
-    ($($name:ident: $site:expr, $without:expr, $scenario:expr;)+) => {
+    ($($name:ident: $station_under_test:expr, $without:expr, $scenario:expr;)+) => {
         $(
             #[test]
             fn $name() {
-                holds($site, $without, $scenario);
+                assert_needs_rule($station_under_test, $without, $scenario);
             }
         )+
     };
@@ -125,9 +126,10 @@ requirements! {
 
 #[test]
 fn l1_sys_ze55_no_train_route_over_a_derailer() {
-    let (site, scenario) = (("every-element", "routes.ends = ['buffer']"), "set N1-Dock, wait 10, expect D1 off");
-    assert!(outcome(site, "", None, scenario).unwrap_err().contains("no route is named `N1-Dock`"));
-    assert_eq!(outcome(site, "routes.over_derailers = true", None, scenario), Ok(()));
+    let (station_under_test, scenario) =
+        (("every-element", "routes.ends = ['buffer']"), "set N1-Dock, wait 10, expect D1 off");
+    assert!(outcome(station_under_test, "", None, scenario).unwrap_err().contains("no route is named `N1-Dock`"));
+    assert_eq!(outcome(station_under_test, "routes.over_derailers = true", None, scenario), Ok(()));
 }
 
 #[test]

@@ -13,8 +13,9 @@ use crate::table::release::{claims_in_order, release_order};
 use crate::table::way::Way;
 
 pub struct ReleasePart {
-    /// Its first section, and all of them. Only the last part can have several.
+    /// The first section of the part.
     pub section: SectionId,
+    /// All sections of the part. Only the last part can have several.
     pub sections: Vec<SectionId>,
 }
 
@@ -27,13 +28,13 @@ pub struct Stage {
 #[derive(Clone, Copy)]
 pub struct Lock {
     pub claim: Claim,
-    /// It ends with the release of this part. An overlap is one part.
+    /// The lock ends with the release of this part. An overlap is one part.
     pub part: usize,
     pub is_flank: bool,
 }
 
 pub struct RouteLocking {
-    /// Never empty, and neither are `stages`.
+    /// A route has at least one part and one stage.
     pub parts: Vec<ReleasePart>,
     pub stages: Vec<Stage>,
     /// The cells that it enters, each with its part.
@@ -66,8 +67,8 @@ fn lock(layout: &Layout, way: &Way, flank: &Flank, claim: Claim, part: usize) ->
 }
 
 impl RouteLocking {
-    /// `place` gives the place of an alternative in the interlocking's list.
-    pub fn new(layout: &Layout, cells: &Cells, route: &Route, mut place: impl FnMut(&Alternative) -> usize) -> Self {
+    /// `index_of` gives the index of an alternative in the interlocking's list.
+    pub fn new(layout: &Layout, cells: &Cells, route: &Route, mut index_of: impl FnMut(&Alternative) -> usize) -> Self {
         let way = &route.way;
         let last_track = way.steps.iter().rposition(|step| layout.edges[step.edge].is_track()).unwrap_or(0);
         let entered: Vec<CellId> = way.steps[..=last_track].iter().filter_map(|&step| cells.entered_by(step)).collect();
@@ -82,6 +83,7 @@ impl RouteLocking {
         let berth: Vec<SectionId> =
             berth.iter().filter(|&&cell| cells.plain(cell).is_some()).map(|&cell| cells.all[cell].section).collect();
 
+        // Each section is a part, but the plain sections at the route's end form one part together.
         let (mut parts, mut part_of): (Vec<ReleasePart>, Vec<usize>) = Default::default();
         for section in order.iter().map(|release| release.section) {
             let is_listed = way.sections.contains(&section) && Some(section) != waits_in;
@@ -123,7 +125,7 @@ impl RouteLocking {
             Some((step, part_with(layout.edges[step.edge].section).filter(|&part| !is_shared(part))?))
         });
         let alternatives = route.flank.listed_alternatives().map(|(junction, alternative)| {
-            (place(alternative), part_with(layout.section_at(*junction)).unwrap_or(parts.len() - 1))
+            (index_of(alternative), part_with(layout.section_at(*junction)).unwrap_or(parts.len() - 1))
         });
         Self {
             steps: steps.collect(),
@@ -131,7 +133,9 @@ impl RouteLocking {
             overlap_alternatives: route
                 .overlaps
                 .iter()
-                .map(|overlap| overlap.flank.listed_alternatives().map(|(_, alternative)| place(alternative)).collect())
+                .map(|overlap| {
+                    overlap.flank.listed_alternatives().map(|(_, alternative)| index_of(alternative)).collect()
+                })
                 .collect(),
             stages: [Stage { signal: route.start, part: 0 }].into_iter().chain(later).collect(),
             cells: entered.iter().map(|&cell| (cell, part(cell))).collect(),
@@ -144,6 +148,7 @@ impl RouteLocking {
         }
     }
 
+    /// Returns the index of the last part.
     pub fn last(&self) -> usize {
         self.parts.len() - 1
     }

@@ -12,7 +12,7 @@ use crate::table::flank::{Demand as FlankDemand, Protector};
 /// What the interlocking moves. Thrown, points lie reverse and a derailer is off.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Mover {
-    /// With all that are coupled to them.
+    /// A set of points, with all that are coupled to it.
     Points(PointsId),
     Derailer(NodeId),
 }
@@ -35,11 +35,12 @@ pub struct Pick {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Command {
     Route(Pick),
-    /// By its place in the table.
+    /// A through sequence, given by its index in the table.
     Sequence(usize),
 }
 
-/// A part is a section of a route, or the plain track at its end. A stage is one of its signals.
+/// [`Interlocking::meaning`] says what each wire means. A part is a section of a route, or the plain track at its end.
+/// A stage is one of the route's signals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Wire {
     Request(Command),
@@ -130,7 +131,7 @@ impl Mover {
             layout.points_by_name().into_iter().filter(|&points| layout.state_of(points) == points).map(Self::Points);
         let derailers =
             layout.nodes.entries().filter(|(_, node)| matches!(node.kind, crate::layout::NodeKind::Derailer));
-        points.chain(layout.by_name(derailers.map(|derailer| derailer.0)).into_iter().map(Self::Derailer)).collect()
+        points.chain(layout.by_name(derailers.map(|(id, _)| id)).into_iter().map(Self::Derailer)).collect()
     }
 
     pub fn nodes(self, layout: &Layout) -> Vec<NodeId> {
@@ -144,7 +145,7 @@ impl Mover {
         }
     }
 
-    /// Those that must be clear for it to move.
+    /// Lists the sections that must be clear for it to move.
     pub fn sections(self, layout: &Layout) -> Vec<SectionId> {
         let mut sections: Vec<SectionId> = self.nodes(layout).into_iter().map(|node| layout.section_at(node)).collect();
         sections.sort_unstable();

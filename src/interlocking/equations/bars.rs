@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Writer, about};
+use super::{EquationWriter, about};
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Term};
 use crate::interlocking::row::Lock;
@@ -12,30 +12,31 @@ use crate::interlocking::wire::{Pick, Wire};
 use crate::table::RouteId;
 use crate::table::conflicts::{Claim, Ground, continues_along};
 
-/// The claims that some locks cannot stand with.
-struct Wants(HashMap<Claim, Ground>);
+/// The claims that conflict with some locks, each with the ground of the conflict.
+struct ExcludedClaims(HashMap<Claim, Ground>);
 
-impl Wants {
+impl ExcludedClaims {
     fn of(locks: &[Lock]) -> Self {
         Self(locks.iter().flat_map(|lock| lock.claim.opposites()).collect())
     }
 
-    /// The last part in which `locks` stand against them, and the first ground.
+    /// Finds the last part in which `locks` make an excluded claim, and the first of the grounds.
     fn clash(&self, locks: &[Lock], may_share: bool) -> Option<(usize, Ground)> {
         let clashes = locks.iter().filter_map(|lock| Some((lock.part, *self.0.get(&lock.claim)?)));
-        let clashes = clashes.filter(|clash| !(may_share && matches!(clash.1, Ground::Section | Ground::FlankSpace)));
-        clashes.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)))
+        let clashes =
+            clashes.filter(|(_, ground)| !(may_share && matches!(ground, Ground::Section | Ground::FlankSpace)));
+        clashes.reduce(|(part, ground), (other_part, other_ground)| (part.max(other_part), ground.min(other_ground)))
     }
 }
 
-impl Writer<'_> {
+impl EquationWriter<'_> {
     /// The locks that bar a route itself, or with `pick.overlap` that overlap.
     pub(super) fn bars(&self, pick: Pick) -> BTreeMap<Wire, Need> {
-        let (rows, routes) = (&self.works.rows, &self.works.table.routes);
+        let (rows, routes) = (&self.interlocking.rows, &self.interlocking.table.routes);
         let (row, route) = (&rows[pick.route], &routes[pick.route]);
         let overlap = pick.overlap.map(|index| &route.overlaps[index]);
-        let wants = Wants::of(pick.overlap.map_or(&row.locks, |index| &row.overlaps[index]));
-        let may_share = overlap.is_some() && self.works.rules.overlap.shared.value;
+        let excluded = ExcludedClaims::of(pick.overlap.map_or(&row.locks, |index| &row.overlaps[index]));
+        let may_share = overlap.is_some() && self.interlocking.rules.overlap.shared.value;
         let need = |ground: Ground, of_overlap: bool| match (ground, overlap.is_some()) {
             (Ground::State, true) => Need::OverlapDemand,
             (_, true) => Need::OverlapSettable,
@@ -48,7 +49,7 @@ impl Writer<'_> {
         };
         let mut bars = BTreeMap::new();
         let conflicts = overlap.map_or(&route.conflicts, |overlap| &overlap.conflicts);
-        // An overlap's list leaves out the routes that its route's has.
+        // The conflicts of an overlap leave out the routes that already conflict with its route.
         let inherited = route.conflicts.iter().filter(|_| overlap.is_some());
         for (other, is_listed) in conflicts
             .iter()
@@ -57,13 +58,13 @@ impl Writer<'_> {
         {
             let before = bars.len();
             bars.extend(
-                wants
+                excluded
                     .clash(&rows[other].locks, false)
                     .map(|(part, ground)| (Wire::Locked(other, part), need(ground, false))),
             );
             for (index, locks) in rows[other].overlaps.iter().enumerate() {
                 bars.extend(
-                    wants
+                    excluded
                         .clash(locks, may_share)
                         .map(|(_, ground)| (Wire::OverlapLocked(other, index), need(ground, true))),
                 );
@@ -74,12 +75,12 @@ impl Writer<'_> {
         }
         let listed = overlap.map_or(&route.conflicting_overlaps, |overlap| &overlap.conflicting_overlaps);
         for other in listed {
-            let ground = wants
+            let ground = excluded
                 .clash(&rows[other.route].overlaps[other.index], may_share)
-                .map_or(Ground::Section, |clash| clash.1);
+                .map_or(Ground::Section, |(_, ground)| ground);
             bars.insert(Wire::OverlapLocked(other.route, other.index), need(ground, true));
         }
-        if !self.has(Need::Continuation) {
+        if !self.has_rule(Need::Continuation) {
             for (other, before) in routes.entries() {
                 let along =
                     (0..before.overlaps.len()).filter(|&index| continues_along(&before.overlaps[index].way, route));

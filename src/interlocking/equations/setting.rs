@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::bars::belongs_to;
-use super::{Writer, about, term};
+use super::{EquationWriter, about, term};
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Expr, Term, Trouble};
 use crate::interlocking::row::Lock;
@@ -13,9 +13,9 @@ use crate::rules::settings::Class;
 use crate::table::conflicts::Claim;
 use crate::table::{RouteId, Sequence};
 
-impl Writer<'_> {
+impl EquationWriter<'_> {
     pub(super) fn requests(&self) {
-        let rows = &self.works.rows;
+        let rows = &self.interlocking.rows;
         let picks: Vec<Pick> = rows
             .entries()
             .flat_map(|(route, row)| row.overlap_choices().map(move |overlap| Pick { route, overlap }))
@@ -23,7 +23,7 @@ impl Writer<'_> {
         let mut bars: HashMap<Pick, BTreeMap<Wire, Need>> = HashMap::new();
         for route in rows.ids() {
             let itself = Pick { route, overlap: None };
-            self.free(route, bars.entry(itself).or_insert_with(|| self.bars(itself)));
+            self.route_free(route, bars.entry(itself).or_insert_with(|| self.bars(itself)));
         }
         for &pick in &picks {
             let mut terms = vec![about(Need::Wiring, About::Rungs, self.is(Wire::Free(pick.route)))];
@@ -43,23 +43,23 @@ impl Writer<'_> {
             }
             self.rung(Wire::Settable(pick), Some(pick.route), terms);
         }
-        let sequences = self.works.table.sequences.iter().enumerate().filter(|_| self.has(Need::Sequence));
+        let sequences = self.interlocking.table.sequences.iter().enumerate().filter(|_| self.has_rule(Need::Sequence));
         let sequences: Vec<(usize, Vec<Pick>)> =
             sequences.filter_map(|(index, sequence)| Some((index, self.members(sequence, &bars)?))).collect();
-        self.take_one(
+        self.take_one_request(
             picks
                 .iter()
                 .map(|&pick| Command::Route(pick))
-                .chain(sequences.iter().map(|sequence| Command::Sequence(sequence.0))),
+                .chain(sequences.iter().map(|&(index, _)| Command::Sequence(index))),
         );
         self.grants(&picks, &sequences);
     }
 
-    /// `None` if they cannot all be held at once.
+    /// Chooses an overlap for each route of a sequence. Returns `None` if the routes cannot all be held at once.
     fn members(&self, sequence: &Sequence, bars: &HashMap<Pick, BTreeMap<Wire, Need>>) -> Option<Vec<Pick>> {
-        let pick = |(place, &route): (usize, &RouteId)| {
-            let first = self.works.rows[route].overlap_choices().next().flatten();
-            Pick { route, overlap: sequence.overlaps.get(place).copied().flatten().or(first) }
+        let pick = |(index, &route): (usize, &RouteId)| {
+            let first = self.interlocking.rows[route].overlap_choices().next().flatten();
+            Pick { route, overlap: sequence.overlaps.get(index).copied().flatten().or(first) }
         };
         let picks: Vec<Pick> = sequence.routes.iter().enumerate().map(pick).collect();
         let mut barring =
@@ -67,7 +67,8 @@ impl Writer<'_> {
         (!barring.any(|&wire| picks.iter().any(|&pick| belongs_to(wire, pick)))).then_some(picks)
     }
 
-    fn take_one(&self, commands: impl Iterator<Item = Command>) {
+    /// Writes the chain of rungs that lets only the first request of a scan through.
+    fn take_one_request(&self, commands: impl Iterator<Item = Command>) {
         let mut busy = Expr::constant(false);
         for command in commands {
             if let Expr::Any(causes) = &busy
@@ -86,23 +87,23 @@ impl Writer<'_> {
     }
 
     fn grants(&self, picks: &[Pick], sequences: &[(usize, Vec<Pick>)]) {
-        let mut within: HashMap<Pick, Vec<Expr>> = HashMap::new();
+        let mut granted_by_sequence: HashMap<Pick, Vec<Expr>> = HashMap::new();
         for (index, members) in sequences {
             let each =
                 members.iter().map(|&pick| about(Need::SequenceEach, About::Rungs, self.is(Wire::Settable(pick))));
             let asked = term(Need::Sequence, self.is(Wire::Asked(Command::Sequence(*index))));
             self.rung(Wire::SequenceGranted(*index), None, [asked].into_iter().chain(each));
-            members
-                .iter()
-                .for_each(|&pick| within.entry(pick).or_default().push(self.is(Wire::SequenceGranted(*index))));
+            members.iter().for_each(|&pick| {
+                granted_by_sequence.entry(pick).or_default().push(self.is(Wire::SequenceGranted(*index)))
+            });
         }
-        for alike in picks.chunk_by(|a, b| a.route == b.route) {
-            for &pick in alike {
-                let is_offered = self.has(Need::OverlapChoice) || pick == alike[0];
+        for of_route in picks.chunk_by(|a, b| a.route == b.route) {
+            for &pick in of_route {
+                let is_offered = self.has_rule(Need::OverlapChoice) || pick == of_route[0];
                 let asked = Expr::any(
                     [self.is(Wire::Asked(Command::Route(pick)))]
                         .into_iter()
-                        .chain(within.remove(&pick).unwrap_or_default()),
+                        .chain(granted_by_sequence.remove(&pick).unwrap_or_default()),
                 );
                 let terms = [
                     term(Need::Wiring, Expr::all([asked, Expr::constant(is_offered)])),
@@ -110,13 +111,13 @@ impl Writer<'_> {
                 ];
                 self.rung(Wire::Granted(pick), Some(pick.route), terms);
             }
-            let granted = Expr::any(alike.iter().map(|&pick| self.is(Wire::Granted(pick))));
-            self.rung(Wire::Set(alike[0].route), Some(alike[0].route), [term(Need::OverlapChoice, granted)]);
+            let granted = Expr::any(of_route.iter().map(|&pick| self.is(Wire::Granted(pick))));
+            self.rung(Wire::Set(of_route[0].route), Some(of_route[0].route), [term(Need::OverlapChoice, granted)]);
         }
     }
 
-    fn free(&self, route: RouteId, bars: &BTreeMap<Wire, Need>) {
-        let row = &self.works.rows[route];
+    fn route_free(&self, route: RouteId, bars: &BTreeMap<Wire, Need>) {
+        let row = &self.interlocking.rows[route];
         let mut terms = vec![about(Need::Conflict, About::Locked(route), !self.is_set(route))];
         terms
             .extend((0..row.overlaps.len()).map(|index| {
@@ -135,7 +136,8 @@ impl Writer<'_> {
 
     /// Whether a call-on route may find this section occupied.
     pub(super) fn may_be_occupied(&self, route: RouteId, lock: &Lock) -> bool {
-        self.works.table.routes[route].class == Class::CallOn && lock.part == self.works.rows[route].last()
+        self.interlocking.table.routes[route].class == Class::CallOn
+            && lock.part == self.interlocking.rows[route].last()
     }
 
     /// What must hold of an element for a route to take it.
@@ -149,8 +151,10 @@ impl Writer<'_> {
         match (lock.claim, lock.mover()) {
             (_, Some((mover, thrown))) => {
                 let (element, driven) = (FieldElement::Mover(mover), self.is(Wire::Thrown(mover)));
-                let can_move =
-                    Expr::any([if thrown { driven } else { !driven }, self.clear(&mover.sections(self.works.layout))]);
+                let can_move = Expr::any([
+                    if thrown { driven } else { !driven },
+                    self.clear(&mover.sections(self.interlocking.layout)),
+                ]);
                 let demand = if in_overlap { Need::OverlapDemand } else { Need::Demand };
                 let takers =
                     overlap.map_or(&[][..], |index| self.yielding.takers(Wire::OverlapLocked(route, index), lock));
@@ -158,7 +162,7 @@ impl Writer<'_> {
                     takers
                         .iter()
                         .map(|&taker| self.is(Wire::Locked(taker, 0)))
-                        .chain([!self.known(Wire::Demand(mover, !thrown))]),
+                        .chain([!self.is_if_declared(Wire::Demand(mover, !thrown))]),
                 );
                 vec![
                     unblocked(element),
@@ -183,7 +187,7 @@ impl Writer<'_> {
                     about(
                         Need::Opposing,
                         About::Is(FieldElement::Signal(signal), Trouble::Held),
-                        !self.known(Wire::Held(signal)),
+                        !self.is_if_declared(Wire::Held(signal)),
                     ),
                 ]
             }
@@ -192,8 +196,8 @@ impl Writer<'_> {
     }
 
     pub(super) fn has_cautious_entry(&self, route: RouteId) -> bool {
-        self.works.table.routes[route].class == Class::Main
-            && self.works.rules.aspects.list.value.iter().any(|aspect| aspect.by_command)
+        self.interlocking.table.routes[route].class == Class::Main
+            && self.interlocking.rules.aspects.list.value.iter().any(|aspect| aspect.by_command)
     }
 
     fn cautious(&self, route: RouteId) -> Expr {
@@ -201,8 +205,8 @@ impl Writer<'_> {
     }
 
     /// What a route remembers while it is set.
-    pub(super) fn memories(&self, route: RouteId) {
-        let (row, owner) = (&self.works.rows[route], Some(route));
+    pub(super) fn route_memories(&self, route: RouteId) {
+        let (row, owner) = (&self.interlocking.rows[route], Some(route));
         let keeps = |wire: Wire, cause: Expr| Expr::all([self.is_set(route), Expr::any([self.is(wire), cause])]);
         self.rung(
             Wire::Cancelled(route),
@@ -227,9 +231,10 @@ impl Writer<'_> {
             );
         }
         for (index, stage) in row.stages.iter().enumerate() {
-            let is_blind = self.works.table.routes[route].class == Class::CallOn && stage.part == row.last();
-            let was_open = Expr::any([self.is(Wire::Used(route, index)), self.known(Wire::Marked(route))]);
-            let passes = Expr::all([was_open, !self.clear(&row.parts[stage.part].sections), Expr::constant(!is_blind)]);
+            let is_on_sight = self.interlocking.table.routes[route].class == Class::CallOn && stage.part == row.last();
+            let was_open = Expr::any([self.is(Wire::Used(route, index)), self.is_if_declared(Wire::Marked(route))]);
+            let passes =
+                Expr::all([was_open, !self.clear(&row.parts[stage.part].sections), Expr::constant(!is_on_sight)]);
             self.rung(
                 Wire::Spent(route, index),
                 owner,

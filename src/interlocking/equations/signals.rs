@@ -1,7 +1,7 @@
 //! Writes the equations that clear the signals of a route. They hold the conditions that must stay true for as long as
 //! a signal is clear.
 
-use super::{Writer, about, term};
+use super::{EquationWriter, about, term};
 use crate::interlocking::cells::stop_signal;
 use crate::interlocking::need::Need;
 use crate::interlocking::program::{About, Expr, Term, Trouble};
@@ -13,9 +13,10 @@ use crate::table::RouteId;
 use crate::table::conflicts::Claim;
 use crate::table::flank::Flank;
 
-impl Writer<'_> {
+impl EquationWriter<'_> {
     fn is_lit(&self, need: Need, node: NodeId) -> Option<Term> {
-        let has_lamps = self.works.layout.nodes[node].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual);
+        let has_lamps =
+            self.interlocking.layout.nodes[node].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual);
         has_lamps.then(|| about(need, About::Is(FieldElement::Signal(node), Trouble::Dark), self.is(Wire::Lit(node))))
     }
 
@@ -30,7 +31,7 @@ impl Writer<'_> {
     /// What must go on holding of an element while the signal is clear.
     fn watched(&self, lock: &Lock) -> Option<Term> {
         match (lock.claim, lock.mover()) {
-            _ if lock.is_flank && !self.has(Need::Flank) => None,
+            _ if lock.is_flank && !self.has_rule(Need::Flank) => None,
             (_, Some((mover, thrown))) => {
                 let need = if lock.is_flank { Need::FlankWatch } else { Need::Locking };
                 Some(about(
@@ -51,13 +52,13 @@ impl Writer<'_> {
         let unless =
             flank.fouling.iter().filter_map(|foul| Some((self.is_clear(Need::Space, foul.section), foul.unless?)));
         let away = |setting: crate::layout::Setting| {
-            self.is(Wire::Proved(Mover::points(self.works.layout, setting.points), setting.lie == Lie::Reverse))
+            self.is(Wire::Proved(Mover::points(self.interlocking.layout, setting.points), setting.lie == Lie::Reverse))
         };
         unless.map(|(clear, setting)| Term { expr: Expr::any([clear.expr, away(setting)]), ..clear }).collect()
     }
 
     fn overlaps_ready(&self, route: RouteId) -> Option<Term> {
-        let (row, overlaps) = (&self.works.rows[route], &self.works.table.routes[route].overlaps);
+        let (row, overlaps) = (&self.interlocking.rows[route], &self.interlocking.table.routes[route].overlaps);
         for (index, (locks, overlap)) in row.overlaps.iter().zip(overlaps).enumerate() {
             let mut terms = vec![about(Need::Wiring, About::NotSet, self.is(Wire::OverlapLocked(route, index)))];
             let watched = |lock: &Lock| {
@@ -72,7 +73,7 @@ impl Writer<'_> {
             };
             terms.extend(locks.iter().filter_map(watched).chain(self.fouling(&overlap.flank)));
             terms.extend(row.overlap_alternatives[index].iter().filter_map(|&demand| self.is_met(demand)));
-            let signals = overlap.way.steps.iter().filter_map(|&step| stop_signal(self.works.layout, step));
+            let signals = overlap.way.steps.iter().filter_map(|&step| stop_signal(self.interlocking.layout, step));
             terms.extend(signals.filter_map(|signal| self.is_lit(Need::DarkOverlap, signal)));
             terms.extend(overlap.way.level_crossings.iter().map(|&crossing| self.is_closed(crossing)));
             self.rung(Wire::OverlapReady(route, index), Some(route), terms);
@@ -81,16 +82,17 @@ impl Writer<'_> {
         (!overlaps.is_empty()).then(|| about(Need::Wiring, About::Rungs, ready))
     }
 
-    /// From the start onward, so that each signal sees the next one as it was in the previous scan.
+    /// Writes the rungs of a route's signals from the start onward, so that each signal sees the next one as it was in
+    /// the previous scan.
     pub(super) fn signals_of(&self, id: RouteId) {
-        let (row, route) = (&self.works.rows[id], &self.works.table.routes[id]);
+        let (row, route) = (&self.interlocking.rows[id], &self.interlocking.table.routes[id]);
         let overlap = self.overlaps_ready(id);
         for (index, stage) in row.stages.iter().enumerate() {
             let mut terms = vec![
                 about(Need::Wiring, About::NotSet, self.is(Wire::Locked(id, stage.part))),
                 about(Need::Approach, About::Cancelled, !self.is(Wire::Cancelled(id))),
                 about(Need::Wiring, About::Spent, !self.is(Wire::Spent(id, index))),
-                about(Need::Cautious, About::Marked, !self.known(Wire::Marked(id))),
+                about(Need::Cautious, About::Marked, !self.is_if_declared(Wire::Marked(id))),
             ];
             let ahead = row.locks.iter().filter(|lock| {
                 lock.part >= stage.part && !(matches!(lock.claim, Claim::Runs(_)) && self.may_be_occupied(id, lock))
@@ -105,7 +107,8 @@ impl Writer<'_> {
                     .filter_map(|&(demand, _)| self.is_met(demand)),
             );
             // A signal that is clear already stays so, and the route that wants it at stop waits.
-            let is_withheld = Expr::all([self.known(Wire::Withheld(stage.signal)), !self.is(Wire::Clears(id, index))]);
+            let is_withheld =
+                Expr::all([self.is_if_declared(Wire::Withheld(stage.signal)), !self.is(Wire::Clears(id, index))]);
             terms.push(about(
                 Need::Substitute,
                 About::Is(FieldElement::Signal(stage.signal), Trouble::Held),
@@ -118,7 +121,7 @@ impl Writer<'_> {
                 about(
                     Need::Opposing,
                     About::Is(FieldElement::Signal(signal), Trouble::Held),
-                    !self.known(Wire::Held(signal)),
+                    !self.is_if_declared(Wire::Held(signal)),
                 )
             };
             terms.extend(row.stages[index..].iter().map(|stage| held(stage.signal)));
@@ -134,7 +137,7 @@ impl Writer<'_> {
             self.rung(Wire::Used(id, index), Some(id), [term(Need::Wiring, used)]);
         }
         if self.has_cautious_entry(id) {
-            let seconds = self.works.rules.interlocking.cautious.value.0;
+            let seconds = self.interlocking.rules.interlocking.cautious.value.0;
             let is_over =
                 self.timer(Wire::CautionTimer(id), id, seconds, term(Need::Cautious, self.is(Wire::Marked(id))));
             let lasts = Expr::all([
@@ -142,8 +145,8 @@ impl Writer<'_> {
                 self.is(Wire::Locked(id, 0)),
                 !is_over,
                 !self.is(Wire::Cancelled(id)),
-                !self.known(Wire::Held(route.start)),
-                !self.known(Wire::Withheld(route.start)),
+                !self.is_if_declared(Wire::Held(route.start)),
+                !self.is_if_declared(Wire::Withheld(route.start)),
             ]);
             let points = row
                 .locks
@@ -156,10 +159,10 @@ impl Writer<'_> {
 
     pub(super) fn signal_outputs(&self) {
         let mut causes = Vec::new();
-        for (id, row) in self.works.rows.entries() {
-            let class = self.works.table.routes[id].class;
+        for (id, row) in self.interlocking.rows.entries() {
+            let class = self.interlocking.table.routes[id].class;
             for (index, stage) in
-                row.stages.iter().enumerate().filter(|(index, _)| *index == 0 || self.has(Need::Passed))
+                row.stages.iter().enumerate().filter(|(index, _)| *index == 0 || self.has_rule(Need::Passed))
             {
                 let output =
                     if class == Class::CallOn { Wire::OnSight(stage.signal) } else { Wire::Proceed(stage.signal) };

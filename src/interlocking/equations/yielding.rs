@@ -20,13 +20,13 @@ pub struct Yielding {
 }
 
 impl Yielding {
-    pub fn new(works: &Interlocking) -> Self {
-        let (routes, mut leaving) = (&works.table.routes, HashMap::<_, Vec<RouteId>>::new());
+    pub fn new(interlocking: &Interlocking) -> Self {
+        let (routes, mut leaving) = (&interlocking.table.routes, HashMap::<_, Vec<RouteId>>::new());
         routes
             .entries()
-            .filter(|entry| entry.1.class != Class::CallOn)
+            .filter(|(_, route)| route.class != Class::CallOn)
             .for_each(|(id, route)| leaving.entry(route.start).or_default().push(id));
-        let (mut graph, mut found) = (DiGraphMap::<RouteId, ()>::new(), Vec::new());
+        let (mut graph, mut takings) = (DiGraphMap::<RouteId, ()>::new(), Vec::new());
         routes.ids().for_each(|id| _ = graph.add_node(id));
         for (id, route) in routes.entries() {
             for (&next, (index, overlap)) in leaving
@@ -35,9 +35,9 @@ impl Yielding {
                 .flatten()
                 .flat_map(|next| route.overlaps.iter().enumerate().map(move |overlap| (next, overlap)))
             {
-                for claim in yielded(works.layout, overlap, &routes[next]) {
+                for claim in yielded(interlocking.layout, overlap, &routes[next]) {
                     graph.add_edge(id, next, ());
-                    found.push((id, index, claim, next));
+                    takings.push((id, index, claim, next));
                 }
             }
         }
@@ -47,10 +47,10 @@ impl Yielding {
             search.move_to(id);
             order.extend(std::iter::from_fn(|| search.next(&graph)));
         }
-        let (places, mut takers): (HashMap<RouteId, usize>, HashMap<_, Vec<RouteId>>) =
+        let (rank, mut takers): (HashMap<RouteId, usize>, HashMap<_, Vec<RouteId>>) =
             (order.iter().copied().zip(0..).collect(), HashMap::new());
-        // Round a ring of routes, one cannot yield.
-        for (id, index, claim, next) in found.into_iter().filter(|taking| places[&taking.3] < places[&taking.0]) {
+        // In a ring of routes, one route cannot yield.
+        for (id, index, claim, next) in takings.into_iter().filter(|(id, _, _, next)| rank[next] < rank[id]) {
             takers.entry((Wire::OverlapLocked(id, index), claim)).or_default().push(next);
         }
         Self { takers, order }

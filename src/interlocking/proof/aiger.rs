@@ -2,6 +2,7 @@
 
 use super::circuit::{Bit, Circuit, Node};
 
+/// Appends a number in AIGER's encoding, which has seven bits in each byte and the lowest first.
 fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
@@ -10,16 +11,16 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
     bytes.push(number as u8);
 }
 
-/// With all that its one output depends on.
+/// Writes the part of the circuit on which `output` depends. A gate with many inputs becomes a chain of gates with two.
 pub fn write(circuit: &Circuit, output: Bit, name: &str, comment: &str) -> Vec<u8> {
     let inside = circuit.cone([output]);
     let nodes = || circuit.nodes.iter().enumerate().filter(|(index, _)| inside[*index]);
-    let inputs: Vec<usize> = nodes().filter(|(_, node)| matches!(node, Node::Input)).map(|input| input.0).collect();
+    let inputs: Vec<usize> = nodes().filter(|(_, node)| matches!(node, Node::Input)).map(|(index, _)| index).collect();
     let latches: Vec<(usize, Bit)> = nodes()
         .filter_map(|(index, node)| if let Node::Latch(next) = node { Some((index, *next)) } else { None })
         .collect();
     let (mut literals, mut last) = (vec![0; circuit.nodes.len()], 0);
-    for &index in inputs.iter().chain(latches.iter().map(|latch| &latch.0)) {
+    for &index in inputs.iter().chain(latches.iter().map(|(index, _)| index)) {
         last += 2;
         literals[index] = last;
     }
@@ -37,7 +38,7 @@ pub fn write(circuit: &Circuit, output: Bit, name: &str, comment: &str) -> Vec<u
     }
     let mut text = format!("aig {} {} {} 1 {}\n", last / 2, inputs.len(), latches.len(), (last - before_gates) / 2);
     text.extend(
-        latches.iter().map(|latch| latch.1).chain([output]).map(|bit| format!("{}\n", literal(&literals, bit))),
+        latches.iter().map(|&(_, next)| next).chain([output]).map(|bit| format!("{}\n", literal(&literals, bit))),
     );
     [text.into_bytes(), gates, format!("o0 {name}\nc\n{comment}\n").into_bytes()].concat()
 }

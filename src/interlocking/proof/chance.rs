@@ -18,8 +18,13 @@ const MOST_ROUNDS: usize = 400;
 /// The most gates that are worked out in all rounds together.
 const MOST_EFFORT: usize = 4_000_000_000;
 
-/// An input, the step, and the runs in which it is true then.
-type Pulse = (Bit, usize, u64);
+/// An input that is true in one step of some runs.
+struct Pulse {
+    input: Bit,
+    step: usize,
+    /// One bit for each of the 64 runs.
+    runs: u64,
+}
 
 struct Runner<'a> {
     model: &'a Model,
@@ -28,7 +33,7 @@ struct Runner<'a> {
 }
 
 pub fn search(
-    works: &Interlocking,
+    interlocking: &Interlocking,
     model: &Model,
     suspects: &[RouteId],
     deadline: Option<Instant>,
@@ -37,25 +42,32 @@ pub fn search(
     let runner = Runner { model, nodes: (0..inside.len()).filter(|&node| inside[node]).collect() };
     let (mut random, is_in_time) = (Rng::with_seed(1), || deadline.is_none_or(|end| Instant::now() < end));
     let rounds = MOST_ROUNDS.min(MOST_EFFORT / STEPS / runner.nodes.len());
-    let mut found = (0..rounds).take_while(|_| is_in_time()).find_map(|_| {
-        let routes = suspects::some_near(works, suspects, &mut random);
-        let mut pulses = draw(works, model, &routes, &mut random);
-        let (last, runs) = runner.hazards(&pulses, STEPS).enumerate().find(|failing| failing.1 != 0)?;
-        pulses.retain(|pulse| pulse.1 <= last && pulse.2 & (1 << runs.trailing_zeros()) != 0);
+    let (mut pulses, steps) = (0..rounds).take_while(|_| is_in_time()).find_map(|_| {
+        let routes = suspects::some_near(interlocking, suspects, &mut random);
+        let mut pulses = random_pulses(interlocking, model, &routes, &mut random);
+        let (last, runs) = runner.hazards(&pulses, STEPS).enumerate().find(|&(_, runs)| runs != 0)?;
+        pulses.retain(|pulse| pulse.step <= last && pulse.runs & (1 << runs.trailing_zeros()) != 0);
         Some((pulses, last + 1))
     })?;
-    runner.thin(&mut found.0, found.1, is_in_time);
-    let mut run = vec![Vec::new(); found.1];
-    found.0.iter().for_each(|&(input, step, _)| run[step].push(input));
+    runner.drop_needless_pulses(&mut pulses, steps, is_in_time);
+    let mut run = vec![Vec::new(); steps];
+    pulses.iter().for_each(|pulse| run[pulse.step].push(pulse.input));
     Some(run)
 }
 
-/// Each input gets odds of its own, and some none, so that rounds differ in kind and not only in detail.
-fn draw(works: &Interlocking, model: &Model, routes: &HashSet<RouteId>, random: &mut Rng) -> Vec<Pulse> {
+/// Draws the inputs of one round. Each input gets different odds, and some get none, so that rounds differ in kind and
+/// not only in detail.
+fn random_pulses(
+    interlocking: &Interlocking,
+    model: &Model,
+    routes: &HashSet<RouteId>,
+    random: &mut Rng,
+) -> Vec<Pulse> {
     let (throws, cancels, mut pulses) = (random.bool(), random.bool(), Vec::new());
     for choice in &model.choices {
+        // The chance that the input is true in a step is one half, taken to a power from this range.
         let halvings = match choice.event {
-            Event::Enter(cell) if works.cells.all[cell].before.is_empty() => 1..7,
+            Event::Enter(cell) if interlocking.cells.all[cell].before.is_empty() => 1..7,
             Event::Enter(_) | Event::Leave(_) | Event::Arrive(_) => 1..3,
             Event::Reverse(_) | Event::Expire(_) => 1..5,
             Event::Operate(Wire::Request(Command::Route(pick))) if routes.contains(&pick.route) => 1..5,
@@ -65,7 +77,7 @@ fn draw(works: &Interlocking, model: &Model, routes: &HashSet<RouteId>, random: 
         };
         let halvings = random.usize(halvings);
         let mut runs = || (0..halvings).fold(u64::MAX, |runs, _| runs & random.u64(..));
-        pulses.extend((0..STEPS).map(|step| (choice.input, step, runs())));
+        pulses.extend((0..STEPS).map(|step| Pulse { input: choice.input, step, runs: runs() }));
     }
     pulses
 }
@@ -76,7 +88,7 @@ impl Runner<'_> {
         let nodes = &self.model.circuit.nodes;
         let read = |values: &[u64], bit: Bit| values[bit.node()] ^ u64::from(bit.is_negated()).wrapping_neg();
         let (mut by_step, mut now, mut before) = (vec![Vec::new(); steps], vec![0; nodes.len()], vec![0; nodes.len()]);
-        pulses.iter().for_each(|&(input, step, runs)| by_step[step].push((input, runs)));
+        pulses.iter().for_each(|&Pulse { input, step, runs }| by_step[step].push((input, runs)));
         by_step.into_iter().enumerate().map(move |(step, inputs)| {
             std::mem::swap(&mut now, &mut before);
             self.model.choices.iter().for_each(|choice| now[choice.input.node()] = 0);
@@ -92,12 +104,12 @@ impl Runner<'_> {
         })
     }
 
-    /// Takes out the pulses without which one run still meets a hazard. Run n tries it without the next n.
-    fn thin(&self, pulses: &mut Vec<Pulse>, steps: usize, is_in_time: impl Fn() -> bool) {
+    /// Takes out the pulses without which the run still meets a hazard. Run n of each try leaves out the next n pulses.
+    fn drop_needless_pulses(&self, pulses: &mut Vec<Pulse>, steps: usize, is_in_time: impl Fn() -> bool) {
         let mut kept = 0;
         while kept < pulses.len() && is_in_time() {
             for (place, pulse) in pulses.iter_mut().enumerate() {
-                pulse.2 = place
+                pulse.runs = place
                     .checked_sub(kept)
                     .filter(|&ahead| ahead < 63)
                     .map_or(u64::MAX, |distance| (2 << distance) - 1);

@@ -12,7 +12,7 @@ pub struct Bit(u32);
 pub enum Node {
     False,
     Input,
-    /// False at first, and then what this bit was in the step before.
+    /// A latch is false at first, and then has the value that this bit had in the step before.
     Latch(Bit),
     And(Arc<[Bit]>),
 }
@@ -43,12 +43,12 @@ impl Bit {
         self.0 % 2 == 1
     }
 
-    /// Whether it has `value`.
+    /// Returns the bit that is true when this bit has `value`.
     pub fn is(self, value: bool) -> Self {
         if value { self } else { !self }
     }
 
-    /// `values` are those of the nodes.
+    /// Looks the bit up in `values`, which has the value of each node.
     pub fn value(self, values: &[bool]) -> bool {
         values[self.node()] != self.is_negated()
     }
@@ -76,6 +76,7 @@ impl Circuit {
         self.add(Node::Latch(Bit::FALSE))
     }
 
+    /// Makes `latch` take the value of `next` in the following step.
     pub fn feed(&mut self, latch: Bit, next: Bit) {
         self.nodes[latch.node()] = Node::Latch(next);
     }

@@ -10,8 +10,9 @@ use crate::common::sat::{Lit, Solver};
 pub struct Clauses<'a> {
     circuit: &'a Circuit,
     pub solver: Solver,
-    /// By step and node, one more than its place in `literals`, or 0. Zeroed memory costs next to nothing.
-    places: Vec<Vec<u32>>,
+    /// By step and node, one more than the index in `literals`, or 0 if the node is not translated. Zeroed memory costs
+    /// next to nothing.
+    literal_numbers: Vec<Vec<u32>>,
     literals: Vec<Lit>,
     open: &'a [bool],
     /// For a run from the start, the inputs that may be true. Otherwise the first step has any state.
@@ -23,7 +24,7 @@ impl<'a> Clauses<'a> {
         Self {
             circuit,
             solver: Solver::new(deadline),
-            places: Vec::new(),
+            literal_numbers: Vec::new(),
             literals: Vec::new(),
             open: &[],
             inputs: None,
@@ -41,7 +42,7 @@ impl<'a> Clauses<'a> {
     }
 
     fn known(&self, step: usize, bit: Bit) -> Option<Lit> {
-        let literal = self.literals[self.places.get(step)?[bit.node()].checked_sub(1)? as usize];
+        let literal = self.literals[self.literal_numbers.get(step)?[bit.node()].checked_sub(1)? as usize];
         Some(if bit.is_negated() { !literal } else { literal })
     }
 
@@ -49,9 +50,10 @@ impl<'a> Clauses<'a> {
         self.at(0, bit)
     }
 
+    /// Returns the literal for `bit` in `step`, and first translates all that it depends on.
     pub fn at(&mut self, step: usize, bit: Bit) -> Lit {
-        while self.places.len() <= step {
-            self.places.push(vec![0; self.circuit.nodes.len()]);
+        while self.literal_numbers.len() <= step {
+            self.literal_numbers.push(vec![0; self.circuit.nodes.len()]);
         }
         let (mut pending, never) = (vec![(step, bit)], self.solver.constant(false));
         while let Some(&(step, bit)) = pending.last() {
@@ -79,7 +81,7 @@ impl<'a> Clauses<'a> {
             };
             if let Some(literal) = literal {
                 self.literals.push(literal);
-                self.places[step][bit.node()] = self.literals.len() as u32;
+                self.literal_numbers[step][bit.node()] = self.literals.len() as u32;
             }
             if pending.len() == waiting {
                 pending.pop();
@@ -105,13 +107,13 @@ impl<'a> Clauses<'a> {
         self.solver.add([literal]);
     }
 
-    /// `None` past the deadline.
+    /// Says whether `bits` can all be true in the first step. Returns `None` past the deadline.
     pub fn are_possible(&mut self, bits: &[Bit]) -> Option<bool> {
         let literals: Vec<Lit> = bits.iter().map(|&bit| self.literal(bit)).collect();
         self.solver.solve(&literals)
     }
 
-    /// In the solution found last; false for what was never written out.
+    /// Returns the value of `bit` in the last solution, or false if it was never translated.
     pub fn value(&self, step: usize, bit: Bit) -> bool {
         self.known(step, bit).is_some_and(|literal| self.solver.value(literal))
     }

@@ -25,37 +25,38 @@ pub struct Duties {
 }
 
 impl Duties {
-    /// Of `reported`, which is lockplan's table, only the gaps count that its findings and remarks make known.
+    /// `reported` is lockplan's table. It is used only for the gaps that its findings and remarks make known.
     pub fn new(layout: &Layout, rules: &Settings, project: &Project, reported: &Table) -> Self {
-        let site = Expectations { layout, rules, project, clearances: Clearances::new(layout, rules) };
-        let (mut open, mut waived, mut overlaps, mut free) =
+        let expectations = Expectations { layout, rules, project, clearances: Clearances::new(layout, rules) };
+        let (mut open, mut waived, mut overlaps, mut ends_without_overlap) =
             (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<ExpectedOverlap>>::new(), Vec::new());
         let classes = [Class::Main].into_iter().chain(rules.shunt.flank.value.then_some(Class::Shunt));
         for (class, start) in classes.flat_map(|class| layout.signals().map(move |(start, _)| (class, start))) {
-            for course in site
+            for course in expectations
                 .ways(start, class == Class::Shunt, |_| true)
                 .paths
                 .iter()
-                .map(|path| ExpectedWay::over(&site, path))
+                .map(|path| ExpectedWay::over(&expectations, path))
             {
                 let has_warning =
-                    site.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
+                    expectations.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
                 for class in [class].into_iter().chain(has_warning.then_some(Class::Warning)) {
-                    let mut plan = ExpectedRoute {
+                    let mut expected = ExpectedRoute {
                         class,
-                        overlaps: site.overlaps(&course, class),
+                        overlaps: expectations.overlaps(&course, class),
                         course: course.clone(),
                         protection: Default::default(),
                     };
-                    site.protect(&mut plan, &BTreeMap::new());
-                    for protection in plan.overlaps.iter().map(|overlap| &overlap.protection).chain([&plan.protection])
+                    expectations.protect(&mut expected, &BTreeMap::new());
+                    for protection in
+                        expected.overlaps.iter().map(|overlap| &overlap.protection).chain([&expected.protection])
                     {
                         open.extend(protection.open.iter().copied());
                         waived.extend(protection.waived.iter().copied());
                     }
-                    free.extend(plan.overlaps.is_empty().then(|| course.end(layout)));
+                    ends_without_overlap.extend(expected.overlaps.is_empty().then(|| course.end(layout)));
                     let known = overlaps.entry(course.end(layout)).or_default();
-                    for overlap in plan.overlaps {
+                    for overlap in expected.overlaps {
                         if known.iter().all(|other| {
                             (&other.course.steps, &other.locked) != (&overlap.course.steps, &overlap.locked)
                         }) {
@@ -65,7 +66,7 @@ impl Duties {
                 }
             }
         }
-        free.iter().for_each(|end| _ = overlaps.remove(end));
+        ends_without_overlap.iter().for_each(|end| _ = overlaps.remove(end));
         let mut unsubstituted = HashSet::new();
         let alternatives: HashSet<_> =
             reported.routes.iter().flat_map(Route::parts).flat_map(|(_, flank)| &flank.alternatives).collect();
@@ -75,6 +76,6 @@ impl Duties {
                 unsubstituted.extend(substitute.is_waived.then_some((*junction, step)));
             }
         }
-        Self { clearances: site.clearances, open, waived, unsubstituted, overlaps }
+        Self { clearances: expectations.clearances, open, waived, unsubstituted, overlaps }
     }
 }

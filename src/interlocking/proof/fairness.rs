@@ -20,13 +20,13 @@ type Holders = List<SectionId, Vec<(RouteId, usize)>>;
 
 pub struct Fairness {
     pub holders: Holders,
-    /// For each route, the sets of bits of which none may hold together.
+    /// For each route, the cases in which it would be unfair. A case is a set of bits that are all true.
     pub unfair: List<RouteId, Vec<Vec<Bit>>>,
 }
 
-pub fn holders(works: &Interlocking) -> Holders {
-    let mut holders = works.layout.sections.map(|_| Vec::new());
-    for (route, row) in works.rows.entries() {
+pub fn holders(interlocking: &Interlocking) -> Holders {
+    let mut holders = interlocking.layout.sections.map(|_| Vec::new());
+    for (route, row) in interlocking.rows.entries() {
         let held = row
             .locks
             .iter()
@@ -40,19 +40,22 @@ pub fn holders(works: &Interlocking) -> Holders {
 }
 
 impl Fairness {
-    pub fn new(works: &Interlocking, circuit: &mut Circuit, values: [&List<Var, Option<Bit>>; 2]) -> Self {
-        let [before, after] = values
-            .map(|values| move |wire: Wire| works.program.var(wire).and_then(|var| values[var]).unwrap_or(Bit::FALSE));
-        let holders = holders(works);
+    pub fn new(interlocking: &Interlocking, circuit: &mut Circuit, values: [&List<Var, Option<Bit>>; 2]) -> Self {
+        let [before, after] = values.map(|values| {
+            move |wire: Wire| interlocking.program.var(wire).and_then(|var| values[var]).unwrap_or(Bit::FALSE)
+        });
+        let holders = holders(interlocking);
         let is_held =
             holders.map(|locks| circuit.any(locks.iter().map(|&(route, part)| before(Wire::Locked(route, part)))));
-        let mut sections = works.rows.map(|_| Vec::new());
-        holders.entries().for_each(|(section, locks)| locks.iter().for_each(|holder| sections[holder.0].push(section)));
-        let unfair = works.rows.entries().map(|(route, row)| {
+        let mut sections = interlocking.rows.map(|_| Vec::new());
+        holders
+            .entries()
+            .for_each(|(section, locks)| locks.iter().for_each(|&(route, _)| sections[route].push(section)));
+        let unfair = interlocking.rows.entries().map(|(route, row)| {
             let rivals: BTreeSet<RouteId> = sections[route]
                 .iter()
                 .flat_map(|&section| &holders[section])
-                .map(|holder| holder.0)
+                .map(|&(holder, _)| holder)
                 .filter(|&rival| rival != route)
                 .collect();
             let is_taken = circuit.any(

@@ -16,23 +16,28 @@ use crate::rules::settings::SpaceExtent;
 pub struct Reservations {
     steps: List<Step, Bit>,
     sections: List<SectionId, Bit>,
-    /// Each junction with an unused leg, of a route that needs flank protection and whose signal has cleared.
+    /// For each junction and leg, whether a route leaves that leg unused, needs flank protection, and has cleared its
+    /// signal.
     pub exposed_legs: BTreeMap<(NodeId, usize), Bit>,
 }
 
 impl Reservations {
-    pub fn new(works: &Interlocking, circuit: &mut Circuit, value: impl Fn(Wire) -> Bit) -> Self {
-        let layout = works.layout;
+    pub fn new(interlocking: &Interlocking, circuit: &mut Circuit, value: impl Fn(Wire) -> Bit) -> Self {
+        let layout = interlocking.layout;
         let (mut steps, mut sections) =
             (layout.steps().map(|_| Vec::new()).collect::<List<Step, _>>(), layout.sections.map(|_| Vec::new()));
         let mut exposed_legs: BTreeMap<_, Vec<Bit>> = BTreeMap::new();
-        for (id, row) in works.rows.entries().filter(|(id, row)| value(Wire::Locked(*id, row.last())) != Bit::FALSE) {
+        for (id, row) in
+            interlocking.rows.entries().filter(|(id, row)| value(Wire::Locked(*id, row.last())) != Bit::FALSE)
+        {
             for &(step, part) in &row.steps {
                 steps[step].push(value(Wire::Locked(id, part)));
                 sections[layout.edges[step.edge].section].push(value(Wire::Locked(id, part)));
             }
-            let route = &works.table.routes[id];
-            for passage in route.way.passages.iter().filter(|_| !route.is_shunt() || works.rules.shunt.flank.value) {
+            let route = &interlocking.table.routes[id];
+            for passage in
+                route.way.passages.iter().filter(|_| !route.is_shunt() || interlocking.rules.shunt.flank.value)
+            {
                 let Some(part) = row.part_with(layout.section_at(passage.node)) else { continue };
                 let is_exposed =
                     circuit.all([value(Wire::Locked(id, part)), value(Wire::Used(id, row.stage_of(part)))]);
@@ -49,22 +54,22 @@ impl Reservations {
 }
 
 pub struct Flanks<'a> {
-    lookout: &'a HazardMonitor<'a>,
-    /// If not, only the barriers count, and not what stands between them and the junction.
+    monitor: &'a HazardMonitor<'a>,
+    /// Whether vehicles between the barriers and the junction count, or only the barriers.
     counts_vehicles: bool,
     known: HashMap<(NodeId, Step, Option<Step>), Bit>,
 }
 
 impl<'a> Flanks<'a> {
-    pub fn with_space(lookout: &'a HazardMonitor) -> Self {
+    pub fn with_space(monitor: &'a HazardMonitor) -> Self {
         Self {
-            counts_vehicles: lookout.rules.flank.space_extent.value == SpaceExtent::Protection,
-            ..Self::barriers(lookout)
+            counts_vehicles: monitor.rules.flank.space_extent.value == SpaceExtent::Protection,
+            ..Self::barriers(monitor)
         }
     }
 
-    pub fn barriers(lookout: &'a HazardMonitor) -> Self {
-        Self { lookout, counts_vehicles: false, known: HashMap::new() }
+    pub fn barriers(monitor: &'a HazardMonitor) -> Self {
+        Self { monitor, counts_vehicles: false, known: HashMap::new() }
     }
 
     pub fn is_protected(
@@ -73,7 +78,7 @@ impl<'a> Flanks<'a> {
         junction: NodeId,
         legs: impl IntoIterator<Item = usize>,
     ) -> Bit {
-        let HazardMonitor { layout, duties, .. } = self.lookout;
+        let HazardMonitor { layout, duties, .. } = self.monitor;
         let legs = legs.into_iter().filter(|_| !duties.waived.contains(&junction));
         let legs: Vec<Bit> =
             legs.map(|leg| self.is_closed(circuit, junction, layout.nodes[junction].ports[leg], None)).collect();
@@ -82,7 +87,7 @@ impl<'a> Flanks<'a> {
 
     /// Whether the section of `step` holds no vehicle that could come against that step.
     fn is_harmless(&self, circuit: &mut Circuit, step: Step) -> Bit {
-        let HazardMonitor { layout, rules, cells, world, reach, reservations, .. } = self.lookout;
+        let HazardMonitor { layout, rules, cells, world, reach, reservations, .. } = self.monitor;
         let section = layout.edges[step.edge].section;
         let along = [step, step.reversed()].map(|step| !reservations.steps[step]);
         let crosses = circuit.all(along.into_iter().chain([reservations.sections[section]]));
@@ -102,7 +107,7 @@ impl<'a> Flanks<'a> {
 
     /// Whether nothing can come at `junction` against `step`. `entered` is track that is not yet known to be harmless.
     fn is_closed(&mut self, circuit: &mut Circuit, junction: NodeId, step: Step, entered: Option<Step>) -> Bit {
-        let HazardMonitor { layout, rules, duties, world, reservations, .. } = self.lookout;
+        let HazardMonitor { layout, rules, duties, world, reservations, .. } = self.monitor;
         let trusts_direction = rules.flank.leading_away.value;
         if trusts_direction && !layout.may_run(step.reversed()) || duties.unsubstituted.contains(&(junction, step)) {
             return Bit::TRUE;
@@ -119,7 +124,7 @@ impl<'a> Flanks<'a> {
             (&layout.nodes[port.node], entered.map_or(Bit::TRUE, |track| self.is_harmless(circuit, track)));
         let stops = match &node.kind {
             NodeKind::End(kind) => Bit::of(*kind == EndKind::Buffer || duties.open.contains(&(junction, port.node))),
-            NodeKind::Derailer if port.index == 1 => self.lookout.rests(circuit, Mover::Derailer(port.node), false),
+            NodeKind::Derailer if port.index == 1 => self.monitor.rests(circuit, Mover::Derailer(port.node), false),
             NodeKind::Signal(signal) if port.index == 1 && !duties.clearances.is_inside(junction, port.node) => circuit
                 .all([
                     Bit::of(rules.flank.signals.value.iter().any(|class| class.includes(signal))),
@@ -132,7 +137,7 @@ impl<'a> Flanks<'a> {
         for way in layout.onward(step).filter(|_| stops != Bit::TRUE) {
             let aside: Vec<Bit> = layout
                 .diversions(way.step.reversed(), step.reversed())
-                .map(|lie| self.lookout.lies(circuit, lie))
+                .map(|lie| self.monitor.lies(circuit, lie))
                 .collect();
             let aside = circuit.any(aside);
             let beyond = if aside == Bit::TRUE { aside } else { self.is_closed(circuit, junction, way.step, carried) };

@@ -79,7 +79,7 @@ pub struct HazardMonitor<'a> {
 }
 
 impl HazardMonitor<'_> {
-    /// `earlier` is the world one step before.
+    /// Builds the bit for each hazard that is not plainly impossible. `earlier` is the world one step before.
     pub fn hazards(&self, circuit: &mut Circuit, earlier: &World) -> BTreeMap<Hazard, Bit> {
         let Self { layout, cells, world, reach, .. } = self;
         let mut causes: BTreeMap<Hazard, Vec<Bit>> = BTreeMap::new();
@@ -101,10 +101,13 @@ impl HazardMonitor<'_> {
             .for_each(|(section, present)| add(Hazard::Shared(section), !circuit.at_most_one(present.iter().copied())));
 
         let before = HazardMonitor { world: earlier, ..*self };
-        let (mut had, mut has) = (Flanks::barriers(&before), Flanks::barriers(self));
+        let (mut flanks_before, mut flanks_now) = (Flanks::barriers(&before), Flanks::barriers(self));
         for (&(junction, leg), &is_exposed) in &self.reservations.exposed_legs {
-            let is_lost =
-                [is_exposed, had.is_protected(circuit, junction, [leg]), !has.is_protected(circuit, junction, [leg])];
+            let is_lost = [
+                is_exposed,
+                flanks_before.is_protected(circuit, junction, [leg]),
+                !flanks_now.is_protected(circuit, junction, [leg]),
+            ];
             add(Hazard::FlankLost(junction), circuit.all(is_lost));
         }
 
@@ -126,7 +129,7 @@ impl HazardMonitor<'_> {
         causes
             .into_iter()
             .map(|(hazard, causes)| (hazard, circuit.any(causes)))
-            .filter(|cause| cause.1 != Bit::FALSE)
+            .filter(|&(_, cause)| cause != Bit::FALSE)
             .collect()
     }
 
@@ -150,6 +153,7 @@ impl HazardMonitor<'_> {
         spread(circuit, self.cells, &self.reach.takes, &for_train, &|_, _, _| Bit::FALSE)
     }
 
+    /// Whether `mover` is in this position and is not moving.
     pub fn rests(&self, circuit: &mut Circuit, mover: Mover, thrown: bool) -> Bit {
         circuit.all([self.world.thrown[&mover].is(thrown), !self.world.moving[&mover]])
     }

@@ -18,7 +18,8 @@ use crate::table::RouteId;
 
 #[derive(Clone, Copy)]
 pub struct Lemma {
-    /// Before a step and after it. One that speaks of the step itself needs nothing before it.
+    /// The statement before a step. `next` is the same statement after the step. A lemma about the step itself has
+    /// nothing to say before it.
     pub now: Bit,
     pub next: Bit,
     pub topic: Topic,
@@ -42,9 +43,9 @@ pub enum Topic {
     Trains(CellId),
     /// If the cell is ahead of a train or a cleared signal, a route holds it.
     Ahead(CellId),
-    /// Its points then lie for a way through, and are at rest.
+    /// If the cell is ahead of a train or a cleared signal, its points lie for a way through and are at rest.
     Ready(CellId),
-    /// Only a signal that clears puts it ahead anew.
+    /// The cell comes to lie ahead of something only when a signal clears.
     Gained(CellId),
     /// At most one train is in the section or has it ahead.
     Claims(SectionId),
@@ -52,7 +53,7 @@ pub enum Topic {
 }
 
 impl Topic {
-    /// The route whose lemmas alone it is expected to follow from.
+    /// Returns the route that the lemma is about, if it is expected to follow from that route's lemmas alone.
     pub fn route(self) -> Option<RouteId> {
         if let Self::Order(route) | Self::Lies(route, _) | Self::Cleared(route, _) | Self::Flank(route, _) = self {
             Some(route)
@@ -62,24 +63,29 @@ impl Topic {
     }
 }
 
-type Moment<'a> = (&'a HazardMonitor<'a>, &'a List<Var, Option<Bit>>);
+/// The railway and the variables of the logic, before a step or after it.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub monitor: &'a HazardMonitor<'a>,
+    pub values: &'a List<Var, Option<Bit>>,
+}
 
 struct Guesser<'a> {
-    works: &'a Interlocking<'a>,
+    interlocking: &'a Interlocking<'a>,
     circuit: &'a mut Circuit,
     moment: Moment<'a>,
-    /// The moment before the step, once this one is after it.
+    /// The railway before the step, if `moment` is after it.
     earlier: Option<&'a HazardMonitor<'a>>,
     guesses: Vec<(Bit, Topic)>,
 }
 
-/// In an order in which each is easiest to prove.
-pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) -> Vec<Lemma> {
-    let [now, next] = [(moments[0], None), (moments[1], Some(moments[0].0))].map(|(moment, earlier)| {
-        let mut guesser = Guesser { works, circuit, moment, earlier, guesses: Vec::new() };
-        works.rows.ids().for_each(|route| guesser.route(route));
+/// Guesses all lemmas, in an order in which each is easiest to prove.
+pub fn guess(interlocking: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) -> Vec<Lemma> {
+    let [now, next] = [(moments[0], None), (moments[1], Some(moments[0].monitor))].map(|(moment, earlier)| {
+        let mut guesser = Guesser { interlocking, circuit, moment, earlier, guesses: Vec::new() };
+        interlocking.rows.ids().for_each(|route| guesser.route(route));
         guesser.locks();
-        works.cells.leads.iter().for_each(|lead| guesser.lead(lead));
+        interlocking.cells.leads.iter().for_each(|lead| guesser.lead(lead));
         guesser.trains();
         guesser.guesses
     });
@@ -92,9 +98,10 @@ pub fn guess(works: &Interlocking, circuit: &mut Circuit, moments: [Moment; 2]) 
 
 impl Guesser<'_> {
     fn is(&self, wire: Wire) -> Bit {
-        self.works.program.var(wire).and_then(|var| self.moment.1[var]).unwrap_or(Bit::FALSE)
+        self.interlocking.program.var(wire).and_then(|var| self.moment.values[var]).unwrap_or(Bit::FALSE)
     }
 
+    /// Guesses that `cause` implies all of `effects`.
     fn guess(&mut self, topic: Topic, cause: Bit, effects: impl IntoIterator<Item = Bit>) {
         let effect = self.circuit.all(effects);
         self.guesses.push((self.circuit.implies(cause, effect), topic));
@@ -105,7 +112,7 @@ impl Guesser<'_> {
     }
 
     fn route(&mut self, route: RouteId) {
-        let (row, HazardMonitor { world, reach, .. }) = (&self.works.rows[route], self.moment.0);
+        let (row, HazardMonitor { world, reach, .. }) = (&self.interlocking.rows[route], self.moment.monitor);
         let mut order: Vec<Bit> = (1..row.parts.len())
             .map(|part| {
                 self.circuit.implies(self.is(Wire::Locked(route, part - 1)), self.is(Wire::Locked(route, part)))
@@ -118,11 +125,15 @@ impl Guesser<'_> {
         self.guess(Topic::Order(route), Bit::TRUE, order);
         for (part, part_of_route) in row.parts.iter().enumerate() {
             // Coupled points are locked with the last part that has one of them.
-            let cells = row.cells.iter().filter(|cell| cell.1 == part).map(|cell| &self.works.cells.all[cell.0]);
+            let cells = row
+                .cells
+                .iter()
+                .filter(|&&(_, cell_part)| cell_part == part)
+                .map(|&(cell, _)| &self.interlocking.cells.all[cell]);
             let passed: Vec<Mover> = cells.flat_map(|cell| &cell.ways).flat_map(CellWay::movers).collect();
             let locks = row.locks.iter().filter(|lock| lock.part >= part && !lock.is_flank);
             let movers =
-                locks.filter_map(|lock| lock.mover().filter(|lie| lock.part == part || passed.contains(&lie.0)));
+                locks.filter_map(|lock| lock.mover().filter(|(mover, _)| lock.part == part || passed.contains(mover)));
             let lies = |(mover, thrown)| [world.thrown[&mover], self.is(Wire::Thrown(mover))].map(|bit| bit.is(thrown));
             let of_flank = row.locks.iter().filter(|lock| lock.part == part && lock.is_flank).filter_map(Lock::mover);
             let of_flank: Vec<Bit> = of_flank.flat_map(lies).collect();
@@ -144,12 +155,16 @@ impl Guesser<'_> {
 
     /// Whether the signal that lets a train into `part` is clear for it, other than on sight.
     fn clears(&self, route: RouteId, part: usize) -> Bit {
-        let is_on_sight = self.works.table.routes[route].class == Class::CallOn;
-        if is_on_sight { Bit::FALSE } else { self.is(Wire::Clears(route, self.works.rows[route].stage_of(part))) }
+        let is_on_sight = self.interlocking.table.routes[route].class == Class::CallOn;
+        if is_on_sight {
+            Bit::FALSE
+        } else {
+            self.is(Wire::Clears(route, self.interlocking.rows[route].stage_of(part)))
+        }
     }
 
     fn locks(&mut self) {
-        for (section, holders) in super::fairness::holders(self.works).entries() {
+        for (section, holders) in super::fairness::holders(self.interlocking).entries() {
             let bits: Vec<Bit> = holders.iter().map(|&(route, part)| self.is(Wire::Locked(route, part))).collect();
             self.at_most_one(Topic::Locks(section), bits);
         }
@@ -157,7 +172,7 @@ impl Guesser<'_> {
 
     /// Whether the rearmost part of a train is in each of `cells`, which follow each other.
     fn rears(&mut self, cells: &[CellId]) -> Vec<Bit> {
-        let world = self.moment.0.world;
+        let world = self.moment.monitor.world;
         cells
             .iter()
             .map(|&cell| {
@@ -168,10 +183,13 @@ impl Guesser<'_> {
 
     /// A train that is on its way in has the line to itself.
     fn lead(&mut self, lead: &Lead) {
-        let HazardMonitor { world, reach, cells, .. } = self.moment.0;
+        let HazardMonitor { world, reach, cells, .. } = self.moment.monitor;
         let outward: Vec<CellId> = lead.cells.iter().filter_map(|&cell| cells.opposite(cell)).collect();
-        let routes =
-            self.works.rows.entries().filter(|(_, row)| row.cells.iter().any(|cell| outward.contains(&cell.0)));
+        let routes = self
+            .interlocking
+            .rows
+            .entries()
+            .filter(|(_, row)| row.cells.iter().any(|(cell, _)| outward.contains(cell)));
         let in_use =
             self.circuit.any(routes.map(|(route, row)| self.is(Wire::Locked(route, row.last()))).collect::<Vec<_>>());
         self.guess(Topic::Other, in_use, [self.is(Wire::InUse(lead.end))]);
@@ -188,9 +206,9 @@ impl Guesser<'_> {
 
     fn trains(&mut self) {
         let (HazardMonitor { layout, world, reach, cells, .. }, order) =
-            (self.moment.0, in_running_order(&self.works.cells));
+            (self.moment.monitor, in_running_order(&self.interlocking.cells));
         let mut holders: HashMap<CellId, (Vec<Bit>, Vec<Bit>)> = HashMap::new();
-        for (route, row) in self.works.rows.entries() {
+        for (route, row) in self.interlocking.rows.entries() {
             for &(cell, part) in &row.cells {
                 let stage = row.stage_of(part);
                 let locks = (part.saturating_sub(1).max(row.stages[stage].part)..=part)
@@ -211,7 +229,7 @@ impl Guesser<'_> {
                 .collect();
             let from = self.circuit.any(from);
             self.guess(Topic::Trains(id), world.spans[id], [world.within[id], from]);
-            let mut needs = vec![self.moment.0.passable(self.circuit, id)];
+            let mut needs = vec![self.moment.monitor.passable(self.circuit, id)];
             for (way, &takes) in cell.ways.iter().zip(&reach.takes[id]) {
                 needs.extend(way.movers().map(|mover| self.circuit.implies(takes, !world.moving[&mover])));
             }
@@ -231,7 +249,7 @@ impl Guesser<'_> {
                 self.guess(Topic::Gained(id), reach.ahead[id], [has_cause]);
             }
         }
-        let leaving = self.works.alternatives.iter().filter(|alternative| alternative.may_hold_leaving_train);
+        let leaving = self.interlocking.alternatives.iter().filter(|alternative| alternative.may_hold_leaving_train);
         let unused: BTreeSet<CellId> =
             leaving.filter_map(|alternative| cells.along(layout, alternative.step.reversed())).collect();
         unused.into_iter().for_each(|id| self.guess(Topic::Unused(id), Bit::TRUE, [!world.within[id]]));

@@ -34,14 +34,14 @@ use super::simulation::action::Action;
 use crate::table::RouteId;
 
 /// The steps that are searched before the induction, which is enough for hazards that need no train.
-const SHALLOW: usize = 8;
+const SHALLOW_STEPS: usize = 8;
 
 /// The inputs that are true in each step.
 type InputTrace = Vec<Vec<Bit>>;
 
 pub enum Verdict {
     Proved,
-    /// With the lines of a scenario that the simulator has followed into it.
+    /// A hazard, with the lines of a scenario that the simulator has followed into it.
     Unsafe(Hazard, Vec<Vec<Action>>),
     Unknown(&'static str),
 }
@@ -55,26 +55,29 @@ pub fn prove(
     deadline: Option<Instant>,
     progress: &mut dyn FnMut(f64),
 ) -> Verdict {
-    let (routes, mut proved) = (suspects::with_feeders(blank.works, suspects), Vec::new());
-    let near = |steps: usize| if routes.is_empty() { None } else { bounded::search(model, &routes, steps, deadline) };
+    let (routes, mut proved) = (suspects::with_feeders(blank.interlocking, suspects), Vec::new());
+    let search_suspects =
+        |steps: usize| if routes.is_empty() { None } else { bounded::search(model, &routes, steps, deadline) };
+    // The outer `None` means that the time ran out, and the inner one that there is no hazard.
     let mut search = || -> Option<Option<InputTrace>> {
-        if let Some(run) = near(SHALLOW) {
+        if let Some(run) = search_suspects(SHALLOW_STEPS) {
             return Some(Some(run));
         }
-        let induction = induction::induce(blank.works, model, deadline, progress)?;
+        let induction = induction::induce(blank.interlocking, model, deadline, progress)?;
         proved = induction.lemmas;
         if induction.is_safe {
             return Some(None);
         }
-        let longest = routes.iter().map(|&route| blank.works.rows[route].parts.len()).max().unwrap_or(0);
-        let run = chance::search(blank.works, model, suspects, deadline).or_else(|| near(2 * SHALLOW + 3 * longest));
+        let longest = routes.iter().map(|&route| blank.interlocking.rows[route].parts.len()).max().unwrap_or(0);
+        let run = chance::search(blank.interlocking, model, suspects, deadline)
+            .or_else(|| search_suspects(2 * SHALLOW_STEPS + 3 * longest));
         run.map(Some).or_else(|| pdr::search(model, &proved, deadline))
     };
     let found = search();
     model.lemmas = proved;
     match found {
         None => Verdict::Unknown("the time ran out"),
-        Some(None) if !blank.works.cells.misplaced.is_empty() => {
+        Some(None) if !blank.interlocking.cells.misplaced.is_empty() => {
             Verdict::Unknown("trains cannot be run past every signal")
         }
         Some(None) => Verdict::Proved,

@@ -8,7 +8,7 @@ use super::duties::Duties;
 use super::fairness::Fairness;
 use super::flanks::Reservations;
 use super::hazards::{Hazard, HazardMonitor};
-use super::lemmas::{self, Lemma};
+use super::lemmas::{self, Lemma, Moment};
 use super::world::{Reach, World};
 use crate::common::ids::List;
 use crate::interlocking::Interlocking;
@@ -25,7 +25,7 @@ pub enum Event {
     Reverse(CellId),
     Arrive(Mover),
     Expire(Var),
-    /// For as long as the input is true.
+    /// The element is failed for as long as the input is true.
     Fail(FieldElement),
     Operate(Wire),
 }
@@ -33,7 +33,7 @@ pub enum Event {
 pub struct EventChoice {
     pub event: Event,
     pub input: Bit,
-    /// Whether it can happen too.
+    /// True if the input is true and the event is possible.
     pub happens: Bit,
 }
 
@@ -49,16 +49,17 @@ pub struct Model {
 }
 
 struct Builder<'a> {
-    works: &'a Interlocking<'a>,
+    interlocking: &'a Interlocking<'a>,
     circuit: Circuit,
     choices: Vec<EventChoice>,
     faults: HashMap<FieldElement, Bit>,
-    /// Each variable before the scan, and as far as the scan has come.
+    /// The value of each variable before the scan. `values` has them as far as the scan has come.
     before: List<Var, Option<Bit>>,
     values: List<Var, Option<Bit>>,
 }
 
 impl Builder<'_> {
+    /// Adds an input for `event`, and returns the bit that says that the event happens.
     fn choice(&mut self, event: Event, needs: impl IntoIterator<Item = Bit>) -> Bit {
         let input = self.circuit.add(Node::Input);
         let happens = self.circuit.all(needs.into_iter().chain([input]));
@@ -66,33 +67,33 @@ impl Builder<'_> {
         happens
     }
 
-    fn works(&mut self, element: FieldElement) -> Bit {
+    fn is_working(&mut self, element: FieldElement) -> Bit {
         let fault = self.faults.get(&element).copied().unwrap_or_else(|| self.choice(Event::Fail(element), []));
         !*self.faults.entry(element).or_insert(fault)
     }
 
     fn stored(&self, values: &List<Var, Option<Bit>>, wire: Wire) -> Bit {
-        self.works.program.var(wire).and_then(|var| values[var]).unwrap_or(Bit::FALSE)
+        self.interlocking.program.var(wire).and_then(|var| values[var]).unwrap_or(Bit::FALSE)
     }
 
     /// `world` with the signals and the drives as `values` have them.
-    fn under_logic(&mut self, mut world: World, values: &List<Var, Option<Bit>>) -> (World, Reach) {
-        let layout = self.works.layout;
+    fn with_outputs(&mut self, mut world: World, values: &List<Var, Option<Bit>>) -> (World, Reach) {
+        let layout = self.interlocking.layout;
         let outputs = |wire: fn(_) -> Wire| {
-            self.works.cells.signals(layout).map(|signal| (signal, self.stored(values, wire(signal)))).collect()
+            self.interlocking.cells.signals(layout).map(|signal| (signal, self.stored(values, wire(signal)))).collect()
         };
         (world.proceed, world.shunting) = (outputs(Wire::Proceed), outputs(Wire::Shunting));
         for (&mover, &thrown) in &world.thrown {
             let driven = self.stored(values, Wire::Thrown(mover));
             world.moving.insert(mover, self.circuit.choose(driven, !thrown, thrown));
         }
-        let reach = world.reach(&mut self.circuit, layout, &self.works.cells);
+        let reach = world.reach(&mut self.circuit, layout, &self.interlocking.cells);
         (world, reach)
     }
 
     /// The world after its moves, and for each cell whether a train has run into another there.
     fn moved(&mut self, now: &World, reach: &Reach) -> (World, List<CellId, Bit>) {
-        let (cells, mut next) = (&self.works.cells, now.clone());
+        let (cells, mut next) = (&self.interlocking.cells, now.clone());
         let mut enters = cells.all.map(|_| Bit::FALSE);
         for (id, cell) in cells.all.entries() {
             let from: Vec<Bit> = cell
@@ -104,26 +105,28 @@ impl Builder<'_> {
                 [self.circuit.any(from), !now.spans[id], cell.signal.map_or(Bit::TRUE, |signal| now.proceeds(signal))];
             enters[id] = self.choice(Event::Enter(id), needs);
         }
+        // A train may appear at a track end if the line there is free, and no train is sent in against it.
         let mut appears = cells.all.map(|_| Bit::FALSE);
         let (mut sent, mut reversed) = (Vec::new(), cells.all.map(|_| Bit::FALSE));
         for lead in &cells.leads {
-            let shares = |other: &crate::interlocking::cells::Lead| {
+            let is_opposed = |other: &crate::interlocking::cells::Lead| {
                 other.cells.iter().any(|&cell| cells.opposite(cell).is_some_and(|back| lead.cells.contains(&back)))
             };
             let opposed = cells
                 .leads
                 .iter()
-                .filter(|other| shares(other))
+                .filter(|other| is_opposed(other))
                 .flat_map(|other| &other.cells[..other.outer])
                 .map(|&cell| !now.within[cell]);
             let is_free = lead.cells.iter().map(|&cell| !reach.occupied[cells.all[cell].section]).chain(opposed);
-            let first =
-                cells.leads.iter().zip(&sent).filter(|(other, _)| shares(other)).map(|(_, &sent): (_, &Bit)| !sent);
+            let none_sent_against =
+                cells.leads.iter().zip(&sent).filter(|(other, _)| is_opposed(other)).map(|(_, &sent): (_, &Bit)| !sent);
             let needs: Vec<Bit> =
-                is_free.chain(first).chain([!self.stored(&self.before, Wire::InUse(lead.end))]).collect();
+                is_free.chain(none_sent_against).chain([!self.stored(&self.before, Wire::InUse(lead.end))]).collect();
             appears[lead.cells[0]] = self.choice(Event::Enter(lead.cells[0]), needs);
             sent.push(appears[lead.cells[0]]);
         }
+        // A tail may leave its cell once the train reaches into the next cell, or at the end of the track.
         let mut followed = cells.all.map(|_| Vec::new());
         for (id, cell) in cells.all.entries() {
             let ways = || cell.ways.iter().zip(&reach.takes[id]);
@@ -158,14 +161,18 @@ impl Builder<'_> {
 
     fn sense(&mut self, wire: Wire, world: &World, reach: &Reach) -> Bit {
         let needs = match wire {
-            Wire::Clear(section) => vec![!reach.occupied[section], self.works(FieldElement::Section(section))],
+            Wire::Clear(section) => vec![!reach.occupied[section], self.is_working(FieldElement::Section(section))],
             Wire::Detected(mover, thrown) => {
-                vec![world.thrown[&mover].is(thrown), !world.moving[&mover], self.works(FieldElement::Mover(mover))]
+                vec![
+                    world.thrown[&mover].is(thrown),
+                    !world.moving[&mover],
+                    self.is_working(FieldElement::Mover(mover)),
+                ]
             }
-            Wire::Lit(signal) => vec![self.works(FieldElement::Signal(signal))],
-            Wire::Closed(crossing) => vec![self.works(FieldElement::Crossing(crossing))],
+            Wire::Lit(signal) => vec![self.is_working(FieldElement::Signal(signal))],
+            Wire::Closed(crossing) => vec![self.is_working(FieldElement::Crossing(crossing))],
             Wire::Coming(end) => {
-                let leads = self.works.cells.leads.iter().filter(|lead| lead.end == end);
+                let leads = self.interlocking.cells.leads.iter().filter(|lead| lead.end == end);
                 return self
                     .circuit
                     .any(leads.flat_map(|lead| &lead.cells[..lead.outer]).map(|&cell| world.within[cell]));
@@ -188,8 +195,8 @@ impl Builder<'_> {
 
     /// A timer may run out at any moment while it runs, which covers every length that it could have.
     fn scan(&mut self, world: &World, reach: &Reach) {
-        let program = &self.works.program;
-        for (var, &wire) in program.wires.entries().filter(|wire| wire.1.role() == WireRole::Input) {
+        let program = &self.interlocking.program;
+        for (var, &wire) in program.wires.entries().filter(|(_, wire)| wire.role() == WireRole::Input) {
             self.values[var] = Some(self.sense(wire, world, reach));
         }
         for rung in &program.rungs {
@@ -202,10 +209,10 @@ impl Builder<'_> {
 }
 
 impl Model {
-    pub fn new(works: &Interlocking, duties: &Duties) -> Self {
-        let (layout, cells, mut circuit) = (works.layout, &works.cells, Circuit::new());
-        // Those that nothing reads from an earlier scan fall outside every cone.
-        let before = works.program.wires.map(|wire| (wire.role() != WireRole::Input).then(|| circuit.latch()));
+    pub fn new(interlocking: &Interlocking, duties: &Duties) -> Self {
+        let (layout, cells, mut circuit) = (interlocking.layout, &interlocking.cells, Circuit::new());
+        // Every variable gets a latch. One that nothing reads from an earlier scan falls outside every cone.
+        let before = interlocking.program.wires.map(|wire| (wire.role() != WireRole::Input).then(|| circuit.latch()));
         let latches = World {
             within: cells.all.map(|_| circuit.latch()),
             spans: cells.all.map(|cell| if cell.before.is_empty() { Bit::FALSE } else { circuit.latch() }),
@@ -215,23 +222,23 @@ impl Model {
             shunting: HashMap::new(),
         };
         let mut builder = Builder {
-            works,
+            interlocking,
             circuit,
             choices: Vec::new(),
             faults: HashMap::new(),
             values: before.clone(),
             before: before.clone(),
         };
-        let (now, reach_now) = builder.under_logic(latches, &before);
-        let (moved, rammed) = builder.moved(&now, &reach_now);
-        let (sensed, reach_sensed) = builder.under_logic(moved, &before);
+        let (now, reach_now) = builder.with_outputs(latches, &before);
+        let (moved, collisions) = builder.moved(&now, &reach_now);
+        let (sensed, reach_sensed) = builder.with_outputs(moved, &before);
         builder.scan(&sensed, &reach_sensed);
         let after = builder.values.clone();
-        let (next, reach_next) = builder.under_logic(sensed, &after);
+        let (next, reach_next) = builder.with_outputs(sensed, &after);
 
         let Builder { mut circuit, choices, .. } = builder;
-        let reservations = &Reservations::new(works, &mut circuit, |wire| {
-            works.program.var(wire).and_then(|var| before[var]).unwrap_or(Bit::FALSE)
+        let reservations = &Reservations::new(interlocking, &mut circuit, |wire| {
+            interlocking.program.var(wire).and_then(|var| before[var]).unwrap_or(Bit::FALSE)
         });
         let of_logic = before.iter().zip(after.iter()).filter_map(|(latch, next)| latch.zip(*next));
         let bits = |world: &World| {
@@ -239,22 +246,32 @@ impl Model {
         };
         of_logic
             .chain(bits(&now).into_iter().zip(bits(&next)))
-            .filter(|latch| latch.0 != Bit::FALSE)
+            .filter(|&(latch, _)| latch != Bit::FALSE)
             .for_each(|(latch, next)| circuit.feed(latch, next));
 
-        let lookout =
-            |world, reach| HazardMonitor { layout, rules: works.rules, cells, duties, world, reach, reservations };
-        let mut hazards = lookout(&next, &reach_next).hazards(&mut circuit, &now);
-        for (id, &rams) in rammed.entries() {
+        let monitor = |world, reach| HazardMonitor {
+            layout,
+            rules: interlocking.rules,
+            cells,
+            duties,
+            world,
+            reach,
+            reservations,
+        };
+        let mut hazards = monitor(&next, &reach_next).hazards(&mut circuit, &now);
+        for (id, &collides) in collisions.entries() {
             let shared = hazards.entry(Hazard::Shared(cells.all[id].section)).or_insert(Bit::FALSE);
-            *shared = circuit.any([*shared, rams]);
+            *shared = circuit.any([*shared, collides]);
         }
         let lemmas = lemmas::guess(
-            works,
+            interlocking,
             &mut circuit,
-            [(&lookout(&now, &reach_now), &before), (&lookout(&next, &reach_next), &after)],
+            [
+                Moment { monitor: &monitor(&now, &reach_now), values: &before },
+                Moment { monitor: &monitor(&next, &reach_next), values: &after },
+            ],
         );
-        let fairness = Fairness::new(works, &mut circuit, [&before, &after]);
+        let fairness = Fairness::new(interlocking, &mut circuit, [&before, &after]);
         Self {
             fairness,
             scanned: after,

@@ -19,7 +19,7 @@ const MOST_FAILED_DROPS: usize = 12;
 type Cube = Vec<Bit>;
 
 /// States from which `inputs` lead into those of `next`, or into a hazard.
-struct Danger {
+struct Obligation {
     cube: Cube,
     inputs: Vec<Bit>,
     next: Option<usize>,
@@ -31,14 +31,21 @@ struct Reachability<'a> {
     lifter: Clauses<'a>,
     latches: Vec<Bit>,
     inputs: Vec<Bit>,
-    /// For each number of steps: what switches its clauses on, and the cubes that cannot be reached in so few.
-    levels: Vec<(Lit, Vec<Cube>)>,
+    /// One level for each number of steps from the start.
+    levels: Vec<Level>,
 }
 
-/// `Some(None)` is a proof, and `None` is past the deadline.
+struct Level {
+    /// Assuming this literal switches on the clauses of this level and of all later ones.
+    switch: Lit,
+    /// The states that cannot be reached in so few steps.
+    cubes: Vec<Cube>,
+}
+
+/// Returns a run into a hazard, or `Some(None)` if there is none. Returns `None` past the deadline.
 pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Option<Option<InputTrace>> {
     let inside = model.circuit.cone([model.is_unsafe]);
-    let those = |test: fn(&Node) -> bool| {
+    let nodes_where = |test: fn(&Node) -> bool| {
         (0..inside.len())
             .filter(|&node| inside[node] && test(&model.circuit.nodes[node]))
             .map(Bit::at)
@@ -53,8 +60,8 @@ pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Opt
         model,
         frames,
         lifter,
-        latches: those(|node| matches!(node, Node::Latch(_))),
-        inputs: those(|node| matches!(node, Node::Input)),
+        latches: nodes_where(|node| matches!(node, Node::Latch(_))),
+        inputs: nodes_where(|node| matches!(node, Node::Input)),
         levels: Vec::new(),
     };
     search.add_level();
@@ -62,8 +69,8 @@ pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Opt
     loop {
         let last = search.levels.len() - 1;
         while search.is_possible(last, &[model.is_unsafe], None)? {
-            let danger = search.lifted(&[model.is_unsafe], None)?;
-            if let Some(run) = search.block(danger, last)? {
+            let obligation = search.lifted(&[model.is_unsafe], None)?;
+            if let Some(run) = search.block(obligation, last)? {
                 return Some(Some(run));
             }
         }
@@ -74,25 +81,26 @@ pub fn search(model: &Model, lemmas: &[Lemma], deadline: Option<Instant>) -> Opt
     }
 }
 
-fn holds_start(cube: &[Bit]) -> bool {
+/// All latches are false in the initial state.
+fn includes_initial_state(cube: &[Bit]) -> bool {
     cube.iter().all(|bit| bit.is_negated())
 }
 
 impl Reachability<'_> {
     fn add_level(&mut self) {
         let switch = self.frames.solver.variable();
-        self.levels.last().into_iter().for_each(|earlier| self.frames.solver.add([!earlier.0, switch]));
-        self.levels.push((switch, Vec::new()));
+        self.levels.last().into_iter().for_each(|earlier| self.frames.solver.add([!earlier.switch, switch]));
+        self.levels.push(Level { switch, cubes: Vec::new() });
     }
 
     fn exclude(&mut self, cube: Cube, level: usize) {
         let clause: Vec<Lit> =
-            cube.iter().map(|&bit| !self.frames.literal(bit)).chain([!self.levels[level].0]).collect();
+            cube.iter().map(|&bit| !self.frames.literal(bit)).chain([!self.levels[level].switch]).collect();
         self.frames.solver.add(clause);
-        for (_, cubes) in self.levels[..=level].iter_mut().skip(1) {
+        for Level { cubes, .. } in self.levels[..=level].iter_mut().skip(1) {
             cubes.retain(|known| !cube.iter().all(|bit| known.contains(bit)));
         }
-        self.levels[level].1.push(cube);
+        self.levels[level].cubes.push(cube);
     }
 
     fn after(&self, cube: &[Bit]) -> Vec<Bit> {
@@ -104,37 +112,42 @@ impl Reachability<'_> {
 
     /// Whether `bits` can all hold in a step from a state of `level` that is not in `outside`.
     fn is_possible(&mut self, level: usize, bits: &[Bit], outside: Option<&[Bit]>) -> Option<bool> {
-        let once = self.frames.solver.variable();
+        let activation = self.frames.solver.variable();
         if let Some(cube) = outside {
-            let clause: Vec<Lit> = cube.iter().map(|&bit| !self.frames.literal(bit)).chain([!once]).collect();
+            let clause: Vec<Lit> = cube.iter().map(|&bit| !self.frames.literal(bit)).chain([!activation]).collect();
             self.frames.solver.add(clause);
         }
-        let assumed: Vec<Lit> =
-            [self.levels[level].0, once].into_iter().chain(bits.iter().map(|&bit| self.frames.literal(bit))).collect();
+        let assumed: Vec<Lit> = [self.levels[level].switch, activation]
+            .into_iter()
+            .chain(bits.iter().map(|&bit| self.frames.literal(bit)))
+            .collect();
         let answer = self.frames.solver.solve(&assumed);
-        self.frames.solver.add([!once]);
+        self.frames.solver.add([!activation]);
         answer
     }
 
     /// The state just found, without the latches that do not matter to `goal`.
-    fn lifted(&mut self, goal: &[Bit], next: Option<usize>) -> Option<Danger> {
-        let found = |bits: &[Bit]| bits.iter().map(|&bit| bit.is(self.frames.value(0, bit))).collect::<Vec<Bit>>();
-        let (inputs, mut cube, once) = (found(&self.inputs), found(&self.latches), self.lifter.solver.variable());
-        let missed: Vec<Lit> = goal.iter().map(|&bit| !self.lifter.literal(bit)).chain([!once]).collect();
+    fn lifted(&mut self, goal: &[Bit], next: Option<usize>) -> Option<Obligation> {
+        let solved_values =
+            |bits: &[Bit]| bits.iter().map(|&bit| bit.is(self.frames.value(0, bit))).collect::<Vec<Bit>>();
+        let (inputs, mut cube, activation) =
+            (solved_values(&self.inputs), solved_values(&self.latches), self.lifter.solver.variable());
+        let missed: Vec<Lit> = goal.iter().map(|&bit| !self.lifter.literal(bit)).chain([!activation]).collect();
         self.lifter.solver.add(missed);
         let assumed: Vec<Lit> =
-            [once].into_iter().chain(inputs.iter().chain(&cube).map(|&bit| self.lifter.literal(bit))).collect();
+            [activation].into_iter().chain(inputs.iter().chain(&cube).map(|&bit| self.lifter.literal(bit))).collect();
         if !self.lifter.solver.solve(&assumed)? {
             cube.retain(|&bit| {
                 let literal = self.lifter.literal(bit);
                 self.lifter.solver.was_needed(literal)
             });
         }
-        self.lifter.solver.add([!once]);
-        Some(Danger { cube, inputs: inputs.into_iter().filter(|bit| !bit.is_negated()).collect(), next })
+        self.lifter.solver.add([!activation]);
+        Some(Obligation { cube, inputs: inputs.into_iter().filter(|bit| !bit.is_negated()).collect(), next })
     }
 
-    /// If no step from `level` enters `cube` from outside: the part of it that this needs.
+    /// If no step from `level` enters `cube` from outside, returns the part of the cube that is needed to show this.
+    /// Otherwise returns `Some(None)`.
     fn unreachable(&mut self, cube: &[Bit], level: usize) -> Option<Option<Cube>> {
         let after = self.after(cube);
         if self.is_possible(level, &after, Some(cube))? {
@@ -144,19 +157,19 @@ impl Reachability<'_> {
             let literal = self.frames.literal(next);
             self.frames.solver.was_needed(literal)
         };
-        let mut part: Cube =
-            cube.iter().zip(after).filter(|literal| is_needed(literal.1)).map(|literal| *literal.0).collect();
-        if holds_start(&part) {
+        let mut part: Cube = cube.iter().zip(after).filter(|&(_, next)| is_needed(next)).map(|(&bit, _)| bit).collect();
+        if includes_initial_state(&part) {
             part.extend(cube.iter().find(|bit| !bit.is_negated()));
         }
         Some(Some(part))
     }
 
-    fn widened(&mut self, mut cube: Cube, level: usize) -> Option<Cube> {
+    /// Drops literals from an unreachable cube for as long as it stays unreachable.
+    fn generalised(&mut self, mut cube: Cube, level: usize) -> Option<Cube> {
         let mut failed = 0;
         for bit in cube.clone() {
             let smaller: Cube = cube.iter().copied().filter(|&other| other != bit).collect();
-            if failed < MOST_FAILED_DROPS && smaller.len() < cube.len() && !holds_start(&smaller) {
+            if failed < MOST_FAILED_DROPS && smaller.len() < cube.len() && !includes_initial_state(&smaller) {
                 match self.unreachable(&smaller, level)? {
                     Some(part) => (cube, failed) = (part, 0),
                     None => failed += 1,
@@ -167,20 +180,20 @@ impl Reachability<'_> {
     }
 
     /// Shows that `first` cannot be reached within `last` steps, or gives the run that reaches a hazard through it.
-    fn block(&mut self, first: Danger, last: usize) -> Option<Option<InputTrace>> {
-        let (mut dangers, mut pending) = (vec![first], BinaryHeap::from([(Reverse(last), 0)]));
+    fn block(&mut self, first: Obligation, last: usize) -> Option<Option<InputTrace>> {
+        let (mut obligations, mut pending) = (vec![first], BinaryHeap::from([(Reverse(last), 0)]));
         while let Some((Reverse(level), index)) = pending.pop() {
-            let cube = dangers[index].cube.clone();
-            if holds_start(&cube) {
+            let cube = obligations[index].cube.clone();
+            if includes_initial_state(&cube) {
                 return Some(Some(
-                    std::iter::successors(Some(index), |&danger| dangers[danger].next)
-                        .map(|danger| dangers[danger].inputs.clone())
+                    std::iter::successors(Some(index), |&obligation| obligations[obligation].next)
+                        .map(|obligation| obligations[obligation].inputs.clone())
                         .collect(),
                 ));
             }
             match self.unreachable(&cube, level.checked_sub(1)?)? {
                 Some(part) => {
-                    let (mut part, mut reached) = (self.widened(part, level - 1)?, level);
+                    let (mut part, mut reached) = (self.generalised(part, level - 1)?, level);
                     while let Some(Some(further)) = (reached < last).then(|| self.unreachable(&part, reached)).flatten()
                     {
                         (part, reached) = (further, reached + 1);
@@ -189,23 +202,24 @@ impl Reachability<'_> {
                     pending.extend((reached < last).then_some((Reverse(reached + 1), index)));
                 }
                 None => {
-                    dangers.push(self.lifted(&self.after(&cube), Some(index))?);
-                    pending.extend([(Reverse(level - 1), dangers.len() - 1), (Reverse(level), index)]);
+                    obligations.push(self.lifted(&self.after(&cube), Some(index))?);
+                    pending.extend([(Reverse(level - 1), obligations.len() - 1), (Reverse(level), index)]);
                 }
             }
         }
         Some(None)
     }
 
-    /// True once a level has nothing of its own left, since the next one then holds for all time.
+    /// Moves each cube to the next level if it cannot be reached there either. Returns true once a level has no cubes
+    /// left, since the next level then holds for all time.
     fn push_forward(&mut self) -> Option<bool> {
         for level in 1..self.levels.len() - 1 {
-            for cube in self.levels[level].1.clone() {
+            for cube in self.levels[level].cubes.clone() {
                 if !self.is_possible(level, &self.after(&cube), None)? {
                     self.exclude(cube, level + 1);
                 }
             }
-            if self.levels[level].1.is_empty() {
+            if self.levels[level].cubes.is_empty() {
                 return Some(true);
             }
         }

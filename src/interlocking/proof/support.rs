@@ -12,7 +12,7 @@ use crate::layout::{Layout, SectionId};
 use crate::table::RouteId;
 
 pub struct Support<'a> {
-    /// The lemmas that it needs before the step, and after it.
+    /// The topics of the lemmas that the goal needs before the step. `after` has those that it needs after the step.
     pub before: Vec<Topic>,
     pub after: Vec<Topic>,
     /// For each node, whether its value does not matter beyond what those lemmas say.
@@ -22,11 +22,12 @@ pub struct Support<'a> {
 pub struct Supports<'a> {
     layout: &'a Layout,
     cells: &'a Cells,
-    within: List<SectionId, Vec<CellId>>,
+    cells_of_section: List<SectionId, Vec<CellId>>,
     /// The routes through each cell, each with its part.
     users: List<CellId, Vec<(RouteId, usize)>>,
     part_counts: List<RouteId, usize>,
-    /// The gates that take requests, those that decide on routes, points and signals, and those of all the logic.
+    /// Each of these marks gates that may be left open. `requests` marks those that take requests, `decisions` those
+    /// that decide on routes, points and signals, and `logic` those of all the logic.
     pub requests: Vec<bool>,
     decisions: Vec<bool>,
     logic: Vec<bool>,
@@ -35,25 +36,26 @@ pub struct Supports<'a> {
 }
 
 impl<'a> Supports<'a> {
-    pub fn new(works: &'a Interlocking, model: &Model) -> Self {
-        let cells = &works.cells;
-        let (mut within, mut users) = (works.layout.sections.map(|_| Vec::new()), cells.all.map(|_| Vec::new()));
-        cells.all.entries().for_each(|(id, cell)| within[cell.section].push(id));
-        for (route, row) in works.rows.entries() {
+    pub fn new(interlocking: &'a Interlocking, model: &Model) -> Self {
+        let cells = &interlocking.cells;
+        let (mut cells_of_section, mut users) =
+            (interlocking.layout.sections.map(|_| Vec::new()), cells.all.map(|_| Vec::new()));
+        cells.all.entries().for_each(|(id, cell)| cells_of_section[cell.section].push(id));
+        for (route, row) in interlocking.rows.entries() {
             row.cells.iter().for_each(|&(cell, part)| users[cell].push((route, part)));
         }
         let gates = |is_open: fn(&Wire) -> bool| {
             let mut open = vec![false; model.circuit.nodes.len()];
-            let wires = works.program.wires.entries().filter(|wire| is_open(wire.1));
-            wires.filter_map(|wire| model.scanned[wire.0]).for_each(|gate| open[gate.node()] = true);
+            let wires = interlocking.program.wires.entries().filter(|(_, wire)| is_open(wire));
+            wires.filter_map(|(var, _)| model.scanned[var]).for_each(|gate| open[gate.node()] = true);
             open
         };
         Self {
-            layout: works.layout,
+            layout: interlocking.layout,
             cells,
-            within,
+            cells_of_section,
             users,
-            part_counts: works.rows.map(|row| row.parts.len()),
+            part_counts: interlocking.rows.map(|row| row.parts.len()),
             requests: gates(|wire| matches!(wire, Wire::Asked(_))),
             decisions: gates(|wire| matches!(wire, Wire::Set(_) | Wire::Thrown(_) | Wire::Clears(..))),
             logic: gates(|wire| matches!(wire, Wire::Locked(..) | Wire::Used(..) | Wire::Thrown(_) | Wire::Clears(..))),
@@ -64,8 +66,9 @@ impl<'a> Supports<'a> {
     }
 
     /// The cell, and those that lead into it.
-    fn up_to(&self, cell: CellId) -> Vec<CellId> {
-        let mut cells: Vec<CellId> = self.cells.all[cell].before.iter().map(|source| source.0).chain([cell]).collect();
+    fn with_predecessors(&self, cell: CellId) -> Vec<CellId> {
+        let mut cells: Vec<CellId> =
+            self.cells.all[cell].before.iter().map(|&(source, _)| source).chain([cell]).collect();
         cells.dedup();
         cells
     }
@@ -74,7 +77,7 @@ impl<'a> Supports<'a> {
         cells.iter().flat_map(|&cell| &self.users[cell]).map(|&(route, part)| topic(route, part)).collect()
     }
 
-    /// Where trains are in `cells`, and that the way ahead of them is theirs alone.
+    /// Lists the topics that say where trains are in `cells`, and that the way ahead of them is theirs alone.
     fn trains(&self, cells: &[CellId]) -> Vec<Topic> {
         let of =
             |&cell: &CellId| [Topic::Trains(cell), Topic::Ready(cell), Topic::Claims(self.cells.all[cell].section)];
@@ -86,10 +89,10 @@ impl<'a> Supports<'a> {
             Hazard::Shared(section) | Hazard::Trailed(section) => vec![section],
             Hazard::MovedUnder(mover) | Hazard::MovedInRoute(mover) => mover.sections(self.layout),
             Hazard::FlankLost(junction) => {
-                let mut routes: Vec<RouteId> = self.within[self.layout.section_at(junction)]
+                let mut routes: Vec<RouteId> = self.cells_of_section[self.layout.section_at(junction)]
                     .iter()
                     .flat_map(|&cell| &self.users[cell])
-                    .map(|user| user.0)
+                    .map(|&(route, _)| route)
                     .collect();
                 routes.sort_unstable();
                 routes.dedup();
@@ -103,16 +106,17 @@ impl<'a> Supports<'a> {
             }
             Hazard::Flank(_) | Hazard::Overlap(_) => return None,
         };
-        let trains: Vec<Topic> = sections.into_iter().flat_map(|section| self.trains(&self.within[section])).collect();
+        let trains: Vec<Topic> =
+            sections.into_iter().flat_map(|section| self.trains(&self.cells_of_section[section])).collect();
         Some(Support { before: trains.clone(), after: trains, open: &self.logic })
     }
 
     pub fn of(&self, topic: Topic) -> Option<Support<'_>> {
         let each = |cells: &[CellId], topic: fn(CellId) -> Topic| cells.iter().copied().map(topic).collect::<Vec<_>>();
         let (before, after, open) = match topic {
-            Topic::Trains(cell) => (self.trains(&self.up_to(cell)), Vec::new(), &self.undriven),
+            Topic::Trains(cell) => (self.trains(&self.with_predecessors(cell)), Vec::new(), &self.undriven),
             Topic::Ahead(cell) => {
-                let cells = self.up_to(cell);
+                let cells = self.with_predecessors(cell);
                 let orders = self.parts(&cells, |route, _| Topic::Order(route));
                 let signals = self.parts(&[cell], Topic::Cleared).into_iter();
                 let signals = signals.filter(|_| self.cells.all[cell].signal.is_some()).collect();
@@ -124,12 +128,12 @@ impl<'a> Supports<'a> {
                 (Vec::new(), [vec![Topic::Ahead(cell)], self.parts(&[cell], Topic::Lies)].concat(), &self.logic)
             }
             Topic::Gained(cell) => {
-                let cells = self.up_to(cell);
+                let cells = self.with_predecessors(cell);
                 let cleared = self.parts(&cells, Topic::Cleared);
                 (self.trains(&cells), [each(&cells, Topic::Gained), cleared].concat(), &self.logic)
             }
             Topic::Claims(section) => {
-                let cells = &self.within[section];
+                let cells = &self.cells_of_section[section];
                 let after = [
                     each(cells, Topic::Ahead),
                     each(cells, Topic::Gained),

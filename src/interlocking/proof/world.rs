@@ -11,8 +11,9 @@ use crate::layout::{Layout, NodeId, SectionId};
 
 #[derive(Clone)]
 pub struct World {
-    /// Whether a train is in each cell, and whether it reaches back into the cell before.
+    /// Whether a train is in each cell.
     pub within: List<CellId, Bit>,
+    /// Whether the train in each cell reaches back into the cell before.
     pub spans: List<CellId, Bit>,
     /// Points count as where they last were until they arrive.
     pub thrown: BTreeMap<Mover, Bit>,
@@ -86,7 +87,11 @@ pub fn in_running_order(cells: &Cells) -> Vec<CellId> {
         } else if !std::mem::replace(&mut seen[id], true) {
             pending.push((id, true));
             pending.extend(
-                cells.all[id].before.iter().filter(|_| cells.all[id].signal.is_none()).map(|before| (before.0, false)),
+                cells.all[id]
+                    .before
+                    .iter()
+                    .filter(|_| cells.all[id].signal.is_none())
+                    .map(|&(before, _)| (before, false)),
             );
         }
     }

@@ -10,13 +10,13 @@ use crate::table::aspects::Shown;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum TrainStart {
     End(NodeId),
-    /// Just before it.
+    /// The train stands just before this signal.
     Signal(NodeId),
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Action {
-    /// Without an overlap, with the first that can be had.
+    /// Sets a route. If no overlap is given, it takes the first that can be had.
     Set {
         route: RouteId,
         overlap: Option<usize>,
@@ -31,11 +31,11 @@ pub enum Action {
     Beyond(NodeId, Shown),
     Wait(f64),
     Place(String, TrainStart),
-    /// Up to a section, or as far as the signals allow.
+    /// The train runs up to a section, or as far as the signals allow.
     Run(String, Option<SectionId>),
     /// The head enters the next section.
     Advance(String),
-    /// The tail leaves the last.
+    /// The tail leaves the train's last section.
     Follow(String),
     Reverse(String),
     Stepwise,
@@ -50,7 +50,7 @@ pub enum Expectation {
     Element(FieldElement, String),
     Route(RouteId, bool),
     Overlap(RouteId, bool),
-    /// Of the last request, perhaps under the rule with this id.
+    /// The last request was refused, under the rule with this id if one is given.
     Refused(Option<String>),
 }
 
@@ -65,13 +65,13 @@ impl Interlocking<'_> {
         format!("{kind} {subject}")
     }
 
-    /// As a scenario has it.
+    /// Writes an action as it stands in a scenario.
     pub fn spelled(&self, action: &Action) -> String {
         let layout = self.layout;
         let route = |route: &RouteId| quoted(self.route_name(*route));
         let plain = |element: FieldElement| quoted(element.name(layout));
         let element = |element: &FieldElement| format!("{} {}", element.kind().replace("level ", ""), plain(*element));
-        let either = |is: &bool, yes: &str, no: &str| if *is { yes.to_owned() } else { no.to_owned() };
+        let either = |is_on: &bool, yes: &str, no: &str| if *is_on { yes.to_owned() } else { no.to_owned() };
         match action {
             Action::Set { route: id, overlap, cautious } => {
                 let overlap = overlap
@@ -84,11 +84,11 @@ impl Interlocking<'_> {
             Action::Throw(mover, thrown) => {
                 format!("throw {} {}", element(&FieldElement::Mover(*mover)), mover.position(*thrown))
             }
-            Action::Occupy(section, is) => {
-                format!("{} {}", either(is, "occupy", "clear"), plain(FieldElement::Section(*section)))
+            Action::Occupy(section, is_on) => {
+                format!("{} {}", either(is_on, "occupy", "clear"), plain(FieldElement::Section(*section)))
             }
-            Action::Fail(target, is) => format!("{} {}", either(is, "fail", "repair"), element(target)),
-            Action::Block(target, is) => format!("{} {}", either(is, "block", "unblock"), element(target)),
+            Action::Fail(target, is_on) => format!("{} {}", either(is_on, "fail", "repair"), element(target)),
+            Action::Block(target, is_on) => format!("{} {}", either(is_on, "block", "unblock"), element(target)),
             Action::Beyond(end, shown) => {
                 format!("beyond {} {}", quoted(layout.name(*end)), quoted(&shown.name(&self.rules.aspects)))
             }
@@ -112,11 +112,11 @@ impl Interlocking<'_> {
             Action::Expect(Expectation::Element(target, state)) => {
                 format!("expect {} {}", element(target), quoted(state))
             }
-            Action::Expect(Expectation::Route(id, is)) => {
-                format!("expect route {} {}", route(id), either(is, "set", "released"))
+            Action::Expect(Expectation::Route(id, is_on)) => {
+                format!("expect route {} {}", route(id), either(is_on, "set", "released"))
             }
-            Action::Expect(Expectation::Overlap(id, is)) => {
-                format!("expect overlap {} {}", route(id), either(is, "set", "released"))
+            Action::Expect(Expectation::Overlap(id, is_on)) => {
+                format!("expect overlap {} {}", route(id), either(is_on, "set", "released"))
             }
             Action::Expect(Expectation::Refused(rule)) => {
                 format!("expect refused {}", rule.as_deref().map(quoted).unwrap_or_default()).trim_end().to_owned()

@@ -31,17 +31,17 @@ const MOST_SCANS: usize = 200;
 
 #[derive(Clone)]
 pub struct Simulator<'a> {
-    pub works: &'a Interlocking<'a>,
+    pub interlocking: &'a Interlocking<'a>,
     pub machine: Machine<'a>,
     pub now: Millis,
-    /// Where it watches for hazards.
+    /// The simulator watches for hazards only if it has these.
     duties: Option<&'a Duties>,
-    /// The world and the locks after the last scan, where it watches.
+    /// The world and the locks after the last scan. They are kept only to watch for hazards.
     earlier: Option<(World, Reservations)>,
     lamps: Arc<[(NodeId, Shown)]>,
     thrown: BTreeSet<Mover>,
     closed: BTreeSet<NodeId>,
-    /// When each that is on its way will arrive.
+    /// When each element that is moving will reach its position.
     moving: BTreeMap<FieldElement, Millis>,
     pub failed: BTreeSet<FieldElement>,
     occupied: BTreeSet<SectionId>,
@@ -50,7 +50,7 @@ pub struct Simulator<'a> {
     pulses: Vec<Wire>,
     /// Why the last request was refused, if it was.
     pub refusal: Option<Vec<RefusalReason>>,
-    /// In the order in which they arose.
+    /// The hazards that have arisen, in order.
     pub hazards: Vec<Hazard>,
     pub timeline: Option<Vec<TimelineEntry>>,
     pub line: usize,
@@ -61,16 +61,16 @@ pub fn millis(seconds: f64) -> Millis {
 }
 
 impl<'a> Simulator<'a> {
-    /// With all points normal, all derailers on, and no trains.
-    pub fn new(works: &'a Interlocking<'a>, duties: Option<&'a Duties>) -> Self {
-        let lamps = works
+    /// Starts with all points normal, all derailers on, and no trains.
+    pub fn new(interlocking: &'a Interlocking<'a>, duties: Option<&'a Duties>) -> Self {
+        let lamps = interlocking
             .program
             .wires
             .iter()
             .filter_map(|wire| if let Wire::Aspect(signal, shown) = *wire { Some((signal, shown)) } else { None });
         let mut simulator = Self {
-            works,
-            machine: Machine::new(&works.program),
+            interlocking,
+            machine: Machine::new(&interlocking.program),
             now: 0,
             duties,
             earlier: None,
@@ -87,21 +87,22 @@ impl<'a> Simulator<'a> {
             timeline: None,
             line: 0,
         };
-        for &wire in works.program.wires.iter().filter(|wire| wire.role() == WireRole::Input) {
+        for &wire in interlocking.program.wires.iter().filter(|wire| wire.role() == WireRole::Input) {
             simulator.machine.set(wire, matches!(wire, Wire::Clear(_) | Wire::Lit(_) | Wire::Detected(_, false)));
         }
         simulator.settle();
         simulator
     }
 
-    /// Then one line of a scenario is one scan, and nothing happens by the passing of time.
+    /// In a stepwise run, one line of a scenario is one scan, and nothing happens by the passing of time.
     fn is_stepwise(&self) -> bool {
         self.machine.expired.is_some()
     }
 
     pub fn is_occupied(&self, section: SectionId) -> bool {
-        let has_train =
-            |train: &SimulatedTrain| train.cells.iter().any(|&cell| self.works.cells.all[cell].section == section);
+        let has_train = |train: &SimulatedTrain| {
+            train.cells.iter().any(|&cell| self.interlocking.cells.all[cell].section == section)
+        };
         self.occupied.contains(&section)
             || self.failed.contains(&FieldElement::Section(section))
             || self.trains.iter().any(has_train)
@@ -111,7 +112,7 @@ impl<'a> Simulator<'a> {
         self.thrown.contains(&mover)
     }
 
-    /// Whether it is locked so.
+    /// Whether `mover` is locked in this position.
     fn holds(&self, mover: Mover, thrown: bool) -> bool {
         let is_in_place = self.machine.get(Wire::Thrown(mover)) == thrown;
         [Wire::Demand, Wire::Wish].iter().any(|wire| self.machine.get(wire(mover, thrown)))
@@ -140,13 +141,13 @@ impl<'a> Simulator<'a> {
         }
     }
 
-    pub fn occupy(&mut self, section: SectionId, is: bool) {
-        include(&mut self.occupied, section, is);
+    pub fn occupy(&mut self, section: SectionId, is_on: bool) {
+        include(&mut self.occupied, section, is_on);
         self.sense(FieldElement::Section(section));
     }
 
-    pub fn fail(&mut self, element: FieldElement, is: bool) {
-        include(&mut self.failed, element, is);
+    pub fn fail(&mut self, element: FieldElement, is_on: bool) {
+        include(&mut self.failed, element, is_on);
         self.sense(element);
     }
 
@@ -162,7 +163,9 @@ impl<'a> Simulator<'a> {
                 include(&mut self.thrown, mover, thrown);
                 self.tell(
                     Kind::Points,
-                    |simulator| format!("{}: {}", element.describe(simulator.works.layout), mover.position(thrown)),
+                    |simulator| {
+                        format!("{}: {}", element.describe(simulator.interlocking.layout), mover.position(thrown))
+                    },
                     Vec::new(),
                 );
             }
@@ -172,28 +175,29 @@ impl<'a> Simulator<'a> {
         self.sense(element);
     }
 
-    /// Returns whether anything may be left to do.
+    /// Runs one scan, and returns whether another may be needed.
     pub fn scan(&mut self) -> bool {
         let changed = self.machine.scan(self.now);
         self.machine.expired.iter_mut().for_each(Vec::clear);
         for &var in &changed {
-            let is = self.machine.value(var);
-            let (element, moves) = match self.works.program.wires[var] {
-                Wire::Thrown(mover) => (FieldElement::Mover(mover), is != self.is_thrown(mover)),
+            let is_on = self.machine.value(var);
+            let (element, moves) = match self.interlocking.program.wires[var] {
+                Wire::Thrown(mover) => (FieldElement::Mover(mover), is_on != self.is_thrown(mover)),
                 Wire::Close(crossing) => {
                     self.closed.remove(&crossing);
-                    (FieldElement::Crossing(crossing), is)
+                    (FieldElement::Crossing(crossing), is_on)
                 }
                 _ => continue,
             };
             self.moving.remove(&element);
-            self.moving.extend(moves.then(|| (element, self.now + millis(self.works.rules.timing.points.value.0))));
+            self.moving
+                .extend(moves.then(|| (element, self.now + millis(self.interlocking.rules.timing.points.value.0))));
             self.sense(element);
         }
         if self.timeline.is_some() {
             self.tell_changes(&changed);
         }
-        self.look_out();
+        self.check_hazards();
         let had_pulses = !self.pulses.is_empty();
         std::mem::take(&mut self.pulses).into_iter().for_each(|wire| self.machine.set(wire, false));
         had_pulses || !changed.is_empty()
@@ -210,7 +214,7 @@ impl<'a> Simulator<'a> {
         {
             self.now = next.max(self.now);
             let due: Vec<FieldElement> =
-                self.moving.iter().filter(|motion| *motion.1 <= next).map(|motion| *motion.0).collect();
+                self.moving.iter().filter(|&(_, &arrives)| arrives <= next).map(|(&element, _)| element).collect();
             due.into_iter().for_each(|element| self.arrive(element));
             self.settle();
         }

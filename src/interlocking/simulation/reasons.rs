@@ -7,7 +7,7 @@ use crate::interlocking::program::{About, Trouble, Var};
 use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::NodeId;
 
-/// The most that one message gives.
+/// One message gives at most this many reasons.
 const MOST_SHOWN: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
@@ -28,11 +28,13 @@ pub fn sentence(reasons: &[RefusalReason]) -> String {
 
 impl Simulator<'_> {
     pub fn reason(&self, need: Need, about: About) -> Option<RefusalReason> {
-        let (works, layout) = (self.works, self.works.layout);
+        let (interlocking, layout) = (self.interlocking, self.interlocking.layout);
         let (element, text) = match about {
-            About::Locked(route) => (works.route_name(route), format!("route {} is locked", works.route_name(route))),
+            About::Locked(route) => {
+                (interlocking.route_name(route), format!("route {} is locked", interlocking.route_name(route)))
+            }
             About::Overlap(route) => {
-                (works.route_name(route), format!("the overlap of {} is locked", works.route_name(route)))
+                (interlocking.route_name(route), format!("the overlap of {} is locked", interlocking.route_name(route)))
             }
             About::Coming(end) => (layout.name(end), format!("a train is coming from {}", layout.name(end))),
             About::Is(element, trouble) => {
@@ -56,21 +58,21 @@ impl Simulator<'_> {
             About::Marked => ("", "the route is set for a cautious entry".to_owned()),
             About::NotSet | About::Nothing | About::Rungs => return None,
         };
-        Some(RefusalReason { rule: need.rule(works.rules).id.clone(), element: element.to_owned(), text })
+        Some(RefusalReason { rule: need.rule(interlocking.rules).id.clone(), element: element.to_owned(), text })
     }
 
-    fn collect(&self, coil: Var, reasons: &mut Vec<RefusalReason>) {
-        let terms = self.works.program.rung(coil).map_or(&[][..], |rung| &rung.terms);
+    fn add_reasons(&self, coil: Var, reasons: &mut Vec<RefusalReason>) {
+        let terms = self.interlocking.program.rung(coil).map_or(&[][..], |rung| &rung.terms);
         for term in terms.iter().filter(|term| !term.expr.value(&|var| self.machine.value(var))) {
             match term.about {
                 About::NotSet => return,
-                About::Rungs => term.expr.each_var(&mut |var| self.collect(var, reasons)),
+                About::Rungs => term.expr.each_var(&mut |var| self.add_reasons(var, reasons)),
                 about => {
                     reasons.extend(self.reason(term.need, about).filter(|reason| !reasons.contains(reason)));
                     // Where flank points are wanted the other way, it is their substitute that is lacking.
                     term.expr.each_var(&mut |var| {
-                        if matches!(self.works.program.wires[var], Wire::Given(_)) {
-                            self.collect(var, reasons);
+                        if matches!(self.interlocking.program.wires[var], Wire::Given(_)) {
+                            self.add_reasons(var, reasons);
                         }
                     });
                 }
@@ -80,18 +82,18 @@ impl Simulator<'_> {
 
     pub fn why_not(&self, wire: Wire) -> Vec<RefusalReason> {
         let mut reasons = Vec::new();
-        self.works.program.var(wire).into_iter().for_each(|coil| self.collect(coil, &mut reasons));
+        self.interlocking.program.var(wire).into_iter().for_each(|coil| self.add_reasons(coil, &mut reasons));
         reasons
     }
 
-    /// Empty if no route is set from it.
+    /// Explains why a signal is at stop. The list is empty if no route is set from it.
     pub fn why_at_stop(&self, signal: NodeId) -> Vec<RefusalReason> {
         let stages =
-            self.works.rows.entries().flat_map(|(route, row)| {
+            self.interlocking.rows.entries().flat_map(|(route, row)| {
                 row.stages.iter().enumerate().map(move |(index, stage)| (route, index, stage))
             });
         stages
-            .filter(|stage_of_route| stage_of_route.2.signal == signal)
+            .filter(|(_, _, stage)| stage.signal == signal)
             .flat_map(|(route, index, _)| self.why_not(Wire::Clears(route, index)))
             .collect()
     }
@@ -99,7 +101,7 @@ impl Simulator<'_> {
     pub fn why_not_moved(&self, mover: Mover, thrown: bool) -> Vec<RefusalReason> {
         let (element, is_occupied) = (
             FieldElement::Mover(mover),
-            mover.sections(self.works.layout).iter().any(|&section| self.is_occupied(section)),
+            mover.sections(self.interlocking.layout).iter().any(|&section| self.is_occupied(section)),
         );
         let troubles = [
             (self.holds(mover, !thrown), Need::Locking, Trouble::LockedOtherwise),
@@ -108,7 +110,7 @@ impl Simulator<'_> {
         ];
         troubles
             .into_iter()
-            .filter(|trouble| trouble.0)
+            .filter(|&(applies, ..)| applies)
             .filter_map(|(_, need, trouble)| self.reason(need, About::Is(element, trouble)))
             .collect()
     }

@@ -56,8 +56,8 @@ enum ScenarioSubject {
 type Mistake = (String, String);
 
 pub struct ScenarioReader<'a> {
-    works: &'a Interlocking<'a>,
-    /// Each with its kind and name.
+    interlocking: &'a Interlocking<'a>,
+    /// Everything that a scenario can name, each with its kind and its name.
     subjects: Vec<(&'static str, &'a str, ScenarioSubject)>,
 }
 
@@ -73,18 +73,18 @@ fn states(kind: &str) -> &'static [&'static str] {
 }
 
 impl<'a> ScenarioReader<'a> {
-    pub fn new(works: &'a Interlocking<'a>) -> Self {
-        let layout = works.layout;
+    pub fn new(interlocking: &'a Interlocking<'a>) -> Self {
+        let layout = interlocking.layout;
         let mut subjects = Vec::new();
         for (id, node) in layout.nodes.entries() {
-            let subject = match node.kind {
+            let (kind, subject) = match node.kind {
                 NodeKind::Signal(_) => ("signal", ScenarioSubject::Element(FieldElement::Signal(id))),
                 NodeKind::Derailer => ("derailer", ScenarioSubject::Element(FieldElement::Mover(Mover::Derailer(id)))),
                 NodeKind::LevelCrossing => ("crossing", ScenarioSubject::Element(FieldElement::Crossing(id))),
                 NodeKind::End(_) => ("end", ScenarioSubject::End(id)),
                 _ => continue,
             };
-            subjects.push((subject.0, layout.name(id), subject.1));
+            subjects.push((kind, layout.name(id), subject));
         }
         subjects.extend(layout.points.entries().map(|(id, points)| {
             (
@@ -96,19 +96,19 @@ impl<'a> ScenarioReader<'a> {
         subjects.extend(layout.sections.entries().map(|(id, section)| {
             ("section", section.name.text.as_str(), ScenarioSubject::Element(FieldElement::Section(id)))
         }));
-        subjects.extend(works.table.routes.entries().flat_map(|(id, route)| {
+        subjects.extend(interlocking.table.routes.entries().flat_map(|(id, route)| {
             [
                 ("route", route.id.as_str(), ScenarioSubject::Route(id)),
                 ("overlap", route.id.as_str(), ScenarioSubject::Overlap(id)),
             ]
         }));
-        Self { works, subjects }
+        Self { interlocking, subjects }
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<ScenarioLine>, Error> {
         let bytes = crate::common::typed_file::read_bytes(path, MAX_BYTES)?;
         let text =
-            crate::document::decode(&bytes, || self.subjects.iter().map(|subject| subject.1.to_owned()).collect());
+            crate::document::decode(&bytes, || self.subjects.iter().map(|&(_, name, _)| name.to_owned()).collect());
         text.and_then(|text| self.parse(&text)).map_err(|error| error.in_file(path))
     }
 
@@ -148,7 +148,7 @@ impl<'a> ScenarioReader<'a> {
         let fits =
             |kind: &str| stated.as_ref().map_or(kinds.contains(&kind) && kind != "overlap", |stated| stated == kind);
         let known =
-            self.subjects.iter().filter(|subject| fits(subject.0)).map(|subject| (subject.1, (subject.0, subject.2)));
+            self.subjects.iter().filter(|(kind, ..)| fits(kind)).map(|&(kind, name, subject)| (name, (kind, subject)));
         let found = Some(find_named(&name, known.clone()))
             .filter(|found| !found.is_empty())
             .unwrap_or_else(|| find_named(&name.replace(['–', '—'], "-"), known.clone()));
@@ -159,13 +159,13 @@ impl<'a> ScenarioReader<'a> {
                 });
                 Err((
                     format!("no {what} is named `{name}`"),
-                    choose_from(&name, &known.map(|subject| subject.0).collect::<Vec<_>>()),
+                    choose_from(&name, &known.map(|(name, _)| name).collect::<Vec<_>>()),
                 ))
             }
-            [first, rest @ ..] => match rest.iter().find(|other| other.0 != first.0) {
-                Some(other) => Err((
-                    format!("`{name}` could be {} or {}", first.0, other.0),
-                    format!("write `{} {name}` or `{} {name}`", first.0, other.0),
+            [(kind, _), rest @ ..] => match rest.iter().find(|(other, _)| other != kind) {
+                Some((other, _)) => Err((
+                    format!("`{name}` could be {kind} or {other}"),
+                    format!("write `{kind} {name}` or `{other} {name}`"),
                 )),
                 None => Ok(found),
             },
@@ -176,7 +176,9 @@ impl<'a> ScenarioReader<'a> {
         Ok(self
             .find(words, kinds)?
             .into_iter()
-            .filter_map(|subject| if let ScenarioSubject::Element(element) = subject.1 { Some(element) } else { None })
+            .filter_map(
+                |(_, subject)| if let ScenarioSubject::Element(element) = subject { Some(element) } else { None },
+            )
             .collect())
     }
 
@@ -185,7 +187,7 @@ impl<'a> ScenarioReader<'a> {
             self.find(words, &["route"]).map(|found| {
                 found
                     .into_iter()
-                    .filter_map(|subject| if let ScenarioSubject::Route(id) = subject.1 { Some(id) } else { None })
+                    .filter_map(|(_, subject)| if let ScenarioSubject::Route(id) = subject { Some(id) } else { None })
                     .take(1)
             })
         };
@@ -212,10 +214,10 @@ impl<'a> ScenarioReader<'a> {
 
     fn actions(&self, words: &[&str]) -> Result<Vec<Action>, Mistake> {
         let (verb, rest) = (words[0].to_lowercase(), &words[1..]);
-        let Some((_, form)) = FORMS.iter().find(|form| form.0 == verb) else {
+        let Some((_, form)) = FORMS.iter().find(|(known, _)| *known == verb) else {
             return Err((
                 format!("a scenario has no action `{}`", words[0]),
-                choose_from(&verb, &FORMS.map(|form| form.0)),
+                choose_from(&verb, &FORMS.map(|(known, _)| known)),
             ));
         };
         let wrong = || (format!("`{}` is not understood", words.join(" ")), format!("write: {form}"));
@@ -240,19 +242,19 @@ impl<'a> ScenarioReader<'a> {
                 .map(|element| Action::Block(element, verb == "block"))
                 .collect()),
             ("throw", [name @ .., position]) if !name.is_empty() => {
-                let place = ["normal", "reverse", "+", "-", "on", "off"]
-                    .iter()
-                    .position(|word| is(position, word))
-                    .ok_or_else(wrong)?;
-                Ok(self
-                    .movers(name, &[if place < 4 { "points" } else { "derailer" }])?
-                    .into_iter()
-                    .map(|mover| Action::Throw(mover, place % 2 == 1))
-                    .collect())
+                let (kind, thrown) = match position.to_ascii_lowercase().as_str() {
+                    "normal" | "+" => ("points", false),
+                    "reverse" | "-" => ("points", true),
+                    "on" => ("derailer", false),
+                    "off" => ("derailer", true),
+                    _ => return Err(wrong()),
+                };
+                Ok(self.movers(name, &[kind])?.into_iter().map(|mover| Action::Throw(mover, thrown)).collect())
             }
             ("arrive", _) => Ok(self.movers(rest, &["points", "derailer"])?.into_iter().map(Action::Arrive).collect()),
             ("beyond", [name @ .., aspect]) if !name.is_empty() => {
-                let (ScenarioSubject::End(end), rules) = (self.find(name, &["end"])?[0].1, &self.works.rules.aspects)
+                let (ScenarioSubject::End(end), rules) =
+                    (self.find(name, &["end"])?[0].1, &self.interlocking.rules.aspects)
                 else {
                     return Err(wrong());
                 };
@@ -273,9 +275,9 @@ impl<'a> ScenarioReader<'a> {
                 ];
                 let seconds = units
                     .iter()
-                    .find(|unit_of_time| unit_of_time.1.contains(&unit))
+                    .find(|(_, names)| names.contains(&unit))
                     .zip(number.parse::<f64>().ok())
-                    .map(|(unit, count)| unit.0 * count);
+                    .map(|((seconds_each, _), count)| seconds_each * count);
                 one(Action::Wait(seconds.filter(|seconds| (0.0..=LONGEST_WAIT).contains(seconds)).ok_or_else(wrong)?))
             }
             ("train", [train, at, name @ ..]) if is(at, "at") && !name.is_empty() => {
@@ -295,10 +297,12 @@ impl<'a> ScenarioReader<'a> {
             ("follow", [train]) => one(Action::Follow((*train).to_owned())),
             ("reverse", [train]) => one(Action::Reverse((*train).to_owned())),
             ("expire", _) => {
-                let mut timers = self.works.program.wires.entries().filter(|wire| wire.1.role() == WireRole::Timer);
-                one(Action::Expire(
-                    timers.find(|timer| self.works.timer_name(timer.0) == rest.join(" ")).ok_or_else(wrong)?.0,
-                ))
+                let mut timers =
+                    self.interlocking.program.wires.entries().filter(|(_, wire)| wire.role() == WireRole::Timer);
+                let (timer, _) = timers
+                    .find(|&(timer, _)| self.interlocking.timer_name(timer) == rest.join(" "))
+                    .ok_or_else(wrong)?;
+                one(Action::Expire(timer))
             }
             ("expect", [word, rule @ ..]) if is(word, "refused") => {
                 one(Action::Expect(Expectation::Refused((!rule.is_empty()).then(|| rule.join(" ")))))
@@ -321,7 +325,7 @@ impl<'a> ScenarioReader<'a> {
         };
         match self.routes(name)?[..] {
             [route] => {
-                let (id, count) = (self.works.route_name(route), self.works.rows[route].overlaps.len());
+                let (id, count) = (self.interlocking.route_name(route), self.interlocking.rows[route].overlaps.len());
                 let overlap = number.map(|text| {
                     let index = text
                         .parse::<usize>()
@@ -330,7 +334,7 @@ impl<'a> ScenarioReader<'a> {
                         .filter(|&index| index < count);
                     index.ok_or_else(|| (format!("{id} has no overlap {text}"), format!("it has {count}")))
                 });
-                if cautious && self.works.program.var(Wire::Marked(route)).is_none() {
+                if cautious && self.interlocking.program.var(Wire::Marked(route)).is_none() {
                     return Err((
                         format!("{id} has no cautious entry"),
                         "only main routes have one, under a pack with an aspect `by_command`".to_owned(),
@@ -342,10 +346,10 @@ impl<'a> ScenarioReader<'a> {
         }
     }
 
-    /// The state tells the kinds apart, where they share a name.
+    /// Reads what is expected of `name`. Where elements of several kinds share the name, the state tells them apart.
     fn expectations(&self, name: &[&str], state: &str) -> Result<Vec<Expectation>, Mistake> {
         const KINDS: [&str; 7] = ["signal", "points", "section", "route", "overlap", "derailer", "crossing"];
-        let (rules, word) = (self.works.rules, state.to_lowercase());
+        let (rules, word) = (self.interlocking.rules, state.to_lowercase());
         let of_classes = rules.routes.classes.value.iter().filter_map(|class| Some(class.aspect.as_ref()?.0.as_str()));
         let aspects: Vec<&str> =
             rules.aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).chain(of_classes).collect();
@@ -357,8 +361,11 @@ impl<'a> ScenarioReader<'a> {
             .filter(|&kind| states(kind).contains(&word.as_str()) || (kind == "signal" && is_aspect))
             .collect();
         let found = self.find(name, &kinds).map_err(|mistake| match self.find(name, &KINDS) {
-            Ok(found) if !kinds.contains(&found[0].0) => {
-                let known = [states(found[0].0), if found[0].0 == "signal" { &aspects } else { &[] }].concat();
+            Ok(found)
+                if let (kind, _) = found[0]
+                    && !kinds.contains(&kind) =>
+            {
+                let known = [states(kind), if kind == "signal" { &aspects } else { &[] }].concat();
                 (format!("{} cannot be `{state}`", name.join(" ")), choose_from(state, &known))
             }
             Err(other) if kinds.is_empty() => other,

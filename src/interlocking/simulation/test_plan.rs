@@ -25,7 +25,7 @@ fn set(pick: Pick) -> Action {
 
 fn shows(simulator: &Simulator, pick: Pick, state: &str) -> Action {
     Action::Expect(Expectation::Element(
-        FieldElement::Signal(simulator.works.table.routes[pick.route].start),
+        FieldElement::Signal(simulator.interlocking.table.routes[pick.route].start),
         state.to_owned(),
     ))
 }
@@ -35,9 +35,9 @@ fn run(simulator: &mut Simulator, steps: &[Action]) -> Result<(), String> {
 }
 
 /// Sets the route on an empty station, and returns the steps that should have cleared its signal.
-fn clear(simulator: &mut Simulator, pick: Pick) -> (Vec<Action>, Result<(), String>) {
-    let (works, seconds) = (simulator.works, simulator.works.rules.timing.points.value.0);
-    let movers = Mover::all(works.layout);
+fn clear_signal(simulator: &mut Simulator, pick: Pick) -> (Vec<Action>, Result<(), String>) {
+    let (interlocking, seconds) = (simulator.interlocking, simulator.interlocking.rules.timing.points.value.0);
+    let movers = Mover::all(interlocking.layout);
     let mut result = run(simulator, &[set(pick), Action::Wait(seconds)]);
     // Points that stand in for others which are on their way move only after those, so there can be several rounds.
     let mut rounds = 1;
@@ -53,7 +53,7 @@ fn clear(simulator: &mut Simulator, pick: Pick) -> (Vec<Action>, Result<(), Stri
 
 pub fn picks(blank: &Simulator) -> Vec<Pick> {
     blank
-        .works
+        .interlocking
         .rows
         .entries()
         .flat_map(|(route, row)| row.overlap_choices().map(move |overlap| Pick { route, overlap }))
@@ -62,15 +62,22 @@ pub fn picks(blank: &Simulator) -> Vec<Pick> {
 
 /// The routes whose signal does not clear even on an empty station, each with the reason.
 pub fn dead_routes(blank: &Simulator) -> Vec<(Pick, String)> {
-    picks(blank).into_iter().filter_map(|pick| Some((pick, clear(&mut blank.clone(), pick).1.err()?))).collect()
+    picks(blank)
+        .into_iter()
+        .filter_map(|pick| {
+            let (_, result) = clear_signal(&mut blank.clone(), pick);
+            Some((pick, result.err()?))
+        })
+        .collect()
 }
 
-type Upsets = Vec<(Need, FieldElement)>;
+type TestedElements = Vec<(Need, FieldElement)>;
 
-/// What must put the signal back to stop, and what must keep the route from being set.
-fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
+/// Lists the elements whose fault must put the signal back to stop, and those whose blocking must keep the route from
+/// being set.
+fn elements_to_test(blank: &Simulator, pick: Pick) -> (TestedElements, TestedElements) {
     let (layout, row, route) =
-        (blank.works.layout, &blank.works.rows[pick.route], &blank.works.table.routes[pick.route]);
+        (blank.interlocking.layout, &blank.interlocking.rows[pick.route], &blank.interlocking.table.routes[pick.route]);
     let is_tested = |lock: &&Lock| {
         !(route.class == Class::CallOn && lock.part == row.last() && matches!(lock.claim, Claim::Runs(_)))
     };
@@ -98,7 +105,7 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .map(|(demand, _)| demand)
         .chain(pick.overlap.iter().flat_map(|&index| &row.overlap_alternatives[index]));
     for alternative in with_alternatives
-        .map(|&demand| &blank.works.alternatives[demand])
+        .map(|&demand| &blank.interlocking.alternatives[demand])
         .filter(|alternative| alternative.diversions.is_empty())
     {
         let element = FieldElement::of_demand(layout, alternative.demand);
@@ -118,7 +125,7 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
         .chain([(Need::DarkEnd, route.end)])
         .chain(beyond);
     let lit = signals
-        .filter(|signal| layout.nodes[signal.1].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
+        .filter(|&(_, signal)| layout.nodes[signal].signal().is_some_and(|signal| signal.kind != SignalKind::Virtual));
     faults.extend(lit.map(|(need, signal)| (need, FieldElement::Signal(signal))));
     let crossings = route
         .way
@@ -129,21 +136,22 @@ fn upsets(blank: &Simulator, pick: Pick) -> (Upsets, Upsets) {
     faults.extend(crossings.map(|&crossing| (Need::Crossing, FieldElement::Crossing(crossing))));
     for list in [&mut faults, &mut blocks] {
         let mut seen = std::collections::HashSet::new();
-        list.retain(|upset| seen.insert(upset.1));
+        list.retain(|&(_, element)| seen.insert(element));
     }
     (faults, blocks)
 }
 
-/// With an overlap after the first, only what that overlap adds is tested.
+/// Makes and runs the tests of one route. With an overlap after the first, only what that overlap adds is tested.
 pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
-    let (works, route) = (blank.works, &blank.works.table.routes[pick.route]);
+    let (interlocking, route) = (blank.interlocking, &blank.interlocking.table.routes[pick.route]);
     let is_first = pick.overlap.is_none_or(|index| index == 0);
-    let ((mut faults, mut blocks), common) = (upsets(blank, pick), upsets(blank, Pick { overlap: None, ..pick }));
-    faults.retain(|fault| is_first || !common.0.contains(fault));
-    blocks.retain(|block| is_first || !common.1.contains(block));
+    let (mut faults, mut blocks) = elements_to_test(blank, pick);
+    let (route_faults, route_blocks) = elements_to_test(blank, Pick { overlap: None, ..pick });
+    faults.retain(|fault| is_first || !route_faults.contains(fault));
+    blocks.retain(|block| is_first || !route_blocks.contains(block));
 
     let mut cleared = blank.clone();
-    let (opening, result) = clear(&mut cleared, pick);
+    let (opening, result) = clear_signal(&mut cleared, pick);
     let mut tests = vec![Test {
         pick,
         need: Need::Aspects,
@@ -163,12 +171,12 @@ pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
     };
     let (stop, refused) = (shows(blank, pick, "stop"), Action::Expect(Expectation::Refused(None)));
     for (need, element) in faults {
-        let (state, upset) = match element {
+        let (state, fault) = match element {
             FieldElement::Section(section) => ("occupied", Action::Occupy(section, true)),
             FieldElement::Signal(_) => ("dark", Action::Fail(element, true)),
             _ => ("not detected", Action::Fail(element, true)),
         };
-        add(need, format!("{} {state}", element.describe(works.layout)), true, vec![upset, stop.clone()]);
+        add(need, format!("{} {state}", element.describe(interlocking.layout)), true, vec![fault, stop.clone()]);
     }
     if is_first {
         add(Need::Approach, "the route is cancelled".to_owned(), true, vec![Action::Cancel(pick.route), stop.clone()]);
@@ -176,7 +184,7 @@ pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
     for (need, element) in blocks {
         add(
             need,
-            format!("{} blocked", element.describe(works.layout)),
+            format!("{} blocked", element.describe(interlocking.layout)),
             false,
             vec![Action::Block(element, true), set(pick), refused.clone(), stop.clone()],
         );
@@ -191,7 +199,7 @@ pub fn tests(blank: &Simulator, pick: Pick) -> Vec<Test> {
     {
         let other = Action::Set { route: conflict.route, overlap: None, cautious: false };
         let steps = vec![other, Action::Expect(Expectation::Route(conflict.route, true)), set(pick), refused.clone()];
-        add(need, format!("route {} is set", works.route_name(conflict.route)), false, steps);
+        add(need, format!("route {} is set", interlocking.route_name(conflict.route)), false, steps);
     }
     tests
 }

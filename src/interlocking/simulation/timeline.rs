@@ -29,7 +29,7 @@ keywords! {
 #[derive(Debug, Clone)]
 pub struct TimelineEntry {
     pub time: Millis,
-    /// Of the scenario.
+    /// The number of the scenario's line.
     pub line: usize,
     pub kind: Kind,
     pub text: String,
@@ -37,6 +37,7 @@ pub struct TimelineEntry {
 }
 
 impl Simulator<'_> {
+    /// Adds an entry to the timeline. The text is made only if a timeline is kept.
     pub fn tell(&mut self, kind: Kind, text: impl FnOnce(&Self) -> String, reasons: Vec<RefusalReason>) {
         if self.timeline.is_some() {
             let entry = TimelineEntry { time: self.now, line: self.line, kind, text: text(self), reasons };
@@ -45,33 +46,39 @@ impl Simulator<'_> {
     }
 
     pub(super) fn tell_changes(&mut self, changed: &[Var]) {
-        let (works, mut signals) = (self.works, Vec::new());
+        let (interlocking, mut signals) = (self.interlocking, Vec::new());
         for &var in changed {
-            let is = self.machine.value(var);
+            let is_on = self.machine.value(var);
             let route = |text: String| (Kind::Route, text);
-            let (kind, text) = match works.program.wires[var] {
-                Wire::Granted(pick) if is => route(format!("route {} is set and locked", works.pick_name(pick))),
-                Wire::Locked(id, part) if !is && part == works.rows[id].last() => {
-                    route(format!("route {} is released", works.route_name(id)))
+            let (kind, text) = match interlocking.program.wires[var] {
+                Wire::Granted(pick) if is_on => {
+                    route(format!("route {} is set and locked", interlocking.pick_name(pick)))
                 }
-                Wire::Locked(id, part) if !is => route(format!(
+                Wire::Locked(id, part) if !is_on && part == interlocking.rows[id].last() => {
+                    route(format!("route {} is released", interlocking.route_name(id)))
+                }
+                Wire::Locked(id, part) if !is_on => route(format!(
                     "route {} releases {}",
-                    works.route_name(id),
-                    works.layout.sections[works.rows[id].parts[part].section].name
+                    interlocking.route_name(id),
+                    interlocking.layout.sections[interlocking.rows[id].parts[part].section].name
                 )),
-                Wire::OverlapLocked(id, _) if !is => {
-                    route(format!("the overlap of {} is released", works.route_name(id)))
+                Wire::OverlapLocked(id, _) if !is_on => {
+                    route(format!("the overlap of {} is released", interlocking.route_name(id)))
                 }
                 Wire::Thrown(mover) => (
                     Kind::Points,
-                    format!("{}: moving to {}", FieldElement::Mover(mover).describe(works.layout), mover.position(is)),
+                    format!(
+                        "{}: moving to {}",
+                        FieldElement::Mover(mover).describe(interlocking.layout),
+                        mover.position(is_on)
+                    ),
                 ),
                 Wire::Close(crossing) => (
                     Kind::Points,
                     format!(
                         "{}: {}",
-                        FieldElement::Crossing(crossing).describe(works.layout),
-                        if is { "closing" } else { "opening" }
+                        FieldElement::Crossing(crossing).describe(interlocking.layout),
+                        if is_on { "closing" } else { "opening" }
                     ),
                 ),
                 Wire::Aspect(signal, _) | Wire::Proceed(signal) | Wire::OnSight(signal) => {
@@ -82,10 +89,10 @@ impl Simulator<'_> {
             };
             self.tell(kind, |_| text, Vec::new());
         }
-        for signal in signals.into_iter().filter(|&node| works.layout.nodes[node].signal().is_some()) {
+        for signal in signals.into_iter().filter(|&node| interlocking.layout.nodes[node].signal().is_some()) {
             self.tell(
                 Kind::Signal,
-                |simulator| format!("signal {} shows {}", works.layout.name(signal), simulator.aspect(signal)),
+                |simulator| format!("signal {} shows {}", interlocking.layout.name(signal), simulator.aspect(signal)),
                 Vec::new(),
             );
         }
@@ -97,7 +104,7 @@ impl Simulator<'_> {
 
     /// The pack's name for what it shows, or `proceed` where the pack has none.
     pub fn aspect(&self, signal: NodeId) -> String {
-        let (works, aspects) = (self.works, &self.works.rules.aspects);
+        let (interlocking, aspects) = (self.interlocking, &self.interlocking.rules.aspects);
         if self.failed.contains(&FieldElement::Signal(signal)) {
             return "dark".to_owned();
         }
@@ -105,41 +112,43 @@ impl Simulator<'_> {
             return Shown::STOP.name(aspects);
         }
         let named = |route: RouteId| {
-            let (listed, row) = (&works.table.routes[route], &works.rows[route]);
+            let (listed, row) = (&interlocking.table.routes[route], &interlocking.rows[route]);
             let clears = (0..row.stages.len())
                 .any(|index| row.stages[index].signal == signal && self.machine.get(Wire::Clears(route, index)));
             let by_command =
                 aspects.list.value.iter().find(|aspect| {
                     aspect.by_command && listed.start == signal && self.machine.get(Wire::Guides(route))
                 });
-            by_command
-                .map(|aspect| aspect.name.0.clone())
-                .or_else(|| Some(works.rules.routes.class(listed.class).filter(|_| clears)?.aspect.as_ref()?.0.clone()))
+            by_command.map(|aspect| aspect.name.0.clone()).or_else(|| {
+                Some(interlocking.rules.routes.class(listed.class).filter(|_| clears)?.aspect.as_ref()?.0.clone())
+            })
         };
-        let lit = self.lamps.iter().find(|lamp| lamp.0 == signal && self.machine.get(Wire::Aspect(signal, lamp.1)));
-        lit.map(|lamp| lamp.1.name(aspects))
-            .or_else(|| works.rows.ids().find_map(named))
+        let lit =
+            self.lamps.iter().find(|&&(node, shown)| node == signal && self.machine.get(Wire::Aspect(signal, shown)));
+        lit.map(|(_, shown)| shown.name(aspects))
+            .or_else(|| interlocking.rows.ids().find_map(named))
             .unwrap_or_else(|| "proceed".to_owned())
     }
 
     pub fn is_set(&self, route: RouteId) -> bool {
-        self.machine.get(Wire::Locked(route, self.works.rows[route].last()))
+        self.machine.get(Wire::Locked(route, self.interlocking.rows[route].last()))
     }
 
     pub fn holds_overlap(&self, route: RouteId) -> bool {
-        (0..self.works.rows[route].overlaps.len()).any(|index| self.machine.get(Wire::OverlapLocked(route, index)))
+        (0..self.interlocking.rows[route].overlaps.len())
+            .any(|index| self.machine.get(Wire::OverlapLocked(route, index)))
     }
 
     /// Each section that is locked, with its route, and whether only as its overlap.
     pub fn locked_sections(&self) -> Vec<(SectionId, RouteId, bool)> {
         let mut locked = Vec::new();
-        for (route, row) in self.works.rows.entries() {
+        for (route, row) in self.interlocking.rows.entries() {
             let overlaps = row
                 .overlaps
                 .iter()
                 .enumerate()
-                .filter(|overlap| self.machine.get(Wire::OverlapLocked(route, overlap.0)))
-                .flat_map(|overlap| overlap.1);
+                .filter(|&(index, _)| self.machine.get(Wire::OverlapLocked(route, index)))
+                .flat_map(|(_, locks)| locks);
             let locks = if self.is_set(route) { &row.locks[..] } else { &[] }
                 .iter()
                 .filter(|lock| self.machine.get(Wire::Locked(route, lock.part)));
@@ -151,13 +160,13 @@ impl Simulator<'_> {
         locked
     }
 
-    /// Every word that is true of it.
+    /// Lists every word for a state that is true of the element.
     pub fn states(&self, element: FieldElement) -> Vec<String> {
-        let either = |is: bool, yes: &str, no: &str| if is { yes.to_owned() } else { no.to_owned() };
+        let either = |is_on: bool, yes: &str, no: &str| if is_on { yes.to_owned() } else { no.to_owned() };
         match element {
             FieldElement::Section(section) => vec![
                 either(self.is_occupied(section), "occupied", "clear"),
-                either(self.locked_sections().iter().any(|lock| lock.0 == section), "locked", "free"),
+                either(self.locked_sections().iter().any(|&(locked, ..)| locked == section), "locked", "free"),
             ],
             FieldElement::Mover(mover) => {
                 let is_locked = [false, true].into_iter().any(|thrown| self.holds(mover, thrown));

@@ -14,13 +14,13 @@ use crate::interlocking::proof::world::World;
 use crate::interlocking::wire::{FieldElement, Mover, Wire};
 use crate::layout::SectionId;
 
-/// Of `run`, in m/s: 36 km/h.
+/// The speed of a train under `run`, in m/s. It is 36 km/h.
 const SPEED: f64 = 10.0;
 
 #[derive(Clone)]
 pub struct SimulatedTrain {
     pub name: String,
-    /// The head first.
+    /// The cells that the train occupies, with the head first.
     pub cells: VecDeque<CellId>,
 }
 
@@ -34,19 +34,19 @@ impl<'a> Simulator<'a> {
     }
 
     fn way(&self, cell: CellId) -> Option<&'a CellWay> {
-        self.works.cells.all[cell]
+        self.interlocking.cells.all[cell]
             .ways
             .iter()
             .find(|way| way.lies.iter().all(|&(mover, thrown)| self.is_thrown(mover) == thrown))
     }
 
     fn section_name(&self, cell: CellId) -> &'a str {
-        &self.works.layout.sections[self.works.cells.all[cell].section].name.text
+        &self.interlocking.layout.sections[self.interlocking.cells.all[cell].section].name.text
     }
 
     fn sense_cell(&mut self, cell: CellId) {
-        self.sense(FieldElement::Section(self.works.cells.all[cell].section));
-        for lead in self.works.cells.leads.iter().filter(|lead| lead.outer > 0) {
+        self.sense(FieldElement::Section(self.interlocking.cells.all[cell].section));
+        for lead in self.interlocking.cells.leads.iter().filter(|lead| lead.outer > 0) {
             let is_coming =
                 self.trains.iter().flat_map(|train| &train.cells).any(|taken| lead.cells[..lead.outer].contains(taken));
             self.machine.set(Wire::Coming(lead.end), is_coming);
@@ -54,7 +54,7 @@ impl<'a> Simulator<'a> {
     }
 
     fn enter(&mut self, train: usize, cell: CellId) {
-        let section = self.works.cells.all[cell].section;
+        let section = self.interlocking.cells.all[cell].section;
         let is_taken = self.trains.iter().flat_map(|train| &train.cells).any(|&taken| taken == cell);
         self.trains[train].cells.push_front(cell);
         self.sense_cell(cell);
@@ -68,22 +68,22 @@ impl<'a> Simulator<'a> {
         }
     }
 
-    pub(super) fn place(&mut self, name: &str, spot: TrainStart) -> Result<(), String> {
-        let (layout, cells) = (self.works.layout, &self.works.cells);
+    pub(super) fn place(&mut self, name: &str, start: TrainStart) -> Result<(), String> {
+        let (layout, cells) = (self.interlocking.layout, &self.interlocking.cells);
         if self.train(name).is_ok() {
             return Err(format!("train {name} is on the layout already"));
         }
-        let cell = match spot {
+        let cell = match start {
             TrainStart::End(end) => cells.entered_by(layout.nodes[end].ports[0]),
             TrainStart::Signal(signal) => {
                 let behind = cells.all.iter().filter(|cell| cell.signal == Some(signal)).flat_map(|cell| &cell.before);
-                behind.map(|before| before.0).find(|&cell| {
+                behind.map(|&(before, _)| before).find(|&cell| {
                     self.way(cell).and_then(|way| way.next).is_some_and(|next| cells.all[next].signal == Some(signal))
                 })
             }
         };
         let cell = cell.ok_or_else(|| format!("train {name} cannot stand there: no section ends at that signal"))?;
-        let lead = cells.leads.iter().find(|lead| lead.cells[0] == cell && matches!(spot, TrainStart::End(_)));
+        let lead = cells.leads.iter().find(|lead| lead.cells[0] == cell && matches!(start, TrainStart::End(_)));
         let is_taken = |wanted: &CellId| {
             self.trains
                 .iter()
@@ -100,12 +100,12 @@ impl<'a> Simulator<'a> {
         Ok(())
     }
 
-    /// The error says what stops it.
+    /// Finds the cell that the head would enter next. The error says what stops the train.
     fn next_cell(&self, train: usize) -> Result<CellId, String> {
-        let (layout, SimulatedTrain { name, cells }) = (self.works.layout, &self.trains[train]);
+        let (layout, SimulatedTrain { name, cells }) = (self.interlocking.layout, &self.trains[train]);
         let way = self.way(cells[0]).ok_or_else(|| format!("train {name} has run into points set against it"))?;
         let next = way.next.ok_or_else(|| format!("train {name} is at the end of the track"))?;
-        match self.works.cells.all[next].signal.filter(|&signal| !self.is_open(signal)) {
+        match self.interlocking.cells.all[next].signal.filter(|&signal| !self.is_open(signal)) {
             Some(signal) => {
                 let why = Some(self.why_at_stop(signal))
                     .filter(|why| !why.is_empty())
@@ -122,12 +122,12 @@ impl<'a> Simulator<'a> {
         Ok(())
     }
 
-    /// At the end of the track, the train leaves the layout.
+    /// Lets the tail leave its cell. At the end of the track, the train leaves the layout.
     pub(super) fn follow(&mut self, name: &str) -> Result<(), String> {
         let train = self.train(name)?;
         let cells = &self.trains[train].cells;
-        let (last, is_all) = (cells[cells.len() - 1], cells.len() == 1);
-        if is_all && self.way(last).is_none_or(|way| way.next.is_some()) {
+        let (last, is_in_one_cell) = (cells[cells.len() - 1], cells.len() == 1);
+        if is_in_one_cell && self.way(last).is_none_or(|way| way.next.is_some()) {
             return Err(format!("train {name} is wholly in {}", self.section_name(last)));
         }
         self.tell(
@@ -136,7 +136,7 @@ impl<'a> Simulator<'a> {
                 format!(
                     "train {} leaves {}",
                     simulator.trains[train].name,
-                    if is_all { "the layout" } else { simulator.section_name(last) }
+                    if is_in_one_cell { "the layout" } else { simulator.section_name(last) }
                 )
             },
             Vec::new(),
@@ -148,7 +148,7 @@ impl<'a> Simulator<'a> {
     }
 
     pub(super) fn reverse(&mut self, name: &str) -> Result<(), String> {
-        let (train, cells) = (self.train(name)?, &self.works.cells);
+        let (train, cells) = (self.train(name)?, &self.interlocking.cells);
         let back = |&cell: &CellId| cells.entered_by(self.way(cell)?.steps.last()?.reversed());
         let reversed: Option<VecDeque<CellId>> = self.trains[train].cells.iter().rev().map(back).collect();
         let reversed = reversed.filter(|turned| cells.is_safe_to_stand(turned[0]));
@@ -158,16 +158,17 @@ impl<'a> Simulator<'a> {
         Ok(())
     }
 
-    /// Its tail follows at once. At a boundary it leaves the layout.
+    /// Runs a train up to `goal`, or as far as it can go. Its tail follows at once, and at a boundary it leaves the
+    /// layout.
     pub(super) fn run(&mut self, name: &str, goal: Option<SectionId>) -> Result<(), String> {
-        let (layout, train) = (self.works.layout, self.train(name)?);
-        for _ in 0..=self.works.cells.all.len() {
+        let (layout, train) = (self.interlocking.layout, self.train(name)?);
+        for _ in 0..=self.interlocking.cells.all.len() {
             while self.trains[train].cells.len() > 1 {
                 self.follow(name)?;
                 self.settle();
             }
             let head = self.trains[train].cells[0];
-            if Some(self.works.cells.all[head].section) == goal || !self.hazards.is_empty() {
+            if Some(self.interlocking.cells.all[head].section) == goal || !self.hazards.is_empty() {
                 return Ok(());
             }
             let way = self.way(head);
@@ -190,14 +191,14 @@ impl<'a> Simulator<'a> {
     fn raise(&mut self, hazard: Hazard) {
         if self.duties.is_some() && !self.hazards.contains(&hazard) {
             self.hazards.push(hazard);
-            self.tell(Kind::Hazard, |simulator| hazard.describe(simulator.works.layout), Vec::new());
+            self.tell(Kind::Hazard, |simulator| hazard.describe(simulator.interlocking.layout), Vec::new());
         }
     }
 
-    /// The proof's own hazards, on a world in which every bit is known.
-    pub(super) fn look_out(&mut self) {
-        let (Some(duties), works) = (self.duties, self.works) else { return };
-        let (layout, cells) = (works.layout, &works.cells);
+    /// Checks for the same hazards as the proof, on a world in which every bit is a constant.
+    pub(super) fn check_hazards(&mut self) {
+        let (Some(duties), interlocking) = (self.duties, self.interlocking) else { return };
+        let (layout, cells) = (interlocking.layout, &interlocking.cells);
         let movers = |test: &dyn Fn(Mover) -> bool| {
             Mover::all(layout).into_iter().map(|mover| (mover, Bit::of(test(mover)))).collect()
         };
@@ -217,11 +218,13 @@ impl<'a> Simulator<'a> {
             train.cells.iter().rev().skip(1).for_each(|&cell| world.spans[cell] = Bit::TRUE);
         }
         let mut circuit = Circuit::new();
-        let now = (world, Reservations::new(works, &mut circuit, |wire| Bit::of(self.machine.get(wire))));
-        let (before, reservations) = &self.earlier.replace(now.clone()).unwrap_or_else(|| now.clone());
-        let reach = &now.0.reach(&mut circuit, layout, cells);
-        let lookout = HazardMonitor { layout, rules: works.rules, cells, duties, world: &now.0, reach, reservations };
-        let hazards = lookout.hazards(&mut circuit, before);
+        let locks = Reservations::new(interlocking, &mut circuit, |wire| Bit::of(self.machine.get(wire)));
+        let (before, reservations) =
+            &self.earlier.replace((world.clone(), locks.clone())).unwrap_or_else(|| (world.clone(), locks));
+        let reach = &world.reach(&mut circuit, layout, cells);
+        let monitor =
+            HazardMonitor { layout, rules: interlocking.rules, cells, duties, world: &world, reach, reservations };
+        let hazards = monitor.hazards(&mut circuit, before);
         hazards.into_keys().for_each(|hazard| self.raise(hazard));
     }
 }
