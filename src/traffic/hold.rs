@@ -17,7 +17,7 @@ pub enum Resource {
     Track(Step),
 }
 
-/// A manner of using a resource, as one bit, with the bits of the manners that it excludes.
+/// A mode of using a resource, as one bit, with the bits of the modes that it excludes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LockMode {
     bit: u8,
@@ -46,7 +46,7 @@ impl LockMode {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Hold {
     pub resource: Resource,
-    pub manner: LockMode,
+    pub mode: LockMode,
     pub from: Seconds,
     pub to: Seconds,
 }
@@ -54,7 +54,7 @@ pub struct Hold {
 impl Hold {
     /// Makes the hold for a claim. `shared` says that the claim belongs to an overlap that may share track with others.
     pub fn of(claim: Claim, shared: bool, from: Seconds, to: Seconds) -> Self {
-        let (resource, manner) = match claim {
+        let (resource, mode) = match claim {
             Claim::Runs(section) => {
                 (Resource::Section(section), if shared { LockMode::OTHER_WAY } else { LockMode::ALONE })
             }
@@ -70,7 +70,7 @@ impl Hold {
             Claim::Travels(step) => (Resource::Track(step), LockMode::ONE_WAY),
             Claim::Bars(step) => (Resource::Track(step), LockMode::OTHER_WAY),
         };
-        Self { resource, manner, from, to }
+        Self { resource, mode, from, to }
     }
 
     pub fn shifted(self, by: Seconds) -> Self {
@@ -79,7 +79,7 @@ impl Hold {
 
     pub fn clashes(&self, other: &Self) -> bool {
         self.resource == other.resource
-            && self.manner.excludes(other.manner)
+            && self.mode.excludes(other.mode)
             && self.from < other.to
             && other.from < self.to
     }
@@ -89,7 +89,7 @@ impl Hold {
 pub fn merge(holds: &mut Vec<Hold>) {
     holds.sort_unstable();
     holds.dedup_by(|next, kept| {
-        let joins = (next.resource, next.manner) == (kept.resource, kept.manner) && next.from <= kept.to;
+        let joins = (next.resource, next.mode) == (kept.resource, kept.mode) && next.from <= kept.to;
         if joins {
             kept.to = kept.to.max(next.to);
         }

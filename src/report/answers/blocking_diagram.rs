@@ -94,7 +94,7 @@ impl Panel<'_> {
             scene.line([left, left + dvec2(PANEL_SIZE.x, 0.0)], 0.4, Ink::Faint);
             scene.text(&clock::show_minutes(time), left + dvec2(-42.0, 4.0), 11.0, Ink::Faint);
         }
-        for (hold, train) in timetable.holds().filter(|(hold, _)| hold.manner == LockMode::ALONE && hold.from < last) {
+        for (hold, train) in timetable.holds().filter(|(hold, _)| hold.mode == LockMode::ALONE && hold.from < last) {
             for stair in self.run.stairs.iter().filter(|stair| Resource::Section(stair.section) == hold.resource) {
                 let [a, b] = [self.place(stair.from, hold.from.into()), self.place(stair.to, hold.to.into())];
                 rectangle(scene, a, b, tint(timetable.trains[train].flow));

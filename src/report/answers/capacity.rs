@@ -63,7 +63,7 @@ impl Timetable<'_> {
 
     fn train_json(&self, train: &Passing) -> Value {
         let (run, [from, to], flow) = (self.run(train), self.ends(train.flow), &self.flows[train.flow]);
-        let occupies = run.holds.iter().filter(|hold| hold.manner == LockMode::ALONE).filter_map(|hold| {
+        let occupies = run.holds.iter().filter(|hold| hold.mode == LockMode::ALONE).filter_map(|hold| {
             let Resource::Section(section) = hold.resource else { return None };
             Some(json!({"section": self.railway.layout.sections[section].name.text, "from_s": train.entry + hold.from, "to_s": train.entry + hold.to}))
         });

@@ -87,7 +87,7 @@ impl ShownDay<'_> {
         let mut holds: Vec<Hold> = self
             .moves(train)
             .flat_map(|(_, movement)| movement.holds())
-            .filter(|hold| hold.manner == LockMode::ALONE)
+            .filter(|hold| hold.mode == LockMode::ALONE)
             .chain(stands)
             .collect();
         hold::merge(&mut holds);
@@ -152,7 +152,7 @@ impl Shown for ShownDay<'_> {
             .list("unserved", self.unserved.iter().map(|(train, reason)| json!({"train": train, "reason": reason})));
         let entry = |index: usize| {
             let (train, outcome) = (&self.day.trains[index], &self.outcomes[index]);
-            let moves = self.moves(index).map(|(leg, movement)| json!({"kind": leg.kind, "from": self.day.site_name(movement.way.from), "to": self.day.site_name(movement.way.to), "start_s": movement.when(0), "end_s": movement.end()}));
+            let moves = self.moves(index).map(|(leg, movement)| json!({"kind": leg.kind, "from": self.day.whereabouts_name(movement.way.from), "to": self.day.whereabouts_name(movement.way.to), "start_s": movement.when(0), "end_s": movement.end()}));
             json!({"train": train.name, "track": self.track(outcome.track), "booked_track": self.track(train.track), "delay_s": outcome.delay, "arrival_s": outcome.arrival, "departure_s": outcome.departure,
                 "routes": self.routes(index), "moves": moves.collect::<Vec<_>>(), "occupies": self.occupies(index)})
         };
@@ -249,8 +249,8 @@ impl Shown for ShownDay<'_> {
             let names = [
                 day.trains[leg.train].name.as_str(),
                 &leg.kind.to_string(),
-                day.site_name(movement.way.from),
-                day.site_name(movement.way.to),
+                day.whereabouts_name(movement.way.from),
+                day.whereabouts_name(movement.way.to),
             ]
             .map(Cell::from);
             names

@@ -32,11 +32,11 @@ fn group_numbers(relation: &Relation) -> String {
 
 impl Districts<'_> {
     fn names(&self, stretches: &[usize]) -> Vec<&str> {
-        stretches.iter().map(|&stretch| self.stretches[stretch].name.as_str()).collect()
+        stretches.iter().map(|&stretch| self.long_stretches[stretch].name.as_str()).collect()
     }
 
     fn usage_of(&self, proposal: &Proposal) -> Option<f64> {
-        self.relations[proposal.relation].usage[proposal.stretches[0]].value()
+        self.relations[proposal.relation].usage[proposal.long_stretches[0]].value()
     }
 
     /// Returns for each relation the stretches that have a usage, with the highest first.
@@ -79,14 +79,14 @@ impl Shown for Districts<'_> {
             "proposals",
             self.proposals.iter().map(|proposal| {
                 let relation = &self.relations[proposal.relation];
-                json!({"groups": groups(relation), "cut": self.names(&proposal.stretches), "usage": self.usage_of(proposal),
+                json!({"groups": groups(relation), "cut": self.names(&proposal.long_stretches), "usage": self.usage_of(proposal),
                     "whole_paths": number(&relation.paths), "district_paths": proposal.pieces.as_ref().map(number)})
             }),
         );
         document.list(
             "usage",
             self.ranked().into_iter().map(|(relation, stretch, usage)| {
-                json!({"groups": groups(relation), "stretch": self.stretches[stretch].name, "pairs": relation.usage[stretch].pairs, "usage": usage})
+                json!({"groups": groups(relation), "stretch": self.long_stretches[stretch].name, "pairs": relation.usage[stretch].pairs, "usage": usage})
             }),
         );
     }
@@ -103,7 +103,7 @@ impl Shown for Districts<'_> {
         let rounded = |usage: f64| (usage * 1000.0).round() / 1000.0;
         let proposals = (1..).zip(&self.proposals).map(|(number, proposal): (usize, _)| {
             let relation = &self.relations[proposal.relation];
-            let cut = listed(self.names(&proposal.stretches));
+            let cut = listed(self.names(&proposal.long_stretches));
             vec![
                 number.into(),
                 group_numbers(relation).into(),
@@ -127,7 +127,7 @@ impl Shown for Districts<'_> {
         let rows = rows.map(|&(relation, stretch, usage)| {
             vec![
                 group_numbers(relation).into(),
-                self.stretches[stretch].name.clone().into(),
+                self.long_stretches[stretch].name.clone().into(),
                 relation.usage[stretch].pairs.into(),
                 rounded(usage).into(),
             ]
@@ -143,14 +143,14 @@ impl Shown for Districts<'_> {
     fn picture(&self) -> Option<(Scene, DVec2)> {
         let mut map = HeatMap::new(self.layout, &self.headline())?;
         let mut used: Vec<(f64, usize)> =
-            (0..self.stretches.len()).filter_map(|stretch| Some((self.usage(stretch)?, stretch))).collect();
+            (0..self.long_stretches.len()).filter_map(|stretch| Some((self.usage(stretch)?, stretch))).collect();
         used.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         for (usage, stretch) in used {
-            self.stretches[stretch].steps.iter().for_each(|step| map.paint(step.edge, usage));
+            self.long_stretches[stretch].steps.iter().for_each(|step| map.paint(step.edge, usage));
         }
         self.chosen
             .iter()
-            .map(|&stretch| &self.stretches[stretch])
+            .map(|&stretch| &self.long_stretches[stretch])
             .for_each(|stretch| map.cut(stretch.middle(self.layout), &stretch.name));
         map.legend(&[(1.0, "usage 1"), (0.5, "0.5"), (0.1, "0.1")]);
         Some(map.finish())

@@ -30,7 +30,7 @@ type Queue = Vec<QueuedWay>;
 fn queues(instance: &Instance) -> Vec<Queue> {
     let mut by_section: BTreeMap<_, Queue> = BTreeMap::new();
     for (index, way) in instance.ways.iter().enumerate() {
-        for hold in way.holds.iter().filter(|hold| hold.manner == LockMode::ALONE && hold.from < hold.to) {
+        for hold in way.holds.iter().filter(|hold| hold.mode == LockMode::ALONE && hold.from < hold.to) {
             let queue = by_section.entry(hold.resource).or_default();
             queue.extend(
                 queue

@@ -35,7 +35,7 @@ fn barred(first: &[Hold], second: &[Hold]) -> Vec<RangeInclusive<Seconds>> {
         let same = second[second.partition_point(|hold| hold.resource < first_hold.resource)..]
             .iter()
             .take_while(|hold| hold.resource == first_hold.resource);
-        let excluded = same.filter(|hold| hold.from < hold.to && hold.manner.excludes(first_hold.manner));
+        let excluded = same.filter(|hold| hold.from < hold.to && hold.mode.excludes(first_hold.mode));
         ranges.extend(excluded.map(|hold| first_hold.from - hold.to + 1..=first_hold.to - hold.from - 1));
     }
     ranges.sort_by_key(|range| *range.start());

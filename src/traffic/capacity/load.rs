@@ -31,7 +31,7 @@ pub fn loads(holds: impl Iterator<Item = (Hold, usize)>, period: Seconds) -> Vec
         let (first, mut last, mut reserved, mut tight) = (first_hold.from, first_hold.from, 0, 0);
         for (index, (hold, train)) in holds.iter().enumerate() {
             let waited_for = |(earlier, other): &(Hold, usize)| {
-                other != train && earlier.to == hold.from && earlier.manner.excludes(hold.manner)
+                other != train && earlier.to == hold.from && earlier.mode.excludes(hold.mode)
             };
             tight += usize::from(holds[..index].iter().any(waited_for));
             reserved += (hold.to - hold.from.max(last)).max(0);

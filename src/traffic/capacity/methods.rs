@@ -126,7 +126,7 @@ mod tests {
                         let (section, from) = (SectionId::new((first + step) % 4), random.i32(0..7) * step as Seconds);
                         Hold {
                             resource: Resource::Section(section),
-                            manner: LockMode::ALONE,
+                            mode: LockMode::ALONE,
                             from,
                             to: from + random.i32(3..7),
                         }

@@ -17,7 +17,7 @@ fn kinds(legs: &[Leg]) -> Vec<String> {
 
 pub fn describe(day: &Day, leg: &Leg, movement: &Move) -> String {
     let place = |whereabouts: Whereabouts| {
-        format!("{}{}", if whereabouts.berth().is_some() { "track " } else { "" }, day.site_name(whereabouts))
+        format!("{}{}", if whereabouts.berth().is_some() { "track " } else { "" }, day.whereabouts_name(whereabouts))
     };
     let via =
         movement.way.via.map(|berth| format!(" through track {}", day.berths.all[berth].name)).unwrap_or_default();

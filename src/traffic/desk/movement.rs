@@ -155,7 +155,7 @@ impl<'a> Traffic<'a> {
                     format!(
                         "{}{}",
                         if whereabouts.berth().is_some() { "track " } else { "" },
-                        day.site_name(whereabouts)
+                        day.whereabouts_name(whereabouts)
                     )
                 };
                 let late = Some(movement.timed() - leg.due)

@@ -19,7 +19,7 @@ pub const FAULT: Owner = Owner::MAX;
 pub struct Reservation {
     pub from: Seconds,
     pub to: Seconds,
-    manner: LockMode,
+    mode: LockMode,
     pub owner: Owner,
 }
 
@@ -77,7 +77,7 @@ impl Calendar {
 
     pub fn add(&mut self, hold: Hold, owner: Owner) {
         self.pages_of(&hold).for_each(|page| {
-            self.pages[page].push(Reservation { from: hold.from, to: hold.to, manner: hold.manner, owner })
+            self.pages[page].push(Reservation { from: hold.from, to: hold.to, mode: hold.mode, owner })
         });
     }
 
@@ -91,7 +91,7 @@ impl Calendar {
         let is_in_way = |reservation: &&Reservation| {
             reservation.from < hold.to
                 && hold.from < reservation.to
-                && reservation.manner.excludes(hold.manner)
+                && reservation.mode.excludes(hold.mode)
                 && reservation.owner != owner
         };
         self.pages_of(&hold)
@@ -130,5 +130,5 @@ impl Calendar {
 
 /// Makes the hold of a train that stands in `section`.
 pub fn standing(section: SectionId, [from, to]: [Seconds; 2]) -> Hold {
-    Hold { resource: Resource::Section(section), manner: LockMode::ALONE, from, to }
+    Hold { resource: Resource::Section(section), mode: LockMode::ALONE, from, to }
 }

@@ -79,7 +79,7 @@ impl Disruption {
         };
         resources.into_iter().map(move |resource| Hold {
             resource,
-            manner: LockMode::ALONE,
+            mode: LockMode::ALONE,
             from: self.from,
             to: self.until(end),
         })

@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::ways::Whereabouts;
 
 impl Day<'_> {
-    pub fn site_name(&self, whereabouts: Whereabouts) -> &str {
+    pub fn whereabouts_name(&self, whereabouts: Whereabouts) -> &str {
         match whereabouts {
             Whereabouts::Line(node) => self.railway.layout.name(node),
             Whereabouts::Berth(berth, _) => &self.berths.all[berth].name,
@@ -36,7 +36,7 @@ impl Day<'_> {
             let to = leg.to.map_or("a track that takes it", |end| self.railway.layout.name(end));
             return Err(format!(
                 "no routes lead {name} from {} to {to}",
-                if from.len() > 1 { "any track that it can reach" } else { self.site_name(from[0]) }
+                if from.len() > 1 { "any track that it can reach" } else { self.whereabouts_name(from[0]) }
             ));
         }
         let last = self.span[1] - 1;

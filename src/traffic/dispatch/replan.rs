@@ -199,7 +199,7 @@ impl Day<'_> {
                     let sorted = &other.way.run.holds;
                     let from_resource = &sorted[sorted.partition_point(|rival| rival.resource < hold.resource)..];
                     let on_resource = from_resource.iter().take_while(|rival| rival.resource == hold.resource);
-                    for rival in on_resource.filter(|rival| hold.manner.excludes(rival.manner)) {
+                    for rival in on_resource.filter(|rival| hold.mode.excludes(rival.mode)) {
                         // Once either hold has begun, the real times decide. Until then, the times without pauses do.
                         let (begins, rival_begins) = (movement.when(hold.from), other.when(rival.from));
                         let goes_first = if begins.min(rival_begins) <= self.now {

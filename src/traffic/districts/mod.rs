@@ -4,9 +4,9 @@
 //! The method is that of Branishtov, Shirvanyan and Tumchenok, "Формирование маршрутов движения поездов на станции".
 
 mod cuts;
+pub mod long_stretches;
 pub mod pieces;
 pub mod store;
-pub mod stretches;
 pub mod usage;
 
 use std::collections::HashMap;
@@ -14,8 +14,8 @@ use std::collections::HashMap;
 use num_bigint::BigUint;
 
 use self::cuts::GraphEdge;
+use self::long_stretches::LongStretch;
 use self::pieces::Pieces;
-use self::stretches::LongStretch;
 use self::usage::Usage;
 use super::digraph::LinkId;
 use super::paths::Paths;
@@ -41,7 +41,7 @@ pub struct Relation {
 pub struct Proposal {
     pub relation: usize,
     /// The long stretches to cut, with the one of highest usage first.
-    pub stretches: Vec<usize>,
+    pub long_stretches: Vec<usize>,
     /// The number of paths within the two districts. It is `None` on a layout with a ring.
     pub pieces: Option<BigUint>,
 }
@@ -49,7 +49,7 @@ pub struct Proposal {
 pub struct Districts<'a> {
     pub layout: &'a Layout,
     pub groups: Vec<Vec<Named<'a>>>,
-    pub stretches: Vec<LongStretch>,
+    pub long_stretches: Vec<LongStretch>,
     pub relations: Vec<Relation>,
     pub proposals: Vec<Proposal>,
     /// The long stretches that are cut.
@@ -66,28 +66,30 @@ impl<'a> Districts<'a> {
             groups.iter().flatten().flat_map(|end| nodes(end).into_iter().map(|node| (node, end.name))).collect();
         let vertices: Vec<Vec<usize>> =
             groups.iter().map(|ends| ends.iter().flat_map(nodes).map(Id::index).collect()).collect();
-        let stretches = stretches::stretches(layout, &borders);
+        let long_stretches = long_stretches::long_stretches(layout, &borders);
         let mut districts =
-            Self { layout, groups, stretches, relations: Vec::new(), proposals: Vec::new(), chosen: Vec::new() };
+            Self { layout, groups, long_stretches, relations: Vec::new(), proposals: Vec::new(), chosen: Vec::new() };
         for [a, b] in (0..vertices.len()).flat_map(|a| (a + 1..vertices.len()).map(move |b| [a, b])) {
             let Some(relation) =
                 districts.relation([a, b])?.map_or_else(|| districts.relation([b, a]), |found| Ok(Some(found)))?
             else {
                 continue;
             };
-            let edge =
-                |(stretch, &usage): (&LongStretch, &Usage)| GraphEdge { ends: stretch.ends.map(Id::index), usage };
-            let graph_edges: Vec<GraphEdge> = districts.stretches.iter().zip(&relation.usage).map(edge).collect();
-            let propose = |stretches: Vec<usize>| Proposal {
+            let edge = |(long_stretch, &usage): (&LongStretch, &Usage)| GraphEdge {
+                ends: long_stretch.ends.map(Id::index),
+                usage,
+            };
+            let graph_edges: Vec<GraphEdge> = districts.long_stretches.iter().zip(&relation.usage).map(edge).collect();
+            let propose = |long_stretches: Vec<usize>| Proposal {
                 relation: districts.relations.len(),
-                pieces: districts.pieces(&stretches).map(|pieces| pieces.count(&[relation.groups])),
-                stretches,
+                pieces: districts.pieces(&long_stretches).map(|pieces| pieces.count(&[relation.groups])),
+                long_stretches,
             };
             let mut proposals: Vec<Proposal> =
                 cuts::propose(&graph_edges, [&vertices[a], &vertices[b]]).into_iter().map(propose).collect();
-            let usage = |proposal: &Proposal| relation.usage[proposal.stretches[0]].value().unwrap_or(0.0);
+            let usage = |proposal: &Proposal| relation.usage[proposal.long_stretches[0]].value().unwrap_or(0.0);
             proposals.sort_by(|a, b| usage(b).total_cmp(&usage(a)).then(a.pieces.cmp(&b.pieces)));
-            districts.chosen.extend(proposals.first().into_iter().flat_map(|first| &first.stretches));
+            districts.chosen.extend(proposals.first().into_iter().flat_map(|first| &first.long_stretches));
             districts.proposals.extend(proposals.into_iter().take(MOST_PROPOSALS));
             districts.relations.push(relation);
         }
@@ -106,16 +108,21 @@ impl<'a> Districts<'a> {
             )
         };
         let paths = Paths::between(self.layout, &self.groups[groups[0]], &self.groups[groups[1]], &Limits::default());
-        let first_edges: HashMap<_, usize> =
-            self.stretches.iter().enumerate().map(|(index, stretch)| (stretch.steps[0].edge, index)).collect();
+        let first_edges: HashMap<_, usize> = self
+            .long_stretches
+            .iter()
+            .enumerate()
+            .map(|(index, long_stretch)| (long_stretch.steps[0].edge, index))
+            .collect();
         let of_track: Vec<Vec<usize>> = (paths.net.contents.iter())
             .map(|content| content.steps.iter().filter_map(|step| first_edges.get(&step.edge)).copied().collect())
             .collect();
-        let stretches = |link: LinkId| of_track[paths.net.graph.links[link as usize].track as usize].iter().copied();
-        let mut usage = vec![Usage::default(); self.stretches.len()];
+        let long_stretches =
+            |link: LinkId| of_track[paths.net.graph.links[link as usize].track as usize].iter().copied();
+        let mut usage = vec![Usage::default(); self.long_stretches.len()];
         for pairs in paths.pairs.chunk_by(|a, b| a.to == b.to) {
             let starts: Vec<&[LinkId]> = pairs.iter().map(|pair| paths.from[pair.from].links.as_slice()).collect();
-            usage::add(&paths.net.graph, &starts, &paths.to[pairs[0].to].links, stretches, &mut usage)
+            usage::add(&paths.net.graph, &starts, &paths.to[pairs[0].to].links, long_stretches, &mut usage)
                 .ok_or_else(too_many)?;
         }
         let count = paths.count().ok_or_else(too_many)?;
@@ -129,16 +136,17 @@ impl<'a> Districts<'a> {
             let proposal = typed.trim().parse::<usize>().ok().map(|number| self.proposals.get(number.wrapping_sub(1)));
             let named = find_named(
                 typed.trim(),
-                self.stretches.iter().enumerate().map(|(index, stretch)| (stretch.name.as_str(), index)),
+                self.long_stretches.iter().enumerate().map(|(index, long_stretch)| (long_stretch.name.as_str(), index)),
             );
             match (proposal, &named[..]) {
-                (Some(Some(proposal)), _) => self.chosen.extend(&proposal.stretches),
+                (Some(Some(proposal)), _) => self.chosen.extend(&proposal.long_stretches),
                 (Some(None), _) => {
                     return Err(Error::new(format!("there is no proposal {typed}"), "run without --cut to see them"));
                 }
-                (None, [stretch]) => self.chosen.push(*stretch),
+                (None, [long_stretch]) => self.chosen.push(*long_stretch),
                 (None, _) => {
-                    let known: Vec<&str> = self.stretches.iter().map(|stretch| stretch.name.as_str()).collect();
+                    let known: Vec<&str> =
+                        self.long_stretches.iter().map(|long_stretch| long_stretch.name.as_str()).collect();
                     return Err(Error::new(format!("no stretch is named `{typed}`"), choose_from(typed, &known)));
                 }
             }
@@ -149,7 +157,11 @@ impl<'a> Districts<'a> {
     }
 
     pub fn pieces(&self, cut: &[usize]) -> Option<Pieces<'_>> {
-        Pieces::new(self.layout, &self.groups, &cut.iter().map(|&stretch| &self.stretches[stretch]).collect::<Vec<_>>())
+        Pieces::new(
+            self.layout,
+            &self.groups,
+            &cut.iter().map(|&long_stretch| &self.long_stretches[long_stretch]).collect::<Vec<_>>(),
+        )
     }
 
     /// Counts the whole paths, and the pieces that the chosen cut needs in their place. Each relation is counted in one
@@ -163,7 +175,7 @@ impl<'a> Districts<'a> {
     }
 
     /// Returns the highest usage that any relation gives to a long stretch.
-    pub fn usage(&self, stretch: usize) -> Option<f64> {
-        self.relations.iter().filter_map(|relation| relation.usage[stretch].value()).max_by(f64::total_cmp)
+    pub fn usage(&self, long_stretch: usize) -> Option<f64> {
+        self.relations.iter().filter_map(|relation| relation.usage[long_stretch].value()).max_by(f64::total_cmp)
     }
 }

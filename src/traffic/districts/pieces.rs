@@ -7,8 +7,8 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
+use super::long_stretches::LongStretch;
 use super::store::{Gate, Piece, Store};
-use super::stretches::LongStretch;
 use crate::layout::{Layout, Step};
 use crate::traffic::digraph::LinkId;
 use crate::traffic::paths::net::{self, Limits, Net};
@@ -33,9 +33,11 @@ impl<'a> Pieces<'a> {
         let mut gates: Vec<Gate> = ends.clone().map(|(group, end)| Gate::End { end: end.qualified(), group }).collect();
         let mut steps: Vec<[Vec<Step>; 2]> =
             ends.map(|(_, end)| [end.place.exits(layout), end.place.entries(layout)]).collect();
-        for (stretch, forward) in cuts.iter().flat_map(|stretch| [(stretch, true), (stretch, false)]) {
-            gates.push(Gate::Cut { cut: stretch.name.clone() });
-            steps.push([Vec::new(), vec![Step { edge: stretch.middle(layout), forward }]]);
+        for (long_stretch, forward) in
+            cuts.iter().flat_map(|long_stretch| [(long_stretch, true), (long_stretch, false)])
+        {
+            gates.push(Gate::Cut { cut: long_stretch.name.clone() });
+            steps.push([Vec::new(), vec![Step { edge: long_stretch.middle(layout), forward }]]);
         }
         let [starts, goals] = [0, 1].map(|side| steps.iter().flat_map(|sides| sides[side].clone()).collect::<Vec<_>>());
         let net = Some(Net::new(layout, &starts, &goals, &Limits::default())).filter(|net| !net.graph.has_cycle())?;

@@ -36,7 +36,7 @@ fn barred(first: &MoveWay, other: &MoveWay) -> Vec<[Seconds; 2]> {
     for hold in &first.run.holds {
         other_holds = &other_holds[other_holds.iter().take_while(|rival| rival.resource < hold.resource).count()..];
         let same = other_holds.iter().take_while(|rival| rival.resource == hold.resource);
-        let against = same.filter(|rival| rival.manner.excludes(hold.manner));
+        let against = same.filter(|rival| rival.mode.excludes(hold.mode));
         ranges.extend(against.map(|rival| [rival.from - hold.to, rival.to - hold.from]));
     }
     ranges.sort_unstable();

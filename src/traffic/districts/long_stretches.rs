@@ -23,7 +23,7 @@ impl LongStretch {
 
 /// Lists the long stretches in the order of their names. They also end at the nodes in `borders`, which gives each such
 /// node its name.
-pub fn stretches(layout: &Layout, borders: &HashMap<NodeId, &str>) -> Vec<LongStretch> {
+pub fn long_stretches(layout: &Layout, borders: &HashMap<NodeId, &str>) -> Vec<LongStretch> {
     let is_end = |node: NodeId| {
         layout.nodes[node].has_points() || layout.nodes[node].end().is_some() || borders.contains_key(&node)
     };
@@ -42,7 +42,7 @@ pub fn stretches(layout: &Layout, borders: &HashMap<NodeId, &str>) -> Vec<LongSt
     }
     all.sort_by(|a, b| natural(&a.name, &b.name));
     for namesakes in all.chunk_by_mut(|a, b| a.name == b.name).filter(|namesakes| namesakes.len() > 1) {
-        (1..).zip(namesakes).for_each(|(number, stretch)| stretch.name += &format!("/{number}"));
+        (1..).zip(namesakes).for_each(|(number, long_stretch)| long_stretch.name += &format!("/{number}"));
     }
     all
 }
