@@ -4,11 +4,13 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+/// An index into a [`List`].
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
 }
 
+/// Defines a new type of [`Id`].
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -28,6 +30,7 @@ macro_rules! id {
 }
 pub(crate) use id;
 
+/// A vector of `T` that only ids of the type `I` can index.
 #[derive(Debug, Clone)]
 pub struct List<I, T>(Vec<T>, PhantomData<I>);
 
@@ -127,24 +130,27 @@ macro_rules! keywords {
 }
 pub(crate) use keywords;
 
+/// An enum whose values each have a word. `keywords!` implements it.
 pub trait Keyword: Copy + 'static {
     const ALL: &[Self];
 
     fn word(self) -> &'static str;
 
-    /// Any letter case will do, and a space or an underscore for a hyphen.
+    /// Reads a word in any letter case. A space or an underscore may stand for a hyphen.
     fn parse(text: &str) -> Option<Self> {
-        let plain = |text: &str| text.trim().to_lowercase().replace([' ', '_'], "-");
-        let text = plain(text);
-        Self::ALL.iter().copied().find(|value| plain(value.word()) == text)
+        let normalised = |text: &str| text.trim().to_lowercase().replace([' ', '_'], "-");
+        let text = normalised(text);
+        Self::ALL.iter().copied().find(|value| normalised(value.word()) == text)
     }
 
+    /// A hint for a word that `parse` does not know.
     fn advice(typed: &str) -> String {
         crate::common::words::choose_from(typed, &Self::ALL.iter().map(|value| value.word()).collect::<Vec<_>>())
     }
 }
 
-/// Refusing a word while it is being read lets the parser say on which line it stands.
+/// Reads a keyword for serde. It refuses an unknown word at once, so that the parser can say on which line the word
+/// stands.
 pub struct KeywordVisitor<K>(pub PhantomData<K>);
 
 impl<K: Keyword> serde::de::Visitor<'_> for KeywordVisitor<K> {

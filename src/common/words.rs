@@ -3,40 +3,49 @@
 
 use std::cmp::Ordering;
 
+/// A typed name still suggests a known one if it has at most one mistake in this many letters.
+const LETTERS_PER_TYPO: usize = 3;
+/// A hint lists all the known words if there are at most this many.
+const MAX_FULL_LIST: usize = 40;
+/// A hint shows this many words of a longer list.
+const SHORTENED_LIST: usize = 30;
+
 /// Orders names as people do: S2 before S10, and case last. Only equal names compare equal.
 pub fn natural(a: &str, b: &str) -> Ordering {
-    let same = a.bytes().zip(b.bytes()).take_while(|(p, q)| p == q).count();
-    let skipped = a.as_bytes()[..same]
+    // The start that both names share is skipped, but never up to the middle of a number or of a character.
+    let shared_bytes = a.bytes().zip(b.bytes()).take_while(|(byte_a, byte_b)| byte_a == byte_b).count();
+    let skipped = a.as_bytes()[..shared_bytes]
         .iter()
         .rposition(|byte| byte.is_ascii() && !byte.is_ascii_digit())
         .map_or(0, |last| last + 1);
-    let (mut x, mut y) = (&a[skipped..], &b[skipped..]);
-    while let (Some(p), Some(q)) = (x.chars().next(), y.chars().next()) {
-        let order = if p.is_ascii_digit() && q.is_ascii_digit() {
-            let (m, n) = (take_number(&mut x), take_number(&mut y));
-            (m.len(), m).cmp(&(n.len(), n))
+    let (mut rest_a, mut rest_b) = (&a[skipped..], &b[skipped..]);
+    while let (Some(char_a), Some(char_b)) = (rest_a.chars().next(), rest_b.chars().next()) {
+        let order = if char_a.is_ascii_digit() && char_b.is_ascii_digit() {
+            let (digits_a, digits_b) = (take_number(&mut rest_a), take_number(&mut rest_b));
+            (digits_a.len(), digits_a).cmp(&(digits_b.len(), digits_b))
         } else {
-            (x, y) = (&x[p.len_utf8()..], &y[q.len_utf8()..]);
-            if p.is_ascii() && q.is_ascii() {
-                p.to_ascii_lowercase().cmp(&q.to_ascii_lowercase())
+            (rest_a, rest_b) = (&rest_a[char_a.len_utf8()..], &rest_b[char_b.len_utf8()..]);
+            if char_a.is_ascii() && char_b.is_ascii() {
+                char_a.to_ascii_lowercase().cmp(&char_b.to_ascii_lowercase())
             } else {
-                p.to_lowercase().cmp(q.to_lowercase())
+                char_a.to_lowercase().cmp(char_b.to_lowercase())
             }
         };
         if order.is_ne() {
             return order;
         }
     }
-    x.len().cmp(&y.len()).then_with(|| a.cmp(b))
+    rest_a.len().cmp(&rest_b.len()).then_with(|| a.cmp(b))
 }
 
+/// Takes the digits from the start of `text`, and returns them without leading zeros.
 fn take_number<'a>(text: &mut &'a str) -> &'a str {
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     *text = rest;
     digits.trim_start_matches('0')
 }
 
-/// `a, b and c`.
+/// Joins items as `a, b and c`.
 pub fn and_list(items: &[impl AsRef<str>]) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
@@ -45,16 +54,16 @@ pub fn and_list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
-/// `a, b, c and 12 more`, for a message.
-pub fn short_list(items: &[impl AsRef<str>], most: usize) -> String {
-    if items.len() <= most + 1 {
+/// Joins items as `a, b, c and 12 more`, if there are at least two more than `limit`.
+pub fn short_list(items: &[impl AsRef<str>], limit: usize) -> String {
+    if items.len() <= limit + 1 {
         return and_list(items);
     }
-    let shown: Vec<&str> = items[..most].iter().map(AsRef::as_ref).collect();
-    format!("{} and {} more", shown.join(", "), items.len() - most)
+    let shown: Vec<&str> = items[..limit].iter().map(AsRef::as_ref).collect();
+    format!("{} and {} more", shown.join(", "), items.len() - limit)
 }
 
-/// `1 route`, `2 routes`.
+/// Writes a count with its noun, as `1 route` or `2 routes`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -62,17 +71,18 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// The known name that `typed` most likely stands for.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = typed.to_lowercase();
-    let most = typed.chars().count().div_ceil(3);
+    let max_distance = typed.chars().count().div_ceil(LETTERS_PER_TYPO);
     known
         .into_iter()
         .map(|name| (strsim::damerau_levenshtein(&typed, &name.to_lowercase()), name))
-        .filter(|&(distance, _)| distance <= most)
-        .min_by(|a, b| a.0.cmp(&b.0).then_with(|| natural(a.1, b.1)))
+        .filter(|&(distance, _)| distance <= max_distance)
+        .min_by(|(distance_a, a), (distance_b, b)| distance_a.cmp(distance_b).then_with(|| natural(a, b)))
         .map(|(_, name)| name)
 }
 
-/// What `typed` names exactly, or else but for letter case, or else as the number that a spreadsheet
-/// made of it. A name that fits only loosely must be the only one to do so.
+/// Finds the items with the name `typed`. If none has exactly that name, letter case is ignored. If that fails too,
+/// names are compared as numbers, since a spreadsheet turns `01` into `1`. Nothing is found if several different names
+/// fit.
 pub fn find_named<'a, T>(typed: &str, known: impl Iterator<Item = (&'a str, T)> + Clone) -> Vec<T> {
     let number =
         |text: &str| text.replace(',', ".").parse::<f64>().ok().filter(|_| !text.contains(char::is_alphabetic));
@@ -80,16 +90,17 @@ pub fn find_named<'a, T>(typed: &str, known: impl Iterator<Item = (&'a str, T)> 
         [&|name| name == typed, &|name| name.to_lowercase() == typed.to_lowercase(), &|name| {
             number(typed).is_some() && number(name) == number(typed)
         }];
-    let mut fitting = tests.iter().map(|test| known.clone().filter(|(name, _)| test(name)).collect::<Vec<_>>());
-    let found = fitting.find(|found| !found.is_empty()).filter(|found| found.iter().all(|entry| entry.0 == found[0].0));
-    found.into_iter().flatten().map(|entry| entry.1).collect()
+    let mut by_test = tests.iter().map(|test| known.clone().filter(|(name, _)| test(name)).collect::<Vec<_>>());
+    let matches = by_test.find(|matches| !matches.is_empty()).unwrap_or_default();
+    let is_one_name = matches.array_windows().all(|[(a, _), (b, _)]| a == b);
+    matches.into_iter().filter(|_| is_one_name).map(|(_, item)| item).collect()
 }
 
 /// A hint for a word that is not one of `known`.
 pub fn choose_from(typed: &str, known: &[&str]) -> String {
     match nearest(typed, known.iter().copied()) {
         Some(name) => format!("did you mean `{name}`?"),
-        None if known.len() > 40 => format!("use one of: {}", short_list(known, 30)),
+        None if known.len() > MAX_FULL_LIST => format!("use one of: {}", short_list(known, SHORTENED_LIST)),
         None => format!("use one of: {}", known.join(", ")),
     }
 }

@@ -9,6 +9,8 @@ use super::{Direction, EdgeId, EndKind, Layout, NodeId, Step};
 use crate::common::ids::List;
 
 impl Layout {
+    /// Gives each edge its direction.
+    ///
     /// The first direction is that of rising chainage or, without any, the one that enters at the
     /// boundary with the lowest name. On a loop or triangle each track takes the direction in which
     /// it is first reached from there.
@@ -23,7 +25,7 @@ impl Layout {
         let mut axis: Option<DVec2> = None;
         for seed in seeds {
             let Some(&first) = self.nodes[seed].ports.first().filter(|first| !done[first.edge]) else { continue };
-            let steps = self.spread(first, &mut done);
+            let steps = self.connected_steps(first, &mut done);
             let drawn: DVec2 = steps
                 .iter()
                 .map(|&step| self.nodes[self.head(step).node].at - self.nodes[self.tail(step).node].at)
@@ -39,14 +41,14 @@ impl Layout {
     }
 
     /// Every edge that can be reached from `first`, as the step that runs the same way.
-    fn spread(&self, first: Step, done: &mut List<EdgeId, bool>) -> Vec<Step> {
+    fn connected_steps(&self, first: Step, done: &mut List<EdgeId, bool>) -> Vec<Step> {
         let mut steps = Vec::new();
         let mut queue = VecDeque::from([first]);
         while let Some(step) = queue.pop_front() {
             if !std::mem::replace(&mut done[step.edge], true) {
                 steps.push(step);
-                queue.extend(self.onward(step).map(|way| way.step));
-                queue.extend(self.onward(step.reversed()).map(|way| way.step.reversed()));
+                queue.extend(self.onward(step).map(|onward| onward.step));
+                queue.extend(self.onward(step.reversed()).map(|onward| onward.step.reversed()));
             }
         }
         steps
@@ -54,11 +56,8 @@ impl Layout {
 
     /// Positive if the chainage tends to rise in the order of `steps`.
     fn chainage_trend(&self, steps: &[Step]) -> f64 {
-        let nodes = steps
-            .first()
-            .map(|&step| self.tail(step).node)
-            .into_iter()
-            .chain(steps.iter().map(|&step| self.head(step).node));
+        let start = steps.first().map(|&step| self.tail(step).node);
+        let nodes = start.into_iter().chain(steps.iter().map(|&step| self.head(step).node));
         let posts: Vec<_> = nodes.filter_map(|node| self.nodes[node].chainage.as_ref()).collect();
         let mut same_line = posts.iter().filter(|post| post.line == posts[0].line).map(|post| post.metres);
         same_line.next().zip(same_line.next_back()).map_or(0.0, |(first, last)| last - first)

@@ -8,7 +8,8 @@ use crate::common::ids::keywords;
 pub enum NodeKind {
     End(EndKind),
     Junction(Junction),
-    /// `foul`: the drawing says that it lies inside the clearance point of the junction before it.
+    /// A border between sections. `foul` means that the drawing puts it inside the clearance point of the junction
+    /// before it.
     Joint {
         foul: bool,
     },
@@ -81,7 +82,7 @@ pub struct Signal {
     pub kind: SignalKind,
     /// A main signal that is a shunt signal too.
     pub also_shunt: bool,
-    /// In place of the pack's length.
+    /// The length of its overlap, where that is not the pack's.
     pub overlap: Option<Metres>,
     /// How many aspects it has, where that is not the pack's usual number.
     pub aspects: Option<u8>,
@@ -119,9 +120,10 @@ pub struct Points {
     /// The straighter leg; `None` where both turn alike, and on a double slip.
     pub straight: Option<Side>,
     pub lie_source: LieSource,
-    /// Over the diverging leg.
+    /// The speed limit over the diverging leg.
     pub speed: Option<Kmh>,
-    /// In place of `speed`, from the diverging leg toward the toe. Only ordinary points have it.
+    /// The speed limit from the diverging leg toward the toe, where it differs from `speed`. Only ordinary points have
+    /// it.
     pub trailing_speed: Option<Kmh>,
     pub hand_worked: bool,
     /// The other machines that share its state.
@@ -200,12 +202,12 @@ pub struct Section {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chainage {
     pub metres: Metres,
-    /// Empty where the drawing names no line.
+    /// The name of the line. It is empty where the drawing names none.
     pub line: String,
 }
 
 keywords! {
-    /// From the most to the least trustworthy.
+    /// Where a length comes from, from the most to the least trustworthy.
     pub enum LengthSource {
         Stretch = "stretch",
         Km = "km",

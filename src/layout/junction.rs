@@ -29,9 +29,9 @@ pub struct Junction {
 #[derive(Debug, Clone)]
 pub struct Road {
     pub ports: [usize; 2],
-    /// In the order in which they are met from the first port.
+    /// The lies that the road needs, in the order in which they are met from the first port.
     pub settings: Vec<Setting>,
-    /// By geometry, whatever the lies are called.
+    /// Whether the road is curved. That goes by geometry, whatever the lies are called.
     pub diverging: bool,
 }
 
@@ -51,7 +51,7 @@ fn guard(points: PointsId, lie: Lie) -> Option<Setting> {
 }
 
 impl Junction {
-    /// Ports: toe, left leg, right leg.
+    /// Ordinary points. Their ports are the toe, the left leg and the right leg.
     pub fn points(id: PointsId, normal: Side, straight: Option<Side>) -> Self {
         let lie = |side| if side == normal { Lie::Normal } else { Lie::Reverse };
         let leg = |side| road([0, 1 + side as usize], &[(id, lie(side))], straight != Some(side));
@@ -63,7 +63,8 @@ impl Junction {
         }
     }
 
-    /// Ports: toe, then the left, middle and right legs. Each machine, reversed, leads to its side.
+    /// Three-way points. Their ports are the toe, and then the left, middle and right legs. Each machine, reversed,
+    /// leads to its side.
     pub fn three_way([left, right]: [PointsId; 2], straight_port: Option<usize>) -> Self {
         use Lie::{Normal, Reverse};
         let leg = |port, a, b| road([0, port], &[(left, a), (right, b)], straight_port != Some(port));
@@ -139,7 +140,7 @@ impl Layout {
         self.points[id].coupled.iter().copied().fold(id, Ord::min)
     }
 
-    /// `S3+` or `S3-`.
+    /// The name of the points with the sign of their lie, such as `S3+` or `S3-`.
     pub fn signed(&self, setting: Setting) -> String {
         format!("{}{}", self.points[setting.points].name, setting.lie.sign())
     }

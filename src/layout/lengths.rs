@@ -4,8 +4,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use glam::DVec2;
+
 use super::{EdgeId, Layout, LengthSource, Metres, NodeId, NodeKind, Step};
 use crate::common::ids::List;
+
+/// Two chainages that differ by no more than this do not show in which direction the chainage rises.
+const MIN_CHAINAGE_STEP: Metres = 1.0;
 
 /// Metres in one drawing unit.
 #[derive(Debug, Clone, Copy)]
@@ -13,7 +18,7 @@ pub struct Scale(pub f64);
 
 /// The nearest node with a chainage beyond the head of a step, and the track up to it.
 #[derive(Clone, Copy)]
-struct Post {
+struct NearestPost {
     node: NodeId,
     /// The drawn length of the track whose real length is not known.
     drawn: f64,
@@ -53,7 +58,7 @@ impl Layout {
     /// Measures every edge that has no length from a stretch. Returns the edges that lie between
     /// chainages which leave no room for them, and so were measured on the drawing.
     pub fn measure(&mut self, scale: Scale) -> Vec<EdgeId> {
-        let posts = self.posts();
+        let posts = self.nearest_posts();
         let mut crowded = Vec::new();
         for id in self.edges.ids() {
             let drawn = self.edges[id].shape.length();
@@ -81,21 +86,24 @@ impl Layout {
 
     /// The nodes whose chainage is above or below that on both sides of them, though the track runs on.
     pub fn chainage_reversals(&self) -> Vec<NodeId> {
-        let posts = self.posts();
+        let posts = self.nearest_posts();
         let reverses = |&id: &NodeId| {
             let node = &self.nodes[id];
             let rise = |step: Step| {
                 let other = posts[step]
                     .map(|post| post.node)
-                    .filter(|&other| self.chainage_between(id, other).is_some_and(|apart| apart > 1.0))?;
+                    .filter(|&other| self.chainage_between(id, other).is_some_and(|apart| apart > MIN_CHAINAGE_STEP))?;
                 Some((
                     self.nodes[other].chainage.as_ref()?.metres - node.chainage.as_ref()?.metres,
                     self.nodes[other].at - node.at,
                 ))
             };
             let mut ways =
-                node.ports.iter().flat_map(|&port| self.onward(port.reversed()).map(move |way| (port, way.step)));
-            ways.any(|(back, on)| rise(back).zip(rise(on)).is_some_and(|(a, b)| a.0 * b.0 > 0.0 && a.1.dot(b.1) < 0.0))
+                node.ports.iter().flat_map(|&port| self.onward(port.reversed()).map(move |onward| (port, onward.step)));
+            let is_peak_or_dip = |((rise_a, toward_a), (rise_b, toward_b)): ((f64, DVec2), (f64, DVec2))| {
+                rise_a * rise_b > 0.0 && toward_a.dot(toward_b) < 0.0
+            };
+            ways.any(|(back, on)| rise(back).zip(rise(on)).is_some_and(is_peak_or_dip))
         };
         self.nodes.ids().filter(|&id| self.nodes[id].chainage.is_some()).filter(reverses).collect()
     }
@@ -106,20 +114,20 @@ impl Layout {
             .then(|| (first.metres - second.metres).abs())
     }
 
-    /// One search outward from all chainages at once.
-    fn posts(&self) -> List<Step, Option<Post>> {
-        let mut posts: List<Step, Option<Post>> = self.steps().map(|_| None).collect();
-        let mut offers = Vec::new();
+    /// The nearest post beyond each step. It is found by Dijkstra's algorithm, outward from all chainages at once.
+    fn nearest_posts(&self) -> List<Step, Option<NearestPost>> {
+        let mut posts: List<Step, Option<NearestPost>> = self.steps().map(|_| None).collect();
+        let mut candidates = Vec::new();
         // The bits of floats that are not negative sort as the floats do.
         let mut queue = BinaryHeap::new();
         for (node, marked) in self.nodes.entries().filter(|(_, node)| node.chainage.is_some()) {
             for port in &marked.ports {
-                queue.push(Reverse((0, offers.len())));
-                offers.push((port.reversed(), Post { node, drawn: 0.0, known: 0.0, shared: false }));
+                queue.push(Reverse((0, candidates.len())));
+                candidates.push((port.reversed(), NearestPost { node, drawn: 0.0, known: 0.0, shared: false }));
             }
         }
-        while let Some(Reverse((distance, offer))) = queue.pop() {
-            let (step, mut post) = offers[offer];
+        while let Some(Reverse((distance, candidate))) = queue.pop() {
+            let (step, mut post) = candidates[candidate];
             if posts[step].is_some() {
                 continue;
             }
@@ -131,9 +139,9 @@ impl Layout {
                 post.drawn += edge.shape.length();
                 post.shared |= edge.is_track() && self.ends_stretch(self.tail(step).node);
             }
-            for way in self.onward(step.reversed()) {
-                queue.push(Reverse(((f64::from_bits(distance) + edge.shape.length()).to_bits(), offers.len())));
-                offers.push((way.step.reversed(), post));
+            for onward in self.onward(step.reversed()) {
+                queue.push(Reverse(((f64::from_bits(distance) + edge.shape.length()).to_bits(), candidates.len())));
+                candidates.push((onward.step.reversed(), post));
             }
         }
         posts

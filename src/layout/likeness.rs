@@ -13,15 +13,16 @@ impl Layout {
         for (layout, sign) in [(self, 1), (other, -1)] {
             for chain in layout.chains() {
                 let [from, to] = chain.ends.map(|end| layout.name(end.node));
-                counts.entry(layout.describe(&chain)).or_insert((0, format!("the track from {from} to {to}"))).0 +=
-                    sign;
+                let (balance, _) =
+                    counts.entry(layout.describe(&chain)).or_insert((0, format!("the track from {from} to {to}")));
+                *balance += sign;
             }
         }
-        let differing = counts.into_values().filter(|entry| entry.0 != 0);
-        differing.max_by_key(|entry| entry.0).map(|entry| entry.1)
+        let differing = counts.into_values().filter(|&(balance, _)| balance != 0);
+        differing.max_by_key(|&(balance, _)| balance).map(|(_, words)| words)
     }
 
-    /// The same text from whichever end the chain is stored.
+    /// Describes a chain in a text that is the same from whichever end the chain is stored.
     fn describe(&self, chain: &Chain) -> String {
         let text = |steps: &[Step]| {
             let mut parts = vec![self.describe_port(self.tail(steps[0]))];

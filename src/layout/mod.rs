@@ -38,6 +38,10 @@ id!(
 pub type Metres = f64;
 pub type Kmh = f64;
 
+/// A heading is measured over a piece of track whose length is the track spacing divided by this.
+const HEADING_DIVISOR: f64 = 10.0;
+
+/// A station as a graph. Its elements are the nodes, and the track between them the edges.
 #[derive(Debug, Clone, Default)]
 pub struct Layout {
     pub nodes: List<NodeId, Node>,
@@ -52,6 +56,7 @@ pub struct Layout {
     pub slack: Metres,
 }
 
+/// An element of the track, such as a junction, a signal, a joint or an end.
 #[derive(Debug, Clone)]
 pub struct Node {
     pub kind: NodeKind,
@@ -73,7 +78,7 @@ pub struct Edge {
     pub length_source: LengthSource,
     /// The speed limits for its forward step and for its backward step.
     pub speeds: [Option<Kmh>; 2],
-    /// Per mille, rising from the first end to the second.
+    /// The gradient per mille, rising from the first end to the second.
     pub gradient: Option<f64>,
     /// If trains run only one way on it: whether that is from the first end to the second.
     pub one_way: Option<bool>,
@@ -82,6 +87,7 @@ pub struct Edge {
     pub direction: Direction,
 }
 
+/// One of the places at which track joins a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Port {
     pub node: NodeId,
@@ -145,7 +151,7 @@ impl Edge {
         }
     }
 
-    /// False for the link between elements that stand at one place.
+    /// Whether it is real track, and not the link between elements that stand at one place.
     pub fn is_track(&self) -> bool {
         self.shape.length() > 0.0
     }
@@ -168,7 +174,7 @@ impl Node {
         if let NodeKind::End(kind) = self.kind { Some(kind) } else { None }
     }
 
-    /// Points or a slip, as against a diamond.
+    /// Whether it is points or a slip, as against a diamond or any other element.
     pub fn has_points(&self) -> bool {
         self.junction().is_some_and(|junction| !junction.machines.is_empty())
     }
@@ -203,15 +209,15 @@ impl Layout {
     pub fn plain_run(&self, first: Step) -> impl Iterator<Item = Step> {
         std::iter::successors(Some(first), move |&step| {
             let plain = !self.nodes[self.head(step).node].has_points();
-            self.onward(step).next().map(|way| way.step).filter(|&next| plain && next != first)
+            self.onward(step).next().map(|onward| onward.step).filter(|&next| plain && next != first)
         })
     }
 
     /// The lies of which any one keeps a movement on `from` from going on to `to`, by leading it elsewhere.
     pub fn diversions(&self, from: Step, to: Step) -> impl Iterator<Item = Setting> {
-        let needed = self.onward(from).filter(move |way| way.step == to).flat_map(|way| way.settings());
+        let needed = self.onward(from).filter(move |onward| onward.step == to).flat_map(|onward| onward.settings());
         let thrown = needed.map(|setting| Setting { lie: setting.lie.other(), ..setting });
-        thrown.filter(move |thrown| self.onward(from).any(|way| way.settings().any(|setting| setting == *thrown)))
+        thrown.filter(move |thrown| self.onward(from).any(|onward| onward.settings().any(|setting| setting == *thrown)))
     }
 
     /// The signal at the head of `step`, if it governs that movement.
@@ -229,7 +235,7 @@ impl Layout {
         self.edges[step.edge].speeds[usize::from(!step.forward)] = speed;
     }
 
-    /// Per mille, falling in the direction of `step`.
+    /// The gradient per mille, falling in the direction of `step`.
     pub fn fall(&self, step: Step) -> Option<f64> {
         self.edges[step.edge].gradient.map(|rise| if step.forward { -rise } else { rise })
     }
@@ -257,7 +263,7 @@ impl Layout {
     pub fn heading(&self, step: Step) -> DVec2 {
         let ahead = self.plain_run(step).find(|step| self.edges[step.edge].is_track());
         let behind = || self.plain_run(step.reversed()).find(|step| self.edges[step.edge].is_track());
-        let set_out = |step| self.shape(step).direction(0.0, self.spacing / 10.0);
+        let set_out = |step| self.shape(step).direction(0.0, self.spacing / HEADING_DIVISOR);
         ahead.map(set_out).or_else(|| behind().map(|step| -set_out(step))).unwrap_or(DVec2::X)
     }
 

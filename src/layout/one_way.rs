@@ -4,12 +4,13 @@ use super::{Layout, NodeId, Step};
 use crate::common::sets::HashMap;
 
 impl Layout {
-    /// False against the direction of a one-way line.
+    /// Whether trains may take the step. They may not against the direction of a one-way line.
     pub fn may_run(&self, step: Step) -> bool {
         self.edges[step.edge].one_way.is_none_or(|forward| forward == step.forward)
     }
 
-    /// Lets trains run only along `steps`. Returns false, and changes nothing, if they may only run against one of them.
+    /// Lets trains run only along `steps`. Returns false, and changes nothing, if they may only run against one of
+    /// them.
     #[must_use]
     pub fn make_one_way(&mut self, steps: &[Step]) -> bool {
         let agrees = steps.iter().all(|&step| self.may_run(step));
@@ -30,10 +31,10 @@ impl Layout {
                 node if node == to => arrivals.push(step),
                 node if node == from => {}
                 _ => {
-                    for way in self.onward(step) {
-                        let known = before.entry(way.step).or_default();
-                        pending.extend(known.is_empty().then_some(way.step));
-                        known.push(step);
+                    for onward in self.onward(step) {
+                        let predecessors = before.entry(onward.step).or_default();
+                        pending.extend(predecessors.is_empty().then_some(onward.step));
+                        predecessors.push(step);
                     }
                 }
             }

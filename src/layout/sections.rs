@@ -35,7 +35,7 @@ impl Layout {
         contents
     }
 
-    /// In the order of their names, each once.
+    /// Puts sections in the order of their names, each once.
     pub fn sorted_sections(&self, mut sections: Vec<SectionId>) -> Vec<SectionId> {
         sections.sort_by(|&a, &b| natural(&self.sections[a].name.text, &self.sections[b].name.text).then(a.cmp(&b)));
         sections.dedup();
@@ -89,7 +89,8 @@ impl Layout {
         here.any(|step| matches!(self.nodes[self.head(step).node].kind, NodeKind::Joint { .. } | NodeKind::End(_)))
     }
 
-    /// The steps from a signal to the joint ahead of it, if only plain track lies between and no joint behind is nearer.
+    /// The steps from a signal to the joint ahead of it, if only plain track lies between and no joint behind is
+    /// nearer.
     pub fn way_to_joint(&self, signal: NodeId) -> Option<Vec<Step>> {
         let node = &self.nodes[signal];
         let to_border = |first: Step| {
@@ -104,10 +105,8 @@ impl Layout {
             }
             None
         };
-        let ahead = node
-            .signal()
-            .filter(|signal| signal.kind != super::SignalKind::Distant)
-            .and_then(|_| to_border(node.ports[1]))?;
+        node.signal().filter(|signal| signal.kind != super::SignalKind::Distant)?;
+        let ahead = to_border(node.ports[1])?;
         let is_nearest = to_border(node.ports[0]).is_none_or(|behind| self.length_of(&behind) > self.length_of(&ahead));
         (is_nearest && !self.is_at_border(node)).then_some(ahead)
     }

@@ -30,6 +30,7 @@ impl Gap {
     }
 }
 
+/// The flank protection that a table lists for one route, overlap or substitute.
 pub struct Barriers<'a> {
     pub layout: &'a Layout,
     pub rules: &'a Settings,
@@ -41,11 +42,13 @@ pub struct Barriers<'a> {
 }
 
 /// A step of the walk, which leads away from the route.
-struct Visit {
+struct ZoneStep {
     step: Step,
+    /// The index of the step before it in the zone.
     before: Option<usize>,
     /// The section that the walk is in, once it has run over some of its track.
     within: Option<SectionId>,
+    /// The walk has come past an element that could protect, but is not listed.
     has_passed_protection: bool,
     /// The walk leaves `within` here, or ends in it.
     needs_section: bool,
@@ -55,7 +58,7 @@ struct Visit {
 
 /// What lies between a junction and its protection.
 pub struct Zone {
-    visits: Vec<Visit>,
+    steps: Vec<ZoneStep>,
     pub gaps: Vec<Gap>,
 }
 
@@ -79,16 +82,16 @@ impl Barriers<'_> {
     /// Walks from `junction` along `legs`. What stands at the head of `lost` lies the other way, and bars nothing.
     pub fn zone(&self, junction: NodeId, legs: &[Step], lost: Option<Step>) -> Zone {
         let layout = self.layout;
-        let (mut zone, mut seen) = (Zone { visits: Vec::new(), gaps: Vec::new() }, HashSet::default());
+        let (mut zone, mut seen) = (Zone { steps: Vec::new(), gaps: Vec::new() }, HashSet::default());
         let mut pending: Vec<(Step, Option<usize>)> = legs.iter().map(|&leg| (leg, None)).collect();
         while let Some((step, before)) = pending.pop() {
             let is_one_way = self.rules.flank.leading_away.value && !layout.may_run(step.reversed());
             if is_one_way || self.held.contains(&step.edge) || !seen.insert(step) {
-                before.into_iter().for_each(|before| zone.visits[before].needs_section = true);
+                before.into_iter().for_each(|before| zone.steps[before].needs_section = true);
                 continue;
             }
             let (edge, node) = (&layout.edges[step.edge], layout.head(step).node);
-            let earlier = before.map(|before| &zone.visits[before]);
+            let earlier = before.map(|before| &zone.steps[before]);
             let entered =
                 (edge.is_track() && !self.clearances.is_short_of_joint(step.reversed())).then_some(edge.section);
             let protector = self.protector(junction, step).filter(|_| lost != Some(step));
@@ -97,22 +100,25 @@ impl Barriers<'_> {
                 matches!(layout.nodes[node].kind, NodeKind::Joint { .. } | NodeKind::Junction(_) | NodeKind::End(_));
             let is_signal = matches!(protector, Some(Protector::Signal(_)));
             let is_open = layout.nodes[node].end().is_some_and(|end| end != EndKind::Buffer);
-            let visit = Visit {
+            let zone_step = ZoneStep {
                 step,
                 before,
-                within: entered.or(earlier.filter(|visit| !visit.needs_section).and_then(|visit| visit.within)),
-                has_passed_protection: protector.is_some() || earlier.is_some_and(|visit| visit.has_passed_protection),
+                within: entered
+                    .or(earlier.filter(|zone_step| !zone_step.needs_section).and_then(|zone_step| zone_step.within)),
+                has_passed_protection: protector.is_some()
+                    || earlier.is_some_and(|zone_step| zone_step.has_passed_protection),
                 // The section of protecting points is left to the movement that they lead away.
                 needs_section: barrier
                     .map_or(is_border || is_signal, |barrier| !matches!(barrier, Protector::Points(_))),
                 is_overrun: is_signal || is_open,
             };
             zone.gaps.extend((is_signal && barrier.is_none()).then_some(Gap::Signal(node)));
-            zone.gaps.extend(is_open.then_some(Gap::OpenEnd { end: node, is_avoidable: visit.has_passed_protection }));
+            zone.gaps
+                .extend(is_open.then_some(Gap::OpenEnd { end: node, is_avoidable: zone_step.has_passed_protection }));
             if barrier.is_none() && !is_signal {
-                pending.extend(layout.onward(step).map(|way| (way.step, Some(zone.visits.len()))));
+                pending.extend(layout.onward(step).map(|onward| (onward.step, Some(zone.steps.len()))));
             }
-            zone.visits.push(visit);
+            zone.steps.push(zone_step);
         }
         self.add_sections(&mut zone);
         zone.gaps.sort_unstable();
@@ -122,9 +128,9 @@ impl Barriers<'_> {
 
     /// Adds the sections that the pack wants clear and that are not listed.
     fn add_sections(&self, zone: &mut Zone) {
-        for place in (0..zone.visits.len()).rev() {
-            let Visit { before, within, needs_section, is_overrun, .. } = zone.visits[place];
-            before.into_iter().for_each(|before| zone.visits[before].is_overrun |= is_overrun);
+        for index in (0..zone.steps.len()).rev() {
+            let ZoneStep { before, within, needs_section, is_overrun, .. } = zone.steps[index];
+            before.into_iter().for_each(|before| zone.steps[before].is_overrun |= is_overrun);
             let is_counted = match self.rules.flank.space_extent.value {
                 SpaceExtent::Protection => needs_section,
                 SpaceExtent::Overrun => needs_section && is_overrun,
@@ -140,15 +146,15 @@ impl Barriers<'_> {
 
 impl Zone {
     pub fn steps(&self) -> impl Iterator<Item = Step> {
-        self.visits.iter().map(|visit| visit.step)
+        self.steps.iter().map(|zone_step| zone_step.step)
     }
 
     /// The steps from the junction up to one that `is_goal`, each with the step that comes before it.
     pub fn leading_to(&self, is_goal: impl Fn(Step) -> bool) -> Vec<(Option<Step>, Step)> {
-        let goals = (0..self.visits.len()).filter(|&place| is_goal(self.visits[place].step));
-        let places = goals.flat_map(|goal| std::iter::successors(Some(goal), |&place| self.visits[place].before));
+        let goals = (0..self.steps.len()).filter(|&index| is_goal(self.steps[index].step));
+        let indices = goals.flat_map(|goal| std::iter::successors(Some(goal), |&index| self.steps[index].before));
         let pair =
-            |place: usize| (self.visits[place].before.map(|before| self.visits[before].step), self.visits[place].step);
-        places.map(pair).collect()
+            |index: usize| (self.steps[index].before.map(|before| self.steps[before].step), self.steps[index].step);
+        indices.map(pair).collect()
     }
 }

@@ -35,7 +35,7 @@ impl<'a> Verdict<'a> {
         let unclear = reservations.iter().filter(|finding| finding.is_error()).count();
         let of_faults = faults.iter().map(|fault| fault.finding.clone());
         let findings = station.findings().iter().cloned().chain(reservations).chain(of_faults).collect();
-        let unjudged = unjudged.into_iter().map(|topic| topic.noun()).collect();
+        let unjudged = unjudged.into_iter().map(|part| part.noun()).collect();
         Ok(Self { station, rules, written, faults, unjudged, unclear, findings })
     }
 

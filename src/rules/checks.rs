@@ -13,15 +13,11 @@ pub fn check(rules: &Settings, layers: &Layers) -> Result<(), Error> {
 fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
     let names: Vec<&str> = aspects.list.value.iter().map(|aspect| aspect.name.0.as_str()).collect();
     if aspects.automatic().next() != Some(AspectRules::STOP) {
-        return Err(layers.error(
-            "aspects.list",
-            None,
-            "the list of aspects must begin with stop".to_owned(),
-            "put the stop aspect first",
-        ));
+        let message = "the list of aspects must begin with stop".to_owned();
+        return Err(layers.error("aspects.list", None, message, "put the stop aspect first"));
     }
-    if let Some(twice) = names.iter().enumerate().find(|&(i, name)| names[..i].contains(name)) {
-        return Err(layers.error("aspects.list", None, format!("aspect `{}` is listed twice", twice.1), "remove one"));
+    if let Some((_, twice)) = names.iter().enumerate().find(|&(i, name)| names[..i].contains(name)) {
+        return Err(layers.error("aspects.list", None, format!("aspect `{twice}` is listed twice"), "remove one"));
     }
     let automatic: Vec<&str> = aspects.automatic().map(|aspect| names[aspect]).collect();
     for row in &aspects.sequence.value {
@@ -29,12 +25,8 @@ fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
         let mut used = ends.chain([&row.straight, &row.diverging].map(|name| (&name.get_ref().0, name.span())));
         if let Some((name, span)) = used.find(|(name, _)| !automatic.contains(&name.as_str())) {
             let message = format!("`{name}` is not an aspect in `aspects.list` that a route can give");
-            return Err(layers.error(
-                "aspects.sequence",
-                Some(span),
-                message,
-                format!("use one of: {}", automatic.join(", ")),
-            ));
+            let hint = format!("use one of: {}", automatic.join(", "));
+            return Err(layers.error("aspects.sequence", Some(span), message, hint));
         }
     }
     let counts = aspects.sequence.value.iter().filter_map(|row| row.count).chain([aspects.count.value]);
@@ -50,53 +42,32 @@ fn check_aspects(aspects: &AspectRules, layers: &Layers) -> Result<(), Error> {
     let announcing = aspects.announcing.value.0.as_str();
     if !announcing.is_empty() && !automatic.contains(&announcing) {
         let message = format!("`{announcing}` is not an aspect in `aspects.list` that a route can give");
-        return Err(layers.error(
-            "aspects.announcing",
-            None,
-            message,
-            format!("use \"\" or one of: {}", automatic.join(", ")),
-        ));
+        let hint = format!("use \"\" or one of: {}", automatic.join(", "));
+        return Err(layers.error("aspects.announcing", None, message, hint));
     }
     if ![0, 2].contains(&aspects.speed_signs.value.len()) {
         let hint = "name the sign for the speed from a signal and the one that announces the next, or write []";
-        return Err(layers.error(
-            "aspects.speed_signs",
-            None,
-            "`aspects.speed_signs` needs two names or none".to_owned(),
-            hint,
-        ));
+        let message = "`aspects.speed_signs` needs two names or none".to_owned();
+        return Err(layers.error("aspects.speed_signs", None, message, hint));
     }
     Ok(())
 }
 
 fn check_routes(rules: &Settings, layers: &Layers) -> Result<(), Error> {
     if rules.routes.class(Class::Main).is_none() {
-        return Err(layers.error(
-            "routes.classes",
-            None,
-            "the pack has no main routes".to_owned(),
-            "add `{ class = \"main\" }`",
-        ));
+        let message = "the pack has no main routes".to_owned();
+        return Err(layers.error("routes.classes", None, message, "add `{ class = \"main\" }`"));
     }
     if rules.routes.ends.value.contains(&RouteEnd::Reversal) {
         let message = "only a shunt route can end behind a signal".to_owned();
         return Err(layers.error("routes.ends", None, message, "move `reversal` to `shunt.ends`"));
     }
-    let lengths = rules
-        .overlap
-        .by_speed
-        .value
-        .iter()
-        .map(|band| (band.up_to.0, band.length.0))
-        .chain([(f64::INFINITY, rules.overlap.length.value.0)]);
-    if !lengths.is_sorted_by(|a, b| a.0 < b.0 && a.1 <= b.1) {
+    let bands = rules.overlap.by_speed.value.iter().map(|band| (band.up_to.0, band.length.0));
+    let lengths = bands.chain([(f64::INFINITY, rules.overlap.length.value.0)]);
+    if !lengths.is_sorted_by(|(speed, length), (next_speed, next_length)| speed < next_speed && length <= next_length) {
         let hint = "list the speeds in rising order, with lengths that rise to at most `overlap.length`; write [] for one length at every speed";
-        return Err(layers.error(
-            "overlap.by_speed",
-            None,
-            "a faster train would get a shorter overlap".to_owned(),
-            hint,
-        ));
+        let message = "a faster train would get a shorter overlap".to_owned();
+        return Err(layers.error("overlap.by_speed", None, message, hint));
     }
     Ok(())
 }

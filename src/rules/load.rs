@@ -17,12 +17,13 @@ use crate::common::error::Error;
 use crate::common::typed_file::{TypedFile, file_name};
 use crate::common::words::choose_from;
 
-const HEAD: [&str; 7] = ["format", "extends", "name", "title", "language", "sheet", "words"];
+const HEADER_KEYS: [&str; 7] = ["format", "extends", "name", "title", "language", "sheet", "words"];
 const RULE_PARTS: [&str; 5] = ["id", "text", "value", "source", "assumed"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
-/// The settings that the first release did not have. A pack that extends no other takes these from `generic`.
+/// The settings that a pack may leave out even if it extends no other, so that older packs still load. It then takes
+/// them from `generic`.
 const LATER_KEYS: [&str; 9] = [
     "routes.signal_before_joint",
     "routes.one_way",
@@ -37,6 +38,7 @@ const LATER_KEYS: [&str; 9] = [
 
 type Layer<'a> = (&'a TypedFile, DeTable<'a>);
 
+/// A pack and the packs that it extends, in which each setting is looked up.
 pub struct Layers<'a> {
     /// The files of a pack, the one that the user named first.
     files: Vec<Layer<'a>>,
@@ -69,13 +71,13 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
     let mut next = Some(first);
     while let Some(file) = next {
         file.check_format(FORMAT)?;
-        let head: PackHeader = file.parse()?;
-        next = head
+        let header: PackHeader = file.parse()?;
+        next = header
             .extends
             .as_ref()
             .map(|base| shipped(base.get_ref()).map_or_else(|| file.extended(base, files.len()), Ok))
             .transpose()?;
-        files.push((file, head));
+        files.push((file, header));
     }
     let generic = shipped("generic");
     let layers = Layers::new(files.iter().map(|(file, _)| file), generic.as_ref())?;
@@ -83,29 +85,27 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
     super::checks::check(&settings, &layers)?;
 
     let mut words = Words::shipped();
-    for (file, head) in files.iter().rev() {
+    for (file, header) in files.iter().rev() {
         for (language, (key, word)) in
-            head.words.iter().flat_map(|(language, words)| words.iter().map(move |word| (language, word)))
+            header.words.iter().flat_map(|(language, words)| words.iter().map(move |word| (language, word)))
         {
             words
                 .set(language, key.get_ref(), word)
                 .map_err(|hint| file.error(&key.span(), format!("there is no word `{}`", key.get_ref()), hint))?;
         }
     }
-    if let Some((file, language)) = files.iter().find_map(|(file, head)| Some((file, head.language.as_ref()?))) {
+    if let Some((file, language)) = files.iter().find_map(|(file, header)| Some((file, header.language.as_ref()?))) {
         words
             .choose(language.get_ref())
             .map_err(|error| error.in_file(&file.path).on_line(file.line(&language.span())))?;
     }
-    let sheets = match files.iter().find_map(|(file, head)| Some((file, head.sheet.as_ref()?))) {
+    let sheets = match files.iter().find_map(|(file, header)| Some((file, header.sheet.as_ref()?))) {
         Some((file, sheets)) => sheets.iter().map(|sheet| SheetPlan::checked(sheet, file)).collect::<Result<_, _>>()?,
         None => load(Path::new("generic"))?.sheets,
     };
-    let name = |(file, head): &(TypedFile, PackHeader)| {
-        head.name
-            .clone()
-            .filter(|name| !name.trim().is_empty())
-            .unwrap_or_else(|| file_name(&file.path.with_extension("")))
+    let name = |(file, header): &(TypedFile, PackHeader)| {
+        let stated = header.name.clone().filter(|name| !name.trim().is_empty());
+        stated.unwrap_or_else(|| file_name(&file.path.with_extension("")))
     };
     Ok(Rules {
         name: name(&files[0]),
@@ -122,11 +122,12 @@ fn entries<'t, 'a>(value: &'t Value<'a>) -> impl Iterator<Item = (&'t str, Range
     value.get_ref().as_table().into_iter().flatten().map(|(key, value)| (key.get_ref().as_ref(), key.span(), value))
 }
 
-fn convert<T: DeserializeOwned>(file: &TypedFile, value: &Value) -> Result<T, Error> {
+fn deserialize_value<T: DeserializeOwned>(file: &TypedFile, value: &Value) -> Result<T, Error> {
     T::deserialize(ValueDeserializer::from(value.clone())).map_err(|error| file.mistake_in(&error, value.span()))
 }
 
 impl<'a> Layers<'a> {
+    /// Parses the files, and refuses any key that a pack does not have.
     fn new(files: impl Iterator<Item = &'a TypedFile>, generic: Option<&'a TypedFile>) -> Result<Self, Error> {
         let parsed = |file: &'a TypedFile| {
             DeTable::parse(&file.text).map(|table| (file, table.into_inner())).map_err(|error| file.mistake(&error))
@@ -134,40 +135,31 @@ impl<'a> Layers<'a> {
         let mut layers = Vec::new();
         for file in files {
             let (_, table) = parsed(file)?;
-            for (group, value) in table.iter().filter(|(group, _)| !HEAD.contains(&group.get_ref().as_ref())) {
+            for (group, value) in table.iter().filter(|(group, _)| !HEADER_KEYS.contains(&group.get_ref().as_ref())) {
                 let known: Vec<&str> = Settings::KEYS
                     .iter()
                     .filter_map(|key| key.strip_prefix(group.get_ref().as_ref())?.strip_prefix('.'))
                     .collect();
                 if known.is_empty() || !value.get_ref().is_table() {
                     let mut groups: Vec<&str> =
-                        Settings::KEYS.iter().filter_map(|key| key.split('.').next()).chain(HEAD).collect();
+                        Settings::KEYS.iter().filter_map(|key| key.split('.').next()).chain(HEADER_KEYS).collect();
                     groups.dedup();
                     let hint = if known.is_empty() {
                         choose_from(group.get_ref(), &groups)
                     } else {
                         format!("write [{}], and under it one of: {}", group.get_ref(), known.join(", "))
                     };
-                    return Err(file.error(
-                        &group.span(),
-                        format!("a rule pack has no setting `{}`", group.get_ref()),
-                        hint,
-                    ));
+                    let message = format!("a rule pack has no setting `{}`", group.get_ref());
+                    return Err(file.error(&group.span(), message, hint));
                 }
                 for (name, span, rule) in entries(value) {
                     if !known.contains(&name) {
-                        return Err(file.error(
-                            &span,
-                            format!("a rule pack has no setting `{}.{name}`", group.get_ref()),
-                            choose_from(name, &known),
-                        ));
+                        let message = format!("a rule pack has no setting `{}.{name}`", group.get_ref());
+                        return Err(file.error(&span, message, choose_from(name, &known)));
                     }
                     if let Some((part, span, _)) = entries(rule).find(|(part, ..)| !RULE_PARTS.contains(part)) {
-                        return Err(file.error(
-                            &span,
-                            format!("a rule has no part `{part}`"),
-                            choose_from(part, &RULE_PARTS),
-                        ));
+                        let message = format!("a rule has no part `{part}`");
+                        return Err(file.error(&span, message, choose_from(part, &RULE_PARTS)));
                     }
                 }
             }
@@ -193,8 +185,8 @@ impl<'a> Layers<'a> {
         })
     }
 
-    /// A rule's id and source never pass to a file that rewrites it: they would vouch for a value
-    /// that they do not give.
+    /// Reads one setting with its trace. A rule's id and source never pass to a file that rewrites it, since they would
+    /// vouch for a value that they do not give.
     pub fn rule<T: DeserializeOwned>(&self, key: &'static str) -> Result<Rule<T>, Error> {
         let Some((file, rule)) = self.written(key).next() else {
             let hint = "set it, or begin the pack with `extends = \"generic\"`";
@@ -203,18 +195,16 @@ impl<'a> Layers<'a> {
                 .on_line(1));
         };
         let part = |file: &TypedFile, rule: &Value, name: &str| {
-            rule.get_ref().get(name).map(|text| convert::<String>(file, text)).transpose()
+            rule.get_ref().get(name).map(|text| deserialize_value::<String>(file, text)).transpose()
         };
+        // Only `()` can be read from nothing, so this tells whether the rule takes a value.
         let no_value = T::deserialize(serde::de::value::UnitDeserializer::<serde::de::value::Error>::new());
         let (value, written) = match (self.values(key).next(), no_value) {
             (Some((file, value)), Ok(_)) => {
-                return Err(file.error(
-                    &value.span(),
-                    format!("`{key}` takes no value"),
-                    "this rule always holds; give only its id, text and source",
-                ));
+                let hint = "this rule always holds; give only its id, text and source";
+                return Err(file.error(&value.span(), format!("`{key}` takes no value"), hint));
             }
-            (Some((file, value)), Err(_)) => (convert(file, value)?, Some(convert(file, value)?)),
+            (Some((file, value)), Err(_)) => (deserialize_value(file, value)?, Some(deserialize_value(file, value)?)),
             (None, Ok(unit)) => (unit, None),
             (None, Err(_)) => {
                 return Err(file.error(&rule.span(), format!("`{key}` has no value"), "add `value = ...`"));

@@ -31,12 +31,13 @@ pub fn toml(rules: &Rules) -> Result<Vec<u8>, Error> {
         file += &format!("{} = {}\n", if trace.assumed { "assumed" } else { "source" }, text(&trace.basis));
     }
     #[derive(serde::Serialize)]
-    struct Layout<'a, W> {
+    struct WorkbookSettings<'a, W> {
         sheet: &'a [super::sheets::SheetPlan],
         words: W,
     }
-    let layout = toml::to_string(&Layout { sheet: &rules.sheets, words: rules.words.changed() }).map_err(failed)?;
-    Ok(format!("{file}\n{layout}").into_bytes())
+    let workbook =
+        toml::to_string(&WorkbookSettings { sheet: &rules.sheets, words: rules.words.changed() }).map_err(failed)?;
+    Ok(format!("{file}\n{workbook}").into_bytes())
 }
 
 pub fn json(rules: &Rules) -> Result<Vec<u8>, Error> {

@@ -12,17 +12,18 @@ use crate::layout::{Signal, SignalKind};
 /// Where a setting comes from.
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct Trace {
-    /// Such as `overlap.length`.
+    /// The key of the setting, such as `overlap.length`.
     pub key: &'static str,
     pub id: String,
     pub text: String,
-    /// As TOML, or `None` for a rule that has no value.
+    /// The value as TOML, or `None` for a rule that has no value.
     pub value: Option<toml::Value>,
     /// The source, or the reason for assuming the value.
     pub basis: String,
     pub assumed: bool,
 }
 
+/// A setting with its trace. A rule that always holds has the value `()`.
 #[derive(Debug, Clone)]
 pub struct Rule<T = ()> {
     pub value: T,
@@ -219,6 +220,7 @@ keywords! {
 }
 
 keywords! {
+    /// The class of a route.
     pub enum Class {
         Main = "main",
         /// With a restricted overlap, and only up to a signal at stop.
@@ -243,7 +245,7 @@ keywords! {
 #[serde(deny_unknown_fields)]
 pub struct RouteClass {
     pub class: Class,
-    /// For the route's name.
+    /// What stands for the class in a route's name.
     #[serde(default)]
     pub code: String,
     /// What the start signal shows, in place of a main aspect.
@@ -265,7 +267,7 @@ pub struct NameTemplate(String);
 impl NameTemplate {
     const PARTS: [&str; 5] = ["start", "end", "letter", "variant", "class"];
 
-    /// `values` are those of the parts, in their order. They are put in as they are, braces and all.
+    /// Builds a name from the `values` of the parts, in their order. Braces in a value are not expanded again.
     pub fn fill(&self, values: [&str; 5]) -> String {
         let mut name = String::with_capacity(values.iter().map(|value| value.len()).sum::<usize>() + 4);
         for piece in self.0.split('{') {
@@ -293,14 +295,15 @@ impl TryFrom<String> for NameTemplate {
 }
 
 impl RouteRules {
-    /// `None` if the pack has no such routes.
+    /// The pack's entry for a class, or `None` if it has no such routes.
     pub fn class(&self, class: Class) -> Option<&RouteClass> {
         self.classes.value.iter().find(|route_class| route_class.class == class)
     }
 }
 
 impl FlankRules {
-    /// The two settings say the same. The first release had only the one that is true or false.
+    /// Whether the pack has fixed substitutes. Two settings can say so, since older packs use
+    /// `substitute_between_routes`.
     pub fn has_fixed_substitutes(&self) -> bool {
         self.substitute_between_routes.value || self.between_routes.value == BothWays::FixedSubstitute
     }

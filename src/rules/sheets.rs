@@ -181,6 +181,7 @@ impl Rows {
     }
 }
 
+/// A sheet as a pack lists it, before it is checked.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct WrittenSheet {
@@ -190,10 +191,11 @@ pub struct WrittenSheet {
     columns: Vec<Spanned<Column>>,
 }
 
+/// One sheet of the workbook, with its kind of row and its columns.
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct SheetPlan {
     pub rows: Rows,
-    /// In place of the language's word.
+    /// The title of the sheet, in place of the language's word.
     pub name: Option<String>,
     pub columns: Vec<Column>,
 }
@@ -207,11 +209,8 @@ impl SheetPlan {
             return Err(file.error(&column.span(), message, format!("use one of: {}", possible())));
         }
         if sheet.columns.is_empty() && sheet.rows != Rows::Conflicts {
-            return Err(file.error(
-                &written.span(),
-                format!("the sheet of {} has no columns", sheet.rows),
-                format!("list some of: {}", possible()),
-            ));
+            let message = format!("the sheet of {} has no columns", sheet.rows);
+            return Err(file.error(&written.span(), message, format!("list some of: {}", possible())));
         }
         Ok(Self {
             rows: sheet.rows,

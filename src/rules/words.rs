@@ -25,7 +25,8 @@ impl Words {
         Self { languages: languages.collect(), chosen: FALLBACK.to_owned() }
     }
 
-    /// The error is a hint at the key that was meant.
+    /// Changes or adds the word for `key` in one language. For an unknown key, the error is a hint at the one that was
+    /// meant.
     pub fn set(&mut self, language: &str, key: &str, word: &str) -> Result<(), String> {
         let known = &self.languages[FALLBACK];
         if !known.contains_key(key) {

@@ -17,110 +17,113 @@ use crate::rules::settings::Settings;
 
 /// A distance that falls short of the clearance by less than this is an inaccuracy of drawing.
 const TOLERANCE: Metres = 0.02;
-/// A track lies beside a place if it is seen within this many degrees of straight across. Its own sequel lies ahead.
-const ACROSS: f64 = 30.0;
+/// A track lies beside a place if it is seen within this many degrees of straight across. This leaves out the
+/// continuation of the same track, which lies ahead.
+const MAX_SKEW_DEGREES: f64 = 30.0;
 
 /// On a plan that is not to scale, tracks that come nearer than this share of their usual distance are suspect.
-const SUSPECT: f64 = 0.25;
+const SUSPECT_SHARE_OF_SPACING: f64 = 0.25;
 
 /// A place on one edge that is too near to another edge.
 #[derive(Debug, Clone, Copy)]
-pub struct Narrow {
+pub struct NarrowPlace {
     pub edge: EdgeId,
     pub other: EdgeId,
     pub at: DVec2,
-    /// In drawing units.
+    /// The distance between the two tracks, in drawing units.
     distance: f64,
     /// The two tracks cross here, on a flyover or by a diamond.
     crosses: bool,
 }
 
-/// The narrowest place of each edge with each other one, both ways round.
-pub fn find(layout: &Layout, clearance: Metres) -> Vec<Narrow> {
-    layout.true_scale.map_or_else(Vec::new, |scale| within(layout, (clearance - TOLERANCE) / scale))
+/// The narrowest place between each two edges that are nearer than `clearance`. Each pair is listed both ways round.
+pub fn find(layout: &Layout, clearance: Metres) -> Vec<NarrowPlace> {
+    layout.true_scale.map_or_else(Vec::new, |scale| narrows_within(layout, (clearance - TOLERANCE) / scale))
 }
 
-/// `reach` is in drawing units.
-fn within(layout: &Layout, reach: f64) -> Vec<Narrow> {
+/// Does the work of `find`, with a `reach` in drawing units.
+fn narrows_within(layout: &Layout, reach: f64) -> Vec<NarrowPlace> {
     let index = LineIndex::new(layout.edges.iter().map(|edge| &edge.shape));
-    let of_edge = |place: usize| {
-        let edge = EdgeId::new(place);
-        let mut found = Vec::new();
-        for piece in layout.edges[edge].shape.segments() {
+    let of_edge = |line: usize| {
+        let edge = EdgeId::new(line);
+        let mut narrows = Vec::new();
+        for segment in layout.edges[edge].shape.segments() {
             for other in index
-                .meeting(piece.bounds().grown(reach))
-                .filter(|other| other.line != place && piece.gap(other.segment) < reach)
+                .meeting(segment.bounds().grown(reach))
+                .filter(|other| other.line != line && segment.gap(other.segment) < reach)
             {
-                let narrow = |(at, distance): (DVec2, f64)| Narrow {
+                let narrow = |(at, distance): (DVec2, f64)| NarrowPlace {
                     edge,
                     other: EdgeId::new(other.line),
                     at,
                     distance,
-                    crosses: piece.crossing(other.segment).is_some(),
+                    crosses: segment.crossing(other.segment).is_some(),
                 };
-                found.extend(beside(piece, other.segment, reach).map(narrow));
+                narrows.extend(places_beside(segment, other.segment, reach).map(narrow));
             }
         }
-        found
+        narrows
     };
-    let places: Vec<Narrow> = (0..layout.edges.len()).into_par_iter().flat_map_iter(of_edge).collect();
+    let places: Vec<NarrowPlace> = (0..layout.edges.len()).into_par_iter().flat_map_iter(of_edge).collect();
     let nodes = PointIndex::new(layout.nodes.iter().map(|node| node.at));
     let zones = clusters(&places.iter().map(|narrow| narrow.at).collect::<Vec<_>>(), reach * 2.0);
     let narrows = zones.into_iter().flat_map(|zone| {
-        let zone: Vec<Narrow> = zone.into_iter().map(|place| places[place]).collect();
-        let near = zone
-            .iter()
-            .flat_map(|narrow| nodes.within(narrow.at, reach * 2.0))
-            .map(|(node, _)| NodeId::new(node))
-            .collect();
+        let zone: Vec<NarrowPlace> = zone.into_iter().map(|place| places[place]).collect();
+        let near = zone.iter().flat_map(|narrow| nodes.within(narrow.at, reach * 2.0));
+        let near = near.map(|(node, _)| NodeId::new(node)).collect();
         without_meeting(layout, zone, &near)
     });
-    let mut narrows: Vec<Narrow> =
-        narrows.flat_map(|narrow| [narrow, Narrow { edge: narrow.other, other: narrow.edge, ..narrow }]).collect();
+    let mut narrows: Vec<NarrowPlace> =
+        narrows.flat_map(|narrow| [narrow, NarrowPlace { edge: narrow.other, other: narrow.edge, ..narrow }]).collect();
     narrows.sort_by(|a, b| (a.edge, a.other).cmp(&(b.edge, b.other)).then(a.distance.total_cmp(&b.distance)));
     narrows.dedup_by_key(|narrow| (narrow.edge, narrow.other));
     narrows
 }
 
 /// The narrows of one zone, except those between tracks that cross there, or that are joined at its `nodes`.
-fn without_meeting(layout: &Layout, mut zone: Vec<Narrow>, nodes: &BTreeSet<NodeId>) -> Vec<Narrow> {
+fn without_meeting(layout: &Layout, mut zone: Vec<NarrowPlace>, nodes: &BTreeSet<NodeId>) -> Vec<NarrowPlace> {
     let joined =
         nodes.iter().flat_map(|&node| layout.nodes[node].ports.windows(2)).map(|pair| [pair[0].edge, pair[1].edge]);
     let crossed = zone.iter().filter(|narrow| narrow.crosses).map(|narrow| [narrow.edge, narrow.other]);
     let links: Vec<[EdgeId; 2]> = joined.chain(crossed).collect();
     let edges: Vec<EdgeId> = BTreeSet::from_iter(links.concat()).into_iter().collect();
     let mut tracks = UnionFind::new(edges.len());
-    let place = |edge: EdgeId| edges.binary_search(&edge).ok();
-    links.iter().filter_map(|&[a, b]| place(a).zip(place(b))).for_each(|(a, b)| _ = tracks.union(a, b));
-    zone.retain(|narrow| place(narrow.edge).zip(place(narrow.other)).is_none_or(|(a, b)| !tracks.equiv(a, b)));
+    let index_of = |edge: EdgeId| edges.binary_search(&edge).ok();
+    links.iter().filter_map(|&[a, b]| index_of(a).zip(index_of(b))).for_each(|(a, b)| _ = tracks.union(a, b));
+    zone.retain(|narrow| index_of(narrow.edge).zip(index_of(narrow.other)).is_none_or(|(a, b)| !tracks.equiv(a, b)));
     zone
 }
 
-/// The places on `piece`, no further apart than `reach`, beside which `other` lies within `reach`, each with the distance.
-fn beside(piece: Segment, other: Segment, reach: f64) -> impl Iterator<Item = (DVec2, f64)> {
-    let near = piece.clipped(other.bounds().grown(reach));
+/// Samples `segment` at intervals of at most `reach`. Returns the places beside which `other` lies within `reach`, each
+/// with the distance.
+fn places_beside(segment: Segment, other: Segment, reach: f64) -> impl Iterator<Item = (DVec2, f64)> {
+    let near = segment.clipped(other.bounds().grown(reach));
     let places = near.into_iter().flat_map(move |near| {
         let count = (near.length() / reach).ceil().max(1.0);
         (0..=count as usize).map(move |step| near.point(step as f64 / count))
     });
     places.filter_map(move |at| {
         let toward = other.point(other.nearest_share(at)) - at;
-        let is_across = toward != DVec2::ZERO && (angle(toward, piece.direction()).to_degrees() - 90.0).abs() < ACROSS;
+        let is_across =
+            toward != DVec2::ZERO && (angle(toward, segment.direction()).to_degrees() - 90.0).abs() < MAX_SKEW_DEGREES;
         (is_across && toward.length() < reach).then(|| (at, toward.length()))
     })
 }
 
 /// One warning for each pair of sections. Where the plan is not to scale, lockplan can only point out what looks close.
-pub fn findings(layout: &Layout, rules: &Settings, narrows: &[Narrow]) -> Vec<Finding> {
+pub fn findings(layout: &Layout, rules: &Settings, narrows: &[NarrowPlace]) -> Vec<Finding> {
     let is_measured = layout.edges.iter().any(|edge| edge.is_track() && edge.length_source == LengthSource::Geometry);
-    let suspects =
-        if layout.true_scale.is_none() && is_measured { within(layout, layout.spacing * SUSPECT) } else { Vec::new() };
-    let sections = |narrow: &Narrow| [narrow.edge, narrow.other].map(|edge| layout.edges[edge].section);
-    let mut narrows: Vec<&Narrow> =
+    let suspects = if layout.true_scale.is_none() && is_measured {
+        narrows_within(layout, layout.spacing * SUSPECT_SHARE_OF_SPACING)
+    } else {
+        Vec::new()
+    };
+    let sections = |narrow: &NarrowPlace| [narrow.edge, narrow.other].map(|edge| layout.edges[edge].section);
+    let mut narrows: Vec<&NarrowPlace> =
         narrows.iter().chain(&suspects).filter(|narrow| sections(narrow)[0] < sections(narrow)[1]).collect();
     narrows.sort_by(|a, b| sections(a).cmp(&sections(b)).then(a.distance.total_cmp(&b.distance)));
     narrows.dedup_by_key(|narrow| sections(narrow));
-    let finding = |narrow: &Narrow| {
+    let finding = |narrow: &NarrowPlace| {
         let [first, second] = sections(narrow).map(|section| &layout.sections[section].name);
         let (fault, hint) = match layout.true_scale {
             Some(scale) => (

@@ -13,37 +13,35 @@ use crate::rules::settings::{AspectRules, Class, Settings};
 /// What a main signal shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shown {
-    /// Its place in the pack's list.
+    /// The index of the aspect in the pack's list.
     pub aspect: usize,
-    /// In tens of km/h, where the pack has speed signs: from this signal, and from the next.
+    /// The speed from this signal in tens of km/h, where the pack has speed signs.
     pub speed: Option<u16>,
+    /// The speed from the next signal, in the same unit.
     pub announced: Option<u16>,
 }
 
+/// One aspect of a route's end signal, with what the start signal then shows.
 #[derive(Debug, Clone)]
 pub struct AspectPair {
     pub end: Shown,
     pub start: Shown,
-    /// Those of the main signals that the route passes, in running order.
+    /// The aspects of the main signals that the route passes, in running order.
     pub passed: Vec<Shown>,
 }
 
 impl Shown {
     pub const STOP: Self = Self { aspect: AspectRules::STOP, speed: None, announced: None };
 
-    /// Such as `Ks1+Zs3:6`.
+    /// The name with its speed signs, such as `Ks1+Zs3:6`.
     pub fn name(self, rules: &AspectRules) -> String {
-        let signs = rules
-            .speed_signs
-            .value
-            .iter()
-            .zip([self.speed, self.announced])
-            .filter_map(|(sign, tens)| Some(format!("+{}:{}", sign.0, tens?)));
+        let figures = rules.speed_signs.value.iter().zip([self.speed, self.announced]);
+        let signs = figures.filter_map(|(sign, tens)| Some(format!("+{}:{}", sign.0, tens?)));
         std::iter::once(rules.name(self.aspect).to_owned()).chain(signs).collect()
     }
 }
 
-/// A route from one of its signals to the next: that signal, and the way.
+/// The part of a route between two of its main signals: the first signal, and the way to the next.
 type AspectStage = (NodeId, Way);
 
 fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<AspectStage> {
@@ -51,42 +49,50 @@ fn stages(layout: &Layout, rules: &Settings, route: &Route) -> Vec<AspectStage> 
     stages.map(|steps| (layout.tail(steps[0]).node, Way::new(layout, rules, steps.to_vec()))).collect()
 }
 
-/// `lowered` is the speed that a short overlap allows toward `next` at stop.
-fn before(
+/// What the signal of a stage shows when the next signal shows `next`. `lowered_speed` is the speed that a short
+/// overlap allows toward that signal at stop.
+fn shown_before(
     layout: &Layout,
     rules: &AspectRules,
     (signal, way): &AspectStage,
     next: Shown,
-    lowered: Option<Kmh>,
+    lowered_speed: Option<Kmh>,
 ) -> Shown {
     let count = layout.nodes[*signal].signal().and_then(|signal| signal.aspects);
-    let lowered = lowered.filter(|_| next == Shown::STOP);
-    let aspect = rules.before(next.aspect, way.diverging || lowered.is_some(), count);
+    let lowered_speed = lowered_speed.filter(|_| next == Shown::STOP);
+    let aspect = rules.before(next.aspect, way.diverging || lowered_speed.is_some(), count);
     if rules.speed_signs.value.is_empty() {
         return Shown { aspect, ..Shown::STOP };
     }
-    let limits = way.speed.filter(|_| way.diverging).into_iter().chain(lowered);
+    let limits = way.speed.filter(|_| way.diverging).into_iter().chain(lowered_speed);
     let speed = limits.map(|speed| ((speed / 10.0) as u16).max(1)).min();
     let announced = next.speed.filter(|&announced| speed.is_none_or(|speed| announced < speed));
     let announcing = announced.and_then(|_| rules.position(&rules.announcing.value.0));
     Shown { aspect: announcing.unwrap_or(aspect), speed, announced }
 }
 
-fn pair(layout: &Layout, rules: &AspectRules, stages: &[AspectStage], end: Shown, lowered: Option<Kmh>) -> AspectPair {
+fn aspect_pair(
+    layout: &Layout,
+    rules: &AspectRules,
+    stages: &[AspectStage],
+    end: Shown,
+    lowered_speed: Option<Kmh>,
+) -> AspectPair {
     let mut shown = vec![end];
     for stage in stages.iter().rev() {
-        shown.push(before(layout, rules, stage, shown[shown.len() - 1], lowered.filter(|_| shown.len() == 1)));
+        let lowered_speed = lowered_speed.filter(|_| shown.len() == 1);
+        shown.push(shown_before(layout, rules, stage, shown[shown.len() - 1], lowered_speed));
     }
     AspectPair { end, start: shown[shown.len() - 1], passed: shown[1..shown.len() - 1].iter().rev().copied().collect() }
 }
 
 /// What the start signal shows toward the end signal at stop, with one of the route's overlaps.
 pub fn with_overlap(layout: &Layout, rules: &Settings, route: &Route, overlap: usize) -> Shown {
-    pair(layout, &rules.aspects, &stages(layout, rules, route), Shown::STOP, route.overlaps[overlap].speed).start
+    aspect_pair(layout, &rules.aspects, &stages(layout, rules, route), Shown::STOP, route.overlaps[overlap].speed).start
 }
 
-/// A signal can show stop, and whatever a route from it gives; so aspects spread backward from the
-/// ends of the layout until nothing changes. A class with an aspect of its own has none of these.
+/// Gives each main and warning route its aspects. A signal can show stop, and whatever a route from it gives. The other
+/// classes have a fixed aspect in the pack.
 pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<RouteId, Route>) {
     let rules = &settings.aspects;
     let mut arriving: HashMap<NodeId, Vec<(RouteId, Vec<AspectStage>)>> = HashMap::default();
@@ -95,13 +101,10 @@ pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<Route
     }
     let mut pending: Vec<(NodeId, Shown)> = Vec::new();
     for &end in arriving.keys() {
-        let open = layout.nodes[end].end() == Some(EndKind::OpenLine);
+        let is_open_line = layout.nodes[end].end() == Some(EndKind::OpenLine);
         let plain = rules.automatic().filter(|&aspect| rules.name(aspect) != rules.announcing.value.0);
-        pending.extend(
-            plain
-                .filter(|&aspect| open || aspect == AspectRules::STOP)
-                .map(|aspect| (end, Shown { aspect, ..Shown::STOP })),
-        );
+        let possible = plain.filter(|&aspect| is_open_line || aspect == AspectRules::STOP);
+        pending.extend(possible.map(|aspect| (end, Shown { aspect, ..Shown::STOP })));
     }
     let mut seen = BTreeSet::new();
     while let Some((signal, end)) = pending.pop() {
@@ -113,7 +116,8 @@ pub fn add_aspects(layout: &Layout, settings: &Settings, routes: &mut List<Route
             // The table gives the aspect for the preferred overlap; the signal can show that of any.
             let speeds =
                 route.overlaps.iter().map(|overlap| overlap.speed).chain(route.overlaps.is_empty().then_some(None));
-            let pairs: Vec<AspectPair> = speeds.map(|lowered| pair(layout, rules, stages, end, lowered)).collect();
+            let pairs: Vec<AspectPair> =
+                speeds.map(|lowered_speed| aspect_pair(layout, rules, stages, end, lowered_speed)).collect();
             pending.extend(pairs.iter().map(|pair| (route.start, pair.start)));
             route.aspects.extend(pairs.into_iter().take(1));
         }

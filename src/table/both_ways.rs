@@ -10,13 +10,14 @@ use super::flank::{Demand, Protector};
 use super::{Context, Route, RouteId, Table, protect};
 use crate::common::finding::Finding;
 use crate::common::ids::List;
-use crate::common::words::nearest;
+use crate::common::words::{natural, nearest};
 use crate::layout::{Layout, Lie, PointsId, SectionId, Setting};
 use crate::project::Project;
 use crate::project::decisions::both_ways_decision;
-use crate::rules::settings::{BothWays as Choice, FlankPoints};
+use crate::rules::settings::{BothWays, FlankPoints};
 
-/// The lies that routes must leave to others, because the designer gives the opposite lie a fixed substitute.
+/// The lies that routes must leave to others, because the designer gives the opposite lie a fixed substitute. It also
+/// reports the decisions that name unknown points.
 pub fn fixed_by_designer(layout: &Layout, project: &Project, findings: &mut Vec<Finding>) -> Vec<Setting> {
     let names = || layout.points.iter().map(|points| points.name.text.as_str());
     for decision in &project.both_ways {
@@ -34,7 +35,7 @@ pub fn fixed_by_designer(layout: &Layout, project: &Project, findings: &mut Vec<
     let lies = layout.points.ids().flat_map(|points| [Lie::Normal, Lie::Reverse].map(|lie| Setting { points, lie }));
     let is_fixed = |&lie: &Setting| {
         both_ways_decision(&project.both_ways, layout, lie)
-            .is_some_and(|decision| decision.choice == Choice::FixedSubstitute)
+            .is_some_and(|decision| decision.choice == BothWays::FixedSubstitute)
     };
     lies.filter(is_fixed).map(opposite).collect()
 }
@@ -77,29 +78,25 @@ pub fn give_up_points(context: &Context, routes: &mut List<RouteId, Route>, give
 fn fix_substitutes(context: &Context, routes: &mut List<RouteId, Route>, given_up: &[Setting], waivers: &Waivers) {
     let layout = context.layout;
     for id in routes.ids() {
-        let (mut yielded, mut trial) = (given_up.to_vec(), None::<Route>);
+        let (mut yielded, mut accepted) = (given_up.to_vec(), None::<Route>);
         for conflict in routes[id].conflicts.iter().filter(|conflict| conflict.grounds.is_only(Ground::State)) {
-            let (route, other) = (trial.as_ref().unwrap_or(&routes[id]), &routes[conflict.route]);
-            let wanted = route
-                .flank
-                .settings()
-                .filter(|setting| setting.lie == Lie::Reverse)
-                .map(|setting| Setting { lie: Lie::Normal, ..setting });
+            let (route, other) = (accepted.as_ref().unwrap_or(&routes[id]), &routes[conflict.route]);
+            let wanted = route.flank.settings().filter(|setting| setting.lie == Lie::Reverse).map(opposite);
             let contested: Vec<Setting> =
-                wanted.filter(|setting| other.flank.settings().any(|theirs| theirs == *setting)).collect();
+                wanted.filter(|setting| other.flank.settings().any(|held| held == *setting)).collect();
             if contested.is_empty() || route.is_shunt() || other.is_shunt() {
                 continue;
             }
             let mut changed = route.clone();
             protect(context, &mut changed, &[yielded.clone(), contested.clone()].concat(), waivers);
-            let theirs = route_claims(layout, other);
-            let clashes = |claim: &Claim| claim.opposites().any(|(opposite, _)| theirs.contains(&opposite));
-            if open_ends(&changed) <= open_ends(route) && !route_claims(layout, &changed).iter().any(clashes) {
+            let other_claims = route_claims(layout, other);
+            let is_contested = |claim: &Claim| claim.opposites().any(|(opposite, _)| other_claims.contains(&opposite));
+            if open_ends(&changed) <= open_ends(route) && !route_claims(layout, &changed).iter().any(is_contested) {
                 yielded.extend(contested);
-                trial = Some(changed);
+                accepted = Some(changed);
             }
         }
-        if let Some(route) = trial {
+        if let Some(route) = accepted {
             routes[id] = route;
         }
     }
@@ -107,36 +104,33 @@ fn fix_substitutes(context: &Context, routes: &mut List<RouteId, Route>, given_u
 
 /// One set of points that some routes do without, and what protects those instead.
 #[derive(Default)]
-pub struct BothWays {
-    /// The routes themselves hold the points in their other lie.
+pub struct BothWaysPoints {
+    /// Whether the routes themselves hold the points in their other lie.
     pub by_one_route: bool,
     pub substitute: Vec<Protector>,
     pub space: BTreeSet<SectionId>,
     pub routes: Vec<RouteId>,
 }
 
-pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
-    let mut found: BTreeMap<(PointsId, bool), BothWays> = BTreeMap::new();
+/// The rows of the sheet of points that are wanted both ways, in the order of their names.
+pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWaysPoints)> {
+    let mut entries: BTreeMap<(PointsId, bool), BothWaysPoints> = BTreeMap::new();
     for (id, route) in table.routes.entries() {
         for protection in route.parts().flat_map(|(_, flank)| &flank.protections) {
             for &points in &protection.both_ways {
                 let mut held =
                     route.parts().flat_map(|(way, flank)| way.settings.iter().copied().chain(flank.settings()));
                 let by_one_route = held.any(|setting| layout.state_of(setting.points) == layout.state_of(points));
-                let entry =
-                    found.entry((points, by_one_route)).or_insert(BothWays { by_one_route, ..BothWays::default() });
-                let is_beyond = |by: &&Protector| {
-                    super::reasons::path_to(layout, protection.junction, **by)
+                let entry = entries
+                    .entry((points, by_one_route))
+                    .or_insert(BothWaysPoints { by_one_route, ..BothWaysPoints::default() });
+                let is_beyond = |protector: &&Protector| {
+                    super::reasons::path_to(layout, protection.junction, **protector)
                         .iter()
                         .any(|port| port.node == layout.points[points].node)
                 };
-                let new: Vec<Protector> = protection
-                    .by
-                    .iter()
-                    .filter(|by| !entry.substitute.contains(by))
-                    .filter(is_beyond)
-                    .copied()
-                    .collect();
+                let unlisted = protection.by.iter().filter(|protector| !entry.substitute.contains(protector));
+                let new: Vec<Protector> = unlisted.filter(is_beyond).copied().collect();
                 entry.substitute.extend(new);
                 entry.space.extend(&protection.space);
                 entry.routes.extend((entry.routes.last() != Some(&id)).then_some(id));
@@ -150,17 +144,20 @@ pub fn list(layout: &Layout, table: &Table) -> Vec<(PointsId, BothWays)> {
             nearest.filter(|nearest| nearest.has_substitute).filter_map(|nearest| table.substitutes.get(&nearest.step))
         {
             let Protector::Points(lie) = substitute.of else { continue };
-            let entry = found.entry((lie.points, false)).or_default();
+            let entry = entries.entry((lie.points, false)).or_default();
             for part in &substitute.demands {
                 match part.demand {
-                    Demand::Protector(by) => entry.substitute.extend((!entry.substitute.contains(&by)).then_some(by)),
+                    Demand::Protector(protector) => {
+                        entry.substitute.extend((!entry.substitute.contains(&protector)).then_some(protector))
+                    }
                     Demand::Clear(section) => _ = entry.space.insert(section),
                 }
             }
             entry.routes.extend((!entry.routes.contains(&id)).then_some(id));
         }
     }
-    let mut found: Vec<(PointsId, BothWays)> = found.into_iter().map(|((points, _), entry)| (points, entry)).collect();
-    found.sort_by(|a, b| crate::common::words::natural(&layout.points[a.0].name.text, &layout.points[b.0].name.text));
-    found
+    let mut entries: Vec<(PointsId, BothWaysPoints)> =
+        entries.into_iter().map(|((points, _), entry)| (points, entry)).collect();
+    entries.sort_by(|&(a, _), &(b, _)| natural(&layout.points[a].name.text, &layout.points[b].name.text));
+    entries
 }

@@ -9,8 +9,12 @@ use super::{Overlap, Route, Table};
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
 use crate::common::words::{counted, short_list};
-use crate::layout::{EndKind, Layout, NodeId};
+use crate::layout::{EndKind, Layout, Metres, NodeId};
 use crate::rules::settings::Settings;
+
+/// A message rounds the length of a short overlap down, and the required length up. A length that misses a whole metre
+/// by less than this counts as that metre.
+const ROUNDING_SLACK: Metres = 0.05;
 
 pub fn check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Finding> {
     let mut findings = Vec::new();
@@ -26,8 +30,8 @@ pub fn check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Finding> {
     findings
 }
 
-/// One entry for each cause, with the routes that it affects.
-fn by_cause<K: Ord, I: IntoIterator<Item = K>>(
+/// Each cause that `causes` finds in any route, with a phrase that names the routes which it affects.
+fn routes_by_cause<K: Ord, I: IntoIterator<Item = K>>(
     table: &Table,
     causes: impl Fn(&Route) -> I,
 ) -> impl Iterator<Item = (K, String)> {
@@ -41,22 +45,19 @@ fn by_cause<K: Ord, I: IntoIterator<Item = K>>(
     })
 }
 
-fn at(finding: Finding, layout: &Layout, node: NodeId) -> Finding {
+fn placed_at(finding: Finding, layout: &Layout, node: NodeId) -> Finding {
     finding.at(layout.nodes[node].at).of(&layout.nodes[node].origin)
 }
 
 fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
     // A gap or an unclear node has its own error, and is no news as an open flank.
-    let is_sound = |&node: &NodeId| layout.nodes[node].end().is_some_and(|kind| kind != EndKind::Unmarked);
+    let is_marked = |&node: &NodeId| layout.nodes[node].end().is_some_and(|kind| kind != EndKind::Unmarked);
     let open = |route: &Route| {
-        route
-            .parts()
-            .flat_map(|(_, flank)| &flank.protections)
-            .filter(|protection| protection.open.iter().any(is_sound))
-            .map(|protection| (protection.junction, protection.open.clone()))
-            .collect::<Vec<_>>()
+        let protections = route.parts().flat_map(|(_, flank)| &flank.protections);
+        let open = protections.filter(|protection| protection.open.iter().any(is_marked));
+        open.map(|protection| (protection.junction, protection.open.clone())).collect::<Vec<_>>()
     };
-    for ((junction, ends), routes) in by_cause(table, open) {
+    for ((junction, ends), routes) in routes_by_cause(table, open) {
         let ends: Vec<&str> = ends.iter().map(|&end| layout.name(end)).collect();
         let message = format!(
             "nothing protects the flank at {} against movements from {}, for {routes}",
@@ -65,7 +66,7 @@ fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>
         );
         let hint =
             "add a signal, derailer or trap points there, or record a [[waiver]] with its reason in the project file";
-        findings.push(at(Finding::warning("unprotected-flank", message, hint), layout, junction));
+        findings.push(placed_at(Finding::warning("unprotected-flank", message, hint), layout, junction));
     }
 }
 
@@ -84,7 +85,7 @@ fn check_open_substitutes(layout: &Layout, table: &Table, findings: &mut Vec<Fin
             short_list(&ends, 3)
         );
         let hint = "if trains only run away there, mark the line as one-way; otherwise add a signal, or choose `waive` or `conflict` in a [[both_ways]] entry of the project file";
-        findings.push(at(Finding::warning("substitute-missing", message, hint), layout, layout.head(step).node));
+        findings.push(placed_at(Finding::warning("substitute-missing", message, hint), layout, layout.head(step).node));
     }
 }
 
@@ -95,10 +96,10 @@ fn check_lost_moves(layout: &Layout, table: &Table, findings: &mut Vec<Finding>)
     let message =
         format!("flank protection alone forbids {}: {}", counted(pairs.len(), "parallel move"), short_list(&pairs, 6));
     let hint = "`inspect --route` with one of the routes gives the cause, and the JSON table lists all these moves";
-    findings.push(at(Finding::warning("parallel-move-lost", message, hint), layout, table.routes[first].start));
+    findings.push(placed_at(Finding::warning("parallel-move-lost", message, hint), layout, table.routes[first].start));
 }
 
-/// Signals that have no joint ahead of them are reported with the layout.
+/// Warns of main signals that stand too far before their joint. Those with no joint ahead are reported with the layout.
 fn check_signals_before_joints(layout: &Layout, rules: &Settings, findings: &mut Vec<Finding>) {
     for (signal, _) in
         layout.signals().filter(|&(id, signal)| signal.kind.is_main() && short_of_joint(layout, rules, id).is_none())
@@ -111,27 +112,28 @@ fn check_signals_before_joints(layout: &Layout, rules: &Settings, findings: &mut
             layout.sections[layout.section_at(signal)].name
         );
         let hint = "move the signal or the joint, or raise `routes.signal_before_joint` in a pack of your own";
-        findings.push(at(Finding::warning("signal-without-joint", message, hint), layout, signal));
+        findings.push(placed_at(Finding::warning("signal-without-joint", message, hint), layout, signal));
     }
 }
 
 fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
-    let is_sound =
+    let is_marked =
         |overlap: &&Overlap| overlap.end.is_none_or(|end| layout.nodes[end].end() != Some(EndKind::Unmarked));
     let short = |route: &Route| {
-        let short = route.overlaps.iter().filter(|overlap| overlap.short).filter(is_sound);
+        let short = route.overlaps.iter().filter(|overlap| overlap.short).filter(is_marked);
         let figures = |overlap: &Overlap| {
-            [(overlap.way.length + 0.05).floor(), (overlap.required - 0.05).ceil(), overlap.speed.unwrap_or(0.0)]
-                .map(|figure| figure as u64)
+            [
+                (overlap.way.length + ROUNDING_SLACK).floor(),
+                (overlap.required - ROUNDING_SLACK).ceil(),
+                overlap.speed.unwrap_or(0.0),
+            ]
+            .map(|figure| figure as u64)
         };
         short.map(|overlap| (route.end, overlap.end, figures(overlap))).collect::<Vec<_>>()
     };
-    for ((signal, end, [length, required, speed]), routes) in by_cause(table, short) {
-        let end = end
-            .map(|end| layout.name(end))
-            .filter(|name| !name.is_empty())
-            .map(|name| format!(" at {name}"))
-            .unwrap_or_default();
+    for ((signal, end, [length, required, speed]), routes) in routes_by_cause(table, short) {
+        let end = end.map(|end| layout.name(end)).filter(|name| !name.is_empty());
+        let end = end.map(|name| format!(" at {name}")).unwrap_or_default();
         let lowered =
             if speed > 0 { format!("; the speed toward it is lowered to {speed} km/h") } else { String::new() };
         let message = format!(
@@ -139,7 +141,7 @@ fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Findi
             layout.name(signal)
         );
         let hint = "move the signal, give it a shorter OVERLAP if the rules allow one, or choose other `overlaps` in the project file";
-        findings.push(at(Finding::warning("short-overlap", message, hint), layout, signal));
+        findings.push(placed_at(Finding::warning("short-overlap", message, hint), layout, signal));
     }
 }
 
@@ -151,57 +153,37 @@ fn check_undetected_sections(layout: &Layout, table: &Table, findings: &mut Vec<
             .flat_map(|(way, flank)| way.sections.iter().chain(&flank.space));
         sections.copied().filter(|&section| !layout.sections[section].detected).collect::<Vec<_>>()
     };
-    for (section, routes) in by_cause(table, undetected) {
+    for (section, routes) in routes_by_cause(table, undetected) {
         let section = &layout.sections[section];
         let message =
             format!("section {} has no train detection, and cannot be proved clear for {routes}", section.name);
-        findings.push(
-            Finding::warning(
-                "undetected-track",
-                message,
-                "provide detection, or an operating rule by which staff see that it is clear",
-            )
-            .at(section.at),
-        );
+        let hint = "provide detection, or an operating rule by which staff see that it is clear";
+        findings.push(Finding::warning("undetected-track", message, hint).at(section.at));
     }
 }
 
 fn check_hand_worked_points(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
     let by_hand = |route: &Route| {
-        route
-            .parts()
-            .flat_map(|(way, _)| &way.settings)
-            .map(|setting| setting.points)
-            .filter(|&id| layout.points[id].hand_worked)
-            .collect::<Vec<_>>()
+        let points = route.parts().flat_map(|(way, _)| &way.settings).map(|setting| setting.points);
+        points.filter(|&id| layout.points[id].hand_worked).collect::<Vec<_>>()
     };
-    for (points, routes) in by_cause(table, by_hand) {
+    for (points, routes) in routes_by_cause(table, by_hand) {
         let points = &layout.points[points];
         let message =
             format!("points {} are hand-worked, and the interlocking cannot set them for {routes}", points.name);
-        findings.push(at(
-            Finding::warning(
-                "hand-worked-points",
-                message,
-                "secure them with a key lock that the route holds, or suppress these routes",
-            ),
-            layout,
-            points.node,
-        ));
+        let hint = "secure them with a key lock that the route holds, or suppress these routes";
+        findings.push(placed_at(Finding::warning("hand-worked-points", message, hint), layout, points.node));
     }
 }
 
 fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
-    let starts: HashSet<NodeId> = table
-        .routes
-        .iter()
-        .chain(&table.suppressed)
-        .filter(|route| !route.is_shunt())
-        .map(|route| route.start)
-        .collect();
+    let train_routes = table.routes.iter().chain(&table.suppressed).filter(|route| !route.is_shunt());
+    let starts: HashSet<NodeId> = train_routes.map(|route| route.start).collect();
     for (signal, _) in layout.signals().filter(|(id, signal)| signal.kind.is_main() && !starts.contains(id)) {
         let message = format!("no train route starts at signal {}", layout.name(signal));
-        findings.push(at(Finding::note("no-route", message, "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end"), layout, signal));
+        let hint =
+            "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end";
+        findings.push(placed_at(Finding::note("no-route", message, hint), layout, signal));
     }
     if table.routes.is_empty() && table.suppressed.is_empty() && !layout.edges.is_empty() {
         findings.push(Finding::error(
@@ -221,14 +203,7 @@ fn check_left_out(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
             layout.name(left_out.start),
             layout.name(left_out.end)
         );
-        findings.push(at(
-            Finding::warning(
-                "variant-limit",
-                message,
-                "raise `routes.variant_limit` in a pack of your own if they are needed",
-            ),
-            layout,
-            left_out.start,
-        ));
+        let hint = "raise `routes.variant_limit` in a pack of your own if they are needed";
+        findings.push(placed_at(Finding::warning("variant-limit", message, hint), layout, left_out.start));
     }
 }

@@ -6,9 +6,9 @@
 use super::flank::{Demand, Flank, Protector};
 use super::way::Way;
 use super::{Conflict, OverlapId, Route, RouteId};
-use crate::common::ids::{Id, Keyword, List, keywords};
-use crate::common::sets::{HashMap, Members, Union};
-use crate::layout::{Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Step};
+use crate::common::ids::{Keyword, List, keywords};
+use crate::common::sets::{HashMap, LabelledUnion, SparseBitSet};
+use crate::layout::{Layout, Lie, NodeId, NodeKind, PointsId, SectionId, Setting, Step};
 use crate::rules::settings::{Settings, Trace};
 
 keywords! {
@@ -51,15 +51,19 @@ impl Ground {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Claim {
+    /// The train runs over the section.
     Runs(SectionId),
+    /// The section must stay clear, although the train does not run over it.
     KeepsClear(SectionId),
-    /// By the machine that stands for the state of all that are coupled.
+    /// The points must have this lie. Coupled points are given by the one machine that stands for them all.
     Lie(PointsId, Lie),
     Derailer {
         node: NodeId,
         on: bool,
     },
+    /// The signal must let the train pass.
     Clears(NodeId),
+    /// The signal must stay at stop.
     Holds(NodeId),
     EndsAt(NodeId),
     /// The signal stands further along the same line, and faces the route.
@@ -93,15 +97,17 @@ impl Claim {
     }
 }
 
-/// Two ways that share track share a piece of it next to a junction or signal.
+/// Whether the step touches a junction or a signal. Two ways that share track share such a step, so no other step needs
+/// a claim.
 pub fn is_landmark(layout: &Layout, step: Step) -> bool {
     let kinds = layout.edges[step.edge].ends.map(|port| &layout.nodes[port.node].kind);
     kinds.iter().any(|kind| matches!(kind, NodeKind::Junction(_) | NodeKind::Signal(_)))
 }
 
-/// `unlocked` are the points on the way that it does not hold. A demand that has alternatives makes no claim.
+/// The claims that routes and overlaps make alike. `unlocked` are the points on the way that it does not hold. A demand
+/// that has alternatives makes no claim.
 pub fn way_claims(layout: &Layout, way: &Way, flank: &Flank, unlocked: &[PointsId]) -> Vec<Claim> {
-    let lie = |setting: crate::layout::Setting| Claim::Lie(layout.state_of(setting.points), setting.lie);
+    let lie = |setting: Setting| Claim::Lie(layout.state_of(setting.points), setting.lie);
     let mut claims: Vec<Claim> = way.sections.iter().map(|&section| Claim::Runs(section)).collect();
     claims.extend(way.settings.iter().copied().filter(|setting| !unlocked.contains(&setting.points)).map(lie));
     claims.extend(way.derailers.iter().map(|&node| Claim::Derailer { node, on: false }));
@@ -136,10 +142,8 @@ struct Claimant {
 pub fn continues<'a>(overlap: &[Step], onward: impl IntoIterator<Item = &'a Step>) -> bool {
     let mut onward = onward.into_iter().peekable();
     let first = onward.peek().copied();
-    overlap
-        .iter()
-        .position(|step| Some(step) == first)
-        .is_some_and(|start| overlap[start..].iter().zip(onward).all(|(a, b)| a == b))
+    let start = overlap.iter().position(|step| Some(step) == first);
+    start.is_some_and(|start| overlap[start..].iter().zip(onward).all(|(a, b)| a == b))
 }
 
 /// Whether `route` is the one that goes on along `overlap`.
@@ -147,9 +151,10 @@ pub fn continues_along(overlap: &Way, route: &Route) -> bool {
     continues(&overlap.steps, &route.way.steps)
 }
 
-/// The overlap's claims on flank points that `route`, which goes on along it, wants the other way, and gets.
+/// The overlap's claims on flank points that it gives up to `route`, which continues along it and wants them the other
+/// way.
 pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<Claim> {
-    let is_wanted = |setting: &crate::layout::Setting| {
+    let is_wanted = |setting: &Setting| {
         let mut wanted = route.way.settings.iter().copied().chain(route.flank.settings());
         wanted.any(|other| other.lie != setting.lie && layout.state_of(other.points) == layout.state_of(setting.points))
     };
@@ -161,95 +166,88 @@ pub fn yielded(layout: &Layout, overlap: &super::Overlap, route: &Route) -> Vec<
     flank.map(|setting| Claim::Lie(layout.state_of(setting.points), setting.lie)).collect()
 }
 
+/// Gives every route and overlap its conflicts, in place of any that it had.
 pub fn add_conflicts(layout: &Layout, rules: &Settings, routes: &mut List<RouteId, Route>) {
-    // The routes come first, so that a route's part has its number.
-    let mut parts: Vec<(Claimant, Vec<Claim>)> = routes
+    // The routes come first, so that their conflicts are known when the overlaps have their turn.
+    let mut claimants: Vec<(Claimant, Vec<Claim>)> = routes
         .entries()
         .map(|(id, route)| (Claimant { route: id, overlap: None }, route_claims(layout, route)))
         .collect();
     for (id, route) in routes.entries() {
-        let claims =
-            route.overlaps.iter().map(|overlap| way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked));
-        parts.extend(
-            claims.enumerate().map(|(overlap, claims)| (Claimant { route: id, overlap: Some(overlap) }, claims)),
-        );
+        for (index, overlap) in route.overlaps.iter().enumerate() {
+            let claims = way_claims(layout, &overlap.way, &overlap.flank, &overlap.unlocked);
+            claimants.push((Claimant { route: id, overlap: Some(index) }, claims));
+        }
     }
     routes.iter_mut().for_each(|route| route.conflicting_overlaps.clear());
-    // Those of the routes, and those of the overlaps.
-    let mut claimants: HashMap<Claim, [Members; 2]> = HashMap::default();
-    for (index, (part, claims)) in parts.iter().enumerate() {
-        claims
-            .iter()
-            .for_each(|&claim| claimants.entry(claim).or_default()[usize::from(part.overlap.is_some())].add(index));
+    // Each claim has the routes that make it, and then the overlaps.
+    let mut by_claim: HashMap<Claim, [SparseBitSet; 2]> = HashMap::default();
+    for (index, (claimant, claims)) in claimants.iter().enumerate() {
+        let kind = usize::from(claimant.overlap.is_some());
+        claims.iter().for_each(|&claim| by_claim.entry(claim).or_default()[kind].insert(index));
     }
-    let mut met = Union::<5>::below(parts.len());
-    let mut excluded = vec![None; routes.len()];
-    for (part, claims) in &parts {
+    let mut union = LabelledUnion::<{ Ground::ALL.len() }>::with_capacity(claimants.len());
+    // For each route, the last one that it conflicts with. That saves clearing the list for each overlap.
+    let mut excluded_by = routes.map(|_| None);
+    for (Claimant { route: id, overlap }, claims) in &claimants {
         for (opposite, ground) in claims.iter().flat_map(|claim| claim.opposites()) {
-            let may_share = rules.overlap.shared.value && matches!(ground, Ground::Section | Ground::FlankSpace);
+            let Some([of_routes, of_overlaps]) = by_claim.get(&opposite) else { continue };
+            union.add(of_routes, ground as usize);
             // A route's conflicts with overlaps are found from the overlap's side.
-            let kinds = if part.overlap.is_none() || may_share { 1 } else { 2 };
-            claimants
-                .get(&opposite)
-                .into_iter()
-                .flat_map(|all| &all[..kinds])
-                .for_each(|others| met.add(others, ground as usize));
+            let may_share = rules.overlap.shared.value && matches!(ground, Ground::Section | Ground::FlankSpace);
+            if overlap.is_some() && !may_share {
+                union.add(of_overlaps, ground as usize);
+            }
         }
-        let clashes = met.take().into_iter().map(|(other, grounds)| (parts[other].0, Grounds(grounds)));
-        let clashes = clashes.filter(|(other, _)| other.route != part.route);
-        match part.overlap {
-            None => {
-                routes[part.route].conflicts =
-                    clashes.into_iter().map(|(other, grounds)| Conflict { route: other.route, grounds }).collect()
-            }
-            Some(index) => {
-                routes[part.route]
-                    .conflicts
-                    .iter()
-                    .for_each(|conflict| excluded[conflict.route.index()] = Some(part.route));
-                let further =
-                    clashes.into_iter().filter(|(other, _)| excluded[other.route.index()] != Some(part.route));
-                add_overlap_conflicts(routes, OverlapId { route: part.route, index }, further.collect());
-            }
+        let others = union.take().into_iter().map(|(other, grounds)| (claimants[other].0, Grounds(grounds)));
+        let others = others.filter(|(other, _)| other.route != *id);
+        if let Some(index) = *overlap {
+            routes[*id].conflicts.iter().for_each(|conflict| excluded_by[conflict.route] = Some(id));
+            let further = others.filter(|(other, _)| excluded_by[other.route] != Some(id));
+            add_overlap_conflicts(routes, OverlapId { route: *id, index }, further.collect());
+        } else {
+            routes[*id].conflicts = others.map(|(other, grounds)| Conflict { route: other.route, grounds }).collect();
         }
     }
 }
 
-fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, clashes: Vec<(Claimant, Grounds)>) {
-    let (before, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
-    let (mut whole, mut partial): (Vec<Conflict>, Vec<(OverlapId, Grounds)>) = (Vec::new(), Vec::new());
-    for (other, grounds) in clashes {
-        let route = &routes[other.route];
+/// Gives one overlap its conflicts, out of the `others` that have opposite claims and that its route does not exclude.
+///
+/// A route that continues along the overlap is the same movement, and so no conflict. The same holds for its overlaps.
+fn add_overlap_conflicts(routes: &mut List<RouteId, Route>, id: OverlapId, others: Vec<(Claimant, Grounds)>) {
+    let (route, steps) = (&routes[id.route], &routes[id.route].overlaps[id.index].way.steps);
+    let (mut with_routes, mut with_overlaps): (Vec<Conflict>, Vec<(OverlapId, Grounds)>) = (Vec::new(), Vec::new());
+    for (other, grounds) in others {
+        let other_route = &routes[other.route];
         match other.overlap {
-            None if continues(steps, &route.way.steps) => {}
-            None => whole.push(Conflict { route: other.route, grounds }),
+            None if continues(steps, &other_route.way.steps) => {}
+            None => with_routes.push(Conflict { route: other.route, grounds }),
             Some(index) => {
-                let theirs = &route.overlaps[index].way.steps;
-                let one_movement = continues(steps, route.way.steps.iter().chain(theirs))
-                    || continues(theirs, before.way.steps.iter().chain(steps));
-                partial.extend((!one_movement).then_some((OverlapId { route: other.route, index }, grounds)));
+                let other_steps = &other_route.overlaps[index].way.steps;
+                let is_one_movement = continues(steps, other_route.way.steps.iter().chain(other_steps))
+                    || continues(other_steps, route.way.steps.iter().chain(steps));
+                with_overlaps.extend((!is_one_movement).then_some((OverlapId { route: other.route, index }, grounds)));
             }
         }
     }
     // A route whose every overlap conflicts cannot be set at all.
-    let mut overlaps = Vec::new();
-    let mut blocked = Vec::new();
-    for same in partial.chunk_by(|a, b| a.0.route == b.0.route) {
-        let (route, grounds) = (same[0].0.route, same[0].1);
-        if whole.binary_search_by_key(&route, |conflict| conflict.route).is_ok() {
+    let (mut overlaps, mut blocked) = (Vec::new(), Vec::new());
+    for of_one_route in with_overlaps.chunk_by(|(a, _), (b, _)| a.route == b.route) {
+        let (OverlapId { route, .. }, grounds) = of_one_route[0];
+        if with_routes.binary_search_by_key(&route, |conflict| conflict.route).is_ok() {
             continue;
         }
-        if same.len() == routes[route].overlaps.len() {
+        if of_one_route.len() == routes[route].overlaps.len() {
             blocked.push(Conflict { route, grounds });
         } else {
-            overlaps.extend(same.iter().map(|clash| clash.0));
+            overlaps.extend(of_one_route.iter().map(|&(overlap, _)| overlap));
         }
     }
-    whole.extend(blocked);
-    whole.sort_by_key(|conflict| conflict.route);
-    for conflict in &whole {
+    with_routes.extend(blocked);
+    with_routes.sort_by_key(|conflict| conflict.route);
+    for conflict in &with_routes {
         routes[conflict.route].conflicting_overlaps.push(id);
     }
     let overlap = &mut routes[id.route].overlaps[id.index];
-    (overlap.conflicts, overlap.conflicting_overlaps) = (whole, overlaps);
+    (overlap.conflicts, overlap.conflicting_overlaps) = (with_routes, overlaps);
 }

@@ -10,12 +10,12 @@ use crate::common::words::{counted, nearest, short_list};
 use crate::layout::Layout;
 use crate::project::decisions::{Decided, RouteDecision, Waiver, signed};
 
-fn title(decision: &RouteDecision) -> String {
+fn described(decision: &RouteDecision) -> String {
     let via = if decision.via.0.is_empty() { String::new() } else { format!(" via {}", decision.via) };
     format!("from {} to {}{via}", decision.start.0, decision.end.0)
 }
 
-fn lies(layout: &Layout, way: &Way) -> String {
+fn quoted_lies(layout: &Layout, way: &Way) -> String {
     format!("\"{}\"", way.settings.iter().map(|&setting| layout.signed(setting)).collect::<Vec<_>>().join(" "))
 }
 
@@ -30,33 +30,38 @@ pub fn decide_routes(
     let mut names = Vec::new();
     for decision in decisions {
         let what = &decision.what;
-        let mut between: Vec<usize> = (0..routes.len())
-            .filter(|&i| layout.name(routes[i].start) == what.start.0 && layout.name(routes[i].end) == what.end.0)
+        let mut with_these_ends: Vec<usize> = (0..routes.len())
+            .filter(|&index| {
+                layout.name(routes[index].start) == what.start.0 && layout.name(routes[index].end) == what.end.0
+            })
             .collect();
-        let class = what.class.or_else(|| between.iter().map(|&i| routes[i].class).min());
+        let class = what.class.or_else(|| with_these_ends.iter().map(|&index| routes[index].class).min());
         // A route that is suppressed is so in every class of train route.
-        between.retain(|&i| {
-            Some(routes[i].class) == class || (what.suppress && what.class.is_none() && !routes[i].is_shunt())
+        with_these_ends.retain(|&index| {
+            Some(routes[index].class) == class || (what.suppress && what.class.is_none() && !routes[index].is_shunt())
         });
-        let chosen: Vec<usize> = between.iter().copied().filter(|&i| routes[i].way.takes(layout, &what.via)).collect();
-        let ways =
-            |among: &[usize]| short_list(&among.iter().map(|&i| lies(layout, &routes[i].way)).collect::<Vec<_>>(), 4);
+        let chosen: Vec<usize> =
+            with_these_ends.iter().copied().filter(|&index| routes[index].way.takes(layout, &what.via)).collect();
+        let listed_ways = |among: &[usize]| {
+            short_list(&among.iter().map(|&index| quoted_lies(layout, &routes[index].way)).collect::<Vec<_>>(), 4)
+        };
         if chosen.is_empty() {
-            let hint = if between.is_empty() {
+            let hint = if with_these_ends.is_empty() {
                 missing_ends_hint(layout, what)
             } else {
-                format!("the ways between these ends are {}", ways(&between))
+                format!("the ways between these ends are {}", listed_ways(&with_these_ends))
             };
             findings.push(decision.stale(
-                format!("the project decides on a route {}, which the layout does not have", title(what)),
+                format!("the project decides on a route {}, which the layout does not have", described(what)),
                 hint,
             ));
             continue;
         }
         if chosen.len() > 1 && (what.prefer || what.name.is_some()) {
-            let message =
-                format!("there are {} {}, so none is named or preferred", counted(chosen.len(), "route"), title(what));
-            findings.push(decision.stale(message, format!("choose one with `via`; the ways are {}", ways(&chosen))));
+            let count = counted(chosen.len(), "route");
+            let message = format!("there are {count} {}, so none is named or preferred", described(what));
+            findings
+                .push(decision.stale(message, format!("choose one with `via`; the ways are {}", listed_ways(&chosen))));
         } else {
             routes[chosen[0]].preferred |= what.prefer;
             names.extend(what.name.as_ref().map(|name| (chosen[0], &name.0, decision)));
@@ -70,21 +75,18 @@ pub fn decide_routes(
     rename(&mut routes, names, findings);
     let (dropped, kept): (Vec<_>, Vec<_>) =
         routes.into_iter().enumerate().partition(|(index, _)| suppressed.contains(index));
-    let mut kept: Vec<Route> = kept.into_iter().map(|entry| entry.1).collect();
+    let mut kept: Vec<Route> = kept.into_iter().map(|(_, route)| route).collect();
     for variants in kept.chunk_by_mut(|a, b| (a.start, a.end, a.class) == (b.start, b.end, b.class)) {
         variants.sort_by_key(|route| !route.preferred);
         variants.iter_mut().zip(1..).for_each(|(route, variant)| route.variant = variant);
     }
-    (kept, dropped.into_iter().map(|entry| entry.1).collect())
+    (kept, dropped.into_iter().map(|(_, route)| route).collect())
 }
 
 fn missing_ends_hint(layout: &Layout, decision: &RouteDecision) -> String {
     let known = || {
-        layout
-            .nodes
-            .iter()
-            .filter(|node| node.signal().is_some() || node.end().is_some())
-            .map(|node| node.name.text.as_str())
+        let ends = layout.nodes.iter().filter(|node| node.signal().is_some() || node.end().is_some());
+        ends.map(|node| node.name.text.as_str())
     };
     let unknown = [&decision.start.0, &decision.end.0].into_iter().find(|name| !known().any(|known| known == *name));
     match unknown.map(|name| (name, nearest(name, known()))) {
@@ -98,7 +100,7 @@ fn missing_ends_hint(layout: &Layout, decision: &RouteDecision) -> String {
     }
 }
 
-/// Two routes may swap names, but never share one.
+/// Gives the routes their chosen `names`. Two routes may swap names, but never share one.
 fn rename(
     routes: &mut [Route],
     mut names: Vec<(usize, &String, &Decided<RouteDecision>)>,
@@ -113,22 +115,23 @@ fn rename(
         };
         let (_, name, decision) = names.remove(clash);
         findings.push(decision.stale(
-            format!("the route {} cannot be named {name}: another route has that name", title(&decision.what)),
+            format!("the route {} cannot be named {name}: another route has that name", described(&decision.what)),
             "choose another name",
         ));
     }
     names.into_iter().for_each(|(index, name, _)| routes[index].id.clone_from(name));
 }
 
-/// Unless every choice fits, all overlaps stay: dropping one on a stale decision could drop the wrong one.
+/// Keeps only the overlaps that the decision chooses, in its order. If one choice does not fit, all overlaps stay,
+/// since a stale decision could drop the wrong one.
 fn choose_overlaps(layout: &Layout, route: &mut Route, decision: &Decided<RouteDecision>, findings: &mut Vec<Finding>) {
     let Some(choices) = &decision.what.overlaps else { return };
     let mut order = Vec::new();
     for choice in choices {
         let fitting: Vec<usize> =
-            (0..route.overlaps.len()).filter(|&i| route.overlaps[i].way.takes(layout, choice)).collect();
+            (0..route.overlaps.len()).filter(|&index| route.overlaps[index].way.takes(layout, choice)).collect();
         if fitting.is_empty() {
-            let offered: Vec<String> = route.overlaps.iter().map(|overlap| lies(layout, &overlap.way)).collect();
+            let offered: Vec<String> = route.overlaps.iter().map(|overlap| quoted_lies(layout, &overlap.way)).collect();
             let hint = if offered.is_empty() {
                 "it has no overlap: remove `overlaps`".to_owned()
             } else {
@@ -156,23 +159,24 @@ impl<'a> Waivers<'a> {
         Self { layout, waivers: waivers.iter().map(|waiver| (waiver, AtomicBool::new(false))).collect() }
     }
 
-    /// The reason for doing without protection at `passage` of `way`, which belongs to `route` if to any.
+    /// The designer's reason for doing without protection at `passage` of `way`. `route` is the route that the way
+    /// belongs to, if any.
     pub fn reason(&self, route: Option<&Route>, way: &Way, passage: Passage) -> Option<String> {
         let layout = self.layout;
         let mut reason = None;
         for (waiver, used) in &self.waivers {
             let Waiver { at, start, end, .. } = &waiver.what;
             let named = [(start, route.map(|route| route.start)), (end, route.map(|route| route.end))];
-            let ends = named.into_iter().all(|(name, node)| {
+            let has_ends = named.into_iter().all(|(name, node)| {
                 name.as_ref().is_none_or(|name| node.is_some_and(|node| name.0 == layout.name(node)))
             });
             let mut settings = way.settings.iter().filter(|setting| layout.points[setting.points].node == passage.node);
-            let here = at.0 == layout.name(passage.node)
+            let is_here = at.0 == layout.name(passage.node)
                 || settings.any(|setting| {
                     let name = layout.points[setting.points].name.text.as_str();
                     at.0 == name || signed(&at.0) == Some((name, setting.lie))
                 });
-            if ends && here {
+            if has_ends && is_here {
                 used.store(true, Ordering::Relaxed);
                 reason = Some(waiver.what.reason.trim().to_owned());
             }

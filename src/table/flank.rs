@@ -52,6 +52,11 @@ impl Demand {
         is_section(self).cmp(&is_section(other)).then_with(|| natural(self.name(layout), other.name(layout)))
     }
 
+    /// Whether it asks for points or a derailer, which another route could hold the other way.
+    pub fn is_movable(self) -> bool {
+        matches!(self, Self::Protector(Protector::Points(_) | Protector::Derailer(_)))
+    }
+
     pub fn claim(self, layout: &Layout) -> Claim {
         match self {
             Self::Protector(Protector::Points(setting)) => Claim::Lie(layout.state_of(setting.points), setting.lie),
@@ -66,8 +71,9 @@ impl Demand {
 #[derive(Debug, Clone)]
 pub struct JunctionProtection {
     pub junction: NodeId,
-    /// Among them may be points of the route itself.
+    /// The elements that protect the junction. Among them may be points of the route itself.
     pub by: Vec<Protector>,
+    /// The sections between the junction and those elements.
     pub space: Vec<SectionId>,
     /// Points that were passed because they are wanted in their other lie.
     pub both_ways: Vec<PointsId>,
@@ -77,7 +83,7 @@ pub struct JunctionProtection {
     pub open: Vec<NodeId>,
     /// The designer's reason for doing without.
     pub waived: Option<String>,
-    /// It is emptied once the alternatives are settled.
+    /// The track that the search walked over. It is emptied once the alternatives are settled.
     pub tree: FlankTree,
 }
 
@@ -88,13 +94,14 @@ impl JunctionProtection {
     }
 }
 
+/// The flank protection of a route or an overlap.
 #[derive(Debug, Clone, Default)]
 pub struct Flank {
-    /// In running order.
+    /// The protection of each junction, in running order.
     pub protections: Vec<JunctionProtection>,
     /// Each protector once, in natural order, without the points of the route itself.
     pub elements: Vec<Protector>,
-    /// In natural order, without the sections of the route itself.
+    /// The flank space in natural order, without the sections of the route itself.
     pub space: Vec<SectionId>,
     /// The neighbouring sections that begin inside a clearance point.
     pub fouling: Vec<Foul>,
@@ -118,7 +125,8 @@ impl Flank {
         self.demands().any(|listed| listed == demand)
     }
 
-    /// A table from elsewhere may leave out a demand, and its alternatives go with it.
+    /// The alternatives of the demands that the flank lists. A table that someone else wrote may leave out a demand,
+    /// and its alternatives then go with it.
     pub fn listed_alternatives(&self) -> impl Iterator<Item = &(NodeId, Alternative)> {
         self.alternatives.iter().filter(|(_, alternative)| self.lists(alternative.demand))
     }
@@ -136,10 +144,8 @@ impl Flank {
 
     /// The junctions that `element` protects, in running order.
     pub fn protected_by(&self, element: Protector) -> impl Iterator<Item = NodeId> {
-        self.protections
-            .iter()
-            .filter(move |protection| protection.by.contains(&element))
-            .map(|protection| protection.junction)
+        let protected = self.protections.iter().filter(move |protection| protection.by.contains(&element));
+        protected.map(|protection| protection.junction)
     }
 }
 
@@ -152,7 +158,7 @@ pub struct FlankSearch<'a> {
     held: Vec<&'a Way>,
     held_edges: HashSet<EdgeId>,
     /// The lies that cannot be had, by the machine that stands for their state.
-    barred: HashSet<(PointsId, Lie)>,
+    unavailable: HashSet<(PointsId, Lie)>,
     derailers_off: HashSet<NodeId>,
 }
 
@@ -167,7 +173,7 @@ impl<'a> FlankSearch<'a> {
             clearances,
             held: held.clone(),
             held_edges,
-            barred: HashSet::default(),
+            unavailable: HashSet::default(),
             derailers_off: HashSet::default(),
         };
         held.into_iter().for_each(|way| search.respect(way));
@@ -180,22 +186,30 @@ impl<'a> FlankSearch<'a> {
         self.derailers_off.extend(&way.derailers);
     }
 
+    /// Keeps the search from asking for the other lie of these points.
     pub fn fix(&mut self, setting: Setting) {
-        self.barred.insert((self.layout.state_of(setting.points), setting.lie.other()));
+        self.unavailable.insert((self.layout.state_of(setting.points), setting.lie.other()));
     }
 
     /// Protects the last of the held ways. `waiver` gives the reason where the designer does without.
     pub fn run(mut self, waiver: impl Fn(&Way, Passage) -> Option<String>) -> Flank {
         let way = self.held[self.held.len() - 1];
         let mut protections: Vec<JunctionProtection> =
-            way.passages.iter().map(|&passage| self.protection(passage, waiver(way, passage))).collect();
-        while let Some(points) = self.contested(&protections) {
+            way.passages.iter().map(|&passage| self.junction_protection(passage, waiver(way, passage))).collect();
+        // Points that two junctions want in different lies are fixed normal, and the junction that loses them searches
+        // further.
+        while let Some(points) = self.wanted_both_ways(&protections) {
             self.fix(Setting { points, lie: Lie::Normal });
-            let is_lost = |by: &Protector| matches!(by, Protector::Points(setting) if self.barred.contains(&(self.layout.state_of(setting.points), setting.lie)));
+            let is_lost = |protector: &Protector| match protector {
+                Protector::Points(setting) => {
+                    self.unavailable.contains(&(self.layout.state_of(setting.points), setting.lie))
+                }
+                _ => false,
+            };
             for (protection, &passage) in
                 protections.iter_mut().zip(&way.passages).filter(|(protection, _)| protection.by.iter().any(is_lost))
             {
-                *protection = self.protection(passage, protection.waived.take());
+                *protection = self.junction_protection(passage, protection.waived.take());
             }
         }
         let mut flank = self.fouling(&protections);
@@ -211,11 +225,12 @@ impl<'a> FlankSearch<'a> {
         self.summary(way, flank)
     }
 
-    /// For a route that has no flank protection: only what it locks or proves all the same.
+    /// The flank of a way that gets no flank protection. It has only its fouling sections and coupled points.
     pub fn without_protection(self) -> Flank {
         let way = self.held[self.held.len() - 1];
         let passages = way.passages.iter().filter(|_| self.clearances.has_fouling());
-        let protections: Vec<JunctionProtection> = passages.map(|&passage| self.protection(passage, None)).collect();
+        let protections: Vec<JunctionProtection> =
+            passages.map(|&passage| self.junction_protection(passage, None)).collect();
         self.summary(way, self.fouling(&protections))
     }
 
@@ -231,28 +246,28 @@ impl<'a> FlankSearch<'a> {
     /// A flank with nothing but its fouling sections. They are the same whether or not the protection is waived.
     fn fouling(&self, protections: &[JunctionProtection]) -> Flank {
         let (fouling, mut barred) = (self.clearances.fouling(self.layout, &self.held, protections), Vec::new());
-        // A train on the leg of such points fouls the route, in whichever direction it runs.
+        // Where a lie of points makes a fouling section harmless, a train on their leg still fouls the route, in
+        // whichever direction it runs. So that leg is barred.
         for protection in protections {
             let is_condition = |demand: Demand| {
-                fouling
-                    .iter()
-                    .filter_map(|foul| foul.unless)
-                    .any(|lie| demand == Demand::Protector(Protector::Points(lie)))
+                let mut conditions = fouling.iter().filter_map(|foul| foul.unless);
+                conditions.any(|lie| demand == Demand::Protector(Protector::Points(lie)))
             };
-            let legs =
-                protection.tree.demands.iter().filter(|met| is_condition(met.0)).map(|met| protection.tree.step(met.1));
+            let conditions = protection.tree.demands.iter().filter(|&&(demand, _)| is_condition(demand));
+            let legs = conditions.map(|&(_, place)| protection.tree.step(place));
             barred.extend(legs.flat_map(|leg| [leg, leg.reversed()]));
         }
         Flank { fouling, barred, ..Flank::default() }
     }
 
-    /// Whether the pack asks for this protection. At a scissors, each unused leg of the diamond leads straight to points.
+    /// Whether the pack asks for this protection. At a scissors, each unused leg of the diamond leads straight to
+    /// points.
     fn is_wanted(&self, protection: &JunctionProtection) -> bool {
         let is_scissors = || {
             !self.layout.nodes[protection.junction].has_points()
                 && protection.passed_on.is_empty()
                 && protection.by.len() == 2
-                && protection.by.iter().all(|by| matches!(by, Protector::Points(_)))
+                && protection.by.iter().all(|protector| matches!(protector, Protector::Points(_)))
         };
         self.rules.flank.points.value != FlankPoints::Scissors || is_scissors()
     }
@@ -265,22 +280,24 @@ impl<'a> FlankSearch<'a> {
             SpaceExtent::Fouling => tree.leading_to([]),
             SpaceExtent::Overrun => {
                 let signals =
-                    tree.demands.iter().filter(|met| matches!(met.0, Demand::Protector(Protector::Signal(_))));
-                tree.leading_to(signals.map(|met| met.1).chain(tree.arriving_at(self.layout, &protection.open)))
+                    tree.demands.iter().filter(|(demand, _)| matches!(demand, Demand::Protector(Protector::Signal(_))));
+                tree.leading_to(signals.map(|&(_, place)| place).chain(tree.arriving_at(self.layout, &protection.open)))
             }
         };
         protection.tree.demands.retain(|&(demand, place)| is_counted[place] || !matches!(demand, Demand::Clear(_)));
-        protection.space.retain(|&section| protection.tree.demands.iter().any(|met| met.0 == Demand::Clear(section)));
+        protection
+            .space
+            .retain(|&section| protection.tree.demands.iter().any(|&(demand, _)| demand == Demand::Clear(section)));
     }
 
     /// Of the points that the junctions want for their protection in both lies, those with the first name.
-    fn contested(&self, protections: &[JunctionProtection]) -> Option<PointsId> {
+    fn wanted_both_ways(&self, protections: &[JunctionProtection]) -> Option<PointsId> {
         let mut wanted = HashMap::default();
         let settings = protections
             .iter()
             .filter(|protection| protection.waived.is_none() && self.is_wanted(protection))
             .flat_map(|protection| &protection.by)
-            .filter_map(|by| if let Protector::Points(setting) = by { Some(setting) } else { None });
+            .filter_map(|protector| if let Protector::Points(setting) = protector { Some(setting) } else { None });
         let contested = settings.filter(|setting| {
             *wanted.entry(self.layout.state_of(setting.points)).or_insert(setting.lie) != setting.lie
         });
@@ -289,7 +306,7 @@ impl<'a> FlankSearch<'a> {
             .min_by(|&a, &b| natural(&self.layout.points[a].name.text, &self.layout.points[b].name.text))
     }
 
-    fn protection(&self, passage: Passage, waived: Option<String>) -> JunctionProtection {
+    fn junction_protection(&self, passage: Passage, waived: Option<String>) -> JunctionProtection {
         let ports = self.layout.nodes[passage.node].ports.iter().enumerate();
         let legs: Vec<Step> = ports.filter(|(port, _)| !passage.ports.contains(port)).map(|(_, &leg)| leg).collect();
         let mut protection = JunctionProtection { waived, ..JunctionProtection::empty(passage.node) };
@@ -332,7 +349,7 @@ impl<'a> FlankSearch<'a> {
                 (Some(protector), _) => protection.tree.demands.push((Demand::Protector(protector), place)),
                 (None, NodeKind::End(EndKind::Buffer)) => {}
                 (None, _) if layout.onward(step).next().is_none() => protection.open.push(port.node),
-                (None, _) => pending.extend(layout.onward(step).map(|way| (way.step, Some(place), entered))),
+                (None, _) => pending.extend(layout.onward(step).map(|onward| (onward.step, Some(place), entered))),
             }
         }
         for &(demand, _) in &protection.tree.demands {
@@ -341,12 +358,12 @@ impl<'a> FlankSearch<'a> {
                 Demand::Clear(section) => protection.space.push(section),
             }
         }
-        tidy(&mut protection.by, |by| by.name(layout));
-        tidy(&mut protection.both_ways, |points| &layout.points[points].name.text);
-        tidy(&mut protection.passed_on, |node| layout.name(node));
-        tidy(&mut protection.open, |node| layout.name(node));
+        sort_by_name(&mut protection.by, |protector| protector.name(layout));
+        sort_by_name(&mut protection.both_ways, |points| &layout.points[points].name.text);
+        sort_by_name(&mut protection.passed_on, |node| layout.name(node));
+        sort_by_name(&mut protection.open, |node| layout.name(node));
         protection.space.retain(|section| !self.held.iter().any(|way| way.sections.contains(section)));
-        tidy(&mut protection.space, |section| &layout.sections[section].name.text);
+        sort_by_name(&mut protection.space, |section| &layout.sections[section].name.text);
     }
 
     /// The element at the head of `step`, if it can stop a movement that comes the other way.
@@ -359,9 +376,9 @@ impl<'a> FlankSearch<'a> {
                 );
                 let guard =
                     junction.guards[port.index].filter(|guard| !self.layout.points[guard.points].hand_worked)?;
-                let barred = self.barred.contains(&(self.layout.state_of(guard.points), guard.lie));
-                protection.both_ways.extend(barred.then_some(guard.points));
-                (!barred).then_some(Protector::Points(guard))
+                let is_unavailable = self.unavailable.contains(&(self.layout.state_of(guard.points), guard.lie));
+                protection.both_ways.extend(is_unavailable.then_some(guard.points));
+                (!is_unavailable).then_some(Protector::Points(guard))
             }
             NodeKind::Derailer if port.index == 1 && !self.derailers_off.contains(&port.node) => {
                 Some(Protector::Derailer(port.node))
@@ -369,13 +386,8 @@ impl<'a> FlankSearch<'a> {
             NodeKind::Signal(signal)
                 if port.index == 1 && !self.clearances.is_inside(protection.junction, port.node) =>
             {
-                self.rules
-                    .flank
-                    .signals
-                    .value
-                    .iter()
-                    .any(|class| class.includes(signal))
-                    .then_some(Protector::Signal(port.node))
+                let counts = self.rules.flank.signals.value.iter().any(|class| class.includes(signal));
+                counts.then_some(Protector::Signal(port.node))
             }
             _ => None,
         }
@@ -386,15 +398,12 @@ impl<'a> FlankSearch<'a> {
         let layout = self.layout;
         let is_held = |setting: &Setting| self.held.iter().any(|way| way.settings.contains(setting));
         flank.space = flank.protections.iter().flat_map(|protection| &protection.space).copied().collect();
-        flank.elements = flank
-            .protections
-            .iter()
-            .flat_map(|protection| &protection.by)
-            .copied()
-            .filter(|by| !matches!(by, Protector::Points(setting) if is_held(setting)))
+        let protectors = flank.protections.iter().flat_map(|protection| &protection.by).copied();
+        flank.elements = protectors
+            .filter(|protector| !matches!(protector, Protector::Points(setting) if is_held(setting)))
             .collect();
-        tidy(&mut flank.elements, |element| element.name(layout));
-        tidy(&mut flank.space, |section| &layout.sections[section].name.text);
+        sort_by_name(&mut flank.elements, |element| element.name(layout));
+        sort_by_name(&mut flank.space, |section| &layout.sections[section].name.text);
         let moved = way.settings.iter().copied().chain(flank.settings());
         let partners = moved.flat_map(|setting| {
             layout.points[setting.points].coupled.iter().map(move |&points| Setting { points, ..setting })
@@ -402,19 +411,20 @@ impl<'a> FlankSearch<'a> {
         flank.coupled = partners
             .filter(|partner| !is_held(partner) && !flank.elements.contains(&Protector::Points(*partner)))
             .collect();
-        tidy(&mut flank.coupled, |setting| &layout.points[setting.points].name.text);
+        sort_by_name(&mut flank.coupled, |setting| &layout.points[setting.points].name.text);
         flank
     }
 }
 
 /// Puts `items` in the natural order of their names, each once.
-fn tidy<'a, T: Copy + Eq>(items: &mut Vec<T>, name: impl Fn(T) -> &'a str) {
+fn sort_by_name<'a, T: Copy + Eq>(items: &mut Vec<T>, name: impl Fn(T) -> &'a str) {
     items.sort_by(|&a, &b| if a == b { std::cmp::Ordering::Equal } else { natural(name(a), name(b)) });
     // Points and a signal, or both lies of one set of points, may share a name.
     let mut kept = 0;
     for index in 0..items.len() {
         let item = items[index];
-        if !items[..kept].iter().rev().take_while(|&&kept| name(kept) == name(item)).any(|&kept| kept == item) {
+        let mut namesakes = items[..kept].iter().rev().take_while(|&&earlier| name(earlier) == name(item));
+        if !namesakes.any(|&earlier| earlier == item) {
             (items[kept], kept) = (item, kept + 1);
         }
     }

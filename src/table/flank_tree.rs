@@ -4,7 +4,8 @@
 use super::flank::Demand;
 use crate::layout::{Layout, NodeId, Setting, Step};
 
-/// The steps of a search, which lead away from the route. A movement would come against them.
+/// The steps of a search, which lead away from the route. A movement would come against them. The place of a step is
+/// its index in `steps`.
 #[derive(Debug, Clone, Default)]
 pub struct FlankTree {
     /// Each step, with the place of the one before it.
@@ -16,9 +17,10 @@ pub struct FlankTree {
 }
 
 impl FlankTree {
-    /// Returns the place of the step, or `None` if the search has been there before.
+    /// Records a step that follows the one at the place `before`. Returns its place, or `None` if the search has been
+    /// there already.
     pub fn add(&mut self, step: Step, before: Option<usize>) -> Option<usize> {
-        if let Some(known) = self.steps.iter().position(|known| known.0 == step) {
+        if let Some(known) = self.steps.iter().position(|&(known, _)| known == step) {
             self.merges.push((before, known));
             return None;
         }
@@ -32,7 +34,8 @@ impl FlankTree {
 
     /// The steps that every movement from `place` to the route must pass, beginning with the one at `place`.
     pub fn way_back(&self, place: usize) -> impl Iterator<Item = Step> {
-        let before = |&place: &usize| self.steps[place].1.filter(|_| self.merges.iter().all(|merge| merge.1 != place));
+        let is_merge = move |place: usize| self.merges.iter().any(|&(_, merged)| merged == place);
+        let before = move |&place: &usize| self.steps[place].1.filter(|_| !is_merge(place));
         std::iter::successors(Some(place), before).map(|place| self.step(place))
     }
 
@@ -42,7 +45,7 @@ impl FlankTree {
         turns.flat_map(|(outer, inner)| layout.diversions(outer.reversed(), inner.reversed()))
     }
 
-    /// The steps from which a movement cannot but go on toward the route.
+    /// The steps from which no points can turn a movement away from the route.
     pub fn undiverted(&self, layout: &Layout) -> impl Iterator<Item = Step> {
         (0..self.steps.len())
             .filter(|&place| self.diversions(layout, place).next().is_none())
@@ -59,7 +62,8 @@ impl FlankTree {
         let (mut leads, mut pending) = (vec![false; self.steps.len()], Vec::from_iter(goals));
         while let Some(place) = pending.pop() {
             if !std::mem::replace(&mut leads[place], true) {
-                let merging = self.merges.iter().filter(|merge| merge.1 == place).filter_map(|merge| merge.0);
+                let merging =
+                    self.merges.iter().filter(|&&(_, merged)| merged == place).filter_map(|&(before, _)| before);
                 pending.extend(merging.chain(self.steps[place].1));
             }
         }

@@ -2,7 +2,7 @@
 //!
 //! A vehicle just beyond such a joint is in the next section, and still in the way of the other leg.
 
-use super::alongside::{self, Narrow};
+use super::alongside::{self, NarrowPlace};
 use super::flank::{JunctionProtection, Protector};
 use super::way::{Way, short_of_joint};
 use crate::common::geometry::Segment;
@@ -11,12 +11,18 @@ use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId, Setting, Step
 use crate::rules::settings::Settings;
 
 /// No clearance point is further from its junction than this, in metres.
-const FARTHEST: f64 = 250.0;
+const MAX_CLEARANCE_DISTANCE: f64 = 250.0;
+/// The track of a leg is followed for at most this many steps, which also ends the walk on a ring.
+const MAX_LEG_STEPS: usize = 64;
+/// Two legs of a junction run side by side if the cosine of the angle between them is above this.
+const MIN_LEG_COSINE: f64 = 0.1;
 
+/// A section in which a vehicle could foul a route.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Foul {
     pub section: SectionId,
-    /// For a track that runs too close alongside, the element at which the route leaves that track behind.
+    /// The junction at which it fouls. For a track that runs too close alongside, this is the element at which the
+    /// route leaves that track behind.
     pub junction: NodeId,
     pub is_alongside: bool,
     /// The section holds points that protect the route. While they lie so, it need not be clear.
@@ -25,6 +31,7 @@ pub struct Foul {
 
 type SectionWithPoints = (SectionId, Vec<PointsId>);
 
+/// Everything in a layout that stands too near to another track.
 pub struct Clearances {
     /// For a junction and one of its ports, the sections that begin too near on that leg, each with
     /// the points in it.
@@ -33,8 +40,8 @@ pub struct Clearances {
     signals: HashSet<(NodeId, NodeId)>,
     /// The steps from each signal that stands a little before its joint, up to that joint.
     short_of_joint: HashSet<Step>,
-    /// In the order of their edges.
-    narrows: Vec<Narrow>,
+    /// The places where two tracks run too close alongside, in the order of their edges.
+    narrows: Vec<NarrowPlace>,
 }
 
 impl Clearances {
@@ -51,17 +58,14 @@ impl Clearances {
             .for_each(|(id, points)| machines.entry(layout.section_at(points.node)).or_default().push(id));
         for (junction, node) in layout.nodes.entries().filter(|(_, node)| node.junction().is_some()) {
             for (port, &leg) in node.ports.iter().enumerate() {
-                for step in inside(layout, rules, leg, &node.ports) {
+                for step in steps_inside_clearance(layout, rules, leg, &node.ports) {
                     let head = layout.head(step);
                     match &layout.nodes[head.node].kind {
                         NodeKind::Signal(_) => drop(clearances.signals.insert((junction, head.node))),
                         NodeKind::Joint { .. } => {
                             let section = layout.edges[layout.nodes[head.node].ports[1 - head.index].edge].section;
-                            clearances
-                                .sections
-                                .entry((junction, port))
-                                .or_default()
-                                .push((section, machines.get(&section).cloned().unwrap_or_default()));
+                            let points = machines.get(&section).cloned().unwrap_or_default();
+                            clearances.sections.entry((junction, port)).or_default().push((section, points));
                         }
                         _ => {}
                     }
@@ -71,31 +75,33 @@ impl Clearances {
         clearances
     }
 
+    /// Whether the signal stands inside the clearance point of the junction, and so cannot protect it.
     pub fn is_inside(&self, junction: NodeId, signal: NodeId) -> bool {
         self.signals.contains(&(junction, signal))
     }
 
-    /// Whether the step lies between a signal and its joint, so that a train which waits there does not count as past it.
+    /// Whether the step lies between a signal and its joint, so that a train which waits there does not count as past
+    /// it.
     pub fn is_short_of_joint(&self, step: Step) -> bool {
         self.short_of_joint.contains(&step)
     }
 
-    pub fn narrows(&self) -> &[Narrow] {
+    pub fn narrows(&self) -> &[NarrowPlace] {
         &self.narrows
     }
 
     /// The sections that run too close alongside `steps`, each with the last of the steps at which it does.
     pub fn alongside(&self, layout: &Layout, steps: &[Step]) -> Vec<(SectionId, Step)> {
-        let mut found: Vec<(SectionId, Step)> = Vec::new();
+        let mut sections: Vec<(SectionId, Step)> = Vec::new();
         for &step in steps.iter().rev().filter(|_| !self.narrows.is_empty()) {
             let narrows = self.narrows[self.narrows.partition_point(|narrow| narrow.edge < step.edge)..].iter();
             for section in
                 narrows.take_while(|narrow| narrow.edge == step.edge).map(|narrow| layout.edges[narrow.other].section)
             {
-                found.extend(found.iter().all(|known| known.0 != section).then_some((section, step)));
+                sections.extend(sections.iter().all(|&(known, _)| known != section).then_some((section, step)));
             }
         }
-        found
+        sections
     }
 
     pub fn has_fouling(&self) -> bool {
@@ -122,8 +128,8 @@ impl Clearances {
                     .into_iter()
                     .filter(|protection| !protection.space.contains(section))
                     .flat_map(|protection| &protection.by);
-                let unless = protectors.find_map(|by| {
-                    if let Protector::Points(setting) = by {
+                let unless = protectors.find_map(|protector| {
+                    if let Protector::Points(setting) = protector {
                         Some(*setting).filter(|setting| machines.contains(&setting.points))
                     } else {
                         None
@@ -145,41 +151,38 @@ impl Clearances {
 
 /// The steps along `leg` whose heads are inside the clearance point: up to a joint that is marked
 /// so or, on a plan to scale, while another leg is nearer than the pack allows.
-fn inside(layout: &Layout, rules: &Settings, leg: Step, legs: &[Step]) -> Vec<Step> {
-    let beside: Vec<Step> = legs
-        .iter()
-        .copied()
-        .filter(|&other| other != leg && layout.heading(other).dot(layout.heading(leg)) > 0.1)
-        .collect();
-    let (mut steps, mut count) = (Vec::new(), 0);
+fn steps_inside_clearance(layout: &Layout, rules: &Settings, leg: Step, legs: &[Step]) -> Vec<Step> {
+    let is_beside = |&other: &Step| other != leg && layout.heading(other).dot(layout.heading(leg)) > MIN_LEG_COSINE;
+    let beside: Vec<Step> = legs.iter().copied().filter(is_beside).collect();
+    let (mut steps, mut inside_count) = (Vec::new(), 0);
     let track: Vec<Segment> =
         beside.iter().filter(|_| layout.true_scale.is_some()).flat_map(|&other| straight_on(layout, other)).collect();
     for step in layout.plain_run(leg).take_while(|_| !beside.is_empty()) {
         let node = &layout.nodes[layout.head(step).node];
         let is_near = layout.true_scale.is_some_and(|scale| {
-            track.iter().any(|piece| piece.distance(node.at) * scale < rules.routes.clearance.value.0)
+            track.iter().any(|segment| segment.distance(node.at) * scale < rules.routes.clearance.value.0)
         });
-        let is_with_last = count == steps.len() && count > 0 && !layout.edges[step.edge].is_track();
+        let stands_with_last = inside_count == steps.len() && inside_count > 0 && !layout.edges[step.edge].is_track();
         steps.push(step);
-        if is_near || is_with_last || matches!(node.kind, NodeKind::Joint { foul: true }) {
-            count = steps.len();
+        if is_near || stands_with_last || matches!(node.kind, NodeKind::Joint { foul: true }) {
+            inside_count = steps.len();
         } else if matches!(node.kind, NodeKind::Joint { .. }) {
             break;
         }
     }
-    steps.truncate(count);
+    steps.truncate(inside_count);
     steps
 }
 
 /// The drawn track along `first`, over the normal legs of any further points.
 fn straight_on(layout: &Layout, first: Step) -> Vec<Segment> {
     let mut length = 0.0;
-    let steps = std::iter::successors(Some(first), |&step| layout.onward(step).next().map(|way| way.step))
-        .take(64)
+    let steps = std::iter::successors(Some(first), |&step| layout.onward(step).next().map(|onward| onward.step))
+        .take(MAX_LEG_STEPS)
         .take_while(|step| {
             let before = length;
             length += layout.edges[step.edge].length;
-            before < FARTHEST
+            before < MAX_CLEARANCE_DISTANCE
         });
     steps.flat_map(|step| layout.edges[step.edge].shape.segments()).collect()
 }

@@ -29,39 +29,34 @@ pub fn line(context: &Context, way: &Way, class: Class) -> LineLocking {
     };
     // On the open line, points such as those of a siding do not end the stretch that has one direction.
     let is_on_line = role(last) == Some(SignalKind::Block);
-    let ahead =
-        if is_on_line { beyond(context, last, |step, _| !is_line_end(step)) } else { layout.plain_run(last).collect() };
+    let ahead = if is_on_line {
+        steps_beyond(context, last, |step, _| !is_line_end(step))
+    } else {
+        layout.plain_run(last).collect()
+    };
     let ends = if is_on_line { &ahead[..] } else { std::slice::from_ref(&last) };
 
     let reach = context.rules.routes.level_crossings.value.0;
     let behind = if layout.nodes[end].signal().is_some() && class != Class::Shunt {
-        beyond(context, last, |_, length| length <= reach)
+        steps_beyond(context, last, |_, length| length <= reach)
     } else {
         Vec::new()
     };
-    let crossings = behind
-        .iter()
-        .map(|&step| layout.tail(step).node)
-        .filter(|&node| matches!(layout.nodes[node].kind, NodeKind::LevelCrossing));
+    let nodes_behind = behind.iter().map(|&step| layout.tail(step).node);
+    let crossings = nodes_behind.filter(|&node| matches!(layout.nodes[node].kind, NodeKind::LevelCrossing));
 
-    let mut open = true;
-    let back = layout.plain_run(layout.nodes[layout.tail(way.steps[0]).node].ports[0]);
-    let approach: Vec<Step> = back
-        .take_while(|step| {
-            let port = layout.head(*step);
-            std::mem::replace(
-                &mut open,
-                !(port.index == 1 && layout.nodes[port.node].signal().is_some_and(|signal| signal.kind.is_main())),
-            )
-        })
-        .collect();
+    let mut approach = Vec::new();
+    for step in layout.plain_run(layout.nodes[layout.tail(way.steps[0]).node].ports[0]) {
+        approach.push(step);
+        let port = layout.head(step);
+        if port.index == 1 && layout.nodes[port.node].signal().is_some_and(|signal| signal.kind.is_main()) {
+            break;
+        }
+    }
+    let ports_ahead = ahead.iter().map(|&step| layout.head(step));
+    let approached = ports_ahead.filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some());
     LineLocking {
-        approached: ahead
-            .iter()
-            .map(|&step| layout.head(step))
-            .filter(|port| port.index == 1 && layout.nodes[port.node].signal().is_some())
-            .map(|port| port.node)
-            .collect(),
+        approached: approached.map(|port| port.node).collect(),
         toward: layout.by_name(
             ends.iter().filter(|&&step| class != Class::Shunt && is_line_end(step)).map(|&step| layout.head(step).node),
         ),
@@ -71,14 +66,16 @@ pub fn line(context: &Context, way: &Way, class: Class) -> LineLocking {
 }
 
 /// The steps after `last`, over every leg. `goes_on` sees each step and the length up to its head.
-fn beyond(context: &Context, last: Step, goes_on: impl Fn(Step, f64) -> bool) -> Vec<Step> {
+fn steps_beyond(context: &Context, last: Step, goes_on: impl Fn(Step, f64) -> bool) -> Vec<Step> {
     let layout = context.layout;
     let (mut seen, mut steps) = (HashSet::default(), Vec::new());
     let mut pending = vec![(last, 0.0)];
     while let Some((step, length)) = pending.pop() {
-        for way in layout.onward(step).filter(|way| goes_on(step, length) && seen.insert(way.step)) {
-            steps.push(way.step);
-            pending.push((way.step, length + layout.edges[way.step.edge].length));
+        for next in
+            layout.onward(step).map(|onward| onward.step).filter(|&next| goes_on(step, length) && seen.insert(next))
+        {
+            steps.push(next);
+            pending.push((next, length + layout.edges[next.edge].length));
         }
     }
     steps

@@ -1,7 +1,7 @@
 //! Works out the control table of a layout under a rule pack.
 //!
-//! Routes come first. Overlaps, flank protection, aspects, conflicts and release follow from them, each in a file of its
-//! own. Nothing here reads a file or knows any one country.
+//! Routes come first. Overlaps, flank protection, aspects, conflicts and release follow from them, each in a file of
+//! its own. Nothing here reads a file or knows any one country.
 
 mod alongside;
 pub mod alternatives;
@@ -48,14 +48,16 @@ use crate::rules::settings::{BothWays, Class, FlankPoints, Settings, SpaceExtent
 
 id!(RouteId);
 
+/// The control table of one layout under one rule pack.
 #[derive(Debug, Clone, Default)]
 pub struct Table {
     /// Train routes and then shunt routes, by start, end and variant.
     pub routes: List<RouteId, Route>,
+    /// The routes that the designer has suppressed.
     pub suppressed: Vec<Route>,
     pub left_out: Vec<LeftOut>,
     pub sequences: Vec<Sequence>,
-    /// Each road of each set of points with its flank protection, as if no route had a say.
+    /// Each road of each junction, with the flank protection that it would have apart from any route.
     pub roads: Vec<(Way, Flank)>,
     pub substitutes: Substitutes,
     /// The steps that the flank protection of any route or overlap bars, in their order.
@@ -73,20 +75,21 @@ pub struct Route {
     pub start: NodeId,
     pub end: NodeId,
     pub class: Class,
+    /// Its number among the routes of its class between the same ends, counted from 1.
     pub variant: usize,
     pub way: Way,
     pub flank: Flank,
     pub line: LineLocking,
-    /// The preferred one first.
+    /// The preferred overlap comes first.
     pub overlaps: Vec<Overlap>,
     pub aspects: Vec<AspectPair>,
-    /// Whichever overlaps are chosen; in the order of the routes.
+    /// The routes that it conflicts with whichever overlaps are chosen, in the order of the routes.
     pub conflicts: Vec<Conflict>,
     /// The overlaps of further routes that exclude this route.
     pub conflicting_overlaps: Vec<OverlapId>,
     /// The designer asked for it; the pack alone would not give it.
     pub added: bool,
-    /// By the designer's decision.
+    /// The designer has made it the first variant.
     pub preferred: bool,
     /// What the designer gave as the reason for a decision.
     pub reason: Option<String>,
@@ -94,11 +97,12 @@ pub struct Route {
 
 #[derive(Debug, Clone)]
 pub struct Overlap {
-    /// It has no steps where no length is required.
+    /// The way has no steps where no length is required.
     pub way: Way,
-    /// `None` where the designer gives a length that ends between two elements.
+    /// This is `None` where the designer gives a length that ends between two elements.
     pub end: Option<NodeId>,
     pub required: Metres,
+    /// Whether it is shorter than required.
     pub short: bool,
     /// The speed that it allows toward the signal at stop, where that is lower than the route's.
     pub speed: Option<Kmh>,
@@ -109,9 +113,9 @@ pub struct Overlap {
     /// Its facing points that may be thrown while the route stays set.
     pub swinging: Vec<PointsId>,
     pub flank: Flank,
-    /// Beyond those of its route.
+    /// The conflicts that it adds to those of its route.
     pub conflicts: Vec<Conflict>,
-    /// Overlaps of routes that can be set with another of their overlaps.
+    /// The conflicting overlaps of routes that can still be set with another of their overlaps.
     pub conflicting_overlaps: Vec<OverlapId>,
 }
 
@@ -127,6 +131,7 @@ pub struct Conflict {
     pub grounds: Grounds,
 }
 
+/// Routes that follow each other through the whole station.
 #[derive(Debug, Clone)]
 pub struct Sequence {
     pub routes: Vec<RouteId>,
@@ -134,6 +139,7 @@ pub struct Sequence {
     pub overlaps: Vec<Option<usize>>,
 }
 
+/// The variants between two ends that are past the pack's limit, and so not in the table.
 #[derive(Debug, Clone, Copy)]
 pub struct LeftOut {
     pub start: NodeId,
@@ -149,6 +155,7 @@ pub struct Context<'a> {
     pub project: &'a Project,
     pub roles: HashMap<NodeId, SignalKind>,
     pub clearances: Clearances,
+    /// This is false only for [`Table::without_flank`].
     pub seeks_flank: bool,
     /// For each step, the protection beyond what stands at its head, once that has been asked for.
     beyond: List<Step, OnceLock<Box<JunctionProtection>>>,
@@ -204,10 +211,8 @@ impl Route {
     }
 
     pub fn conflict_with(&self, other: RouteId) -> Option<Ground> {
-        self.conflicts
-            .binary_search_by_key(&other, |conflict| conflict.route)
-            .ok()
-            .map(|found| self.conflicts[found].grounds.first())
+        let index = self.conflicts.binary_search_by_key(&other, |conflict| conflict.route).ok();
+        index.map(|index| self.conflicts[index].grounds.first())
     }
 }
 
@@ -216,7 +221,8 @@ impl Table {
         Self::build(layout, rules, project, true)
     }
 
-    /// Only to learn what flank protection costs in traffic. It is no table to sign.
+    /// A table without flank protection, which shows what that protection costs in traffic. It must never be used to
+    /// build an interlocking.
     pub fn without_flank(layout: &Layout, rules: &Settings, project: &Project) -> Self {
         Self::build(layout, rules, project, false)
     }
@@ -224,9 +230,9 @@ impl Table {
     fn build(layout: &Layout, rules: &Settings, project: &Project, seeks_flank: bool) -> Self {
         let context = Context { seeks_flank, ..Context::new(layout, rules, project) };
         let mut table = Self::default();
-        let mut found = routes::find(&context, &mut table.left_out, &mut table.findings);
-        overlap::add_overlaps(&context, &mut found, &mut table.findings);
-        let (routes, suppressed) = decisions::decide_routes(layout, found, &project.routes, &mut table.findings);
+        let mut routes = routes::find(&context, &mut table.left_out, &mut table.findings);
+        overlap::add_overlaps(&context, &mut routes, &mut table.findings);
+        let (routes, suppressed) = decisions::decide_routes(layout, routes, &project.routes, &mut table.findings);
         (table.routes, table.suppressed) = (routes.into_iter().collect(), suppressed);
         let waivers = Waivers::new(layout, &project.waivers);
         let given_up = both_ways::fixed_by_designer(layout, project, &mut table.findings);
@@ -259,14 +265,11 @@ impl Table {
         let has_node = |test: fn(&NodeKind) -> bool| layout.nodes.iter().any(|node| test(&node.kind));
         let is_one_way = || layout.edges.iter().any(|edge| edge.one_way.is_some());
         let alternatives = || {
-            let beyond = self
-                .substitutes
-                .values()
-                .filter(|substitute| substitute.is_used)
-                .flat_map(|substitute| &substitute.demands);
+            let used = self.substitutes.values().filter(|substitute| substitute.is_used);
+            let beyond = used.flat_map(|substitute| &substitute.demands);
             parts().flat_map(|(_, flank)| &flank.alternatives).map(|(_, alternative)| alternative).chain(beyond)
         };
-        let used = |trace: &&Trace| match trace.key {
+        let is_used = |trace: &&Trace| match trace.key {
             "routes.diverging_speed" => self.routes.iter().any(|route| route.way.speed_assumed),
             "routes.over_derailers" => has_node(|kind| matches!(kind, NodeKind::Derailer)),
             "routes.level_crossings" => has_node(|kind| matches!(kind, NodeKind::LevelCrossing)),
@@ -317,12 +320,12 @@ impl Table {
             }
             key => !key.starts_with("timing.") && !key.starts_with("interlocking."),
         };
-        rules.traces().into_iter().filter(used).collect()
+        rules.traces().into_iter().filter(is_used).collect()
     }
 }
 
-/// The route's flank protection suits all its overlaps; each overlap's then fits in with it.
-/// `yielded` are lies that other routes get.
+/// Gives a route and its overlaps their flank protection. The route's must suit all its overlaps, and that of each
+/// overlap then fits in with it. `yielded` are the lies that other routes get.
 fn protect(context: &Context, route: &mut Route, yielded: &[Setting], waivers: &Waivers) {
     let mut search = FlankSearch::new(context, vec![&route.way]);
     if !context.seeks_flank || (route.is_shunt() && !context.rules.shunt.flank.value) {
@@ -350,12 +353,10 @@ fn protect_roads(context: &Context, waivers: &Waivers) -> Vec<(Way, Flank)> {
     let layout = context.layout;
     let nodes = layout.by_name(layout.nodes.ids()).into_iter().map(|node| &layout.nodes[node]);
     let roads = nodes.flat_map(|node| {
-        node.junction()
-            .into_iter()
-            .flat_map(|junction| &junction.roads)
-            .map(move |road| road.ports.map(|port| node.ports[port]))
+        let roads = node.junction().into_iter().flat_map(|junction| &junction.roads);
+        roads.map(move |road| road.ports.map(|port| node.ports[port]))
     });
-    let protected = |[from, to]: [crate::layout::Step; 2]| {
+    let protected = |[from, to]: [Step; 2]| {
         let way = Way::new(layout, context.rules, vec![from.reversed(), to]);
         let flank = FlankSearch::new(context, vec![&way]).run(|way, passage| waivers.reason(None, way, passage));
         (way, flank)

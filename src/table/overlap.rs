@@ -14,9 +14,15 @@ use crate::rules::settings::{Class, SpeedOf};
 const MAX_OVERLAPS: usize = 256;
 /// An overlap of a given length that reaches less than this into a piece of track does not include it.
 const SLIVER: Metres = 0.5;
+/// The search for the overlaps of one route takes at most this many steps.
+const SEARCH_BUDGET: usize = MAX_OVERLAPS * 1000;
+/// The element at which the designer ends an overlap is sought up to this many times the required length.
+const SEARCH_FACTOR: f64 = 5.0;
+/// For that search, the required length counts as at least this.
+const MIN_SEARCH_LENGTH: Metres = 200.0;
 
 /// What the rules ask of the overlaps of one route.
-struct Demand<'a> {
+struct OverlapRequirement<'a> {
     context: &'a Context<'a>,
     route: &'a Route,
     /// A length that holds whatever the speed and gradient.
@@ -31,21 +37,18 @@ pub fn add_overlaps(context: &Context, routes: &mut [Route], findings: &mut Vec<
         let Some(signal) = layout.nodes[route.end].signal() else { continue };
         let last = route.way.steps.iter().rfind(|step| layout.edges[step.edge].is_track());
         let approach = last.and_then(|&step| layout.speed(step));
-        let demand = Demand {
+        let requirement = OverlapRequirement {
             context,
             route,
             fixed: if route.class == Class::Warning { Some(rules.restricted.value.0) } else { signal.overlap },
             speed: if rules.speed_of.value == SpeedOf::Route { route.way.speed } else { approach },
         };
-        let decisions = context
-            .project
-            .overlaps
-            .iter()
-            .zip(&mut used)
+        let decisions = context.project.overlaps.iter().zip(&mut used);
+        let decisions = decisions
             .filter(|(decision, _)| route.class == Class::Main && decision.what.signal.0 == layout.name(route.end));
         let decided: Vec<Overlap> =
-            decisions.filter_map(|(decision, used)| demand.decided(decision).inspect(|_| *used = true)).collect();
-        match Some(decided).filter(|decided| !decided.is_empty()).or_else(|| demand.by_the_rules()) {
+            decisions.filter_map(|(decision, used)| requirement.decided(decision).inspect(|_| *used = true)).collect();
+        match Some(decided).filter(|decided| !decided.is_empty()).or_else(|| requirement.by_the_rules()) {
             Some(overlaps) => route.overlaps = overlaps,
             None => findings.push(too_many(layout, "overlaps", route.end)),
         }
@@ -62,7 +65,8 @@ pub fn add_overlaps(context: &Context, routes: &mut [Route], findings: &mut Vec<
     }
 }
 
-impl Demand<'_> {
+impl OverlapRequirement<'_> {
+    /// The steepest fall on the route and on `steps`, per mille.
     fn fall(&self, steps: &[Step]) -> f64 {
         self.route.way.steps.iter().chain(steps).filter_map(|&step| self.context.layout.fall(step)).fold(0.0, f64::max)
     }
@@ -75,29 +79,30 @@ impl Demand<'_> {
         self.fixed.unwrap_or((level * (1.0 + rules.per_falling_mille.value.0 * fall)).min(longest))
     }
 
-    /// Every way beyond the signal, up to where `ends` says. `None` if there are too many.
+    /// Every way beyond the signal, up to where `ends` says or else to a dead end, each with whether `ends` stopped it.
+    /// The result is `None` if there are too many.
     fn ways(&self, ends: impl Fn(&[Step], Step) -> bool) -> Option<Vec<(Vec<Step>, bool)>> {
         let layout = self.context.layout;
         let mut trail = Trail::along(layout, &self.route.way.steps)?;
         let route_steps = trail.steps.len();
-        let (mut found, mut budget) = (Vec::new(), MAX_OVERLAPS * 1000);
+        let (mut ways, mut budget) = (Vec::new(), SEARCH_BUDGET);
         trail.explore(layout, |trail| {
             budget -= 1;
-            if found.len() > MAX_OVERLAPS || budget == 0 {
+            if ways.len() > MAX_OVERLAPS || budget == 0 {
                 return Visit::Abort;
             }
             let reached = ends(&trail.steps[route_steps..], trail.last());
             // Track that the route itself holds the other way is as much an end as a buffer stop.
-            if !reached && layout.onward(trail.last()).any(|way| trail.allows(layout, &way)) {
+            if !reached && layout.onward(trail.last()).any(|onward| trail.allows(layout, &onward)) {
                 return Visit::GoOn;
             }
-            found.push((trail.steps[route_steps..].to_vec(), reached));
+            ways.push((trail.steps[route_steps..].to_vec(), reached));
             Visit::Stop
         });
-        (found.len() <= MAX_OVERLAPS && budget > 0).then_some(found)
+        (ways.len() <= MAX_OVERLAPS && budget > 0).then_some(ways)
     }
 
-    /// The preferred one first.
+    /// The overlaps that the pack gives, with the preferred one first.
     fn by_the_rules(&self) -> Option<Vec<Overlap>> {
         let layout = self.context.layout;
         let ways = self.ways(|steps, last| {
@@ -111,12 +116,13 @@ impl Demand<'_> {
         Some(overlaps)
     }
 
+    /// The overlap that the designer describes, if exactly one way fits the decision.
     fn decided(&self, decision: &Decided<OverlapDecision>) -> Option<Overlap> {
         let (layout, what) = (self.context.layout, &decision.what);
         let length = what.length.map(|length| length.0);
         let is_goal = |last: Step| what.to.as_ref().is_some_and(|name| name.0 == layout.name(layout.head(last).node));
-        // A name is sought only as far as any overlap could need to go.
-        let farthest = length.map_or(self.required(None, 0.0).max(200.0) * 5.0, |length| length - SLIVER);
+        let farthest =
+            length.map_or(self.required(None, 0.0).max(MIN_SEARCH_LENGTH) * SEARCH_FACTOR, |length| length - SLIVER);
         let ways = self.ways(|steps, last| is_goal(last) || layout.length_of(steps) >= farthest)?;
         let reaching = ways.into_iter().filter(|(steps, reached)| {
             *reached && (length.is_some() || steps.last().is_some_and(|&last| is_goal(last)))
@@ -127,7 +133,7 @@ impl Demand<'_> {
         fitting.next().filter(|_| fitting.next().is_none())
     }
 
-    /// `length` ends it inside its last step.
+    /// Builds the overlap over `steps`. A stated `length` may end it inside its last step.
     fn overlap(&self, steps: Vec<Step>, length: Option<Metres>) -> Overlap {
         let (layout, rules) = (self.context.layout, self.context.rules);
         let fall = self.fall(&steps);
@@ -178,15 +184,12 @@ pub fn conditions(layout: &Layout, route: &Route) -> Vec<(SectionId, Vec<Setting
     for &section in route.overlaps.iter().flat_map(|overlap| &overlap.way.sections) {
         let (with, without): (Vec<&Overlap>, Vec<&Overlap>) =
             route.overlaps.iter().partition(|overlap| overlap.way.sections.contains(&section));
-        let needed = with[0]
-            .way
-            .facing(layout)
-            .into_iter()
-            .filter(|setting| with.iter().all(|overlap| overlap.way.settings.contains(setting)));
+        let facing = with[0].way.facing(layout).into_iter();
+        let needed = facing.filter(|setting| with.iter().all(|overlap| overlap.way.settings.contains(setting)));
         let away = needed.map(|setting| Setting { lie: setting.lie.other(), ..setting });
         let away =
             away.filter(|setting| without.iter().any(|overlap| overlap.way.settings.contains(setting))).collect();
-        if sections.iter().all(|known| known.0 != section) {
+        if sections.iter().all(|&(known, _)| known != section) {
             sections.push((section, away));
         }
     }

@@ -13,28 +13,25 @@ pub struct Release {
     pub flank: Vec<Protector>,
 }
 
+/// The sections of a route in the order in which the train frees them.
 pub fn release_order(layout: &Layout, route: &Route) -> Vec<Release> {
     // A section that the route enters twice is freed when the train has left it for good.
     let mut backward = route.way.steps[route.way.before_joint..].to_vec();
     backward.reverse();
-    let mut order: Vec<Release> = layout
-        .sections_of(&backward)
-        .into_iter()
-        .rev()
-        .map(|section| Release { section, points: Vec::new(), flank: Vec::new() })
-        .collect();
-    let sections: Vec<SectionId> = order.iter().map(|release| release.section).collect();
-    let turn = |junction: NodeId| {
+    let sections: Vec<SectionId> = layout.sections_of(&backward).into_iter().rev().collect();
+    let mut order: Vec<Release> =
+        sections.iter().map(|&section| Release { section, points: Vec::new(), flank: Vec::new() }).collect();
+    let stage = |junction: NodeId| {
         sections.iter().position(|&section| section == layout.section_at(junction)).unwrap_or(sections.len() - 1)
     };
     for setting in &route.way.settings {
         // Points of the route may also protect the flank of points further on.
         let junctions =
             route.flank.protected_by(Protector::Points(*setting)).chain([layout.points[setting.points].node]);
-        order[junctions.map(turn).max().unwrap_or(0)].points.push(setting.points);
+        order[junctions.map(stage).max().unwrap_or(0)].points.push(setting.points);
     }
     for &element in &route.flank.elements {
-        order[route.flank.protected_by(element).map(turn).max().unwrap_or(0)].flank.push(element);
+        order[route.flank.protected_by(element).map(stage).max().unwrap_or(0)].flank.push(element);
     }
     order
 }
@@ -50,7 +47,7 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
     let of_flank = |wanted: &dyn Fn(Protector) -> bool| {
         order.iter().rposition(|release| release.flank.iter().copied().any(wanted))
     };
-    let turn = |claim: Claim| match claim {
+    let stage = |claim: Claim| match claim {
         Claim::Runs(section) => of_section(section),
         Claim::Travels(step) if route.way.steps[..route.way.before_joint].contains(&step) => Some(0),
         // The step from a signal to its joint has no length, and goes with the track after it.
@@ -62,22 +59,22 @@ pub fn claims_in_order(layout: &Layout, route: &Route, order: &[Release]) -> Vec
         Claim::KeepsClear(section) => {
             let protections = route.flank.protections.iter().filter(|protection| protection.space.contains(&section));
             let fouling = route.flank.fouling.iter().filter(|foul| foul.section == section);
-            protections
-                .map(|protection| protection.junction)
-                .chain(fouling.map(|foul| foul.junction))
-                .filter_map(of_node)
-                .max()
+            let junctions = protections.map(|protection| protection.junction);
+            junctions.chain(fouling.map(|foul| foul.junction)).filter_map(of_node).max()
         }
         Claim::Lie(state, _) => {
             let is_claimed = |points: PointsId| layout.state_of(points) == state;
             let in_route = order.iter().rposition(|release| release.points.iter().copied().any(is_claimed));
-            in_route.max(of_flank(&|by| matches!(by, Protector::Points(setting) if is_claimed(setting.points))))
+            in_route.max(of_flank(
+                &|protector| matches!(protector, Protector::Points(setting) if is_claimed(setting.points)),
+            ))
         }
         Claim::Derailer { node, .. } | Claim::Holds(node) | Claim::Clears(node) => {
-            let protects = of_flank(&|by| by == Protector::Derailer(node) || by == Protector::Signal(node));
+            let protects =
+                of_flank(&|protector| protector == Protector::Derailer(node) || protector == Protector::Signal(node));
             protects.max(of_node(node)).or((node == route.start).then_some(0))
         }
         Claim::EndsAt(_) | Claim::Approaches(_) | Claim::Bars(_) => None,
     };
-    route_claims(layout, route).into_iter().map(|claim| (claim, turn(claim).unwrap_or(last))).collect()
+    route_claims(layout, route).into_iter().map(|claim| (claim, stage(claim).unwrap_or(last))).collect()
 }

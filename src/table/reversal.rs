@@ -13,13 +13,13 @@ pub fn signal_behind(layout: &Layout, rules: &Settings, last: Step) -> Option<No
     if !matches!(kind(last), NodeKind::Joint { .. }) || !rules.shunt.ends.value.contains(&RouteEnd::Reversal) {
         return None;
     }
-    let is_landmark = |step: &Step| match kind(*step) {
+    let ends_plain_track = |step: &Step| match kind(*step) {
         NodeKind::Signal(signal) => signal.kind != SignalKind::Distant,
         NodeKind::Joint { .. } | NodeKind::Junction(_) | NodeKind::Derailer | NodeKind::End(_) => true,
         _ => false,
     };
     let back: Vec<Step> = layout.plain_run(last.reversed()).collect();
-    let reached = back.iter().position(is_landmark)?;
+    let reached = back.iter().position(ends_plain_track)?;
     let has_room = back[..=reached].iter().any(|step| layout.edges[step.edge].is_track());
     let can_go_back = layout.facing_signal(back[reached]).is_some_and(|signal| SignalClass::Shunt.includes(signal));
     let leaves_station = |step: Step| {

@@ -8,7 +8,7 @@ use crate::layout::{EndKind, Layout, NodeId, SignalKind, Step};
 pub fn roles(layout: &Layout) -> HashMap<NodeId, SignalKind> {
     layout
         .signals()
-        .map(|(id, signal)| (id, if signal.kind == SignalKind::Main { derive(layout, id) } else { signal.kind }))
+        .map(|(id, signal)| (id, if signal.kind == SignalKind::Main { derive_role(layout, id) } else { signal.kind }))
         .collect()
 }
 
@@ -17,7 +17,7 @@ fn is_main_ahead(layout: &Layout, step: Step) -> bool {
 }
 
 /// Whether the plain track from `step` on runs out onto the open line, or up to another station's entry.
-fn is_line(layout: &Layout, step: Step) -> bool {
+fn leads_to_line(layout: &Layout, step: Step) -> bool {
     layout.plain_run(step).any(|step| {
         layout.nodes[layout.head(step).node].end() == Some(EndKind::OpenLine)
             || layout
@@ -26,7 +26,7 @@ fn is_line(layout: &Layout, step: Step) -> bool {
     })
 }
 
-fn derive(layout: &Layout, signal: NodeId) -> SignalKind {
+fn derive_role(layout: &Layout, signal: NodeId) -> SignalKind {
     let [behind, ahead] = [0, 1].map(|port| layout.nodes[signal].ports[port]);
     let first_met = layout
         .plain_run(ahead)
@@ -37,21 +37,22 @@ fn derive(layout: &Layout, signal: NodeId) -> SignalKind {
     match (from_line, guards_points) {
         (true, true) => SignalKind::Entry,
         (true, false) => SignalKind::Block,
-        (false, false) if is_line(layout, ahead) => SignalKind::Block,
+        (false, false) if leads_to_line(layout, ahead) => SignalKind::Block,
         (false, true) if reaches_line(layout, ahead) => SignalKind::Exit,
         _ => SignalKind::Intermediate,
     }
 }
 
+/// Whether any way from `first` comes to the line before it comes to a main signal.
 fn reaches_line(layout: &Layout, first: Step) -> bool {
     let mut seen = HashSet::default();
     let mut pending = vec![first];
     while let Some(step) = pending.pop() {
-        if is_line(layout, step) {
+        if leads_to_line(layout, step) {
             return true;
         }
         if seen.insert(step) && !is_main_ahead(layout, step) {
-            pending.extend(layout.onward(step).map(|way| way.step));
+            pending.extend(layout.onward(step).map(|onward| onward.step));
         }
     }
     false

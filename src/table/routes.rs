@@ -7,46 +7,45 @@ use rayon::prelude::*;
 
 use super::flank::Flank;
 use super::reversal::named_end;
-use super::search::{Course, Goal, Variants, ways_from};
+use super::search::{Goal, RouteSearch, Variants, ways_from};
 use super::way::Way;
 use super::{Context, LeftOut, Route, line};
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
+use crate::common::words::natural;
 use crate::layout::{JunctionKind, Layout, NodeId};
 use crate::rules::settings::{Class, SignalClass};
 
 /// The ways of one class from one signal to one end, in the order that gives them their ids.
-struct Group {
+struct VariantGroup {
     end: NodeId,
     class: Class,
-    /// Each with whether only the designer asked for it.
+    /// Each way, with whether it is there only because the designer asked for it.
     ways: Vec<(Way, bool)>,
+    /// The rank of the first way among the variants, counted from 1.
+    first_rank: usize,
 }
 
+/// The error for a search from `signal` that had to be given up.
 pub fn too_many(layout: &Layout, what: &str, signal: NodeId) -> Finding {
     let message = format!("there are too many {what} from signal {} to list", layout.name(signal));
-    Finding::error(
-        "too-many-ways",
-        message,
-        "look for missing signals and joints beyond it, and check the drawing's scale",
-    )
-    .at(layout.nodes[signal].at)
+    let hint = "look for missing signals and joints beyond it, and check the drawing's scale";
+    Finding::error("too-many-ways", message, hint).at(layout.nodes[signal].at)
 }
 
-/// A route's id comes from its ends and its rank among the ways between them, before any decision,
-/// so nothing that happens elsewhere can change it.
+/// All routes, the train routes first. Ids are given before any route is suppressed or preferred.
 pub fn find(context: &Context, left_out: &mut Vec<LeftOut>, findings: &mut Vec<Finding>) -> Vec<Route> {
     let starts = context.layout.by_name(context.layout.signals().map(|(id, _)| id));
     let of_start = |start: NodeId| {
         let (mut left_out, mut findings) = (Vec::new(), Vec::new());
         (routes_from(context, start, &mut left_out, &mut findings), left_out, findings)
     };
-    let found: Vec<_> = starts.into_par_iter().map(of_start).collect();
-    let mut routes = Vec::with_capacity(found.iter().map(|of_signal| of_signal.0.len()).sum());
-    for mut of_signal in found {
-        routes.append(&mut of_signal.0);
-        left_out.append(&mut of_signal.1);
-        findings.append(&mut of_signal.2);
+    let by_start: Vec<_> = starts.into_par_iter().map(of_start).collect();
+    let mut routes = Vec::with_capacity(by_start.iter().map(|(routes, ..)| routes.len()).sum());
+    for (more_routes, more_left_out, more_findings) in by_start {
+        routes.extend(more_routes);
+        left_out.extend(more_left_out);
+        findings.extend(more_findings);
     }
     // A signal and a track end may share a name, and names may hold dashes.
     let mut ids = HashSet::with_capacity_and_hasher(routes.len(), Default::default());
@@ -69,22 +68,19 @@ fn routes_from(
     findings: &mut Vec<Finding>,
 ) -> Vec<Route> {
     let (layout, rules) = (context.layout, &context.rules.routes);
-    let Some(groups) = groups_from(context, start, left_out) else {
+    let Some(mut groups) = groups_from(context, start, left_out) else {
         findings.push(too_many(layout, "ways", start));
         return Vec::new();
     };
-    let (letters, further) = (letters(layout, &groups), further_classes(context, start, &groups, findings));
-    let mut routes = Vec::with_capacity(groups.iter().map(|group| group.ways.len()).sum::<usize>() + further.len());
-    let further = further.into_iter().map(|(end, class, way, rank)| (Group { end, class, ways: vec![way] }, rank));
-    let mut groups: Vec<(Group, usize)> = groups.into_iter().map(|group| (group, 1)).chain(further).collect();
-    let rest = |(group, rank): &(Group, usize)| (layout.nodes[group.end].kind.noun(), group.class, *rank);
-    groups.sort_by(|a, b| {
-        crate::common::words::natural(layout.name(a.0.end), layout.name(b.0.end)).then(rest(a).cmp(&rest(b)))
-    });
-    for (Group { end, class, ways }, first) in groups {
+    let letters = letters(layout, &groups);
+    groups.extend(further_classes(context, start, &groups, findings));
+    let tie_break = |group: &VariantGroup| (layout.nodes[group.end].kind.noun(), group.class, group.first_rank);
+    groups.sort_by(|a, b| natural(layout.name(a.end), layout.name(b.end)).then(tie_break(a).cmp(&tie_break(b))));
+    let mut routes = Vec::with_capacity(groups.iter().map(|group| group.ways.len()).sum());
+    for VariantGroup { end, class, ways, first_rank } in groups {
         let code = rules.class(class).filter(|class| !class.code.is_empty()).map(|class| format!("({})", class.code));
         let (code, line) = (code.unwrap_or_default(), line::line(context, &ways[0].0, class));
-        for ((way, added), rank) in ways.into_iter().zip(first..) {
+        for ((way, added), rank) in ways.into_iter().zip(first_rank..) {
             let variant = if rank > 1 { format!("/{rank}") } else { String::new() };
             routes.push(Route {
                 id: rules.name.value.fill([layout.name(start), layout.name(end), &letters[&end], &variant, &code]),
@@ -108,27 +104,25 @@ fn routes_from(
     routes
 }
 
-/// The pack's own ways come first in each group, so that what the designer adds renames none of them.
-fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) -> Option<Vec<Group>> {
+/// The main and shunt routes from `start`, or `None` if there are too many. The pack's own ways come first in each
+/// group, so that what the designer adds renames none of them.
+fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) -> Option<Vec<VariantGroup>> {
     let Context { layout, rules, project, .. } = *context;
     let signal = layout.nodes[start].signal()?;
     let starts_shunt = SignalClass::Shunt.includes(signal) && rules.routes.class(Class::Shunt).is_some();
+    // Each search has whether it is for shunting, its goal, and the lies that the designer asks for.
     let mut searches = Vec::new();
     if signal.kind.is_main() {
         searches.push((false, Goal::Next, None));
         searches.extend(rules.routes.through_intermediate.value.then_some((false, Goal::PastIntermediate, None)));
     }
     if starts_shunt {
-        let reversals = Course { layout, rules, shunting: true, goal: Goal::Next }.reversals(start);
+        let reversals = RouteSearch { layout, rules, shunting: true, goal: Goal::Next }.reversals(start);
         let goals = std::iter::once(Goal::Next).chain(reversals.into_iter().map(Goal::Reversal));
         searches.extend(goals.map(|goal| (true, goal, None)));
     }
-    for decision in project
-        .routes
-        .iter()
-        .map(|decision| &decision.what)
-        .filter(|decision| decision.add && decision.start.0 == layout.name(start))
-    {
+    let decisions = project.routes.iter().map(|decision| &decision.what);
+    for decision in decisions.filter(|decision| decision.add && decision.start.0 == layout.name(start)) {
         let shunting = decision.class.map_or(!signal.kind.is_main(), |class| class == Class::Shunt);
         let ends = layout
             .nodes
@@ -139,19 +133,18 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
                 .map(|(end, _)| (shunting, Goal::Node(end), Some(&decision.via))),
         );
     }
-    let mut groups: Vec<Group> = Vec::new();
+    let mut groups: Vec<VariantGroup> = Vec::new();
     for (shunting, goal, via) in searches {
         let class = if shunting { Class::Shunt } else { Class::Main };
-        for Variants { end, ways, left_out: count } in ways_from(Course { layout, rules, shunting, goal }, start)? {
+        for Variants { end, ways, left_out: count } in ways_from(RouteSearch { layout, rules, shunting, goal }, start)?
+        {
             let end = if let Goal::Reversal(last) = goal { named_end(layout, rules, last) } else { end };
             let known = groups.iter().position(|group| (group.end, group.class) == (end, class));
-            let is_new =
-                |way: &Way| known.is_none_or(|known| groups[known].ways.iter().all(|other| other.0.steps != way.steps));
-            let ways: Vec<(Way, bool)> = ways
-                .into_iter()
-                .filter(|way| is_new(way) && via.is_none_or(|via| way.takes(layout, via)))
-                .map(|way| (way, via.is_some()))
-                .collect();
+            let is_new = |way: &Way| {
+                known.is_none_or(|known| groups[known].ways.iter().all(|(other, _)| other.steps != way.steps))
+            };
+            let wanted = ways.into_iter().filter(|way| is_new(way) && via.is_none_or(|via| way.takes(layout, via)));
+            let ways: Vec<(Way, bool)> = wanted.map(|way| (way, via.is_some())).collect();
             left_out.extend((count > 0 && !ways.is_empty()).then_some(LeftOut {
                 start,
                 end,
@@ -160,7 +153,7 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
             }));
             match known {
                 Some(known) => groups[known].ways.extend(ways),
-                None => groups.extend((!ways.is_empty()).then_some(Group { end, class, ways })),
+                None => groups.extend((!ways.is_empty()).then_some(VariantGroup { end, class, ways, first_rank: 1 })),
             }
         }
     }
@@ -171,11 +164,11 @@ fn groups_from(context: &Context, start: NodeId, left_out: &mut Vec<LeftOut>) ->
 fn further_classes(
     context: &Context,
     start: NodeId,
-    groups: &[Group],
+    groups: &[VariantGroup],
     findings: &mut Vec<Finding>,
-) -> Vec<(NodeId, Class, (Way, bool), usize)> {
+) -> Vec<VariantGroup> {
     let layout = context.layout;
-    let mut further: Vec<(NodeId, Class, (Way, bool), usize)> = Vec::new();
+    let mut further: Vec<VariantGroup> = Vec::new();
     for decision in context.project.routes.iter().filter(|decision| decision.what.start.0 == layout.name(start)) {
         for &class in &decision.what.also {
             if matches!(class, Class::Main | Class::Shunt) || context.rules.routes.class(class).is_none() {
@@ -192,8 +185,16 @@ fn further_classes(
                 for ((way, _), rank) in
                     group.ways.iter().zip(1..).filter(|((way, _), _)| way.takes(layout, &decision.what.via))
                 {
-                    if !further.iter().any(|known| (known.0, known.1, known.3) == (group.end, class, rank)) {
-                        further.push((group.end, class, (way.clone(), true), rank));
+                    if !further
+                        .iter()
+                        .any(|known| (known.end, known.class, known.first_rank) == (group.end, class, rank))
+                    {
+                        further.push(VariantGroup {
+                            end: group.end,
+                            class,
+                            ways: vec![(way.clone(), true)],
+                            first_rank: rank,
+                        });
                     }
                 }
             }
@@ -203,9 +204,12 @@ fn further_classes(
 }
 
 /// A letter for each end, from left to right as the driver sees them. Added routes come after the others.
-fn letters(layout: &Layout, groups: &[Group]) -> BTreeMap<NodeId, String> {
-    let mut order: Vec<(bool, Vec<usize>, NodeId)> =
-        groups.iter().map(|group| (group.ways[0].1, turns(layout, &group.ways[0].0), group.end)).collect();
+fn letters(layout: &Layout, groups: &[VariantGroup]) -> BTreeMap<NodeId, String> {
+    let sort_key = |group: &VariantGroup| {
+        let (way, is_added) = &group.ways[0];
+        (*is_added, ranks_from_left(layout, way), group.end)
+    };
+    let mut order: Vec<_> = groups.iter().map(sort_key).collect();
     order.sort();
     let mut letters = BTreeMap::new();
     for (.., end) in order {
@@ -219,7 +223,7 @@ fn letters(layout: &Layout, groups: &[Group]) -> BTreeMap<NodeId, String> {
 }
 
 /// At each choice, how many of the other ways lead further left.
-fn turns(layout: &Layout, way: &Way) -> Vec<usize> {
+fn ranks_from_left(layout: &Layout, way: &Way) -> Vec<usize> {
     let at_choice = |pair: &[crate::layout::Step]| {
         let is_fan = layout.nodes[layout.head(pair[0]).node]
             .junction()

@@ -14,6 +14,10 @@ use crate::rules::settings::{RouteEnd, Settings};
 const WALK_BUDGET: usize = 100_000;
 /// Ways round loops cannot be counted that way, and are walked up to this many steps.
 const LOOP_BUDGET: usize = 5_000_000;
+/// A walk ranks and trims the ways to one end whenever it has this many times the pack's limit.
+const TRIM_FACTOR: usize = 4;
+/// Added before rounding, this moves the border between two decimetres away from round lengths such as 12.25 m.
+const ROUNDING_OFFSET: f64 = 0.013;
 
 /// The ways between one pair of ends.
 pub struct Variants {
@@ -23,6 +27,7 @@ pub struct Variants {
     pub left_out: u128,
 }
 
+/// What a route does on coming to an element.
 #[derive(PartialEq)]
 pub enum Arrival {
     End,
@@ -30,9 +35,9 @@ pub enum Arrival {
     Pass,
 }
 
-/// Which ways are sought.
+/// Says which ways a search from a signal is after.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct RouteSearch<'a> {
     pub layout: &'a Layout,
     pub rules: &'a Settings,
     pub shunting: bool,
@@ -43,7 +48,7 @@ pub struct Course<'a> {
 pub enum Goal {
     /// The first end that the pack counts.
     Next,
-    /// The same, where an intermediate signal is no end.
+    /// The first end that the pack counts, apart from intermediate signals.
     PastIntermediate,
     /// This signal or track end, whatever signals stand before it.
     Node(NodeId),
@@ -51,7 +56,7 @@ pub enum Goal {
     Reversal(Step),
 }
 
-impl Course<'_> {
+impl RouteSearch<'_> {
     /// What the route does at the head of `step`.
     pub fn arrival(&self, step: Step) -> Arrival {
         let (rules, port) = (self.rules, self.layout.head(step));
@@ -90,36 +95,39 @@ impl Course<'_> {
     /// The last steps of the routes from `start` that end behind a signal.
     pub fn reversals(&self, start: NodeId) -> Vec<Step> {
         let Self { layout, rules, .. } = *self;
-        let (mut pending, mut seen, mut found) = (vec![layout.nodes[start].ports[1]], HashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut last_steps) =
+            (vec![layout.nodes[start].ports[1]], HashSet::default(), Vec::new());
         while let Some(step) = pending.pop().filter(|_| rules.shunt.ends.value.contains(&RouteEnd::Reversal)) {
             if seen.insert(step) && self.arrival(step) == Arrival::Pass {
-                found.extend(signal_behind(layout, rules, step).map(|_| step));
-                pending.extend(layout.onward(step).map(|way| way.step));
+                last_steps.extend(signal_behind(layout, rules, step).map(|_| step));
+                pending.extend(layout.onward(step).map(|onward| onward.step));
             }
         }
-        found
+        last_steps
     }
 }
 
-/// `None` if there are too many ways to list or count.
-pub fn ways_from(course: Course, start: NodeId) -> Option<Vec<Variants>> {
-    let Course { layout, rules, .. } = course;
+/// The variants from `start` to each end, in the order of the ends' names. The result is `None` if there are too many
+/// ways to list or count.
+pub fn ways_from(search: RouteSearch, start: NodeId) -> Option<Vec<Variants>> {
+    let RouteSearch { layout, rules, .. } = search;
     let first = layout.nodes[start].ports[1];
-    let mut found = walk(course, first, WALK_BUDGET)
-        .or_else(|| variants::best(course, first))
-        .or_else(|| walk(course, first, LOOP_BUDGET))?;
-    for variants in found.values_mut() {
+    let mut by_end = walk(search, first, WALK_BUDGET)
+        .or_else(|| variants::best(search, first))
+        .or_else(|| walk(search, first, LOOP_BUDGET))?;
+    for variants in by_end.values_mut() {
         variants.trim(rules);
     }
-    Some(layout.by_name(found.keys().copied()).into_iter().filter_map(|end| found.remove(&end)).collect())
+    Some(layout.by_name(by_end.keys().copied()).into_iter().filter_map(|end| by_end.remove(&end)).collect())
 }
 
-fn walk(course: Course, first: Step, mut budget: usize) -> Option<BTreeMap<NodeId, Variants>> {
-    let Course { layout, rules, .. } = course;
-    let mut found = BTreeMap::new();
+/// Finds the ways by trying them one by one. The result is `None` if that takes `budget` steps.
+fn walk(search: RouteSearch, first: Step, mut budget: usize) -> Option<BTreeMap<NodeId, Variants>> {
+    let RouteSearch { layout, rules, .. } = search;
+    let mut by_end = BTreeMap::new();
     Trail::starting(first).explore(layout, |trail| {
         budget -= 1;
-        match course.arrival(trail.last()) {
+        match search.arrival(trail.last()) {
             _ if budget == 0 => Visit::Abort,
             Arrival::Pass => Visit::GoOn,
             Arrival::Barred => Visit::Stop,
@@ -128,9 +136,9 @@ fn walk(course: Course, first: Step, mut budget: usize) -> Option<BTreeMap<NodeI
                 // A signal at the very end of the track, or on one mast with another, leads nowhere.
                 if !way.sections.is_empty() {
                     let end = way.end(layout);
-                    let variants = found.entry(end).or_insert(Variants { end, ways: Vec::new(), left_out: 0 });
+                    let variants = by_end.entry(end).or_insert(Variants { end, ways: Vec::new(), left_out: 0 });
                     variants.ways.push(way);
-                    if variants.ways.len() / 4 > rules.routes.variant_limit.value.get() {
+                    if variants.ways.len() / TRIM_FACTOR > rules.routes.variant_limit.value.get() {
                         variants.trim(rules);
                     }
                 }
@@ -138,17 +146,17 @@ fn walk(course: Course, first: Step, mut budget: usize) -> Option<BTreeMap<NodeI
             }
         }
     });
-    (budget > 0).then_some(found)
+    (budget > 0).then_some(by_end)
 }
 
 /// Lengths are compared to the decimetre, so that rounding in the drawing cannot reorder variants.
 pub fn decimetres(length: f64) -> i64 {
-    (length * 10.0 + 0.013).round() as i64
+    (length * 10.0 + ROUNDING_OFFSET).round() as i64
 }
 
 impl Variants {
-    /// Highest speed, then fewest reversed points, then shortest; equals stay in the order of the
-    /// search, which takes normal lies first.
+    /// Ranks the ways, and drops those past the pack's limit. The highest speed comes first, then the fewest reversed
+    /// points, then the shortest. Equals stay in the order of the search, which takes normal lies first.
     fn trim(&mut self, rules: &Settings) {
         // Positive numbers are in the order of their bits.
         let speed = |way: &Way| Reverse(way.speed.unwrap_or(f64::INFINITY).to_bits());

@@ -10,7 +10,9 @@ use crate::layout::{Layout, NodeId, SignalKind};
 use crate::rules::settings::Class;
 
 /// The most sequences listed from one entry route.
-const LIMIT: usize = 256;
+const MAX_SEQUENCES: usize = 256;
+/// The search from one entry route takes at most this many steps.
+const SEARCH_BUDGET: usize = MAX_SEQUENCES * 100;
 
 pub fn sequences(
     layout: &Layout,
@@ -18,7 +20,8 @@ pub fn sequences(
     roles: &HashMap<NodeId, SignalKind>,
     findings: &mut Vec<Finding>,
 ) -> Vec<Sequence> {
-    // A route that passes signals is itself a sequence, and the other classes end a movement.
+    // `Main` marks a route that is in no sequence. One that passes signals is a sequence by itself, and the other
+    // classes end a movement.
     let role = |id: RouteId| {
         if routes[id].class == Class::Main && routes[id].way.passed.is_empty() {
             roles[&routes[id].start]
@@ -35,31 +38,26 @@ pub fn sequences(
     while let Some(id) = pending.pop() {
         leaving.entry(routes[id].start).or_default().push(id);
         if seen.insert(routes[id].start) {
-            pending.extend(
-                arriving
-                    .get(&routes[id].start)
-                    .into_iter()
-                    .flatten()
-                    .filter(|&&before| role(before) == SignalKind::Intermediate),
-            );
+            let earlier = arriving.get(&routes[id].start).into_iter().flatten();
+            pending.extend(earlier.filter(|&&before| role(before) == SignalKind::Intermediate));
         }
     }
     leaving.values_mut().for_each(|ids| ids.sort());
 
-    let (mut found, mut in_chain) = (Vec::new(), routes.map(|_| false));
+    let (mut sequences, mut in_chain) = (Vec::new(), routes.map(|_| false));
     for entry in routes.ids().filter(|&id| role(id) == SignalKind::Entry) {
-        let (before, mut budget) = (found.len(), LIMIT * 100);
+        let (before, mut budget) = (sequences.len(), SEARCH_BUDGET);
         let (mut pending, mut chain) = (vec![(0, entry)], Vec::new());
         while let Some((depth, last)) = pending.pop() {
             chain.drain(depth..).for_each(|id| in_chain[id] = false);
             chain.push(last);
             in_chain[last] = true;
             budget -= 1;
-            if found.len() - before == LIMIT || budget == 0 {
+            if sequences.len() - before == MAX_SEQUENCES || budget == 0 {
                 let message = format!(
                     "route {} begins too many through sequences; the first {} are listed",
                     routes[entry].id,
-                    found.len() - before
+                    sequences.len() - before
                 );
                 findings.push(
                     Finding::note("sequence-limit", message, "suppress the variants that are not wanted")
@@ -71,7 +69,7 @@ pub fn sequences(
                 let overlap = |pair: &[RouteId]| {
                     routes[pair[0]].overlaps.iter().position(|overlap| continues_along(&overlap.way, &routes[pair[1]]))
                 };
-                found.push(Sequence { overlaps: chain.windows(2).map(overlap).collect(), routes: chain.clone() });
+                sequences.push(Sequence { overlaps: chain.windows(2).map(overlap).collect(), routes: chain.clone() });
                 continue;
             }
             let onward = leaving.get(&routes[last].end).into_iter().flatten().rev();
@@ -82,5 +80,5 @@ pub fn sequences(
         }
         chain.into_iter().for_each(|id| in_chain[id] = false);
     }
-    found
+    sequences
 }

@@ -5,12 +5,12 @@ use crate::common::ids::Keyword;
 use crate::layout::{Kmh, Layout, Metres, NodeId, NodeKind, Onward, SectionId, Setting, Step};
 use crate::rules::settings::{Settings, SignalClass};
 
+/// The track of a route or an overlap, with all that lies on it. Every list is in running order.
 #[derive(Debug, Clone)]
 pub struct Way {
     pub steps: Vec<Step>,
     /// So many of the steps lie between its signal and that signal's joint, in the section where the train waits.
     pub before_joint: usize,
-    /// Every list here is in running order.
     pub passages: Vec<Passage>,
     pub settings: Vec<Setting>,
     pub sections: Vec<SectionId>,
@@ -20,15 +20,16 @@ pub struct Way {
     pub opposing: Vec<NodeId>,
     /// The main signals on the way that govern its own direction, and so must be clear.
     pub passed: Vec<NodeId>,
-    /// Likewise the shunt and limit signals.
+    /// The shunt and limit signals on the way that govern its own direction.
     pub shunt_signals: Vec<NodeId>,
     pub level_crossings: Vec<NodeId>,
     pub platforms: Vec<NodeId>,
     pub length: Metres,
-    /// `None` where nothing drawn limits it.
+    /// The lowest speed limit on the way, or `None` where nothing limits it.
     pub speed: Option<Kmh>,
     /// The lowest speed is the pack's, for points that have none drawn.
     pub speed_assumed: bool,
+    /// Whether it takes the diverging road of any junction.
     pub diverging: bool,
 }
 
@@ -39,13 +40,13 @@ pub struct Passage {
     pub ports: [usize; 2],
 }
 
-/// The speed limits that taking `way` brings, each with whether the pack had to supply it.
-pub fn limits(layout: &Layout, rules: &Settings, way: &Onward) -> impl Iterator<Item = (Kmh, bool)> {
-    let diverging = way.road.filter(|road| road.diverging).into_iter().flat_map(|road| &road.settings);
+/// The speed limits that taking `onward` brings, each with whether the pack had to supply it.
+pub fn limits(layout: &Layout, rules: &Settings, onward: &Onward) -> impl Iterator<Item = (Kmh, bool)> {
+    let diverging = onward.road.filter(|road| road.diverging).into_iter().flat_map(|road| &road.settings);
     let points = diverging
-        .map(|setting| layout.points[setting.points].speed_from(way.entry))
+        .map(|setting| layout.points[setting.points].speed_from(onward.entry))
         .map(|speed| (speed.unwrap_or(rules.routes.diverging_speed.value.0), speed.is_none()));
-    points.chain(layout.speed(way.step).map(|speed| (speed, false)))
+    points.chain(layout.speed(onward.step).map(|speed| (speed, false)))
 }
 
 /// The steps from a signal to its joint, if it stands so little before it that the pack counts it as standing there.
@@ -71,20 +72,23 @@ impl Way {
         let mut lowest = steps.first().and_then(|&first| layout.speed(first)).map(|speed| (speed, false));
         let [mut passed, mut shunt_signals, mut level_crossings, mut platforms] = [const { Vec::new() }; 4];
         let mut diverging = false;
-        for way in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1])) {
-            let node = way.entry.node;
-            settings.extend(way.settings());
-            for limit in limits(layout, rules, &way) {
-                lowest = lowest.filter(|known| (known.0, !known.1) <= (limit.0, !limit.1)).or(Some(limit));
+        for onward in steps.windows(2).filter_map(|pair| layout.onward(pair[0]).find(|onward| onward.step == pair[1])) {
+            let node = onward.entry.node;
+            settings.extend(onward.settings());
+            for (speed, is_assumed) in limits(layout, rules, &onward) {
+                // Of two equal limits, the assumed one is kept.
+                lowest = lowest
+                    .filter(|&(known, was_assumed)| (known, !was_assumed) <= (speed, !is_assumed))
+                    .or(Some((speed, is_assumed)));
             }
-            diverging |= way.road.is_some_and(|road| road.diverging);
+            diverging |= onward.road.is_some_and(|road| road.diverging);
             match &layout.nodes[node].kind {
                 NodeKind::Junction(_) => {
-                    passages.push(Passage { node, ports: [way.entry.index, layout.tail(way.step).index] })
+                    passages.push(Passage { node, ports: [onward.entry.index, layout.tail(onward.step).index] })
                 }
                 NodeKind::Derailer => derailers.push(node),
                 NodeKind::Signal(signal) if SignalClass::ALL.iter().any(|class| class.includes(signal)) => {
-                    match way.entry.index {
+                    match onward.entry.index {
                         1 => opposing.push(node),
                         _ if signal.kind.is_main() => passed.push(node),
                         _ => shunt_signals.push(node),
@@ -100,8 +104,8 @@ impl Way {
             before_joint,
             sections: layout.sections_of(&steps[before_joint..]),
             length: layout.length_of(&steps),
-            speed: lowest.map(|limit| limit.0),
-            speed_assumed: lowest.is_some_and(|limit| limit.1),
+            speed: lowest.map(|(speed, _)| speed),
+            speed_assumed: lowest.is_some_and(|(_, is_assumed)| is_assumed),
             steps,
             passages,
             settings,
@@ -124,11 +128,12 @@ impl Way {
     pub fn facing(&self, layout: &Layout) -> Vec<Setting> {
         let choices = self.steps.windows(2).filter(|pair| layout.onward(pair[0]).count() > 1);
         let deciding = choices.flat_map(|pair| {
-            let taken = layout.onward(pair[0]).filter(|way| way.step == pair[1]).flat_map(|way| way.settings());
+            let taken =
+                layout.onward(pair[0]).filter(|onward| onward.step == pair[1]).flat_map(|onward| onward.settings());
             taken.filter(|setting| {
                 layout
                     .onward(pair[0])
-                    .flat_map(|way| way.settings())
+                    .flat_map(|onward| onward.settings())
                     .any(|other| other.points == setting.points && other.lie != setting.lie)
             })
         });
@@ -164,28 +169,28 @@ impl Trail {
     /// The trail along `steps`, unless they conflict with themselves.
     pub fn along(layout: &Layout, steps: &[Step]) -> Option<Self> {
         let mut trail = Self::starting(*steps.first()?);
-        let mut ways = steps.windows(2).map(|pair| layout.onward(pair[0]).find(|way| way.step == pair[1]));
-        ways.all(|way| way.is_some_and(|way| trail.extend(layout, &way))).then_some(trail)
+        let mut ways = steps.windows(2).map(|pair| layout.onward(pair[0]).find(|onward| onward.step == pair[1]));
+        ways.all(|onward| onward.is_some_and(|onward| trail.extend(layout, &onward))).then_some(trail)
     }
 
-    pub fn allows(&self, layout: &Layout, way: &Onward) -> bool {
+    pub fn allows(&self, layout: &Layout, onward: &Onward) -> bool {
         let contradicts = |wanted: Setting| {
             let coupled = &layout.points[wanted.points].coupled;
             !coupled.is_empty()
                 && self.settings.iter().any(|(_, held)| held.lie != wanted.lie && coupled.contains(&held.points))
         };
-        let passed = way.road.is_some() && self.junctions.iter().any(|&(_, node)| node == way.entry.node);
-        !passed && way.step != self.steps[0] && !way.settings().any(contradicts)
+        let passed = onward.road.is_some() && self.junctions.iter().any(|&(_, node)| node == onward.entry.node);
+        !passed && onward.step != self.steps[0] && !onward.settings().any(contradicts)
     }
 
-    /// Takes `way`, if that is allowed.
-    pub fn extend(&mut self, layout: &Layout, way: &Onward) -> bool {
-        let allowed = self.allows(layout, way);
+    /// Takes `onward`, if that is allowed.
+    pub fn extend(&mut self, layout: &Layout, onward: &Onward) -> bool {
+        let allowed = self.allows(layout, onward);
         if allowed {
             let depth = self.steps.len();
-            self.junctions.extend(way.road.map(|_| (depth, way.entry.node)));
-            self.settings.extend(way.settings().map(|setting| (depth, setting)));
-            self.steps.push(way.step);
+            self.junctions.extend(onward.road.map(|_| (depth, onward.entry.node)));
+            self.settings.extend(onward.settings().map(|setting| (depth, setting)));
+            self.steps.push(onward.step);
         }
         allowed
     }
@@ -193,8 +198,8 @@ impl Trail {
     /// Goes back to when there were `depth` steps.
     pub fn truncate(&mut self, depth: usize) {
         self.steps.truncate(depth);
-        self.junctions.truncate(self.junctions.partition_point(|entry| entry.0 < depth));
-        self.settings.truncate(self.settings.partition_point(|entry| entry.0 < depth));
+        self.junctions.truncate(self.junctions.partition_point(|&(at_depth, _)| at_depth < depth));
+        self.settings.truncate(self.settings.partition_point(|&(at_depth, _)| at_depth < depth));
     }
 
     /// Visits every way on from here, normal lies first. `visit` sees the trail after each step,
@@ -207,14 +212,14 @@ impl Trail {
                 Visit::Stop => {}
                 Visit::GoOn => {
                     let before = pending.len();
-                    pending.extend(layout.onward(self.last()).map(|way| (self.steps.len(), way)));
+                    pending.extend(layout.onward(self.last()).map(|onward| (self.steps.len(), onward)));
                     pending[before..].reverse();
                 }
             }
             loop {
-                let Some((depth, way)) = pending.pop() else { return };
+                let Some((depth, onward)) = pending.pop() else { return };
                 self.truncate(depth);
-                if self.extend(layout, &way) {
+                if self.extend(layout, &onward) {
                     break;
                 }
             }
@@ -226,6 +231,7 @@ impl Trail {
     }
 }
 
+/// What [`Trail::explore`] does after a step: go on from there, stop this way only, or abort the whole search.
 pub enum Visit {
     GoOn,
     Stop,

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use crate::layout::{Layout, NodeId, Step};
 use crate::project::Project;
-use crate::review::expected::course::ExpectedWay;
 use crate::review::expected::overlap::ExpectedOverlap;
+use crate::review::expected::way::ExpectedWay;
 use crate::review::expected::{Expectations, ExpectedRoute};
 use crate::rules::settings::{Class, Settings};
 use crate::table::alternatives::reachable;
@@ -32,34 +32,33 @@ impl Duties {
             (HashSet::new(), HashSet::new(), BTreeMap::<_, Vec<ExpectedOverlap>>::new(), Vec::new());
         let classes = [Class::Main].into_iter().chain(rules.shunt.flank.value.then_some(Class::Shunt));
         for (class, start) in classes.flat_map(|class| layout.signals().map(move |(start, _)| (class, start))) {
-            for course in expectations
-                .ways(start, class == Class::Shunt, |_| true)
+            for way in expectations
+                .route_paths(start, class == Class::Shunt, |_| true)
                 .paths
                 .iter()
-                .map(|path| ExpectedWay::over(&expectations, path))
+                .map(|path| ExpectedWay::new(&expectations, path))
             {
                 let has_warning =
-                    expectations.decisions_on(&course, class).any(|decision| decision.also.contains(&Class::Warning));
+                    expectations.decisions_on(&way, class).any(|decision| decision.also.contains(&Class::Warning));
                 for class in [class].into_iter().chain(has_warning.then_some(Class::Warning)) {
                     let mut expected = ExpectedRoute {
                         class,
-                        overlaps: expectations.overlaps(&course, class),
-                        course: course.clone(),
-                        protection: Default::default(),
+                        overlaps: expectations.overlaps(&way, class),
+                        way: way.clone(),
+                        flank: Default::default(),
                     };
                     expectations.protect(&mut expected, &BTreeMap::new());
-                    for protection in
-                        expected.overlaps.iter().map(|overlap| &overlap.protection).chain([&expected.protection])
-                    {
+                    for protection in expected.overlaps.iter().map(|overlap| &overlap.flank).chain([&expected.flank]) {
                         open.extend(protection.open.iter().copied());
                         waived.extend(protection.waived.iter().copied());
                     }
-                    ends_without_overlap.extend(expected.overlaps.is_empty().then(|| course.end(layout)));
-                    let known = overlaps.entry(course.end(layout)).or_default();
+                    ends_without_overlap.extend(expected.overlaps.is_empty().then(|| way.end(layout)));
+                    let known = overlaps.entry(way.end(layout)).or_default();
                     for overlap in expected.overlaps {
-                        if known.iter().all(|other| {
-                            (&other.course.steps, &other.locked) != (&overlap.course.steps, &overlap.locked)
-                        }) {
+                        if known
+                            .iter()
+                            .all(|other| (&other.way.steps, &other.locked) != (&overlap.way.steps, &overlap.locked))
+                        {
                             known.push(overlap);
                         }
                     }

@@ -167,11 +167,11 @@ impl HazardMonitor<'_> {
         let mut choices = Vec::new();
         for overlap in overlaps {
             let mut needs: Vec<Bit> =
-                overlap.course.sections.iter().map(|&section| !self.reach.occupied[section]).collect();
+                overlap.way.sections.iter().map(|&section| !self.reach.occupied[section]).collect();
             needs.extend(overlap.locked.iter().map(|&setting| self.lies(circuit, setting)));
             needs.extend(
                 overlap
-                    .course
+                    .way
                     .junctions
                     .iter()
                     .filter(|_| self.rules.flank.overlaps.value)

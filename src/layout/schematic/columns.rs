@@ -13,24 +13,26 @@ use crate::layout::{Chain, JunctionKind, Layout, NodeId, NodeKind, Port};
 
 /// Track that runs from left to right. A chain that turns back is two or three of them.
 pub struct SchematicLink {
-    /// Vertices: the layout's nodes, and after them the places where a chain turns.
+    /// The vertices at its left and right end. The vertices are the layout's nodes, and after them the places where a
+    /// chain turns.
     pub ends: [usize; 2],
-    /// `None` at a turn.
+    /// The port at each end, or `None` at a turn.
     pub ports: [Option<Port>; 2],
     /// The columns that it needs.
     width: usize,
 }
 
-pub struct Grid {
+pub struct ColumnPlan {
     pub links: Vec<SchematicLink>,
     /// For each chain its links, and whether it runs rightward along each.
     pub paths: Vec<Vec<(usize, bool)>>,
+    /// The column of each vertex.
     pub column: Vec<usize>,
-    /// By [`axis`].
+    /// Whether each [`axis`] is turned round.
     flipped: Vec<bool>,
 }
 
-/// What can be turned round on its own: a node, or one road of a diamond.
+/// The index of what can be turned round on its own at `port`: a node, or one road of a diamond.
 fn axis(layout: &Layout, port: Port) -> usize {
     let is_diamond = layout.nodes[port.node].junction().is_some_and(|junction| junction.kind == JunctionKind::Diamond);
     port.node.index() * 2 + usize::from(is_diamond && port.index % 2 == 1)
@@ -76,7 +78,7 @@ fn graph<W>(vertices: usize, edges: impl Iterator<Item = ([usize; 2], W)>) -> Di
     graph
 }
 
-impl Grid {
+impl ColumnPlan {
     /// Whether the node's port 0 is on its right.
     pub fn is_flipped(&self, node: NodeId) -> bool {
         self.flipped[node.index() * 2]
@@ -90,12 +92,12 @@ impl Grid {
             (first != second).then_some((if first { [a, b] } else { [b, a] }, index))
         });
         let across = graph(layout.nodes.len(), across);
-        let circling: HashSet<usize> = greedy_feedback_arc_set(&across).map(|edge| *edge.weight()).collect();
+        let on_cycle: HashSet<usize> = greedy_feedback_arc_set(&across).map(|edge| *edge.weight()).collect();
 
         let (mut links, mut paths, mut vertices) = (Vec::new(), Vec::new(), layout.nodes.len());
         for (index, chain) in chains.iter().enumerate() {
             let [first, second] = rightward(chain);
-            let turns = if first == second { 1 } else { 2 * usize::from(circling.contains(&index)) };
+            let turns = if first == second { 1 } else { 2 * usize::from(on_cycle.contains(&index)) };
             let mut stops = vec![(chain.ends[0].node.index(), Some(chain.ends[0]))];
             stops.extend((vertices..vertices + turns).map(|turn| (turn, None)));
             stops.push((chain.ends[1].node.index(), Some(chain.ends[1])));
@@ -107,16 +109,20 @@ impl Grid {
                 let ends = if runs_right { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
                 path.push((links.len(), runs_right));
                 let width = (1 + pieces / (turns + 1)).max(2);
-                links.push(SchematicLink { ends: ends.map(|end| end.0), ports: ends.map(|end| end.1), width });
+                links.push(SchematicLink {
+                    ends: ends.map(|(vertex, _)| vertex),
+                    ports: ends.map(|(_, port)| port),
+                    width,
+                });
             }
             paths.push(path);
         }
-        Self { column: columns(vertices, &links), links, paths, flipped }
+        Self { column: assign_columns(vertices, &links), links, paths, flipped }
     }
 }
 
-/// As far left as the links allow; then whatever shortens more links than it lengthens moves right.
-fn columns(vertices: usize, links: &[SchematicLink]) -> Vec<usize> {
+/// Puts each vertex as far left as its links allow. Then whatever shortens more links than it lengthens moves right.
+fn assign_columns(vertices: usize, links: &[SchematicLink]) -> Vec<usize> {
     let graph = graph(vertices, links.iter().map(|link| (link.ends, link.width)));
     let order = toposort(&graph, None).unwrap_or_default();
     let mut column = vec![0; vertices];

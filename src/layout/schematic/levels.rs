@@ -5,11 +5,13 @@ use std::collections::VecDeque;
 use crate::common::spatial::groups;
 
 /// What it costs to put a branch on the wrong side, counted in crossings.
-const WRONG_SIDE: usize = 1000;
-const ROUNDS: usize = 6;
+const WRONG_SIDE_COST: usize = 1000;
+/// Every strand is moved to its best place at most this many times.
+const MAX_ROUNDS: usize = 6;
 
+/// A wish for the order of some strands. It has a cost if it is not met.
 #[derive(Clone, Copy)]
-enum Wish {
+enum Constraint {
     Above {
         upper: usize,
         lower: usize,
@@ -26,7 +28,7 @@ enum Wish {
     },
 }
 
-impl Wish {
+impl Constraint {
     fn strands(self) -> [usize; 3] {
         match self {
             Self::Above { upper, lower, .. } => [upper, lower, lower],
@@ -34,30 +36,32 @@ impl Wish {
         }
     }
 
-    /// Nothing, until all its strands have a rank.
+    /// What the constraint costs with these ranks. It costs nothing until all its strands have a rank.
     fn cost(self, rank: &[Option<f64>]) -> usize {
         let [first, second, third] = self.strands();
         let (Some(first), Some(second), Some(third)) = (rank[first], rank[second], rank[third]) else { return 0 };
         let is_between = (first > second) != (first > third);
         match self {
             Self::Above { cost, .. } => cost * usize::from(first < second),
-            Self::Between { .. } => WRONG_SIDE * usize::from(!is_between),
+            Self::Between { .. } => WRONG_SIDE_COST * usize::from(!is_between),
             Self::Outside { .. } => 2 * usize::from(is_between),
         }
     }
 }
 
-/// A strand is a run of links on one level. The methods take links.
+/// The strands of a plan, each of which is a run of links on one level. The public methods take the indices of links.
 pub struct Strands {
     of_link: Vec<usize>,
-    /// The first and last column of each.
+    /// The first and last column of each strand.
     spans: Vec<[usize; 2]>,
+    /// The number of links in each strand.
     sizes: Vec<usize>,
+    /// For each strand, those that branch from it or that it branches from.
     attached: Vec<Vec<usize>>,
-    /// How many of its two ends are branches of other strands.
+    /// For each strand, how many of its two ends are branches of other strands.
     branch_ends: Vec<usize>,
     crossover: Vec<bool>,
-    wishes: Vec<Wish>,
+    constraints: Vec<Constraint>,
 }
 
 impl Strands {
@@ -78,7 +82,7 @@ impl Strands {
             attached: vec![Vec::new(); count],
             branch_ends: vec![0; count],
             crossover: vec![false; count],
-            wishes: Vec::new(),
+            constraints: Vec::new(),
         }
     }
 
@@ -93,17 +97,18 @@ impl Strands {
             let passing = (0..self.spans.len()).filter(|other| {
                 !outer.contains(other) && (self.spans[*other][0]..self.spans[*other][1]).contains(&gap)
             });
-            self.wishes.extend(passing.map(|middle| Wish::Outside { middle, outer }));
+            self.constraints.extend(passing.map(|middle| Constraint::Outside { middle, outer }));
         }
     }
 
     pub fn want_above(&mut self, upper: usize, lower: usize, is_firm: bool) {
         let [upper, lower] = [upper, lower].map(|link| self.of_link[link]);
-        self.wishes.push(Wish::Above { upper, lower, cost: if is_firm { WRONG_SIDE } else { 1 } });
+        self.constraints.push(Constraint::Above { upper, lower, cost: if is_firm { WRONG_SIDE_COST } else { 1 } });
     }
 
     pub fn want_between(&mut self, middle: usize, outer: [usize; 2]) {
-        self.wishes.push(Wish::Between { middle: self.of_link[middle], outer: outer.map(|link| self.of_link[link]) });
+        self.constraints
+            .push(Constraint::Between { middle: self.of_link[middle], outer: outer.map(|link| self.of_link[link]) });
     }
 
     /// Marks the short links between two other strands, which need no full level of their own.
@@ -135,23 +140,23 @@ impl Strands {
         order
     }
 
-    /// From the bottom up. The start keeps every side that can be kept; then each strand in turn
-    /// moves to where it costs least.
+    /// The strands from the bottom up. Each strand in turn moves to where it costs least. That is tried from an empty
+    /// stack and from the order of `by_sides`, and the cheaper result wins.
     fn stack(&self) -> Vec<usize> {
         let count = self.spans.len();
-        let mut wishes_of = vec![Vec::new(); count];
-        for &wish in &self.wishes {
-            let [a, b, c] = wish.strands();
-            [a, b].into_iter().chain((c != b).then_some(c)).for_each(|strand| wishes_of[strand].push(wish));
+        let mut constraints_of = vec![Vec::new(); count];
+        for &constraint in &self.constraints {
+            let [a, b, c] = constraint.strands();
+            [a, b].into_iter().chain((c != b).then_some(c)).for_each(|strand| constraints_of[strand].push(constraint));
         }
         let outward = self.outward();
         let sift = |mut stack: Vec<usize>| {
             let mut rank = vec![None; count];
-            for _ in 0..ROUNDS {
+            for _ in 0..MAX_ROUNDS {
                 let before = stack.clone();
                 for &strand in &outward {
                     stack.iter().enumerate().for_each(|(place, &other)| rank[other] = Some(place as f64));
-                    let related = wishes_of[strand].iter().flat_map(|wish| wish.strands());
+                    let related = constraints_of[strand].iter().flat_map(|constraint| constraint.strands());
                     let mut places: Vec<f64> =
                         related.filter_map(|other| rank[other]).flat_map(|at| [at - 0.5, at + 0.5]).collect();
                     places.sort_by(f64::total_cmp);
@@ -159,7 +164,7 @@ impl Strands {
                     let now = rank[strand];
                     let best = now.into_iter().chain(places).min_by_key(|&place| {
                         rank[strand] = Some(place);
-                        wishes_of[strand].iter().map(|wish| wish.cost(&rank)).sum::<usize>()
+                        constraints_of[strand].iter().map(|constraint| constraint.cost(&rank)).sum::<usize>()
                     });
                     rank[strand] = Some(best.unwrap_or(-1.0));
                     stack.extend(now.is_none().then_some(strand));
@@ -170,16 +175,17 @@ impl Strands {
                 }
             }
             stack.iter().enumerate().for_each(|(place, &other)| rank[other] = Some(place as f64));
-            (self.wishes.iter().map(|wish| wish.cost(&rank)).sum::<usize>(), stack)
+            (self.constraints.iter().map(|constraint| constraint.cost(&rank)).sum::<usize>(), stack)
         };
-        sift(Vec::new()).min(sift(self.by_sides(&outward))).1
+        let (_, cheapest) = sift(Vec::new()).min(sift(self.by_sides(&outward)));
+        cheapest
     }
 
     /// An order in which every branch is on its side, as far as the sides do not contradict each other.
     fn by_sides(&self, outward: &[usize]) -> Vec<usize> {
         let mut below = vec![Vec::new(); outward.len()];
-        for wish in &self.wishes {
-            if let Wish::Above { upper, lower, .. } = *wish {
+        for constraint in &self.constraints {
+            if let Constraint::Above { upper, lower, .. } = *constraint {
                 below[upper].push(lower);
             }
         }

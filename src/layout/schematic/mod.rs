@@ -6,19 +6,23 @@ mod levels;
 
 use glam::{DVec2, dvec2};
 
-use self::columns::{Grid, SchematicLink};
+use self::columns::{ColumnPlan, SchematicLink};
 use self::levels::Strands;
 use super::{Junction, JunctionKind, Layout, NodeId, Port, Side};
 use crate::common::geometry::Polyline;
 use crate::common::ids::Id;
 use crate::common::sets::HashMap;
 
-/// Between parallel tracks, in drawing units.
+/// The distance between parallel tracks, in drawing units.
 const SPACING: f64 = 20.0;
 /// The least width of a column, which has room for one symbol.
 const COLUMN: f64 = 30.0;
 /// The most columns over which a crossover is drawn as one straight line.
 const LONGEST_CROSSOVER: usize = 8;
+/// A column is at least this share as wide as a branch rises or falls in it, which limits the slope.
+const WIDTH_PER_RISE: f64 = 0.75;
+/// The short first piece of each leg of symmetric points.
+const STUB: DVec2 = dvec2(10.0, 4.0);
 
 /// The port by which the level track goes on from port 0. Points whose legs turn alike have none.
 fn straight_on(junction: &Junction) -> Option<usize> {
@@ -30,27 +34,28 @@ impl Layout {
     /// Replaces every place and shape. Connections, lengths and names stay as they are.
     pub fn draw_schematic(&mut self) {
         let chains = self.chains();
-        let grid = Grid::new(self, &chains);
-        let link_at: HashMap<Port, usize> = (grid.links.iter().enumerate())
+        let columns = ColumnPlan::new(self, &chains);
+        let link_at: HashMap<Port, usize> = (columns.links.iter().enumerate())
             .flat_map(|(index, link)| link.ports.into_iter().flatten().map(move |port| (port, index)))
             .collect();
-        let strands = self.strands(&grid, &link_at);
+        let strands = self.strands(&columns, &link_at);
         let level = strands.levels();
         let level_at = |link: usize, end: usize| {
-            let port = grid.links[link].ports[end].and_then(|port| link_at.get(&Port { index: 0, ..port }));
+            let port = columns.links[link].ports[end].and_then(|port| link_at.get(&Port { index: 0, ..port }));
             level[*port.unwrap_or(&link)] * SPACING
         };
-        let mut widths = vec![COLUMN; grid.column.iter().max().map_or(0, |last| last + 1)];
-        for (index, link) in grid.links.iter().enumerate() {
-            let [left, right] = link.ends.map(|end| grid.column[end]);
+        let mut widths = vec![COLUMN; columns.column.iter().max().map_or(0, |last| last + 1)];
+        for (index, link) in columns.links.iter().enumerate() {
+            let [left, right] = link.ends.map(|end| columns.column[end]);
             for (end, column) in [left, right - 1].into_iter().enumerate() {
-                widths[column] = widths[column].max((level_at(index, end) - level[index] * SPACING).abs() * 0.75);
+                widths[column] =
+                    widths[column].max((level_at(index, end) - level[index] * SPACING).abs() * WIDTH_PER_RISE);
             }
         }
         let mut x = vec![0.0];
         widths.iter().for_each(|width| x.push(x[x.len() - 1] + width));
         let vertices = |index: usize, link: &SchematicLink| {
-            let ([left, right], y) = (link.ends.map(|end| grid.column[end]), level[index] * SPACING);
+            let ([left, right], y) = (link.ends.map(|end| columns.column[end]), level[index] * SPACING);
             let ends = [dvec2(x[left], level_at(index, 0)), dvec2(x[right], level_at(index, 1))];
             let is_direct = strands.is_crossover(index)
                 && (ends[0].y - ends[1].y).abs() <= SPACING
@@ -60,41 +65,42 @@ impl Layout {
                 let port = link.ports[end].filter(|port| port.index > 0)?;
                 let junction =
                     self.nodes[port.node].junction().filter(|junction| junction.kind == JunctionKind::Points)?;
-                let rise = (y - ends[end].y).signum() * 4.0;
+                let rise = (y - ends[end].y).signum() * STUB.y;
                 straight_on(junction).is_none().then_some(ends[end] + dvec2(ahead, rise))
             };
             let [first, last] = [left + 1, right - 1].map(|column| (!is_direct).then_some(dvec2(x[column], y)));
-            let all = [Some(ends[0]), stub(0, 10.0), first, last, stub(1, -10.0), Some(ends[1])];
+            let all = [Some(ends[0]), stub(0, STUB.x), first, last, stub(1, -STUB.x), Some(ends[1])];
             all.into_iter().flatten().collect::<Vec<DVec2>>()
         };
         let piece = |&(index, rightward): &(usize, bool)| {
-            let mut points = vertices(index, &grid.links[index]);
+            let mut points = vertices(index, &columns.links[index]);
             if !rightward {
                 points.reverse();
             }
             points
         };
-        let lines: Vec<Polyline> = grid.paths.iter().map(|path| Polyline::new(path.iter().flat_map(piece))).collect();
+        let lines: Vec<Polyline> =
+            columns.paths.iter().map(|path| Polyline::new(path.iter().flat_map(piece))).collect();
         (self.spacing, self.true_scale) = (SPACING, None);
         chains.iter().zip(&lines).for_each(|(chain, line)| self.drape(chain, line));
         self.centre_sections();
     }
 
     /// What each junction asks of the levels of its links.
-    fn strands(&self, grid: &Grid, link_at: &HashMap<Port, usize>) -> Strands {
+    fn strands(&self, columns: &ColumnPlan, link_at: &HashMap<Port, usize>) -> Strands {
         let link = |node: NodeId, index: usize| link_at.get(&Port { node, index }).copied();
         let level_on = self
             .nodes
             .entries()
             .filter_map(|(id, node)| link(id, 0).zip(link(id, node.junction().map_or(Some(1), straight_on)?)));
-        let spans = grid.links.iter().map(|link| link.ends.map(|end| grid.column[end]));
+        let spans = columns.links.iter().map(|link| link.ends.map(|end| columns.column[end]));
         let mut strands = Strands::new(spans.collect(), level_on);
         for (id, node) in self.nodes.entries() {
             let Some(junction) = node.junction() else { continue };
             let links: Vec<usize> = (0..node.ports.len()).filter_map(|index| link(id, index)).collect();
-            links[1..].iter().for_each(|&branch| strands.attach(branch, links[0], grid.column[id.index()]));
+            links[1..].iter().for_each(|&branch| strands.attach(branch, links[0], columns.column[id.index()]));
             let mut left_of = |left: usize, right: usize, is_firm: bool| {
-                let [upper, lower] = if grid.is_flipped(id) { [right, left] } else { [left, right] };
+                let [upper, lower] = if columns.is_flipped(id) { [right, left] } else { [left, right] };
                 strands.want_above(links[upper], links[lower], is_firm);
             };
             match junction.kind {
@@ -116,11 +122,11 @@ impl Layout {
                 }
             }
         }
-        for (index, link) in grid.links.iter().enumerate() {
-            let turns = grid.links.iter().enumerate().take(index).filter(|_| link.ports.contains(&None));
+        for (index, link) in columns.links.iter().enumerate() {
+            let turns = columns.links.iter().enumerate().take(index).filter(|_| link.ports.contains(&None));
             for (other, end) in turns.flat_map(|(other, edge)| [0, 1].map(|end| (other, edge.ends[end]))) {
                 if end >= self.nodes.len() && link.ends.contains(&end) {
-                    strands.attach(index, other, grid.column[end]);
+                    strands.attach(index, other, columns.column[end]);
                 }
             }
         }

@@ -2,18 +2,20 @@
 //! the searches of `table`, so that a mistake in one shows up against the other. A change to a rule must be made in
 //! both.
 
-pub mod clash;
-pub mod course;
-pub mod lamps;
+pub mod aspects;
+pub mod conflicts;
+pub mod flank;
 pub mod overlap;
-pub mod protection;
-pub mod ways;
+pub mod routes;
+pub mod way;
 
 use crate::layout::Layout;
 use crate::project::Project;
 use crate::rules::settings::Settings;
 use crate::table::fouling::Clearances;
 
+/// The layout, rules and decisions from which all that is expected follows. Each file of this folder adds methods to
+/// it.
 pub struct Expectations<'a> {
     pub layout: &'a Layout,
     pub rules: &'a Settings,
@@ -24,8 +26,8 @@ pub struct Expectations<'a> {
 /// A route with all that follows from its way.
 pub struct ExpectedRoute {
     pub class: crate::rules::settings::Class,
-    pub course: course::ExpectedWay,
-    pub protection: protection::FlankProtection,
-    /// The preferred one first.
+    pub way: way::ExpectedWay,
+    pub flank: flank::ExpectedFlank,
+    /// The preferred overlap comes first.
     pub overlaps: Vec<overlap::ExpectedOverlap>,
 }

@@ -2,118 +2,136 @@
 //! independent counterpart of `table/overlap.rs`.
 
 use super::Expectations;
-use super::course::{ExpectedWay, follow};
-use super::protection::FlankProtection;
+use super::flank::ExpectedFlank;
+use super::way::{ExpectedWay, explore};
 use crate::layout::{Kmh, Metres, NodeId, NodeKind, Setting, Step};
 use crate::project::decisions::OverlapDecision;
 use crate::rules::settings::{Class, SpeedOf};
 
-const BUDGET: usize = 300_000;
+/// One search beyond a signal takes at most this many steps.
+const SEARCH_BUDGET: usize = 300_000;
 /// A length given by the designer includes no track that it enters by less than this.
 const SLIVER: Metres = 0.5;
+/// The element at which the designer ends an overlap is sought up to this many times the required length.
+const SEARCH_FACTOR: f64 = 5.0;
+/// For that search, the required length counts as at least this.
+const MIN_SEARCH_LENGTH: Metres = 200.0;
 
 #[derive(Clone)]
 pub struct ExpectedOverlap {
-    pub course: ExpectedWay,
-    pub protection: FlankProtection,
-    /// The lies that it holds.
+    pub way: ExpectedWay,
+    pub flank: ExpectedFlank,
+    /// The lies that the overlap holds. The pack may leave trailing points free.
     pub locked: Vec<Setting>,
-    /// The designer may end it before the end of its course.
+    /// This is less than the length of `way` if the designer ends the overlap between two elements.
     pub length: Metres,
     pub required: Metres,
     pub is_short: bool,
-    /// The speed toward the signal at stop, where its shortness lowers that.
-    pub slows_to: Option<Kmh>,
+    /// The speed toward the signal at stop, if the overlap is so short that it lowers that speed.
+    pub lowered_speed: Option<Kmh>,
 }
 
-struct Need<'a> {
-    site: &'a Expectations<'a>,
+/// What the rules ask of the overlaps of one route.
+struct OverlapRequirement<'a> {
+    expectations: &'a Expectations<'a>,
     route: &'a ExpectedWay,
+    /// A length that holds whatever the speed and gradient.
     fixed: Option<Metres>,
     speed: Option<Kmh>,
 }
 
-impl Need<'_> {
+impl OverlapRequirement<'_> {
     /// The length that is needed at `speed` where the track falls as along `steps`.
-    fn at(&self, speed: Option<Kmh>, steps: &[Step]) -> Metres {
-        let rules = &self.site.rules.overlap;
+    fn required(&self, speed: Option<Kmh>, steps: &[Step]) -> Metres {
+        let rules = &self.expectations.rules.overlap;
         self.fixed.unwrap_or_else(|| {
             let mut bands = rules.by_speed.value.iter().filter(|band| speed.is_some_and(|speed| speed <= band.up_to.0));
             let level = bands.next().map_or(rules.length.value, |band| band.length).0;
-            let falls = steps.iter().filter_map(|&step| self.site.layout.fall(step));
+            let falls = steps.iter().filter_map(|&step| self.expectations.layout.fall(step));
             let sloped = level * (1.0 + rules.per_falling_mille.value.0 * falls.fold(0.0, f64::max));
             if rules.longest.value.0 == 0.0 { sloped } else { sloped.min(level.max(rules.longest.value.0)) }
         })
     }
 
-    /// `path` is the route and then the overlap. `cut` is a length that ends inside its last step.
-    fn measured(&self, path: &[Step], cut: Option<Metres>) -> ExpectedOverlap {
-        let (layout, rules) = (self.site.layout, &self.site.rules.overlap);
-        let course = ExpectedWay::over(self.site, &path[self.route.steps.len()..]);
-        let length = cut.filter(|cut| cut + SLIVER < course.length).unwrap_or(course.length) + layout.slack;
-        let required = self.at(self.speed, path);
+    /// Builds the overlap at the end of `path`, which begins with the route. `stated_length` may end it inside its last
+    /// step.
+    fn overlap(&self, path: &[Step], stated_length: Option<Metres>) -> ExpectedOverlap {
+        let (layout, rules) = (self.expectations.layout, &self.expectations.rules.overlap);
+        let way = ExpectedWay::new(self.expectations, &path[self.route.steps.len()..]);
+        let length = stated_length.filter(|stated_length| stated_length + SLIVER < way.length).unwrap_or(way.length)
+            + layout.slack;
+        let required = self.required(self.speed, path);
         let is_short = length < required;
         let speeds = rules.by_speed.value.iter().map(|band| band.up_to.0);
-        let slower = speeds.filter(|&speed| length >= self.at(Some(speed), path)).reduce(f64::max);
-        let is_free = |lie: &Setting| {
-            !rules.lock_trailing.value && course.trailing.contains(lie) && layout.points[lie.points].coupled.is_empty()
+        let slower = speeds.filter(|&speed| length >= self.required(Some(speed), path)).reduce(f64::max);
+        let is_free = |setting: &Setting| {
+            !rules.lock_trailing.value
+                && way.trailing.contains(setting)
+                && layout.points[setting.points].coupled.is_empty()
         };
         ExpectedOverlap {
-            locked: course.lies.iter().copied().filter(|lie| !is_free(lie)).collect(),
-            slows_to: slower.filter(|_| is_short && rules.lowers_speed.value),
-            protection: FlankProtection::default(),
+            locked: way.settings.iter().copied().filter(|setting| !is_free(setting)).collect(),
+            lowered_speed: slower.filter(|_| is_short && rules.lowers_speed.value),
+            flank: ExpectedFlank::default(),
             length: length - layout.slack,
             required,
             is_short,
-            course,
+            way,
         }
     }
 
-    fn by_the_pack(&self) -> Vec<ExpectedOverlap> {
-        let (layout, mut all) = (self.site.layout, Vec::new());
-        follow(
+    /// The overlaps that the pack gives, with the preferred one first.
+    fn by_the_rules(&self) -> Vec<ExpectedOverlap> {
+        let (layout, mut overlaps) = (self.expectations.layout, Vec::new());
+        explore(
             layout,
             self.route.steps.clone(),
-            BUDGET,
+            SEARCH_BUDGET,
             |_| true,
             |path, is_dead_end| {
-                let needed = self.at(self.speed, path);
+                let required = self.required(self.speed, path);
                 let kind = &layout.nodes[layout.head(path[path.len() - 1]).node].kind;
                 let is_enough = matches!(kind, NodeKind::Joint { .. } | NodeKind::DangerPoint)
-                    && layout.length_of(&path[self.route.steps.len()..]) + layout.slack >= needed;
-                let is_done = is_dead_end || is_enough || needed == 0.0;
-                all.extend(is_done.then(|| self.measured(path, None)));
+                    && layout.length_of(&path[self.route.steps.len()..]) + layout.slack >= required;
+                let is_done = is_dead_end || is_enough || required == 0.0;
+                overlaps.extend(is_done.then(|| self.overlap(path, None)));
                 !is_done
             },
         );
-        let reversed = |overlap: &ExpectedOverlap| {
-            overlap.course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count()
+        let reversed_points = |overlap: &ExpectedOverlap| {
+            overlap.way.settings.iter().filter(|setting| setting.lie == crate::layout::Lie::Reverse).count()
         };
-        all.sort_by_key(|overlap| (overlap.is_short, reversed(overlap)));
-        all
+        overlaps.sort_by_key(|overlap| (overlap.is_short, reversed_points(overlap)));
+        overlaps
     }
 
-    fn as_decided(&self, decision: &OverlapDecision) -> Option<ExpectedOverlap> {
-        let (layout, cut, mut all) = (self.site.layout, decision.length.map(|length| length.0), Vec::new());
-        let reach = cut.map_or(5.0 * self.at(None, &[]).max(200.0), |cut| cut - SLIVER);
-        follow(
+    /// The overlap that the designer describes, if exactly one way fits the decision.
+    fn decided(&self, decision: &OverlapDecision) -> Option<ExpectedOverlap> {
+        let (layout, stated_length, mut overlaps) =
+            (self.expectations.layout, decision.length.map(|length| length.0), Vec::new());
+        let reach = stated_length
+            .map_or(SEARCH_FACTOR * self.required(None, &[]).max(MIN_SEARCH_LENGTH), |stated_length| {
+                stated_length - SLIVER
+            });
+        explore(
             layout,
             self.route.steps.clone(),
-            BUDGET,
+            SEARCH_BUDGET,
             |_| true,
             |path, _| {
                 let beyond = &path[self.route.steps.len()..];
                 let at_name =
                     decision.to.as_ref().is_some_and(|to| to.0 == layout.name(layout.head(path[path.len() - 1]).node));
                 let is_far = layout.length_of(beyond) >= reach;
-                all.extend(
-                    ((at_name && !beyond.is_empty()) || (is_far && cut.is_some())).then(|| self.measured(path, cut)),
+                overlaps.extend(
+                    ((at_name && !beyond.is_empty()) || (is_far && stated_length.is_some()))
+                        .then(|| self.overlap(path, stated_length)),
                 );
                 !at_name && !is_far
             },
         );
-        all.retain(|overlap| overlap.course.has_all(layout, &decision.via));
-        all.pop().filter(|_| all.is_empty())
+        overlaps.retain(|overlap| overlap.way.takes(layout, &decision.via));
+        overlaps.pop().filter(|_| overlaps.is_empty())
     }
 }
 
@@ -122,10 +140,10 @@ impl Expectations<'_> {
     pub fn crossings_behind(&self, route: &ExpectedWay, class: Class) -> Vec<NodeId> {
         let (layout, reach, mut crossings) = (self.layout, self.rules.routes.level_crossings.value.0, Vec::new());
         if class != Class::Shunt && layout.nodes[route.end(layout)].signal().is_some() {
-            follow(
+            explore(
                 layout,
                 vec![route.last()],
-                BUDGET,
+                SEARCH_BUDGET,
                 |_| true,
                 |path, _| {
                     let (node, is_near) =
@@ -140,7 +158,7 @@ impl Expectations<'_> {
         crossings
     }
 
-    /// They have no flank protection yet.
+    /// The overlaps of a route, with the preferred one first. They have no flank protection yet.
     pub fn overlaps(&self, route: &ExpectedWay, class: Class) -> Vec<ExpectedOverlap> {
         let (layout, rules) = (self.layout, &self.rules.overlap);
         let end = &layout.nodes[route.end(layout)];
@@ -156,21 +174,21 @@ impl Expectations<'_> {
                 last.and_then(|step| layout.speed(*step))
             }
         };
-        let need = Need { site: self, route, fixed, speed };
-        let given =
-            self.project.overlaps.iter().filter(|given| class == Class::Main && given.what.signal.0 == end.name.text);
-        let mut all: Vec<ExpectedOverlap> = given.filter_map(|given| need.as_decided(&given.what)).collect();
-        if all.is_empty() {
-            all = need.by_the_pack();
+        let requirement = OverlapRequirement { expectations: self, route, fixed, speed };
+        let decisions = self.project.overlaps.iter().filter(|_| class == Class::Main);
+        let decisions = decisions.filter(|decision| decision.what.signal.0 == end.name.text);
+        let mut overlaps: Vec<ExpectedOverlap> =
+            decisions.filter_map(|decision| requirement.decided(&decision.what)).collect();
+        if overlaps.is_empty() {
+            overlaps = requirement.by_the_rules();
         }
         for choices in self.decisions_on(route, class).filter_map(|decision| decision.overlaps.as_ref()) {
-            if choices.iter().all(|lies| all.iter().any(|overlap| overlap.course.has_all(layout, lies))) {
-                let rank =
-                    |overlap: &ExpectedOverlap| choices.iter().position(|lies| overlap.course.has_all(layout, lies));
-                all.retain(|overlap| rank(overlap).is_some());
-                all.sort_by_key(rank);
+            if choices.iter().all(|lies| overlaps.iter().any(|overlap| overlap.way.takes(layout, lies))) {
+                let rank = |overlap: &ExpectedOverlap| choices.iter().position(|lies| overlap.way.takes(layout, lies));
+                overlaps.retain(|overlap| rank(overlap).is_some());
+                overlaps.sort_by_key(rank);
             }
         }
-        all
+        overlaps
     }
 }

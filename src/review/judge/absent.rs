@@ -2,63 +2,61 @@
 
 use std::collections::BTreeMap;
 
-use super::{Fault, Judge, Listed};
+use super::{Fault, Judge, WrittenRoute};
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
 use crate::common::words::{counted, short_list};
 use crate::layout::{NodeId, Step};
 use crate::review::expected::ExpectedRoute;
-use crate::review::expected::course::ExpectedWay;
+use crate::review::expected::way::ExpectedWay;
 use crate::rules::settings::Class;
 
 impl Judge<'_> {
-    /// Reports the routes that the table lacks. Returns them, and whether all could be found.
-    pub fn absent(&self, routes: &[Listed]) -> (Vec<ExpectedRoute>, bool) {
-        let (site, layout) = (&self.site, self.site.layout);
+    /// Reports the routes that the table lacks. Returns them, and whether they and the listed ones are all the routes.
+    pub fn absent_routes(&self, routes: &[WrittenRoute]) -> (Vec<ExpectedRoute>, bool) {
+        let (expectations, layout) = (&self.expectations, self.layout);
         let listed: HashSet<(Class, &[Step])> =
-            routes.iter().map(|route| (route.plan.class, &route.plan.course.steps[..])).collect();
+            routes.iter().map(|route| (route.expected.class, &route.expected.way.steps[..])).collect();
         let (mut absent, mut is_complete) = (Vec::new(), true);
-        let signals = layout.by_name(layout.signals().map(|signal| signal.0));
+        let signals = layout.by_name(layout.signals().map(|(signal, _)| signal));
         for (class, &start) in
             [Class::Main, Class::Shunt].into_iter().flat_map(|class| signals.iter().map(move |signal| (class, signal)))
         {
-            let ways = site.ways(start, class == Class::Shunt, |_| true);
+            let routes_from_start = expectations.route_paths(start, class == Class::Shunt, |_| true);
             let mut by_end: BTreeMap<NodeId, Vec<Vec<Step>>> = BTreeMap::new();
-            ways.paths
+            routes_from_start
+                .paths
                 .into_iter()
                 .for_each(|path| by_end.entry(layout.head(path[path.len() - 1]).node).or_default().push(path));
-            is_complete &= ways.complete;
+            is_complete &= routes_from_start.complete;
             for end in layout.by_name(by_end.keys().copied()) {
-                let (all, limit) = (&by_end[&end], site.rules.routes.variant_limit.value.get());
-                let given = all.iter().filter(|path| listed.contains(&(class, path))).count();
+                let (paths, limit) = (&by_end[&end], expectations.rules.routes.variant_limit.value.get());
+                let listed_count = paths.iter().filter(|path| listed.contains(&(class, path))).count();
                 // The pack's limit leaves out variants on purpose.
-                if given > 0 && (all.len() > limit || !ways.complete) {
+                if listed_count > 0 && (paths.len() > limit || !routes_from_start.complete) {
                     is_complete = false;
                     continue;
                 }
-                if !ways.complete
+                if !routes_from_start.complete
                     && routes
                         .iter()
-                        .any(|route| (route.plan.course.start(layout), route.plan.course.end(layout)) == (start, end))
+                        .any(|route| (route.expected.way.start(layout), route.expected.way.end(layout)) == (start, end))
                 {
                     continue;
                 }
-                let lacking = all
-                    .iter()
-                    .filter(|path| !listed.contains(&(class, path)))
-                    .take(limit)
-                    .map(|path| ExpectedWay::over(site, path));
+                let unlisted = paths.iter().filter(|path| !listed.contains(&(class, path)));
+                let lacking = unlisted.take(limit).map(|path| ExpectedWay::new(expectations, path));
                 let lacking: Vec<ExpectedWay> = lacking
-                    .filter(|course| !site.decisions_on(course, class).any(|decision| decision.suppress))
+                    .filter(|way| !expectations.decisions_on(way, class).any(|decision| decision.suppress))
                     .collect();
                 if !lacking.is_empty() {
-                    self.report_absent(&lacking, class, given > 0);
+                    self.report_absent(&lacking, class, listed_count > 0);
                 }
-                absent.extend(lacking.into_iter().map(|course| ExpectedRoute {
+                absent.extend(lacking.into_iter().map(|way| ExpectedRoute {
                     class,
-                    overlaps: site.overlaps(&course, class),
-                    course,
-                    protection: Default::default(),
+                    overlaps: expectations.overlaps(&way, class),
+                    way,
+                    flank: Default::default(),
                 }));
             }
         }
@@ -66,10 +64,9 @@ impl Judge<'_> {
     }
 
     fn report_absent(&self, lacking: &[ExpectedWay], class: Class, has_others: bool) {
-        let layout = self.site.layout;
+        let layout = self.layout;
         let (start, end) = (lacking[0].start(layout), lacking[0].end(layout));
-        let lies =
-            |course: &ExpectedWay| course.lies.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
+        let lies = |way: &ExpectedWay| way.settings.iter().map(|&lie| layout.signed(lie)).collect::<Vec<_>>().join(" ");
         let ways: Vec<String> = lacking.iter().map(lies).filter(|lies| !lies.is_empty()).collect();
         let what = match (has_others, class) {
             (true, _) => format!("{} of the route", counted(lacking.len(), "variant")),

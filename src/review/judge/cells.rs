@@ -22,13 +22,22 @@ pub const FLANK: [Field; 6] = [
 ];
 
 /// An item with the column that it stands in.
-pub type Said = (Item, usize);
+pub type ListedItem = (Item, usize);
 
 /// An element that should be listed, and the kinds of column that can hold it.
-pub struct Due<'a> {
+pub struct RequiredItem<'a> {
     pub name: &'a str,
     pub lie: Option<Lie>,
     pub fields: &'a [Field],
+}
+
+/// What to make of an item that is listed but not required.
+pub enum Surplus {
+    Allowed,
+    /// It only restricts traffic.
+    Needless,
+    /// The text says why, and goes on from the item's name in the message.
+    Unsafe(String),
 }
 
 /// One kind of list in one row.
@@ -47,7 +56,8 @@ fn label(name: &str, lie: Option<Lie>) -> String {
 }
 
 impl Judge<'_> {
-    fn raw<'c>(&self, cell: &'c WrittenCell) -> Cow<'c, [Item]> {
+    /// The items of one cell, read with the names that its kind of column can hold.
+    fn cell_items<'c>(&self, cell: &'c WrittenCell) -> Cow<'c, [Item]> {
         let (names, none) = (self.names, Vocabulary::default());
         let (plain, with_points) = match cell.field {
             Field::Sections | Field::FlankSpace => (&names.sections, false),
@@ -62,7 +72,8 @@ impl Judge<'_> {
         cell.items.as_deref().map_or_else(|| names.items(&cell.text, plain, with_points).into(), Cow::from)
     }
 
-    /// Where no points of a column have a sign, those outside brackets are normal.
+    /// The sheets and columns in which normal points have a sign. In any other column, points without a sign are
+    /// normal.
     pub fn signed_columns(&self) -> HashSet<(usize, usize)> {
         let mut signed = HashSet::default();
         for (entry, cell) in
@@ -73,30 +84,31 @@ impl Judge<'_> {
                 Field::Points | Field::PointsLocked | Field::Flank | Field::FlankPoints | Field::Overlaps
             );
             if is_mixed && !signed.contains(&(entry.sheet, cell.column)) {
-                let has_normal = self.raw(cell).iter().any(|item| item.lie == Some(Lie::Normal));
+                let has_normal = self.cell_items(cell).iter().any(|item| item.lie == Some(Lie::Normal));
                 signed.extend((has_normal || cell.items.is_some()).then_some((entry.sheet, cell.column)));
             }
         }
         signed
     }
 
-    /// What the cells of these kinds say; `None` if the row has no such cell. A cell that gives a whole
+    /// The items in the cells with these `fields`, or `None` if the row has no such cell. A cell that gives a whole
     /// overlap counts among the points with its points, and among the sections with the rest.
-    pub fn said(&self, entry: &RouteEntry, fields: &[Field]) -> Option<Vec<Said>> {
-        let mut said: Option<Vec<Said>> = None;
+    pub fn listed_items(&self, entry: &RouteEntry, fields: &[Field]) -> Option<Vec<ListedItem>> {
+        let mut listed: Option<Vec<ListedItem>> = None;
         for cell in &entry.cells {
-            let shares =
+            let is_whole_overlap =
                 cell.field == Field::Overlaps && (fields.contains(&Field::Points) || fields.contains(&Field::Sections));
-            if !shares && !fields.contains(&cell.field) {
+            if !is_whole_overlap && !fields.contains(&cell.field) {
                 continue;
             }
-            let mut items = self.raw(cell).into_owned();
+            let mut items = self.cell_items(cell).into_owned();
             let is_points = |item: &Item| {
                 let other = if cell.field == Field::Flank { &self.names.stops } else { &self.names.sections };
-                let is_alone = POINTS.contains(&cell.field) || FLANK[1..4].contains(&cell.field);
+                let is_only_for_points = POINTS.contains(&cell.field)
+                    || matches!(cell.field, Field::FlankPoints | Field::FlankNormal | Field::FlankReverse);
                 item.lie.is_some()
                     || (self.names.points.has(&item.name)
-                        && (is_alone
+                        && (is_only_for_points
                             || (matches!(cell.field, Field::Flank | Field::Overlaps) && !other.has(&item.name))))
             };
             let implied = match cell.field {
@@ -104,106 +116,98 @@ impl Judge<'_> {
                 Field::PointsReverse | Field::FlankReverse => Some(Lie::Reverse),
                 _ => (!self.signed.contains(&(entry.sheet, cell.column))).then_some(Lie::Normal),
             };
-            items.retain(|item| !shares || is_points(item) == fields.contains(&Field::Points));
-            if !(shares && items.is_empty() && fields.contains(&Field::Points)) {
+            items.retain(|item| !is_whole_overlap || is_points(item) == fields.contains(&Field::Points));
+            if !(is_whole_overlap && items.is_empty() && fields.contains(&Field::Points)) {
                 let named = &self.written.sheets[entry.sheet].named;
                 let placed = |item: Item| {
                     let column =
                         named.get(&item.name).filter(|_| cell.items.is_some()).map_or(cell.column, |column| *column);
                     (Item { lie: item.lie.or(implied.filter(|_| is_points(&item))), ..item }, column)
                 };
-                said.get_or_insert_default().extend(items.into_iter().map(placed));
+                listed.get_or_insert_default().extend(items.into_iter().map(placed));
             }
         }
-        said
+        listed
     }
 
-    /// The lies among `said` of points that the layout has.
-    pub fn settings(&self, said: &[Said]) -> Vec<Setting> {
-        let setting =
-            |(item, _): &Said| Some(Setting { lie: item.lie?, points: *self.machines.get(item.name.as_str())? });
-        said.iter().filter_map(setting).collect()
+    /// The lies among `listed` of points that the layout has.
+    pub fn settings(&self, listed: &[ListedItem]) -> Vec<Setting> {
+        let setting = |(item, _): &ListedItem| {
+            Some(Setting { lie: item.lie?, points: *self.points_by_name.get(item.name.as_str())? })
+        };
+        listed.iter().filter_map(setting).collect()
     }
 
-    /// Reports what is missing, wrong, surplus or unknown. `excuse` may allow a surplus item (`Ok`), or say
-    /// why it is unsafe.
+    /// Reports what is missing, wrong, surplus or unknown in one list. `known` has the names that such a list can hold.
     pub fn compare(
         &self,
-        subject: &JudgedList,
-        said: &[Said],
-        due: &[Due],
+        list: &JudgedList,
+        listed: &[ListedItem],
+        required: &[RequiredItem],
         known: &[&Vocabulary],
-        excuse: impl Fn(&Item) -> Result<(), Option<String>>,
+        judge_surplus: impl Fn(&Item) -> Surplus,
     ) {
-        let JudgedList { entry, owner, family, noun } = *subject;
-        let stated: HashSet<(&str, Option<Lie>)> =
-            said.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
-        let wanted: HashSet<(&str, Option<Lie>)> =
-            due.iter().map(|wanted_item| (wanted_item.name, wanted_item.lie)).collect();
+        let JudgedList { entry, owner, family, noun } = *list;
+        let listed_set: HashSet<(&str, Option<Lie>)> =
+            listed.iter().map(|(item, _)| (item.name.as_str(), item.lie)).collect();
+        let required_set: HashSet<(&str, Option<Lie>)> =
+            required.iter().map(|needed| (needed.name, needed.lie)).collect();
         let (mut missing, mut surplus): (Vec<(usize, String)>, _) = (Vec::new(), Vec::new());
-        let mut turned: HashSet<&str> = HashSet::default();
-        for (item, column) in said.iter().filter(|(item, _)| !wanted.contains(&(item.name.as_str(), item.lie))) {
+        let mut in_wrong_lie: HashSet<&str> = HashSet::default();
+        for (item, column) in listed.iter().filter(|(item, _)| !required_set.contains(&(item.name.as_str(), item.lie)))
+        {
             let shown = label(&item.name, item.lie);
             let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";
-            if let Some(right) =
-                due.iter().find(|wanted_item| wanted_item.name == item.name && wanted_item.lie.is_some() && is_points)
+            if let Some(correct) =
+                required.iter().find(|needed| needed.name == item.name && needed.lie.is_some() && is_points)
             {
-                let right = label(right.name, right.lie);
-                turned.insert(&item.name);
-                self.report(
-                    entry,
-                    *column,
-                    true,
-                    &format!("{family}-wrong"),
-                    format!("{owner} needs {right}, not {shown}"),
-                    format!("write {right}"),
-                );
-            } else if let Err(danger) = excuse(item) {
-                match danger {
+                let correct = label(correct.name, correct.lie);
+                in_wrong_lie.insert(&item.name);
+                let message = format!("{owner} needs {correct}, not {shown}");
+                self.report(entry, *column, true, &format!("{family}-wrong"), message, format!("write {correct}"));
+            } else {
+                match judge_surplus(item) {
+                    Surplus::Allowed => {}
                     _ if !known.iter().any(|names| names.has(&item.name)) => {
-                        self.unknown(entry, *column, noun, &item.name, known.iter().flat_map(|names| names.all()))
+                        let known = known.iter().flat_map(|names| names.all());
+                        self.report_unknown(entry, *column, noun, &item.name, known)
                     }
-                    Some(danger) => self.report(
-                        entry,
-                        *column,
-                        true,
-                        &format!("{family}-wrong"),
-                        format!("{owner} lists {shown}, {danger}"),
-                        "remove it".to_owned(),
-                    ),
-                    None => surplus.push((*column, shown)),
+                    Surplus::Unsafe(danger) => {
+                        let message = format!("{owner} lists {shown}, {danger}");
+                        self.report(entry, *column, true, &format!("{family}-wrong"), message, "remove it".to_owned())
+                    }
+                    Surplus::Needless => surplus.push((*column, shown)),
                 }
             }
         }
-        for wanted_item in due.iter().filter(|wanted_item| {
-            !stated.contains(&(wanted_item.name, wanted_item.lie)) && !turned.contains(wanted_item.name)
-        }) {
-            let cell = entry.cells.iter().find(|cell| wanted_item.fields.contains(&cell.field));
+        for needed in required
+            .iter()
+            .filter(|needed| !listed_set.contains(&(needed.name, needed.lie)) && !in_wrong_lie.contains(needed.name))
+        {
+            let cell = entry.cells.iter().find(|cell| needed.fields.contains(&cell.field));
             let named = self.written.sheets[entry.sheet]
                 .named
-                .get(wanted_item.name)
+                .get(needed.name)
                 .filter(|_| cell.is_some_and(|cell| cell.items.is_some()));
-            missing.extend(
-                cell.map(|cell| {
-                    (named.map_or(cell.column, |column| *column), label(wanted_item.name, wanted_item.lie))
-                }),
-            );
+            missing
+                .extend(cell.map(|cell| (named.map_or(cell.column, |column| *column), label(needed.name, needed.lie))));
         }
-        for (mut found, is_missing) in [(missing, true), (surplus, false)] {
-            found.sort_by_key(|fault| fault.0);
-            found.dedup();
-            for same in found.chunk_by(|a, b| a.0 == b.0) {
-                let list = short_list(&same.iter().map(|fault| &fault.1).collect::<Vec<_>>(), 12);
-                let them = if same.len() == 1 { "it" } else { "them" };
+        for (mut faults, is_missing) in [(missing, true), (surplus, false)] {
+            faults.sort_by_key(|&(column, _)| column);
+            faults.dedup();
+            for in_one_column in faults.chunk_by(|(a, _), (b, _)| a == b) {
+                let (column, _) = in_one_column[0];
+                let labels = short_list(&in_one_column.iter().map(|(_, label)| label).collect::<Vec<_>>(), 12);
+                let them = if in_one_column.len() == 1 { "it" } else { "them" };
                 let (kind, message, hint) = match is_missing {
-                    true => ("missing", format!("{owner} lacks {noun} {list}"), format!("add {them}")),
+                    true => ("missing", format!("{owner} lacks {noun} {labels}"), format!("add {them}")),
                     false => (
                         "surplus",
-                        format!("{owner} does not need {noun} {list} here"),
+                        format!("{owner} does not need {noun} {labels} here"),
                         format!("remove {them}, unless a rule outside the pack asks for {them}"),
                     ),
                 };
-                self.report(entry, same[0].0, is_missing, &format!("{family}-{kind}"), message, hint);
+                self.report(entry, column, is_missing, &format!("{family}-{kind}"), message, hint);
             }
         }
     }

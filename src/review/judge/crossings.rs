@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{Due, JudgedList};
-use super::{Judge, Listed};
+use super::cells::{JudgedList, RequiredItem, Surplus};
+use super::{Judge, WrittenRoute};
 use crate::layout::NodeId;
 use crate::project::columns::Field;
 use crate::review::written::{Item, RouteEntry};
@@ -13,22 +13,31 @@ const FIELDS: &[Field] = &[Field::LevelCrossings];
 
 impl Judge<'_> {
     /// The crossings of the overlaps belong in the row of the route, unless the overlaps have rows that give them.
-    pub(super) fn level_crossings(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>, owner: &str) {
-        let Some(said) = self.said(entry, FIELDS) else { return };
-        let (layout, plan) = (self.site.layout, &route.plan);
+    pub(super) fn judge_level_crossings(
+        &self,
+        route: &WrittenRoute,
+        entry: &RouteEntry,
+        index: Option<usize>,
+        owner: &str,
+    ) {
+        let Some(listed) = self.listed_items(entry, FIELDS) else { return };
+        let (layout, expected) = (self.layout, &route.expected);
         let named = |nodes: &[NodeId]| nodes.iter().map(|&node| layout.name(node)).collect::<Vec<_>>();
-        let overlaps = index.map_or(&plan.overlaps[..], |index| &plan.overlaps[index..=index]);
-        let beyond: Vec<&str> = overlaps.iter().flat_map(|overlap| named(&overlap.course.level_crossings)).collect();
-        let stand_apart =
+        let overlaps = index.map_or(&expected.overlaps[..], |index| &expected.overlaps[index..=index]);
+        let in_overlaps: Vec<&str> = overlaps.iter().flat_map(|overlap| named(&overlap.way.level_crossings)).collect();
+        let has_overlap_rows =
             route.entries.iter().any(|(other, _)| other.is_overlap && other.cell(Field::LevelCrossings).is_some());
-        let mut due: BTreeSet<&str> = beyond.iter().copied().filter(|_| entry.is_overlap || !stand_apart).collect();
+        let mut required: BTreeSet<&str> =
+            in_overlaps.iter().copied().filter(|_| entry.is_overlap || !has_overlap_rows).collect();
         if !entry.is_overlap {
-            due.extend(named(&plan.course.level_crossings));
-            due.extend(named(&self.site.crossings_behind(&plan.course, plan.class)));
+            required.extend(named(&expected.way.level_crossings));
+            required.extend(named(&self.expectations.crossings_behind(&expected.way, expected.class)));
         }
-        let due: Vec<Due> = due.into_iter().map(|name| Due { name, lie: None, fields: FIELDS }).collect();
-        let subject = JudgedList { entry, owner, family: "crossing", noun: "level crossing" };
-        let excuse = |item: &Item| if beyond.contains(&item.name.as_str()) { Ok(()) } else { Err(None) };
-        self.compare(&subject, &said, &due, &[&self.names.level_crossings], excuse);
+        let required: Vec<RequiredItem> =
+            required.into_iter().map(|name| RequiredItem { name, lie: None, fields: FIELDS }).collect();
+        let list = JudgedList { entry, owner, family: "crossing", noun: "level crossing" };
+        let judge_surplus =
+            |item: &Item| if in_overlaps.contains(&item.name.as_str()) { Surplus::Allowed } else { Surplus::Needless };
+        self.compare(&list, &listed, &required, &[&self.names.level_crossings], judge_surplus);
     }
 }

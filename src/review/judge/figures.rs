@@ -3,16 +3,18 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Judge, Listed};
+use super::{Judge, WrittenRoute};
 use crate::document::quantity;
 use crate::project::columns::Field;
-use crate::review::expected::lamps::Lamps;
+use crate::review::expected::aspects::Shown;
 use crate::review::expected::overlap::ExpectedOverlap;
 use crate::review::written::{RouteEntry, WrittenCell};
 use crate::rules::settings::Class;
 
-/// People round a length, and measure it from a slightly different place. It counts within this many metres, or this share.
-const LENGTH_TOLERANCE: (f64, f64) = (1.0, 0.01);
+/// People round a length, and measure it from a slightly different place. It counts as right within this many metres.
+const LENGTH_TOLERANCE: f64 = 1.0;
+/// A length also counts as right within this share of itself.
+const RELATIVE_LENGTH_TOLERANCE: f64 = 0.01;
 /// A speed that was converted from miles per hour is off by less than this many km/h.
 const SPEED_TOLERANCE: f64 = 0.9;
 /// A time is written in whole seconds.
@@ -28,7 +30,7 @@ const SPEEDS: Units = &[("km/h", 1.0), ("kmh", 1.0), ("kph", 1.0), ("mph", 1.609
 const TIMES: Units = &[("s", 1.0), ("sec", 1.0), ("secs", 1.0), ("seconds", 1.0), ("min", 60.0), ("minutes", 60.0)];
 
 /// What the layout and the pack give for one cell.
-struct Right {
+struct ExpectedFigure {
     /// Each value that may be written, the usual one first. There is none if nothing is known.
     values: Vec<RangeInclusive<f64>>,
     /// Whether too much is the unsafe side, rather than too little.
@@ -37,7 +39,7 @@ struct Right {
     is_needed: bool,
 }
 
-impl Right {
+impl ExpectedFigure {
     fn of(values: impl IntoIterator<Item = f64>, is_limit: bool) -> Self {
         Self { values: values.into_iter().map(|value| value..=value).collect(), is_limit, is_needed: false }
     }
@@ -69,7 +71,7 @@ fn readings(text: &str, heading: &str, units: Units) -> Vec<f64> {
     let is_in_heading =
         |unit: &str| heading.split(|c: char| !c.is_alphanumeric() && c != '/').skip(1).any(|word| word == unit);
     let of_heading =
-        units.iter().rev().find(|unit| !unit.0.is_empty() && is_in_heading(unit.0)).map_or(1.0, |unit| unit.1);
+        units.iter().rev().find(|(unit, _)| !unit.is_empty() && is_in_heading(unit)).map_or(1.0, |&(_, size)| size);
     let with_unit = |&(unit, size): &(&str, f64)| {
         Some((text.strip_suffix(unit).filter(|bare| quantity::number(bare, &[]).is_ok())?, size))
     };
@@ -81,44 +83,59 @@ fn readings(text: &str, heading: &str, units: Units) -> Vec<f64> {
 }
 
 impl Judge<'_> {
-    /// `None` where the route has no such thing, as a route to the open line has no overlap.
-    fn right(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>, field: Field) -> Option<Right> {
-        let (plan, rules) = (&route.plan, self.site.rules);
-        let overlaps = index.map_or(&plan.overlaps[..], |index| &plan.overlaps[index..=index]);
-        let slows_to = overlaps.first().and_then(|overlap| overlap.slows_to);
-        let speed =
-            |speeds: [Option<f64>; 2], is_needed| Right { is_needed, ..Right::of(speeds.into_iter().flatten(), true) };
+    /// The figure that a cell should have. It is `None` where the route has no such thing, as a route to the open line
+    /// has no overlap.
+    fn expected_figure(
+        &self,
+        route: &WrittenRoute,
+        entry: &RouteEntry,
+        index: Option<usize>,
+        field: Field,
+    ) -> Option<ExpectedFigure> {
+        let (expected, rules) = (&route.expected, &self.rules.settings);
+        let overlaps = index.map_or(&expected.overlaps[..], |index| &expected.overlaps[index..=index]);
+        let lowered_speed = overlaps.first().and_then(|overlap| overlap.lowered_speed);
+        let speed = |speeds: [Option<f64>; 2], is_needed| ExpectedFigure {
+            is_needed,
+            ..ExpectedFigure::of(speeds.into_iter().flatten(), true)
+        };
         Some(match field {
-            Field::Length if !entry.is_overlap => Right::of([plan.course.length], true),
-            Field::Speed if !entry.is_overlap => speed([plan.course.speed, slows_to], plan.course.turns_out),
-            Field::Speed | Field::OverlapSpeed => speed([slows_to.or(plan.course.speed), None], slows_to.is_some()),
-            Field::SpeedSign if matches!(plan.class, Class::Shunt | Class::CallOn) => return None,
+            Field::Length if !entry.is_overlap => ExpectedFigure::of([expected.way.length], true),
+            Field::Speed if !entry.is_overlap => speed([expected.way.speed, lowered_speed], expected.way.diverging),
+            Field::Speed | Field::OverlapSpeed => {
+                speed([lowered_speed.or(expected.way.speed), None], lowered_speed.is_some())
+            }
+            Field::SpeedSign if matches!(expected.class, Class::Shunt | Class::CallOn) => return None,
             Field::SpeedSign => {
-                speed([self.site.lamps(&plan.course, Lamps::default(), slows_to).signs[0].map(f64::from), None], true)
+                let [sign, _] = self.expectations.start_aspect(&expected.way, Shown::default(), lowered_speed).signs;
+                speed([sign.map(f64::from), None], true)
             }
             Field::ApproachLocking => {
-                let time = if plan.class == Class::Shunt {
+                let time = if expected.class == Class::Shunt {
                     &rules.shunt.approach_locking
                 } else {
                     &rules.routes.approach_locking
                 };
-                Right { is_needed: true, ..Right::of(Some(time.value.0).filter(|&seconds| seconds > 0.0), false) }
+                ExpectedFigure {
+                    is_needed: true,
+                    ..ExpectedFigure::of(Some(time.value.0).filter(|&seconds| seconds > 0.0), false)
+                }
             }
             _ if overlaps.is_empty() => return None,
-            Field::Length | Field::OverlapLength => Right::of_overlaps(overlaps),
-            Field::RequiredLength => Right::of(overlaps.iter().map(|overlap| overlap.required), false),
-            _ => Right::of([rules.overlap.release_delay.value.0], false),
+            Field::Length | Field::OverlapLength => ExpectedFigure::of_overlaps(overlaps),
+            Field::RequiredLength => ExpectedFigure::of(overlaps.iter().map(|overlap| overlap.required), false),
+            _ => ExpectedFigure::of([rules.overlap.release_delay.value.0], false),
         })
     }
 
-    fn figure(&self, entry: &RouteEntry, owner: &str, cell: &WrittenCell, right: &Right) {
+    fn judge_figure(&self, entry: &RouteEntry, owner: &str, cell: &WrittenCell, figure: &ExpectedFigure) {
         let ((family, noun, units), text) = (kind(cell.field), cell.text.trim());
         let shown = |value: f64| format!("{} {}", (value * 10.0).round() / 10.0, units[0].0).trim_end().to_owned();
         let is_blank = text.is_empty() || (text != "0" && self.names.is_nothing(text));
         let is_line_speed = family == "speed" && LINE_SPEED.contains(&text.to_lowercase().as_str());
-        let Some(usual) = right.values.first().map(|range| *range.end()) else {
+        let Some(usual) = figure.values.first().map(|range| *range.end()) else {
             return if !(is_blank || is_line_speed) {
-                self.unverifiable().push((entry.sheet, cell.column))
+                self.unverifiable_cells().push((entry.sheet, cell.column))
             };
         };
         let hint = match family {
@@ -127,51 +144,39 @@ impl Judge<'_> {
         };
         if is_blank || is_line_speed {
             let message = format!("{owner} needs {noun} of {}, and has none", shown(usual));
-            return if right.is_needed {
+            return if figure.is_needed {
                 self.report(entry, cell.column, true, &format!("{family}-missing"), message, hint)
             };
         }
         let tolerance = match family {
-            "length" => LENGTH_TOLERANCE.0.max(usual * LENGTH_TOLERANCE.1) + self.site.layout.slack,
+            "length" => LENGTH_TOLERANCE.max(usual * RELATIVE_LENGTH_TOLERANCE) + self.layout.slack,
             "speed" => SPEED_TOLERANCE,
             _ => TIME_TOLERANCE,
         };
         let heading = &self.written.sheets[entry.sheet].columns[cell.column].text;
         let readings = readings(text, heading, units);
         let fits = |value: &f64| {
-            right.values.iter().any(|range| (range.start() - tolerance..=range.end() + tolerance).contains(value))
+            figure.values.iter().any(|range| (range.start() - tolerance..=range.end() + tolerance).contains(value))
         };
         let Some(&value) = readings.iter().min_by(|a, b| (*a - usual).abs().total_cmp(&(*b - usual).abs())) else {
-            return self.report(
-                entry,
-                cell.column,
-                true,
-                "figure-unclear",
-                format!("`{text}` is not {noun} that can be read"),
-                hint,
-            );
+            let message = format!("`{text}` is not {noun} that can be read");
+            return self.report(entry, cell.column, true, "figure-unclear", message, hint);
         };
         if !readings.iter().any(fits) {
             let is_overlap = cell.field == Field::OverlapLength || (cell.field == Field::Length && entry.is_overlap);
             let message = format!("{owner} has {noun} of {}, not {}", shown(usual), shown(value));
-            self.report(
-                entry,
-                cell.column,
-                is_overlap || (value > usual) == right.is_limit,
-                &format!("{family}-wrong"),
-                message,
-                hint,
-            );
+            let is_unsafe = is_overlap || (value > usual) == figure.is_limit;
+            self.report(entry, cell.column, is_unsafe, &format!("{family}-wrong"), message, hint);
         }
     }
 
-    /// `index` is the overlap that the row is about, or that it gives with its route.
-    pub(super) fn figures(&self, route: &Listed, entry: &RouteEntry, index: Option<usize>) {
+    /// Judges every figure of a row. `index` is the overlap that the row is about, or that it gives with its route.
+    pub(super) fn judge_figures(&self, route: &WrittenRoute, entry: &RouteEntry, index: Option<usize>) {
         let owner = route.title(index.filter(|_| entry.is_overlap));
         for cell in entry.cells.iter().filter(|cell| cell.field.is_figure()) {
-            self.right(route, entry, index, cell.field)
+            self.expected_figure(route, entry, index, cell.field)
                 .iter()
-                .for_each(|right| self.figure(entry, &owner, cell, right));
+                .for_each(|figure| self.judge_figure(entry, &owner, cell, figure));
         }
     }
 }

@@ -1,66 +1,62 @@
 //! Decides which way over the layout each row of a written table means. A row may have mistakes, so it gets the way
 //! between its ends that fits its points and sections best.
 
-use super::cells::{POINTS, Said};
-use super::{Judge, Listed};
+use super::cells::{ListedItem, POINTS};
+use super::{Judge, WrittenRoute};
 use crate::common::ids::Keyword;
 use crate::common::sets::HashMap;
 use crate::layout::{Setting, Step};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
-use crate::review::expected::course::ExpectedWay;
+use crate::review::expected::way::ExpectedWay;
 use crate::review::written::RouteEntry;
 use crate::rules::settings::Class;
 use crate::table::reversal::named_end;
 
-type Taken = HashMap<(Class, Vec<Step>), usize>;
+/// The index of the written route for each class and way that has one so far.
+type RouteByWay = HashMap<(Class, Vec<Step>), usize>;
 
 /// What some rows say about where a route or overlap runs.
-pub struct Clues {
-    lies: Option<Vec<Setting>>,
-    sections: Option<Vec<Said>>,
+pub struct WrittenWay {
+    settings: Option<Vec<Setting>>,
+    sections: Option<Vec<ListedItem>>,
 }
 
 impl Judge<'_> {
-    pub fn clues<'e>(&self, entries: impl Iterator<Item = &'e RouteEntry> + Clone) -> Clues {
-        let first = |fields: &[Field]| entries.clone().find_map(|entry| self.said(entry, fields));
-        Clues {
-            lies: first(&POINTS).map(|said| self.settings(&said)),
+    pub fn written_way<'e>(&self, entries: impl Iterator<Item = &'e RouteEntry> + Clone) -> WrittenWay {
+        let first = |fields: &[Field]| entries.clone().find_map(|entry| self.listed_items(entry, fields));
+        WrittenWay {
+            settings: first(&POINTS).map(|listed| self.settings(&listed)),
             sections: first(&[Field::Sections, Field::SectionsClear]),
         }
     }
 
-    /// In how many points and sections `course` differs from the clues.
-    pub fn distance(&self, clues: &Clues, course: &ExpectedWay) -> usize {
-        fn apart<T: PartialEq>(a: &[T], b: &[T]) -> usize {
+    /// In how many points and sections `way` differs from what is written.
+    pub fn mismatch(&self, written_way: &WrittenWay, way: &ExpectedWay) -> usize {
+        fn difference<T: PartialEq>(a: &[T], b: &[T]) -> usize {
             a.iter().filter(|item| !b.contains(item)).count() + b.iter().filter(|item| !a.contains(item)).count()
         }
-        let sections = course
-            .sections
-            .iter()
-            .map(|&section| &self.site.layout.sections[section])
-            .filter(|section| section.detected);
+        let sections =
+            way.sections.iter().map(|&section| &self.layout.sections[section]).filter(|section| section.detected);
         let sections: Vec<&String> = sections.map(|section| &section.name.text).collect();
-        let named = clues
+        let named = written_way
             .sections
             .iter()
-            .map(|said| apart(&said.iter().map(|item| &item.0.name).collect::<Vec<_>>(), &sections));
-        clues.lies.iter().map(|lies| apart(lies, &course.lies)).chain(named).sum()
+            .map(|listed| difference(&listed.iter().map(|(item, _)| &item.name).collect::<Vec<_>>(), &sections));
+        written_way.settings.iter().map(|lies| difference(lies, &way.settings)).chain(named).sum()
     }
 
     /// The classes that a row may mean, the likeliest first.
     fn classes(&self, entry: &RouteEntry) -> Vec<Class> {
         let stated = entry.text(Field::Class);
-        let pack = &self.site.rules.routes.classes.value;
+        let pack = &self.rules.settings.routes.classes.value;
         let is_stated = |class: &Class| {
-            let mut words =
-                self.rules.words.all(&format!("class_{class}")).map(|word| word.1.to_lowercase()).collect::<Vec<_>>();
-            words.extend(
-                pack.iter()
-                    .filter(|route_class| route_class.class == *class && !route_class.code.is_empty())
-                    .map(|route_class| route_class.code.to_lowercase()),
-            );
-            words.contains(&stated.to_lowercase())
+            let key = format!("class_{class}");
+            let words = self.rules.words.all(&key).map(|(_, word)| word);
+            let with_code = pack.iter().filter(|listed| listed.class == *class && !listed.code.is_empty());
+            words
+                .chain(with_code.map(|listed| listed.code.as_str()))
+                .any(|word| word.to_lowercase() == stated.to_lowercase())
         };
         let by_code = || {
             pack.iter().find(|route_class| {
@@ -91,91 +87,83 @@ impl Judge<'_> {
         let has_ends = entry.cell(Field::Start).is_some() && entry.cell(Field::End).is_some();
         let is_id_alone = entry.text(Field::End).is_empty() && self.names.ends_in(entry.text(Field::Route)).is_some();
         if has_ends && !is_id_alone {
-            return self.find(entry, Field::Start, ends).zip(self.find(entry, Field::End, ends));
+            return self.find_end(entry, Field::Start, ends).zip(self.find_end(entry, Field::End, ends));
         }
-        let found = self.names.ends_in(entry.text(Field::Route));
-        if found.is_none() {
-            let ids = self
-                .written
-                .entries
-                .iter()
-                .filter(|other| other.cell(Field::Start).is_some())
-                .map(|other| other.text(Field::Route));
-            self.unknown(
-                entry,
-                entry.cell(Field::Route).map_or(0, |cell| cell.column),
-                "route",
-                entry.text(Field::Route),
-                ids,
-            );
+        let ends_in_id = self.names.ends_in(entry.text(Field::Route));
+        if ends_in_id.is_none() {
+            let with_ends = self.written.entries.iter().filter(|other| other.cell(Field::Start).is_some());
+            let ids = with_ends.map(|other| other.text(Field::Route));
+            let column = entry.cell(Field::Route).map_or(0, |cell| cell.column);
+            self.report_unknown(entry, column, "route", entry.text(Field::Route), ids);
         }
-        found
+        ends_in_id
     }
 
-    /// The way that fits the rows best. Among equals it is one that no row of the sheet has yet, in the order of the variants.
-    fn plan(&self, entries: &[&RouteEntry], taken: &Taken, routes: &[Listed]) -> Option<ExpectedRoute> {
-        let (layout, first) = (self.site.layout, entries[0]);
+    /// The route that fits the rows best. Among equals it is one that no row of the sheet has yet, in the order of the
+    /// variants. If there is none, that is reported.
+    fn best_route(
+        &self,
+        entries: &[&RouteEntry],
+        route_by_way: &RouteByWay,
+        routes: &[WrittenRoute],
+    ) -> Option<ExpectedRoute> {
+        let (layout, first) = (self.layout, entries[0]);
         let (start, end) = self.ends(first)?;
-        let clues = self.clues(entries.iter().copied().filter(|entry| !entry.is_overlap));
+        let written_way = self.written_way(entries.iter().copied().filter(|entry| !entry.is_overlap));
         let signal = self.signals.get(start).copied();
         let classes = self.classes(first);
         let is_repeat = self.written.sheets[first.sheet].is_annex || first.overlap.is_some_and(|number| number > 1);
-        let best = |class: Class, guided: bool| {
+        let best = |class: Class, keeps_to_lies: bool| {
             let fits = |lie: Setting| {
-                let said = clues.lies.as_deref().filter(|_| guided).unwrap_or_default();
-                said.contains(&lie) || !said.contains(&Setting { lie: lie.lie.other(), ..lie })
+                let listed = written_way.settings.as_deref().filter(|_| keeps_to_lies).unwrap_or_default();
+                listed.contains(&lie) || !listed.contains(&Setting { lie: lie.lie.other(), ..lie })
             };
-            let mut paths = self.site.ways(signal?, class == Class::Shunt, fits).paths;
-            paths.retain(|path| layout.name(named_end(layout, self.site.rules, path[path.len() - 1])) == end);
-            let mut courses: Vec<ExpectedWay> = paths.iter().map(|path| ExpectedWay::over(&self.site, path)).collect();
-            rank(&mut courses);
+            let mut paths = self.expectations.route_paths(signal?, class == Class::Shunt, fits).paths;
+            paths.retain(|path| layout.name(named_end(layout, &self.rules.settings, path[path.len() - 1])) == end);
+            let mut ways: Vec<ExpectedWay> =
+                paths.iter().map(|path| ExpectedWay::new(&self.expectations, path)).collect();
+            sort_variants(&mut ways);
             let variant = first.text(Field::Variant).parse::<usize>().ok();
-            let cost = |(course, number): (ExpectedWay, usize)| {
+            let cost = |(way, number): (ExpectedWay, usize)| {
                 let is_used = !is_repeat
-                    && taken
-                        .get(&(class, course.steps.clone()))
-                        .is_some_and(|&at| routes[at].entries.iter().any(|row| row.0.sheet == first.sheet));
+                    && route_by_way
+                        .get(&(class, way.steps.clone()))
+                        .is_some_and(|&at| routes[at].entries.iter().any(|(entry, _)| entry.sheet == first.sheet));
                 (
-                    (self.distance(&clues, &course), is_used, variant.is_some_and(|stated| stated != number)),
+                    (self.mismatch(&written_way, &way), is_used, variant.is_some_and(|stated| stated != number)),
                     class,
-                    course,
+                    way,
                 )
             };
-            courses.into_iter().zip(1..).map(cost).min_by_key(|found| found.0)
+            ways.into_iter().zip(1..).map(cost).min_by_key(|&(cost, ..)| cost)
         };
-        let exact = classes.iter().find_map(|&class| best(class, true).filter(|found| found.0.0 == 0));
-        let Some((_, class, course)) = exact.or_else(|| classes.iter().find_map(|&class| best(class, false))) else {
+        // The search first keeps to the listed lies. Only if that finds no exact fit does it try all ways.
+        let exact = classes.iter().find_map(|&class| best(class, true).filter(|&((mismatch, ..), ..)| mismatch == 0));
+        let Some((_, class, way)) = exact.or_else(|| classes.iter().find_map(|&class| best(class, false))) else {
             let shunting = signal.is_some_and(|signal| {
                 classes[0] == Class::Shunt
-                    || (classes.len() > 1 && !self.site.starts(signal, false) && self.site.starts(signal, true))
+                    || (classes.len() > 1
+                        && !self.expectations.starts_routes(signal, false)
+                        && self.expectations.starts_routes(signal, true))
             });
-            let why = signal
-                .map_or_else(|| format!("{start} is no signal"), |signal| self.site.objection(signal, end, shunting));
+            let why = signal.map_or_else(
+                || format!("{start} is no signal"),
+                |signal| self.expectations.why_no_route(signal, end, shunting),
+            );
             let column = first.cell(Field::End).or(first.cell(Field::Route)).map_or(0, |cell| cell.column);
             let hint = "correct the ends, or ask for the route in the project file with `add = true`".to_owned();
-            self.report(
-                first,
-                column,
-                true,
-                "route-unknown",
-                format!("there is no route from {start} to {end}: {why}"),
-                hint,
-            );
+            let message = format!("there is no route from {start} to {end}: {why}");
+            self.report(first, column, true, "route-unknown", message, hint);
             return None;
         };
-        Some(ExpectedRoute {
-            class,
-            overlaps: self.site.overlaps(&course, class),
-            course,
-            protection: Default::default(),
-        })
+        Some(ExpectedRoute { class, overlaps: self.expectations.overlaps(&way, class), way, flank: Default::default() })
     }
 
     /// The routes of the table, and the ids of the rows that mean no route.
-    pub fn identify(&self) -> (Vec<Listed<'_>>, Vec<String>) {
+    pub fn identify(&self) -> (Vec<WrittenRoute<'_>>, Vec<String>) {
         let mut entries: Vec<&RouteEntry> = self.written.entries.iter().collect();
         entries.sort_by_key(|entry| self.written.sheets[entry.sheet].is_annex);
-        let (mut groups, mut places): (Vec<Vec<&RouteEntry>>, HashMap<_, usize>) = Default::default();
+        let (mut groups, mut group_by_key): (Vec<Vec<&RouteEntry>>, HashMap<_, usize>) = Default::default();
         for entry in entries {
             let [id, start, end] = [Field::Route, Field::Start, Field::End].map(|field| entry.text(field));
             let has_way = POINTS.iter().chain(&[Field::Sections]).any(|&field| entry.cell(field).is_some());
@@ -183,78 +171,72 @@ impl Judge<'_> {
             let row = (if self.written.has_cells { entry.sheet } else { 0 }, entry.row);
             let key = (id, start, end, Some(row));
             let shared = (id, start, end, None);
-            let known = places.get(&key).or_else(|| {
-                places.get(&shared).filter(|_| !id.is_empty() && (!has_way || entry.is_overlap || start.is_empty()))
+            let known = group_by_key.get(&key).or_else(|| {
+                group_by_key
+                    .get(&shared)
+                    .filter(|_| !id.is_empty() && (!has_way || entry.is_overlap || start.is_empty()))
             });
             let place = known.copied().unwrap_or(groups.len());
             groups.extend((place == groups.len()).then(Vec::new));
             groups[place].push(entry);
             for key in [key, shared, (id, "", "", None)] {
-                places.entry(key).or_insert(place);
+                group_by_key.entry(key).or_insert(place);
             }
         }
-        let (mut routes, mut unplaced, mut taken): (Vec<Listed>, Vec<String>, Taken) = Default::default();
+        let (mut routes, mut unplaced, mut route_by_way): (Vec<WrittenRoute>, Vec<String>, RouteByWay) =
+            Default::default();
         let mut counts: HashMap<String, usize> = HashMap::default();
         for group in groups {
             let (first, id) = (group[0], group[0].text(Field::Route));
-            let Some(plan) = self.plan(&group, &taken, &routes) else {
+            let Some(expected) = self.best_route(&group, &route_by_way, &routes) else {
                 unplaced.push(id.to_owned());
                 continue;
             };
             let entries = group.into_iter().map(|entry| (entry, None));
-            let key = (plan.class, plan.course.steps.clone());
-            if let Some(earlier) = taken.get(&key).map(|&earlier| &mut routes[earlier]) {
-                let theirs = earlier.entries[0].0;
-                let is_further = |field| first.text(field) != theirs.text(field);
-                let adds = first.sheet != theirs.sheet
-                    || first.overlap != theirs.overlap
-                    || is_further(Field::AspectEnd)
-                    || first.line == theirs.line;
+            let key = (expected.class, expected.way.steps.clone());
+            if let Some(earlier) = route_by_way.get(&key).map(|&earlier| &mut routes[earlier]) {
+                let earlier_entry = earlier.first_entry();
+                let differs_in = |field| first.text(field) != earlier_entry.text(field);
+                let adds_something = first.sheet != earlier_entry.sheet
+                    || first.overlap != earlier_entry.overlap
+                    || differs_in(Field::AspectEnd)
+                    || first.line == earlier_entry.line;
                 let overlaps = |entry: &RouteEntry| {
-                    self.written
-                        .entries
-                        .iter()
-                        .filter(|other| other.is_overlap && (other.sheet, other.row) == (entry.sheet, entry.row))
-                        .flat_map(|other| &other.cells)
-                        .map(|cell| &cell.text)
-                        .collect::<Vec<_>>()
+                    let is_in_row = |other: &&RouteEntry| (other.sheet, other.row) == (entry.sheet, entry.row);
+                    let of_overlaps = self.written.entries.iter().filter(|other| other.is_overlap).filter(is_in_row);
+                    of_overlaps.flat_map(|other| &other.cells).map(|cell| &cell.text).collect::<Vec<_>>()
                 };
-                if !adds && overlaps(first) == overlaps(theirs) {
-                    let message = format!("this row is the same route as data row {}, {}", theirs.row, earlier.name);
-                    self.report(
-                        first,
-                        first.key_column(),
-                        false,
-                        "route-repeated",
-                        message,
-                        "remove one, or give each its own points".to_owned(),
-                    );
+                if !adds_something && overlaps(first) == overlaps(earlier_entry) {
+                    let message =
+                        format!("this row is the same route as data row {}, {}", earlier_entry.row, earlier.name);
+                    let hint = "remove one, or give each its own points".to_owned();
+                    self.report(first, first.key_column(), false, "route-repeated", message, hint);
                 }
                 if id.is_empty() || id == earlier.name {
                     earlier.entries.extend(entries);
                     continue;
                 }
             }
-            let name = if id.is_empty() { self.default_name(&plan, &mut counts) } else { id.to_owned() };
-            taken.entry(key).or_insert(routes.len());
-            routes.push(Listed { name, entries: entries.collect(), numbers: Vec::new(), plan });
+            let name = if id.is_empty() { self.default_name(&expected, &mut counts) } else { id.to_owned() };
+            route_by_way.entry(key).or_insert(routes.len());
+            routes.push(WrittenRoute { name, entries: entries.collect(), overlap_numbers: Vec::new(), expected });
         }
         (routes, unplaced)
     }
 
-    fn default_name(&self, plan: &ExpectedRoute, counts: &mut HashMap<String, usize>) -> String {
-        let layout = self.site.layout;
-        let ends = format!("{}-{}", layout.name(plan.course.start(layout)), layout.name(plan.course.end(layout)));
+    fn default_name(&self, expected: &ExpectedRoute, counts: &mut HashMap<String, usize>) -> String {
+        let layout = self.layout;
+        let ends = format!("{}-{}", layout.name(expected.way.start(layout)), layout.name(expected.way.end(layout)));
         let count = *counts.entry(ends.clone()).and_modify(|count| *count += 1).or_insert(1);
         if count == 1 { ends } else { format!("{ends}/{count}") }
     }
 }
 
-/// The fastest first, then the one with the fewest reversed points, then the shortest.
-fn rank(courses: &mut [ExpectedWay]) {
-    let key = |course: &ExpectedWay| {
-        let reversed = course.lies.iter().filter(|lie| lie.lie == crate::layout::Lie::Reverse).count();
-        (-course.speed.unwrap_or(f64::INFINITY), reversed, (course.length * 10.0).round())
+/// Puts the fastest way first, then the one with the fewest reversed points, then the shortest.
+fn sort_variants(ways: &mut [ExpectedWay]) {
+    let key = |way: &ExpectedWay| {
+        let reversed = way.settings.iter().filter(|setting| setting.lie == crate::layout::Lie::Reverse).count();
+        (-way.speed.unwrap_or(f64::INFINITY), reversed, (way.length * 10.0).round())
     };
-    courses.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+    ways.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
 }

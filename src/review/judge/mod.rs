@@ -23,7 +23,7 @@ use rayon::prelude::*;
 use self::stated::Stated;
 use super::expected::{Expectations, ExpectedRoute};
 use super::written::terms::{Names, Vocabulary};
-use super::written::unread::Topic;
+use super::written::unread::WayPart;
 use super::written::{RouteEntry, WrittenTable};
 use crate::common::finding::{Finding, Severity};
 use crate::common::sets::{HashMap, HashSet};
@@ -45,41 +45,53 @@ pub struct Judgement {
     /// In the order of the table, and then the routes that it lacks.
     pub faults: Vec<Fault>,
     /// The parts of the way that the table does not give for some of its routes.
-    pub unjudged: BTreeSet<Topic>,
+    pub unjudged: BTreeSet<WayPart>,
     /// What was not judged or not read, and why. An error means that a fault could lie there.
     pub reservations: Vec<Finding>,
 }
 
+/// An entry, with the index of the expected overlap that it is about or that it gives with its route.
+type MatchedEntry<'a> = (&'a RouteEntry, Option<usize>);
+
 /// A route of the table, with every row that is about it.
-struct Listed<'a> {
+struct WrittenRoute<'a> {
     /// The table's id, or else one made of its ends.
     name: String,
-    /// The first one says where it runs. Each is with the overlap of `plan` that it is about.
-    entries: Vec<(&'a RouteEntry, Option<usize>)>,
-    /// The number that the table gives each overlap of `plan`.
-    numbers: Vec<usize>,
-    plan: ExpectedRoute,
+    /// The first entry says where the route runs.
+    entries: Vec<MatchedEntry<'a>>,
+    /// The number that the table gives each overlap of `expected`.
+    overlap_numbers: Vec<usize>,
+    expected: ExpectedRoute,
 }
 
+impl<'a> WrittenRoute<'a> {
+    fn first_entry(&self) -> &'a RouteEntry {
+        self.entries[0].0
+    }
+}
+
+/// Holds what all judging needs, and collects the faults. Each file of this folder adds the methods for its subject.
 struct Judge<'a> {
-    site: Expectations<'a>,
+    layout: &'a Layout,
+    expectations: Expectations<'a>,
     rules: &'a Rules,
     names: &'a Names,
     written: &'a WrittenTable,
     /// The sheets and columns in which points have signs, so that one without has no lie.
     signed: HashSet<(usize, usize)>,
-    machines: HashMap<&'a str, PointsId>,
+    points_by_name: HashMap<&'a str, PointsId>,
     signals: HashMap<&'a str, NodeId>,
     derailers: HashMap<&'a str, NodeId>,
     sections: HashMap<&'a str, SectionId>,
-    /// For each table, the first one with the same subjects.
+    /// For each table, the index of the first one with the same subjects. A long table may go on in further ones.
     first_parts: Vec<usize>,
     faults: Mutex<Vec<Fault>>,
     /// The table and the column of each figure for which the layout and the pack give no value.
-    unverifiable: Mutex<Vec<(usize, usize)>>,
+    unverifiable_cells: Mutex<Vec<(usize, usize)>>,
 }
 
-/// The table to run in place of `table`. Rows and names that mean nothing on the layout are errors.
+/// Builds the table that simulation and proof run instead of lockplan's own `table`. Rows and names that mean nothing
+/// on the layout are errors.
 pub fn stated(
     layout: &Layout,
     rules: &Rules,
@@ -90,38 +102,35 @@ pub fn stated(
 ) -> Stated {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
-    let is_placed = judge.faults().len();
-    routes.iter_mut().for_each(|route| judge.complete(route));
-    routes.iter().for_each(|route| judge.locks(route));
-    judge.substitutes();
-    judge.conflicts(&routes, &unplaced, &judge.absent(&routes).0);
+    let faults_of_identifying = judge.faults().len();
+    routes.iter_mut().for_each(|route| judge.match_overlaps_and_protect(route));
+    routes.iter().for_each(|route| judge.judge_locks(route));
+    judge.judge_substitutes();
+    let (absent, _) = judge.absent_routes(&routes);
+    judge.judge_conflicts(&routes, &unplaced, &absent);
     let mut stated = judge.stated(&routes, table);
     let faults = judge.faults();
     let is_fatal = |(index, fault): &(usize, &Fault)| {
         ["name-unknown", "alternative-wrong"].contains(&fault.finding.code.as_str())
-            || (*index < is_placed && fault.finding.code != "route-repeated")
+            || (*index < faults_of_identifying && fault.finding.code != "route-repeated")
     };
-    stated.errors.extend(
-        faults
-            .iter()
-            .enumerate()
-            .filter(is_fatal)
-            .map(|(_, fault)| Finding { severity: Severity::Error, ..fault.finding.clone() }),
-    );
+    let fatal = faults.iter().enumerate().filter(is_fatal);
+    stated.errors.extend(fatal.map(|(_, fault)| Finding { severity: Severity::Error, ..fault.finding.clone() }));
     stated
 }
 
+/// Judges every row of a written table, and looks for the routes that it lacks.
 pub fn judge(layout: &Layout, rules: &Rules, project: &Project, names: &Names, written: &WrittenTable) -> Judgement {
     let judge = Judge::new(layout, rules, project, names, written);
     let (mut routes, unplaced) = judge.identify();
-    let (absent, is_complete) = judge.absent(&routes);
-    routes.par_iter_mut().for_each(|route| judge.complete(route));
+    let (absent, is_complete) = judge.absent_routes(&routes);
+    routes.par_iter_mut().for_each(|route| judge.match_overlaps_and_protect(route));
     rayon::join(
-        || judge.conflicts(&routes, &unplaced, &absent),
+        || judge.judge_conflicts(&routes, &unplaced, &absent),
         || {
-            routes.par_iter().for_each(|route| judge.locks(route));
-            judge.aspects(&routes, &absent, is_complete);
-            judge.substitutes();
+            routes.par_iter().for_each(|route| judge.judge_locks(route));
+            judge.judge_aspects(&routes, &absent, is_complete);
+            judge.judge_substitutes();
         },
     );
     let mut faults = std::mem::take(&mut *judge.faults());
@@ -142,36 +151,33 @@ impl<'a> Judge<'a> {
         names: &'a Names,
         written: &'a WrittenTable,
     ) -> Self {
-        let site = Expectations {
+        let expectations = Expectations {
             layout,
             rules: &rules.settings,
             project,
             clearances: Clearances::new(layout, &rules.settings),
         };
-        let machines = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
+        let points_by_name = layout.points.entries().map(|(id, points)| (points.name.text.as_str(), id)).collect();
         let signals = layout.signals().map(|(id, _)| (layout.name(id), id)).collect();
+        let derailers = layout.nodes.ids().filter(|&id| matches!(layout.nodes[id].kind, NodeKind::Derailer));
         let subjects: Vec<_> = written.sheets.iter().map(|sheet| (sheet.is_annex, sheet.subjects())).collect();
         let judge = Judge {
-            site,
+            layout,
+            expectations,
             rules,
             names,
             written,
-            machines,
+            points_by_name,
             signals,
-            derailers: layout
-                .nodes
-                .ids()
-                .filter(|&id| matches!(layout.nodes[id].kind, NodeKind::Derailer))
-                .map(|id| (layout.name(id), id))
-                .collect(),
+            derailers: derailers.map(|id| (layout.name(id), id)).collect(),
             sections: layout.sections.entries().map(|(id, section)| (section.name.text.as_str(), id)).collect(),
             signed: HashSet::default(),
             first_parts: subjects
                 .iter()
-                .map(|these| subjects.iter().take_while(|those| *those != these).count())
+                .map(|of_sheet| subjects.iter().take_while(|earlier| *earlier != of_sheet).count())
                 .collect(),
             faults: Mutex::default(),
-            unverifiable: Mutex::default(),
+            unverifiable_cells: Mutex::default(),
         };
         Judge { signed: judge.signed_columns(), ..judge }
     }
@@ -180,8 +186,8 @@ impl<'a> Judge<'a> {
         self.faults.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn unverifiable(&self) -> MutexGuard<'_, Vec<(usize, usize)>> {
-        self.unverifiable.lock().unwrap_or_else(PoisonError::into_inner)
+    fn unverifiable_cells(&self) -> MutexGuard<'_, Vec<(usize, usize)>> {
+        self.unverifiable_cells.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// An unsafe fault is an error, and one that only restricts is a warning.
@@ -199,8 +205,8 @@ impl<'a> Judge<'a> {
         self.faults().push(Fault { finding, cell: Some((entry.sheet, entry.line, column)) });
     }
 
-    /// What such a name was meant to lock cannot be known, so it counts as unsafe.
-    fn unknown<'n>(
+    /// Reports a name that the layout does not have. What it was meant to lock cannot be known, so it counts as unsafe.
+    fn report_unknown<'n>(
         &self,
         entry: &RouteEntry,
         column: usize,
@@ -216,26 +222,21 @@ impl<'a> Judge<'a> {
         self.report(entry, column, true, "name-unknown", format!("no {noun} has the name `{name}`"), hint);
     }
 
-    fn find<'v>(
+    /// The signal or track end that a cell names, as the layout spells it. If there is none, that is reported.
+    fn find_end<'v>(
         &self,
         entry: &RouteEntry,
         field: crate::project::columns::Field,
         names: &'v Vocabulary,
     ) -> Option<&'v str> {
         let (text, column) = entry.cell(field).map_or(("", 0), |cell| (cell.text.as_str(), cell.column));
-        let found = names.find(text);
+        let name = names.find(text);
         if text.is_empty() {
-            self.report(
-                entry,
-                column,
-                true,
-                "name-unknown",
-                format!("the row gives no {field} of its route"),
-                "fill in the cell".to_owned(),
-            );
-        } else if found.is_none() {
-            self.unknown(entry, column, "signal or track end", text, names.all());
+            let message = format!("the row gives no {field} of its route");
+            self.report(entry, column, true, "name-unknown", message, "fill in the cell".to_owned());
+        } else if name.is_none() {
+            self.report_unknown(entry, column, "signal or track end", text, names.all());
         }
-        found
+        name
     }
 }

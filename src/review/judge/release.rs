@@ -1,7 +1,7 @@
 //! Judges the order in which a written table releases the sections, points and flank protection of a route. Releasing
 //! too early is a fault, and releasing later than necessary is not.
 
-use super::{Judge, Listed};
+use super::{Judge, WrittenRoute};
 use crate::common::words::and_list;
 use crate::layout::{NodeId, SectionId, Step};
 use crate::project::columns::Field;
@@ -26,43 +26,41 @@ fn closing_bracket(text: &str) -> Option<usize> {
 
 impl Judge<'_> {
     /// The sections in the order in which a train leaves them for good.
-    fn leaving_order(&self, plan: &ExpectedRoute) -> Vec<SectionId> {
-        let layout = self.site.layout;
+    fn leaving_order(&self, expected: &ExpectedRoute) -> Vec<SectionId> {
+        let layout = self.layout;
         let is_in = |step: &Step, section: SectionId| {
             layout.edges[step.edge].is_track() && layout.edges[step.edge].section == section
         };
-        let mut order = plan.course.sections.clone();
-        order.sort_by_cached_key(|&section| plan.course.steps.iter().rposition(|step| is_in(step, section)));
+        let mut order = expected.way.sections.clone();
+        order.sort_by_cached_key(|&section| expected.way.steps.iter().rposition(|step| is_in(step, section)));
         order
     }
 
     /// Each locked element, with a junction that the train must have passed before it is freed.
-    fn needs(&self, plan: &ExpectedRoute) -> Vec<(&str, NodeId)> {
-        let (layout, course, protection) = (self.site.layout, &plan.course, &plan.protection);
-        let points = course.lies.iter().map(|lie| &layout.points[lie.points]);
-        let mut needs: Vec<(&str, NodeId)> = points.map(|points| (points.name.text.as_str(), points.node)).collect();
-        let (held, listed) =
-            (course.steps.iter().map(|step| step.edge).collect(), self.protection(&[course], protection));
+    fn locked_until(&self, expected: &ExpectedRoute) -> Vec<(&str, NodeId)> {
+        let (layout, way, flank) = (self.layout, &expected.way, &expected.flank);
+        let points = way.settings.iter().map(|lie| &layout.points[lie.points]);
+        let mut locked_until: Vec<(&str, NodeId)> =
+            points.map(|points| (points.name.text.as_str(), points.node)).collect();
+        let (held, listed) = (way.steps.iter().map(|step| step.edge).collect(), self.barriers(&[way], flank));
         let is_needed = |protector: Protector| match protector {
-            Protector::Points(lie) => {
-                protection.points.contains(&lie) || protection.legs.iter().any(|leg| leg.0 == lie)
-            }
+            Protector::Points(lie) => flank.points.contains(&lie) || flank.legs.iter().any(|&(guard, _)| guard == lie),
             _ => true,
         };
-        for (junction, legs) in course.junctions.iter().filter(|(junction, _)| !protection.waived.contains(junction)) {
+        for (junction, legs) in way.junctions.iter().filter(|(junction, _)| !flank.waived.contains(junction)) {
             let legs: Vec<Step> = legs.iter().map(|&leg| layout.nodes[*junction].ports[leg]).collect();
             let zone = self.zone(&listed, &held, *junction, &legs, None);
-            let met = listed.iter().filter(|&&demand| zone.steps().any(|step| self.meets(step, demand)));
-            needs.extend(met.filter_map(|demand| match *demand {
+            let met = listed.iter().filter(|&&demand| zone.steps().any(|step| self.arrives_at(step, demand)));
+            locked_until.extend(met.filter_map(|demand| match *demand {
                 Demand::Protector(protector) if is_needed(protector) => Some((protector.name(layout), *junction)),
                 _ => None,
             }));
         }
-        needs
+        locked_until
     }
 
     /// Reads `T1 (S1; X2) → T2`, or a plain list of sections. A name may have brackets and arrows of its own.
-    fn stages(&self, text: &str) -> Vec<ReleaseStage> {
+    fn read_stages(&self, text: &str) -> Vec<ReleaseStage> {
         let (names, mut stages, mut rest): (_, Vec<ReleaseStage>, _) = (self.names, Vec::new(), text.trim());
         while let Some(first) = rest.chars().next() {
             let end = match (names.sections.prefix(rest), stages.last_mut()) {
@@ -89,75 +87,77 @@ impl Judge<'_> {
         stages
     }
 
-    /// What is wrong with the stages, all of whose names are known.
+    /// Words for each thing that the stages release too early. All their names must be known.
     fn early_releases(
         &self,
-        plan: &ExpectedRoute,
+        expected: &ExpectedRoute,
         stages: &[ReleaseStage],
         cell: &WrittenCell,
         is_overlap: bool,
     ) -> Vec<String> {
-        let (layout, order) = (self.site.layout, self.leaving_order(plan));
-        let name = |turn: usize| layout.sections[order[turn]].name.text.as_str();
-        let turns: Result<Vec<usize>, &String> = stages
+        let (layout, order) = (self.layout, self.leaving_order(expected));
+        let name = |position: usize| layout.sections[order[position]].name.text.as_str();
+        let positions: Result<Vec<usize>, &String> = stages
             .iter()
-            .map(|stage| (0..order.len()).find(|&turn| name(turn) == stage.section).ok_or(&stage.section))
+            .map(|stage| (0..order.len()).find(|&position| name(position) == stage.section).ok_or(&stage.section))
             .collect();
-        let turns = match turns {
-            Ok(turns) => turns,
+        let positions = match positions {
+            Ok(positions) => positions,
             Err(section) => return vec![format!("is released by {section}, which the route does not run over")],
         };
-        let turn_of = |junction: NodeId| order.iter().position(|&section| section == layout.section_at(junction));
+        let position_of = |junction: NodeId| order.iter().position(|&section| section == layout.section_at(junction));
         let last = order.len() - 1;
         if cell.field == Field::ReleaseSection {
-            let of_points = plan.course.junctions.iter().filter_map(|junction| turn_of(junction.0)).max();
-            let due = if is_overlap { last } else { of_points.unwrap_or(0) };
-            let early = turns.iter().max().filter(|&&turn| turn < due);
+            let of_points = expected.way.junctions.iter().filter_map(|&(junction, _)| position_of(junction)).max();
+            let earliest = if is_overlap { last } else { of_points.unwrap_or(0) };
+            let early = positions.iter().max().filter(|&&position| position < earliest);
             return early
-                .map(|&turn| format!("is released by {}, before the train has reached {}", name(turn), name(due)))
+                .map(|&position| {
+                    format!("is released by {}, before the train has reached {}", name(position), name(earliest))
+                })
                 .into_iter()
                 .collect();
         }
-        let swapped = turns.windows(2).filter(|pair| pair[0] > pair[1]);
+        let swapped = positions.windows(2).filter(|pair| pair[0] > pair[1]);
         let mut faults: Vec<String> =
             swapped.map(|pair| format!("releases {} before {}", name(pair[0]), name(pair[1]))).collect();
         // The train stops in the last section, so many tables leave that out.
         let lacking: Vec<&str> = (0..last)
-            .filter(|turn| !turns.contains(turn) && layout.sections[order[*turn]].detected)
+            .filter(|position| !positions.contains(position) && layout.sections[order[*position]].detected)
             .map(name)
             .collect();
         faults.extend((!lacking.is_empty()).then(|| format!("is released without waiting for {}", and_list(&lacking))));
-        let needs = if stages.iter().all(|stage| stage.freed.is_empty()) { Vec::new() } else { self.needs(plan) };
-        for (stage, &turn) in stages.iter().zip(&turns) {
+        let locked_until =
+            if stages.iter().all(|stage| stage.freed.is_empty()) { Vec::new() } else { self.locked_until(expected) };
+        for (stage, &position) in stages.iter().zip(&positions) {
             // Points and a signal may share a name, and the cell does not tell them apart.
             for element in
                 stage.freed.iter().filter(|element| !(self.names.points.has(element) && self.names.stops.has(element)))
             {
-                let due = needs.iter().filter(|need| need.0 == element).filter_map(|need| turn_of(need.1)).max();
-                let early = due.filter(|&due| due > turn);
-                faults.extend(early.map(|due| {
-                    format!("frees {element} with {}, before the train has cleared {}", name(turn), name(due))
+                let needs = locked_until.iter().filter(|(name, _)| name == element);
+                let earliest = needs.filter_map(|&(_, junction)| position_of(junction)).max();
+                let early = earliest.filter(|&earliest| earliest > position);
+                faults.extend(early.map(|earliest| {
+                    format!("frees {element} with {}, before the train has cleared {}", name(position), name(earliest))
                 }));
             }
         }
         faults
     }
 
-    /// To release later than the rules allow is no fault.
-    pub(super) fn release(&self, route: &Listed, entry: &RouteEntry, owner: &str) {
+    /// Judges the cells of a row that are about release.
+    pub(super) fn judge_release(&self, route: &WrittenRoute, entry: &RouteEntry, owner: &str) {
         let names = self.names;
         for cell in entry.cells.iter().filter(|cell| matches!(cell.field, Field::ReleaseOrder | Field::ReleaseSection))
         {
-            let stages = self.stages(&cell.text);
+            let stages = self.read_stages(&cell.text);
             let sections = stages.iter().map(|stage| &stage.section).filter(|name| !names.sections.has(name));
-            let freed = stages
-                .iter()
-                .flat_map(|stage| &stage.freed)
-                .filter(|name| !names.points.has(name) && !names.stops.has(name));
+            let freed = stages.iter().flat_map(|stage| &stage.freed);
+            let freed = freed.filter(|name| !names.points.has(name) && !names.stops.has(name));
             if let Some(name) = sections.chain(freed).next() {
-                self.unknown(entry, cell.column, "section or element", name, names.all());
-            } else if !stages.is_empty() && !route.plan.course.sections.is_empty() {
-                for fault in self.early_releases(&route.plan, &stages, cell, entry.is_overlap) {
+                self.report_unknown(entry, cell.column, "section or element", name, names.all());
+            } else if !stages.is_empty() && !route.expected.way.sections.is_empty() {
+                for fault in self.early_releases(&route.expected, &stages, cell, entry.is_overlap) {
                     let hint =
                         "release each section in running order, and each element with the last section that needs it";
                     self.report(entry, cell.column, true, "release-wrong", format!("{owner} {fault}"), hint.to_owned());

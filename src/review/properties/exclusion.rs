@@ -3,7 +3,7 @@
 
 use super::Verifier;
 use crate::common::ids::Id;
-use crate::common::sets::{HashMap, Members, Union};
+use crate::common::sets::{HashMap, LabelledUnion, SparseBitSet};
 use crate::layout::{Lie, NodeId, PointsId, SectionId, Setting};
 use crate::table::conflicts::continues_along;
 use crate::table::flank::{Demand, Flank, Protector};
@@ -12,94 +12,97 @@ use crate::table::{Conflict, Route, RouteId};
 
 /// Something that a train does, and that another route or overlap may rule out.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Use {
+enum TrainAction {
     Enters(SectionId),
-    /// By the machine that stands for all that are coupled.
+    /// The train runs over points in this lie. Coupled points are given by the one machine that stands for them all.
     RunsOver(PointsId, Lie),
-    /// A signal from the front, or a derailer.
+    /// The train passes a derailer, or a signal from the front.
     Passes(NodeId),
 }
 
 impl Verifier<'_> {
-    fn runs_over(&self, setting: Setting) -> Use {
-        Use::RunsOver(self.layout.state_of(setting.points), setting.lie)
+    fn runs_over(&self, setting: Setting) -> TrainAction {
+        TrainAction::RunsOver(self.layout.state_of(setting.points), setting.lie)
     }
 
-    fn uses(&self, route: &Route) -> Vec<Use> {
+    fn actions(&self, route: &Route) -> Vec<TrainAction> {
         let way = &route.way;
         let passed = [&route.start].into_iter().chain(&way.passed).chain(&way.shunt_signals).chain(&way.derailers);
-        let uses = way.sections.iter().map(|&section| Use::Enters(section));
-        uses.chain(way.settings.iter().map(|&lie| self.runs_over(lie)))
-            .chain(passed.map(|&node| Use::Passes(node)))
+        let actions = way.sections.iter().map(|&section| TrainAction::Enters(section));
+        actions
+            .chain(way.settings.iter().map(|&lie| self.runs_over(lie)))
+            .chain(passed.map(|&node| TrainAction::Passes(node)))
             .collect()
     }
 
     /// What no other train may do while this way is locked. A demand that has alternatives rules nothing out.
-    fn ruled_out(&self, way: &Way, flank: &Flank, unlocked: &[PointsId]) -> Vec<Use> {
+    fn ruled_out(&self, way: &Way, flank: &Flank, unlocked: &[PointsId]) -> Vec<TrainAction> {
         let otherwise = |setting: Setting| self.runs_over(Setting { lie: setting.lie.other(), ..setting });
         let of_demand = |demand: Demand| match demand {
             Demand::Protector(Protector::Points(setting)) => otherwise(setting),
-            Demand::Protector(Protector::Signal(node) | Protector::Derailer(node)) => Use::Passes(node),
-            Demand::Clear(section) => Use::Enters(section),
+            Demand::Protector(Protector::Signal(node) | Protector::Derailer(node)) => TrainAction::Passes(node),
+            Demand::Clear(section) => TrainAction::Enters(section),
         };
         let fouling = flank.fouling.iter().filter(|foul| foul.unless.is_none()).map(|foul| foul.section);
-        (way.sections.iter().copied().chain(fouling).map(Use::Enters))
+        (way.sections.iter().copied().chain(fouling).map(TrainAction::Enters))
             .chain(way.settings.iter().copied().filter(|setting| !unlocked.contains(&setting.points)).map(otherwise))
-            .chain(way.opposing.iter().map(|&signal| Use::Passes(signal)))
+            .chain(way.opposing.iter().map(|&signal| TrainAction::Passes(signal)))
             .chain(flank.demands().filter(|&demand| flank.is_firm(demand)).map(of_demand))
             .collect()
     }
 
     pub(super) fn exclusion_faults(&self) -> Vec<String> {
         let routes = &self.table.routes;
-        let mut users: HashMap<Use, Members> = HashMap::default();
+        let mut routes_by_action: HashMap<TrainAction, SparseBitSet> = HashMap::default();
         for (id, route) in routes.entries() {
-            self.uses(route).into_iter().for_each(|used| users.entry(used).or_default().add(id.index()));
+            self.actions(route)
+                .into_iter()
+                .for_each(|action| routes_by_action.entry(action).or_default().insert(id.index()));
         }
-        let (mut union, mut faults) = (Union::<1>::below(routes.len()), self.one_sided_conflicts());
-        let mut rivals = |ruled_out: Vec<Use>| {
-            ruled_out.iter().filter_map(|used| users.get(used)).for_each(|members| union.add(members, 0));
-            union.take().into_iter().map(|(rival, _)| RouteId::new(rival))
+        let (mut union, mut faults) = (LabelledUnion::<1>::with_capacity(routes.len()), self.one_sided_conflicts());
+        let mut others = |ruled_out: Vec<TrainAction>| {
+            let sets = ruled_out.iter().filter_map(|action| routes_by_action.get(action));
+            sets.for_each(|members| union.add(members, 0));
+            union.take().into_iter().map(|(other, _)| RouteId::new(other))
         };
         // For each route, the last one that it conflicts with. That saves clearing the list for each route.
         let mut excluded_by = routes.map(|_| None);
         let lists =
-            |conflicts: &[Conflict], rival| conflicts.binary_search_by_key(&rival, |conflict| conflict.route).is_ok();
+            |conflicts: &[Conflict], other| conflicts.binary_search_by_key(&other, |conflict| conflict.route).is_ok();
         for (id, route) in routes.entries() {
-            route
-                .conflicts
-                .iter()
-                .map(|conflict| conflict.route)
-                .chain([id])
-                .for_each(|rival| excluded_by[rival] = Some(id));
-            let free =
-                rivals(self.ruled_out(&route.way, &route.flank, &[])).find(|&rival| excluded_by[rival] != Some(id));
-            faults.extend(free.map(|rival| format!("{}: it does not exclude {}", route.id, routes[rival].id)));
+            let excluded = route.conflicts.iter().map(|conflict| conflict.route).chain([id]);
+            excluded.for_each(|other| excluded_by[other] = Some(id));
+            let compatible =
+                others(self.ruled_out(&route.way, &route.flank, &[])).find(|&other| excluded_by[other] != Some(id));
+            faults.extend(compatible.map(|other| format!("{}: it does not exclude {}", route.id, routes[other].id)));
             for (overlap, number) in route.overlaps.iter().zip(1..) {
-                let is_free = |&rival: &RouteId| {
-                    excluded_by[rival] != Some(id)
-                        && !lists(&overlap.conflicts, rival)
-                        && !continues_along(&overlap.way, &routes[rival])
+                let is_compatible = |&other: &RouteId| {
+                    excluded_by[other] != Some(id)
+                        && !lists(&overlap.conflicts, other)
+                        && !continues_along(&overlap.way, &routes[other])
                 };
-                let free = rivals(self.ruled_out(&overlap.way, &overlap.flank, &overlap.unlocked)).find(is_free);
+                let compatible =
+                    others(self.ruled_out(&overlap.way, &overlap.flank, &overlap.unlocked)).find(is_compatible);
                 faults.extend(
-                    free.map(|rival| format!("{}: overlap {number} does not exclude {}", route.id, routes[rival].id)),
+                    compatible
+                        .map(|other| format!("{}: overlap {number} does not exclude {}", route.id, routes[other].id)),
                 );
             }
         }
         faults
     }
 
-    /// The lists are in the order of the routes, so one pass finds each conflict as the next in the other's list.
+    /// The first conflict that only one of its two routes lists. The lists are in the order of the routes, so in one
+    /// pass each conflict must be the next in the other route's list.
     fn one_sided_conflicts(&self) -> Vec<String> {
         let routes = &self.table.routes;
         let mut unmatched = routes.ids().map(|id| routes[id].conflicts.iter()).collect::<Vec<_>>();
         for (id, route) in routes.entries() {
-            let mut rivals = route.conflicts.iter().map(|conflict| conflict.route);
-            if let Some(rival) =
-                rivals.find(|rival| unmatched[rival.index()].next().is_none_or(|back| back.route != id))
+            let mut others = route.conflicts.iter().map(|conflict| conflict.route);
+            if let Some(other) =
+                others.find(|other| unmatched[other.index()].next().is_none_or(|back| back.route != id))
             {
-                return vec![format!("the conflicts of {} and {} are not mutual", route.id, routes[rival].id)];
+                return vec![format!("the conflicts of {} and {} are not mutual", route.id, routes[other].id)];
             }
         }
         Vec::new()

@@ -24,7 +24,8 @@ impl Verifier<'_> {
         faults
     }
 
-    /// `flank` is that of the last of `ways`. An open end or a waiver is no fault if the table reports it.
+    /// The gaps in `flank`, which belongs to the last of `ways`. An open end or a waiver is no fault if the table
+    /// reports it.
     fn open_legs(&self, ways: &[&Way], flank: &Flank) -> Vec<String> {
         let layout = self.layout;
         let is_listed = |demand: Demand| {
@@ -41,9 +42,8 @@ impl Verifier<'_> {
         let mut faults = Vec::new();
         for passage in &ways[ways.len() - 1].passages {
             let protection = flank.protections.iter().find(|protection| protection.junction == passage.node);
-            if protection.map_or(self.rules.flank.points.value == FlankPoints::Scissors, |protection| {
-                protection.waived.is_some()
-            }) {
+            let is_only_for_scissors = self.rules.flank.points.value == FlankPoints::Scissors;
+            if protection.map_or(is_only_for_scissors, |protection| protection.waived.is_some()) {
                 continue;
             }
             let ports = layout.nodes[passage.node].ports.iter().enumerate();

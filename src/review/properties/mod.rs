@@ -18,7 +18,7 @@ use crate::table::fouling::Clearances;
 use crate::table::{Route, Table};
 
 /// One fault in lockplan breaks many routes alike, and so many messages are enough to find it.
-const MOST_FINDINGS: usize = 20;
+const MAX_FINDINGS: usize = 20;
 
 struct Verifier<'a> {
     layout: &'a Layout,
@@ -42,5 +42,5 @@ pub fn self_check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Findi
         let message = format!("the table fails its own check: {fault}");
         Finding::error("self-check", message, "report this as a fault in lockplan, with the drawing")
     };
-    of_routes.into_iter().chain(of_pairs).take(MOST_FINDINGS).map(finding).collect()
+    of_routes.into_iter().chain(of_pairs).take(MAX_FINDINGS).map(finding).collect()
 }

@@ -1,4 +1,4 @@
-//! Each property must notice a table that was damaged in its way.
+//! Damages a sound table in several ways, each of which the self-check must notice.
 
 use super::self_check;
 use crate::table::{Route, Table};
@@ -36,22 +36,22 @@ fn each_kind_of_damage_to_the_routes_is_noticed() {
         (|route| route.overlaps.iter_mut().for_each(|overlap| overlap.conflicts.clear()), "overlap 1 does not exclude"),
     ];
     for (damage, words) in cases {
-        let said = messages("case-study", |table| table.routes.iter_mut().for_each(damage));
-        assert!(said.contains(words), "{words}: {said}");
+        let text = messages("case-study", |table| table.routes.iter_mut().for_each(damage));
+        assert!(text.contains(words), "{words}: {text}");
     }
 }
 
 #[test]
 fn a_conflict_that_only_one_side_lists_is_noticed() {
-    let said =
+    let text =
         messages("case-study", |table| table.routes.iter_mut().take(1).for_each(|route| _ = route.conflicts.pop()));
-    assert!(said.contains("not mutual"), "{said}");
+    assert!(text.contains("not mutual"), "{text}");
 }
 
 #[test]
 fn a_substitute_that_is_lost_or_incomplete_is_noticed() {
     assert!(messages("junction", |table| table.substitutes.clear()).contains("is not in the table"));
-    let said =
+    let text =
         messages("junction", |table| table.substitutes.values_mut().for_each(|substitute| substitute.demands.clear()));
-    assert!(said.contains("the substitute for"), "{said}");
+    assert!(text.contains("the substitute for"), "{text}");
 }

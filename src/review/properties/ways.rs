@@ -19,14 +19,8 @@ impl Verifier<'_> {
         let last = route.way.steps[route.way.steps.len() - 1];
         faults
             .extend((named_end(layout, self.rules, last) != route.end).then(|| "it does not reach its end".to_owned()));
-        faults.extend(
-            route
-                .way
-                .steps
-                .iter()
-                .any(|&step| !layout.may_run(step))
-                .then(|| "it runs against a one-way line".to_owned()),
-        );
+        let is_against_one_way = route.way.steps.iter().any(|&step| !layout.may_run(step));
+        faults.extend(is_against_one_way.then(|| "it runs against a one-way line".to_owned()));
         let needs_overlap =
             matches!(route.class, Class::Main | Class::Warning) && layout.nodes[route.end].signal().is_some();
         faults.extend((needs_overlap && route.overlaps.is_empty()).then(|| "it has no overlap".to_owned()));
@@ -47,13 +41,15 @@ impl Verifier<'_> {
     fn drive(&self, first: Step, way: &Way) -> Vec<String> {
         let (layout, mut faults) = (self.layout, Vec::new());
         let onward = |&step: &Step| {
-            let mut roads = layout.onward(step);
-            roads.find(|road| road.settings().all(|lie| way.settings.contains(&lie))).map(|road| road.step)
+            let mut choices = layout.onward(step);
+            choices
+                .find(|choice| choice.settings().all(|setting| way.settings.contains(&setting)))
+                .map(|choice| choice.step)
         };
         if !std::iter::successors(Some(first), onward).take(way.steps.len()).eq(way.steps.iter().copied()) {
             return vec!["its points do not lead the train along it".to_owned()];
         }
-        for (place, &step) in way.steps.iter().enumerate() {
+        for (index, &step) in way.steps.iter().enumerate() {
             let (edge, port) = (&layout.edges[step.edge], layout.head(step));
             if edge.is_track() && !self.clearances.is_short_of_joint(step) && !way.sections.contains(&edge.section) {
                 faults.push(format!(
@@ -62,7 +58,7 @@ impl Verifier<'_> {
                 ));
             }
             let lists: &[&[NodeId]] = match &layout.nodes[port.node].kind {
-                _ if place + 1 == way.steps.len() => continue,
+                _ if index + 1 == way.steps.len() => continue,
                 NodeKind::Derailer => &[&way.derailers],
                 NodeKind::LevelCrossing => &[&way.level_crossings],
                 NodeKind::Signal(signal) if matches!(signal.kind, SignalKind::Distant | SignalKind::Virtual) => {
@@ -81,9 +77,10 @@ impl Verifier<'_> {
 
     fn wanted_both_ways(&self, lies: impl Iterator<Item = Setting>) -> Option<String> {
         let mut wanted = HashMap::default();
-        let mut contradicting =
-            lies.filter(|lie| *wanted.entry(self.layout.state_of(lie.points)).or_insert(lie.lie) != lie.lie);
-        contradicting.next().map(|lie| format!("it wants {} in both lies", self.layout.points[lie.points].name))
+        let mut contradicting = lies.filter(|setting| {
+            *wanted.entry(self.layout.state_of(setting.points)).or_insert(setting.lie) != setting.lie
+        });
+        contradicting.next().map(|setting| format!("it wants {} in both lies", self.layout.points[setting.points].name))
     }
 
     /// A main route says what its signal shows for stop at its end, and for all else that its end signal can show.

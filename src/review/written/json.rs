@@ -61,6 +61,7 @@ fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| if value.is_null() { String::new() } else { value.to_string() }, str::to_owned)
 }
 
+/// The item that one value of a list stands for, and then its condition if it has one.
 fn items(field: Field, value: &Value) -> Vec<Item> {
     let state = |value: &Value| text(if value["position"].is_null() { &value["state"] } else { &value["position"] });
     let mut item = match field {
@@ -88,23 +89,20 @@ fn release_line(steps: &[Value]) -> String {
         list.as_array().into_iter().flatten().map(|element| text(element.get("name").unwrap_or(element))).collect()
     };
     let step = |step: &Value| {
-        format!(
-            "{} ({}; {})",
-            text(&step["section"]),
-            names(&step["points"]).join(", "),
-            names(&step["flank"]).join(", ")
-        )
+        let [points, flank] = ["points", "flank"].map(|key| names(&step[key]).join(", "));
+        format!("{} ({points}; {flank})", text(&step["section"]))
     };
     steps.iter().map(step).collect::<Vec<_>>().join(" → ")
 }
 
-/// The routes are one sheet and their overlaps another, so that the table can be written back as a workbook.
+/// Turns the JSON into a written table. The routes are one sheet and their overlaps another, so that the table can be
+/// written back as a workbook.
 pub fn written(document: &Value) -> Result<WrittenTable, Error> {
     let routes = document["routes"].as_array().map_or(&[][..], Vec::as_slice);
     let sheet = |name: &str| Sheet {
         grid: super::Grid {
             name: name.to_owned(),
-            rows: vec![KEYS.map(|key| key.0.to_owned()).into()],
+            rows: vec![KEYS.map(|(key, _)| key.to_owned()).into()],
             ..super::Grid::default()
         },
         header: 0..1,
@@ -140,7 +138,7 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
                     Value::Array(list) if field == Field::FlankAlternatives => WrittenCell::text(
                         field,
                         column,
-                        list.iter().map(|choice| text(&choice["text"])).collect::<Vec<_>>().join("\n"),
+                        list.iter().map(|alternative| text(&alternative["text"])).collect::<Vec<_>>().join("\n"),
                     ),
                     Value::Number(number) if field.is_figure() => WrittenCell::text(field, column, number.to_string()),
                     Value::Array(list) if field == Field::ReleaseOrder => {
@@ -157,7 +155,7 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
             }
             let sheet = usize::from(overlap.is_some());
             let rows = &mut written.sheets[sheet].grid.rows;
-            let choices =
+            let alternatives =
                 part["flank_alternatives"].as_array().into_iter().flatten().map(WrittenAlternative::of_json).collect();
             written.entries.push(RouteEntry {
                 sheet,
@@ -166,7 +164,7 @@ pub fn written(document: &Value) -> Result<WrittenTable, Error> {
                 overlap,
                 is_overlap: overlap.is_some(),
                 cells,
-                choices,
+                alternatives,
             });
             rows.push(texts);
         }
@@ -196,7 +194,7 @@ fn add_substitutes(written: &mut WrittenTable, substitutes: &[Value]) {
             row,
             line: row,
             cells: vec![WrittenCell::text(Field::FlankAlternatives, 2, "")],
-            choices: std::iter::once(substitute).chain(parts()).map(WrittenAlternative::of_json).collect(),
+            alternatives: std::iter::once(substitute).chain(parts()).map(WrittenAlternative::of_json).collect(),
             ..RouteEntry::default()
         });
     }

@@ -16,6 +16,7 @@ pub enum Certainty {
     /// It has words that could give it another meaning.
     #[default]
     Loose,
+    /// Its words leave no doubt, but neither the pack nor the project has it.
     Worded,
     OfPack,
     OfProject,
@@ -34,7 +35,7 @@ const OTHER_SHEETS: [Rows; 9] = [
     Rows::Findings,
 ];
 
-/// The headings are in their plain form.
+/// The known headings, each in the form that [`plain`] gives it.
 pub struct Lexicon {
     of_project: HashMap<String, Field>,
     /// Several columns of a pack may have one heading.
@@ -67,7 +68,7 @@ impl Lexicon {
             of_project: reader.columns.iter().map(|(heading, field)| (plain(heading), *field)).collect(),
             of_pack,
             remembered: RefCell::default(),
-            lists_all_clear: reader.rules.sheets.iter().any(|plan| plan.columns.contains(&Column::SectionsClear)),
+            lists_all_clear: reader.rules.sheets.iter().any(|sheet| sheet.columns.contains(&Column::SectionsClear)),
         }
     }
 

@@ -23,12 +23,13 @@ pub enum LineKind {
 }
 
 /// The name of a signal is short, or has capitals or digits. This many small letters make a word of it.
-const LEAST_SMALL_LETTERS: usize = 3;
+const MIN_SMALL_LETTERS: usize = 3;
 
 fn is_word(text: &str) -> bool {
-    text.chars().filter(|c| c.is_lowercase()).count() >= LEAST_SMALL_LETTERS && !text.contains(char::is_numeric)
+    text.chars().filter(|c| c.is_lowercase()).count() >= MIN_SMALL_LETTERS && !text.contains(char::is_numeric)
 }
 
+/// One row of a table's grid.
 struct SheetLine<'a> {
     sheet: &'a Sheet,
     names: &'a Names,
@@ -42,8 +43,9 @@ impl SheetLine<'_> {
         self.sheet.grid.filled(self.line).filter_map(move |(at, text)| Some((field(at)?, text)))
     }
 
+    /// The cells that say which route is meant.
     fn keys(&self) -> impl Iterator<Item = (Field, &str)> + Clone {
-        self.cells().filter(|cell| cell.0.is_key())
+        self.cells().filter(|(field, _)| field.is_key())
     }
 
     fn names_route(&self) -> bool {
@@ -71,7 +73,7 @@ impl SheetLine<'_> {
 
     fn is_deleted(&self) -> bool {
         let mut erased = self.sheet.grid.erased.range((self.line, 0)..(self.line + 1, 0));
-        erased.any(|place| self.sheet.columns.get(place.1).and_then(|heading| heading.field).is_some_and(Field::is_key))
+        erased.any(|&(_, at)| self.sheet.columns.get(at).and_then(|heading| heading.field).is_some_and(Field::is_key))
     }
 
     /// Whether it lies in a merged cell that names the route of a row above.
@@ -79,12 +81,12 @@ impl SheetLine<'_> {
         let is_start = |at: &usize| self.sheet.columns[*at].field == Some(Field::Start);
         self.key_columns()
             .filter(|at| !is_start(at))
-            .any(|at| self.sheet.grid.anchor(self.line, at).is_some_and(|first| first.0 < self.line))
+            .any(|at| self.sheet.grid.anchor(self.line, at).is_some_and(|(top, _)| top < self.line))
     }
 
-    /// Column numbers and units, which stand directly under the headings.
+    /// Whether the row has column numbers or units, such as stand directly under the headings.
     fn goes_with_headings(&self) -> bool {
-        let texts = || self.sheet.grid.filled(self.line).map(|cell| cell.1);
+        let texts = || self.sheet.grid.filled(self.line).map(|(_, text)| text);
         let is_label = |text: &str| form::is_column_number(text) || text.starts_with(['(', '[']) || form::is_unit(text);
         form::is_numbering(texts()) || (!self.names_route() && texts().all(is_label) && !self.is_numbered_route())
     }
@@ -101,7 +103,7 @@ impl SheetLine<'_> {
     /// Whether it has a word such as `Checked` or `Date`.
     fn is_labelled(&self) -> bool {
         let first = self.sheet.grid.filled(self.line).next();
-        first.is_some_and(|cell| form::is_label(cell.1)) || self.cells().any(|cell| form::is_label(cell.1))
+        first.is_some_and(|(_, text)| form::is_label(text)) || self.cells().any(|(_, text)| form::is_label(text))
     }
 
     /// Whether a row that fills a column for the route is part of the form. One that is merely misspelt must not be.
@@ -122,7 +124,7 @@ impl SheetLine<'_> {
         !self.lists_elements() && (follows_note || is_sparse || is_worded)
     }
 
-    /// `above` is the kind of the row directly above, unless that is empty.
+    /// Decides what the row is. `above` is the kind of the row directly above, unless that is empty.
     fn kind(&self, above: Option<LineKind>) -> LineKind {
         let count = self.cells().count();
         let follows_route = matches!(above, Some(LineKind::Route | LineKind::Continuation)) || self.is_spanned();
@@ -135,7 +137,7 @@ impl SheetLine<'_> {
             None if self.lists_elements() => LineKind::Stray,
             None if above == Some(LineKind::Deleted) => LineKind::Deleted,
             None if self.is_labelled() || !follows_route => LineKind::Note,
-            None if count == 1 && self.cells().all(|cell| self.is_prose(cell.1)) && !self.has_free_text() => {
+            None if count == 1 && self.cells().all(|(_, text)| self.is_prose(text)) && !self.has_free_text() => {
                 LineKind::Note
             }
             None => LineKind::Continuation,
@@ -144,8 +146,8 @@ impl SheetLine<'_> {
 
     /// Whether it fills a column whose cells are phrases.
     fn has_free_text(&self) -> bool {
-        self.cells().any(|cell| {
-            matches!(cell.0, Field::FlankAlternatives | Field::Aspects | Field::Overlaps | Field::ReleaseOrder)
+        self.cells().any(|(field, _)| {
+            matches!(field, Field::FlankAlternatives | Field::Aspects | Field::Overlaps | Field::ReleaseOrder)
         })
     }
 }

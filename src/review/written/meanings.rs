@@ -16,7 +16,8 @@ use crate::rules::sheets::Column;
 /// Headings of lockplan's that are not judged, and under which another table could list the way of a route.
 const VAGUE: [Column; 6] = [Column::Course, Column::Signals, Column::Name, Column::Value, Column::Text, Column::Status];
 
-fn places(sheet: &Sheet, field: Field) -> Vec<usize> {
+/// The columns that have this field, apart from those that are headed by a name.
+fn columns_of(sheet: &Sheet, field: Field) -> Vec<usize> {
     let is_named = |at: &usize| sheet.named.values().any(|named| named == at);
     (0..sheet.columns.len()).filter(|at| sheet.columns[*at].field == Some(field) && !is_named(at)).collect()
 }
@@ -66,39 +67,36 @@ fn by_content(sheet: &Sheet, at: usize, lexicon: &Lexicon, names: &Names) -> Opt
 }
 
 /// Whether the columns stand together under one heading, or under `Section 1`, `Section 2` and so on.
-fn are_one_list(sheet: &Sheet, places: &[usize]) -> bool {
-    let (first, last) = (places[0], places[places.len() - 1]);
+fn are_one_list(sheet: &Sheet, indices: &[usize]) -> bool {
+    let (first, last) = (indices[0], indices[indices.len() - 1]);
     let anchor = |at: usize| sheet.grid.anchor(sheet.header.end - 1, at);
     let is_merged = anchor(first).is_some() && anchor(first) == anchor(last);
     let stem = |at: usize| plain(&sheet.columns[at].text).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
     let is_numbered =
         |(&at, number): (&usize, usize)| plain(&sheet.columns[at].text) == format!("{}{number}", stem(first));
-    is_merged || places.iter().zip(1..).all(is_numbered)
+    is_merged || indices.iter().zip(1..).all(is_numbered)
 }
 
-fn rivalry(sheet: &Sheet, [a, b]: [usize; 2]) -> Error {
+fn ambiguity_error(sheet: &Sheet, [a, b]: [usize; 2]) -> Error {
     let title = |at: usize| format!("`{}` (column {})", sheet.columns[at].text, column_name(at));
     let place = if sheet.grid.name.is_empty() { String::new() } else { format!(" of sheet {}", sheet.grid.name) };
+    let (a, b) = (title(a), title(b));
     Error::new(
-        format!(
-            "the headings {} and {}{place} could mean the same, and do not say how they differ",
-            title(a),
-            title(b)
-        ),
+        format!("the headings {a} and {b}{place} could mean the same, and do not say how they differ"),
         "give them headings that do, such as `Points +` and `Points -` or `Sections` and `Overlap sections`, or say \
          under [columns] in the project file what each holds",
     )
 }
 
 /// Leaves one column for `field`: the one whose heading is surest. The others are then not understood.
-fn choose(sheet: &mut Sheet, field: Field, names: &Names) -> Result<(), Error> {
-    let places = places(sheet, field);
+fn choose_column(sheet: &mut Sheet, field: Field, names: &Names) -> Result<(), Error> {
+    let indices = columns_of(sheet, field);
     let is_signed = |&at: &usize| {
         sheet.texts(at).all(|text| names.items(text, &Default::default(), true).iter().all(|item| item.lie.is_some()))
     };
     let is_list = field.is_list()
-        && (field != Field::Points || places.iter().all(is_signed) || has(&sheet.columns, Field::PointsLie));
-    if places.len() < 2 || (is_list && are_one_list(sheet, &places)) {
+        && (field != Field::Points || indices.iter().all(is_signed) || has(&sheet.columns, Field::PointsLie));
+    if indices.len() < 2 || (is_list && are_one_list(sheet, &indices)) {
         return Ok(());
     }
     // For a list, the pack's word is no surer than another clear one: `Track circuits` may be what `Sections` is not.
@@ -106,12 +104,12 @@ fn choose(sheet: &mut Sheet, field: Field, names: &Names) -> Result<(), Error> {
         Certainty::OfPack if field.is_list() => Certainty::Worded,
         certainty => certainty,
     };
-    let best = places.iter().map(|&at| rank(at)).max().unwrap_or_default();
-    let (mut kept, mut others): (Vec<usize>, Vec<usize>) = places.iter().partition(|&&at| rank(at) == best);
+    let best = indices.iter().map(|&at| rank(at)).max().unwrap_or_default();
+    let (mut kept, mut others): (Vec<usize>, Vec<usize>) = indices.iter().partition(|&&at| rank(at) == best);
     match kept[..] {
         [_, _, ..] if best == Certainty::OfProject && field.is_list() => {}
         [a, b, ..] if field.is_list() || matches!(field, Field::Start | Field::End) => {
-            return Err(rivalry(sheet, [a, b]));
+            return Err(ambiguity_error(sheet, [a, b]));
         }
         [_, _, ..] => others.append(&mut kept),
         _ => {}
@@ -120,27 +118,28 @@ fn choose(sheet: &mut Sheet, field: Field, names: &Names) -> Result<(), Error> {
     Ok(())
 }
 
-/// A list of points beside the lists for each lie could hide what those lack.
+/// Drops or refuses a list of all points that stands beside other lists of points, since it could hide what those lack.
 fn choose_points(sheet: &mut Sheet) -> Result<(), Error> {
     let [mixed, locked, normal, reverse] =
         [Field::Points, Field::PointsLocked, Field::PointsNormal, Field::PointsReverse]
-            .map(|field| places(sheet, field).first().copied());
+            .map(|field| columns_of(sheet, field).first().copied());
     let has_marks = sheet.named.values().any(|&at| sheet.columns[at].field == Some(Field::Points));
     let is_whole = has_marks || (normal.is_some() && reverse.is_some());
     for (at, rival) in [(locked, mixed.or(normal).or(reverse)), (mixed, normal.or(reverse))] {
         match (at.filter(|&at| sheet.columns[at].certainty < Certainty::OfProject), rival) {
             (Some(at), _) if is_whole => sheet.columns[at].field = None,
-            (Some(at), Some(rival)) => return Err(rivalry(sheet, [at.min(rival), at.max(rival)])),
+            (Some(at), Some(rival)) => return Err(ambiguity_error(sheet, [at.min(rival), at.max(rival)])),
             _ => {}
         }
     }
     Ok(())
 }
 
-/// Columns beyond an empty one are a list of their own, such as one of sections, if they repeat a heading of the table.
+/// Ignores the columns beyond an empty one if they repeat a heading of the table. They are then a list of their own,
+/// such as one of sections.
 fn set_aside_other_lists(sheet: &mut Sheet) {
     let rows = sheet.header.end..sheet.grid.rows.len();
-    let used: HashSet<usize> = rows.flat_map(|row| sheet.grid.filled(row).map(|cell| cell.0)).collect();
+    let used: HashSet<usize> = rows.flat_map(|row| sheet.grid.filled(row).map(|(column, _)| column)).collect();
     let is_gap = |at: usize| sheet.columns[at].text.is_empty() && !used.contains(&at);
     let all: Vec<usize> = (0..sheet.columns.len()).collect();
     let groups: Vec<&[usize]> = all.split(|&at| is_gap(at)).collect();
@@ -166,7 +165,7 @@ pub fn settle_keys(sheet: &mut Sheet, lexicon: &Lexicon, names: &Names) -> Resul
         columns.iter_mut().filter(is_end).for_each(|heading| heading.field = Some(Field::Ignore));
     }
     // Of a running number and a name, the name is what other cells quote.
-    let ids = places(sheet, Field::Route);
+    let ids = columns_of(sheet, Field::Route);
     let count = |at: usize, test: &dyn Fn(&str) -> bool| {
         sheet.grid.below(sheet.header.end, at).filter(|text| test(text)).count()
     };
@@ -178,7 +177,7 @@ pub fn settle_keys(sheet: &mut Sheet, lexicon: &Lexicon, names: &Names) -> Resul
     };
     let named = ids.iter().rev().max_by_key(merit).copied();
     ids.iter().filter(|&&at| Some(at) != named).for_each(|&at| sheet.columns[at].field = Some(Field::Ignore));
-    [Field::Start, Field::End].into_iter().try_for_each(|field| choose(sheet, field, names))
+    [Field::Start, Field::End].into_iter().try_for_each(|field| choose_column(sheet, field, names))
 }
 
 /// Settles what the other columns hold, once the rows of the routes are known.
@@ -199,7 +198,7 @@ pub fn settle(sheet: &mut Sheet, lexicon: &Lexicon, names: &Names) -> Result<(),
     }
     let mut fields: Vec<Field> = columns.iter().filter_map(|heading| heading.field).collect();
     fields.retain(|field| ![Field::Ignore, Field::PointsLie].contains(field));
-    fields.into_iter().try_for_each(|field| choose(sheet, field, names))?;
+    fields.into_iter().try_for_each(|field| choose_column(sheet, field, names))?;
     choose_points(sheet)?;
     let columns = &sheet.columns;
     sheet.is_annex = !(has(columns, Field::Start) && has(columns, Field::End));

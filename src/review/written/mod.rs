@@ -15,10 +15,10 @@ mod wording;
 
 use std::path::Path;
 
-use self::alternatives::{Phrases, WrittenAlternative};
+use self::alternatives::{PhraseReader, WrittenAlternative};
 use self::lexicon::{Certainty, Lexicon};
 use self::lines::LineKind;
-use self::tables::{Found, TableSearch};
+use self::tables::{TableArea, TableSearch};
 use self::terms::Names;
 use self::wording::plain;
 use crate::common::error::Error;
@@ -35,11 +35,13 @@ pub use crate::document::{Grid, Hidden, is_workbook, workbook};
 
 pub const MAX_BYTES: u64 = 1 << 30;
 
+/// A control table as someone has written it, with its rows turned into entries.
 #[derive(Debug, Clone, Default)]
 pub struct WrittenTable {
     pub file: String,
     /// The sheets of the file, as they were read.
     pub tabs: Vec<Grid>,
+    /// The tables that were found on the tabs.
     pub sheets: Vec<Sheet>,
     /// What the file has that is not read, apart from columns.
     pub findings: Vec<Finding>,
@@ -66,7 +68,8 @@ pub struct Sheet {
     pub columns: Vec<Heading>,
     /// The columns that are headed by the name of points, a section or a route.
     pub named: HashMap<String, usize>,
-    /// It has a row for each route of the table that needs one, without saying where the route runs.
+    /// The table has no columns for start and end. It adds to the routes of another table, with a row for each that
+    /// needs one.
     pub is_annex: bool,
     /// It gives all the overlaps of the routes that it is about.
     pub lists_overlaps: bool,
@@ -85,17 +88,17 @@ pub struct Heading {
 #[derive(Debug, Clone, Default)]
 pub struct RouteEntry {
     pub sheet: usize,
-    /// Counted from 1 among the data rows.
+    /// Its number among the data rows, counted from 1.
     pub row: usize,
     /// Its row in the grid.
     pub line: usize,
-    /// Counted from 1.
+    /// The number that the table gives the overlap, counted from 1.
     pub overlap: Option<usize>,
     /// The cells are the overlap's own, not those of the route with that overlap.
     pub is_overlap: bool,
     pub cells: Vec<WrittenCell>,
     /// What its cell of flank alternatives says.
-    pub choices: Vec<WrittenAlternative>,
+    pub alternatives: Vec<WrittenAlternative>,
 }
 
 #[derive(Debug, Clone)]
@@ -103,7 +106,7 @@ pub struct WrittenCell {
     pub field: Field,
     pub column: usize,
     pub text: String,
-    /// Where the source lists them one by one; otherwise they are read from `text`.
+    /// The items, where the source lists them one by one. Otherwise they are read from `text`.
     pub items: Option<Vec<Item>>,
 }
 
@@ -161,7 +164,7 @@ impl RouteEntry {
         self.cells.iter().find(|cell| cell.field == field)
     }
 
-    /// Empty if there is no such cell.
+    /// The text of the cell with this field. It is empty if there is no such cell.
     pub fn text(&self, field: Field) -> &str {
         self.cell(field).map_or("", |cell| &cell.text)
     }
@@ -196,7 +199,7 @@ impl TableReader<'_> {
             }
             let text = crate::document::decode(&bytes, || {
                 let headings =
-                    self.pack_headings().into_iter().map(|known| known.0).chain(self.columns.keys().cloned());
+                    self.pack_headings().into_iter().map(|(heading, _)| heading).chain(self.columns.keys().cloned());
                 headings.chain(self.names.all().map(str::to_owned)).collect()
             })?;
             if is_json(&text) {
@@ -204,7 +207,7 @@ impl TableReader<'_> {
             }
             let lexicon = Lexicon::new(self);
             let understood = |grid: Grid| {
-                let tables = TableSearch { grid: &grid, lexicon: &lexicon, names: self.names }.tables().0;
+                let (tables, _) = TableSearch { grid: &grid, lexicon: &lexicon, names: self.names }.tables();
                 tables.iter().flat_map(|table| &table.header.columns).filter(|heading| heading.field.is_some()).count()
             };
             self.of_grids(vec![crate::document::csv(&text, understood)?], &file_name(path))
@@ -214,36 +217,33 @@ impl TableReader<'_> {
     }
 
     fn is_shunting(&self, tab: &str) -> bool {
-        let plans = self.rules.sheets.iter().filter(|plan| plan.rows == Rows::ShuntRoutes);
-        let words = self.rules.words.all("sheet_shunt_routes").map(|word| word.1);
-        plans.filter_map(|plan| plan.name.as_deref()).chain(words).any(|title| plain(tab).starts_with(&plain(title)))
+        let sheets = self.rules.sheets.iter().filter(|sheet| sheet.rows == Rows::ShuntRoutes);
+        let words = self.rules.words.all("sheet_shunt_routes").map(|(_, word)| word);
+        sheets.filter_map(|sheet| sheet.name.as_deref()).chain(words).any(|title| plain(tab).starts_with(&plain(title)))
     }
 
-    /// Returns what it has to say about the table's rows.
+    /// Adds one table of a tab to `written`, and returns the findings on the rows that are not read.
     fn add_table(
         &self,
         written: &mut WrittenTable,
         lexicon: &Lexicon,
         tab: usize,
-        found: Found,
+        area: TableArea,
     ) -> Result<Vec<Finding>, Error> {
-        let grid = written.tabs[tab].window(found.header.rows.start..found.end, found.columns);
+        let grid = written.tabs[tab].window(area.header.rows.start..area.end, area.columns);
         let mut sheet = Sheet {
             tab,
             is_shunting: self.is_shunting(&grid.name),
             grid,
-            header: found.header.rows,
-            columns: found.header.columns,
-            named: found.header.named,
+            header: area.header.rows,
+            columns: area.header.columns,
+            named: area.header.named,
             ..Sheet::default()
         };
         meanings::settle_keys(&mut sheet, lexicon, self.names)?;
-        let kinds = lines::classify(&sheet, &found.repeats, self.names);
-        sheet.lines = kinds
-            .iter()
-            .filter(|row| matches!(row.1, LineKind::Route | LineKind::Continuation))
-            .map(|row| row.0)
-            .collect();
+        let kinds = lines::classify(&sheet, &area.repeats, self.names);
+        let of_routes = kinds.iter().filter(|(_, kind)| matches!(kind, LineKind::Route | LineKind::Continuation));
+        sheet.lines = of_routes.map(|&(line, _)| line).collect();
         meanings::settle(&mut sheet, lexicon, self.names)?;
         let findings = kinds.iter().filter_map(|&(line, kind)| self.unread_row(&sheet, line, kind)).collect();
         let before =
@@ -260,7 +260,7 @@ impl TableReader<'_> {
         if tables.is_empty() {
             let sheet = Sheet { tab, grid: rest.clone(), ..Sheet::default() };
             let substitutes =
-                Phrases { rules: self.rules, names: self.names }.substitutes(written.sheets.len(), &sheet);
+                PhraseReader { rules: self.rules, names: self.names }.substitutes(written.sheets.len(), &sheet);
             is_used = !substitutes.is_empty();
             written.substitutes.extend(substitutes);
             written.sheets.push(sheet);
@@ -291,11 +291,11 @@ impl TableReader<'_> {
                  the project file what your own headings mean",
             ));
         }
-        let phrases = Phrases { rules: self.rules, names: self.names };
+        let phrases = PhraseReader { rules: self.rules, names: self.names };
         written
             .entries
             .iter_mut()
-            .for_each(|entry| entry.choices = phrases.choices(entry.text(Field::FlankAlternatives)));
+            .for_each(|entry| entry.alternatives = phrases.alternatives(entry.text(Field::FlankAlternatives)));
         Ok(written)
     }
 }

@@ -10,10 +10,10 @@ use super::terms::{Names, Vocabulary, lie_of};
 use super::{Item, RouteEntry, Sheet, WrittenCell};
 use crate::project::columns::Field;
 
-/// What our workbook writes in a cell that has nothing left to continue.
+/// What lockplan's workbook writes in a cell that has nothing left to continue.
 pub const EXHAUSTED: &str = "…";
 /// Only a cell longer than this is continued in a row that repeats the others.
-const LONG: usize = 100;
+const MIN_CONTINUED_LENGTH: usize = 100;
 
 struct WrittenRow {
     line: usize,
@@ -25,7 +25,8 @@ fn is_ditto(text: &str) -> bool {
     matches!(text, "\"" | "〃" | "''" | "„" | "”" | "-\"-" | "-||-") || text.eq_ignore_ascii_case("ditto")
 }
 
-/// `before` is the number of data rows in the tables before this one on its sheet.
+/// The rows about routes, each joined with the rows that continue it. `before` is the number of data rows in the
+/// earlier tables of the sheet.
 fn data_rows(sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize) -> Vec<WrittenRow> {
     let (grid, width) = (&sheet.grid, sheet.columns.len());
     let field = |at: usize| sheet.columns[at].field;
@@ -42,19 +43,20 @@ fn data_rows(sheet: &Sheet, kinds: &[(usize, LineKind)], before: usize) -> Vec<W
             }
             texts[at].clone_from(&start);
         }
-        let filled: Vec<usize> = grid.filled(line).map(|cell| cell.0).collect();
+        let filled: Vec<usize> = grid.filled(line).map(|(column, _)| column).collect();
         if !matches!(kind, LineKind::Route | LineKind::Continuation) || filled.iter().all(|&at| field(at).is_none()) {
             continue;
         }
-        let before = std::mem::replace(&mut above, line);
+        let previous = std::mem::replace(&mut above, line);
         number += 1;
         let Some(last) = rows.last_mut() else {
             rows.push(WrittenRow { line, number, texts });
             continue;
         };
-        let differing: Vec<usize> = (0..width).filter(|&at| texts[at] != grid.shown(before, at)).collect();
+        let differing: Vec<usize> = (0..width).filter(|&at| texts[at] != grid.shown(previous, at)).collect();
+        let is_continued = |at: usize| texts[at] == EXHAUSTED || grid.at(previous, at).len() > MIN_CONTINUED_LENGTH;
         let is_overflow = !differing.is_empty()
-            && differing.iter().all(|&at| !is_key(at) && (texts[at] == EXHAUSTED || grid.at(before, at).len() > LONG))
+            && differing.iter().all(|&at| !is_key(at) && is_continued(at))
             && (0..width).any(|at| field(at) == Some(Field::Route));
         let is_case = |&at: &usize| matches!(field(at), Some(Field::AspectStart | Field::AspectEnd | Field::Overlap));
         if is_overflow || (kind == LineKind::Continuation && !filled.iter().any(is_case)) {
@@ -108,18 +110,25 @@ fn overlaps_in(text: &str) -> Vec<(Option<usize>, &str)> {
     marks.iter().zip(ends).map(|(mark, end)| (mark[1].parse().ok(), &text[span(mark).end..end])).collect()
 }
 
-/// The cells of columns that are each headed by a name, as one list for each field.
-fn marks(sheet: &Sheet, rows: &[WrittenRow], row: &WrittenRow, mirrored: bool, names: &Names) -> Vec<WrittenCell> {
+/// The cells of columns that are each headed by a name, as one list for each field. If `is_mirrored`, an empty cell of
+/// a matrix takes the mark from across the diagonal.
+fn marked_cells(
+    sheet: &Sheet,
+    rows: &[WrittenRow],
+    row: &WrittenRow,
+    is_mirrored: bool,
+    names: &Names,
+) -> Vec<WrittenCell> {
     let id = sheet.id_column();
     let mut named: Vec<(&String, usize)> = sheet.named.iter().map(|(name, at)| (name, *at)).collect();
-    named.sort_by_key(|entry| entry.1);
+    named.sort_by_key(|&(_, at)| at);
     let mut cells: Vec<WrittenCell> = Vec::new();
     for (name, at) in named {
         let Some(field) = sheet.columns[at].field else { continue };
         let across =
             || Some(&rows.iter().find(|other| other.texts[id] == *name)?.texts[*sheet.named.get(&row.texts[id])?]);
         let mark = Some(&row.texts[at])
-            .filter(|mark| !mark.is_empty() || !mirrored)
+            .filter(|mark| !mark.is_empty() || !is_mirrored)
             .or_else(across)
             .map_or("", String::as_str);
         let is_set = is_set(mark, names) && (field != Field::Conflicts || *name != row.texts[id]);
@@ -136,7 +145,7 @@ fn marks(sheet: &Sheet, rows: &[WrittenRow], row: &WrittenRow, mirrored: bool, n
     cells
 }
 
-/// `before` is the number of data rows in the tables before this one on its sheet.
+/// The entries of the table with this `index`. `before` is the number of data rows in the earlier tables of the sheet.
 pub fn entries(
     index: usize,
     sheet: &Sheet,
@@ -145,7 +154,8 @@ pub fn entries(
     names: &Names,
 ) -> Vec<RouteEntry> {
     let rows = data_rows(sheet, kinds, before);
-    let is_half = |above: bool| {
+    // A matrix of conflicts may be filled on only one side of its diagonal.
+    let is_half_empty = |above: bool| {
         rows.iter().all(|row| {
             let place = sheet.named.get(&row.texts[sheet.id_column()]);
             place.is_some_and(|place| {
@@ -153,17 +163,17 @@ pub fn entries(
             })
         })
     };
-    let mirrored = is_half(true) || is_half(false);
+    let is_mirrored = is_half_empty(true) || is_half_empty(false);
     let marks_overlaps = rows.iter().any(|row| sheet.named.values().any(|&at| row.texts[at] == "o"));
     let mut entries = Vec::new();
     for row in &rows {
         let mut entry = RouteEntry { sheet: index, row: row.number, line: row.line, ..RouteEntry::default() };
-        entry.cells = marks(sheet, &rows, row, mirrored, names);
+        entry.cells = marked_cells(sheet, &rows, row, is_mirrored, names);
         if marks_overlaps && entry.cell(Field::ThroughOverlaps).is_none() {
             entry.cells.push(WrittenCell::list(Field::ThroughOverlaps, 0, Vec::new()));
         }
         let mut overlaps: Vec<(Option<usize>, Vec<WrittenCell>)> = Vec::new();
-        let mut beside = Vec::new();
+        let mut overlap_cells = Vec::new();
         for (at, (heading, text)) in sheet.columns.iter().zip(&row.texts).enumerate() {
             let lies = row.texts.get(at + 1).filter(|_| sheet.columns[at + 1].field == Some(Field::PointsLie));
             let cell = |field| {
@@ -180,20 +190,20 @@ pub fn entries(
                     let points = number.map(|_| WrittenCell::list(Field::Points, at, Vec::new()));
                     (number, [WrittenCell::text(Field::Overlaps, at, text)].into_iter().chain(points).collect())
                 })),
-                Some(Field::OverlapSections) => beside.push(WrittenCell::text(Field::Sections, at, text)),
-                Some(Field::OverlapPoints) => beside.push(cell(Field::Points)),
-                Some(Field::OverlapNormal) => beside.push(WrittenCell::text(Field::PointsNormal, at, text)),
-                Some(Field::OverlapReverse) => beside.push(WrittenCell::text(Field::PointsReverse, at, text)),
+                Some(Field::OverlapSections) => overlap_cells.push(WrittenCell::text(Field::Sections, at, text)),
+                Some(Field::OverlapPoints) => overlap_cells.push(cell(Field::Points)),
+                Some(Field::OverlapNormal) => overlap_cells.push(WrittenCell::text(Field::PointsNormal, at, text)),
+                Some(Field::OverlapReverse) => overlap_cells.push(WrittenCell::text(Field::PointsReverse, at, text)),
                 Some(field) => entry.cells.push(cell(field)),
             }
         }
         entry.is_overlap = sheet.is_annex && entry.overlap.is_some();
-        overlaps.extend((!beside.is_empty()).then_some((entry.overlap, beside)));
+        overlaps.extend((!overlap_cells.is_empty()).then_some((entry.overlap, overlap_cells)));
         let of_overlap = |(overlap, cells): (Option<usize>, Vec<WrittenCell>)| RouteEntry {
             overlap,
             is_overlap: true,
             cells: [entry.identity(), cells].concat(),
-            choices: Vec::new(),
+            alternatives: Vec::new(),
             ..entry
         };
         let overlaps: Vec<RouteEntry> = overlaps.into_iter().map(of_overlap).collect();

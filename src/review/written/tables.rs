@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::headings::{Band, Header, has, is_table};
+use super::headings::{ColumnBand, TableHeader, has, is_table};
 use super::lexicon::Lexicon;
 use super::terms::Names;
 use super::{Grid, Heading};
@@ -13,8 +13,8 @@ use crate::rules::sheets::Rows;
 const ROWS_BEFORE_ROUTES: usize = 6;
 
 /// A table, with the part of the sheet that belongs to it.
-pub struct Found {
-    pub header: Header,
+pub struct TableArea {
+    pub header: TableHeader,
     pub columns: Range<usize>,
     /// The first row that no longer belongs to it.
     pub end: usize,
@@ -22,7 +22,7 @@ pub struct Found {
     pub repeats: Vec<Range<usize>>,
 }
 
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
+fn intersect(a: &Range<usize>, b: &Range<usize>) -> bool {
     a.start < b.end && b.start < a.end
 }
 
@@ -55,33 +55,33 @@ pub struct TableSearch<'a> {
 }
 
 impl<'a> TableSearch<'a> {
-    fn band(&self, columns: Range<usize>) -> Band<'a> {
-        Band { grid: self.grid, columns, lexicon: self.lexicon, names: self.names }
+    fn band(&self, columns: Range<usize>) -> ColumnBand<'a> {
+        ColumnBand { grid: self.grid, columns, lexicon: self.lexicon, names: self.names }
     }
 
     /// The tables whose headings take in `row`, within these columns.
-    fn beginning_at(&self, row: usize, top: usize, columns: Range<usize>) -> Vec<Found> {
+    fn beginning_at(&self, row: usize, top: usize, columns: Range<usize>) -> Vec<TableArea> {
         let Some(whole) = self.band(columns.clone()).header_at(row, top) else { return Vec::new() };
         let starts: Vec<usize> =
             std::iter::successors(Some(columns.start), |&start| second_table(&whole.columns, start)).collect();
         let ends = starts.iter().skip(1).copied().chain([columns.end]);
-        let headers: Vec<Header> = match starts.len() {
+        let headers: Vec<TableHeader> = match starts.len() {
             1 => vec![whole],
             _ => {
                 starts.iter().zip(ends).filter_map(|(&start, end)| self.band(start..end).header_at(row, top)).collect()
             }
         };
-        let found = |header: Header| Found {
+        let area = |header: TableHeader| TableArea {
             columns: extent(&header.columns),
             header,
             end: self.grid.rows.len(),
             repeats: Vec::new(),
         };
-        headers.into_iter().map(found).collect()
+        headers.into_iter().map(area).collect()
     }
 
     /// Whether one of `rows` names a route in the columns that are headed for that.
-    fn names_route(&self, table: &Found, mut rows: Range<usize>) -> bool {
+    fn names_route(&self, table: &TableArea, mut rows: Range<usize>) -> bool {
         let (names, columns) = (self.names, &table.header.columns);
         // A table without ends may refer to the routes of another by their numbers.
         let has_ends = has(columns, Field::Start);
@@ -89,7 +89,7 @@ impl<'a> TableSearch<'a> {
             self.grid.filled(row).any(|(at, text)| match columns.get(at).and_then(|heading| heading.field) {
                 Some(Field::Start) => names.stops.has(text),
                 Some(Field::Route) => {
-                    names.ends_in(text).is_some_and(|ends| names.stops.has(ends.0))
+                    names.ends_in(text).is_some_and(|(start, _)| names.stops.has(start))
                         || table.header.named.contains_key(text)
                 }
                 field => !has_ends && field.is_some_and(Field::is_list) && names.is_list(text),
@@ -97,29 +97,29 @@ impl<'a> TableSearch<'a> {
         })
     }
 
-    fn has_routes(&self, table: &Found) -> bool {
+    fn has_routes(&self, table: &TableArea) -> bool {
         let first = table.header.rows.end;
         self.names_route(table, first..table.end.min(first + ROWS_BEFORE_ROUTES))
     }
 
     /// The tables, and the kind of lockplan's sheet that this is if it has none.
-    pub fn tables(&self) -> (Vec<Found>, Option<Rows>) {
-        let (mut tables, mut other, width): (Vec<Found>, _, _) = (Vec::new(), None, self.grid.width());
+    pub fn tables(&self) -> (Vec<TableArea>, Option<Rows>) {
+        let (mut tables, mut other, width): (Vec<TableArea>, _, _) = (Vec::new(), None, self.grid.width());
         for row in (0..self.grid.rows.len()).filter(|&row| self.grid.filled(row).next().is_some()) {
             if tables.is_empty()
-                && let Some(kind) = self.lexicon.other_sheet(self.grid.filled(row).map(|cell| cell.1))
+                && let Some(kind) = self.lexicon.other_sheet(self.grid.filled(row).map(|(_, text)| text))
             {
                 other = Some(kind);
                 continue;
             }
             // The rows of another kind of sheet are its data, unless they have several headings of routes.
-            let meanings = self.grid.filled(row).filter_map(|cell| self.lexicon.meaning(cell.1));
-            if other.is_some() && tables.is_empty() && meanings.filter(|meaning| meaning.0 != Field::Ignore).count() < 2
+            let meanings = self.grid.filled(row).filter_map(|(_, text)| self.lexicon.meaning(text));
+            if other.is_some() && tables.is_empty() && meanings.filter(|&(field, _)| field != Field::Ignore).count() < 2
             {
                 continue;
             }
             for band in self.bands(&tables, row, width) {
-                let above = tables.iter().filter(|table| overlap(&table.columns, &band));
+                let above = tables.iter().filter(|table| intersect(&table.columns, &band));
                 let top = above.map(|table| table.repeats.last().unwrap_or(&table.header.rows).end).max().unwrap_or(0);
                 if row < top {
                     continue;
@@ -133,7 +133,7 @@ impl<'a> TableSearch<'a> {
                 }
             }
         }
-        let is_filled = |table: &Found| self.names_route(table, table.header.rows.end..table.end);
+        let is_filled = |table: &TableArea| self.names_route(table, table.header.rows.end..table.end);
         if tables.iter().any(is_filled) {
             tables.retain(|table| is_filled(table) || table.end == self.grid.rows.len());
         }
@@ -141,8 +141,9 @@ impl<'a> TableSearch<'a> {
         (tables, other)
     }
 
-    /// The whole width, unless a table has a route in `row`. Then each table is searched apart, and so is the room between them.
-    fn bands(&self, tables: &[Found], row: usize, width: usize) -> Vec<Range<usize>> {
+    /// The ranges of columns in which to look for headings in `row`. That is the whole width, unless a table is using
+    /// the row. Then each table is searched apart, and so is the room between them.
+    fn bands(&self, tables: &[TableArea], row: usize, width: usize) -> Vec<Range<usize>> {
         let open = || tables.iter().filter(|table| table.end > row);
         let is_busy =
             open().any(|table| table.header.rows.contains(&row) || self.band(table.columns.clone()).is_data(row));
@@ -154,18 +155,20 @@ impl<'a> TableSearch<'a> {
     }
 }
 
-fn is_alike(a: &Found, b: &Found) -> bool {
-    let meanings = |table: &Found| -> Vec<_> {
+/// Whether two tables have the same headings in the same columns.
+fn is_alike(a: &TableArea, b: &TableArea) -> bool {
+    let meanings = |table: &TableArea| -> Vec<_> {
         let columns = table.header.columns[table.columns.clone()].iter();
         columns.map(|heading| (heading.field, heading.text.to_lowercase())).collect()
     };
     a.columns == b.columns && meanings(a) == meanings(b)
 }
 
-/// A table ends where another one begins in its columns, unless that only repeats its headings.
-fn add(tables: &mut Vec<Found>, new: Found) {
+/// Adds a table, and ends any earlier one in its columns there. If the new one only repeats the headings of an earlier
+/// one, that goes on instead.
+fn add(tables: &mut Vec<TableArea>, new: TableArea) {
     let start = new.header.rows.start;
-    for table in tables.iter_mut().filter(|table| table.end > start && overlap(&table.columns, &new.columns)) {
+    for table in tables.iter_mut().filter(|table| table.end > start && intersect(&table.columns, &new.columns)) {
         if is_alike(table, &new) {
             return table.repeats.push(new.header.rows);
         }
@@ -175,13 +178,13 @@ fn add(tables: &mut Vec<Found>, new: Found) {
 }
 
 /// Gives each table the columns beside it that no other has, so that what they hold is accounted for.
-fn widen(tables: &mut [Found], width: usize) {
+fn widen(tables: &mut [TableArea], width: usize) {
     for index in 0..tables.len() {
         let (rows, columns) = (tables[index].header.rows.start..tables[index].end, tables[index].columns.clone());
         let beside = || {
             tables
                 .iter()
-                .filter(|table| overlap(&(table.header.rows.start..table.end), &rows))
+                .filter(|table| intersect(&(table.header.rows.start..table.end), &rows))
                 .map(|table| &table.columns)
         };
         let left = beside().map(|others| others.end).filter(|&end| end <= columns.start).max().unwrap_or(0);

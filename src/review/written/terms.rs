@@ -18,12 +18,12 @@ const LONGEST_NAME: usize = 200;
 /// The names of one kind.
 #[derive(Debug, Clone, Default)]
 pub struct Vocabulary {
-    /// By their form in lower case.
+    /// The names by their form in lower case.
     names: HashMap<String, Vec<String>>,
     /// The most words in one name.
-    words: usize,
+    max_words: usize,
     /// The most letters in one name.
-    letters: usize,
+    max_letters: usize,
 }
 
 fn is_gap(c: char) -> bool {
@@ -46,8 +46,8 @@ impl<'a> FromIterator<&'a str> for Vocabulary {
     fn from_iter<I: IntoIterator<Item = &'a str>>(names: I) -> Self {
         let mut all = Self::default();
         for name in names.into_iter().filter(|name| !name.is_empty()) {
-            all.words = all.words.max(name.split(is_gap).count());
-            all.letters = all.letters.max(name.chars().count());
+            all.max_words = all.max_words.max(name.split(is_gap).count());
+            all.max_letters = all.max_letters.max(name.chars().count());
             let alike = all.names.entry(narrowed(name).to_lowercase()).or_default();
             alike.extend((!alike.iter().any(|other| other == name)).then(|| name.to_owned()));
         }
@@ -74,11 +74,9 @@ impl Vocabulary {
 
     /// The longest name with which `text` begins, up to the end of a word, and its length there.
     pub fn prefix(&self, text: &str) -> Option<(usize, &str)> {
-        let letters = text.char_indices().chain([(text.len(), ' ')]).take(self.letters + 1);
-        letters
-            .filter(|(_, next)| !next.is_alphanumeric())
-            .filter_map(|(end, _)| Some((end, self.find(&text[..end])?)))
-            .last()
+        let letters = text.char_indices().chain([(text.len(), ' ')]).take(self.max_letters + 1);
+        let word_ends = letters.filter(|(_, next)| !next.is_alphanumeric());
+        word_ends.filter_map(|(end, _)| Some((end, self.find(&text[..end])?))).last()
     }
 
     pub fn has(&self, text: &str) -> bool {
@@ -100,8 +98,11 @@ pub struct Names {
     /// Signals and derailers.
     pub stops: Vocabulary,
     pub level_crossings: Vocabulary,
+    /// The pack's signs for the two lies, in each of its languages.
     signs: Vec<(String, Lie)>,
+    /// The pack's words for `or`.
     ors: Vec<String>,
+    /// The pack's words for a cell that lists nothing.
     fillers: Vec<String>,
 }
 
@@ -110,7 +111,7 @@ impl Names {
         let nodes = |wanted: fn(&NodeKind) -> bool| {
             layout.nodes.iter().filter(|node| wanted(&node.kind)).map(|node| node.name.text.as_str()).collect()
         };
-        let words = |key: &str| rules.words.all(key).map(|word| word.1.to_lowercase()).collect::<Vec<_>>();
+        let words = |key: &str| rules.words.all(key).map(|(_, word)| word.to_lowercase()).collect::<Vec<_>>();
         let signs = |lie: Lie| words(&format!("sign_{lie}")).into_iter().map(move |word| (word, lie));
         Self {
             points: layout.points.iter().map(|points| points.name.text.as_str()).collect(),
@@ -137,10 +138,10 @@ impl Names {
     pub fn ends_in(&self, id: &str) -> Option<(&str, &str)> {
         let find = |text: &str| self.ends.find(text.trim_matches([' ', '-', '>']));
         let marks = id.match_indices(['-', '–', '→', '>', '_', '/', ' ']);
-        marks.take_while(|mark| mark.0 <= LONGEST_NAME).find_map(|(at, mark)| {
+        marks.take_while(|&(at, _)| at <= LONGEST_NAME).find_map(|(at, mark)| {
             let (start, rest) = (find(&id[..at])?, &id[at + mark.len()..]);
             let rest = rest.strip_prefix("to ").unwrap_or(rest);
-            let mut cuts = std::iter::once(rest.len()).chain(rest.rmatch_indices(['/', '(']).map(|cut| cut.0));
+            let mut cuts = std::iter::once(rest.len()).chain(rest.rmatch_indices(['/', '(']).map(|(cut, _)| cut));
             Some((start, cuts.find_map(|cut| find(&rest[..cut]))?))
         })
     }
@@ -166,10 +167,12 @@ impl Names {
         self.is_list(text) && self.count_in(text, &self.points) + self.count_in(text, &self.sections) > 0
     }
 
-    /// `S1+`, `+S1`, `S1 N`, `S1(R)` and the like.
-    pub fn lying(&self, text: &str) -> Option<Item> {
+    /// Reads points with their lie, as in `S1+`, `+S1`, `S1 N` or `S1(R)`.
+    pub fn with_lie(&self, text: &str) -> Option<Item> {
         let lie = |mark: &str| {
-            lie_of(mark).or_else(|| Some(self.signs.iter().find(|sign| sign.0 == mark.trim().to_lowercase())?.1))
+            lie_of(mark).or_else(|| {
+                self.signs.iter().find(|(sign, _)| *sign == mark.trim().to_lowercase()).map(|&(_, lie)| lie)
+            })
         };
         let split = |at: usize| {
             let (front, back) = text.split_at(at);
@@ -181,7 +184,7 @@ impl Names {
                     .and_then(|lie| Some((self.points.find(back)?, lie)))
             })
         };
-        let (name, lie) = text.char_indices().rev().take_while(|letter| letter.0 > 0).find_map(|(at, _)| split(at))?;
+        let (name, lie) = text.char_indices().rev().take_while(|&(at, _)| at > 0).find_map(|(at, _)| split(at))?;
         Some(Item { lie: Some(lie), ..Item::named(name) })
     }
 
@@ -195,9 +198,9 @@ impl Names {
         }
         let exact = |text: &str| {
             let alone = || plain.find(text).or_else(|| self.points.find(text).filter(|_| with_points)).map(Item::named);
-            with_points.then(|| self.lying(text)).flatten().or_else(alone)
+            with_points.then(|| self.with_lie(text)).flatten().or_else(alone)
         };
-        // With whether a bracket opens before it, and whether one closes after it.
+        // This reads an item, and tells whether a bracket opens before it and whether one closes after it.
         let bracketed = |text: &str| {
             let trims = [(false, false), (true, false), (false, true), (true, true)];
             trims.into_iter().find_map(|(opens, closes)| {
@@ -205,43 +208,47 @@ impl Names {
                 Some((exact(if closes { inner.strip_suffix([')', ']'])? } else { inner })?, opens, closes))
             })
         };
-        let longest = plain.words.max(if with_points { self.points.words + 1 } else { 1 });
-        let (mut items, mut next, mut inside, mut or): (Vec<Item>, _, _, _) = (Vec::new(), 0, false, false);
+        let longest = plain.max_words.max(if with_points { self.points.max_words + 1 } else { 1 });
+        let (mut items, mut next, mut is_in_brackets, mut follows_or): (Vec<Item>, _, _, _) =
+            (Vec::new(), 0, false, false);
         while let Some(&(start, end)) = spans.get(next) {
+            // A name may have several words, so the longest run of words that is an item wins.
             let mut lasts = (next..spans.len().min(next + longest)).rev();
             let Some((last, (mut item, opens, closes))) =
                 lasts.find_map(|last| Some((last, bracketed(&text[start..spans[last].1])?)))
             else {
                 let word = text[start..end].trim_matches(['(', ')', '[', ']']);
-                let (lower, parts) = (
-                    word.to_lowercase(),
-                    word.split(|c| matches!(c, '/' | '.') || (!with_points && matches!(c, '+' | '-' | '–')))
-                        .filter(|part| !part.is_empty())
-                        .map(exact)
-                        .collect::<Option<Vec<Item>>>(),
-                );
+                let is_separator = |c| matches!(c, '/' | '.') || (!with_points && matches!(c, '+' | '-' | '–'));
+                let parts: Option<Vec<Item>> =
+                    word.split(is_separator).filter(|part| !part.is_empty()).map(exact).collect();
+                let lower = word.to_lowercase();
                 let is_speed = spans.get(next + 1).is_some_and(|&(start, end)| &text[start..end] == "km/h")
                     && word.parse::<f64>().is_ok();
-                or = self.ors.contains(&lower);
-                if !(or || is_speed || word.is_empty() || self.is_nothing(word) || STATES.contains(&lower.as_str())) {
+                follows_or = self.ors.contains(&lower);
+                if !(follows_or
+                    || is_speed
+                    || word.is_empty()
+                    || self.is_nothing(word)
+                    || STATES.contains(&lower.as_str()))
+                {
                     items.extend(parts.unwrap_or_else(|| vec![Item::named(&text[start..end])]));
                 }
-                inside =
-                    (inside || text[start..end].starts_with(['(', '['])) && !text[start..end].ends_with([')', ']']);
+                is_in_brackets = (is_in_brackets || text[start..end].starts_with(['(', '[']))
+                    && !text[start..end].ends_with([')', ']']);
                 next += 1;
                 continue;
             };
-            if (inside || opens) && item.lie.is_none() && !plain.has(&item.name) {
+            if (is_in_brackets || opens) && item.lie.is_none() && !plain.has(&item.name) {
                 item.lie = Some(Lie::Reverse);
             }
             // Only the lie of points may stand in for a section. Any other choice would leave one of the two unproved.
-            let is_choice = std::mem::take(&mut or);
+            let is_choice = std::mem::take(&mut follows_or);
             match items.last().filter(|last| is_choice && item.lie.is_some() && self.sections.has(&last.name)) {
                 Some(section) => items.push(Item { name: section.name.clone(), lie: item.lie, when: Some(item.name) }),
                 None if is_choice => items.push(Item::named(format!("or {item}"))),
                 None => items.push(item),
             }
-            (inside, next) = ((inside || opens) && !closes, last + 1);
+            (is_in_brackets, next) = ((is_in_brackets || opens) && !closes, last + 1);
         }
         items
     }

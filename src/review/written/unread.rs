@@ -11,18 +11,19 @@ use crate::document::{cell_name, column_name};
 
 /// A message names this many rows, and counts the rest.
 const NAMED_ROWS: usize = 8;
-const MAP_IT: &str = "head it in the usual words, or say under [columns] in the project file what it holds";
+const UNKNOWN_COLUMN_HINT: &str =
+    "head it in the usual words, or say under [columns] in the project file what it holds";
 
 /// A part of the way that a table does not give for some of its routes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Topic {
+pub enum WayPart {
     Points,
     PointsNormal,
     PointsReverse,
     Sections,
 }
 
-impl Topic {
+impl WayPart {
     pub fn noun(self) -> &'static str {
         match self {
             Self::Points => "points",
@@ -39,7 +40,7 @@ impl Topic {
 
 /// Whether a row names a route and lists points or sections, as the rows of a control table do.
 fn is_like_route(grid: &Grid, row: usize, names: &Names) -> bool {
-    let texts = || grid.filled(row).map(|cell| cell.1);
+    let texts = || grid.filled(row).map(|(_, text)| text);
     let has_route =
         texts().filter(|text| names.ends.has(text)).count() > 1 || texts().any(|text| names.ends_in(text).is_some());
 
@@ -62,15 +63,16 @@ impl TableReader<'_> {
 
     /// Whether lockplan wrote this note under its table.
     fn is_lockplans_note(&self, text: &str) -> bool {
-        let words = |key: &str| self.rules.words.all(key).map(|word| word.1).collect::<Vec<_>>();
+        let words = |key: &str| self.rules.words.all(key).map(|(_, word)| word).collect::<Vec<_>>();
         words("suppressed").iter().any(|word| text.starts_with(word))
             || words("left_out").iter().any(|word| text.ends_with(word))
     }
 
-    /// A note is told only if it speaks of points or sections, since it may then change what a row means.
+    /// A finding on a row that is not judged. A note gets one only if it speaks of points or sections, since it may
+    /// then change what a row means.
     pub(super) fn unread_row(&self, sheet: &Sheet, line: usize, kind: LineKind) -> Option<Finding> {
         let (at, _) = sheet.grid.filled(line).next()?;
-        let text = sheet.grid.filled(line).map(|cell| cell.1).collect::<Vec<_>>().join(" ").replace('\n', " ");
+        let text = sheet.grid.filled(line).map(|(_, text)| text).collect::<Vec<_>>().join(" ").replace('\n', " ");
         let is_element = |word: &str| {
             let word = word.trim_matches(|c: char| !c.is_alphanumeric());
             let is_known = self.names.points.find(word).or_else(|| self.names.sections.find(word)) == Some(word);
@@ -97,13 +99,13 @@ impl TableReader<'_> {
 
 impl WrittenTable {
     /// A finding on each column that is not understood. It is an error if the column may hold one of `unjudged`.
-    pub fn unknown_columns(&self, unjudged: &BTreeSet<Topic>, names: &Names) -> Vec<Finding> {
+    pub fn unknown_columns(&self, unjudged: &BTreeSet<WayPart>, names: &Names) -> Vec<Finding> {
         let columns =
             self.sheets.iter().flat_map(|sheet| sheet.columns.iter().enumerate().map(move |column| (sheet, column)));
         let finding = |(sheet, (at, heading)): (&Sheet, (usize, &super::Heading))| {
             let texts = || sheet.texts(at);
-            let holds = |topic: &Topic| {
-                let (known, lowest) = (topic.names(names), sheet.grid.at(sheet.header.end.max(1) - 1, at));
+            let holds = |part: &WayPart| {
+                let (known, lowest) = (part.names(names), sheet.grid.at(sheet.header.end.max(1) - 1, at));
                 known.has(lowest) || texts().any(|text| names.count_in(text, known) > 0)
             };
             if heading.field.is_some() || (heading.text.is_empty() && texts().next().is_none()) {
@@ -114,9 +116,9 @@ impl WrittenTable {
                 text => format!("the column `{text}` is not understood"),
             };
             let nouns =
-                |topics: &mut dyn Iterator<Item = Topic>| topics.filter(holds).map(Topic::noun).collect::<Vec<_>>();
+                |parts: &mut dyn Iterator<Item = WayPart>| parts.filter(holds).map(WayPart::noun).collect::<Vec<_>>();
             let (lacking, held) =
-                (nouns(&mut unjudged.iter().copied()), nouns(&mut [Topic::Points, Topic::Sections].into_iter()));
+                (nouns(&mut unjudged.iter().copied()), nouns(&mut [WayPart::Points, WayPart::Sections].into_iter()));
             let (severity, message) = match (lacking.is_empty(), held.is_empty()) {
                 (false, _) => {
                     (Severity::Error, format!("{title}, and may hold the {} that were not judged", and_list(&lacking)))
@@ -126,7 +128,7 @@ impl WrittenTable {
             };
             let finding = Finding {
                 column: Some(heading.text.clone()).filter(|text| !text.is_empty()),
-                ..Finding::new(severity, "column-unknown", message, MAP_IT)
+                ..Finding::new(severity, "column-unknown", message, UNKNOWN_COLUMN_HINT)
             };
             Some(sheet.grid.placed(&self.file, finding))
         };

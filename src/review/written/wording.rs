@@ -6,9 +6,9 @@
 use crate::project::columns::Field;
 
 /// A text with more words than this is a sentence, and no heading.
-const MOST_WORDS: usize = 12;
+const MAX_WORDS: usize = 12;
 /// Headings are told apart by this many letters.
-const MOST_LETTERS: usize = 120;
+const MAX_LETTERS: usize = 120;
 /// A shorter key is found by chance inside other words.
 const SHORTEST_PART: usize = 5;
 
@@ -49,11 +49,13 @@ const FILLERS: &str = "signal the of and or in on at be for by after must are is
     max maximum permitted permissible limit km h order sequence locking frei verschl halt folge der die im am auf \
     voznje slobodn zastit izol putni signala redosled";
 
-/// Lower case in Latin letters without accents, with a sign as a word of its own.
+/// The text in lower case and in Latin letters without accents, with each sign as a word of its own.
 pub fn plain(text: &str) -> String {
     const ACCENTED: &str = "čćšžđäöüабвгдђежзијклљмнњопрстћуфхцчџш";
     const LATIN: &str = "ccszdaouabvgddezzijkllmnnoprstcufhccds";
-    let letters: Vec<char> = text.chars().take(MOST_LETTERS).flat_map(char::to_lowercase).collect();
+    let letters: Vec<char> = text.chars().take(MAX_LETTERS).flat_map(char::to_lowercase).collect();
+    let latin_letter =
+        |letter| ACCENTED.chars().position(|accented| accented == letter).and_then(|at| LATIN.chars().nth(at));
     let mut words = String::new();
     for (index, &letter) in letters.iter().enumerate() {
         let is_inside = |at: Option<usize>| at.and_then(|at| letters.get(at)).is_some_and(|c| c.is_alphanumeric());
@@ -62,8 +64,7 @@ pub fn plain(text: &str) -> String {
             '-' | '−' | '–' if !(is_inside(index.checked_sub(1)) && is_inside(Some(index + 1))) => words += " - ",
             _ if !letter.is_alphanumeric() => words.push(' '),
             _ if letter.is_ascii() => words.push(letter),
-            _ => words
-                .push(ACCENTED.chars().zip(LATIN.chars()).find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1)),
+            _ => words.push(latin_letter(letter).unwrap_or(letter)),
         }
     }
     words.split_whitespace().collect::<Vec<_>>().join(" ")
@@ -128,7 +129,8 @@ impl Wording {
         self.has(keys) && self.0.iter().all(|word| [keys, ROUTE, NAMES].iter().any(|keys| fits(word, keys)))
     }
 
-    fn lying(&self, [mixed, normal, reverse]: [Field; 3]) -> Field {
+    /// Chooses the field for normal points, for reverse points or for both, by the lies that the heading names.
+    fn by_lie(&self, [mixed, normal, reverse]: [Field; 3]) -> Field {
         match (self.has(NORMAL), self.has(REVERSE)) {
             (true, false) => normal,
             (false, true) => reverse,
@@ -136,7 +138,8 @@ impl Wording {
         }
     }
 
-    /// A length, a speed or a time. Any further word, as in `Platform length`, makes it one that is not judged.
+    /// The field of a length, a speed or a time. Any further word, as in `Platform length`, makes it one that is not
+    /// judged.
     fn figure(&self) -> Option<Field> {
         let is_overlap = self.has(OVERLAP);
         let field = match () {
@@ -160,13 +163,14 @@ impl Wording {
             () if self.has(DERAILERS) => Field::FlankDerailers,
             () => {
                 let mixed = if self.has(POINTS) { Field::FlankPoints } else { Field::Flank };
-                self.lying([mixed, Field::FlankNormal, Field::FlankReverse])
+                self.by_lie([mixed, Field::FlankNormal, Field::FlankReverse])
             }
         }
     }
 
+    /// What the heading most likely means. The order of the cases matters, since the first that fits decides.
     pub fn field(&self) -> Option<Field> {
-        if self.0.len() > MOST_WORDS {
+        if self.0.len() > MAX_WORDS {
             return None;
         }
         let is_place =
@@ -193,10 +197,10 @@ impl Wording {
             () if self.has(CONFLICTS) => Field::Conflicts,
             () if is_overlap && (self.has(FLANK) || start || end) => return None,
             () if is_overlap && points && !sections => {
-                self.lying([Field::OverlapPoints, Field::OverlapNormal, Field::OverlapReverse])
+                self.by_lie([Field::OverlapPoints, Field::OverlapNormal, Field::OverlapReverse])
             }
             () if is_overlap && sections && !points => Field::OverlapSections,
-            () if is_overlap => self.lying([Field::Overlaps, Field::OverlapNormal, Field::OverlapReverse]),
+            () if is_overlap => self.by_lie([Field::Overlaps, Field::OverlapNormal, Field::OverlapReverse]),
             () if self.has(FLANK) => self.flank(),
             () if self.has("foul fouling") && !points => Field::Fouling,
             () if self.has(ASPECT) && end && !start => Field::AspectEnd,
@@ -208,12 +212,12 @@ impl Wording {
             () if start => Field::Start,
             () if end => Field::End,
             () if points && sections && !self.has("circuit section abschnitt odsek odseci") => {
-                self.lying(POINTS_COLUMNS)
+                self.by_lie(POINTS_COLUMNS)
             }
             () if points && sections => return None,
-            () if points => self.lying(POINTS_COLUMNS),
+            () if points => self.by_lie(POINTS_COLUMNS),
             () if sections => Field::Sections,
-            () if self.has("normal revers") && self.has_only(&[NORMAL, REVERSE, LIE]) => self.lying(POINTS_COLUMNS),
+            () if self.has("normal revers") && self.has_only(&[NORMAL, REVERSE, LIE]) => self.by_lie(POINTS_COLUMNS),
             () if self.has(LIE) && self.has_only(&[LIE, REQUIRED]) => Field::PointsLie,
             () if self.has(CLASS) => Field::Class,
             () if self.is_just(ROUTE) && !self.has("routes") => Field::Route,

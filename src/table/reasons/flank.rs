@@ -26,9 +26,9 @@ pub fn path_to(layout: &Layout, junction: NodeId, protector: Protector) -> Vec<P
             path.reverse();
             return path;
         }
-        for way in layout.onward(step) {
-            before.entry(way.step).or_insert_with(|| {
-                queue.push_back(way.step);
+        for onward in layout.onward(step) {
+            before.entry(onward.step).or_insert_with(|| {
+                queue.push_back(onward.step);
                 Some(step)
             });
         }
@@ -36,8 +36,8 @@ pub fn path_to(layout: &Layout, junction: NodeId, protector: Protector) -> Vec<P
     Vec::new()
 }
 
-/// Such as `S3+` or `Jo2 at stop`.
-fn stated(layout: &Layout, demand: Demand) -> String {
+/// A demand in words, such as `S3+` or `Jo2 at stop`.
+fn demand_words(layout: &Layout, demand: Demand) -> String {
     let name = demand.name(layout);
     match demand {
         Demand::Protector(Protector::Points(setting)) => layout.signed(setting),
@@ -49,7 +49,7 @@ fn stated(layout: &Layout, demand: Demand) -> String {
 
 /// What protects the flank while another route holds its protection the other way.
 fn substitute_words(layout: &Layout, substitute: &Substitute) -> String {
-    let mut parts: Vec<String> = substitute.demands.iter().map(|part| stated(layout, part.demand)).collect();
+    let mut parts: Vec<String> = substitute.demands.iter().map(|part| demand_words(layout, part.demand)).collect();
     parts.dedup();
     let open: Vec<&str> = substitute.open.iter().map(|&end| layout.name(end)).collect();
     match () {
@@ -61,18 +61,15 @@ fn substitute_words(layout: &Layout, substitute: &Substitute) -> String {
 }
 
 impl Explainer<'_> {
-    /// One reason for each thing that meets the demand in its place.
-    pub(super) fn alternative(&mut self, origin: &str, junction: NodeId, alternative: &Alternative) {
+    /// Adds one reason for each thing that may stand in for the demand. `origin` is the first sentence of each.
+    pub(super) fn explain_alternative(&mut self, origin: &str, junction: NodeId, alternative: &Alternative) {
         let (layout, rules) = (self.layout, &self.rules.flank);
         let name = alternative.demand.name(layout);
         let mut options = Vec::new();
         for &lie in &alternative.diversions {
             let lie = layout.signed(lie);
-            options.push((
-                format!("or {lie}"),
-                &rules.protection.trace,
-                format!("locked so, {lie} turns a movement from there aside"),
-            ));
+            let why = format!("locked so, {lie} turns a movement from there aside");
+            options.push((format!("or {lie}"), &rules.protection.trace, why));
         }
         if alternative.may_be_crossed {
             let why = format!("a train whose route is locked across {name} cannot turn toward the flank");
@@ -82,11 +79,8 @@ impl Explainer<'_> {
             let why = format!("a train in {name} runs away from the flank, and no route or signal can bring it back");
             options.push(("or left by a train".to_owned(), &rules.leading_away.trace, why));
         }
-        let away: Vec<&str> = alternative
-            .leading_away
-            .iter()
-            .map(|step| &*layout.sections[layout.edges[step.edge].section].name.text)
-            .collect();
+        let sections = alternative.leading_away.iter().map(|step| &layout.sections[layout.edges[step.edge].section]);
+        let away: Vec<&str> = sections.map(|section| section.name.text.as_str()).collect();
         if !away.is_empty() {
             let why =
                 format!("nothing comes from there while a route that leads away is locked in {}", away.join(" or "));
@@ -99,7 +93,7 @@ impl Explainer<'_> {
         }
         let further = reachable(&self.table.substitutes, [alternative], |substitute| substitute.is_used);
         for (_, substitute) in further.into_iter().skip(1).filter(|_| alternative.has_substitute) {
-            let part = stated(layout, Demand::Protector(substitute.of));
+            let part = demand_words(layout, Demand::Protector(substitute.of));
             let why = format!(
                 "{part} is part of a substitute and may be held otherwise too, and {}",
                 substitute_words(layout, substitute)
@@ -108,7 +102,7 @@ impl Explainer<'_> {
         }
         let cost = format!(
             "to insist on {} for the flank at {} would cost a parallel move",
-            stated(layout, alternative.demand),
+            demand_words(layout, alternative.demand),
             layout.name(junction)
         );
         for (state, rule, why) in options {
@@ -116,18 +110,17 @@ impl Explainer<'_> {
         }
     }
 
-    pub(super) fn protection(&mut self, origin: &str, protection: &JunctionProtection, flank: &Flank) {
+    pub(super) fn explain_protection(&mut self, origin: &str, protection: &JunctionProtection, flank: &Flank) {
         let (layout, rules) = (self.layout, &self.rules.flank);
         let junction = layout.name(protection.junction);
         let danger =
             vec![origin.to_owned(), format!("a movement could come into its side over an unused leg of {junction}")];
-        let then = |steps: Vec<String>| [danger.clone(), steps].concat();
-        for &protector in protection.by.iter().filter(|by| flank.elements.contains(by)) {
+        let reasons_with = |steps: Vec<String>| [danger.clone(), steps].concat();
+        for &protector in protection.by.iter().filter(|protector| flank.elements.contains(protector)) {
             let name = protector.name(layout);
-            let mut steps: Vec<String> = path_to(layout, protection.junction, protector)
-                .into_iter()
-                .filter_map(|port| self.passed(port, protection))
-                .collect();
+            let path = path_to(layout, protection.junction, protector);
+            let mut steps: Vec<String> =
+                path.into_iter().filter_map(|port| self.why_passed(port, protection)).collect();
             let (kind, state, rule, how) = match protector {
                 Protector::Points(setting) => (
                     "points",
@@ -143,40 +136,25 @@ impl Explainer<'_> {
                 }
             };
             steps.push(format!("{name} is the first protection on that way: {how}"));
-            self.add(kind, name, state, rule, then(steps));
+            self.add(kind, name, state, rule, reasons_with(steps));
         }
         for &section in &protection.space {
             let name = &layout.sections[section].name.text;
-            self.add(
-                "section",
-                name,
-                "clear",
-                &rules.space.trace,
-                then(vec![format!("a vehicle in {name} would already be past the protection")]),
-            );
+            let why = format!("a vehicle in {name} would already be past the protection");
+            self.add("section", name, "clear", &rules.space.trace, reasons_with(vec![why]));
         }
         if let Some(reason) = &protection.waived {
-            self.add(
-                "flank",
-                junction,
-                "waived",
-                &rules.protection.trace,
-                then(vec![format!("the designer does without protection: {reason}")]),
-            );
+            let why = format!("the designer does without protection: {reason}");
+            self.add("flank", junction, "waived", &rules.protection.trace, reasons_with(vec![why]));
         }
         for &end in &protection.open {
-            self.add(
-                "flank",
-                junction,
-                "unprotected",
-                &rules.protection.trace,
-                then(vec![format!("nothing stands between it and {}", layout.name(end))]),
-            );
+            let why = format!("nothing stands between it and {}", layout.name(end));
+            self.add("flank", junction, "unprotected", &rules.protection.trace, reasons_with(vec![why]));
         }
     }
 
     /// Why the flank search went on at `port`.
-    fn passed(&self, port: Port, protection: &JunctionProtection) -> Option<String> {
+    fn why_passed(&self, port: Port, protection: &JunctionProtection) -> Option<String> {
         let (layout, name) = (self.layout, self.layout.name(port.node));
         let why = match &layout.nodes[port.node].kind {
             NodeKind::Junction(junction) => match junction.guards[port.index] {
