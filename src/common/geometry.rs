@@ -1,9 +1,16 @@
 //! Provides the plane geometry that reading, recognising and drawing share, such as boxes, segments and polylines.
 
+use geo::convex_hull::graham_hull;
+use geo::{Area, Coord, Line, LineLocatePoint, Polygon};
 use glam::DVec2;
 use rstar::AABB;
 
-/// Coordinates as they are reported: to a thousandth, and never `-0`.
+/// A line is closed if its ends are at most this share of its length apart.
+const CLOSING_GAP: f64 = 1e-3;
+/// Two vertices differ only by rounding if they are at most this share of their largest coordinate apart.
+const ROUNDING_ERROR: f64 = 1e-13;
+
+/// Gives coordinates as they are reported: to a thousandth, and never `-0`.
 pub fn rounded(place: DVec2) -> [f64; 2] {
     place.to_array().map(|value| (value * 1000.0).round() / 1000.0 + 0.0)
 }
@@ -18,17 +25,27 @@ pub fn skew(a: DVec2, b: DVec2) -> f64 {
     a.perp_dot(b).abs().atan2(a.dot(b).abs())
 }
 
-/// The middle value by weight, or `None` of nothing.
+/// The same as [`skew`], in degrees.
+pub fn skew_degrees(a: DVec2, b: DVec2) -> f64 {
+    skew(a, b).to_degrees()
+}
+
+/// Whether `value` differs from `usual` by less than `share` of `usual`.
+pub fn is_about(value: f64, usual: f64, share: f64) -> bool {
+    (value / usual - 1.0).abs() < share
+}
+
+/// The median of pairs of a value and its weight, or `None` if there are none.
 pub fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
     values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut rest = values.iter().map(|value| value.1).sum::<f64>() / 2.0;
+    let mut rest = values.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
     values.into_iter().find_map(|(value, weight)| {
         rest -= weight;
         (rest <= 0.0).then_some(value)
     })
 }
 
-/// The middle value, or `None` of nothing.
+/// The middle value, or `None` if there are no values.
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     weighted_median(values.into_iter().map(|value| (value, 1.0)).collect())
 }
@@ -38,25 +55,23 @@ pub fn local(origin: DVec2, axis: DVec2, place: DVec2) -> DVec2 {
     DVec2::new(axis.dot(place - origin), axis.perp_dot(place - origin))
 }
 
-/// The corners of the smallest convex polygon around `places`, by Andrew's monotone chain.
-pub fn convex_hull(places: impl IntoIterator<Item = DVec2>) -> Vec<DVec2> {
-    let mut sorted: Vec<DVec2> = places.into_iter().collect();
-    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let half = |places: &mut dyn Iterator<Item = &DVec2>| {
-        let mut chain: Vec<DVec2> = Vec::new();
-        for &place in places {
-            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(place - b) <= 0.0) {
-                chain.pop();
-            }
-            chain.push(place);
-        }
-        chain.pop();
-        chain
-    };
-    [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat()
+fn coord(place: DVec2) -> Coord {
+    place.to_array().into()
 }
 
-/// An upright box.
+/// The smallest convex polygon around `places`, as a closed line that runs anticlockwise from its leftmost corner.
+pub fn convex_hull(places: impl IntoIterator<Item = DVec2>) -> Polyline {
+    let mut coords: Vec<Coord> = places.into_iter().map(coord).collect();
+    Polyline::new(graham_hull(&mut coords, false).into_iter().map(|corner| corner.x_y().into()))
+}
+
+/// The point on `segments` that is nearest to `place`.
+pub fn nearest_point(segments: impl Iterator<Item = Segment>, place: DVec2) -> Option<DVec2> {
+    let nearest_of_each = segments.map(|segment| segment.point(segment.nearest_share(place)));
+    nearest_of_each.min_by(|a, b| a.distance(place).total_cmp(&b.distance(place)))
+}
+
+/// A box whose sides are parallel to the axes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
     pub min: DVec2,
@@ -64,8 +79,9 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// The smallest box around `points`, or `None` if there are none.
     pub fn of(points: impl IntoIterator<Item = DVec2>) -> Option<Self> {
-        points.into_iter().map(|p| Self { min: p, max: p }).reduce(Self::union)
+        points.into_iter().map(|place| Self { min: place, max: place }).reduce(Self::union)
     }
 
     /// The square that reaches `radius` to each side of `centre`.
@@ -89,8 +105,8 @@ impl Bounds {
         self.min.midpoint(self.max)
     }
 
-    pub fn contains(self, p: DVec2) -> bool {
-        p.cmpge(self.min).all() && p.cmple(self.max).all()
+    pub fn contains(self, place: DVec2) -> bool {
+        place.cmpge(self.min).all() && place.cmple(self.max).all()
     }
 
     pub fn encloses(self, other: Self) -> bool {
@@ -123,6 +139,7 @@ impl Segment {
         (self.b - self.a).normalize_or(DVec2::X)
     }
 
+    /// The place that lies `share` of the way from `a` to `b`.
     pub fn point(self, share: f64) -> DVec2 {
         self.a + (self.b - self.a) * share
     }
@@ -131,22 +148,22 @@ impl Segment {
         Bounds { min: self.a.min(self.b), max: self.a.max(self.b) }
     }
 
-    /// The share of the way from `a` to `b` that is nearest to `p`.
-    pub fn nearest_share(self, p: DVec2) -> f64 {
-        let along = self.b - self.a;
-        let squared = along.length_squared();
-        if squared > 0.0 { ((p - self.a).dot(along) / squared).clamp(0.0, 1.0) } else { 0.0 }
+    /// The share of the way from `a` to `b` at which the segment is nearest to `place`.
+    pub fn nearest_share(self, place: DVec2) -> f64 {
+        Line::new(coord(self.a), coord(self.b)).line_locate_point(&coord(place).into()).unwrap_or(0.0)
     }
 
-    pub fn distance(self, p: DVec2) -> f64 {
-        self.point(self.nearest_share(p)).distance(p)
+    /// The distance to `place`. Recognition spends much of its time here, and `geo` takes nearly twice as long for this
+    /// and for [`Self::gap`].
+    pub fn distance(self, place: DVec2) -> f64 {
+        self.point(self.nearest_share(place)).distance(place)
     }
 
-    /// The share of this segment at which it crosses `other`.
+    /// The share of this segment at which it crosses `other`. Parallel segments never cross.
     pub fn crossing(self, other: Self) -> Option<f64> {
         let (u, v, w) = (self.b - self.a, other.b - other.a, other.a - self.a);
-        let (mine, theirs) = (w.perp_dot(v) / u.perp_dot(v), w.perp_dot(u) / u.perp_dot(v));
-        ((0.0..=1.0).contains(&mine) && (0.0..=1.0).contains(&theirs)).then_some(mine)
+        let (share, other_share) = (w.perp_dot(v) / u.perp_dot(v), w.perp_dot(u) / u.perp_dot(v));
+        ((0.0..=1.0).contains(&share) && (0.0..=1.0).contains(&other_share)).then_some(share)
     }
 
     /// The least distance between the two.
@@ -155,7 +172,7 @@ impl Segment {
         if self.crossing(other).is_some() { 0.0 } else { ends.into_iter().fold(f64::INFINITY, f64::min) }
     }
 
-    /// The part that lies inside `window`.
+    /// The part that lies inside `window`, by Liang and Barsky's method.
     pub fn clipped(self, window: Bounds) -> Option<Self> {
         let (mut from, mut to) = (0.0_f64, 1.0_f64);
         for axis in 0..2 {
@@ -165,8 +182,8 @@ impl Segment {
                     return None;
                 }
             } else {
-                let (p, q) = ((window.min[axis] - start) / step, (window.max[axis] - start) / step);
-                (from, to) = (from.max(p.min(q)), to.min(p.max(q)));
+                let (at_min, at_max) = ((window.min[axis] - start) / step, (window.max[axis] - start) / step);
+                (from, to) = (from.max(at_min.min(at_max)), to.min(at_min.max(at_max)));
             }
         }
         let end = if to < 1.0 { self.point(to) } else { self.b };
@@ -185,7 +202,7 @@ impl Polyline {
     pub fn new(points: impl IntoIterator<Item = DVec2>) -> Self {
         let mut vertices: Vec<DVec2> = points.into_iter().collect();
         // Vertices that differ only by rounding would give a segment with a random direction.
-        vertices.dedup_by(|a, b| a.distance(*b) <= 1e-13 * a.abs().max_element());
+        vertices.dedup_by(|a, b| a.distance(*b) <= ROUNDING_ERROR * a.abs().max_element());
         if vertices.is_empty() {
             vertices.push(DVec2::ZERO);
         }
@@ -228,17 +245,18 @@ impl Polyline {
             .fold(start, |bounds, &vertex| Bounds { min: bounds.min.min(vertex), max: bounds.max.max(vertex) })
     }
 
-    /// Whether it ends where it begins, but for rounding.
+    /// Whether the line ends where it begins, but for rounding.
     pub fn is_closed(&self) -> bool {
-        self.vertices.len() > 3 && self.first().distance(self.last()) <= self.length() * 1e-3
+        self.vertices.len() > 3 && self.first().distance(self.last()) <= self.length() * CLOSING_GAP
     }
 
-    /// The area that it encloses, when its ends are joined.
+    /// The area that the line encloses when its ends are joined.
     pub fn area(&self) -> f64 {
-        self.segments().map(|side| (side.a - self.first()).perp_dot(side.b - self.first())).sum::<f64>().abs() / 2.0
+        Polygon::new(self.vertices.iter().copied().map(coord).collect(), Vec::new()).unsigned_area()
     }
 
-    /// Whether `place` lies inside, when its ends are joined.
+    /// Whether `place` lies inside the line when its ends are joined. This follows the even-odd rule. `geo` counts
+    /// windings, which gives another answer for a line that crosses itself.
     pub fn encloses(&self, place: DVec2) -> bool {
         let passes_right = |side: &Segment| {
             (side.a.y > place.y) != (side.b.y > place.y)
@@ -260,19 +278,30 @@ impl Polyline {
         (0..ring.len()).filter(|&i| turn(i).to_degrees() > least_turn).map(|i| ring[i]).collect()
     }
 
-    /// The line without the vertices that lie within `tolerance` of it, by Douglas and Peucker's method.
+    /// The line without the vertices that lie within `tolerance` of it, by Douglas and Peucker's method. The version in
+    /// `geo` is recursive, and overflows the stack on a zigzag of 10,000 vertices.
     pub fn simplified(&self, tolerance: f64) -> Self {
         let mut kept = vec![self.first()];
         let mut pending = vec![(0, self.vertices.len() - 1)];
         while let Some((from, to)) = pending.pop() {
             let chord = Segment { a: self.vertices[from], b: self.vertices[to] };
             let offsets = (from + 1..to).map(|i| (i, chord.distance(self.vertices[i])));
-            match offsets.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|farthest| farthest.1 > tolerance) {
+            match offsets.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, offset)| offset > tolerance) {
                 Some((farthest, _)) => pending.extend([(farthest, to), (from, farthest)]),
                 None => kept.push(chord.b),
             }
         }
         Self::new(kept)
+    }
+
+    /// Whether the line stays within `tolerance` of the straight line between its ends.
+    pub fn is_straight(&self, tolerance: f64) -> bool {
+        self.simplified(tolerance).vertices.len() == 2
+    }
+
+    /// Both ends, each with the direction in which the line would go on. The directions are measured over `span`.
+    pub fn ends(&self, span: f64) -> [(DVec2, DVec2); 2] {
+        [(self.first(), -self.direction(0.0, span)), (self.last(), self.direction(self.length(), span))]
     }
 
     pub fn distance(&self, place: DVec2) -> f64 {
@@ -284,6 +313,7 @@ impl Polyline {
         self.along.partition_point(|&start| start <= along).saturating_sub(1).min(self.vertices.len().saturating_sub(2))
     }
 
+    /// The place at the distance `along`, or the nearer end if the line does not reach so far.
     pub fn point(&self, along: f64) -> DVec2 {
         if along >= self.length() {
             return self.last();
@@ -301,6 +331,7 @@ impl Polyline {
         (self.point(along + span) - self.point(along - span)).normalize_or(DVec2::X)
     }
 
+    /// The part between two distances along the line.
     pub fn slice(&self, from: f64, to: f64) -> Self {
         let first = self.along.partition_point(|&along| along <= from);
         let last = self.along.partition_point(|&along| along < to).max(first);

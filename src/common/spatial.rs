@@ -7,30 +7,30 @@ use rstar::primitives::{GeomWithData, Line, Rectangle};
 
 use crate::common::geometry::{Bounds, Polyline, Segment};
 
-/// Points, known by their position in the list that they came from.
+/// An index of points. Each is known by its position in the list that it came from.
 pub struct PointIndex(RTree<GeomWithData<[f64; 2], usize>>);
 
 impl PointIndex {
     pub fn new(points: impl IntoIterator<Item = DVec2>) -> Self {
-        let entries = points.into_iter().enumerate().map(|(i, p)| GeomWithData::new(p.to_array(), i));
+        let entries = points.into_iter().enumerate().map(|(i, place)| GeomWithData::new(place.to_array(), i));
         Self(RTree::bulk_load(entries.collect()))
     }
 
     /// The points within `radius` with their distances, nearest first.
-    pub fn within(&self, p: DVec2, radius: f64) -> Vec<(usize, f64)> {
-        let hits = self.0.locate_within_distance(p.to_array(), radius * radius);
-        let mut found: Vec<_> = hits.map(|hit| (hit.data, p.distance(DVec2::from(*hit.geom())))).collect();
+    pub fn within(&self, place: DVec2, radius: f64) -> Vec<(usize, f64)> {
+        let hits = self.0.locate_within_distance(place.to_array(), radius * radius);
+        let mut found: Vec<_> = hits.map(|hit| (hit.data, place.distance(DVec2::from(*hit.geom())))).collect();
         found.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
         found
     }
 
-    pub fn nearest(&self, p: DVec2) -> Option<(usize, f64)> {
-        let hit = self.0.nearest_neighbor(p.to_array())?;
-        Some((hit.data, p.distance(DVec2::from(*hit.geom()))))
+    pub fn nearest(&self, place: DVec2) -> Option<(usize, f64)> {
+        let hit = self.0.nearest_neighbor(place.to_array())?;
+        Some((hit.data, place.distance(DVec2::from(*hit.geom()))))
     }
 }
 
-/// Upright boxes, each known by a number.
+/// An index of boxes. Each is known by the number that it was given with.
 pub struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 
 impl BoxIndex {
@@ -49,16 +49,17 @@ impl BoxIndex {
     }
 }
 
-/// The sets that `links` join among `0..count`, each ascending, in the order of their first members.
+/// The connected components of the graph with the vertices `0..count` and the edges `links`. Each is in ascending
+/// order, and they are ordered by their first members.
 pub fn groups(count: usize, links: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
     let mut sets = UnionFind::new(count);
     for (a, b) in links {
         sets.union(a, b);
     }
-    let mut slot = vec![None; count];
+    let mut group_of_root = vec![None; count];
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for member in 0..count {
-        let at = *slot[sets.find_mut(member)].get_or_insert(groups.len());
+        let at = *group_of_root[sets.find_mut(member)].get_or_insert(groups.len());
         if at == groups.len() {
             groups.push(Vec::new());
         }
@@ -70,8 +71,10 @@ pub fn groups(count: usize, links: impl IntoIterator<Item = (usize, usize)>) -> 
 /// The sets of points that are linked by steps of at most `radius`.
 pub fn clusters(points: &[DVec2], radius: f64) -> Vec<Vec<usize>> {
     let index = PointIndex::new(points.iter().copied());
-    let links =
-        points.iter().enumerate().flat_map(|(i, &p)| index.within(p, radius).into_iter().map(move |(j, _)| (i, j)));
+    let links = points
+        .iter()
+        .enumerate()
+        .flat_map(|(i, &place)| index.within(place, radius).into_iter().map(move |(j, _)| (i, j)));
     groups(points.len(), links)
 }
 
@@ -86,7 +89,7 @@ pub struct IndexedSegment {
     pub segment: Segment,
 }
 
-/// The place where a line comes nearest to some point.
+/// The foot of a perpendicular: the place where a line comes nearest to some point.
 #[derive(Debug, Clone, Copy)]
 pub struct Foot {
     pub line: usize,
@@ -97,12 +100,12 @@ pub struct Foot {
     pub direction: DVec2,
 }
 
-/// Polylines, known by their position in the list that they came from.
+/// An index of polylines. Each is known by its position in the list that it came from.
 pub struct LineIndex(RTree<GeomWithData<Line<[f64; 2]>, IndexedSegment>>);
 
 impl LineIndex {
     pub fn new<'a>(lines: impl IntoIterator<Item = &'a Polyline>) -> Self {
-        let pieces = lines.into_iter().enumerate().flat_map(|(line, shape)| {
+        let segments = lines.into_iter().enumerate().flat_map(|(line, shape)| {
             shape.segments().enumerate().map(move |(index, segment)| IndexedSegment {
                 line,
                 index,
@@ -113,36 +116,38 @@ impl LineIndex {
         let entry = |piece: IndexedSegment| {
             GeomWithData::new(Line::new(piece.segment.a.to_array(), piece.segment.b.to_array()), piece)
         };
-        Self(RTree::bulk_load(pieces.map(entry).collect()))
+        Self(RTree::bulk_load(segments.map(entry).collect()))
     }
 
-    /// The pieces whose boxes meet `bounds`, in no particular order.
+    /// The segments whose boxes meet `bounds`, in no particular order.
     pub fn meeting(&self, bounds: Bounds) -> impl Iterator<Item = &IndexedSegment> {
         self.0.locate_in_envelope_intersecting(bounds.envelope()).map(|hit| &hit.data)
     }
 
-    pub fn nearest(&self, p: DVec2) -> Option<Foot> {
-        self.0.nearest_neighbor(p.to_array()).map(|hit| foot(&hit.data, p))
+    pub fn nearest(&self, place: DVec2) -> Option<Foot> {
+        self.0.nearest_neighbor(place.to_array()).map(|hit| foot(&hit.data, place))
     }
 
-    /// Each separate pass of a line within `radius` of `p`, nearest first.
-    pub fn passes(&self, p: DVec2, radius: f64) -> Vec<Foot> {
-        let mut pieces: Vec<&IndexedSegment> =
-            self.0.locate_within_distance(p.to_array(), radius * radius).map(|hit| &hit.data).collect();
-        pieces.sort_by_key(|piece| (piece.line, piece.index));
+    /// One foot for each time that a line passes within `radius` of `place`, nearest first.
+    pub fn passes(&self, place: DVec2, radius: f64) -> Vec<Foot> {
+        let mut segments: Vec<&IndexedSegment> =
+            self.0.locate_within_distance(place.to_array(), radius * radius).map(|hit| &hit.data).collect();
+        segments.sort_by_key(|piece| (piece.line, piece.index));
         let follows = |a: &&IndexedSegment, b: &&IndexedSegment| a.line == b.line && a.index + 1 == b.index;
-        let mut feet: Vec<Foot> = pieces
+        let mut feet: Vec<Foot> = segments
             .chunk_by(follows)
-            .filter_map(|pass| pass.iter().map(|piece| foot(piece, p)).min_by(|a, b| a.distance.total_cmp(&b.distance)))
+            .filter_map(|pass| {
+                pass.iter().map(|piece| foot(piece, place)).min_by(|a, b| a.distance.total_cmp(&b.distance))
+            })
             .collect();
         feet.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         feet
     }
 }
 
-fn foot(piece: &IndexedSegment, p: DVec2) -> Foot {
-    let share = piece.segment.nearest_share(p);
+fn foot(piece: &IndexedSegment, place: DVec2) -> Foot {
+    let share = piece.segment.nearest_share(place);
     let at = piece.segment.point(share);
     let along = piece.start + share * piece.segment.length();
-    Foot { line: piece.line, along, at, distance: at.distance(p), direction: piece.segment.direction() }
+    Foot { line: piece.line, along, at, distance: at.distance(place), direction: piece.segment.direction() }
 }

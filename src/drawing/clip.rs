@@ -1,8 +1,7 @@
 //! Cuts lines and areas to the region in which a PDF, a clipped block or a wipeout lets them show.
 
-use glam::DVec2;
-
 use crate::common::geometry::{Bounds, Polyline, Segment};
+use glam::DVec2;
 
 /// One clipping path, inside all those that came before it.
 #[derive(Clone)]

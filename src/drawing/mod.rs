@@ -64,6 +64,13 @@ pub struct Drawing {
     pub findings: Vec<Finding>,
 }
 
+impl Drawing {
+    /// The insert `owner` and the inserts around it, from the inside outward, as indices into `symbols`.
+    pub fn enclosing_inserts(&self, owner: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(owner, |&insert| self.symbols[insert].owner)
+    }
+}
+
 /// One drawn entity, as curves that follow each other.
 #[derive(Debug, Clone)]
 pub struct Stroke {

@@ -1,8 +1,7 @@
 //! Evaluates rational B-splines, which are given by control points or by the points that they pass through.
 
-use glam::{DAffine2, DVec2, DVec3, Vec3Swizzles};
-
 use crate::common::geometry::Segment;
+use glam::{DAffine2, DVec2, DVec3, Vec3Swizzles};
 
 #[derive(Debug, Clone)]
 pub struct Spline {

@@ -13,7 +13,7 @@ use super::clip::{self, Clip};
 use super::outline::space;
 use super::{Curve, Drawing, Form, Stroke, Symbol};
 use crate::common::finding::Origin;
-use crate::common::geometry::Polyline;
+use crate::common::geometry::{Bounds, Polyline};
 use crate::common::spatial::BoxIndex;
 
 /// A curve that is cut is followed to this share of its length.
@@ -120,8 +120,7 @@ impl Canvas {
     }
 
     fn count(&mut self, owner: Option<usize>, change: impl Fn(&mut Tally)) {
-        let inserts = std::iter::successors(owner, |&insert| self.drawing.symbols[insert].owner);
-        inserts.for_each(|insert| change(&mut self.tallies[insert].0));
+        self.drawing.enclosing_inserts(owner).for_each(|insert| change(&mut self.tallies[insert].0));
     }
 
     /// The parts of a stroke that `clips` show. An area is shown whole or not at all.
@@ -167,20 +166,12 @@ impl Canvas {
 
     fn wipe(&mut self) {
         let wipeouts = std::mem::take(&mut self.wipeouts);
-        let texts = BoxIndex::new(
-            self.drawing
-                .labels
-                .iter()
-                .map(|label| crate::common::geometry::Bounds::around(label.centre, 0.0))
-                .enumerate(),
-        );
+        let texts =
+            BoxIndex::new(self.drawing.labels.iter().map(|label| Bounds::around(label.centre, 0.0)).enumerate());
         let is_background: Vec<bool> = wipeouts.iter().map(|wipeout| self.is_background(wipeout, &texts)).collect();
         let index = BoxIndex::new(wipeouts.iter().map(|wipeout| wipeout.ring.bounds()).enumerate());
         let over = |place: DVec2| {
-            let near = index
-                .meeting(crate::common::geometry::Bounds::around(place, 0.0))
-                .into_iter()
-                .map(|wipeout| &wipeouts[wipeout]);
+            let near = index.meeting(Bounds::around(place, 0.0)).into_iter().map(|wipeout| &wipeouts[wipeout]);
             near.filter(move |wipeout| wipeout.ring.encloses(place))
         };
         for (place, stroke) in std::mem::take(&mut self.drawing.strokes).into_iter().enumerate() {

@@ -6,6 +6,7 @@
 pub mod element_checks;
 pub mod lies;
 pub mod one_way;
+pub mod plain_ends;
 
 use crate::common::finding::Finding;
 use crate::layout::Layout;

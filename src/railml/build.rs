@@ -47,7 +47,9 @@ pub fn layout(mut net: Net, project: &Project, findings: Vec<Finding>) -> Recogn
     builder.layout.slack = net.slack.unwrap_or(DEFAULT_SLACK);
     let beyond = builder.add_meetings(&net);
     builder.add_chains(&net, &beyond);
-    builder.mark_plain_ends(project);
+    // The setting `named` has no effect on railML.
+    let plain_ends = project.drawing.plain_ends.filter(|&setting| setting != PlainEnds::Named);
+    finishing::plain_ends::apply(&mut builder.layout, plain_ends);
     builder.apply_machines(net.spacing.is_some());
     builder.layout.derive_sections();
     builder.draw(&net, project);
@@ -79,18 +81,6 @@ impl Builder {
             (label.name.as_deref().map(Name::drawn).unwrap_or_default(), label.chainage.clone());
         self.by_id.entry(label.id.clone()).or_default().push(id);
         self.labels[id] = label;
-    }
-
-    fn mark_plain_ends(&mut self, project: &Project) {
-        for node in self.layout.nodes.iter_mut() {
-            if let NodeKind::End(kind @ EndKind::Unmarked) = &mut node.kind {
-                *kind = match project.drawing.plain_ends {
-                    Some(PlainEnds::OpenLine) => EndKind::OpenLine,
-                    Some(PlainEnds::Buffer) => EndKind::Buffer,
-                    _ => EndKind::Unmarked,
-                };
-            }
-        }
     }
 
     /// Applies the lies, speeds and couplings of the point machines. Only in a file that lockplan wrote are related

@@ -6,8 +6,9 @@ use super::attach::{Attacher, Placed};
 use super::item::{Item, Range};
 use super::junctions::JunctionBuilder;
 use super::network::Leg;
-use super::shapes::{Shape, shape};
+use super::node_shapes::NodeShape;
 use crate::common::finding::Finding;
+use crate::common::geometry::Polyline;
 use crate::common::ids::{Id, keywords};
 use crate::layout::{
     Edge, EdgeId, EndKind, Junction, Layout, Node, NodeId, NodeKind, PointsId, Port, Signal, SignalKind, Step,
@@ -36,19 +37,19 @@ pub struct Assembled<'i> {
 pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<Finding>) -> Assembled<'i> {
     let (network, proportions) = (attacher.network, attacher.proportions);
     let (at_nodes, on_tracks): (Vec<&Item>, Vec<&Item>) = items.iter().partition(|item| item.element.marks_node());
-    let mut shapes: Vec<Shape> =
-        (0..network.nodes.len()).map(|node| shape(network, node, proportions, false)).collect();
+    let mut shapes: Vec<NodeShape> =
+        (0..network.nodes.len()).map(|node| NodeShape::of(network, node, proportions)).collect();
     let mut marks: BTreeMap<usize, Vec<&Item>> = BTreeMap::new();
     for item in at_nodes {
         let fits = |node: usize| match (item.element, &shapes[node]) {
-            (Element::Points, shape) => matches!(shape, Shape::Fan(_) | Shape::Unclear),
-            (Element::Crossing, shape) => network.nodes[node].legs.len() == 4 && !matches!(shape, Shape::Fan(_)),
-            (_, shape) => matches!(shape, Shape::End),
+            (Element::Points, shape) => matches!(shape, NodeShape::Fan(_) | NodeShape::Unclear),
+            (Element::Crossing, shape) => network.nodes[node].legs.len() == 4 && !matches!(shape, NodeShape::Fan(_)),
+            (_, shape) => matches!(shape, NodeShape::End),
         };
         if let Some(node) = attacher.node(item, fits, findings) {
             marks.entry(node).or_default().push(item);
             if item.element == Element::Crossing {
-                shapes[node] = shape(network, node, proportions, true);
+                shapes[node] = NodeShape::of_declared_crossing(network, node, proportions);
             }
         }
     }
@@ -82,14 +83,16 @@ impl<'i> Assembled<'i> {
         &mut self,
         attacher: &Attacher,
         index: usize,
-        shape: &Shape,
+        shape: &NodeShape,
         mut items: Vec<&'i Item>,
         findings: &mut Vec<Finding>,
     ) -> Vec<Leg> {
         let knot = &attacher.network.nodes[index];
         items.sort_by(|a, b| a.at.distance(knot.at).total_cmp(&b.at.distance(knot.at)));
-        let room = if let Shape::Fan(fan) = shape { fan.legs.len() - 1 } else { 1 };
-        for surplus in items.split_off(room.min(items.len())).into_iter().filter(|_| !matches!(shape, Shape::Unclear)) {
+        let room = if let NodeShape::Fan(fan) = shape { fan.legs.len() - 1 } else { 1 };
+        for surplus in
+            items.split_off(room.min(items.len())).into_iter().filter(|_| !matches!(shape, NodeShape::Unclear))
+        {
             let message = format!("{} and {} mark the same place", items[0].title(), surplus.title());
             findings.push(
                 surplus.error("symbols-clash", message, "erase one, or move it to its own place").of(&items[0].origin),
@@ -102,11 +105,11 @@ impl<'i> Assembled<'i> {
             JunctionBuilder { network, proportions, layout: &mut self.layout, pairs: &mut self.pairs, findings, node };
         let junction = |(junction, legs)| (NodeKind::Junction(junction), legs);
         let (kind, legs) = match shape {
-            Shape::End => (NodeKind::End(end_kind(item, findings)), knot.legs.clone()),
-            Shape::Ring => (NodeKind::Mark, knot.legs.clone()),
-            Shape::Fan(fan) => junction(builder.fan(fan, &items)),
-            Shape::Cross(roads) => junction(builder.cross(*roads, item)),
-            Shape::Unclear => junction((Junction::unclear(knot.legs.len()), knot.legs.clone())),
+            NodeShape::End => (NodeKind::End(end_kind(item, findings)), knot.legs.clone()),
+            NodeShape::Ring => (NodeKind::Mark, knot.legs.clone()),
+            NodeShape::Fan(fan) => junction(builder.fan(fan, &items)),
+            NodeShape::Cross(roads) => junction(builder.cross(*roads, item)),
+            NodeShape::Unclear => junction((Junction::unclear(knot.legs.len()), knot.legs.clone())),
         };
         self.symbols.extend(item.map(|item| (node, item)));
         let node = &mut self.layout.nodes[node];
@@ -164,7 +167,7 @@ impl<'i> Assembled<'i> {
         self.add_edge([from, ends[1]], shape.slice(start, shape.length()));
     }
 
-    fn add_edge(&mut self, ends: [Port; 2], shape: crate::common::geometry::Polyline) {
+    fn add_edge(&mut self, ends: [Port; 2], shape: Polyline) {
         let edge = self.layout.edges.add(Edge::new(ends, shape));
         for (port, forward) in ends.into_iter().zip([true, false]) {
             self.layout.nodes[port.node].ports[port.index] = Step { edge, forward };

@@ -4,9 +4,9 @@ use glam::DVec2;
 
 use super::item::Item;
 use super::network::{Leg, Network};
-use super::shapes::Shape;
+use super::node_shapes::NodeShape;
 use crate::common::finding::{Finding, Severity};
-use crate::common::geometry::skew;
+use crate::common::geometry::{skew, skew_degrees};
 use crate::common::ids::Keyword;
 use crate::common::spatial::{Foot, LineIndex, PointIndex};
 use crate::common::words::distance;
@@ -123,7 +123,7 @@ impl<'a> Attacher<'a> {
     }
 
     /// The place of a symbol that stands on or beside plain track.
-    pub fn place<'i>(&self, item: &'i Item, shapes: &[Shape], findings: &mut Vec<Finding>) -> Option<Placed<'i>> {
+    pub fn place<'i>(&self, item: &'i Item, shapes: &[NodeShape], findings: &mut Vec<Finding>) -> Option<Placed<'i>> {
         let offset = self.offset(item, findings)?;
         let snap = self.proportions.snap;
         let mut feet = self.tracks.passes(item.root.unwrap_or(item.at), offset * 3.0 + snap);
@@ -170,14 +170,14 @@ impl<'a> Attacher<'a> {
 
     /// The points on whose leg `foot` lies, if a signal there is level with their toe or the legs have not yet parted.
     /// It then governs both legs, although it is a little nearer to one.
-    fn toe_level_with(&self, item: &Item, foot: Foot, shapes: &[Shape]) -> Option<usize> {
+    fn toe_level_with(&self, item: &Item, foot: Foot, shapes: &[NodeShape]) -> Option<usize> {
         let track = &self.network.tracks[foot.line];
         let is_at_toe = |&end: &usize| {
             let (leg, node) = (Leg { track: foot.line, end }, track.ends[end]);
-            let Shape::Fan(fan) = &shapes[node] else { return false };
+            let NodeShape::Fan(fan) = &shapes[node] else { return false };
             let offset =
                 (item.at - self.network.nodes[node].at).dot(self.network.heading(fan.toe, self.proportions.probe()));
-            let from_node = if end == 0 { foot.along } else { track.shape.length() - foot.along };
+            let from_node = self.network.distance_from_node(leg, foot.along);
             let is_level = offset.abs() <= self.proportions.hand() && from_node <= self.proportions.spacing;
             let grazes = |other: &Leg| {
                 other.track != leg.track
@@ -193,14 +193,14 @@ impl<'a> Attacher<'a> {
         &self,
         item: &Item,
         node: usize,
-        shape: &Shape,
+        shape: &NodeShape,
         feet: &[Foot],
         findings: &mut Vec<Finding>,
     ) -> Option<Foot> {
         match (item.element, shape) {
             (Element::Section | Element::KmPost, _) => feet.first().copied(),
             (Element::Joint | Element::Stretch, _)
-            | (_, Shape::Cross(_) | Shape::Unclear | Shape::End | Shape::Ring) => {
+            | (_, NodeShape::Cross(_) | NodeShape::Unclear | NodeShape::End | NodeShape::Ring) => {
                 let message = format!("{} is where tracks meet, and could belong to any of them", item.title());
                 findings.push(item.finding(
                     severity(item),
@@ -210,7 +210,7 @@ impl<'a> Attacher<'a> {
                 ));
                 None
             }
-            (_, Shape::Fan(fan)) => {
+            (_, NodeShape::Fan(fan)) => {
                 let along = self.network.length(fan.toe) * fan.toe.end as f64;
                 Some(Foot { line: fan.toe.track, along, at: self.network.nodes[node].at, ..*feet.first()? })
             }
@@ -246,7 +246,7 @@ impl<'a> Attacher<'a> {
             }
             return Some(chosen.copied().unwrap_or(nearest));
         }
-        let askew = |foot: &Foot| skew(foot.direction, item.ahead).to_degrees();
+        let askew = |foot: &Foot| skew_degrees(foot.direction, item.ahead);
         let rival = if on_track {
             others.iter().find(|other| other.distance <= nearest.distance * RIVAL + snap / 10.0)
         } else {

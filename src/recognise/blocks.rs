@@ -78,8 +78,7 @@ pub fn meaning(symbol: &Symbol, project: &Project) -> Option<Item> {
 
 /// Gives an item that was recognised by its look the attributes of the insert that draws it.
 pub fn with_attributes(mut item: Item, drawing: &Drawing, mapping: &Mapping) -> Item {
-    let inserts = std::iter::successors(item.insert, |&insert| drawing.symbols[insert].owner)
-        .map(|insert| &drawing.symbols[insert]);
+    let inserts = drawing.enclosing_inserts(item.insert).map(|insert| &drawing.symbols[insert]);
     let is_named_by_insert =
         matches!(item.element, Element::Signal | Element::Derailer | Element::Buffer | Element::Boundary);
     let reach = item.at.distance(item.head).max(item.root.map_or(0.0, |root| root.distance(item.at))) * 2.0;

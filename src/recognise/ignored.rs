@@ -65,7 +65,7 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
     let is_ignored = |stroke: &Stroke| {
         let by_handle =
             settings.ignore_handles.as_ref().is_some_and(|handles| handles.matches(&handle(&stroke.origin)));
-        (by_handle || std::iter::successors(stroke.owner, |&owner| drawing.symbols[owner].owner).any(is_ignored_block))
+        (by_handle || drawing.enclosing_inserts(stroke.owner).any(is_ignored_block))
             && track_layers.matches_cad_name(&stroke.origin.layer)
     };
     let figures = ink::figures(drawing.strokes.iter().enumerate().filter(|(_, stroke)| is_ignored(stroke)), None);

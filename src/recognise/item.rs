@@ -48,6 +48,21 @@ pub struct Sighting {
     pub sample: DVec2,
 }
 
+impl Sighting {
+    pub fn lamps(&self) -> usize {
+        self.head.iter().filter(|part| part.is_lamp()).count()
+    }
+
+    pub fn has(&self, part: Part) -> bool {
+        self.head.contains(&part)
+    }
+
+    /// A filled lamp stands for red, so such a signal can show stop.
+    pub fn has_red(&self) -> bool {
+        self.has(Part::Filled)
+    }
+}
+
 keywords! {
     pub enum Answer {
         Yes = "yes",

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::item::{Item, Range};
 use super::network::{Leg, Network};
-use super::shapes::Fan;
+use super::node_shapes::Fan;
 use crate::common::finding::Finding;
 use crate::common::geometry::{angle, skew};
 use crate::common::ids::keywords;

@@ -17,12 +17,11 @@ mod leftovers;
 mod lie_marks;
 pub mod names;
 pub mod network;
-mod plain_ends;
+mod node_shapes;
 pub mod plan;
 mod plausibility;
 mod questions;
 mod selection;
-mod shapes;
 mod signal_kinds;
 mod spans;
 pub mod survey;
@@ -36,7 +35,7 @@ use self::attach::Attacher;
 pub use self::item::{Item, kilometres};
 use self::junctions::CrossingKind;
 use self::network::Network;
-use self::shapes::{Shape, shape};
+use self::node_shapes::NodeShape;
 use self::track_checks::Entities;
 use crate::common::finding::Finding;
 use crate::common::ids::{Id, Keyword};
@@ -87,7 +86,7 @@ pub fn recognise_with(
     let mut plain = network.tips(proportions.probe());
     plain.retain(|tip| !symbols.contains_key(&NodeId::new(tip.node)));
     lie_marks::apply(&mut layout, &texts);
-    plain_ends::apply(&mut layout, project);
+    finishing::plain_ends::apply(&mut layout, project.drawing.plain_ends);
     signal_kinds::decide(&mut layout, &symbols, project, proportions, &mut findings);
 
     finishing::settle_lies_and_names(&mut layout, project, &mut findings);
@@ -114,8 +113,7 @@ fn bridge(network: Network, flyovers: &[Item], proportions: Proportions, finding
         return network;
     }
     let attacher = Attacher::new(&network, proportions);
-    let roads =
-        |node| if let Shape::Cross(roads) = shape(&network, node, proportions, true) { Some(roads) } else { None };
+    let roads = |node| NodeShape::of_declared_crossing(&network, node, proportions).into_roads();
     let bridged = flyovers.iter().filter_map(|item| attacher.node(item, |node| roads(node).is_some(), findings));
     let pairs = bridged.filter_map(roads).flatten().collect();
     network.running_through(pairs)

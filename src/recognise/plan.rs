@@ -14,7 +14,7 @@ use super::track::sift::{KnownTrack, sift};
 use super::track::{joins, seed, slip_roads};
 use super::{entries, unseen, wrappers};
 use crate::common::finding::{Finding, Origin};
-use crate::common::geometry::{Bounds, Polyline, median};
+use crate::common::geometry::{Bounds, Polyline, Segment, median};
 use crate::drawing::{Drawing, Label, Symbol};
 use crate::project::Project;
 use crate::project::corrections::PenUse;
@@ -211,7 +211,7 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
 /// The items of the blocks, with those of the `[[element]]` entries in place of any that stand at the same place.
 fn with_placed_elements(mut items: Vec<Item>, project: &Project, proportions: Proportions) -> Vec<Item> {
     for placed in project.mapping.elements.iter().map(|entry| symbols::placed_item(&entry.what)) {
-        let distance = |item: &Item| crate::common::geometry::Segment { a: item.at, b: item.head }.distance(placed.at);
+        let distance = |item: &Item| Segment { a: item.at, b: item.head }.distance(placed.at);
         let replaceable = (0..items.len())
             .filter(|&item| placed.element == Element::Nothing || items[item].element == placed.element);
         let nearest = replaceable.min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])));
@@ -300,7 +300,7 @@ fn strangers<'a>(
     let is_stranger = |insert: usize| !used[insert] && drawing.symbols[insert].owner.is_none_or(|owner| used[owner]);
     let mut extents: Vec<Option<Bounds>> = vec![None; used.len()];
     for stroke in drawing.strokes.iter().filter(|stroke| stroke.owner.is_some_and(|owner| !used[owner])) {
-        let mut inserts = std::iter::successors(stroke.owner, |&owner| drawing.symbols[owner].owner);
+        let mut inserts = drawing.enclosing_inserts(stroke.owner);
         if let Some(insert) = inserts.find(|&insert| is_stranger(insert)) {
             extents[insert] = extents[insert].into_iter().chain([stroke.sketch().bounds()]).reduce(Bounds::union);
         }

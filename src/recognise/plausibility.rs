@@ -66,8 +66,8 @@ fn check_branches(
         let is_bare = |&leg: &Step| {
             let (nodes, shape) = (along(layout, leg), layout.shape(leg));
             let [end] = nodes[..] else { return false };
-            let is_short_stroke = shape.length() < layout.spacing * LONGEST_LEADER
-                && shape.simplified(proportions.snap).vertices().len() == 2;
+            let is_short_stroke =
+                shape.length() < layout.spacing * LONGEST_LEADER && shape.is_straight(proportions.snap);
             let is_trap = project.convention().trap_stubs && shape.length() < layout.spacing * 2.0;
             match layout.nodes[end].end() {
                 Some(kind) => {
@@ -118,14 +118,8 @@ fn check_diamonds(
     {
         let name = node.name.text.to_lowercase();
         if ["ab", "cd", "/", "kw"].iter().any(|mark| name.contains(mark)) {
-            let entry = Guess::plain(Element::Crossing).entry("element", node.at, proportions)
-                + "\nattributes = { KIND = \"double-slip\" }";
             let message = format!("crossing {} is named like a slip, but no curved road was found at it", node.name);
-            let guess = "a double slip; the other kinds are `single-slip` and `diamond`";
-            findings.push(
-                questions::ask("crossing-doubtful", message, guess, entry, [(node.at, &node.origin)])
-                    .with_importance(questions::TRACK),
-            );
+            findings.push(questions::doubtful_slip(message, node.at, &node.origin, proportions));
         }
     }
 }

@@ -51,6 +51,14 @@ pub fn ask<'a>(
     at_all(Finding::error(code, message, hint).offering(entry), places)
 }
 
+/// Asks whether the crossing at `at` is a slip.
+pub fn doubtful_slip(message: String, at: DVec2, origin: &Origin, proportions: Proportions) -> Finding {
+    let entry =
+        Guess::plain(Element::Crossing).entry("element", at, proportions) + "\nattributes = { KIND = \"double-slip\" }";
+    let guess = "a double slip; the other kinds are `single-slip` and `diamond`";
+    ask("crossing-doubtful", message, guess, entry, [(at, origin)]).with_importance(TRACK)
+}
+
 pub fn at_all<'a>(mut finding: Finding, places: impl IntoIterator<Item = (DVec2, &'a Origin)>) -> Finding {
     for (index, (at, origin)) in places.into_iter().enumerate() {
         finding = if index == 0 { finding.at(at) } else { finding.also_at(at) };
@@ -130,17 +138,8 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
             ask("unknown-line", message, &otherwise, entry, places).with_importance(TRACK + count)
         }
         DoubtSubject::Diamond(at) => {
-            let entry = Guess::plain(Element::Crossing).entry("element", *at, proportions)
-                + "\nattributes = { KIND = \"double-slip\" }";
             let message = format!("two tracks cross, and marks beside the crossing are not understood{named}");
-            ask(
-                "crossing-doubtful",
-                message,
-                "a double slip; the other kinds are `single-slip` and `diamond`",
-                entry,
-                [(*at, &doubt.places[0].1)],
-            )
-            .with_importance(TRACK)
+            doubtful_slip(message, *at, &doubt.places[0].1, proportions)
         }
         DoubtSubject::Shape(look, guess) | DoubtSubject::Unsuspected(look, guess) => {
             let by_name = names.iter().find_map(|name| name.like.filter(|like| like.is_directed()));

@@ -53,14 +53,6 @@ impl Seen<'_> {
     fn kind(&self) -> Option<SignalKind> {
         self.stated.or(self.by_name).or(self.by_head)
     }
-
-    fn lamps(&self) -> usize {
-        self.sighting.head.iter().filter(|part| part.is_lamp()).count()
-    }
-
-    fn has_arm(&self) -> bool {
-        self.sighting.head.contains(&Part::Arm)
-    }
 }
 
 pub fn decide(
@@ -167,15 +159,13 @@ pub fn decide(
 
 /// Whether some other signal of the plan has more lamps, larger ones or another form of head.
 fn has_greater(sighting: &Sighting, symbols: &BTreeMap<NodeId, &Item>) -> bool {
-    let lamps = |sighting: &Sighting| sighting.head.iter().filter(|part| part.is_lamp()).count();
     let is_greater = |other: &Sighting| {
-        let has_red = |sighting: &Sighting| sighting.head.contains(&Part::Filled);
         other.class != sighting.class
-            && (lamps(sighting) == 0
-                || lamps(other) > lamps(sighting)
-                || other.head.contains(&Part::Arm)
+            && (sighting.lamps() == 0
+                || other.lamps() > sighting.lamps()
+                || other.has(Part::Arm)
                 || other.head_size > sighting.head_size * HEAD_RATIO
-                || (has_red(other) && other.head.contains(&Part::Hatched)))
+                || (other.has_red() && other.has(Part::Hatched)))
     };
     symbols.values().any(|item| item.element == Element::Signal && item.sighting.as_ref().is_some_and(is_greater))
 }
@@ -193,13 +183,11 @@ fn inferred_kind(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>, layout:
         return Some(kind).filter(|_| is_uniform && known.len() < class.len() && known.len() * 2 >= class.len());
     }
     // A signal that cannot show stop, and stands ahead of one that can, is its distant signal.
-    let has_red = |head: &[Part]| head.contains(&Part::Filled);
-    let is_yellow =
-        model.head.contains(&Part::Hatched) && !model.head.iter().any(|part| part.is_lamp() && *part != Part::Hatched);
-    let lacks_red = !has_red(&model.head)
+    let is_yellow = model.has(Part::Hatched) && !model.head.iter().any(|part| part.is_lamp() && *part != Part::Hatched);
+    let lacks_red = !model.has_red()
         && model.is_plain
-        && (1..LAMPS_OF_A_MAIN_SIGNAL).contains(&class[0].lamps())
-        && others().any(|other| has_red(&other.sighting.head));
+        && (1..LAMPS_OF_A_MAIN_SIGNAL).contains(&class[0].sighting.lamps())
+        && others().any(|other| other.sighting.has_red());
     let leads_to_other = |signal: &&Seen| {
         next_signal(signal.node, layout).is_some_and(|next| class.iter().all(|member| member.node != next))
     };
@@ -265,16 +253,16 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
                 && series(signal) != signal.name
                 && other.iter().any(|peer| series(peer) == series(signal))
         };
-        let has_housing = |signal: &Seen| signal.sighting.head.contains(&Part::Housing);
-        model.lamps() > 1
+        let has_housing = |signal: &Seen| signal.sighting.has(Part::Housing);
+        model.sighting.lamps() > 1
             && has_housing(model) == has_housing(other[0])
             && class.iter().all(is_numbered)
             && class.iter().any(|signal| !signal.leads_to_signal)
     };
     let outranks = |other: &&Vec<&Seen>| {
         let is_larger = other[0].sighting.head_size > model.sighting.head_size * HEAD_RATIO;
-        match (model.has_arm(), other[0].has_arm()) {
-            _ if !other[0].sighting.is_plain => is_main(other) && model.lamps() < LAMPS_OF_A_MAIN_SIGNAL,
+        match (model.sighting.has(Part::Arm), other[0].sighting.has(Part::Arm)) {
+            _ if !other[0].sighting.is_plain => is_main(other) && model.sighting.lamps() < LAMPS_OF_A_MAIN_SIGNAL,
             (true, true) => {
                 is_larger
                     || model.sighting.head.len() > other[0].sighting.head.len()
@@ -282,19 +270,20 @@ fn judge_class(class: &[&Seen], classes: &BTreeMap<usize, Vec<&Seen>>) -> Option
             }
             (true, false) => lesser == SignalKind::Distant,
             (false, true) => {
-                model.lamps() < LAMPS_OF_A_MAIN_SIGNAL && (other.len() >= class.len() || lesser == SignalKind::Distant)
+                model.sighting.lamps() < LAMPS_OF_A_MAIN_SIGNAL
+                    && (other.len() >= class.len() || lesser == SignalKind::Distant)
             }
-            (false, false) if model.lamps() >= LAMPS_OF_A_MAIN_SIGNAL => {
-                is_larger && model.sighting.head.contains(&Part::Housing)
+            (false, false) if model.sighting.lamps() >= LAMPS_OF_A_MAIN_SIGNAL => {
+                is_larger && model.sighting.has(Part::Housing)
             }
             (false, false) if is_same_series(other) => is_larger,
             (false, false) => {
-                let has_red = |signal: &Seen| signal.sighting.head.contains(&Part::Filled);
-                let is_level = other[0].lamps() == model.lamps()
+                let is_level = other[0].sighting.lamps() == model.sighting.lamps()
                     && other[0].sighting.head_size * HEAD_RATIO > model.sighting.head_size;
                 is_larger
-                    || other[0].lamps() > model.lamps()
-                    || (is_level && (!has_red(model) || has_red(other[0]) && other.len() >= class.len()))
+                    || other[0].sighting.lamps() > model.sighting.lamps()
+                    || (is_level
+                        && (!model.sighting.has_red() || other[0].sighting.has_red() && other.len() >= class.len()))
             }
         }
     };

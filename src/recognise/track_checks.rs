@@ -63,13 +63,15 @@ fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) ->
         return Some((other.at, Some(other.node)));
     }
     let leg = network.nodes[node].legs[0];
-    let from_end = |along: f64| if leg.end == 0 { along } else { network.length(leg) - along };
+
     let ray = Segment { a: at, b: at + ahead * spacing * 2.0 };
     let in_the_way =
         attacher.tracks.meeting(ray.bounds()).filter_map(|piece| ray.crossing(piece.segment)).any(|share| share > 1e-3);
     let root = network.nodes[network.node_of(leg.far_end())].at;
     let passes = attacher.tracks.passes(at, if in_the_way { spacing * 0.75 } else { spacing / 4.0 });
-    let other = passes.into_iter().find(|foot| foot.line != leg.track || from_end(foot.along) > spacing)?;
+    let other = passes
+        .into_iter()
+        .find(|foot| foot.line != leg.track || network.distance_from_node(leg, foot.along) > spacing)?;
     // A short stub beyond a node is an overshoot, not a gap.
     (other.at.distance(root) > network.length(leg) || network.length(leg) > spacing).then_some((other.at, None))
 }

@@ -9,6 +9,7 @@ use super::network::Network;
 use super::questions::{self, at_all};
 use super::selection::shows;
 use crate::common::finding::{Finding, Origin, Severity};
+use crate::common::geometry::rounded;
 use crate::common::spatial::LineIndex;
 use crate::common::words::counted;
 use crate::drawing::{Drawing, Form, Unread};
@@ -159,8 +160,7 @@ impl Unseen<'_> {
                     "{} is a dynamic block that was changed, and its mast does not show which way it faces",
                     item.title()
                 );
-                let ([x, y], degrees) =
-                    (crate::common::geometry::rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
+                let ([x, y], degrees) = (rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
                 let entry =
                     format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", item.element);
                 findings.push(questions::ask(

@@ -27,7 +27,7 @@ pub fn hand_down(blocks: &mut Blocks, drawing: &Drawing, project: &Project, find
     let mut held: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (symbol, &role) in drawing.symbols.iter().zip(&blocks.roles) {
         let BlockRole::Item(item) = role else { continue };
-        let around = std::iter::successors(symbol.owner, |&insert| drawing.symbols[insert].owner);
+        let around = drawing.enclosing_inserts(symbol.owner);
         for wrapper in around.filter(|&insert| {
             blocks.roles[insert] == BlockRole::Holder && !drawing.symbols[insert].attributes.is_empty()
         }) {

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::DVec2;
-
 use crate::common::geometry::Polyline;
+use glam::DVec2;
 
 /// Corners are the same if they agree to this many parts of a millimetre.
 const GRID: f64 = 1000.0;

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use super::{Body, Figure, between_corners};
-use crate::common::geometry::{Polyline, Segment, skew};
+use crate::common::geometry::{Polyline, Segment, is_about, skew_degrees};
 
 /// An area is a bar if it is this many times as long as it is thick. The block of points is stouter.
 const SLENDERNESS: f64 = 3.3;
@@ -29,7 +29,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>) {
     thicknesses.dedup_by(|a, b| *a < *b * (1.0 + EVENNESS / 3.0));
     let is_bar = |(line, thickness): &(Polyline, f64)| {
         line.length() > thickness * SLENDERNESS
-            || thicknesses.iter().any(|usual| (thickness / usual - 1.0).abs() < EVENNESS / 2.0)
+            || thicknesses.iter().any(|&usual| is_about(*thickness, usual, EVENNESS / 2.0))
     };
     let converted = std::mem::take(figures).into_iter().zip(readings).flat_map(|(figure, readings)| {
         let Some((line, width)) =
@@ -57,7 +57,7 @@ fn centre_lines(ring: &Polyline) -> Vec<(Polyline, f64)> {
     let side = |i: usize| Segment { a: corners[i % corners.len()], b: corners[(i + 1) % corners.len()] };
     if corners.len() == 4 {
         let pairs =
-            [0, 1].into_iter().filter(|&i| skew(side(i).direction(), side(i + 2).direction()).to_degrees() < PARALLEL);
+            [0, 1].into_iter().filter(|&i| skew_degrees(side(i).direction(), side(i + 2).direction()) < PARALLEL);
         let reading = |i: usize| {
             let thickness = side(i).direction().perp_dot(side(i + 2).point(0.5) - side(i).point(0.5)).abs();
             (Polyline::new([side(i + 3).point(0.5), side(i + 1).point(0.5)]), thickness)

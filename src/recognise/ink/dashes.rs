@@ -1,7 +1,8 @@
 //! Joins the separate dashes in which a plotter driver has drawn a dashed line into one dashed figure.
 
-use super::{Body, Figure};
-use crate::common::geometry::{Polyline, Segment, angle};
+use super::{Body, Figure, merge_series};
+use crate::common::geometry::{Polyline, Segment, angle, is_about};
+use crate::drawing::Pen;
 
 /// Fewer strokes in a row than this could be a track with gaps for its joints.
 const FEWEST_DASHES: usize = 4;
@@ -24,22 +25,12 @@ pub fn joined(figures: Vec<Figure>) -> Vec<Figure> {
         let longest = row.iter().map(|dash| dash.line.length()).fold(0.0, f64::max);
         let first = gap(&row[0], &row[1]).length();
         GAP_SHARES.contains(&(first / longest))
-            && row.windows(2).all(|pair| (gap(&pair[0], &pair[1]).length() / first - 1.0).abs() < EVENNESS)
+            && row.windows(2).all(|pair| is_about(gap(&pair[0], &pair[1]).length(), first, EVENNESS))
     };
-    let rows: Vec<(usize, bool)> =
-        figures.chunk_by(follows).map(|row| (row.len(), row.len() >= FEWEST_DASHES && is_dashed(row))).collect();
-    let mut rest = figures.into_iter();
-    let mut joined = Vec::with_capacity(rest.len());
-    for (count, is_dashed) in rows {
-        if is_dashed {
-            let row: Vec<Figure> = rest.by_ref().take(count).collect();
-            let mut figure =
-                row[0].redrawn(Polyline::new([row[0].line.first(), row[count - 1].line.last()]), Body::Line);
-            figure.pen.dashed = true;
-            joined.push(figure);
-        } else {
-            joined.extend(rest.by_ref().take(count));
-        }
-    }
-    joined
+    merge_series(figures, follows, |row| {
+        (row.len() >= FEWEST_DASHES && is_dashed(row)).then(|| {
+            let line = Polyline::new([row[0].line.first(), row[row.len() - 1].line.last()]);
+            Figure { pen: Pen { dashed: true, ..row[0].pen }, ..row[0].redrawn(line, Body::Line) }
+        })
+    })
 }

@@ -7,7 +7,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::{Body, Figure, between_corners};
-use crate::common::geometry::{Polyline, Segment, median, skew, weighted_median};
+use crate::common::geometry::{Polyline, Segment, is_about, median, skew_degrees, weighted_median};
 use crate::common::spatial::LineIndex;
 
 /// The two lines are at most this many text heights or lamp radii apart. Two tracks lie further apart.
@@ -32,15 +32,7 @@ type Sample = (DVec2, Option<f64>);
 
 /// `text_height` is the usual one of the drawing, if it has text.
 pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
-    let lamp = || {
-        median(
-            figures
-                .iter()
-                .filter(|figure| figure.is_closed())
-                .filter_map(|figure| figure.round)
-                .map(|round| round.radius),
-        )
-    };
+    let lamp = || median(figures.iter().filter_map(|figure| figure.circle()).map(|round| round.radius));
     let Some(widest) = text_height.into_iter().chain(lamp()).reduce(f64::max).map(|size| size * WIDEST_RIBBON) else {
         return;
     };
@@ -66,7 +58,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
             let across = Segment { a: at - direction.perp() * widest, b: at + direction.perp() * widest };
             let beside = index.meeting(across.bounds()).filter(|piece| {
                 figures[sides[piece.line].0].pen == figures[*figure].pen
-                    && skew(piece.segment.direction(), direction).to_degrees() < PARALLEL
+                    && skew_degrees(piece.segment.direction(), direction) < PARALLEL
             });
             let offsets =
                 beside.filter_map(|piece| across.crossing(piece.segment)).map(|share| (share * 2.0 - 1.0) * widest);
@@ -93,13 +85,13 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
     let usual = (0..180)
         .max_by(|&a, &b| by_degree[a].total_cmp(&by_degree[b]))
         .map_or(DVec2::X, |degrees| DVec2::from_angle((degrees as f64).to_radians()));
-    let aslant = || weighted().filter(|(_, _, (direction, _))| ASLANT.contains(&skew(*direction, usual).to_degrees()));
+    let aslant = || weighted().filter(|(_, _, (direction, _))| ASLANT.contains(&skew_degrees(*direction, usual)));
     let Some(gauge) =
         weighted_median(aslant().filter_map(|(_, length, (_, offset))| Some((offset?.abs(), length))).collect())
     else {
         return;
     };
-    let is_paired = |offset: Option<f64>| offset.is_some_and(|offset| (offset.abs() / gauge - 1.0).abs() < EVENNESS);
+    let is_paired = |offset: Option<f64>| offset.is_some_and(|offset| is_about(offset.abs(), gauge, EVENNESS));
     let longest_leg = aslant().filter(|(.., (_, offset))| is_paired(*offset)).max_by(|a, b| a.1.total_cmp(&b.1));
     let Some(pen) = longest_leg.map(|(figure, ..)| figures[figure].pen) else { return };
     let share = |samples: &mut dyn Iterator<Item = (usize, f64, Sample)>| {

@@ -3,8 +3,8 @@
 
 use glam::DVec2;
 
-use super::{Body, Figure, Round, rounds};
-use crate::common::geometry::{Polyline, convex_hull, skew};
+use super::{Body, Figure, Round, merge_series, rounds};
+use crate::common::geometry::{Polyline, Segment, convex_hull, skew_degrees};
 use crate::common::spatial::PointIndex;
 
 /// A plotter fills an area with at least this many strokes.
@@ -34,9 +34,9 @@ pub fn disc(figure: Figure) -> Figure {
 /// Makes one solid figure of each series of strokes with which a plotter has filled an area.
 pub fn from_strokes(figures: Vec<Figure>) -> Vec<Figure> {
     let follows = |a: &Figure, b: &Figure| {
-        let is_beside = |(first, second): (crate::common::geometry::Segment, crate::common::geometry::Segment)| {
+        let is_beside = |(first, second): (Segment, Segment)| {
             let is_short = first.length().min(second.length()) < a.width * 2.0;
-            (is_short || skew(first.direction(), second.direction()).to_degrees() < PARALLEL)
+            (is_short || skew_degrees(first.direction(), second.direction()) < PARALLEL)
                 && first.distance(second.point(0.5)) <= a.width * WIDEST_PITCH
         };
         a.is_drawn_like(b)
@@ -48,20 +48,12 @@ pub fn from_strokes(figures: Vec<Figure>) -> Vec<Figure> {
     let is_area = |series: &[Figure]| {
         series.iter().filter(|stroke| stroke.line.length() > stroke.width * 2.0).count() >= FEWEST_STROKES
     };
-    let counts: Vec<(usize, bool)> = figures.chunk_by(follows).map(|series| (series.len(), is_area(series))).collect();
-    let mut rest = figures.into_iter();
-    let mut joined = Vec::with_capacity(rest.len());
-    for (count, is_area) in counts {
-        if is_area {
-            let series: Vec<Figure> = rest.by_ref().take(count).collect();
-            let corners = convex_hull(series.iter().flat_map(|stroke| stroke.line.vertices()).copied());
-            let line = Polyline::new(corners.iter().chain(corners.first()).copied());
-            joined.push(Figure { round: rounds::fit(&line), width: 0.0, ..series[0].redrawn(line, Body::Solid) });
-        } else {
-            joined.extend(rest.by_ref().take(count));
-        }
-    }
-    joined
+    merge_series(figures, follows, |series| {
+        is_area(series).then(|| {
+            let line = convex_hull(series.iter().flat_map(|stroke| stroke.line.vertices()).copied());
+            Figure { round: rounds::fit(&line), width: 0.0, ..series[0].redrawn(line, Body::Solid) }
+        })
+    })
 }
 
 /// The sides of solid wedges that lead from the end of one line, in its direction, to the end of another.
@@ -78,7 +70,7 @@ pub fn wedge_sides(figures: &[Figure]) -> Vec<Figure> {
         let leads_up = |corner: DVec2, other: DVec2| {
             ending_at(corner).find(|line| {
                 line.straight().is_some_and(|line| {
-                    skew(line.direction(), side.direction()).to_degrees() < PARALLEL
+                    skew_degrees(line.direction(), side.direction()) < PARALLEL
                         && (line.point(0.5) - corner).dot(other - corner) < 0.0
                 })
             })

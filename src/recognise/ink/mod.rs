@@ -114,6 +114,16 @@ impl Figure {
         self.body != Body::Line
     }
 
+    /// The circle that the figure draws, if it is a whole one.
+    pub fn circle(&self) -> Option<Round> {
+        self.round.filter(|_| self.is_closed())
+    }
+
+    /// Whether the figure was drawn as a solid area, even if it is now read as a line.
+    pub fn is_filled(&self) -> bool {
+        self.is_bar || self.body == Body::Solid
+    }
+
     /// Whether its shape allows it to be track: an open line, or a ring without corners.
     pub fn could_be_track(&self) -> bool {
         self.body == Body::Line
@@ -160,6 +170,23 @@ impl Figure {
             && self.owner == next.owner
             && self.origin.layer == next.origin.layer
     }
+}
+
+/// Cuts `figures` into series in which each figure `follows` the one before it, and replaces each series that `merge`
+/// can make one figure of.
+fn merge_series(
+    figures: Vec<Figure>,
+    follows: impl Fn(&Figure, &Figure) -> bool,
+    merge: impl Fn(&[Figure]) -> Option<Figure>,
+) -> Vec<Figure> {
+    let merged: Vec<_> = figures.chunk_by(follows).map(|series| (series.len(), merge(series).map(Box::new))).collect();
+    let mut rest = figures.into_iter();
+    let mut result = Vec::with_capacity(rest.len());
+    for (count, whole) in merged {
+        result.extend(rest.by_ref().take(count).filter(|_| whole.is_none()));
+        result.extend(whole.map(|whole| *whole));
+    }
+    result
 }
 
 fn between_corners(line: Polyline) -> Vec<Polyline> {

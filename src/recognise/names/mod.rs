@@ -18,7 +18,7 @@ pub use self::slots::Slots;
 pub use self::texts::{Text, texts};
 use super::item::Item;
 use crate::common::finding::{Finding, Origin};
-use crate::common::geometry::Segment;
+use crate::common::geometry::{Segment, nearest_point};
 use crate::common::ids::Keyword;
 use crate::layout::{Layout, Name, NodeId};
 use crate::project::Project;
@@ -194,9 +194,7 @@ fn give(layout: &mut Layout, target: NameTarget, text: &Text) {
             // The place stays on the track, where pictures expect it.
             let track =
                 layout.edges.iter().filter(|edge| edge.section == section).flat_map(|edge| edge.shape.segments());
-            let nearest = track
-                .map(|piece| piece.point(piece.nearest_share(text.centre())))
-                .min_by(|a, b| a.distance(text.centre()).total_cmp(&b.distance(text.centre())));
+            let nearest = nearest_point(track, text.centre());
             let section = &mut layout.sections[section];
             (section.name, section.at) = (Name::drawn(&text.text), nearest.unwrap_or(section.at));
         }

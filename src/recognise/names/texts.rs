@@ -7,7 +7,7 @@ use glam::DVec2;
 use regex::Regex;
 
 use crate::common::finding::Origin;
-use crate::common::geometry::{Segment, skew};
+use crate::common::geometry::{Segment, skew_degrees};
 use crate::common::spatial::{LineIndex, PointIndex};
 use crate::drawing::{Label, Leader};
 use crate::layout::Layout;
@@ -92,7 +92,7 @@ pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention:
         texts.push((!is_double).then(|| Text {
             text: convention.spelled(&label.text),
             is_in_line: track.nearest(label.centre).is_some_and(|foot| {
-                foot.distance < label.height * IN_LINE && skew(foot.direction, label.along).to_degrees() < ALONG_LINE
+                foot.distance < label.height * IN_LINE && skew_degrees(foot.direction, label.along) < ALONG_LINE
             }),
             is_at_slip: !slips.within(label.centre, layout.spacing * 1.5).is_empty(),
             span,

@@ -189,6 +189,11 @@ impl Network {
         self.tracks[leg.track].shape.length()
     }
 
+    /// The distance from the node of `leg` to the place `along` its track.
+    pub fn distance_from_node(&self, leg: Leg, along: f64) -> f64 {
+        if leg.end == 0 { along } else { self.length(leg) - along }
+    }
+
     /// The direction from the end of a leg to the place `distance` along it.
     pub fn heading(&self, leg: Leg, distance: f64) -> DVec2 {
         let shape = &self.tracks[leg.track].shape;

@@ -28,18 +28,14 @@ pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most
     let distinct =
         strokes.into_iter().enumerate().filter(|(_, stroke)| stroke.length() > 0.0 && seen.insert(bits(stroke)));
     let (places, strokes): (Vec<usize>, Vec<&Polyline>) = distinct.unzip();
-    // Stroke i has the ends 2i and 2i + 1; each end has its place and the direction into the stroke.
-    let ends: Vec<(DVec2, DVec2)> = strokes
-        .iter()
-        .flat_map(|stroke| {
-            [(stroke.first(), stroke.direction(0.0, snap)), (stroke.last(), -stroke.direction(stroke.length(), snap))]
-        })
-        .collect();
+    // Stroke i has the ends 2i and 2i + 1; each end has its place and the direction in which it would go on.
+    let ends: Vec<(DVec2, DVec2)> = strokes.iter().flat_map(|stroke| stroke.ends(snap)).collect();
     let index = PointIndex::new(ends.iter().map(|end| end.0));
     let mut joins = Vec::new();
-    for (a, &(place, inward)) in ends.iter().enumerate() {
+    for (a, &(place, ahead)) in ends.iter().enumerate() {
         for (b, gap) in index.within(place, snap).into_iter().take(16).filter(|&(b, _)| b > a) {
-            let turn = angle(-inward, ends[b].1);
+            let (_, other_ahead) = ends[b];
+            let turn = angle(ahead, -other_ahead);
             if turn < most_turn.to_radians() {
                 joins.push((turn + GAP_AS_TURN * gap / snap, a, b));
             }

@@ -53,17 +53,18 @@ struct Surroundings<'a> {
 }
 
 pub fn guess<'a>(drawing: &'a Drawing, plan: &SortedDrawing) -> Vec<Guess<'a>> {
-    let around = |insert: Option<usize>| std::iter::successors(insert, |&insert| drawing.symbols[insert].owner);
     let mut extents: Vec<Option<Bounds>> = vec![None; drawing.symbols.len()];
     let mut holds_track = vec![false; drawing.symbols.len()];
     for (index, figure) in plan.figures.iter().enumerate() {
-        for insert in around(figure.owner) {
+        for insert in drawing.enclosing_inserts(figure.owner) {
             extents[insert] = Some(extents[insert].map_or(figure.bounds, |extent| extent.union(figure.bounds)));
             holds_track[insert] |= plan.sifted.binary_search(&index).is_ok();
         }
     }
     let mut recognised: Vec<Vec<&Item>> = vec![Vec::new(); drawing.symbols.len()];
-    plan.items.iter().for_each(|item| around(item.insert).for_each(|insert| recognised[insert].push(item)));
+    plan.items
+        .iter()
+        .for_each(|item| drawing.enclosing_inserts(item.insert).for_each(|insert| recognised[insert].push(item)));
     let surroundings = Surroundings {
         plan,
         tracks: plan.network.index(),

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, LARGEST_SYMBOL, Scene};
-use crate::common::geometry::{Bounds, Segment, skew};
+use crate::common::geometry::{Bounds, Segment, is_about, skew_degrees};
 use crate::common::spatial::PointIndex;
 use crate::drawing::Label;
 use crate::recognise::ink::{Body, CORNER, Figure};
@@ -82,7 +82,7 @@ pub fn is_cross_line(scene: &Scene, figure: &Figure) -> bool {
         scene
             .tracks
             .nearest(line.point(0.5))
-            .is_some_and(|foot| skew(foot.direction, line.direction()).to_degrees() > ACROSS)
+            .is_some_and(|foot| skew_degrees(foot.direction, line.direction()) > ACROSS)
     };
     figure
         .line
@@ -103,7 +103,7 @@ pub fn roads(scene: &Scene) -> Vec<DVec2> {
         let across = scene
             .tracks
             .meeting(edge.bounds())
-            .filter(|piece| skew(piece.segment.direction(), edge.direction()).to_degrees() > ACROSS);
+            .filter(|piece| skew_degrees(piece.segment.direction(), edge.direction()) > ACROSS);
         crossings.extend(across.filter_map(|piece| {
             Some((piece.line, piece.start + piece.segment.crossing(edge)? * piece.segment.length(), edge))
         }));
@@ -112,7 +112,7 @@ pub fn roads(scene: &Scene) -> Vec<DVec2> {
     let is_road = |pair: &&[(usize, f64, Segment)]| {
         pair[0].0 == pair[1].0
             && ROAD_WIDTHS.contains(&((pair[1].1 - pair[0].1) / scene.spacing()))
-            && (pair[0].2.length() / pair[1].2.length() - 1.0).abs() < NEAR_MISS
+            && is_about(pair[0].2.length(), pair[1].2.length(), NEAR_MISS)
     };
     crossings
         .windows(2)
@@ -149,10 +149,10 @@ pub enum LineMeeting {
 pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> LineMeeting {
     let (line, spacing) = (&figure.line, scene.spacing());
     let span = scene.proportions.probe().min(line.length());
-    let ends = [(line.first(), -line.direction(0.0, span)), (line.last(), line.direction(line.length(), span))];
+    let ends = line.ends(span);
     let joins = |&(end, ahead): &(DVec2, DVec2)| {
         scene.tracks.nearest(end).is_some_and(|foot| {
-            let slant = skew(foot.direction, ahead).to_degrees();
+            let slant = skew_degrees(foot.direction, ahead);
             let is_blade = figure.straight().is_none() || foot.distance <= scene.contact();
             foot.distance < spacing * NEAR_MISS && slant < CORNER && (slant > PARALLEL || is_blade)
         })
@@ -178,7 +178,7 @@ pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> LineMeet
         let aslant = scene
             .tracks
             .meeting(segment.bounds())
-            .filter(move |piece| skew(piece.segment.direction(), segment.direction()).to_degrees() < ACROSS);
+            .filter(move |piece| skew_degrees(piece.segment.direction(), segment.direction()) < ACROSS);
         aslant.filter_map(move |piece| Some(segment.point(segment.crossing(piece.segment)?)))
     });
     crossings.next().map_or(LineMeeting::Harmless, LineMeeting::Crosses)

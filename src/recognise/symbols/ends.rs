@@ -5,7 +5,7 @@ use glam::DVec2;
 
 use super::looks::is_arrowhead;
 use super::scene::{ACROSS, Scene};
-use crate::common::geometry::{Bounds, local, skew};
+use crate::common::geometry::{Bounds, local, skew_degrees};
 use crate::project::mapping::Element;
 use crate::recognise::ink::bounds_of;
 use crate::recognise::network::Tip;
@@ -28,7 +28,7 @@ pub fn end_mark(scene: &Scene, figures: &[usize]) -> Option<(Element, Tip)> {
     }
     let strokes = || figures.iter().flat_map(|&figure| scene.figures[figure].line.segments());
     let has_bar = strokes().any(|stroke| {
-        stroke.length() > left.min(right) * BALANCE && skew(stroke.direction(), tip.ahead).to_degrees() > ACROSS
+        stroke.length() > left.min(right) * BALANCE && skew_degrees(stroke.direction(), tip.ahead) > ACROSS
     });
     let backward: Vec<DVec2> = places.iter().map(|place| -*place).collect();
     // An arrow that points into the station is set back from the end. A fork opens beyond it.

@@ -20,9 +20,6 @@ use crate::recognise::entries::{self, Guess};
 use crate::recognise::ink::bounds_of;
 use crate::recognise::item::Item;
 
-/// Heads whose sizes differ by more than this ratio are of different classes.
-pub const HEAD_RATIO: f64 = 1.3;
-
 fn heading(degrees: Option<crate::project::mapping::Finite>) -> Option<DVec2> {
     degrees.map(|degrees| DVec2::from_angle(degrees.0.to_radians()))
 }
@@ -181,11 +178,7 @@ fn apply_example(
         Meaning::Signal(model, ..) if model.is_known_by_head() => {
             let turn = model.ahead.dot(ahead).signum();
             let alike = shapes.iter().enumerate().filter_map(|(index, shape)| match &shape.meaning {
-                Meaning::Signal(post, ..)
-                    if post.head == model.head && (post.head_size / model.head_size).ln().abs() < HEAD_RATIO.ln() =>
-                {
-                    Some((index, post.ahead * turn))
-                }
+                Meaning::Signal(post, ..) if post.has_head_like(model) => Some((index, post.ahead * turn)),
                 _ => None,
             });
             alike.collect()

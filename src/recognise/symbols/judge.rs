@@ -10,6 +10,7 @@ use super::outline::Outline;
 use super::posts::{self, Post};
 use super::scene::{LARGEST_SYMBOL, Scene};
 use super::{Meaning, Shape, ends, junction_marks, lamps, lettering, ticks};
+use crate::common::geometry::Bounds;
 use crate::common::ids::Keyword;
 use crate::common::spatial::{Foot, PointIndex};
 use crate::project::Project;
@@ -106,7 +107,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
         .iter()
         .filter_map(|shape| if let Meaning::Signal(post, ..) = &shape.meaning { Some(post.head_size) } else { None });
     let smallest = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
-    let is_indoors = |bounds: crate::common::geometry::Bounds| {
+    let is_indoors = |bounds: Bounds| {
         let mut around = scene
             .meeting(bounds)
             .into_iter()
@@ -117,10 +118,8 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
     };
     // A dot on the track is a symbol of its own, even where a signal touches it.
     let is_dot = |&figure: &usize| {
-        scene.figures[figure].round.is_some_and(|round| {
-            scene.figures[figure].is_closed()
-                && scene.offset(round.centre) < round.radius / 2.0
-                && round.radius < scene.proportions.probe()
+        scene.figures[figure].circle().is_some_and(|round| {
+            scene.offset(round.centre) < round.radius / 2.0 && round.radius < scene.proportions.probe()
         })
     };
     let (dots, others): (Vec<usize>, Vec<usize>) = scene.parts().into_iter().partition(is_dot);

@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, Scene};
-use crate::common::geometry::{Polyline, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, local, nearest_point, skew, skew_degrees};
 use crate::recognise::ink::{Body, Figure};
 use crate::recognise::network::Leg;
-use crate::recognise::shapes::{Shape as NodeShape, shape};
+use crate::recognise::node_shapes::NodeShape;
 
 // Lengths are in track spacings.
 /// The longest wedge, and the farthest fouling mark. Plans that are drawn to scale have the longest.
@@ -42,10 +42,7 @@ fn outward(scene: &Scene, leg: Leg) -> Polyline {
 fn lies_between(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
     let (spacing, slack) = (scene.spacing(), scene.contact() + figure.width);
     let vertices = figure.line.vertices();
-    let nearest = |leg: &Polyline, place: DVec2| {
-        let feet = leg.segments().map(|piece| piece.point(piece.nearest_share(place)));
-        feet.min_by(|a, b| a.distance(place).total_cmp(&b.distance(place))).unwrap_or(leg.first())
-    };
+    let nearest = |leg: &Polyline, place: DVec2| nearest_point(leg.segments(), place).unwrap_or(leg.first());
     let is_between = |&vertex: &DVec2| {
         let [a, b] = [0, 1].map(|leg| nearest(&legs[leg], vertex) - vertex);
         let is_on_leg = a.length().min(b.length()) <= slack;
@@ -59,7 +56,7 @@ fn spans(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
     let (spacing, slack, vertices) = (scene.spacing(), scene.contact() + figure.width, figure.line.vertices());
     let gaps =
         [0, 1].map(|leg| vertices.iter().map(|&vertex| legs[leg].distance(vertex)).fold(f64::INFINITY, f64::min));
-    let is_mark = |line: crate::common::geometry::Segment| {
+    let is_mark = |line: Segment| {
         let width = legs.iter().map(|leg| leg.distance(line.point(0.5))).sum::<f64>();
         width < spacing * NARROW
             || legs.iter().any(|leg| {
@@ -76,12 +73,10 @@ fn spans(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
 pub fn wedges(scene: &Scene) -> Vec<usize> {
     let mut found = Vec::new();
     for (node, knot) in scene.network.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() > 2) {
-        let NodeShape::Fan(fan) = shape(scene.network, node, scene.proportions, false) else { continue };
+        let Some(fan) = scene.fan(node) else { continue };
         for pair in fan.legs.windows(2) {
             let legs = [outward(scene, pair[0]), outward(scene, pair[1])];
-            let near = scene.meeting(
-                legs[0].bounds().union(legs[1].bounds()).union(crate::common::geometry::Bounds::around(knot.at, 0.0)),
-            );
+            let near = scene.meeting(legs[0].bounds().union(legs[1].bounds()).union(Bounds::around(knot.at, 0.0)));
             let (spanning, rest): (Vec<usize>, Vec<usize>) = near
                 .into_iter()
                 .filter(|&figure| scene.is_free(figure))
@@ -94,7 +89,7 @@ pub fn wedges(scene: &Scene) -> Vec<usize> {
                         && other
                             .straight()
                             .zip(line.straight())
-                            .is_some_and(|(a, b)| skew(a.direction(), b.direction()).to_degrees() < SLIP_SKEW)
+                            .is_some_and(|(a, b)| skew_degrees(a.direction(), b.direction()) < SLIP_SKEW)
                 };
                 spanning.len() > 2
                     && spanning.iter().any(|&other| is_beside(&scene.figures[other]))
@@ -109,11 +104,11 @@ pub fn wedges(scene: &Scene) -> Vec<usize> {
 
 pub fn diamonds(scene: &Scene) -> Vec<Diamond> {
     let crossings = (0..scene.network.nodes.len()).filter(|&node| scene.network.nodes[node].legs.len() == 4);
-    let roads = crossings.filter_map(|node| match shape(scene.network, node, scene.proportions, false) {
-        NodeShape::Cross(roads) => Some((scene.network.nodes[node].at, roads)),
-        _ => None,
-    });
-    roads.map(|(at, roads)| diamond(scene, at, roads)).collect()
+    let diamond_at = |node: usize| {
+        let roads = NodeShape::of(scene.network, node, scene.proportions).into_roads()?;
+        Some(diamond(scene, scene.network.nodes[node].at, roads))
+    };
+    crossings.filter_map(diamond_at).collect()
 }
 
 fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diamond {
@@ -125,11 +120,7 @@ fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diam
     let axis = (heading(first[0]) + heading(second[0])).normalize_or(DVec2::X);
     let acute = [0, 1].map(|end| [outward(scene, first[end]), outward(scene, second[end])]);
     let mut diamond = Diamond { at, axis, roads: [false; 2], has_wedges: false, figures: Vec::new() };
-    for figure in scene
-        .meeting(crate::common::geometry::Bounds::around(at, spacing * 2.0))
-        .into_iter()
-        .filter(|&figure| scene.is_free(figure))
-    {
+    for figure in scene.meeting(Bounds::around(at, spacing * 2.0)).into_iter().filter(|&figure| scene.is_free(figure)) {
         let (drawn, extent) = (&scene.figures[figure], scene.extent(&[figure], at, axis));
         let (size, middle) = (extent.size(), extent.centre());
         let is_one_sided = extent.min.y > -scene.contact() || extent.max.y < scene.contact();
@@ -139,7 +130,7 @@ fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diam
             && (spacing * SHORTEST_SLIP_ROAD..spacing * REACH).contains(&size.x);
         let chord = drawn.line.last() - drawn.line.first();
         let is_road = !drawn.is_closed()
-            && skew(chord, axis).to_degrees() < SLIP_SKEW
+            && skew_degrees(chord, axis) < SLIP_SKEW
             && local(at, axis, drawn.line.point(drawn.line.length() / 2.0)).y.abs() > scene.proportions.snap;
         let is_obtuse_wedge =
             drawn.body == Body::Solid && drawn.round.is_none() && drawn.distance(at) <= scene.contact();

@@ -7,7 +7,7 @@ use glam::DVec2;
 
 use super::posts::Post;
 use super::scene::{ACROSS, ALONG, Scene};
-use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, is_about, local, skew_degrees};
 use crate::common::spatial::{PointIndex, groups};
 use crate::drawing::Colour;
 use crate::project::convention::Part;
@@ -145,7 +145,7 @@ fn share_head(scene: &Scene, a: &Lamp, b: &Lamp) -> bool {
     let middle = link.point(0.5);
     let nearest = scene.tracks.nearest(middle).map_or(0.0, |foot| foot.distance);
     let is_along = |foot: &crate::common::spatial::Foot| {
-        foot.distance < nearest * 3.0 + radius && skew(foot.direction, link.direction()).to_degrees() < ALONG * 0.8
+        foot.distance < nearest * 3.0 + radius && skew_degrees(foot.direction, link.direction()) < ALONG * 0.8
     };
     if !scene.tracks_along(middle, link.direction()).iter().any(is_along) {
         return false;
@@ -163,11 +163,11 @@ fn share_head(scene: &Scene, a: &Lamp, b: &Lamp) -> bool {
     };
     let is_foot = |stroke: Segment| {
         stroke.length() > radius
-            && skew(stroke.direction(), link.direction()).to_degrees() > ACROSS + MAST_SKEW
+            && skew_degrees(stroke.direction(), link.direction()) > ACROSS + MAST_SKEW
             && stroke.crossing(between).is_some()
     };
     let is_mast = |stroke: Segment| {
-        stroke.distance(middle) < radius * SLACK && skew(stroke.direction(), link.direction()).to_degrees() < MAST_SKEW
+        stroke.distance(middle) < radius * SLACK && skew_degrees(stroke.direction(), link.direction()) < MAST_SKEW
     };
     !strokes().any(is_foot) && (gap <= radius * LAMP_GAP || strokes().any(is_mast))
 }
@@ -192,7 +192,7 @@ fn supported(scene: &Scene, row: &[&Lamp]) -> Option<(DVec2, DVec2, Support)> {
             .map(Segment::direction)
             .chain(scene.tracks.nearest(first).map(|foot| foot.direction))
         {
-            if axes.iter().all(|&known| skew(known, axis).to_degrees() > MAST_SKEW / 2.0)
+            if axes.iter().all(|&known| skew_degrees(known, axis) > MAST_SKEW / 2.0)
                 && !scene.tracks_along(first, axis).is_empty()
             {
                 axes.push(axis);
@@ -223,7 +223,7 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
     let radius = row[0].radius;
     let slack = radius * SLACK;
     let is_ray = |stroke: Segment| {
-        (MAST_SKEW..90.0 - MAST_SKEW).contains(&skew(stroke.direction(), outward).to_degrees())
+        (MAST_SKEW..90.0 - MAST_SKEW).contains(&skew_degrees(stroke.direction(), outward))
             && stroke.direction().perp_dot(rear - stroke.a).abs() < slack
     };
     let way = Segment { a: rear, b: rear + outward * radius * MASTS.end };
@@ -242,7 +242,7 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
         .collect();
     near.sort_by(|a, b| a.1.min.x.total_cmp(&b.1.min.x));
     let slant =
-        |figure: usize| scene.figures[figure].straight().map(|stroke| skew(stroke.direction(), outward).to_degrees());
+        |figure: usize| scene.figures[figure].straight().map(|stroke| skew_degrees(stroke.direction(), outward));
     let mut support = Support { reach: radius, ..Support::default() };
     let (mut masts, mut bars): (Vec<Bounds>, Vec<(usize, Bounds)>) = (Vec::new(), Vec::new());
     for (figure, extent) in near {
@@ -251,9 +251,8 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
             break;
         }
         let crosses_axis = extent.min.y < slack && extent.max.y > -slack;
-        let is_lamp = drawn
-            .round
-            .is_some_and(|round| round.sweep > LEAST_SWEEP && (round.radius / radius - 1.0).abs() < SAME_SIZE);
+        let is_lamp =
+            drawn.round.is_some_and(|round| round.sweep > LEAST_SWEEP && is_about(round.radius, radius, SAME_SIZE));
         if is_lamp && crosses_axis {
             // The mast leads on to another signal, so the foot that they share is the nearest to half way.
             let half_way = extent.min.x.midpoint(radius);
@@ -313,7 +312,7 @@ fn post(scene: &Scene, lamps: &[&Lamp], rear: DVec2, outward: DVec2, support: &S
     let is_ray = |stroke: Segment| {
         lamps.iter().any(|lamp| {
             stroke.direction().perp_dot(lamp.centre - stroke.a).abs() < radius * SLACK
-                && skew(stroke.direction(), outward).to_degrees() < 90.0 - MAST_SKEW
+                && skew_degrees(stroke.direction(), outward) < 90.0 - MAST_SKEW
         })
     };
     let mut trimmings = scene.parts_near(rear, whole.min.length().max(whole.max.length()));

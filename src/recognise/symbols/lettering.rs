@@ -67,8 +67,7 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
     // The number of a track stands in the line. No symbol on the track is a filled outline with so many corners.
     let is_outlined = |mark: &[usize]| {
         mark.iter().any(|&figure| {
-            (scene.figures[figure].is_bar || scene.figures[figure].body == Body::Solid)
-                && scene.figures[figure].line.vertices().len() > PLAIN_VERTICES + 3
+            scene.figures[figure].is_filled() && scene.figures[figure].line.vertices().len() > PLAIN_VERTICES + 3
         })
     };
     marks.retain(|mark| !scene.touches_track(mark) || is_outlined(mark));
@@ -90,7 +89,7 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
             marks[mark]
                 .iter()
                 .map(|&figure| &scene.figures[figure])
-                .filter(|figure| (figure.is_bar || figure.body == Body::Solid) == filled)
+                .filter(|figure| figure.is_filled() == filled)
                 .map(|figure| figure.line.length())
                 .sum::<f64>()
         };

@@ -5,7 +5,7 @@ use glam::DVec2;
 
 use super::outline::Outline;
 use super::scene::{ACROSS, Scene};
-use crate::common::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew_degrees};
 use crate::common::spatial::Foot;
 use crate::project::convention::Look;
 use crate::recognise::ink::{Body, Figure, bounds_of};
@@ -24,7 +24,8 @@ const MOST_LINE_PARTS: usize = 3;
 
 /// The corners that stand out on the convex hull of `places`.
 pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
-    let mut corners = convex_hull(places.iter().copied());
+    let mut corners = convex_hull(places.iter().copied()).vertices().to_vec();
+    corners.pop();
     let least = Bounds::of(corners.iter().copied()).map_or(0.0, |bounds| bounds.size().length()) * CORNER_DEPTH;
     while corners.len() > 2 {
         let depth = |i: usize| {
@@ -80,10 +81,9 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
     });
     let strokes: Vec<Segment> =
         figures.iter().filter_map(|figure| figure.straight()).filter(|stroke| stroke.length() > size * 0.4).collect();
-    let slant = |stroke: &Segment| skew(stroke.direction(), foot.direction).to_degrees();
+    let slant = |stroke: &Segment| skew_degrees(stroke.direction(), foot.direction);
     let is_on_track = scene.touches_track(members);
-    let mut dots: Vec<_> =
-        figures.iter().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round).collect();
+    let mut dots: Vec<_> = figures.iter().filter_map(|figure| figure.circle()).collect();
     dots.sort_by(|a, b| b.radius.total_cmp(&a.radius));
     let mut outer: Vec<crate::recognise::ink::Round> = Vec::new();
     for dot in dots {

@@ -21,8 +21,9 @@ mod witnesses;
 use glam::DVec2;
 
 pub use self::decorations::{LineMeeting, meeting};
-pub use self::examples::{HEAD_RATIO, placed_item};
-use self::outline::{Outline, classes};
+pub use self::examples::placed_item;
+use self::outline::{Outline, classes, congruent_classes};
+pub use self::posts::HEAD_RATIO;
 use self::posts::Post;
 pub use self::scene::Scene;
 use super::entries::Guess;
@@ -249,21 +250,16 @@ pub fn read(
 
 /// A number for each signal, which is the same for those that look alike.
 fn signal_classes(scene: &Scene, posts: &[&Post]) -> Vec<usize> {
-    let mut models: Vec<(&Post, Option<Outline>)> = Vec::new();
-    let mut numbers = Vec::new();
-    for post in posts {
-        let outline = (!post.is_known_by_head()).then(|| Outline::of(scene, &post.figures));
-        let is_alike = |(model, model_outline): &(&Post, Option<Outline>)| match model_outline
-            .as_ref()
-            .zip(outline.as_ref())
-        {
-            Some((model_outline, outline)) => model.head == post.head && !model_outline.placements(outline).is_empty(),
-            None => model.head == post.head && (model.head_size / post.head_size).ln().abs() < HEAD_RATIO.ln(),
-        };
-        numbers.push(models.iter().position(is_alike).unwrap_or(models.len()));
-        if numbers.last() == Some(&models.len()) {
-            models.push((post, outline));
-        }
+    let outline = |post: &Post| (!post.is_known_by_head()).then(|| Outline::of(scene, &post.figures));
+    let signals: Vec<_> = posts.iter().map(|&post| (post, outline(post))).collect();
+    let classes =
+        classes(&signals, usize::MAX, |(model, model_outline), (post, outline)| match (model_outline, outline) {
+            (Some(model_outline), Some(outline)) => model.head == post.head && model_outline.is_congruent(outline),
+            _ => model.has_head_like(post),
+        });
+    let mut numbers = vec![0; posts.len()];
+    for (number, class) in classes.into_iter().enumerate() {
+        class.into_iter().for_each(|signal| numbers[signal] = number);
     }
     numbers
 }
@@ -296,8 +292,7 @@ fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
             _ => false,
         };
         let asked: Vec<&Shape> = shapes.iter().filter(is_asked).collect();
-        let outlines: Vec<Outline> = asked.iter().map(|shape| Outline::of(scene, &shape.figures)).collect();
-        for class in classes(&outlines.iter().collect::<Vec<_>>()) {
+        for class in congruent_classes(scene, asked.iter().copied()) {
             let members: Vec<&Shape> = class.into_iter().map(|member| asked[member]).collect();
             let ahead = scene.tracks.nearest(scene.sample(&members[0].figures)).map(|foot| foot.direction);
             let subject = match members[0].meaning {

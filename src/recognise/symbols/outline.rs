@@ -3,8 +3,9 @@
 
 use glam::{DMat2, DVec2};
 
+use super::Shape;
 use super::scene::Scene;
-use crate::common::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, local, skew_degrees};
 use crate::recognise::ink::Body;
 
 /// About how many places of a shape are compared.
@@ -77,8 +78,7 @@ impl Outline {
         let is_plain = lines.len() == 1;
         let longest =
             segments.iter().max_by(|a, b| a.length().total_cmp(&b.length())).map(|segment| segment.direction());
-        let other_axis =
-            longest.filter(|&axis| segments.len() > 1 && (2.0..88.0).contains(&skew(axis, track).to_degrees()));
+        let other_axis = longest.filter(|&axis| segments.len() > 1 && (2.0..88.0).contains(&skew_degrees(axis, track)));
         let axes = [Some(track), other_axis, other_axis.map(DVec2::perp)].into_iter().flatten().collect();
         Self { axes, samples, segments, size, ink: length / size, is_solid: false, is_plain, is_on_track: None }
     }
@@ -134,6 +134,10 @@ impl Outline {
         found
     }
 
+    pub fn is_congruent(&self, other: &Self) -> bool {
+        !self.placements(other).is_empty()
+    }
+
     /// Whether it is the same on both sides of a line along `axis`, as an arrow is.
     pub fn mirrors_along(&self, axis: DVec2) -> bool {
         self.placement(axis, self, axis, DVec2::new(1.0, -1.0)).is_some()
@@ -145,15 +149,21 @@ impl Outline {
     }
 }
 
-/// The classes of congruent shapes, each as places in `outlines`.
-pub fn classes(outlines: &[&Outline]) -> Vec<Vec<usize>> {
+/// The classes of congruent shapes, each as indices into `shapes`.
+pub fn congruent_classes<'a>(scene: &Scene, shapes: impl Iterator<Item = &'a Shape>) -> Vec<Vec<usize>> {
     /// A sheet with more classes than this is no plan that questions could save, so the rest are not compared.
     const MOST_CLASSES: usize = 300;
+    let outlines: Vec<Outline> = shapes.map(|shape| Outline::of(scene, &shape.figures)).collect();
+    classes(&outlines, MOST_CLASSES, Outline::is_congruent)
+}
+
+/// Puts each member into the first class whose first member is like it. Only the first `most_tried` classes are tried.
+pub fn classes<T>(members: &[T], most_tried: usize, is_alike: impl Fn(&T, &T) -> bool) -> Vec<Vec<usize>> {
     let mut classes: Vec<Vec<usize>> = Vec::new();
-    for (shape, outline) in outlines.iter().enumerate() {
-        match classes.iter_mut().take(MOST_CLASSES).find(|class| !outlines[class[0]].placements(outline).is_empty()) {
-            Some(class) => class.push(shape),
-            None => classes.push(vec![shape]),
+    for (index, member) in members.iter().enumerate() {
+        match classes.iter_mut().take(most_tried).find(|class| is_alike(&members[class[0]], member)) {
+            Some(class) => class.push(index),
+            None => classes.push(vec![index]),
         }
     }
     classes

@@ -6,9 +6,8 @@ use glam::DVec2;
 use super::lamps::colour_look;
 use super::looks::{hull, is_arrowhead};
 use super::scene::{ACROSS, Scene};
-use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew_degrees};
 use crate::project::convention::Part;
-use crate::recognise::ink::Body;
 
 // Shares are of the whole length of the signal.
 /// The foot lies within this share of the end of the mast.
@@ -24,6 +23,8 @@ const SHORTEST_MAST: f64 = 0.06;
 const SQUAREST_ARM: f64 = 1.5;
 /// So many of the longest strokes of a shape are tried as its mast.
 const MASTS_TRIED: usize = 6;
+/// Heads whose sizes differ by more than this ratio are of different classes.
+pub const HEAD_RATIO: f64 = 1.3;
 
 /// A signal as it is drawn.
 #[derive(Debug, Clone)]
@@ -46,6 +47,11 @@ impl Post {
     /// Whether its head says all about it: round lamps, or none at all. The lengths of masts and stalks vary.
     pub fn is_known_by_head(&self) -> bool {
         self.head.iter().all(|&part| part.is_lamp() || part == Part::Housing)
+    }
+
+    /// Whether the two heads have the same parts and about the same size.
+    pub fn has_head_like(&self, other: &Self) -> bool {
+        self.head == other.head && (self.head_size / other.head_size).ln().abs() < HEAD_RATIO.ln()
     }
 }
 
@@ -116,7 +122,7 @@ fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Opt
     let across = scene.extent(&base_parts, foot, ahead);
     let [left, right] = [across.max.y, -across.min.y];
     let is_stalk = |&figure: &usize| {
-        scene.figures[figure].straight().is_some_and(|stroke| skew(stroke.direction(), ahead).to_degrees() > ACROSS)
+        scene.figures[figure].straight().is_some_and(|stroke| skew_degrees(stroke.direction(), ahead) > ACROSS)
     };
     let stalk = base_parts
         .iter()
@@ -146,10 +152,7 @@ fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Opt
     if head.is_some_and(is_bar) {
         return None;
     }
-    let solids = head_parts
-        .iter()
-        .map(|&figure| &scene.figures[figure])
-        .filter(|figure| figure.is_bar || figure.body == Body::Solid);
+    let solids = head_parts.iter().map(|&figure| &scene.figures[figure]).filter(|figure| figure.is_filled());
     let is_bold = solids.clone().next().is_some()
         || head_parts.iter().any(|&figure| scene.figures[figure].width > mast_width * 2.0);
     let is_plain = parts == [Part::Arm] && (is_bold || base != Base::None);
@@ -180,8 +183,7 @@ fn head_part(scene: &Scene, figures: &[usize], places: &[DVec2], extent: Bounds)
         let middle = drawn().fold(Bounds::around(round.centre, 0.0), |bounds, figure| bounds.union(figure.bounds));
         round.radius * 4.0 < size.max_element() && middle.grown(-round.radius * 1.1).contains(round.centre)
     };
-    let lamps_in_case =
-        drawn().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round).filter(is_in_case).count();
+    let lamps_in_case = drawn().filter_map(|figure| figure.circle()).filter(is_in_case).count();
     match hull(places).len() {
         _ if is_stout && lamps_in_case >= 2 => Part::PositionLight,
         _ if is_stout

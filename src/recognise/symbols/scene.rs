@@ -3,12 +3,13 @@
 
 use glam::DVec2;
 
-use crate::common::geometry::{Bounds, Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew_degrees};
 use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
 use crate::drawing::Label;
 use crate::project::proportions::Proportions;
 use crate::recognise::ink::Figure;
 use crate::recognise::network::{Network, Tip};
+use crate::recognise::node_shapes::{Fan, NodeShape};
 
 /// A symbol lies along its track to within this many degrees, which allows for curves.
 pub const ALONG: f64 = 30.0;
@@ -171,7 +172,7 @@ impl<'a> Scene<'a> {
         let pieces = self
             .tracks
             .meeting(across.bounds())
-            .filter(|piece| skew(piece.segment.direction(), direction).to_degrees() < ALONG);
+            .filter(|piece| skew_degrees(piece.segment.direction(), direction) < ALONG);
         let abreast = pieces.filter_map(|piece| {
             let share = piece.segment.crossing(across)?;
             let (at, along) = (piece.segment.point(share), piece.start + share * piece.segment.length());
@@ -186,7 +187,7 @@ impl<'a> Scene<'a> {
         let at_ends =
             self.tip_index.within(place, reach).into_iter().map(|(tip, _)| self.tips[tip]).filter_map(|tip| {
                 let is_level = (0.0..self.spacing()).contains(&tip.ahead.dot(place - tip.at))
-                    && skew(tip.ahead, direction).to_degrees() < ALONG;
+                    && skew_degrees(tip.ahead, direction) < ALONG;
                 self.tracks
                     .nearest(tip.at)
                     .filter(|_| is_level)
@@ -196,6 +197,11 @@ impl<'a> Scene<'a> {
         feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.line.cmp(&b.line)));
         feet.dedup_by(|a, b| a.at.distance(b.at) <= self.proportions.snap);
         feet
+    }
+
+    /// The toe and the legs of `node`, if it has the shape of points.
+    pub fn fan(&self, node: usize) -> Option<Fan> {
+        NodeShape::of(self.network, node, self.proportions).into_fan()
     }
 
     pub fn tip_near(&self, place: DVec2, reach: f64) -> Option<Tip> {

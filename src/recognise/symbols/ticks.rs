@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, ALONG, Scene};
-use crate::common::geometry::{Segment, local, skew};
+use crate::common::geometry::{Bounds, Segment, local, skew_degrees};
 use crate::common::spatial::{Foot, clusters};
 use crate::project::convention::Look;
 
@@ -44,7 +44,7 @@ pub fn ticks(scene: &Scene) -> Vec<Tick> {
             let strokes: Vec<Segment> =
                 parts.iter().filter_map(|tick| scene.figures[tick.figures[0]].straight()).collect();
             let is_cross =
-                strokes.iter().any(|stroke| skew(stroke.direction(), strokes[0].direction()).to_degrees() > ALONG);
+                strokes.iter().any(|stroke| skew_degrees(stroke.direction(), strokes[0].direction()) > ALONG);
             let mut figures: Vec<usize> = parts.iter().flat_map(|tick| &tick.figures).copied().collect();
             figures.sort_unstable();
             figures.dedup();
@@ -66,7 +66,7 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
     let near = scene.tracks.passes(stroke.point(0.5), length / 2.0 + contact);
     let foot = *near.first()?;
     let [a, b] = [stroke.a, stroke.b].map(|end| local(foot.at, foot.direction, end).y);
-    let slant = skew(stroke.direction(), foot.direction).to_degrees();
+    let slant = skew_degrees(stroke.direction(), foot.direction);
     let crosses = a * b < 0.0 && a.abs().min(b.abs()) > (a - b).abs() * CROSSING_SHARE && slant > LEAST_ANGLE;
     let stands = (a * b < 0.0 || a.abs().min(b.abs()) <= contact) && slant > UPRIGHT;
     let foot = Foot { at: stroke.point((a / (a - b)).clamp(0.0, 1.0)), ..foot };
@@ -87,12 +87,12 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
         let is_small = part.size() <= length * LONGEST_SERIF;
         let is_serif = part
             .straight()
-            .is_some_and(|serif| is_small && skew(serif.direction(), stroke.direction()).to_degrees() > UPRIGHT);
+            .is_some_and(|serif| is_small && skew_degrees(serif.direction(), stroke.direction()) > UPRIGHT);
         let is_dot = part.round.is_some_and(|round| is_small && stroke.distance(round.centre) < round.radius / 2.0);
         let at_end = |end: DVec2| {
             [part.line.first(), part.line.last()].iter().any(|tip| tip.distance(end) <= scene.proportions.snap)
         };
-        let is_like = |other: Segment| skew(other.direction(), stroke.direction()).to_degrees() < 90.0 - UPRIGHT;
+        let is_like = |other: Segment| skew_degrees(other.direction(), stroke.direction()) < 90.0 - UPRIGHT;
         if is_serif || is_dot {
             figures.push(other);
         } else if !crosses
@@ -146,7 +146,7 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
 fn arrow_from(scene: &Scene, foot: Foot, tick: &[usize]) -> Vec<usize> {
     let reach = scene.contact() * 2.0;
     let shafts = scene
-        .meeting(crate::common::geometry::Bounds::around(foot.at, reach))
+        .meeting(Bounds::around(foot.at, reach))
         .into_iter()
         .filter(|figure| scene.is_free(*figure) && !tick.contains(figure));
     let with_head = shafts.filter_map(|figure| {
@@ -154,7 +154,7 @@ fn arrow_from(scene: &Scene, foot: Foot, tick: &[usize]) -> Vec<usize> {
             scene.figures[figure].straight().filter(|shaft| shaft.length() < scene.spacing() * LONGEST_ARROW)?;
         let (root, tip) =
             if shaft.a.distance(foot.at) < shaft.b.distance(foot.at) { (shaft.a, shaft.b) } else { (shaft.b, shaft.a) };
-        let is_aslant = (90.0 - UPRIGHT..UPRIGHT).contains(&skew(shaft.direction(), foot.direction).to_degrees());
+        let is_aslant = (90.0 - UPRIGHT..UPRIGHT).contains(&skew_degrees(shaft.direction(), foot.direction));
         let mut head = scene.parts_near(tip, reach + shaft.length() / 4.0);
         head.retain(|&part| {
             part != figure

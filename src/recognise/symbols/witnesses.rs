@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::outline::{Outline, classes};
+use super::outline::congruent_classes;
 use super::posts::Post;
 use super::scene::Scene;
 use super::{Meaning, Shape};
@@ -14,7 +14,6 @@ use crate::recognise::entries::Guess;
 use crate::recognise::ink::{Figure, bounds_of};
 use crate::recognise::item::Item;
 use crate::recognise::network::Leg;
-use crate::recognise::shapes::{Shape as NodeShape, shape};
 
 // Lengths are in track spacings.
 /// A joint within this distance of a signal's foot speaks for both.
@@ -79,12 +78,13 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
     };
     let open: Vec<(usize, Foot)> =
         shapes.iter().enumerate().filter_map(|(index, shape)| Some((index, foot(shape)?))).collect();
-    let outlines: Vec<Outline> = open.iter().map(|(shape, _)| Outline::of(scene, &shapes[*shape].figures)).collect();
-    let mut sorted: Vec<(usize, Vec<(usize, Foot)>)> = classes(&outlines.iter().collect::<Vec<_>>())
-        .into_iter()
-        .map(|class| class.into_iter().map(|member| open[member]).collect::<Vec<_>>())
-        .map(|class| (at_signals(&class.iter().map(|(_, foot)| foot.at).collect::<Vec<_>>()), class))
-        .collect();
+
+    let mut sorted: Vec<(usize, Vec<(usize, Foot)>)> =
+        congruent_classes(scene, open.iter().map(|&(shape, _)| &shapes[shape]))
+            .into_iter()
+            .map(|class| class.into_iter().map(|member| open[member]).collect::<Vec<_>>())
+            .map(|class| (at_signals(&class.iter().map(|(_, foot)| foot.at).collect::<Vec<_>>()), class))
+            .collect();
     let length = |shape: &Shape| if let Meaning::Tick(_, length) = shape.meaning { Some(length) } else { None };
     sorted.sort_by_key(|(witnesses, class)| {
         std::cmp::Reverse((*witnesses, length(&shapes[class[0].0]).is_some(), class.len()))
@@ -168,9 +168,12 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
 }
 
 fn is_on_crossover(scene: &Scene, foot: Foot) -> bool {
-    let is_leg = |(end, &node): (usize, &usize)| matches!(shape(scene.network, node, scene.proportions, false), NodeShape::Fan(fan) if fan.straightest.is_some_and(|straight| fan.legs[1 - straight.min(1)] == Leg { track: foot.line, end }));
+    let is_diverging_leg = |(end, &node): (usize, &usize)| {
+        let diverging = scene.fan(node).and_then(|fan| Some(fan.legs[1 - fan.straightest?.min(1)]));
+        diverging == Some(Leg { track: foot.line, end })
+    };
     let track = &scene.network.tracks[foot.line];
-    track.shape.length() < scene.spacing() * LONGEST_CROSSOVER && track.ends.iter().enumerate().all(is_leg)
+    track.shape.length() < scene.spacing() * LONGEST_CROSSOVER && track.ends.iter().enumerate().all(is_diverging_leg)
 }
 
 /// The points whose toe leads to `foot` and that are nearest to it.
@@ -180,7 +183,9 @@ fn points_ahead(scene: &Scene, foot: Foot) -> Option<usize> {
         .into_iter()
         .enumerate()
         .filter(|(_, distance)| *distance < scene.spacing() * TOE_REACH);
-    let is_toe = |&(end, _): &(usize, f64)| matches!(shape(scene.network, track.ends[end], scene.proportions, false), NodeShape::Fan(fan) if fan.toe.track == foot.line && fan.toe.end == end);
+    let is_toe = |&(end, _): &(usize, f64)| {
+        scene.fan(track.ends[end]).is_some_and(|fan| fan.toe == Leg { track: foot.line, end })
+    };
     ends.filter(is_toe).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(end, _)| track.ends[end])
 }
 
@@ -213,7 +218,7 @@ pub fn colour_changes(scene: &Scene, track: &[&Figure]) -> Vec<DVec2> {
     });
     let mut changes: Vec<DVec2> = on_plain_track.map(|foot| foot.at).collect();
     for node in (0..scene.network.nodes.len()).filter(|&node| scene.network.nodes[node].legs.len() > 2) {
-        let NodeShape::Fan(fan) = shape(scene.network, node, scene.proportions, false) else { continue };
+        let Some(fan) = scene.fan(node) else { continue };
         let along = |leg: Leg| {
             let line = &scene.network.tracks[leg.track].shape;
             let distance = beyond.min(line.length() / 2.0);

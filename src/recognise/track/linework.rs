@@ -3,7 +3,7 @@
 
 use glam::DVec2;
 
-use crate::common::geometry::{Polyline, Segment, angle, local, skew};
+use crate::common::geometry::{Polyline, Segment, angle, local, skew_degrees};
 use crate::common::spatial::{Foot, LineIndex};
 use crate::drawing::Pen;
 use crate::recognise::ink::{CORNER, Figure};
@@ -19,6 +19,8 @@ const END_SPAN: f64 = 1e-3;
 const FEWEST_HATCHING: usize = 4;
 /// How many places of a run are tried to see how far it gets from another.
 const SAMPLES: usize = 12;
+/// A straight run strays from its chord by at most this share of its length.
+const STRAIGHTNESS: f64 = 5e-3;
 
 /// Whether two ends, each with the direction in which it would go on, face each other on one line or curve.
 /// `slack` is how far to one side they may lie.
@@ -55,7 +57,7 @@ pub struct Linework {
 
 impl LineRun {
     pub fn is_straight(&self) -> bool {
-        self.line.simplified(self.line.length() * END_SPAN * 5.0).vertices().len() == 2
+        self.line.is_straight(self.line.length() * STRAIGHTNESS)
     }
 }
 
@@ -88,9 +90,7 @@ impl Linework {
 
     pub fn ends(&self, run: usize) -> [RunEnd; 2] {
         let line = &self.runs[run].line;
-        let span = line.length() * END_SPAN;
-        [(line.first(), -line.direction(0.0, span)), (line.last(), line.direction(line.length(), span))]
-            .map(|(at, ahead)| RunEnd { run, at, ahead })
+        line.ends(line.length() * END_SPAN).map(|(at, ahead)| RunEnd { run, at, ahead })
     }
 
     /// Where other runs pass within `reach` of an end, nearest first.
@@ -102,7 +102,7 @@ impl Linework {
     /// angle, and going on for more than `least` beyond it.
     pub fn is_fork(&self, end: RunEnd, foot: Foot, least: f64) -> bool {
         let beyond = if foot.direction.dot(end.ahead) > 0.0 { self.length(foot.line) - foot.along } else { foot.along };
-        skew(foot.direction, end.ahead).to_degrees() < CORNER && beyond > least
+        skew_degrees(foot.direction, end.ahead) < CORNER && beyond > least
     }
 
     /// Whether the run at `foot` ends there too, and the two make a corner that no train could take.
@@ -138,7 +138,7 @@ impl Linework {
         let beside = self.index.meeting(across.bounds()).filter(|piece| {
             piece.segment.distance(middle) > reach * END_SPAN * 10.0
                 && across.crossing(piece.segment).is_some()
-                && skew(piece.segment.direction(), along).to_degrees() < 1.0
+                && skew_degrees(piece.segment.direction(), along) < 1.0
         });
         beside.count() >= FEWEST_HATCHING && self.runs[run].is_straight()
     }

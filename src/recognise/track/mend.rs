@@ -4,7 +4,7 @@
 
 use glam::DVec2;
 
-use crate::common::geometry::{Bounds, Polyline, Segment, local, skew};
+use crate::common::geometry::{Bounds, Polyline, Segment, local, skew_degrees};
 use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
 use crate::drawing::Label;
 use crate::project::proportions::Proportions;
@@ -113,8 +113,7 @@ fn holds_figure(gap: Segment, figure: &Figure, proportions: Proportions) -> bool
     // The two bars of a joint stand at the very ends of a short gap. Those of a longer one are buffer stops.
     let is_short = gap.length() <= proportions.hand();
     let reach = if is_short { gap.length() / 2.0 + proportions.snap } else { gap.length() / 3.0 };
-    let is_across =
-        figure.straight().is_none_or(|line| skew(line.direction(), gap.direction()).to_degrees() > LEAST_SLANT);
+    let is_across = figure.straight().is_none_or(|line| skew_degrees(line.direction(), gap.direction()) > LEAST_SLANT);
     gap.length() <= proportions.spacing * LONGEST_MARKED_BREAK
         && figure.size() <= proportions.spacing * LONGEST_MARKED_BREAK
         && is_across
@@ -148,9 +147,11 @@ impl<'a> Mender<'a> {
     /// The nearest place to `place` on another track than that of `tip`, or on a far part of the same.
     fn other_track(&self, tip: Tip, place: DVec2, reach: f64) -> Option<Foot> {
         let leg = self.network.nodes[tip.node].legs[0];
-        let from_tip = |along: f64| if leg.end == 0 { along } else { self.network.length(leg) - along };
-        let is_other =
-            |foot: &Foot| foot.line != leg.track || from_tip(foot.along) > self.proportions.spacing * LONGEST_WEDGE;
+
+        let is_other = |foot: &Foot| {
+            foot.line != leg.track
+                || self.network.distance_from_node(leg, foot.along) > self.proportions.spacing * LONGEST_WEDGE
+        };
         self.tracks.passes(place, reach).into_iter().find(is_other)
     }
 
@@ -189,7 +190,7 @@ impl<'a> Mender<'a> {
         let hits = self
             .tracks
             .meeting(ray.bounds())
-            .filter(|piece| skew(piece.segment.direction(), tip.ahead).to_degrees() < CORNER);
+            .filter(|piece| skew_degrees(piece.segment.direction(), tip.ahead) < CORNER);
         let shares = hits
             .filter_map(|piece| ray.crossing(piece.segment))
             .filter(|share| share * ray.length() > self.proportions.snap / 2.0);
@@ -217,7 +218,7 @@ impl<'a> Mender<'a> {
                 && figure.size() < spacing
                 && beside.is_some_and(|line| figure.distance(line.at) <= speck);
             let loose_blade = figure.straight().zip(beside).filter(|(blade, line)| {
-                let is_parallel = skew(blade.direction(), line.direction).to_degrees() < LEAST_SLANT
+                let is_parallel = skew_degrees(blade.direction(), line.direction) < LEAST_SLANT
                     && line.direction.perp_dot(blade.point(0.5) - line.at).abs() > line.distance / 2.0;
                 is_parallel
                     && (blade.point(0.5) - tip.at).dot(tip.ahead) > blade.length() / 8.0

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::linework::{Linework, RunEnd, chained};
-use crate::common::geometry::{Polyline, median, skew, weighted_median};
+use crate::common::geometry::{Polyline, median, skew_degrees, weighted_median};
 use crate::common::spatial::{LineIndex, groups};
 use crate::project::convention::hints;
 use crate::project::proportions::{self, Symbols, diameter};
@@ -115,7 +115,7 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
         if spacing < width * LEAST_SPACING_OVER_WIDTH {
             return None;
         }
-        let rounds = figures.iter().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round);
+        let rounds = figures.iter().filter_map(|figure| figure.circle());
         let lamps = rounds
             .filter(|round| {
                 LAMP_RADII.contains(&(round.radius / spacing))
@@ -164,8 +164,7 @@ fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
                     (is_fork, is_joined) = (true, true);
                 }
             } else if touches && !is_buffer_stop && host_length > length * TOUCH * 2.0 {
-                is_square |=
-                    skew(foot.direction, end.ahead).to_degrees() >= CORNER || linework.is_corner(end, foot, within);
+                is_square |= skew_degrees(foot.direction, end.ahead) >= CORNER || linework.is_corner(end, foot, within);
             }
         }
         traits.links.extend(continuation(linework, end, snap));

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::linework::{Linework, RunEnd, chained};
 use super::seed::LAMP_RADII;
-use crate::common::geometry::{Polyline, Segment, angle, skew};
+use crate::common::geometry::{Polyline, Segment, angle, is_about, skew_degrees};
 use crate::common::spatial::{Foot, LineIndex, PointIndex, groups};
 use crate::project::proportions::Proportions;
 use crate::recognise::ink::{CORNER, Figure};
@@ -150,14 +150,14 @@ impl Sifter<'_> {
             let (touches, may_be_host) = (foot.distance <= within, self.spacings(foot.line) >= SHORTEST_BRANCH / 2.0);
             // Two lines that lie on each other up to their ends are one track there.
             let overlaps = foot.distance <= self.proportions.snap
-                && skew(foot.direction, end.ahead).to_degrees() < PARALLEL
+                && skew_degrees(foot.direction, end.ahead) < PARALLEL
                 && host.line.distance(end.at - end.ahead * self.proportions.hand()) <= self.proportions.snap;
             if may_be_host && (overlaps || linework.is_fork(end, foot, speck)) {
                 if touches { meeting.hosts.push(foot) } else { near_misses.push(foot) }
             } else if touches {
                 meeting.is_corner |= linework.is_corner(end, foot, within) && self.is_drawn_alike(end.run, foot.line);
                 meeting.is_square |=
-                    self.spacings(foot.line) >= LONG && skew(foot.direction, end.ahead).to_degrees() >= CORNER;
+                    self.spacings(foot.line) >= LONG && skew_degrees(foot.direction, end.ahead) >= CORNER;
             }
         }
         let next =
@@ -180,8 +180,7 @@ impl Sifter<'_> {
             && next.is_none_or(|other| other.at.distance(end.at) > spacing * NEAR_MISS)
         {
             // The stalk of a point machine makes a corner with the blade, but a blade lies beside its line.
-            let is_blade =
-                |foot: &Foot| skew(foot.direction, end.ahead).to_degrees() < PARALLEL && !drawn.is_straight();
+            let is_blade = |foot: &Foot| skew_degrees(foot.direction, end.ahead) < PARALLEL && !drawn.is_straight();
             // A dot on the fork may break the line too, so that the leg makes a corner with one of its pieces.
             let is_broken = |foot: &Foot| {
                 foot.along.min(linework.length(foot.line) - foot.along) < speck
@@ -227,7 +226,7 @@ impl Sifter<'_> {
             piece.line != end.run
                 && self.spacings(piece.line) >= LONG
                 && self.is_drawn_alike(end.run, piece.line)
-                && (1.0..CORNER).contains(&skew(piece.segment.direction(), end.ahead).to_degrees())
+                && (1.0..CORNER).contains(&skew_degrees(piece.segment.direction(), end.ahead))
         });
         let places = hits.filter_map(|piece| Some((piece.line, ray.point(ray.crossing(piece.segment)?))));
         let (host, at) = places.min_by(|a, b| a.1.distance(end.at).total_cmp(&b.1.distance(end.at)))?;
@@ -326,7 +325,7 @@ impl Sifter<'_> {
             let theirs = nearby(other, second);
             nearby(one, first).segments().any(|a| theirs.segments().any(|b| a.gap(b) <= spacing * SHORTEST_SIDE))
         };
-        is_narrow && skew(first.direction, second.direction).to_degrees() > PARALLEL && meet()
+        is_narrow && skew_degrees(first.direction, second.direction) > PARALLEL && meet()
     }
 
     /// The runs of the networks that are known to be track, and of those that have signals of their own.
@@ -345,15 +344,15 @@ impl Sifter<'_> {
         let is_like_known = |run: usize| known.iter().any(|&other| self.is_drawn_alike(run, other));
         let known_index = LineIndex::new(known.iter().map(|&run| &linework.runs[run].line));
         let distance = |place: DVec2| known_index.nearest(place).map_or(f64::INFINITY, |foot| foot.distance / spacing);
-        let rounds = self.figures.iter().filter(|figure| figure.is_closed()).filter_map(|figure| figure.round);
+        let rounds = self.figures.iter().filter_map(|figure| figure.circle());
         let (near, far): (Vec<_>, Vec<_>) = rounds
             .filter(|round| LAMP_RADII.contains(&(round.radius / spacing)))
             .partition(|round| distance(round.centre) < SIGNAL_OFFSET);
         let mut radii: Vec<f64> = near.iter().map(|round| round.radius).collect();
-        radii.dedup_by(|a, b| (*a / *b - 1.0).abs() < SHORTEST_SIDE / 10.0);
+        radii.dedup_by(|a, b| is_about(*a, *b, SHORTEST_SIDE / 10.0));
         let lamps = far
             .iter()
-            .filter(|round| radii.iter().any(|radius| (radius / round.radius - 1.0).abs() < SHORTEST_SIDE))
+            .filter(|round| radii.iter().any(|&radius| is_about(radius, round.radius, SHORTEST_SIDE)))
             .map(|round| round.centre);
         let is_open_or_near = |run: usize| {
             !self.meetings[run].iter().any(|meeting| meeting.is_square || meeting.is_corner)
@@ -414,12 +413,12 @@ fn without_barbs(
     let index = LineIndex::new(track.iter().map(|&figure| &figures[figure].line));
     let is_barb = |line: Segment, root: DVec2, tip: DVec2| {
         let is_twin = |twin: Segment| {
-            (twin.length() / line.length() - 1.0).abs() < TWINS.0
-                && skew(twin.direction(), line.direction()).to_degrees() > TWINS.1
+            is_about(twin.length(), line.length(), TWINS.0)
+                && skew_degrees(twin.direction(), line.direction()) > TWINS.1
         };
         let at_root = index.passes(root, proportions.snap);
         let is_alone =
-            at_root.iter().filter(|foot| skew(foot.direction, line.direction()).to_degrees() < TWINS.1).count() == 1;
+            at_root.iter().filter(|foot| skew_degrees(foot.direction, line.direction()) < TWINS.1).count() == 1;
         let is_arm = ends.within(root, proportions.snap).iter().any(|&(end, _)| is_twin(others[end / 2]));
         index.passes(tip, proportions.snap).len() == 1 && is_alone && (is_arm || at_root.len() > 2)
     };

@@ -6,7 +6,7 @@ use glam::DVec2;
 use crate::common::spatial::PointIndex;
 use crate::project::proportions::Proportions;
 use crate::recognise::network::{Leg, Network};
-use crate::recognise::shapes::{Shape, shape};
+use crate::recognise::node_shapes::NodeShape;
 
 /// The curved road of a slip passes within this many track spacings of its middle. Further out, it joins separate points.
 const SLIP_ROAD_OFFSET: f64 = 0.35;
@@ -26,7 +26,7 @@ pub fn collapse(network: Network, named_points: &[DVec2], proportions: Proportio
         // For each leg of the diamond that leads to points at their heel: the other leg of those points.
         let other_leg = |leg: &Leg| {
             let fork = network.node_of(leg.far_end());
-            let Shape::Fan(fan) = shape(&network, fork, proportions, false) else { return None };
+            let fan = NodeShape::of(&network, fork, proportions).into_fan()?;
             let is_named = !named.within(network.nodes[fork].at, proportions.hand()).is_empty();
             fan.legs
                 .iter()
@@ -39,7 +39,7 @@ pub fn collapse(network: Network, named_points: &[DVec2], proportions: Proportio
         let roads: Vec<usize> = roads
             .filter(|&road| network.tracks[road].shape.distance(knot.at) < proportions.spacing * SLIP_ROAD_OFFSET)
             .collect();
-        if !roads.is_empty() && matches!(shape(&network, node, proportions, false), Shape::Cross(_)) {
+        if !roads.is_empty() && matches!(NodeShape::of(&network, node, proportions), NodeShape::Cross(_)) {
             roads.iter().for_each(|&road| is_road[road] = true);
             slips.push(Slip {
                 at: knot.at,

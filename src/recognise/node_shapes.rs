@@ -3,14 +3,14 @@
 use glam::DVec2;
 
 use super::network::{Leg, Network};
-use crate::common::geometry::angle;
+use crate::common::geometry::{angle, skew};
 use crate::project::proportions::Proportions;
 
 /// No leg turns further than this from the line of the toe, nor from another leg, in degrees.
 const SHARPEST_TURN: f64 = 80.0;
 
 #[derive(Debug, Clone)]
-pub enum Shape {
+pub enum NodeShape {
     End,
     /// The one node of a ring of plain track.
     Ring,
@@ -32,18 +32,36 @@ pub struct Fan {
     pub rival: Option<usize>,
 }
 
-/// `declared_crossing`: a symbol says that the node is a crossing, so its roads may bend.
-pub fn shape(network: &Network, node: usize, proportions: Proportions, declared_crossing: bool) -> Shape {
+impl NodeShape {
+    pub fn of(network: &Network, node: usize, proportions: Proportions) -> Self {
+        classify(network, node, proportions, false)
+    }
+
+    /// The shape of a node that a symbol declares to be a crossing. The roads of such a crossing may bend.
+    pub fn of_declared_crossing(network: &Network, node: usize, proportions: Proportions) -> Self {
+        classify(network, node, proportions, true)
+    }
+
+    pub fn into_fan(self) -> Option<Fan> {
+        if let Self::Fan(fan) = self { Some(fan) } else { None }
+    }
+
+    pub fn into_roads(self) -> Option<[[Leg; 2]; 2]> {
+        if let Self::Cross(roads) = self { Some(roads) } else { None }
+    }
+}
+
+fn classify(network: &Network, node: usize, proportions: Proportions, declared_crossing: bool) -> NodeShape {
     let legs = &network.nodes[node].legs;
-    let fan = || fan(network, legs, proportions).map(Shape::Fan);
+    let fan = || fan(network, legs, proportions).map(NodeShape::Fan);
     let shape = match legs.len() {
-        1 => Some(Shape::End),
-        2 => Some(Shape::Ring),
+        1 => Some(NodeShape::End),
+        2 => Some(NodeShape::Ring),
         3 => fan(),
-        4 => fan().or_else(|| cross(network, legs, proportions, declared_crossing).map(Shape::Cross)),
+        4 => fan().or_else(|| cross(network, legs, proportions, declared_crossing).map(NodeShape::Cross)),
         _ => None,
     };
-    shape.unwrap_or(Shape::Unclear)
+    shape.unwrap_or(NodeShape::Unclear)
 }
 
 /// The directions of legs that leave side by side. Legs that leave at a tangent are followed until
@@ -98,7 +116,7 @@ fn cross(network: &Network, legs: &[Leg], proportions: Proportions, declared: bo
     around.sort_by(|a, b| a.0.to_angle().total_cmp(&b.0.to_angle()));
     let [a, b, c, d] = [0, 1, 2, 3].map(|i| around[i].0);
     let kink = angle(-a, c).max(angle(-b, d));
-    let opening = crate::common::geometry::skew(c - a, d - b);
+    let opening = skew(c - a, d - b);
     // Two tracks that only touch have four legs too; their roads would bend as much as they part.
     let straight_enough = if declared { kink < SHARPEST_TURN.to_radians() } else { kink < opening * 0.6 };
     straight_enough.then(|| [[around[0].1, around[2].1], [around[1].1, around[3].1]])

@@ -2,13 +2,14 @@
 //! end that the setting does not cover stays unmarked.
 
 use crate::layout::{EndKind, Layout, NodeKind};
-use crate::project::Project;
+
 use crate::project::mapping::PlainEnds;
 
-pub fn apply(layout: &mut Layout, project: &Project) {
+/// Gives each unmarked track end the kind that `setting` asks for.
+pub fn apply(layout: &mut Layout, setting: Option<PlainEnds>) {
     for node in layout.nodes.iter_mut() {
         if let NodeKind::End(kind @ EndKind::Unmarked) = &mut node.kind {
-            *kind = match project.drawing.plain_ends.unwrap_or(PlainEnds::Error) {
+            *kind = match setting.unwrap_or(PlainEnds::Error) {
                 PlainEnds::Named if !node.name.is_missing() => EndKind::OpenLine,
                 PlainEnds::OpenLine => EndKind::OpenLine,
                 PlainEnds::Buffer => EndKind::Buffer,
