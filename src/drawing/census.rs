@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use acadrust::entities::hatch::BoundaryEdge;
 use acadrust::entities::{EntityType, Insert};
 
-use super::open::Opened;
+use super::open::CadFile;
 use super::references::Reference;
 use super::sheets::MODEL_SPACE;
 use crate::common::error::Error;
@@ -16,26 +16,28 @@ const MAX_ENTITIES: u64 = 10_000_000;
 const MAX_VERTICES: u64 = 10_000_000;
 
 #[derive(Clone, Copy, Default)]
-struct Size {
+struct ExpandedSize {
     entities: u64,
     vertices: u64,
     depth: usize,
 }
 
 struct Census<'a> {
-    opened: &'a Opened,
-    known: HashMap<String, Size>,
+    opened: &'a CadFile,
+    size_of_block: HashMap<String, ExpandedSize>,
     /// The blocks being counted, outermost first.
-    open: Vec<String>,
+    nesting: Vec<String>,
 }
 
-/// `space` is the name of the block that holds the model space or a layout.
-pub fn check(opened: &Opened, space: &str) -> Result<(), Error> {
+/// Refuses a drawing that is too large or too deeply nested. `space` is the name of the block that holds the model
+/// space or a layout.
+pub fn check(opened: &CadFile, space: &str) -> Result<(), Error> {
     measure(opened, space).map(drop)
 }
 
-fn measure(opened: &Opened, space: &str) -> Result<Size, Error> {
-    Census { opened, known: HashMap::new(), open: Vec::new() }.count(opened.document.entities_in_block(space))
+fn measure(opened: &CadFile, space: &str) -> Result<ExpandedSize, Error> {
+    Census { opened, size_of_block: HashMap::new(), nesting: Vec::new() }
+        .count(opened.document.entities_in_block(space))
 }
 
 /// The vertices of an entity that can have any number of them.
@@ -63,8 +65,8 @@ pub fn grid(insert: &Insert) -> [u16; 2] {
 }
 
 impl<'a> Census<'a> {
-    fn count(&mut self, entities: impl Iterator<Item = &'a EntityType>) -> Result<Size, Error> {
-        let mut size = Size::default();
+    fn count(&mut self, entities: impl Iterator<Item = &'a EntityType>) -> Result<ExpandedSize, Error> {
+        let mut size = ExpandedSize::default();
         for entity in entities {
             if let EntityType::Insert(insert) = entity {
                 let (inner, [columns, rows]) = (self.block(&insert.block_name)?, grid(insert).map(u64::from));
@@ -93,27 +95,27 @@ impl<'a> Census<'a> {
         Ok(size)
     }
 
-    fn block(&mut self, name: &str) -> Result<Size, Error> {
+    fn block(&mut self, name: &str) -> Result<ExpandedSize, Error> {
         let key = name.to_uppercase();
-        if let Some(size) = self.known.get(&key) {
+        if let Some(size) = self.size_of_block.get(&key) {
             return Ok(*size);
         }
-        if let Some(first) = self.open.iter().position(|open| open.to_uppercase() == key) {
+        if let Some(first) = self.nesting.iter().position(|outer| outer.to_uppercase() == key) {
             return Err(Error::new(
-                format!("block {name} contains itself: {} > {name}", self.open[first..].join(" > ")),
+                format!("block {name} contains itself: {} > {name}", self.nesting[first..].join(" > ")),
                 "run AUDIT in CAD, or remove that insert from the block",
             ));
         }
-        if self.open.len() >= MAX_NESTING {
+        if self.nesting.len() >= MAX_NESTING {
             return Err(too_deep(name));
         }
-        self.open.push(name.to_owned());
+        self.nesting.push(name.to_owned());
         let size = match self.opened.references.get(&key) {
             Some(Reference::Loaded(reference)) => measure(reference, MODEL_SPACE)?,
             _ => self.count(self.opened.document.entities_in_block(name))?,
         };
-        self.open.pop();
-        self.known.insert(key, size);
+        self.nesting.pop();
+        self.size_of_block.insert(key, size);
         Ok(size)
     }
 }

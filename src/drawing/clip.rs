@@ -10,7 +10,7 @@ pub struct Clip {
     pub window: Bounds,
     /// The outlines of the path. It is empty for an upright rectangle, which `window` describes fully.
     rings: Vec<Polyline>,
-    /// What lies outside the outlines is shown.
+    /// Whether what lies outside the outlines is shown.
     is_inverted: bool,
 }
 
@@ -27,6 +27,7 @@ impl Clip {
         Self { rings: vec![ring], is_inverted: true, ..Self::everything() }
     }
 
+    /// The clip that shows only what lies both in this clip's window and inside `rings`.
     pub fn narrowed(&self, rings: Vec<Polyline>) -> Self {
         let around = rings.iter().map(Polyline::bounds).reduce(Bounds::union);
         let around = around.unwrap_or(Bounds { min: self.window.max, max: self.window.min });
@@ -57,6 +58,7 @@ impl Clip {
     }
 }
 
+/// The box that all `clips` have in common, unless that is empty.
 fn window(clips: &[Clip]) -> Option<Bounds> {
     clips.last().map(|clip| clip.window).filter(|window| window.size().min_element() >= 0.0)
 }
@@ -97,11 +99,12 @@ pub fn area(clips: &[Clip], ring: Polyline) -> Vec<Polyline> {
         };
         rings = rings.into_iter().flat_map(shown).collect();
     }
-    rings.into_iter().filter_map(|ring| within(ring, window)).collect()
+    rings.into_iter().filter_map(|ring| cut_to_window(ring, window)).collect()
 }
 
-/// Sutherland and Hodgman's method: the polygon is cut by each side of the window in turn.
-fn within(ring: Polyline, window: Bounds) -> Option<Polyline> {
+/// The part of a polygon inside `window`, by Sutherland and Hodgman's method. The polygon is cut by each side of the
+/// window in turn.
+fn cut_to_window(ring: Polyline, window: Bounds) -> Option<Polyline> {
     if window.encloses(ring.bounds()) {
         return Some(ring);
     }

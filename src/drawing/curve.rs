@@ -9,6 +9,8 @@ use super::spline::Spline;
 
 /// No curve becomes more pieces than this, whatever its radius.
 const MAX_PIECES: f64 = 4096.0;
+/// One piece of an arc turns through at most ten degrees, whatever the tolerance.
+const COARSEST_STEP: f64 = PI / 18.0;
 
 #[derive(Debug, Clone)]
 pub enum Curve {
@@ -42,19 +44,21 @@ impl Curve {
         Self::Arc { centre, u, v: u.perp(), from: 0.0, sweep: 4.0 * bulge.atan() }
     }
 
-    pub(super) fn transformed(self, m: DAffine2) -> Self {
+    pub(super) fn transformed(self, transform: DAffine2) -> Self {
         match self {
-            Self::Line(a, b) => Self::Line(m.transform_point2(a), m.transform_point2(b)),
+            Self::Line(a, b) => Self::Line(transform.transform_point2(a), transform.transform_point2(b)),
             Self::Arc { centre, u, v, from, sweep } => Self::Arc {
-                centre: m.transform_point2(centre),
-                u: m.transform_vector2(u),
-                v: m.transform_vector2(v),
+                centre: transform.transform_point2(centre),
+                u: transform.transform_vector2(u),
+                v: transform.transform_vector2(v),
                 from,
                 sweep,
             },
-            Self::Chain(points) => Self::Chain(points.into_iter().map(|point| m.transform_point2(point)).collect()),
+            Self::Chain(points) => {
+                Self::Chain(points.into_iter().map(|point| transform.transform_point2(point)).collect())
+            }
             Self::Spline(mut spline) => {
-                spline.transform(m);
+                spline.transform(transform);
                 Self::Spline(spline)
             }
         }
@@ -72,12 +76,13 @@ impl Curve {
         }
     }
 
+    /// Adds the vertices of straight pieces that stray at most `tolerance` from the curve to `points`.
     pub(super) fn flatten(&self, tolerance: f64, points: &mut Vec<DVec2>) {
         match self {
             Self::Line(a, b) => points.extend([*a, *b]),
             Self::Arc { centre, u, v, from, sweep } => {
                 let radius = u.length().max(v.length());
-                let step = (8.0 * tolerance / radius).sqrt().min(PI / 18.0);
+                let step = (8.0 * tolerance / radius).sqrt().min(COARSEST_STEP);
                 let pieces = (sweep.abs() / step).ceil().clamp(2.0, MAX_PIECES);
                 points.extend((0..=pieces as usize).map(|i| {
                     let (sin, cos) = (from + sweep * i as f64 / pieces).sin_cos();
@@ -96,8 +101,9 @@ pub(super) fn sweep(from: f64, to: f64) -> f64 {
     if sweep < 1e-12 { TAU } else { sweep }
 }
 
-pub(super) fn is_sane(p: DVec2) -> bool {
-    p.abs().cmplt(DVec2::splat(1e100)).all()
+/// Whether a point is finite, and small enough that products of its coordinates do not overflow.
+pub(super) fn is_sane(point: DVec2) -> bool {
+    point.abs().cmplt(DVec2::splat(1e100)).all()
 }
 
 #[cfg(test)]
@@ -110,7 +116,7 @@ mod tests {
     fn a_positive_bulge_turns_left() {
         let mut points = Vec::new();
         Curve::bulged(dvec2(0.0, 0.0), dvec2(2.0, 0.0), 1.0).flatten(1e-6, &mut points);
-        let lowest = points.iter().map(|p| p.y).fold(0.0, f64::min);
+        let lowest = points.iter().map(|point| point.y).fold(0.0, f64::min);
         assert_abs_diff_eq!(lowest, -1.0, epsilon = 1e-5);
         assert!(points[points.len() - 1].abs_diff_eq(dvec2(2.0, 0.0), 1e-12));
     }

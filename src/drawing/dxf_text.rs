@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use acadrust::io::dxf::GroupCodeValueType as Kind;
+use acadrust::io::dxf::GroupCodeValueType as ValueType;
 
 use super::dynamic::Definition;
 use super::encoding::Decoder;
@@ -16,14 +16,18 @@ use crate::common::finding::Finding;
 
 const SAVE_AGAIN: &str = "save the drawing again from CAD, as DXF or DWG";
 
+/// What was learnt of a file while it was cleaned.
 pub struct Cleaned {
-    /// Old files may have none; the library then makes some up, which would mislead the user.
+    /// Whether the entities have handles. For old files without any the library makes some up, which would mislead the
+    /// user.
     pub has_handles: bool,
-    /// For each changed dynamic block, by its name in capitals. The library does not pass these on.
+    /// The definition of each changed dynamic block, by the block's name in capitals. The library does not pass these
+    /// on.
     pub definitions: HashMap<String, Definition>,
     pub findings: Vec<Finding>,
 }
 
+/// Checks each pair of a group code and a value, and writes it to `out` in a form that the library reads correctly.
 pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Result<Cleaned, Error> {
     let bytes = match encoding_rs::Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => Cow::Borrowed(&bytes[mark..]),
@@ -35,7 +39,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Resu
     // `variable` is the header variable, or the application of extended data, that is being read.
     let [mut record, mut section, mut variable, mut block] = [&b""[..]; 4];
     let mut lines = lines(&bytes).zip(1..).skip_while(|(line, _)| line.trim_ascii().is_empty());
-    let (mut last_line, mut embedded) = (0, false);
+    let (mut last_line, mut is_in_embedded_mtext) = (0, false);
     while let Some((code_text, line)) = lines.next() {
         let code_text = code_text.trim_ascii();
         let Some((raw, _)) = lines.next() else {
@@ -54,12 +58,12 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Resu
         match code {
             999 => continue,
             // The library loses attributes where the insert does not announce them, or an MTEXT stands among them.
-            0 if trimmed == b"MTEXT" && record == b"ATTRIB" => embedded = true,
+            0 if trimmed == b"MTEXT" && record == b"ATTRIB" => is_in_embedded_mtext = true,
             0 => {
                 if trimmed == b"ATTRIB" && record == b"INSERT" {
                     out.line(b"66\n1");
                 }
-                (record, embedded) = (trimmed, false);
+                (record, is_in_embedded_mtext) = (trimmed, false);
             }
             2 if trimmed.is_empty() && record == b"ATTRIB" => continue,
             2 if record == b"SECTION" => section = trimmed,
@@ -68,24 +72,26 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Resu
             9 | 1001 => variable = trimmed,
             _ => {}
         }
-        if embedded {
+        if is_in_embedded_mtext {
             continue;
         }
-        let value = match Kind::from_raw_code(code) {
+        let value = match ValueType::from_raw_code(code) {
             // The library takes text as UTF-8 when the header says so.
             _ if code == 3 && section == b"HEADER" && variable == b"$DWGCODEPAGE" => Cow::Borrowed(&b"utf8"[..]),
-            kind @ (Kind::Double | Kind::Int16 | Kind::Int32 | Kind::Byte) => match number(trimmed, kind) {
-                Some(value) => value,
-                // Elsewhere no number has a bearing on what is drawn.
-                None if !matches!(section, b"ENTITIES" | b"BLOCKS")
-                    && !matches!(record, b"LAYER" | b"SPATIAL_FILTER")
-                    && (section, variable) != (b"HEADER", b"$INSUNITS") =>
-                {
-                    Cow::Borrowed(trimmed)
+            kind @ (ValueType::Double | ValueType::Int16 | ValueType::Int32 | ValueType::Byte) => {
+                match number(trimmed, kind) {
+                    Some(value) => value,
+                    // Elsewhere no number has a bearing on what is drawn.
+                    None if !matches!(section, b"ENTITIES" | b"BLOCKS")
+                        && !matches!(record, b"LAYER" | b"SPATIAL_FILTER")
+                        && (section, variable) != (b"HEADER", b"$INSUNITS") =>
+                    {
+                        Cow::Borrowed(trimmed)
+                    }
+                    None if lines.next().is_none() => break,
+                    None => return Err(bad_number(trimmed, code, record).on_line(last_line)),
                 }
-                None if lines.next().is_none() => break,
-                None => return Err(bad_number(trimmed, code, record).on_line(last_line)),
-            },
+            }
             // Long MTEXT comes in chunks, which may end in a space.
             _ if matches!(code, 1 | 3 | 304) && matches!(section, b"ENTITIES" | b"BLOCKS") && record != b"BLOCK" => {
                 decoder.decode(raw, last_line)
@@ -114,7 +120,7 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Resu
         .on_line(last_line.max(1)))
 }
 
-/// Lines that end in LF, CRLF or, throughout the file, CR.
+/// Splits a file into lines. They may end in LF or CRLF, or throughout the file in CR.
 pub fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     let end = if bytes.iter().take(4096).any(|&byte| byte == b'\n') { b'\n' } else { b'\r' };
     bytes.split_inclusive(move |&byte| byte == end).map(|line| {
@@ -128,7 +134,7 @@ fn parse<T: std::str::FromStr>(text: &[u8]) -> Option<T> {
 }
 
 /// Most numbers are a few digits with at most one point, and need no parsing to be known as sound.
-fn is_plain(text: &[u8], most_points: usize) -> bool {
+fn is_plain_number(text: &[u8], most_points: usize) -> bool {
     let text = text.strip_prefix(b"-").unwrap_or(text);
     let (digits, points) = text.iter().fold((0, 0), |(digits, points), byte| {
         (digits + usize::from(byte.is_ascii_digit()), points + usize::from(*byte == b'.'))
@@ -136,18 +142,22 @@ fn is_plain(text: &[u8], most_points: usize) -> bool {
     (1..=18).contains(&digits) && points <= most_points && digits + points == text.len()
 }
 
-fn number(text: &[u8], kind: Kind) -> Option<Cow<'_, [u8]>> {
-    if is_plain(text, usize::from(kind == Kind::Double)) || (kind != Kind::Double && parse::<i64>(text).is_some()) {
+/// The number as the library can read it, or `None` if `text` is no number of this kind.
+fn number(text: &[u8], kind: ValueType) -> Option<Cow<'_, [u8]>> {
+    if is_plain_number(text, usize::from(kind == ValueType::Double))
+        || (kind != ValueType::Double && parse::<i64>(text).is_some())
+    {
         return Some(Cow::Borrowed(text));
     }
     let value = parse::<f64>(text).filter(|value| value.is_finite())?;
-    if kind == Kind::Double {
+    if kind == ValueType::Double {
         Some(Cow::Borrowed(text))
     } else {
         (value.fract() == 0.0).then(|| Cow::Owned(format!("{value:.0}").into_bytes()))
     }
 }
 
+/// The start of `text`, made fit for a message.
 pub fn excerpt(text: &[u8]) -> String {
     String::from_utf8_lossy(text).chars().filter(|c| !c.is_control()).take(30).collect()
 }

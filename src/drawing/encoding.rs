@@ -13,10 +13,11 @@ const THAI: std::ops::RangeInclusive<char> = '\u{e00}'..='\u{e7f}';
 
 pub struct Decoder {
     legacy: LegacyEncoding,
-    /// Text that is valid UTF-8 is taken as such.
-    unicode: bool,
-    /// The code page is the one that the file or the user states.
-    stated: bool,
+    /// Whether text that is valid UTF-8 is taken as such.
+    accepts_utf8: bool,
+    /// Whether the code page is the one that the file or the user states.
+    is_stated: bool,
+    /// The warning about the first text whose code page is not certain.
     pub doubt: Option<Finding>,
 }
 
@@ -38,15 +39,15 @@ impl Decoder {
         let is_resaved = valid.is_some_and(|text| is_meant_as_utf8(text, legacy));
         // Text that passes for both is read as stated, and the user is shown how.
         let is_stated = chosen.is_some() || (declared.is_some() && !modern && valid.is_none());
-        Ok(Self { legacy, unicode: modern || is_resaved, stated: is_stated, doubt: None })
+        Ok(Self { legacy, accepts_utf8: modern || is_resaved, is_stated, doubt: None })
     }
 
     pub fn decode<'a>(&mut self, raw: &'a [u8], line: usize) -> Cow<'a, [u8]> {
-        if raw.is_ascii() || (self.unicode && std::str::from_utf8(raw).is_ok()) {
+        if raw.is_ascii() || (self.accepts_utf8 && std::str::from_utf8(raw).is_ok()) {
             return Cow::Borrowed(raw);
         }
         let (text, damaged) = self.legacy.decode_without_bom_handling(raw);
-        if (damaged || !self.stated) && self.doubt.is_none() {
+        if (damaged || !self.is_stated) && self.doubt.is_none() {
             let mut doubt = Finding::warning(
                 "text-encoding",
                 format!(
@@ -63,8 +64,9 @@ impl Decoder {
     }
 }
 
-/// Editors and exporters write UTF-8 under an old header. But a few letters of a code page can also pass for UTF-8 by
-/// chance, so the code page is believed wherever it gives letters and UTF-8 gives none of that code page's.
+/// Whether an old file that is valid UTF-8 is meant as that. Editors and exporters write UTF-8 under an old header, but
+/// a few letters of a code page can also pass for UTF-8 by chance. So the code page is believed wherever it gives
+/// letters, and UTF-8 gives none of that code page's.
 fn is_meant_as_utf8(text: &str, stated: LegacyEncoding) -> bool {
     let beyond_ascii: String = text.chars().filter(|letter| !letter.is_ascii()).collect();
     let (as_stated, is_damaged) = stated.decode_without_bom_handling(beyond_ascii.as_bytes());
@@ -83,7 +85,7 @@ fn is_meant_as_utf8(text: &str, stated: LegacyEncoding) -> bool {
         || (!is_wide && beyond_ascii.chars().all(|letter| pages.iter().any(|page| page.can_encode(letter))))
 }
 
-/// `1250` or `ANSI_1250`.
+/// Finds a code page by a name such as `1250` or `ANSI_1250`.
 fn code_page(name: &str) -> Option<LegacyEncoding> {
     try_encoding_from_code_page(name).or_else(|| try_encoding_from_code_page(&format!("ansi_{name}")))
 }

@@ -6,16 +6,16 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 const PIECE_BYTES: usize = 64 << 10;
 
-/// Never waits for its [`Feed`], so the two may also run one after the other.
+/// The writing end. It never waits for its [`Feed`], so the two may also run one after the other.
 pub struct FeedWriter {
     sender: Sender<Vec<u8>>,
     piece: Vec<u8>,
 }
 
-/// Fails where its [`FeedWriter`] was dropped unfinished.
+/// The reading end. Reading fails if the [`FeedWriter`] was dropped unfinished.
 pub struct Feed {
     receiver: Receiver<Vec<u8>>,
-    /// An empty one is the end.
+    /// The pieces that have arrived so far. An empty piece marks the end.
     pieces: Vec<Vec<u8>>,
     index: usize,
     offset: usize,

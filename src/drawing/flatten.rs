@@ -11,12 +11,12 @@ use super::clip::{self, Clip};
 use super::curve::is_sane;
 use super::dynamic::{self, ShownBlock};
 use super::layers::{Layer, pen};
-use super::open::Opened;
-use super::outline::{from_above, outlines, placed, scaled, space, width};
+use super::open::CadFile;
+use super::outline::{from_above, outlines, placed, scaled, to_dvec3, width};
 use super::references::{Reference, is_reference};
 use super::sheets::MODEL_SPACE;
 use super::visibility::{Canvas, clipping_boundary, in_draw_order};
-use super::{Concealment, Drawing, Label, Leader, Pen, Stroke, Symbol, census, label, unread};
+use super::{BlockInsert, Concealment, Drawing, Label, Leader, Pen, Stroke, census, label, unread};
 use crate::common::error::Error;
 use crate::common::finding::{Finding, Origin};
 
@@ -30,7 +30,7 @@ struct Context {
     pen: Pen,
     handle: Option<u64>,
     owner: Option<usize>,
-    /// An insert around them is frozen, which hides all of it.
+    /// Whether an insert around the entities is frozen, which hides them all.
     is_frozen: bool,
     clips: Vec<Clip>,
 }
@@ -42,22 +42,22 @@ impl Context {
 }
 
 /// Expands one file: the drawing itself, or one of its external references.
-struct Flattener<'a, 'c> {
-    opened: &'a Opened,
+struct Flattener<'attribute, 'c> {
+    opened: &'attribute CadFile,
     /// The drawing itself.
-    host: &'a CadDocument,
+    host: &'attribute CadDocument,
     /// What CAD puts before the names of a reference's layers and blocks.
     prefix: String,
     has_wipeouts: bool,
-    layers: HashMap<&'a str, Layer>,
-    known: HashMap<&'a str, ShownBlock>,
-    contents: HashMap<&'a str, Rc<[&'a EntityType]>>,
-    reported: HashSet<&'a str>,
+    layers: HashMap<&'attribute str, Layer>,
+    shown_blocks: HashMap<&'attribute str, ShownBlock>,
+    contents: HashMap<&'attribute str, Rc<[&'attribute EntityType]>>,
+    reported: HashSet<&'attribute str>,
     canvas: &'c mut Canvas,
 }
 
-/// `space` is the name of the block that holds the model space or a layout.
-pub fn flatten(opened: &Opened, space: &str) -> Result<Drawing, Error> {
+/// Expands one sheet. `space` is the name of the block that holds the model space or a layout.
+pub fn flatten(opened: &CadFile, space: &str) -> Result<Drawing, Error> {
     let document = &opened.document;
     census::check(opened, space)?;
     let hidden = document.layers.iter().filter(|layer| layer.flags.off || layer.flags.frozen);
@@ -66,11 +66,11 @@ pub fn flatten(opened: &Opened, space: &str) -> Result<Drawing, Error> {
         hidden_layers: hidden.map(|layer| label::name(&layer.name)).collect(),
         ..Drawing::default()
     });
-    Flattener::new(opened, document, String::new(), &mut canvas).block(space, &Context::default())?;
+    Flattener::new(opened, document, String::new(), &mut canvas).add_block(space, &Context::default())?;
     Ok(canvas.finish())
 }
 
-/// The values of `$INSUNITS` that a plan can be drawn in.
+/// The length of the unit that `$INSUNITS` states, if it is one that a plan can be drawn in.
 fn metres_per_unit(units: i16) -> Option<f64> {
     Some(match units {
         1 => 0.0254,
@@ -89,19 +89,19 @@ fn metres_per_unit(units: i16) -> Option<f64> {
     })
 }
 
-impl<'a, 'c> Flattener<'a, 'c> {
-    fn new(opened: &'a Opened, host: &'a CadDocument, prefix: String, canvas: &'c mut Canvas) -> Self {
+impl<'attribute, 'c> Flattener<'attribute, 'c> {
+    fn new(opened: &'attribute CadFile, host: &'attribute CadDocument, prefix: String, canvas: &'c mut Canvas) -> Self {
         let findings = &mut canvas.drawing.findings;
         opened
             .findings
             .iter()
             .for_each(|finding| findings.extend((!findings.contains(finding)).then(|| finding.clone())));
         let has_wipeouts = opened.document.entities().any(|entity| matches!(entity, EntityType::Wipeout(_)));
-        let (layers, known, contents, reported) = Default::default();
-        Self { opened, host, prefix, has_wipeouts, layers, known, contents, reported, canvas }
+        let (layers, shown_blocks, contents, reported) = Default::default();
+        Self { opened, host, prefix, has_wipeouts, layers, shown_blocks, contents, reported, canvas }
     }
 
-    fn layer(&mut self, common: &'a EntityCommon, context: &Context) -> Layer {
+    fn layer(&mut self, common: &'attribute EntityCommon, context: &Context) -> Layer {
         if let Some(inherited) = context.layer.as_ref().filter(|_| common.layer == "0") {
             return inherited.clone();
         }
@@ -109,13 +109,13 @@ impl<'a, 'c> Flattener<'a, 'c> {
         self.layers.entry(&common.layer).or_insert_with(new).clone()
     }
 
-    fn block(&mut self, name: &'a str, context: &Context) -> Result<(), Error> {
+    fn add_block(&mut self, name: &'attribute str, context: &Context) -> Result<(), Error> {
         let ordered = || in_draw_order(&self.opened.document, name, self.has_wipeouts).into();
         let entities = self.contents.entry(name).or_insert_with(ordered).clone();
-        entities.iter().try_for_each(|entity| self.entity(entity, context))
+        entities.iter().try_for_each(|entity| self.add_entity(entity, context))
     }
 
-    fn entity(&mut self, entity: &'a EntityType, context: &Context) -> Result<(), Error> {
+    fn add_entity(&mut self, entity: &'attribute EntityType, context: &Context) -> Result<(), Error> {
         let common = entity.common();
         let layer = self.layer(common, context);
         let hidden = (common.invisible.then_some(Concealment::Invisible))
@@ -123,31 +123,35 @@ impl<'a, 'c> Flattener<'a, 'c> {
             .or(layer.hidden);
         let handle = context.handle.or(self.opened.has_handles.then(|| common.handle.value()));
         let origin = Origin { layer: layer.name.clone(), handle };
-        let m = context.to_world;
+        let transform = context.to_world;
         let pen =
             pen(&self.opened.document, (common.color, common.line_weight, &common.linetype), [layer.pen, context.pen]);
         match entity {
             EntityType::Insert(_) if common.invisible => {}
-            EntityType::Insert(insert) => self.insert(insert, Layer { hidden, ..layer }, pen, &origin, context)?,
-            EntityType::Text(text) if hidden.is_none() => self.labels([label::of_text(text, m)], &origin, context),
-            EntityType::MText(text) if hidden.is_none() => self.labels(label::of_mtext(text, m), &origin, context),
+            EntityType::Insert(insert) => self.add_insert(insert, Layer { hidden, ..layer }, pen, &origin, context)?,
+            EntityType::Text(text) if hidden.is_none() => {
+                self.add_labels([label::of_text(text, transform)], &origin, context)
+            }
+            EntityType::MText(text) if hidden.is_none() => {
+                self.add_labels(label::of_mtext(text, transform), &origin, context)
+            }
             EntityType::Leader(leader) if hidden.is_none() => {
                 if let [tip, .., tail] = leader.vertices[..] {
-                    self.leader([tip, tail].map(|end| m.transform_point3(space(end)).xy()), context);
+                    self.add_leader([tip, tail].map(|end| transform.transform_point3(to_dvec3(end)).xy()), context);
                 }
             }
-            EntityType::MultiLeader(leader) if hidden.is_none() => self.multileader(leader, &origin, context),
+            EntityType::MultiLeader(leader) if hidden.is_none() => self.add_multileader(leader, &origin, context),
             EntityType::Wipeout(wipeout) if hidden.is_none() => {
-                if context.shows(m.transform_point3(space(wipeout.center())).xy()) {
-                    self.canvas.add_wipeout(wipeout, m, context.owner);
+                if context.shows(transform.transform_point3(to_dvec3(wipeout.center())).xy()) {
+                    self.canvas.add_wipeout(wipeout, transform, context.owner);
                 }
             }
-            _ => self.strokes(entity, origin, pen, hidden, context)?,
+            _ => self.add_strokes(entity, origin, pen, hidden, context)?,
         }
         Ok(())
     }
 
-    fn strokes(
+    fn add_strokes(
         &mut self,
         entity: &EntityType,
         origin: Origin,
@@ -155,17 +159,24 @@ impl<'a, 'c> Flattener<'a, 'c> {
         hidden: Option<Concealment>,
         context: &Context,
     ) -> Result<(), Error> {
-        let (m, owner) = (context.to_world, context.owner);
-        let strokes = outlines(entity, m).unwrap_or_default();
+        let (transform, owner) = (context.to_world, context.owner);
+        let strokes = outlines(entity, transform).unwrap_or_default();
         if strokes.is_empty() && hidden.is_none() {
-            let unread = unread::describe(entity, m, &origin, owner);
+            let unread = unread::describe(entity, transform, &origin, owner);
             self.canvas.drawing.unread.extend(unread.filter(|unread| unread.at.is_none_or(|at| context.shows(at))));
         }
         for (form, curves) in strokes.into_iter().filter(|(_, curves)| !curves.is_empty()) {
             let is_sane = curves.iter().all(|curve| curve.is_sane());
             let inherits_layer = context.layer.is_some() && entity.common().layer == "0";
-            let stroke =
-                Stroke { origin: origin.clone(), curves, form, pen, width: width(entity, m), owner, inherits_layer };
+            let stroke = Stroke {
+                origin: origin.clone(),
+                curves,
+                form,
+                pen,
+                width: width(entity, transform),
+                owner,
+                inherits_layer,
+            };
             match hidden {
                 None if is_sane => self.canvas.add_stroke(stroke, &context.clips),
                 None => return Err(not_a_number(&origin)),
@@ -176,22 +187,22 @@ impl<'a, 'c> Flattener<'a, 'c> {
         Ok(())
     }
 
-    fn multileader(&mut self, leader: &MultiLeader, origin: &Origin, context: &Context) {
+    fn add_multileader(&mut self, leader: &MultiLeader, origin: &Origin, context: &Context) {
         let labels = label::of_multileader(leader, &self.opened.document, context.to_world);
         let lines = leader.context.leader_roots.iter().flat_map(|root| &root.lines);
         for (&tip, first) in lines.filter_map(|line| line.points.first().zip(labels.first())) {
-            self.leader([context.to_world.transform_point3(space(tip)).xy(), first.centre], context);
+            self.add_leader([context.to_world.transform_point3(to_dvec3(tip)).xy(), first.centre], context);
         }
-        self.labels(labels, origin, context);
+        self.add_labels(labels, origin, context);
     }
 
-    fn leader(&mut self, [tip, tail]: [DVec2; 2], context: &Context) {
+    fn add_leader(&mut self, [tip, tail]: [DVec2; 2], context: &Context) {
         if is_sane(tip) && is_sane(tail) && context.shows(tip) {
             self.canvas.drawing.leaders.push(Leader { tip, tail });
         }
     }
 
-    fn labels(&mut self, labels: impl IntoIterator<Item = Label>, origin: &Origin, context: &Context) {
+    fn add_labels(&mut self, labels: impl IntoIterator<Item = Label>, origin: &Origin, context: &Context) {
         let legible = |label: &Label| {
             !label.text.is_empty()
                 && is_sane(label.centre)
@@ -206,10 +217,11 @@ impl<'a, 'c> Flattener<'a, 'c> {
         }));
     }
 
-    /// As in CAD, an insert on a layer that is only off still shows its parts on other layers.
-    fn insert(
+    /// Adds each copy of an insert with its content. As in CAD, an insert on a layer that is off but not frozen still
+    /// shows its parts on other layers.
+    fn add_insert(
         &mut self,
-        insert: &'a Insert,
+        insert: &'attribute Insert,
         layer: Layer,
         pen: Pen,
         origin: &Origin,
@@ -226,8 +238,8 @@ impl<'a, 'c> Flattener<'a, 'c> {
         let (placed, [columns, rows]) = (context.to_world * placed(insert), census::grid(insert));
         for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
             let step = DVec3::new(f64::from(column) * insert.column_spacing, f64::from(row) * insert.row_spacing, 0.0);
-            let m = placed * DAffine3::from_translation(step) * scaled(insert);
-            let placement = from_above(m, 0.0);
+            let transform = placed * DAffine3::from_translation(step) * scaled(insert);
+            let placement = from_above(transform, 0.0);
             if ![placement.translation, placement.matrix2.x_axis, placement.matrix2.y_axis].into_iter().all(is_sane) {
                 return if layer.hidden.is_some() { Ok(()) } else { Err(not_a_number(origin)) };
             }
@@ -237,14 +249,14 @@ impl<'a, 'c> Flattener<'a, 'c> {
             if matches!(reference, Some(Reference::NotShown | Reference::Unloaded)) {
                 return Ok(());
             }
-            let to_world = m * DAffine3::from_translation(-base.map_or(DVec3::ZERO, space));
+            let to_world = transform * DAffine3::from_translation(-base.map_or(DVec3::ZERO, to_dvec3));
             let mut clips = context.clips.clone();
             if let Some(boundary) = clipping_boundary(&opened.document, insert, to_world) {
                 clips.push(clips.last().cloned().unwrap_or_else(Clip::everything).narrowed(vec![boundary]));
             }
-            let symbol = self.symbol(insert, placement, origin, context.owner);
+            let described = self.describe_insert(insert, placement, origin, context.owner);
             let cause = layer.hidden.or((!context.shows(placement.translation)).then_some(Concealment::Clipped));
-            let owner = Some(self.canvas.add_symbol(symbol, cause));
+            let owner = Some(self.canvas.add_insert(described, cause));
             let inner =
                 Context { to_world, layer: Some(layer.clone()), pen, handle: origin.handle, owner, is_frozen, clips };
             match reference {
@@ -252,9 +264,9 @@ impl<'a, 'c> Flattener<'a, 'c> {
                     let prefix = format!("{}|", insert.block_name);
                     // The layer 0 of a reference is the drawing's own, and not that of the insert.
                     Flattener::new(reference, self.host, prefix, self.canvas)
-                        .block(MODEL_SPACE, &Context { layer: None, ..inner.clone() })?;
+                        .add_block(MODEL_SPACE, &Context { layer: None, ..inner.clone() })?;
                 }
-                _ => self.block(&insert.block_name, &inner)?,
+                _ => self.add_block(&insert.block_name, &inner)?,
             }
             let shifted = DAffine3::from_translation(placed.transform_vector3(step)) * context.to_world;
             for attribute in
@@ -262,29 +274,44 @@ impl<'a, 'c> Flattener<'a, 'c> {
             {
                 let Layer { name, hidden, .. } = self.layer(&attribute.common, &inner);
                 let shown = (hidden.is_none() && !is_frozen).then(|| label::of_attribute(attribute, shifted));
-                self.labels(shown, &Origin { layer: name, handle: origin.handle }, &inner);
+                self.add_labels(shown, &Origin { layer: name, handle: origin.handle }, &inner);
             }
         }
         Ok(())
     }
 
-    fn symbol(&mut self, insert: &'a Insert, placement: DAffine2, origin: &Origin, owner: Option<usize>) -> Symbol {
-        let Opened { document, definitions, .. } = self.opened;
-        let known =
-            self.known.entry(&insert.block_name).or_insert_with(|| dynamic::known(document, definitions, insert));
-        Symbol {
+    fn describe_insert(
+        &mut self,
+        insert: &'attribute Insert,
+        placement: DAffine2,
+        origin: &Origin,
+        owner: Option<usize>,
+    ) -> BlockInsert {
+        let CadFile { document, definitions, .. } = self.opened;
+        let shown = self
+            .shown_blocks
+            .entry(&insert.block_name)
+            .or_insert_with(|| dynamic::shown_block(document, definitions, insert));
+        BlockInsert {
             origin: origin.clone(),
-            block: format!("{}{}", self.prefix, known.name),
-            placement: placement * DAffine2::from_mat2(known.turn.unwrap_or(DMat2::IDENTITY)),
-            attributes: attributes(document, insert).chain(known.states.iter().cloned()).collect(),
+            block: format!("{}{}", self.prefix, shown.name),
+            placement: placement * DAffine2::from_mat2(shown.turn.unwrap_or(DMat2::IDENTITY)),
+            attributes: attributes(document, insert).chain(shown.states.iter().cloned()).collect(),
             owner,
             mostly_hidden: None,
-            is_turn_unclear: known.turn.is_none(),
-            has_other_look: known.has_other_look,
+            is_turn_unclear: shown.turn.is_none(),
+            has_other_look: shown.has_other_look,
         }
     }
 
-    fn report_missing(&mut self, insert: &'a Insert, reference: Option<&Reference>, origin: &Origin, at: DVec2) {
+    /// Reports a block whose content is not in the file, once for each block.
+    fn report_missing(
+        &mut self,
+        insert: &'attribute Insert,
+        reference: Option<&Reference>,
+        origin: &Origin,
+        at: DVec2,
+    ) {
         let (name, document) = (&insert.block_name, &self.opened.document);
         let finding = match (document.block_records.get(name), reference) {
             (_, Some(Reference::Loaded(_) | Reference::NotShown)) => return,
@@ -323,12 +350,16 @@ impl<'a, 'c> Flattener<'a, 'c> {
 }
 
 /// The insert's attributes, then the constant ones, which only the block holds. One that a visibility state hides is left out.
-fn attributes<'a>(document: &'a CadDocument, insert: &'a Insert) -> impl Iterator<Item = (String, String)> {
-    let filled = insert.attributes.iter().filter(|a| !a.common.invisible);
-    let filled = filled.map(|a| (&a.tag, label::value(&a.value, a.embedded_mtext.as_deref())));
+fn attributes<'attribute>(
+    document: &'attribute CadDocument,
+    insert: &'attribute Insert,
+) -> impl Iterator<Item = (String, String)> {
+    let filled = insert.attributes.iter().filter(|attribute| !attribute.common.invisible);
+    let filled =
+        filled.map(|attribute| (&attribute.tag, label::value(&attribute.value, attribute.embedded_mtext.as_deref())));
     let constant = document.entities_in_block(&insert.block_name).filter_map(|entity| match entity {
-        EntityType::AttributeDefinition(a) if a.flags.constant && !a.common.invisible => {
-            Some((&a.tag, label::value(&a.default_value, a.embedded_mtext.as_deref())))
+        EntityType::AttributeDefinition(attribute) if attribute.flags.constant && !attribute.common.invisible => {
+            Some((&attribute.tag, label::value(&attribute.default_value, attribute.embedded_mtext.as_deref())))
         }
         _ => None,
     });

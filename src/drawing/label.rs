@@ -9,13 +9,15 @@ use acadrust::types::Vector3;
 use glam::{DAffine2, DAffine3, DVec2, Vec3Swizzles};
 
 use super::Label;
-use super::outline::{from_above, object_coordinate_system, space};
+use super::outline::{from_above, object_coordinate_system, to_dvec3};
 use crate::common::finding::Origin;
 
 /// The width of an average character over its height.
 const CHARACTER_WIDTH: f64 = 0.8;
 /// The distance between the lines of an MTEXT over its height.
 const LINE_PITCH: f64 = 5.0 / 3.0;
+/// The same as `CHARACTER_WIDTH` for Chinese characters, which are square and taller than capitals.
+const WIDE_CHARACTER_WIDTH: f64 = 1.3;
 
 /// A name of a layer, block or tag, with `\U+XXXX` decoded.
 pub fn name(raw: &str) -> String {
@@ -52,14 +54,15 @@ fn lines(document: &MTextDocument) -> Vec<String> {
 
 /// Drops what cannot be seen, so that two names that look the same are the same.
 pub fn tidy(text: &str) -> String {
-    let invisible = |c: char| {
-        matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}') || (c.is_control() && !c.is_whitespace())
+    let invisible = |character: char| {
+        matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}')
+            || (character.is_control() && !character.is_whitespace())
     };
     text.replace(invisible, "").split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The fields that TEXT and ATTRIB share, with alignments as their DXF numbers.
-struct Single {
+struct SingleLineText {
     text: String,
     start: Vector3,
     aligned_at: Option<Vector3>,
@@ -70,8 +73,8 @@ struct Single {
     normal: Vector3,
 }
 
-pub fn of_text(text: &Text, m: DAffine3) -> Label {
-    let single = Single {
+pub fn of_text(text: &Text, to_world: DAffine3) -> Label {
+    let single = SingleLineText {
         text: plain(&text.value),
         start: text.insertion_point,
         aligned_at: text.alignment_point,
@@ -81,11 +84,11 @@ pub fn of_text(text: &Text, m: DAffine3) -> Label {
         width_factor: text.width_factor,
         normal: text.normal,
     };
-    single.label(m)
+    single.label(to_world)
 }
 
-pub fn of_attribute(attribute: &AttributeEntity, m: DAffine3) -> Label {
-    let single = Single {
+pub fn of_attribute(attribute: &AttributeEntity, to_world: DAffine3) -> Label {
+    let single = SingleLineText {
         text: value(&attribute.value, attribute.embedded_mtext.as_deref()),
         start: attribute.insertion_point,
         aligned_at: Some(attribute.alignment_point),
@@ -95,16 +98,19 @@ pub fn of_attribute(attribute: &AttributeEntity, m: DAffine3) -> Label {
         width_factor: attribute.width_factor,
         normal: attribute.normal,
     };
-    single.label(m)
+    single.label(to_world)
 }
 
-impl Single {
-    fn label(self, m: DAffine3) -> Label {
-        let start = space(self.start).xy();
-        let second = self.aligned_at.map_or(start, |p| space(p).xy());
+impl SingleLineText {
+    fn label(self, to_world: DAffine3) -> Label {
+        let start = to_dvec3(self.start).xy();
+        let second = self.aligned_at.map_or(start, |point| to_dvec3(point).xy());
         let mut size = DVec2::new(width(&self.text, self.height) * self.width_factor.abs().max(0.1), self.height);
         let mut rotation = self.rotation;
-        let rise = match self.alignment.1 {
+        // Horizontally, 0 is left, 1 centre, 2 right and 4 middle, and the others fit the text between two points.
+        // Vertically, 2 is middle and 3 is top, and the others are the baseline and the bottom.
+        let (_, vertical) = self.alignment;
+        let rise = match vertical {
             2 => 0.0,
             3 => -0.5,
             _ => 0.5,
@@ -120,34 +126,35 @@ impl Single {
                 (start, DVec2::splat(0.5))
             }
         };
-        let frame = from_above(m * object_coordinate_system(self.normal), self.start.z)
+        let frame = from_above(to_world * object_coordinate_system(self.normal), self.start.z)
             * DAffine2::from_angle_translation(rotation, anchor);
-        boxed(self.text, frame, shift * size, size)
+        placed_label(self.text, frame, shift * size, size)
     }
 }
 
-pub fn of_mtext(text: &MText, m: DAffine3) -> Vec<Label> {
-    let x = match text.dwg_x_direction.and_then(|x| space(x).try_normalize()) {
+pub fn of_mtext(text: &MText, to_world: DAffine3) -> Vec<Label> {
+    let x = match text.dwg_x_direction.and_then(|x| to_dvec3(x).try_normalize()) {
         Some(x) => x,
         None => object_coordinate_system(text.normal).transform_vector3(DVec2::from_angle(text.rotation).extend(0.0)),
     };
-    let y = space(text.normal).normalize_or(glam::DVec3::Z).cross(x);
-    let frame = from_above(m * DAffine3::from_cols(x, y, glam::DVec3::ZERO, space(text.insertion_point)), 0.0);
+    let y = to_dvec3(text.normal).normalize_or(glam::DVec3::Z).cross(x);
+    let frame =
+        from_above(to_world * DAffine3::from_cols(x, y, glam::DVec3::ZERO, to_dvec3(text.insertion_point)), 0.0);
     paragraph(&text.value, frame, text.height, text.attachment_point as usize - 1)
 }
 
 /// The text of a multileader whose content is a block, such as a balloon: its attributes, and any fixed text in it.
-fn of_leader_block(leader: &MultiLeader, document: &CadDocument, m: DAffine3) -> Vec<Label> {
+fn of_leader_block(leader: &MultiLeader, document: &CadDocument, to_world: DAffine3) -> Vec<Label> {
     let context = &leader.context;
     let handle = context.block_content_handle.or(leader.block_content_handle);
     let Some(block) = document.block_records.iter().find(|record| Some(record.handle) == handle) else {
         return Vec::new();
     };
-    let to_world = m
-        * DAffine3::from_translation(space(context.block_content_location))
+    let to_world = to_world
+        * DAffine3::from_translation(to_dvec3(context.block_content_location))
         * DAffine3::from_rotation_z(context.block_rotation)
-        * DAffine3::from_scale(space(context.block_content_scale))
-        * DAffine3::from_translation(-space(block.base_point));
+        * DAffine3::from_scale(to_dvec3(context.block_content_scale))
+        * DAffine3::from_translation(-to_dvec3(block.base_point));
     let text = |entity: &EntityType| match entity {
         EntityType::Text(text) => vec![of_text(text, to_world)],
         EntityType::MText(text) => of_mtext(text, to_world),
@@ -156,7 +163,7 @@ fn of_leader_block(leader: &MultiLeader, document: &CadDocument, m: DAffine3) ->
                 .block_attributes
                 .iter()
                 .find(|filled| filled.attribute_definition_handle == Some(field.common.handle));
-            let single = Single {
+            let single = SingleLineText {
                 text: value(filled.map_or(&field.default_value, |filled| &filled.text), None),
                 start: field.insertion_point,
                 aligned_at: Some(field.alignment_point),
@@ -173,13 +180,13 @@ fn of_leader_block(leader: &MultiLeader, document: &CadDocument, m: DAffine3) ->
     document.entities_in_block(&block.name).flat_map(text).filter(|label| !label.text.is_empty()).collect()
 }
 
-pub fn of_multileader(leader: &MultiLeader, document: &CadDocument, m: DAffine3) -> Vec<Label> {
+pub fn of_multileader(leader: &MultiLeader, document: &CadDocument, to_world: DAffine3) -> Vec<Label> {
     let context = &leader.context;
     if context.text_string.is_empty() {
-        return of_leader_block(leader, document, m);
+        return of_leader_block(leader, document, to_world);
     }
-    let x = space(context.text_direction).xy().normalize_or(DVec2::X);
-    let frame = from_above(m, 0.0) * DAffine2::from_cols(x, x.perp(), space(context.text_location).xy());
+    let x = to_dvec3(context.text_direction).xy().normalize_or(DVec2::X);
+    let frame = from_above(to_world, 0.0) * DAffine2::from_cols(x, x.perp(), to_dvec3(context.text_location).xy());
     paragraph(
         &context.text_string,
         frame,
@@ -188,7 +195,7 @@ pub fn of_multileader(leader: &MultiLeader, document: &CadDocument, m: DAffine3)
     )
 }
 
-/// One label for each line. `attachment` counts the nine anchors row by row from the top left.
+/// Makes one label of each line of an MTEXT. `attachment` counts the nine anchors row by row from the top left.
 fn paragraph(raw: &str, frame: DAffine2, height: f64, attachment: usize) -> Vec<Label> {
     let lines = lines(&parse_mtext(raw, true));
     let tall = height * (1.0 + LINE_PITCH * lines.len().saturating_sub(1) as f64);
@@ -197,17 +204,19 @@ fn paragraph(raw: &str, frame: DAffine2, height: f64, attachment: usize) -> Vec<
         let size = DVec2::new(width(&text, height), height);
         let centre =
             DVec2::new(size.x * (1.0 - (attachment % 3) as f64) / 2.0, top - height * (0.5 + LINE_PITCH * row as f64));
-        boxed(text, frame, centre, size)
+        placed_label(text, frame, centre, size)
     };
     lines.into_iter().enumerate().map(place).collect()
 }
 
 fn width(text: &str, height: f64) -> f64 {
-    // Chinese characters are square, and taller than capitals.
-    text.chars().map(|c| if c >= '\u{2e80}' { 1.3 } else { CHARACTER_WIDTH }).sum::<f64>() * height
+    text.chars()
+        .map(|character| if character >= '\u{2e80}' { WIDE_CHARACTER_WIDTH } else { CHARACTER_WIDTH })
+        .sum::<f64>()
+        * height
 }
 
-fn boxed(text: String, frame: DAffine2, centre: DVec2, size: DVec2) -> Label {
+fn placed_label(text: String, frame: DAffine2, centre: DVec2, size: DVec2) -> Label {
     Label {
         origin: Origin::default(),
         text,

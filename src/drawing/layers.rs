@@ -10,14 +10,14 @@ use super::{Colour, Concealment, Pen, label};
 #[derive(Clone)]
 pub struct Layer {
     pub name: Arc<str>,
-    /// It is off or frozen.
+    /// Why the layer is not shown, if it is off or frozen.
     pub hidden: Option<Concealment>,
     pub pen: Pen,
 }
 
 impl Layer {
-    /// The layer of `document` that is `stated`. An external reference has a `prefix`, such as `track|`, and the
-    /// drawing that refers to it, the `host`, may have its own say on whether the layer is shown.
+    /// Reads the layer of `document` with the name `stated`. An external reference has a `prefix`, such as `track|`,
+    /// and the drawing that refers to it, the `host`, may have its own say on whether the layer is shown.
     pub fn new(stated: &str, document: &CadDocument, prefix: &str, host: &CadDocument) -> Self {
         let name = if stated == "0" { stated.to_owned() } else { format!("{prefix}{stated}") };
         let defined = host.layers.get(&name).or_else(|| document.layers.get(stated));

@@ -1,7 +1,7 @@
 //! Reads a CAD file or a vector PDF as it is shown on the screen.
 //!
 //! Blocks and references are expanded, and what is hidden is set aside. The result is a [`Drawing`]: flat lists of
-//! strokes, symbols and labels in world coordinates. Nothing here knows what a railway is.
+//! strokes, inserts and labels in world coordinates. Nothing here knows what a railway is.
 
 mod census;
 mod clip;
@@ -48,7 +48,7 @@ pub struct Drawing {
     pub sheet: Sheet,
     pub strokes: Vec<Stroke>,
     /// Outer inserts come before the inserts inside them.
-    pub symbols: Vec<Symbol>,
+    pub inserts: Vec<BlockInsert>,
     pub labels: Vec<Label>,
     pub leaders: Vec<Leader>,
     /// Metres in one drawing unit, if the file says.
@@ -56,8 +56,8 @@ pub struct Drawing {
     /// The layers that are off or frozen.
     pub hidden_layers: Vec<String>,
     pub hidden_lines: Vec<HiddenLine>,
-    /// The inserts of which nothing is shown. Their owners mean nothing.
-    pub hidden_symbols: Vec<(Symbol, Concealment)>,
+    /// The inserts of which nothing is shown. Their `owner` fields must not be relied on.
+    pub hidden_inserts: Vec<(BlockInsert, Concealment)>,
     pub unread: Vec<Unread>,
     /// The blocks whose content is not in the file, each with the finding that says so.
     pub unresolved: Vec<(String, Finding)>,
@@ -65,9 +65,9 @@ pub struct Drawing {
 }
 
 impl Drawing {
-    /// The insert `owner` and the inserts around it, from the inside outward, as indices into `symbols`.
+    /// The insert `owner` and the inserts around it, from the inside outward, as indices into `inserts`.
     pub fn enclosing_inserts(&self, owner: Option<usize>) -> impl Iterator<Item = usize> {
-        std::iter::successors(owner, |&insert| self.symbols[insert].owner)
+        std::iter::successors(owner, |&insert| self.inserts[insert].owner)
     }
 }
 
@@ -80,9 +80,9 @@ pub struct Stroke {
     pub pen: Pen,
     /// How wide it is drawn, in drawing units. A line weight in CAD has no such width.
     pub width: f64,
-    /// The innermost symbol that it is part of.
+    /// The index of the innermost insert that the stroke is part of.
     pub owner: Option<usize>,
-    /// It is on layer 0 of a block, and has its layer from the insert.
+    /// Whether the stroke is on layer 0 of a block, and so has its layer from the insert.
     pub inherits_layer: bool,
 }
 
@@ -117,20 +117,20 @@ impl Stroke {
 
 /// One insert of a block.
 #[derive(Debug, Clone)]
-pub struct Symbol {
+pub struct BlockInsert {
     pub origin: Origin,
     /// The block's name; for a dynamic block, the name that the user sees.
     pub block: String,
-    /// From the block's own coordinates, measured from its base point, to the world.
+    /// The transform from the block's own coordinates, measured from its base point, to the world.
     pub placement: DAffine2,
     /// Tags in capitals, with their decoded values.
     pub attributes: Vec<(String, String)>,
     pub owner: Option<usize>,
-    /// More of it is clipped or wiped out than is shown.
+    /// The cause, if more of the insert is clipped or wiped out than is shown.
     pub mostly_hidden: Option<Concealment>,
-    /// It is a dynamic block, and whether it was flipped or rotated cannot be told.
+    /// Whether this is a dynamic block of which it cannot be told whether it was flipped or rotated.
     pub is_turn_unclear: bool,
-    /// It is a dynamic block that shows other parts than its definition does.
+    /// Whether this is a dynamic block that shows other parts than its definition does.
     pub has_other_look: bool,
 }
 
@@ -146,7 +146,7 @@ pub struct Label {
     pub width: f64,
     pub height: f64,
     pub owner: Option<usize>,
-    /// The text is not shown itself, but says what the strokes under it spell.
+    /// Whether the text is not shown itself, but says what the strokes under it spell.
     pub is_stroked: bool,
 }
 

@@ -18,7 +18,8 @@ const RECOVER: &str = "copy the file again, or open it in CAD with RECOVER and s
 /// How much a compressed DWG may unpack to.
 const MAX_UNPACKED_BYTES: usize = 2 << 30;
 
-pub struct Opened {
+/// A DXF or DWG file as the CAD library has read it.
+pub struct CadFile {
     pub document: CadDocument,
     pub has_handles: bool,
     pub definitions: HashMap<String, Definition>,
@@ -27,23 +28,24 @@ pub struct Opened {
     pub references: HashMap<String, Reference>,
 }
 
-pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
+pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<CadFile, Error> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::new("the file is empty", "save the drawing again from CAD"));
     }
     let opened = if bytes.starts_with(b"AC10") {
         let (definitions, findings, references) = Default::default();
-        Opened { document: dwg(bytes)?, has_handles: true, definitions, findings, references }
+        CadFile { document: open_dwg(bytes)?, has_handles: true, definitions, findings, references }
     } else if bytes.starts_with(&dxf_binary::SENTINEL[..18]) {
-        let mut opened = dxf(&dxf_binary::as_text(bytes)?, code_page).map_err(Error::without_line)?;
+        let mut opened = open_dxf(&dxf_binary::as_text(bytes)?, code_page).map_err(Error::without_line)?;
         opened.findings.iter_mut().for_each(|finding| finding.line = None);
         opened
     } else {
-        dxf(bytes, code_page)?
+        open_dxf(bytes, code_page)?
     };
     Ok(opened)
 }
 
+/// Runs the library's reader, and turns its errors and panics into an error about a damaged file.
 fn guarded(read: impl FnOnce() -> acadrust::Result<ReadOutcome>) -> Result<ReadOutcome, Error> {
     Error::guarded(|| read().map_err(|cause| damaged(&cause.to_string())), || damaged("the CAD reader gave up on it"))
 }
@@ -52,18 +54,18 @@ fn damaged(cause: &str) -> Error {
     Error::new(format!("the drawing is damaged or cut off: {cause}"), RECOVER)
 }
 
-fn dxf(text: &[u8], code_page: Option<&str>) -> Result<Opened, Error> {
+fn open_dxf(text: &[u8], code_page: Option<&str>) -> Result<CadFile, Error> {
     let (source, feed) = feed(text.len());
     let (cleaned, read) = rayon::join(
         || dxf_text::clean(text, code_page, source),
         || guarded(|| DxfReader::from_reader(feed)?.read_with_stats()),
     );
     let dxf_text::Cleaned { has_handles, definitions, findings } = cleaned?;
-    Ok(Opened { document: read?.document, has_handles, definitions, findings, references: HashMap::new() })
+    Ok(CadFile { document: read?.document, has_handles, definitions, findings, references: HashMap::new() })
 }
 
-/// Strict reading rejects some sound files, so read leniently and judge the complaints here.
-fn dwg(bytes: &[u8]) -> Result<CadDocument, Error> {
+/// Strict reading rejects some sound files, so a DWG is read leniently and the library's complaints are judged here.
+fn open_dwg(bytes: &[u8]) -> Result<CadDocument, Error> {
     if bytes.get(..6).is_some_and(|version| version < b"AC1015".as_slice()) {
         return Err(Error::new("this DWG is older than AutoCAD 2000", "save it as DWG 2000 or later, or as DXF"));
     }
@@ -84,7 +86,8 @@ fn dwg(bytes: &[u8]) -> Result<CadDocument, Error> {
     }
 }
 
-/// Sound files also draw complaints, about auxiliary objects that the library cannot decode.
+/// Whether a complaint means that something drawn is lost. Sound files also draw complaints, about auxiliary objects
+/// that the library cannot decode.
 fn loses_content(diagnostic: &ReadDiagnostic) -> bool {
     // DWG's type numbers: 1 to 19 are text, inserts and lines, 31 to 36 solids and curves, 44 and 45
     // MTEXT and leaders, 48 to 51 blocks and layers, 77 and 78 light polylines and hatches.

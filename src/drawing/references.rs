@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use acadrust::entities::EntityType;
 use acadrust::tables::BlockRecord;
 
-use super::open::{Opened, open};
+use super::open::{CadFile, open};
 use super::{MAX_FILE_BYTES, label};
 use crate::common::error::Error;
 use crate::common::finding::Finding;
@@ -22,7 +22,7 @@ pub struct Loader<'a> {
     pub code_page: Option<&'a str>,
     /// Whether the project has any use for the reference of this name.
     pub is_wanted: &'a dyn Fn(&str) -> bool,
-    /// Each file that was read, with its content.
+    /// This is called with the path and the content of each file that is read.
     pub loaded: &'a mut dyn FnMut(&Path, &[u8]),
 }
 
@@ -31,12 +31,12 @@ pub fn is_reference(record: &BlockRecord) -> bool {
 }
 
 impl Loader<'_> {
-    pub fn load(&mut self, host: &mut Opened, path: &Path) {
-        self.load_into(host, &mut vec![identity(path)], &mut 0);
+    pub fn load(&mut self, host: &mut CadFile, path: &Path) {
+        self.load_into(host, &mut vec![canonical(path)], &mut 0);
     }
 
-    /// `hosts` are the file of `host` and those that refer to it, the outermost first.
-    fn load_into(&mut self, host: &mut Opened, hosts: &mut Vec<PathBuf>, count: &mut usize) {
+    /// Loads the references of `host`. `hosts` are its file and the files that refer to it, the outermost first.
+    fn load_into(&mut self, host: &mut CadFile, hosts: &mut Vec<PathBuf>, count: &mut usize) {
         let document = &host.document;
         let is_thawed = |layer: &str| document.layers.get(layer).is_none_or(|layer| !layer.flags.frozen);
         let inserts = document.entities().filter_map(|entity| match entity {
@@ -54,7 +54,7 @@ impl Loader<'_> {
         for record in records {
             let stated = label::name(&record.xref_path);
             let folder = hosts[hosts.len() - 1].parent().unwrap_or(Path::new(""));
-            let reference = match find(folder, &stated).map(|path| identity(&path)) {
+            let reference = match find(folder, &stated).map(|path| canonical(&path)) {
                 _ if record.flags.is_xref_overlay && hosts.len() > 1 => Reference::NotShown,
                 _ if record.flags.is_xref_unloaded => Reference::Unloaded,
                 None => continue,
@@ -69,7 +69,7 @@ impl Loader<'_> {
         }
     }
 
-    fn read(&mut self, path: PathBuf, hosts: &mut Vec<PathBuf>, count: &mut usize) -> Result<Opened, Error> {
+    fn read(&mut self, path: PathBuf, hosts: &mut Vec<PathBuf>, count: &mut usize) -> Result<CadFile, Error> {
         *count += 1;
         if *count > MOST_REFERENCES {
             return Err(Error::new(
@@ -89,7 +89,7 @@ impl Loader<'_> {
 }
 
 pub enum Reference {
-    Loaded(Box<Opened>),
+    Loaded(Box<CadFile>),
     Unreadable(Error),
     /// The user has switched it off in CAD.
     Unloaded,
@@ -97,24 +97,31 @@ pub enum Reference {
     NotShown,
 }
 
-fn identity(path: &Path) -> PathBuf {
+fn canonical(path: &Path) -> PathBuf {
     std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
-/// The file under the stated path if that is relative, else under its name in `folder`, else its twin in the other format.
+/// Finds the file of a reference: under the stated path if that is relative, or else under its name in `folder`, or
+/// else as its twin in the other format.
 fn find(folder: &Path, stated: &str) -> Option<PathBuf> {
     let parts: Vec<&str> = stated.split(['/', '\\']).collect();
-    let (&name, way) = parts.split_last()?;
-    let is_relative = way.first().is_some_and(|first| !first.is_empty() && !first.contains(':'));
-    let relative = way.iter().filter(|_| is_relative).try_fold(folder.to_owned(), |folder, part| named(&folder, part));
-    let stem = name.rsplit_once('.').map_or(name, |parts| parts.0);
+    let (&name, folders_stated) = parts.split_last()?;
+    let is_relative = folders_stated.first().is_some_and(|first| !first.is_empty() && !first.contains(':'));
+    let relative = folders_stated
+        .iter()
+        .filter(|_| is_relative)
+        .try_fold(folder.to_owned(), |folder, part| entry_named(&folder, part));
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     let names = [name.to_owned(), format!("{stem}.dwg"), format!("{stem}.dxf")];
     let folders = || relative.as_deref().into_iter().chain([folder]);
-    names.iter().flat_map(|name| folders().filter_map(move |folder| named(folder, name))).find(|path| path.is_file())
+    names
+        .iter()
+        .flat_map(|name| folders().filter_map(move |folder| entry_named(folder, name)))
+        .find(|path| path.is_file())
 }
 
-/// Windows does not tell letter case apart, so a drawing from there may state any.
-fn named(folder: &Path, name: &str) -> Option<PathBuf> {
+/// Finds `name` in `folder` in any letter case, since Windows does not tell cases apart.
+fn entry_named(folder: &Path, name: &str) -> Option<PathBuf> {
     let alike = || {
         let mut paths = folder.read_dir().ok()?.filter_map(|entry| Some(entry.ok()?.path()));
         paths.find(|path| file_name(path).to_lowercase() == name.to_lowercase())

@@ -6,7 +6,7 @@ use std::fmt;
 use acadrust::entities::EntityType;
 use acadrust::objects::ObjectType;
 
-use super::open::{Opened, open};
+use super::open::{CadFile, open};
 use super::{Drawing, flatten, label, pdf};
 use crate::common::error::Error;
 use crate::common::finding::Finding;
@@ -37,7 +37,7 @@ impl fmt::Display for Sheet {
 pub struct File(Content);
 
 enum Content {
-    Cad(Box<Opened>),
+    Cad(Box<CadFile>),
     Pdf(Box<pdf::Document>),
 }
 
@@ -136,12 +136,12 @@ impl File {
     }
 }
 
-fn has_content(opened: &Opened, block: &str) -> bool {
+fn has_content(opened: &CadFile, block: &str) -> bool {
     opened.document.entities_in_block(block).any(|entity| !matches!(entity, EntityType::Viewport(_)))
 }
 
 /// The name and the block of each layout that has more on it than viewports.
-fn layouts(opened: &Opened) -> Vec<(String, &str)> {
+fn layouts(opened: &CadFile) -> Vec<(String, &str)> {
     let document = &opened.document;
     let blocks = document.block_records.iter().filter(|block| block.name.to_lowercase().starts_with("*paper_space"));
     let named = blocks.filter(|block| has_content(opened, &block.name)).map(|block| {

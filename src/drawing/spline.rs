@@ -12,7 +12,7 @@ pub struct Spline {
 }
 
 impl Spline {
-    /// `None` where knots, degree and control points do not fit together.
+    /// Makes a spline of control points. Gives `None` if knots, degree and control points do not fit together.
     pub fn from_control(degree: usize, knots: &[f64], control: Vec<DVec2>, weights: &[f64]) -> Option<Self> {
         let weights = if weights.len() == control.len() { weights.to_vec() } else { vec![1.0; control.len()] };
         let sound = (1..=25).contains(&degree)
@@ -43,9 +43,9 @@ impl Spline {
         Self::from_control(3, &knots, control, &[])
     }
 
-    pub fn transform(&mut self, m: DAffine2) {
-        for p in &mut self.control {
-            *p = m.transform_point2(*p);
+    pub fn transform(&mut self, transform: DAffine2) {
+        for point in &mut self.control {
+            *point = transform.transform_point2(*point);
         }
     }
 
@@ -68,6 +68,7 @@ impl Spline {
         }
     }
 
+    /// Halves a piece until it is flat enough or `depth` is used up, and adds the end of each part to `points`.
     fn refine(&self, span: usize, [from, to]: [f64; 2], tolerance: f64, depth: u32, points: &mut Vec<DVec2>) {
         let chord = Segment { a: self.point(span, from), b: self.point(span, to) };
         let strays = |share: f64| chord.distance(self.point(span, from + (to - from) * share)) > tolerance;
@@ -80,7 +81,7 @@ impl Spline {
         }
     }
 
-    /// De Boor's recurrence.
+    /// The point for the parameter `t` in the knot span `span`, by de Boor's algorithm.
     fn point(&self, span: usize, t: f64) -> DVec2 {
         let first = span - self.degree;
         let mut row: Vec<DVec3> = (first..=span).map(|i| self.control[i].extend(1.0) * self.weights[i]).collect();
@@ -94,7 +95,8 @@ impl Spline {
     }
 }
 
-/// The derivative at each fit point that makes the curvature continuous: a tridiagonal system.
+/// Finds the derivative at each fit point that makes the curvature continuous. This is a tridiagonal system, which
+/// Thomas's algorithm solves.
 fn slopes(fit: &[DVec2], steps: &[f64], tangents: [Option<DVec2>; 2]) -> Vec<DVec2> {
     let last = steps.len();
     let chord = |i: usize| (fit[i + 1] - fit[i]) / steps[i];
@@ -129,7 +131,7 @@ mod tests {
         let spline = Spline::from_control(2, &[0.0, 0.0, 0.0, 1.0, 1.0, 1.0], control, &[1.0, 0.5_f64.sqrt(), 1.0]);
         let mut points = Vec::new();
         spline.unwrap().flatten(1e-4, &mut points);
-        assert!(points.len() > 20 && points.iter().all(|p| (p.length() - 1.0).abs() < 1e-12));
+        assert!(points.len() > 20 && points.iter().all(|point| (point.length() - 1.0).abs() < 1e-12));
     }
 
     #[test]
@@ -137,7 +139,7 @@ mod tests {
         let fit = vec![dvec2(0.0, 0.0), dvec2(30.0, 10.0), dvec2(60.0, 20.0)];
         let mut points = Vec::new();
         Spline::through(fit.clone(), [Some(DVec2::X); 2], 1.0).unwrap().flatten(1e-4, &mut points);
-        assert!(fit.iter().all(|p| points.iter().any(|q| q.distance(*p) < 1e-9)));
+        assert!(fit.iter().all(|point| points.iter().any(|q| q.distance(*point) < 1e-9)));
         assert!((points[1] - points[0]).to_angle().abs() < 0.01);
     }
 }

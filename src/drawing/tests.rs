@@ -1,4 +1,5 @@
-//! The reader against files saved by real CAD programs. They are not part of the project; `.ci/run` runs these.
+//! Tests the reader against files that real CAD programs have saved. The files are not part of the project, so only
+//! `.ci/run` runs these tests.
 
 use std::path::Path;
 
@@ -24,21 +25,21 @@ fn contents(drawing: &Drawing) -> Vec<String> {
             line.length()
         )
     });
-    let symbols = drawing.symbols.iter().map(|symbol| {
+    let inserts = drawing.inserts.iter().map(|insert| {
         format!(
             "{} {:?} {} {} {:?}",
-            symbol.block,
-            symbol.origin,
-            place(symbol.placement.translation),
-            place(symbol.placement.matrix2.x_axis),
-            symbol.attributes
+            insert.block,
+            insert.origin,
+            place(insert.placement.translation),
+            place(insert.placement.matrix2.x_axis),
+            insert.attributes
         )
     });
     let labels = drawing.labels.iter().map(|label| {
         format!("{} {:?} {} {} {:.3}", label.text, label.origin, place(label.centre), place(label.along), label.height)
     });
     let leaders = drawing.leaders.iter().map(|leader| format!("leader {} {}", place(leader.tip), place(leader.tail)));
-    let mut lines: Vec<String> = strokes.chain(symbols).chain(labels).chain(leaders).collect();
+    let mut lines: Vec<String> = strokes.chain(inserts).chain(labels).chain(leaders).collect();
     // Saving as DXF 2000 moved annotative text to layers such as `0 @ 1`. Patterns see through that.
     lines.iter_mut().for_each(|line| *line = line.replace(" @ 1\"", "\""));
     lines.sort();
@@ -57,15 +58,15 @@ fn each_dwg_gives_what_its_dxf_twin_gives() {
         ("sample_AC1032.dwg", "sample_AC1032_binary.dxf"),
     ];
     for (dwg, dxf) in twins {
-        let [ours, theirs] = [dwg, dxf].map(|name| contents(&read(&sample(name), None).unwrap()));
+        let [from_dwg, from_dxf] = [dwg, dxf].map(|name| contents(&read(&sample(name), None).unwrap()));
         let only = |lines: &[String], other: &[String]| {
             lines.iter().filter(|line| !other.contains(line)).cloned().collect::<Vec<_>>()
         };
         assert!(
-            !ours.is_empty() && ours == theirs,
+            !from_dwg.is_empty() && from_dwg == from_dxf,
             "{dwg}: {:#?}\n{dxf}: {:#?}",
-            only(&ours, &theirs),
-            only(&theirs, &ours)
+            only(&from_dwg, &from_dxf),
+            only(&from_dxf, &from_dwg)
         );
     }
 }
@@ -75,7 +76,7 @@ fn each_dwg_gives_what_its_dxf_twin_gives() {
 fn a_flipped_dynamic_block_has_its_own_name_and_faces_the_other_way() {
     let drawing = read(&sample("BLOCKFLIPPARAMETER.dwg"), None).unwrap();
     let facing: Vec<(&str, f64)> =
-        drawing.symbols.iter().map(|symbol| (symbol.block.as_str(), symbol.placement.matrix2.x_axis.x)).collect();
+        drawing.inserts.iter().map(|insert| (insert.block.as_str(), insert.placement.matrix2.x_axis.x)).collect();
     assert_eq!(facing, [("BLOCK_FLIP_PARAMETER", 1.0), ("BLOCK_FLIP_PARAMETER", -1.0)]);
 }
 

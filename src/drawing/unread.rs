@@ -4,7 +4,7 @@ use acadrust::entities::{EntityType, ExtendedEntityData};
 use glam::{DAffine3, DVec2, Vec3Swizzles};
 
 use super::curve::is_sane;
-use super::outline::space;
+use super::outline::to_dvec3;
 use crate::common::finding::Origin;
 
 #[derive(Debug, Clone)]
@@ -15,21 +15,22 @@ pub struct Unread {
     /// A place on it, if the file gives one.
     pub at: Option<DVec2>,
     pub owner: Option<usize>,
-    /// It can look like anything, a signal included.
+    /// Whether the entity can look like anything, a signal included.
     pub is_opaque: bool,
 }
 
-/// `None` for an entity that is read, or that never stands for track or a symbol, such as a dimension or a table.
+/// Describes an entity that gave no strokes. Gives `None` for one that is read in another way, or that never stands for
+/// track or a symbol, such as a dimension or a table.
 pub fn describe(entity: &EntityType, to_world: DAffine3, origin: &Origin, owner: Option<usize>) -> Option<Unread> {
     let usual = || entity.as_entity().entity_type().to_owned();
     let middle = || {
         let bounds = entity.as_entity().bounding_box();
-        Some(space(bounds.min).midpoint(space(bounds.max)))
+        Some(to_dvec3(bounds.min).midpoint(to_dvec3(bounds.max)))
     };
     let (kind, at, is_opaque) = match entity {
-        EntityType::MLine(line) => (usual(), line.vertices.first().map(|vertex| space(vertex.position)), false),
-        EntityType::Ray(ray) => (usual(), Some(space(ray.base_point)), false),
-        EntityType::XLine(line) => (usual(), Some(space(line.base_point)), false),
+        EntityType::MLine(line) => (usual(), line.vertices.first().map(|vertex| to_dvec3(vertex.position)), false),
+        EntityType::Ray(ray) => (usual(), Some(to_dvec3(ray.base_point)), false),
+        EntityType::XLine(line) => (usual(), Some(to_dvec3(line.base_point)), false),
         EntityType::Spline(_)
         | EntityType::Helix(_)
         | EntityType::Face3D(_)
@@ -40,7 +41,7 @@ pub fn describe(entity: &EntityType, to_world: DAffine3, origin: &Origin, owner:
             (usual(), None, false)
         }
         EntityType::RasterImage(_) | EntityType::Ole2Frame(_) => (usual(), None, false),
-        EntityType::Shape(shape) => (usual(), Some(space(shape.insertion_point)), true),
+        EntityType::Shape(shape) => (usual(), Some(to_dvec3(shape.insertion_point)), true),
         EntityType::Underlay(_) => (usual(), None, true),
         EntityType::Extended(extended) => match &extended.data {
             ExtendedEntityData::Camera { .. }

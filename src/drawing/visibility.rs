@@ -10,8 +10,8 @@ use acadrust::types::{Handle, Matrix4, Vector2};
 use glam::{DAffine3, DMat4, DVec2, Vec3Swizzles, dvec2};
 
 use super::clip::{self, Clip};
-use super::outline::space;
-use super::{Curve, Drawing, Form, Stroke, Symbol};
+use super::outline::to_dvec3;
+use super::{BlockInsert, Curve, Drawing, Form, Stroke};
 use crate::common::finding::Origin;
 use crate::common::geometry::{Bounds, Polyline};
 use crate::common::spatial::BoxIndex;
@@ -55,9 +55,12 @@ pub struct HiddenLine {
 #[derive(Clone, Copy, Default)]
 struct Tally {
     shown: f64,
-    /// Clipped or wiped out.
+    /// How much is clipped or wiped out.
     masked: f64,
+    /// Why some strokes are hidden.
     cause: Option<Concealment>,
+    /// Why the insertion point is not shown.
+    insert_cause: Option<Concealment>,
 }
 
 /// A wipeout, with how much had been drawn before it.
@@ -66,15 +69,15 @@ struct WipedArea {
     owner: Option<usize>,
     strokes: usize,
     labels: usize,
-    symbols: usize,
+    inserts: usize,
 }
 
 /// Collects what is drawn, in the order in which CAD draws it.
 #[derive(Default)]
 pub struct Canvas {
     pub drawing: Drawing,
-    /// For each symbol, its strokes, and why its insertion point is not shown.
-    tallies: Vec<(Tally, Option<Concealment>)>,
+    /// The tally of each insert.
+    tallies: Vec<Tally>,
     wipeouts: Vec<WipedArea>,
 }
 
@@ -83,10 +86,11 @@ impl Canvas {
         Self { drawing, ..Self::default() }
     }
 
-    /// `cause` hides the insert itself, which decides only if it draws no strokes.
-    pub fn add_symbol(&mut self, symbol: Symbol, cause: Option<Concealment>) -> usize {
-        self.drawing.symbols.push(symbol);
-        self.tallies.push((Tally::default(), cause));
+    /// Adds an insert and returns its index. `cause` hides the insertion point, which decides only if the insert draws
+    /// no strokes.
+    pub fn add_insert(&mut self, insert: BlockInsert, cause: Option<Concealment>) -> usize {
+        self.drawing.inserts.push(insert);
+        self.tallies.push(Tally { insert_cause: cause, ..Tally::default() });
         self.tallies.len() - 1
     }
 
@@ -108,19 +112,19 @@ impl Canvas {
     }
 
     pub fn add_wipeout(&mut self, wipeout: &Wipeout, to_world: DAffine3, owner: Option<usize>) {
-        let Drawing { strokes, labels, symbols, .. } = &self.drawing;
+        let Drawing { strokes, labels, inserts, .. } = &self.drawing;
         let ring = wipeout_ring(wipeout, to_world).filter(|ring| ring.area() > 0.0 && ring.area().is_finite());
         self.wipeouts.extend(ring.map(|ring| WipedArea {
             ring,
             owner,
             strokes: strokes.len(),
             labels: labels.len(),
-            symbols: symbols.len(),
+            inserts: inserts.len(),
         }));
     }
 
     fn count(&mut self, owner: Option<usize>, change: impl Fn(&mut Tally)) {
-        self.drawing.enclosing_inserts(owner).for_each(|insert| change(&mut self.tallies[insert].0));
+        self.drawing.enclosing_inserts(owner).for_each(|insert| change(&mut self.tallies[insert]));
     }
 
     /// The parts of a stroke that `clips` show. An area is shown whole or not at all.
@@ -164,6 +168,7 @@ impl Canvas {
         later.any(fills) || (wipeout.owner.is_some() && next.any(outlines))
     }
 
+    /// Takes out what the wipeouts cover. Each covers only what was drawn before it.
     fn wipe(&mut self) {
         let wipeouts = std::mem::take(&mut self.wipeouts);
         let texts =
@@ -189,10 +194,11 @@ impl Canvas {
         self.drawing.labels.retain(|label| {
             places.next().is_some_and(|place| over(label.centre).all(|wipeout| place >= wipeout.labels))
         });
-        for (place, symbol) in self.drawing.symbols.iter().enumerate() {
-            let is_covered = over(symbol.placement.translation)
-                .any(|wipeout| place < wipeout.symbols && wipeout.owner != Some(place));
-            self.tallies[place].1 = self.tallies[place].1.or(is_covered.then_some(Concealment::Wiped));
+        for (place, insert) in self.drawing.inserts.iter().enumerate() {
+            let is_covered = over(insert.placement.translation)
+                .any(|wipeout| place < wipeout.inserts && wipeout.owner != Some(place));
+            let tally = &mut self.tallies[place];
+            tally.insert_cause = tally.insert_cause.or(is_covered.then_some(Concealment::Wiped));
         }
     }
 
@@ -204,15 +210,15 @@ impl Canvas {
         let (mut drawing, tallies) = (self.drawing, self.tallies);
         // For each insert, its new place or that of the nearest one around it that is shown.
         let mut places: Vec<Option<usize>> = Vec::with_capacity(tallies.len());
-        for (mut symbol, (tally, of_insert)) in std::mem::take(&mut drawing.symbols).into_iter().zip(tallies) {
-            symbol.owner = symbol.owner.and_then(|owner| places[owner]);
-            symbol.mostly_hidden = tally.cause.filter(|_| tally.masked > tally.shown);
-            if let Some(cause) = tally.cause.or(of_insert).filter(|_| tally.shown < CUT_PRECISION) {
-                places.push(symbol.owner);
-                drawing.hidden_symbols.extend((cause != Concealment::Invisible).then_some((symbol, cause)));
+        for (mut insert, tally) in std::mem::take(&mut drawing.inserts).into_iter().zip(tallies) {
+            insert.owner = insert.owner.and_then(|owner| places[owner]);
+            insert.mostly_hidden = tally.cause.filter(|_| tally.masked > tally.shown);
+            if let Some(cause) = tally.cause.or(tally.insert_cause).filter(|_| tally.shown < CUT_PRECISION) {
+                places.push(insert.owner);
+                drawing.hidden_inserts.extend((cause != Concealment::Invisible).then_some((insert, cause)));
             } else {
-                places.push(Some(drawing.symbols.len()));
-                drawing.symbols.push(symbol);
+                places.push(Some(drawing.inserts.len()));
+                drawing.inserts.push(insert);
             }
         }
         let owners = drawing.strokes.iter_mut().map(|stroke| &mut stroke.owner);
@@ -224,7 +230,7 @@ impl Canvas {
     }
 }
 
-/// Two corners stand for a rectangle.
+/// The closed line through `corners`, each moved by `place`. Two corners stand for a rectangle.
 fn ring(corners: &[Vector2], place: impl Fn(DVec2) -> DVec2) -> Option<Polyline> {
     let corners: Vec<DVec2> = match corners {
         [a, b] => vec![dvec2(a.x, a.y), dvec2(b.x, a.y), dvec2(b.x, b.y), dvec2(a.x, b.y)],
@@ -235,27 +241,29 @@ fn ring(corners: &[Vector2], place: impl Fn(DVec2) -> DVec2) -> Option<Polyline>
     places.iter().all(|&place| super::curve::is_sane(place)).then(|| Polyline::new(places))
 }
 
-/// Its corners are given in the pixels of an image, counted from the middle of the top left one.
+/// The outline of a wipeout. Its corners are given in the pixels of an image, counted from the middle of the top left
+/// one.
 fn wipeout_ring(wipeout: &Wipeout, to_world: DAffine3) -> Option<Polyline> {
     let whole = [Vector2::new(-0.5, -0.5), Vector2::new(wipeout.size.x - 0.5, wipeout.size.y - 0.5)];
     let is_shaped = wipeout.clip_boundary_vertices.len() > 1 && wipeout.clip_mode != WipeoutClipMode::Inside;
     ring(if is_shaped { &wipeout.clip_boundary_vertices } else { &whole }, |pixel| {
-        let offset =
-            space(wipeout.u_vector) * (pixel.x + 0.5) + space(wipeout.v_vector) * (wipeout.size.y - 0.5 - pixel.y);
-        to_world.transform_point3(space(wipeout.insertion_point) + offset).xy()
+        let offset = to_dvec3(wipeout.u_vector) * (pixel.x + 0.5)
+            + to_dvec3(wipeout.v_vector) * (wipeout.size.y - 0.5 - pixel.y);
+        to_world.transform_point3(to_dvec3(wipeout.insertion_point) + offset).xy()
     })
 }
 
-fn entry<'a>(document: &'a CadDocument, dictionary: Handle, key: &str) -> Option<(Handle, &'a ObjectType)> {
+fn dictionary_entry<'a>(document: &'a CadDocument, dictionary: Handle, key: &str) -> Option<(Handle, &'a ObjectType)> {
     let ObjectType::Dictionary(dictionary) = document.objects.get(&dictionary)? else { return None };
-    let handle = dictionary.entries.iter().find(|entry| entry.0.eq_ignore_ascii_case(key))?.1;
+    let handle =
+        dictionary.entries.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|&(_, handle)| handle)?;
     Some((handle, document.objects.get(&handle)?))
 }
 
 /// The boundary that XCLIP has given an insert. An inverted one is stored as a ring with a slit, and so needs no more.
 pub fn clipping_boundary(document: &CadDocument, insert: &Insert, block_to_world: DAffine3) -> Option<Polyline> {
-    let filters = entry(document, insert.common.xdictionary_handle?, "ACAD_FILTER")?.0;
-    let ObjectType::SpatialFilter(filter) = entry(document, filters, "SPATIAL")?.1 else { return None };
+    let (filters, _) = dictionary_entry(document, insert.common.xdictionary_handle?, "ACAD_FILTER")?;
+    let (_, ObjectType::SpatialFilter(filter)) = dictionary_entry(document, filters, "SPATIAL")? else { return None };
     let matrix = |matrix: &Matrix4| DMat4::from_cols_array_2d(&matrix.m).transpose();
     let to_block = matrix(&filter.inverse_block_transform) * matrix(&filter.clip_bound_transform).inverse();
     let place = |corner: DVec2| block_to_world.transform_point3(to_block.transform_point3(corner.extend(0.0))).xy();

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::attach::{Attacher, Placed};
-use super::item::{Item, Range};
 use super::junctions::JunctionBuilder;
 use super::network::Leg;
 use super::node_shapes::NodeShape;
+use super::symbol::{NumberRange, Symbol};
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::common::ids::{Id, keywords};
@@ -16,6 +16,7 @@ use crate::layout::{
 use crate::project::mapping::{Element, Tag};
 
 keywords! {
+    /// The values of a boundary's `KIND`.
     pub enum BoundaryKind {
         Line = "line",
         OpenLine = "open-line",
@@ -23,32 +24,35 @@ keywords! {
     }
 }
 
-/// A layout with no sections or lengths yet, and the symbols that will give it those.
-/// Its first nodes are those of the network, in the same order.
+/// A layout that has no sections or lengths yet, and the symbols that will give it both. Its first nodes are those of
+/// the network, in the same order.
 pub struct Assembled<'i> {
     pub layout: Layout,
-    /// Section and stretch symbols, each with the step along its +X axis.
-    pub spans: Vec<(&'i Item, Step)>,
-    pub pairs: Vec<(PointsId, &'i Item)>,
+    /// The symbols for sections and stretches, each with the step along its +X axis.
+    pub spans: Vec<(&'i Symbol, Step)>,
+    /// The point machines whose symbols name others as their `PAIR`.
+    pub pairs: Vec<(PointsId, &'i Symbol)>,
     /// The symbol of each node that has one.
-    pub symbols: BTreeMap<NodeId, &'i Item>,
+    pub node_symbols: BTreeMap<NodeId, &'i Symbol>,
 }
 
-pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<Finding>) -> Assembled<'i> {
+/// Makes a node of each node of the network, and then cuts each track into edges at the symbols on it.
+pub fn assemble<'i>(attacher: &Attacher, symbols: &'i [Symbol], findings: &mut Vec<Finding>) -> Assembled<'i> {
     let (network, proportions) = (attacher.network, attacher.proportions);
-    let (at_nodes, on_tracks): (Vec<&Item>, Vec<&Item>) = items.iter().partition(|item| item.element.marks_node());
+    let (at_nodes, on_tracks): (Vec<&Symbol>, Vec<&Symbol>) =
+        symbols.iter().partition(|symbol| symbol.element.marks_node());
     let mut shapes: Vec<NodeShape> =
         (0..network.nodes.len()).map(|node| NodeShape::of(network, node, proportions)).collect();
-    let mut marks: BTreeMap<usize, Vec<&Item>> = BTreeMap::new();
-    for item in at_nodes {
-        let fits = |node: usize| match (item.element, &shapes[node]) {
+    let mut marks: BTreeMap<usize, Vec<&Symbol>> = BTreeMap::new();
+    for symbol in at_nodes {
+        let fits = |node: usize| match (symbol.element, &shapes[node]) {
             (Element::Points, shape) => matches!(shape, NodeShape::Fan(_) | NodeShape::Unclear),
             (Element::Crossing, shape) => network.nodes[node].legs.len() == 4 && !matches!(shape, NodeShape::Fan(_)),
             (_, shape) => matches!(shape, NodeShape::End),
         };
-        if let Some(node) = attacher.node(item, fits, findings) {
-            marks.entry(node).or_default().push(item);
-            if item.element == Element::Crossing {
+        if let Some(node) = attacher.node(symbol, fits, findings) {
+            marks.entry(node).or_default().push(symbol);
+            if symbol.element == Element::Crossing {
                 shapes[node] = NodeShape::of_declared_crossing(network, node, proportions);
             }
         }
@@ -58,7 +62,7 @@ pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<F
         layout: Layout { spacing: proportions.spacing, ..Layout::default() },
         spans: Vec::new(),
         pairs: Vec::new(),
-        symbols: BTreeMap::new(),
+        node_symbols: BTreeMap::new(),
     };
     let mut ports = vec![[Port { node: NodeId::new(0), index: 0 }; 2]; network.tracks.len()];
     for (index, shape) in shapes.iter().enumerate() {
@@ -68,7 +72,7 @@ pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<F
         }
     }
     let mut placed: Vec<Vec<Placed>> = vec![Vec::new(); network.tracks.len()];
-    for place in on_tracks.into_iter().filter_map(|item| attacher.place(item, &shapes, findings)) {
+    for place in on_tracks.into_iter().filter_map(|symbol| attacher.place(symbol, &shapes, findings)) {
         placed[place.track].push(place);
     }
     for (track, placed) in placed.into_iter().enumerate() {
@@ -78,45 +82,49 @@ pub fn assemble<'i>(attacher: &Attacher, items: &'i [Item], findings: &mut Vec<F
 }
 
 impl<'i> Assembled<'i> {
-    /// Returns the node's legs in the order of its ports.
+    /// Adds the end or junction for one node of the network. Returns its legs in the order of its ports.
     fn add_node(
         &mut self,
         attacher: &Attacher,
         index: usize,
         shape: &NodeShape,
-        mut items: Vec<&'i Item>,
+        mut symbols: Vec<&'i Symbol>,
         findings: &mut Vec<Finding>,
     ) -> Vec<Leg> {
-        let knot = &attacher.network.nodes[index];
-        items.sort_by(|a, b| a.at.distance(knot.at).total_cmp(&b.at.distance(knot.at)));
-        let room = if let NodeShape::Fan(fan) = shape { fan.legs.len() - 1 } else { 1 };
-        for surplus in
-            items.split_off(room.min(items.len())).into_iter().filter(|_| !matches!(shape, NodeShape::Unclear))
+        let network_node = &attacher.network.nodes[index];
+        symbols.sort_by(|a, b| a.at.distance(network_node.at).total_cmp(&b.at.distance(network_node.at)));
+        let most_symbols = if let NodeShape::Fan(fan) = shape { fan.legs.len() - 1 } else { 1 };
+        for surplus in symbols
+            .split_off(most_symbols.min(symbols.len()))
+            .into_iter()
+            .filter(|_| !matches!(shape, NodeShape::Unclear))
         {
-            let message = format!("{} and {} mark the same place", items[0].title(), surplus.title());
+            let message = format!("{} and {} mark the same place", symbols[0].title(), surplus.title());
             findings.push(
-                surplus.error("symbols-clash", message, "erase one, or move it to its own place").of(&items[0].origin),
+                surplus
+                    .error("symbols-clash", message, "erase one, or move it to its own place")
+                    .of(&symbols[0].origin),
             );
         }
-        let item = items.first().copied();
-        let node = self.layout.nodes.add(Node::new(NodeKind::Mark, knot.at));
+        let symbol = symbols.first().copied();
+        let node = self.layout.nodes.add(Node::new(NodeKind::Mark, network_node.at));
         let (network, proportions) = (attacher.network, attacher.proportions);
         let mut builder =
             JunctionBuilder { network, proportions, layout: &mut self.layout, pairs: &mut self.pairs, findings, node };
         let junction = |(junction, legs)| (NodeKind::Junction(junction), legs);
         let (kind, legs) = match shape {
-            NodeShape::End => (NodeKind::End(end_kind(item, findings)), knot.legs.clone()),
-            NodeShape::Ring => (NodeKind::Mark, knot.legs.clone()),
-            NodeShape::Fan(fan) => junction(builder.fan(fan, &items)),
-            NodeShape::Cross(roads) => junction(builder.cross(*roads, item)),
-            NodeShape::Unclear => junction((Junction::unclear(knot.legs.len()), knot.legs.clone())),
+            NodeShape::End => (NodeKind::End(end_kind(symbol, findings)), network_node.legs.clone()),
+            NodeShape::Ring => (NodeKind::Mark, network_node.legs.clone()),
+            NodeShape::Fan(fan) => junction(builder.fan(fan, &symbols)),
+            NodeShape::Cross(roads) => junction(builder.cross(*roads, symbol)),
+            NodeShape::Unclear => junction((Junction::unclear(network_node.legs.len()), network_node.legs.clone())),
         };
-        self.symbols.extend(item.map(|item| (node, item)));
+        self.node_symbols.extend(symbol.map(|symbol| (node, symbol)));
         let node = &mut self.layout.nodes[node];
         node.kind = kind;
         node.ports = vec![Step::new(0); legs.len()];
-        if let Some(item) = item {
-            item.describe(node, findings);
+        if let Some(symbol) = symbol {
+            symbol.describe(node, findings);
         }
         legs
     }
@@ -131,35 +139,35 @@ impl<'i> Assembled<'i> {
         findings: &mut Vec<Finding>,
     ) {
         let shape = &attacher.network.tracks[track].shape;
-        let joints = settle(&mut placed, shape.length(), attacher, findings);
+        let joints = order_along_track(&mut placed, shape.length(), attacher, findings);
         let (mut from, mut start) = (ends[0], 0.0);
         for place in placed {
-            if matches!(place.item.element, Element::Section | Element::Stretch) {
+            if matches!(place.symbol.element, Element::Section | Element::Stretch) {
                 if joints
                     .iter()
-                    .any(|joint| (joint - place.along).abs() <= attacher.proportions.precision(place.item.element))
+                    .any(|joint| (joint - place.along).abs() <= attacher.proportions.precision(place.symbol.element))
                 {
                     let message =
-                        format!("{} is on a joint, and could mean the track on either side", place.item.title());
-                    findings.push(place.item.error(
+                        format!("{} is on a joint, and could mean the track on either side", place.symbol.title());
+                    findings.push(place.symbol.error(
                         "symbol-at-node",
                         message,
                         "move it along the track that it belongs to",
                     ));
                 }
                 self.spans
-                    .push((place.item, Step { edge: EdgeId::new(self.layout.edges.len()), forward: place.forward }));
+                    .push((place.symbol, Step { edge: EdgeId::new(self.layout.edges.len()), forward: place.forward }));
             }
             let Some(kind) = inline_kind(place, findings) else { continue };
             let is_mark = matches!(kind, NodeKind::Mark);
             let mut node = Node::new(kind, shape.point(place.along));
             node.ports = vec![Step::new(0); 2];
-            place.item.describe(&mut node, findings);
+            place.symbol.describe(&mut node, findings);
             if is_mark {
                 node.name = Default::default();
             }
             let node = self.layout.nodes.add(node);
-            self.symbols.insert(node, place.item);
+            self.node_symbols.insert(node, place.symbol);
             let entry = usize::from(!place.forward);
             self.add_edge([from, Port { node, index: entry }], shape.slice(start, place.along));
             (from, start) = (Port { node, index: 1 - entry }, place.along);
@@ -175,21 +183,26 @@ impl<'i> Assembled<'i> {
     }
 }
 
-/// Puts the symbols of one track in running order, with those at a joint exactly at it.
-/// Returns the places of the joints.
-fn settle(placed: &mut Vec<Placed>, length: f64, attacher: &Attacher, findings: &mut Vec<Finding>) -> Vec<f64> {
+/// Puts the symbols of one track in running order, and moves those that are near a joint or an end exactly onto it.
+/// Returns the distances of the joints along the track.
+fn order_along_track(
+    placed: &mut Vec<Placed>,
+    length: f64,
+    attacher: &Attacher,
+    findings: &mut Vec<Finding>,
+) -> Vec<f64> {
     let (snap, hand) = (attacher.proportions.snap, attacher.proportions.hand());
     placed.sort_by(|a, b| a.along.total_cmp(&b.along));
     // A joint at the end of the track, or on top of another, divides nothing.
     let mut joints: Vec<f64> = Vec::new();
     placed.retain(|place| {
         let divides = place.along > joints.last().unwrap_or(&0.0) + snap && place.along < length - snap;
-        joints.extend((place.item.element == Element::Joint && divides).then_some(place.along));
-        place.item.element != Element::Joint || divides
+        joints.extend((place.symbol.element == Element::Joint && divides).then_some(place.along));
+        place.symbol.element != Element::Joint || divides
     });
     for place in placed.iter_mut() {
-        let precision = attacher.proportions.precision(place.item.element);
-        let reach = if place.item.element == Element::Signal { hand } else { precision };
+        let precision = attacher.proportions.precision(place.symbol.element);
+        let reach = if place.symbol.element == Element::Signal { hand } else { precision };
         let next = joints.partition_point(|&joint| joint < place.along);
         let around = joints[next.saturating_sub(1)..]
             .iter()
@@ -200,74 +213,78 @@ fn settle(placed: &mut Vec<Placed>, length: f64, attacher: &Attacher, findings: 
             .map(|(spot, reach)| (spot, (spot - place.along).abs(), reach))
             .filter(|(_, apart, reach)| apart <= reach);
         // A signal at the toe of points belongs to the joint just before them, so the wider reach comes first.
-        place.along =
-            near.min_by(|a, b| b.2.total_cmp(&a.2).then(a.1.total_cmp(&b.1))).map_or(place.along, |(spot, ..)| spot);
+        place.along = near
+            .min_by(|(_, a, a_reach), (_, b, b_reach)| b_reach.total_cmp(a_reach).then(a.total_cmp(b)))
+            .map_or(place.along, |(spot, ..)| spot);
     }
     // A train meets a signal before whatever else stands at the same place.
-    let rank = |place: &Placed| match (place.item.element, place.forward) {
+    let rank = |place: &Placed| match (place.symbol.element, place.forward) {
         (Element::Signal, true) => 0,
         (Element::Signal, false) => 3,
         (Element::Joint, _) => 2,
         _ => 1,
     };
     placed.sort_by(|a, b| {
-        a.along.total_cmp(&b.along).then(rank(a).cmp(&rank(b))).then_with(|| precedence(a).cmp(&precedence(b)))
+        a.along.total_cmp(&b.along).then(rank(a).cmp(&rank(b))).then_with(|| order_on_mast(a).cmp(&order_on_mast(b)))
     });
-    let mains: Vec<&Placed> =
-        placed.iter().filter(|place| place.item.element == Element::Signal && kind_of(place.item).is_main()).collect();
+    let mains: Vec<&Placed> = placed
+        .iter()
+        .filter(|place| place.symbol.element == Element::Signal && kind_of(place.symbol).is_main())
+        .collect();
     for forward in [true, false] {
         let same_way: Vec<_> = mains.iter().filter(|place| place.forward == forward).collect();
         for pair in same_way.windows(2).filter(|pair| pair[1].along - pair[0].along <= snap) {
             let message = format!(
                 "{} and {} stand at the same place and face the same way",
-                pair[0].item.title(),
-                pair[1].item.title()
+                pair[0].symbol.title(),
+                pair[1].symbol.title()
             );
             findings.push(
                 pair[0]
-                    .item
+                    .symbol
                     .error("symbols-clash", message, "erase one, or move it to its own place")
-                    .of(&pair[1].item.origin),
+                    .of(&pair[1].symbol.origin),
             );
         }
     }
     joints
 }
 
-fn kind_of(signal: &Item) -> SignalKind {
+fn kind_of(signal: &Symbol) -> SignalKind {
     signal.keyword(Tag::Kind, &mut Vec::new()).unwrap_or(SignalKind::Main)
 }
 
 /// Of the signals on one mast a train meets the main signal first, whichever way the track is stored.
-fn precedence(place: &Placed) -> i32 {
-    let order = if place.item.element == Element::Signal { kind_of(place.item) as i32 } else { 0 };
+fn order_on_mast(place: &Placed) -> i32 {
+    let order = if place.symbol.element == Element::Signal { kind_of(place.symbol) as i32 } else { 0 };
     if place.forward { order } else { -order }
 }
 
-fn end_kind(item: Option<&Item>, findings: &mut Vec<Finding>) -> EndKind {
-    match item {
+fn end_kind(symbol: Option<&Symbol>, findings: &mut Vec<Finding>) -> EndKind {
+    match symbol {
         None => EndKind::Unmarked,
-        Some(item) if item.element == Element::Buffer => EndKind::Buffer,
-        Some(item) if item.keyword(Tag::Kind, findings) == Some(BoundaryKind::Siding) => EndKind::Siding,
+        Some(symbol) if symbol.element == Element::Buffer => EndKind::Buffer,
+        Some(symbol) if symbol.keyword(Tag::Kind, findings) == Some(BoundaryKind::Siding) => EndKind::Siding,
         Some(_) => EndKind::OpenLine,
     }
 }
 
+/// The node that a symbol on plain track becomes, if it becomes one.
 fn inline_kind(place: Placed, findings: &mut Vec<Finding>) -> Option<NodeKind> {
-    let item = place.item;
-    Some(match item.element {
+    let symbol = place.symbol;
+    Some(match symbol.element {
         Element::Signal => NodeKind::Signal(Signal {
-            kind: item.keyword(Tag::Kind, findings).unwrap_or(SignalKind::Main),
-            also_shunt: item.answer(Tag::Shunt, findings).unwrap_or(false),
-            overlap: item.number(Tag::Overlap, Range::NotNegative, findings),
-            aspects: item.number(Tag::Aspects, Range::Positive, findings).map(|count| count as u8),
+            kind: symbol.keyword(Tag::Kind, findings).unwrap_or(SignalKind::Main),
+            also_shunt: symbol.answer(Tag::Shunt, findings).unwrap_or(false),
+            overlap: symbol.number(Tag::Overlap, NumberRange::NotNegative, findings),
+            aspects: symbol.number(Tag::Aspects, NumberRange::Positive, findings).map(|count| count as u8),
             side: place.side,
         }),
-        Element::Joint => NodeKind::Joint { foul: item.answer(Tag::Foul, findings).unwrap_or(false) },
+        Element::Joint => NodeKind::Joint { foul: symbol.answer(Tag::Foul, findings).unwrap_or(false) },
         Element::Derailer => NodeKind::Derailer,
         Element::DangerPoint => NodeKind::DangerPoint,
         Element::LevelCrossing => NodeKind::LevelCrossing,
         Element::Platform => NodeKind::Platform,
-        _ => return item.text(Tag::Km).map(|_| NodeKind::Mark),
+        _ => return symbol.text(Tag::Km).map(|_| NodeKind::Mark),
     })
 }

@@ -3,111 +3,115 @@
 
 use glam::DVec2;
 
-use super::item::Item;
+use super::symbol::Symbol;
 use crate::common::ids::Keyword;
-use crate::drawing::{Drawing, Symbol};
+use crate::drawing::{BlockInsert, Drawing};
 use crate::project::Project;
 use crate::project::mapping::{BlockRule, Element, Mapping, Tag};
 use crate::project::pattern::unbound;
 
-/// What the strokes and text of an insert belong to.
+/// Says what the strokes and text of an insert belong to.
 #[derive(Clone, Copy, PartialEq)]
 pub enum BlockRole {
-    /// Nothing: they count as if they were drawn loose.
+    /// The insert is no symbol, so its content counts as if it were drawn loose.
     Holder,
-    /// A symbol, which is this one of the items.
-    Item(usize),
+    /// The insert is, or is part of, the symbol with this index in [`Blocks::symbols`].
+    Symbol(usize),
     Ignored,
 }
 
+/// What the inserts of a drawing stand for.
 pub struct Blocks {
-    /// One for each insert of the drawing.
+    /// The role of each insert of the drawing.
     pub roles: Vec<BlockRole>,
-    pub items: Vec<Item>,
+    pub symbols: Vec<Symbol>,
 }
 
 impl Blocks {
     pub fn new(drawing: &Drawing, project: &Project) -> Self {
-        let mut blocks = Self { roles: Vec::new(), items: Vec::new() };
-        for symbol in &drawing.symbols {
-            let around = blocks.role(symbol.owner);
-            let (rule, element) = mapped(symbol, project);
-            let item = item(symbol, element.unwrap_or(Element::KmPost), rule, &project.mapping);
-            let is_shown = super::selection::shows(project, item.at)
-                && !project.drawing.ignores(&symbol.origin)
-                && symbol.mostly_hidden.is_none();
+        let mut blocks = Self { roles: Vec::new(), symbols: Vec::new() };
+        for insert in &drawing.inserts {
+            let outer_role = blocks.role(insert.owner);
+            let (rule, element) = rule_and_element(insert, project);
+            let symbol = from_insert(insert, element.unwrap_or(Element::KmPost), rule, &project.mapping);
+            let is_shown = super::selection::shows(project, symbol.at)
+                && !project.drawing.ignores(&insert.origin)
+                && insert.mostly_hidden.is_none();
             let role = match element {
-                _ if around == BlockRole::Ignored || project.drawing.ignores_block(&symbol.block) => BlockRole::Ignored,
+                _ if outer_role == BlockRole::Ignored || project.drawing.ignores_block(&insert.block) => {
+                    BlockRole::Ignored
+                }
                 Some(element) if element == Element::Nothing || !is_shown => BlockRole::Ignored,
-                Some(_) => BlockRole::Item(blocks.items.len()),
-                None => around,
+                Some(_) => BlockRole::Symbol(blocks.symbols.len()),
+                None => outer_role,
             };
-            if role != BlockRole::Ignored && is_shown && (element.is_some() || item.text(Tag::Km).is_some()) {
+            if role != BlockRole::Ignored && is_shown && (element.is_some() || symbol.text(Tag::Km).is_some()) {
                 let joint = rule
                     .filter(|rule| rule.with_joint)
-                    .map(|_| Item::new(Element::Joint, item.at, item.ahead, &item.origin));
-                blocks.items.extend([item].into_iter().chain(joint));
+                    .map(|_| Symbol::new(Element::Joint, symbol.at, symbol.ahead, &symbol.origin));
+                blocks.symbols.extend([symbol].into_iter().chain(joint));
             }
             blocks.roles.push(role);
         }
         blocks
     }
 
+    /// The role of a stroke or text whose innermost insert is `owner`.
     pub fn role(&self, owner: Option<usize>) -> BlockRole {
         owner.map_or(BlockRole::Holder, |owner| self.roles[owner])
     }
 }
 
 /// The project's rule for an insert, and the element that the insert is by that rule or by its standard name.
-fn mapped<'a>(symbol: &Symbol, project: &'a Project) -> (Option<&'a BlockRule>, Option<Element>) {
+fn rule_and_element<'a>(insert: &BlockInsert, project: &'a Project) -> (Option<&'a BlockRule>, Option<Element>) {
     let fits = |rule: &&BlockRule| {
-        rule.name.matches_cad_name(&symbol.block)
-            && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&symbol.origin.layer))
+        rule.name.matches_cad_name(&insert.block)
+            && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&insert.origin.layer))
     };
     let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
-    (rule, rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&symbol.block))))
+    (rule, rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&insert.block))))
 }
 
-/// What an insert would be if it were shown.
-pub fn meaning(symbol: &Symbol, project: &Project) -> Option<Item> {
-    let (rule, element) = mapped(symbol, project);
-    let is_ignored = project.drawing.ignores_block(&symbol.block);
+/// The symbol that a hidden insert would be if it were shown.
+pub fn as_if_shown(insert: &BlockInsert, project: &Project) -> Option<Symbol> {
+    let (rule, element) = rule_and_element(insert, project);
+    let is_ignored = project.drawing.ignores_block(&insert.block);
     let element = element.filter(|element| !is_ignored && !matches!(element, Element::Nothing | Element::KmPost))?;
-    Some(item(symbol, element, rule, &project.mapping))
+    Some(from_insert(insert, element, rule, &project.mapping))
 }
 
-/// Gives an item that was recognised by its look the attributes of the insert that draws it.
-pub fn with_attributes(mut item: Item, drawing: &Drawing, mapping: &Mapping) -> Item {
-    let inserts = drawing.enclosing_inserts(item.insert).map(|insert| &drawing.symbols[insert]);
+/// Gives a symbol that was recognised by its look the attributes of the insert that draws it.
+pub fn with_attributes(mut symbol: Symbol, drawing: &Drawing, mapping: &Mapping) -> Symbol {
+    let inserts = drawing.enclosing_inserts(symbol.insert).map(|insert| &drawing.inserts[insert]);
     let is_named_by_insert =
-        matches!(item.element, Element::Signal | Element::Derailer | Element::Buffer | Element::Boundary);
-    let reach = item.at.distance(item.head).max(item.root.map_or(0.0, |root| root.distance(item.at))) * 2.0;
-    // An insert far from the item holds more than this one symbol.
-    let mut near = inserts.enumerate().filter(|(depth, symbol)| {
+        matches!(symbol.element, Element::Signal | Element::Derailer | Element::Buffer | Element::Boundary);
+    let reach = symbol.at.distance(symbol.head).max(symbol.root.map_or(0.0, |root| root.distance(symbol.at))) * 2.0;
+    // An insert far from the symbol holds more than this one symbol.
+    let mut near = inserts.enumerate().filter(|(depth, insert)| {
         is_named_by_insert
-            && (*depth == 0 && item.element != Element::Signal
-                || symbol.placement.translation.distance(item.at) <= reach)
+            && (*depth == 0 && symbol.element != Element::Signal
+                || insert.placement.translation.distance(symbol.at) <= reach)
     });
-    let attributes = near.find_map(|(_, symbol)| {
-        Some(self::item(symbol, item.element, None, mapping).attributes).filter(|found| !found.is_empty())
+    let attributes = near.find_map(|(_, insert)| {
+        Some(from_insert(insert, symbol.element, None, mapping).attributes).filter(|found| !found.is_empty())
     });
-    item.attributes.extend(attributes.into_iter().flatten());
-    item
+    symbol.attributes.extend(attributes.into_iter().flatten());
+    symbol
 }
 
-fn item(symbol: &Symbol, element: Element, rule: Option<&BlockRule>, mapping: &Mapping) -> Item {
+fn from_insert(insert: &BlockInsert, element: Element, rule: Option<&BlockRule>, mapping: &Mapping) -> Symbol {
     let ahead = DVec2::from_angle(rule.and_then(|rule| rule.direction).map_or(0.0, |degrees| degrees.0.to_radians()));
-    let at = symbol.placement.transform_point2(rule.and_then(|rule| rule.anchor).map_or(DVec2::ZERO, DVec2::from));
+    let at = insert.placement.transform_point2(rule.and_then(|rule| rule.anchor).map_or(DVec2::ZERO, DVec2::from));
     let fixed = rule.into_iter().flat_map(|rule| &rule.attributes).map(|(tag, value)| (*tag, value.0.clone()));
-    Item {
-        left: symbol.placement.transform_vector2(ahead.perp()).normalize_or(DVec2::Y),
-        attributes: standard_attributes(symbol, mapping).into_iter().chain(fixed).collect(),
-        ..Item::new(element, at, symbol.placement.transform_vector2(ahead).normalize_or(DVec2::X), &symbol.origin)
+    Symbol {
+        left: insert.placement.transform_vector2(ahead.perp()).normalize_or(DVec2::Y),
+        attributes: standard_attributes(insert, mapping).into_iter().chain(fixed).collect(),
+        ..Symbol::new(element, at, insert.placement.transform_vector2(ahead).normalize_or(DVec2::X), &insert.origin)
     }
 }
 
 /// The attributes of an insert that the convention or the project knows, with their standard tags and values.
-pub fn standard_attributes(symbol: &Symbol, mapping: &Mapping) -> Vec<(Tag, String)> {
+pub fn standard_attributes(insert: &BlockInsert, mapping: &Mapping) -> Vec<(Tag, String)> {
     let attribute = |(tag, value): &(String, String)| {
         let tag = mapping
             .tags
@@ -126,5 +130,5 @@ pub fn standard_attributes(symbol: &Symbol, mapping: &Mapping) -> Vec<(Tag, Stri
             .map(|(standard, _)| standard);
         Some((tag, standard.unwrap_or(value).clone()))
     };
-    symbol.attributes.iter().filter_map(attribute).collect()
+    insert.attributes.iter().filter_map(attribute).collect()
 }

@@ -1,22 +1,23 @@
 //! Couples the points that the drawing names in each other's `PAIR` attribute.
 
-use super::item::Item;
+use super::symbol::Symbol;
 use crate::common::finding::Finding;
 use crate::common::ids::Id;
 use crate::finishing::lies::{by_name, couple_linked, suggestion};
 use crate::layout::{Layout, PointsId};
 use crate::project::mapping::Tag;
 
-/// `links` are the pairs of machines that are known to be coupled besides.
+/// Couples the machines in `pairs` with those that their symbols name. `links` are further pairs of machines that are
+/// already known to be coupled.
 pub fn couple(
     layout: &mut Layout,
-    pairs: &[(PointsId, &Item)],
+    pairs: &[(PointsId, &Symbol)],
     mut links: Vec<(usize, usize)>,
     findings: &mut Vec<Finding>,
 ) {
     let names = by_name(layout);
-    for &(id, item) in pairs {
-        let written = item.text(Tag::Pair).unwrap_or_default();
+    for &(id, symbol) in pairs {
+        let written = symbol.text(Tag::Pair).unwrap_or_default();
         let listed = if names.contains_key(written) {
             vec![written]
         } else {
@@ -26,8 +27,8 @@ pub fn couple(
             match names.get(name) {
                 Some(other) => links.push((id.index(), other.index())),
                 None => {
-                    let message = format!("{} is coupled with {name}, but there are no such points", item.title());
-                    findings.push(item.error(
+                    let message = format!("{} is coupled with {name}, but there are no such points", symbol.title());
+                    findings.push(symbol.error(
                         "bad-attribute",
                         message,
                         suggestion(layout, name, "correct or clear PAIR"),

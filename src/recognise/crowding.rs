@@ -10,14 +10,14 @@ use crate::common::spatial::LineIndex;
 use crate::drawing::Stroke;
 use crate::project::Project;
 
-/// The largest stations have a few thousand points, and are drawn with some tens of thousands of lines.
+/// The limit on lines of track. The largest stations are drawn with some tens of thousands.
 const MOST_LINES: usize = 300_000;
-/// The lines and areas among which track and symbols are searched for. Lettering that is drawn as outlines makes
-/// a large real plan reach some tens of thousands.
+/// The limit on the lines and areas among which track and symbols are searched for. Lettering that is drawn as outlines
+/// makes a large real plan reach some tens of thousands.
 const MOST_SEARCHED: usize = 600_000;
-/// Diamonds and slips are far fewer than points.
+/// The limit on places where lines cross. A station has far fewer diamonds and slips than points.
 const MOST_CROSSINGS: usize = 20_000;
-/// Lines that touch no other. A line that is broken at every joint gives some thousands.
+/// The limit on lines that touch no other. Track that is broken at every joint gives some thousands.
 const MOST_STRAYS: usize = 20_000;
 /// The crossings and strays are estimated from about this many lines.
 const SAMPLES: usize = 500;
@@ -27,15 +27,15 @@ const AT_END: f64 = 1e-3;
 const HINT: &str = "put the grid, hatching or map on a layer of its own and freeze that, or leave it out with `ignore_layers` or `window` under [drawing] in the project file";
 
 /// An error if `strokes` cannot be the track of one station.
-pub fn check(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
+pub fn check_track(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
     let lines: Vec<Polyline> = strokes.iter().flat_map(|stroke| shown(stroke.sketch(), project)).collect();
-    let fault = if lines.len() > MOST_LINES {
+    let excess = if lines.len() > MOST_LINES {
         format!("{} lines, and the limit is {MOST_LINES}", lines.len())
     } else {
-        estimate(&lines)?
+        estimate_excess(&lines)?
     };
     let layer = fullest_layer(strokes.iter().copied())?;
-    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {fault}"), HINT))
+    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {excess}"), HINT))
 }
 
 /// An error if `strokes` are too many to be searched for track and symbols.
@@ -55,7 +55,8 @@ fn fullest_layer<'a>(strokes: impl Iterator<Item = &'a Stroke>) -> Option<&'a st
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(layer, _)| layer)
 }
 
-fn estimate(lines: &[Polyline]) -> Option<String> {
+/// Estimates the crossings and strays from a sample of the lines. Describes the limit that is passed, if one is.
+fn estimate_excess(lines: &[Polyline]) -> Option<String> {
     let pieces: Vec<Segment> = lines.iter().flat_map(Polyline::segments).collect();
     // So few pieces cannot cross that often.
     if pieces.len() * pieces.len() / 2 <= MOST_CROSSINGS {

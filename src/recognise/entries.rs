@@ -15,10 +15,10 @@ use crate::project::decisions::Decided;
 use crate::project::mapping::Element;
 use crate::project::proportions::Proportions;
 
-/// So many places are spelled out in a message.
+/// A message spells out at most this many places.
 const PLACES_SHOWN: usize = 6;
 
-/// A place as the project file takes it, to about a thousandth of the track spacing.
+/// Writes a place as the project file takes it, to about a thousandth of the track spacing.
 pub fn place(at: DVec2, proportions: Proportions) -> String {
     let decimals = (3.0 - proportions.spacing.log10().floor()).clamp(0.0, 12.0) as usize;
     format!("[{:.decimals$}, {:.decimals$}]", at.x + 0.0, at.y + 0.0)
@@ -41,7 +41,7 @@ impl Guess {
         Self { element, ahead: None, kind: None }
     }
 
-    /// `a shunt signal`, for a message.
+    /// The words for the guess in a message, such as `a shunt signal`.
     pub fn noun(self) -> String {
         match (self.element, self.kind) {
             (Element::Nothing, _) => "nothing that matters".to_owned(),
@@ -50,7 +50,7 @@ impl Guess {
         }
     }
 
-    /// The entry that says so. `table` is `example` for a whole class, or `element` for one place.
+    /// The entry that accepts the guess. `table` is `example` for a whole class of shapes, or `element` for one place.
     pub fn entry(self, table: &str, at: DVec2, proportions: Proportions) -> String {
         let degrees = self
             .ahead
@@ -66,10 +66,12 @@ impl Guess {
     }
 }
 
+/// The `[[join]]` entry that closes a gap.
 pub fn join(from: DVec2, to: DVec2, proportions: Proportions) -> String {
     format!("[[join]]\nfrom = {}\nto = {}", place(from, proportions), place(to, proportions))
 }
 
+/// The `[[track]]` entry that adds `line` to the track.
 pub fn track(line: &Polyline, proportions: Proportions) -> String {
     let corners: Vec<String> =
         line.simplified(proportions.snap / 2.0).vertices().iter().map(|&at| place(at, proportions)).collect();

@@ -1,4 +1,5 @@
-//! Says what each entry that leaves something out has matched, and objects where that is track.
+//! Reports what each setting or entry that leaves something out of the drawing has matched. It is an error if ignored
+//! track joins the station.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +8,11 @@ use super::plan::SortedDrawing;
 use super::questions;
 use super::symbols::{LineMeeting, Scene, meeting};
 use super::{entries, selection};
-use crate::common::finding::Finding;
+use crate::common::finding::{Finding, Origin};
 use crate::common::spatial::PointIndex;
 use crate::common::words::{counted, short_list};
 use crate::drawing::{Drawing, Stroke};
+use crate::project::mapping::Element;
 use crate::project::{Patterns, Project};
 
 /// A line shorter than this many track spacings is no leg, even in a scissors crossover.
@@ -18,20 +20,24 @@ const SHORTEST_LEG: f64 = 0.7;
 
 pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, findings: &mut Vec<Finding>) {
     let settings = &project.drawing;
-    let handle =
-        |origin: &crate::common::finding::Origin| origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default();
+
     let origins = || {
         let strokes = drawing.strokes.iter().map(|stroke| &stroke.origin);
         strokes
             .chain(drawing.labels.iter().map(|label| &label.origin))
-            .chain(drawing.symbols.iter().map(|symbol| &symbol.origin))
+            .chain(drawing.inserts.iter().map(|insert| &insert.origin))
     };
-    list("ignore_handles", settings.ignore_handles.as_ref(), origins().map(handle), findings);
-    list("ignore_layers", settings.ignore_layers.as_ref(), origins().map(|origin| origin.layer.to_string()), findings);
-    list(
+    report_patterns("ignore_handles", settings.ignore_handles.as_ref(), origins().map(handle), findings);
+    report_patterns(
+        "ignore_layers",
+        settings.ignore_layers.as_ref(),
+        origins().map(|origin| origin.layer.to_string()),
+        findings,
+    );
+    report_patterns(
         "ignore_blocks",
         settings.ignore_blocks.as_ref(),
-        drawing.symbols.iter().map(|symbol| symbol.block.clone()),
+        drawing.inserts.iter().map(|insert| insert.block.clone()),
         findings,
     );
     for entry in &project.mapping.left_out {
@@ -44,21 +50,34 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
             .map(|label| label.text.as_str())
             .collect();
         let named = if texts.is_empty() { String::new() } else { format!(", and the text {}", short_list(&texts, 8)) };
-        let but = if entry.what.keep_track { ", except what is track" } else { "" };
+        let exception = if entry.what.keep_track { ", except what is track" } else { "" };
         findings.push(match (lines, texts.len()) {
             (0, 0) => entry.stale("nothing is drawn in this region", "correct `region`, or remove the entry"),
-            _ => entries::matched(entry, format!("this region leaves out {}{named}{but}", counted(lines, "line"))),
+            _ => {
+                entries::matched(entry, format!("this region leaves out {}{named}{exception}", counted(lines, "line")))
+            }
         });
     }
 
+    check_ignored_track(drawing, project, plan, findings);
+}
+
+/// The handle as the project file writes it.
+fn handle(origin: &Origin) -> String {
+    origin.handle.map(|handle| format!("{handle:X}")).unwrap_or_default()
+}
+
+/// Reports the lines on the track layers that are ignored by their handle or block, but join the station.
+fn check_ignored_track(drawing: &Drawing, project: &Project, plan: &SortedDrawing, findings: &mut Vec<Finding>) {
+    let settings = &project.drawing;
     let is_ignored_block = |insert: usize| {
-        let block = &drawing.symbols[insert].block;
+        let block = &drawing.inserts[insert].block;
         let is_nothing = project
             .mapping
             .blocks
             .iter()
             .rfind(|rule| rule.what.name.matches_cad_name(block))
-            .is_some_and(|rule| rule.what.is == crate::project::mapping::Element::Nothing);
+            .is_some_and(|rule| rule.what.is == Element::Nothing);
         is_nothing || settings.ignores_block(block)
     };
     let track_layers = settings.track_layers();
@@ -78,7 +97,7 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
         let is_long = figure.could_be_track() && figure.line.length() > plan.proportions.spacing * SHORTEST_LEG;
         let continues = [figure.line.first(), figure.line.last()]
             .into_iter()
-            .find(|&end| scene.tip_near(end, plan.proportions.speck()).is_some());
+            .find(|&end| scene.track_end_near(end, plan.proportions.speck()).is_some());
         let joins = if let LineMeeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) {
             Some(at)
         } else {
@@ -89,10 +108,10 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
         {
             let what = figure.owner.map_or_else(
                 || "a line".to_owned(),
-                |owner| format!("an insert of block {}", drawing.symbols[owner].block),
+                |owner| format!("an insert of block {}", drawing.inserts[owner].block),
             );
             let hint = "take it off the list of what is ignored. If the line is really no track, add this to the project file in its place:";
-            let entry = entries::Guess::plain(crate::project::mapping::Element::Nothing).entry(
+            let entry = entries::Guess::plain(Element::Nothing).entry(
                 "element",
                 figure.line.samples(1).next().unwrap_or(at),
                 plan.proportions,
@@ -107,8 +126,13 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
     }
 }
 
-/// One note for the patterns of a setting, and a warning for those that match nothing.
-fn list(setting: &str, patterns: Option<&Patterns>, names: impl Iterator<Item = String>, findings: &mut Vec<Finding>) {
+/// Notes which `names` the patterns of a setting match, and warns of listed handles that match nothing.
+fn report_patterns(
+    setting: &str,
+    patterns: Option<&Patterns>,
+    names: impl Iterator<Item = String>,
+    findings: &mut Vec<Finding>,
+) {
     let Some(patterns) = patterns.filter(|patterns| !patterns.is_empty()) else { return };
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     names.filter(|name| patterns.matches_cad_name(name)).for_each(|name| *counts.entry(name).or_default() += 1);
@@ -122,14 +146,14 @@ fn list(setting: &str, patterns: Option<&Patterns>, names: impl Iterator<Item = 
         ));
     }
     // An office's file lists layers and blocks that not every plan has. A handle belongs to one plan.
-    let is_idle = |pattern: &&String| {
+    let matches_nothing = |pattern: &&String| {
         setting == "ignore_handles" && !counts.keys().any(|name| Patterns::new(&[pattern]).matches(name))
     };
-    let idle: Vec<&String> = patterns.written().iter().filter(is_idle).collect();
-    if !idle.is_empty() {
+    let unmatched: Vec<&String> = patterns.written().iter().filter(matches_nothing).collect();
+    if !unmatched.is_empty() {
         findings.push(Finding::warning(
             "stale-decision",
-            format!("`{setting}` lists {}, which the drawing does not have", short_list(&idle, 6)),
+            format!("`{setting}` lists {}, which the drawing does not have", short_list(&unmatched, 6)),
             "remove it from the list",
         ));
     }

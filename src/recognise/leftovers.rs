@@ -6,21 +6,21 @@ use glam::DVec2;
 
 use super::attach::Attacher;
 use super::entries::Guess;
-use super::item::Item;
 use super::network::Network;
 use super::questions;
-use super::track_checks::Entities;
+use super::symbol::Symbol;
+use super::track_checks::TrackOrigins;
 use crate::common::finding::{Finding, Origin};
 use crate::common::spatial::PointIndex;
 use crate::common::words::{and_list, counted, short_list};
-use crate::drawing::{Drawing, Form, Symbol};
+use crate::drawing::{BlockInsert, Drawing, Form};
 use crate::project::Project;
 use crate::project::convention::hints;
 use crate::project::mapping::{Element, Tag};
 use crate::project::pattern::literal;
 use crate::project::proportions::Proportions;
 
-/// The most frequent of `names`, each with its count.
+/// Lists `names` with their counts, the most frequent first.
 fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     names.for_each(|name| *counts.entry(name).or_default() += 1);
@@ -29,12 +29,13 @@ fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     counts.into_iter().map(|(name, count)| format!("{name} ({count})")).collect()
 }
 
+/// The error for a drawing in which no track was found. It says what the drawing has instead.
 pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
-    let wanted = project.drawing.track_layers();
+    let track_layers = project.drawing.track_layers();
     let layers =
         tally(drawing.strokes.iter().filter(|stroke| stroke.form == Form::Path).map(|stroke| &*stroke.origin.layer));
-    let blocks = tally(drawing.symbols.iter().map(|symbol| symbol.block.as_str()));
-    let seen = [
+    let blocks = tally(drawing.inserts.iter().map(|insert| insert.block.as_str()));
+    let contents = [
         if layers.is_empty() {
             "no lines".to_owned()
         } else if drawing.strokes.iter().all(|stroke| stroke.origin.layer.is_empty()) {
@@ -46,40 +47,43 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
         counted(drawing.labels.len(), "text"),
     ];
     let is_page = matches!(drawing.sheet, crate::drawing::Sheet::Page(_));
-    let lack = if is_page {
+    let what_is_missing = if is_page {
         "nothing says which lines of the PDF are track".to_owned()
     } else {
-        format!("there is no track on layer {}", and_list(wanted.written()))
+        format!("there is no track on layer {}", and_list(track_layers.written()))
     };
-    let hint = match drawing.hidden_layers.iter().find(|layer| wanted.matches_cad_name(layer)) {
+    let hint = match drawing.hidden_layers.iter().find(|layer| track_layers.matches_cad_name(layer)) {
         Some(layer) => format!("layer {layer} is off or frozen: turn it on and save the drawing"),
         None => {
             "run `lockplan init` on the drawing: it writes a project file that says where the track and symbols are"
                 .to_owned()
         }
     };
-    Finding::error("no-track", format!("{lack}; the drawing has {}", seen.join("; ")), hint)
+    Finding::error("no-track", format!("{what_is_missing}; the drawing has {}", contents.join("; ")), hint)
 }
 
 /// Leaves out single lines that lie far from the station and end nowhere, such as a legend's sample.
 pub fn without_strays(
     network: Network,
-    items: &[Item],
+    symbols: &[Symbol],
     proportions: Proportions,
-    entities: &Entities,
+    origins: &TrackOrigins,
     findings: &mut Vec<Finding>,
 ) -> Network {
     let end_marks = PointIndex::new(
-        items.iter().filter(|item| matches!(item.element, Element::Buffer | Element::Boundary)).map(|item| item.at),
+        symbols
+            .iter()
+            .filter(|symbol| matches!(symbol.element, Element::Buffer | Element::Boundary))
+            .map(|symbol| symbol.at),
     );
     let index = network.index();
     let is_stray = |track: usize| {
         network.tracks[track].ends.iter().all(|&node| {
-            let knot = &network.nodes[node];
-            let is_alone = index.passes(knot.at, proportions.far()).iter().all(|foot| foot.line == track);
-            knot.legs.iter().all(|leg| leg.track == track)
+            let network_node = &network.nodes[node];
+            let is_alone = index.passes(network_node.at, proportions.far()).iter().all(|foot| foot.line == track);
+            network_node.legs.iter().all(|leg| leg.track == track)
                 && is_alone
-                && end_marks.within(knot.at, proportions.reach()).is_empty()
+                && end_marks.within(network_node.at, proportions.reach()).is_empty()
         })
     };
     let stray: Vec<bool> = (0..network.tracks.len()).map(is_stray).collect();
@@ -92,35 +96,39 @@ pub fn without_strays(
             "a line on the track layer is far from the station and is left out",
             "if it is track, join it up or mark its ends; if not, move it to another layer",
         );
-        findings.push(entities.locate(finding, &[track.shape.point(track.shape.length() / 2.0)]));
+        findings.push(origins.locate(finding, &[track.shape.point(track.shape.length() / 2.0)]));
     }
     network.retaining(|track| !stray[track])
 }
 
-/// A block of another name beside the track may be a signal that the table would lack.
-pub fn check_strangers(strangers: &[(&Symbol, Option<DVec2>)], attacher: &Attacher, findings: &mut Vec<Finding>) {
+/// Asks about the unknown blocks beside the track, since one may be a signal that the table would lack.
+pub fn check_unknown_inserts(
+    unknown_inserts: &[(&BlockInsert, Option<DVec2>)],
+    attacher: &Attacher,
+    findings: &mut Vec<Finding>,
+) {
     let mut by_block: BTreeMap<&str, Vec<(DVec2, &Origin)>> = BTreeMap::new();
-    for &(symbol, middle) in strangers {
-        let at = middle.unwrap_or(symbol.placement.translation);
+    for &(insert, middle) in unknown_inserts {
+        let at = middle.unwrap_or(insert.placement.translation);
         let is_near =
             attacher.tracks.nearest(at).is_some_and(|foot| foot.distance < attacher.proportions.spacing / 2.0);
-        if is_near && !symbol.attributes.iter().any(|(tag, _)| *tag == Tag::Km.to_string()) {
-            by_block.entry(&symbol.block).or_default().push((at, &symbol.origin));
+        if is_near && !insert.attributes.iter().any(|(tag, _)| *tag == Tag::Km.to_string()) {
+            by_block.entry(&insert.block).or_default().push((at, &insert.origin));
         }
     }
-    for (block, symbols) in by_block {
+    for (block, inserts) in by_block {
         let message = format!(
             "block {block} stands at the track ({}) and means nothing to lockplan",
-            counted(symbols.len(), "insert")
+            counted(inserts.len(), "insert")
         );
         let element =
             hints::element(block).or(hints::signal_kind(block).map(|_| Element::Signal)).unwrap_or(Element::Nothing);
         let entry = format!("[[block]]\nname = {}\nis = \"{element}\"", serde_json::Value::from(literal(block)));
-        let places = symbols.iter().copied();
+        let places = inserts.iter().copied();
         let guess = Guess::plain(element).noun() + ", going by its name alone";
         findings.push(
             questions::ask("unknown-block", message, &guess, entry, places)
-                .with_importance(questions::SIGNALS + symbols.len()),
+                .with_importance(questions::SIGNALS + inserts.len()),
         );
     }
 }

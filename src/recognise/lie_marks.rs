@@ -1,7 +1,7 @@
 //! Reads the plus signs that many plans put beside the normal leg of points. They count only if the plan marks most of
 //! its points in this way.
 
-use super::names::Text;
+use super::names::LooseText;
 use super::questions::is_habit;
 use crate::common::spatial::PointIndex;
 use crate::layout::{JunctionKind, Layout, LieSource, Side};
@@ -10,7 +10,7 @@ use crate::layout::{JunctionKind, Layout, LieSource, Side};
 const REACH: f64 = 2.5;
 
 /// Makes the marked legs normal, if the plan marks most of its points so.
-pub fn apply(layout: &mut Layout, texts: &[Text]) {
+pub fn apply(layout: &mut Layout, texts: &[LooseText]) {
     let points: Vec<_> = layout
         .nodes
         .iter()
@@ -19,24 +19,24 @@ pub fn apply(layout: &mut Layout, texts: &[Text]) {
         })
         .collect();
     let index = PointIndex::new(points.iter().map(|(node, _)| node.at));
-    let mut sides: Vec<Vec<Side>> = vec![Vec::new(); points.len()];
-    for sign in texts.iter().filter(|text| text.text == "+").map(Text::centre) {
+    let mut marked_sides: Vec<Vec<Side>> = vec![Vec::new(); points.len()];
+    for sign in texts.iter().filter(|text| text.text == "+").map(LooseText::centre) {
         // The sign stands beside the legs, and never at the toe.
-        let beside_legs = index.within(sign, layout.spacing * REACH).into_iter().find_map(|(found, distance)| {
-            let node = points[found].0;
+        let beside_legs = index.within(sign, layout.spacing * REACH).into_iter().find_map(|(fork, distance)| {
+            let (node, _) = points[fork];
             let legs = [1, 2].map(|port| {
                 (layout.shape(node.ports[port]).point(distance) - node.at)
                     .normalize_or(layout.heading(node.ports[port]))
             });
             let between = legs[0] + legs[1];
-            (between.dot(sign - node.at) > 0.0).then(|| (found, Side::of(between, sign - node.at)))
+            (between.dot(sign - node.at) > 0.0).then(|| (fork, Side::of(between, sign - node.at)))
         });
-        beside_legs.into_iter().for_each(|(found, side)| sides[found].push(side));
+        beside_legs.into_iter().for_each(|(fork, side)| marked_sides[fork].push(side));
     }
     let marked: Vec<_> = points
         .iter()
-        .zip(&sides)
-        .filter_map(|((_, id), sides)| if let [side] = sides[..] { Some((*id, side)) } else { None })
+        .zip(&marked_sides)
+        .filter_map(|((_, id), marked_sides)| if let [side] = marked_sides[..] { Some((*id, side)) } else { None })
         .collect();
     if is_habit(marked.len(), points.len()) {
         for (id, side) in

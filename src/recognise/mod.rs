@@ -2,6 +2,9 @@
 //!
 //! `plan` finds the track and the symbols, `assemble` joins them into a layout, and `names` gives loose texts to their
 //! elements. Whatever is not understood becomes a question in `questions`. Nothing here knows file formats or rules.
+//!
+//! Most tolerances are shares of the track spacing, and come from `Proportions`. The "ink" is what is drawn, apart from
+//! text. A stroke or text is "loose" if it is not part of a block that is known as a symbol.
 
 mod assemble;
 mod attach;
@@ -11,7 +14,6 @@ mod crowding;
 pub mod entries;
 mod ignored;
 pub mod ink;
-mod item;
 mod junctions;
 mod leftovers;
 mod lie_marks;
@@ -25,6 +27,7 @@ mod selection;
 mod signal_kinds;
 mod spans;
 pub mod survey;
+mod symbol;
 mod symbols;
 pub mod track;
 mod track_checks;
@@ -32,11 +35,11 @@ mod unseen;
 mod wrappers;
 
 use self::attach::Attacher;
-pub use self::item::{Item, kilometres};
 use self::junctions::CrossingKind;
 use self::network::Network;
 use self::node_shapes::NodeShape;
-use self::track_checks::Entities;
+pub use self::symbol::{Symbol, kilometres};
+use self::track_checks::TrackOrigins;
 use crate::common::finding::Finding;
 use crate::common::ids::{Id, Keyword};
 use crate::drawing::Drawing;
@@ -46,75 +49,81 @@ use crate::project::Project;
 use crate::project::mapping::{Element, Tag};
 use crate::project::proportions::Proportions;
 
+/// Makes a layout of `drawing`, as far as it can be understood.
 pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
     recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project))
 }
 
-/// `allowed` says which kinds of element each loose text may name.
+/// The same as [`recognise`], but `allowed` says which kinds of element each loose text may name.
 pub fn recognise_with(
     drawing: &Drawing,
     project: &Project,
-    allowed: impl FnOnce(&names::Slots, &[names::Text]) -> Vec<names::Allowed>,
+    allowed: impl FnOnce(&names::Slots, &[names::LooseText]) -> Vec<names::AllowedKinds>,
 ) -> Recognised {
     let mut findings = drawing.findings.clone();
     let scale = project.drawing.scale.map(|scale| scale.0).or(drawing.metres_per_unit);
-    let plan = plan::plan(drawing, project, &mut findings);
+    let plan = plan::sort_drawing(drawing, project, &mut findings);
     ignored::check(drawing, project, &plan, &mut findings);
     let (proportions, network) = (plan.proportions, plan.network);
     if network.tracks.is_empty() {
         findings.extend((!plan.is_crowded).then(|| leftovers::no_track(drawing, project)));
         return Recognised { layout: Layout::default(), findings, snap: 0.0, scale };
     }
-    let entities = Entities::new(&plan.track, proportions.speck());
-    let items = item::without_doubles(plan.items, proportions.snap, &mut findings);
-    let (flyovers, items): (Vec<Item>, Vec<Item>) = items.into_iter().partition(is_flyover);
-    let network = bridge(network, &flyovers, proportions, &mut findings);
-    let network = leftovers::without_strays(network, &items, proportions, &entities, &mut findings);
+    let origins = TrackOrigins::new(&plan.track, proportions.speck());
+    let symbols = symbol::without_doubles(plan.symbols, proportions.snap, &mut findings);
+    let (flyovers, symbols): (Vec<Symbol>, Vec<Symbol>) = symbols.into_iter().partition(is_flyover);
+    let network = without_flyover_nodes(network, &flyovers, proportions, &mut findings);
+    let network = leftovers::without_strays(network, &symbols, proportions, &origins, &mut findings);
 
     let attacher = Attacher::new(&network, proportions);
-    let assemble::Assembled { mut layout, spans, pairs, symbols } =
-        assemble::assemble(&attacher, &items, &mut findings);
+    let assemble::Assembled { mut layout, spans, pairs, node_symbols } =
+        assemble::assemble(&attacher, &symbols, &mut findings);
     layout.derive_sections();
     spans::name_sections(&mut layout, &spans, &mut findings);
     spans::apply_stretches(&mut layout, &spans, &mut findings);
     spans::measure(&mut layout, scale, proportions.snap, &mut findings);
     let texts = names::texts(&plan.labels, &drawing.leaders, &layout, project.convention());
-    let left_over = names::name(&mut layout, &symbols, &texts, project, allowed, &mut findings);
-    let is_office_drawn = project.drawing.name_layers.is_some() || project.drawing.convention.is_some();
-    let crossovers = if is_office_drawn { names::crossovers::share_numbers(&mut layout) } else { Vec::new() };
+    let left_over = names::name(&mut layout, &node_symbols, &texts, project, allowed, &mut findings);
+    let has_loose_names = project.drawing.name_layers.is_some() || project.drawing.convention.is_some();
+    let crossovers = if has_loose_names { names::crossovers::share_numbers(&mut layout) } else { Vec::new() };
     plausibility::mark_undetected(&mut layout, &mut findings);
-    let mut plain = network.tips(proportions.probe());
-    plain.retain(|tip| !symbols.contains_key(&NodeId::new(tip.node)));
+    let mut bare_ends = network.track_ends(proportions.probe());
+    bare_ends.retain(|end| !node_symbols.contains_key(&NodeId::new(end.node)));
     lie_marks::apply(&mut layout, &texts);
     finishing::plain_ends::apply(&mut layout, project.drawing.plain_ends);
-    signal_kinds::decide(&mut layout, &symbols, project, proportions, &mut findings);
+    signal_kinds::decide(&mut layout, &node_symbols, project, proportions, &mut findings);
 
     finishing::settle_lies_and_names(&mut layout, project, &mut findings);
     couplings::couple(&mut layout, &pairs, crossovers, &mut findings);
     layout.name_sections();
     layout.label_directions();
 
-    track_checks::check(&attacher, &layout, &plain, project.convention().trap_stubs, &entities, &mut findings);
+    track_checks::check(&attacher, &layout, &bare_ends, project.convention().trap_stubs, &origins, &mut findings);
     element_checks::check(&layout, element_checks::LayoutSource::Drawing, &mut findings);
-    leftovers::check_strangers(&plan.strangers, &attacher, &mut findings);
-    plausibility::check(&layout, &symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
+    leftovers::check_unknown_inserts(&plan.unknown_inserts, &attacher, &mut findings);
+    plausibility::check(&layout, &node_symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
     questions::raise(&plan.doubts, left_over, drawing, project, proportions, &mut findings);
     Recognised { layout, findings: questions::grouped(findings), snap: proportions.snap, scale }
 }
 
-fn is_flyover(item: &Item) -> bool {
-    item.element == Element::Crossing
-        && item.text(Tag::Kind).and_then(CrossingKind::parse) == Some(CrossingKind::Flyover)
+fn is_flyover(symbol: &Symbol) -> bool {
+    symbol.element == Element::Crossing
+        && symbol.text(Tag::Kind).and_then(CrossingKind::parse) == Some(CrossingKind::Flyover)
 }
 
 /// Takes the node out of each crossing where one track passes over the other.
-fn bridge(network: Network, flyovers: &[Item], proportions: Proportions, findings: &mut Vec<Finding>) -> Network {
+fn without_flyover_nodes(
+    network: Network,
+    flyovers: &[Symbol],
+    proportions: Proportions,
+    findings: &mut Vec<Finding>,
+) -> Network {
     if flyovers.is_empty() {
         return network;
     }
     let attacher = Attacher::new(&network, proportions);
     let roads = |node| NodeShape::of_declared_crossing(&network, node, proportions).into_roads();
-    let bridged = flyovers.iter().filter_map(|item| attacher.node(item, |node| roads(node).is_some(), findings));
+    let bridged = flyovers.iter().filter_map(|symbol| attacher.node(symbol, |node| roads(node).is_some(), findings));
     let pairs = bridged.filter_map(roads).flatten().collect();
     network.running_through(pairs)
 }

@@ -4,10 +4,10 @@ use glam::DVec2;
 
 use super::blocks::{self, BlockRole, Blocks};
 use super::ink::Figure;
-use super::item::Item;
 use super::junctions::CrossingKind;
 use super::network::Network;
 use super::selection::{Selection, select, shown, shows};
+use super::symbol::Symbol;
 use super::symbols::{self, Doubt, Scene};
 use super::track::mend::{GapFillers, mend};
 use super::track::sift::{KnownTrack, sift};
@@ -15,7 +15,7 @@ use super::track::{joins, seed, slip_roads};
 use super::{entries, unseen, wrappers};
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Bounds, Polyline, Segment, median};
-use crate::drawing::{Drawing, Label, Symbol};
+use crate::drawing::{BlockInsert, Drawing, Label};
 use crate::project::Project;
 use crate::project::corrections::PenUse;
 use crate::project::mapping::{DrawingSettings, Element, Tag};
@@ -24,12 +24,13 @@ use crate::project::proportions::{Proportions, Symbols};
 /// Curves of track are followed to this share of the snap tolerance.
 const CURVE_PRECISION: f64 = 0.05;
 
-/// Unless the whole track gives a spacing in this range of the first measurement, it is sifted again.
+/// The spacing is measured again on the whole track. If its ratio to the first measurement is outside this range, the
+/// track is sifted again.
 const CONFIRMED: std::ops::Range<f64> = 0.8..1.25;
 
 /// A piece of track, and the entity that it was drawn with.
 #[derive(Clone)]
-pub struct Drawn {
+pub struct TrackLine {
     pub line: Polyline,
     pub origin: Origin,
 }
@@ -37,24 +38,26 @@ pub struct Drawn {
 /// A drawing in the terms of the standard convention.
 pub struct SortedDrawing<'a> {
     pub proportions: Proportions,
-    pub track: Vec<Drawn>,
+    pub track: Vec<TrackLine>,
     /// The track, joined up.
     pub network: Network,
-    /// The loose ink, and those of its figures that were found to be track.
+    /// The loose ink.
     pub figures: Vec<Figure>,
+    /// The indices of the figures that were found to be track, in ascending order.
     pub sifted: Vec<usize>,
-    pub items: Vec<Item>,
+    pub symbols: Vec<Symbol>,
     pub doubts: Vec<Doubt>,
     /// The text that may name something.
     pub labels: Vec<&'a Label>,
-    /// Inserts that mean nothing to lockplan and hold nothing that does.
-    /// Each has the middle of what it draws, if it draws anything.
-    pub strangers: Vec<(&'a Symbol, Option<DVec2>)>,
-    /// The track layer holds too much to be a station, so none of it was used.
+    /// The inserts that mean nothing to lockplan and hold nothing that does. Each has the middle of what it draws, if
+    /// it draws anything.
+    pub unknown_inserts: Vec<(&'a BlockInsert, Option<DVec2>)>,
+    /// Whether the track layer holds too much to be a station. None of it is used then.
     pub is_crowded: bool,
 }
 
-pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> SortedDrawing<'a> {
+/// Finds the track, joins it up, and then recognises the symbols at it.
+pub fn sort_drawing<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Finding>) -> SortedDrawing<'a> {
     let settings = &project.drawing;
     let mut blocks = Blocks::new(drawing, project);
     let is_wanted = |block: &str| !settings.ignores_block(block);
@@ -68,23 +71,23 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
     let is_loose = |label: &&Label| match blocks.role(label.owner) {
         BlockRole::Holder => true,
         // The text in a symbol that has no name may be its name.
-        BlockRole::Item(item) => {
-            blocks.items[item].text(Tag::Name).is_none() && blocks.items[item].element != Element::Stretch
+        BlockRole::Symbol(symbol) => {
+            blocks.symbols[symbol].text(Tag::Name).is_none() && blocks.symbols[symbol].element != Element::Stretch
         }
         BlockRole::Ignored => false,
     };
     let name_layers = settings.name_layers.clone().unwrap_or_default();
     let is_name = |label: &&Label| name_layers.matches_cad_name(&label.origin.layer) && is_loose(label);
-    let searches = !selection.figures.is_empty() || settings.convention.is_some();
+    let searches_by_look = !selection.figures.is_empty() || settings.convention.is_some();
     let texts: Vec<&Label> =
-        drawing.labels.iter().filter(|label| (searches || is_name(label)) && is_shown(label)).collect();
+        drawing.labels.iter().filter(|label| (searches_by_look || is_name(label)) && is_shown(label)).collect();
     selection.in_use.extend(texts.iter().copied().filter(is_name).map(|label| label.owner));
-    let strangers = strangers(drawing, &blocks, std::mem::take(&mut selection.in_use), settings);
+    let unknown_inserts = unknown_inserts(drawing, &blocks, std::mem::take(&mut selection.in_use), settings);
 
-    let mut items = with_placed_elements(blocks.items.clone(), project, proportions);
+    let mut symbols = with_placed_elements(blocks.symbols.clone(), project, proportions);
     let loose = || (0..selection.figures.len()).filter(|figure| sifted.binary_search(figure).is_err());
     let places = |wanted: &[Element]| {
-        items.iter().filter(|item| wanted.contains(&item.element)).map(|item| item.at).collect::<Vec<_>>()
+        symbols.iter().filter(|symbol| wanted.contains(&symbol.element)).map(|symbol| symbol.at).collect::<Vec<_>>()
     };
     let fillers = GapFillers {
         figures: loose().map(|figure| &selection.figures[figure]).chain(&selection.covering).collect(),
@@ -95,10 +98,10 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
     let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &fillers, proportions);
     let network = joins::apply(network, &project.mapping, proportions, findings);
     let (network, slips) = slip_roads::collapse(network, &places(&[Element::Points]), proportions);
-    slips.iter().for_each(|slip| add_slip(slip_item(slip), &mut items, proportions, findings));
+    slips.iter().for_each(|slip| add_slip(slip_symbol(slip), &mut symbols, proportions, findings));
 
     let (mut doubts, mut is_screened) = (Vec::new(), vec![false; texts.len()]);
-    if !network.tracks.is_empty() && (searches || !project.mapping.examples.is_empty()) {
+    if !network.tracks.is_empty() && (searches_by_look || !project.mapping.examples.is_empty()) {
         // An example may stand in the legend. Otherwise nothing far from the track matters.
         let is_wanted = |figure: &Figure| {
             let is_near = |at: DVec2| figure.bounds.centre().distance(at) < proportions.far();
@@ -113,9 +116,11 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
             proportions,
         );
         let track_figures: Vec<&Figure> = sifted.iter().map(|&figure| &selection.figures[figure]).collect();
-        let found = symbols::read(scene, &items, &track_figures, project, findings);
-        items.extend(found.items.into_iter().map(|item| blocks::with_attributes(item, drawing, &project.mapping)));
-        (doubts, is_screened) = (found.doubts, found.is_screened);
+        let recognised = symbols::read(scene, &symbols, &track_figures, project, findings);
+        symbols.extend(
+            recognised.symbols.into_iter().map(|symbol| blocks::with_attributes(symbol, drawing, &project.mapping)),
+        );
+        (doubts, is_screened) = (recognised.doubts, recognised.is_screened);
     }
     findings.extend(unseen::report(drawing, project, &blocks, &network, proportions));
     findings.extend(entries::undrawn_elements(drawing, &network, project, proportions));
@@ -131,30 +136,34 @@ pub fn plan<'a>(drawing: &'a Drawing, project: &Project, findings: &mut Vec<Find
         network,
         figures: selection.figures,
         sifted,
-        items,
+        symbols,
         doubts,
         labels,
-        strangers,
+        unknown_inserts,
         is_crowded: selection.is_crowded,
     }
 }
 
-/// The proportions of the plan, its lines of track, and the figures that are among them, in ascending order.
-fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (Proportions, Vec<Drawn>, Vec<usize>) {
+/// Returns the proportions of the plan, its lines of track, and the ascending indices of the figures among those lines.
+fn find_track(
+    selection: &Selection,
+    measures: &Symbols,
+    project: &Project,
+) -> (Proportions, Vec<TrackLine>, Vec<usize>) {
     let Selection { figures, candidates, .. } = selection;
-    let drawn = |tolerance: f64| -> Vec<Drawn> {
+    let drawn = |tolerance: f64| -> Vec<TrackLine> {
         let lines = selection
             .track
             .iter()
             .flat_map(|stroke| shown(stroke.flattened(tolerance), project).into_iter().map(move |line| (line, stroke)));
-        lines.map(|(line, stroke)| Drawn { line, origin: stroke.origin.clone() }).collect()
+        lines.map(|(line, stroke)| TrackLine { line, origin: stroke.origin.clone() }).collect()
     };
     let mut certain: Vec<Polyline> = drawn(f64::INFINITY).into_iter().map(|drawn| drawn.line).collect();
     let seed = certain.is_empty().then(|| seed::find(figures, candidates)).flatten();
     let added = joins::added_lines(&project.mapping);
     let mut proportions = match &seed {
-        Some(seed) => Proportions::of(&seed.lines, seed.width, symbols, &project.drawing),
-        None => Proportions::of(if certain.is_empty() { &added } else { &certain }, 0.0, symbols, &project.drawing),
+        Some(seed) => Proportions::of(&seed.lines, seed.width, measures, &project.drawing),
+        None => Proportions::of(if certain.is_empty() { &added } else { &certain }, 0.0, measures, &project.drawing),
     };
     let erased: Vec<DVec2> = project
         .mapping
@@ -182,8 +191,8 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
             .flat_map(|join| [join.what.from, join.what.to])
             .map(DVec2::from)
             .collect::<Vec<_>>(),
-        masts: &symbols.masts,
-        dashed_counts: project
+        masts: &measures.masts,
+        dashed_is_track: project
             .mapping
             .pens
             .iter()
@@ -194,7 +203,7 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
     if !sifted.is_empty() && project.drawing.spacing.is_none() {
         let lines: Vec<Polyline> =
             sifted.iter().map(|&figure| figures[figure].line.clone()).chain(certain.iter().cloned()).collect();
-        let measured = Proportions::of(&lines, proportions.width, symbols, &project.drawing);
+        let measured = Proportions::of(&lines, proportions.width, measures, &project.drawing);
         if !CONFIRMED.contains(&(measured.spacing / proportions.spacing)) {
             proportions = measured;
             sifted = sift(figures, &candidates, &known, proportions);
@@ -203,109 +212,122 @@ fn find_track(selection: &Selection, symbols: &Symbols, project: &Project) -> (P
     track.extend(
         sifted
             .iter()
-            .map(|&figure| Drawn { line: figures[figure].line.clone(), origin: figures[figure].origin.clone() }),
+            .map(|&figure| TrackLine { line: figures[figure].line.clone(), origin: figures[figure].origin.clone() }),
     );
     (proportions, track, sifted)
 }
 
-/// The items of the blocks, with those of the `[[element]]` entries in place of any that stand at the same place.
-fn with_placed_elements(mut items: Vec<Item>, project: &Project, proportions: Proportions) -> Vec<Item> {
-    for placed in project.mapping.elements.iter().map(|entry| symbols::placed_item(&entry.what)) {
-        let distance = |item: &Item| Segment { a: item.at, b: item.head }.distance(placed.at);
-        let replaceable = (0..items.len())
-            .filter(|&item| placed.element == Element::Nothing || items[item].element == placed.element);
-        let nearest = replaceable.min_by(|&a, &b| distance(&items[a]).total_cmp(&distance(&items[b])));
+/// The symbols of the blocks, with those of the `[[element]]` entries in place of any that stand at the same place.
+fn with_placed_elements(mut symbols: Vec<Symbol>, project: &Project, proportions: Proportions) -> Vec<Symbol> {
+    for placed in project.mapping.elements.iter().map(|entry| symbols::placed_symbol(&entry.what)) {
+        let distance = |symbol: &Symbol| Segment { a: symbol.at, b: symbol.head }.distance(placed.at);
+        let replaceable = (0..symbols.len())
+            .filter(|&symbol| placed.element == Element::Nothing || symbols[symbol].element == placed.element);
+        let nearest = replaceable.min_by(|&a, &b| distance(&symbols[a]).total_cmp(&distance(&symbols[b])));
         let replaced = nearest
-            .filter(|&item| distance(&items[item]) <= proportions.speck() && !items[item].origin.layer.is_empty())
-            .map(|item| items.remove(item));
-        let attributes =
-            placed.attributes.iter().cloned().chain(replaced.into_iter().flat_map(|item| item.attributes)).collect();
-        items.extend(Some(Item { attributes, ..placed }).filter(|item| item.element != Element::Nothing));
+            .filter(|&symbol| {
+                distance(&symbols[symbol]) <= proportions.speck() && !symbols[symbol].origin.layer.is_empty()
+            })
+            .map(|symbol| symbols.remove(symbol));
+        let attributes = placed
+            .attributes
+            .iter()
+            .cloned()
+            .chain(replaced.into_iter().flat_map(|symbol| symbol.attributes))
+            .collect();
+        symbols.extend(Some(Symbol { attributes, ..placed }).filter(|symbol| symbol.element != Element::Nothing));
     }
-    items
+    symbols
 }
 
 /// Adds a slip whose roads are drawn, unless a block or an entry stands for that crossing. A block must agree with it.
-fn add_slip(drawn: Item, items: &mut Vec<Item>, proportions: Proportions, findings: &mut Vec<Finding>) {
-    let is_there =
-        |item: &&mut Item| item.element == Element::Crossing && item.at.distance(drawn.at) <= proportions.spacing;
-    let Some(told) = items.iter_mut().find(is_there) else { return items.push(drawn) };
-    if told.origin.layer.is_empty() {
+fn add_slip(drawn: Symbol, symbols: &mut Vec<Symbol>, proportions: Proportions, findings: &mut Vec<Finding>) {
+    let is_there = |symbol: &&mut Symbol| {
+        symbol.element == Element::Crossing && symbol.at.distance(drawn.at) <= proportions.spacing
+    };
+    let Some(stated) = symbols.iter_mut().find(is_there) else { return symbols.push(drawn) };
+    if stated.origin.layer.is_empty() {
         return;
     }
-    let [told_kind, drawn_kind] = [&*told, &drawn].map(|item| item.keyword::<CrossingKind>(Tag::Kind, &mut Vec::new()));
+    let [stated_kind, drawn_kind] =
+        [&*stated, &drawn].map(|symbol| symbol.keyword::<CrossingKind>(Tag::Kind, &mut Vec::new()));
     let is_single = drawn_kind == Some(CrossingKind::SingleSlip);
-    let fault = match told_kind {
-        None if told.text(Tag::Kind).is_none() => {
-            told.attributes.splice(..0, drawn.attributes);
-            told.left = drawn.left;
+    let fault = match stated_kind {
+        None if stated.text(Tag::Kind).is_none() => {
+            stated.attributes.splice(..0, drawn.attributes);
+            stated.left = drawn.left;
             return;
         }
-        Some(kind) if told_kind != drawn_kind => {
+        Some(kind) if stated_kind != drawn_kind => {
             format!("is a {kind}, but {} drawn", if is_single { "one curved road is" } else { "two curved roads are" })
         }
-        Some(_) if is_single && told.left.dot(drawn.left) < 0.0 => {
+        Some(_) if is_single && stated.left.dot(drawn.left) < 0.0 => {
             "has its curved road on the block's +Y side, but it is drawn on the other".to_owned()
         }
         _ => return,
     };
     let hint = "correct the block's KIND or turn it, or correct the roads";
-    findings.push(told.error("symbols-clash", format!("{} {fault}", told.title()), hint));
+    findings.push(stated.error("symbols-clash", format!("{} {fault}", stated.title()), hint));
 }
 
-fn slip_item(slip: &slip_roads::Slip) -> Item {
+fn slip_symbol(slip: &slip_roads::Slip) -> Symbol {
     let left = (slip.roads[0] - slip.at).normalize_or(DVec2::Y);
     let kind = if slip.roads.len() > 1 { CrossingKind::DoubleSlip } else { CrossingKind::SingleSlip };
     let ahead = -left.perp() * left.y.signum();
-    Item {
+    Symbol {
         left,
         attributes: vec![(Tag::Kind, kind.to_string())],
-        ..Item::new(Element::Crossing, slip.at, ahead, &Origin::default())
+        ..Symbol::new(Element::Crossing, slip.at, ahead, &Origin::default())
     }
 }
 
-/// Gives each item its head, and finds the usual size of signals and joints.
+/// Gives each symbol its head, and finds the usual size of signals and joints.
 fn measure_symbols(drawing: &Drawing, blocks: &mut Blocks) -> Symbols {
-    let mut extents: Vec<Option<Bounds>> = vec![None; blocks.items.len()];
+    let mut extents: Vec<Option<Bounds>> = vec![None; blocks.symbols.len()];
     for stroke in &drawing.strokes {
-        let BlockRole::Item(index) = blocks.role(stroke.owner) else { continue };
-        let item = &mut blocks.items[index];
-        if matches!(item.element, Element::Signal | Element::Joint) {
+        let BlockRole::Symbol(index) = blocks.role(stroke.owner) else { continue };
+        let symbol = &mut blocks.symbols[index];
+        if matches!(symbol.element, Element::Signal | Element::Joint) {
             let sketch = stroke.sketch();
             extents[index] =
                 Bounds::of(sketch.vertices().iter().copied()).into_iter().chain(extents[index]).reduce(Bounds::union);
-            item.head = extents[index].map_or(item.at, |extent| item.at + (extent.centre() - item.at) * 2.0);
+            symbol.head = extents[index].map_or(symbol.at, |extent| symbol.at + (extent.centre() - symbol.at) * 2.0);
         }
     }
     Symbols {
         size: median(extents.into_iter().flatten().map(|bounds| bounds.size().length())),
-        masts: blocks.items.iter().filter(|item| item.element == Element::Signal).map(|item| item.at).collect(),
+        masts: blocks
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.element == Element::Signal)
+            .map(|symbol| symbol.at)
+            .collect(),
     }
 }
 
-/// The outermost inserts of which nothing was used. `in_use` are the owners of what was.
-fn strangers<'a>(
+/// The outermost inserts of which nothing was used. `in_use` holds the innermost insert of everything that was used.
+fn unknown_inserts<'a>(
     drawing: &'a Drawing,
     blocks: &Blocks,
     in_use: Vec<Option<usize>>,
     settings: &DrawingSettings,
-) -> Vec<(&'a Symbol, Option<DVec2>)> {
-    let mut used = vec![false; drawing.symbols.len()];
-    let meant = (0..used.len()).filter(|&index| blocks.roles[index] != BlockRole::Holder).map(Some);
-    for mut holder in in_use.into_iter().chain(meant) {
+) -> Vec<(&'a BlockInsert, Option<DVec2>)> {
+    let mut used = vec![false; drawing.inserts.len()];
+    let with_role = (0..used.len()).filter(|&index| blocks.roles[index] != BlockRole::Holder).map(Some);
+    for mut holder in in_use.into_iter().chain(with_role) {
         while let Some(index) = holder.filter(|&index| !std::mem::replace(&mut used[index], true)) {
-            holder = drawing.symbols[index].owner;
+            holder = drawing.inserts[index].owner;
         }
     }
-    let is_stranger = |insert: usize| !used[insert] && drawing.symbols[insert].owner.is_none_or(|owner| used[owner]);
+    let is_unknown = |insert: usize| !used[insert] && drawing.inserts[insert].owner.is_none_or(|owner| used[owner]);
     let mut extents: Vec<Option<Bounds>> = vec![None; used.len()];
     for stroke in drawing.strokes.iter().filter(|stroke| stroke.owner.is_some_and(|owner| !used[owner])) {
         let mut inserts = drawing.enclosing_inserts(stroke.owner);
-        if let Some(insert) = inserts.find(|&insert| is_stranger(insert)) {
+        if let Some(insert) = inserts.find(|&insert| is_unknown(insert)) {
             extents[insert] = extents[insert].into_iter().chain([stroke.sketch().bounds()]).reduce(Bounds::union);
         }
     }
-    let strangers =
-        (0..used.len()).filter(|&insert| is_stranger(insert) && !settings.ignores(&drawing.symbols[insert].origin));
-    strangers.map(|insert| (&drawing.symbols[insert], extents[insert].map(Bounds::centre))).collect()
+    let unknown_inserts =
+        (0..used.len()).filter(|&insert| is_unknown(insert) && !settings.ignores(&drawing.inserts[insert].origin));
+    unknown_inserts.map(|insert| (&drawing.inserts[insert], extents[insert].map(Bounds::centre))).collect()
 }

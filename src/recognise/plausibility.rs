@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 
 use super::entries::Guess;
-use super::item::Item;
 use super::questions::{self, is_habit};
+use super::symbol::Symbol;
 use crate::common::finding::Finding;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Step};
 use crate::project::Project;
@@ -14,11 +14,14 @@ use crate::project::proportions::Proportions;
 
 /// A straight branch with nothing on it that is shorter than this many track spacings could be a leader.
 const LONGEST_LEADER: f64 = 4.0;
+/// The stub of trap points is shorter than this many track spacings.
+const LONGEST_TRAP: f64 = 2.0;
 
-/// `is_sifted` says that the track was told from other lines by its shape.
+/// Runs the checks, unless the drawing uses only the standard blocks. `is_sifted` says that the track was told from
+/// other lines by its shape.
 pub fn check(
     layout: &Layout,
-    symbols: &BTreeMap<NodeId, &Item>,
+    node_symbols: &BTreeMap<NodeId, &Symbol>,
     is_sifted: bool,
     project: &Project,
     proportions: Proportions,
@@ -31,10 +34,10 @@ pub fn check(
         return;
     }
     if is_sifted {
-        check_branches(layout, symbols, project, proportions, findings);
+        check_branches(layout, node_symbols, project, proportions, findings);
     }
     check_sections(layout, findings);
-    check_diamonds(layout, symbols, proportions, findings);
+    check_diamonds(layout, node_symbols, proportions, findings);
     if layout.points.is_empty() && project.drawing.plain_line != Some(true) {
         let hint = "if the plan has points, say which lines are track with [[pen]], `track_layers` or [[track]]. If it has none, add this under [drawing] in the project file:";
         let finding = Finding::error(
@@ -47,32 +50,32 @@ pub fn check(
 }
 
 /// The nodes along the plain track that begins with `first`, up to the next junction or end.
-fn along(layout: &Layout, first: Step) -> Vec<NodeId> {
+fn nodes_along(layout: &Layout, first: Step) -> Vec<NodeId> {
     layout.plain_run(first).map(|step| layout.head(step).node).collect()
 }
 
-/// A leader or a cable that ends on the track makes points that are not there.
+/// Asks about unnamed points with a bare leg, since a leader or a cable that ends on the track looks like that.
 fn check_branches(
     layout: &Layout,
-    symbols: &BTreeMap<NodeId, &Item>,
+    node_symbols: &BTreeMap<NodeId, &Symbol>,
     project: &Project,
     proportions: Proportions,
     findings: &mut Vec<Finding>,
 ) {
     let is_points = |node: &Node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Points);
-    let all = || layout.nodes.entries().filter(|(_, node)| is_points(node));
-    let are_named = is_habit(all().filter(|(_, node)| !node.name.generated).count(), all().count());
-    for (id, node) in all().filter(|(id, node)| node.name.generated && !symbols.contains_key(id)) {
+    let all_points = || layout.nodes.entries().filter(|(_, node)| is_points(node));
+    let are_named = is_habit(all_points().filter(|(_, node)| !node.name.generated).count(), all_points().count());
+    for (id, node) in all_points().filter(|(id, node)| node.name.generated && !node_symbols.contains_key(id)) {
         let is_bare = |&leg: &Step| {
-            let (nodes, shape) = (along(layout, leg), layout.shape(leg));
+            let (nodes, shape) = (nodes_along(layout, leg), layout.shape(leg));
             let [end] = nodes[..] else { return false };
             let is_short_stroke =
                 shape.length() < layout.spacing * LONGEST_LEADER && shape.is_straight(proportions.snap);
-            let is_trap = project.convention().trap_stubs && shape.length() < layout.spacing * 2.0;
+            let is_trap = project.convention().trap_stubs && shape.length() < layout.spacing * LONGEST_TRAP;
             match layout.nodes[end].end() {
                 Some(kind) => {
                     kind != EndKind::Unmarked
-                        && !symbols.contains_key(&end)
+                        && !node_symbols.contains_key(&end)
                         && !is_trap
                         && (are_named || is_short_stroke)
                 }
@@ -105,16 +108,19 @@ fn check_branches(
     }
 }
 
-/// The machines of a slip are named `13ab` and `13cd`, or `5/7`. A plain crossing has no such name.
+/// Asks about diamonds that are named like slips. The machines of a slip have names such as `13ab` and `13cd`, or
+/// `5/7`.
 fn check_diamonds(
     layout: &Layout,
-    symbols: &BTreeMap<NodeId, &Item>,
+    node_symbols: &BTreeMap<NodeId, &Symbol>,
     proportions: Proportions,
     findings: &mut Vec<Finding>,
 ) {
-    let is_plain = |node: &Node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Diamond);
-    for (_, node) in
-        layout.nodes.entries().filter(|(id, node)| is_plain(node) && !node.name.generated && !symbols.contains_key(id))
+    let is_diamond = |node: &Node| node.junction().is_some_and(|junction| junction.kind == JunctionKind::Diamond);
+    for (_, node) in layout
+        .nodes
+        .entries()
+        .filter(|(id, node)| is_diamond(node) && !node.name.generated && !node_symbols.contains_key(id))
     {
         let name = node.name.text.to_lowercase();
         if ["ab", "cd", "/", "kw"].iter().any(|mark| name.contains(mark)) {
@@ -124,12 +130,13 @@ fn check_diamonds(
     }
 }
 
-/// Something that is wrongly taken for a joint leaves a section without a name.
+/// Warns of unnamed sections where most have names. Something that is wrongly taken for a joint leaves such a section.
 fn check_sections(layout: &Layout, findings: &mut Vec<Finding>) {
     let contents = layout.section_contents();
-    let plain = || layout.sections.entries().filter(|(id, _)| contents[*id].junctions.is_empty()).map(|entry| entry.1);
-    if is_habit(plain().filter(|section| !section.name.generated).count(), plain().count()) {
-        for section in plain().filter(|section| section.name.generated) {
+    let without_junction =
+        || layout.sections.entries().filter(|(id, _)| contents[*id].junctions.is_empty()).map(|(_, section)| section);
+    if is_habit(without_junction().filter(|section| !section.name.generated).count(), without_junction().count()) {
+        for section in without_junction().filter(|section| section.name.generated) {
             let message = format!("unlike most, the section that the table calls {} has no name", section.name);
             findings.push(
                 Finding::warning("name-missing", message, "name it, or check that what bounds it are really joints")
@@ -139,7 +146,8 @@ fn check_sections(layout: &Layout, findings: &mut Vec<Finding>) {
     }
 }
 
-/// A plan without joints shows no train detection. All its track is then one undetected section, in which all routes exclude each other.
+/// Marks all track as undetected if the plan has no joints and no section names. Routes on joined track then all
+/// exclude each other.
 pub fn mark_undetected(layout: &mut Layout, findings: &mut Vec<Finding>) {
     if layout.sections.iter().all(|section| section.name.is_missing())
         && !layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }))

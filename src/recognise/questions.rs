@@ -16,8 +16,8 @@ use crate::project::mapping::Element;
 use crate::project::pattern::literal;
 use crate::project::proportions::Proportions;
 
-/// The importance of a question about the track, about signals, about other shapes and about names.
-/// An answer to one of them may settle those that come after it.
+/// Questions are ordered by importance: first the track, then signals, other shapes and names. An answer to an earlier
+/// question may settle later ones.
 pub const TRACK: usize = 4_000_000;
 pub const SIGNALS: usize = 3_000_000;
 const SHAPES: usize = 2_000_000;
@@ -32,9 +32,10 @@ const MOST_ALIKE: usize = 5;
 /// An error offers the entries for at most so many of its places.
 const MOST_ENTRIES: usize = 40;
 
-/// Whether so many of `all` do something that one which does not is suspect.
-pub fn is_habit(those_that_do: usize, all: usize) -> bool {
-    those_that_do > 0 && those_that_do * 3 >= all * 2
+/// Whether `count` is at least two thirds of `all`. What so many do is the habit of the plan, and an exception is
+/// suspect.
+pub fn is_habit(count: usize, all: usize) -> bool {
+    count > 0 && count * 3 >= all * 2
 }
 
 /// An error about all `places`, which offers `entry` to accept the best guess.
@@ -59,6 +60,7 @@ pub fn doubtful_slip(message: String, at: DVec2, origin: &Origin, proportions: P
     ask("crossing-doubtful", message, guess, entry, [(at, origin)]).with_importance(TRACK)
 }
 
+/// Puts `finding` at all `places`, with the handles of the first few.
 pub fn at_all<'a>(mut finding: Finding, places: impl IntoIterator<Item = (DVec2, &'a Origin)>) -> Finding {
     for (index, (at, origin)) in places.into_iter().enumerate() {
         finding = if index == 0 { finding.at(at) } else { finding.also_at(at) };
@@ -146,7 +148,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
             let guess =
                 by_name.map_or(*guess, |element| Guess { element, ahead: guess.ahead.or(Some(DVec2::X)), kind: None });
             let block =
-                doubt.insert.map(|insert| &drawing.symbols[insert].block).filter(|block| !block.starts_with('*'));
+                doubt.insert.map(|insert| &drawing.inserts[insert].block).filter(|block| !block.starts_with('*'));
             let what = block.map_or_else(
                 || format!("a {}", look.to_string().replace('-', " ")),
                 |block| format!("a part of block {block}"),
@@ -163,6 +165,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
     }
 }
 
+/// The finding for texts that name nothing, although they read like names of the element `like`.
 fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Project) -> Finding {
     let texts: Vec<&str> = names.iter().map(|name| name.text.as_str()).collect();
     let places = names.iter().map(|name| (name.at, &name.origin));
@@ -201,16 +204,16 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Pr
 
 /// Makes one finding of each kind of error or warning that is found at many places, since one cause is likely behind it.
 pub fn grouped(findings: Vec<Finding>) -> Vec<Finding> {
-    let is_class = |finding: &Finding| {
+    let stays_separate = |finding: &Finding| {
         finding.severity == Severity::Note
             || finding.at.is_none()
             || finding.line.is_some()
             || matches!(finding.code.as_str(), "unknown-shape" | "unknown-block" | "signal-doubtful")
     };
-    let (mut kept, mut single): (Vec<Finding>, Vec<Finding>) = findings.into_iter().partition(is_class);
-    crate::common::finding::sort(&mut single);
+    let (mut kept, mut groupable): (Vec<Finding>, Vec<Finding>) = findings.into_iter().partition(stays_separate);
+    crate::common::finding::sort(&mut groupable);
     let mut by_code: BTreeMap<(Severity, String), Vec<Finding>> = BTreeMap::new();
-    single
+    groupable
         .into_iter()
         .for_each(|finding| by_code.entry((finding.severity, finding.code.clone())).or_default().push(finding));
     for mut alike in by_code.into_values() {

@@ -13,18 +13,19 @@ use crate::project::corrections::PenUse;
 use crate::project::mapping::Element;
 use crate::project::{Patterns, Project};
 
+/// The strokes of a drawing, sorted by what they may be.
 pub struct Selection<'a> {
     /// The lines of the layers that hold nothing but track.
     pub track: Vec<&'a Stroke>,
     /// The ink in which track and symbols are looked for.
     pub figures: Vec<Figure>,
-    /// Those of the figures that may be track.
+    /// The indices of the figures that may be track.
     pub candidates: Vec<usize>,
-    /// The ink of the blocks for points, crossings and joints. It may cover a gap in the track.
+    /// The ink of the blocks for points, crossings, derailers and sections. It may cover a gap in the track.
     pub covering: Vec<Figure>,
-    /// The inserts of which something is in use.
+    /// The innermost insert of each stroke that is used.
     pub in_use: Vec<Option<usize>>,
-    /// The layers hold too much to be a station, so none of it is selected.
+    /// Whether the layers hold too much to be a station. Nothing is selected then.
     pub is_crowded: bool,
 }
 
@@ -43,10 +44,11 @@ pub fn select<'a>(
     };
     let symbol_layers = settings.symbol_layers.clone().unwrap_or_default();
     let searches_all = settings.convention.is_some();
-    let mut matches = vec![0; pens.len()];
+    let mut match_counts = vec![0; pens.len()];
+    // The last [[pen]] entry that fits a stroke decides what it is.
     let mut pen_use = |stroke: &Stroke, weight: f64| {
         let fitting = (0..pens.len()).filter(|&pen| pens[pen].what.matches(stroke, weight));
-        fitting.inspect(|&pen| matches[pen] += 1).fold(None, |_, pen| Some(pens[pen].what.is))
+        fitting.inspect(|&pen| match_counts[pen] += 1).fold(None, |_, pen| Some(pens[pen].what.is))
     };
     let (mut track, mut loose, mut covering, mut in_use) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (index, stroke) in drawing.strokes.iter().enumerate().filter(|(_, stroke)| !settings.ignores(&stroke.origin)) {
@@ -54,13 +56,13 @@ pub fn select<'a>(
         let mut is_track = || {
             stroke.form == Form::Path
                 && track_layers.matches_cad_name(layer)
-                && pen_use(stroke, stroke.pen.weight).map_or(!names_track_pens, |is| is == PenUse::Track)
+                && pen_use(stroke, stroke.pen.weight).map_or(!names_track_pens, |usage| usage == PenUse::Track)
         };
         match blocks.role(stroke.owner) {
             BlockRole::Holder if symbol_layers.matches_cad_name(layer) => loose.push((index, stroke)),
             BlockRole::Holder if is_track() => track.push(stroke),
             BlockRole::Holder if searches_all => loose.push((index, stroke)),
-            BlockRole::Item(item) => match blocks.items[item].element {
+            BlockRole::Symbol(symbol) => match blocks.symbols[symbol].element {
                 // A block of points may bring its legs; a symbol that is merely inserted on the track layer does not.
                 Element::Points | Element::Crossing if !stroke.inherits_layer && is_track() => track.push(stroke),
                 Element::Points | Element::Crossing | Element::Derailer | Element::Section if searches_all => {
@@ -72,7 +74,7 @@ pub fn select<'a>(
         }
         in_use.push(stroke.owner);
     }
-    let too_much = crowding::check(&track, project)
+    let too_much = crowding::check_track(&track, project)
         .or_else(|| crowding::check_search(loose.iter().map(|(_, stroke)| *stroke), project));
     let is_crowded = too_much.is_some();
     if is_crowded {
@@ -87,21 +89,21 @@ pub fn select<'a>(
     }
     for figure in ink {
         let stroke = &drawing.strokes[figure.stroke];
-        let is = pen_use(stroke, figure.pen.weight);
+        let usage = pen_use(stroke, figure.pen.weight);
         let may_be_track = figure.could_be_track()
-            && is.map_or(!names_track_pens, |is| is == PenUse::Track)
+            && usage.map_or(!names_track_pens, |usage| usage == PenUse::Track)
             && track_layers.matches_cad_name(&stroke.origin.layer)
             && symbol_layers.matches_cad_name(&stroke.origin.layer);
         for figure in Some(figure)
-            .filter(|_| is != Some(PenUse::Nothing))
+            .filter(|_| usage != Some(PenUse::Nothing))
             .into_iter()
-            .flat_map(|figure| not_left_out(figure, project))
+            .flat_map(|figure| parts_not_left_out(figure, project))
         {
             candidates.extend(may_be_track.then_some(figures.len()));
             figures.push(figure);
         }
     }
-    for (pen, count) in pens.iter().zip(matches).filter(|_| !is_crowded) {
+    for (pen, count) in pens.iter().zip(match_counts).filter(|_| !is_crowded) {
         findings.extend(match (count, pen.what.is) {
             (0, _) => Some(pen.stale("no line is drawn with this pen", "correct the [[pen]] entry, or remove it")),
             (_, PenUse::Nothing) => {
@@ -125,14 +127,14 @@ pub fn shown(line: Polyline, project: &Project) -> Vec<Polyline> {
         None => vec![line],
     };
     let regions = regions_without_track(project);
-    regions.fold(parts, |parts, region| parts.into_iter().flat_map(|part| outside(part, region)).collect())
+    regions.fold(parts, |parts, region| parts.into_iter().flat_map(|part| parts_outside(part, region)).collect())
 }
 
 fn regions_without_track(project: &Project) -> impl Iterator<Item = Bounds> {
     project.mapping.left_out.iter().filter(|entry| !entry.what.keep_track).map(|entry| entry.what.region.0)
 }
 
-fn outside(line: Polyline, region: Bounds) -> Vec<Polyline> {
+fn parts_outside(line: Polyline, region: Bounds) -> Vec<Polyline> {
     let mut cuts = vec![0.0];
     for (segment, start) in line.segments().zip(line.along()) {
         cuts.extend(
@@ -150,7 +152,7 @@ fn outside(line: Polyline, region: Bounds) -> Vec<Polyline> {
     cuts.chunks(2).filter(|cut| cut[1] - cut[0] > line.length() * 1e-9).map(|cut| line.slice(cut[0], cut[1])).collect()
 }
 
-fn not_left_out(figure: Figure, project: &Project) -> Vec<Figure> {
+fn parts_not_left_out(figure: Figure, project: &Project) -> Vec<Figure> {
     let mut regions = regions_without_track(project);
     match figure.body {
         _ if regions.all(|region| region.gap(figure.bounds) > 0.0) => vec![figure],

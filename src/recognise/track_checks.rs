@@ -5,8 +5,8 @@ use glam::DVec2;
 
 use super::attach::Attacher;
 use super::entries::{self, Guess};
-use super::network::Tip;
-use super::plan::Drawn;
+use super::network::TrackEnd;
+use super::plan::TrackLine;
 use super::questions;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Segment, angle};
@@ -16,15 +16,28 @@ use crate::common::words::distance;
 use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
 use crate::project::mapping::Element;
 
+/// Track that turns by more than this many degrees at one place turns back on itself.
+const SHARPEST_KINK: f64 = 100.0;
+/// Two ends that face each other over at most this many track spacings are taken for a gap.
+const LONGEST_GAP: f64 = 5.0;
+/// Ends less than a track spacing apart face each other if they miss by less than this many degrees.
+const NEAR_MISS_ANGLE: f64 = 50.0;
+/// Ends that are further apart must miss by less than this many degrees.
+const FAR_MISS_ANGLE: f64 = 3.0;
+/// An end that points at a track stops short of it if it is within this many track spacings.
+const GAP_AHEAD: f64 = 0.75;
+/// An end that is within this many track spacings of other track stops short of it, whichever way it points.
+const GAP_BESIDE: f64 = 0.25;
+
 /// Finds the entities that a place of the track was drawn with.
-pub struct Entities<'a> {
-    strokes: &'a [Drawn],
+pub struct TrackOrigins<'a> {
+    strokes: &'a [TrackLine],
     index: LineIndex,
     radius: f64,
 }
 
-impl<'a> Entities<'a> {
-    pub fn new(strokes: &'a [Drawn], radius: f64) -> Self {
+impl<'a> TrackOrigins<'a> {
+    pub fn new(strokes: &'a [TrackLine], radius: f64) -> Self {
         Self { strokes, index: LineIndex::new(strokes.iter().map(|stroke| &stroke.line)), radius }
     }
 
@@ -36,29 +49,36 @@ impl<'a> Entities<'a> {
     }
 }
 
-/// `plain` are the track ends that have no symbol. With `trap_stubs`, a short stub beyond points is meant.
+/// `bare_ends` are the track ends that have no symbol. With `trap_stubs`, a short stub beyond points is drawn on
+/// purpose.
 pub fn check(
     attacher: &Attacher,
     layout: &Layout,
-    plain: &[Tip],
+    bare_ends: &[TrackEnd],
     trap_stubs: bool,
-    entities: &Entities,
+    origins: &TrackOrigins,
     findings: &mut Vec<Finding>,
 ) {
-    check_ends(attacher, layout, plain, trap_stubs, entities, findings);
-    check_kinks(attacher, entities, findings);
-    check_nodes(layout, entities, findings);
+    check_ends(attacher, layout, bare_ends, trap_stubs, origins, findings);
+    check_kinks(attacher, origins, findings);
+    check_nodes(layout, origins, findings);
 }
 
-/// What an end seems to stop short of, if anything: a place, and the other end if it is one.
-fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) -> Option<(DVec2, Option<usize>)> {
+/// The place that a track end seems to stop short of, if there is one. If that is another end, its node is given too.
+fn gap_ahead(
+    attacher: &Attacher,
+    end: TrackEnd,
+    bare_ends: &[TrackEnd],
+    ends: &PointIndex,
+) -> Option<(DVec2, Option<usize>)> {
     let (network, spacing) = (attacher.network, attacher.proportions.spacing);
-    let Tip { node, at, ahead } = tip;
-    let faces = |&(other, apart): &(Tip, f64)| {
-        other.node != node && (apart < spacing / 4.0 || tip.misses(other) < if apart < spacing { 50.0 } else { 3.0 })
+    let TrackEnd { node, at, ahead } = end;
+    let faces = |&(other, apart): &(TrackEnd, f64)| {
+        let most_miss = if apart < spacing { NEAR_MISS_ANGLE } else { FAR_MISS_ANGLE };
+        other.node != node && (apart < spacing * GAP_BESIDE || end.misses(other) < most_miss)
     };
     if let Some((other, _)) =
-        ends.within(at, spacing * 5.0).into_iter().map(|(other, apart)| (plain[other], apart)).find(faces)
+        ends.within(at, spacing * LONGEST_GAP).into_iter().map(|(other, apart)| (bare_ends[other], apart)).find(faces)
     {
         return Some((other.at, Some(other.node)));
     }
@@ -68,7 +88,7 @@ fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) ->
     let in_the_way =
         attacher.tracks.meeting(ray.bounds()).filter_map(|piece| ray.crossing(piece.segment)).any(|share| share > 1e-3);
     let root = network.nodes[network.node_of(leg.far_end())].at;
-    let passes = attacher.tracks.passes(at, if in_the_way { spacing * 0.75 } else { spacing / 4.0 });
+    let passes = attacher.tracks.passes(at, spacing * if in_the_way { GAP_AHEAD } else { GAP_BESIDE });
     let other = passes
         .into_iter()
         .find(|foot| foot.line != leg.track || network.distance_from_node(leg, foot.along) > spacing)?;
@@ -77,8 +97,8 @@ fn gap_ahead(attacher: &Attacher, tip: Tip, plain: &[Tip], ends: &PointIndex) ->
 }
 
 /// Where an end would meet a track if it went on a little.
-fn aimed_at(attacher: &Attacher, tip: Tip) -> Option<DVec2> {
-    let ray = Segment { a: tip.at, b: tip.at + tip.ahead * attacher.proportions.far() };
+fn aimed_at(attacher: &Attacher, end: TrackEnd) -> Option<DVec2> {
+    let ray = Segment { a: end.at, b: end.at + end.ahead * attacher.proportions.far() };
     let shares = attacher.tracks.meeting(ray.bounds()).filter_map(|piece| ray.crossing(piece.segment));
     shares
         .filter(|&share| share * ray.length() > attacher.proportions.snap)
@@ -89,20 +109,20 @@ fn aimed_at(attacher: &Attacher, tip: Tip) -> Option<DVec2> {
 fn check_ends(
     attacher: &Attacher,
     layout: &Layout,
-    plain: &[Tip],
+    bare_ends: &[TrackEnd],
     trap_stubs: bool,
-    entities: &Entities,
+    origins: &TrackOrigins,
     findings: &mut Vec<Finding>,
 ) {
     let network = attacher.network;
-    let ends = PointIndex::new(plain.iter().map(|tip| tip.at));
+    let ends = PointIndex::new(bare_ends.iter().map(|end| end.at));
     let mut reported = std::collections::HashSet::new();
-    for &tip in plain {
-        let Tip { node, at, .. } = tip;
+    for &end in bare_ends {
+        let TrackEnd { node, at, .. } = end;
         if reported.contains(&node) {
             continue;
         }
-        if let Some((there, other)) = gap_ahead(attacher, tip, plain, &ends) {
+        if let Some((there, other)) = gap_ahead(attacher, end, bare_ends, &ends) {
             reported.extend(other);
             let apart = distance(at.distance(there));
             let what = if other.is_some() {
@@ -111,12 +131,11 @@ fn check_ends(
                 format!("a track ends {apart} from another")
             };
             let message = format!("{what}, more than the snap tolerance {}", distance(attacher.proportions.snap));
-            findings.push(entities.locate(
-                Finding::error("track-gap", message, "join them in the drawing, or raise `snap` under [drawing] in the project file. If the real track is joined and the drawing must stay as it is, add this to the project file:")
-                    .offering(entries::join(at, other.map_or_else(|| aimed_at(attacher, tip).unwrap_or(there), |_| there), attacher.proportions))
-                    .with_importance(questions::TRACK),
-                &[at, there],
-            ));
+            let hint = "join them in the drawing, or raise `snap` under [drawing] in the project file. If the real track is joined and the drawing must stay as it is, add this to the project file:";
+            let target = if other.is_some() { there } else { aimed_at(attacher, end).unwrap_or(there) };
+            let entry = entries::join(at, target, attacher.proportions);
+            let finding = Finding::error("track-gap", message, hint).offering(entry).with_importance(questions::TRACK);
+            findings.push(origins.locate(finding, &[at, there]));
             continue;
         }
         let length = network.length(network.nodes[node].legs[0]);
@@ -134,7 +153,7 @@ fn check_ends(
             "put a buffer stop or boundary on it, draw the track that is missing, or see `plain_ends` in the project file. If it is a buffer stop, this entry says so:".to_owned()
         };
         findings.push(
-            entities.locate(
+            origins.locate(
                 Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint)
                     .offering(Guess::plain(Element::Buffer).entry("element", at, attacher.proportions))
                     .with_importance(questions::TRACK - 1),
@@ -144,25 +163,23 @@ fn check_ends(
     }
 }
 
-fn check_kinks(attacher: &Attacher, entities: &Entities, findings: &mut Vec<Finding>) {
+fn check_kinks(attacher: &Attacher, origins: &TrackOrigins, findings: &mut Vec<Finding>) {
     let probe = attacher.proportions.probe();
     for shape in attacher.network.tracks.iter().map(|track| &track.shape) {
         let mut clear_from = attacher.proportions.speck();
         for (&at, &along) in shape.vertices().iter().zip(shape.along()) {
             let turn = angle(at - shape.point(along - probe), shape.point(along + probe) - at).to_degrees();
-            if turn > 100.0 && along > clear_from && along < shape.length() - attacher.proportions.speck() {
+            if turn > SHARPEST_KINK && along > clear_from && along < shape.length() - attacher.proportions.speck() {
                 let message = format!("the track turns back on itself by {turn:.0}°, which no train can follow");
-                findings.push(entities.locate(
-                    Finding::error("track-kink", message, "if these are the legs of points, join the toe to them; if the line is no track, put an [[element]] with `is = \"nothing\"` on it"),
-                    &[at],
-                ));
+                let hint = "if these are the legs of points, join the toe to them; if the line is no track, put an [[element]] with `is = \"nothing\"` on it";
+                findings.push(origins.locate(Finding::error("track-kink", message, hint), &[at]));
                 clear_from = along + probe;
             }
         }
     }
 }
 
-fn check_nodes(layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>) {
+fn check_nodes(layout: &Layout, origins: &TrackOrigins, findings: &mut Vec<Finding>) {
     for node in layout
         .nodes
         .iter()
@@ -189,6 +206,6 @@ fn check_nodes(layout: &Layout, entities: &Entities, findings: &mut Vec<Finding>
                 "draw the points and crossings a little apart",
             ),
         };
-        findings.push(entities.locate(finding, &[node.at]));
+        findings.push(origins.locate(finding, &[node.at]));
     }
 }

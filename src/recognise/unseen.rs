@@ -22,7 +22,7 @@ const WIDEST_BAR: f64 = 0.1;
 /// A bar is compared with the track at this many places along its outline.
 const SAMPLES: u32 = 16;
 
-pub struct Unseen<'a> {
+struct Unseen<'a> {
     drawing: &'a Drawing,
     project: &'a Project,
     blocks: &'a Blocks,
@@ -42,7 +42,8 @@ pub fn report(
 }
 
 impl Unseen<'_> {
-    fn counts(&self, origin: &Origin, at: Option<DVec2>) -> bool {
+    /// Whether the project neither ignores the entity nor leaves out its place.
+    fn is_included(&self, origin: &Origin, at: Option<DVec2>) -> bool {
         !self.project.drawing.ignores(origin) && at.is_none_or(|at| shows(self.project, at))
     }
 
@@ -61,15 +62,15 @@ impl Unseen<'_> {
     }
 
     fn hidden_symbols(&self) -> Vec<Finding> {
-        let partly = self.drawing.symbols.iter().filter_map(|symbol| Some((symbol, symbol.mostly_hidden?)));
+        let partly = self.drawing.inserts.iter().filter_map(|insert| Some((insert, insert.mostly_hidden?)));
         let mut findings = Vec::new();
-        for (symbol, cause) in self.drawing.hidden_symbols.iter().map(|(symbol, cause)| (symbol, *cause)).chain(partly)
+        for (insert, cause) in self.drawing.hidden_inserts.iter().map(|(insert, cause)| (insert, *cause)).chain(partly)
         {
-            let Some(item) = blocks::meaning(symbol, self.project) else { continue };
-            if self.counts(&item.origin, Some(item.at)) && self.is_at_track(item.at) {
-                let message = format!("{} is {cause}, so it does not count", item.title());
+            let Some(symbol) = blocks::as_if_shown(insert, self.project) else { continue };
+            if self.is_included(&symbol.origin, Some(symbol.at)) && self.is_at_track(symbol.at) {
+                let message = format!("{} is {cause}, so it does not count", symbol.title());
                 let hint = "if it belongs to the station, make it visible in CAD; if not, erase it or add its layer to `ignore_layers`";
-                findings.push(item.finding(Severity::Warning, "symbol-hidden", message, hint));
+                findings.push(symbol.finding(Severity::Warning, "symbol-hidden", message, hint));
             }
         }
         findings
@@ -77,7 +78,7 @@ impl Unseen<'_> {
 
     fn hidden_track(&self) -> Vec<Finding> {
         let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for line in self.drawing.hidden_lines.iter().filter(|line| self.counts(&line.origin, Some(line.at))) {
+        for line in self.drawing.hidden_lines.iter().filter(|line| self.is_included(&line.origin, Some(line.at))) {
             lines.entry((&*line.origin.layer, line.cause)).or_default().push((line.at, &line.origin));
         }
         let of_track = lines.into_iter().filter(|((layer, _), _)| self.is_track_layer(layer));
@@ -119,7 +120,7 @@ impl Unseen<'_> {
     fn unread(&self) -> Vec<Finding> {
         let (filled, mut kinds) = (self.filled_track(), BTreeMap::<_, Vec<&Unread>>::new());
         for entity in self.drawing.unread.iter().chain(&filled) {
-            if self.counts(&entity.origin, entity.at) && self.blocks.role(entity.owner) == BlockRole::Holder {
+            if self.is_included(&entity.origin, entity.at) && self.blocks.role(entity.owner) == BlockRole::Holder {
                 kinds.entry((&*entity.origin.layer, entity.kind.as_str())).or_default().push(entity);
             }
         }
@@ -145,44 +146,46 @@ impl Unseen<'_> {
         findings
     }
 
-    /// A dynamic signal or derailer must show its direction, and a signal that has several looks must say its kind.
+    /// Reports each dynamic signal or derailer whose direction is unclear, and each signal that shows an unusual
+    /// visibility state and does not state its kind.
     fn dynamic_blocks(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
-        for (symbol, &role) in self.drawing.symbols.iter().zip(&self.blocks.roles) {
-            let BlockRole::Item(index) = role else { continue };
-            let item = &self.blocks.items[index];
+        for (insert, &role) in self.drawing.inserts.iter().zip(&self.blocks.roles) {
+            let BlockRole::Symbol(index) = role else { continue };
+            let symbol = &self.blocks.symbols[index];
             let is_settled = || {
                 let mut placed = self.project.mapping.elements.iter().map(|entry| DVec2::from(entry.what.at));
-                !self.is_at_track(item.at) || placed.any(|at| at.distance(item.at) <= self.proportions.speck())
+                !self.is_at_track(symbol.at) || placed.any(|at| at.distance(symbol.at) <= self.proportions.speck())
             };
-            if symbol.is_turn_unclear && matches!(item.element, Element::Signal | Element::Derailer) && !is_settled() {
+            if insert.is_turn_unclear && matches!(symbol.element, Element::Signal | Element::Derailer) && !is_settled()
+            {
                 let message = format!(
                     "{} is a dynamic block that was changed, and its mast does not show which way it faces",
-                    item.title()
+                    symbol.title()
                 );
-                let ([x, y], degrees) = (rounded(item.at), item.ahead.to_angle().to_degrees().round() + 0.0);
+                let ([x, y], degrees) = (rounded(symbol.at), symbol.ahead.to_angle().to_degrees().round() + 0.0);
                 let entry =
-                    format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", item.element);
+                    format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", symbol.element);
                 findings.push(questions::ask(
                     "direction-unclear",
                     message,
                     "that it was not turned",
                     entry,
-                    [(item.at, &item.origin)],
+                    [(symbol.at, &symbol.origin)],
                 ));
             }
-            if symbol.has_other_look
-                && item.element == Element::Signal
-                && item.text(Tag::Kind).is_none()
+            if insert.has_other_look
+                && symbol.element == Element::Signal
+                && symbol.text(Tag::Kind).is_none()
                 && !is_settled()
             {
                 let message = format!(
                     "{} shows another visibility state than block {} usually does, and is read as a main signal",
-                    item.title(),
-                    symbol.block
+                    symbol.title(),
+                    insert.block
                 );
                 let hint = "give it a KIND, or map the name of its visibility parameter to KIND under [tags] in the project file";
-                findings.push(item.finding(Severity::Warning, "state-unclear", message, hint));
+                findings.push(symbol.finding(Severity::Warning, "state-unclear", message, hint));
             }
         }
         findings

@@ -12,7 +12,7 @@ use acadrust::tables::BlockRecord;
 use glam::{DAffine3, DMat2};
 
 use super::label;
-use super::outline::{outlines, placed, scaled, space};
+use super::outline::{outlines, placed, scaled, to_dvec3};
 use crate::common::geometry::Polyline;
 
 /// The lamps of a signal may be blocks of their own, but hardly deeper than this.
@@ -29,14 +29,16 @@ pub enum Definition {
 #[derive(Clone)]
 pub struct ShownBlock {
     pub name: String,
-    /// From the block as it is defined to the block as it is shown, if that can be told.
+    /// The transform from the block as it is defined to the block as it is shown, if that can be told.
     pub turn: Option<DMat2>,
-    /// It shows more or fewer parts than its definition.
+    /// Whether the block shows more or fewer parts than its definition.
     pub has_other_look: bool,
     pub states: Vec<(String, String)>,
 }
 
-pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, insert: &Insert) -> ShownBlock {
+/// Works out the name, direction and states of the block that `insert` shows. `stated` holds the definitions that the
+/// file's extended data name.
+pub fn shown_block(document: &CadDocument, stated: &HashMap<String, Definition>, insert: &Insert) -> ShownBlock {
     let as_stored = || ShownBlock {
         name: label::name(&insert.block_name),
         turn: Some(DMat2::IDENTITY),
@@ -85,7 +87,7 @@ pub fn known(document: &CadDocument, stated: &HashMap<String, Definition>, inser
 
 /// What a block shows, measured from its base point. A block inside it counts with what that shows.
 fn parts(document: &CadDocument, block: &BlockRecord, placement: DAffine3, depth: usize) -> Vec<Polyline> {
-    let placement = placement * DAffine3::from_translation(-space(block.base_point));
+    let placement = placement * DAffine3::from_translation(-to_dvec3(block.base_point));
     let mut all = Vec::new();
     for entity in document.entities_in_block(&block.name).filter(|entity| !entity.common().invisible) {
         if let EntityType::Insert(insert) = entity {

@@ -19,8 +19,8 @@ const MOST_PARTS: usize = 300;
 
 const MIRRORS: [DVec2; 4] = [dvec2(1.0, 1.0), dvec2(-1.0, 1.0), dvec2(1.0, -1.0), dvec2(-1.0, -1.0)];
 
-/// From the block as it is defined to the block as it is shown, or `None` if that cannot be told.
-/// The parts of both are measured from the base point.
+/// The transform from the block as it is defined to the block as it is shown, or `None` if that cannot be told. The
+/// parts of both are measured from the base point.
 pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
     let size =
         defined.iter().chain(shown).map(Polyline::bounds).reduce(Bounds::union).map_or(0.0, |all| all.size().length());
@@ -52,7 +52,7 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
         let of_lines =
             |mast: &[&Polyline]| leaning(&mast.iter().copied().filter(|part| !part.is_closed()).collect::<Vec<_>>());
         match of_lines(&defined_mast).zip(of_lines(&shown_mast)) {
-            Some((was, is)) => by_leaning(Some(was), Some(is))?,
+            Some((before, after)) => by_leaning(Some(before), Some(after))?,
             None => by_leaning(leaning(&defined_mast), leaning(&shown_mast))?,
         }
     } else {
@@ -62,14 +62,15 @@ pub fn turn(defined: &[Polyline], shown: &[Polyline]) -> Option<DMat2> {
     // If the foot of the mast allows the opposite direction too, the parts that have changed must not speak for that.
     let opposite = turn * DMat2::from_diagonal(MIRRORS[1]);
     let foot = defined_mast.iter().find(|&&part| leaning(&[part]).is_some());
-    let is_open =
+    let allows_opposite =
         foot.is_some_and(|foot| !is_among(foot, turn, shown, tolerance) || is_among(foot, opposite, shown, tolerance));
-    let gone: Vec<&Polyline> =
+    let removed: Vec<&Polyline> =
         defined_mast.iter().copied().filter(|part| !is_among(part, turn, shown, tolerance)).collect();
-    let new: Vec<&Polyline> =
+    let added: Vec<&Polyline> =
         shown_mast.into_iter().filter(|part| !is_among(part, turn.inverse(), defined, tolerance)).collect();
-    let objects = |(was, is): (DVec2, DVec2)| angle(opposite * was, is) < angle(turn * was, is);
-    (!(is_open && leaning(&gone).zip(leaning(&new)).is_some_and(objects))).then_some(turn)
+    let favours_opposite =
+        |(before, after): (DVec2, DVec2)| angle(opposite * before, after) < angle(turn * before, after);
+    (!(allows_opposite && leaning(&removed).zip(leaning(&added)).is_some_and(favours_opposite))).then_some(turn)
 }
 
 /// Whether `part` is one of `others` once it is turned.
@@ -110,7 +111,7 @@ fn leaning(parts: &[&Polyline]) -> Option<DVec2> {
     (moment.length() > spread * CENTRED).then(|| moment.normalize())
 }
 
-/// A straight line from the base point stays the same part when it is stretched.
+/// Whether two parts lie on each other. A straight line from the base point stays the same part when it is stretched.
 fn is_same(a: &Polyline, b: &Polyline, tolerance: f64) -> bool {
     let ray = |line: &Polyline| match *line.vertices() {
         [foot, tip] | [tip, foot] if foot.length() <= tolerance => Some(tip),
@@ -138,7 +139,8 @@ fn by_parts<'a>(mast: &[&'a Polyline], shown: &[Polyline], tolerance: f64) -> (V
     (turns, found)
 }
 
-/// For a mast that was drawn anew, as in another visibility state. Only a mirroring is believed.
+/// Finds the turn of a mast that was drawn anew, as in another visibility state, from the way in which it leans. Only a
+/// mirroring is believed.
 fn by_leaning(defined: Option<DVec2>, shown: Option<DVec2>) -> Option<DMat2> {
     let Some(shown) = shown else { return defined.is_none().then_some(DMat2::IDENTITY) };
     // A definition that holds the symbol facing both ways has no leaning of its own.

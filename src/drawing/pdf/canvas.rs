@@ -40,7 +40,8 @@ struct Painted {
     layer: Arc<str>,
 }
 
-pub struct Canvas {
+/// Collects the lines, areas and letters of one page, in the order in which they are painted.
+pub struct PageCanvas {
     paper: Bounds,
     paper_colour: Colour,
     clips: Vec<Clip>,
@@ -69,6 +70,7 @@ pub fn handle(content: &[u8], places: &[DVec2]) -> u64 {
     bytes.fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)).into()
 }
 
+/// The parts of a path as polylines on the paper. With `close`, each is led back to its start.
 fn subpaths(path: &BezPath, transform: Affine, close: bool) -> Vec<Polyline> {
     let mut lines: Vec<Vec<DVec2>> = Vec::new();
     let finite = path.iter().map(|element| transform * element).filter(PathEl::is_finite);
@@ -85,7 +87,7 @@ fn subpaths(path: &BezPath, transform: Affine, close: bool) -> Vec<Polyline> {
     finished.filter(|line| line.length() > 0.0).collect()
 }
 
-impl Canvas {
+impl PageCanvas {
     pub fn new(paper: Bounds) -> Self {
         Self {
             paper,
@@ -154,7 +156,7 @@ impl Canvas {
 
     fn stroke(&mut self, path: &BezPath, transform: Affine, paint: &Paint, style: &StrokeProps) {
         let (colour, opacity) = self.colour(paint);
-        let is_filled = self.last_fill.take().is_some_and(|filled| filled.1 == transform && filled.0 == *path);
+        let is_filled = self.last_fill.take().is_some_and(|(filled, placed)| placed == transform && filled == *path);
         if opacity == 0.0 || self.is_paper(colour) {
             return;
         }
@@ -213,7 +215,7 @@ fn is_pictorial(character: char) -> bool {
     matches!(character, '\u{2500}'..='\u{27bf}' | '\u{2b00}'..='\u{2bff}' | '\u{e000}'..='\u{f8ff}' | '\u{fffd}')
 }
 
-impl<'a> Device<'a> for Canvas {
+impl<'a> Device<'a> for PageCanvas {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         if self.is_full() {
             return;
@@ -227,7 +229,8 @@ impl<'a> Device<'a> for Canvas {
     }
 
     fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
-        let is_invisible = matches!(mode, DrawMode::Invisible) || self.colour(&props.paint).1 == 0.0;
+        let (_, opacity) = self.colour(&props.paint);
+        let is_invisible = matches!(mode, DrawMode::Invisible) || opacity == 0.0;
         for (position, glyph) in run.glyphs().iter().enumerate() {
             let transform = props.transform * glyph.transform();
             let text = glyph.as_unicode().map(|text| match text {

@@ -17,7 +17,7 @@ use hayro_interpret::{
     Context, InterpreterCache, InterpreterSettings, InterpreterWarning, TransformExt, interpret_page,
 };
 
-use self::canvas::Canvas;
+use self::canvas::PageCanvas;
 use super::{Drawing, Form, Sheet};
 use crate::common::error::Error;
 use crate::common::finding::Finding;
@@ -91,7 +91,7 @@ impl Document {
             let mut context =
                 Context::new(to_paper, Rect::new(0.0, 0.0, size.x, size.y), &cache, self.0.xref(), settings);
             let paper = Bounds { min: DVec2::ZERO, max: size };
-            let mut canvas = Canvas::new(paper);
+            let mut canvas = PageCanvas::new(paper);
             interpret_page(page, &mut context, &mut canvas);
             let mut drawing = canvas.finish()?;
             drawing.labels.extend(text::annotations(page, to_paper).filter(|label| paper.contains(label.centre)));

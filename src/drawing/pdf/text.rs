@@ -17,7 +17,8 @@ const CAPITAL_HEIGHT: f64 = 0.7;
 const SPACE: f64 = 0.18;
 /// A gap of more than this share of the font size parts two labels. It is wider than one space of any font.
 const LABEL_GAP: f64 = 0.65;
-/// The same between two commands that show text. Numbers that stand close together are shown one by one.
+/// Between two commands that show text, a gap of this share already parts two labels. Numbers that stand close together
+/// are shown one by one.
 const COMMAND_GAP: f64 = 0.4;
 /// Glyphs on one line differ by less than this share of the font size in baseline and in size.
 const SAME_LINE: f64 = 0.06;
@@ -27,12 +28,12 @@ pub struct Letter {
     pub text: String,
     /// Where it begins on its baseline.
     pub start: DVec2,
-    /// From there to the start of the next.
+    /// The step from its start to the start of the next letter.
     pub advance: DVec2,
     pub font_size: f64,
     pub origin: Origin,
     pub is_invisible: bool,
-    /// It is the first that its command shows.
+    /// Whether the letter is the first that its command shows.
     pub begins_command: bool,
     /// How many areas and lines were painted before it.
     pub order: usize,
@@ -72,6 +73,7 @@ pub fn unreadable() -> Finding {
     )
 }
 
+/// Joins the letters that follow each other on one line into labels.
 pub fn labels(letters: &[Letter]) -> Vec<Label> {
     let mut words: Vec<(String, &Letter, &Letter)> = Vec::new();
     let (mut is_new_command, mut follows_space) = (false, false);

@@ -5,6 +5,7 @@ use glam::DVec2;
 
 use super::{Body, Figure, between_corners};
 use crate::common::geometry::{Polyline, Segment, is_about, skew_degrees};
+use crate::drawing::Pen;
 
 /// An area is a bar if it is this many times as long as it is thick. The block of points is stouter.
 const SLENDERNESS: f64 = 3.3;
@@ -19,6 +20,7 @@ const PARALLEL: f64 = 4.0;
 /// The end of a bar is cut square or aslant, and is at most this many times as long as the bar is thick.
 const LONGEST_END: f64 = 2.5;
 
+/// Replaces each solid figure that is a bar with its centre line.
 pub fn to_centre_lines(figures: &mut Vec<Figure>) {
     let is_area = |figure: &Figure| figure.body == Body::Solid && figure.round.is_none();
     let readings: Vec<Vec<(Polyline, f64)>> =
@@ -33,11 +35,11 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>) {
     };
     let converted = std::mem::take(figures).into_iter().zip(readings).flat_map(|(figure, readings)| {
         let Some((line, width)) =
-            readings.into_iter().filter(is_bar).max_by(|a, b| a.0.length().total_cmp(&b.0.length()))
+            readings.into_iter().filter(is_bar).max_by(|(a, _), (b, _)| a.length().total_cmp(&b.length()))
         else {
             return vec![figure];
         };
-        let pen = crate::drawing::Pen { weight: width, ..figure.pen };
+        let pen = Pen { weight: width, ..figure.pen };
         between_corners(line)
             .into_iter()
             .map(|line| Figure { width, pen, is_bar: true, ..figure.redrawn(line, Body::Line) })
@@ -46,7 +48,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>) {
     *figures = converted.collect();
 }
 
-/// Each way of reading an area as a bar: its centre line and its thickness.
+/// Gives each way of reading an area as a bar, as a centre line and a thickness.
 fn centre_lines(ring: &Polyline) -> Vec<(Polyline, f64)> {
     let rough_thickness = 2.0 * ring.area() / ring.length();
     if ring.vertices().len() > 5 && ring.length() < rough_thickness * SLENDERNESS * 2.0 {
@@ -67,17 +69,19 @@ fn centre_lines(ring: &Polyline) -> Vec<(Polyline, f64)> {
     if corners.len() < 4 || ring.length() < rough_thickness * BENT_SLENDERNESS * 2.0 {
         return Vec::new();
     }
+    // A bent bar has exactly two short sides at which its outline turns back. They are its ends.
     let turns_back =
         |i: usize| (side(i + corners.len() - 1).direction() + side(i + 1).direction()).length() < EVENNESS * 2.0;
     let ends: Vec<usize> =
         (0..corners.len()).filter(|&i| side(i).length() < rough_thickness * LONGEST_END && turns_back(i)).collect();
     let [first, second] = ends[..] else { return Vec::new() };
-    let flank = |from: usize, to: usize| Polyline::new((from + 1..=to).map(|i| corners[i % corners.len()]));
-    let (one, other) = (flank(first, second), flank(second, first + corners.len()));
-    if one.samples(8).any(|place| (other.distance(place) / rough_thickness - 1.0).abs() > EVENNESS * 2.0) {
+    let long_side = |from: usize, to: usize| Polyline::new((from + 1..=to).map(|i| corners[i % corners.len()]));
+    let (one_side, other_side) = (long_side(first, second), long_side(second, first + corners.len()));
+    if one_side.samples(8).any(|place| (other_side.distance(place) / rough_thickness - 1.0).abs() > EVENNESS * 2.0) {
         return Vec::new();
     }
-    let inner = one.vertices().windows(3).map(|bend| {
+    // The centre line follows one long side, half the thickness further in.
+    let inner = one_side.vertices().windows(3).map(|bend| {
         let [before, after] = [bend[1] - bend[0], bend[2] - bend[1]].map(DVec2::normalize_or_zero);
         let mitre = (before + after).perp() / (1.0 + before.dot(after)).max(EVENNESS) * rough_thickness / 2.0;
         if ring.encloses(bend[1] + mitre) { bend[1] + mitre } else { bend[1] - mitre }

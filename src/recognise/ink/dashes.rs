@@ -13,6 +13,7 @@ const EVENNESS: f64 = 0.3;
 /// Dashes lie in line to within this many degrees, which allows for a plotter's coarse grid.
 const ALIGNMENT: f64 = 6.0;
 
+/// Replaces each row of evenly spaced strokes with one dashed line.
 pub fn joined(figures: Vec<Figure>) -> Vec<Figure> {
     let gap = |a: &Figure, b: &Figure| Segment { a: a.line.last(), b: b.line.first() };
     let follows = |a: &Figure, b: &Figure| {

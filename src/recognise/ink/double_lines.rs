@@ -12,10 +12,11 @@ use crate::common::spatial::LineIndex;
 
 /// The two lines are at most this many text heights or lamp radii apart. Two tracks lie further apart.
 const WIDEST_RIBBON: f64 = 2.2;
-/// The lines that are tried are at least this many times as long as that.
+/// Only lines that are at least this many times as long as the widest pair is wide are tried.
 const SHORTEST_LINE: f64 = 1.5;
-/// The distance between the two varies by at most this share, and they are parallel to within so many degrees.
+/// The distance between the two lines varies by at most this share.
 const EVENNESS: f64 = 0.15;
+/// The two lines are parallel to within this many degrees.
 const PARALLEL: f64 = 8.0;
 /// A line is one of a pair if this share of it has a partner on one side.
 const PAIRED_SHARE: f64 = 0.35;
@@ -23,14 +24,16 @@ const PAIRED_SHARE: f64 = 0.35;
 const PEN_SHARE: f64 = 0.6;
 /// Lines run aslant if they differ from the usual direction by so many degrees.
 const ASLANT: std::ops::Range<f64> = 5.0..78.0;
-/// How many places of each line are tried, and how many of the longest lines.
+/// Each line is tried at this many places.
 const SAMPLES: usize = 32;
+/// Only this many of the longest lines are tried.
 const LONGEST_LINES: usize = 400;
 
 /// The direction of a line at one place, and how far to its left the line beside it runs.
 type Sample = (DVec2, Option<f64>);
 
-/// `text_height` is the usual one of the drawing, if it has text.
+/// Replaces the double lines among `figures`, if the plan draws its track in that way. `text_height` is the usual one
+/// of the drawing, if it has text.
 pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
     let lamp = || median(figures.iter().filter_map(|figure| figure.circle()).map(|round| round.radius));
     let Some(widest) = text_height.into_iter().chain(lamp()).reduce(f64::max).map(|size| size * WIDEST_RIBBON) else {
@@ -51,7 +54,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         .collect();
     let index = LineIndex::new(sides.iter().map(|(_, side)| side));
     // For some places of each side: its direction, and how far to its left the nearest line of the same pen runs.
-    let partners = |(figure, side): &(usize, Polyline)| -> Vec<Sample> {
+    let sample_side = |(figure, side): &(usize, Polyline)| -> Vec<Sample> {
         let sample = |part: usize| {
             let along = side.length() * (part as f64 + 0.5) / SAMPLES as f64;
             let (at, direction) = (side.point(along), side.direction(along, widest / 100.0));
@@ -71,7 +74,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         };
         (0..SAMPLES).map(sample).collect()
     };
-    let samples: Vec<Vec<Sample>> = sides.par_iter().map(partners).collect();
+    let samples: Vec<Vec<Sample>> = sides.par_iter().map(sample_side).collect();
     let weighted = || {
         sides
             .iter()
@@ -86,6 +89,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         .max_by(|&a, &b| by_degree[a].total_cmp(&by_degree[b]))
         .map_or(DVec2::X, |degrees| DVec2::from_angle((degrees as f64).to_radians()));
     let aslant = || weighted().filter(|(_, _, (direction, _))| ASLANT.contains(&skew_degrees(*direction, usual)));
+    // The gauge is the usual distance between the two lines. It is measured on the legs of points.
     let Some(gauge) =
         weighted_median(aslant().filter_map(|(_, length, (_, offset))| Some((offset?.abs(), length))).collect())
     else {
@@ -94,16 +98,17 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
     let is_paired = |offset: Option<f64>| offset.is_some_and(|offset| is_about(offset.abs(), gauge, EVENNESS));
     let longest_leg = aslant().filter(|(.., (_, offset))| is_paired(*offset)).max_by(|a, b| a.1.total_cmp(&b.1));
     let Some(pen) = longest_leg.map(|(figure, ..)| figures[figure].pen) else { return };
-    let share = |samples: &mut dyn Iterator<Item = (usize, f64, Sample)>| {
+    let paired_share = |samples: &mut dyn Iterator<Item = (usize, f64, Sample)>| {
         let of_pen = samples.filter(|(figure, ..)| figures[*figure].pen == pen);
         let (paired, all) = of_pen.fold((0.0, 0.0), |(paired, all), (_, length, (_, offset))| {
             (paired + if is_paired(offset) { length } else { 0.0 }, all + length)
         });
         (paired / all, paired / SAMPLES as f64)
     };
-    let (whole, legs) = (share(&mut weighted()), share(&mut aslant()));
+    let ((share_of_all, length_of_all), (share_of_legs, length_of_legs)) =
+        (paired_share(&mut weighted()), paired_share(&mut aslant()));
     // Hatching is aslant and evenly spaced too, but no long lines go with it.
-    if whole.0 < PEN_SHARE / 2.0 || legs.0 < PEN_SHARE || legs.1 > whole.1 * PEN_SHARE {
+    if share_of_all < PEN_SHARE / 2.0 || share_of_legs < PEN_SHARE || length_of_legs > length_of_all * PEN_SHARE {
         return;
     }
     // A line that runs between the two is a crossover, and they are two tracks.
@@ -129,7 +134,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
         let model = &figures[*figure];
         let is_ribbon = count(sign) as f64 >= SAMPLES as f64 * PAIRED_SHARE && side.length() > gauge * (1.0 + EVENNESS);
         let piece = if is_ribbon {
-            Figure { width: gauge, ..model.redrawn(moved(side, sign * gauge / 2.0), Body::Line) }
+            Figure { width: gauge, ..model.redrawn(offset_line(side, sign * gauge / 2.0), Body::Line) }
         } else {
             model.redrawn(side.clone(), Body::Line)
         };
@@ -144,7 +149,7 @@ pub fn to_centre_lines(figures: &mut Vec<Figure>, text_height: Option<f64>) {
 }
 
 /// The line that runs `offset` to the left of `line`.
-fn moved(line: &Polyline, offset: f64) -> Polyline {
+fn offset_line(line: &Polyline, offset: f64) -> Polyline {
     let directions: Vec<DVec2> = line.segments().map(Segment::direction).collect();
     Polyline::new(line.vertices().iter().enumerate().map(|(i, &vertex)| {
         let (before, after) = (directions[i.saturating_sub(1)], directions[i.min(directions.len() - 1)]);

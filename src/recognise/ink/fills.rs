@@ -9,8 +9,9 @@ use crate::common::spatial::PointIndex;
 
 /// A plotter fills an area with at least this many strokes.
 const FEWEST_STROKES: usize = 8;
-/// Such strokes are parallel to within this many degrees, and at most this many pen widths apart.
+/// The strokes of a filled area are parallel to within this many degrees.
 const PARALLEL: f64 = 6.0;
+/// The strokes of a filled area are at most this many pen widths apart.
 const WIDEST_PITCH: f64 = 1.1;
 /// A ring whose line is wider than this share of its radius is as good as solid.
 const DISC_WIDTH: f64 = 1.2;

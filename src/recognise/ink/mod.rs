@@ -27,6 +27,7 @@ const CURVE_PRECISION: f64 = 5e-6;
 /// A closed line whose area is less than this share of its squared length only runs out and back.
 const LEAST_AREA: f64 = 1e-5;
 
+/// Whether a figure is an open line or an area, and how the area is filled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Body {
     Line,
@@ -37,25 +38,27 @@ pub enum Body {
     Picture,
 }
 
+/// One line or area, as a reader of the plan would see it.
 #[derive(Debug, Clone)]
 pub struct Figure {
     pub line: Polyline,
     pub bounds: Bounds,
     pub body: Body,
+    /// The circle that the figure follows, if it is a circle or an arc.
     pub round: Option<Round>,
     pub pen: Pen,
     /// How wide the line is drawn, in drawing units.
     pub width: f64,
-    /// It is the centre line of a filled bar.
+    /// Whether the figure is the centre line of a filled bar.
     pub is_bar: bool,
-    /// The place in the drawing's strokes of the first stroke that it was made from.
+    /// The index in the drawing of the first stroke that the figure was made from.
     pub stroke: usize,
     pub origin: Origin,
-    /// The insert that it is part of.
+    /// The innermost insert that the figure is part of.
     pub owner: Option<usize>,
 }
 
-/// The figures of some strokes, each given with its place in the drawing, in the order of drawing.
+/// Makes figures of `strokes`, in the order of drawing. Each stroke comes with its index in the drawing.
 pub fn figures<'a>(strokes: impl IntoIterator<Item = (usize, &'a Stroke)>, window: Option<Bounds>) -> Vec<Figure> {
     let mut figures = Vec::new();
     for (index, stroke) in strokes {
@@ -104,7 +107,7 @@ impl Figure {
         Self { bounds: line.bounds(), line, body, round: None, origin: self.origin.clone(), ..*self }
     }
 
-    /// The figure, if it is one straight line.
+    /// The figure as a segment, if it is one straight line.
     pub fn straight(&self) -> Option<Segment> {
         let chord = Segment { a: self.line.first(), b: self.line.last() };
         (chord.length() > self.line.length() * STRAIGHTNESS).then_some(chord)
@@ -130,7 +133,7 @@ impl Figure {
             || (self.body == Body::Outline && self.round.is_none() && self.line.corners(CORNER).is_empty())
     }
 
-    /// How far it reaches, nearly the same whichever way it is turned.
+    /// How large the figure is across. This is nearly the same whichever way it is turned.
     pub fn size(&self) -> f64 {
         let diagonal = self.bounds.size().length();
         self.round.map_or(diagonal, |round| diagonal.min(round.radius * 2.0))
@@ -189,6 +192,7 @@ fn merge_series(
     result
 }
 
+/// Cuts a line at each corner that is too sharp for track.
 fn between_corners(line: Polyline) -> Vec<Polyline> {
     let vertices = line.vertices();
     let last = vertices.len() - 1;

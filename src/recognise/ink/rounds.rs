@@ -23,18 +23,21 @@ const SHARPEST_TURN: f64 = 62.0;
 /// Such lines meet to within this share of their length.
 const JOIN_PRECISION: f64 = 0.05;
 
-/// A curve that a plotter has cut up has at least so many pieces, none of which is more than this share of it.
-const CURVE_PIECES: (usize, f64) = (8, 0.3);
+/// A curve that a plotter has cut up has at least this many pieces.
+const FEWEST_CURVE_PIECES: usize = 8;
+/// Each piece is shorter than this share of the curve.
+const LONGEST_CURVE_PIECE: f64 = 0.3;
 
 /// A circle, or a part of one.
 #[derive(Debug, Clone, Copy)]
 pub struct Round {
     pub centre: DVec2,
     pub radius: f64,
-    /// In radians.
+    /// The angle that it turns through, in radians.
     pub sweep: f64,
 }
 
+/// The circle that `line` follows, if it follows one.
 pub fn fit(line: &Polyline) -> Option<Round> {
     if line.vertices().len() < FEWEST_VERTICES {
         return None;
@@ -50,6 +53,7 @@ pub fn fit(line: &Polyline) -> Option<Round> {
             half.min_element() > half.max_element() * FLATTEST_OVAL && (is_even(DVec2::ONE) || is_even(half));
         return is_round.then(|| Round { centre, radius: half.max_element(), sweep: TAU });
     }
+    // An arc is compared with the circle through three of its places.
     let [a, b, c] = [0.1, 0.5, 0.9].map(|share| line.point(line.length() * share));
     let (u, v) = (b - a, c - a);
     let centre = a + (u * v.length_squared() - v * u.length_squared()).perp() / (2.0 * u.perp_dot(v));
@@ -95,5 +99,5 @@ pub fn joined(figures: Vec<Figure>) -> Vec<Figure> {
 
 fn is_curve(parts: &[Figure]) -> bool {
     let length: f64 = parts.iter().map(|part| part.line.length()).sum();
-    parts.len() >= CURVE_PIECES.0 && parts.iter().all(|part| part.line.length() < length * CURVE_PIECES.1)
+    parts.len() >= FEWEST_CURVE_PIECES && parts.iter().all(|part| part.line.length() < length * LONGEST_CURVE_PIECE)
 }

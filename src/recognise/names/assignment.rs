@@ -1,19 +1,20 @@
 //! Solves the assignment problem. It finds the cheapest way to give each row at most one column, and each column to at
 //! most one row.
 //!
-//! Successive shortest paths on a sparse graph: the crates for this want a full matrix, which would
+//! It uses successive shortest paths on a sparse graph. The crates for this want a full matrix, which would
 //! mean weighing every name against every element.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 pub struct CostRow {
-    /// Columns, each with its cost.
+    /// The columns that the row may have, each with its cost.
     pub choices: Vec<(usize, u64)>,
-    /// The cost of going without.
+    /// The cost of giving the row no column.
     pub without: u64,
 }
 
+/// Returns the column of each row, or `None` for a row that goes without.
 pub fn assign(rows: &[CostRow], columns: usize) -> Vec<Option<usize>> {
     // Going without is a further column that each row has to itself.
     let choices = |row: usize| {
@@ -24,9 +25,9 @@ pub fn assign(rows: &[CostRow], columns: usize) -> Vec<Option<usize>> {
             .chain([(columns + row, rows[row].without)])
             .map(|(column, cost)| (column, cost as i64))
     };
-    let mut holder: Vec<Option<usize>> = vec![None; columns + rows.len()];
-    let mut held: Vec<(usize, i64)> = vec![(0, 0); rows.len()];
-    let mut price = vec![0_i64; holder.len()];
+    let mut row_of_column: Vec<Option<usize>> = vec![None; columns + rows.len()];
+    let mut column_and_cost: Vec<(usize, i64)> = vec![(0, 0); rows.len()];
+    let mut price = vec![0_i64; row_of_column.len()];
     for start in 0..rows.len() {
         let mut queue: BinaryHeap<_> =
             choices(start).map(|(column, cost)| Reverse((cost + price[column], column, start, cost))).collect();
@@ -36,22 +37,24 @@ pub fn assign(rows: &[CostRow], columns: usize) -> Vec<Option<usize>> {
                 continue;
             }
             reached.insert(column, (distance, from, cost));
-            if let Some(row) = holder[column] {
-                let base = distance - held[row].1 - price[column];
+            if let Some(row) = row_of_column[column] {
+                let (_, current_cost) = column_and_cost[row];
+                let base = distance - current_cost - price[column];
                 queue.extend(choices(row).map(|(next, cost)| Reverse((base + cost + price[next], next, row, cost))));
                 continue;
             }
-            reached.iter().for_each(|(&seen, entry)| price[seen] += distance - entry.0);
+            // The search has reached a free column. Each row on the path to it moves on to its next column.
+            reached.iter().for_each(|(&seen, (distance_to_seen, ..))| price[seen] += distance - distance_to_seen);
             let mut next = Some(column);
             while let Some(column) = next {
                 let (_, row, cost) = reached[&column];
-                next = (row != start).then_some(held[row].0);
-                (holder[column], held[row]) = (Some(row), (column, cost));
+                next = (row != start).then_some(column_and_cost[row].0);
+                (row_of_column[column], column_and_cost[row]) = (Some(row), (column, cost));
             }
             break;
         }
     }
-    held.into_iter().map(|(column, _)| (column < columns).then_some(column)).collect()
+    column_and_cost.into_iter().map(|(column, _)| (column < columns).then_some(column)).collect()
 }
 
 #[cfg(test)]

@@ -2,28 +2,36 @@
 
 use super::assignment::CostRow;
 use super::slots::{Slots, cost};
-use super::{Allowed, LeftOver, Text};
+use super::{AllowedKinds, LeftOver, LooseText};
 use crate::common::finding::{Finding, Severity};
 use crate::project::mapping::Element;
 
+/// An assignment of texts to slots, with everything that it was worked out from.
 pub struct Matching<'a> {
     pub slots: &'a Slots<'a>,
-    pub texts: &'a [Text],
-    pub allowed: &'a [Allowed],
+    pub texts: &'a [LooseText],
+    pub allowed: &'a [AllowedKinds],
     pub rows: &'a [CostRow],
-    /// For each slot, its text.
+    /// The text that each slot was given.
     pub chosen: &'a [Option<usize>],
 }
 
 const HINT: &str = "move each name nearer to its element, or settle it with a [[name]] in the project file";
+/// Another assignment is an error if it costs at most a tenth more, plus the cost of this many track spacings.
+const ERROR_MARGIN: (u64, f64) = (10, 0.03);
+/// It is a warning if it costs at most a third more, plus the cost of this many track spacings.
+const WARNING_MARGIN: (u64, f64) = (3, 0.06);
 
 impl Matching<'_> {
-    /// Returns the texts that name nothing.
+    /// Reports the uncertain names, and returns the texts that name nothing.
     pub fn check(&self, findings: &mut Vec<Finding>) -> Vec<LeftOver> {
-        let mut holder = vec![None; self.texts.len()];
-        self.chosen.iter().enumerate().for_each(|(slot, text)| text.iter().for_each(|&text| holder[text] = Some(slot)));
-        self.check_rivals(&holder, findings);
-        self.left_over(&holder, findings)
+        let mut slot_of_text = vec![None; self.texts.len()];
+        self.chosen
+            .iter()
+            .enumerate()
+            .for_each(|(slot, text)| text.iter().for_each(|&text| slot_of_text[text] = Some(slot)));
+        self.check_rivals(&slot_of_text, findings);
+        self.left_over(&slot_of_text, findings)
     }
 
     fn finding(&self, text: usize, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
@@ -32,11 +40,14 @@ impl Matching<'_> {
 
     fn cost(&self, slot: usize, text: Option<usize>) -> Option<u64> {
         let row = &self.rows[slot];
-        text.map_or(Some(row.without), |text| row.choices.iter().find(|choice| choice.0 == text).map(|choice| choice.1))
+        text.map_or(Some(row.without), |text| {
+            row.choices.iter().find(|&&(choice, _)| choice == text).map(|&(_, cost)| cost)
+        })
     }
 
-    /// Tries giving each slot each other text, whose holder gets this slot's in exchange.
-    fn check_rivals(&self, holder: &[Option<usize>], findings: &mut Vec<Finding>) {
+    /// Tries each other text for each slot, and reports it if that costs hardly more. The slot that has the other text
+    /// gets this slot's text in exchange.
+    fn check_rivals(&self, slot_of_text: &[Option<usize>], findings: &mut Vec<Finding>) {
         for (slot, row) in self.rows.iter().enumerate() {
             let taken = self.chosen[slot];
             let kind = self.slots.all[slot].kind;
@@ -54,35 +65,37 @@ impl Matching<'_> {
                     "add its pattern under [names] in the project file, as `nothing` if it is no name",
                 ));
             }
-            for &(text, instead) in row
+            for &(text, rival_cost) in row
                 .choices
                 .iter()
-                .filter(|choice| taken.is_none_or(|taken| self.texts[taken].text != self.texts[choice.0].text))
+                .filter(|&&(rival, _)| taken.is_none_or(|taken| self.texts[taken].text != self.texts[rival].text))
             {
-                let (now, then) = match (taken, holder[text]) {
+                let (chosen_cost, swapped_cost) = match (taken, slot_of_text[text]) {
                     (Some(_), Some(other)) if other > slot => (
                         self.cost(slot, taken).zip(self.cost(other, Some(text))).map(|(a, b)| a + b),
-                        self.cost(other, taken).map(|theirs| theirs + instead),
+                        self.cost(other, taken).map(|other_cost| other_cost + rival_cost),
                     ),
                     (Some(_), None) if kind != Element::Section || self.allowed[text].by_default => {
-                        (self.cost(slot, taken), Some(instead))
+                        (self.cost(slot, taken), Some(rival_cost))
                     }
                     (None, Some(other))
                         if self.rows[other].without == row.without
-                            || (kind != Element::Section && self.cost(other, Some(text)) > Some(instead)) =>
+                            || (kind != Element::Section && self.cost(other, Some(text)) > Some(rival_cost)) =>
                     {
-                        (self.cost(other, Some(text)), Some(instead))
+                        (self.cost(other, Some(text)), Some(rival_cost))
                     }
                     _ => continue,
                 };
-                let Some((now, then)) = now.zip(then) else { continue };
-                let severity = match then {
+                let Some((chosen_cost, swapped_cost)) = chosen_cost.zip(swapped_cost) else { continue };
+                let is_within =
+                    |(divisor, spacings)| swapped_cost <= chosen_cost + chosen_cost / divisor + cost(spacings);
+                let severity = match () {
                     // A destination between the two tracks of a line suits both.
                     _ if matches!(kind, Element::Boundary | Element::Buffer) && !self.texts[text].is_like_a_name() => {
                         continue;
                     }
-                    _ if then <= now + now / 10 + cost(0.03) => Severity::Error,
-                    _ if then <= now + now / 3 + cost(0.06) => Severity::Warning,
+                    _ if is_within(ERROR_MARGIN) => Severity::Error,
+                    _ if is_within(WARNING_MARGIN) => Severity::Warning,
                     _ => continue,
                 };
                 let name = &self.texts[text].text;

@@ -15,8 +15,8 @@ use glam::DVec2;
 pub use self::left_over::LeftOver;
 use self::slots::NameTarget;
 pub use self::slots::Slots;
-pub use self::texts::{Text, texts};
-use super::item::Item;
+pub use self::texts::{LooseText, texts};
+use super::symbol::Symbol;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Segment, nearest_point};
 use crate::common::ids::Keyword;
@@ -24,31 +24,37 @@ use crate::layout::{Layout, Name, NodeId};
 use crate::project::Project;
 use crate::project::mapping::Element;
 
+/// A word of at most this many letters may name a signal or a section, although it does not read like a name.
+const LONGEST_SHORT_WORD: usize = 4;
+
 /// The kinds of element that one text may name.
 #[derive(Debug, Clone, Default)]
-pub struct Allowed {
+pub struct AllowedKinds {
     pub kinds: Vec<Element>,
-    /// There are patterns, and it matches none: it is used only for want of better, and that is said.
+    /// Whether the project has patterns and the text matches none. It is then used only for want of a better one, with
+    /// a warning.
     pub by_default: bool,
-    /// It matches a pattern of the project or of the convention.
+    /// Whether the text matches a pattern of the project or of the convention.
     pub is_patterned: bool,
 }
 
-impl Allowed {
+impl AllowedKinds {
     /// What a text could name, going only by how it reads.
-    pub fn by_wording(text: &Text) -> Self {
+    pub fn by_wording(text: &LooseText) -> Self {
         let kinds = match (text.is_measurement(), text.is_like_a_name()) {
             (true, _) => Vec::new(),
             _ if !text.text.contains(char::is_alphanumeric) => Vec::new(),
             (_, true) => Element::ALL.to_vec(),
-            (_, false) if text.text.chars().count() <= 4 => vec![Element::Boundary, Element::Signal, Element::Section],
+            (_, false) if text.text.chars().count() <= LONGEST_SHORT_WORD => {
+                vec![Element::Boundary, Element::Signal, Element::Section]
+            }
             (_, false) => vec![Element::Boundary],
         };
         Self { kinds, ..Self::default() }.by_place(text)
     }
 
-    /// A text that fits the patterns of these kinds. One number may name both points and a track.
-    pub fn patterned(mut kinds: Vec<Element>, text: &Text) -> Self {
+    /// What a text may name that fits the patterns of `kinds`. One number may name both points and a track.
+    pub fn patterned(mut kinds: Vec<Element>, text: &LooseText) -> Self {
         if kinds.contains(&Element::Nothing) {
             return Self::default();
         }
@@ -61,16 +67,17 @@ impl Allowed {
     }
 
     /// A text that stands in the line names that track or nothing, unless only signals have such names.
-    fn by_place(mut self, text: &Text) -> Self {
+    fn by_place(mut self, text: &LooseText) -> Self {
         let is_signal_name = self.is_patterned && self.kinds == [Element::Signal];
         self.kinds.retain(|&kind| !text.is_in_line || is_signal_name || kind == Element::Section);
         self
     }
 }
 
-pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
+/// What each text may name, going by the patterns of the project and of its convention.
+pub fn by_patterns(texts: &[LooseText], project: &Project) -> Vec<AllowedKinds> {
     let patterns = &project.mapping.names;
-    let allowed = |text: &Text| {
+    let allowed = |text: &LooseText| {
         let mut kinds: Vec<Element> =
             patterns.iter().filter(|(_, listed)| listed.matches(&text.text)).map(|(kind, _)| *kind).collect();
         let is_listed = !kinds.is_empty();
@@ -86,7 +93,7 @@ pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
                 *kind != Element::Nothing && patterns.get(kind).is_some_and(|listed| !listed.is_empty())
             };
             let mut allowed =
-                Allowed { by_default: Element::ALL.iter().any(has_patterns), ..Allowed::by_wording(text) };
+                AllowedKinds { by_default: Element::ALL.iter().any(has_patterns), ..AllowedKinds::by_wording(text) };
             // Once `init` has found no names at the signals or the points, a stray text does not become one.
             allowed.kinds.retain(|kind| {
                 project.drawing.convention.is_none()
@@ -96,31 +103,31 @@ pub fn by_patterns(texts: &[Text], project: &Project) -> Vec<Allowed> {
             allowed
         } else {
             // A convention's pattern for any signal or any points fits too much to show that one was missed.
-            let is_telling =
+            let is_distinctive =
                 is_listed || project.convention().kind_named(&text.text).is_some() || kinds == [Element::Derailer];
-            Allowed { is_patterned: is_telling, ..Allowed::patterned(kinds, text) }.by_place(text)
+            AllowedKinds { is_patterned: is_distinctive, ..AllowedKinds::patterned(kinds, text) }.by_place(text)
         }
     };
     texts.iter().map(allowed).collect()
 }
 
-/// Names what has no name yet: first as the project says, then from `texts`. Returns those left over.
+/// Names what has no name yet, first as the project says and then from `texts`. Returns the texts that are left over.
 pub fn name(
     layout: &mut Layout,
-    symbols: &BTreeMap<NodeId, &Item>,
-    texts: &[Text],
+    node_symbols: &BTreeMap<NodeId, &Symbol>,
+    texts: &[LooseText],
     project: &Project,
-    allowed: impl FnOnce(&Slots, &[Text]) -> Vec<Allowed>,
+    allowed: impl FnOnce(&Slots, &[LooseText]) -> Vec<AllowedKinds>,
     findings: &mut Vec<Finding>,
 ) -> Vec<LeftOver> {
     if texts.is_empty() && project.mapping.given_names.is_empty() {
         return Vec::new();
     }
-    let slots = Slots::new(layout, symbols);
+    let slots = Slots::new(layout, node_symbols);
     let mut given = Vec::new();
     for decided in &project.mapping.given_names {
         let at = DVec2::from(decided.what.at);
-        let text = Text {
+        let text = LooseText {
             text: decided.what.name.0.clone(),
             span: Segment { a: at, b: at },
             height: 0.0,
@@ -144,9 +151,9 @@ pub fn name(
             ),
         }
     }
-    given.iter().for_each(|(target, text)| give(layout, *target, text));
+    given.iter().for_each(|(target, text)| set_name(layout, *target, text));
 
-    let slots = Slots::new(layout, symbols);
+    let slots = Slots::new(layout, node_symbols);
     let allowed = allowed(&slots, texts);
     let rows = slots.rows(texts, &allowed);
     let chosen = assignment::assign(&rows, texts.len());
@@ -160,15 +167,13 @@ pub fn name(
         let is_end = matches!(target, NameTarget::Node(node) if layout.nodes[node].end().is_some());
         let may_repeat = (is_end && !text.is_like_a_name())
             || (matches!(target, NameTarget::Section(_)) && (text.is_in_line || text.is_number()));
-        let count = *repeats
-            .entry((is_end, &text.text))
-            .and_modify(|count| *count += usize::from(may_repeat))
-            .or_insert(usize::from(may_repeat));
-        give(
+        let count = repeats.entry((is_end, &text.text)).or_default();
+        *count += usize::from(may_repeat);
+        set_name(
             layout,
             target,
-            &Text {
-                text: if may_repeat && count > 1 { format!("{}~{count}", text.text) } else { text.text.clone() },
+            &LooseText {
+                text: if may_repeat && *count > 1 { format!("{}~{count}", text.text) } else { text.text.clone() },
                 ..text.clone()
             },
         );
@@ -176,7 +181,7 @@ pub fn name(
     unused
 }
 
-fn give(layout: &mut Layout, target: NameTarget, text: &Text) {
+fn set_name(layout: &mut Layout, target: NameTarget, text: &LooseText) {
     match target {
         NameTarget::Node(node) => {
             let node = &mut layout.nodes[node];

@@ -4,19 +4,25 @@
 use std::collections::BTreeMap;
 
 use super::assignment::{CostRow, assign};
-use super::{Allowed, Text};
+use super::{AllowedKinds, LooseText};
 use crate::common::geometry::Segment;
 use crate::common::ids::Id;
 use crate::common::spatial::{LineIndex, PointIndex};
 use crate::layout::{EdgeId, EndKind, Layout, Name, NodeId, NodeKind, SectionId};
 use crate::project::mapping::Element;
-use crate::recognise::item::Item;
+use crate::recognise::symbol::Symbol;
 
 /// Costs are squared distances in thousandths of the track spacing. With squares, an offset that
 /// all names share does not change which assignment is best.
 const UNIT: f64 = 1000.0;
 /// A name stands at most this many track spacings from its element.
 const REACH: f64 = 1.5;
+/// Leaving an element unnamed costs as much as a name this many track spacings away, if it should have a name.
+const LACKS_NEEDED_NAME: f64 = 3.0;
+/// This is the same for an element that often has no name.
+const LACKS_OPTIONAL_NAME: f64 = 0.9;
+/// A text that fits none of the project's patterns has the cost of this many track spacings added.
+const UNPATTERNED_NAME: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NameTarget {
@@ -24,6 +30,7 @@ pub enum NameTarget {
     Section(SectionId),
 }
 
+/// An element that can take a name.
 pub struct Slot {
     pub target: NameTarget,
     pub kind: Element,
@@ -33,18 +40,19 @@ pub struct Slot {
 
 pub struct Slots<'a> {
     pub layout: &'a Layout,
-    /// The nodes that can have a name, then every section.
+    /// The slots of the nodes that can have a name, followed by those of all sections.
     pub all: Vec<Slot>,
     nodes: PointIndex,
     edges: LineIndex,
 }
 
+/// The cost of a name that stands this many track spacings from its element.
 pub fn cost(spacings: f64) -> u64 {
     (spacings * UNIT).powi(2) as u64
 }
 
 impl<'a> Slots<'a> {
-    pub fn new(layout: &'a Layout, symbols: &BTreeMap<NodeId, &Item>) -> Self {
+    pub fn new(layout: &'a Layout, node_symbols: &BTreeMap<NodeId, &Symbol>) -> Self {
         let mut all = Vec::new();
         for (id, node) in layout.nodes.entries() {
             let kind = match &node.kind {
@@ -59,10 +67,12 @@ impl<'a> Slots<'a> {
                 NodeKind::Platform => Element::Platform,
                 NodeKind::Joint { .. } | NodeKind::Mark => continue,
             };
-            let drawn = match (kind, symbols.get(&id)) {
-                (Element::Signal, Some(item)) => Segment { a: item.at, b: item.head },
+            let drawn = match (kind, node_symbols.get(&id)) {
+                (Element::Signal, Some(symbol)) => Segment { a: symbol.at, b: symbol.head },
                 // Where points have a tick at their toe, their name stands at it.
-                (Element::Points, Some(item)) if item.head != item.at => Segment { a: item.head, b: item.head },
+                (Element::Points, Some(symbol)) if symbol.head != symbol.at => {
+                    Segment { a: symbol.head, b: symbol.head }
+                }
                 _ => Segment { a: node.at, b: node.at },
             };
             all.push(Slot { target: NameTarget::Node(id), kind, drawn });
@@ -85,7 +95,7 @@ impl<'a> Slots<'a> {
     }
 
     /// The slots within reach of a text, each with its distance in track spacings, nearest first.
-    pub fn near(&self, text: &Text) -> Vec<(usize, f64)> {
+    pub fn near(&self, text: &LooseText) -> Vec<(usize, f64)> {
         let spacing = self.layout.spacing;
         let nodes = self.nodes.within(text.centre(), spacing * (REACH + 1.5) + text.span.length());
         let mut near: Vec<(usize, f64)> =
@@ -95,33 +105,32 @@ impl<'a> Slots<'a> {
         let first_section = self.all.len() - self.layout.sections.len();
         for foot in feet.iter().filter(|foot| foot.distance <= feet[0].distance + spacing / 3.0) {
             let slot = first_section + self.layout.edges[EdgeId::new(foot.line)].section.index();
-            if near.iter().all(|known| known.0 != slot) {
+            if near.iter().all(|&(known, _)| known != slot) {
                 near.push((slot, foot.distance / spacing));
             }
         }
         near.retain(|&(slot, distance)| {
-            distance
-                <= REACH
-                    + if self.all[slot].kind == Element::Boundary { text.span.length() / spacing / 4.0 } else { 0.0 }
+            let is_boundary = self.all[slot].kind == Element::Boundary;
+            distance <= REACH + if is_boundary { text.span.length() / spacing / 4.0 } else { 0.0 }
         });
         near.sort_by(|a, b| a.1.total_cmp(&b.1));
         // A boundary needs a name more than a buffer stop does, but must not take one from it.
         let is_end = |slot: usize| matches!(self.all[slot].kind, Element::Boundary | Element::Buffer);
-        if let Some(&(_, nearest)) = near.iter().find(|near| is_end(near.0)) {
+        if let Some(&(_, nearest)) = near.iter().find(|&&(slot, _)| is_end(slot)) {
             near.retain(|&(slot, distance)| !is_end(slot) || distance <= nearest * 1.3 + 0.1);
         }
         near
     }
 
-    /// For each slot that has no name yet, the texts that it could have.
-    pub fn rows(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<CostRow> {
+    /// Makes one row of the assignment problem for each slot. A slot that already has a name gets no choices.
+    pub fn rows(&self, texts: &[LooseText], allowed: &[AllowedKinds]) -> Vec<CostRow> {
         // Sections, crossings and buffer stops often have no name. The others should.
         let without = |slot: &Slot| {
             let is_slip = matches!(slot.target, NameTarget::Node(node) if self.layout.nodes[node].has_points());
             cost(if is_slip || matches!(slot.kind, Element::Signal | Element::Boundary | Element::Derailer) {
-                3.0
+                LACKS_NEEDED_NAME
             } else {
-                0.9
+                LACKS_OPTIONAL_NAME
             })
         };
         let has_joints = self.layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
@@ -132,7 +141,7 @@ impl<'a> Slots<'a> {
         {
             let near = self.near(text);
             // A destination such as a town names a boundary only if nothing more like a name does.
-            let wordy = if text.is_like_a_name() { 0 } else { cost(REACH) };
+            let wording_cost = if text.is_like_a_name() { 0 } else { cost(REACH) };
             // An element that has its name already keeps the text that repeats it.
             if near.iter().any(|&(slot, _)| {
                 self.name(slot).text == text.text && (allowed.kinds == [self.all[slot].kind] || !text.is_number())
@@ -144,17 +153,18 @@ impl<'a> Slots<'a> {
                 .filter(|&(slot, _)| self.name(slot).is_missing() && allowed.kinds.contains(&self.all[slot].kind))
                 .filter(|&(slot, _)| has_joints || self.all[slot].kind != Element::Section)
             {
-                let wordy = if self.all[slot].kind == Element::Section { 0 } else { wordy };
-                rows[slot]
-                    .choices
-                    .push((index, cost(distance) + if allowed.by_default { cost(0.6) } else { 0 } + wordy));
+                let wording_cost = if self.all[slot].kind == Element::Section { 0 } else { wording_cost };
+                rows[slot].choices.push((
+                    index,
+                    cost(distance) + if allowed.by_default { cost(UNPATTERNED_NAME) } else { 0 } + wording_cost,
+                ));
             }
         }
         rows
     }
 
     /// For each slot, the text that names it.
-    pub fn assign(&self, texts: &[Text], allowed: &[Allowed]) -> Vec<Option<usize>> {
+    pub fn assign(&self, texts: &[LooseText], allowed: &[AllowedKinds]) -> Vec<Option<usize>> {
         assign(&self.rows(texts, allowed), texts.len())
     }
 }

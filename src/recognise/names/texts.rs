@@ -13,35 +13,49 @@ use crate::drawing::{Label, Leader};
 use crate::layout::Layout;
 use crate::project::convention::Convention;
 
-/// A text stands in the line if its middle is within this share of its height from it, and it runs along it to within so many degrees.
+/// A text stands in the line of the track if its middle is within this share of its height from it.
 const IN_LINE: f64 = 0.3;
+/// Such a text also runs along the track to within this many degrees.
 const ALONG_LINE: f64 = 10.0;
 /// A text with a space is a name only if none of its words has more letters than this.
 const LONGEST_PREFIX: usize = 5;
+/// A name has at most this many characters.
+const LONGEST_NAME: usize = 20;
+/// A name without a digit has at most this many characters.
+const LONGEST_CODE: usize = 8;
+/// A text within this many track spacings of a slip stands at it.
+const SLIP_REACH: f64 = 1.5;
+/// The tail of a leader is within this many text heights of its text.
+const LEADER_REACH: f64 = 3.0;
+/// A subscript has at most this many characters.
+const LONGEST_SUBSCRIPT: usize = 4;
+/// The text before a subscript has at most this many characters.
+const LONGEST_BASE: usize = 6;
 
+/// A loose text that may be a name.
 #[derive(Debug, Clone)]
-pub struct Text {
+pub struct LooseText {
     pub text: String,
-    /// The line through its middle; only a point where a leader shows what is meant.
+    /// The line through the middle of the text. If a leader shows what is meant, this is only the leader's tip.
     pub span: Segment,
     pub height: f64,
     pub origin: Origin,
-    /// It stands on the track and along it, as the number of a track does.
+    /// Whether the text stands on the track and along it, as the number of a track does.
     pub is_in_line: bool,
     pub is_at_slip: bool,
 }
 
-impl Text {
+impl LooseText {
     pub fn centre(&self) -> DVec2 {
         self.span.point(0.5)
     }
 
-    /// Half way between the distance of its nearest letter and that of its middle.
+    /// The distance to `target`, taken as the mean of that from the nearest letter and that from the middle.
     pub fn distance(&self, target: Segment) -> f64 {
         self.span.gap(target).midpoint(target.distance(self.centre()))
     }
 
-    /// Chainages, lengths, speeds, radii and turnout angles stand beside the track too.
+    /// Whether the text is a chainage, length, speed, radius or angle. Such texts stand beside the track too.
     pub fn is_measurement(&self) -> bool {
         static MEASUREMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
             Regex::new(
@@ -56,23 +70,23 @@ impl Text {
         self.text.chars().all(char::is_numeric)
     }
 
-    /// Short, and with a digit unless it is very short. Only a boundary is named with words.
+    /// Whether the text is short, and has a digit unless it is very short. Only a boundary is named with words.
     pub fn is_like_a_name(&self) -> bool {
         let length = self.text.chars().count();
         let has_digit = self.text.chars().any(char::is_numeric);
         let is_code = !self.text.contains(' ') && self.text.chars().filter(|c| c.is_lowercase()).count() <= 1;
         self.text.chars().any(char::is_alphanumeric)
-            && length <= 20
+            && length <= LONGEST_NAME
             && self.text.split(' ').count() <= 2
             && self
                 .text
                 .split(|c: char| !c.is_alphabetic())
                 .all(|word| word.chars().count() <= LONGEST_PREFIX || !self.text.contains(' '))
-            && (has_digit || (is_code && length <= 8))
+            && (has_digit || (is_code && length <= LONGEST_CODE))
     }
 }
 
-pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention: &Convention) -> Vec<Text> {
+pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention: &Convention) -> Vec<LooseText> {
     if labels.is_empty() {
         return Vec::new();
     }
@@ -81,20 +95,20 @@ pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention:
         layout.nodes.iter().filter(|node| node.has_points() && node.kind.noun() == "crossing").map(|node| node.at),
     );
     let index = PointIndex::new(labels.iter().map(|label| label.centre));
-    let mut texts: Vec<Option<Text>> = Vec::new();
-    for (place, label) in labels.iter().enumerate() {
+    let mut texts: Vec<Option<LooseText>> = Vec::new();
+    for (position, label) in labels.iter().enumerate() {
         let is_double = index
             .within(label.centre, label.height / 2.0)
             .iter()
-            .any(|&(other, _)| other < place && labels[other].text == label.text);
+            .any(|&(other, _)| other < position && labels[other].text == label.text);
         let half = label.along * (label.width - label.height).max(0.0) / 2.0;
         let span = Segment { a: label.centre - half, b: label.centre + half };
-        texts.push((!is_double).then(|| Text {
+        texts.push((!is_double).then(|| LooseText {
             text: convention.spelled(&label.text),
             is_in_line: track.nearest(label.centre).is_some_and(|foot| {
                 foot.distance < label.height * IN_LINE && skew_degrees(foot.direction, label.along) < ALONG_LINE
             }),
-            is_at_slip: !slips.within(label.centre, layout.spacing * 1.5).is_empty(),
+            is_at_slip: !slips.within(label.centre, layout.spacing * SLIP_REACH).is_empty(),
             span,
             height: label.height,
             origin: label.origin.clone(),
@@ -118,13 +132,13 @@ pub fn texts(labels: &[&Label], leaders: &[Leader], layout: &Layout, convention:
             joined[base] = true;
         }
     }
-    let mut texts: Vec<Text> = texts.into_iter().flatten().collect();
+    let mut texts: Vec<LooseText> = texts.into_iter().flatten().collect();
     follow_leaders(&mut texts, leaders);
-    texts.into_iter().flat_map(two_names).collect()
+    texts.into_iter().flat_map(split_two_names).collect()
 }
 
 /// Splits a label such as `14 15` or `N1, N2`, whose two parts are names of one pattern.
-fn two_names(text: Text) -> Vec<Text> {
+fn split_two_names(text: LooseText) -> Vec<LooseText> {
     let letters = |name: &str| name.chars().filter(|character| !character.is_numeric()).collect::<String>();
     let Some((first, second)) = text.text.split_once(", ").or_else(|| text.text.split_once(' ')) else {
         return vec![text];
@@ -139,7 +153,7 @@ fn two_names(text: Text) -> Vec<Text> {
     {
         return vec![text];
     }
-    let half = |name: &str, from: f64| Text {
+    let half = |name: &str, from: f64| LooseText {
         text: name.to_owned(),
         span: Segment { a: text.span.point(from), b: text.span.point(from + 0.25) },
         ..text.clone()
@@ -164,16 +178,21 @@ fn subscript_gap(base: &Label, other: &Label) -> Option<f64> {
     };
     let follows =
         (-base.width * 0.5..=height * 0.8 + base.width * 0.25).contains(&gap) && base.along.dot(other.along) > 0.99;
-    (follows && is_set_off && begins_well && other.text.chars().count() <= 4 && base.text.chars().count() <= 6)
+    (follows
+        && is_set_off
+        && begins_well
+        && other.text.chars().count() <= LONGEST_SUBSCRIPT
+        && base.text.chars().count() <= LONGEST_BASE)
         .then_some(gap.abs())
 }
 
-fn follow_leaders(texts: &mut [Text], leaders: &[Leader]) {
+/// Moves each text that has a leader to the leader's tip.
+fn follow_leaders(texts: &mut [LooseText], leaders: &[Leader]) {
     let index = PointIndex::new(texts.iter().flat_map(|text| [text.span.a, text.centre(), text.span.b]));
     for leader in leaders {
         if let Some((point, distance)) = index.nearest(leader.tail) {
             let text = &mut texts[point / 3];
-            if distance <= text.height * 3.0 {
+            if distance <= text.height * LEADER_REACH {
                 text.span = Segment { a: leader.tip, b: leader.tip };
             }
         }

@@ -10,6 +10,11 @@ use crate::common::geometry::{Polyline, Segment, angle};
 use crate::common::spatial::LineIndex;
 use crate::project::proportions::Proportions;
 
+/// A run is compared with an earlier part of itself once it has turned through this many degrees since then.
+const SELF_CONTACT_TURN: f64 = 100.0;
+/// A contact shorter than this many snap tolerances is a crossing, and not a line that is drawn twice.
+const SHORTEST_SHARED: f64 = 25.0;
+
 pub struct Contacts {
     /// The track, with no part of it twice.
     pub parts: Vec<Polyline>,
@@ -17,7 +22,7 @@ pub struct Contacts {
     pub touches: Vec<DVec2>,
 }
 
-/// A place on a run and its distance from the runs before it.
+/// A place on a run, and its distance from the longer runs.
 #[derive(Clone, Copy)]
 struct Sample {
     along: f64,
@@ -28,11 +33,11 @@ pub fn contacts(mut runs: Vec<Polyline>, proportions: Proportions) -> Contacts {
     runs.sort_by(|a, b| b.length().total_cmp(&a.length()));
     let index = LineIndex::new(&runs);
     let snap = proportions.snap;
-    let shortest_shared = (25.0 * snap).min(proportions.hand()).max(2.0 * snap);
+    let shortest_shared = (SHORTEST_SHARED * snap).min(proportions.hand()).max(2.0 * snap);
     let mut contacts = Contacts { parts: Vec::new(), touches: Vec::new() };
     for (rank, run) in runs.iter().enumerate() {
         let mut kept_from = 0.0;
-        for [from, to] in cores(&samples(run, rank, &index, snap), snap) {
+        for [from, to] in contact_cores(&samples(run, rank, &index, snap), snap) {
             if from > 0.0 && to < run.length() && to - from < shortest_shared {
                 contacts.touches.push(run.point(from.midpoint(to)));
                 continue;
@@ -45,7 +50,8 @@ pub fn contacts(mut runs: Vec<Polyline>, proportions: Proportions) -> Contacts {
     contacts
 }
 
-/// The offset at every place where its course can change.
+/// Measures the distance of `run` from the longer runs, at every place where that distance can change its trend. `rank`
+/// is the position of `run` in `index`.
 fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sample> {
     let segments: Vec<Segment> = run.segments().collect();
     // A run can meet itself only after it has turned through more than a right angle.
@@ -57,7 +63,9 @@ fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sam
     for (i, &segment) in segments.iter().enumerate() {
         let earlier = index.meeting(segment.bounds().grown(snap)).filter(|piece| {
             piece.line < rank
-                || (piece.line == rank && piece.index < i && turned[i] - turned[piece.index] > 100_f64.to_radians())
+                || (piece.line == rank
+                    && piece.index < i
+                    && turned[i] - turned[piece.index] > SELF_CONTACT_TURN.to_radians())
         });
         let near: Vec<Segment> =
             earlier.map(|piece| piece.segment).filter(|&other| segment.gap(other) <= snap).collect();
@@ -85,11 +93,11 @@ fn samples(run: &Polyline, rank: usize, index: &LineIndex, snap: f64) -> Vec<Sam
 }
 
 /// The stretches of contact, each without its approach and departure.
-fn cores(samples: &[Sample], snap: f64) -> Vec<[f64; 2]> {
+fn contact_cores(samples: &[Sample], snap: f64) -> Vec<[f64; 2]> {
     let slope = |outer: usize, inner: usize| {
         ((samples[outer].offset - samples[inner].offset) / (samples[outer].along - samples[inner].along).abs()).min(1.0)
     };
-    let mut cores = Vec::new();
+    let mut contact_cores = Vec::new();
     let mut next = 0;
     while let Some(mut first) = (next..samples.len()).find(|&i| samples[i].offset <= snap) {
         next = (first..samples.len()).find(|&i| samples[i].offset > snap).unwrap_or(samples.len());
@@ -107,7 +115,7 @@ fn cores(samples: &[Sample], snap: f64) -> Vec<[f64; 2]> {
                 last -= 1;
             }
         }
-        cores.push([samples[first].along, samples[last].along]);
+        contact_cores.push([samples[first].along, samples[last].along]);
     }
-    cores
+    contact_cores
 }

@@ -9,14 +9,20 @@ use crate::common::geometry::{Polyline, Segment, angle};
 use crate::common::spatial::{Foot, LineIndex, PointIndex, clusters, groups};
 use crate::project::proportions::Proportions;
 
+/// Strokes that meet end to end make one run if the line turns by less than this many degrees.
+const SHARPEST_JOIN: f64 = 91.0;
+/// The two ends at a joint point at each other to within this many degrees.
+const BREAK_MISS: f64 = 20.0;
+
 #[derive(Debug, Default)]
 pub struct Network {
-    pub nodes: Vec<Knot>,
+    pub nodes: Vec<NetworkNode>,
     pub tracks: Vec<Track>,
 }
 
+/// A place where tracks end or meet.
 #[derive(Debug)]
-pub struct Knot {
+pub struct NetworkNode {
     pub at: DVec2,
     pub legs: Vec<Leg>,
 }
@@ -25,47 +31,54 @@ pub struct Knot {
 #[derive(Debug)]
 pub struct Track {
     pub shape: Polyline,
+    /// The nodes at the start and at the end of `shape`.
     pub ends: [usize; 2],
 }
 
-/// One end (0 or 1) of a track.
+/// A track as seen from the node at one of its ends. `end` is 0 for its start and 1 for its end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Leg {
     pub track: usize,
     pub end: usize,
 }
 
+/// A node with a single leg, and the direction in which its track would go on.
 #[derive(Debug, Clone, Copy)]
-pub struct Tip {
+pub struct TrackEnd {
     pub node: usize,
     pub at: DVec2,
     pub ahead: DVec2,
 }
 
-impl Tip {
+impl TrackEnd {
     /// By how many degrees the two fail to point at each other.
     pub fn misses(self, other: Self) -> f64 {
         angle(self.ahead, other.at - self.at).max(angle(other.ahead, self.at - other.at)).to_degrees()
     }
 
-    /// The nearest of `tips` within `reach` that lies in line with this one and faces it.
-    pub fn facing(self, tips: &[Self], index: &PointIndex, reach: f64, proportions: Proportions) -> Option<Self> {
+    /// The nearest of `track_ends` within `reach` that lies in line with this one and faces it.
+    pub fn facing(self, track_ends: &[Self], index: &PointIndex, reach: f64, proportions: Proportions) -> Option<Self> {
         let faces = |&(other, _): &(usize, f64)| {
-            tips[other].node != self.node
+            track_ends[other].node != self.node
                 && super::track::are_in_line(
-                    [self.at, tips[other].at],
-                    [self.ahead, tips[other].ahead],
+                    [self.at, track_ends[other].at],
+                    [self.ahead, track_ends[other].ahead],
                     proportions.snap * 2.0,
                 )
         };
-        index.within(self.at, reach).into_iter().find(faces).map(|(other, _)| tips[other])
+        index.within(self.at, reach).into_iter().find(faces).map(|(other, _)| track_ends[other])
     }
 }
 
 /// The gap between two ends that face each other across `place`. Many offices break the line at a joint.
-pub fn line_break(tips: &[Tip], index: &PointIndex, place: DVec2, proportions: Proportions) -> Option<Segment> {
+pub fn line_break(
+    track_ends: &[TrackEnd],
+    index: &PointIndex,
+    place: DVec2,
+    proportions: Proportions,
+) -> Option<Segment> {
     let [(a, _), (b, _)] = index.within(place, proportions.hand())[..] else { return None };
-    (tips[a].misses(tips[b]) < 20.0).then_some(Segment { a: tips[a].at, b: tips[b].at })
+    (track_ends[a].misses(track_ends[b]) < BREAK_MISS).then_some(Segment { a: track_ends[a].at, b: track_ends[b].at })
 }
 
 impl Leg {
@@ -76,8 +89,9 @@ impl Leg {
 
 impl Network {
     pub fn new<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, proportions: Proportions) -> Self {
-        let runs = runs::runs(strokes, proportions.snap, 91.0).into_iter().map(|run| run.line).collect();
+        let runs = runs::runs(strokes, proportions.snap, SHARPEST_JOIN).into_iter().map(|run| run.line).collect();
         let contacts::Contacts { parts, touches } = contacts::contacts(runs, proportions);
+        // Part i has its ends at the places 2i and 2i + 1. Places that are close together make one node.
         let places: Vec<DVec2> = parts.iter().flat_map(|part| [part.first(), part.last()]).chain(touches).collect();
         let index = LineIndex::new(&parts);
         let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); parts.len()];
@@ -96,9 +110,10 @@ impl Network {
         let mut tracks = Vec::new();
         for (part, mut cuts) in parts.iter().zip(cuts) {
             cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
-            tracks.extend(
-                cuts.windows(2).map(|cut| Track { shape: part.slice(cut[0].0, cut[1].0), ends: [cut[0].1, cut[1].1] }),
-            );
+            tracks.extend(cuts.windows(2).map(|cut| {
+                let ((from, start_node), (to, end_node)) = (cut[0], cut[1]);
+                Track { shape: part.slice(from, to), ends: [start_node, end_node] }
+            }));
         }
         Self::without_specks(&nodes, tracks, proportions.speck()).without_bends()
     }
@@ -127,15 +142,15 @@ impl Network {
         )
     }
 
-    /// Keeps only the places at which a track ends.
+    /// Makes the network of `tracks`, whose ends are indices into `places`. Places at which no track ends are dropped.
     fn from_tracks(places: &[DVec2], mut tracks: Vec<Track>) -> Self {
-        let mut nodes: Vec<Knot> = Vec::new();
+        let mut nodes: Vec<NetworkNode> = Vec::new();
         let mut renumbered = vec![None; places.len()];
         for (index, track) in tracks.iter_mut().enumerate() {
             for (end, node) in track.ends.iter_mut().enumerate() {
                 let at = places[*node];
                 *node = *renumbered[*node].get_or_insert_with(|| {
-                    nodes.push(Knot { at, legs: Vec::new() });
+                    nodes.push(NetworkNode { at, legs: Vec::new() });
                     nodes.len() - 1
                 });
                 nodes[*node].legs.push(Leg { track: index, end });
@@ -201,9 +216,14 @@ impl Network {
     }
 
     /// Each track end, with the direction in which its track would go on.
-    pub fn tips(&self, probe: f64) -> Vec<Tip> {
-        let ends = self.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() == 1);
-        ends.map(|(node, knot)| Tip { node, at: knot.at, ahead: -self.heading(knot.legs[0], probe) }).collect()
+    pub fn track_ends(&self, probe: f64) -> Vec<TrackEnd> {
+        let ends = self.nodes.iter().enumerate().filter(|(_, network_node)| network_node.legs.len() == 1);
+        ends.map(|(node, network_node)| TrackEnd {
+            node,
+            at: network_node.at,
+            ahead: -self.heading(network_node.legs[0], probe),
+        })
+        .collect()
     }
 
     /// On a track with points at one end only, the direction toward them.

@@ -16,21 +16,21 @@ const GAP_AS_TURN: f64 = 0.05;
 
 pub struct StrokeRun {
     pub line: Polyline,
-    /// The places of its strokes in the list that they came from.
+    /// The indices of its strokes in the list that they came from.
     pub members: Vec<usize>,
 }
 
-/// Strokes join where the line turns by less than `most_turn` degrees. A stroke that repeats another
-/// exactly is in no run.
+/// Chains `strokes` where the line turns by less than `most_turn` degrees. The straightest joins are made first. A
+/// stroke that repeats another exactly is in no run.
 pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most_turn: f64) -> Vec<StrokeRun> {
     let mut seen = HashSet::new();
     let bits = |stroke: &Polyline| stroke.vertices().iter().map(|p| p.to_array().map(f64::to_bits)).collect::<Vec<_>>();
     let distinct =
         strokes.into_iter().enumerate().filter(|(_, stroke)| stroke.length() > 0.0 && seen.insert(bits(stroke)));
-    let (places, strokes): (Vec<usize>, Vec<&Polyline>) = distinct.unzip();
+    let (indices, strokes): (Vec<usize>, Vec<&Polyline>) = distinct.unzip();
     // Stroke i has the ends 2i and 2i + 1; each end has its place and the direction in which it would go on.
     let ends: Vec<(DVec2, DVec2)> = strokes.iter().flat_map(|stroke| stroke.ends(snap)).collect();
-    let index = PointIndex::new(ends.iter().map(|end| end.0));
+    let index = PointIndex::new(ends.iter().map(|&(place, _)| place));
     let mut joins = Vec::new();
     for (a, &(place, ahead)) in ends.iter().enumerate() {
         for (b, gap) in index.within(place, snap).into_iter().take(16).filter(|&(b, _)| b > a) {
@@ -54,13 +54,13 @@ pub fn runs<'a>(strokes: impl IntoIterator<Item = &'a Polyline>, snap: f64, most
         let entered: Vec<usize> = std::iter::successors(Some(first), |&end| partner[end ^ 1]).collect();
         if first < entered[entered.len() - 1] ^ 1 {
             let line = joined(entered.iter().map(|&end| (strokes[end / 2], end.is_multiple_of(2))));
-            runs.push(StrokeRun { line, members: entered.iter().map(|end| places[end / 2]).collect() });
+            runs.push(StrokeRun { line, members: entered.iter().map(|end| indices[end / 2]).collect() });
         }
     }
     runs
 }
 
-/// Lines end to end, each forward or not. A gap between two closes at its middle.
+/// Joins lines end to end. Each comes with whether it runs forward. A gap between two closes at its middle.
 pub fn joined<'a>(lines: impl IntoIterator<Item = (&'a Polyline, bool)>) -> Polyline {
     let mut points: Vec<DVec2> = Vec::new();
     for (line, forward) in lines {

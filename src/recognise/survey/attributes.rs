@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::blocks::Guess;
+use super::blocks::BlockGuess;
 use crate::common::ids::Keyword;
 use crate::drawing::Drawing;
 use crate::layout::SignalKind;
@@ -13,25 +13,26 @@ use crate::recognise::kilometres;
 
 #[derive(Default)]
 pub struct Attributes<'a> {
-    /// The office's tags, each with a few of its values.
+    /// For each standard tag, the office's tags that stand for it, each with a few of its values.
     pub tags: BTreeMap<Tag, BTreeMap<&'a str, Vec<&'a str>>>,
+    /// For each kind of signal, the office's words for it.
     pub values: BTreeMap<SignalKind, BTreeSet<&'a str>>,
 }
 
 impl Attributes<'_> {
     /// Whether every insert of a block has a value for `tag`.
-    pub fn gives(&self, tag: Tag, drawing: &Drawing, guess: &Guess) -> bool {
+    pub fn gives(&self, tag: Tag, drawing: &Drawing, guess: &BlockGuess) -> bool {
         let is_tag = |written: &str| {
             Tag::parse(written) == Some(tag) || self.tags.get(&tag).is_some_and(|tags| tags.contains_key(written))
         };
         guess.inserts.iter().all(|&insert| {
-            drawing.symbols[insert].attributes.iter().any(|(written, value)| is_tag(written) && !value.is_empty())
+            drawing.inserts[insert].attributes.iter().any(|(written, value)| is_tag(written) && !value.is_empty())
         })
     }
 }
 
-pub fn guess<'a>(drawing: &'a Drawing, guesses: &[Guess]) -> Attributes<'a> {
-    let mut found = Attributes::default();
+pub fn guess<'a>(drawing: &'a Drawing, guesses: &[BlockGuess]) -> Attributes<'a> {
+    let mut attributes = Attributes::default();
     for (guess, element) in
         guesses.iter().map(|guess| (guess, guess.element)).filter(|(_, element)| *element != Element::Nothing)
     {
@@ -39,11 +40,11 @@ pub fn guess<'a>(drawing: &'a Drawing, guesses: &[Guess]) -> Attributes<'a> {
         for (tag, value) in guess
             .inserts
             .iter()
-            .flat_map(|&insert| &drawing.symbols[insert].attributes)
+            .flat_map(|&insert| &drawing.inserts[insert].attributes)
             .filter(|(_, value)| !value.is_empty())
         {
-            match filled.iter_mut().find(|entry| entry.0 == tag) {
-                Some(entry) => entry.1.push(value),
+            match filled.iter_mut().find(|(known, _)| known == tag) {
+                Some((_, values)) => values.push(value),
                 None => filled.push((tag, vec![value])),
             }
         }
@@ -52,6 +53,7 @@ pub fn guess<'a>(drawing: &'a Drawing, guesses: &[Guess]) -> Attributes<'a> {
         filled.sort_by_key(|(tag, _)| hints::tag(tag) != Some(Tag::Name));
         for (tag, values) in filled.into_iter().filter(|(tag, _)| Tag::parse(tag).is_none()) {
             let all = |test: &dyn Fn(&str) -> bool| values.iter().all(|value| test(value));
+            // Names are mostly different from each other, and most inserts have one.
             let is_distinct = values.iter().collect::<BTreeSet<_>>().len() * 4 > values.len() * 3
                 && values.len() * 2 > guess.inserts.len();
             let is_chainage = all(&|value| kilometres(value).is_some())
@@ -69,10 +71,15 @@ pub fn guess<'a>(drawing: &'a Drawing, guesses: &[Guess]) -> Attributes<'a> {
                 .filter(|value| standard == Tag::Kind && SignalKind::parse(value).is_none())
                 .filter_map(|&value| Some((hints::signal_kind(value)?, value)))
             {
-                found.values.entry(kind).or_default().insert(value);
+                attributes.values.entry(kind).or_default().insert(value);
             }
-            found.tags.entry(standard).or_default().entry(tag).or_insert_with(|| values.into_iter().take(3).collect());
+            attributes
+                .tags
+                .entry(standard)
+                .or_default()
+                .entry(tag)
+                .or_insert_with(|| values.into_iter().take(3).collect());
         }
     }
-    found
+    attributes
 }

@@ -11,23 +11,24 @@ const BREAKS: std::ops::Range<f64> = 0.2..2.0;
 /// The breaks of one plan differ in length by less than this ratio.
 const EVENNESS: f64 = 1.4;
 
-/// The gaps in line that have a twin. A single gap is more likely a fault, and is reported.
+/// The gaps between ends that face each other, if the plan has several of about one length. A single gap is more likely
+/// a fault, and is reported.
 pub fn find(plan: &SortedDrawing) -> Vec<Segment> {
     let spacing = plan.proportions.spacing;
     let marks = PointIndex::new(
-        plan.items
+        plan.symbols
             .iter()
-            .filter(|item| matches!(item.element, Element::Buffer | Element::Boundary))
-            .map(|item| item.at),
+            .filter(|symbol| matches!(symbol.element, Element::Buffer | Element::Boundary))
+            .map(|symbol| symbol.at),
     );
-    let mut tips = plan.network.tips(plan.proportions.probe());
-    tips.retain(|tip| marks.within(tip.at, plan.proportions.hand()).is_empty());
-    let index = PointIndex::new(tips.iter().map(|tip| tip.at));
+    let mut track_ends = plan.network.track_ends(plan.proportions.probe());
+    track_ends.retain(|end| marks.within(end.at, plan.proportions.hand()).is_empty());
+    let index = PointIndex::new(track_ends.iter().map(|end| end.at));
     let tracks = plan.network.index();
-    let facing = tips.iter().filter_map(|tip| {
-        tip.facing(&tips, &index, spacing * BREAKS.end, plan.proportions)
-            .filter(|other| tip.node < other.node)
-            .map(|other| Segment { a: tip.at, b: other.at })
+    let facing = track_ends.iter().filter_map(|end| {
+        end.facing(&track_ends, &index, spacing * BREAKS.end, plan.proportions)
+            .filter(|other| end.node < other.node)
+            .map(|other| Segment { a: end.at, b: other.at })
     });
     // A gap through which another track passes may be a bridge, and is not closed unasked.
     let is_empty = |gap: &Segment| tracks.passes(gap.point(0.5), gap.length() * 0.45).is_empty();

@@ -16,7 +16,7 @@ const LEAST_SHARE: f64 = 0.7;
 const SINGLE_LETTER_WEIGHT: f64 = 0.2;
 /// A convention needs this much evidence: two telling names, or one word in its language.
 const LEAST_EVIDENCE: f64 = 2.0;
-/// So many words of a language count at most.
+/// At most this many words of a language count.
 const ENOUGH_WORDS: usize = 3;
 
 pub struct ConventionChoice {
@@ -24,11 +24,13 @@ pub struct ConventionChoice {
     pub evidence: String,
 }
 
+/// Weighs each national convention by the names at the signals and the words on the sheet. If none fits, the generic
+/// one is chosen.
 pub fn choose(drawing: &Drawing, plan: &SortedDrawing) -> ConventionChoice {
     let index = PointIndex::new(plan.labels.iter().map(|label| label.centre));
     let reach = plan.proportions.spacing * NAME_REACH;
-    let texts_at = |item: &crate::recognise::Item| -> Vec<String> {
-        let mast = Segment { a: item.at, b: item.head };
+    let texts_at = |symbol: &crate::recognise::Symbol| -> Vec<String> {
+        let mast = Segment { a: symbol.at, b: symbol.head };
         let mut near: Vec<_> = index
             .within(mast.point(0.5), reach + mast.length())
             .into_iter()
@@ -43,9 +45,13 @@ pub fn choose(drawing: &Drawing, plan: &SortedDrawing) -> ConventionChoice {
                 .filter(|other| other.height < base.height * 0.9)
                 .map(|other| format!("{}{}", base.text, other.text))
         });
-        let attributes =
-            item.insert.iter().flat_map(|&insert| &drawing.symbols[insert].attributes).map(|(_, value)| value.clone());
-        item.text(Tag::Name)
+        let attributes = symbol
+            .insert
+            .iter()
+            .flat_map(|&insert| &drawing.inserts[insert].attributes)
+            .map(|(_, value)| value.clone());
+        symbol
+            .text(Tag::Name)
             .map(str::to_owned)
             .into_iter()
             .chain(attributes)
@@ -54,17 +60,17 @@ pub fn choose(drawing: &Drawing, plan: &SortedDrawing) -> ConventionChoice {
             .collect()
     };
     let signals: Vec<(Option<usize>, Vec<String>)> = plan
-        .items
+        .symbols
         .iter()
-        .filter(|item| item.element == Element::Signal)
-        .map(|item| (item.sighting.as_ref().map(|sighting| sighting.class), texts_at(item)))
+        .filter(|symbol| symbol.element == Element::Signal)
+        .map(|symbol| (symbol.sighting.as_ref().map(|sighting| sighting.class), texts_at(symbol)))
         .filter(|(_, texts)| texts.first().is_some_and(|text| !text.chars().all(char::is_numeric)))
         .collect();
     let weigh = |(name, convention): &(&'static str, std::sync::Arc<Convention>)| {
         let is_known = |text: &&String| convention.elements_named(&convention.spelled(text)).contains(&Element::Signal);
         let known: Vec<&String> = signals.iter().filter_map(|(_, texts)| texts.iter().find(is_known)).collect();
-        let sheet = drawing.labels.iter().map(|label| &label.text);
-        let mut words: Vec<&String> = sheet.filter(|text| convention.words.matches(text)).collect();
+        let sheet_texts = drawing.labels.iter().map(|label| &label.text);
+        let mut words: Vec<&String> = sheet_texts.filter(|text| convention.words.matches(text)).collect();
         words.sort();
         words.dedup();
         // A pattern that tells the kind of signal is a stronger witness than one that fits any short name.
@@ -83,14 +89,14 @@ pub fn choose(drawing: &Drawing, plan: &SortedDrawing) -> ConventionChoice {
         // Main signals are named alike in many countries. Shunt and distant signals are not.
         // Without a word of its language, their names count only if they also look unlike the main signals.
         let classes = |is_main: bool| -> Vec<Option<usize>> {
-            let is_such = |texts: &[String]| {
+            let is_of_kind = |texts: &[String]| {
                 texts
                     .iter()
                     .find(is_known)
                     .and_then(|text| convention.kind_named(text))
                     .is_some_and(|kind| kind.is_main() == is_main)
             };
-            signals.iter().filter(|(_, texts)| is_such(texts)).map(|(class, _)| *class).collect()
+            signals.iter().filter(|(_, texts)| is_of_kind(texts)).map(|(class, _)| *class).collect()
         };
         let (main, lesser) = (classes(true), classes(false));
         let is_telling = !words.is_empty()

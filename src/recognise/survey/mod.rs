@@ -28,6 +28,7 @@ const ANYTHING: &str = "[drawing]\nconvention = 'generic'\ntrack_layers = '*'\ns
 /// Where this share of the plain ends has a name, an end without one is more likely a fault than open line.
 const NAMED_ENDS: f64 = 0.8;
 
+/// Everything that is known of the drawing so far. The project file is written from it.
 struct Survey<'a> {
     sheet: Sheet,
     /// The other sheets that may hold a plan.
@@ -37,17 +38,17 @@ struct Survey<'a> {
     convention: conventions::ConventionChoice,
     pens: pens::Pens,
     breaks: Vec<Segment>,
-    blocks: Vec<blocks::Guess<'a>>,
+    blocks: Vec<blocks::BlockGuess<'a>>,
     attributes: attributes::Attributes<'a>,
     families: families::Families,
-    /// With the number of plain ends that have a name, and of all.
+    /// The proposed setting, the number of unmarked ends that have a name, and the number of all unmarked ends.
     plain_ends: Option<(PlainEnds, usize, usize)>,
 }
 
 /// The text of a project file for `drawing`, or `None` if nothing in it looks like track.
 pub fn survey(drawing: &Drawing, other_sheets: &[Sheet]) -> Result<Option<String>, Error> {
     let mut findings = Vec::new();
-    let plan = plan::plan(drawing, &parse(ANYTHING.to_owned())?, &mut findings);
+    let plan = plan::sort_drawing(drawing, &parse(ANYTHING.to_owned())?, &mut findings);
     if let Some(finding) = findings.into_iter().find(|finding| finding.code == "too-much-track") {
         return Err(Error::new(
             finding.message,
@@ -72,7 +73,8 @@ pub fn survey(drawing: &Drawing, other_sheets: &[Sheet]) -> Result<Option<String
         plain_ends: None,
     };
     // A signal whose kind nothing states is first read by its look, so that any doubt about it comes out.
-    let has_kinds = |guess: &blocks::Guess| guess.kind.is_some() || survey.attributes.gives(Tag::Kind, drawing, guess);
+    let has_kinds =
+        |guess: &blocks::BlockGuess| guess.kind.is_some() || survey.attributes.gives(Tag::Kind, drawing, guess);
     let on_trial: Vec<usize> = (0..survey.blocks.len())
         .filter(|&block| {
             survey.blocks[block].is_written
@@ -85,7 +87,7 @@ pub fn survey(drawing: &Drawing, other_sheets: &[Sheet]) -> Result<Option<String
     for block in on_trial {
         let guess = &mut survey.blocks[block];
         let handles: Vec<Option<u64>> =
-            guess.inserts.iter().map(|&insert| drawing.symbols[insert].origin.handle).collect();
+            guess.inserts.iter().map(|&insert| drawing.inserts[insert].origin.handle).collect();
         let is_doubted = |finding: &Finding| {
             finding.is_error()
                 && handles.iter().flatten().any(|handle| finding.handles.contains(&format!("{handle:X}")))
@@ -109,6 +111,8 @@ pub fn parse(text: String) -> Result<Project, Error> {
 }
 
 impl Survey<'_> {
+    /// Reads the drawing with the project file as far as it is known, and learns the names and the unmarked ends from
+    /// that.
     fn learn_names(&mut self, drawing: &Drawing) -> Result<(Layout, Vec<Finding>), Error> {
         let project = parse(write::project_file(self))?;
         self.families = families::Families::default();

@@ -8,6 +8,7 @@ use crate::project::convention::hints;
 use crate::project::mapping::Element;
 use crate::recognise::ink::Figure;
 use crate::recognise::plan::SortedDrawing;
+use crate::recognise::track::seed::NAMED_LAYER_WEIGHT;
 
 /// A pen that adds less than this many track spacings, in short strokes, only outlines a wedge or doubles a line.
 const LEAST_LENGTH: f64 = 2.0;
@@ -20,9 +21,9 @@ pub struct TrackPen {
 }
 
 pub struct Pens {
-    /// The longest first.
+    /// The pens of the track. The one that draws the greatest length comes first.
     pub track: Vec<TrackPen>,
-    /// Other pens draw on the track's layers too, so the pens of the track are worth naming.
+    /// Whether other pens draw on the track's layers too, so that the pens of the track are worth naming.
     pub are_telling: bool,
     /// The track layers on which there are other lines as well.
     pub mixed_layers: BTreeSet<String>,
@@ -48,12 +49,15 @@ pub fn study(plan: &SortedDrawing) -> Pens {
     }
     // Lifted or planned track and cables join the track too, but have no symbols on them.
     let index = LineIndex::new(longest_first.iter().map(|figure| &figure.line));
-    let on_track =
-        plan.items.iter().filter(|item| !matches!(item.element, Element::Points | Element::Crossing | Element::KmPost));
-    let passes = on_track.flat_map(|item| index.passes(item.root.unwrap_or(item.at), plan.proportions.speck()));
+    let on_track = plan
+        .symbols
+        .iter()
+        .filter(|symbol| !matches!(symbol.element, Element::Points | Element::Crossing | Element::KmPost));
+    let passes = on_track.flat_map(|symbol| index.passes(symbol.root.unwrap_or(symbol.at), plan.proportions.speck()));
     let with_symbols: BTreeSet<usize> = passes.map(|foot| pen_of[foot.line]).collect();
-    let merit = |pen: &TrackPen| pen.length * if hints::is_track(&pen.layer) { 3.0 } else { 1.0 };
-    let Some(main) = pens.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|pen| (pen.layer.clone(), pen.pen))
+    let merit = |pen: &TrackPen| pen.length * if hints::is_track(&pen.layer) { NAMED_LAYER_WEIGHT } else { 1.0 };
+    let Some((main_layer, main_pen)) =
+        pens.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|pen| (pen.layer.clone(), pen.pen))
     else {
         return Pens {
             track: pens,
@@ -62,38 +66,30 @@ pub fn study(plan: &SortedDrawing) -> Pens {
             ignored_layers: BTreeSet::new(),
         };
     };
-    let is_in_block =
-        |pen: usize| longest_first.iter().zip(&pen_of).all(|(figure, &of)| of != pen || figure.owner.is_some());
-    let is_bar = |pen: usize| {
-        longest_first
-            .iter()
-            .zip(&pen_of)
-            .any(|(figure, &of)| of == pen && (figure.is_bar || figure.width > plan.proportions.snap * 2.0))
-    };
-    let has_long_stroke = |pen: usize| {
-        longest_first
-            .iter()
-            .zip(&pen_of)
-            .any(|(figure, &of)| of == pen && figure.line.length() > plan.proportions.spacing * LEAST_LENGTH / 4.0)
-    };
-    let is_credible = |(index, pen): &(usize, TrackPen)| {
+    let figures_of =
+        |pen: usize| longest_first.iter().zip(&pen_of).filter(move |(_, of)| **of == pen).map(|(figure, _)| figure);
+    let is_in_block = |pen: usize| figures_of(pen).all(|figure| figure.owner.is_some());
+    let is_bar = |pen: usize| figures_of(pen).any(|figure| figure.is_bar || figure.width > plan.proportions.snap * 2.0);
+    let has_long_stroke =
+        |pen: usize| figures_of(pen).any(|figure| figure.line.length() > plan.proportions.spacing * LEAST_LENGTH / 4.0);
+    let is_credible = |index: usize, pen: &TrackPen| {
         let is_named = hints::is_track(&pen.layer)
             || matches!(hints::element(&pen.layer), Some(Element::Points | Element::Crossing));
-        let is_like_main = pen.layer == main.0 && (pen.pen.colour.resembles(main.1.colour) || is_bar(*index));
+        let is_like_main = pen.layer == main_layer && (pen.pen.colour.resembles(main_pen.colour) || is_bar(index));
         is_like_main
             || (!hints::is_background(&pen.layer)
-                && (is_named && pen.layer != main.0 || with_symbols.contains(index) || is_in_block(*index)))
+                && (is_named && pen.layer != main_layer || with_symbols.contains(&index) || is_in_block(index)))
+    };
+    let is_substantial = |index: usize, pen: &TrackPen| {
+        pen.length > plan.proportions.spacing * LEAST_LENGTH
+            || pen.layer != main_layer
+            || is_bar(index)
+            || has_long_stroke(index)
     };
     let mut track: Vec<TrackPen> = pens
         .into_iter()
         .enumerate()
-        .filter(|entry| {
-            is_credible(entry)
-                && (entry.1.length > plan.proportions.spacing * LEAST_LENGTH
-                    || entry.1.layer != main.0
-                    || is_bar(entry.0)
-                    || has_long_stroke(entry.0))
-        })
+        .filter(|(index, pen)| is_credible(*index, pen) && is_substantial(*index, pen))
         .map(|(_, pen)| pen)
         .collect();
     track.sort_by(|a, b| b.length.total_cmp(&a.length));
@@ -115,8 +111,8 @@ pub fn study(plan: &SortedDrawing) -> Pens {
             }
         }
     }
-    for item in plan.items.iter().filter(|item| item.element == Element::Signal) {
-        has_symbols.entry(&item.origin.layer).and_modify(|has| *has = true);
+    for symbol in plan.symbols.iter().filter(|symbol| symbol.element == Element::Signal) {
+        has_symbols.entry(&symbol.origin.layer).and_modify(|has| *has = true);
     }
     let ignored_layers = has_symbols
         .into_iter()

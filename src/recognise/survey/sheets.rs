@@ -8,16 +8,19 @@ use crate::recognise::track::seed;
 /// Only so many pages of a PDF are searched. A later one can be named.
 const MOST_SHEETS: usize = 400;
 /// More branches or lamps than these make a sheet no more likely.
-const ENOUGH: (usize, usize) = (30, 100);
+const ENOUGH_BRANCHES: usize = 30;
+const ENOUGH_LAMPS: usize = 100;
 
 /// How much a sheet looks like a signalling plan. It is zero if nothing on it branches as track does.
 fn likelihood(drawing: &Drawing) -> usize {
     let figures = ink::figures(drawing.strokes.iter().enumerate(), None);
     let candidates: Vec<usize> = (0..figures.len()).filter(|&figure| figures[figure].could_be_track()).collect();
-    seed::find(&figures, &candidates).map_or(0, |seed| seed.branches.min(ENOUGH.0) * (1 + seed.lamps.min(ENOUGH.1)))
+    seed::find(&figures, &candidates)
+        .map_or(0, |seed| seed.branches.min(ENOUGH_BRANCHES) * (1 + seed.lamps.min(ENOUGH_LAMPS)))
 }
 
-/// The likeliest sheet, with the other sheets that may hold a plan too. The model space counts first if it has one.
+/// The likeliest sheet, with the other sheets that may hold a plan too. The model space wins if it looks like a plan at
+/// all.
 pub fn likeliest(file: &File) -> Result<(Drawing, Vec<Sheet>), Error> {
     let sheets = file.sheets();
     if sheets.len() < 2 {
@@ -39,7 +42,7 @@ pub fn likeliest(file: &File) -> Result<(Drawing, Vec<Sheet>), Error> {
             return Ok((drawing, Vec::new()));
         }
         plans.extend((likelihood > 0).then(|| sheet.clone()));
-        best = best.filter(|best| best.0 >= likelihood).or(Some((likelihood, drawing)));
+        best = best.filter(|&(highest, _)| highest >= likelihood).or(Some((likelihood, drawing)));
     }
     match (best, first_error) {
         (None | Some((0, _)), Some(error)) => Err(error),

@@ -1,7 +1,7 @@
 //! Writes the project file that a survey proposes, with the evidence for each guess as a comment.
 
 use super::Survey;
-use super::blocks::Guess;
+use super::blocks::BlockGuess;
 use crate::common::words::{counted, distance, short_list};
 use crate::drawing::Sheet;
 use crate::project::FORMAT;
@@ -21,6 +21,7 @@ fn list(patterns: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     format!("[{}]", patterns.into_iter().map(|pattern| quoted(pattern.as_ref())).collect::<Vec<_>>().join(", "))
 }
 
+/// A list of patterns that match exactly these names.
 fn names(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     list(names.into_iter().map(|name| literal(name.as_ref())))
 }
@@ -31,6 +32,7 @@ impl ProjectText {
         self.0.push('\n');
     }
 
+    /// Writes a comment, broken into lines.
     fn comment(&mut self, text: impl AsRef<str>) {
         let mut line = "#".to_owned();
         for word in text.as_ref().split(|c: char| c.is_whitespace() || c.is_control()) {
@@ -53,16 +55,16 @@ pub fn project_file(survey: &Survey) -> String {
     file.comment("How lockplan reads this drawing. Each setting is a guess, with its evidence above it: check them, and look at the result with `lockplan inspect`.");
     file.line(format!("format = {}", quoted(FORMAT)));
     file.line("# station = \"\"\n# rules = \"generic\"\n\n[drawing]");
-    drawing(survey, &mut file);
+    write_drawing_settings(survey, &mut file);
     if survey.pens.are_telling {
-        pens(survey, &mut file);
+        write_pens(survey, &mut file);
     }
     for gap in &survey.breaks {
         file.line("");
         file.comment("The line is broken here as it is elsewhere on the plan, which is taken to save length.");
         file.line(entries::join(gap.a, gap.b, survey.proportions));
     }
-    survey.blocks.iter().filter(|guess| guess.is_written).for_each(|guess| block(guess, &mut file));
+    survey.blocks.iter().filter(|guess| guess.is_written).for_each(|guess| write_block(guess, &mut file));
     if !survey.attributes.tags.is_empty() {
         file.line("\n[tags]");
     }
@@ -103,7 +105,7 @@ fn layers<'a>(layers: impl IntoIterator<Item = &'a String>) -> String {
     if layers.iter().any(|layer| layer.is_empty()) { list(["*"]) } else { names(layers) }
 }
 
-fn pens(survey: &Survey, file: &mut ProjectText) {
+fn write_pens(survey: &Survey, file: &mut ProjectText) {
     let total: f64 = survey.pens.track.iter().map(|pen| pen.length).sum();
     for track in &survey.pens.track {
         file.line("");
@@ -116,7 +118,7 @@ fn pens(survey: &Survey, file: &mut ProjectText) {
     }
 }
 
-fn drawing(survey: &Survey, file: &mut ProjectText) {
+fn write_drawing_settings(survey: &Survey, file: &mut ProjectText) {
     let others: Vec<String> = survey.other_sheets.iter().map(Sheet::to_string).collect();
     let others = if others.is_empty() {
         String::new()
@@ -189,7 +191,7 @@ fn drawing(survey: &Survey, file: &mut ProjectText) {
     file.line(format!("# scale = {:?}", survey.metres_per_unit.unwrap_or(1.0)));
 }
 
-fn block(guess: &Guess, file: &mut ProjectText) {
+fn write_block(guess: &BlockGuess, file: &mut ProjectText) {
     file.line("");
     file.comment(format!("{}.", guess.evidence));
     let name = quoted(&literal(guess.block));

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use super::scene::{ACROSS, LARGEST_SYMBOL, Scene};
-use crate::common::geometry::{Bounds, Segment, is_about, skew_degrees};
+use crate::common::geometry::{Segment, is_about, skew_degrees};
 use crate::common::spatial::PointIndex;
 use crate::drawing::Label;
 use crate::recognise::ink::{Body, CORNER, Figure};
@@ -30,23 +30,27 @@ const FEWEST_LETTER_CORNERS: usize = 12;
 const FRAMED_HEIGHTS: std::ops::Range<f64> = 0.08..1.2;
 /// A text this far from the track, behind a long line, is in a table or a building.
 const SCREENED: f64 = 0.6;
+/// The two edges of a road differ in length by less than this share.
+const SAME_LENGTH: f64 = 0.2;
 
-/// Buildings, platforms, trains and the frames of names, with their hatching. `letters` are the places of outlined text.
+/// Finds buildings, platforms, trains and the frames of names, with their hatching. `letters` are the places of text
+/// that is drawn as outlines.
 pub fn outlines(scene: &Scene, letters: &PointIndex) -> Vec<usize> {
-    let mut found = Vec::new();
+    let mut harmless = Vec::new();
     for figure in scene.free().into_iter().filter(|&figure| scene.figures[figure].is_closed()) {
         let drawn = &scene.figures[figure];
         let (centre, size) = (drawn.bounds.centre(), drawn.size());
-        let near = || scene.meeting(drawn.bounds).into_iter().filter(|&other| other != figure && scene.is_free(other));
-        let on_outline = |place: DVec2| drawn.line.distance(place) <= scene.contact();
+        let near =
+            || scene.figures_meeting(drawn.bounds).into_iter().filter(|&other| other != figure && scene.is_free(other));
+        let on_outline = |place: DVec2| drawn.line.distance(place) <= scene.touch_distance();
         if size >= scene.spacing() * SMALLEST_BUILDING {
             let is_hatching = |other: &usize| {
                 scene.figures[*other]
                     .straight()
                     .is_some_and(|line| on_outline(line.a) && on_outline(line.b) && !scene.touches_track(&[*other]))
             };
-            found.extend(near().filter(is_hatching));
-            found.push(figure);
+            harmless.extend(near().filter(is_hatching));
+            harmless.push(figure);
         } else if drawn.body != Body::Picture {
             let has_text = scene
                 .labels_near(centre, size / 2.0)
@@ -69,11 +73,11 @@ pub fn outlines(scene: &Scene, letters: &PointIndex) -> Vec<usize> {
                     && drawn.bounds.encloses(inner.bounds)
             };
             if (has_text || near().any(|other| is_letter(&other))) && !near().any(is_mast) {
-                found.extend(near().filter(is_letter).chain([figure]));
+                harmless.extend(near().filter(is_letter).chain([figure]));
             }
         }
     }
-    found
+    harmless
 }
 
 /// Whether a line runs across the direction of the track and is longer than any stalk: a road, an axis or a chainage line.
@@ -98,27 +102,26 @@ pub fn roads(scene: &Scene) -> Vec<DVec2> {
         .into_iter()
         .flat_map(|figure| scene.figures[figure].line.segments())
         .filter(|edge| edge.length() > scene.spacing() * LONGEST_STALK);
-    let mut crossings: Vec<(usize, f64, Segment)> = Vec::new();
+    // Each crossing has its track, its distance along that track, and the length of the edge.
+    let mut crossings: Vec<(usize, f64, f64)> = Vec::new();
     for edge in edges {
         let across = scene
             .tracks
             .meeting(edge.bounds())
             .filter(|piece| skew_degrees(piece.segment.direction(), edge.direction()) > ACROSS);
         crossings.extend(across.filter_map(|piece| {
-            Some((piece.line, piece.start + piece.segment.crossing(edge)? * piece.segment.length(), edge))
+            Some((piece.line, piece.start + piece.segment.crossing(edge)? * piece.segment.length(), edge.length()))
         }));
     }
     crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let is_road = |pair: &&[(usize, f64, Segment)]| {
-        pair[0].0 == pair[1].0
-            && ROAD_WIDTHS.contains(&((pair[1].1 - pair[0].1) / scene.spacing()))
-            && is_about(pair[0].2.length(), pair[1].2.length(), NEAR_MISS)
+    let road = |pair: &[(usize, f64, f64)]| {
+        let ((track, from, length), (other_track, to, other_length)) = (pair[0], pair[1]);
+        let is_road = track == other_track
+            && ROAD_WIDTHS.contains(&((to - from) / scene.spacing()))
+            && is_about(length, other_length, SAME_LENGTH);
+        is_road.then(|| scene.network.tracks[track].shape.point(from.midpoint(to)))
     };
-    crossings
-        .windows(2)
-        .filter(is_road)
-        .map(|pair| scene.network.tracks[pair[0].0].shape.point(pair[0].1.midpoint(pair[1].1)))
-        .collect()
+    crossings.windows(2).filter_map(road).collect()
 }
 
 /// Whether a line leads from a text to the place that the text speaks of.
@@ -128,7 +131,7 @@ pub fn is_leader(scene: &Scene, figure: &Figure, letters: &PointIndex) -> bool {
             let half = label.along * label.width / 2.0;
             Segment { a: label.centre - half, b: label.centre + half }.distance(end) < label.height * LEADER_GAP_HEIGHTS
         };
-        scene.offset(end) > scene.spacing() * NEAR_MISS
+        scene.distance_to_track(end) > scene.spacing() * NEAR_MISS
             && (scene.labels_near(end, scene.proportions.far()).any(is_at_end)
                 || !letters.within(end, scene.spacing() * CLINGING).is_empty())
     };
@@ -138,7 +141,7 @@ pub fn is_leader(scene: &Scene, figure: &Figure, letters: &PointIndex) -> bool {
 /// How a line that is not taken for track meets the track.
 #[derive(PartialEq)]
 pub enum LineMeeting {
-    /// Not at all, or as a road, a leader, a cable or a border does.
+    /// It does not meet the track, or only as a road, a leader, a cable or a border does.
     Harmless,
     /// It crosses aslant, and both its ends are elsewhere.
     Crosses(DVec2),
@@ -153,22 +156,25 @@ pub fn meeting(scene: &Scene, figure: &Figure, letters: &PointIndex) -> LineMeet
     let joins = |&(end, ahead): &(DVec2, DVec2)| {
         scene.tracks.nearest(end).is_some_and(|foot| {
             let slant = skew_degrees(foot.direction, ahead);
-            let is_blade = figure.straight().is_none() || foot.distance <= scene.contact();
+            let is_blade = figure.straight().is_none() || foot.distance <= scene.touch_distance();
             foot.distance < spacing * NEAR_MISS && slant < CORNER && (slant > PARALLEL || is_blade)
         })
     };
-    let joined: Vec<DVec2> = ends.iter().filter(|end| joins(end)).map(|end| end.0).collect();
-    let departs = line.samples(8).any(|place| scene.offset(place) > spacing * CLINGING);
-    let is_bare_stroke = figure.straight().is_some() && figure.pen.dashed;
+    let joined: Vec<DVec2> = ends.iter().filter(|end| joins(end)).map(|&(end, _)| end).collect();
+    let departs = line.samples(8).any(|place| scene.distance_to_track(place) > spacing * CLINGING);
+    let is_straight_and_dashed = figure.straight().is_some() && figure.pen.dashed;
+    let [(_, first_ahead), (_, last_ahead)] = ends;
+    let spans_two_tracks = || {
+        first_ahead.dot(last_ahead) < -0.5
+            && figure.straight().is_some_and(|line| scene.distance_to_track(line.point(0.5)) > spacing * NEAR_MISS)
+    };
     match joined[..] {
-        [_, _]
-            if departs
-                || ends[0].1.dot(ends[1].1) < -0.5
-                    && figure.straight().is_some_and(|line| scene.offset(line.point(0.5)) > spacing * NEAR_MISS) =>
-        {
+        [_, _] if departs || spans_two_tracks() => {
             return LineMeeting::Joins(joined[0]);
         }
-        [end] if departs && !is_bare_stroke && !is_leader(scene, figure, letters) => return LineMeeting::Joins(end),
+        [end] if departs && !is_straight_and_dashed && !is_leader(scene, figure, letters) => {
+            return LineMeeting::Joins(end);
+        }
         _ if !joined.is_empty() || figure.pen.dashed || is_leader(scene, figure, letters) => {
             return LineMeeting::Harmless;
         }
@@ -191,13 +197,11 @@ pub fn is_screened(scene: &Scene, label: &Label) -> bool {
         return false;
     };
     let sight = Segment { a: label.centre, b: foot.at };
-    let screens = scene
-        .meeting(Bounds::of([sight.a, sight.b]).unwrap_or(sight.bounds()))
-        .into_iter()
-        .map(|figure| &scene.figures[figure]);
+    let screens = scene.figures_meeting(sight.bounds()).into_iter().map(|figure| &scene.figures[figure]);
     screens.filter(|figure| !figure.pen.dashed && figure.size() > scene.spacing() * LARGEST_SYMBOL).any(|figure| {
         figure.line.segments().any(|side| {
-            side.crossing(sight).is_some_and(|share| scene.offset(side.point(share)) > scene.spacing() * CLINGING)
+            side.crossing(sight)
+                .is_some_and(|share| scene.distance_to_track(side.point(share)) > scene.spacing() * CLINGING)
         })
     })
 }

@@ -3,7 +3,7 @@
 
 use glam::DVec2;
 
-use super::judge::derailing;
+use super::judge::derailing_direction;
 use super::outline::Outline;
 use super::posts::Post;
 use super::scene::Scene;
@@ -18,7 +18,7 @@ use crate::project::decisions::Decided;
 use crate::project::mapping::{Element, Example, Tag};
 use crate::recognise::entries::{self, Guess};
 use crate::recognise::ink::bounds_of;
-use crate::recognise::item::Item;
+use crate::recognise::symbol::Symbol;
 
 fn heading(degrees: Option<crate::project::mapping::Finite>) -> Option<DVec2> {
     degrees.map(|degrees| DVec2::from_angle(degrees.0.to_radians()))
@@ -40,8 +40,9 @@ fn shape_at(scene: &Scene, shapes: &[Shape], at: DVec2) -> Option<usize> {
     distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(shape, _)| shape)
 }
 
-/// The meaning of a shape that is said to be `guess`. A signal keeps its foot if it was understood to face that way.
-fn told(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
+/// The meaning of a shape that is said to be `guess`. A signal keeps its foot if it was already understood to face that
+/// way.
+fn stated_meaning(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
     let centre = bounds_of(scene.figures, &shape.figures).centre();
     let foot = scene.tracks.nearest(centre);
     let ahead = guess.ahead.or(foot.map(|foot| foot.direction)).unwrap_or(DVec2::X);
@@ -60,22 +61,22 @@ fn told(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
                 base: None,
                 head: vec![Part::Other],
                 head_size: 0.0,
-                is_plain: true,
+                is_unmistakable: true,
                 figures: shape.figures.clone(),
             };
             return Meaning::Signal(post, guess, true);
         }
         (_, Meaning::Tick(foot, _)) => foot.at,
-        (_, Meaning::Element(item)) => item.at,
+        (_, Meaning::Element(symbol)) => symbol.at,
         (Element::Crossing, Meaning::AtDiamond(at)) => *at,
         _ => centre,
     };
-    Meaning::Element(Item::new(guess.element, at, ahead, &scene.figures[shape.figures[0]].origin))
+    Meaning::Element(Symbol::new(guess.element, at, ahead, &scene.figures[shape.figures[0]].origin))
 }
 
-/// The way in which each shape that is like `template` faces, if `template` faces `ahead`.
-/// `side` is the direction from the template to its track, which decides where the shape alone does not.
-fn likenesses(
+/// Finds the shapes that are congruent with `template`, each with the way in which it faces if `template` faces
+/// `ahead`. `side` is the direction from the template to its track, which decides where the shape alone does not.
+fn congruent_shapes(
     scene: &Scene,
     template: &Outline,
     outlines: &[Outline],
@@ -89,15 +90,16 @@ fn likenesses(
         let placements = template.placements(&outlines[index]);
         let facing = |placement: &super::outline::Placement| (placement.matrix * ahead).normalize_or(DVec2::X);
         let first = facing(placements.first()?);
-        let is_plain = placements.iter().all(|placement| facing(placement).dot(first) > 0.0);
+        let is_unambiguous = placements.iter().all(|placement| facing(placement).dot(first) > 0.0);
         let by_side = foot.direction * (foot.direction.perp_dot(foot.at - centre) * ahead.perp_dot(side)).signum();
         let by_place =
-            if element == Element::Derailer { derailing(scene, &shape.figures, foot, project) } else { None };
-        Some((index, if is_plain || !element.is_directed() { first } else { by_place.unwrap_or(by_side) }))
+            if element == Element::Derailer { derailing_direction(scene, &shape.figures, foot, project) } else { None };
+        Some((index, if is_unambiguous || !element.is_directed() { first } else { by_place.unwrap_or(by_side) }))
     };
     shapes.iter().enumerate().filter_map(likeness).collect()
 }
 
+/// Applies the shapes that the convention draws, and then the project's `[[example]]` entries.
 pub fn apply(scene: &Scene, shapes: &mut [Shape], project: &Project, findings: &mut Vec<Finding>) {
     let drawn_rules = || project.convention().shapes.iter().filter(|rule| rule.looks.is_none());
     if project.mapping.examples.is_empty() && drawn_rules().next().is_none() {
@@ -107,9 +109,11 @@ pub fn apply(scene: &Scene, shapes: &mut [Shape], project: &Project, findings: &
     for rule in drawn_rules() {
         let lines: Vec<Polyline> = rule.polylines().map(Polyline::new).filter(|line| line.length() > 0.0).collect();
         let template = Outline::of_lines(&lines.iter().collect::<Vec<_>>(), DVec2::X);
-        for (shape, ahead) in likenesses(scene, &template, &outlines, shapes, (rule.is, DVec2::X, DVec2::Y), project) {
+        for (shape, ahead) in
+            congruent_shapes(scene, &template, &outlines, shapes, (rule.is, DVec2::X, DVec2::Y), project)
+        {
             shapes[shape].meaning =
-                told(scene, &shapes[shape], Guess { element: rule.is, ahead: Some(ahead), kind: rule.kind });
+                stated_meaning(scene, &shapes[shape], Guess { element: rule.is, ahead: Some(ahead), kind: rule.kind });
         }
     }
     for example in &project.mapping.examples {
@@ -133,12 +137,12 @@ fn apply_example(
             .iter()
             .any(|&figure| handle.flatten().is_some_and(|handle| scene.figures[figure].origin.handle == Some(handle)))
     };
-    let shown = if handle.is_some() {
+    let model_shape = if handle.is_some() {
         shapes.iter().position(has_handle)
     } else {
         example.at.and_then(|at| shape_at(scene, shapes, at.into()))
     };
-    let Some(shown) = shown else {
+    let Some(model_shape) = model_shape else {
         let is_harmless = example.is == Element::Nothing && example.at.is_some_and(|at| scene.has_ink_at(at.into()));
         let hint = "give the place or handle of a symbol that is drawn as loose lines; for a block that is mapped, use [[block]]";
         let missing = Finding::error(
@@ -152,14 +156,14 @@ fn apply_example(
             missing.on_line(&decided.file, decided.line)
         });
     };
-    let centre = bounds_of(scene.figures, &shapes[shown].figures).centre();
+    let centre = bounds_of(scene.figures, &shapes[model_shape].figures).centre();
     let Some(foot) = scene.tracks.nearest(centre) else { return };
-    let understood = match &shapes[shown].meaning {
+    let understood = match &shapes[model_shape].meaning {
         Meaning::Signal(post, ..) => Some(post.ahead),
-        Meaning::Element(item) if item.element == example.is => Some(item.ahead),
+        Meaning::Element(symbol) if symbol.element == example.is => Some(symbol.ahead),
         _ => None,
     };
-    let guessed = if let Meaning::Unknown(guess) = &shapes[shown].meaning { guess.ahead } else { None };
+    let guessed = if let Meaning::Unknown(guess) = &shapes[model_shape].meaning { guess.ahead } else { None };
     let ahead = heading(example.direction).or(understood).or(guessed).unwrap_or(foot.direction);
     if example.is.is_directed() && example.direction.is_none() && understood.is_none() {
         let message = format!(
@@ -173,7 +177,7 @@ fn apply_example(
                 .at(centre),
         );
     }
-    let mut matches = match &shapes[shown].meaning {
+    let mut matches = match &shapes[model_shape].meaning {
         // Masts differ in length, so signals with lamps are of one class if their heads are alike.
         Meaning::Signal(model, ..) if model.is_known_by_head() => {
             let turn = model.ahead.dot(ahead).signum();
@@ -183,15 +187,25 @@ fn apply_example(
             });
             alike.collect()
         }
-        _ => likenesses(scene, &outlines[shown], outlines, shapes, (example.is, ahead, foot.at - centre), project),
+        _ => congruent_shapes(
+            scene,
+            &outlines[model_shape],
+            outlines,
+            shapes,
+            (example.is, ahead, foot.at - centre),
+            project,
+        ),
     };
     // The same stroke is a joint on the way and a buffer stop at the end.
-    let is_at_end = |shape: usize| matches!(&shapes[shape].meaning, Meaning::Element(item) if matches!(item.element, Element::Buffer | Element::Boundary));
-    matches.retain(|&(shape, _)| shape != shown && (is_at_end(shown) || !is_at_end(shape)));
-    matches.extend((foot.distance <= scene.proportions.reach()).then_some((shown, ahead)));
+    let is_at_end = |shape: usize| matches!(&shapes[shape].meaning, Meaning::Element(symbol) if matches!(symbol.element, Element::Buffer | Element::Boundary));
+    matches.retain(|&(shape, _)| shape != model_shape && (is_at_end(model_shape) || !is_at_end(shape)));
+    matches.extend((foot.distance <= scene.proportions.reach()).then_some((model_shape, ahead)));
     for &(shape, ahead) in &matches {
-        shapes[shape].meaning =
-            told(scene, &shapes[shape], Guess { element: example.is, ahead: Some(ahead), kind: example.kind });
+        shapes[shape].meaning = stated_meaning(
+            scene,
+            &shapes[shape],
+            Guess { element: example.is, ahead: Some(ahead), kind: example.kind },
+        );
         shapes[shape].attributes = example.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())).collect();
     }
     let places = matches.iter().map(|&(shape, _)| bounds_of(scene.figures, &shapes[shape].figures).centre());
@@ -204,15 +218,15 @@ fn apply_example(
     findings.push(entries::matched(decided, message).at(centre));
 }
 
-/// The item of an `[[element]]` entry.
-pub fn placed_item(element: &PlacedElement) -> Item {
-    let mut item =
-        Item::new(element.is, element.at.into(), heading(element.direction).unwrap_or(DVec2::X), &Origin::default());
-    item.root = element.on.map(DVec2::from);
-    item.attributes.extend(element.name.iter().map(|name| (Tag::Name, name.0.clone())));
-    item.attributes.extend(element.kind.map(|kind| (Tag::Kind, kind.to_string())));
-    item.attributes.extend(element.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())));
-    item
+/// The symbol of an `[[element]]` entry.
+pub fn placed_symbol(element: &PlacedElement) -> Symbol {
+    let mut symbol =
+        Symbol::new(element.is, element.at.into(), heading(element.direction).unwrap_or(DVec2::X), &Origin::default());
+    symbol.root = element.on.map(DVec2::from);
+    symbol.attributes.extend(element.name.iter().map(|name| (Tag::Name, name.0.clone())));
+    symbol.attributes.extend(element.kind.map(|kind| (Tag::Kind, kind.to_string())));
+    symbol.attributes.extend(element.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())));
+    symbol
 }
 
 /// Takes out the shape that each `[[element]]` stands in place of.
@@ -220,7 +234,7 @@ pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) {
     for element in &project.mapping.elements {
         let (is, at) = (element.what.is, DVec2::from(element.what.at));
         let at_diamond = |shape: &Shape| match &shape.meaning {
-            Meaning::AtDiamond(middle) | Meaning::Element(Item { element: Element::Crossing, at: middle, .. }) => {
+            Meaning::AtDiamond(middle) | Meaning::Element(Symbol { element: Element::Crossing, at: middle, .. }) => {
                 middle.distance(at) <= scene.proportions.hand()
             }
             _ => false,
@@ -232,8 +246,8 @@ pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) {
             Meaning::Tick(..) => {
                 matches!(is, Element::Nothing | Element::Joint | Element::Derailer | Element::LevelCrossing)
             }
-            Meaning::Element(item) => {
-                item.element == is
+            Meaning::Element(symbol) => {
+                symbol.element == is
                     || matches!(
                         is,
                         Element::Nothing | Element::Joint | Element::Derailer | Element::Buffer | Element::Boundary

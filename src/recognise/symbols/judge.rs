@@ -18,8 +18,8 @@ use crate::project::convention::Look;
 use crate::project::mapping::{Element, Tag, Wedge};
 use crate::recognise::entries::Guess;
 use crate::recognise::ink::bounds_of;
-use crate::recognise::item::Item;
 use crate::recognise::junctions::CrossingKind;
+use crate::recognise::symbol::Symbol;
 
 // Lengths are in track spacings.
 /// The parts of one symbol miss each other by at most this share of the smaller one.
@@ -30,8 +30,9 @@ const AT_TRACK: f64 = 0.6;
 const SPECK: f64 = 0.035;
 /// A dot smaller than this is no lamp.
 const SMALL_DOT: f64 = 0.14;
-/// The machine and the marks of points lie within this distance of their node, and what touches the track nearer still.
+/// The machine and the marks of points lie within this distance of their node.
 const MACHINE_REACH: f64 = 1.3;
+/// A mark of points that touches the track lies within this distance of their node.
 const BLADE_REACH: f64 = 0.8;
 /// A mark within this distance of the middle of a crossing could make it a slip.
 const DIAMOND_REACH: f64 = 0.5;
@@ -44,14 +45,17 @@ const NAME_REACH: f64 = 0.8;
 /// A line this long that meets the track is judged as a possible track, and not as a part of a symbol.
 const SHORTEST_LEG: f64 = 0.9;
 
-pub struct Judged {
+pub struct JudgedShapes {
     pub shapes: Vec<Shape>,
-    /// The places at which a long line crosses the track aslant, and at which a road does.
+    /// The places at which a long line crosses the track aslant.
     pub crossed: Vec<DVec2>,
+    /// The places at which a road crosses the track.
     pub roads: Vec<DVec2>,
 }
 
-pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
+/// Takes the figures out of `scene` step by step: known text, signals with lamps, marks of junctions, ticks, letters,
+/// decorations and long lines. What is left is clustered into shapes, and each is judged alone.
+pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
     let mut shapes: Vec<Shape> = Vec::new();
     scene.take(&lettering::spelled(scene));
     for post in lamps::signals(scene) {
@@ -91,7 +95,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
         let drawn = &scene.figures[figure];
         let is_long = drawn.size() >= scene.spacing() * SHORTEST_LEG;
         let meeting = if is_long { decorations::meeting(scene, drawn, &letters) } else { LineMeeting::Harmless };
-        let is_astride = scene.offset(drawn.bounds.centre()) < drawn.size() / 4.0;
+        let is_astride = scene.distance_to_track(drawn.bounds.centre()) < drawn.size() / 4.0;
         let is_leader =
             is_long && !is_astride && scene.touches_track(&[figure]) && decorations::is_leader(scene, drawn, &letters);
         let is_large = !scene.is_part(figure) || is_leader || decorations::is_cross_line(scene, drawn);
@@ -106,10 +110,10 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
     let lamps = shapes
         .iter()
         .filter_map(|shape| if let Meaning::Signal(post, ..) = &shape.meaning { Some(post.head_size) } else { None });
-    let smallest = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
+    let smallest_signal = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
     let is_indoors = |bounds: Bounds| {
         let mut around = scene
-            .meeting(bounds)
+            .figures_meeting(bounds)
             .into_iter()
             .map(|figure| &scene.figures[figure])
             .filter(|figure| figure.is_closed() && figure.bounds.encloses(bounds));
@@ -119,7 +123,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
     // A dot on the track is a symbol of its own, even where a signal touches it.
     let is_dot = |&figure: &usize| {
         scene.figures[figure].circle().is_some_and(|round| {
-            scene.offset(round.centre) < round.radius / 2.0 && round.radius < scene.proportions.probe()
+            scene.distance_to_track(round.centre) < round.radius / 2.0 && round.radius < scene.proportions.probe()
         })
     };
     let (dots, others): (Vec<usize>, Vec<usize>) = scene.parts().into_iter().partition(is_dot);
@@ -137,22 +141,24 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> Judged {
                 if diamond.roads == [false; 2]
                     && bounds_of(scene.figures, &figures).size().length() > scene.spacing() * SPECK =>
             {
-                posts::post(scene, &figures).filter(|post| post.is_plain).map_or(Meaning::AtDiamond(diamond.at), signal)
+                posts::post(scene, &figures)
+                    .filter(|post| post.is_unmistakable)
+                    .map_or(Meaning::AtDiamond(diamond.at), signal)
             }
             (true, _) if is_attachment(scene, &figures, &shapes[..lamp_signals]) => Meaning::Harmless,
             // No signal is smaller than one lamp, and what stands in a building is no part of the track.
             (true, _)
                 if !scene.touches_track(&figures)
-                    && (bounds.size().max_element() < smallest
+                    && (bounds.size().max_element() < smallest_signal
                         || is_indoors(bounds) && posts::post(scene, &figures).is_none()) =>
             {
                 Meaning::Unsuspected
             }
-            (true, _) => meaning(scene, &figures, look, foot, project),
+            (true, _) => judge_shape(scene, &figures, look, foot, project),
         };
         shapes.push(Shape::new(figures, look, meaning));
     }
-    Judged { shapes, crossed, roads }
+    JudgedShapes { shapes, crossed, roads }
 }
 
 /// Whether a shape is fixed to one of `signals`, as a route indicator or a plate is.
@@ -166,7 +172,7 @@ fn is_attachment(scene: &Scene, figures: &[usize], signals: &[Shape]) -> bool {
                 .iter()
                 .any(|&part| scene.figures[part].touches(&scene.figures[figure], scene.proportions.snap))
         };
-        around.gap(bounds) <= scene.contact()
+        around.gap(bounds) <= scene.touch_distance()
             && bounds.size().length() < around.size().length() * LARGEST_ATTACHMENT
             && figures.iter().any(meets)
     };
@@ -180,24 +186,25 @@ fn signal(post: Post) -> Meaning {
     Meaning::Signal(post, Guess::plain(Element::Signal), false)
 }
 
+/// The slip that the marks at a diamond make of it, or the doubt about them.
 fn slip(scene: &Scene, diamond: &junction_marks::Diamond) -> Option<Shape> {
     let meaning = match diamond.roads {
         [false, false] if diamond.has_wedges => Meaning::AtDiamond(diamond.at),
         [false, false] => return None,
         [left, right] => {
             let kind = if left && right { CrossingKind::DoubleSlip } else { CrossingKind::SingleSlip };
-            let mut item =
-                Item::new(Element::Crossing, diamond.at, diamond.axis, &scene.figures[diamond.figures[0]].origin);
-            item.left *= if left { 1.0 } else { -1.0 };
-            item.attributes.push((Tag::Kind, kind.word().to_owned()));
-            Meaning::Element(item)
+            let mut symbol =
+                Symbol::new(Element::Crossing, diamond.at, diamond.axis, &scene.figures[diamond.figures[0]].origin);
+            symbol.left *= if left { 1.0 } else { -1.0 };
+            symbol.attributes.push((Tag::Kind, kind.word().to_owned()));
+            Meaning::Element(symbol)
         }
     };
     Some(Shape::new(diamond.figures.clone(), Look::Other, meaning))
 }
 
 /// The way in which a derailer acts: toward the points that it protects, or else as it is drawn.
-pub fn derailing(scene: &Scene, figures: &[usize], foot: Foot, project: &Project) -> Option<DVec2> {
+pub fn derailing_direction(scene: &Scene, figures: &[usize], foot: Foot, project: &Project) -> Option<DVec2> {
     let wedge = wedge_direction(scene.vertices(figures), foot);
     match (wedge, project.drawing.derailers_point_with) {
         (Some(tip), Some(side)) => Some(if side == Wedge::Tip { tip } else { -tip }),
@@ -205,31 +212,35 @@ pub fn derailing(scene: &Scene, figures: &[usize], foot: Foot, project: &Project
     }
 }
 
+/// The meaning that the convention gives to shapes with this look, if it gives one.
 fn by_convention(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Option<Meaning> {
-    let item = |element, ahead| Meaning::Element(Item::new(element, foot.at, ahead, &scene.figures[figures[0]].origin));
+    let symbol =
+        |element, ahead| Meaning::Element(Symbol::new(element, foot.at, ahead, &scene.figures[figures[0]].origin));
     let (element, kind) = project.convention().element_looking(look)?;
     Some(match element {
         Element::Nothing => Meaning::Unsuspected,
-        Element::Derailer => match derailing(scene, figures, foot, project) {
-            Some(ahead) => item(Element::Derailer, ahead),
+        Element::Derailer => match derailing_direction(scene, figures, foot, project) {
+            Some(ahead) => symbol(Element::Derailer, ahead),
             None => Meaning::Unknown(Guess { ahead: Some(foot.direction), ..Guess::plain(Element::Derailer) }),
         },
         Element::Signal => Meaning::Unknown(Guess { element, ahead: Some(foot.direction), kind }),
-        element => item(element, foot.direction),
+        element => symbol(element, foot.direction),
     })
 }
 
-fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Meaning {
+/// Says what a shape is that none of the surer tests has claimed. The tests run from the most certain to the least.
+fn judge_shape(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Meaning {
     let (spacing, bounds) = (scene.spacing(), bounds_of(scene.figures, figures));
     let size = bounds.size().length() / spacing;
     if size < SPECK {
         return Meaning::Harmless;
     }
-    if let Some((element, tip)) = ends::end_mark(scene, figures) {
-        return Meaning::Element(Item::new(element, tip.at, tip.ahead, &scene.figures[figures[0]].origin));
+    if let Some((element, end)) = ends::end_mark(scene, figures) {
+        return Meaning::Element(Symbol::new(element, end.at, end.ahead, &scene.figures[figures[0]].origin));
     }
     let is_on_track = scene.touches_track(figures);
     let is_near_points = |reach: f64| scene.junctions_near(bounds.centre(), spacing * reach).next().is_some();
+    // A shape is astride the track if the track runs through its middle half.
     let is_astride = is_on_track && foot.distance < scene.extent(figures, foot.at, foot.direction).size().y / 4.0;
     if let Some(post) = posts::post(scene, figures).filter(|_| !is_astride && size < LARGEST_SYMBOL * 1.5) {
         return signal(post);
@@ -244,10 +255,10 @@ fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &P
     let is_named_derailer = scene
         .labels_near(bounds.centre(), spacing * (NAME_REACH + size / 2.0))
         .any(|label| names_derailer(&label.text));
-    if let Some(ahead) = derailing(scene, figures, foot, project).filter(|_| {
+    if let Some(ahead) = derailing_direction(scene, figures, foot, project).filter(|_| {
         is_named_derailer && look != Look::Line && scene.clearance(figures, scene.proportions.probe()).is_finite()
     }) {
-        return Meaning::Element(Item::new(Element::Derailer, foot.at, ahead, &scene.figures[figures[0]].origin));
+        return Meaning::Element(Symbol::new(Element::Derailer, foot.at, ahead, &scene.figures[figures[0]].origin));
     }
     if is_on_track
         && is_near_points(BLADE_REACH)
@@ -267,9 +278,11 @@ fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &P
     let frames_text =
         scene.labels_near(bounds.centre(), bounds.size().length() / 2.0).any(|label| bounds.contains(label.centre));
     let extent = scene.extent(figures, foot.at, foot.direction).size();
+    // A dimension line reaches from one track to the next.
     let is_dimension = extent.x < extent.y / 3.0
         && [-1.0, 1.0].iter().all(|side| {
-            scene.offset(bounds.centre() + foot.direction.perp() * extent.y * side / 2.0) <= scene.contact()
+            scene.distance_to_track(bounds.centre() + foot.direction.perp() * extent.y * side / 2.0)
+                <= scene.touch_distance()
         });
     let is_harmless = match look {
         _ if is_dimension => true,
@@ -279,7 +292,7 @@ fn meaning(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &P
         Look::Triangle => is_astride || (is_undirected && !is_on_track),
         Look::Line => {
             !is_on_track
-                || scene.vertices(figures).all(|vertex| scene.offset(vertex) <= scene.proportions.probe())
+                || scene.vertices(figures).all(|vertex| scene.distance_to_track(vertex) <= scene.proportions.probe())
                     && extent.y < scene.proportions.speck()
                 || size > SHORTEST_LEG
         }

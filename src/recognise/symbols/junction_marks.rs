@@ -15,32 +15,34 @@ const REACH: f64 = 9.0;
 const SPAN_GAP: f64 = 0.25;
 /// A line aslant between two legs that are further apart than this could be a crossover.
 const NARROW: f64 = 0.7;
-/// The road of a slip passes within this distance of the middle of the crossing, and is at least this long.
+/// The road of a slip passes within this distance of the middle of the crossing.
 const SLIP_OFFSET: f64 = 0.5;
+/// The road of a slip is at least this long.
 const SHORTEST_SLIP_ROAD: f64 = 0.2;
-/// It lies along the crossing to within this many degrees.
+/// The road of a slip lies along the crossing to within this many degrees.
 const SLIP_SKEW: f64 = 12.0;
 
 /// A crossing, with what is drawn at it.
 pub struct Diamond {
     pub at: DVec2,
-    /// Along the acute angle.
+    /// The direction that halves the acute angle.
     pub axis: DVec2,
     /// For the left and the right of the axis, whether a curved road is shown there.
     pub roads: [bool; 2],
-    /// Its acute angles are filled, which some plans do for a slip and some for any crossing.
+    /// Whether its acute angles are filled, which some plans do for a slip and some for any crossing.
     pub has_wedges: bool,
     pub figures: Vec<usize>,
 }
 
-fn outward(scene: &Scene, leg: Leg) -> Polyline {
+/// The first part of a leg, from its node outward.
+fn leg_from_node(scene: &Scene, leg: Leg) -> Polyline {
     let (line, reach) = (&scene.network.tracks[leg.track].shape, scene.spacing() * REACH);
     if leg.end == 0 { line.slice(0.0, reach) } else { line.slice(line.length() - reach, line.length()).reversed() }
 }
 
 /// Whether all of `figure` lies between two legs.
 fn lies_between(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
-    let (spacing, slack) = (scene.spacing(), scene.contact() + figure.width);
+    let (spacing, slack) = (scene.spacing(), scene.touch_distance() + figure.width);
     let vertices = figure.line.vertices();
     let nearest = |leg: &Polyline, place: DVec2| nearest_point(leg.segments(), place).unwrap_or(leg.first());
     let is_between = |&vertex: &DVec2| {
@@ -52,8 +54,8 @@ fn lies_between(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
 }
 
 /// Whether `figure` lies between two legs and reaches from one to the other.
-fn spans(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
-    let (spacing, slack, vertices) = (scene.spacing(), scene.contact() + figure.width, figure.line.vertices());
+fn spans_angle(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
+    let (spacing, slack, vertices) = (scene.spacing(), scene.touch_distance() + figure.width, figure.line.vertices());
     let gaps =
         [0, 1].map(|leg| vertices.iter().map(|&vertex| legs[leg].distance(vertex)).fold(f64::INFINITY, f64::min));
     let is_mark = |line: Segment| {
@@ -72,15 +74,18 @@ fn spans(scene: &Scene, figure: &Figure, legs: &[Polyline; 2]) -> bool {
 /// The figures in the angles of all points.
 pub fn wedges(scene: &Scene) -> Vec<usize> {
     let mut found = Vec::new();
-    for (node, knot) in scene.network.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() > 2) {
+    for (node, network_node) in
+        scene.network.nodes.iter().enumerate().filter(|(_, network_node)| network_node.legs.len() > 2)
+    {
         let Some(fan) = scene.fan(node) else { continue };
         for pair in fan.legs.windows(2) {
-            let legs = [outward(scene, pair[0]), outward(scene, pair[1])];
-            let near = scene.meeting(legs[0].bounds().union(legs[1].bounds()).union(Bounds::around(knot.at, 0.0)));
+            let legs = [leg_from_node(scene, pair[0]), leg_from_node(scene, pair[1])];
+            let near = scene
+                .figures_meeting(legs[0].bounds().union(legs[1].bounds()).union(Bounds::around(network_node.at, 0.0)));
             let (spanning, rest): (Vec<usize>, Vec<usize>) = near
                 .into_iter()
                 .filter(|&figure| scene.is_free(figure))
-                .partition(|&figure| spans(scene, &scene.figures[figure], &legs));
+                .partition(|&figure| spans_angle(scene, &scene.figures[figure], &legs));
             // The last lines of a hatched wedge end on its base, and not on the other leg.
             let is_hatching = |line: &Figure| {
                 let is_beside = |other: &Figure| {
@@ -118,12 +123,14 @@ fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diam
         second.reverse();
     }
     let axis = (heading(first[0]) + heading(second[0])).normalize_or(DVec2::X);
-    let acute = [0, 1].map(|end| [outward(scene, first[end]), outward(scene, second[end])]);
+    let acute = [0, 1].map(|end| [leg_from_node(scene, first[end]), leg_from_node(scene, second[end])]);
     let mut diamond = Diamond { at, axis, roads: [false; 2], has_wedges: false, figures: Vec::new() };
-    for figure in scene.meeting(Bounds::around(at, spacing * 2.0)).into_iter().filter(|&figure| scene.is_free(figure)) {
+    for figure in
+        scene.figures_meeting(Bounds::around(at, spacing * 2.0)).into_iter().filter(|&figure| scene.is_free(figure))
+    {
         let (drawn, extent) = (&scene.figures[figure], scene.extent(&[figure], at, axis));
         let (size, middle) = (extent.size(), extent.centre());
-        let is_one_sided = extent.min.y > -scene.contact() || extent.max.y < scene.contact();
+        let is_one_sided = extent.min.y > -scene.touch_distance() || extent.max.y < scene.touch_distance();
         let is_beside = middle.x.abs() < size.x / 4.0
             && is_one_sided
             && middle.y.abs() < spacing * SLIP_OFFSET
@@ -133,10 +140,10 @@ fn diamond(scene: &Scene, at: DVec2, [first, mut second]: [[Leg; 2]; 2]) -> Diam
             && skew_degrees(chord, axis) < SLIP_SKEW
             && local(at, axis, drawn.line.point(drawn.line.length() / 2.0)).y.abs() > scene.proportions.snap;
         let is_obtuse_wedge =
-            drawn.body == Body::Solid && drawn.round.is_none() && drawn.distance(at) <= scene.contact();
+            drawn.body == Body::Solid && drawn.round.is_none() && drawn.distance(at) <= scene.touch_distance();
         if is_beside && (is_road || is_obtuse_wedge) {
             diamond.roads[usize::from(middle.y < 0.0)] = true;
-        } else if acute.iter().any(|legs| spans(scene, drawn, legs)) {
+        } else if acute.iter().any(|legs| spans_angle(scene, drawn, legs)) {
             diamond.has_wedges |= drawn.is_closed();
         } else {
             continue;

@@ -11,7 +11,7 @@ use crate::common::geometry::{Bounds, Segment, is_about, local, skew_degrees};
 use crate::common::spatial::{PointIndex, groups};
 use crate::drawing::Colour;
 use crate::project::convention::Part;
-use crate::recognise::ink::{Body, Figure};
+use crate::recognise::ink::{Body, Figure, Round};
 use crate::recognise::track::seed::LAMP_RADII;
 
 // Lengths are in lamp radii.
@@ -21,12 +21,13 @@ const LEAST_SWEEP: f64 = 2.6;
 const CONCENTRIC: f64 = 0.3;
 /// The lamps of one head differ in radius by less than this share. The dot of a point machine is smaller.
 const SAME_SIZE: f64 = 0.14;
-/// The widest gap between two lamps of one head, and the same where the mast shows between them.
+/// The gap between two lamps of one head is at most this wide.
 const LAMP_GAP: f64 = 1.0;
+/// Where the mast shows between two lamps, their gap may be this wide.
 const MASTED_GAP: f64 = 4.0;
 /// The parts of one signal miss each other by at most this.
 const SLACK: f64 = 0.35;
-/// A mast shows for at least this length, and for at most that.
+/// The length over which a mast shows lies in this range.
 const MASTS: std::ops::Range<f64> = 0.5..30.0;
 /// A mast may run along the rim of its lamps, this far from their centres.
 const MAST_OFFSET: f64 = 1.25;
@@ -38,11 +39,13 @@ const TRIMMINGS: f64 = 2.2;
 const MAST_SKEW: f64 = 12.0;
 /// A stroke in a lamp counts if it is at least this long.
 const LEAST_HATCHING: f64 = 0.6;
-/// This many strokes in a lamp are hatching, and that many are how a plotter fills it.
+/// This many strokes in a lamp are hatching.
 const HATCHING_STROKES: usize = 3;
+/// With this many strokes, a plotter has filled the lamp.
 const FILLING_STROKES: usize = 16;
-/// The share of a lamp's area that is solid if it is filled, and if it has a dot.
+/// A lamp is filled if more than this share of its area is solid.
 const FILLED_SHARE: f64 = 0.55;
+/// A lamp that is not filled has a dot if more than this share is solid.
 const DOT_SHARE: f64 = 0.03;
 
 #[derive(Clone)]
@@ -52,9 +55,13 @@ struct Lamp {
     figures: Vec<usize>,
 }
 
-/// What leads away from one end of a row of lamps.
+/// What leads away from one end of a row of lamps: a mast, a foot or a case.
 #[derive(Default)]
 struct Support {
+    /// The centre of the last lamp.
+    rear: DVec2,
+    /// The direction from that lamp toward the foot.
+    outward: DVec2,
     /// How far it reaches from the centre of the last lamp.
     reach: f64,
     /// The length over which the mast shows, in lamp radii.
@@ -73,6 +80,7 @@ impl Support {
     }
 }
 
+/// Finds the signals that have round lamps, and takes their figures out of `scene`.
 pub fn signals(scene: &mut Scene) -> Vec<Post> {
     let lamps = lamps(scene);
     let centres = PointIndex::new(lamps.iter().map(|lamp| lamp.centre));
@@ -91,49 +99,52 @@ pub fn signals(scene: &mut Scene) -> Vec<Post> {
     rows.iter().enumerate().for_each(|(row, members)| members.iter().for_each(|&lamp| row_of[lamp] = row));
     let of_row = |row: usize| -> Vec<&Lamp> { rows[row].iter().map(|&lamp| &lamps[lamp]).collect() };
     // Every support is found before any is taken, since two signals may share a foot.
-    let supports: Vec<_> = (0..rows.len()).map(|row| supported(scene, &of_row(row))).collect();
+    let supports: Vec<_> = (0..rows.len()).map(|row| best_support(scene, &of_row(row))).collect();
     let mut posts = Vec::new();
     for (row, found) in supports.iter().enumerate() {
-        let Some((rear, outward, support)) =
-            found.as_ref().filter(|_| of_row(row).iter().all(|lamp| scene.is_free(lamp.figures[0])))
+        let Some(support) = found.as_ref().filter(|_| of_row(row).iter().all(|lamp| scene.is_free(lamp.figures[0])))
         else {
             continue;
         };
-        let has_mast = |row: usize| supports[row].as_ref().is_some_and(|(.., support)| support.mast >= MASTS.start);
+        let has_mast = |row: usize| supports[row].as_ref().is_some_and(|support| support.mast >= MASTS.start);
         let mut beside: Vec<usize> =
             rows[row].iter().flat_map(|&lamp| neighbours(lamp, LAMP_GAP / 2.0)).map(|lamp| row_of[lamp]).collect();
         beside.sort_unstable();
         beside.dedup();
         beside.retain(|&other| other != row && !has_mast(other) && scene.is_free(lamps[rows[other][0]].figures[0]));
         // Back to back, two dwarfs touch as closely as two rows of one head do.
-        beside.retain(|&other| of_row(other).iter().all(|lamp| outward.dot(lamp.centre - *rear) < lamp.radius));
+        beside.retain(|&other| {
+            of_row(other).iter().all(|lamp| support.outward.dot(lamp.centre - support.rear) < lamp.radius)
+        });
         let head: Vec<&Lamp> = std::iter::once(row).chain(beside).flat_map(of_row).collect();
-        let post = post(scene, &head, *rear, *outward, support);
+        let post = post(scene, &head, support);
         scene.take(&post.figures);
         posts.push(post);
     }
     posts
 }
 
-/// Rings, fills and arcs about one centre are one lamp. A circle around a name is none.
+/// Finds the lamps beside the track. Rings, fills and arcs about one centre are one lamp. A circle around a name is
+/// none.
 fn lamps(scene: &Scene) -> Vec<Lamp> {
-    let rounds: Vec<_> =
-        scene.parts().into_iter().filter_map(|figure| Some((figure, scene.figures[figure].round?))).collect();
-    let centres = PointIndex::new(rounds.iter().map(|(_, round)| round.centre));
-    let concentric = rounds.iter().enumerate().flat_map(|(ring, (_, round))| {
+    let (figures, rounds): (Vec<usize>, Vec<Round>) =
+        scene.parts().into_iter().filter_map(|figure| Some((figure, scene.figures[figure].round?))).unzip();
+    let centres = PointIndex::new(rounds.iter().map(|round| round.centre));
+    let concentric = rounds.iter().enumerate().flat_map(|(ring, round)| {
         centres.within(round.centre, round.radius * CONCENTRIC).into_iter().map(move |(other, _)| (ring, other))
     });
     let lamp = |mut rings: Vec<usize>| {
-        rings.sort_by(|&a, &b| rounds[b].1.radius.total_cmp(&rounds[a].1.radius));
-        let outer = rounds[rings[0]].1;
-        let is_whole = rings.iter().map(|&ring| rounds[ring].1.sweep).sum::<f64>() > LEAST_SWEEP;
+        rings.sort_by(|&a, &b| rounds[b].radius.total_cmp(&rounds[a].radius));
+        let outer = rounds[rings[0]];
+        let is_whole = rings.iter().map(|&ring| rounds[ring].sweep).sum::<f64>() > LEAST_SWEEP;
         let has_name =
             scene.labels_near(outer.centre, outer.radius / 2.0).any(|label| label.height > outer.radius / 2.0);
-        let is_beside = (outer.radius * (1.0 - SLACK)..scene.proportions.reach()).contains(&scene.offset(outer.centre));
+        let is_beside =
+            (outer.radius * (1.0 - SLACK)..scene.proportions.reach()).contains(&scene.distance_to_track(outer.centre));
         (is_whole && !has_name && is_beside && LAMP_RADII.contains(&(outer.radius / scene.spacing()))).then(|| Lamp {
             centre: outer.centre,
             radius: outer.radius,
-            figures: rings.iter().map(|&ring| rounds[ring].0).collect(),
+            figures: rings.iter().map(|&ring| figures[ring]).collect(),
         })
     };
     groups(rounds.len(), concentric).into_iter().filter_map(lamp).collect()
@@ -172,8 +183,8 @@ fn share_head(scene: &Scene, a: &Lamp, b: &Lamp) -> bool {
     !strokes().any(is_foot) && (gap <= radius * LAMP_GAP || strokes().any(is_mast))
 }
 
-/// The centre of the rearmost lamp, the direction from it toward the foot, and what lies that way.
-fn supported(scene: &Scene, row: &[&Lamp]) -> Option<(DVec2, DVec2, Support)> {
+/// Looks for a support at both ends of a row of lamps. Returns the better one, if it is clearly better.
+fn best_support(scene: &Scene, row: &[&Lamp]) -> Option<Support> {
     let (first, radius) = (row[0].centre, row[0].radius);
     let axes: Vec<DVec2> = if let [_, .., last] = row {
         vec![(last.centre - first).normalize_or(DVec2::X)]
@@ -200,26 +211,26 @@ fn supported(scene: &Scene, row: &[&Lamp]) -> Option<(DVec2, DVec2, Support)> {
         }
         axes
     };
-    let mut found: Vec<(DVec2, DVec2, Support)> = Vec::new();
+    let mut found: Vec<Support> = Vec::new();
     for outward in axes.into_iter().flat_map(|axis| [axis, -axis]) {
         let rear = row.iter().map(|lamp| lamp.centre).max_by(|a, b| outward.dot(*a).total_cmp(&outward.dot(*b)))?;
-        found.push((rear, outward, support(scene, row, rear, outward)));
+        found.push(Support { rear, outward, ..follow_support(scene, row, rear, outward) });
     }
-    found.sort_by(|a, b| b.2.weight().cmp(&a.2.weight()).then(b.2.mast.total_cmp(&a.2.mast)));
+    found.sort_by(|a, b| b.weight().cmp(&a.weight()).then(b.mast.total_cmp(&a.mast)));
     let mut found = found.into_iter();
     let best = found.next()?;
-    let rival = found.find(|other| other.1.dot(best.1) < 0.0).map(|other| other.2).unwrap_or_default();
+    let rival = found.find(|other| other.outward.dot(best.outward) < 0.0).unwrap_or_default();
     // A head that hangs from a gantry has a bracket at its top, which looks like a second mast.
-    let is_plain = if rival.mast >= MASTS.start {
-        best.2.mast > rival.mast * 2.0 && best.2.base.is_some()
+    let is_clear = if rival.mast >= MASTS.start {
+        best.mast > rival.mast * 2.0 && best.base.is_some()
     } else {
-        best.2.weight() > rival.weight()
+        best.weight() > rival.weight()
     };
-    (is_plain && (row.len() > 1 || best.2.mast >= MASTS.start)).then_some(best)
+    (is_clear && (row.len() > 1 || best.mast >= MASTS.start)).then_some(best)
 }
 
 /// Follows the ink from the lamp at `rear` in the direction `outward`, for as long as it hangs together.
-fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support {
+fn follow_support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support {
     let radius = row[0].radius;
     let slack = radius * SLACK;
     let is_ray = |stroke: Segment| {
@@ -228,7 +239,7 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
     };
     let way = Segment { a: rear, b: rear + outward * radius * MASTS.end };
     let mut near: Vec<(usize, Bounds)> = scene
-        .meeting(way.bounds().grown(radius * MAST_OFFSET))
+        .figures_meeting(way.bounds().grown(radius * MAST_OFFSET))
         .into_iter()
         .filter(|&figure| {
             scene.is_part(figure)
@@ -240,7 +251,7 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
             extent.max.x > radius - slack && extent.min.y < radius * MAST_OFFSET && extent.max.y > -radius * MAST_OFFSET
         })
         .collect();
-    near.sort_by(|a, b| a.1.min.x.total_cmp(&b.1.min.x));
+    near.sort_by(|(_, a), (_, b)| a.min.x.total_cmp(&b.min.x));
     let slant =
         |figure: usize| scene.figures[figure].straight().map(|stroke| skew_degrees(stroke.direction(), outward));
     let mut support = Support { reach: radius, ..Support::default() };
@@ -257,7 +268,7 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
             // The mast leads on to another signal, so the foot that they share is the nearest to half way.
             let half_way = extent.min.x.midpoint(radius);
             let Some(&(_, bar)) =
-                bars.iter().min_by(|a, b| (a.1.min.x - half_way).abs().total_cmp(&(b.1.min.x - half_way).abs()))
+                bars.iter().min_by(|(_, a), (_, b)| (a.min.x - half_way).abs().total_cmp(&(b.min.x - half_way).abs()))
             else {
                 return Support::default();
             };
@@ -282,8 +293,8 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
     // The two sides of a housing are no mast.
     let has_twin =
         |mast: &Bounds| masts.iter().any(|other| mast.min.y.abs() > slack && (other.min.y + mast.min.y).abs() < slack);
-    let shown = |mast: &Bounds| (mast.max.x.min(support.reach) - mast.min.x.max(radius)).max(0.0) / radius;
-    support.mast = masts.iter().filter(|mast| !has_twin(mast)).map(shown).sum();
+    let visible_length = |mast: &Bounds| (mast.max.x.min(support.reach) - mast.min.x.max(radius)).max(0.0) / radius;
+    support.mast = masts.iter().filter(|mast| !has_twin(mast)).map(visible_length).sum();
     let level = masts
         .iter()
         .max_by(|a, b| a.max.x.total_cmp(&b.max.x))
@@ -294,20 +305,22 @@ fn support(scene: &Scene, row: &[&Lamp], rear: DVec2, outward: DVec2) -> Support
             && extent.min.y < level + slack
             && extent.max.y > level - slack
     });
-    support.base = bars.iter().min_by(|a, b| a.1.size().y.total_cmp(&b.1.size().y)).map(|(figure, _)| *figure);
+    support.base = bars.iter().min_by(|(_, a), (_, b)| a.size().y.total_cmp(&b.size().y)).map(|(figure, _)| *figure);
     support
 }
 
-fn post(scene: &Scene, lamps: &[&Lamp], rear: DVec2, outward: DVec2, support: &Support) -> Post {
+/// Makes a signal of the lamps, their support and the small parts that touch them.
+fn post(scene: &Scene, lamps: &[&Lamp], support: &Support) -> Post {
+    let Support { rear, outward, .. } = *support;
     let radius = lamps[0].radius;
     let mut figures: Vec<usize> =
         lamps.iter().flat_map(|lamp| &lamp.figures).chain(&support.figures).copied().collect();
     figures.extend(support.base.filter(|&base| scene.figures[base].size() < scene.proportions.reach()));
-    let lit = Bounds::of(lamps.iter().map(|lamp| local(rear, outward, lamp.centre)))
+    let lamp_centres = Bounds::of(lamps.iter().map(|lamp| local(rear, outward, lamp.centre)))
         .unwrap_or(Bounds::around(DVec2::ZERO, 0.0));
     let whole = Bounds {
-        min: lit.min - radius * TRIMMINGS,
-        max: DVec2::new(support.reach + radius, lit.max.y + radius * TRIMMINGS),
+        min: lamp_centres.min - radius * TRIMMINGS,
+        max: DVec2::new(support.reach + radius, lamp_centres.max.y + radius * TRIMMINGS),
     };
     let is_ray = |stroke: Segment| {
         lamps.iter().any(|lamp| {
@@ -345,7 +358,7 @@ fn post(scene: &Scene, lamps: &[&Lamp], rear: DVec2, outward: DVec2, support: &S
         };
         figures.iter().map(|&figure| &scene.figures[figure]).filter(is_inside).collect()
     };
-    let mut head: Vec<Part> = lamps.iter().map(|lamp| look(lamp, &inside(lamp))).collect();
+    let mut head: Vec<Part> = lamps.iter().map(|lamp| lamp_look(lamp, &inside(lamp))).collect();
     let is_housing = |figure: &Figure| {
         figure.is_closed()
             && figure.round.is_none()
@@ -357,11 +370,11 @@ fn post(scene: &Scene, lamps: &[&Lamp], rear: DVec2, outward: DVec2, support: &S
     Post {
         foot: rear + outward * support.reach,
         ahead: -outward,
-        top: rear + outward * (lit.min.x - radius),
+        top: rear + outward * (lamp_centres.min.x - radius),
         base: support.base,
         head,
         head_size: radius * 2.0,
-        is_plain: support.mast >= MASTS.start || lamps.len() > 1,
+        is_unmistakable: support.mast >= MASTS.start || lamps.len() > 1,
         figures,
     }
 }
@@ -381,7 +394,8 @@ pub fn colour_look(Colour([red, green, blue]): Colour) -> Part {
     }
 }
 
-fn look(lamp: &Lamp, inside: &[&Figure]) -> Part {
+/// How a lamp is filled, going by the figures inside it.
+fn lamp_look(lamp: &Lamp, inside: &[&Figure]) -> Part {
     let solids = || inside.iter().filter(|figure| figure.body == Body::Solid);
     let solid_share =
         solids().map(|figure| figure.line.area()).sum::<f64>() / (std::f64::consts::PI * lamp.radius.powi(2));

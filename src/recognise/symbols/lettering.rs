@@ -6,16 +6,18 @@ use std::collections::HashSet;
 use super::scene::Scene;
 use crate::common::geometry::{Bounds, local, median};
 use crate::common::spatial::{BoxIndex, groups};
+use crate::drawing::Colour;
 use crate::recognise::ink::{Body, bounds_of};
 
 /// No letter at the track is larger than this many track spacings.
 const LARGEST_LETTER: f64 = 1.3;
-/// The letters of one word are at most this share of their size apart, and differ in size by at most this ratio.
+/// The letters of one word are at most this share of their size apart.
 const LETTER_GAP: f64 = 0.5;
+/// The letters of one word differ in size by at most this ratio.
 const SIZE_RATIO: f64 = 3.0;
 /// A row of this many separate marks is a word.
 const FEWEST_LETTERS: usize = 3;
-/// Of filled outlines, fewer are enough.
+/// If the marks are filled outlines, this many make a word.
 const FEWEST_OUTLINES: usize = 2;
 /// A box has this many vertices, with the first counted twice. Most letters have more.
 const PLAIN_VERTICES: usize = 5;
@@ -29,10 +31,19 @@ const LARGEST_IN_WORD: f64 = 1.7;
 const WIDEST_MARK: f64 = 1.7;
 /// A mark with a foot, a mast and a head is no letter if it is this many times as long as it is wide.
 const SHORTEST_POST: f64 = 1.4;
-/// No such mark has more figures than this.
+/// A mark with more figures than this is not tried as a signal.
 const MOST_POST_FIGURES: usize = 200;
 /// The strokes under a hidden text stay within this share of its height around its box.
 const MARGIN: f64 = 0.35;
+
+/// How a mark is drawn. The letters of one word have the same style.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Style {
+    colour: Colour,
+    is_filled: bool,
+    /// The bits of the pen's weight, or zero for a filled mark.
+    weight: u64,
+}
 
 /// The strokes whose text is known, from invisible text or an annotation that lies over them.
 pub fn spelled(scene: &Scene) -> Vec<usize> {
@@ -47,7 +58,8 @@ pub fn spelled(scene: &Scene) -> Vec<usize> {
     under.filter(|&figure| !scene.touches_track(&[figure])).collect()
 }
 
-/// The letters among the free figures, each as its figures.
+/// Finds the letters among the free figures, each as its figures. Figures that touch make a mark, and marks of one
+/// style that stand close together make a word.
 pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
     let largest = scene.spacing() * LARGEST_LETTER;
     // A frame around a name would otherwise make one mark of itself and the name.
@@ -58,7 +70,7 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
                 && scene.figures[other].round.is_none()
                 && drawn.bounds.grown(-drawn.size() / 20.0).encloses(scene.figures[other].bounds)
         };
-        drawn.body == Body::Outline && scene.meeting(drawn.bounds).iter().any(holds)
+        drawn.body == Body::Outline && scene.figures_meeting(drawn.bounds).iter().any(holds)
     };
     let mut parts = scene.parts();
     parts.retain(|&figure| scene.figures[figure].size() < largest * 2.0 && !is_frame(figure));
@@ -94,7 +106,7 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
                 .sum::<f64>()
         };
         let is_filled = ink(true) > ink(false);
-        (figure.pen.colour, is_filled, if is_filled { 0 } else { figure.pen.weight.to_bits() })
+        Style { colour: figure.pen.colour, is_filled, weight: if is_filled { 0 } else { figure.pen.weight.to_bits() } }
     };
     let styles: Vec<_> = (0..marks.len()).map(style).collect();
     let style = |mark: usize| styles[mark];
@@ -114,37 +126,42 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
             .map(|&figure| &scene.figures[figure])
             .filter(|figure| figure.round.is_none())
             .map(|figure| figure.line.vertices().len());
-        (if styles[mark].1 { corners.max().unwrap_or(0) } else { corners.sum() }) > PLAIN_VERTICES
+        (if styles[mark].is_filled { corners.max().unwrap_or(0) } else { corners.sum() }) > PLAIN_VERTICES
     };
     let texts: Vec<&Vec<usize>> = words
         .iter()
         .filter(|word| {
-            word.len() >= if style(word[0]).1 { FEWEST_OUTLINES } else { FEWEST_LETTERS }
+            word.len() >= if style(word[0]).is_filled { FEWEST_OUTLINES } else { FEWEST_LETTERS }
                 && word.iter().filter(|&&mark| is_intricate(mark)).count() >= 2
         })
         .collect();
     let form = |&mark: &usize| (marks[mark].len(), scene.vertices(&marks[mark]).count());
     // Filled outlines with many corners are seldom anything but letters, so one word of them is enough.
-    let fewest = if texts.iter().all(|word| style(word[0]).1) { FEWEST_OUTLINES } else { FEWEST_DIFFERENT };
+    let fewest = if texts.iter().all(|word| style(word[0]).is_filled) { FEWEST_OUTLINES } else { FEWEST_DIFFERENT };
     if texts.iter().flat_map(|word| word.iter().map(form)).collect::<HashSet<_>>().len() < fewest {
         return Vec::new();
     }
     let mut is_letter = vec![false; marks.len()];
     // A symbol may stand as close to its name as the letters do to each other, but it is larger.
     let usual = |word: &[usize]| median(word.iter().map(|&mark| size(mark))).unwrap_or(0.0);
-    let is_of_word = |word: &[usize], mark: usize| style(mark).1 || size(mark) <= usual(word) * LARGEST_IN_WORD;
+    let is_of_word = |word: &[usize], mark: usize| style(mark).is_filled || size(mark) <= usual(word) * LARGEST_IN_WORD;
     texts.iter().for_each(|word| word.iter().for_each(|&mark| is_letter[mark] = is_of_word(word, mark)));
+    // Each style of text that was found, with its largest size, also explains the letters that stand alone.
     let mut fonts: Vec<_> = texts
         .iter()
         .map(|word| {
             (
                 style(word[0]),
-                if style(word[0]).1 { word.iter().map(|&mark| size(mark)).fold(0.0, f64::max) } else { usual(word) },
+                if style(word[0]).is_filled {
+                    word.iter().map(|&mark| size(mark)).fold(0.0, f64::max)
+                } else {
+                    usual(word)
+                },
             )
         })
         .collect();
-    fonts.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    fonts.dedup_by_key(|font| font.0);
+    fonts.sort_by(|(a, a_height), (b, b_height)| a.cmp(b).then(b_height.total_cmp(a_height)));
+    fonts.dedup_by_key(|(style, _)| *style);
     for word in &words {
         let fits = |mark: usize| {
             let is_narrow = boxes[mark].size().x <= boxes[mark].size().y * WIDEST_MARK || word.len() > 1;

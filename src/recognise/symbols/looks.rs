@@ -21,9 +21,15 @@ const ASLANT: std::ops::Range<f64> = 15.0..ACROSS;
 
 /// A line, a hook or a bracket has at most this many straight parts. With more, one stroke can draw a symbol.
 const MOST_LINE_PARTS: usize = 3;
+/// A straight stroke counts if it is longer than this share of the size of its shape.
+const SHORTEST_STROKE: f64 = 0.4;
+/// The shaft of an arrow is longer than this share of the size of its shape.
+const SHORTEST_SHAFT: f64 = 0.6;
+/// The apex of a wedge stands this far from the middle of its base, as a share of the base.
+const WEDGE_LEANS: std::ops::Range<f64> = 0.25..1.0;
 
 /// The corners that stand out on the convex hull of `places`.
-pub fn hull(places: &[DVec2]) -> Vec<DVec2> {
+pub fn hull_corners(places: &[DVec2]) -> Vec<DVec2> {
     let mut corners = convex_hull(places.iter().copied()).vertices().to_vec();
     corners.pop();
     let least = Bounds::of(corners.iter().copied()).map_or(0.0, |bounds| bounds.size().length()) * CORNER_DEPTH;
@@ -64,23 +70,27 @@ pub fn wedge_direction(vertices: impl Iterator<Item = DVec2>, foot: Foot) -> Opt
     let lean = (base.centre().x - apex.x) / base.size().x;
     let is_wedge = base.size().x > near * 1.5
         && top.iter().all(|place| place.distance(apex) < near)
-        && (0.25..1.0).contains(&lean.abs());
+        && WEDGE_LEANS.contains(&lean.abs());
     is_wedge.then(|| foot.direction * lean.signum())
 }
 
-/// `foot` is the place on the nearest track.
+/// Classifies the shape that consists of the figures `members`. `foot` is the place on the nearest track.
 pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
     let figures: Vec<&Figure> = members.iter().map(|&figure| &scene.figures[figure]).collect();
     let size = bounds_of(scene.figures, members).size().length();
     let places: Vec<DVec2> = scene.vertices(members).collect();
-    let corners = hull(&places);
+    let corners = hull_corners(&places);
     let outline = Polyline::new(corners.iter().chain(corners.first()).copied());
+    // The hull is inked if a figure or the track runs all the way round it.
     let is_inked = outline.samples(12).all(|place| {
         figures.iter().any(|figure| figure.line.distance(place) < size * CORNER_DEPTH)
-            || scene.offset(place) < scene.contact()
+            || scene.distance_to_track(place) < scene.touch_distance()
     });
-    let strokes: Vec<Segment> =
-        figures.iter().filter_map(|figure| figure.straight()).filter(|stroke| stroke.length() > size * 0.4).collect();
+    let strokes: Vec<Segment> = figures
+        .iter()
+        .filter_map(|figure| figure.straight())
+        .filter(|stroke| stroke.length() > size * SHORTEST_STROKE)
+        .collect();
     let slant = |stroke: &Segment| skew_degrees(stroke.direction(), foot.direction);
     let is_on_track = scene.touches_track(members);
     let mut dots: Vec<_> = figures.iter().filter_map(|figure| figure.circle()).collect();
@@ -92,7 +102,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
     let is_all_dots =
         places.iter().all(|place| outer.iter().any(|dot| place.distance(dot.centre) < dot.radius * (1.0 + ON_AXIS)));
     let has_box = || {
-        let is_box = |figure: &&Figure| figure.is_closed() && hull(figure.line.vertices()).len() == 4;
+        let is_box = |figure: &&Figure| figure.is_closed() && hull_corners(figure.line.vertices()).len() == 4;
         let sides = |range: std::ops::Range<f64>| {
             figures
                 .iter()
@@ -115,7 +125,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         };
         figures.len() <= 3
             && corners.len() <= 4
-            && shaft.length() > size * 0.6
+            && shaft.length() > size * SHORTEST_SHAFT
             && (has_head(places(shaft.a, shaft.b)) || has_head(places(shaft.b, shaft.a)))
     };
     let solid_share =
@@ -125,17 +135,12 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         figure.round.is_some()
             || figure.line.simplified(size * CORNER_DEPTH / 4.0).segments().count() <= MOST_LINE_PARTS
     };
+    let slashes = strokes.iter().filter(|stroke| ASLANT.contains(&slant(stroke))).count();
     match corners.len() {
         _ if figures.iter().all(|figure| figure.body == Body::Picture) => Look::Picture,
         _ if is_all_dots && outer.len() == 1 => Look::Dot,
         _ if is_all_dots && outer.len() == 2 => Look::DoubleDot,
-        _ if is_on_track
-            && has_box()
-            && strokes.iter().any(|stroke| ASLANT.contains(&slant(stroke)))
-            && strokes.iter().filter(|stroke| ASLANT.contains(&slant(stroke))).count() <= 2 =>
-        {
-            Look::SlashedBox
-        }
+        _ if is_on_track && has_box() && (1..=2).contains(&slashes) => Look::SlashedBox,
         _ if figures.iter().all(|figure| !figure.is_closed())
             && (figures.len() <= 2 || corners.len() <= 2)
             && (corners.len() <= 2 || matches!(figures[..], [figure] if is_simple(figure)))

@@ -2,7 +2,8 @@
 //!
 //! Every figure within reach of the track ends up in an element, as a known decoration, or in a
 //! [`Doubt`]. The steps are: [`judge`] each shape alone, apply the project's [`examples`], and weigh the
-//! [`witnesses`] for whole classes. Names are a further witness, and are heard later.
+//! [`witnesses`] for whole classes, which are the joints and signals near them. Names are further evidence, and are
+//! weighed later.
 
 mod decorations;
 mod ends;
@@ -21,14 +22,14 @@ mod witnesses;
 use glam::DVec2;
 
 pub use self::decorations::{LineMeeting, meeting};
-pub use self::examples::placed_item;
+pub use self::examples::placed_symbol;
 use self::outline::{Outline, classes, congruent_classes};
 pub use self::posts::HEAD_RATIO;
 use self::posts::Post;
 pub use self::scene::Scene;
 use super::entries::Guess;
 use super::ink::{Figure, bounds_of};
-use super::item::{Item, Sighting};
+use super::symbol::{Sighting, Symbol};
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Polyline, Segment};
 use crate::common::spatial::{Foot, PointIndex};
@@ -45,7 +46,7 @@ struct Shape {
     figures: Vec<usize>,
     look: Look,
     meaning: Meaning,
-    /// What an example says of it.
+    /// The attributes that an `[[example]]` gives to the shape.
     attributes: Vec<(Tag, String)>,
 }
 
@@ -55,14 +56,15 @@ impl Shape {
     }
 }
 
+/// What a shape is taken for.
 enum Meaning {
-    Element(Item),
-    /// With what is said of it, and whether that comes from the project or the convention.
+    Element(Symbol),
+    /// A signal, with the guess at its kind, and whether the project or the convention says that it is one.
     Signal(Post, Guess, bool),
     /// A stroke across the track, with its length. Its class decides what it is.
     Tick(Foot, f64),
     Harmless,
-    /// Harmless by its look, unless names or joints stand at its whole class.
+    /// The shape is harmless by its look, unless names or joints stand at its whole class.
     Unsuspected,
     Unknown(Guess),
     /// A line that meets the track here as a leg does.
@@ -76,13 +78,14 @@ pub struct Doubt {
     pub subject: DoubtSubject,
     /// The middle and the entity of each shape.
     pub places: Vec<(DVec2, Origin)>,
-    /// The insert that the first of them is a part of.
+    /// The insert that the first shape is a part of.
     pub insert: Option<usize>,
-    /// A place on the ink of the first.
+    /// A place on the ink of the first shape.
     pub sample: DVec2,
     pub size: f64,
 }
 
+/// What a doubt is about.
 pub enum DoubtSubject {
     Shape(Look, Guess),
     /// It is a question only if names stand at these shapes.
@@ -91,100 +94,76 @@ pub enum DoubtSubject {
     Diamond(DVec2),
 }
 
-pub struct Symbols {
-    pub items: Vec<Item>,
+pub struct RecognisedSymbols {
+    pub symbols: Vec<Symbol>,
     pub doubts: Vec<Doubt>,
     /// For each of the scene's labels, whether it stands in a table or a building and so names nothing.
     pub is_screened: Vec<bool>,
 }
 
-/// `known` are the items from blocks and from the project, and `track` the figures of the track.
+/// Recognises the symbols in `scene`. `known` are the symbols from blocks and from the project, and `track` the figures
+/// of the track.
 pub fn read(
     mut scene: Scene,
-    known: &[Item],
+    known: &[Symbol],
     track: &[&Figure],
     project: &Project,
     findings: &mut Vec<Finding>,
-) -> Symbols {
-    let judge::Judged { mut shapes, crossed, roads } = judge::shapes(&mut scene, project);
+) -> RecognisedSymbols {
+    let judge::JudgedShapes { mut shapes, crossed, roads } = judge::shapes(&mut scene, project);
     let scene = &scene;
-    if let Some(&first) = crossed.first() {
-        let message =
-            format!("a long line crosses the track, and is not taken for track ({})", counted(crossed.len(), "place"));
-        findings.push(
-            Finding::warning("unknown-shape", message, "if it is track, add a [[track]] entry to the project file")
-                .at(first),
-        );
-    }
-    let is_known = |at: &DVec2| {
-        known
-            .iter()
-            .any(|item| item.element == Element::LevelCrossing && item.at.distance(*at) < scene.proportions.reach())
-    };
-    let roads: Vec<DVec2> = roads.into_iter().filter(|at| !is_known(at)).collect();
-    if let Some(&first) = roads.first() {
-        let entries: Vec<String> = roads
-            .iter()
-            .map(|&at| Guess::plain(Element::LevelCrossing).entry("element", at, scene.proportions))
-            .collect();
-        let finding = Finding::warning(
-            "road-unread",
-            "a road or a bridge seems to cross the track, and is not in the table",
-            "if it is a level crossing, add this to the project file:",
-        );
-        findings.push(
-            roads[1..].iter().fold(finding.offering(entries.join("\n")).at(first), |finding, &at| finding.also_at(at)),
-        );
-    }
+    report_crossing_lines(scene, &crossed, roads, known, findings);
     examples::apply(scene, &mut shapes, project, findings);
     examples::replace(scene, &mut shapes, project);
     witnesses::find_joints(scene, &mut shapes, known, track);
 
-    let described = |shape: &Shape, mut item: Item| {
-        item.attributes.splice(0..0, shape.attributes.iter().cloned());
-        Item { insert: scene.figures[shape.figures[0]].owner, ..item }
+    let described = |shape: &Shape, mut symbol: Symbol| {
+        symbol.attributes.splice(0..0, shape.attributes.iter().cloned());
+        Symbol { insert: scene.figures[shape.figures[0]].owner, ..symbol }
     };
     let elements = shapes.iter().filter_map(|shape| {
-        if let Meaning::Element(item) = &shape.meaning { Some(described(shape, item.clone())) } else { None }
+        if let Meaning::Element(symbol) = &shape.meaning { Some(described(shape, symbol.clone())) } else { None }
     });
-    let mut items: Vec<Item> = elements.collect();
+    let mut symbols: Vec<Symbol> = elements.collect();
     // A block or an entry has the last word on its node, and two marks at one end are one symbol.
-    let mut marked: Vec<DVec2> = known.iter().filter(|item| item.element.marks_node()).map(|item| item.at).collect();
-    items.sort_by_key(|item| item.element != Element::Buffer);
-    items.retain(|item| {
+    let mut marked: Vec<DVec2> =
+        known.iter().filter(|symbol| symbol.element.marks_node()).map(|symbol| symbol.at).collect();
+    symbols.sort_by_key(|symbol| symbol.element != Element::Buffer);
+    symbols.retain(|symbol| {
         let is_new =
-            !item.element.marks_node() || marked.iter().all(|at| at.distance(item.at) > scene.proportions.hand());
-        marked.extend((is_new && item.element.marks_node()).then_some(item.at));
+            !symbol.element.marks_node() || marked.iter().all(|at| at.distance(symbol.at) > scene.proportions.hand());
+        marked.extend((is_new && symbol.element.marks_node()).then_some(symbol.at));
         is_new
     });
 
     let signals: Vec<(&Shape, &Post, Guess, bool)> = shapes
         .iter()
         .filter_map(|shape| {
-            if let Meaning::Signal(post, guess, is_told) = &shape.meaning {
-                Some((shape, post, *guess, *is_told))
+            if let Meaning::Signal(post, guess, is_declared) = &shape.meaning {
+                Some((shape, post, *guess, *is_declared))
             } else {
                 None
             }
         })
         .collect();
-    let posts: Vec<&Post> = signals.iter().map(|signal| signal.1).collect();
-    let joint = |at: DVec2, origin: &Origin| Item::new(Element::Joint, at, DVec2::X, origin);
+    let posts: Vec<&Post> = signals.iter().map(|&(_, post, ..)| post).collect();
+    let joint = |at: DVec2, origin: &Origin| Symbol::new(Element::Joint, at, DVec2::X, origin);
     for post in &posts {
         let root = witnesses::roots(scene, post)
             .first()
             .map(|foot| foot.at)
             .filter(|&root| witnesses::stalk_is_joint(scene, post, root));
         let is_new = |root: &DVec2| {
-            items
+            symbols
                 .iter()
                 .chain(known)
-                .all(|item| item.element != Element::Joint || item.at.distance(*root) > scene.proportions.hand())
+                .all(|symbol| symbol.element != Element::Joint || symbol.at.distance(*root) > scene.proportions.hand())
         };
-        items.extend(root.filter(is_new).map(|root| joint(root, &scene.figures[post.figures[0]].origin)));
+        symbols.extend(root.filter(is_new).map(|root| joint(root, &scene.figures[post.figures[0]].origin)));
     }
     let mut joints: Vec<DVec2> =
-        items.iter().chain(known).filter(|item| item.element == Element::Joint).map(|item| item.at).collect();
+        symbols.iter().chain(known).filter(|symbol| symbol.element == Element::Joint).map(|symbol| symbol.at).collect();
+    // A plan without joints may show its sections by colour. That counts if most signals stand at a change of colour.
     if joints.is_empty() {
         let changes = witnesses::colour_changes(scene, track);
         let index = PointIndex::new(changes.iter().copied());
@@ -194,37 +173,37 @@ pub fn read(
                 .is_some_and(|&root| witnesses::joint_of(scene, post, root, &changes, &index).is_some())
         };
         if posts.iter().filter(has_change).count() * 2 > posts.len() {
-            items.extend(changes.iter().map(|&at| joint(at, &Origin::default())));
+            symbols.extend(changes.iter().map(|&at| joint(at, &Origin::default())));
             joints = changes;
         }
     }
     let classes = signal_classes(scene, &posts);
-    for (((shape, post, guess, is_told), stand), class) in
+    for (((shape, post, guess, is_declared), track_choice), class) in
         signals.iter().zip(witnesses::choose_tracks(scene, &posts, &joints)).zip(classes)
     {
         let sighting = Sighting {
             head: post.head.clone(),
             head_size: post.head_size,
             class,
-            is_plain: post.is_plain,
-            is_told: *is_told,
-            told_kind: guess.kind,
-            other_track: stand.and_then(|stand| stand.1),
+            is_unmistakable: post.is_unmistakable,
+            is_declared: *is_declared,
+            declared_kind: guess.kind,
+            other_track: track_choice.and_then(|choice| choice.other_track),
             sample: scene.sample(&post.figures),
         };
-        let item = Item {
+        let symbol = Symbol {
             head: post.top,
-            root: stand.map(|stand| stand.0),
+            root: track_choice.map(|choice| choice.root),
             sighting: Some(sighting),
-            ..Item::new(Element::Signal, post.foot, post.ahead, &scene.figures[post.figures[0]].origin)
+            ..Symbol::new(Element::Signal, post.foot, post.ahead, &scene.figures[post.figures[0]].origin)
         };
-        items.push(described(shape, item));
+        symbols.push(described(shape, symbol));
     }
-    let masts: Vec<Segment> = items
+    let masts: Vec<Segment> = symbols
         .iter()
         .chain(known)
-        .filter(|item| item.element == Element::Signal)
-        .map(|item| Segment { a: item.at, b: item.head })
+        .filter(|symbol| symbol.element == Element::Signal)
+        .map(|symbol| Segment { a: symbol.at, b: symbol.head })
         .collect();
     let is_at_mast = |place: DVec2| masts.iter().any(|mast| mast.distance(place) < scene.spacing() * NAME_REACH);
     // A single letter on a plate on the mast is a sign, and not the name.
@@ -241,11 +220,49 @@ pub fn read(
         .labels
         .iter()
         .map(|label| {
-            scene.offset(label.centre) < scene.proportions.far()
+            scene.distance_to_track(label.centre) < scene.proportions.far()
                 && (is_plate(label) || (decorations::is_screened(scene, label) && !is_at_mast(label.centre)))
         })
         .collect();
-    Symbols { items, doubts: doubts(scene, &shapes), is_screened }
+    RecognisedSymbols { symbols, doubts: doubts(scene, &shapes), is_screened }
+}
+
+/// Warns of the long lines and the roads that cross the track and are not accounted for.
+fn report_crossing_lines(
+    scene: &Scene,
+    crossed: &[DVec2],
+    roads: Vec<DVec2>,
+    known: &[Symbol],
+    findings: &mut Vec<Finding>,
+) {
+    if let Some(&first) = crossed.first() {
+        let message =
+            format!("a long line crosses the track, and is not taken for track ({})", counted(crossed.len(), "place"));
+        findings.push(
+            Finding::warning("unknown-shape", message, "if it is track, add a [[track]] entry to the project file")
+                .at(first),
+        );
+    }
+    let is_known = |at: &DVec2| {
+        known.iter().any(|symbol| {
+            symbol.element == Element::LevelCrossing && symbol.at.distance(*at) < scene.proportions.reach()
+        })
+    };
+    let roads: Vec<DVec2> = roads.into_iter().filter(|at| !is_known(at)).collect();
+    if let Some(&first) = roads.first() {
+        let entries: Vec<String> = roads
+            .iter()
+            .map(|&at| Guess::plain(Element::LevelCrossing).entry("element", at, scene.proportions))
+            .collect();
+        let finding = Finding::warning(
+            "road-unread",
+            "a road or a bridge seems to cross the track, and is not in the table",
+            "if it is a level crossing, add this to the project file:",
+        );
+        findings.push(
+            roads[1..].iter().fold(finding.offering(entries.join("\n")).at(first), |finding, &at| finding.also_at(at)),
+        );
+    }
 }
 
 /// A number for each signal, which is the same for those that look alike.
@@ -264,6 +281,7 @@ fn signal_classes(scene: &Scene, posts: &[&Post]) -> Vec<usize> {
     numbers
 }
 
+/// Makes one doubt of each class of shapes that is not understood.
 fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
     let doubt = |subject: DoubtSubject, members: &[&Shape]| {
         let first = &members[0].figures;

@@ -21,6 +21,7 @@ const PLAIN_SIZE_RATIO: f64 = 1.3;
 /// Congruent shapes have the same length of ink for their size, to within this ratio.
 const INK_RATIO: f64 = 1.35;
 
+/// A shape in the form in which it is compared with others.
 pub struct Outline {
     /// The directions in which it may lie: that of its track, and that of its longest stroke.
     axes: Vec<DVec2>,
@@ -30,7 +31,7 @@ pub struct Outline {
     /// The length of its lines, over its size.
     ink: f64,
     is_solid: bool,
-    is_plain: bool,
+    is_one_line: bool,
     /// Whether it touches a track. It is unknown for a shape in a legend or a convention.
     is_on_track: Option<bool>,
 }
@@ -75,12 +76,12 @@ impl Outline {
             samples.iter().flat_map(|a| samples.iter().map(|b| a.distance_squared(*b))).fold(0.0, f64::max).sqrt();
         let segments: Vec<Segment> =
             lines.iter().flat_map(|line| line.simplified(size * TIE / 2.0).segments().collect::<Vec<_>>()).collect();
-        let is_plain = lines.len() == 1;
+        let is_one_line = lines.len() == 1;
         let longest =
             segments.iter().max_by(|a, b| a.length().total_cmp(&b.length())).map(|segment| segment.direction());
         let other_axis = longest.filter(|&axis| segments.len() > 1 && (2.0..88.0).contains(&skew_degrees(axis, track)));
         let axes = [Some(track), other_axis, other_axis.map(DVec2::perp)].into_iter().flatten().collect();
-        Self { axes, samples, segments, size, ink: length / size, is_solid: false, is_plain, is_on_track: None }
+        Self { axes, samples, segments, size, ink: length / size, is_solid: false, is_one_line, is_on_track: None }
     }
 
     /// The middle of its box when that is turned to `axis`.
@@ -101,6 +102,8 @@ impl Outline {
         })
     }
 
+    /// Lays this shape on `other` so that their axes agree, mirrored by `flip`. Gives `None` if the two then differ too
+    /// much.
     fn placement(&self, axis: DVec2, other: &Self, other_axis: DVec2, flip: DVec2) -> Option<Placement> {
         let turn = |axis: DVec2| DMat2::from_cols(axis, axis.perp());
         let matrix = turn(other_axis) * DMat2::from_diagonal(flip * other.size / self.size) * turn(axis).transpose();
@@ -113,25 +116,25 @@ impl Outline {
 
     /// The best ways in which this shape can be laid on `other`, turned, mirrored and scaled.
     pub fn placements(&self, other: &Self) -> Vec<Placement> {
-        let within = |ratio: f64, most: f64| ratio < most && ratio > 1.0 / most;
-        let is_compared = self.is_on_track.zip(other.is_on_track).is_none_or(|(mine, theirs)| {
-            mine == theirs
+        let is_within_ratio = |ratio: f64, most: f64| ratio < most && ratio > 1.0 / most;
+        let is_compared = self.is_on_track.zip(other.is_on_track).is_none_or(|(is_on_track, is_other_on_track)| {
+            is_on_track == is_other_on_track
                 && self.is_solid == other.is_solid
-                && within(self.size / other.size, if self.is_plain { PLAIN_SIZE_RATIO } else { SIZE_RATIO })
+                && is_within_ratio(self.size / other.size, if self.is_one_line { PLAIN_SIZE_RATIO } else { SIZE_RATIO })
         });
-        if !is_compared || (self.is_on_track.is_some() && !within(self.ink / other.ink, INK_RATIO)) {
+        if !is_compared || (self.is_on_track.is_some() && !is_within_ratio(self.ink / other.ink, INK_RATIO)) {
             return Vec::new();
         }
         let flips = [(1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0)].map(DVec2::from);
         let turns = self.axes.iter().flat_map(|&axis| other.axes.iter().map(move |&other_axis| (axis, other_axis)));
-        let mut found: Vec<Placement> = turns
+        let mut fitting: Vec<Placement> = turns
             .flat_map(|(axis, other_axis)| {
                 flips.into_iter().filter_map(move |flip| self.placement(axis, other, other_axis, flip))
             })
             .collect();
-        let best = found.iter().map(|placement| placement.error).fold(f64::INFINITY, f64::min);
-        found.retain(|placement| placement.error <= best + TIE);
-        found
+        let best = fitting.iter().map(|placement| placement.error).fold(f64::INFINITY, f64::min);
+        fitting.retain(|placement| placement.error <= best + TIE);
+        fitting
     }
 
     pub fn is_congruent(&self, other: &Self) -> bool {

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use super::lamps::colour_look;
-use super::looks::{hull, is_arrowhead};
+use super::looks::{hull_corners, is_arrowhead};
 use super::scene::{ACROSS, Scene};
 use crate::common::geometry::{Bounds, Segment, local, skew_degrees};
 use crate::project::convention::Part;
@@ -12,8 +12,9 @@ use crate::project::convention::Part;
 // Shares are of the whole length of the signal.
 /// The foot lies within this share of the end of the mast.
 const FOOT_ZONE: f64 = 0.13;
-/// A foot is at most this share thick, and a mast shows for at least this share between foot and head.
+/// A foot is at most this share thick.
 const FOOT_THICKNESS: f64 = 0.5;
+/// A mast shows for at least this share between foot and head.
 const BARE_MAST: f64 = 0.15;
 /// What reaches less than this share as far to one side of the mast as to the other is on one side only.
 const ONE_SIDED: f64 = 0.4;
@@ -25,12 +26,14 @@ const SQUAREST_ARM: f64 = 1.5;
 const MASTS_TRIED: usize = 6;
 /// Heads whose sizes differ by more than this ratio are of different classes.
 pub const HEAD_RATIO: f64 = 1.3;
+/// The arc of a quadrant turns through less than this, in radians.
+const WIDEST_QUADRANT: f64 = 2.0;
 
 /// A signal as it is drawn.
 #[derive(Debug, Clone)]
 pub struct Post {
     pub foot: DVec2,
-    /// From the foot toward the head.
+    /// The direction from the foot toward the head.
     pub ahead: DVec2,
     /// The far end of the head.
     pub top: DVec2,
@@ -38,8 +41,8 @@ pub struct Post {
     pub base: Option<usize>,
     pub head: Vec<Part>,
     pub head_size: f64,
-    /// Hardly anything but a signal looks like this.
-    pub is_plain: bool,
+    /// Whether hardly anything but a signal looks like this.
+    pub is_unmistakable: bool,
     pub figures: Vec<usize>,
 }
 
@@ -63,6 +66,8 @@ enum Base {
     Foot,
 }
 
+/// Reads a shape as a signal, by trying each of its longest strokes as the mast. Gives `None` if no reading fits, or if
+/// two equally good ones face opposite ways.
 pub fn post(scene: &Scene, figures: &[usize]) -> Option<Post> {
     let lines = figures
         .iter()
@@ -79,26 +84,27 @@ pub fn post(scene: &Scene, figures: &[usize]) -> Option<Post> {
         })
         .collect();
     masts.retain(|(mast, _)| {
-        mast.length() > scene.spacing() * SHORTEST_MAST && scene.offset(mast.point(0.5)) > scene.contact()
+        mast.length() > scene.spacing() * SHORTEST_MAST
+            && scene.distance_to_track(mast.point(0.5)) > scene.touch_distance()
     });
-    masts.sort_by(|a, b| b.0.length().total_cmp(&a.0.length()));
-    let senses = masts
+    masts.sort_by(|(a, _), (b, _)| b.length().total_cmp(&a.length()));
+    let both_ways = masts
         .into_iter()
         .take(MASTS_TRIED)
         .flat_map(|(mast, width)| [(mast, width), (Segment { a: mast.b, b: mast.a }, width)]);
     let mut readings: Vec<(Base, Post)> =
-        senses.filter_map(|(mast, width)| read(scene, figures, mast, width)).collect();
+        both_ways.filter_map(|(mast, width)| read_with_mast(scene, figures, mast, width)).collect();
     let merit =
         |(base, post): &(Base, Post)| (*base != Base::None && !post.head.is_empty(), *base, !post.head.is_empty());
     readings.sort_by_key(|reading| std::cmp::Reverse(merit(reading)));
-    let best = readings.first()?;
+    let best @ (_, post) = readings.first()?;
     let is_contested =
-        readings.iter().any(|other| merit(other) == merit(best) && other.1.ahead.dot(best.1.ahead) < 0.0);
-    (!is_contested).then(|| best.1.clone())
+        readings.iter().any(|other @ (_, rival)| merit(other) == merit(best) && rival.ahead.dot(post.ahead) < 0.0);
+    (!is_contested).then(|| post.clone())
 }
 
-/// The shape as a signal whose foot is at the start of `mast`.
-fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Option<(Base, Post)> {
+/// Reads the shape as a signal whose foot is at the start of `mast`.
+fn read_with_mast(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Option<(Base, Post)> {
     let (foot, ahead) = (mast.a, mast.direction());
     let track = *scene.tracks_along(foot, ahead).first()?;
     let whole = scene.extent(figures, foot, ahead);
@@ -155,7 +161,7 @@ fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Opt
     let solids = head_parts.iter().map(|&figure| &scene.figures[figure]).filter(|figure| figure.is_filled());
     let is_bold = solids.clone().next().is_some()
         || head_parts.iter().any(|&figure| scene.figures[figure].width > mast_width * 2.0);
-    let is_plain = parts == [Part::Arm] && (is_bold || base != Base::None);
+    let is_unmistakable = parts == [Part::Arm] && (is_bold || base != Base::None);
     parts.extend(solids.map(|figure| colour_look(figure.pen.colour)).find(|&look| look == Part::Hatched));
     parts.sort();
     let head_size = head.map_or(length, |head| head.size().max_element());
@@ -168,12 +174,13 @@ fn read(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f64) -> Opt
             base: stalk,
             head: parts,
             head_size,
-            is_plain,
+            is_unmistakable,
             figures: figures.to_vec(),
         },
     ))
 }
 
+/// Classifies a head without round lamps. `places` and `extent` are seen from the foot along the mast.
 fn head_part(scene: &Scene, figures: &[usize], places: &[DVec2], extent: Bounds) -> Part {
     let [left, right] = [extent.max.y, -extent.min.y];
     let size = extent.size();
@@ -184,10 +191,12 @@ fn head_part(scene: &Scene, figures: &[usize], places: &[DVec2], extent: Bounds)
         round.radius * 4.0 < size.max_element() && middle.grown(-round.radius * 1.1).contains(round.centre)
     };
     let lamps_in_case = drawn().filter_map(|figure| figure.circle()).filter(is_in_case).count();
-    match hull(places).len() {
+    match hull_corners(places).len() {
         _ if is_stout && lamps_in_case >= 2 => Part::PositionLight,
         _ if is_stout
-            && figures.iter().any(|&figure| scene.figures[figure].round.is_some_and(|round| round.sweep < 2.0)) =>
+            && figures
+                .iter()
+                .any(|&figure| scene.figures[figure].round.is_some_and(|round| round.sweep < WIDEST_QUADRANT)) =>
         {
             Part::Quadrant
         }

@@ -8,7 +8,7 @@ use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
 use crate::drawing::Label;
 use crate::project::proportions::Proportions;
 use crate::recognise::ink::Figure;
-use crate::recognise::network::{Network, Tip};
+use crate::recognise::network::{Network, TrackEnd};
 use crate::recognise::node_shapes::{Fan, NodeShape};
 
 /// A symbol lies along its track to within this many degrees, which allows for curves.
@@ -27,18 +27,19 @@ pub struct Scene<'a> {
     pub proportions: Proportions,
     pub network: &'a Network,
     pub tracks: LineIndex,
-    tips: Vec<Tip>,
-    tip_index: PointIndex,
+    track_ends: Vec<TrackEnd>,
+    track_end_index: PointIndex,
     /// The nodes at which three legs or more meet.
     junctions: Vec<usize>,
     junction_index: PointIndex,
     label_index: PointIndex,
     ink: BoxIndex,
+    /// For each figure, whether it is in the scene and still unexplained.
     is_free: Vec<bool>,
 }
 
 impl<'a> Scene<'a> {
-    /// Of the `candidates` among `figures`, those count that are near the track or for which `is_wanted` holds.
+    /// Makes a scene of those `candidates` among `figures` that are near the track, or for which `is_wanted` holds.
     pub fn new(
         figures: &'a [Figure],
         candidates: impl Iterator<Item = usize>,
@@ -47,7 +48,7 @@ impl<'a> Scene<'a> {
         network: &'a Network,
         proportions: Proportions,
     ) -> Self {
-        let tips = network.tips(proportions.probe());
+        let track_ends = network.track_ends(proportions.probe());
         let junctions: Vec<usize> =
             (0..network.nodes.len()).filter(|&node| network.nodes[node].legs.len() > 2).collect();
         let mut scene = Self {
@@ -56,8 +57,8 @@ impl<'a> Scene<'a> {
             proportions,
             network,
             tracks: network.index(),
-            tip_index: PointIndex::new(tips.iter().map(|tip| tip.at)),
-            tips,
+            track_end_index: PointIndex::new(track_ends.iter().map(|end| end.at)),
+            track_ends,
             junction_index: PointIndex::new(junctions.iter().map(|&node| network.nodes[node].at)),
             junctions,
             label_index: PointIndex::new(labels.iter().map(|label| label.centre)),
@@ -66,7 +67,7 @@ impl<'a> Scene<'a> {
         };
         for figure in candidates {
             let drawn = &figures[figure];
-            let is_near = scene.offset(drawn.bounds.centre()) <= proportions.far() + drawn.size() / 2.0;
+            let is_near = scene.distance_to_track(drawn.bounds.centre()) <= proportions.far() + drawn.size() / 2.0;
             scene.is_free[figure] = (is_near && !scene.doubles_track(drawn)) || is_wanted(drawn);
         }
         scene.ink = BoxIndex::new(
@@ -88,7 +89,7 @@ impl<'a> Scene<'a> {
         (0..self.is_free.len()).filter(|&figure| self.is_free[figure]).collect()
     }
 
-    /// The free figures that could be parts of a symbol. Dashed lines are leaders and borders.
+    /// Whether a figure is free and could be part of a symbol. Dashed lines are leaders and borders.
     pub fn is_part(&self, figure: usize) -> bool {
         let drawn = &self.figures[figure];
         self.is_free[figure]
@@ -102,12 +103,12 @@ impl<'a> Scene<'a> {
     }
 
     /// The figures whose boxes meet `bounds`, whether they are explained or not.
-    pub fn meeting(&self, bounds: Bounds) -> Vec<usize> {
+    pub fn figures_meeting(&self, bounds: Bounds) -> Vec<usize> {
         self.ink.meeting(bounds)
     }
 
     pub fn parts_near(&self, place: DVec2, reach: f64) -> Vec<usize> {
-        let mut near = self.meeting(Bounds::around(place, reach));
+        let mut near = self.figures_meeting(Bounds::around(place, reach));
         near.retain(|&figure| self.is_part(figure));
         near
     }
@@ -115,11 +116,12 @@ impl<'a> Scene<'a> {
     /// Whether any ink, explained or not, lies within a hand's width of `place`.
     pub fn has_ink_at(&self, place: DVec2) -> bool {
         let hand = self.proportions.hand();
-        self.meeting(Bounds::around(place, hand))
+        self.figures_meeting(Bounds::around(place, hand))
             .into_iter()
             .any(|figure| self.figures[figure].line.distance(place) <= hand)
     }
 
+    /// Marks `figures` as explained.
     pub fn take(&mut self, figures: &[usize]) {
         figures.iter().for_each(|&figure| self.is_free[figure] = false);
     }
@@ -135,12 +137,12 @@ impl<'a> Scene<'a> {
     }
 
     /// The distance to the nearest track.
-    pub fn offset(&self, place: DVec2) -> f64 {
+    pub fn distance_to_track(&self, place: DVec2) -> f64 {
         self.tracks.nearest(place).map_or(f64::INFINITY, |foot| foot.distance)
     }
 
-    /// Ink that is this near the middle of the track touches it.
-    pub fn contact(&self) -> f64 {
+    /// The distance from the middle of the track within which ink touches it.
+    pub fn touch_distance(&self) -> f64 {
         self.proportions.snap * 2.0 + self.proportions.width / 2.0
     }
 
@@ -154,7 +156,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn touches_track(&self, figures: &[usize]) -> bool {
-        self.clearance(figures, self.contact()).is_finite()
+        self.clearance(figures, self.touch_distance()).is_finite()
     }
 
     /// Whether a figure lies along the track, like a line drawn twice or the base of a wedge.
@@ -162,7 +164,7 @@ impl<'a> Scene<'a> {
         let line = &figure.line;
         let within = (self.proportions.snap + self.proportions.width / 2.0).min(line.length() / 5.0);
         !figure.is_closed()
-            && line.samples(5).chain([line.first(), line.last()]).all(|place| self.offset(place) <= within)
+            && line.samples(5).chain([line.first(), line.last()]).all(|place| self.distance_to_track(place) <= within)
     }
 
     /// The tracks within reach of `place` that run along `direction`, nearest first.
@@ -185,14 +187,16 @@ impl<'a> Scene<'a> {
             })
         });
         let at_ends =
-            self.tip_index.within(place, reach).into_iter().map(|(tip, _)| self.tips[tip]).filter_map(|tip| {
-                let is_level = (0.0..self.spacing()).contains(&tip.ahead.dot(place - tip.at))
-                    && skew_degrees(tip.ahead, direction) < ALONG;
-                self.tracks
-                    .nearest(tip.at)
-                    .filter(|_| is_level)
-                    .map(|foot| Foot { distance: tip.at.distance(place), ..foot })
-            });
+            self.track_end_index.within(place, reach).into_iter().map(|(end, _)| self.track_ends[end]).filter_map(
+                |end| {
+                    let is_level = (0.0..self.spacing()).contains(&end.ahead.dot(place - end.at))
+                        && skew_degrees(end.ahead, direction) < ALONG;
+                    self.tracks
+                        .nearest(end.at)
+                        .filter(|_| is_level)
+                        .map(|foot| Foot { distance: end.at.distance(place), ..foot })
+                },
+            );
         let mut feet: Vec<Foot> = abreast.chain(at_ends).collect();
         feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.line.cmp(&b.line)));
         feet.dedup_by(|a, b| a.at.distance(b.at) <= self.proportions.snap);
@@ -204,8 +208,11 @@ impl<'a> Scene<'a> {
         NodeShape::of(self.network, node, self.proportions).into_fan()
     }
 
-    pub fn tip_near(&self, place: DVec2, reach: f64) -> Option<Tip> {
-        self.tip_index.nearest(place).filter(|(_, distance)| *distance <= reach).map(|(tip, _)| self.tips[tip])
+    pub fn track_end_near(&self, place: DVec2, reach: f64) -> Option<TrackEnd> {
+        self.track_end_index
+            .nearest(place)
+            .filter(|(_, distance)| *distance <= reach)
+            .map(|(end, _)| self.track_ends[end])
     }
 
     /// The junctions within `reach`, nearest first.
@@ -228,7 +235,7 @@ impl<'a> Scene<'a> {
             let reach = snap
                 + figure.size() * if figure.owner.is_some() && slack > 0.0 { 1.0 } else { slack }
                 + figure.width / 2.0;
-            for other in self.meeting(figure.bounds.grown(reach)).into_iter().filter(|&other| other > member) {
+            for other in self.figures_meeting(figure.bounds.grown(reach)).into_iter().filter(|&other| other > member) {
                 let (Ok(position), other) = (members.binary_search(&other), &self.figures[other]) else { continue };
                 let is_same_insert = slack > 0.0 && figure.owner.is_some() && figure.owner == other.owner;
                 if !sets.equiv(place, position)
@@ -245,6 +252,6 @@ impl<'a> Scene<'a> {
     /// A place on the ink of `figures`, by which a project file can point them out.
     pub fn sample(&self, figures: &[usize]) -> DVec2 {
         let places = figures.iter().map(|&figure| &self.figures[figure].line).flat_map(|line| line.samples(2));
-        places.max_by(|&a, &b| self.offset(a).total_cmp(&self.offset(b))).unwrap_or_default()
+        places.max_by(|&a, &b| self.distance_to_track(a).total_cmp(&self.distance_to_track(b))).unwrap_or_default()
     }
 }

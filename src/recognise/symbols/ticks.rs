@@ -19,6 +19,10 @@ const CROSSING_SHARE: f64 = 0.2;
 const LONGEST_SERIF: f64 = 1.3;
 /// The arrow of a derailer is at most this many track spacings long.
 const LONGEST_ARROW: f64 = 1.2;
+/// A figure that touches a stroke and is larger than this share of its length may make it part of another symbol.
+const LARGE_PART: f64 = 0.6;
+/// A stroke within this share of its length from a track end is the mark of that end.
+const END_CLEARANCE: f64 = 0.6;
 
 /// One tick, or several that make one symbol.
 pub struct Tick {
@@ -28,6 +32,7 @@ pub struct Tick {
     pub figures: Vec<usize>,
 }
 
+/// Finds the ticks, and makes one of those that stand at the same place.
 pub fn ticks(scene: &Scene) -> Vec<Tick> {
     let single: Vec<Tick> = scene.parts().into_iter().filter_map(|figure| tick(scene, figure)).collect();
     let places: Vec<DVec2> = single.iter().map(|tick| tick.foot.at).collect();
@@ -57,25 +62,28 @@ pub fn ticks(scene: &Scene) -> Vec<Tick> {
     ticks
 }
 
+/// Reads `figure` as a tick with its serifs, unless it is part of a larger symbol.
 fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
     let drawn = &scene.figures[figure];
-    let stroke = drawn
-        .straight()
-        .filter(|stroke| stroke.length() <= scene.spacing() * LONGEST_TICK && stroke.length() > scene.contact())?;
-    let (length, contact) = (stroke.length(), scene.contact());
+    let stroke = drawn.straight().filter(|stroke| {
+        stroke.length() <= scene.spacing() * LONGEST_TICK && stroke.length() > scene.touch_distance()
+    })?;
+    let (length, contact) = (stroke.length(), scene.touch_distance());
     let near = scene.tracks.passes(stroke.point(0.5), length / 2.0 + contact);
     let foot = *near.first()?;
     let [a, b] = [stroke.a, stroke.b].map(|end| local(foot.at, foot.direction, end).y);
     let slant = skew_degrees(stroke.direction(), foot.direction);
     let crosses = a * b < 0.0 && a.abs().min(b.abs()) > (a - b).abs() * CROSSING_SHARE && slant > LEAST_ANGLE;
-    let stands = (a * b < 0.0 || a.abs().min(b.abs()) <= contact) && slant > UPRIGHT;
+    let stands_on_track = (a * b < 0.0 || a.abs().min(b.abs()) <= contact) && slant > UPRIGHT;
     let foot = Foot { at: stroke.point((a / (a - b)).clamp(0.0, 1.0)), ..foot };
     let foot = scene.tracks.passes(foot.at, contact * 2.0).into_iter().find(|near| near.line == foot.line)?;
-    if !(crosses || stands) || scene.tip_near(foot.at, scene.proportions.speck().max(length * 0.6)).is_some() {
+    if !(crosses || stands_on_track)
+        || scene.track_end_near(foot.at, scene.proportions.speck().max(length * END_CLEARANCE)).is_some()
+    {
         return None;
     }
     // A stroke from one track to the next gives the distance between them.
-    if [stroke.a, stroke.b].iter().all(|&end| scene.offset(end) <= contact) && length > contact * 4.0 {
+    if [stroke.a, stroke.b].iter().all(|&end| scene.distance_to_track(end) <= contact) && length > contact * 4.0 {
         return None;
     }
     let mut figures = vec![figure];
@@ -85,6 +93,7 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
             continue;
         }
         let is_small = part.size() <= length * LONGEST_SERIF;
+        let is_large = part.size() > length * LARGE_PART;
         let is_serif = part
             .straight()
             .is_some_and(|serif| is_small && skew_degrees(serif.direction(), stroke.direction()) > UPRIGHT);
@@ -92,24 +101,19 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
         let at_end = |end: DVec2| {
             [part.line.first(), part.line.last()].iter().any(|tip| tip.distance(end) <= scene.proportions.snap)
         };
-        let is_like = |other: Segment| skew_degrees(other.direction(), stroke.direction()) < 90.0 - UPRIGHT;
+        let is_parallel = |other: Segment| skew_degrees(other.direction(), stroke.direction()) < 90.0 - UPRIGHT;
         if is_serif || is_dot {
             figures.push(other);
-        } else if !crosses
-            && part.is_closed()
-            && is_small
-            && part.size() > length * 0.6
-            && !scene.touches_track(&[other])
-        {
+        } else if !crosses && part.is_closed() && is_small && is_large && !scene.touches_track(&[other]) {
             // It is the rod of a point machine, or the stalk of a board.
             return None;
-        } else if slant < ACROSS && !part.straight().is_some_and(is_like) && part.size() > length * 0.6 {
+        } else if slant < ACROSS && !part.straight().is_some_and(is_parallel) && is_large {
             // It is the slash through a box, or one stroke of a cross.
             return None;
         } else if !part.is_closed()
-            && !part.straight().is_some_and(is_like)
-            && part.size() > length * 0.6
-            && [stroke.a, stroke.b].into_iter().any(|end| at_end(end) && scene.offset(end) > contact)
+            && !part.straight().is_some_and(is_parallel)
+            && is_large
+            && [stroke.a, stroke.b].into_iter().any(|end| at_end(end) && scene.distance_to_track(end) > contact)
         {
             // It is the base of an arrowhead, the side of a wedge or the stalk of a signal.
             return None;
@@ -144,9 +148,9 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
 
 /// The shaft and the head of an arrow that leaves the track aslant at `foot`, as that of a derailer does.
 fn arrow_from(scene: &Scene, foot: Foot, tick: &[usize]) -> Vec<usize> {
-    let reach = scene.contact() * 2.0;
+    let reach = scene.touch_distance() * 2.0;
     let shafts = scene
-        .meeting(Bounds::around(foot.at, reach))
+        .figures_meeting(Bounds::around(foot.at, reach))
         .into_iter()
         .filter(|figure| scene.is_free(*figure) && !tick.contains(figure));
     let with_head = shafts.filter_map(|figure| {

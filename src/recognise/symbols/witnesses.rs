@@ -12,8 +12,8 @@ use crate::project::convention::Look;
 use crate::project::mapping::Element;
 use crate::recognise::entries::Guess;
 use crate::recognise::ink::{Figure, bounds_of};
-use crate::recognise::item::Item;
 use crate::recognise::network::Leg;
+use crate::recognise::symbol::Symbol;
 
 // Lengths are in track spacings.
 /// A joint within this distance of a signal's foot speaks for both.
@@ -41,7 +41,7 @@ pub fn roots(scene: &Scene, post: &Post) -> Vec<Foot> {
     let feet = scene.tracks_along(post.foot, post.ahead);
     let is_reached = |foot: &&Foot| {
         stalk.is_some_and(|stalk| {
-            stalk.distance(foot.at) <= scene.contact() * 2.0
+            stalk.distance(foot.at) <= scene.touch_distance() * 2.0
                 && stalk.point(0.5).distance(post.foot) > stalk.length() / 4.0
         })
     };
@@ -53,17 +53,19 @@ pub fn stalk_is_joint(scene: &Scene, post: &Post, root: DVec2) -> bool {
     let stalk = post.base.filter(|base| post.figures.contains(base)).and_then(|base| scene.figures[base].straight());
     stalk.is_some_and(|stalk| {
         stalk.distance(root) <= scene.proportions.snap
-            && stalk.a.distance(root).min(stalk.b.distance(root)) > scene.contact() * 1.5
+            && stalk.a.distance(root).min(stalk.b.distance(root)) > scene.touch_distance() * 1.5
     })
 }
 
-/// Decides which ticks, dots and boxes are joints. `known` are the items that blocks have given.
-pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &[&Figure]) {
+/// Decides which ticks, dots and boxes are joints. `known` are the symbols that blocks have given.
+pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Symbol], track: &[&Figure]) {
     let drawn = shapes.iter().filter_map(|shape| {
         if let Meaning::Signal(post, ..) = &shape.meaning { roots(scene, post).first().copied() } else { None }
     });
-    let inserted =
-        known.iter().filter(|item| item.element == Element::Signal).filter_map(|item| scene.tracks.nearest(item.at));
+    let inserted = known
+        .iter()
+        .filter(|symbol| symbol.element == Element::Signal)
+        .filter_map(|symbol| scene.tracks.nearest(symbol.at));
     let signals: Vec<DVec2> = drawn.chain(inserted).map(|foot| foot.at).collect();
     let at_signals = |places: &[DVec2]| {
         let index = PointIndex::new(places.iter().copied());
@@ -76,40 +78,49 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
         }
         _ => None,
     };
-    let open: Vec<(usize, Foot)> =
+    let undecided: Vec<(usize, Foot)> =
         shapes.iter().enumerate().filter_map(|(index, shape)| Some((index, foot(shape)?))).collect();
 
-    let mut sorted: Vec<(usize, Vec<(usize, Foot)>)> =
-        congruent_classes(scene, open.iter().map(|&(shape, _)| &shapes[shape]))
+    // Each class comes with its witnesses, which is the number of signals that stand at its members.
+    let mut classes: Vec<(usize, Vec<(usize, Foot)>)> =
+        congruent_classes(scene, undecided.iter().map(|&(shape, _)| &shapes[shape]))
             .into_iter()
-            .map(|class| class.into_iter().map(|member| open[member]).collect::<Vec<_>>())
+            .map(|class| class.into_iter().map(|member| undecided[member]).collect::<Vec<_>>())
             .map(|class| (at_signals(&class.iter().map(|(_, foot)| foot.at).collect::<Vec<_>>()), class))
             .collect();
     let length = |shape: &Shape| if let Meaning::Tick(_, length) = shape.meaning { Some(length) } else { None };
-    sorted.sort_by_key(|(witnesses, class)| {
+    classes.sort_by_key(|(witnesses, class)| {
         std::cmp::Reverse((*witnesses, length(&shapes[class[0].0]).is_some(), class.len()))
     });
-    let told =
-        shapes.iter().filter_map(|shape| if let Meaning::Element(item) = &shape.meaning { Some(item) } else { None });
+    let told = shapes
+        .iter()
+        .filter_map(|shape| if let Meaning::Element(symbol) = &shape.meaning { Some(symbol) } else { None });
     let mut joints: Vec<DVec2> =
-        told.chain(known).filter(|item| item.element == Element::Joint).map(|item| item.at).collect();
+        told.chain(known).filter(|symbol| symbol.element == Element::Joint).map(|symbol| symbol.at).collect();
     let has_ticks_at_signals =
-        sorted.iter().any(|(witnesses, class)| *witnesses > 0 && length(&shapes[class[0].0]).is_some());
+        classes.iter().any(|(witnesses, class)| *witnesses > 0 && length(&shapes[class[0].0]).is_some());
     // Where the joints are blocks, a block of track still draws its joints as plain strokes.
-    let has_blocks = known.iter().any(|item| item.element == Element::Joint);
-    let is_with_blocks =
-        |figure: &Figure| has_blocks && figure.owner.is_some() && track.iter().any(|line| line.owner == figure.owner);
+    let has_joint_blocks = known.iter().any(|symbol| symbol.element == Element::Joint);
+    let is_with_blocks = |figure: &Figure| {
+        has_joint_blocks && figure.owner.is_some() && track.iter().any(|line| line.owner == figure.owner)
+    };
     // A tick that the project calls a joint is the model for the others, whatever their serifs.
     let is_told_tick = |shape: &&Shape| {
-        shape.look == Look::Tick && matches!(&shape.meaning, Meaning::Element(item) if item.element == Element::Joint)
+        shape.look == Look::Tick
+            && matches!(&shape.meaning, Meaning::Element(symbol) if symbol.element == Element::Joint)
     };
     let model = shapes.iter().find(is_told_tick).map(|shape| &scene.figures[shape.figures[0]]);
     let mut usual: Option<(f64, &Figure)> = model.map(|stroke| (stroke.line.length(), stroke));
-    for (witnesses, class) in &sorted {
-        let (first, pen) = (length(&shapes[class[0].0]), &scene.figures[shapes[class[0].0].figures[0]]);
+    for (witnesses, class) in &classes {
+        let (first_shape, _) = class[0];
+        let (tick_length, first_figure) =
+            (length(&shapes[first_shape]), &scene.figures[shapes[first_shape].figures[0]]);
         let toes: Vec<usize> = class.iter().filter_map(|(_, foot)| points_ahead(scene, *foot)).collect();
-        let is_at_toes =
-            first.is_some() && *witnesses == 0 && toes.len() == class.len() && (class.len() > 1 || joints.is_empty());
+        // Ticks that stand only at the toes of points mark those points, and are no joints.
+        let is_at_toes = tick_length.is_some()
+            && *witnesses == 0
+            && toes.len() == class.len()
+            && (class.len() > 1 || joints.is_empty());
         let is_like_usual = |figure: &Figure, length: f64| {
             usual.is_some_and(|(usual, model)| {
                 TICK_LENGTHS.contains(&(length / usual))
@@ -118,7 +129,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
                     && figure.pen.colour.resembles(model.pen.colour)
             })
         };
-        let is_vouched = match first {
+        let is_vouched = match tick_length {
             Some(_) if signals.is_empty() => joints.is_empty() && class.len() > FEWEST_WITNESSES,
             // Where signals stand well before their joints, a joint is still the only stroke that crossovers have.
             Some(_)
@@ -143,7 +154,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
             let shape = &mut shapes[index];
             let figure = &scene.figures[shape.figures[0]];
             let is_joint = if is_vouched {
-                figure.origin.layer == pen.origin.layer || at_signals(&[foot.at]) > 0
+                figure.origin.layer == first_figure.origin.layer || at_signals(&[foot.at]) > 0
             } else {
                 length(shape).is_some_and(|length| is_like_usual(figure, length) || is_with_blocks(figure))
             };
@@ -151,22 +162,23 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Item], track: &
                 && !(is_joint && class.len() == 1)
                 && !(is_joint && toes.len() * 2 < scene.junctions_near(foot.at, f64::INFINITY).count())
             {
-                shape.meaning = Meaning::Element(Item {
+                shape.meaning = Meaning::Element(Symbol {
                     head: foot.at,
-                    ..Item::new(Element::Points, scene.network.nodes[toes[member]].at, foot.direction, &figure.origin)
+                    ..Symbol::new(Element::Points, scene.network.nodes[toes[member]].at, foot.direction, &figure.origin)
                 });
             } else if is_joint {
                 joints.push(foot.at);
-                shape.meaning = Meaning::Element(Item::new(Element::Joint, foot.at, foot.direction, &figure.origin));
+                shape.meaning = Meaning::Element(Symbol::new(Element::Joint, foot.at, foot.direction, &figure.origin));
             } else if length(shape).is_some() {
                 shape.meaning =
                     Meaning::Unknown(Guess::plain(if joints.is_empty() { Element::Joint } else { Element::Nothing }));
             }
         }
-        usual = usual.or(first.filter(|_| is_vouched).map(|length| (length, pen)));
+        usual = usual.or(tick_length.filter(|_| is_vouched).map(|length| (length, first_figure)));
     }
 }
 
+/// Whether the track at `foot` is the diverging leg of points at both its ends.
 fn is_on_crossover(scene: &Scene, foot: Foot) -> bool {
     let is_diverging_leg = |(end, &node): (usize, &usize)| {
         let diverging = scene.fan(node).and_then(|fan| Some(fan.legs[1 - fan.straightest?.min(1)]));
@@ -247,17 +259,25 @@ pub fn joint_of(scene: &Scene, post: &Post, root: Foot, joints: &[DVec2], index:
     near.into_iter().find(is_on_track)
 }
 
-/// The track of each signal, and whether that is in doubt.
-pub fn choose_tracks(scene: &Scene, posts: &[&Post], joints: &[DVec2]) -> Vec<Option<(DVec2, Option<DVec2>)>> {
+#[derive(Clone, Copy)]
+pub struct TrackChoice {
+    /// The place on the track that the signal belongs to.
+    pub root: DVec2,
+    /// If that is in doubt, a place on the other track. It is on the same track if the signal only stands far away.
+    pub other_track: Option<DVec2>,
+}
+
+/// Chooses the track of each signal, by its distance, its joint and the side on which the other signals stand.
+pub fn choose_tracks(scene: &Scene, posts: &[&Post], joints: &[DVec2]) -> Vec<Option<TrackChoice>> {
     let index = PointIndex::new(joints.iter().copied());
     let choices: Vec<Vec<Foot>> = posts.iter().map(|post| roots(scene, post)).collect();
     let is_left = |post: &Post, foot: &Foot| post.ahead.perp_dot(post.foot - foot.at) > 0.0;
     let is_alone = |feet: &[Foot]| feet.get(1).is_none_or(|second| second.distance > feet[0].distance * RIVAL);
-    let plain = || posts.iter().zip(&choices).filter(|(_, feet)| !feet.is_empty() && is_alone(feet));
-    let lefts = plain().filter(|(post, feet)| is_left(post, &feet[0])).count();
-    let habit = [(true, lefts), (false, plain().count() - lefts)]
+    let unambiguous = || posts.iter().zip(&choices).filter(|(_, feet)| !feet.is_empty() && is_alone(feet));
+    let lefts = unambiguous().filter(|(post, feet)| is_left(post, &feet[0])).count();
+    let usual_side = [(true, lefts), (false, unambiguous().count() - lefts)]
         .into_iter()
-        .find(|&(_, count)| count >= FEWEST_WITNESSES && count == plain().count())
+        .find(|&(_, count)| count >= FEWEST_WITNESSES && count == unambiguous().count())
         .map(|(side, _)| side);
     let choose = |(post, feet): (&&Post, &Vec<Foot>)| {
         let nearest = *feet.first()?;
@@ -270,7 +290,7 @@ pub fn choose_tracks(scene: &Scene, posts: &[&Post], joints: &[DVec2]) -> Vec<Op
             Some(rival) => {
                 let is_close = rival.distance < nearest.distance * RIVAL;
                 let by_joint = [nearest, *rival].map(|foot| joint(&foot).is_some());
-                let by_side = [nearest, *rival].map(|foot| habit == Some(is_left(post, &foot)));
+                let by_side = [nearest, *rival].map(|foot| usual_side == Some(is_left(post, &foot)));
                 match (by_joint, by_side) {
                     ([false, true], [false, _]) if is_close || by_side[1] => (*rival, None),
                     ([false, true], _) => (nearest, Some(rival.at)),
@@ -282,7 +302,10 @@ pub fn choose_tracks(scene: &Scene, posts: &[&Post], joints: &[DVec2]) -> Vec<Op
             None => (nearest, None),
         };
         let is_far = chosen.distance > scene.spacing() * FARTHEST_SIGNAL && joint(&chosen).is_none();
-        Some((joint(&chosen).unwrap_or(chosen.at), doubt.or(is_far.then_some(chosen.at))))
+        Some(TrackChoice {
+            root: joint(&chosen).unwrap_or(chosen.at),
+            other_track: doubt.or(is_far.then_some(chosen.at)),
+        })
     };
     posts.iter().zip(&choices).map(choose).collect()
 }

@@ -16,7 +16,7 @@ pub fn added_lines(mapping: &Mapping) -> Vec<Polyline> {
     mapping.tracks.iter().map(|track| Polyline::new(track.what.through.iter().map(|&place| place.into()))).collect()
 }
 
-/// The network with those entries. Their ends move to the track end or the track that is a hand's width away.
+/// Adds the entries to the network. Each of their ends moves onto a track end or a track that is close by.
 pub fn apply(
     mut network: Network,
     mapping: &Mapping,
@@ -24,18 +24,19 @@ pub fn apply(
     findings: &mut Vec<Finding>,
 ) -> Network {
     let hand = proportions.hand();
-    let with = |network: &Network, line: Polyline| {
+    let with_line = |network: &Network, line: Polyline| {
         Network::new(network.tracks.iter().map(|track| &track.shape).chain([&line]), proportions)
     };
     // A place means a track end, unless it plainly lies on another track.
-    let settled = |network: &Network, place: DVec2| {
-        let tips = network.tips(proportions.probe());
-        let tip =
-            PointIndex::new(tips.iter().map(|tip| tip.at)).nearest(place).filter(|(_, distance)| *distance <= hand);
+    let snapped = |network: &Network, place: DVec2| {
+        let track_ends = network.track_ends(proportions.probe());
+        let end = PointIndex::new(track_ends.iter().map(|end| end.at))
+            .nearest(place)
+            .filter(|(_, distance)| *distance <= hand);
         let foot = network.index().nearest(place).filter(|foot| foot.distance <= hand);
-        match (tip, foot) {
-            (Some((tip, distance)), Some(foot)) if distance <= foot.distance * 2.0 + proportions.snap => {
-                Some((tips[tip].at, true))
+        match (end, foot) {
+            (Some((end, distance)), Some(foot)) if distance <= foot.distance * 2.0 + proportions.snap => {
+                Some((track_ends[end].at, true))
             }
             (_, foot) => foot.map(|foot| (foot.at, false)),
         }
@@ -43,15 +44,15 @@ pub fn apply(
     for line in added_lines(mapping) {
         let mut vertices = line.vertices().to_vec();
         for end in [0, vertices.len() - 1] {
-            vertices[end] = settled(&network, vertices[end]).map_or(vertices[end], |(place, _)| place);
+            vertices[end] = snapped(&network, vertices[end]).map_or(vertices[end], |(place, _)| place);
         }
-        network = with(&network, Polyline::new(vertices));
+        network = with_line(&network, Polyline::new(vertices));
     }
     for join in &mapping.joins {
         let places = [join.what.from, join.what.to].map(DVec2::from);
-        match places.map(|place| settled(&network, place)) {
+        match places.map(|place| snapped(&network, place)) {
             [Some((from, is_end)), Some((to, is_other_end))] if (is_end || is_other_end) && from != to => {
-                network = with(&network, Polyline::new([from, to]))
+                network = with_line(&network, Polyline::new([from, to]))
             }
             _ => findings.push(
                 entries::unmatched(

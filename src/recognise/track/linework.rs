@@ -31,14 +31,15 @@ pub fn are_in_line([a, b]: [DVec2; 2], [from_a, from_b]: [DVec2; 2], slack: f64)
         && offset.y.abs() <= slack + offset.x * (LINE_DRIFT + turn / 2.0)
 }
 
+/// Figures that continue each other, chained into one line.
 pub struct LineRun {
     pub line: Polyline,
     /// The figures that it is made of.
     pub figures: Vec<usize>,
-    /// The pen and the width of the longest of them.
+    /// The pen and the width of the longest of those figures.
     pub pen: Pen,
     pub width: f64,
-    /// Some of it is known to be track.
+    /// Whether a part of the run is known to be track.
     pub is_certain: bool,
 }
 
@@ -50,6 +51,7 @@ pub struct RunEnd {
     pub ahead: DVec2,
 }
 
+/// The runs, with an index of their lines.
 pub struct Linework {
     pub runs: Vec<LineRun>,
     pub index: LineIndex,

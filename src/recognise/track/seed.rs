@@ -30,8 +30,8 @@ const DEPARTURE_OVER_GAP: f64 = 2.5;
 const LEAST_DEPARTURE: f64 = 0.002;
 /// A break in a line is at most this share of the longer piece.
 const LONGEST_BREAK: f64 = 0.3;
-/// The share of its length with which a rule of a table, or a line of hatching, counts.
-const RULE_WEIGHT: f64 = 0.05;
+/// A line of a table, a frame or hatching counts with this share of its length.
+const TABLE_LINE_WEIGHT: f64 = 0.05;
 /// A line of hatching has others beside it within this share of its length.
 const HATCHING_REACH: f64 = 0.2;
 /// A network that is longer than this many times its extent is no more likely. A logo that is filled with lines is far longer.
@@ -40,7 +40,7 @@ const ENOUGH_TRACKS: f64 = 6.0;
 const ENOUGH_BRANCHES: usize = 4;
 const ENOUGH_LAMPS: usize = 12;
 /// A layer whose name says that it holds track counts this many times.
-const NAMED_LAYER_WEIGHT: f64 = 3.0;
+pub const NAMED_LAYER_WEIGHT: f64 = 3.0;
 /// Tracks lie at least this many times as far apart as they are wide.
 const LEAST_SPACING_OVER_WIDTH: f64 = 3.0;
 /// So many of the nearest runs are tried at each end.
@@ -52,6 +52,7 @@ const FINALISTS: usize = 5;
 /// The radius of a lamp lies in this range of track spacings.
 pub const LAMP_RADII: std::ops::Range<f64> = 0.015..0.8;
 
+/// The linework that looks most like a railway. The search for the rest of the track starts from it.
 pub struct Seed {
     /// A figure of its longest run.
     pub figure: usize,
@@ -62,14 +63,17 @@ pub struct Seed {
     pub lamps: usize,
 }
 
+/// What the ends of a run say about it.
 #[derive(Default)]
-struct Traits {
+struct RunTraits {
     /// The runs that it forks from or continues.
     links: Vec<usize>,
     is_branch: bool,
-    is_rule: bool,
+    /// Whether the run looks like a line of a table, a frame or hatching.
+    is_table_line: bool,
 }
 
+/// Groups the runs into networks, and returns the one that looks most like a railway.
 pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     let solid: Vec<usize> = candidates.iter().copied().filter(|&figure| !figures[figure].pen.dashed).collect();
     let candidates = if solid.is_empty() { candidates } else { &solid };
@@ -79,18 +83,18 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     runs.sort_by(|a, b| b.line.length().total_cmp(&a.line.length()));
     runs.truncate(LONGEST_RUNS);
     let linework = Linework::new(runs);
-    let traits: Vec<Traits> =
+    let traits: Vec<RunTraits> =
         (0..linework.runs.len()).into_par_iter().map(|run| traits(&linework, run, snap)).collect();
     let links = traits.iter().enumerate().flat_map(|(run, traits)| traits.links.iter().map(move |&other| (run, other)));
     let weight = |run: usize| {
         let named =
             linework.runs[run].figures.first().is_some_and(|&figure| hints::is_track(&figures[figure].origin.layer));
         linework.length(run)
-            * if traits[run].is_rule { RULE_WEIGHT } else { 1.0 }
+            * if traits[run].is_table_line { TABLE_LINE_WEIGHT } else { 1.0 }
             * if named { NAMED_LAYER_WEIGHT } else { 1.0 }
     };
     let branches =
-        |network: &[usize]| network.iter().filter(|&&run| traits[run].is_branch && !traits[run].is_rule).count();
+        |network: &[usize]| network.iter().filter(|&&run| traits[run].is_branch && !traits[run].is_table_line).count();
     let merit = |network: Vec<usize>| {
         let extent = diameter(network.iter().map(|&run| &linework.runs[run].line));
         (
@@ -101,11 +105,11 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
         )
     };
     let mut networks: Vec<(f64, Vec<usize>)> = groups(traits.len(), links).into_iter().map(merit).collect();
-    networks.retain(|(_, network)| network.iter().any(|&run| !traits[run].is_rule));
+    networks.retain(|(_, network)| network.iter().any(|&run| !traits[run].is_table_line));
     networks.sort_by(|a, b| b.0.total_cmp(&a.0));
     let measured = networks.into_iter().take(FINALISTS * 10).filter_map(|(merit, network)| {
         let is_long = |run: &&usize| {
-            linework.length(**run) * if traits[**run].is_rule { RULE_WEIGHT * 2.0 } else { 1.0 }
+            linework.length(**run) * if traits[**run].is_table_line { TABLE_LINE_WEIGHT * 2.0 } else { 1.0 }
                 > linework.length(network[0]) * LEAST_MEASURED
         };
         let lines: Vec<Polyline> = network.iter().filter(is_long).map(|&run| linework.runs[run].line.clone()).collect();
@@ -135,9 +139,9 @@ pub fn find(figures: &[Figure], candidates: &[usize]) -> Option<Seed> {
     measured.take(FINALISTS).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, seed)| seed)
 }
 
-fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
+fn traits(linework: &Linework, run: usize, snap: f64) -> RunTraits {
     let (length, drawn) = (linework.length(run), &linework.runs[run]);
-    let mut traits = Traits::default();
+    let mut traits = RunTraits::default();
     let (mut forks, mut square_ends) = (0, 0);
     for end in linework.ends(run) {
         let (mut is_fork, mut is_square, mut is_joined) = (false, false, false);
@@ -173,11 +177,12 @@ fn traits(linework: &Linework, run: usize, snap: f64) -> Traits {
     }
     let is_straight = drawn.is_straight();
     traits.is_branch = forks == 2 || (forks == 1 && !is_straight);
-    traits.is_rule =
+    traits.is_table_line =
         square_ends == 2 || drawn.line.is_closed() || (forks > 0 && linework.is_hatching(run, length * HATCHING_REACH));
     traits
 }
 
+/// The run that goes on from `end` beyond a break.
 fn continuation(linework: &Linework, end: RunEnd, snap: f64) -> Option<usize> {
     let drawn = &linework.runs[end.run];
     let suits = |other: &RunEnd| {

@@ -22,8 +22,9 @@ const SHORTEST_BRANCH: f64 = 0.9;
 const LONGEST_LEADER: f64 = 4.0;
 /// A line wider than this is a platform or a building.
 const WIDEST_TRACK: f64 = 0.3;
-/// The longest break between two long pieces of one line, and between others.
+/// A break between two long pieces of one line is at most this long.
 const LONGEST_BREAK: f64 = 5.0;
+/// A break between shorter pieces is at most this long.
 const SHORT_BREAK: f64 = 1.3;
 /// A leg that ends this near its line may have a blade, or a gap that must be reported.
 const NEAR_MISS: f64 = 0.3;
@@ -41,6 +42,8 @@ const CORNER_REACH: f64 = 7.0;
 const PARALLEL: f64 = 3.0;
 /// A signal stands at most this far from its track.
 const SIGNAL_OFFSET: f64 = 0.55;
+/// A circle is like a lamp at the known track if their radii differ by less than this share.
+const SAME_RADIUS: f64 = 0.15;
 
 /// What is known before the lines are sifted.
 pub struct KnownTrack<'a> {
@@ -52,8 +55,8 @@ pub struct KnownTrack<'a> {
     pub ends: &'a [DVec2],
     /// The feet of the signals that are blocks.
     pub masts: &'a [DVec2],
-    /// Dashed lines count like others, since the project names a dashed pen as track.
-    pub dashed_counts: bool,
+    /// Whether dashed lines count like others, since the project names a dashed pen as track.
+    pub dashed_is_track: bool,
 }
 
 /// How one end of a run meets the others.
@@ -63,7 +66,9 @@ struct RunMeeting {
     hosts: Vec<Foot>,
     /// The run that goes on beyond a break.
     next: Option<usize>,
+    /// Whether another run ends here too, and the two make a corner that no train could take.
     is_corner: bool,
+    /// Whether the run ends squarely on a long one.
     is_square: bool,
 }
 
@@ -72,7 +77,7 @@ struct Sifter<'a> {
     linework: Linework,
     proportions: Proportions,
     meetings: Vec<[RunMeeting; 2]>,
-    dashed_counts: bool,
+    dashed_is_track: bool,
 }
 
 /// The `candidates` among `figures` that are track.
@@ -98,7 +103,7 @@ pub fn sift(figures: &[Figure], candidates: &[usize], known: &KnownTrack, propor
         linework: Linework::new(runs),
         proportions,
         meetings: Vec::new(),
-        dashed_counts: known.dashed_counts,
+        dashed_is_track: known.dashed_is_track,
     };
     sifter.meetings = (0..sifter.linework.runs.len())
         .into_par_iter()
@@ -126,6 +131,7 @@ fn without_doubles(figures: &[Figure], candidates: Vec<usize>, seed: Option<usiz
 }
 
 impl Sifter<'_> {
+    /// The length of a run in track spacings.
     fn spacings(&self, run: usize) -> f64 {
         self.linework.length(run) / self.proportions.spacing
     }
@@ -198,7 +204,7 @@ impl Sifter<'_> {
             meeting.hosts = near_misses.into_iter().take(1).collect();
         }
         if meeting.hosts.is_empty() && meeting.next.is_none() && !meeting.is_corner && !meeting.is_square {
-            meeting.hosts.extend(self.aim(end));
+            meeting.hosts.extend(self.aimed_at(end));
             let nearby = linework.passing(end, self.proportions.hand()).flat_map(|foot| linework.ends(foot.line));
             let mut bends = nearby.filter(|other| {
                 other.at.distance(end.at) <= self.proportions.hand()
@@ -216,7 +222,7 @@ impl Sifter<'_> {
     }
 
     /// The line that an end would meet if it went on a little, or at which it should have stopped.
-    fn aim(&self, end: RunEnd) -> Option<Foot> {
+    fn aimed_at(&self, end: RunEnd) -> Option<Foot> {
         let spacing = self.proportions.spacing;
         let ray = Segment {
             a: end.at - end.ahead * spacing * SHORTEST_BRANCH,
@@ -234,7 +240,8 @@ impl Sifter<'_> {
         (self.spacings(end.run) >= LONG || at.distance(end.at) < self.linework.length(end.run) / 2.0).then_some(foot)
     }
 
-    fn is_boxed(&self, run: usize) -> bool {
+    /// Whether both ends of a run are closed off by corners or square joins, as the side of a box is.
+    fn is_side_of_box(&self, run: usize) -> bool {
         let [first, second] = &self.meetings[run];
         let is_closed_off = |meeting: &RunMeeting| meeting.is_corner || meeting.is_square;
         is_closed_off(first)
@@ -252,7 +259,7 @@ impl Sifter<'_> {
                 .iter()
                 .filter_map(|meeting| meeting.next)
                 .filter(is_mutual)
-                .filter(move |&next| !self.is_boxed(run) && !self.is_boxed(next))
+                .filter(move |&next| !self.is_side_of_box(run) && !self.is_side_of_box(next))
         };
         let lines = groups(count, (0..count).flat_map(|run| breaks(run).map(move |next| (run, next))));
         let is_hatching = |run: usize| {
@@ -260,10 +267,10 @@ impl Sifter<'_> {
                 && self.linework.is_hatching(run, self.proportions.spacing * LEAST_DEPARTURE)
         };
         let mut is_fit: Vec<bool> =
-            (0..count).into_par_iter().map(|run| !self.is_boxed(run) && !is_hatching(run)).collect();
+            (0..count).into_par_iter().map(|run| !self.is_side_of_box(run) && !is_hatching(run)).collect();
         // A line that only hangs on others that are unfit is found out in the second round.
         for line in lines.iter().chain(&lines) {
-            if !self.is_fit(line, &is_fit) {
+            if !self.could_be_track(line, &is_fit) {
                 line.iter().for_each(|&run| is_fit[run] = false);
             }
         }
@@ -275,14 +282,14 @@ impl Sifter<'_> {
     }
 
     /// Whether a line, which is one run or several with breaks between them, could be track.
-    fn is_fit(&self, line: &[usize], is_fit: &[bool]) -> bool {
+    fn could_be_track(&self, line: &[usize], is_fit: &[bool]) -> bool {
         let (linework, spacing) = (&self.linework, self.proportions.spacing);
         if line.iter().any(|&run| linework.runs[run].is_certain) {
             return true;
         }
         let drawn = line.iter().flat_map(|&run| &linework.runs[run].figures).map(|&figure| &self.figures[figure]);
         let length = drawn
-            .filter(|figure| self.dashed_counts || !figure.pen.dashed)
+            .filter(|figure| self.dashed_is_track || !figure.pen.dashed)
             .map(|figure| figure.line.length())
             .sum::<f64>()
             / spacing;
@@ -322,8 +329,8 @@ impl Sifter<'_> {
             line.slice(foot.along - spacing * CORNER_REACH, foot.along + spacing * CORNER_REACH)
         };
         let meet = || {
-            let theirs = nearby(other, second);
-            nearby(one, first).segments().any(|a| theirs.segments().any(|b| a.gap(b) <= spacing * SHORTEST_SIDE))
+            let other_part = nearby(other, second);
+            nearby(one, first).segments().any(|a| other_part.segments().any(|b| a.gap(b) <= spacing * SHORTEST_SIDE))
         };
         is_narrow && skew_degrees(first.direction, second.direction) > PARALLEL && meet()
     }
@@ -349,10 +356,10 @@ impl Sifter<'_> {
             .filter(|round| LAMP_RADII.contains(&(round.radius / spacing)))
             .partition(|round| distance(round.centre) < SIGNAL_OFFSET);
         let mut radii: Vec<f64> = near.iter().map(|round| round.radius).collect();
-        radii.dedup_by(|a, b| is_about(*a, *b, SHORTEST_SIDE / 10.0));
+        radii.dedup_by(|a, b| is_about(*a, *b, SAME_RADIUS / 10.0));
         let lamps = far
             .iter()
-            .filter(|round| radii.iter().any(|&radius| is_about(radius, round.radius, SHORTEST_SIDE)))
+            .filter(|round| radii.iter().any(|&radius| is_about(radius, round.radius, SAME_RADIUS)))
             .map(|round| round.centre);
         let is_open_or_near = |run: usize| {
             !self.meetings[run].iter().any(|meeting| meeting.is_square || meeting.is_corner)
@@ -399,8 +406,10 @@ fn without_barbs(
     mut track: Vec<usize>,
     proportions: Proportions,
 ) -> Vec<usize> {
-    /// The arms of a V differ in length by less than this share, and in direction by more than this many degrees.
-    const TWINS: (f64, f64) = (0.1, 15.0);
+    /// The arms of a V differ in length by less than this share.
+    const ARM_EVENNESS: f64 = 0.1;
+    /// They differ in direction by more than this many degrees.
+    const ARM_SPREAD: f64 = 15.0;
     track.sort_unstable();
     let short =
         |figure: usize| figures[figure].straight().filter(|line| line.length() < proportions.spacing * SHORTEST_BRANCH);
@@ -413,12 +422,12 @@ fn without_barbs(
     let index = LineIndex::new(track.iter().map(|&figure| &figures[figure].line));
     let is_barb = |line: Segment, root: DVec2, tip: DVec2| {
         let is_twin = |twin: Segment| {
-            is_about(twin.length(), line.length(), TWINS.0)
-                && skew_degrees(twin.direction(), line.direction()) > TWINS.1
+            is_about(twin.length(), line.length(), ARM_EVENNESS)
+                && skew_degrees(twin.direction(), line.direction()) > ARM_SPREAD
         };
         let at_root = index.passes(root, proportions.snap);
         let is_alone =
-            at_root.iter().filter(|foot| skew_degrees(foot.direction, line.direction()) < TWINS.1).count() == 1;
+            at_root.iter().filter(|foot| skew_degrees(foot.direction, line.direction()) < ARM_SPREAD).count() == 1;
         let is_arm = ends.within(root, proportions.snap).iter().any(|&(end, _)| is_twin(others[end / 2]));
         index.passes(tip, proportions.snap).len() == 1 && is_alone && (is_arm || at_root.len() > 2)
     };

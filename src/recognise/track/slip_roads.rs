@@ -17,12 +17,15 @@ pub struct Slip {
     pub roads: Vec<DVec2>,
 }
 
-/// `named_points` are the places of the symbols for points. Forks that have one stay separate points.
+/// Takes the curved roads of slips out of the network, and returns those slips. `named_points` are the places of the
+/// symbols for points. Forks that have such a symbol stay separate points.
 pub fn collapse(network: Network, named_points: &[DVec2], proportions: Proportions) -> (Network, Vec<Slip>) {
     let named = PointIndex::new(named_points.iter().copied());
     let mut is_road = vec![false; network.tracks.len()];
     let mut slips = Vec::new();
-    for (node, knot) in network.nodes.iter().enumerate().filter(|(_, knot)| knot.legs.len() == 4) {
+    for (node, network_node) in
+        network.nodes.iter().enumerate().filter(|(_, network_node)| network_node.legs.len() == 4)
+    {
         // For each leg of the diamond that leads to points at their heel: the other leg of those points.
         let other_leg = |leg: &Leg| {
             let fork = network.node_of(leg.far_end());
@@ -34,15 +37,17 @@ pub fn collapse(network: Network, named_points: &[DVec2], proportions: Proportio
                 .find(|&other| other != leg.far_end())
                 .filter(|_| fan.legs.len() == 2 && fan.toe != leg.far_end() && !is_named)
         };
-        let others: Vec<Leg> = knot.legs.iter().filter_map(other_leg).collect();
+        let others: Vec<Leg> = network_node.legs.iter().filter_map(other_leg).collect();
         let roads = others.iter().filter(|leg| leg.end == 0 && others.contains(&leg.far_end())).map(|leg| leg.track);
         let roads: Vec<usize> = roads
-            .filter(|&road| network.tracks[road].shape.distance(knot.at) < proportions.spacing * SLIP_ROAD_OFFSET)
+            .filter(|&road| {
+                network.tracks[road].shape.distance(network_node.at) < proportions.spacing * SLIP_ROAD_OFFSET
+            })
             .collect();
         if !roads.is_empty() && matches!(NodeShape::of(&network, node, proportions), NodeShape::Cross(_)) {
             roads.iter().for_each(|&road| is_road[road] = true);
             slips.push(Slip {
-                at: knot.at,
+                at: network_node.at,
                 roads: roads.iter().flat_map(|&road| network.tracks[road].shape.samples(1)).collect(),
             });
         }

@@ -1,5 +1,5 @@
-//! Defines an item, which is one symbol in the terms of the standard convention, whether it came from a block or was
-//! recognised by its look. It also reads the values of the item's attributes.
+//! Defines a symbol in the terms of the standard convention, whether it came from a block or was recognised by its
+//! look. It also reads the values of the symbol's attributes.
 
 use glam::DVec2;
 
@@ -10,21 +10,25 @@ use crate::layout::{Chainage, Name, Node};
 use crate::project::convention::Part;
 use crate::project::mapping::{Element, Tag};
 
+/// Two symbols face the same way if the cosine of the angle between them is above this.
+pub const SAME_DIRECTION: f64 = 0.9;
+
+/// One symbol of the plan, with what it stands for and where it stands.
 #[derive(Debug, Clone)]
-pub struct Item {
+pub struct Symbol {
     pub element: Element,
     pub at: DVec2,
     /// The block's +X axis.
     pub ahead: DVec2,
     /// The block's +Y axis.
     pub left: DVec2,
-    /// The far end of what is drawn, such as a signal's lamps: its name may stand there.
+    /// The far end of what is drawn, such as a signal's lamps. The name may stand there.
     pub head: DVec2,
     pub attributes: Vec<(Tag, String)>,
     pub origin: Origin,
-    /// The place on its track, where that is known. Otherwise it belongs to the nearest track.
+    /// The place on the track that the symbol belongs to, if that is known. Otherwise the nearest track counts.
     pub root: Option<DVec2>,
-    /// The insert that draws it, if it was recognised by its look.
+    /// The insert that draws the symbol, if it was recognised by its look.
     pub insert: Option<usize>,
     pub sighting: Option<Sighting>,
 }
@@ -36,15 +40,15 @@ pub struct Sighting {
     pub head_size: f64,
     /// Signals that look alike have the same number.
     pub class: usize,
-    /// Hardly anything but a signal looks like this.
-    pub is_plain: bool,
-    /// The project or the convention says that this shape is a signal.
-    pub is_told: bool,
-    /// The kind that they give to its whole class. A list of names overrules it.
-    pub told_kind: Option<crate::layout::SignalKind>,
-    /// A place on another track that it could belong to as well.
+    /// Whether hardly anything but a signal looks like this.
+    pub is_unmistakable: bool,
+    /// Whether the project or the convention says that this shape is a signal.
+    pub is_declared: bool,
+    /// The kind that the project or the convention gives to the whole class. A list of names overrules it.
+    pub declared_kind: Option<crate::layout::SignalKind>,
+    /// A place on another track that the signal could belong to as well.
     pub other_track: Option<DVec2>,
-    /// A place on its ink.
+    /// A place on the signal's ink, by which a project file can point it out.
     pub sample: DVec2,
 }
 
@@ -64,7 +68,7 @@ impl Sighting {
 }
 
 keywords! {
-    pub enum Answer {
+    pub enum YesOrNo {
         Yes = "yes",
         No = "no",
         Y = "y",
@@ -78,13 +82,13 @@ keywords! {
 
 /// The values that a number may take.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Range {
+pub enum NumberRange {
     Positive,
     NotNegative,
     Any,
 }
 
-impl Item {
+impl Symbol {
     /// A symbol without attributes.
     pub fn new(element: Element, at: DVec2, ahead: DVec2, origin: &Origin) -> Self {
         Self {
@@ -111,7 +115,7 @@ impl Item {
         self.text(Tag::Name).map(Name::drawn).unwrap_or_default()
     }
 
-    /// `signal Ko1`, for a message.
+    /// The words for the symbol in a message, such as `signal Ko1`.
     pub fn title(&self) -> String {
         let noun = self.element.to_string().replace('-', " ");
         self.text(Tag::Name).map_or_else(|| format!("an unnamed {noun} symbol"), |name| format!("{noun} {name}"))
@@ -136,6 +140,7 @@ impl Item {
         (node.name, node.origin, node.chainage) = (self.name(), self.origin.clone(), self.chainage(findings));
     }
 
+    /// Parses the value of `tag`. If `parse` refuses it with a hint, that becomes an error.
     fn parsed<T>(&self, tag: Tag, findings: &mut Vec<Finding>, parse: impl Fn(&str) -> Result<T, String>) -> Option<T> {
         let text = self.text(tag)?;
         let refuse = |hint| {
@@ -154,11 +159,11 @@ impl Item {
 
     pub fn answer(&self, tag: Tag, findings: &mut Vec<Finding>) -> Option<bool> {
         let answer =
-            self.parsed(tag, findings, |text| Answer::parse(text).ok_or_else(|| "write `yes` or `no`".to_owned()))?;
-        Some(matches!(answer, Answer::Yes | Answer::Y | Answer::True | Answer::One))
+            self.parsed(tag, findings, |text| YesOrNo::parse(text).ok_or_else(|| "write `yes` or `no`".to_owned()))?;
+        Some(matches!(answer, YesOrNo::Yes | YesOrNo::Y | YesOrNo::True | YesOrNo::One))
     }
 
-    pub fn number(&self, tag: Tag, range: Range, findings: &mut Vec<Finding>) -> Option<f64> {
+    pub fn number(&self, tag: Tag, range: NumberRange, findings: &mut Vec<Finding>) -> Option<f64> {
         let units: &[&str] = match tag {
             Tag::Speed | Tag::SpeedAhead | Tag::SpeedBack | Tag::SpeedTrailing => &["km/h", "kmh", "kph"],
             Tag::Gradient => &["‰", "per mille"],
@@ -175,8 +180,8 @@ impl Item {
                 );
             }
             match (decimal(bare), range) {
-                (Some(value), Range::Positive) if value <= 0.0 => Err("it must be greater than zero".to_owned()),
-                (Some(value), Range::NotNegative) if value < 0.0 => Err("it must not be negative".to_owned()),
+                (Some(value), NumberRange::Positive) if value <= 0.0 => Err("it must be greater than zero".to_owned()),
+                (Some(value), NumberRange::NotNegative) if value < 0.0 => Err("it must not be negative".to_owned()),
                 (value, _) => value.ok_or_else(|| format!("write a plain number, in {}", units[0])),
             }
         })
@@ -200,12 +205,12 @@ fn decimal(text: &str) -> Option<f64> {
     text.replace(' ', "").parse().ok().filter(|value: &f64| grouped && plain && value.abs() < 1e9)
 }
 
-/// `1,200` or `1.200`.
+/// Whether the mark could set off thousands as well as decimals, as in `1,200` or `1.200`.
 fn may_group_thousands(text: &str) -> bool {
     text.split_once([',', '.']).is_some_and(|(whole, rest)| whole.len() == 1 && whole != "0" && rest.len() == 3)
 }
 
-/// A chainage, in metres.
+/// Reads a chainage that is written in kilometres, and returns it in metres.
 pub fn kilometres(text: &str) -> Option<f64> {
     let lower = text.to_lowercase();
     let text = lower.trim_start_matches("km").trim_end_matches("km").trim();
@@ -214,38 +219,40 @@ pub fn kilometres(text: &str) -> Option<f64> {
             let (km, metres) = (decimal(km.trim())?, decimal(metres.trim())?);
             Some(km * 1000.0 + if text.starts_with('-') { -metres } else { metres })
         }
-        // Five digits and no mark are metres, or a slip.
+        // Five digits and no mark may be metres or a typing error, so they are refused.
         None if text.len() > 4 && text.bytes().all(|byte| byte.is_ascii_digit()) => None,
         None => decimal(text).map(|km| km * 1000.0),
     }
 }
 
 /// Drops each symbol that repeats another in every respect, at the same place.
-pub fn without_doubles(items: Vec<Item>, snap: f64, findings: &mut Vec<Finding>) -> Vec<Item> {
-    let mut doubled = vec![false; items.len()];
-    for cluster in clusters(&items.iter().map(|item| item.at).collect::<Vec<_>>(), snap) {
-        let mut kept: Vec<&Item> = Vec::new();
+pub fn without_doubles(symbols: Vec<Symbol>, snap: f64, findings: &mut Vec<Finding>) -> Vec<Symbol> {
+    let mut doubled = vec![false; symbols.len()];
+    for cluster in clusters(&symbols.iter().map(|symbol| symbol.at).collect::<Vec<_>>(), snap) {
+        let mut kept: Vec<&Symbol> = Vec::new();
         for index in cluster {
-            let item = &items[index];
-            let directed = matches!(item.element, Element::Signal | Element::Derailer | Element::Stretch);
-            let same = |other: &&&Item| {
-                other.element == item.element
-                    && other.attributes == item.attributes
-                    && (!directed || other.ahead.dot(item.ahead) > 0.9)
+            let symbol = &symbols[index];
+            let directed = matches!(symbol.element, Element::Signal | Element::Derailer | Element::Stretch);
+            let same = |other: &&&Symbol| {
+                other.element == symbol.element
+                    && other.attributes == symbol.attributes
+                    && (!directed || other.ahead.dot(symbol.ahead) > SAME_DIRECTION)
             };
             match kept.iter().find(same) {
                 Some(first) => {
-                    let message = format!("{} is drawn twice at one place, and counts once", item.title());
+                    let message = format!("{} is drawn twice at one place, and counts once", symbol.title());
                     findings.push(
-                        item.finding(Severity::Note, "doubled-symbol", message, "erase one of them").of(&first.origin),
+                        symbol
+                            .finding(Severity::Note, "doubled-symbol", message, "erase one of them")
+                            .of(&first.origin),
                     );
                     doubled[index] = true;
                 }
-                None => kept.push(item),
+                None => kept.push(symbol),
             }
         }
     }
-    items.into_iter().zip(doubled).filter(|(_, doubled)| !doubled).map(|(item, _)| item).collect()
+    symbols.into_iter().zip(doubled).filter(|(_, doubled)| !doubled).map(|(symbol, _)| symbol).collect()
 }
 
 #[cfg(test)]
