@@ -1,6 +1,6 @@
 //! Converts a binary DXF to a text one, so that both get the same checks.
 
-use acadrust::io::dxf::GroupCodeValueType as ValueType;
+use acadrust::io::dxf::GroupCodeValueType as Kind;
 
 use crate::common::error::Error;
 
@@ -27,17 +27,17 @@ impl<'a> BinaryReader<'a> {
     }
 
     fn value(&mut self, code: i32) -> Option<Vec<u8>> {
-        let text = match ValueType::from_raw_code(code) {
-            ValueType::Double | ValueType::Point3D => format!("{:?}", f64::from_le_bytes(self.take()?)),
-            ValueType::Int16 | ValueType::Byte => i16::from_le_bytes(self.take()?).to_string(),
-            ValueType::Int32 => i32::from_le_bytes(self.take()?).to_string(),
-            ValueType::Int64 => i64::from_le_bytes(self.take()?).to_string(),
-            ValueType::Bool => self.take::<1>()?[0].to_string(),
-            ValueType::BinaryData => {
+        let text = match Kind::from_raw_code(code) {
+            Kind::Double | Kind::Point3D => format!("{:?}", f64::from_le_bytes(self.take()?)),
+            Kind::Int16 | Kind::Byte => i16::from_le_bytes(self.take()?).to_string(),
+            Kind::Int32 => i32::from_le_bytes(self.take()?).to_string(),
+            Kind::Int64 => i64::from_le_bytes(self.take()?).to_string(),
+            Kind::Bool => self.take::<1>()?[0].to_string(),
+            Kind::BinaryData => {
                 let [length] = self.take()?;
                 self.bytes(length.into())?.iter().map(|byte| format!("{byte:02X}")).collect()
             }
-            ValueType::String | ValueType::Handle | ValueType::None => {
+            Kind::String | Kind::Handle | Kind::None => {
                 let length = self.0.iter().position(|&byte| byte == 0)?;
                 let lines: Vec<&[u8]> = self.bytes(length + 1)?[..length].split(|&byte| byte == b'\n').collect();
                 return Some(lines.join(&b"^J"[..]));

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use acadrust::io::dxf::GroupCodeValueType as ValueType;
+use acadrust::io::dxf::GroupCodeValueType as Kind;
 
 use super::dynamic::Definition;
 use super::encoding::Decoder;
@@ -75,10 +75,10 @@ pub fn clean(bytes: &[u8], code_page: Option<&str>, mut out: FeedWriter) -> Resu
         if is_in_embedded_mtext {
             continue;
         }
-        let value = match ValueType::from_raw_code(code) {
+        let value = match Kind::from_raw_code(code) {
             // The library takes text as UTF-8 when the header says so.
             _ if code == 3 && section == b"HEADER" && variable == b"$DWGCODEPAGE" => Cow::Borrowed(&b"utf8"[..]),
-            kind @ (ValueType::Double | ValueType::Int16 | ValueType::Int32 | ValueType::Byte) => {
+            kind @ (Kind::Double | Kind::Int16 | Kind::Int32 | Kind::Byte) => {
                 match number(trimmed, kind) {
                     Some(value) => value,
                     // Elsewhere no number has a bearing on what is drawn.
@@ -143,14 +143,14 @@ fn is_plain_number(text: &[u8], most_points: usize) -> bool {
 }
 
 /// The number as the library can read it, or `None` if `text` is no number of this kind.
-fn number(text: &[u8], kind: ValueType) -> Option<Cow<'_, [u8]>> {
-    if is_plain_number(text, usize::from(kind == ValueType::Double))
-        || (kind != ValueType::Double && parse::<i64>(text).is_some())
+fn number(text: &[u8], kind: Kind) -> Option<Cow<'_, [u8]>> {
+    if is_plain_number(text, usize::from(kind == Kind::Double))
+        || (kind != Kind::Double && parse::<i64>(text).is_some())
     {
         return Some(Cow::Borrowed(text));
     }
     let value = parse::<f64>(text).filter(|value| value.is_finite())?;
-    if kind == ValueType::Double {
+    if kind == Kind::Double {
         Some(Cow::Borrowed(text))
     } else {
         (value.fract() == 0.0).then(|| Cow::Owned(format!("{value:.0}").into_bytes()))

@@ -42,17 +42,17 @@ impl Context {
 }
 
 /// Expands one file: the drawing itself, or one of its external references.
-struct Flattener<'attribute, 'c> {
-    opened: &'attribute CadFile,
+struct Flattener<'a, 'c> {
+    opened: &'a CadFile,
     /// The drawing itself.
-    host: &'attribute CadDocument,
+    host: &'a CadDocument,
     /// What CAD puts before the names of a reference's layers and blocks.
     prefix: String,
     has_wipeouts: bool,
-    layers: HashMap<&'attribute str, Layer>,
-    shown_blocks: HashMap<&'attribute str, ShownBlock>,
-    contents: HashMap<&'attribute str, Rc<[&'attribute EntityType]>>,
-    reported: HashSet<&'attribute str>,
+    layers: HashMap<&'a str, Layer>,
+    shown_blocks: HashMap<&'a str, ShownBlock>,
+    contents: HashMap<&'a str, Rc<[&'a EntityType]>>,
+    reported: HashSet<&'a str>,
     canvas: &'c mut Canvas,
 }
 
@@ -89,8 +89,8 @@ fn metres_per_unit(units: i16) -> Option<f64> {
     })
 }
 
-impl<'attribute, 'c> Flattener<'attribute, 'c> {
-    fn new(opened: &'attribute CadFile, host: &'attribute CadDocument, prefix: String, canvas: &'c mut Canvas) -> Self {
+impl<'a, 'c> Flattener<'a, 'c> {
+    fn new(opened: &'a CadFile, host: &'a CadDocument, prefix: String, canvas: &'c mut Canvas) -> Self {
         let findings = &mut canvas.drawing.findings;
         opened
             .findings
@@ -101,7 +101,7 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
         Self { opened, host, prefix, has_wipeouts, layers, shown_blocks, contents, reported, canvas }
     }
 
-    fn layer(&mut self, common: &'attribute EntityCommon, context: &Context) -> Layer {
+    fn layer(&mut self, common: &'a EntityCommon, context: &Context) -> Layer {
         if let Some(inherited) = context.layer.as_ref().filter(|_| common.layer == "0") {
             return inherited.clone();
         }
@@ -109,13 +109,13 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
         self.layers.entry(&common.layer).or_insert_with(new).clone()
     }
 
-    fn add_block(&mut self, name: &'attribute str, context: &Context) -> Result<(), Error> {
+    fn add_block(&mut self, name: &'a str, context: &Context) -> Result<(), Error> {
         let ordered = || in_draw_order(&self.opened.document, name, self.has_wipeouts).into();
         let entities = self.contents.entry(name).or_insert_with(ordered).clone();
         entities.iter().try_for_each(|entity| self.add_entity(entity, context))
     }
 
-    fn add_entity(&mut self, entity: &'attribute EntityType, context: &Context) -> Result<(), Error> {
+    fn add_entity(&mut self, entity: &'a EntityType, context: &Context) -> Result<(), Error> {
         let common = entity.common();
         let layer = self.layer(common, context);
         let hidden = (common.invisible.then_some(Concealment::Invisible))
@@ -221,7 +221,7 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
     /// shows its parts on other layers.
     fn add_insert(
         &mut self,
-        insert: &'attribute Insert,
+        insert: &'a Insert,
         layer: Layer,
         pen: Pen,
         origin: &Origin,
@@ -282,7 +282,7 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
 
     fn describe_insert(
         &mut self,
-        insert: &'attribute Insert,
+        insert: &'a Insert,
         placement: DAffine2,
         origin: &Origin,
         owner: Option<usize>,
@@ -305,13 +305,7 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
     }
 
     /// Reports a block whose content is not in the file, once for each block.
-    fn report_missing(
-        &mut self,
-        insert: &'attribute Insert,
-        reference: Option<&Reference>,
-        origin: &Origin,
-        at: DVec2,
-    ) {
+    fn report_missing(&mut self, insert: &'a Insert, reference: Option<&Reference>, origin: &Origin, at: DVec2) {
         let (name, document) = (&insert.block_name, &self.opened.document);
         let finding = match (document.block_records.get(name), reference) {
             (_, Some(Reference::Loaded(_) | Reference::NotShown)) => return,
@@ -350,10 +344,7 @@ impl<'attribute, 'c> Flattener<'attribute, 'c> {
 }
 
 /// The insert's attributes, then the constant ones, which only the block holds. One that a visibility state hides is left out.
-fn attributes<'attribute>(
-    document: &'attribute CadDocument,
-    insert: &'attribute Insert,
-) -> impl Iterator<Item = (String, String)> {
+fn attributes<'a>(document: &'a CadDocument, insert: &'a Insert) -> impl Iterator<Item = (String, String)> {
     let filled = insert.attributes.iter().filter(|attribute| !attribute.common.invisible);
     let filled =
         filled.map(|attribute| (&attribute.tag, label::value(&attribute.value, attribute.embedded_mtext.as_deref())));

@@ -105,12 +105,10 @@ fn canonical(path: &Path) -> PathBuf {
 /// else as its twin in the other format.
 fn find(folder: &Path, stated: &str) -> Option<PathBuf> {
     let parts: Vec<&str> = stated.split(['/', '\\']).collect();
-    let (&name, folders_stated) = parts.split_last()?;
-    let is_relative = folders_stated.first().is_some_and(|first| !first.is_empty() && !first.contains(':'));
-    let relative = folders_stated
-        .iter()
-        .filter(|_| is_relative)
-        .try_fold(folder.to_owned(), |folder, part| entry_named(&folder, part));
+    let (&name, steps) = parts.split_last()?;
+    let is_relative = steps.first().is_some_and(|first| !first.is_empty() && !first.contains(':'));
+    let relative =
+        steps.iter().filter(|_| is_relative).try_fold(folder.to_owned(), |folder, part| entry_named(&folder, part));
     let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     let names = [name.to_owned(), format!("{stem}.dwg"), format!("{stem}.dxf")];
     let folders = || relative.as_deref().into_iter().chain([folder]);

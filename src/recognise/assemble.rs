@@ -94,11 +94,8 @@ impl<'i> Assembled<'i> {
         let network_node = &attacher.network.nodes[index];
         symbols.sort_by(|a, b| a.at.distance(network_node.at).total_cmp(&b.at.distance(network_node.at)));
         let most_symbols = if let NodeShape::Fan(fan) = shape { fan.legs.len() - 1 } else { 1 };
-        for surplus in symbols
-            .split_off(most_symbols.min(symbols.len()))
-            .into_iter()
-            .filter(|_| !matches!(shape, NodeShape::Unclear))
-        {
+        let surplus = symbols.split_off(most_symbols.min(symbols.len()));
+        for surplus in surplus.into_iter().filter(|_| !matches!(shape, NodeShape::Unclear)) {
             let message = format!("{} and {} mark the same place", symbols[0].title(), surplus.title());
             findings.push(
                 surplus
@@ -139,7 +136,7 @@ impl<'i> Assembled<'i> {
         findings: &mut Vec<Finding>,
     ) {
         let shape = &attacher.network.tracks[track].shape;
-        let joints = order_along_track(&mut placed, shape.length(), attacher, findings);
+        let joints = put_in_order(&mut placed, shape.length(), attacher, findings);
         let (mut from, mut start) = (ends[0], 0.0);
         for place in placed {
             if matches!(place.symbol.element, Element::Section | Element::Stretch) {
@@ -185,12 +182,7 @@ impl<'i> Assembled<'i> {
 
 /// Puts the symbols of one track in running order, and moves those that are near a joint or an end exactly onto it.
 /// Returns the distances of the joints along the track.
-fn order_along_track(
-    placed: &mut Vec<Placed>,
-    length: f64,
-    attacher: &Attacher,
-    findings: &mut Vec<Finding>,
-) -> Vec<f64> {
+fn put_in_order(placed: &mut Vec<Placed>, length: f64, attacher: &Attacher, findings: &mut Vec<Finding>) -> Vec<f64> {
     let (snap, hand) = (attacher.proportions.snap, attacher.proportions.hand());
     placed.sort_by(|a, b| a.along.total_cmp(&b.along));
     // A joint at the end of the track, or on top of another, divides nothing.

@@ -27,14 +27,14 @@ pub fn check(drawing: &Drawing, project: &Project, plan: &SortedDrawing, finding
             .chain(drawing.labels.iter().map(|label| &label.origin))
             .chain(drawing.inserts.iter().map(|insert| &insert.origin))
     };
-    report_patterns("ignore_handles", settings.ignore_handles.as_ref(), origins().map(handle), findings);
-    report_patterns(
+    report_matches("ignore_handles", settings.ignore_handles.as_ref(), origins().map(handle), findings);
+    report_matches(
         "ignore_layers",
         settings.ignore_layers.as_ref(),
         origins().map(|origin| origin.layer.to_string()),
         findings,
     );
-    report_patterns(
+    report_matches(
         "ignore_blocks",
         settings.ignore_blocks.as_ref(),
         drawing.inserts.iter().map(|insert| insert.block.clone()),
@@ -97,7 +97,7 @@ fn check_ignored_track(drawing: &Drawing, project: &Project, plan: &SortedDrawin
         let is_long = figure.could_be_track() && figure.line.length() > plan.proportions.spacing * SHORTEST_LEG;
         let continues = [figure.line.first(), figure.line.last()]
             .into_iter()
-            .find(|&end| scene.track_end_near(end, plan.proportions.speck()).is_some());
+            .find(|&end| scene.track_ends.nearest(end, plan.proportions.speck()).is_some());
         let joins = if let LineMeeting::Joins(at) = meeting(&scene, figure, &PointIndex::new([])) {
             Some(at)
         } else {
@@ -127,7 +127,7 @@ fn check_ignored_track(drawing: &Drawing, project: &Project, plan: &SortedDrawin
 }
 
 /// Notes which `names` the patterns of a setting match, and warns of listed handles that match nothing.
-fn report_patterns(
+fn report_matches(
     setting: &str,
     patterns: Option<&Patterns>,
     names: impl Iterator<Item = String>,

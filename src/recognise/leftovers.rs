@@ -8,7 +8,7 @@ use super::attach::Attacher;
 use super::entries::Guess;
 use super::network::Network;
 use super::questions;
-use super::symbol::Symbol;
+use super::symbol::{Symbol, places_of};
 use super::track_checks::TrackOrigins;
 use crate::common::finding::{Finding, Origin};
 use crate::common::spatial::PointIndex;
@@ -70,12 +70,7 @@ pub fn without_strays(
     origins: &TrackOrigins,
     findings: &mut Vec<Finding>,
 ) -> Network {
-    let end_marks = PointIndex::new(
-        symbols
-            .iter()
-            .filter(|symbol| matches!(symbol.element, Element::Buffer | Element::Boundary))
-            .map(|symbol| symbol.at),
-    );
+    let end_marks = PointIndex::new(places_of(symbols, &[Element::Buffer, Element::Boundary]));
     let index = network.index();
     let is_stray = |track: usize| {
         network.tracks[track].ends.iter().all(|&node| {
@@ -103,12 +98,12 @@ pub fn without_strays(
 
 /// Asks about the unknown blocks beside the track, since one may be a signal that the table would lack.
 pub fn check_unknown_inserts(
-    unknown_inserts: &[(&BlockInsert, Option<DVec2>)],
+    unknown: &[(&BlockInsert, Option<DVec2>)],
     attacher: &Attacher,
     findings: &mut Vec<Finding>,
 ) {
     let mut by_block: BTreeMap<&str, Vec<(DVec2, &Origin)>> = BTreeMap::new();
-    for &(insert, middle) in unknown_inserts {
+    for &(insert, middle) in unknown {
         let at = middle.unwrap_or(insert.placement.translation);
         let is_near =
             attacher.tracks.nearest(at).is_some_and(|foot| foot.distance < attacher.proportions.spacing / 2.0);

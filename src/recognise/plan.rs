@@ -7,7 +7,7 @@ use super::ink::Figure;
 use super::junctions::CrossingKind;
 use super::network::Network;
 use super::selection::{Selection, select, shown, shows};
-use super::symbol::Symbol;
+use super::symbol::{Symbol, places_of};
 use super::symbols::{self, Doubt, Scene};
 use super::track::mend::{GapFillers, mend};
 use super::track::sift::{KnownTrack, sift};
@@ -86,18 +86,16 @@ pub fn sort_drawing<'a>(drawing: &'a Drawing, project: &Project, findings: &mut 
 
     let mut symbols = with_placed_elements(blocks.symbols.clone(), project, proportions);
     let loose = || (0..selection.figures.len()).filter(|figure| sifted.binary_search(figure).is_err());
-    let places = |wanted: &[Element]| {
-        symbols.iter().filter(|symbol| wanted.contains(&symbol.element)).map(|symbol| symbol.at).collect::<Vec<_>>()
-    };
+
     let fillers = GapFillers {
         figures: loose().map(|figure| &selection.figures[figure]).chain(&selection.covering).collect(),
         labels: &texts,
-        joints: places(&[Element::Joint]),
-        ends: places(&[Element::Buffer, Element::Boundary]),
+        joints: places_of(&symbols, &[Element::Joint]),
+        ends: places_of(&symbols, &[Element::Buffer, Element::Boundary]),
     };
     let network = mend(Network::new(track.iter().map(|drawn| &drawn.line), proportions), &fillers, proportions);
     let network = joins::apply(network, &project.mapping, proportions, findings);
-    let (network, slips) = slip_roads::collapse(network, &places(&[Element::Points]), proportions);
+    let (network, slips) = slip_roads::collapse(network, &places_of(&symbols, &[Element::Points]), proportions);
     slips.iter().for_each(|slip| add_slip(slip_symbol(slip), &mut symbols, proportions, findings));
 
     let (mut doubts, mut is_screened) = (Vec::new(), vec![false; texts.len()]);
@@ -229,12 +227,7 @@ fn with_placed_elements(mut symbols: Vec<Symbol>, project: &Project, proportions
                 distance(&symbols[symbol]) <= proportions.speck() && !symbols[symbol].origin.layer.is_empty()
             })
             .map(|symbol| symbols.remove(symbol));
-        let attributes = placed
-            .attributes
-            .iter()
-            .cloned()
-            .chain(replaced.into_iter().flat_map(|symbol| symbol.attributes))
-            .collect();
+        let attributes = [placed.attributes, replaced.map(|symbol| symbol.attributes).unwrap_or_default()].concat();
         symbols.extend(Some(Symbol { attributes, ..placed }).filter(|symbol| symbol.element != Element::Nothing));
     }
     symbols
@@ -296,12 +289,7 @@ fn measure_symbols(drawing: &Drawing, blocks: &mut Blocks) -> Symbols {
     }
     Symbols {
         size: median(extents.into_iter().flatten().map(|bounds| bounds.size().length())),
-        masts: blocks
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.element == Element::Signal)
-            .map(|symbol| symbol.at)
-            .collect(),
+        masts: places_of(&blocks.symbols, &[Element::Signal]),
     }
 }
 

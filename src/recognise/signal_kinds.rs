@@ -21,7 +21,7 @@ use crate::project::proportions::Proportions;
 const LAMPS_OF_A_MAIN_SIGNAL: usize = 3;
 
 /// A signal that was recognised by its look.
-struct SightedSignal<'a> {
+struct SeenSignal<'a> {
     node: NodeId,
     symbol: &'a Symbol,
     sighting: &'a Sighting,
@@ -53,7 +53,7 @@ enum DoubtReason {
     NoJoint,
 }
 
-impl SightedSignal<'_> {
+impl SeenSignal<'_> {
     fn kind(&self) -> Option<SignalKind> {
         self.stated.or(self.by_name).or(self.by_head)
     }
@@ -90,7 +90,7 @@ pub fn decide(
         let unconfirmed = by_head.filter(|kind| !kind.is_main() && !is_outranked);
         let by_head = by_head.filter(|_| unconfirmed.is_none());
         signal.kind = stated.or(by_name).or(by_head).unwrap_or(signal.kind);
-        sighted.extend(symbol.sighting.as_ref().map(|sighting| SightedSignal {
+        sighted.extend(symbol.sighting.as_ref().map(|sighting| SeenSignal {
             node,
             symbol,
             sighting,
@@ -114,12 +114,12 @@ pub fn decide(
             mains.len(),
         ),
     };
-    let mut classes: BTreeMap<usize, Vec<&SightedSignal>> = BTreeMap::new();
+    let mut classes: BTreeMap<usize, Vec<&SeenSignal>> = BTreeMap::new();
     sighted.iter().for_each(|signal| classes.entry(signal.sighting.class).or_default().push(signal));
     for class in classes.values() {
         let of_class = class_doubt(class, &classes);
         if let Some(kind) = inferred_kind(class, &classes, layout) {
-            let assumed: Vec<&&SightedSignal> = class.iter().filter(|signal| signal.kind().is_none()).collect();
+            let assumed: Vec<&&SeenSignal> = class.iter().filter(|signal| signal.kind().is_none()).collect();
             for signal in &assumed {
                 if let NodeKind::Signal(signal) = &mut layout.nodes[signal.node].kind {
                     signal.kind = kind;
@@ -148,7 +148,7 @@ pub fn decide(
             continue;
         }
         let looks_like_main = class.iter().any(|signal| signal.kind().is_none_or(SignalKind::is_main));
-        let mut doubted: BTreeMap<(DoubtReason, Option<SignalKind>), Vec<&SightedSignal>> = BTreeMap::new();
+        let mut doubted: BTreeMap<(DoubtReason, Option<SignalKind>), Vec<&SeenSignal>> = BTreeMap::new();
         for &signal in class.iter().filter(|signal| signal.stated.is_none() && !signal.sighting.is_declared) {
             signal_doubt(signal, of_class, looks_like_main, &habits)
                 .into_iter()
@@ -178,8 +178,8 @@ fn has_greater(sighting: &Sighting, node_symbols: &BTreeMap<NodeId, &Symbol>) ->
 
 /// The kind of a whole class, if the names and heads of some members do not show it but the rest of the plan does.
 fn inferred_kind(
-    class: &[&SightedSignal],
-    classes: &BTreeMap<usize, Vec<&SightedSignal>>,
+    class: &[&SeenSignal],
+    classes: &BTreeMap<usize, Vec<&SeenSignal>>,
     layout: &Layout,
 ) -> Option<SignalKind> {
     let model = class[0].sighting;
@@ -198,7 +198,7 @@ fn inferred_kind(
         && model.is_unmistakable
         && (1..LAMPS_OF_A_MAIN_SIGNAL).contains(&class[0].sighting.lamps())
         && others().any(|other| other.sighting.has_red());
-    let leads_to_other = |signal: &&SightedSignal| {
+    let leads_to_other = |signal: &&SeenSignal| {
         next_signal(signal.node, layout).is_some_and(|next| class.iter().all(|member| member.node != next))
     };
     ((is_yellow || lacks_red) && class.iter().all(leads_to_other)).then_some(SignalKind::Distant)
@@ -228,11 +228,11 @@ struct Habits<'a> {
 /// The doubt about the signals of a class whose names and heads do not show their kind, with the best guess. A guess of
 /// `None` means that they are no signals at all.
 fn class_doubt(
-    class: &[&SightedSignal],
-    classes: &BTreeMap<usize, Vec<&SightedSignal>>,
+    class: &[&SeenSignal],
+    classes: &BTreeMap<usize, Vec<&SeenSignal>>,
 ) -> Option<(DoubtReason, Option<SignalKind>)> {
     let model = class[0];
-    let is_main = |class: &[&SightedSignal]| {
+    let is_main = |class: &[&SeenSignal]| {
         class.iter().any(|signal| {
             signal.kind().is_some_and(SignalKind::is_main) || signal.sighting.is_declared && signal.kind().is_none()
         })
@@ -261,21 +261,21 @@ fn class_doubt(
         ));
     }
     // Heads of one size with names of one series differ only in their aspects.
-    let series = |signal: &SightedSignal| series(&signal.name).to_owned();
-    let is_same_series = |other: &[&SightedSignal]| {
-        let is_numbered = |signal: &&SightedSignal| {
+    let series = |signal: &SeenSignal| series(&signal.name).to_owned();
+    let is_same_series = |other: &[&SeenSignal]| {
+        let is_numbered = |signal: &&SeenSignal| {
             !series(signal).is_empty()
                 && series(signal) != signal.name
                 && other.iter().any(|peer| series(peer) == series(signal))
         };
-        let has_housing = |signal: &SightedSignal| signal.sighting.has(Part::Housing);
+        let has_housing = |signal: &SeenSignal| signal.sighting.has(Part::Housing);
         model.sighting.lamps() > 1
             && has_housing(model) == has_housing(other[0])
             && class.iter().all(is_numbered)
             && class.iter().any(|signal| !signal.leads_to_signal)
     };
     // Whether another class looks more like the main signals than this one does.
-    let outranks = |other: &&Vec<&SightedSignal>| {
+    let outranks = |other: &&Vec<&SeenSignal>| {
         let is_larger = other[0].sighting.head_size > model.sighting.head_size * HEAD_RATIO;
         match (model.sighting.has(Part::Arm), other[0].sighting.has(Part::Arm)) {
             _ if !other[0].sighting.is_unmistakable => {
@@ -310,7 +310,7 @@ fn class_doubt(
 
 /// The doubt about one signal, with the best guess. `of_class` is the doubt about its whole class.
 fn signal_doubt(
-    signal: &SightedSignal,
+    signal: &SeenSignal,
     of_class: Option<(DoubtReason, Option<SignalKind>)>,
     looks_like_main: bool,
     habits: &Habits,
@@ -352,11 +352,11 @@ fn signal_doubt(
 fn question(
     reason: DoubtReason,
     kind: Option<SignalKind>,
-    signals: &[&SightedSignal],
+    signals: &[&SeenSignal],
     is_whole_class: bool,
     proportions: Proportions,
 ) -> Finding {
-    let guess = |signal: &SightedSignal| {
+    let guess = |signal: &SeenSignal| {
         kind.map_or(Guess::plain(Element::Nothing), |kind| Guess {
             element: Element::Signal,
             ahead: Some(signal.symbol.ahead),
@@ -378,7 +378,7 @@ fn question(
     let entry = if is_whole_class {
         guess(signals[0]).entry("example", signals[0].sighting.sample, proportions)
     } else {
-        let one = |signal: &&SightedSignal| guess(signal).entry("element", signal.symbol.at, proportions);
+        let one = |signal: &&SeenSignal| guess(signal).entry("element", signal.symbol.at, proportions);
         signals.iter().map(one).collect::<Vec<_>>().join("\n")
     };
     let places = signals.iter().map(|signal| (signal.symbol.at, &signal.symbol.origin));
@@ -387,7 +387,7 @@ fn question(
 }
 
 /// Asks about a signal whose track is in doubt.
-fn between_tracks(signal: &SightedSignal, proportions: Proportions) -> Option<Finding> {
+fn between_tracks(signal: &SeenSignal, proportions: Proportions) -> Option<Finding> {
     let (other, root) = (signal.sighting.other_track?, signal.symbol.root?);
     let title = if signal.name.is_empty() { "a signal".to_owned() } else { format!("signal {}", signal.name) };
     let message = if other.distance(root) < proportions.spacing / 2.0 {

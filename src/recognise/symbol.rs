@@ -225,6 +225,11 @@ pub fn kilometres(text: &str) -> Option<f64> {
     }
 }
 
+/// The places of those `symbols` that stand for one of `elements`.
+pub fn places_of<'a>(symbols: impl IntoIterator<Item = &'a Symbol>, elements: &[Element]) -> Vec<DVec2> {
+    symbols.into_iter().filter(|symbol| elements.contains(&symbol.element)).map(|symbol| symbol.at).collect()
+}
+
 /// Drops each symbol that repeats another in every respect, at the same place.
 pub fn without_doubles(symbols: Vec<Symbol>, snap: f64, findings: &mut Vec<Finding>) -> Vec<Symbol> {
     let mut doubled = vec![false; symbols.len()];

@@ -5,13 +5,13 @@ use glam::DVec2;
 
 use super::attach::Attacher;
 use super::entries::{self, Guess};
-use super::network::TrackEnd;
+use super::network::{TrackEnd, TrackEnds};
 use super::plan::TrackLine;
 use super::questions;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Segment, angle};
 use crate::common::ids::Id;
-use crate::common::spatial::{LineIndex, PointIndex};
+use crate::common::spatial::LineIndex;
 use crate::common::words::distance;
 use crate::layout::{EndKind, JunctionKind, Layout, NodeId};
 use crate::project::mapping::Element;
@@ -65,21 +65,14 @@ pub fn check(
 }
 
 /// The place that a track end seems to stop short of, if there is one. If that is another end, its node is given too.
-fn gap_ahead(
-    attacher: &Attacher,
-    end: TrackEnd,
-    bare_ends: &[TrackEnd],
-    ends: &PointIndex,
-) -> Option<(DVec2, Option<usize>)> {
+fn gap_ahead(attacher: &Attacher, end: TrackEnd, bare_ends: &TrackEnds) -> Option<(DVec2, Option<usize>)> {
     let (network, spacing) = (attacher.network, attacher.proportions.spacing);
     let TrackEnd { node, at, ahead } = end;
     let faces = |&(other, apart): &(TrackEnd, f64)| {
         let most_miss = if apart < spacing { NEAR_MISS_ANGLE } else { FAR_MISS_ANGLE };
         other.node != node && (apart < spacing * GAP_BESIDE || end.misses(other) < most_miss)
     };
-    if let Some((other, _)) =
-        ends.within(at, spacing * LONGEST_GAP).into_iter().map(|(other, apart)| (bare_ends[other], apart)).find(faces)
-    {
+    if let Some((other, _)) = bare_ends.within(at, spacing * LONGEST_GAP).find(faces) {
         return Some((other.at, Some(other.node)));
     }
     let leg = network.nodes[node].legs[0];
@@ -115,14 +108,14 @@ fn check_ends(
     findings: &mut Vec<Finding>,
 ) {
     let network = attacher.network;
-    let ends = PointIndex::new(bare_ends.iter().map(|end| end.at));
+    let ends = TrackEnds::new(bare_ends.to_vec());
     let mut reported = std::collections::HashSet::new();
     for &end in bare_ends {
         let TrackEnd { node, at, .. } = end;
         if reported.contains(&node) {
             continue;
         }
-        if let Some((there, other)) = gap_ahead(attacher, end, bare_ends, &ends) {
+        if let Some((there, other)) = gap_ahead(attacher, end, &ends) {
             reported.extend(other);
             let apart = distance(at.distance(there));
             let what = if other.is_some() {

@@ -204,12 +204,3 @@ fn between_corners(line: Polyline) -> Vec<Polyline> {
     let cuts: Vec<usize> = (0..=last).filter(|&i| i == 0 || i == last || is_corner(i)).collect();
     cuts.windows(2).map(|cut| Polyline::new(vertices[cut[0]..=cut[1]].iter().copied())).collect()
 }
-
-/// The box around a set of figures.
-pub fn bounds_of(figures: &[Figure], members: &[usize]) -> Bounds {
-    members
-        .iter()
-        .map(|&member| figures[member].bounds)
-        .reduce(Bounds::union)
-        .unwrap_or(Bounds::around(DVec2::ZERO, 0.0))
-}

@@ -26,10 +26,9 @@ impl Matching<'_> {
     /// Reports the uncertain names, and returns the texts that name nothing.
     pub fn check(&self, findings: &mut Vec<Finding>) -> Vec<LeftOver> {
         let mut slot_of_text = vec![None; self.texts.len()];
-        self.chosen
-            .iter()
-            .enumerate()
-            .for_each(|(slot, text)| text.iter().for_each(|&text| slot_of_text[text] = Some(slot)));
+        for (slot, text) in self.chosen.iter().enumerate() {
+            text.iter().for_each(|&text| slot_of_text[text] = Some(slot));
+        }
         self.check_rivals(&slot_of_text, findings);
         self.left_over(&slot_of_text, findings)
     }

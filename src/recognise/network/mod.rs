@@ -8,6 +8,7 @@ use glam::DVec2;
 use crate::common::geometry::{Polyline, Segment, angle};
 use crate::common::spatial::{Foot, LineIndex, PointIndex, clusters, groups};
 use crate::project::proportions::Proportions;
+use crate::recognise::track::are_in_line;
 
 /// Strokes that meet end to end make one run if the line turns by less than this many degrees.
 const SHARPEST_JOIN: f64 = 91.0;
@@ -55,30 +56,41 @@ impl TrackEnd {
     pub fn misses(self, other: Self) -> f64 {
         angle(self.ahead, other.at - self.at).max(angle(other.ahead, self.at - other.at)).to_degrees()
     }
-
-    /// The nearest of `track_ends` within `reach` that lies in line with this one and faces it.
-    pub fn facing(self, track_ends: &[Self], index: &PointIndex, reach: f64, proportions: Proportions) -> Option<Self> {
-        let faces = |&(other, _): &(usize, f64)| {
-            track_ends[other].node != self.node
-                && super::track::are_in_line(
-                    [self.at, track_ends[other].at],
-                    [self.ahead, track_ends[other].ahead],
-                    proportions.snap * 2.0,
-                )
-        };
-        index.within(self.at, reach).into_iter().find(faces).map(|(other, _)| track_ends[other])
-    }
 }
 
-/// The gap between two ends that face each other across `place`. Many offices break the line at a joint.
-pub fn line_break(
-    track_ends: &[TrackEnd],
-    index: &PointIndex,
-    place: DVec2,
-    proportions: Proportions,
-) -> Option<Segment> {
-    let [(a, _), (b, _)] = index.within(place, proportions.hand())[..] else { return None };
-    (track_ends[a].misses(track_ends[b]) < BREAK_MISS).then_some(Segment { a: track_ends[a].at, b: track_ends[b].at })
+/// Track ends, with an index of their places.
+pub struct TrackEnds {
+    pub all: Vec<TrackEnd>,
+    index: PointIndex,
+}
+
+impl TrackEnds {
+    pub fn new(all: Vec<TrackEnd>) -> Self {
+        Self { index: PointIndex::new(all.iter().map(|end| end.at)), all }
+    }
+
+    /// The ends within `reach` with their distances, nearest first.
+    pub fn within(&self, place: DVec2, reach: f64) -> impl Iterator<Item = (TrackEnd, f64)> {
+        self.index.within(place, reach).into_iter().map(|(end, distance)| (self.all[end], distance))
+    }
+
+    /// The nearest end, if it is within `reach`.
+    pub fn nearest(&self, place: DVec2, reach: f64) -> Option<TrackEnd> {
+        self.index.nearest(place).filter(|&(_, distance)| distance <= reach).map(|(end, _)| self.all[end])
+    }
+
+    /// The nearest end within `reach` that lies in line with `end` and faces it.
+    pub fn facing(&self, end: TrackEnd, reach: f64, proportions: Proportions) -> Option<TrackEnd> {
+        self.within(end.at, reach).map(|(other, _)| other).find(|other| {
+            other.node != end.node && are_in_line([end.at, other.at], [end.ahead, other.ahead], proportions.snap * 2.0)
+        })
+    }
+
+    /// The gap between two ends that face each other across `place`. Many offices break the line at a joint.
+    pub fn line_break(&self, place: DVec2, proportions: Proportions) -> Option<Segment> {
+        let [(a, _), (b, _)] = self.within(place, proportions.hand()).collect::<Vec<_>>()[..] else { return None };
+        (a.misses(b) < BREAK_MISS).then_some(Segment { a: a.at, b: b.at })
+    }
 }
 
 impl Leg {
@@ -217,13 +229,9 @@ impl Network {
 
     /// Each track end, with the direction in which its track would go on.
     pub fn track_ends(&self, probe: f64) -> Vec<TrackEnd> {
-        let ends = self.nodes.iter().enumerate().filter(|(_, network_node)| network_node.legs.len() == 1);
-        ends.map(|(node, network_node)| TrackEnd {
-            node,
-            at: network_node.at,
-            ahead: -self.heading(network_node.legs[0], probe),
-        })
-        .collect()
+        let ends = self.nodes.iter().enumerate().filter(|(_, node)| node.legs.len() == 1);
+        ends.map(|(index, node)| TrackEnd { node: index, at: node.at, ahead: -self.heading(node.legs[0], probe) })
+            .collect()
     }
 
     /// On a track with points at one end only, the direction toward them.

@@ -73,12 +73,8 @@ pub fn guess<'a>(drawing: &'a Drawing, guesses: &[BlockGuess]) -> Attributes<'a>
             {
                 attributes.values.entry(kind).or_default().insert(value);
             }
-            attributes
-                .tags
-                .entry(standard)
-                .or_default()
-                .entry(tag)
-                .or_insert_with(|| values.into_iter().take(3).collect());
+            let office_tags = attributes.tags.entry(standard).or_default();
+            office_tags.entry(tag).or_insert_with(|| values.into_iter().take(3).collect());
         }
     }
     attributes

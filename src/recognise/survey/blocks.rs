@@ -42,7 +42,7 @@ pub struct BlockGuess<'a> {
 
 struct InsertAtTrack<'a> {
     index: usize,
-    block_insert: &'a BlockInsert,
+    stored: &'a BlockInsert,
     /// The middle of what it draws.
     centre: DVec2,
     foot: Foot,
@@ -77,29 +77,24 @@ pub fn guess<'a>(drawing: &'a Drawing, plan: &SortedDrawing) -> Vec<BlockGuess<'
     };
     let mut settled = vec![false; drawing.inserts.len()];
     let mut by_block: BTreeMap<&str, Vec<InsertAtTrack>> = BTreeMap::new();
-    for (index, (block_insert, symbols)) in drawing.inserts.iter().zip(recognised).enumerate() {
+    for (index, (stored, symbols)) in drawing.inserts.iter().zip(recognised).enumerate() {
         let is_large = extents[index]
             .is_some_and(|extent| extent.size().max_element() > plan.proportions.spacing * LARGEST_SYMBOL);
         let is_holder = holds_track[index]
             || is_large
             || symbols.iter().filter(|symbol| symbol.element == Element::Signal).count() > 1;
-        let is_inside = block_insert.owner.is_some_and(|owner| settled[owner]);
-        let is_standard = Element::parse(unbound(&block_insert.block)).is_some();
+        let is_inside = stored.owner.is_some_and(|owner| settled[owner]);
+        let is_standard = Element::parse(unbound(&stored.block)).is_some();
         settled[index] = is_inside || !is_holder || is_standard;
-        let centre = extents[index].map_or(block_insert.placement.translation, Bounds::centre);
-        let foot = surroundings.tracks.nearest(centre).filter(|foot| {
-            foot.distance <= plan.proportions.spacing && block_insert.placement.matrix2.determinant() != 0.0
-        });
+        let centre = extents[index].map_or(stored.placement.translation, Bounds::centre);
+        let foot = surroundings
+            .tracks
+            .nearest(centre)
+            .filter(|foot| foot.distance <= plan.proportions.spacing && stored.placement.matrix2.determinant() != 0.0);
         if let Some(foot) =
             foot.filter(|_| !is_inside && !is_standard && (!is_holder || holds_track[index] && !is_large))
         {
-            by_block.entry(&block_insert.block).or_default().push(InsertAtTrack {
-                index,
-                block_insert,
-                centre,
-                foot,
-                symbols,
-            });
+            by_block.entry(&stored.block).or_default().push(InsertAtTrack { index, stored, centre, foot, symbols });
         }
     }
     let judged = by_block.into_iter().filter_map(|(block, inserts)| {
@@ -116,9 +111,8 @@ pub fn guess<'a>(drawing: &'a Drawing, plan: &SortedDrawing) -> Vec<BlockGuess<'
 fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundings) -> Option<BlockGuess<'a>> {
     let proportions = surroundings.plan.proportions;
     let kind = hints::signal_kind(block);
-    let has_kind = |insert: &InsertAtTrack| {
-        insert.block_insert.attributes.iter().any(|(_, value)| hints::signal_kind(value).is_some())
-    };
+    let has_kind =
+        |insert: &InsertAtTrack| insert.stored.attributes.iter().any(|(_, value)| hints::signal_kind(value).is_some());
     let by_name = hints::element(block)
         .or((kind.is_some() || inserts.iter().all(has_kind)).then_some(Element::Signal))
         .or(hints::is_background(block).then_some(Element::Nothing));
@@ -129,7 +123,7 @@ fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundi
         inserts.iter().all(|insert| main_symbol(insert).is_some_and(|symbol| symbol.element == element))
     });
     let legs = |insert: &InsertAtTrack| {
-        let near = [insert.block_insert.placement.translation, insert.centre]
+        let near = [insert.stored.placement.translation, insert.centre]
             .into_iter()
             .filter_map(|place| surroundings.nodes.nearest(place));
         near.min_by(|a, b| a.1.total_cmp(&b.1))
@@ -137,8 +131,7 @@ fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundi
             .map(|(node, _)| surroundings.plan.network.nodes[node].legs.len())
     };
     let all_have_legs = |count: usize| inserts.iter().all(|insert| legs(insert) == Some(count));
-    let has_values =
-        inserts.iter().all(|insert| insert.block_insert.attributes.iter().any(|(_, value)| !value.is_empty()));
+    let has_values = inserts.iter().all(|insert| insert.stored.attributes.iter().any(|(_, value)| !value.is_empty()));
     let (element, reason) = match (by_look, by_name) {
         (Some(Element::Signal), _) => (Element::Signal, "a mast along the track, with a head at one end"),
         (_, Some(Element::Nothing)) => (Element::Nothing, "of no concern to the table"),
@@ -169,7 +162,7 @@ fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundi
     };
     // The place of the element in one insert, and the direction in which it faces.
     let pose = |insert: &InsertAtTrack| -> Option<(DVec2, DVec2)> {
-        let base = insert.block_insert.placement.translation;
+        let base = insert.stored.placement.translation;
         let symbol = insert.symbols.iter().find(|symbol| symbol.element == element);
         let lean = insert.foot.direction.dot(insert.centre - base);
         match (symbol, element) {
@@ -196,7 +189,7 @@ fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundi
         }
     };
     let in_block = |insert: &InsertAtTrack| {
-        let back = insert.block_insert.placement.inverse();
+        let back = insert.stored.placement.inverse();
         pose(insert)
             .map(|(at, ahead)| (back.transform_point2(at), back.transform_vector2(ahead).normalize_or(DVec2::X)))
     };
@@ -210,7 +203,7 @@ fn judge<'a>(block: &'a str, inserts: &[InsertAtTrack], surroundings: &Surroundi
     );
     let agrees = |insert: &InsertAtTrack| {
         let is_alike = |(at, ahead): (DVec2, DVec2)| {
-            insert.block_insert.placement.transform_vector2(at - anchor).length() <= proportions.hand()
+            insert.stored.placement.transform_vector2(at - anchor).length() <= proportions.hand()
                 && (!element.is_directed() || ahead.dot(direction) > SAME_DIRECTION)
         };
         in_block(insert).is_some_and(is_alike)

@@ -4,7 +4,9 @@
 use crate::common::geometry::Segment;
 use crate::common::spatial::PointIndex;
 use crate::project::mapping::Element;
+use crate::recognise::network::TrackEnds;
 use crate::recognise::plan::SortedDrawing;
+use crate::recognise::symbol::places_of;
 
 /// A break that is meant is this many track spacings long. A shorter one is a slip of the pen.
 const BREAKS: std::ops::Range<f64> = 0.2..2.0;
@@ -15,18 +17,14 @@ const EVENNESS: f64 = 1.4;
 /// a fault, and is reported.
 pub fn find(plan: &SortedDrawing) -> Vec<Segment> {
     let spacing = plan.proportions.spacing;
-    let marks = PointIndex::new(
-        plan.symbols
-            .iter()
-            .filter(|symbol| matches!(symbol.element, Element::Buffer | Element::Boundary))
-            .map(|symbol| symbol.at),
-    );
+    let marks = PointIndex::new(places_of(&plan.symbols, &[Element::Buffer, Element::Boundary]));
     let mut track_ends = plan.network.track_ends(plan.proportions.probe());
     track_ends.retain(|end| marks.within(end.at, plan.proportions.hand()).is_empty());
-    let index = PointIndex::new(track_ends.iter().map(|end| end.at));
+    let track_ends = TrackEnds::new(track_ends);
     let tracks = plan.network.index();
-    let facing = track_ends.iter().filter_map(|end| {
-        end.facing(&track_ends, &index, spacing * BREAKS.end, plan.proportions)
+    let facing = track_ends.all.iter().filter_map(|&end| {
+        track_ends
+            .facing(end, spacing * BREAKS.end, plan.proportions)
             .filter(|other| end.node < other.node)
             .map(|other| Segment { a: end.at, b: other.at })
     });

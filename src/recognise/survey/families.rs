@@ -57,27 +57,26 @@ pub fn learn(slots: &Slots, texts: &[LooseText], convention: &Convention) -> (Fa
         .map(|(text, known)| known.clone().unwrap_or_else(|| AllowedKinds::by_wording(text)))
         .collect();
     // Patterns match in any letter case, so those that differ only in case are one family.
-    let family: Vec<String> = texts.iter().map(|text| pattern(&text.text).to_uppercase()).collect();
+    let family_of: Vec<String> = texts.iter().map(|text| pattern(&text.text).to_uppercase()).collect();
     let votes = |chosen: &[Option<usize>]| {
         let mut votes: BTreeMap<&str, BTreeMap<Element, usize>> = BTreeMap::new();
         for (slot, text) in slots.all.iter().zip(chosen).filter_map(|(slot, text)| Some((slot, (*text)?))) {
-            *votes.entry(&family[text]).or_default().entry(slot.kind).or_default() += 1;
+            *votes.entry(&family_of[text]).or_default().entry(slot.kind).or_default() += 1;
         }
         votes
     };
     let first_votes = votes(&slots.assign(texts, &unrestricted));
     let mut kinds: BTreeMap<&str, Vec<Element>> = BTreeMap::new();
-    for (&family_pattern, counts) in &first_votes {
-        let members = (0..texts.len())
-            .filter(|&text| family[text] == family_pattern && !slots.near(&texts[text]).is_empty())
-            .count();
+    for (&family, counts) in &first_votes {
+        let members =
+            (0..texts.len()).filter(|&text| family_of[text] == family && !slots.near(&texts[text]).is_empty()).count();
         let total: usize = counts.values().sum();
         let winner =
             counts.iter().max_by_key(|(kind, count)| (**count, **kind == Element::Section)).map(|(&key, _)| key);
         // One family may name several kinds, as bare numbers do. One that mostly names nothing is no family of names.
         let kept =
             counts.iter().filter(|(kind, count)| Some(**kind) == winner || (**count >= 2 && **count * 8 >= total));
-        kinds.insert(family_pattern, kept.map(|(&key, _)| key).filter(|_| total * 2 > members).collect());
+        kinds.insert(family, kept.map(|(&key, _)| key).filter(|_| total * 2 > members).collect());
     }
     // Where hardly any points or signals have a text near them, those few texts are there by chance.
     for kind in [Element::Points, Element::Signal] {
@@ -98,15 +97,15 @@ pub fn learn(slots: &Slots, texts: &[LooseText], convention: &Convention) -> (Fa
             .filter(|(pattern, _)| is_lone(pattern))
             .for_each(|(_, kinds)| kinds.retain(|&kind| kind != Element::Points));
     }
-    settle_sections_of_points(texts, &family, &mut kinds);
-    settle_unnamed_points(slots, texts, &family, &mut kinds);
+    settle_sections_of_points(texts, &family_of, &mut kinds);
+    settle_unnamed_points(slots, texts, &family_of, &mut kinds);
     // Track ends are named alike, whatever is drawn at them.
     let ends = [Element::Boundary, Element::Buffer];
     kinds.values_mut().filter(|kinds| ends.iter().any(|end| kinds.contains(end))).for_each(|kinds| kinds.extend(ends));
 
     let allowed_by_family = |kinds: &BTreeMap<&str, Vec<Element>>| -> Vec<AllowedKinds> {
         let learnt = |text: usize| {
-            let of_family = kinds.get(family[text].as_str()).cloned().unwrap_or_default();
+            let of_family = kinds.get(family_of[text].as_str()).cloned().unwrap_or_default();
             AllowedKinds::patterned([of_family, convention.elements_named(&texts[text].text)].concat(), &texts[text])
         };
         (0..texts.len()).map(|text| known[text].clone().unwrap_or_else(|| learnt(text))).collect()
@@ -128,15 +127,11 @@ pub fn learn(slots: &Slots, texts: &[LooseText], convention: &Convention) -> (Fa
 /// other, as `OS3` contains `S3`, the longer is the section's.
 fn settle_sections_of_points<'a>(
     texts: &[LooseText],
-    family: &'a [String],
+    family_of: &'a [String],
     kinds: &mut BTreeMap<&'a str, Vec<Element>>,
 ) {
-    let members = |family_pattern: &'a str| {
-        texts
-            .iter()
-            .zip(family)
-            .filter(move |(_, of_text)| *of_text == family_pattern)
-            .map(|(text, _)| text.text.as_str())
+    let members = |family: &'a str| {
+        texts.iter().zip(family_of).filter(move |(_, of_text)| *of_text == family).map(|(text, _)| text.text.as_str())
     };
     let is_either = |kinds: &Vec<Element>| {
         !kinds.is_empty() && kinds.iter().all(|kind| matches!(kind, Element::Points | Element::Section))
@@ -147,9 +142,9 @@ fn settle_sections_of_points<'a>(
             .strip_suffix(short)
             .map(|before| (before, ""))
             .or_else(|| long.strip_prefix(short).map(|after| ("", after)));
-        let Some((before, after)) = extra.filter(|_| {
-            short != long && [short, long].iter().any(|family_pattern| kinds[family_pattern].contains(&Element::Points))
-        }) else {
+        let Some((before, after)) = extra
+            .filter(|_| short != long && [short, long].iter().any(|family| kinds[family].contains(&Element::Points)))
+        else {
             continue;
         };
         let longer: BTreeSet<String> = members(long).map(str::to_uppercase).collect();
@@ -166,18 +161,18 @@ fn settle_sections_of_points<'a>(
 fn settle_unnamed_points(
     slots: &Slots,
     texts: &[LooseText],
-    family: &[String],
+    family_of: &[String],
     kinds: &mut BTreeMap<&str, Vec<Element>>,
 ) {
     let initials: Vec<Option<char>> = kinds
         .iter()
         .filter(|(_, kinds)| **kinds == [Element::Section])
-        .map(|(family_pattern, _)| family_pattern.chars().next())
+        .map(|(family, _)| family.chars().next())
         .collect();
-    for (family_pattern, kinds) in kinds.iter_mut().filter(|(_, kinds)| kinds.contains(&Element::Points)) {
+    for (family, kinds) in kinds.iter_mut().filter(|(_, kinds)| kinds.contains(&Element::Points)) {
         let alike = initials
             .iter()
-            .filter(|&&initial| initial == family_pattern.chars().next().filter(|initial| initial.is_alphabetic()))
+            .filter(|&&initial| initial == family.chars().next().filter(|initial| initial.is_alphabetic()))
             .count();
         let to_points = |text: &LooseText| {
             slots
@@ -189,8 +184,8 @@ fn settle_unnamed_points(
         let distance = median(
             texts
                 .iter()
-                .zip(family)
-                .filter(|(_, of_text)| of_text == family_pattern)
+                .zip(family_of)
+                .filter(|(_, of_text)| of_text == family)
                 .filter_map(|(text, _)| to_points(text)),
         );
         if alike >= 2 && alike * 2 > initials.len() && distance.is_some_and(|spacings| spacings > OFF_THE_NODE) {

@@ -7,7 +7,6 @@ use super::looks::is_arrowhead;
 use super::scene::{ACROSS, Scene};
 use crate::common::geometry::{Bounds, local, skew_degrees};
 use crate::project::mapping::Element;
-use crate::recognise::ink::bounds_of;
 use crate::recognise::network::TrackEnd;
 
 /// A mark at an end reaches at least this share as far to one side of the track as to the other.
@@ -19,9 +18,9 @@ const REACH: f64 = 0.75;
 
 /// If `figures` are the mark of a track end, gives the element that they stand for and that end.
 pub fn end_mark(scene: &Scene, figures: &[usize]) -> Option<(Element, TrackEnd)> {
-    let bounds = bounds_of(scene.figures, figures);
+    let bounds = scene.bounds(figures);
     let size = bounds.size().length();
-    let end = scene.track_end_near(bounds.centre(), size * REACH + scene.proportions.speck())?;
+    let end = scene.track_ends.nearest(bounds.centre(), size * REACH + scene.proportions.speck())?;
     let places: Vec<DVec2> = scene.vertices(figures).map(|vertex| local(end.at, end.ahead, vertex)).collect();
     let extent = Bounds::of(places.iter().copied())?;
     let [left, right] = [extent.max.y, -extent.min.y];

@@ -17,7 +17,6 @@ use crate::project::corrections::PlacedElement;
 use crate::project::decisions::Decided;
 use crate::project::mapping::{Element, Example, Tag};
 use crate::recognise::entries::{self, Guess};
-use crate::recognise::ink::bounds_of;
 use crate::recognise::symbol::Symbol;
 
 fn heading(degrees: Option<crate::project::mapping::Finite>) -> Option<DVec2> {
@@ -27,7 +26,7 @@ fn heading(degrees: Option<crate::project::mapping::Finite>) -> Option<DVec2> {
 /// The shape whose ink is nearest to `at`, within a hand's width.
 fn shape_at(scene: &Scene, shapes: &[Shape], at: DVec2) -> Option<usize> {
     let distance = |shape: &Shape| {
-        let is_near = bounds_of(scene.figures, &shape.figures).grown(scene.proportions.hand()).contains(at);
+        let is_near = scene.bounds(&shape.figures).grown(scene.proportions.hand()).contains(at);
         shape
             .figures
             .iter()
@@ -43,7 +42,7 @@ fn shape_at(scene: &Scene, shapes: &[Shape], at: DVec2) -> Option<usize> {
 /// The meaning of a shape that is said to be `guess`. A signal keeps its foot if it was already understood to face that
 /// way.
 fn stated_meaning(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
-    let centre = bounds_of(scene.figures, &shape.figures).centre();
+    let centre = scene.bounds(&shape.figures).centre();
     let foot = scene.tracks.nearest(centre);
     let ahead = guess.ahead.or(foot.map(|foot| foot.direction)).unwrap_or(DVec2::X);
     let at = match (guess.element, &shape.meaning) {
@@ -85,7 +84,7 @@ fn congruent_shapes(
     project: &Project,
 ) -> Vec<(usize, DVec2)> {
     let likeness = |(index, shape): (usize, &Shape)| {
-        let centre = bounds_of(scene.figures, &shape.figures).centre();
+        let centre = scene.bounds(&shape.figures).centre();
         let foot = scene.tracks.nearest(centre).filter(|foot| foot.distance <= scene.proportions.reach())?;
         let placements = template.placements(&outlines[index]);
         let facing = |placement: &super::outline::Placement| (placement.matrix * ahead).normalize_or(DVec2::X);
@@ -137,12 +136,12 @@ fn apply_example(
             .iter()
             .any(|&figure| handle.flatten().is_some_and(|handle| scene.figures[figure].origin.handle == Some(handle)))
     };
-    let model_shape = if handle.is_some() {
+    let chosen = if handle.is_some() {
         shapes.iter().position(has_handle)
     } else {
         example.at.and_then(|at| shape_at(scene, shapes, at.into()))
     };
-    let Some(model_shape) = model_shape else {
+    let Some(chosen) = chosen else {
         let is_harmless = example.is == Element::Nothing && example.at.is_some_and(|at| scene.has_ink_at(at.into()));
         let hint = "give the place or handle of a symbol that is drawn as loose lines; for a block that is mapped, use [[block]]";
         let missing = Finding::error(
@@ -156,14 +155,14 @@ fn apply_example(
             missing.on_line(&decided.file, decided.line)
         });
     };
-    let centre = bounds_of(scene.figures, &shapes[model_shape].figures).centre();
+    let centre = scene.bounds(&shapes[chosen].figures).centre();
     let Some(foot) = scene.tracks.nearest(centre) else { return };
-    let understood = match &shapes[model_shape].meaning {
+    let understood = match &shapes[chosen].meaning {
         Meaning::Signal(post, ..) => Some(post.ahead),
         Meaning::Element(symbol) if symbol.element == example.is => Some(symbol.ahead),
         _ => None,
     };
-    let guessed = if let Meaning::Unknown(guess) = &shapes[model_shape].meaning { guess.ahead } else { None };
+    let guessed = if let Meaning::Unknown(guess) = &shapes[chosen].meaning { guess.ahead } else { None };
     let ahead = heading(example.direction).or(understood).or(guessed).unwrap_or(foot.direction);
     if example.is.is_directed() && example.direction.is_none() && understood.is_none() {
         let message = format!(
@@ -177,38 +176,29 @@ fn apply_example(
                 .at(centre),
         );
     }
-    let mut matches = match &shapes[model_shape].meaning {
+    let mut matches = match &shapes[chosen].meaning {
         // Masts differ in length, so signals with lamps are of one class if their heads are alike.
         Meaning::Signal(model, ..) if model.is_known_by_head() => {
             let turn = model.ahead.dot(ahead).signum();
-            let alike = shapes.iter().enumerate().filter_map(|(index, shape)| match &shape.meaning {
-                Meaning::Signal(post, ..) if post.has_head_like(model) => Some((index, post.ahead * turn)),
-                _ => None,
-            });
-            alike.collect()
+            let posts = shapes.iter().enumerate().filter_map(|(index, shape)| Some((index, shape.post()?)));
+            let alike = posts.filter(|(_, post)| post.has_head_like(model));
+            alike.map(|(index, post)| (index, post.ahead * turn)).collect()
         }
-        _ => congruent_shapes(
-            scene,
-            &outlines[model_shape],
-            outlines,
-            shapes,
-            (example.is, ahead, foot.at - centre),
-            project,
-        ),
+        _ => {
+            congruent_shapes(scene, &outlines[chosen], outlines, shapes, (example.is, ahead, foot.at - centre), project)
+        }
     };
     // The same stroke is a joint on the way and a buffer stop at the end.
-    let is_at_end = |shape: usize| matches!(&shapes[shape].meaning, Meaning::Element(symbol) if matches!(symbol.element, Element::Buffer | Element::Boundary));
-    matches.retain(|&(shape, _)| shape != model_shape && (is_at_end(model_shape) || !is_at_end(shape)));
-    matches.extend((foot.distance <= scene.proportions.reach()).then_some((model_shape, ahead)));
+    let element = |shape: usize| shapes[shape].symbol().map(|symbol| symbol.element);
+    let is_at_end = |shape: usize| matches!(element(shape), Some(Element::Buffer | Element::Boundary));
+    matches.retain(|&(shape, _)| shape != chosen && (is_at_end(chosen) || !is_at_end(shape)));
+    matches.extend((foot.distance <= scene.proportions.reach()).then_some((chosen, ahead)));
     for &(shape, ahead) in &matches {
-        shapes[shape].meaning = stated_meaning(
-            scene,
-            &shapes[shape],
-            Guess { element: example.is, ahead: Some(ahead), kind: example.kind },
-        );
+        let guess = Guess { element: example.is, ahead: Some(ahead), kind: example.kind };
+        shapes[shape].meaning = stated_meaning(scene, &shapes[shape], guess);
         shapes[shape].attributes = example.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())).collect();
     }
-    let places = matches.iter().map(|&(shape, _)| bounds_of(scene.figures, &shapes[shape].figures).centre());
+    let places = matches.iter().map(|&(shape, _)| scene.bounds(&shapes[shape].figures).centre());
     let message = format!(
         "the example of {} matches {}, at {}",
         Guess::plain(example.is).noun(),

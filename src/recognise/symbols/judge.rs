@@ -17,7 +17,6 @@ use crate::project::Project;
 use crate::project::convention::Look;
 use crate::project::mapping::{Element, Tag, Wedge};
 use crate::recognise::entries::Guess;
-use crate::recognise::ink::bounds_of;
 use crate::recognise::junctions::CrossingKind;
 use crate::recognise::symbol::Symbol;
 
@@ -86,7 +85,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
     }
     let letters = lettering::letters(scene);
     scene.take(&letters.concat());
-    let letters = PointIndex::new(letters.iter().map(|letter| bounds_of(scene.figures, letter).centre()));
+    let letters = PointIndex::new(letters.iter().map(|letter| scene.bounds(letter).centre()));
     let roads = decorations::roads(scene);
     scene.take(&decorations::outlines(scene, &letters));
 
@@ -107,9 +106,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
         }
         scene.take(&[figure]);
     }
-    let lamps = shapes
-        .iter()
-        .filter_map(|shape| if let Meaning::Signal(post, ..) = &shape.meaning { Some(post.head_size) } else { None });
+    let lamps = shapes.iter().filter_map(Shape::post).map(|post| post.head_size);
     let smallest_signal = lamps.reduce(f64::min).unwrap_or(0.0) * SMALLEST_SIGNAL;
     let is_indoors = |bounds: Bounds| {
         let mut around = scene
@@ -128,8 +125,8 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
     };
     let (dots, others): (Vec<usize>, Vec<usize>) = scene.parts().into_iter().partition(is_dot);
     for figures in [scene.clusters(&dots, SLACK), scene.clusters(&others, SLACK)].concat() {
-        let Some(foot) = scene.tracks.nearest(bounds_of(scene.figures, &figures).centre()) else { continue };
-        let bounds = bounds_of(scene.figures, &figures);
+        let Some(foot) = scene.tracks.nearest(scene.bounds(&figures).centre()) else { continue };
+        let bounds = scene.bounds(&figures);
         let is_near = scene.clearance(&figures, scene.proportions.reach()).is_finite();
         let look = if is_near { look(scene, &figures, foot) } else { Look::Other };
         let at_diamond = diamonds.iter().find(|diamond| {
@@ -138,8 +135,7 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
         let meaning = match (is_near, at_diamond) {
             (false, _) => Meaning::Harmless,
             (true, Some(diamond))
-                if diamond.roads == [false; 2]
-                    && bounds_of(scene.figures, &figures).size().length() > scene.spacing() * SPECK =>
+                if diamond.roads == [false; 2] && scene.bounds(&figures).size().length() > scene.spacing() * SPECK =>
             {
                 posts::post(scene, &figures)
                     .filter(|post| post.is_unmistakable)
@@ -163,9 +159,9 @@ pub fn shapes(scene: &mut Scene, project: &Project) -> JudgedShapes {
 
 /// Whether a shape is fixed to one of `signals`, as a route indicator or a plate is.
 fn is_attachment(scene: &Scene, figures: &[usize], signals: &[Shape]) -> bool {
-    let bounds = bounds_of(scene.figures, figures);
+    let bounds = scene.bounds(figures);
     let touches = |signal: &Shape| {
-        let around = bounds_of(scene.figures, &signal.figures);
+        let around = scene.bounds(&signal.figures);
         let meets = |&figure: &usize| {
             signal
                 .figures
@@ -230,7 +226,7 @@ fn by_convention(scene: &Scene, figures: &[usize], look: Look, foot: Foot, proje
 
 /// Says what a shape is that none of the surer tests has claimed. The tests run from the most certain to the least.
 fn judge_shape(scene: &Scene, figures: &[usize], look: Look, foot: Foot, project: &Project) -> Meaning {
-    let (spacing, bounds) = (scene.spacing(), bounds_of(scene.figures, figures));
+    let (spacing, bounds) = (scene.spacing(), scene.bounds(figures));
     let size = bounds.size().length() / spacing;
     if size < SPECK {
         return Meaning::Harmless;

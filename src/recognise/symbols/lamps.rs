@@ -356,7 +356,7 @@ fn post(scene: &Scene, lamps: &[&Lamp], support: &Support) -> Post {
                     .iter()
                     .all(|vertex| vertex.distance(lamp.centre) < lamp.radius * (1.0 + SLACK / 2.0))
         };
-        figures.iter().map(|&figure| &scene.figures[figure]).filter(is_inside).collect()
+        scene.figures_of(&figures).filter(is_inside).collect()
     };
     let mut head: Vec<Part> = lamps.iter().map(|lamp| lamp_look(lamp, &inside(lamp))).collect();
     let is_housing = |figure: &Figure| {

@@ -7,7 +7,7 @@ use super::scene::Scene;
 use crate::common::geometry::{Bounds, local, median};
 use crate::common::spatial::{BoxIndex, groups};
 use crate::drawing::Colour;
-use crate::recognise::ink::{Body, bounds_of};
+use crate::recognise::ink::Body;
 
 /// No letter at the track is larger than this many track spacings.
 const LARGEST_LETTER: f64 = 1.3;
@@ -75,7 +75,7 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
     let mut parts = scene.parts();
     parts.retain(|&figure| scene.figures[figure].size() < largest * 2.0 && !is_frame(figure));
     let mut marks = scene.clusters(&parts, 0.0);
-    marks.retain(|mark| bounds_of(scene.figures, mark).size().max_element() < largest);
+    marks.retain(|mark| scene.bounds(mark).size().max_element() < largest);
     // The number of a track stands in the line. No symbol on the track is a filled outline with so many corners.
     let is_outlined = |mark: &[usize]| {
         mark.iter().any(|&figure| {
@@ -93,14 +93,13 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
         (2..=MOST_POST_FIGURES).contains(&mark.len()) && super::posts::post(scene, mark).is_some_and(is_long)
     };
     marks.retain(|mark| !is_post(mark));
-    let boxes: Vec<Bounds> = marks.iter().map(|mark| bounds_of(scene.figures, mark)).collect();
+    let boxes: Vec<Bounds> = marks.iter().map(|mark| scene.bounds(mark)).collect();
     let size = |mark: usize| boxes[mark].size().max_element();
     let style = |mark: usize| {
         let figure = &scene.figures[marks[mark][0]];
         let ink = |filled: bool| {
-            marks[mark]
-                .iter()
-                .map(|&figure| &scene.figures[figure])
+            scene
+                .figures_of(&marks[mark])
                 .filter(|figure| figure.is_filled() == filled)
                 .map(|figure| figure.line.length())
                 .sum::<f64>()
@@ -121,9 +120,8 @@ pub fn letters(scene: &Scene) -> Vec<Vec<usize>> {
         }),
     );
     let is_intricate = |mark: usize| {
-        let corners = marks[mark]
-            .iter()
-            .map(|&figure| &scene.figures[figure])
+        let corners = scene
+            .figures_of(&marks[mark])
             .filter(|figure| figure.round.is_none())
             .map(|figure| figure.line.vertices().len());
         (if styles[mark].is_filled { corners.max().unwrap_or(0) } else { corners.sum() }) > PLAIN_VERTICES

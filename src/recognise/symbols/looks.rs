@@ -8,7 +8,7 @@ use super::scene::{ACROSS, Scene};
 use crate::common::geometry::{Bounds, Polyline, Segment, convex_hull, local, skew_degrees};
 use crate::common::spatial::Foot;
 use crate::project::convention::Look;
-use crate::recognise::ink::{Body, Figure, bounds_of};
+use crate::recognise::ink::{Body, Figure};
 
 /// A corner counts if it stands out by this share of the size of its shape.
 const CORNER_DEPTH: f64 = 0.06;
@@ -76,8 +76,8 @@ pub fn wedge_direction(vertices: impl Iterator<Item = DVec2>, foot: Foot) -> Opt
 
 /// Classifies the shape that consists of the figures `members`. `foot` is the place on the nearest track.
 pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
-    let figures: Vec<&Figure> = members.iter().map(|&figure| &scene.figures[figure]).collect();
-    let size = bounds_of(scene.figures, members).size().length();
+    let figures: Vec<&Figure> = scene.figures_of(members).collect();
+    let size = scene.bounds(members).size().length();
     let places: Vec<DVec2> = scene.vertices(members).collect();
     let corners = hull_corners(&places);
     let outline = Polyline::new(corners.iter().chain(corners.first()).copied());
@@ -113,7 +113,7 @@ pub fn look(scene: &Scene, members: &[usize], foot: Foot) -> Look {
         figures.iter().any(is_box) || (sides(0.0..ASLANT.start) >= 2 && sides(ACROSS..91.0) >= 2)
     };
     let is_pointed = |axis: DVec2| {
-        let origin = if is_on_track { foot.at } else { bounds_of(scene.figures, members).centre() };
+        let origin = if is_on_track { foot.at } else { scene.bounds(members).centre() };
         is_arrowhead(&places.iter().map(|&place| local(origin, axis, place)).collect::<Vec<_>>())
     };
     let is_shaft = |shaft: &Segment| {

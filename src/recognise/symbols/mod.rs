@@ -28,8 +28,8 @@ pub use self::posts::HEAD_RATIO;
 use self::posts::Post;
 pub use self::scene::Scene;
 use super::entries::Guess;
-use super::ink::{Figure, bounds_of};
-use super::symbol::{Sighting, Symbol};
+use super::ink::Figure;
+use super::symbol::{Sighting, Symbol, places_of};
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Polyline, Segment};
 use crate::common::spatial::{Foot, PointIndex};
@@ -53,6 +53,14 @@ struct Shape {
 impl Shape {
     fn new(figures: Vec<usize>, look: Look, meaning: Meaning) -> Self {
         Self { figures, look, meaning, attributes: Vec::new() }
+    }
+
+    fn symbol(&self) -> Option<&Symbol> {
+        if let Meaning::Element(symbol) = &self.meaning { Some(symbol) } else { None }
+    }
+
+    fn post(&self) -> Option<&Post> {
+        if let Meaning::Signal(post, ..) = &self.meaning { Some(post) } else { None }
     }
 }
 
@@ -121,10 +129,8 @@ pub fn read(
         symbol.attributes.splice(0..0, shape.attributes.iter().cloned());
         Symbol { insert: scene.figures[shape.figures[0]].owner, ..symbol }
     };
-    let elements = shapes.iter().filter_map(|shape| {
-        if let Meaning::Element(symbol) = &shape.meaning { Some(described(shape, symbol.clone())) } else { None }
-    });
-    let mut symbols: Vec<Symbol> = elements.collect();
+    let mut symbols: Vec<Symbol> =
+        shapes.iter().filter_map(|shape| Some(described(shape, shape.symbol()?.clone()))).collect();
     // A block or an entry has the last word on its node, and two marks at one end are one symbol.
     let mut marked: Vec<DVec2> =
         known.iter().filter(|symbol| symbol.element.marks_node()).map(|symbol| symbol.at).collect();
@@ -136,17 +142,11 @@ pub fn read(
         is_new
     });
 
-    let signals: Vec<(&Shape, &Post, Guess, bool)> = shapes
-        .iter()
-        .filter_map(|shape| {
-            if let Meaning::Signal(post, guess, is_declared) = &shape.meaning {
-                Some((shape, post, *guess, *is_declared))
-            } else {
-                None
-            }
-        })
-        .collect();
-    let posts: Vec<&Post> = signals.iter().map(|&(_, post, ..)| post).collect();
+    let signals = shapes.iter().filter_map(|shape| match &shape.meaning {
+        Meaning::Signal(post, guess, is_declared) => Some((shape, post, guess, is_declared)),
+        _ => None,
+    });
+    let posts: Vec<&Post> = shapes.iter().filter_map(Shape::post).collect();
     let joint = |at: DVec2, origin: &Origin| Symbol::new(Element::Joint, at, DVec2::X, origin);
     for post in &posts {
         let root = witnesses::roots(scene, post)
@@ -161,8 +161,7 @@ pub fn read(
         };
         symbols.extend(root.filter(is_new).map(|root| joint(root, &scene.figures[post.figures[0]].origin)));
     }
-    let mut joints: Vec<DVec2> =
-        symbols.iter().chain(known).filter(|symbol| symbol.element == Element::Joint).map(|symbol| symbol.at).collect();
+    let mut joints = places_of(symbols.iter().chain(known), &[Element::Joint]);
     // A plan without joints may show its sections by colour. That counts if most signals stand at a change of colour.
     if joints.is_empty() {
         let changes = witnesses::colour_changes(scene, track);
@@ -179,7 +178,7 @@ pub fn read(
     }
     let classes = signal_classes(scene, &posts);
     for (((shape, post, guess, is_declared), track_choice), class) in
-        signals.iter().zip(witnesses::choose_tracks(scene, &posts, &joints)).zip(classes)
+        signals.zip(witnesses::choose_tracks(scene, &posts, &joints)).zip(classes)
     {
         let sighting = Sighting {
             head: post.head.clone(),
@@ -207,12 +206,8 @@ pub fn read(
         .collect();
     let is_at_mast = |place: DVec2| masts.iter().any(|mast| mast.distance(place) < scene.spacing() * NAME_REACH);
     // A single letter on a plate on the mast is a sign, and not the name.
-    let plates: Vec<&Figure> = posts
-        .iter()
-        .flat_map(|post| &post.figures)
-        .map(|&figure| &scene.figures[figure])
-        .filter(|figure| figure.is_closed())
-        .collect();
+    let parts = posts.iter().flat_map(|post| scene.figures_of(&post.figures));
+    let plates: Vec<&Figure> = parts.filter(|figure| figure.is_closed()).collect();
     let is_plate = |label: &crate::drawing::Label| {
         label.text.chars().count() == 1 && plates.iter().any(|plate| plate.bounds.contains(label.centre))
     };
@@ -286,14 +281,10 @@ fn doubts(scene: &Scene, shapes: &[Shape]) -> Vec<Doubt> {
     let doubt = |subject: DoubtSubject, members: &[&Shape]| {
         let first = &members[0].figures;
         let place = |shape: &&Shape| {
-            let at = if let Meaning::Leg(at) = shape.meaning {
-                at
-            } else {
-                bounds_of(scene.figures, &shape.figures).centre()
-            };
+            let at = if let Meaning::Leg(at) = shape.meaning { at } else { scene.bounds(&shape.figures).centre() };
             (at, scene.figures[shape.figures[0]].origin.clone())
         };
-        let size = bounds_of(scene.figures, first).size().max_element();
+        let size = scene.bounds(first).size().max_element();
         Doubt {
             subject,
             places: members.iter().map(place).collect(),

@@ -54,7 +54,7 @@ impl Placement {
 impl Outline {
     pub fn of(scene: &Scene, figures: &[usize]) -> Self {
         let lines: Vec<&Polyline> = figures.iter().map(|&figure| &scene.figures[figure].line).collect();
-        let foot = scene.tracks.nearest(crate::recognise::ink::bounds_of(scene.figures, figures).centre());
+        let foot = scene.tracks.nearest(scene.bounds(figures).centre());
         let foot = foot.filter(|foot| foot.distance < scene.proportions.reach());
         Self {
             is_solid: figures.iter().any(|&figure| scene.figures[figure].body == Body::Solid),

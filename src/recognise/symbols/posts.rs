@@ -69,10 +69,7 @@ enum Base {
 /// Reads a shape as a signal, by trying each of its longest strokes as the mast. Gives `None` if no reading fits, or if
 /// two equally good ones face opposite ways.
 pub fn post(scene: &Scene, figures: &[usize]) -> Option<Post> {
-    let lines = figures
-        .iter()
-        .map(|&figure| &scene.figures[figure])
-        .filter(|figure| !figure.is_closed() && figure.round.is_none());
+    let lines = scene.figures_of(figures).filter(|figure| !figure.is_closed() && figure.round.is_none());
     let mut masts: Vec<(Segment, f64)> = lines
         .flat_map(|figure| {
             figure
@@ -158,7 +155,7 @@ fn read_with_mast(scene: &Scene, figures: &[usize], mast: Segment, mast_width: f
     if head.is_some_and(is_bar) {
         return None;
     }
-    let solids = head_parts.iter().map(|&figure| &scene.figures[figure]).filter(|figure| figure.is_filled());
+    let solids = scene.figures_of(&head_parts).filter(|figure| figure.is_filled());
     let is_bold = solids.clone().next().is_some()
         || head_parts.iter().any(|&figure| scene.figures[figure].width > mast_width * 2.0);
     let is_unmistakable = parts == [Part::Arm] && (is_bold || base != Base::None);
@@ -185,7 +182,7 @@ fn head_part(scene: &Scene, figures: &[usize], places: &[DVec2], extent: Bounds)
     let [left, right] = [extent.max.y, -extent.min.y];
     let size = extent.size();
     let is_stout = size.max_element() < size.min_element() * SQUAREST_ARM;
-    let drawn = || figures.iter().map(|&figure| &scene.figures[figure]);
+    let drawn = || scene.figures_of(figures);
     let is_in_case = |round: &crate::recognise::ink::Round| {
         let middle = drawn().fold(Bounds::around(round.centre, 0.0), |bounds, figure| bounds.union(figure.bounds));
         round.radius * 4.0 < size.max_element() && middle.grown(-round.radius * 1.1).contains(round.centre)

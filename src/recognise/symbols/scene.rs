@@ -8,7 +8,7 @@ use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex, groups};
 use crate::drawing::Label;
 use crate::project::proportions::Proportions;
 use crate::recognise::ink::Figure;
-use crate::recognise::network::{Network, TrackEnd};
+use crate::recognise::network::{Network, TrackEnds};
 use crate::recognise::node_shapes::{Fan, NodeShape};
 
 /// A symbol lies along its track to within this many degrees, which allows for curves.
@@ -27,8 +27,7 @@ pub struct Scene<'a> {
     pub proportions: Proportions,
     pub network: &'a Network,
     pub tracks: LineIndex,
-    track_ends: Vec<TrackEnd>,
-    track_end_index: PointIndex,
+    pub track_ends: TrackEnds,
     /// The nodes at which three legs or more meet.
     junctions: Vec<usize>,
     junction_index: PointIndex,
@@ -48,7 +47,6 @@ impl<'a> Scene<'a> {
         network: &'a Network,
         proportions: Proportions,
     ) -> Self {
-        let track_ends = network.track_ends(proportions.probe());
         let junctions: Vec<usize> =
             (0..network.nodes.len()).filter(|&node| network.nodes[node].legs.len() > 2).collect();
         let mut scene = Self {
@@ -57,8 +55,7 @@ impl<'a> Scene<'a> {
             proportions,
             network,
             tracks: network.index(),
-            track_end_index: PointIndex::new(track_ends.iter().map(|end| end.at)),
-            track_ends,
+            track_ends: TrackEnds::new(network.track_ends(proportions.probe())),
             junction_index: PointIndex::new(junctions.iter().map(|&node| network.nodes[node].at)),
             junctions,
             label_index: PointIndex::new(labels.iter().map(|label| label.centre)),
@@ -126,6 +123,17 @@ impl<'a> Scene<'a> {
         figures.iter().for_each(|&figure| self.is_free[figure] = false);
     }
 
+    /// The figures with the indices `members`.
+    pub fn figures_of(&self, members: &[usize]) -> impl Iterator<Item = &'a Figure> + Clone {
+        members.iter().map(|&member| &self.figures[member])
+    }
+
+    /// The box around the figures `members`.
+    pub fn bounds(&self, members: &[usize]) -> Bounds {
+        let boxes = self.figures_of(members).map(|figure| figure.bounds);
+        boxes.reduce(Bounds::union).unwrap_or(Bounds::around(DVec2::ZERO, 0.0))
+    }
+
     pub fn vertices(&self, figures: &[usize]) -> impl Iterator<Item = DVec2> {
         figures.iter().flat_map(|&figure| self.figures[figure].line.vertices()).copied()
     }
@@ -148,7 +156,7 @@ impl<'a> Scene<'a> {
 
     /// The least distance between `figures` and the track, or infinity if it is more than `reach`.
     pub fn clearance(&self, figures: &[usize], reach: f64) -> f64 {
-        let gaps = figures.iter().map(|&figure| &self.figures[figure]).flat_map(|figure| {
+        let gaps = self.figures_of(figures).flat_map(|figure| {
             let pieces = self.tracks.meeting(figure.bounds.grown(reach));
             pieces.flat_map(|piece| figure.line.segments().map(|segment| segment.gap(piece.segment)))
         });
@@ -186,17 +194,14 @@ impl<'a> Scene<'a> {
                 direction: piece.segment.direction(),
             })
         });
-        let at_ends =
-            self.track_end_index.within(place, reach).into_iter().map(|(end, _)| self.track_ends[end]).filter_map(
-                |end| {
-                    let is_level = (0.0..self.spacing()).contains(&end.ahead.dot(place - end.at))
-                        && skew_degrees(end.ahead, direction) < ALONG;
-                    self.tracks
-                        .nearest(end.at)
-                        .filter(|_| is_level)
-                        .map(|foot| Foot { distance: end.at.distance(place), ..foot })
-                },
-            );
+        let at_ends = self.track_ends.within(place, reach).filter_map(|(end, _)| {
+            let is_level = (0.0..self.spacing()).contains(&end.ahead.dot(place - end.at))
+                && skew_degrees(end.ahead, direction) < ALONG;
+            self.tracks
+                .nearest(end.at)
+                .filter(|_| is_level)
+                .map(|foot| Foot { distance: end.at.distance(place), ..foot })
+        });
         let mut feet: Vec<Foot> = abreast.chain(at_ends).collect();
         feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.line.cmp(&b.line)));
         feet.dedup_by(|a, b| a.at.distance(b.at) <= self.proportions.snap);
@@ -206,13 +211,6 @@ impl<'a> Scene<'a> {
     /// The toe and the legs of `node`, if it has the shape of points.
     pub fn fan(&self, node: usize) -> Option<Fan> {
         NodeShape::of(self.network, node, self.proportions).into_fan()
-    }
-
-    pub fn track_end_near(&self, place: DVec2, reach: f64) -> Option<TrackEnd> {
-        self.track_end_index
-            .nearest(place)
-            .filter(|(_, distance)| *distance <= reach)
-            .map(|(end, _)| self.track_ends[end])
     }
 
     /// The junctions within `reach`, nearest first.

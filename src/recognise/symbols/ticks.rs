@@ -78,7 +78,7 @@ fn tick(scene: &Scene, figure: usize) -> Option<Tick> {
     let foot = Foot { at: stroke.point((a / (a - b)).clamp(0.0, 1.0)), ..foot };
     let foot = scene.tracks.passes(foot.at, contact * 2.0).into_iter().find(|near| near.line == foot.line)?;
     if !(crosses || stands_on_track)
-        || scene.track_end_near(foot.at, scene.proportions.speck().max(length * END_CLEARANCE)).is_some()
+        || scene.track_ends.nearest(foot.at, scene.proportions.speck().max(length * END_CLEARANCE)).is_some()
     {
         return None;
     }

@@ -11,9 +11,9 @@ use crate::common::spatial::{Foot, PointIndex};
 use crate::project::convention::Look;
 use crate::project::mapping::Element;
 use crate::recognise::entries::Guess;
-use crate::recognise::ink::{Figure, bounds_of};
+use crate::recognise::ink::Figure;
 use crate::recognise::network::Leg;
-use crate::recognise::symbol::Symbol;
+use crate::recognise::symbol::{Symbol, places_of};
 
 // Lengths are in track spacings.
 /// A joint within this distance of a signal's foot speaks for both.
@@ -59,9 +59,7 @@ pub fn stalk_is_joint(scene: &Scene, post: &Post, root: DVec2) -> bool {
 
 /// Decides which ticks, dots and boxes are joints. `known` are the symbols that blocks have given.
 pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Symbol], track: &[&Figure]) {
-    let drawn = shapes.iter().filter_map(|shape| {
-        if let Meaning::Signal(post, ..) = &shape.meaning { roots(scene, post).first().copied() } else { None }
-    });
+    let drawn = shapes.iter().filter_map(|shape| roots(scene, shape.post()?).first().copied());
     let inserted = known
         .iter()
         .filter(|symbol| symbol.element == Element::Signal)
@@ -74,7 +72,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Symbol], track:
     let foot = |shape: &Shape| match shape.meaning {
         Meaning::Tick(foot, _) => Some(foot),
         Meaning::Unknown(_) | Meaning::Unsuspected if !matches!(shape.look, Look::Arrow | Look::Line) => {
-            scene.tracks.nearest(bounds_of(scene.figures, &shape.figures).centre())
+            scene.tracks.nearest(scene.bounds(&shape.figures).centre())
         }
         _ => None,
     };
@@ -92,11 +90,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Symbol], track:
     classes.sort_by_key(|(witnesses, class)| {
         std::cmp::Reverse((*witnesses, length(&shapes[class[0].0]).is_some(), class.len()))
     });
-    let told = shapes
-        .iter()
-        .filter_map(|shape| if let Meaning::Element(symbol) = &shape.meaning { Some(symbol) } else { None });
-    let mut joints: Vec<DVec2> =
-        told.chain(known).filter(|symbol| symbol.element == Element::Joint).map(|symbol| symbol.at).collect();
+    let mut joints = places_of(shapes.iter().filter_map(Shape::symbol).chain(known), &[Element::Joint]);
     let has_ticks_at_signals =
         classes.iter().any(|(witnesses, class)| *witnesses > 0 && length(&shapes[class[0].0]).is_some());
     // Where the joints are blocks, a block of track still draws its joints as plain strokes.
@@ -106,8 +100,7 @@ pub fn find_joints(scene: &Scene, shapes: &mut [Shape], known: &[Symbol], track:
     };
     // A tick that the project calls a joint is the model for the others, whatever their serifs.
     let is_told_tick = |shape: &&Shape| {
-        shape.look == Look::Tick
-            && matches!(&shape.meaning, Meaning::Element(symbol) if symbol.element == Element::Joint)
+        shape.look == Look::Tick && shape.symbol().is_some_and(|symbol| symbol.element == Element::Joint)
     };
     let model = shapes.iter().find(is_told_tick).map(|shape| &scene.figures[shape.figures[0]]);
     let mut usual: Option<(f64, &Figure)> = model.map(|stroke| (stroke.line.length(), stroke));

@@ -5,11 +5,10 @@ use glam::DVec2;
 
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
-use crate::common::spatial::PointIndex;
 use crate::project::mapping::Mapping;
 use crate::project::proportions::Proportions;
 use crate::recognise::entries;
-use crate::recognise::network::Network;
+use crate::recognise::network::{Network, TrackEnds};
 
 /// The lines of the `[[track]]` entries, as they are written.
 pub fn added_lines(mapping: &Mapping) -> Vec<Polyline> {
@@ -29,14 +28,11 @@ pub fn apply(
     };
     // A place means a track end, unless it plainly lies on another track.
     let snapped = |network: &Network, place: DVec2| {
-        let track_ends = network.track_ends(proportions.probe());
-        let end = PointIndex::new(track_ends.iter().map(|end| end.at))
-            .nearest(place)
-            .filter(|(_, distance)| *distance <= hand);
+        let end = TrackEnds::new(network.track_ends(proportions.probe())).nearest(place, hand);
         let foot = network.index().nearest(place).filter(|foot| foot.distance <= hand);
         match (end, foot) {
-            (Some((end, distance)), Some(foot)) if distance <= foot.distance * 2.0 + proportions.snap => {
-                Some((track_ends[end].at, true))
+            (Some(end), Some(foot)) if place.distance(end.at) <= foot.distance * 2.0 + proportions.snap => {
+                Some((end.at, true))
             }
             (_, foot) => foot.map(|foot| (foot.at, false)),
         }

@@ -9,7 +9,7 @@ use crate::common::spatial::{BoxIndex, Foot, LineIndex, PointIndex};
 use crate::drawing::Label;
 use crate::project::proportions::Proportions;
 use crate::recognise::ink::{Body, CORNER, Figure};
-use crate::recognise::network::{Network, TrackEnd, line_break};
+use crate::recognise::network::{Network, TrackEnd, TrackEnds};
 
 // Lengths are in track spacings, unless a name says otherwise.
 /// The longest break that a label or a box explains.
@@ -49,8 +49,7 @@ pub struct GapFillers<'a> {
 struct Mender<'a> {
     network: &'a Network,
     tracks: LineIndex,
-    track_ends: Vec<TrackEnd>,
-    track_end_index: PointIndex,
+    track_ends: TrackEnds,
     proportions: Proportions,
 }
 
@@ -62,11 +61,8 @@ pub fn mend(mut network: Network, fillers: &GapFillers, proportions: Proportions
     let is_open = |end: &TrackEnd| ends.within(end.at, proportions.hand()).is_empty();
 
     let mender = Mender::new(&network, proportions);
-    let at_joints = fillers
-        .joints
-        .iter()
-        .filter_map(|&joint| line_break(&mender.track_ends, &mender.track_end_index, joint, proportions));
-    let breaks = mender.track_ends.iter().copied().filter(is_open).filter_map(|end| mender.break_ahead(end));
+    let at_joints = fillers.joints.iter().filter_map(|&joint| mender.track_ends.line_break(joint, proportions));
+    let breaks = mender.track_ends.all.iter().copied().filter(is_open).filter_map(|end| mender.break_ahead(end));
     let explained = breaks.filter(|&gap| {
         let around = gap.bounds().grown(proportions.hand());
         labels.meeting(around).into_iter().any(|label| is_break_for_label(gap, fillers.labels[label]))
@@ -83,7 +79,7 @@ pub fn mend(mut network: Network, fillers: &GapFillers, proportions: Proportions
     let mender = Mender::new(&network, proportions);
     // For each end of each track: the length to cut off, and the toe that the track then leads to.
     let mut redrawn: Vec<[Option<(f64, DVec2)>; 2]> = vec![[None; 2]; network.tracks.len()];
-    for end in mender.track_ends.iter().copied().filter(is_open) {
+    for end in mender.track_ends.all.iter().copied().filter(is_open) {
         let leg = network.nodes[end.node].legs[0];
         let near = || {
             ink.meeting(Bounds::around(end.at, proportions.speck())).into_iter().map(|figure| fillers.figures[figure])
@@ -135,23 +131,12 @@ impl<'a> Mender<'a> {
     fn new(network: &'a Network, proportions: Proportions) -> Self {
         let track_ends = network.track_ends(proportions.probe());
         let tracks = if track_ends.is_empty() { LineIndex::new([]) } else { network.index() };
-        Self {
-            network,
-            tracks,
-            track_end_index: PointIndex::new(track_ends.iter().map(|end| end.at)),
-            track_ends,
-            proportions,
-        }
+        Self { network, tracks, track_ends: TrackEnds::new(track_ends), proportions }
     }
 
     /// The gap to the end that faces `end`. Each gap is given once.
     fn break_ahead(&self, end: TrackEnd) -> Option<Segment> {
-        let other = end.facing(
-            &self.track_ends,
-            &self.track_end_index,
-            self.proportions.spacing * LONGEST_BREAK,
-            self.proportions,
-        )?;
+        let other = self.track_ends.facing(end, self.proportions.spacing * LONGEST_BREAK, self.proportions)?;
         // The blades of two sets of points may face each other too.
         let is_blade = other.at.distance(end.at) > self.proportions.hand() && self.blade(end).is_some();
         (end.node < other.node && !is_blade).then_some(Segment { a: end.at, b: other.at })
