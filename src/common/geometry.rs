@@ -279,7 +279,7 @@ impl Polyline {
     }
 
     /// The line without the vertices that lie within `tolerance` of it, by Douglas and Peucker's method. The version in
-    /// `geo` is recursive, and overflows the stack on a zigzag of 10,000 vertices.
+    /// `geo` is recursive, and a zigzag of 10,000 vertices overflows the stack of a worker thread.
     pub fn simplified(&self, tolerance: f64) -> Self {
         let mut kept = vec![self.first()];
         let mut pending = vec![(0, self.vertices.len() - 1)];

@@ -2,7 +2,6 @@
 //! end that the setting does not cover stays unmarked.
 
 use crate::layout::{EndKind, Layout, NodeKind};
-
 use crate::project::mapping::PlainEnds;
 
 /// Gives each unmarked track end the kind that `setting` asks for.
