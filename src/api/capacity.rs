@@ -15,6 +15,32 @@ use crate::traffic::capacity::{self, Timetable, flows};
 use crate::traffic::packing::Budget;
 use crate::traffic::{Seconds, class};
 
+/// How a [`CapacityStudy`] fills the period.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CapacityMethod {
+    /// A tabu search that starts from the best of the others, and so is never worse.
+    #[default]
+    Search,
+    /// Each train at its earliest start, on its usual way.
+    Greedy,
+    /// Randomised construction and 1-2 exchanges, over all ways and starts every 30 seconds.
+    Grasp,
+    /// The greedy method with the ways of GRASP, and GRASP with the starts of the greedy method.
+    Hybrid,
+}
+
+impl CapacityMethod {
+    fn into_inner(self) -> Method {
+        match self {
+            Self::Search => Method::Search,
+            Self::Greedy => Method::Greedy,
+            Self::Grasp => Method::Grasp,
+            Self::Hybrid => Method::Hybrid,
+        }
+    }
+}
+
 /// The most trains that can pass without stopping. `docs/capacity.md` defines it.
 ///
 /// ```
@@ -36,7 +62,7 @@ pub struct CapacityStudy {
     /// The time within which the trains enter: from a second to a day, and an hour by default.
     pub period: Duration,
     /// How the period is filled.
-    pub method: Method,
+    pub method: CapacityMethod,
     /// With `iterations`, it decides the result, on any number of cores.
     pub seed: u64,
     /// The moves of the search.
@@ -109,7 +135,7 @@ impl CapacityStudy {
             flows: flows.into(),
             classes: classes.into(),
             period: Duration::from_secs(3600),
-            method: Method::default(),
+            method: CapacityMethod::default(),
             seed: 1,
             iterations: 2_000_000,
             time_limit: TIME_LIMIT,
@@ -145,9 +171,14 @@ impl CapacityStudy {
                     enough: usize::MAX,
                 };
                 let (station, before) = (table.report().station, layouts.len() as f64);
-                let found = capacity::saturate(table.railway(), flows, period, self.method, budget, &mut |done, _| {
-                    progress((before + done) / tables.len() as f64)
-                });
+                let found = capacity::saturate(
+                    table.railway(),
+                    flows,
+                    period,
+                    self.method.into_inner(),
+                    budget,
+                    &mut |done, _| progress((before + done) / tables.len() as f64),
+                );
                 findings.extend(remarks(&found.timetable, &station.file));
                 for (index, flow) in found
                     .timetable
@@ -176,7 +207,13 @@ impl CapacityStudy {
                 }
                 layouts.push((station, found));
             }
-            Ok(ShownCapacity { layouts, period, method: self.method, seed: self.seed, iterations: self.iterations })
+            Ok(ShownCapacity {
+                layouts,
+                period,
+                method: self.method.into_inner(),
+                seed: self.seed,
+                iterations: self.iterations,
+            })
         })
     }
 }

@@ -9,7 +9,7 @@ use crate::common::format::Format;
 use crate::common::typed_file::{file_name, read_bytes};
 use crate::report::{self, Report};
 use crate::review::diff::snapshot::Snapshot;
-use crate::review::diff::{Comparison, Diff, elements};
+use crate::review::diff::{Comparison, Diff};
 use crate::review::written::{self, Grid, Hidden, TableReader};
 use crate::rules::Rules;
 
@@ -45,14 +45,22 @@ impl<'a> Revision<'a> {
     ///
     /// If the file cannot be read, or is JSON or a workbook but no such table.
     pub fn read(path: impl AsRef<Path>) -> Result<Option<Self>, Error> {
-        let path = path.as_ref();
-        let bytes = read_bytes(path, written::MAX_BYTES)?;
+        Self::from_bytes(&path, &read_bytes(path.as_ref(), written::MAX_BYTES)?)
+    }
+
+    /// Reads a JSON table or a workbook from memory. The comparison calls it `name`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Revision::read`].
+    pub fn from_bytes(name: impl AsRef<Path>, bytes: &[u8]) -> Result<Option<Self>, Error> {
+        let path = name.as_ref();
         let foreign =
             || Error::new("this workbook was not written by lockplan", "judge it with `lockplan check` instead");
         let read = || {
-            if written::is_workbook(&bytes) {
+            if written::is_workbook(bytes) {
                 // A filter that was left on has removed no route.
-                let grids = written::workbook(&bytes, Hidden::Read)?;
+                let grids = written::workbook(bytes, Hidden::Read)?;
                 let title = grids.first().ok_or_else(foreign)?;
                 // On the title sheet the pack stands just above the program.
                 let row =
@@ -109,7 +117,7 @@ impl<'a> Revision<'a> {
             )),
             (RevisionSource::Workbook(grids), _) => of_grids(grids.clone()),
             (RevisionSource::Json(document), _) => {
-                Ok(Snapshot { pack: pack.to_owned(), ..Snapshot::of_json(document) })
+                Ok(Snapshot::of_routes(pack, json_list(&document["routes"]), json_list(&document["substitutes"])))
             }
             (RevisionSource::Table(table), RevisionSource::Workbook(theirs)) => {
                 let (report, mut rules) = (table.report(), rules()?);
@@ -120,15 +128,13 @@ impl<'a> Revision<'a> {
                     Hidden::Read,
                 )?)
             }
-            (RevisionSource::Table(table), _) => {
-                let document = written::parse_json(&String::from_utf8_lossy(&table.render(Format::Json)?))?;
-                Ok(Snapshot {
-                    elements: Some(elements::of_layout(table.report().layout)),
-                    ..Snapshot::of_json(&document)
-                })
-            }
+            (RevisionSource::Table(table), _) => Ok(report::snapshot(&table.report())),
         }
     }
+}
+
+fn json_list(value: &serde_json::Value) -> &[serde_json::Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
 }
 
 /// The elements and routes that were added, removed, renamed or changed. `docs/review.md` says how they are found.

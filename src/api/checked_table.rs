@@ -5,10 +5,11 @@ use std::path::Path;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::format::Format;
+use crate::common::typed_file::read_bytes;
 use crate::report;
 use crate::review::verdict::Verdict;
-use crate::rules::Rules;
-use crate::station::Station;
+use crate::review::written;
+use crate::{Rules, Station};
 
 /// A second opinion on a control table. `docs/review.md` says what is judged and how.
 ///
@@ -32,7 +33,21 @@ impl<'a> CheckedTable<'a> {
     ///
     /// If the file cannot be read, or no table of routes is found in it.
     pub fn read(table: impl AsRef<Path>, station: &'a Station, rules: &'a Rules) -> Result<Self, Error> {
-        Verdict::of(table.as_ref(), station, rules).map(Self)
+        Self::from_bytes(&table, &read_bytes(table.as_ref(), written::MAX_BYTES)?, station, rules)
+    }
+
+    /// Reads a table from memory. Findings call it `name`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`CheckedTable::read`].
+    pub fn from_bytes(
+        name: impl AsRef<Path>,
+        bytes: &[u8],
+        station: &'a Station,
+        rules: &'a Rules,
+    ) -> Result<Self, Error> {
+        Verdict::of(name.as_ref(), bytes, &station.0, &rules.0).map(Self)
     }
 
     /// The findings on the station, then what was not judged or not read, then the faults in the order of

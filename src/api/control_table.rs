@@ -9,10 +9,9 @@ use crate::common::format::Format;
 use crate::convert;
 use crate::report::{self, Report};
 use crate::review::properties::self_check;
-use crate::rules::Rules;
-use crate::station::Station;
 use crate::table::Table;
 use crate::traffic::journey::Railway;
+use crate::{Route, Rules, Station, rules, station};
 
 /// The routes of a station with everything that they lock. `docs/control-table.md` defines it.
 ///
@@ -27,8 +26,8 @@ use crate::traffic::journey::Railway;
 /// ```
 #[derive(Debug, Clone)]
 pub struct ControlTable<'a> {
-    station: &'a Station,
-    rules: &'a Rules,
+    station: &'a station::Station,
+    rules: &'a rules::Rules,
     table: Table,
     without_flank: OnceLock<Table>,
     findings: Vec<Finding>,
@@ -45,6 +44,7 @@ impl<'a> ControlTable<'a> {
 
     /// Works out the table even if there are errors. It then says in every format that it is a draft.
     pub fn draft(station: &'a Station, rules: &'a Rules) -> Self {
+        let (station, rules) = (&station.0, &rules.0);
         let mut table = Table::new(&station.layout, &rules.settings, &station.project);
         if !station.has_errors() && !table.findings.iter().any(Finding::is_error) {
             table.findings.extend(self_check(&station.layout, &rules.settings, &table));
@@ -66,6 +66,17 @@ impl<'a> ControlTable<'a> {
     /// The number of routes, counting each variant.
     pub fn route_count(&self) -> usize {
         self.table.routes.len()
+    }
+
+    /// The routes for trains and then those for shunting, by start, end and variant. There are none if the table has
+    /// errors, unless it is a [draft](ControlTable::draft).
+    pub fn routes(&self) -> impl Iterator<Item = Route<'_>> {
+        self.table.routes.iter().map(|route| Route { layout: &self.station.layout, table: &self.table, route })
+    }
+
+    /// The route with this id, if there is one.
+    pub fn route(&self, id: &str) -> Option<Route<'_>> {
+        self.routes().find(|route| route.id() == id)
     }
 
     /// The table as [`Format::Xlsx`], [`Format::Csv`], [`Format::Json`], [`Format::Html`] or [`Format::Text`].

@@ -4,9 +4,9 @@ use super::answer::Answer;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::report::answers::districts::ShownStore;
-use crate::station::Station;
 use crate::traffic::districts::{Districts, store};
 use crate::traffic::place::{AS_END, Named, Places};
+use crate::{Station, station};
 
 /// Where to cut a station into districts. `docs/paths.md` defines it.
 ///
@@ -42,6 +42,7 @@ impl DistrictStudy {
     ///
     /// If a name means nothing or several things, or no paths join two of the groups.
     pub fn run<'a>(&self, station: &'a Station) -> Result<Answer<'a>, Error> {
+        let station = &station.0;
         Answer::of_station("lockplan-districts/1", station, |findings| {
             let districts = self.districts(station)?;
             if districts.chosen.is_empty() {
@@ -61,6 +62,7 @@ impl DistrictStudy {
     ///
     /// As for [`DistrictStudy::run`], and if the track has a ring or the districts have over a million paths.
     pub fn store<'a>(&self, station: &'a Station) -> Result<Answer<'a>, Error> {
+        let station = &station.0;
         Answer::of_station(store::FORMAT, station, |_| {
             let districts = self.districts(station)?;
             let pieces = districts.pieces(&districts.chosen);
@@ -81,7 +83,7 @@ impl DistrictStudy {
         })
     }
 
-    fn districts<'a>(&self, station: &'a Station) -> Result<Districts<'a>, Error> {
+    fn districts<'a>(&self, station: &'a station::Station) -> Result<Districts<'a>, Error> {
         let places = Places::new(&station.layout);
         let groups: Vec<Vec<Named>> =
             self.groups.iter().map(|typed| places.find_all(typed, AS_END)).collect::<Result<_, _>>()?;

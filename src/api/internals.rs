@@ -16,9 +16,9 @@ pub type Watch<'a> = &'a mut dyn FnMut(&'static str);
 
 /// A drawing to its station.
 pub fn read(layout: &Path, project: &Project, watch: Watch) -> Result<Station, Error> {
-    let source = DrawingFile::of(&read_bytes(layout, crate::drawing::MAX_FILE_BYTES)?, layout, project)?;
+    let source = DrawingFile::of(&read_bytes(layout, crate::drawing::MAX_FILE_BYTES)?, layout, &project.0)?;
     watch("read");
-    let station = Station::recognise(&source, project);
+    let station = Station(crate::station::Station::recognise(&source, &project.0));
     drop(source);
     watch("recognise");
     Ok(station)
@@ -26,6 +26,7 @@ pub fn read(layout: &Path, project: &Project, watch: Watch) -> Result<Station, E
 
 /// Finds the routes alone and copies them, and returns their number.
 pub fn routes(station: &Station, rules: &Rules, watch: Watch) -> usize {
+    let (station, rules) = (&station.0, &rules.0);
     let context = Context::new(&station.layout, &rules.settings, &station.project);
     watch("prepare");
     let found = routes::find(&context, &mut Vec::new(), &mut Vec::new());
@@ -37,6 +38,7 @@ pub fn routes(station: &Station, rules: &Rules, watch: Watch) -> usize {
 
 /// The table, and then the second opinion on it.
 pub fn table(station: &Station, rules: &Rules, watch: Watch) {
+    let (station, rules) = (&station.0, &rules.0);
     let table = Table::new(&station.layout, &rules.settings, &station.project);
     watch("table");
     crate::review::properties::self_check(&station.layout, &rules.settings, &table);
@@ -46,6 +48,7 @@ pub fn table(station: &Station, rules: &Rules, watch: Watch) {
 /// Lists the paths between all of `from` and `to`, with lockplan and with petgraph, and returns how many links
 /// each has seen in them.
 pub fn paths(station: &Station, ends: [&[String]; 2], watch: Watch) -> Option<[usize; 2]> {
+    let station = &station.0;
     let places = Places::new(&station.layout);
     let [from, to] = ends.map(|names| names.iter().map(|name| places.find(name, &[]).ok()).collect::<Option<Vec<_>>>());
     let paths = Paths::between(&station.layout, &from?, &to?, &Limits::default());

@@ -12,9 +12,13 @@ pub mod console;
 pub mod control_table;
 pub mod dispatch;
 pub mod districts;
+pub mod elements;
 pub mod interlocking;
 #[cfg(feature = "internals")]
 pub mod internals;
 pub mod paths;
+pub mod project;
 pub mod proposal;
-mod station;
+pub mod routes;
+pub mod rules;
+pub mod station;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::answer::Answer;
+use crate::Station;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::layout::Layout;
 use crate::report::answers::paths::ShownPaths;
-use crate::station::Station;
 use crate::traffic::districts::store::Store;
 use crate::traffic::paths::Paths;
 use crate::traffic::paths::net::Limits;
@@ -49,6 +49,7 @@ impl PathSearch {
     ///
     /// If a name means nothing or several things, or the stored paths cannot be used.
     pub fn run<'a>(&self, station: &'a Station) -> Result<Answer<'a>, Error> {
+        let station = &station.0;
         Answer::of_station("lockplan-paths/1", station, |findings| {
             let (layout, places) = (&station.layout, Places::new(&station.layout));
             let ends = |typed: &[String]| {

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use crate::common::error::Error;
-use crate::common::finding::Finding;
 use crate::common::format::Format;
-use crate::recognise::survey;
-use crate::report;
-use crate::station::{DrawingFile, Station};
+use crate::common::typed_file::read_bytes;
+use crate::drawing::MAX_FILE_BYTES;
+use crate::station::DrawingFile;
+use crate::{Station, report};
 
 /// What `lockplan init` makes of a drawing: a project file with a comment on each guess, and the
 /// station as it is read with that file.
@@ -45,20 +45,19 @@ impl Proposal {
         Self::of(drawing.as_ref(), Some(page))
     }
 
+    /// Studies a drawing in memory, as [`Station::from_bytes`] reads one. Without a `page` it takes the likeliest.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Proposal::study_page`].
+    pub fn from_bytes(name: impl AsRef<Path>, bytes: &[u8], page: Option<usize>) -> Result<Self, Error> {
+        let (source, other_sheets) = DrawingFile::search(bytes, name.as_ref(), page)?;
+        let (text, station) = source.propose(&other_sheets).map_err(|error| error.in_file(name.as_ref()))?;
+        Ok(Self { text, station: Station(station) })
+    }
+
     fn of(drawing: &Path, page: Option<usize>) -> Result<Self, Error> {
-        let (source, other_sheets) = DrawingFile::search(drawing, page)?;
-        let text = survey::survey(&source.drawing, &other_sheets).map_err(|error| error.in_file(drawing))?;
-        let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
-        let mut station = Station::recognise(&source, &project);
-        for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {
-            let message = finding.message.split_once("; ").map_or("", |(_, seen)| seen);
-            let hint = "check that this is the signalling plan, and that its track is on a layer that is on";
-            *finding = Finding {
-                file: finding.file.take(),
-                ..Finding::error("no-track", format!("nothing looks like track; {message}"), hint)
-            };
-        }
-        Ok(Self { text, station })
+        Self::from_bytes(drawing, &read_bytes(drawing, MAX_FILE_BYTES)?, page)
     }
 
     /// Whether the drawing has anything like track. If not, there is no file to propose.
@@ -78,7 +77,7 @@ impl Proposal {
     /// For any other format, and for TOML if the drawing has no track.
     pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         match (format, &self.text) {
-            (Format::Json, text) => Ok(report::proposal(&self.station, text.as_deref())),
+            (Format::Json, text) => Ok(report::proposal(&self.station.0, text.as_deref())),
             (Format::Toml, Some(text)) => Ok(text.clone().into_bytes()),
             (Format::Toml, None) => {
                 Err(Error::new("nothing in the drawing looks like track", "check that it is the signalling plan"))

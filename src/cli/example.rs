@@ -19,11 +19,13 @@ const FILES: &[(&str, &[u8])] = drawings![
     "case-study-to-check.csv",
     "classes.csv",
     "every-element.dxf",
+    "hr.toml",
     "junction.dxf",
     "junction-flows.csv",
     "junction-flyover.dxf",
     "simeria.dxf",
-    "symbols.dxf"
+    "symbols.dxf",
+    "unprepared.dxf"
 ];
 /// A validator needs this beside a railML file that `convert` wrote.
 const RAILML_SCHEMA: (&str, &[u8]) = ("lockplan-railml.xsd", include_bytes!("../../schemas/lockplan-railml.xsd"));

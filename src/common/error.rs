@@ -12,19 +12,44 @@ use std::path::{Path, PathBuf};
 ///
 /// ```
 /// let error = lockplan::Rules::load("no-such-pack.toml").unwrap_err();
+/// assert_eq!(error.kind(), lockplan::ErrorKind::NotFound);
 /// assert!(error.to_string().contains("no-such-pack.toml"));
 /// ```
 #[derive(Debug, Clone, thiserror::Error)]
 pub struct Error {
+    /// Without one, the error is about the content of its file, or about the request if it names no file.
+    kind: Option<ErrorKind>,
     message: String,
     hint: String,
     file: Option<PathBuf>,
     line: Option<usize>,
 }
 
+/// Why a call failed, for programs that treat the causes differently.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// There is no such file or rule pack.
+    NotFound,
+    /// The system refused to read or write a file, or to open a port.
+    Io,
+    /// A file is damaged, too large or of the wrong kind, or has a mistake in it.
+    InvalidFile,
+    /// The call cannot be carried out as it was made. For example, it names a route that the table lacks.
+    InvalidRequest,
+    /// This result cannot be written in the format that was asked for.
+    UnsupportedFormat,
+    /// There is no result, because the findings on the layout include errors.
+    LayoutHasErrors,
+}
+
 impl Error {
     pub(crate) fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: hint.into(), file: None, line: None }
+        Self { kind: None, message: message.into(), hint: hint.into(), file: None, line: None }
+    }
+
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind: Some(kind), ..self }
     }
 
     /// Names the file, unless an inner call has already named another.
@@ -53,7 +78,9 @@ impl Error {
                 "check that you may read it and that no other program has locked it",
             )
         };
-        error.in_file(file)
+        error
+            .of_kind(if cause.kind() == io::ErrorKind::NotFound { ErrorKind::NotFound } else { ErrorKind::Io })
+            .in_file(file)
     }
 
     /// Runs a library on a user's file. If it panics, that is taken for damage to the file.
@@ -66,6 +93,11 @@ impl Error {
 
     pub(crate) fn in_one_line(&self) -> String {
         format!("{}; {}", self.message, self.hint)
+    }
+
+    /// Why the call failed.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind.unwrap_or(if self.file.is_some() { ErrorKind::InvalidFile } else { ErrorKind::InvalidRequest })
     }
 
     /// The file at fault, if there is one.

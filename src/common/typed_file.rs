@@ -38,7 +38,11 @@ pub fn file_name(path: &Path) -> String {
 
 impl TypedFile {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let text = decode(&read_bytes(path, MAX_BYTES)?).map_err(|error| error.in_file(path))?;
+        Self::from_bytes(path, &read_bytes(path, MAX_BYTES)?)
+    }
+
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
+        let text = decode(bytes).map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), text })
     }
 

@@ -5,8 +5,10 @@ use super::Interlocking;
 use super::need::Need;
 use super::simulation::scenario::ScenarioReader;
 use super::simulation::{Simulator, play};
+use crate::project::Project;
+use crate::rules::Rules;
+use crate::station::Station;
 use crate::table::Table;
-use crate::{Project, Rules, Station};
 
 /// A drawing, and the settings that are added to `rs`.
 type TestStation = (&'static str, &'static str);

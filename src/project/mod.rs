@@ -28,23 +28,15 @@ use crate::rules::Rules;
 
 pub(crate) const FORMAT: &str = "lockplan-project/1";
 
-/// The settings and decisions of one station. `docs/project-file.md` describes the file.
-///
-/// The default is the standard drawing convention with no decisions.
-///
-/// ```
-/// let project = lockplan::Project::beside("drawings/case-study.dxf")?;
-/// assert_eq!(project.rules()?.name(), "generic");
-/// # Ok::<(), lockplan::Error>(())
-/// ```
+/// The settings and decisions of one station. The default is the standard drawing convention with no decisions.
 #[derive(Debug, Clone, Default)]
 pub struct Project {
     /// The names of the file and of those that it extends.
     pub(crate) files: Vec<String>,
     pub(crate) station: Option<String>,
     /// A shipped pack's name, or a path.
-    rules: Option<PathBuf>,
-    language: Option<String>,
+    pub(crate) rules: Option<PathBuf>,
+    pub(crate) language: Option<String>,
     pub(crate) directions: Option<[String; 2]>,
     pub(crate) drawing: DrawingSettings,
     convention: Option<Arc<Convention>>,
@@ -92,30 +84,11 @@ struct ProjectFile {
 
 impl Project {
     /// Reads a project file, and those that it extends.
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be read or has a mistake; the error names its line.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_file(&TypedFile::read(path.as_ref())?, 0)
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        Self::from_file(&TypedFile::read(path)?, 0)
     }
 
-    /// Reads the file with the layout's stem and `.toml`, or gives the default if there is none.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Project::load`].
-    pub fn beside(layout: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = layout.as_ref().with_extension("toml");
-        if path.exists() { Self::load(path) } else { Ok(Self::default()) }
-    }
-
-    /// Names a rule pack in place of the project's own: a shipped one, or a path.
-    pub fn set_rules(&mut self, pack: impl Into<PathBuf>) {
-        self.rules = Some(pack.into());
-    }
-
-    /// Chooses the page of a PDF, counted from 1, in place of the project's own.
+    /// Chooses the page of a PDF, counted from 1.
     pub fn set_page(&mut self, page: usize) {
         (self.drawing.page, self.drawing.layout) = (Some(page), None);
     }
@@ -129,22 +102,8 @@ impl Project {
         self.convention.as_ref().unwrap_or_else(|| Convention::generic())
     }
 
-    /// Whether a rule pack is named, by the file or by [`Project::set_rules`].
-    pub fn names_rules(&self) -> bool {
-        self.rules.is_some()
-    }
-
-    /// Chooses the language of the workbook's headings, such as `en` or `sr`.
-    pub fn set_language(&mut self, language: impl Into<String>) {
-        self.language = Some(language.into());
-    }
-
-    /// The rule pack that the project names, or `generic`, with the project's language.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Rules::load`], and if there are no headings in the language.
-    pub fn rules(&self) -> Result<Rules, Error> {
+    /// Loads the rule pack that the project names, or else `generic`, with the project's language.
+    pub fn load_rules(&self) -> Result<Rules, Error> {
         let mut rules = Rules::load(self.rules.as_deref().unwrap_or(Path::new("generic")))?;
         if let Some(language) = &self.language {
             rules.words.choose(language)?;

@@ -29,9 +29,7 @@ fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     counts.into_iter().map(|(name, count)| format!("{name} ({count})")).collect()
 }
 
-/// The error for a drawing in which no track was found. It says what the drawing has instead.
-pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
-    let track_layers = project.drawing.track_layers();
+fn contents(drawing: &Drawing) -> String {
     let layers =
         tally(drawing.strokes.iter().filter(|stroke| stroke.form == Form::Path).map(|stroke| &*stroke.origin.layer));
     let blocks = tally(drawing.inserts.iter().map(|insert| insert.block.as_str()));
@@ -46,6 +44,18 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
         if blocks.is_empty() { "no blocks".to_owned() } else { format!("the blocks {}", short_list(&blocks, 6)) },
         counted(drawing.labels.len(), "text"),
     ];
+    format!("the drawing has {}", contents.join("; "))
+}
+
+/// The error for a drawing in which even `init` finds no track.
+pub fn nothing_like_track(drawing: &Drawing) -> Finding {
+    let hint = "check that this is the signalling plan, and that its track is on a layer that is on";
+    Finding::error("no-track", format!("nothing looks like track; {}", contents(drawing)), hint)
+}
+
+/// The error for a drawing that has no track where the project says.
+pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
+    let track_layers = project.drawing.track_layers();
     let is_page = matches!(drawing.sheet, crate::drawing::Sheet::Page(_));
     let what_is_missing = if is_page {
         "nothing says which lines of the PDF are track".to_owned()
@@ -59,7 +69,7 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
                 .to_owned()
         }
     };
-    Finding::error("no-track", format!("{what_is_missing}; the drawing has {}", contents.join("; ")), hint)
+    Finding::error("no-track", format!("{what_is_missing}; {}", contents(drawing)), hint)
 }
 
 /// Leaves out single lines that lie far from the station and end nowhere, such as a legend's sample.

@@ -36,6 +36,7 @@ mod wrappers;
 
 use self::attach::Attacher;
 use self::junctions::CrossingKind;
+pub use self::leftovers::nothing_like_track;
 use self::network::Network;
 use self::node_shapes::NodeShape;
 pub use self::symbol::{Symbol, kilometres};

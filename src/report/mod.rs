@@ -31,6 +31,7 @@ use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::format::Format;
 use crate::layout::{Direction, Layout};
+use crate::review::diff::snapshot::Snapshot;
 use crate::rules::Rules;
 use crate::station::Station;
 use crate::table::Table;
@@ -70,6 +71,14 @@ pub(crate) fn station(station: &Station, format: Format) -> Result<Vec<u8>, Erro
         Format::Text => Ok(text::summary(station).into_bytes()),
         _ => Err(Error::new("a layout cannot be written in this format", "use text, json, svg or dxf")),
     }
+}
+
+/// The table in the form in which revisions are compared.
+pub(crate) fn snapshot(report: &Report) -> Snapshot {
+    let routes: Vec<_> = report.table.routes.iter().map(|route| report.route_json(route)).collect();
+    let substitutes: Vec<_> = report.used_substitutes().into_iter().map(|used| report.substitute_json(used)).collect();
+    let elements = Some(crate::review::diff::elements::of_layout(report.layout));
+    Snapshot { elements, ..Snapshot::of_routes(report.rules.name(), &routes, &substitutes) }
 }
 
 pub(crate) fn proposal(station: &Station, project: Option<&str>) -> Vec<u8> {

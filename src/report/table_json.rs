@@ -79,7 +79,7 @@ impl Report<'_> {
         sections.filter(|section| section.detected == detected).map(|section| section.name.text.as_str()).collect()
     }
 
-    fn route_json(&self, route: &Route) -> Value {
+    pub(super) fn route_json(&self, route: &Route) -> Value {
         let (layout, settings) = (self.layout, &self.rules.settings);
         let shown = |shown: Shown| shown.name(&settings.aspects);
         let pair = |pair: &AspectPair| {

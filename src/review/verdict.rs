@@ -24,9 +24,10 @@ pub struct Verdict<'a> {
 }
 
 impl<'a> Verdict<'a> {
-    pub fn of(table: &Path, station: &'a Station, rules: &'a Rules) -> Result<Self, Error> {
+    pub fn of(table: &Path, bytes: &[u8], station: &'a Station, rules: &'a Rules) -> Result<Self, Error> {
         let names = Names::new(&station.layout, rules);
-        let written = TableReader { rules, columns: &station.project.columns, names: &names }.read(table)?;
+        let written =
+            TableReader { rules, columns: &station.project.columns, names: &names }.read_bytes(table, bytes)?;
         let Judgement { faults, unjudged, reservations } = if station.has_errors() {
             Judgement::default()
         } else {

@@ -66,7 +66,11 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
             return Err(Error::new(format!("there is no rule pack `{}`", pack.display()), hint));
         }
     };
-    let is_from_user = pack.to_str().and_then(shipped).is_none();
+    resolve(first, pack.to_str().and_then(shipped).is_none())
+}
+
+/// Reads the packs that `first` extends, and merges them all.
+pub fn resolve(first: TypedFile, is_from_user: bool) -> Result<Rules, Error> {
     let mut files = Vec::new();
     let mut next = Some(first);
     while let Some(file) = next {
@@ -110,7 +114,7 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
     Ok(Rules {
         name: name(&files[0]),
         title: files[0].1.title.clone().unwrap_or_default(),
-        file: is_from_user.then(|| file_name(pack)),
+        file: is_from_user.then(|| file_name(&files[0].0.path)),
         extends: files[1..].iter().map(name).collect(),
         settings,
         sheets,

@@ -5,7 +5,7 @@
 
 mod checks;
 mod load;
-mod resolved;
+pub(crate) mod resolved;
 pub(crate) mod settings;
 pub(crate) mod sheets;
 pub(crate) mod words;
@@ -13,7 +13,6 @@ pub(crate) mod words;
 use std::path::Path;
 
 use crate::common::error::Error;
-use crate::common::format::Format;
 use crate::common::typed_file::TypedFile;
 
 const FORMAT: &str = "lockplan-rules/1";
@@ -24,13 +23,7 @@ const SHIPPED: [(&str, &str); 4] = [
     ("gb", include_str!("../../rules/gb.toml")),
 ];
 
-/// A rule pack, with everything that it extends. `docs/rule-packs.md` describes the file.
-///
-/// ```
-/// let rules = lockplan::Rules::load("rs")?;
-/// assert_eq!(rules.name(), "rs");
-/// # Ok::<(), lockplan::Error>(())
-/// ```
+/// A rule pack, with everything that it extends.
 #[derive(Debug, Clone)]
 pub struct Rules {
     name: String,
@@ -50,31 +43,18 @@ fn shipped(name: &str) -> Option<TypedFile> {
 
 impl Rules {
     /// Loads a shipped pack by its name, or else the user's own from that path.
-    ///
-    /// # Errors
-    ///
-    /// If there is no such pack, or it has a mistake; the error names its line.
     pub fn load(pack: impl AsRef<Path>) -> Result<Self, Error> {
         load::load(pack.as_ref())
+    }
+
+    /// Loads a user's pack that has already been read.
+    pub fn from_file(file: TypedFile) -> Result<Self, Error> {
+        load::resolve(file, true)
     }
 
     /// The pack's name, such as `rs`.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// The pack with everything that it extends filled in: as [`Format::Toml`], which loads as a
-    /// pack of its own, or as [`Format::Json`].
-    ///
-    /// # Errors
-    ///
-    /// For any other format.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
-        match format {
-            Format::Toml => resolved::toml(self),
-            Format::Json => resolved::json(self),
-            _ => Err(Error::new("a rule pack cannot be written in this format", "use toml or json")),
-        }
     }
 
     pub(crate) fn shipped_names() -> impl Iterator<Item = &'static str> {

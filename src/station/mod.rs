@@ -18,15 +18,6 @@ use crate::recognise::survey;
 use crate::{drawing, railml, recognise};
 
 /// The track, signals and sections recognised in a drawing, with the findings on them.
-///
-/// ```
-/// use lockplan::{Format, Project, Station};
-///
-/// let station = Station::read("drawings/case-study.dxf", &Project::default())?;
-/// assert!(!station.has_errors());
-/// assert!(station.render(Format::Svg)?.starts_with(b"<svg"));
-/// # Ok::<(), lockplan::Error>(())
-/// ```
 #[derive(Debug, Clone)]
 pub struct Station {
     pub(crate) name: String,
@@ -51,9 +42,8 @@ pub(crate) struct DrawingFile {
 
 impl DrawingFile {
     /// Reads the page that is given, or else the likeliest sheet. Also gives the other sheets that may hold a plan.
-    pub fn search(path: &Path, page: Option<usize>) -> Result<(Self, Vec<drawing::Sheet>), Error> {
-        let bytes = read_bytes(path, drawing::MAX_FILE_BYTES)?;
-        if railml::is_railml(&bytes, path) {
+    pub fn search(bytes: &[u8], path: &Path, page: Option<usize>) -> Result<(Self, Vec<drawing::Sheet>), Error> {
+        if railml::is_railml(bytes, path) {
             let message = "this is railML, which says itself what each element is, so it needs no `init`";
             return Err(Error::new(message, "run `lockplan table` on it directly").in_file(path));
         }
@@ -61,9 +51,9 @@ impl DrawingFile {
             Some(page) => Ok((file.read(Some(&drawing::Sheet::Page(page)))?, Vec::new())),
             None => survey::sheets::likeliest(&file),
         };
-        let (file, references) = open(&bytes, path, &Project::default())?;
+        let (file, references) = open(bytes, path, &Project::default())?;
         let (drawing, others) = read(file).map_err(|error| error.in_file(path))?;
-        Ok((Self::new(path, sha256(&bytes), drawing, references), others))
+        Ok((Self::new(path, sha256(bytes), drawing, references), others))
     }
 
     pub fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
@@ -75,6 +65,19 @@ impl DrawingFile {
         };
         let (read, sha256) = rayon::join(read, || sha256(bytes));
         read.map(|(drawing, references)| Self::new(path, sha256, drawing, references))
+    }
+
+    /// Returns the text of the project file that `init` proposes, and the station as that file reads it. There is no
+    /// text if nothing in the drawing looks like track.
+    pub fn propose(&self, other_sheets: &[drawing::Sheet]) -> Result<(Option<String>, Station), Error> {
+        let text = survey::survey(&self.drawing, other_sheets)?;
+        let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
+        let mut station = Station::recognise(self, &project);
+        // The usual finding would advise the user to run `init`, which has just failed.
+        for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {
+            *finding = Finding { file: finding.file.take(), ..recognise::nothing_like_track(&self.drawing) };
+        }
+        Ok((text, station))
     }
 
     /// The checksum of a drawing with references covers those too, so that it changes when any of them does.
@@ -99,21 +102,17 @@ fn open(bytes: &[u8], path: &Path, project: &Project) -> Result<(drawing::File, 
 }
 
 impl Station {
-    /// Reads a DXF, DWG or vector PDF drawing the way that `project` says, or a railML 2 or 3 file. The content
-    /// tells which it is.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be read or is not a whole drawing or XML document. Faults in what is drawn are
-    /// [findings](Station::findings) instead.
+    /// Reads a drawing the way that `project` says, or a railML file. The content tells which it is.
     pub fn read(layout: impl AsRef<Path>, project: &Project) -> Result<Self, Error> {
-        let path = layout.as_ref();
-        let bytes = read_bytes(path, drawing::MAX_FILE_BYTES)?;
-        if railml::is_railml(&bytes, path) {
-            let read = railml::read(&bytes, project).map_err(|error| error.in_file(path))?;
-            return Ok(Self::new(&file_name(path), sha256(&bytes), read, project));
+        Self::from_bytes(layout.as_ref(), &read_bytes(layout.as_ref(), drawing::MAX_FILE_BYTES)?, project)
+    }
+
+    pub fn from_bytes(path: &Path, bytes: &[u8], project: &Project) -> Result<Self, Error> {
+        if railml::is_railml(bytes, path) {
+            let read = railml::read(bytes, project).map_err(|error| error.in_file(path))?;
+            return Ok(Self::new(&file_name(path), sha256(bytes), read, project));
         }
-        Ok(Self::recognise(&DrawingFile::of(&bytes, path, project)?, project))
+        Ok(Self::recognise(&DrawingFile::of(bytes, path, project)?, project))
     }
 
     pub(crate) fn recognise(source: &DrawingFile, project: &Project) -> Self {

@@ -21,6 +21,7 @@ mod folders;
 mod hard_cases;
 mod init;
 mod interlocking;
+mod library;
 mod limits;
 mod look_alikes;
 mod manual;

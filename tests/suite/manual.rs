@@ -3,16 +3,12 @@
 use std::io::BufRead;
 use std::process::Stdio;
 
-use crate::files::as_dwg;
 use crate::support::Folder;
 
-/// The examples, also under `drawings/`, and the case study as the reader's own station.
+/// The examples, also under `drawings/`, as in a clone of the repository.
 fn examples() -> Folder {
     let folder = Folder::new();
     assert_eq!([".", "drawings"].map(|place| folder.run(&format!("example {place}")).status), [0, 0]);
-    folder.write("station.dxf", folder.read("case-study.dxf"));
-    folder.write("station.dwg", as_dwg(folder.read("case-study.dxf"), acadrust::DxfVersion::AC1032));
-    folder.write("hr.toml", std::fs::read("docs/examples/hr.toml").unwrap());
     folder
 }
 
@@ -42,11 +38,34 @@ fn run_all<'a>(lines: impl Iterator<Item = &'a str>, folder: &Folder) -> usize {
 #[test]
 fn the_commands_of_each_page_run() {
     let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()).chain(["README.md".into()]);
+    let pages = pages.filter(|page| !page.ends_with("first-table.md"));
     let of_page = |page: String| {
         let blocks = page.split("```sh").skip(1).flat_map(|block| block.split("```").next().unwrap().lines());
         run_all(blocks, &examples())
     };
     assert!(pages.filter_map(|page| std::fs::read_to_string(page).ok()).map(of_page).sum::<usize>() > 25);
+}
+
+#[test]
+fn the_first_table_is_made_as_its_page_says() {
+    let (page, folder) = (std::fs::read_to_string("docs/first-table.md").unwrap(), examples());
+    let project = || String::from_utf8(folder.read("unprepared.toml")).unwrap();
+    let mut printed = String::new();
+    for block in page.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("sh", call) => {
+                let ran = folder.run(call.trim().strip_prefix("lockplan ").unwrap());
+                printed = ran.stdout + &ran.stderr;
+            }
+            ("text", shown) => assert!(shown.lines().all(|line| printed.contains(line)), "{shown}\n{printed}"),
+            ("toml", entry) if entry.starts_with("[[") => _ = folder.write("unprepared.toml", project() + entry),
+            (_, excerpt) => {
+                assert!(excerpt.lines().all(|line| project().contains(line)), "{}", project());
+                folder.write("unprepared.toml", project().replace("# scale =", "scale ="));
+            }
+        }
+    }
+    assert!(folder.path("marked.dxf").exists() && folder.path("unprepared.xlsx").exists());
 }
 
 #[test]

@@ -114,7 +114,7 @@ fn every_shipped_value_has_its_source_or_says_why_it_is_assumed() {
 
 #[test]
 fn the_guides_fourth_country_needs_no_rust() {
-    let pack = std::fs::canonicalize("docs/examples/hr.toml").unwrap();
+    let pack = std::fs::canonicalize("drawings/hr.toml").unwrap();
     assert!(
         std::fs::read_to_string("docs/writing-a-pack.md").unwrap().contains(&std::fs::read_to_string(&pack).unwrap())
     );

@@ -133,7 +133,7 @@ fn words(value: &Value) -> Vec<String> {
 }
 
 /// The parts of the table's substitutes that have alternatives in their turn, as far as `alternatives` lead to them.
-fn further_substitutes<'a>(document: &'a Value, alternatives: &'a Value) -> Vec<&'a Value> {
+fn further_substitutes<'a>(substitutes: &'a [Value], alternatives: &'a Value) -> Vec<&'a Value> {
     let list = |value: &'a Value| value.as_array().into_iter().flatten();
     let mut pending: Vec<&Value> = list(alternatives).collect();
     let mut found: Vec<&Value> = Vec::new();
@@ -141,8 +141,7 @@ fn further_substitutes<'a>(document: &'a Value, alternatives: &'a Value) -> Vec<
         let is_for = |substitute: &&Value| {
             choice["substitute"].is_array() && ["name", "state"].iter().all(|&key| substitute[key] == choice[key])
         };
-        for part in list(&document["substitutes"]).filter(is_for).flat_map(|substitute| list(&substitute["substitute"]))
-        {
+        for part in substitutes.iter().filter(is_for).flat_map(|substitute| list(&substitute["substitute"])) {
             if words(part).len() > 1 && !found.iter().any(|known| std::ptr::eq(*known, part)) {
                 found.push(part);
                 pending.push(part);
@@ -153,7 +152,8 @@ fn further_substitutes<'a>(document: &'a Value, alternatives: &'a Value) -> Vec<
 }
 
 impl Snapshot {
-    pub fn of_json(document: &Value) -> Self {
+    /// Takes the routes and substitutes in the form that they have in a JSON table, since stored tables have no other.
+    pub fn of_routes(pack: &str, routes: &[Value], substitutes: &[Value]) -> Self {
         let cells = |part: &Value, prefix: &str| -> Cells {
             let fields = part
                 .as_object()
@@ -162,7 +162,7 @@ impl Snapshot {
                 .filter(|field| field.0 != "overlaps" && !NOT_COMPARED.contains(&field.0.as_str()));
             let cell = |(key, value): (&String, &Value)| {
                 let further =
-                    if key == "flank_alternatives" { further_substitutes(document, value) } else { Vec::new() };
+                    if key == "flank_alternatives" { further_substitutes(substitutes, value) } else { Vec::new() };
                 (
                     format!("{prefix}{key}"),
                     words(value).into_iter().chain(further.into_iter().flat_map(words)).collect(),
@@ -184,15 +184,10 @@ impl Snapshot {
                 cells: cells(route, "").into_iter().chain(further).collect(),
             }
         };
-        let routes: Vec<SnapshotRow> = document["routes"].as_array().into_iter().flatten().map(row).collect();
+        let routes: Vec<SnapshotRow> = routes.iter().map(row).collect();
         let has_overlaps = routes.iter().flat_map(|route| &route.cells).any(|cell| base(&cell.0) != cell.0);
         let columns = routes.iter().flat_map(|route| &route.cells).map(|cell| base(&cell.0).to_owned()).collect();
-        Self {
-            pack: words(&document["pack"]["name"]).concat(),
-            columns: has_overlaps.then_some(columns),
-            routes,
-            elements: None,
-        }
+        Self { pack: pack.to_owned(), columns: has_overlaps.then_some(columns), routes, elements: None }
     }
 
     pub fn of_workbook(written: &WrittenTable, pack: &str) -> Self {

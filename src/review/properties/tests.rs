@@ -1,8 +1,10 @@
 //! Damages a sound table in several ways, each of which the self-check must notice.
 
 use super::self_check;
+use crate::project::Project;
+use crate::rules::Rules;
+use crate::station::Station;
 use crate::table::{Route, Table};
-use crate::{Project, Rules, Station};
 
 /// The messages for a drawing's table, after `damage`.
 fn messages(drawing: &str, damage: impl Fn(&mut Table)) -> String {

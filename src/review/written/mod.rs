@@ -189,15 +189,18 @@ pub struct TableReader<'a> {
 
 impl TableReader<'_> {
     pub fn read(&self, path: &Path) -> Result<WrittenTable, Error> {
-        let bytes = read_bytes(path, MAX_BYTES)?;
+        self.read_bytes(path, &read_bytes(path, MAX_BYTES)?)
+    }
+
+    pub fn read_bytes(&self, path: &Path, bytes: &[u8]) -> Result<WrittenTable, Error> {
         let read = || {
             if bytes.is_empty() {
                 return Err(Error::new("the file is empty", "save the table again"));
             }
-            if is_workbook(&bytes) {
-                return self.of_grids(workbook(&bytes, Hidden::Skipped)?, &file_name(path));
+            if is_workbook(bytes) {
+                return self.of_grids(workbook(bytes, Hidden::Skipped)?, &file_name(path));
             }
-            let text = crate::document::decode(&bytes, || {
+            let text = crate::document::decode(bytes, || {
                 let headings =
                     self.pack_headings().into_iter().map(|(heading, _)| heading).chain(self.columns.keys().cloned());
                 headings.chain(self.names.all().map(str::to_owned)).collect()
@@ -213,7 +216,7 @@ impl TableReader<'_> {
             self.of_grids(vec![crate::document::csv(&text, understood)?], &file_name(path))
         };
         let written = read().map_err(|error| error.in_file(path))?;
-        Ok(WrittenTable { file: file_name(path), workbook: is_workbook(&bytes).then_some(bytes), ..written })
+        Ok(WrittenTable { file: file_name(path), workbook: is_workbook(bytes).then(|| bytes.to_vec()), ..written })
     }
 
     fn is_shunting(&self, tab: &str) -> bool {
