@@ -59,8 +59,16 @@ pub fn layout(desk: &Desk) -> Value {
             let ahead = frame.heading(node.at, layout.heading(node.ports[1]));
             json!({"name": node.name.text, "at": rounded_point(frame.clamped(node.at) + ahead * 16.5 + ahead.perp() * if signal.side == Side::Right { 12.0 } else { -12.0 })})
         });
-        json!({"picture": vector::svg(&scene, frame.size), "size": rounded_point(frame.size), "edges": edges.collect::<Vec<_>>(), "signals": signals.collect::<Vec<_>>(),
-            "roads": roads(layout, &frame), "sections": layout.sections.iter().map(|section| rounded_point(frame.clamped(section.at))).collect::<Vec<_>>()})
+        json!({
+            "shapes": super::page::plan::shapes(&scene, |_| None),
+            // The page draws the shapes. Other programs may rely on having the same as one picture.
+            "picture": vector::svg(&scene, frame.size),
+            "size": rounded_point(frame.size),
+            "edges": edges.collect::<Value>(),
+            "signals": signals.collect::<Value>(),
+            "roads": roads(layout, &frame),
+            "sections": layout.sections.iter().map(|section| rounded_point(frame.clamped(section.at))).collect::<Vec<_>>(),
+        })
     });
     let elements = layout
         .points

@@ -23,12 +23,14 @@ use crate::traffic::desk::{Desk, Order};
 
 const MOST_BYTES: usize = 16 << 10;
 const HEARTBEAT: Duration = Duration::from_millis(50);
-const ASSETS: [(&str, &str, &str); 6] = [
+const ASSETS: [(&str, &str, &str); 8] = [
     ("/", "text/html", include_str!("assets/desk.html")),
     ("/desk.css", "text/css", include_str!("assets/desk.css")),
     ("/desk.js", "text/javascript", include_str!("assets/desk.js")),
     ("/dom.js", "text/javascript", include_str!("assets/dom.js")),
     ("/plan.js", "text/javascript", include_str!("assets/plan.js")),
+    ("/report/page/dom.js", "text/javascript", include_str!("../report/page/dom.js")),
+    ("/report/page/shapes.js", "text/javascript", include_str!("../report/page/shapes.js")),
     ("/chart.js", "text/javascript", include_str!("assets/chart.js")),
 ];
 

@@ -48,8 +48,11 @@ fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
 #[test]
 #[ignore = "needs ../shared and xmllint"]
 fn every_example_drawing_is_valid_railml_under_every_pack() {
-    let is_station =
-        |path: &PathBuf| path.extension().is_some_and(|kind| kind == "dxf") && !path.ends_with("symbols.dxf") && !path.ends_with("unprepared.dxf");
+    let is_station = |path: &PathBuf| {
+        path.extension().is_some_and(|kind| kind == "dxf")
+            && !path.ends_with("symbols.dxf")
+            && !path.ends_with("unprepared.dxf")
+    };
     let drawings: Vec<PathBuf> = files_in(Path::new("drawings")).filter(is_station).collect();
     assert!(drawings.len() >= 5);
     for drawing in drawings {

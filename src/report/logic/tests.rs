@@ -117,8 +117,10 @@ fn the_exported_text_and_ladder_do_what_the_simulator_does() {
             String::from_utf8(crate::LogicExport::default().run(&table).unwrap().render(format).unwrap()).unwrap()
         };
         let (text, ladder) = (statements(&export(Format::StructuredText)), elements(&export(Format::PlcOpen)));
-        let logic =
-            Logic::new(Interlocking::new(&station.0.layout, &rules.0.settings, table.report().table).unwrap(), Vec::new());
+        let logic = Logic::new(
+            Interlocking::new(&station.0.layout, &rules.0.settings, table.report().table).unwrap(),
+            Vec::new(),
+        );
         let (program, inputs) = (&logic.interlocking.program, logic.vars(WireRole::Input));
         let (mut machine, mut random, mut seen) = (Machine::new(program), fastrand::Rng::with_seed(7), HashSet::new());
         let mut controllers = [Controller::default(), Controller::default()];

@@ -14,7 +14,14 @@ import { data } from "./model.js";
 
 /** @type {((choice: Choice) => void)[]} */
 const watchers = [];
-let current = fromAddress();
+/** @type {Choice} */
+let current = {};
+
+/** Forgets the watchers and takes the choice from the address. It is called whenever the page has new data. */
+export function resetChoice() {
+  watchers.length = 0;
+  current = fromAddress();
+}
 
 export function chosen() {
   return current;
@@ -78,4 +85,4 @@ function fromAddress() {
   return { ...single, versus, versusOverlap: numbered("versus-overlap", data.routes[versus].overlaps) };
 }
 
-addEventListener("popstate", () => announce(fromAddress()));
+addEventListener("popstate", () => data && announce(fromAddress()));

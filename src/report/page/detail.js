@@ -12,11 +12,10 @@ import { assumedRules, cell, data, filledCells, marksOf, partName, word } from "
 /** @import { Meeting } from "./conflicts.js" */
 
 const LONG_GROUP = 80;
-const rulesById = new Map(data.rules.map((rule) => [rule.id, rule]));
 
 /** @param {string} id */
 function ruleTag(id) {
-  const rule = rulesById.get(id);
+  const rule = data.rules.find((candidate) => candidate.id === id);
   const title = rule ? [rule.text, rule.value, rule.source].filter(Boolean).join("\n") : null;
   return html("span", { class: "rule", title }, id, rule?.assumed && html("em", {}, ` ${word("assumed")}`));
 }
@@ -274,7 +273,7 @@ function findingDetail(index) {
 
 /** What the workbook's title sheet says. */
 export function titleSheet() {
-  const assumed = assumedRules.map((rule) => [rule.id, rule.text, rule.value, rule.source]);
+  const assumed = assumedRules().map((rule) => [rule.id, rule.text, rule.value, rule.source]);
   return [
     factList(data.facts),
     ...data.omissions.map((note) => html("p", { class: "remarks" }, note)),

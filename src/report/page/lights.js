@@ -4,6 +4,7 @@ import { causes, holdsFor, relation } from "./conflicts.js";
 import { html, svg } from "./dom.js";
 import { data, marksOf, word } from "./model.js";
 import { linesOfSection, linesOfWay } from "./plan.js";
+import { band } from "./shapes.js";
 
 /** @import { Mark, Part, Point } from "./model.js" */
 /** @import { Choice } from "./choice.js" */
@@ -34,14 +35,6 @@ const BADGES = {
 };
 const SPACES = ["flank_space", "fouling"];
 const ARROW_SPACING = 90;
-
-/**
- * @param {string} kind
- * @param {Point[][]} lines
- */
-function band(kind, lines) {
-  return svg("path", { class: `band ${kind}`, d: lines.map((line) => `M${line.join(" ")}`).join("") });
-}
 
 /**
  * A symbol that keeps a readable size when the plan is small.

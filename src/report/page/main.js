@@ -1,6 +1,6 @@
 // Puts the page together, and handles the keys that work anywhere on it.
 
-import { choose, chosen, watch } from "./choice.js";
+import { choose, chosen, resetChoice, watch } from "./choice.js";
 import { detailPane } from "./detail.js";
 import { button, byId, html } from "./dom.js";
 import { listPane } from "./lists.js";
@@ -8,6 +8,7 @@ import { assumedRules, data, word } from "./model.js";
 import { clearPaper, preparePaper } from "./print.js";
 import { planPane } from "./viewport.js";
 
+resetChoice();
 const routeLists = listPane();
 byId("main").replaceChildren(routeLists.pane, html("div", { id: "view" }, planPane(), detailPane()));
 routeLists.start();
@@ -46,7 +47,7 @@ byId("top").append(
     { id: "about" },
     () => choose({}),
     word("page_about"),
-    html("span", { class: "count" }, `${assumedRules.length}`),
+    html("span", { class: "count" }, `${assumedRules().length}`),
   ),
   printChosen,
   button({ id: "print-listed" }, () => printRoutes(true), word("page_print_listed")),

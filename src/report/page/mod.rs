@@ -7,7 +7,7 @@ mod claims;
 mod document;
 mod elements;
 mod marks;
-mod plan;
+pub(super) mod plan;
 mod pool;
 mod routes;
 
@@ -25,9 +25,11 @@ const STYLES: [&str; 5] = [
     include_str!("print.css"),
 ];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 12] = [
+const MODULES: [&str; 14] = [
     include_str!("model.js"),
     include_str!("dom.js"),
+    include_str!("shapes.js"),
+    include_str!("steering.js"),
     include_str!("choice.js"),
     include_str!("conflicts.js"),
     include_str!("plan.js"),

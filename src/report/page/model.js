@@ -1,8 +1,7 @@
 // The data that lockplan wrote into the page. Numbers are positions in its lists.
 
-/** @typedef {[number, number]} Point */
-/** @typedef {{ink: string, element: number | null, path: string, width: number | null}} Outline */
-/** @typedef {{ink: string, element: number | null, text: string, at: Point, size: number}} Label */
+/** @import { Label, Outline } from "./shapes.js" */
+/** @typedef {import("./shapes.js").Point} Point */
 /** @typedef {{lines: Point[][], cut: boolean, section: number}} Edge */
 /** @typedef {{element: number, role: string, lie: [name: string, sign: string] | null}} Mark */
 /** @typedef {{key: string, heading: string, always: boolean}} Column */
@@ -46,9 +45,19 @@
  */
 
 /** @type {Data} */
-export const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
+export let data = JSON.parse(document.getElementById("data")?.textContent ?? "null");
 
-export const assumedRules = data.rules.filter((rule) => rule.used && rule.assumed);
+/**
+ * Replaces the data, for a page whose table changes while it is open.
+ * @param {Data} table
+ */
+export function loadData(table) {
+  data = table;
+}
+
+export function assumedRules() {
+  return data.rules.filter((rule) => rule.used && rule.assumed);
+}
 
 /** @param {string} key */
 export function word(key) {

@@ -2,20 +2,14 @@
 
 import { svg } from "./dom.js";
 import { data } from "./model.js";
+import { drawShape } from "./shapes.js";
 
-/** @import { Label, Outline, Point } from "./model.js" */
+/** @import { Outline, Point } from "./shapes.js" */
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
 
-/** @type {Box} */
-export const wholePlan = { x: 0, y: 0, width: data.plan.size[0], height: data.plan.size[1] };
-
-/** @param {Outline | Label} shape */
-function drawShape(shape) {
-  if ("text" in shape) {
-    return svg("text", { x: shape.at[0], y: shape.at[1], "font-size": shape.size, fill: shape.ink }, shape.text);
-  }
-  if (shape.width === null) return svg("path", { d: shape.path, fill: shape.ink });
-  return svg("path", { d: shape.path, fill: "none", stroke: shape.ink, "stroke-width": shape.width });
+/** @returns {Box} */
+export function wholePlan() {
+  return { x: 0, y: 0, width: data.plan.size[0], height: data.plan.size[1] };
 }
 
 /** The plan with a group for each element, which can be pointed at. */
@@ -76,7 +70,7 @@ export function contains(box, [x, y]) {
  * @returns {Box}
  */
 export function boxAround(points, margin) {
-  if (!points.length) return wholePlan;
+  if (!points.length) return wholePlan();
   const [[left, right], [top, bottom]] = [0, 1].map((axis) => [
     points.reduce((least, point) => Math.min(least, point[axis]), Infinity) - margin,
     points.reduce((most, point) => Math.max(most, point[axis]), -Infinity) + margin,

@@ -10,17 +10,10 @@ use crate::report::picture::frame::Frame;
 use crate::report::picture::plan::draw;
 use crate::report::picture::scene::{Scene, SceneShape, SceneSubject, text_width};
 
-pub fn plan(layout: &Layout, frame: Option<&Frame>, elements: &Elements) -> Value {
+pub(super) fn plan(layout: &Layout, frame: Option<&Frame>, elements: &Elements) -> Value {
     let Some(frame) = frame else { return json!({"size": [1, 1], "shapes": [], "edges": [], "places": []}) };
     let mut scene = Scene::default();
     draw(layout, frame, &mut scene);
-    let shapes = scene.shapes.iter().enumerate().map(|(index, (shape, ink))| {
-        let [red, green, blue] = ink.rgb();
-        let mut entry = outline(shape);
-        entry["ink"] = format!("#{red:02x}{green:02x}{blue:02x}").into();
-        entry["element"] = scene.subjects.get(&index).and_then(|&subject| elements.number(subject)).into();
-        entry
-    });
     let edges = layout.edges.iter().map(|edge| {
         let lines: Vec<Vec<[f64; 2]>> =
             frame.lines(&edge.shape).into_iter().map(|line| line.into_iter().map(point).collect()).collect();
@@ -37,10 +30,22 @@ pub fn plan(layout: &Layout, frame: Option<&Frame>, elements: &Elements) -> Valu
     }
     json!({
         "size": point(frame.size),
-        "shapes": shapes.collect::<Value>(),
+        "shapes": shapes(&scene, |subject| elements.number(subject)),
         "edges": edges.collect::<Value>(),
         "places": places,
     })
+}
+
+/// The scene in the form that `shapes.js` draws. `number` tells the page which element a shape belongs to.
+pub fn shapes(scene: &Scene, number: impl Fn(SceneSubject) -> Option<usize>) -> Value {
+    let shapes = scene.shapes.iter().enumerate().map(|(index, (shape, ink))| {
+        let [red, green, blue] = ink.rgb();
+        let mut entry = outline(shape);
+        entry["ink"] = format!("#{red:02x}{green:02x}{blue:02x}").into();
+        entry["element"] = scene.subjects.get(&index).and_then(|&subject| number(subject)).into();
+        entry
+    });
+    shapes.collect()
 }
 
 pub fn point(place: DVec2) -> [f64; 2] {

@@ -41,7 +41,9 @@ const families = data.routes.map((route) => route.id.replace(/\/\d+/, ""));
  * @param {(Child | Child[])[]} content
  */
 function sheet(title, ...content) {
-  const assumed = assumedRules.map((rule) => rule.id).join(", ");
+  const assumed = assumedRules()
+    .map((rule) => rule.id)
+    .join(", ");
   const head = [
     data.draft && html("p", { class: "draft" }, data.draft),
     html("header", {}, html("h2", {}, title), html("span", {}, `${word("control_table")}: ${data.station}`)),

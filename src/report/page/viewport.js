@@ -1,4 +1,4 @@
-// The plan on the screen: pan and zoom by mouse, touch and keyboard.
+// Shows the plan on the screen, and keeps what was chosen in view.
 
 import { choose, watch } from "./choice.js";
 import { button, html, svg } from "./dom.js";
@@ -6,15 +6,13 @@ import { captions, growth, pins } from "./labels.js";
 import { legend, lightsFor } from "./lights.js";
 import { word } from "./model.js";
 import { boxAround, livePlan, viewBox, viewOf, wholePlan } from "./plan.js";
+import { steer, ZOOM_STEP } from "./steering.js";
 
 /** @import { Box } from "./plan.js" */
 /** @import { Point } from "./model.js" */
 
-const ZOOM_STEP = 1.4;
 const CLOSEST_SCALE = 6;
 const CLOSEST_FIT = 1.3;
-/** A pointer that has moved fewer pixels than this has clicked. */
-const CLICK_SLACK = 4;
 
 class Camera {
   /**
@@ -25,12 +23,12 @@ class Camera {
     this.onGrowth = onGrowth;
     this.grow = 1;
     this.canvas = canvas;
-    this.view = wholePlan;
+    this.view = wholePlan();
     /**
      * What stays in view when the window changes, until the reader moves the plan.
      * @type {Box | null}
      */
-    this.subject = wholePlan;
+    this.subject = wholePlan();
     new ResizeObserver(() => this.fit(this.subject ?? this.view, this.subject ? CLOSEST_FIT : CLOSEST_SCALE)).observe(
       canvas,
     );
@@ -65,6 +63,10 @@ class Camera {
     this.fit(subject, CLOSEST_FIT);
   }
 
+  showAll() {
+    this.follow(wholePlan());
+  }
+
   /** @param {Point} pixels */
   pan([right, down]) {
     const { view, scale } = this;
@@ -73,8 +75,8 @@ class Camera {
     this.subject = null;
     this.show({
       ...view,
-      x: kept(view.x - right / scale, view.width, wholePlan.width),
-      y: kept(view.y - down / scale, view.height, wholePlan.height),
+      x: kept(view.x - right / scale, view.width, wholePlan().width),
+      y: kept(view.y - down / scale, view.height, wholePlan().height),
     });
   }
 
@@ -85,7 +87,7 @@ class Camera {
   zoom(wanted, client) {
     const { view, scale } = this;
     const frame = this.canvas.getBoundingClientRect();
-    const farthest = Math.min(frame.width / wholePlan.width, frame.height / wholePlan.height, 1) / 2;
+    const farthest = Math.min(frame.width / wholePlan().width, frame.height / wholePlan().height, 1) / 2;
     const factor = Math.min(Math.max(scale * wanted, farthest), CLOSEST_SCALE) / scale;
     const [across, down] = client
       ? [(client[0] - frame.x) / frame.width, (client[1] - frame.y) / frame.height]
@@ -96,70 +98,19 @@ class Camera {
   }
 }
 
-/** @param {Camera} camera */
-function steerByPointer(camera) {
-  const { canvas } = camera;
-  /** @type {Map<number, Point>} */
-  const held = new Map();
-  let travelled = 0;
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button === 2) return;
-    if (!held.size) travelled = 0;
-    held.set(event.pointerId, [event.clientX, event.clientY]);
-  });
-  addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
-    const before = held.get(pointerId);
-    if (!before) return;
-    const other = [...held.values()].find((point) => point !== before);
-    held.set(pointerId, [clientX, clientY]);
-    travelled += Math.hypot(clientX - before[0], clientY - before[1]);
-    if (other) {
-      const span = Math.hypot(before[0] - other[0], before[1] - other[1]);
-      if (span) camera.zoom(Math.hypot(clientX - other[0], clientY - other[1]) / span, other);
-    } else if (travelled >= CLICK_SLACK) {
-      camera.pan([clientX - before[0], clientY - before[1]]);
-    }
-  });
-  addEventListener("pointerup", (event) => held.delete(event.pointerId));
-  addEventListener("pointercancel", (event) => held.delete(event.pointerId));
-  canvas.addEventListener("click", ({ target }) => {
-    const hit = target instanceof Element && target.closest("[data-element], [data-finding]");
-    if (travelled >= CLICK_SLACK || !(hit instanceof SVGElement)) return;
-    const { element, finding } = hit.dataset;
-    // What was pointed at is in view already, so the plan stays where it is.
-    const { view, subject } = camera;
-    choose(element ? { element: Number(element) } : { finding: Number(finding) });
-    camera.subject = subject;
-    camera.show(view);
-  });
-  /** @param {WheelEvent} event */
-  const wheel = (event) => {
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode ? 33 : 1);
-    camera.zoom(ZOOM_STEP ** (-pixels / 150), [event.clientX, event.clientY]);
-  };
-  canvas.addEventListener("wheel", wheel, { passive: false });
-}
-
-/** @param {Camera} camera */
-function steerByKeys(camera) {
-  /** @type {Record<string, (() => void) | undefined>} */
-  const keys = {
-    ArrowLeft: () => camera.pan([80, 0]),
-    ArrowRight: () => camera.pan([-80, 0]),
-    ArrowUp: () => camera.pan([0, 80]),
-    ArrowDown: () => camera.pan([0, -80]),
-    "+": () => camera.zoom(ZOOM_STEP),
-    "=": () => camera.zoom(ZOOM_STEP),
-    "-": () => camera.zoom(1 / ZOOM_STEP),
-    0: () => camera.follow(wholePlan),
-  };
-  camera.canvas.addEventListener("keydown", (event) => {
-    const action = keys[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
-  });
+/**
+ * @param {Camera} camera
+ * @param {EventTarget | null} target
+ */
+function chooseClicked(camera, target) {
+  const hit = target instanceof Element && target.closest("[data-element], [data-finding]");
+  if (!(hit instanceof SVGElement)) return;
+  const { element, finding } = hit.dataset;
+  // What was pointed at is in view already, so the plan stays where it is.
+  const { view, subject } = camera;
+  choose(element ? { element: Number(element) } : { finding: Number(finding) });
+  camera.subject = subject;
+  camera.show(view);
 }
 
 export function planPane() {
@@ -177,8 +128,7 @@ export function planPane() {
     groups.forEach((group, element) => group.classList.toggle("captioned", written.named.has(element)));
   };
   const camera = new Camera(canvas, caption);
-  steerByPointer(camera);
-  steerByKeys(camera);
+  steer(canvas, camera, ({ target }) => chooseClicked(camera, target));
   watch((choice) => {
     const lights = lightsFor(choice);
     under.replaceChildren(lights.under);
@@ -195,7 +145,7 @@ export function planPane() {
   const tools = [
     tool("page_zoom_in", () => camera.zoom(ZOOM_STEP), "+"),
     tool("page_zoom_out", () => camera.zoom(1 / ZOOM_STEP), "−"),
-    tool("page_whole", () => camera.follow(wholePlan), word("page_whole")),
+    tool("page_whole", () => camera.showAll(), word("page_whole")),
   ];
   return html("section", { id: "plan-pane" }, canvas, html("div", { class: "tools" }, tools), key);
 }

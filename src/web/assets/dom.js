@@ -1,26 +1,10 @@
-// Elements are made only here, and text is only ever given as text.
+// Finds and updates the elements of the desk's page.
 
-/** @typedef {Record<string, string | number>} Attributes */
+import { html } from "../../report/page/dom.js";
+
+export { html, svg } from "../../report/page/dom.js";
+
 /** @typedef {(Node | string)[]} Children */
-
-/**
- * @template {Element} T
- * @param {T} element
- * @param {Attributes} attributes
- * @param {Children} children
- */
-function filled(element, attributes, children) {
-  Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, String(value)));
-  element.append(...children);
-  return element;
-}
-
-/** @type {(tag: string, attributes?: Attributes, ...children: Children) => HTMLElement} */
-export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
-
-/** @type {(tag: string, attributes?: Attributes, ...children: Children) => SVGElement} */
-export const svg = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /**
  * @template {Element} T

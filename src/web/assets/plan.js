@@ -1,11 +1,12 @@
 // The station's plan, with the state of the interlocking over it.
 
+import { band, drawShape } from "../../report/page/shapes.js";
 import { find, show, svg } from "./dom.js";
 
-/** @typedef {[number, number]} Point */
+/** @import { Label, Outline, Point } from "../../report/page/shapes.js" */
 /**
  * @typedef {object} Plan
- * @property {string} picture
+ * @property {(Outline | Label)[]} shapes
  * @property {Point} size
  * @property {{ section: number, lines: Point[][] }[]} edges
  * @property {{ name: string, at: Point }[]} signals
@@ -23,15 +24,11 @@ import { find, show, svg } from "./dom.js";
  */
 
 /** @param {Plan} plan */
-export function drawPlan({ picture, size: [width, height] }) {
+export function drawPlan({ shapes, size: [width, height] }) {
   const root = find("#plan", SVGSVGElement);
   root.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  const href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(picture)}`;
-  root.replaceChildren(svg("image", { href, width, height }), svg("g", { id: "field" }));
+  root.replaceChildren(svg("g", {}, shapes.map(drawShape)), svg("g", { id: "field" }));
 }
-
-/** @type {(points: Point[], kind: string) => SVGElement} */
-const line = (points, kind) => svg("polyline", { points: points.join(" "), class: kind });
 
 /**
  * @param {Plan} plan
@@ -39,7 +36,7 @@ const line = (points, kind) => svg("polyline", { points: points.join(" "), class
  */
 export function drawField(plan, field) {
   /** @type {(edges: Plan["edges"], kind: string) => SVGElement[]} */
-  const lines = (edges, kind) => edges.flatMap((edge) => edge.lines.map((points) => line(points, kind)));
+  const lines = (edges, kind) => edges.map((edge) => band(kind, edge.lines));
   show("#field", field, () => [
     ...lines(
       field.overlaps.map((edge) => plan.edges[edge]),
@@ -55,7 +52,7 @@ export function drawField(plan, field) {
     ),
     ...plan.roads
       .filter((road) => road.lies.every(([points, lie]) => field.lies[points] === lie))
-      .map((road) => line(road.line, "lie")),
+      .map((road) => band("lie", [road.line])),
     ...field.aspects.flatMap(({ open, name }, index) => {
       const [x, y] = plan.signals[index].at;
       if (!open && name !== "dark") return [];
