@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::api::control_table::ControlTable;
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::finding::{self, Finding};
 use crate::common::format::Format;
 use crate::report::answers::{self, AnswerHeader, Shown};
@@ -101,7 +101,8 @@ impl<'a> Answer<'a> {
         match &self.result {
             Some(result) => result.write(&self.head, format, out),
             None if format == Format::Json => answers::put(out, &self.head.document().finish()),
-            None => Err(Error::new("the layout has errors, so there is no result", "correct them")),
+            None => Err(Error::new("the layout has errors, so there is no result", "correct them")
+                .of_kind(ErrorKind::LayoutHasErrors)),
         }
     }
 

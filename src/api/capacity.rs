@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::answer::Answer;
 use crate::api::control_table::ControlTable;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::words::short_list;
@@ -105,21 +106,21 @@ fn remarks(timetable: &Timetable, file: &str) -> Vec<Finding> {
     let found = [
         (!cut.is_empty()).then(|| {
             Finding::note(
-                "ways-left-out",
+                Code::WaysLeftOut,
                 format!("only the {} quickest ways of {} are tried", flows::MOST_WAYS, short_list(&cut, 4)),
                 "the result and its bound hold for those ways",
             )
         }),
         unlimited.then(|| {
             Finding::warning(
-                "speed-missing",
+                Code::SpeedMissing,
                 "some track has no speed, so trains run over it at their top speed",
                 "give its STRETCH a SPEED",
             )
         }),
         timetable.first_clash().map(|clash| {
             Finding::error(
-                "self-check",
+                Code::SelfCheck,
                 format!("the independent check disagrees: {clash}"),
                 "report this as a fault in lockplan",
             )
@@ -195,7 +196,7 @@ impl CapacityStudy {
                         station.name
                     );
                     findings.push(Finding::warning(
-                        "minimum-missed",
+                        Code::MinimumMissed,
                         message,
                         "lower the minimums, or lengthen the period",
                     ));
@@ -203,7 +204,11 @@ impl CapacityStudy {
                 if found.timed_out {
                     let message =
                         format!("the time ran out for {}, so another run may give another timetable", station.name);
-                    findings.push(Finding::warning("time-limit", message, "raise --time-limit, or lower --iterations"));
+                    findings.push(Finding::warning(
+                        Code::TimeLimit,
+                        message,
+                        "raise --time-limit, or lower --iterations",
+                    ));
                 }
                 layouts.push((station, found));
             }
@@ -256,7 +261,7 @@ impl TimetableFit {
                     clock::show(booked.entry),
                     cause.unwrap_or_default()
                 );
-                findings.push(Finding::error("train-left-out", message, "move it, or allow a --shift"));
+                findings.push(Finding::error(Code::TrainLeftOut, message, "move it, or allow a --shift"));
             }
             Ok(ShownFit { fitting, shift })
         })

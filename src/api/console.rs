@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::dispatch::Dispatch;
 use crate::api::control_table::ControlTable;
 use crate::common::checksum::sha256;
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::finding::Finding;
 use crate::common::format::Format;
 use crate::document::clock;
@@ -72,7 +72,8 @@ impl Console {
     /// If the table has errors, a list cannot be read, the port is taken, or the journal cannot be kept.
     pub fn serve(&self, table: &ControlTable, ready: impl FnOnce(SocketAddr, &[Finding])) -> Result<Infallible, Error> {
         if table.has_errors() {
-            return Err(Error::new("the layout has errors, so there is no table to run", "correct them"));
+            return Err(Error::new("the layout has errors, so there is no table to run", "correct them")
+                .of_kind(ErrorKind::LayoutHasErrors));
         }
         let (railway, station, mut findings) = (table.railway(), table.report().station, Vec::new());
         let (listener, address) = crate::web::listen(self.port)?;

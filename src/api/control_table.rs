@@ -3,7 +3,8 @@
 
 use std::sync::OnceLock;
 
-use crate::common::error::Error;
+use crate::common::code::Code;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::finding::Finding;
 use crate::common::format::Format;
 use crate::convert;
@@ -92,9 +93,10 @@ impl<'a> ControlTable<'a> {
         // A layout without routes has no table, but it can still be written in another format.
         let is_layout = matches!(format, Format::Railml | Format::Dxf);
         let is_refused =
-            self.findings.iter().any(|finding| finding.is_error() && !(is_layout && finding.code == "empty-table"));
+            self.findings.iter().any(|finding| finding.is_error() && !(is_layout && finding.is(Code::EmptyTable)));
         if is_refused && !self.draft_wanted && format != Format::Json {
-            return Err(Error::new("the layout has errors, so there is no table", "correct them, or ask for a draft"));
+            return Err(Error::new("the layout has errors, so there is no table", "correct them, or ask for a draft")
+                .of_kind(ErrorKind::LayoutHasErrors));
         }
         match format {
             Format::Railml => convert::railml(&self.report()),

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::answer::Answer;
 use super::capacity::seconds;
 use crate::api::control_table::ControlTable;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::{Finding, Severity};
 use crate::document::clock;
@@ -135,7 +136,7 @@ impl Dispatch {
             let message = format!(
                 "the plan leaves out flank protection{why}; an interlocking built to this table would refuse some of its routes"
             );
-            Finding::warning("flank-ignored", message, "to keep to the table whatever the delay, leave out --flank")
+            Finding::warning(Code::FlankIgnored, message, "to keep to the table whatever the delay, leave out --flank")
         };
         let mut found = Vec::new();
         let mut prepared = self.read(table, self.flank == FlankLocking::Ignored, &mut found)?;
@@ -190,7 +191,7 @@ impl Dispatch {
                 && day.trains.iter().any(|train| train.class.is_electric.is_none())
             {
                 findings.push(Finding::warning(
-                    "traction-assumed",
+                    Code::TractionAssumed,
                     "classes without a `traction` are taken to be electric",
                     "add that column to the classes",
                 ));
@@ -207,7 +208,7 @@ impl Dispatch {
                 let why = day.why_unserved(&plan, &calendar, outcome.job);
                 findings.push(train.finding(
                     Severity::Error,
-                    "train-unserved",
+                    Code::TrainUnserved,
                     format!("{} at {} cannot be served: {why}", train.name, clock::show(train.due())),
                     "cancel it, or remove the cause",
                 ));
@@ -215,7 +216,7 @@ impl Dispatch {
             }
             findings.extend(day.first_clash(&plan).map(|clash| {
                 Finding::error(
-                    "self-check",
+                    Code::SelfCheck,
                     format!("the independent check disagrees with the plan: {clash}"),
                     "report this as a fault in lockplan",
                 )
@@ -229,10 +230,9 @@ impl Dispatch {
                 })
                 .transpose()?;
             findings.extend(
-                rehearsal
-                    .iter()
-                    .flat_map(|rehearsal| &rehearsal.refusals)
-                    .map(|refusal| Finding::warning("route-refused", refusal, "the route is set as soon as it can be")),
+                rehearsal.iter().flat_map(|rehearsal| &rehearsal.refusals).map(|refusal| {
+                    Finding::warning(Code::RouteRefused, refusal, "the route is set as soon as it can be")
+                }),
             );
             Ok(ShownDay { day, offered, chosen, plan, outcomes, unserved, rehearsal })
         })

@@ -1,6 +1,7 @@
 //! Offers programs what `lockplan districts` does: it finds where to cut a station into districts.
 
 use super::answer::Answer;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::report::answers::districts::ShownStore;
@@ -47,7 +48,7 @@ impl DistrictStudy {
             let districts = self.districts(station)?;
             if districts.chosen.is_empty() {
                 findings.push(Finding::note(
-                    "no-cut",
+                    Code::NoCut,
                     "no inner stretch is used by more than one pair of ends, so no cut is proposed",
                     "put more ends in a group",
                 ));

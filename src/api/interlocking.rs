@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::answer::Answer;
 use crate::api::control_table::ControlTable;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::typed_file::file_name;
@@ -78,7 +79,21 @@ struct Departures {
 }
 
 /// The faults in what the logic takes from the pack or leaves out, so that no proof can show them.
-const OUTSIDE_THE_PROOF: [&str; 6] = ["aspect-", "speed-", "length-", "release-", "crossing-", "figure-"];
+const OUTSIDE_THE_PROOF: &[Code] = &[
+    Code::AspectMissing,
+    Code::AspectSurplus,
+    Code::AspectWrong,
+    Code::CrossingMissing,
+    Code::CrossingSurplus,
+    Code::FigureUnclear,
+    Code::LengthMissing,
+    Code::LengthWrong,
+    Code::ReleaseMissing,
+    Code::ReleaseWrong,
+    Code::SectionWrong,
+    Code::SpeedMissing,
+    Code::SpeedWrong,
+];
 
 /// Gives `work` the interlocking of `written`, or else of `table`, with how the two differ.
 fn with_interlocking<R>(
@@ -108,7 +123,7 @@ fn with_interlocking<R>(
         let hint = format!("{}; `lockplan check` lists all such faults", first.hint);
         return Err(Error::new(format!("the table cannot be run: {place}{}", first.message), hint).in_file(path));
     }
-    let is_about_reading = |finding: &Finding| !["column-missing", "figure-unread"].contains(&finding.code.as_str());
+    let is_about_reading = |finding: &Finding| !finding.is_any(&[Code::ColumnMissing, Code::FigureUnread]);
     findings.extend(judgement.reservations.into_iter().filter(is_about_reading));
     if !stated.supplied.is_empty() {
         let message = format!(
@@ -117,7 +132,7 @@ fn with_interlocking<R>(
         );
         findings.push(Finding {
             file: Some(file_name(path)),
-            ..Finding::warning("column-supplied", message, "the result holds for the table only with these added")
+            ..Finding::warning(Code::ColumnSupplied, message, "the result holds for the table only with these added")
         });
     }
     let departures = Departures {
@@ -150,8 +165,8 @@ impl Simulation {
                 for line in lines {
                     simulator.line = line.number;
                     let failure = play::line(&mut simulator, &line.actions).err();
-                    let failure =
-                        failure.map(|why| Finding::error("scenario-failed", why, "see the timeline up to this line"));
+                    let failure = failure
+                        .map(|why| Finding::error(Code::ScenarioFailed, why, "see the timeline up to this line"));
                     let hazards = simulator.hazards.iter().map(|hazard| {
                         Finding::error(
                             hazard.code(),
@@ -207,7 +222,7 @@ impl Simulation {
                     Some(format!("{}, when {}: {}", row.route, row.condition, row.failure.as_ref()?))
                 });
                 findings.extend(
-                    failed.map(|message| Finding::error("test-failed", message, "run its steps as a scenario")),
+                    failed.map(|message| Finding::error(Code::TestFailed, message, "run its steps as a scenario")),
                 );
                 Ok(TestPlan(rows))
             })
@@ -232,10 +247,7 @@ impl Proof {
         let deadline = Instant::now().checked_add(self.time_limit);
         Answer::of_tables("lockplan-proof/1", table, &[], |findings| {
             with_interlocking(table, self.table.as_deref(), findings, |works, departures, findings| {
-                let is_outside = |fault: &Finding| {
-                    fault.code == "section-wrong"
-                        || OUTSIDE_THE_PROOF.iter().any(|family| fault.code.starts_with(family))
-                };
+                let is_outside = |fault: &Finding| fault.is_any(OUTSIDE_THE_PROOF);
                 let (outside, inside): (Vec<Finding>, Vec<Finding>) =
                     departures.faults.into_iter().partition(is_outside);
                 let suspects = &departures.routes;
@@ -265,7 +277,7 @@ impl Proof {
                                 names => format!("draw a joint between {} and the points ahead", short_list(names, 6)),
                             };
                             findings.push(Finding::error(
-                                "proof-unknown",
+                                Code::ProofUnknown,
                                 format!("safety is neither proved nor refuted: {why}"),
                                 hint,
                             ));
@@ -274,7 +286,7 @@ impl Proof {
                     };
                 findings.extend(dead.iter().map(|(pick, why)| {
                     Finding::error(
-                        "route-dead",
+                        Code::RouteDead,
                         format!("route {} never clears its signal: {why}", works.pick_name(*pick)),
                         "correct its row, or suppress it",
                     )
@@ -283,7 +295,7 @@ impl Proof {
                     works
                         .rows
                         .is_empty()
-                        .then(|| Finding::error("route-dead", "the table has no routes", "draw or map the signals")),
+                        .then(|| Finding::error(Code::RouteDead, "the table has no routes", "draw or map the signals")),
                 );
                 let is_proved = matches!(conclusion, Conclusion::Proved);
                 findings.extend(inside.first().filter(|_| is_proved).map(|first| {
@@ -294,7 +306,7 @@ impl Proof {
                     );
                     Finding {
                         file: first.file.clone(),
-                        ..Finding::warning("rule-broken", message, "`lockplan check` lists them")
+                        ..Finding::warning(Code::RuleBroken, message, "`lockplan check` lists them")
                     }
                 }));
                 let faults = outside.len();

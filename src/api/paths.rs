@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::answer::Answer;
 use crate::Station;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::layout::Layout;
@@ -98,5 +99,5 @@ fn none_found(layout: &Layout, from: &[Named], to: &[Named], reversals: u8) -> F
             .then_some("a path leaves or reaches a signal only in the direction that it governs"),
         Some(if reversals == 0 { "try --reversals" } else { "try fewer conditions" }),
     ];
-    Finding::note("no-path", "there is no such path", hints.into_iter().flatten().collect::<Vec<_>>().join("; "))
+    Finding::note(Code::NoPath, "there is no such path", hints.into_iter().flatten().collect::<Vec<_>>().join("; "))
 }

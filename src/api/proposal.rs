@@ -82,7 +82,7 @@ impl Proposal {
             (Format::Toml, None) => {
                 Err(Error::new("nothing in the drawing looks like track", "check that it is the signalling plan"))
             }
-            _ => Err(Error::new("a project file cannot be written in this format", "use toml or json")),
+            _ => Err(Error::unsupported_format("a project file", "use toml or json")),
         }
     }
 }

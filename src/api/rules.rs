@@ -52,7 +52,7 @@ impl Rules {
         match format {
             Format::Toml => resolved::toml(&self.0),
             Format::Json => resolved::json(&self.0),
-            _ => Err(Error::new("a rule pack cannot be written in this format", "use toml or json")),
+            _ => Err(Error::unsupported_format("a rule pack", "use toml or json")),
         }
     }
 }

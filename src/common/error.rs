@@ -67,6 +67,11 @@ impl Error {
         Self { line: None, ..self }
     }
 
+    /// The error for `result`, such as `a table`, in a format that it cannot have. The hint lists those that it can.
+    pub(crate) fn unsupported_format(result: &str, hint: impl Into<String>) -> Self {
+        Self::new(format!("{result} cannot be written in this format"), hint).of_kind(ErrorKind::UnsupportedFormat)
+    }
+
     pub(crate) fn unreadable(file: &Path, cause: &io::Error) -> Self {
         let error = if cause.kind() == io::ErrorKind::NotFound {
             Self::new("there is no such file", "check the name and the folder")

@@ -6,6 +6,8 @@ use std::fmt;
 use glam::DVec2;
 use serde::Serialize;
 
+use crate::common::code::Code;
+use crate::common::ids::Keyword;
 use crate::common::words::natural;
 
 /// How much a [`Finding`] matters. The order is from most to least.
@@ -95,9 +97,9 @@ pub(crate) struct Origin {
 }
 
 impl Finding {
-    pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
+    pub(crate) fn new(severity: Severity, code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self {
-            code: code.to_owned(),
+            code: code.to_string(),
             severity,
             message: message.into(),
             hint: hint.into(),
@@ -117,15 +119,15 @@ impl Finding {
         }
     }
 
-    pub(crate) fn error(code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
+    pub(crate) fn error(code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, message, hint)
     }
 
-    pub(crate) fn warning(code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
+    pub(crate) fn warning(code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, message, hint)
     }
 
-    pub(crate) fn note(code: &str, message: impl Into<String>, hint: impl Into<String>) -> Self {
+    pub(crate) fn note(code: Code, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self::new(Severity::Note, code, message, hint)
     }
 
@@ -160,6 +162,14 @@ impl Finding {
 
     pub(crate) fn with_importance(self, importance: usize) -> Self {
         Self { importance, ..self }
+    }
+
+    pub(crate) fn is(&self, code: Code) -> bool {
+        self.code == code.word()
+    }
+
+    pub(crate) fn is_any(&self, codes: &[Code]) -> bool {
+        codes.iter().any(|&code| self.is(code))
     }
 
     pub(crate) fn is_error(&self) -> bool {

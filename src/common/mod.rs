@@ -3,6 +3,7 @@
 //! Nothing here knows what a railway is.
 
 pub mod checksum;
+pub mod code;
 pub mod error;
 pub mod finding;
 pub mod format;

@@ -3,7 +3,7 @@
 //! Each file is read back before it is handed over, and must give the same layout and the same table. That is why this
 //! folder stands above both the writers and the readers.
 
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::finishing::Recognised;
 use crate::layout::{Layout, Metres, NodeId, SectionId, Setting};
 use crate::project::Project;
@@ -59,7 +59,12 @@ pub fn drawing(report: &Report) -> Result<Vec<u8>, Error> {
 }
 
 fn refuse_draft(report: &Report) -> Result<(), Error> {
-    if report.draft { Err(Error::new("the layout has errors, so it is not converted", "correct them")) } else { Ok(()) }
+    if report.draft {
+        Err(Error::new("the layout has errors, so it is not converted", "correct them")
+            .of_kind(ErrorKind::LayoutHasErrors))
+    } else {
+        Ok(())
+    }
 }
 
 fn refusal(format: &str, fault: &str) -> Error {

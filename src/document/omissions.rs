@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::grid::{CellAddress, Grid, cell_name, column_name};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::short_list;
 
@@ -41,7 +42,7 @@ impl Omission {
             |coordinate: fn(&CellAddress) -> usize| places.iter().map(coordinate).collect::<BTreeSet<_>>().into_iter();
         let hidden = |what: String| {
             let message = format!("what is hidden is not read: {what}");
-            Finding::warning("cells-hidden", message, "if it counts, unhide it or clear the filter, and save again")
+            Finding::warning(Code::CellsHidden, message, "if it counts, unhide it or clear the filter, and save again")
         };
         let unread_hint = "write whatever counts into the cells themselves";
         match self {
@@ -50,29 +51,29 @@ impl Omission {
             Self::HiddenColumn => hidden(listed("column", lines(|&(_, column)| column).map(column_name).collect())),
             Self::HiddenCell => hidden(cells),
             Self::Struck => Finding::warning(
-                "text-struck",
+                Code::TextStruck,
                 format!("text that is struck through counts as deleted, in {cells}"),
                 "if it still counts, remove the line through it",
             ),
             Self::PerhapsStruck => Finding::error(
-                "format-unclear",
+                Code::FormatUnclear,
                 format!("conditional or old formatting may have struck through the text of {cells}"),
                 "delete the text that no longer counts, remove that formatting, and save as .xlsx",
             ),
             Self::Crossed => Finding::warning(
-                "markup-unread",
+                Code::MarkupUnread,
                 format!("a diagonal border crosses the text of {cells}, which is read all the same"),
                 "if the text no longer counts, delete it or strike it through",
             ),
             Self::Uncalculated => Finding::error(
-                "formula-unsaved",
+                Code::FormulaUnsaved,
                 format!("the workbook holds no result for the formula in {cells}"),
                 "open it in Excel or LibreOffice and save it again",
             ),
             Self::Shapes => {
-                Finding::warning("markup-unread", "lines and text boxes on the sheet are not read", unread_hint)
+                Finding::warning(Code::MarkupUnread, "lines and text boxes on the sheet are not read", unread_hint)
             }
-            Self::Comment => Finding::note("markup-unread", "the comments on the sheet are not read", unread_hint),
+            Self::Comment => Finding::note(Code::MarkupUnread, "the comments on the sheet are not read", unread_hint),
         }
     }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::columns::{Column, is_foreign_unit, is_unit, named_by, plain};
 use super::{Grid, Hidden, cell_name, clock, column_name, csv, decode, form, is_workbook, quantity, workbook};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::{Finding, Severity};
 use crate::common::typed_file::{file_name, read_bytes};
@@ -46,8 +47,8 @@ pub struct RecordFault {
 }
 
 impl RecordFault {
-    pub fn finding(self, severity: Severity, code: &str) -> Finding {
-        Finding { severity, code: code.to_owned(), ..*self.finding }
+    pub fn finding(self, severity: Severity, code: Code) -> Finding {
+        Finding { severity, code: code.to_string(), ..*self.finding }
     }
 }
 
@@ -107,7 +108,7 @@ fn choose_sheet(
         findings.extend(grid.findings(file, index == 0));
         if index > 0 && is_list(named_columns) {
             let message = format!("the sheet {} is not read: the {what} is the sheet {}", grid.name, sheets[0].1.name);
-            findings.push(grid.placed(file, Finding::warning("sheet-unread", message, "put all rows on one sheet")));
+            findings.push(grid.placed(file, Finding::warning(Code::SheetUnread, message, "put all rows on one sheet")));
         }
     }
     Ok(sheets.into_iter().next().unwrap_or_default().1)
@@ -148,7 +149,7 @@ impl Records {
             let names: Vec<&str> = columns.iter().map(Column::name).collect();
             let hint = format!("if it counts, head it with one of: {}", names.join(", "));
             let column = Some(records.heading(place).to_owned()).filter(|text| !text.is_empty());
-            findings.push(records.placed(Finding { column, ..Finding::warning("column-unread", message, hint) }));
+            findings.push(records.placed(Finding { column, ..Finding::warning(Code::ColumnUnread, message, hint) }));
         }
         Ok(records)
     }
@@ -252,7 +253,11 @@ impl Records {
             let has_figures = filled.iter().filter(|(_, text)| text.starts_with(char::is_numeric)).count() > 1;
             if is_sentence || (form::is_label(first) && !(is_complete && has_figures)) {
                 let message = format!("row {} is taken for a note, and is not read: `{first}`", row + 1);
-                findings.push(self.placed(Finding::warning("row-unread", message, "if it is data, fill in its cells")));
+                findings.push(self.placed(Finding::warning(
+                    Code::RowUnread,
+                    message,
+                    "if it is data, fill in its cells",
+                )));
                 continue;
             }
             rows.push(row);
@@ -355,7 +360,8 @@ impl<'a> Record<'a> {
             row: Some(self.row - records.heading_row),
             column: place.map(|place| records.heading(place).to_owned()),
             cell: place.map(|place| cell_name((self.row, place))),
-            ..Finding::error("", message.clone(), hint.clone())
+            // `RecordFault::finding` gives it its real code.
+            ..Finding::error(Code::RowUnread, message.clone(), hint.clone())
         };
         let error = Error::new(message, hint).in_file(&records.path).on_line(self.line());
         RecordFault { finding: Box::new(records.placed(finding)), error: Box::new(error) }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use acadrust::io::dxf::code_page::{LegacyEncoding, try_encoding_from_code_page};
 
 use super::dxf_text::{excerpt, lines};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 
@@ -49,7 +50,7 @@ impl Decoder {
         let (text, damaged) = self.legacy.decode_without_bom_handling(raw);
         if (damaged || !self.is_stated) && self.doubt.is_none() {
             let mut doubt = Finding::warning(
-                "text-encoding",
+                Code::TextEncoding,
                 format!(
                     "the code page of the text is not certain; read as {}, it says `{}`",
                     self.legacy.name(),

@@ -17,6 +17,7 @@ use super::references::{Reference, is_reference};
 use super::sheets::MODEL_SPACE;
 use super::visibility::{Canvas, clipping_boundary, in_draw_order};
 use super::{BlockInsert, Concealment, Drawing, Label, Leader, Pen, Stroke, census, label, unread};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::{Finding, Origin};
 
@@ -310,12 +311,12 @@ impl<'a, 'c> Flattener<'a, 'c> {
         let finding = match (document.block_records.get(name), reference) {
             (_, Some(Reference::Loaded(_) | Reference::NotShown)) => return,
             (_, Some(Reference::Unloaded)) => Finding::warning(
-                "external-reference",
+                Code::ExternalReference,
                 format!("the external reference {name} is unloaded, so nothing in it counts"),
                 "if it belongs to the station, reload it in CAD (XREF, Reload); if not, detach it",
             ),
             (None, _) => Finding::warning(
-                "missing-block",
+                Code::MissingBlock,
                 format!("block {name} is inserted but not defined"),
                 "run AUDIT in CAD and save the drawing again",
             ),
@@ -325,7 +326,7 @@ impl<'a, 'c> Flattener<'a, 'c> {
                     _ => "is not beside the drawing".to_owned(),
                 };
                 Finding::error(
-                    "external-reference",
+                    Code::ExternalReference,
                     format!(
                         "the external reference {name} ({}) {fault}, and may hold track or signals",
                         record.xref_path

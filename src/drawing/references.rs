@@ -11,6 +11,7 @@ use acadrust::tables::BlockRecord;
 
 use super::open::{CadFile, open};
 use super::{MAX_FILE_BYTES, label};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::typed_file::{file_name, read_bytes};
@@ -133,9 +134,9 @@ fn source_finding(name: &str, stated: &str, path: &Path) -> Finding {
     if stated.to_lowercase().ends_with(&file.to_lowercase()) {
         let hint =
             format!("if it is only background, add \"{name}\" to `ignore_blocks` under [drawing] in the project file");
-        Finding::note("reference-loaded", format!("the external reference {name} is read from {file}"), hint)
+        Finding::note(Code::ReferenceLoaded, format!("the external reference {name} is read from {file}"), hint)
     } else {
         let message = format!("the external reference {name} is read from {file}, because {stated} is not there");
-        Finding::warning("reference-loaded", message, "make sure that it is a copy of the same revision")
+        Finding::warning(Code::ReferenceLoaded, message, "make sure that it is a copy of the same revision")
     }
 }

@@ -8,6 +8,7 @@ use acadrust::objects::ObjectType;
 
 use super::open::{CadFile, open};
 use super::{Drawing, flatten, label, pdf};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::words::{and_list, choose_from};
@@ -91,7 +92,7 @@ impl File {
                 let mut drawing = flatten::flatten(opened, block)?;
                 let message = format!("the plan is read from layout {name}, without what its viewports show");
                 drawing.findings.push(Finding::note(
-                    "sheet-chosen",
+                    Code::SheetChosen,
                     message,
                     "choose another with `layout` under [drawing]",
                 ));

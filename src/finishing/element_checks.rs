@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use glam::DVec2;
 
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::layout::{EndKind, JunctionKind, Layout, LieSource, NodeKind, Setting};
 
@@ -42,7 +43,7 @@ fn check_couplings(layout: &Layout, findings: &mut Vec<Finding>) {
                 );
                 let hint = "give both the same normal leg toward each other (NORMAL, or `normal` in the project file), or do not couple them";
                 let node = &layout.nodes[layout.points[setting.points].node];
-                findings.push(Finding::warning("coupling-impossible", message, hint).at(node.at).of(&node.origin));
+                findings.push(Finding::warning(Code::CouplingImpossible, message, hint).at(node.at).of(&node.origin));
             }
         }
     }
@@ -72,7 +73,7 @@ fn check_duplicate_names(layout: &Layout, findings: &mut Vec<Finding>) {
             let message = format!("{noun} {name} is not the only one of that name: another is at ({x:?}, {y:?})");
             let hint =
                 if noun == "section" { "rename one, or remove the joint between them" } else { "rename one of them" };
-            findings.push(Finding::error("duplicate-name", message, hint).at(at).of(origin).of(other_origin));
+            findings.push(Finding::error(Code::DuplicateName, message, hint).at(at).of(origin).of(other_origin));
         }
     }
 }
@@ -93,7 +94,7 @@ fn check_missing_names(layout: &Layout, source: LayoutSource, findings: &mut Vec
             } else {
                 "fill in its NAME, or give it a [[name]] entry in the project file"
             };
-            findings.push(Finding::warning("name-missing", message, hint).at(node.at).of(&node.origin));
+            findings.push(Finding::warning(Code::NameMissing, message, hint).at(node.at).of(&node.origin));
         }
     }
 }
@@ -115,7 +116,7 @@ fn check_symmetric_points(layout: &Layout, source: LayoutSource, findings: &mut 
             ),
         };
         let entry = format!("[points.{}]\nnormal = \"left\"", serde_json::Value::from(points.name.text.as_str()));
-        findings.push(Finding::error("points-unclear", message, hint).offering(entry).at(node.at).of(&node.origin));
+        findings.push(Finding::error(Code::PointsUnclear, message, hint).offering(entry).at(node.at).of(&node.origin));
     }
 }
 
@@ -125,7 +126,7 @@ fn check_joints(layout: &Layout, source: LayoutSource, findings: &mut Vec<Findin
     for (id, node) in layout.nodes.entries() {
         let finding = match &node.kind {
             NodeKind::Joint { .. } if section(node.ports[0]) == section(node.ports[1]) => Finding::warning(
-                "joint-idle",
+                Code::JointIdle,
                 format!("a joint has section {} on both sides", layout.sections[section(node.ports[0])].name),
                 "another joint is probably missing, on a track that leads round this one",
             ),
@@ -135,7 +136,7 @@ fn check_joints(layout: &Layout, source: LayoutSource, findings: &mut Vec<Findin
                     continue;
                 }
                 Finding::warning(
-                    "signal-without-joint",
+                    Code::SignalWithoutJoint,
                     format!(
                         "signal {} stands inside section {}, so the routes to it and from it share that section",
                         node.name,

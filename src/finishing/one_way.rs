@@ -1,5 +1,6 @@
 //! Applies the project's `[[one_way]]` entries to a layout.
 
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::nearest;
 use crate::layout::{Layout, NodeId, WayCount};
@@ -12,7 +13,7 @@ pub fn apply(project: &Project, layout: &mut Layout, findings: &mut Vec<Finding>
         if let Err((fault, hint)) = mark(&entry.what, layout) {
             let OneWay { from, to } = &entry.what;
             let message = format!("the line from {} to {} cannot be made one-way: {fault}", from.0, to.0);
-            findings.push(Finding::error("one-way-unclear", message, hint).on_line(&entry.file, entry.line));
+            findings.push(Finding::error(Code::OneWayUnclear, message, hint).on_line(&entry.file, entry.line));
         }
     }
 }

@@ -28,6 +28,13 @@ struct NearestPost {
     shared: bool,
 }
 
+/// Lengths are compared to the decimetre, so that rounding in the drawing cannot reorder variants.
+pub fn decimetres(length: Metres) -> i64 {
+    /// Added before rounding, this moves the border between two decimetres away from round lengths such as 12.25 m.
+    const ROUNDING_OFFSET: f64 = 0.013;
+    (length * 10.0 + ROUNDING_OFFSET).round() as i64
+}
+
 impl Layout {
     pub(super) fn ends_stretch(&self, node: NodeId) -> bool {
         let node = &self.nodes[node];

@@ -19,7 +19,7 @@ use glam::DVec2;
 pub use chains::Chain;
 pub use element::*;
 pub use junction::{Junction, JunctionKind, Road};
-pub use lengths::Scale;
+pub use lengths::{Scale, decimetres};
 pub use one_way::WayCount;
 pub use sections::SectionContent;
 

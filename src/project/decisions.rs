@@ -3,6 +3,7 @@
 
 use serde::Deserialize;
 
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::typed_file::{Text, Texts};
 use crate::layout::{Layout, Lie, Setting, Side};
@@ -19,7 +20,7 @@ pub struct Decided<T> {
 impl<T> Decided<T> {
     /// The warning for a decision that no longer matches the layout.
     pub fn stale(&self, message: impl Into<String>, hint: impl Into<String>) -> Finding {
-        Finding::warning("stale-decision", message, hint).on_line(&self.file, self.line)
+        Finding::warning(Code::StaleDecision, message, hint).on_line(&self.file, self.line)
     }
 }
 

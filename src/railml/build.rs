@@ -7,6 +7,7 @@ use glam::DVec2;
 
 use super::names;
 use super::net::{BranchSpeed, ElementLabel, Net, PointMachine};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Polyline, rounded};
 use crate::common::ids::{Id, List};
@@ -109,8 +110,9 @@ impl Builder {
                     self.labels[self.layout.points[*other].node].title()
                 );
                 let hint = "if they move separately, remove their relatedMovableElement";
-                self.findings
-                    .extend((!is_from_lockplan).then(|| label.locate(Finding::warning("railml-lie", message, hint))));
+                self.findings.extend(
+                    (!is_from_lockplan).then(|| label.locate(Finding::warning(Code::RailmlLie, message, hint))),
+                );
             }
         }
         lies::couple_linked(&mut self.layout, links);
@@ -122,7 +124,7 @@ impl Builder {
         let Some(label) = self.layout.chainage_reversals().first().map(|&node| &self.labels[node]) else { return };
         let message = format!("the chainage turns back at {}, so all chainages are left out", label.title());
         let hint = "no route or length depends on them; correct them if the sheets should show them";
-        self.findings.push(label.locate(Finding::note("railml-unused", message, hint)));
+        self.findings.push(label.locate(Finding::note(Code::RailmlUnused, message, hint)));
         self.layout.nodes.iter_mut().for_each(|node| node.chainage = None);
     }
 
@@ -133,7 +135,7 @@ impl Builder {
         for node in self.layout.nodes.iter().filter(|node| node.end() == Some(EndKind::Unmarked)) {
             let hint = "give it a bufferStop or an open end, connect it, or set `plain_ends` under [drawing] in the project file";
             let message = "a track that starts on this line ends with neither a buffer stop nor an open end";
-            findings.push(Finding::error("dangling-end", message, hint).at(node.at));
+            findings.push(Finding::error(Code::DanglingEnd, message, hint).at(node.at));
         }
         // Of the nodes at one place, a signal is the one that findings are about.
         let mut nodes: Vec<(NodeId, &Node)> = self.layout.nodes.entries().collect();
@@ -160,7 +162,7 @@ impl Builder {
                 short_list(&assumed, 8)
             );
             let hint = "check the lies with `inspect`, then set `confirmed` or `normal` for them in the project file";
-            self.findings.push(Finding::warning("railml-lie", message, hint));
+            self.findings.push(Finding::warning(Code::RailmlLie, message, hint));
         }
         self.report_speeds();
     }
@@ -174,7 +176,7 @@ impl Builder {
                 short_list(&names, 8)
             );
             let hint = "if the speed is meant for the diverging leg only, remove it from the straight one";
-            self.findings.push(self.labels[first].locate(Finding::warning("railml-speed", message, hint)));
+            self.findings.push(self.labels[first].locate(Finding::warning(Code::RailmlSpeed, message, hint)));
         }
         if !self.simplified.is_empty() {
             let mut labels = self.simplified.iter().flatten().map(|port| &self.labels[port.node]);
@@ -187,7 +189,7 @@ impl Builder {
             );
             let hint = "check the routes' speeds, and the overlaps that depend on speed or gradient";
             let line = first.map(|label| label.line);
-            self.findings.push(Finding { line, ..Finding::warning("railml-speed", message, hint) });
+            self.findings.push(Finding { line, ..Finding::warning(Code::RailmlSpeed, message, hint) });
         }
     }
 }

@@ -6,6 +6,7 @@ use super::build::Builder;
 use super::junctions::Beyond;
 use super::net::{ElementLabel, Net, Span, SpanValue, SpotElement, SpotKind, TrackEnd};
 use super::profile::{self, Profile, SAME_PLACE};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::layout::{Chain, Edge, EndKind, JunctionKind, Metres, NodeKind, Port, Step};
@@ -149,13 +150,13 @@ impl Builder {
             let (title, hint) = (spot.label.title(), "correct its position, or end the track there");
             let finding = match spot.spot_kind {
                 SpotKind::End(EndKind::Buffer) => Finding::error(
-                    "railml-position",
+                    Code::RailmlPosition,
                     format!("buffer stop {title} is not at the end of its track"),
                     hint,
                 ),
                 SpotKind::End(_) => {
                     let message = format!("open end {title} marks no end of a track, and is left out");
-                    Finding::warning("railml-unused", message, hint)
+                    Finding::warning(Code::RailmlUnused, message, hint)
                 }
                 _ => continue,
             };
@@ -235,7 +236,7 @@ impl Builder {
             let [first, second] = [0, 1].map(|index| pair[index].label.title());
             let message = format!("main signals {first} and {second} stand at the same place and face the same way");
             let hint = "remove one, or give it its own kind or position";
-            self.findings.push(pair[1].label.locate(Finding::error("symbols-clash", message, hint)));
+            self.findings.push(pair[1].label.locate(Finding::error(Code::SymbolsClash, message, hint)));
         }
     }
 
@@ -267,7 +268,7 @@ impl Builder {
                     let label = &self.labels[ends[0].node];
                     let message = format!("the track at {} is one-way in both directions", label.title());
                     let hint = "correct the `navigability` of the relations at its ends";
-                    self.findings.push(label.locate(Finding::error("railml-one-way", message, hint)));
+                    self.findings.push(label.locate(Finding::error(Code::RailmlOneWay, message, hint)));
                 }
                 _ => {}
             }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::build::Builder;
 use super::net::{BranchSpeed, ElementLabel, Net, PointMachine, Switch, TrackEnd};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::spatial::groups;
 use crate::layout::{EndKind, Junction, LieSource, Name, NodeId, NodeKind, Points, PointsId, Port, Side};
@@ -108,7 +109,7 @@ impl Builder {
         for switch in net.switches.iter().filter(|switch| switch.at.is_none()) {
             let message = format!("{} is at no place where tracks meet", switch.label.title());
             let hint = "give it a spotLocation and its branches";
-            self.findings.push(switch.label.locate(Finding::error("railml-position", message, hint)));
+            self.findings.push(switch.label.locate(Finding::error(Code::RailmlPosition, message, hint)));
         }
         let mut beyond = vec![Beyond::Track(TrackEnd::first(0)); net.tracks.len() * 2];
         for meeting in meetings(net) {
@@ -131,7 +132,7 @@ impl Builder {
                 let named =
                     meeting.switches.first().map(|switch| format!(" at {}", switch.label.title())).unwrap_or_default();
                 let message = format!("at the end of {}{named}, {fault}", crate::common::words::short_list(&tracks, 4));
-                self.findings.push(self.labels[node].locate(Finding::error("railml-junction", message, hint)));
+                self.findings.push(self.labels[node].locate(Finding::error(Code::RailmlJunction, message, hint)));
                 (NodeKind::Junction(Junction::unclear(meeting.ends.len())), meeting.ends.clone())
             });
             self.layout.nodes[node].kind = kind;
@@ -213,7 +214,7 @@ impl Builder {
                 label.title()
             );
             let hint = "check its lies with `inspect`, and set `normal` for each machine in the project file";
-            self.findings.push(label.locate(Finding::warning("railml-lie", message, hint)));
+            self.findings.push(label.locate(Finding::warning(Code::RailmlLie, message, hint)));
         }
     }
 
@@ -274,13 +275,13 @@ impl Builder {
                 "nothing says to which side {} diverges, so its straight leg is taken as the {side} one",
                 switch.label.title()
             );
-            self.findings.push(switch.label.locate(Finding::warning("railml-lie", message, GIVE_SIDES)));
+            self.findings.push(switch.label.locate(Finding::warning(Code::RailmlLie, message, GIVE_SIDES)));
         }
         if straight.is_none() && !switch.is_symmetric {
             let message =
                 format!("neither leg of {} is said to be straight, so both count as diverging", switch.label.title());
             self.findings.push(switch.label.locate(Finding::warning(
-                "railml-lie",
+                Code::RailmlLie,
                 message,
                 "give it `continueCourse`",
             )));

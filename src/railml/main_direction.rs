@@ -2,6 +2,7 @@
 //! forbids nothing.
 
 use super::build::Builder;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::short_list;
 use crate::layout::SignalKind;
@@ -22,7 +23,7 @@ impl Builder {
         let both_ways = |reason: &str| {
             let message = format!("tracks with a main direction are read as used both ways, because {reason}");
             Finding::note(
-                "railml-one-way",
+                Code::RailmlOneWay,
                 message,
                 "name any line that is one-way in a [[one_way]] entry of the project file",
             )
@@ -33,7 +34,7 @@ impl Builder {
             both_ways("the directions contradict each other")
         } else {
             Finding::warning(
-                "railml-one-way",
+                Code::RailmlOneWay,
                 "tracks with a main direction are read as one-way, because no signal stands against that direction",
                 "if trains also run the other way, set the main direction of those tracks to `both`",
             )

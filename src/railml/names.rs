@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::net::{ElementLabel, Net, SignalDoubt, SpotKind};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::short_list;
 use crate::layout::{EndKind, NodeKind, SignalKind};
@@ -54,7 +55,7 @@ fn resolve_duplicate_names(noun: &str, labels: &mut [&mut ElementLabel], finding
         let ids = short_list(&ids.into_iter().collect::<Vec<_>>(), 4);
         let message =
             format!("the {noun} name `{name}` is used more than once, so the table calls them by their ids: {ids}");
-        let finding = Finding::warning("railml-name", message, "give each its own name");
+        let finding = Finding::warning(Code::RailmlName, message, "give each its own name");
         findings.extend(alike.first().map(|first| first.locate(finding)));
     }
 }
@@ -83,7 +84,7 @@ fn signal_kinds(net: &mut Net, project: &Project, findings: &mut Vec<Finding>) {
         signals.sort_by(|(a, _), (b, _)| crate::common::words::natural(a, b));
         let names = short_list(&signals.iter().map(|(name, _)| name).collect::<Vec<_>>(), 40);
         let (message, hint) = explain(doubt);
-        let finding = Finding::warning("railml-signal", format!("{message}: {names}"), hint);
+        let finding = Finding::warning(Code::RailmlSignal, format!("{message}: {names}"), hint);
         findings.push(Finding { line: signals.first().map(|&(_, line)| line), ..finding });
     }
 }

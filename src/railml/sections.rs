@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::build::Builder;
 use super::net::{DetectionSection, Net};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::counted;
 use crate::layout::{Name, NodeId, NodeKind, SectionId};
@@ -41,20 +42,20 @@ impl Builder {
                 section.label.title()
             );
             let hint = "the table's sections run from detector to detector; check those of this one";
-            self.findings.push(section.label.locate(Finding::warning("railml-section", message, hint)));
+            self.findings.push(section.label.locate(Finding::warning(Code::RailmlSection, message, hint)));
         }
         let unlisted = self.layout.sections.iter().filter(|section| section.name.is_missing()).count();
         let has_joints = self.layout.nodes.iter().any(|node| matches!(node.kind, NodeKind::Joint { .. }));
         if unlisted > 0 && !has_joints {
             let message = "the file has no train detectors, so all connected track is taken as one section";
-            self.findings.push(Finding::warning("railml-section", message, "export the train detection too"));
+            self.findings.push(Finding::warning(Code::RailmlSection, message, "export the train detection too"));
         } else if unlisted > 0 {
             let message = format!(
                 "the file does not list {} between its detectors and track ends; all are taken as detected",
                 counted(unlisted, "section")
             );
             let hint = "they have made-up names such as T(S1); check that they have train detection";
-            self.findings.push(Finding::warning("railml-section", message, hint));
+            self.findings.push(Finding::warning(Code::RailmlSection, message, hint));
         }
     }
 }

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::EXTENSION;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::ids::Keyword;
@@ -55,14 +56,14 @@ pub fn decode(bytes: &[u8], findings: &mut Vec<Finding>) -> Result<String, Error
     if let Some(other) = declared().filter(|_| encoding == Some(UTF_8) && !bytes.is_ascii()) {
         let message = format!("the file says that it is {}, but looks like UTF-8 and is read as that", other.name());
         let hint = "check the names with accents, and correct the encoding in the first line";
-        findings.push(Finding::warning("railml-encoding", message, hint));
+        findings.push(Finding::warning(Code::RailmlEncoding, message, hint));
     }
     let encoding = encoding.unwrap_or_else(|| {
         let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
         detector.feed(bytes, true);
         let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
         findings.push(Finding::warning(
-            "railml-encoding",
+            Code::RailmlEncoding,
             format!("the file is not UTF-8 and names no other encoding, so it is read as {}", guess.name()),
             "check the names with accents; save the file as UTF-8, or name its encoding in the first line",
         ));
@@ -248,7 +249,7 @@ impl<'a> XmlFile<'a> {
         let number = text.parse().ok().filter(|value: &f64| value.abs() < MAX_NUMBER);
         if number.is_none() {
             let message = format!("{} has {name} `{text}`, which is not a number", tag.title());
-            self.report(tag, Finding::error("railml-value", message, "write a plain number with a decimal point"));
+            self.report(tag, Finding::error(Code::RailmlValue, message, "write a plain number with a decimal point"));
         }
         number
     }
@@ -257,7 +258,7 @@ impl<'a> XmlFile<'a> {
     pub fn required_number(&mut self, tag: Tag, name: &str) -> Option<f64> {
         if tag.text(name).is_none() {
             let message = format!("{} has no {name}", tag.title());
-            self.report(tag, Finding::error("railml-value", message, format!("give it `{name}`")));
+            self.report(tag, Finding::error(Code::RailmlValue, message, format!("give it `{name}`")));
         }
         self.number(tag, name)
     }
@@ -269,7 +270,7 @@ impl<'a> XmlFile<'a> {
         if speed <= 0.0 {
             let message = format!("{} has {name} {speed}, which is read as no speed at all", tag.title());
             let hint = "give it its speed; if no train may pass, suppress the routes in the project file";
-            self.report(tag, Finding::warning("railml-speed", message, hint));
+            self.report(tag, Finding::warning(Code::RailmlSpeed, message, hint));
         }
         (speed > 0.0).then_some(speed)
     }
@@ -280,6 +281,6 @@ impl<'a> XmlFile<'a> {
             None => format!("{} refers to no {wanted}", tag.title()),
         };
         let hint = "correct the reference, or export the whole station";
-        self.report(tag, Finding::error("railml-reference", message, hint));
+        self.report(tag, Finding::error(Code::RailmlReference, message, hint));
     }
 }

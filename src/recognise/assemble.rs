@@ -7,6 +7,7 @@ use super::junctions::JunctionBuilder;
 use super::network::Leg;
 use super::node_shapes::NodeShape;
 use super::symbol::{NumberRange, Symbol};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::common::ids::{Id, keywords};
@@ -99,7 +100,7 @@ impl<'i> Assembled<'i> {
             let message = format!("{} and {} mark the same place", symbols[0].title(), surplus.title());
             findings.push(
                 surplus
-                    .error("symbols-clash", message, "erase one, or move it to its own place")
+                    .error(Code::SymbolsClash, message, "erase one, or move it to its own place")
                     .of(&symbols[0].origin),
             );
         }
@@ -147,7 +148,7 @@ impl<'i> Assembled<'i> {
                     let message =
                         format!("{} is on a joint, and could mean the track on either side", place.symbol.title());
                     findings.push(place.symbol.error(
-                        "symbol-at-node",
+                        Code::SymbolAtNode,
                         message,
                         "move it along the track that it belongs to",
                     ));
@@ -234,7 +235,7 @@ fn put_in_order(placed: &mut Vec<Placed>, length: f64, attacher: &Attacher, find
             findings.push(
                 pair[0]
                     .symbol
-                    .error("symbols-clash", message, "erase one, or move it to its own place")
+                    .error(Code::SymbolsClash, message, "erase one, or move it to its own place")
                     .of(&pair[1].symbol.origin),
             );
         }

@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::network::{Leg, Network};
 use super::node_shapes::NodeShape;
 use super::symbol::Symbol;
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Severity};
 use crate::common::geometry::{skew, skew_degrees};
 use crate::common::ids::Keyword;
@@ -78,7 +79,7 @@ impl<'a> Attacher<'a> {
         findings.push(if offset > self.proportions.far() {
             symbol.finding(
                 Severity::Note,
-                "symbol-ignored",
+                Code::SymbolIgnored,
                 format!("{away}, and is taken for a legend"),
                 "if it belongs to the station, move it to its track",
             )
@@ -88,7 +89,7 @@ impl<'a> Attacher<'a> {
                 distance(self.proportions.reach()),
                 distance(self.proportions.far())
             );
-            symbol.finding(severity_if_lost(symbol), "symbol-off-track", away, hint)
+            symbol.finding(severity_if_lost(symbol), Code::SymbolOffTrack, away, hint)
         });
         None
     }
@@ -102,7 +103,7 @@ impl<'a> Attacher<'a> {
         let found = match (fitting.next(), fitting.next()) {
             (Some(&(_, nearest)), Some(&(_, second))) if second < nearest * RIVAL && second > self.proportions.snap => {
                 findings.push(symbol.error(
-                    "symbol-between-tracks",
+                    Code::SymbolBetweenTracks,
                     format!("{} is as near to one place that it could mark as to another", symbol.title()),
                     "move it onto the one that it means",
                 ));
@@ -118,16 +119,16 @@ impl<'a> Attacher<'a> {
         if found.is_none() {
             let (code, place, hint) = match symbol.element {
                 Element::Points => (
-                    "points-off-node",
+                    Code::PointsOffNode,
                     "three legs meet",
                     "move it onto its points; if it is there, a leg is missing, stops short or is on another layer",
                 ),
                 Element::Crossing => (
-                    "crossing-off-node",
+                    Code::CrossingOffNode,
                     "two tracks cross",
                     "move it onto its crossing; if it is there, a track is missing or stops short",
                 ),
-                _ => ("end-off-node", "a track ends", "move it to the end of its track, or trim the track to it"),
+                _ => (Code::EndOffNode, "a track ends", "move it to the end of its track, or trim the track to it"),
             };
             findings.push(symbol.error(code, format!("{} is not at a place where {place}", symbol.title()), hint));
         }
@@ -163,7 +164,7 @@ impl<'a> Attacher<'a> {
             let message = format!("{} points across its track, so its direction is unclear", symbol.title());
             findings.push(symbol.finding(
                 severity_if_lost(symbol),
-                "symbol-across-track",
+                Code::SymbolAcrossTrack,
                 message,
                 "rotate the block so that its +X axis points along the track",
             ));
@@ -222,7 +223,7 @@ impl<'a> Attacher<'a> {
                 let message = format!("{} is where tracks meet, and could belong to any of them", symbol.title());
                 findings.push(symbol.finding(
                     severity_if_lost(symbol),
-                    "symbol-at-node",
+                    Code::SymbolAtNode,
                     message,
                     "move it along the track that it belongs to",
                 ));
@@ -263,7 +264,7 @@ impl<'a> Attacher<'a> {
                 );
                 findings.push(symbol.finding(
                     Severity::Warning,
-                    "signal-side",
+                    Code::SignalSide,
                     message,
                     "SIDE is the side of its track on which the mast stands, seen in the direction of travel",
                 ));
@@ -284,11 +285,11 @@ impl<'a> Attacher<'a> {
         let Some(rival) = rival.filter(|_| symbol.element != Element::KmPost) else { return Some(nearest) };
         let (code, hint) = if is_signal {
             (
-                "signal-between-tracks",
+                Code::SignalBetweenTracks,
                 "move it nearer to its own track, or give it SIDE: `left` or `right` of its track, seen in the direction of travel",
             )
         } else {
-            ("symbol-between-tracks", "move it onto its own track")
+            (Code::SymbolBetweenTracks, "move it onto its own track")
         };
         let message = format!(
             "{} stands between two tracks, {} from one and {} from the other",

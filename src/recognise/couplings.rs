@@ -1,6 +1,7 @@
 //! Couples the points that the drawing names in each other's `PAIR` attribute.
 
 use super::symbol::Symbol;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::ids::Id;
 use crate::finishing::lies::{by_name, couple_linked, suggestion};
@@ -29,7 +30,7 @@ pub fn couple(
                 None => {
                     let message = format!("{} is coupled with {name}, but there are no such points", symbol.title());
                     findings.push(symbol.error(
-                        "bad-attribute",
+                        Code::BadAttribute,
                         message,
                         suggestion(layout, name, "correct or clear PAIR"),
                     ));

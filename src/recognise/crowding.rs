@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::selection::{shown, shows};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Polyline, Segment};
 use crate::common::spatial::LineIndex;
@@ -35,7 +36,7 @@ pub fn check_track(strokes: &[&Stroke], project: &Project) -> Option<Finding> {
         estimate_excess(&lines)?
     };
     let layer = fullest_layer(strokes.iter().copied())?;
-    Some(Finding::error("too-much-track", format!("the track, mostly on layer {layer}, has {excess}"), HINT))
+    Some(Finding::error(Code::TooMuchTrack, format!("the track, mostly on layer {layer}, has {excess}"), HINT))
 }
 
 /// An error if `strokes` are too many to be searched for track and symbols.
@@ -46,7 +47,7 @@ pub fn check_search<'a>(strokes: impl Iterator<Item = &'a Stroke> + Clone, proje
     let layer = fullest_layer(strokes)?;
     let message =
         format!("the drawing has {count} lines to search, mostly on layer {layer}, and the limit is {MOST_SEARCHED}");
-    Some(Finding::error("too-much-track", message, HINT))
+    Some(Finding::error(Code::TooMuchTrack, message, HINT))
 }
 
 fn fullest_layer<'a>(strokes: impl Iterator<Item = &'a Stroke>) -> Option<&'a str> {

@@ -4,6 +4,7 @@
 use glam::DVec2;
 
 use super::network::Network;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::common::words::short_list;
@@ -80,12 +81,12 @@ pub fn track(line: &Polyline, proportions: Proportions) -> String {
 
 /// The error for an entry that no longer fits the drawing.
 pub fn unmatched<T>(entry: &Decided<T>, message: impl Into<String>, hint: &str) -> Finding {
-    Finding::error("entry-unmatched", message, hint).on_line(&entry.file, entry.line)
+    Finding::error(Code::EntryUnmatched, message, hint).on_line(&entry.file, entry.line)
 }
 
 /// The note that says what an entry has matched.
 pub fn matched<T>(entry: &Decided<T>, message: impl Into<String>) -> Finding {
-    Finding::note("entry-matched", message, "check that this is all that was meant, and nothing more")
+    Finding::note(Code::EntryMatched, message, "check that this is all that was meant, and nothing more")
         .on_line(&entry.file, entry.line)
 }
 

@@ -8,6 +8,7 @@ use super::plan::SortedDrawing;
 use super::questions;
 use super::symbols::{LineMeeting, Scene, meeting};
 use super::{entries, selection};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::spatial::PointIndex;
 use crate::common::words::{counted, short_list};
@@ -117,7 +118,7 @@ fn check_ignored_track(drawing: &Drawing, project: &Project, plan: &SortedDrawin
                 plan.proportions,
             );
             let finding = Finding::error(
-                "ignored-track",
+                Code::IgnoredTrack,
                 format!("{what} is ignored, but holds track that joins the station"),
                 hint,
             );
@@ -140,7 +141,7 @@ fn report_matches(
         counts.iter().map(|(name, count)| format!("{name} ({})", counted(*count, "piece"))).collect();
     if !matched.is_empty() {
         findings.push(Finding::note(
-            "entry-matched",
+            Code::EntryMatched,
             format!("`{setting}` leaves out {}", short_list(&matched, 12)),
             "check that this is all that was meant, and nothing more",
         ));
@@ -152,7 +153,7 @@ fn report_matches(
     let unmatched: Vec<&String> = patterns.written().iter().filter(matches_nothing).collect();
     if !unmatched.is_empty() {
         findings.push(Finding::warning(
-            "stale-decision",
+            Code::StaleDecision,
             format!("`{setting}` lists {}, which the drawing does not have", short_list(&unmatched, 6)),
             "remove it from the list",
         ));

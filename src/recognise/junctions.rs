@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::network::{Leg, Network};
 use super::node_shapes::Fan;
 use super::symbol::{NumberRange, Symbol};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::{angle, skew};
 use crate::common::ids::keywords;
@@ -116,7 +117,7 @@ impl<'i> JunctionBuilder<'_, 'i> {
                             second.title()
                         );
                         self.findings.push(first.error(
-                            "points-unclear",
+                            Code::PointsUnclear,
                             message,
                             "give the machine that leads left NORMAL=right, and the other NORMAL=left",
                         ));
@@ -177,7 +178,7 @@ impl<'i> JunctionBuilder<'_, 'i> {
             let message =
                 format!("{} points across its tracks, so the side of its curved road is unclear", symbol.title());
             self.findings.push(symbol.error(
-                "symbol-across-track",
+                Code::SymbolAcrossTrack,
                 message,
                 "rotate the block so that +X runs along the crossing and +Y points to the curved road",
             ));

@@ -10,6 +10,7 @@ use super::network::Network;
 use super::questions;
 use super::symbol::{Symbol, places_of};
 use super::track_checks::TrackOrigins;
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::spatial::PointIndex;
 use crate::common::words::{and_list, counted, short_list};
@@ -50,7 +51,7 @@ fn contents(drawing: &Drawing) -> String {
 /// The error for a drawing in which even `init` finds no track.
 pub fn nothing_like_track(drawing: &Drawing) -> Finding {
     let hint = "check that this is the signalling plan, and that its track is on a layer that is on";
-    Finding::error("no-track", format!("nothing looks like track; {}", contents(drawing)), hint)
+    Finding::error(Code::NoTrack, format!("nothing looks like track; {}", contents(drawing)), hint)
 }
 
 /// The error for a drawing that has no track where the project says.
@@ -69,7 +70,7 @@ pub fn no_track(drawing: &Drawing, project: &Project) -> Finding {
                 .to_owned()
         }
     };
-    Finding::error("no-track", format!("{what_is_missing}; {}", contents(drawing)), hint)
+    Finding::error(Code::NoTrack, format!("{what_is_missing}; {}", contents(drawing)), hint)
 }
 
 /// Leaves out single lines that lie far from the station and end nowhere, such as a legend's sample.
@@ -97,7 +98,7 @@ pub fn without_strays(
     }
     for (track, _) in network.tracks.iter().zip(&stray).filter(|(_, stray)| **stray) {
         let finding = Finding::warning(
-            "stray-track",
+            Code::StrayTrack,
             "a line on the track layer is far from the station and is left out",
             "if it is track, join it up or mark its ends; if not, move it to another layer",
         );
@@ -132,7 +133,7 @@ pub fn check_unknown_inserts(
         let places = inserts.iter().copied();
         let guess = Guess::plain(element).noun() + ", going by its name alone";
         findings.push(
-            questions::ask("unknown-block", message, &guess, entry, places)
+            questions::ask(Code::UnknownBlock, message, &guess, entry, places)
                 .with_importance(questions::SIGNALS + inserts.len()),
         );
     }

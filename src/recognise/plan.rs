@@ -13,6 +13,7 @@ use super::track::mend::{GapFillers, mend};
 use super::track::sift::{KnownTrack, sift};
 use super::track::{joins, seed, slip_roads};
 use super::{entries, unseen, wrappers};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Bounds, Polyline, Segment, median};
 use crate::drawing::{BlockInsert, Drawing, Label};
@@ -260,7 +261,7 @@ fn add_slip(drawn: Symbol, symbols: &mut Vec<Symbol>, proportions: Proportions, 
         _ => return,
     };
     let hint = "correct the block's KIND or turn it, or correct the roads";
-    findings.push(stated.error("symbols-clash", format!("{} {fault}", stated.title()), hint));
+    findings.push(stated.error(Code::SymbolsClash, format!("{} {fault}", stated.title()), hint));
 }
 
 fn slip_symbol(slip: &slip_roads::Slip) -> Symbol {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::entries::Guess;
 use super::questions::{self, is_habit};
 use super::symbol::Symbol;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::{EndKind, JunctionKind, Layout, Node, NodeId, NodeKind, Step};
 use crate::project::Project;
@@ -41,7 +42,7 @@ pub fn check(
     if layout.points.is_empty() && project.drawing.plain_line != Some(true) {
         let hint = "if the plan has points, say which lines are track with [[pen]], `track_layers` or [[track]]. If it has none, add this under [drawing] in the project file:";
         let finding = Finding::error(
-            "no-points",
+            Code::NoPoints,
             "no points were found, so the lines that are taken for track may be the wrong ones",
             hint,
         );
@@ -101,7 +102,7 @@ fn check_branches(
             let message = "a line forks from the track, but has no name at its points and nothing on it".to_owned();
             let entry = Guess::plain(Element::Nothing).entry("element", middle, proportions);
             findings.push(
-                questions::ask("points-doubtful", message, &guess, entry, [(node.at, &node.origin)])
+                questions::ask(Code::PointsDoubtful, message, &guess, entry, [(node.at, &node.origin)])
                     .with_importance(questions::TRACK),
             );
         }
@@ -139,7 +140,7 @@ fn check_sections(layout: &Layout, findings: &mut Vec<Finding>) {
         for section in without_junction().filter(|section| section.name.generated) {
             let message = format!("unlike most, the section that the table calls {} has no name", section.name);
             findings.push(
-                Finding::warning("name-missing", message, "name it, or check that what bounds it are really joints")
+                Finding::warning(Code::NameMissing, message, "name it, or check that what bounds it are really joints")
                     .at(section.at),
             );
         }
@@ -155,7 +156,7 @@ pub fn mark_undetected(layout: &mut Layout, findings: &mut Vec<Finding>) {
         layout.sections.iter_mut().for_each(|section| section.detected = false);
         let message = "no joints were found, so the plan has no sections: the table gives routes and lies, and all routes on joined track exclude each other";
         findings.push(Finding::warning(
-            "no-sections",
+            Code::NoSections,
             message,
             "if the plan does show joints, point one out with an [[example]] in the project file",
         ));

@@ -7,6 +7,7 @@ use glam::DVec2;
 use super::entries::{self, Guess};
 use super::names::LeftOver;
 use super::symbols::{Doubt, DoubtSubject};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin, Severity};
 use crate::common::words::{counted, distance, short_list};
 use crate::drawing::Drawing;
@@ -40,7 +41,7 @@ pub fn is_habit(count: usize, all: usize) -> bool {
 
 /// An error about all `places`, which offers `entry` to accept the best guess.
 pub fn ask<'a>(
-    code: &str,
+    code: Code,
     message: String,
     guess: &str,
     entry: String,
@@ -57,7 +58,7 @@ pub fn doubtful_slip(message: String, at: DVec2, origin: &Origin, proportions: P
     let entry =
         Guess::plain(Element::Crossing).entry("element", at, proportions) + "\nattributes = { KIND = \"double-slip\" }";
     let guess = "a double slip; the other kinds are `single-slip` and `diamond`";
-    ask("crossing-doubtful", message, guess, entry, [(at, origin)]).with_importance(TRACK)
+    ask(Code::CrossingDoubtful, message, guess, entry, [(at, origin)]).with_importance(TRACK)
 }
 
 /// Puts `finding` at all `places`, with the handles of the first few.
@@ -103,7 +104,7 @@ pub fn raise(
     // Points that a gap has broken leave their name behind. The gap is the one cause, and is asked about.
     let gaps: Vec<DVec2> = findings
         .iter()
-        .filter(|finding| finding.code == "track-gap")
+        .filter(|finding| finding.is(Code::TrackGap))
         .filter_map(|finding| finding.at)
         .map(DVec2::from)
         .collect();
@@ -137,7 +138,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
                 "track; if it is not, give an [[example]] with `is = \"nothing\"` and `at = {}` instead",
                 entries::place(doubt.sample, proportions)
             );
-            ask("unknown-line", message, &otherwise, entry, places).with_importance(TRACK + count)
+            ask(Code::UnknownLine, message, &otherwise, entry, places).with_importance(TRACK + count)
         }
         DoubtSubject::Diamond(at) => {
             let message = format!("two tracks cross, and marks beside the crossing are not understood{named}");
@@ -159,7 +160,7 @@ fn question(doubt: &Doubt, names: &[LeftOver], drawing: &Drawing, proportions: P
                 counted(count, "place")
             );
             let importance = if guess.element == Element::Signal { SIGNALS } else { SHAPES };
-            ask("unknown-shape", message, &guess.noun(), guess.entry("example", doubt.sample, proportions), places)
+            ask(Code::UnknownShape, message, &guess.noun(), guess.entry("example", doubt.sample, proportions), places)
                 .with_importance(importance + count)
         }
     }
@@ -172,7 +173,7 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Pr
     let Some(kind) = like else {
         let message = format!("text at the track names nothing: {}", short_list(&texts, 8));
         return at_all(
-            Finding::note("unused-text", message, "check that none of it is the name of a symbol that was missed"),
+            Finding::note(Code::UnusedText, message, "check that none of it is the name of a symbol that was missed"),
             places.take(1),
         );
     };
@@ -183,7 +184,7 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Pr
     if !matches!(kind, Element::Signal | Element::Points | Element::Derailer) {
         return at_all(
             Finding::warning(
-                "name-without-element",
+                Code::NameWithoutElement,
                 message,
                 "draw the missing symbol, or list the text as `nothing` under [names] in the project file",
             ),
@@ -197,8 +198,8 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Pr
     let hint = format!(
         "a {noun} may have been missed: look at the drawing, and add it with [[element]], [[example]] or [[track]]. If the text names none, {verb} under [names] in the project file:"
     );
-    let finding =
-        Finding::error("name-without-element", message, hint).offering(format!("nothing = [{}]", patterns.join(", ")));
+    let finding = Finding::error(Code::NameWithoutElement, message, hint)
+        .offering(format!("nothing = [{}]", patterns.join(", ")));
     at_all(finding, places).with_importance(NAMES + names.len())
 }
 
@@ -208,7 +209,7 @@ pub fn grouped(findings: Vec<Finding>) -> Vec<Finding> {
         finding.severity == Severity::Note
             || finding.at.is_none()
             || finding.line.is_some()
-            || matches!(finding.code.as_str(), "unknown-shape" | "unknown-block" | "signal-doubtful")
+            || finding.is_any(&[Code::UnknownShape, Code::UnknownBlock, Code::SignalDoubtful])
     };
     let (mut kept, mut groupable): (Vec<Finding>, Vec<Finding>) = findings.into_iter().partition(stays_separate);
     crate::common::finding::sort(&mut groupable);

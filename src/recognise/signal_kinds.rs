@@ -9,6 +9,7 @@ use super::entries::{self, Guess};
 use super::questions::{self, is_habit};
 use super::symbol::{Sighting, Symbol};
 use super::symbols::HEAD_RATIO;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::{and_list, counted, short_list};
 use crate::layout::{Layout, NodeId, NodeKind, SignalKind};
@@ -136,7 +137,7 @@ pub fn decide(
             let entry = Guess { element: Element::Signal, ahead: Some(assumed[0].symbol.ahead), kind: Some(kind) }
                 .entry("example", assumed[0].sighting.sample, proportions);
             let finding = Finding::warning(
-                "kind-assumed",
+                Code::KindAssumed,
                 message,
                 "confirm or correct that with this entry in the project file:",
             )
@@ -382,7 +383,7 @@ fn question(
         signals.iter().map(one).collect::<Vec<_>>().join("\n")
     };
     let places = signals.iter().map(|signal| (signal.symbol.at, &signal.symbol.origin));
-    questions::ask("signal-doubtful", message, &guess(signals[0]).noun(), entry, places)
+    questions::ask(Code::SignalDoubtful, message, &guess(signals[0]).noun(), entry, places)
         .with_importance(questions::SIGNALS + signals.len())
 }
 
@@ -406,7 +407,7 @@ fn between_tracks(signal: &SeenSignal, proportions: Proportions) -> Option<Findi
     );
     let best = format!("that it belongs to the track at {}", entries::place(root, proportions));
     Some(
-        questions::ask("signal-between-tracks", message, &best, entry, [(signal.symbol.at, &signal.symbol.origin)])
+        questions::ask(Code::SignalBetweenTracks, message, &best, entry, [(signal.symbol.at, &signal.symbol.origin)])
             .with_importance(questions::SIGNALS),
     )
 }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::symbol::{NumberRange, Symbol};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::{distance, natural};
 use crate::layout::{Layout, LengthSource, Scale, SectionId, Step};
@@ -36,7 +37,7 @@ pub fn name_sections(layout: &mut Layout, spans: &[(&Symbol, Step)], findings: &
             findings.push(
                 symbol
                     .error(
-                        "section-two-names",
+                        Code::SectionTwoNames,
                         message,
                         "a joint between them is missing or off its track; otherwise erase one name",
                     )
@@ -72,7 +73,7 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Symbol, Step)], findings:
                     distance(stated.max(other))
                 );
                 findings.push(symbol.error(
-                    "symbols-clash",
+                    Code::SymbolsClash,
                     message,
                     "a stretch runs from one joint, signal, points or end to the next: keep one STRETCH on it",
                 ));
@@ -80,7 +81,7 @@ pub fn apply_stretches(layout: &mut Layout, spans: &[(&Symbol, Step)], findings:
         }
         if symbol.keyword(Tag::Traffic, findings) == Some(Traffic::OneWay) && !layout.make_one_way(&stretch) {
             let hint = "turn one STRETCH round, or erase its TRAFFIC";
-            findings.push(symbol.error("symbols-clash", "one stretch of track is one-way in both directions", hint));
+            findings.push(symbol.error(Code::SymbolsClash, "one stretch of track is one-way in both directions", hint));
         }
         if let Some(length) = length {
             layout.set_length(&stretch, length);
@@ -101,7 +102,7 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
     for edge in layout.measure(Scale(metres)) {
         let shape = &layout.edges[edge].shape;
         let finding = Finding::warning(
-            "chainage-unusable",
+            Code::ChainageUnusable,
             "the KM values on both sides of this track leave it no length, so it is measured on the drawing",
             "correct the KM or STRETCH values, or give this track a STRETCH",
         );
@@ -111,7 +112,7 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
         let km = node.chainage.as_ref().map_or(0.0, |chainage| chainage.metres / 1000.0);
         let hint = "correct this KM or its neighbour's; where the chainage really changes, give each side its own LINE";
         findings.push(
-            Finding::error("chainage-reversed", format!("the chainage turns back at km {km:.3}"), hint)
+            Finding::error(Code::ChainageReversed, format!("the chainage turns back at km {km:.3}"), hint)
                 .at(node.at)
                 .of(&node.origin),
         );
@@ -127,7 +128,7 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
     });
     if measured_edges > 0 && scale.is_none() {
         findings.push(Finding::warning(
-            "units-assumed",
+            Code::UnitsAssumed,
             "the drawing states no units, so lengths measured on it are taken as metres",
             hint,
         ));
@@ -136,6 +137,6 @@ pub fn measure(layout: &mut Layout, scale: Option<f64>, snap: f64, findings: &mu
             "at the drawing's scale its tracks lie {} m apart, so lengths and overlaps are probably wrong",
             distance(spacing_in_metres)
         );
-        findings.push(Finding::warning("scale-doubtful", message, hint));
+        findings.push(Finding::warning(Code::ScaleDoubtful, message, hint));
     }
 }

@@ -3,6 +3,7 @@
 
 use glam::DVec2;
 
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin, Severity};
 use crate::common::ids::{Keyword, keywords};
 use crate::common::spatial::clusters;
@@ -124,14 +125,14 @@ impl Symbol {
     pub fn finding(
         &self,
         severity: Severity,
-        code: &str,
+        code: Code,
         message: impl Into<String>,
         hint: impl Into<String>,
     ) -> Finding {
         Finding::new(severity, code, message, hint).at(self.at).of(&self.origin)
     }
 
-    pub fn error(&self, code: &str, message: impl Into<String>, hint: impl Into<String>) -> Finding {
+    pub fn error(&self, code: Code, message: impl Into<String>, hint: impl Into<String>) -> Finding {
         self.finding(Severity::Error, code, message, hint)
     }
 
@@ -145,7 +146,7 @@ impl Symbol {
         let text = self.text(tag)?;
         let refuse = |hint| {
             findings.push(self.error(
-                "bad-attribute",
+                Code::BadAttribute,
                 format!("{} has {tag} `{text}`, which cannot be used", self.title()),
                 hint,
             ))
@@ -248,7 +249,7 @@ pub fn without_doubles(symbols: Vec<Symbol>, snap: f64, findings: &mut Vec<Findi
                     let message = format!("{} is drawn twice at one place, and counts once", symbol.title());
                     findings.push(
                         symbol
-                            .finding(Severity::Note, "doubled-symbol", message, "erase one of them")
+                            .finding(Severity::Note, Code::DoubledSymbol, message, "erase one of them")
                             .of(&first.origin),
                     );
                     doubled[index] = true;

@@ -8,6 +8,7 @@ use super::entries::{self, Guess};
 use super::network::{TrackEnd, TrackEnds};
 use super::plan::TrackLine;
 use super::questions;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Segment, angle};
 use crate::common::ids::Id;
@@ -127,7 +128,8 @@ fn check_ends(
             let hint = "join them in the drawing, or raise `snap` under [drawing] in the project file. If the real track is joined and the drawing must stay as it is, add this to the project file:";
             let target = if other.is_some() { there } else { aimed_at(attacher, end).unwrap_or(there) };
             let entry = entries::join(at, target, attacher.proportions);
-            let finding = Finding::error("track-gap", message, hint).offering(entry).with_importance(questions::TRACK);
+            let finding =
+                Finding::error(Code::TrackGap, message, hint).offering(entry).with_importance(questions::TRACK);
             findings.push(origins.locate(finding, &[at, there]));
             continue;
         }
@@ -147,7 +149,7 @@ fn check_ends(
         };
         findings.push(
             origins.locate(
-                Finding::error("dangling-end", "a track ends with neither a buffer stop nor a boundary", hint)
+                Finding::error(Code::DanglingEnd, "a track ends with neither a buffer stop nor a boundary", hint)
                     .offering(Guess::plain(Element::Buffer).entry("element", at, attacher.proportions))
                     .with_importance(questions::TRACK - 1),
                 &[at],
@@ -165,7 +167,7 @@ fn check_kinks(attacher: &Attacher, origins: &TrackOrigins, findings: &mut Vec<F
             if turn > SHARPEST_KINK && along > clear_from && along < shape.length() - attacher.proportions.speck() {
                 let message = format!("the track turns back on itself by {turn:.0}°, which no train can follow");
                 let hint = "if these are the legs of points, join the toe to them; if the line is no track, put an [[element]] with `is = \"nothing\"` on it";
-                findings.push(origins.locate(Finding::error("track-kink", message, hint), &[at]));
+                findings.push(origins.locate(Finding::error(Code::TrackKink, message, hint), &[at]));
                 clear_from = along + probe;
             }
         }
@@ -183,18 +185,18 @@ fn check_nodes(layout: &Layout, origins: &TrackOrigins, findings: &mut Vec<Findi
                 let which =
                     if node.name.generated { "the points here".to_owned() } else { format!("points {}", node.name) };
                 Finding::error(
-                    "points-unclear",
+                    Code::PointsUnclear,
                     format!("{which} cannot be oriented: none of the three legs is plainly the toe"),
                     "draw both legs at less than 80° to the line of the toe",
                 )
             }
             4 => Finding::error(
-                "node-unclear",
+                Code::NodeUnclear,
                 "four legs meet here, but not as two tracks that cross",
                 "put a CROSSING block on it, or draw two sets of points a little apart",
             ),
             legs => Finding::error(
-                "node-unclear",
+                Code::NodeUnclear,
                 format!("{legs} legs meet at one place"),
                 "draw the points and crossings a little apart",
             ),

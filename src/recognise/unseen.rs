@@ -8,6 +8,7 @@ use super::blocks::{self, BlockRole, Blocks};
 use super::network::Network;
 use super::questions::{self, at_all};
 use super::selection::shows;
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin, Severity};
 use crate::common::geometry::rounded;
 use crate::common::spatial::LineIndex;
@@ -70,7 +71,7 @@ impl Unseen<'_> {
             if self.is_included(&symbol.origin, Some(symbol.at)) && self.is_at_track(symbol.at) {
                 let message = format!("{} is {cause}, so it does not count", symbol.title());
                 let hint = "if it belongs to the station, make it visible in CAD; if not, erase it or add its layer to `ignore_layers`";
-                findings.push(symbol.finding(Severity::Warning, "symbol-hidden", message, hint));
+                findings.push(symbol.finding(Severity::Warning, Code::SymbolHidden, message, hint));
             }
         }
         findings
@@ -86,7 +87,7 @@ impl Unseen<'_> {
             let message =
                 format!("track of layer {layer} is {cause} ({}), so it does not count", counted(places.len(), "line"));
             at_all(
-                Finding::warning("track-hidden", message, "if it belongs to the station, make it visible in CAD"),
+                Finding::warning(Code::TrackHidden, message, "if it belongs to the station, make it visible in CAD"),
                 places,
             )
         };
@@ -140,7 +141,7 @@ impl Unseen<'_> {
                 counted(entities.len(), "object")
             );
             let hint = "explode it in CAD, or redraw it as lines; if it is something else, move it to another layer, or name it in `ignore_layers` or `ignore_handles` under [drawing] in the project file";
-            let finding = Finding::new(severity, "unreadable-entity", message, hint).of(&first.origin);
+            let finding = Finding::new(severity, Code::UnreadableEntity, message, hint).of(&first.origin);
             findings.push(at_all(finding, entities.iter().filter_map(|entity| Some((entity.at?, &entity.origin)))));
         }
         findings
@@ -167,7 +168,7 @@ impl Unseen<'_> {
                 let entry =
                     format!("[[element]]\nis = \"{}\"\nat = [{x:?}, {y:?}]\ndirection = {degrees}", symbol.element);
                 findings.push(questions::ask(
-                    "direction-unclear",
+                    Code::DirectionUnclear,
                     message,
                     "that it was not turned",
                     entry,
@@ -185,7 +186,7 @@ impl Unseen<'_> {
                     insert.block
                 );
                 let hint = "give it a KIND, or map the name of its visibility parameter to KIND under [tags] in the project file";
-                findings.push(symbol.finding(Severity::Warning, "state-unclear", message, hint));
+                findings.push(symbol.finding(Severity::Warning, Code::StateUnclear, message, hint));
             }
         }
         findings

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::blocks::{BlockRole, Blocks, standard_attributes};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::drawing::Drawing;
 use crate::project::Project;
@@ -56,7 +57,7 @@ pub fn hand_down(blocks: &mut Blocks, drawing: &Drawing, project: &Project, find
                 );
                 let hint = "explode the block in CAD and give each symbol its own attributes, or give each an [[element]] entry and add the block to `ignore_blocks`";
                 findings.push(
-                    Finding::error("attribute-unclear", message, hint)
+                    Finding::error(Code::AttributeUnclear, message, hint)
                         .at(insert.placement.translation)
                         .of(&insert.origin),
                 );

@@ -56,7 +56,7 @@ impl Listing {
                 }
                 xlsx::listing(&self)
             }
-            _ => Err(Error::new("this result cannot be written in this format", "use text, json, csv or xlsx")),
+            _ => Err(Error::unsupported_format("this result", "use text, json, csv or xlsx")),
         }
     }
 

@@ -59,7 +59,7 @@ pub(crate) fn table(report: &Report, format: Format) -> Result<Vec<u8>, Error> {
         Format::Json => Ok(table_json::document(report)),
         Format::Text => Ok(text::routes(report).into_bytes()),
         Format::Html => Ok(page::page(report).into_bytes()),
-        _ => Err(Error::new("a table cannot be written in this format", "use xlsx, csv, json, html or text")),
+        _ => Err(Error::unsupported_format("a table", "use xlsx, csv, json, html or text")),
     }
 }
 
@@ -69,7 +69,7 @@ pub(crate) fn station(station: &Station, format: Format) -> Result<Vec<u8>, Erro
         Format::Dxf => Ok(overlay::overlay(station)),
         Format::Svg => Ok(picture::svg(station).into_bytes()),
         Format::Text => Ok(text::summary(station).into_bytes()),
-        _ => Err(Error::new("a layout cannot be written in this format", "use text, json, svg or dxf")),
+        _ => Err(Error::unsupported_format("a layout", "use text, json, svg or dxf")),
     }
 }
 

@@ -31,7 +31,7 @@ pub fn why(report: &Report, id: &str, format: Format) -> Result<Vec<u8>, Error> 
             );
             Err(Error::new(format!("the table has no route {id} under the rule pack {}", report.rules.name()), hint))
         }
-        _ => Err(Error::new("reasons cannot be written in this format", "use text or json")),
+        _ => Err(Error::unsupported_format("reasons", "use text or json")),
     }
 }
 

@@ -13,7 +13,7 @@ use super::settings::{Rule, Settings, Trace};
 use super::sheets::{SheetPlan, WrittenSheet};
 use super::words::Words;
 use super::{FORMAT, Rules, shipped};
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::typed_file::{TypedFile, file_name};
 use crate::common::words::choose_from;
 
@@ -63,7 +63,9 @@ pub fn load(pack: &Path) -> Result<Rules, Error> {
         None => {
             let hint =
                 format!("name a pack's file, or one of: {}", Rules::shipped_names().collect::<Vec<_>>().join(", "));
-            return Err(Error::new(format!("there is no rule pack `{}`", pack.display()), hint));
+            return Err(
+                Error::new(format!("there is no rule pack `{}`", pack.display()), hint).of_kind(ErrorKind::NotFound)
+            );
         }
     };
     resolve(first, pack.to_str().and_then(shipped).is_none())

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use glam::DVec2;
 
 use crate::common::checksum::sha256;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::{self, Finding};
 use crate::common::spatial::PointIndex;
@@ -74,7 +75,7 @@ impl DrawingFile {
         let project = text.clone().map(survey::parse).transpose()?.unwrap_or_default();
         let mut station = Station::recognise(self, &project);
         // The usual finding would advise the user to run `init`, which has just failed.
-        for finding in station.findings.iter_mut().filter(|finding| finding.code == "no-track") {
+        for finding in station.findings.iter_mut().filter(|finding| finding.is(Code::NoTrack)) {
             *finding = Finding { file: finding.file.take(), ..recognise::nothing_like_track(&self.drawing) };
         }
         Ok((text, station))

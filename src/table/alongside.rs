@@ -8,6 +8,7 @@ use glam::DVec2;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::{Segment, angle};
 use crate::common::ids::Id;
@@ -135,7 +136,7 @@ pub fn findings(layout: &Layout, rules: &Settings, narrows: &[NarrowPlace]) -> V
                 "if they cannot, set `scale` under [drawing] for a plan that is to scale, or draw the two tracks as one".to_owned(),
             ),
         };
-        Finding::warning("tracks-too-close", format!("the tracks of sections {first} and {second} {fault}"), hint)
+        Finding::warning(Code::TracksTooClose, format!("the tracks of sections {first} and {second} {fault}"), hint)
             .at(narrow.at)
     };
     narrows.into_iter().map(finding).collect()

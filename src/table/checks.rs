@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::flank::Protector;
 use super::way::short_of_joint;
 use super::{Overlap, Route, Table};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
 use crate::common::words::{counted, short_list};
@@ -66,7 +67,7 @@ fn check_open_flanks(layout: &Layout, table: &Table, findings: &mut Vec<Finding>
         );
         let hint =
             "add a signal, derailer or trap points there, or record a [[waiver]] with its reason in the project file";
-        findings.push(placed_at(Finding::warning("unprotected-flank", message, hint), layout, junction));
+        findings.push(placed_at(Finding::warning(Code::UnprotectedFlank, message, hint), layout, junction));
     }
 }
 
@@ -85,7 +86,11 @@ fn check_open_substitutes(layout: &Layout, table: &Table, findings: &mut Vec<Fin
             short_list(&ends, 3)
         );
         let hint = "if trains only run away there, mark the line as one-way; otherwise add a signal, or choose `waive` or `conflict` in a [[both_ways]] entry of the project file";
-        findings.push(placed_at(Finding::warning("substitute-missing", message, hint), layout, layout.head(step).node));
+        findings.push(placed_at(
+            Finding::warning(Code::SubstituteMissing, message, hint),
+            layout,
+            layout.head(step).node,
+        ));
     }
 }
 
@@ -96,7 +101,11 @@ fn check_lost_moves(layout: &Layout, table: &Table, findings: &mut Vec<Finding>)
     let message =
         format!("flank protection alone forbids {}: {}", counted(pairs.len(), "parallel move"), short_list(&pairs, 6));
     let hint = "`inspect --route` with one of the routes gives the cause, and the JSON table lists all these moves";
-    findings.push(placed_at(Finding::warning("parallel-move-lost", message, hint), layout, table.routes[first].start));
+    findings.push(placed_at(
+        Finding::warning(Code::ParallelMoveLost, message, hint),
+        layout,
+        table.routes[first].start,
+    ));
 }
 
 /// Warns of main signals that stand too far before their joint. Those with no joint ahead are reported with the layout.
@@ -112,7 +121,7 @@ fn check_signals_before_joints(layout: &Layout, rules: &Settings, findings: &mut
             layout.sections[layout.section_at(signal)].name
         );
         let hint = "move the signal or the joint, or raise `routes.signal_before_joint` in a pack of your own";
-        findings.push(placed_at(Finding::warning("signal-without-joint", message, hint), layout, signal));
+        findings.push(placed_at(Finding::warning(Code::SignalWithoutJoint, message, hint), layout, signal));
     }
 }
 
@@ -141,7 +150,7 @@ fn check_short_overlaps(layout: &Layout, table: &Table, findings: &mut Vec<Findi
             layout.name(signal)
         );
         let hint = "move the signal, give it a shorter OVERLAP if the rules allow one, or choose other `overlaps` in the project file";
-        findings.push(placed_at(Finding::warning("short-overlap", message, hint), layout, signal));
+        findings.push(placed_at(Finding::warning(Code::ShortOverlap, message, hint), layout, signal));
     }
 }
 
@@ -158,7 +167,7 @@ fn check_undetected_sections(layout: &Layout, table: &Table, findings: &mut Vec<
         let message =
             format!("section {} has no train detection, and cannot be proved clear for {routes}", section.name);
         let hint = "provide detection, or an operating rule by which staff see that it is clear";
-        findings.push(Finding::warning("undetected-track", message, hint).at(section.at));
+        findings.push(Finding::warning(Code::UndetectedTrack, message, hint).at(section.at));
     }
 }
 
@@ -172,7 +181,7 @@ fn check_hand_worked_points(layout: &Layout, table: &Table, findings: &mut Vec<F
         let message =
             format!("points {} are hand-worked, and the interlocking cannot set them for {routes}", points.name);
         let hint = "secure them with a key lock that the route holds, or suppress these routes";
-        findings.push(placed_at(Finding::warning("hand-worked-points", message, hint), layout, points.node));
+        findings.push(placed_at(Finding::warning(Code::HandWorkedPoints, message, hint), layout, points.node));
     }
 }
 
@@ -183,11 +192,11 @@ fn check_idle_signals(layout: &Layout, table: &Table, findings: &mut Vec<Finding
         let message = format!("no train route starts at signal {}", layout.name(signal));
         let hint =
             "check that it faces the right way, and that the rule pack counts what lies ahead of it as a route's end";
-        findings.push(placed_at(Finding::note("no-route", message, hint), layout, signal));
+        findings.push(placed_at(Finding::note(Code::NoRoute, message, hint), layout, signal));
     }
     if table.routes.is_empty() && table.suppressed.is_empty() && !layout.edges.is_empty() {
         findings.push(Finding::error(
-            "empty-table",
+            Code::EmptyTable,
             "the layout has no routes",
             "it needs main signals: in a drawing, insert SIGNAL blocks, or run `lockplan init` if it has symbols of its own",
         ));
@@ -204,6 +213,6 @@ fn check_left_out(layout: &Layout, table: &Table, findings: &mut Vec<Finding>) {
             layout.name(left_out.end)
         );
         let hint = "raise `routes.variant_limit` in a pack of your own if they are needed";
-        findings.push(placed_at(Finding::warning("variant-limit", message, hint), layout, left_out.start));
+        findings.push(placed_at(Finding::warning(Code::VariantLimit, message, hint), layout, left_out.start));
     }
 }

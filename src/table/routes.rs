@@ -10,6 +10,7 @@ use super::reversal::named_end;
 use super::search::{Goal, RouteSearch, Variants, ways_from};
 use super::way::Way;
 use super::{Context, LeftOut, Route, line};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
 use crate::common::words::natural;
@@ -30,7 +31,7 @@ struct VariantGroup {
 pub fn too_many(layout: &Layout, what: &str, signal: NodeId) -> Finding {
     let message = format!("there are too many {what} from signal {} to list", layout.name(signal));
     let hint = "look for missing signals and joints beyond it, and check the drawing's scale";
-    Finding::error("too-many-ways", message, hint).at(layout.nodes[signal].at)
+    Finding::error(Code::TooManyWays, message, hint).at(layout.nodes[signal].at)
 }
 
 /// All routes, the train routes first. Ids are given before any route is suppressed or preferred.

@@ -7,7 +7,7 @@ use super::reversal::signal_behind;
 use super::variants;
 use super::way::{Trail, Visit, Way};
 use crate::common::sets::HashSet;
-use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step};
+use crate::layout::{EndKind, Layout, NodeId, NodeKind, SignalKind, Step, decimetres};
 use crate::rules::settings::{RouteEnd, Settings};
 
 /// Beyond this many steps from one signal, ways are counted and ranked instead of walked.
@@ -16,8 +16,6 @@ const WALK_BUDGET: usize = 100_000;
 const LOOP_BUDGET: usize = 5_000_000;
 /// A walk ranks and trims the ways to one end whenever it has this many times the pack's limit.
 const TRIM_FACTOR: usize = 4;
-/// Added before rounding, this moves the border between two decimetres away from round lengths such as 12.25 m.
-const ROUNDING_OFFSET: f64 = 0.013;
 
 /// The ways between one pair of ends.
 pub struct Variants {
@@ -147,11 +145,6 @@ fn walk(search: RouteSearch, first: Step, mut budget: usize) -> Option<BTreeMap<
         }
     });
     (budget > 0).then_some(by_end)
-}
-
-/// Lengths are compared to the decimetre, so that rounding in the drawing cannot reorder variants.
-pub fn decimetres(length: f64) -> i64 {
-    (length * 10.0 + ROUNDING_OFFSET).round() as i64
 }
 
 impl Variants {

@@ -3,6 +3,7 @@
 
 use super::conflicts::continues_along;
 use super::{Route, RouteId, Sequence};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::ids::List;
 use crate::common::sets::{HashMap, HashSet};
@@ -60,7 +61,7 @@ pub fn sequences(
                     sequences.len() - before
                 );
                 findings.push(
-                    Finding::note("sequence-limit", message, "suppress the variants that are not wanted")
+                    Finding::note(Code::SequenceLimit, message, "suppress the variants that are not wanted")
                         .at(layout.nodes[routes[entry].start].at),
                 );
                 break;

@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
-use super::search::{Arrival, RouteSearch, Variants, decimetres};
+use super::search::{Arrival, RouteSearch, Variants};
 use super::way::{Trail, Way, limits};
 use crate::common::sets::HashMap;
-use crate::layout::{Kmh, Lie, Metres, NodeId, Step};
+use crate::layout::{Kmh, Lie, Metres, NodeId, Step, decimetres};
 
 /// One way from the start to the head of `step`.
 #[derive(Clone, Copy)]

@@ -16,7 +16,7 @@ use axum::{Json, Router};
 use serde_json::json;
 use tokio::sync::oneshot;
 
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::format::Format;
 use crate::report::desk;
 use crate::traffic::desk::{Desk, Order};
@@ -93,6 +93,7 @@ pub fn listen(port: u16) -> Result<(TcpListener, SocketAddr), Error> {
     });
     bound.map(|(address, listener)| (listener, address)).map_err(|cause| {
         Error::new(format!("port {port} cannot be used: {cause}"), "stop what uses it, or give another --port")
+            .of_kind(ErrorKind::Io)
     })
 }
 
@@ -107,7 +108,8 @@ pub fn serve(mut desk: Desk, listener: TcpListener, port: u16) -> Error {
     loop {
         let question = match questions.recv_timeout(HEARTBEAT) {
             Err(mpsc::RecvTimeoutError::Disconnected) => {
-                return Error::new("the web server has stopped", "start the desk again; its journal is whole");
+                return Error::new("the web server has stopped", "start the desk again; its journal is whole")
+                    .of_kind(ErrorKind::Io);
             }
             other => other.ok(),
         };

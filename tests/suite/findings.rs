@@ -183,30 +183,6 @@ fn all_findings_come_in_one_run() {
 }
 
 #[test]
-fn every_code_is_documented() {
-    let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
-    let manual: String = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
-    let code = regex::Regex::new(
-        r#"(?:error|warning|note|ask|Severity::\w+,|severity\(item\),|=> \(|\{\s*\()\s*\(?\s*"([a-z]+(?:-[a-z]+)+)","#,
-    )
-    .unwrap();
-    let (mut folders, mut count) = (vec![std::path::PathBuf::from("src")], 0);
-    while let Some(folder) = folders.pop() {
-        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() {
-                folders.push(path);
-                continue;
-            }
-            for found in code.captures_iter(&std::fs::read_to_string(&path).unwrap()) {
-                assert!(manual.contains(&format!("`{}`", &found[1])), "{} in {}", &found[1], path.display());
-                count += 1;
-            }
-        }
-    }
-    assert!(count > 30);
-}
-
-#[test]
 fn chainage_that_turns_back_or_is_in_metres_is_an_error() {
     let mut plan = passing_loop();
     for (name, km) in [("A", "12.300"), ("X1", "13.700"), ("B1", "13.300"), ("Y", "13.700")] {

@@ -19,6 +19,7 @@ use hayro_interpret::{
 
 use self::canvas::PageCanvas;
 use super::{Drawing, Form, Sheet};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::geometry::Bounds;
@@ -103,7 +104,7 @@ impl Document {
         drawing.sheet = Sheet::Page(number);
         drawing.findings.extend((self.page_count() > 1).then(|| {
             let message = format!("page {number} of {} is read", self.page_count());
-            Finding::note("sheet-chosen", message, "choose another with --page, or with `page` under [drawing]")
+            Finding::note(Code::SheetChosen, message, "choose another with --page, or with `page` under [drawing]")
         }));
         if is_scan(&drawing) {
             return Err(Error::new(

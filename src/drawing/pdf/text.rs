@@ -7,6 +7,7 @@ use hayro_interpret::hayro_syntax::page::Page;
 use hayro_interpret::kurbo::Affine;
 
 use super::canvas::{handle, point};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::Bounds;
 use crate::drawing::{Label, label};
@@ -67,7 +68,7 @@ impl Letter {
 
 pub fn unreadable() -> Finding {
     Finding::warning(
-        "text-encoding",
+        Code::TextEncoding,
         "some text is in a font that does not say which letters it shows, so it is not read",
         "plot the PDF again with the fonts embedded, or give the names with [[name]] in the project file",
     )

@@ -8,6 +8,7 @@ use super::circuit::{Bit, Circuit};
 use super::duties::Duties;
 use super::flanks::{Flanks, Reservations};
 use super::world::{Reach, World, spread};
+use crate::common::code::Code;
 use crate::common::ids::List;
 use crate::interlocking::cells::{CellId, Cells};
 use crate::interlocking::wire::{FieldElement, Mover};
@@ -26,14 +27,14 @@ pub enum Hazard {
 }
 
 impl Hazard {
-    pub fn code(self) -> &'static str {
+    pub fn code(self) -> Code {
         match self {
-            Self::Shared(_) => "collision",
-            Self::MovedUnder(_) | Self::MovedInRoute(_) => "points-moved",
-            Self::Trailed(_) => "points-trailed",
-            Self::Flank(_) => "flank-open",
-            Self::FlankLost(_) => "flank-lost",
-            Self::Overlap(_) => "overlap-open",
+            Self::Shared(_) => Code::Collision,
+            Self::MovedUnder(_) | Self::MovedInRoute(_) => Code::PointsMoved,
+            Self::Trailed(_) => Code::PointsTrailed,
+            Self::Flank(_) => Code::FlankOpen,
+            Self::FlankLost(_) => Code::FlankLost,
+            Self::Overlap(_) => Code::OverlapOpen,
         }
     }
 

@@ -3,6 +3,7 @@
 
 use super::places3::{Extent, Location};
 use super::topology3::Version3Reader;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::Metres;
 use crate::railml::net::{Switch, TrackEnd, TrackLink};
@@ -35,7 +36,7 @@ impl<'a> Version3Reader<'a, '_> {
                     let message =
                         format!("{} lies inside one netElement, and nothing says what crosses it", tag.title());
                     let hint = "give it a spotLocation on each of the two netElements that cross";
-                    self.file.report(tag, Finding::error("railml-junction", message, hint));
+                    self.file.report(tag, Finding::error(Code::RailmlJunction, message, hint));
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::places3::Location;
 use super::topology3::{Version3Reader, functional_elements};
 use super::{report_left_out, report_no_direction};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::{EndKind, NodeKind};
 use crate::railml::net::{DetectionSection, ElementLabel, SpotElement, SpotKind};
@@ -65,7 +66,7 @@ impl<'a> Version3Reader<'a, '_> {
             Some(circuit) if self.is_circuit(tag) && tag.children_named("spotLocation").count() == 1 => {
                 let message = format!("{} is of type {circuit}, and its one place is taken as a joint", tag.title());
                 let hint = "if no section ends there, remove its spotLocation";
-                self.file.report(tag, Finding::warning("railml-section", message, hint));
+                self.file.report(tag, Finding::warning(Code::RailmlSection, message, hint));
             }
             None | Some("axleCounter" | "axleCountingCircuit" | "insulatedRailJoint" | "trackCircuit") => {}
             Some(other) => {
@@ -147,7 +148,7 @@ impl<'a> Version3Reader<'a, '_> {
         if is_dispensable {
             return report_left_out(self.file, tag, fault, hint);
         }
-        self.file.report(tag, Finding::error("railml-position", format!("{} {fault}", tag.title()), hint));
+        self.file.report(tag, Finding::error(Code::RailmlPosition, format!("{} {fault}", tag.title()), hint));
     }
 
     fn joint_locations(&mut self, tag: Tag<'a>, locations: Vec<Location>) -> Vec<Location> {
@@ -157,7 +158,7 @@ impl<'a> Version3Reader<'a, '_> {
         if !locations.is_empty() && !self.is_circuit(tag) {
             let message = format!("{} is located at several places, and is taken as a joint at each", tag.title());
             let hint = "remove each spotLocation at which no section ends";
-            self.file.report(tag, Finding::warning("railml-section", message, hint));
+            self.file.report(tag, Finding::warning(Code::RailmlSection, message, hint));
         }
         locations
     }

@@ -3,6 +3,7 @@
 use super::states::report_not_in_use;
 use super::straighter;
 use super::version2::Version2Reader;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::Side;
 use crate::railml::net::{BranchSpeed, PointMachine, Switch, TrackEnd};
@@ -15,7 +16,7 @@ fn is_straight(tag: Tag, course: &str) -> bool {
 impl<'a> Version2Reader<'a, '_> {
     /// Reports an error for a switch or a crossing that the file does not describe well enough.
     pub fn report_unclear(&mut self, tag: Tag, fault: &str, hint: &str) {
-        self.file.report(tag, Finding::error("railml-junction", format!("{} {fault}", tag.title()), hint));
+        self.file.report(tag, Finding::error(Code::RailmlJunction, format!("{} {fault}", tag.title()), hint));
     }
 
     /// Reads a switch or a crossing. `through` are the ends of the track before and after it. Returns whether the toe
@@ -144,7 +145,8 @@ impl<'a> Version2Reader<'a, '_> {
             tag.children_named("connection").find(|connection| connection.text("maxSpeed").is_some())
         {
             let message = format!("{} does not say for which track its speed is, so it is left out", tag.title());
-            self.file.report(connection, Finding::warning("railml-speed", message, "give the speed as a speedChange"));
+            self.file
+                .report(connection, Finding::warning(Code::RailmlSpeed, message, "give the speed as a speedChange"));
         }
         match self.half_diamonds.remove(twin.id()) {
             Some(other) => self.link(other, at, false),

@@ -18,6 +18,7 @@ mod version2;
 
 use super::net::{Net, ROUNDING, SpotKind};
 use super::xml::{Tag, XmlFile};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::words::short_list;
@@ -100,7 +101,7 @@ fn report_train_speeds(file: &mut XmlFile, speeds: &[Tag]) {
     let conditional: Vec<Tag> = speeds.iter().filter(is_for_some).copied().collect();
     report_all(file, &conditional, |list| {
         let message = format!("these speeds hold for some trains only, and are taken for all: {list}");
-        Finding::warning("railml-speed", message, "export only the speed profile that the table is for")
+        Finding::warning(Code::RailmlSpeed, message, "export only the speed profile that the table is for")
     });
 }
 
@@ -110,7 +111,7 @@ fn checked_position(file: &mut XmlFile, tag: Tag, pos: Metres, length: Metres) -
         return Some(pos.clamp(0.0, length));
     }
     let message = format!("{} lies {pos} m along a track that is {length} m long", tag.title());
-    file.report(tag, Finding::error("railml-position", message, "correct its position, or the track's length"));
+    file.report(tag, Finding::error(Code::RailmlPosition, message, "correct its position, or the track's length"));
     None
 }
 
@@ -119,10 +120,13 @@ fn report_no_direction(file: &mut XmlFile, tag: Tag, spot_kind: &SpotKind, remed
     if spot_kind.is_minor() {
         report_left_out(file, tag, fault, remedy);
     } else {
-        file.report(tag, Finding::error("railml-direction", format!("{} {fault}", tag.title()), remedy));
+        file.report(tag, Finding::error(Code::RailmlDirection, format!("{} {fault}", tag.title()), remedy));
     }
 }
 
 fn report_left_out(file: &mut XmlFile, tag: Tag, reason: &str, remedy: &str) {
-    file.report(tag, Finding::warning("railml-unused", format!("{} {reason}, and is left out", tag.title()), remedy));
+    file.report(
+        tag,
+        Finding::warning(Code::RailmlUnused, format!("{} {reason}, and is left out", tag.title()), remedy),
+    );
 }

@@ -3,6 +3,7 @@
 
 use super::checked_position;
 use super::topology3::{ChainagePoint, Version3Reader};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::{Chainage, Metres};
 use crate::railml::net::{ROUNDING, TrackEnd};
@@ -86,7 +87,8 @@ impl<'a> Version3Reader<'a, '_> {
     pub fn location(&mut self, location: Tag, track: usize) -> Option<Location> {
         let Some(pos) = self.spot_position(location, track) else {
             let message = format!("{} does not say where on its netElement it is", location.title());
-            self.file.report(location, Finding::error("railml-position", message, "give it `pos` or `intrinsicCoord`"));
+            self.file
+                .report(location, Finding::error(Code::RailmlPosition, message, "give it `pos` or `intrinsicCoord`"));
             return None;
         };
         let length = self.net.tracks[track].length;

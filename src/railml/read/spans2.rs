@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::Metres;
 use crate::railml::net::{Span, SpanValue};
@@ -85,6 +86,6 @@ fn one_direction<'a>(file: &mut XmlFile, gradients: Vec<ValueChange<'a>>) -> Vec
     let fate = if others.is_empty() { "read as rising toward the trackEnd, from their place on" } else { "left out" };
     let message = format!("{} and any others of its track with dir=\"down\" are {fate}", first.tag.title());
     let hint = "give all gradients in the direction of the track, without `dir`";
-    file.report(first.tag, Finding::warning("railml-speed", message, hint));
+    file.report(first.tag, Finding::warning(Code::RailmlSpeed, message, hint));
     if others.is_empty() { down } else { others }
 }

@@ -3,6 +3,7 @@
 use super::places3::{Extent, application_direction};
 use super::topology3::Version3Reader;
 use super::{report_all, report_left_out, report_train_speeds};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::{Kmh, Metres};
 use crate::railml::net::{Span, SpanValue};
@@ -40,7 +41,7 @@ impl<'a> Version3Reader<'a, '_> {
             root.all("speedSection").partition(|tag| tag.flag("isTemporary") == Some(true));
         report_all(self.file, &temporary, |list| {
             let hint = "if the table is for the time when they hold, set isTemporary=\"false\"";
-            Finding::warning("railml-unused", format!("these speeds are temporary, and are left out: {list}"), hint)
+            Finding::warning(Code::RailmlUnused, format!("these speeds are temporary, and are left out: {list}"), hint)
         });
         report_train_speeds(self.file, &lasting);
         for tag in lasting {
@@ -87,7 +88,8 @@ impl<'a> Version3Reader<'a, '_> {
                 "a chainage of {} is not on netElement {track}, so it is taken to reach the end of it",
                 tag.title()
             );
-            self.file.report(extent.part, Finding::warning("railml-speed", message, "give it `posBegin` and `posEnd`"));
+            self.file
+                .report(extent.part, Finding::warning(Code::RailmlSpeed, message, "give it `posBegin` and `posEnd`"));
         }
         extents
     }
@@ -99,7 +101,7 @@ impl<'a> Version3Reader<'a, '_> {
             tag.title()
         );
         let hint = "check it, or locate it in the direction of its netElement with keepsOrientation=\"true\"";
-        self.file.report(extent.location, Finding::warning("railml-speed", message, hint));
+        self.file.report(extent.location, Finding::warning(Code::RailmlSpeed, message, hint));
     }
 
     fn speed_section(&mut self, tag: Tag<'a>, limit: Kmh) {
@@ -121,7 +123,7 @@ impl<'a> Version3Reader<'a, '_> {
         };
         if self.file.number(tag, "deltaGradient").is_some_and(|change| change != 0.0) {
             let message = format!("{} changes its gradient, and is taken as {rise} per mille throughout", tag.title());
-            self.file.report(tag, Finding::warning("railml-speed", message, hint));
+            self.file.report(tag, Finding::warning(Code::RailmlSpeed, message, hint));
         }
         let is_reverse = |extent: &Extent| application_direction(extent.location) == Some(false);
         let toward_end =

@@ -2,6 +2,7 @@
 //! were in use.
 
 use super::{READ_ELEMENTS, read_elements, report_all};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
@@ -9,7 +10,7 @@ const REMOVE_HINT: &str = "if the table is for a time when it is not, remove it 
 
 pub fn report_not_in_use(file: &mut XmlFile, tag: Tag, subject: &str, state: &str) {
     let message = format!("{subject} is {state}, and is read as if it were in use");
-    file.report(tag, Finding::warning("railml-state", message, REMOVE_HINT));
+    file.report(tag, Finding::warning(Code::RailmlState, message, REMOVE_HINT));
 }
 
 /// Returns the state that the attributes of railML 2 give, unless the element is in use.
@@ -50,6 +51,10 @@ pub fn report(file: &mut XmlFile) {
     let limited: Vec<Tag> = read_elements(file.root).filter(is_limited).collect();
     report_all(file, &limited, |list| {
         let message = format!("these are valid from or until a date, and are read as if they were in use: {list}");
-        Finding::warning("railml-state", message, "remove those that are not in use at the time that the table is for")
+        Finding::warning(
+            Code::RailmlState,
+            message,
+            "remove those that are not in use at the time that the table is for",
+        )
     });
 }

@@ -2,6 +2,7 @@
 
 use super::straighter;
 use super::topology3::{Version3Reader, functional_elements};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::ids::Keyword;
 use crate::layout::Side;
@@ -138,7 +139,7 @@ impl<'a> Version3Reader<'a, '_> {
         let Some(course) = self.course(tag, "defaultCourse") else { return };
         if switch.has_assumed_sides {
             let message = format!("{} lies {course} by default, but nothing says which leg that is", tag.title());
-            return self.file.report(tag, Finding::error("railml-junction", message, "give it `continueCourse`"));
+            return self.file.report(tag, Finding::error(Code::RailmlJunction, message, "give it `continueCourse`"));
         }
         if switch.machines.is_empty() {
             switch.machines.push(PointMachine::default());
@@ -149,7 +150,7 @@ impl<'a> Version3Reader<'a, '_> {
                 "{} has the defaultCourse {course} and the preferredPosition {normal}, which is taken as normal",
                 tag.title()
             );
-            self.file.report(tag, Finding::warning("railml-lie", message, "correct one of them"));
+            self.file.report(tag, Finding::warning(Code::RailmlLie, message, "correct one of them"));
         }
     }
 
@@ -162,12 +163,12 @@ impl<'a> Version3Reader<'a, '_> {
                 "{} continues to the {course}, but by its radii the {radius} leg is the straighter, and is taken as such",
                 tag.title()
             );
-            self.file.report(tag, Finding::warning("railml-lie", message, "correct `continueCourse` or the radii"));
+            self.file.report(tag, Finding::warning(Code::RailmlLie, message, "correct `continueCourse` or the radii"));
         }
         if let Some(course) = by_course.filter(|&course| self.course(tag, "branchCourse") == Some(course)) {
             let message = format!("{} both continues and branches to the {course}", tag.title());
             let hint = "correct `continueCourse` or `branchCourse`, and check the straight leg with `inspect`";
-            self.file.report(tag, Finding::warning("railml-lie", message, hint));
+            self.file.report(tag, Finding::warning(Code::RailmlLie, message, hint));
         }
         let by_one_radius = match radii {
             [Some(0.0), None] => Some(Side::Left),

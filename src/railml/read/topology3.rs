@@ -6,6 +6,7 @@ use glam::{DVec2, dvec2};
 
 use super::crossings3::Cut;
 use super::report_all;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::geometry::Polyline;
 use crate::common::words::short_list;
@@ -72,7 +73,7 @@ pub fn net(file: &mut XmlFile) -> Net {
     reader.cut_at_diamonds();
     report_all(reader.file, &reader.contradictory_places, |list| {
         let message = format!("`pos` and `intrinsicCoord` give different places, and `pos` is taken, for {list}");
-        Finding::warning("railml-position", message, "correct one of them, or the length of the netElement")
+        Finding::warning(Code::RailmlPosition, message, "correct one of them, or the length of the netElement")
     });
     reader.net
 }
@@ -197,27 +198,27 @@ impl<'a> Version3Reader<'a, '_> {
                 .filter(|&(length, _)| length >= 0.0);
             if length.is_none() {
                 let message = format!("{} has no length, so no overlap can be measured", element.title());
-                self.file.report(element, Finding::error("railml-length", message, "give it `length`, in metres"));
+                self.file.report(element, Finding::error(Code::RailmlLength, message, "give it `length`, in metres"));
             }
             let (length, source) = length.unwrap_or((STAND_IN_LENGTH, LengthSource::Stretch));
             from_chainage.extend((source == LengthSource::Km).then_some(element));
             measured.extend((source == LengthSource::Geometry).then_some(element));
             if self.tracks.insert(element.id(), self.net.tracks.len()).is_some() {
                 let message = format!("{} has the id of another", element.title());
-                self.file.report(element, Finding::error("railml-reference", message, "give each its own id"));
+                self.file.report(element, Finding::error(Code::RailmlReference, message, "give each its own id"));
             }
             self.net.tracks.push(Track { shape, ..Track::new(self.label(element), length, source) });
         }
         if self.file.root.descendants().any(|tag| matches!(tag.kind(), "anchor" | "mileageChange")) {
             report_all(self.file, &from_chainage, |list| {
                 let message = format!("the chainage has jumps, which are not counted in the length of {list}");
-                Finding::warning("railml-length", message, "give each netElement its `length`")
+                Finding::warning(Code::RailmlLength, message, "give each netElement its `length`")
             });
         }
         if let Some(&first) = measured.first() {
             let ids = short_list(&measured.iter().map(|tag| tag.id()).collect::<Vec<_>>(), 6);
             let message = format!("no length is given for {ids}: it is measured on the coordinates, taken as metres");
-            self.file.report(first, Finding::warning("units-assumed", message, "give each netElement its `length`"));
+            self.file.report(first, Finding::warning(Code::UnitsAssumed, message, "give each netElement its `length`"));
         }
     }
 
@@ -234,7 +235,7 @@ impl<'a> Version3Reader<'a, '_> {
             if position != 0.0 && position != 1.0 {
                 let message = format!("{} joins a netElement at {position}, and not at one of its ends", tag.title());
                 self.file
-                    .report(tag, Finding::error("railml-value", message, "split the netElement there; use 0 or 1"));
+                    .report(tag, Finding::error(Code::RailmlValue, message, "split the netElement there; use 0 or 1"));
             }
             Some(TrackEnd { track, is_last: position > 0.5 })
         };
@@ -244,7 +245,7 @@ impl<'a> Version3Reader<'a, '_> {
             "both" | "none" | "ab" | "ba" => {}
             _ => {
                 let message = format!("{} does not say whether a train can pass", tag.title());
-                self.file.report(tag, Finding::error("railml-value", message, "set `navigability` to Both or None"));
+                self.file.report(tag, Finding::error(Code::RailmlValue, message, "set `navigability` to Both or None"));
             }
         }
         self.relations.insert(tag.id(), [a, b]);
@@ -274,7 +275,7 @@ impl<'a> Version3Reader<'a, '_> {
             if sides.is_empty() {
                 let message = format!("{} may be passed one way only, and is read as passable both ways", tag.title());
                 let hint = "suppress the routes that must not be set, in the project file";
-                self.file.report(tag, Finding::warning("railml-one-way", message, hint));
+                self.file.report(tag, Finding::warning(Code::RailmlOneWay, message, hint));
             }
         }
     }

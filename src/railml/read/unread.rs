@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::topology3::functional_elements;
 use super::{READ_ELEMENTS, read_elements, report_all};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
@@ -64,7 +65,7 @@ pub fn report(file: &mut XmlFile) {
     for include in root.all("include").filter(|tag| tag.namespace() == Some(XINCLUDE)) {
         let message =
             format!("a part of the file is in {}, which is not read", include.text("href").unwrap_or("another file"));
-        file.report(include, Finding::error("railml-reference", message, "export the station as one file"));
+        file.report(include, Finding::error(Code::RailmlReference, message, "export the station as one file"));
     }
     let mut unread: BTreeMap<String, Vec<Tag>> = BTreeMap::new();
     for (subject, tag) in unknown_elements(root).chain(unknown_attributes(root)) {
@@ -75,13 +76,13 @@ pub fn report(file: &mut XmlFile) {
         unread.entry(format!("{subject} not in the table")).or_default().push(tag);
     }
     for (subject, tags) in unread {
-        report_all(file, &tags, |list| Finding::warning("railml-unread", format!("{subject}: {list}"), CHECK_TABLE));
+        report_all(file, &tags, |list| Finding::warning(Code::RailmlUnread, format!("{subject}: {list}"), CHECK_TABLE));
     }
     let is_design = |tag: &Tag| matches!(tag.kind(), "route" | "overlap" | "conflictingRoute" | "routeRelation");
     if let Some(first) = root.descendants().find(is_design).filter(|_| !root.declares_extension()) {
         let message = "the routes, overlaps and conflicts that the file lists are not taken over";
         let hint = "lockplan works out its own; give the designer's choices as decisions in the project file";
-        file.report(first, Finding::note("railml-unread", message, hint));
+        file.report(first, Finding::note(Code::RailmlUnread, message, hint));
     }
 }
 

@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 
 use super::{read_elements, report_left_out};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::railml::xml::{Tag, XmlFile};
 
@@ -57,7 +58,7 @@ pub fn check(file: &mut XmlFile) {
                 if element.text("id").is_some_and(|id| !ids.insert((element.kind(), id))) =>
             {
                 let message = format!("{} has the id of another", element.title());
-                file.report(element, Finding::error("railml-reference", message, "give each its own id"));
+                file.report(element, Finding::error(Code::RailmlReference, message, "give each its own id"));
             }
             _ => {}
         }
@@ -79,7 +80,7 @@ fn is_among(word: &str, known: &[&str]) -> bool {
 fn check_word(file: &mut XmlFile, tag: Tag, name: &str, known: &[&str]) {
     if let Some(word) = tag.text(name).filter(|word| !known.contains(word)) {
         let message = format!("{} has {name} `{word}`, which is not understood", tag.title());
-        file.report(tag, Finding::error("railml-value", message, format!("write one of: {}", known.join(", "))));
+        file.report(tag, Finding::error(Code::RailmlValue, message, format!("write one of: {}", known.join(", "))));
     }
 }
 
@@ -87,7 +88,7 @@ fn check_lies(file: &mut XmlFile, tag: Tag) {
     for (_, name, known) in LIES.into_iter().filter(|(kind, ..)| *kind == tag.kind()) {
         if let Some(word) = tag.text(name).filter(|word| !is_among(word, known)) {
             let message = format!("{} has {name} `{word}`, which is not understood and not used", tag.title());
-            file.report(tag, Finding::warning("railml-lie", message, format!("write one of: {}", known.join(", "))));
+            file.report(tag, Finding::warning(Code::RailmlLie, message, format!("write one of: {}", known.join(", "))));
         }
     }
 }

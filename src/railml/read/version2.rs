@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::signals::{SignalFacts, plain_signal};
 use super::{checked_position, report_left_out, report_no_direction, report_train_speeds, spans2};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::{Chainage, EndKind, LengthSource, Metres, NodeKind, SignalKind};
 use crate::railml::net::{ElementLabel, Net, Span, SpotElement, SpotKind, Track, TrackEnd, TrackLink};
@@ -84,7 +85,7 @@ impl<'a> Version2Reader<'a, '_> {
         let Some((start, stop)) = start.zip(stop).filter(|(start, stop)| start <= stop) else {
             let message = format!("{} has no length", track.title());
             let hint = "give it a trackBegin and a trackEnd, the second with the greater `pos`";
-            return self.file.report(track, Finding::error("railml-length", message, hint));
+            return self.file.report(track, Finding::error(Code::RailmlLength, message, hint));
         };
         let (label, length) = (self.label(track), stop - start);
         let place = |file: &mut XmlFile, tag: Tag| {
@@ -205,7 +206,7 @@ impl<'a> Version2Reader<'a, '_> {
                 Some(&(other, _)) => {
                     let message = format!("{} refers to {}, which does not refer back to it", tag.title(), other.id());
                     let hint = "two connections must refer to each other, and each needs an id of its own";
-                    self.file.report(tag, Finding::error("railml-reference", message, hint));
+                    self.file.report(tag, Finding::error(Code::RailmlReference, message, hint));
                 }
             }
         }

@@ -3,6 +3,7 @@
 use super::assignment::CostRow;
 use super::slots::{Slots, cost};
 use super::{AllowedKinds, LeftOver, LooseText};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Severity};
 use crate::project::mapping::Element;
 
@@ -33,7 +34,7 @@ impl Matching<'_> {
         self.left_over(&slot_of_text, findings)
     }
 
-    fn finding(&self, text: usize, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
+    fn finding(&self, text: usize, severity: Severity, code: Code, message: String, hint: &str) -> Finding {
         Finding::new(severity, code, message, hint).at(self.texts[text].centre()).of(&self.texts[text].origin)
     }
 
@@ -59,7 +60,7 @@ impl Matching<'_> {
                 findings.push(self.finding(
                     text,
                     Severity::Warning,
-                    "name-doubtful",
+                    Code::NameDoubtful,
                     message,
                     "add its pattern under [names] in the project file, as `nothing` if it is no name",
                 ));
@@ -106,7 +107,7 @@ impl Matching<'_> {
                     None => format!("the name {name} could nearly as well belong to another {noun}"),
                 };
                 findings.push(
-                    self.finding(taken.unwrap_or(text), severity, "name-doubtful", message, HINT)
+                    self.finding(taken.unwrap_or(text), severity, Code::NameDoubtful, message, HINT)
                         .of(&self.texts[text].origin),
                 );
             }

@@ -5,6 +5,7 @@ use glam::DVec2;
 
 use super::doubts::Matching;
 use super::slots::NameTarget;
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::median;
 use crate::project::mapping::Element;
@@ -92,7 +93,7 @@ impl Matching<'_> {
                     let message = format!("one section is named both {other} and {}", text.text);
                     let hint = "a joint between them is missing or was not recognised; otherwise list one name as `nothing` under [names]";
                     findings
-                        .push(Finding::error("section-two-names", message, hint).at(text.centre()).of(&text.origin));
+                        .push(Finding::error(Code::SectionTwoNames, message, hint).at(text.centre()).of(&text.origin));
                 }
                 None => left_over.push(LeftOver {
                     text: text.text.clone(),

@@ -12,6 +12,7 @@ mod pens;
 pub mod sheets;
 mod write;
 
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::geometry::Segment;
@@ -49,7 +50,7 @@ struct Survey<'a> {
 pub fn survey(drawing: &Drawing, other_sheets: &[Sheet]) -> Result<Option<String>, Error> {
     let mut findings = Vec::new();
     let plan = plan::sort_drawing(drawing, &parse(ANYTHING.to_owned())?, &mut findings);
-    if let Some(finding) = findings.into_iter().find(|finding| finding.code == "too-much-track") {
+    if let Some(finding) = findings.into_iter().find(|finding| finding.is(Code::TooMuchTrack)) {
         return Err(Error::new(
             finding.message,
             "put the grid, hatching or map on a layer of its own in CAD, and freeze that",

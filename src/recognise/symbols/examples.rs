@@ -8,6 +8,7 @@ use super::outline::Outline;
 use super::posts::Post;
 use super::scene::Scene;
 use super::{Meaning, Shape};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::Polyline;
 use crate::common::words::counted;
@@ -145,7 +146,7 @@ fn apply_example(
         let is_harmless = example.is == Element::Nothing && example.at.is_some_and(|at| scene.has_ink_at(at.into()));
         let hint = "give the place or handle of a symbol that is drawn as loose lines; for a block that is mapped, use [[block]]";
         let missing = Finding::error(
-            "example-missing",
+            Code::ExampleMissing,
             format!("the example of {} is not in the drawing", Guess::plain(example.is).noun()),
             hint,
         );
@@ -171,7 +172,7 @@ fn apply_example(
             ahead.to_angle().to_degrees().rem_euclid(360.0)
         );
         findings.push(
-            Finding::warning("example-direction", message, "confirm or correct that with `direction`")
+            Finding::warning(Code::ExampleDirection, message, "confirm or correct that with `direction`")
                 .on_line(&decided.file, decided.line)
                 .at(centre),
         );

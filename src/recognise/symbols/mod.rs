@@ -30,6 +30,7 @@ pub use self::scene::Scene;
 use super::entries::Guess;
 use super::ink::Figure;
 use super::symbol::{Sighting, Symbol, places_of};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Polyline, Segment};
 use crate::common::spatial::{Foot, PointIndex};
@@ -234,7 +235,7 @@ fn report_crossing_lines(
         let message =
             format!("a long line crosses the track, and is not taken for track ({})", counted(crossed.len(), "place"));
         findings.push(
-            Finding::warning("unknown-shape", message, "if it is track, add a [[track]] entry to the project file")
+            Finding::warning(Code::UnknownShape, message, "if it is track, add a [[track]] entry to the project file")
                 .at(first),
         );
     }
@@ -250,7 +251,7 @@ fn report_crossing_lines(
             .map(|&at| Guess::plain(Element::LevelCrossing).entry("element", at, scene.proportions))
             .collect();
         let finding = Finding::warning(
-            "road-unread",
+            Code::RoadUnread,
             "a road or a bridge seems to cross the track, and is not in the table",
             "if it is a level crossing, add this to the project file:",
         );

@@ -20,7 +20,7 @@ use super::json::Document;
 use super::listing::Listing;
 use super::picture::scene::Scene;
 use super::picture::vector;
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::finding::Finding;
 use crate::common::format::Format;
 use crate::rules::Rules;
@@ -83,7 +83,7 @@ pub fn render(result: &(impl Shown + ?Sized), header: &AnswerHeader, format: For
                 result.picture().ok_or_else(|| Error::new("this result has no picture", "use text, json or xlsx"))?;
             Ok(vector::svg(&scene, size).into_bytes())
         }
-        Format::Docx => Err(Error::new("this result cannot be written in this format", "use text, json, csv or xlsx")),
+        Format::Docx => Err(Error::unsupported_format("this result", "use text, json, csv or xlsx")),
         _ => {
             let mut listing = result.listing(header, format);
             listing.pictures.extend((format == Format::Xlsx).then(|| result.picture()).flatten());
@@ -95,6 +95,7 @@ pub fn render(result: &(impl Shown + ?Sized), header: &AnswerHeader, format: For
 pub fn put(out: &mut dyn Write, bytes: &[u8]) -> Result<(), Error> {
     out.write_all(bytes).map_err(|cause| {
         Error::new(format!("the result cannot be written: {cause}"), "check the place that it goes to")
+            .of_kind(ErrorKind::Io)
     })
 }
 

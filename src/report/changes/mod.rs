@@ -42,7 +42,7 @@ pub fn render(changes: &Comparison, format: Format) -> Result<Vec<u8>, Error> {
         Format::Xlsx => workbook::workbook(changes).map_err(|cause| {
             Error::new(format!("the workbook cannot be made: {cause}"), "write the differences as JSON")
         }),
-        _ => Err(Error::new("differences cannot be written in this format", "use text, json, html or xlsx")),
+        _ => Err(Error::unsupported_format("differences", "use text, json, html or xlsx")),
     }
 }
 

@@ -11,13 +11,26 @@ use serde_json::json;
 use self::marks::Marks;
 use super::csv;
 use super::json::Document;
-use crate::common::error::Error;
+use crate::common::code::Code;
+use crate::common::error::{Error, ErrorKind};
 use crate::common::finding::Severity;
 use crate::common::format::Format;
 use crate::common::words::{and_list, counted, short_list};
 use crate::project::columns::Field;
 use crate::review::verdict::Verdict;
 use crate::review::written::{Sheet, WrittenTable};
+
+/// The findings which say that something was not read, so that the verdict does not cover everything.
+const UNREAD: [Code; 8] = [
+    Code::ColumnUnknown,
+    Code::ColumnUnread,
+    Code::FigureUnread,
+    Code::MarkupUnread,
+    Code::RailmlUnread,
+    Code::RoadUnread,
+    Code::RowUnread,
+    Code::SheetUnread,
+];
 
 /// The verdict names this many faulty rows, and counts the rest.
 const NAMED_ROWS: usize = 20;
@@ -34,7 +47,8 @@ pub fn render(verdict: &Verdict, format: Format) -> Result<Vec<u8>, Error> {
             Ok((findings + &summary(verdict) + "\n").into_bytes())
         }
         Format::Xlsx | Format::Csv if verdict.station.has_errors() => {
-            Err(Error::new("the layout has errors, so the table was not judged", "correct them first"))
+            Err(Error::new("the layout has errors, so the table was not judged", "correct them first")
+                .of_kind(ErrorKind::LayoutHasErrors))
         }
         Format::Xlsx => {
             let copy =
@@ -42,7 +56,7 @@ pub fn render(verdict: &Verdict, format: Format) -> Result<Vec<u8>, Error> {
             copy.flatten().map_or_else(|| rebuilt::workbook(verdict).map_err(unwritable), Ok)
         }
         Format::Csv => marked_csv(verdict),
-        _ => Err(Error::new("a check cannot be written in this format", "use text, json, xlsx or csv")),
+        _ => Err(Error::unsupported_format("a check", "use text, json, xlsx or csv")),
     }
 }
 
@@ -106,7 +120,7 @@ fn verdict_line(verdict: &Verdict) -> String {
         ),
         _ => format!(" Faulty: {}.", counted(faulty.len(), "row")),
     };
-    let missing_routes = verdict.faults.iter().filter(|fault| fault.finding.code == "route-missing").count();
+    let missing_routes = verdict.faults.iter().filter(|fault| fault.finding.is(Code::RouteMissing)).count();
     let counts = [
         (verdict.count(Severity::Error), "unsafe fault"),
         (verdict.count(Severity::Warning) - missing_routes, "restrictive fault"),
@@ -115,8 +129,7 @@ fn verdict_line(verdict: &Verdict) -> String {
     ];
     let counts: Vec<String> =
         counts.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)).collect();
-    let is_partial = !verdict.unjudged.is_empty()
-        || verdict.findings.iter().any(|finding| finding.code.ends_with("-unread") || finding.code == "column-unknown");
+    let is_partial = !verdict.unjudged.is_empty() || verdict.findings.iter().any(|finding| finding.is_any(&UNREAD));
     let faults = match (counts.is_empty(), is_partial) {
         (true, true) => "nothing wrong in what was judged".to_owned(),
         (true, false) => "no faults".to_owned(),

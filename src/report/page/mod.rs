@@ -14,8 +14,8 @@ mod routes;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
-use super::picture::vector::escaped;
 use super::{PROGRAM, Report};
+use crate::document::xml::{escaped, escaped_attribute};
 
 const STYLES: [&str; 5] = [
     include_str!("lists.css"),
@@ -48,8 +48,7 @@ pub fn page(report: &Report) -> String {
     // With no `<` in it, no name can end the element that holds the data.
     let data = document::document(report).to_string().replace('<', "\\u003c");
     let hash = BASE64_STANDARD.encode(Sha256::digest(&script));
-    let attribute = |text: &str| escaped(text).replace('"', "&quot;");
-    let (language, heading) = (attribute(report.rules.words.language()), escaped(&report.station.name));
+    let (language, heading) = (escaped_attribute(report.rules.words.language()), escaped(&report.station.name));
     let kind = escaped(report.word("control_table"));
     let draft = report.draft_notice().map(|notice| escaped(&notice));
     let prefix = draft.as_ref().map(|notice| format!("{notice} · ")).unwrap_or_default();

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::scene::{Scene, SceneShape};
-pub use crate::document::xml::escaped;
+use crate::document::xml::escaped;
 
 pub fn svg(scene: &Scene, size: DVec2) -> String {
     let mut svg = format!(

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Fault, Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::sets::HashSet;
 use crate::common::words::{counted, short_list};
@@ -76,7 +77,7 @@ impl Judge<'_> {
         let over = if ways.is_empty() { String::new() } else { format!(", over {}", short_list(&ways, 2)) };
         let message =
             format!("the table lacks {what} from {} to {}{over} (restrictive)", layout.name(start), layout.name(end));
-        let mut finding = Finding::warning("route-missing", message, "add it, or suppress it in the project file");
+        let mut finding = Finding::warning(Code::RouteMissing, message, "add it, or suppress it in the project file");
         finding.file = Some(self.written.file.clone());
         self.faults().push(Fault { finding: finding.at(layout.nodes[start].at), cell: None });
     }

@@ -1,6 +1,7 @@
 //! Judges what a table lets stand in for flank protection. To allow less than the rules do is no fault.
 
 use super::Judge;
+use crate::common::code::Code;
 use crate::common::sets::HashSet;
 use crate::common::words::and_list;
 use crate::layout::{EdgeId, NodeId, NodeKind, SectionId, Setting, Step};
@@ -138,7 +139,7 @@ impl Judge<'_> {
         for text in unknown.chain(&alternative.unread) {
             let hint = "correct the name, and write the line as lockplan does: `S3+, or else Jo2 at stop and T4 clear`";
             let message = format!("the flank alternative `{text}` is not understood");
-            self.report(entry, column, true, "name-unknown", message, hint.to_owned());
+            self.report(entry, column, true, Code::NameUnknown, message, hint.to_owned());
         }
         let Some(demand) = alternative.demand.iter().flat_map(|written| self.demands(written)).next_back() else {
             return;
@@ -148,7 +149,7 @@ impl Judge<'_> {
         if !unsound.is_empty() {
             let message =
                 format!("{owner} lets {} stand in for {name}, which does not protect the flank", and_list(&unsound));
-            self.report(entry, column, true, "alternative-wrong", message, "remove that alternative".to_owned());
+            self.report(entry, column, true, Code::AlternativeWrong, message, "remove that alternative".to_owned());
         }
         let Some(parts) = alternative.substitute.as_ref().filter(|_| !self.may_do_without(demand)) else { return };
         let zones = self.zones_beyond(demand, parts);
@@ -160,7 +161,7 @@ impl Judge<'_> {
         if !gaps.is_empty() {
             let message =
                 format!("{owner} has a substitute for {name} that leaves the flank open: {}", and_list(&gaps));
-            self.report(entry, column, true, "substitute-wrong", message, "complete the substitute".to_owned());
+            self.report(entry, column, true, Code::SubstituteWrong, message, "complete the substitute".to_owned());
         }
     }
 

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::words::and_list;
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
@@ -93,7 +94,7 @@ impl Judge<'_> {
             let is_stop = pair.start.is_empty()
                 || Shown::read(&pair.start, &self.rules.settings.aspects) == Some(Shown::default());
             let message = format!("{} is a {class} route and must show {correct}, not `{}`", route.name, pair.start);
-            self.report(entry, pair.columns[1], !is_stop, "aspect-wrong", message, format!("write {correct}"));
+            self.report(entry, pair.columns[1], !is_stop, Code::AspectWrong, message, format!("write {correct}"));
         }
     }
 
@@ -124,7 +125,7 @@ impl Judge<'_> {
                 for WrittenPair { end, start, columns } in self.written_pairs(entry) {
                     if start.is_empty() || (self.names.is_nothing(&start) && Shown::read(&start, rules).is_none()) {
                         let message = format!("{} has no aspect", route.name);
-                        self.report(entry, columns[1], false, "aspect-missing", message, "add it".to_owned());
+                        self.report(entry, columns[1], false, Code::AspectMissing, message, "add it".to_owned());
                         continue;
                     }
                     let Some((end_aspect, shown)) =
@@ -140,10 +141,17 @@ impl Judge<'_> {
                         let (is_unsafe, correct) = (!shown.is_as_restrictive_as(correct, rules), correct.name(rules));
                         let message =
                             format!("{} {shape}, so toward {end} it shows {correct}, not {start}", route.name);
-                        self.report(entry, columns[1], is_unsafe, "aspect-wrong", message, format!("write {correct}"));
+                        self.report(
+                            entry,
+                            columns[1],
+                            is_unsafe,
+                            Code::AspectWrong,
+                            message,
+                            format!("write {correct}"),
+                        );
                     } else if is_complete && !can_show.contains(&end_aspect) {
                         let message = format!("the end of {} never shows {end}", route.name);
-                        self.report(entry, columns[0], false, "aspect-surplus", message, "remove it".to_owned());
+                        self.report(entry, columns[0], false, Code::AspectSurplus, message, "remove it".to_owned());
                     }
                 }
             }
@@ -152,7 +160,7 @@ impl Judge<'_> {
                 let lacking: Vec<String> = can_show.difference(&ends).map(|shown| shown.name(rules)).collect();
                 if lists_all && !lacking.is_empty() {
                     let message = format!("{} has no aspect for when its end shows {}", route.name, and_list(&lacking));
-                    self.report(entry, column, false, "aspect-missing", message, "add it".to_owned());
+                    self.report(entry, column, false, Code::AspectMissing, message, "add it".to_owned());
                 }
             }
         }

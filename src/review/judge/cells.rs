@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 
 use super::Judge;
+use crate::common::code::Code;
 use crate::common::sets::HashSet;
 use crate::common::words::short_list;
 use crate::layout::{Lie, Setting};
@@ -40,13 +41,45 @@ pub enum Surplus {
     Unsafe(String),
 }
 
+/// What a list holds. This decides the codes of its faults.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Points,
+    Section,
+    Flank,
+    Signal,
+    Derailer,
+    Conflict,
+    Crossing,
+}
+
+impl Family {
+    /// The codes for an item that is missing, and for one that is not needed.
+    fn codes(self) -> [Code; 2] {
+        match self {
+            Self::Points => [Code::PointsMissing, Code::PointsSurplus],
+            Self::Section => [Code::SectionMissing, Code::SectionSurplus],
+            Self::Flank => [Code::FlankMissing, Code::FlankSurplus],
+            Self::Signal => [Code::SignalMissing, Code::SignalSurplus],
+            Self::Derailer => [Code::DerailerMissing, Code::DerailerSurplus],
+            Self::Conflict => [Code::ConflictMissing, Code::ConflictSurplus],
+            Self::Crossing => [Code::CrossingMissing, Code::CrossingSurplus],
+        }
+    }
+
+    /// The code for an item that is listed in a wrong state. Only points and flank elements have a state.
+    fn code_if_wrong(self) -> Code {
+        if self == Self::Points { Code::PointsWrong } else { Code::FlankWrong }
+    }
+}
+
 /// One kind of list in one row.
 pub struct JudgedList<'a> {
     pub entry: &'a RouteEntry,
     /// The route or overlap, as a message calls it.
     pub owner: &'a str,
     /// The first word of the findings' codes.
-    pub family: &'a str,
+    pub family: Family,
     /// What the list holds, in the singular.
     pub noun: &'a str,
 }
@@ -157,14 +190,14 @@ impl Judge<'_> {
         for (item, column) in listed.iter().filter(|(item, _)| !required_set.contains(&(item.name.as_str(), item.lie)))
         {
             let shown = label(&item.name, item.lie);
-            let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == "points";
+            let is_points = item.lie.is_some() || !self.names.stops.has(&item.name) || family == Family::Points;
             if let Some(correct) =
                 required.iter().find(|needed| needed.name == item.name && needed.lie.is_some() && is_points)
             {
                 let correct = label(correct.name, correct.lie);
                 in_wrong_lie.insert(&item.name);
                 let message = format!("{owner} needs {correct}, not {shown}");
-                self.report(entry, *column, true, &format!("{family}-wrong"), message, format!("write {correct}"));
+                self.report(entry, *column, true, family.code_if_wrong(), message, format!("write {correct}"));
             } else {
                 match judge_surplus(item) {
                     Surplus::Allowed => {}
@@ -174,7 +207,7 @@ impl Judge<'_> {
                     }
                     Surplus::Unsafe(danger) => {
                         let message = format!("{owner} lists {shown}, {danger}");
-                        self.report(entry, *column, true, &format!("{family}-wrong"), message, "remove it".to_owned())
+                        self.report(entry, *column, true, family.code_if_wrong(), message, "remove it".to_owned())
                     }
                     Surplus::Needless => surplus.push((*column, shown)),
                 }
@@ -199,15 +232,16 @@ impl Judge<'_> {
                 let (column, _) = in_one_column[0];
                 let labels = short_list(&in_one_column.iter().map(|(_, label)| label).collect::<Vec<_>>(), 12);
                 let them = if in_one_column.len() == 1 { "it" } else { "them" };
-                let (kind, message, hint) = match is_missing {
-                    true => ("missing", format!("{owner} lacks {noun} {labels}"), format!("add {them}")),
+                let [code_if_missing, code_if_surplus] = family.codes();
+                let (code, message, hint) = match is_missing {
+                    true => (code_if_missing, format!("{owner} lacks {noun} {labels}"), format!("add {them}")),
                     false => (
-                        "surplus",
+                        code_if_surplus,
                         format!("{owner} does not need {noun} {labels} here"),
                         format!("remove {them}, unless a rule outside the pack asks for {them}"),
                     ),
                 };
-                self.report(entry, column, is_missing, &format!("{family}-{kind}"), message, hint);
+                self.report(entry, column, is_missing, code, message, hint);
             }
         }
     }

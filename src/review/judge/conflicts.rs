@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{JudgedList, ListedItem, RequiredItem, Surplus};
+use super::cells::{Family, JudgedList, ListedItem, RequiredItem, Surplus};
 use super::{Judge, WrittenRoute};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
@@ -97,7 +97,7 @@ impl Judge<'_> {
                         let is_allowed = allowed.iter().any(|&other| routes[other].name == item.name);
                         if is_allowed || is_outside(&item.name) { Surplus::Allowed } else { Surplus::Needless }
                     };
-                    let list = JudgedList { entry, owner: &owner, family: "conflict", noun: "conflicting route" };
+                    let list = JudgedList { entry, owner: &owner, family: Family::Conflict, noun: "conflicting route" };
                     self.compare(&list, &self.routes_in(entry, *field, &known), &required, &[&known], judge_surplus);
                 }
             }

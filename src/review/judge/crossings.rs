@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{JudgedList, RequiredItem, Surplus};
+use super::cells::{Family, JudgedList, RequiredItem, Surplus};
 use super::{Judge, WrittenRoute};
 use crate::layout::NodeId;
 use crate::project::columns::Field;
@@ -35,7 +35,7 @@ impl Judge<'_> {
         }
         let required: Vec<RequiredItem> =
             required.into_iter().map(|name| RequiredItem { name, lie: None, fields: FIELDS }).collect();
-        let list = JudgedList { entry, owner, family: "crossing", noun: "level crossing" };
+        let list = JudgedList { entry, owner, family: Family::Crossing, noun: "level crossing" };
         let judge_surplus =
             |item: &Item| if in_overlaps.contains(&item.name.as_str()) { Surplus::Allowed } else { Surplus::Needless };
         self.compare(&list, &listed, &required, &[&self.names.level_crossings], judge_surplus);

@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::document::quantity;
 use crate::project::columns::Field;
 use crate::review::expected::aspects::Shown;
@@ -51,17 +52,24 @@ impl ExpectedFigure {
     }
 }
 
-/// The first word of the codes, what a message calls the figure, and its units.
-fn kind(field: Field) -> (&'static str, &'static str, Units) {
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    Length,
+    Speed,
+    Time,
+}
+
+/// What a figure measures, what a message calls it, and its units.
+fn kind(field: Field) -> (Quantity, &'static str, Units) {
     match field {
-        Field::Length => ("length", "a length", LENGTHS),
-        Field::OverlapLength => ("length", "an overlap", LENGTHS),
-        Field::RequiredLength => ("length", "a required overlap", LENGTHS),
-        Field::Speed => ("speed", "a speed", SPEEDS),
-        Field::OverlapSpeed => ("speed", "a speed toward stop", SPEEDS),
-        Field::SpeedSign => ("speed", "a speed sign", &[("", 1.0)]),
-        Field::ReleaseDelay => ("release", "an overlap release time", TIMES),
-        _ => ("release", "an approach locking time", TIMES),
+        Field::Length => (Quantity::Length, "a length", LENGTHS),
+        Field::OverlapLength => (Quantity::Length, "an overlap", LENGTHS),
+        Field::RequiredLength => (Quantity::Length, "a required overlap", LENGTHS),
+        Field::Speed => (Quantity::Speed, "a speed", SPEEDS),
+        Field::OverlapSpeed => (Quantity::Speed, "a speed toward stop", SPEEDS),
+        Field::SpeedSign => (Quantity::Speed, "a speed sign", &[("", 1.0)]),
+        Field::ReleaseDelay => (Quantity::Time, "an overlap release time", TIMES),
+        _ => (Quantity::Time, "an approach locking time", TIMES),
     }
 }
 
@@ -129,29 +137,34 @@ impl Judge<'_> {
     }
 
     fn judge_figure(&self, entry: &RouteEntry, owner: &str, cell: &WrittenCell, figure: &ExpectedFigure) {
-        let ((family, noun, units), text) = (kind(cell.field), cell.text.trim());
+        let ((quantity, noun, units), text) = (kind(cell.field), cell.text.trim());
+        let (code_if_missing, code_if_wrong) = match quantity {
+            Quantity::Length => (Code::LengthMissing, Code::LengthWrong),
+            Quantity::Speed => (Code::SpeedMissing, Code::SpeedWrong),
+            Quantity::Time => (Code::ReleaseMissing, Code::ReleaseWrong),
+        };
         let shown = |value: f64| format!("{} {}", (value * 10.0).round() / 10.0, units[0].0).trim_end().to_owned();
         let is_blank = text.is_empty() || (text != "0" && self.names.is_nothing(text));
-        let is_line_speed = family == "speed" && LINE_SPEED.contains(&text.to_lowercase().as_str());
+        let is_line_speed = quantity == Quantity::Speed && LINE_SPEED.contains(&text.to_lowercase().as_str());
         let Some(usual) = figure.values.first().map(|range| *range.end()) else {
             return if !(is_blank || is_line_speed) {
                 self.unverifiable_cells().push((entry.sheet, cell.column))
             };
         };
-        let hint = match family {
-            "release" => format!("write {}, or give your railway's time in a pack of your own", shown(usual)),
+        let hint = match quantity {
+            Quantity::Time => format!("write {}, or give your railway's time in a pack of your own", shown(usual)),
             _ => format!("write {}, or correct the drawing", shown(usual)),
         };
         if is_blank || is_line_speed {
             let message = format!("{owner} needs {noun} of {}, and has none", shown(usual));
             return if figure.is_needed {
-                self.report(entry, cell.column, true, &format!("{family}-missing"), message, hint)
+                self.report(entry, cell.column, true, code_if_missing, message, hint)
             };
         }
-        let tolerance = match family {
-            "length" => LENGTH_TOLERANCE.max(usual * RELATIVE_LENGTH_TOLERANCE) + self.layout.slack,
-            "speed" => SPEED_TOLERANCE,
-            _ => TIME_TOLERANCE,
+        let tolerance = match quantity {
+            Quantity::Length => LENGTH_TOLERANCE.max(usual * RELATIVE_LENGTH_TOLERANCE) + self.layout.slack,
+            Quantity::Speed => SPEED_TOLERANCE,
+            Quantity::Time => TIME_TOLERANCE,
         };
         let heading = &self.written.sheets[entry.sheet].columns[cell.column].text;
         let readings = readings(text, heading, units);
@@ -160,13 +173,13 @@ impl Judge<'_> {
         };
         let Some(&value) = readings.iter().min_by(|a, b| (*a - usual).abs().total_cmp(&(*b - usual).abs())) else {
             let message = format!("`{text}` is not {noun} that can be read");
-            return self.report(entry, cell.column, true, "figure-unclear", message, hint);
+            return self.report(entry, cell.column, true, Code::FigureUnclear, message, hint);
         };
         if !readings.iter().any(fits) {
             let is_overlap = cell.field == Field::OverlapLength || (cell.field == Field::Length && entry.is_overlap);
             let message = format!("{owner} has {noun} of {}, not {}", shown(usual), shown(value));
             let is_unsafe = is_overlap || (value > usual) == figure.is_limit;
-            self.report(entry, cell.column, is_unsafe, &format!("{family}-wrong"), message, hint);
+            self.report(entry, cell.column, is_unsafe, code_if_wrong, message, hint);
         }
     }
 

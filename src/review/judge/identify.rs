@@ -3,6 +3,7 @@
 
 use super::cells::{ListedItem, POINTS};
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::ids::Keyword;
 use crate::common::sets::HashMap;
 use crate::layout::{Setting, Step};
@@ -153,7 +154,7 @@ impl Judge<'_> {
             let column = first.cell(Field::End).or(first.cell(Field::Route)).map_or(0, |cell| cell.column);
             let hint = "correct the ends, or ask for the route in the project file with `add = true`".to_owned();
             let message = format!("there is no route from {start} to {end}: {why}");
-            self.report(first, column, true, "route-unknown", message, hint);
+            self.report(first, column, true, Code::RouteUnknown, message, hint);
             return None;
         };
         Some(ExpectedRoute { class, overlaps: self.expectations.overlaps(&way, class), way, flank: Default::default() })
@@ -210,7 +211,7 @@ impl Judge<'_> {
                     let message =
                         format!("this row is the same route as data row {}, {}", earlier_entry.row, earlier.name);
                     let hint = "remove one, or give each its own points".to_owned();
-                    self.report(first, first.key_column(), false, "route-repeated", message, hint);
+                    self.report(first, first.key_column(), false, Code::RouteRepeated, message, hint);
                 }
                 if id.is_empty() || id == earlier.name {
                     earlier.entries.extend(entries);
@@ -236,7 +237,7 @@ impl Judge<'_> {
 fn sort_variants(ways: &mut [ExpectedWay]) {
     let key = |way: &ExpectedWay| {
         let reversed = way.settings.iter().filter(|setting| setting.lie == crate::layout::Lie::Reverse).count();
-        (-way.speed.unwrap_or(f64::INFINITY), reversed, (way.length * 10.0).round())
+        (-way.speed.unwrap_or(f64::INFINITY), reversed, crate::layout::decimetres(way.length))
     };
     ways.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
 }

@@ -1,7 +1,8 @@
 //! Judges the points, sections, flank protection and overlaps of one route.
 
-use super::cells::{FLANK, JudgedList, POINTS, RequiredItem, Surplus};
+use super::cells::{FLANK, Family, JudgedList, POINTS, RequiredItem, Surplus};
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::layout::{Lie, NodeId, SectionId, Setting};
 use crate::project::columns::Field;
 use crate::review::expected::ExpectedRoute;
@@ -85,7 +86,7 @@ impl Judge<'_> {
             )
         };
         let required: Vec<RequiredItem> = part.way.settings.iter().map(required).collect();
-        let list = JudgedList { family: "points", noun: "points", ..*list };
+        let list = JudgedList { family: Family::Points, noun: "points", ..*list };
         self.compare(&list, &listed, &required, &[&self.names.points], |item| self.judge_surplus_lie(item, part));
     }
 
@@ -107,7 +108,7 @@ impl Judge<'_> {
             }
             _ => self.judge_surplus_lie(item, part),
         };
-        let list = JudgedList { family: "flank", noun: "flank element", ..*list };
+        let list = JudgedList { family: Family::Flank, noun: "flank element", ..*list };
         self.compare(&list, &listed, &required, &[&self.names.points, &self.names.stops], judge_surplus);
     }
 
@@ -136,7 +137,7 @@ impl Judge<'_> {
                 Surplus::Needless
             }
         };
-        let family = if fields[0] == Field::FlankSpace { "flank" } else { "section" };
+        let family = if fields[0] == Field::FlankSpace { Family::Flank } else { Family::Section };
         let of_sections = JudgedList { family, noun: "section", ..*list };
         self.compare(&of_sections, &listed, &required, &[&self.names.sections], judge_surplus);
         for (item, column) in conditions {
@@ -161,13 +162,13 @@ impl Judge<'_> {
                 let points = lie.map(|lie| layout.signed(lie)).unwrap_or_default();
                 let message = format!("{} needs section {} clear with {points} too", list.owner, item.name);
                 let hint = "correct or remove the condition".to_owned();
-                self.report(list.entry, column, true, "section-wrong", message, hint);
+                self.report(list.entry, column, true, Code::SectionWrong, message, hint);
             }
         }
     }
 
     fn judge_row(&self, entry: &RouteEntry, owner: &str, part: &JudgedPart) {
-        let list = JudgedList { entry, owner, family: "signal", noun: "signal" };
+        let list = JudgedList { entry, owner, family: Family::Signal, noun: "signal" };
         let (way, flank) = (part.way, part.flank);
         self.judge_points(&list, part);
         self.judge_flank(&list, part);
@@ -183,13 +184,13 @@ impl Judge<'_> {
         self.judge_sections(&list, part, &[Field::SectionsClear], &all, &[]);
         self.judge_sections(&list, part, &[Field::FlankSpace], &space, &[]);
         self.judge_sections(&list, part, &[Field::Fouling], &fouling, &[]);
-        let lists: [(&'static [Field], _, _); 2] = [
-            (&[Field::OpposingSignals], &way.opposing, "signal"),
-            (&[Field::DerailersOff], &way.derailers, "derailer"),
+        let lists: [(&'static [Field], _, _, _); 2] = [
+            (&[Field::OpposingSignals], &way.opposing, Family::Signal, "signal"),
+            (&[Field::DerailersOff], &way.derailers, Family::Derailer, "derailer"),
         ];
-        for (fields, nodes, noun) in lists {
+        for (fields, nodes, family, noun) in lists {
             if let Some(listed) = self.listed_items(entry, fields) {
-                let list = JudgedList { family: noun, noun, ..list };
+                let list = JudgedList { family, noun, ..list };
                 self.compare(&list, &listed, &self.required_nodes(nodes, fields), &[&self.names.stops], |_| {
                     Surplus::Needless
                 });
@@ -211,7 +212,7 @@ impl Judge<'_> {
                 (true, None) => {
                     let column = entry.cells.iter().find(|cell| cell.field.is_judged()).map_or(0, |cell| cell.column);
                     let message = format!("{} needs no overlap", route.name);
-                    self.report(entry, column, false, "overlap-surplus", message, "remove it".to_owned());
+                    self.report(entry, column, false, Code::OverlapSurplus, message, "remove it".to_owned());
                 }
                 (true, _) => self.judge_row(entry, &route.title(index), &route.part(index)),
                 (false, _) => self.judge_row(entry, &route.name, &route.part(None)),
@@ -266,7 +267,7 @@ impl Judge<'_> {
                     };
                     let owner = format!("{}, which has no row on sheet {},", route.title(part), sheet.grid.name);
                     self.judge_flank(
-                        &JudgedList { entry: &blank, owner: &owner, family: "", noun: "" },
+                        &JudgedList { entry: &blank, owner: &owner, family: Family::Section, noun: "" },
                         &route.part(part),
                     );
                 }

@@ -25,6 +25,7 @@ use super::expected::{Expectations, ExpectedRoute};
 use super::written::terms::{Names, Vocabulary};
 use super::written::unread::WayPart;
 use super::written::{RouteEntry, WrittenTable};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Severity};
 use crate::common::sets::{HashMap, HashSet};
 use crate::layout::{Layout, NodeId, NodeKind, PointsId, SectionId};
@@ -111,8 +112,8 @@ pub fn stated(
     let mut stated = judge.stated(&routes, table);
     let faults = judge.faults();
     let is_fatal = |(index, fault): &(usize, &Fault)| {
-        ["name-unknown", "alternative-wrong"].contains(&fault.finding.code.as_str())
-            || (*index < faults_of_identifying && fault.finding.code != "route-repeated")
+        fault.finding.is_any(&[Code::NameUnknown, Code::AlternativeWrong])
+            || (*index < faults_of_identifying && !fault.finding.is(Code::RouteRepeated))
     };
     let fatal = faults.iter().enumerate().filter(is_fatal);
     stated.errors.extend(fatal.map(|(_, fault)| Finding { severity: Severity::Error, ..fault.finding.clone() }));
@@ -191,7 +192,7 @@ impl<'a> Judge<'a> {
     }
 
     /// An unsafe fault is an error, and one that only restricts is a warning.
-    fn report(&self, entry: &RouteEntry, column: usize, is_unsafe: bool, code: &str, message: String, hint: String) {
+    fn report(&self, entry: &RouteEntry, column: usize, is_unsafe: bool, code: Code, message: String, hint: String) {
         let (severity, verdict) =
             if is_unsafe { (Severity::Error, "unsafe") } else { (Severity::Warning, "restrictive") };
         let sheet = &self.written.sheets[entry.sheet];
@@ -219,7 +220,7 @@ impl<'a> Judge<'a> {
             || "correct the name, here or in the drawing".to_owned(),
             |near| format!("did you mean {near}?"),
         );
-        self.report(entry, column, true, "name-unknown", format!("no {noun} has the name `{name}`"), hint);
+        self.report(entry, column, true, Code::NameUnknown, format!("no {noun} has the name `{name}`"), hint);
     }
 
     /// The signal or track end that a cell names, as the layout spells it. If there is none, that is reported.
@@ -233,7 +234,7 @@ impl<'a> Judge<'a> {
         let name = names.find(text);
         if text.is_empty() {
             let message = format!("the row gives no {field} of its route");
-            self.report(entry, column, true, "name-unknown", message, "fill in the cell".to_owned());
+            self.report(entry, column, true, Code::NameUnknown, message, "fill in the cell".to_owned());
         } else if name.is_none() {
             self.report_unknown(entry, column, "signal or track end", text, names.all());
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::cells::{FLANK, POINTS};
 use super::identify::WrittenWay;
 use super::{Judge, MatchedEntry, WrittenRoute};
+use crate::common::code::Code;
 use crate::review::expected::flank::WrittenFlankPoints;
 use crate::review::written::RouteEntry;
 
@@ -82,13 +83,13 @@ impl Judge<'_> {
                 } else {
                     "add it, or choose the route's `overlaps` in the project file"
                 };
-                self.report(entry, column(entry), given.is_empty(), "overlap-missing", message, hint.to_owned());
+                self.report(entry, column(entry), given.is_empty(), Code::OverlapMissing, message, hint.to_owned());
             }
             for again in
                 rows.iter().filter(|row| row.overlap != rows[0].overlap && self.listed_items(row, &POINTS).is_some())
             {
                 let message = format!("{} is given twice", route.title(Some(index)));
-                self.report(again, column(again), false, "overlap-surplus", message, "remove one".to_owned());
+                self.report(again, column(again), false, Code::OverlapSurplus, message, "remove one".to_owned());
             }
         }
     }

@@ -2,6 +2,7 @@
 //! too early is a fault, and releasing later than necessary is not.
 
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::words::and_list;
 use crate::layout::{NodeId, SectionId, Step};
 use crate::project::columns::Field;
@@ -160,7 +161,14 @@ impl Judge<'_> {
                 for fault in self.early_releases(&route.expected, &stages, cell, entry.is_overlap) {
                     let hint =
                         "release each section in running order, and each element with the last section that needs it";
-                    self.report(entry, cell.column, true, "release-wrong", format!("{owner} {fault}"), hint.to_owned());
+                    self.report(
+                        entry,
+                        cell.column,
+                        true,
+                        Code::ReleaseWrong,
+                        format!("{owner} {fault}"),
+                        hint.to_owned(),
+                    );
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::cells::{FLANK, ListedItem, POINTS};
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::ids::Id;
 use crate::common::sets::HashMap;
@@ -211,7 +212,7 @@ impl Judge<'_> {
             let message =
                 format!("{} is not among the routes that lockplan derives, so it cannot be run", written.name);
             let hint = "raise `routes.variant_limit`, or add it in the project file";
-            errors.push(Finding::error("route-unknown", message, hint));
+            errors.push(Finding::error(Code::RouteUnknown, message, hint));
             return None;
         };
         let lists_overlaps = self.written.sheets.iter().any(|sheet| sheet.lists_overlaps);

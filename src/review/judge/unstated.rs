@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cells::POINTS;
 use super::{Judge, WrittenRoute};
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::words::{counted, short_list};
 use crate::layout::Lie;
@@ -69,7 +70,7 @@ impl Judge<'_> {
                 short_list(names, NAMED_ROUTES)
             );
             let hint = "add the column, or say under [columns] in the project file which one it is";
-            Finding { file: Some(written.file.clone()), ..Finding::warning("column-missing", message, hint) }
+            Finding { file: Some(written.file.clone()), ..Finding::warning(Code::ColumnMissing, message, hint) }
         };
         let mut cells = std::mem::take(&mut *self.unverifiable_cells());
         cells.sort_unstable();
@@ -83,7 +84,7 @@ impl Judge<'_> {
             let hint = "give speeds with STRETCH blocks in the drawing, and times in a pack of your own";
             let finding = Finding {
                 column: Some(sheet.columns[column].text.clone()),
-                ..Finding::warning("figure-unread", message, hint)
+                ..Finding::warning(Code::FigureUnread, message, hint)
             };
             sheet.grid.placed(&written.file, finding)
         });

@@ -11,6 +11,7 @@ mod ways;
 
 use rayon::prelude::*;
 
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::layout::Layout;
 use crate::rules::settings::Settings;
@@ -40,7 +41,7 @@ pub fn self_check(layout: &Layout, rules: &Settings, table: &Table) -> Vec<Findi
     );
     let finding = |fault: String| {
         let message = format!("the table fails its own check: {fault}");
-        Finding::error("self-check", message, "report this as a fault in lockplan, with the drawing")
+        Finding::error(Code::SelfCheck, message, "report this as a fault in lockplan, with the drawing")
     };
     of_routes.into_iter().chain(of_pairs).take(MAX_FINDINGS).map(finding).collect()
 }

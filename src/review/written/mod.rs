@@ -21,6 +21,7 @@ use self::lines::LineKind;
 use self::tables::{TableArea, TableSearch};
 use self::terms::Names;
 use self::wording::plain;
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::Finding;
 use crate::common::sets::HashMap;
@@ -286,7 +287,7 @@ impl TableReader<'_> {
         let mut written = WrittenTable { file: file.to_owned(), tabs, has_cells: true, ..WrittenTable::default() };
         (0..count).try_for_each(|tab| self.add_tab(&mut written, &lexicon, tab))?;
         if written.sheets.iter().all(|sheet| sheet.header.is_empty()) {
-            let hidden = written.findings.iter().find(|finding| finding.code == "cells-hidden");
+            let hidden = written.findings.iter().find(|finding| finding.is(Code::CellsHidden));
             let hidden = hidden.map(|finding| format!("; {}", finding.message)).unwrap_or_default();
             return Err(Error::new(
                 format!("no row of headings was found that names the routes, or their start and end{hidden}"),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::lines::LineKind;
 use super::terms::{Names, Vocabulary};
 use super::{Grid, Sheet, TableReader, WrittenTable};
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Severity};
 use crate::common::words::{and_list, counted, short_list};
 use crate::document::{cell_name, column_name};
@@ -58,7 +59,7 @@ impl TableReader<'_> {
             short_list(&rows, NAMED_ROWS)
         );
         let hint = "put the headings above them, say under [columns] in the project file what they mean, or hide what does not count";
-        (!rows.is_empty()).then(|| Finding::error("row-unread", message, hint))
+        (!rows.is_empty()).then(|| Finding::error(Code::RowUnread, message, hint))
     }
 
     /// Whether lockplan wrote this note under its table.
@@ -80,13 +81,13 @@ impl TableReader<'_> {
         };
         let finding = match kind {
             LineKind::Stray => Finding::error(
-                "row-unread",
+                Code::RowUnread,
                 format!("row {} lists `{text}`, but for no route", line + 1),
                 "name its route, or move it into the cells of that route",
             ),
             LineKind::Note if text.split_whitespace().any(is_element) && !self.is_lockplans_note(&text) => {
                 Finding::warning(
-                    "row-unread",
+                    Code::RowUnread,
                     format!("row {} is taken for a note, and is not judged: `{text}`", line + 1),
                     "write whatever counts into the cells of the routes",
                 )
@@ -128,7 +129,7 @@ impl WrittenTable {
             };
             let finding = Finding {
                 column: Some(heading.text.clone()).filter(|text| !text.is_empty()),
-                ..Finding::new(severity, "column-unknown", message, UNKNOWN_COLUMN_HINT)
+                ..Finding::new(severity, Code::ColumnUnknown, message, UNKNOWN_COLUMN_HINT)
             };
             Some(sheet.grid.placed(&self.file, finding))
         };

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::common::error::Error;
+use crate::common::error::{Error, ErrorKind};
 use crate::traffic::Seconds;
 use crate::traffic::dispatch::faults::Report;
 
@@ -167,6 +167,7 @@ impl Journal {
         let Some((file, path)) = self.file.as_mut().filter(|_| !text.is_empty()) else { return Ok(()) };
         let failed = |cause| {
             Error::new(format!("the journal cannot be written: {cause}"), "free some space, and start the desk again")
+                .of_kind(ErrorKind::Io)
                 .in_file(path)
         };
         file.write_all(text.as_bytes()).and_then(|()| file.sync_data()).map_err(failed)

@@ -4,6 +4,7 @@
 use super::berths::{BerthId, Berths};
 use super::jobs::{Job, Kind, Origin, stay};
 use super::timetable::Train;
+use crate::common::code::Code;
 use crate::common::finding::{Finding, Severity};
 use crate::document::clock;
 use crate::traffic::Seconds;
@@ -14,7 +15,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
     for job in jobs {
         let (job_trains, is_shunted) = (job.trains(), job.forms[0].legs.iter().any(|leg| leg.kind == Kind::Shunt));
         let (first, last) = (&trains[job_trains[0]], &trains[job_trains[job_trains.len() - 1]]);
-        let mut warn = |code: &str, message: String, hint: &str| {
+        let mut warn = |code: Code, message: String, hint: &str| {
             findings.push(first.finding(Severity::Warning, code, message, hint))
         };
         if let (Some((_, arrives)), Some((_, leaves))) = (first.arrival, last.departure)
@@ -26,7 +27,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
                 first.name.clone()
             };
             warn(
-                "leaves-before-arrival",
+                Code::LeavesBeforeArrival,
                 format!(
                     "{subject} leaves at {}, before it arrives at {}; it will leave late",
                     clock::show(leaves),
@@ -39,7 +40,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
             first.stabled.or(first.track).zip(last.track).filter(|(stands, leaves)| stands != leaves && !is_shunted)
         {
             warn(
-                "track-differs",
+                Code::TrackDiffers,
                 format!(
                     "{} is booked from track {}, but its vehicles are on track {}, and leave from there",
                     last.name,
@@ -54,7 +55,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
                 && job_trains.iter().any(|&train| !berths.all[booked].takes(&trains[train].class))
         }) {
             warn(
-                "track-unfit",
+                Code::TrackUnfit,
                 format!(
                     "{} is too long for track {}, or of a class that may not use it, so it gets another",
                     first.name,
@@ -65,7 +66,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
         }
         if matches!(job.origin, Origin::Unknown(..)) {
             warn(
-                "origin-unknown",
+                Code::OriginUnknown,
                 format!("no arrival forms {}, so it is taken to be at its platform in time", first.name),
                 "list it under --stabled",
             );
@@ -89,7 +90,7 @@ pub fn check(trains: &[Train], berths: &Berths, jobs: &[Job], findings: &mut Vec
             );
             findings.push(trains[index].finding(
                 Severity::Warning,
-                "track-booked-twice",
+                Code::TrackBookedTwice,
                 message,
                 "the plan delays or moves one of them",
             ));

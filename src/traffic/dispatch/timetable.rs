@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::berths::{BerthId, Use};
 use super::tracks::{STABLED, TRACK, Tracks};
+use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::finding::{Finding, Severity};
 use crate::common::words::find_named;
@@ -88,7 +89,7 @@ impl Train {
         self.arrival.or(self.departure).map_or(0, |(_, time)| time)
     }
 
-    pub fn finding(&self, severity: Severity, code: &str, message: String, hint: &str) -> Finding {
+    pub fn finding(&self, severity: Severity, code: Code, message: String, hint: &str) -> Finding {
         Finding {
             message,
             hint: hint.to_owned(),
@@ -155,7 +156,7 @@ impl TimetableReader<'_, '_> {
             record.number("priority", &[], 1.0..=100.0)?.map_or(class.priority, |priority| priority.round() as i64);
         let track =
             (!record.text("track").is_empty()).then(|| self.tracks.of(record)).transpose().unwrap_or_else(|fault| {
-                let finding = fault.finding(Severity::Warning, "track-unknown");
+                let finding = fault.finding(Severity::Warning, Code::TrackUnknown);
                 self.findings
                     .push(Finding { message: format!("{name}: {}, so it gets any track", finding.message), ..finding });
                 None
@@ -235,7 +236,7 @@ fn link_formed_trains(trains: &mut [Train], forms: &[String], findings: &mut Vec
             let message = format!("{} cannot form {typed}: {why}", train.name);
             findings.extend(
                 (!typed.is_empty())
-                    .then(|| train.finding(Severity::Warning, "forms-unknown", message, "correct `forms`")),
+                    .then(|| train.finding(Severity::Warning, Code::FormsUnknown, message, "correct `forms`")),
             );
             continue;
         };
@@ -266,7 +267,7 @@ pub fn read(
             {
                 reader.findings.push(train.finding(
                     Severity::Warning,
-                    "train-repeated",
+                    Code::TrainRepeated,
                     format!("{} is listed twice, and planned once", train.name),
                     "delete one row",
                 ));
@@ -276,7 +277,7 @@ pub fn read(
                 forms.push(record.text("forms").to_owned());
             }
             Err(fault) => {
-                let (name, finding) = (record.text("train"), fault.finding(Severity::Error, "row-left-out"));
+                let (name, finding) = (record.text("train"), fault.finding(Severity::Error, Code::RowLeftOut));
                 left_out.push((name.to_owned(), finding.message.clone()));
                 reader.findings.push(Finding {
                     message: format!(
@@ -292,7 +293,12 @@ pub fn read(
     findings.extend(trains.iter().find(|train| records.is_code_page_guessed && !train.name.is_ascii()).map(|train| {
         let message =
             format!("the timetable does not state its code page; as it is read, a train is named `{}`", train.name);
-        train.finding(Severity::Warning, "text-encoding", message, "if that is wrong, save it as CSV UTF-8 or as xlsx")
+        train.finding(
+            Severity::Warning,
+            Code::TextEncoding,
+            message,
+            "if that is wrong, save it as CSV UTF-8 or as xlsx",
+        )
     }));
     pass_midnight(&mut trains);
     link_formed_trains(&mut trains, &forms, findings);
