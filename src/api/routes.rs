@@ -221,8 +221,10 @@ impl<'a> Locking<'a> {
                 Demand::Protector(Protector::Signal(_)) => FlankState::SignalAtStop,
                 Demand::Clear(section) => self.is_detected(section).then_some(FlankState::SectionClear)?,
             };
-            let mut alternatives = self.flank.alternatives.iter().map(|(_, alternative)| alternative);
-            let has_alternatives = alternatives.any(|other| other.demand == demand && other.offers_choice());
+            // One demand can arise on several ways, and is firm if it is so on any of them.
+            let alternatives = self.flank.alternatives.iter().map(|(_, alternative)| alternative);
+            let choices = alternatives.filter(|other| other.demand == demand).map(|other| other.offers_choice());
+            let has_alternatives = choices.reduce(|all, next| all && next).unwrap_or(false);
             Some(FlankProtection { element: demand.name(self.route.layout), state, has_alternatives })
         })
     }
