@@ -34,9 +34,12 @@ mod report;
 mod review;
 mod rules;
 mod station;
+#[doc(hidden)]
+pub mod storage;
 mod table;
 mod traffic;
 mod web;
+mod workbench;
 
 pub use api::answer::Answer;
 pub use api::capacity::{CapacityMethod, CapacityStudy, TimetableFit};
@@ -60,3 +63,5 @@ pub use api::station::Station;
 pub use common::error::{Error, ErrorKind};
 pub use common::finding::{Finding, Severity};
 pub use common::format::Format;
+#[doc(hidden)]
+pub use workbench::{Addresses, Workbench};

@@ -149,7 +149,7 @@ fn json_list(value: &serde_json::Value) -> &[serde_json::Value] {
 /// # Ok::<(), lockplan::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Changes(Comparison);
+pub struct Changes(pub(crate) Comparison);
 
 impl Changes {
     /// Compares two revisions. If a layout has errors, there are only those findings.

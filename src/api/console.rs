@@ -103,7 +103,7 @@ impl Console {
             .map_err(|error| error.in_file(&self.journal))?;
         crate::common::finding::sort(&mut findings);
         ready(address, &findings);
-        Err(crate::web::serve(desk, listener, address.port()))
+        Err(crate::web::desk::serve(desk, listener))
     }
 }
 

@@ -16,7 +16,7 @@ pub type Watch<'a> = &'a mut dyn FnMut(&'static str);
 
 /// A drawing to its station.
 pub fn read(layout: &Path, project: &Project, watch: Watch) -> Result<Station, Error> {
-    let source = DrawingFile::of(&read_bytes(layout, crate::drawing::MAX_FILE_BYTES)?, layout, &project.0)?;
+    let source = DrawingFile::of(&read_bytes(layout, crate::drawing::MAX_FILE_BYTES)?, layout, &project.0, None)?;
     watch("read");
     let station = Station(crate::station::Station::recognise(&source, &project.0));
     drop(source);

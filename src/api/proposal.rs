@@ -51,7 +51,7 @@ impl Proposal {
     ///
     /// As for [`Proposal::study_page`].
     pub fn from_bytes(name: impl AsRef<Path>, bytes: &[u8], page: Option<usize>) -> Result<Self, Error> {
-        let (source, other_sheets) = DrawingFile::search(bytes, name.as_ref(), page)?;
+        let (source, other_sheets) = DrawingFile::search(bytes, name.as_ref(), page, None)?;
         let (text, station) = source.propose(&other_sheets).map_err(|error| error.in_file(name.as_ref()))?;
         Ok(Self { text, station: Station(station) })
     }

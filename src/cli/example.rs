@@ -11,7 +11,7 @@ macro_rules! drawings {
     ($($name:literal),+) => { &[$(($name, include_bytes!(concat!("../../drawings/", $name)))),+] };
 }
 
-const FILES: &[(&str, &[u8])] = drawings![
+pub(super) const FILES: &[(&str, &[u8])] = drawings![
     "case-study.dxf",
     "case-study.toml",
     "case-study-scenario.txt",

@@ -16,11 +16,11 @@ mod init;
 mod inspect;
 mod journal;
 mod logic;
+mod open;
 mod output;
 mod paths;
 mod progress;
 mod prove;
-mod provenance;
 mod rules;
 mod serve;
 mod shell;
@@ -35,7 +35,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use lockplan::{Project, Rules, Station};
 
-const AFTER_HELP: &str = "New here? `lockplan example` writes a station to try.\n\nExit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
+const AFTER_HELP: &str = "New here? `lockplan open` does everything in one window. `lockplan example` writes a station to try.\n\nExit status: 0 done, perhaps with warnings; 1 errors in the layout, faults in a checked table, or differences; 2 a wrong call or an unreadable file.";
 
 /// Turns a railway signalling plan drawn in CAD into its control (interlocking) table.
 #[derive(Parser)]
@@ -47,6 +47,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Open(open::Open),
     Table(table::Table),
     Check(check::Check),
     Diff(diff::Diff),
@@ -125,6 +126,7 @@ impl Outcome {
 
 fn carry_out(command: Command) -> anyhow::Result<Outcome> {
     match command {
+        Command::Open(command) => command.run(),
         Command::Table(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Diff(command) => command.run(),

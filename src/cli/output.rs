@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
 use clap::Args;
+use lockplan::storage::replace;
 use lockplan::{Answer, Finding, Format};
 
 use super::Outcome;
-use super::files::{explain, replace};
-use super::provenance::protect;
+use super::files::{explain, protect};
 
 const FORMATS: [(&str, Format); 18] = [
     ("xlsx", Format::Xlsx),

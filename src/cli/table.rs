@@ -8,8 +8,8 @@ use clap::Args;
 use lockplan::{Changes, ControlTable, Finding, Format, Revision, Rules, Station};
 
 use super::files::InUse;
+use super::files::protect;
 use super::output::{Output, Target, report, say, tally};
-use super::provenance::protect;
 use super::watch::Watch;
 use super::{Input, Outcome, batch};
 

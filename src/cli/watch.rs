@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::files::is_in_use;
+use lockplan::storage::is_in_use;
 
 const PAUSE: Duration = Duration::from_millis(250);
 

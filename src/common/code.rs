@@ -152,6 +152,7 @@ keywords! {
         TimeLimit = "time-limit",
         TooManyWays = "too-many-ways",
         TooMuchTrack = "too-much-track",
+        Traced = "traced",
         TrackBookedTwice = "track-booked-twice",
         TrackDiffers = "track-differs",
         TrackGap = "track-gap",

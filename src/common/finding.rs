@@ -83,6 +83,9 @@ pub struct Finding {
     /// The entry of the project file that accepts the best guess.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) entry: Option<String>,
+    /// The table under which that entry belongs, if it is a setting and has no heading of its own.
+    #[serde(skip)]
+    pub(crate) entry_table: Option<&'static str>,
     /// Among findings of one severity, the more important come first.
     #[serde(skip)]
     pub(crate) importance: usize,
@@ -115,6 +118,7 @@ impl Finding {
             also_at: Vec::new(),
             near: None,
             entry: None,
+            entry_table: None,
             importance: 0,
         }
     }
@@ -158,6 +162,10 @@ impl Finding {
 
     pub(crate) fn offering(self, entry: impl Into<String>) -> Self {
         Self { entry: Some(entry.into()), ..self }
+    }
+
+    pub(crate) fn offering_under(self, table: &'static str, setting: impl Into<String>) -> Self {
+        Self { entry_table: Some(table), ..self.offering(setting) }
     }
 
     pub(crate) fn with_importance(self, importance: usize) -> Self {

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 
 use crate::common::error::Error;
 
-const MAX_BYTES: u64 = 16 << 20;
+pub const MAX_BYTES: u64 = 16 << 20;
 const MAX_EXTENDS: usize = 16;
 
 pub struct TypedFile {

@@ -24,15 +24,18 @@ mod spline;
 #[cfg(test)]
 mod tests;
 mod unread;
+mod view;
 mod visibility;
 
 use glam::{DAffine2, DVec2};
 
 pub use curve::Curve;
+pub use pdf::{Document as PdfDocument, is_pdf};
 pub use pen::{Colour, Pen};
 pub use references::Loader;
 pub use sheets::{File, Sheet};
 pub use unread::Unread;
+pub use view::View;
 pub use visibility::{Concealment, HiddenLine};
 
 use crate::common::error::Error;
@@ -155,6 +158,16 @@ pub struct Label {
 pub struct Leader {
     pub tip: DVec2,
     pub tail: DVec2,
+}
+
+/// Whether the file is a PNG or JPEG picture.
+pub fn is_image(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\x89PNG\r\n") || bytes.starts_with(b"\xff\xd8\xff")
+}
+
+/// Whether the file is a picture, or a PDF that has only a picture on this page. Such a plan can only be traced.
+pub fn is_scan(bytes: &[u8], page: usize) -> bool {
+    is_image(bytes) || (is_pdf(bytes) && PdfDocument::open(bytes).is_ok_and(|document| document.is_scan(page)))
 }
 
 /// Reads the only or usual sheet of a file. `code_page` overrides the one that a DXF declares.

@@ -23,6 +23,8 @@ pub struct Loader<'a> {
     pub code_page: Option<&'a str>,
     /// Whether the project has any use for the reference of this name.
     pub is_wanted: &'a dyn Fn(&str) -> bool,
+    /// No file outside this folder is read, if one is given.
+    pub within: Option<&'a Path>,
     /// This is called with the path and the content of each file that is read.
     pub loaded: &'a mut dyn FnMut(&Path, &[u8]),
 }
@@ -77,6 +79,10 @@ impl Loader<'_> {
                 format!("the drawing has more than {MOST_REFERENCES} references"),
                 "bind them in CAD",
             ));
+        }
+        if self.within.is_some_and(|folder| !path.starts_with(canonical(folder))) {
+            let message = format!("{} lies outside the folder that is open", file_name(&path));
+            return Err(Error::new(message, "name the plan itself after `lockplan open`, or a folder that holds both"));
         }
         let bytes = read_bytes(&path, MAX_FILE_BYTES)?;
         (self.loaded)(&path, &bytes);

@@ -45,6 +45,10 @@ enum Content {
 impl File {
     /// `code_page` overrides the one that a DXF declares.
     pub fn open(bytes: &[u8], code_page: Option<&str>) -> Result<Self, Error> {
+        if super::is_image(bytes) {
+            let hint = "ask for the DWG or DXF, or for a PDF that was plotted from CAD; or trace the plan with `lockplan open`";
+            return Err(Error::new("this is a picture, and has no lines that can be read", hint));
+        }
         Ok(Self(if pdf::is_pdf(bytes) {
             Content::Pdf(Box::new(pdf::Document::open(bytes)?))
         } else {

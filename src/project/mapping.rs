@@ -4,15 +4,17 @@
 use std::collections::BTreeMap;
 
 use glam::DVec2;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Patterns;
 use super::corrections::{AddedTrack, Join, LeftOut, PenRule, PlacedElement};
 use super::decisions::Decided;
+use super::stored_shape::StoredShape;
 use crate::common::finding::Origin;
 use crate::common::geometry::Bounds;
 use crate::common::ids::keywords;
 use crate::common::typed_file::{Positive, Text};
+use crate::drawing::BlockInsert;
 use crate::layout::SignalKind;
 
 keywords! {
@@ -139,6 +141,8 @@ drawing_settings! {
     convention: toml::Spanned<String>,
     /// The plan is meant to have no points.
     plain_line: bool,
+    /// The plan is only a backdrop for the entries, and nothing is read from it.
+    traced: bool,
     window: Window,
     track_layers: Patterns,
     /// Where symbols are drawn as loose lines. On a track layer, track is then told from the rest.
@@ -153,6 +157,10 @@ drawing_settings! {
 }
 
 impl DrawingSettings {
+    pub fn is_traced(&self) -> bool {
+        self.traced == Some(true)
+    }
+
     pub fn track_layers(&self) -> Patterns {
         self.track_layers.clone().unwrap_or_else(|| Patterns::new(&["TRACK"]))
     }
@@ -193,7 +201,7 @@ impl TryFrom<[f64; 4]> for Window {
 }
 
 /// A coordinate or an angle.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, Serialize)]
 #[serde(try_from = "f64")]
 pub struct Finite(pub f64);
 
@@ -205,8 +213,14 @@ impl TryFrom<f64> for Finite {
     }
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, Serialize)]
 pub struct Place([Finite; 2]);
+
+impl From<DVec2> for Place {
+    fn from(at: DVec2) -> Self {
+        Self(at.to_array().map(Finite))
+    }
+}
 
 impl From<Place> for DVec2 {
     fn from(place: Place) -> Self {
@@ -260,6 +274,7 @@ pub struct GivenName {
 #[derive(Debug, Clone, Default)]
 pub struct Mapping {
     pub blocks: Vec<Decided<BlockRule>>,
+    pub shapes: Vec<Decided<StoredShape>>,
     pub examples: Vec<Decided<Example>>,
     pub given_names: Vec<Decided<GivenName>>,
     pub pens: Vec<Decided<PenRule>>,
@@ -275,4 +290,14 @@ pub struct Mapping {
     pub names: BTreeMap<Element, Patterns>,
     /// The names of each kind of signal, for signals that have no `KIND`.
     pub signal_kinds: BTreeMap<SignalKind, Patterns>,
+}
+
+impl Mapping {
+    /// The `[[block]]` entry that counts for an insert.
+    pub fn rule_for(&self, insert: &BlockInsert) -> Option<&Decided<BlockRule>> {
+        self.blocks.iter().rfind(|Decided { what: rule, .. }| {
+            rule.name.matches_cad_name(&insert.block)
+                && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&insert.origin.layer))
+        })
+    }
 }

@@ -7,6 +7,7 @@ pub(crate) mod decisions;
 pub(crate) mod mapping;
 pub(crate) mod pattern;
 pub(crate) mod proportions;
+pub(crate) mod stored_shape;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -33,6 +34,8 @@ pub(crate) const FORMAT: &str = "lockplan-project/1";
 pub struct Project {
     /// The names of the file and of those that it extends.
     pub(crate) files: Vec<String>,
+    /// The paths of the files that it extends, the nearest first.
+    pub(crate) extended: Vec<PathBuf>,
     pub(crate) station: Option<String>,
     /// A shipped pack's name, or a path.
     pub(crate) rules: Option<PathBuf>,
@@ -62,6 +65,7 @@ struct ProjectFile {
     directions: Option<[String; 2]>,
     drawing: DrawingSettings,
     block: Vec<Spanned<BlockRule>>,
+    shape: Vec<Spanned<stored_shape::StoredShape>>,
     example: Vec<Spanned<Example>>,
     name: Vec<Spanned<GivenName>>,
     pen: Vec<Spanned<PenRule>>,
@@ -128,6 +132,7 @@ impl Project {
         Ok(Self {
             convention: convention.transpose()?.or(base.convention),
             files: [vec![file_name(&file.path)], base.files].concat(),
+            extended: written.extends.iter().map(|base| file.resolve(base.get_ref())).chain(base.extended).collect(),
             station: written.station.map(|name| name.0).or(base.station),
             rules: rules.or(base.rules),
             language: written.language.or(base.language),
@@ -135,6 +140,7 @@ impl Project {
             drawing: written.drawing.or(base.drawing),
             mapping: Mapping {
                 blocks: placed(file, base.mapping.blocks, written.block),
+                shapes: placed(file, base.mapping.shapes, written.shape),
                 examples: placed(file, base.mapping.examples, written.example),
                 given_names: placed(file, base.mapping.given_names, written.name),
                 pens: placed(file, base.mapping.pens, written.pen),
@@ -204,6 +210,13 @@ fn check(file: &TypedFile, written: &ProjectFile) -> Result<(), Error> {
             &element.span(),
             format!("a {} needs its direction", element.get_ref().is),
             "add `direction = 0` if it faces right, 180 if it faces left, or any other angle in degrees",
+        ));
+    }
+    if let Some(shape) = written.shape.iter().find(|shape| shape.get_ref().lines.iter().all(|line| line.len() < 2)) {
+        return Err(file.error(
+            &shape.span(),
+            "a shape needs its lines",
+            "let the workbench write it, with \"Keep for this office\"",
         ));
     }
     if let Some(track) = written.track.iter().find(|track| track.get_ref().through.len() < 2) {

@@ -12,6 +12,8 @@ use crate::project::mapping::{DrawingSettings, Element};
 /// About how many places are sampled for the track spacing.
 const SAMPLES: f64 = 400.0;
 
+/// Ends count as joined if they are closer than the track spacing divided by this.
+const SPACINGS_PER_SNAP: f64 = 100.0;
 /// Ends that are closer than this share of the width of their lines look joined on paper.
 const SNAP_OF_WIDTH: f64 = 0.3;
 
@@ -37,8 +39,19 @@ impl Proportions {
     pub fn of(track: &[Polyline], width: f64, symbols: &Symbols, settings: &DrawingSettings) -> Self {
         let spacing = settings.spacing.map_or_else(|| spacing(track, symbols), |spacing| spacing.0);
         let width = width.min(spacing / 4.0);
-        let snap = (spacing / 100.0).max(width * SNAP_OF_WIDTH);
+        let snap = (spacing / SPACINGS_PER_SNAP).max(width * SNAP_OF_WIDTH);
         Self { spacing, snap: settings.snap.map_or(snap, |snap| snap.0), width }
+    }
+
+    /// The proportions of a plan that has no track to measure.
+    pub fn with_spacing(spacing: f64) -> Self {
+        Self { spacing, snap: spacing / SPACINGS_PER_SNAP, width: 0.0 }
+    }
+
+    /// A place to about a ten-thousandth of the track spacing, which is far finer than any tolerance.
+    pub fn rounded(self, at: DVec2) -> [f64; 2] {
+        let factor = 10_f64.powf((4.0 - self.spacing.log10().floor()).clamp(0.0, 12.0));
+        at.to_array().map(|value| (value * factor).round() / factor + 0.0)
     }
 
     /// A signal this close to a joint, along the track, stands at it.

@@ -21,6 +21,7 @@ pub enum BlockRole {
 }
 
 /// What the inserts of a drawing stand for.
+#[derive(Default)]
 pub struct Blocks {
     /// The role of each insert of the drawing.
     pub roles: Vec<BlockRole>,
@@ -64,11 +65,7 @@ impl Blocks {
 
 /// The project's rule for an insert, and the element that the insert is by that rule or by its standard name.
 fn rule_and_element<'a>(insert: &BlockInsert, project: &'a Project) -> (Option<&'a BlockRule>, Option<Element>) {
-    let fits = |rule: &&BlockRule| {
-        rule.name.matches_cad_name(&insert.block)
-            && rule.layer.as_ref().is_none_or(|layer| layer.matches_cad_name(&insert.origin.layer))
-    };
-    let rule = project.mapping.blocks.iter().map(|rule| &rule.what).rfind(fits);
+    let rule = project.mapping.rule_for(insert).map(|rule| &rule.what);
     (rule, rule.map(|rule| rule.is).or_else(|| Element::parse(unbound(&insert.block))))
 }
 

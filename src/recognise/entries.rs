@@ -101,7 +101,7 @@ pub fn undrawn_elements(
         entry.what.drawn != Some(false) && (entry.what.is.is_directed() || entry.what.is == Element::Nothing)
     };
     let entries: Vec<_> = project.mapping.elements.iter().filter(is_checked).collect();
-    if entries.is_empty() {
+    if entries.is_empty() || project.drawing.is_traced() {
         return Vec::new();
     }
     let tracks = network.index();

@@ -14,6 +14,7 @@ mod crowding;
 pub mod entries;
 mod ignored;
 pub mod ink;
+pub mod interpretation;
 mod junctions;
 mod leftovers;
 mod lie_marks;
@@ -35,12 +36,14 @@ mod unseen;
 mod wrappers;
 
 use self::attach::Attacher;
+use self::interpretation::Interpretation;
 use self::junctions::CrossingKind;
 pub use self::leftovers::nothing_like_track;
 use self::network::Network;
 use self::node_shapes::NodeShape;
 pub use self::symbol::{Symbol, kilometres};
 use self::track_checks::TrackOrigins;
+use crate::common::code::Code;
 use crate::common::finding::Finding;
 use crate::common::ids::{Id, Keyword};
 use crate::drawing::Drawing;
@@ -52,7 +55,15 @@ use crate::project::proportions::Proportions;
 
 /// Makes a layout of `drawing`, as far as it can be understood.
 pub fn recognise(drawing: &Drawing, project: &Project) -> Recognised {
-    recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project))
+    recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project), None)
+}
+
+/// The same as [`recognise`], with what each part of the drawing was taken for.
+pub fn interpret(drawing: &Drawing, project: &Project) -> (Recognised, Interpretation) {
+    let mut interpretation = Interpretation::default();
+    let recognised =
+        recognise_with(drawing, project, |_, texts| names::by_patterns(texts, project), Some(&mut interpretation));
+    (recognised, interpretation)
 }
 
 /// The same as [`recognise`], but `allowed` says which kinds of element each loose text may name.
@@ -60,7 +71,10 @@ pub fn recognise_with(
     drawing: &Drawing,
     project: &Project,
     allowed: impl FnOnce(&names::Slots, &[names::LooseText]) -> Vec<names::AllowedKinds>,
+    interpretation: Option<&mut Interpretation>,
 ) -> Recognised {
+    let traced = project.drawing.is_traced().then(|| backdrop(drawing));
+    let drawing = traced.as_ref().unwrap_or(drawing);
     let mut findings = drawing.findings.clone();
     let scale = project.drawing.scale.map(|scale| scale.0).or(drawing.metres_per_unit);
     let plan = plan::sort_drawing(drawing, project, &mut findings);
@@ -84,7 +98,7 @@ pub fn recognise_with(
     spans::apply_stretches(&mut layout, &spans, &mut findings);
     spans::measure(&mut layout, scale, proportions.snap, &mut findings);
     let texts = names::texts(&plan.labels, &drawing.leaders, &layout, project.convention());
-    let left_over = names::name(&mut layout, &node_symbols, &texts, project, allowed, &mut findings);
+    let (name_sources, left_over) = names::name(&mut layout, &node_symbols, &texts, project, allowed, &mut findings);
     let has_loose_names = project.drawing.name_layers.is_some() || project.drawing.convention.is_some();
     let crossovers = if has_loose_names { names::crossovers::share_numbers(&mut layout) } else { Vec::new() };
     plausibility::mark_undetected(&mut layout, &mut findings);
@@ -104,7 +118,32 @@ pub fn recognise_with(
     leftovers::check_unknown_inserts(&plan.unknown_inserts, &attacher, &mut findings);
     plausibility::check(&layout, &node_symbols, !plan.sifted.is_empty(), project, proportions, &mut findings);
     questions::raise(&plan.doubts, left_over, drawing, project, proportions, &mut findings);
+    if let Some(interpretation) = interpretation {
+        *interpretation = Interpretation {
+            proportions: Some(proportions),
+            symbols: node_symbols.into_iter().map(|(node, symbol)| (node, symbol.clone())).collect(),
+            track: plan.track,
+            figures: plan.figures,
+            shapes: plan.shapes,
+            blocks: plan.blocks,
+            names: name_sources,
+            examples: plan.examples,
+        };
+    }
     Recognised { layout, findings: questions::grouped(findings), snap: proportions.snap, scale }
+}
+
+/// What is left of a drawing that is only traced: its units, and a note that nothing else is read.
+fn backdrop(drawing: &Drawing) -> Drawing {
+    let message = "the plan is traced, so the layout comes from the project file alone";
+    let note =
+        Finding::note(Code::Traced, message, "after a change of the plan, correct the tracing with `lockplan open`");
+    Drawing {
+        sheet: drawing.sheet.clone(),
+        metres_per_unit: drawing.metres_per_unit,
+        findings: vec![note],
+        ..Drawing::default()
+    }
 }
 
 fn is_flyover(symbol: &Symbol) -> bool {

@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use super::blocks::{self, BlockRole, Blocks};
 use super::ink::Figure;
+use super::interpretation::SeenShape;
 use super::junctions::CrossingKind;
 use super::network::Network;
 use super::selection::{Selection, select, shown, shows};
@@ -19,8 +20,10 @@ use crate::common::geometry::{Bounds, Polyline, Segment, median};
 use crate::drawing::{BlockInsert, Drawing, Label};
 use crate::project::Project;
 use crate::project::corrections::PenUse;
+use crate::project::decisions::Decided;
 use crate::project::mapping::{DrawingSettings, Element, Tag};
 use crate::project::proportions::{Proportions, Symbols};
+use crate::project::stored_shape::StoredShape;
 
 /// Curves of track are followed to this share of the snap tolerance.
 const CURVE_PRECISION: f64 = 0.05;
@@ -48,6 +51,10 @@ pub struct SortedDrawing<'a> {
     pub sifted: Vec<usize>,
     pub symbols: Vec<Symbol>,
     pub doubts: Vec<Doubt>,
+    pub blocks: Blocks,
+    pub shapes: Vec<SeenShape>,
+    /// The shape that each `[[example]]` points at.
+    pub examples: Vec<Decided<StoredShape>>,
     /// The text that may name something.
     pub labels: Vec<&'a Label>,
     /// The inserts that mean nothing to lockplan and hold nothing that does. Each has the middle of what it draws, if
@@ -100,6 +107,7 @@ pub fn sort_drawing<'a>(drawing: &'a Drawing, project: &Project, findings: &mut 
     slips.iter().for_each(|slip| add_slip(slip_symbol(slip), &mut symbols, proportions, findings));
 
     let (mut doubts, mut is_screened) = (Vec::new(), vec![false; texts.len()]);
+    let (mut shapes, mut examples) = (Vec::new(), Vec::new());
     if !network.tracks.is_empty() && (searches_by_look || !project.mapping.examples.is_empty()) {
         // An example may stand in the legend. Otherwise nothing far from the track matters.
         let is_wanted = |figure: &Figure| {
@@ -120,6 +128,7 @@ pub fn sort_drawing<'a>(drawing: &'a Drawing, project: &Project, findings: &mut 
             recognised.symbols.into_iter().map(|symbol| blocks::with_attributes(symbol, drawing, &project.mapping)),
         );
         (doubts, is_screened) = (recognised.doubts, recognised.is_screened);
+        (shapes, examples) = (recognised.shapes, recognised.examples);
     }
     findings.extend(unseen::report(drawing, project, &blocks, &network, proportions));
     findings.extend(entries::undrawn_elements(drawing, &network, project, proportions));
@@ -137,6 +146,9 @@ pub fn sort_drawing<'a>(drawing: &'a Drawing, project: &Project, findings: &mut 
         sifted,
         symbols,
         doubts,
+        blocks,
+        shapes,
+        examples,
         labels,
         unknown_inserts,
         is_crowded: selection.is_crowded,

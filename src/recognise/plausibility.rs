@@ -46,7 +46,7 @@ pub fn check(
             "no points were found, so the lines that are taken for track may be the wrong ones",
             hint,
         );
-        findings.push(finding.offering("plain_line = true").with_importance(questions::TRACK * 2));
+        findings.push(finding.offering_under("drawing", "plain_line = true").with_importance(questions::TRACK * 2));
     }
 }
 

@@ -199,7 +199,7 @@ fn names_without_element(like: Option<Element>, names: &[LeftOver], project: &Pr
         "a {noun} may have been missed: look at the drawing, and add it with [[element]], [[example]] or [[track]]. If the text names none, {verb} under [names] in the project file:"
     );
     let finding = Finding::error(Code::NameWithoutElement, message, hint)
-        .offering(format!("nothing = [{}]", patterns.join(", ")));
+        .offering_under("names", format!("nothing = [{}]", patterns.join(", ")));
     at_all(finding, places).with_importance(NAMES + names.len())
 }
 

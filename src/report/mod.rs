@@ -17,8 +17,8 @@ mod layout_json;
 mod listing;
 pub(crate) mod logic;
 mod overlay;
-mod page;
-mod picture;
+pub(crate) mod page;
+pub(crate) mod picture;
 mod plan_blocks;
 pub(crate) mod plan_dxf;
 mod sheets;
@@ -71,6 +71,15 @@ pub(crate) fn station(station: &Station, format: Format) -> Result<Vec<u8>, Erro
         Format::Text => Ok(text::summary(station).into_bytes()),
         _ => Err(Error::unsupported_format("a layout", "use text, json, svg or dxf")),
     }
+}
+
+/// The drawing of a new station. It holds only the station's name, above the place where the user will draw.
+pub(crate) fn blank_sheet(station: &str, spacing: f64) -> Vec<u8> {
+    let mut dxf = dxf::Dxf::default();
+    dxf.in_metres = true;
+    dxf.layer("TITLE", 7);
+    dxf.text(station, glam::dvec2(0.0, spacing * 8.0), glam::DVec2::X, spacing / 2.0);
+    dxf.finish()
 }
 
 /// The table in the form in which revisions are compared.

@@ -15,7 +15,7 @@ use std::path::Path;
 use crate::common::error::Error;
 use crate::common::typed_file::TypedFile;
 
-const FORMAT: &str = "lockplan-rules/1";
+pub(crate) const FORMAT: &str = "lockplan-rules/1";
 const SHIPPED: [(&str, &str); 4] = [
     ("generic", include_str!("../../rules/generic.toml")),
     ("rs", include_str!("../../rules/rs.toml")),

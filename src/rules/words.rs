@@ -43,7 +43,7 @@ impl Words {
     pub fn choose(&mut self, language: &str) -> Result<(), Error> {
         let code = language.trim().to_lowercase();
         if !self.languages.contains_key(&code) {
-            let known: Vec<&str> = self.languages.keys().map(String::as_str).collect();
+            let known: Vec<&str> = self.languages().collect();
             return Err(Error::new(
                 format!("there are no headings in the language `{language}`"),
                 format!("use one of: {}", known.join(", ")),
@@ -51,6 +51,11 @@ impl Words {
         }
         self.chosen = code;
         Ok(())
+    }
+
+    /// The codes of the languages that there are headings in.
+    pub fn languages(&self) -> impl Iterator<Item = &str> {
+        self.languages.keys().map(String::as_str)
     }
 
     pub fn language(&self) -> &str {

@@ -15,6 +15,7 @@ use crate::common::spatial::PointIndex;
 use crate::common::typed_file::{file_name, read_bytes};
 use crate::layout::Layout;
 use crate::project::Project;
+use crate::recognise::interpretation::Interpretation;
 use crate::recognise::survey;
 use crate::{drawing, railml, recognise};
 
@@ -43,7 +44,12 @@ pub(crate) struct DrawingFile {
 
 impl DrawingFile {
     /// Reads the page that is given, or else the likeliest sheet. Also gives the other sheets that may hold a plan.
-    pub fn search(bytes: &[u8], path: &Path, page: Option<usize>) -> Result<(Self, Vec<drawing::Sheet>), Error> {
+    pub fn search(
+        bytes: &[u8],
+        path: &Path,
+        page: Option<usize>,
+        within: Option<&Path>,
+    ) -> Result<(Self, Vec<drawing::Sheet>), Error> {
         if railml::is_railml(bytes, path) {
             let message = "this is railML, which says itself what each element is, so it needs no `init`";
             return Err(Error::new(message, "run `lockplan table` on it directly").in_file(path));
@@ -52,20 +58,37 @@ impl DrawingFile {
             Some(page) => Ok((file.read(Some(&drawing::Sheet::Page(page)))?, Vec::new())),
             None => survey::sheets::likeliest(&file),
         };
-        let (file, references) = open(bytes, path, &Project::default())?;
+        let (file, references) = open(bytes, path, &Project::default(), within)?;
         let (drawing, others) = read(file).map_err(|error| error.in_file(path))?;
         Ok((Self::new(path, sha256(bytes), drawing, references), others))
     }
 
-    pub fn of(bytes: &[u8], path: &Path, project: &Project) -> Result<Self, Error> {
+    /// Reads the sheet that `project` names. References are followed only `within` that folder, if one is given.
+    pub fn of(bytes: &[u8], path: &Path, project: &Project, within: Option<&Path>) -> Result<Self, Error> {
         let read = || {
-            let (file, references) = open(bytes, path, project)?;
+            let (file, references) = open(bytes, path, project, within)?;
             let drawing = file.read(project.sheet().as_ref()).map_err(|error| error.in_file(path));
             file.close();
             Ok::<_, Error>((drawing?, references))
         };
         let (read, sha256) = rayon::join(read, || sha256(bytes));
-        read.map(|(drawing, references)| Self::new(path, sha256, drawing, references))
+        match read {
+            Ok((drawing, references)) => Ok(Self::new(path, sha256, drawing, references)),
+            Err(_) if project.drawing.is_traced() && drawing::is_scan(bytes, project.drawing.page.unwrap_or(1)) => {
+                Ok(Self::empty(bytes, path))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A file from which no lines are read, such as a scan.
+    pub fn empty(bytes: &[u8], path: &Path) -> Self {
+        Self::new(path, sha256(bytes), drawing::Drawing::default(), Vec::new())
+    }
+
+    /// The files that were read as the drawing's external references.
+    pub fn references(&self) -> &[PathBuf] {
+        &self.references
     }
 
     /// Returns the text of the project file that `init` proposes, and the station as that file reads it. There is no
@@ -90,10 +113,16 @@ impl DrawingFile {
 }
 
 /// Opens a drawing with the external references that the project does not ignore. Returns their paths and checksums too.
-fn open(bytes: &[u8], path: &Path, project: &Project) -> Result<(drawing::File, Vec<(PathBuf, String)>), Error> {
+fn open(
+    bytes: &[u8],
+    path: &Path,
+    project: &Project,
+    within: Option<&Path>,
+) -> Result<(drawing::File, Vec<(PathBuf, String)>), Error> {
     let (code_page, mut references) = (project.drawing.code_page.as_ref().map(|page| page.0.as_str()), Vec::new());
     let loader = drawing::Loader {
         code_page,
+        within,
         is_wanted: &|name| !project.drawing.ignores_block(name),
         loaded: &mut |path, bytes| references.push((path.to_owned(), sha256(bytes))),
     };
@@ -113,13 +142,24 @@ impl Station {
             let read = railml::read(bytes, project).map_err(|error| error.in_file(path))?;
             return Ok(Self::new(&file_name(path), sha256(bytes), read, project));
         }
-        Ok(Self::recognise(&DrawingFile::of(bytes, path, project)?, project))
+        Ok(Self::recognise(&DrawingFile::of(bytes, path, project, None)?, project))
     }
 
     pub(crate) fn recognise(source: &DrawingFile, project: &Project) -> Self {
-        let station =
-            Self::new(&source.file, source.sha256.clone(), recognise::recognise(&source.drawing, project), project);
-        Self { references: source.references.clone(), ..station }
+        Self::of_drawing(source, recognise::recognise(&source.drawing, project), project)
+    }
+
+    /// The same as [`Station::recognise`], with what each part of the drawing was taken for.
+    pub(crate) fn interpret(source: &DrawingFile, project: &Project) -> (Self, Interpretation) {
+        let (recognised, interpretation) = recognise::interpret(&source.drawing, project);
+        (Self::of_drawing(source, recognised, project), interpretation)
+    }
+
+    fn of_drawing(source: &DrawingFile, recognised: crate::finishing::Recognised, project: &Project) -> Self {
+        Self {
+            references: source.references.clone(),
+            ..Self::new(&source.file, source.sha256.clone(), recognised, project)
+        }
     }
 
     fn new(file: &str, sha256: String, mut recognised: crate::finishing::Recognised, project: &Project) -> Self {

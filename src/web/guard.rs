@@ -1,4 +1,4 @@
-//! Keeps other sites in the user's browser from reading or driving the desk.
+//! Keeps other sites in the user's browser from reading or driving the desk and the workbench.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
@@ -19,14 +19,22 @@ fn is_foreign(headers: &HeaderMap, port: u16) -> bool {
         .is_none_or(|host| value(header::ORIGIN).is_some_and(|origin| origin != format!("http://{host}")))
 }
 
-pub async fn guard(State(port): State<u16>, request: Request, next: Next) -> Response {
+#[derive(Clone, Copy)]
+pub struct Server {
+    pub port: u16,
+    /// What a refusal calls the page.
+    pub name: &'static str,
+}
+
+pub async fn guard(State(Server { port, name }): State<Server>, request: Request, next: Next) -> Response {
     if is_foreign(request.headers(), port) {
-        return (StatusCode::FORBIDDEN, format!("Open the desk at http://127.0.0.1:{port}/")).into_response();
+        return (StatusCode::FORBIDDEN, format!("Open the {name} at http://127.0.0.1:{port}/")).into_response();
     }
     let mut response = next.run(request).await;
     for (name, value) in [
         (header::CONTENT_SECURITY_POLICY, POLICY),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "same-origin"),
         (header::CACHE_CONTROL, "no-store"),
     ] {
         response.headers_mut().insert(name, HeaderValue::from_static(value));

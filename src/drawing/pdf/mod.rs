@@ -4,6 +4,7 @@
 
 mod canvas;
 mod integrity;
+mod picture;
 mod tessellation;
 mod text;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use glam::DVec2;
+use hayro_interpret::hayro_syntax::page::Page;
 use hayro_interpret::hayro_syntax::{LoadPdfError, Pdf};
 use hayro_interpret::kurbo::{Affine, Rect};
 use hayro_interpret::{
@@ -66,15 +68,34 @@ impl Document {
         self.0.pages().len()
     }
 
-    /// Reads the page with this number, counted from 1.
-    pub fn page(&self, number: usize) -> Result<Drawing, Error> {
-        let Some(page) = number.checked_sub(1).and_then(|index| self.0.pages().get(index)) else {
+    fn numbered(&self, number: usize) -> Result<&Page<'_>, Error> {
+        number.checked_sub(1).and_then(|index| self.0.pages().get(index)).ok_or_else(|| {
             let message = format!(
                 "there is no page {number}: the PDF has {}",
                 crate::common::words::counted(self.page_count(), "page")
             );
-            return Err(Error::new(message, "correct --page, or `page` under [drawing] in the project file"));
-        };
+            Error::new(message, "correct --page, or `page` under [drawing] in the project file")
+        })
+    }
+
+    /// Reads the page with this number, counted from 1.
+    pub fn page(&self, number: usize) -> Result<Drawing, Error> {
+        let drawing = self.read(number)?;
+        if is_scan(&drawing) {
+            return Err(Error::new(
+                format!("page {number} is a scan or a picture, and has no lines that can be read"),
+                "ask for the DWG or DXF, or for a PDF that was plotted from CAD; or trace the plan with `lockplan open`",
+            ));
+        }
+        Ok(drawing)
+    }
+
+    pub fn is_scan(&self, number: usize) -> bool {
+        self.read(number).is_ok_and(|drawing| is_scan(&drawing))
+    }
+
+    fn read(&self, number: usize) -> Result<Drawing, Error> {
+        let page = self.numbered(number)?;
         let read = || {
             integrity::check_streams(page)?;
             let (width, height) = page.render_dimensions();
@@ -106,12 +127,6 @@ impl Document {
             let message = format!("page {number} of {} is read", self.page_count());
             Finding::note(Code::SheetChosen, message, "choose another with --page, or with `page` under [drawing]")
         }));
-        if is_scan(&drawing) {
-            return Err(Error::new(
-                format!("page {number} is a scan or a picture, and has no lines that can be read"),
-                "ask for the DWG or DXF, or for a PDF that was plotted from CAD; or trace the plan in CAD",
-            ));
-        }
         Ok(drawing)
     }
 }

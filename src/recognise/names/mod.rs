@@ -13,9 +13,10 @@ use std::collections::BTreeMap;
 use glam::DVec2;
 
 pub use self::left_over::LeftOver;
-use self::slots::NameTarget;
+pub use self::slots::NameTarget;
 pub use self::slots::Slots;
 pub use self::texts::{LooseText, texts};
+use super::interpretation::NameSource;
 use super::symbol::Symbol;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::{Segment, nearest_point};
@@ -111,7 +112,8 @@ pub fn by_patterns(texts: &[LooseText], project: &Project) -> Vec<AllowedKinds> 
     texts.iter().map(allowed).collect()
 }
 
-/// Names what has no name yet, first as the project says and then from `texts`. Returns the texts that are left over.
+/// Names what has no name yet, first as the project says and then from `texts`. Returns where each name came from, and
+/// the texts that are left over.
 pub fn name(
     layout: &mut Layout,
     node_symbols: &BTreeMap<NodeId, &Symbol>,
@@ -119,13 +121,14 @@ pub fn name(
     project: &Project,
     allowed: impl FnOnce(&Slots, &[LooseText]) -> Vec<AllowedKinds>,
     findings: &mut Vec<Finding>,
-) -> Vec<LeftOver> {
+) -> (BTreeMap<NameTarget, NameSource>, Vec<LeftOver>) {
+    let mut sources = BTreeMap::new();
     if texts.is_empty() && project.mapping.given_names.is_empty() {
-        return Vec::new();
+        return (sources, Vec::new());
     }
     let slots = Slots::new(layout, node_symbols);
     let mut given = Vec::new();
-    for decided in &project.mapping.given_names {
+    for (index, decided) in project.mapping.given_names.iter().enumerate() {
         let at = DVec2::from(decided.what.at);
         let text = LooseText {
             text: decided.what.name.0.clone(),
@@ -136,7 +139,10 @@ pub fn name(
             is_at_slip: false,
         };
         match slots.near(&text).into_iter().find(|&(slot, _)| slots.all[slot].kind == decided.what.is) {
-            Some((slot, _)) => given.push((slots.all[slot].target, text)),
+            Some((slot, _)) => {
+                sources.insert(slots.all[slot].target, NameSource::Entry(index));
+                given.push((slots.all[slot].target, text));
+            }
             None => findings.push(
                 decided
                     .stale(
@@ -164,6 +170,7 @@ pub fn name(
     // Several ends may lead to one town, and the number of a track may be written in each of its sections.
     let mut repeats: BTreeMap<(bool, &str), usize> = BTreeMap::new();
     for (target, text) in named.into_iter().map(|(target, text)| (target, &texts[text])) {
+        sources.insert(target, NameSource::Text(text.span, text.height));
         let is_end = matches!(target, NameTarget::Node(node) if layout.nodes[node].end().is_some());
         let may_repeat = (is_end && !text.is_like_a_name())
             || (matches!(target, NameTarget::Section(_)) && (text.is_in_line || text.is_number()));
@@ -178,7 +185,7 @@ pub fn name(
             },
         );
     }
-    unused
+    (sources, unused)
 }
 
 fn set_name(layout: &mut Layout, target: NameTarget, text: &LooseText) {

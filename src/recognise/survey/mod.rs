@@ -117,11 +117,16 @@ impl Survey<'_> {
     fn learn_names(&mut self, drawing: &Drawing) -> Result<(Layout, Vec<Finding>), Error> {
         let project = parse(write::project_file(self))?;
         self.families = families::Families::default();
-        let recognised = recognise_with(drawing, &project, |slots, texts| {
-            let (families, allowed) = families::learn(slots, texts, project.convention());
-            self.families = families;
-            allowed
-        });
+        let recognised = recognise_with(
+            drawing,
+            &project,
+            |slots, texts| {
+                let (families, allowed) = families::learn(slots, texts, project.convention());
+                self.families = families;
+                allowed
+            },
+            None,
+        );
         let plain: Vec<_> =
             recognised.layout.nodes.iter().filter(|node| node.end() == Some(EndKind::Unmarked)).collect();
         let named = plain.iter().filter(|node| !node.name.generated).count();

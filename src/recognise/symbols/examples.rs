@@ -1,22 +1,27 @@
 //! Applies what the project file and the convention say about shapes. Their word overrules what the recogniser has made
 //! of a shape.
 
+use std::collections::BTreeMap;
+
 use glam::DVec2;
 
 use super::judge::derailing_direction;
 use super::outline::Outline;
 use super::posts::Post;
 use super::scene::Scene;
-use super::{Meaning, Shape};
+use super::{Meaning, Shape, stored};
 use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
 use crate::common::geometry::Polyline;
+use crate::common::typed_file::Text;
 use crate::common::words::counted;
+use crate::layout::SignalKind;
 use crate::project::Project;
 use crate::project::convention::Part;
 use crate::project::corrections::PlacedElement;
 use crate::project::decisions::Decided;
 use crate::project::mapping::{Element, Example, Tag};
+use crate::project::stored_shape::StoredShape;
 use crate::recognise::entries::{self, Guess};
 use crate::recognise::symbol::Symbol;
 
@@ -76,7 +81,7 @@ fn stated_meaning(scene: &Scene, shape: &Shape, guess: Guess) -> Meaning {
 
 /// Finds the shapes that are congruent with `template`, each with the way in which it faces if `template` faces
 /// `ahead`. `side` is the direction from the template to its track, which decides where the shape alone does not.
-fn congruent_shapes(
+pub(super) fn congruent_shapes(
     scene: &Scene,
     template: &Outline,
     outlines: &[Outline],
@@ -99,11 +104,48 @@ fn congruent_shapes(
     shapes.iter().enumerate().filter_map(likeness).collect()
 }
 
-/// Applies the shapes that the convention draws, and then the project's `[[example]]` entries.
-pub fn apply(scene: &Scene, shapes: &mut [Shape], project: &Project, findings: &mut Vec<Finding>) {
+/// The signals whose heads have these parts and about this size, each with the way that it faces.
+pub(super) fn with_head_like(shapes: &[Shape], parts: &[Part], size: f64, is_turned: bool) -> Vec<(usize, DVec2)> {
+    let posts = shapes.iter().enumerate().filter_map(|(index, shape)| Some((index, shape.post()?)));
+    let alike = posts.filter(|(_, post)| post.has_head(parts, size));
+    alike.map(|(index, post)| (index, if is_turned { -post.ahead } else { post.ahead })).collect()
+}
+
+/// Whether a shape marks a track end. The same stroke is a joint on the way and a buffer stop at the end.
+pub(super) fn is_at_end(shape: &Shape) -> bool {
+    matches!(shape.symbol().map(|symbol| symbol.element), Some(Element::Buffer | Element::Boundary))
+}
+
+/// Gives the `matches` of an entry the meaning that it states. Returns the words for what it has matched.
+fn state<T>(
+    scene: &Scene,
+    shapes: &mut [Shape],
+    matches: &[(usize, DVec2)],
+    entry: &Decided<T>,
+    (element, kind, attributes): (Element, Option<SignalKind>, &BTreeMap<Tag, Text>),
+) -> String {
+    for &(shape, ahead) in matches {
+        let shape = &mut shapes[shape];
+        shape.meaning = stated_meaning(scene, shape, Guess { element, ahead: Some(ahead), kind });
+        shape.attributes = attributes.iter().map(|(tag, value)| (*tag, value.0.clone())).collect();
+        shape.stated_in = Some((entry.file.clone(), entry.line));
+    }
+    let places = matches.iter().map(|&(shape, _)| scene.bounds(&shapes[shape].figures).centre());
+    let (noun, count) = (Guess::plain(element).noun(), counted(matches.len(), "shape"));
+    format!("of {noun} matches {count}, at {}", entries::places(places, scene.proportions))
+}
+
+/// Applies the shapes that the convention draws, then the project's `[[shape]]` entries, and then its `[[example]]`
+/// entries. Returns the shape that each example points at.
+pub fn apply(
+    scene: &Scene,
+    shapes: &mut [Shape],
+    project: &Project,
+    findings: &mut Vec<Finding>,
+) -> Vec<Decided<StoredShape>> {
     let drawn_rules = || project.convention().shapes.iter().filter(|rule| rule.looks.is_none());
-    if project.mapping.examples.is_empty() && drawn_rules().next().is_none() {
-        return;
+    if project.mapping.examples.is_empty() && project.mapping.shapes.is_empty() && drawn_rules().next().is_none() {
+        return Vec::new();
     }
     let outlines: Vec<Outline> = shapes.iter().map(|shape| Outline::of(scene, &shape.figures)).collect();
     for rule in drawn_rules() {
@@ -116,9 +158,17 @@ pub fn apply(scene: &Scene, shapes: &mut [Shape], project: &Project, findings: &
                 stated_meaning(scene, &shapes[shape], Guess { element: rule.is, ahead: Some(ahead), kind: rule.kind });
         }
     }
-    for example in &project.mapping.examples {
-        apply_example(scene, shapes, &outlines, example, project, findings);
+    // An office has shapes that one of its plans lacks, so a stored shape that matches nothing is no fault.
+    for entry in &project.mapping.shapes {
+        let matches = stored::matches(scene, &entry.what, &outlines, shapes, project);
+        let matched = state(scene, shapes, &matches, entry, (entry.what.is, entry.what.kind, &entry.what.attributes));
+        findings.extend((!matches.is_empty()).then(|| entries::matched(entry, format!("the stored shape {matched}"))));
     }
+    let apply = |example: &Decided<Example>| {
+        let what = apply_example(scene, shapes, &outlines, example, project, findings)?;
+        Some(Decided { what, file: example.file.clone(), line: example.line })
+    };
+    project.mapping.examples.iter().filter_map(apply).collect()
 }
 
 fn apply_example(
@@ -128,7 +178,7 @@ fn apply_example(
     decided: &Decided<Example>,
     project: &Project,
     findings: &mut Vec<Finding>,
-) {
+) -> Option<StoredShape> {
     let example = &decided.what;
     let handle = example.handle.as_ref().map(|handle| u64::from_str_radix(&handle.0, 16).ok());
     let has_handle = |shape: &Shape| {
@@ -150,14 +200,15 @@ fn apply_example(
             format!("the example of {} is not in the drawing", Guess::plain(example.is).noun()),
             hint,
         );
-        return findings.push(if is_harmless {
+        findings.push(if is_harmless {
             entries::matched(decided, "this example matches nothing that was in doubt")
         } else {
             missing.on_line(&decided.file, decided.line)
         });
+        return None;
     };
     let centre = scene.bounds(&shapes[chosen].figures).centre();
-    let Some(foot) = scene.tracks.nearest(centre) else { return };
+    let foot = scene.tracks.nearest(centre)?;
     let understood = match &shapes[chosen].meaning {
         Meaning::Signal(post, ..) => Some(post.ahead),
         Meaning::Element(symbol) if symbol.element == example.is => Some(symbol.ahead),
@@ -180,33 +231,18 @@ fn apply_example(
     let mut matches = match &shapes[chosen].meaning {
         // Masts differ in length, so signals with lamps are of one class if their heads are alike.
         Meaning::Signal(model, ..) if model.is_known_by_head() => {
-            let turn = model.ahead.dot(ahead).signum();
-            let posts = shapes.iter().enumerate().filter_map(|(index, shape)| Some((index, shape.post()?)));
-            let alike = posts.filter(|(_, post)| post.has_head_like(model));
-            alike.map(|(index, post)| (index, post.ahead * turn)).collect()
+            with_head_like(shapes, &model.head, model.head_size, model.ahead.dot(ahead) < 0.0)
         }
         _ => {
             congruent_shapes(scene, &outlines[chosen], outlines, shapes, (example.is, ahead, foot.at - centre), project)
         }
     };
-    // The same stroke is a joint on the way and a buffer stop at the end.
-    let element = |shape: usize| shapes[shape].symbol().map(|symbol| symbol.element);
-    let is_at_end = |shape: usize| matches!(element(shape), Some(Element::Buffer | Element::Boundary));
-    matches.retain(|&(shape, _)| shape != chosen && (is_at_end(chosen) || !is_at_end(shape)));
+    matches.retain(|&(shape, _)| shape != chosen && (is_at_end(&shapes[chosen]) || !is_at_end(&shapes[shape])));
     matches.extend((foot.distance <= scene.proportions.reach()).then_some((chosen, ahead)));
-    for &(shape, ahead) in &matches {
-        let guess = Guess { element: example.is, ahead: Some(ahead), kind: example.kind };
-        shapes[shape].meaning = stated_meaning(scene, &shapes[shape], guess);
-        shapes[shape].attributes = example.attributes.iter().map(|(tag, value)| (*tag, value.0.clone())).collect();
-    }
-    let places = matches.iter().map(|&(shape, _)| scene.bounds(&shapes[shape].figures).centre());
-    let message = format!(
-        "the example of {} matches {}, at {}",
-        Guess::plain(example.is).noun(),
-        counted(matches.len(), "shape"),
-        entries::places(places, scene.proportions)
-    );
-    findings.push(entries::matched(decided, message).at(centre));
+    let stored = stored::store(scene, &shapes[chosen], example, ahead);
+    let matched = state(scene, shapes, &matches, decided, (example.is, example.kind, &example.attributes));
+    findings.push(entries::matched(decided, format!("the example {matched}")).at(centre));
+    Some(stored)
 }
 
 /// The symbol of an `[[element]]` entry.
@@ -248,6 +284,9 @@ pub fn replace(scene: &Scene, shapes: &mut [Shape], project: &Project) {
             _ => true,
         };
         found.extend(shape_at(scene, shapes, at).filter(gives_way));
-        found.iter().for_each(|&shape| shapes[shape].meaning = Meaning::Harmless);
+        for shape in found {
+            (shapes[shape].meaning, shapes[shape].stated_in) =
+                (Meaning::Harmless, Some((element.file.clone(), element.line)));
+        }
     }
 }

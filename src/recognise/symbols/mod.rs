@@ -16,6 +16,7 @@ mod looks;
 mod outline;
 mod posts;
 mod scene;
+mod stored;
 mod ticks;
 mod witnesses;
 
@@ -29,6 +30,7 @@ use self::posts::Post;
 pub use self::scene::Scene;
 use super::entries::Guess;
 use super::ink::Figure;
+use super::interpretation::{SeenShape, TakenFor};
 use super::symbol::{Sighting, Symbol, places_of};
 use crate::common::code::Code;
 use crate::common::finding::{Finding, Origin};
@@ -37,7 +39,9 @@ use crate::common::spatial::{Foot, PointIndex};
 use crate::common::words::counted;
 use crate::project::Project;
 use crate::project::convention::Look;
+use crate::project::decisions::Decided;
 use crate::project::mapping::{Element, Tag};
+use crate::project::stored_shape::StoredShape;
 
 /// A name within this many track spacings of a signal is not screened from it by a line.
 const NAME_REACH: f64 = 0.7;
@@ -49,15 +53,27 @@ struct Shape {
     meaning: Meaning,
     /// The attributes that an `[[example]]` gives to the shape.
     attributes: Vec<(Tag, String)>,
+    /// The file and line of the entry that says what the shape is.
+    stated_in: Option<(String, usize)>,
 }
 
 impl Shape {
     fn new(figures: Vec<usize>, look: Look, meaning: Meaning) -> Self {
-        Self { figures, look, meaning, attributes: Vec::new() }
+        Self { figures, look, meaning, attributes: Vec::new(), stated_in: None }
     }
 
     fn symbol(&self) -> Option<&Symbol> {
         if let Meaning::Element(symbol) = &self.meaning { Some(symbol) } else { None }
+    }
+
+    fn into_seen(self) -> SeenShape {
+        let taken_for = match &self.meaning {
+            Meaning::Element(symbol) => TakenFor::Element(symbol.element, symbol.at),
+            Meaning::Signal(post, ..) => TakenFor::Element(Element::Signal, post.foot),
+            Meaning::Unknown(_) | Meaning::Leg(_) | Meaning::AtDiamond(_) => TakenFor::Doubtful,
+            Meaning::Tick(..) | Meaning::Harmless | Meaning::Unsuspected => TakenFor::Harmless,
+        };
+        SeenShape { figures: self.figures, look: self.look, taken_for, stated_in: self.stated_in }
     }
 
     fn post(&self) -> Option<&Post> {
@@ -108,6 +124,9 @@ pub struct RecognisedSymbols {
     pub doubts: Vec<Doubt>,
     /// For each of the scene's labels, whether it stands in a table or a building and so names nothing.
     pub is_screened: Vec<bool>,
+    pub shapes: Vec<SeenShape>,
+    /// The shape that each `[[example]]` points at.
+    pub examples: Vec<Decided<StoredShape>>,
 }
 
 /// Recognises the symbols in `scene`. `known` are the symbols from blocks and from the project, and `track` the figures
@@ -122,7 +141,7 @@ pub fn read(
     let judge::JudgedShapes { mut shapes, crossed, roads } = judge::shapes(&mut scene, project);
     let scene = &scene;
     report_crossing_lines(scene, &crossed, roads, known, findings);
-    examples::apply(scene, &mut shapes, project, findings);
+    let examples = examples::apply(scene, &mut shapes, project, findings);
     examples::replace(scene, &mut shapes, project);
     witnesses::find_joints(scene, &mut shapes, known, track);
 
@@ -220,7 +239,14 @@ pub fn read(
                 && (is_plate(label) || (decorations::is_screened(scene, label) && !is_at_mast(label.centre)))
         })
         .collect();
-    RecognisedSymbols { symbols, doubts: doubts(scene, &shapes), is_screened }
+    let doubts = doubts(scene, &shapes);
+    RecognisedSymbols {
+        symbols,
+        doubts,
+        is_screened,
+        shapes: shapes.into_iter().map(Shape::into_seen).collect(),
+        examples,
+    }
 }
 
 /// Warns of the long lines and the roads that cross the track and are not accounted for.

@@ -84,6 +84,11 @@ impl Outline {
         Self { axes, samples, segments, size, ink: length / size, is_solid: false, is_one_line, is_on_track: None }
     }
 
+    /// The same, for lines that are known to be filled or not, and to touch their track or not.
+    pub fn drawn_as(self, is_solid: bool, is_on_track: Option<bool>) -> Self {
+        Self { is_solid, is_on_track, ..self }
+    }
+
     /// The middle of its box when that is turned to `axis`.
     fn centre(&self, axis: DVec2) -> DVec2 {
         let corners = self.segments.iter().flat_map(|segment| [segment.a, segment.b]);

@@ -54,7 +54,12 @@ impl Post {
 
     /// Whether the two heads have the same parts and about the same size.
     pub fn has_head_like(&self, other: &Self) -> bool {
-        self.head == other.head && (self.head_size / other.head_size).ln().abs() < HEAD_RATIO.ln()
+        self.has_head(&other.head, other.head_size)
+    }
+
+    /// Whether its head has these parts and about this size.
+    pub fn has_head(&self, parts: &[Part], size: f64) -> bool {
+        self.head == parts && (self.head_size / size).ln().abs() < HEAD_RATIO.ln()
     }
 }
 

@@ -13,7 +13,12 @@ use crate::rules::settings::Trace;
 use crate::rules::sheets::Column;
 
 pub fn document(report: &Report) -> Value {
-    let (elements, frame) = (Elements::new(report), Frame::new(report.layout, None));
+    framed(report, Frame::new(report.layout, None).as_ref())
+}
+
+/// The same, with the plan in the given frame. There is no frame if there is no track.
+pub fn framed(report: &Report, frame: Option<&Frame>) -> Value {
+    let elements = Elements::new(report);
     let mut pools = Pools::default();
     let routes = routes::routes(report, &elements, &mut pools);
     let claims = claims::claims(report, &elements, &pools.claims, &mut pools.texts);
@@ -27,8 +32,8 @@ pub fn document(report: &Report) -> Value {
         "omissions": report.with_omissions(blank, |_, _| true).notes,
         "words": words(report),
         "rules": rules(report),
-        "findings": report.findings.iter().map(|entry| finding(frame.as_ref(), entry)).collect::<Value>(),
-        "plan": plan::plan(report.layout, frame.as_ref(), &elements),
+        "findings": report.findings.iter().map(|entry| finding(frame, entry)).collect::<Value>(),
+        "plan": plan::plan(report.layout, frame, &elements),
         "elements": elements.list,
         "columns": routes::columns(report),
         "routes": routes,

@@ -4,7 +4,7 @@
 //! script only draws it.
 
 mod claims;
-mod document;
+pub mod document;
 mod elements;
 mod marks;
 pub(super) mod plan;
@@ -17,34 +17,37 @@ use sha2::{Digest, Sha256};
 use super::{PROGRAM, Report};
 use crate::document::xml::{escaped, escaped_attribute};
 
-const STYLES: [&str; 5] = [
-    include_str!("lists.css"),
-    include_str!("detail.css"),
-    include_str!("page.css"),
-    include_str!("plan.css"),
-    include_str!("print.css"),
-];
+macro_rules! named_files {
+    ($($name:literal),+) => { &[$(($name, include_str!($name))),+] };
+}
+
+const STYLES: &[(&str, &str)] = named_files!["lists.css", "detail.css", "page.css", "plan.css", "print.css"];
 /// Each module comes after those that it imports.
-const MODULES: [&str; 14] = [
-    include_str!("model.js"),
-    include_str!("dom.js"),
-    include_str!("shapes.js"),
-    include_str!("steering.js"),
-    include_str!("choice.js"),
-    include_str!("conflicts.js"),
-    include_str!("plan.js"),
-    include_str!("lights.js"),
-    include_str!("labels.js"),
-    include_str!("viewport.js"),
-    include_str!("lists.js"),
-    include_str!("detail.js"),
-    include_str!("print.js"),
-    include_str!("main.js"),
+const MODULES: &[(&str, &str)] = named_files![
+    "model.js",
+    "dom.js",
+    "shapes.js",
+    "steering.js",
+    "choice.js",
+    "conflicts.js",
+    "plan.js",
+    "lights.js",
+    "labels.js",
+    "viewport.js",
+    "lists.js",
+    "detail.js",
+    "print.js",
+    "main.js"
 ];
+
+/// The name and the content of each style sheet and script. The desk and the workbench use them too.
+pub fn files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    STYLES.iter().chain(MODULES).copied()
+}
 
 pub fn page(report: &Report) -> String {
     let script = script();
-    let style = STYLES.concat().replace('\r', "");
+    let style = STYLES.iter().map(|(_, style)| *style).collect::<String>().replace('\r', "");
     // With no `<` in it, no name can end the element that holds the data.
     let data = document::document(report).to_string().replace('<', "\\u003c");
     let hash = BASE64_STANDARD.encode(Sha256::digest(&script));
@@ -82,6 +85,6 @@ pub fn page(report: &Report) -> String {
 /// The modules as one, since a page opened from a file cannot import. So an import takes one line,
 /// and no two modules share a top-level name.
 fn script() -> String {
-    let lines = MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+    let lines = MODULES.iter().flat_map(|(_, module)| module.lines()).filter(|line| !line.starts_with("import "));
     lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()
 }

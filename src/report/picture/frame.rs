@@ -19,6 +19,9 @@ const SCHEMATIC_CORE_LENGTHS: f64 = 4.0;
 /// This margin is in track spacings.
 const SCHEMATIC_MARGIN: f64 = 60.0;
 
+/// In a frame that keeps the plan as it is drawn, the part with points is at most this long.
+const DRAWN_CORE: f64 = 1800.0;
+
 /// Pairs an x of the turned drawing with its x in the picture.
 #[derive(Clone, Copy)]
 struct ScaleStop {
@@ -43,6 +46,25 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// A frame that keeps the plan as it is drawn, for lights that lie over the user's own drawing. It only scales the
+    /// station to about the size of a picture, for which the lights are made.
+    pub fn as_drawn(layout: &Layout) -> Option<Self> {
+        let window = layout.edges.iter().map(|edge| edge.shape.bounds()).reduce(Bounds::union)?.grown(layout.spacing);
+        let junctions = layout.nodes.iter().filter(|node| node.junction().is_some()).map(|node| node.at);
+        let core = Bounds::of(junctions).unwrap_or(window).size().max_element();
+        let scale = (SPACING / layout.spacing).min(DRAWN_CORE / core);
+        let stops =
+            [window.min.x, window.max.x].map(|turned| ScaleStop { turned, shown: (turned - window.min.x) * scale });
+        let (band, size) = ([window.min.y, window.max.y], window.size() * scale + MARGIN * 2.0);
+        Some(Self { axis: DVec2::X, window, stops: stops.to_vec(), band, y_scale: scale, size, top: 0.0 })
+    }
+
+    /// For a frame [`Frame::as_drawn`]: the place of the drawing at the picture's upper left corner, and the scale.
+    pub fn origin_and_scale(&self) -> ([f64; 2], f64) {
+        let margin = MARGIN / self.y_scale;
+        ([self.window.min.x - margin.x, self.window.max.y + margin.y], self.y_scale)
+    }
+
     /// Fits a layout to the width `page`, of which a crowded layout may take up to twice. Returns `None` if there is no
     /// track.
     pub fn new(layout: &Layout, page: Option<f64>) -> Option<Self> {

@@ -1,10 +1,11 @@
 //! Draws pictures of a layout, as SVG and PNG.
 
-pub(super) mod frame;
+pub(crate) mod frame;
 mod graphs;
 pub(super) mod plan;
 pub(super) mod raster;
 pub(super) mod scene;
+pub(crate) mod sheet;
 pub(super) mod vector;
 
 use glam::dvec2;

@@ -4,10 +4,6 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use anyhow::bail;
-
-use super::files::explain;
-
 /// How every release has named itself, before its version.
 const PROGRAM: &str = "lockplan ";
 /// Every workbook of lockplan's has this as the time of its last change. A program that saves it again writes the real time.
@@ -51,23 +47,12 @@ fn is_lockplans_text(old: &str, new: &str) -> bool {
             .any(|mark| old.contains(mark))
 }
 
-/// Refuses a place that the user did not name, if it has a file that is not as lockplan wrote it.
-/// `new` is what would be written there, if that is known.
-pub fn protect(path: &Path, new: &[u8]) -> anyhow::Result<()> {
-    let is_lockplans = || -> io::Result<bool> {
-        let old = head(File::open(path)?)?;
-        Ok(if old.starts_with("PK") {
-            is_lockplans_archive(File::open(path)?)
-        } else {
-            is_lockplans_text(&old, &head(new)?)
-        })
-    };
-    if path.is_file() && !is_lockplans().map_err(|cause| explain(path, &cause))? {
-        bail!(
-            "this file was not written by lockplan, or was changed since, so it is left as it is\n  --> {}\n  \
-             help: give -o another name, or move the file away; to replace it, name it with -o",
-            path.display()
-        );
-    }
-    Ok(())
+/// Whether the file at `path` is as lockplan wrote it. `new` is what would be written there, if that is known.
+pub fn is_lockplans(path: &Path, new: &[u8]) -> io::Result<bool> {
+    let old = head(File::open(path)?)?;
+    Ok(if old.starts_with("PK") {
+        is_lockplans_archive(File::open(path)?)
+    } else {
+        is_lockplans_text(&old, &head(new)?)
+    })
 }

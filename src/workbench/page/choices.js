@@ -1,0 +1,198 @@
+// Works out the answers that a question offers. The first is lockplan's best guess.
+
+import { degreesOf, distance, footOn, nearest, plus } from "./geometry.js";
+import { capitalised } from "./messages.js";
+import { pickPlace, useTool } from "./palette.js";
+import { act, edit, plan } from "./server.js";
+import { snapToTrack, written } from "./snapping.js";
+import { arrowFor, isDirected, MEANINGS, noun, varietyOf } from "./words.js";
+
+/** @import { Edit, Entry, Point, Question } from "./types.js" */
+/** @typedef {{text: string, choose: () => unknown}} Choice */
+
+/** @type {(text: string, edits: Edit[]) => Choice} */
+const editing = (text, edits) => ({ text, choose: () => edit(text, edits) });
+
+/** @type {(text: string, tool: string) => Choice} */
+const withTool = (text, tool) => ({ text, choose: () => useTool(tool) });
+
+/** @type {(entry: Entry) => Edit} */
+const placed = (entry) => ({ add: "element", entry });
+
+/**
+ * The places that an entry speaks of.
+ * @param {Entry} entry
+ * @returns {Point[]}
+ */
+export function placesOf({ at, from, to, through, region }) {
+  const corners = region ? [region.slice(0, 2), region.slice(2)] : [];
+  return [at, from, to, ...(through ?? []), ...corners].filter(Array.isArray).map(([x, y]) => [x, y]);
+}
+
+/**
+ * The direction of the signal that was seen at a place, or else that of the track.
+ * @param {Point} at
+ */
+function likelyDirection(at) {
+  const { elements, edges, spacing } = plan();
+  const signals = elements.filter((element) => element.kind === "signal");
+  const seen = nearest(signals, (signal) => distance(signal.symbol, at), spacing);
+  const lines = edges.map((edge) => edge.line);
+  return degreesOf(seen?.ahead ?? footOn(lines, at)?.along ?? [1, 0]);
+}
+
+/**
+ * The direction that an answer will give to a signal or derailer. A block's is measured in the block.
+ * @param {Entry} entry
+ * @param {boolean} isTurned
+ */
+export function directionFor(entry, isTurned) {
+  return ((entry.direction ?? (entry.at ? likelyDirection(entry.at) : 0)) + (isTurned ? 180 : 0)) % 360;
+}
+
+/**
+ * Whether the question asks what a symbol is.
+ * @param {Question} question
+ */
+export function isAboutSymbol({ code }) {
+  return ["unknown-shape", "unknown-block", "signal-doubtful", "kind-assumed", "direction-unclear"].includes(code);
+}
+
+/**
+ * @param {Edit[]} offer
+ * @param {boolean} isTurned
+ * @returns {Choice[]}
+ */
+function symbolChoices(offer, isTurned) {
+  const first = offer[0].entry ?? {};
+  const guess = { is: first.is, kind: varietyOf(first) ?? (first.is === "signal" ? "main" : undefined) };
+  const others = MEANINGS.filter(({ is, kind }) => is !== guess.is || kind !== guess.kind);
+  return [guess, ...others].map(({ is, kind }) => {
+    const edits = offer.map(({ add, entry = {} }) => {
+      const said = kind && (add === "block" ? { attributes: { KIND: kind } } : { kind });
+      const direction = isDirected(is) && { direction: directionFor(entry, isTurned) };
+      return {
+        add,
+        entry: { ...(add === "block" ? { name: entry.name } : {}), is, at: entry.at, ...direction, ...said },
+      };
+    });
+    const facing = isDirected(is) && first.at ? ` ${arrowFor(directionFor(first, isTurned))}` : "";
+    return editing(capitalised(noun(is, kind)) + facing, edits);
+  });
+}
+
+/**
+ * @param {Point[]} ends
+ * @returns {Choice[]}
+ */
+function endChoices(ends) {
+  /** @type {(is: string, more?: Entry) => Edit[]} */
+  const all = (is, more) => ends.map((at) => placed({ is, at, ...more }));
+  return [
+    editing("Buffer stop", all("buffer")),
+    editing("Open line", all("boundary")),
+    editing("Siding that leaves the plan", all("boundary", { attributes: { KIND: "siding" } })),
+  ];
+}
+
+/** @type {Record<string, ((offer: Edit[], places: Point[]) => Choice[]) | undefined>} */
+const BY_CODE = {
+  "track-gap": (offer) => [
+    editing("Join them", offer),
+    ...endChoices(offer.map(({ entry }) => entry?.from)),
+    withTool("Join it elsewhere…", "join"),
+  ],
+  "dangling-end": (offer) => [
+    ...endChoices(offer.map(({ entry }) => entry?.at)),
+    editing("Every such end is open line", [{ set: ["drawing", "plain_ends"], value: "open-line" }]),
+    withTool("Join it to other track…", "join"),
+  ],
+  "unknown-line": (offer) => {
+    const middles = offer.map(({ entry = {} }) => placesOf(entry)).map(([a, b]) => plus(a, plus(b, a, -1), 0.5));
+    const edits = middles.map((middle) => placed({ is: "nothing", at: written(middle) }));
+    return [editing("It is track", offer), editing("It is not track", edits)];
+  },
+  "points-doubtful": (offer, places) => [
+    editing("It is not track", offer),
+    editing(
+      "It is track, and these are points",
+      places.map((at) => placed({ is: "points", at })),
+    ),
+  ],
+  "crossing-doubtful": (offer) =>
+    ["double-slip", "single-slip", "diamond", "flyover"].map((KIND) =>
+      editing(
+        capitalised(noun("crossing", KIND)),
+        offer.map(({ entry }) => placed({ ...entry, attributes: { KIND } })),
+      ),
+    ),
+  "points-unclear": (_, places) =>
+    ["left", "right"].map((NORMAL) => ({
+      text: `The ${NORMAL} leg is normal, seen from the toe`,
+      choose() {
+        const all = plan().elements.filter((element) => element.normal);
+        const keys = places.map((place) => nearest(all, ({ at }) => distance(at, place))?.key);
+        for (const element of keys) act({ do: "correct", element, change: { attributes: { NORMAL } }, like: false });
+      },
+    })),
+  "signal-between-tracks": (offer) => {
+    /** @param {Point} place */
+    const useTrack = (place) => {
+      const foot = snapToTrack(place);
+      if (foot) edit("Give a signal its track", [placed({ ...offer[0].entry, on: written(foot.at) })]);
+      return foot !== null;
+    };
+    const pick = () => pickPlace("Click the track that this signal belongs to.", useTrack);
+    return [editing("It belongs to the marked track", offer), { text: "Click its track…", choose: pick }];
+  },
+  "name-without-element": (offer) => [
+    editing("The text names nothing", offer),
+    withTool("Place the missing signal…", "signal"),
+    withTool("Draw the missing track…", "track"),
+  ],
+  "no-points": (offer) => [editing("This plan has no points", offer), withTool("Draw the missing track…", "track")],
+  "road-unread": (offer) => [editing("It is a level crossing", offer)],
+};
+
+/** @type {Record<string, [text: string, tool: string] | undefined>} */
+const TOOL_BY_CODE = {
+  "no-track": ["Draw the track…", "track"],
+  "empty-table": ["Place signals…", "signal"],
+  "no-sections": ["Place joints…", "joint"],
+  "signal-without-joint": ["Place a joint…", "joint"],
+  "section-two-names": ["Place the missing joint…", "joint"],
+  "units-assumed": ["Set the scale…", "scale"],
+  "scale-doubtful": ["Set the scale…", "scale"],
+};
+
+/**
+ * @param {Question} question
+ * @param {number | null} only The one place that the answer is for. Without it, the answer is for all.
+ * @param {boolean} isTurned
+ * @returns {Choice[]}
+ */
+export function choicesFor(question, only, isTurned) {
+  const { code, withdrawal } = question;
+  const places = only === null ? question.places : [question.places[only]];
+  const offer = only === null ? question.offer : [offerAt(question, only)];
+  if (!question.offer.length || !plan().isEditable) {
+    const tool = plan().isEditable && TOOL_BY_CODE[code];
+    return [
+      ...(withdrawal ? [editing("Take that answer back", [withdrawal])] : []),
+      ...(tool ? [withTool(...tool)] : []),
+    ];
+  }
+  if (isAboutSymbol(question)) return symbolChoices(offer, isTurned);
+  return BY_CODE[code]?.(offer, places) ?? [editing("Accept lockplan's guess", offer)];
+}
+
+/**
+ * The part of the best guess that is about one place.
+ * @param {Question} question
+ * @param {number} place
+ */
+export function offerAt({ offer, places }, place) {
+  /** @param {Edit} candidate */
+  const apart = ({ entry = {} }) => Math.min(...placesOf(entry).map((at) => distance(at, places[place])));
+  return (places.length ? nearest(offer, apart) : null) ?? offer[0];
+}
