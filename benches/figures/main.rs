@@ -9,10 +9,12 @@ mod proofs;
 mod support;
 mod tables;
 mod traffic;
+mod workbench;
 
-const PARTS: [(&str, fn()); 10] = [
+const PARTS: [(&str, fn()); 11] = [
     ("process", tables::process),
     ("init", plans::init),
+    ("workbench", workbench::times),
     ("scale", tables::scale),
     ("background", tables::background),
     ("routes", tables::routes),

@@ -29,13 +29,17 @@ fn table_command(layout: &Path, folder: &Folder) -> Command {
     command
 }
 
-/// Python is found by `PYTHON`, or else as `python3`.
+/// The command that opens a drawing with ezdxf. Python is found by `PYTHON`, or else as `python3`.
+pub fn ezdxf(layout: &Path) -> Command {
+    let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    python.args(["-c", "import sys, ezdxf; ezdxf.readfile(sys.argv[1])"]).arg(layout);
+    python
+}
+
 pub fn process() {
     let (Some(layout), folder) = (inputs::liverpool_street("standard.dxf"), Folder::new()) else { return };
     all_stages(&layout, 5);
-    let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    python.args(["-c", "import sys, ezdxf; ezdxf.readfile(sys.argv[1])"]).arg(&layout);
-    match meter::processes(10, [&mut table_command(&layout, &folder), &mut python]) {
+    match meter::processes(10, [&mut table_command(&layout, &folder), &mut ezdxf(&layout)]) {
         Some([lockplan, python]) => {
             println!("  lockplan {lockplan:.3} s, Python with ezdxf {python:.3} s: ratio {:.2}", lockplan / python)
         }

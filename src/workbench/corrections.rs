@@ -191,7 +191,8 @@ impl Correction<'_> {
     fn restatement(&self) -> Result<Vec<Edit>, Error> {
         let (reading, element) = (self.reading, self.element);
         if let Evidence::Entry(index) = element.evidence {
-            return Ok(vec![Edit::add("element", self.changed(self.placed_entry(index)?))]);
+            let entry = Edit::add("element", self.changed(self.placed_entry(index)?));
+            return Ok(self.renewed_name()?.into_iter().chain([entry]).collect());
         }
         let symbol = element.symbol.as_ref();
         let at = match element.evidence {
@@ -218,7 +219,9 @@ impl Correction<'_> {
                 edits.extend(self.joint_of_stalk());
             }
         }
-        if element.kind.is_directed() && matches!(element.name_source, Some(NameSource::Text(..))) {
+        // The text would be matched again, and might go to a neighbour or not suit the new kind of end.
+        if (element.kind.is_directed() || element.is_end()) && matches!(element.name_source, Some(NameSource::Text(..)))
+        {
             entry["name"] = json!(element.name.text);
         }
         // A buffer stop that is to be open line, or the reverse, is another block and must first be taken out.
@@ -226,8 +229,17 @@ impl Correction<'_> {
             edits.extend(self.removal()?);
             entry["name"] = element.is_named().then_some(element.name.text.as_str()).into();
         }
+        edits.extend(self.renewed_name()?);
         edits.push(Edit::add("element", self.changed(entry)));
         Ok(edits)
+    }
+
+    /// A `[[name]]` names only the kind of element that it says, so it must follow a track end that changes its kind.
+    fn renewed_name(&self) -> Result<Option<Edit>, Error> {
+        Ok(self.name_entry()?.zip(self.change.is).map(|(mut entry, is)| {
+            entry["is"] = json!(is);
+            Edit::add("name", entry)
+        }))
     }
 
     /// The joint that the signal's own stalk draws would be lost with the shape, so it gets an entry too.

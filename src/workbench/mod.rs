@@ -23,14 +23,12 @@ mod routes;
 mod session;
 mod source;
 mod state;
-#[cfg(test)]
-mod tests;
 
 use std::convert::Infallible;
 use std::path::PathBuf;
 
 use self::folder::Folder;
-pub(crate) use self::session::Session;
+use self::session::Session;
 use crate::common::error::{Error, ErrorKind};
 
 /// What `lockplan open` starts. It is public only so that the command can reach it, and is not promised to stay.
@@ -67,7 +65,7 @@ fn secret() -> Result<String, Error> {
 }
 
 impl Workbench {
-    pub(crate) fn session(&self) -> Result<Session, Error> {
+    fn session(&self) -> Result<Session, Error> {
         let mut session = Session::new(Folder::new(&self.folder, self.office.as_deref())?, self.examples);
         if let Some(plan) = &self.plan {
             session.open_from_command_line(plan)?;

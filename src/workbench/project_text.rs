@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike};
+use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike};
 
 use super::edits::{Edit, Entry, has_same_subject, is_same};
 use crate::common::error::Error;
@@ -61,7 +61,7 @@ fn toml_value(value: &Value) -> Option<toml_edit::Value> {
         Value::Array(items) => items.iter().filter_map(toml_value).collect::<toml_edit::Array>().into(),
         Value::Object(fields) => {
             let pairs = fields.iter().filter_map(|(key, value)| Some((key, toml_value(value)?)));
-            pairs.collect::<toml_edit::InlineTable>().into()
+            pairs.collect::<InlineTable>().into()
         }
     })
 }
@@ -110,17 +110,6 @@ impl ProjectText {
         toml_edit::Document::parse(text).ok().and_then(lines).unwrap_or_default()
     }
 
-    /// The list with this name. One that was written in brackets on one line is first written out as tables.
-    fn list(&mut self, name: &str) -> Result<&mut ArrayOfTables, Error> {
-        if !self.0.get(name).is_some_and(Item::is_array_of_tables) {
-            let inline = self.0.remove(name).and_then(|item| item.into_array_of_tables().ok());
-            self.0.insert(name, inline.unwrap_or_default().into());
-        }
-        self.0[name]
-            .as_array_of_tables_mut()
-            .ok_or_else(|| Error::new(format!("`{name}` is no list"), "correct it in an editor"))
-    }
-
     pub fn apply(&mut self, edit: &Edit) -> Result<(), Error> {
         match edit {
             Edit::Add { add, entry } => self.add(add, entry),
@@ -132,17 +121,28 @@ impl ProjectText {
     fn add(&mut self, list: &str, entry: &Entry) -> Result<(), Error> {
         let (values, new) = (self.values(), Value::Object(entry.clone()));
         let earlier = entries(&values, list).iter().rposition(|old| has_same_subject(list, old, &new));
-        let tables = self.list(list)?;
-        let index = earlier.unwrap_or_else(|| {
-            tables.push(Table::new());
-            tables.len() - 1
-        });
-        let Some(table) = tables.get_mut(index) else { return Ok(()) };
+        let table: Option<&mut dyn TableLike> = match self.0.entry(list).or_insert_with(|| ArrayOfTables::new().into())
+        {
+            Item::ArrayOfTables(tables) => {
+                tables.extend(earlier.is_none().then(Table::new));
+                tables.get_mut(earlier.unwrap_or(tables.len() - 1)).map(|table| table as _)
+            }
+            // A list that the user has written in brackets stays so.
+            Item::Value(toml_edit::Value::Array(items)) => {
+                items.extend(earlier.is_none().then(InlineTable::new));
+                items
+                    .get_mut(earlier.unwrap_or(items.len() - 1))
+                    .and_then(|item| Some(item.as_inline_table_mut()? as _))
+            }
+            _ => None,
+        };
+        let table = table.ok_or_else(|| Error::new(format!("`{list}` is no list"), "correct it in an editor"))?;
+        let old = earlier.map_or(&Value::Null, |index| &entries(&values, list)[index]);
         // These entries say all about their subject. The others add to what was said before.
         if ["element", "example", "overlap", "shape"].contains(&list) {
-            table.retain(|key, _| entry.contains_key(key));
+            let dropped = old.as_object().into_iter().flat_map(Entry::keys).filter(|key| !entry.contains_key(*key));
+            dropped.for_each(|key| _ = table.remove(key));
         }
-        let old = entries(&values, list).get(index).unwrap_or(&Value::Null);
         entry.iter().filter(|&(key, value)| !is_same(&old[key], value)).for_each(|(key, value)| put(table, key, value));
         Ok(())
     }
@@ -152,7 +152,10 @@ impl ProjectText {
         let Some(index) = entries(&self.values(), list).iter().rposition(|old| is_same(old, &wanted)) else {
             return Err(Error::new("this entry is no longer in the project file", "look at the list of answers again"));
         };
-        let removed = self.list(list)?.remove(index);
+        let Some(removed) = self.0[list].as_array_of_tables_mut().map(|tables| tables.remove(index)) else {
+            self.0[list].as_array_mut().map(|items| items.remove(index));
+            return Ok(());
+        };
         // The comment directly above an entry goes with it. Those further up belong to what stands before it.
         let above = comments_above(&removed);
         let earlier = above.rfind("\n\n").map_or("", |end| &above[..=end]);

@@ -43,39 +43,39 @@ pub struct Session {
     /// It counts every change, so that the page can ask whether it is up to date.
     revision: u64,
     /// The name and content of the marked copy of the table that was checked last.
-    pub(super) marked: Option<(String, Vec<u8>)>,
+    pub marked: Option<(String, Vec<u8>)>,
     /// The name and content of the file that was saved last, which the page offers as a download.
-    pub(super) saved: Option<(String, Vec<u8>)>,
+    pub saved: Option<(String, Vec<u8>)>,
 }
 
 impl Session {
-    pub(super) fn new(folder: Folder, examples: &'static [(&'static str, &'static [u8])]) -> Self {
+    pub fn new(folder: Folder, examples: &'static [(&'static str, &'static [u8])]) -> Self {
         Self { folder, examples, plan: None, plan_id: 0, revision: 0, marked: None, saved: None }
     }
 
-    pub(super) fn revision(&self) -> u64 {
+    pub fn revision(&self) -> u64 {
         self.revision
     }
 
-    pub(super) fn plan(&self) -> Result<&OpenPlan, Error> {
+    pub fn plan(&self) -> Result<&OpenPlan, Error> {
         self.plan.as_ref().ok_or_else(|| Error::new("no plan is open", "open one first"))
     }
 
-    pub(crate) fn state(&self) -> Value {
+    pub fn state(&self) -> Value {
         json!({"revision": self.revision, "plan": self.plan.as_ref().map(|plan| state::plan(plan, self.plan_id, &self.folder))})
     }
 
-    pub(super) fn listing(&self) -> Value {
+    pub fn listing(&self) -> Value {
         json!({"folder": self.folder.root().display().to_string(), "plans": self.folder.plans(), "examples": EXAMPLES})
     }
 
     /// Reads again what other programs have saved. With `waits`, a drawing that is still being saved is left for later.
-    pub(super) fn refresh(&mut self, waits: bool) {
+    pub fn refresh(&mut self, waits: bool) {
         self.revision += u64::from(self.plan.as_mut().is_some_and(|plan| plan.refresh(waits)));
     }
 
     /// The reading of the files as they are on the disk at this moment.
-    pub(super) fn current(&mut self) -> Result<Arc<Reading>, Error> {
+    pub fn current(&mut self) -> Result<Arc<Reading>, Error> {
         self.refresh(false);
         self.plan()?.current()
     }
@@ -86,12 +86,12 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn open_from_command_line(&mut self, path: &Path) -> Result<(), Error> {
+    pub fn open_from_command_line(&mut self, path: &Path) -> Result<(), Error> {
         // The plan itself may be a link to a file elsewhere. Its project file lies beside the link.
         self.open_path(&self.folder.root().join(file_name(path)), true)
     }
 
-    pub(super) fn upload(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+    pub fn upload(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
         let (path, is_new) = self.folder.add_plan(name, bytes)?;
         let opened = self.open_path(&path, false);
         if opened.is_err() && is_new {
@@ -101,7 +101,7 @@ impl Session {
         opened
     }
 
-    pub(super) fn open(&mut self, opening: &Opening) -> Result<(), Error> {
+    pub fn open(&mut self, opening: &Opening) -> Result<(), Error> {
         match opening {
             Opening::File(name) => self.open_path(&self.folder.plan(name)?, false),
             Opening::Example(name) => {
@@ -131,7 +131,7 @@ impl Session {
         }
     }
 
-    pub(crate) fn act(&mut self, plan_id: u64, action: Action) -> Result<(), Error> {
+    pub fn act(&mut self, plan_id: u64, action: Action) -> Result<(), Error> {
         self.refresh(true);
         let plan = self.plan.as_mut().filter(|_| plan_id == self.plan_id);
         let plan =
@@ -142,7 +142,7 @@ impl Session {
     }
 
     /// Saves a result beside the plan. A file that lockplan did not write, or that was changed since, is not replaced.
-    pub(super) fn save(&mut self, name: &str, bytes: Vec<u8>) -> Result<Value, Error> {
+    pub fn save(&mut self, name: &str, bytes: Vec<u8>) -> Result<Value, Error> {
         let wanted = self.plan()?.reading.source.path.with_file_name(name);
         let is_free = |path: &Path| {
             let is_earlier_result = || {

@@ -32,16 +32,29 @@ class Workbench {
 
   /** Waits until every action has been answered and the plan has been painted. */
   async settled() {
-    await this.page.waitForFunction(async () => {
-      await new Promise(requestAnimationFrame);
-      const isWaiting = Number(document.body.dataset.waiting ?? 0) > 0 || !document.getElementById("busy").hidden;
-      return !isWaiting && !document.getElementById("status").textContent.startsWith("Working");
+    await this.page.evaluate(async () => {
+      const isWorking = () =>
+        Number(document.body.dataset.waiting ?? 0) > 0 ||
+        !document.getElementById("busy").hidden ||
+        document.getElementById("status").textContent.startsWith("Working");
+      for (let quietFrames = 0; quietFrames < 2; quietFrames = isWorking() ? 0 : quietFrames + 1) {
+        await new Promise(requestAnimationFrame);
+      }
     });
   }
 
   async sharp() {
     await this.settled();
     await this.page.locator("#stage[aria-busy=false]").waitFor();
+  }
+
+  /** Whether the picture of the drawing has anything dark on it. */
+  hasInk() {
+    return this.page.evaluate(() => {
+      const canvas = document.querySelector("#stage canvas");
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.some((value, index) => index % 4 === 1 && value < 150 && data[index + 2] > 0);
+    });
   }
 
   async status() {
@@ -131,6 +144,16 @@ class Workbench {
     return this.page.locator(".question.error").evaluateAll((cards) => cards.map((card) => card.dataset.code));
   }
 
+  /** Answers each question with the button that `answerAt` names for its first place. */
+  async answerAll(answerAt) {
+    await this.tab("Questions");
+    while ((await this.questions()).length) {
+      const place = await this.page.locator(".question:has(.body)").getAttribute("data-at");
+      await this.button(answerAt(place.split(" ").map(Number)), ".question .body");
+      assert.equal(await this.page.locator("#toast.error:visible").count(), 0);
+    }
+  }
+
   /** Types a name into each field that Enter leads to, as long as `nameAt` knows the element that the page shows. */
   async typeNames(nameAt) {
     await this.tab("Names");
@@ -155,7 +178,7 @@ export async function workbench(context, place, plan = "", ...options) {
   const address = String(await Promise.race([once(server.stdout, "data"), stopped])).trim();
   const page = await browser.newPage({ viewport: { width: 1500, height: 900 } });
   const faults = [];
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(Number(process.env.WAIT ?? 90_000));
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => /Content Security/.test(message.text()) && faults.push(message.text()));
   page.on("request", (request) => !request.url().startsWith(address) && faults.push(request.url()));

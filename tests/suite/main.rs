@@ -60,4 +60,8 @@ mod timetables;
 mod track_geometry;
 mod visibility;
 mod why;
+mod workbench_corrections;
+mod workbench_files;
+mod workbench_office;
+mod workbench_safety;
 mod workbook;

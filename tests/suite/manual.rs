@@ -18,15 +18,15 @@ fn run_all<'a>(lines: impl Iterator<Item = &'a str>, folder: &Folder) -> usize {
         .filter_map(|line| ["lockplan ", "cargo run -- "].iter().find_map(|prefix| line.trim().strip_prefix(prefix)));
     let run = |call: &str| {
         let (call, command) = (call.replace('"', ""), call.split(' ').next().unwrap());
-        if command == "serve" {
-            let mut desk = folder
-                .command(&format!("{call} --port 0"))
+        if ["serve", "open"].contains(&command) {
+            let mut server = folder
+                .command(&format!("{call} {}", if command == "open" { "--no-browser" } else { "--port 0" }))
                 .stdout(Stdio::piped())
                 .stderr(Stdio::null())
                 .spawn()
                 .unwrap();
-            let address = std::io::BufReader::new(desk.stdout.take().unwrap()).lines().next();
-            desk.kill().and_then(|()| desk.wait()).unwrap();
+            let address = std::io::BufReader::new(server.stdout.take().unwrap()).lines().next();
+            server.kill().and_then(|()| server.wait()).unwrap();
             return assert!(address.is_some_and(|line| line.unwrap().starts_with("http://127.0.0.1:")), "{call}");
         }
         let ran = folder.run(&if command == "capacity" { format!("{call} --iterations 500") } else { call.clone() });

@@ -12,17 +12,17 @@ use crate::support::{Folder, Plan, Table, passing_loop};
 const ATTACHED: i32 = 4;
 const OVERLAY: i32 = 12;
 
-fn referring(mut drawing: Drawing, path: &str, flags: i32, placement: DAffine2) -> Vec<u8> {
+pub fn referring(mut drawing: Drawing, path: &str, flags: i32, placement: DAffine2) -> Vec<u8> {
     drawing.add_block(Block { name: "RAILS".into(), xref_path_name: path.into(), flags, ..Default::default() });
     drawing.add_entity(on("0", EntityType::Insert(insert("RAILS", placement))));
     dxf_bytes(&drawing)
 }
 
-fn symbols() -> Drawing {
+pub fn symbols() -> Drawing {
     Plan { tracks: Vec::new(), ..passing_loop() }.drawing()
 }
 
-fn track(placement: DAffine2) -> Vec<u8> {
+pub fn track(placement: DAffine2) -> Vec<u8> {
     dxf_bytes(&Plan { symbols: Vec::new(), ..passing_loop().moved(placement.inverse()) }.drawing())
 }
 

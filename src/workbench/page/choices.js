@@ -29,17 +29,22 @@ export function placesOf({ at, from, to, through, region }) {
   return [at, from, to, ...(through ?? []), ...corners].filter(Array.isArray).map(([x, y]) => [x, y]);
 }
 
+const trackLines = () => plan().edges.map((edge) => edge.line);
+
+/**
+ * The signal that was seen at a place.
+ * @param {Point} at
+ */
+function signalAt(at) {
+  const signals = plan().elements.filter((element) => element.kind === "signal");
+  return nearest(signals, (signal) => distance(signal.symbol, at), plan().spacing);
+}
+
 /**
  * The direction of the signal that was seen at a place, or else that of the track.
  * @param {Point} at
  */
-function likelyDirection(at) {
-  const { elements, edges, spacing } = plan();
-  const signals = elements.filter((element) => element.kind === "signal");
-  const seen = nearest(signals, (signal) => distance(signal.symbol, at), spacing);
-  const lines = edges.map((edge) => edge.line);
-  return degreesOf(seen?.ahead ?? footOn(lines, at)?.along ?? [1, 0]);
-}
+const likelyDirection = (at) => degreesOf(signalAt(at)?.ahead ?? footOn(trackLines(), at)?.along ?? [1, 0]);
 
 /**
  * The direction that an answer will give to a signal or derailer. A block's is measured in the block.
@@ -95,6 +100,35 @@ function endChoices(ends) {
   ];
 }
 
+/**
+ * An entry that gives a signal its track also settles its kind, so each answer says which.
+ * @param {Edit[]} offer
+ * @returns {Choice[]}
+ */
+function trackChoices(offer) {
+  const entries = offer.map(({ entry = {} }) => ({ ...entry, kind: entry.kind ?? signalAt(entry.at)?.variety }));
+  const [first] = /** @type {Entry[]} */ (entries);
+  /** @param {Point} place */
+  const useTrack = (place) => {
+    const foot = snapToTrack(place);
+    if (foot) edit("Give a signal its track", [placed({ ...first, on: written(foot.at) })]);
+    return foot !== null;
+  };
+  const pick = {
+    text: "Another track…",
+    choose: () => pickPlace("Click the track that this signal belongs to.", useTrack),
+  };
+  const none = editing(
+    "It is no signal",
+    offer.map(({ entry }) => placed({ is: "nothing", at: entry?.at })),
+  );
+  if (entries.length > 1) return [editing("Each belongs to its marked track", entries.map(placed)), none];
+  const [guess, ...others] = [...new Set([first.kind ?? "main", "main", "shunt", "distant"])].map((kind) =>
+    editing(`${capitalised(noun("signal", kind))} of the marked track`, [placed({ ...first, kind })]),
+  );
+  return [guess, pick, ...others, none];
+}
+
 /** @type {Record<string, ((offer: Edit[], places: Point[]) => Choice[]) | undefined>} */
 const BY_CODE = {
   "track-gap": (offer) => [
@@ -135,16 +169,7 @@ const BY_CODE = {
         for (const element of keys) act({ do: "correct", element, change: { attributes: { NORMAL } }, like: false });
       },
     })),
-  "signal-between-tracks": (offer) => {
-    /** @param {Point} place */
-    const useTrack = (place) => {
-      const foot = snapToTrack(place);
-      if (foot) edit("Give a signal its track", [placed({ ...offer[0].entry, on: written(foot.at) })]);
-      return foot !== null;
-    };
-    const pick = () => pickPlace("Click the track that this signal belongs to.", useTrack);
-    return [editing("It belongs to the marked track", offer), { text: "Click its track…", choose: pick }];
-  },
+  "signal-between-tracks": trackChoices,
   "name-without-element": (offer) => [
     editing("The text names nothing", offer),
     withTool("Place the missing signal…", "signal"),
@@ -174,7 +199,7 @@ const TOOL_BY_CODE = {
 export function choicesFor(question, only, isTurned) {
   const { code, withdrawal } = question;
   const places = only === null ? question.places : [question.places[only]];
-  const offer = only === null ? question.offer : [offerAt(question, only)];
+  const offer = only === null ? question.offer : [offerForOne(question, only)];
   if (!question.offer.length || !plan().isEditable) {
     const tool = plan().isEditable && TOOL_BY_CODE[code];
     return [
@@ -195,4 +220,29 @@ export function offerAt({ offer, places }, place) {
   /** @param {Edit} candidate */
   const apart = ({ entry = {} }) => Math.min(...placesOf(entry).map((at) => distance(at, places[place])));
   return (places.length ? nearest(offer, apart) : null) ?? offer[0];
+}
+
+/**
+ * Whether the places of a question can be answered one by one.
+ * @param {Question} question
+ */
+export const isDivisible = ({ offer, outlines }) =>
+  offer.length > 1 || (offer[0]?.add === "example" && outlines.every((lines) => lines.length));
+
+/**
+ * The best guess for one place alone. In place of an example for the whole class, it is an entry for that one shape.
+ * @param {Question} question
+ * @param {number} place
+ * @returns {Edit}
+ */
+export function offerForOne(question, place) {
+  const [offer, outline] = [offerAt(question, place), question.outlines[place] ?? []];
+  if (offer?.add !== "example" || !outline.length) return offer;
+  // A place on the track itself would mean the track.
+  const onInk = outline.flatMap((line) =>
+    line.slice(1).map((end, index) => plus(end, plus(line[index], end, -1), 0.5)),
+  );
+  const at =
+    nearest(onInk, (spot) => -distance(spot, footOn(trackLines(), spot)?.at ?? spot)) ?? question.places[place];
+  return placed({ ...offer.entry, at: written(at), direction: place ? undefined : offer.entry?.direction });
 }

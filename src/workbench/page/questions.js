@@ -2,7 +2,7 @@
 
 import { button, byId, html } from "../../report/page/dom.js";
 import { Camera } from "./camera.js";
-import { choicesFor, directionFor, isAboutSymbol, offerAt, placesOf } from "./choices.js";
+import { choicesFor, directionFor, isAboutSymbol, isDivisible, offerAt, offerForOne, placesOf } from "./choices.js";
 import { boxOf, directionOf, distance, nearest, plus } from "./geometry.js";
 import { inspect } from "./inspector.js";
 import { capitalised, counted, tick } from "./messages.js";
@@ -18,11 +18,16 @@ import { isDirected, QUESTIONS } from "./words.js";
 
 /** The size of a question's picture in pixels, and how many track spacings it shows around the shape. */
 const PICTURE = { width: 356, height: 150, margin: 1.1 };
+const THUMBNAIL = { width: 60, height: 36, margin: 0.1 };
+/** Only so many folded questions have a picture. */
+const MOST_THUMBNAILS = 30;
 const WARNING = "#b86e00";
 /** The panel for names deals with these findings. */
 const UNLISTED = ["name-missing"];
 
 const panel = byId("questions-panel");
+/** @type {Map<string, HTMLCanvasElement>} */
+const thumbnails = new Map();
 /** What the user has done with the unfolded question. */
 let open = { index: 0, place: 0, isTurned: false, isSingle: false, signature: "" };
 
@@ -42,7 +47,7 @@ const answersTo = (question) => choicesFor(question, open.isSingle ? open.place 
  * @param {Question} question
  */
 function paintGuess(painter, question) {
-  const { add, entry } = offerAt(question, open.place) ?? {};
+  const { add, entry } = (open.isSingle ? offerForOne : offerAt)(question, open.place) ?? {};
   if (!entry) return;
   if (add === "join" || add === "track") painter.stroke([placesOf(entry)], ACCENT, 3, [6, 4]);
   if (entry.on) painter.stroke([[entry.at, entry.on]], ACCENT, 3, [6, 4]);
@@ -56,24 +61,40 @@ function paintGuess(painter, question) {
   }
 }
 
-/** @param {Question} question */
-function picture(question) {
+/**
+ * @param {Question} question
+ * @param {number} index The place that is shown.
+ * @param {typeof PICTURE} format
+ */
+function picture(question, index, { width, height, margin }) {
   const canvas = html("canvas", { role: "img", "aria-label": "The place on the plan" });
   const view = new Camera(canvas, camera.whole, () => null);
-  view.size = [PICTURE.width, PICTURE.height];
-  const [place, outline] = [question.places[open.place], question.outlines[open.place] ?? []];
-  const box = boxOf([place, ...outline.flat()], plan().spacing * PICTURE.margin);
+  const [place, outline] = [question.places[index], question.outlines[index] ?? []];
+  const box = boxOf([place, ...outline.flat()], plan().spacing * (outline.length ? margin : PICTURE.margin));
+  view.size = [width, height];
   if (box) Object.assign(view, { centre: [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2], scale: view.scaleFor(box) });
   const painter = painterFor(canvas, view);
   const paintMarks = () => {
-    if (plan().backdrop === "none" || plan().isBlank || plan().isTraced) paintTrack(painter, plan(), false);
+    if (plan().backdrop === "none" || plan().isTraced) paintTrack(painter, plan(), false);
     const colour = question.severity === "error" ? DANGER : WARNING;
-    if (outline.length) painter.stroke(outline, `${colour}80`, 5);
-    else painter.ring(place, colour, 28, 1.5);
+    if (!outline.length) painter.ring(place, colour, height / 5, 1.5);
+    if (width !== PICTURE.width) return;
+    painter.stroke(outline, `${colour}80`, 5);
     paintGuess(painter, question);
   };
   // Without the picture the question can still be answered, so a failure to get it is not reported.
   backdrop.paintExcerpt(painter.context, view).then(paintMarks, paintMarks);
+  return canvas;
+}
+
+/**
+ * The small picture of a folded question. It is kept, because the list is made again after every answer.
+ * @param {Question} question
+ */
+function thumbnail(question) {
+  const key = JSON.stringify([plan().id, plan().picture, question.code, question.places[0]]);
+  const canvas = thumbnails.get(key) ?? picture(question, 0, THUMBNAIL);
+  thumbnails.set(key, canvas);
   return canvas;
 }
 
@@ -84,7 +105,8 @@ function update(change) {
 }
 
 /** @param {Question} question */
-function placeStepper({ places, offer }) {
+function placeStepper(question) {
+  const { places } = question;
   /** @param {number} step */
   const go = (step) => {
     update({ place: (open.place + step + places.length) % places.length });
@@ -96,7 +118,7 @@ function placeStepper({ places, offer }) {
     button({ "aria-label": "Previous place" }, () => go(-1), "‹"),
     html("span", {}, `Place ${open.place + 1} of ${places.length}`),
     button({ "aria-label": "Next place" }, () => go(1), "›"),
-    offer.length > 1 && tick("Answer for this place only", open.isSingle, (isSingle) => update({ isSingle })),
+    isDivisible(question) && tick("Answer for this place only", open.isSingle, (isSingle) => update({ isSingle })),
   );
 }
 
@@ -113,7 +135,7 @@ function body(question) {
   return html(
     "div",
     { class: "body" },
-    places.length > 0 && picture(question),
+    places.length > 0 && picture(question, open.place, PICTURE),
     places.length > 1 && placeStepper(question),
     !offer.length && html("p", {}, `${capitalised(hint)}.`),
     offer.length > 0 && first && html("h3", {}, "Best guess"),
@@ -146,11 +168,12 @@ function card(question, index) {
   const title = [
     html("span", { class: "number" }, `${index + 1}`),
     html("span", {}, asked && html("b", {}, asked), asked && count, detail),
+    !isOpen && places.length > 0 && index < MOST_THUMBNAILS && thumbnail(question),
   ];
   const head = button({ "aria-expanded": isOpen }, () => unfold(isOpen ? -1 : index), ...title);
   return html(
     "li",
-    { class: `question ${question.severity}`, "data-code": question.code },
+    { class: `question ${question.severity}`, "data-code": code, "data-at": places[0]?.join(" ") ?? null },
     head,
     isOpen && body(question),
   );
@@ -277,7 +300,7 @@ export function startQuestions() {
       const colour = index < count ? DANGER : WARNING;
       if (other === question) painter.stroke(other.outlines.flat(), `${colour}80`, 5);
       for (const place of other.places.filter((at) => painter.sees(at))) {
-        const [[x, y], radius] = [camera.toScreen(place), other === question ? 24 : 9];
+        const [[x, y], radius] = [camera.toScreen(place), (other === question ? 24 : 10) * painter.size];
         painter.ring(place, colour, radius, other === question ? 3 : 1.5);
         painter.write(`${index + 1}`, [x + radius + 2, y - radius - 2], colour);
       }

@@ -55,13 +55,26 @@ function accept(next) {
 }
 
 /**
+ * Shows that the page waits for lockplan until `work` is done.
+ * @template T
+ * @param {Promise<T>} work
+ */
+export async function awaited(work) {
+  document.body.dataset.waiting = String(++waiting);
+  try {
+    return await work;
+  } finally {
+    document.body.dataset.waiting = String(--waiting);
+  }
+}
+
+/**
  * Sends a request that changes the state, after those that were sent before it. A refusal is shown to the user.
  * @param {string} path
  * @param {object | Blob} body
  * @returns {Promise<boolean>} Whether it was carried out.
  */
 export function change(path, body) {
-  document.body.dataset.waiting = String(++waiting);
   const send = async () => {
     try {
       accept(await call(path, body));
@@ -69,13 +82,11 @@ export function change(path, body) {
     } catch (error) {
       toast(error, "error");
       return false;
-    } finally {
-      document.body.dataset.waiting = String(--waiting);
     }
   };
   const sent = queue.then(send);
   queue = sent;
-  return sent;
+  return awaited(sent);
 }
 
 export const isWaiting = () => waiting > 0;

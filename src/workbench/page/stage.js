@@ -40,7 +40,7 @@ function wholeBox() {
   const { edges, spacing, sheet, isBlank, isTraced } = plan();
   const track = boxOf(
     edges.flatMap((edge) => edge.line),
-    spacing * 2,
+    spacing,
   );
   if (isBlank) return track ?? [-spacing * 3, -spacing * 8, spacing * (BLANK_WIDTH - 3), spacing * 8];
   return (isTraced ? null : track) ?? sheet ?? backdrop.box ?? [0, 0, 1, 1];

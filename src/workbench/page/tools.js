@@ -3,7 +3,7 @@
 import { boxOf, degreesOf, distance, dot, leftOf, plus } from "./geometry.js";
 import { askFor, chooser, tick, toast } from "./messages.js";
 import { ACCENT, colourOf } from "./overlay.js";
-import { call, edit, plan } from "./server.js";
+import { awaited, call, edit, plan } from "./server.js";
 import { ENDS, snapCorner, snapToElement, snapToTrack, written } from "./snapping.js";
 import { camera } from "./stage.js";
 import { isDirected, noun, SIGNAL_KINDS } from "./words.js";
@@ -150,7 +150,8 @@ export const decimal = (text) => (text ? Number(text.replace(",", ".")) : NaN);
  * @param {boolean} onlyText
  * @returns {Promise<Probe | null>}
  */
-export const probe = (place, pixels, onlyText) => call("probe", { at: place, reach: pixels / camera.scale, onlyText });
+export const probe = (place, pixels, onlyText) =>
+  awaited(call("probe", { at: place, reach: pixels / camera.scale, onlyText }));
 
 /** @type {(first: Snap, second: Snap) => Promise<void>} */
 async function askForScale(first, second) {

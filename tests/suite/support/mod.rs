@@ -9,6 +9,7 @@ pub mod sheet;
 pub mod styles;
 pub mod terminus;
 pub mod throat;
+pub mod workbench;
 pub mod written;
 
 pub use plan::{EAST, Plan, WEST};
