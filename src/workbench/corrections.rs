@@ -71,6 +71,7 @@ impl Correction<'_> {
     pub fn label(&self) -> String {
         let title = format!("{} {}", self.element.kind.noun(), self.element.name).trim().to_owned();
         match self.change {
+            Change { name: Some(name), .. } if name.is_empty() => format!("Take away the name of {title}"),
             Change { name: Some(name), .. } => format!("Name the {} {name}", self.element.kind.noun()),
             Change { is: Some(Element::Nothing), .. } => format!("Remove {title}"),
             Change { turn: true, .. } => format!("Turn {title} round"),
@@ -78,15 +79,29 @@ impl Correction<'_> {
         }
     }
 
-    pub fn edits(&self) -> Result<Vec<Edit>, Error> {
-        let is_another = self.change.is.is_some_and(|is| is != self.element.kind && !self.element.is_end());
-        match (&self.change.name, self.element.evidence) {
-            (Some(name), _) => self.naming(name.trim()),
-            (_, Evidence::Insert(insert)) if self.is_for_class => Ok(vec![self.block_entry(insert)]),
-            (_, Evidence::Shape(shape)) if self.is_for_class => Ok(vec![self.example_entry(shape)]),
-            _ if is_another => Ok([self.removal()?, Vec::from_iter(self.replacement())].concat()),
-            _ => self.restatement(),
-        }
+    /// The ways in which the project file can say it, the plainest first. The first that has the wanted effect is taken.
+    pub fn attempts(&self) -> Result<Vec<Vec<Edit>>, Error> {
+        let (reading, element) = (self.reading, self.element);
+        let is_another = self.change.is.is_some_and(|is| is != element.kind && !element.is_end());
+        let edits = match (&self.change.name, element.evidence) {
+            (Some(name), _) => return Ok(vec![self.naming(name.trim())?]),
+            (_, Evidence::Insert(insert)) if self.is_for_class => return Ok(vec![vec![self.block_entry(insert)]]),
+            (_, Evidence::Shape(shape)) if self.is_for_class => return Ok(vec![vec![self.example_entry(shape)]]),
+            _ if is_another => [self.removal()?, Vec::from_iter(self.replacement())].concat(),
+            _ => self.restatement()?,
+        };
+        // An entry may miss the shape that it is to replace, and a shape comes back when its entry is removed.
+        let drawn = match element.evidence {
+            Evidence::Shape(shape) if !is_another => Some(reading.sample_of(shape)),
+            Evidence::Entry(index) if is_another => Some(reading.project().mapping.elements[index].what.at.into()),
+            _ => None,
+        };
+        let with_erasure = drawn.map(|at| [edits.clone(), vec![self.nothing_at(at)]].concat());
+        Ok([edits].into_iter().chain(with_erasure).collect())
+    }
+
+    fn nothing_at(&self, at: DVec2) -> Edit {
+        Edit::add("element", json!({"is": "nothing", "at": self.reading.place(at)}))
     }
 
     fn placed_entry(&self, index: usize) -> Result<Value, Error> {
@@ -109,6 +124,15 @@ impl Correction<'_> {
             (Some(entry), _) if name.is_empty() => Edit::remove("name", entry),
             (Some(entry), _) => Edit::add("name", with_name(entry)),
             (None, Evidence::Entry(index)) => Edit::add("element", with_name(self.placed_entry(index)?)),
+            _ if name.is_empty() && matches!(element.name_source, Some(NameSource::Text(..))) => {
+                let listed = self.reading.project().mapping.names.get(&Element::Nothing);
+                // A text that names several ends has a number after it in all but the first name.
+                let text = literal(element.name.text.split('~').next().unwrap_or_default());
+                Edit::set(
+                    &["names", "nothing"],
+                    [listed.map_or(&[][..], |patterns| patterns.written()), &[text]].concat(),
+                )
+            }
             _ if name.is_empty() => {
                 return Err(Error::new(
                     "this name comes from the drawing, and cannot be taken away",
@@ -195,10 +219,7 @@ impl Correction<'_> {
             return Ok(self.renewed_name()?.into_iter().chain([entry]).collect());
         }
         let symbol = element.symbol.as_ref();
-        let at = match element.evidence {
-            Evidence::Shape(shape) if element.kind.is_directed() => reading.sample_of(shape),
-            _ => symbol.map_or(element.at, |symbol| symbol.at),
-        };
+        let at = symbol.map_or(element.at, |symbol| symbol.at);
         let mut entry = json!({"is": element.kind, "at": reading.place(at)});
         if element.kind.is_directed() {
             (entry["on"], entry["direction"]) = (json!(reading.place(element.at)), json!(degrees(element.ahead)));
@@ -256,20 +277,13 @@ impl Correction<'_> {
 
     fn removal(&self) -> Result<Vec<Edit>, Error> {
         let (reading, element) = (self.reading, self.element);
-        let nothing_at = |at: DVec2| Edit::add("element", json!({"is": "nothing", "at": reading.place(at)}));
         let mut edits = match element.evidence {
-            Evidence::Entry(index) => {
-                let (entry, at) = (self.placed_entry(index)?, reading.project().mapping.elements[index].what.at.into());
-                // If the entry stood in place of a drawn symbol, that symbol must not come back.
-                let replaces_symbol =
-                    element.kind.is_directed() && entry["drawn"] != false && !reading.project().drawing.is_traced();
-                [Edit::remove("element", entry)].into_iter().chain(replaces_symbol.then(|| nothing_at(at))).collect()
-            }
-            Evidence::Shape(shape) => vec![nothing_at(reading.sample_of(shape))],
+            Evidence::Entry(index) => vec![Edit::remove("element", self.placed_entry(index)?)],
+            Evidence::Shape(shape) => vec![self.nothing_at(reading.sample_of(shape))],
             Evidence::Insert(index) => match &reading.source.drawing().inserts[index] {
                 // The handle of an insert inside another is that of the outer one, which holds more than this symbol.
                 insert if insert.owner.is_some() || insert.origin.handle.is_none() => {
-                    vec![nothing_at(element.drawn_at())]
+                    vec![self.nothing_at(element.drawn_at())]
                 }
                 insert => {
                     let ignored =
@@ -336,6 +350,12 @@ impl Correction<'_> {
             }
             (_, is) => change.on.is_some() || count(after, proportions.far(), &|other| other.kind == is) > 0,
         };
+        // An element that is only corrected stays where it is, and stays one element.
+        let is_restated = !self.is_for_class && change.on.is_none() && change.is.is_none_or(|is| is == element.kind);
+        let is_alike = |other: &PlanElement| other.kind == element.kind;
+        let stays = growth(&is_alike).is_eq()
+            && count(after, proportions.hand(), &is_alike) >= count(before, proportions.hand(), &is_alike);
+        let has_effect = has_effect && (stays || !is_restated || element.kind == Element::Crossing);
         let keeps_track = (after.track_length() - before.track_length()).abs() <= proportions.spacing;
         if has_effect && keeps_track {
             return Ok(());

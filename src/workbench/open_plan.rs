@@ -38,6 +38,10 @@ pub enum Action {
         change: Change,
         like: bool,
     },
+    /// Gives each element, which is named by its key, the name that follows the key.
+    NameAll {
+        names: Vec<(String, String)>,
+    },
     Mark(Marking),
     Undo,
     Redo,
@@ -355,9 +359,27 @@ impl OpenPlan {
                     change: &change,
                     is_for_class: like,
                 };
-                let after = self.trial(&correction.edits()?)?;
-                correction.verify(&after)?;
+                let attempt =
+                    |edits: &[Edit]| self.trial(edits).and_then(|after| correction.verify(&after).map(|()| after));
+                let attempts = correction.attempts()?;
+                let after = attempts[1..]
+                    .iter()
+                    .fold(attempt(&attempts[0]), |outcome, edits| outcome.or_else(|_| attempt(edits)))?;
                 self.commit(correction.label(), after, Vec::new())
+            }
+            Action::NameAll { names } => {
+                let mut edits = Vec::new();
+                for (key, name) in names {
+                    let change = Change { name: Some(name), ..Change::default() };
+                    let naming = Correction {
+                        reading: &reading,
+                        element: reading.element(&key)?,
+                        change: &change,
+                        is_for_class: false,
+                    };
+                    edits.extend(naming.attempts()?.swap_remove(0));
+                }
+                self.commit("Number the elements".to_owned(), self.trial(&edits)?, Vec::new())
             }
             Action::Mark(marking) => {
                 let ink = Ink::at(&reading, marking.click)

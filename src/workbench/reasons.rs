@@ -49,7 +49,7 @@ fn of_track(reading: &Reading, element: &PlanElement) -> String {
         (Element::Points, _) => "The track forks here.",
         (Element::Crossing, _) => "Tracks cross here.",
         (_, Some(EndKind::Unmarked)) => "The track ends here, and no symbol says how.",
-        _ => "The track ends here without a symbol. The setting `plain_ends` of the project file says what such an end is.",
+        _ => "The track ends here without a symbol, and the project file says what all such ends are.",
     }
     .to_owned()
 }

@@ -123,7 +123,9 @@ pub fn prove(reading: &Reading, progress: &mut dyn FnMut(f64)) -> Result<Value, 
     let table = ControlTable::new(&reading.station, &reading.rules);
     refuse_errors(table.has_errors())?;
     let answer = Proof::default().run(&table, progress)?;
-    Ok(verdict(reading, !answer.has_errors(), &answer.summary(), answer.findings()))
+    let mut verdict = verdict(reading, !answer.has_errors(), &answer.summary(), answer.findings());
+    verdict["report"] = String::from_utf8_lossy(&answer.render(Format::Text)?).into();
+    Ok(verdict)
 }
 
 /// The name and the content of a file to save.

@@ -41,6 +41,7 @@ const FILES: &[(&str, &str)] = page_files![
     "checks.js",
     "choices.js",
     "decisions.js",
+    "effects.js",
     "frame.css",
     "geometry.js",
     "icon.svg",

@@ -25,7 +25,7 @@ use crate::recognise::interpretation::{BlockRole, NameSource, NameTarget, TakenF
 use crate::rules::Rules;
 
 /// The settings under `[drawing]` that the page can set, and so lists among the answers.
-const ANSWERED_SETTINGS: [&str; 4] = ["scale", "plain_ends", "plain_line", "ignore_handles"];
+const ANSWERED_SETTINGS: [&str; 5] = ["scale", "snap", "plain_ends", "plain_line", "ignore_handles"];
 
 /// The shapes of a question are outlined at so many of its places. The rest have only a ring.
 const MOST_OUTLINES: usize = 60;
@@ -205,6 +205,8 @@ pub fn plan(plan: &OpenPlan, id: u64, folder: &Folder) -> Value {
         "pages": pages,
         "page": page,
         "spacing": reading.proportions().spacing,
+        "snap": reading.proportions().snap,
+        "kilometres": layout.nodes.iter().filter_map(|node| Some((reading.place(node.at), node.chainage.as_ref()?.metres / 1000.0))).collect::<Vec<_>>(),
         "scale": reading.station.0.scale,
         "rules": pack,
         "language": project.language.clone().unwrap_or_default(),

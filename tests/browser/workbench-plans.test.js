@@ -66,7 +66,7 @@ test("a plan with gantries, which init cannot finish, gets their signals from th
   const seen = reader({ "Distant signal of": [276, 126], "It is no signal": [371, 126], "Main signal of": [377, 126] });
   await bench.answerAll((place) => seen(place) ?? "Nothing that matters");
   await bench.zoomTo([377, 160], 4);
-  assert.match(await bench.inspect([374, 157.3]), /^Shunt signal/);
+  assert.match(await bench.inspect([397.9, 169.2]), /^Shunt signal/);
   await bench.page.getByLabel("Correct all that look like it").check();
   await bench.page.locator("#inspector").getByLabel("Kind of signal").selectOption("main");
   assert.equal(await score(bench, "cancelletti"), "shape");

@@ -59,7 +59,7 @@ class Workbench {
 
   async status() {
     await this.settled();
-    return this.page.locator("#status").textContent();
+    return (await this.page.locator("#status").textContent()).replace(/, \d+ warnings?$/, "");
   }
 
   async press(...keys) {
@@ -147,7 +147,8 @@ class Workbench {
   /** Answers each question with the button that `answerAt` names for its first place. */
   async answerAll(answerAt) {
     await this.tab("Questions");
-    while ((await this.questions()).length) {
+    for (let answers = 0; (await this.questions()).length; answers++) {
+      assert.ok(answers < 20, `the questions do not end: ${await this.questions()}`);
       const place = await this.page.locator(".question:has(.body)").getAttribute("data-at");
       await this.button(answerAt(place.split(" ").map(Number)), ".question .body");
       assert.equal(await this.page.locator("#toast.error:visible").count(), 0);
@@ -178,7 +179,7 @@ export async function workbench(context, place, plan = "", ...options) {
   const address = String(await Promise.race([once(server.stdout, "data"), stopped])).trim();
   const page = await browser.newPage({ viewport: { width: 1500, height: 900 } });
   const faults = [];
-  page.setDefaultTimeout(Number(process.env.WAIT ?? 90_000));
+  page.setDefaultTimeout(90_000);
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => /Content Security/.test(message.text()) && faults.push(message.text()));
   page.on("request", (request) => !request.url().startsWith(address) && faults.push(request.url()));

@@ -111,6 +111,7 @@ test("a click says what something was taken for and why, and corrects it", async
   assert.match(await bench.page.locator("#inspector h2").textContent(), /signal OuJ4$/);
   await bench.press("Control+z");
   await bench.press("Delete");
+  assert.match(await bench.page.locator("#effects").innerText(), /Remove signal Ju94\s+\w+ signal removed/);
   assert.deepEqual(await bench.questions(), ["name-without-element"]);
 });
 
@@ -174,12 +175,12 @@ test("a hand-made table is checked, and the table is proved", async (context) =>
 });
 
 test("a drawing that is saved again is shown with the routes that changed", async (context) => {
-  const place = folderWith("drawings/junction.dxf");
-  const bench = await workbench(context, place, "junction.dxf");
-  copyFileSync(join(root, "drawings/junction-flyover.dxf"), bench.path("junction.dxf"));
+  const bench = await caseStudy(context);
+  const changed = alteredCaseStudy("changed.dxf", { OK1: "Track 1" });
+  copyFileSync(changed, bench.path("case-study.dxf"));
   await bench.page.locator("#changes").waitFor();
-  const words = ["diff", "drawings/junction.dxf", "drawings/junction-flyover.dxf", "--format", "json"];
-  const { routes } = JSON.parse(run(lockplan, words, [1]));
+  const words = ["diff", "drawings/case-study.dxf", changed, "--format", "json"];
+  const routes = JSON.parse(run(lockplan, words, [1])).routes.changed;
   assert.ok(routes.length > 0);
   assert.deepEqual(
     await texts(bench.page, "#changes li > :first-child"),
@@ -208,4 +209,24 @@ test("the plan moves with the pointer even while no picture comes", async (conte
   const after = await bench.onScreen([1000, 0]);
   assert.deepEqual([Math.round(after.x - before.x), Math.round(after.y - before.y)], [90, 50]);
   assert.ok(await bench.hasInk());
+});
+
+test("km values give the lengths of a plan that is not to scale, and unnamed elements are numbered", async (context) => {
+  const bench = await workbench(context, folderWith());
+  await bench.button("Start on an empty sheet");
+  await bench.fill({ "Name of the station": "Loop" });
+  await drawLoop(bench, 0, [0, 20]);
+  await bench.tool("Km");
+  for (const [x, Kilometre] of [
+    [100, "12.000"],
+    [400, "12+700"],
+    [500, "12,900"],
+  ]) {
+    await bench.click([x, 0]);
+    await bench.fill({ Kilometre });
+  }
+  await bench.tab("Names");
+  await bench.button("Number those that have no name");
+  const route = bench.table("Loop.dxf").routes.find(({ id }) => id === "S1-S5");
+  assert.deepEqual([route.length_m, lies(route)], [900, "P1+"]);
 });

@@ -6,7 +6,7 @@ import { call, plan, revision } from "./server.js";
 import { errors } from "./questions.js";
 
 /** @typedef {{severity: string, message: string, hint: string, place: string}} Remark */
-/** @typedef {{isSound: boolean, summary: string, findings: Remark[]}} Verdict */
+/** @typedef {{isSound: boolean, summary: string, findings: Remark[], report?: string}} Verdict */
 
 /** The page asks this often, in milliseconds, how far the proof has come. */
 const PROGRESS_INTERVAL = 500;
@@ -36,7 +36,7 @@ export async function save(what) {
 }
 
 /** @param {Verdict} verdict */
-function verdictOf({ isSound, summary, findings }) {
+function verdictOf({ isSound, summary, findings, report }) {
   const items = findings
     .slice(0, MOST_FAULTS)
     .map(({ severity, message, hint, place }) =>
@@ -56,6 +56,7 @@ function verdictOf({ isSound, summary, findings }) {
     html("p", { class: isSound ? "verdict none" : "verdict" }, summary),
     html("ul", { class: "faults" }, items),
     more,
+    report && html("details", {}, html("summary", {}, "What was proved, and what is assumed"), html("pre", {}, report)),
   );
 }
 

@@ -1,5 +1,6 @@
 // Works out the answers that a question offers. The first is lockplan's best guess.
 
+import { lastEffects } from "./effects.js";
 import { degreesOf, distance, footOn, nearest, plus } from "./geometry.js";
 import { capitalised } from "./messages.js";
 import { pickPlace, useTool } from "./palette.js";
@@ -64,25 +65,46 @@ export function isAboutSymbol({ code }) {
 }
 
 /**
+ * Gives an answer about a class of shapes. If that also takes out a signal which was not asked about, the answer is
+ * given for the shapes of the question alone.
+ * @param {Question} question
+ * @param {string} text
+ * @param {Edit[]} offer
+ * @param {(offer: Edit[]) => Edit[]} answer
+ */
+async function answerForClass(question, text, offer, answer) {
+  /** @param {Point} at */
+  const isAsked = (at) => question.places.some((place) => distance(place, at) < plan().spacing);
+  if (!(await edit(text, answer(offer))) || offer[0].add !== "example" || !isDivisible(question)) return;
+  if (!lastEffects().some(({ at, isSignalLost }) => isSignalLost && !isAsked(at))) return;
+  await act({ do: "undo" });
+  await edit(text, answer(question.places.map((_, place) => offerForOne(question, place))));
+}
+
+/**
+ * Each meaning has the same key on every question.
+ * @param {Question} question
  * @param {Edit[]} offer
  * @param {boolean} isTurned
  * @returns {Choice[]}
  */
-function symbolChoices(offer, isTurned) {
+function symbolChoices(question, offer, isTurned) {
   const first = offer[0].entry ?? {};
   const guess = { is: first.is, kind: varietyOf(first) ?? (first.is === "signal" ? "main" : undefined) };
-  const others = MEANINGS.filter(({ is, kind }) => is !== guess.is || kind !== guess.kind);
-  return [guess, ...others].map(({ is, kind }) => {
-    const edits = offer.map(({ add, entry = {} }) => {
-      const said = kind && (add === "block" ? { attributes: { KIND: kind } } : { kind });
-      const direction = isDirected(is) && { direction: directionFor(entry, isTurned) };
-      return {
-        add,
-        entry: { ...(add === "block" ? { name: entry.name } : {}), is, at: entry.at, ...direction, ...said },
-      };
-    });
-    const facing = isDirected(is) && first.at ? ` ${arrowFor(directionFor(first, isTurned))}` : "";
-    return editing(capitalised(noun(is, kind)) + facing, edits);
+  return [guess, ...MEANINGS].map(({ is, kind }) => {
+    /** @param {Edit[]} offered */
+    const answer = (offered) =>
+      offered.map(({ add, entry = {} }) => {
+        const said = kind && (add === "block" ? { attributes: { KIND: kind } } : { kind });
+        const direction = isDirected(is) && { direction: directionFor(entry, isTurned) };
+        return {
+          add,
+          entry: { ...(add === "block" ? { name: entry.name } : {}), is, at: entry.at, ...direction, ...said },
+        };
+      });
+    const text =
+      capitalised(noun(is, kind)) + (isDirected(is) && first.at ? ` ${arrowFor(directionFor(first, isTurned))}` : "");
+    return { text, choose: () => answerForClass(question, text, offer, answer) };
   });
 }
 
@@ -179,6 +201,12 @@ const BY_CODE = {
   "road-unread": (offer) => [editing("It is a level crossing", offer)],
 };
 
+/** Halves the distance within which two places of the track count as one. */
+const keepApart = () =>
+  editing("Tell close junctions apart", [
+    { set: ["drawing", "snap"], value: Number((plan().snap / 2).toPrecision(3)) },
+  ]);
+
 /** @type {Record<string, [text: string, tool: string] | undefined>} */
 const TOOL_BY_CODE = {
   "no-track": ["Draw the track…", "track"],
@@ -205,9 +233,11 @@ export function choicesFor(question, only, isTurned) {
     return [
       ...(withdrawal ? [editing("Take that answer back", [withdrawal])] : []),
       ...(tool ? [withTool(...tool)] : []),
+      ...(tool && tool[1] === "scale" ? [withTool("Give km values…", "km")] : []),
+      ...(code === "node-unclear" && plan().isEditable ? [keepApart()] : []),
     ];
   }
-  if (isAboutSymbol(question)) return symbolChoices(offer, isTurned);
+  if (isAboutSymbol(question)) return symbolChoices(question, offer, isTurned);
   return BY_CODE[code]?.(offer, places) ?? [editing("Accept lockplan's guess", offer)];
 }
 
@@ -226,8 +256,9 @@ export function offerAt({ offer, places }, place) {
  * Whether the places of a question can be answered one by one.
  * @param {Question} question
  */
-export const isDivisible = ({ offer, outlines }) =>
-  offer.length > 1 || (offer[0]?.add === "example" && outlines.every((lines) => lines.length));
+export const isDivisible = ({ offer, outlines, places }) =>
+  offer.length > 1 ||
+  (offer[0]?.add === "example" && outlines.length === places.length && outlines.every((lines) => lines.length));
 
 /**
  * The best guess for one place alone. In place of an example for the whole class, it is an entry for that one shape.

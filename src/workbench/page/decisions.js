@@ -29,7 +29,7 @@ async function prefer(id, pick) {
  * @param {Entry} pick
  */
 async function suppress(id, pick) {
-  const explanation = "It leaves the table, and is noted under the route sheet. You can take this back under Project.";
+  const explanation = "It leaves the table, and is noted under the route sheet.";
   const values = await askFor(`Suppress ${id}`, explanation, [REASON]);
   if (values) decide(`Suppress ${id}`, pick, { suppress: true, prefer: null, reason: values.reason });
 }
@@ -40,7 +40,13 @@ async function suppress(id, pick) {
  */
 async function rename(id, pick) {
   const field = { name: "name", label: "Name of the route", value: id, required: true };
-  const values = await askFor(`Rename ${id}`, "The route keeps this name when the table is made again.", [field]);
+  const values = await askFor(
+    `Rename ${id}`,
+    "The route keeps this name when the table is made again.",
+    [field],
+    ({ name }) =>
+      name !== id && data.routes.some((other) => other.id === name) ? "Another route has that name." : null,
+  );
   if (values?.name) decide(`Rename ${id}`, pick, { name: values.name });
 }
 

@@ -145,7 +145,9 @@ function elementControls(element) {
   const isSymbol = !["points", "crossing", "section", ...ENDS].includes(kind);
   const controls = [
     kind === "signal" && chooser("Kind of signal", SIGNAL_KINDS, variety, (word) => apply({ kind: word })),
-    kind === "crossing" && chooser("Kind of crossing", CROSSINGS, variety, (KIND) => apply({ attributes: { KIND } })),
+    kind === "crossing" &&
+      variety !== "unclear" &&
+      chooser("Kind of crossing", CROSSINGS, variety, (KIND) => apply({ attributes: { KIND } })),
     (isDirected(kind) || variety === "single-slip") && action("Turn round", { turn: true }),
     kind === "signal" && button({}, moveToTrack, "Other track…"),
     normal && action("Make the other leg normal", { attributes: { NORMAL: normal === "left" ? "right" : "left" } }),
@@ -265,7 +267,7 @@ export function startInspector(intercept) {
   });
   return {
     hint: () =>
-      "Click anything on the plan to see what lockplan took it for, and to correct it. Drag to move, scroll to zoom.",
+      "Click anything on the plan to see what lockplan took it for, and to correct it. Drag and scroll to look around.",
     click: (place) => intercept(place) || inspectPlace(place),
     preview(painter, pointer) {
       const element = elementAt(pointer);

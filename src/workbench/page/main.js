@@ -3,14 +3,15 @@
 import { byId } from "../../report/page/dom.js";
 import { showAnswers } from "./answers.js";
 import { save, showChecks } from "./checks.js";
+import { startEffects } from "./effects.js";
 import { close, removeSelected, startInspector } from "./inspector.js";
 import { planKey } from "./key.js";
 import { capitalised, counted, toast } from "./messages.js";
 import { focusFirstEmptyName, nameElementAt, showNames, startNames, unnamed } from "./names.js";
 import { isSelecting, pressToolKey, startPalette, useTool } from "./palette.js";
-import { errors, pressQuestionKey, showQuestions, startQuestions } from "./questions.js";
-import { act, hasPlan, plan, poll, subscribe } from "./server.js";
-import { camera, layers, repaint, startStage, surface } from "./stage.js";
+import { errors, pressQuestionKey, showQuestions, startQuestions, warnings } from "./questions.js";
+import { act, hasPlan, isWaiting, plan, poll, subscribe } from "./server.js";
+import { addMarker, backdrop, camera, layers, repaint, startStage, surface } from "./stage.js";
 import { hideStart, isStartShown, showStart, startDropping } from "./start.js";
 import {
   chooseElementAt,
@@ -42,15 +43,16 @@ function showProblem() {
 
 function showStatus() {
   const [current, open, routes] = [plan(), errors().length, table()?.routes.length];
+  const wary = warnings().length;
   const isReady = !open && routes !== undefined && !current.problem;
   const ready = isReady
-    ? `Table ready: ${counted(routes, "route")}`
+    ? `Table ready: ${counted(routes, "route")}${wary ? `, ${counted(wary, "warning")}` : ""}`
     : isTableDue()
       ? "Working out the table…"
       : "No table";
   Object.assign(byId("status"), {
     textContent: open ? `${counted(open, "question")} left` : ready,
-    className: open ? "open" : isReady ? "ready" : "",
+    className: open ? "open" : !isReady ? "" : wary ? "wary" : "ready",
   });
   buttonWith("save").disabled = !isReady;
   byId("save").title = isReady
@@ -64,6 +66,13 @@ function showStatus() {
   document.title = `${current.file} – lockplan`;
   setCount("questions", open);
   setCount("names", current.isEditable ? unnamed().length : 0);
+}
+
+/** While lockplan works, a second click must not land on a question that has already been answered. */
+function showWaiting() {
+  const isDrawing = hasPlan() && backdrop.kind !== "none" && !backdrop.overview && !backdrop.detail;
+  byId("working-on").textContent = isWaiting() ? "Working…" : isDrawing ? "Drawing the plan…" : "";
+  for (const id of ["questions-panel", "inspector"]) byId(id).inert = isWaiting();
 }
 
 /** @param {boolean} mayMove Whether the view may go to the next question. */
@@ -84,6 +93,7 @@ subscribe((current) => {
   else if (current.id !== previous?.id) hideStart();
 });
 startStage();
+startEffects();
 startQuestions();
 startNames();
 startPalette(
@@ -113,6 +123,7 @@ subscribe((current) => {
   if (!current) return;
   refreshTable();
   if (current.id !== before?.id) {
+    byId("toast").hidden = true;
     openTab("questions");
     surface.focus();
     return;
@@ -124,12 +135,14 @@ subscribe((current) => {
   showPanels(before.findings.some((finding) => finding.severity === "error"));
 });
 startDropping();
+addMarker(showWaiting);
+document.addEventListener("waiting", showWaiting);
 
 byId("plans").addEventListener("click", () => showStart().catch((error) => toast(error, "error")));
 byId("undo").addEventListener("click", () => act({ do: "undo" }));
 byId("redo").addEventListener("click", () => act({ do: "redo" }));
 byId("save").addEventListener("click", () => save("workbook"));
-byId("status").addEventListener("click", () => openTab(errors().length ? "questions" : "table"));
+byId("status").addEventListener("click", () => openTab(errors().length || warnings().length ? "questions" : "table"));
 
 /**
  * @param {KeyboardEvent} event

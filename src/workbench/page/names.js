@@ -4,7 +4,7 @@
 import { button, byId, html } from "../../report/page/dom.js";
 import { correct, elementAt, highlight, pickName, sectionAt } from "./inspector.js";
 import { capitalised } from "./messages.js";
-import { plan } from "./server.js";
+import { act, plan } from "./server.js";
 import { ENDS } from "./snapping.js";
 import { addMarker, lookAt, repaintMarks } from "./stage.js";
 import { currentTab } from "./tabs.js";
@@ -22,6 +22,17 @@ const GROUPS = [
   ["Sections", ["section"]],
 ];
 
+/** @type {Record<string, string | undefined>} */
+const PREFIXES = {
+  signal: "S",
+  points: "P",
+  section: "T",
+  buffer: "End",
+  boundary: "Line",
+  end: "Line",
+  derailer: "D",
+};
+
 const panel = byId("names-panel");
 /** @type {Map<string, HTMLInputElement>} */
 let fields = new Map();
@@ -38,7 +49,7 @@ export const unnamed = () =>
   plan().elements.filter(({ kind, isNamed }) => ["signal", "points"].includes(kind) && !isNamed);
 
 /**
- * Goes to the next field. Going forward it passes over those that have a name, if an empty one follows.
+ * Goes to the next field. With `onlyEmpty` it passes over those that have a name, if an empty one follows.
  * @param {HTMLInputElement} field
  * @param {number} step
  * @param {boolean} onlyEmpty
@@ -73,7 +84,7 @@ function row(element) {
     const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step || event.isComposing) return;
     event.preventDefault();
-    move(field, step, event.key === "Enter");
+    move(field, step, event.key === "Enter" && !field.defaultValue);
   });
   const pick = () => {
     field.focus();
@@ -89,10 +100,25 @@ function fill() {
     const field = fields.get(key);
     if (!field || "pending" in field.dataset) continue;
     const isTyping = field === document.activeElement && field.value !== field.defaultValue;
-    field.placeholder = isNamed ? "" : name && `${name} (made up)`;
+    field.placeholder = isNamed ? "" : "No name yet";
     field.defaultValue = isNamed ? name : "";
     if (!isTyping && field.value !== field.defaultValue) field.value = field.defaultValue;
   }
+}
+
+/** Gives every element without a name a short one, from left to right. */
+function numberTheRest() {
+  const taken = new Set(plan().elements.map(({ name }) => name));
+  const names = [...fields.keys()].flatMap((key) => {
+    const element = elementWith(key);
+    if (!element || element.isNamed) return [];
+    const prefix = PREFIXES[element.kind] ?? "X";
+    let number = 1;
+    while (taken.has(`${prefix}${number}`)) number++;
+    taken.add(`${prefix}${number}`);
+    return [[key, `${prefix}${number}`]];
+  });
+  if (names.length) act({ do: "name-all", names });
 }
 
 export function showNames() {
@@ -106,10 +132,11 @@ export function showNames() {
       members.sort((a, b) => a.at[0] - b.at[0] || b.at[1] - a.at[1]);
       return members.length ? [html("h2", {}, title), ...members.map(row)] : [];
     });
+    const numbering = nameable.length > 0 && button({}, numberTheRest, "Number those that have no name");
     const advice = nameable.length
       ? "Type each name and press Enter. The plan shows the element that is meant. You can also click an element to go to its field."
       : "There is nothing here that can be named.";
-    panel.replaceChildren(html("div", { class: "sheet" }, html("p", { class: "advice" }, advice), groups));
+    panel.replaceChildren(html("div", { class: "sheet" }, html("p", { class: "advice" }, advice), numbering, groups));
   }
   fill();
   repaintMarks();

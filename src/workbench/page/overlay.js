@@ -220,9 +220,13 @@ export function paintElements(painter, plan) {
     nameAt ?? symbol,
   ]);
   painter.stroke(ties, `${ACCENT}b0`, 1, [2, 2]);
+  // A shape that may be no signal is grey until the user has said what it is.
+  const doubts = plan.findings.filter(({ code }) => code === "signal-doubtful").flatMap(({ places }) => places);
   for (const element of inView) {
     paintNormalLegs(painter, element);
-    painter.symbol(element.kind, element.at, element.ahead, colourOf(element));
+    const isDoubtful =
+      element.kind === "signal" && doubts.some((at) => distance(at, element.symbol) < plan.spacing / 2);
+    painter.symbol(element.kind, element.at, element.ahead, isDoubtful ? "#9aa4b1" : colourOf(element));
   }
 }
 
@@ -247,6 +251,10 @@ export function paintNames(painter, plan) {
     if (down === undefined) continue;
     taken.push(box(down));
     painter.write(name, [x, y + down], ACCENT);
+  }
+  for (const [at, km] of plan.kilometres.filter(([place]) => painter.sees(place) && painter.size > 0.8)) {
+    const [x, y] = painter.camera.toScreen(at);
+    painter.write(km.toFixed(3), [x, y - 28], "#566273");
   }
 }
 

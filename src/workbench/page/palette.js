@@ -4,8 +4,8 @@ import { button, byId, html, svg } from "../../report/page/dom.js";
 import { steer } from "../../report/page/steering.js";
 import { toast } from "./messages.js";
 import { hasPlan, subscribe } from "./server.js";
-import { addMarker, camera, repaintMarks, surface } from "./stage.js";
-import { elementTool, joinTool, leaveOutTool, scaleTool, trackTool } from "./tools.js";
+import { addMarker, camera, repaintMarks, showUnderstood, surface } from "./stage.js";
+import { elementTool, joinTool, kilometreTool, leaveOutTool, scaleTool, trackTool } from "./tools.js";
 
 /** @import { Tool } from "./tools.js" */
 /** @import { Point } from "./types.js" */
@@ -24,6 +24,7 @@ const TOOLS = [
   ["platform", "Platform", "M2 8h20M5 12h14v5H5z", () => elementTool("platform")],
   ["leave-out", "Leave out", "M3 8V5h3M10 5h4M18 5h3v3M21 16v3h-3M14 19h-4M6 19H3v-3M9 9l6 6M15 9l-6 6", leaveOutTool],
   ["scale", "Scale", "M2 8h20v8H2zM7 8v3M12 8v5M17 8v3", scaleTool],
+  ["km", "Km", "M2 19h20M12 19v-8M6 4h12v7H6z", kilometreTool],
 ];
 
 /** @type {Tool} */
@@ -47,6 +48,8 @@ function showHint() {
 function take(next, id) {
   tool.finish?.();
   tool = next;
+  // What the user draws must be seen.
+  if (next !== selectTool) showUnderstood();
   for (const entry of byId("palette").children) entry.ariaPressed = String(entry.id === `tool-${id}`);
   surface.classList.toggle("aiming", tool !== selectTool);
   showHint();

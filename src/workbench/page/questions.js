@@ -11,7 +11,7 @@ import { isWaiting, plan } from "./server.js";
 import { addMarker, backdrop, camera, lookAt, painterFor, repaintMarks } from "./stage.js";
 import { findings, table } from "./table.js";
 import { currentTab, openTab } from "./tabs.js";
-import { isDirected, QUESTIONS } from "./words.js";
+import { ADVICE, isDirected, QUESTIONS } from "./words.js";
 
 /** @import { Painter } from "./overlay.js" */
 /** @import { Question } from "./types.js" */
@@ -28,11 +28,16 @@ const UNLISTED = ["name-missing"];
 const panel = byId("questions-panel");
 /** @type {Map<string, HTMLCanvasElement>} */
 const thumbnails = new Map();
+/** @type {Promise<unknown>} */
+let thumbnailQueue = Promise.resolve();
+/** @param {HTMLCanvasElement} canvas */
+const forget = (canvas) => thumbnails.forEach((kept, key) => kept === canvas && thumbnails.delete(key));
 /** What the user has done with the unfolded question. */
 let open = { index: 0, place: 0, isTurned: false, isSingle: false, signature: "" };
 
 export const errors = () => findings().filter((finding) => finding.severity === "error");
-const warnings = () => findings().filter(({ severity, code }) => severity === "warning" && !UNLISTED.includes(code));
+export const warnings = () =>
+  findings().filter(({ severity, code }) => severity === "warning" && !UNLISTED.includes(code));
 const listed = () => [...errors(), ...warnings()];
 
 /** @returns {Question | undefined} */
@@ -83,7 +88,10 @@ function picture(question, index, { width, height, margin }) {
     paintGuess(painter, question);
   };
   // Without the picture the question can still be answered, so a failure to get it is not reported.
-  backdrop.paintExcerpt(painter.context, view).then(paintMarks, paintMarks);
+  const paint = () => backdrop.paintExcerpt(painter.context, view).then(paintMarks, paintMarks);
+  // The small pictures come one after another, so that they do not hold up the plan or an answer.
+  if (width === PICTURE.width) paint();
+  else thumbnailQueue = thumbnailQueue.then(() => (canvas.isConnected ? paint() : forget(canvas)));
   return canvas;
 }
 
@@ -124,10 +132,10 @@ function placeStepper(question) {
 
 /** @param {Question} question */
 function body(question) {
-  const { places, offer, hint } = question;
+  const { code, places, offer, hint } = question;
   const choices = answersTo(question);
   const [first, ...others] = choices.map(({ text, choose }, index) =>
-    button({ class: index ? null : "primary" }, choose, html("kbd", {}, index ? `${index + 1}` : "Enter"), text),
+    button({ class: index ? null : "primary" }, choose, html("kbd", {}, index ? `${index}` : "Enter"), text),
   );
   const there =
     places.length && nearest(plan().elements, ({ at }) => distance(at, places[open.place]), plan().spacing * 2);
@@ -137,7 +145,7 @@ function body(question) {
     { class: "body" },
     places.length > 0 && picture(question, open.place, PICTURE),
     places.length > 1 && placeStepper(question),
-    !offer.length && html("p", {}, `${capitalised(hint)}.`),
+    (!offer.length || code in ADVICE) && html("p", {}, ADVICE[code] ?? `${capitalised(hint)}.`),
     offer.length > 0 && first && html("h3", {}, "Best guess"),
     first,
     others.length > 0 && html("h3", {}, "Or"),
@@ -209,6 +217,7 @@ function allAnswered() {
       "Now compare the plan with what is drawn over it. Every track should have a colour, and every signal an arrow " +
         "in the direction of its trains. What lockplan ignored is pale. Click anything that is wrong.",
     ),
+    warnings().length > 0 && html("p", {}, html("b", {}, "Read the warnings below before you rely on the table.")),
     html(
       "div",
       { class: "actions" },
@@ -282,7 +291,7 @@ export function pressQuestionKey(key) {
   if (step && count) goTo((Math.max(open.index, step < 0 ? 0 : -1) + step + count) % count);
   if (step || !question) return Boolean(step);
   if (key.toLowerCase() === "t") update({ isTurned: !open.isTurned });
-  const choice = answersTo(question)[key === "Enter" ? 0 : Number(key) - 1];
+  const choice = answersTo(question)[key === "Enter" ? 0 : Number(key) || -1];
   // A key that is pressed twice must not answer a question that the user has not seen.
   if (choice && !isWaiting()) choice.choose();
   return Boolean(choice) || key.toLowerCase() === "t";
@@ -299,7 +308,8 @@ export function startQuestions() {
       if (other !== question && index >= count) return;
       const colour = index < count ? DANGER : WARNING;
       if (other === question) painter.stroke(other.outlines.flat(), `${colour}80`, 5);
-      for (const place of other.places.filter((at) => painter.sees(at))) {
+      // Rings for every question at once would hide the symbols that they are about.
+      for (const place of other.places.filter((at) => painter.sees(at) && (other === question || painter.size > 0.8))) {
         const [[x, y], radius] = [camera.toScreen(place), (other === question ? 24 : 10) * painter.size];
         painter.ring(place, colour, radius, other === question ? 3 : 1.5);
         painter.write(`${index + 1}`, [x + radius + 2, y - radius - 2], colour);

@@ -54,17 +54,24 @@ function accept(next) {
   for (const subscriber of subscribers) subscriber(state.plan);
 }
 
+/** @param {number} step */
+function countWaiting(step) {
+  waiting += step;
+  document.body.dataset.waiting = String(waiting);
+  document.dispatchEvent(new Event("waiting"));
+}
+
 /**
  * Shows that the page waits for lockplan until `work` is done.
  * @template T
  * @param {Promise<T>} work
  */
 export async function awaited(work) {
-  document.body.dataset.waiting = String(++waiting);
+  countWaiting(1);
   try {
     return await work;
   } finally {
-    document.body.dataset.waiting = String(--waiting);
+    countWaiting(-1);
   }
 }
 

@@ -111,6 +111,10 @@ export function lookAt(places) {
   if (box) camera.fit(box, CLOSE_SPACING / plan().spacing);
 }
 
+export function showUnderstood() {
+  if (!layers.understood) byId("view-tools").querySelector("input")?.click();
+}
+
 export function startStage() {
   /** @type {(text: string, name: string, action: () => void) => HTMLElement} */
   const tool = (text, name, action) => button({ "aria-label": name, title: name }, action, text);

@@ -56,8 +56,9 @@ async function fetchTable() {
     toast(error, "error");
   }
   isFetching = false;
-  if (asked === revision()) onTable();
-  else await fetchTable();
+  // The state may have changed meanwhile, and the table that came may be for the old one or the new.
+  if (isTableDue()) refreshTable();
+  else onTable();
 }
 
 /** Asks for the table of a new state. */
@@ -111,6 +112,16 @@ function changeList(changes) {
   return html("div", { id: "changes", class: "note" }, head, html("ul", {}, items));
 }
 
+function suppressedRoutes() {
+  const entries = plan().answers.flatMap(({ add, entry }) => (add === "route" && entry?.suppress ? [entry] : []));
+  return entries.map((entry) => {
+    const restore = () =>
+      edit("Restore a route", [{ add: "route", entry: { ...entry, suppress: null, reason: null } }]);
+    const title = [`Suppressed: ${entry.start} to ${entry.end}`, entry.via ?? []].flat().join(" ");
+    return html("div", { class: "row suppressed" }, html("p", {}, title), button({}, restore, "Restore"));
+  });
+}
+
 /** @param {Table} current */
 function showLists(current) {
   const query = /** @type {HTMLInputElement | null} */ (document.getElementById("search"))?.value ?? "";
@@ -120,7 +131,7 @@ function showLists(current) {
   const lists = listPane();
   const draft = data.draft && html("p", { class: "draft" }, data.draft);
   panel.replaceChildren(
-    html("div", {}, packChoosers(), draft, current.changes && changeList(current.changes)),
+    html("div", {}, packChoosers(), draft, suppressedRoutes(), current.changes && changeList(current.changes)),
     lists.pane,
   );
   lists.search.value = query;

@@ -3,7 +3,7 @@
 import { boxOf, degreesOf, distance, dot, leftOf, plus } from "./geometry.js";
 import { askFor, chooser, tick, toast } from "./messages.js";
 import { ACCENT, colourOf } from "./overlay.js";
-import { awaited, call, edit, plan } from "./server.js";
+import { act, awaited, call, edit, plan } from "./server.js";
 import { ENDS, snapCorner, snapToElement, snapToTrack, written } from "./snapping.js";
 import { camera } from "./stage.js";
 import { isDirected, noun, SIGNAL_KINDS } from "./words.js";
@@ -30,6 +30,8 @@ const MAST_OFFSET = 0.3;
 const SAME_PLACE = 4;
 /** The scale tool looks for a kilometre value within so many pixels of each click. */
 const KM_REACH = 40;
+/** These elements can have a km value themselves. */
+const KM_BEARERS = ["signal", "joint", "points"];
 
 /** @type {(painter: Painter, snap: Snap) => void} */
 const showSnap = (painter, { at, on }) => painter.ring(at, ACCENT, on === "nothing" ? 2 : 7, 2);
@@ -163,17 +165,55 @@ async function askForScale(first, second) {
     values.metres ? decimal(values.metres) : Math.abs(chainage(values.to) - chainage(values.from));
   const values = await askFor(
     "Set the scale",
-    "Give the real distance between the two places, or the kilometre value of each, such as 12.300 or 12+300.",
+    "Give the real distance between the two places, or the kilometre value of each, such as 12.300 or 12+300. A plan has one scale. If yours is not to scale, use the Km tool instead.",
     [
       { name: "metres", label: "Distance in metres" },
       { name: "from", label: "Or: km at the first place", value: from },
       { name: "to", label: "km at the second place", value: to },
     ],
-    (typed) => (metres(typed) > 0 ? null : "Give a distance that is greater than zero, or two different km values."),
+    (typed) => {
+      if (/^\d{1,3}[.,]\d{3}$/.test(typed.metres))
+        return "Write whole metres without a point or a comma, such as 1150.";
+      return metres(typed) > 0 ? null : "Give a distance that is greater than zero, or two different km values.";
+    },
   );
   if (!values) return;
   const value = Number((metres(values) / distance(first.at, second.at)).toPrecision(5));
-  if (await edit("Set the scale", [{ set: ["drawing", "scale"], value }])) toast(`One unit of the plan is ${value} m.`);
+  if (await edit("Set the scale", [{ set: ["drawing", "scale"], value }]))
+    toast(`The two places are now ${Math.round(metres(values))} m apart, and the whole plan has that scale.`);
+}
+
+/**
+ * Gives a kilometre value to an element or to a place on the track. The lengths between such places follow from them.
+ * @returns {Tool}
+ */
+export function kilometreTool() {
+  const hint =
+    "Click a signal, a joint, points or the track, and type its km value. The lengths between follow from these.";
+  /** @param {Point} place */
+  const snap = (place) => snapToElement(place, KM_BEARERS, 14) ?? snapToTrack(place);
+  return {
+    hint: () => hint,
+    async click(place) {
+      const found = snap(place);
+      if (!found) return toast(hint);
+      const field = { name: "km", label: "Kilometre, such as 12.300 or 12+300", required: true };
+      const values = await askFor("Km value", "", [field], ({ km }) =>
+        chainage(km) >= 0 ? null : "This is no km value.",
+      );
+      if (!values) return null;
+      const attributes = { KM: String(Number((chainage(values.km) / 1000).toFixed(5))) };
+      const element = plan().elements.find(
+        ({ at, kind }) => found.on === "node" && at === found.at && KM_BEARERS.includes(kind),
+      );
+      if (element) return act({ do: "correct", element: element.key, change: { attributes }, like: false });
+      return edit("Give a km value", [{ add: "element", entry: { is: "km-post", at: written(found.at), attributes } }]);
+    },
+    preview(painter, pointer) {
+      const found = snap(pointer);
+      if (found) showSnap(painter, found);
+    },
+  };
 }
 
 export function scaleTool() {

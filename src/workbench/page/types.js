@@ -65,6 +65,8 @@
  * @property {number} pages
  * @property {number} page
  * @property {number} spacing
+ * @property {number} snap Track ends that are closer than this count as one.
+ * @property {[at: Point, km: number][]} kilometres
  * @property {number | null} scale
  * @property {string} rules
  * @property {string} language

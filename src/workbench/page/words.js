@@ -66,6 +66,25 @@ export const QUESTIONS = {
   "units-assumed": "What is the scale of the plan?",
 };
 
+/**
+ * What to do about a finding, where its usual hint speaks of the project file or of CAD.
+ * @type {Record<string, string | undefined>}
+ */
+export const ADVICE = {
+  "units-assumed":
+    "Lengths and overlaps depend on it. If the plan is not to scale, give km values to its signals and joints instead.",
+  "scale-doubtful":
+    "Set the scale from two places. If the plan is not to scale, give km values to its signals and joints instead.",
+  "empty-table": "A route needs a signal to start from.",
+  "no-sections":
+    "Without joints, all routes on joined track exclude each other. Place them, or click one that is drawn and say that all like it are joints.",
+  "node-unclear":
+    "Two sets of points or crossings may lie so close that they were taken for one. Or one of the lines is not track: click it and say so.",
+  "name-doubtful": "Check the name under Names. If it is wrong, type the right one or empty the field.",
+  "duplicate-name": "Give one of them another name, under Names.",
+  "road-unread": "If it is a bridge or no road at all, nothing need be done.",
+};
+
 /** @param {string} kind */
 export const isDirected = (kind) => kind === "signal" || kind === "derailer";
 
@@ -75,6 +94,7 @@ export const isDirected = (kind) => kind === "signal" || kind === "derailer";
  */
 export function noun(kind, variety) {
   if (kind === "signal") return SIGNAL_KINDS.find(([word]) => word === variety)?.[1].toLowerCase() ?? "signal";
+  if (variety === "unclear") return "unclear junction";
   if (variety && kind !== "points") return variety.replace("-", " ");
   return NOUNS[kind] ?? kind.replace("-", " ");
 }
