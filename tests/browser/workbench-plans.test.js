@@ -63,12 +63,15 @@ test("a plan with gantries, which init cannot finish, gets their signals from th
     for (const y of [132, 161, 175]) await bench.click([x, y], [toward, y]);
   }
   await bench.press("Escape");
-  const seen = reader({ "Distant signal of": [276, 126], "It is no signal": [371, 126], "Main signal of": [377, 126] });
+  const seen = reader({
+    "Distant signal of": [276, 126],
+    "It is no signal": [371, 126],
+    "Main signal of": [377, 126],
+    "Main signal": [377, 168],
+  });
   await bench.answerAll((place) => seen(place) ?? "Nothing that matters");
   await bench.zoomTo([377, 160], 4);
-  assert.match(await bench.inspect([397.9, 169.2]), /^Shunt signal/);
-  await bench.page.getByLabel("Correct all that look like it").check();
-  await bench.page.locator("#inspector").getByLabel("Kind of signal").selectOption("main");
+  assert.match(await bench.inspect([397.9, 169.2]), /^Main signal/);
   assert.equal(await score(bench, "cancelletti"), "shape");
 });
 
