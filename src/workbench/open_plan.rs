@@ -17,7 +17,7 @@ use super::ink::{Ink, Marking};
 use super::office::{self, Keeping};
 use super::project_text::{ProjectText, StoredFile};
 use super::reading::Reading;
-use super::source::{Source, Stamps, stamps};
+use super::source::{Found, Source, Stamps, stamps};
 use crate::common::code::Code;
 use crate::common::error::Error;
 use crate::common::geometry::rounded;
@@ -77,17 +77,20 @@ fn project_of(file: &StoredFile) -> Result<Project, Error> {
 
 /// Studies a plan, and gives it with the project file that is proposed for it. That file is not written yet.
 fn study(folder: &Folder, path: &Path, page: Option<usize>, within: Option<&Path>) -> Result<Reading, Error> {
-    let (source, proposal) = Source::study(path, page, within)?;
+    let (source, found) = Source::search(path, page, within)?;
     let none = StoredFile { path: path.with_extension("toml"), bytes: None };
-    let (source, office) = (Arc::new(source), StoredFile::read(&folder.office_for(path.parent().unwrap_or(path)))?);
+    let (mut source, office) = (Arc::new(source), StoredFile::read(&folder.office_for(path.parent().unwrap_or(path)))?);
     let standard = Reading::new(Arc::clone(&source), none.clone(), &Project::default())?;
     let has_office = office.bytes.is_some() && office.path != none.path;
     // A drawing in the standard convention needs no guesses, and `lockplan table` may already be run on it without any.
-    let mut text = match proposal.filter(|_| standard.station.has_errors() || standard.layout().edges.is_empty()) {
-        Some(proposal) => ProjectText::parse(&none.path, &proposal)?,
-        None if has_office => none.text()?,
-        None => return Ok(standard),
-    };
+    let is_standard = source.is_first_sheet() && !standard.station.has_errors() && !standard.layout().edges.is_empty();
+    if !has_office && (is_standard || matches!(found, Found::Railml)) {
+        return Ok(standard);
+    }
+    drop(standard);
+    let unshared = Arc::get_mut(&mut source).expect("the only reading of the source has been dropped");
+    let proposal = if is_standard { None } else { unshared.propose(&found)? };
+    let mut text = proposal.map_or_else(|| none.text(), |proposal| ProjectText::parse(&none.path, &proposal))?;
     if has_office {
         office::start_from(&office, &mut text, &none.path)?;
     }

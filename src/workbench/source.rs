@@ -33,6 +33,13 @@ pub enum Medium {
     Railml(Vec<u8>),
 }
 
+/// What a file turned out to hold when it was searched for a plan.
+pub enum Found {
+    Railml,
+    Scan { page: Option<usize> },
+    Drawing { other_sheets: Vec<Sheet> },
+}
+
 pub struct Source {
     pub path: PathBuf,
     pub medium: Medium,
@@ -113,28 +120,45 @@ impl Source {
         Ok(Self { path: path.to_owned(), medium, file, boxes, files, stamps: stamps_then, settings })
     }
 
-    /// Reads a plan that has no project file, and proposes one as `init` does. There is none for railML.
-    pub fn study(path: &Path, page: Option<usize>, within: Option<&Path>) -> Result<(Self, Option<String>), Error> {
-        let mut proposal = None;
-        let mut source = Self::read_with(path, &Project::default(), |bytes| {
-            let (file, other_sheets) = match DrawingFile::search(bytes, path, page, within) {
+    /// Reads a plan that has no project file, and looks for the sheet with the track as `init` does.
+    pub fn search(path: &Path, page: Option<usize>, within: Option<&Path>) -> Result<(Self, Found), Error> {
+        let mut found = Found::Railml;
+        let mut source =
+            Self::read_with(path, &Project::default(), |bytes| match DrawingFile::search(bytes, path, page, within) {
                 Err(_) if drawing::is_scan(bytes, page.unwrap_or(1)) => {
-                    proposal = Some(project_for_tracing(drawing::is_pdf(bytes).then_some(page.unwrap_or(1)), true));
-                    return Ok(DrawingFile::empty(bytes, path));
+                    found = Found::Scan { page: drawing::is_pdf(bytes).then_some(page.unwrap_or(1)) };
+                    Ok(DrawingFile::empty(bytes, path))
                 }
-                found => found?,
-            };
-            let page = if let Sheet::Page(number) = file.drawing.sheet { Some(number) } else { None };
-            // A sheet that is too crowded to be studied can still be traced, or have its layers named.
-            let surveyed = survey::survey(&file.drawing, &other_sheets).ok().flatten();
-            proposal = Some(surveyed.unwrap_or_else(|| project_for_tracing(page, false)));
-            Ok(file)
-        })?;
+                searched => searched.map(|(file, other_sheets)| {
+                    found = Found::Drawing { other_sheets };
+                    file
+                }),
+            })?;
         if let (Medium::Pdf { page: shown, .. }, Some(page)) = (&mut source.medium, page) {
             *shown = page;
         }
-        source.settings = ReadingSettings::of(&proposal.clone().map(survey::parse).transpose()?.unwrap_or_default());
-        Ok((source, proposal))
+        Ok((source, found))
+    }
+
+    /// Whether this is the sheet that is read without any project file.
+    pub fn is_first_sheet(&self) -> bool {
+        matches!(self.drawing().sheet, Sheet::Model | Sheet::Page(1))
+    }
+
+    /// Proposes a project file as `init` does, which takes long on a crowded sheet. There is none for railML.
+    pub fn propose(&mut self, found: &Found) -> Result<Option<String>, Error> {
+        let proposal = match found {
+            Found::Railml => return Ok(None),
+            Found::Scan { page } => project_for_tracing(*page, true),
+            Found::Drawing { other_sheets } => {
+                let page = if let Sheet::Page(number) = self.drawing().sheet { Some(number) } else { None };
+                // A sheet that is too crowded to be studied can still be traced, or have its layers named.
+                let surveyed = survey::survey(self.drawing(), other_sheets).ok().flatten();
+                surveyed.unwrap_or_else(|| project_for_tracing(page, false))
+            }
+        };
+        self.settings = ReadingSettings::of(&survey::parse(proposal.clone())?);
+        Ok(Some(proposal))
     }
 
     /// Whether `project` would read the same from the file.
