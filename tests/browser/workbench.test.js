@@ -115,6 +115,22 @@ test("a click says what something was taken for and why, and corrects it", async
   assert.deepEqual(await bench.questions(), ["name-without-element"]);
 });
 
+test("one correction reaches all signals that look alike", async (context) => {
+  const bench = await workbench(context, folderWith("drawings/unprepared.dxf"), "unprepared.dxf");
+  const shuntSignals = () => {
+    const { signals } = JSON.parse(run(lockplan, ["inspect", bench.path("unprepared.dxf"), "--format", "json"]));
+    return signals.filter(({ kind }) => kind === "shunt").length;
+  };
+  await bench.press("Enter");
+  assert.equal(shuntSignals(), 0);
+  await bench.zoomTo([330, 0], 5);
+  await bench.inspect([309.5, -4]);
+  await bench.page.getByLabel("Correct all that look like it").check();
+  await bench.page.locator("#inspector").getByLabel("Kind of signal").selectOption("shunt");
+  await bench.settled();
+  assert.equal(shuntSignals(), 12);
+});
+
 test("a route is lit on the drawing, and the designer's decisions reach the command", async (context) => {
   const bench = await caseStudy(context);
   const decide = async (id, action, values = {}) => {
