@@ -9,7 +9,9 @@ use crate::common::words::natural;
 use crate::storage;
 
 pub const OFFICE_FILE: &str = "office.toml";
-const PLAN_EXTENSIONS: [&str; 8] = ["dxf", "dwg", "pdf", "railml", "xml", "png", "jpg", "jpeg"];
+const DRAWING_EXTENSIONS: [&str; 4] = ["dxf", "dwg", "pdf", "railml"];
+/// These files can be opened too, although most of them are no plans.
+const OTHER_EXTENSIONS: [&str; 4] = ["xml", "png", "jpg", "jpeg"];
 /// The start page looks so many folders deep, and lists at most so many plans.
 const LISTED_DEPTH: usize = 2;
 const MOST_LISTED: usize = 60;
@@ -35,8 +37,17 @@ pub fn real_path(path: &Path) -> Result<PathBuf, Error> {
     dunce::canonicalize(path).or_else(of_new_file).map_err(|cause| Error::unreadable(path, &cause))
 }
 
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
 fn is_plan(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| PLAN_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    has_extension(path, &DRAWING_EXTENSIONS) || has_extension(path, &OTHER_EXTENSIONS)
+}
+
+/// Whether neither a plan nor a project file has this name yet.
+pub fn is_unused(plan: &Path) -> bool {
+    [plan, &plan.with_extension("toml")].iter().all(|path| path.symlink_metadata().is_err())
 }
 
 /// Refuses a name that is not that of a plain file on every system.
@@ -121,10 +132,7 @@ impl Folder {
                 visible.partition(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
             // Most pictures and XML files are no plans, so one is listed only if it has a project file.
             let is_likely = |path: &PathBuf| {
-                let is_drawing = ["dxf", "dwg", "pdf", "railml"]
-                    .iter()
-                    .any(|known| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known)));
-                is_drawing || (is_plan(path) && path.with_extension("toml").exists())
+                has_extension(path, &DRAWING_EXTENSIONS) || (is_plan(path) && path.with_extension("toml").exists())
             };
             let mut found: Vec<String> =
                 files.iter().map(|entry| entry.path()).filter(is_likely).map(|path| self.shown(&path)).collect();
@@ -149,12 +157,9 @@ impl Folder {
                 && path.metadata().is_ok_and(|found| found.len() == bytes.len() as u64)
                 && std::fs::read(path).is_ok_and(|found| found == bytes)
         };
-        let is_unused = |path: &Path| {
-            let project = path.with_extension("toml");
-            [path, &project].iter().all(|path| path.symlink_metadata().is_err())
-                && !file_name(&project).eq_ignore_ascii_case(OFFICE_FILE)
-        };
-        let path = free_name(&self.root.join(name), |path| is_same(path) || is_unused(path));
+        let is_free =
+            |path: &Path| is_unused(path) && !file_name(&path.with_extension("toml")).eq_ignore_ascii_case(OFFICE_FILE);
+        let path = free_name(&self.root.join(name), |path| is_same(path) || is_free(path));
         let is_new = !path.exists();
         if is_new {
             self.write(&path, bytes)?;

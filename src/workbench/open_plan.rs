@@ -104,7 +104,9 @@ impl OpenPlan {
     /// Opens a plan with its project file. If it has none, it is studied as `init` does, and the result is saved.
     pub fn open(folder: &Folder, path: &Path, is_trusted: bool) -> Result<Self, Error> {
         let within = (!is_trusted).then(|| folder.root());
-        let file = StoredFile::read(&folder.admit(&path.with_extension("toml")).map(|_| path.with_extension("toml"))?)?;
+        let project_path = path.with_extension("toml");
+        folder.admit(&project_path)?;
+        let file = StoredFile::read(&project_path)?;
         let reading = if file.bytes.is_some() {
             let project = project_of(&file)?;
             Reading::new(Arc::new(Source::read(path, &project, within)?), file, &project)?

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::folder::{Folder, check_name, free_name};
+use super::folder::{Folder, check_name, free_name, is_unused};
 use super::open_plan::{Action, OpenPlan};
 use super::reading::Reading;
 use super::state;
@@ -115,9 +115,6 @@ impl Session {
             }
             Opening::Blank(station) => {
                 check_name(station)?;
-                let is_unused = |path: &Path| {
-                    [path, &path.with_extension("toml")].iter().all(|path| path.symlink_metadata().is_err())
-                };
                 let path = free_name(&self.folder.root().join(format!("{station}.dxf")), is_unused);
                 let project = format!(
                     "format = \"{}\"\nstation = {}\n\n[drawing]\n# The sheet is in metres, and its tracks are spread out so that there is room for symbols.\nscale = 1.0\nspacing = {BLANK_SPACING:?}\n",
